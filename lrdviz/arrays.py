@@ -1,0 +1,68 @@
+"""Array types, and the checks that every entry point applies to what users pass."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+
+def as_rng(rng: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng must be a whole number from 0 up, a numpy Generator or None, not {rng!r}."
+        ) from None
+
+
+def as_count(value: Any, name: str, least: int = 1) -> int:
+    """The value as an int. Whole floats such as 1e6 are welcome."""
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and least <= value < np.inf and value == int(value)):
+        raise ValueError(f"{name} must be a whole number from {least} up, not {value!r}.")
+    return int(value)
+
+
+def as_series(values: Any, least: int = 1) -> Array:
+    """The values as a finite one-dimensional float64 array."""
+    if isinstance(values, str | bytes):
+        raise ValueError("The series is text, not numbers. To read a file, use lrdviz.read_trace.")
+    if np.ma.is_masked(values):
+        raise ValueError("The series has masked values. Drop or fill them first.")
+    if hasattr(values, "notes") and not hasattr(values, "__len__"):
+        values = values.values
+    try:
+        raw = np.asarray(values)
+        if raw.dtype.kind in "cmM":
+            raise TypeError(f"its type is {raw.dtype}")
+        series = raw.astype(np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"The series must hold real numbers only: {error}.") from None
+    if series.ndim == 2 and 1 in series.shape:
+        series = series.ravel()
+    if series.ndim != 1:
+        raise ValueError(f"The series has shape {series.shape}. Pass one column of values.")
+    if series.size < least:
+        raise ValueError(f"The series is too short: {series.size} values, and at least {least} are needed.")
+    if not np.isfinite(series).all():
+        bad = np.flatnonzero(~np.isfinite(series))
+        raise ValueError(
+            f"The series has {bad.size} NaN or infinite values, the first at position {bad[0]}. "
+            "Drop or fill them first."
+        )
+    return series
+
+
+def log_spaced(first: int, last: int, count: int) -> Indices:
+    """At most `count` distinct whole numbers from first to last, evenly spread on a log axis."""
+    return np.unique(np.rint(np.exp(np.linspace(np.log(first), np.log(last), count))).astype(np.int64))
+
+
+def powers_of_two(last: int) -> Indices:
+    """1, 2, 4 and so on, up to `last`."""
+    return 2 ** np.arange(int(last).bit_length(), dtype=np.int64)

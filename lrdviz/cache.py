@@ -1,0 +1,64 @@
+"""One cache for the whole process, bounded in bytes and safe to share between threads."""
+
+import functools
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+
+MAX_BYTES = 128 * 2**20
+_ENTRY_BYTES = 2048  # keys and wrappers, so that small entries cannot pile up without end
+
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
+
+
+def bytes_held(value: Any) -> int:
+    """The bytes in every array that the value holds, through containers and attributes."""
+    if isinstance(value, np.ndarray):
+        return value.base.nbytes if isinstance(value.base, np.ndarray) else value.nbytes
+    if isinstance(value, dict):
+        return sum(map(bytes_held, value.values()))
+    if isinstance(value, tuple | list):
+        return sum(map(bytes_held, value))
+    return bytes_held(vars(value)) if hasattr(value, "__dict__") and not isinstance(value, type) else 0
+
+
+class ByteCache:
+    """Forgets the least recently used entries first."""
+
+    def __init__(self, max_bytes: int) -> None:
+        self.max_bytes = max_bytes
+        self.held = 0
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key][0]
+        value = compute()
+        size = bytes_held(value) + _ENTRY_BYTES
+        with self._lock:
+            if key not in self._entries and size <= self.max_bytes // 2:
+                self._entries[key] = value, size
+                self.held += size
+                while self.held > self.max_bytes:
+                    self.held -= self._entries.popitem(last=False)[1][1]
+        return value
+
+
+CACHE = ByteCache(MAX_BYTES)
+
+
+def cached(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+    """Remember results by their arguments. Callers share a result, so they must not change it."""
+
+    @functools.wraps(function)
+    def remembered(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
+        return CACHE.get((function, args, tuple(kwargs.items())), lambda: function(*args, **kwargs))
+
+    return remembered

@@ -1,0 +1,1 @@
+"""Covariance families, spectra and marginals: mathematics with no random numbers."""

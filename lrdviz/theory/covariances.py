@@ -1,0 +1,89 @@
+"""Correlation families beyond fGn. Equation numbers are those of Crouse and Baraniuk (1999)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.cache import cached
+from lrdviz.theory import fgn
+
+LONGEST_TRANSITION = 2**20
+
+
+def asymptotic_fgn(hurst: float, short_memory: float, size: int) -> Array:
+    """fGn plus a term that decays like an AR(1) process, (36). Not every setting is a covariance."""
+    shift = short_memory * (2 - 2 * hurst)
+    if shift >= 2 * hurst:
+        raise ValueError(
+            f"Asymptotic fGn with H = {hurst:g} needs short_memory below {hurst / (1 - hurst):.3g}. "
+            "Lower short_memory or raise H."
+        )
+    weight = (2 * hurst + shift) / (2 * hurst - shift)
+    result = weight * fgn.autocovariance(hurst, size)
+    decay = abs(short_memory)
+    lasting = min(size - 1, 4096)  # 0.99 to this power is below rounding
+    result[1 : lasting + 1] += (weight - 1) * (1 - decay) / 2 * decay ** np.arange(lasting)
+    result[0] = 1
+    return result
+
+
+def arfima(hurst: float, size: int) -> Array:
+    """ARFIMA(0, d, 0) with d = H − ½."""
+    d = hurst - 0.5
+    lags = np.arange(1, size)
+    return np.concatenate([[1.0], np.cumprod((lags - 1 + d) / (lags - d))])
+
+
+class Kink(NamedTuple):
+    """The straight piece of covariance between two scaling regimes."""
+
+    end: int  # n₂
+    slope: float  # a
+    gain: float  # γ, the variance of the fGn that the coarse scales follow
+
+
+def _kinks(fine: float, coarse: float, start: int, ends: Array) -> tuple[Array, Array]:
+    """The slope (51) and the gain (50) for each candidate end."""
+    entry = fgn.covariance_at(fine, [start])[0]
+    tail = fgn.covariance_at(coarse, ends)
+    eta = -(ends ** (2 * coarse)) * np.expm1(2 * coarse * np.log1p(-1 / ends)) / tail
+    length = ends - start
+    growth = start ** (2 * fine) - (start - 1) ** (2 * fine)
+    slope = (entry * (2 * length - eta) + growth) / (length * (eta + 1) - length**2)
+    return slope, (entry + slope * length) / tail
+
+
+def kink_ending_at(fine: float, coarse: float, start: int, end: int) -> Kink:
+    slope, gain = _kinks(fine, coarse, start, np.array([float(end)]))
+    return Kink(end, float(slope[0]), float(gain[0]))
+
+
+@cached
+def shortest_kink(fine: float, coarse: float, start: int) -> Kink:
+    """The shortest transition that keeps the covariance convex and falling, (53)."""
+    if min(fine, coarse) <= 0.5:
+        raise ValueError("Kinked fGn needs both H and the coarse H above 0.5. Raise the lower one.")
+    if fine == coarse:
+        return Kink(start + 1, 0.0, 1.0)
+    entry_slope = np.diff(fgn.covariance_at(fine, [start - 1, start]))[0]
+    for first in range(start + 1, LONGEST_TRANSITION, 2**13):
+        ends = np.arange(first, first + 2**13 + 1, dtype=np.float64)
+        slopes, gains = _kinks(fine, coarse, start, ends[:-1])
+        exit_slopes = gains * np.diff(fgn.covariance_at(coarse, ends))
+        valid = np.flatnonzero((gains > 0) & (entry_slope < slopes) & (slopes < exit_slopes))
+        if valid.size:
+            return kink_ending_at(fine, coarse, start, first + int(valid[0]))
+    raise ValueError(
+        f"No transition from H = {fine:g} to {coarse:g} ends within {LONGEST_TRANSITION:,} lags. "
+        "Bring the two closer, or move the kink earlier."
+    )
+
+
+def kinked_fgn(fine: float, coarse: float, start: int, size: int) -> Array:
+    """fGn with one H up to lag `start` and another past the transition, (43)."""
+    kink = shortest_kink(fine, coarse, start)
+    head = fgn.autocovariance(fine, start + 1)
+    transition = head[-1] + kink.slope * np.arange(1, kink.end - start)
+    tail = kink.gain * fgn.covariance_at(coarse, np.arange(kink.end, size))
+    return np.concatenate([head, transition, tail])[:size]

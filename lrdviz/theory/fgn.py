@@ -1,0 +1,82 @@
+"""Fractional Gaussian noise (fGn) of unit variance."""
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from lrdviz.arrays import Array
+
+# (first lag, terms of the series in 1/k² that reach double precision from there)
+_SERIES_LENGTHS = ((2, 28), (64, 5), (16384, 2))
+_ALIAS_ORDERS = 2 * np.arange(22)
+
+
+def _covariance_series(hurst: float, lags: Array, terms: int) -> Array:
+    coefficients = scipy.special.binom(2 * hurst, 2 * np.arange(terms, 0, -1))
+    inverse_square = 1 / (lags * lags)
+    total = coefficients[0] * inverse_square
+    for coefficient in coefficients[1:-1]:
+        total += coefficient
+        total *= inverse_square
+    total += coefficients[-1]
+    total *= np.exp((2 * hurst - 2) * np.log(lags))
+    return total
+
+
+def covariance_at(hurst: float, lags: ArrayLike) -> Array:
+    """The autocovariance at whole lags in rising order.
+
+    The textbook second difference cancels at large lags, so this sums its binomial series.
+
+    >>> covariance_at(0.8, [0, 1, 10]).round(6).tolist()
+    [1.0, 0.515717, 0.191181]
+    """
+    lags = np.asarray(lags, dtype=np.float64)
+    result = np.empty_like(lags)
+    starts = np.searchsorted(lags, [first for first, _ in _SERIES_LENGTHS])
+    result[: starts[0]] = np.where(lags[: starts[0]] == 0, 1.0, np.expm1((2 * hurst - 1) * np.log(2)))
+    for start, stop, (_, terms) in zip(starts, [*starts[1:], lags.size], _SERIES_LENGTHS, strict=True):
+        for first in range(start, stop, 2**15):  # pieces that stay in the processor's cache
+            piece = slice(first, min(first + 2**15, stop))
+            result[piece] = _covariance_series(hurst, lags[piece], terms)
+    return result
+
+
+def autocovariance(hurst: float, size: int) -> Array:
+    """The autocovariance at lags 0 to size − 1."""
+    return covariance_at(hurst, np.arange(size, dtype=np.float64))
+
+
+def covariance_matrix(hurst: float, size: int) -> Array:
+    return scipy.linalg.toeplitz(autocovariance(hurst, size))
+
+
+def spectrum_coefficient(hurst: float) -> float:
+    """c_f, where the spectrum tends to c_f·ν^(1 − 2H) at low frequency."""
+    return scipy.special.gamma(2 * hurst + 1) * np.sin(np.pi * hurst) / (2 * np.pi) ** (2 * hurst - 1)
+
+
+class Spectrum:
+    """The spectral density at fixed frequencies in (0, ½], quick to evaluate for many H.
+
+    The two Hurwitz zeta functions in it are one power law plus a power series in ν², whose
+    powers are computed once.
+    """
+
+    def __init__(self, frequencies: Array) -> None:
+        self._log_frequencies = np.log(frequencies)
+        self._powers = np.vander(frequencies**2, _ALIAS_ORDERS.size, increasing=True)
+        self._taper = (np.sin(np.pi * frequencies) / np.pi) ** 2
+
+    def __call__(self, hurst: float) -> Array:
+        order = 2 * hurst + 1
+        aliases = 2 * scipy.special.binom(order + _ALIAS_ORDERS - 1, _ALIAS_ORDERS)
+        aliases *= scipy.special.zeta(order + _ALIAS_ORDERS)
+        total = np.exp(-order * self._log_frequencies) + self._powers @ aliases
+        return spectrum_coefficient(hurst) * self._taper * total
+
+
+def spectrum(hurst: float, frequencies: Array) -> Array:
+    """The spectral density, in cycles a sample: it integrates to 1 over (−½, ½)."""
+    pieces = np.array_split(frequencies, 1 + frequencies.size // 4096)
+    return np.concatenate([Spectrum(piece)(hurst) for piece in pieces])

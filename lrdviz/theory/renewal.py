@@ -1,0 +1,36 @@
+"""A source that alternates between ON and OFF for Pareto numbers of whole samples."""
+
+import numpy as np
+import scipy
+
+from lrdviz.arrays import Array
+
+
+def survival(index: float, shortest: float, size: int) -> Array:
+    """P(D > k) for k = 0 … size − 1, where D is a Pareto length rounded up."""
+    return (shortest / np.maximum(np.arange(size), shortest)) ** index
+
+
+def mean_period(index: float, shortest: float) -> float:
+    certain = np.floor(shortest) + 1
+    return float(certain + shortest**index * scipy.special.zeta(index, certain))
+
+
+def _reciprocal(series: Array) -> Array:
+    """The power series of 1/series, by Newton's iteration."""
+    result = 1 / series[:1]
+    while result.size < series.size:
+        known, size = result.size, min(2 * result.size, series.size)
+        excess = scipy.signal.fftconvolve(series[:size], result)[known:size]
+        excess = np.pad(excess, (0, size - known - excess.size))
+        result = np.concatenate([result, -scipy.signal.fftconvolve(excess, result)[: size - known]])
+    return result
+
+
+def autocorrelation(index: float, shortest: float, size: int) -> Array:
+    """In equilibrium this is the mean of (−1)^(switches in k steps), found by generating functions."""
+    tail = survival(index, shortest, size)
+    one_plus_period = np.concatenate([[1.0], -np.diff(tail)])
+    first_switch = np.concatenate([[0.0], tail[:-1]]) / mean_period(index, shortest)
+    signed_switches = scipy.signal.fftconvolve(first_switch, _reciprocal(one_plus_period))[:size]
+    return 1 - 2 * np.cumsum(signed_switches)

@@ -1,0 +1,33 @@
+"""From an autocovariance to the other second-order views of a trace."""
+
+import numpy as np
+import scipy
+
+from lrdviz.arrays import Array, Indices
+
+
+def pair_counts(size: int) -> Array:
+    """How many pairs of samples lie 0, 1, 2 … apart in a trace of this size."""
+    return np.arange(size, 0, -1, dtype=np.float64)
+
+
+def lag_sums(rows: Array, lags: int | None = None) -> Array:
+    """The sum of x[t]·x[t + k] over t and over the rows, for the first lags k or for all."""
+    size = rows.shape[-1] if lags is None else int(lags)
+    padded = scipy.fft.next_fast_len(rows.shape[-1] + size - 1, real=True)
+    transform = scipy.fft.rfft(np.atleast_2d(rows), padded)
+    return scipy.fft.irfft((transform.real**2 + transform.imag**2).sum(axis=0), padded)[:size]
+
+
+def expected_periodogram(autocovariance: Array) -> Array:
+    """The mean periodogram at j/size for j = 1 … size // 2, leakage included."""
+    size = autocovariance.size
+    sums = autocovariance * pair_counts(size)
+    power = (2 * scipy.fft.rfft(sums).real[1:] - sums[0]) / size
+    return np.maximum(power, 0)  # rounding can leave a true zero slightly negative
+
+
+def block_variances(autocovariance: Array, scales: Indices) -> Array:
+    """The variance of the mean of each number of neighbours in a stationary series."""
+    growth = 2 * np.cumsum(autocovariance[: scales[-1]]) - autocovariance[0]
+    return np.cumsum(growth)[scales - 1] / scales.astype(np.float64) ** 2
