@@ -1,0 +1,98 @@
+"""Seven estimators of H. All return an Estimate."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lrdviz.estimators import dfa, local_whittle, periodogram, rs, variance_time, wavelet, whittle
+from lrdviz.estimators.diagnostics import Diagnosis, at_bound, disagreement
+from lrdviz.estimators.result import Estimate, FitRange
+from lrdviz.estimators.series import Series
+
+Fit = Callable[[Series, FitRange | None, bool], Estimate]
+_ESTIMATORS: dict[str, tuple[str, Fit]] = {
+    "variance_time": ("variance-time", variance_time.fit),
+    "rs": ("R/S", rs.fit),
+    "periodogram": ("periodogram", periodogram.fit),
+    "whittle": ("Whittle", whittle.fit),
+    "local_whittle": ("local Whittle", local_whittle.fit),
+    "dfa": ("DFA", dfa.fit),
+    "wavelet": ("wavelet", wavelet.fit),
+}
+METHODS = {method: title for method, (title, _) in _ESTIMATORS.items()}
+
+
+def estimator_named(method: str) -> Fit:
+    """The bare fit, without warnings."""
+    if not isinstance(method, str) or method not in _ESTIMATORS:
+        raise ValueError(f"There is no method {method!r}. Choose from: {', '.join(METHODS)}.")
+    return _ESTIMATORS[method][1]
+
+
+def _checked_range(fit_range: Any) -> FitRange | None:
+    if fit_range is None:
+        return None
+    try:
+        low, high = map(float, fit_range)
+    except (TypeError, ValueError):
+        low = high = np.nan
+    if not 0 < low < high:
+        raise ValueError(
+            f"fit_range must be two rising scales in samples, such as (4, 256), not {fit_range!r}."
+        )
+    return low, high
+
+
+def fit_with_warnings(
+    diagnosis: Diagnosis, methods: Iterable[str], ranges: Mapping[str, Any], corrected: bool
+) -> dict[str, Estimate]:
+    estimates = []
+    for method in methods:
+        fit_range = _checked_range(ranges.get(method))
+        if method == "whittle" and fit_range is None:
+            estimates.append(replace(diagnosis.whittle, corrected=corrected))
+        else:
+            estimates.append(estimator_named(method)(diagnosis.series, fit_range, corrected))
+    # A lone estimate is set against the two that the diagnosis has made anyway.
+    others = [diagnosis.whittle, diagnosis.power_law] if len(estimates) == 1 else []
+    shared = diagnosis.findings | disagreement(estimates + others, METHODS)
+    return {each.method: replace(each, findings=at_bound(each) | shared) for each in estimates}
+
+
+def estimate(
+    x: Any, method: str = "whittle", *, fit_range: FitRange | None = None, corrected: bool = True
+) -> Estimate:
+    """Estimate the Hurst parameter of a noise (the increments, not their cumulative sum).
+
+    `fit_range` is in samples; scale m stands for frequency 1/(2m). With `corrected=False` the
+    estimator keeps its textbook form, and its bias.
+
+    >>> import lrdviz
+    >>> fit = estimate(lrdviz.Circulant(hurst=0.8).sample(65_536, rng=1))
+    >>> round(fit.hurst, 2), fit.warnings
+    (0.8, [])
+    """
+    estimator_named(method)
+    return fit_with_warnings(Diagnosis(Series(x)), [method], {method: fit_range}, corrected)[method]
+
+
+def estimate_all(x: Any, *, fit_range: FitRange | None = None, corrected: bool = True) -> dict[str, Estimate]:
+    """All seven estimates, by method. They share their work."""
+    return fit_with_warnings(Diagnosis(Series(x)), METHODS, dict.fromkeys(METHODS, fit_range), corrected)
+
+
+def all_warnings(estimates: Iterable[Estimate]) -> list[str]:
+    """Each warning once. One that concerns only some of the estimators names them."""
+    estimates = list(estimates)
+    concerned: dict[str, list[str]] = {}
+    for each in estimates:
+        for warning in each.warnings:
+            concerned.setdefault(warning, []).append(METHODS[each.method])
+    return [
+        warning
+        if len(titles) == len(estimates)
+        else f"For {', '.join(titles)}: {warning[0].lower()}{warning[1:]}"
+        for warning, titles in concerned.items()
+    ]

@@ -1,0 +1,67 @@
+"""Stretches of the periodogram, summed into log-spaced bins."""
+
+import numpy as np
+
+from lrdviz.arrays import Array, log_spaced
+from lrdviz.cache import cached
+from lrdviz.estimators.result import FitRange, Points
+from lrdviz.estimators.series import Series
+
+FEWEST_FREQUENCIES = 6
+FIT_BINS = 1500  # moves an estimate by about 1e-6
+PLOT_BINS = 90
+
+
+class Band:
+    """Fourier frequencies first/size to last/size."""
+
+    def __init__(self, size: int, first: int, last: int, bins: int) -> None:
+        self.size, self.first, self.last = size, first, last
+        edges = log_spaced(first, last + 1, bins + 1)
+        self._starts = edges[:-1] - first
+        self.counts = np.diff(edges).astype(np.float64)
+        self.frequencies = (edges[:-1] + edges[1:] - 1) / (2 * size)
+
+    @property
+    def fit_range(self) -> FitRange:
+        return self.size / (2 * self.last), self.size / (2 * self.first)
+
+    def cut(self, periodogram: Array) -> Array:
+        return periodogram[self.first - 1 : self.last]
+
+    def means(self, periodogram: Array) -> Array:
+        return np.add.reduceat(self.cut(periodogram), self._starts) / self.counts
+
+    def points(self, series: Series, fitted: Array) -> Points:
+        """The whole periodogram for a plot, with `fitted` given at the frequencies of `plot_band`."""
+        whole = plot_band(series.size)
+        used = (whole.frequencies >= self.first / self.size) & (whole.frequencies <= self.last / self.size)
+        power = whole.means(series.periodogram)
+        return Points(
+            whole.frequencies, series.variance * power, series.variance * fitted, used, spectral=True
+        )
+
+
+band = cached(Band)
+
+
+def plot_band(size: int) -> Band:
+    return band(size, 1, (size - 1) // 2, PLOT_BINS)
+
+
+def fit_band(size: int, fit_range: FitRange | None, default_last: int) -> Band:
+    first, last = 1, default_last
+    if fit_range is not None:
+        first = max(int(np.ceil(size / (2 * fit_range[1]) - 1e-9)), 1)
+        last = min(int(size / (2 * fit_range[0]) + 1e-9), (size - 1) // 2)
+    if last - first + 1 < FEWEST_FREQUENCIES:
+        raise ValueError(
+            f"The fit range holds {max(last - first + 1, 0)} frequencies, and at least {FEWEST_FREQUENCIES} "
+            "are needed. Widen it towards finer scales."
+        )
+    return band(size, first, last, FIT_BINS)
+
+
+def low_band(size: int, fit_range: FitRange | None) -> Band:
+    """By default the lowest size^0.7 frequencies."""
+    return fit_band(size, fit_range, int(size**0.7))

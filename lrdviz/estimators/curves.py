@@ -1,0 +1,53 @@
+"""The three second-order curves of a trace, cut down to what a screen can show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrdviz.arrays import Array, Indices, log_spaced, powers_of_two
+from lrdviz.cache import cached
+from lrdviz.estimators.bands import plot_band
+from lrdviz.estimators.series import Series, halvings, mean_square
+from lrdviz.theory import fgn, stationary
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    scales: Indices
+    variances: Array  # of block means
+    frequencies: Array
+    power: Array
+    lags: Indices
+    acf: Array
+    variance: float  # what the autocovariance was divided by
+
+
+@cached
+def plotted_lags(size: int) -> Indices:
+    return log_spaced(1, size // 4, 200)
+
+
+def measured_curves(series: Series, mean: float | None = None, variance: float | None = None) -> Curves:
+    """About a known mean and variance the curves are unbiased, so they meet the theory on average."""
+    centred = series.raw - (series.raw.mean() if mean is None else mean)
+    variance = series.variance if variance is None else variance
+    scales, lags, band = powers_of_two(series.size // 4), plotted_lags(series.size), plot_band(series.size)
+    variances = np.array([mean_square(means) for means in halvings(centred, scales.size)])
+    acf = stationary.lag_sums(centred, lags[-1] + 1)[lags] / ((series.size - lags) * variance)
+    power = series.variance * band.means(series.periodogram)
+    return Curves(scales, variances, band.frequencies, power, lags, acf, variance)
+
+
+def expected_curves(autocovariance: Array, block_variances: Array) -> Curves:
+    """From a trace's position-averaged autocovariance, and its block variances at 1, 2, 4 …"""
+    size, variance = autocovariance.size, float(autocovariance[0])
+    scales, lags, band = powers_of_two(size // 4), plotted_lags(size), plot_band(size)
+    power = band.means(stationary.expected_periodogram(autocovariance))
+    acf = autocovariance[lags] / variance
+    return Curves(scales, block_variances[: scales.size], band.frequencies, power, lags, acf, variance)
+
+
+@cached
+def fgn_curves(hurst: float, variance: float, size: int) -> Curves:
+    block_variances = variance * powers_of_two(size) ** (2.0 * hurst - 2)
+    return expected_curves(variance * fgn.autocovariance(hurst, size), block_variances)

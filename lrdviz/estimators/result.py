@@ -1,0 +1,58 @@
+"""What every estimator returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lrdviz.arrays import Array
+
+LOWEST_HURST, HIGHEST_HURST = 0.01, 0.99
+Z_95 = 1.959964
+FitRange = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """The statistic at each scale or frequency, in the data's units."""
+
+    x: Array
+    y: Array
+    fitted: Array  # what the fit expects at each x
+    used: np.ndarray  # whether each point lies in the fit range
+    low: Array | None = None  # each point's own 95% interval, where it has one
+    high: Array | None = None
+    spectral: bool = False  # x is in cycles a sample, not in samples
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    method: str
+    hurst: float
+    interval: tuple[float, float]  # 95%, if the data is fGn over the fit range
+    fit_range: FitRange  # in samples; scale m stands for frequency 1/(2m)
+    corrected: bool
+    points: Points = field(repr=False)
+    details: dict[str, Any] = field(default_factory=dict)
+    findings: dict[str, str] = field(default_factory=dict)  # the warnings, each under a fixed name
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.findings.values())
+
+    def as_dict(self) -> dict[str, Any]:
+        """Everything but the points, ready for JSON."""
+        return {
+            "method": self.method,
+            "hurst": self.hurst,
+            "interval": list(self.interval),
+            "fit_range": list(self.fit_range),
+            "corrected": self.corrected,
+            **self.details,
+            "warnings": self.warnings,
+        }
+
+
+def interval_about(hurst: float, error: float, bounded: bool) -> tuple[float, float]:
+    low, high = float(hurst - Z_95 * error), float(hurst + Z_95 * error)
+    return (max(low, 0.0), min(high, 1.0)) if bounded else (low, high)

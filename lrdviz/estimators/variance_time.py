@@ -1,0 +1,45 @@
+"""The variance of block means against block size."""
+
+import numpy as np
+
+from lrdviz.arrays import powers_of_two
+from lrdviz.cache import cached
+from lrdviz.estimators import calibration
+from lrdviz.estimators.inversion import HURST_GRID
+from lrdviz.estimators.result import Estimate, FitRange
+from lrdviz.estimators.scaling import Behaviour, Law, fit_scaling
+from lrdviz.estimators.series import Series, halvings, mean_square
+
+LAW = Law(2, -2)
+
+
+@cached
+def _behaviour(size: int) -> Behaviour:
+    """The variance at one block size is the sum of the drops from it to all coarser sizes, and those
+    drops are the nearly independent energies of the Haar wavelet."""
+    scales, exponents = powers_of_two(size // 4), LAW.exponent(HURST_GRID)[:, None]
+    means = scales**exponents - (size // scales * scales) ** exponents  # less the sample mean's variance
+    parents = powers_of_two(size)[1:]
+    drops = (parents / 2) ** exponents - parents**exponents
+    relative = calibration.relative_covariances("haar", np.arange(1, parents.size + 1), size / parents)
+    shares = np.triu(np.ones((scales.size, parents.size))) * drops[:, None, :]
+    shares /= shares.sum(axis=2, keepdims=True)
+    return Behaviour.of(np.log(means), shares @ relative @ shares.transpose(0, 2, 1))
+
+
+def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
+    scales = powers_of_two(series.size // 4)
+    variances = np.array(
+        [mean_square(means) - means.mean() ** 2 for means in halvings(series.values, scales.size)]
+    )
+    return fit_scaling(
+        "variance_time",
+        LAW,
+        scales,
+        variances,
+        _behaviour(series.size),
+        weights=np.ones(scales.size),
+        unit=series.variance,
+        fit_range=fit_range or (1, max(np.sqrt(series.size) / 2, 8)),
+        corrected=corrected,
+    )

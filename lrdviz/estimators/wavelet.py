@@ -1,0 +1,81 @@
+"""Veitch and Abry's joint estimator of H and the variance coefficient."""
+
+from dataclasses import replace
+
+import numpy as np
+import pywt
+import scipy
+
+from lrdviz.arrays import Array
+from lrdviz.estimators import calibration
+from lrdviz.estimators.inversion import HURST_GRID, at_hurst, slope_weights
+from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Z_95, Estimate, FitRange
+from lrdviz.estimators.scaling import Behaviour, Law, default_range, fit_scaling
+from lrdviz.estimators.series import Series, mean_square
+from lrdviz.theory import fgn
+
+LAW = Law(2, -1)
+WAVELET = "db2"  # two vanishing moments, so a straight trend leaves no mark
+
+
+def energies(values: Array) -> tuple[Array, Array]:
+    """The mean squared detail in each octave from the first, and how many details each has."""
+    means, counts = [], []
+    while values.size >= 10:
+        inside = slice(1, values.size // 2)  # the others reach past the ends of the data
+        values, details = (
+            part[inside] for part in pywt.dwt(np.require(values, requirements="W"), WAVELET, "zero")
+        )
+        means.append(mean_square(details))
+        counts.append(details.size)
+    return np.array(means), np.array(counts, dtype=np.float64)
+
+
+def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
+    """The textbook form takes each octave's energy for a pure power law; the finest ones are not."""
+    energy, counts = energies(series.values)
+    octaves = np.arange(1, counts.size + 1)
+    behaviour = Behaviour.calibrated("wavelet", LAW, 2**octaves, counts)
+    if not corrected:  # Veitch and Abry do remove the bias of the logarithm
+        energy = energy * np.exp(np.log(counts / 2) - scipy.special.digamma(counts / 2))
+    estimate = fit_scaling(
+        "wavelet",
+        LAW,
+        2**octaves,
+        energy,
+        behaviour,
+        weights=1 / scipy.special.polygamma(1, counts / 2),
+        unit=series.variance,
+        fit_range=fit_range or default_range(series.size, finest=2, at_4096=4),
+        corrected=corrected,
+    )
+    return replace(estimate, details=_joint_details(estimate, behaviour, counts))
+
+
+def _joint_details(estimate: Estimate, behaviour: Behaviour, counts: Array) -> dict[str, object]:
+    """The variance α and the coefficient c_f of the fGn that fits, and how well the line fits."""
+    points, hurst = estimate.points, float(np.clip(estimate.hurst, LOWEST_HURST, HIGHEST_HURST))
+    used, x = points.used, np.log(points.x)
+    if estimate.corrected:
+        unit_curves = behaviour.log_mean + behaviour.log_bias
+    else:
+        last, exponents = calibration.last_octave("wavelet"), LAW.exponent(HURST_GRID)
+        limit = calibration.log_means("wavelet", np.array([last]), exponents)
+        unit_curves = limit + np.outer(exponents, x - last * np.log(2))
+    weights = used * counts / counts[used].sum()
+    levels = (np.log(points.fitted) - unit_curves) @ weights
+    variance = float(np.exp(at_hurst(levels, hurst)))
+
+    # log α is the level of the points less that of unit fGn, which itself moves with the fitted H.
+    near = [max(hurst - 0.01, LOWEST_HURST), min(hurst + 0.01, HIGHEST_HURST)]
+    pull = np.diff([at_hurst(levels, h) for h in near])[0] / (near[1] - near[0])
+    influence = weights + pull * slope_weights(x, weights) / LAW.gain
+    covariance = at_hurst(behaviour.covariance, hurst)
+    margin = float(np.exp(Z_95 * np.sqrt(influence @ covariance @ influence)))
+    misfit = np.sum((np.log(points.y / points.fitted) ** 2 / np.diag(covariance))[used])
+    return {
+        "variance": variance,
+        "variance_interval": [variance / margin, variance * margin],
+        "spectrum_coefficient": variance * float(fgn.spectrum_coefficient(hurst)),
+        "goodness_of_fit": float(scipy.special.chdtrc(used.sum() - 2, misfit)) if used.sum() > 2 else None,
+    }

@@ -1,0 +1,61 @@
+"""Whittle's estimator: the fGn spectrum that makes the periodogram most likely."""
+
+import numpy as np
+import scipy
+
+from lrdviz.arrays import Array
+from lrdviz.cache import cached
+from lrdviz.estimators.bands import Band, fit_band, plot_band
+from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Estimate, FitRange, interval_about
+from lrdviz.estimators.series import Series
+from lrdviz.theory import fgn
+
+
+class WhittleLikelihood:
+    """For power given at fixed frequencies, each with a weight. The spectrum's level is profiled out."""
+
+    def __init__(self, frequencies: Array, weights: Array) -> None:
+        self.spectrum = fgn.Spectrum(frequencies)
+        self.weights = weights / weights.sum()
+
+    def level(self, power: Array, hurst: float) -> float:
+        return float(self.weights @ (power / self.spectrum(hurst)))
+
+    def maximise(self, power: Array) -> float:
+        def deviance(hurst: float) -> float:
+            spectrum = self.spectrum(hurst)
+            return np.log(self.weights @ (power / spectrum)) + self.weights @ np.log(spectrum)
+
+        best = scipy.optimize.minimize_scalar(
+            deviance, bounds=(LOWEST_HURST, HIGHEST_HURST), method="bounded", options={"xatol": 1e-6}
+        ).x
+        return float(
+            next((bound for bound in (LOWEST_HURST, HIGHEST_HURST) if abs(best - bound) < 1e-5), best)
+        )
+
+    def information(self, hurst: float) -> float:
+        """Fisher's, for one frequency."""
+        score = np.log(self.spectrum(hurst + 1e-4) / self.spectrum(hurst - 1e-4)) / 2e-4
+        return float(self.weights @ (score - self.weights @ score) ** 2)
+
+
+@cached
+def likelihood_on(band: Band) -> WhittleLikelihood:
+    return WhittleLikelihood(band.frequencies, band.counts)
+
+
+def fit_fgn(series: Series, band: Band, method: str, corrected: bool) -> Estimate:
+    likelihood, power = likelihood_on(band), band.means(series.periodogram)
+    hurst = likelihood.maximise(power)
+    error = 1 / np.sqrt(band.counts.sum() * likelihood.information(hurst))
+    level = likelihood.level(power, hurst)
+    points = band.points(series, level * likelihood_on(plot_band(series.size)).spectrum(hurst))
+    interval = interval_about(hurst, error, bounded=True)
+    return Estimate(
+        method, hurst, interval, band.fit_range, corrected, points, {"variance": level * series.variance}
+    )
+
+
+def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
+    """It already uses the exact spectrum, so the corrected and the textbook form are the same."""
+    return fit_fgn(series, fit_band(series.size, fit_range, (series.size - 1) // 2), "whittle", corrected)
