@@ -1,0 +1,200 @@
+"""What every generator has: a mean, a variance, samples, and its own exact second-order theory."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import param
+import scipy
+
+from lrdviz.arrays import Array, Indices, Seed, as_count, as_rng, powers_of_two
+from lrdviz.theory import stationary
+
+MAX_MATRIX_SIZE = 4096
+Sampler = Callable[[np.random.Generator], Array]
+
+
+class Generator(param.Parameterized):
+    """The base of all generators.
+
+    A subclass declares its parameters and works at mean 0 and variance 1. A stationary one defines
+    `_noise` and `_autocovariance`. Any other also defines `_covariance_matrix` and `_block_variances`.
+    """
+
+    mean = param.Number(default=0.0, bounds=(-1e100, 1e100), label="Mean", doc="The mean of each sample.")
+    variance = param.Number(
+        default=1.0, bounds=(1e-100, 1e100), label="Variance", doc="The variance of each sample."
+    )
+
+    title: ClassVar[str]
+    how_it_works: ClassVar[str]
+    equation: ClassVar[str]
+    citation: ClassVar[str]
+    opening: ClassVar[dict[str, Any]] = {}  # the paper's setting, which the explorer starts on
+    opening_size: ClassVar[int] = 2**16
+    max_size: ClassVar[int] = 2**27
+
+    def __init__(self, *, peakedness: float | None = None, **params: Any) -> None:
+        """`peakedness` is the traffic form of the variance: variance = mean × peakedness."""
+        known = self.parameter_names()
+        for name, value in params.items():
+            if name not in known:
+                raise ValueError(
+                    f"{type(self).__name__} has no parameter {name!r}. It has: {', '.join(known)}."
+                )
+            if isinstance(self.param[name], param.Number) and (callable(value) or isinstance(value, bool)):
+                raise ValueError(f"{name} must be a number, not {value!r}.")
+            if isinstance(value, np.generic):
+                params[name] = value.item()
+        super().__init__(**params)
+        if peakedness is not None:
+            if "variance" in params:
+                raise ValueError("Peakedness sets the variance. Give one or the other.")
+            self.set_peakedness(peakedness)
+        self.check()
+
+    @classmethod
+    def parameter_names(cls) -> list[str]:
+        """The generator's own parameters, then mean and variance."""
+        shared = ["mean", "variance"]
+        return [name for name in cls.param if name not in ("name", *shared)] + shared
+
+    def active_parameters(self) -> list[str]:
+        """Those that matter in the present setting."""
+        return self.parameter_names()
+
+    def parameters(self) -> dict[str, Any]:
+        """The arguments that build a generator with the same traces."""
+        return {name: getattr(self, name) for name in self.active_parameters()}
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some parameters changed."""
+        return type(self)(**{**self.parameters(), **changes})
+
+    @classmethod
+    def aiming_at(cls, hurst: float, **params: Any) -> Self:
+        """The generator that aims at this H, whichever parameter sets it."""
+        return cls(hurst=hurst, **params)
+
+    @property
+    def target_hurst(self) -> float:
+        """The H of the fGn that this generator aims at."""
+        return self.hurst  # type: ignore[attr-defined]
+
+    def set_peakedness(self, peakedness: float) -> None:
+        if not (self.mean > 0 and peakedness > 0):
+            raise ValueError(
+                f"The traffic form needs a mean rate and a peakedness above 0, not {self.mean:g} and "
+                f"{peakedness:g}. Set the mean first."
+            )
+        self.variance = self.mean * peakedness
+
+    def remarks(self, size: int) -> list[str]:
+        """Facts about this setting that are worth a line on the screen."""
+        return []
+
+    def check(self) -> None:
+        """Raise ValueError if the parameters, each valid alone, cannot work together."""
+
+    def cost(self, size: int) -> float:
+        """Roughly how much work a trace is, counted in samples of circulant embedding."""
+        return size
+
+    def checked_size(self, size: int) -> int:
+        """The size as an int, once it and the parameters are known to be workable."""
+        size = as_count(size, "size")
+        if size > self.max_size:
+            way_out = "use .stream()" if hasattr(self, "stream") else "use RMD or Perlin, which stream"
+            raise ValueError(
+                f"{type(self).__name__} makes at most {self.max_size:,} samples at once, not {size:,}. "
+                f"Ask for fewer, or {way_out}."
+            )
+        self.check()
+        return size
+
+    def sample(self, size: int, rng: Seed = None, *, count: int | None = None) -> Array:
+        """A trace of float64 increments, or `count` of them as rows, which share the set-up."""
+        size, generator = self.checked_size(size), as_rng(rng)
+        if count is None:
+            return self._sampler(size)(generator)
+        count = as_count(count, "count")
+        if count * size > Generator.max_size:
+            raise ValueError(f"One call makes at most {Generator.max_size:,} samples. Ask for fewer traces.")
+        draw, traces = self._sampler(size), np.empty((count, size))
+        for trace in traces:
+            trace[:] = draw(generator)
+        return traces
+
+    def covariance_matrix(self, size: int) -> Array:
+        """The exact covariance of `sample(size)`."""
+        size = self.checked_size(size)
+        if size > MAX_MATRIX_SIZE:
+            raise ValueError(
+                f"A covariance matrix has at most {MAX_MATRIX_SIZE} rows, not {size:,}. "
+                "For longer traces use .autocovariance()."
+            )
+        return self.variance * self._covariance_matrix(size)
+
+    def expected_trace(self, size: int) -> Array:
+        """The mean of each sample: `mean`, unless the algorithm drifts."""
+        drift = self._drift(self.checked_size(size))
+        return self.mean + np.sqrt(self.variance) * (np.zeros(int(size)) if drift is None else drift)
+
+    def autocovariance(self, size: int) -> Array:
+        """The expected product of two samples' distances from `mean`, averaged along the trace.
+
+        There is one value for each lag from 0 to size − 1.
+        """
+        size = self.checked_size(size)
+        result, drift = self._autocovariance(size), self._drift(size)
+        if drift is not None:
+            result = result + stationary.lag_sums(drift) / stationary.pair_counts(size)
+        return self.variance * result
+
+    def acf(self, size: int) -> Array:
+        """`autocovariance`, scaled to 1 at lag 0."""
+        covariance = self.autocovariance(size)
+        return covariance / covariance[0]
+
+    def spectrum(self, size: int) -> tuple[Array, Array]:
+        """The Fourier frequencies in cycles a sample, and the expected periodogram at each."""
+        covariance = self.autocovariance(size)
+        return scipy.fft.rfftfreq(covariance.size)[1:], stationary.expected_periodogram(covariance)
+
+    def variance_time(self, size: int) -> tuple[Indices, Array]:
+        """Block sizes 1, 2, 4 …, and the expected squared distance of a block's mean from `mean`."""
+        size = self.checked_size(size)
+        scales = powers_of_two(size)
+        result, drift = self._block_variances(size, scales), self._drift(size)
+        if drift is not None:
+            blocks = (drift[: size // m * m].reshape(-1, m).mean(axis=1) for m in scales)
+            result = result + np.array([np.mean(means**2) for means in blocks])
+        return scales, self.variance * result
+
+    def _sampler(self, size: int) -> Sampler:
+        return lambda rng: rescale(self._noise(size, rng), self.mean, self.variance)
+
+    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+        raise NotImplementedError
+
+    def _autocovariance(self, size: int) -> Array:
+        """The mean of each diagonal of the covariance matrix."""
+        raise NotImplementedError
+
+    def _covariance_matrix(self, size: int) -> Array:
+        return scipy.linalg.toeplitz(self._autocovariance(size))
+
+    def _block_variances(self, size: int, scales: Indices) -> Array:
+        return stationary.block_variances(self._autocovariance(size), scales)
+
+    def _drift(self, size: int) -> Array | None:
+        return None
+
+
+def rescale(noise: Array, mean: float, variance: float) -> Array:
+    """Give standard noise a mean and a variance, in place."""
+    if variance != 1:
+        noise *= np.sqrt(variance)
+    if mean != 0:
+        noise += mean
+    return noise

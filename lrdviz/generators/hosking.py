@@ -1,0 +1,58 @@
+"""Hosking's exact recursion."""
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.compiled import compiled
+from lrdviz.generators.base import Generator
+from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.theory import fgn
+
+
+@compiled
+def _durbin_levinson(covariance: Array, normals: Array) -> Array:
+    trace, weights, variance = normals.copy(), np.zeros(normals.size), 1.0
+    for t in range(1, normals.size):
+        reflection = covariance[t]
+        for lag in range(1, t):
+            reflection -= weights[lag] * covariance[t - lag]
+        reflection /= variance
+        for lag in range(1, t // 2 + 1):
+            near, far = weights[lag], weights[t - lag]
+            weights[lag], weights[t - lag] = near - reflection * far, far - reflection * near
+        weights[t] = reflection
+        variance *= 1 - reflection**2
+        value = np.sqrt(variance) * normals[t]
+        for lag in range(1, t + 1):
+            value += weights[lag] * trace[t - lag]
+        trace[t] = value
+    return trace
+
+
+class Hosking(Generator):
+    """Draws each sample of fGn given all before it. Exact, in time that grows as the size squared."""
+
+    hurst = hurst_parameter()
+
+    title = "Hosking's recursion"
+    how_it_works = (
+        "Each sample is its best prediction from all earlier ones, plus fresh noise; the Durbin-Levinson "
+        "recursion updates the weights. The trace is exact fGn, but twice the length takes four times as "
+        "long, so it is limited to 65,536 samples."
+    )
+    equation = "Xₜ = Σ φ(t, j) · Xₜ₋ⱼ + √vₜ · Uₜ"
+    citation = (
+        "J. R. M. Hosking, Modeling persistence in hydrological time series using fractional differencing, "
+        "Water Resources Research 20(12), 1984."
+    )
+    opening_size = 2**12
+    max_size = 2**16
+
+    def cost(self, size: int) -> float:
+        return size + size**2 / 100
+
+    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+        return _durbin_levinson(self._autocovariance(size), rng.standard_normal(size))
+
+    def _autocovariance(self, size: int) -> Array:
+        return fgn.autocovariance(self.hurst, size)

@@ -1,0 +1,154 @@
+"""Fractional Brownian motion as a sum of many small triangular pulses."""
+
+import numpy as np
+import param
+import scipy
+
+from lrdviz.arrays import Array, Indices, Seed, as_rng
+from lrdviz.generators.base import Generator, Sampler
+from lrdviz.generators.parameters import Stepped, hurst_parameter
+from lrdviz.generators.pulse_source import BLOCK, PulseSource, arrival_rate, mean_alive
+from lrdviz.generators.stream import Stream
+from lrdviz.theory import fgn, pulses, stationary
+
+MAX_PULSES = 5e8  # in one trace
+MAX_RATE = 1e5  # pulses a sample
+MAX_ALIVE = 2e6  # pulses in memory
+
+
+class Micropulses(Generator):
+    """Pulses arrive at random with Pareto widths. The defaults give exactly fGn's covariance.
+
+    >>> float(Micropulses(hurst=0.5, fill_cutoff=False).covariance_matrix(1)[0, 0].round(2))
+    0.83
+    """
+
+    hurst = hurst_parameter()
+    epsilon = Stepped(
+        default=0.1,
+        bounds=(1e-6, 10),
+        stops=(0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 2, 3),
+        label="Pulse height ε",
+        doc="Smaller pulses come more often, which makes the trace more Gaussian. The covariance stays.",
+    )
+    cutoff = param.Number(
+        default=None,
+        bounds=(1e-6, 1),
+        softbounds=(0.05, 1),
+        step=0.01,
+        label="Narrowest pulse b",
+        doc="Narrower pulses are left out, with their variance. Unset, it is the paper's: δ·b^δ = 1.",
+    )
+    past = Stepped(
+        default=-np.inf,
+        bounds=(-np.inf, -1),
+        stops=(-np.inf, -1e12, -1e10, -1e8, -1e6, -1e5, -1e4, -1e3, -100, -10, -1),
+        label="Start of the past T",
+        doc="Pulses born before this time are left out, which loses slow variation and adds a drift.",
+    )
+    fill_cutoff = param.Boolean(
+        default=True,
+        label="Fill the cutoff",
+        doc="Add Gaussian noise in place of the pulses narrower than b.",
+    )
+
+    title = "Micropulses"
+    how_it_works = (
+        "Triangular pulses arrive at random, with widths from a Pareto distribution of index δ = 3 − 2H, and "
+        "the path is the sum of their heights. The rare very wide pulses carry the long memory. A computer "
+        "must leave out the narrowest pulses (b) and the oldest (T), and each omission shows in the plots."
+    )
+    equation = "Y(t) = Σ ε·x·w·f((t − τ)/w),  pulses at density ε⁻²·w^(−δ−1)"
+    citation = "M. Çağlar, Simulation of fractional Brownian motion with micropulses, 2000."
+    opening = {"past": -1e10, "fill_cutoff": False}
+    opening_size = 2**13
+
+    @property
+    def narrowest(self) -> float:
+        """The cutoff in use."""
+        return pulses.papers_cutoff(self.hurst) if self.cutoff is None else self.cutoff
+
+    @property
+    def pulse_rate(self) -> float:
+        """Pulses a sample."""
+        return arrival_rate(self.hurst, self.epsilon, self.narrowest)
+
+    def check(self) -> None:
+        alive = mean_alive(self.hurst, self.epsilon, self.narrowest)
+        if self.pulse_rate > MAX_RATE or alive > MAX_ALIVE:
+            raise ValueError(
+                f"This setting needs {self.pulse_rate:.2g} pulses a sample, with {alive:.2g} alive at once; "
+                f"the limits are {MAX_RATE:.0e} and {MAX_ALIVE:.0e}. Raise ε (epsilon) or b (cutoff)."
+            )
+
+    def cost(self, size: int) -> float:
+        alive = mean_alive(self.hurst, self.epsilon, self.narrowest)
+        return size * (1 + (self.pulse_rate + alive / BLOCK) / 5) + alive
+
+    def remarks(self, size: int) -> list[str]:
+        kept = self._autocovariance(1)[0]
+        return [
+            f"b = {self.narrowest:.3g}; {self.pulse_rate:,.3g} pulses a sample; {kept:.1%} of the variance kept."
+        ]
+
+    def stream(self, rng: Seed = None) -> Stream:
+        """An endless trace, which holds only the pulses that are alive."""
+        self.check()
+        return Stream(self._source(as_rng(rng)), self.mean, self.variance)
+
+    def _source(self, rng: np.random.Generator) -> PulseSource:
+        return PulseSource(self.hurst, self.epsilon, self.narrowest, self.past, self.fill_cutoff, rng)
+
+    def _sampler(self, size: int) -> Sampler:
+        if size * self.pulse_rate > MAX_PULSES:
+            raise ValueError(
+                f"This trace needs {size * self.pulse_rate:.2g} pulses, and the limit is {MAX_PULSES:.0e}. "
+                "Raise ε (epsilon) or b (cutoff), shorten the trace, or use .stream()."
+            )
+        return super()._sampler(size)
+
+    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+        source, noise = self._source(rng), np.empty(size)
+        for start in range(0, size, BLOCK):
+            noise[start : start + BLOCK] = source.next_block(min(BLOCK, size - start))
+        return noise
+
+    @property
+    def _narrow_loss(self) -> float:
+        return 0.0 if self.fill_cutoff else pulses.narrow_variance(self.hurst, self.narrowest)
+
+    def _with_infinite_past(self, size: int) -> Array:
+        covariance = fgn.autocovariance(self.hurst, size)
+        covariance[:2] -= self._narrow_loss * np.array([2, -1])[:size]
+        return covariance
+
+    def _covariance_matrix(self, size: int) -> Array:
+        matrix = scipy.linalg.toeplitz(self._with_infinite_past(size))
+        if np.isfinite(self.past):
+            matrix -= pulses.LostPast(self.hurst, -self.past).covariance_matrix(size)
+        return matrix
+
+    def _autocovariance(self, size: int) -> Array:
+        covariance = self._with_infinite_past(size)
+        if np.isfinite(self.past):
+            covariance -= pulses.LostPast(self.hurst, -self.past).lag_sums(size) / stationary.pair_counts(
+                size
+            )
+        return covariance
+
+    def _block_variances(self, size: int, scales: Indices) -> Array:
+        kept = np.ones(scales.size)
+        if np.isfinite(self.past):  # by self-similarity, a block is one sample of a trace with a shorter past
+            kept -= [pulses.LostPast(self.hurst, -self.past / m).variances(size // m).mean() for m in scales]
+        return kept * scales ** (2.0 * self.hurst - 2) - 2 * self._narrow_loss / scales**2.0
+
+    def _drift(self, size: int) -> Array | None:
+        if np.isinf(self.past):
+            return None
+        lost = pulses.LostPast(self.hurst, -self.past)
+        return (
+            (1 - lost.q)
+            * np.sqrt(pulses.variance_constant(self.hurst))
+            / self.epsilon
+            * lost.cell_means(size)
+        )

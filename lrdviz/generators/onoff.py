@@ -1,0 +1,93 @@
+"""The sum of many ON/OFF sources with Pareto periods."""
+
+import numpy as np
+import param
+
+from lrdviz.arrays import Array
+from lrdviz.cache import cached
+from lrdviz.generators.base import Generator, Sampler, rescale
+from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.theory import renewal
+
+MAX_SWITCHES = 2e8
+_BATCH = 2**18
+_autocorrelation = cached(renewal.autocorrelation)
+
+
+class OnOff(Generator):
+    """Sources start in equilibrium, so the trace is stationary. It nears fGn only at coarse scales."""
+
+    hurst = hurst_parameter(lowest=0.5)
+    sources = param.Integer(
+        default=30,
+        bounds=(1, 10_000),
+        softbounds=(1, 200),
+        label="Sources",
+        doc="More sources make the trace more Gaussian. The covariance stays.",
+    )
+    shortest = param.Number(
+        default=4.0,
+        bounds=(0.1, 1e6),
+        softbounds=(0.5, 50),
+        step=0.5,
+        label="Shortest period",
+        doc="The Pareto scale of ON and OFF periods, which are rounded up to whole samples.",
+    )
+
+    title = "Pareto ON/OFF sources"
+    how_it_works = (
+        "Each source is ON, then OFF, for periods from a Pareto distribution of index 3 − 2H, and the trace "
+        "counts the sources that are ON. This is the usual explanation of long memory in networks. The "
+        "variance-time slope reaches that of fGn only far beyond the typical period."
+    )
+    equation = "P(period > k) = (shortest / k)^(3 − 2H)"
+    citation = (
+        "W. Willinger, M. S. Taqqu, R. Sherman and D. V. Wilson, Self-similarity through high-variability, "
+        "ACM SIGCOMM, 1995."
+    )
+    opening = {"hurst": 0.7}
+
+    @property
+    def _index(self) -> float:
+        return 3 - 2 * self.hurst
+
+    def _switches(self, size: int) -> float:
+        """Expected, for all sources together."""
+        return self.sources * size / renewal.mean_period(self._index, self.shortest)
+
+    def cost(self, size: int) -> float:
+        return 4 * size + self._switches(size) / 3 + 300 * self.sources
+
+    def _sampler(self, size: int) -> Sampler:
+        if self._switches(size) > MAX_SWITCHES:
+            raise ValueError(
+                f"This trace needs {self._switches(size):.2g} switches, and the limit is {MAX_SWITCHES:.0e}. "
+                "Use fewer sources, longer periods or a shorter trace."
+            )
+        mean_period = renewal.mean_period(self._index, self.shortest)
+        first_switch = np.cumsum(renewal.survival(self._index, self.shortest, size)) / mean_period
+        batch = 2 * min(int(size / mean_period) + 8, _BATCH)  # even, so each batch starts in the same state
+
+        def draw(rng: np.random.Generator) -> Array:
+            changes = np.zeros(size)
+            for seed in rng.integers(2**63, size=self.sources):
+                source = np.random.default_rng(seed)
+                state = 1.0 if source.random() < 0.5 else -1.0
+                changes[0] += state
+                time = 1 + int(np.searchsorted(first_switch, source.random()))
+                while time < size:
+                    periods = np.ceil(
+                        self.shortest * np.exp(source.standard_exponential(batch) / self._index)
+                    )
+                    times = time + np.concatenate(
+                        [[0], np.cumsum(np.minimum(periods, size).astype(np.int64))]
+                    )
+                    time, times = times[-1], times[: min(batch, np.searchsorted(times, size))]
+                    changes[times[::2]] -= 2 * state
+                    changes[times[1::2]] += 2 * state
+            return rescale(np.cumsum(changes) / np.sqrt(self.sources), self.mean, self.variance)
+
+        return draw
+
+    def _autocovariance(self, size: int) -> Array:
+        return _autocorrelation(self._index, self.shortest, size)

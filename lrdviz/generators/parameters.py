@@ -1,0 +1,30 @@
+"""Kinds of parameter that tell the dashboard, the command line and saved settings how to treat them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import param
+
+
+class Stepped(param.Number):
+    """A number whose slider visits listed stops, since it spans decades. Values between them are valid."""
+
+    __slots__ = ["stops"]
+
+    def __init__(self, default: float, *, stops: Sequence[float], **params: Any) -> None:
+        super().__init__(default=default, **params)
+        self.stops = tuple(stops)
+
+
+class Numbers(param.Parameter):
+    """A list of numbers, typed as text with commas or spaces between them."""
+
+
+def hurst_parameter(lowest: float = 0.01) -> param.Number:
+    return param.Number(
+        default=0.8,
+        bounds=(lowest, 0.99),
+        step=0.01,
+        label="Hurst parameter H",
+        doc="How slowly correlation fades: 0.5 is independent noise, and above it bursts cluster.",
+    )

@@ -1,0 +1,183 @@
+"""Perlin noise as traffic."""
+
+from typing import Any, Self
+
+import numpy as np
+import param
+
+from lrdviz.arrays import Array, Indices, Seed, as_rng
+from lrdviz.generators import perlin_tuning as tuning
+from lrdviz.generators.base import Generator
+from lrdviz.generators.octave_source import BLOCK, OctaveSource
+from lrdviz.generators.stream import Stream
+from lrdviz.theory import octaves as octave_theory
+from lrdviz.theory import stationary
+
+MAX_REACH = 2**50
+
+
+class Perlin(Generator):
+    """A sum of ever finer octaves of interpolated uniform noise. It has no single H.
+
+    >>> round(Perlin.for_hurst(0.7, octaves=6, criterion="variance_time").persistence, 4)
+    1.2925
+    """
+
+    octaves = param.Integer(
+        default=6,
+        bounds=(1, 40),
+        softbounds=(1, 16),
+        label="Octaves n",
+        doc="How many layers of noise are added. Each one multiplies the reach by the factor.",
+    )
+    factor = param.Integer(
+        default=2,
+        bounds=(2, 32),
+        softbounds=(2, 8),
+        label="Factor f",
+        doc="How many times closer together each octave's knots are than those of the one before.",
+    )
+    persistence = param.Number(
+        default=1.4,
+        bounds=tuning.PERSISTENCE_BOUNDS,
+        softbounds=(0.5, 3),
+        step=0.01,
+        label="Persistence p",
+        doc="How many times stronger each octave is than the one before. More persistence lowers H.",
+    )
+    criterion = param.Selector(
+        default="variance_time",
+        objects=tuning.CRITERIA,
+        label="Criterion for H",
+        doc="Which reading counts as this noise's H. It does not change the trace.",
+    )
+    matched_hurst = param.Number(
+        default=None,
+        bounds=(0.5, 0.99),
+        step=0.01,
+        label="Match octaves to H",
+        doc="Fit each octave's strength to the variance-time curve of fGn, in place of one persistence.",
+    )
+
+    title = "Perlin noise"
+    how_it_works = (
+        "Each octave joins random knots by straight lines; the next has its knots f times closer and is p "
+        "times stronger. Correlation reaches as far as the coarsest knots are apart, and past that the noise "
+        "is white. Within the reach it resembles fGn, but each estimator reads another H."
+    )
+    equation = "n(t) = Σ pⁱ · xᵢ(t),  with the knots of xᵢ f^(n−1−i) samples apart"
+    citation = "I. Prieto, M. Izal, D. Morato and E. Magaña, Traffic generator using Perlin noise, 2012."
+
+    @classmethod
+    def for_hurst(
+        cls, hurst: float, octaves: int = 6, factor: int = 2, criterion: str = "variance_time", **params: Any
+    ) -> Self:
+        """The persistence at which the criterion reads this H."""
+        model = cls(octaves=octaves, factor=factor, criterion=criterion, **params)
+        if not isinstance(hurst, int | float | np.number) or not 0 < hurst < 1:
+            raise ValueError(f"The target H must be a number between 0 and 1, not {hurst!r}.")
+        model.persistence = tuning.persistence_for(float(hurst), model.octaves, model.factor, criterion)
+        return model
+
+    @classmethod
+    def matched(cls, hurst: float, octaves: int = 12, factor: int = 2, **params: Any) -> Self:
+        """Octaves fitted one by one to the variance-time curve of fGn, over the reach."""
+        return cls(octaves=octaves, factor=factor, matched_hurst=hurst, **params)
+
+    @classmethod
+    def aiming_at(cls, hurst: float, **params: Any) -> Self:
+        if params.get("matched_hurst") is not None:
+            return cls(**{**params, "matched_hurst": hurst})
+        return cls.for_hurst(hurst, **params)
+
+    @property
+    def reach(self) -> int:
+        """How many samples apart the coarsest knots are."""
+        return self.factor ** (self.octaves - 1)
+
+    @property
+    def amplitudes(self) -> Array:
+        """Each octave's strength before scaling to the variance, coarsest first."""
+        if self.matched_hurst is None:
+            return tuning.geometric(self.octaves, self.persistence)
+        return tuning.matched_amplitudes(self.matched_hurst, self.octaves, self.factor).copy()
+
+    @property
+    def unscaled_variance(self) -> float:
+        """The variance of the plain sum of octaves: (11) in the paper."""
+        return float(self.amplitudes**2 @ [octave_theory.variance(step) for step in self._spacings])
+
+    def hurst_by(self, criterion: str) -> float:
+        """The H that a long trace reads under "variance_time", "whittle" or "asymptotic"."""
+        self.check()
+        return tuning.hurst_of(self.amplitudes, self.factor, criterion)
+
+    @property
+    def target_hurst(self) -> float:
+        if self.matched_hurst is not None:
+            return self.matched_hurst
+        return float(np.clip(self.hurst_by(self.criterion), 0.01, 0.99))
+
+    def active_parameters(self) -> list[str]:
+        unused = () if self.matched_hurst is None else ("persistence", "criterion")
+        return [name for name in self.parameter_names() if name not in unused]
+
+    def check(self) -> None:
+        if self.reach > MAX_REACH:
+            raise ValueError(
+                f"{self.octaves} octaves of factor {self.factor} reach {self.reach:.2g} samples, and the "
+                f"limit is {MAX_REACH:.2g}. Use fewer octaves or a smaller factor."
+            )
+
+    def cost(self, size: int) -> float:
+        return size + sum(min(step, size) for step in self._spacings)
+
+    def remarks(self, size: int) -> list[str]:
+        readings = ", ".join(f"{name} {self.hurst_by(key):.3f}" for name, key in tuning.CRITERIA.items())
+        return [f"H by criterion: {readings}. Reach: {self.reach:,} samples."]
+
+    def stream(self, rng: Seed = None) -> Stream:
+        """An endless trace in constant memory."""
+        self.check()
+        return Stream(OctaveSource(self._weights[::-1], self.factor, as_rng(rng)), self.mean, self.variance)
+
+    def sample_octaves(self, size: int, rng: int) -> Array:
+        """One row an octave, coarsest first. With the mean, they add up to `sample(size, rng)`."""
+        size = self.checked_size(size)
+        rows = [self._blocks(weights, size, as_rng(rng)) for weights in np.diag(self._weights)]
+        return np.sqrt(self.variance) * np.array(rows)
+
+    @property
+    def _spacings(self) -> list[int]:
+        return tuning.spacings(self.octaves, self.factor)
+
+    @property
+    def _weights(self) -> Array:
+        return self.amplitudes / np.sqrt(self.unscaled_variance)
+
+    def _blocks(self, weights: Array, size: int, rng: np.random.Generator) -> Array:
+        source = OctaveSource(weights[::-1], self.factor, rng)
+        if size <= BLOCK:
+            return source.next_block(size)
+        noise = np.empty(size)
+        for start in range(0, size, BLOCK):
+            noise[start : start + BLOCK] = source.next_block(min(BLOCK, size - start))
+        return noise
+
+    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+        return self._blocks(self._weights, size, rng)
+
+    def _covariance_matrix(self, size: int) -> Array:
+        octaves = zip(self._weights, self._spacings, strict=True)
+        factor = np.hstack([weight * octave_theory.covariance_factor(step, size) for weight, step in octaves])
+        return factor @ factor.T
+
+    def _autocovariance(self, size: int) -> Array:
+        sums = np.zeros(size)
+        for weight, step in zip(self._weights, self._spacings, strict=True):
+            part = octave_theory.lag_sums(step, size)
+            sums[: part.size] += weight**2 * part
+        return sums / stationary.pair_counts(size)
+
+    def _block_variances(self, size: int, scales: Indices) -> Array:
+        return octave_theory.block_variances(tuple(self._spacings), size) @ self._weights**2

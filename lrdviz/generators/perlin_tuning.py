@@ -1,0 +1,118 @@
+"""Which H a set of Perlin octaves has, and which octaves have a given H. All from theory.
+
+Amplitudes run from the coarsest octave to the finest, as in the paper.
+"""
+
+import numpy as np
+import scipy
+
+from lrdviz.arrays import Array, log_spaced
+from lrdviz.cache import cached
+from lrdviz.estimators.bands import fit_band
+from lrdviz.estimators.whittle import WhittleLikelihood, likelihood_on
+from lrdviz.theory import octaves as octave_theory
+
+CRITERIA = {"variance-time": "variance_time", "Whittle": "whittle", "many octaves": "asymptotic"}
+PERSISTENCE_BOUNDS = (0.1, 100.0)
+WHITTLE_SIZE = 2**14  # the criterion uses this length's frequencies; any longer one moves H by about 0.0003
+
+
+def spacings(octaves: int, factor: int) -> list[int]:
+    return [factor**power for power in reversed(range(octaves))]
+
+
+def geometric(octaves: int, persistence: float) -> Array:
+    return float(persistence) ** np.arange(octaves)
+
+
+@cached
+def _variance_time_terms(octaves: int, factor: int) -> Array:
+    """Each octave's part in the variance of block means at 1, f, f² … up to the reach."""
+    steps = np.array(spacings(max(octaves, 2), factor), dtype=np.float64)
+    scale, spacing = steps[::-1, None], steps[-octaves:]
+    # Blocks start on a knot, so either a block holds whole spacings or a spacing holds whole blocks.
+    inside = (2 + (3 - scale**2) / (2 * spacing**2)) / 9
+    across = (spacing * scale - (spacing**2 - 1) / 2) / (3 * scale**2)
+    return np.where(scale <= spacing, inside, across)
+
+
+@cached
+def _whittle_terms(octaves: int, factor: int) -> tuple[WhittleLikelihood, Array]:
+    whole = fit_band(WHITTLE_SIZE, None, WHITTLE_SIZE // 2 - 1)
+    widths = whole.counts / WHITTLE_SIZE
+    spectra = [octave_theory.spectrum(step, whole.frequencies, widths) for step in spacings(octaves, factor)]
+    return likelihood_on(whole), np.array(spectra).T
+
+
+def hurst_of(amplitudes: Array, factor: int, criterion: str) -> float:
+    """The H that the criterion reads, free of sampling error."""
+    octaves, powers = amplitudes.size, (amplitudes / amplitudes.max()) ** 2
+    if criterion == "whittle":
+        likelihood, spectra = _whittle_terms(octaves, factor)
+        return likelihood.maximise(spectra @ powers)
+    if criterion == "variance_time":
+        log_variances = np.log(_variance_time_terms(octaves, factor) @ powers)
+    elif criterion == "asymptotic":
+        # With endless octaves the variance at each scale follows that octave's own. A sum of smooth
+        # octaves never falls faster than white noise does.
+        log_variances = np.log(powers[powers > 0][::-1])
+        if log_variances.size < 2:
+            return 0.5
+        levels = np.flatnonzero(powers[::-1] > 0) * np.log(factor)
+        return float(np.clip(1 + np.polyfit(levels, log_variances, 1)[0] / 2, 0.5, 1))
+    else:
+        raise ValueError(f"The criterion must be one of {', '.join(CRITERIA.values())}, not {criterion!r}.")
+    return float(1 + np.polyfit(np.arange(log_variances.size) * np.log(factor), log_variances, 1)[0] / 2)
+
+
+@cached
+def persistence_for(hurst: float, octaves: int, factor: int, criterion: str) -> float:
+    def reading(log_persistence: float) -> float:
+        return hurst_of(geometric(octaves, np.exp(log_persistence)), factor, criterion)
+
+    low, high = np.log(PERSISTENCE_BOUNDS)
+    highest, lowest = reading(low), reading(high)
+    if octaves == 1:
+        raise ValueError("One octave is white noise, whatever the persistence. Use two octaves or more.")
+    if not lowest < hurst < highest:
+        way_out = (
+            "Perlin noise is never rougher than white noise: raise H, or use Circulant"
+            if hurst <= lowest
+            else "Lower H or add octaves"
+            if criterion == "variance_time"
+            else "Lower H"
+        )
+        raise ValueError(
+            f"H = {hurst:g} is out of reach: with {octaves} octaves and factor {factor}, the "
+            f"{criterion.replace('_', '-')} criterion spans {lowest:.3f} to {highest:.3f}. {way_out}."
+        )
+    if criterion == "asymptotic":
+        return float(factor ** (1 - hurst))
+    return float(np.exp(scipy.optimize.brentq(lambda x: reading(x) - hurst, low, high, xtol=1e-10)))
+
+
+@cached
+def sliding_terms(octaves: int, factor: int) -> tuple[Array, Array]:
+    """Block sizes within the reach, and each octave's position-averaged variance of block means."""
+    steps = spacings(octaves, factor)
+    scales = log_spaced(1, steps[0], 4 * steps[0].bit_length() - 3)
+    terms = [[octave_theory.sliding_block_variance(step, int(m)) for step in steps] for m in scales]
+    return scales.astype(np.float64), np.array(terms)
+
+
+def variance_time_error(amplitudes: Array, factor: int, hurst: float) -> tuple[Array, Array]:
+    """Block sizes within the reach, and the relative error of the variance against fGn's at each."""
+    scales, terms = sliding_terms(amplitudes.size, factor)
+    variances = terms @ amplitudes**2
+    return scales, variances / variances[0] / scales ** (2 * hurst - 2) - 1
+
+
+@cached
+def matched_amplitudes(hurst: float, octaves: int, factor: int) -> Array:
+    """Non-negative least squares on the relative error, with the variance itself held exact."""
+    scales, terms = sliding_terms(octaves, factor)
+    relative = terms / scales[:, None] ** (2 * hurst - 2)
+    norms = relative.max(axis=0)
+    weights = np.where(scales == 1, 1e3, 1.0)
+    powers, _ = scipy.optimize.nnls(weights[:, None] * relative / norms, weights, maxiter=100 * octaves)
+    return np.sqrt(powers / norms)

@@ -1,0 +1,139 @@
+"""Conditionalised random midpoint displacement, RMD(m, n)."""
+
+import numpy as np
+import param
+
+from lrdviz.arrays import Array, Indices, Seed, as_rng
+from lrdviz.cache import cached
+from lrdviz.generators.base import Generator
+from lrdviz.generators.bisection import Bisection
+from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.generators.rmd_stream import LeftmostSource
+from lrdviz.generators.stream import Stream
+from lrdviz.theory import fgn, stationary
+
+_EXACT_LEVELS = 8  # the curves take the top 2^8 cells from the exact matrix
+
+
+class RMD(Generator):
+    """Halves the trace again and again, conditioning each half on its neighbours.
+
+    >>> float(RMD(hurst=0.9, m=0, n=1).covariance_matrix(32)[15, 16].round(6))
+    0.425651
+    """
+
+    hurst = hurst_parameter()
+    m = param.Integer(
+        default=4,
+        bounds=(0, 50),
+        label="Left neighbours m",
+        doc="How many finished increments to the left each new one is conditioned on.",
+    )
+    n = param.Integer(
+        default=3,
+        bounds=(1, 25),
+        label="Right neighbours n",
+        doc="How many coarser increments, from the one being halved onwards, it is conditioned on.",
+    )
+
+    title = "Midpoint displacement (RMD)"
+    how_it_works = (
+        "The total of the trace is drawn first, then split in two, and so on down to single samples. Each "
+        "split is drawn from fGn's conditional distribution given a few neighbours. Classic RMD(0, 1) looks "
+        "at none, so its covariance falls in terraces; a few neighbours all but remove them."
+    )
+    equation = "X(i, 2k+1) = e · [m halves to the left, n parents] + √v · U"
+    citation = (
+        "I. Norros, P. Mannersalo and J. L. Wang, Simulation of fractional Brownian motion with "
+        "conditionalized random midpoint displacement, Advances in Performance Analysis 2(1), 1999."
+    )
+    opening = {"hurst": 0.9, "m": 0, "n": 1}
+
+    def stream(self, rng: Seed = None) -> Stream:
+        """An endless trace in constant memory (section 2.3)."""
+        return Stream(
+            LeftmostSource(Bisection(self.hurst, self.m, self.n), as_rng(rng)), self.mean, self.variance
+        )
+
+    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+        splits = _splits(size, self.n)
+        return _descend(_bisection(self.hurst, self.m, self.n), splits, rng.standard_normal(1 + sum(splits)))[
+            :size
+        ]
+
+    def _covariance_matrix(self, size: int) -> Array:
+        factor = _factor(self.hurst, self.m, self.n, size)
+        return factor.T @ factor
+
+    def _autocovariance(self, size: int) -> Array:
+        return _averaged_theory(self.hurst, self.m, self.n, size)[0]
+
+    def _block_variances(self, size: int, scales: Indices) -> Array:
+        return _averaged_theory(self.hurst, self.m, self.n, size)[1]
+
+
+@cached
+def _bisection(hurst: float, m: int, n: int) -> Bisection:
+    return Bisection(hurst, m, n)
+
+
+def _splits(size: int, n: int) -> list[int]:
+    """How many increments each level must split, from the top, to fix the first `size` samples."""
+    splits: list[int] = []
+    needed = size
+    for parents in reversed([2**level for level in range((size - 1).bit_length())]):
+        splits.insert(0, (needed + 1) // 2)
+        needed = min(parents, splits[0] + n - 1)
+    return splits
+
+
+def _descend(bisection: Bisection, splits: list[int], normals: Array) -> Array:
+    increments, used = normals[..., :1] * 2 ** (len(splits) * bisection.hurst), 1
+    for depth, count in enumerate(splits):
+        increments = bisection.split(increments, normals[..., used : used + count], len(splits) - 1 - depth)
+        used += count
+    return increments
+
+
+def _factor(hurst: float, m: int, n: int, size: int) -> Array:
+    """Each normal's effect on the trace, one a row. The algorithm is linear, so this is all of it."""
+    splits = _splits(size, n)
+    return _descend(_bisection(hurst, m, n), splits, np.eye(1 + sum(splits)))[:, :size]
+
+
+@cached
+def _averaged_theory(hurst: float, m: int, n: int, size: int) -> tuple[Array, Array]:
+    """The position-averaged autocovariance, and the variance of block means at 1, 2, 4 … samples.
+
+    The top levels come from the exact matrix. Below them each level is the interior's filter applied
+    to the level above, which leaves out only the few cells at the two ends.
+    """
+    fine_levels = max((size - 1).bit_length() - _EXACT_LEVELS, 0)
+    factor = _factor(hurst, m, n, -(-size // 2**fine_levels))
+    covariance = stationary.lag_sums(factor) / stationary.pair_counts(factor.shape[1])
+    coarse = []
+    for level in range(fine_levels, size.bit_length()):
+        coarse.append(np.mean(np.sum(factor[:, : size >> level] ** 2, axis=0)) * 4 ** (fine_levels * hurst))
+        factor = factor[:, :-1:2] + factor[:, 1::2]
+
+    from_parent, from_normal = (np.correlate(r, r, "full") / 2 for r in _bisection(hurst, m, n).responses())
+    centre = from_parent.size // 2
+    reach = max(np.abs(np.flatnonzero(np.abs(from_parent) + np.abs(from_normal) > 1e-15) - centre))
+    reach += reach % 2
+    from_parent, from_normal = (r[centre - reach : centre + reach + 1] for r in (from_parent, from_normal))
+    from_parent = from_parent * 4**hurst  # keeps each level at unit variance
+    fine: list[float] = []
+    for level in reversed(range(fine_levels)):
+        # Past the last lag, carry on as fGn does.
+        tail = fgn.covariance_at(hurst, np.arange(covariance.size - 1, covariance.size + reach // 2))
+        padded = np.concatenate(
+            [covariance[reach // 2 : 0 : -1], covariance, tail[1:] - tail[0] + covariance[-1]]
+        )
+        covariance = np.empty(2 * covariance.size)
+        covariance[::2] = np.convolve(padded, from_parent[::2], "valid")
+        covariance[1::2] = np.convolve(padded, from_parent[1::2], "valid")[1:]
+        near = min(reach + 1, covariance.size)
+        covariance[:near] += from_normal[reach : reach + near]
+        covariance = covariance[: -(-size // 2**level)]
+        fine.insert(0, covariance[0] * 4 ** (level * hurst))
+    return covariance, np.array(fine + coarse) / 4.0 ** np.arange(size.bit_length())

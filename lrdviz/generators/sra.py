@@ -1,0 +1,78 @@
+"""Successive random additions."""
+
+import numpy as np
+
+from lrdviz.arrays import Array, Indices
+from lrdviz.generators.base import Generator
+from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.theory import stationary
+
+
+class SRA(Generator):
+    """Interpolates the midpoints of a path, then displaces every point, level by level.
+
+    >>> float(SRA(hurst=0.5).covariance_matrix(32)[15, 16].round(6))
+    -0.453125
+    """
+
+    hurst = hurst_parameter()
+
+    title = "Successive random additions (SRA)"
+    how_it_works = (
+        "As in midpoint displacement the path is halved level by level, but a random offset is added to "
+        "every point, old and new. Each sample has the right variance. The correlation depends on position, "
+        "and estimators read a lower H than was asked for."
+    )
+    equation = "Var(offset at level i) = ½ · 2^(−2Hi) · (1 − 2^(2H−2))"
+    citation = (
+        "H.-D. J. Jeong, D. McNickle and K. Pawlikowski, A generator of pseudo-random self-similar "
+        "sequences based on SRA, technical report, University of Canterbury."
+    )
+    opening = {"hurst": 0.9}
+
+    def _levels(self, size: int) -> tuple[float, list[tuple[int, float]]]:
+        """The variance of the first line's slope; and, from the top, each level's spacing and the
+        variance of its offsets over the spacing squared."""
+        depth = (size - 1).bit_length()
+        decay = 2 ** (2 * self.hurst - 2)
+        return decay**depth, [(2**level, decay**level * (1 - decay) / 2) for level in reversed(range(depth))]
+
+    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+        top, levels = self._levels(size)
+        slopes = np.sqrt(top) * rng.standard_normal(1)
+        for spacing, variance in levels:
+            offsets = rng.standard_normal(-(-size // spacing) + 1)
+            finer = np.diff(offsets)
+            finer *= np.sqrt(variance)
+            finer[::2] += slopes
+            finer[1::2] += slopes[: finer.size // 2]
+            slopes = finer
+        return slopes
+
+    def _covariance_matrix(self, size: int) -> Array:
+        top, levels = self._levels(size)
+        matrix = np.full((size, size), top)
+        for spacing, variance in levels:
+            cell = np.arange(size) // spacing
+            apart = np.abs(cell[:, None] - cell)
+            matrix += variance * (2 * (apart == 0) - (apart == 1))
+        return matrix
+
+    def _autocovariance(self, size: int) -> Array:
+        top, levels = self._levels(size)
+        sums = np.zeros(size)
+        for spacing, variance in levels:
+            lags = np.arange(min(2 * spacing, size))
+            cycles, rest = (size - lags) >> (spacing.bit_length() - 1), (size - lags) & (spacing - 1)
+            same, near = (np.clip(cells * spacing - lags, 0, spacing) for cells in (1, 2))
+            # Pairs in one cell count 2, and pairs in neighbouring cells −1.
+            pairs = cycles * (3 * same - near) + 3 * np.minimum(rest, same) - np.minimum(rest, near)
+            sums[: lags.size] += variance * pairs
+        return top + sums / stationary.pair_counts(size)
+
+    def _block_variances(self, size: int, scales: Indices) -> Array:
+        top, levels = self._levels(size)
+        result = np.full(scales.size, top)
+        for spacing, variance in levels:
+            result += 2 * variance * np.minimum(spacing / scales, 1) ** 2
+        return result

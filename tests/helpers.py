@@ -1,0 +1,31 @@
+"""Checks and plain implementations that several test files use."""
+
+import numpy as np
+
+
+def assert_mean_agrees(samples, expected, errors=4.5):
+    """The mean over the first axis lies within sampling error of the expected values."""
+    samples = np.asarray(samples)
+    error = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
+    scores = np.abs(samples.mean(axis=0) - expected) / (error + 1e-12)
+    assert scores.max() < errors, f"off by {scores.max():.1f} standard errors at {scores.argmax()}"
+
+
+def plain_fgn(hurst, lags):
+    lags = np.abs(np.asarray(lags, dtype=float))
+    return (np.abs(lags + 1) ** (2 * hurst) - 2 * lags ** (2 * hurst) + np.abs(lags - 1) ** (2 * hurst)) / 2
+
+
+def plain_fgn_matrix(hurst, size):
+    return plain_fgn(hurst, np.subtract.outer(np.arange(size), np.arange(size)))
+
+
+def block_mean_squares(traces, scale):
+    """For each trace, the mean square of its block means."""
+    whole = traces.shape[-1] // scale * scale
+    return (traces[..., :whole].reshape(*traces.shape[:-1], -1, scale).mean(axis=-1) ** 2).mean(axis=-1)
+
+
+def lag_products(traces, lag):
+    size = traces.shape[-1]
+    return (traces[..., : size - lag] * traces[..., lag:]).mean(axis=-1)
