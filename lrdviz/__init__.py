@@ -1,9 +1,40 @@
 """See, generate and measure long-range dependence."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from lrdviz.estimators import Estimate, estimate, estimate_all
 from lrdviz.estimators.normality import normality
 from lrdviz.generators import RMD, SRA, Circulant, Generator, Hosking, Micropulses, OnOff, Paxson, Perlin
+from lrdviz.studies.twin import fit
 from lrdviz.traffic.queueing import queue
 from lrdviz.traffic.shaping import Shaper, shape
 
+if TYPE_CHECKING:
+    from lrdviz.io.reading import Trace, read_trace
+    from lrdviz.io.settings import Settings
+    from lrdviz.studies.monte_carlo import study, summarise
+
 __version__ = "0.1.0"
+__all__ = [
+    "RMD", "SRA", "Circulant", "Estimate", "Generator", "Hosking", "Micropulses", "OnOff", "Paxson", "Perlin",
+    "Settings", "Shaper", "Trace", "estimate", "estimate_all", "fit", "normality", "queue", "read_trace",
+    "shape", "study", "summarise",
+]  # fmt: skip
+
+# Loaded on first use, since most of them bring in pandas.
+_ON_DEMAND = {
+    "Settings": "io.settings",
+    "Trace": "io.reading",
+    "read_trace": "io.reading",
+    "study": "studies.monte_carlo",
+    "summarise": "studies.monte_carlo",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _ON_DEMAND:
+        return getattr(importlib.import_module(f"lrdviz.{_ON_DEMAND[name]}"), name)
+    if name in ("plots", "dashboard"):
+        return importlib.import_module(f"lrdviz.{name}")
+    raise AttributeError(f"module 'lrdviz' has no attribute {name!r}")

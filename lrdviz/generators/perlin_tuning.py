@@ -26,7 +26,7 @@ def geometric(octaves: int, persistence: float) -> Array:
 
 
 @cached
-def _variance_time_terms(octaves: int, factor: int) -> Array:
+def variance_time_terms(octaves: int, factor: int) -> Array:
     """Each octave's part in the variance of block means at 1, f, f² … up to the reach."""
     steps = np.array(spacings(max(octaves, 2), factor), dtype=np.float64)
     scale, spacing = steps[::-1, None], steps[-octaves:]
@@ -51,7 +51,7 @@ def hurst_of(amplitudes: Array, factor: int, criterion: str) -> float:
         likelihood, spectra = _whittle_terms(octaves, factor)
         return likelihood.maximise(spectra @ powers)
     if criterion == "variance_time":
-        log_variances = np.log(_variance_time_terms(octaves, factor) @ powers)
+        log_variances = np.log(variance_time_terms(octaves, factor) @ powers)
     elif criterion == "asymptotic":
         # With endless octaves the variance at each scale follows that octave's own. A sum of smooth
         # octaves never falls faster than white noise does.

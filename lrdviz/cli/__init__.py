@@ -1,0 +1,52 @@
+"""The lrdviz command: arguments in, library calls, text out. One module for each subcommand."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+import lrdviz
+from lrdviz.cli import estimate, explore, generate, papers, study, tune
+
+_NEGATIVE = re.compile(r"-(\.?\d|inf)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="lrdviz", description=lrdviz.__doc__)
+    parser.add_argument("--version", action="version", version=f"lrdviz {lrdviz.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (explore, generate, tune, estimate, study, papers):
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.set_defaults(run=module.run)
+        module.add_arguments(command)
+    return parser
+
+
+def _join_negatives(arguments: Sequence[str]) -> list[str]:
+    """argparse takes -1e10 and -inf for options, unless they are joined to theirs."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and _NEGATIVE.match(argument) and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(_join_negatives(sys.argv[1:] if arguments is None else arguments))
+    if hasattr(sys.stdout, "reconfigure"):  # a legacy console cannot show every character
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        options.run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader has had enough; keep the last flush from failing too
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    except (ValueError, OSError) as error:
+        print(f"lrdviz: {error}", file=sys.stderr)
+        return 2
+    return 0

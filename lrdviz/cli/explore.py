@@ -1,0 +1,28 @@
+"""Serve the dashboard."""
+
+import argparse
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from lrdviz.io.settings import Settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, default=5006, help="default: 5006")
+    parser.add_argument("--address", default="127.0.0.1", help="to listen on; the default is this machine only")
+    parser.add_argument(
+        "--allow-origin", action="append", default=[], metavar="HOST[:PORT]", help="a name that visitors reach it by"
+    )
+    parser.add_argument("--processes", type=int, default=1, help="server processes; more than one needs Linux or macOS")
+    parser.add_argument("--settings", type=Path, metavar="FILE", help="open on a saved setting")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def run(options: argparse.Namespace) -> None:
+    from lrdviz.dashboard.server import serve
+
+    if not 0 < options.port < 65536 or options.processes < 1:
+        raise ValueError("The port must be from 1 to 65535, and the processes at least 1.")
+    settings = Settings.from_json(options.settings.read_bytes()) if options.settings else None
+    origins = [urlsplit(origin).netloc if "//" in origin else origin for origin in options.allow_origin]
+    serve(options.address, options.port, origins, options.processes, not options.no_browser, settings)

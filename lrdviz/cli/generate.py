@@ -1,0 +1,137 @@
+"""Write a trace as CSV, plain text or .npy."""
+
+import argparse
+import secrets
+import sys
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Future, wait
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import param
+
+from lrdviz.arrays import Array, as_count
+from lrdviz.cli.output import destination, progress_bar
+from lrdviz.generators import GENERATORS, Generator
+from lrdviz.io.settings import Settings, from_text, to_text
+from lrdviz.io.writing import CHUNK, FORMATS, chunks_of, write_chunks
+from lrdviz.traffic.shaping import shape
+
+_UNSET = argparse.SUPPRESS  # so that an option given before the generator's name survives
+
+
+def _add_output_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("trace and output", argument_default=_UNSET)
+    group.add_argument("--size", type=float, help="samples; default: 65536, or endless with --stream")
+    group.add_argument("--seed", type=int, help="the same seed gives the same trace; default: a fresh one")
+    group.add_argument("--stream", action="store_true", help="draw from a stream (rmd, micropulses, perlin)")
+    group.add_argument("--capacity", type=float, metavar="C", help="shape the trace into [0, C]")
+    group.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    group.add_argument("--format", choices=FORMATS, help="default: by the file's ending, else txt")
+
+
+def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -> None:
+    group = parser.add_argument_group("model", argument_default=_UNSET)
+    for name in kind.parameter_names():
+        parameter, flag = kind.param[name], "--" + name.replace("_", "-")
+        text = f"{parameter.doc} Default: {to_text(parameter.default)}."
+        if isinstance(parameter, param.Boolean):
+            group.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
+        else:
+            options = "|".join(parameter.objects) if isinstance(parameter, param.Selector) else None
+            group.add_argument(flag, metavar=options, help=text)
+    if "hurst" not in kind.param:
+        group.add_argument("--hurst", type=float, help="Tune the other parameters for this H.")
+    group.add_argument("--peakedness", type=float, help="Set the variance to mean × peakedness.")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--settings", type=Path, metavar="FILE", help="a saved setting, in place of a generator")
+    _add_output_options(parser)
+    kinds = parser.add_subparsers(dest="generator", metavar="GENERATOR")
+    for name, kind in GENERATORS.items():
+        command = kinds.add_parser(name, help=kind.title, description=kind.how_it_works)
+        _add_model_options(command, kind)
+        _add_output_options(command)
+
+
+def _model(name: str, given: dict[str, Any]) -> Generator:
+    kind = GENERATORS[name]
+    values = {
+        key: from_text(kind.param[key], value) if isinstance(value, str) else value
+        for key, value in given.items()
+        if key in (*kind.parameter_names(), "peakedness")
+    }
+    model = kind.aiming_at(given["hurst"], **values) if "hurst" in given.keys() - values.keys() else kind(**values)
+    if unused := values.keys() - {*model.active_parameters(), "peakedness"}:
+        raise ValueError(f"--{min(unused).replace('_', '-')} has no effect with the other options. See --help.")
+    return model
+
+
+def _settings(given: dict[str, Any]) -> Settings:
+    if bool(given["settings"]) == bool(given["generator"]):
+        raise ValueError(f"Give either --settings FILE or a generator: {', '.join(GENERATORS)}.")
+    if given["settings"]:
+        settings = Settings.from_json(given["settings"].read_bytes())
+    else:
+        settings = Settings(_model(given["generator"], given), seed=secrets.randbits(31))
+        if "seed" not in given and sys.stderr.isatty():
+            print(f"Using --seed {settings.seed}", file=sys.stderr)
+    settings.size = as_count(given.get("size", settings.size), "--size")
+    settings.seed = as_count(given.get("seed", settings.seed), "--seed", least=0)
+    settings.capacity = given.get("capacity", settings.capacity)
+    return settings
+
+
+def _whole_trace(settings: Settings, bar: Any) -> Array:
+    """Made in a thread, so that the clock keeps ticking and Ctrl-C is heard."""
+    made: Future[Array] = Future()
+
+    def make() -> None:
+        try:
+            made.set_result(settings.trace())
+        except Exception as error:
+            made.set_exception(error)
+
+    threading.Thread(target=make, daemon=True).start()
+    bar.set_description("generating", refresh=False)
+    while wait([made], timeout=0.2).not_done:
+        bar.update(0)
+    bar.set_description("writing", refresh=False)
+    return made.result()
+
+
+def _streamed(settings: Settings, size: int | None) -> Iterator[Array]:
+    if not hasattr(settings.model, "stream"):
+        able = ", ".join(name for name, kind in GENERATORS.items() if hasattr(kind, "stream"))
+        raise ValueError(f"{settings.generator} cannot stream. Leave out --stream, or use one of: {able}.")
+    stream = settings.model.stream(settings.seed)
+    stream = stream if settings.capacity is None else shape(stream, settings.capacity)
+    if size is None:
+        return (stream.take(CHUNK) for _ in count())
+    return (stream.take(min(CHUNK, size - start)) for start in range(0, size, CHUNK))
+
+
+def run(options: argparse.Namespace) -> None:
+    given = vars(options)
+    settings, path = _settings(given), given.get("output")
+    ending = Path(path or "").suffix.lower().lstrip(".")
+    form = given.get("format") or (ending if ending in FORMATS else "txt")
+    size = None if "stream" in given and "size" not in given else settings.size
+    if size is None and path not in (None, "-") and not Path(path).is_fifo():
+        raise ValueError("An endless stream would fill the disk. Give --size, or read it from standard output.")
+    if form == "npy" and path in (None, "-") and sys.stdout.isatty():
+        raise ValueError("A .npy file is binary. Give --output FILE, or redirect it.")
+
+    with destination(path) as file, progress_bar(size, "samples") as bar:
+        bar.disable = bar.disable or file.isatty()
+        chunks = _streamed(settings, size) if "stream" in given else chunks_of(_whole_trace(settings, bar))
+
+        def counted() -> Iterator[Array]:
+            for chunk in chunks:
+                yield chunk
+                bar.update(chunk.size)
+
+        write_chunks(file, counted(), form, size)

@@ -1,0 +1,42 @@
+"""Text and progress for a terminal."""
+
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, BinaryIO
+
+from tqdm import tqdm
+
+from lrdviz.io.writing import replacing
+
+
+def progress_bar(total: int | None, unit: str) -> Any:
+    """Shows on a terminal only, and only once the work has taken a moment."""
+    return tqdm(total=total, unit=f" {unit}", unit_scale=True, delay=0.5, disable=None, leave=False, miniters=0)
+
+
+def print_table(rows: Sequence[Sequence[object]]) -> None:
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(str(cell).ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def print_list(heading: str, sentences: Iterable[str]) -> None:
+    items = [textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ") for sentence in sentences]
+    if items:
+        print(f"\n{heading}", *items, sep="\n")
+
+
+@contextmanager
+def destination(path: str | None) -> Iterator[BinaryIO]:
+    if path in (None, "-"):
+        yield sys.stdout.buffer
+        return
+    try:
+        with replacing(str(path)) as file:
+            yield file
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise ValueError(f"Cannot write {path}: {error.strerror}. Any file of that name is unchanged.") from error

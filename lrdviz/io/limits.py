@@ -1,0 +1,15 @@
+"""How much one file may ask of the machine."""
+
+MEGABYTE = 10**6
+MAX_UPLOAD_BYTES = 100 * MEGABYTE  # in the dashboard
+MAX_FILE_BYTES = 1000 * MEGABYTE  # in the library and the command
+MAX_UNPACKED_BYTES = 100 * MEGABYTE  # of .xlsx and .gz
+MAX_COLUMNS = 1000
+MAX_CELLS = 60_000_000  # rows × columns of a text table
+MAX_SHEET_CELLS = 3_000_000
+MAX_VALUES = 2**24  # rows, bins or filled samples in one trace
+
+
+def refuse_past(limit: int, amount: float, what: str, way_out: str) -> None:
+    if amount > limit:
+        raise ValueError(f"That is {amount:,.0f} {what}, and the limit is {limit:,}. {way_out}.")

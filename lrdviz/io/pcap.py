@@ -1,0 +1,84 @@
+"""Times and wire lengths from pcap and pcapng.
+
+dpkt's readers drop the length on the wire and assume one interface, so this walks the records with
+dpkt's own header definitions.
+"""
+
+import struct
+from array import array
+
+import dpkt
+import numpy as np
+
+from lrdviz.arrays import Array, Indices
+from lrdviz.io.text import counted
+
+_PCAPNG = struct.pack(">I", dpkt.pcapng.PCAPNG_BT_SHB)
+_NANOSECOND_MAGICS = (dpkt.pcap.TCPDUMP_MAGIC_NANO, dpkt.pcap.PMUDPCT_MAGIC_NANO)
+_LONGEST_PACKET = 2**24
+
+
+def is_capture(data: bytes) -> bool:
+    pcapng = data[:4] == _PCAPNG and data[8:12] in (b"\x1a\x2b\x3c\x4d", b"\x4d\x3c\x2b\x1a")
+    return pcapng or int.from_bytes(data[:4]) in dpkt.pcap.MAGIC_TO_PKT_HDR
+
+
+def _read_pcap(data: bytes, times: array, sizes: array) -> int:
+    magic = int.from_bytes(data[:4])
+    header = struct.Struct(dpkt.pcap.MAGIC_TO_PKT_HDR[magic].__hdr_fmt__)
+    tick, at = 1 if magic in _NANOSECOND_MAGICS else 1000, dpkt.pcap.FileHdr.__hdr_len__
+    while at + header.size <= len(data):
+        seconds, ticks, captured, on_wire = header.unpack_from(data, at)[:4]
+        if at + header.size + captured > len(data) or not 0 < on_wire <= _LONGEST_PACKET or ticks * tick > 10**9:
+            break
+        times.append(seconds * 10**9 + ticks * tick)
+        sizes.append(on_wire)
+        at += header.size + captured
+    return at
+
+
+def _clock_of(block: bytes, order: str) -> tuple[int, int]:
+    """An interface's ticks a second, and its offset in seconds."""
+    kind = dpkt.pcapng.InterfaceDescriptionBlockLE if order == "<" else dpkt.pcapng.InterfaceDescriptionBlock
+    options = {option.code: option.data for option in kind(block).opts}
+    resolution = options.get(dpkt.pcapng.PCAPNG_OPT_IF_TSRESOL, b"\x06")[0]
+    (offset,) = struct.unpack(order + "q", options.get(dpkt.pcapng.PCAPNG_OPT_IF_TSOFFSET, bytes(8)))
+    return (2 if resolution & 0x80 else 10) ** (resolution & 0x7F), offset
+
+
+def _read_pcapng(data: bytes, times: array, sizes: array, notes: list[str]) -> int:
+    at, order, untimed = 0, "<", 0
+    clocks: list[tuple[int, int]] = []
+    while at + 12 <= len(data):
+        if data[at : at + 4] == _PCAPNG:
+            order, clocks = "<" if data[at + 8] == 0x4D else ">", []
+        kind, length = struct.unpack_from(order + "II", data, at)
+        if length < 12 or length % 4 or at + length > len(data):
+            break
+        try:
+            if kind == dpkt.pcapng.PCAPNG_BT_IDB:
+                clocks.append(_clock_of(data[at : at + length], order))
+            elif kind in (dpkt.pcapng.PCAPNG_BT_EPB, dpkt.pcapng.PCAPNG_BT_PB):
+                fields = "IIIII" if kind == dpkt.pcapng.PCAPNG_BT_EPB else "HxxIIII"
+                interface, high, low, _, on_wire = struct.unpack_from(order + fields, data, at + 8)
+                ticks_a_second, offset = clocks[interface]
+                times.append((high << 32 | low) * 10**9 // ticks_a_second + offset * 10**9)
+                sizes.append(on_wire)
+            untimed += kind == dpkt.pcapng.PCAPNG_BT_SPB
+        except (dpkt.Error, struct.error, IndexError, OverflowError, UnicodeDecodeError):
+            break
+        at += length
+    if untimed:
+        notes.append(f"Left out {counted(untimed, 'packet')} stored without a time.")
+    return at
+
+
+def read_capture(data: bytes, notes: list[str]) -> tuple[Indices, Array]:
+    """Each packet's time in nanoseconds, and its length on the wire."""
+    times, sizes = array("q"), array("d")
+    end = _read_pcapng(data, times, sizes, notes) if data[:4] == _PCAPNG else _read_pcap(data, times, sizes)
+    if not times:
+        raise ValueError("The capture holds no readable packets. It may be empty or damaged.")
+    if end < len(data):
+        notes.append(f"The capture is cut short or damaged after packet {len(times):,}; the last {len(data) - end:,} bytes were left out.")
+    return np.array(times), np.array(sizes)

@@ -1,0 +1,27 @@
+"""Correlation against lag."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.estimators.curves import Curves
+from lrdviz.plots.chart import Chart, Limits
+from lrdviz.plots.curves import Drawn, curve_layers
+
+
+def chart(drawn: Sequence[Drawn], fit_range: Limits | None = None, log: bool = True) -> Chart:
+    last = max(int(each.curves.lags[-1]) for each in drawn)
+    if not log:
+        last = min(last, int(1.25 * max(fit_range[1] if fit_range else 0, 80)))
+
+    def xy(curves: Curves) -> tuple[Array, Array]:
+        if log:
+            return curves.lags * 1.0, np.abs(curves.acf)
+        shown = slice(np.searchsorted(curves.lags, last) + 1)
+        return np.append(0.0, curves.lags[shown]), np.append(1.0, curves.acf[shown])
+
+    layers, ylim = curve_layers(drawn, xy, fit_range, log=log, decades=4)
+    caption = "Correlation fades as a power of the lag" + (": a straight line here." if log else ", never quite to zero.")
+    ylabel = "size of correlation" if log else "correlation"
+    return Chart("Autocorrelation", caption, "lag (samples)", ylabel, layers, (0.9 if log else 0, last), ylim, log, log)

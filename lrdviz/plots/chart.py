@@ -1,0 +1,140 @@
+"""A plot as plain data: screen-sized arrays and their meanings, with no plotting library in sight."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Kind = Literal["line", "points", "boxes", "segments", "image"]
+Limits = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Style:
+    colour: str
+    dash: str = "solid"
+    marker: str = "circle"
+    width: float = 2
+    alpha: float = 1
+
+
+# After Okabe and Ito's colour-blind-safe set, at a lightness that works on white and on near-black.
+STYLES = {
+    "sample": Style("#2385c4", width=1),
+    "theory": Style("#e0650f"),
+    "fgn": Style("#8a8a8a", dash="dashed"),
+    "fit": Style("#00a077", dash="dotted", width=3),
+    "range": Style("#00a077", alpha=0.13),
+    "other": Style("#cc79a7", dash="dashdot", marker="triangle", width=1.5),
+    "faint": Style("#8a8a8a", width=1, alpha=0.55),
+    "mark": Style("#e0650f", marker="diamond"),
+}
+_SERIES = (
+    *(("#2385c4", "solid", "circle"), ("#e0650f", "dashed", "square"), ("#00a077", "dotted", "triangle")),
+    *(("#cc79a7", "dashdot", "diamond"), ("#c9a000", "dotdash", "inverted_triangle")),
+    *(("#56b4e9", "dashed", "hex"), ("#8a8a8a", "solid", "plus"), ("#9a6fd8", "dotted", "star")),
+)
+
+
+def series_style(index: int) -> Style:
+    """For things of one kind that are set side by side."""
+    return Style(*_SERIES[index % len(_SERIES)])
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    kind: Kind
+    style: Style
+    columns: dict[str, np.ndarray]  # under the names that Bokeh's glyph reads
+    label: str = ""
+
+
+def _for_screen(values: ArrayLike) -> np.ndarray:
+    """float32 halves what is sent, unless it would blur or lose the values."""
+    array = np.asarray(values, dtype=np.float64)
+    largest = np.abs(array).max(initial=0)
+    fits = array.size and 1e-20 < largest < 1e30 and np.ptp(array) > 1e-3 * largest
+    return array.astype(np.float32) if fits else array
+
+
+def line(x: ArrayLike, y: ArrayLike, style: Style, label: str = "") -> Layer:
+    return Layer("line", style, {"x": _for_screen(x), "y": _for_screen(y)}, label)
+
+
+def points(x: ArrayLike, y: ArrayLike, style: Style, label: str = "") -> Layer:
+    return Layer("points", style, {"x": _for_screen(x), "y": _for_screen(y)}, label)
+
+
+def boxes(left: ArrayLike, bottom: ArrayLike, right: ArrayLike, top: ArrayLike, style: Style) -> Layer:
+    sides = map(_for_screen, np.broadcast_arrays(left, bottom, right, top))
+    return Layer("boxes", style, dict(zip(("left", "bottom", "right", "top"), sides, strict=True)))
+
+
+def segments(x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, style: Style) -> Layer:
+    ends = map(_for_screen, np.broadcast_arrays(x0, y0, x1, y1))
+    return Layer("segments", style, dict(zip(("x0", "y0", "x1", "y1"), ends, strict=True)))
+
+
+def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:
+    """Row 0 lies at the lower y."""
+    frame = {"x": xlim[0], "y": ylim[0], "dw": xlim[1] - xlim[0], "dh": ylim[1] - ylim[0]}
+    columns = {name: np.array([value]) for name, value in frame.items()}
+    return Layer("image", STYLES["sample"], {"image": values.astype(np.float32), **columns})
+
+
+def band(span: Limits | None, ylim: Limits, logy: bool, style: Style = STYLES["range"]) -> Layer:
+    """A stretch of the x axis, shaded well past the top and the bottom."""
+    low, high = (ylim[0] / 1e6, ylim[1] * 1e6) if logy else (3 * ylim[0] - 2 * ylim[1], 3 * ylim[1] - 2 * ylim[0])
+    return boxes([span[0]], low, span[1], high, style) if span else boxes([], [], [], [], style)
+
+
+def limits_of(*arrays: ArrayLike, log: bool = False, decades: float = 12) -> Limits:
+    """The span of the values. A log axis skips those that are not positive, and shows only so many decades."""
+    values = np.concatenate([np.ravel(array) for array in arrays]).astype(np.float64)
+    values = values[values > 0] if log else values
+    if not values.size:
+        return (0.001, 1.0) if log else (0.0, 1.0)
+    low, high = float(values.min()), float(values.max())
+    if log:
+        return min(max(low, high / 10**decades), high / 10), high
+    return (low, high) if high > low else (low - max(abs(low), 1) / 2, high + max(abs(low), 1) / 2)
+
+
+def padded(limits: Limits, log: bool, share: float = 0.06) -> Limits:
+    low, high = np.log(limits) if log else limits
+    wider = np.array([low - share * (high - low), high + share * (high - low)])
+    low, high = np.exp(wider) if log else wider
+    return float(low), float(high)
+
+
+@dataclass(frozen=True)
+class Colours:
+    label: str
+    limits: Limits
+    diverging: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    caption: str  # one sentence on what to look for
+    xlabel: str
+    ylabel: str
+    layers: dict[str, Layer]
+    xlim: Limits  # shown as it is
+    ylim: Limits  # what the data needs; the axis adds a margin, unless it is fixed
+    logx: bool = False
+    logy: bool = False
+    fixed_y: bool = False
+    colours: Colours | None = None
+    yticks: tuple[str, ...] = ()  # names for 0, 1, 2 … in place of numbers
+    extent: Limits | None = None  # of the whole x axis, if the plot can be zoomed
+    legend: str | None = field(default=None)  # its corner, if the page has no key of its own
+
+    @property
+    def structure(self) -> tuple[object, ...]:
+        """Charts that agree in this differ only in their data, limits and words."""
+        layers = tuple((name, layer.kind, layer.style, layer.label) for name, layer in self.layers.items())
+        colours = self.colours and (self.colours.label, self.colours.diverging, self.xlabel)
+        return layers, self.logx, self.logy, colours, self.yticks, self.extent is None, self.legend

@@ -1,0 +1,69 @@
+"""One estimator's fit, all the estimates together, and the Q-Q plot."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from lrdviz.estimators import METHODS, Estimate
+from lrdviz.estimators.normality import Normality
+from lrdviz.plots.chart import STYLES, Chart, band, limits_of, line, padded, points, segments
+from lrdviz.plots.curves import fit_layer
+
+_STATISTICS = {
+    "variance_time": "variance of block means",
+    "rs": "rescaled range R/S",
+    "dfa": "squared fluctuation",
+    "wavelet": "wavelet energy",
+}
+
+
+def fit_chart(fit: Estimate) -> Chart:
+    shown, (fine, coarse) = fit.points, fit.fit_range
+    low, high = (shown.y, shown.y) if shown.low is None or shown.high is None else (shown.low, shown.high)
+    ylim = limits_of(low, high, shown.fitted[shown.used], log=True)
+    layers = {
+        "range": band((0.5 / coarse, 0.5 / fine) if shown.spectral else (fine / 1.15, coarse * 1.15), ylim, True),
+        "intervals": segments(shown.x, low, shown.x, high, STYLES["sample"]),
+        "points": points(shown.x, shown.y, STYLES["sample"], "sample"),
+        "fit": fit_layer(fit),
+    }
+    name = METHODS[fit.method]
+    return Chart(
+        f"{name[0].upper()}{name[1:]} fit",
+        "Trust the estimate only where the points follow the fitted line.",
+        "frequency (cycles a sample)" if shown.spectral else "scale (samples)",
+        _STATISTICS.get(fit.method, "power"),
+        layers,
+        padded(limits_of(shown.x, log=True), True),
+        ylim,
+        logx=True,
+        logy=True,
+    )
+
+
+def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
+    rows = np.arange(len(fits))
+    low, high = np.array([fit.interval for fit in fits.values()]).reshape(-1, 2).T
+    layers = {
+        "independent": line([0.5, 0.5], [-1, len(METHODS)], STYLES["fgn"]),
+        "intervals": segments(low, rows, high, rows, STYLES["sample"]),
+        "estimates": points([fit.hurst for fit in fits.values()], rows, STYLES["sample"]),
+    }
+    return Chart(
+        "Estimates",
+        "If the data is fGn, the 95% intervals overlap. The dashed line is no memory.",
+        "Hurst parameter H",
+        "",
+        layers,
+        padded(limits_of(low, high, [0.5, 1]), False, 0.04),
+        (len(fits) - 0.5, -0.5),
+        fixed_y=True,
+        yticks=tuple(METHODS[method] for method in fits),
+    )
+
+
+def qq_chart(check: Normality) -> Chart:
+    ends = limits_of(check.expected)
+    layers = {"gaussian": line(ends, ends, STYLES["fgn"]), "quantiles": points(check.expected, check.observed, STYLES["sample"])}
+    caption = "Gaussian values lie on the dashed line; a heavy tail bends away."
+    return Chart("Q-Q plot", caption, "Gaussian quantile", "observed quantile", layers, padded(ends, False), limits_of(check.observed, ends))

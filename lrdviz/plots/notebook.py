@@ -1,0 +1,89 @@
+"""Static HoloViews objects, for notebooks and scripts."""
+
+from typing import Any
+
+import holoviews as hv
+import pandas as pd
+
+from lrdviz.arrays import Seed, as_count, as_series
+from lrdviz.estimators import Estimate, FitRange, estimate_all
+from lrdviz.estimators.normality import normality
+from lrdviz.estimators.series import SHORTEST
+from lrdviz.generators import Generator
+from lrdviz.plots import bias, covariance, estimates, linked, traces
+from lrdviz.plots.chart import STYLES, Chart
+from lrdviz.plots.rendering import to_holoviews
+from lrdviz.studies.analysis import MATRIX_VIEWS, Subject, Theory
+from lrdviz.studies.monte_carlo import summarise
+
+
+def _sized(chart: Chart) -> hv.Overlay:
+    return to_holoviews(chart, width=760 if chart.extent else 380, height=300)
+
+
+class Plots:
+    """The plots of a generator, with its theory, or of a series of your own.
+
+    >>> import lrdviz
+    >>> type(Plots(lrdviz.RMD(m=0, n=1), size=4096).variance_time()).__name__
+    'Overlay'
+    """
+
+    def __init__(self, source: Any, size: int = 2**16, rng: Seed = 1, fit_range: FitRange = (4, 256)) -> None:
+        if isinstance(source, Generator):
+            self._subject = Subject.generated(Theory(source.replace(), as_count(size, "size", SHORTEST)), rng)
+        else:
+            self._subject = Subject(as_series(source, SHORTEST))
+        self.fit_range = fit_range
+
+    def _traces(self, aggregation: int, path: bool) -> list[traces.Drawn]:
+        shown = traces.Shown.of(self._subject.values, self._subject.mean, as_count(aggregation, "aggregation"), path)
+        return [(shown, STYLES["sample"], "")]
+
+    def _curve(self, name: str, log: bool = True) -> hv.Overlay:
+        fits = self._subject.ranged_fits(self.fit_range)
+        return _sized(linked.curve_charts(self._subject, self.fit_range, fits, log)[name])
+
+    def trace(self, aggregation: int = 1, path: bool = False, window: tuple[int, int] | None = None) -> hv.Overlay:
+        """Drawn as an envelope: give a window of samples to see detail."""
+        return _sized(traces.chart(self._traces(aggregation, path), window))
+
+    def histogram(self, aggregation: int = 1) -> hv.Overlay:
+        return _sized(traces.histogram(self._traces(aggregation, False))).opts(ylabel="value")
+
+    def variance_time(self) -> hv.Overlay:
+        return self._curve("variance_time")
+
+    def periodogram(self) -> hv.Overlay:
+        return self._curve("periodogram")
+
+    def acf(self, log: bool = True) -> hv.Overlay:
+        return self._curve("acf", log)
+
+    def covariance(self, size: int = 32, view: str = "own") -> hv.Overlay:
+        """`view` is "own", "fgn" or "difference"."""
+        if view not in MATRIX_VIEWS.values() or not 2 <= size <= 1024:
+            raise ValueError(f"The view is one of {', '.join(MATRIX_VIEWS.values())}, and the size from 2 to 1024.")
+        return _sized(covariance.chart(self._subject.matrix(size, view), view))
+
+    def estimates(self) -> hv.Overlay:
+        return _sized(estimates.interval_chart(estimate_all(self._subject.values)))
+
+    def qq(self) -> hv.Overlay:
+        return _sized(estimates.qq_chart(normality(self._subject.values)))
+
+    def layout(self) -> hv.Layout:
+        """The explorer's plots together."""
+        plots = [self.trace().opts(width=380), self.histogram(), self.variance_time(), self.periodogram(), self.acf(), self.covariance()]
+        return hv.Layout(plots).cols(2).opts(shared_axes=False, merge_tools=False, backend="bokeh")
+
+
+def plot_estimate(fit: Estimate) -> hv.Overlay:
+    """The points that an estimator fitted, its range and its line."""
+    return _sized(estimates.fit_chart(fit))
+
+
+def plot_study(table: pd.DataFrame) -> hv.Layout:
+    """Bias with intervals, from the table that `lrdviz.study` returns."""
+    plots = [to_holoviews(chart, width=480, height=380) for chart in bias.charts(summarise(table))]
+    return hv.Layout(plots).cols(2).opts(shared_axes=False, merge_tools=False, backend="bokeh")

@@ -1,0 +1,33 @@
+"""Charts as one HTML file that needs no network."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from bokeh.embed import components
+from bokeh.resources import Resources
+
+from lrdviz.plots.chart import Chart
+from lrdviz.plots.rendering import to_bokeh
+
+_STYLE = """
+body { font: 15px/1.4 system-ui, sans-serif; margin: 1.5em; color: #222; }
+main { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(440px, 100%), 1fr)); gap: 1.5em; }
+figure { margin: 0; min-width: 0; } .wide { grid-column: 1 / -1; } pre { background: #f3f3f3; padding: 1em; overflow: auto; }
+"""
+
+
+def offline_html(title: str, charts: Sequence[Chart], sentences: Iterable[str] = (), code: str = "") -> str:
+    script, plots = components([to_bokeh(chart, title="", responsive=True, height=320) for chart in charts])
+    figures = "".join(
+        f'<figure class="{"wide" if chart.extent else ""}"><figcaption><b>{escape(chart.title)}.</b> '
+        f"{escape(chart.caption.partition(' Scroll')[0])}</figcaption>{plot}</figure>"
+        for chart, plot in zip(charts, plots, strict=True)
+    )
+    paragraphs = "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
+    return (
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
+        '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
+        f"<style>{_STYLE}</style>{Resources('inline', components=['bokeh']).render_js()}</head>"
+        f"<body><h1>{escape(title)}</h1>{paragraphs}<main>{figures}</main>"
+        f"{f'<pre>{escape(code)}</pre>' if code else ''}{script}</body></html>\n"
+    )

@@ -1,0 +1,17 @@
+"""Power against frequency."""
+
+from collections.abc import Sequence
+
+from lrdviz.estimators import Estimate
+from lrdviz.plots.chart import Chart, Limits
+from lrdviz.plots.curves import Drawn, curve_layers, fit_layer
+
+
+def chart(drawn: Sequence[Drawn], fit_range: Limits | None = None, fit: Estimate | None = None) -> Chart:
+    span = fit_range and (0.5 / fit_range[1], 0.5 / fit_range[0])
+    layers, ylim = curve_layers(drawn, lambda curves: (curves.frequencies, curves.power), span)
+    if fit_range:
+        layers["fit"] = fit_layer(fit)
+    xlim = 0.8 * min(float(each.curves.frequencies[0]) for each in drawn), 0.55
+    caption = "Power climbs towards low frequency, with slope 1 − 2H."
+    return Chart("Periodogram", caption, "frequency (cycles a sample)", "power", layers, xlim, ylim, True, True)

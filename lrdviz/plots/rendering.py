@@ -1,0 +1,95 @@
+"""A chart as a HoloViews object, for notebooks and the dashboard alike."""
+
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+import numpy as np
+from bokeh import models
+
+from lrdviz.plots.chart import Chart, Layer, padded
+
+_DIVERGING = "RdBu_r"
+_SEQUENTIAL = "viridis"
+
+
+def _element(layer: Layer, chart: Chart) -> Any:
+    columns, style = layer.columns, layer.style
+    stroke = {"color": style.colour, "alpha": style.alpha}
+    if layer.kind == "line":
+        curve = hv.Curve((columns["x"], columns["y"]), label=layer.label)
+        return curve.opts(line_width=style.width, line_dash=style.dash, backend="bokeh", **stroke)
+    if layer.kind == "points":
+        size = 12 if columns["x"].size == 1 else 6
+        scatter = hv.Scatter((columns["x"], columns["y"]), label=layer.label)
+        return scatter.opts(size=size, marker=style.marker, backend="bokeh", **stroke)
+    if layer.kind == "boxes":
+        return hv.Rectangles(tuple(columns.values())).opts(line_color=None, backend="bokeh", **stroke)
+    if layer.kind == "segments":
+        return hv.Segments(tuple(columns.values())).opts(line_width=max(style.width, 1.5), backend="bokeh", **stroke)
+    assert chart.colours is not None
+    rows, cells = columns["image"].shape
+    x = columns["x"] + (np.arange(cells) + 0.5) * columns["dw"] / cells
+    y = columns["y"] + (np.arange(rows) + 0.5) * columns["dh"] / rows
+    whole = "{0}" if columns["dw"][0] == cells else "{0.00}"
+    tips = [(chart.xlabel, "$x" + whole), (chart.ylabel, "$y" + whole), (chart.colours.label, "@image{0.0000}")]
+    return hv.Image((x, y, columns["image"])).opts(
+        cmap=_DIVERGING if chart.colours.diverging else _SEQUENTIAL,
+        clim=chart.colours.limits,
+        colorbar=True,
+        colorbar_opts={"width": 8, "padding": 4, "background_fill_alpha": 0},
+        tools=[models.HoverTool(tooltips=tips, visible=False)],
+        backend="bokeh",
+    )
+
+
+def _finish(chart: Chart, figure: models.Plot) -> None:
+    """What HoloViews has no option for."""
+    figure.output_backend = "canvas"  # quicker than WebGL at this size, and needs no GPU
+    for name, renderer in zip(chart.layers, figure.renderers, strict=True):
+        renderer.name = name
+        renderer.selection_glyph = renderer.nonselection_glyph = renderer.muted_glyph = None
+    tools = [models.SaveTool(filename=chart.title.lower().replace(" ", "-"))]
+    if chart.extent:
+        wheel = models.WheelZoomTool(dimensions="width", maintain_focus=False, zoom_on_axis=False, speed=1 / 250)
+        tools = [models.PanTool(dimensions="width"), models.BoxZoomTool(dimensions="width"), wheel, models.ResetTool(), *tools]
+        figure.toolbar.active_scroll = wheel
+        figure.x_range.update(bounds=chart.extent, min_interval=8)
+        figure.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
+    figure.toolbar.update(logo=None, autohide=not chart.extent, tools=[*figure.toolbar.tools, *tools])
+    figure.toolbar_inner = True
+    for axis in (*figure.xaxis, *figure.yaxis):
+        axis.axis_label_text_font_style = "normal"
+        if hasattr(axis.ticker, "desired_num_ticks") and not (chart.extent and axis in figure.xaxis):
+            axis.ticker.desired_num_ticks = 4
+
+
+def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
+    ylim = chart.ylim if chart.fixed_y else padded(chart.ylim, chart.logy)
+    defaults: dict[str, Any] = {
+        "title": chart.title,
+        "xlabel": chart.xlabel,
+        "ylabel": chart.ylabel,
+        "xlim": chart.xlim,
+        "ylim": (min(ylim), max(ylim)),
+        "invert_yaxis": ylim[0] > ylim[1],
+        "logx": chart.logx,
+        "logy": chart.logy,
+        "show_grid": chart.colours is None,
+        "show_legend": True,
+        "legend_position": chart.legend or ("top_left" if chart.extent else "bottom_left"),
+        "legend_opts": {"background_fill_alpha": 0.6, "border_line_alpha": 0, "spacing": 0, "click_policy": "none"},
+        "shared_axes": False,  # or axes of the same name would link across plots
+        "toolbar": "above",
+        "default_tools": [],
+        "active_tools": [],
+        "hooks": [lambda plot, _: _finish(chart, plot.state)],
+    }
+    if chart.yticks:
+        defaults["yticks"] = list(enumerate(chart.yticks))
+    elements = [_element(layer, chart).opts(default_tools=[], backend="bokeh") for layer in chart.layers.values()]
+    return hv.Overlay(elements).opts(backend="bokeh", **(defaults | options))
+
+
+def to_bokeh(chart: Chart, **options: Any) -> models.Plot:
+    return hv.render(to_holoviews(chart, **options), backend="bokeh")

@@ -1,0 +1,110 @@
+"""From a setting or from data to the numbers that the linked plots show. Each stage is computed once."""
+
+import time
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from lrdviz.arrays import Array, Seed
+from lrdviz.estimators import Estimate, FitRange, estimator_named, whittle
+from lrdviz.estimators.curves import Curves, expected_curves, fgn_curves, measured_curves
+from lrdviz.estimators.series import Series
+from lrdviz.generators import Generator
+from lrdviz.theory import fgn, stationary
+
+MATRIX_VIEWS = {"its own": "own", "fGn's": "fgn", "the difference": "difference"}
+
+
+@dataclass(eq=False)
+class Theory:
+    """What a generator claims for traces of one size. The model must not change afterwards."""
+
+    model: Generator
+    size: int
+
+    @cached_property
+    def curves(self) -> Curves:
+        return expected_curves(self.model.autocovariance(self.size), self.model.variance_time(self.size)[1])
+
+    @cached_property
+    def hurst(self) -> float:
+        return self.model.target_hurst
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        return self.model.remarks(self.size)
+
+
+@dataclass(eq=False)
+class Subject:
+    """A trace, with the theory of its generator if it has one."""
+
+    values: Array
+    theory: Theory | None = None
+    seconds: float | None = None  # that it took to generate
+    start: int = 0  # of this stretch in the whole trace
+    _matrices: dict[int, Array] = field(default_factory=dict)
+
+    @classmethod
+    def generated(cls, theory: Theory, seed: Seed) -> "Subject":
+        began = time.perf_counter()
+        values = theory.model.sample(theory.size, seed)
+        return cls(values, theory, time.perf_counter() - began)
+
+    def stretch(self, selection: tuple[int, int] | None) -> "Subject":
+        if selection is None:
+            return self
+        return Subject(self.values[selection[0] : selection[1]], self.theory, start=selection[0])
+
+    @cached_property
+    def series(self) -> Series:
+        return Series(self.values)
+
+    @cached_property
+    def mean(self) -> float:
+        return self.theory.model.mean if self.theory else float(self.values.mean())
+
+    @cached_property
+    def curves(self) -> Curves:
+        return measured_curves(self.series, self.mean, self.theory.curves.variance if self.theory else None)
+
+    @cached_property
+    def whittle(self) -> Estimate:
+        return whittle.fit(self.series)
+
+    @property
+    def reference(self) -> tuple[float, float]:
+        """The H and the variance of the fGn that it aims at; for data, of the fGn that fits best."""
+        if self.theory:
+            return self.theory.hurst, self.theory.model.variance
+        return self.whittle.hurst, self.whittle.details["variance"]
+
+    @cached_property
+    def fgn_curves(self) -> Curves:
+        return fgn_curves(*self.reference, self.theory.size if self.theory else self.values.size)
+
+    def ranged_fits(self, fit_range: FitRange) -> dict[str, Estimate | None]:
+        """The two estimates that follow the fit range. None where the range holds too little."""
+        fits: dict[str, Estimate | None] = {}
+        series = self.series
+        for method in ("variance_time", "periodogram"):
+            try:
+                fits[method] = estimator_named(method)(series, fit_range, True)
+            except ValueError:
+                fits[method] = None
+        return fits
+
+    def matrix(self, size: int, view: str) -> Array:
+        """The covariance of a trace of this size, over the variance; for data, its sample correlation."""
+        if view == "fgn":
+            return fgn.covariance_matrix(self.reference[0], size)
+        if size not in self._matrices:
+            if self.theory:
+                self._matrices = {size: self.theory.model.covariance_matrix(size) / self.theory.model.variance}
+            else:
+                sums = stationary.lag_sums(self.series.values, min(size, self.values.size))
+                self._matrices = {size: scipy.linalg.toeplitz(np.pad(sums / sums[0], (0, size - sums.size)))}
+        own = self._matrices[size]
+        return own - self.matrix(size, "fgn") if view == "difference" else own

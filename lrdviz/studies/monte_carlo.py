@@ -1,0 +1,163 @@
+"""Generators × H × estimators × replicates, on any executor."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lrdviz.arrays import as_count
+from lrdviz.estimators import METHODS, estimator_named
+from lrdviz.estimators.result import Z_95
+from lrdviz.estimators.series import SHORTEST, Series
+from lrdviz.generators import Generator, generator_named
+
+MAX_ROWS = 10**7
+COLUMNS = ["generator", "hurst", "method", "replicate", "estimate", "low", "high"]
+_BATCH_COST = 2**17  # small enough that cancelling is prompt
+_LOCAL_THREADS = 2
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Plain data, so that any executor can ship it."""
+
+    label: str
+    kind: type[Generator]
+    parameters: dict[str, Any]
+    hurst: float
+    size: int
+    seed: int
+    replicates: range
+    methods: tuple[str, ...]
+    corrected: bool
+
+
+def run_batch(batch: Batch) -> list[tuple[Any, ...]]:
+    model, rows = batch.kind(**batch.parameters), []
+    for replicate in batch.replicates:
+        # The seed depends on the replicate alone: not on the worker, nor on what else is in the study.
+        series = Series(model.sample(batch.size, rng=np.random.SeedSequence([batch.seed, replicate])))
+        for method in batch.methods:
+            fit = estimator_named(method)(series, None, batch.corrected)
+            rows.append((batch.label, batch.hurst, method, replicate, fit.hurst, *fit.interval))
+    return rows
+
+
+def _label(model: Generator) -> str:
+    plain = type(model)().parameters()
+    changed = [
+        f"{name}={value}" if np.isscalar(value) else name
+        for name, value in model.parameters().items()
+        if name not in ("hurst", "persistence") and not np.array_equal(value, plain.get(name))
+    ]
+    return type(model).__name__ + (f"({', '.join(changed)})" if changed else "")
+
+
+def _listed(values: Any, what: str) -> list[Any]:
+    listed = [values] if isinstance(values, str | int | float | Generator) else list(values)
+    if not listed:
+        raise ValueError(f"A study needs at least one {what}.")
+    return list(dict.fromkeys(listed))
+
+
+def plan(generators: Any, hursts: Any, methods: Any, replicates: int, size: int, seed: int, corrected: bool) -> list[Batch]:
+    """Checks every setting before any work starts."""
+    hursts, methods = _listed(hursts, "H"), _listed(methods, "estimator")
+    models = [each if isinstance(each, Generator) else generator_named(each)() for each in _listed(generators, "generator")]
+    replicates, size, seed = as_count(replicates, "replicates"), as_count(size, "size", SHORTEST), as_count(seed, "seed", 0)
+    for method in methods:
+        estimator_named(method)
+    if len(models) * len(hursts) * len(methods) * replicates > MAX_ROWS:
+        raise ValueError(f"A study has at most {MAX_ROWS:,} rows. Use fewer replicates or settings.")
+    batches = []
+    for label, model in {_label(model): model for model in models}.items():
+        for hurst in hursts:
+            others = {name: value for name, value in model.parameters().items() if name != "hurst"}
+            aimed = type(model).aiming_at(float(hurst), **others)
+            step = int(np.clip(_BATCH_COST // aimed.cost(aimed.checked_size(size)), 1, 10))
+            for first in range(0, replicates, step):
+                numbers = range(first, min(first + step, replicates))
+                batches.append(Batch(label, type(model), aimed.parameters(), float(hurst), size, seed, numbers, tuple(methods), corrected))
+    return batches
+
+
+def study(
+    generators: Iterable[str | Generator] = ("circulant",),
+    hursts: Iterable[float] = (0.6, 0.7, 0.8, 0.9),
+    methods: Iterable[str] = tuple(METHODS),
+    replicates: int = 50,
+    *,
+    size: int = 4096,
+    seed: int = 1,
+    corrected: bool = True,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    cancel: threading.Event | None = None,
+    in_flight: int = 256,
+) -> pd.DataFrame:
+    """One row for each generator, H, method and replicate.
+
+    A generator is a name, or a model whose other parameters are kept. `progress` gets the traces done
+    and their total. Setting `cancel` ends the study early, with the rows done so far and
+    `table.attrs["complete"]` false. `in_flight` bounds the batches handed to the executor at once.
+
+    >>> study(["sra"], [0.9], ["whittle"], replicates=3).shape
+    (3, 7)
+    """
+    batches = plan(generators, hursts, methods, replicates, size, seed, corrected)
+    total, done, waiting = sum(len(batch.replicates) for batch in batches), 0, iter(enumerate(batches))
+    results: dict[int, list[tuple[Any, ...]]] = {}
+    running: dict[Future[list[tuple[Any, ...]]], int] = {}
+    with ExitStack() as stack:
+        pool = executor or stack.enter_context(ThreadPoolExecutor(_LOCAL_THREADS))
+        stack.callback(lambda: [future.cancel() for future in running])
+        while len(results) < len(batches) and not (cancel and cancel.is_set()):
+            for index, batch in islice(waiting, in_flight - len(running)):
+                running[pool.submit(run_batch, batch)] = index
+            for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                index = running.pop(future)
+                results[index] = future.result()
+                done += len(batches[index].replicates)
+                if progress:
+                    progress(done, total)
+    table = pd.DataFrame([row for index in sorted(results) for row in results[index]], columns=COLUMNS)
+    table.attrs["complete"] = len(results) == len(batches)
+    return table
+
+
+def summarise(table: pd.DataFrame) -> pd.DataFrame:
+    """For each generator, H and method: the bias with its 95% margin, the RMSE and the coverage."""
+    errors = table.assign(
+        error=table["estimate"] - table["hurst"],
+        covered=(table["low"] <= table["hurst"]) & (table["hurst"] <= table["high"]),
+    )
+    groups = errors.groupby(["generator", "hurst", "method"], sort=False)
+    summary = groups.agg(
+        replicates=("error", "size"),
+        bias=("error", "mean"),
+        margin=("error", lambda error: Z_95 * error.sem() if len(error) > 1 else 1.0),
+        rmse=("error", lambda error: np.sqrt(np.mean(error**2))),
+        coverage=("covered", "mean"),
+    )
+    return summary.reset_index()
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[Executor]:
+    """The cluster whose scheduler is at this address. Its workers need lrdviz installed."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("Dask is not installed. Install lrdviz with its dask extra: pip install '.[dask]'.") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except OSError as error:
+        raise ValueError(f"No Dask scheduler answers at {address}: {error}") from None
+    with client, client.get_executor(pure=False) as executor:
+        yield executor
