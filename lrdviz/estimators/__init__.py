@@ -45,20 +45,23 @@ def _checked_range(fit_range: Any) -> FitRange | None:
     return low, high
 
 
-def fit_with_warnings(
-    diagnosis: Diagnosis, methods: Iterable[str], ranges: Mapping[str, Any], corrected: bool
-) -> dict[str, Estimate]:
-    estimates = []
-    for method in methods:
-        fit_range = _checked_range(ranges.get(method))
-        if method == "whittle" and fit_range is None:
-            estimates.append(replace(diagnosis.whittle, corrected=corrected))
-        else:
-            estimates.append(estimator_named(method)(diagnosis.series, fit_range, corrected))
+def with_warnings(diagnosis: Diagnosis, estimates: list[Estimate]) -> dict[str, Estimate]:
     # A lone estimate is set against the two that the diagnosis has made anyway.
     others = [diagnosis.whittle, diagnosis.power_law] if len(estimates) == 1 else []
     shared = diagnosis.findings | disagreement(estimates + others, METHODS)
     return {each.method: replace(each, findings=at_bound(each) | shared) for each in estimates}
+
+
+def _estimates(x: Any, methods: Iterable[str], fit_range: Any, corrected: bool) -> dict[str, Estimate]:
+    fits, fit_range = [estimator_named(method) for method in methods], _checked_range(fit_range)
+    diagnosis = Diagnosis(Series(x))
+    estimates = [
+        replace(diagnosis.whittle, corrected=corrected)
+        if fit is whittle.fit and fit_range is None
+        else fit(diagnosis.series, fit_range, corrected)
+        for fit in fits
+    ]
+    return with_warnings(diagnosis, estimates)
 
 
 def estimate(
@@ -74,13 +77,12 @@ def estimate(
     >>> round(fit.hurst, 2), fit.warnings
     (0.8, [])
     """
-    estimator_named(method)
-    return fit_with_warnings(Diagnosis(Series(x)), [method], {method: fit_range}, corrected)[method]
+    return _estimates(x, [method], fit_range, corrected)[method]
 
 
 def estimate_all(x: Any, *, fit_range: FitRange | None = None, corrected: bool = True) -> dict[str, Estimate]:
     """All seven estimates, by method. They share their work."""
-    return fit_with_warnings(Diagnosis(Series(x)), METHODS, dict.fromkeys(METHODS, fit_range), corrected)
+    return _estimates(x, METHODS, fit_range, corrected)
 
 
 def all_warnings(estimates: Iterable[Estimate]) -> list[str]:

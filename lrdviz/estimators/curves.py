@@ -1,6 +1,6 @@
 """The three second-order curves of a trace, cut down to what a screen can show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,10 @@ class Curves:
     lags: Indices
     acf: Array
     variance: float  # what the autocovariance was divided by
+
+    def over(self, variance: float) -> "Curves":
+        """In units of this variance, so that traces of different sizes can share a plot."""
+        return replace(self, variances=self.variances / variance, power=self.power / variance)
 
 
 @cached

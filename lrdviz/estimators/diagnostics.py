@@ -102,7 +102,7 @@ class Diagnosis:
 
 
 def at_bound(estimate: Estimate) -> dict[str, str]:
-    if LOWEST_HURST < estimate.hurst < HIGHEST_HURST:
+    if not estimate.at_bound:
         return {}
     place = "at the bound" if estimate.hurst in (LOWEST_HURST, HIGHEST_HURST) else "past the bound"
     if estimate.hurst > 0.5:

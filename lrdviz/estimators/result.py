@@ -40,6 +40,10 @@ class Estimate:
     def warnings(self) -> list[str]:
         return list(self.findings.values())
 
+    @property
+    def at_bound(self) -> bool:
+        return not LOWEST_HURST < self.hurst < HIGHEST_HURST
+
     def as_dict(self) -> dict[str, Any]:
         """Everything but the points, ready for JSON."""
         return {

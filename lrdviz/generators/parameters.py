@@ -16,6 +16,10 @@ class Stepped(param.Number):
         self.stops = tuple(stops)
 
 
+class SteppedInteger(Stepped, param.Integer):
+    pass
+
+
 class Numbers(param.Parameter):
     """A list of numbers, typed as text with commas or spaces between them."""
 

@@ -34,7 +34,7 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
     """The inverse of `to_text`. The parameter itself checks the bounds when it is set."""
     text = text.strip()
     try:
-        if parameter.allow_None and text.lower() in ("", "none"):
+        if parameter.allow_None and not isinstance(parameter, param.Selector) and text.lower() in ("", "none"):
             return None
         if isinstance(parameter, param.Boolean):
             return {"true": True, "false": False}[text.lower()]
@@ -45,6 +45,8 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
         if isinstance(parameter, param.Range):
             low, high = map(int, text.split(","))
             return low, high
+        if isinstance(parameter, param.ListSelector):
+            return [part for part in text.split(",") if part]
         if isinstance(parameter, Numbers):
             return tuple(float(part) for part in re.split(r"[,;\s]+", text) if part)
     except (KeyError, ValueError):
@@ -82,6 +84,10 @@ class Settings:
     @property
     def generator(self) -> str:
         return type(self.model).__name__.lower()
+
+    def fingerprint(self) -> tuple[Any, ...]:
+        """Equal for two settings of one generator if their parameters are."""
+        return tuple(each.tobytes() if isinstance(each, np.ndarray) else each for each in self.model.parameters().values())
 
     def to_json(self) -> str:
         record = {
@@ -156,7 +162,7 @@ def set_leniently(owner: param.Parameterized, values: Mapping[str, Any], problem
         try:
             if isinstance(value, str):
                 value = from_text(parameter, value)
-            setattr(owner, name, tuple(value) if isinstance(value, list) else value)
+            setattr(owner, name, tuple(value) if isinstance(value, list) and not isinstance(parameter, param.ListSelector) else value)
         except (ValueError, TypeError, OverflowError):
             problems.append(f"{parameter.label} cannot be {quoted(to_text(value))}, so it is {to_text(getattr(owner, name))}.")
 

@@ -1,6 +1,6 @@
 """A plot as plain data: screen-sized arrays and their meanings, with no plotting library in sight."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -48,6 +48,7 @@ class Layer:
     style: Style
     columns: dict[str, np.ndarray]  # under the names that Bokeh's glyph reads
     label: str = ""
+    backdrop: bool = False  # it reaches far past the top and the bottom, so its exact height is of no interest
 
 
 def _for_screen(values: ArrayLike) -> np.ndarray:
@@ -86,7 +87,8 @@ def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:
 def band(span: Limits | None, ylim: Limits, logy: bool, style: Style = STYLES["range"]) -> Layer:
     """A stretch of the x axis, shaded well past the top and the bottom."""
     low, high = (ylim[0] / 1e6, ylim[1] * 1e6) if logy else (3 * ylim[0] - 2 * ylim[1], 3 * ylim[1] - 2 * ylim[0])
-    return boxes([span[0]], low, span[1], high, style) if span else boxes([], [], [], [], style)
+    layer = boxes([span[0]], low, span[1], high, style) if span else boxes([], [], [], [], style)
+    return replace(layer, backdrop=True)
 
 
 def limits_of(*arrays: ArrayLike, log: bool = False, decades: float = 12) -> Limits:

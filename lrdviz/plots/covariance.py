@@ -25,11 +25,11 @@ def colours_for(matrices: Sequence[Array], view: str) -> Colours:
     return Colours("covariance / variance", (float(limits[0]), float(limits[1])))
 
 
-def chart(matrix: Array, view: str = "own", colours: Colours | None = None, title: str = "Covariance") -> Chart:
+def chart(matrix: Array, view: str = "own", colours: Colours | None = None, title: str = "Covariance", measured: bool = False) -> Chart:
     edges = -0.5, len(matrix) - 0.5
     return Chart(
         title,
-        _CAPTIONS[view],
+        "The sample correlation, assuming that the data is stationary." if measured and view == "own" else _CAPTIONS[view],
         "sample (column)",
         "sample (row)",
         {"matrix": image(matrix, edges, edges)},

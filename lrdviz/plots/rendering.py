@@ -1,5 +1,6 @@
 """A chart as a HoloViews object, for notebooks and the dashboard alike."""
 
+import threading
 from typing import Any
 
 import holoviews as hv
@@ -11,6 +12,22 @@ from lrdviz.plots.chart import Chart, Layer, padded
 
 _DIVERGING = "RdBu_r"
 _SEQUENTIAL = "viridis"
+# Over less than two decades Bokeh's log axis falls back on linear ticks, which crowd at one end.
+_LOG_TICKS = """
+const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), ticks = []
+if (!isFinite(high - low)) return ticks
+const stride = Math.max(Math.ceil((high - low) / 5), 1)
+for (let power = stride * Math.floor(low / stride); power <= high; power += stride)
+  for (const step of high - low < 1.4 ? [1, 2, 5] : high - low < 2.4 ? [1, 3] : [1]) ticks.push(step * 10 ** power)
+return ticks.filter((tick) => tick >= cb_data.start && tick <= cb_data.end)
+"""
+_LOG_LABELS = """
+const [digit, power] = tick.toExponential(0).split("e").map(Number)
+if (power >= -2 && power <= 3) return String(Number(tick.toPrecision(1)))
+const raised = [...String(power)].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻").join("")
+return `${digit === 1 ? "" : `${digit}×`}10${raised}`
+"""
+_rendering = threading.Lock()  # HoloViews keeps options in one global store
 
 
 def _element(layer: Layer, chart: Chart) -> Any:
@@ -37,7 +54,8 @@ def _element(layer: Layer, chart: Chart) -> Any:
         cmap=_DIVERGING if chart.colours.diverging else _SEQUENTIAL,
         clim=chart.colours.limits,
         colorbar=True,
-        colorbar_opts={"width": 8, "padding": 4, "background_fill_alpha": 0},
+        colorbar_opts={"width": 8, "padding": 2, "background_fill_alpha": 0},
+        clabel="",
         tools=[models.HoverTool(tooltips=tips, visible=False)],
         backend="bokeh",
     )
@@ -62,6 +80,9 @@ def _finish(chart: Chart, figure: models.Plot) -> None:
         axis.axis_label_text_font_style = "normal"
         if hasattr(axis.ticker, "desired_num_ticks") and not (chart.extent and axis in figure.xaxis):
             axis.ticker.desired_num_ticks = 4
+        if isinstance(axis, models.LogAxis):
+            axis.ticker = models.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
+            axis.formatter = models.CustomJSTickFormatter(code=_LOG_LABELS)
 
 
 def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
@@ -92,4 +113,5 @@ def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
 
 
 def to_bokeh(chart: Chart, **options: Any) -> models.Plot:
-    return hv.render(to_holoviews(chart, **options), backend="bokeh")
+    with _rendering:
+        return hv.render(to_holoviews(chart, **options), backend="bokeh")

@@ -1,6 +1,6 @@
 """The trace, and its marginal histogram."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,4 +82,16 @@ def histogram(traces: Sequence[Drawn]) -> Chart:
         else:
             layers[f"outline {index}"] = line(np.repeat(shares, 2), np.repeat(edges, 2)[1:-1], replace(style, dash="solid", width=2))
     widest = next(limit for limit in (5, 10, 20, 40, 70, 100.1) if tallest <= limit)
-    return Chart("Marginal", "How often each value occurs.", "share (%)", "", layers, (0, widest), limits)
+    return Chart("Marginal", "Value counts.", "share (%)", "", layers, (0, widest), limits)
+
+
+def stacked(traces: Mapping[str, tuple[Shown, Style]]) -> Chart:
+    """One above the other, each scaled to fill its row."""
+    layers = {}
+    for place, (name, (shown, style)) in enumerate(traces.items()):
+        x, y = shown.envelope()
+        low, high = limits_of(y)
+        layers[name] = line(x, place + 0.46 - 0.92 * (y - low) / (high - low), replace(style, dash="solid", width=1))
+    xlim = 0, max(shown.extent[1] for shown, _ in traces.values())
+    caption = "Each is scaled to fill its row."
+    return Chart("Traces", caption, "time (samples)", "", layers, xlim, (len(traces) - 0.5, -0.5), fixed_y=True, yticks=tuple(traces))

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Seed
-from lrdviz.estimators import Estimate, FitRange, estimator_named, whittle
+from lrdviz.estimators import Estimate, FitRange, estimator_named, variance_time, whittle
 from lrdviz.estimators.curves import Curves, expected_curves, fgn_curves, measured_curves
 from lrdviz.estimators.series import Series
 from lrdviz.generators import Generator
@@ -73,6 +73,10 @@ class Subject:
     @cached_property
     def whittle(self) -> Estimate:
         return whittle.fit(self.series)
+
+    @cached_property
+    def default_variance_time(self) -> Estimate:
+        return variance_time.fit(self.series)
 
     @property
     def reference(self) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """All that the Perlin tuner reports."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -119,3 +120,13 @@ def tune(hurst: float, octaves: int = 6, factor: int = 2, criterion: str = "vari
     model = Perlin.matched(hurst, octaves, factor) if matched else Perlin.for_hurst(hurst, octaves, factor, criterion)
     scales, errors = perlin_tuning.variance_time_error(model.amplitudes, factor, hurst)
     return Tuning(hurst, model, scales, errors, check_on_fresh_traces(model))
+
+
+def alternatives(hurst: float, octaves: int, factor: int, criterion: str) -> dict[str, Perlin]:
+    """Each way to aim at the target that can reach it."""
+    found = {}
+    with suppress(ValueError):
+        found["one persistence"] = Perlin.for_hurst(hurst, octaves, factor, criterion)
+    with suppress(ValueError):
+        found["matched octaves"] = Perlin.matched(hurst, octaves, factor)
+    return found

@@ -1,0 +1,174 @@
+"""What every page does: take a snapshot, compute a frame in a thread, and paint it."""
+
+import html
+import re
+from collections.abc import Callable
+from concurrent.futures import Future
+from types import SimpleNamespace
+from typing import Any, ClassVar
+
+import panel as pn
+
+from lrdviz.dashboard import controls, markup
+from lrdviz.dashboard.bridge import LiveChart, template_for
+from lrdviz.dashboard.components import Text
+from lrdviz.dashboard.state import PAGES, State
+from lrdviz.dashboard.worker import Courier, Job, Latest, Stages, explanation
+from lrdviz.io.settings import Settings
+from lrdviz.plots.chart import Chart, Limits
+from lrdviz.studies.analysis import Subject, Theory
+
+Frame = dict[str, Any]  # by name: a Chart for each plot, HTML for each text, and whatever the page adds
+_STALE = {"opacity": "0.35", "filter": "grayscale(1)"}
+
+
+def screen_share(share: float) -> str:
+    """A height that is a share of what the screen has left for plots."""
+    return f"clamp({400 * share:.0f}px, (100vh - 190px - var(--lesson-height, 0px)) * {share}, {900 * share:.0f}px)"
+
+
+def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, int] | None:
+    """The span within the trace and at least so long, or None for all of it."""
+    if span is None or span[0] >= size or (span[0] <= 0 and span[1] >= size):
+        return None
+    start = max(min(int(span[0]), size - least), 0)
+    return start, min(max(int(span[1]), start + least), size)
+
+
+class Page:
+    key: ClassVar[str]
+    uses_generator: ClassVar[bool] = False
+
+    def __init__(self, state: State, courier: Courier) -> None:
+        self.state, self.options, self.courier = state, state.options[self.key], courier
+        self.title = next(title for title, key in PAGES.items() if key == self.key)
+        self.stages = Stages()
+        self.charts: dict[str, LiveChart] = {}
+        self.texts: dict[str, Text] = {}
+        self.status = Text(role="alert", margin=(0, 8))
+        self.frame: Frame = {}
+        self.problem: str | None = None
+        self.worker = Latest(courier, self._job, self._show, self._working)
+        sidebar, body = self.build()
+        self.sidebar = controls.column(*sidebar)
+        self.plots = controls.column(*body)
+        self._stale_mark = Text(margin=0, styles={"position": "absolute", "z-index": "5", "width": "max-content", "top": "0", "right": "8px"})
+        self.body = controls.column(self._stale_mark, self.plots)
+
+    def build(self) -> tuple[list[Any], list[Any]]:
+        """The parts of the sidebar, and those of the body."""
+        raise NotImplementedError
+
+    def prepare(self) -> Job:
+        raise NotImplementedError
+
+    def after_paint(self, frame: Frame) -> None:
+        """Bring the controls in line with a new frame."""
+
+    def after_error(self, error: BaseException) -> None:
+        """Offer the way out, if the page has one."""
+
+    def leave(self) -> None:
+        """Stop whatever runs by itself while the page is in view."""
+
+    def close(self) -> None:
+        """The visitor has gone."""
+        self.leave()
+
+    def code(self) -> str:
+        """The Python that remakes what the page shows."""
+        return self.state.setting().to_python() if self.uses_generator else ""
+
+    def chart(self, name: str, flex: str = "1 1 320px", **params: Any) -> pn.Column:
+        self.charts[name] = LiveChart(flex, **params)
+        return self.charts[name].view
+
+    def text(self, name: str, part: Text | None = None) -> Text:
+        self.texts[name] = part or Text()
+        return self.texts[name]
+
+    def control(self, name: str) -> Any:
+        return controls.control(self.options, name, self.report)
+
+    def button(self, label: str, on_click: Callable[[], None], **params: Any) -> Any:
+        return controls.button(label, on_click, **{"margin": (9, 6, 5, 6), **params})
+
+    def snapshot(self) -> Any:
+        return SimpleNamespace(**self.options.param.values())
+
+    def zoom(self, window: Limits) -> None:
+        extent = next((live.chart.extent for live in self.charts.values() if live.chart and live.chart.extent), None)
+        whole = extent is None or (window[0] <= extent[0] and window[1] >= extent[1])
+        self.options.window = None if whole else (max(window[0], 0), window[1])
+
+    def generated(self, settings: Settings) -> tuple[Callable[[], Subject], float]:
+        """How to get the setting's trace, and what that will cost."""
+        key = (settings.generator, settings.fingerprint(), settings.size)
+
+        def make() -> Subject:
+            theory = self.stages.get("theory", key, lambda: Theory(settings.model, settings.size))
+            return self.stages.get("subject", (key, settings.seed), lambda: Subject.generated(theory, settings.seed))
+
+        known = self.stages.holds("subject", (key, settings.seed))
+        return make, settings.size / 2 if known else settings.model.cost(settings.model.checked_size(settings.size))
+
+    def refresh(self, at_once: bool = False) -> None:
+        self.worker.request(at_once)
+
+    def report(self, problem: str | None) -> None:
+        """Show a problem by the controls and mark the plots as out of date, until the next valid change."""
+        if problem is None and self.problem:
+            self.refresh()
+        elif problem:
+            self._mark(problem)
+
+    def _mark(self, problem: str | None) -> None:
+        self.problem = problem
+        self.status.html = markup.paragraphs(problem or "", kind="error")
+        self._stale_mark.html = markup.paragraphs("Out of date" if problem and self.frame else "", kind="error")
+        self.plots.styles = _STALE if problem else {}
+
+    def _working(self) -> None:
+        self._stale_mark.html = markup.paragraphs("Working…", kind="working")
+
+    def _job(self) -> Job:
+        job = self.prepare()
+
+        def compute() -> Frame:
+            frame = job.compute()
+            for each in frame.values():
+                if isinstance(each, Chart):
+                    template_for(each)  # a first rendering is slow, so it belongs in the thread too
+            return frame
+
+        return Job(compute, job.cost)
+
+    def _show(self, done: Future[Frame]) -> None:
+        error = done.exception()
+        with pn.io.hold(self.courier.document):
+            if error:
+                self._mark(explanation(error))
+                self.after_error(error)
+            else:
+                self.paint(done.result())
+        pn.io.push_notebook(self.body)
+
+    def paint(self, frame: Frame) -> None:
+        self.frame = frame
+        self._mark(None)
+        for name, live in self.charts.items():
+            if name in frame:
+                live.show(frame[name], self.charts["trace"].ylim if name == "histogram" else None)
+            live.view.visible = name in frame
+        for name, text in self.texts.items():
+            text.html = frame.get(name, "")
+        self.after_paint(frame)
+
+    def exported(self) -> tuple[list[Chart], list[str], str]:
+        """The charts in view, the page's findings as plain sentences, and its Python."""
+        charts = [self.frame[name] for name in self.charts if name in self.frame]
+        if self.problem or not charts:
+            raise ValueError("The page has no up-to-date plots to save. Mend the setting, or run the study, first.")
+        lines = re.split(r"</(?:p|li|tr|h2)>|</span></div>", "".join(text.html for text in self.texts.values()))
+        plain = (re.sub(r"<[^>]*>", " ", re.sub(r"</(t[dh]|span)><(t[dh]|span)", " · <", line)) for line in lines)
+        return charts, [html.unescape(" ".join(line.split())).strip(" ·") for line in plain if line.strip()], self.code()

@@ -1,0 +1,134 @@
+"""Up to four settings or traces, side by side."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lrdviz.dashboard import markup
+from lrdviz.dashboard.controls import column, row
+from lrdviz.dashboard.linked_view import VIEW_CONTROLS
+from lrdviz.dashboard.pages.base import Frame, Page
+from lrdviz.dashboard.state import MOST_PINS, Pin, pin_of
+from lrdviz.dashboard.worker import Job
+from lrdviz.plots import acf, covariance, periodogram, traces, variance_time
+from lrdviz.plots.chart import STYLES, series_style
+from lrdviz.plots.curves import Drawn
+from lrdviz.studies.analysis import Subject, Theory
+
+_LETTERS = "ABCD"
+_HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]
+_FOOTNOTE = (
+    "Each trace is scaled to variance 1. Lines are each generator's exact theory; points and thin lines are samples. "
+    "The covariance error is the largest exact difference from fGn in the heatmap."
+)
+
+
+class ComparePage(Page):
+    key = "compare"
+    uses_generator = True
+
+    def build(self) -> tuple[list[Any], list[Any]]:
+        self._subjects: dict[Pin, Subject] = {}
+        self.pin_button = self.button("Pin this setting", self.pin_setting, variant="contained")
+        self.pin_measured_button = self.button("Pin the Measure page's trace", self.pin_measured)
+        self.unpin_buttons = [self.button(f"Unpin {letter}", partial(self.unpin, index), visible=False, variant="text", margin=0) for index, letter in enumerate(_LETTERS)]
+        choices = [self.control(name) for name in VIEW_CONTROLS]
+        for widget in choices:
+            widget.styles = {"flex": "1 1 125px"}
+        stack = self.chart("traces", "none", height="200px", caption_lines=1)
+        stack.sizing_mode = "stretch_width"
+        body = [
+            self.text("table"),
+            row(*choices, wrap=True),
+            row(*(self.chart(name, "1 1 260px", height="270px") for name in ("variance_time", "periodogram", "acf")), wrap=True),
+            row(*(self.chart(letter, "0 1 255px", height="230px", caption_lines=1) for letter in _LETTERS), wrap=True),
+            stack,
+            self.text("footnote"),
+        ]
+        return [column(self.pin_button, self.pin_measured_button, row(*self.unpin_buttons))], body
+
+    def pin_setting(self) -> None:
+        try:
+            self._add(pin_of(self.state.setting()))
+        except ValueError as error:
+            self.report(str(error))
+
+    def pin_measured(self) -> None:
+        if self.state.measured:
+            self._add(self.state.measured)
+
+    def _add(self, pin: Pin) -> None:
+        self.state.pins = [*self.state.pins, pin][:MOST_PINS]
+
+    def unpin(self, index: int) -> None:
+        self.state.pins = [pin for place, pin in enumerate(self.state.pins) if place != index]
+
+    def prepare(self) -> Job:
+        pins, view = list(self.state.pins), self.snapshot()
+        self.pin_button.disabled = len(pins) >= MOST_PINS
+        self.pin_measured_button.disabled = len(pins) >= MOST_PINS or self.state.measured in (None, *pins)
+        for index, widget in enumerate(self.unpin_buttons):
+            widget.visible = index < len(pins)
+        if len(pins) < MOST_PINS:  # the live setting takes the next place, unless it is pinned as it is
+            live = self.state.setting()
+            query = live.to_query()
+            if all(pin.settings is None or pin.settings.to_query() != query for pin in pins):
+                pins.append(self.stages.get("live", query, lambda: replace(pin_of(live), label=f"{pin_of(live).label} (live)")))
+        cost = sum(_size(pin) / 2 if pin in self._subjects or not pin.settings else 2 * pin.settings.model.cost(_size(pin)) for pin in pins)
+
+        def compute() -> Frame:
+            self._subjects = {pin: self._subjects.get(pin) or _subject(pin) for pin in pins}
+            return _frame(self._subjects, view)
+
+        return Job(compute, cost)
+
+
+def _size(pin: Pin) -> int:
+    return pin.settings.size if pin.settings else np.size(pin.values)
+
+
+def _subject(pin: Pin) -> Subject:
+    if pin.settings is None:
+        return Subject(np.asarray(pin.values))
+    theory = Theory(pin.settings.model, pin.settings.size)
+    first = Subject.generated(theory, pin.settings.seed)
+    # A first trace also pays for one-off set-up, so time a second unless that is slow.
+    return first if theory.model.cost(theory.size) > 2**21 else Subject.generated(theory, pin.settings.seed)
+
+
+def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
+    drawn, rows, stacked = [], [], {}
+    matrices = [subject.matrix(view.matrix_size, view.matrix_view) for subject in subjects.values()]
+    colours = covariance.colours_for(matrices, view.matrix_view)
+    frame: Frame = {"subjects": list(subjects.values())}
+    for index, (pin, subject) in enumerate(subjects.items()):
+        letter, style, (hurst, variance) = _LETTERS[index], series_style(index), subject.reference
+        drawn.append(Drawn(subject.curves.over(variance), replace(style, alpha=0.55 if subject.theory else 1), "" if subject.theory else letter, measured=True))
+        if subject.theory:
+            drawn.append(Drawn(subject.theory.curves.over(variance), style, letter))
+        stacked[letter] = traces.Shown.of(subject.values, subject.mean, view.aggregation, view.path), style
+        frame[letter] = replace(covariance.chart(matrices[index], view.matrix_view, colours, letter), caption=pin.label.partition(":")[0])
+        slope, exact = subject.default_variance_time, subject.theory is not None
+        rows.append(
+            [
+                letter,
+                pin.label,
+                f"{hurst:.3f}" if exact else "–",
+                f"{subject.whittle.hurst:.3f}",
+                f"{slope.hurst:.3f}",
+                f"{np.abs(subject.matrix(view.matrix_size, 'difference')).max():.4f}" if exact else "–",
+                f"{1e9 * subject.seconds / subject.values.size:,.0f} ns" if subject.seconds else "–",
+            ]
+        )
+    hint = "Pin this setting, then change the generator or its parameters." if len(subjects) == 1 else ""
+    styles = {_LETTERS[index]: series_style(index) for index in range(len(subjects))}
+    return frame | {
+        "table": markup.table(_HEADER, rows) + markup.key(styles, hint),
+        "footnote": markup.paragraphs(_FOOTNOTE, kind="quiet"),
+        "traces": traces.stacked(stacked),
+        "variance_time": variance_time.chart(drawn),
+        "periodogram": periodogram.chart(drawn),
+        "acf": acf.chart(drawn, log=view.log_acf),
+    }

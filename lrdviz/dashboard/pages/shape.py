@@ -1,0 +1,105 @@
+"""Keep a trace within a link's capacity, and see what that costs."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import param
+
+from lrdviz.dashboard import markup
+from lrdviz.dashboard.controls import row, section, show_text, text_field
+from lrdviz.dashboard.downloads import TraceDownload
+from lrdviz.dashboard.pages.base import Frame, Page, clipped, screen_share
+from lrdviz.dashboard.worker import Job
+from lrdviz.io.settings import Settings, from_text
+from lrdviz.plots import traces, traffic
+from lrdviz.plots.chart import STYLES, line
+from lrdviz.studies import shaping_map
+from lrdviz.studies.analysis import Subject
+from lrdviz.traffic.shaping import Shaper
+
+_TABLE_TWO = {"mean": 0.38, "variance": 0.096}
+
+
+class ShapePage(Page):
+    key = "shape"
+    uses_generator = True
+
+    def build(self) -> tuple[list[Any], list[Any]]:
+        doc = "The traffic form: variance = mean rate × peakedness."
+        self.peakedness = text_field("Peakedness", doc, self._set_peakedness, self.report)
+        self.download = TraceDownload("Download", "shaped", lambda: self._settings().trace, self.report)
+        sidebar = [
+            row(self.control("capacity"), self.peakedness),
+            self.button("Use the Perlin paper's traffic", self._use_table_two),
+            section("Zoom by number", lambda: [self.control("window")]),
+            section("Download the shaped trace", lambda: self.download.parts),
+        ]
+        top = screen_share(0.48)
+        body = [
+            self.text("key"),
+            row(self.chart("trace", "1 1 0px", height=top, caption_lines=1, on_zoom=self.zoom), self.chart("histogram", "0 0 165px", height=top, caption_lines=1)),
+            row(self.chart("map", "1 1 380px", height=screen_share(0.6)), self.text("effect"), wrap=True),
+        ]
+        self.texts["effect"].styles = {"flex": "1 1 300px"}
+        return sidebar, body
+
+    def _set_peakedness(self, text: str) -> None:
+        self.state.model.set_peakedness(from_text(param.Number(label="Peakedness"), text))
+
+    def _use_table_two(self) -> None:
+        with self.state.batch():
+            self.state.model.param.update(_TABLE_TWO)
+            self.options.capacity = 1.0
+
+    def _settings(self) -> Settings:
+        return replace(self.state.setting(), capacity=self.options.capacity)
+
+    def code(self) -> str:
+        return self._settings().to_python()
+
+    def prepare(self) -> Job:
+        settings, view = self._settings(), self.snapshot()
+        capacity, model = view.capacity, settings.model
+        Shaper(capacity).check_mean(model.mean)
+        make_subject, cost = self.generated(settings)
+
+        def compute() -> Frame:
+            before = make_subject()
+            after, effect = self.stages.get("shaped", (before, capacity), lambda: _shaped(before, capacity))
+            errors = self.stages.get("errors", before, lambda: shaping_map.variance_errors(before.values))
+            drawn = [(traces.Shown(before.values), STYLES["other"], "unshaped"), (traces.Shown(after.values), STYLES["sample"], "shaped")]
+            chart = traces.chart(drawn, clipped(view.window, settings.size, 8))
+            bounds = {f"limit {index}": line(chart.extent or chart.xlim, [level, level], STYLES["fgn"]) for index, level in enumerate((0, capacity))}
+            caption = "What does not fit between the dashed lines is carried to the next samples. Scroll to zoom."
+            return {
+                "settings": settings,
+                "key": markup.key({"unshaped": replace(STYLES["other"], dash="solid"), "shaped": STYLES["sample"], "0 and the capacity": STYLES["fgn"]}),
+                "trace": replace(chart, caption=caption, layers=chart.layers | bounds),
+                "histogram": self.stages.get("histogram", after, lambda: traces.histogram(drawn)),
+                "map": traffic.error_map(shaping_map.MEANS, shaping_map.DEVIATIONS, errors, model.mean / capacity, np.sqrt(model.variance) / capacity),
+                "effect": effect,
+                "shaped": after,
+            }
+
+        return Job(compute, 2 * cost + 2**17)
+
+    def after_paint(self, frame: Frame) -> None:
+        model = frame["settings"].model
+        show_text(self.peakedness, f"{model.variance / model.mean:.4g}")
+        self.download.code.text = frame["settings"].to_python()
+
+
+def _shaped(before: Subject, capacity: float) -> tuple[Subject, str]:
+    shaper = Shaper(capacity)
+    shaper.check_mean(float(before.values.mean()))
+    after = Subject(shaper(before.values))
+    both = (before, after)
+    rows = [
+        ("mean", *(f"{each.values.mean():.4g}" for each in both)),
+        ("variance", *(f"{each.values.var():.4g}" for each in both)),
+        ("H (Whittle)", *(f"{each.whittle.hurst:.3f}" for each in both)),
+    ]
+    limited = np.mean((after.values == 0) | (after.values == capacity))
+    remark = f"{limited:.1%} of the samples sit at a limit. No volume is lost: {shaper.carry:.4g} is still carried at the end."
+    return after, markup.heading("What shaping did") + markup.table(["", "unshaped", "shaped"], rows) + "<br>" + markup.paragraphs(remark)

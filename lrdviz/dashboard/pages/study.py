@@ -1,0 +1,138 @@
+"""Run many traces through the estimators, and plot the bias."""
+
+import functools
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from typing import Any
+
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+
+from lrdviz.dashboard import markup
+from lrdviz.dashboard.components import Text
+from lrdviz.dashboard.controls import row
+from lrdviz.dashboard.downloads import Maker, download_button
+from lrdviz.dashboard.pages.base import Frame, Page
+from lrdviz.dashboard.worker import Job, explanation
+from lrdviz.estimators import METHODS
+from lrdviz.generators import GENERATORS
+from lrdviz.plots import bias
+from lrdviz.studies.background import shared_processes
+from lrdviz.studies.monte_carlo import study, summarise
+
+MOST_HURSTS = 12
+MAX_COST = 5e8  # in samples of circulant embedding: a few minutes
+_INVITATION = "Choose generators, values of H and estimators, then run the study. It shows how far each estimator reads from the target."
+
+
+class StudyPage(Page):
+    key = "study"
+
+    def build(self) -> tuple[list[Any], list[Any]]:
+        self.table: pd.DataFrame | None = None
+        self._cancel: threading.Event | None = None
+        self._code = ""
+        self.run_button = self.button("Run the study", self.run, variant="contained")
+        self.cancel_button = self.button("Cancel", self.close, disabled=True)
+        self.progress = Text(role="status")
+        self.download = download_button("Download every estimate", self._csv, self.report)
+        sidebar = [*map(self.control, ("generators", "hursts", "methods", "replicates", "size", "textbook")), row(self.run_button, self.cancel_button), self.progress, self.download]
+        charts = [self.chart(str(index), "1 1 400px", height="330px", caption_lines=1) for index in range(len(GENERATORS))]
+        return sidebar, [self.text("about"), row(*charts, wrap=True), self.text("summary")]
+
+    def code(self) -> str:
+        return self._code
+
+    def _csv(self) -> tuple[str, Maker]:
+        table = self.table
+        if table is None:
+            raise ValueError("There is nothing to download yet. Run the study first.")
+        return "study.csv", lambda: table.to_csv(index=False).encode()
+
+    def close(self) -> None:
+        if self._cancel:
+            self._cancel.set()
+
+    def run(self) -> None:
+        if self._cancel:
+            return
+        asked = self.snapshot()
+        arguments = {name: getattr(asked, name) for name in ("generators", "hursts", "methods", "replicates", "size")}
+        arguments["corrected"] = not asked.textbook
+        try:
+            _check_budget(asked)
+        except ValueError as error:
+            return self.report(str(error))
+        cancel = self._cancel = threading.Event()
+        self.run_button.disabled, self.cancel_button.disabled = True, False
+        self.progress.html = markup.paragraphs("Starting…")
+        route = self.courier.route()
+        if route:
+            threading.Thread(target=self._work, args=(arguments, cancel, route), daemon=True).start()
+        else:
+            self._work(arguments, cancel, lambda call: call())
+
+    def _work(self, arguments: dict[str, Any], cancel: threading.Event, route: Callable[[Callable[[], None]], Any]) -> None:
+        shown = -1
+
+        def advance(done: int, total: int) -> None:
+            nonlocal shown
+            if 50 * done // total > shown:
+                shown = 50 * done // total
+                route(lambda: setattr(self.progress, "html", markup.progress(done, total, "traces")))
+
+        try:
+            with shared_processes() as pool:
+                # Few batches at a time, so that visitors' studies take turns.
+                table, problem = study(**arguments, executor=pool, progress=advance, cancel=cancel, in_flight=2), None
+        except Exception as error:
+            table, problem = None, explanation(error)
+        route(lambda: self._finish(arguments, table, problem))
+
+    def _finish(self, arguments: dict[str, Any], table: pd.DataFrame | None, problem: str | None) -> None:
+        self._cancel = None
+        self.run_button.disabled, self.cancel_button.disabled = False, True
+        if table is None:
+            self.progress.html = ""
+            return self.report(problem)
+        self.progress.html = markup.paragraphs("Done." if table.attrs["complete"] else "Cancelled.")
+        if len(table):
+            self.table = table
+            self._code = f"import lrdviz\n\ntable = lrdviz.study({', '.join(f'{name}={value!r}' for name, value in arguments.items())})\n"
+        self.refresh()
+
+    def prepare(self) -> Job:
+        table = self.table
+        return Job(lambda: self.stages.get("frame", id(table), lambda: _frame(table)), 0)
+
+    def after_paint(self, frame: Frame) -> None:
+        self.download.disabled = self.table is None
+
+
+def _check_budget(asked: Any) -> None:
+    if len(asked.hursts) > MOST_HURSTS:
+        raise ValueError(f"The dashboard takes at most {MOST_HURSTS} values of H. Remove some, or use lrdviz study.")
+    each = sum(GENERATORS[name]().cost(asked.size) + asked.size * len(asked.methods) / 2 for name in asked.generators)
+    if each * len(asked.hursts) * asked.replicates > MAX_COST:
+        raise ValueError("This study would take too long for a shared page. Use fewer replicates or shorter traces, or run lrdviz study.")
+
+
+def _frame(table: pd.DataFrame | None) -> Frame:
+    if table is None:
+        return {"about": markup.paragraphs(_INVITATION)}
+    summary = summarise(table)
+    rows = [
+        (each.generator, f"{each.hurst:g}", METHODS[each.method], each.replicates, f"{each.bias:+.4f} ± {each.margin:.4f}", f"{each.rmse:.4f}", f"{each.coverage:.0%}")
+        for each in summary.itertuples()
+    ]
+    partial = "" if table.attrs["complete"] else "The study was cancelled. These are the traces done by then."
+    return {
+        "table": table,
+        "about": markup.paragraphs(partial, kind="warning"),
+        "summary": markup.table(["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"], rows),
+        **{str(index): chart for index, chart in enumerate(bias.charts(summary))},
+    }
