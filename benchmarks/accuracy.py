@@ -29,13 +29,28 @@ def main():
     rows = []
     for method, title in METHODS.items():
         errors = np.array([[fit[method].hurst - h for fit in fits[h]] for h in HURSTS])
-        covered = [np.mean([fit[method].interval[0] <= h <= fit[method].interval[1] for fit in fits[h]]) for h in HURSTS]
+        covered = [
+            np.mean([fit[method].interval[0] <= h <= fit[method].interval[1] for fit in fits[h]])
+            for h in HURSTS
+        ]
         bias, rmse = np.abs(errors.mean(axis=1)).max(), np.sqrt(np.mean(errors**2))
-        rows.append([title, f"{bias:.4f}", f"{min(covered):.1%} to {max(covered):.1%}", f"{rmse:.4f}", RMSE_TARGETS[method]])
-    table(["estimator", "largest bias (≤ 0.015)", "coverage (92% to 98%)", "pooled RMSE", "RMSE target"], rows)
+        rows.append(
+            [
+                title,
+                f"{bias:.4f}",
+                f"{min(covered):.1%} to {max(covered):.1%}",
+                f"{rmse:.4f}",
+                RMSE_TARGETS[method],
+            ]
+        )
+    table(
+        ["estimator", "largest bias (≤ 0.015)", "coverage (92% to 98%)", "pooled RMSE", "RMSE target"], rows
+    )
 
     step, ramp = np.arange(SIZE) >= SIZE // 2, np.linspace(0, 2, SIZE)
-    warned = [f"{np.mean([any(each.warnings for each in fit.values()) for fit in fits[h]]):.1%}" for h in HURSTS]
+    warned = [
+        f"{np.mean([any(each.warnings for each in fit.values()) for fit in fits[h]]):.1%}" for h in HURSTS
+    ]
     rows = [["clean fGn: any warning from any estimator", *warned]]
     rows.append(["its cumulative sum", *(flagged(traces[h].cumsum(axis=1), "cumulative") for h in HURSTS)])
     rows.append(["plus a trend of 2σ", *(flagged(traces[h] + ramp, "shift") for h in HURSTS)])

@@ -15,27 +15,48 @@ def _sentinels(text: str) -> list[float]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, TSV, text, .xlsx, .npy, pcap or pcapng; - for standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help="CSV, TSV, text, .xlsx, .npy, pcap or pcapng; - for standard input"
+    )
     parser.add_argument("--column", metavar="C", help="its name, or its position from 1")
-    parser.add_argument("--bin-width", type=float, metavar="S", help="seconds, for packets; 0 keeps one sample a row")
-    parser.add_argument("--missing", default="drop", metavar="drop|interpolate|zero|error", help="default: drop")
-    parser.add_argument("--sentinels", type=_sentinels, metavar="A,B|none", help="values that mean no reading; default: guess")
-    parser.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark; default: detect")
+    parser.add_argument(
+        "--bin-width", type=float, metavar="S", help="seconds, for packets; 0 keeps one sample a row"
+    )
+    parser.add_argument(
+        "--missing", default="drop", metavar="drop|interpolate|zero|error", help="default: drop"
+    )
+    parser.add_argument(
+        "--sentinels", type=_sentinels, metavar="A,B|none", help="values that mean no reading; default: guess"
+    )
+    parser.add_argument(
+        "--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark; default: detect"
+    )
     parser.add_argument("--sheet", help="of a workbook; default: the first with a table")
-    parser.add_argument("--transform", choices=list(TRANSFORMS.values()), default="none", help="for a path or a price")
+    parser.add_argument(
+        "--transform", choices=list(TRANSFORMS.values()), default="none", help="for a path or a price"
+    )
     parser.add_argument("--method", choices=list(METHODS), help="default: all seven")
-    parser.add_argument("--fit-range", type=float, nargs=2, metavar=("FINE", "COARSE"), help="scales, in samples")
+    parser.add_argument(
+        "--fit-range", type=float, nargs=2, metavar=("FINE", "COARSE"), help="scales, in samples"
+    )
     parser.add_argument("--textbook", action="store_true", help="do not correct the estimators' bias")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(options: argparse.Namespace) -> None:
-    reading = {name: getattr(options, name) for name in ("column", "bin_width", "missing", "sentinels", "decimal", "sheet")}
+    reading = {
+        name: getattr(options, name)
+        for name in ("column", "bin_width", "missing", "sentinels", "decimal", "sheet")
+    }
     trace = lrdviz.read_trace(sys.stdin.buffer if options.file == "-" else options.file, **reading)
     how = {"fit_range": options.fit_range, "corrected": not options.textbook}
     try:
         values = transformed(trace.values, options.transform)
-        fits = [lrdviz.estimate(values, options.method, **how)] if options.method else list(lrdviz.estimate_all(values, **how).values())
+        fits = (
+            [lrdviz.estimate(values, options.method, **how)]
+            if options.method
+            else list(lrdviz.estimate_all(values, **how).values())
+        )
     except ValueError as error:
         raise ValueError("\n- ".join([str(error), *trace.notes])) from None
     marginal = lrdviz.normality(values)
@@ -55,7 +76,12 @@ def run(options: argparse.Namespace) -> None:
         return
     print(f"{values.size:,} values, mean {values.mean():.6g}, standard deviation {values.std():.6g}\n")
     rows = [
-        (METHODS[fit.method], f"{fit.hurst:.3f}", "{:.3f} to {:.3f}".format(*fit.interval), "{:,.0f} to {:,.0f}".format(*fit.fit_range))
+        (
+            METHODS[fit.method],
+            f"{fit.hurst:.3f}",
+            "{:.3f} to {:.3f}".format(*fit.interval),
+            "{:,.0f} to {:,.0f}".format(*fit.fit_range),
+        )
         for fit in fits
     ]
     print_table([("estimator", "H", "95% interval", "scales fitted"), *rows])

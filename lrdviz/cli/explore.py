@@ -9,11 +9,19 @@ from lrdviz.io.settings import Settings
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, default=5006, help="default: 5006")
-    parser.add_argument("--address", default="127.0.0.1", help="to listen on; the default is this machine only")
     parser.add_argument(
-        "--allow-origin", action="append", default=[], metavar="HOST[:PORT]", help="a name that visitors reach it by"
+        "--address", default="127.0.0.1", help="to listen on; the default is this machine only"
     )
-    parser.add_argument("--processes", type=int, default=1, help="server processes; more than one needs Linux or macOS")
+    parser.add_argument(
+        "--allow-origin",
+        action="append",
+        default=[],
+        metavar="HOST[:PORT]",
+        help="a name that visitors reach it by",
+    )
+    parser.add_argument(
+        "--processes", type=int, default=1, help="server processes; more than one needs Linux or macOS"
+    )
     parser.add_argument("--settings", type=Path, metavar="FILE", help="open on a saved setting")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 

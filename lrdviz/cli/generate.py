@@ -48,7 +48,9 @@ def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--settings", type=Path, metavar="FILE", help="a saved setting, in place of a generator")
+    parser.add_argument(
+        "--settings", type=Path, metavar="FILE", help="a saved setting, in place of a generator"
+    )
     _add_output_options(parser)
     kinds = parser.add_subparsers(dest="generator", metavar="GENERATOR")
     for name, kind in GENERATORS.items():
@@ -64,9 +66,15 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
         for key, value in given.items()
         if key in (*kind.parameter_names(), "peakedness")
     }
-    model = kind.aiming_at(given["hurst"], **values) if "hurst" in given.keys() - values.keys() else kind(**values)
+    model = (
+        kind.aiming_at(given["hurst"], **values)
+        if "hurst" in given.keys() - values.keys()
+        else kind(**values)
+    )
     if unused := values.keys() - {*model.active_parameters(), "peakedness"}:
-        raise ValueError(f"--{min(unused).replace('_', '-')} has no effect with the other options. See --help.")
+        raise ValueError(
+            f"--{min(unused).replace('_', '-')} has no effect with the other options. See --help."
+        )
     return model
 
 
@@ -121,7 +129,9 @@ def run(options: argparse.Namespace) -> None:
     form = given.get("format") or (ending if ending in FORMATS else "txt")
     size = None if "stream" in given and "size" not in given else settings.size
     if size is None and path not in (None, "-") and not Path(path).is_fifo():
-        raise ValueError("An endless stream would fill the disk. Give --size, or read it from standard output.")
+        raise ValueError(
+            "An endless stream would fill the disk. Give --size, or read it from standard output."
+        )
     if form == "npy" and path in (None, "-") and sys.stdout.isatty():
         raise ValueError("A .npy file is binary. Give --output FILE, or redirect it.")
 

@@ -13,7 +13,9 @@ from lrdviz.io.writing import replacing
 
 def progress_bar(total: int | None, unit: str) -> Any:
     """Shows on a terminal only, and only once the work has taken a moment."""
-    return tqdm(total=total, unit=f" {unit}", unit_scale=True, delay=0.5, disable=None, leave=False, miniters=0)
+    return tqdm(
+        total=total, unit=f" {unit}", unit_scale=True, delay=0.5, disable=None, leave=False, miniters=0
+    )
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:
@@ -23,7 +25,9 @@ def print_table(rows: Sequence[Sequence[object]]) -> None:
 
 
 def print_list(heading: str, sentences: Iterable[str]) -> None:
-    items = [textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ") for sentence in sentences]
+    items = [
+        textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ") for sentence in sentences
+    ]
     if items:
         print(f"\n{heading}", *items, sep="\n")
 
@@ -39,4 +43,6 @@ def destination(path: str | None) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise ValueError(f"Cannot write {path}: {error.strerror}. Any file of that name is unchanged.") from error
+        raise ValueError(
+            f"Cannot write {path}: {error.strerror}. Any file of that name is unchanged."
+        ) from error

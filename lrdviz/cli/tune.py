@@ -12,10 +12,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--hurst", type=float, required=True, help="the target H")
     for name in ("octaves", "factor"):
         parameter = Perlin.param[name]
-        parser.add_argument(f"--{name}", type=int, default=parameter.default, help=f"{parameter.doc} Default: %(default)s.")
+        parser.add_argument(
+            f"--{name}", type=int, default=parameter.default, help=f"{parameter.doc} Default: %(default)s."
+        )
     criterion = Perlin.param["criterion"]
-    parser.add_argument("--criterion", choices=list(criterion.objects), default=criterion.default, help="default: %(default)s")
-    parser.add_argument("--matched", action="store_true", help="fit each octave's strength, not one persistence")
+    parser.add_argument(
+        "--criterion", choices=list(criterion.objects), default=criterion.default, help="default: %(default)s"
+    )
+    parser.add_argument(
+        "--matched", action="store_true", help="fit each octave's strength, not one persistence"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 

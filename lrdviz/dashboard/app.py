@@ -1,15 +1,16 @@
 """The dashboard: one state, a sidebar, and pages that are built when visited."""
 
 import importlib
+from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.components import Address, Text
-from lrdviz.dashboard.controls import column, row
+from lrdviz.dashboard.controls import TextField
+from lrdviz.dashboard.form import Form, button, group, words
 from lrdviz.dashboard.generator_panel import GeneratorPanel
+from lrdviz.dashboard.layout import column, row
 from lrdviz.dashboard.lesson_bar import LessonBar
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.sharing import Sharing
@@ -18,12 +19,8 @@ from lrdviz.dashboard.worker import Courier
 from lrdviz.generators import Generator
 from lrdviz.io.settings import Settings
 
-SIDEBAR_WIDTH = 300
-_TYPE = {"fontSize": 12.5, "button": {"textTransform": "none"}}
-_THEME = {
-    "light": {"typography": _TYPE, "palette": {"primary": {"main": "#0b649e"}}},
-    "dark": {"typography": _TYPE, "palette": {"primary": {"main": "#3d92d0"}}},
-}
+SIDEBAR_WIDTH = 280
+_THEME = {"palette": {"primary": {"main": "#0b649e"}}}
 
 
 class Explorer(pn.viewable.Viewer):
@@ -36,31 +33,44 @@ class Explorer(pn.viewable.Viewer):
         super().__init__()
         self.state, self._courier = State(), Courier()
         self.pages: dict[str, Page] = {}
-        self._notice = Text(role="alert", margin=(0, 8))
-        self._address = Address(margin=0)
-        self._lessons: LessonBar | None = None
-        query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if not name.startswith(("bokeh-", "_"))}
-        problems = []
-        if query.keys() - {"theme"}:
-            problems = self.state.load_query(query)
-        elif start is not None:
-            problems = self.state.load(start if isinstance(start, Settings) else Settings(start, start.opening_size))
+        problems = self._open(start)
 
         self._generator = GeneratorPanel(self.state, lambda problem: self.current.report(problem))
-        self.sharing = Sharing(self.state, lambda: self.current, self.notify, served=self._courier.document is not None)
-        self._statuses, self._sidebars, self._bodies = column(), column(), column()
-        self._statuses.styles = {"position": "sticky", "top": "64px" if self._courier.document else "0", "z-index": "3", "backdrop-filter": "blur(12px)"}
-        self.sidebar = column(self._notice, self._statuses, self._generator.view, self._sidebars, self._generator.explanation, self.sharing.view, self._address, margin=(6, 0))
-        self.main = column(self._bodies, margin=(4, 4, 0, 4))
-        self.tabs = pmui.TabMenu(items=list(PAGES), active=0, margin=0, sizing_mode="stretch_width", styles={"min-width": "0"})
-        self.lesson_switch = pmui.Toggle(label="Lessons", icon="school", variant="outlined", margin=(0, 8), align="center", width=115)
+        self._sharing = Sharing(self.state, self._courier, lambda: self.current, self.notify)
+        self.lessons = LessonBar(self.state)
+        self._notice, self._page_controls, self._badges = words(role="alert"), group(), group()
+        self._statuses = group(self._notice, look="sticky")
+        self._tabs = {
+            key: button(title, partial(setattr, self.state, "page", key)) for title, key in PAGES.items()
+        }
+        self._lesson_switch = button("Lessons", self._toggle_lessons, pressed=False)
+        self.header = Form(group(*self._tabs.values(), self._lesson_switch, look="tabs"))
+        parts = (self._generator.view, self._page_controls, self._generator.explanation, self._sharing.view)
+        self.controls = Form(self._statuses, *parts, self._sharing.address, margin=(8, 10))
+        self.sidebar = column(self.controls)
+        self.main = column(
+            Form(self._badges, self.lessons.view, margin=(4, 6, 2, 6), styles={"position": "relative"})
+        )
+
         self.state.listeners.append(self._refresh)
         self._refresh(at_once=True)
         self.notify(problems)
-        self.tabs.param.watch(lambda event: setattr(self.state, "page", list(PAGES.values())[event.new]), "active")
-        self.lesson_switch.param.watch(lambda event: self.show_lessons(event.new), "value")
         if self._courier.document:
             pn.state.on_session_destroyed(lambda _: self.close())
+
+    def _open(self, start: Generator | Settings | None) -> list[str]:
+        """A link comes before what the server was started on."""
+        arguments = pn.state.session_args.items() if self._courier.document else ()
+        query = {
+            name: values[-1].decode(errors="replace")
+            for name, values in arguments
+            if not name.startswith("bokeh-")
+        }
+        if query.keys() - {"theme"}:
+            return self.state.load_query(query)
+        if start is None:
+            return []
+        return self.state.load(start if isinstance(start, Settings) else Settings(start, start.opening_size))
 
     @property
     def model(self) -> Generator:
@@ -71,38 +81,44 @@ class Explorer(pn.viewable.Viewer):
         return self.pages[self.state.page]
 
     def notify(self, problems: list[str]) -> None:
-        self._notice.html = markup.paragraphs(*problems[:6], kind="warning")
+        self._notice.set(html=markup.paragraphs(*problems[:6], kind="warning"))
 
-    def show_lessons(self, shown: bool) -> LessonBar:
-        if self._lessons is None:
-            self._lessons = LessonBar(self.state)
-            self.main.insert(0, self._lessons.view)
-            self._lessons.go_to(0)
-        self._lessons.view.visible = shown
-        self.main.styles = {"--lesson-height": "112px" if shown else "0px"}
-        return self._lessons
+    def _toggle_lessons(self) -> None:
+        shown = not self._lesson_switch["pressed"]
+        self._lesson_switch.set(pressed=shown)
+        self.lessons.view.set(visible=shown)
+        self.main.styles = {**self.main.styles, "--lesson-height": "108px" if shown else "0px"}
+        if shown:
+            self.lessons.go_to(self.lessons.lesson, self.lessons.step)
+
+    def _build(self, key: str) -> None:
+        kind = getattr(importlib.import_module(f"lrdviz.dashboard.pages.{key}"), f"{key.title()}Page")
+        page = self.pages[key] = kind(self.state, self._courier)
+        self._statuses.insert(page.status)
+        self._badges.insert(page.badge)
+        self._page_controls.insert(page.sidebar)
+        self.main.append(page.body)
+        if page.aside is not None:
+            self.sidebar.append(page.aside)
 
     def _refresh(self, at_once: bool = False) -> None:
         key = self.state.page
-        with pn.io.hold(self._courier.document):
+        with pn.io.hold(self._courier.document), self.controls.gathering():
             if key not in self.pages:
-                kind = getattr(importlib.import_module(f"lrdviz.dashboard.pages.{key}"), f"{key.title()}Page")
-                page = self.pages[key] = kind(self.state, self._courier)
-                self._statuses.append(page.status)
-                self._sidebars.append(page.sidebar)
-                self._bodies.append(page.body)
+                self._build(key)
             self.current.refresh(at_once)
+            for name, tab in self._tabs.items():
+                tab.set(pressed=name == key)
             for page in self.pages.values():
-                page.status.visible = page.sidebar.visible = page.body.visible = page.key == key
-                if page.key != key:
-                    page.leave()
-            self._generator.view.visible = self._generator.explanation.visible = self.current.uses_generator
+                page.set_visible(page.key == key)
+            for part in (self._generator.view, self._generator.explanation):
+                part.set(visible=self.current.uses_generator)
+            for part in self.controls.root.walk():
+                if isinstance(part, TextField):
+                    part.revert()
             self._generator.refresh()
-            self.sharing.refresh()
-            self.tabs.active = list(PAGES.values()).index(key)
-            self._notice.html = ""
-            if self._courier.document:
-                self._address.query = self.state.to_query()
+            self._sharing.refresh()
+            self.notify([])
 
     def close(self) -> None:
         self._courier.closed = True
@@ -111,22 +127,22 @@ class Explorer(pn.viewable.Viewer):
 
     def __panel__(self) -> Any:
         """For a notebook: the same parts, without a page around them."""
-        sidebar = pn.Column(self.sidebar, width=SIDEBAR_WIDTH)
-        self.main.styles = {"flex": "1 1 480px", "min-width": "0"}
-        return pmui.Column(row(self.tabs, self.lesson_switch), row(sidebar, self.main, wrap=True), theme_config=_THEME, sizing_mode="stretch_width")
+        self._statuses.set(look="")
+        self.sidebar.styles, self.main.styles = (
+            {"flex": f"0 0 {SIDEBAR_WIDTH - 30}px"},
+            {"flex": "1 1 480px", "min-width": "0"},
+        )
+        return column(self.header, row(self.sidebar, self.main))
 
     def page(self) -> Any:
-        on_blue = {"color": "#fff"}
-        self.tabs.sx = {
-            "& .MuiTab-root": {**on_blue, "minWidth": 0, "px": 1.5, "fontSize": 15, "opacity": 0.85},
-            "& .MuiTab-root.Mui-selected": {**on_blue, "opacity": 1, "fontWeight": 700},
-            "& .MuiTabs-indicator": {"backgroundColor": "#fff"},
-        }
-        self.lesson_switch.sx = {**on_blue, "borderColor": "#fffa", "py": 0.5, "&.Mui-selected": {**on_blue, "backgroundColor": "#fff4"}}
+        """For a server."""
+        import panel_material_ui as pmui
+
+        self.header.styles = {"color": "#fff", "min-width": "0"}
         return pmui.Page(
             title="lrdviz",
             site_url="",
-            header=[row(self.tabs, self.lesson_switch, margin=(0, 0, 0, 16))],
+            header=[self.header],
             sidebar=[self.sidebar],
             main=[self.main],
             sidebar_width=SIDEBAR_WIDTH,

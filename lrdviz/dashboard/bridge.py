@@ -6,63 +6,97 @@ Returning a new HoloViews object for each change is about ten times slower.
 import threading
 from collections import OrderedDict, deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import panel as pn
 from bokeh import events, models
 from bokeh.model import Model
+from bokeh.models import dom
 
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.components import Text
 from lrdviz.plots.chart import Chart, Limits, padded
 from lrdviz.plots.rendering import to_bokeh
 
 _MOST_TEMPLATES = 80
-# The height comes from CSS, since Panel would make every layout around a stretched child stretch too.
-_FILLS_ITS_CARD: dict[str, Any] = {
-    "sizing_mode": "stretch_width",
-    "margin": 0,
-    "styles": {"font-size": "11px", "flex": "1 1 0px", "height": "auto", "min-height": "0"},
-}
-_templates: OrderedDict[tuple[object, ...], models.Plot] = OrderedDict()
+_FILL = {"position": "absolute", "inset": "0", "width": "100%", "height": "100%"}
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """How to build a Bokeh model again. This is many times quicker than rendering it from HoloViews."""
+
+    kind: type[Model]
+    properties: dict[str, Any]
+
+
+_templates: OrderedDict[tuple[object, ...], Recipe] = OrderedDict()
 _templates_lock = threading.Lock()
 
 
-def template_for(chart: Chart) -> models.Plot:
+def _mapped(value: Any, kind: type, convert: Callable[[Any], Any], done: dict[int, Any]) -> Any:
+    """The value with each `kind` in it converted, and each of those only once."""
+    if isinstance(value, list):
+        return [_mapped(item, kind, convert, done) for item in value]
+    if isinstance(value, dict):
+        return {key: _mapped(item, kind, convert, done) for key, item in value.items()}
+    if isinstance(value, kind) and id(value) not in done:
+        done[id(value)] = convert(value)
+    return done[id(value)] if isinstance(value, kind) else value
+
+
+def _recipe_of(figure: models.Plot) -> Recipe:
+    done: dict[int, Any] = {}
+
+    def convert(model: Model) -> Recipe:
+        kind = models.Plot if model is figure else type(model)  # a figure would add axes of its own
+        properties = model.properties_with_values(include_defaults=False)
+        return Recipe(
+            kind,
+            _mapped(
+                {name: value for name, value in properties.items() if name != "tags"}, Model, convert, done
+            ),
+        )
+
+    return convert(figure)
+
+
+def _built(recipe: Recipe) -> Any:
+    done: dict[int, Any] = {}
+
+    def convert(part: Recipe) -> Model:
+        return part.kind(**_mapped(part.properties, Recipe, convert, done))
+
+    return convert(recipe)
+
+
+def template_for(chart: Chart) -> Recipe:
     """Sessions share one rendering of each structure. It is emptied, so it holds no one's data."""
     with _templates_lock:
         if chart.structure in _templates:
             _templates.move_to_end(chart.structure)
             return _templates[chart.structure]
-    figure = to_bokeh(chart, title="", responsive=True, show_legend=chart.legend is not None)
-    figure.update(title=None, min_border=6, min_border_right=10, tags=[], **_FILLS_ITS_CARD)
+    figure = to_bokeh(chart, title="", responsive=True, show_legend=False)
+    figure.update(
+        title=None, margin=0, min_border=6, min_border_right=10, styles={"font-size": "11px", **_FILL}
+    )
     figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
+    figure.center = [
+        part for part in figure.center if part.visible and getattr(part, "grid_line_color", True)
+    ]
     for axis in (*figure.xaxis, *figure.yaxis):
         axis.update(major_tick_out=0, minor_tick_out=0, major_label_standoff=4)
     for renderer in figure.renderers:
         renderer.data_source.data = {}
     for tool in figure.select(models.SaveTool):
         tool.filename = "lrdviz"
+    recipe = _recipe_of(figure)
     with _templates_lock:
-        _templates[chart.structure] = figure
+        _templates[chart.structure] = recipe
         if len(_templates) > _MOST_TEMPLATES:
             _templates.popitem(last=False)
-    return figure
-
-
-def _copy(value: Any, copies: dict[int, Model]) -> Any:
-    if isinstance(value, list):
-        return [_copy(item, copies) for item in value]
-    if isinstance(value, dict):
-        return {key: _copy(item, copies) for key, item in value.items()}
-    if not isinstance(value, Model):
-        return value
-    if id(value) not in copies:
-        kind = models.Plot if isinstance(value, models.Plot) else type(value)  # a figure would add axes of its own
-        properties = value.properties_with_values(include_defaults=False)
-        copies[id(value)] = kind(**{name: _copy(item, copies) for name, item in properties.items()})
-    return copies[id(value)]
+    return recipe
 
 
 def steady(shown: Limits | None, needed: Limits, log: bool) -> Limits:
@@ -89,35 +123,54 @@ class LiveChart:
         self.ylim: Limits | None = None
         self._on_zoom, self._on_select = on_zoom, on_select
         self._zoomed_to: deque[Limits] = deque(maxlen=50)
-        self._caption = Text(margin=(0, 6), styles={"min-height": f"{1.35 * caption_lines}em", "font-size": "12px"})
-        self._pane = pn.pane.Bokeh(**_FILLS_ITS_CARD)
-        self.view = pn.Column(self._caption, self._pane, sizing_mode="stretch_width", styles={"flex": flex, "height": height, "min-width": "0"})
+        self._caption = models.Pane(
+            styles={
+                "min-height": f"{1.35 * caption_lines}em",
+                "font-size": "12px",
+                "line-height": "1.35",
+                "margin": "0 6px",
+            }
+        )
+        # A Pane is no layout, so the plot in it is laid out alone and not whenever anything else moves.
+        self._holder = models.Pane(styles={"flex": "1 1 0px", "position": "relative"})
+        self._words = ""
+        styles = {"flex": flex, "height": height, "min-width": "0"}
+        self._card = models.Column(
+            children=[self._caption, self._holder], sizing_mode="stretch_width", margin=(0, 0, 4, 0), styles=styles
+        )
+        self.view = pn.pane.Bokeh(self._card)
+
+    def set_visible(self, visible: bool) -> None:
+        self._card.visible = visible
 
     @property
     def figure(self) -> models.Plot:
-        return self._pane.object
+        return self._holder.elements[0]
 
     def show(self, chart: Chart, ylim: Limits | None = None) -> None:
         """`ylim` ties the vertical axis to another plot's."""
         previous, self.chart = self.chart, chart
         if chart is previous and ylim in (None, self.ylim):
             return
-        self._caption.html = markup.caption(chart.title, chart.caption)
+        if self._words != (words := markup.caption(chart)):
+            self._words, self._caption.elements = words, [dom.HTML(words)]
         if previous is not None and previous.structure == chart.structure:
             self._write(self.figure, chart, previous, ylim)
             return
-        figure = _copy(template_for(chart), {})
+        figure = _built(template_for(chart))
         self.ylim = None
         self._write(figure, chart, None, ylim)
         self._listen(figure)
-        self._pane.object = figure
+        self._holder.elements = [figure]
 
     def _write(self, figure: models.Plot, chart: Chart, previous: Chart | None, ylim: Limits | None) -> None:
         wanted = ylim or (chart.ylim if chart.fixed_y else steady(self.ylim, chart.ylim, chart.logy))
         moved, self.ylim = wanted != self.ylim, wanted
         for renderer, (name, layer) in zip(figure.renderers, chart.layers.items(), strict=True):
             old = previous.layers[name].columns if previous else {}
-            changed = {key: new for key, new in layer.columns.items() if not np.array_equal(new, old.get(key))}
+            changed = {
+                key: new for key, new in layer.columns.items() if not np.array_equal(new, old.get(key))
+            }
             if changed and (moved or not layer.backdrop or changed.keys() - {"top", "bottom"}):
                 sent = {key: [new] if key == "image" else new for key, new in layer.columns.items()}
                 if len(changed) == len(sent):
@@ -155,5 +208,7 @@ class LiveChart:
             figure.on_event(events.Reset, lambda _: on_select(None))
             figure.on_event(
                 events.SelectionGeometry,
-                lambda event: on_select((event.geometry["x0"], event.geometry["x1"])) if event.final else None,
+                lambda event: (
+                    on_select((event.geometry["x0"], event.geometry["x1"])) if event.final else None
+                ),
             )

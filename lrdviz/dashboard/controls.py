@@ -1,183 +1,218 @@
-"""A widget for any parameter, from its declaration alone."""
+"""A control for any parameter, from its declaration alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
 import param
-from bokeh.models import CustomJSTickFormatter
 
+from lrdviz.dashboard.form import Part, group
 from lrdviz.generators.parameters import Stepped
 from lrdviz.io.settings import from_text, to_text
 
 Report = Callable[[str | None], None]  # a problem with what was typed, or None once it is mended
-_FIT = {"sizing_mode": "stretch_width", "size": "small"}
-_FIELD = {**_FIT, "margin": (7, 8, 5, 8)}
-_SLIDER = {**_FIT, "margin": (1, 8, 0, 8), "sx": {"& .MuiSlider-root": {"py": "9px"}}}
 _LONGEST_TYPED = 20_000
 
 
-def button(label: str, on_click: Callable[[], None], **params: Any) -> Any:
-    look = {"variant": "outlined", "margin": (5, 8), **_FIT, **params}
-    return pmui.Button(label=label, on_click=lambda _: on_click(), **look)
+class Choice(Part):
+    """A list of named values."""
+
+    def __init__(self, label: str, take: Callable[[Any], None], **properties: Any) -> None:
+        super().__init__(
+            "choice",
+            on_input=lambda index: take(self.values[index]),
+            label=label,
+            options=[],
+            value=0,
+            **properties,
+        )
+        self.values: list[Any] = []
+
+    def show(self, options: Mapping[str, Any], chosen: Any) -> None:
+        self.values = list(options.values())
+        self.set(options=list(options), value=self.values.index(chosen))
 
 
-def column(*parts: Any, **params: Any) -> pn.Column:
-    return pn.Column(*parts, sizing_mode="stretch_width", **params)
+class TextField(Part):
+    """`take` raises ValueError for text that it cannot use."""
 
+    def __init__(self, label: str, hint: str | None, take: Callable[[str], None], report: Report) -> None:
+        super().__init__("text", on_input=self._typed, label=label, hint=hint, value="", invalid=False)
+        self._take, self._report, self._valid = take, report, ""
 
-def row(*parts: Any, wrap: bool = False, flex: str | None = None, **params: Any) -> pn.Row:
-    styles = {"flex-wrap": "wrap" if wrap else "nowrap", "min-width": "0", **({"flex": flex} if flex else {})}
-    return pn.Row(*parts, sizing_mode="stretch_width", styles=styles, **params)
-
-
-def section(title: str, build: Callable[[], list[Any]]) -> pn.Column:
-    """Closed at first, and built only when opened, which keeps the first screen quick."""
-    body = column(visible=False)
-
-    def toggle() -> None:
-        if not body.objects:
-            body.objects = build()
-        body.visible = not body.visible
-        header.icon = "expand_less" if body.visible else "expand_more"
-
-    header = button(title, toggle, variant="text", icon="expand_more", margin=(0, 4), sx={"justifyContent": "flex-start"})
-    return column(header, body)
-
-
-def _bind(owner: param.Parameterized, name: str, widget: Any, show: Callable[[Any], None], take: Callable[[Any], None]) -> None:
-    """Two ways, for widgets whose value is not the parameter's own. What is shown is never taken back."""
-    showing = False
-
-    def shown(*_: Any) -> None:
-        nonlocal showing
-        showing = True
+    def _typed(self, text: str) -> None:
         try:
-            show(getattr(owner, name))
-        finally:
-            showing = False
+            if len(text) > _LONGEST_TYPED:
+                raise ValueError(
+                    f"{self['label']} takes at most {_LONGEST_TYPED:,} characters. Load a settings file."
+                )
+            self._take(text)
+        except ValueError as error:
+            self.set(invalid=True)
+            self._report(str(error))
+        else:
+            self.show(self["value"])
+            self._report(None)
 
-    shown()
-    owner.param.watch(shown, name)
-    widget.param.watch(lambda event: None if showing else take(event.new), "value")
+    def revert(self) -> None:
+        """Drop text that was refused, so that the field shows what is in force."""
+        if self["invalid"]:
+            self.show(self._valid)
+
+    def show(self, text: str) -> None:
+        self._valid = text
+        self.set(value=text, invalid=False)
+
+
+def _follow(parameter: Any, show: Callable[[Any], None]) -> None:
+    show(getattr(parameter.owner, parameter.name))
+    parameter.owner.param.watch(lambda event: show(event.new), parameter.name)
+
+
+def _setter(parameter: Any) -> Callable[[Any], None]:
+    return lambda value: setattr(parameter.owner, parameter.name, value)
+
+
+def _named(parameter: Any) -> dict[str, Any]:
+    return {"label": parameter.label, "hint": parameter.doc}
+
+
+def _choice(parameter: Any) -> Part:
+    part = Choice(take=_setter(parameter), **_named(parameter))
+
+    def show(*_: Any) -> None:
+        part.show(parameter.get_range(), getattr(parameter.owner, parameter.name))
+
+    _follow(parameter, show)
+    parameter.owner.param.watch(show, parameter.name, what="objects")
+    return part
+
+
+def _choices(parameter: Any) -> Part:
+    names, values = zip(*parameter.get_range().items(), strict=True)
+    part = Part(
+        "choices",
+        on_input=lambda chosen: _setter(parameter)([values[index] for index in chosen]),
+        options=names,
+        **_named(parameter),
+    )
+    _follow(parameter, lambda chosen: part.set(value=sorted(map(values.index, chosen))))
+    return part
+
+
+def _check(parameter: Any) -> Part:
+    part = Part("check", on_input=_setter(parameter), **_named(parameter))
+    _follow(parameter, lambda value: part.set(value=value))
+    return part
 
 
 def _number(value: float) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:g}".replace("-inf", "−∞")
+    return (f"{value:,}" if isinstance(value, int) else f"{value:g}").replace("inf", "∞").replace("-", "−")
 
 
-def _stepped(owner: param.Parameterized, name: str, parameter: Stepped) -> Any:
-    def stops(value: float) -> dict[str, float]:
-        return {_number(stop): stop for stop in sorted({*parameter.stops, value})}
-
-    value = getattr(owner, name)
-    slider = pmui.DiscreteSlider(label=parameter.label, description=parameter.doc or "", options=stops(value), value=value, **_SLIDER)
+def _stepped(parameter: Any) -> Part:
+    stops = list(parameter.stops)
+    part = Part(
+        "slider",
+        on_input=lambda thumbs: _setter(parameter)(stops[thumbs[0]]),
+        min=0,
+        step=1,
+        **_named(parameter),
+    )
 
     def show(value: float) -> None:
-        slider.param.update(value=value, **({} if value in slider.options.values() else {"options": stops(value)}))
+        if value not in stops:  # from a link or a file
+            stops[:] = sorted({*parameter.stops, value})
+        part.set(stops=list(map(_number, stops)), max=len(stops) - 1, value=[stops.index(value)])
 
-    _bind(owner, name, slider, show, lambda value: setattr(owner, name, value))
-    return slider
+    _follow(parameter, show)
+    return part
 
 
-def _slider(owner: param.Parameterized, name: str, parameter: Any) -> Any:
+def _slider(parameter: Any) -> Part:
+    """A parameter that may be None gets a tick box, and its slider shows when that is ticked."""
     low, high = parameter.get_soft_bounds()
-    whole = isinstance(parameter, param.Integer)
-    kind, digits = (pmui.IntSlider, "0") if whole else (pmui.FloatSlider, "0.00[00]")
-    start = min(max(0.7, low), high) if not whole else low
-    slider = kind(label=parameter.label, description=parameter.doc or "", start=low, end=high, value=start, step=parameter.step or 1, format=digits, **_SLIDER)
-    switch = pmui.Checkbox(label=parameter.label, description=parameter.doc or "", margin=(0, 8), **_FIT) if parameter.allow_None else None
+    take, kind = _setter(parameter), int if isinstance(parameter, param.Integer) else float
+    slider = Part(
+        "slider",
+        on_input=lambda thumbs: take(kind(thumbs[0])),
+        min=low,
+        max=high,
+        step=parameter.step or 1,
+        **_named(parameter),
+    )
+    slider.set(value=[min(max(0.7, low), high)])
+    switch = Part(
+        "check",
+        on_input=lambda ticked: take(slider["value"][0] if ticked else None),
+        label=f"Set {parameter.label[0].lower()}{parameter.label[1:]}",
+        hint=parameter.doc,
+    )
 
     def show(value: float | None) -> None:
         if value is not None:  # a link or the tuner may go past the slider's usual ends
-            slider.param.update(start=min(slider.start, value), end=max(slider.end, value), value=value)
-        if switch:
-            switch.value = slider.visible = value is not None
+            slider.set(
+                min=parameter.bounds[0] if value < slider["min"] else slider["min"],
+                max=max(slider["max"], value),
+                value=[value],
+            )
+        slider.set(visible=value is not None)
+        switch.set(value=value is not None)
 
-    _bind(owner, name, slider, show, lambda value: setattr(owner, name, value if whole else round(value, 10)))
-    if switch is None:
-        return slider
-    switch.param.watch(lambda event: setattr(owner, name, slider.value if event.new else None), "value")
-    return column(switch, slider)
-
-
-def text_field(label: str, doc: str, take: Callable[[str], None], report: Report) -> Any:
-    """`take` raises ValueError for text that it cannot use. Set the field's text with `show_text`."""
-    field = pmui.TextInput(label=label, description=doc, max_length=_LONGEST_TYPED, **_FIELD)
-    field.shown = ""
-
-    def typed(event: Any) -> None:
-        if event.new == field.shown and not field.error_state:
-            return
-        try:
-            take(event.new)
-        except ValueError as error:
-            field.error_state = True
-            report(str(error))
-        else:
-            field.error_state, field.shown = False, field.value
-            report(None)
-
-    field.param.watch(typed, "value")
-    return field
+    _follow(parameter, show)
+    return group(switch, slider) if parameter.allow_None else slider
 
 
-def show_text(field: Any, text: str) -> None:
-    field.shown, field.error_state = text, False
-    field.value = text
-
-
-def _typed(owner: param.Parameterized, name: str, parameter: Any, report: Report) -> Any:
+def _typed(parameter: Any, report: Report) -> Part:
     def take(text: str) -> None:
-        value = from_text(parameter, text[:_LONGEST_TYPED])
+        value = from_text(parameter, text)
         try:
-            setattr(owner, name, value)
+            _setter(parameter)(value)
         except ValueError:
             limits = "from {:g} to {:g}".format(*parameter.bounds)
             order = ", the lower first" if isinstance(parameter, param.Range) else ""
-            raise ValueError(f"{parameter.label} cannot be {text.strip()[:30]}. It runs {limits}{order}.") from None
+            raise ValueError(
+                f"{parameter.label} cannot be {text.strip()[:30]}. It runs {limits}{order}."
+            ) from None
 
-    def show(*_: Any) -> None:
-        value = getattr(owner, name)
-        show_text(field, "" if value is None else to_text(value)[:_LONGEST_TYPED] or ",")
+    def show(value: Any) -> None:
+        text = "" if value is None else to_text(value) or ","
+        field.show(text if len(text) <= _LONGEST_TYPED else f"({len(value):,} values)")
 
-    field = text_field(parameter.label, parameter.doc or "", take, report)
-    show()
-    owner.param.watch(show, name)
+    field = TextField(parameter.label, parameter.doc, take, report)
+    _follow(parameter, show)
     return field
 
 
-def scale_range(owner: param.Parameterized, name: str) -> Any:
-    """A range of scales that double. Set the slider's `end` to the last power of two that applies."""
+class ScaleRange(Part):
+    """Two thumbs on scales that double."""
+
+    def __init__(self, parameter: Any, moved: Callable[[tuple[int, int]], None]) -> None:
+        stops = [f"{2**power:,}" for power in range(25)]
+        super().__init__(
+            "slider",
+            on_input=lambda thumbs: moved((2 ** thumbs[0], 2 ** thumbs[1])),
+            stops=stops,
+            min=0,
+            max=14,
+            step=1,
+            **_named(parameter),
+        )
+        _follow(parameter, lambda scales: self.set(value=[int(scale).bit_length() - 1 for scale in scales]))
+
+    def fit_to(self, size: int) -> None:
+        self.set(max=max(size.bit_length() - 2, self["value"][1]))
+
+
+def control(owner: param.Parameterized, name: str, report: Report) -> Part:
     parameter = owner.param[name]
-    slider = pmui.IntRangeSlider(
-        label=parameter.label,
-        description=parameter.doc,
-        start=0,
-        end=14,
-        format=CustomJSTickFormatter(code="return (2 ** tick).toLocaleString('en')"),
-        color="success",
-        **_SLIDER,
-    )
-
-    def show(scales: tuple[int, int]) -> None:
-        slider.value = tuple(int(scale).bit_length() - 1 for scale in scales)
-
-    _bind(owner, name, slider, show, lambda powers: setattr(owner, name, (2 ** int(powers[0]), 2 ** int(powers[1]))))
-    return slider
-
-
-def control(owner: param.Parameterized, name: str, report: Report) -> Any:
-    parameter = owner.param[name]
-    if isinstance(parameter, param.ListSelector):
-        return pmui.MultiChoice.from_param(parameter, description="", **_FIELD)
     if isinstance(parameter, param.Selector):
-        return pmui.Select.from_param(parameter, description=parameter.doc or "", **_FIELD)
+        return _choices(parameter) if isinstance(parameter, param.ListSelector) else _choice(parameter)
     if isinstance(parameter, param.Boolean):
-        return pmui.Checkbox.from_param(parameter, margin=(0, 8), **_FIT)
+        return _check(parameter)
     if isinstance(parameter, Stepped):
-        return _stepped(owner, name, parameter)
-    if isinstance(parameter, param.Number) and None not in (ends := parameter.get_soft_bounds()) and ends[1] - ends[0] <= 1000:
-        return _slider(owner, name, parameter)
-    return _typed(owner, name, parameter, report)
+        return _stepped(parameter)
+    if isinstance(parameter, param.Number):
+        low, high = parameter.get_soft_bounds()
+        if low is not None and high is not None and high - low <= 1000:
+            return _slider(parameter)
+    return _typed(parameter, report)

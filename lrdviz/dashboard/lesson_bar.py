@@ -1,40 +1,47 @@
 """The strip above the plots that plays a lesson."""
 
-from typing import Any
-
-import panel_material_ui as pmui
-
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.components import Text
-from lrdviz.dashboard.controls import button, column, row
+from lrdviz.dashboard.controls import Choice
+from lrdviz.dashboard.form import button, group, side_by_side, words
 from lrdviz.dashboard.lessons import lessons
 from lrdviz.dashboard.state import State
 
 
 class LessonBar:
     def __init__(self, state: State) -> None:
-        self._state, self.step = state, 0
-        titles = {f"{number}. {lesson.title}": lesson for number, lesson in enumerate(lessons(), 1)}
-        self.chooser = pmui.Select(label="Lesson", options=titles, size="small", sizing_mode="stretch_width", margin=(9, 8, 2, 8))
-        self.chooser.param.watch(lambda _: self.go_to(0), "value")
-        self.back = button("Back", lambda: self.go_to(self.step - 1))
-        self.next = button("Next", self.advance, variant="contained")
-        self.words = Text(role="status", styles={"flex": "3 1 380px"}, margin=(6, 8))
-        steering = column(self.chooser, row(self.back, self.next), styles={"flex": "1 1 250px"})
-        self.view = row(steering, self.words, wrap=True, margin=(0, 0, 4, 0))
-        self.view.styles = {**self.view.styles, "background": "#2385c418", "border-radius": "6px", "min-height": "108px"}
+        self._state, self.lesson, self.step = state, 0, 0
+        self._chooser = Choice("Lesson", lambda lesson: self.go_to(lesson, 0))
+        self._back = button("Back", lambda: self.go_to(self.lesson, self.step - 1))
+        self._next = button("Next", self._advance, look="main")
+        self._words = words(role="status")
+        self.view = group(
+            group(self._chooser, side_by_side(self._back, self._next)),
+            self._words,
+            look="lessons",
+            visible=False,
+        )
 
-    def advance(self) -> None:
-        if self.step + 1 < len(self.chooser.value.steps):
-            self.go_to(self.step + 1)
+    def _advance(self) -> None:
+        if self.step + 1 < len(lessons()[self.lesson].steps):
+            self.go_to(self.lesson, self.step + 1)
         else:
-            self.chooser.value = lessons()[(lessons().index(self.chooser.value) + 1) % len(lessons())]
+            self.go_to((self.lesson + 1) % len(lessons()), 0)
 
-    def go_to(self, number: int) -> None:
-        steps = self.chooser.value.steps
-        self.step = max(number, 0)
-        step, last = steps[self.step], self.step + 1 == len(steps)
-        self.back.disabled = self.step == 0
-        self.next.label = "Next" if not last else "Start again" if self.chooser.value is lessons()[-1] else "Next lesson"
-        self.words.html = markup.paragraphs(f"Step {self.step + 1} of {len(steps)}. {step.text}", kind="lesson") + markup.task(step.task)
-        self._state.load_query(step.query)
+    def go_to(self, lesson: int, step: int) -> None:
+        self.lesson, self.step, steps = lesson, step, lessons()[lesson].steps
+        self._chooser.show(
+            {f"{number + 1}. {each.title}": number for number, each in enumerate(lessons())}, lesson
+        )
+        self._back.set(disabled=step == 0)
+        self._next.set(
+            label="Next"
+            if step + 1 < len(steps)
+            else "Next lesson"
+            if lesson + 1 < len(lessons())
+            else "Start again"
+        )
+        self._words.set(
+            html=markup.paragraphs(f"Step {step + 1} of {len(steps)}. {steps[step].text}")
+            + markup.task(steps[step].task)
+        )
+        self._state.load_query(steps[step].query)

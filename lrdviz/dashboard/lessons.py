@@ -28,11 +28,21 @@ def _query(*views: str) -> dict[str, str]:
 
 @functools.cache
 def lessons() -> list[Lesson]:
-    entries = tomllib.loads(resources.files(__package__).joinpath("lessons.toml").read_text(encoding="utf-8"))["lesson"]
+    entries = tomllib.loads(
+        resources.files(__package__).joinpath("lessons.toml").read_text(encoding="utf-8")
+    )["lesson"]
     return [
         Lesson(
             entry["title"],
-            [Step(_query(entry.get("view", ""), step.get("view", "")), " ".join(step["text"].split()), step["try"], step.get("claims", [])) for step in entry["step"]],
+            [
+                Step(
+                    _query(entry.get("view", ""), step.get("view", "")),
+                    " ".join(step["text"].split()),
+                    step["try"],
+                    step.get("claims", []),
+                )
+                for step in entry["step"]
+            ],
         )
         for entry in entries
     ]

@@ -1,11 +1,13 @@
 """The five linked plots and their readout, as Explore and Measure both show them."""
 
+from collections.abc import Callable
 from typing import Any
 
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.components import Text
-from lrdviz.dashboard.controls import column, row, scale_range
-from lrdviz.dashboard.pages.base import Frame, Page, clipped, screen_share
+from lrdviz.dashboard.controls import ScaleRange
+from lrdviz.dashboard.form import Form, Part, button, group, section
+from lrdviz.dashboard.layout import row, screen_share
+from lrdviz.dashboard.pages.base import Frame, Page, clipped
 from lrdviz.estimators import Estimate
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.plots import covariance, linked, traces
@@ -18,32 +20,46 @@ VIEW_CONTROLS = ("path", "aggregation", "log_acf", "matrix_view", "matrix_size")
 def _figure(fit: Estimate | None) -> tuple[str, str]:
     if fit is None:
         return "–", "widen the fit range"
-    return f"{fit.hurst:.3f}", "at the bound" if fit.at_bound else f"± {(fit.interval[1] - fit.interval[0]) / 2:.3f}"
+    return (
+        f"{fit.hurst:.3f}",
+        "at the bound" if fit.at_bound else f"± {(fit.interval[1] - fit.interval[0]) / 2:.3f}",
+    )
 
 
 class LinkedView:
-    def __init__(self, page: Page, *buttons: Any) -> None:
+    def __init__(self, page: Page, move_range: Callable[[tuple[int, int]], None], *buttons: Part) -> None:
         self._page, self._options = page, page.options
-        self.fit_slider = scale_range(self._options, "fit_range")
+        self.fit_slider = ScaleRange(self._options.param.fit_range, move_range)
+        self.by_number = section(
+            "Zoom and select by number", page.control("window"), page.control("selection")
+        )
         top, bottom = screen_share(0.42), screen_share(0.58)
-        trace = page.chart("trace", "1 1 0px", height=top, caption_lines=1, on_zoom=page.zoom, on_select=self._select)
-        histogram = page.chart("histogram", "0 0 165px", height=top, caption_lines=1)
-        quarters = [page.chart(name, "1 1 0px", height=bottom, caption_lines=3) for name in ("variance_time", "periodogram", "acf")]
-        heatmap = page.chart("covariance", "1.15 1 0px", height=bottom, caption_lines=3)
-        self._whole = page.button("Whole trace", lambda: self._options.param.update(window=None, selection=None), disabled=True)
-        choices = [*(page.control(name) for name in VIEW_CONTROLS), self._whole, *buttons]
-        for widget in choices:
-            widget.styles = {"flex": "1 1 125px" if widget in choices[:5] else "0 1 110px"}
-        self.lower = row(row(*quarters[:2], flex="1 1 420px"), row(quarters[2], heatmap, flex="1.07 1 450px"), wrap=True)
-        self.view = column(page.text("readout", Text(styles={"min-height": "46px"})), row(*choices, wrap=True), row(trace, histogram), self.lower)
+        trace = page.chart(
+            "trace", "1 1 0px", height=top, caption_lines=1, on_zoom=page.zoom, on_select=self._select
+        )
+        histogram = page.chart("histogram", "0 0 min(165px, 25%)", height=top, caption_lines=1)
+        quarters = [
+            page.chart(name, "1 1 0px", height=bottom) for name in ("variance_time", "periodogram", "acf")
+        ]
+        heatmap = page.chart("covariance", "1.15 1 0px", height=bottom)
+        self._whole = button("Whole trace", lambda: self._options.param.update(window=None, selection=None))
+        choices = group(*map(page.control, VIEW_CONTROLS), self._whole, *buttons, look="wrap")
+        self.parts = [
+            Form(page.text("readout", "two-lines"), choices),
+            row(trace, histogram, wrap=False),
+            row(
+                row(*quarters[:2], wrap=False, flex="1 1 420px"),
+                row(quarters[2], heatmap, wrap=False, flex="1.07 1 450px"),
+            ),
+        ]
 
     def _select(self, span: Limits | None) -> None:
         wide = span is not None and abs(span[1] - span[0]) >= 1
         self._options.selection = tuple(max(round(end), 0) for end in sorted(span)) if span and wide else None
 
     def after_paint(self, size: int) -> None:
-        self.fit_slider.end = max(size.bit_length() - 2, self.fit_slider.value[1])
-        self._whole.disabled = self._options.window is None and self._options.selection is None
+        self.fit_slider.fit_to(size)
+        self._whole.set(disabled=self._options.window is None and self._options.selection is None)
 
     def frame(self, subject: Subject, view: Any, twin: Subject | None = None) -> Frame:
         """Runs in a thread. `view` is a snapshot of the options."""
@@ -60,17 +76,53 @@ class LinkedView:
         whole = stage("shown", (subject, *look), lambda: shown(subject))
         matrix = (subject, view.matrix_size, view.matrix_view)
         frame: Frame = {
-            "trace": stage("trace", (whole, window, selection), lambda: traces.chart([*beside, (whole, STYLES["sample"], "sample")], window, selection)),
-            "histogram": stage("histogram", (whole, stretch), lambda: traces.histogram([*beside, (shown(stretch) if selection and not view.path else whole, STYLES["sample"], "")])),
-            "covariance": stage("covariance", (subject.theory or stretch, *matrix[1:]), lambda: covariance.chart((subject if subject.theory else stretch).matrix(*matrix[1:]), view.matrix_view, measured=not subject.theory)),
-            **stage("curves", (stretch, view.fit_range, view.log_acf, twin), lambda: linked.curve_charts(stretch, view.fit_range, fits, view.log_acf, twin)),
+            "trace": stage(
+                "trace",
+                (whole, window, selection),
+                lambda: traces.chart([*beside, (whole, STYLES["sample"], "sample")], window, selection),
+            ),
+            "histogram": stage(
+                "histogram",
+                (whole, stretch),
+                lambda: traces.histogram(
+                    [
+                        *beside,
+                        (shown(stretch) if selection and not view.path else whole, STYLES["sample"], ""),
+                    ]
+                ),
+            ),
+            "covariance": stage(
+                "covariance",
+                (subject.theory or stretch, *matrix[1:]),
+                lambda: covariance.chart(
+                    (subject if subject.theory else stretch).matrix(*matrix[1:]),
+                    view.matrix_view,
+                    measured=not subject.theory,
+                ),
+            ),
+            **stage(
+                "curves",
+                (stretch, view.fit_range, view.log_acf, twin),
+                lambda: linked.curve_charts(stretch, view.fit_range, fits, view.log_acf, twin),
+            ),
         }
 
         figures = {"Target H": (f"{subject.theory.hurst:.3f}", "")} if subject.theory else {}
-        figures |= {"Variance-time": _figure(fits["variance_time"]), "Periodogram": _figure(fits["periodogram"]), "Whittle, all scales": _figure(stretch.whittle)}
+        scales = "{:,} to {:,}".format(*view.fit_range)
+        figures |= {
+            f"Variance-time, {scales}": _figure(fits["variance_time"]),
+            f"Periodogram, {scales}": _figure(fits["periodogram"]),
+            "Whittle, all scales": _figure(stretch.whittle),
+        }
         styles = {"sample": STYLES["sample"]}
-        styles |= {"this generator's theory": STYLES["theory"], "target fGn": STYLES["fgn"]} if subject.theory else {"fitted fGn": STYLES["fgn"]}
+        styles |= (
+            {"this generator's theory": STYLES["theory"], "target fGn": STYLES["fgn"]}
+            if subject.theory
+            else {"fitted fGn": STYLES["fgn"]}
+        )
         styles |= {"fit": STYLES["fit"]} | ({"twin": STYLES["other"]} if twin else {})
         remarks = [f"Measuring samples {selection[0]:,} to {selection[1]:,}."] if selection else []
-        frame["readout"] = markup.readout(figures) + markup.key(styles, " ".join(remarks + (subject.theory.remarks if subject.theory else [])))
+        frame["readout"] = markup.readout(figures) + markup.key(
+            styles, " ".join(remarks + (subject.theory.remarks if subject.theory else []))
+        )
         return frame

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
-from lrdviz.plots.chart import Style
+from lrdviz.plots.chart import Chart, Style
 
+_MARKERS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "inverted_triangle": "▼", "hex": "⬢", "plus": "✚", "star": "★"}
 _DASHES = {"solid": "none", "dashed": "6 4", "dotted": "2 3", "dashdot": "6 3 2 3", "dotdash": "2 3 6 3"}
 
 
@@ -16,8 +17,20 @@ def heading(text: str) -> str:
     return f"<h2>{escape(text)}</h2>"
 
 
-def caption(title: str, sentence: str) -> str:
-    return f'<b>{escape(title)}.</b> <span class="quiet">{escape(sentence)}</span>'
+def _swatch(label: str, style: Style) -> str:
+    stroke = f'stroke="{style.colour}" stroke-width="{max(style.width, 2)}" stroke-dasharray="{_DASHES[style.dash]}"'
+    return f'<span style="white-space: nowrap"><svg width="28" height="9"><path d="M0 5H24" {stroke}/></svg>{escape(label)}</span>'
+
+
+def _marker(label: str, style: Style) -> str:
+    return f'<span style="white-space: nowrap"><span style="color: {style.colour}">{_MARKERS[style.marker]}</span> {escape(label)}</span>'
+
+
+def caption(chart: Chart) -> str:
+    """With the chart's key, if the page has none: inside a small plot a legend would hide the data."""
+    labelled = [layer for layer in chart.layers.values() if layer.label and chart.legend]
+    items = "&emsp;".join((_marker if each.kind == "points" else _swatch)(each.label, each.style) for each in labelled)
+    return f'<b>{escape(chart.title)}.</b> <span style="opacity: 0.78">{escape(chart.caption)}</span><div>{items}</div>'
 
 
 def bullets(sentences: Iterable[str]) -> str:
@@ -42,11 +55,7 @@ def readout(figures: Mapping[str, tuple[str, str]]) -> str:
 
 
 def key(styles: Mapping[str, Style], remark: str = "") -> str:
-    items = (
-        f'<span><svg width="24" height="8"><path d="M0 4H24" stroke="{style.colour}" stroke-width="{max(style.width, 2)}" '
-        f'stroke-dasharray="{_DASHES[style.dash]}"/></svg>{escape(label)}</span>'
-        for label, style in styles.items()
-    )
+    items = (_swatch(label, style) for label, style in styles.items())
     return f'<div class="key">{"".join(items)}<span class="quiet">{escape(remark)}</span></div>'
 
 
@@ -55,4 +64,4 @@ def progress(done: int, total: int, unit: str) -> str:
 
 
 def task(sentence: str) -> str:
-    return f'<p class="lesson"><b>Try:</b> {escape(sentence)}</p>'
+    return f"<p><b>Try:</b> {escape(sentence)}</p>"

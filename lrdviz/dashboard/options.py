@@ -20,7 +20,9 @@ _METHOD_TITLES = {title: method for method, title in METHODS.items()}
 
 def _length(default: int, longest: int = MAX_SIZE, label: str = "Length") -> SteppedInteger:
     stops = [2**power for power in range(8, longest.bit_length())]
-    return SteppedInteger(default, stops=stops, bounds=(64, longest), label=label, doc="How many samples the trace has.")
+    return SteppedInteger(
+        default, stops=stops, bounds=(64, longest), label=label, doc="How many samples the trace has."
+    )
 
 
 def _like(model: type[param.Parameterized], name: str) -> param.Integer:
@@ -32,20 +34,29 @@ class Source(param.Parameterized):
     generator = param.Selector(objects=_GENERATOR_TITLES, label="Generator")
     size = _length(2**16)
     seed = param.Integer(
-        default=1, bounds=(0, 2**128), label="Seed", doc="The same seed gives the same trace, here and in Python."
+        default=1,
+        bounds=(0, 2**128),
+        label="Seed",
+        doc="The same seed gives the same trace, here and in Python.",
     )
 
 
 class Overview(param.Parameterized):
-    aggregation = param.Selector(objects={f"{4**power:,}": 4**power for power in range(7)}, label="Averaged over")
+    aggregation = param.Selector(
+        objects={f"{4**power:,}": 4**power for power in range(7)}, label="Averaged over"
+    )
     path = param.Selector(objects={"noise": False, "cumulative path": True}, label="Trace shows")
     log_acf = param.Selector(objects={"log-log": True, "linear": False}, label="Correlation axes")
     matrix_view = param.Selector(objects=MATRIX_VIEWS, label="Covariance shows")
-    matrix_size = param.Selector(default=32, objects={f"{n} × {n}": n for n in (16, 32, 64, 128, 256)}, label="Covariance size")
+    matrix_size = param.Selector(
+        default=32, objects={f"{n} × {n}": n for n in (16, 32, 64, 128, 256)}, label="Covariance size"
+    )
 
 
 class Zoomable(param.Parameterized):
-    window = param.Range(default=None, bounds=(0, MAX_VALUES), label="Zoom to samples", doc="First and last, such as 0,500.")
+    window = param.Range(
+        default=None, bounds=(0, MAX_VALUES), label="Zoom to samples", doc="First and last, such as 0,500."
+    )
 
 
 class Linked(Overview, Zoomable):
@@ -64,21 +75,43 @@ class Linked(Overview, Zoomable):
 
 
 class Tune(param.Parameterized):
-    hurst = param.Number(default=0.7, bounds=(0.01, 0.99), softbounds=(0.5, 0.99), step=0.01, label="Target H", doc="The H that the noise should have.")
+    hurst = param.Number(
+        default=0.7,
+        bounds=(0.01, 0.99),
+        softbounds=(0.5, 0.99),
+        step=0.01,
+        label="Target H",
+        doc="The H that the noise should have.",
+    )
     octaves = _like(Perlin, "octaves")
     factor = _like(Perlin, "factor")
-    criterion = param.Selector(objects=CRITERIA, label="Criterion for H", doc="Which reading must equal the target.")
+    criterion = param.Selector(
+        objects=CRITERIA, label="Criterion for H", doc="Which reading must equal the target."
+    )
     matched = param.Boolean(label="Match the octaves to fGn", doc=Perlin.param["matched_hurst"].doc)
 
 
 class Shape(Zoomable):
-    capacity = param.Number(default=2.5, bounds=(1e-100, 1e100), label="Capacity C", doc="The most that the link carries in one sample.")
+    capacity = param.Number(
+        default=2.5,
+        bounds=(1e-100, 1e100),
+        label="Capacity C",
+        doc="The most that the link carries in one sample.",
+    )
     window = param.Range(default=(0, 400))
 
 
 class Queue(Zoomable):
-    traffic = param.Selector(objects={"the generator": "generator", "the Measure page's trace": "measured"}, label="Traffic from")
-    utilisation = param.Number(default=0.7, bounds=(0.05, 0.99), step=0.01, label="Utilisation", doc="The mean traffic over the server's rate.")
+    traffic = param.Selector(
+        objects={"the generator": "generator", "the Measure page's trace": "measured"}, label="Traffic from"
+    )
+    utilisation = param.Number(
+        default=0.5,
+        bounds=(0.05, 0.99),
+        step=0.01,
+        label="Utilisation",
+        doc="The mean traffic over the server's rate.",
+    )
     probability = Stepped(
         0.01,
         stops=(1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1),
@@ -92,27 +125,52 @@ class Reading(param.Parameterized):
     """The arguments of `read_trace`."""
 
     column = param.String(default=None, label="Column")
-    bin_width = param.Number(default=None, bounds=(0, 1e9), label="Bin width (s)", doc="For packets. Empty chooses one; 0 keeps one sample a row.")
+    bin_width = param.Number(
+        default=None,
+        bounds=(0, 1e9),
+        label="Bin width (s)",
+        doc="For packets. Empty chooses one; 0 keeps one sample a row.",
+    )
     missing = param.Selector(objects=MISSING_POLICIES, label="Missing values and gaps")
-    sentinels = Numbers(default=None, label="Codes for no reading", doc="Such as -999. Empty guesses them; a lone comma keeps every value.")
+    sentinels = Numbers(
+        default=None,
+        label="Codes for no reading",
+        doc="Such as -999. Empty guesses them; a lone comma keeps every value.",
+    )
     decimal = param.Selector(objects={"detect": None, "point": ".", "comma": ","}, label="Decimal mark")
-    sheet = param.String(default=None, label="Sheet", doc="Of a workbook. Empty takes the first with a table.")
+    sheet = param.String(
+        default=None, label="Sheet", doc="Of a workbook. Empty takes the first with a table."
+    )
 
 
 class Measure(Linked):
-    trace = param.Selector(objects={f"{each.title} (synthetic)": name for name, each in PRACTICE.items()}, label="Trace")
-    transform = param.Selector(objects=TRANSFORMS, label="Measure")
+    trace = param.Selector(
+        objects={f"{each.title} (synthetic)": name for name, each in PRACTICE.items()}, label="Trace"
+    )
+    transform = param.Selector(objects=TRANSFORMS, label="Transform")
     method = param.Selector(default="wavelet", objects=_METHOD_TITLES, label="Fit to show")
-    own_range = param.Boolean(label="Fit all seven over this range", doc="Otherwise each uses its own default range.")
+    own_range = param.Boolean(
+        label="Fit all seven over this range", doc="Otherwise each uses its own default range."
+    )
     textbook = param.Boolean(label="Textbook forms", doc="Leave each estimator's known bias uncorrected.")
     twin = param.Boolean(label="Synthetic twin")
     twin_size = _length(2**16, label="Twin's length")
 
 
 class Study(param.Parameterized):
-    generators = param.ListSelector(default=["circulant", "sra"], objects=_GENERATOR_TITLES, label="Generators")
+    generators = param.ListSelector(
+        default=["circulant", "sra"], objects=_GENERATOR_TITLES, label="Generators"
+    )
     hursts = Numbers(default=(0.6, 0.7, 0.8, 0.9), label="Values of H", doc="With commas between them.")
-    methods = param.ListSelector(default=["whittle", "variance_time", "wavelet"], objects=_METHOD_TITLES, label="Estimators")
-    replicates = SteppedInteger(50, stops=(5, 10, 20, 50, 100, 200, 500, 1000), bounds=(2, 1000), label="Replicates", doc="Traces for each generator and H.")
+    methods = param.ListSelector(
+        default=["whittle", "variance_time", "wavelet"], objects=_METHOD_TITLES, label="Estimators"
+    )
+    replicates = SteppedInteger(
+        50,
+        stops=(5, 10, 20, 50, 100, 200, 500, 1000),
+        bounds=(2, 1000),
+        label="Replicates",
+        doc="Traces for each generator and H.",
+    )
     size = _length(2**12, longest=2**18)
     textbook = param.Boolean(label="Textbook forms", doc="Leave each estimator's known bias uncorrected.")

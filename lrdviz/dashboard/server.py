@@ -8,7 +8,9 @@ from lrdviz.dashboard.app import Explorer
 from lrdviz.io.settings import Settings
 
 
-def serve(address: str, port: int, origins: list[str], processes: int, show: bool, settings: Settings | None) -> None:
+def serve(
+    address: str, port: int, origins: list[str], processes: int, show: bool, settings: Settings | None
+) -> None:
     Explorer()  # renders the plots once now, so that the first visitor does not wait for it
     own = [f"{host}:{port}" for host in dict.fromkeys(["localhost", "127.0.0.1", address])]
     try:
@@ -23,5 +25,7 @@ def serve(address: str, port: int, origins: list[str], processes: int, show: boo
         )
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
-            raise ValueError(f"Port {port} is in use. Stop the other server, or choose another with --port.") from None
+            raise ValueError(
+                f"Port {port} is in use. Stop the other server, or choose another with --port."
+            ) from None
         raise

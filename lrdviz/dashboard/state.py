@@ -14,7 +14,15 @@ from lrdviz.generators import Generator, generator_named
 from lrdviz.io.settings import Settings, model_from_query, set_leniently, to_text
 from lrdviz.io.text import quoted
 
-PAGES = {"Explore": "explore", "Tune Perlin": "tune", "Measure": "measure", "Compare": "compare", "Shape": "shape", "Queue": "queue", "Study": "study"}
+PAGES = {
+    "Explore": "explore",
+    "Tune Perlin": "tune",
+    "Measure": "measure",
+    "Compare": "compare",
+    "Shape": "shape",
+    "Queue": "queue",
+    "Study": "study",
+}
 MOST_PINS = 4
 LONGEST_LINK = 6000
 
@@ -96,7 +104,9 @@ class State(param.Parameterized):
     def _view(self, pages: list[str]) -> dict[str, Any]:
         view: dict[str, Any] = {"page": self.page}
         for page in pages:
-            view |= {f"{page}.{name}": getattr(self.options[page], name) for name in _names(self.options[page])}
+            view |= {
+                f"{page}.{name}": getattr(self.options[page], name) for name in _names(self.options[page])
+            }
         settings = [pin.settings for pin in self.pins if pin.settings]
         return view | {f"pin{number}": each.to_query() for number, each in enumerate(settings, 1)}
 
@@ -106,7 +116,9 @@ class State(param.Parameterized):
 
     def to_settings(self, pages: list[str] | None = None) -> Settings:
         capacity = self.options["shape"].capacity if self.page == "shape" else None
-        return Settings(self.model, self.source.size, self.source.seed, capacity, self._view(pages or list(self.options)))
+        return Settings(
+            self.model, self.source.size, self.source.seed, capacity, self._view(pages or list(self.options))
+        )
 
     def to_query(self) -> str:
         """The generator and the page in view. Empty if it is too long for a link."""
@@ -131,7 +143,9 @@ class State(param.Parameterized):
 
     def _load(self, model: Generator, view: dict[str, Any], problems: list[str]) -> list[str]:
         def take(owner: param.Parameterized, names: list[str], prefix: str = "") -> None:
-            set_leniently(owner, {name: view.pop(prefix + name) for name in names if prefix + name in view}, problems)
+            set_leniently(
+                owner, {name: view.pop(prefix + name) for name in names if prefix + name in view}, problems
+            )
 
         with self.batch():
             self.source.generator = type(model).__name__.lower()
@@ -158,7 +172,12 @@ def pin_of(settings: Settings) -> Pin:
         f"{plain[name].label.split()[-1] if len(plain[name].label.split()[-1]) < 3 else plain[name].label.lower()} = "
         f"{f'{value:.4g}' if isinstance(value, float) else to_text(value)[:20]}"
         for name, value in parameters.items()
-        if name not in ("mean", "variance") and (isinstance(value, int | float) and not isinstance(value, bool) or to_text(value) != to_text(plain[name].default))
+        if name not in ("mean", "variance")
+        and (
+            (isinstance(value, int | float)
+            and not isinstance(value, bool))
+            or to_text(value) != to_text(plain[name].default)
+        )
     ]
     return Pin(f"{type(model).__name__}: {', '.join(shown)}", settings)
 

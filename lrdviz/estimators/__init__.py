@@ -1,6 +1,6 @@
 """Seven estimators of H. All return an Estimate."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 

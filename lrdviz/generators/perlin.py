@@ -55,7 +55,7 @@ class Perlin(Generator):
         default=None,
         bounds=(0.5, 0.99),
         step=0.01,
-        label="Match octaves to H",
+        label="H to match octaves to",
         doc="Fit each octave's strength to the variance-time curve of fGn, in place of one persistence.",
     )
 

@@ -48,13 +48,19 @@ def read_workbook(data: bytes, notes: list[str], decimal: str | None, sheet: str
             warnings.simplefilter("ignore")  # about styles, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             titles = [each.title for each in book.worksheets]
-            texts = {each.title: _sheet_as_text(each) for each in book.worksheets if sheet in (None, each.title)}
+            texts = {
+                each.title: _sheet_as_text(each) for each in book.worksheets if sheet in (None, each.title)
+            }
     except Exception as error:  # openpyxl lets through whatever its XML and ZIP readers raise
         if "the limit is" in str(error):
             raise
-        raise ValueError("The file is a ZIP archive but not a readable .xlsx workbook. Unpack it, or save as CSV.") from None
+        raise ValueError(
+            "The file is a ZIP archive but not a readable .xlsx workbook. Unpack it, or save as CSV."
+        ) from None
     if not texts:
-        raise ValueError(f"There is no sheet {quoted(sheet)}. The sheets are: {', '.join(map(quoted, titles))}.")
+        raise ValueError(
+            f"There is no sheet {quoted(sheet)}. The sheets are: {', '.join(map(quoted, titles))}."
+        )
     title = next((title for title, text in texts.items() if text.count(b"\n") >= 64), None)
     title = title or max(texts, key=lambda each: len(texts[each]))
     if len(titles) > 1:
@@ -71,7 +77,9 @@ def read_npy(data: bytes) -> Table:
     if array.dtype.names and array.ndim == 1:
         parts = {name: array[name] for name in array.dtype.names}
     elif array.ndim <= 2 and array.size:
-        rows = np.atleast_2d(array if array.shape[0] < array.shape[-1] else array.T)  # time is the longer axis
+        rows = np.atleast_2d(
+            array if array.shape[0] < array.shape[-1] else array.T
+        )  # time is the longer axis
         limits.refuse_past(limits.MAX_COLUMNS, len(rows), "columns", "Keep the ones you need")
         parts = dict(zip(distinct_names([""] * len(rows)), rows, strict=True))
     else:

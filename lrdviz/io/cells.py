@@ -14,17 +14,22 @@ from lrdviz.arrays import Array
 Kind = Literal["empty", "missing", "number", "time", "text"]
 
 _MISSING = re.compile(
-    r"[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|nil|missing|n/?d|m|[-–—.?*]+|#[\w/]+[!?]?|<na>", re.IGNORECASE
+    r"[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|nil|missing|n/?d|m|[-–—.?*]+|#[\w/]+[!?]?|<na>",
+    re.IGNORECASE,
 )
 _DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
-_NUMBER = re.compile(rf"(\()?([-+]?) ?[$€£¥]? ?([-+]?)({_DIGITS}) ?([%$€£¥]|[°µμa-zA-Z][a-zA-Z/]{{0,6}})?(?(1)\))")
+_NUMBER = re.compile(
+    rf"(\()?([-+]?) ?[$€£¥]? ?([-+]?)({_DIGITS}) ?([%$€£¥]|[°µμa-zA-Z][a-zA-Z/]{{0,6}})?(?(1)\))"
+)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = (
     rf"\d{{4}}[-/]\d\d?(?:[-/]\d\d?)?|\d{{4}}\.\d\d?\.\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{{4}}|\d\d)|\d\d?/\d{{4}}"
     rf"|(?:\d\d?[- ])?{_MONTH}[- ](?:\d\d?,? )?\d{{2,4}}"
 )
 _CLOCK = r"\d\d?(?::\d\d(?::\d\d(?:[.,]\d+)?)?|\.\d\d\.\d\d)(?: ?[ap]m)?"
-_TIME = re.compile(rf"(?:{_DATE})(?:[T, ]+{_CLOCK}(?: ?(?:[a-z]{{1,5}}|[-+]\d\d:?(?:\d\d)?))?)?|{_CLOCK}", re.IGNORECASE)
+_TIME = re.compile(
+    rf"(?:{_DATE})(?:[T, ]+{_CLOCK}(?: ?(?:[a-z]{{1,5}}|[-+]\d\d:?(?:\d\d)?))?)?|{_CLOCK}", re.IGNORECASE
+)
 CLOCK = re.compile(_CLOCK, re.IGNORECASE)
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:(?:\{mark}\d\d)*\{mark}\d{{3}})+") for mark in ".,"}
 
@@ -86,7 +91,9 @@ def _parsed_times(cells: pd.Series, **how: object) -> Array:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # pandas remarks on each format that it infers
         times = pd.to_datetime(cells, errors="coerce", utc=True, **how)
-    return ((times - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1)).to_numpy(np.float64, na_value=np.nan)
+    return ((times - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1)).to_numpy(
+        np.float64, na_value=np.nan
+    )
 
 
 def parse_times(cells: pd.Series, example: str) -> Array:

@@ -24,7 +24,11 @@ def _head(data: bytes) -> list[str]:
     lines = data[:_HEAD_BYTES].decode(errors="replace").split("\n")
     if len(data) > _HEAD_BYTES and len(lines) > 1:
         lines.pop()
-    numeric = [number for number, line in enumerate(lines[:2500]) if re.search(r"\d", line) and not COMMENT.match(line)]
+    numeric = [
+        number
+        for number, line in enumerate(lines[:2500])
+        if re.search(r"\d", line) and not COMMENT.match(line)
+    ]
     return lines[: numeric[:200][-1] + 1] if numeric else lines[:200]
 
 
@@ -49,7 +53,9 @@ def _body(data: bytes, head: list[str], first: int, layout: Layout, notes: list[
         end = line_start - 1
     written = [line for line in footer if split(line, layout.separator)]
     if written:
-        notes.append(f"Skipped {counted(len(written), 'line')} below the data, such as {quoted(written[0].strip())}.")
+        notes.append(
+            f"Skipped {counted(len(written), 'line')} below the data, such as {quoted(written[0].strip())}."
+        )
     if bare := sum(bool(line.strip()) for line in footer) - len(written):
         notes.append(f"Skipped {counted(bare, 'empty row')} below the data.")
     body = data[start:end]
@@ -66,7 +72,14 @@ def _read_frame(body: bytes, layout: Layout, first: int, decimal: str, as_text: 
     probe = body[:_HEAD_BYTES].split(b"\n", 300)[:300]
     width = len(layout.kinds)
     if layout.separator != SPACES:  # empty columns at the end of each row
-        width = max(width, *(line.count(layout.separator.encode()) + 1 for line in probe if b'"' not in line or line is probe[0]))
+        width = max(
+            width,
+            *(
+                line.count(layout.separator.encode()) + 1
+                for line in probe
+                if b'"' not in line or line is probe[0]
+            ),
+        )
     limits.refuse_past(limits.MAX_CELLS, rows * width, "cells", "Keep only the columns you need")
     limits.refuse_past(limits.MAX_COLUMNS, width, "columns", "Keep the ones you need")
     try:
@@ -86,7 +99,9 @@ def _read_frame(body: bytes, layout: Layout, first: int, decimal: str, as_text: 
         found = re.search(r"in line (\d+), saw (\d+)", str(error))
         if found:
             raise _too_long(first + int(found[1]), len(layout.kinds)) from None
-        raise ValueError("The table has a quotation mark that is never closed. Remove it or close it.") from None
+        raise ValueError(
+            "The table has a quotation mark that is never closed. Remove it or close it."
+        ) from None
 
 
 def _too_long(line: int, width: int) -> ValueError:
@@ -105,18 +120,24 @@ def _from_text(cells: pd.Series, column: Column, lines: np.ndarray, decimal: str
     mark = decimal or decimal_mark(sample)
     if mark is None and any("," in text or (usual == "," and "." in text) for text in marked):
         role = "a decimal mark" if usual in marked[0] else "a thousands separator"
-        column.notes.append(f"In {quoted(marked[0])} the mark was read as {role}. If that is wrong, set the decimal mark.")
+        column.notes.append(
+            f"In {quoted(marked[0])} the mark was read as {role}. If that is wrong, set the decimal mark."
+        )
     mark = mark or usual
     other = "," if mark == "." else "."
     plain = pd.Series([None if other in text else text.replace(",", ".") for text in texts], dtype=object)
     values = np.append(pd.to_numeric(plain, errors="coerce").to_numpy(np.float64, na_value=np.nan), np.nan)
     odd = np.flatnonzero(np.isnan(values[:-1]))
-    limits.refuse_past(_MOST_ODD_CELLS, odd.size, "numbers with units or separators", "Save them as plain numbers")
+    limits.refuse_past(
+        _MOST_ODD_CELLS, odd.size, "numbers with units or separators", "Save them as plain numbers"
+    )
     parsed = {index: parse_number(texts[index], mark) for index in odd}
     units = Counter(each[1] for each in parsed.values() if each and each[1])
     if len(units) > 1 and units.most_common(2)[1][1] > 1:
         first, second = (quoted(unit) for unit, _ in units.most_common(2))
-        column.notes.append(f"The column mixes the units {first} and {second}. Only cells in {first} were read.")
+        column.notes.append(
+            f"The column mixes the units {first} and {second}. Only cells in {first} were read."
+        )
     unit = next((unit for unit, count in units.most_common(1) if count > len(texts) / 2), "")
     bad = np.zeros(values.size, dtype=bool)
     for index, each in parsed.items():
@@ -140,9 +161,17 @@ def read_delimited(data: bytes, notes: list[str], decimal: str | None, separator
     body = _body(data, head, first, layout, notes)
 
     samples = [[row[at] for row in layout.sample if at < len(row)] for at in range(len(layout.kinds))]
-    marks = [decimal or decimal_mark(cells) if kind == "number" else None for kind, cells in zip(layout.kinds, samples, strict=True)]
+    marks = [
+        decimal or decimal_mark(cells) if kind == "number" else None
+        for kind, cells in zip(layout.kinds, samples, strict=True)
+    ]
     proven = Counter(mark for mark in marks if mark)
-    has_commas = any("," in cell for kind, cells in zip(layout.kinds, samples, strict=True) if kind == "number" for cell in cells)
+    has_commas = any(
+        "," in cell
+        for kind, cells in zip(layout.kinds, samples, strict=True)
+        if kind == "number"
+        for cell in cells
+    )
     usual = proven.most_common(1)[0][0] if proven else "," if has_commas and layout.separator == ";" else "."
     # pandas may read a column itself only if the sample leaves no doubt about its marks.
     doubtful = [
@@ -150,7 +179,11 @@ def read_delimited(data: bytes, notes: list[str], decimal: str | None, separator
         for at, cells in enumerate(samples)
         if layout.kinds[at] in ("time", "text")
         or (marks[at] or usual) != usual
-        or (usual == "," and (marks[at] is None or layout.separator == ",") and any(re.search("[.,]", cell) for cell in cells))
+        or (
+            usual == ","
+            and (marks[at] is None or layout.separator == ",")
+            and any(re.search("[.,]", cell) for cell in cells)
+        )
     ]
     frame = _read_frame(body, layout, first, usual, doubtful)
     lines = first + 1 + np.arange(len(frame))
@@ -159,13 +192,19 @@ def read_delimited(data: bytes, notes: list[str], decimal: str | None, separator
     named_beyond = any(len(split(line, layout.separator)) > len(layout.kinds) for line in head[:first][-1:])
     if beyond.any() and not named_beyond:
         extra = frame.iloc[beyond, len(layout.kinds) :].stack().dropna()
-        numeric = extra[[kind_of(str(cell)) == "number" for cell in extra.iloc[:1000]] + [False] * max(len(extra) - 1000, 0)]
+        numeric = extra[
+            [kind_of(str(cell)) == "number" for cell in extra.iloc[:1000]]
+            + [False] * max(len(extra) - 1000, 0)
+        ]
         if len(numeric):
             raise _too_long(int(lines[numeric.index[0][0]]), len(layout.kinds))
 
     table, names = Table([], lines), distinct_names([each[0] for each in labels])
     for at, (name, kind) in enumerate(zip(names, layout.kinds, strict=True)):
-        cells, column = frame[at], Column(name, np.empty(0), kind == "time", tuple(filter(None, labels[at])), at + 1)
+        cells, column = (
+            frame[at],
+            Column(name, np.empty(0), kind == "time", tuple(filter(None, labels[at])), at + 1),
+        )
         if kind == "text":
             table.text_columns.append(name)
             continue
@@ -190,8 +229,12 @@ def read_delimited(data: bytes, notes: list[str], decimal: str | None, separator
     if empty.any():  # pandas reads "NaN" as empty too, and that is a missing value, not an empty row
         raw = body.split(b"\n")
         if len(raw) == len(frame):
-            empty[empty] = [not raw[row].strip(b' \t"' + layout.separator.encode()) for row in np.flatnonzero(empty)]
+            empty[empty] = [
+                not raw[row].strip(b' \t"' + layout.separator.encode()) for row in np.flatnonzero(empty)
+            ]
         if empty.any():
-            notes.append(f"Skipped {counted(int(empty.sum()), 'empty row')}, the first on line {lines[empty][0]:,}.")
+            notes.append(
+                f"Skipped {counted(int(empty.sum()), 'empty row')}, the first on line {lines[empty][0]:,}."
+            )
             table.keep_rows(~empty)
     return table

@@ -12,7 +12,9 @@ from lrdviz.io.text import counted, quoted
 
 SPACES, NONE = " ", "\x1f"  # runs of blanks; and a separator that never occurs
 COMMENT = re.compile(r"[ \t]*(#(?![\w/]+[!?]|N/A)|%|//|```)", re.IGNORECASE)
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum(me)?|gesamt|mean|average|count|min|max)\b.{0,12}", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|sum(me)?|gesamt|mean|average|count|min|max)\b.{0,12}", re.IGNORECASE
+)
 _UNIT = re.compile(
     r"[\[(].*[\])]|[-%1]?|°?[ckf]|[mµμun]?s|sec(onds?)?|min|h|[kmgc]?[bmgwv]|[kmg]?(bits?|bytes?|bps|hz|pa)"
     r"|.*/.*|units?|utc|counts?|pcs|eur|usd|.*(yy|hh).*",
@@ -44,7 +46,9 @@ class Layout:
     @classmethod
     def of(cls, lines: list[str], separator: str) -> "Layout":
         rows = [row for row in (split(line, separator) for line in lines) if row]
-        limits.refuse_past(limits.MAX_COLUMNS, max(map(len, rows), default=0), "columns", "Keep the ones you need")
+        limits.refuse_past(
+            limits.MAX_COLUMNS, max(map(len, rows), default=0), "columns", "Keep the ones you need"
+        )
         rows = [row for row in rows if any(kind_of(cell) in ("number", "time") for cell in row)]
         widths = sorted(map(len, rows))
         kinds: list[Kind] = []
@@ -110,7 +114,9 @@ def find_layout(lines: list[str], decimal: str | None, separator: str | None = N
         header = kind_of(lines[0]) == "text" and len(split(lines[0], SPACES)) == 1
         two = len(spaces.kinds) > 1 and spaces.typed_share() == 1 and not header
         return spaces if two and not any("," in line for line in body) else single
-    return max((commas, spaces, single), key=lambda each: (len(each.sample) * each.typed_share(), len(each.kinds)))
+    return max(
+        (commas, spaces, single), key=lambda each: (len(each.sample) * each.typed_share(), len(each.kinds))
+    )
 
 
 def first_data_line(lines: list[str], layout: Layout) -> int:
@@ -129,11 +135,17 @@ def column_names(preamble: list[str], layout: Layout, notes: list[str]) -> list[
         cells = [" ".join(tidy(cell).split()) for cell in split(line, layout.separator)]
         if layout.separator == SPACES and len(cells) > width:
             cells = re.split(r"\s{2,}|\t", line.strip())
-        if len(cells) == width - 1 and [row[0] for row in layout.sample if not row[0].isdigit()] == [] and width > 1:
+        if (
+            len(cells) == width - 1
+            and [row[0] for row in layout.sample if not row[0].isdigit()] == []
+            and width > 1
+        ):
             cells = ["", *cells] if layout.separator == SPACES else cells  # R leaves row numbers unnamed
         if rows and (not cells or COMMENT.match(preamble[number]) or len(rows) == 3):
             break
-        if any(map(str.isalnum, "".join(cells))) and not (COMMENT.match(preamble[number]) and len(cells) != width):
+        if any(map(str.isalnum, "".join(cells))) and not (
+            COMMENT.match(preamble[number]) and len(cells) != width
+        ):
             rows[number] = cells
 
     def merit(number: int) -> tuple[bool, int, int]:
@@ -145,8 +157,16 @@ def column_names(preamble: list[str], layout: Layout, notes: list[str]) -> list[
         used = max(rows, key=merit)
         if len(rows[used]) < min(width, 2) or (layout.separator == SPACES and len(rows[used]) != width):
             used, rows = None, {}
-    skipped = [line for number, line in enumerate(preamble) if number != used and split(line, layout.separator)]
+    skipped = [
+        line for number, line in enumerate(preamble) if number != used and split(line, layout.separator)
+    ]
     if skipped:
-        notes.append(f"Skipped {counted(len(skipped), 'line')} above the data, such as {quoted(skipped[0].strip())}.")
-    ordered = [rows[used], *(cells for number, cells in rows.items() if number != used)] if used is not None else []
-    return [[cells[column] if column < len(cells) else "" for cells in ordered] or [""] for column in range(width)]
+        notes.append(
+            f"Skipped {counted(len(skipped), 'line')} above the data, such as {quoted(skipped[0].strip())}."
+        )
+    ordered = (
+        [rows[used], *(cells for number, cells in rows.items() if number != used)] if used is not None else []
+    )
+    return [
+        [cells[column] if column < len(cells) else "" for cells in ordered] or [""] for column in range(width)
+    ]

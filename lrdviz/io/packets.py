@@ -14,7 +14,9 @@ def nanoseconds(seconds: Array) -> Indices:
     """Whole numbers, since dividing floats puts a packet on a bin's edge into the bin before."""
     largest = float(np.abs(seconds).max())
     if largest > 9e9:
-        raise ValueError(f"The times reach {largest:.3g}, which is too large for seconds. Convert them first.")
+        raise ValueError(
+            f"The times reach {largest:.3g}, which is too large for seconds. Convert them first."
+        )
     tick = 1000 if largest > 1e6 else 1  # floats hold no more than microseconds of a date
     return np.rint(seconds * (1e9 / tick)).astype(np.int64) * tick
 
@@ -25,16 +27,22 @@ def sensible_width(times: Indices) -> float:
     tick = float(np.gcd.reduce(steps[:10_000])) if steps.size else 0
     wanted = max(float(times[-1] - times[0]) * max(3 / times.size, 2.0**-18), tick, 1) / 1e9
     decade = 10 ** np.floor(np.log10(wanted))
-    return next(float(f"{step * decade:.0e}") for step in (1, 2, 5, 10) if step * decade >= wanted * (1 - 1e-9))
+    return next(
+        float(f"{step * decade:.0e}") for step in (1, 2, 5, 10) if step * decade >= wanted * (1 - 1e-9)
+    )
 
 
-def bin_packets(times: Indices, sizes: Array, bin_width: float | None, notes: list[str]) -> tuple[Array, float]:
+def bin_packets(
+    times: Indices, sizes: Array, bin_width: float | None, notes: list[str]
+) -> tuple[Array, float]:
     """The sum in each whole bin, and the width in seconds."""
     notes.append(f"A list of {counted(times.size, 'packet')}, {sizes.sum():,.0f} bytes in all.")
     if times.size < _FEW_PACKETS:
         notes.append(f"{times.size} packets are too few to estimate H from. Capture thousands.")
     if late := int(np.count_nonzero(np.diff(times) < 0)):
-        notes.append(f"Found {counted(late, 'time')} out of order; each packet counts in the bin of its own time.")
+        notes.append(
+            f"Found {counted(late, 'time')} out of order; each packet counts in the bin of its own time."
+        )
         order = np.argsort(times, kind="stable")
         times, sizes = times[order], sizes[order]
     width = bin_width or sensible_width(times)
@@ -45,12 +53,18 @@ def bin_packets(times: Indices, sizes: Array, bin_width: float | None, notes: li
     whole = int(times[-1]) // step
     limits.refuse_past(limits.MAX_VALUES, whole, f"bins of {width:g} s", "Choose a wider bin")
     if not whole:
-        raise ValueError(f"The packets span {times[-1] / 1e9:g} s, less than one bin of {width:g} s. Choose a narrower bin.")
+        raise ValueError(
+            f"The packets span {times[-1] / 1e9:g} s, less than one bin of {width:g} s. Choose a narrower bin."
+        )
     sums = np.bincount(times // step, sizes)
     chosen = "" if bin_width else ", chosen to hold a few packets each"
-    notes.append(f"Summed into {counted(whole, 'bin')} of {width:g} s{chosen}. The last, partial bin ({sums[-1]:,.0f} bytes) was left out.")
+    notes.append(
+        f"Summed into {counted(whole, 'bin')} of {width:g} s{chosen}. The last, partial bin ({sums[-1]:,.0f} bytes) was left out."
+    )
     steps = np.diff(times)
     if steps.size and steps.max() > max(times[-1] / 20, 200 * np.median(steps), 10 * step):
         at = int(steps.argmax())
-        notes.append(f"No packet came for {steps[at] / 1e9:,.4g} s after {times[at] / 1e9:,.4g} s. Those bins are zero; if the capture was paused, cut it there.")
+        notes.append(
+            f"No packet came for {steps[at] / 1e9:,.4g} s after {times[at] / 1e9:,.4g} s. Those bins are zero; if the capture was paused, cut it there."
+        )
     return sums[:whole], width

@@ -29,7 +29,11 @@ def _read_pcap(data: bytes, times: array, sizes: array) -> int:
     tick, at = 1 if magic in _NANOSECOND_MAGICS else 1000, dpkt.pcap.FileHdr.__hdr_len__
     while at + header.size <= len(data):
         seconds, ticks, captured, on_wire = header.unpack_from(data, at)[:4]
-        if at + header.size + captured > len(data) or not 0 < on_wire <= _LONGEST_PACKET or ticks * tick > 10**9:
+        if (
+            at + header.size + captured > len(data)
+            or not 0 < on_wire <= _LONGEST_PACKET
+            or ticks * tick > 10**9
+        ):
             break
         times.append(seconds * 10**9 + ticks * tick)
         sizes.append(on_wire)
@@ -80,5 +84,7 @@ def read_capture(data: bytes, notes: list[str]) -> tuple[Indices, Array]:
     if not times:
         raise ValueError("The capture holds no readable packets. It may be empty or damaged.")
     if end < len(data):
-        notes.append(f"The capture is cut short or damaged after packet {len(times):,}; the last {len(data) - end:,} bytes were left out.")
+        notes.append(
+            f"The capture is cut short or damaged after packet {len(times):,}; the last {len(data) - end:,} bytes were left out."
+        )
     return np.array(times), np.array(sizes)

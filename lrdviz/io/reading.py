@@ -55,7 +55,9 @@ def _contents(source: Source) -> bytes:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_UNPACKED_BYTES + 1)
         except (OSError, EOFError, zlib.error):
             raise ValueError("The gzip file is damaged or cut short. Fetch or pack it again.") from None
-        limits.refuse_past(limits.MAX_UNPACKED_BYTES, len(data), "bytes or more once unpacked", "Unpack it first")
+        limits.refuse_past(
+            limits.MAX_UNPACKED_BYTES, len(data), "bytes or more once unpacked", "Unpack it first"
+        )
     if not data or data.isspace():
         raise ValueError("The file is empty.")
     return data
@@ -74,7 +76,17 @@ def _table(data: bytes, notes: list[str], decimal: str | None, sheet: str | None
 def _in_seconds(time: Column, notes: list[str]) -> Array:
     named = re.search(r"(?:^|[\W_])(ms|us|μs|ns)(?:$|[\W_])", " ".join(time.labels), re.IGNORECASE)
     largest = np.abs(time.values).max()
-    unit = named[1].lower() if named else "ns" if largest > 1e17 else "us" if largest > 1e14 else "ms" if largest > 1e11 else ""
+    unit = (
+        named[1].lower()
+        if named
+        else "ns"
+        if largest > 1e17
+        else "us"
+        if largest > 1e14
+        else "ms"
+        if largest > 1e11
+        else ""
+    )
     if time.is_date or not unit:
         return time.values
     notes.append(f"The times were read as {unit}.")
@@ -103,16 +115,22 @@ def read_trace(
     [1.5, 2.25, 0.5]
     """
     if missing not in cleaning.MISSING_POLICIES.values():
-        raise ValueError(f"missing must be one of {', '.join(cleaning.MISSING_POLICIES.values())}, not {missing!r}.")
+        raise ValueError(
+            f"missing must be one of {', '.join(cleaning.MISSING_POLICIES.values())}, not {missing!r}."
+        )
     if decimal not in (None, ".", ","):
         raise ValueError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
-    if bin_width is not None and not (isinstance(bin_width, int | float | np.number) and 0 <= bin_width < np.inf):
+    if bin_width is not None and not (
+        isinstance(bin_width, int | float | np.number) and 0 <= bin_width < np.inf
+    ):
         raise ValueError(f"The bin width must be a number of seconds above 0, not {bin_width!r}.")
     contents = _contents(source)
     notes: list[str] = []
     if pcap.is_capture(contents):
         if bin_width == 0:
-            return Trace(pcap.read_capture(contents, notes)[1], [*notes, "Each packet's length is one sample."])
+            return Trace(
+                pcap.read_capture(contents, notes)[1], [*notes, "Each packet's length is one sample."]
+            )
         values, width = bin_packets(*pcap.read_capture(contents, notes), bin_width, notes)
         return Trace(values, notes, bin_width=width)
 
@@ -134,7 +152,9 @@ def read_trace(
 
     if packets:
         if time is None:
-            raise ValueError("A bin width needs a column of times, and this file has none. Leave the bin width out.")
+            raise ValueError(
+                "A bin width needs a column of times, and this file has none. Leave the bin width out."
+            )
         usable = np.isfinite(time.values) & np.isfinite(data.values)
         if not usable.all():
             problem = f"Found {counted(int((~usable).sum()), 'row')} with a missing time or size, the first on line {table.lines[~usable][0]:,}"

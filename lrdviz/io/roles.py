@@ -9,12 +9,24 @@ from lrdviz.io.columns import Column, Table
 from lrdviz.io.text import quoted
 
 _TIME = re.compile(
-    r"^t$|^t[ _(\[]|^ts$|time|date|epoch|year|^yr$|^sec|zeit|datum|jahr|fecha|tiempo|temps|ann[ée]e|año", re.IGNORECASE
+    r"^t$|^t[ _(\[]|^ts$|time|date|epoch|year|^yr$|^sec|zeit|datum|jahr|fecha|tiempo|temps|ann[ée]e|año",
+    re.IGNORECASE,
 )
-_COUNTER = re.compile(r"^(no\.?|nr\.?|#|n|i|k|id|idx|index|row|seq.*|sample|step|frame.*|unnamed.*|.*[ _]id)$", re.IGNORECASE)
-_CALENDAR = {"month": 12, "mon": 12, "day": 366, "hour": 24, "minute": 60, "week": 53, "quarter": 4, "weekday": 7}
+_COUNTER = re.compile(
+    r"^(no\.?|nr\.?|#|n|i|k|id|idx|index|row|seq.*|sample|step|frame.*|unnamed.*|.*[ _]id)$", re.IGNORECASE
+)
+_CALENDAR = {
+    "month": 12,
+    "mon": 12,
+    "day": 366,
+    "hour": 24,
+    "minute": 60,
+    "week": 53,
+    "quarter": 4,
+    "weekday": 7,
+}
 _PACKET_SIZE = re.compile(r"(frame|packet|pkt|ip)?[ ._]?(len|length|size)( ?[(\[].*)?", re.IGNORECASE)
-_MONTHS = "jan|ene|jän fe|fé mar|mär|mrz apr|avr|abr may|mai jun|juin jul|juil au|ao|ago sep oct|okt nov de|dé|dic".split()
+_MONTHS = ["jan|ene|jän", "fe|fé", "mar|mär|mrz", "apr|avr|abr", "may|mai", "jun|juin", "jul|juil", "au|ao|ago", "sep", "oct|okt", "nov", "de|dé|dic"]
 
 
 class ColumnChoice(ValueError):
@@ -42,7 +54,11 @@ def _runs_one_way(values: Array) -> bool:
     """Allows for neighbours that are slightly out of order, and for a counter that restarts."""
     steps = values[5:] - values[:-5] if values.size > 20 else np.diff(values)
     rising, falling = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return rising + falling > 0 and min(rising, falling) <= 0.02 * steps.size and min(rising, falling) < 0.1 * max(rising, falling)
+    return (
+        rising + falling > 0
+        and min(rising, falling) <= 0.02 * steps.size
+        and min(rising, falling) < 0.1 * max(rising, falling)
+    )
 
 
 def is_regular(times: Array) -> bool:
@@ -58,7 +74,9 @@ def _role(column: Column, first: bool, alone: bool) -> str:
     if not values.size or np.ptp(values) == 0:
         everything = column.values[np.isfinite(column.values)]
         return "empty" if not everything.size else "constant" if np.ptp(everything) == 0 else "data"
-    if column.name.lower() in _CALENDAR and np.all((values == np.rint(values)) & (values <= _CALENDAR[column.name.lower()])):
+    if column.name.lower() in _CALENDAR and np.all(
+        (values == np.rint(values)) & (values <= _CALENDAR[column.name.lower()])
+    ):
         return "calendar"
     if not _runs_one_way(values):
         return "data"
@@ -77,7 +95,12 @@ class Roles:
         varying = [column for column in table.columns if _present(column).size]
         self.roles: dict[Column, str] = {}
         for column in table.columns:
-            first = all(role in ("counter", "empty") for role in self.roles.values()) and column is not varying[-1:][0] if varying else False
+            first = (
+                all(role in ("counter", "empty") for role in self.roles.values())
+                and column is not varying[-1:][0]
+                if varying
+                else False
+            )
             self.roles[column] = _role(column, first, len(varying) == 1)
         if not self._with("data") and not any(column.labels for column in table.columns):
             for column in self._with("time"):  # a row number, then a cumulative path
@@ -99,8 +122,12 @@ class Roles:
         if wanted is not None:
             return self._find(wanted)
         candidates = self._with("data")
-        sizes = [column for column in candidates + self._with("constant") if _PACKET_SIZE.fullmatch(column.name)]
-        if len(sizes) == 1 and any(not is_regular(time.values) or self.table.text_columns for time in self._with("time")):
+        sizes = [
+            column for column in candidates + self._with("constant") if _PACKET_SIZE.fullmatch(column.name)
+        ]
+        if len(sizes) == 1 and any(
+            not is_regular(time.values) or self.table.text_columns for time in self._with("time")
+        ):
             return sizes[0]
         if len(candidates) > 1:
             raise ColumnChoice("Several columns could be the data.", self.choices)
@@ -109,7 +136,9 @@ class Roles:
         words = {"time": "a time", "counter": "a row number", "calendar": "part of a date"}
         found = [f"{quoted(column.name)} is {words.get(role, role)}" for column, role in self.roles.items()]
         found += [f"{quoted(name)} is text" for name in self.table.text_columns]
-        raise ValueError(f"No column holds data: {'; '.join(found[:8])}. To use one of them anyway, name it as the column.")
+        raise ValueError(
+            f"No column holds data: {'; '.join(found[:8])}. To use one of them anyway, name it as the column."
+        )
 
     def _find(self, wanted: str | int) -> Column:
         columns = [column for column in self.table.columns if not column.is_date]
@@ -122,7 +151,10 @@ class Roles:
             found = [column for column in columns if matches(column)]
             if len(found) == 1:
                 return found[0]
-        raise ColumnChoice(f"There is no column of numbers called {quoted(wanted)}.", self.choices or [each.name for each in columns])
+        raise ColumnChoice(
+            f"There is no column of numbers called {quoted(wanted)}.",
+            self.choices or [each.name for each in columns],
+        )
 
     def is_packet_list(self, data: Column, time: Column | None) -> bool:
         if time is None or self.roles[time] != "time":
@@ -136,8 +168,12 @@ class Roles:
             return True
         # Beat times beside the intervals between them look alike, but one column follows the other.
         steps = np.diff(times)
-        follows = sizes.size == times.size > 10 and np.ptp(steps) > 0 and any(
-            np.ptp(part) > 0 and np.corrcoef(steps, part)[0, 1] > 0.99 for part in (sizes[1:], sizes[:-1])
+        follows = (
+            sizes.size == times.size > 10
+            and np.ptp(steps) > 0
+            and any(
+                np.ptp(part) > 0 and np.corrcoef(steps, part)[0, 1] > 0.99 for part in (sizes[1:], sizes[:-1])
+            )
         )
         return not data.labels and not follows and bool(np.any(times != np.rint(times)))
 
@@ -148,10 +184,21 @@ def months_in_a_row(table: Table) -> Table | None:
     for start in range(len(columns) - 11):
         twelve = columns[start : start + 12]
         years = columns[start - 1] if start else None
-        yearly = years is not None and bool(np.all((years.values > 0) & (years.values < 3000))) and _runs_one_way(_present(years))
-        named = all(re.match(month, column.name, re.IGNORECASE) for month, column in zip(_MONTHS, twelve, strict=True))
+        yearly = (
+            years is not None
+            and bool(np.all((years.values > 0) & (years.values < 3000)))
+            and _runs_one_way(_present(years))
+        )
+        named = all(
+            re.match(month, column.name, re.IGNORECASE) for month, column in zip(_MONTHS, twelve, strict=True)
+        )
         numbered = [column.name.lstrip("Mm0") for column in twelve] == [str(month) for month in range(1, 13)]
-        bare = years is not None and len(columns) == 13 and not years.labels and _present(years).min(initial=9999) > 1000
+        bare = (
+            years is not None
+            and len(columns) == 13
+            and not years.labels
+            and _present(years).min(initial=9999) > 1000
+        )
         if named or (yearly and (numbered or bare)):
             start_of_row = years.values if years is not None and yearly else np.arange(table.lines.size)
             times = Column("month", (12 * start_of_row[:, None] + np.arange(12)).ravel(), labels=("time",))

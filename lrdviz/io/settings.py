@@ -34,7 +34,11 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
     """The inverse of `to_text`. The parameter itself checks the bounds when it is set."""
     text = text.strip()
     try:
-        if parameter.allow_None and not isinstance(parameter, param.Selector) and text.lower() in ("", "none"):
+        if (
+            parameter.allow_None
+            and not isinstance(parameter, param.Selector)
+            and text.lower() in ("", "none")
+        ):
             return None
         if isinstance(parameter, param.Boolean):
             return {"true": True, "false": False}[text.lower()]
@@ -87,7 +91,10 @@ class Settings:
 
     def fingerprint(self) -> tuple[Any, ...]:
         """Equal for two settings of one generator if their parameters are."""
-        return tuple(each.tobytes() if isinstance(each, np.ndarray) else each for each in self.model.parameters().values())
+        return tuple(
+            each.tobytes() if isinstance(each, np.ndarray) else each
+            for each in self.model.parameters().values()
+        )
 
     def to_json(self) -> str:
         record = {
@@ -105,7 +112,9 @@ class Settings:
     @classmethod
     def from_json(cls, text: str | bytes) -> "Settings":
         if len(text) > MAX_SETTINGS_BYTES:
-            raise ValueError(f"A settings file has at most {MAX_SETTINGS_BYTES:,} bytes. This is some other file.")
+            raise ValueError(
+                f"A settings file has at most {MAX_SETTINGS_BYTES:,} bytes. This is some other file."
+            )
         try:
             record = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
         except (ValueError, RecursionError) as error:
@@ -126,7 +135,10 @@ class Settings:
             model = kind(**parameters)
         except (TypeError, OverflowError) as error:
             raise ValueError(f"A parameter has the wrong type: {quoted(error, 100)}.") from None
-        size, seed = as_count(record.get("size", cls.size), "size"), as_count(record.get("seed", 1), "seed", 0)
+        size, seed = (
+            as_count(record.get("size", cls.size), "size"),
+            as_count(record.get("seed", 1), "seed", 0),
+        )
         return cls(model, size, seed, capacity, view)
 
     def to_query(self) -> str:
@@ -143,7 +155,11 @@ class Settings:
             arguments.append(f'{name}=float("{literal}")' if infinite else f"{name}={literal!r}")
         call = f"lrdviz.{type(self.model).__name__}({', '.join(arguments)})"
         if len(call) > 70:
-            call = f"lrdviz.{type(self.model).__name__}(\n" + "".join(f"    {each},\n" for each in arguments) + ")"
+            call = (
+                f"lrdviz.{type(self.model).__name__}(\n"
+                + "".join(f"    {each},\n" for each in arguments)
+                + ")"
+            )
         lines = ["import lrdviz", "", f"model = {call}", f"x = model.sample({self.size}, rng={self.seed})"]
         if self.capacity is not None:
             lines.append(f"x = lrdviz.shape(x, capacity={self.capacity!r})")
@@ -152,7 +168,9 @@ class Settings:
 
 def _check_version(version: Any) -> None:
     if str(version) != str(VERSION):
-        raise ValueError(f"These settings have version {quoted(version)}, and this lrdviz reads version {VERSION}. Upgrade lrdviz.")
+        raise ValueError(
+            f"These settings have version {quoted(version)}, and this lrdviz reads version {VERSION}. Upgrade lrdviz."
+        )
 
 
 def set_leniently(owner: param.Parameterized, values: Mapping[str, Any], problems: list[str]) -> None:
@@ -162,9 +180,17 @@ def set_leniently(owner: param.Parameterized, values: Mapping[str, Any], problem
         try:
             if isinstance(value, str):
                 value = from_text(parameter, value)
-            setattr(owner, name, tuple(value) if isinstance(value, list) and not isinstance(parameter, param.ListSelector) else value)
+            setattr(
+                owner,
+                name,
+                tuple(value)
+                if isinstance(value, list) and not isinstance(parameter, param.ListSelector)
+                else value,
+            )
         except (ValueError, TypeError, OverflowError):
-            problems.append(f"{parameter.label} cannot be {quoted(to_text(value))}, so it is {to_text(getattr(owner, name))}.")
+            problems.append(
+                f"{parameter.label} cannot be {quoted(to_text(value))}, so it is {to_text(getattr(owner, name))}."
+            )
 
 
 def model_from_query(query: Mapping[str, str], problems: list[str]) -> Generator:

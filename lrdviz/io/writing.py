@@ -29,7 +29,11 @@ def write_chunks(file: BinaryIO, chunks: Iterable[Array], form: str, size: int |
     elif form == "csv":
         file.write(b"value\n")
     for chunk in chunks:
-        file.write(chunk.astype("<f8").tobytes() if form == "npy" else ("\n".join(map(repr, chunk.tolist())) + "\n").encode())
+        file.write(
+            chunk.astype("<f8").tobytes()
+            if form == "npy"
+            else ("\n".join(map(repr, chunk.tolist())) + "\n").encode()
+        )
 
 
 @contextmanager

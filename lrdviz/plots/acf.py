@@ -22,6 +22,10 @@ def chart(drawn: Sequence[Drawn], fit_range: Limits | None = None, log: bool = T
         return np.append(0.0, curves.lags[shown]), np.append(1.0, curves.acf[shown])
 
     layers, ylim = curve_layers(drawn, xy, fit_range, log=log, decades=4)
-    caption = "Correlation fades as a power of the lag" + (": a straight line here." if log else ", never quite to zero.")
+    caption = "Correlation fades as a power of the lag" + (
+        ": a straight line here." if log else ", never quite to zero."
+    )
     ylabel = "size of correlation" if log else "correlation"
-    return Chart("Autocorrelation", caption, "lag (samples)", ylabel, layers, (0.9 if log else 0, last), ylim, log, log)
+    return Chart(
+        "Autocorrelation", caption, "lag (samples)", ylabel, layers, (0.9 if log else 0, last), ylim, log, log
+    )

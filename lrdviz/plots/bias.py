@@ -11,7 +11,6 @@ def charts(summary: pd.DataFrame) -> list[Chart]:
     """One for each generator, on one scale, from `lrdviz.summarise`."""
     low, high = summary["bias"] - summary["margin"], summary["bias"] + summary["margin"]
     ylim, methods = limits_of(low, high, [-0.02, 0.02]), list(summary["method"].unique())
-    ylim = ylim[0] - 0.45 * (ylim[1] - ylim[0]) * (len(methods) > 3), ylim[1]  # room for the legend
     xlim = summary["hurst"].min() - 0.04, summary["hurst"].max() + 0.04
     result = []
     for generator, rows in summary.groupby("generator", sort=False):
@@ -23,5 +22,7 @@ def charts(summary: pd.DataFrame) -> list[Chart]:
             layers[f"{method} interval"] = segments(x, bias - margin, x, bias + margin, style)
             layers[method] = points(x, np.asarray(bias), style, METHODS[method])
         caption = "The mean estimate less the target, with its 95% interval."
-        result.append(Chart(str(generator), caption, "target H", "bias", layers, xlim, ylim, legend="bottom_left"))
+        result.append(
+            Chart(str(generator), caption, "target H", "bias", layers, xlim, ylim, legend="bottom_left")
+        )
     return result

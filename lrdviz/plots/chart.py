@@ -1,6 +1,6 @@
 """A plot as plain data: screen-sized arrays and their meanings, with no plotting library in sight."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -48,7 +48,9 @@ class Layer:
     style: Style
     columns: dict[str, np.ndarray]  # under the names that Bokeh's glyph reads
     label: str = ""
-    backdrop: bool = False  # it reaches far past the top and the bottom, so its exact height is of no interest
+    backdrop: bool = (
+        False  # it reaches far past the top and the bottom, so its exact height is of no interest
+    )
 
 
 def _for_screen(values: ArrayLike) -> np.ndarray:
@@ -86,7 +88,9 @@ def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:
 
 def band(span: Limits | None, ylim: Limits, logy: bool, style: Style = STYLES["range"]) -> Layer:
     """A stretch of the x axis, shaded well past the top and the bottom."""
-    low, high = (ylim[0] / 1e6, ylim[1] * 1e6) if logy else (3 * ylim[0] - 2 * ylim[1], 3 * ylim[1] - 2 * ylim[0])
+    low, high = (
+        (ylim[0] / 1e6, ylim[1] * 1e6) if logy else (3 * ylim[0] - 2 * ylim[1], 3 * ylim[1] - 2 * ylim[0])
+    )
     layer = boxes([span[0]], low, span[1], high, style) if span else boxes([], [], [], [], style)
     return replace(layer, backdrop=True)
 
@@ -132,11 +136,11 @@ class Chart:
     colours: Colours | None = None
     yticks: tuple[str, ...] = ()  # names for 0, 1, 2 … in place of numbers
     extent: Limits | None = None  # of the whole x axis, if the plot can be zoomed
-    legend: str | None = field(default=None)  # its corner, if the page has no key of its own
+    legend: str | None = None  # the corner for one, if the chart needs a key of its own
 
     @property
     def structure(self) -> tuple[object, ...]:
         """Charts that agree in this differ only in their data, limits and words."""
-        layers = tuple((name, layer.kind, layer.style, layer.label) for name, layer in self.layers.items())
+        layers = tuple((name, layer.kind, layer.style) for name, layer in self.layers.items())
         colours = self.colours and (self.colours.label, self.colours.diverging, self.xlabel)
-        return layers, self.logx, self.logy, colours, self.yticks, self.extent is None, self.legend
+        return layers, self.logx, self.logy, colours, self.yticks, self.extent is None

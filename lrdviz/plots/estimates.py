@@ -22,7 +22,9 @@ def fit_chart(fit: Estimate) -> Chart:
     low, high = (shown.y, shown.y) if shown.low is None or shown.high is None else (shown.low, shown.high)
     ylim = limits_of(low, high, shown.fitted[shown.used], log=True)
     layers = {
-        "range": band((0.5 / coarse, 0.5 / fine) if shown.spectral else (fine / 1.15, coarse * 1.15), ylim, True),
+        "range": band(
+            (0.5 / coarse, 0.5 / fine) if shown.spectral else (fine / 1.15, coarse * 1.15), ylim, True
+        ),
         "intervals": segments(shown.x, low, shown.x, high, STYLES["sample"]),
         "points": points(shown.x, shown.y, STYLES["sample"], "sample"),
         "fit": fit_layer(fit),
@@ -64,6 +66,17 @@ def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
 
 def qq_chart(check: Normality) -> Chart:
     ends = limits_of(check.expected)
-    layers = {"gaussian": line(ends, ends, STYLES["fgn"]), "quantiles": points(check.expected, check.observed, STYLES["sample"])}
+    layers = {
+        "gaussian": line(ends, ends, STYLES["fgn"]),
+        "quantiles": points(check.expected, check.observed, STYLES["sample"]),
+    }
     caption = "Gaussian values lie on the dashed line; a heavy tail bends away."
-    return Chart("Q-Q plot", caption, "Gaussian quantile", "observed quantile", layers, padded(ends, False), limits_of(check.observed, ends))
+    return Chart(
+        "Q-Q plot",
+        caption,
+        "Gaussian quantile",
+        "observed quantile",
+        layers,
+        padded(ends, False),
+        limits_of(check.observed, ends),
+    )

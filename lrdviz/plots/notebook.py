@@ -37,14 +37,18 @@ class Plots:
         self.fit_range = fit_range
 
     def _traces(self, aggregation: int, path: bool) -> list[traces.Drawn]:
-        shown = traces.Shown.of(self._subject.values, self._subject.mean, as_count(aggregation, "aggregation"), path)
+        shown = traces.Shown.of(
+            self._subject.values, self._subject.mean, as_count(aggregation, "aggregation"), path
+        )
         return [(shown, STYLES["sample"], "")]
 
     def _curve(self, name: str, log: bool = True) -> hv.Overlay:
         fits = self._subject.ranged_fits(self.fit_range)
         return _sized(linked.curve_charts(self._subject, self.fit_range, fits, log)[name])
 
-    def trace(self, aggregation: int = 1, path: bool = False, window: tuple[int, int] | None = None) -> hv.Overlay:
+    def trace(
+        self, aggregation: int = 1, path: bool = False, window: tuple[int, int] | None = None
+    ) -> hv.Overlay:
         """Drawn as an envelope: give a window of samples to see detail."""
         return _sized(traces.chart(self._traces(aggregation, path), window))
 
@@ -63,7 +67,9 @@ class Plots:
     def covariance(self, size: int = 32, view: str = "own") -> hv.Overlay:
         """`view` is "own", "fgn" or "difference"."""
         if view not in MATRIX_VIEWS.values() or not 2 <= size <= 1024:
-            raise ValueError(f"The view is one of {', '.join(MATRIX_VIEWS.values())}, and the size from 2 to 1024.")
+            raise ValueError(
+                f"The view is one of {', '.join(MATRIX_VIEWS.values())}, and the size from 2 to 1024."
+            )
         return _sized(covariance.chart(self._subject.matrix(size, view), view))
 
     def estimates(self) -> hv.Overlay:
@@ -74,7 +80,14 @@ class Plots:
 
     def layout(self) -> hv.Layout:
         """The explorer's plots together."""
-        plots = [self.trace().opts(width=380), self.histogram(), self.variance_time(), self.periodogram(), self.acf(), self.covariance()]
+        plots = [
+            self.trace().opts(width=380),
+            self.histogram(),
+            self.variance_time(),
+            self.periodogram(),
+            self.acf(),
+            self.covariance(),
+        ]
         return hv.Layout(plots).cols(2).opts(shared_axes=False, merge_tools=False, backend="bokeh")
 
 

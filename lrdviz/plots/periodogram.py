@@ -13,5 +13,7 @@ def chart(drawn: Sequence[Drawn], fit_range: Limits | None = None, fit: Estimate
     if fit_range:
         layers["fit"] = fit_layer(fit)
     xlim = 0.8 * min(float(each.curves.frequencies[0]) for each in drawn), 0.55
-    caption = "Power climbs towards low frequency, with slope 1 − 2H."
-    return Chart("Periodogram", caption, "frequency (cycles a sample)", "power", layers, xlim, ylim, True, True)
+    caption = "Power climbs towards low frequency, with slope 1\u00a0−\u00a02H."
+    return Chart(
+        "Periodogram", caption, "frequency (cycles a sample)", "power", layers, xlim, ylim, True, True
+    )

@@ -8,6 +8,18 @@ from lrdviz.plots.chart import STYLES, Chart, limits_of, line
 
 def chart(target: Array, prewarped: Array) -> Chart:
     lags = np.arange(target.size)
-    layers = {"target": line(lags, target, STYLES["theory"], "target"), "gaussian": line(lags, prewarped, STYLES["other"], "Gaussian")}
+    layers = {
+        "target": line(lags, target, STYLES["theory"], "target"),
+        "gaussian": line(lags, prewarped, STYLES["other"], "Gaussian"),
+    }
     caption = "The marginal weakens correlation, so the Gaussian under it has more."
-    return Chart("Prewarping", caption, "lag (samples)", "correlation", layers, (0, target.size - 1), limits_of(target, prewarped, [0]), legend="top_right")
+    return Chart(
+        "Prewarping",
+        caption,
+        "lag (samples)",
+        "correlation",
+        layers,
+        (0, target.size - 1),
+        limits_of(target, prewarped, [0]),
+        legend="top_right",
+    )

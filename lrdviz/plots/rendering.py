@@ -43,13 +43,19 @@ def _element(layer: Layer, chart: Chart) -> Any:
     if layer.kind == "boxes":
         return hv.Rectangles(tuple(columns.values())).opts(line_color=None, backend="bokeh", **stroke)
     if layer.kind == "segments":
-        return hv.Segments(tuple(columns.values())).opts(line_width=max(style.width, 1.5), backend="bokeh", **stroke)
+        return hv.Segments(tuple(columns.values())).opts(
+            line_width=max(style.width, 1.5), backend="bokeh", **stroke
+        )
     assert chart.colours is not None
     rows, cells = columns["image"].shape
     x = columns["x"] + (np.arange(cells) + 0.5) * columns["dw"] / cells
     y = columns["y"] + (np.arange(rows) + 0.5) * columns["dh"] / rows
     whole = "{0}" if columns["dw"][0] == cells else "{0.00}"
-    tips = [(chart.xlabel, "$x" + whole), (chart.ylabel, "$y" + whole), (chart.colours.label, "@image{0.0000}")]
+    tips = [
+        (chart.xlabel, "$x" + whole),
+        (chart.ylabel, "$y" + whole),
+        (chart.colours.label, "@image{0.0000}"),
+    ]
     return hv.Image((x, y, columns["image"])).opts(
         cmap=_DIVERGING if chart.colours.diverging else _SEQUENTIAL,
         clim=chart.colours.limits,
@@ -69,19 +75,30 @@ def _finish(chart: Chart, figure: models.Plot) -> None:
         renderer.selection_glyph = renderer.nonselection_glyph = renderer.muted_glyph = None
     tools = [models.SaveTool(filename=chart.title.lower().replace(" ", "-"))]
     if chart.extent:
-        wheel = models.WheelZoomTool(dimensions="width", maintain_focus=False, zoom_on_axis=False, speed=1 / 250)
-        tools = [models.PanTool(dimensions="width"), models.BoxZoomTool(dimensions="width"), wheel, models.ResetTool(), *tools]
+        wheel = models.WheelZoomTool(
+            dimensions="width", maintain_focus=False, zoom_on_axis=False, speed=1 / 250
+        )
+        tools = [
+            models.PanTool(dimensions="width"),
+            models.BoxZoomTool(dimensions="width"),
+            wheel,
+            models.ResetTool(),
+            *tools,
+        ]
         figure.toolbar.active_scroll = wheel
         figure.x_range.update(bounds=chart.extent, min_interval=8)
         figure.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
     figure.toolbar.update(logo=None, autohide=not chart.extent, tools=[*figure.toolbar.tools, *tools])
     figure.toolbar_inner = True
+    figure.toolbar.styles = {"background": "none"}
     for axis in (*figure.xaxis, *figure.yaxis):
         axis.axis_label_text_font_style = "normal"
         if hasattr(axis.ticker, "desired_num_ticks") and not (chart.extent and axis in figure.xaxis):
             axis.ticker.desired_num_ticks = 4
         if isinstance(axis, models.LogAxis):
-            axis.ticker = models.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
+            ticker = models.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
+            for part in (*figure.select({"type": models.Grid, "ticker": axis.ticker}), axis):
+                part.ticker = ticker
             axis.formatter = models.CustomJSTickFormatter(code=_LOG_LABELS)
 
 
@@ -99,7 +116,12 @@ def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
         "show_grid": chart.colours is None,
         "show_legend": True,
         "legend_position": chart.legend or ("top_left" if chart.extent else "bottom_left"),
-        "legend_opts": {"background_fill_alpha": 0.6, "border_line_alpha": 0, "spacing": 0, "click_policy": "none"},
+        "legend_opts": {
+            "background_fill_alpha": 0.6,
+            "border_line_alpha": 0,
+            "spacing": 0,
+            "click_policy": "none",
+        },
         "shared_axes": False,  # or axes of the same name would link across plots
         "toolbar": "above",
         "default_tools": [],
@@ -108,7 +130,9 @@ def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
     }
     if chart.yticks:
         defaults["yticks"] = list(enumerate(chart.yticks))
-    elements = [_element(layer, chart).opts(default_tools=[], backend="bokeh") for layer in chart.layers.values()]
+    elements = [
+        _element(layer, chart).opts(default_tools=[], backend="bokeh") for layer in chart.layers.values()
+    ]
     return hv.Overlay(elements).opts(backend="bokeh", **(defaults | options))
 
 

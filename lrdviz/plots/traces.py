@@ -26,7 +26,9 @@ class Shown:
         step = max(min(aggregation, values.size // 8), 1)
         if path:
             return cls(np.cumsum(values - mean)[step - 1 :: step], step, path)
-        return cls(values if step == 1 else values[: values.size // step * step].reshape(-1, step).mean(axis=1), step)
+        return cls(
+            values if step == 1 else values[: values.size // step * step].reshape(-1, step).mean(axis=1), step
+        )
 
     @property
     def extent(self) -> Limits:
@@ -58,13 +60,19 @@ def chart(traces: Sequence[Drawn], window: Limits | None = None, selection: Limi
         layers[f"trace {index}"] = line(*shown.envelope(window), thin, label)
     ylim = limits_of(*(layer.columns["y"] for layer in layers.values()))
     layers["selection"] = band(selection, ylim, logy=False, style=replace(STYLES["sample"], alpha=0.18))
-    ylabel = "sum, less the mean" if top.path else "value" if top.step == 1 else f"mean of {top.step:,} samples"
-    caption = "Long memory shows as slow swells that survive averaging. Scroll to zoom; drag to measure a stretch."
+    ylabel = (
+        "sum, less the mean" if top.path else "value" if top.step == 1 else f"mean of {top.step:,} samples"
+    )
+    caption = (
+        "Long memory shows as slow swells that survive averaging. Scroll to zoom; drag to measure a stretch."
+    )
     return Chart("Trace", caption, "time (samples)", ylabel, layers, window or extent, ylim, extent=extent)
 
 
 def _density(values: Array, limits: Limits) -> tuple[Array, Array]:
-    sample = values[:: 1 + values.size // 2**16 | 1]  # an odd stride, so as not to lock onto knots or midpoints
+    sample = values[
+        :: 1 + values.size // 2**16 | 1
+    ]  # an odd stride, so as not to lock onto knots or midpoints
     bar = np.minimum(((sample - limits[0]) * (_BARS / (limits[1] - limits[0]))).astype(np.intp), _BARS - 1)
     counts = np.bincount(bar[(sample >= limits[0]) & (sample <= limits[1])], minlength=_BARS)
     return np.linspace(*limits, _BARS + 1), 100 * counts / sample.size
@@ -80,18 +88,21 @@ def histogram(traces: Sequence[Drawn]) -> Chart:
         if index == len(traces) - 1:
             layers["bars"] = boxes(0, edges[:-1], shares, edges[1:], replace(style, alpha=0.7))
         else:
-            layers[f"outline {index}"] = line(np.repeat(shares, 2), np.repeat(edges, 2)[1:-1], replace(style, dash="solid", width=2))
+            layers[f"outline {index}"] = line(
+                np.repeat(shares, 2), np.repeat(edges, 2)[1:-1], replace(style, dash="solid", width=2)
+            )
     widest = next(limit for limit in (5, 10, 20, 40, 70, 100.1) if tallest <= limit)
     return Chart("Marginal", "Value counts.", "share (%)", "", layers, (0, widest), limits)
 
 
 def stacked(traces: Mapping[str, tuple[Shown, Style]]) -> Chart:
-    """One above the other, each scaled to fill its row."""
-    layers = {}
-    for place, (name, (shown, style)) in enumerate(traces.items()):
-        x, y = shown.envelope()
-        low, high = limits_of(y)
-        layers[name] = line(x, place + 0.46 - 0.92 * (y - low) / (high - low), replace(style, dash="solid", width=1))
-    xlim = 0, max(shown.extent[1] for shown, _ in traces.values())
-    caption = "Each is scaled to fill its row."
-    return Chart("Traces", caption, "time (samples)", "", layers, xlim, (len(traces) - 0.5, -0.5), fixed_y=True, yticks=tuple(traces))
+    """Centred traces, one above the other on one scale."""
+    envelopes = [shown.envelope() for shown, _ in traces.values()]
+    scale = 0.49 / max(float(np.abs(y).max()) or 1 for _, y in envelopes)
+    layers = {
+        name: line(x, place - scale * y, replace(style, dash="solid", width=1))
+        for place, ((name, (_, style)), (x, y)) in enumerate(zip(traces.items(), envelopes, strict=True))
+    }
+    xlim, ylim = (0, max(shown.extent[1] for shown, _ in traces.values())), (len(traces) - 0.5, -0.5)
+    caption = "All on one scale. Average over more samples, and see which bursts survive."
+    return Chart("Traces", caption, "time (samples)", "", layers, xlim, ylim, fixed_y=True, yticks=tuple(traces))

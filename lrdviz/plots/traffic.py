@@ -16,20 +16,47 @@ def _edges(centres: Array) -> tuple[float, float]:
 def error_map(means: Array, deviations: Array, errors: Array, mean: float, deviation: float) -> Chart:
     """Means and deviations are shares of the capacity."""
     xlim, ylim = _edges(means), _edges(deviations)
-    layers = {"map": image(100 * errors, xlim, ylim), "setting": points([mean], [min(deviation, ylim[1])], STYLES["mark"])}
+    layers = {
+        "map": image(100 * errors, xlim, ylim),
+        "setting": points([mean], [min(deviation, ylim[1])], STYLES["mark"]),
+    }
     caption = "The percentage of the variance that shaping removes. The diamond is this setting."
     colours = Colours("variance lost (%)", (0, 100))
-    return Chart("Variance error", caption, "mean / capacity", "σ / capacity", layers, xlim, ylim, fixed_y=True, colours=colours)
+    return Chart(
+        "Variance error",
+        caption,
+        "mean / capacity",
+        "σ / capacity",
+        layers,
+        xlim,
+        ylim,
+        fixed_y=True,
+        colours=colours,
+    )
 
 
-def tail_chart(levels: Array, tails: Sequence[tuple[Array, Style, str]], probability: float, rarest: float) -> Chart:
+def tail_chart(
+    levels: Array, tails: Sequence[tuple[Array, Style, str]], probability: float, rarest: float
+) -> Chart:
     xlim = float(levels[0]), float(levels[-1])
     layers = {"goal": line(xlim, [probability] * 2, STYLES["fit"], "goal")}
     for index, (tail, style, label) in enumerate(tails):
         layers[f"tail {index}"] = line(levels[tail > 1e-12], tail[tail > 1e-12], style, label)
-    caption = "The same values in random order need a far smaller buffer: the order is what costs."
+    caption = "The gap between the trace and its shuffle is what memory costs."
     ylim = min(rarest, probability) / 2, 1.3
-    return Chart("Queue tail", caption, "buffer size", "share of time above it", layers, xlim, ylim, True, True, fixed_y=True, legend="bottom_left")
+    return Chart(
+        "Queue tail",
+        caption,
+        "buffer size",
+        "share of time above it",
+        layers,
+        xlim,
+        ylim,
+        True,
+        True,
+        fixed_y=True,
+        legend="bottom_left",
+    )
 
 
 def tail_levels(backlog: Array, rate: float) -> Array:

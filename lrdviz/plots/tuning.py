@@ -10,13 +10,30 @@ from lrdviz.plots.chart import STYLES, Chart, limits_of, line, points, series_st
 from lrdviz.plots.traces import Shown
 
 
-def hurst_chart(title: str, caption: str, persistences: Array, curves: Mapping[str, Array], target: float, chosen: float | None) -> Chart:
+def hurst_chart(
+    title: str,
+    caption: str,
+    persistences: Array,
+    curves: Mapping[str, Array],
+    target: float,
+    chosen: float | None,
+) -> Chart:
     xlim = float(persistences[0]), float(persistences[-1])
     layers = {"target": line(xlim, [target, target], STYLES["faint"])}
     for index, (label, hursts) in enumerate(curves.items()):
         layers[f"curve {index}"] = line(persistences, hursts, series_style(index), label)
     layers["chosen"] = points([-1 if chosen is None else chosen], [target], STYLES["mark"])
-    return Chart(title, caption, "persistence p", "Hurst parameter H", layers, xlim, (0.45, 1.02), fixed_y=True, legend="top_right")
+    return Chart(
+        title,
+        caption,
+        "persistence p",
+        "Hurst parameter H",
+        layers,
+        xlim,
+        (0.45, 1.02),
+        fixed_y=True,
+        legend="top_right",
+    )
 
 
 def error_chart(scales: Array, errors: Mapping[str, Array]) -> Chart:
@@ -26,7 +43,17 @@ def error_chart(scales: Array, errors: Mapping[str, Array]) -> Chart:
         layers[f"curve {index}"] = line(scales[: error.size], 100 * error, series_style(index), label)
     ylim = limits_of(*(layer.columns["y"] for layer in layers.values()), [-2, 2])
     caption = "One persistence bows around fGn's curve; matched octaves follow it."
-    return Chart("Variance-time error", caption, "block size (samples)", "error against fGn (%)", layers, xlim, ylim, logx=True, legend="bottom_left")
+    return Chart(
+        "Variance-time error",
+        caption,
+        "block size (samples)",
+        "error against fGn (%)",
+        layers,
+        xlim,
+        ylim,
+        logx=True,
+        legend="bottom_left",
+    )
 
 
 def octave_chart(octaves: Array) -> Chart:
@@ -43,4 +70,14 @@ def octave_chart(octaves: Array) -> Chart:
         layers[f"row {place}"] = line(x, place + last - scale * y, style)
     names = (*(f"octave {index}" for index in shown), "", "sum")
     caption = "Each octave has closer knots than the one above; the trace is the sum of all."
-    return Chart("Octaves", caption, "time (samples)", "", layers, (0, octaves.shape[1]), (len(names) + 0.1, -0.7), fixed_y=True, yticks=names)
+    return Chart(
+        "Octaves",
+        caption,
+        "time (samples)",
+        "",
+        layers,
+        (0, octaves.shape[1]),
+        (len(names) + 0.1, -0.7),
+        fixed_y=True,
+        yticks=names,
+    )

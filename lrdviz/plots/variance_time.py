@@ -8,9 +8,21 @@ from lrdviz.plots.curves import Drawn, curve_layers, fit_layer
 
 
 def chart(drawn: Sequence[Drawn], fit_range: Limits | None = None, fit: Estimate | None = None) -> Chart:
-    layers, ylim = curve_layers(drawn, lambda curves: (curves.scales * 1.0, curves.variances), fit_range, dots=True)
+    layers, ylim = curve_layers(
+        drawn, lambda curves: (curves.scales * 1.0, curves.variances), fit_range, dots=True
+    )
     if fit_range:
         layers["fit"] = fit_layer(fit)
     xlim = 0.75, 1.4 * max(int(each.curves.scales[-1]) for each in drawn)
-    caption = "A straight line of slope 2H − 2: the flatter, the longer the memory."
-    return Chart("Variance-time", caption, "block size (samples)", "variance of block means", layers, xlim, ylim, True, True)
+    caption = "A straight line of slope 2H\u00a0−\u00a02: the flatter, the longer the memory."
+    return Chart(
+        "Variance-time",
+        caption,
+        "block size (samples)",
+        "variance of block means",
+        layers,
+        xlim,
+        ylim,
+        True,
+        True,
+    )

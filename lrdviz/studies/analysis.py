@@ -106,7 +106,9 @@ class Subject:
             return fgn.covariance_matrix(self.reference[0], size)
         if size not in self._matrices:
             if self.theory:
-                self._matrices = {size: self.theory.model.covariance_matrix(size) / self.theory.model.variance}
+                self._matrices = {
+                    size: self.theory.model.covariance_matrix(size) / self.theory.model.variance
+                }
             else:
                 sums = stationary.lag_sums(self.series.values, min(size, self.values.size))
                 self._matrices = {size: scipy.linalg.toeplitz(np.pad(sums / sums[0], (0, size - sums.size)))}

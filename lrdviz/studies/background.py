@@ -33,4 +33,6 @@ def shared_processes() -> Iterator[Executor]:
         yield _pool()
     except BrokenExecutor:
         _pool.cache_clear()
-        raise ValueError("A worker process ended early, perhaps for lack of memory. Run the study again.") from None
+        raise ValueError(
+            "A worker process ended early, perhaps for lack of memory. Run the study again."
+        ) from None

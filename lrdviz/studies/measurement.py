@@ -53,7 +53,10 @@ class Twin:
         model, cautions = twin_of(data.series)
         twin = Subject(model.sample(min(data.values.size, _LONGEST_DRAWN_TWIN), rng=cls.SEED))
         ours, theirs = np.sort(twin.values), np.sort(data.values)
-        distance = np.abs(np.searchsorted(ours, theirs, "right") / ours.size - np.searchsorted(theirs, theirs, "right") / theirs.size).max()
+        distance = np.abs(
+            np.searchsorted(ours, theirs, "right") / ours.size
+            - np.searchsorted(theirs, theirs, "right") / theirs.size
+        ).max()
         summary = (
             f"The twin has the data's values and H = {model.hurst:.3f}. The one drawn reads {twin.whittle.hurst:.3f}, "
             f"and its distribution is within {distance:.3f} of the data's. Where the curves part, the data is not fGn."

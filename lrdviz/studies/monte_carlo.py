@@ -66,11 +66,20 @@ def _listed(values: Any, what: str) -> list[Any]:
     return list(dict.fromkeys(listed))
 
 
-def plan(generators: Any, hursts: Any, methods: Any, replicates: int, size: int, seed: int, corrected: bool) -> list[Batch]:
+def plan(
+    generators: Any, hursts: Any, methods: Any, replicates: int, size: int, seed: int, corrected: bool
+) -> list[Batch]:
     """Checks every setting before any work starts."""
     hursts, methods = _listed(hursts, "H"), _listed(methods, "estimator")
-    models = [each if isinstance(each, Generator) else generator_named(each)() for each in _listed(generators, "generator")]
-    replicates, size, seed = as_count(replicates, "replicates"), as_count(size, "size", SHORTEST), as_count(seed, "seed", 0)
+    models = [
+        each if isinstance(each, Generator) else generator_named(each)()
+        for each in _listed(generators, "generator")
+    ]
+    replicates, size, seed = (
+        as_count(replicates, "replicates"),
+        as_count(size, "size", SHORTEST),
+        as_count(seed, "seed", 0),
+    )
     for method in methods:
         estimator_named(method)
     if len(models) * len(hursts) * len(methods) * replicates > MAX_ROWS:
@@ -83,7 +92,19 @@ def plan(generators: Any, hursts: Any, methods: Any, replicates: int, size: int,
             step = int(np.clip(_BATCH_COST // aimed.cost(aimed.checked_size(size)), 1, 10))
             for first in range(0, replicates, step):
                 numbers = range(first, min(first + step, replicates))
-                batches.append(Batch(label, type(model), aimed.parameters(), float(hurst), size, seed, numbers, tuple(methods), corrected))
+                batches.append(
+                    Batch(
+                        label,
+                        type(model),
+                        aimed.parameters(),
+                        float(hurst),
+                        size,
+                        seed,
+                        numbers,
+                        tuple(methods),
+                        corrected,
+                    )
+                )
     return batches
 
 
@@ -154,7 +175,9 @@ def dask_executor(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("Dask is not installed. Install lrdviz with its dask extra: pip install '.[dask]'.") from None
+        raise ValueError(
+            "Dask is not installed. Install lrdviz with its dask extra: pip install '.[dask]'."
+        ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except OSError as error:

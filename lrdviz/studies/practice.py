@@ -35,7 +35,11 @@ PRACTICE = {
         "independent noise (H = 0.5) whose mean steps up by one σ halfway",
         lambda: _fgn(0.5) + (_TIME >= SIZE // 2),
     ),
-    "trend": Practice("Trap: a trend", "independent noise (H = 0.5) on a straight slope", lambda: _fgn(0.5) + 2 * _TIME / SIZE),
+    "trend": Practice(
+        "Trap: a trend",
+        "independent noise (H = 0.5) on a straight slope",
+        lambda: _fgn(0.5) + 2 * _TIME / SIZE,
+    ),
     "price": Practice(
         "Trap: a price",
         "a price whose log returns are independent (H = 0.5)",

@@ -18,4 +18,6 @@ def variance_errors(trace: Array) -> Array:
     """
     head = trace[:MAP_SIZE]
     standard = (head - head.mean()) / head.std()
-    return np.array([[1 - Shaper()(mean + sigma * standard).var() / sigma**2 for mean in MEANS] for sigma in DEVIATIONS])
+    return np.array(
+        [[1 - Shaper()(mean + sigma * standard).var() / sigma**2 for mean in MEANS] for sigma in DEVIATIONS]
+    )

@@ -27,8 +27,16 @@ def hurst_curve(octaves: int, factor: int, criterion: str) -> Array:
 
 def neighbouring_curves(octaves: int, factor: int, criterion: str) -> dict[str, Array]:
     """The curve for this setting, then for fewer and more octaves and a larger factor."""
-    settings = [(octaves, factor), (max(octaves // 2, 2), factor), (2 * octaves, factor), (octaves, factor + 1), (octaves, factor + 2)]
-    return {f"n = {n}, f = {f}": hurst_curve(n, f, criterion) for n, f in settings if f ** (n - 1) <= MAX_REACH}
+    settings = [
+        (octaves, factor),
+        (max(octaves // 2, 2), factor),
+        (2 * octaves, factor),
+        (octaves, factor + 1),
+        (octaves, factor + 2),
+    ]
+    return {
+        f"n = {n}, f = {f}": hurst_curve(n, f, criterion) for n, f in settings if f ** (n - 1) <= MAX_REACH
+    }
 
 
 @dataclass(frozen=True)
@@ -101,23 +109,37 @@ class Tuning:
         """Label and finding, as the page and the command both show them."""
         model = self.model
         if model.matched_hurst is None:
-            first = {"Persistence": f"{model.persistence:.4f}, for H = {self.hurst:g} by {_TITLES[model.criterion]}"}
+            first = {
+                "Persistence": f"{model.persistence:.4f}, for H = {self.hurst:g} by {_TITLES[model.criterion]}"
+            }
         else:
-            first = {"Amplitudes": ", ".join(f"{each:.3g}" for each in model.amplitudes) + " (coarsest first)"}
+            first = {
+                "Amplitudes": ", ".join(f"{each:.3g}" for each in model.amplitudes) + " (coarsest first)"
+            }
         return first | {
             "Reach": f"{model.reach:,} samples; past that the noise is white",
-            "H by criterion": ", ".join(f"{title} {model.hurst_by(key):.3f}" for key, title in _TITLES.items()),
+            "H by criterion": ", ".join(
+                f"{title} {model.hurst_by(key):.3f}" for key, title in _TITLES.items()
+            ),
             "Error against fGn": f"up to {np.abs(self.errors).max():.1%} of the variance-time curve within the reach",
             "On fresh traces": str(self.check),
         }
 
 
-def tune(hurst: float, octaves: int = 6, factor: int = 2, criterion: str = "variance_time", matched: bool = False) -> Tuning:
+def tune(
+    hurst: float, octaves: int = 6, factor: int = 2, criterion: str = "variance_time", matched: bool = False
+) -> Tuning:
     if matched and octaves == 1:
         raise ValueError("One octave is white noise, so there is nothing to match. Use two octaves or more.")
     if matched and not 0.5 <= hurst <= 0.99:
-        raise ValueError(f"H = {hurst:g} is out of reach: matched octaves span 0.5 to 0.99. For a lower H use Circulant.")
-    model = Perlin.matched(hurst, octaves, factor) if matched else Perlin.for_hurst(hurst, octaves, factor, criterion)
+        raise ValueError(
+            f"H = {hurst:g} is out of reach: matched octaves span 0.5 to 0.99. For a lower H use Circulant."
+        )
+    model = (
+        Perlin.matched(hurst, octaves, factor)
+        if matched
+        else Perlin.for_hurst(hurst, octaves, factor, criterion)
+    )
     scales, errors = perlin_tuning.variance_time_error(model.amplitudes, factor, hurst)
     return Tuning(hurst, model, scales, errors, check_on_fresh_traces(model))
 

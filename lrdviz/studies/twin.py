@@ -16,7 +16,9 @@ def twin_of(series: Series) -> tuple[Circulant, list[str]]:
     measured = whittle.fit(series).hurst
     model, cautions = Circulant(hurst=0.5, marginal="empirical", observed=series.raw), []
     if measured in (LOWEST_HURST, HIGHEST_HURST):
-        cautions.append("The data's H is at a bound, so the data may not be stationary and the twin may not resemble it.")
+        cautions.append(
+            "The data's H is at a bound, so the data may not be stationary and the twin may not resemble it."
+        )
     # A lopsided or stepped marginal rules out some correlations: move towards ½ until it can be made.
     for step in range(51):
         model.hurst = measured + (0.5 - measured) * step / 50
@@ -26,7 +28,9 @@ def twin_of(series: Series) -> tuple[Circulant, list[str]]:
         except ValueError:
             continue
     if step:
-        cautions.append(f"This marginal cannot be made exactly at the data's H = {measured:.3f}, so the twin has H = {model.hurst:.3f}.")
+        cautions.append(
+            f"This marginal cannot be made exactly at the data's H = {measured:.3f}, so the twin has H = {model.hurst:.3f}."
+        )
     return model, cautions
 
 

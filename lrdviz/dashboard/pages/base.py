@@ -11,7 +11,8 @@ import panel as pn
 
 from lrdviz.dashboard import controls, markup
 from lrdviz.dashboard.bridge import LiveChart, template_for
-from lrdviz.dashboard.components import Text
+from lrdviz.dashboard.form import Part, group, words
+from lrdviz.dashboard.layout import column
 from lrdviz.dashboard.state import PAGES, State
 from lrdviz.dashboard.worker import Courier, Job, Latest, Stages, explanation
 from lrdviz.io.settings import Settings
@@ -20,11 +21,6 @@ from lrdviz.studies.analysis import Subject, Theory
 
 Frame = dict[str, Any]  # by name: a Chart for each plot, HTML for each text, and whatever the page adds
 _STALE = {"opacity": "0.35", "filter": "grayscale(1)"}
-
-
-def screen_share(share: float) -> str:
-    """A height that is a share of what the screen has left for plots."""
-    return f"clamp({400 * share:.0f}px, (100vh - 190px - var(--lesson-height, 0px)) * {share}, {900 * share:.0f}px)"
 
 
 def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, int] | None:
@@ -38,25 +34,24 @@ def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, i
 class Page:
     key: ClassVar[str]
     uses_generator: ClassVar[bool] = False
+    aside: Any = None  # a plot for the sidebar
 
     def __init__(self, state: State, courier: Courier) -> None:
         self.state, self.options, self.courier = state, state.options[self.key], courier
         self.title = next(title for title, key in PAGES.items() if key == self.key)
         self.stages = Stages()
         self.charts: dict[str, LiveChart] = {}
-        self.texts: dict[str, Text] = {}
-        self.status = Text(role="alert", margin=(0, 8))
+        self.texts: dict[str, Part] = {}
+        self.status, self.badge = words(role="alert"), words(look="corner", role="status")
         self.frame: Frame = {}
         self.problem: str | None = None
         self.worker = Latest(courier, self._job, self._show, self._working)
         sidebar, body = self.build()
-        self.sidebar = controls.column(*sidebar)
-        self.plots = controls.column(*body)
-        self._stale_mark = Text(margin=0, styles={"position": "absolute", "z-index": "5", "width": "max-content", "top": "0", "right": "8px"})
-        self.body = controls.column(self._stale_mark, self.plots)
+        self.sidebar = group(*sidebar)
+        self.body = column(*body)
 
-    def build(self) -> tuple[list[Any], list[Any]]:
-        """The parts of the sidebar, and those of the body."""
+    def build(self) -> tuple[list[Part], list[Any]]:
+        """The parts of the sidebar, and the rows of the body."""
         raise NotImplementedError
 
     def prepare(self) -> Job:
@@ -67,6 +62,15 @@ class Page:
 
     def after_error(self, error: BaseException) -> None:
         """Offer the way out, if the page has one."""
+
+    def set_visible(self, visible: bool) -> None:
+        for part in (self.status, self.badge, self.sidebar):
+            part.set(visible=visible)
+        self.body.visible = visible
+        if self.aside is not None:
+            self.aside.visible = visible
+        if not visible:
+            self.leave()
 
     def leave(self) -> None:
         """Stop whatever runs by itself while the page is in view."""
@@ -79,25 +83,24 @@ class Page:
         """The Python that remakes what the page shows."""
         return self.state.setting().to_python() if self.uses_generator else ""
 
-    def chart(self, name: str, flex: str = "1 1 320px", **params: Any) -> pn.Column:
+    def chart(self, name: str, flex: str = "1 1 320px", **params: Any) -> Any:
         self.charts[name] = LiveChart(flex, **params)
         return self.charts[name].view
 
-    def text(self, name: str, part: Text | None = None) -> Text:
-        self.texts[name] = part or Text()
+    def text(self, name: str, look: str = "") -> Part:
+        self.texts[name] = words(look=look)
         return self.texts[name]
 
-    def control(self, name: str) -> Any:
+    def control(self, name: str) -> Part:
         return controls.control(self.options, name, self.report)
-
-    def button(self, label: str, on_click: Callable[[], None], **params: Any) -> Any:
-        return controls.button(label, on_click, **{"margin": (9, 6, 5, 6), **params})
 
     def snapshot(self) -> Any:
         return SimpleNamespace(**self.options.param.values())
 
     def zoom(self, window: Limits) -> None:
-        extent = next((live.chart.extent for live in self.charts.values() if live.chart and live.chart.extent), None)
+        extent = next(
+            (live.chart.extent for live in self.charts.values() if live.chart and live.chart.extent), None
+        )
         whole = extent is None or (window[0] <= extent[0] and window[1] >= extent[1])
         self.options.window = None if whole else (max(window[0], 0), window[1])
 
@@ -107,10 +110,14 @@ class Page:
 
         def make() -> Subject:
             theory = self.stages.get("theory", key, lambda: Theory(settings.model, settings.size))
-            return self.stages.get("subject", (key, settings.seed), lambda: Subject.generated(theory, settings.seed))
+            return self.stages.get(
+                "subject", (key, settings.seed), lambda: Subject.generated(theory, settings.seed)
+            )
 
         known = self.stages.holds("subject", (key, settings.seed))
-        return make, settings.size / 2 if known else settings.model.cost(settings.model.checked_size(settings.size))
+        return make, settings.size / 2 if known else settings.model.cost(
+            settings.model.checked_size(settings.size)
+        )
 
     def refresh(self, at_once: bool = False) -> None:
         self.worker.request(at_once)
@@ -124,12 +131,12 @@ class Page:
 
     def _mark(self, problem: str | None) -> None:
         self.problem = problem
-        self.status.html = markup.paragraphs(problem or "", kind="error")
-        self._stale_mark.html = markup.paragraphs("Out of date" if problem and self.frame else "", kind="error")
-        self.plots.styles = _STALE if problem else {}
+        self.status.set(html=markup.paragraphs(problem or "", kind="error"))
+        self.badge.set(html=markup.paragraphs("Out of date" if problem and self.frame else "", kind="error"))
+        self.body.styles = _STALE if problem else {}
 
     def _working(self) -> None:
-        self._stale_mark.html = markup.paragraphs("Working…", kind="working")
+        self.badge.set(html=markup.paragraphs("Working…", kind="working"))
 
     def _job(self) -> Job:
         job = self.prepare()
@@ -159,16 +166,26 @@ class Page:
         for name, live in self.charts.items():
             if name in frame:
                 live.show(frame[name], self.charts["trace"].ylim if name == "histogram" else None)
-            live.view.visible = name in frame
+            live.set_visible(name in frame)
         for name, text in self.texts.items():
-            text.html = frame.get(name, "")
+            text.set(html=frame.get(name, ""))
         self.after_paint(frame)
 
     def exported(self) -> tuple[list[Chart], list[str], str]:
         """The charts in view, the page's findings as plain sentences, and its Python."""
         charts = [self.frame[name] for name in self.charts if name in self.frame]
         if self.problem or not charts:
-            raise ValueError("The page has no up-to-date plots to save. Mend the setting, or run the study, first.")
-        lines = re.split(r"</(?:p|li|tr|h2)>|</span></div>", "".join(text.html for text in self.texts.values()))
-        plain = (re.sub(r"<[^>]*>", " ", re.sub(r"</(t[dh]|span)><(t[dh]|span)", " · <", line)) for line in lines)
-        return charts, [html.unescape(" ".join(line.split())).strip(" ·") for line in plain if line.strip()], self.code()
+            raise ValueError(
+                "The page has no up-to-date plots to save. Mend the setting, or run the study, first."
+            )
+        lines = re.split(
+            r"</(?:p|li|tr|h2)>|</span></div>", "".join(text["html"] for text in self.texts.values())
+        )
+        plain = (
+            re.sub(r"<[^>]*>", " ", re.sub(r"</(t[dh]|span)><(t[dh]|span)", " · <", line)) for line in lines
+        )
+        return (
+            charts,
+            [html.unescape(" ".join(line.split())).strip(" ·") for line in plain if line.strip()],
+            self.code(),
+        )

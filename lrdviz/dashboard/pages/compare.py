@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.controls import column, row
+from lrdviz.dashboard.form import Form, Part, button, group, side_by_side
+from lrdviz.dashboard.layout import row
 from lrdviz.dashboard.linked_view import VIEW_CONTROLS
 from lrdviz.dashboard.pages.base import Frame, Page
 from lrdviz.dashboard.state import MOST_PINS, Pin, pin_of
 from lrdviz.dashboard.worker import Job
 from lrdviz.plots import acf, covariance, periodogram, traces, variance_time
-from lrdviz.plots.chart import STYLES, series_style
+from lrdviz.plots.chart import series_style
 from lrdviz.plots.curves import Drawn
 from lrdviz.studies.analysis import Subject, Theory
 
@@ -29,25 +30,31 @@ class ComparePage(Page):
     key = "compare"
     uses_generator = True
 
-    def build(self) -> tuple[list[Any], list[Any]]:
+    def build(self) -> tuple[list[Part], list[Any]]:
         self._subjects: dict[Pin, Subject] = {}
-        self.pin_button = self.button("Pin this setting", self.pin_setting, variant="contained")
-        self.pin_measured_button = self.button("Pin the Measure page's trace", self.pin_measured)
-        self.unpin_buttons = [self.button(f"Unpin {letter}", partial(self.unpin, index), visible=False, variant="text", margin=0) for index, letter in enumerate(_LETTERS)]
-        choices = [self.control(name) for name in VIEW_CONTROLS]
-        for widget in choices:
-            widget.styles = {"flex": "1 1 125px"}
-        stack = self.chart("traces", "none", height="200px", caption_lines=1)
-        stack.sizing_mode = "stretch_width"
-        body = [
-            self.text("table"),
-            row(*choices, wrap=True),
-            row(*(self.chart(name, "1 1 260px", height="270px") for name in ("variance_time", "periodogram", "acf")), wrap=True),
-            row(*(self.chart(letter, "0 1 255px", height="230px", caption_lines=1) for letter in _LETTERS), wrap=True),
-            stack,
-            self.text("footnote"),
+        self.pin_button = button("Pin this setting", self.pin_setting, look="main")
+        self.pin_measured_button = button("Pin the Measure page's trace", self.pin_measured)
+        self.unpin_buttons = [
+            button(f"Unpin {letter}", partial(self.unpin, index)) for index, letter in enumerate(_LETTERS)
         ]
-        return [column(self.pin_button, self.pin_measured_button, row(*self.unpin_buttons))], body
+        body = [
+            Form(self.text("table"), group(*map(self.control, VIEW_CONTROLS), look="wrap")),
+            self.chart("traces", "none", height="185px", caption_lines=1),
+            row(
+                *(
+                    self.chart(name, "1 1 215px", height="270px")
+                    for name in ("variance_time", "periodogram", "acf")
+                )
+            ),
+            row(
+                *(
+                    self.chart(letter, "0 1 max(25%, 220px)", height="225px", caption_lines=1)
+                    for letter in _LETTERS
+                )
+            ),
+            Form(self.text("footnote")),
+        ]
+        return [self.pin_button, self.pin_measured_button, side_by_side(*self.unpin_buttons)], body
 
     def pin_setting(self) -> None:
         try:
@@ -67,16 +74,25 @@ class ComparePage(Page):
 
     def prepare(self) -> Job:
         pins, view = list(self.state.pins), self.snapshot()
-        self.pin_button.disabled = len(pins) >= MOST_PINS
-        self.pin_measured_button.disabled = len(pins) >= MOST_PINS or self.state.measured in (None, *pins)
-        for index, widget in enumerate(self.unpin_buttons):
-            widget.visible = index < len(pins)
+        self.pin_button.set(disabled=len(pins) >= MOST_PINS)
+        self.pin_measured_button.set(disabled=len(pins) >= MOST_PINS or self.state.measured in (None, *pins))
+        for index, unpin in enumerate(self.unpin_buttons):
+            unpin.set(visible=index < len(pins))
         if len(pins) < MOST_PINS:  # the live setting takes the next place, unless it is pinned as it is
             live = self.state.setting()
             query = live.to_query()
             if all(pin.settings is None or pin.settings.to_query() != query for pin in pins):
-                pins.append(self.stages.get("live", query, lambda: replace(pin_of(live), label=f"{pin_of(live).label} (live)")))
-        cost = sum(_size(pin) / 2 if pin in self._subjects or not pin.settings else 2 * pin.settings.model.cost(_size(pin)) for pin in pins)
+                pins.append(
+                    self.stages.get(
+                        "live", query, lambda: replace(pin_of(live), label=f"{pin_of(live).label} (live)")
+                    )
+                )
+        cost = sum(
+            _size(pin) / 2
+            if pin in self._subjects or not pin.settings
+            else 2 * pin.settings.model.cost(_size(pin))
+            for pin in pins
+        )
 
         def compute() -> Frame:
             self._subjects = {pin: self._subjects.get(pin) or _subject(pin) for pin in pins}
@@ -105,11 +121,21 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
     frame: Frame = {"subjects": list(subjects.values())}
     for index, (pin, subject) in enumerate(subjects.items()):
         letter, style, (hurst, variance) = _LETTERS[index], series_style(index), subject.reference
-        drawn.append(Drawn(subject.curves.over(variance), replace(style, alpha=0.55 if subject.theory else 1), "" if subject.theory else letter, measured=True))
+        drawn.append(
+            Drawn(
+                subject.curves.over(variance),
+                replace(style, alpha=0.55 if subject.theory else 1),
+                "" if subject.theory else letter,
+                measured=True,
+            )
+        )
         if subject.theory:
             drawn.append(Drawn(subject.theory.curves.over(variance), style, letter))
-        stacked[letter] = traces.Shown.of(subject.values, subject.mean, view.aggregation, view.path), style
-        frame[letter] = replace(covariance.chart(matrices[index], view.matrix_view, colours, letter), caption=pin.label.partition(":")[0])
+        stacked[letter] = traces.Shown.of((subject.values - subject.mean) / np.sqrt(variance), 0, view.aggregation, view.path), style
+        frame[letter] = replace(
+            covariance.chart(matrices[index], view.matrix_view, colours, letter),
+            caption=pin.label.partition(":")[0],
+        )
         slope, exact = subject.default_variance_time, subject.theory is not None
         rows.append(
             [

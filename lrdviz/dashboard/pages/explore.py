@@ -1,17 +1,15 @@
 """Pick a generator, drag its parameters, and watch five plots follow."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import panel as pn
 
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.components import Text
-from lrdviz.dashboard.controls import section
-from lrdviz.dashboard.downloads import TraceDownload
+from lrdviz.dashboard.form import Part, button, section
+from lrdviz.dashboard.layout import column
 from lrdviz.dashboard.linked_view import LinkedView
 from lrdviz.dashboard.pages.base import Frame, Page
+from lrdviz.dashboard.transfers import TraceDownload
 from lrdviz.dashboard.worker import Job
 from lrdviz.generators import Circulant
 from lrdviz.io.settings import Settings
@@ -28,38 +26,40 @@ class ExplorePage(Page):
     key = "explore"
     uses_generator = True
 
-    def build(self) -> tuple[list[Any], list[Any]]:
+    def build(self) -> tuple[list[Part], list[Any]]:
         self._timer: Any = None
         self._plays = 0
-        self.download: TraceDownload | None = None
-        self.play_button = self.button("Play stream", self.toggle_play, description="RMD, micropulses and Perlin noise can stream.")
-        self.linked = LinkedView(self, self.play_button)
+        self.download = TraceDownload("trace", lambda: self.state.setting().trace, self.courier, self.report)
+        self.play_button = button(
+            "Play stream", self.toggle_play, hint="RMD, micropulses and Perlin noise can stream."
+        )
+        self.linked = LinkedView(
+            self, lambda scales: setattr(self.options, "fit_range", scales), self.play_button
+        )
+        self.aside = column(self.chart("prewarping", "none", height="200px"))
         sidebar = [
             self.linked.fit_slider,
-            self.chart("prewarping", "none", height="215px", caption_lines=2),
-            section("Zoom and select by number", lambda: [self.control("window"), self.control("selection")]),
-            section("Download the trace", self.build_download),
+            self.linked.by_number,
+            section("Download the trace", self.download.view),
         ]
-        return sidebar, [self.linked.view]
-
-    def build_download(self) -> list[Any]:
-        self.download = TraceDownload("Download", "trace", lambda: self.state.setting().trace, self.report)
-        self.download.code.text = self.frame["settings"].to_python() if self.frame else ""
-        return self.download.parts
+        return sidebar, self.linked.parts
 
     def toggle_play(self) -> None:
         if self._timer:
             self.leave()
         else:
             self._plays += 1
-            self._timer = pn.state.add_periodic_callback(self.refresh, _TICK_MILLISECONDS, start=bool(self.courier.route()))
-            self.play_button.label = "Stop stream"
+            self._timer = pn.state.add_periodic_callback(
+                self.refresh, _TICK_MILLISECONDS, start=bool(self.courier.route())
+            )
+            self.play_button.set(label="Stop stream")
         self.refresh()
 
     def leave(self) -> None:
         if self._timer:
             self._timer.stop()
-            self._timer, self.play_button.label = None, "Play stream"
+            self._timer = None
+            self.play_button.set(label="Play stream")
 
     def after_error(self, error: BaseException) -> None:
         self.leave()
@@ -77,22 +77,36 @@ class ExplorePage(Page):
             model = settings.model
             if isinstance(model, Circulant) and model.marginal != "gaussian":
                 lags = _PREWARP_LAGS
-                frame["prewarping"] = self.stages.get("prewarping", subject.theory, lambda: prewarping.chart(model.target_acf(lags), model.prewarped_acf(lags)))
+                frame["prewarping"] = self.stages.get(
+                    "prewarping",
+                    subject.theory,
+                    lambda: prewarping.chart(model.target_acf(lags), model.prewarped_acf(lags)),
+                )
             return frame if play is None else frame | self._scrolled(subject, settings, view, play)
 
         return Job(compute, cost + (settings.model.cost(Scroll.STEP * view.aggregation) if play else 0))
 
     def _scrolled(self, subject: Subject, settings: Settings, view: Any, play: int) -> Frame:
         key = (subject, view.aggregation, view.path, play)
-        scroll: Scroll = self.stages.get("scroll", key, lambda: Scroll(settings.model, settings.seed, view.aggregation, view.path))
+        scroll: Scroll = self.stages.get(
+            "scroll", key, lambda: Scroll(settings.model, settings.seed, view.aggregation, view.path)
+        )
         scroll.advance()
-        drawn = [(traces.Shown(scroll.values, scroll.aggregation, view.path, scroll.start), STYLES["sample"], "sample")]
+        drawn = [
+            (
+                traces.Shown(scroll.values, scroll.aggregation, view.path, scroll.start),
+                STYLES["sample"],
+                "sample",
+            )
+        ]
         caption = f"{scroll.stream.position:,} samples made; {scroll.stream.nbytes / 1000:,.0f} kB held. The other plots still show the fixed trace."
-        return {"trace": replace(traces.chart(drawn), title="Live stream", caption=caption), "histogram": traces.histogram(drawn)}
+        return {
+            "trace": replace(traces.chart(drawn), title="Live stream", caption=caption),
+            "histogram": traces.histogram(drawn),
+        }
 
     def after_paint(self, frame: Frame) -> None:
         settings = frame["settings"]
         self.linked.after_paint(settings.size)
-        self.play_button.disabled = not hasattr(settings.model, "stream")
-        if self.download:
-            self.download.code.text = settings.to_python()
+        self.play_button.set(disabled=not hasattr(settings.model, "stream"))
+        self.download.code.set(text=settings.to_python())

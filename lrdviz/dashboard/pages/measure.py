@@ -5,17 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import panel_material_ui as pmui
-
 from lrdviz.arrays import Array
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.components import DropZone, Text
-from lrdviz.dashboard.controls import column, control, row, section
-from lrdviz.dashboard.downloads import TraceDownload
+from lrdviz.dashboard.controls import Choice, control
+from lrdviz.dashboard.form import Form, Part, button, group, section
+from lrdviz.dashboard.layout import row
 from lrdviz.dashboard.linked_view import LinkedView
 from lrdviz.dashboard.options import UPLOAD, Reading
 from lrdviz.dashboard.pages.base import Frame, Page, clipped
 from lrdviz.dashboard.state import Pin
+from lrdviz.dashboard.transfers import DropZone, TraceDownload
 from lrdviz.dashboard.worker import HEAVY, Job
 from lrdviz.estimators import METHODS, all_warnings
 from lrdviz.estimators.series import SHORTEST
@@ -42,20 +41,25 @@ class Upload:
 class MeasurePage(Page):
     key = "measure"
 
-    def build(self) -> tuple[list[Any], list[Any]]:
+    def build(self) -> tuple[list[Part], list[Any]]:
         self.upload: Upload | None = None
-        self.linked = LinkedView(self)
-        self.linked.fit_slider.param.watch(lambda _: setattr(self.options, "own_range", True), "value_throttled")
-        self.columns = pmui.Select(label="Column", visible=False, size="small", sizing_mode="stretch_width", margin=(7, 8, 5, 8))
-        self.columns.param.watch(self._choose_column, "value")
-        self._listing = False
+        self.linked = LinkedView(
+            self, lambda scales: self.options.param.update(fit_range=scales, own_range=True)
+        )
+        self.columns = Choice(
+            "Column", lambda name: setattr(self.state.reading, "column", name), visible=False
+        )
         names = ("bin_width", "missing", "sentinels", "decimal", "sheet")
-        self.reading = section("How the file is read", lambda: [control(self.state.reading, name, self.report) for name in names])
-        self.twin_button = self.button("Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), variant="contained")
-        self.download = TraceDownload("Download twin", "twin", self._twin_trace, self.report)
-        self.twin_parts = column(self.control("twin_size"), *self.download.parts, visible=False)
+        self.reading = section(
+            "How the file is read", *(control(self.state.reading, name, self.report) for name in names)
+        )
+        self.twin_button = button(
+            "Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), look="main"
+        )
+        self.download = TraceDownload("twin", self._twin_trace, self.courier, self.report)
+        self.twin_parts = group(self.control("twin_size"), self.download.view, visible=False)
         sidebar = [
-            DropZone(MAX_UPLOAD_BYTES, self.accept, self.report, prompt=_PROMPT),
+            DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.report),
             self.control("trace"),
             self.columns,
             self.reading,
@@ -64,38 +68,39 @@ class MeasurePage(Page):
             *map(self.control, ("own_range", "textbook", "method")),
             self.twin_button,
             self.twin_parts,
-            section("Zoom and select by number", lambda: [self.control("window"), self.control("selection")]),
+            self.linked.by_number,
         ]
-        findings = self.text("findings", Text(styles={"flex": "1 1 300px", "max-height": "262px", "overflow-y": "auto"}))
-        top = [self.chart(name, "1 1 270px", height="262px") for name in ("intervals", "fit")]
-        details = self.text("details", Text(styles={"flex": "1 1 420px"}))
-        return sidebar, [self.text("about"), row(*top, findings, wrap=True), self.linked.view, row(details, self.chart("qq", "1 1 300px"), wrap=True)]
+        findings = Form(self.text("findings"), styles={"flex": "1.4 1 320px"})
+        top = [self.chart(name, "1 1 230px", height="270px") for name in ("intervals", "fit")]
+        details = Form(self.text("details"), styles={"flex": "1 1 420px"})
+        return sidebar, [
+            Form(self.text("about")),
+            row(*top, findings),
+            *self.linked.parts,
+            row(details, self.chart("qq", "1 1 300px", caption_lines=1)),
+        ]
 
     def accept(self, name: str, contents: bytes) -> None:
         self.upload = Upload(name, contents)
         choices = self.options.param.trace
         with self.state.batch():
             practice = {title: key for title, key in choices.names.items() if key != UPLOAD}
-            # The widget turns :name: into an icon, so a file's colons are swapped for lookalikes.
-            choices.objects = {f"File {quoted(name)}".replace(":", "꞉"): UPLOAD, **practice}
-            self.state.reading.param.update({key: Reading.param[key].default for key in Reading.param if key != "name"})
+            choices.objects = {f"File {quoted(name)}": UPLOAD, **practice}
+            self.state.reading.param.update(
+                {key: Reading.param[key].default for key in Reading.param if key != "name"}
+            )
             self.options.param.update(trace=UPLOAD, transform="none", window=None, selection=None, twin=False)
             self._list_columns([], None)
 
-    def _choose_column(self, event: Any) -> None:
-        if not self._listing and event.new:
-            self.state.reading.column = event.new
-
     def _list_columns(self, names: list[str], chosen: str | None) -> None:
-        self._listing = True
-        listed = {name.replace(":", "꞉"): name for name in names}
-        self.columns.param.update(options=listed if chosen in names else {_CHOOSE: "", **listed}, value=chosen if chosen in names else "", visible=len(names) > 1 or (bool(names) and chosen is None))
-        self._listing = False
+        listed: dict[str, str | None] = {name: name for name in names}
+        self.columns.show(*((listed, chosen) if chosen in names else ({_CHOOSE: None, **listed}, None)))
+        self.columns.set(visible=len(names) > 1)
 
     def after_error(self, error: BaseException) -> None:
-        self.reading.visible = self.options.trace == UPLOAD
+        self.reading.set(visible=self.options.trace == UPLOAD)
         if isinstance(error, ColumnChoice):
-            self._list_columns(error.columns, None)
+            self._list_columns(error.columns, self.state.reading.column)
 
     def _twin_trace(self) -> Callable[[], Array]:
         twin: Twin | None = self.frame.get("twin")
@@ -108,12 +113,17 @@ class MeasurePage(Page):
         return self.frame.get("code", "")
 
     def prepare(self) -> Job:
-        view, reading = self.snapshot(), {key: value for key, value in self.state.reading.param.values().items() if key != "name"}
+        view, reading = (
+            self.snapshot(),
+            {key: value for key, value in self.state.reading.param.values().items() if key != "name"},
+        )
         upload = self.upload if view.trace == UPLOAD else None
         source = (upload, tuple(reading.items())) if upload else view.trace
 
         def read() -> Trace:
-            return read_trace(upload.contents, **reading) if upload else Trace(PRACTICE[view.trace].make(), [])
+            return (
+                read_trace(upload.contents, **reading) if upload else Trace(PRACTICE[view.trace].make(), [])
+            )
 
         def compute() -> Frame:
             trace = self.stages.get("trace file", source, read)
@@ -121,14 +131,20 @@ class MeasurePage(Page):
                 return self._frame(trace, view, upload, reading)
             except ValueError as error:
                 problem = " ".join([str(error), *trace.notes])
-                raise ColumnChoice(problem, trace.columns) if len(trace.columns) > 1 else ValueError(problem) from None
+                raise (
+                    ColumnChoice(problem, trace.columns) if len(trace.columns) > 1 else ValueError(problem)
+                ) from None
 
         known = self.stages.holds("trace file", source) and self.frame
-        return Job(compute, 4 * self.frame["trace file"].values.size if known else HEAVY if upload else HEAVY / 2)
+        return Job(
+            compute, 4 * self.frame["trace file"].values.size if known else HEAVY if upload else HEAVY / 2
+        )
 
     def _frame(self, trace: Trace, view: Any, upload: Upload | None, reading: dict[str, Any]) -> Frame:
         stage = self.stages.get
-        subject: Subject = stage("subject", (trace, view.transform), lambda: Subject(transformed(trace.values, view.transform)))
+        subject: Subject = stage(
+            "subject", (trace, view.transform), lambda: Subject(transformed(trace.values, view.transform))
+        )
         subject.series  # noqa: B018 (refuses a short or constant trace before any plot is made)
         selection = clipped(view.selection, subject.values.size, SHORTEST)
         stretch: Subject = stage("stretch", (subject, selection), lambda: subject.stretch(selection))
@@ -140,22 +156,34 @@ class MeasurePage(Page):
         name = quoted(upload.name, 80) if upload else PRACTICE[view.trace].title
         origin = name if upload else f"Synthetic practice trace: {PRACTICE[view.trace].truth}"
         values, warnings = stretch.values, all_warnings(fits.values()) + refusals
-        findings = markup.paragraphs(*warnings, kind="warning") or markup.paragraphs("No warnings: fGn fits, and the estimators agree.")
+        findings = markup.paragraphs(*warnings, kind="warning") or markup.paragraphs(
+            "No warnings: fGn fits, and the estimators agree."
+        )
         if twin:
-            findings = markup.paragraphs(twin.summary) + markup.paragraphs(*twin.cautions, kind="warning") + findings
+            findings = (
+                markup.paragraphs(twin.summary) + markup.paragraphs(*twin.cautions, kind="warning") + findings
+            )
         if trace.notes:
             findings += markup.heading("How the file was read") + markup.bullets(trace.notes)
         rows = [
-            (METHODS[method], f"{fit.hurst:.3f}", "{:.3f} to {:.3f}".format(*fit.interval), "{:,.0f} to {:,.0f}".format(*fit.fit_range))
+            (
+                METHODS[method],
+                f"{fit.hurst:.3f}",
+                "{:.3f} to {:.3f}".format(*fit.interval),
+                "{:,.0f} to {:,.0f}".format(*fit.fit_range),
+            )
             for method, fit in fits.items()
         ]
         frame: Frame = {
             **self.linked.frame(subject, view, twin.subject if twin else None),
-            "about": markup.paragraphs(f"{origin}. {values.size:,} values, mean {values.mean():.4g}, standard deviation {values.std():.4g}."),
+            "about": markup.paragraphs(
+                f"{origin}. {values.size:,} values, mean {values.mean():.4g}, standard deviation {values.std():.4g}."
+            ),
             "intervals": estimates.interval_chart(fits),
             "qq": estimates.qq_chart(measurement.normality),
             "findings": findings,
-            "details": markup.table(["estimator", "H", "95% interval", "scales fitted"], rows) + "<br>" + markup.paragraphs(_wavelet_line(fits), measurement.normality.verdict),
+            "details": markup.table(["estimator", "H", "95% interval", "scales fitted"], rows)
+            + markup.paragraphs(_wavelet_line(fits), measurement.normality.verdict),
             "trace file": trace,
             "estimates": fits,
             "twin": twin,
@@ -171,30 +199,49 @@ class MeasurePage(Page):
         self.state.measured = frame["pin"]
         self.linked.after_paint(trace.values.size)
         self._list_columns(trace.columns, trace.column)
-        self.reading.visible = self.options.trace == UPLOAD
-        self.twin_parts.visible = frame["twin"] is not None
-        self.twin_button.label = "Hide the twin" if frame["twin"] else "Make a synthetic twin"
-        self.download.code.text = frame["code"]
+        self.reading.set(visible=self.options.trace == UPLOAD)
+        self.twin_parts.set(visible=frame["twin"] is not None)
+        self.twin_button.set(label="Hide the twin" if frame["twin"] else "Make a synthetic twin")
+        self.download.code.set(text=frame["code"])
 
 
 def _wavelet_line(fits: dict[str, Any]) -> str:
     if "wavelet" not in fits:
         return ""
     details = fits["wavelet"].details
-    quality = "" if details["goodness_of_fit"] is None else f"; goodness of fit p = {details['goodness_of_fit']:.2f}"
-    return "The wavelet fit gives the variance {:.4g} ({:.4g} to {:.4g}){}.".format(details["variance"], *details["variance_interval"], quality)
+    quality = (
+        ""
+        if details["goodness_of_fit"] is None
+        else f"; goodness of fit p = {details['goodness_of_fit']:.2f}"
+    )
+    return "The wavelet fit gives the variance {:.4g} ({:.4g} to {:.4g}){}.".format(
+        details["variance"], *details["variance_interval"], quality
+    )
 
 
-def _code(upload: Upload | None, reading: dict[str, Any], view: Any, selection: tuple[int, int] | None) -> str:
+def _code(
+    upload: Upload | None, reading: dict[str, Any], view: Any, selection: tuple[int, int] | None
+) -> str:
     if upload:
-        given = "".join(f", {key}={value!r}" for key, value in reading.items() if value != Reading.param[key].default)
+        given = "".join(
+            f", {key}={value!r}" for key, value in reading.items() if value != Reading.param[key].default
+        )
         lines = ["import lrdviz", "", f"x = lrdviz.read_trace({upload.name!r}{given}).values"]
     else:
-        lines = ["import lrdviz", "from lrdviz.studies.practice import PRACTICE", "", f"x = PRACTICE[{view.trace!r}].make()"]
+        lines = [
+            "import lrdviz",
+            "from lrdviz.studies.practice import PRACTICE",
+            "",
+            f"x = PRACTICE[{view.trace!r}].make()",
+        ]
     if view.transform != "none":
         lines.insert(0, "import numpy as np")
         lines.append("x = np.diff(x)" if view.transform == "differences" else "x = np.diff(np.log(x))")
     if selection:
         lines.append(f"x = x[{selection[0]}:{selection[1]}]")
-    lines.append(f"twin = lrdviz.fit(x).sample({view.twin_size}, rng={Twin.SEED})" if view.twin else "fits = lrdviz.estimate_all(x)")
+    lines.append(
+        f"twin = lrdviz.fit(x).sample({view.twin_size}, rng={Twin.SEED})"
+        if view.twin
+        else "fits = lrdviz.estimate_all(x)"
+    )
     return "\n".join(lines) + "\n"

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.controls import section
-from lrdviz.dashboard.pages.base import Frame, Page, clipped, screen_share
+from lrdviz.dashboard.form import Form, Part, section
+from lrdviz.dashboard.layout import screen_share
+from lrdviz.dashboard.pages.base import Frame, Page, clipped
 from lrdviz.dashboard.worker import Job
 from lrdviz.plots import traces, traffic
 from lrdviz.plots.chart import STYLES
@@ -19,12 +20,14 @@ class QueuePage(Page):
     key = "queue"
     uses_generator = True
 
-    def build(self) -> tuple[list[Any], list[Any]]:
-        sidebar = [*map(self.control, ("traffic", "utilisation", "probability")), section("Zoom by number", lambda: [self.control("window")])]
+    def build(self) -> tuple[list[Part], list[Any]]:
+        sidebar = [
+            *map(self.control, ("traffic", "utilisation", "probability")),
+            section("Zoom by number", self.control("window")),
+        ]
         backlog = self.chart("backlog", "none", height=screen_share(0.42), caption_lines=1, on_zoom=self.zoom)
         tail = self.chart("tail", "none", height=screen_share(0.58), caption_lines=1)
-        backlog.sizing_mode = tail.sizing_mode = "stretch_width"
-        return sidebar, [self.text("advice"), backlog, tail]
+        return sidebar, [Form(self.text("advice", "two-lines")), backlog, tail]
 
     def code(self) -> str:
         if self.options.traffic != "generator":
@@ -38,22 +41,40 @@ class QueuePage(Page):
                 raise ValueError("A queue needs traffic. Set the mean above 0.")
             make_subject, cost = self.generated(self.state.setting())
         elif measured is None or measured.values is None:
-            raise ValueError("No trace has been measured yet. Open the Measure page first, or use the generator.")
+            raise ValueError(
+                "No trace has been measured yet. Open the Measure page first, or use the generator."
+            )
         else:
             values = measured.values
-            make_subject, cost = (lambda: self.stages.get("measured", measured, lambda: Subject(values))), values.size
+            make_subject, cost = (
+                (lambda: self.stages.get("measured", measured, lambda: Subject(values))),
+                values.size,
+            )
         return Job(lambda: self._frame(make_subject(), view), 2 * cost)
 
     def _frame(self, subject: Subject, view: Any) -> Frame:
         stage, size = self.stages.get, subject.values.size
-        shuffled_values = stage("shuffled", subject, lambda: np.random.default_rng(1).permutation(subject.values))
+        shuffled_values = stage(
+            "shuffled", subject, lambda: np.random.default_rng(1).permutation(subject.values)
+        )
         load = (subject, view.utilisation)
-        real, shuffled = stage("queues", load, lambda: [queue(each, view.utilisation) for each in (subject.values, shuffled_values)])
-        drawn = [(traces.Shown(real.backlog), STYLES["sample"], "this trace"), (traces.Shown(shuffled.backlog), STYLES["other"], "shuffled")]
-        caption = "Long bursts build long queues; the same values shuffled barely queue at all. Scroll to zoom."
+        real, shuffled = stage(
+            "queues",
+            load,
+            lambda: [queue(each, view.utilisation) for each in (subject.values, shuffled_values)],
+        )
+        drawn = [
+            (traces.Shown(real.backlog), STYLES["sample"], "this trace"),
+            (traces.Shown(shuffled.backlog), STYLES["other"], "shuffled"),
+        ]
+        caption = (
+            "Long bursts build long queues, and shuffling breaks them up. Scroll to zoom."
+        )
         backlog = traces.chart(drawn, clipped(view.window, size, 8))
         return {
-            "backlog": replace(backlog, title="Queue over time", caption=caption, ylabel="waiting", legend="top_left"),
+            "backlog": replace(
+                backlog, title="Queue over time", caption=caption, ylabel="waiting", legend="top_left"
+            ),
             **stage("tail", (load, view.probability), lambda: _tail(subject, real, shuffled, view)),
         }
 
@@ -64,16 +85,31 @@ def _tail(subject: Subject, real: Queue, shuffled: Queue, view: Any) -> Frame:
     tails = [
         (real.tail(levels), replace(STYLES["sample"], width=2), "this trace"),
         (shuffled.tail(levels), STYLES["other"], "shuffled"),
-        (norros_tail(levels, hurst, real.rate * (1 - view.utilisation), variance), STYLES["fgn"], "Norros's approximation"),
+        (
+            norros_tail(levels, hurst, real.rate * (1 - view.utilisation), variance),
+            STYLES["fgn"],
+            "Norros's approximation",
+        ),
     ]
-    advice = {"this trace": real.buffer_for(view.probability), "shuffled": shuffled.buffer_for(view.probability)}
-    figures = {f"Buffer, {label}": (f"{each.buffer:,.4g}" if each.reliable else "?", "") for label, each in advice.items()}
+    advice = {
+        "this trace": real.buffer_for(view.probability),
+        "shuffled": shuffled.buffer_for(view.probability),
+    }
+    figures = {
+        f"Buffer, {label}": (f"{each.buffer:,.4g}" if each.reliable else "?", "")
+        for label, each in advice.items()
+    }
     figures["Server rate"] = f"{real.rate:,.4g}", "a sample"
     negative = np.mean(subject.values < 0)
-    remark = f" {negative:.0%} of the samples are negative, and count as extra service." if negative >= 0.005 else ""
+    remark = (
+        f" {negative:.0%} of the samples are negative, and count as extra service."
+        if negative >= 0.005
+        else ""
+    )
     own = advice["this trace"]
     return {
         "tail": traffic.tail_chart(levels, tails, view.probability, 1 / subject.values.size),
-        "advice": markup.readout(figures) + markup.paragraphs(f"{own}{remark}", kind="" if own.reliable else "warning"),
+        "advice": markup.readout(figures)
+        + markup.paragraphs(f"{own}{remark}", kind="" if own.reliable else "warning"),
         "buffers": advice,
     }

@@ -7,9 +7,11 @@ import numpy as np
 import param
 
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.controls import row, section, show_text, text_field
-from lrdviz.dashboard.downloads import TraceDownload
-from lrdviz.dashboard.pages.base import Frame, Page, clipped, screen_share
+from lrdviz.dashboard.controls import TextField
+from lrdviz.dashboard.form import Form, Part, button, section, side_by_side
+from lrdviz.dashboard.layout import row, screen_share
+from lrdviz.dashboard.pages.base import Frame, Page, clipped
+from lrdviz.dashboard.transfers import TraceDownload
 from lrdviz.dashboard.worker import Job
 from lrdviz.io.settings import Settings, from_text
 from lrdviz.plots import traces, traffic
@@ -25,23 +27,29 @@ class ShapePage(Page):
     key = "shape"
     uses_generator = True
 
-    def build(self) -> tuple[list[Any], list[Any]]:
+    def build(self) -> tuple[list[Part], list[Any]]:
         doc = "The traffic form: variance = mean rate × peakedness."
-        self.peakedness = text_field("Peakedness", doc, self._set_peakedness, self.report)
-        self.download = TraceDownload("Download", "shaped", lambda: self._settings().trace, self.report)
+        self.peakedness = TextField("Peakedness", doc, self._set_peakedness, self.report)
+        self.download = TraceDownload("shaped", lambda: self._settings().trace, self.courier, self.report)
         sidebar = [
-            row(self.control("capacity"), self.peakedness),
-            self.button("Use the Perlin paper's traffic", self._use_table_two),
-            section("Zoom by number", lambda: [self.control("window")]),
-            section("Download the shaped trace", lambda: self.download.parts),
+            side_by_side(self.control("capacity"), self.peakedness),
+            button("Use the Perlin paper's traffic", self._use_table_two),
+            section("Zoom by number", self.control("window")),
+            section("Download the shaped trace", self.download.view),
         ]
-        top = screen_share(0.48)
+        top = {"height": screen_share(0.5), "caption_lines": 1}
         body = [
-            self.text("key"),
-            row(self.chart("trace", "1 1 0px", height=top, caption_lines=1, on_zoom=self.zoom), self.chart("histogram", "0 0 165px", height=top, caption_lines=1)),
-            row(self.chart("map", "1 1 380px", height=screen_share(0.6)), self.text("effect"), wrap=True),
+            Form(self.text("key")),
+            row(
+                self.chart("trace", "1 1 0px", on_zoom=self.zoom, **top),
+                self.chart("histogram", "0 0 min(165px, 25%)", **top),
+                wrap=False,
+            ),
+            row(
+                self.chart("map", "1 1 380px", height=screen_share(0.6), caption_lines=1),
+                Form(self.text("effect"), styles={"flex": "1 1 300px"}),
+            ),
         ]
-        self.texts["effect"].styles = {"flex": "1 1 300px"}
         return sidebar, body
 
     def _set_peakedness(self, text: str) -> None:
@@ -68,16 +76,36 @@ class ShapePage(Page):
             before = make_subject()
             after, effect = self.stages.get("shaped", (before, capacity), lambda: _shaped(before, capacity))
             errors = self.stages.get("errors", before, lambda: shaping_map.variance_errors(before.values))
-            drawn = [(traces.Shown(before.values), STYLES["other"], "unshaped"), (traces.Shown(after.values), STYLES["sample"], "shaped")]
+            drawn = [
+                (traces.Shown(before.values), STYLES["other"], "unshaped"),
+                (traces.Shown(after.values), STYLES["sample"], "shaped"),
+            ]
             chart = traces.chart(drawn, clipped(view.window, settings.size, 8))
-            bounds = {f"limit {index}": line(chart.extent or chart.xlim, [level, level], STYLES["fgn"]) for index, level in enumerate((0, capacity))}
-            caption = "What does not fit between the dashed lines is carried to the next samples. Scroll to zoom."
+            bounds = {
+                f"limit {index}": line(chart.extent or chart.xlim, [level, level], STYLES["fgn"])
+                for index, level in enumerate((0, capacity))
+            }
+            caption = (
+                "What does not fit between the dashed lines is carried to the next samples. Scroll to zoom."
+            )
             return {
                 "settings": settings,
-                "key": markup.key({"unshaped": replace(STYLES["other"], dash="solid"), "shaped": STYLES["sample"], "0 and the capacity": STYLES["fgn"]}),
+                "key": markup.key(
+                    {
+                        "unshaped": replace(STYLES["other"], dash="solid"),
+                        "shaped": STYLES["sample"],
+                        "0 and the capacity": STYLES["fgn"],
+                    }
+                ),
                 "trace": replace(chart, caption=caption, layers=chart.layers | bounds),
                 "histogram": self.stages.get("histogram", after, lambda: traces.histogram(drawn)),
-                "map": traffic.error_map(shaping_map.MEANS, shaping_map.DEVIATIONS, errors, model.mean / capacity, np.sqrt(model.variance) / capacity),
+                "map": traffic.error_map(
+                    shaping_map.MEANS,
+                    shaping_map.DEVIATIONS,
+                    errors,
+                    model.mean / capacity,
+                    np.sqrt(model.variance) / capacity,
+                ),
                 "effect": effect,
                 "shaped": after,
             }
@@ -86,8 +114,8 @@ class ShapePage(Page):
 
     def after_paint(self, frame: Frame) -> None:
         model = frame["settings"].model
-        show_text(self.peakedness, f"{model.variance / model.mean:.4g}")
-        self.download.code.text = frame["settings"].to_python()
+        self.peakedness.show(f"{model.variance / model.mean:.4g}")
+        self.download.code.set(text=frame["settings"].to_python())
 
 
 def _shaped(before: Subject, capacity: float) -> tuple[Subject, str]:
@@ -102,4 +130,6 @@ def _shaped(before: Subject, capacity: float) -> tuple[Subject, str]:
     ]
     limited = np.mean((after.values == 0) | (after.values == capacity))
     remark = f"{limited:.1%} of the samples sit at a limit. No volume is lost: {shaper.carry:.4g} is still carried at the end."
-    return after, markup.heading("What shaping did") + markup.table(["", "unshaped", "shaped"], rows) + "<br>" + markup.paragraphs(remark)
+    return after, markup.heading("What shaping did") + markup.table(
+        ["", "unshaped", "shaped"], rows
+    ) + markup.paragraphs(remark)

@@ -1,22 +1,16 @@
 """Run many traces through the estimators, and plot the bias."""
 
-import functools
-import multiprocessing
-import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from typing import Any
 
 import pandas as pd
-import panel as pn
-import panel_material_ui as pmui
 
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.components import Text
-from lrdviz.dashboard.controls import row
-from lrdviz.dashboard.downloads import Maker, download_button
+from lrdviz.dashboard.form import Form, Part, button, side_by_side, words
+from lrdviz.dashboard.layout import row
 from lrdviz.dashboard.pages.base import Frame, Page
+from lrdviz.dashboard.transfers import Download, Maker
 from lrdviz.dashboard.worker import Job, explanation
 from lrdviz.estimators import METHODS
 from lrdviz.generators import GENERATORS
@@ -32,17 +26,25 @@ _INVITATION = "Choose generators, values of H and estimators, then run the study
 class StudyPage(Page):
     key = "study"
 
-    def build(self) -> tuple[list[Any], list[Any]]:
+    def build(self) -> tuple[list[Part], list[Any]]:
         self.table: pd.DataFrame | None = None
         self._cancel: threading.Event | None = None
         self._code = ""
-        self.run_button = self.button("Run the study", self.run, variant="contained")
-        self.cancel_button = self.button("Cancel", self.close, disabled=True)
-        self.progress = Text(role="status")
-        self.download = download_button("Download every estimate", self._csv, self.report)
-        sidebar = [*map(self.control, ("generators", "hursts", "methods", "replicates", "size", "textbook")), row(self.run_button, self.cancel_button), self.progress, self.download]
-        charts = [self.chart(str(index), "1 1 400px", height="330px", caption_lines=1) for index in range(len(GENERATORS))]
-        return sidebar, [self.text("about"), row(*charts, wrap=True), self.text("summary")]
+        self.run_button = button("Run the study", self.run, look="main")
+        self.cancel_button = button("Cancel", self.close, disabled=True)
+        self.progress = words(role="status")
+        self.download = Download("Download every estimate", self._csv, self.courier, self.report)
+        sidebar = [
+            *map(self.control, ("generators", "hursts", "methods", "replicates", "size", "textbook")),
+            side_by_side(self.run_button, self.cancel_button),
+            self.progress,
+            self.download,
+        ]
+        charts = [
+            self.chart(str(index), "1 1 400px", height="330px", caption_lines=1)
+            for index in range(len(GENERATORS))
+        ]
+        return sidebar, [Form(self.text("about")), row(*charts), Form(self.text("summary"))]
 
     def code(self) -> str:
         return self._code
@@ -61,45 +63,56 @@ class StudyPage(Page):
         if self._cancel:
             return
         asked = self.snapshot()
-        arguments = {name: getattr(asked, name) for name in ("generators", "hursts", "methods", "replicates", "size")}
+        arguments = {
+            name: getattr(asked, name) for name in ("generators", "hursts", "methods", "replicates", "size")
+        }
         arguments["corrected"] = not asked.textbook
         try:
             _check_budget(asked)
         except ValueError as error:
             return self.report(str(error))
         cancel = self._cancel = threading.Event()
-        self.run_button.disabled, self.cancel_button.disabled = True, False
-        self.progress.html = markup.paragraphs("Starting…")
+        self._show_running(True, "Starting…")
         route = self.courier.route()
         if route:
             threading.Thread(target=self._work, args=(arguments, cancel, route), daemon=True).start()
         else:
             self._work(arguments, cancel, lambda call: call())
 
-    def _work(self, arguments: dict[str, Any], cancel: threading.Event, route: Callable[[Callable[[], None]], Any]) -> None:
+    def _show_running(self, running: bool, state: str) -> None:
+        self.run_button.set(disabled=running)
+        self.cancel_button.set(disabled=not running)
+        self.progress.set(html=markup.paragraphs(state))
+
+    def _work(
+        self, arguments: dict[str, Any], cancel: threading.Event, route: Callable[[Callable[[], None]], Any]
+    ) -> None:
         shown = -1
 
         def advance(done: int, total: int) -> None:
             nonlocal shown
             if 50 * done // total > shown:
                 shown = 50 * done // total
-                route(lambda: setattr(self.progress, "html", markup.progress(done, total, "traces")))
+                route(lambda: self.progress.set(html=markup.progress(done, total, "traces")))
 
         try:
             with shared_processes() as pool:
                 # Few batches at a time, so that visitors' studies take turns.
-                table, problem = study(**arguments, executor=pool, progress=advance, cancel=cancel, in_flight=2), None
+                table, problem = (
+                    study(**arguments, executor=pool, progress=advance, cancel=cancel, in_flight=2),
+                    None,
+                )
         except Exception as error:
             table, problem = None, explanation(error)
         route(lambda: self._finish(arguments, table, problem))
 
     def _finish(self, arguments: dict[str, Any], table: pd.DataFrame | None, problem: str | None) -> None:
         self._cancel = None
-        self.run_button.disabled, self.cancel_button.disabled = False, True
+        self._show_running(
+            False, "" if table is None else "Done." if table.attrs["complete"] else "Cancelled."
+        )
         if table is None:
-            self.progress.html = ""
             return self.report(problem)
-        self.progress.html = markup.paragraphs("Done." if table.attrs["complete"] else "Cancelled.")
         if len(table):
             self.table = table
             self._code = f"import lrdviz\n\ntable = lrdviz.study({', '.join(f'{name}={value!r}' for name, value in arguments.items())})\n"
@@ -110,15 +123,21 @@ class StudyPage(Page):
         return Job(lambda: self.stages.get("frame", id(table), lambda: _frame(table)), 0)
 
     def after_paint(self, frame: Frame) -> None:
-        self.download.disabled = self.table is None
+        self.download.set(disabled=self.table is None)
 
 
 def _check_budget(asked: Any) -> None:
     if len(asked.hursts) > MOST_HURSTS:
-        raise ValueError(f"The dashboard takes at most {MOST_HURSTS} values of H. Remove some, or use lrdviz study.")
-    each = sum(GENERATORS[name]().cost(asked.size) + asked.size * len(asked.methods) / 2 for name in asked.generators)
+        raise ValueError(
+            f"The dashboard takes at most {MOST_HURSTS} values of H. Remove some, or use lrdviz study."
+        )
+    each = sum(
+        GENERATORS[name]().cost(asked.size) + asked.size * len(asked.methods) / 2 for name in asked.generators
+    )
     if each * len(asked.hursts) * asked.replicates > MAX_COST:
-        raise ValueError("This study would take too long for a shared page. Use fewer replicates or shorter traces, or run lrdviz study.")
+        raise ValueError(
+            "This study would take too long for a shared page. Use fewer replicates or shorter traces, or run lrdviz study."
+        )
 
 
 def _frame(table: pd.DataFrame | None) -> Frame:
@@ -126,13 +145,23 @@ def _frame(table: pd.DataFrame | None) -> Frame:
         return {"about": markup.paragraphs(_INVITATION)}
     summary = summarise(table)
     rows = [
-        (each.generator, f"{each.hurst:g}", METHODS[each.method], each.replicates, f"{each.bias:+.4f} ± {each.margin:.4f}", f"{each.rmse:.4f}", f"{each.coverage:.0%}")
+        (
+            each.generator,
+            f"{each.hurst:g}",
+            METHODS[each.method],
+            each.replicates,
+            f"{each.bias:+.4f} ± {each.margin:.4f}",
+            f"{each.rmse:.4f}",
+            f"{each.coverage:.0%}",
+        )
         for each in summary.itertuples()
     ]
     partial = "" if table.attrs["complete"] else "The study was cancelled. These are the traces done by then."
     return {
         "table": table,
         "about": markup.paragraphs(partial, kind="warning"),
-        "summary": markup.table(["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"], rows),
+        "summary": markup.table(
+            ["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"], rows
+        ),
         **{str(index): chart for index, chart in enumerate(bias.charts(summary))},
     }

@@ -4,52 +4,60 @@ import json
 from typing import Any
 
 from lrdviz.dashboard import markup
-from lrdviz.dashboard.components import CopyBox, Text
-from lrdviz.dashboard.controls import row
-from lrdviz.dashboard.pages.base import Frame, Page, screen_share
+from lrdviz.dashboard.form import Form, Part, button, copy_box, words
+from lrdviz.dashboard.layout import row, screen_share
+from lrdviz.dashboard.pages.base import Frame, Page
 from lrdviz.dashboard.worker import HEAVY, Job
 from lrdviz.generators import Perlin, perlin_tuning
-from lrdviz.io.settings import Settings
 from lrdviz.plots import tuning as plots
 from lrdviz.studies import tuning
 
-_ABOUT = "Perlin noise has no single H: each criterion reads another. Choose the one that you will measure with."
+_ABOUT = (
+    "Perlin noise has no single H: each criterion reads another. Choose the one that you will measure with."
+)
 
 
 class TunePage(Page):
     key = "tune"
 
-    def build(self) -> tuple[list[Any], list[Any]]:
-        self.python, self.json = CopyBox(what="Python"), CopyBox(what="JSON")
+    def build(self) -> tuple[list[Part], list[Any]]:
+        self.python, self.json = copy_box("Python"), copy_box("JSON")
         sidebar = [
-            Text(html=markup.paragraphs(_ABOUT, kind="quiet")),
+            words(markup.paragraphs(_ABOUT, kind="quiet")),
             *map(self.control, ("hurst", "octaves", "factor", "criterion", "matched")),
-            self.button("Open in Explore", self.open_in_explore),
+            button("Open in Explore", self.open_in_explore),
             self.python,
             self.json,
         ]
-        charts = [self.chart(name, "1 1 330px", height=screen_share(0.5), caption_lines=1) for name in ("criteria", "neighbours", "octaves", "error")]
-        return sidebar, [self.text("summary"), row(*charts[:2], wrap=True), row(*charts[2:], wrap=True)]
+        charts = [
+            self.chart(name, "1 1 330px", height=screen_share(0.49), caption_lines=1)
+            for name in ("criteria", "neighbours", "octaves", "error")
+        ]
+        return sidebar, [Form(self.text("summary")), row(*charts[:2]), row(*charts[2:])]
 
     def open_in_explore(self) -> None:
         if self.frame and not self.problem:
             with self.state.batch():
                 self.state.source.generator, self.state.page = "perlin", "explore"
                 model = self.frame["tuning"].model
-                self.state.model.param.update({name: getattr(model, name) for name in model.parameter_names()[:-2]})
+                self.state.model.param.update(
+                    {name: getattr(model, name) for name in model.parameter_names()[:-2]}
+                )
 
     def code(self) -> str:
-        return self.python.text
+        return self.python["text"]
 
     def prepare(self) -> Job:
         asked = self.snapshot()
         key = (asked.hurst, asked.octaves, asked.factor, asked.criterion, asked.matched)
         reach = Perlin(octaves=asked.octaves, factor=asked.factor).reach
-        return Job(lambda: self.stages.get("frame", key, lambda: _frame(*key)), HEAVY if reach > 256 else HEAVY / 2)
+        return Job(
+            lambda: self.stages.get("frame", key, lambda: _frame(*key)), HEAVY if reach > 256 else HEAVY / 2
+        )
 
     def after_paint(self, frame: Frame) -> None:
-        self.python.text = frame["tuning"].python()
-        self.json.text = json.dumps(frame["tuning"].as_dict(), indent=2)
+        self.python.set(text=frame["tuning"].python())
+        self.json.set(text=json.dumps(frame["tuning"].as_dict(), indent=2))
 
 
 def _frame(hurst: float, octaves: int, factor: int, criterion: str, matched: bool) -> Frame:
@@ -59,13 +67,31 @@ def _frame(hurst: float, octaves: int, factor: int, criterion: str, matched: boo
         for label, model in tuning.alternatives(hurst, octaves, factor, criterion).items()
     }
     chosen = None if matched else result.model.persistence
-    by_criterion = {title: tuning.hurst_curve(octaves, factor, key) for title, key in perlin_tuning.CRITERIA.items()}
+    by_criterion = {
+        title: tuning.hurst_curve(octaves, factor, key) for title, key in perlin_tuning.CRITERIA.items()
+    }
     neighbours = tuning.neighbouring_curves(octaves, factor, criterion)
     return {
         "tuning": result,
         "summary": markup.table([], result.summary().items()),
-        "criteria": plots.hurst_chart("H by criterion", "The diamond is the persistence to use.", tuning.PERSISTENCES, by_criterion, hurst, chosen),
-        "neighbours": plots.hurst_chart("Other octaves and factors", "For the chosen criterion.", tuning.PERSISTENCES, neighbours, hurst, chosen),
-        "octaves": plots.octave_chart(result.model.sample_octaves(min(max(4 * result.model.reach, 128), 2**13), rng=1)),
+        "criteria": plots.hurst_chart(
+            "H by criterion",
+            "The diamond is the persistence to use.",
+            tuning.PERSISTENCES,
+            by_criterion,
+            hurst,
+            chosen,
+        ),
+        "neighbours": plots.hurst_chart(
+            "Other octaves and factors",
+            "For the chosen criterion.",
+            tuning.PERSISTENCES,
+            neighbours,
+            hurst,
+            chosen,
+        ),
+        "octaves": plots.octave_chart(
+            result.model.sample_octaves(min(max(4 * result.model.reach, 128), 2**13), rng=1)
+        ),
         "error": plots.error_chart(result.scales, errors),
     }

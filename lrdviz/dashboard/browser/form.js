@@ -1,0 +1,224 @@
+// Draws the tree of parts that form.py sends, with the browser's own controls.
+// Each kind builds its element once, and returns it with a function that updates it.
+
+const UPLOAD_PIECE = 2 ** 21
+
+function make(tag, parent, properties = {}) {
+  const element = Object.assign(document.createElement(tag), properties)
+  parent?.appendChild(element)
+  return element
+}
+
+function labelled(part, tag = "label") {
+  const box = make(tag, null, { className: `field ${part.kind}` })
+  const head = make("span", box, { className: "head" })
+  make("span", head, { textContent: part.label })
+  const shown = make("b", head)
+  if (part.hint) make("span", head, { className: "hint", textContent: "i", ariaHidden: "true" }).dataset.hint = part.hint
+  const name = (input, label = part.label) => Object.assign(input, { ariaLabel: label, ariaDescription: part.hint ?? "" })
+  return { box, shown, name }
+}
+
+// The server's value counts only if the server set it. Otherwise it is an echo, and may be stale.
+function whenSet(apply) {
+  let revision
+  return (part) => {
+    if (part.revision !== revision) apply(part.value)
+    revision = part.revision
+  }
+}
+
+async function copy(text, button) {
+  try {
+    await navigator.clipboard.writeText(text)
+  } catch {
+    // A page served over plain HTTP, as in a classroom, has no clipboard API.
+    const field = make("textarea", document.body, { value: text })
+    field.select()
+    document.execCommand("copy")
+    field.remove()
+    button.focus()
+  }
+}
+
+const KINDS = {
+  group: (part) => ({ element: make("div", null, { className: part.look ?? "" }) }),
+
+  section(part, send) {
+    const element = make("details")
+    make("summary", element, { textContent: part.label })
+    element.ontoggle = () => send({ value: element.open })
+    return { element, slot: make("div", element), update: whenSet((open) => { element.open = open }) }
+  },
+
+  words(part) {
+    const element = make("div", null, { className: `words ${part.look ?? ""}` })
+    if (part.role) element.role = part.role
+    return { element, update: ({ html }) => { element.innerHTML = html } }
+  },
+
+  button(part, send) {
+    const element = make("button", null, { className: part.look ?? "", title: part.hint ?? "", onclick: () => send({}) })
+    const update = ({ label, disabled, pressed }) => {
+      Object.assign(element, { textContent: label, disabled, ariaPressed: pressed ?? null })
+    }
+    const receive = ({ name, contents }) => {
+      const href = URL.createObjectURL(new Blob([contents]))
+      make("a", null, { href, download: name }).click()
+      setTimeout(() => URL.revokeObjectURL(href), 60000)
+    }
+    return { element, update, receive }
+  },
+
+  check(part, send) {
+    const { box, name } = labelled(part)
+    const input = name(make("input", null, { type: "checkbox", onchange: () => send({ value: input.checked }) }))
+    box.prepend(input)
+    return { element: box, update: whenSet((value) => { input.checked = value }) }
+  },
+
+  choice(part, send) {
+    const { box, name } = labelled(part)
+    const select = name(make("select", box, { onchange: () => send({ value: select.selectedIndex }) }))
+    const choose = whenSet((index) => { select.selectedIndex = index })
+    let listed
+    const update = (now) => {
+      if (listed !== JSON.stringify(now.options)) {
+        select.replaceChildren(...now.options.map((option) => new Option(option)))
+        select.selectedIndex = now.value
+      }
+      listed = JSON.stringify(now.options)
+      choose(now)
+    }
+    return { element: box, update }
+  },
+
+  choices(part, send) {
+    const { box, name } = labelled(part, "div")
+    name(box).role = "group"
+    const chosen = () => inputs.flatMap((input, index) => (input.checked ? [index] : []))
+    const inputs = part.options.map((option) => {
+      const label = make("label", box)
+      const input = make("input", label, { type: "checkbox", onchange: () => send({ value: chosen() }) })
+      label.append(option)
+      return input
+    })
+    return { element: box, update: whenSet((value) => inputs.forEach((input, index) => { input.checked = value.includes(index) })) }
+  },
+
+  text(part, send) {
+    const { box, name } = labelled(part)
+    const input = name(make("input", box, { type: "text", spellcheck: false, onchange: () => send({ value: input.value }) }))
+    const fill = whenSet((value) => { input.value = value })
+    return { element: box, update: (now) => { fill(now); input.ariaInvalid = String(Boolean(now.invalid)) } }
+  },
+
+  // The value is a list: one number for each thumb. With `stops`, the numbers index those names.
+  slider(part, send) {
+    const { box, shown, name } = labelled(part, "div")
+    const track = make("div", box, { className: part.value.length > 1 ? "track pair" : "track" })
+    let stops
+    const describe = (values) => {
+      const words = values.map((value) => stops?.[value] ?? String(Number(value.toPrecision(5))))
+      shown.textContent = words.join(" to ")
+      inputs.forEach((input, index) => {
+        input.ariaValueText = words[index]
+        track.style.setProperty(`--thumb-${index}`, (input.value - input.min) / (input.max - input.min))
+      })
+    }
+    const inputs = part.value.map((_, index) => {
+      const label = part.value.length > 1 ? `${part.label}, ${index ? "upper" : "lower"} end` : part.label
+      return name(make("input", track, { type: "range", oninput: () => moved(index) }), label)
+    })
+    const moved = (index) => {
+      if (inputs[1] && inputs[0].valueAsNumber >= inputs[1].valueAsNumber)
+        inputs[index].value = inputs[1 - index].valueAsNumber + (index ? 1 : -1)
+      const values = inputs.map((input) => input.valueAsNumber)
+      describe(values)
+      send({ value: values })
+    }
+    let scale, revision
+    const update = (now) => {
+      const { min, max, step } = now
+      if (now.revision === revision && scale === `${min} ${max}`) return
+      scale = `${min} ${max}`, revision = now.revision, stops = now.stops
+      inputs.forEach((input, index) => Object.assign(input, { min, max, step, value: now.value[index] }))
+      describe(now.value)
+    }
+    return { element: box, update }
+  },
+
+  copy(part) {
+    const element = make("div", null, { className: "copy" })
+    const button = make("button", element, { textContent: `Copy ${part.label}` })
+    const shown = make("pre", element, { tabIndex: 0, role: "region", ariaLabel: part.label })
+    button.onclick = async () => {
+      await copy(shown.textContent, button)
+      button.textContent = "Copied"
+      setTimeout(() => { button.textContent = `Copy ${part.label}` }, 1500)
+    }
+    const prefix = part.is_query ? `${location.origin}${location.pathname}?` : ""
+    return { element, update: ({ text }) => { shown.textContent = prefix + text } }
+  },
+
+  // The server asks for each piece in turn, so it can refuse a file before any of it is sent.
+  drop(part, send) {
+    const element = make("label", null, { className: "drop" })
+    const input = make("input", element, { type: "file", ariaLabel: part.label, onchange: () => start(input.files[0]) })
+    const words = make("span", element, { textContent: part.label })
+    let file, upload = 0
+    const start = (chosen) => {
+      if (!chosen) return
+      file = chosen
+      send({ upload: ++upload, name: file.name, size: file.size })
+    }
+    const receive = async (message) => {
+      if (message.upload !== upload) return
+      const done = message.from === undefined
+      words.textContent = done ? part.label : `Uploading: ${Math.round((100 * message.from) / file.size)}%`
+      if (done) return void (input.value = "")
+      const piece = await file.slice(message.from, message.from + UPLOAD_PIECE).arrayBuffer().catch(() => null)
+      send({ upload: message.upload, piece })
+    }
+    element.ondragover = (event) => { event.preventDefault(); element.classList.add("over") }
+    element.ondragleave = () => element.classList.remove("over")
+    element.ondrop = (event) => { event.preventDefault(); element.ondragleave(); start(event.dataTransfer.files[0]) }
+    return { element, receive }
+  },
+
+  // Keeps the address bar on the present view without adding to the history.
+  address(part) {
+    let timer, shown = part.query
+    const update = ({ query }) => {
+      if (query === shown) return
+      shown = query
+      clearTimeout(timer) // browsers throttle these calls, so wait for a drag to end
+      timer = setTimeout(() => history.replaceState(null, "", query ? `?${query}` : location.pathname), 200)
+    }
+    return { element: make("span"), update }
+  },
+}
+
+export function render({ model }) {
+  const drawn = new Map()
+  const draw = ({ children, ...part }) => {
+    if (!drawn.has(part.id))
+      drawn.set(part.id, KINDS[part.kind](part, (message) => model.send_msg({ id: part.id, ...message })))
+    const view = drawn.get(part.id)
+    const state = JSON.stringify(part)
+    if (state !== view.state) {
+      view.state = state
+      view.element.hidden = !part.visible
+      view.update?.(part)
+    }
+    const slot = view.slot ?? view.element
+    // Only new children are inserted: moving the others would take the focus from them.
+    children?.map(draw).forEach((child, index) => {
+      if (slot.children[index] !== child) slot.insertBefore(child, slot.children[index] ?? null)
+    })
+    return view.element
+  }
+  model.on("tree", () => draw(JSON.parse(model.tree)))
+  model.on("msg:custom", (message) => drawn.get(message.id)?.receive(message))
+  return draw(JSON.parse(model.tree))
+}

@@ -1,0 +1,114 @@
+"""Files from and to the browser."""
+
+import io
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+import param
+
+from lrdviz.arrays import Array
+from lrdviz.dashboard.controls import Report, control
+from lrdviz.dashboard.form import Part, copy_box, group, side_by_side
+from lrdviz.dashboard.worker import HEAVY, Courier, Job, Latest, explanation
+from lrdviz.io.limits import MEGABYTE
+from lrdviz.io.text import quoted
+from lrdviz.io.writing import FORMATS, chunks_of, write_chunks
+
+Maker = Callable[[], bytes]
+
+
+class DropZone(Part):
+    """Takes a file in pieces. The server enforces the limit, and the session outlives a refusal."""
+
+    def __init__(self, label: str, limit: int, accept: Callable[[str, bytes], None], report: Report) -> None:
+        super().__init__("drop", label=label)
+        self._limit, self._accept, self._report = limit, accept, report
+        self._upload, self._name, self._size, self._received = None, "", 0, bytearray()
+
+    def receive(self, message: dict[str, Any]) -> None:
+        if "name" in message:
+            self._upload, self._name, self._size = (
+                message["upload"],
+                str(message["name"]),
+                int(message["size"]),
+            )
+            self._received = bytearray()
+        elif message["upload"] != self._upload:
+            return
+        elif not message["piece"]:
+            return self._end(f"The browser could not read {quoted(self._name)}. Choose a single file.")
+        else:
+            self._received += message["piece"]
+        size = max(self._size, len(self._received))
+        if size > self._limit:
+            self._end(
+                f"{quoted(self._name)} has {size / MEGABYTE:,.1f} MB, and the limit here is "
+                f"{self._limit // MEGABYTE} MB. Cut it down, or use the lrdviz command."
+            )
+        elif len(self._received) < self._size:
+            self.send({"upload": self._upload, "from": len(self._received)})
+        else:
+            self._end(None)
+
+    def _end(self, problem: str | None) -> None:
+        self.send({"upload": self._upload})
+        contents, self._received, self._upload = bytes(self._received), bytearray(), None
+        if problem:
+            self._report(problem)
+        else:
+            self._accept(self._name, contents)
+
+
+class Download(Part):
+    """`prepare` takes a snapshot and names the file. The maker that it returns runs in a thread."""
+
+    def __init__(
+        self,
+        label: str,
+        prepare: Callable[[], tuple[str, Maker]],
+        courier: Courier,
+        report: Report,
+        slow: bool = True,
+    ) -> None:
+        super().__init__("button", on_input=lambda _: self._worker.request(), label=label, disabled=False)
+        self._label, self._prepare, self._report, self._cost = label, prepare, report, HEAVY if slow else 0
+        self._worker = Latest(courier, self._job, self._hand_over, lambda: self.set(label="Preparing…"))
+
+    def _job(self) -> Job:
+        name, make = self._prepare()
+        return Job(lambda: {"name": name, "contents": make()}, self._cost)
+
+    def _hand_over(self, done: Future[dict[str, Any]]) -> None:
+        self.set(label=self._label)
+        if error := done.exception():
+            self._report(explanation(error))
+        else:
+            self.send(done.result())
+
+
+class TraceDownload(param.Parameterized):
+    """A trace as a file, beside the Python that makes the same one."""
+
+    form = param.Selector(objects=list(FORMATS), label="Format")
+
+    def __init__(
+        self, stem: str, prepare: Callable[[], Callable[[], Array]], courier: Courier, report: Report
+    ) -> None:
+        super().__init__()
+        self._stem, self._prepare = stem, prepare
+        self.code = copy_box("Python")
+        self.view = group(
+            side_by_side(control(self, "form", report), Download("Download", self.file, courier, report)),
+            self.code,
+        )
+
+    def file(self) -> tuple[str, Maker]:
+        form, make_trace = self.form, self._prepare()
+
+        def make() -> bytes:
+            values, file = make_trace(), io.BytesIO()
+            write_chunks(file, chunks_of(values), form, values.size)
+            return file.getvalue()
+
+        return f"{self._stem}.{form}", make

@@ -1,0 +1,42 @@
+"""One recomputed table or figure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lrdviz.estimators import Estimate, FitRange, estimator_named
+from lrdviz.estimators.result import Z_95
+from lrdviz.estimators.series import Series
+from lrdviz.generators import Generator
+
+
+@dataclass(frozen=True)
+class Result:
+    title: str
+    setting: str
+    header: Sequence[object]
+    rows: Sequence[Sequence[object]]
+    verdict: str  # where ours differs from the paper, and why
+
+    def markdown(self) -> str:
+        lines = ["| " + " | ".join(map(str, row)) + " |" for row in (self.header, ["---"] * len(self.header), *self.rows)]
+        return "\n".join([f"## {self.title}", "", self.setting, "", *lines, "", self.verdict, ""])
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown()
+
+
+def replicates(published: int, share: float) -> int:
+    return max(round(published * share), 2)
+
+
+def textbook_fits(model: Generator, size: int, count: int, method: str, fit_range: FitRange | None = None) -> list[Estimate]:
+    """The papers had no bias corrections. Every result starts from seed 1."""
+    return [estimator_named(method)(Series(trace), fit_range, False) for trace in model.sample(size, rng=1, count=count)]
+
+
+def with_margin(values: ArrayLike, digits: int = 3) -> str:
+    """The mean, and the half-width of its 95% interval."""
+    return f"{np.mean(values):.{digits}f} ± {Z_95 * np.std(values, ddof=1) / np.sqrt(np.size(values)):.{digits}f}"  # type: ignore[arg-type]

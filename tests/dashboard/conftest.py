@@ -1,0 +1,62 @@
+import pytest
+
+from lrdviz.dashboard import Explorer
+from lrdviz.dashboard.form import Form
+
+
+class Visitor:
+    """Works the dashboard through the messages that a browser sends. With no event loop, pages paint at once."""
+
+    def __init__(self, explorer):
+        self.explorer = explorer
+
+    @property
+    def frame(self):
+        assert self.explorer.current.problem is None
+        return self.explorer.current.frame
+
+    def parts(self):
+        def visible(part):
+            return [part, *(each for child in part.children for each in visible(child))] if part["visible"] else []
+
+        explorer = self.explorer
+        forms = [explorer.header, explorer.controls, explorer.main[0], *explorer.current.body.select(Form)]
+        return [part for form in forms for part in visible(form.root)]
+
+    def part(self, label):
+        return next(part for part in self.parts() if part["label"] == label or (part["kind"] == "drop" and part["label"].startswith(label)))
+
+    def press(self, label):
+        self.part(label).receive({})
+
+    def enter(self, label, value):
+        part = self.part(label)
+        if part["kind"] == "choice":
+            value = part["options"].index(value)
+        elif part["kind"] == "slider":
+            value = [part["stops"].index(each) if part["stops"] else each for each in (value if isinstance(value, list) else [value])]
+        part.receive({"value": value})
+
+    def download(self, label):
+        part, sent = self.part(label), []
+        part.send = sent.append
+        part.receive({})
+        return sent[0]["contents"]
+
+    def upload(self, label, name, contents):
+        part = self.part(label)
+        part.receive({"upload": 1, "name": name, "size": len(contents)})
+        part.receive({"upload": 1, "piece": contents})
+
+    def html(self):
+        return " ".join(part["html"] for part in self.parts() if part["html"])
+
+
+@pytest.fixture
+def visitor():
+    return Visitor(Explorer())
+
+
+@pytest.fixture
+def another_visitor():
+    return Visitor(Explorer())

@@ -1,0 +1,84 @@
+import re
+
+import numpy as np
+import pytest
+import scipy
+
+from lrdviz.dashboard.lessons import lessons
+
+NUMBER = r"[−-]?\d+(?:\.\d+)?(?:e[-+]?\d+)?%?"
+
+
+def heatmap(frame):
+    return frame["covariance"].layers["matrix"].columns["image"]
+
+
+def readout(frame, label):
+    return float(re.search(rf"{label}[^<]* <b>([\d.]+)", frame["readout"])[1])
+
+
+def theory(frame):
+    return frame["variance_time"].layers["curve 1"].columns
+
+
+def spread_kept(frame, index):
+    values = frame["subjects"][index].values - frame["subjects"][index].mean
+    scales, variances = frame["subjects"][index].theory.model.variance_time(values.size)
+    return np.sqrt(variances[scales == 256][0])
+
+
+MEASURES = {
+    "spread kept": spread_kept,
+    "theory slope": lambda frame: np.polyfit(np.log(theory(frame)["x"]), np.log(theory(frame)["y"]), 1)[0],
+    "heatmap": lambda frame, row, column: heatmap(frame)[row, column],
+    "fGn heatmap": lambda frame, row, column: 2 ** (2 * frame["settings"].model.hurst - 1) - 1 if column == row + 1 else np.nan,
+    "largest heatmap value": lambda frame: np.abs(heatmap(frame)).max(),
+    "Whittle": lambda frame: readout(frame, "Whittle"),
+    "variance-time": lambda frame: readout(frame, "Variance-time"),
+    "variance kept": lambda frame: heatmap(frame)[0, 0],
+    "first drift": lambda frame: frame["settings"].model.expected_trace(1)[0] - frame["settings"].model.mean,
+    "reach": lambda frame: frame["settings"].model.reach,
+    "criterion": lambda frame, name: frame["settings"].model.hurst_by(name),
+    "tuned persistence": lambda frame: frame["tuning"].model.persistence,
+    "tuned error": lambda frame: np.abs(frame["tuning"].errors).max(),
+    "Gaussian share below zero": lambda frame: scipy.special.ndtr(-frame["settings"].model.mean / frame["settings"].model.variance ** 0.5),
+    "prewarped neighbour": lambda frame: frame["prewarping"].layers["gaussian"].columns["y"][1],
+    "estimate": lambda frame, method: frame["estimates"][method].hurst,
+    "lowest estimate": lambda frame: min(fit.hurst for fit in frame["estimates"].values()),
+    "buffer": lambda frame, which: frame["buffers"][which].buffer if frame["buffers"][which].reliable else np.nan,
+}
+
+
+def parse(number):
+    """The value, and half a unit of its last digit."""
+    scale, digits = 0.01 if number.endswith("%") else 1, number.rstrip("%").replace("−", "-")
+    return scale * float(digits), scale * 0.5 * 10.0 ** -len(digits.partition(".")[2])
+
+
+@pytest.mark.parametrize("number", range(len(lessons())), ids=[lesson.title for lesson in lessons()])
+def test_every_step_plays_and_its_numbers_hold(visitor, number):
+    visitor.press("Lessons")
+    visitor.enter("Lesson", f"{number + 1}. {lessons()[number].title}")
+    wrong = []
+    for index, step in enumerate(lessons()[number].steps):
+        if index:
+            visitor.press("Next")
+        assert f"Step {index + 1} of" in visitor.html()
+        frame = visitor.frame
+        assert visitor.explorer.state.load_query(step.query) == []
+        assert 2 <= len(re.findall(r"\.(?: |$)", step.text)) <= 3 and step.task
+
+        for claim in step.claims:
+            value, tolerance = parse(claim["number"])
+            actual = MEASURES[claim["is"]](frame, *claim.get("at", []))
+            if claim["number"] not in step.text or not abs(actual - value) <= tolerance + 1e-9:
+                wrong.append((index + 1, claim, actual))
+        settings = [parse(each)[0] for each in re.findall(NUMBER, " ".join(step.query.values()))]
+        for said in set(re.findall(NUMBER, step.text)) - {claim["number"] for claim in step.claims}:
+            assert np.isclose(settings, parse(said)[0]).any(), f"{said} is neither a setting nor a claim"
+    assert not wrong
+
+
+def test_the_last_queue_step_cannot_tell(visitor):
+    visitor.explorer.state.load_query(lessons()[-1].steps[-1].query)
+    assert "too short to tell" in visitor.html()
