@@ -1,5 +1,5 @@
 """Run with: panel serve apps/explore.py"""
 
-from lrdviz.dashboard import Explorer
+from lrdviz.dashboard.server import page
 
-Explorer().page().servable(title="lrdviz")
+page().servable(title="lrdviz")

@@ -4,7 +4,7 @@ import functools
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -62,3 +62,16 @@ def cached(function: Callable[Parameters, Result]) -> Callable[Parameters, Resul
         return CACHE.get((function, args, tuple(kwargs.items())), lambda: function(*args, **kwargs))
 
     return remembered
+
+
+class lazy(Generic[Result]):
+    """Like functools.cached_property, whose lock in Python 3.11 makes all instances wait for the slowest."""
+
+    def __init__(self, compute: Callable[[Any], Result]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: Any, _owner: type | None = None) -> Result:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = vars(instance)[self._compute.__name__] = self._compute(instance)
+        return value

@@ -20,11 +20,10 @@ from lrdviz.generators import Generator
 from lrdviz.io.settings import Settings
 
 SIDEBAR_WIDTH = 280
-_THEME = {"palette": {"primary": {"main": "#0b649e"}}}
 
 
 class Explorer(pn.viewable.Viewer):
-    """The whole dashboard. Display it in Jupyter, or serve `Explorer().page()`.
+    """The whole dashboard. Display it in Jupyter, or serve it with `server.page`.
 
     It opens on a model or on saved settings, if given. `explorer.model` is the live model.
     """
@@ -32,6 +31,7 @@ class Explorer(pn.viewable.Viewer):
     def __init__(self, start: Generator | Settings | None = None) -> None:
         super().__init__()
         self.state, self._courier = State(), Courier()
+        self.state.dark = pn.config.theme == "dark"
         self.pages: dict[str, Page] = {}
         problems = self._open(start)
 
@@ -134,19 +134,8 @@ class Explorer(pn.viewable.Viewer):
         )
         return column(self.header, row(self.sidebar, self.main))
 
-    def page(self) -> Any:
-        """For a server."""
-        import panel_material_ui as pmui
-
-        self.header.styles = {"color": "#fff", "min-width": "0"}
-        return pmui.Page(
-            title="lrdviz",
-            site_url="",
-            header=[self.header],
-            sidebar=[self.sidebar],
-            main=[self.main],
-            sidebar_width=SIDEBAR_WIDTH,
-            sidebar_resizable=False,
-            busy_indicator=None,
-            theme_config=_THEME,
-        )
+    def set_dark(self, dark: bool) -> None:
+        self.state.dark = dark
+        for page in self.pages.values():
+            for live in page.charts.values():
+                live.set_dark(dark)

@@ -20,6 +20,16 @@ from lrdviz.plots.chart import Chart, Limits, padded
 from lrdviz.plots.rendering import to_bokeh
 
 _MOST_TEMPLATES = 80
+_QUIET_AXIS: dict[str, Any] = {
+    "axis_line_color": None,
+    "major_tick_line_color": None,
+    "minor_tick_line_color": None,
+    "major_tick_out": 0,
+    "major_label_standoff": 4,
+    "axis_label_standoff": 3,
+    "major_label_text_font_size": "12px",
+    "axis_label_text_font_size": "12px",
+}
 _FILL = {"position": "absolute", "inset": "0", "width": "100%", "height": "100%"}
 
 
@@ -71,6 +81,15 @@ def _built(recipe: Recipe) -> Any:
     return convert(recipe)
 
 
+def _ink(figure: models.Plot, dark: bool) -> None:
+    colour, paper = ("#ddd", "#121212") if dark else ("#333", "#fff")
+    figure.update(background_fill_color=paper, border_fill_color=paper)  # opaque, for saved images
+    for axis in (*figure.below, *figure.left):
+        axis.update(axis_label_text_color=colour, major_label_text_color=colour)
+    for bar in figure.right:
+        bar.major_label_text_color = colour
+
+
 def template_for(chart: Chart) -> Recipe:
     """Sessions share one rendering of each structure. It is emptied, so it holds no one's data."""
     with _templates_lock:
@@ -78,17 +97,21 @@ def template_for(chart: Chart) -> Recipe:
             _templates.move_to_end(chart.structure)
             return _templates[chart.structure]
     figure = to_bokeh(chart, title="", responsive=True, show_legend=False)
-    figure.update(
-        title=None, margin=0, min_border=6, min_border_right=10, styles={"font-size": "11px", **_FILL}
-    )
-    figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
-    figure.center = [
-        part for part in figure.center if part.visible and getattr(part, "grid_line_color", True)
-    ]
-    for axis in (*figure.xaxis, *figure.yaxis):
-        axis.update(major_tick_out=0, minor_tick_out=0, major_label_standoff=4)
+    figure.update(title=None, margin=0, min_border=6, min_border_right=10, styles=_FILL)
+    figure.outline_line_color = None
+    figure.center = [part for part in figure.select(models.Grid) if part.grid_line_color]
+    # A page's cost grows with its number of models, so those without state are shared.
+    labels, indices, policy = models.AllLabels(), models.AllIndices(), models.UnionRenderers()
+    for axis in (*figure.below, *figure.left):
+        axis.update(major_label_policy=labels, **_QUIET_AXIS)
+    for grid in figure.center:
+        grid.update(grid_line_color="#888", grid_line_alpha=0.22)
+    for bar in figure.right:
+        bar.update(major_tick_line_color=None, bar_line_color=None)
+    _ink(figure, dark=False)
     for renderer in figure.renderers:
-        renderer.data_source.data = {}
+        renderer.data_source.update(data={}, selection_policy=policy)
+        renderer.view.filter = indices
     for tool in figure.select(models.SaveTool):
         tool.filename = "lrdviz"
     recipe = _recipe_of(figure)
@@ -118,6 +141,7 @@ class LiveChart:
         on_select: Callable[[Limits | None], None] | None = None,
         height: str = "300px",
         caption_lines: int = 2,
+        dark: bool = False,
     ) -> None:
         self.chart: Chart | None = None
         self.ylim: Limits | None = None
@@ -133,12 +157,20 @@ class LiveChart:
         )
         # A Pane is no layout, so the plot in it is laid out alone and not whenever anything else moves.
         self._holder = models.Pane(styles={"flex": "1 1 0px", "position": "relative"})
-        self._words = ""
+        self._words, self._dark = "", dark
         styles = {"flex": flex, "height": height, "min-width": "0"}
         self._card = models.Column(
-            children=[self._caption, self._holder], sizing_mode="stretch_width", margin=(0, 0, 4, 0), styles=styles
+            children=[self._caption, self._holder],
+            sizing_mode="stretch_width",
+            margin=(0, 0, 4, 0),
+            styles=styles,
         )
         self.view = pn.pane.Bokeh(self._card)
+
+    def set_dark(self, dark: bool) -> None:
+        self._dark = dark
+        if self.chart:
+            _ink(self.figure, dark)
 
     def set_visible(self, visible: bool) -> None:
         self._card.visible = visible
@@ -161,6 +193,8 @@ class LiveChart:
         self.ylim = None
         self._write(figure, chart, None, ylim)
         self._listen(figure)
+        if self._dark:
+            _ink(figure, dark=True)
         self._holder.elements = [figure]
 
     def _write(self, figure: models.Plot, chart: Chart, previous: Chart | None, ylim: Limits | None) -> None:

@@ -16,4 +16,5 @@ def row(*parts: Any, wrap: bool = True, flex: str | None = None) -> pn.Row:
 
 def screen_share(share: float) -> str:
     """A height that is a share of what the screen has left for plots."""
-    return f"clamp({400 * share:.0f}px, (100vh - 188px - var(--lesson-height, 0px)) * {share}, {900 * share:.0f}px)"
+    left = "min(100vh - 188px - var(--lesson-height, 0px), 60vw)"
+    return f"clamp({400 * share:.0f}px, {left} * {share}, {900 * share:.0f}px)"

@@ -5,7 +5,16 @@ from html import escape
 
 from lrdviz.plots.chart import Chart, Style
 
-_MARKERS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "inverted_triangle": "▼", "hex": "⬢", "plus": "✚", "star": "★"}
+_MARKERS = {
+    "circle": "●",
+    "square": "■",
+    "triangle": "▲",
+    "diamond": "◆",
+    "inverted_triangle": "▼",
+    "hex": "⬢",
+    "plus": "✚",
+    "star": "★",
+}
 _DASHES = {"solid": "none", "dashed": "6 4", "dotted": "2 3", "dashdot": "6 3 2 3", "dotdash": "2 3 6 3"}
 
 
@@ -29,7 +38,9 @@ def _marker(label: str, style: Style) -> str:
 def caption(chart: Chart) -> str:
     """With the chart's key, if the page has none: inside a small plot a legend would hide the data."""
     labelled = [layer for layer in chart.layers.values() if layer.label and chart.legend]
-    items = "&emsp;".join((_marker if each.kind == "points" else _swatch)(each.label, each.style) for each in labelled)
+    items = "&emsp;".join(
+        (_marker if each.kind == "points" else _swatch)(each.label, each.style) for each in labelled
+    )
     return f'<b>{escape(chart.title)}.</b> <span style="opacity: 0.78">{escape(chart.caption)}</span><div>{items}</div>'
 
 

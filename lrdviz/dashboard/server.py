@@ -1,21 +1,69 @@
-"""Serving the dashboard without a script."""
+"""The dashboard as a served page, and a server for it."""
 
 import errno
+import functools
+import gc
 
+import numpy as np
 import panel as pn
+import panel_material_ui as pmui
+from bokeh.settings import settings as bokeh_settings
+from bokeh.themes import Theme
+from panel.util import edit_readonly
 
-from lrdviz.dashboard.app import Explorer
+from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
 from lrdviz.io.settings import Settings
+
+# Naming these in the document's theme stops the page from restyling every plot after it is drawn.
+_OWN_STYLES = {"attrs": {"Axis": {}, "Grid": {}, "BaseColorBar": {}}}
+
+
+@functools.cache
+def _tune_process() -> None:
+    # Freeing one large block teaches glibc to keep freed memory of that size. Otherwise each frame's
+    # arrays are mapped and zeroed afresh, which takes longer than the FFTs on them.
+    np.empty(24 * 2**20, dtype=np.uint8)
+    gc.freeze()  # Bokeh collects garbage whenever a session ends; this spares it the imported libraries
+    bokeh_settings.perform_document_validation = False
+
+
+def page(start: Settings | None = None) -> pmui.Page:
+    """One visitor's dashboard."""
+    _tune_process()
+    pn.extension()  # names no extras, so the browser is spared those that HoloViews merely imports
+    if pn.state.curdoc:
+        pn.state.curdoc.theme = Theme(json=_OWN_STYLES)
+    explorer = Explorer(start)
+    explorer.header.styles = {"color": "#fff", "min-width": "0"}
+    result = pmui.Page(
+        title="lrdviz",
+        site_url="",
+        header=[explorer.header],
+        sidebar=[explorer.sidebar],
+        main=[explorer.main],
+        sidebar_width=SIDEBAR_WIDTH,
+        sidebar_resizable=False,
+        busy_indicator=None,
+        theme_config={"palette": {"primary": {"main": "#0b649e"}}},
+    )
+    # The page follows Panel's server-wide busy flag, so each visitor's every move would update every
+    # visitor's page, twice. A plain value ends that link.
+    with edit_readonly(result):
+        result.busy = False
+    result.param.watch(lambda event: explorer.set_dark(event.new), "dark_theme")
+    explorer.set_dark(result.dark_theme)
+    return result
 
 
 def serve(
     address: str, port: int, origins: list[str], processes: int, show: bool, settings: Settings | None
 ) -> None:
-    Explorer()  # renders the plots once now, so that the first visitor does not wait for it
+    if processes == 1:  # threads do not survive the fork of several processes
+        Explorer()  # renders the plots now, so that the first visitor does not wait for it
     own = [f"{host}:{port}" for host in dict.fromkeys(["localhost", "127.0.0.1", address])]
     try:
         pn.serve(
-            {"/": lambda: Explorer(settings).page()},
+            {"/": lambda: page(settings)},
             address=address,
             port=port,
             websocket_origin=[*own, *origins],

@@ -58,6 +58,7 @@ class State(param.Parameterized):
             "study": options.Study(),
         }
         self.measured: Pin | None = None  # the Measure page's trace, for Compare and Queue
+        self.dark = False
         self.listeners: list[Callable[[], None]] = []
         self._models: dict[str, Generator] = {}
         self._batches = 0
@@ -174,8 +175,7 @@ def pin_of(settings: Settings) -> Pin:
         for name, value in parameters.items()
         if name not in ("mean", "variance")
         and (
-            (isinstance(value, int | float)
-            and not isinstance(value, bool))
+            (isinstance(value, int | float) and not isinstance(value, bool))
             or to_text(value) != to_text(plain[name].default)
         )
     ]

@@ -1,12 +1,12 @@
 """A checked series, with the statistics that several estimators share."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, as_series
+from lrdviz.cache import lazy
 
 SHORTEST = 64
 FLOOR = 1e-30  # stands in for a statistic that is exactly zero, so that its logarithm exists
@@ -28,7 +28,7 @@ class Series:
         self.variance = float(np.einsum("i,i", self.values, self.values)) / self.size
         self.values *= 1 / np.sqrt(self.variance)
 
-    @cached_property
+    @lazy
     def periodogram(self) -> Array:
         """At frequencies j/size, for j from 1 to just below the Nyquist frequency."""
         transform = scipy.fft.rfft(self.values)[1 : (self.size + 1) // 2]

@@ -26,7 +26,20 @@ _CALENDAR = {
     "weekday": 7,
 }
 _PACKET_SIZE = re.compile(r"(frame|packet|pkt|ip)?[ ._]?(len|length|size)( ?[(\[].*)?", re.IGNORECASE)
-_MONTHS = ["jan|ene|jän", "fe|fé", "mar|mär|mrz", "apr|avr|abr", "may|mai", "jun|juin", "jul|juil", "au|ao|ago", "sep", "oct|okt", "nov", "de|dé|dic"]
+_MONTHS = [
+    "jan|ene|jän",
+    "fe|fé",
+    "mar|mär|mrz",
+    "apr|avr|abr",
+    "may|mai",
+    "jun|juin",
+    "jul|juil",
+    "au|ao|ago",
+    "sep",
+    "oct|okt",
+    "nov",
+    "de|dé|dic",
+]
 
 
 class ColumnChoice(ValueError):

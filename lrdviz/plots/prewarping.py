@@ -12,7 +12,7 @@ def chart(target: Array, prewarped: Array) -> Chart:
         "target": line(lags, target, STYLES["theory"], "target"),
         "gaussian": line(lags, prewarped, STYLES["other"], "Gaussian"),
     }
-    caption = "The marginal weakens correlation, so the Gaussian under it has more."
+    caption = "The Gaussian must start stronger."
     return Chart(
         "Prewarping",
         caption,

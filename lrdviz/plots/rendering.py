@@ -80,7 +80,6 @@ def _finish(chart: Chart, figure: models.Plot) -> None:
         )
         tools = [
             models.PanTool(dimensions="width"),
-            models.BoxZoomTool(dimensions="width"),
             wheel,
             models.ResetTool(),
             *tools,
@@ -90,7 +89,7 @@ def _finish(chart: Chart, figure: models.Plot) -> None:
         figure.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
     figure.toolbar.update(logo=None, autohide=not chart.extent, tools=[*figure.toolbar.tools, *tools])
     figure.toolbar_inner = True
-    figure.toolbar.styles = {"background": "none"}
+    figure.toolbar.styles = {"background": "none", "--icon-color": "#888", "--divider-color": "#8884"}
     for axis in (*figure.xaxis, *figure.yaxis):
         axis.axis_label_text_font_style = "normal"
         if hasattr(axis.ticker, "desired_num_ticks") and not (chart.extent and axis in figure.xaxis):

@@ -105,4 +105,6 @@ def stacked(traces: Mapping[str, tuple[Shown, Style]]) -> Chart:
     }
     xlim, ylim = (0, max(shown.extent[1] for shown, _ in traces.values())), (len(traces) - 0.5, -0.5)
     caption = "All on one scale. Average over more samples, and see which bursts survive."
-    return Chart("Traces", caption, "time (samples)", "", layers, xlim, ylim, fixed_y=True, yticks=tuple(traces))
+    return Chart(
+        "Traces", caption, "time (samples)", "", layers, xlim, ylim, fixed_y=True, yticks=tuple(traces)
+    )

@@ -2,12 +2,12 @@
 
 import time
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Seed
+from lrdviz.cache import lazy
 from lrdviz.estimators import Estimate, FitRange, estimator_named, variance_time, whittle
 from lrdviz.estimators.curves import Curves, expected_curves, fgn_curves, measured_curves
 from lrdviz.estimators.series import Series
@@ -24,15 +24,15 @@ class Theory:
     model: Generator
     size: int
 
-    @cached_property
+    @lazy
     def curves(self) -> Curves:
         return expected_curves(self.model.autocovariance(self.size), self.model.variance_time(self.size)[1])
 
-    @cached_property
+    @lazy
     def hurst(self) -> float:
         return self.model.target_hurst
 
-    @cached_property
+    @lazy
     def remarks(self) -> list[str]:
         return self.model.remarks(self.size)
 
@@ -58,23 +58,23 @@ class Subject:
             return self
         return Subject(self.values[selection[0] : selection[1]], self.theory, start=selection[0])
 
-    @cached_property
+    @lazy
     def series(self) -> Series:
         return Series(self.values)
 
-    @cached_property
+    @lazy
     def mean(self) -> float:
         return self.theory.model.mean if self.theory else float(self.values.mean())
 
-    @cached_property
+    @lazy
     def curves(self) -> Curves:
         return measured_curves(self.series, self.mean, self.theory.curves.variance if self.theory else None)
 
-    @cached_property
+    @lazy
     def whittle(self) -> Estimate:
         return whittle.fit(self.series)
 
-    @cached_property
+    @lazy
     def default_variance_time(self) -> Estimate:
         return variance_time.fit(self.series)
 
@@ -85,7 +85,7 @@ class Subject:
             return self.theory.hurst, self.theory.model.variance
         return self.whittle.hurst, self.whittle.details["variance"]
 
-    @cached_property
+    @lazy
     def fgn_curves(self) -> Curves:
         return fgn_curves(*self.reference, self.theory.size if self.theory else self.values.size)
 

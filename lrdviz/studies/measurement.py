@@ -1,11 +1,11 @@
 """Everything that the Measure page reports about one series."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
+from lrdviz.cache import lazy
 from lrdviz.estimators import METHODS, Estimate, FitRange, estimator_named, with_warnings
 from lrdviz.estimators.diagnostics import Diagnosis
 from lrdviz.estimators.normality import Normality, normality
@@ -21,7 +21,7 @@ class Measurement:
     def __init__(self, series: Series) -> None:
         self.series, self.diagnosis = series, Diagnosis(series)
 
-    @cached_property
+    @lazy
     def normality(self) -> Normality:
         return normality(self.series.raw)
 

@@ -1,11 +1,10 @@
 """The marginals of Crouse and Baraniuk (1999), section 5.4, each with a given mean and variance."""
 
-from functools import cached_property
-
 import numpy as np
 import scipy
 
 from lrdviz.arrays import Array
+from lrdviz.cache import lazy
 
 
 class Marginal:
@@ -154,7 +153,7 @@ class Weibull(FromExponential):
     name = "weibull"
     positive = True
 
-    @cached_property
+    @lazy
     def power(self) -> float:
         """s, where the values are an exponential to the power s: the inverse of the usual shape."""
 

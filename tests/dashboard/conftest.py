@@ -17,14 +17,22 @@ class Visitor:
 
     def parts(self):
         def visible(part):
-            return [part, *(each for child in part.children for each in visible(child))] if part["visible"] else []
+            return (
+                [part, *(each for child in part.children for each in visible(child))]
+                if part["visible"]
+                else []
+            )
 
         explorer = self.explorer
         forms = [explorer.header, explorer.controls, explorer.main[0], *explorer.current.body.select(Form)]
         return [part for form in forms for part in visible(form.root)]
 
     def part(self, label):
-        return next(part for part in self.parts() if part["label"] == label or (part["kind"] == "drop" and part["label"].startswith(label)))
+        return next(
+            part
+            for part in self.parts()
+            if part["label"] == label or (part["kind"] == "drop" and part["label"].startswith(label))
+        )
 
     def press(self, label):
         self.part(label).receive({})
@@ -34,7 +42,10 @@ class Visitor:
         if part["kind"] == "choice":
             value = part["options"].index(value)
         elif part["kind"] == "slider":
-            value = [part["stops"].index(each) if part["stops"] else each for each in (value if isinstance(value, list) else [value])]
+            value = [
+                part["stops"].index(each) if part["stops"] else each
+                for each in (value if isinstance(value, list) else [value])
+            ]
         part.receive({"value": value})
 
     def download(self, label):

@@ -31,7 +31,9 @@ MEASURES = {
     "spread kept": spread_kept,
     "theory slope": lambda frame: np.polyfit(np.log(theory(frame)["x"]), np.log(theory(frame)["y"]), 1)[0],
     "heatmap": lambda frame, row, column: heatmap(frame)[row, column],
-    "fGn heatmap": lambda frame, row, column: 2 ** (2 * frame["settings"].model.hurst - 1) - 1 if column == row + 1 else np.nan,
+    "fGn heatmap": lambda frame, row, column: (
+        2 ** (2 * frame["settings"].model.hurst - 1) - 1 if column == row + 1 else np.nan
+    ),
     "largest heatmap value": lambda frame: np.abs(heatmap(frame)).max(),
     "Whittle": lambda frame: readout(frame, "Whittle"),
     "variance-time": lambda frame: readout(frame, "Variance-time"),
@@ -41,11 +43,15 @@ MEASURES = {
     "criterion": lambda frame, name: frame["settings"].model.hurst_by(name),
     "tuned persistence": lambda frame: frame["tuning"].model.persistence,
     "tuned error": lambda frame: np.abs(frame["tuning"].errors).max(),
-    "Gaussian share below zero": lambda frame: scipy.special.ndtr(-frame["settings"].model.mean / frame["settings"].model.variance ** 0.5),
+    "Gaussian share below zero": lambda frame: scipy.special.ndtr(
+        -frame["settings"].model.mean / frame["settings"].model.variance ** 0.5
+    ),
     "prewarped neighbour": lambda frame: frame["prewarping"].layers["gaussian"].columns["y"][1],
     "estimate": lambda frame, method: frame["estimates"][method].hurst,
     "lowest estimate": lambda frame: min(fit.hurst for fit in frame["estimates"].values()),
-    "buffer": lambda frame, which: frame["buffers"][which].buffer if frame["buffers"][which].reliable else np.nan,
+    "buffer": lambda frame, which: (
+        frame["buffers"][which].buffer if frame["buffers"][which].reliable else np.nan
+    ),
 }
 
 

@@ -84,7 +84,7 @@ class Page:
         return self.state.setting().to_python() if self.uses_generator else ""
 
     def chart(self, name: str, flex: str = "1 1 320px", **params: Any) -> Any:
-        self.charts[name] = LiveChart(flex, **params)
+        self.charts[name] = LiveChart(flex, dark=self.state.dark, **params)
         return self.charts[name].view
 
     def text(self, name: str, look: str = "") -> Part:

@@ -131,7 +131,12 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
         )
         if subject.theory:
             drawn.append(Drawn(subject.theory.curves.over(variance), style, letter))
-        stacked[letter] = traces.Shown.of((subject.values - subject.mean) / np.sqrt(variance), 0, view.aggregation, view.path), style
+        stacked[letter] = (
+            traces.Shown.of(
+                (subject.values - subject.mean) / np.sqrt(variance), 0, view.aggregation, view.path
+            ),
+            style,
+        )
         frame[letter] = replace(
             covariance.chart(matrices[index], view.matrix_view, colours, letter),
             caption=pin.label.partition(":")[0],

@@ -67,9 +67,7 @@ class QueuePage(Page):
             (traces.Shown(real.backlog), STYLES["sample"], "this trace"),
             (traces.Shown(shuffled.backlog), STYLES["other"], "shuffled"),
         ]
-        caption = (
-            "Long bursts build long queues, and shuffling breaks them up. Scroll to zoom."
-        )
+        caption = "Long bursts build long queues, and shuffling breaks them up. Scroll to zoom."
         backlog = traces.chart(drawn, clipped(view.window, size, 8))
         return {
             "backlog": replace(

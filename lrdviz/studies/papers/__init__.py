@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterable
 from lrdviz.studies.papers import circulant, micropulses, perlin, rmd, sra
 from lrdviz.studies.papers.result import Result
 
-_PAPERS = {module.__name__.rpartition(".")[2]: module.RESULTS for module in (perlin, rmd, sra, micropulses, circulant)}
+_PAPERS = {
+    module.__name__.rpartition(".")[2]: module.RESULTS
+    for module in (perlin, rmd, sra, micropulses, circulant)
+}
 
 
 def reproductions(papers: Iterable[str] = tuple(_PAPERS)) -> list[Callable[[float], Result]]:

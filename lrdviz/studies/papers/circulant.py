@@ -25,7 +25,9 @@ def figure_1(share: float) -> Result:
     for name, model in models.items():
         traces = model.sample(2**17 + 1, rng=1, count=count)
         curves = np.log2([[mean_square(means) for means in halvings(trace, 14)] for trace in traces])
-        slopes = (np.polyfit(octaves, curves[:, octaves].T, 1)[0] for octaves in (np.arange(7), np.arange(9, 14)))
+        slopes = (
+            np.polyfit(octaves, curves[:, octaves].T, 1)[0] for octaves in (np.arange(7), np.arange(9, 14))
+        )
         rows.append([name, *(with_margin(1 + slope / 2) for slope in slopes)])
     return Result(
         "Circulant embedding: Figure 1",
@@ -41,7 +43,14 @@ def figure_3(_share: float) -> Result:
     rows = []
     for fine, coarse, start, published in ((0.75, 0.9, 32, 248), (0.75, 0.6, 32, 82), (0.9, 0.6, 64, 340)):
         gain = covariances.kink_ending_at(fine, coarse, start, published).gain
-        rows.append([f"{fine}, {coarse}, {start}", published, covariances.shortest_kink(fine, coarse, start).end, f"{gain:.2f}"])
+        rows.append(
+            [
+                f"{fine}, {coarse}, {start}",
+                published,
+                covariances.shortest_kink(fine, coarse, start).end,
+                f"{gain:.2f}",
+            ]
+        )
     return Result(
         "Circulant embedding: Figure 3",
         "The shortest transition that keeps the covariance convex. The last row is Figure 1's, for which the paper gives γ = 38.63.",
@@ -56,7 +65,9 @@ def figure_5(share: float) -> Result:
     rows = [["target", *(f"{value:.3f}" for value in fgn.covariance_at(0.85, lags))]]
     for marginal in _MARGINALS:
         model, rng = _figure_5_model(marginal), np.random.default_rng(1)
-        sums = np.array([stationary.lag_sums(model.sample(size, rng) - 1, lags[-1] + 1)[lags] for _ in range(count)])
+        sums = np.array(
+            [stationary.lag_sums(model.sample(size, rng) - 1, lags[-1] + 1)[lags] for _ in range(count)]
+        )
         rows.append([marginal, *map(with_margin, (sums / (size - lags)).T)])
     return Result(
         "Circulant embedding: Figure 5",
@@ -72,7 +83,10 @@ def figure_6(_share: float) -> Result:
         "Circulant embedding: Figure 6",
         "The Gaussian correlation that each marginal needs for Figure 5's target.",
         ["marginal", *(f"lag {lag}" for lag in _LAGS)],
-        [[name, *(f"{value:.3f}" for value in _figure_5_model(name).prewarped_acf(1001)[_LAGS])] for name in _MARGINALS],
+        [
+            [name, *(f"{value:.3f}" for value in _figure_5_model(name).prewarped_acf(1001)[_LAGS])]
+            for name in _MARGINALS
+        ],
         "Each is more correlated than its target, as the paper says.",
     )
 

@@ -12,7 +12,9 @@ def figures_3_and_4(share: float) -> Result:
         model, gamma = Micropulses(hurst=hurst, past=-1e10, fill_cutoff=False), 1
         if hurst <= 0.5:  # two samples a time unit: by self-similarity, b and T double and ε grows
             gamma = 2
-            model = model.replace(cutoff=0.6, past=-2e5, epsilon=0.1 * 2 ** (hurst - 1), variance=2 ** (-2 * hurst))
+            model = model.replace(
+                cutoff=0.6, past=-2e5, epsilon=0.1 * 2 ** (hurst - 1), variance=2 ** (-2 * hurst)
+            )
         fits = textbook_fits(model, 2**13, count, "wavelet", (8, 2**13))
         alphas = [fit.details["variance"] * gamma ** (2 * fit.hurst) for fit in fits]
         kept = model.covariance_matrix(1)[0, 0] / model.variance

@@ -15,7 +15,13 @@ _COLUMNS = ["", "mean", "variance", "H, variance-time over 1 to 32", "H, Whittle
 def _measured(label: str, values: Array, digits: int) -> list[str]:
     series = Series(values)
     slope = variance_time.fit(series, (1, 32), corrected=False).hurst
-    return [label, f"{values.mean():,.{digits}f}", f"{values.var():,.{digits}f}", f"{slope:.3f}", f"{whittle.fit(series).hurst:.3f}"]
+    return [
+        label,
+        f"{values.mean():,.{digits}f}",
+        f"{values.var():,.{digits}f}",
+        f"{slope:.3f}",
+        f"{whittle.fit(series).hurst:.3f}",
+    ]
 
 
 def table_1(_share: float) -> Result:
@@ -32,7 +38,10 @@ def table_1(_share: float) -> Result:
 
 def table_2(_share: float) -> Result:
     traffic = {"mean": 0.38, "variance": 0.096}
-    perlin, classic = (shape(model.sample(_SIZE, rng=1)) for model in (Perlin(**traffic), RMD(hurst=0.7, m=0, n=1, **traffic)))
+    perlin, classic = (
+        shape(model.sample(_SIZE, rng=1))
+        for model in (Perlin(**traffic), RMD(hurst=0.7, m=0, n=1, **traffic))
+    )
     return Result(
         "Perlin noise: Table II",
         "Shaped to a capacity of 1. Targets: mean 0.38, variance 0.096, H = 0.7. 2^20 samples.",
@@ -52,7 +61,14 @@ def table_2(_share: float) -> Result:
 def figure_2(_share: float) -> Result:
     persistences = (0.8, 1.0, 1.2, 1.4, 1.5, 2.0, 3.0)
     rows = [
-        [f"n = {octaves}, f = {factor}", title, *(f"{Perlin(octaves=octaves, factor=factor, persistence=p).hurst_by(criterion):.3f}" for p in persistences)]
+        [
+            f"n = {octaves}, f = {factor}",
+            title,
+            *(
+                f"{Perlin(octaves=octaves, factor=factor, persistence=p).hurst_by(criterion):.3f}"
+                for p in persistences
+            ),
+        ]
         for octaves, factor in ((4, 2), (6, 2), (10, 2), (6, 3), (6, 4))
         for title, criterion in list(CRITERIA.items())[:2]
     ]

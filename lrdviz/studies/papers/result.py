@@ -21,7 +21,10 @@ class Result:
     verdict: str  # where ours differs from the paper, and why
 
     def markdown(self) -> str:
-        lines = ["| " + " | ".join(map(str, row)) + " |" for row in (self.header, ["---"] * len(self.header), *self.rows)]
+        lines = [
+            "| " + " | ".join(map(str, row)) + " |"
+            for row in (self.header, ["---"] * len(self.header), *self.rows)
+        ]
         return "\n".join([f"## {self.title}", "", self.setting, "", *lines, "", self.verdict, ""])
 
     def _repr_markdown_(self) -> str:
@@ -32,9 +35,14 @@ def replicates(published: int, share: float) -> int:
     return max(round(published * share), 2)
 
 
-def textbook_fits(model: Generator, size: int, count: int, method: str, fit_range: FitRange | None = None) -> list[Estimate]:
+def textbook_fits(
+    model: Generator, size: int, count: int, method: str, fit_range: FitRange | None = None
+) -> list[Estimate]:
     """The papers had no bias corrections. Every result starts from seed 1."""
-    return [estimator_named(method)(Series(trace), fit_range, False) for trace in model.sample(size, rng=1, count=count)]
+    return [
+        estimator_named(method)(Series(trace), fit_range, False)
+        for trace in model.sample(size, rng=1, count=count)
+    ]
 
 
 def with_margin(values: ArrayLike, digits: int = 3) -> str:

@@ -44,7 +44,16 @@ def figures_2_4_to_2_6(_share: float) -> Result:
         "2.5: fGn": exact,
         "2.6: RMD(1, 1)": RMD(hurst=0.9, m=1, n=1).covariance_matrix(32),
     }
-    rows = [[name, *(f"{value:.4f}" for value in (*matrix[0, columns], matrix[15, 16], np.abs(matrix - exact).max()))] for name, matrix in matrices.items()]
+    rows = [
+        [
+            name,
+            *(
+                f"{value:.4f}"
+                for value in (*matrix[0, columns], matrix[15, 16], np.abs(matrix - exact).max())
+            ),
+        ]
+        for name, matrix in matrices.items()
+    ]
     terrace = [f"{2 ** (-0.2 * k) * (2**0.8 - 1):.4f}" for k in (0, 1, 2, 3, 4, 4)]
     return Result(
         "RMD: Figures 2.4 to 2.6",
@@ -67,7 +76,10 @@ def figure_2_7(_share: float) -> Result:
 
 
 def _wavelet_row(label: str, kind: type[Generator], share: float, **params: int) -> list[str]:
-    fits = (textbook_fits(kind.aiming_at(hurst, **params), 2**14, replicates(100, share), "wavelet", (8, 2**14)) for hurst in _HURSTS)
+    fits = (
+        textbook_fits(kind.aiming_at(hurst, **params), 2**14, replicates(100, share), "wavelet", (8, 2**14))
+        for hurst in _HURSTS
+    )
     return [label, *(with_margin([fit.hurst for fit in each]) for each in fits)]
 
 
@@ -102,7 +114,10 @@ def figure_3_5(_share: float) -> Result:
         "H from the local slope of the variance-time plot, for 30 ON/OFF sources with target H = 0.5. The paper gives no period "
         "lengths; ours are at least 4 samples. One trace of 2^20 samples.",
         ["", *(f"{2**octave} to {2 ** (octave + 1)}" for octave in octaves)],
-        [[label, *(f"{value:.3f}" for value in slopes[octaves])] for label, slopes in (("theory", theory), ("sample", sample))],
+        [
+            [label, *(f"{value:.3f}" for value in slopes[octaves])]
+            for label, slopes in (("theory", theory), ("sample", sample))
+        ],
         "The slope nears the target only at coarse scales, as the paper says. At H = 0.5 the periods' variance just diverges, so "
         "the approach is logarithmic.",
     )

@@ -13,7 +13,10 @@ _HEADER = ["", *(f"H = {hurst}" for hurst in _HURSTS)]
 
 def table_1(share: float) -> Result:
     count = replicates(100, share)
-    passed = [np.mean([normality(trace).passes for trace in SRA(hurst=hurst).sample(_SIZE, rng=1, count=count)]) for hurst in _HURSTS]
+    passed = [
+        np.mean([normality(trace).passes for trace in SRA(hurst=hurst).sample(_SIZE, rng=1, count=count)])
+        for hurst in _HURSTS
+    ]
     return Result(
         "SRA: Table 1",
         f"The percentage of {count} traces of 2^15 samples that pass the Anderson-Darling test at 5%.",
@@ -33,7 +36,10 @@ def tables_2_to_4(share: float) -> Result:
     rows = []
     for (title, method), values in published.items():
         fits = [textbook_fits(SRA(hurst=hurst), _SIZE, replicates(100, share), method) for hurst in _HURSTS]
-        errors = [100 * (np.mean([fit.hurst for fit in each]) / hurst - 1) for each, hurst in zip(fits, _HURSTS, strict=True)]
+        errors = [
+            100 * (np.mean([fit.hurst for fit in each]) / hurst - 1)
+            for each, hurst in zip(fits, _HURSTS, strict=True)
+        ]
         scales = "{:,.0f} to {:,.0f}".format(*fits[0][0].fit_range)
         rows.append([f"{title}, paper", *(f"{value:+.2f}" for value in values)])
         rows.append([f"ours, scales {scales}", *(f"{error:+.2f}" for error in errors)])
@@ -53,7 +59,10 @@ def table_5(share: float) -> Result:
         "SRA: Table 5",
         "The mean Whittle estimate.",
         _HEADER,
-        [["paper", "0.500", "0.538", "0.656", "0.825", "0.869"], ["ours", *(f"{np.mean([fit.hurst for fit in each]):.3f}" for each in fits)]],
+        [
+            ["paper", "0.500", "0.538", "0.656", "0.825", "0.869"],
+            ["ours", *(f"{np.mean([fit.hurst for fit in each]):.3f}" for each in fits)],
+        ],
         "They agree. We follow the paper's four steps; the program in its appendix scales the trace differently, which does not change H.",
     )
 

@@ -1,0 +1,44 @@
+import os
+
+import pytest
+from chromium import find_chromium, free_port, launch, panel_serve, serving
+from driver import Tab
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not find_chromium():
+        reason = "no Chromium or Chrome on the PATH; install one, or set LRDVIZ_CHROMIUM to its path"
+        pytest.fail(reason) if os.environ.get("LRDVIZ_REQUIRE_BROWSER") else pytest.skip(reason)
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
+    with serving(panel_serve(port, "apps/explore.py"), port, log):
+        yield f"http://localhost:{port}/explore"
+    assert "Traceback" not in log.read_text(), log.read_text()
+
+
+@pytest.fixture
+def open_tab(browser):
+    """Opens tabs, and in the end checks that none had an error or asked another host for anything."""
+    tabs = []
+
+    def opened(url, **options):
+        tabs.append(Tab(browser, url, **options))
+        return tabs[-1]
+
+    yield opened
+    for tab in tabs:
+        tab.page.context.close()
+    assert [tab.errors + tab.outside_requests for tab in tabs] == [[]] * len(tabs)
+
+
+@pytest.fixture
+def tab(open_tab, server):
+    return open_tab(server)

@@ -1,0 +1,85 @@
+"""The same explorer in JupyterLab, and from an installed wheel."""
+
+import json
+import os
+import subprocess
+import sys
+
+import nbformat
+from chromium import ROOT, free_port, serving
+
+
+def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
+    cells = [
+        cell.source
+        for cell in nbformat.read(ROOT / "notebooks" / "tour.ipynb", 4).cells
+        if cell.cell_type == "code"
+    ]
+    notebook = nbformat.v4.new_notebook(
+        cells=[nbformat.v4.new_code_cell(source) for source in (cells[0], cells[-1])]
+    )
+    notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, tmp_path / "explorer.ipynb")
+    settings = tmp_path / "settings" / "@jupyterlab" / "apputils-extension"
+    settings.mkdir(parents=True)
+    (settings / "notification.jupyterlab-settings").write_text(
+        json.dumps({"fetchNews": "false", "checkForUpdates": False})
+    )
+    folders = {
+        name: str(tmp_path / name)
+        for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_WORKSPACES_DIR")
+    }
+    environment = {**os.environ, **folders, "JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings")}
+    port = free_port()
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        f"--port={port}",
+    ]
+    command += [
+        "--IdentityProvider.token=test",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.expose_app_in_browser=True",
+    ]
+    with serving(command, port, tmp_path / "log", cwd=tmp_path, ready="/api", env=environment):
+        tab = open_tab(
+            f"http://127.0.0.1:{port}/lab/tree/explorer.ipynb?token=test", width=1500, height=1100, wait=False
+        )
+        tab.page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
+        )
+        tab.page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
+        tab.page.wait_for_function("window.Bokeh?.documents?.at(-1)?.is_idle")
+        tab.sees("Whittle, all scales")
+        tab.page.wait_for_function(
+            "jupyterapp.shell.currentWidget.sessionContext.kernelDisplayStatus == 'idle'"
+        )
+        with tab.changing_plots():
+            tab.control("Hurst parameter H").fill("0.6")
+        assert tab.sees("Target H 0.600").is_visible()
+        tab.press("Tune Perlin")
+        tab.sees("1.2925, for H = 0.7")
+        tab.page.goto("about:blank")
+
+
+def test_the_command_serves_from_an_installed_wheel(open_tab, tmp_path):
+    site, port = tmp_path / "site", free_port()
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", site, ROOT], check=True
+    )
+    environment = {**os.environ, "PYTHONPATH": str(site)}
+    where = subprocess.check_output(
+        [sys.executable, "-c", "import lrdviz; print(lrdviz.__file__)"], cwd=tmp_path, env=environment
+    )
+    assert str(site) in where.decode()
+    command = [sys.executable, "-m", "lrdviz", "explore", "--no-browser", "--port", str(port)]
+    with serving(command, port, tmp_path / "log", cwd=tmp_path, env=environment):
+        tab = open_tab(f"http://127.0.0.1:{port}/")
+        tab.press("Lessons")
+        tab.sees("Step 1 of")
+        tab.page.goto("about:blank")
+    assert f"127.0.0.1:{port}" in (tmp_path / "log").read_text()

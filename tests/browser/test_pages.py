@@ -1,0 +1,114 @@
+import numpy as np
+
+import lrdviz
+from lrdviz.dashboard.lessons import lessons
+from lrdviz.dashboard.state import PAGES
+
+DROP = "Drop or choose a file: CSV, text, xlsx, npy or pcap, up to 100 MB"
+
+
+def test_every_lesson_plays_to_its_end(tab):
+    tab.press("Lessons")
+    for lesson in lessons():
+        for step in lesson.steps:
+            tab.sees(step.task)
+            tab.settle()
+            assert tab.plots() and not tab.page.locator(".error").count()
+            tab.page.get_by_role(
+                "button", name="Start again" if step is lessons()[-1].steps[-1] else "Next"
+            ).click()
+
+
+def test_a_link_and_a_settings_file_restore_the_view(tab, open_tab, server):
+    history = tab.page.evaluate("history.length")
+    tab.choose("Generator", "Midpoint displacement (RMD)")
+    tab.control("Left neighbours m").fill("3")
+    tab.choose("Averaged over", "16")
+    tab.choose("Covariance shows", "the difference")
+    tab.type("Seed", "4242")
+    tab.page.wait_for_url("**seed=4242**")
+    tab.settle()
+    tab.open_section("Share and keep")
+    tab.press("Copy link")
+    link = tab.page.evaluate("navigator.clipboard.readText()")
+    assert link == tab.page.url and tab.page.evaluate("history.length") == history
+
+    copy = open_tab(link)
+    assert (
+        copy.source("trace 0") == tab.source("trace 0")
+        and copy.digest().split(",")[-1] == tab.digest().split(",")[-1]
+    )
+
+    fresh = open_tab(f"{server}?hurst=7&seed=abc")
+    fresh.sees("Hurst parameter H cannot be '7', so it is 0.85.")
+    fresh.open_section("Share and keep")
+    with fresh.changing_plots():
+        fresh.control("Load settings: drop or choose a file").set_input_files(tab.download("Save settings"))
+    assert fresh.source("trace 0") == tab.source("trace 0")
+
+
+def test_exports(tab, open_tab, tmp_path):
+    with tab.page.expect_download() as image:
+        tab.page.locator(".bk-tool-icon-save").first.click()
+    assert image.value.path().read_bytes().startswith(b"\x89PNG")
+
+    tab.open_section("Share and keep")
+    saved = tab.download("Save as HTML").rename(tmp_path / "view.html")
+    offline = open_tab(saved.as_uri())
+    offline.sees("Target H 0.850")
+    assert offline.page.evaluate("Bokeh.documents[0].roots().length") == 6
+
+
+def test_large_broken_and_oversized_files(open_tab, server, tmp_path):
+    tab = open_tab(f"{server}?page=measure")
+    tab.sees("Synthetic practice trace")
+    trace, large = lrdviz.Circulant(hurst=0.73).sample(1_550_000, rng=1), tmp_path / "large.csv"
+    large.write_text("value\n" + "\n".join(map(repr, trace.tolist())))
+    assert large.stat().st_size > 30e6
+    tab.control(DROP).set_input_files(large)
+    tab.sees("1,550,000 values")
+    tab.sees(f"{lrdviz.estimate(trace).hurst:.3f}")
+
+    (tmp_path / "broken.csv").write_bytes(np.random.default_rng(1).bytes(5000))
+    tab.control(DROP).set_input_files(tmp_path / "broken.csv")
+    tab.sees("The file is not text")
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(101 * 10**6)
+    tab.control(DROP).set_input_files(tmp_path / "huge.csv")
+    tab.sees("the limit here is 100 MB")
+
+    name = "<img src=x onerror=console.error(1)>"
+    table = f"{name},b\n" + "\n".join(f"{a},{b}" for a, b in trace[:1000].reshape(-1, 2))
+    tab.control(DROP).set_input_files(
+        {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": table.encode()}
+    )
+    tab.sees("Several columns could be the data")
+    tab.choose("Column", name)
+    tab.sees(f"Read 500 cells of '{name}'")
+    tab.press("Make a synthetic twin")
+    tab.sees("The twin has the data's values")
+    assert set(np.loadtxt(tab.download("Download"), skiprows=1).round(9)) <= set(trace[:1000:2].round(9))
+
+
+def test_a_study_shows_progress_and_can_be_cancelled(open_tab, server):
+    tab = open_tab(f"{server}?page=study&study.replicates=1000&study.size=16384")
+    tab.press("Run the study")
+    tab.sees("of 8,000 traces")
+    tab.press("Explore")
+    tab.sees("Whittle, all scales")
+    tab.press("Study")
+    tab.press("Cancel")
+    tab.sees("The study was cancelled")
+    assert tab.plots()
+
+
+def test_every_page_fits_a_dark_tablet_and_labels_its_controls(open_tab, server):
+    tab = open_tab(f"{server}?theme=dark", width=768, height=1024)
+    for title in PAGES:
+        tab.press(title)
+        tab.page.get_by_role("button", name=title, exact=True, pressed=True).wait_for()
+        tab.settle()
+        assert all(plot["box"]["right"] <= 768 and plot["box"]["width"] > 100 for plot in tab.plots())
+        unlabelled = "(all) => all.filter((each) => each.tabIndex < 0 || !(each.ariaLabel || each.labels[0]?.textContent))"
+        assert tab.page.locator("input, select").filter(visible=True).evaluate_all(unlabelled) == []
+    assert not tab.page.locator(".error").count()

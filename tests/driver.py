@@ -1,0 +1,101 @@
+"""One browser tab on the dashboard, driven by roles and labels as a user would."""
+
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from chromium import wait_until_drawn
+
+# Every plot in view: its x label, where it is, and a digest of what it draws.
+PLOTS = """() => [...Bokeh.index.all_views()]
+  .filter((view) => view.model.type == "Plot" && view.el.getBoundingClientRect().width > 0)
+  .map((view) => ({
+    label: view.model.below[0].axis_label,
+    box: view.el.getBoundingClientRect().toJSON(),
+    digest: view.model.renderers.map((renderer) => Object.values(renderer.data_source.data)
+      .flatMap((column) => [...column].flatMap((each) => each.length ? [...each] : each))
+      .reduce((sum, value, index) => sum + value * (1 + index % 7), 0)).join(),
+  }))"""
+DIGEST = f"({PLOTS})().map((plot) => plot.digest).join()"
+
+
+class Tab:
+    def __init__(self, browser, url, width=1366, height=768, wait=True):
+        context = browser.new_context(
+            viewport={"width": width, "height": height}, permissions=["clipboard-read", "clipboard-write"]
+        )
+        self.page, self.errors, self.outside_requests, self.received = context.new_page(), [], [], []
+        self.page.set_default_timeout(60_000)
+        self.page.on(
+            "console", lambda message: self.errors.append(message.text) if message.type == "error" else None
+        )
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("request", self._note_request)
+        self.page.on(
+            "websocket",
+            lambda socket: socket.on("framereceived", lambda frame: self.received.append(len(frame))),
+        )
+        self.page.goto(url)
+        if wait:
+            wait_until_drawn(self.page)
+
+    def _note_request(self, request):
+        url = urlsplit(request.url)
+        if url.scheme not in ("blob", "data", "file") and url.hostname not in ("localhost", "127.0.0.1"):
+            self.outside_requests.append(request.url)
+
+    def plots(self):
+        return self.page.evaluate(PLOTS)
+
+    def digest(self):
+        return self.page.evaluate(DIGEST)
+
+    def settle(self):
+        """Wait until the server has stopped sending."""
+        count = -1
+        while count != len(self.received) or self.page.get_by_text("Working…").filter(visible=True).count():
+            count = len(self.received)
+            self.page.wait_for_timeout(250)
+
+    @contextmanager
+    def changing_plots(self):
+        before = self.digest()
+        yield
+        self.page.wait_for_function(f"(before) => {DIGEST} != before", arg=before, polling=50)
+
+    def control(self, label):
+        return self.page.get_by_label(label, exact=True).filter(visible=True)
+
+    def choose(self, label, option):
+        self.control(label).select_option(label=option)
+
+    def type(self, label, text):
+        self.control(label).fill(text)
+        self.control(label).press("Enter")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def open_section(self, name):
+        self.page.locator("summary").filter(has_text=name, visible=True).press("Enter")
+
+    def sees(self, text):
+        found = self.page.get_by_text(text).filter(visible=True).first
+        found.wait_for()
+        return found
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.press(name)
+        return download.value.path()
+
+    def source(self, name, label="time (samples)"):
+        """The columns of one layer of the plot with this x label."""
+        return self.page.evaluate(
+            """([name, label]) => {
+              const plot = [...Bokeh.index.all_views()].find((view) => view.model.type == "Plot"
+                && view.model.below[0].axis_label == label && view.el.getBoundingClientRect().width > 0).model
+              const { data } = plot.renderers.find((renderer) => renderer.name == name).data_source
+              return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, [...column]]))
+            }""",
+            [name, label],
+        )
