@@ -24,7 +24,7 @@ class Tab:
             viewport={"width": width, "height": height}, permissions=["clipboard-read", "clipboard-write"]
         )
         self.page, self.errors, self.outside_requests, self.received = context.new_page(), [], [], []
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(45_000)
         self.page.on(
             "console", lambda message: self.errors.append(message.text) if message.type == "error" else None
         )

@@ -146,23 +146,30 @@ class LiveChart:
         self.chart: Chart | None = None
         self.ylim: Limits | None = None
         self._on_zoom, self._on_select = on_zoom, on_select
+        self._written: Limits | None = None
         self._zoomed_to: deque[Limits] = deque(maxlen=50)
         self._caption = models.Pane(
             styles={
-                "min-height": f"{1.35 * caption_lines}em",
                 "font-size": "12px",
                 "line-height": "1.35",
                 "margin": "0 6px",
             }
         )
         # A Pane is no layout, so the plot in it is laid out alone and not whenever anything else moves.
-        self._holder = models.Pane(styles={"flex": "1 1 0px", "position": "relative"})
+        self._holder = models.Pane(
+            styles={
+                "flex": "none",
+                "height": f"calc({height} - {caption_lines} * 16px)",
+                "position": "relative",
+            }
+        )
         self._words, self._dark = "", dark
-        styles = {"flex": flex, "height": height, "min-width": "0"}
+        styles = {"flex": flex, "min-width": "0"}
         self._card = models.Column(
             children=[self._caption, self._holder],
             sizing_mode="stretch_width",
             margin=(0, 0, 4, 0),
+            align=("start", "end"),
             styles=styles,
         )
         self.view = pn.pane.Bokeh(self._card)
@@ -220,6 +227,7 @@ class LiveChart:
             figure.x_range.update(bounds=chart.extent, reset_start=chart.extent[0], reset_end=chart.extent[1])
         # A window that came from the browser is already there, and writing it back would fight the next scroll.
         if resized or (previous and previous.xlim != chart.xlim and chart.xlim not in self._zoomed_to):
+            self._written = chart.xlim
             figure.x_range.update(start=chart.xlim[0], end=chart.xlim[1])
             self._zoomed_to.clear()
         figure.below[0].axis_label, figure.left[0].axis_label = chart.xlabel, chart.ylabel
@@ -227,15 +235,17 @@ class LiveChart:
     def _listen(self, figure: models.Plot) -> None:
         on_zoom, on_select = self._on_zoom, self._on_select
 
-        def zoomed(event: Any) -> None:
-            window = int(np.floor(event.x0)), int(np.ceil(event.x1))
-            if on_zoom and self.chart and window != self.chart.extent:
-                self._zoomed_to.append(window)
-            if on_zoom:
+        def zoomed(attr: str, old: float, new: float) -> None:
+            window = int(np.floor(figure.x_range.start)), int(np.ceil(figure.x_range.end))
+            ours = self._written is not None and new == self._written[attr == "end"]
+            self._written = self._written if ours else None
+            if on_zoom and self.chart and not ours and window[0] < window[1]:
+                self._zoomed_to.extend([window] if window != self.chart.extent else [])
                 on_zoom(window)
 
-        if on_zoom:
-            figure.on_event(events.RangesUpdate, zoomed)
+        if on_zoom:  # the range's own changes come at once; Bokeh's RangesUpdate waits for a pause
+            figure.x_range.on_change("start", zoomed)
+            figure.x_range.on_change("end", zoomed)
         if on_select:
             select = models.BoxSelectTool(dimensions="width", renderers=[], description="Measure a stretch")
             figure.toolbar.update(tools=[select, *figure.toolbar.tools], active_drag=select)

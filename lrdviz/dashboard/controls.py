@@ -169,9 +169,8 @@ def _typed(parameter: Any, report: Report) -> Part:
             _setter(parameter)(value)
         except ValueError:
             limits = "from {:g} to {:g}".format(*parameter.bounds)
-            order = ", the lower first" if isinstance(parameter, param.Range) else ""
             raise ValueError(
-                f"{parameter.label} cannot be {text.strip()[:30]}. It runs {limits}{order}."
+                f"{parameter.label} cannot be {text.strip()[:30]}. It runs {limits}."
             ) from None
 
     def show(value: Any) -> None:

@@ -114,7 +114,7 @@ class LinkedView:
             f"Periodogram, {scales}": _figure(fits["periodogram"]),
             "Whittle, all scales": _figure(stretch.whittle),
         }
-        styles = {"sample": STYLES["sample"]}
+        styles = {"one random sample" if subject.theory else "data": STYLES["sample"]}
         styles |= (
             {"this generator's theory": STYLES["theory"], "target fGn": STYLES["fgn"]}
             if subject.theory

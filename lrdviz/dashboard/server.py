@@ -3,19 +3,23 @@
 import errno
 import functools
 import gc
+from typing import Any
 
 import numpy as np
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.document.events import RootAddedEvent
 from bokeh.settings import settings as bokeh_settings
-from bokeh.themes import Theme
 from panel.util import edit_readonly
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
 from lrdviz.io.settings import Settings
 
-# Naming these in the document's theme stops the page from restyling every plot after it is drawn.
-_OWN_STYLES = {"attrs": {"Axis": {}, "Grid": {}, "BaseColorBar": {}}}
+
+def _keep_plot_styles(event: Any) -> None:
+    """The page restyles every plot once it is drawn, which costs a second layout. This opts out."""
+    if isinstance(event, RootAddedEvent) and hasattr(getattr(event.model, "data", None), "_custom_theme"):
+        event.model.data._custom_theme = ["Axis", "Grid", "BaseColorBar"]  # type: ignore[attr-defined]
 
 
 @functools.cache
@@ -32,7 +36,7 @@ def page(start: Settings | None = None) -> pmui.Page:
     _tune_process()
     pn.extension()  # names no extras, so the browser is spared those that HoloViews merely imports
     if pn.state.curdoc:
-        pn.state.curdoc.theme = Theme(json=_OWN_STYLES)
+        pn.state.curdoc.on_change(_keep_plot_styles)
     explorer = Explorer(start)
     explorer.header.styles = {"color": "#fff", "min-width": "0"}
     result = pmui.Page(

@@ -8,7 +8,7 @@ from lrdviz.estimators.result import FitRange, Points
 from lrdviz.estimators.series import Series
 
 FEWEST_FREQUENCIES = 6
-FIT_BINS = 1500  # moves an estimate by about 1e-6
+FIT_BINS = 1500  # moves an estimate by about 1e-5
 PLOT_BINS = 90
 
 

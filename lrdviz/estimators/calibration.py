@@ -1,7 +1,7 @@
 """How block statistics behave on exact fGn, from the table that tools/calibrate.py writes.
 
-R/S has no closed form under fGn, so the mean and covariance of all four statistics are simulated
-once, at block sizes 2^octave. Past the table, self-similarity carries them on.
+R/S has no closed form under fGn, and the covariances between block sizes have no handy one, so they
+are simulated once, at block sizes 2^octave. Past the table, self-similarity carries them on.
 """
 
 import functools
@@ -11,7 +11,8 @@ from importlib import resources
 import numpy as np
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.estimators.inversion import HURST_GRID
+
+_MOST_OCTAVES = 32
 
 
 @functools.cache
@@ -32,12 +33,23 @@ def log_means(statistic: str, octaves: Indices, exponents: Array) -> Array:
     return table[:, known - first] + np.log(2) * np.outer(exponents, octaves - known)
 
 
+@functools.cache
+def _extended(statistic: str) -> Array:
+    """The covariance table for every octave. Coarser pairs correlate as the coarsest in the table do."""
+    table = _table(statistic)[2]
+    known, index = table.shape[1], np.arange(_MOST_OCTAVES)
+    deviations = np.sqrt(np.diagonal(table, axis1=1, axis2=2))
+    correlations = table / (deviations[:, :, None] * deviations[:, None, :])
+    excess = np.maximum(np.maximum.outer(index, index) - known + 1, 0)
+    rows, columns = index[:, None] - excess, index - excess
+    extended = correlations[:, rows.clip(0), columns.clip(0)] * ((rows >= 0) & (columns >= 0))
+    values, vectors = np.linalg.eigh(extended)  # pieced together, it may fall just short of a covariance
+    extended = (vectors * np.maximum(values, 0.01)[:, None, :]) @ vectors.transpose(0, 2, 1)
+    deviations = deviations[:, np.minimum(index, known - 1)]
+    return extended * deviations[:, :, None] * deviations[:, None, :]
+
+
 def relative_covariances(statistic: str, octaves: Indices, counts: Array) -> Array:
     """Between octaves, of the statistic over its mean, when it averages `counts` blocks."""
-    first, _, table = _table(statistic)
-    index = octaves - first
-    excess = np.maximum(np.maximum.outer(index, index) - table.shape[1] + 1, 0)
-    rows, columns = index[:, None] - excess, index - excess
-    within = (rows >= 0) & (columns >= 0)
-    entries = table[np.arange(HURST_GRID.size)[:, None, None], rows.clip(0), columns.clip(0)]
-    return within * entries / np.sqrt(np.outer(counts, counts))
+    index = octaves - _table(statistic)[0]
+    return _extended(statistic)[:, index[:, None], index] / np.sqrt(np.outer(counts, counts))

@@ -80,10 +80,10 @@ def fit_scaling(
         shape = at_hurst(expected, hurst)
     else:
         hurst = (slope - law.offset) / law.gain
-        interval = interval_about(hurst, float(at_hurst(errors, hurst)) / law.gain, bounded=False)
+        interval = interval_about(hurst, float(np.exp(at_hurst(np.log(errors), hurst))) / law.gain, bounded=False)
         shape = slope * x
     fitted = shape + np.average(y - shape, weights=weights)
-    margin = Z_95 * np.sqrt(np.diag(at_hurst(behaviour.covariance, hurst)))
+    margin = Z_95 * np.exp(at_hurst(np.log(np.diagonal(behaviour.covariance, axis1=1, axis2=2)), hurst) / 2)
     middle, line, low, high = unit * np.exp(np.minimum([y, fitted, y - margin, y + margin], 50))
     points = Points(scales.astype(np.float64), middle, line, used, low, high)
     covered = float(scales[used][0]), float(scales[used][-1])

@@ -1,12 +1,13 @@
 """Veitch and Abry's joint estimator of H and the variance coefficient."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
 import pywt
 import scipy
 
-from lrdviz.arrays import Array
+from lrdviz.arrays import Array, Indices
 from lrdviz.estimators import calibration
 from lrdviz.estimators.inversion import HURST_GRID, at_hurst, slope_weights
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Z_95, Estimate, FitRange
@@ -16,6 +17,7 @@ from lrdviz.theory import fgn
 
 LAW = Law(2, -1)
 WAVELET = "db2"  # two vanishing moments, so a straight trend leaves no mark
+_EXACT_OCTAVES = 14
 
 
 def energies(values: Array) -> tuple[Array, Array]:
@@ -31,11 +33,32 @@ def energies(values: Array) -> tuple[Array, Array]:
     return np.array(means), np.array(counts, dtype=np.float64)
 
 
+@functools.cache
+def _exact_log_energies() -> Array:
+    """For unit fGn: one row for each H on the grid, one column for each octave from the first."""
+    wavelet = pywt.Wavelet(WAVELET)
+    smoothing, detail = (np.correlate(taps, taps, "full") for taps in (wavelet.dec_lo, wavelet.dec_hi))
+    table = np.empty((HURST_GRID.size, _EXACT_OCTAVES))
+    for row, hurst in zip(table, HURST_GRID, strict=True):
+        covariance = fgn.autocovariance(hurst, 4 * 2**_EXACT_OCTAVES)  # of each octave's smooth part in turn
+        for octave in range(_EXACT_OCTAVES):
+            both_sides = np.concatenate([covariance[3:0:-1], covariance])
+            row[octave] = np.log(both_sides[:7] @ detail)
+            covariance = np.correlate(both_sides, smoothing)[::2]
+    return table
+
+
+def log_energies(octaves: Indices) -> Array:
+    """Past the exact octaves the power law takes over."""
+    known = np.minimum(octaves, _EXACT_OCTAVES)
+    return _exact_log_energies()[:, known - 1] + np.log(2) * np.outer(LAW.exponent(HURST_GRID), octaves - known)
+
+
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
     """The textbook form takes each octave's energy for a pure power law; the finest ones are not."""
     energy, counts = energies(series.values)
     octaves = np.arange(1, counts.size + 1)
-    behaviour = Behaviour.calibrated("wavelet", LAW, 2**octaves, counts)
+    behaviour = Behaviour.of(log_energies(octaves), calibration.relative_covariances("wavelet", octaves, counts))
     if not corrected:  # Veitch and Abry do remove the bias of the logarithm
         energy = energy * np.exp(np.log(counts / 2) - scipy.special.digamma(counts / 2))
     estimate = fit_scaling(
@@ -59,9 +82,8 @@ def _joint_details(estimate: Estimate, behaviour: Behaviour, counts: Array) -> d
     if estimate.corrected:
         unit_curves = behaviour.log_mean + behaviour.log_bias
     else:
-        last, exponents = calibration.last_octave("wavelet"), LAW.exponent(HURST_GRID)
-        limit = calibration.log_means("wavelet", np.array([last]), exponents)
-        unit_curves = limit + np.outer(exponents, x - last * np.log(2))
+        limit = log_energies(np.array([_EXACT_OCTAVES]))
+        unit_curves = limit + np.outer(LAW.exponent(HURST_GRID), x - _EXACT_OCTAVES * np.log(2))
     weights = used * counts / counts[used].sum()
     levels = (np.log(points.fitted) - unit_curves) @ weights
     variance = float(np.exp(at_hurst(levels, hurst)))

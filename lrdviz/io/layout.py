@@ -107,7 +107,7 @@ def find_layout(lines: list[str], decimal: str | None, separator: str | None = N
             if layout.kinds:
                 return layout
     single, commas, spaces = (Layout.of(body, candidate) for candidate in (NONE, ",", SPACES))
-    if "number" in single.kinds and len(single.sample) >= len(commas.sample) * 0.9:
+    if "number" in single.kinds and len(single.sample) >= 0.9 * max(len(commas.sample), len(spaces.sample)):
         if len(commas.kinds) > 1 and decimal != "," and not _commas_are_decimal(lines, commas):
             return commas
         # "1 234" is one number, but "12 345" on every line of a file without a header may well be two.

@@ -24,7 +24,7 @@ MAX_SETTINGS_BYTES = 20 * 10**6
 def to_text(value: Any) -> str:
     """A parameter's value as people type it."""
     if isinstance(value, np.ndarray | tuple | list):
-        return ",".join(to_text(each) for each in np.asarray(value).tolist())
+        return ",".join(map(to_text, value.tolist() if isinstance(value, np.ndarray) else value))
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
@@ -48,13 +48,16 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
             return float(text)
         if isinstance(parameter, param.Range):
             low, high = map(int, text.split(","))
+            if low >= high:
+                raise ValueError
             return low, high
         if isinstance(parameter, param.ListSelector):
             return [part for part in text.split(",") if part]
         if isinstance(parameter, Numbers):
             return tuple(float(part) for part in re.split(r"[,;\s]+", text) if part)
     except (KeyError, ValueError):
-        raise ValueError(f"{quoted(text)} is not a valid value for {parameter.label}.") from None
+        form = " Write two whole numbers, the lower first, such as 0,500." if isinstance(parameter, param.Range) else ""
+        raise ValueError(f"{quoted(text)} is not a valid value for {parameter.label}.{form}") from None
     if isinstance(parameter, param.Selector):
         return next((option for option in parameter.objects if to_text(option) == text), text)
     return text
@@ -178,15 +181,7 @@ def set_leniently(owner: param.Parameterized, values: Mapping[str, Any], problem
     for name, value in values.items():
         parameter = owner.param[name]
         try:
-            if isinstance(value, str):
-                value = from_text(parameter, value)
-            setattr(
-                owner,
-                name,
-                tuple(value)
-                if isinstance(value, list) and not isinstance(parameter, param.ListSelector)
-                else value,
-            )
+            setattr(owner, name, from_text(parameter, to_text(value)))
         except (ValueError, TypeError, OverflowError):
             problems.append(
                 f"{parameter.label} cannot be {quoted(to_text(value))}, so it is {to_text(getattr(owner, name))}."

@@ -23,11 +23,15 @@ def offline_html(title: str, charts: Sequence[Chart], sentences: Iterable[str] =
         f"{escape(chart.caption.partition(' Scroll')[0])}</figcaption>{plot}</figure>"
         for chart, plot in zip(charts, plots, strict=True)
     )
+    # Not render_js, which would also link the scripts of every Panel model that is imported.
+    library = "".join(
+        f"<script>{source}</script>" for source in Resources("inline", components=["bokeh"]).js_raw
+    )
     paragraphs = "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
         '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
-        f"<style>{_STYLE}</style>{Resources('inline', components=['bokeh']).render_js()}</head>"
+        f"<style>{_STYLE}</style>{library}</head>"
         f"<body><h1>{escape(title)}</h1>{paragraphs}<main>{figures}</main>"
         f"{f'<pre>{escape(code)}</pre>' if code else ''}{script}</body></html>\n"
     )

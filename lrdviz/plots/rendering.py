@@ -73,10 +73,12 @@ def _finish(chart: Chart, figure: models.Plot) -> None:
     for name, renderer in zip(chart.layers, figure.renderers, strict=True):
         renderer.name = name
         renderer.selection_glyph = renderer.nonselection_glyph = renderer.muted_glyph = None
+    if chart.ylim[0] > chart.ylim[1]:  # with HoloViews' own inversion, hovering misses an image
+        figure.y_range.update(start=chart.ylim[0], end=chart.ylim[1], reset_start=None, reset_end=None)
     tools = [models.SaveTool(filename=chart.title.lower().replace(" ", "-"))]
     if chart.extent:
         wheel = models.WheelZoomTool(
-            dimensions="width", maintain_focus=False, zoom_on_axis=False, speed=1 / 250
+            dimensions="width", maintain_focus=False, zoom_on_axis=False, speed=1 / 400
         )
         tools = [
             models.PanTool(dimensions="width"),
@@ -109,7 +111,6 @@ def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
         "ylabel": chart.ylabel,
         "xlim": chart.xlim,
         "ylim": (min(ylim), max(ylim)),
-        "invert_yaxis": ylim[0] > ylim[1],
         "logx": chart.logx,
         "logy": chart.logy,
         "show_grid": chart.colours is None,

@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 from chromium import find_chromium, free_port, launch, panel_serve, serving
@@ -21,7 +22,13 @@ def server(browser, tmp_path_factory):
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
     with serving(panel_serve(port, "apps/explore.py"), port, log):
         yield f"http://localhost:{port}/explore"
-    assert "Traceback" not in log.read_text(), log.read_text()
+    # A tab that closes while a frame is on its way makes Tornado log a closed socket. That is no fault.
+    faults = [
+        line
+        for line in re.findall(r"^[\w.]+(?:Error|Exception)\b.*", log.read_text(), re.M)
+        if "ClosedError" not in line
+    ]
+    assert not faults, log.read_text()
 
 
 @pytest.fixture
@@ -36,7 +43,8 @@ def open_tab(browser):
     yield opened
     for tab in tabs:
         tab.page.context.close()
-    assert [tab.errors + tab.outside_requests for tab in tabs] == [[]] * len(tabs)
+    problems = [problem for tab in tabs for problem in tab.errors + tab.outside_requests]
+    assert not problems, "\n".join(problems)
 
 
 @pytest.fixture

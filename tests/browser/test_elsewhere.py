@@ -53,7 +53,6 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
         )
         tab.page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
-        tab.page.wait_for_function("window.Bokeh?.documents?.at(-1)?.is_idle")
         tab.sees("Whittle, all scales")
         tab.page.wait_for_function(
             "jupyterapp.shell.currentWidget.sessionContext.kernelDisplayStatus == 'idle'"

@@ -115,12 +115,7 @@ def test_zoom_select_and_fit_range_are_linked(tab):
 
 
 def test_the_heatmap_shows_values_on_hover(open_tab, server):
-    tab = open_tab(f"{server}?generator=rmd&explore.matrix_size=16")
-    with tab.changing_plots():
-        tab.choose("Generator", "Spectral FFT (Paxson)")
-    with tab.changing_plots():
-        tab.choose("Generator", "Midpoint displacement (RMD)")
-    tab.settle()
+    tab = open_tab(f"{server}?generator=rmd&m=1&explore.matrix_size=16")
     x, y = tab.page.evaluate(
         """() => { const view = [...Bokeh.index.all_views()].find((each) => each.model.type == "Plot" && each.model.right.length)
         const box = view.el.getBoundingClientRect()
@@ -128,7 +123,7 @@ def test_the_heatmap_shows_values_on_hover(open_tab, server):
     )
     tab.page.mouse.move(x - 1, y)
     tab.page.mouse.move(x, y)
-    assert tab.sees("0.6452").is_visible()
+    assert tab.sees(f"{lrdviz.RMD(hurst=0.9, m=1, n=1).covariance_matrix(16)[0, 2]:.4f}").is_visible()
 
 
 def test_an_error_shows_by_the_controls_and_the_next_change_recovers(tab):

@@ -36,7 +36,7 @@ class ExplorePage(Page):
         self.linked = LinkedView(
             self, lambda scales: setattr(self.options, "fit_range", scales), self.play_button
         )
-        self.aside = column(self.chart("prewarping", "none", height="165px"))
+        self.aside = column(self.chart("prewarping", "none", height="150px"))
         sidebar = [
             self.linked.fit_slider,
             self.linked.by_number,

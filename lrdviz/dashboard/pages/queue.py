@@ -26,7 +26,7 @@ class QueuePage(Page):
             section("Zoom by number", self.control("window")),
         ]
         backlog = self.chart("backlog", "none", height=screen_share(0.42), caption_lines=1, on_zoom=self.zoom)
-        tail = self.chart("tail", "none", height=screen_share(0.58), caption_lines=1)
+        tail = self.chart("tail", "none", height=screen_share(0.53), caption_lines=1)
         return sidebar, [Form(self.text("advice", "two-lines")), backlog, tail]
 
     def code(self) -> str:

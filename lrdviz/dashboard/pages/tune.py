@@ -30,7 +30,7 @@ class TunePage(Page):
             self.json,
         ]
         charts = [
-            self.chart(name, "1 1 330px", height=screen_share(0.49), caption_lines=1)
+            self.chart(name, "1 1 330px", height=screen_share(0.465))
             for name in ("criteria", "neighbours", "octaves", "error")
         ]
         return sidebar, [Form(self.text("summary")), row(*charts[:2]), row(*charts[2:])]

@@ -1,0 +1,105 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lrdviz
+from lrdviz.estimators import local_whittle, shifts
+from lrdviz.estimators.series import Series
+
+SIZE = 4096
+TIME = np.arange(SIZE)
+TRAPS = {
+    "random walk": ("cumulative", lambda x: x.cumsum()),
+    "trend": ("shift", lambda x: x + 2 * TIME / SIZE),
+    "level shift": ("shift", lambda x: x + (TIME >= SIZE // 2)),
+    "early level shift": ("shift", lambda x: x - (TIME >= SIZE // 4)),
+    "cycle": ("period", lambda x: x + 0.6 * np.sin(2 * np.pi * TIME / 23.7)),
+    "smoothing": ("misfit", lambda x: x + 0.5 * np.roll(x, 1)),
+    "sparse": ("empty", lambda x: (x > 1) * 1500),
+}
+
+
+@pytest.mark.parametrize("trap", TRAPS)
+@pytest.mark.parametrize("hurst", [0.5, 0.7])
+def test_traps_are_flagged(trap, hurst):
+    name, spoil = TRAPS[trap]
+    traces = lrdviz.Circulant(hurst=hurst).sample(SIZE, rng=1, count=60)
+    assert np.mean([name in lrdviz.estimate(spoil(trace)).findings for trace in traces]) >= 0.9
+
+
+def test_warnings_name_the_cause_and_the_next_step():
+    noise = np.random.default_rng(1).standard_normal(SIZE)
+    price = lrdviz.estimate(np.exp(noise.cumsum() / 100)).findings
+    assert "log returns" in price["cumulative"] and "at the bound" in price["bound"]
+    assert "near sample 2,0" in lrdviz.estimate(noise + (TIME >= 2050)).findings["shift"]
+    assert "about 64 samples" in lrdviz.estimate(noise + np.sin(2 * np.pi * TIME / 64)).findings["period"]
+    assert "cumulative sum" in lrdviz.estimate(np.diff(noise, 2)).findings["bound"]
+    assert "past the bound" in lrdviz.estimate(noise.cumsum(), "dfa", corrected=False).findings["bound"]
+    assert "disagree" in lrdviz.estimate_all(noise + np.roll(noise, 1))["dfa"].findings["disagreement"]
+
+
+def test_qus_test_has_its_level_and_power():
+    def rejected(traces):
+        series = [Series(trace) for trace in traces]
+        results = [
+            shifts.qu_statistic(each, local_whittle.fit(each, corrected=False).hurst) for each in series
+        ]
+        return np.mean([statistic > critical for statistic, critical in results])
+
+    assert rejected(lrdviz.Circulant(hurst=0.8).sample(SIZE, rng=1, count=500)) < 0.01 + 3 * np.sqrt(
+        0.01 / 500
+    )
+    assert rejected(lrdviz.Circulant(hurst=0.5).sample(SIZE, rng=1, count=50) + (TIME >= SIZE // 2)) > 0.9
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([1.0, np.nan] * 50, "50 NaN or infinite values, the first at position 1"),
+        ([1.0, np.inf] * 50, "infinite"),
+        ([None, 1] * 50, "NaN"),
+        ([3] * 100, "constant"),
+        ([1, 2, 3], "too short"),
+        ([], "too short"),
+        (np.ones((100, 2)), "one column"),
+        (["a"] * 100, "real numbers"),
+        (np.ones(100) * 1j, "real numbers"),
+        (np.ma.masked_less(np.arange(100), 5), "masked"),
+        ("trace.csv", "read_trace"),
+    ],
+)
+def test_unusable_series(values, message):
+    with pytest.raises(ValueError, match=message):
+        lrdviz.estimate(values)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "hurst"}, "Choose from"),
+        ({"fit_range": (9, 3)}, "rising"),
+        ({"method": "dfa", "fit_range": (5, 7)}, "Widen"),
+        ({"fit_range": (400, 500)}, "Widen"),
+    ],
+)
+def test_unusable_options(options, message):
+    with pytest.raises(ValueError, match=message):
+        lrdviz.estimate(np.random.default_rng(1).random(1000), **options)
+
+
+@given(
+    pattern=st.lists(st.sampled_from([0, 0, 1, -1, 1e6]), min_size=2, max_size=40).filter(
+        lambda each: len(set(each)) > 1
+    ),
+    hold=st.sampled_from([1, 2, 32]),
+    size=st.sampled_from([1280, 2048, 5001]),
+    corrected=st.booleans(),
+)
+def test_degenerate_series_never_give_nan_or_pass_quietly(pattern, hold, size, corrected):
+    fits = lrdviz.estimate_all(np.resize(np.repeat(pattern, hold), size), corrected=corrected)
+    for fit in fits.values():
+        json.dumps(fit.as_dict(), allow_nan=False)
+        assert fit.warnings and fit.interval[0] <= fit.hurst <= fit.interval[1]

@@ -1,0 +1,56 @@
+"""Public series, against their known readings and the Whittle estimates of R's longmemo."""
+
+import numpy as np
+import pytest
+import scipy
+
+import lrdviz
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "size", "total", "hurst", "noted"),
+    [
+        ("nile_minima.csv", {}, 663, 761207, 0.837421, "'level'"),
+        ("ethernet_traffic.csv", {}, 4000, 3920057, 0.691157, "'value'"),
+        ("ec2_network_in_257a54.csv", {}, 4032, 2301505330.1, 0.638361, "2 gaps"),
+        ("video_vbr.csv", {}, 1000, 122746, None, "'value'"),
+        ("rr_08012805.txt", {}, 2380, 1270512, None, "'column 1'"),
+        ("gistemp.csv", {}, 1653, 33.23, None, "3 missing values"),
+        ("AirQualityUCI.csv", {"column": "T"}, 8991, 164733.0, None, "-200 occurs 366 times"),
+    ],
+)
+def test_tables(real_data, name, options, size, total, hurst, noted):
+    trace = lrdviz.read_trace(real_data / name, **options)
+    assert (trace.values.size, trace.values.sum()) == (size, pytest.approx(total, abs=1e-4))
+    assert noted in " ".join(trace.notes)
+    fit = lrdviz.estimate(trace.values)
+    assert "bound" in fit.findings if hurst is None else fit.hurst == pytest.approx(hurst, abs=0.002)
+
+
+def test_standard_errors_and_disagreement(real_data):
+    fits = lrdviz.estimate_all(lrdviz.read_trace(real_data / "ethernet_traffic.csv").values)
+    assert np.diff(fits["whittle"].interval)[0] / 3.92 == pytest.approx(0.010368, rel=0.02)
+    assert "disagreement" in fits["whittle"].findings
+
+
+def test_the_bellcore_packet_list(real_data):
+    fine, coarse = (
+        lrdviz.read_trace(real_data / "BC-pAug89-small.TL", bin_width=width) for width in (0.01, 0.1)
+    )
+    assert fine.values.size == 25208 and fine.values[:3].tolist() == [1600, 498, 900]
+    assert "100,001 packets, 46,417,808 bytes" in " ".join(fine.notes)
+    assert lrdviz.estimate(fine.values).hurst == pytest.approx(0.801902, abs=0.002)
+    assert lrdviz.estimate(coarse.values).hurst == pytest.approx(0.823309, abs=0.002)
+
+
+def test_a_tiny_capture(real_data):
+    notes = " ".join(lrdviz.read_trace(real_data / "http.pcap").notes)
+    assert "43 packets, 25,091 bytes" in notes and "too few" in notes
+
+
+def test_the_ethernet_twin(real_data):
+    data = lrdviz.read_trace(real_data / "ethernet_traffic.csv").values
+    for twin in lrdviz.fit(data).sample(2**16, rng=1, count=5):
+        assert twin.min() >= 0
+        assert scipy.stats.ks_2samp(twin, data, method="asymp").statistic < 0.03
+        assert lrdviz.estimate(twin).hurst == pytest.approx(lrdviz.estimate(data).hurst, abs=0.02)

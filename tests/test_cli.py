@@ -1,0 +1,165 @@
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lrdviz
+from lrdviz.cli import generate, main
+from lrdviz.generators import GENERATORS
+
+COMMAND = [sys.executable, "-m", "lrdviz"]
+
+
+def run(*arguments):
+    return main(
+        [
+            str(each)
+            for argument in arguments
+            for each in (argument.split() if isinstance(argument, str) else [argument])
+        ]
+    )
+
+
+@pytest.mark.parametrize("name", GENERATORS)
+def test_every_generator_in_every_format(name, tmp_path):
+    expected = GENERATORS[name].aiming_at(0.7, mean=2.0).sample(200, rng=5)
+    for form in ("csv", "txt", "npy"):
+        assert (
+            run(f"generate {name} --hurst 0.7 --mean 2 --size 200 --seed 5 -o", tmp_path / f"x.{form}") == 0
+        )
+        assert np.array_equal(lrdviz.read_trace(tmp_path / f"x.{form}").values, expected)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        (
+            "micropulses --past -1e3 --no-fill-cutoff --epsilon 0.5",
+            lambda: lrdviz.Micropulses(past=-1e3, fill_cutoff=False, epsilon=0.5).sample(70, 1),
+        ),
+        (
+            "circulant --marginal gamma(2) --covariance arfima",
+            lambda: lrdviz.Circulant(marginal="gamma(2)", covariance="arfima").sample(70, 1),
+        ),
+        (
+            "rmd --stream --mean 0.4 --peakedness 0.2 --capacity 1",
+            lambda: lrdviz.shape(lrdviz.RMD(mean=0.4, peakedness=0.2).stream(1)).take(70),
+        ),
+    ],
+)
+def test_options_come_from_the_model(arguments, expected, capsys):
+    assert run(f"generate {arguments} --size 70 --seed 1") == 0
+    assert list(map(float, capsys.readouterr().out.split())) == expected().tolist()
+
+
+def test_a_settings_file(tmp_path):
+    settings = lrdviz.Settings(lrdviz.SRA(mean=1), size=99, seed=3, capacity=2.5)
+    (tmp_path / "s.json").write_text(settings.to_json())
+    assert run("generate --settings", tmp_path / "s.json", "-o", tmp_path / "x.npy") == 0
+    assert np.array_equal(np.load(tmp_path / "x.npy"), settings.trace())
+
+
+def test_a_stream_ends_quietly_when_the_reader_leaves():
+    with subprocess.Popen(
+        [*COMMAND, "generate", "perlin", "--stream", "--seed", "1"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+    ) as process:
+        values = [float(process.stdout.readline()) for _ in range(70_000)]
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait(60)) == (b"", 0)
+    assert values == lrdviz.Perlin().stream(1).take(70_000).tolist()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_long_work_shows_progress_on_a_terminal(tmp_path):
+    import pty
+    import termios
+
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    with subprocess.Popen(
+        [*COMMAND, "generate", "rmd", "--stream", "--size", "1e9", "-o", os.devnull], stderr=theirs
+    ) as process:
+        os.close(theirs)
+        shown = b""
+        while b"samples/s" not in shown:
+            shown += os.read(ours, 1000)
+        process.terminate()
+    os.close(ours)
+    assert b"%|" in shown
+
+
+def test_a_failed_write_leaves_the_file_whole(tmp_path, monkeypatch, capsys):
+    def full_disk(file, *_):
+        file.write(b"half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(generate, "write_chunks", full_disk)
+    (tmp_path / "x.csv").write_text("precious")
+    assert run("generate sra -o", tmp_path / "x.csv") == 2
+    assert "No space left" in capsys.readouterr().err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("generate", "Give either"),
+        ("generate sra --stream", "cannot stream"),
+        ("generate rmd --stream -o x.csv", "fill the disk"),
+        ("generate rmd --stream --format npy", "Give a size"),
+        ("generate circulant --marginal pareto --hurst 0.3", "0.5 or more"),
+        ("generate circulant --kink 5", "no effect"),
+        ("generate perlin --hurst 0.7 --persistence 2", "one or the other"),
+        ("generate rmd --m two", "'two' is not a valid value"),
+        ("tune --hurst 0.97", "out of reach"),
+        ("estimate absent.csv", "Cannot open"),
+    ],
+)
+def test_errors_are_one_clear_line(arguments, message, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run(arguments) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_tune(capsys):
+    run("tune --hurst 0.7 --octaves 6")
+    assert "1.2925" in capsys.readouterr().out
+    run("tune --hurst 0.7 --criterion whittle --json")
+    assert json.loads(capsys.readouterr().out)["persistence"] == pytest.approx(1.4395, abs=1e-4)
+
+
+def test_estimate(tmp_path, capsys):
+    noise = lrdviz.Circulant(hurst=0.7).sample(2000, rng=1)
+    pd.DataFrame({"path": noise.cumsum(), "other\x1b[2J": noise}).to_csv(tmp_path / "x.csv")
+    assert run("estimate", tmp_path / "x.csv") == 2
+    assert r"'path', 'other\x1b[2J'" in capsys.readouterr().err
+    run("estimate", tmp_path / "x.csv", "--column path")
+    assert "cumulative path" in capsys.readouterr().out
+    run("estimate", tmp_path / "x.csv", "--column path --transform differences --json")
+    report = json.loads(capsys.readouterr().out)
+    assert len(report["estimates"]) == 7
+    assert report["estimates"]["dfa"]["hurst"] == pytest.approx(lrdviz.estimate(noise[1:], "dfa").hurst)
+
+
+def test_study(tmp_path, capsys):
+    assert (
+        run(
+            "study --generators sra --hurst 0.9 --methods whittle --replicates 5 -o",
+            tmp_path / "t.csv",
+            "--plot",
+            tmp_path / "p.html",
+        )
+        == 0
+    )
+    assert pd.read_csv(tmp_path / "t.csv").estimate.tolist() == pytest.approx(
+        lrdviz.study(["sra"], [0.9], ["whittle"], 5).estimate.tolist()
+    )
+    assert "bias" in capsys.readouterr().out and "<b>SRA.</b>" in (tmp_path / "p.html").read_text(
+        encoding="utf-8"
+    )
