@@ -15,9 +15,9 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The peers pin old dependencies, but run on current ones.
+# The peers pin old dependencies and an old Python, but run on current ones.
 bench: $(VENV)/has-dev
-	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target benchmarks/.peers stochastic==0.7.0 whittlehurst
+	$(BIN)/python -m pip install --quiet --no-deps --ignore-requires-python --upgrade --target benchmarks/.peers stochastic==0.7.0 whittlehurst==1.4 threadpoolctl
 	$(BIN)/python benchmarks $(ONLY)
 
 $(BIN)/python:

@@ -35,6 +35,11 @@ class ByteCache:
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
 
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self.held = 0
+
     def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         with self._lock:
             if key in self._entries:

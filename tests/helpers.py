@@ -29,3 +29,15 @@ def block_mean_squares(traces, scale):
 def lag_products(traces, lag):
     size = traces.shape[-1]
     return (traces[..., : size - lag] * traces[..., lag:]).mean(axis=-1)
+
+
+class UnitVector:
+    """Stands in for a random generator: every normal is 0 but one. It lays a linear algorithm bare."""
+
+    def __init__(self, index):
+        self.index, self.drawn = index, 0
+
+    def standard_normal(self, shape):
+        count = np.prod(shape)
+        self.drawn += count
+        return (np.arange(self.drawn - count, self.drawn) == self.index).astype(float).reshape(shape)

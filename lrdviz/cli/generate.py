@@ -71,7 +71,13 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
         if "hurst" in given.keys() - values.keys()
         else kind(**values)
     )
-    if "hurst" in given and (tuned := [key for key in values if "hurst" not in kind.param and getattr(model, key, values[key]) != values[key]]):
+    if "hurst" in given and (
+        tuned := [
+            key
+            for key in values
+            if "hurst" not in kind.param and getattr(model, key, values[key]) != values[key]
+        ]
+    ):
         raise ValueError(f"--hurst sets --{tuned[0].replace('_', '-')}. Give one or the other.")
     if unused := values.keys() - {*model.active_parameters(), "peakedness"}:
         raise ValueError(

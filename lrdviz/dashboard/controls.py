@@ -169,9 +169,7 @@ def _typed(parameter: Any, report: Report) -> Part:
             _setter(parameter)(value)
         except ValueError:
             limits = "from {:g} to {:g}".format(*parameter.bounds)
-            raise ValueError(
-                f"{parameter.label} cannot be {text.strip()[:30]}. It runs {limits}."
-            ) from None
+            raise ValueError(f"{parameter.label} cannot be {text.strip()[:30]}. It runs {limits}.") from None
 
     def show(value: Any) -> None:
         text = "" if value is None else to_text(value) or ","

@@ -46,8 +46,7 @@ def _checked_range(fit_range: Any) -> FitRange | None:
 
 
 def with_warnings(diagnosis: Diagnosis, estimates: list[Estimate]) -> dict[str, Estimate]:
-    # A lone estimate is set against the two that the diagnosis has made anyway.
-    others = [diagnosis.whittle, diagnosis.power_law] if len(estimates) == 1 else []
+    others = diagnosis.yardsticks if len(estimates) == 1 else []
     shared = diagnosis.findings | disagreement(estimates + others, METHODS)
     return {each.method: replace(each, findings=at_bound(each) | shared) for each in estimates}
 

@@ -9,10 +9,12 @@ from lrdviz.estimators import local_whittle, shifts, whittle
 from lrdviz.estimators.bands import FIT_BINS, band
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Estimate
 from lrdviz.estimators.series import Series
+from lrdviz.theory import fgn
 
 _MISFIT_LEVEL = 0.005
 _PERIOD_LEVEL = 0.002
 _MISFIT_BANDS = 24
+_ROUGH = 0.35  # below this H, leakage from the ends of the trace swamps the lowest frequencies
 
 
 class Diagnosis:
@@ -38,6 +40,11 @@ class Diagnosis:
         }
         self.findings = {name: sentence for name, sentence in found.items() if sentence}
 
+    @property
+    def yardsticks(self) -> list[Estimate]:
+        """The estimates that were made anyway, for a lone one to be set against."""
+        return [self.whittle, self.power_law] if self.power_law.hurst > _ROUGH else [self.whittle]
+
     def _cumulative(self) -> str | None:
         values = self.series.values
         neighbours = np.einsum("i,i", values[1:], values[:-1]) / values.size
@@ -55,7 +62,7 @@ class Diagnosis:
     def _shift(self, fgn_fits: bool) -> str | None:
         evidence = [shifts.standing_out(self.series, fgn_fits)]
         statistic, critical = shifts.qu_statistic(self.series, self.power_law.hurst)
-        if statistic > critical:
+        if statistic > critical and self.power_law.hurst > _ROUGH:
             evidence.append(f"Qu's test gives W = {statistic:.2f}, above its 1% limit of {critical:.2f}")
         if not any(evidence):
             return None
@@ -88,7 +95,10 @@ class Diagnosis:
         )
 
     def _misfit(self) -> str | None:
-        coarse = band(self.series.size, 1, self.ratios.size, _MISFIT_BANDS)
+        # Leakage adds about size^(2H − 1) at every frequency: skip those where fGn has little more.
+        hurst, last = self.whittle.hurst, self.ratios.size
+        first = int((4 / fgn.spectrum_coefficient(hurst)) ** (1 / (1 - 2 * hurst))) if hurst < _ROUGH else 1
+        coarse = band(self.series.size, min(first, last // 4), last, _MISFIT_BANDS)
         means, counts = coarse.means(self.ratios), coarse.counts
         deviance = np.sum(2 * counts * (means - 1 - np.log(means)) / (1 + 1 / (6 * counts)))
         chance = scipy.special.chdtrc(counts.size - 2, deviance)

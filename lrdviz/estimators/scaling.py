@@ -80,7 +80,9 @@ def fit_scaling(
         shape = at_hurst(expected, hurst)
     else:
         hurst = (slope - law.offset) / law.gain
-        interval = interval_about(hurst, float(np.exp(at_hurst(np.log(errors), hurst))) / law.gain, bounded=False)
+        interval = interval_about(
+            hurst, float(np.exp(at_hurst(np.log(errors), hurst))) / law.gain, bounded=False
+        )
         shape = slope * x
     fitted = shape + np.average(y - shape, weights=weights)
     margin = Z_95 * np.exp(at_hurst(np.log(np.diagonal(behaviour.covariance, axis1=1, axis2=2)), hurst) / 2)

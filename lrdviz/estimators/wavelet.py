@@ -51,14 +51,18 @@ def _exact_log_energies() -> Array:
 def log_energies(octaves: Indices) -> Array:
     """Past the exact octaves the power law takes over."""
     known = np.minimum(octaves, _EXACT_OCTAVES)
-    return _exact_log_energies()[:, known - 1] + np.log(2) * np.outer(LAW.exponent(HURST_GRID), octaves - known)
+    return _exact_log_energies()[:, known - 1] + np.log(2) * np.outer(
+        LAW.exponent(HURST_GRID), octaves - known
+    )
 
 
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
     """The textbook form takes each octave's energy for a pure power law; the finest ones are not."""
     energy, counts = energies(series.values)
     octaves = np.arange(1, counts.size + 1)
-    behaviour = Behaviour.of(log_energies(octaves), calibration.relative_covariances("wavelet", octaves, counts))
+    behaviour = Behaviour.of(
+        log_energies(octaves), calibration.relative_covariances("wavelet", octaves, counts)
+    )
     if not corrected:  # Veitch and Abry do remove the bias of the logarithm
         energy = energy * np.exp(np.log(counts / 2) - scipy.special.digamma(counts / 2))
     estimate = fit_scaling(

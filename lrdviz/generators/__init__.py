@@ -16,6 +16,6 @@ GENERATORS: dict[str, type[Generator]] = {
 
 
 def generator_named(name: object) -> type[Generator]:
-    if not isinstance(name, str) or name.lower() not in GENERATORS:
+    if not isinstance(name, str) or name.strip().lower() not in GENERATORS:
         raise ValueError(f"There is no generator {name!r}. Choose from: {', '.join(GENERATORS)}.")
-    return GENERATORS[name.lower()]
+    return GENERATORS[name.strip().lower()]

@@ -44,14 +44,22 @@ class Bisection:
         scale = 2 ** (level * self.hurst)
         halves = np.empty((*normals.shape[:-1], known + 2 * count))
         halves[..., :known] = before
+        fine, coarse, noise = (
+            halves.T,
+            parents.T,
+            normals.T,
+        )  # time first, so one trace indexes as plain numbers
 
         def split_one(k: int) -> None:
             at = known + 2 * k
-            left, right = min(self.m, at), min(self.n, parents.shape[-1] - k)
+            left, right = min(self.m, at), min(self.n, len(coarse) - k)
             on_halves, on_parents, deviation = self.rule(left, right)
-            half = halves[..., at - left : at] @ on_halves + parents[..., k : k + right] @ on_parents
-            halves[..., at] = half + scale * deviation * normals[..., k]
-            halves[..., at + 1] = parents[..., k] - halves[..., at]
+            half = (
+                on_halves.dot(fine[at - left : at])
+                + on_parents.dot(coarse[k : k + right])
+                + scale * deviation * noise[k]
+            )
+            fine[at], fine[at + 1] = half, coarse[k] - half
 
         first = min(count, max(self.lookback - known // 2, 0))
         last = max(first, min(count, parents.shape[-1] - self.n + 1))

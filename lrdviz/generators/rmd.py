@@ -12,7 +12,7 @@ from lrdviz.generators.rmd_stream import LeftmostSource
 from lrdviz.generators.stream import Stream
 from lrdviz.theory import fgn, stationary
 
-_EXACT_LEVELS = 8  # the curves take the top 2^8 cells from the exact matrix
+_MATRIX_LEVELS = 8
 
 
 class RMD(Generator):
@@ -56,10 +56,14 @@ class RMD(Generator):
         )
 
     def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        splits = _splits(size, self.n)
-        return _descend(_bisection(self.hurst, self.m, self.n), splits, rng.standard_normal(1 + sum(splits)))[
-            :size
-        ]
+        splits, bisection = _splits(size, self.n), _bisection(self.hurst, self.m, self.n)
+        top, below = splits[:_MATRIX_LEVELS], splits[_MATRIX_LEVELS:]
+        # The top levels are too short to be worth a pass each, so one matrix stands for them.
+        increments = rng.standard_normal(1 + sum(top)) @ _top_factor(self.hurst, self.m, self.n, top)
+        increments *= 2 ** (len(below) * self.hurst)
+        for depth, count in enumerate(below, 1):
+            increments = bisection.split(increments, rng.standard_normal(count), len(below) - depth)
+        return increments[:size]
 
     def _covariance_matrix(self, size: int) -> Array:
         factor = _factor(self.hurst, self.m, self.n, size)
@@ -77,28 +81,32 @@ def _bisection(hurst: float, m: int, n: int) -> Bisection:
     return Bisection(hurst, m, n)
 
 
-def _splits(size: int, n: int) -> list[int]:
+def _splits(size: int, n: int) -> tuple[int, ...]:
     """How many increments each level must split, from the top, to fix the first `size` samples."""
     splits: list[int] = []
     needed = size
     for parents in reversed([2**level for level in range((size - 1).bit_length())]):
         splits.insert(0, (needed + 1) // 2)
         needed = min(parents, splits[0] + n - 1)
-    return splits
+    return tuple(splits)
 
 
-def _descend(bisection: Bisection, splits: list[int], normals: Array) -> Array:
-    increments, used = normals[..., :1] * 2 ** (len(splits) * bisection.hurst), 1
-    for depth, count in enumerate(splits):
-        increments = bisection.split(increments, normals[..., used : used + count], len(splits) - 1 - depth)
+def _descend(hurst: float, m: int, n: int, splits: tuple[int, ...]) -> Array:
+    """Each normal's effect on the last level, one a row. The algorithm is linear, so this is all of it."""
+    normals, bisection = np.eye(1 + sum(splits)), _bisection(hurst, m, n)
+    increments, used = normals[:, :1] * 2 ** (len(splits) * hurst), 1
+    for depth, count in enumerate(splits, 1):
+        increments = bisection.split(increments, normals[:, used : used + count], len(splits) - depth)
         used += count
     return increments
 
 
+_top_factor = cached(_descend)
+
+
 def _factor(hurst: float, m: int, n: int, size: int) -> Array:
-    """Each normal's effect on the trace, one a row. The algorithm is linear, so this is all of it."""
-    splits = _splits(size, n)
-    return _descend(_bisection(hurst, m, n), splits, np.eye(1 + sum(splits)))[:, :size]
+    descend = _top_factor if size <= 2**_MATRIX_LEVELS else _descend
+    return descend(hurst, m, n, _splits(size, n))[:, :size]
 
 
 @cached
@@ -108,7 +116,7 @@ def _averaged_theory(hurst: float, m: int, n: int, size: int) -> tuple[Array, Ar
     The top levels come from the exact matrix. Below them each level is the interior's filter applied
     to the level above, which leaves out only the few cells at the two ends.
     """
-    fine_levels = max((size - 1).bit_length() - _EXACT_LEVELS, 0)
+    fine_levels = max((size - 1).bit_length() - _MATRIX_LEVELS, 0)
     factor = _factor(hurst, m, n, -(-size // 2**fine_levels))
     covariance = stationary.lag_sums(factor) / stationary.pair_counts(factor.shape[1])
     coarse = []

@@ -16,6 +16,7 @@ from lrdviz.io.text import counted, quoted
 
 _HEAD_BYTES = 2**19
 _MOST_FOOTER = 500
+_MOST_SPARE_COLUMNS = 4
 _MOST_ODD_CELLS = 1_500_000  # distinct cells in a column that need parsing one by one
 
 
@@ -69,39 +70,36 @@ def _body(data: bytes, head: list[str], first: int, layout: Layout, notes: list[
 def _read_frame(body: bytes, layout: Layout, first: int, decimal: str, as_text: list[int]) -> pd.DataFrame:
     rows = body.count(b"\n") + 1
     limits.refuse_past(limits.MAX_VALUES, rows, "rows", "Split the file, or sum it into wider bins")
-    probe = body[:_HEAD_BYTES].split(b"\n", 300)[:300]
-    width = len(layout.kinds)
-    if layout.separator != SPACES:  # empty columns at the end of each row
-        width = max(
-            width,
-            *(
-                line.count(layout.separator.encode()) + 1
-                for line in probe
-                if b'"' not in line or line is probe[0]
-            ),
-        )
+    probe, separator = body[:_HEAD_BYTES].split(b"\n", 300)[:300], layout.separator.encode()
+    spaces = layout.separator == SPACES
+    first_row = (
+        len(split(probe[0].decode(errors="replace"), SPACES)) if spaces else probe[0].count(separator) + 1
+    )
+    width = max(len(layout.kinds), first_row)
     limits.refuse_past(limits.MAX_CELLS, rows * width, "cells", "Keep only the columns you need")
     limits.refuse_past(limits.MAX_COLUMNS, width, "columns", "Keep the ones you need")
-    try:
-        return pd.read_csv(
-            io.BytesIO(body),
-            sep=r"\s+" if layout.separator == SPACES else layout.separator,
-            header=None,
-            names=range(width + 1),  # a spare column catches rows that are too long
-            index_col=False,
-            decimal=decimal if decimal != layout.separator else ".",
-            dtype=dict.fromkeys(as_text, str),
-            skip_blank_lines=False,
-            skipinitialspace=layout.separator != SPACES,
-            low_memory=False,
-        )
-    except pd.errors.ParserError as error:
-        found = re.search(r"in line (\d+), saw (\d+)", str(error))
-        if found:
-            raise _too_long(first + int(found[1]), len(layout.kinds)) from None
-        raise ValueError(
-            "The table has a quotation mark that is never closed. Remove it or close it."
-        ) from None
+    # Spare columns, for longer rows further down, and skipping spaces both slow pandas, so only on need.
+    for spare in (0, _MOST_SPARE_COLUMNS):
+        try:
+            return pd.read_csv(
+                io.BytesIO(body),
+                sep=r"\s+" if spaces else layout.separator,
+                header=None,
+                names=range(width + spare),
+                index_col=False,
+                decimal=decimal if decimal != layout.separator else ".",
+                dtype=dict.fromkeys(as_text, str),
+                skip_blank_lines=False,
+                skipinitialspace=not spaces and any(separator + b" " in line for line in probe),
+                low_memory=False,
+            )
+        except pd.errors.ParserError as error:
+            found = re.search(r"in line (\d+), saw (\d+)", str(error))
+            if not found:
+                raise ValueError(
+                    "The table has a quotation mark that is never closed. Remove it or close it."
+                ) from None
+    raise _too_long(first + int(found[1]), len(layout.kinds))  # type: ignore[index]
 
 
 def _too_long(line: int, width: int) -> ValueError:
@@ -228,10 +226,9 @@ def read_delimited(data: bytes, notes: list[str], decimal: str | None, separator
         empty[empty] = frame[at][empty].isna().to_numpy() if at else frame[at].isna().to_numpy()
     if empty.any():  # pandas reads "NaN" as empty too, and that is a missing value, not an empty row
         raw = body.split(b"\n")
+        filler = b" \t" + layout.separator.encode() + (b'"' if len(layout.kinds) > 1 else b"")
         if len(raw) == len(frame):
-            empty[empty] = [
-                not raw[row].strip(b' \t"' + layout.separator.encode()) for row in np.flatnonzero(empty)
-            ]
+            empty[empty] = [not raw[row].strip(filler) for row in np.flatnonzero(empty)]
         if empty.any():
             notes.append(
                 f"Skipped {counted(int(empty.sum()), 'empty row')}, the first on line {lines[empty][0]:,}."

@@ -65,6 +65,8 @@ class Layout:
         return typed / max(len(self.sample) * len(self.kinds), 1)
 
     def holds_data(self, line: str) -> bool:
+        if line.strip() == '""' and len(self.kinds) == 1:  # how one column marks a missing value
+            return True
         cells = [] if COMMENT.match(line) else split(line, self.separator)
         pairs = list(zip(self.kinds, map(kind_of, cells), strict=False))
         if not cells or cells == ["", *map(str, range(len(cells) - 1))]:  # the header that pandas writes

@@ -191,33 +191,38 @@ class Roles:
         return not data.labels and not follows and bool(np.any(times != np.rint(times)))
 
 
+def _month_columns(columns: list[Column]) -> list[Column] | None:
+    named = [
+        [column for column in columns if re.match(month, column.name, re.IGNORECASE)] for month in _MONTHS
+    ]
+    if all(named):
+        return [min(matches, key=lambda column: len(column.name)) for matches in named]
+    by_number = {column.name.lstrip("Mm0"): column for column in columns}
+    if len(columns) > 12 and by_number.keys() >= set(map(str, range(1, 13))) and "13" not in by_number:
+        return [by_number[str(month)] for month in range(1, 13)] if any(map(_holds_years, columns)) else None
+    return columns[1:] if len(columns) == 13 and not columns[0].labels and _holds_years(columns[0]) else None
+
+
+def _holds_years(column: Column) -> bool:
+    years = _present(column)
+    plausible = years.size and years.max() < 3000 and (years.min() > 1000 or _named(column, _TIME))
+    return bool(plausible and np.all(years == np.rint(years)) and _runs_one_way(years))
+
+
 def months_in_a_row(table: Table) -> Table | None:
     """If each row is a year and twelve columns are its months: the table with one month a row."""
-    columns = table.columns
-    for start in range(len(columns) - 11):
-        twelve = columns[start : start + 12]
-        years = columns[start - 1] if start else None
-        yearly = (
-            years is not None
-            and bool(np.all((years.values > 0) & (years.values < 3000)))
-            and _runs_one_way(_present(years))
-        )
-        named = all(
-            re.match(month, column.name, re.IGNORECASE) for month, column in zip(_MONTHS, twelve, strict=True)
-        )
-        numbered = [column.name.lstrip("Mm0") for column in twelve] == [str(month) for month in range(1, 13)]
-        bare = (
-            years is not None
-            and len(columns) == 13
-            and not years.labels
-            and _present(years).min(initial=9999) > 1000
-        )
-        if named or (yearly and (numbered or bare)):
-            start_of_row = years.values if years is not None and yearly else np.arange(table.lines.size)
-            times = Column("month", (12 * start_of_row[:, None] + np.arange(12)).ravel(), labels=("time",))
-            values = np.column_stack([column.values for column in twelve]).ravel()
-            months = Column(f"{twelve[0].name} to {twelve[-1].name}", values, labels=("months",))
-            months.notes = ["Each row is a year; its twelve months were read in order.", *twelve[0].notes]
-            months.unreadable = {line: text for column in twelve for line, text in column.unreadable.items()}
-            return Table([times, months], np.repeat(table.lines, 12))
-    return None
+    twelve = _month_columns(table.columns)
+    if twelve is None:
+        return None
+    years = (column.values for column in table.columns if column not in twelve and _holds_years(column))
+    times = 12.0 * next(years, np.arange(table.lines.size))[:, None] + np.arange(12)
+    values = np.column_stack([column.values for column in twelve]).ravel()
+    months = Column(f"{twelve[0].name} to {twelve[-1].name}", values, labels=("months",))
+    months.notes = ["Each row is a year; its twelve months were read in order.", *twelve[0].notes]
+    months.unreadable = {line: text for column in twelve for line, text in column.unreadable.items()}
+    if times[0, 0] > times[-1, 0]:
+        months.notes.append("The years run from newest to oldest, so they were reversed.")
+    order = np.argsort(times.ravel(), kind="stable") if times[0, 0] > times[-1, 0] else slice(None)
+    monthly = Table([Column("month", times.ravel(), labels=("time",)), months], np.repeat(table.lines, 12))
+    monthly.keep_rows(order)
+    return monthly

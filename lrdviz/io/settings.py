@@ -56,7 +56,11 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
         if isinstance(parameter, Numbers):
             return tuple(float(part) for part in re.split(r"[,;\s]+", text) if part)
     except (KeyError, ValueError):
-        form = " Write two whole numbers, the lower first, such as 0,500." if isinstance(parameter, param.Range) else ""
+        form = (
+            " Write two whole numbers, the lower first, such as 0,500."
+            if isinstance(parameter, param.Range)
+            else ""
+        )
         raise ValueError(f"{quoted(text)} is not a valid value for {parameter.label}.{form}") from None
     if isinstance(parameter, param.Selector):
         return next((option for option in parameter.objects if to_text(option) == text), text)
@@ -138,10 +142,11 @@ class Settings:
             model = kind(**parameters)
         except (TypeError, OverflowError) as error:
             raise ValueError(f"A parameter has the wrong type: {quoted(error, 100)}.") from None
+        size, seed = (record.get(name, default) for name, default in (("size", cls.size), ("seed", cls.seed)))
         size, seed = (
-            as_count(record.get("size", cls.size), "size"),
-            as_count(record.get("seed", 1), "seed", 0),
+            int(each) if isinstance(each, str) and each.isdecimal() else each for each in (size, seed)
         )
+        size, seed = as_count(size, "size"), as_count(seed, "seed", least=0)
         return cls(model, size, seed, capacity, view)
 
     def to_query(self) -> str:
@@ -170,7 +175,7 @@ class Settings:
 
 
 def _check_version(version: Any) -> None:
-    if str(version) != str(VERSION):
+    if to_text(version) != str(VERSION):
         raise ValueError(
             f"These settings have version {quoted(version)}, and this lrdviz reads version {VERSION}. Upgrade lrdviz."
         )

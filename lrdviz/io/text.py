@@ -46,6 +46,8 @@ def as_utf8(data: bytes, notes: list[str]) -> bytes:
             notes.append(f"The file is not UTF-8. Its names were read as {encoding}.")
             data = data.decode(encoding, errors="replace").encode()
     data = data.rstrip(b"\0\x1a")
+    if b"\0" in data and data.count(b"\0") <= min(10, len(data) // 500):
+        data = data.replace(b"\0", "\ufffd".encode())  # a stray one spoils only its own cell
     if b"\0" in data or len(re.findall(rb"[\x01-\x08\x0e-\x1a]", data[:2000])) > 20:
         raise ValueError(f"{_NOT_TEXT} It may be damaged; save it again as CSV.")
     if b"\r" in data:

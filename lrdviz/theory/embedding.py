@@ -1,13 +1,18 @@
 """The circulant matrix that holds a Toeplitz covariance in its corner."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from lrdviz.arrays import Array
+from lrdviz.cache import cached
 
 _ROUNDING = 1e-14  # of the largest eigenvalue: negatives this small come from the FFT itself
+# These fix the order in which normals are used, so changing them would change every seed's trace.
+_WIDTH = 2048
+_TWO_PASS_LENGTHS = range(2**17, 2**22 + 1)  # past this the twiddle factors are too large to keep
 
 
 def eigenvalues(row: Array) -> Array:
@@ -25,10 +30,9 @@ def eigenvalues(row: Array) -> Array:
     return result
 
 
-def hartley(values: Array) -> Array:
-    """The first half, and one more, of the discrete Hartley transform. Overwrites its input."""
-    transform = scipy.fft.rfft(values, overwrite_x=True)
-    return transform.real - transform.imag
+@cached
+def _twiddles(rows: int, width: int) -> np.ndarray:
+    return np.exp(np.outer(np.arange(rows), np.arange(width // 2 + 1)) * (-2j * np.pi / (rows * width)))
 
 
 @dataclass(frozen=True)
@@ -54,12 +58,39 @@ class Embedding:
         """What `draw` really has: the row asked for, unless eigenvalues were clipped."""
         return eigenvalues(self.amplitudes**2)
 
-    def colour(self, normals: Array) -> Array:
-        """Overwrites the normals. The eigenvalues are symmetric, so a real transform is enough."""
-        half = self.amplitudes.size
-        normals[:half] *= self.amplitudes
-        normals[half:] *= self.amplitudes[-2:0:-1]
-        return hartley(normals)
-
     def draw(self, rng: np.random.Generator) -> Array:
-        return self.colour(rng.standard_normal(2 * self.amplitudes.size - 2))
+        """Weights the normals and takes their Hartley transform, which is real since the weights are symmetric."""
+        half = self.amplitudes.size - 1
+        width = math.gcd(half, _WIDTH)
+        if 2 * half in _TWO_PASS_LENGTHS and width >= 64:
+            return self._draw_in_two_passes(rng, 2 * half // width, width)
+        normals = rng.standard_normal(2 * half)
+        normals[:half] *= self.amplitudes[:-1]
+        normals[half:] *= self.amplitudes[:0:-1]
+        transform = scipy.fft.rfft(normals, overwrite_x=True)
+        return transform.real - transform.imag
+
+    def _draw_in_two_passes(self, rng: np.random.Generator, rows: int, width: int) -> Array:
+        """One long FFT outgrows the processor's cache, so this does it as short ones along rows, then columns.
+
+        The normal in row r and column c takes frequency r + rows·c, and the result's row r holds the
+        samples from r·width on.
+        """
+        middle, twiddles, step = width // 2, _twiddles(rows, width), 2**15 // width
+        rising, falling = (
+            part.reshape(middle, rows).T for part in (self.amplitudes[:-1], self.amplitudes[:0:-1])
+        )
+        transform = np.empty_like(twiddles)
+        for start in range(0, rows, step):
+            piece = slice(start, min(start + step, rows))
+            normals = rng.standard_normal((piece.stop - start, width))
+            normals[:, :middle] *= rising[piece]
+            normals[:, middle:] *= falling[piece]
+            np.multiply(scipy.fft.rfft(normals, overwrite_x=True), twiddles[piece], out=transform[piece])
+        transform = scipy.fft.fft(transform, axis=0, overwrite_x=True)
+        result = np.empty((rows // 2 + 1, width))
+        # The columns past the middle are conjugates of those before it.
+        direct, mirrored = transform[: len(result)], transform[::-1][: len(result), middle - 1 : 0 : -1]
+        np.subtract(direct.real, direct.imag, out=result[:, : middle + 1])
+        np.add(mirrored.real, mirrored.imag, out=result[:, middle + 1 :])
+        return result.ravel()[: self.amplitudes.size]

@@ -67,7 +67,9 @@ def test_whittle():
         )
         return np.log(np.mean(POWER / shape)) + np.log(shape).mean()
 
-    assert lrdviz.estimate(X).hurst == pytest.approx(minimum(deviance), abs=1e-4)  # the binning moves it by well under 1% of its error
+    assert lrdviz.estimate(X).hurst == pytest.approx(
+        minimum(deviance), abs=1e-4
+    )  # the binning moves it by well under 1% of its error
 
 
 def test_wavelet():
@@ -107,7 +109,9 @@ def test_the_calibration_against_closed_forms(row):
         fluctuation = np.trace(residuals @ plain_fgn_matrix(hurst, m) @ residuals.T) / m
         energy = np.correlate(taps, taps, "full") @ plain_fgn(hurst, np.arange(1 - taps.size, taps.size))
         octaves = np.array([octave])
-        assert calibration.log_means("dfa", octaves, 2 * HURST_GRID)[row, 0] == pytest.approx(np.log(fluctuation), abs=0.01)
+        assert calibration.log_means("dfa", octaves, 2 * HURST_GRID)[row, 0] == pytest.approx(
+            np.log(fluctuation), abs=0.01
+        )
         assert log_energies(octaves)[row, 0] == pytest.approx(np.log(energy), abs=1e-5)
 
 

@@ -41,6 +41,12 @@ def test_warnings_name_the_cause_and_the_next_step():
     assert "disagree" in lrdviz.estimate_all(noise + np.roll(noise, 1))["dfa"].findings["disagreement"]
 
 
+@pytest.mark.parametrize("hurst", [0.05, 0.15, 0.95])
+def test_clean_fgn_is_quiet_at_the_extremes_too(hurst):
+    traces = lrdviz.Circulant(hurst=hurst).sample(2**14, rng=1, count=100)
+    assert np.mean([bool(lrdviz.estimate(trace).warnings) for trace in traces]) <= 0.1
+
+
 def test_qus_test_has_its_level_and_power():
     def rejected(traces):
         series = [Series(trace) for trace in traces]

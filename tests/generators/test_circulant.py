@@ -3,7 +3,14 @@ from decimal import Decimal, localcontext
 import numpy as np
 import pytest
 import scipy
-from helpers import assert_mean_agrees, block_mean_squares, lag_products, plain_fgn, plain_fgn_matrix
+from helpers import (
+    UnitVector,
+    assert_mean_agrees,
+    block_mean_squares,
+    lag_products,
+    plain_fgn,
+    plain_fgn_matrix,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -44,17 +51,33 @@ def test_fgn_spectrum_against_hurwitz_zeta(hurst):
 @pytest.mark.parametrize("size", [2, 7, 33])
 def test_the_algorithm_has_exactly_the_covariance(hurst, size):
     made = embedding.Embedding.of(fgn.autocovariance(hurst, size))
-    factor = np.array([made.colour(row) for row in np.eye(2 * size - 2)])
+    factor = np.array([made.draw(UnitVector(index)) for index in range(2 * size - 2)])
     assert factor.T @ factor == pytest.approx(plain_fgn_matrix(hurst, size), abs=1e-11)
 
 
-@pytest.mark.parametrize("size", [10, 8192, 3 * 2**14, 2**17, 5**4 * 2**9, 2 * 3**11])
+def hartley_wave(frequency, size):
+    angles = np.pi * (frequency * np.arange(size + 1) % (2 * size)) / size
+    return np.cos(angles) + np.sin(angles)
+
+
+@pytest.mark.parametrize("size", [10, 8192, 3 * 2**14, 2**17, 5**4 * 2**7, 2 * 3**9])
 def test_the_fast_transforms_against_plain_ffts(size):
     values = np.random.default_rng(1).standard_normal(size + 1)
     row = np.concatenate([values, values[-2:0:-1]])
     assert np.abs(embedding.eigenvalues(values) - np.fft.rfft(row).real).max() < 1e-9
-    plain = np.fft.rfft(values[:-1])
-    assert np.abs(embedding.hartley(values[:-1].copy()) - (plain.real - plain.imag)).max() < 1e-9
+
+    # Each normal must give one Hartley basis wave, at its own frequency and with that frequency's weight.
+    made, found = embedding.Embedding(np.abs(values) + 1, 0, 0), set()
+    indices = {0, 1, 7, size - 1, size, size + 2, 2 * size - 1}
+    for index in indices:
+        wave = made.draw(UnitVector(index))
+        peak = int(np.abs(np.fft.rfft(wave[:-1], 2 * size)).argmax())
+        candidates = np.concatenate([peak + np.arange(-1, 2), -peak + np.arange(-1, 2)]) % (2 * size)
+        frequency = min(candidates, key=lambda k: np.abs(wave - wave[0] * hartley_wave(k, size)).max())
+        weight = made.amplitudes[min(frequency, 2 * size - frequency)]
+        assert np.abs(wave - weight * hartley_wave(frequency, size)).max() < 1e-9
+        found.add(frequency)
+    assert len(found) == len(indices)
 
 
 @pytest.mark.parametrize("hurst", [0.01, 0.99])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import plain_fgn_matrix
+from helpers import UnitVector, plain_fgn_matrix
 
 import lrdviz
 from lrdviz import RMD, SRA
@@ -92,17 +92,6 @@ def test_long_curves_stay_within_the_stated_bound_of_the_matrix(hurst, size, m, 
     for scale, variance in zip(*model.variance_time(size), strict=True):
         blocks = [matrix[at : at + scale, at : at + scale].mean() for at in range(0, size - scale + 1, scale)]
         assert variance == pytest.approx(np.mean(blocks), rel=1e-3)
-
-
-class UnitVector:
-    """Stands in for a random generator: every normal is 0 but one."""
-
-    def __init__(self, index):
-        self.index, self.drawn = index, 0
-
-    def standard_normal(self, count):
-        self.drawn += count
-        return (np.arange(self.drawn - count, self.drawn) == self.index).astype(float)
 
 
 @pytest.mark.parametrize(("m", "n"), [(0, 1), (1, 2), (4, 3), (50, 25)])

@@ -50,7 +50,12 @@ def test_a_tiny_capture(real_data):
 
 def test_the_ethernet_twin(real_data):
     data = lrdviz.read_trace(real_data / "ethernet_traffic.csv").values
-    for twin in lrdviz.fit(data).sample(2**16, rng=1, count=5):
-        assert twin.min() >= 0
-        assert scipy.stats.ks_2samp(twin, data, method="asymp").statistic < 0.03
-        assert lrdviz.estimate(twin).hurst == pytest.approx(lrdviz.estimate(data).hurst, abs=0.02)
+    twins = lrdviz.fit(data).sample(2**16, rng=1, count=40)
+    assert twins.min() >= 0
+    assert [lrdviz.estimate(twin).hurst for twin in twins] == pytest.approx(
+        [lrdviz.estimate(data).hurst] * 40, abs=0.02
+    )
+    # Long memory moves each trace's own mean, which alone takes about one trace in ten past 0.03.
+    distances = [scipy.stats.ks_2samp(twin, data, method="asymp").statistic for twin in twins]
+    assert np.mean(np.less(distances, 0.03)) > 0.9 - 3 * np.sqrt(0.09 / 40)
+    assert scipy.stats.ks_2samp(twins.ravel(), data, method="asymp").statistic < 0.03 / np.sqrt(10)

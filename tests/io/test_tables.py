@@ -1,3 +1,4 @@
+import calendar
 import datetime
 import gzip
 import io
@@ -89,6 +90,14 @@ SAME = {
             *(f"{2000 + row // 12},{row % 12 + 1},{value}" for row, value in enumerate(VALUES)),
         ]
     ),
+    "a year a row, newest first and backwards": pd.DataFrame(
+        np.append(VALUES, [np.nan] * 4).reshape(7, 12),
+        pd.Index(range(2000, 2007), name="Year"),
+        calendar.month_abbr[1:],
+    )
+    .iloc[::-1, ::-1]
+    .to_csv(),
+    "a stray NUL": table().replace("débit", "dé\0bit"),
     "a year a row": lines(
         ["Year;Jan;Feb;Mär;Apr;Mai;Jun;Jul;Aug;Sep;Okt;Nov;Dez"]
         + [
@@ -176,6 +185,11 @@ def test_sentinels_are_reported_and_can_be_kept(code):
     text = lines([*values[:30], code, *values[30:], code])
     assert read(text).values.tolist() == values.tolist() and f"{code} occurs 2 times" in notes(read(text))
     assert read(text, sentinels=[]).values.size == 62
+
+
+def test_a_lone_column_marks_a_missing_value_with_quotes():
+    text = pd.DataFrame({"v": [np.nan, 1.5, np.nan, 2.5, 0.5]}).to_csv(index=False)
+    assert read(text, missing="zero").values.tolist() == [0, 1.5, 0, 2.5, 0.5]
 
 
 def test_an_ordinary_extreme_is_no_sentinel():
