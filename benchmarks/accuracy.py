@@ -56,7 +56,3 @@ def main():
     rows.append(["plus a trend of 2σ", *(flagged(traces[h] + ramp, "shift") for h in HURSTS)])
     rows.append(["plus a 1σ level shift", *(flagged(traces[h] + step, "shift") for h in HURSTS)])
     table(["share flagged", *(f"H = {h}" for h in HURSTS)], rows)
-
-
-if __name__ == "__main__":
-    main()

@@ -7,6 +7,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 from bokeh import models
+from bokeh.document import Document
 
 from lrdviz.plots.chart import Chart, Layer, padded
 
@@ -138,4 +139,5 @@ def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
 
 def to_bokeh(chart: Chart, **options: Any) -> models.Plot:
     with _rendering:
-        return hv.render(to_holoviews(chart, **options), backend="bokeh")
+        # A document of its own, or HoloViews would tie the plot to whichever session is current.
+        return hv.Store.renderers["bokeh"].instance(mode="server").get_plot(to_holoviews(chart, **options), doc=Document()).state

@@ -20,7 +20,7 @@ def browser():
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
-    with serving(panel_serve(port, "apps/explore.py"), port, log):
+    with serving(panel_serve(port, "apps/explore.py", "--warm"), port, log):
         yield f"http://localhost:{port}/explore"
     # A tab that closes while a frame is on its way makes Tornado log a closed socket. That is no fault.
     faults = [
