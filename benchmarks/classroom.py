@@ -35,6 +35,16 @@ async def keep_moving(visitor, seed, seconds, pause=(2, 4)):
     return times
 
 
+async def keep_studying(visitor, seconds):
+    count, end = 0, time.monotonic() + seconds
+    while time.monotonic() < end:
+        visitor.use("Run the study")
+        await visitor.until(lambda: not visitor.shows("Done."))
+        await visitor.until(lambda: visitor.shows("Done."))
+        count += 1
+    return count
+
+
 async def lesson():
     with server() as (port, _, log):
         alone = []
@@ -45,22 +55,14 @@ async def lesson():
 
         began = time.monotonic()
         queries = [f"generator={GENERATORS[number % len(GENERATORS)]}" for number in range(STUDENTS - 2)]
-        queries += ["size=4194304", "study.replicates=1000&study.size=16384"]
+        queries += ["size=4194304", "page=study&study.replicates=200&study.size=16384"]
         *students, heavy, studying = await asyncio.gather(*(Visitor.join(port, query) for query in queries))
         joining = time.monotonic() - began
-        studying.use("Study")
-        await studying.until(lambda: studying.shows("Choose generators"))
-        studying.use("Run the study")
-        await studying.until(lambda: studying.shows("of 8,000 traces"))
-        studying.use("Explore")
-        await studying.until(lambda: not studying.shows("of 8,000 traces"))
-        everyone = [*students, studying]
-        slow, *times = await asyncio.gather(
+        slow, studies, *times = await asyncio.gather(
             keep_moving(heavy, 99, SECONDS),
-            *(keep_moving(each, seed, SECONDS) for seed, each in enumerate(everyone)),
+            keep_studying(studying, SECONDS),
+            *(keep_moving(each, seed, SECONDS) for seed, each in enumerate(students)),
         )
-        studying.use("Study")
-        await studying.until(lambda: studying.shows("of 8,000 traces") or studying.shows("Done."))
         times = np.concatenate(times)
         rows = [
             ["median response, class over lone user (≤ 3)", f"{np.median(times) / np.median(alone):.2f}"],
@@ -72,8 +74,8 @@ async def lesson():
                 ),
             ],
             ["moves, each ending on its own value", f"{times.size:,}, and {len(slow)} at 2^22 samples"],
-            ["the study ran throughout", "no" if studying.shows("Done.") else "yes"],
-            ["sessions lost", sum(each.lost for each in (*everyone, heavy))],
+            ["studies of 1,600 traces, one after another", studies],
+            ["sessions lost", sum(each.lost for each in (*students, heavy, studying))],
             ["errors in the server's log", log.read_text().count("Traceback")],
             ["all thirty joining at once", f"{joining:.0f} s"],
         ]
