@@ -19,7 +19,7 @@ LONGEST = {"size": 2**22}
 def ends(owner, name):
     parameter = owner.param[name]
     if isinstance(parameter, param.ListSelector):
-        return [parameter.objects[:], []]
+        return [list(parameter.objects), []]
     if isinstance(parameter, param.Selector):
         return list(parameter.objects)
     if isinstance(parameter, param.Range):

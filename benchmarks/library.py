@@ -4,6 +4,7 @@ import itertools
 import sys
 import tempfile
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -120,14 +121,10 @@ def memory():
         stream = model.stream(1)
         return sum(stream.take(10**5).size for _ in range(size // 10**5))
 
-    rows = [
-        [
-            f"{type(model).__name__} stream: 10^8 samples over 10^7",
-            "1.1",
-            f"{peak_memory(lambda model=model: streamed(model, 10**8)) / peak_memory(lambda model=model: streamed(model, 10**7)):.2f}",
-        ]
-        for model in (lrdviz.Perlin(octaves=12), lrdviz.RMD())
-    ]
+    rows = []
+    for model in (lrdviz.Perlin(octaves=12), lrdviz.RMD()):
+        short, long = (peak_memory(partial(streamed, model, size)) for size in (10**7, 10**8))
+        rows.append([f"{type(model).__name__} stream: 10^8 samples over 10^7", "1.1", f"{long / short:.2f}"])
     few, many = (
         peak_memory(lambda epsilon=epsilon: lrdviz.Micropulses(epsilon=epsilon).sample(2**16, 1))
         for epsilon in (0.1, 0.1 / 10**0.5)

@@ -210,7 +210,9 @@ class LiveChart:
         for renderer, (name, layer) in zip(figure.renderers, chart.layers.items(), strict=True):
             old = previous.layers[name].columns if previous else {}
             changed = {
-                key: new for key, new in layer.columns.items() if not np.array_equal(new, old.get(key))
+                key: new
+                for key, new in layer.columns.items()
+                if not np.array_equal(new, old.get(key, [np.nan]))
             }
             if changed and (moved or not layer.backdrop or changed.keys() - {"top", "bottom"}):
                 sent = {key: [new] if key == "image" else new for key, new in layer.columns.items()}
@@ -225,7 +227,7 @@ class LiveChart:
         resized = previous is None or previous.extent != chart.extent
         if resized and chart.extent:
             figure.x_range.update(bounds=chart.extent, reset_start=chart.extent[0], reset_end=chart.extent[1])
-        # A window that came from the browser is already there, and writing it back would fight the next scroll.
+        # A window from the browser is already there; writing it back would fight the next scroll.
         if resized or (previous and previous.xlim != chart.xlim and chart.xlim not in self._zoomed_to):
             self._written = chart.xlim
             figure.x_range.update(start=chart.xlim[0], end=chart.xlim[1])

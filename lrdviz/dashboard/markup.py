@@ -26,13 +26,18 @@ def heading(text: str) -> str:
     return f"<h2>{escape(text)}</h2>"
 
 
+def _key_item(symbol: str, label: str) -> str:
+    return f'<span style="white-space: nowrap">{symbol}{escape(label)}</span>'
+
+
 def _swatch(label: str, style: Style) -> str:
-    stroke = f'stroke="{style.colour}" stroke-width="{max(style.width, 2)}" stroke-dasharray="{_DASHES[style.dash]}"'
-    return f'<span style="white-space: nowrap"><svg width="28" height="9"><path d="M0 5H24" {stroke}/></svg>{escape(label)}</span>'
+    stroke = f'stroke="{style.colour}" stroke-width="{max(style.width, 2)}"'
+    path = f'<path d="M0 5H24" {stroke} stroke-dasharray="{_DASHES[style.dash]}"/>'
+    return _key_item(f'<svg width="28" height="9">{path}</svg>', label)
 
 
 def _marker(label: str, style: Style) -> str:
-    return f'<span style="white-space: nowrap"><span style="color: {style.colour}">{_MARKERS[style.marker]}</span> {escape(label)}</span>'
+    return _key_item(f'<span style="color: {style.colour}">{_MARKERS[style.marker]}</span> ', label)
 
 
 def caption(chart: Chart) -> str:
@@ -41,7 +46,8 @@ def caption(chart: Chart) -> str:
     items = "&emsp;".join(
         (_marker if each.kind == "points" else _swatch)(each.label, each.style) for each in labelled
     )
-    return f'<b>{escape(chart.title)}.</b> <span style="opacity: 0.78">{escape(chart.caption)}</span><div>{items}</div>'
+    sentence = f'<span style="opacity: 0.78">{escape(chart.caption)}</span>'
+    return f"<b>{escape(chart.title)}.</b> {sentence}<div>{items}</div>"
 
 
 def bullets(sentences: Iterable[str]) -> str:
@@ -71,7 +77,8 @@ def key(styles: Mapping[str, Style], remark: str = "") -> str:
 
 
 def progress(done: int, total: int, unit: str) -> str:
-    return f'<progress value="{done}" max="{total}" aria-label="Progress"></progress> {done:,} of {total:,} {escape(unit)}'
+    bar = f'<progress value="{done}" max="{total}" aria-label="Progress"></progress>'
+    return f"{bar} {done:,} of {total:,} {escape(unit)}"
 
 
 def task(sentence: str) -> str:

@@ -31,7 +31,7 @@ def _like(model: type[param.Parameterized], name: str) -> param.Integer:
 
 
 class Source(param.Parameterized):
-    generator = param.Selector(objects=_GENERATOR_TITLES, label="Generator")
+    generator: param.Selector = param.Selector(objects=_GENERATOR_TITLES, label="Generator")
     size = _length(2**16)
     seed = param.Integer(
         default=1,
@@ -42,13 +42,17 @@ class Source(param.Parameterized):
 
 
 class Overview(param.Parameterized):
-    aggregation = param.Selector(
+    aggregation: param.Selector = param.Selector(
         objects={f"{4**power:,}": 4**power for power in range(7)}, label="Averaged over"
     )
-    path = param.Selector(objects={"noise": False, "cumulative path": True}, label="Trace shows")
-    log_acf = param.Selector(objects={"log-log": True, "linear": False}, label="Correlation axes")
-    matrix_view = param.Selector(objects=MATRIX_VIEWS, label="Covariance shows")
-    matrix_size = param.Selector(
+    path: param.Selector = param.Selector(
+        objects={"noise": False, "cumulative path": True}, label="Trace shows"
+    )
+    log_acf: param.Selector = param.Selector(
+        objects={"log-log": True, "linear": False}, label="Correlation axes"
+    )
+    matrix_view: param.Selector = param.Selector(objects=MATRIX_VIEWS, label="Covariance shows")
+    matrix_size: param.Selector = param.Selector(
         default=32, objects={f"{n} × {n}": n for n in (16, 32, 64, 128, 256)}, label="Covariance size"
     )
 
@@ -85,7 +89,7 @@ class Tune(param.Parameterized):
     )
     octaves = _like(Perlin, "octaves")
     factor = _like(Perlin, "factor")
-    criterion = param.Selector(
+    criterion: param.Selector = param.Selector(
         objects=CRITERIA, label="Criterion for H", doc="Which reading must equal the target."
     )
     matched = param.Boolean(label="Match the octaves to fGn", doc=Perlin.param["matched_hurst"].doc)
@@ -102,7 +106,7 @@ class Shape(Zoomable):
 
 
 class Queue(Zoomable):
-    traffic = param.Selector(
+    traffic: param.Selector = param.Selector(
         objects={"the generator": "generator", "the Measure page's trace": "measured"}, label="Traffic from"
     )
     utilisation = param.Number(
@@ -131,24 +135,26 @@ class Reading(param.Parameterized):
         label="Bin width (s)",
         doc="For packets. Empty chooses one; 0 keeps one sample a row.",
     )
-    missing = param.Selector(objects=MISSING_POLICIES, label="Missing values and gaps")
+    missing: param.Selector = param.Selector(objects=MISSING_POLICIES, label="Missing values and gaps")
     sentinels = Numbers(
         default=None,
         label="Codes for no reading",
         doc="Such as -999. Empty guesses them; a lone comma keeps every value.",
     )
-    decimal = param.Selector(objects={"detect": None, "point": ".", "comma": ","}, label="Decimal mark")
+    decimal: param.Selector = param.Selector(
+        objects={"detect": None, "point": ".", "comma": ","}, label="Decimal mark"
+    )
     sheet = param.String(
         default=None, label="Sheet", doc="Of a workbook. Empty takes the first with a table."
     )
 
 
 class Measure(Linked):
-    trace = param.Selector(
+    trace: param.Selector = param.Selector(
         objects={f"{each.title} (synthetic)": name for name, each in PRACTICE.items()}, label="Trace"
     )
-    transform = param.Selector(objects=TRANSFORMS, label="Transform")
-    method = param.Selector(default="wavelet", objects=_METHOD_TITLES, label="Fit to show")
+    transform: param.Selector = param.Selector(objects=TRANSFORMS, label="Transform")
+    method: param.Selector = param.Selector(default="wavelet", objects=_METHOD_TITLES, label="Fit to show")
     own_range = param.Boolean(
         label="Fit all seven over this range", doc="Otherwise each uses its own default range."
     )

@@ -7,8 +7,8 @@ from lrdviz.dashboard.form import Part, copy_box, section, side_by_side, words
 from lrdviz.dashboard.options import UPLOAD
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.state import State
-from lrdviz.dashboard.transfers import Download, DropZone, Maker
-from lrdviz.dashboard.worker import Courier
+from lrdviz.dashboard.transfers import Download, DropZone
+from lrdviz.dashboard.worker import HEAVY, Courier, Job
 from lrdviz.io.settings import MAX_SETTINGS_BYTES, Settings
 from lrdviz.plots.page import offline_html
 
@@ -32,7 +32,7 @@ class Sharing:
             self._link,
             self._caveat,
             side_by_side(
-                Download("Save settings", self.settings_file, courier, report, slow=False),
+                Download("Save settings", self.settings_file, courier, report),
                 Download("Save as HTML", self.html_file, courier, report),
             ),
             DropZone("Load settings: drop or choose a file", MAX_SETTINGS_BYTES, self.open_settings, report),
@@ -49,10 +49,10 @@ class Sharing:
             caveat += " Links and settings never hold a measured trace."
         self._caveat.set(html=markup.paragraphs(caveat, kind="warning"))
 
-    def settings_file(self) -> tuple[str, Maker]:
+    def settings_file(self) -> tuple[str, Job]:
         self._state.model.check()
         contents = self._state.to_settings().to_json().encode()
-        return "lrdviz-settings.json", lambda: contents
+        return "lrdviz-settings.json", Job(lambda: contents, 0)
 
     def open_settings(self, _name: str, contents: bytes) -> None:
         try:
@@ -60,9 +60,8 @@ class Sharing:
         except ValueError as error:
             self._notify([f"{error} Nothing was changed."])
 
-    def html_file(self) -> tuple[str, Maker]:
+    def html_file(self) -> tuple[str, Job]:
         page = self._page()
         charts, summary, code = page.exported()
-        return f"lrdviz-{self._state.page}.html", lambda: offline_html(
-            f"lrdviz: {page.title}", charts, summary, code
-        ).encode()
+        job = Job(lambda: offline_html(f"lrdviz: {page.title}", charts, summary, code).encode(), HEAVY / 2)
+        return f"lrdviz-{self._state.page}.html", job

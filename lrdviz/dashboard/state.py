@@ -41,7 +41,7 @@ def _names(owner: param.Parameterized) -> list[str]:
 
 
 class State(param.Parameterized):
-    page = param.Selector(objects=PAGES, label="Page")
+    page: param.Selector = param.Selector(objects=PAGES, label="Page")
     pins = param.List(item_type=Pin)
 
     def __init__(self) -> None:
@@ -167,19 +167,16 @@ class State(param.Parameterized):
 
 
 def pin_of(settings: Settings) -> Pin:
-    model = settings.model
-    plain, parameters = type(model).param, model.parameters()
-    shown = [
-        f"{plain[name].label.split()[-1] if len(plain[name].label.split()[-1]) < 3 else plain[name].label.lower()} = "
-        f"{f'{value:.4g}' if isinstance(value, float) else to_text(value)[:20]}"
-        for name, value in parameters.items()
-        if name not in ("mean", "variance")
-        and (
-            (isinstance(value, int | float) and not isinstance(value, bool))
-            or to_text(value) != to_text(plain[name].default)
-        )
-    ]
-    return Pin(f"{type(model).__name__}: {', '.join(shown)}", settings)
+    """Labelled with the model's numbers, and with whatever else is not its default."""
+    shown = []
+    for name, value in settings.model.parameters().items():
+        parameter = type(settings.model).param[name]
+        label, number = str(parameter.label), type(value) in (int, float)
+        if name not in ("mean", "variance") and (number or to_text(value) != to_text(parameter.default)):
+            symbol = label.split()[-1]
+            text = f"{value:.4g}" if number else to_text(value)[:20]
+            shown.append(f"{symbol if len(symbol) < 3 else label.lower()} = {text}")
+    return Pin(f"{type(settings.model).__name__}: {', '.join(shown)}", settings)
 
 
 def _pin_from(query: str, problems: list[str]) -> Pin:

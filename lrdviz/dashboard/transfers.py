@@ -7,15 +7,13 @@ from typing import Any
 
 import param
 
-from lrdviz.arrays import Array
 from lrdviz.dashboard.controls import Report, control
 from lrdviz.dashboard.form import Part, copy_box, group, side_by_side
-from lrdviz.dashboard.worker import HEAVY, Courier, Job, Latest, explanation
+from lrdviz.dashboard.worker import Courier, Job, Latest, explanation
 from lrdviz.io.limits import MEGABYTE
+from lrdviz.io.settings import Settings
 from lrdviz.io.text import quoted
 from lrdviz.io.writing import FORMATS, chunks_of, write_chunks
-
-Maker = Callable[[], bytes]
 
 
 class DropZone(Part):
@@ -61,23 +59,18 @@ class DropZone(Part):
 
 
 class Download(Part):
-    """`prepare` takes a snapshot and names the file. The maker that it returns runs in a thread."""
+    """`prepare` takes a snapshot, and returns the file's name and the job that makes its bytes."""
 
     def __init__(
-        self,
-        label: str,
-        prepare: Callable[[], tuple[str, Maker]],
-        courier: Courier,
-        report: Report,
-        slow: bool = True,
+        self, label: str, prepare: Callable[[], tuple[str, Job]], courier: Courier, report: Report
     ) -> None:
         super().__init__("button", on_input=lambda _: self._worker.request(), label=label, disabled=False)
-        self._label, self._prepare, self._report, self._cost = label, prepare, report, HEAVY if slow else 0
+        self._label, self._prepare, self._report = label, prepare, report
         self._worker = Latest(courier, self._job, self._hand_over, lambda: self.set(label="Preparing…"))
 
     def _job(self) -> Job:
-        name, make = self._prepare()
-        return Job(lambda: {"name": name, "contents": make()}, self._cost)
+        name, job = self._prepare()
+        return Job(lambda: {"name": name, "contents": job.compute()}, job.cost)
 
     def _hand_over(self, done: Future[dict[str, Any]]) -> None:
         self.set(label=self._label)
@@ -88,27 +81,25 @@ class Download(Part):
 
 
 class TraceDownload(param.Parameterized):
-    """A trace as a file, beside the Python that makes the same one."""
+    """A setting's trace as a file, beside the Python that makes the same one."""
 
-    form = param.Selector(objects=list(FORMATS), label="Format")
+    form: param.Selector = param.Selector(objects=list(FORMATS), label="Format")
 
-    def __init__(
-        self, stem: str, prepare: Callable[[], Callable[[], Array]], courier: Courier, report: Report
-    ) -> None:
+    def __init__(self, stem: str, settings: Callable[[], Settings], courier: Courier, report: Report) -> None:
         super().__init__()
-        self._stem, self._prepare = stem, prepare
+        self._stem, self._settings = stem, settings
         self.code = copy_box("Python")
         self.view = group(
             side_by_side(control(self, "form", report), Download("Download", self.file, courier, report)),
             self.code,
         )
 
-    def file(self) -> tuple[str, Maker]:
-        form, make_trace = self.form, self._prepare()
+    def file(self) -> tuple[str, Job]:
+        form, settings = self.form, self._settings()
 
         def make() -> bytes:
-            values, file = make_trace(), io.BytesIO()
-            write_chunks(file, chunks_of(values), form, values.size)
+            file = io.BytesIO()
+            write_chunks(file, chunks_of(settings.trace()), form, settings.size)
             return file.getvalue()
 
-        return f"{self._stem}.{form}", make
+        return f"{self._stem}.{form}", Job(make, settings.model.cost(settings.size) + 5 * settings.size)

@@ -45,7 +45,7 @@ class Courier:
 
     def _on_next_tick(self, call: Callable[[], None]) -> None:
         if self.document and self.document.session_context and not self.closed:
-            # By way of the loop: a callback added from a thread is lost if the document is just leaving a hold.
+            # Through the loop: a callback added from a thread is lost if a hold is just ending.
             server: Any = self.document.session_context.server_context
             server.application_context.io_loop.add_callback(self._add_callback, call)
 

@@ -105,9 +105,9 @@ class Diagnosis:
         if chance > _MISFIT_LEVEL:
             return None
         return (
-            f"fGn does not fit the whole spectrum (p {'< 1e-6' if chance < 1e-6 else f'= {chance:.1g}'}), so H "
-            "depends on the scales fitted and the interval is too narrow. Move the fit range to the scales "
-            "that matter to you."
+            f"fGn does not fit the whole spectrum (p {'< 1e-6' if chance < 1e-6 else f'= {chance:.1g}'}), "
+            "so H depends on the scales fitted and the interval is too narrow. Move the fit range to the "
+            "scales that matter to you."
         )
 
 

@@ -84,7 +84,7 @@ def _joint_details(estimate: Estimate, behaviour: Behaviour, counts: Array) -> d
     points, hurst = estimate.points, float(np.clip(estimate.hurst, LOWEST_HURST, HIGHEST_HURST))
     used, x = points.used, np.log(points.x)
     if estimate.corrected:
-        unit_curves = behaviour.log_mean + behaviour.log_bias
+        unit_curves: Array = behaviour.log_mean + behaviour.log_bias
     else:
         limit = log_energies(np.array([_EXACT_OCTAVES]))
         unit_curves = limit + np.outer(LAW.exponent(HURST_GRID), x - _EXACT_OCTAVES * np.log(2))

@@ -44,7 +44,7 @@ class Circulant(Generator):
     """
 
     hurst = hurst_parameter()
-    marginal = param.Selector(
+    marginal: param.Selector = param.Selector(
         default="gaussian",
         objects=[*marginals.NAMED, *_MARGINAL_PARAMETERS],
         label="Marginal",
@@ -56,7 +56,7 @@ class Circulant(Generator):
     observed = Numbers(
         default=(0, 0, 0, 1, 1, 2, 6), label="Observed values", doc="Values whose distribution is copied."
     )
-    covariance = param.Selector(
+    covariance: param.Selector = param.Selector(
         default="fgn",
         objects={
             "fGn": "fgn",

@@ -88,7 +88,8 @@ class Micropulses(Generator):
     def remarks(self, size: int) -> list[str]:
         kept = self._autocovariance(1)[0]
         return [
-            f"b = {self.narrowest:.3g}; {self.pulse_rate:,.3g} pulses a sample; {kept:.1%} of the variance kept."
+            f"b = {self.narrowest:.3g}; {self.pulse_rate:,.3g} pulses a sample; {kept:.1%} of the variance "
+            "kept."
         ]
 
     def stream(self, rng: Seed = None) -> Stream:

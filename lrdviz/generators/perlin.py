@@ -45,7 +45,7 @@ class Perlin(Generator):
         label="Persistence p",
         doc="How many times stronger each octave is than the one before. More persistence lowers H.",
     )
-    criterion = param.Selector(
+    criterion: param.Selector = param.Selector(
         default="variance_time",
         objects=tuning.CRITERIA,
         label="Criterion for H",

@@ -94,7 +94,8 @@ def _splits(size: int, n: int) -> tuple[int, ...]:
 def _descend(hurst: float, m: int, n: int, splits: tuple[int, ...]) -> Array:
     """Each normal's effect on the last level, one a row. The algorithm is linear, so this is all of it."""
     normals, bisection = np.eye(1 + sum(splits)), _bisection(hurst, m, n)
-    increments, used = normals[:, :1] * 2 ** (len(splits) * hurst), 1
+    increments: Array = normals[:, :1] * 2 ** (len(splits) * hurst)
+    used = 1
     for depth, count in enumerate(splits, 1):
         increments = bisection.split(increments, normals[:, used : used + count], len(splits) - depth)
         used += count

@@ -83,7 +83,8 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, notes: list[st
     if data.unreadable:
         line, text = next(iter(data.unreadable.items()))
         notes.append(
-            f"Found {counted(len(data.unreadable), 'cell')} with no readable number, such as {quoted(text)} on line {line:,}."
+            f"Found {counted(len(data.unreadable), 'cell')} with no readable number, such as {quoted(text)} "
+            f"on line {line:,}."
         )
     for sentinel in likely_sentinels(values) if sentinels is None else sentinels:
         hits = values == sentinel
@@ -115,7 +116,8 @@ def put_in_order(table: Table, time: Column, notes: list[str]) -> None:
     untimed = np.isnan(time.values)
     if untimed.any():
         notes.append(
-            f"Found {counted(int(untimed.sum()), 'row')} without a readable time, the first on line {table.lines[untimed][0]:,}. The rows keep the file's order, and gaps were not looked for."
+            f"Found {counted(int(untimed.sum()), 'row')} without a readable time, the first on line "
+            f"{table.lines[untimed][0]:,}. The rows keep the file's order, and gaps were not looked for."
         )
         return
     steps = np.diff(time.values)
@@ -131,11 +133,13 @@ def put_in_order(table: Table, time: Column, notes: list[str]) -> None:
     line = table.lines[1:][steps < 0][0]
     if np.any(np.diff(time.values[order]) == 0) or -steps.min() > np.ptp(time.values) / 2:
         notes.append(
-            f"The time jumps back on line {line:,}, as when a clock or a series starts again. The rows keep the file's order."
+            f"The time jumps back on line {line:,}, as when a clock or a series starts again. The rows keep "
+            "the file's order."
         )
     else:
         notes.append(
-            f"Found {counted(backwards, 'row')} out of time order, the first on line {line:,}, and sorted them."
+            f"Found {counted(backwards, 'row')} out of time order, the first on line {line:,}, and sorted "
+            "them."
         )
         table.keep_rows(order)
 
@@ -149,12 +153,14 @@ def positions(time: Column | None, lines: np.ndarray, notes: list[str]) -> Array
         return None
     if repeats := int(np.count_nonzero(steps == 0)):
         notes.append(
-            f"{quoted(time.name)} repeats in {counted(repeats, 'row')}, first on line {lines[1:][steps == 0][0]:,}. Each row was kept as one sample."
+            f"{quoted(time.name)} repeats in {counted(repeats, 'row')}, first on line "
+            f"{lines[1:][steps == 0][0]:,}. Each row was kept as one sample."
         )
     if not is_regular(time.values):
         if not repeats:
             notes.append(
-                "The times are not evenly spaced. Each row was taken as one sample; give a bin width to sum them over time."
+                "The times are not evenly spaced. Each row was taken as one sample; give a bin width to "
+                "sum them over time."
             )
         return None
     usual = np.median(steps[:50_000])
@@ -163,7 +169,9 @@ def positions(time: Column | None, lines: np.ndarray, notes: list[str]) -> Array
     places = np.concatenate([[0], np.cumsum(np.maximum(np.rint(steps / usual), 1))])
     gaps = np.diff(places) > 1
     notes.append(
-        f"The times have {counted(int(gaps.sum()), 'gap')}, {counted(int(places[-1] + 1 - places.size), 'sample')} in all, the first before line {lines[1:][gaps][0]:,}."
+        f"The times have {counted(int(gaps.sum()), 'gap')}, "
+        f"{counted(int(places[-1] + 1 - places.size), 'sample')} in all, the first before line "
+        f"{lines[1:][gaps][0]:,}."
     )
     return places
 
@@ -193,4 +201,4 @@ def settle_missing(
     )
     if policy == "interpolate":
         return np.interp(np.arange(places[-1] + 1), places, values)
-    return np.bincount(places.astype(np.int64), np.nan_to_num(values))
+    return np.bincount(places.astype(np.int64), np.nan_to_num(values)).astype(np.float64)

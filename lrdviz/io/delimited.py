@@ -104,8 +104,8 @@ def _read_frame(body: bytes, layout: Layout, first: int, decimal: str, as_text: 
 
 def _too_long(line: int, width: int) -> ValueError:
     return ValueError(
-        f"Line {line:,} has more cells than the table's {counted(width, 'column')}. Remove the stray separator, "
-        "or put quotes around numbers that contain it."
+        f"Line {line:,} has more cells than the table's {counted(width, 'column')}. Remove the stray "
+        "separator, or put quotes around numbers that contain it."
     )
 
 

@@ -54,17 +54,20 @@ def bin_packets(
     limits.refuse_past(limits.MAX_VALUES, whole, f"bins of {width:g} s", "Choose a wider bin")
     if not whole:
         raise ValueError(
-            f"The packets span {times[-1] / 1e9:g} s, less than one bin of {width:g} s. Choose a narrower bin."
+            f"The packets span {times[-1] / 1e9:g} s, less than one bin of {width:g} s. Choose a narrower "
+            "bin."
         )
-    sums = np.bincount(times // step, sizes)
+    sums = np.bincount(times // step, sizes).astype(np.float64)
     chosen = "" if bin_width else ", chosen to hold a few packets each"
     notes.append(
-        f"Summed into {counted(whole, 'bin')} of {width:g} s{chosen}. The last, partial bin ({sums[-1]:,.0f} bytes) was left out."
+        f"Summed into {counted(whole, 'bin')} of {width:g} s{chosen}. The last, partial bin "
+        f"({sums[-1]:,.0f} bytes) was left out."
     )
     steps = np.diff(times)
     if steps.size and steps.max() > max(times[-1] / 20, 200 * np.median(steps), 10 * step):
         at = int(steps.argmax())
         notes.append(
-            f"No packet came for {steps[at] / 1e9:,.4g} s after {times[at] / 1e9:,.4g} s. Those bins are zero; if the capture was paused, cut it there."
+            f"No packet came for {steps[at] / 1e9:,.4g} s after {times[at] / 1e9:,.4g} s. Those bins are "
+            "zero; if the capture was paused, cut it there."
         )
     return sums[:whole], width

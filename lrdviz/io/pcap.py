@@ -85,6 +85,7 @@ def read_capture(data: bytes, notes: list[str]) -> tuple[Indices, Array]:
         raise ValueError("The capture holds no readable packets. It may be empty or damaged.")
     if end < len(data):
         notes.append(
-            f"The capture is cut short or damaged after packet {len(times):,}; the last {len(data) - end:,} bytes were left out."
+            f"The capture is cut short or damaged after packet {len(times):,}; the last {len(data) - end:,} "
+            "bytes were left out."
         )
     return np.array(times), np.array(sizes)

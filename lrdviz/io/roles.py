@@ -66,12 +66,8 @@ def _named(column: Column, pattern: re.Pattern[str]) -> bool:
 def _runs_one_way(values: Array) -> bool:
     """Allows for neighbours that are slightly out of order, and for a counter that restarts."""
     steps = values[5:] - values[:-5] if values.size > 20 else np.diff(values)
-    rising, falling = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return (
-        rising + falling > 0
-        and min(rising, falling) <= 0.02 * steps.size
-        and min(rising, falling) < 0.1 * max(rising, falling)
-    )
+    against, along = sorted((int(np.count_nonzero(steps > 0)), int(np.count_nonzero(steps < 0))))
+    return against <= 0.02 * steps.size and against < 0.1 * along
 
 
 def is_regular(times: Array) -> bool:

@@ -177,7 +177,8 @@ class Settings:
 def _check_version(version: Any) -> None:
     if to_text(version) != str(VERSION):
         raise ValueError(
-            f"These settings have version {quoted(version)}, and this lrdviz reads version {VERSION}. Upgrade lrdviz."
+            f"These settings have version {quoted(version)}, and this lrdviz reads version {VERSION}. "
+            "Upgrade lrdviz."
         )
 
 
@@ -189,7 +190,8 @@ def set_leniently(owner: param.Parameterized, values: Mapping[str, Any], problem
             setattr(owner, name, from_text(parameter, to_text(value)))
         except (ValueError, TypeError, OverflowError):
             problems.append(
-                f"{parameter.label} cannot be {quoted(to_text(value))}, so it is {to_text(getattr(owner, name))}."
+                f"{parameter.label} cannot be {quoted(to_text(value))}, so it is "
+                f"{to_text(getattr(owner, name))}."
             )
 
 

@@ -96,7 +96,7 @@ def band(span: Limits | None, ylim: Limits, logy: bool, style: Style = STYLES["r
 
 
 def limits_of(*arrays: ArrayLike, log: bool = False, decades: float = 12) -> Limits:
-    """The span of the values. A log axis skips those that are not positive, and shows only so many decades."""
+    """The span of the values. A log axis takes only positive ones, and only so many decades."""
     values = np.concatenate([np.ravel(array) for array in arrays]).astype(np.float64)
     values = values[values > 0] if log else values
     if not values.size:

@@ -12,7 +12,8 @@ from lrdviz.plots.rendering import to_bokeh
 _STYLE = """
 body { font: 15px/1.4 system-ui, sans-serif; margin: 1.5em; color: #222; }
 main { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(440px, 100%), 1fr)); gap: 1.5em; }
-figure { margin: 0; min-width: 0; } .wide { grid-column: 1 / -1; } pre { background: #f3f3f3; padding: 1em; overflow: auto; }
+figure { margin: 0; min-width: 0; } .wide { grid-column: 1 / -1; }
+pre { background: #f3f3f3; padding: 1em; overflow: auto; }
 """
 
 

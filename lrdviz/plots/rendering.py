@@ -19,7 +19,8 @@ const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), ticks = [
 if (!isFinite(high - low)) return ticks
 const stride = Math.max(Math.ceil((high - low) / 5), 1)
 for (let power = stride * Math.floor(low / stride); power <= high; power += stride)
-  for (const step of high - low < 1.4 ? [1, 2, 5] : high - low < 2.4 ? [1, 3] : [1]) ticks.push(step * 10 ** power)
+  for (const step of high - low < 1.4 ? [1, 2, 5] : high - low < 2.4 ? [1, 3] : [1])
+    ticks.push(step * 10 ** power)
 return ticks.filter((tick) => tick >= cb_data.start && tick <= cb_data.end)
 """
 _LOG_LABELS = """
@@ -140,4 +141,9 @@ def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
 def to_bokeh(chart: Chart, **options: Any) -> models.Plot:
     with _rendering:
         # A document of its own, or HoloViews would tie the plot to whichever session is current.
-        return hv.Store.renderers["bokeh"].instance(mode="server").get_plot(to_holoviews(chart, **options), doc=Document()).state
+        return (
+            hv.Store.renderers["bokeh"]
+            .instance(mode="server")
+            .get_plot(to_holoviews(chart, **options), doc=Document())
+            .state
+        )

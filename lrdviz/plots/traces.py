@@ -35,7 +35,7 @@ class Shown:
         return self.start, self.start + self.values.size * self.step
 
     def envelope(self, window: Limits | None = None) -> tuple[Array, Array]:
-        """Every value in the window if they fit the screen, and otherwise each column's lowest and highest."""
+        """Every value in the window if they fit the screen, or else each column's extremes."""
         low, high = (np.array(window or self.extent) - self.start) / self.step
         first, last = max(int(low) - 1, 0), min(int(high) + 2, self.values.size)
         values = self.values[first:last]

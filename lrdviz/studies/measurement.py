@@ -58,7 +58,8 @@ class Twin:
             - np.searchsorted(theirs, theirs, "right") / theirs.size
         ).max()
         summary = (
-            f"The twin has the data's values and H = {model.hurst:.3f}. The one drawn reads {twin.whittle.hurst:.3f}, "
-            f"and its distribution is within {distance:.3f} of the data's. Where the curves part, the data is not fGn."
+            f"The twin has the data's values and H = {model.hurst:.3f}. The one drawn reads "
+            f"{twin.whittle.hurst:.3f}, and its distribution is within {distance:.3f} of the data's. Where "
+            "the curves part, the data is not fGn."
         )
         return cls(model, twin, summary, cautions)

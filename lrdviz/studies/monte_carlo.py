@@ -52,9 +52,9 @@ def run_batch(batch: Batch) -> list[tuple[Any, ...]]:
 def _label(model: Generator) -> str:
     plain = type(model)().parameters()
     changed = [
-        f"{name}={value}" if np.isscalar(value) else name
+        f"{name}={value}" if isinstance(value, str | int | float) else name
         for name, value in model.parameters().items()
-        if name not in ("hurst", "persistence") and not np.array_equal(value, plain.get(name))
+        if name not in ("hurst", "persistence") and not np.array_equal(value, plain.get(name, ()))
     ]
     return type(model).__name__ + (f"({', '.join(changed)})" if changed else "")
 
@@ -85,7 +85,9 @@ def plan(
     if len(models) * len(hursts) * len(methods) * replicates > MAX_ROWS:
         raise ValueError(f"A study has at most {MAX_ROWS:,} rows. Use fewer replicates or settings.")
     batches = []
-    for label, model in {_label(model): model for model in models}.items():
+    labels = [_label(model) for model in models]
+    for number, (label, model) in enumerate(zip(labels, models, strict=True), 1):
+        label += f" #{number}" if labels.count(label) > 1 else ""
         for hurst in hursts:
             others = {name: value for name, value in model.parameters().items() if name != "hurst"}
             aimed = type(model).aiming_at(float(hurst), **others)

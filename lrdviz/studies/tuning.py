@@ -110,7 +110,9 @@ class Tuning:
         model = self.model
         if model.matched_hurst is None:
             first = {
-                "Persistence": f"{model.persistence:.4f}, for H = {self.hurst:g} by {_TITLES[model.criterion]}"
+                "Persistence": (
+                    f"{model.persistence:.4f}, for H = {self.hurst:g} by {_TITLES[model.criterion]}"
+                )
             }
         else:
             first = {
@@ -121,7 +123,9 @@ class Tuning:
             "H by criterion": ", ".join(
                 f"{title} {model.hurst_by(key):.3f}" for key, title in _TITLES.items()
             ),
-            "Error against fGn": f"up to {np.abs(self.errors).max():.1%} of the variance-time curve within the reach",
+            "Error against fGn": (
+                f"up to {np.abs(self.errors).max():.1%} of the variance-time curve within the reach"
+            ),
             "On fresh traces": str(self.check),
         }
 

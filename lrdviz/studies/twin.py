@@ -29,7 +29,8 @@ def twin_of(series: Series) -> tuple[Circulant, list[str]]:
             continue
     if step:
         cautions.append(
-            f"This marginal cannot be made exactly at the data's H = {measured:.3f}, so the twin has H = {model.hurst:.3f}."
+            f"This marginal cannot be made exactly at the data's H = {measured:.3f}, so the twin has H = "
+            f"{model.hurst:.3f}."
         )
     return model, cautions
 

@@ -59,7 +59,7 @@ class Embedding:
         return eigenvalues(self.amplitudes**2)
 
     def draw(self, rng: np.random.Generator) -> Array:
-        """Weights the normals and takes their Hartley transform, which is real since the weights are symmetric."""
+        """Weights the normals and takes their Hartley transform. Symmetric weights make that enough."""
         half = self.amplitudes.size - 1
         width = math.gcd(half, _WIDTH)
         if 2 * half in _TWO_PASS_LENGTHS and width >= 64:
@@ -71,7 +71,7 @@ class Embedding:
         return transform.real - transform.imag
 
     def _draw_in_two_passes(self, rng: np.random.Generator, rows: int, width: int) -> Array:
-        """One long FFT outgrows the processor's cache, so this does it as short ones along rows, then columns.
+        """One long FFT outgrows the processor's cache, so this does short ones on rows, then columns.
 
         The normal in row r and column c takes frequency r + rows·c, and the result's row r holds the
         samples from r·width on.

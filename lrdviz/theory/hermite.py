@@ -62,7 +62,7 @@ def of_discrete(values: Array, weights: Array) -> Expansion:
     nodes, heights = thresholds, np.diff(values)
     if nodes.size > _MAX_STEPS:  # merge neighbouring steps at their centre of mass
         group = np.unique(np.rint(nodes * _MAX_STEPS / 16), return_inverse=True)[1]
-        merged = np.bincount(group, heights)
+        merged = np.bincount(group, heights).astype(np.float64)
         nodes, heights = np.bincount(group, heights * nodes) / merged, merged
     shares = _shares(nodes, heights, variance, steps=True)
     return Expansion(_Steps(thresholds, values), mean, variance, shares)

@@ -40,8 +40,8 @@ class Shaper:
     def check_mean(self, mean: float) -> None:
         if not 0 < mean < self.capacity:
             raise ValueError(
-                f"The mean {mean:.4g} is not between 0 and the capacity {self.capacity:g}, so the carry would "
-                "grow without end. Change the mean or the capacity."
+                f"The mean {mean:.4g} is not between 0 and the capacity {self.capacity:g}, so the carry "
+                "would grow without end. Change the mean or the capacity."
             )
 
 

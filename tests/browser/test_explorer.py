@@ -117,7 +117,8 @@ def test_zoom_select_and_fit_range_are_linked(tab):
 def test_the_heatmap_shows_values_on_hover(open_tab, server):
     tab = open_tab(f"{server}?generator=rmd&m=1&explore.matrix_size=16")
     x, y = tab.page.evaluate(
-        """() => { const view = [...Bokeh.index.all_views()].find((each) => each.model.type == "Plot" && each.model.right.length)
+        """() => { const view = [...Bokeh.index.all_views()]
+          .find((each) => each.model.type == "Plot" && each.model.right.length)
         const box = view.el.getBoundingClientRect()
         return [box.x + view.frame.x_scale.compute(2), box.y + view.frame.y_scale.compute(0)] }"""
     )
@@ -141,7 +142,8 @@ def test_a_fast_drag_shows_frames_in_order_and_ends_on_its_last_value(tab):
     readout = tab.page.locator(".two-lines")
     readout.evaluate(
         """(element) => { window.seen = []
-        new MutationObserver(() => seen.push(Number(element.querySelector("b").textContent))).observe(element, { childList: true }) }"""
+        new MutationObserver(() => seen.push(Number(element.querySelector("b").textContent)))
+          .observe(element, { childList: true }) }"""
     )
     box = tab.control("Hurst parameter H").bounding_box()
     tab.page.mouse.move(box["x"] + 0.85 * box["width"], box["y"] + 10)

@@ -5,7 +5,7 @@ from lrdviz.dashboard.form import Form
 
 
 class Visitor:
-    """Works the dashboard through the messages that a browser sends. With no event loop, pages paint at once."""
+    """Sends the messages that a browser would. With no event loop, pages paint at once."""
 
     def __init__(self, explorer):
         self.explorer = explorer

@@ -84,7 +84,8 @@ def test_refused_typing_marks_the_plots_until_the_next_valid_change(visitor):
 @pytest.mark.parametrize("page", PAGES.values())
 def test_links_and_settings_restore_every_page(visitor, another_visitor, page):
     state = visitor.explorer.state
-    query = f"generator=perlin&octaves=9&persistence=3.7&mean=1&size=5000&seed=8&page={page}&tune.factor=3&study.methods=rs,dfa"
+    query = f"generator=perlin&octaves=9&persistence=3.7&mean=1&size=5000&seed=8&page={page}"
+    query += "&tune.factor=3&study.methods=rs,dfa"
     assert (
         state.load_query(
             dict(parse_qsl(f"{query}&explore.window=5,90&measure.twin=true&pin1=generator%3Dsra"))
@@ -102,7 +103,8 @@ def test_links_and_settings_restore_every_page(visitor, another_visitor, page):
 
 
 def test_bad_links_fall_back(visitor):
-    query = "generator=rmd&m=99&hurst=nan&size=1e99&seed=-1&page=nowhere&explore.fit_range=9,3&explore.matrix_size=9999&what=1"
+    query = "generator=rmd&m=99&hurst=nan&size=1e99&seed=-1&page=nowhere"
+    query += "&explore.fit_range=9,3&explore.matrix_size=9999&what=1"
     assert len(visitor.explorer.state.load_query(dict(parse_qsl(query)))) == 8
     assert visitor.frame["settings"].model.parameters() == lrdviz.RMD(**lrdviz.RMD.opening).parameters()
     assert "opening setting" in visitor.explorer.state.load_query({"marginal": "pareto", "hurst": "0.2"})[0]

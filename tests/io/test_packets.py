@@ -71,7 +71,7 @@ FORMS = {
     ),
     "Wireshark": listed(
         lambda index, time, size: (
-            f'"{index + 1}","{time / 1e6:.9f}","10.0.0.1","10.0.0.2","TCP","{size}","80 → 5; [SYN, ACK] ""a"""'
+            f'"{index + 1}","{time / 1e6:.9f}","::1","::1","TCP","{size}","80 → 5; [SYN, ACK] ""a"""'
         ),
         WIRESHARK,
     ),

@@ -21,8 +21,8 @@ from lrdviz.studies.analysis import Subject, Theory
 _LETTERS = "ABCD"
 _HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]
 _FOOTNOTE = (
-    "Each trace is scaled to variance 1. Lines are each generator's exact theory; points and thin lines are samples. "
-    "The covariance error is the largest exact difference from fGn in the heatmap."
+    "Each trace is scaled to variance 1. Lines are each generator's exact theory; points and thin lines "
+    "are samples. The covariance error is the largest exact difference from fGn in the heatmap."
 )
 
 
@@ -102,7 +102,7 @@ class ComparePage(Page):
 
 
 def _size(pin: Pin) -> int:
-    return pin.settings.size if pin.settings else np.size(pin.values)
+    return pin.settings.size if pin.settings else np.asarray(pin.values).size
 
 
 def _subject(pin: Pin) -> Subject:

@@ -29,7 +29,7 @@ class ExplorePage(Page):
     def build(self) -> tuple[list[Part], list[Any]]:
         self._timer: Any = None
         self._plays = 0
-        self.download = TraceDownload("trace", lambda: self.state.setting().trace, self.courier, self.report)
+        self.download = TraceDownload("trace", self.state.setting, self.courier, self.report)
         self.play_button = button(
             "Play stream", self.toggle_play, hint="RMD, micropulses and Perlin noise can stream."
         )

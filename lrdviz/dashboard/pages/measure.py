@@ -1,11 +1,9 @@
 """Measure a file or a practice trace with all seven estimators."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from lrdviz.arrays import Array
 from lrdviz.dashboard import markup
 from lrdviz.dashboard.controls import Choice, control
 from lrdviz.dashboard.form import Form, Part, button, group, section
@@ -22,6 +20,7 @@ from lrdviz.estimators.transforms import transformed
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
 from lrdviz.io.reading import Trace, read_trace
 from lrdviz.io.roles import ColumnChoice
+from lrdviz.io.settings import Settings
 from lrdviz.io.text import quoted
 from lrdviz.plots import estimates
 from lrdviz.studies.analysis import Subject
@@ -56,7 +55,7 @@ class MeasurePage(Page):
         self.twin_button = button(
             "Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), look="main"
         )
-        self.download = TraceDownload("twin", self._twin_trace, self.courier, self.report)
+        self.download = TraceDownload("twin", self._twin_settings, self.courier, self.report)
         self.twin_parts = group(self.control("twin_size"), self.download.view, visible=False)
         sidebar = [
             DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.report),
@@ -102,12 +101,11 @@ class MeasurePage(Page):
         if isinstance(error, ColumnChoice):
             self._list_columns(error.columns, self.state.reading.column)
 
-    def _twin_trace(self) -> Callable[[], Array]:
+    def _twin_settings(self) -> Settings:
         twin: Twin | None = self.frame.get("twin")
         if twin is None or self.problem:
             raise ValueError("There is no up-to-date twin to download. Mend the setting first.")
-        size = self.options.twin_size
-        return lambda: twin.model.sample(size, rng=Twin.SEED)
+        return Settings(twin.model, self.options.twin_size, Twin.SEED)
 
     def code(self) -> str:
         return self.frame.get("code", "")
@@ -177,7 +175,8 @@ class MeasurePage(Page):
         frame: Frame = {
             **self.linked.frame(subject, view, twin.subject if twin else None),
             "about": markup.paragraphs(
-                f"{origin}. {values.size:,} values, mean {values.mean():.4g}, standard deviation {values.std():.4g}."
+                f"{origin}. {values.size:,} values, mean {values.mean():.4g}, standard deviation "
+                f"{values.std():.4g}."
             ),
             "intervals": estimates.interval_chart(fits),
             "qq": estimates.qq_chart(measurement.normality),
@@ -214,9 +213,8 @@ def _wavelet_line(fits: dict[str, Any]) -> str:
         if details["goodness_of_fit"] is None
         else f"; goodness of fit p = {details['goodness_of_fit']:.2f}"
     )
-    return "The wavelet fit gives the variance {:.4g} ({:.4g} to {:.4g}){}.".format(
-        details["variance"], *details["variance_interval"], quality
-    )
+    low, high = details["variance_interval"]
+    return f"The wavelet fit gives the variance {details['variance']:.4g} ({low:.4g} to {high:.4g}){quality}."
 
 
 def _code(

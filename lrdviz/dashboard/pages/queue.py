@@ -32,7 +32,8 @@ class QueuePage(Page):
     def code(self) -> str:
         if self.options.traffic != "generator":
             return ""
-        return f"{super().code()}print(lrdviz.queue(x, {self.options.utilisation}).buffer_for({self.options.probability}))\n"
+        advice = f"lrdviz.queue(x, {self.options.utilisation}).buffer_for({self.options.probability})"
+        return f"{super().code()}print({advice})\n"
 
     def prepare(self) -> Job:
         view, measured = self.snapshot(), self.state.measured

@@ -10,7 +10,7 @@ from lrdviz.dashboard import markup
 from lrdviz.dashboard.form import Form, Part, button, side_by_side, words
 from lrdviz.dashboard.layout import row
 from lrdviz.dashboard.pages.base import Frame, Page
-from lrdviz.dashboard.transfers import Download, Maker
+from lrdviz.dashboard.transfers import Download
 from lrdviz.dashboard.worker import Job, explanation
 from lrdviz.estimators import METHODS
 from lrdviz.generators import GENERATORS
@@ -49,11 +49,11 @@ class StudyPage(Page):
     def code(self) -> str:
         return self._code
 
-    def _csv(self) -> tuple[str, Maker]:
+    def _csv(self) -> tuple[str, Job]:
         table = self.table
         if table is None:
             raise ValueError("There is nothing to download yet. Run the study first.")
-        return "study.csv", lambda: table.to_csv(index=False).encode()
+        return "study.csv", Job(lambda: table.to_csv(index=False).encode(), 100 * len(table))
 
     def close(self) -> None:
         if self._cancel:
@@ -115,7 +115,8 @@ class StudyPage(Page):
             return self.report(problem)
         if len(table):
             self.table = table
-            self._code = f"import lrdviz\n\ntable = lrdviz.study({', '.join(f'{name}={value!r}' for name, value in arguments.items())})\n"
+            given = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+            self._code = f"import lrdviz\n\ntable = lrdviz.study({given})\n"
         self.refresh()
 
     def prepare(self) -> Job:
@@ -136,7 +137,8 @@ def _check_budget(asked: Any) -> None:
     )
     if each * len(asked.hursts) * asked.replicates > MAX_COST:
         raise ValueError(
-            "This study would take too long for a shared page. Use fewer replicates or shorter traces, or run lrdviz study."
+            "This study would take too long for a shared page. Use fewer replicates or shorter traces, or "
+            "run lrdviz study."
         )
 
 

@@ -34,8 +34,9 @@ def figure_1(share: float) -> Result:
         f"H from the variance-time plot about the known mean, over {count} traces of 2^17 + 1 samples.",
         ["trace", "blocks of 1 to 64", "blocks of 512 to 8,192"],
         rows,
-        "The kinked trace follows the first H on fine scales and the second on coarse ones, as the paper shows. Coarse "
-        "slopes read low, most at H = 0.9, since they rest on the logarithm of a few strongly correlated blocks.",
+        "The kinked trace follows the first H on fine scales and the second on coarse ones, as the paper "
+        "shows. Coarse slopes read low, most at H = 0.9, since they rest on the logarithm of a few "
+        "strongly correlated blocks.",
     )
 
 
@@ -53,10 +54,12 @@ def figure_3(_share: float) -> Result:
         )
     return Result(
         "Circulant embedding: Figure 3",
-        "The shortest transition that keeps the covariance convex. The last row is Figure 1's, for which the paper gives γ = 38.63.",
+        "The shortest transition that keeps the covariance convex. The last row is Figure 1's, for which "
+        "the paper gives γ = 38.63.",
         ["H₁, H₂, n₁", "n₂, paper", "n₂, ours", "γ at the paper's n₂"],
         rows,
-        "γ agrees. In two cases a slightly shorter transition than the paper's already meets its condition (53).",
+        "γ agrees. In two cases a slightly shorter transition than the paper's already meets its condition "
+        "(53).",
     )
 
 
@@ -71,10 +74,12 @@ def figure_5(share: float) -> Result:
         rows.append([marginal, *map(with_margin, (sums / (size - lags)).T)])
     return Result(
         "Circulant embedding: Figure 5",
-        f"The autocovariance about the known mean, averaged over {count} traces of 65,537 samples. H = 0.85, mean 1, variance 1.",
+        f"The autocovariance about the known mean, averaged over {count} traces of 65,537 samples. H = "
+        "0.85, mean 1, variance 1.",
         ["marginal", *(f"lag {lag}" for lag in lags)],
         rows,
-        "As in the paper, all follow the target, and the Pareto least closely. It has no fourth moment, so its margins are not to be trusted.",
+        "As in the paper, all follow the target, and the Pareto least closely. It has no fourth moment, so "
+        "its margins are not to be trusted.",
     )
 
 

@@ -21,13 +21,14 @@ def figures_3_and_4(share: float) -> Result:
         rows.append([hurst, with_margin([fit.hurst for fit in fits]), with_margin(alphas, 2), f"{kept:.3f}"])
     return Result(
         "Micropulses: Figures 3 and 4",
-        f"Wavelet estimates over {count} traces of 2^13 samples, with ε = 0.1 and α = 1. Above H = 0.5, δb^δ = 1 and T = −10^10; "
-        "otherwise b = 0.3, T = −10^5 and two samples a time unit. The paper gives no octaves; ours are scales from 8 up.",
+        f"Wavelet estimates over {count} traces of 2^13 samples, with ε = 0.1 and α = 1. Above H = 0.5, "
+        "δb^δ = 1 and T = −10^10; otherwise b = 0.3, T = −10^5 and two samples a time unit. The paper "
+        "gives no octaves; ours are scales from 8 up.",
         ["H", "estimate of H", "estimate of α", "variance kept, exactly"],
         rows,
-        "The paper's text says that H is accurate, and that α is within 20% but scatters widely for small H. We agree. "
-        "But these octaves hide what the cutoff does to single samples: for small H it removes most of their variance, "
-        "which the paper calls a small effect.",
+        "The paper's text says that H is accurate, and that α is within 20% but scatters widely for small "
+        "H. We agree. But these octaves hide what the cutoff does to single samples: for small H it "
+        "removes most of their variance, which the paper calls a small effect.",
     )
 
 

@@ -28,11 +28,12 @@ def table_1(_share: float) -> Result:
     trace = Perlin(octaves=6, factor=2, persistence=1.4, mean=60_000, variance=15_000).sample(_SIZE, rng=1)
     return Result(
         "Perlin noise: Table I",
-        "Targets: mean 60,000, variance 15,000, H = 0.7, with n = 6, f = 2, p = 1.4. The paper gives no length; ours is 2^20.",
+        "Targets: mean 60,000, variance 15,000, H = 0.7, with n = 6, f = 2, p = 1.4. The paper gives no "
+        "length; ours is 2^20.",
         _COLUMNS,
         [["paper", "60,000.8", "15,047.6", "0.701 (scales not given)", ""], _measured("ours", trace, 1)],
-        "The mean and the variance agree. The paper's H lies between our two readings. This noise has no single H, and the "
-        "paper does not say which scales it fitted.",
+        "The mean and the variance agree. The paper's H lies between our two readings. This noise has no "
+        "single H, and the paper does not say which scales it fitted.",
     )
 
 
@@ -52,9 +53,9 @@ def table_2(_share: float) -> Result:
             ["RMD, paper", "0.381", "0.0927", "0.724 (scales not given)", ""],
             _measured("RMD(0, 1), ours", classic, 4),
         ],
-        "The Perlin mean and variance agree. We do not reproduce the RMD variance: ours loses about as much to shaping as "
-        "Perlin noise does. The paper does not say how its RMD trace was scaled. Our variance-time H is lower than the paper's "
-        "for Perlin noise, as in Table I.",
+        "The Perlin mean and variance agree. We do not reproduce the RMD variance: ours loses about as "
+        "much to shaping as Perlin noise does. The paper does not say how its RMD trace was scaled. Our "
+        "variance-time H is lower than the paper's for Perlin noise, as in Table I.",
     )
 
 
@@ -74,11 +75,13 @@ def figure_2(_share: float) -> Result:
     ]
     return Result(
         "Perlin noise: Figure 2",
-        "H against persistence, from theory. The paper's text reads H ≈ 0.7 for six octaves at p = 1.5, and later at p = 1.4.",
+        "H against persistence, from theory. The paper's text reads H ≈ 0.7 for six octaves at p = 1.5, "
+        "and later at p = 1.4.",
         ["octaves", "criterion", *(f"p = {p}" for p in persistences)],
         rows,
-        "H falls as the persistence rises, as the paper says. For n = 6, f = 2 and Whittle's criterion, 0.7 lies between the paper's two values "
-        "of p. By the variance-time slope, which the paper names, both give less than 0.7.",
+        "H falls as the persistence rises, as the paper says. For n = 6, f = 2 and Whittle's criterion, "
+        "0.7 lies between the paper's two values of p. By the variance-time slope, which the paper names, "
+        "both give less than 0.7.",
     )
 
 

@@ -47,4 +47,5 @@ def textbook_fits(
 
 def with_margin(values: ArrayLike, digits: int = 3) -> str:
     """The mean, and the half-width of its 95% interval."""
-    return f"{np.mean(values):.{digits}f} ± {Z_95 * np.std(values, ddof=1) / np.sqrt(np.size(values)):.{digits}f}"  # type: ignore[arg-type]
+    sample = np.asarray(values)
+    return f"{sample.mean():.{digits}f} ± {Z_95 * sample.std(ddof=1) / np.sqrt(sample.size):.{digits}f}"

@@ -29,11 +29,12 @@ def table_3_1(share: float) -> Result:
             rows[m, n].append(f"{error:.4f} ({published[column]:.4f})")
     return Result(
         "RMD: Table 3.1",
-        f"Relative ℓ₁ distance from RMD(50, 25) on the same normals, H = 0.8. Ours is the mean of {count} traces; the paper's is in brackets.",
+        f"Relative ℓ₁ distance from RMD(50, 25) on the same normals, H = 0.8. Ours is the mean of {count} "
+        "traces; the paper's is in brackets.",
         ["m, n", *(f"2^{power}" for power in powers)],
         list(rows.values()),
-        "They agree on long traces. On short ones ours are higher, by up to a fifth for large m and n. The paper appears "
-        "to report single traces, and the divisor varies from trace to trace.",
+        "They agree on long traces. On short ones ours are higher, by up to a fifth for large m and n. The "
+        "paper appears to report single traces, and the divisor varies from trace to trace.",
     )
 
 
@@ -60,7 +61,8 @@ def figures_2_4_to_2_6(_share: float) -> Result:
         "Entries of the 32 × 32 covariance matrices at H = 0.9. The explorer's heatmap draws them whole.",
         ["figure", *(f"[0, {column}]" for column in columns), "[15, 16]", "largest error"],
         [["paper's formula for RMD(0, 1)", *terrace, ""], *rows],
-        "The terrace is exactly the first form of the correlation in the paper's section 2.4. Its second form is off by one level.",
+        "The terrace is exactly the first form of the correlation in the paper's section 2.4. Its second "
+        "form is off by one level.",
     )
 
 
@@ -71,7 +73,8 @@ def figure_2_7(_share: float) -> Result:
         "The variance of each sample of RMD(1, 1) over that of fGn, at H = 0.75.",
         ["size", "lowest", "highest"],
         [[size, f"{diagonal.min():.6f}", f"{diagonal.max():.6f}"] for size, diagonal in diagonals.items()],
-        "As the paper says, RMD(1, 1) does not get the variances exactly right. Its text gives no numbers to compare.",
+        "As the paper says, RMD(1, 1) does not get the variances exactly right. Its text gives no numbers "
+        "to compare.",
     )
 
 
@@ -87,10 +90,12 @@ def figure_3_3(share: float) -> Result:
     pairs = ((0, 1), (1, 1), (1, 2), (2, 1), (2, 2), (4, 3), (10, 6), (20, 10))
     return Result(
         "RMD: Figure 3.3",
-        f"The mean estimate of H over {replicates(100, share)} traces. {_WAVELET} Its text names only some of its 16 pairs.",
+        f"The mean estimate of H over {replicates(100, share)} traces. {_WAVELET} Its text names only some "
+        "of its 16 pairs.",
         ["m, n", *(f"H = {hurst}" for hurst in _HURSTS)],
         [_wavelet_row(f"{m}, {n}", RMD, share, m=m, n=n) for m, n in pairs],
-        "As the paper says, classic RMD reads low, small m and n less so, and (1, 2) is about as good as far larger pairs.",
+        "As the paper says, classic RMD reads low, small m and n less so, and (1, 2) is about as good as "
+        "far larger pairs.",
     )
 
 
@@ -100,7 +105,8 @@ def figure_3_4(share: float) -> Result:
         "The FFT method beside RMD(1, 2), measured as for Figure 3.3.",
         ["generator", *(f"H = {hurst}" for hurst in _HURSTS)],
         [_wavelet_row("Paxson", Paxson, share), _wavelet_row("RMD(1, 2)", RMD, share, m=1, n=2)],
-        "They are comparable, as the paper says. Both read a little high, since the textbook estimator does on these octaves.",
+        "They are comparable, as the paper says. Both read a little high, since the textbook estimator "
+        "does on these octaves.",
     )
 
 
@@ -111,15 +117,15 @@ def figure_3_5(_share: float) -> Result:
     sample = 1 + np.diff(np.log2(fit.points.y)) / 2
     return Result(
         "RMD: Figure 3.5",
-        "H from the local slope of the variance-time plot, for 30 ON/OFF sources with target H = 0.5. The paper gives no period "
-        "lengths; ours are at least 4 samples. One trace of 2^20 samples.",
+        "H from the local slope of the variance-time plot, for 30 ON/OFF sources with target H = 0.5. The "
+        "paper gives no period lengths; ours are at least 4 samples. One trace of 2^20 samples.",
         ["", *(f"{2**octave} to {2 ** (octave + 1)}" for octave in octaves)],
         [
             [label, *(f"{value:.3f}" for value in slopes[octaves])]
             for label, slopes in (("theory", theory), ("sample", sample))
         ],
-        "The slope nears the target only at coarse scales, as the paper says. At H = 0.5 the periods' variance just diverges, so "
-        "the approach is logarithmic.",
+        "The slope nears the target only at coarse scales, as the paper says. At H = 0.5 the periods' "
+        "variance just diverges, so the approach is logarithmic.",
     )
 
 

@@ -22,8 +22,9 @@ def table_1(share: float) -> Result:
         f"The percentage of {count} traces of 2^15 samples that pass the Anderson-Darling test at 5%.",
         _HEADER,
         [["paper", 97, 97, 95, 58, 32], ["ours", *(f"{100 * each:.0f}" for each in passed)]],
-        "The pattern agrees; a share of 100 traces is uncertain by up to 10 points. The paper takes the failures for weaker "
-        "normality. But every SRA sample is exactly Gaussian: it is the test's assumption of independence that fails.",
+        "The pattern agrees; a share of 100 traces is uncertain by up to 10 points. The paper takes the "
+        "failures for weaker normality. But every SRA sample is exactly Gaussian: it is the test's "
+        "assumption of independence that fails.",
     )
 
 
@@ -45,11 +46,12 @@ def tables_2_to_4(share: float) -> Result:
         rows.append([f"ours, scales {scales}", *(f"{error:+.2f}" for error in errors)])
     return Result(
         "SRA: Tables 2 to 4",
-        "The relative error of the mean estimate, in per cent. Textbook estimators, each on its default range.",
+        "The relative error of the mean estimate, in per cent. Textbook estimators, each on its default "
+        "range.",
         _HEADER,
         rows,
-        "These do not match figure for figure. The paper gives no fit ranges, and SRA is not self-similar, so the slopes depend "
-        "on them. We kept our defaults and did not search for ranges that fit.",
+        "These do not match figure for figure. The paper gives no fit ranges, and SRA is not self-similar, "
+        "so the slopes depend on them. We kept our defaults and did not search for ranges that fit.",
     )
 
 
@@ -63,7 +65,8 @@ def table_5(share: float) -> Result:
             ["paper", "0.500", "0.538", "0.656", "0.825", "0.869"],
             ["ours", *(f"{np.mean([fit.hurst for fit in each]):.3f}" for each in fits)],
         ],
-        "They agree. We follow the paper's four steps; the program in its appendix scales the trace differently, which does not change H.",
+        "They agree. We follow the paper's four steps; the program in its appendix scales the trace "
+        "differently, which does not change H.",
     )
 
 
