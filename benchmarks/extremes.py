@@ -96,7 +96,11 @@ def main():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         results, peak = pool.submit(walk).result()
     refused = [seconds for seconds, problem, _ in results if problem]
-    faults = [link for _, problem, link in results if "unexpected" in problem or "out of memory" in problem]
+    faults = [
+        link
+        for _, problem, link in results
+        if problem and (not problem.endswith(".") or "unexpected" in problem or "out of memory" in problem)
+    ]
     slowest = max(results, key=lambda each: each[0])
     rows = [
         ["settings tried", len(results)],
@@ -106,4 +110,3 @@ def main():
         ["peak memory", f"{peak:,.0f} MB"],
     ]
     table([f"extremes, under a cap of {CAP // 2**30} GiB", ""], rows)
-    return results

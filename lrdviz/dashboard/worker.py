@@ -33,6 +33,15 @@ class Courier:
         document = pn.state.curdoc
         self.document = document if document and document.session_context else None
         self.closed = False
+        # A change made while the browser is still loading the page never reaches it, so calls wait.
+        self._waiting: list[Callable[[], None]] | None = []
+        if self.document:
+            self.document.on_event("document_ready", lambda _: self._on_loop(self._release))
+
+    def _release(self) -> None:
+        waiting, self._waiting = self._waiting or [], None
+        for call in waiting:
+            self._add_callback(call)
 
     def route(self) -> Callable[[Callable[[], None]], Any] | None:
         """None in a plain script, where there is no loop to come back to."""
@@ -43,14 +52,19 @@ class Courier:
         except RuntimeError:
             return None
 
-    def _on_next_tick(self, call: Callable[[], None]) -> None:
+    def _on_loop(self, call: Callable[[], None]) -> None:
         if self.document and self.document.session_context and not self.closed:
-            # Through the loop: a callback added from a thread is lost if a hold is just ending.
-            server: Any = self.document.session_context.server_context
-            server.application_context.io_loop.add_callback(self._add_callback, call)
+            server = self.document.session_context.server_context
+            server.application_context.io_loop.add_callback(call)
+
+    def _on_next_tick(self, call: Callable[[], None]) -> None:
+        # Through the loop: a callback added from a thread is lost if a hold is just ending.
+        self._on_loop(lambda: self._add_callback(call))
 
     def _add_callback(self, call: Callable[[], None]) -> None:
-        if self.document and not self.closed:
+        if self._waiting is not None:
+            self._waiting.append(call)
+        elif self.document and not self.closed:
             self.document.add_next_tick_callback(call)
 
 

@@ -95,6 +95,11 @@ class Generator(param.Parameterized):
 
     def check(self) -> None:
         """Raise ValueError if the parameters, each valid alone, cannot work together."""
+        if self.variance < (1e-13 * self.mean) ** 2:
+            raise ValueError(
+                f"A variance of {self.variance:g} is lost in the rounding of a mean of {self.mean:g}. "
+                "Raise the variance, or bring the mean closer to 0."
+            )
 
     def cost(self, size: int) -> float:
         """Roughly how much work a trace is, counted in samples of circulant embedding."""

@@ -146,6 +146,7 @@ class Circulant(Generator):
         return [name for name in self.parameter_names() if name in used or name not in optional]
 
     def check(self) -> None:
+        super().check()
         if self.marginal != "gaussian" or self.covariance != "fgn":
             self._marginal().prewarp(self._target(2))
 

@@ -74,6 +74,7 @@ class Micropulses(Generator):
         return arrival_rate(self.hurst, self.epsilon, self.narrowest)
 
     def check(self) -> None:
+        super().check()
         alive = mean_alive(self.hurst, self.epsilon, self.narrowest)
         if self.pulse_rate > MAX_RATE or alive > MAX_ALIVE:
             raise ValueError(

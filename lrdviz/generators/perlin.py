@@ -55,7 +55,7 @@ class Perlin(Generator):
         default=None,
         bounds=(0.5, 0.99),
         step=0.01,
-        label="H to match octaves to",
+        label="Matched-octave H",
         doc="Fit each octave's strength to the variance-time curve of fGn, in place of one persistence.",
     )
 
@@ -123,6 +123,7 @@ class Perlin(Generator):
         return [name for name in self.parameter_names() if name not in unused]
 
     def check(self) -> None:
+        super().check()
         if self.reach > MAX_REACH:
             raise ValueError(
                 f"{self.octaves} octaves of factor {self.factor} reach {self.reach:.2g} samples, and the "

@@ -51,6 +51,7 @@ class RMD(Generator):
 
     def stream(self, rng: Seed = None) -> Stream:
         """An endless trace in constant memory (section 2.3)."""
+        self.check()
         return Stream(
             LeftmostSource(Bisection(self.hurst, self.m, self.n), as_rng(rng)), self.mean, self.variance
         )
@@ -135,9 +136,8 @@ def _averaged_theory(hurst: float, m: int, n: int, size: int) -> tuple[Array, Ar
     for level in reversed(range(fine_levels)):
         # Past the last lag, carry on as fGn does.
         tail = fgn.covariance_at(hurst, np.arange(covariance.size - 1, covariance.size + reach // 2))
-        padded = np.concatenate(
-            [covariance[reach // 2 : 0 : -1], covariance, tail[1:] - tail[0] + covariance[-1]]
-        )
+        extended = np.concatenate([covariance, tail[1:] - tail[0] + covariance[-1]])
+        padded = np.concatenate([extended[reach // 2 : 0 : -1], extended])
         covariance = np.empty(2 * covariance.size)
         covariance[::2] = np.convolve(padded, from_parent[::2], "valid")
         covariance[1::2] = np.convolve(padded, from_parent[1::2], "valid")[1:]

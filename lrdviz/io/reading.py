@@ -157,7 +157,10 @@ def read_trace(
             )
         usable = np.isfinite(time.values) & np.isfinite(data.values)
         if not usable.all():
-            problem = f"Found {counted(int((~usable).sum()), 'row')} with a missing time or size, the first on line {table.lines[~usable][0]:,}"
+            problem = (
+                f"Found {counted(int((~usable).sum()), 'row')} with a missing time or size, the first on "
+                f"line {table.lines[~usable][0]:,}"
+            )
             if missing == "error" or not usable.any():
                 raise ValueError(f"{problem}. Mend them, or choose to leave them out.")
             notes.append(f"{problem}, and left them out.")

@@ -37,7 +37,9 @@ def curve_layers(
     return {"range": band(span, ylim, log), **layers}, ylim
 
 
-def fit_layer(fit: Estimate | None) -> Layer:
+def fit_layer(fit: Estimate | None, lift: float = 0) -> Layer:
     if fit is None:
         return line([], [], STYLES["fit"], "fit")
-    return line(fit.points.x[fit.points.used], fit.points.fitted[fit.points.used], STYLES["fit"], "fit")
+    return line(
+        fit.points.x[fit.points.used], fit.points.fitted[fit.points.used] + lift, STYLES["fit"], "fit"
+    )

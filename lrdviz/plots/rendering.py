@@ -93,6 +93,9 @@ def _finish(chart: Chart, figure: models.Plot) -> None:
         figure.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
     figure.toolbar.update(logo=None, autohide=not chart.extent, tools=[*figure.toolbar.tools, *tools])
     figure.toolbar_inner = True
+    # Only its buttons take the pointer, or the strip that it lies on would hide hovering and drags.
+    figure.stylesheets = [".bk-ToolbarPanel { pointer-events: none; }"]
+    figure.toolbar.stylesheets = [":host { pointer-events: none; } :host > * { pointer-events: auto; }"]
     figure.toolbar.styles = {"background": "none", "--icon-color": "#888", "--divider-color": "#8884"}
     for axis in (*figure.xaxis, *figure.yaxis):
         axis.axis_label_text_font_style = "normal"

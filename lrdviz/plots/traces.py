@@ -70,9 +70,8 @@ def chart(traces: Sequence[Drawn], window: Limits | None = None, selection: Limi
 
 
 def _density(values: Array, limits: Limits) -> tuple[Array, Array]:
-    sample = values[
-        :: 1 + values.size // 2**16 | 1
-    ]  # an odd stride, so as not to lock onto knots or midpoints
+    # An odd stride, so as not to lock onto knots or midpoints
+    sample = values[:: (values.size >> 16) | 1]
     bar = np.minimum(((sample - limits[0]) * (_BARS / (limits[1] - limits[0]))).astype(np.intp), _BARS - 1)
     counts = np.bincount(bar[(sample >= limits[0]) & (sample <= limits[1])], minlength=_BARS)
     return np.linspace(*limits, _BARS + 1), 100 * counts / sample.size

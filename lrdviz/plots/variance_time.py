@@ -12,7 +12,8 @@ def chart(drawn: Sequence[Drawn], fit_range: Limits | None = None, fit: Estimate
         drawn, lambda curves: (curves.scales * 1.0, curves.variances), fit_range, dots=True
     )
     if fit_range:
-        layers["fit"] = fit_layer(fit)
+        # The fit is about the sample mean. Points about a known mean lie higher by the squared difference.
+        layers["fit"] = fit_layer(fit, drawn[0].curves.variances[0] - fit.points.y[0] if fit else 0)
     xlim = 0.75, 1.4 * max(int(each.curves.scales[-1]) for each in drawn)
     caption = "A straight line of slope 2H\u00a0−\u00a02: the flatter, the longer the memory."
     return Chart(

@@ -43,6 +43,8 @@ def lag_sums(spacing: int, size: int) -> Array:
         within = same * (1 - shift) + u_same * (2 * shift - 2) + 2 * uu_same
         return within + (2 - shift) * (u_near - u_same) - (uu_near - uu_same)
 
+    if spacing >= size:
+        return up_to(size - lags) / 3
     cycles, rest = np.divmod(size - lags, spacing)
     return (cycles * up_to(float(spacing)) + up_to(rest)) / 3
 

@@ -22,13 +22,14 @@ def server(browser, tmp_path_factory):
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
     with serving(panel_serve(port, "apps/explore.py", "--warm"), port, log):
         yield f"http://localhost:{port}/explore"
+        logged = log.read_text()
     # A tab that closes while a frame is on its way makes Tornado log a closed socket. That is no fault.
     faults = [
         line
-        for line in re.findall(r"^[\w.]+(?:Error|Exception)\b.*", log.read_text(), re.M)
+        for line in re.findall(r"^[\w.]+(?:Error|Exception)\b.*", logged, re.M)
         if "ClosedError" not in line
     ]
-    assert not faults, log.read_text()
+    assert not faults, logged
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import numpy as np
+from driver import PLOTS
 
 import lrdviz
 from lrdviz.dashboard.lessons import lessons
@@ -109,6 +110,16 @@ def test_every_page_fits_a_dark_tablet_and_labels_its_controls(open_tab, server)
         tab.page.get_by_role("button", name=title, exact=True, pressed=True).wait_for()
         tab.settle()
         assert all(plot["box"]["right"] <= 768 and plot["box"]["width"] > 100 for plot in tab.plots())
-        unlabelled = "(all) => all.filter((each) => each.tabIndex < 0 || !(each.ariaLabel || each.labels[0]?.textContent))"
+        unlabelled = (
+            "(all) => all.filter((each) => each.tabIndex < 0 || !(each.ariaLabel || "
+            "each.labels[0]?.textContent))"
+        )
         assert tab.page.locator("input, select").filter(visible=True).evaluate_all(unlabelled) == []
     assert not tab.page.locator(".error").count()
+
+
+def test_a_slow_link_is_drawn_whenever_its_work_ends(open_tab, server):
+    for size in (2**17, 2**18, 2**19):  # so that some end before the page has loaded, and some after
+        tab = open_tab(f"{server}?page=compare&size={size}&pin1=generator%3Dsra%26size%3D{size}")
+        tab.sees("SRA: H = 0.9")
+        tab.page.wait_for_function(f"({PLOTS})().length == 6")

@@ -199,3 +199,9 @@ def test_the_notebook_plots_hold_the_same_numbers():
         plot_estimate(lrdviz.estimate(model.sample(500, rng=1))),
     ]
     assert all(hv.render(plot, backend="bokeh") for plot in (*others, plot_study(lrdviz.study(replicates=2))))
+
+
+def test_the_fitted_line_runs_through_the_points_shown(visitor):
+    visitor.enter("Hurst parameter H", 0.97)
+    layers = visitor.frame["variance_time"].layers
+    assert layers["fit"].columns["y"] == pytest.approx(layers["curve 0"].columns["y"][2:9], rel=0.03)

@@ -21,6 +21,7 @@ from lrdviz import RMD, SRA, Circulant, Hosking, Micropulses, OnOff, Perlin
         (lambda: Circulant(hurst=1), "at most 0.99"),
         (lambda: Circulant(hurst=np.nan), "hurst"),
         (lambda: Circulant(mean=np.inf), "mean"),
+        (lambda: Perlin(mean=1e20), "lost in the rounding"),
         (lambda: Circulant(variance=0), "variance"),
         (lambda: Circulant(H=0.8), "no parameter 'H'"),
         (lambda: SRA().sample(0), "whole number"),

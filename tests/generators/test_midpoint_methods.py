@@ -82,16 +82,18 @@ def test_table_3_1():
         assert errors.mean() == pytest.approx(checked, abs=3.5 * errors.std() * np.sqrt(2 / 20) + 5e-5)
 
 
-@pytest.mark.parametrize(("m", "n"), [(0, 1), (1, 1), (1, 2), (4, 3), (20, 10)])
-@pytest.mark.parametrize(("hurst", "size"), [(0.1, 2048), (0.75, 1100), (0.95, 2048)])
-def test_long_curves_stay_within_the_stated_bound_of_the_matrix(hurst, size, m, n):
+@pytest.mark.parametrize(("m", "n"), [(0, 1), (1, 1), (1, 2), (4, 3), (20, 10), (50, 1), (50, 25)])
+@pytest.mark.parametrize(
+    ("hurst", "size", "bound"), [(0.01, 513, 0.02), (0.1, 2048, 1e-3), (0.75, 1100, 1e-3), (0.99, 1024, 1e-3)]
+)
+def test_long_curves_stay_within_the_stated_bound_of_the_matrix(hurst, size, bound, m, n):
     model = RMD(hurst=hurst, m=m, n=n)
     matrix = model.covariance_matrix(size)
     diagonals = np.array([np.diagonal(matrix, lag).mean() for lag in range(size // 4)])
-    assert np.abs(model.autocovariance(size)[: size // 4] - diagonals).max() < 1e-3
+    assert np.abs(model.autocovariance(size)[: size // 4] - diagonals).max() < bound
     for scale, variance in zip(*model.variance_time(size), strict=True):
         blocks = [matrix[at : at + scale, at : at + scale].mean() for at in range(0, size - scale + 1, scale)]
-        assert variance == pytest.approx(np.mean(blocks), rel=1e-3)
+        assert variance == pytest.approx(np.mean(blocks), rel=bound)
 
 
 @pytest.mark.parametrize(("m", "n"), [(0, 1), (1, 2), (4, 3), (50, 25)])

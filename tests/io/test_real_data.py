@@ -55,7 +55,7 @@ def test_the_ethernet_twin(real_data):
     assert [lrdviz.estimate(twin).hurst for twin in twins] == pytest.approx(
         [lrdviz.estimate(data).hurst] * 40, abs=0.02
     )
-    # Long memory moves each trace's own mean, which alone takes about one trace in ten past 0.03.
+    # Long memory moves each trace's own mean, which alone takes up to one trace in ten past 0.03.
     distances = [scipy.stats.ks_2samp(twin, data, method="asymp").statistic for twin in twins]
     assert np.mean(np.less(distances, 0.03)) > 0.9 - 3 * np.sqrt(0.09 / 40)
     assert scipy.stats.ks_2samp(twins.ravel(), data, method="asymp").statistic < 0.03 / np.sqrt(10)

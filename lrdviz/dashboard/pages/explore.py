@@ -99,7 +99,10 @@ class ExplorePage(Page):
                 "sample",
             )
         ]
-        caption = f"{scroll.stream.position:,} samples made; {scroll.stream.nbytes / 1000:,.0f} kB held. The other plots still show the fixed trace."
+        caption = (
+            f"{scroll.stream.position:,} samples made; {scroll.stream.nbytes / 1000:,.0f} kB held. The "
+            "other plots still show the fixed trace."
+        )
         return {
             "trace": replace(traces.chart(drawn), title="Live stream", caption=caption),
             "histogram": traces.histogram(drawn),

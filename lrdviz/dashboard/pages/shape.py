@@ -129,7 +129,10 @@ def _shaped(before: Subject, capacity: float) -> tuple[Subject, str]:
         ("H (Whittle)", *(f"{each.whittle.hurst:.3f}" for each in both)),
     ]
     limited = np.mean((after.values == 0) | (after.values == capacity))
-    remark = f"{limited:.1%} of the samples sit at a limit. No volume is lost: {shaper.carry:.4g} is still carried at the end."
+    remark = (
+        f"{limited:.1%} of the samples sit at a limit. No volume is lost: {shaper.carry:.4g} is still "
+        "carried at the end."
+    )
     return after, markup.heading("What shaping did") + markup.table(
         ["", "unshaped", "shaped"], rows
     ) + markup.paragraphs(remark)

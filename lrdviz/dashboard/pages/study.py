@@ -20,7 +20,10 @@ from lrdviz.studies.monte_carlo import study, summarise
 
 MOST_HURSTS = 12
 MAX_COST = 5e8  # in samples of circulant embedding: a few minutes
-_INVITATION = "Choose generators, values of H and estimators, then run the study. It shows how far each estimator reads from the target."
+_INVITATION = (
+    "Choose generators, values of H and estimators, then run the study. It shows how far each estimator "
+    "reads from the target."
+)
 
 
 class StudyPage(Page):

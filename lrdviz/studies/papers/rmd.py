@@ -15,7 +15,10 @@ _TABLE_3_1 = {
     (10, 6): (0.0014, 0.0015, 0.0014, 0.0013),
 }
 _HURSTS = (0.5, 0.6, 0.7, 0.8, 0.9)
-_WAVELET = "The paper gives neither its length nor its octaves; ours are 2^14 samples and scales from 8 up, with the textbook wavelet estimator."
+_WAVELET = (
+    "The paper gives neither its length nor its octaves; ours are 2^14 samples and scales from 8 up, with "
+    "the textbook wavelet estimator."
+)
 
 
 def table_3_1(share: float) -> Result:

@@ -1,0 +1,66 @@
+"""Seeds keep their traces, and saved settings keep opening. Add to these records; never change them."""
+
+from urllib.parse import parse_qsl
+
+import pytest
+
+import lrdviz
+from lrdviz.dashboard.state import State
+from lrdviz.generators import GENERATORS
+
+# With the default parameters and seed 1: the size, the first value and the last
+TRACES = [
+    ("circulant", 65536, -0.639368872, 1.265239001),
+    ("rmd", 65536, 0.272205594, -0.006345931),
+    ("sra", 65536, 0.826577443, -0.876293159),
+    ("micropulses", 1000, 0.087044854, 1.432442807),
+    ("perlin", 65536, 1.044949463, 0.585886403),
+    ("paxson", 65536, -1.290720866, -1.484143133),
+    ("onoff", 65536, 0.000000000, -0.365148372),
+    ("hosking", 1000, 0.345584192, -0.482649381),
+    ("circulant", 1000, -0.091638208, 0.295052673),
+]
+# With seed 1: the 70,000th value
+STREAMS = [
+    ("rmd", -1.023020313),
+    ("micropulses", 0.132613223),
+    ("perlin", -1.234716677),
+]
+VERSION_1_FILE = """{
+  "format": "lrdviz-settings", "version": 1, "generator": "micropulses",
+  "parameters": {"hurst": 0.7, "epsilon": 0.5, "cutoff": null, "past": "-inf", "fill_cutoff": false,
+                 "mean": 2.0, "variance": 3.0},
+  "size": 5000, "seed": 7, "capacity": null,
+  "view": {"page": "compare", "explore.fit_range": [2, 64], "explore.window": null, "compare.path": true,
+           "study.methods": ["rs"], "pin1": "v=1&generator=sra&hurst=0.6&size=512&seed=2&capacity=none"}
+}"""
+VERSION_1_LINK = (
+    "v=1&generator=micropulses&hurst=0.7&epsilon=0.5&cutoff=none&past=-inf&fill_cutoff=false&mean=2"
+    "&variance=3&size=5000&seed=7&capacity=none&page=compare&explore.fit_range=2,64&explore.window=none"
+    "&compare.path=true&study.methods=rs&pin1=v%3D1%26generator%3Dsra%26hurst%3D0.6%26size%3D512%26seed%3D2"
+)
+
+
+@pytest.mark.parametrize(("name", "size", "first", "last"), TRACES)
+def test_a_seed_keeps_its_trace(name, size, first, last):
+    assert GENERATORS[name]().sample(size, rng=1)[[0, -1]] == pytest.approx([first, last], abs=1e-8)
+
+
+@pytest.mark.parametrize(("name", "value"), STREAMS)
+def test_a_seed_keeps_its_stream(name, value):
+    model = lrdviz.Micropulses(epsilon=1) if name == "micropulses" else GENERATORS[name]()
+    assert model.stream(rng=1).take(70_000)[-1] == pytest.approx(value, abs=1e-8)
+
+
+@pytest.mark.parametrize("form", ["file", "link"])
+def test_version_1_opens_whole(form):
+    state = State()
+    if form == "file":
+        assert state.load(lrdviz.Settings.from_json(VERSION_1_FILE)) == []
+    else:
+        assert state.load_query(dict(parse_qsl(VERSION_1_LINK))) == []
+    model = lrdviz.Micropulses(hurst=0.7, epsilon=0.5, fill_cutoff=False, mean=2, variance=3)
+    assert state.model.parameters() == model.parameters()
+    assert (state.source.size, state.source.seed, state.page) == (5000, 7, "compare")
+    assert state.options["explore"].fit_range == (2, 64) and state.options["compare"].path
+    assert state.options["study"].methods == ["rs"] and state.pins[0].label == "SRA: H = 0.6"
