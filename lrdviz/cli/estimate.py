@@ -8,6 +8,7 @@ import lrdviz
 from lrdviz.cli.output import print_list, print_table
 from lrdviz.estimators import METHODS, all_warnings
 from lrdviz.estimators.transforms import TRANSFORMS, transformed
+from lrdviz.studies.measurement import ESTIMATE_HEADER, estimate_rows, overview
 
 
 def _sentinels(text: str) -> list[float]:
@@ -74,16 +75,7 @@ def run(options: argparse.Namespace) -> None:
         }
         print(json.dumps(record, indent=2, allow_nan=False))
         return
-    print(f"{values.size:,} values, mean {values.mean():.6g}, standard deviation {values.std():.6g}\n")
-    rows = [
-        (
-            METHODS[fit.method],
-            f"{fit.hurst:.3f}",
-            "{:.3f} to {:.3f}".format(*fit.interval),
-            "{:,.0f} to {:,.0f}".format(*fit.fit_range),
-        )
-        for fit in fits
-    ]
-    print_table([("estimator", "H", "95% interval", "scales fitted"), *rows])
+    print(overview(values), end="\n\n")
+    print_table([ESTIMATE_HEADER, *estimate_rows(fits)])
     print_list("Warnings", all_warnings(fits))
     print_list("Notes", [*trace.notes, marginal.verdict])

@@ -94,6 +94,7 @@ class Explorer(pn.viewable.Viewer):
     def _build(self, key: str) -> None:
         kind = getattr(importlib.import_module(f"lrdviz.dashboard.pages.{key}"), f"{key.title()}Page")
         page = self.pages[key] = kind(self.state, self._courier)
+        page.on_shown = self._sharing.refresh  # so that the link travels with its frame, in one message
         self._statuses.insert(page.status)
         self._badges.insert(page.badge)
         self._page_controls.insert(page.sidebar)
@@ -117,7 +118,6 @@ class Explorer(pn.viewable.Viewer):
                 if isinstance(part, TextField):
                     part.revert()
             self._generator.refresh()
-            self._sharing.refresh()
             self.notify([])
 
     def close(self) -> None:

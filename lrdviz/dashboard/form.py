@@ -87,7 +87,7 @@ class Form(JSComponent):
 
     def __init__(self, *parts: Part, **params: Any) -> None:
         super().__init__(**{"sizing_mode": "stretch_width", "margin": (0, 6), **params})
-        self._gathering = False
+        self._gathering = self._unsent = False
         self.root = Part("group", *parts)
         self.root.parent = self
         self.changed()
@@ -100,9 +100,11 @@ class Form(JSComponent):
             yield
         finally:
             self._gathering = before
-            self.changed()
+            if self._unsent:
+                self.changed()
 
     def changed(self) -> None:
+        self._unsent = self._gathering
         if not self._gathering:
             self.tree = json.dumps(self.root.record(), ensure_ascii=False, separators=(",", ":"))
 

@@ -149,89 +149,86 @@ def _from_text(cells: pd.Series, column: Column, lines: np.ndarray, decimal: str
     return values[codes]
 
 
+def _decimal_marks(layout: Layout, decimal: str | None) -> tuple[str, list[int]]:
+    """The table's usual decimal mark, and the columns that pandas must leave as text."""
+    numeric = {at: layout.cells(at) for at, kind in enumerate(layout.kinds) if kind == "number"}
+    marks = {at: decimal or decimal_mark(cells) for at, cells in numeric.items()}
+    proven = Counter(filter(None, marks.values())).most_common(1)
+    has_commas = any("," in cell for cells in numeric.values() for cell in cells)
+    usual = proven[0][0] if proven else "," if has_commas and layout.separator == ";" else "."
+
+    def in_doubt(at: int) -> bool:
+        if at not in numeric:
+            return layout.kinds[at] != "empty"
+        marked = any(re.search("[.,]", cell) for cell in numeric[at])
+        unsure = usual == "," and marked and (marks[at] is None or layout.separator == ",")
+        return unsure or marks[at] not in (None, usual)
+
+    return usual, list(filter(in_doubt, range(len(layout.kinds))))
+
+
+def _refuse_stray_numbers(frame: pd.DataFrame, width: int, lines: np.ndarray) -> None:
+    """A remark beside a row does no harm, but a number there is part of a cell that was split."""
+    beyond = frame.iloc[:, width:]
+    for row, cells in beyond[beyond.notna().any(axis=1)].head(1000).iterrows():
+        if any(kind_of(str(cell)) == "number" for cell in cells):
+            raise _too_long(int(lines[row]), width)
+
+
+def _empty_rows(frame: pd.DataFrame, body: bytes, layout: Layout) -> np.ndarray:
+    """pandas reads "NaN" as empty too, but that is a missing value, so the lines themselves decide."""
+    empty = np.ones(len(frame), dtype=bool)
+    for at in range(len(layout.kinds)):
+        empty &= frame[at].isna().to_numpy()
+        if not empty.any():
+            return empty
+    raw = body.split(b"\n")
+    filler = b" \t" + layout.separator.encode() + (b'"' if len(layout.kinds) > 1 else b"")
+    if len(raw) == len(frame):
+        empty[empty] = [not raw[row].strip(filler) for row in np.flatnonzero(empty)]
+    return empty
+
+
 def read_delimited(data: bytes, notes: list[str], decimal: str | None, separator: str | None = None) -> Table:
     """`data` is UTF-8 with plain line ends."""
     data = _one_row_as_a_column(data)
     head = _head(data)
     layout = find_layout(head, decimal, separator)
     first = first_data_line(head, layout)
+    layout.widen_to_header(head[:first])
     labels = column_names(head[:first], layout, notes)
     body = _body(data, head, first, layout, notes)
+    usual, as_text = _decimal_marks(layout, decimal)
+    frame = _read_frame(body, layout, first, usual, as_text)
+    table = Table([], first + 1 + np.arange(len(frame)))
+    _refuse_stray_numbers(frame, len(layout.kinds), table.lines)
 
-    samples = [[row[at] for row in layout.sample if at < len(row)] for at in range(len(layout.kinds))]
-    marks = [
-        decimal or decimal_mark(cells) if kind == "number" else None
-        for kind, cells in zip(layout.kinds, samples, strict=True)
-    ]
-    proven = Counter(mark for mark in marks if mark)
-    has_commas = any(
-        "," in cell
-        for kind, cells in zip(layout.kinds, samples, strict=True)
-        if kind == "number"
-        for cell in cells
-    )
-    usual = proven.most_common(1)[0][0] if proven else "," if has_commas and layout.separator == ";" else "."
-    # pandas may read a column itself only if the sample leaves no doubt about its marks.
-    doubtful = [
-        at
-        for at, cells in enumerate(samples)
-        if layout.kinds[at] in ("time", "text")
-        or (marks[at] or usual) != usual
-        or (
-            usual == ","
-            and (marks[at] is None or layout.separator == ",")
-            and any(re.search("[.,]", cell) for cell in cells)
-        )
-    ]
-    frame = _read_frame(body, layout, first, usual, doubtful)
-    lines = first + 1 + np.arange(len(frame))
-
-    beyond = frame.iloc[:, len(layout.kinds) :].notna().any(axis=1).to_numpy()
-    named_beyond = any(len(split(line, layout.separator)) > len(layout.kinds) for line in head[:first][-1:])
-    if beyond.any() and not named_beyond:
-        extra = frame.iloc[beyond, len(layout.kinds) :].stack().dropna()
-        numeric = extra[
-            [kind_of(str(cell)) == "number" for cell in extra.iloc[:1000]]
-            + [False] * max(len(extra) - 1000, 0)
-        ]
-        if len(numeric):
-            raise _too_long(int(lines[numeric.index[0][0]]), len(layout.kinds))
-
-    table, names = Table([], lines), distinct_names([each[0] for each in labels])
-    for at, (name, kind) in enumerate(zip(names, layout.kinds, strict=True)):
-        cells, column = (
-            frame[at],
-            Column(name, np.empty(0), kind == "time", tuple(filter(None, labels[at])), at + 1),
-        )
+    for at, name in enumerate(distinct_names([each[0] for each in labels])):
+        kind = layout.kinds[at]
+        column = Column(name, np.empty(0), kind == "time", tuple(filter(None, labels[at])), at + 1)
         if kind == "text":
             table.text_columns.append(name)
             continue
         if kind == "time":
-            example = next(tidy(cell) for cell in samples[at] if kind_of(cell) == "time")
-            column.values = parse_times(cells, example)
-            previous = table.columns[-1] if table.columns else None
-            if previous and previous.is_date and CLOCK.fullmatch(example):  # a date, then its time of day
-                previous.values = previous.values + column.values
+            example = next(tidy(cell) for cell in layout.cells(at) if kind_of(cell) == "time")
+            column.values = parse_times(frame[at], example)
+            if table.columns and table.columns[-1].is_date and CLOCK.fullmatch(example):
+                table.columns[-1].values = (
+                    table.columns[-1].values + column.values
+                )  # a date, then its time of day
                 continue
-        elif cells.dtype.kind in "iuf":
-            column.values = cells.to_numpy(np.float64)
-            if usual == "," and marks[at] == ",":
+        elif frame[at].dtype.kind in "iuf":
+            column.values = frame[at].to_numpy(np.float64)
+            if usual == "," and any("," in cell for cell in layout.cells(at)):
                 column.notes.append("The decimal mark is a comma.")
         else:
-            column.values = _from_text(cells, column, lines, decimal, usual)
+            column.values = _from_text(frame[at], column, table.lines, decimal, usual)
         table.columns.append(column)
 
-    empty = np.ones(len(frame), dtype=bool)
-    for at in range(len(layout.kinds)):
-        empty[empty] = frame[at][empty].isna().to_numpy() if at else frame[at].isna().to_numpy()
-    if empty.any():  # pandas reads "NaN" as empty too, and that is a missing value, not an empty row
-        raw = body.split(b"\n")
-        filler = b" \t" + layout.separator.encode() + (b'"' if len(layout.kinds) > 1 else b"")
-        if len(raw) == len(frame):
-            empty[empty] = [not raw[row].strip(filler) for row in np.flatnonzero(empty)]
-        if empty.any():
-            notes.append(
-                f"Skipped {counted(int(empty.sum()), 'empty row')}, the first on line {lines[empty][0]:,}."
-            )
-            table.keep_rows(~empty)
+    empty = _empty_rows(frame, body, layout)
+    if empty.any():
+        notes.append(
+            f"Skipped {counted(int(empty.sum()), 'empty row')}, the first on line {table.lines[empty][0]:,}."
+        )
+        table.keep_rows(~empty)
     return table

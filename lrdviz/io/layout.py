@@ -58,6 +58,14 @@ class Layout:
             kinds.append(present[0] if present else "empty")
         return cls(separator, kinds, rows)
 
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample if column < len(row)]
+
+    def widen_to_header(self, preamble: list[str]) -> None:
+        """A named column may be empty in the first rows and filled further down."""
+        if preamble and self.separator != SPACES and not COMMENT.match(preamble[-1]):
+            self.kinds += ["empty"] * (len(split(preamble[-1], self.separator)) - len(self.kinds))
+
     def typed_share(self) -> float:
         """Of all cells, those that are numbers or times in rows of the usual width."""
         whole = [row for row in self.sample if len(row) == len(self.kinds)]
@@ -79,7 +87,7 @@ class Layout:
         key = next((pair for pair in typed if pair[0] == "time"), typed[0] if typed else None)
         if key is None or key[1] not in (key[0], "missing", "empty"):
             return False
-        if len(cells) == 1 and len(self.kinds) > 1 and key[0] != "time":
+        if len(cells) == 1 and len(self.kinds) - self.kinds.count("empty") > 1 and key[0] != "time":
             return False  # a year or a count above the table
         return any(usual == found for usual, found in typed) or all(found == "missing" for _, found in typed)
 

@@ -49,9 +49,11 @@ class Subject:
 
     @classmethod
     def generated(cls, theory: Theory, seed: Seed) -> "Subject":
-        began = time.perf_counter()
+        wall, own = time.perf_counter(), time.thread_time()
         values = theory.model.sample(theory.size, seed)
-        return cls(values, theory, time.perf_counter() - began)
+        wall, own = time.perf_counter() - wall, time.thread_time() - own
+        # The thread's own time leaves out waiting for other visitors, but on Windows it is too coarse.
+        return cls(values, theory, min(wall, own or wall))
 
     def stretch(self, selection: tuple[int, int] | None) -> "Subject":
         if selection is None:

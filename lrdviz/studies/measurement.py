@@ -1,10 +1,12 @@
-"""Everything that the Measure page reports about one series."""
+"""Everything that the Measure page and the estimate command report about one series."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
+from lrdviz.arrays import Array
 from lrdviz.cache import lazy
 from lrdviz.estimators import METHODS, Estimate, FitRange, estimator_named, with_warnings
 from lrdviz.estimators.diagnostics import Diagnosis
@@ -15,6 +17,23 @@ from lrdviz.studies.analysis import Subject
 from lrdviz.studies.twin import twin_of
 
 _LONGEST_DRAWN_TWIN = 2**20
+ESTIMATE_HEADER = ("estimator", "H", "95% interval", "scales fitted")
+
+
+def overview(values: Array) -> str:
+    return f"{values.size:,} values, mean {values.mean():.5g}, standard deviation {values.std():.5g}"
+
+
+def estimate_rows(fits: Iterable[Estimate]) -> list[tuple[str, ...]]:
+    return [
+        (
+            METHODS[fit.method],
+            f"{fit.hurst:.3f}",
+            "{:.3f} to {:.3f}".format(*fit.interval),
+            "{:,.0f} to {:,.0f}".format(*fit.fit_range),
+        )
+        for fit in fits
+    ]
 
 
 class Measurement:

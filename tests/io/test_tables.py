@@ -155,6 +155,18 @@ def test_several_columns_must_be_chosen_from():
         read(text, column="up")
 
 
+def test_a_column_that_starts_late_is_not_lost():
+    text = lines(
+        [
+            "n,early,late",
+            *(f"{row},{row % 7}.5,{f'{row % 5}.25' if row >= 400 else ''}" for row in range(500)),
+        ]
+    )
+    with pytest.raises(ColumnChoice, match="'early', 'late'"):
+        read(text)
+    assert read(text, column="late").values.tolist() == [row % 5 + 0.25 for row in range(400, 500)]
+
+
 def test_a_cumulative_column_is_data():
     path = np.abs(VALUES).cumsum()
     for text in (lines(path), lines(f"{row},{value}" for row, value in enumerate(path))):

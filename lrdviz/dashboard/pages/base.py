@@ -10,10 +10,11 @@ from typing import Any, ClassVar
 import panel as pn
 
 from lrdviz.dashboard import controls, markup
-from lrdviz.dashboard.bridge import LiveChart, template_for
+from lrdviz.dashboard.bridge import LiveChart
 from lrdviz.dashboard.form import Part, group, words
 from lrdviz.dashboard.layout import column
 from lrdviz.dashboard.state import PAGES, State
+from lrdviz.dashboard.templates import template_for
 from lrdviz.dashboard.worker import Courier, Job, Latest, Stages, explanation
 from lrdviz.io.settings import Settings
 from lrdviz.plots.chart import Chart, Limits
@@ -43,6 +44,7 @@ class Page:
         self.charts: dict[str, LiveChart] = {}
         self.texts: dict[str, Part] = {}
         self.status, self.badge = words(role="alert"), words(look="corner", role="status")
+        self.on_shown: Callable[[], None] = lambda: None
         self.frame: Frame = {}
         self.problem: str | None = None
         self.worker = Latest(courier, self._job, self._show, self._working)
@@ -158,6 +160,7 @@ class Page:
                 self.after_error(error)
             else:
                 self.paint(done.result())
+            self.on_shown()
         pn.io.push_notebook(self.body)
 
     def paint(self, frame: Frame) -> None:

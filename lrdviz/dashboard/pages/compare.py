@@ -109,9 +109,10 @@ def _subject(pin: Pin) -> Subject:
     if pin.settings is None:
         return Subject(np.asarray(pin.values))
     theory = Theory(pin.settings.model, pin.settings.size)
-    first = Subject.generated(theory, pin.settings.seed)
-    # A first trace also pays for one-off set-up, so time a second unless that is slow.
-    return first if theory.model.cost(theory.size) > 2**21 else Subject.generated(theory, pin.settings.seed)
+    # A first trace also pays for one-off set-up, so time the quickest of three unless they are slow.
+    tries = 1 if theory.model.cost(theory.size) > 2**19 else 3
+    made = (Subject.generated(theory, pin.settings.seed) for _ in range(tries))
+    return min(made, key=lambda subject: subject.seconds or 0)
 
 
 def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:

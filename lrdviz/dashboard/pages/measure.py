@@ -1,10 +1,9 @@
 """Measure a file or a practice trace with all seven estimators."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from lrdviz.dashboard import markup
+from lrdviz.dashboard import markup, measure_report
 from lrdviz.dashboard.controls import Choice, control
 from lrdviz.dashboard.form import Form, Part, button, group, section
 from lrdviz.dashboard.layout import row
@@ -14,7 +13,7 @@ from lrdviz.dashboard.pages.base import Frame, Page, clipped
 from lrdviz.dashboard.state import Pin
 from lrdviz.dashboard.transfers import DropZone, TraceDownload
 from lrdviz.dashboard.worker import HEAVY, Job
-from lrdviz.estimators import METHODS, all_warnings
+from lrdviz.estimators import all_warnings
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.estimators.transforms import transformed
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
@@ -24,7 +23,7 @@ from lrdviz.io.settings import Settings
 from lrdviz.io.text import quoted
 from lrdviz.plots import estimates
 from lrdviz.studies.analysis import Subject
-from lrdviz.studies.measurement import Measurement, Twin
+from lrdviz.studies.measurement import Measurement, Twin, overview
 from lrdviz.studies.practice import PRACTICE
 
 _PROMPT = f"Drop or choose a file: CSV, text, xlsx, npy or pcap, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
@@ -143,7 +142,6 @@ class MeasurePage(Page):
         subject: Subject = stage(
             "subject", (trace, view.transform), lambda: Subject(transformed(trace.values, view.transform))
         )
-        subject.series  # noqa: B018 (refuses a short or constant trace before any plot is made)
         selection = clipped(view.selection, subject.values.size, SHORTEST)
         stretch: Subject = stage("stretch", (subject, selection), lambda: subject.stretch(selection))
         measurement: Measurement = stage("measurement", stretch, lambda: Measurement(stretch.series))
@@ -153,43 +151,20 @@ class MeasurePage(Page):
 
         name = quoted(upload.name, 80) if upload else PRACTICE[view.trace].title
         origin = name if upload else f"Synthetic practice trace: {PRACTICE[view.trace].truth}"
-        values, warnings = stretch.values, all_warnings(fits.values()) + refusals
-        findings = markup.paragraphs(*warnings, kind="warning") or markup.paragraphs(
-            "No warnings: fGn fits, and the estimators agree."
-        )
-        if twin:
-            findings = (
-                markup.paragraphs(twin.summary) + markup.paragraphs(*twin.cautions, kind="warning") + findings
-            )
-        if trace.notes:
-            findings += markup.heading("How the file was read") + markup.bullets(trace.notes)
-        rows = [
-            (
-                METHODS[method],
-                f"{fit.hurst:.3f}",
-                "{:.3f} to {:.3f}".format(*fit.interval),
-                "{:,.0f} to {:,.0f}".format(*fit.fit_range),
-            )
-            for method, fit in fits.items()
-        ]
         frame: Frame = {
             **self.linked.frame(subject, view, twin.subject if twin else None),
-            "about": markup.paragraphs(
-                f"{origin}. {values.size:,} values, mean {values.mean():.4g}, standard deviation "
-                f"{values.std():.4g}."
-            ),
+            "about": markup.paragraphs(f"{origin}. {overview(stretch.values)}."),
             "intervals": estimates.interval_chart(fits),
             "qq": estimates.qq_chart(measurement.normality),
-            "findings": findings,
-            "details": markup.table(["estimator", "H", "95% interval", "scales fitted"], rows)
-            + markup.paragraphs(_wavelet_line(fits), measurement.normality.verdict),
+            "findings": measure_report.findings(all_warnings(fits.values()) + refusals, trace.notes, twin),
+            "details": measure_report.details(fits, measurement.normality),
             "trace file": trace,
             "estimates": fits,
             "twin": twin,
-            "pin": stage("pin", stretch, lambda: Pin(name, values=values)),
-            "code": _code(upload, reading, view, selection),
+            "pin": stage("pin", stretch, lambda: Pin(name, values=stretch.values)),
+            "code": measure_report.python(upload.name if upload else None, reading, view, selection),
         }
-        with suppress(KeyError):
+        if view.method in fits:
             frame["fit"] = estimates.fit_chart(fits[view.method])
         return frame
 
@@ -202,44 +177,3 @@ class MeasurePage(Page):
         self.twin_parts.set(visible=frame["twin"] is not None)
         self.twin_button.set(label="Hide the twin" if frame["twin"] else "Make a synthetic twin")
         self.download.code.set(text=frame["code"])
-
-
-def _wavelet_line(fits: dict[str, Any]) -> str:
-    if "wavelet" not in fits:
-        return ""
-    details = fits["wavelet"].details
-    quality = (
-        ""
-        if details["goodness_of_fit"] is None
-        else f"; goodness of fit p = {details['goodness_of_fit']:.2f}"
-    )
-    low, high = details["variance_interval"]
-    return f"The wavelet fit gives the variance {details['variance']:.4g} ({low:.4g} to {high:.4g}){quality}."
-
-
-def _code(
-    upload: Upload | None, reading: dict[str, Any], view: Any, selection: tuple[int, int] | None
-) -> str:
-    if upload:
-        given = "".join(
-            f", {key}={value!r}" for key, value in reading.items() if value != Reading.param[key].default
-        )
-        lines = ["import lrdviz", "", f"x = lrdviz.read_trace({upload.name!r}{given}).values"]
-    else:
-        lines = [
-            "import lrdviz",
-            "from lrdviz.studies.practice import PRACTICE",
-            "",
-            f"x = PRACTICE[{view.trace!r}].make()",
-        ]
-    if view.transform != "none":
-        lines.insert(0, "import numpy as np")
-        lines.append("x = np.diff(x)" if view.transform == "differences" else "x = np.diff(np.log(x))")
-    if selection:
-        lines.append(f"x = x[{selection[0]}:{selection[1]}]")
-    lines.append(
-        f"twin = lrdviz.fit(x).sample({view.twin_size}, rng={Twin.SEED})"
-        if view.twin
-        else "fits = lrdviz.estimate_all(x)"
-    )
-    return "\n".join(lines) + "\n"
