@@ -55,7 +55,9 @@ def test_the_docs_examples_run_and_their_links_lead_somewhere(path, tmp_path, mo
     monkeypatch.chdir(tmp_path)
     for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(example, names)
-    assert [link for link in re.findall(r"\]\(([^)#]+)", text) if not (path.parent / link).exists()] == []
+    assert [
+        link for link in re.findall(r"\]\((?!https:)([^)#]+)", text) if not (path.parent / link).exists()
+    ] == []
 
 
 def test_the_papers_page_holds_what_the_command_prints(capsys):

@@ -7,10 +7,15 @@ from driver import Tab
 
 
 @pytest.fixture(scope="session")
-def browser():
+def chromium_found():
     if not find_chromium():
         reason = "no Chromium or Chrome on the PATH; install one, or set LRDVIZ_CHROMIUM to its path"
         pytest.fail(reason) if os.environ.get("LRDVIZ_REQUIRE_BROWSER") else pytest.skip(reason)
+
+
+# Not for the whole session: Playwright keeps an event loop running, which other tests must not find.
+@pytest.fixture(scope="module")
+def browser(chromium_found):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -18,7 +23,7 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
+def server(chromium_found, tmp_path_factory):
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
     with serving(panel_serve(port, "apps/explore.py", "--warm"), port, log):
         yield f"http://localhost:{port}/explore"
