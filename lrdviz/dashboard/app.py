@@ -94,7 +94,7 @@ class Explorer(pn.viewable.Viewer):
     def _build(self, key: str) -> None:
         kind = getattr(importlib.import_module(f"lrdviz.dashboard.pages.{key}"), f"{key.title()}Page")
         page = self.pages[key] = kind(self.state, self._courier)
-        page.on_shown = self._sharing.refresh  # so that the link travels with its frame, in one message
+        page.on_shown = self._follow_frame
         self._statuses.insert(page.status)
         self._badges.insert(page.badge)
         self._page_controls.insert(page.sidebar)
@@ -102,11 +102,18 @@ class Explorer(pn.viewable.Viewer):
         if page.aside is not None:
             self.sidebar.append(page.aside)
 
+    def _follow_frame(self) -> None:
+        """What merely describes the setting travels with its frame, in the same message."""
+        with self.controls.gathering():
+            self._generator.show_target()
+            self._sharing.refresh()
+
     def _refresh(self, at_once: bool = False) -> None:
         key = self.state.page
         with pn.io.hold(self._courier.document), self.controls.gathering():
             if key not in self.pages:
                 self._build(key)
+            self._generator.refresh()
             self.current.refresh(at_once)
             for name, tab in self._tabs.items():
                 tab.set(pressed=name == key)
@@ -117,7 +124,6 @@ class Explorer(pn.viewable.Viewer):
             for part in self.controls.root.walk():
                 if isinstance(part, TextField):
                     part.revert()
-            self._generator.refresh()
             self.notify([])
 
     def close(self) -> None:

@@ -1,6 +1,6 @@
 """From HoloViews to a live Bokeh figure: render once, then write only to its sources and ranges.
 
-Returning a new HoloViews object for each change is about ten times slower.
+Returning a new HoloViews object for each change is several times slower: see docs/performance.md.
 """
 
 from collections import deque

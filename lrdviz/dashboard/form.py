@@ -1,7 +1,7 @@
 """Controls and words as a light tree of parts, which one Panel component draws with native elements.
 
-Each Panel widget is several Bokeh models and its own React root. With twenty of them the first screen
-took several times as long, on the server and in the browser; see docs/performance.md.
+Each Panel widget is several Bokeh models and, in Material style, its own React root. A page of twenty
+is slow to open, on the server and in the browser.
 """
 
 import itertools

@@ -42,6 +42,8 @@ class ModelControls:
         active = self._model.active_parameters()
         for name, part in self._own.items():
             part.set(visible=name in active)
+
+    def show_target(self) -> None:
         if self._target["visible"]:
             try:
                 self._target.show(f"{self._model.target_hurst:.3f}".rstrip("0"))
@@ -86,3 +88,8 @@ class GeneratorPanel:
         for each, controls in self._models.items():
             controls.view.set(visible=each == name)
         self._note.set(html=how_it_works(self._state.model))
+
+    def show_target(self) -> None:
+        """For a generator that has no H of its own to set: the H that its parameters now give."""
+        if self._state.source.generator in self._models:
+            self._models[self._state.source.generator].show_target()

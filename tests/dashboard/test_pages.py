@@ -205,3 +205,12 @@ def test_the_fitted_line_runs_through_the_points_shown(visitor):
     visitor.enter("Hurst parameter H", 0.97)
     layers = visitor.frame["variance_time"].layers
     assert layers["fit"].columns["y"] == pytest.approx(layers["curve 0"].columns["y"][2:9], rel=0.03)
+
+
+def test_perlins_target_and_persistence_follow_each_other(visitor):
+    visitor.enter("Generator", "Perlin noise")
+    assert visitor.part("Target H")["value"] == "0.663"
+    visitor.enter("Target H", "0.7")
+    assert visitor.part("Persistence p")["value"] == pytest.approx([1.2925], abs=1e-4)
+    visitor.enter("Criterion for H", "Whittle")
+    assert visitor.part("Target H")["value"] == "0.758"
