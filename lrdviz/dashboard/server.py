@@ -10,6 +10,7 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.document.events import RootAddedEvent
 from bokeh.settings import settings as bokeh_settings
+from panel.io.resources import LOCAL_DIST
 from panel.util import edit_readonly
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
@@ -37,6 +38,10 @@ def page(start: Settings | None = None) -> pmui.Page:
     pn.extension()  # names no extras, so the browser is spared those that HoloViews merely imports
     if pn.state.curdoc:
         pn.state.curdoc.on_change(_keep_plot_styles)
+        # Panel sets this as it serves the HTML. With several processes, the session may be made by one
+        # that never did, and its stylesheets would come from a CDN.
+        local = f"{pn.state.rel_path}/{LOCAL_DIST}" if pn.state.rel_path else LOCAL_DIST
+        pn.state.curdoc.template_variables.setdefault("dist_url", local)
     explorer = Explorer(start)
     explorer.header.styles = {"color": "#fff", "min-width": "0"}
     result = pmui.Page(
