@@ -66,19 +66,12 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
         for key, value in given.items()
         if key in (*kind.parameter_names(), "peakedness")
     }
-    model = (
-        kind.aiming_at(given["hurst"], **values)
-        if "hurst" in given.keys() - values.keys()
-        else kind(**values)
-    )
-    if "hurst" in given and (
-        tuned := [
-            key
-            for key in values
-            if "hurst" not in kind.param and getattr(model, key, values[key]) != values[key]
-        ]
-    ):
-        raise ValueError(f"--hurst sets --{tuned[0].replace('_', '-')}. Give one or the other.")
+    if "hurst" in given and "hurst" not in kind.param:
+        model = kind.aiming_at(given["hurst"], **values)
+        if tuned := [key for key, value in values.items() if getattr(model, key, value) != value]:
+            raise ValueError(f"--hurst sets --{tuned[0].replace('_', '-')}. Give one or the other.")
+    else:
+        model = kind(**values)
     if unused := values.keys() - {*model.active_parameters(), "peakedness"}:
         raise ValueError(
             f"--{min(unused).replace('_', '-')} has no effect with the other options. See --help."

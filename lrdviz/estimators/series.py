@@ -25,7 +25,7 @@ class Series:
             raise ValueError("The series spans less than 1e-140 or more than 1e140. Change its unit.")
         self.values = self.raw - self.raw[0]  # exact for a large offset, which the mean would not be
         self.values -= self.values.mean()
-        self.variance = float(np.einsum("i,i", self.values, self.values)) / self.size
+        self.variance = mean_square(self.values)
         self.values *= 1 / np.sqrt(self.variance)
 
     @lazy
