@@ -12,7 +12,7 @@ from lrdviz.arrays import Array
 from lrdviz.dashboard import options
 from lrdviz.generators import Generator, generator_named
 from lrdviz.io.settings import Settings, model_from_query, set_leniently, to_text
-from lrdviz.io.text import quoted
+from lrdviz.messages import quoted
 
 PAGES = {
     "Explore": "explore",

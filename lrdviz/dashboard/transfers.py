@@ -12,8 +12,8 @@ from lrdviz.dashboard.form import Part, copy_box, group, side_by_side
 from lrdviz.dashboard.worker import Courier, Job, Latest, explanation
 from lrdviz.io.limits import MEGABYTE
 from lrdviz.io.settings import Settings
-from lrdviz.io.text import quoted
 from lrdviz.io.writing import FORMATS, chunks_of, write_chunks
+from lrdviz.messages import quoted
 
 
 class DropZone(Part):

@@ -1,1 +1,1 @@
-"""Files in and out: tables, packet traces and saved settings."""
+"""Files in and out."""

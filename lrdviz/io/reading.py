@@ -13,13 +13,16 @@ from typing import BinaryIO
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.io import cleaning, limits, pcap
-from lrdviz.io.binary_tables import read_npy, read_workbook
-from lrdviz.io.columns import Column, Table
-from lrdviz.io.delimited import read_delimited
-from lrdviz.io.packets import bin_packets, nanoseconds
-from lrdviz.io.roles import Roles, months_in_a_row
-from lrdviz.io.text import as_utf8, counted, quoted
+from lrdviz.io import limits
+from lrdviz.io.captures import pcap
+from lrdviz.io.captures.binning import bin_packets, nanoseconds
+from lrdviz.io.tables import cleaning
+from lrdviz.io.tables.binary import read_npy, read_workbook
+from lrdviz.io.tables.columns import Column, Table
+from lrdviz.io.tables.delimited import read_delimited
+from lrdviz.io.tables.encoding import as_utf8
+from lrdviz.io.tables.roles import Roles, months_in_a_row
+from lrdviz.messages import counted, quoted
 
 Source = str | os.PathLike[str] | bytes | BinaryIO
 

@@ -14,7 +14,7 @@ import param
 from lrdviz.arrays import Array, as_count
 from lrdviz.generators import Generator, generator_named
 from lrdviz.generators.parameters import Numbers
-from lrdviz.io.text import quoted
+from lrdviz.messages import quoted
 from lrdviz.traffic.shaping import shape
 
 FORMAT, VERSION = "lrdviz-settings", 1

@@ -5,7 +5,7 @@ import numpy as np
 from lrdviz.arrays import Array, Indices
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.io import limits
-from lrdviz.io.text import counted
+from lrdviz.messages import counted
 
 _FEW_PACKETS = 4 * SHORTEST
 

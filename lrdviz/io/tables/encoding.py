@@ -54,13 +54,3 @@ def as_utf8(data: bytes, notes: list[str]) -> bytes:
         data = re.sub(rb"\r+\n", b"\n", data) if b"\r\r\n" in data else data.replace(b"\r\n", b"\n")
         data = data.replace(b"\r", b"\n")
     return data
-
-
-def quoted(text: object, longest: int = 40) -> str:
-    """Users' text for a message: short, and with control characters made visible."""
-    text = str(text)
-    return repr(text if len(text) <= longest else text[: longest - 1] + "…")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.io.columns import Column, Table
-from lrdviz.io.text import quoted
+from lrdviz.io.tables.columns import Column, Table
+from lrdviz.messages import quoted
 
 _TIME = re.compile(
     r"^t$|^t[ _(\[]|^ts$|time|date|epoch|year|^yr$|^sec|zeit|datum|jahr|fecha|tiempo|temps|ann[ée]e|año",

@@ -6,9 +6,9 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.io import limits
-from lrdviz.io.columns import Column, Table
-from lrdviz.io.roles import is_regular
-from lrdviz.io.text import counted, quoted
+from lrdviz.io.tables.columns import Column, Table
+from lrdviz.io.tables.roles import is_regular
+from lrdviz.messages import counted, quoted
 
 MISSING_POLICIES = {
     "leave out": "drop",

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from lrdviz.io import limits
-from lrdviz.io.cells import Kind, kind_of, tidy
-from lrdviz.io.text import counted, quoted
+from lrdviz.io.tables.cells import Kind, kind_of, tidy
+from lrdviz.messages import counted, quoted
 
 SPACES, NONE = " ", "\x1f"  # runs of blanks; and a separator that never occurs
 COMMENT = re.compile(r"[ \t]*(#(?![\w/]+[!?]|N/A)|%|//|```)", re.IGNORECASE)

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from lrdviz.io import limits
-from lrdviz.io.columns import Column, Table, distinct_names
-from lrdviz.io.delimited import read_delimited
-from lrdviz.io.text import quoted
+from lrdviz.io.tables.columns import Column, Table, distinct_names
+from lrdviz.io.tables.delimited import read_delimited
+from lrdviz.messages import quoted
 
 
 def _as_text(cell: Any) -> str:

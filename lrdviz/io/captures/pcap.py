@@ -11,7 +11,7 @@ import dpkt
 import numpy as np
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.io.text import counted
+from lrdviz.messages import counted
 
 _PCAPNG = struct.pack(">I", dpkt.pcapng.PCAPNG_BT_SHB)
 _NANOSECOND_MAGICS = (dpkt.pcap.TCPDUMP_MAGIC_NANO, dpkt.pcap.PMUDPCT_MAGIC_NANO)

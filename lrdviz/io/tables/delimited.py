@@ -9,10 +9,10 @@ import pandas as pd
 
 from lrdviz.arrays import Array
 from lrdviz.io import limits
-from lrdviz.io.cells import CLOCK, decimal_mark, kind_of, parse_number, parse_times, tidy
-from lrdviz.io.columns import Column, Table, distinct_names
-from lrdviz.io.layout import COMMENT, SPACES, Layout, column_names, find_layout, first_data_line, split
-from lrdviz.io.text import counted, quoted
+from lrdviz.io.tables.cells import CLOCK, decimal_mark, kind_of, parse_number, parse_times, tidy
+from lrdviz.io.tables.columns import Column, Table, distinct_names
+from lrdviz.io.tables.layout import COMMENT, SPACES, Layout, column_names, find_layout, first_data_line, split
+from lrdviz.messages import counted, quoted
 
 _HEAD_BYTES = 2**19
 _MOST_FOOTER = 500
