@@ -10,7 +10,7 @@ import param
 from timing import table
 
 from lrdviz.generators import GENERATORS
-from lrdviz.io.settings import to_text
+from lrdviz.settings.values import to_text
 
 CAP = 4 * 2**30  # of address space
 LONGEST = {"size": 2**22}

@@ -12,7 +12,7 @@ from lrdviz.traffic.shaping import Shaper, shape
 
 if TYPE_CHECKING:
     from lrdviz.io.reading import Trace, read_trace
-    from lrdviz.io.settings import Settings
+    from lrdviz.settings import Settings
     from lrdviz.studies.monte_carlo import study, summarise
 
 __version__ = "0.1.0"
@@ -24,7 +24,7 @@ __all__ = [
 
 # Loaded on first use, since most of them bring in pandas.
 _ON_DEMAND = {
-    "Settings": "io.settings",
+    "Settings": "settings",
     "Trace": "io.reading",
     "read_trace": "io.reading",
     "study": "studies.monte_carlo",

@@ -12,7 +12,18 @@ from chromium import ROOT
 
 from lrdviz.cli import main
 
-LAYERS = ["cli", "dashboard", "plots", "studies", "io", "traffic", "generators", "estimators", "theory"]
+LAYERS = [
+    "cli",
+    "dashboard",
+    "plots",
+    "studies",
+    "settings",
+    "io",
+    "traffic",
+    "generators",
+    "estimators",
+    "theory",
+]
 
 
 def test_importing_loads_no_heavy_library():

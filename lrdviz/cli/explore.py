@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from lrdviz.io.settings import Settings
+from lrdviz.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

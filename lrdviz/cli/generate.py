@@ -15,8 +15,9 @@ import param
 from lrdviz.arrays import Array, as_count
 from lrdviz.cli.output import destination, progress_bar
 from lrdviz.generators import GENERATORS, Generator
-from lrdviz.io.settings import Settings, from_text, to_text
 from lrdviz.io.writing import CHUNK, FORMATS, chunks_of, write_chunks
+from lrdviz.settings import Settings
+from lrdviz.settings.values import from_text, to_text
 from lrdviz.traffic.shaping import shape
 
 _UNSET = argparse.SUPPRESS  # so that an option given before the generator's name survives

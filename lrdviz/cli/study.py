@@ -9,7 +9,7 @@ from pathlib import Path
 from lrdviz.cli.output import destination, progress_bar
 from lrdviz.estimators import METHODS
 from lrdviz.generators import GENERATORS
-from lrdviz.io.settings import Settings
+from lrdviz.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,7 @@ from lrdviz.dashboard.sharing import Sharing
 from lrdviz.dashboard.state import PAGES, State
 from lrdviz.dashboard.worker import Courier
 from lrdviz.generators import Generator
-from lrdviz.io.settings import Settings
+from lrdviz.settings import Settings
 
 SIDEBAR_WIDTH = 280
 

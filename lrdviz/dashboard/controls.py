@@ -7,7 +7,7 @@ import param
 
 from lrdviz.dashboard.form import Part, group
 from lrdviz.generators.parameters import Stepped
-from lrdviz.io.settings import from_text, to_text
+from lrdviz.settings.values import from_text, to_text
 
 Report = Callable[[str | None], None]  # a problem with what was typed, or None once it is mended
 _LONGEST_TYPED = 20_000

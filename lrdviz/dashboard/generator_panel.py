@@ -9,7 +9,7 @@ from lrdviz.dashboard.controls import Report, TextField, control
 from lrdviz.dashboard.form import Part, button, group, section, side_by_side, words
 from lrdviz.dashboard.state import State
 from lrdviz.generators import Generator
-from lrdviz.io.settings import from_text
+from lrdviz.settings.values import from_text
 
 _MOMENTS = ("mean", "variance")
 

@@ -14,7 +14,7 @@ from panel.io.resources import LOCAL_DIST
 from panel.util import edit_readonly
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
-from lrdviz.io.settings import Settings
+from lrdviz.settings import Settings
 
 
 def _keep_plot_styles(event: Any) -> None:

@@ -9,8 +9,9 @@ from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.state import State
 from lrdviz.dashboard.transfers import Download, DropZone
 from lrdviz.dashboard.worker import HEAVY, Courier, Job
-from lrdviz.io.settings import MAX_SETTINGS_BYTES, Settings
 from lrdviz.plots.page import offline_html
+from lrdviz.settings import Settings
+from lrdviz.settings.files import MAX_SETTINGS_BYTES
 
 _IMAGES = "To save one plot as an image, point at it and press its save button."
 

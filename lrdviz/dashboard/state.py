@@ -11,8 +11,10 @@ import param
 from lrdviz.arrays import Array
 from lrdviz.dashboard import options
 from lrdviz.generators import Generator, generator_named
-from lrdviz.io.settings import Settings, model_from_query, set_leniently, to_text
 from lrdviz.messages import quoted
+from lrdviz.settings import Settings
+from lrdviz.settings.links import model_from_query
+from lrdviz.settings.values import set_leniently, to_text
 
 PAGES = {
     "Explore": "explore",

@@ -11,9 +11,9 @@ from lrdviz.dashboard.controls import Report, control
 from lrdviz.dashboard.form import Part, copy_box, group, side_by_side
 from lrdviz.dashboard.worker import Courier, Job, Latest, explanation
 from lrdviz.io.limits import MEGABYTE
-from lrdviz.io.settings import Settings
 from lrdviz.io.writing import FORMATS, chunks_of, write_chunks
 from lrdviz.messages import quoted
+from lrdviz.settings import Settings
 
 
 class DropZone(Part):

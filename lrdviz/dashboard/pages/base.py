@@ -16,8 +16,8 @@ from lrdviz.dashboard.layout import column
 from lrdviz.dashboard.state import PAGES, State
 from lrdviz.dashboard.templates import template_for
 from lrdviz.dashboard.worker import Courier, Job, Latest, Stages, explanation
-from lrdviz.io.settings import Settings
 from lrdviz.plots.chart import Chart, Limits
+from lrdviz.settings import Settings
 from lrdviz.studies.analysis import Subject, Theory
 
 Frame = dict[str, Any]  # by name: a Chart for each plot, HTML for each text, and whatever the page adds

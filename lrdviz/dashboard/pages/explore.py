@@ -12,9 +12,9 @@ from lrdviz.dashboard.pages.base import Frame, Page
 from lrdviz.dashboard.transfers import TraceDownload
 from lrdviz.dashboard.worker import Job
 from lrdviz.generators import Circulant
-from lrdviz.io.settings import Settings
 from lrdviz.plots import prewarping, traces
 from lrdviz.plots.chart import STYLES
+from lrdviz.settings import Settings
 from lrdviz.studies.analysis import Subject
 from lrdviz.studies.scrolling import Scroll
 

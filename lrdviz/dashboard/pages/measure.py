@@ -18,10 +18,10 @@ from lrdviz.estimators.series import SHORTEST
 from lrdviz.estimators.transforms import transformed
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
 from lrdviz.io.reading import Trace, read_trace
-from lrdviz.io.settings import Settings
 from lrdviz.io.tables.roles import ColumnChoice
 from lrdviz.messages import quoted
 from lrdviz.plots import estimates
+from lrdviz.settings import Settings
 from lrdviz.studies.analysis import Subject
 from lrdviz.studies.measurement import Measurement, Twin, overview
 from lrdviz.studies.practice import PRACTICE

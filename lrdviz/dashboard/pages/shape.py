@@ -13,9 +13,10 @@ from lrdviz.dashboard.layout import row, screen_share
 from lrdviz.dashboard.pages.base import Frame, Page, clipped
 from lrdviz.dashboard.transfers import TraceDownload
 from lrdviz.dashboard.worker import Job
-from lrdviz.io.settings import Settings, from_text
 from lrdviz.plots import traces, traffic
 from lrdviz.plots.chart import STYLES, line
+from lrdviz.settings import Settings
+from lrdviz.settings.values import from_text
 from lrdviz.studies import shaping_map
 from lrdviz.studies.analysis import Subject
 from lrdviz.traffic.shaping import Shaper

@@ -1,0 +1,54 @@
+"""All that fixes a trace."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.generators import Generator
+from lrdviz.settings import files, links, python
+from lrdviz.traffic.shaping import shape
+
+
+@dataclass
+class Settings:
+    """All that fixes a trace, and how the explorer shows it."""
+
+    model: Generator
+    size: int = 2**16
+    seed: int = 1
+    capacity: float | None = None  # shape the trace to this
+    view: dict[str, Any] = field(default_factory=dict)
+
+    def trace(self) -> Array:
+        values = self.model.sample(self.size, rng=self.seed)
+        return values if self.capacity is None else shape(values, self.capacity)
+
+    @property
+    def generator(self) -> str:
+        return type(self.model).__name__.lower()
+
+    def fingerprint(self) -> tuple[Any, ...]:
+        """Equal for two settings of one generator if their parameters are."""
+        return tuple(
+            each.tobytes() if isinstance(each, np.ndarray) else each
+            for each in self.model.parameters().values()
+        )
+
+    @property
+    def _trace_arguments(self) -> dict[str, Any]:
+        return {"size": self.size, "seed": self.seed, "capacity": self.capacity}
+
+    def to_json(self) -> str:
+        return files.to_json(self.generator, self.model, self._trace_arguments, self.view)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Settings":
+        return cls(**files.from_json(text))
+
+    def to_query(self) -> str:
+        return links.to_query(self.generator, self.model, self._trace_arguments | self.view)
+
+    def to_python(self) -> str:
+        return python.to_python(self.model, **self._trace_arguments)

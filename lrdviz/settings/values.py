@@ -1,0 +1,82 @@
+"""One parameter's value as text, and back."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import param
+
+from lrdviz.generators.parameters import Numbers
+from lrdviz.messages import quoted
+
+
+def to_text(value: Any) -> str:
+    """A parameter's value as people type it."""
+    if isinstance(value, np.ndarray | tuple | list):
+        return ",".join(map(to_text, value.tolist() if isinstance(value, np.ndarray) else value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def from_text(parameter: param.Parameter, text: str) -> Any:
+    """The inverse of `to_text`. The parameter itself checks the bounds when it is set."""
+    text = text.strip()
+    try:
+        if (
+            parameter.allow_None
+            and not isinstance(parameter, param.Selector)
+            and text.lower() in ("", "none")
+        ):
+            return None
+        if isinstance(parameter, param.Boolean):
+            return {"true": True, "false": False}[text.lower()]
+        if isinstance(parameter, param.Integer):
+            return int(text)
+        if isinstance(parameter, param.Number):
+            return float(text)
+        if isinstance(parameter, param.Range):
+            low, high = map(int, text.split(","))
+            if low >= high:
+                raise ValueError
+            return low, high
+        if isinstance(parameter, param.ListSelector):
+            return [part for part in text.split(",") if part]
+        if isinstance(parameter, Numbers):
+            return tuple(float(part) for part in re.split(r"[,;\s]+", text) if part)
+    except (KeyError, ValueError):
+        form = (
+            " Write two whole numbers, the lower first, such as 0,500."
+            if isinstance(parameter, param.Range)
+            else ""
+        )
+        raise ValueError(f"{quoted(text)} is not a valid value for {parameter.label}.{form}") from None
+    if isinstance(parameter, param.Selector):
+        return next((option for option in parameter.objects if to_text(option) == text), text)
+    return text
+
+
+def plain(value: Any) -> Any:
+    """As strict JSON can hold it."""
+    if isinstance(value, np.ndarray | tuple):
+        return np.asarray(value).tolist()
+    if isinstance(value, float) and not math.isfinite(value):
+        return to_text(value)
+    if value is not None and not isinstance(value, str | int | float | list):
+        raise ValueError("A SciPy distribution object cannot be saved. Give it as text, such as 'gamma(2)'.")
+    return value
+
+
+def set_leniently(owner: param.Parameterized, values: Mapping[str, Any], problems: list[str]) -> None:
+    """Set each value that is valid, text or not. The others keep what they had, and are reported."""
+    for name, value in values.items():
+        parameter = owner.param[name]
+        try:
+            setattr(owner, name, from_text(parameter, to_text(value)))
+        except (ValueError, TypeError, OverflowError):
+            problems.append(
+                f"{parameter.label} cannot be {quoted(to_text(value))}, so it is "
+                f"{to_text(getattr(owner, name))}."
+            )
