@@ -3,10 +3,10 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from lrdviz.analysis.twin import fit
 from lrdviz.estimators import Estimate, estimate, estimate_all
 from lrdviz.estimators.normality import normality
 from lrdviz.generators import RMD, SRA, Circulant, Generator, Hosking, Micropulses, OnOff, Paxson, Perlin
-from lrdviz.studies.twin import fit
 from lrdviz.traffic.queueing import queue
 from lrdviz.traffic.shaping import Shaper, shape
 

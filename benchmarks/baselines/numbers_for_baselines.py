@@ -1,8 +1,8 @@
 """What both baseline pages show. It is the library's own arithmetic, so the ratios compare pages alone."""
 
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.generators import generator_named
 from lrdviz.plots.traces import Shown
-from lrdviz.studies.analysis import Subject, Theory
 
 COLOURS = {"sample": "#2385c4", "theory": "#e0650f", "fgn": "#8a8a8a"}
 CURVES = ("variance-time", "periodogram", "acf")

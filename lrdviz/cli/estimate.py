@@ -5,10 +5,10 @@ import json
 import sys
 
 import lrdviz
+from lrdviz.analysis.measurement import ESTIMATE_HEADER, estimate_rows, overview
 from lrdviz.cli.output import print_list, print_table
 from lrdviz.estimators import METHODS, all_warnings
 from lrdviz.estimators.transforms import TRANSFORMS, transformed
-from lrdviz.studies.measurement import ESTIMATE_HEADER, estimate_rows, overview
 
 
 def _sentinels(text: str) -> list[float]:

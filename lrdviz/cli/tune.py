@@ -3,9 +3,9 @@
 import argparse
 import json
 
+from lrdviz.analysis.tuning import tune
 from lrdviz.cli.output import print_table
 from lrdviz.generators import Perlin
-from lrdviz.studies.tuning import tune
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

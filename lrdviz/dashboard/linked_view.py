@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard import markup
 from lrdviz.dashboard.controls import ScaleRange
 from lrdviz.dashboard.form import Form, Part, button, group, section
@@ -12,7 +13,6 @@ from lrdviz.estimators import Estimate
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.plots import covariance, linked, traces
 from lrdviz.plots.chart import STYLES, Limits
-from lrdviz.studies.analysis import Subject
 
 VIEW_CONTROLS = ("path", "aggregation", "log_acf", "matrix_view", "matrix_size")
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from lrdviz.analysis.measurement import ESTIMATE_HEADER, Twin, estimate_rows
 from lrdviz.dashboard import markup
 from lrdviz.dashboard.options import Reading
 from lrdviz.estimators import Estimate
 from lrdviz.estimators.normality import Normality
-from lrdviz.studies.measurement import ESTIMATE_HEADER, Twin, estimate_rows
 
 
 def findings(warnings: list[str], notes: list[str], twin: Twin | None) -> str:
@@ -41,7 +41,7 @@ def python(
     else:
         lines = [
             "import lrdviz",
-            "from lrdviz.studies.practice import PRACTICE",
+            "from lrdviz.analysis.practice import PRACTICE",
             "",
             f"x = PRACTICE[{view.trace!r}].make()",
         ]

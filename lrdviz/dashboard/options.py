@@ -2,6 +2,8 @@
 
 import param
 
+from lrdviz.analysis.practice import PRACTICE
+from lrdviz.analysis.subject import MATRIX_VIEWS
 from lrdviz.estimators import METHODS
 from lrdviz.estimators.transforms import TRANSFORMS
 from lrdviz.generators import GENERATORS, Perlin
@@ -9,8 +11,6 @@ from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger
 from lrdviz.generators.perlin_tuning import CRITERIA
 from lrdviz.io.limits import MAX_VALUES
 from lrdviz.io.tables.cleaning import MISSING_POLICIES
-from lrdviz.studies.analysis import MATRIX_VIEWS
-from lrdviz.studies.practice import PRACTICE
 
 MAX_SIZE = 2**22
 UPLOAD = "upload"

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lrdviz.analysis.curves import Curves
 from lrdviz.arrays import Array
-from lrdviz.estimators.curves import Curves
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.curves import Drawn, curve_layers
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from lrdviz.analysis.curves import Curves
 from lrdviz.arrays import Array
 from lrdviz.estimators import Estimate
-from lrdviz.estimators.curves import Curves
 from lrdviz.plots.chart import STYLES, Layer, Limits, Style, band, limits_of, line, points
 
 

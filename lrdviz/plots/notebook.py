@@ -5,6 +5,7 @@ from typing import Any
 import holoviews as hv
 import pandas as pd
 
+from lrdviz.analysis.subject import MATRIX_VIEWS, Subject, Theory
 from lrdviz.arrays import Seed, as_count, as_series
 from lrdviz.estimators import Estimate, FitRange, estimate_all
 from lrdviz.estimators.normality import normality
@@ -13,7 +14,6 @@ from lrdviz.generators import Generator
 from lrdviz.plots import bias, covariance, estimates, linked, traces
 from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.rendering import to_holoviews
-from lrdviz.studies.analysis import MATRIX_VIEWS, Subject, Theory
 from lrdviz.studies.monte_carlo import summarise
 
 

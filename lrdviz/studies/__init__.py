@@ -1,1 +1,1 @@
-"""Work on whole traces and on many of them: analyses, tuning, Monte Carlo studies, the papers' tables."""
+"""Work on many traces: Monte Carlo studies and the papers' tables."""

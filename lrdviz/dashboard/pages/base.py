@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import panel as pn
 
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.dashboard import controls, markup
 from lrdviz.dashboard.bridge import LiveChart
 from lrdviz.dashboard.form import Part, group, words
@@ -18,7 +19,6 @@ from lrdviz.dashboard.templates import template_for
 from lrdviz.dashboard.worker import Courier, Job, Latest, Stages, explanation
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.settings import Settings
-from lrdviz.studies.analysis import Subject, Theory
 
 Frame = dict[str, Any]  # by name: a Chart for each plot, HTML for each text, and whatever the page adds
 _STALE = {"opacity": "0.35", "filter": "grayscale(1)"}

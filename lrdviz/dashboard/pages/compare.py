@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.dashboard import markup
 from lrdviz.dashboard.form import Form, Part, button, group, side_by_side
 from lrdviz.dashboard.layout import row
@@ -16,7 +17,6 @@ from lrdviz.dashboard.worker import Job
 from lrdviz.plots import acf, covariance, periodogram, traces, variance_time
 from lrdviz.plots.chart import series_style
 from lrdviz.plots.curves import Drawn
-from lrdviz.studies.analysis import Subject, Theory
 
 _LETTERS = "ABCD"
 _HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]

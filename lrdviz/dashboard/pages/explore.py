@@ -5,6 +5,8 @@ from typing import Any
 
 import panel as pn
 
+from lrdviz.analysis.scrolling import Scroll
+from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.form import Part, button, section
 from lrdviz.dashboard.layout import column
 from lrdviz.dashboard.linked_view import LinkedView
@@ -15,8 +17,6 @@ from lrdviz.generators import Circulant
 from lrdviz.plots import prewarping, traces
 from lrdviz.plots.chart import STYLES
 from lrdviz.settings import Settings
-from lrdviz.studies.analysis import Subject
-from lrdviz.studies.scrolling import Scroll
 
 _TICK_MILLISECONDS = 120
 _PREWARP_LAGS = 101

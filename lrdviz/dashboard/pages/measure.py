@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from lrdviz.analysis.measurement import Measurement, Twin, overview
+from lrdviz.analysis.practice import PRACTICE
+from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard import markup, measure_report
 from lrdviz.dashboard.controls import Choice, control
 from lrdviz.dashboard.form import Form, Part, button, group, section
@@ -22,9 +25,6 @@ from lrdviz.io.tables.roles import ColumnChoice
 from lrdviz.messages import quoted
 from lrdviz.plots import estimates
 from lrdviz.settings import Settings
-from lrdviz.studies.analysis import Subject
-from lrdviz.studies.measurement import Measurement, Twin, overview
-from lrdviz.studies.practice import PRACTICE
 
 _PROMPT = f"Drop or choose a file: CSV, text, xlsx, npy or pcap, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _CHOOSE = "(choose one)"

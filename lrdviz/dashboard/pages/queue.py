@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard import markup
 from lrdviz.dashboard.form import Form, Part, section
 from lrdviz.dashboard.layout import screen_share
@@ -12,7 +13,6 @@ from lrdviz.dashboard.pages.base import Frame, Page, clipped
 from lrdviz.dashboard.worker import Job
 from lrdviz.plots import traces, traffic
 from lrdviz.plots.chart import STYLES
-from lrdviz.studies.analysis import Subject
 from lrdviz.traffic.queueing import Queue, norros_tail, queue
 
 

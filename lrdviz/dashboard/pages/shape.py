@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import param
 
+from lrdviz.analysis import shaping_map
+from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard import markup
 from lrdviz.dashboard.controls import TextField
 from lrdviz.dashboard.form import Form, Part, button, section, side_by_side
@@ -17,8 +19,6 @@ from lrdviz.plots import traces, traffic
 from lrdviz.plots.chart import STYLES, line
 from lrdviz.settings import Settings
 from lrdviz.settings.values import from_text
-from lrdviz.studies import shaping_map
-from lrdviz.studies.analysis import Subject
 from lrdviz.traffic.shaping import Shaper
 
 _TABLE_TWO = {"mean": 0.38, "variance": 0.096}

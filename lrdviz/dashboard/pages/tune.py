@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from lrdviz.analysis import tuning
 from lrdviz.dashboard import markup
 from lrdviz.dashboard.form import Form, Part, button, copy_box, words
 from lrdviz.dashboard.layout import row, screen_share
@@ -10,7 +11,6 @@ from lrdviz.dashboard.pages.base import Frame, Page
 from lrdviz.dashboard.worker import HEAVY, Job
 from lrdviz.generators import Perlin, perlin_tuning
 from lrdviz.plots import tuning as plots
-from lrdviz.studies import tuning
 
 _ABOUT = (
     "Perlin noise has no single H: each criterion reads another. Choose the one that you will measure with."

@@ -3,8 +3,8 @@ import pytest
 import scipy
 
 import lrdviz
-from lrdviz.studies import shaping_map
-from lrdviz.studies.tuning import tune
+from lrdviz.analysis import shaping_map
+from lrdviz.analysis.tuning import tune
 
 
 def test_a_twin_has_the_datas_marginal_and_hurst():

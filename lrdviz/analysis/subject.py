@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy
 
+from lrdviz.analysis.curves import Curves, expected_curves, fgn_curves, measured_curves
 from lrdviz.arrays import Array, Seed
 from lrdviz.cache import lazy
 from lrdviz.estimators import Estimate, FitRange, estimator_named, variance_time, whittle
-from lrdviz.estimators.curves import Curves, expected_curves, fgn_curves, measured_curves
 from lrdviz.estimators.series import Series
 from lrdviz.generators import Generator
 from lrdviz.theory import fgn, stationary

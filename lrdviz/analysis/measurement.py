@@ -6,6 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from lrdviz.analysis.subject import Subject
+from lrdviz.analysis.twin import twin_of
 from lrdviz.arrays import Array
 from lrdviz.cache import lazy
 from lrdviz.estimators import METHODS, Estimate, FitRange, estimator_named, with_warnings
@@ -13,8 +15,6 @@ from lrdviz.estimators.diagnostics import Diagnosis
 from lrdviz.estimators.normality import Normality, normality
 from lrdviz.estimators.series import Series
 from lrdviz.generators import Circulant
-from lrdviz.studies.analysis import Subject
-from lrdviz.studies.twin import twin_of
 
 _LONGEST_DRAWN_TWIN = 2**20
 ESTIMATE_HEADER = ("estimator", "H", "95% interval", "scales fitted")
