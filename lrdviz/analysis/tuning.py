@@ -9,8 +9,9 @@ from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.estimators import whittle
 from lrdviz.estimators.series import Series, blocks, mean_square
-from lrdviz.generators import Perlin, perlin_tuning
-from lrdviz.generators.perlin import MAX_REACH
+from lrdviz.generators import Perlin
+from lrdviz.generators.perlin import tuning as perlin_tuning
+from lrdviz.generators.perlin.model import MAX_REACH
 
 CHECK_TRACES = 8
 _CHECK_SIZES = (2**15, 2**19)

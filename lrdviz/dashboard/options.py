@@ -8,7 +8,7 @@ from lrdviz.estimators import METHODS
 from lrdviz.estimators.transforms import TRANSFORMS
 from lrdviz.generators import GENERATORS, Perlin
 from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger
-from lrdviz.generators.perlin_tuning import CRITERIA
+from lrdviz.generators.perlin.tuning import CRITERIA
 from lrdviz.io.limits import MAX_VALUES
 from lrdviz.io.tables.cleaning import MISSING_POLICIES
 

@@ -3,11 +3,11 @@
 from lrdviz.generators.base import Generator
 from lrdviz.generators.circulant import Circulant
 from lrdviz.generators.hosking import Hosking
-from lrdviz.generators.micropulses import Micropulses
+from lrdviz.generators.micropulses.model import Micropulses
 from lrdviz.generators.onoff import OnOff
 from lrdviz.generators.paxson import Paxson
-from lrdviz.generators.perlin import Perlin
-from lrdviz.generators.rmd import RMD
+from lrdviz.generators.perlin.model import Perlin
+from lrdviz.generators.rmd.model import RMD
 from lrdviz.generators.sra import SRA
 
 GENERATORS: dict[str, type[Generator]] = {

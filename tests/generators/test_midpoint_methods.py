@@ -6,8 +6,8 @@ from helpers import UnitVector, plain_fgn_matrix
 
 import lrdviz
 from lrdviz import RMD, SRA
-from lrdviz.generators import rmd_stream
-from lrdviz.generators.bisection import Bisection
+from lrdviz.generators.rmd import source as rmd_stream
+from lrdviz.generators.rmd.bisection import Bisection
 
 
 def split_plainly(hurst, halves, parents, k, m, n, width):

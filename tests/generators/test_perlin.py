@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import lrdviz
 from lrdviz import Perlin
-from lrdviz.generators import perlin_tuning
-from lrdviz.generators.octave_source import OctaveSource
+from lrdviz.generators.perlin import tuning as perlin_tuning
+from lrdviz.generators.perlin.source import OctaveSource
 from lrdviz.theory import octaves
 
 

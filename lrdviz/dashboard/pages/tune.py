@@ -9,7 +9,8 @@ from lrdviz.dashboard.form import Form, Part, button, copy_box, words
 from lrdviz.dashboard.layout import row, screen_share
 from lrdviz.dashboard.pages.base import Frame, Page
 from lrdviz.dashboard.worker import HEAVY, Job
-from lrdviz.generators import Perlin, perlin_tuning
+from lrdviz.generators import Perlin
+from lrdviz.generators.perlin import tuning as perlin_tuning
 from lrdviz.plots import tuning as plots
 
 _ABOUT = (

@@ -4,7 +4,7 @@ from lrdviz.arrays import Array
 from lrdviz.estimators import variance_time, whittle
 from lrdviz.estimators.series import Series
 from lrdviz.generators import RMD, Perlin
-from lrdviz.generators.perlin_tuning import CRITERIA
+from lrdviz.generators.perlin.tuning import CRITERIA
 from lrdviz.studies.papers.result import Result
 from lrdviz.traffic.shaping import shape
 

@@ -6,8 +6,8 @@ import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.generators.base import Generator, Sampler
+from lrdviz.generators.micropulses.source import BLOCK, PulseSource, arrival_rate, mean_alive
 from lrdviz.generators.parameters import Stepped, hurst_parameter
-from lrdviz.generators.pulse_source import BLOCK, PulseSource, arrival_rate, mean_alive
 from lrdviz.generators.stream import Stream
 from lrdviz.theory import fgn, pulses, stationary
 

@@ -6,9 +6,9 @@ import param
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.cache import cached
 from lrdviz.generators.base import Generator
-from lrdviz.generators.bisection import Bisection
 from lrdviz.generators.parameters import hurst_parameter
-from lrdviz.generators.rmd_stream import LeftmostSource
+from lrdviz.generators.rmd.bisection import Bisection
+from lrdviz.generators.rmd.source import LeftmostSource
 from lrdviz.generators.stream import Stream
 from lrdviz.theory import fgn, stationary
 

@@ -8,7 +8,7 @@ made at the start, where it costs a few numbers, and the splits follow the paper
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.generators.bisection import Bisection
+from lrdviz.generators.rmd.bisection import Bisection
 
 DOUBLINGS = 62  # over a century at a billion samples a second
 _FINEST_BATCH = 2**15  # splits at a time; each coarser level takes half as many

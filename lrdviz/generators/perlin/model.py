@@ -6,9 +6,9 @@ import numpy as np
 import param
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
-from lrdviz.generators import perlin_tuning as tuning
 from lrdviz.generators.base import Generator
-from lrdviz.generators.octave_source import BLOCK, OctaveSource
+from lrdviz.generators.perlin import tuning
+from lrdviz.generators.perlin.source import BLOCK, OctaveSource
 from lrdviz.generators.stream import Stream
 from lrdviz.theory import octaves as octave_theory
 from lrdviz.theory import stationary

@@ -1,0 +1,1 @@
+"""Micropulses: the model, and the source of its pulses."""

@@ -1,0 +1,1 @@
+"""Perlin noise: the model, its octaves, and their tuning."""
