@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from lrdviz.analysis.twin import fit
 from lrdviz.estimators import Estimate, estimate, estimate_all
-from lrdviz.estimators.normality import normality
+from lrdviz.estimators.checks.normality import normality
 from lrdviz.generators import RMD, SRA, Circulant, Generator, Hosking, Micropulses, OnOff, Paxson, Perlin
 from lrdviz.traffic.queueing import queue
 from lrdviz.traffic.shaping import Shaper, shape

@@ -1,4 +1,4 @@
-"""Write lrdviz/estimators/calibration.json: block statistics on exact fGn. Takes a few minutes."""
+"""Write lrdviz/estimators/fitting/calibration.json: block statistics on exact fGn. Takes a few minutes."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,7 @@ import numpy as np
 
 import lrdviz
 from lrdviz.estimators import dfa, rs, wavelet
-from lrdviz.estimators.inversion import HURST_GRID
+from lrdviz.estimators.fitting.inversion import HURST_GRID
 from lrdviz.estimators.series import halvings, mean_square
 
 TRACES, SIZE, SEGMENT, SEED = 384, 2**18, 2**14, 20_000
@@ -49,7 +49,7 @@ def main():
             entry["log_mean"].append(np.log(means).round(5).tolist())
             entry["covariance"].append(covariance.round(4).tolist())
         print(f"H = {hurst} done", flush=True)
-    target = Path(lrdviz.__file__).parent / "estimators" / "calibration.json"
+    target = Path(lrdviz.__file__).parent / "estimators" / "fitting" / "calibration.json"
     target.write_text(json.dumps(table, separators=(",", ":")) + "\n")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from lrdviz.arrays import Array, Indices, log_spaced, powers_of_two
 from lrdviz.cache import cached
-from lrdviz.estimators.bands import plot_band
+from lrdviz.estimators.fitting.bands import plot_band
 from lrdviz.estimators.series import Series, halvings, mean_square
 from lrdviz.theory import fgn, stationary
 

@@ -11,8 +11,8 @@ from lrdviz.analysis.twin import twin_of
 from lrdviz.arrays import Array
 from lrdviz.cache import lazy
 from lrdviz.estimators import METHODS, Estimate, FitRange, estimator_named, with_warnings
-from lrdviz.estimators.diagnostics import Diagnosis
-from lrdviz.estimators.normality import Normality, normality
+from lrdviz.estimators.checks.diagnostics import Diagnosis
+from lrdviz.estimators.checks.normality import Normality, normality
 from lrdviz.estimators.series import Series
 from lrdviz.generators import Circulant
 

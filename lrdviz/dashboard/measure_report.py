@@ -6,7 +6,7 @@ from lrdviz.analysis.measurement import ESTIMATE_HEADER, Twin, estimate_rows
 from lrdviz.dashboard import markup
 from lrdviz.dashboard.options import Reading
 from lrdviz.estimators import Estimate
-from lrdviz.estimators.normality import Normality
+from lrdviz.estimators.checks.normality import Normality
 
 
 def findings(warnings: list[str], notes: list[str], twin: Twin | None) -> str:

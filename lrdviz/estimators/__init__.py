@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lrdviz.estimators import dfa, local_whittle, periodogram, rs, variance_time, wavelet, whittle
-from lrdviz.estimators.diagnostics import Diagnosis, at_bound, disagreement
+from lrdviz.estimators.checks.diagnostics import Diagnosis, at_bound, disagreement
 from lrdviz.estimators.result import Estimate, FitRange
 from lrdviz.estimators.series import Series
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lrdviz.arrays import Array, Indices, powers_of_two
+from lrdviz.estimators.fitting.scaling import Behaviour, Law, default_range, fit_scaling
 from lrdviz.estimators.result import Estimate, FitRange
-from lrdviz.estimators.scaling import Behaviour, Law, default_range, fit_scaling
 from lrdviz.estimators.series import Series, blocks
 
 LAW = Law(2, 0)

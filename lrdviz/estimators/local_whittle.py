@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from lrdviz.estimators.bands import low_band, plot_band
+from lrdviz.estimators.fitting.bands import low_band, plot_band
 from lrdviz.estimators.result import Estimate, FitRange, interval_about
 from lrdviz.estimators.series import Series
 from lrdviz.estimators.whittle import fit_fgn

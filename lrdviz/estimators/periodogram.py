@@ -4,8 +4,8 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.estimators.bands import Band, low_band, plot_band
-from lrdviz.estimators.inversion import HURST_GRID, invert, slope_weights
+from lrdviz.estimators.fitting.bands import Band, low_band, plot_band
+from lrdviz.estimators.fitting.inversion import HURST_GRID, invert, slope_weights
 from lrdviz.estimators.result import Estimate, FitRange, interval_about
 from lrdviz.estimators.series import Series
 from lrdviz.estimators.whittle import likelihood_on

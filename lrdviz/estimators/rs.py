@@ -3,9 +3,9 @@
 import numpy as np
 
 from lrdviz.arrays import Array, Indices, powers_of_two
-from lrdviz.estimators import calibration
+from lrdviz.estimators.fitting import calibration
+from lrdviz.estimators.fitting.scaling import Behaviour, Law, default_range, fit_scaling
 from lrdviz.estimators.result import Estimate, FitRange
-from lrdviz.estimators.scaling import Behaviour, Law, default_range, fit_scaling
 from lrdviz.estimators.series import Series, blocks, halvings
 
 LAW = Law(1, 0)

@@ -4,10 +4,10 @@ import numpy as np
 
 from lrdviz.arrays import powers_of_two
 from lrdviz.cache import cached
-from lrdviz.estimators import calibration
-from lrdviz.estimators.inversion import HURST_GRID
+from lrdviz.estimators.fitting import calibration
+from lrdviz.estimators.fitting.inversion import HURST_GRID
+from lrdviz.estimators.fitting.scaling import Behaviour, Law, fit_scaling
 from lrdviz.estimators.result import Estimate, FitRange
-from lrdviz.estimators.scaling import Behaviour, Law, fit_scaling
 from lrdviz.estimators.series import Series, halvings, mean_square
 
 LAW = Law(2, -2)

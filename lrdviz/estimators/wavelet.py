@@ -8,10 +8,10 @@ import pywt
 import scipy
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.estimators import calibration
-from lrdviz.estimators.inversion import HURST_GRID, at_hurst, slope_weights
+from lrdviz.estimators.fitting import calibration
+from lrdviz.estimators.fitting.inversion import HURST_GRID, at_hurst, slope_weights
+from lrdviz.estimators.fitting.scaling import Behaviour, Law, default_range, fit_scaling
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Z_95, Estimate, FitRange
-from lrdviz.estimators.scaling import Behaviour, Law, default_range, fit_scaling
 from lrdviz.estimators.series import Series, mean_square
 from lrdviz.theory import fgn
 

@@ -5,7 +5,7 @@ import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.estimators.bands import Band, fit_band, plot_band
+from lrdviz.estimators.fitting.bands import Band, fit_band, plot_band
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Estimate, FitRange, interval_about
 from lrdviz.estimators.series import Series
 from lrdviz.theory import fgn

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lrdviz.estimators import METHODS, Estimate
-from lrdviz.estimators.normality import Normality
+from lrdviz.estimators.checks.normality import Normality
 from lrdviz.plots.chart import STYLES, Chart, band, limits_of, line, padded, points, segments
 from lrdviz.plots.curves import fit_layer
 

@@ -8,7 +8,7 @@ import pandas as pd
 from lrdviz.analysis.subject import MATRIX_VIEWS, Subject, Theory
 from lrdviz.arrays import Seed, as_count, as_series
 from lrdviz.estimators import Estimate, FitRange, estimate_all
-from lrdviz.estimators.normality import normality
+from lrdviz.estimators.checks.normality import normality
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
 from lrdviz.plots import bias, covariance, estimates, linked, traces

@@ -10,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lrdviz
-from lrdviz.estimators import METHODS, calibration, rs
-from lrdviz.estimators.inversion import HURST_GRID
+from lrdviz.estimators import METHODS, rs
+from lrdviz.estimators.fitting import calibration
+from lrdviz.estimators.fitting.inversion import HURST_GRID
 from lrdviz.estimators.wavelet import log_energies
 
 X = lrdviz.Circulant(hurst=0.75, mean=3).sample(3001, rng=1)

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lrdviz
-from lrdviz.estimators import local_whittle, shifts
+from lrdviz.estimators import local_whittle
+from lrdviz.estimators.checks import shifts
 from lrdviz.estimators.series import Series
 
 SIZE = 4096

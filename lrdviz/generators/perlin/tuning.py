@@ -8,7 +8,7 @@ import scipy
 
 from lrdviz.arrays import Array, log_spaced
 from lrdviz.cache import cached
-from lrdviz.estimators.bands import fit_band
+from lrdviz.estimators.fitting.bands import fit_band
 from lrdviz.estimators.whittle import WhittleLikelihood, likelihood_on
 from lrdviz.theory import octaves as octave_theory
 

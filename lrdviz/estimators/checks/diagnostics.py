@@ -5,8 +5,9 @@ from itertools import combinations
 import numpy as np
 import scipy
 
-from lrdviz.estimators import local_whittle, shifts, whittle
-from lrdviz.estimators.bands import FIT_BINS, band
+from lrdviz.estimators import local_whittle, whittle
+from lrdviz.estimators.checks import shifts
+from lrdviz.estimators.fitting.bands import FIT_BINS, band
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Estimate
 from lrdviz.estimators.series import Series
 from lrdviz.theory import fgn

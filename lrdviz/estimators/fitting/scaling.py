@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.estimators import calibration
-from lrdviz.estimators.inversion import HURST_GRID, at_hurst, invert, slope_weights
+from lrdviz.estimators.fitting import calibration
+from lrdviz.estimators.fitting.inversion import HURST_GRID, at_hurst, invert, slope_weights
 from lrdviz.estimators.result import Z_95, Estimate, FitRange, Points, interval_about
 from lrdviz.estimators.series import FLOOR
 

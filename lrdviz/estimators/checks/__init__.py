@@ -1,0 +1,1 @@
+"""Tests of whether a series is what the estimators assume."""

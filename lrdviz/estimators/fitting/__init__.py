@@ -1,0 +1,1 @@
+"""What the estimators share: frequency bands, slope fits and their bias correction."""
