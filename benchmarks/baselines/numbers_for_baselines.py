@@ -2,7 +2,7 @@
 
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.generators import generator_named
-from lrdviz.plots.traces import Shown
+from lrdviz.plots.linked.traces import Shown
 
 COLOURS = {"sample": "#2385c4", "theory": "#e0650f", "fgn": "#8a8a8a"}
 CURVES = ("variance-time", "periodogram", "acf")

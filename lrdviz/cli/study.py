@@ -81,9 +81,10 @@ def run(options: argparse.Namespace) -> None:
         if csv:
             csv.write(table.to_csv(index=False, lineterminator="\n").encode())
         if plot:
-            from lrdviz.plots import bias, page
+            from lrdviz.plots import bias
+            from lrdviz.plots.offline import offline_html
 
-            plot.write(page.offline_html("lrdviz study", bias.charts(summary)).encode())
+            plot.write(offline_html("lrdviz study", bias.charts(summary)).encode())
     print(
         summary.to_string(index=False, float_format="{:.4f}".format),
         file=sys.stderr if options.output == "-" else None,

@@ -11,8 +11,8 @@ from lrdviz.dashboard.layout import row, screen_share
 from lrdviz.dashboard.pages.base import Frame, Page, clipped
 from lrdviz.estimators import Estimate
 from lrdviz.estimators.series import SHORTEST
-from lrdviz.plots import covariance, linked, traces
 from lrdviz.plots.chart import STYLES, Limits
+from lrdviz.plots.linked import charts, covariance, traces
 
 VIEW_CONTROLS = ("path", "aggregation", "log_acf", "matrix_view", "matrix_size")
 
@@ -103,7 +103,7 @@ class LinkedView:
             **stage(
                 "curves",
                 (stretch, view.fit_range, view.log_acf, twin),
-                lambda: linked.curve_charts(stretch, view.fit_range, fits, view.log_acf, twin),
+                lambda: charts.curve_charts(stretch, view.fit_range, fits, view.log_acf, twin),
             ),
         }
 

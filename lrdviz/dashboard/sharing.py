@@ -9,7 +9,7 @@ from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.state import State
 from lrdviz.dashboard.transfers import Download, DropZone
 from lrdviz.dashboard.worker import HEAVY, Courier, Job
-from lrdviz.plots.page import offline_html
+from lrdviz.plots.offline import offline_html
 from lrdviz.settings import Settings
 from lrdviz.settings.files import MAX_SETTINGS_BYTES
 

@@ -7,7 +7,7 @@ import numpy as np
 from lrdviz.estimators import METHODS, Estimate
 from lrdviz.estimators.checks.normality import Normality
 from lrdviz.plots.chart import STYLES, Chart, band, limits_of, line, padded, points, segments
-from lrdviz.plots.curves import fit_layer
+from lrdviz.plots.linked.curves import fit_layer
 
 _STATISTICS = {
     "variance_time": "variance of block means",

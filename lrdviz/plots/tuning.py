@@ -7,7 +7,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.plots.chart import STYLES, Chart, limits_of, line, points, series_style
-from lrdviz.plots.traces import Shown
+from lrdviz.plots.linked.traces import Shown
 
 
 def hurst_chart(

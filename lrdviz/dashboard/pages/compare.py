@@ -14,9 +14,9 @@ from lrdviz.dashboard.linked_view import VIEW_CONTROLS
 from lrdviz.dashboard.pages.base import Frame, Page
 from lrdviz.dashboard.state import MOST_PINS, Pin, pin_of
 from lrdviz.dashboard.worker import Job
-from lrdviz.plots import acf, covariance, periodogram, traces, variance_time
 from lrdviz.plots.chart import series_style
-from lrdviz.plots.curves import Drawn
+from lrdviz.plots.linked import acf, covariance, periodogram, traces, variance_time
+from lrdviz.plots.linked.curves import Drawn
 
 _LETTERS = "ABCD"
 _HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]

@@ -14,8 +14,8 @@ from lrdviz.dashboard.pages.base import Frame, Page
 from lrdviz.dashboard.transfers import TraceDownload
 from lrdviz.dashboard.worker import Job
 from lrdviz.generators import Circulant
-from lrdviz.plots import prewarping, traces
 from lrdviz.plots.chart import STYLES
+from lrdviz.plots.linked import prewarping, traces
 from lrdviz.settings import Settings
 
 _TICK_MILLISECONDS = 120

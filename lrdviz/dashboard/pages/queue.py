@@ -11,8 +11,9 @@ from lrdviz.dashboard.form import Form, Part, section
 from lrdviz.dashboard.layout import screen_share
 from lrdviz.dashboard.pages.base import Frame, Page, clipped
 from lrdviz.dashboard.worker import Job
-from lrdviz.plots import traces, traffic
+from lrdviz.plots import traffic
 from lrdviz.plots.chart import STYLES
+from lrdviz.plots.linked import traces
 from lrdviz.traffic.queueing import Queue, norros_tail, queue
 
 

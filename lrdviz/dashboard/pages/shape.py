@@ -15,8 +15,9 @@ from lrdviz.dashboard.layout import row, screen_share
 from lrdviz.dashboard.pages.base import Frame, Page, clipped
 from lrdviz.dashboard.transfers import TraceDownload
 from lrdviz.dashboard.worker import Job
-from lrdviz.plots import traces, traffic
+from lrdviz.plots import traffic
 from lrdviz.plots.chart import STYLES, line
+from lrdviz.plots.linked import traces
 from lrdviz.settings import Settings
 from lrdviz.settings.values import from_text
 from lrdviz.traffic.shaping import Shaper

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lrdviz.estimators import Estimate
 from lrdviz.plots.chart import Chart, Limits
-from lrdviz.plots.curves import Drawn, curve_layers, fit_layer
+from lrdviz.plots.linked.curves import Drawn, curve_layers, fit_layer
 
 
 def chart(drawn: Sequence[Drawn], fit_range: Limits | None = None, fit: Estimate | None = None) -> Chart:

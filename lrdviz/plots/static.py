@@ -11,8 +11,9 @@ from lrdviz.estimators import Estimate, FitRange, estimate_all
 from lrdviz.estimators.checks.normality import normality
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
-from lrdviz.plots import bias, covariance, estimates, linked, traces
+from lrdviz.plots import bias, estimates
 from lrdviz.plots.chart import STYLES, Chart
+from lrdviz.plots.linked import charts, covariance, traces
 from lrdviz.plots.rendering import to_holoviews
 from lrdviz.studies.monte_carlo import summarise
 
@@ -44,7 +45,7 @@ class Plots:
 
     def _curve(self, name: str, log: bool = True) -> hv.Overlay:
         fits = self._subject.ranged_fits(self.fit_range)
-        return _sized(linked.curve_charts(self._subject, self.fit_range, fits, log)[name])
+        return _sized(charts.curve_charts(self._subject, self.fit_range, fits, log)[name])
 
     def trace(
         self, aggregation: int = 1, path: bool = False, window: tuple[int, int] | None = None

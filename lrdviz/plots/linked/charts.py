@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from lrdviz.analysis.subject import Subject
 from lrdviz.estimators import Estimate, FitRange
-from lrdviz.plots import acf, periodogram, variance_time
 from lrdviz.plots.chart import STYLES, Chart
-from lrdviz.plots.curves import Drawn
+from lrdviz.plots.linked import acf, periodogram, variance_time
+from lrdviz.plots.linked.curves import Drawn
 
 
 def curve_charts(

@@ -7,7 +7,7 @@ import numpy as np
 from lrdviz.analysis.curves import Curves
 from lrdviz.arrays import Array
 from lrdviz.plots.chart import Chart, Limits
-from lrdviz.plots.curves import Drawn, curve_layers
+from lrdviz.plots.linked.curves import Drawn, curve_layers
 
 
 def chart(drawn: Sequence[Drawn], fit_range: Limits | None = None, log: bool = True) -> Chart:

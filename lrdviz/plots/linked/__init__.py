@@ -1,0 +1,1 @@
+"""The linked plots of one trace, a module each."""
