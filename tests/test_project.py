@@ -17,6 +17,7 @@ LAYERS = [
     "dashboard",
     "plots",
     "studies",
+    "analysis",
     "settings",
     "io",
     "traffic",

@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 import lrdviz
-from lrdviz.dashboard.state import State
+from lrdviz.dashboard.state.visitor import State
 from lrdviz.generators import GENERATORS
 
 # With the default parameters and seed 1: the size, the first value and the last

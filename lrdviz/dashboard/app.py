@@ -6,17 +6,17 @@ from typing import Any
 
 import panel as pn
 
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.controls import TextField
-from lrdviz.dashboard.form import Form, button, group, words
-from lrdviz.dashboard.generator_panel import GeneratorPanel
-from lrdviz.dashboard.layout import column, row
-from lrdviz.dashboard.lesson_bar import LessonBar
+from lrdviz.dashboard.lessons.player import LessonBar
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.sharing import Sharing
-from lrdviz.dashboard.state import PAGES, State
-from lrdviz.dashboard.worker import Courier
+from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel
+from lrdviz.dashboard.pages.views.sharing import Sharing
+from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.state.visitor import PAGES, State
+from lrdviz.dashboard.widgets.controls import TextField
+from lrdviz.dashboard.widgets.form import Form, button, group, words
+from lrdviz.dashboard.widgets.layout import column, row
 from lrdviz.generators import Generator
+from lrdviz.plots import words as markup
 from lrdviz.settings import Settings
 
 SIDEBAR_WIDTH = 280

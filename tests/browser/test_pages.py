@@ -2,8 +2,8 @@ import numpy as np
 from driver import PLOTS
 
 import lrdviz
-from lrdviz.dashboard.lessons import lessons
-from lrdviz.dashboard.state import PAGES
+from lrdviz.dashboard.lessons.course import lessons
+from lrdviz.dashboard.state.visitor import PAGES
 
 DROP = "Drop or choose a file: CSV, text, xlsx, npy or pcap, up to 100 MB"
 

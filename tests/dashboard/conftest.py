@@ -1,7 +1,7 @@
 import pytest
 
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.form import Form
+from lrdviz.dashboard.widgets.form import Form
 
 
 class Visitor:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy
 
-from lrdviz.dashboard.lessons import lessons
+from lrdviz.dashboard.lessons.course import lessons
 
 NUMBER = r"[−-]?\d+(?:\.\d+)?(?:e[-+]?\d+)?%?"
 

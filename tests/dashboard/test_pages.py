@@ -7,7 +7,7 @@ import pytest
 
 import lrdviz
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.state import PAGES
+from lrdviz.dashboard.state.visitor import PAGES
 from lrdviz.generators import GENERATORS
 from lrdviz.plots import Plots, plot_estimate, plot_study
 

@@ -4,8 +4,9 @@ import threading
 import numpy as np
 
 from lrdviz.cache import ByteCache
-from lrdviz.dashboard.bridge import steady
-from lrdviz.dashboard.worker import HEAVY, Courier, Job, Latest
+from lrdviz.dashboard.runtime.bridge import steady
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job, Latest
+from lrdviz.dashboard.runtime.loop import Courier
 
 
 def test_requests_merge_and_light_work_passes_heavy_work():

@@ -10,13 +10,16 @@ from typing import Any, ClassVar
 import panel as pn
 
 from lrdviz.analysis.subject import Subject, Theory
-from lrdviz.dashboard import controls, markup
-from lrdviz.dashboard.bridge import LiveChart
-from lrdviz.dashboard.form import Part, group, words
-from lrdviz.dashboard.layout import column
-from lrdviz.dashboard.state import PAGES, State
-from lrdviz.dashboard.templates import template_for
-from lrdviz.dashboard.worker import Courier, Job, Latest, Stages, explanation
+from lrdviz.dashboard.runtime.bridge import LiveChart
+from lrdviz.dashboard.runtime.jobs import Job, Latest, explanation
+from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.runtime.stages import Stages
+from lrdviz.dashboard.runtime.templates import template_for
+from lrdviz.dashboard.state.visitor import PAGES, State
+from lrdviz.dashboard.widgets import controls
+from lrdviz.dashboard.widgets.form import Part, group, words
+from lrdviz.dashboard.widgets.layout import column
+from lrdviz.plots import words as markup
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.settings import Settings
 

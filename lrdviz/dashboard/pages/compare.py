@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from lrdviz.analysis.subject import Subject, Theory
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.form import Form, Part, button, group, side_by_side
-from lrdviz.dashboard.layout import row
-from lrdviz.dashboard.linked_view import VIEW_CONTROLS
 from lrdviz.dashboard.pages.base import Frame, Page
-from lrdviz.dashboard.state import MOST_PINS, Pin, pin_of
-from lrdviz.dashboard.worker import Job
+from lrdviz.dashboard.pages.views.linked import VIEW_CONTROLS
+from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
+from lrdviz.dashboard.widgets.form import Form, Part, button, group, side_by_side
+from lrdviz.dashboard.widgets.layout import row
+from lrdviz.plots import words as markup
 from lrdviz.plots.chart import series_style
 from lrdviz.plots.linked import acf, covariance, periodogram, traces, variance_time
 from lrdviz.plots.linked.curves import Drawn

@@ -7,12 +7,12 @@ import panel as pn
 
 from lrdviz.analysis.scrolling import Scroll
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard.form import Part, button, section
-from lrdviz.dashboard.layout import column
-from lrdviz.dashboard.linked_view import LinkedView
 from lrdviz.dashboard.pages.base import Frame, Page
-from lrdviz.dashboard.transfers import TraceDownload
-from lrdviz.dashboard.worker import Job
+from lrdviz.dashboard.pages.views.downloads import TraceDownload
+from lrdviz.dashboard.pages.views.linked import LinkedView
+from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.widgets.form import Part, button, section
+from lrdviz.dashboard.widgets.layout import column
 from lrdviz.generators import Circulant
 from lrdviz.plots.chart import STYLES
 from lrdviz.plots.linked import prewarping, traces

@@ -6,16 +6,17 @@ from typing import Any
 from lrdviz.analysis.measurement import Measurement, Twin, overview
 from lrdviz.analysis.practice import PRACTICE
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard import markup, measure_report
-from lrdviz.dashboard.controls import Choice, control
-from lrdviz.dashboard.form import Form, Part, button, group, section
-from lrdviz.dashboard.layout import row
-from lrdviz.dashboard.linked_view import LinkedView
-from lrdviz.dashboard.options import UPLOAD, Reading
 from lrdviz.dashboard.pages.base import Frame, Page, clipped
-from lrdviz.dashboard.state import Pin
-from lrdviz.dashboard.transfers import DropZone, TraceDownload
-from lrdviz.dashboard.worker import HEAVY, Job
+from lrdviz.dashboard.pages.views import measure_report
+from lrdviz.dashboard.pages.views.downloads import TraceDownload
+from lrdviz.dashboard.pages.views.linked import LinkedView
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.state.options import UPLOAD, Reading
+from lrdviz.dashboard.state.pins import Pin
+from lrdviz.dashboard.widgets.controls import Choice, control
+from lrdviz.dashboard.widgets.form import Form, Part, button, group, section
+from lrdviz.dashboard.widgets.layout import row
+from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.estimators import all_warnings
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.estimators.transforms import transformed
@@ -24,6 +25,7 @@ from lrdviz.io.reading import Trace, read_trace
 from lrdviz.io.tables.roles import ColumnChoice
 from lrdviz.messages import quoted
 from lrdviz.plots import estimates
+from lrdviz.plots import words as markup
 from lrdviz.settings import Settings
 
 _PROMPT = f"Drop or choose a file: CSV, text, xlsx, npy or pcap, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"

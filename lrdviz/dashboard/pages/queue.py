@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.form import Form, Part, section
-from lrdviz.dashboard.layout import screen_share
 from lrdviz.dashboard.pages.base import Frame, Page, clipped
-from lrdviz.dashboard.worker import Job
+from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.widgets.form import Form, Part, section
+from lrdviz.dashboard.widgets.layout import screen_share
 from lrdviz.plots import traffic
+from lrdviz.plots import words as markup
 from lrdviz.plots.chart import STYLES
 from lrdviz.plots.linked import traces
 from lrdviz.traffic.queueing import Queue, norros_tail, queue

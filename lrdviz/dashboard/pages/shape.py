@@ -8,14 +8,14 @@ import param
 
 from lrdviz.analysis import shaping_map
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.controls import TextField
-from lrdviz.dashboard.form import Form, Part, button, section, side_by_side
-from lrdviz.dashboard.layout import row, screen_share
 from lrdviz.dashboard.pages.base import Frame, Page, clipped
-from lrdviz.dashboard.transfers import TraceDownload
-from lrdviz.dashboard.worker import Job
+from lrdviz.dashboard.pages.views.downloads import TraceDownload
+from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.widgets.controls import TextField
+from lrdviz.dashboard.widgets.form import Form, Part, button, section, side_by_side
+from lrdviz.dashboard.widgets.layout import row, screen_share
 from lrdviz.plots import traffic
+from lrdviz.plots import words as markup
 from lrdviz.plots.chart import STYLES, line
 from lrdviz.plots.linked import traces
 from lrdviz.settings import Settings

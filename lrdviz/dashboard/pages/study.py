@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.form import Form, Part, button, side_by_side, words
-from lrdviz.dashboard.layout import row
 from lrdviz.dashboard.pages.base import Frame, Page
-from lrdviz.dashboard.transfers import Download
-from lrdviz.dashboard.worker import Job, explanation
+from lrdviz.dashboard.runtime.jobs import Job, explanation
+from lrdviz.dashboard.widgets.form import Form, Part, button, side_by_side, words
+from lrdviz.dashboard.widgets.layout import row
+from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS
 from lrdviz.generators import GENERATORS
 from lrdviz.plots import bias
+from lrdviz.plots import words as markup
 from lrdviz.studies.background import shared_processes
 from lrdviz.studies.monte_carlo import study, summarise
 

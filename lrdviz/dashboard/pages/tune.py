@@ -4,14 +4,14 @@ import json
 from typing import Any
 
 from lrdviz.analysis import tuning
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.form import Form, Part, button, copy_box, words
-from lrdviz.dashboard.layout import row, screen_share
 from lrdviz.dashboard.pages.base import Frame, Page
-from lrdviz.dashboard.worker import HEAVY, Job
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.widgets.form import Form, Part, button, copy_box, words
+from lrdviz.dashboard.widgets.layout import row, screen_share
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin import tuning as perlin_tuning
 from lrdviz.plots import tuning as plots
+from lrdviz.plots import words as markup
 
 _ABOUT = (
     "Perlin noise has no single H: each criterion reads another. Choose the one that you will measure with."

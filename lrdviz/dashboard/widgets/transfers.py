@@ -1,19 +1,15 @@
 """Files from and to the browser."""
 
-import io
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-import param
-
-from lrdviz.dashboard.controls import Report, control
-from lrdviz.dashboard.form import Part, copy_box, group, side_by_side
-from lrdviz.dashboard.worker import Courier, Job, Latest, explanation
+from lrdviz.dashboard.runtime.jobs import Job, Latest, explanation
+from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.widgets.controls import Report
+from lrdviz.dashboard.widgets.form import Part
 from lrdviz.io.limits import MEGABYTE
-from lrdviz.io.writing import FORMATS, chunks_of, write_chunks
 from lrdviz.messages import quoted
-from lrdviz.settings import Settings
 
 
 class DropZone(Part):
@@ -78,28 +74,3 @@ class Download(Part):
             self._report(explanation(error))
         else:
             self.send(done.result())
-
-
-class TraceDownload(param.Parameterized):
-    """A setting's trace as a file, beside the Python that makes the same one."""
-
-    form: param.Selector = param.Selector(objects=list(FORMATS), label="Format")
-
-    def __init__(self, stem: str, settings: Callable[[], Settings], courier: Courier, report: Report) -> None:
-        super().__init__()
-        self._stem, self._settings = stem, settings
-        self.code = copy_box("Python")
-        self.view = group(
-            side_by_side(control(self, "form", report), Download("Download", self.file, courier, report)),
-            self.code,
-        )
-
-    def file(self) -> tuple[str, Job]:
-        form, settings = self.form, self._settings()
-
-        def make() -> bytes:
-            file = io.BytesIO()
-            write_chunks(file, chunks_of(settings.trace()), form, settings.size)
-            return file.getvalue()
-
-        return f"{self._stem}.{form}", Job(make, settings.model.cost(settings.size) + 5 * settings.size)

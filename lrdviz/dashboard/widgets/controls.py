@@ -5,7 +5,7 @@ from typing import Any
 
 import param
 
-from lrdviz.dashboard.form import Part, group
+from lrdviz.dashboard.widgets.form import Part, group
 from lrdviz.generators.parameters import Stepped
 from lrdviz.settings.values import from_text, to_text
 

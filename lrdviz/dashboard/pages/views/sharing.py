@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.form import Part, copy_box, section, side_by_side, words
-from lrdviz.dashboard.options import UPLOAD
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.state import State
-from lrdviz.dashboard.transfers import Download, DropZone
-from lrdviz.dashboard.worker import HEAVY, Courier, Job
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.state.options import UPLOAD
+from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.widgets.form import Part, copy_box, section, side_by_side, words
+from lrdviz.dashboard.widgets.transfers import Download, DropZone
+from lrdviz.plots import words as markup
 from lrdviz.plots.offline import offline_html
 from lrdviz.settings import Settings
 from lrdviz.settings.files import MAX_SETTINGS_BYTES

@@ -2,19 +2,17 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
-from urllib.parse import parse_qsl
 
 import param
 
-from lrdviz.arrays import Array
-from lrdviz.dashboard import options
+from lrdviz.dashboard.state import options
+from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from
 from lrdviz.generators import Generator, generator_named
 from lrdviz.messages import quoted
 from lrdviz.settings import Settings
 from lrdviz.settings.links import model_from_query
-from lrdviz.settings.values import set_leniently, to_text
+from lrdviz.settings.values import set_leniently
 
 PAGES = {
     "Explore": "explore",
@@ -25,17 +23,7 @@ PAGES = {
     "Queue": "queue",
     "Study": "study",
 }
-MOST_PINS = 4
 LONGEST_LINK = 6000
-
-
-@dataclass(frozen=True, eq=False)
-class Pin:
-    """A setting, or a measured trace, kept for comparison."""
-
-    label: str
-    settings: Settings | None = None
-    values: Array | None = None
 
 
 def _names(owner: param.Parameterized) -> list[str]:
@@ -162,28 +150,7 @@ class State(param.Parameterized):
                 take(owner, _names(owner), f"{page}.")
             pins = [view.pop(f"pin{number}") for number in range(1, MOST_PINS + 1) if f"pin{number}" in view]
             if pins:
-                self.pins = [_pin_from(str(query), problems) for query in pins]
+                self.pins = [pin_from(str(query), problems) for query in pins]
         if view:
             problems.append(f"Unknown settings were ignored: {', '.join(map(quoted, list(view)[:5]))}.")
         return problems
-
-
-def pin_of(settings: Settings) -> Pin:
-    """Labelled with the model's numbers, and with whatever else is not its default."""
-    shown = []
-    for name, value in settings.model.parameters().items():
-        parameter = type(settings.model).param[name]
-        label, number = str(parameter.label), type(value) in (int, float)
-        if name not in ("mean", "variance") and (number or to_text(value) != to_text(parameter.default)):
-            symbol = label.split()[-1]
-            text = f"{value:.4g}" if number else to_text(value)[:20]
-            shown.append(f"{symbol if len(symbol) < 3 else label.lower()} = {text}")
-    return Pin(f"{type(settings.model).__name__}: {', '.join(shown)}", settings)
-
-
-def _pin_from(query: str, problems: list[str]) -> Pin:
-    values = dict(parse_qsl(query))
-    model = model_from_query(values, problems)
-    source = options.Source(size=model.opening_size)
-    set_leniently(source, {name: values[name] for name in ("size", "seed") if name in values}, problems)
-    return pin_of(Settings(model, source.size, source.seed))

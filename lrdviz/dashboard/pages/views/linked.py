@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.controls import ScaleRange
-from lrdviz.dashboard.form import Form, Part, button, group, section
-from lrdviz.dashboard.layout import row, screen_share
 from lrdviz.dashboard.pages.base import Frame, Page, clipped
+from lrdviz.dashboard.widgets.controls import ScaleRange
+from lrdviz.dashboard.widgets.form import Form, Part, button, group, section
+from lrdviz.dashboard.widgets.layout import row, screen_share
 from lrdviz.estimators import Estimate
 from lrdviz.estimators.series import SHORTEST
+from lrdviz.plots import words as markup
 from lrdviz.plots.chart import STYLES, Limits
 from lrdviz.plots.linked import charts, covariance, traces
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from lrdviz.analysis.measurement import ESTIMATE_HEADER, Twin, estimate_rows
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.options import Reading
+from lrdviz.dashboard.state.options import Reading
 from lrdviz.estimators import Estimate
 from lrdviz.estimators.checks.normality import Normality
+from lrdviz.plots import words as markup
 
 
 def findings(warnings: list[str], notes: list[str], twin: Twin | None) -> str:

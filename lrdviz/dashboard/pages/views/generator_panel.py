@@ -4,11 +4,11 @@ import secrets
 
 import param
 
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.controls import Report, TextField, control
-from lrdviz.dashboard.form import Part, button, group, section, side_by_side, words
-from lrdviz.dashboard.state import State
+from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.widgets.controls import Report, TextField, control
+from lrdviz.dashboard.widgets.form import Part, button, group, section, side_by_side, words
 from lrdviz.generators import Generator
+from lrdviz.plots import words as markup
 from lrdviz.settings.values import from_text
 
 _MOMENTS = ("mean", "variance")

@@ -1,10 +1,10 @@
 """The strip above the plots that plays a lesson."""
 
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.controls import Choice
-from lrdviz.dashboard.form import button, group, side_by_side, words
-from lrdviz.dashboard.lessons import lessons
-from lrdviz.dashboard.state import State
+from lrdviz.dashboard.lessons.course import lessons
+from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.widgets.controls import Choice
+from lrdviz.dashboard.widgets.form import button, group, side_by_side, words
+from lrdviz.plots import words as markup
 
 
 class LessonBar:

@@ -11,8 +11,8 @@ import panel as pn
 from bokeh import events, models
 from bokeh.models import dom
 
-from lrdviz.dashboard import markup
-from lrdviz.dashboard.templates import built, ink, template_for
+from lrdviz.dashboard.runtime.templates import built, ink, template_for
+from lrdviz.plots import words as markup
 from lrdviz.plots.chart import Chart, Limits, padded
 
 

@@ -1,0 +1,1 @@
+"""The lessons' texts, and the strip that plays them."""

@@ -1,0 +1,49 @@
+"""The way back from any thread to where a page may be changed."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+
+class Courier:
+    """Carries calls from any thread back to where the page may be changed."""
+
+    def __init__(self) -> None:
+        document = pn.state.curdoc
+        self.document = document if document and document.session_context else None
+        self.closed = False
+        # A change made while the browser is still loading the page never reaches it, so calls wait.
+        self._waiting: list[Callable[[], None]] | None = []
+        if self.document:
+            self.document.on_event("document_ready", lambda _: self._on_loop(self._release))
+
+    def _release(self) -> None:
+        waiting, self._waiting = self._waiting or [], None
+        for call in waiting:
+            self._add_callback(call)
+
+    def route(self) -> Callable[[Callable[[], None]], Any] | None:
+        """None in a plain script, where there is no loop to come back to."""
+        if self.document:
+            return self._on_next_tick
+        try:
+            return asyncio.get_running_loop().call_soon_threadsafe
+        except RuntimeError:
+            return None
+
+    def _on_loop(self, call: Callable[[], None]) -> None:
+        if self.document and self.document.session_context and not self.closed:
+            server = self.document.session_context.server_context
+            server.application_context.io_loop.add_callback(call)
+
+    def _on_next_tick(self, call: Callable[[], None]) -> None:
+        # Through the loop: a callback added from a thread is lost if a hold is just ending.
+        self._on_loop(lambda: self._add_callback(call))
+
+    def _add_callback(self, call: Callable[[], None]) -> None:
+        if self._waiting is not None:
+            self._waiting.append(call)
+        elif self.document and not self.closed:
+            self.document.add_next_tick_callback(call)

@@ -1,0 +1,1 @@
+"""All that one visitor has chosen."""

@@ -1,0 +1,42 @@
+"""Settings and measured traces that are kept for comparison."""
+
+from dataclasses import dataclass
+from urllib.parse import parse_qsl
+
+from lrdviz.arrays import Array
+from lrdviz.dashboard.state import options
+from lrdviz.settings import Settings
+from lrdviz.settings.links import model_from_query
+from lrdviz.settings.values import set_leniently, to_text
+
+MOST_PINS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """A setting, or a measured trace, kept for comparison."""
+
+    label: str
+    settings: Settings | None = None
+    values: Array | None = None
+
+
+def pin_of(settings: Settings) -> Pin:
+    """Labelled with the model's numbers, and with whatever else is not its default."""
+    shown = []
+    for name, value in settings.model.parameters().items():
+        parameter = type(settings.model).param[name]
+        label, number = str(parameter.label), type(value) in (int, float)
+        if name not in ("mean", "variance") and (number or to_text(value) != to_text(parameter.default)):
+            symbol = label.split()[-1]
+            text = f"{value:.4g}" if number else to_text(value)[:20]
+            shown.append(f"{symbol if len(symbol) < 3 else label.lower()} = {text}")
+    return Pin(f"{type(settings.model).__name__}: {', '.join(shown)}", settings)
+
+
+def pin_from(query: str, problems: list[str]) -> Pin:
+    values = dict(parse_qsl(query))
+    model = model_from_query(values, problems)
+    source = options.Source(size=model.opening_size)
+    set_leniently(source, {name: values[name] for name in ("size", "seed") if name in values}, problems)
+    return pin_of(Settings(model, source.size, source.seed))

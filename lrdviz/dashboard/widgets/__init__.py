@@ -1,0 +1,1 @@
+"""The native form, and controls for any Param parameter. Nothing here knows of long memory."""
