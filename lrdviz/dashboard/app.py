@@ -10,7 +10,7 @@ from lrdviz.dashboard.lessons.player import LessonBar
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel
 from lrdviz.dashboard.pages.views.sharing import Sharing
-from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import PAGES, State
 from lrdviz.dashboard.widgets.controls import TextField
 from lrdviz.dashboard.widgets.form import Form, button, group, words
@@ -30,13 +30,13 @@ class Explorer(pn.viewable.Viewer):
 
     def __init__(self, start: Generator | Settings | None = None) -> None:
         super().__init__()
-        self.state, self._courier = State(), Courier()
+        self.state, self._loop = State(), PageLoop()
         self.state.dark = pn.config.theme == "dark"
         self.pages: dict[str, Page] = {}
         problems = self._open(start)
 
         self._generator = GeneratorPanel(self.state, lambda problem: self.current.report(problem))
-        self._sharing = Sharing(self.state, self._courier, lambda: self.current, self.notify)
+        self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify)
         self.lessons = LessonBar(self.state)
         self._notice, self._page_controls, self._badges = words(role="alert"), group(), group()
         self._statuses = group(self._notice, look="sticky")
@@ -55,12 +55,12 @@ class Explorer(pn.viewable.Viewer):
         self.state.listeners.append(self._refresh)
         self._refresh(at_once=True)
         self.notify(problems)
-        if self._courier.document:
+        if self._loop.document:
             pn.state.on_session_destroyed(lambda _: self.close())
 
     def _open(self, start: Generator | Settings | None) -> list[str]:
         """A link comes before what the server was started on."""
-        arguments = pn.state.session_args.items() if self._courier.document else ()
+        arguments = pn.state.session_args.items() if self._loop.document else ()
         query = {
             name: values[-1].decode(errors="replace")
             for name, values in arguments
@@ -93,7 +93,7 @@ class Explorer(pn.viewable.Viewer):
 
     def _build(self, key: str) -> None:
         kind = getattr(importlib.import_module(f"lrdviz.dashboard.pages.{key}"), f"{key.title()}Page")
-        page = self.pages[key] = kind(self.state, self._courier)
+        page = self.pages[key] = kind(self.state, self._loop)
         page.on_shown = self._follow_frame
         self._statuses.insert(page.status)
         self._badges.insert(page.badge)
@@ -110,7 +110,7 @@ class Explorer(pn.viewable.Viewer):
 
     def _refresh(self, at_once: bool = False) -> None:
         key = self.state.page
-        with pn.io.hold(self._courier.document), self.controls.gathering():
+        with pn.io.hold(self._loop.document), self.controls.gathering():
             if key not in self.pages:
                 self._build(key)
             self._generator.refresh()
@@ -127,7 +127,7 @@ class Explorer(pn.viewable.Viewer):
             self.notify([])
 
     def close(self) -> None:
-        self._courier.closed = True
+        self._loop.closed = True
         for page in self.pages.values():
             page.close()
 

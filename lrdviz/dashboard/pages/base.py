@@ -11,8 +11,8 @@ import panel as pn
 
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.dashboard.runtime.bridge import LiveChart
-from lrdviz.dashboard.runtime.jobs import Job, Latest, explanation
-from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.runtime.stages import Stages
 from lrdviz.dashboard.runtime.templates import template_for
 from lrdviz.dashboard.state.visitor import PAGES, State
@@ -40,8 +40,8 @@ class Page:
     uses_generator: ClassVar[bool] = False
     aside: Any = None  # a plot for the sidebar
 
-    def __init__(self, state: State, courier: Courier) -> None:
-        self.state, self.options, self.courier = state, state.options[self.key], courier
+    def __init__(self, state: State, loop: PageLoop) -> None:
+        self.state, self.options, self.loop = state, state.options[self.key], loop
         self.title = next(title for title, key in PAGES.items() if key == self.key)
         self.stages = Stages()
         self.charts: dict[str, LiveChart] = {}
@@ -50,7 +50,7 @@ class Page:
         self.on_shown: Callable[[], None] = lambda: None
         self.frame: Frame = {}
         self.problem: str | None = None
-        self.worker = Latest(courier, self._job, self._show, self._working)
+        self.runner = JobRunner(loop, self._job, self._show, self._working)
         sidebar, body = self.build()
         self.sidebar = group(*sidebar)
         self.body = column(*body)
@@ -125,7 +125,7 @@ class Page:
         )
 
     def refresh(self, at_once: bool = False) -> None:
-        self.worker.request(at_once)
+        self.runner.request(at_once)
 
     def report(self, problem: str | None) -> None:
         """Show a problem by the controls and mark the plots as out of date, until the next valid change."""
@@ -157,7 +157,7 @@ class Page:
 
     def _show(self, done: Future[Frame]) -> None:
         error = done.exception()
-        with pn.io.hold(self.courier.document):
+        with pn.io.hold(self.loop.document):
             if error:
                 self._mark(explanation(error))
                 self.after_error(error)

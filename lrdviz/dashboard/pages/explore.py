@@ -29,7 +29,7 @@ class ExplorePage(Page):
     def build(self) -> tuple[list[Part], list[Any]]:
         self._timer: Any = None
         self._plays = 0
-        self.download = TraceDownload("trace", self.state.setting, self.courier, self.report)
+        self.download = TraceDownload("trace", self.state.setting, self.loop, self.report)
         self.play_button = button(
             "Play stream", self.toggle_play, hint="RMD, micropulses and Perlin noise can stream."
         )
@@ -50,7 +50,7 @@ class ExplorePage(Page):
         else:
             self._plays += 1
             self._timer = pn.state.add_periodic_callback(
-                self.refresh, _TICK_MILLISECONDS, start=bool(self.courier.route())
+                self.refresh, _TICK_MILLISECONDS, start=bool(self.loop.route())
             )
             self.play_button.set(label="Stop stream")
         self.refresh()

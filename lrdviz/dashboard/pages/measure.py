@@ -56,7 +56,7 @@ class MeasurePage(Page):
         self.twin_button = button(
             "Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), look="main"
         )
-        self.download = TraceDownload("twin", self._twin_settings, self.courier, self.report)
+        self.download = TraceDownload("twin", self._twin_settings, self.loop, self.report)
         self.twin_parts = group(self.control("twin_size"), self.download.view, visible=False)
         sidebar = [
             DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.report),

@@ -32,7 +32,7 @@ class ShapePage(Page):
     def build(self) -> tuple[list[Part], list[Any]]:
         doc = "The traffic form: variance = mean rate × peakedness."
         self.peakedness = TextField("Peakedness", doc, self._set_peakedness, self.report)
-        self.download = TraceDownload("shaped", self._settings, self.courier, self.report)
+        self.download = TraceDownload("shaped", self._settings, self.loop, self.report)
         sidebar = [
             side_by_side(self.control("capacity"), self.peakedness),
             button("Use the Perlin paper's traffic", self._use_table_two),

@@ -36,7 +36,7 @@ class StudyPage(Page):
         self.run_button = button("Run the study", self.run, look="main")
         self.cancel_button = button("Cancel", self.close, disabled=True)
         self.progress = words(role="status")
-        self.download = Download("Download every estimate", self._csv, self.courier, self.report)
+        self.download = Download("Download every estimate", self._csv, self.loop, self.report)
         sidebar = [
             *map(self.control, ("generators", "hursts", "methods", "replicates", "size", "textbook")),
             side_by_side(self.run_button, self.cancel_button),
@@ -76,7 +76,7 @@ class StudyPage(Page):
             return self.report(str(error))
         cancel = self._cancel = threading.Event()
         self._show_running(True, "Starting…")
-        route = self.courier.route()
+        route = self.loop.route()
         if route:
             threading.Thread(target=self._work, args=(arguments, cancel, route), daemon=True).start()
         else:

@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.runtime.loop import PageLoop
 
 HEAVY = 2**19  # in samples of circulant embedding: about a tenth of a second
 _log = logging.getLogger(__name__)
@@ -34,7 +34,7 @@ def explanation(error: BaseException) -> str:
     return f"Something unexpected went wrong ({type(error).__name__}). The server's log has the details."
 
 
-class Latest:
+class JobRunner:
     """Runs one job at a time, always for the newest settings, and shows every result.
 
     So a drag shows frames on its way, in order, and ends on its last value.
@@ -42,12 +42,12 @@ class Latest:
 
     def __init__(
         self,
-        courier: Courier,
+        loop: PageLoop,
         prepare: Callable[[], Job],
         show: Callable[[Future[Any]], None],
         working: Callable[[], None],
     ) -> None:
-        self._courier, self._prepare, self._show, self._working = courier, prepare, show, working
+        self._loop, self._prepare, self._show, self._working = loop, prepare, show, working
         self.running = self._again = False
 
     def request(self, at_once: bool = False) -> None:
@@ -55,7 +55,7 @@ class Latest:
         if self.running:
             self._again = True
             return
-        route, result = self._courier.route(), Future[Any]()
+        route, result = self._loop.route(), Future[Any]()
         try:
             job = self._prepare()
             if route and (job.cost >= HEAVY or not at_once):
@@ -71,7 +71,7 @@ class Latest:
         if job.cost >= HEAVY / 4:
             self._working()
         pool = heavy_pool if job.cost >= HEAVY else _light_pool
-        future = pool.submit(lambda: None if self._courier.closed else job.compute())
+        future = pool.submit(lambda: None if self._loop.closed else job.compute())
         future.add_done_callback(lambda done: route(lambda: self._finish(done)))
 
     def _finish(self, done: Future[Any]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 
-class Courier:
+class PageLoop:
     """Carries calls from any thread back to where the page may be changed."""
 
     def __init__(self) -> None:

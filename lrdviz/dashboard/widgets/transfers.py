@@ -4,8 +4,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from lrdviz.dashboard.runtime.jobs import Job, Latest, explanation
-from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets.controls import Report
 from lrdviz.dashboard.widgets.form import Part
 from lrdviz.io.limits import MEGABYTE
@@ -58,11 +58,11 @@ class Download(Part):
     """`prepare` takes a snapshot, and returns the file's name and the job that makes its bytes."""
 
     def __init__(
-        self, label: str, prepare: Callable[[], tuple[str, Job]], courier: Courier, report: Report
+        self, label: str, prepare: Callable[[], tuple[str, Job]], loop: PageLoop, report: Report
     ) -> None:
-        super().__init__("button", on_input=lambda _: self._worker.request(), label=label, disabled=False)
+        super().__init__("button", on_input=lambda _: self._runner.request(), label=label, disabled=False)
         self._label, self._prepare, self._report = label, prepare, report
-        self._worker = Latest(courier, self._job, self._hand_over, lambda: self.set(label="Preparing…"))
+        self._runner = JobRunner(loop, self._job, self._hand_over, lambda: self.set(label="Preparing…"))
 
     def _job(self) -> Job:
         name, job = self._prepare()

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import param
 
 from lrdviz.dashboard.runtime.jobs import Job
-from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets.controls import Report, control
 from lrdviz.dashboard.widgets.form import copy_box, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
@@ -19,12 +19,12 @@ class TraceDownload(param.Parameterized):
 
     form: param.Selector = param.Selector(objects=list(FORMATS), label="Format")
 
-    def __init__(self, stem: str, settings: Callable[[], Settings], courier: Courier, report: Report) -> None:
+    def __init__(self, stem: str, settings: Callable[[], Settings], loop: PageLoop, report: Report) -> None:
         super().__init__()
         self._stem, self._settings = stem, settings
         self.code = copy_box("Python")
         self.view = group(
-            side_by_side(control(self, "form", report), Download("Download", self.file, courier, report)),
+            side_by_side(control(self, "form", report), Download("Download", self.file, loop, report)),
             self.code,
         )
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.options import UPLOAD
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.form import Part, copy_box, section, side_by_side, words
@@ -19,10 +19,10 @@ _IMAGES = "To save one plot as an image, point at it and press its save button."
 
 class Sharing:
     def __init__(
-        self, state: State, courier: Courier, page: Callable[[], Page], notify: Callable[[list[str]], None]
+        self, state: State, loop: PageLoop, page: Callable[[], Page], notify: Callable[[list[str]], None]
     ) -> None:
         self._state, self._page, self._notify = state, page, notify
-        self._served = courier.document is not None
+        self._served = loop.document is not None
 
         def report(problem: str | None) -> None:
             notify([problem] if problem else [])
@@ -34,8 +34,8 @@ class Sharing:
             self._link,
             self._caveat,
             side_by_side(
-                Download("Save settings", self.settings_file, courier, report),
-                Download("Save as HTML", self.html_file, courier, report),
+                Download("Save settings", self.settings_file, loop, report),
+                Download("Save as HTML", self.html_file, loop, report),
             ),
             DropZone("Load settings: drop or choose a file", MAX_SETTINGS_BYTES, self.open_settings, report),
             words(markup.paragraphs(_IMAGES, kind="quiet")),

@@ -5,8 +5,8 @@ import numpy as np
 
 from lrdviz.cache import ByteCache
 from lrdviz.dashboard.runtime.bridge import steady
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job, Latest
-from lrdviz.dashboard.runtime.loop import Courier
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
+from lrdviz.dashboard.runtime.loop import PageLoop
 
 
 def test_requests_merge_and_light_work_passes_heavy_work():
@@ -17,11 +17,11 @@ def test_requests_merge_and_light_work_passes_heavy_work():
             value = wanted[0]
             return Job(lambda: release.wait(30) and value, HEAVY)
 
-        slow = Latest(
-            Courier(), slow_job, lambda done: shown.append(done.result()), lambda: working.append(True)
+        slow = JobRunner(
+            PageLoop(), slow_job, lambda done: shown.append(done.result()), lambda: working.append(True)
         )
-        quick = Latest(
-            Courier(),
+        quick = JobRunner(
+            PageLoop(),
             lambda: Job(lambda: "quick", 1),
             lambda done: (shown.append(done.result()), release.set()),
             None,
