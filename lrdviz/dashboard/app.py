@@ -12,11 +12,13 @@ from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel
 from lrdviz.dashboard.pages.views.sharing import Sharing
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import PAGES, State
-from lrdviz.dashboard.widgets.controls import TextField
-from lrdviz.dashboard.widgets.form import Form, button, group, words
+from lrdviz.dashboard.widgets.form import Form, gathering
 from lrdviz.dashboard.widgets.layout import column, row
+from lrdviz.dashboard.widgets.parts import Button, Text, TextField, group
 from lrdviz.generators import Generator
-from lrdviz.plots import words as markup
+from lrdviz.plots.words import (
+    paragraphs,
+)
 from lrdviz.settings import Settings
 
 SIDEBAR_WIDTH = 280
@@ -38,12 +40,12 @@ class Explorer(pn.viewable.Viewer):
         self._generator = GeneratorPanel(self.state, lambda problem: self.current.report(problem))
         self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify)
         self.lessons = LessonBar(self.state)
-        self._notice, self._page_controls, self._badges = words(role="alert"), group(), group()
+        self._notice, self._page_controls, self._badges = Text(role="alert"), group(), group()
         self._statuses = group(self._notice, look="sticky")
         self._tabs = {
-            key: button(title, partial(setattr, self.state, "page", key)) for title, key in PAGES.items()
+            key: Button(title, partial(setattr, self.state, "page", key)) for title, key in PAGES.items()
         }
-        self._lesson_switch = button("Lessons", self._toggle_lessons, pressed=False)
+        self._lesson_switch = Button("Lessons", self._toggle_lessons, pressed=False)
         self.header = Form(group(*self._tabs.values(), self._lesson_switch, look="tabs"))
         parts = (self._generator.view, self._page_controls, self._generator.explanation, self._sharing.view)
         self.controls = Form(self._statuses, *parts, self._sharing.address, margin=(8, 10))
@@ -81,12 +83,12 @@ class Explorer(pn.viewable.Viewer):
         return self.pages[self.state.page]
 
     def notify(self, problems: list[str]) -> None:
-        self._notice.set(html=markup.paragraphs(*problems[:6], kind="warning"))
+        self._notice.show(*paragraphs(problems[:6], "warning"))
 
     def _toggle_lessons(self) -> None:
-        shown = not self._lesson_switch["pressed"]
-        self._lesson_switch.set(pressed=shown)
-        self.lessons.view.set(visible=shown)
+        shown = not self._lesson_switch.pressed
+        self._lesson_switch.pressed = shown
+        self.lessons.view.visible = shown
         self.main.styles = {**self.main.styles, "--lesson-height": "108px" if shown else "0px"}
         if shown:
             self.lessons.go_to(self.lessons.lesson, self.lessons.step)
@@ -95,32 +97,31 @@ class Explorer(pn.viewable.Viewer):
         kind = getattr(importlib.import_module(f"lrdviz.dashboard.pages.{key}"), f"{key.title()}Page")
         page = self.pages[key] = kind(self.state, self._loop)
         page.on_shown = self._follow_frame
-        self._statuses.insert(page.status)
-        self._badges.insert(page.badge)
-        self._page_controls.insert(page.sidebar)
+        self._statuses.append(page.status)
+        self._badges.append(page.badge)
+        self._page_controls.append(page.sidebar)
         self.main.append(page.body)
         if page.aside is not None:
             self.sidebar.append(page.aside)
 
     def _follow_frame(self) -> None:
         """What merely describes the setting travels with its frame, in the same message."""
-        with self.controls.gathering():
-            self._generator.show_target()
-            self._sharing.refresh()
+        self._generator.show_target()
+        self._sharing.refresh()
 
     def _refresh(self, at_once: bool = False) -> None:
         key = self.state.page
-        with pn.io.hold(self._loop.document), self.controls.gathering():
+        with pn.io.hold(self._loop.document), gathering():
             if key not in self.pages:
                 self._build(key)
             self._generator.refresh()
             self.current.refresh(at_once)
             for name, tab in self._tabs.items():
-                tab.set(pressed=name == key)
+                tab.pressed = name == key
             for page in self.pages.values():
                 page.set_visible(page.key == key)
             for part in (self._generator.view, self._generator.explanation):
-                part.set(visible=self.current.uses_generator)
+                part.visible = self.current.uses_generator
             for part in self.controls.root.walk():
                 if isinstance(part, TextField):
                     part.revert()
@@ -133,7 +134,7 @@ class Explorer(pn.viewable.Viewer):
 
     def __panel__(self) -> Any:
         """For a notebook: the same parts, without a page around them."""
-        self._statuses.set(look="")
+        self._statuses.look = ""
         self.sidebar.styles, self.main.styles = (
             {"flex": f"0 0 {SIDEBAR_WIDTH - 30}px"},
             {"flex": "1 1 480px", "min-width": "0"},
@@ -143,5 +144,4 @@ class Explorer(pn.viewable.Viewer):
     def set_dark(self, dark: bool) -> None:
         self.state.dark = dark
         for page in self.pages.values():
-            for live in page.charts.values():
-                live.set_dark(dark)
+            page.set_dark(dark)

@@ -137,6 +137,7 @@ class Chart:
     yticks: tuple[str, ...] = ()  # names for 0, 1, 2 … in place of numbers
     extent: Limits | None = None  # of the whole x axis, if the plot can be zoomed
     legend: str | None = None  # the corner for one, if the chart needs a key of its own
+    hint: str = ""  # what the pointer can do, on a served page
 
     @property
     def structure(self) -> tuple[object, ...]:

@@ -1,10 +1,15 @@
-"""HTML from plain text. Every argument is escaped here, so users' text stays text."""
+"""The words around the plots, as data. Each block escapes its own text, so users' text stays text."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
+from pathlib import Path
+from typing import Literal, Protocol
 
 from lrdviz.plots.chart import Chart, Style
 
+STYLESHEET = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+Tone = Literal["", "quiet", "equation", "working", "warning", "error"]
 _MARKERS = {
     "circle": "●",
     "square": "■",
@@ -18,12 +23,80 @@ _MARKERS = {
 _DASHES = {"solid": "none", "dashed": "6 4", "dotted": "2 3", "dashdot": "6 3 2 3", "dotdash": "2 3 6 3"}
 
 
-def paragraphs(*sentences: str, kind: str = "") -> str:
-    return "".join(f'<p class="{kind}">{escape(sentence)}</p>' for sentence in sentences if sentence)
+class Block(Protocol):
+    def html(self) -> str: ...
 
 
-def heading(text: str) -> str:
-    return f"<h2>{escape(text)}</h2>"
+def as_html(blocks: Iterable[Block]) -> str:
+    return "".join(block.html() for block in blocks)
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Shows nothing if there is no text."""
+
+    text: str
+    tone: Tone = ""
+    lead: str = ""  # in bold, before the text
+
+    def html(self) -> str:
+        lead = f"<b>{escape(self.lead)}</b> " if self.lead else ""
+        return f'<p class="{self.tone}">{lead}{escape(self.text)}</p>' if self.text else ""
+
+
+def paragraphs(sentences: Iterable[str], tone: Tone = "") -> list[Block]:
+    return [Paragraph(sentence, tone) for sentence in sentences]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+    def html(self) -> str:
+        return f"<h2>{escape(self.text)}</h2>"
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+    def html(self) -> str:
+        return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in self.items) + "</ul>"
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+    def html(self) -> str:
+        def row(cells: Sequence[object], tag: str) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+        head, body = row(self.header, "th") if self.header else "", (row(each, "td") for each in self.rows)
+        return f'<div class="scroll"><table>{head}{"".join(body)}</table></div>'
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: str
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Readout:
+    """A row of large figures."""
+
+    figures: Sequence[Figure]
+
+    def html(self) -> str:
+        items = (
+            f"<span>{escape(each.label)} <b>{escape(each.value)}</b> "
+            f"<small>{escape(each.remark)}</small></span>"
+            for each in self.figures
+        )
+        return f'<div class="readout">{"".join(items)}</div>'
 
 
 def _key_item(symbol: str, label: str) -> str:
@@ -40,46 +113,44 @@ def _marker(label: str, style: Style) -> str:
     return _key_item(f'<span style="color: {style.colour}">{_MARKERS[style.marker]}</span> ', label)
 
 
-def caption(chart: Chart) -> str:
+@dataclass(frozen=True)
+class Key:
+    """What each line means, on all the plots of a page."""
+
+    styles: Mapping[str, Style]
+    remark: str = ""
+
+    def html(self) -> str:
+        items = (_swatch(label, style) for label, style in self.styles.items())
+        return f'<div class="key">{"".join(items)}<span class="quiet">{escape(self.remark)}</span></div>'
+
+
+@dataclass(frozen=True)
+class Caption:
     """With the chart's key, if the page has none: inside a small plot a legend would hide the data."""
-    labelled = [layer for layer in chart.layers.values() if layer.label and chart.legend]
-    items = "&emsp;".join(
-        (_marker if each.kind == "points" else _swatch)(each.label, each.style) for each in labelled
-    )
-    sentence = f'<span style="opacity: 0.78">{escape(chart.caption)}</span>'
-    return f"<b>{escape(chart.title)}.</b> {sentence}<div>{items}</div>"
+
+    chart: Chart
+    served: bool = True  # so that the chart's hint on how to use it holds
+
+    def html(self) -> str:
+        chart = self.chart
+        labelled = [layer for layer in chart.layers.values() if layer.label and chart.legend]
+        items = "&emsp;".join(
+            (_marker if each.kind == "points" else _swatch)(each.label, each.style) for each in labelled
+        )
+        sentence = f"{chart.caption} {chart.hint}" if self.served and chart.hint else chart.caption
+        return (
+            f'<b>{escape(chart.title)}.</b> <span style="opacity: 0.78">{escape(sentence)}</span>'
+            f"<div>{items}</div>"
+        )
 
 
-def bullets(sentences: Iterable[str]) -> str:
-    return "<ul>" + "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences) + "</ul>"
+@dataclass(frozen=True)
+class Progress:
+    done: int
+    total: int
+    unit: str
 
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    def row(cells: Sequence[object], tag: str) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-
-    body = "".join(row(cells, "td") for cells in rows)
-    return f'<div class="scroll"><table>{row(header, "th") if header else ""}{body}</table></div>'
-
-
-def readout(figures: Mapping[str, tuple[str, str]]) -> str:
-    """Each label with its large figure and a small remark."""
-    items = (
-        f"<span>{escape(label)} <b>{escape(figure)}</b> <small>{escape(remark)}</small></span>"
-        for label, (figure, remark) in figures.items()
-    )
-    return f'<div class="readout">{"".join(items)}</div>'
-
-
-def key(styles: Mapping[str, Style], remark: str = "") -> str:
-    items = (_swatch(label, style) for label, style in styles.items())
-    return f'<div class="key">{"".join(items)}<span class="quiet">{escape(remark)}</span></div>'
-
-
-def progress(done: int, total: int, unit: str) -> str:
-    bar = f'<progress value="{done}" max="{total}" aria-label="Progress"></progress>'
-    return f"{bar} {done:,} of {total:,} {escape(unit)}"
-
-
-def task(sentence: str) -> str:
-    return f"<p><b>Try:</b> {escape(sentence)}</p>"
+    def html(self) -> str:
+        bar = f'<progress value="{self.done}" max="{self.total}" aria-label="Progress"></progress>'
+        return f"{bar} {self.done:,} of {self.total:,} {escape(self.unit)}"

@@ -16,22 +16,15 @@ class Visitor:
         return self.explorer.current.frame
 
     def parts(self):
-        def visible(part):
-            return (
-                [part, *(each for child in part.children for each in visible(child))]
-                if part["visible"]
-                else []
-            )
-
         explorer = self.explorer
         forms = [explorer.header, explorer.controls, explorer.main[0], *explorer.current.body.select(Form)]
-        return [part for form in forms for part in visible(form.root)]
+        return [part for form in forms for part in form.root.walk(hidden=False)]
 
     def part(self, label):
         return next(
             part
             for part in self.parts()
-            if part["label"] == label or (part["kind"] == "drop" and part["label"].startswith(label))
+            if getattr(part, "label", "") == label or (part.kind == "drop" and part.label.startswith(label))
         )
 
     def press(self, label):
@@ -39,11 +32,11 @@ class Visitor:
 
     def enter(self, label, value):
         part = self.part(label)
-        if part["kind"] == "choice":
-            value = part["options"].index(value)
-        elif part["kind"] == "slider":
+        if part.kind == "choice":
+            value = part.options.index(value)
+        elif part.kind == "slider":
             value = [
-                part["stops"].index(each) if part["stops"] else each
+                part.stops.index(each) if part.stops else each
                 for each in (value if isinstance(value, list) else [value])
             ]
         part.receive({"value": value})
@@ -60,7 +53,7 @@ class Visitor:
         part.receive({"upload": 1, "piece": contents})
 
     def html(self):
-        return " ".join(part["html"] for part in self.parts() if part["html"])
+        return " ".join(part.html for part in self.parts() if part.kind == "words")
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ def heatmap(frame):
 
 
 def readout(frame, label):
-    return float(re.search(rf"{label}[^<]* <b>([\d.]+)", frame["readout"])[1])
+    return next(float(each.value) for each in frame["readout"][0].figures if each.label.startswith(label))
 
 
 def theory(frame):

@@ -10,6 +10,7 @@ from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.state.visitor import PAGES
 from lrdviz.generators import GENERATORS
 from lrdviz.plots import Plots, plot_estimate, plot_study
+from lrdviz.plots.words import as_html
 
 TRAP = "<b>=1+1</b>"
 
@@ -22,7 +23,7 @@ def run(code):
 
 def test_no_choice_from_a_default_lands_in_an_error(visitor):
     for label in ("Marginal", "Covariance"):
-        for option in [*visitor.part(label)["options"], visitor.part(label)["options"][0]]:
+        for option in [*visitor.part(label).options, visitor.part(label).options[0]]:
             visitor.enter(label, option)
             assert ("prewarping" in visitor.frame) == (label == "Marginal" and option != "gaussian")
     for page in ("Explore", "Shape", "Queue", "Compare"):
@@ -39,7 +40,7 @@ def test_the_code_shown_gives_the_trace_downloaded(visitor, kind):
     visitor.press("Draw afresh")
     visitor.enter("Format", "npy")
     trace = np.load(io.BytesIO(visitor.download("Download")))
-    assert np.array_equal(run(visitor.part("Python")["text"])["x"], trace)
+    assert np.array_equal(run(visitor.part("Python").text)["x"], trace)
     assert visitor.frame["trace"].layers["trace 0"].columns["y"].max() == np.float32(trace.max())
 
 
@@ -48,7 +49,7 @@ def test_shaping(visitor):
     visitor.press("Shape")
     visitor.press("Use the Perlin paper's traffic")
     shaped = lrdviz.read_trace(visitor.download("Download")).values
-    assert np.array_equal(run(visitor.part("Python")["text"])["x"], shaped)
+    assert np.array_equal(run(visitor.part("Python").text)["x"], shaped)
     assert f"{shaped.var():.4g}" in visitor.html() and shaped.var() == pytest.approx(0.083, abs=0.002)
     visitor.enter("Peakedness", "0.1")
     assert visitor.explorer.model.variance == pytest.approx(0.038)
@@ -75,7 +76,7 @@ def test_refused_typing_marks_the_plots_until_the_next_valid_change(visitor):
     visitor.enter("Variance", "-3")
     assert "Variance cannot be -3" in visitor.html() and "Out of date" in visitor.html()
     visitor.enter("Hurst parameter H", 0.6)
-    assert visitor.part("Variance")["value"] == "1" and "Out of date" not in visitor.html()
+    assert visitor.part("Variance").value == "1" and "Out of date" not in visitor.html()
     visitor.enter("Seed", "x")
     visitor.enter("Seed", "1")
     assert visitor.frame["settings"].seed == 1
@@ -129,7 +130,7 @@ def test_an_upload_stays_text_and_stays_private(visitor, another_visitor):
 
     another_visitor.press("Measure")
     assert another_visitor.explorer.state.load_query({"page": "measure", "measure.trace": "upload"})
-    assert "1+1" not in another_visitor.html() + str(another_visitor.part("Trace")["options"])
+    assert "1+1" not in another_visitor.html() + str(another_visitor.part("Trace").options)
 
 
 def test_measuring_a_price_and_making_its_twin(visitor):
@@ -144,7 +145,7 @@ def test_measuring_a_price_and_making_its_twin(visitor):
     }
     visitor.press("Make a synthetic twin")
     assert np.array_equal(
-        run(visitor.part("Python")["text"])["twin"], lrdviz.read_trace(visitor.download("Download")).values
+        run(visitor.part("Python").text)["twin"], lrdviz.read_trace(visitor.download("Download")).values
     )
 
 
@@ -153,10 +154,10 @@ def test_comparing_four(visitor):
     for kind in (lrdviz.RMD, lrdviz.SRA, lrdviz.Paxson, lrdviz.Perlin):
         visitor.enter("Generator", kind.title)
         visitor.press("Pin this setting")
-    assert visitor.part("Pin this setting")["disabled"] and "0.3155" in visitor.html()
+    assert visitor.part("Pin this setting").disabled and "0.3155" in visitor.html()
     assert len({visitor.frame[letter].colours for letter in "ABCD"}) == 1
     visitor.press("Unpin A")
-    assert "RMD" not in visitor.frame["table"]
+    assert "RMD" not in as_html(visitor.frame["table"])
 
 
 def test_the_tuner_hands_over_to_the_explorer(visitor):
@@ -178,7 +179,7 @@ def test_a_study_past_the_budget_is_refused(visitor):
 def test_the_explorer_follows_its_model():
     explorer = Explorer(lrdviz.SRA(hurst=0.6))
     explorer.model.hurst = 0.75
-    assert "Target H <b>0.750" in explorer.current.frame["readout"]
+    assert "Target H <b>0.750" in as_html(explorer.current.frame["readout"])
 
 
 def test_the_notebook_plots_hold_the_same_numbers():
@@ -209,8 +210,8 @@ def test_the_fitted_line_runs_through_the_points_shown(visitor):
 
 def test_perlins_target_and_persistence_follow_each_other(visitor):
     visitor.enter("Generator", "Perlin noise")
-    assert visitor.part("Target H")["value"] == "0.663"
+    assert visitor.part("Target H").value == "0.663"
     visitor.enter("Target H", "0.7")
-    assert visitor.part("Persistence p")["value"] == pytest.approx([1.2925], abs=1e-4)
+    assert visitor.part("Persistence p").value == pytest.approx([1.2925], abs=1e-4)
     visitor.enter("Criterion for H", "Whittle")
-    assert visitor.part("Target H")["value"] == "0.758"
+    assert visitor.part("Target H").value == "0.758"

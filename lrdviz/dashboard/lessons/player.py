@@ -2,18 +2,19 @@
 
 from lrdviz.dashboard.lessons.course import lessons
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.controls import Choice
-from lrdviz.dashboard.widgets.form import button, group, side_by_side, words
-from lrdviz.plots import words as markup
+from lrdviz.dashboard.widgets.parts import Button, Choice, Text, group, side_by_side
+from lrdviz.plots.words import (
+    Paragraph,
+)
 
 
 class LessonBar:
     def __init__(self, state: State) -> None:
         self._state, self.lesson, self.step = state, 0, 0
         self._chooser = Choice("Lesson", lambda lesson: self.go_to(lesson, 0))
-        self._back = button("Back", lambda: self.go_to(self.lesson, self.step - 1))
-        self._next = button("Next", self._advance, look="main")
-        self._words = words(role="status")
+        self._back = Button("Back", lambda: self.go_to(self.lesson, self.step - 1))
+        self._next = Button("Next", self._advance, look="main")
+        self._words = Text(role="status")
         self.view = group(
             group(self._chooser, side_by_side(self._back, self._next)),
             self._words,
@@ -32,16 +33,11 @@ class LessonBar:
         self._chooser.show(
             {f"{number + 1}. {each.title}": number for number, each in enumerate(lessons())}, lesson
         )
-        self._back.set(disabled=step == 0)
-        self._next.set(
-            label="Next"
-            if step + 1 < len(steps)
-            else "Next lesson"
-            if lesson + 1 < len(lessons())
-            else "Start again"
-        )
-        self._words.set(
-            html=markup.paragraphs(f"Step {step + 1} of {len(steps)}. {steps[step].text}")
-            + markup.task(steps[step].task)
+        self._back.disabled = step == 0
+        more = lesson + 1 < len(lessons())
+        self._next.label = "Next" if step + 1 < len(steps) else "Next lesson" if more else "Start again"
+        self._words.show(
+            Paragraph(f"Step {step + 1} of {len(steps)}. {steps[step].text}"),
+            Paragraph(steps[step].task, lead="Try:"),
         )
         self._state.load_query(steps[step].query)

@@ -7,16 +7,22 @@ from typing import Any
 import numpy as np
 
 from lrdviz.analysis.subject import Subject, Theory
-from lrdviz.dashboard.pages.base import Frame, Page
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked import VIEW_CONTROLS
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
-from lrdviz.dashboard.widgets.form import Form, Part, button, group, side_by_side
+from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row
-from lrdviz.plots import words as markup
+from lrdviz.dashboard.widgets.parts import Button, Part, group, side_by_side
 from lrdviz.plots.chart import series_style
 from lrdviz.plots.linked import acf, covariance, periodogram, traces, variance_time
 from lrdviz.plots.linked.curves import Drawn
+from lrdviz.plots.words import (
+    Key,
+    Paragraph,
+    Table,
+)
 
 _LETTERS = "ABCD"
 _HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]
@@ -32,10 +38,10 @@ class ComparePage(Page):
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._subjects: dict[Pin, Subject] = {}
-        self.pin_button = button("Pin this setting", self.pin_setting, look="main")
-        self.pin_measured_button = button("Pin the Measure page's trace", self.pin_measured)
+        self.pin_button = Button("Pin this setting", self.pin_setting, look="main")
+        self.pin_measured_button = Button("Pin the Measure page's trace", self.pin_measured)
         self.unpin_buttons = [
-            button(f"Unpin {letter}", partial(self.unpin, index)) for index, letter in enumerate(_LETTERS)
+            Button(f"Unpin {letter}", partial(self.unpin, index)) for index, letter in enumerate(_LETTERS)
         ]
         body = [
             Form(self.text("table"), group(*map(self.control, VIEW_CONTROLS), look="wrap")),
@@ -74,10 +80,10 @@ class ComparePage(Page):
 
     def prepare(self) -> Job:
         pins, view = list(self.state.pins), self.snapshot()
-        self.pin_button.set(disabled=len(pins) >= MOST_PINS)
-        self.pin_measured_button.set(disabled=len(pins) >= MOST_PINS or self.state.measured in (None, *pins))
+        self.pin_button.disabled = len(pins) >= MOST_PINS
+        self.pin_measured_button.disabled = len(pins) >= MOST_PINS or self.state.measured in (None, *pins)
         for index, unpin in enumerate(self.unpin_buttons):
-            unpin.set(visible=index < len(pins))
+            unpin.visible = index < len(pins)
         if len(pins) < MOST_PINS:  # the live setting takes the next place, unless it is pinned as it is
             live = self.state.setting()
             query = live.to_query()
@@ -157,8 +163,8 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
     hint = "Pin this setting, then change the generator or its parameters." if len(subjects) == 1 else ""
     styles = {_LETTERS[index]: series_style(index) for index in range(len(subjects))}
     return frame | {
-        "table": markup.table(_HEADER, rows) + markup.key(styles, hint),
-        "footnote": markup.paragraphs(_FOOTNOTE, kind="quiet"),
+        "table": [Table(_HEADER, rows), Key(styles, hint)],
+        "footnote": [Paragraph(_FOOTNOTE, "quiet")],
         "traces": traces.stacked(stacked),
         "variance_time": variance_time.chart(drawn),
         "periodogram": periodogram.chart(drawn),

@@ -7,12 +7,13 @@ import panel as pn
 
 from lrdviz.analysis.scrolling import Scroll
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard.pages.base import Frame, Page
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked import LinkedView
 from lrdviz.dashboard.runtime.jobs import Job
-from lrdviz.dashboard.widgets.form import Part, button, section
 from lrdviz.dashboard.widgets.layout import column
+from lrdviz.dashboard.widgets.parts import Button, Part, section
 from lrdviz.generators import Circulant
 from lrdviz.plots.chart import STYLES
 from lrdviz.plots.linked import prewarping, traces
@@ -30,7 +31,7 @@ class ExplorePage(Page):
         self._timer: Any = None
         self._plays = 0
         self.download = TraceDownload("trace", self.state.setting, self.loop, self.report)
-        self.play_button = button(
+        self.play_button = Button(
             "Play stream", self.toggle_play, hint="RMD, micropulses and Perlin noise can stream."
         )
         self.linked = LinkedView(
@@ -52,14 +53,14 @@ class ExplorePage(Page):
             self._timer = pn.state.add_periodic_callback(
                 self.refresh, _TICK_MILLISECONDS, start=bool(self.loop.route())
             )
-            self.play_button.set(label="Stop stream")
+            self.play_button.label = "Stop stream"
         self.refresh()
 
     def leave(self) -> None:
         if self._timer:
             self._timer.stop()
             self._timer = None
-            self.play_button.set(label="Play stream")
+            self.play_button.label = "Play stream"
 
     def after_error(self, error: BaseException) -> None:
         self.leave()
@@ -104,12 +105,12 @@ class ExplorePage(Page):
             "other plots still show the fixed trace."
         )
         return {
-            "trace": replace(traces.chart(drawn), title="Live stream", caption=caption),
+            "trace": replace(traces.chart(drawn), title="Live stream", caption=caption, hint=""),
             "histogram": traces.histogram(drawn),
         }
 
     def after_paint(self, frame: Frame) -> None:
         settings = frame["settings"]
         self.linked.after_paint(settings.size)
-        self.play_button.set(disabled=not hasattr(settings.model, "stream"))
-        self.download.code.set(text=settings.to_python())
+        self.play_button.disabled = not hasattr(settings.model, "stream")
+        self.download.code.text = settings.to_python()

@@ -6,16 +6,18 @@ from typing import Any
 from lrdviz.analysis.measurement import Measurement, Twin, overview
 from lrdviz.analysis.practice import PRACTICE
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard.pages.base import Frame, Page, clipped
+from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views import measure_report
+from lrdviz.dashboard.pages.views.board import Frame, clipped
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked import LinkedView
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD, Reading
 from lrdviz.dashboard.state.pins import Pin
-from lrdviz.dashboard.widgets.controls import Choice, control
-from lrdviz.dashboard.widgets.form import Form, Part, button, group, section
+from lrdviz.dashboard.widgets.controls import control
+from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row
+from lrdviz.dashboard.widgets.parts import Button, Choice, Part, group, section
 from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.estimators import all_warnings
 from lrdviz.estimators.series import SHORTEST
@@ -25,7 +27,9 @@ from lrdviz.io.reading import Trace, read_trace
 from lrdviz.io.tables.roles import ColumnChoice
 from lrdviz.messages import quoted
 from lrdviz.plots import estimates
-from lrdviz.plots import words as markup
+from lrdviz.plots.words import (
+    Paragraph,
+)
 from lrdviz.settings import Settings
 
 _PROMPT = f"Drop or choose a file: CSV, text, xlsx, npy or pcap, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
@@ -46,14 +50,13 @@ class MeasurePage(Page):
         self.linked = LinkedView(
             self, lambda scales: self.options.param.update(fit_range=scales, own_range=True)
         )
-        self.columns = Choice(
-            "Column", lambda name: setattr(self.state.reading, "column", name), visible=False
-        )
+        self.columns = Choice("Column", lambda name: setattr(self.state.reading, "column", name))
+        self.columns.visible = False
         names = ("bin_width", "missing", "sentinels", "decimal", "sheet")
         self.reading = section(
             "How the file is read", *(control(self.state.reading, name, self.report) for name in names)
         )
-        self.twin_button = button(
+        self.twin_button = Button(
             "Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), look="main"
         )
         self.download = TraceDownload("twin", self._twin_settings, self.loop, self.report)
@@ -95,10 +98,10 @@ class MeasurePage(Page):
     def _list_columns(self, names: list[str], chosen: str | None) -> None:
         listed: dict[str, str | None] = {name: name for name in names}
         self.columns.show(*((listed, chosen) if chosen in names else ({_CHOOSE: None, **listed}, None)))
-        self.columns.set(visible=len(names) > 1)
+        self.columns.visible = len(names) > 1
 
     def after_error(self, error: BaseException) -> None:
-        self.reading.set(visible=self.options.trace == UPLOAD)
+        self.reading.visible = self.options.trace == UPLOAD
         if isinstance(error, ColumnChoice):
             self._list_columns(error.columns, self.state.reading.column)
 
@@ -155,7 +158,7 @@ class MeasurePage(Page):
         origin = name if upload else f"Synthetic practice trace: {PRACTICE[view.trace].truth}"
         frame: Frame = {
             **self.linked.frame(subject, view, twin.subject if twin else None),
-            "about": markup.paragraphs(f"{origin}. {overview(stretch.values)}."),
+            "about": [Paragraph(f"{origin}. {overview(stretch.values)}.")],
             "intervals": estimates.interval_chart(fits),
             "qq": estimates.qq_chart(measurement.normality),
             "findings": measure_report.findings(all_warnings(fits.values()) + refusals, trace.notes, twin),
@@ -175,7 +178,7 @@ class MeasurePage(Page):
         self.state.measured = frame["pin"]
         self.linked.after_paint(trace.values.size)
         self._list_columns(trace.columns, trace.column)
-        self.reading.set(visible=self.options.trace == UPLOAD)
-        self.twin_parts.set(visible=frame["twin"] is not None)
-        self.twin_button.set(label="Hide the twin" if frame["twin"] else "Make a synthetic twin")
-        self.download.code.set(text=frame["code"])
+        self.reading.visible = self.options.trace == UPLOAD
+        self.twin_parts.visible = frame["twin"] is not None
+        self.twin_button.label = "Hide the twin" if frame["twin"] else "Make a synthetic twin"
+        self.download.code.text = frame["code"]

@@ -6,14 +6,20 @@ from typing import Any
 import numpy as np
 
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard.pages.base import Frame, Page, clipped
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views.board import Frame, clipped
 from lrdviz.dashboard.runtime.jobs import Job
-from lrdviz.dashboard.widgets.form import Form, Part, section
+from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import screen_share
+from lrdviz.dashboard.widgets.parts import Part, section
 from lrdviz.plots import traffic
-from lrdviz.plots import words as markup
 from lrdviz.plots.chart import STYLES
 from lrdviz.plots.linked import traces
+from lrdviz.plots.words import (
+    Figure,
+    Paragraph,
+    Readout,
+)
 from lrdviz.traffic.queueing import Queue, norros_tail, queue
 
 
@@ -69,11 +75,16 @@ class QueuePage(Page):
             (traces.Shown(real.backlog), STYLES["sample"], "this trace"),
             (traces.Shown(shuffled.backlog), STYLES["other"], "shuffled"),
         ]
-        caption = "Long bursts build long queues, and shuffling breaks them up. Scroll to zoom."
+        caption = "Long bursts build long queues, and shuffling breaks them up."
         backlog = traces.chart(drawn, clipped(view.window, size, 8))
         return {
             "backlog": replace(
-                backlog, title="Queue over time", caption=caption, ylabel="waiting", legend="top_left"
+                backlog,
+                title="Queue over time",
+                caption=caption,
+                ylabel="waiting",
+                legend="top_left",
+                hint="Scroll to zoom.",
             ),
             **stage("tail", (load, view.probability), lambda: _tail(subject, real, shuffled, view)),
         }
@@ -95,11 +106,11 @@ def _tail(subject: Subject, real: Queue, shuffled: Queue, view: Any) -> Frame:
         "this trace": real.buffer_for(view.probability),
         "shuffled": shuffled.buffer_for(view.probability),
     }
-    figures = {
-        f"Buffer, {label}": (f"{each.buffer:,.4g}" if each.reliable else "?", "")
+    figures = [
+        Figure(f"Buffer, {label}", f"{each.buffer:,.4g}" if each.reliable else "?")
         for label, each in advice.items()
-    }
-    figures["Server rate"] = f"{real.rate:,.4g}", "a sample"
+    ]
+    figures.append(Figure("Server rate", f"{real.rate:,.4g}", "a sample"))
     negative = np.mean(subject.values < 0)
     remark = (
         f" {negative:.0%} of the samples are negative, and count as extra service."
@@ -109,7 +120,6 @@ def _tail(subject: Subject, real: Queue, shuffled: Queue, view: Any) -> Frame:
     own = advice["this trace"]
     return {
         "tail": traffic.tail_chart(levels, tails, view.probability, 1 / subject.values.size),
-        "advice": markup.readout(figures)
-        + markup.paragraphs(f"{own}{remark}", kind="" if own.reliable else "warning"),
+        "advice": [Readout(figures), Paragraph(f"{own}{remark}", "" if own.reliable else "warning")],
         "buffers": advice,
     }

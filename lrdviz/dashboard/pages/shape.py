@@ -8,16 +8,23 @@ import param
 
 from lrdviz.analysis import shaping_map
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard.pages.base import Frame, Page, clipped
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views.board import Frame, clipped
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.runtime.jobs import Job
-from lrdviz.dashboard.widgets.controls import TextField
-from lrdviz.dashboard.widgets.form import Form, Part, button, section, side_by_side
+from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
+from lrdviz.dashboard.widgets.parts import Button, Part, TextField, section, side_by_side
 from lrdviz.plots import traffic
-from lrdviz.plots import words as markup
 from lrdviz.plots.chart import STYLES, line
 from lrdviz.plots.linked import traces
+from lrdviz.plots.words import (
+    Block,
+    Heading,
+    Key,
+    Paragraph,
+    Table,
+)
 from lrdviz.settings import Settings
 from lrdviz.settings.values import from_text
 from lrdviz.traffic.shaping import Shaper
@@ -35,7 +42,7 @@ class ShapePage(Page):
         self.download = TraceDownload("shaped", self._settings, self.loop, self.report)
         sidebar = [
             side_by_side(self.control("capacity"), self.peakedness),
-            button("Use the Perlin paper's traffic", self._use_table_two),
+            Button("Use the Perlin paper's traffic", self._use_table_two),
             section("Zoom by number", self.control("window")),
             section("Download the shaped trace", self.download.view),
         ]
@@ -87,19 +94,21 @@ class ShapePage(Page):
                 f"limit {index}": line(chart.extent or chart.xlim, [level, level], STYLES["fgn"])
                 for index, level in enumerate((0, capacity))
             }
-            caption = (
-                "What does not fit between the dashed lines is carried to the next samples. Scroll to zoom."
-            )
+            caption = "What does not fit between the dashed lines is carried to the next samples."
             return {
                 "settings": settings,
-                "key": markup.key(
-                    {
-                        "unshaped": replace(STYLES["other"], dash="solid"),
-                        "shaped": STYLES["sample"],
-                        "0 and the capacity": STYLES["fgn"],
-                    }
+                "key": [
+                    Key(
+                        {
+                            "unshaped": replace(STYLES["other"], dash="solid"),
+                            "shaped": STYLES["sample"],
+                            "0 and the capacity": STYLES["fgn"],
+                        }
+                    )
+                ],
+                "trace": replace(
+                    chart, caption=caption, hint="Scroll to zoom.", layers=chart.layers | bounds
                 ),
-                "trace": replace(chart, caption=caption, layers=chart.layers | bounds),
                 "histogram": self.stages.get("histogram", after, lambda: traces.histogram(drawn)),
                 "map": traffic.error_map(
                     shaping_map.MEANS,
@@ -117,10 +126,10 @@ class ShapePage(Page):
     def after_paint(self, frame: Frame) -> None:
         model = frame["settings"].model
         self.peakedness.show(f"{model.variance / model.mean:.4g}")
-        self.download.code.set(text=frame["settings"].to_python())
+        self.download.code.text = frame["settings"].to_python()
 
 
-def _shaped(before: Subject, capacity: float) -> tuple[Subject, str]:
+def _shaped(before: Subject, capacity: float) -> tuple[Subject, list[Block]]:
     shaper = Shaper(capacity)
     shaper.check_mean(float(before.values.mean()))
     after = Subject(shaper(before.values))
@@ -135,6 +144,4 @@ def _shaped(before: Subject, capacity: float) -> tuple[Subject, str]:
         f"{limited:.1%} of the samples sit at a limit. No volume is lost: {shaper.carry:.4g} is still "
         "carried at the end."
     )
-    return after, markup.heading("What shaping did") + markup.table(
-        ["", "unshaped", "shaped"], rows
-    ) + markup.paragraphs(remark)
+    return after, [Heading("What shaping did"), Table(["", "unshaped", "shaped"], rows), Paragraph(remark)]

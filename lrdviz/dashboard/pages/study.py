@@ -6,15 +6,22 @@ from typing import Any
 
 import pandas as pd
 
-from lrdviz.dashboard.pages.base import Frame, Page
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.runtime.jobs import Job, explanation
-from lrdviz.dashboard.widgets.form import Form, Part, button, side_by_side, words
+from lrdviz.dashboard.runtime.loop import Call
+from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row
+from lrdviz.dashboard.widgets.parts import Button, Part, Text, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS
 from lrdviz.generators import GENERATORS
 from lrdviz.plots import bias
-from lrdviz.plots import words as markup
+from lrdviz.plots.words import (
+    Paragraph,
+    Progress,
+    Table,
+)
 from lrdviz.studies.background import shared_processes
 from lrdviz.studies.monte_carlo import study, summarise
 
@@ -33,9 +40,9 @@ class StudyPage(Page):
         self.table: pd.DataFrame | None = None
         self._cancel: threading.Event | None = None
         self._code = ""
-        self.run_button = button("Run the study", self.run, look="main")
-        self.cancel_button = button("Cancel", self.close, disabled=True)
-        self.progress = words(role="status")
+        self.run_button = Button("Run the study", self.run, look="main")
+        self.cancel_button = Button("Cancel", self.close, disabled=True)
+        self.progress = Text(role="status")
         self.download = Download("Download every estimate", self._csv, self.loop, self.report)
         sidebar = [
             *map(self.control, ("generators", "hursts", "methods", "replicates", "size", "textbook")),
@@ -83,20 +90,18 @@ class StudyPage(Page):
             self._work(arguments, cancel, lambda call: call())
 
     def _show_running(self, running: bool, state: str) -> None:
-        self.run_button.set(disabled=running)
-        self.cancel_button.set(disabled=not running)
-        self.progress.set(html=markup.paragraphs(state))
+        self.run_button.disabled = running
+        self.cancel_button.disabled = not running
+        self.progress.show(Paragraph(state))
 
-    def _work(
-        self, arguments: dict[str, Any], cancel: threading.Event, route: Callable[[Callable[[], None]], Any]
-    ) -> None:
+    def _work(self, arguments: dict[str, Any], cancel: threading.Event, route: Callable[[Call], Any]) -> None:
         shown = -1
 
         def advance(done: int, total: int) -> None:
             nonlocal shown
             if 50 * done // total > shown:
                 shown = 50 * done // total
-                route(lambda: self.progress.set(html=markup.progress(done, total, "traces")))
+                route(lambda: self.progress.show(Progress(done, total, "traces")))
 
         try:
             with shared_processes() as pool:
@@ -127,7 +132,7 @@ class StudyPage(Page):
         return Job(lambda: self.stages.get("frame", id(table), lambda: _frame(table)), 0)
 
     def after_paint(self, frame: Frame) -> None:
-        self.download.set(disabled=self.table is None)
+        self.download.disabled = self.table is None
 
 
 def _check_budget(asked: Any) -> None:
@@ -147,7 +152,7 @@ def _check_budget(asked: Any) -> None:
 
 def _frame(table: pd.DataFrame | None) -> Frame:
     if table is None:
-        return {"about": markup.paragraphs(_INVITATION)}
+        return {"about": [Paragraph(_INVITATION)]}
     summary = summarise(table)
     rows = [
         (
@@ -164,9 +169,9 @@ def _frame(table: pd.DataFrame | None) -> Frame:
     partial = "" if table.attrs["complete"] else "The study was cancelled. These are the traces done by then."
     return {
         "table": table,
-        "about": markup.paragraphs(partial, kind="warning"),
-        "summary": markup.table(
-            ["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"], rows
-        ),
+        "about": [Paragraph(partial, "warning")],
+        "summary": [
+            Table(["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"], rows)
+        ],
         **{str(index): chart for index, chart in enumerate(bias.charts(summary))},
     }

@@ -4,14 +4,19 @@ import json
 from typing import Any
 
 from lrdviz.analysis import tuning
-from lrdviz.dashboard.pages.base import Frame, Page
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.widgets.form import Form, Part, button, copy_box, words
+from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
+from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin import tuning as perlin_tuning
 from lrdviz.plots import tuning as plots
-from lrdviz.plots import words as markup
+from lrdviz.plots.words import (
+    Paragraph,
+    Table,
+)
 
 _ABOUT = (
     "Perlin noise has no single H: each criterion reads another. Choose the one that you will measure with."
@@ -22,11 +27,11 @@ class TunePage(Page):
     key = "tune"
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        self.python, self.json = copy_box("Python"), copy_box("JSON")
+        self.python, self.json = CopyBox("Python"), CopyBox("JSON")
         sidebar = [
-            words(markup.paragraphs(_ABOUT, kind="quiet")),
+            Text().show(Paragraph(_ABOUT, "quiet")),
             *map(self.control, ("hurst", "octaves", "factor", "criterion", "matched")),
-            button("Open in Explore", self.open_in_explore),
+            Button("Open in Explore", self.open_in_explore),
             self.python,
             self.json,
         ]
@@ -46,7 +51,7 @@ class TunePage(Page):
                 )
 
     def code(self) -> str:
-        return self.python["text"]
+        return self.python.text
 
     def prepare(self) -> Job:
         asked = self.snapshot()
@@ -57,8 +62,8 @@ class TunePage(Page):
         )
 
     def after_paint(self, frame: Frame) -> None:
-        self.python.set(text=frame["tuning"].python())
-        self.json.set(text=json.dumps(frame["tuning"].as_dict(), indent=2))
+        self.python.text = frame["tuning"].python()
+        self.json.text = json.dumps(frame["tuning"].as_dict(), indent=2)
 
 
 def _frame(hurst: float, octaves: int, factor: int, criterion: str, matched: bool) -> Frame:
@@ -74,7 +79,7 @@ def _frame(hurst: float, octaves: int, factor: int, criterion: str, matched: boo
     neighbours = tuning.neighbouring_curves(octaves, factor, criterion)
     return {
         "tuning": result,
-        "summary": markup.table([], result.summary().items()),
+        "summary": [Table([], list(result.summary().items()))],
         "criteria": plots.hurst_chart(
             "H by criterion",
             "The diamond is the persistence to use.",

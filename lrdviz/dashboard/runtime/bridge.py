@@ -12,8 +12,8 @@ from bokeh import events, models
 from bokeh.models import dom
 
 from lrdviz.dashboard.runtime.templates import built, ink, template_for
-from lrdviz.plots import words as markup
 from lrdviz.plots.chart import Chart, Limits, padded
+from lrdviz.plots.words import Caption
 
 
 def steady(shown: Limits | None, needed: Limits, log: bool) -> Limits:
@@ -86,7 +86,7 @@ class LiveChart:
         previous, self.chart = self.chart, chart
         if chart is previous and ylim in (None, self.ylim):
             return
-        if self._words != (words := markup.caption(chart)):
+        if self._words != (words := Caption(chart).html()):
             self._words, self._caption.elements = words, [dom.HTML(words)]
         if previous is not None and previous.structure == chart.structure:
             self._write(self.figure, chart, previous, ylim)

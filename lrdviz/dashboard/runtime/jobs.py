@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.loop import Call, PageLoop
 
 HEAVY = 2**19  # in samples of circulant embedding: about a tenth of a second
 _log = logging.getLogger(__name__)
@@ -66,7 +66,7 @@ class JobRunner:
             result.set_exception(error)
         self._show(result)
 
-    def _submit(self, job: Job, route: Callable[[Callable[[], None]], Any]) -> None:
+    def _submit(self, job: Job, route: Callable[[Call], Any]) -> None:
         self.running = True
         if job.cost >= HEAVY / 4:
             self._working()

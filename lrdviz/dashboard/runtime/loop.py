@@ -6,6 +6,8 @@ from typing import Any
 
 import panel as pn
 
+Call = Callable[[], object]
+
 
 class PageLoop:
     """Carries calls from any thread back to where the page may be changed."""
@@ -15,7 +17,7 @@ class PageLoop:
         self.document = document if document and document.session_context else None
         self.closed = False
         # A change made while the browser is still loading the page never reaches it, so calls wait.
-        self._waiting: list[Callable[[], None]] | None = []
+        self._waiting: list[Call] | None = []
         if self.document:
             self.document.on_event("document_ready", lambda _: self._on_loop(self._release))
 
@@ -24,7 +26,7 @@ class PageLoop:
         for call in waiting:
             self._add_callback(call)
 
-    def route(self) -> Callable[[Callable[[], None]], Any] | None:
+    def route(self) -> Callable[[Call], Any] | None:
         """None in a plain script, where there is no loop to come back to."""
         if self.document:
             return self._on_next_tick
@@ -33,16 +35,16 @@ class PageLoop:
         except RuntimeError:
             return None
 
-    def _on_loop(self, call: Callable[[], None]) -> None:
+    def _on_loop(self, call: Call) -> None:
         if self.document and self.document.session_context and not self.closed:
             server = self.document.session_context.server_context
             server.application_context.io_loop.add_callback(call)
 
-    def _on_next_tick(self, call: Callable[[], None]) -> None:
+    def _on_next_tick(self, call: Call) -> None:
         # Through the loop: a callback added from a thread is lost if a hold is just ending.
         self._on_loop(lambda: self._add_callback(call))
 
-    def _add_callback(self, call: Callable[[], None]) -> None:
+    def _add_callback(self, call: Call) -> None:
         if self._waiting is not None:
             self._waiting.append(call)
         elif self.document and not self.closed:

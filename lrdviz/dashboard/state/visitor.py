@@ -61,6 +61,10 @@ class State(param.Parameterized):
         """The live model. Each generator keeps its setting while another is chosen."""
         return self._model_named(self.source.generator)
 
+    @property
+    def page_title(self) -> str:
+        return next(title for title, key in PAGES.items() if key == self.page)
+
     def _model_named(self, name: str) -> Generator:
         if name not in self._models:
             kind = generator_named(name)

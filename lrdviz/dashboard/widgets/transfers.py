@@ -2,25 +2,30 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import dataclass
 from typing import Any
 
 from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.widgets.controls import Report
-from lrdviz.dashboard.widgets.form import Part
+from lrdviz.dashboard.widgets.parts import Button, Message, Part, Report
 from lrdviz.io.limits import MEGABYTE
 from lrdviz.messages import quoted
 
 
+@dataclass(eq=False, init=False)
 class DropZone(Part):
     """Takes a file in pieces. The server enforces the limit, and the session outlives a refusal."""
 
+    kind = "drop"
+    label: str
+
     def __init__(self, label: str, limit: int, accept: Callable[[str, bytes], None], report: Report) -> None:
-        super().__init__("drop", label=label)
+        super().__init__()
+        self.label = label
         self._limit, self._accept, self._report = limit, accept, report
         self._upload, self._name, self._size, self._received = None, "", 0, bytearray()
 
-    def receive(self, message: dict[str, Any]) -> None:
+    def receive(self, message: Message) -> None:
         if "name" in message:
             self._upload, self._name, self._size = (
                 message["upload"],
@@ -54,22 +59,24 @@ class DropZone(Part):
             self._accept(self._name, contents)
 
 
-class Download(Part):
+class Download(Button):
     """`prepare` takes a snapshot, and returns the file's name and the job that makes its bytes."""
 
     def __init__(
         self, label: str, prepare: Callable[[], tuple[str, Job]], loop: PageLoop, report: Report
     ) -> None:
-        super().__init__("button", on_input=lambda _: self._runner.request(), label=label, disabled=False)
+        super().__init__(label, lambda: self._runner.request())
         self._label, self._prepare, self._report = label, prepare, report
-        self._runner = JobRunner(loop, self._job, self._hand_over, lambda: self.set(label="Preparing…"))
+        self._runner = JobRunner(
+            loop, self._job, self._hand_over, lambda: setattr(self, "label", "Preparing…")
+        )
 
     def _job(self) -> Job:
         name, job = self._prepare()
         return Job(lambda: {"name": name, "contents": job.compute()}, job.cost)
 
     def _hand_over(self, done: Future[dict[str, Any]]) -> None:
-        self.set(label=self._label)
+        self.label = self._label
         if error := done.exception():
             self._report(explanation(error))
         else:

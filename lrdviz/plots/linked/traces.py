@@ -63,10 +63,11 @@ def chart(traces: Sequence[Drawn], window: Limits | None = None, selection: Limi
     ylabel = (
         "sum, less the mean" if top.path else "value" if top.step == 1 else f"mean of {top.step:,} samples"
     )
-    caption = (
-        "Long memory shows as slow swells that survive averaging. Scroll to zoom; drag to measure a stretch."
+    caption = "Long memory shows as slow swells that survive averaging."
+    hint = "Scroll to zoom; drag to measure a stretch."
+    return Chart(
+        "Trace", caption, "time (samples)", ylabel, layers, window or extent, ylim, extent=extent, hint=hint
     )
-    return Chart("Trace", caption, "time (samples)", ylabel, layers, window or extent, ylim, extent=extent)
 
 
 def _density(values: Array, limits: Limits) -> tuple[Array, Array]:

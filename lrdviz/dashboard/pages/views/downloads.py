@@ -7,8 +7,8 @@ import param
 
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.widgets.controls import Report, control
-from lrdviz.dashboard.widgets.form import copy_box, group, side_by_side
+from lrdviz.dashboard.widgets.controls import control
+from lrdviz.dashboard.widgets.parts import CopyBox, Report, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.io.writing import FORMATS, chunks_of, write_chunks
 from lrdviz.settings import Settings
@@ -22,7 +22,7 @@ class TraceDownload(param.Parameterized):
     def __init__(self, stem: str, settings: Callable[[], Settings], loop: PageLoop, report: Report) -> None:
         super().__init__()
         self._stem, self._settings = stem, settings
-        self.code = copy_box("Python")
+        self.code = CopyBox("Python")
         self.view = group(
             side_by_side(control(self, "form", report), Download("Download", self.file, loop, report)),
             self.code,

@@ -5,10 +5,14 @@ import secrets
 import param
 
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.controls import Report, TextField, control
-from lrdviz.dashboard.widgets.form import Part, button, group, section, side_by_side, words
+from lrdviz.dashboard.widgets.controls import control
+from lrdviz.dashboard.widgets.parts import Button, Part, Report, Text, TextField, group, section, side_by_side
 from lrdviz.generators import Generator
-from lrdviz.plots import words as markup
+from lrdviz.plots.words import (
+    Block,
+    Bullets,
+    Paragraph,
+)
 from lrdviz.settings.values import from_text
 
 _MOMENTS = ("mean", "variance")
@@ -27,7 +31,7 @@ class ModelControls:
         self._target = TextField(
             "Target H", "Type an H, and the other parameters are tuned to give it.", self._aim, report
         )
-        self._target.set(visible="hurst" not in model.param)
+        self._target.visible = "hurst" not in model.param
         self.view = group(
             self._target,
             *self._own.values(),
@@ -41,32 +45,32 @@ class ModelControls:
     def refresh(self) -> None:
         active = self._model.active_parameters()
         for name, part in self._own.items():
-            part.set(visible=name in active)
+            part.visible = name in active
 
     def show_target(self) -> None:
-        if self._target["visible"]:
+        if self._target.visible:
             try:
                 self._target.show(f"{self._model.target_hurst:.3f}".rstrip("0"))
             except ValueError:  # the page reports it
                 self._target.show("")
 
 
-def how_it_works(model: Generator) -> str:
+def how_it_works(model: Generator) -> list[Block]:
     parameters = (model.param[name] for name in model.active_parameters() if name not in _MOMENTS)
-    return (
-        markup.paragraphs(model.how_it_works)
-        + markup.paragraphs(model.equation, kind="equation")
-        + markup.bullets(f"{parameter.label}: {parameter.doc}" for parameter in parameters)
-        + markup.paragraphs(model.citation, kind="quiet")
-    )
+    return [
+        Paragraph(model.how_it_works),
+        Paragraph(model.equation, "equation"),
+        Bullets([f"{parameter.label}: {parameter.doc}" for parameter in parameters]),
+        Paragraph(model.citation, "quiet"),
+    ]
 
 
 class GeneratorPanel:
     def __init__(self, state: State, report: Report) -> None:
         self._state, self._report, source = state, report, state.source
         self._models: dict[str, ModelControls] = {}
-        self._parameters, self._note = group(), words()
-        draw = button(
+        self._parameters, self._note = group(), Text()
+        draw = Button(
             "Draw afresh",
             lambda: setattr(source, "seed", secrets.randbelow(10**6)),
             hint="New random numbers",
@@ -83,11 +87,11 @@ class GeneratorPanel:
         name = self._state.source.generator
         if name not in self._models:
             self._models[name] = ModelControls(self._state.model, self._report)
-            self._parameters.insert(self._models[name].view)
+            self._parameters.append(self._models[name].view)
         self._models[name].refresh()
         for each, controls in self._models.items():
-            controls.view.set(visible=each == name)
-        self._note.set(html=how_it_works(self._state.model))
+            controls.view.visible = each == name
+        self._note.show(*how_it_works(self._state.model))
 
     def show_target(self) -> None:
         """For a generator that has no H of its own to set: the H that its parameters now give."""

@@ -4,15 +4,20 @@ from collections.abc import Callable
 from typing import Any
 
 from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard.pages.base import Frame, Page, clipped
-from lrdviz.dashboard.widgets.controls import ScaleRange
-from lrdviz.dashboard.widgets.form import Form, Part, button, group, section
+from lrdviz.dashboard.pages.views.board import Board, Frame, clipped
+from lrdviz.dashboard.widgets.controls import doubling_range
+from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
+from lrdviz.dashboard.widgets.parts import Button, Part, group, section
 from lrdviz.estimators import Estimate
 from lrdviz.estimators.series import SHORTEST
-from lrdviz.plots import words as markup
 from lrdviz.plots.chart import STYLES, Limits
 from lrdviz.plots.linked import charts, covariance, traces
+from lrdviz.plots.words import (
+    Figure,
+    Key,
+    Readout,
+)
 
 VIEW_CONTROLS = ("path", "aggregation", "log_acf", "matrix_view", "matrix_size")
 
@@ -27,9 +32,9 @@ def _figure(fit: Estimate | None) -> tuple[str, str]:
 
 
 class LinkedView:
-    def __init__(self, page: Page, move_range: Callable[[tuple[int, int]], None], *buttons: Part) -> None:
+    def __init__(self, page: Board, move_range: Callable[[tuple[int, int]], None], *buttons: Part) -> None:
         self._page, self._options = page, page.options
-        self.fit_slider = ScaleRange(self._options.param.fit_range, move_range)
+        self.fit_slider = doubling_range(self._options.param.fit_range, move_range)
         self.by_number = section(
             "Zoom and select by number", page.control("window"), page.control("selection")
         )
@@ -42,7 +47,7 @@ class LinkedView:
             page.chart(name, "1 1 0px", height=bottom) for name in ("variance_time", "periodogram", "acf")
         ]
         heatmap = page.chart("covariance", "1.15 1 0px", height=bottom)
-        self._whole = button("Whole trace", lambda: self._options.param.update(window=None, selection=None))
+        self._whole = Button("Whole trace", lambda: self._options.param.update(window=None, selection=None))
         choices = group(*map(page.control, VIEW_CONTROLS), self._whole, *buttons, look="wrap")
         self.parts = [
             Form(page.text("readout", "two-lines"), choices),
@@ -58,8 +63,8 @@ class LinkedView:
         self._options.selection = tuple(max(round(end), 0) for end in sorted(span)) if span and wide else None
 
     def after_paint(self, size: int) -> None:
-        self.fit_slider.fit_to(size)
-        self._whole.set(disabled=self._options.window is None and self._options.selection is None)
+        self.fit_slider.max = max(size.bit_length() - 2, self.fit_slider.value[1])
+        self._whole.disabled = self._options.window is None and self._options.selection is None
 
     def frame(self, subject: Subject, view: Any, twin: Subject | None = None) -> Frame:
         """Runs in a thread. `view` is a snapshot of the options."""
@@ -122,7 +127,9 @@ class LinkedView:
         )
         styles |= {"fit": STYLES["fit"]} | ({"twin": STYLES["other"]} if twin else {})
         remarks = [f"Measuring samples {selection[0]:,} to {selection[1]:,}."] if selection else []
-        frame["readout"] = markup.readout(figures) + markup.key(
-            styles, " ".join(remarks + (subject.theory.remarks if subject.theory else []))
-        )
+        remarks += subject.theory.remarks if subject.theory else []
+        frame["readout"] = [
+            Readout([Figure(label, *figure) for label, figure in figures.items()]),
+            Key(styles, " ".join(remarks)),
+        ]
         return frame

@@ -6,18 +6,25 @@ from lrdviz.analysis.measurement import ESTIMATE_HEADER, Twin, estimate_rows
 from lrdviz.dashboard.state.options import Reading
 from lrdviz.estimators import Estimate
 from lrdviz.estimators.checks.normality import Normality
-from lrdviz.plots import words as markup
+from lrdviz.plots.words import (
+    Block,
+    Bullets,
+    Heading,
+    Paragraph,
+    Table,
+    paragraphs,
+)
 
 
-def findings(warnings: list[str], notes: list[str], twin: Twin | None) -> str:
-    html = markup.paragraphs(twin.summary) + markup.paragraphs(*twin.cautions, kind="warning") if twin else ""
-    html += markup.paragraphs(*warnings, kind="warning")
-    if not warnings:
-        html += markup.paragraphs("No warnings: fGn fits, and the estimators agree.")
-    return html + (markup.heading("How the file was read") + markup.bullets(notes) if notes else "")
+def findings(warnings: list[str], notes: list[str], twin: Twin | None) -> list[Block]:
+    blocks = [Paragraph(twin.summary), *paragraphs(twin.cautions, "warning")] if twin else []
+    blocks += paragraphs(warnings, "warning") or [
+        Paragraph("No warnings: fGn fits, and the estimators agree.")
+    ]
+    return [*blocks, Heading("How the file was read"), Bullets(notes)] if notes else blocks
 
 
-def details(fits: dict[str, Estimate], marginal: Normality) -> str:
+def details(fits: dict[str, Estimate], marginal: Normality) -> list[Block]:
     sentences = [marginal.verdict]
     if "wavelet" in fits:
         joint = fits["wavelet"].details
@@ -27,7 +34,7 @@ def details(fits: dict[str, Estimate], marginal: Normality) -> str:
             0,
             f"The wavelet fit gives the variance {joint['variance']:.4g} ({low:.4g} to {high:.4g}){quality}.",
         )
-    return markup.table(ESTIMATE_HEADER, estimate_rows(fits.values())) + markup.paragraphs(*sentences)
+    return [Table(ESTIMATE_HEADER, estimate_rows(fits.values())), *paragraphs(sentences)]
 
 
 def python(

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 
-from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views.board import Board
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.options import UPLOAD
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.form import Part, copy_box, section, side_by_side, words
+from lrdviz.dashboard.widgets.parts import Address, CopyBox, Text, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
-from lrdviz.plots import words as markup
 from lrdviz.plots.offline import offline_html
+from lrdviz.plots.words import (
+    Paragraph,
+)
 from lrdviz.settings import Settings
 from lrdviz.settings.files import MAX_SETTINGS_BYTES
 
@@ -19,7 +21,7 @@ _IMAGES = "To save one plot as an image, point at it and press its save button."
 
 class Sharing:
     def __init__(
-        self, state: State, loop: PageLoop, page: Callable[[], Page], notify: Callable[[list[str]], None]
+        self, state: State, loop: PageLoop, page: Callable[[], Board], notify: Callable[[list[str]], None]
     ) -> None:
         self._state, self._page, self._notify = state, page, notify
         self._served = loop.document is not None
@@ -27,8 +29,8 @@ class Sharing:
         def report(problem: str | None) -> None:
             notify([problem] if problem else [])
 
-        self._link, self._caveat = copy_box("link", is_query=True), words()
-        self.address = Part("address", query=state.to_query())
+        self._link, self._caveat = CopyBox("link", is_query=True), Text()
+        self.address = Address(state.to_query())
         self.view = section(
             "Share and keep",
             self._link,
@@ -38,18 +40,18 @@ class Sharing:
                 Download("Save as HTML", self.html_file, loop, report),
             ),
             DropZone("Load settings: drop or choose a file", MAX_SETTINGS_BYTES, self.open_settings, report),
-            words(markup.paragraphs(_IMAGES, kind="quiet")),
+            Text().show(Paragraph(_IMAGES, "quiet")),
         )
 
     def refresh(self) -> None:
         state, query = self._state, self._state.to_query()
-        self._link.set(text=query, visible=self._served and bool(query))
+        self._link.text, self._link.visible = query, self._served and bool(query)
         if self._served:  # a notebook's address belongs to Jupyter
-            self.address.set(query=query)
+            self.address.query = query
         caveat = "" if query else "This setting is too long for a link. Save the settings instead."
         if state.options["measure"].trace == UPLOAD or any(pin.values is not None for pin in state.pins):
             caveat += " Links and settings never hold a measured trace."
-        self._caveat.set(html=markup.paragraphs(caveat, kind="warning"))
+        self._caveat.show(Paragraph(caveat, "warning"))
 
     def settings_file(self) -> tuple[str, Job]:
         self._state.model.check()
@@ -63,7 +65,7 @@ class Sharing:
             self._notify([f"{error} Nothing was changed."])
 
     def html_file(self) -> tuple[str, Job]:
-        page = self._page()
-        charts, summary, code = page.exported()
-        job = Job(lambda: offline_html(f"lrdviz: {page.title}", charts, summary, code).encode(), HEAVY / 2)
+        board, title = self._page(), f"lrdviz: {self._state.page_title}"
+        (charts, blocks), code = board.exported(), board.code()
+        job = Job(lambda: offline_html(title, charts, blocks, code).encode(), HEAVY / 2)
         return f"lrdviz-{self._state.page}.html", job

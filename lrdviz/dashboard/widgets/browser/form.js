@@ -1,4 +1,4 @@
-// Draws the tree of parts that form.py sends, with the browser's own controls.
+// Draws the tree of parts (parts.py) that form.py sends, with the browser's own controls.
 // Each kind builds its element once, and returns it with a function that updates it.
 
 const UPLOAD_PIECE = 2 ** 21
@@ -47,8 +47,8 @@ const KINDS = {
   section(part, send) {
     const element = make("details")
     make("summary", element, { textContent: part.label })
-    element.ontoggle = () => send({ value: element.open })
-    return { element, slot: make("div", element), update: whenSet((open) => { element.open = open }) }
+    element.ontoggle = () => send({ open: element.open })
+    return { element, slot: make("div", element), update: ({ open }) => { element.open = open } }
   },
 
   words(part) {

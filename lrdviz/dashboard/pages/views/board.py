@@ -1,0 +1,149 @@
+"""Charts and words that follow some options: take a snapshot, compute a frame in a thread, paint it."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from types import SimpleNamespace
+from typing import Any
+
+import panel as pn
+import param
+
+from lrdviz.dashboard.runtime.bridge import LiveChart
+from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.stages import Stages
+from lrdviz.dashboard.runtime.templates import template_for
+from lrdviz.dashboard.widgets import controls
+from lrdviz.dashboard.widgets.form import gathering
+from lrdviz.dashboard.widgets.layout import column
+from lrdviz.dashboard.widgets.parts import Part, Text
+from lrdviz.plots.chart import Chart, Limits
+from lrdviz.plots.words import Block, Paragraph
+
+# By name: a Chart for each plot, a list of Blocks for each text, and whatever else the page keeps.
+Frame = dict[str, Any]
+_STALE = {"opacity": "0.35", "filter": "grayscale(1)"}
+
+
+def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, int] | None:
+    """The span within the trace and at least so long, or None for all of it."""
+    if span is None or span[0] >= size or (span[0] <= 0 and span[1] >= size):
+        return None
+    start = max(min(int(span[0]), size - least), 0)
+    return start, min(max(int(span[1]), start + least), size)
+
+
+class Board:
+    def __init__(self, options: param.Parameterized, loop: PageLoop, dark: bool) -> None:
+        self.options: Any = options
+        self.loop, self._dark = loop, dark
+        self.stages = Stages()
+        self.charts: dict[str, LiveChart] = {}
+        self.texts: dict[str, Text] = {}
+        self.status, self.badge = Text(role="alert"), Text(look="corner", role="status")
+        self.body = column()
+        self.on_shown: Callable[[], None] = lambda: None
+        self.frame: Frame = {}
+        self.problem: str | None = None
+        self.runner = JobRunner(loop, self._job, self._show, self._working)
+
+    def prepare(self) -> Job:
+        raise NotImplementedError
+
+    def code(self) -> str:
+        """The Python that gives the numbers in view."""
+        return ""
+
+    def after_paint(self, frame: Frame) -> None:
+        """Bring the controls in line with a new frame."""
+
+    def after_error(self, error: BaseException) -> None:
+        """Offer the way out, if there is one."""
+
+    def chart(self, name: str, flex: str = "1 1 320px", **params: Any) -> Any:
+        self.charts[name] = LiveChart(flex, dark=self._dark, **params)
+        return self.charts[name].view
+
+    def text(self, name: str, look: str = "") -> Text:
+        self.texts[name] = Text(look=look)
+        return self.texts[name]
+
+    def control(self, name: str) -> Part:
+        return controls.control(self.options, name, self.report)
+
+    def set_dark(self, dark: bool) -> None:
+        self._dark = dark
+        for live in self.charts.values():
+            live.set_dark(dark)
+
+    def snapshot(self) -> Any:
+        return SimpleNamespace(**self.options.param.values())
+
+    def zoom(self, window: Limits) -> None:
+        extent = next(
+            (live.chart.extent for live in self.charts.values() if live.chart and live.chart.extent), None
+        )
+        whole = extent is None or (window[0] <= extent[0] and window[1] >= extent[1])
+        self.options.window = None if whole else (max(window[0], 0), window[1])
+
+    def refresh(self, at_once: bool = False) -> None:
+        self.runner.request(at_once)
+
+    def report(self, problem: str | None) -> None:
+        """Show a problem by the controls and mark the plots as out of date, until the next valid change."""
+        if problem is None and self.problem:
+            self.refresh()
+        elif problem:
+            self._mark(problem)
+
+    def _mark(self, problem: str | None) -> None:
+        self.problem = problem
+        self.status.show(Paragraph(problem or "", "error"))
+        self.badge.show(Paragraph("Out of date" if problem and self.frame else "", "error"))
+        self.body.styles = _STALE if problem else {}
+
+    def _working(self) -> None:
+        self.badge.show(Paragraph("Working…", "working"))
+
+    def _job(self) -> Job:
+        job = self.prepare()
+
+        def compute() -> Frame:
+            frame = job.compute()
+            for each in frame.values():
+                if isinstance(each, Chart):
+                    template_for(each)  # a first rendering is slow, so it belongs in the thread too
+            return frame
+
+        return Job(compute, job.cost)
+
+    def _show(self, done: Future[Frame]) -> None:
+        error = done.exception()
+        with pn.io.hold(self.loop.document), gathering():
+            if error:
+                self._mark(explanation(error))
+                self.after_error(error)
+            else:
+                self.paint(done.result())
+            self.on_shown()
+        pn.io.push_notebook(self.body)
+
+    def paint(self, frame: Frame) -> None:
+        self.frame = frame
+        self._mark(None)
+        for name, live in self.charts.items():
+            if name in frame:
+                live.show(frame[name], self.charts["trace"].ylim if name == "histogram" else None)
+            live.set_visible(name in frame)
+        for name, text in self.texts.items():
+            text.show(*frame.get(name, ()))
+        self.after_paint(frame)
+
+    def exported(self) -> tuple[list[Chart], list[Block]]:
+        """The charts and the words in view."""
+        charts = [self.frame[name] for name in self.charts if name in self.frame]
+        if self.problem or not charts:
+            raise ValueError(
+                "The page has no up-to-date plots to save. Mend the setting, or run the study, first."
+            )
+        return charts, [block for name in self.texts for block in self.frame.get(name, ())]

@@ -1,0 +1,249 @@
+"""The kinds of part that a form draws. browser/form.js builds an element for each."""
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import Any, ClassVar, Generic, Protocol, TypeVar, cast
+
+from lrdviz.plots.words import Block, as_html
+
+Message = dict[str, Any]
+Value = TypeVar("Value")
+Report = Callable[[str | None], None]  # a problem with what was typed, or None once it is mended
+LONGEST_TYPED = 20_000
+_ids = itertools.count()
+_PRIVATE = {"private": True}  # marks a field that the browser is not sent
+
+
+class Holder(Protocol):
+    def changed(self) -> None: ...
+
+    def send(self, message: Message) -> None: ...
+
+
+@cache
+def _sent_fields(kind: Any) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind) if not each.metadata.get("private"))
+
+
+@dataclass(eq=False)
+class Part:
+    """Assigning to a field updates the browser."""
+
+    kind: ClassVar[str]
+    visible: bool = field(default=True, kw_only=True)
+    id: int = field(default_factory=_ids.__next__, init=False)
+    parent: Holder | None = field(default=None, init=False, repr=False, metadata=_PRIVATE)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        differs = self.parent and name in _sent_fields(cast(Any, type(self))) and getattr(self, name) != value
+        super().__setattr__(name, value)
+        if differs:
+            self.changed(name)
+
+    def changed(self, name: str = "") -> None:
+        if self.parent:
+            self.parent.changed()
+
+    def send(self, message: Message) -> None:
+        if self.parent:
+            self.parent.send({"id": self.id, **message})
+
+    def receive(self, message: Message) -> None:
+        """What the user did."""
+
+    def walk(self, hidden: bool = True) -> Iterator["Part"]:
+        if hidden or self.visible:
+            yield self
+
+    def record(self) -> Message:
+        return {
+            "kind": self.kind,
+            **{name: getattr(self, name) for name in _sent_fields(cast(Any, type(self)))},
+        }
+
+
+@dataclass(eq=False)
+class Group(Part):
+    kind = "group"
+    children: list[Part] = field(default_factory=list, metadata=_PRIVATE)
+    look: str = ""  # a class in form.css
+
+    def __post_init__(self) -> None:
+        for child in self.children:
+            child.parent = self
+
+    def append(self, child: Part) -> None:
+        child.parent = self
+        self.children.append(child)
+        self.changed()
+
+    def walk(self, hidden: bool = True) -> Iterator[Part]:
+        if hidden or self.visible:
+            yield self
+            for child in self.children:
+                yield from child.walk(hidden)
+
+    def record(self) -> Message:
+        return {**super().record(), "children": [child.record() for child in self.children]}
+
+
+@dataclass(eq=False)
+class Section(Group):
+    """Folded at first."""
+
+    kind = "section"
+    label: str = ""
+    open: bool = False
+
+    def receive(self, message: Message) -> None:
+        self.open = bool(message["open"])
+
+
+@dataclass(eq=False)
+class Text(Part):
+    kind = "words"
+    html: str = field(default="", init=False)
+    look: str = ""
+    role: str = ""  # for screen readers
+
+    def show(self, *blocks: Block) -> "Text":
+        self.html = as_html(blocks)
+        return self
+
+
+@dataclass(eq=False)
+class Button(Part):
+    kind = "button"
+    label: str
+    on_click: Callable[[], object] = field(metadata=_PRIVATE)
+    hint: str = ""
+    look: str = ""
+    disabled: bool = False
+    pressed: bool | None = None  # for one that stays down
+
+    def receive(self, message: Message) -> None:
+        if not self.disabled:
+            self.on_click()
+
+
+@dataclass(eq=False)
+class CopyBox(Part):
+    kind = "copy"
+    label: str
+    text: str = ""
+    is_query: bool = False  # the browser puts the page's own address before it
+
+
+@dataclass(eq=False)
+class Address(Part):
+    """Keeps the address bar on this query."""
+
+    kind = "address"
+    query: str
+
+
+@dataclass(eq=False)
+class Input(Part, Generic[Value]):
+    """The browser takes a value only when the revision moves, so an echo never fights the user's hand."""
+
+    label: str
+    value: Value
+    on_input: Callable[[Value], None] = field(metadata=_PRIVATE)
+    hint: str | None = None
+    revision: int = field(default=0, init=False)
+
+    def changed(self, name: str = "") -> None:
+        vars(self)["revision"] = self.revision + (name == "value")
+        super().changed()
+
+    def receive(self, message: Message) -> None:
+        vars(self)["value"] = message["value"]
+        self.on_input(self.value)
+
+
+@dataclass(eq=False)
+class Check(Input[bool]):
+    kind = "check"
+
+
+@dataclass(eq=False)
+class Checks(Input[list[int]]):
+    """The value lists the places of the options that are ticked."""
+
+    kind = "choices"
+    options: Sequence[str] = ()
+
+
+@dataclass(eq=False)
+class Slider(Input[list[float]]):
+    """The value has a number for each thumb. With `stops`, those numbers are places in that list."""
+
+    kind = "slider"
+    min: float = 0
+    max: float = 1
+    step: float = 1
+    stops: Sequence[str] | None = None
+
+
+@dataclass(eq=False, init=False)
+class Choice(Input[int]):
+    """One of a list of named values."""
+
+    kind = "choice"
+    options: Sequence[str] = ()
+
+    def __init__(self, label: str, take: Callable[[Any], None], hint: str | None = None) -> None:
+        super().__init__(label, 0, lambda place: take(self._values[place]), hint)
+        self._values: list[Any] = []
+
+    def show(self, options: Mapping[str, Any], chosen: Any) -> None:
+        self._values = list(options.values())
+        self.options, self.value = list(options), self._values.index(chosen)
+
+
+@dataclass(eq=False, init=False)
+class TextField(Input[str]):
+    """`take` raises ValueError for text that it cannot use."""
+
+    kind = "text"
+    invalid: bool = False
+
+    def __init__(self, label: str, hint: str | None, take: Callable[[str], None], report: Report) -> None:
+        super().__init__(label, "", self._typed, hint)
+        self._take, self._report, self._valid = take, report, ""
+
+    def _typed(self, text: str) -> None:
+        try:
+            if len(text) > LONGEST_TYPED:
+                raise ValueError(
+                    f"{self.label} takes at most {LONGEST_TYPED:,} characters. Load a settings file."
+                )
+            self._take(text)
+        except ValueError as error:
+            self.invalid = True
+            self._report(str(error))
+        else:
+            self.show(self.value)
+            self._report(None)
+
+    def revert(self) -> None:
+        """Drop text that was refused, so that the field shows what is in force."""
+        if self.invalid:
+            self.show(self._valid)
+
+    def show(self, text: str) -> None:
+        self._valid, self.value, self.invalid = text, text, False
+
+
+def group(*parts: Part, look: str = "", visible: bool = True) -> Group:
+    return Group(list(parts), look, visible=visible)
+
+
+def side_by_side(*parts: Part) -> Group:
+    return group(*parts, look="row")
+
+
+def section(label: str, *parts: Part) -> Section:
+    return Section(list(parts), label=label)
