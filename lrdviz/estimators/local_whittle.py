@@ -21,7 +21,7 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
     offsets, power = np.log(band.frequencies) - centre, weights * band.means(series.periodogram)
 
     def level(hurst: float) -> float:
-        return power @ np.exp((2 * hurst - 1) * offsets)
+        return float(power @ np.exp((2 * hurst - 1) * offsets))
 
     hurst = float(
         scipy.optimize.minimize_scalar(

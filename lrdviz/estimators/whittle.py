@@ -24,7 +24,7 @@ class WhittleLikelihood:
     def maximise(self, power: Array) -> float:
         def deviance(hurst: float) -> float:
             spectrum = self.spectrum(hurst)
-            return np.log(self.weights @ (power / spectrum)) + self.weights @ np.log(spectrum)
+            return float(np.log(self.weights @ (power / spectrum)) + self.weights @ np.log(spectrum))
 
         best = scipy.optimize.minimize_scalar(
             deviance, bounds=(LOWEST_HURST, HIGHEST_HURST), method="bounded", options={"xatol": 1e-6}

@@ -84,7 +84,7 @@ def histogram(traces: Sequence[Drawn]) -> Chart:
     layers, tallest = {}, 0.0
     for index, (shown, style, _) in reversed(list(enumerate(traces))):
         edges, shares = _density(shown.values, limits)
-        tallest = max(tallest, shares.max())
+        tallest = max(tallest, float(shares.max()))
         if index == len(traces) - 1:
             layers["bars"] = boxes(0, edges[:-1], shares, edges[1:], replace(style, alpha=0.7))
         else:
