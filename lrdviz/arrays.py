@@ -20,6 +20,19 @@ def as_rng(rng: Seed) -> np.random.Generator:
         ) from None
 
 
+def as_number(value: Any, name: str) -> Any:
+    """The value as one plain number, never NaN."""
+    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if np.iterable(value) and not isinstance(value, str | bytes):
+        raise ValueError(
+            f"{name} must be one number, not several ({type(value).__name__}). Give one at a time."
+        )
+    if not isinstance(value, numbers.Real) or isinstance(value, bool) or value != value:
+        raise ValueError(f"{name} must be a number, not {value!r}.")
+    return value
+
+
 def as_count(value: Any, name: str, least: int = 1) -> int:
     """The value as an int. Whole floats such as 1e6 are welcome."""
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)

@@ -7,7 +7,7 @@ import numpy as np
 import param
 import scipy
 
-from lrdviz.arrays import Array, Indices, Seed, as_count, as_rng, powers_of_two
+from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, powers_of_two
 from lrdviz.theory import stationary
 
 MAX_MATRIX_SIZE = 4096
@@ -37,21 +37,29 @@ class Generator(param.Parameterized):
     def __init__(self, *, peakedness: float | None = None, **params: Any) -> None:
         """`peakedness` is the traffic form of the variance: variance = mean × peakedness."""
         known = self.parameter_names()
-        for name, value in params.items():
-            if name not in known:
+        for name in params:
+            if name not in (*known, "name"):
                 raise ValueError(
                     f"{type(self).__name__} has no parameter {name!r}. It has: {', '.join(known)}."
                 )
-            if isinstance(self.param[name], param.Number) and (callable(value) or isinstance(value, bool)):
-                raise ValueError(f"{name} must be a number, not {value!r}.")
-            if isinstance(value, np.generic):
-                params[name] = value.item()
         super().__init__(**params)
         if peakedness is not None:
             if "variance" in params:
                 raise ValueError("Peakedness sets the variance. Give one or the other.")
             self.set_peakedness(peakedness)
         self.check()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Param itself would take an array or a function for a number.
+        declared = None if name.startswith("_") else type(self).param.objects(False).get(name)
+        if isinstance(declared, param.Number) and value is not None:
+            value = as_number(value, name)
+        super().__setattr__(name, value.item() if declared and isinstance(value, np.generic) else value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle or a copy takes the values, and not the widgets and plots that watch them."""
+        own = {name: value for name, value in vars(self).items() if not name.startswith("_param_")}
+        return _restored, (type(self), self.param.values(), own)
 
     @classmethod
     def parameter_names(cls) -> list[str]:
@@ -82,7 +90,7 @@ class Generator(param.Parameterized):
         return self.hurst  # type: ignore[attr-defined]
 
     def set_peakedness(self, peakedness: float) -> None:
-        if not (self.mean > 0 and peakedness > 0):
+        if not (self.mean > 0 and as_number(peakedness, "peakedness") > 0):
             raise ValueError(
                 f"The traffic form needs a mean rate and a peakedness above 0, not {self.mean:g} and "
                 f"{peakedness:g}. Set the mean first."
@@ -194,6 +202,13 @@ class Generator(param.Parameterized):
 
     def _drift(self, size: int) -> Array | None:
         return None
+
+
+def _restored(kind: type[Generator], values: dict[str, Any], attributes: dict[str, Any]) -> Generator:
+    model = kind.__new__(kind)
+    param.Parameterized.__init__(model, **values)
+    vars(model).update(attributes)
+    return model
 
 
 def rescale(noise: Array, mean: float, variance: float) -> Array:

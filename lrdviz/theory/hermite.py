@@ -83,12 +83,27 @@ def of_values(values: Array) -> Expansion:
     return of_discrete(distinct, counts.astype(np.float64))
 
 
+def _tail_inverses(distribution: Any) -> tuple[Any, Any]:
+    classic = hasattr(distribution, "ppf")
+    return (distribution.ppf, distribution.isf) if classic else (distribution.icdf, distribution.iccdf)
+
+
+@dataclass(frozen=True)
+class _Quantiles:
+    distribution: Any
+
+    def __call__(self, normals: Array) -> Array:
+        lower, upper = _tail_inverses(self.distribution)
+        result, tail, high = np.empty_like(normals), scipy.special.ndtr(-np.abs(normals)), normals > 0
+        result[high], result[~high] = upper(tail[high]), lower(tail[~high])
+        return result
+
+
 def of_scipy(distribution: Any) -> Expansion:
     """A frozen scipy.stats distribution, or one of the newer kind such as scipy.stats.Normal()."""
     classic = hasattr(distribution, "ppf")
     try:
-        lower = distribution.ppf if classic else distribution.icdf
-        upper = distribution.isf if classic else distribution.iccdf
+        lower, upper = _tail_inverses(distribution)
         with np.errstate(all="ignore"):
             mean = float(distribution.mean())
             variance = float(distribution.var() if classic else distribution.variance())
@@ -108,11 +123,7 @@ def of_scipy(distribution: Any) -> Expansion:
         values = np.arange(lower(1e-15), upper(1e-15) + 1) if listed is None else listed.astype(np.float64)
         return of_discrete(values, distribution.pmf(values))
 
-    def quantile(normals: Array) -> Array:
-        result, tail, high = np.empty_like(normals), scipy.special.ndtr(-np.abs(normals)), normals > 0
-        result[high], result[~high] = upper(tail[high]), lower(tail[~high])
-        return result
-
+    quantile = _Quantiles(distribution)
     nodes, step = np.linspace(-16, 16, 3201, retstep=True)
     with np.errstate(all="ignore"):
         deviations = quantile(nodes) - mean

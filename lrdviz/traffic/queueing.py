@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lrdviz.arrays import Array, as_series
+from lrdviz.arrays import Array, as_number, as_series
 
 FEWEST_EPISODES = 10  # separate busy periods that must pass a level before its probability is believed
 _PIECE = 2**15
@@ -59,7 +59,7 @@ class Queue:
 
     def buffer_for(self, probability: float) -> BufferAdvice:
         """The buffer that the backlog exceeds at most this share of the time."""
-        if not 0 < probability < 1:
+        if not 0 < as_number(probability, "The overflow probability") < 1:
             raise ValueError(f"The overflow probability must lie between 0 and 1, not {probability!r}.")
         level = float(np.quantile(self.backlog, 1 - probability, method="inverted_cdf"))
         # Overflows come in runs, so the evidence is the number of busy periods, not of samples.
@@ -76,7 +76,7 @@ def queue(x: Any, utilisation: float = 0.8) -> Queue:
     """
     arrivals = as_series(x)
     mean = float(arrivals.mean())
-    if not 0 < utilisation < 1:
+    if not 0 < as_number(utilisation, "The utilisation") < 1:
         raise ValueError(f"The utilisation must lie between 0 and 1, not {utilisation!r}.")
     if mean <= 0:
         raise ValueError(
