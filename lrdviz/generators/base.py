@@ -8,6 +8,7 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, powers_of_two
+from lrdviz.generators.parameters import Typed
 from lrdviz.theory import stationary
 
 MAX_MATRIX_SIZE = 4096
@@ -21,9 +22,16 @@ class Generator(param.Parameterized):
     `_noise` and `_autocovariance`. Any other also defines `_covariance_matrix` and `_block_variances`.
     """
 
-    mean = param.Number(default=0.0, bounds=(-1e100, 1e100), label="Mean", doc="The mean of each sample.")
-    variance = param.Number(
-        default=1.0, bounds=(1e-100, 1e100), label="Variance", doc="The variance of each sample."
+    # The precedence puts them after a generator's own parameters in pn.Param.
+    mean = Typed(
+        default=0.0, bounds=(-1e100, 1e100), precedence=1, label="Mean", doc="The mean of each sample."
+    )
+    variance = Typed(
+        default=1.0,
+        bounds=(1e-100, 1e100),
+        precedence=1,
+        label="Variance",
+        doc="The variance of each sample.",
     )
 
     title: ClassVar[str]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import param
 
 
@@ -15,9 +16,21 @@ class Stepped(param.Number):
         super().__init__(default=default, **params)
         self.stops = tuple(stops)
 
+    def get_soft_bounds(self) -> tuple[Any, Any]:
+        """The outer stops. An endless one is left open, so that Panel shows a number box."""
+        low, high = self.stops[0], self.stops[-1]
+        return (low if np.isfinite(low) else None), (high if np.isfinite(high) else None)
+
 
 class SteppedInteger(Stepped, param.Integer):
     pass
+
+
+class Typed(param.Number):
+    """A number in the user's own units. No slider's range could suit it, so widgets show a box."""
+
+    def get_soft_bounds(self) -> tuple[Any, Any]:
+        return (self.bounds[0] if self.bounds and self.bounds[0] > 0 else None), None
 
 
 class Numbers(param.Parameter):

@@ -76,3 +76,11 @@ def test_numpy_scalars_become_plain_numbers():
     model = lrdviz.RMD(hurst=np.array(0.7))
     model.m = np.int32(2)
     assert (type(model.hurst), type(model.m)) == (float, int)
+
+
+@every_model
+def test_panels_own_widgets_have_usable_ranges(model):
+    widgets = pn.Param(model).layout.select(pn.widgets.Widget)
+    sliders = [each for each in widgets if "Slider" in type(each).__name__]
+    assert sliders and all(0 < (each.end - each.start) / each.step <= 1000 for each in sliders)
+    assert [type(each).__name__ for each in widgets[-2:]] == ["FloatInput", "FloatInput"]

@@ -27,6 +27,7 @@ class Micropulses(Generator):
     epsilon = Stepped(
         default=0.1,
         bounds=(1e-6, 10),
+        step=0.01,
         stops=(0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 2, 3),
         label="Pulse height ε",
         doc="Smaller pulses come more often, which makes the trace more Gaussian. The covariance stays.",
