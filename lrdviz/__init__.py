@@ -6,7 +6,18 @@ from typing import TYPE_CHECKING, Any
 from lrdviz.analysis.twin import fit
 from lrdviz.estimators import Estimate, estimate, estimate_all
 from lrdviz.estimators.checks.normality import normality
-from lrdviz.generators import RMD, SRA, Circulant, Generator, Hosking, Micropulses, OnOff, Paxson, Perlin
+from lrdviz.generators import (
+    RMD,
+    SRA,
+    Circulant,
+    Generator,
+    Hosking,
+    Micropulses,
+    OnOff,
+    Paxson,
+    Perlin,
+    register,
+)
 from lrdviz.traffic.queueing import queue
 from lrdviz.traffic.shaping import Shaper, shape
 
@@ -19,7 +30,7 @@ __version__ = "0.1.0"
 __all__ = [
     "RMD", "SRA", "Circulant", "Estimate", "Generator", "Hosking", "Micropulses", "OnOff", "Paxson", "Perlin",
     "Settings", "Shaper", "Trace", "estimate", "estimate_all", "fit", "normality", "queue", "read_trace",
-    "shape", "study", "summarise",
+    "register", "shape", "study", "summarise",
 ]  # fmt: skip
 
 # Loaded on first use, since most of them bring in pandas.
@@ -30,11 +41,16 @@ _ON_DEMAND = {
     "study": "studies.monte_carlo",
     "summarise": "studies.monte_carlo",
 }
+_PACKAGES = ("dashboard", "plots")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_PACKAGES, "__version__"})
 
 
 def __getattr__(name: str) -> Any:
     if name in _ON_DEMAND:
         return getattr(importlib.import_module(f"lrdviz.{_ON_DEMAND[name]}"), name)
-    if name in ("plots", "dashboard"):
+    if name in _PACKAGES:
         return importlib.import_module(f"lrdviz.{name}")
     raise AttributeError(f"module 'lrdviz' has no attribute {name!r}")

@@ -37,13 +37,15 @@ def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -
     group = parser.add_argument_group("model", argument_default=_UNSET)
     for name in kind.parameter_names():
         parameter, flag = kind.param[name], "--" + name.replace("_", "-")
-        text = f"{parameter.doc} Default: {to_text(parameter.default)}."
+        text = f"{parameter.doc or ''} Default: {to_text(parameter.default)}.".replace("%", "%%")
         if isinstance(parameter, param.Boolean):
             group.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
         else:
-            options = "|".join(parameter.objects) if isinstance(parameter, param.Selector) else None
+            options = (
+                "|".join(map(to_text, parameter.objects)) if isinstance(parameter, param.Selector) else None
+            )
             group.add_argument(flag, metavar=options, help=text)
-    if "hurst" not in kind.param:
+    if "hurst" not in kind.param and kind.takes_hurst():
         group.add_argument("--hurst", type=float, help="Tune the other parameters for this H.")
     group.add_argument("--peakedness", type=float, help="Set the variance to mean × peakedness.")
 

@@ -7,8 +7,8 @@ from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.estimators.fitting.bands import Band, fit_band, plot_band
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Estimate, FitRange, interval_about
-from lrdviz.estimators.series import Series
-from lrdviz.theory import fgn
+from lrdviz.estimators.series import FLOOR, Series
+from lrdviz.theory import fgn, stationary
 
 
 class WhittleLikelihood:
@@ -59,3 +59,10 @@ def fit_fgn(series: Series, band: Band, method: str, corrected: bool) -> Estimat
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
     """It already uses the exact spectrum, so the corrected and the textbook form are the same."""
     return fit_fgn(series, fit_band(series.size, fit_range, (series.size - 1) // 2), "whittle", corrected)
+
+
+def expected_hurst(autocovariance: Array) -> float:
+    """What it reads, free of chance, on a trace with this autocovariance at every lag."""
+    band = fit_band(autocovariance.size, None, (autocovariance.size - 1) // 2)
+    power = band.means(stationary.expected_periodogram(autocovariance))
+    return likelihood_on(band).maximise(np.maximum(power, FLOOR * autocovariance[0]))

@@ -7,15 +7,24 @@ from lrdviz.generators.micropulses.model import Micropulses
 from lrdviz.generators.onoff import OnOff
 from lrdviz.generators.paxson import Paxson
 from lrdviz.generators.perlin.model import Perlin
+from lrdviz.generators.registry import GENERATORS, generator_named, register
 from lrdviz.generators.rmd.model import RMD
 from lrdviz.generators.sra import SRA
 
-GENERATORS: dict[str, type[Generator]] = {
-    kind.__name__.lower(): kind for kind in (Circulant, RMD, SRA, Micropulses, Perlin, Paxson, OnOff, Hosking)
-}
+__all__ = [
+    "GENERATORS",
+    "RMD",
+    "SRA",
+    "Circulant",
+    "Generator",
+    "Hosking",
+    "Micropulses",
+    "OnOff",
+    "Paxson",
+    "Perlin",
+    "generator_named",
+    "register",
+]
 
-
-def generator_named(name: object) -> type[Generator]:
-    if not isinstance(name, str) or name.strip().lower() not in GENERATORS:
-        raise ValueError(f"There is no generator {name!r}. Choose from: {', '.join(GENERATORS)}.")
-    return GENERATORS[name.strip().lower()]
+for _kind in (Circulant, RMD, SRA, Micropulses, Perlin, Paxson, OnOff, Hosking):
+    register(_kind)

@@ -8,18 +8,22 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, powers_of_two
+from lrdviz.estimators import whittle
+from lrdviz.generators.documentation import Documented
 from lrdviz.generators.parameters import Typed
 from lrdviz.theory import stationary
 
 MAX_MATRIX_SIZE = 4096
+_READING_SIZE = 2**14
 Sampler = Callable[[np.random.Generator], Array]
 
 
-class Generator(param.Parameterized):
+class Generator(param.Parameterized, metaclass=Documented):
     """The base of all generators.
 
     A subclass declares its parameters and works at mean 0 and variance 1. A stationary one defines
-    `_noise` and `_autocovariance`. Any other also defines `_covariance_matrix` and `_block_variances`.
+    `_noise(size, rng)` and `_autocovariance(size)`. Any other also defines `_covariance_matrix(size)` and
+    `_block_variances(size, scales)`. `lrdviz.register` has an example.
     """
 
     # The precedence puts them after a generator's own parameters in pn.Param.
@@ -35,9 +39,9 @@ class Generator(param.Parameterized):
     )
 
     title: ClassVar[str]
-    how_it_works: ClassVar[str]
-    equation: ClassVar[str]
-    citation: ClassVar[str]
+    how_it_works: ClassVar[str] = ""
+    equation: ClassVar[str] = ""
+    citation: ClassVar[str] = ""
     opening: ClassVar[dict[str, Any]] = {}  # the paper's setting, which the explorer starts on
     opening_size: ClassVar[int] = 2**16
     max_size: ClassVar[int] = 2**27
@@ -90,12 +94,21 @@ class Generator(param.Parameterized):
     @classmethod
     def aiming_at(cls, hurst: float, **params: Any) -> Self:
         """The generator that aims at this H, whichever parameter sets it."""
+        if not cls.takes_hurst():
+            raise ValueError(f"{cls.__name__} has no H to set. Set its own parameters.")
         return cls(hurst=hurst, **params)
+
+    @classmethod
+    def takes_hurst(cls) -> bool:
+        """Whether it can be aimed at an H."""
+        return "hurst" in cls.param or cls.aiming_at.__func__ is not Generator.aiming_at.__func__  # type: ignore[attr-defined]
 
     @property
     def target_hurst(self) -> float:
-        """The H of the fGn that this generator aims at."""
-        return self.hurst  # type: ignore[attr-defined]
+        """The H of the fGn that it aims at. With no aim, the H that Whittle's estimator expects."""
+        if "hurst" in self.param:
+            return self.hurst  # type: ignore[attr-defined]
+        return whittle.expected_hurst(self.autocovariance(min(_READING_SIZE, self.max_size)))
 
     def set_peakedness(self, peakedness: float) -> None:
         if not (self.mean > 0 and as_number(peakedness, "peakedness") > 0):
@@ -167,7 +180,7 @@ class Generator(param.Parameterized):
         There is one value for each lag from 0 to size − 1.
         """
         size = self.checked_size(size)
-        result, drift = self._autocovariance(size), self._drift(size)
+        result, drift = self._checked("_autocovariance", size), self._drift(size)
         if drift is not None:
             result = result + stationary.lag_sums(drift) / stationary.pair_counts(size)
         return self.variance * result
@@ -192,8 +205,19 @@ class Generator(param.Parameterized):
             result = result + np.array([np.mean(means**2) for means in blocks])
         return scales, self.variance * result
 
+    def _checked(self, method: str, size: int, *arguments: Any) -> Array:
+        """The result of a method that a user may have written."""
+        values, where = np.asarray(getattr(self, method)(size, *arguments)), f"{type(self).__name__}.{method}"
+        if values.shape != (size,) or values.dtype.kind not in "fiub":
+            raise ValueError(
+                f"{where} must return {size:,} real numbers, not {values.dtype} of shape {values.shape}."
+            )
+        if not np.isfinite(values).all():
+            raise ValueError(f"{where} returned NaN or infinity for {self.parameters()}.")
+        return values.astype(np.float64, copy=False)
+
     def _sampler(self, size: int) -> Sampler:
-        return lambda rng: rescale(self._noise(size, rng), self.mean, self.variance)
+        return lambda rng: rescale(self._checked("_noise", size, rng), self.mean, self.variance)
 
     def _noise(self, size: int, rng: np.random.Generator) -> Array:
         raise NotImplementedError
@@ -203,10 +227,10 @@ class Generator(param.Parameterized):
         raise NotImplementedError
 
     def _covariance_matrix(self, size: int) -> Array:
-        return scipy.linalg.toeplitz(self._autocovariance(size))
+        return scipy.linalg.toeplitz(self._checked("_autocovariance", size))
 
     def _block_variances(self, size: int, scales: Indices) -> Array:
-        return stationary.block_variances(self._autocovariance(size), scales)
+        return stationary.block_variances(self._checked("_autocovariance", size), scales)
 
     def _drift(self, size: int) -> Array | None:
         return None

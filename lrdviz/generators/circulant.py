@@ -1,6 +1,7 @@
 """Circulant embedding: exact traces with a chosen covariance and marginal."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -135,6 +136,12 @@ class Circulant(Generator):
             own.pop("variance", None)
         super().__init__(**{**own, **params})
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        restore, (kind, values, attributes) = super().__reduce__()
+        if not isinstance(self.distribution, str) and type(self.distribution) is scipy.stats.Normal:
+            values["distribution"] = _PickledNormal(self.distribution)
+        return restore, (kind, values, attributes | {"_shape": None})
+
     @param.depends("marginal", watch=True)
     def _leave_zero_mean(self) -> None:
         if _is_positive(self.marginal) and self.mean == 0:
@@ -245,6 +252,16 @@ class Circulant(Generator):
     def _autocovariance(self, size: int) -> Array:
         clipped = self._usable_embedding(size).negative_eigenvalues
         return self._clipped_covariance(size) if clipped else self._target(size)
+
+
+@dataclass(frozen=True)
+class _PickledNormal:
+    """SciPy's own pickle of a Normal comes back as a broken StandardNormal."""
+
+    normal: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(scipy.stats.Normal, mu=self.normal.mu, sigma=self.normal.sigma), ()
 
 
 def _is_positive(marginal: Any) -> bool:

@@ -27,10 +27,11 @@ class SteppedInteger(Stepped, param.Integer):
 
 
 class Typed(param.Number):
-    """A number in the user's own units. No slider's range could suit it, so widgets show a box."""
+    """A number for which pn.Param shows a box: it has no natural range, or it may be None."""
 
     def get_soft_bounds(self) -> tuple[Any, Any]:
-        return (self.bounds[0] if self.bounds and self.bounds[0] > 0 else None), None
+        lowest = self.bounds and self.bounds[0]
+        return (lowest if lowest and lowest > 0 else None), None
 
 
 class Numbers(param.Parameter):

@@ -4,6 +4,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+import param
+
 from lrdviz.arrays import as_count
 from lrdviz.generators import Generator, generator_named
 from lrdviz.messages import quoted
@@ -49,6 +52,10 @@ def from_json(text: str | bytes) -> dict[str, Any]:
     for name, value in parameters.items():
         if isinstance(value, str) and name in kind.parameter_names():
             parameters[name] = from_text(kind.param[name], value)
+        elif isinstance(value, list) and name in kind.parameter_names():  # JSON has no tuples or arrays
+            declared = kind.param[name]
+            if isinstance(declared, param.Tuple | param.Array):
+                parameters[name] = tuple(value) if isinstance(declared, param.Tuple) else np.array(value)
     try:
         model = kind(**parameters)
     except (TypeError, OverflowError) as error:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
-from lrdviz.generators import Generator, generator_named
+from lrdviz.generators import GENERATORS, Generator, generator_named
+from lrdviz.generators.registry import name_of
 from lrdviz.settings.values import set_leniently, to_text
 from lrdviz.settings.versions import VERSION, check_version
 
@@ -15,7 +16,9 @@ def to_query(generator: str, model: Generator, others: Mapping[str, Any]) -> str
     return urlencode({name: to_text(value) for name, value in values.items()}, safe=",()")
 
 
-def model_from_query(query: Mapping[str, str], problems: list[str]) -> Generator:
+def model_from_query(
+    query: Mapping[str, str], problems: list[str], kinds: Mapping[str, type[Generator]] = GENERATORS
+) -> Generator:
     """A link's generator. Whatever is wrong falls back to the opening setting."""
     try:
         check_version(query.get("v", VERSION))
@@ -26,6 +29,7 @@ def model_from_query(query: Mapping[str, str], problems: list[str]) -> Generator
     except ValueError as error:
         problems.append(str(error))
         kind = generator_named("circulant")
+    kind = kinds.get(name_of(kind), kind)
     model = kind(**kind.opening)
     set_leniently(model, {name: query[name] for name in kind.parameter_names() if name in query}, problems)
     try:

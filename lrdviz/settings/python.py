@@ -1,19 +1,66 @@
 """A setting as the Python that remakes its trace."""
 
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import param
+
 from lrdviz.generators import Generator
-from lrdviz.settings.values import plain
+from lrdviz.generators.registry import is_built_in, is_registered, name_of
+from lrdviz.settings.values import is_plain, scipy_call
 
 
-def to_python(model: Generator, size: int, seed: int, capacity: float | None) -> str:
-    arguments = []
-    for name, value in model.parameters().items():
-        literal = plain(value)
-        infinite = isinstance(value, float) and isinstance(literal, str)
-        arguments.append(f'{name}=float("{literal}")' if infinite else f"{name}={literal!r}")
-    call = f"lrdviz.{type(model).__name__}({', '.join(arguments)})"
-    if len(call) > 70:
-        call = f"lrdviz.{type(model).__name__}(\n" + "".join(f"    {each},\n" for each in arguments) + ")"
-    lines = ["import lrdviz", "", f"model = {call}", f"x = model.sample({size}, rng={seed})"]
-    if capacity is not None:
-        lines.append(f"x = lrdviz.shape(x, capacity={capacity!r})")
-    return "\n".join(lines) + "\n"
+class Script:
+    """Lines of Python, with the imports that they need gathered at the top."""
+
+    def __init__(self) -> None:
+        self.imports, self.lines = {"import lrdviz"}, list[str]()
+
+    def add(self, *lines: str, imports: Iterable[str] = ()) -> "Script":
+        self.lines += lines
+        self.imports.update(imports)
+        return self
+
+    def extend(self, other: "Script") -> "Script":
+        return self.add(*other.lines, imports=other.imports)
+
+    def __str__(self) -> str:
+        imports = sorted(self.imports, key=lambda line: ("lrdviz" in line, line.startswith("from"), line))
+        return "\n".join([*imports, "", *self.lines, ""])
+
+    def add_model(self, model: Generator, variable: str = "model") -> "Script":
+        kind = type(model)
+        arguments = [f"{name}={self._literal(model, name)}" for name in model.parameters()]
+        if is_built_in(kind):
+            maker = f"lrdviz.{kind.__name__}"
+        else:
+            maker = (
+                f"lrdviz.generators.GENERATORS[{name_of(kind)!r}]" if is_registered(kind) else kind.__name__
+            )
+            self.add(f"# {kind.__name__} is your own generator: run its definition first.")
+        if len(call := f"{maker}({', '.join(arguments)})") > 70:
+            call = f"{maker}(\n" + "".join(f"    {each},\n" for each in arguments) + ")"
+        return self.add(f"{variable} = {call}")
+
+    def add_trace(self, model: Generator, size: int, seed: int, capacity: float | None) -> "Script":
+        self.add_model(model).add(f"x = model.sample({size}, rng={seed})")
+        return self if capacity is None else self.add(f"x = lrdviz.shape(x, capacity={capacity!r})")
+
+    def _literal(self, model: Generator, name: str) -> str:
+        value: Any = getattr(model, name)
+        if isinstance(value, np.ndarray):
+            if isinstance(model.param[name], param.Array):
+                self.add(imports=["import numpy as np"])
+                return f"np.array({value.tolist()})"
+            return repr(value.tolist())
+        if isinstance(value, float) and not math.isfinite(value):
+            return f'float("{value}")'
+        if is_plain(value):
+            return repr(value)
+        if call := scipy_call(value):
+            self.add(imports=["import scipy.stats"])
+            return f"scipy.stats.{call}"
+        self.add(f"# Set {name} to your own {type(value).__name__} object first.")
+        return name

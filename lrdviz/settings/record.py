@@ -7,6 +7,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.generators import Generator
+from lrdviz.generators.registry import name_of
 from lrdviz.settings import files, links, python
 from lrdviz.traffic.shaping import shape
 
@@ -27,7 +28,7 @@ class Settings:
 
     @property
     def generator(self) -> str:
-        return type(self.model).__name__.lower()
+        return name_of(type(self.model))
 
     def fingerprint(self) -> tuple[Any, ...]:
         """Equal for two settings of one generator if their parameters are."""
@@ -35,6 +36,10 @@ class Settings:
             each.tobytes() if isinstance(each, np.ndarray) else each
             for each in self.model.parameters().values()
         )
+
+    def identity(self) -> tuple[Any, ...]:
+        """Equal for two settings with the same trace."""
+        return type(self.model), self.fingerprint(), self.size, self.seed, self.capacity
 
     @property
     def _trace_arguments(self) -> dict[str, Any]:
@@ -51,4 +56,8 @@ class Settings:
         return links.to_query(self.generator, self.model, self._trace_arguments | self.view)
 
     def to_python(self) -> str:
-        return python.to_python(self.model, **self._trace_arguments)
+        """The Python that makes the same trace, as `x`."""
+        return str(self.script())
+
+    def script(self) -> python.Script:
+        return python.Script().add_trace(self.model, **self._trace_arguments)

@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 import param
+import scipy
 
 from lrdviz.generators.parameters import Numbers
 from lrdviz.messages import quoted
+
+_CONTAINERS: dict[type, Any] = {Numbers: tuple, param.Tuple: tuple, param.List: list, param.Array: np.array}
 
 
 def to_text(value: Any) -> str:
@@ -17,7 +20,9 @@ def to_text(value: Any) -> str:
     if isinstance(value, np.ndarray | tuple | list):
         return ",".join(map(to_text, value.tolist() if isinstance(value, np.ndarray) else value))
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return repr(float(value)).removesuffix(".0")
+    if not is_plain(value):
+        return scipy_call(value) or str(value)
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
 
@@ -38,24 +43,49 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
         if isinstance(parameter, param.Number):
             return float(text)
         if isinstance(parameter, param.Range):
-            low, high = map(int, text.split(","))
+            low, high = map(int if _is_whole(parameter) else float, text.split(","))
             if low >= high:
                 raise ValueError
             return low, high
         if isinstance(parameter, param.ListSelector):
-            return [part for part in text.split(",") if part]
-        if isinstance(parameter, Numbers):
-            return tuple(float(part) for part in re.split(r"[,;\s]+", text) if part)
+            return [_option(parameter, part) for part in text.split(",") if part]
+        for kind, container in _CONTAINERS.items():
+            if isinstance(parameter, kind):
+                number = int if getattr(parameter, "item_type", None) is int else float
+                return container([number(part) for part in re.split(r"[,;\s]+", text) if part])
     except (KeyError, ValueError):
         form = (
-            " Write two whole numbers, the lower first, such as 0,500."
+            " Write two numbers, the lower first, such as 0,500."
             if isinstance(parameter, param.Range)
             else ""
         )
         raise ValueError(f"{quoted(text)} is not a valid value for {parameter.label}.{form}") from None
-    if isinstance(parameter, param.Selector):
-        return next((option for option in parameter.objects if to_text(option) == text), text)
-    return text
+    return _option(parameter, text) if isinstance(parameter, param.Selector) else text
+
+
+def _is_whole(parameter: param.Range) -> bool:
+    return all(isinstance(end, int) for end in (*(parameter.default or ()), *(parameter.bounds or ())))
+
+
+def _option(parameter: Any, text: str) -> Any:
+    return next((option for option in parameter.objects if to_text(option) == text), text)
+
+
+def is_plain(value: Any) -> bool:
+    """Whether a file or a link can hold it."""
+    return value is None or isinstance(value, str | int | float | list | tuple | np.ndarray)
+
+
+def scipy_call(value: Any) -> str | None:
+    """Such as "gamma(2, scale=3)", for a frozen distribution of scipy.stats."""
+    family = getattr(value, "dist", None)
+    if (
+        type(getattr(scipy.stats, str(getattr(family, "name", "")), None)) is not type(family)
+        or family is None
+    ):
+        return None
+    named = [f"{name}={to_text(each)}" for name, each in value.kwds.items()]
+    return f"{family.name}({', '.join([*map(to_text, value.args), *named])})"
 
 
 def plain(value: Any) -> Any:
@@ -64,8 +94,11 @@ def plain(value: Any) -> Any:
         return np.asarray(value).tolist()
     if isinstance(value, float) and not math.isfinite(value):
         return to_text(value)
-    if value is not None and not isinstance(value, str | int | float | list):
-        raise ValueError("A SciPy distribution object cannot be saved. Give it as text, such as 'gamma(2)'.")
+    if not is_plain(value):
+        raise ValueError(
+            "A Python object, such as a SciPy distribution, cannot be saved. "
+            "Give it as text, such as 'gamma(2)'."
+        )
     return value
 
 

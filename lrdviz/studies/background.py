@@ -1,13 +1,47 @@
 """Worker processes that a server's visitors share, and that yield to its interactive work."""
 
+import ast
 import functools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from pathlib import Path
+
+
+class UnguardedScript(ValueError, BrokenProcessPool):
+    pass
+
+
+def _refuse_unguarded_script() -> None:
+    """A new worker process imports the main script, and so runs all of it that is not guarded."""
+    main = sys.modules["__main__"]
+    if main.__spec__ and main.__spec__.name.endswith("__main__"):  # a package's is never imported again
+        return
+    try:
+        script = Path(main.__file__ or "")
+        tests = [node.test for node in ast.walk(ast.parse(script.read_bytes())) if isinstance(node, ast.If)]
+    except (AttributeError, OSError, SyntaxError, ValueError):  # a prompt, a notebook or a frozen program
+        return
+    if not any("__main__" in ast.unparse(test) for test in tests):
+        raise UnguardedScript(
+            f"The study's worker processes cannot start, because each would run {script.name} again. "
+            'Put that script\'s work under `if __name__ == "__main__":`.'
+        )
+
+
+@contextmanager
+def naming_a_missing_guard() -> Iterator[None]:
+    try:
+        yield
+    except BrokenProcessPool:
+        _refuse_unguarded_script()
+        raise
 
 
 def _become_background() -> None:
@@ -29,6 +63,7 @@ def _pool() -> ProcessPoolExecutor:
 
 @contextmanager
 def shared_processes() -> Iterator[Executor]:
+    _refuse_unguarded_script()
     try:
         yield _pool()
     except BrokenExecutor:

@@ -16,6 +16,7 @@ from lrdviz.estimators import METHODS, estimator_named
 from lrdviz.estimators.result import Z_95
 from lrdviz.estimators.series import SHORTEST, Series
 from lrdviz.generators import Generator, generator_named
+from lrdviz.studies.background import naming_a_missing_guard
 
 MAX_ROWS = 10**7
 COLUMNS = ["generator", "hurst", "method", "replicate", "estimate", "low", "high"]
@@ -66,6 +67,14 @@ def _listed(values: Any, what: str) -> list[Any]:
     return list(dict.fromkeys(listed))
 
 
+def _aimed(model: Generator, hursts: list[Any]) -> list[tuple[float, Generator]]:
+    """A generator with no H to set runs once, against the H that Whittle's estimator expects of it."""
+    if not model.takes_hurst():
+        return [(round(model.target_hurst, 3), model)]
+    others = {name: value for name, value in model.parameters().items() if name != "hurst"}
+    return [(hurst, type(model).aiming_at(float(hurst), **others)) for hurst in hursts]
+
+
 def plan(
     generators: Any, hursts: Any, methods: Any, replicates: int, size: int, seed: int, corrected: bool
 ) -> list[Batch]:
@@ -88,9 +97,7 @@ def plan(
     labels = [_label(model) for model in models]
     for number, (label, model) in enumerate(zip(labels, models, strict=True), 1):
         label += f" #{number}" if labels.count(label) > 1 else ""
-        for hurst in hursts:
-            others = {name: value for name, value in model.parameters().items() if name != "hurst"}
-            aimed = type(model).aiming_at(float(hurst), **others)
+        for hurst, aimed in _aimed(model, hursts):
             step = int(np.clip(_BATCH_COST // aimed.cost(aimed.checked_size(size)), 1, 10))
             for first in range(0, replicates, step):
                 numbers = range(first, min(first + step, replicates))
@@ -137,7 +144,7 @@ def study(
     total, done, waiting = sum(len(batch.replicates) for batch in batches), 0, iter(enumerate(batches))
     results: dict[int, list[tuple[Any, ...]]] = {}
     running: dict[Future[list[tuple[Any, ...]]], int] = {}
-    with ExitStack() as stack:
+    with naming_a_missing_guard(), ExitStack() as stack:
         pool = executor or stack.enter_context(ThreadPoolExecutor(_LOCAL_THREADS))
         stack.callback(lambda: [future.cancel() for future in running])
         while len(results) < len(batches) and not (cancel and cancel.is_set()):

@@ -1,4 +1,6 @@
 import multiprocessing
+import subprocess
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -86,3 +88,20 @@ def test_progress_and_cancelling(table):
 def test_a_bad_plan_is_refused_before_any_work(change, message):
     with pytest.raises(ValueError, match=message):
         lrdviz.study(**PLAN | change, progress=pytest.fail)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        "lrdviz.study(replicates=2, executor=ProcessPoolExecutor(1, multiprocessing.get_context('spawn')))",
+        "with lrdviz.studies.background.shared_processes(): pass",
+    ],
+)
+def test_a_script_with_no_main_guard_is_told_so(work, tmp_path):
+    imports = "import multiprocessing, lrdviz.studies.background\n"
+    imports += "from concurrent.futures import ProcessPoolExecutor"
+    (tmp_path / "script.py").write_text(f"{imports}\n{work}\n")
+    last = subprocess.run(
+        [sys.executable, tmp_path / "script.py"], capture_output=True, text=True
+    ).stderr.splitlines()[-1]
+    assert 'if __name__ == "__main__"' in last and "script.py" in last and "memory" not in last

@@ -7,7 +7,7 @@ import scipy
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.generators.base import Generator, Sampler
 from lrdviz.generators.micropulses.source import BLOCK, PulseSource, arrival_rate, mean_alive
-from lrdviz.generators.parameters import Stepped, hurst_parameter
+from lrdviz.generators.parameters import Stepped, Typed, hurst_parameter
 from lrdviz.generators.stream import Stream
 from lrdviz.theory import fgn, pulses, stationary
 
@@ -32,7 +32,7 @@ class Micropulses(Generator):
         label="Pulse height ε",
         doc="Smaller pulses come more often, which makes the trace more Gaussian. The covariance stays.",
     )
-    cutoff = param.Number(
+    cutoff = Typed(
         default=None,
         bounds=(1e-6, 1),
         softbounds=(0.05, 1),

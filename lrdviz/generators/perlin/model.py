@@ -7,6 +7,7 @@ import param
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.generators.base import Generator
+from lrdviz.generators.parameters import Typed
 from lrdviz.generators.perlin import tuning
 from lrdviz.generators.perlin.source import BLOCK, OctaveSource
 from lrdviz.generators.stream import Stream
@@ -51,7 +52,7 @@ class Perlin(Generator):
         label="Criterion for H",
         doc="Which reading counts as this noise's H. It does not change the trace.",
     )
-    matched_hurst = param.Number(
+    matched_hurst = Typed(
         default=None,
         bounds=(0.5, 0.99),
         step=0.01,

@@ -1,0 +1,112 @@
+"""The generators that the dashboard, the command, studies, settings and links know by name."""
+
+import functools
+import weakref
+from collections.abc import Callable
+from typing import Any, TypeVar, overload
+
+from lrdviz.generators.base import Generator
+
+Kind = TypeVar("Kind", bound=type[Generator])
+GENERATORS: dict[str, type[Generator]] = {}
+# Links and the command line set these beside a generator's parameters.
+_RESERVED = {"v", "generator", "size", "seed", "capacity", "page", "theme", "lesson", "peakedness"}
+_RESERVED |= {"settings", "stream", "output", "format", "help", "run"}
+_listeners: list[weakref.WeakMethod[Callable[[str], None]]] = []
+
+
+def name_of(kind: type[Generator]) -> str:
+    return kind.__name__.lower()
+
+
+def is_built_in(kind: type[Generator]) -> bool:
+    return kind.__module__.startswith("lrdviz.generators.")
+
+
+def is_registered(kind: type[Generator]) -> bool:
+    known = GENERATORS.get(name_of(kind))
+    return known is not None and (known is kind or _run_again(known, kind))
+
+
+def generator_named(name: object) -> type[Generator]:
+    if not isinstance(name, str) or name.strip().lower() not in GENERATORS:
+        raise ValueError(
+            f"There is no generator {name!r}. Choose from: {', '.join(GENERATORS)}. "
+            "One of your own needs lrdviz.register first."
+        )
+    return GENERATORS[name.strip().lower()]
+
+
+def on_register(listener: Callable[[str], None]) -> None:
+    """Call this method with each name that is registered, for as long as its object lives."""
+    _listeners[:] = [each for each in _listeners if each()] + [weakref.WeakMethod(listener)]
+
+
+def _run_again(known: type[Generator], kind: type[Generator]) -> bool:
+    """`panel serve` runs an app's script for each visitor, so one definition makes many classes."""
+
+    def source(each: type[Generator]) -> tuple[str, str | None]:
+        code = next((value.__code__ for value in vars(each).values() if hasattr(value, "__code__")), None)
+        return each.__qualname__, code and code.co_filename
+
+    served = all(each.__module__.startswith("bokeh_app_") for each in (known, kind))
+    return served and known.__module__ != kind.__module__ and source(known) == source(kind)
+
+
+def _check(kind: Any) -> None:
+    if not (isinstance(kind, type) and issubclass(kind, Generator)):
+        raise ValueError(f"register takes a subclass of lrdviz.Generator, not {kind!r}.")
+    draws = kind._noise is not Generator._noise or kind._sampler is not Generator._sampler
+    if not draws or kind._autocovariance is Generator._autocovariance:
+        raise ValueError(
+            f"{kind.__name__} must define _noise(self, size, rng) and _autocovariance(self, size)."
+        )
+    if reserved := _RESERVED.intersection(kind.parameter_names()):
+        raise ValueError(
+            f"{kind.__name__} has a parameter {min(reserved)!r}, a name that links and the "
+            "command use. Rename it."
+        )
+
+
+@overload
+def register(kind: Kind, *, replace: bool = False) -> Kind: ...
+@overload
+def register(*, replace: bool = False) -> Callable[[Kind], Kind]: ...
+def register(kind: Any = None, *, replace: bool = False) -> Any:
+    """Put a generator of your own in the explorer, studies, settings and links.
+
+    It goes by its class's name in lower case. A name that is taken is refused, but `replace=True`
+    replaces one of your own, as when you edit a notebook's cell.
+
+    >>> import lrdviz, numpy as np, param, scipy.signal
+    >>> @lrdviz.register
+    ... class AR1(lrdviz.Generator):
+    ...     phi = param.Number(default=0.5, bounds=(-0.99, 0.99))
+    ...
+    ...     def _noise(self, size, rng):
+    ...         shocks = rng.standard_normal(size)
+    ...         shocks[1:] *= np.sqrt(1 - self.phi**2)
+    ...         return scipy.signal.lfilter([1], [1, -self.phi], shocks)
+    ...
+    ...     def _autocovariance(self, size):
+    ...         return self.phi ** np.arange(size)
+    >>> lrdviz.Settings.from_json(lrdviz.Settings(AR1(phi=0.9)).to_json()).model.phi
+    0.9
+    """
+    if kind is None:
+        return functools.partial(register, replace=replace)
+    _check(kind)
+    name = name_of(kind)
+    known = GENERATORS.get(name)
+    if known and is_registered(kind):
+        GENERATORS[name] = kind  # the pages that are open keep the class that they have
+        return kind
+    if known and (is_built_in(known) or not replace):
+        other_way = "" if is_built_in(known) else ", or use @lrdviz.register(replace=True)"
+        raise ValueError(f"The name {name!r} is taken by another generator. Rename the class{other_way}.")
+    if any(each.title == kind.title for each in GENERATORS.values() if each is not known):
+        raise ValueError(f"The title {kind.title!r} is taken by another generator. Choose another.")
+    GENERATORS[name] = kind
+    for listener in filter(None, [each() for each in _listeners]):
+        listener(name)
+    return kind
