@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import subprocess
@@ -163,3 +164,16 @@ def test_study(tmp_path, capsys):
     assert "bias" in capsys.readouterr().out and "<b>SRA.</b>" in (tmp_path / "p.html").read_text(
         encoding="utf-8"
     )
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_every_help_prints_on_a_legacy_console(encoding, monkeypatch):
+    commands = [[], ["explore"], ["tune"], ["estimate"], ["study"], ["papers"], ["generate"]]
+    console = io.TextIOWrapper(io.BytesIO(), encoding=encoding)
+    monkeypatch.setattr(sys, "stdout", console)
+    for command in commands + [["generate", name] for name in GENERATORS]:
+        with pytest.raises(SystemExit, match="0"):
+            main([*command, "--help"])
+    console.flush()
+    text = " ".join(console.buffer.getvalue().decode(encoding).split())
+    assert "index delta = 3 - 2H" in text and "?" not in text

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import lrdviz
 from lrdviz.cli import estimate, explore, generate, papers, study, tune
+from lrdviz.cli.output import spell_out_on_legacy_consoles
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf)")
 
@@ -36,9 +37,8 @@ def _join_negatives(arguments: Sequence[str]) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    spell_out_on_legacy_consoles()
     options = _parser().parse_args(_join_negatives(sys.argv[1:] if arguments is None else arguments))
-    if hasattr(sys.stdout, "reconfigure"):  # a legacy console cannot show every character
-        sys.stdout.reconfigure(errors="replace")
     try:
         options.run(options)
         sys.stdout.flush()
