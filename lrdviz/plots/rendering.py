@@ -29,6 +29,7 @@ if (power >= -2 && power <= 3) return String(Number(tick.toPrecision(1)))
 const raised = [...String(power)].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻").join("")
 return `${digit === 1 ? "" : `${digit}×`}10${raised}`
 """
+_EQUIPPED = "lrdviz"
 _rendering = threading.Lock()  # HoloViews keeps options in one global store
 
 
@@ -71,12 +72,20 @@ def _element(layer: Layer, chart: Chart) -> Any:
 
 def _finish(chart: Chart, figure: models.Plot) -> None:
     """What HoloViews has no option for."""
-    figure.output_backend = "canvas"  # quicker than WebGL at this size, and needs no GPU
-    for name, renderer in zip(chart.layers, figure.renderers, strict=True):
-        renderer.name = name
-        renderer.selection_glyph = renderer.nonselection_glyph = renderer.muted_glyph = None
     if chart.ylim[0] > chart.ylim[1]:  # with HoloViews' own inversion, hovering misses an image
         figure.y_range.update(start=chart.ylim[0], end=chart.ylim[1], reset_start=None, reset_end=None)
+    if chart.extent:
+        figure.x_range.update(bounds=chart.extent, min_interval=8)
+    if _EQUIPPED not in figure.tags:  # a DynamicMap calls this again with each update
+        figure.tags = [*figure.tags, _EQUIPPED]
+        _equip(chart, figure)
+
+
+def _equip(chart: Chart, figure: models.Plot) -> None:
+    figure.output_backend = "canvas"  # quicker than WebGL at this size, and needs no GPU
+    for name, renderer in zip(chart.layers, figure.renderers, strict=False):
+        renderer.name = name
+        renderer.selection_glyph = renderer.nonselection_glyph = renderer.muted_glyph = None
     tools = [models.SaveTool(filename=chart.title.lower().replace(" ", "-"))]
     if chart.extent:
         wheel = models.WheelZoomTool(
@@ -89,7 +98,6 @@ def _finish(chart: Chart, figure: models.Plot) -> None:
             *tools,
         ]
         figure.toolbar.active_scroll = wheel
-        figure.x_range.update(bounds=chart.extent, min_interval=8)
         figure.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
     figure.toolbar.update(logo=None, autohide=not chart.extent, tools=[*figure.toolbar.tools, *tools])
     figure.toolbar_inner = True
@@ -128,6 +136,7 @@ def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
             "click_policy": "none",
         },
         "shared_axes": False,  # or axes of the same name would link across plots
+        "framewise": True,
         "toolbar": "above",
         "default_tools": [],
         "active_tools": [],
@@ -136,7 +145,8 @@ def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
     if chart.yticks:
         defaults["yticks"] = list(enumerate(chart.yticks))
     elements = [
-        _element(layer, chart).opts(default_tools=[], backend="bokeh") for layer in chart.layers.values()
+        _element(layer, chart).opts(default_tools=[], framewise=True, backend="bokeh")
+        for layer in chart.layers.values()
     ]
     return hv.Overlay(elements).opts(backend="bokeh", **(defaults | options))
 
