@@ -1,5 +1,6 @@
 """One browser tab on the dashboard, driven by roles and labels as a user would."""
 
+import re
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
@@ -19,15 +20,13 @@ DIGEST = f"({PLOTS})().map((plot) => plot.digest).join()"
 
 
 class Tab:
-    def __init__(self, browser, url, width=1366, height=768, wait=True):
+    def __init__(self, browser, url, width=1366, height=768, wait=True, offline_errors=False):
         context = browser.new_context(
             viewport={"width": width, "height": height}, permissions=["clipboard-read", "clipboard-write"]
         )
         self.page, self.errors, self.outside_requests, self.received = context.new_page(), [], [], []
         self.page.set_default_timeout(45_000)
-        self.page.on(
-            "console", lambda message: self.errors.append(message.text) if message.type == "error" else None
-        )
+        self.page.on("console", lambda message: self._note_console(message, offline_errors))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("request", self._note_request)
         self.page.on(
@@ -37,6 +36,11 @@ class Tab:
         self.page.goto(url)
         if wait:
             wait_until_drawn(self.page)
+
+    def _note_console(self, message, offline_errors):
+        expected = offline_errors and re.search("net::ERR_|not connected so cannot send", message.text)
+        if message.type == "error" and not expected:
+            self.errors.append(message.text)
 
     def _note_request(self, request):
         url = urlsplit(request.url)
@@ -95,7 +99,8 @@ class Tab:
               const plot = [...Bokeh.index.all_views()].find((view) => view.model.type == "Plot"
                 && view.model.below[0].axis_label == label && view.el.getBoundingClientRect().width > 0).model
               const { data } = plot.renderers.find((renderer) => renderer.name == name).data_source
-              return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, [...column]]))
+              const flat = (column) => [...(column[0]?.length ? column[0] : column)]
+              return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, flat(column)]))
             }""",
             [name, label],
         )

@@ -85,7 +85,8 @@ class Tuning:
         model = self.model
         shape = f"octaves={model.octaves}, factor={model.factor}"
         if model.matched_hurst is None:
-            call = f"Perlin({shape}, persistence={model.persistence:.6g})"
+            criterion = "" if model.criterion == "variance_time" else f", criterion={model.criterion!r}"
+            call = f"Perlin({shape}, persistence={model.persistence:.6g}{criterion})"
         else:
             call = f"Perlin.matched({self.hurst:g}, {shape})"
         return f"import lrdviz\n\nmodel = lrdviz.{call}\n"

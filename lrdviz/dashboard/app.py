@@ -10,12 +10,16 @@ from lrdviz.dashboard.lessons.player import LessonBar
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel
 from lrdviz.dashboard.pages.views.sharing import Sharing
+from lrdviz.dashboard.runtime.connection import Connection, Return
 from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.state import resumption
 from lrdviz.dashboard.state.visitor import PAGES, State
-from lrdviz.dashboard.widgets.form import Form, gathering
+from lrdviz.dashboard.widgets.form import Form, enter_again, gathering
 from lrdviz.dashboard.widgets.layout import column, row
 from lrdviz.dashboard.widgets.parts import Button, Text, TextField, group
-from lrdviz.generators import Generator
+from lrdviz.generators import GENERATORS, Generator
+from lrdviz.generators.registry import on_register
+from lrdviz.messages import quoted
 from lrdviz.plots.words import (
     paragraphs,
 )
@@ -25,73 +29,92 @@ SIDEBAR_WIDTH = 280
 
 
 class Explorer(pn.viewable.Viewer):
-    """The whole dashboard. Display it in Jupyter, or serve it with `server.page`.
+    """The whole dashboard, for a notebook or as a part of your own app. Make one for each visitor.
 
-    It opens on a model or on saved settings, if given. `explorer.model` is the live model.
+    It opens on a copy of a model, or on saved settings, if given. With `owns_address` it keeps the
+    browser's address bar on a link to the present view.
+
+    >>> import lrdviz
+    >>> explorer = Explorer(lrdviz.SRA(hurst=0.7))
+    >>> explorer.model.hurst = 0.6  # the slider and the plots follow
     """
 
-    def __init__(self, start: Generator | Settings | None = None) -> None:
+    def __init__(self, start: Generator | Settings | None = None, *, owns_address: bool = False) -> None:
+        if not isinstance(start, Generator | Settings | None):
+            raise ValueError(f"An Explorer opens on a generator or on Settings, not on {quoted(start)}.")
         super().__init__()
         self.state, self._loop = State(), PageLoop()
         self.state.dark = pn.config.theme == "dark"
         self.pages: dict[str, Page] = {}
-        problems = self._open(start)
+        problems = self._open(start, owns_address)
 
         self._generator = GeneratorPanel(self.state, lambda problem: self.current.report(problem))
-        self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify)
+        self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify, owns_address)
         self.lessons = LessonBar(self.state)
         self._notice, self._page_controls, self._badges = Text(role="alert"), group(), group()
         self._statuses = group(self._notice, look="sticky")
         self._tabs = {
             key: Button(title, partial(setattr, self.state, "page", key)) for title, key in PAGES.items()
         }
-        self._lesson_switch = Button("Lessons", self._toggle_lessons, pressed=False)
-        self.header = Form(group(*self._tabs.values(), self._lesson_switch, look="tabs"))
+        self.header = Form(group(*self._tabs.values(), self.lessons.switch, look="tabs"))
         parts = (self._generator.view, self._page_controls, self._generator.explanation, self._sharing.view)
         self.controls = Form(self._statuses, *parts, self._sharing.address, margin=(8, 10))
+        self._connection = Connection(self._loop, self._resume)
         self.sidebar = column(self.controls)
-        self.main = column(
-            Form(self._badges, self.lessons.view, margin=(4, 6, 2, 6), styles={"position": "relative"})
+        self._top = Form(
+            self._badges, self.lessons.view, margin=(4, 6, 2, 6), styles={"position": "relative"}
         )
+        self.main = column(self._top, self._connection)
 
-        self.state.listeners.append(self._refresh)
+        self.state.listeners.append(lambda: self._loop.run(self._refresh))
+        on_register(self._registered)
         self._refresh(at_once=True)
         self.notify(problems)
         if self._loop.document:
             pn.state.on_session_destroyed(lambda _: self.close())
 
-    def _open(self, start: Generator | Settings | None) -> list[str]:
-        """A link comes before what the server was started on."""
+    def _open(self, start: Generator | Settings | None, owns_address: bool) -> list[str]:
+        """A link comes before what the server was started on. In another app, only a whole link counts."""
         arguments = pn.state.session_args.items() if self._loop.document else ()
         query = {
             name: values[-1].decode(errors="replace")
             for name, values in arguments
             if not name.startswith("bokeh-")
         }
-        if query.keys() - {"theme"}:
+        if query.keys() - {"theme"} if owns_address else query.keys() >= {"v", "generator"}:
             return self.state.load_query(query)
         if start is None:
             return []
-        return self.state.load(start if isinstance(start, Settings) else Settings(start, start.opening_size))
+        return self.state.load(
+            start if isinstance(start, Settings) else Settings(start, min(start.opening_size, start.max_size))
+        )
 
     @property
     def model(self) -> Generator:
+        """The live model behind the sliders."""
         return self.state.model
 
     @property
     def current(self) -> Page:
+        """The page in view."""
         return self.pages[self.state.page]
 
     def notify(self, problems: list[str]) -> None:
+        """Show these sentences above the controls, until the next change."""
         self._notice.show(*paragraphs(problems[:6], "warning"))
 
-    def _toggle_lessons(self) -> None:
-        shown = not self._lesson_switch.pressed
-        self._lesson_switch.pressed = shown
-        self.lessons.view.visible = shown
-        self.main.styles = {**self.main.styles, "--lesson-height": "108px" if shown else "0px"}
-        if shown:
-            self.lessons.go_to(self.lessons.lesson, self.lessons.step)
+    def _registered(self, name: str) -> None:
+        kind = GENERATORS[name]
+        self._loop.run(lambda: self.state.offer(kind))
+
+    def forms(self) -> list[Form]:
+        """The forms in view."""
+        return [self.header, self.controls, self._top, *self.current.body.select(Form)]
+
+    def _resume(self, kept: Return) -> None:
+        problems = [] if kept.snapshot is None else resumption.restore(self.state, kept.snapshot)
+        enter_again(self.forms, kept.inputs)
+        self.notify(problems)
 
     def _build(self, key: str) -> None:
         kind = getattr(importlib.import_module(f"lrdviz.dashboard.pages.{key}"), f"{key.title()}Page")
@@ -108,6 +131,7 @@ class Explorer(pn.viewable.Viewer):
         """What merely describes the setting travels with its frame, in the same message."""
         self._generator.show_target()
         self._sharing.refresh()
+        self._connection.snapshot = resumption.snapshot(self.state)
 
     def _refresh(self, at_once: bool = False) -> None:
         key = self.state.page
@@ -115,6 +139,11 @@ class Explorer(pn.viewable.Viewer):
             if key not in self.pages:
                 self._build(key)
             self._generator.refresh()
+            self.lessons.refresh()
+            self.main.styles = {
+                **self.main.styles,
+                "--lesson-height": "108px" if self.state.lesson else "0px",
+            }
             self.current.refresh(at_once)
             for name, tab in self._tabs.items():
                 tab.pressed = name == key
@@ -128,6 +157,7 @@ class Explorer(pn.viewable.Viewer):
             self.notify([])
 
     def close(self) -> None:
+        """Stop its streams and studies. A served one does this when its visitor leaves."""
         self._loop.closed = True
         for page in self.pages.values():
             page.close()
@@ -142,6 +172,8 @@ class Explorer(pn.viewable.Viewer):
         return column(self.header, row(self.sidebar, self.main))
 
     def set_dark(self, dark: bool) -> None:
+        """Redraw the plots for a dark or a light page."""
         self.state.dark = dark
+        self._sharing.refresh()
         for page in self.pages.values():
             page.set_dark(dark)

@@ -3,24 +3,17 @@
 import errno
 import functools
 import gc
-from typing import Any
 
 import numpy as np
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.document.events import RootAddedEvent
 from bokeh.settings import settings as bokeh_settings
-from panel.io.resources import LOCAL_DIST
-from panel.util import edit_readonly
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
+from lrdviz.dashboard.runtime import workarounds
 from lrdviz.settings import Settings
 
-
-def _keep_plot_styles(event: Any) -> None:
-    """The page restyles every plot once it is drawn, which costs a second layout. This opts out."""
-    if isinstance(event, RootAddedEvent) and hasattr(getattr(event.model, "data", None), "_custom_theme"):
-        event.model.data._custom_theme = ["Axis", "Grid", "BaseColorBar"]  # type: ignore[attr-defined]
+_SESSION_LIFETIME = 60_000  # milliseconds that a session, and its upload, wait for a lost connection
 
 
 @functools.cache
@@ -35,14 +28,11 @@ def _tune_process() -> None:
 def page(start: Settings | None = None) -> pmui.Page:
     """One visitor's dashboard."""
     _tune_process()
-    pn.extension()  # names no extras, so the browser is spared those that HoloViews merely imports
+    workarounds.load_no_extensions()
     if pn.state.curdoc:
-        pn.state.curdoc.on_change(_keep_plot_styles)
-        # Panel sets this as it serves the HTML. With several processes, the session may be made by one
-        # that never did, and its stylesheets would come from a CDN.
-        local = f"{pn.state.rel_path}/{LOCAL_DIST}" if pn.state.rel_path else LOCAL_DIST
-        pn.state.curdoc.template_variables.setdefault("dist_url", local)
-    explorer = Explorer(start)
+        workarounds.keep_plot_styles(pn.state.curdoc)
+        workarounds.keep_resources_local(pn.state.curdoc)
+    explorer = Explorer(start, owns_address=True)
     explorer.header.styles = {"color": "#fff", "min-width": "0"}
     result = pmui.Page(
         title="lrdviz",
@@ -55,10 +45,7 @@ def page(start: Settings | None = None) -> pmui.Page:
         busy_indicator=None,
         theme_config={"palette": {"primary": {"main": "#0b649e"}}},
     )
-    # The page follows Panel's server-wide busy flag, so each visitor's every move would update every
-    # visitor's page, twice. A plain value ends that link.
-    with edit_readonly(result):
-        result.busy = False
+    workarounds.ignore_busy_flag(result)
     result.param.watch(lambda event: explorer.set_dark(event.new), "dark_theme")
     explorer.set_dark(result.dark_theme)
     return result
@@ -79,6 +66,7 @@ def serve(
             num_procs=processes,
             show=show and processes == 1,
             title="lrdviz",
+            unused_session_lifetime_milliseconds=_SESSION_LIFETIME,
         )
     except OSError as error:
         if error.errno == errno.EADDRINUSE:

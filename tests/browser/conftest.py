@@ -25,7 +25,7 @@ def browser(chromium_found):
 @pytest.fixture(scope="session")
 def server(chromium_found, tmp_path_factory):
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
-    with serving(panel_serve(port, "apps/explore.py", "--warm"), port, log):
+    with serving(panel_serve(port, "apps/explore.py", "tests/browser/host_app.py"), port, log):
         yield f"http://localhost:{port}/explore"
         logged = log.read_text()
     # A tab that closes while a frame is on its way makes Tornado log a closed socket. That is no fault.

@@ -8,6 +8,24 @@ import sys
 import nbformat
 from chromium import ROOT, free_port, serving
 
+OWN_GENERATOR = """
+import numpy as np, param, scipy.signal
+from lrdviz.dashboard import LivePlots
+
+@lrdviz.register
+class AR1(lrdviz.Generator):
+    phi = param.Number(default=0.5, bounds=(-0.99, 0.99))
+
+    def _noise(self, size, rng):
+        return scipy.signal.lfilter([np.sqrt(1 - self.phi**2)], [1, -self.phi], rng.standard_normal(size))
+
+    def _autocovariance(self, size):
+        return self.phi ** np.arange(size)
+
+model = AR1()
+pn.Row(pn.Param(model), LivePlots(model))
+"""
+
 
 def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
     cells = [
@@ -16,7 +34,7 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
         if cell.cell_type == "code"
     ]
     notebook = nbformat.v4.new_notebook(
-        cells=[nbformat.v4.new_code_cell(source) for source in (cells[0], cells[-1])]
+        cells=[nbformat.v4.new_code_cell(source) for source in (cells[0], cells[-1], OWN_GENERATOR)]
     )
     notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, tmp_path / "explorer.ipynb")
@@ -47,7 +65,7 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
     ]
     with serving(command, port, tmp_path / "log", cwd=tmp_path, ready="/api", env=environment):
         tab = open_tab(
-            f"http://127.0.0.1:{port}/lab/tree/explorer.ipynb?token=test", width=1500, height=1100, wait=False
+            f"http://127.0.0.1:{port}/lab/tree/explorer.ipynb?token=test", width=1500, height=2600, wait=False
         )
         tab.page.wait_for_function(
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
@@ -62,6 +80,17 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
         assert tab.sees("Target H 0.600").is_visible()
         tab.press("Tune Perlin")
         tab.sees("1.2925, for H = 0.7")
+        tab.press("Explore")
+        tab.choose("Generator", "AR1")  # registered after this explorer was drawn
+        tab.sees("Nearest fGn's H")
+        tab.settle()
+        with tab.changing_plots():
+            tab.control("Phi").fill("0.9")
+        handle = tab.page.locator(".noUi-handle").first
+        handle.scroll_into_view_if_needed()
+        tab.settle()
+        with tab.changing_plots():
+            handle.press("ArrowLeft")
         tab.page.goto("about:blank")
 
 
@@ -74,7 +103,7 @@ def test_the_command_serves_from_an_installed_wheel(open_tab, tmp_path):
     where = subprocess.check_output(
         [sys.executable, "-c", "import lrdviz; print(lrdviz.__file__)"], cwd=tmp_path, env=environment
     )
-    assert str(site) in where.decode()
+    assert str(site) in where.decode() and (site / "lrdviz" / "py.typed").exists()
     command = [sys.executable, "-m", "lrdviz", "explore", "--no-browser", "--port", str(port)]
     with serving(command, port, tmp_path / "log", cwd=tmp_path, env=environment):
         tab = open_tab(f"http://127.0.0.1:{port}/")

@@ -1,5 +1,4 @@
 import numpy as np
-from driver import PLOTS
 
 import lrdviz
 from lrdviz.dashboard.lessons.course import lessons
@@ -116,10 +115,3 @@ def test_every_page_fits_a_dark_tablet_and_labels_its_controls(open_tab, server)
         )
         assert tab.page.locator("input, select").filter(visible=True).evaluate_all(unlabelled) == []
     assert not tab.page.locator(".error").count()
-
-
-def test_a_slow_link_is_drawn_whenever_its_work_ends(open_tab, server):
-    for size in (2**17, 2**18, 2**19):  # so that some end before the page has loaded, and some after
-        tab = open_tab(f"{server}?page=compare&size={size}&pin1=generator%3Dsra%26size%3D{size}")
-        tab.sees("SRA: H = 0.9")
-        tab.page.wait_for_function(f"({PLOTS})().length == 6")

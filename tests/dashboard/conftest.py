@@ -1,7 +1,6 @@
 import pytest
 
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.widgets.form import Form
 
 
 class Visitor:
@@ -16,9 +15,7 @@ class Visitor:
         return self.explorer.current.frame
 
     def parts(self):
-        explorer = self.explorer
-        forms = [explorer.header, explorer.controls, explorer.main[0], *explorer.current.body.select(Form)]
-        return [part for form in forms for part in form.root.walk(hidden=False)]
+        return [part for form in self.explorer.forms() for part in form.root.walk(hidden=False)]
 
     def part(self, label):
         return next(

@@ -17,6 +17,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
+    key: str
     title: str
     steps: list[Step]
 
@@ -33,6 +34,7 @@ def lessons() -> list[Lesson]:
     )["lesson"]
     return [
         Lesson(
+            entry["key"],
             entry["title"],
             [
                 Step(
@@ -46,3 +48,15 @@ def lessons() -> list[Lesson]:
         )
         for entry in entries
     ]
+
+
+def step_name(lesson: int, step: int) -> str:
+    return f"{lessons()[lesson].key}.{step + 1}"
+
+
+def step_named(name: str) -> tuple[int, int]:
+    """The places of the lesson and the step. A name that is not known gives the nearest."""
+    key, _, number = name.partition(".")
+    lesson = next((place for place, each in enumerate(lessons()) if each.key == key), 0)
+    step = int(number[:3]) if number.isdecimal() else 1
+    return lesson, min(max(step, 1), len(lessons()[lesson].steps)) - 1

@@ -1,6 +1,6 @@
 """The strip above the plots that plays a lesson."""
 
-from lrdviz.dashboard.lessons.course import lessons
+from lrdviz.dashboard.lessons.course import lessons, step_name, step_named
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.parts import Button, Choice, Text, group, side_by_side
 from lrdviz.plots.words import (
@@ -14,6 +14,7 @@ class LessonBar:
         self._chooser = Choice("Lesson", lambda lesson: self.go_to(lesson, 0))
         self._back = Button("Back", lambda: self.go_to(self.lesson, self.step - 1))
         self._next = Button("Next", self._advance, look="main")
+        self.switch = Button("Lessons", self._toggle, pressed=False)
         self._words = Text(role="status")
         self.view = group(
             group(self._chooser, side_by_side(self._back, self._next)),
@@ -28,8 +29,21 @@ class LessonBar:
         else:
             self.go_to((self.lesson + 1) % len(lessons()), 0)
 
+    def _toggle(self) -> None:
+        if self._state.lesson:
+            self._state.lesson = None
+        else:
+            self.go_to(self.lesson, self.step)
+
     def go_to(self, lesson: int, step: int) -> None:
-        self.lesson, self.step, steps = lesson, step, lessons()[lesson].steps
+        self._state.load_query({**lessons()[lesson].steps[step].query, "lesson": step_name(lesson, step)})
+
+    def refresh(self) -> None:
+        self.switch.pressed = self.view.visible = bool(self._state.lesson)
+        if not self._state.lesson:
+            return
+        lesson, step = self.lesson, self.step = step_named(self._state.lesson)
+        steps = lessons()[lesson].steps
         self._chooser.show(
             {f"{number + 1}. {each.title}": number for number, each in enumerate(lessons())}, lesson
         )
@@ -40,4 +54,3 @@ class LessonBar:
             Paragraph(f"Step {step + 1} of {len(steps)}. {steps[step].text}"),
             Paragraph(steps[step].task, lead="Try:"),
         )
-        self._state.load_query(steps[step].query)

@@ -41,13 +41,9 @@ class Page(Board):
         """The visitor has gone."""
         self.leave()
 
-    def code(self) -> str:
-        """The Python that remakes what the page shows."""
-        return self.state.setting().to_python() if self.uses_generator else ""
-
     def generated(self, settings: Settings) -> tuple[Callable[[], Subject], float]:
         """How to get the setting's trace, and what that will cost."""
-        key = (settings.generator, settings.fingerprint(), settings.size)
+        key = (type(settings.model), settings.fingerprint(), settings.size)
 
         def make() -> Subject:
             theory = self.stages.get("theory", key, lambda: Theory(settings.model, settings.size))

@@ -23,7 +23,9 @@ from lrdviz.plots.words import (
     Paragraph,
     Table,
 )
+from lrdviz.settings.python import Script
 
+_READINGS = 'print(lrdviz.estimate(x).hurst, lrdviz.estimate(x, "variance_time").hurst)'
 _LETTERS = "ABCD"
 _HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]
 _FOOTNOTE = (
@@ -86,11 +88,12 @@ class ComparePage(Page):
             unpin.visible = index < len(pins)
         if len(pins) < MOST_PINS:  # the live setting takes the next place, unless it is pinned as it is
             live = self.state.setting()
-            query = live.to_query()
-            if all(pin.settings is None or pin.settings.to_query() != query for pin in pins):
+            if all(pin.settings is None or pin.settings.identity() != live.identity() for pin in pins):
                 pins.append(
                     self.stages.get(
-                        "live", query, lambda: replace(pin_of(live), label=f"{pin_of(live).label} (live)")
+                        "live",
+                        live.identity(),
+                        lambda: replace(pin_of(live), label=f"{pin_of(live).label} (live)"),
                     )
                 )
         cost = sum(
@@ -122,7 +125,7 @@ def _subject(pin: Pin) -> Subject:
 
 
 def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
-    drawn, rows, stacked = [], [], {}
+    drawn, rows, stacked, script = [], [], {}, Script()
     matrices = [subject.matrix(view.matrix_size, view.matrix_view) for subject in subjects.values()]
     colours = covariance.colours_for(matrices, view.matrix_view)
     frame: Frame = {"subjects": list(subjects.values())}
@@ -148,6 +151,7 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
             covariance.chart(matrices[index], view.matrix_view, colours, letter),
             caption=pin.label.partition(":")[0],
         )
+        script.add(f"# {letter}").extend(pin.script).add(_READINGS)
         slope, exact = subject.default_variance_time, subject.theory is not None
         rows.append(
             [
@@ -164,6 +168,7 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
     styles = {_LETTERS[index]: series_style(index) for index in range(len(subjects))}
     return frame | {
         "table": [Table(_HEADER, rows), Key(styles, hint)],
+        "code": str(script),
         "footnote": [Paragraph(_FOOTNOTE, "quiet")],
         "traces": traces.stacked(stacked),
         "variance_time": variance_time.chart(drawn),

@@ -11,6 +11,7 @@ from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked import LinkedView
+from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.widgets.layout import column
 from lrdviz.dashboard.widgets.parts import Button, Part, section
@@ -37,7 +38,7 @@ class ExplorePage(Page):
         self.linked = LinkedView(
             self, lambda scales: setattr(self.options, "fit_range", scales), self.play_button
         )
-        self.aside = column(self.chart("prewarping", "none", height="150px"))
+        self.aside = column(self.chart("prewarping", "none", height="150px"), styles=GREY_WHEN_LOST)
         sidebar = [
             self.linked.fit_slider,
             self.linked.by_number,
@@ -75,6 +76,7 @@ class ExplorePage(Page):
         def compute() -> Frame:
             subject = make_subject()
             frame = {**self.linked.frame(subject, view), "settings": settings}
+            frame["code"] = str(settings.script().add(*frame["stretch code"], *frame["readout code"]))
             model = settings.model
             if isinstance(model, Circulant) and model.marginal != "gaussian":
                 lags = _PREWARP_LAGS

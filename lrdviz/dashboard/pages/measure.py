@@ -31,6 +31,7 @@ from lrdviz.plots.words import (
     Paragraph,
 )
 from lrdviz.settings import Settings
+from lrdviz.settings.python import Script
 
 _PROMPT = f"Drop or choose a file: CSV, text, xlsx, npy or pcap, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _CHOOSE = "(choose one)"
@@ -84,7 +85,7 @@ class MeasurePage(Page):
         ]
 
     def accept(self, name: str, contents: bytes) -> None:
-        self.upload = Upload(name, contents)
+        self.upload, self.state.upload_name = Upload(name, contents), name
         choices = self.options.param.trace
         with self.state.batch():
             practice = {title: key for title, key in choices.names.items() if key != UPLOAD}
@@ -110,9 +111,6 @@ class MeasurePage(Page):
         if twin is None or self.problem:
             raise ValueError("There is no up-to-date twin to download. Mend the setting first.")
         return Settings(twin.model, self.options.twin_size, Twin.SEED)
-
-    def code(self) -> str:
-        return self.frame.get("code", "")
 
     def prepare(self) -> Job:
         view, reading = (
@@ -166,9 +164,14 @@ class MeasurePage(Page):
             "trace file": trace,
             "estimates": fits,
             "twin": twin,
-            "pin": stage("pin", stretch, lambda: Pin(name, values=stretch.values)),
-            "code": measure_report.python(upload.name if upload else None, reading, view, selection),
         }
+        script = measure_report.reading_script(upload.name if upload else None, reading, view).add(
+            *frame["stretch code"]
+        )
+        frame["pin"] = stage("pin", stretch, lambda: Pin(name, values=stretch.values, script=script))
+        frame["code"] = str(
+            Script().extend(script).add(*frame["readout code"], *measure_report.estimates_code(fits, view))
+        )
         if view.method in fits:
             frame["fit"] = estimates.fit_chart(fits[view.method])
         return frame

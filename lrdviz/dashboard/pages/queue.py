@@ -20,7 +20,10 @@ from lrdviz.plots.words import (
     Paragraph,
     Readout,
 )
+from lrdviz.settings.python import Script
 from lrdviz.traffic.queueing import Queue, norros_tail, queue
+
+_SHUFFLE_SEED = 1
 
 
 class QueuePage(Page):
@@ -36,34 +39,35 @@ class QueuePage(Page):
         tail = self.chart("tail", "none", height=screen_share(0.53), caption_lines=1)
         return sidebar, [Form(self.text("advice", "two-lines")), backlog, tail]
 
-    def code(self) -> str:
-        if self.options.traffic != "generator":
-            return ""
-        advice = f"lrdviz.queue(x, {self.options.utilisation}).buffer_for({self.options.probability})"
-        return f"{super().code()}print({advice})\n"
-
     def prepare(self) -> Job:
         view, measured = self.snapshot(), self.state.measured
         if view.traffic == "generator":
             if self.state.model.mean <= 0:
                 raise ValueError("A queue needs traffic. Set the mean above 0.")
-            make_subject, cost = self.generated(self.state.setting())
+            settings = self.state.setting()
+            (make_subject, cost), script = self.generated(settings), settings.script()
         elif measured is None or measured.values is None:
             raise ValueError(
                 "No trace has been measured yet. Open the Measure page first, or use the generator."
             )
         else:
-            values = measured.values
+            values, script = measured.values, Script().extend(measured.script)
             make_subject, cost = (
                 (lambda: self.stages.get("measured", measured, lambda: Subject(values))),
                 values.size,
             )
-        return Job(lambda: self._frame(make_subject(), view), 2 * cost)
+        script.add(
+            f"for traffic in (x, np.random.default_rng({_SHUFFLE_SEED}).permutation(x)):",
+            f"    queue = lrdviz.queue(traffic, utilisation={view.utilisation})",
+            f"    print(queue.rate, queue.buffer_for({view.probability}))",
+            imports=["import numpy as np"],
+        )
+        return Job(lambda: self._frame(make_subject(), view) | {"code": str(script)}, 2 * cost)
 
     def _frame(self, subject: Subject, view: Any) -> Frame:
         stage, size = self.stages.get, subject.values.size
         shuffled_values = stage(
-            "shuffled", subject, lambda: np.random.default_rng(1).permutation(subject.values)
+            "shuffled", subject, lambda: np.random.default_rng(_SHUFFLE_SEED).permutation(subject.values)
         )
         load = (subject, view.utilisation)
         real, shuffled = stage(

@@ -72,9 +72,6 @@ class ShapePage(Page):
     def _settings(self) -> Settings:
         return replace(self.state.setting(), capacity=self.options.capacity)
 
-    def code(self) -> str:
-        return self._settings().to_python()
-
     def prepare(self) -> Job:
         settings, view = self._settings(), self.snapshot()
         capacity, model = view.capacity, settings.model
@@ -119,6 +116,7 @@ class ShapePage(Page):
                 ),
                 "effect": effect,
                 "shaped": after,
+                "code": _code(settings),
             }
 
         return Job(compute, 2 * cost + 2**17)
@@ -127,6 +125,15 @@ class ShapePage(Page):
         model = frame["settings"].model
         self.peakedness.show(f"{model.variance / model.mean:.4g}")
         self.download.code.text = frame["settings"].to_python()
+
+
+def _code(settings: Settings) -> str:
+    return str(
+        settings.script().add(
+            f"for trace in (model.sample({settings.size}, rng={settings.seed}), x):",
+            "    print(trace.mean(), trace.var(), lrdviz.estimate(trace).hurst)",
+        )
+    )
 
 
 def _shaped(before: Subject, capacity: float) -> tuple[Subject, list[Block]]:

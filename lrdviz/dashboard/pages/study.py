@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import pandas as pd
@@ -15,13 +16,15 @@ from lrdviz.dashboard.widgets.layout import row
 from lrdviz.dashboard.widgets.parts import Button, Part, Text, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS
-from lrdviz.generators import GENERATORS
+from lrdviz.generators import Generator
+from lrdviz.generators.registry import is_built_in
 from lrdviz.plots import bias
 from lrdviz.plots.words import (
     Paragraph,
     Progress,
     Table,
 )
+from lrdviz.settings.python import Script
 from lrdviz.studies.background import shared_processes
 from lrdviz.studies.monte_carlo import study, summarise
 
@@ -50,14 +53,15 @@ class StudyPage(Page):
             self.progress,
             self.download,
         ]
-        charts = [
-            self.chart(str(index), "1 1 400px", height="330px", caption_lines=1)
-            for index in range(len(GENERATORS))
-        ]
-        return sidebar, [Form(self.text("about")), row(*charts), Form(self.text("summary"))]
+        self._plots = row()
+        return sidebar, [Form(self.text("about")), self._plots, Form(self.text("summary"))]
 
-    def code(self) -> str:
-        return self._code
+    def paint(self, frame: Frame) -> None:
+        while str(len(self.charts)) in frame:  # one for each generator
+            self._plots.append(
+                self.chart(str(len(self.charts)), "1 1 400px", height="330px", caption_lines=1)
+            )
+        super().paint(frame)
 
     def _csv(self) -> tuple[str, Job]:
         table = self.table
@@ -78,24 +82,32 @@ class StudyPage(Page):
         }
         arguments["corrected"] = not asked.textbook
         try:
-            _check_budget(asked)
+            models = [self.state.kinds[name]() for name in asked.generators]
+            _check_budget(asked, models)
         except ValueError as error:
             return self.report(str(error))
         cancel = self._cancel = threading.Event()
         self._show_running(True, "Starting…")
         route = self.loop.route()
         if route:
-            threading.Thread(target=self._work, args=(arguments, cancel, route), daemon=True).start()
+            threading.Thread(target=self._work, args=(arguments, models, cancel, route), daemon=True).start()
         else:
-            self._work(arguments, cancel, lambda call: call())
+            self._work(arguments, models, cancel, lambda call: call())
 
     def _show_running(self, running: bool, state: str) -> None:
         self.run_button.disabled = running
         self.cancel_button.disabled = not running
         self.progress.show(Paragraph(state))
 
-    def _work(self, arguments: dict[str, Any], cancel: threading.Event, route: Callable[[Call], Any]) -> None:
-        shown = -1
+    def _work(
+        self,
+        arguments: dict[str, Any],
+        models: list[Generator],
+        cancel: threading.Event,
+        route: Callable[[Call], Any],
+    ) -> None:
+        shown, given = -1, arguments.copy()
+        given["generators"] = models
 
         def advance(done: int, total: int) -> None:
             nonlocal shown
@@ -104,10 +116,18 @@ class StudyPage(Page):
                 route(lambda: self.progress.show(Progress(done, total, "traces")))
 
         try:
-            with shared_processes() as pool:
+            # Another process could not import a generator that a notebook or an app's script defines.
+            importable = all(is_built_in(type(model)) for model in models)
+            with shared_processes() if importable else nullcontext() as pool:
                 # Few batches at a time, so that visitors' studies take turns.
                 table, problem = (
-                    study(**arguments, executor=pool, progress=advance, cancel=cancel, in_flight=2),
+                    study(
+                        **given,
+                        executor=pool,
+                        progress=advance,
+                        cancel=cancel,
+                        in_flight=2,
+                    ),
                     None,
                 )
         except Exception as error:
@@ -124,25 +144,26 @@ class StudyPage(Page):
         if len(table):
             self.table = table
             given = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
-            self._code = f"import lrdviz\n\ntable = lrdviz.study({given})\n"
+            script = Script().add(f"table = lrdviz.study({given})")
+            if not table.attrs["complete"]:
+                script.add("# The page's study was cancelled, so it shows only some of these traces.")
+            self._code = str(script.add("print(lrdviz.summarise(table).to_string())"))
         self.refresh()
 
     def prepare(self) -> Job:
-        table = self.table
-        return Job(lambda: self.stages.get("frame", id(table), lambda: _frame(table)), 0)
+        table, code = self.table, {"code": self._code}
+        return Job(lambda: self.stages.get("frame", id(table), lambda: _frame(table) | code), 0)
 
     def after_paint(self, frame: Frame) -> None:
         self.download.disabled = self.table is None
 
 
-def _check_budget(asked: Any) -> None:
+def _check_budget(asked: Any, models: list[Generator]) -> None:
     if len(asked.hursts) > MOST_HURSTS:
         raise ValueError(
             f"The dashboard takes at most {MOST_HURSTS} values of H. Remove some, or use lrdviz study."
         )
-    each = sum(
-        GENERATORS[name]().cost(asked.size) + asked.size * len(asked.methods) / 2 for name in asked.generators
-    )
+    each = sum(model.cost(asked.size) + asked.size * len(asked.methods) / 2 for model in models)
     if each * len(asked.hursts) * asked.replicates > MAX_COST:
         raise ValueError(
             "This study would take too long for a shared page. Use fewer replicates or shorter traces, or "

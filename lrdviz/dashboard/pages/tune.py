@@ -21,6 +21,7 @@ from lrdviz.plots.words import (
 _ABOUT = (
     "Perlin noise has no single H: each criterion reads another. Choose the one that you will measure with."
 )
+_READINGS = f"print([model.hurst_by(each) for each in {list(perlin_tuning.CRITERIA.values())}])\n"
 
 
 class TunePage(Page):
@@ -50,9 +51,6 @@ class TunePage(Page):
                     {name: getattr(model, name) for name in model.parameter_names()[:-2]}
                 )
 
-    def code(self) -> str:
-        return self.python.text
-
     def prepare(self) -> Job:
         asked = self.snapshot()
         key = (asked.hurst, asked.octaves, asked.factor, asked.criterion, asked.matched)
@@ -79,6 +77,7 @@ def _frame(hurst: float, octaves: int, factor: int, criterion: str, matched: boo
     neighbours = tuning.neighbouring_curves(octaves, factor, criterion)
     return {
         "tuning": result,
+        "code": result.python() + _READINGS,
         "summary": [Table([], list(result.summary().items()))],
         "criteria": plots.hurst_chart(
             "H by criterion",

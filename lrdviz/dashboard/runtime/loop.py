@@ -6,7 +6,16 @@ from typing import Any
 
 import panel as pn
 
+from lrdviz.dashboard.runtime import workarounds
+
 Call = Callable[[], object]
+
+
+def _running_loop() -> asyncio.AbstractEventLoop | None:
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:
+        return None
 
 
 class PageLoop:
@@ -16,24 +25,28 @@ class PageLoop:
         document = pn.state.curdoc
         self.document = document if document and document.session_context else None
         self.closed = False
-        # A change made while the browser is still loading the page never reaches it, so calls wait.
-        self._waiting: list[Call] | None = []
+        self._waiting: list[Call] | None = []  # until the page has loaded
         if self.document:
-            self.document.on_event("document_ready", lambda _: self._on_loop(self._release))
+            workarounds.when_loaded(lambda: self._on_loop(self._release))
 
     def _release(self) -> None:
         waiting, self._waiting = self._waiting or [], None
         for call in waiting:
             self._add_callback(call)
 
+    def run(self, call: Call) -> None:
+        """At once if the page may be changed from here; later if this is another visitor's turn or thread."""
+        if self.document and not (pn.state.curdoc is self.document and _running_loop()):
+            self._on_next_tick(call)
+        elif not self.closed:
+            call()
+
     def route(self) -> Callable[[Call], Any] | None:
         """None in a plain script, where there is no loop to come back to."""
         if self.document:
             return self._on_next_tick
-        try:
-            return asyncio.get_running_loop().call_soon_threadsafe
-        except RuntimeError:
-            return None
+        loop = _running_loop()
+        return loop.call_soon_threadsafe if loop else None
 
     def _on_loop(self, call: Call) -> None:
         if self.document and self.document.session_context and not self.closed:

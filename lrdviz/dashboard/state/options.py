@@ -14,7 +14,9 @@ from lrdviz.io.tables.cleaning import MISSING_POLICIES
 
 MAX_SIZE = 2**22
 UPLOAD = "upload"
-_GENERATOR_TITLES = {kind.title: name for name, kind in GENERATORS.items()}
+_GENERATOR_TITLES = {
+    kind.title: name for name, kind in GENERATORS.items()
+}  # each State keeps its own current
 _METHOD_TITLES = {title: method for method, title in METHODS.items()}
 
 

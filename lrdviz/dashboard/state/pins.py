@@ -1,12 +1,13 @@
 """Settings and measured traces that are kept for comparison."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import parse_qsl
 
 from lrdviz.arrays import Array
 from lrdviz.dashboard.state import options
 from lrdviz.settings import Settings
 from lrdviz.settings.links import model_from_query
+from lrdviz.settings.python import Script
 from lrdviz.settings.values import set_leniently, to_text
 
 MOST_PINS = 4
@@ -19,6 +20,7 @@ class Pin:
     label: str
     settings: Settings | None = None
     values: Array | None = None
+    script: Script = field(default_factory=Script)  # that leaves the trace in x
 
 
 def pin_of(settings: Settings) -> Pin:
@@ -31,7 +33,7 @@ def pin_of(settings: Settings) -> Pin:
             symbol = label.split()[-1]
             text = f"{value:.4g}" if number else to_text(value)[:20]
             shown.append(f"{symbol if len(symbol) < 3 else label.lower()} = {text}")
-    return Pin(f"{type(settings.model).__name__}: {', '.join(shown)}", settings)
+    return Pin(f"{type(settings.model).__name__}: {', '.join(shown)}", settings, script=settings.script())
 
 
 def pin_from(query: str, problems: list[str]) -> Pin:

@@ -8,11 +8,12 @@ import param
 
 from lrdviz.dashboard.state import options
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from
-from lrdviz.generators import Generator, generator_named
+from lrdviz.generators import GENERATORS, Generator
+from lrdviz.generators.registry import is_registered, name_of
 from lrdviz.messages import quoted
 from lrdviz.settings import Settings
 from lrdviz.settings.links import model_from_query
-from lrdviz.settings.values import set_leniently
+from lrdviz.settings.values import is_plain, set_leniently
 
 PAGES = {
     "Explore": "explore",
@@ -30,9 +31,14 @@ def _names(owner: param.Parameterized) -> list[str]:
     return [name for name in owner.param if name != "name"]
 
 
+def _can_be_saved(model: Generator) -> bool:
+    return is_registered(type(model)) and all(map(is_plain, model.parameters().values()))
+
+
 class State(param.Parameterized):
     page: param.Selector = param.Selector(objects=PAGES, label="Page")
     pins = param.List(item_type=Pin)
+    lesson = param.String(default=None, label="Lesson", doc="The step in view, such as terrace.2.")
 
     def __init__(self) -> None:
         super().__init__()
@@ -48,10 +54,14 @@ class State(param.Parameterized):
             "study": options.Study(),
         }
         self.measured: Pin | None = None  # the Measure page's trace, for Compare and Queue
+        self.upload_name: str | None = None
         self.dark = False
         self.listeners: list[Callable[[], None]] = []
         self._models: dict[str, Generator] = {}
+        self._watchers: list[tuple[Generator, Any]] = []
         self._batches = 0
+        self.kinds = dict(GENERATORS)
+        self._list_kinds()
         self.source.param.watch(self._switch_generator, "generator", precedence=0)
         for owner in (self, self.source, self.reading, *self.options.values()):
             owner.param.watch(self._announce, _names(owner), precedence=1)
@@ -67,10 +77,45 @@ class State(param.Parameterized):
 
     def _model_named(self, name: str) -> Generator:
         if name not in self._models:
-            kind = generator_named(name)
-            self._models[name] = kind(**kind.opening)
-            self._models[name].param.watch(self._announce, kind.parameter_names(), precedence=1)
+            self._keep(name, self.kinds[name](**self.kinds[name].opening))
         return self._models[name]
+
+    def _keep(self, name: str, model: Generator) -> None:
+        self._models[name] = model
+        self._watchers.append(
+            (model, model.param.watch(self._announce, model.parameter_names(), precedence=1))
+        )
+
+    def _list_kinds(self) -> None:
+        titles = {kind.title: name for name, kind in self.kinds.items()}
+        self.source.param.generator.objects = titles
+        self.options["study"].param.generators.objects = dict(titles)
+
+    def offer(self, kind: type[Generator]) -> str:
+        """Put a generator in this visitor's menus, registered or not. Returns its name there."""
+        name = name_of(kind)
+        if self.kinds.get(name) is not kind:
+            with self.batch():
+                self.kinds[name] = kind
+                self._models.pop(name, None)
+                self._list_kinds()
+        return name
+
+    def follow(self, model: Generator) -> None:
+        """Make this very model the live one. Nothing here changes it."""
+        with self.batch():
+            name = self.offer(type(model))
+            self._models.pop(name, None)
+            self.source.generator = name
+            self.release()
+            self._keep(name, model)
+
+    def release(self) -> None:
+        """Stop watching the models, which may outlive the visitor."""
+        while self._watchers:
+            model, watcher = self._watchers.pop()
+            model.param.unwatch(watcher)
+        self._models.clear()
 
     def _announce(self, *_: Any) -> None:
         if not self._batches:
@@ -97,12 +142,12 @@ class State(param.Parameterized):
         self._batches -= 1
 
     def _view(self, pages: list[str]) -> dict[str, Any]:
-        view: dict[str, Any] = {"page": self.page}
+        view: dict[str, Any] = {"page": self.page} | ({"lesson": self.lesson} if self.lesson else {})
         for page in pages:
             view |= {
                 f"{page}.{name}": getattr(self.options[page], name) for name in _names(self.options[page])
             }
-        settings = [pin.settings for pin in self.pins if pin.settings]
+        settings = [pin.settings for pin in self.pins if pin.settings and _can_be_saved(pin.settings.model)]
         return view | {f"pin{number}": each.to_query() for number, each in enumerate(settings, 1)}
 
     def setting(self) -> Settings:
@@ -116,9 +161,22 @@ class State(param.Parameterized):
         )
 
     def to_query(self) -> str:
-        """The generator and the page in view. Empty if it is too long for a link."""
+        """The generator and the page in view. Empty if a link cannot hold them."""
         query = self.to_settings([self.page]).to_query()
-        return query if len(query) <= LONGEST_LINK else ""
+        return query if len(query) <= LONGEST_LINK and self.can_be_saved else ""
+
+    @property
+    def can_be_saved(self) -> bool:
+        return _can_be_saved(self.model)
+
+    def whole_query(self) -> str:
+        """Every page's options, less those that are as they open."""
+        settings = self.to_settings()
+        for page, owner in self.options.items():
+            for name in _names(owner):
+                if getattr(owner, name) == type(owner).param[name].default:
+                    del settings.view[f"{page}.{name}"]
+        return settings.to_query() if self.can_be_saved else ""
 
     def load(self, settings: Settings) -> list[str]:
         """Returns what could not be restored."""
@@ -129,7 +187,7 @@ class State(param.Parameterized):
 
     def load_query(self, query: Mapping[str, str]) -> list[str]:
         problems: list[str] = []
-        model = model_from_query(query, problems)
+        model = model_from_query(query, problems, self.kinds)
         own = {"v", "generator", "capacity", "theme", *model.parameter_names()}
         view = {name: value for name, value in query.items() if name not in own}
         if query.get("capacity", "none") != "none":
@@ -143,12 +201,15 @@ class State(param.Parameterized):
             )
 
         with self.batch():
-            self.source.generator = type(model).__name__.lower()
+            self.source.generator = self.offer(type(model))
             self.model.param.update({name: getattr(model, name) for name in model.parameter_names()})
-            self.source.param.update(size=model.opening_size, seed=1)
+            self.source.param.update(size=min(model.opening_size, model.max_size), seed=1)
             take(self.source, ["size", "seed"])
             self.page = "explore"
-            take(self, ["page"])
+            take(self, ["page", "lesson"])
+            if view.get("measure.trace") == options.UPLOAD and not self.upload_name:
+                del view["measure.trace"]
+                problems.append("The uploaded file is not kept in a link or in settings. Choose it again.")
             for page, owner in self.options.items():
                 owner.param.update({name: type(owner).param[name].default for name in _names(owner)})
                 take(owner, _names(owner), f"{page}.")

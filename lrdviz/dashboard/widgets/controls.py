@@ -1,8 +1,10 @@
 """A control for any parameter, from its declaration alone."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import param
 
 from lrdviz.dashboard.widgets.parts import (
@@ -16,6 +18,7 @@ from lrdviz.dashboard.widgets.parts import (
     TextField,
     group,
 )
+from lrdviz.generators.documentation import allowed_values
 from lrdviz.generators.parameters import Stepped
 from lrdviz.settings.values import from_text, to_text
 
@@ -76,9 +79,22 @@ def _stepped(parameter: Any) -> Part:
     return part
 
 
+def _scale(parameter: Any) -> tuple[float, float, float]:
+    """A slider's ends and step. With no step declared it has 50 to 500, and an open end is left out."""
+    low, high = param.Number.get_soft_bounds(parameter)
+    whole = isinstance(parameter, param.Integer) or low == high
+    step = parameter.step or (1 if whole else 10.0 ** math.floor(math.log10((high - low) / 50)))
+    bounds, closed = parameter.bounds or (None, None), parameter.inclusive_bounds
+    if low == bounds[0] and not closed[0]:
+        low += step
+    if high == bounds[1] and not closed[1]:
+        high -= step
+    return low, high, step
+
+
 def _slider(parameter: Any) -> Part:
     """A parameter that may be None gets a tick box, and its slider shows when that is ticked."""
-    low, high = parameter.get_soft_bounds()
+    low, high, step = _scale(parameter)
     kind = int if isinstance(parameter, param.Integer) else float
     slider = Slider(
         parameter.label,
@@ -87,7 +103,7 @@ def _slider(parameter: Any) -> Part:
         parameter.doc,
         min=low,
         max=high,
-        step=parameter.step or 1,
+        step=step,
     )
     switch = Check(
         f"Set {parameter.label[0].lower()}{parameter.label[1:]}",
@@ -98,7 +114,7 @@ def _slider(parameter: Any) -> Part:
 
     def show(value: float | None) -> None:
         if value is not None:  # a link or the tuner may go past the slider's usual ends
-            slider.min = parameter.bounds[0] if value < slider.min else slider.min
+            slider.min -= step * max(math.ceil((slider.min - value) / step - 1e-9), 0)
             slider.max, slider.value = max(slider.max, value), [value]
         slider.visible = switch.value = value is not None
 
@@ -112,12 +128,12 @@ def _typed(parameter: Any, report: Report) -> Part:
         try:
             _set(parameter, value)
         except ValueError:
-            limits = "from {:g} to {:g}".format(*parameter.bounds)
-            raise ValueError(f"{parameter.label} cannot be {text.strip()[:30]}. It runs {limits}.") from None
+            limits = f" It must be {allowed}." if (allowed := allowed_values(parameter)) else ""
+            raise ValueError(f"{parameter.label} cannot be {text.strip()[:30]}.{limits}") from None
 
     def show(value: Any) -> None:
         text = "" if value is None else to_text(value) or ","
-        field.show(text if len(text) <= LONGEST_TYPED else f"({len(value):,} values)")
+        field.show(text if len(text) <= LONGEST_TYPED else f"({np.size(value):,} values)")
 
     field = TextField(parameter.label, parameter.doc, take, report)
     _follow(parameter, show)
@@ -147,7 +163,7 @@ def control(owner: param.Parameterized, name: str, report: Report) -> Part:
     if isinstance(parameter, Stepped):
         return _stepped(parameter)
     if isinstance(parameter, param.Number):
-        low, high = parameter.get_soft_bounds()
+        low, high = param.Number.get_soft_bounds(parameter)
         if low is not None and high is not None and high - low <= 1000:
             return _slider(parameter)
     return _typed(parameter, report)

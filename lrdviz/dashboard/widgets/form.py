@@ -5,8 +5,8 @@ is slow to open, on the server and in the browser.
 """
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from lrdviz.dashboard.widgets.parts import Message, Part, group
+from lrdviz.dashboard.widgets.parts import Input, Message, Part, group
 from lrdviz.plots import words
 
 _BROWSER = Path(__file__).parent / "browser"
@@ -66,4 +66,17 @@ class Form(JSComponent):
         part = next((part for part in self.root.walk() if part.id == message["id"]), None)
         if part:
             with gathering():
+                part.receive(message)
+
+
+def enter_again(forms: Callable[[], Iterable[Form]], inputs: Iterable[Message]) -> None:
+    """Values that a user gave while the server was out of reach. They go by label, not by id."""
+    for message in inputs:
+        shown = (part for form in forms() for part in form.root.walk(hidden=False))
+        part = next(
+            (each for each in shown if isinstance(each, Input) and each.label == message["label"]), None
+        )
+        if part and part.value != message["value"]:
+            part.value = message["value"]
+            with suppress(IndexError):  # a list of options that the new session does not have
                 part.receive(message)

@@ -1,5 +1,7 @@
 """Fractional Brownian motion as a sum of many small triangular pulses."""
 
+from typing import Any
+
 import numpy as np
 import param
 import scipy
@@ -63,6 +65,10 @@ class Micropulses(Generator):
     citation = "M. Çağlar, Simulation of fractional Brownian motion with micropulses, 2000."
     opening = {"past": -1e10, "fill_cutoff": False}
     opening_size = 2**13
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Panel's number box shows −∞ as empty, and gives None when it is emptied again.
+        super().__setattr__(name, -np.inf if name == "past" and value is None else value)
 
     @property
     def narrowest(self) -> float:

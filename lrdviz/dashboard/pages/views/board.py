@@ -8,7 +8,9 @@ from typing import Any
 import panel as pn
 import param
 
+from lrdviz.dashboard.runtime import workarounds
 from lrdviz.dashboard.runtime.bridge import LiveChart
+from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.runtime.stages import Stages
@@ -41,7 +43,7 @@ class Board:
         self.charts: dict[str, LiveChart] = {}
         self.texts: dict[str, Text] = {}
         self.status, self.badge = Text(role="alert"), Text(look="corner", role="status")
-        self.body = column()
+        self.body = column(styles=GREY_WHEN_LOST)
         self.on_shown: Callable[[], None] = lambda: None
         self.frame: Frame = {}
         self.problem: str | None = None
@@ -52,7 +54,7 @@ class Board:
 
     def code(self) -> str:
         """The Python that gives the numbers in view."""
-        return ""
+        return self.frame.get("code", "")
 
     def after_paint(self, frame: Frame) -> None:
         """Bring the controls in line with a new frame."""
@@ -100,7 +102,7 @@ class Board:
         self.problem = problem
         self.status.show(Paragraph(problem or "", "error"))
         self.badge.show(Paragraph("Out of date" if problem and self.frame else "", "error"))
-        self.body.styles = _STALE if problem else {}
+        self.body.styles = _STALE if problem else GREY_WHEN_LOST
 
     def _working(self) -> None:
         self.badge.show(Paragraph("Working…", "working"))
@@ -126,7 +128,7 @@ class Board:
             else:
                 self.paint(done.result())
             self.on_shown()
-        pn.io.push_notebook(self.body)
+        workarounds.push_to_notebook(self.body)
 
     def paint(self, frame: Frame) -> None:
         self.frame = frame

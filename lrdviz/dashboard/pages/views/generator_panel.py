@@ -31,7 +31,7 @@ class ModelControls:
         self._target = TextField(
             "Target H", "Type an H, and the other parameters are tuned to give it.", self._aim, report
         )
-        self._target.visible = "hurst" not in model.param
+        self._target.visible = "hurst" not in model.param and model.takes_hurst()
         self.view = group(
             self._target,
             *self._own.values(),
@@ -60,7 +60,7 @@ def how_it_works(model: Generator) -> list[Block]:
     return [
         Paragraph(model.how_it_works),
         Paragraph(model.equation, "equation"),
-        Bullets([f"{parameter.label}: {parameter.doc}" for parameter in parameters]),
+        Bullets([f"{parameter.label}: {parameter.doc}" for parameter in parameters if parameter.doc]),
         Paragraph(model.citation, "quiet"),
     ]
 
@@ -68,7 +68,7 @@ def how_it_works(model: Generator) -> list[Block]:
 class GeneratorPanel:
     def __init__(self, state: State, report: Report) -> None:
         self._state, self._report, source = state, report, state.source
-        self._models: dict[str, ModelControls] = {}
+        self._models: dict[Generator, ModelControls] = {}
         self._parameters, self._note = group(), Text()
         draw = Button(
             "Draw afresh",
@@ -84,16 +84,16 @@ class GeneratorPanel:
         self.explanation = section("How it works", self._note)
 
     def refresh(self) -> None:
-        name = self._state.source.generator
-        if name not in self._models:
-            self._models[name] = ModelControls(self._state.model, self._report)
-            self._parameters.append(self._models[name].view)
-        self._models[name].refresh()
+        model = self._state.model
+        if model not in self._models:
+            self._models[model] = ModelControls(model, self._report)
+            self._parameters.append(self._models[model].view)
+        self._models[model].refresh()
         for each, controls in self._models.items():
-            controls.view.visible = each == name
-        self._note.show(*how_it_works(self._state.model))
+            controls.view.visible = each is model
+        self._note.show(*how_it_works(model))
 
     def show_target(self) -> None:
         """For a generator that has no H of its own to set: the H that its parameters now give."""
-        if self._state.source.generator in self._models:
-            self._models[self._state.source.generator].show_target()
+        if self._state.model in self._models:
+            self._models[self._state.model].show_target()

@@ -1,6 +1,6 @@
 """The five linked plots and their readout, as Explore and Measure both show them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from lrdviz.analysis.subject import Subject
@@ -29,6 +29,11 @@ def _figure(fit: Estimate | None) -> tuple[str, str]:
         f"{fit.hurst:.3f}",
         "at the bound" if fit.at_bound else f"± {(fit.interval[1] - fit.interval[0]) / 2:.3f}",
     )
+
+
+def _readout_code(fit_range: tuple[int, int], fits: Mapping[str, Estimate | None]) -> list[str]:
+    ranged = [f'"{method}", fit_range={fit_range}' for method, fit in fits.items() if fit]
+    return [f"print(lrdviz.estimate(x, {arguments}).hurst)" for arguments in (*ranged, '"whittle"')]
 
 
 class LinkedView:
@@ -112,7 +117,12 @@ class LinkedView:
             ),
         }
 
-        figures = {"Target H": (f"{subject.theory.hurst:.3f}", "")} if subject.theory else {}
+        aimed = subject.theory and subject.theory.model.takes_hurst()
+        figures = (
+            {"Target H" if aimed else "Nearest fGn's H": (f"{subject.theory.hurst:.3f}", "")}
+            if subject.theory
+            else {}
+        )
         scales = "{:,} to {:,}".format(*view.fit_range)
         figures |= {
             f"Variance-time, {scales}": _figure(fits["variance_time"]),
@@ -121,12 +131,17 @@ class LinkedView:
         }
         styles = {"one random sample" if subject.theory else "data": STYLES["sample"]}
         styles |= (
-            {"this generator's theory": STYLES["theory"], "target fGn": STYLES["fgn"]}
+            {
+                "this generator's theory": STYLES["theory"],
+                "target fGn" if aimed else "nearest fGn": STYLES["fgn"],
+            }
             if subject.theory
             else {"fitted fGn": STYLES["fgn"]}
         )
         styles |= {"fit": STYLES["fit"]} | ({"twin": STYLES["other"]} if twin else {})
         remarks = [f"Measuring samples {selection[0]:,} to {selection[1]:,}."] if selection else []
+        frame["stretch code"] = [f"x = x[{selection[0]}:{selection[1]}]"] if selection else []
+        frame["readout code"] = _readout_code(view.fit_range, fits)
         remarks += subject.theory.remarks if subject.theory else []
         frame["readout"] = [
             Readout([Figure(label, *figure) for label, figure in figures.items()]),

@@ -4,7 +4,7 @@ from typing import Any
 
 from lrdviz.analysis.measurement import ESTIMATE_HEADER, Twin, estimate_rows
 from lrdviz.dashboard.state.options import Reading
-from lrdviz.estimators import Estimate
+from lrdviz.estimators import METHODS, Estimate
 from lrdviz.estimators.checks.normality import Normality
 from lrdviz.plots.words import (
     Block,
@@ -14,6 +14,7 @@ from lrdviz.plots.words import (
     Table,
     paragraphs,
 )
+from lrdviz.settings.python import Script
 
 
 def findings(warnings: list[str], notes: list[str], twin: Twin | None) -> list[Block]:
@@ -37,29 +38,33 @@ def details(fits: dict[str, Estimate], marginal: Normality) -> list[Block]:
     return [Table(ESTIMATE_HEADER, estimate_rows(fits.values())), *paragraphs(sentences)]
 
 
-def python(
-    file_name: str | None, reading: dict[str, Any], view: Any, selection: tuple[int, int] | None
-) -> str:
+def reading_script(file_name: str | None, reading: dict[str, Any], view: Any) -> Script:
+    """Leaves the whole series in x."""
+    script = Script()
     if file_name:
         given = "".join(
             f", {key}={value!r}" for key, value in reading.items() if value != Reading.param[key].default
         )
-        lines = ["import lrdviz", "", f"x = lrdviz.read_trace({file_name!r}{given}).values"]
+        script.add(f"x = lrdviz.read_trace({file_name!r}{given}).values")
     else:
-        lines = [
-            "import lrdviz",
-            "from lrdviz.analysis.practice import PRACTICE",
-            "",
-            f"x = PRACTICE[{view.trace!r}].make()",
-        ]
+        script.add(
+            f"x = PRACTICE[{view.trace!r}].make()", imports=["from lrdviz.analysis.practice import PRACTICE"]
+        )
     if view.transform != "none":
-        lines.insert(0, "import numpy as np")
-        lines.append("x = np.diff(x)" if view.transform == "differences" else "x = np.diff(np.log(x))")
-    if selection:
-        lines.append(f"x = x[{selection[0]}:{selection[1]}]")
-    lines.append(
-        f"twin = lrdviz.fit(x).sample({view.twin_size}, rng={Twin.SEED})"
-        if view.twin
-        else "fits = lrdviz.estimate_all(x)"
+        step = "x = np.diff(x)" if view.transform == "differences" else "x = np.diff(np.log(x))"
+        script.add(step, imports=["import numpy as np"])
+    return script
+
+
+def estimates_code(fits: dict[str, Estimate], view: Any) -> list[str]:
+    how = (f", fit_range={view.fit_range}" if view.own_range else "") + (
+        ", corrected=False" if view.textbook else ""
     )
-    return "\n".join(lines) + "\n"
+    every = f"lrdviz.estimate_all(x{how})"
+    some = f"{{method: lrdviz.estimate(x, method{how}) for method in {list(fits)}}}"
+    lines = [
+        f"fits = {every if len(fits) == len(METHODS) else some}",
+        "for method, fit in fits.items():",
+        "    print(method, fit.hurst, *fit.interval)",
+    ]
+    return lines + ([f"twin = lrdviz.fit(x).sample({view.twin_size}, rng={Twin.SEED})"] if view.twin else [])

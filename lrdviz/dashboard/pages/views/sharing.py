@@ -17,20 +17,30 @@ from lrdviz.settings import Settings
 from lrdviz.settings.files import MAX_SETTINGS_BYTES
 
 _IMAGES = "To save one plot as an image, point at it and press its save button."
+_CANNOT_BE_SAVED = (
+    "Links and settings cannot hold this model. Give a SciPy distribution as text, such as gamma(2), and "
+    "pass a generator of your own to lrdviz.register."
+)
 
 
 class Sharing:
     def __init__(
-        self, state: State, loop: PageLoop, page: Callable[[], Board], notify: Callable[[list[str]], None]
+        self,
+        state: State,
+        loop: PageLoop,
+        page: Callable[[], Board],
+        notify: Callable[[list[str]], None],
+        owns_address: bool,
     ) -> None:
         self._state, self._page, self._notify = state, page, notify
-        self._served = loop.document is not None
+        self._owns_address = owns_address and loop.document is not None
 
         def report(problem: str | None) -> None:
             notify([problem] if problem else [])
 
         self._link, self._caveat = CopyBox("link", is_query=True), Text()
-        self.address = Address(state.to_query())
+        self.address = Address(self._query())
+        self._code = CopyBox("this page's code")
         self.view = section(
             "Share and keep",
             self._link,
@@ -40,21 +50,32 @@ class Sharing:
                 Download("Save as HTML", self.html_file, loop, report),
             ),
             DropZone("Load settings: drop or choose a file", MAX_SETTINGS_BYTES, self.open_settings, report),
+            self._code,
             Text().show(Paragraph(_IMAGES, "quiet")),
         )
 
+    def _query(self) -> str:
+        query = self._state.to_query()
+        return f"{query}&theme=dark" if query and self._state.dark else query
+
     def refresh(self) -> None:
-        state, query = self._state, self._state.to_query()
-        self._link.text, self._link.visible = query, self._served and bool(query)
-        if self._served:  # a notebook's address belongs to Jupyter
+        state, query = self._state, self._query()
+        self._code.text = self._page().code()
+        self._code.visible = bool(self._code.text)
+        self._link.text, self._link.visible = query, self._owns_address and bool(query)
+        if self._owns_address:  # otherwise it belongs to Jupyter, or to the app around the explorer
             self.address.query = query
         caveat = "" if query else "This setting is too long for a link. Save the settings instead."
+        if not state.can_be_saved:
+            caveat = _CANNOT_BE_SAVED
         if state.options["measure"].trace == UPLOAD or any(pin.values is not None for pin in state.pins):
             caveat += " Links and settings never hold a measured trace."
         self._caveat.show(Paragraph(caveat, "warning"))
 
     def settings_file(self) -> tuple[str, Job]:
         self._state.model.check()
+        if not self._state.can_be_saved:
+            raise ValueError(_CANNOT_BE_SAVED)
         contents = self._state.to_settings().to_json().encode()
         return "lrdviz-settings.json", Job(lambda: contents, 0)
 

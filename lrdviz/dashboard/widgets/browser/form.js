@@ -96,14 +96,26 @@ const KINDS = {
   choices(part, send) {
     const { box, name } = labelled(part, "div")
     name(box).role = "group"
+    const list = make("div", box)
+    let inputs, listed
     const chosen = () => inputs.flatMap((input, index) => (input.checked ? [index] : []))
-    const inputs = part.options.map((option) => {
-      const label = make("label", box)
-      const input = make("input", label, { type: "checkbox", onchange: () => send({ value: chosen() }) })
-      label.append(option)
-      return input
-    })
-    return { element: box, update: whenSet((value) => inputs.forEach((input, index) => { input.checked = value.includes(index) })) }
+    const tick = (value) => inputs.forEach((input, index) => { input.checked = value.includes(index) })
+    const tickWhenSet = whenSet(tick)
+    const update = (now) => {
+      if (listed !== JSON.stringify(now.options)) {
+        list.replaceChildren()
+        inputs = now.options.map((option) => {
+          const label = make("label", list)
+          const input = make("input", label, { type: "checkbox", onchange: () => send({ value: chosen() }) })
+          label.append(option)
+          return input
+        })
+        tick(now.value)
+      }
+      listed = JSON.stringify(now.options)
+      tickWhenSet(now)
+    }
+    return { element: box, update }
   },
 
   text(part, send) {
@@ -201,9 +213,14 @@ const KINDS = {
 
 export function render({ model }) {
   const drawn = new Map()
+  const send = ({ id, label }, message) => {
+    // runtime/connection.js keeps each value until the server is known to have it.
+    if ("value" in message) dispatchEvent(new CustomEvent("lrdviz-input", { detail: { label, ...message } }))
+    model.send_msg({ id, ...message })
+  }
   const draw = ({ children, ...part }) => {
     if (!drawn.has(part.id))
-      drawn.set(part.id, KINDS[part.kind](part, (message) => model.send_msg({ id: part.id, ...message })))
+      drawn.set(part.id, KINDS[part.kind](part, (message) => send(part, message)))
     const view = drawn.get(part.id)
     const state = JSON.stringify(part)
     if (state !== view.state) {

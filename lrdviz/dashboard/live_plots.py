@@ -1,0 +1,71 @@
+"""The explorer's plots, following a model that lives elsewhere."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import param
+
+from lrdviz.dashboard.pages.explore import ExplorePage
+from lrdviz.dashboard.runtime.connection import Connection
+from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.workarounds import PerDisplay
+from lrdviz.dashboard.state.options import Source
+from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.widgets.form import Form, enter_again
+from lrdviz.dashboard.widgets.layout import column
+from lrdviz.dashboard.widgets.parts import section
+from lrdviz.generators import Generator
+
+
+class LivePlots(pn.viewable.Viewer):
+    """The linked plots of this very model. They follow whatever changes it: a widget, a cell or a callback.
+
+    It can be shown in several cells or sessions at once. `model`, `size` and `seed` are live too.
+
+    >>> import lrdviz, panel as pn
+    >>> model = lrdviz.RMD(m=0, n=1)
+    >>> app = pn.Row(pn.Param(model), LivePlots(model, size=4096))
+    """
+
+    model: Any = param.ClassSelector(class_=Generator, allow_None=False, doc="The generator to follow.")
+    size = param.Integer(
+        default=None, bounds=Source.param.size.bounds, doc="None is the explorer's opening length."
+    )
+    seed = param.Integer(default=1, bounds=Source.param.seed.bounds, doc=Source.param.seed.doc)
+
+    def __init__(self, model: Generator, **params: Any) -> None:
+        super().__init__(model=model, **params)
+
+    def __panel__(self) -> Any:
+        return PerDisplay(self._display, sizing_mode="stretch_width")
+
+    def _display(self) -> tuple[Any, Callable[[], None]]:
+        state, loop = State(), PageLoop()
+        state.dark = pn.config.theme == "dark"
+
+        def follow() -> None:
+            with state.batch():
+                state.follow(self.model)
+                size = self.size or min(self.model.opening_size, self.model.max_size)
+                state.source.param.update(size=size, seed=self.seed)
+
+        def close() -> None:
+            if not loop.closed:
+                loop.closed = True
+                self.param.unwatch(watcher)
+                state.release()
+                page.close()
+
+        follow()
+        page = ExplorePage(state, loop)
+        state.listeners.append(lambda: loop.run(page.refresh))
+        watcher = self.param.watch(lambda *_: loop.run(follow), ["model", "size", "seed"])
+        page.refresh(at_once=True)
+        view: Any = column(
+            Form(page.status, page.badge, styles={"position": "relative"}),
+            page.body,
+            Form(section("Fit range, zoom and download", page.sidebar)),
+            Connection(loop, lambda kept: enter_again(lambda: view.select(Form), kept.inputs)),
+        )
+        return view, close

@@ -1,0 +1,43 @@
+"""The server's half of connection.js, which tells of a lost connection and brings the page back."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from lrdviz.dashboard.runtime.loop import PageLoop
+
+# For whatever should turn grey while the server is out of reach
+GREY_WHEN_LOST = {"filter": "var(--lrdviz-lost, none)"}
+
+
+@dataclass(frozen=True)
+class Return:
+    """What a page that has come back remembers."""
+
+    snapshot: str | None  # None if its session is still here
+    inputs: list[dict[str, Any]]  # each a label and a value, which the server may not have got
+
+
+class Connection(JSComponent):
+    session = param.String(doc="Bokeh's id for it. Empty where there is no server.")
+    life = param.String(doc="Tells this session from a later one with the same id.")
+    snapshot = param.String(doc="Whatever the page needs to carry on in a new session.")
+
+    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+
+    def __init__(self, loop: PageLoop, on_return: Callable[[Return], None]) -> None:
+        context = loop.document.session_context if loop.document else None
+        super().__init__(session=context.id if context else "", life=secrets.token_hex(8), margin=0)
+        self._loop, self._on_return = loop, on_return
+
+    def _handle_msg(self, message: Any) -> None:
+        if "life" in message and (route := self._loop.route()):
+            snapshot = None if message["life"] == self.life else str(message["snapshot"])
+            route(lambda: self._on_return(Return(snapshot, message["inputs"])))
+        else:
+            self._send_msg({})

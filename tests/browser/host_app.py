@@ -1,0 +1,44 @@
+"""Someone else's app, with lrdviz inside it. ?show= says how."""
+
+import numpy as np
+import panel as pn
+import param
+
+import lrdviz
+from lrdviz.dashboard import Explorer, LivePlots
+
+
+@lrdviz.register
+class Smoothed(lrdviz.Generator):
+    weight = param.Number(default=0.5, bounds=(0, 1))
+
+    def _noise(self, size, rng):
+        return np.convolve(rng.standard_normal(size + 1), [1, self.weight], "valid") / np.hypot(
+            1, self.weight
+        )
+
+    def _autocovariance(self, size):
+        return np.pad([1, self.weight / (1 + self.weight**2)], (0, size))[:size]
+
+
+pn.extension()
+show = pn.state.session_args["show"][0].decode()
+if show == "embedded":
+    app = pn.Column("# Host", Explorer(Smoothed()))
+elif show == "deferred":
+    app = pn.Column(pn.panel(lambda: Explorer(), defer_load=True), sizing_mode="stretch_width")
+elif show == "late":
+    app = pn.Column(pn.widgets.Button(name="Open"), sizing_mode="stretch_width")
+    app[0].on_click(lambda _: app.append(Explorer()))
+elif show == "shared":
+    app = pn.state.as_cached("shared", lrdviz.SRA)
+    app = pn.Row(pn.Param(app), LivePlots(app, size=1024))
+else:
+    chosen = pn.widgets.Select(name="Kind", options=dict(lrdviz.generators.GENERATORS))
+
+    def beside(kind):
+        model = kind()
+        return pn.Row(pn.Param(model), LivePlots(model, size=1024), sizing_mode="stretch_width")
+
+    app = pn.Column(chosen, pn.bind(beside, chosen), sizing_mode="stretch_width")
+app.servable()

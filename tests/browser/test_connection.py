@@ -1,0 +1,107 @@
+"""A page never lies about being alive."""
+
+import re
+import time
+from contextlib import closing
+
+import pytest
+from chromium import free_port, panel_serve, serving
+from relay import Relay
+
+import lrdviz
+
+LOST = re.compile("connection .* lost")
+FILTERS = """() => { const view = [...Bokeh.index.all_views()].find((each) => each.model.type == "Plot")
+  let filters = ""
+  for (let node = view.el; node; node = node.parentElement ?? node.getRootNode().host)
+    filters += getComputedStyle(node).filter
+  return filters }"""
+VALUES = "\n".join(map(str, lrdviz.Circulant().sample(700, rng=1))).encode()
+
+
+def upload(tab):
+    tab.press("Measure")
+    tab.page.get_by_label("Drop or choose a file: CSV").set_input_files(
+        {"name": "mine.txt", "mimeType": "text/plain", "buffer": VALUES}
+    )
+    tab.sees("700 values")
+
+
+@pytest.fixture
+def relay():
+    with closing(Relay(free_port())) as relay:
+        yield relay
+
+
+def serve(relay, log, *options):
+    origin = f"--allow-websocket-origin=localhost:{relay.port}"
+    apps = ("apps/explore.py", "apps/own_app.py")
+    return serving(panel_serve(relay.target, *apps, origin, *options), relay.target, log)
+
+
+def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
+    # Tokens expire at once here, as they do five minutes into a lecture.
+    with serve(relay, tmp_path / "log", "--session-token-expiration=15"):
+        tab = open_tab(f"http://localhost:{relay.port}/explore", offline_errors=True)
+        opened = time.monotonic()
+        upload(tab)
+        tab.press("Explore")
+        tab.settle()
+
+        relay.stall()
+        tab.control("Hurst parameter H").fill("0.7")
+        tab.sees(LOST)
+        assert "grayscale(1)" in tab.page.evaluate(FILTERS)
+        relay.mend()
+        tab.sees("Target H 0.700")
+        tab.page.get_by_text(LOST).wait_for(state="detached")
+        assert "grayscale" not in tab.page.evaluate(FILTERS)
+
+        time.sleep(max(opened + 15 - time.monotonic(), 0))
+        relay.cut()
+        tab.sees(LOST)  # before the user does anything
+        assert "grayscale(1)" in tab.page.evaluate(FILTERS)
+        tab.control("Hurst parameter H").fill("0.6")
+        time.sleep(2)
+        relay.mend()
+        tab.sees("Target H 0.600")
+        assert tab.control("Hurst parameter H").input_value() == "0.6" and "session" not in tab.page.url
+        tab.press("Measure")
+        tab.sees("700 values")
+
+        tab.press("Lessons")
+        tab.choose(
+            "Lesson",
+            next(each for each in tab.control("Lesson").inner_text().split("\n") if "terrace" in each),
+        )
+        tab.press("Next")
+        tab.sees("Step 2 of")
+        tab.control("Right neighbours n").fill("5")
+        tab.page.wait_for_url("**n=5**")
+        tab.settle()
+        before = tab.source("matrix", "sample (column)")
+    tab.sees(LOST)
+    tab.type("Seed", "77")
+    with serve(relay, tmp_path / "log"):
+        tab.sees("no longer has your upload 'mine.txt'")
+        tab.sees("Step 2 of")
+        tab.page.wait_for_url("**seed=77**")
+        tab.settle()
+        assert tab.source("matrix", "sample (column)") == before and not tab.page.get_by_text(LOST).count()
+        with tab.changing_plots():
+            tab.control("Hurst parameter H").fill("0.55")
+
+        tab.page.goto(f"http://localhost:{relay.port}/own_app?mine=1")
+        tab.sees("Target H 0.900")
+        tab.page.locator(".noUi-handle").first.press("ArrowLeft")
+        tab.sees("Target H 0.890")
+        relay.cut()
+        tab.sees(LOST)
+        relay.mend()
+        tab.page.get_by_text(LOST).wait_for(state="detached")
+        tab.sees("Target H 0.890")
+        tab.page.locator(".noUi-handle").first.press("ArrowLeft")
+        tab.sees("Target H 0.880")
+        assert tab.page.url.endswith("/own_app?mine=1")
+        tab.page.goto("about:blank")
+    assert "Traceback" not in re.sub(r"(?s)Traceback.*?ClosedError", "", (tmp_path / "log").read_text())

@@ -1,0 +1,63 @@
+"""The behaviour that each function of runtime/workarounds.py is for.
+
+push_to_notebook is held by test_elsewhere.py, and PerDisplay by dashboard/test_live_plots.py.
+"""
+
+import pytest
+from bokeh.document import Document
+from bokeh.models import ImportedStyleSheet
+from driver import PLOTS
+from panel.io.state import set_curdoc
+
+from lrdviz.dashboard.server import page
+
+
+def test_an_idle_visitor_receives_nothing_while_another_drags(open_tab, server):
+    """ignore_busy_flag"""
+    idle, busy = open_tab(server), open_tab(server)
+    idle.settle()
+    idle.received.clear()
+    for hurst in ("0.8", "0.7", "0.6"):
+        busy.control("Hurst parameter H").fill(hurst)
+        busy.sees(f"Target H {hurst}00")
+    idle.page.wait_for_timeout(500)
+    assert idle.received == []
+
+
+def test_the_page_neither_restyles_the_plots_nor_loads_extras(tab):
+    """keep_plot_styles, load_no_extensions"""
+    tab.settle()
+    axes = "[...Bokeh.documents[0].all_models].filter((each) => each.type.endsWith('Axis'))"
+    assert set(tab.page.evaluate(f"{axes}.map((axis) => axis.major_label_text_color)")) == {"#333"}
+    scripts = tab.page.evaluate("[...document.scripts].map((script) => script.src).join()")
+    assert "tabulator" not in scripts and "plotly" not in scripts
+
+
+def test_a_session_that_served_no_html_still_asks_no_other_host():
+    """keep_resources_local"""
+    document = Document()
+    with set_curdoc(document):
+        page().server_doc(document)
+    urls = [model.url for model in document.models if isinstance(model, ImportedStyleSheet)]
+    assert urls and not [url for url in urls if url.startswith("http")]
+
+
+def test_a_slow_link_is_drawn_whenever_its_work_ends(open_tab, server):
+    """when_loaded"""
+    for size in (2**17, 2**18, 2**19):  # so that some end before the page has loaded, and some after
+        tab = open_tab(f"{server}?page=compare&size={size}&pin1=generator%3Dsra%26size%3D{size}")
+        tab.sees("SRA: H = 0.9")
+        tab.page.wait_for_function(f"({PLOTS})().length == 6")
+
+
+@pytest.mark.parametrize("show", ["late", "deferred"])
+def test_an_explorer_made_after_the_page_has_loaded_responds(open_tab, server, show):
+    """when_loaded"""
+    tab = open_tab(server.replace("/explore", f"/host_app?show={show}"))
+    if show == "late":
+        tab.press("Open")
+    tab.sees("Target H 0.850")
+    tab.page.wait_for_function(f"({PLOTS})().length == 6")
+    with tab.changing_plots():
+        tab.control("Hurst parameter H").fill("0.6")
+    assert tab.sees("Target H 0.600").is_visible()

@@ -1,0 +1,90 @@
+"""The Python that a page exports prints that page's numbers."""
+
+import html
+import re
+from urllib.parse import parse_qsl
+
+import pytest
+
+import lrdviz
+from lrdviz.plots.words import as_html
+
+
+def printed(visitor, capsys):
+    """Runs the code in the saved page, and returns each line's numbers."""
+    page = visitor.download("Save as HTML").decode()
+    code = html.unescape(page.rpartition("<pre>")[2].partition("</pre>")[0])
+    assert code == visitor.part("this page's code").text
+    exec(code, {})
+    lines = capsys.readouterr().out.splitlines()
+    return [[float(each) for each in re.findall(r"\d+\.\d+", line.replace(",", ""))] for line in lines]
+
+
+def open_link(visitor, query):
+    assert visitor.explorer.state.load_query(dict(parse_qsl(query))) == []
+
+
+def test_explore(visitor, capsys):
+    open_link(visitor, "generator=sra&seed=5&explore.fit_range=8,64&explore.selection=100,9000")
+    numbers = [f"{line[0]:.3f}" for line in printed(visitor, capsys)]
+    assert numbers == [figure.value for figure in visitor.frame["readout"][0].figures[1:]]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "trace=bursty",
+        "textbook=true",
+        "own_range=true&measure.fit_range=16,512&measure.textbook=true&measure.selection=10,5000",
+        "own_range=true&measure.fit_range=1,4&measure.twin=true",  # too fine for some estimators
+        "trace=price&measure.transform=log_returns",
+    ],
+)
+def test_measure(visitor, capsys, options):
+    open_link(visitor, f"page=measure&measure.{options}")
+    lines, rows = printed(visitor, capsys), visitor.frame["details"][0].rows
+    assert [(f"{hurst:.3f}", f"{low:.3f} to {high:.3f}") for hurst, low, high in lines[-len(rows) :]] == [
+        row[1:3] for row in rows
+    ]
+
+
+def test_an_upload_on_measure_compare_and_queue(visitor, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    values = lrdviz.Circulant(hurst=0.6, marginal="exponential").sample(9000, rng=1)
+    (tmp_path / "it's.csv").write_text("a,b\n" + "\n".join(f"{-each},{each}" for each in values))
+    visitor.press("Measure")
+    visitor.upload("Drop or choose", "it's.csv", (tmp_path / "it's.csv").read_bytes())
+    visitor.enter("Column", "b")
+    visitor.enter("Measure only samples", "500,8000")
+    visitor.press("Compare")
+    visitor.press("Pin the Measure page's trace")
+    lines = printed(visitor, capsys)
+    assert [[f"{each:.3f}" for each in line] for line in lines] == [
+        row[3:5] for row in visitor.frame["table"][0].rows
+    ]
+    visitor.press("Queue")
+    visitor.enter("Traffic from", "the Measure page's trace")
+    for line, advice in zip(printed(visitor, capsys), visitor.frame["buffers"].values(), strict=True):
+        assert line[1] == pytest.approx(advice.buffer, rel=1e-3)
+
+
+def test_shape(visitor, capsys):
+    open_link(visitor, "page=shape&generator=perlin&mean=0.38&variance=0.096&shape.capacity=1")
+    for column, (mean, variance, hurst) in enumerate(printed(visitor, capsys), 1):
+        assert [f"{mean:.4g}", f"{variance:.4g}", f"{hurst:.3f}"] == [
+            row[column] for row in visitor.frame["effect"][1].rows
+        ]
+
+
+def test_tune(visitor, capsys):
+    open_link(visitor, "page=tune&tune.criterion=whittle&tune.hurst=0.75")
+    (readings,) = printed(visitor, capsys)
+    assert "variance-time {:.3f}, Whittle {:.3f}, many octaves {:.3f}".format(*readings) in as_html(
+        visitor.frame["summary"]
+    )
+
+
+def test_python_that_the_first_release_exported_still_runs():
+    made = {}
+    exec("from lrdviz.studies.practice import PRACTICE\nx = PRACTICE['fgn'].make()", made)
+    assert made["x"].size == 8192
