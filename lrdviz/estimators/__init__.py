@@ -80,7 +80,13 @@ def estimate(
 
 
 def estimate_all(x: Any, *, fit_range: FitRange | None = None, corrected: bool = True) -> dict[str, Estimate]:
-    """All seven estimates, by method. They share their work."""
+    """All seven estimates, by method. They share their work.
+
+    >>> import lrdviz
+    >>> fits = estimate_all(lrdviz.Circulant(hurst=0.7).sample(65_536, rng=1))
+    >>> {round(fit.hurst, 1) for fit in fits.values()}
+    {0.7}
+    """
     return _estimates(x, METHODS, fit_range, corrected)
 
 

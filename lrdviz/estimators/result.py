@@ -27,6 +27,8 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
+    """One estimator's H, with its 95% interval, the scales that it used, and any warnings."""
+
     method: str
     hurst: float
     interval: tuple[float, float]  # 95%, if the data is fGn over the fit range
@@ -38,10 +40,12 @@ class Estimate:
 
     @property
     def warnings(self) -> list[str]:
+        """Sentences on why this estimate may mislead."""
         return list(self.findings.values())
 
     @property
     def at_bound(self) -> bool:
+        """Whether H ran into 0.01 or 0.99, and so is no measurement."""
         return not LOWEST_HURST < self.hurst < HIGHEST_HURST
 
     def as_dict(self) -> dict[str, Any]:

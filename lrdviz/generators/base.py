@@ -111,6 +111,7 @@ class Generator(param.Parameterized, metaclass=Documented):
         return whittle.expected_hurst(self.autocovariance(min(_READING_SIZE, self.max_size)))
 
     def set_peakedness(self, peakedness: float) -> None:
+        """Set the variance to mean × peakedness."""
         if not (self.mean > 0 and as_number(peakedness, "peakedness") > 0):
             raise ValueError(
                 f"The traffic form needs a mean rate and a peakedness above 0, not {self.mean:g} and "
@@ -147,7 +148,12 @@ class Generator(param.Parameterized, metaclass=Documented):
         return size
 
     def sample(self, size: int, rng: Seed = None, *, count: int | None = None) -> Array:
-        """A trace of float64 increments, or `count` of them as rows, which share the set-up."""
+        """A trace of float64 increments, or `count` of them as rows, which share the set-up.
+
+        >>> import lrdviz
+        >>> lrdviz.SRA(hurst=0.7).sample(1000, rng=1, count=3).shape
+        (3, 1000)
+        """
         size, generator = self.checked_size(size), as_rng(rng)
         if count is None:
             return self._sampler(size)(generator)

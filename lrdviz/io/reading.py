@@ -29,6 +29,8 @@ Source = str | os.PathLike[str] | bytes | BinaryIO
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """A series read from a file, with notes on everything that was guessed or left out."""
+
     values: Array = field(repr=False)
     notes: list[str]  # sentences on how the file was read
     column: str | None = None

@@ -54,15 +54,19 @@ class Plots:
         return _sized(traces.chart(self._traces(aggregation, path), window))
 
     def histogram(self, aggregation: int = 1) -> hv.Overlay:
+        """The marginal, on its side."""
         return _sized(traces.histogram(self._traces(aggregation, False))).opts(ylabel="value")
 
     def variance_time(self) -> hv.Overlay:
+        """The variance of block means against block size."""
         return self._curve("variance_time")
 
     def periodogram(self) -> hv.Overlay:
+        """Power against frequency."""
         return self._curve("periodogram")
 
     def acf(self, log: bool = True) -> hv.Overlay:
+        """Correlation against lag, on log-log or linear axes."""
         return self._curve("acf", log)
 
     def covariance(self, size: int = 32, view: str = "own") -> hv.Overlay:
@@ -74,9 +78,11 @@ class Plots:
         return _sized(covariance.chart(self._subject.matrix(size, view), view))
 
     def estimates(self) -> hv.Overlay:
+        """Every estimator's H, with its interval."""
         return _sized(estimates.interval_chart(estimate_all(self._subject.values)))
 
     def qq(self) -> hv.Overlay:
+        """The values' quantiles against a Gaussian's."""
         return _sized(estimates.qq_chart(normality(self._subject.values)))
 
     def layout(self) -> hv.Layout:

@@ -14,7 +14,13 @@ from lrdviz.traffic.shaping import shape
 
 @dataclass
 class Settings:
-    """All that fixes a trace, and how the explorer shows it."""
+    """All that fixes a trace, and how the explorer shows it.
+
+    >>> import lrdviz
+    >>> text = Settings(lrdviz.SRA(hurst=0.7), size=1000, seed=3).to_json()
+    >>> Settings.from_json(text).trace().shape
+    (1000,)
+    """
 
     model: Generator
     size: int = 2**16
@@ -23,11 +29,13 @@ class Settings:
     view: dict[str, Any] = field(default_factory=dict)
 
     def trace(self) -> Array:
+        """The values, shaped if there is a capacity."""
         values = self.model.sample(self.size, rng=self.seed)
         return values if self.capacity is None else shape(values, self.capacity)
 
     @property
     def generator(self) -> str:
+        """The generator's name in files and links."""
         return name_of(type(self.model))
 
     def fingerprint(self) -> tuple[Any, ...]:
@@ -46,13 +54,16 @@ class Settings:
         return {"size": self.size, "seed": self.seed, "capacity": self.capacity}
 
     def to_json(self) -> str:
+        """The text of a settings file."""
         return files.to_json(self.generator, self.model, self._trace_arguments, self.view)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Settings":
+        """Read a settings file of any release so far."""
         return cls(**files.from_json(text))
 
     def to_query(self) -> str:
+        """What follows the question mark in a link."""
         return links.to_query(self.generator, self.model, self._trace_arguments | self.view)
 
     def to_python(self) -> str:
@@ -60,4 +71,5 @@ class Settings:
         return str(self.script())
 
     def script(self) -> python.Script:
+        """`to_python`, open to more lines."""
         return python.Script().add_trace(self.model, **self._trace_arguments)

@@ -38,6 +38,7 @@ class Shaper:
         return shaped
 
     def check_mean(self, mean: float) -> None:
+        """Raise ValueError if traffic of this mean could never be carried."""
         if not 0 < mean < self.capacity:
             raise ValueError(
                 f"The mean {mean:.4g} is not between 0 and the capacity {self.capacity:g}, so the carry "
@@ -68,6 +69,9 @@ def shape(x: Any, capacity: float = 1.0) -> Array | ShapedStream:
     """The trace or stream, kept within [0, capacity] with no volume lost.
 
     What a trace still carries at its end is `x.sum() - shape(x).sum()`.
+
+    >>> shape([1.5, 0.25, 0.0, 0.5], capacity=1).tolist()
+    [1.0, 0.75, 0.0, 0.5]
     """
     shaper = Shaper(capacity)
     if isinstance(x, Stream):

@@ -1,0 +1,41 @@
+"""An API that can be found."""
+
+import inspect
+import pydoc
+import runpy
+
+import pytest
+from chromium import ROOT
+
+import lrdviz
+from lrdviz.generators import GENERATORS
+
+REFERENCE = runpy.run_path(str(ROOT / "tools" / "reference.py"))
+
+
+def test_the_reference_page_is_current():
+    assert REFERENCE["PAGE"].read_text(encoding="utf-8") == REFERENCE["page"](), "run tools/reference.py"
+
+
+def test_every_public_name_has_a_docstring():
+    things = {name: thing for _, names in REFERENCE["public_names"]() for name, thing in names.items()}
+    for name, kind in list(things.items()):
+        if inspect.isclass(kind):
+            things |= {f"{name}.{member}": value for member, value in REFERENCE["members"](kind).items()}
+    # A dataclass with no docstring is given its signature.
+    assert [
+        name for name, thing in things.items() if (thing.__doc__ or f"{name}(").startswith(f"{name}(")
+    ] == []
+
+
+def test_dir_lists_every_name_and_each_loads():
+    assert {*lrdviz.__all__, "plots", "dashboard"} <= set(dir(lrdviz))
+    assert all(getattr(lrdviz, name) for name in dir(lrdviz))
+
+
+@pytest.mark.parametrize("kind", GENERATORS.values())
+def test_help_lists_every_parameter(kind):
+    text = " ".join(pydoc.plain(pydoc.render_doc(kind)).replace("|", " ").split())
+    for name in kind.parameter_names():
+        assert f"{name} : " in text and kind.param[name].doc in text
+        assert inspect.signature(kind).parameters[name].default == kind.param[name].default

@@ -1,0 +1,89 @@
+"""Write docs/reference.md from the public names' docstrings."""
+
+import dataclasses
+import importlib
+import inspect
+from pathlib import Path
+
+import param
+
+import lrdviz
+from lrdviz.generators.documentation import PARAMETERS_HEADING, allowed_values
+
+PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
+MODULES = ("lrdviz", "lrdviz.plots", "lrdviz.dashboard")
+_HEAD = """# Reference
+
+Every public name, as `help()` describes it. `python tools/reference.py` writes this page."""
+
+
+def _signature(function):
+    def bare(parameter):
+        return parameter.replace(annotation=parameter.empty)
+
+    listed = [bare(each) for name, each in inspect.signature(function).parameters.items() if name != "self"]
+    return str(inspect.Signature(listed))
+
+
+def _text(thing):
+    paragraphs = (inspect.getdoc(thing) or "").partition(PARAMETERS_HEADING)[0].strip().split("\n\n")
+    return "\n\n".join(f"```pycon\n{each}\n```" if each.startswith(">>>") else each for each in paragraphs)
+
+
+def _table(header, rows):
+    rows = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(" ".join(cell.split()) for cell in row) + " |" for row in rows)
+
+
+def members(kind):
+    """The public methods and properties that the class adds."""
+    inherited = lrdviz.Generator if kind is not lrdviz.Generator else object
+    return {
+        name: getattr(kind, name)
+        for name, value in vars(kind).items()
+        if not name.startswith("_")
+        and not (issubclass(kind, inherited) and hasattr(inherited, name))
+        and (inspect.isfunction(value) or isinstance(value, property | classmethod))
+    }
+
+
+def _parameters(kind):
+    shared = () if kind is lrdviz.Generator else lrdviz.Generator.param
+    declared = [each for name, each in kind.param.objects(False).items() if name not in ("name", *shared)]
+    return [[f"`{each.name}`", f"`{each.default!r}`", allowed_values(each), each.doc] for each in declared]
+
+
+def _entry(name, thing):
+    is_model = inspect.isclass(thing) and issubclass(thing, lrdviz.Generator)
+    shown = "" if is_model else _signature(thing.__init__ if inspect.isclass(thing) else thing)
+    if dataclasses.is_dataclass(thing):
+        shown = f"({', '.join(each.name for each in dataclasses.fields(thing))})"
+    parts = [f"### {name}", *([f"`{name}{shown}`"] if shown else []), _text(thing)]
+    if inspect.isclass(thing):
+        if issubclass(thing, param.Parameterized) and (rows := _parameters(thing)):
+            parts.append(_table(["parameter", "default", "values", "meaning"], rows))
+        rows = [
+            [
+                f"`{member}{'' if isinstance(value, property) else _signature(value)}`",
+                _text(value).split("\n\n")[0],
+            ]
+            for member, value in members(thing).items()
+        ]
+        parts += [_table(["member", "meaning"], rows)] if rows else []
+    return "\n\n".join(parts)
+
+
+def public_names():
+    for module in map(importlib.import_module, MODULES):
+        yield module.__name__, {name: getattr(module, name) for name in module.__all__}
+
+
+def page():
+    parts = [_HEAD]
+    for module, names in public_names():
+        parts += [f"## {module}", *(_entry(name, thing) for name, thing in names.items())]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
