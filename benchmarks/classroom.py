@@ -65,7 +65,7 @@ async def lesson():
         )
         times = np.concatenate(times)
         rows = [
-            ["median response, class over lone user (≤ 3)", f"{np.median(times) / np.median(alone):.2f}"],
+            ["median response, class over lone user (≤ 1.5)", f"{np.median(times) / np.median(alone):.2f}"],
             [
                 "median response: alone, in class, 95th percentile in class",
                 ", ".join(

@@ -40,7 +40,7 @@ def serve(relay, log, *options):
 
 
 def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
-    # Tokens expire at once here, as they do five minutes into a lecture.
+    # Tokens expire soon here, as they do five minutes into a lecture.
     with serve(relay, tmp_path / "log", "--session-token-expiration=15"):
         tab = open_tab(f"http://localhost:{relay.port}/explore", offline_errors=True)
         opened = time.monotonic()

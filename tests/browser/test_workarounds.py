@@ -1,6 +1,7 @@
 """The behaviour that each function of runtime/workarounds.py is for.
 
-push_to_notebook is held by test_elsewhere.py, and PerDisplay by dashboard/test_live_plots.py.
+keep_token_fresh is held by test_connection.py, push_to_notebook by test_elsewhere.py, and PerDisplay by
+dashboard/test_live_plots.py.
 """
 
 import pytest

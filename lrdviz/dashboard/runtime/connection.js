@@ -2,7 +2,7 @@
 //
 // Coming back is always a reload that names the old session. If the server still has it, nothing is lost.
 // If not, the new session is handed the snapshot. Bokeh's own reconnection would not do: it gives up
-// after five tries, and its token expires five minutes after the page was opened.
+// after five tries, and offers the token that the page opened with, which lasts five minutes.
 // Only the user's own activity is followed by a ping, so an idle page sends and receives nothing.
 
 const SESSION = "bokeh-session-id"
@@ -62,7 +62,7 @@ function takeUpAgain(model, page, slot) {
 }
 
 export function render({ model, view }) {
-  if (!model.session) return
+  if (!model.served) return
   const page = view.model.document
   const slot = `lrdviz ${location.pathname} ${(window.lrdvizWatches = (window.lrdvizWatches ?? 0) + 1)}`
   takeUpAgain(model, page, slot)
@@ -75,7 +75,7 @@ export function render({ model, view }) {
     const { life, snapshot } = model
     const hadSessionInAddress = location.search.includes(SESSION)
     stored((storage) => storage.setItem(slot, JSON.stringify({ life, snapshot, inputs, hadSessionInAddress })))
-    if (hadSessionInAddress) location.reload()
+    if (hadSessionInAddress || !model.session) location.reload()
     else location.replace(location.pathname + withSession(location.search, model.session) + location.hash)
   }
   const lose = async () => {

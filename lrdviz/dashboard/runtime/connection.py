@@ -9,6 +9,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
+from lrdviz.dashboard.runtime import workarounds
 from lrdviz.dashboard.runtime.loop import PageLoop
 
 # For whatever should turn grey while the server is out of reach
@@ -24,15 +25,17 @@ class Return:
 
 
 class Connection(JSComponent):
-    session = param.String(doc="Bokeh's id for it. Empty where there is no server.")
+    served = param.Boolean()
+    session = param.String(doc="Bokeh's id for it. Empty if it cannot be rejoined.")
     life = param.String(doc="Tells this session from a later one with the same id.")
     snapshot = param.String(doc="Whatever the page needs to carry on in a new session.")
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
     def __init__(self, loop: PageLoop, on_return: Callable[[Return], None]) -> None:
-        context = loop.document.session_context if loop.document else None
-        super().__init__(session=context.id if context else "", life=secrets.token_hex(8), margin=0)
+        document = loop.document
+        session = document.session_context.id if document and workarounds.keep_token_fresh(document) else ""
+        super().__init__(served=bool(document), session=session, life=secrets.token_hex(8), margin=0)
         self._loop, self._on_return = loop, on_return
 
     def _handle_msg(self, message: Any) -> None:

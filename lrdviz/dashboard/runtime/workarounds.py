@@ -1,14 +1,20 @@
 """Every workaround for Panel. tests/browser/test_workarounds.py holds the behaviour that each is for."""
 
+import time
+import weakref
 from collections.abc import Callable
 from typing import Any
 
 import panel as pn
 from bokeh.document import Document
 from bokeh.document.events import RootAddedEvent
+from bokeh.settings import settings as bokeh_settings
+from bokeh.util.token import check_token_signature, generate_jwt_token
 from panel.io.resources import LOCAL_DIST
 from panel.io.state import set_curdoc
 from panel.util import edit_readonly
+
+_SHORTEST_TOKEN = 60  # seconds: enough for a slow page to load
 
 
 def ignore_busy_flag(page: Any) -> None:
@@ -48,6 +54,27 @@ def when_loaded(call: Callable[[], None]) -> None:
     """A change that is held while the browser still loads the page never reaches it. Bokeh's own event
     comes only once, and so would be missed by whatever is made later."""
     pn.state.onload(call)
+
+
+def keep_token_fresh(document: Document) -> bool:
+    """A page that is loaded again into its session is given that session's first token, which expires after
+    five minutes. This renews it in the server. False if it is signed with a key that is not known here."""
+    context = document.session_context
+    signing = {"secret_key": bokeh_settings.secret_key_bytes(), "signed": "." in context._token}
+    if signing["signed"] and not (signing["secret_key"] and check_token_signature(context._token, **signing)):
+        return False
+    payload = dict(context.token_payload)
+    lifetime = max(int(payload.pop("session_expiry") - time.time()), _SHORTEST_TOKEN)
+    loop, alive = context.server_context.application_context.io_loop, weakref.ref(context)
+
+    def renew() -> None:
+        if (current := alive()) and not current.destroyed:
+            token = generate_jwt_token(current.id, **signing, extra_payload=payload, expiration=lifetime)
+            current.session._token = token
+            loop.call_later(lifetime / 3, renew)
+
+    when_loaded(lambda: loop.add_callback(renew))
+    return True
 
 
 def push_to_notebook(viewable: Any) -> None:
