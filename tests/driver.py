@@ -17,6 +17,8 @@ PLOTS = """() => [...Bokeh.index.all_views()]
       .reduce((sum, value, index) => sum + value * (1 + index % 7), 0)).join(),
   }))"""
 DIGEST = f"({PLOTS})().map((plot) => plot.digest).join()"
+# Panel's own sliders turn Material once that library is loaded.
+PANEL_SLIDER = ".noUi-handle, .MuiSlider-root input"
 
 
 class Tab:

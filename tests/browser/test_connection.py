@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 from chromium import free_port, panel_serve, serving
+from driver import PANEL_SLIDER
 from relay import Relay
 
 import lrdviz
@@ -93,14 +94,14 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
 
         tab.page.goto(f"http://localhost:{relay.port}/own_app?mine=1")
         tab.sees("Target H 0.900")
-        tab.page.locator(".noUi-handle").first.press("ArrowLeft")
+        tab.page.locator(PANEL_SLIDER).first.press("ArrowLeft")
         tab.sees("Target H 0.890")
         relay.cut()
         tab.sees(LOST)
         relay.mend()
         tab.page.get_by_text(LOST).wait_for(state="detached")
         tab.sees("Target H 0.890")
-        tab.page.locator(".noUi-handle").first.press("ArrowLeft")
+        tab.page.locator(PANEL_SLIDER).first.press("ArrowLeft")
         tab.sees("Target H 0.880")
         assert tab.page.url.endswith("/own_app?mine=1")
         tab.page.goto("about:blank")

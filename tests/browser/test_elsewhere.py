@@ -7,6 +7,7 @@ import sys
 
 import nbformat
 from chromium import ROOT, free_port, serving
+from driver import PANEL_SLIDER
 
 OWN_GENERATOR = """
 import numpy as np, param, scipy.signal
@@ -86,7 +87,7 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
         tab.settle()
         with tab.changing_plots():
             tab.control("Phi").fill("0.9")
-        handle = tab.page.locator(".noUi-handle").first
+        handle = tab.page.locator(PANEL_SLIDER).first
         handle.scroll_into_view_if_needed()
         tab.settle()
         with tab.changing_plots():

@@ -1,6 +1,7 @@
 """The explorer and LivePlots as parts of someone else's app."""
 
 import pytest
+from driver import PANEL_SLIDER
 
 from lrdviz.generators import GENERATORS
 
@@ -28,10 +29,10 @@ def test_panels_own_widgets_drive_live_plots_for_every_generator(open_tab, host)
         tab.sees("Whittle, all scales")
         tab.settle()
         with tab.changing_plots():
-            tab.page.locator(".noUi-handle").first.press("ArrowLeft")
+            tab.page.locator(PANEL_SLIDER).first.press("ArrowLeft")
 
 
 def test_a_model_that_visitors_share_moves_every_page(open_tab, host):
     lecturer, student = open_tab(f"{host}?show=shared"), open_tab(f"{host}?show=shared")
-    lecturer.page.locator(".noUi-handle").first.press("ArrowLeft")
+    lecturer.page.locator(PANEL_SLIDER).first.press("ArrowLeft")
     assert student.sees("Target H 0.790").is_visible() and lecturer.sees("Target H 0.790").is_visible()

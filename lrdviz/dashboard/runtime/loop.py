@@ -11,19 +11,13 @@ from lrdviz.dashboard.runtime import workarounds
 Call = Callable[[], object]
 
 
-def _running_loop() -> asyncio.AbstractEventLoop | None:
-    try:
-        return asyncio.get_running_loop()
-    except RuntimeError:
-        return None
-
-
 class PageLoop:
     """Carries calls from any thread back to where the page may be changed."""
 
     def __init__(self) -> None:
         document = pn.state.curdoc
-        self.document = document if document and document.session_context else None
+        context = document and document.session_context  # that of a --warm run has no server
+        self.document = document if context and context.server_context else None
         self.closed = False
         self._waiting: list[Call] | None = []  # until the page has loaded
         if self.document:
@@ -36,7 +30,7 @@ class PageLoop:
 
     def run(self, call: Call) -> None:
         """At once if the page may be changed from here; later if this is another visitor's turn or thread."""
-        if self.document and not (pn.state.curdoc is self.document and _running_loop()):
+        if self.document and pn.state.curdoc is not self.document:
             self._on_next_tick(call)
         elif not self.closed:
             call()
@@ -45,8 +39,10 @@ class PageLoop:
         """None in a plain script, where there is no loop to come back to."""
         if self.document:
             return self._on_next_tick
-        loop = _running_loop()
-        return loop.call_soon_threadsafe if loop else None
+        try:
+            return asyncio.get_running_loop().call_soon_threadsafe
+        except RuntimeError:
+            return None
 
     def _on_loop(self, call: Call) -> None:
         if self.document and self.document.session_context and not self.closed:
