@@ -14,8 +14,9 @@ Call = Callable[[], object]
 class PageLoop:
     """Carries calls from any thread back to where the page may be changed."""
 
-    def __init__(self) -> None:
-        document = pn.state.curdoc
+    def __init__(self, detached: bool = False) -> None:
+        """A `detached` one is for a page that no one sees."""
+        document = None if detached else pn.state.curdoc
         context = document and document.session_context  # that of a --warm run has no server
         self.document = document if context and context.server_context else None
         self.closed = False
@@ -57,4 +58,4 @@ class PageLoop:
         if self._waiting is not None:
             self._waiting.append(call)
         elif self.document and not self.closed:
-            self.document.add_next_tick_callback(call)
+            workarounds.on_next_tick(self.document, call)

@@ -56,6 +56,17 @@ def when_loaded(call: Callable[[], None]) -> None:
     pn.state.onload(call)
 
 
+def on_next_tick(document: Document, call: Callable[[], object]) -> None:
+    """Bokeh 3.10 runs a plain callback in a thread, where Panel sends each held change as a message of its
+    own. A coroutine stays on the loop, so a frame goes as one."""
+
+    async def on_the_loop() -> None:
+        with set_curdoc(document):
+            call()
+
+    document.add_next_tick_callback(on_the_loop)
+
+
 def keep_token_fresh(document: Document) -> bool:
     """A page that is loaded again into its session is given that session's first token, which expires after
     five minutes. This renews it in the server. False if it is signed with a key that is not known here."""
