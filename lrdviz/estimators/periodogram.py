@@ -5,9 +5,9 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.estimators.fitting.bands import Band, low_band, plot_band
-from lrdviz.estimators.fitting.inversion import HURST_GRID, invert, slope_weights
-from lrdviz.estimators.result import Estimate, FitRange, interval_about
-from lrdviz.estimators.series import Series
+from lrdviz.estimators.fitting.inversion import HURST_GRID, expectation, invert, slope_weights
+from lrdviz.estimators.result import Estimate, Expectation, FitRange, interval_about
+from lrdviz.estimators.series import FLOOR, Series
 from lrdviz.estimators.whittle import likelihood_on
 
 
@@ -32,3 +32,11 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
         shape, fitted = (part.frequencies ** (-2 * slope) for part in (band, shown))
     fitted = fitted * np.exp(np.average(log_power - np.log(shape), weights=band.counts))
     return Estimate("periodogram", hurst, interval, band.fit_range, corrected, band.points(series, fitted))
+
+
+def expect(size: int, power: Array, fit_range: FitRange) -> Expectation:
+    """From the exact mean of the periodogram."""
+    band = low_band(size, fit_range)
+    weights, expected, error = _regression(band)
+    log_power = band.means(np.log(np.maximum(power[: band.last] / power.max(), FLOOR)))
+    return expectation(float(weights @ log_power), expected, np.full(HURST_GRID.size, error))

@@ -61,6 +61,14 @@ class Estimate:
         }
 
 
+@dataclass(frozen=True)
+class Expectation:
+    """What an estimator reads on a process's exact theory."""
+
+    hurst: float
+    margin: float  # within which 95% of the readings lie, if the process is Gaussian
+
+
 def interval_about(hurst: float, error: float, bounded: bool) -> tuple[float, float]:
     low, high = float(hurst - Z_95 * error), float(hurst + Z_95 * error)
     return (max(low, 0.0), min(high, 1.0)) if bounded else (low, high)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from lrdviz.arrays import powers_of_two
+from lrdviz.arrays import Array, powers_of_two
 from lrdviz.cache import cached
 from lrdviz.estimators.fitting import calibration
-from lrdviz.estimators.fitting.inversion import HURST_GRID
+from lrdviz.estimators.fitting.inversion import HURST_GRID, expectation, slope_weights
 from lrdviz.estimators.fitting.scaling import Behaviour, Law, fit_scaling
-from lrdviz.estimators.result import Estimate, FitRange
-from lrdviz.estimators.series import Series, halvings, mean_square
+from lrdviz.estimators.result import Estimate, Expectation, FitRange
+from lrdviz.estimators.series import FLOOR, Series, halvings, mean_square
 
 LAW = Law(2, -2)
 
@@ -42,4 +42,14 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
         unit=series.variance,
         fit_range=fit_range or (1, max(np.sqrt(series.size) / 2, 8)),
         corrected=corrected,
+    )
+
+
+def expect(size: int, block_variances: Array, mean_variance: float, fit_range: FitRange) -> Expectation:
+    """From the exact variances of block means at 1, 2, 4 …, and that of the whole trace's mean."""
+    scales, behaviour = powers_of_two(size // 4), _behaviour(size)
+    to_slope = slope_weights(np.log(scales), 1.0 * ((scales >= fit_range[0]) & (scales <= fit_range[1])))
+    variances = np.maximum((block_variances[: scales.size] - mean_variance) / block_variances[0], FLOOR)
+    return expectation(
+        float(to_slope @ np.log(variances)), behaviour.log_mean @ to_slope, behaviour.errors(to_slope)
     )

@@ -6,9 +6,17 @@ import scipy
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.estimators.fitting.bands import Band, fit_band, plot_band
-from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Estimate, FitRange, interval_about
+from lrdviz.estimators.result import (
+    HIGHEST_HURST,
+    LOWEST_HURST,
+    Z_95,
+    Estimate,
+    Expectation,
+    FitRange,
+    interval_about,
+)
 from lrdviz.estimators.series import FLOOR, Series
-from lrdviz.theory import fgn, stationary
+from lrdviz.theory import fgn
 
 
 class WhittleLikelihood:
@@ -38,6 +46,15 @@ class WhittleLikelihood:
         score = np.log(self.spectrum(hurst + 1e-4) / self.spectrum(hurst - 1e-4)) / 2e-4
         return float(self.weights @ (score - self.weights @ score) ** 2)
 
+    def misfit_deviation(self, power: Array, hurst: float) -> float:
+        """Of the estimate, for one frequency, if the mean power is this: Huber's sandwich."""
+        below, at, above = (np.log(self.spectrum(hurst + step)) for step in (-1e-3, 0, 1e-3))
+        score, bend = (above - below) / 2e-3, (above - 2 * at + below) / 1e-6
+        misfit = power / np.exp(at) / self.level(power, hurst)
+        score = score - self.weights @ (misfit * score)
+        curvature = self.weights @ (misfit * score**2 + (1 - misfit) * bend)
+        return float(np.sqrt(self.weights @ (misfit * score) ** 2) / max(abs(curvature), FLOOR))
+
 
 @cached
 def likelihood_on(band: Band) -> WhittleLikelihood:
@@ -61,8 +78,9 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
     return fit_fgn(series, fit_band(series.size, fit_range, (series.size - 1) // 2), "whittle", corrected)
 
 
-def expected_hurst(autocovariance: Array) -> float:
-    """What it reads, free of chance, on a trace with this autocovariance at every lag."""
-    band = fit_band(autocovariance.size, None, (autocovariance.size - 1) // 2)
-    power = band.means(stationary.expected_periodogram(autocovariance))
-    return likelihood_on(band).maximise(np.maximum(power, FLOOR * autocovariance[0]))
+def expect(size: int, power: Array) -> Expectation:
+    """From the exact mean of the periodogram. The margin allows for a spectrum that is not fGn's."""
+    band = fit_band(size, None, (size - 1) // 2)
+    likelihood, power = likelihood_on(band), np.maximum(band.means(power) / power.max(), FLOOR)
+    hurst = likelihood.maximise(power)
+    return Expectation(hurst, Z_95 * likelihood.misfit_deviation(power, hurst) / np.sqrt(band.counts.sum()))

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array
-from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Z_95
+from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Z_95, Expectation
 
 HURST_GRID = np.array([0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99])
 _FINE_GRID = np.linspace(LOWEST_HURST, HIGHEST_HURST, 197)
@@ -42,6 +42,14 @@ def invert(slope: float, expected: Array, errors: Array) -> tuple[float, tuple[f
         crossing(expected + margin, 0.0, HIGHEST_HURST),
         crossing(expected - margin, LOWEST_HURST, 1.0),
     )
+
+
+def expectation(slope: float, expected: Array, errors: Array) -> Expectation:
+    """For a process whose mean slope is this, and whose slope is as spread as that of fGn with its H."""
+    curve = np.maximum.accumulate(_refinement() @ expected)
+    hurst = float(np.interp(slope, curve, _FINE_GRID))
+    reach = Z_95 * np.exp(at_hurst(np.log(errors), hurst)) * np.array([-1, 1])
+    return Expectation(hurst, float(np.abs(np.interp(slope + reach, curve, _FINE_GRID) - hurst).max()))
 
 
 def slope_weights(x: Array, weights: Array) -> Array:

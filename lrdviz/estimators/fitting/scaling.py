@@ -31,6 +31,10 @@ class Behaviour:
     log_bias: Array  # the mean of its log, less that
     covariance: Array
 
+    def errors(self, weights: Array) -> Array:
+        """The standard error of this weighted sum of the logarithms."""
+        return np.sqrt(np.einsum("i,hij,j->h", weights, self.covariance, weights))
+
     @classmethod
     def of(cls, log_mean: Array, relative_covariance: Array) -> "Behaviour":
         """Treats each statistic as a scaled chi-square with the right variance."""
@@ -73,7 +77,7 @@ def fit_scaling(
     x, y, weights = np.log(scales), np.log(np.maximum(values, FLOOR)), np.where(used, weights, 0)
     to_slope = slope_weights(x, weights)
     slope = float(to_slope @ y)
-    errors = np.sqrt(np.einsum("i,hij,j->h", to_slope, behaviour.covariance, to_slope))
+    errors = behaviour.errors(to_slope)
     if corrected:
         expected = behaviour.log_mean + behaviour.log_bias
         hurst, interval = invert(slope, expected @ to_slope, errors)
