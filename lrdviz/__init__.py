@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from lrdviz.analysis.chance import chance
 from lrdviz.analysis.twin import fit
 from lrdviz.estimators import Estimate, estimate, estimate_all
 from lrdviz.estimators.checks.normality import normality
@@ -29,8 +30,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "RMD", "SRA", "Circulant", "Estimate", "Generator", "Hosking", "Micropulses", "OnOff", "Paxson", "Perlin",
-    "Settings", "Shaper", "Trace", "estimate", "estimate_all", "fit", "normality", "queue", "read_trace",
-    "register", "shape", "study", "summarise",
+    "Settings", "Shaper", "Trace", "chance", "estimate", "estimate_all", "fit", "normality", "queue",
+    "read_trace", "register", "shape", "study", "summarise",
 ]  # fmt: skip
 
 # Loaded on first use, since most of them bring in pandas.

@@ -19,7 +19,6 @@ class Curves:
     power: Array
     lags: Indices
     acf: Array
-    variance: float  # what the autocovariance was divided by
 
     def over(self, variance: float) -> "Curves":
         """In units of this variance, so that traces of different sizes can share a plot."""
@@ -31,27 +30,33 @@ def plotted_lags(size: int) -> Indices:
     return log_spaced(1, size // 4, 200)
 
 
-def measured_curves(series: Series, mean: float | None = None, variance: float | None = None) -> Curves:
-    """About a known mean and variance the curves are unbiased, so they meet the theory on average."""
+def correlations(centred: Array, lags: Indices) -> Array:
+    """Each lag's products, over the sizes of the two stretches that they pair. None can pass 1."""
+    energy = np.concatenate([[0], np.cumsum(centred**2)])
+    sizes = np.sqrt(energy[centred.size - lags]) * np.sqrt(energy[-1] - energy[lags])
+    sums = stationary.lag_sums(centred, lags[-1] + 1)[lags]
+    return np.clip(np.divide(sums, sizes, out=np.zeros(lags.size), where=sizes > 0), -1, 1)
+
+
+def measured_curves(series: Series, mean: float | None = None) -> Curves:
+    """About a known mean, the variances and the power meet the theory on average."""
     centred = series.raw - (series.raw.mean() if mean is None else mean)
-    variance = series.variance if variance is None else variance
     scales, lags, band = powers_of_two(series.size // 4), plotted_lags(series.size), plot_band(series.size)
     variances = np.array([mean_square(means) for means in halvings(centred, scales.size)])
-    acf = stationary.lag_sums(centred, lags[-1] + 1)[lags] / ((series.size - lags) * variance)
     power = series.variance * band.means(series.periodogram)
-    return Curves(scales, variances, band.frequencies, power, lags, acf, variance)
+    return Curves(scales, variances, band.frequencies, power, lags, correlations(centred, lags))
 
 
-def expected_curves(autocovariance: Array, block_variances: Array) -> Curves:
+def expected_curves(autocovariance: Array, block_variances: Array, periodogram: Array) -> Curves:
     """From a trace's position-averaged autocovariance, and its block variances at 1, 2, 4 …"""
-    size, variance = autocovariance.size, float(autocovariance[0])
+    size = autocovariance.size
     scales, lags, band = powers_of_two(size // 4), plotted_lags(size), plot_band(size)
-    power = band.means(stationary.expected_periodogram(autocovariance))
-    acf = autocovariance[lags] / variance
-    return Curves(scales, block_variances[: scales.size], band.frequencies, power, lags, acf, variance)
+    power, acf = band.means(periodogram), autocovariance[lags] / autocovariance[0]
+    return Curves(scales, block_variances[: scales.size], band.frequencies, power, lags, acf)
 
 
 @cached
 def fgn_curves(hurst: float, variance: float, size: int) -> Curves:
     block_variances = variance * powers_of_two(size) ** (2.0 * hurst - 2)
-    return expected_curves(variance * fgn.autocovariance(hurst, size), block_variances)
+    autocovariance = variance * fgn.autocovariance(hurst, size)
+    return expected_curves(autocovariance, block_variances, stationary.expected_periodogram(autocovariance))

@@ -6,35 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy
 
-from lrdviz.analysis.curves import Curves, expected_curves, fgn_curves, measured_curves
+from lrdviz.analysis.curves import Curves, fgn_curves, measured_curves
+from lrdviz.analysis.theory import Theory
 from lrdviz.arrays import Array, Seed
 from lrdviz.cache import lazy
 from lrdviz.estimators import Estimate, FitRange, estimator_named, variance_time, whittle
 from lrdviz.estimators.series import Series
-from lrdviz.generators import Generator
 from lrdviz.theory import fgn, stationary
 
 MATRIX_VIEWS = {"its own": "own", "fGn's": "fgn", "the difference": "difference"}
-
-
-@dataclass(eq=False)
-class Theory:
-    """What a generator claims for traces of one size. The model must not change afterwards."""
-
-    model: Generator
-    size: int
-
-    @lazy
-    def curves(self) -> Curves:
-        return expected_curves(self.model.autocovariance(self.size), self.model.variance_time(self.size)[1])
-
-    @lazy
-    def hurst(self) -> float:
-        return self.model.target_hurst
-
-    @lazy
-    def remarks(self) -> list[str]:
-        return self.model.remarks(self.size)
 
 
 @dataclass(eq=False)
@@ -44,7 +24,6 @@ class Subject:
     values: Array
     theory: Theory | None = None
     seconds: float | None = None  # that it took to generate
-    start: int = 0  # of this stretch in the whole trace
     _matrices: dict[int, Array] = field(default_factory=dict)
 
     @classmethod
@@ -55,10 +34,12 @@ class Subject:
         # The thread's own time leaves out waiting for other visitors, but on Windows it is too coarse.
         return cls(values, theory, min(wall, own or wall))
 
-    def stretch(self, selection: tuple[int, int] | None) -> "Subject":
+    def stretch(self, selection: tuple[int, int] | None, theory: Theory | None = None) -> "Subject":
+        """`theory` is that of the stretch, if it is already at hand."""
         if selection is None:
             return self
-        return Subject(self.values[selection[0] : selection[1]], self.theory, start=selection[0])
+        theory = theory or (self.theory and self.theory.stretch(*selection))
+        return Subject(self.values[selection[0] : selection[1]], theory)
 
     @lazy
     def series(self) -> Series:
@@ -70,7 +51,7 @@ class Subject:
 
     @lazy
     def curves(self) -> Curves:
-        return measured_curves(self.series, self.mean, self.theory.curves.variance if self.theory else None)
+        return measured_curves(self.series, self.mean)
 
     @lazy
     def whittle(self) -> Estimate:
@@ -89,7 +70,7 @@ class Subject:
 
     @lazy
     def fgn_curves(self) -> Curves:
-        return fgn_curves(*self.reference, self.theory.size if self.theory else self.values.size)
+        return fgn_curves(*self.reference, self.values.size)
 
     def ranged_fits(self, fit_range: FitRange) -> dict[str, Estimate | None]:
         """The two estimates that follow the fit range. None where the range holds too little."""

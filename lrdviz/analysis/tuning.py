@@ -52,8 +52,8 @@ class Check:
 
     def __str__(self) -> str:
         return (
-            f"{self.measure} reads {self.mean:.3f} ± {self.deviation:.3f} (mean and standard deviation of "
-            f"{CHECK_TRACES} traces of {self.size:,} samples); theory says {self.expected:.3f}"
+            f"{self.measure} reads {self.mean:.3f} on average, with standard deviation {self.deviation:.3f} ("
+            f"{CHECK_TRACES} traces of {self.size:,}); theory says {self.expected:.3f}"
         )
 
 
@@ -65,10 +65,12 @@ def check_on_fresh_traces(model: Perlin, seed: int = 1) -> Check:
         expected = model.hurst_by("whittle")
     else:  # "many octaves" is a limit that no trace shows, so it gets the variance-time check too
         terms = perlin_tuning.variance_time_terms(model.octaves, model.factor) @ model.amplitudes**2
-        scales = [model.factor**power for power in range(terms.size) if model.factor**power <= size // 32]
-        variances = [[mean_square(blocks(trace, m).mean(axis=1)) for trace in traces] for m in scales]
-        readings = 1 + np.polyfit(np.log(scales), np.log(variances), 1)[0] / 2
-        expected = 1 + np.polyfit(np.log(scales), np.log(terms[: len(scales)]), 1)[0] / 2
+        scales = perlin_tuning.criterion_scales(model.octaves, model.factor, size // 32)
+        variances = np.array(
+            [[mean_square(blocks(trace, m).mean(axis=1)) for m in scales] for trace in traces]
+        )
+        readings = [perlin_tuning.slope_hurst(model.factor, each) for each in np.log(variances)]
+        expected = perlin_tuning.slope_hurst(model.factor, np.log(terms[: len(scales)]))
         measure = f"variance-time over blocks of 1 to {scales[-1]:,}"
     return Check(float(np.mean(readings)), float(np.std(readings, ddof=1)), size, measure, float(expected))
 

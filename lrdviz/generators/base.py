@@ -41,10 +41,13 @@ class Generator(param.Parameterized, metaclass=Documented):
     title: ClassVar[str]
     how_it_works: ClassVar[str] = ""
     equation: ClassVar[str] = ""
+    latex: ClassVar[str] = ""  # the equation again, to typeset
     citation: ClassVar[str] = ""
     opening: ClassVar[dict[str, Any]] = {}  # the paper's setting, which the explorer starts on
     opening_size: ClassVar[int] = 2**16
     max_size: ClassVar[int] = 2**27
+    # Seams tie a periodogram's frequencies together, which widens the spread of Whittle's H by up to this.
+    _seam_allowance: ClassVar[float] = 1
 
     def __init__(self, *, peakedness: float | None = None, **params: Any) -> None:
         """`peakedness` is the traffic form of the variance: variance = mean × peakedness."""
@@ -108,7 +111,8 @@ class Generator(param.Parameterized, metaclass=Documented):
         """The H of the fGn that it aims at. With no aim, the H that Whittle's estimator expects."""
         if "hurst" in self.param:
             return self.hurst  # type: ignore[attr-defined]
-        return whittle.expected_hurst(self.autocovariance(min(_READING_SIZE, self.max_size)))
+        size = min(_READING_SIZE, self.max_size)
+        return whittle.expect(size, self.spectrum(size)[1]).hurst
 
     def set_peakedness(self, peakedness: float) -> None:
         """Set the variance to mean × peakedness."""
@@ -238,8 +242,40 @@ class Generator(param.Parameterized, metaclass=Documented):
     def _block_variances(self, size: int, scales: Indices) -> Array:
         return stationary.block_variances(self._checked("_autocovariance", size), scales)
 
+    def _acts_gaussian(self, size: int) -> bool:
+        """Whether its curves scatter as those of a stationary Gaussian trace with its autocovariance do."""
+        return False
+
+    def _block_covariance(self, size: int, count: int) -> Array | None:
+        """Of the means of so many equal blocks, if seams between them make it differ from
+        a stationary trace's."""
+        return None
+
+    def _excess_scatter(self, size: int) -> Array:
+        """How much more the mean square of block means varies than a Gaussian trace's, at 1, 2, 4 …"""
+        return np.zeros(size.bit_length())
+
+    def _upper_quantiles(self, shares: Array) -> Array | None:
+        """The values that these shares of the samples exceed, if they are known."""
+        return None
+
     def _drift(self, size: int) -> Array | None:
         return None
+
+
+class GaussianGenerator(Generator):
+    """One whose traces are a linear function of independent normals."""
+
+    def _acts_gaussian(self, size: int) -> bool:
+        return is_built_in(type(self))  # a user's subclass may bend the noise
+
+    def _upper_quantiles(self, shares: Array) -> Array | None:
+        quantiles = self.mean - np.sqrt(self.variance) * scipy.special.ndtri(shares)
+        return quantiles if is_built_in(type(self)) else None
+
+
+def is_built_in(kind: type[Generator]) -> bool:
+    return kind.__module__.startswith("lrdviz.generators.")
 
 
 def _restored(kind: type[Generator], values: dict[str, Any], attributes: dict[str, Any]) -> Generator:

@@ -10,7 +10,7 @@ import scipy
 
 from lrdviz.arrays import Array, as_series
 from lrdviz.cache import CACHE
-from lrdviz.generators.base import Generator, Sampler
+from lrdviz.generators.base import Generator, Sampler, is_built_in
 from lrdviz.generators.parameters import Numbers, hurst_parameter
 from lrdviz.theory import covariances, fgn, hermite, marginals
 from lrdviz.theory.embedding import Embedding
@@ -104,6 +104,7 @@ class Circulant(Generator):
         "covariance. Another marginal bends the correlation, so the Gaussian one is first bent the other way."
     )
     equation = "X = FFT(√λ · W),  λ = FFT(r₀ … rₙ … r₁),  Y = T(X)"
+    latex = r"X = \mathrm{FFT}(\lambda^{1/2}\,W), \quad Y = T(X)"
     citation = (
         "M. S. Crouse and R. G. Baraniuk, Fast, exact synthesis of Gaussian and nonGaussian "
         "long-range-dependent processes, 1999."
@@ -242,12 +243,22 @@ class Circulant(Generator):
         gaussian = self._embedding(size).autocovariance()[:size]
         return self._marginal().warp(gaussian / gaussian[0])
 
-    def _sampler(self, size: int) -> Sampler:
-        embedding, marginal = self._usable_embedding(size), self._marginal()
+    def _unit_embedding(self, size: int) -> Embedding:
+        embedding = self._usable_embedding(size)
         if embedding.negative_eigenvalues:  # clipping adds variance, which would distort the marginal
             amplitudes = embedding.amplitudes / np.sqrt(embedding.autocovariance()[0])
-            embedding = Embedding(amplitudes, 0, 0.0)
+            return Embedding(amplitudes, 0, 0.0)
+        return embedding
+
+    def _sampler(self, size: int) -> Sampler:
+        embedding, marginal = self._unit_embedding(size), self._marginal()
         return lambda rng: marginal.transform([embedding.draw(rng)[:size] for _ in range(marginal.gaussians)])
+
+    def _acts_gaussian(self, size: int) -> bool:
+        return self.marginal == "gaussian" and self.covariance != "custom" and is_built_in(type(self))
+
+    def _upper_quantiles(self, shares: Array) -> Array:
+        return self._marginal().upper_quantiles(shares)
 
     def _autocovariance(self, size: int) -> Array:
         clipped = self._usable_embedding(size).negative_eigenvalues

@@ -10,6 +10,10 @@ from param.parameterized import ParameterizedMetaclass
 PARAMETERS_HEADING = "Parameters\n----------"
 
 
+def _end(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) and abs(value) < 1e12 else f"{value:g}"
+
+
 def allowed_values(parameter: Any) -> str:
     """Such as "0.01 to 0.99", or empty if anything of its type will do."""
     if isinstance(parameter, param.Selector):
@@ -17,9 +21,9 @@ def allowed_values(parameter: Any) -> str:
     low, high = getattr(parameter, "bounds", None) or (None, None)
     closed = getattr(parameter, "inclusive_bounds", (True, True))
     if low is not None and high is not None and all(closed):
-        return f"{low:g} to {high:g}"
+        return f"{_end(low)} to {_end(high)}"
     ends = zip((low, high), closed, (("above", "at least"), ("below", "at most")), strict=True)
-    return " and ".join(f"{words[shut]} {end:g}" for end, shut, words in ends if end is not None)
+    return " and ".join(f"{words[shut]} {_end(end)}" for end, shut, words in ends if end is not None)
 
 
 class Documented(ParameterizedMetaclass):
@@ -30,7 +34,7 @@ class Documented(ParameterizedMetaclass):
         own = inspect.cleandoc(namespace.get("__doc__") or "")
         # The menu tells generators apart by title, so a subclass never inherits one.
         cls.title = namespace.get("title", name)
-        if not cls.how_it_works and bases != (param.Parameterized,):
+        if not cls.how_it_works and cls.__module__ != "lrdviz.generators.base":
             cls.how_it_works = " ".join(own.partition("\n\n")[0].split())
         entries = [PARAMETERS_HEADING]
         for each in cls.parameter_names():

@@ -4,7 +4,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.compiled import compiled
-from lrdviz.generators.base import Generator
+from lrdviz.generators.base import GaussianGenerator
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import fgn
 
@@ -29,7 +29,7 @@ def _durbin_levinson(covariance: Array, normals: Array) -> Array:
     return trace
 
 
-class Hosking(Generator):
+class Hosking(GaussianGenerator):
     """Draws each sample of fGn given all before it. Exact, in time that grows as the size squared."""
 
     hurst = hurst_parameter()
@@ -41,6 +41,7 @@ class Hosking(Generator):
         "long, so it is limited to 65,536 samples."
     )
     equation = "Xₜ = Σ φ(t, j) · Xₜ₋ⱼ + √vₜ · Uₜ"
+    latex = r"X_t = \sum_{j=1}^{t} \phi_{t,j}\, X_{t-j} + v_t^{1/2}\, U_t"
     citation = (
         "J. R. M. Hosking, Modeling persistence in hydrological time series using fractional differencing, "
         "Water Resources Research 20(12), 1984."

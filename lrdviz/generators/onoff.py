@@ -2,6 +2,7 @@
 
 import numpy as np
 import param
+import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
@@ -41,6 +42,7 @@ class OnOff(Generator):
         "variance-time slope reaches that of fGn only far beyond the typical period."
     )
     equation = "P(period > k) = (shortest / k)^(3 − 2H)"
+    latex = r"P(\text{period} > k) = (k_0 / k)^{3-2H}"
     citation = (
         "W. Willinger, M. S. Taqqu, R. Sherman and D. V. Wilson, Self-similarity through high-variability, "
         "ACM SIGCOMM, 1995."
@@ -91,3 +93,7 @@ class OnOff(Generator):
 
     def _autocovariance(self, size: int) -> Array:
         return _autocorrelation(self._index, self.shortest, size)
+
+    def _upper_quantiles(self, shares: Array) -> Array:
+        on = scipy.stats.binom(self.sources, 0.5).isf(shares)
+        return rescale((2 * on - self.sources) / np.sqrt(self.sources), self.mean, self.variance)

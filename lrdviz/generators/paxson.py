@@ -5,12 +5,12 @@ import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.generators.base import Generator
+from lrdviz.generators.base import GaussianGenerator
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import fgn
 
 
-class Paxson(Generator):
+class Paxson(GaussianGenerator):
     """Random phases and exponential powers about fGn's spectrum. The trace wraps around."""
 
     hurst = hurst_parameter()
@@ -22,6 +22,7 @@ class Paxson(Generator):
         "the corners of the heatmap. Its mean is exact, so the slowest variation is missing."
     )
     equation = "X = IFFT(√(f(ν)·E) · e^(iθ))"
+    latex = r"X = \mathrm{IFFT}((f(\nu)\,E)^{1/2}\; e^{i\theta})"
     citation = (
         "V. Paxson, Fast, approximate synthesis of fractional Gaussian noise for generating self-similar "
         "network traffic, Computer Communication Review 27(5), 1997."

@@ -5,22 +5,18 @@ import weakref
 from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
-from lrdviz.generators.base import Generator
+from lrdviz.generators.base import Generator, is_built_in
 
 Kind = TypeVar("Kind", bound=type[Generator])
 GENERATORS: dict[str, type[Generator]] = {}
 # Links and the command line set these beside a generator's parameters.
-_RESERVED = {"v", "generator", "size", "seed", "capacity", "page", "theme", "lesson", "peakedness"}
+_RESERVED = {"v", "generator", "size", "seed", "capacity", "page", "theme", "lesson", "present", "peakedness"}
 _RESERVED |= {"settings", "stream", "output", "format", "help", "run"}
 _listeners: list[weakref.WeakMethod[Callable[[str], None]]] = []
 
 
 def name_of(kind: type[Generator]) -> str:
     return kind.__name__.lower()
-
-
-def is_built_in(kind: type[Generator]) -> bool:
-    return kind.__module__.startswith("lrdviz.generators.")
 
 
 def is_registered(kind: type[Generator]) -> bool:

@@ -1,14 +1,18 @@
 """Successive random additions."""
 
+from collections import deque
+from collections.abc import Iterator
+
 import numpy as np
+import scipy
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.generators.base import Generator
+from lrdviz.generators.base import GaussianGenerator
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import stationary
 
 
-class SRA(Generator):
+class SRA(GaussianGenerator):
     """Interpolates the midpoints of a path, then displaces every point, level by level.
 
     >>> float(SRA(hurst=0.5).covariance_matrix(32)[15, 16].round(6))
@@ -24,10 +28,12 @@ class SRA(Generator):
         "and estimators read a lower H than was asked for."
     )
     equation = "Var(offset at level i) = ½ · 2^(−2Hi) · (1 − 2^(2H−2))"
+    latex = r"\sigma_i^2 = \frac{1 - 2^{2H-2}}{2 \cdot 2^{2Hi}}"
     citation = (
         "H.-D. J. Jeong, D. McNickle and K. Pawlikowski, A generator of pseudo-random self-similar "
         "sequences based on SRA, technical report, University of Canterbury."
     )
+    _seam_allowance = 1.3
     opening = {"hurst": 0.9}
 
     def _levels(self, size: int) -> tuple[float, list[tuple[int, float]]]:
@@ -37,9 +43,11 @@ class SRA(Generator):
         decay = 2 ** (2 * self.hurst - 2)
         return decay**depth, [(2**level, decay**level * (1 - decay) / 2) for level in reversed(range(depth))]
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+    def _stages(self, size: int, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+        """From the first line on: the path's slopes, and the normals that displaced its points."""
         top, levels = self._levels(size)
         slopes = np.sqrt(top) * rng.standard_normal(1)
+        yield slopes, np.zeros(2)
         for spacing, variance in levels:
             offsets = rng.standard_normal(-(-size // spacing) + 1)
             finer = np.diff(offsets)
@@ -47,16 +55,37 @@ class SRA(Generator):
             finer[::2] += slopes
             finer[1::2] += slopes[: finer.size // 2]
             slopes = finer
-        return slopes
+            yield slopes, offsets
+
+    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+        return deque(self._stages(size, rng), maxlen=1)[0][0]
 
     def _covariance_matrix(self, size: int) -> Array:
+        return self._covariance_after(size, None)
+
+    def _covariance_after(self, size: int, count: int | None) -> Array:
+        """After so many levels, or all."""
         top, levels = self._levels(size)
         matrix = np.full((size, size), top)
-        for spacing, variance in levels:
+        for spacing, variance in levels[:count]:
             cell = np.arange(size) // spacing
             apart = np.abs(cell[:, None] - cell)
             matrix += variance * (2 * (apart == 0) - (apart == 1))
         return matrix
+
+    def _block_covariance(self, size: int, count: int) -> Array | None:
+        if size != 2 ** (size.bit_length() - 1):
+            return None
+        width = size // count
+        finer = sum(
+            variance * (spacing / width) ** 2
+            for spacing, variance in self._levels(size)[1]
+            if spacing < width
+        )
+        ends = scipy.linalg.toeplitz(
+            np.pad([2, -1], (0, count - 2))
+        )  # finer levels move only a block's two ends
+        return self._covariance_matrix(count) * width ** (2 * self.hurst - 2) + finer * ends
 
     def _autocovariance(self, size: int) -> Array:
         top, levels = self._levels(size)

@@ -48,6 +48,10 @@ class Marginal:
         """The Gaussian correlation that gives the target."""
         return target
 
+    def upper_quantiles(self, shares: Array) -> Array:
+        """The values that these shares of the samples exceed."""
+        return self.transform([-scipy.special.ndtri(shares)])
+
     def refuse_below(self, lowest: float, target: Array) -> None:
         if target.min() < lowest:
             raise ValueError(
@@ -90,6 +94,9 @@ class FromExponential(Marginal):
         self.refuse_below(0, target)
         return np.sqrt(self.prewarp_square(target))
 
+    def upper_quantiles(self, shares: Array) -> Array:
+        return self.from_exponential(-np.log(shares))
+
     def from_exponential(self, exponential: Array) -> Array:
         raise NotImplementedError
 
@@ -120,6 +127,9 @@ class Exponential(FromExponential):
 
 class Uniform(FromExponential):
     name = "uniform"
+
+    def upper_quantiles(self, shares: Array) -> Array:
+        return super().upper_quantiles(1 - shares)  # it falls as the exponential grows
 
     def from_exponential(self, exponential: Array) -> Array:
         return self.mean + np.sqrt(12) * self.deviation * (np.exp(-exponential) - 0.5)

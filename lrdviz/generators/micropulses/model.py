@@ -7,7 +7,7 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
-from lrdviz.generators.base import Generator, Sampler
+from lrdviz.generators.base import Generator, Sampler, is_built_in
 from lrdviz.generators.micropulses.source import BLOCK, PulseSource, arrival_rate, mean_alive
 from lrdviz.generators.parameters import Stepped, Typed, hurst_parameter
 from lrdviz.generators.stream import Stream
@@ -62,6 +62,7 @@ class Micropulses(Generator):
         "must leave out the narrowest pulses (b) and the oldest (T), and each omission shows in the plots."
     )
     equation = "Y(t) = Σ ε·x·w·f((t − τ)/w),  pulses at density ε⁻²·w^(−δ−1)"
+    latex = r"Y(t) = \sum_j \varepsilon\, x\, w_j\, f((t - \tau_j)/w_j)"
     citation = "M. Çağlar, Simulation of fractional Brownian motion with micropulses, 2000."
     opening = {"past": -1e10, "fill_cutoff": False}
     opening_size = 2**13
@@ -105,8 +106,10 @@ class Micropulses(Generator):
         self.check()
         return Stream(self._source(as_rng(rng)), self.mean, self.variance)
 
-    def _source(self, rng: np.random.Generator) -> PulseSource:
-        return PulseSource(self.hurst, self.epsilon, self.narrowest, self.past, self.fill_cutoff, rng)
+    def _source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:
+        return PulseSource(
+            self.hurst, self.epsilon, self.narrowest, self.past, self.fill_cutoff, rng, witness
+        )
 
     def _sampler(self, size: int) -> Sampler:
         if size * self.pulse_rate > MAX_PULSES:
@@ -161,3 +164,9 @@ class Micropulses(Generator):
             / self.epsilon
             * lost.cell_means(size)
         )
+
+    def _acts_gaussian(self, size: int) -> bool:
+        """It does while many pulses shape even the coarsest scale, and the drift is slight."""
+        drift = self._drift(1)
+        wide = mean_alive(self.hurst, self.epsilon, size / 4)
+        return wide >= 10 and (drift is None or drift[0] < 0.01) and is_built_in(type(self))

@@ -1,5 +1,7 @@
 """The micropulse algorithm itself, one block of samples at a time."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lrdviz.arrays import Array
@@ -37,8 +39,17 @@ class PulseSource:
     """Sums slopes, never heights: widths pass 10^10, where differences of heights cancel."""
 
     def __init__(
-        self, hurst: float, epsilon: float, cutoff: float, past: float, fill: bool, rng: np.random.Generator
+        self,
+        hurst: float,
+        epsilon: float,
+        cutoff: float,
+        past: float,
+        fill: bool,
+        rng: np.random.Generator,
+        witness: Callable[[Array, Array], None] | None = None,
     ) -> None:
+        """`witness` is shown the starts and widths of the pulses, those born before the past included."""
+        self._witness = witness
         self.delta, self.cutoff = 3 - 2 * hurst, cutoff
         self.rate = arrival_rate(hurst, epsilon, cutoff)
         self.height = epsilon / np.sqrt(pulses.variance_constant(hurst))
@@ -52,6 +63,8 @@ class PulseSource:
         log_widths = widths_rng.standard_exponential(alive) / (self.delta - 1)
         widths = cutoff * np.exp(np.minimum(log_widths, _LONGEST_LOG_WIDTH))
         ages = widths * ages_rng.random(alive)
+        if witness:
+            witness(-ages, widths)
         born = ages <= -past
         peaks, ends = (widths / 2 - ages)[born], (widths - ages)[born]
         rising = peaks[peaks > 0]
@@ -79,7 +92,10 @@ class PulseSource:
         for done in range(0, arrivals, _BATCH):
             count = min(_BATCH, arrivals - done)
             widths = self.cutoff * np.exp(widths_rng.standard_exponential(count) / self.delta)
-            late = _add_pulses(size * starts_rng.random(count), widths, cells, later)
+            starts = size * starts_rng.random(count)
+            if self._witness:
+                self._witness(starts, widths)
+            late = _add_pulses(starts, widths, cells, later)
             times.append(later[:late, 0].copy())
             changes.append(later[:late, 1].copy())
 

@@ -5,8 +5,9 @@ from typing import Any, Self
 import numpy as np
 import param
 
-from lrdviz.arrays import Array, Indices, Seed, as_rng
-from lrdviz.generators.base import Generator
+from lrdviz.arrays import Array, Indices, Seed, as_rng, as_series
+from lrdviz.estimators.series import blocks, mean_square
+from lrdviz.generators.base import Generator, is_built_in
 from lrdviz.generators.parameters import Typed
 from lrdviz.generators.perlin import tuning
 from lrdviz.generators.perlin.source import BLOCK, OctaveSource
@@ -67,6 +68,7 @@ class Perlin(Generator):
         "is white. Within the reach it resembles fGn, but each estimator reads another H."
     )
     equation = "n(t) = Σ pⁱ · xᵢ(t),  with the knots of xᵢ f^(n−1−i) samples apart"
+    latex = r"n(t) = \sum_{i=0}^{n-1} p^i\, x_i(t)"
     citation = "I. Prieto, M. Izal, D. Morato and E. Magaña, Traffic generator using Perlin noise, 2012."
 
     @classmethod
@@ -112,6 +114,13 @@ class Perlin(Generator):
         """The H that a long trace reads under "variance_time", "whittle" or "asymptotic"."""
         self.check()
         return tuning.hurst_of(self.amplitudes, self.factor, criterion)
+
+    def hurst_in(self, x: Any) -> float:
+        """The H that the variance-time criterion reads in a trace of this noise, which starts on a knot."""
+        centred = as_series(x, least=4 * self.factor) - self.mean
+        scales = tuning.criterion_scales(self.octaves, self.factor, centred.size // 4)
+        variances = [mean_square(blocks(centred, scale).mean(axis=1)) for scale in scales]
+        return tuning.slope_hurst(self.factor, np.log(variances))
 
     @property
     def target_hurst(self) -> float:
@@ -170,7 +179,10 @@ class Perlin(Generator):
         return self._blocks(self._weights, size, rng)
 
     def _covariance_matrix(self, size: int) -> Array:
-        octaves = zip(self._weights, self._spacings, strict=True)
+        return self._covariance_of(self._weights, size)
+
+    def _covariance_of(self, weights: Array, size: int) -> Array:
+        octaves = zip(weights, self._spacings, strict=True)
         factor = np.hstack([weight * octave_theory.covariance_factor(step, size) for weight, step in octaves])
         return factor @ factor.T
 
@@ -183,3 +195,12 @@ class Perlin(Generator):
 
     def _block_variances(self, size: int, scales: Indices) -> Array:
         return octave_theory.block_variances(tuple(self._spacings), size) @ self._weights**2
+
+    def _acts_gaussian(self, size: int) -> bool:
+        """It does while the trace has many of the coarsest knots."""
+        return size >= 64 * self.reach and is_built_in(type(self))
+
+    def _excess_scatter(self, size: int) -> Array:
+        """It is less, since a uniform knot has an excess kurtosis of −1.2."""
+        shares = octave_theory.block_variances(tuple(self._spacings), size) * self._weights**2
+        return -1.2 * shares**2 @ np.array(self._spacings) / size

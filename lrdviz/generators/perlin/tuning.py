@@ -44,6 +44,16 @@ def _whittle_terms(octaves: int, factor: int) -> tuple[WhittleLikelihood, Array]
     return likelihood_on(whole), np.array(spectra).T
 
 
+def criterion_scales(octaves: int, factor: int, longest: int) -> list[int]:
+    """The variance-time criterion's block sizes, as far as a trace can show them."""
+    return [scale for scale in reversed(spacings(max(octaves, 2), factor)) if scale <= longest]
+
+
+def slope_hurst(factor: int, log_variances: Array) -> float:
+    """From the variances of block means at 1, f, f² …"""
+    return float(1 + np.polyfit(np.arange(log_variances.size) * np.log(factor), log_variances, 1)[0] / 2)
+
+
 def hurst_of(amplitudes: Array, factor: int, criterion: str) -> float:
     """The H that the criterion reads, free of sampling error."""
     octaves, powers = amplitudes.size, (amplitudes / amplitudes.max()) ** 2
@@ -62,7 +72,7 @@ def hurst_of(amplitudes: Array, factor: int, criterion: str) -> float:
         return float(np.clip(1 + np.polyfit(levels, log_variances, 1)[0] / 2, 0.5, 1))
     else:
         raise ValueError(f"The criterion must be one of {', '.join(CRITERIA.values())}, not {criterion!r}.")
-    return float(1 + np.polyfit(np.arange(log_variances.size) * np.log(factor), log_variances, 1)[0] / 2)
+    return slope_hurst(factor, log_variances)
 
 
 @cached

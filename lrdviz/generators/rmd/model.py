@@ -1,11 +1,14 @@
 """Conditionalised random midpoint displacement, RMD(m, n)."""
 
+from collections import deque
+from collections.abc import Iterator
+
 import numpy as np
 import param
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.cache import cached
-from lrdviz.generators.base import Generator
+from lrdviz.generators.base import GaussianGenerator
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.generators.rmd.bisection import Bisection
 from lrdviz.generators.rmd.source import LeftmostSource
@@ -15,7 +18,7 @@ from lrdviz.theory import fgn, stationary
 _MATRIX_LEVELS = 8
 
 
-class RMD(Generator):
+class RMD(GaussianGenerator):
     """Halves the trace again and again, conditioning each half on its neighbours.
 
     >>> float(RMD(hurst=0.9, m=0, n=1).covariance_matrix(32)[15, 16].round(6))
@@ -43,10 +46,12 @@ class RMD(Generator):
         "at none, so its covariance falls in terraces; a few neighbours all but remove them."
     )
     equation = "X(i, 2k+1) = e · [m halves to the left, n parents] + √v · U"
+    latex = r"X = \mathbf{e} \cdot (\text{halves}, \text{parents}) + v^{1/2}\,U"
     citation = (
         "I. Norros, P. Mannersalo and J. L. Wang, Simulation of fractional Brownian motion with "
         "conditionalized random midpoint displacement, Advances in Performance Analysis 2(1), 1999."
     )
+    _seam_allowance = 1.2
     opening = {"hurst": 0.9, "m": 0, "n": 1}
 
     def stream(self, rng: Seed = None) -> Stream:
@@ -70,6 +75,12 @@ class RMD(Generator):
         factor = _factor(self.hurst, self.m, self.n, size)
         return factor.T @ factor
 
+    def _block_covariance(self, size: int, count: int) -> Array | None:
+        whole_levels = size == 2 ** (size.bit_length() - 1)
+        return (
+            self._covariance_matrix(count) * (size / count) ** (2 * self.hurst - 2) if whole_levels else None
+        )
+
     def _autocovariance(self, size: int) -> Array:
         return _averaged_theory(self.hurst, self.m, self.n, size)[0]
 
@@ -92,15 +103,20 @@ def _splits(size: int, n: int) -> tuple[int, ...]:
     return tuple(splits)
 
 
-def _descend(hurst: float, m: int, n: int, splits: tuple[int, ...]) -> Array:
-    """Each normal's effect on the last level, one a row. The algorithm is linear, so this is all of it."""
+def descent(hurst: float, m: int, n: int, splits: tuple[int, ...]) -> Iterator[Array]:
+    """Each normal's effect on each level in turn, one a row. The algorithm is linear in them."""
     normals, bisection = np.eye(1 + sum(splits)), _bisection(hurst, m, n)
     increments: Array = normals[:, :1] * 2 ** (len(splits) * hurst)
     used = 1
+    yield increments
     for depth, count in enumerate(splits, 1):
         increments = bisection.split(increments, normals[:, used : used + count], len(splits) - depth)
         used += count
-    return increments
+        yield increments
+
+
+def _descend(hurst: float, m: int, n: int, splits: tuple[int, ...]) -> Array:
+    return deque(descent(hurst, m, n, splits), maxlen=1)[0]
 
 
 _top_factor = cached(_descend)

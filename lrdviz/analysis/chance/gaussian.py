@@ -1,0 +1,139 @@
+"""Chance bands from the autocovariance alone, quickly enough for every frame.
+
+A Gaussian trace is its means over 32 blocks, plus what is left. Those few means make the bands lopsided,
+so they are drawn from their exact distribution, with fixed numbers. What is left averages over so many
+terms that its mean and variance describe it.
+"""
+
+import functools
+
+import numpy as np
+import scipy
+
+from lrdviz.analysis.chance.bands import EDGES, Band, Chance
+from lrdviz.analysis.theory import Theory
+from lrdviz.arrays import Array, log_spaced
+from lrdviz.estimators.fitting.bands import plot_band
+from lrdviz.theory import stationary
+
+_BLOCKS = 32
+_DRAWS = 2000
+_LAGS = 28  # the ACF's band is interpolated between so many
+
+
+def applies(theory: Theory) -> bool:
+    return theory.model._acts_gaussian(theory.size)
+
+
+def bands(theory: Theory) -> Chance:
+    correlation = theory.autocovariance / theory.autocovariance[0]
+    width = theory.size // _BLOCKS
+    # The second difference of the variance of sums, which is 0 for a sum of none
+    sums = (
+        stationary.block_variances(correlation, width * np.arange(1, _BLOCKS + 1))
+        * np.arange(1, _BLOCKS + 1) ** 2
+    )
+    coarse = np.diff(np.concatenate([sums[:1], [0], sums]), 2) / 2
+    variances, shapes = np.linalg.eigh(scipy.linalg.toeplitz(coarse))
+    means = (shapes * np.sqrt(np.maximum(variances, 0)))[:, ::-1].astype(np.float32) @ _normals()[:_BLOCKS]
+    return Chance(
+        _variance_time(theory, correlation, np.maximum(variances, 0) / _BLOCKS),
+        _periodogram(theory),
+        _acf(theory, correlation, coarse, means),
+        theory.size,
+        theory.model.mean,
+        traces=0,
+    )
+
+
+@functools.cache
+def _normals() -> Array:
+    """Each row is an even spread of the normal distribution, in an order of its own."""
+    spread = scipy.special.ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS).astype(np.float32)
+    return np.random.default_rng(0).permuted(np.tile(spread, (2 * _BLOCKS, 1)), axis=1)
+
+
+def _edges(draws: Array) -> Array:
+    """The lower and the upper edge of each row's band."""
+    return np.sort(draws)[:, [round(share * _DRAWS) for share in EDGES]].T.astype(np.float64)
+
+
+def _weights(covariance: Array) -> Array:
+    """The mean square of normals with this covariance is a sum of independent ones,
+    squared and so weighted."""
+    return np.maximum(np.linalg.eigvalsh(covariance)[::-1], 0) / len(covariance)
+
+
+def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) -> Band:
+    scales, means = theory.curves.scales, theory.curves.variances / theory.model.variance
+    seamed = None if theory.whole else theory.model._block_covariance(theory.size, _BLOCKS)
+    seamed_weights = None if seamed is None else _weights(seamed)
+    # In units of each scale's mean: the weights, and the mean and the variance of what they leave
+    weights, rest = np.zeros((scales.size, 2 * _BLOCKS)), np.zeros((2, scales.size, 1))
+    covariance = correlation  # of block means, at each scale in turn
+    for row in range(scales.size):
+        count, shape = covariance.size, covariance / covariance[0]
+        if count >= 2 * _BLOCKS:
+            coarse = coarse_weights[::-1] / covariance[0]
+            variance = (
+                2 * (2 * stationary.pair_counts(count) @ shape**2 - count) / count**2 - 2 * coarse @ coarse
+            )
+            weights[row, :_BLOCKS] = coarse if seamed_weights is None else seamed_weights / means[row]
+            left = 1 - weights[row].sum()
+            rest[:, row, 0] = left, variance * (left / max(1 - coarse.sum(), 1e-12)) ** 2
+        elif seamed is None:
+            weights[row, :count] = _weights(scipy.linalg.toeplitz(shape))
+        else:
+            merged = seamed.reshape(count, _BLOCKS // count, count, -1).mean(axis=(1, 3))
+            weights[row, :count] = _weights(merged) / means[row]
+        odd = covariance[1::2]
+        covariance = (2 * covariance[: 2 * odd.size : 2] + odd + np.concatenate([odd[:1], odd[:-1]])) / 4
+    rest[1, :, 0] += theory.model._excess_scatter(theory.size)[: scales.size] / means**2
+    mean, variance = np.maximum(rest, 1e-12)
+    skew = np.minimum(variance / mean**2, 1) / 9  # Wilson and Hilferty's cube, for a gamma
+    draws = weights.astype(np.float32) @ _normals() ** 2
+    root = (1 - skew).astype(np.float32) + np.sqrt(skew).astype(np.float32) * _normals()[-1]
+    draws += mean.astype(np.float32) * np.maximum(root * root * root, 0)
+    return Band(scales, *(theory.curves.variances * _edges(draws)))
+
+
+def _periodogram(theory: Theory) -> Band:
+    """Each plotted point is the mean of some independent exponentials, which is nearly a gamma."""
+    band, curves = plot_band(theory.size), theory.curves
+    power = np.maximum(theory.periodogram / theory.periodogram.max(), 1e-30)
+    shape = band.counts * band.means(power) ** 2 / band.means(power**2)
+    low, high = (curves.power * scipy.special.gammaincinv(shape, share) / shape for share in EDGES)
+    return Band(curves.frequencies, low, high)
+
+
+def _acf(theory: Theory, correlation: Array, coarse: Array, means: Array) -> Band:
+    size, plotted = theory.size, theory.curves.lags
+    width, lags = size // _BLOCKS, log_spaced(1, int(plotted[-1]), _LAGS)
+    # At a lag of q blocks: the mean product of block means, and the mean squares of the two stretches paired
+    apart = np.arange(-(-lags[-1] // width) + 1)
+    energy = np.concatenate([np.zeros((1, _DRAWS), np.float32), np.cumsum(means**2, axis=0)])
+    products = np.array([np.einsum("ij,ij->j", means[: _BLOCKS - q], means[q:]) for q in apart])
+    between = np.maximum(1 - np.abs(lags[:, None] / width - apart), 0) / (_BLOCKS - lags[:, None] / width)
+    product, head, tail = (
+        between.astype(np.float32) @ each
+        for each in (products, energy[_BLOCKS - apart], energy[-1] - energy[apart])
+    )
+
+    # What is left is correlated over about two blocks. Bartlett's formula gives its sums' covariances.
+    near = np.arange(max(2 * width, 32))
+    left = correlation[near] - np.interp(near / width, np.arange(_BLOCKS), coarse)
+    overlaps = np.pad(stationary.lag_sums(np.concatenate([left[:0:-1], left])), (0, 1))
+    at_zero, at_lag, at_twice = (
+        overlaps[np.minimum(each, overlaps.size - 1)] for each in (0, lags, 2 * lags)
+    )
+    shared = at_lag * np.sqrt(2 / size / np.maximum(at_zero, 1e-30))
+    own = np.sqrt(np.maximum((at_zero + at_twice) / (size - lags) - shared**2, 0))
+    first, second = _normals()[-2:]
+    left_mean = correlation[lags] - between @ (coarse[apart] * (_BLOCKS - apart))
+    terms = np.column_stack([left_mean, shared, own]).astype(np.float32)
+    product += terms @ np.array([np.ones_like(first), first, second])
+    left_square = np.maximum(left[0] + np.sqrt(2 * at_zero / size) * first, 1e-12).astype(np.float32)
+
+    offsets = _edges(product / np.sqrt((head + left_square) * (tail + left_square))) - correlation[lags]
+    low, high = (theory.curves.acf + np.interp(np.log(plotted), np.log(lags), each) for each in offsets)
+    return Band(plotted, np.maximum(low, -1), np.minimum(high, 1))
