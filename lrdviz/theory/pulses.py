@@ -28,6 +28,17 @@ def narrow_variance(hurst: float, cutoff: float) -> float:
     return cutoff ** (2 * hurst) / (24 * hurst * variance_constant(hurst))
 
 
+def autocovariance_between(hurst: float, narrowest: float, widest: float, size: int) -> Array:
+    """Of the increments that the pulses between these widths make, if none is lost to the past."""
+    edges = np.geomspace(narrowest, widest, 9)[:, None]
+    widths = (edges[:-1] * (edges[1:] / edges[:-1]) ** ((_NODES + 1) / 2)).ravel()
+    density = np.tile(_WEIGHTS, 8) * np.log(widest / narrowest) / 16 * widths ** (2 * hurst - 3)
+    # A triangle overlaps itself as a cubic B-spline.
+    shift = 2 * np.abs(np.arange(-1, size + 1))[:, None] / widths
+    overlap = (np.maximum(2 - shift, 0) ** 3 - 4 * np.maximum(1 - shift, 0) ** 3) * widths**3 / 48
+    return -np.diff(overlap @ density, 2) / variance_constant(hurst)
+
+
 class LostPast:
     """What the pulses born before T would have added.
 

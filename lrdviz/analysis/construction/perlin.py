@@ -1,0 +1,44 @@
+"""Perlin noise, an octave at a time."""
+
+import numpy as np
+
+from lrdviz.analysis.construction.steps import Mark, Sketch, Step, in_units
+from lrdviz.arrays import as_rng
+from lrdviz.generators import Perlin
+from lrdviz.messages import number
+
+
+def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
+    octaves, times, result = model.sample_octaves(size, seed), np.arange(size), []
+    for octave, spacing in enumerate(model._spacings):
+        weights = np.where(np.arange(model.octaves) <= octave, model._weights, 0)
+        trace = in_units(model._blocks(weights, size, as_rng(seed)), model.mean, model.variance)
+        knots = times[:: min(spacing, size)]
+        marks = [
+            Mark("line", "old", (times, octaves[:octave].sum(axis=0)), "the octaves before, summed"),
+            Mark("line", "new", (times, octaves[octave]), "this octave"),
+            Mark("points", "focus", (knots, octaves[octave, knots]), "its knots"),
+        ]
+        text = "Uniform random knots" + (
+            f", {spacing:,} samples apart, are joined by straight lines."
+            if spacing > 1
+            else " fall on every sample."
+        )
+        if not octave:
+            text += " That spacing is the reach: no correlation lasts twice as long."
+        elif model.matched_hurst is None:
+            text += (
+                f" They are {model.factor} times closer than the last, "
+                f"and {number(model.persistence, 3)} times as strong."
+            )
+        else:
+            text += (
+                f" Their strength, {number(weights[octave], 2)}, is fitted to the variance-time curve of fGn."
+            )
+        latex = model.latex.replace("n-1", str(octave)).replace(
+            "p^i", "p^i" if model.matched_hurst is None else "a_i"
+        )
+        sketch = Sketch("Octaves", "time (samples)", "value, less the mean", marks, (0, size))
+        covariance = model.variance * model._covariance_of(weights, size)
+        result.append(Step(f"Add octave {octave}", text, latex, sketch, trace, covariance))
+    return result

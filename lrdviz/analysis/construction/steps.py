@@ -1,0 +1,52 @@
+"""A construction as plain data: what each step says, and what it draws."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lrdviz.arrays import Array
+
+Role = Literal["new", "later", "old", "focus", "left", "right", "omitted", "fault"]
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """Lines and points have x and y; segments x0, y0, x1 and y1; spans of the x axis a left and a right."""
+
+    kind: Literal["line", "points", "segments", "spans"]
+    role: Role
+    columns: tuple[ArrayLike, ...]
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    title: str
+    xlabel: str
+    ylabel: str
+    marks: list[Mark]
+    xlim: tuple[float, float]
+    hint: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    title: str
+    text: str
+    latex: str
+    sketch: Sketch
+    trace: Array | None  # as far as it is built, in the model's units
+    covariance: Array  # of that trace, or of what the step shows
+    covariance_title: str = "Covariance so far"
+    as_path: bool = False  # show the trace's running sum
+
+
+def in_units(noise: Array, mean: float, variance: float) -> Array:
+    return noise * np.sqrt(variance) + mean
+
+
+def stems(values: Array, role: Role, label: str = "", keep: np.ndarray | slice = slice(None)) -> Mark:
+    places = np.arange(values.size)[keep]
+    return Mark("segments", role, (places, 0 * places, places, values[places]), label)

@@ -1,0 +1,91 @@
+"""One step of a construction: its own sketch, the trace so far, and the covariance so far."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lrdviz.analysis.construction.steps import Sketch, Step
+from lrdviz.arrays import Array
+from lrdviz.plots.chart import STYLES, Chart, Layer, Style, boxes, limits_of, line, points, segments
+from lrdviz.plots.linked import covariance
+
+_ROLES = {
+    "new": replace(STYLES["sample"], width=2.5),
+    "later": replace(STYLES["sample"], width=1.5, alpha=0.55),
+    "old": replace(STYLES["fgn"], width=1.5),
+    "focus": replace(STYLES["theory"], width=3, marker="square", size=7),
+    "left": Style("#00a077", marker="triangle"),
+    "right": Style("#cc79a7", marker="triangle", size=8),
+    "omitted": Style("#8a8a8a", width=1.5),
+    "fault": Style("#d32f2f", marker="inverted_triangle", size=11),
+}
+
+
+def _sketch(sketch: Sketch) -> Chart:
+    layers: dict[str, Layer] = {}
+    heights = [mark.columns[1::2] for mark in sketch.marks if mark.kind != "spans"]
+    low, high = ylim = limits_of(*(column for columns in heights for column in columns))
+    for place, mark in enumerate(sketch.marks):
+        style, columns = _ROLES[mark.role], mark.columns
+        if mark.kind == "spans":
+            layer = boxes(
+                columns[0],
+                3 * low - 2 * high,
+                columns[1],
+                3 * high - 2 * low,
+                replace(style, alpha=0.2, width=9),
+            )
+        elif mark.kind == "segments":
+            layer = segments(columns[0], columns[1], columns[2], columns[3], style)
+        else:
+            layer = (line if mark.kind == "line" else points)(columns[0], columns[1], style)
+        layers[f"mark {place}"] = replace(layer, label=mark.label, backdrop=mark.kind == "spans")
+    return Chart(
+        sketch.title,
+        "",
+        sketch.xlabel,
+        sketch.ylabel,
+        layers,
+        sketch.xlim,
+        ylim,
+        legend="top_right",
+        breadth=4.6,
+        hint=sketch.hint,
+    )
+
+
+def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
+    def drawn(trace: Array | None) -> tuple[Array, Array]:
+        if trace is None:
+            return np.empty(0), np.empty(0)
+        if step.as_path:
+            return np.arange(size + 1.0), np.append(0, np.cumsum(trace - mean))
+        return np.repeat(np.arange(size + 1.0), 2)[1:-1], np.repeat(trace, 2)
+
+    layers = {
+        "final": line(*drawn(final), replace(STYLES["faint"], width=1.5)),
+        "so far": line(*drawn(step.trace), _ROLES["new"]),
+    }
+    title, ylabel = (
+        ("Their sum so far", "sum, less the mean") if step.as_path else ("The trace so far", "value")
+    )
+    caption = "Grey is where it will end."
+    if final is None:
+        caption = "There is none with this covariance."
+    elif step.trace is final:
+        title, caption = "The finished trace", f"Exactly what this setting gives at a length of {size}."
+    ylim = limits_of(*(layer.columns["y"] for layer in layers.values()))
+    return Chart(title, caption, "time (samples)", ylabel, layers, (0, size), ylim, breadth=3.2)
+
+
+def charts(steps: Sequence[Step], index: int, mean: float, variance: float) -> dict[str, Chart]:
+    step, matrices = steps[index], [each.covariance / variance for each in steps]
+    heatmap = covariance.chart(
+        matrices[index], colours=covariance.colours_for(matrices, "own"), title=step.covariance_title
+    )
+    return {
+        "sketch": _sketch(step.sketch),
+        "so far": _so_far(step, steps[-1].trace, mean, len(steps[0].covariance)),
+        "covariance so far": replace(heatmap, caption="", breadth=1.4),
+    }
