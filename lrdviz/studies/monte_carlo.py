@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from lrdviz.arrays import as_count
 from lrdviz.estimators import METHODS, estimator_named
-from lrdviz.estimators.result import Z_95
 from lrdviz.estimators.series import SHORTEST, Series
 from lrdviz.generators import Generator, generator_named
 from lrdviz.studies.background import naming_a_missing_guard
@@ -161,6 +161,10 @@ def study(
     return table
 
 
+def _margin(errors: pd.Series) -> float:
+    return scipy.special.stdtrit(len(errors) - 1, 0.975) * errors.sem() if len(errors) > 1 else 1.0
+
+
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
     """For each generator, H and method: the bias with its 95% margin, the RMSE and the coverage."""
     errors = table.assign(
@@ -171,7 +175,7 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
     summary = groups.agg(
         replicates=("error", "size"),
         bias=("error", "mean"),
-        margin=("error", lambda error: Z_95 * error.sem() if len(error) > 1 else 1.0),
+        margin=("error", _margin),
         rmse=("error", lambda error: np.sqrt(np.mean(error**2))),
         coverage=("covered", "mean"),
     )

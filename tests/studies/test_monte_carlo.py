@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 
 import lrdviz
 from lrdviz.studies.monte_carlo import dask_executor
@@ -44,7 +45,7 @@ def test_the_summary(table):
         .iloc[0]
     )
     assert (row.bias, row.margin) == pytest.approx(
-        (errors.mean(), 1.96 * errors.std() / np.sqrt(12)), rel=1e-4
+        (errors.mean(), scipy.stats.t.ppf(0.975, 11) * errors.std() / np.sqrt(12)), rel=1e-4
     )
 
 
