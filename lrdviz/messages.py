@@ -9,3 +9,14 @@ def quoted(text: object, longest: int = 40) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """With no e+08: 12,346 and 0.0123, or 1.235×10⁸ where that is shorter."""
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -5 < int(exponent) < 7:
+        text = f"{value:,.{max(digits - 1 - int(exponent), 0)}f}"
+        return text.rstrip("0").rstrip(".") if "." in text else text
+    return (
+        f"{float(mantissa):g}×10{str(int(exponent)).translate(str.maketrans('-0123456789', '⁻⁰¹²³⁴⁵⁶⁷⁸⁹'))}"
+    )

@@ -15,13 +15,17 @@ from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.checks.normality import Normality, normality
 from lrdviz.estimators.series import Series
 from lrdviz.generators import Circulant
+from lrdviz.messages import number
 
 _LONGEST_DRAWN_TWIN = 2**20
 ESTIMATE_HEADER = ("estimator", "H", "95% interval", "scales fitted")
 
 
 def overview(values: Array) -> str:
-    return f"{values.size:,} values, mean {values.mean():.5g}, standard deviation {values.std():.5g}"
+    return (
+        f"{values.size:,} values, mean {number(values.mean(), 5)}, "
+        f"standard deviation {number(values.std(), 5)}"
+    )
 
 
 def estimate_rows(fits: Iterable[Estimate]) -> list[tuple[str, ...]]:

@@ -1,5 +1,7 @@
 """A study's bias against H."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -19,10 +21,22 @@ def charts(summary: pd.DataFrame) -> list[Chart]:
             own = rows[rows["method"] == method].sort_values("hurst")
             x = own["hurst"].to_numpy() + 0.005 * (index - (len(methods) - 1) / 2)  # side by side
             style, bias, margin = series_style(index), own["bias"].to_numpy(), own["margin"].to_numpy()
-            layers[f"{method} interval"] = segments(x, bias - margin, x, bias + margin, style)
+            layers[f"{method} interval"] = segments(
+                x, bias - margin, x, bias + margin, replace(style, dash="solid")
+            )
             layers[method] = points(x, np.asarray(bias), style, METHODS[method])
         caption = "The mean estimate less the target, with its 95% interval."
         result.append(
-            Chart(str(generator), caption, "target H", "bias", layers, xlim, ylim, legend="bottom_left")
+            Chart(
+                str(generator),
+                caption,
+                "target H",
+                "bias",
+                layers,
+                xlim,
+                ylim,
+                legend="bottom_left",
+                breadth=2,
+            )
         )
     return result

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-Kind = Literal["line", "points", "boxes", "segments", "image"]
+Kind = Literal["line", "area", "points", "boxes", "segments", "image"]
 Limits = tuple[float, float]
 
 
@@ -17,6 +17,7 @@ class Style:
     marker: str = "circle"
     width: float = 2
     alpha: float = 1
+    size: float = 6  # of a marker
 
 
 # After Okabe and Ito's colour-blind-safe set, at a lightness that works on white and on near-black.
@@ -25,10 +26,11 @@ STYLES = {
     "theory": Style("#e0650f"),
     "fgn": Style("#8a8a8a", dash="dashed"),
     "fit": Style("#00a077", dash="dotted", width=3),
-    "range": Style("#00a077", alpha=0.13),
+    "range": Style("#00a077", alpha=0.09),
+    "chance": Style("#e0650f", alpha=0.2, width=9),
     "other": Style("#cc79a7", dash="dashdot", marker="triangle", width=1.5),
     "faint": Style("#8a8a8a", width=1, alpha=0.55),
-    "mark": Style("#e0650f", marker="diamond"),
+    "mark": Style("#e0650f", marker="diamond", size=12),
 }
 _SERIES = (
     *(("#2385c4", "solid", "circle"), ("#e0650f", "dashed", "square"), ("#00a077", "dotted", "triangle")),
@@ -65,18 +67,29 @@ def line(x: ArrayLike, y: ArrayLike, style: Style, label: str = "") -> Layer:
     return Layer("line", style, {"x": _for_screen(x), "y": _for_screen(y)}, label)
 
 
+def area(x: ArrayLike, low: ArrayLike, high: ArrayLike, style: Style, label: str = "") -> Layer:
+    """Held as its outline: along the top, and back along the bottom."""
+    x, low, high = np.broadcast_arrays(x, low, high)
+    outline = {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([high, low[::-1]])}
+    return Layer("area", style, {name: _for_screen(values) for name, values in outline.items()}, label)
+
+
 def points(x: ArrayLike, y: ArrayLike, style: Style, label: str = "") -> Layer:
     return Layer("points", style, {"x": _for_screen(x), "y": _for_screen(y)}, label)
 
 
-def boxes(left: ArrayLike, bottom: ArrayLike, right: ArrayLike, top: ArrayLike, style: Style) -> Layer:
+def boxes(
+    left: ArrayLike, bottom: ArrayLike, right: ArrayLike, top: ArrayLike, style: Style, label: str = ""
+) -> Layer:
     sides = map(_for_screen, np.broadcast_arrays(left, bottom, right, top))
-    return Layer("boxes", style, dict(zip(("left", "bottom", "right", "top"), sides, strict=True)))
+    return Layer("boxes", style, dict(zip(("left", "bottom", "right", "top"), sides, strict=True)), label)
 
 
-def segments(x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, style: Style) -> Layer:
+def segments(
+    x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, style: Style, label: str = ""
+) -> Layer:
     ends = map(_for_screen, np.broadcast_arrays(x0, y0, x1, y1))
-    return Layer("segments", style, dict(zip(("x0", "y0", "x1", "y1"), ends, strict=True)))
+    return Layer("segments", style, dict(zip(("x0", "y0", "x1", "y1"), ends, strict=True)), label)
 
 
 def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:
@@ -135,8 +148,10 @@ class Chart:
     fixed_y: bool = False
     colours: Colours | None = None
     yticks: tuple[str, ...] = ()  # names for 0, 1, 2 … in place of numbers
+    bare_x: bool = False  # its x has no meaning of its own, so no ticks
     extent: Limits | None = None  # of the whole x axis, if the plot can be zoomed
     legend: str | None = None  # the corner for one, if the chart needs a key of its own
+    breadth: float = 1  # its share of a row, in an export
     hint: str = ""  # what the pointer can do, on a served page
 
     @property
@@ -144,4 +159,4 @@ class Chart:
         """Charts that agree in this differ only in their data, limits and words."""
         layers = tuple((name, layer.kind, layer.style) for name, layer in self.layers.items())
         colours = self.colours and (self.colours.label, self.colours.diverging, self.xlabel)
-        return layers, self.logx, self.logy, colours, self.yticks, self.extent is None
+        return layers, self.logx, self.logy, colours, self.yticks, self.bare_x, self.extent is None

@@ -1,6 +1,7 @@
 """One estimator's fit, all the estimates together, and the Q-Q plot."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from lrdviz.estimators.checks.normality import Normality
 from lrdviz.plots.chart import STYLES, Chart, band, limits_of, line, padded, points, segments
 from lrdviz.plots.linked.curves import fit_layer
 
+_BAR = replace(STYLES["sample"], width=1.5)
 _STATISTICS = {
     "variance_time": "variance of block means",
     "rs": "rescaled range R/S",
@@ -25,9 +27,9 @@ def fit_chart(fit: Estimate) -> Chart:
         "range": band(
             (0.5 / coarse, 0.5 / fine) if shown.spectral else (fine / 1.15, coarse * 1.15), ylim, True
         ),
-        "intervals": segments(shown.x, low, shown.x, high, STYLES["sample"]),
+        "intervals": segments(shown.x, low, shown.x, high, _BAR),
         "points": points(shown.x, shown.y, STYLES["sample"], "sample"),
-        "fit": fit_layer(fit),
+        "fit": fit_layer(fit, shown.y if shown.spectral else None),
     }
     name = METHODS[fit.method]
     return Chart(
@@ -48,7 +50,7 @@ def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
     low, high = np.array([fit.interval for fit in fits.values()]).reshape(-1, 2).T
     layers = {
         "independent": line([0.5, 0.5], [-1, len(METHODS)], STYLES["fgn"]),
-        "intervals": segments(low, rows, high, rows, STYLES["sample"]),
+        "intervals": segments(low, rows, high, rows, _BAR),
         "estimates": points([fit.hurst for fit in fits.values()], rows, STYLES["sample"]),
     }
     return Chart(

@@ -9,26 +9,11 @@ import numpy as np
 from bokeh import models
 from bokeh.document import Document
 
+from lrdviz.plots import ticks
 from lrdviz.plots.chart import Chart, Layer, padded
 
 _DIVERGING = "RdBu_r"
 _SEQUENTIAL = "viridis"
-# Over less than two decades Bokeh's log axis falls back on linear ticks, which crowd at one end.
-_LOG_TICKS = """
-const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), ticks = []
-if (!isFinite(high - low)) return ticks
-const stride = Math.max(Math.ceil((high - low) / 5), 1)
-for (let power = stride * Math.floor(low / stride); power <= high; power += stride)
-  for (const step of high - low < 1.4 ? [1, 2, 5] : high - low < 2.4 ? [1, 3] : [1])
-    ticks.push(step * 10 ** power)
-return ticks.filter((tick) => tick >= cb_data.start && tick <= cb_data.end)
-"""
-_LOG_LABELS = """
-const [digit, power] = tick.toExponential(0).split("e").map(Number)
-if (power >= -2 && power <= 3) return String(Number(tick.toPrecision(1)))
-const raised = [...String(power)].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻").join("")
-return `${digit === 1 ? "" : `${digit}×`}10${raised}`
-"""
 _EQUIPPED = "lrdviz"
 _rendering = threading.Lock()  # HoloViews keeps options in one global store
 
@@ -39,15 +24,22 @@ def _element(layer: Layer, chart: Chart) -> Any:
     if layer.kind == "line":
         curve = hv.Curve((columns["x"], columns["y"]), label=layer.label)
         return curve.opts(line_width=style.width, line_dash=style.dash, backend="bokeh", **stroke)
+    if layer.kind == "area":
+        half = columns["x"].size // 2
+        between = hv.Area(
+            (columns["x"][:half], columns["y"][half:][::-1], columns["y"][:half]),
+            vdims=["y", "y2"],
+            label=layer.label,
+        )
+        return between.opts(line_color=None, backend="bokeh", **stroke)
     if layer.kind == "points":
-        size = 12 if columns["x"].size == 1 else 6
         scatter = hv.Scatter((columns["x"], columns["y"]), label=layer.label)
-        return scatter.opts(size=size, marker=style.marker, backend="bokeh", **stroke)
+        return scatter.opts(size=style.size, marker=style.marker, backend="bokeh", **stroke)
     if layer.kind == "boxes":
         return hv.Rectangles(tuple(columns.values())).opts(line_color=None, backend="bokeh", **stroke)
     if layer.kind == "segments":
         return hv.Segments(tuple(columns.values())).opts(
-            line_width=max(style.width, 1.5), backend="bokeh", **stroke
+            line_width=style.width, line_dash=style.dash, backend="bokeh", **stroke
         )
     assert chart.colours is not None
     rows, cells = columns["image"].shape
@@ -98,22 +90,27 @@ def _equip(chart: Chart, figure: models.Plot) -> None:
             *tools,
         ]
         figure.toolbar.active_scroll = wheel
-        figure.xaxis.formatter = models.NumeralTickFormatter(format="0,0")
     figure.toolbar.update(logo=None, autohide=not chart.extent, tools=[*figure.toolbar.tools, *tools])
     figure.toolbar_inner = True
     # Only its buttons take the pointer, or the strip that it lies on would hide hovering and drags.
     figure.stylesheets = [".bk-ToolbarPanel { pointer-events: none; }"]
     figure.toolbar.stylesheets = [":host { pointer-events: none; } :host > * { pointer-events: auto; }"]
     figure.toolbar.styles = {"background": "none", "--icon-color": "#888", "--divider-color": "#8884"}
+    plain = models.CustomJSTickFormatter(code=ticks.LINEAR_LABELS)
     for axis in (*figure.xaxis, *figure.yaxis):
+        axis.formatter = plain
         axis.axis_label_text_font_style = "normal"
         if hasattr(axis.ticker, "desired_num_ticks") and not (chart.extent and axis in figure.xaxis):
             axis.ticker.desired_num_ticks = 4
         if isinstance(axis, models.LogAxis):
-            ticker = models.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
+            ticker = models.CustomJSTicker(major_code=ticks.LOG_TICKS, minor_code="return []")
             for part in (*figure.select({"type": models.Grid, "ticker": axis.ticker}), axis):
                 part.ticker = ticker
-            axis.formatter = models.CustomJSTickFormatter(code=_LOG_LABELS)
+            axis.formatter = models.CustomJSTickFormatter(code=ticks.LOG_LABELS)
+    for bar in figure.select(models.ColorBar):
+        bar.formatter = plain
+    if chart.bare_x:
+        figure.xaxis.ticker = models.FixedTicker(ticks=[])
 
 
 def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
@@ -126,7 +123,7 @@ def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
         "ylim": (min(ylim), max(ylim)),
         "logx": chart.logx,
         "logy": chart.logy,
-        "show_grid": chart.colours is None,
+        "show_grid": chart.colours is None and not chart.bare_x,
         "show_legend": True,
         "legend_position": chart.legend or ("top_left" if chart.extent else "bottom_left"),
         "legend_opts": {

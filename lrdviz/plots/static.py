@@ -5,15 +5,21 @@ from typing import Any
 import holoviews as hv
 import pandas as pd
 
-from lrdviz.analysis.subject import MATRIX_VIEWS, Subject, Theory
-from lrdviz.arrays import Seed, as_count, as_series
+from lrdviz.analysis.chance import chance, gaussian
+from lrdviz.analysis.chance.bands import Chance
+from lrdviz.analysis.readings import USUAL_FIT_RANGE, own_fit_range
+from lrdviz.analysis.subject import MATRIX_VIEWS, Subject
+from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.zooms import zooms
+from lrdviz.arrays import Seed, as_count, as_number, as_series
+from lrdviz.cache import lazy
 from lrdviz.estimators import Estimate, FitRange, estimate_all
 from lrdviz.estimators.checks.normality import normality
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
 from lrdviz.plots import bias, estimates
 from lrdviz.plots.chart import STYLES, Chart
-from lrdviz.plots.linked import charts, covariance, traces
+from lrdviz.plots.linked import charts, covariance, marginal, self_similarity, traces
 from lrdviz.plots.rendering import to_holoviews
 from lrdviz.studies.monte_carlo import summarise
 
@@ -25,17 +31,34 @@ def _sized(chart: Chart) -> hv.Overlay:
 class Plots:
     """The plots of a generator, with its theory, or of a series of your own.
 
+    Chance bands are drawn where theory gives them at once. `bands=True` waits for simulated ones too.
+
     >>> import lrdviz
     >>> type(Plots(lrdviz.RMD(m=0, n=1), size=4096).variance_time()).__name__
     'Overlay'
     """
 
-    def __init__(self, source: Any, size: int = 2**16, rng: Seed = 1, fit_range: FitRange = (4, 256)) -> None:
+    def __init__(
+        self,
+        source: Any,
+        size: int = 2**16,
+        rng: Seed = 1,
+        fit_range: FitRange | None = None,
+        *,
+        bands: bool | None = None,
+    ) -> None:
         if isinstance(source, Generator):
             self._subject = Subject.generated(Theory(source.replace(), as_count(size, "size", SHORTEST)), rng)
         else:
             self._subject = Subject(as_series(source, SHORTEST))
-        self.fit_range = fit_range
+        own = own_fit_range(source, int(size)) if isinstance(source, Generator) else USUAL_FIT_RANGE
+        self.fit_range, self._bands = fit_range or own, bands
+
+    @lazy
+    def _chance(self) -> Chance | None:
+        theory = self._subject.theory
+        wanted = theory and (gaussian.applies(theory) if self._bands is None else self._bands)
+        return chance(theory.model, theory.size) if theory and wanted else None
 
     def _traces(self, aggregation: int, path: bool) -> list[traces.Drawn]:
         shown = traces.Shown.of(
@@ -45,17 +68,38 @@ class Plots:
 
     def _curve(self, name: str, log: bool = True) -> hv.Overlay:
         fits = self._subject.ranged_fits(self.fit_range)
-        return _sized(charts.curve_charts(self._subject, self.fit_range, fits, log)[name])
+        return _sized(
+            charts.curve_charts(self._subject, self.fit_range, fits, log, chance=self._chance)[name]
+        )
 
     def trace(
-        self, aggregation: int = 1, path: bool = False, window: tuple[int, int] | None = None
+        self,
+        aggregation: int = 1,
+        path: bool = False,
+        window: tuple[int, int] | None = None,
+        axis: str = "automatic",
     ) -> hv.Overlay:
-        """Drawn as an envelope: give a window of samples to see detail."""
-        return _sized(traces.chart(self._traces(aggregation, path), window))
+        """The local mean in its envelope, or each value in a short window. `axis` is "linear" or "log"."""
+        drawn = self._traces(aggregation, path)
+        return _sized(traces.chart(drawn, window, log=drawn[0][0].wants_log(axis)))
 
-    def histogram(self, aggregation: int = 1) -> hv.Overlay:
+    def tail(self) -> hv.Overlay:
+        """The share of the samples above each value, against the marginal's theory."""
+        return _sized(marginal.tail(self._subject))
+
+    def self_similarity(self, centre: float = 0.5) -> hv.Layout:
+        """Five time scales, closing in on this share of the way along, beside the same values shuffled."""
+        rows = zooms(self._subject.values, as_number(centre, "centre"))
+        plots = [
+            to_holoviews(self_similarity.chart(rows, which), width=480, height=480)
+            for which in ("means", "shuffled")
+        ]
+        return hv.Layout(plots).opts(shared_axes=False, merge_tools=False, backend="bokeh")
+
+    def histogram(self, aggregation: int = 1, axis: str = "automatic") -> hv.Overlay:
         """The marginal, on its side."""
-        return _sized(traces.histogram(self._traces(aggregation, False))).opts(ylabel="value")
+        drawn = self._traces(aggregation, False)
+        return _sized(marginal.histogram(drawn, drawn[0][0].wants_log(axis))).opts(ylabel="value")
 
     def variance_time(self) -> hv.Overlay:
         """The variance of block means against block size."""

@@ -1,10 +1,13 @@
 """The words around the plots, as data. Each block escapes its own text, so users' text stays text."""
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 from typing import Literal, Protocol
+
+import latex2mathml.converter
 
 from lrdviz.plots.chart import Chart, Style
 
@@ -49,6 +52,24 @@ def paragraphs(sentences: Iterable[str], tone: Tone = "") -> list[Block]:
 
 
 @dataclass(frozen=True)
+class Equation:
+    """Typeset as MathML, which browsers draw with no script or font from elsewhere.
+
+    Radicals and tall brackets need a mathematics font, which many machines lack, so write powers of ½.
+    """
+
+    latex: str
+
+    def html(self) -> str:
+        return f'<p class="equation">{_mathml(self.latex)}</p>' if self.latex else ""
+
+
+@functools.lru_cache(maxsize=256)
+def _mathml(latex: str) -> str:
+    return latex2mathml.converter.convert(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+
+
+@dataclass(frozen=True)
 class Heading:
     text: str
 
@@ -82,6 +103,12 @@ class Figure:
     label: str
     value: str
     remark: str = ""
+    below: str = ""  # on a second line, with the remark
+
+    def html(self) -> str:
+        small = escape(" · ".join(filter(None, [self.remark, self.below])))
+        look = ' class="below"' if self.below else ""
+        return f"<span>{escape(self.label)} <b>{escape(self.value)}</b> <small{look}>{small}</small></span>"
 
 
 @dataclass(frozen=True)
@@ -91,12 +118,7 @@ class Readout:
     figures: Sequence[Figure]
 
     def html(self) -> str:
-        items = (
-            f"<span>{escape(each.label)} <b>{escape(each.value)}</b> "
-            f"<small>{escape(each.remark)}</small></span>"
-            for each in self.figures
-        )
-        return f'<div class="readout">{"".join(items)}</div>'
+        return f'<div class="readout">{as_html(self.figures)}</div>'
 
 
 def _key_item(symbol: str, label: str) -> str:
@@ -104,7 +126,7 @@ def _key_item(symbol: str, label: str) -> str:
 
 
 def _swatch(label: str, style: Style) -> str:
-    stroke = f'stroke="{style.colour}" stroke-width="{max(style.width, 2)}"'
+    stroke = f'stroke="{style.colour}" stroke-width="{max(style.width, 2)}" opacity="{max(style.alpha, 0.3)}"'
     path = f'<path d="M0 5H24" {stroke} stroke-dasharray="{_DASHES[style.dash]}"/>'
     return _key_item(f'<svg width="28" height="9">{path}</svg>', label)
 
@@ -134,13 +156,18 @@ class Caption:
 
     def html(self) -> str:
         chart = self.chart
-        labelled = [layer for layer in chart.layers.values() if layer.label and chart.legend]
+        labelled = [
+            layer
+            for layer in chart.layers.values()
+            if layer.label and chart.legend and len(next(iter(layer.columns.values())))
+        ]
         items = "&emsp;".join(
             (_marker if each.kind == "points" else _swatch)(each.label, each.style) for each in labelled
         )
         sentence = f"{chart.caption} {chart.hint}" if self.served and chart.hint else chart.caption
         return (
-            f'<b>{escape(chart.title)}.</b> <span style="opacity: 0.78">{escape(sentence)}</span>'
+            f'<b>{escape(chart.title)}.</b> <span style="opacity: 0.78; display: '
+            f'var(--lrdviz-captions, inline)">{escape(sentence)}</span>'
             f"<div>{items}</div>"
         )
 

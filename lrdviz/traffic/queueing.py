@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lrdviz.arrays import Array, as_number, as_series
+from lrdviz.messages import number
 
 FEWEST_EPISODES = 10  # separate busy periods that must pass a level before its probability is believed
 _PIECE = 2**15
@@ -38,11 +39,11 @@ class BufferAdvice:
             return f"No buffer is needed: the queue is empty all but {self.probability:g} of the time."
         if self.reliable:
             return (
-                f"A buffer of {self.buffer:,.4g} keeps overflow below {self.probability:g} "
+                f"A buffer of {number(self.buffer)} keeps overflow below {self.probability:g} "
                 f"({self.episodes:,} separate busy periods pass that level)."
             )
         return (
-            f"The trace is too short to tell. It suggests at least {self.buffer:,.4g} for overflow below "
+            f"The trace is too short to tell. It suggests at least {number(self.buffer)} for overflow below "
             f"{self.probability:g}, but only {self.episodes} of the {FEWEST_EPISODES} busy periods needed "
             "pass that level. Use a longer trace or a larger probability."
         )

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 
+from lrdviz.analysis.chance.bands import Band, Chance
 from lrdviz.analysis.subject import Subject
 from lrdviz.estimators import Estimate, FitRange
 from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import acf, periodogram, variance_time
-from lrdviz.plots.linked.curves import Drawn
+from lrdviz.plots.linked.curves import NOT_YET, Drawn
 
 
 def curve_charts(
@@ -15,6 +16,7 @@ def curve_charts(
     fits: Mapping[str, Estimate | None],
     log_acf: bool = True,
     twin: Subject | None = None,
+    chance: Chance | None = None,
 ) -> dict[str, Chart]:
     drawn = [Drawn(subject.curves, STYLES["sample"], "sample", measured=True)]
     if subject.theory:
@@ -22,8 +24,12 @@ def curve_charts(
     if twin:
         drawn.append(Drawn(twin.curves, STYLES["other"], "twin", measured=True))
     drawn.append(Drawn(subject.fgn_curves, STYLES["fgn"], "fGn"))
+
+    def band(name: str) -> Band | None:
+        return getattr(chance, name, NOT_YET) if subject.theory else None
+
     return {
-        "variance_time": variance_time.chart(drawn, fit_range, fits["variance_time"]),
-        "periodogram": periodogram.chart(drawn, fit_range, fits["periodogram"]),
-        "acf": acf.chart(drawn, fit_range, log_acf),
+        "variance_time": variance_time.chart(drawn, fit_range, fits["variance_time"], band("variance_time")),
+        "periodogram": periodogram.chart(drawn, fit_range, fits["periodogram"], band("periodogram")),
+        "acf": acf.chart(drawn, fit_range, log_acf, band("acf")),
     }

@@ -1,16 +1,17 @@
 """The covariance matrix as a heatmap."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.plots.chart import Chart, Colours, image
+from lrdviz.plots.chart import STYLES, Chart, Colours, image, limits_of, line, points, segments
 
 _CAPTIONS = {
-    "own": "A stationary trace has even diagonals; steps show the algorithm.",
-    "fgn": "Exact fGn: every diagonal is even.",
-    "difference": "Where it departs from fGn: red is too much, blue too little.",
+    "own": "Even diagonals mean stationary.",
+    "fgn": "Exact fGn: even diagonals.",
+    "difference": "Against fGn: red is more, blue less.",
 }
 
 
@@ -33,18 +34,38 @@ def chart(
     colours: Colours | None = None,
     title: str = "Covariance",
     measured: bool = False,
+    row: int | None = None,
 ) -> Chart:
     edges = -0.5, len(matrix) - 0.5
+    sides = np.array([] if row is None else [row - 0.5, row + 0.5])
+    marked = segments(edges[0], sides, edges[1], sides, replace(STYLES["theory"], width=1.5))
     return Chart(
         title,
-        "The sample correlation, assuming that the data is stationary."
-        if measured and view == "own"
-        else _CAPTIONS[view],
+        "The data's, if it is stationary." if measured and view == "own" else _CAPTIONS[view],
         "sample (column)",
         "sample (row)",
-        {"matrix": image(matrix, edges, edges)},
+        {"matrix": image(matrix, edges, edges), "row": marked},
         edges,
         edges[::-1],
         fixed_y=True,
         colours=colours or colours_for([matrix], view),
+    )
+
+
+def row_chart(own: Array, fgn: Array, row: int, measured: bool) -> Chart:
+    columns, style = np.arange(len(own)), STYLES["sample" if measured else "theory"]
+    layers = {
+        "fgn": line(columns, fgn[row], STYLES["fgn"], "fGn"),
+        "own": line(columns, own[row], style),
+        "dots": points(columns, own[row], replace(style, size=4), "data" if measured else "its theory"),
+    }
+    ylim = limits_of(own[row], fgn[row], [0])
+    return Chart(
+        f"Row {row}",
+        "Against fGn's.",
+        "sample (column)",
+        "covariance / variance",
+        layers,
+        (-0.5, len(own) - 0.5),
+        ylim,
     )

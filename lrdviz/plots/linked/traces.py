@@ -1,4 +1,4 @@
-"""The trace, and its marginal histogram."""
+"""The trace."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,10 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.plots.chart import STYLES, Chart, Layer, Limits, Style, band, boxes, limits_of, line
+from lrdviz.cache import lazy
+from lrdviz.messages import number
+from lrdviz.plots.chart import STYLES, Chart, Layer, Limits, Style, area, band, limits_of, line
 
-COLUMNS = 500  # about two pixels each
-_BARS = 48
+BARS = 48
+VALUE_AXES = {"automatic": "automatic", "linear": "linear", "log scale": "log"}
+_MOST_DRAWN = 1030  # values, one by one
+_COLUMNS = 256  # about three pixels each
+_STROKES = 500
+_DECADES = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,77 +40,163 @@ class Shown:
     def extent(self) -> Limits:
         return self.start, self.start + self.values.size * self.step
 
-    def envelope(self, window: Limits | None = None) -> tuple[Array, Array]:
-        """Every value in the window if they fit the screen, or else each column's extremes."""
+    def _within(self, window: Limits | None) -> tuple[int, Array]:
         low, high = (np.array(window or self.extent) - self.start) / self.step
-        first, last = max(int(low) - 1, 0), min(int(high) + 2, self.values.size)
-        values = self.values[first:last]
-        if values.size <= 2 * COLUMNS:
-            return self.start + self.step * np.arange(first, first + values.size, dtype=np.float64), values
-        edges = np.arange(COLUMNS) * values.size // COLUMNS
+        first = max(int(low) - 1, 0)
+        return first, self.values[first : int(high) + 2]
+
+    def columns(self, window: Limits | None = None) -> tuple[Array, Array, tuple[Array, Array] | None]:
+        """Times and values in the window. If they are too many, each column's mean and its extremes."""
+        first, values = self._within(window)
+        if values.size <= _MOST_DRAWN:
+            return (
+                self.start + self.step * np.arange(first, first + values.size, dtype=np.float64),
+                values,
+                None,
+            )
+        edges = np.arange(_COLUMNS + 1) * values.size // _COLUMNS
+        places = (edges[:-1] + edges[1:] - 1) / 2
+        places[[0, -1]] = 0, values.size - 1
+        lows, sums, highs = (each.reduceat(values, edges[:-1]) for each in (np.minimum, np.add, np.maximum))
+        return self.start + self.step * (first + places), sums / np.diff(edges), (lows, highs)
+
+    def envelope(self, window: Limits | None = None) -> tuple[Array, Array]:
+        """One line: every value in the window if they fit the screen, or else each column's extremes."""
+        first, values = self._within(window)
+        if values.size <= _MOST_DRAWN:
+            return self.columns(window)[:2]
+        edges = np.arange(_STROKES) * values.size // _STROKES
         pairs = np.column_stack([np.minimum.reduceat(values, edges), np.maximum.reduceat(values, edges)])
         pairs[1::2] = pairs[1::2, ::-1]  # up one column and down the next, so that no stroke is drawn twice
         return np.repeat(self.start + self.step * (first + edges), 2).astype(np.float64), pairs.ravel()
+
+    @lazy
+    def sample(self) -> Array:
+        """Enough of the values for a histogram. The stride is odd, so as not to lock onto knots."""
+        return self.values[:: (self.values.size >> 16) | 1]
+
+    @lazy
+    def ends(self) -> Limits:
+        return float(self.values.min()), float(self.values.max())
+
+    @lazy
+    def bulk(self) -> Limits:
+        """The range, less any tail that is longer than all the rest."""
+        low, high = map(float, np.quantile(self.sample[:: self.sample.size >> 13 | 1], [0.002, 0.998]))
+        (lowest, highest), span = self.ends, high - low
+        return low if low - lowest > span > 0 else lowest, high if highest - high > span > 0 else highest
+
+    def wants_log(self, axis: str) -> bool:
+        """Left to itself, it does if half of its values would share the histogram's lowest bar."""
+        if axis not in VALUE_AXES.values():
+            raise ValueError(f"The axis is one of {', '.join(VALUE_AXES.values())}, not {axis!r}.")
+        if self.path or self.ends[1] <= 0:
+            return False
+        if axis != "automatic":
+            return axis == "log"
+        low, high = self.bulk
+        return (
+            low > 0 and high < self.ends[1] and bool(np.mean(self.sample < low + (high - low) / BARS) > 0.5)
+        )
 
 
 Drawn = tuple[Shown, Style, str]
 
 
-def chart(traces: Sequence[Drawn], window: Limits | None = None, selection: Limits | None = None) -> Chart:
-    """The last trace lies on top."""
+def value_limits(traces: Sequence[Drawn], log: bool) -> Limits:
+    if log:
+        positive = (shown.values[shown.values > 0] for shown, _, _ in traces)
+        return limits_of(
+            *([each.min(), each.max()] for each in positive if each.size), log=True, decades=_DECADES
+        )
+    return limits_of(*(shown.ends if shown.path else shown.bulk for shown, _, _ in traces))
+
+
+def _layers(
+    name: str, columns: tuple[Array, Array, tuple[Array, Array] | None], style: Style, label: str = ""
+) -> dict[str, Layer]:
+    x, middle, extremes = columns
+    light = replace(style, alpha=0.24)
+    return {
+        f"envelope {name}": area(x, *extremes, light) if extremes else area([], [], [], light),
+        f"trace {name}": line(x, middle, replace(style, dash="solid", width=2), label),
+    }
+
+
+def chart(
+    traces: Sequence[Drawn],
+    window: Limits | None = None,
+    selection: Limits | None = None,
+    log: bool = False,
+    spikes: bool = False,
+) -> Chart:
+    """The last trace lies on top. Unless the `spikes` are the point, a long tail runs off the plot."""
     top = traces[-1][0]
     extent = top.start, max(shown.extent[1] for shown, _, _ in traces)
-    layers: dict[str, Layer] = {}
+    limits, layers = value_limits(traces, log), dict[str, Layer]()
+    floor = limits[0] / 100 if log else -np.inf
     for index, (shown, style, label) in enumerate(traces):
-        thin = replace(style, dash="solid", width=1, alpha=min(style.alpha, 1 if len(traces) == 1 else 0.8))
-        layers[f"trace {index}"] = line(*shown.envelope(window), thin, label)
-    ylim = limits_of(*(layer.columns["y"] for layer in layers.values()))
-    layers["selection"] = band(selection, ylim, logy=False, style=replace(STYLES["sample"], alpha=0.18))
-    ylabel = (
-        "sum, less the mean" if top.path else "value" if top.step == 1 else f"mean of {top.step:,} samples"
-    )
+        x, middle, extremes = shown.columns(window)
+        extremes = extremes and (np.maximum(extremes[0], floor), np.maximum(extremes[1], floor))
+        layers |= _layers(str(index), (x, np.maximum(middle, floor), extremes), style, label)
+    ylim = whole = limits_of(*(layer.columns["y"] for layer in layers.values()), log=log, decades=_DECADES)
     caption = "Long memory shows as slow swells that survive averaging."
-    hint = "Scroll to zoom; drag to measure a stretch."
-    return Chart(
-        "Trace", caption, "time (samples)", ylabel, layers, window or extent, ylim, extent=extent, hint=hint
-    )
-
-
-def _density(values: Array, limits: Limits) -> tuple[Array, Array]:
-    # An odd stride, so as not to lock onto knots or midpoints
-    sample = values[:: (values.size >> 16) | 1]
-    bar = np.minimum(((sample - limits[0]) * (_BARS / (limits[1] - limits[0]))).astype(np.intp), _BARS - 1)
-    counts = np.bincount(bar[(sample >= limits[0]) & (sample <= limits[1])], minlength=_BARS)
-    return np.linspace(*limits, _BARS + 1), 100 * counts / sample.size
-
-
-def histogram(traces: Sequence[Drawn]) -> Chart:
-    """On its side, to share the trace's vertical axis. The last trace is filled and the others outlined."""
-    limits = limits_of(*([shown.values.min(), shown.values.max()] for shown, _, _ in traces))
-    layers, tallest = {}, 0.0
-    for index, (shown, style, _) in reversed(list(enumerate(traces))):
-        edges, shares = _density(shown.values, limits)
-        tallest = max(tallest, float(shares.max()))
-        if index == len(traces) - 1:
-            layers["bars"] = boxes(0, edges[:-1], shares, edges[1:], replace(style, alpha=0.7))
-        else:
-            layers[f"outline {index}"] = line(
-                np.repeat(shares, 2), np.repeat(edges, 2)[1:-1], replace(style, dash="solid", width=2)
+    if extremes:
+        caption = "The line is the local mean, and long memory makes it swell; the shade holds every value."
+        if (
+            not (log or spikes or top.path)
+            and top.bulk != top.ends
+            and limits[0] < whole[1]
+            and whole[0] < limits[1]
+        ):
+            ylim = max(whole[0], limits[0]), min(whole[1], limits[1])
+            caption = (
+                "The line is the local mean. Spikes run off the plot, "
+                f"as far as {number(max(whole, key=abs), 3)}."
             )
-    widest = next(limit for limit in (5, 10, 20, 40, 70, 100.1) if tallest <= limit)
-    return Chart("Marginal", "Value counts.", "share (%)", "", layers, (0, widest), limits)
+    if log and top.ends[0] <= 0:
+        caption = (
+            f"A log scale cannot show the {np.mean(top.sample <= 0):.0%} of the values that are "
+            "not above zero."
+        )
+    layers["selection"] = band(selection, ylim, log, style=replace(STYLES["sample"], alpha=0.18))
+    ylabel = "sum, less the mean" if top.path else "value" if top.step == 1 else f"mean of {top.step:,}"
+    return Chart(
+        "Trace",
+        caption,
+        "time (samples)",
+        f"{ylabel} (log scale)" if log else ylabel,
+        layers,
+        window or extent,
+        ylim,
+        logy=log,
+        extent=extent,
+        breadth=3.6,
+        hint="Scroll to zoom; drag to select.",
+    )
 
 
 def stacked(traces: Mapping[str, tuple[Shown, Style]]) -> Chart:
     """Centred traces, one above the other on one scale."""
-    envelopes = [shown.envelope() for shown, _ in traces.values()]
-    scale = 0.49 / max(float(np.abs(y).max()) or 1 for _, y in envelopes)
-    layers = {
-        name: line(x, place - scale * y, replace(style, dash="solid", width=1))
-        for place, ((name, (_, style)), (x, y)) in enumerate(zip(traces.items(), envelopes, strict=True))
-    }
+    columns = [shown.columns() for shown, _ in traces.values()]
+    scale = 0.49 / (max(float(np.abs(extremes or middle).max()) for _, middle, extremes in columns) or 1)
+    layers: dict[str, Layer] = {}
+    for place, ((name, (_, style)), (x, middle, extremes)) in enumerate(
+        zip(traces.items(), columns, strict=True)
+    ):
+        extremes = extremes and (place - scale * extremes[0], place - scale * extremes[1])
+        layers |= _layers(name, (x, place - scale * middle, extremes), style)
     xlim, ylim = (0, max(shown.extent[1] for shown, _ in traces.values())), (len(traces) - 0.5, -0.5)
-    caption = "All on one scale. Average over more samples, and see which bursts survive."
+    caption = "All on one scale. Average over more samples, and see which swells survive."
     return Chart(
-        "Traces", caption, "time (samples)", "", layers, xlim, ylim, fixed_y=True, yticks=tuple(traces)
+        "Traces",
+        caption,
+        "time (samples)",
+        "",
+        layers,
+        xlim,
+        ylim,
+        fixed_y=True,
+        yticks=tuple(traces),
+        breadth=1.4,
     )
