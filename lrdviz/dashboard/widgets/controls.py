@@ -1,6 +1,7 @@
 """A control for any parameter, from its declaration alone."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -37,6 +38,46 @@ def _set(parameter: Any, value: Any) -> None:
     setattr(parameter.owner, parameter.name, value)
 
 
+def _plain_number(text: str, whole: bool) -> str:
+    """From a number as people write it, such as 65,536 or 2^16 or 1e6, −∞ or 0,7."""
+    text = text.replace("−", "-").replace("∞", "inf").strip()
+    if re.fullmatch(r"-?[1-9]\d{0,2}([, ]\d{3})+", text):
+        text = re.sub("[, ]", "", text)
+    if power := re.fullmatch(r"(\d{1,2})(?:\^|\*\*)(\d{1,2})", text):
+        return str(int(power[1]) ** int(power[2]))
+    if whole and re.fullmatch(r"\d+(\.\d+)?[eE]\+?\d", text) and float(text).is_integer():
+        return str(int(float(text)))
+    return text.replace(",", ".")
+
+
+def _take(parameter: Any, text: str) -> None:
+    """Raises ValueError for text that the parameter cannot take."""
+    if isinstance(parameter, param.Range):
+        text = re.sub(r",(?=\d{3}\b)", "", text).replace(" to ", ",") if " to " in text else text
+    number = isinstance(parameter, param.Number)
+    value = from_text(
+        parameter, _plain_number(text, isinstance(parameter, param.Integer)) if number else text
+    )
+    try:
+        _set(parameter, value)
+    except ValueError:
+        limits = f" It must be {allowed}." if (allowed := allowed_values(parameter)) else ""
+        raise ValueError(f"{parameter.label} cannot be {text.strip()[:30]}.{limits}") from None
+
+
+def _typing(parameter: Any, report: Report, then: Callable[[], None] = lambda: None) -> Callable[[str], None]:
+    def typed(text: str) -> None:
+        try:
+            _take(parameter, text)
+        except ValueError as error:
+            report(str(error))
+        else:
+            then()
+            report(None)
+
+    return typed
+
+
 def _choice(parameter: Any) -> Part:
     part = Choice(parameter.label, lambda value: _set(parameter, value), parameter.doc)
     _follow(parameter, lambda value: part.show(parameter.get_range(), value))
@@ -62,18 +103,24 @@ def _check(parameter: Any) -> Part:
     return part
 
 
-def _number(value: float) -> str:
+def shown_number(value: float) -> str:
     return (f"{value:,}" if isinstance(value, int) else f"{value:g}").replace("inf", "∞").replace("-", "−")
 
 
-def _stepped(parameter: Any) -> Part:
+def _stepped(parameter: Any, report: Report) -> Part:
     stops = list(parameter.stops)
     part = Slider(parameter.label, [0], lambda thumbs: _set(parameter, stops[int(thumbs[0])]), parameter.doc)
+
+    part.on_typed = _typing(parameter, report)
 
     def show(value: float) -> None:
         if value not in stops:  # from a link or a file
             stops[:] = sorted({*parameter.stops, value})
-        part.stops, part.max, part.value = list(map(_number, stops)), len(stops) - 1, [stops.index(value)]
+        part.stops, part.max, part.value = (
+            list(map(shown_number, stops)),
+            len(stops) - 1,
+            [stops.index(value)],
+        )
 
     _follow(parameter, show)
     return part
@@ -92,7 +139,7 @@ def _scale(parameter: Any) -> tuple[float, float, float]:
     return low, high, step
 
 
-def _slider(parameter: Any) -> Part:
+def _slider(parameter: Any, report: Report) -> Part:
     """A parameter that may be None gets a tick box, and its slider shows when that is ticked."""
     low, high, step = _scale(parameter)
     kind = int if isinstance(parameter, param.Integer) else float
@@ -104,6 +151,7 @@ def _slider(parameter: Any) -> Part:
         min=low,
         max=high,
         step=step,
+        on_typed=_typing(parameter, report),
     )
     switch = Check(
         f"Set {parameter.label[0].lower()}{parameter.label[1:]}",
@@ -123,24 +171,16 @@ def _slider(parameter: Any) -> Part:
 
 
 def _typed(parameter: Any, report: Report) -> Part:
-    def take(text: str) -> None:
-        value = from_text(parameter, text)
-        try:
-            _set(parameter, value)
-        except ValueError:
-            limits = f" It must be {allowed}." if (allowed := allowed_values(parameter)) else ""
-            raise ValueError(f"{parameter.label} cannot be {text.strip()[:30]}.{limits}") from None
-
     def show(value: Any) -> None:
         text = "" if value is None else to_text(value) or ","
         field.show(text if len(text) <= LONGEST_TYPED else f"({np.size(value):,} values)")
 
-    field = TextField(parameter.label, parameter.doc, take, report)
+    field = TextField(parameter.label, parameter.doc, lambda text: _take(parameter, text), report)
     _follow(parameter, show)
     return field
 
 
-def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None]) -> Slider:
+def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None], report: Report) -> Slider:
     """Two thumbs on the powers of two. Its `max` is the highest power offered."""
     part = Slider(
         parameter.label,
@@ -150,8 +190,33 @@ def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None]) -> 
         max=14,
         stops=[f"{2**power:,}" for power in range(25)],
     )
-    _follow(parameter, lambda ends: setattr(part, "value", [int(end).bit_length() - 1 for end in ends]))
+    part.on_typed = _typing(parameter, report, lambda: moved(getattr(parameter.owner, parameter.name)))
+
+    def show(ends: tuple[int, int]) -> None:
+        part.text, part.value = "{:,} to {:,}".format(*ends), [int(end).bit_length() - 1 for end in ends]
+
+    _follow(parameter, show)
     return part
+
+
+def slider_values(parameter: Any, most: int) -> list[Any]:
+    """At most so many places on its slider, with its present value among them. Empty if it has no slider."""
+    value = getattr(parameter.owner, parameter.name)
+    if isinstance(parameter, Stepped):
+        return sorted({*parameter.stops, value})
+    if not _has_slider(parameter) or value is None:
+        return []
+    low, high, step = _scale(parameter)
+    stride = step * math.ceil((high - low) / step / (most - 1))
+    places = range(math.ceil((low - value) / stride - 1e-9), math.floor((high - value) / stride + 1e-9) + 1)
+    return sorted({value, *(round(value + place * stride, 10) for place in places if place)})
+
+
+def _has_slider(parameter: Any) -> bool:
+    low, high = (
+        param.Number.get_soft_bounds(parameter) if isinstance(parameter, param.Number) else (None, None)
+    )
+    return low is not None and high is not None and high - low <= 1000
 
 
 def control(owner: param.Parameterized, name: str, report: Report) -> Part:
@@ -161,9 +226,5 @@ def control(owner: param.Parameterized, name: str, report: Report) -> Part:
     if isinstance(parameter, param.Boolean):
         return _check(parameter)
     if isinstance(parameter, Stepped):
-        return _stepped(parameter)
-    if isinstance(parameter, param.Number):
-        low, high = param.Number.get_soft_bounds(parameter)
-        if low is not None and high is not None and high - low <= 1000:
-            return _slider(parameter)
-    return _typed(parameter, report)
+        return _stepped(parameter, report)
+    return _slider(parameter, report) if _has_slider(parameter) else _typed(parameter, report)

@@ -76,7 +76,7 @@ def enter_again(forms: Callable[[], Iterable[Form]], inputs: Iterable[Message]) 
         part = next(
             (each for each in shown if isinstance(each, Input) and each.label == message["label"]), None
         )
-        if part and part.value != message["value"]:
-            part.value = message["value"]
+        if part and part.value != message.get("value"):
+            part.value = message.get("value", part.value)
             with suppress(IndexError):  # a list of options that the new session does not have
                 part.receive(message)

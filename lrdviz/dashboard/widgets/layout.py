@@ -14,7 +14,7 @@ def row(*parts: Any, wrap: bool = True, flex: str | None = None) -> pn.Row:
     return pn.Row(*parts, sizing_mode="stretch_width", styles=styles)
 
 
-def screen_share(share: float) -> str:
-    """A height that is a share of what the screen has left for plots."""
-    left = "min(100vh - 188px - var(--lesson-height, 0px), 60vw)"
-    return f"clamp({400 * share:.0f}px, {left} * {share}, {900 * share:.0f}px)"
+def screen_share(share: float, above: int = 200) -> str:
+    """A height that is a share of what the screen has left for plots, below so many pixels."""
+    left = f"min(100vh - {above}px - var(--lrdviz-strips, 0px), max(60vw, 440px))"
+    return f"clamp({360 * share:.0f}px, {left} * {share}, {1100 * share:.0f}px)"

@@ -145,6 +145,17 @@ class Address(Part):
 
 
 @dataclass(eq=False)
+class NarrowScreen(Part):
+    """Calls back once if the window is, or becomes, too narrow for a sidebar."""
+
+    kind = "narrow"
+    on_narrow: Callable[[], None] = field(metadata=_PRIVATE)
+
+    def receive(self, message: Message) -> None:
+        self.on_narrow()
+
+
+@dataclass(eq=False)
 class Input(Part, Generic[Value]):
     """The browser takes a value only when the revision moves, so an echo never fights the user's hand."""
 
@@ -185,6 +196,16 @@ class Slider(Input[list[float]]):
     max: float = 1
     step: float = 1
     stops: Sequence[str] | None = None
+    text: str | None = None  # for a value that lies between the stops
+    plays: bool = False  # its sweep runs once and slowly, not to and fro
+    on_typed: Callable[[str], None] | None = field(default=None, metadata=_PRIVATE)
+
+    def receive(self, message: Message) -> None:
+        if "typed" not in message:
+            return super().receive(message)
+        if self.on_typed:
+            self.on_typed(str(message["typed"])[:60])
+        self.changed("value")  # so that the box shows what is in force
 
 
 @dataclass(eq=False, init=False)

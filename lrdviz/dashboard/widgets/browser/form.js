@@ -2,6 +2,7 @@
 // Each kind builds its element once, and returns it with a function that updates it.
 
 const UPLOAD_PIECE = 2 ** 21
+const NARROW = "(max-width: 899px)" // where the page's sidebar becomes a drawer
 
 function make(tag, parent, properties = {}) {
   const element = Object.assign(document.createElement(tag), properties)
@@ -13,10 +14,9 @@ function labelled(part, tag = "label") {
   const box = make(tag, null, { className: `field ${part.kind}` })
   const head = make("span", box, { className: "head" })
   make("span", head, { textContent: part.label })
-  const shown = make("b", head)
   if (part.hint) make("span", head, { className: "hint", textContent: "i", ariaHidden: "true" }).dataset.hint = part.hint
   const name = (input, label = part.label) => Object.assign(input, { ariaLabel: label, ariaDescription: part.hint ?? "" })
-  return { box, shown, name }
+  return { box, head, name }
 }
 
 // The server's value counts only if the server set it. Otherwise it is an echo, and may be stale.
@@ -41,6 +41,35 @@ async function copy(text, button) {
   }
 }
 
+// Makes the button move a slider's thumbs to and fro, or once to the end. Returns how to stop them.
+function sweeping(button, inputs, once, moved) {
+  const [first, last] = [inputs[0], inputs.at(-1)]
+  const atEnd = (direction) => (direction > 0 ? +last.value + +last.step > +last.max + 1e-9 : +first.value - first.step < +first.min - 1e-9)
+  let timer, direction = 1
+  const stop = () => {
+    timer = clearInterval(timer)
+    Object.assign(button, { ariaPressed: false, title: once ? "Play the steps" : "Sweep this slider" })
+  }
+  const advance = () => {
+    if (!first.checkVisibility() || (once && atEnd(1))) return stop()
+    if (atEnd(direction)) direction = -direction
+    for (const input of inputs) input.stepUp(direction)
+    moved()
+  }
+  button.onclick = () => {
+    if (timer) return stop()
+    if (once && atEnd(1)) {
+      first.value = first.min
+      moved()
+    } else advance()
+    const places = (first.max - first.min) / first.step
+    timer = setInterval(advance, once ? 1800 : Math.min(Math.max(9000 / places, 140), 900))
+    Object.assign(button, { ariaPressed: true, title: "Stop" })
+  }
+  stop()
+  return stop
+}
+
 const KINDS = {
   group: (part) => ({ element: make("div", null, { className: part.look ?? "" }) }),
 
@@ -52,9 +81,9 @@ const KINDS = {
   },
 
   words(part) {
-    const element = make("div", null, { className: `words ${part.look ?? ""}` })
+    const element = make("div")
     if (part.role) element.role = part.role
-    return { element, update: ({ html }) => { element.innerHTML = html } }
+    return { element, update: ({ html, look }) => Object.assign(element, { innerHTML: html, className: `words ${look}` }) }
   },
 
   button(part, send) {
@@ -127,12 +156,16 @@ const KINDS = {
 
   // The value is a list: one number for each thumb. With `stops`, the numbers index those names.
   slider(part, send) {
-    const { box, shown, name } = labelled(part, "div")
+    const { box, head, name } = labelled(part, "div")
+    const typed = name(make("input", null, { type: "text", className: "value", spellcheck: false }), `${part.label}, typed`)
+    const sweeper = make("button", null, { className: "sweep", ariaLabel: part.plays ? "Play" : `Sweep ${part.label}` })
+    head.firstChild.after(typed, sweeper)
     const track = make("div", box, { className: part.value.length > 1 ? "track pair" : "track" })
     let stops
-    const describe = (values) => {
+    const describe = (values, text) => {
       const words = values.map((value) => stops?.[value] ?? String(Number(value.toPrecision(5))))
-      shown.textContent = words.join(" to ")
+      typed.value = text ?? words.join(" to ")
+      typed.style.width = `${typed.value.length + 1.5}ch`
       inputs.forEach((input, index) => {
         input.ariaValueText = words[index]
         track.style.setProperty(`--thumb-${index}`, (input.value - input.min) / (input.max - input.min))
@@ -140,22 +173,26 @@ const KINDS = {
     }
     const inputs = part.value.map((_, index) => {
       const label = part.value.length > 1 ? `${part.label}, ${index ? "upper" : "lower"} end` : part.label
-      return name(make("input", track, { type: "range", oninput: () => moved(index) }), label)
+      return name(make("input", track, { type: "range", oninput: () => { stop(); moved(index) } }), label)
     })
-    const moved = (index) => {
+    const moved = (index = 0) => {
       if (inputs[1] && inputs[0].valueAsNumber >= inputs[1].valueAsNumber)
         inputs[index].value = inputs[1 - index].valueAsNumber + (index ? 1 : -1)
       const values = inputs.map((input) => input.valueAsNumber)
       describe(values)
       send({ value: values })
     }
+    const stop = sweeping(sweeper, inputs, part.plays, moved)
+    typed.onfocus = () => { stop(); typed.select() }
+    typed.onchange = () => send({ typed: typed.value })
     let scale, revision
     const update = (now) => {
       const { min, max, step } = now
       if (now.revision === revision && scale === `${min} ${max}`) return
+      if (now.revision !== revision) stop()
       scale = `${min} ${max}`, revision = now.revision, stops = now.stops
       inputs.forEach((input, index) => Object.assign(input, { min, max, step, value: now.value[index] }))
-      describe(now.value)
+      describe(now.value, now.text)
     }
     return { element: box, update }
   },
@@ -198,6 +235,13 @@ const KINDS = {
     return { element, receive }
   },
 
+  narrow(part, send) {
+    const query = matchMedia(NARROW)
+    if (query.matches) setTimeout(() => send({}))
+    query.addEventListener("change", () => query.matches && send({}))
+    return { element: make("span") }
+  },
+
   // Keeps the address bar on the present view without adding to the history.
   address(part) {
     let timer, shown = part.query
@@ -215,7 +259,7 @@ export function render({ model }) {
   const drawn = new Map()
   const send = ({ id, label }, message) => {
     // runtime/connection.js keeps each value until the server is known to have it.
-    if ("value" in message) dispatchEvent(new CustomEvent("lrdviz-input", { detail: { label, ...message } }))
+    if ("value" in message || "typed" in message) dispatchEvent(new CustomEvent("lrdviz-input", { detail: { label, ...message } }))
     model.send_msg({ id, ...message })
   }
   const draw = ({ children, ...part }) => {
