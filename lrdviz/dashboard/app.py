@@ -1,22 +1,24 @@
 """The dashboard: one state, a sidebar, and pages that are built when visited."""
 
-import importlib
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import panel as pn
 
 from lrdviz.dashboard.lessons.player import LessonBar
+from lrdviz.dashboard.pages import page_kind
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel
 from lrdviz.dashboard.pages.views.sharing import Sharing
+from lrdviz.dashboard.pages.views.strips import PresentationStrip, QuickStrip
 from lrdviz.dashboard.runtime.connection import Connection, Return
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state import resumption
 from lrdviz.dashboard.state.visitor import PAGES, State
 from lrdviz.dashboard.widgets.form import Form, enter_again, gathering
 from lrdviz.dashboard.widgets.layout import column, row
-from lrdviz.dashboard.widgets.parts import Button, Text, TextField, group
+from lrdviz.dashboard.widgets.parts import Button, NarrowScreen, Text, TextField, group
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import on_register
 from lrdviz.messages import quoted
@@ -51,18 +53,28 @@ class Explorer(pn.viewable.Viewer):
         self._generator = GeneratorPanel(self.state, lambda problem: self.current.report(problem))
         self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify, owns_address)
         self.lessons = LessonBar(self.state)
+        self._presentation = PresentationStrip(self.state)
+        self._quick: QuickStrip | None = None
+        self.on_narrow: Callable[[], None] = lambda: None
         self._notice, self._page_controls, self._badges = Text(role="alert"), group(), group()
         self._statuses = group(self._notice, look="sticky")
         self._tabs = {
             key: Button(title, partial(setattr, self.state, "page", key)) for title, key in PAGES.items()
         }
-        self.header = Form(group(*self._tabs.values(), self.lessons.switch, look="tabs"))
+        self.header = Form(
+            group(*self._tabs.values(), self._presentation.switch, self.lessons.switch, look="tabs")
+        )
         parts = (self._generator.view, self._page_controls, self._generator.explanation, self._sharing.view)
         self.controls = Form(self._statuses, *parts, self._sharing.address, margin=(8, 10))
         self._connection = Connection(self._loop, self._resume)
         self.sidebar = column(self.controls)
         self._top = Form(
-            self._badges, self.lessons.view, margin=(4, 6, 2, 6), styles={"position": "relative"}
+            self._badges,
+            self.lessons.view,
+            self._presentation.view,
+            NarrowScreen(self._narrow),
+            margin=(4, 6, 2, 6),
+            styles={"position": "relative"},
         )
         self.main = column(self._top, self._connection)
 
@@ -103,6 +115,24 @@ class Explorer(pn.viewable.Viewer):
         """Show these sentences above the controls, until the next change."""
         self._notice.show(*paragraphs(problems[:6], "warning"))
 
+    def _narrow(self) -> None:
+        self.on_narrow()
+        if not self._quick:
+            self._quick = QuickStrip(self.state, lambda problem: self.current.report(problem))
+            self._quick.refresh(self.current.main_parameter(), self.current.uses_generator)
+            self.main.insert(0, self._quick.form)
+
+    def _main_styles(self) -> dict[str, str]:
+        """The plots give up the height that the strips take."""
+        large, lesson = self.state.present, bool(self.state.lesson)
+        strips = (138 if large else 108) * lesson + 52 * large
+        return {
+            "--lrdviz-strips": f"{strips}px",
+            "--lrdviz-large": "1.3" if large else "1",
+            "--lrdviz-views": "absolute" if large else "static",
+            "--lrdviz-captions": "none" if large else "inline",
+        }
+
     def _registered(self, name: str) -> None:
         kind = GENERATORS[name]
         self._loop.run(lambda: self.state.offer(kind))
@@ -117,8 +147,7 @@ class Explorer(pn.viewable.Viewer):
         self.notify(problems)
 
     def _build(self, key: str) -> None:
-        kind = getattr(importlib.import_module(f"lrdviz.dashboard.pages.{key}"), f"{key.title()}Page")
-        page = self.pages[key] = kind(self.state, self._loop)
+        page = self.pages[key] = page_kind(key)(self.state, self._loop)
         page.on_shown = self._follow_frame
         self._statuses.append(page.status)
         self._badges.append(page.badge)
@@ -130,6 +159,7 @@ class Explorer(pn.viewable.Viewer):
     def _follow_frame(self) -> None:
         """What merely describes the setting travels with its frame, in the same message."""
         self._generator.show_target()
+        self._presentation.refresh(self.current)
         self._sharing.refresh()
         self._connection.snapshot = resumption.snapshot(self.state)
 
@@ -140,11 +170,11 @@ class Explorer(pn.viewable.Viewer):
                 self._build(key)
             self._generator.refresh()
             self.lessons.refresh()
-            self.main.styles = {
-                **self.main.styles,
-                "--lesson-height": "108px" if self.state.lesson else "0px",
-            }
+            self.main.styles = {**self.main.styles, **self._main_styles()}
+            self.current.dress(self.state.dark, self.state.present)
             self.current.refresh(at_once)
+            if self._quick:
+                self._quick.refresh(self.current.main_parameter(), self.current.uses_generator)
             for name, tab in self._tabs.items():
                 tab.pressed = name == key
             for page in self.pages.values():
@@ -176,4 +206,4 @@ class Explorer(pn.viewable.Viewer):
         self.state.dark = dark
         self._sharing.refresh()
         for page in self.pages.values():
-            page.set_dark(dark)
+            page.dress(dark, self.state.present)

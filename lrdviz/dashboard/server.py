@@ -33,7 +33,7 @@ def page(start: Settings | None = None) -> pmui.Page:
         workarounds.keep_plot_styles(pn.state.curdoc)
         workarounds.keep_resources_local(pn.state.curdoc)
     explorer = Explorer(start, owns_address=True)
-    explorer.header.styles = {"color": "#fff", "min-width": "0"}
+    explorer.header.styles = {"color": "#fff", "min-width": "0", "max-width": "calc(100vw - 180px)"}
     result = pmui.Page(
         title="lrdviz",
         site_url="",
@@ -45,6 +45,7 @@ def page(start: Settings | None = None) -> pmui.Page:
         busy_indicator=None,
         theme_config={"palette": {"primary": {"main": "#0b649e"}}},
     )
+    explorer.on_narrow = lambda: setattr(result, "sidebar_open", False)  # it would cover the plots
     workarounds.ignore_busy_flag(result)
     result.param.watch(lambda event: explorer.set_dark(event.new), "dark_theme")
     explorer.set_dark(result.dark_theme)

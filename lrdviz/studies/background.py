@@ -7,17 +7,22 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+_one_at_a_time = threading.Lock()
 
 
 class UnguardedScript(ValueError, BrokenProcessPool):
     pass
 
 
+@functools.cache
 def _refuse_unguarded_script() -> None:
     """A new worker process imports the main script, and so runs all of it that is not guarded."""
     main = sys.modules["__main__"]
@@ -71,3 +76,12 @@ def shared_processes() -> Iterator[Executor]:
         raise ValueError(
             "A worker process ended early, perhaps for lack of memory. Run the study again."
         ) from None
+
+
+def run_in_background(work: Callable[[Any], Result], argument: Any, importable: bool) -> Result:
+    """In a worker process if one can do it. Otherwise in this thread, and one such at a time."""
+    if importable:
+        with suppress(UnguardedScript), shared_processes() as pool:
+            return pool.submit(work, argument).result()
+    with _one_at_a_time:
+        return work(argument)

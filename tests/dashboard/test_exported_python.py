@@ -7,15 +7,13 @@ from urllib.parse import parse_qsl
 import pytest
 
 import lrdviz
+from lrdviz.messages import number
 from lrdviz.plots.words import as_html
 
 
 def printed(visitor, capsys):
-    """Runs the code in the saved page, and returns each line's numbers."""
-    page = visitor.download("Save as HTML").decode()
-    code = html.unescape(page.rpartition("<pre>")[2].partition("</pre>")[0])
-    assert code == visitor.part("this page's code").text
-    exec(code, {})
+    """Runs the page's code, and returns each line's numbers."""
+    exec(visitor.part("this page's code").text, {})
     lines = capsys.readouterr().out.splitlines()
     return [[float(each) for each in re.findall(r"\d+\.\d+", line.replace(",", ""))] for line in lines]
 
@@ -71,7 +69,7 @@ def test_an_upload_on_measure_compare_and_queue(visitor, capsys, tmp_path, monke
 def test_shape(visitor, capsys):
     open_link(visitor, "page=shape&generator=perlin&mean=0.38&variance=0.096&shape.capacity=1")
     for column, (mean, variance, hurst) in enumerate(printed(visitor, capsys), 1):
-        assert [f"{mean:.4g}", f"{variance:.4g}", f"{hurst:.3f}"] == [
+        assert [number(mean), number(variance), f"{hurst:.3f}"] == [
             row[column] for row in visitor.frame["effect"][1].rows
         ]
 
@@ -88,3 +86,11 @@ def test_python_that_the_first_release_exported_still_runs():
     made = {}
     exec("from lrdviz.studies.practice import PRACTICE\nx = PRACTICE['fgn'].make()", made)
     assert made["x"].size == 8192
+
+
+def test_the_saved_page_holds_the_same_code(visitor):
+    page = visitor.download("Save as HTML").decode()
+    assert (
+        html.unescape(page.rpartition("<pre>")[2].partition("</pre>")[0])
+        == visitor.part("this page's code").text
+    )

@@ -9,6 +9,7 @@ import lrdviz
 from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.state.visitor import PAGES
 from lrdviz.generators import GENERATORS
+from lrdviz.messages import number
 from lrdviz.plots import Plots, plot_estimate, plot_study
 from lrdviz.plots.words import as_html
 
@@ -50,7 +51,7 @@ def test_shaping(visitor):
     visitor.press("Use the Perlin paper's traffic")
     shaped = lrdviz.read_trace(visitor.download("Download")).values
     assert np.array_equal(run(visitor.part("Python").text)["x"], shaped)
-    assert f"{shaped.var():.4g}" in visitor.html() and shaped.var() == pytest.approx(0.083, abs=0.002)
+    assert number(shaped.var()) in visitor.html() and shaped.var() == pytest.approx(0.083, abs=0.002)
     visitor.enter("Peakedness", "0.1")
     assert visitor.explorer.model.variance == pytest.approx(0.038)
     visitor.enter("Mean", "1.5")

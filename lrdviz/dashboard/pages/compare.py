@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from lrdviz.analysis.subject import Subject, Theory
+from lrdviz.analysis.subject import Subject
+from lrdviz.analysis.theory import Theory
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked import VIEW_CONTROLS
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
 from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import row
-from lrdviz.dashboard.widgets.parts import Button, Part, group, side_by_side
+from lrdviz.dashboard.widgets.layout import row, screen_share
+from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
 from lrdviz.plots.chart import series_style
 from lrdviz.plots.linked import acf, covariance, periodogram, traces, variance_time
 from lrdviz.plots.linked.curves import Drawn
@@ -45,24 +46,26 @@ class ComparePage(Page):
         self.unpin_buttons = [
             Button(f"Unpin {letter}", partial(self.unpin, index)) for index, letter in enumerate(_LETTERS)
         ]
+        stack = self.chart("traces", "1.5 1 300px", height=_height(0.56))
+        curves = [
+            self.chart(name, "1 1 215px", height=_height(0.56))
+            for name in ("variance_time", "periodogram", "acf")
+        ]
         body = [
             Form(self.text("table"), group(*map(self.control, VIEW_CONTROLS), look="wrap")),
-            self.chart("traces", "none", height="185px", caption_lines=1),
+            row(stack, *curves),
             row(
                 *(
-                    self.chart(name, "1 1 215px", height="270px")
-                    for name in ("variance_time", "periodogram", "acf")
-                )
-            ),
-            row(
-                *(
-                    self.chart(letter, "0 1 max(25%, 220px)", height="225px", caption_lines=1)
+                    self.chart(letter, "0 1 max(25%, 170px)", height=_height(0.44), caption_lines=1)
                     for letter in _LETTERS
                 )
             ),
-            Form(self.text("footnote")),
         ]
-        return [self.pin_button, self.pin_measured_button, side_by_side(*self.unpin_buttons)], body
+        pinning = [self.pin_button, self.pin_measured_button, side_by_side(*self.unpin_buttons)]
+        return [*pinning, section("How to read this page", self.text("footnote"))], body
+
+    def live_options(self) -> list[str]:
+        return ["aggregation"]
 
     def pin_setting(self) -> None:
         try:
@@ -108,6 +111,10 @@ class ComparePage(Page):
             return _frame(self._subjects, view)
 
         return Job(compute, cost)
+
+
+def _height(share: float) -> str:
+    return screen_share(share, above=272)  # room for the table's four rows
 
 
 def _size(pin: Pin) -> int:

@@ -8,6 +8,7 @@ import panel as pn
 from lrdviz.analysis.scrolling import Scroll
 from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views import building
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked import LinkedView
@@ -17,7 +18,7 @@ from lrdviz.dashboard.widgets.layout import column
 from lrdviz.dashboard.widgets.parts import Button, Part, section
 from lrdviz.generators import Circulant
 from lrdviz.plots.chart import STYLES
-from lrdviz.plots.linked import prewarping, traces
+from lrdviz.plots.linked import marginal, prewarping, traces
 from lrdviz.settings import Settings
 
 _TICK_MILLISECONDS = 120
@@ -31,6 +32,7 @@ class ExplorePage(Page):
     def build(self) -> tuple[list[Part], list[Any]]:
         self._timer: Any = None
         self._plays = 0
+        self._building: building.BuildingView | None = None
         self.download = TraceDownload("trace", self.state.setting, self.loop, self.report)
         self.play_button = Button(
             "Play stream", self.toggle_play, hint="RMD, micropulses and Perlin noise can stream."
@@ -44,11 +46,30 @@ class ExplorePage(Page):
             self.linked.by_number,
             section("Download the trace", self.download.view),
         ]
-        return sidebar, self.linked.parts
+        return sidebar, [self.linked.form, self.linked.plots]
+
+    def make_room(self, frame: Frame) -> None:
+        self.linked.make_room(frame)
+        if "steps" in frame and not self._building:
+            self._building = building.BuildingView(self)
+            self.linked.form.root.append(self._building.controls)
+            self.body.append(self._building.plots)
+
+    def live_options(self) -> list[str]:
+        return {"plots": ["aggregation"], "zooms": ["focus"], "construction": ["step"]}[self.options.view]
+
+    def live_values(self, name: str) -> list[Any]:
+        if name == "explore.step":
+            return list(range(1, len(self.frame.get("steps", ())) + 1))
+        return super().live_values(name)
+
+    def frame_ahead(self) -> Frame:
+        frame = super().frame_ahead()
+        return super().frame_ahead() if self.linked.chance.simulate_now(frame.get("to simulate")) else frame
 
     def toggle_play(self) -> None:
         if self._timer:
-            self.leave()
+            self._stop_stream()
         else:
             self._plays += 1
             self._timer = pn.state.add_periodic_callback(
@@ -58,6 +79,10 @@ class ExplorePage(Page):
         self.refresh()
 
     def leave(self) -> None:
+        self.linked.chance.follow(None)
+        self._stop_stream()
+
+    def _stop_stream(self) -> None:
         if self._timer:
             self._timer.stop()
             self._timer = None
@@ -68,9 +93,11 @@ class ExplorePage(Page):
 
     def prepare(self) -> Job:
         settings, view = self.state.setting(), self.snapshot()
+        if not hasattr(settings.model, "stream") or view.view != "plots":
+            self._stop_stream()
+        if view.view == "construction":
+            return building.job(self, settings, view)
         make_subject, cost = self.generated(settings)
-        if not hasattr(settings.model, "stream"):
-            self.leave()
         play = self._plays if self._timer else None
 
         def compute() -> Frame:
@@ -78,7 +105,7 @@ class ExplorePage(Page):
             frame = {**self.linked.frame(subject, view), "settings": settings}
             frame["code"] = str(settings.script().add(*frame["stretch code"], *frame["readout code"]))
             model = settings.model
-            if isinstance(model, Circulant) and model.marginal != "gaussian":
+            if isinstance(model, Circulant) and model.marginal != "gaussian" and view.view == "plots":
                 lags = _PREWARP_LAGS
                 frame["prewarping"] = self.stages.get(
                     "prewarping",
@@ -108,11 +135,14 @@ class ExplorePage(Page):
         )
         return {
             "trace": replace(traces.chart(drawn), title="Live stream", caption=caption, hint=""),
-            "histogram": traces.histogram(drawn),
+            "histogram": marginal.histogram(drawn),
         }
 
     def after_paint(self, frame: Frame) -> None:
         settings = frame["settings"]
-        self.linked.after_paint(settings.size)
+        self.linked.after_paint(frame, settings.size)
+        self.texts["key"].look = "step" if "steps" in frame else ""
+        if self._building:
+            self._building.after_paint(frame)
         self.play_button.disabled = not hasattr(settings.model, "stream")
-        self.download.code.text = settings.to_python()
+        self.download.code.text = replace(settings, size=self.state.source.size).to_python()

@@ -8,7 +8,7 @@ from lrdviz.analysis.practice import PRACTICE
 from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views import measure_report
-from lrdviz.dashboard.pages.views.board import Frame, clipped
+from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked import LinkedView
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
@@ -20,7 +20,6 @@ from lrdviz.dashboard.widgets.layout import row
 from lrdviz.dashboard.widgets.parts import Button, Choice, Part, group, section
 from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.estimators import all_warnings
-from lrdviz.estimators.series import SHORTEST
 from lrdviz.estimators.transforms import transformed
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
 from lrdviz.io.reading import Trace, read_trace
@@ -80,9 +79,13 @@ class MeasurePage(Page):
         return sidebar, [
             Form(self.text("about")),
             row(*top, findings),
-            *self.linked.parts,
+            self.linked.form,
+            self.linked.plots,
             row(details, self.chart("qq", "1 1 300px", caption_lines=1)),
         ]
+
+    def make_room(self, frame: Frame) -> None:
+        self.linked.make_room(frame)
 
     def accept(self, name: str, contents: bytes) -> None:
         self.upload, self.state.upload_name = Upload(name, contents), name
@@ -145,8 +148,7 @@ class MeasurePage(Page):
         subject: Subject = stage(
             "subject", (trace, view.transform), lambda: Subject(transformed(trace.values, view.transform))
         )
-        selection = clipped(view.selection, subject.values.size, SHORTEST)
-        stretch: Subject = stage("stretch", (subject, selection), lambda: subject.stretch(selection))
+        stretch, _ = self.linked.stretch(subject, view)
         measurement: Measurement = stage("measurement", stretch, lambda: Measurement(stretch.series))
         asked = (view.fit_range if view.own_range else None, not view.textbook)
         fits, refusals = stage("estimates", (measurement, asked), lambda: measurement.estimates(*asked))
@@ -179,7 +181,7 @@ class MeasurePage(Page):
     def after_paint(self, frame: Frame) -> None:
         trace = frame["trace file"]
         self.state.measured = frame["pin"]
-        self.linked.after_paint(trace.values.size)
+        self.linked.after_paint(frame, trace.values.size)
         self._list_columns(trace.columns, trace.column)
         self.reading.visible = self.options.trace == UPLOAD
         self.twin_parts.visible = frame["twin"] is not None

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from lrdviz.analysis import zooms
 from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame, clipped
@@ -12,6 +13,7 @@ from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import screen_share
 from lrdviz.dashboard.widgets.parts import Part, section
+from lrdviz.messages import number
 from lrdviz.plots import traffic
 from lrdviz.plots.chart import STYLES
 from lrdviz.plots.linked import traces
@@ -22,8 +24,6 @@ from lrdviz.plots.words import (
 )
 from lrdviz.settings.python import Script
 from lrdviz.traffic.queueing import Queue, norros_tail, queue
-
-_SHUFFLE_SEED = 1
 
 
 class QueuePage(Page):
@@ -38,6 +38,9 @@ class QueuePage(Page):
         backlog = self.chart("backlog", "none", height=screen_share(0.42), caption_lines=1, on_zoom=self.zoom)
         tail = self.chart("tail", "none", height=screen_share(0.53), caption_lines=1)
         return sidebar, [Form(self.text("advice", "two-lines")), backlog, tail]
+
+    def live_options(self) -> list[str]:
+        return ["utilisation", "probability"]
 
     def prepare(self) -> Job:
         view, measured = self.snapshot(), self.state.measured
@@ -57,7 +60,7 @@ class QueuePage(Page):
                 values.size,
             )
         script.add(
-            f"for traffic in (x, np.random.default_rng({_SHUFFLE_SEED}).permutation(x)):",
+            f"for traffic in (x, np.random.default_rng({zooms.SHUFFLE_SEED}).permutation(x)):",
             f"    queue = lrdviz.queue(traffic, utilisation={view.utilisation})",
             f"    print(queue.rate, queue.buffer_for({view.probability}))",
             imports=["import numpy as np"],
@@ -66,9 +69,7 @@ class QueuePage(Page):
 
     def _frame(self, subject: Subject, view: Any) -> Frame:
         stage, size = self.stages.get, subject.values.size
-        shuffled_values = stage(
-            "shuffled", subject, lambda: np.random.default_rng(_SHUFFLE_SEED).permutation(subject.values)
-        )
+        shuffled_values = stage("shuffled", subject, lambda: zooms.shuffled(subject.values))
         load = (subject, view.utilisation)
         real, shuffled = stage(
             "queues",
@@ -80,7 +81,7 @@ class QueuePage(Page):
             (traces.Shown(shuffled.backlog), STYLES["other"], "shuffled"),
         ]
         caption = "Long bursts build long queues, and shuffling breaks them up."
-        backlog = traces.chart(drawn, clipped(view.window, size, 8))
+        backlog = traces.chart(drawn, clipped(view.window, size, 8), spikes=True)
         return {
             "backlog": replace(
                 backlog,
@@ -111,10 +112,10 @@ def _tail(subject: Subject, real: Queue, shuffled: Queue, view: Any) -> Frame:
         "shuffled": shuffled.buffer_for(view.probability),
     }
     figures = [
-        Figure(f"Buffer, {label}", f"{each.buffer:,.4g}" if each.reliable else "?")
+        Figure(f"Buffer, {label}", number(each.buffer) if each.reliable else "?")
         for label, each in advice.items()
     ]
-    figures.append(Figure("Server rate", f"{real.rate:,.4g}", "a sample"))
+    figures.append(Figure("Server rate", number(real.rate), "a sample"))
     negative = np.mean(subject.values < 0)
     remark = (
         f" {negative:.0%} of the samples are negative, and count as extra service."

@@ -15,9 +15,10 @@ from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, TextField, section, side_by_side
+from lrdviz.messages import number
 from lrdviz.plots import traffic
 from lrdviz.plots.chart import STYLES, line
-from lrdviz.plots.linked import traces
+from lrdviz.plots.linked import marginal, traces
 from lrdviz.plots.words import (
     Block,
     Heading,
@@ -86,7 +87,7 @@ class ShapePage(Page):
                 (traces.Shown(before.values), STYLES["other"], "unshaped"),
                 (traces.Shown(after.values), STYLES["sample"], "shaped"),
             ]
-            chart = traces.chart(drawn, clipped(view.window, settings.size, 8))
+            chart = traces.chart(drawn, clipped(view.window, settings.size, 8), spikes=True)
             bounds = {
                 f"limit {index}": line(chart.extent or chart.xlim, [level, level], STYLES["fgn"])
                 for index, level in enumerate((0, capacity))
@@ -106,7 +107,7 @@ class ShapePage(Page):
                 "trace": replace(
                     chart, caption=caption, hint="Scroll to zoom.", layers=chart.layers | bounds
                 ),
-                "histogram": self.stages.get("histogram", after, lambda: traces.histogram(drawn)),
+                "histogram": self.stages.get("histogram", after, lambda: marginal.histogram(drawn)),
                 "map": traffic.error_map(
                     shaping_map.MEANS,
                     shaping_map.DEVIATIONS,
@@ -142,13 +143,13 @@ def _shaped(before: Subject, capacity: float) -> tuple[Subject, list[Block]]:
     after = Subject(shaper(before.values))
     both = (before, after)
     rows = [
-        ("mean", *(f"{each.values.mean():.4g}" for each in both)),
-        ("variance", *(f"{each.values.var():.4g}" for each in both)),
+        ("mean", *(number(each.values.mean()) for each in both)),
+        ("variance", *(number(each.values.var()) for each in both)),
         ("H (Whittle)", *(f"{each.whittle.hurst:.3f}" for each in both)),
     ]
     limited = np.mean((after.values == 0) | (after.values == capacity))
     remark = (
-        f"{limited:.1%} of the samples sit at a limit. No volume is lost: {shaper.carry:.4g} is still "
+        f"{limited:.1%} of the samples sit at a limit. No volume is lost: {number(shaper.carry)} is still "
         "carried at the end."
     )
     return after, [Heading("What shaping did"), Table(["", "unshaped", "shaped"], rows), Paragraph(remark)]

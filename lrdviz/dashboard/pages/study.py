@@ -1,5 +1,6 @@
 """Run many traces through the estimators, and plot the bias."""
 
+import functools
 import threading
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -9,17 +10,20 @@ import pandas as pd
 
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.dashboard.runtime.jobs import Job, explanation
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job, explanation
 from lrdviz.dashboard.runtime.loop import Call
+from lrdviz.dashboard.state import options
 from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import row
+from lrdviz.dashboard.widgets.layout import row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, Text, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS
 from lrdviz.generators import Generator
-from lrdviz.generators.registry import is_built_in
+from lrdviz.generators.base import is_built_in
 from lrdviz.plots import bias
 from lrdviz.plots.words import (
+    Block,
+    Heading,
     Paragraph,
     Progress,
     Table,
@@ -29,20 +33,16 @@ from lrdviz.studies.background import shared_processes
 from lrdviz.studies.monte_carlo import study, summarise
 
 MOST_HURSTS = 12
+_SLIGHT_BIAS = 0.02
 MAX_COST = 5e8  # in samples of circulant embedding: a few minutes
-_INVITATION = (
-    "Choose generators, values of H and estimators, then run the study. It shows how far each estimator "
-    "reads from the target."
-)
 
 
 class StudyPage(Page):
     key = "study"
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        self.table: pd.DataFrame | None = None
+        self._result: tuple[dict[str, Any], pd.DataFrame] | None = None
         self._cancel: threading.Event | None = None
-        self._code = ""
         self.run_button = Button("Run the study", self.run, look="main")
         self.cancel_button = Button("Cancel", self.close, disabled=True)
         self.progress = Text(role="status")
@@ -56,17 +56,16 @@ class StudyPage(Page):
         self._plots = row()
         return sidebar, [Form(self.text("about")), self._plots, Form(self.text("summary"))]
 
-    def paint(self, frame: Frame) -> None:
+    def make_room(self, frame: Frame) -> None:
         while str(len(self.charts)) in frame:  # one for each generator
             self._plots.append(
-                self.chart(str(len(self.charts)), "1 1 400px", height="330px", caption_lines=1)
+                self.chart(str(len(self.charts)), "1 1 400px", height=screen_share(0.6), caption_lines=1)
             )
-        super().paint(frame)
 
     def _csv(self) -> tuple[str, Job]:
-        table = self.table
+        table = self.frame.get("table")
         if table is None:
-            raise ValueError("There is nothing to download yet. Run the study first.")
+            raise ValueError("There is nothing to download yet. Wait for the study.")
         return "study.csv", Job(lambda: table.to_csv(index=False).encode(), 100 * len(table))
 
     def close(self) -> None:
@@ -77,10 +76,7 @@ class StudyPage(Page):
         if self._cancel:
             return
         asked = self.snapshot()
-        arguments = {
-            name: getattr(asked, name) for name in ("generators", "hursts", "methods", "replicates", "size")
-        }
-        arguments["corrected"] = not asked.textbook
+        arguments = _arguments(asked)
         try:
             models = [self.state.kinds[name]() for name in asked.generators]
             _check_budget(asked, models)
@@ -142,20 +138,29 @@ class StudyPage(Page):
         if table is None:
             return self.report(problem)
         if len(table):
-            self.table = table
-            given = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
-            script = Script().add(f"table = lrdviz.study({given})")
-            if not table.attrs["complete"]:
-                script.add("# The page's study was cancelled, so it shows only some of these traces.")
-            self._code = str(script.add("print(lrdviz.summarise(table).to_string())"))
+            self._result = arguments, table
         self.refresh()
 
     def prepare(self) -> Job:
-        table, code = self.table, {"code": self._code}
-        return Job(lambda: self.stages.get("frame", id(table), lambda: _frame(table) | code), 0)
+        result = self._result
+        key = result and id(result[1])
+        known = result or self.stages.holds("frame", key)
+        return Job(
+            lambda: self.stages.get("frame", key, lambda: _frame(*(result or _opening()))),
+            0 if known else HEAVY,
+        )
 
-    def after_paint(self, frame: Frame) -> None:
-        self.download.disabled = self.table is None
+
+def _arguments(asked: Any) -> dict[str, Any]:
+    names = ("generators", "hursts", "methods", "replicates", "size")
+    return {name: getattr(asked, name) for name in names} | {"corrected": not asked.textbook}
+
+
+@functools.cache
+def _opening() -> tuple[dict[str, Any], pd.DataFrame]:
+    """The study that the controls open on, run once for all visitors."""
+    arguments = _arguments(options.Study())
+    return arguments, study(**arguments)
 
 
 def _check_budget(asked: Any, models: list[Generator]) -> None:
@@ -171,9 +176,30 @@ def _check_budget(asked: Any, models: list[Generator]) -> None:
         )
 
 
-def _frame(table: pd.DataFrame | None) -> Frame:
-    if table is None:
-        return {"about": [Paragraph(_INVITATION)]}
+def _finding(summary: pd.DataFrame, arguments: dict[str, Any]) -> list[Block]:
+    sentences = []
+    for generator, rows in summary.groupby("generator", sort=False):
+        worst = rows.loc[rows["bias"].abs().idxmax()]
+        if abs(worst.bias) < _SLIGHT_BIAS:
+            sentences.append(f"{generator} reads within {_SLIGHT_BIAS} of its target throughout.")
+        else:
+            way = f"{abs(worst.bias):.3f} too {'low' if worst.bias < 0 else 'high'}"
+            sentences.append(
+                f"{generator} reads up to {way}, by {METHODS[worst.method]} at H = {worst.hurst:g}."
+            )
+    method = (
+        f"From {arguments['replicates']:,} traces of {arguments['size']:,} samples at each H. "
+        "To try others, run the study."
+    )
+    return [Heading(" ".join(sentences)), Paragraph(method, "quiet")]
+
+
+def _frame(arguments: dict[str, Any], table: pd.DataFrame) -> Frame:
+    script = Script().add(
+        f"table = lrdviz.study({', '.join(f'{name}={value!r}' for name, value in arguments.items())})"
+    )
+    if not table.attrs["complete"]:
+        script.add("# The page's study was cancelled, so it shows only some of these traces.")
     summary = summarise(table)
     rows = [
         (
@@ -190,7 +216,8 @@ def _frame(table: pd.DataFrame | None) -> Frame:
     partial = "" if table.attrs["complete"] else "The study was cancelled. These are the traces done by then."
     return {
         "table": table,
-        "about": [Paragraph(partial, "warning")],
+        "about": [Paragraph(partial, "warning"), *_finding(summary, arguments)],
+        "code": str(script.add("print(lrdviz.summarise(table).to_string())")),
         "summary": [
             Table(["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"], rows)
         ],

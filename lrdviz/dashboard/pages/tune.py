@@ -37,7 +37,7 @@ class TunePage(Page):
             self.json,
         ]
         charts = [
-            self.chart(name, "1 1 330px", height=screen_share(0.465))
+            self.chart(name, "1 1 330px", height=screen_share(0.47, above=190))
             for name in ("criteria", "neighbours", "octaves", "error")
         ]
         return sidebar, [Form(self.text("summary")), row(*charts[:2]), row(*charts[2:])]
@@ -50,6 +50,12 @@ class TunePage(Page):
                 self.state.model.param.update(
                     {name: getattr(model, name) for name in model.parameter_names()[:-2]}
                 )
+
+    def main_parameter(self) -> Any:
+        return self.options.param.hurst
+
+    def live_options(self) -> list[str]:
+        return ["hurst", "octaves", "factor"]
 
     def prepare(self) -> Job:
         asked = self.snapshot()

@@ -11,8 +11,9 @@ import panel as pn
 from bokeh import events, models
 from bokeh.models import dom
 
-from lrdviz.dashboard.runtime.templates import built, ink, template_for
+from lrdviz.dashboard.runtime.templates import built, template_for
 from lrdviz.plots.chart import Chart, Limits, padded
+from lrdviz.plots.figures import ink, set_large
 from lrdviz.plots.words import Caption
 
 
@@ -35,16 +36,16 @@ class LiveChart:
         on_select: Callable[[Limits | None], None] | None = None,
         height: str = "300px",
         caption_lines: int = 2,
-        dark: bool = False,
+        on_tap: Callable[[float, float], None] | None = None,
     ) -> None:
         self.chart: Chart | None = None
         self.ylim: Limits | None = None
-        self._on_zoom, self._on_select = on_zoom, on_select
+        self._on_zoom, self._on_select, self._on_tap = on_zoom, on_select, on_tap
         self._written: Limits | None = None
         self._zoomed_to: deque[Limits] = deque(maxlen=50)
         self._caption = models.Pane(
             styles={
-                "font-size": "12px",
+                "font-size": "calc(12px * var(--lrdviz-large, 1))",
                 "line-height": "1.35",
                 "margin": "0 6px",
             }
@@ -58,7 +59,7 @@ class LiveChart:
                 "contain": "size layout style",
             }
         )
-        self._words, self._dark = "", dark
+        self._words, self._dark, self._large = "", False, False
         styles = {"flex": flex, "min-width": "0"}
         self._card = models.Column(
             children=[self._caption, self._holder],
@@ -69,10 +70,15 @@ class LiveChart:
         )
         self.view = pn.pane.Bokeh(self._card)
 
-    def set_dark(self, dark: bool) -> None:
-        self._dark = dark
-        if self.chart:
+    def dress(self, dark: bool, large: bool) -> None:
+        if self.chart and dark != self._dark:
             ink(self.figure, dark)
+        if self.chart and large != self._large:
+            set_large(self.figure, self.chart, large)
+        self._dark, self._large = dark, large
+
+    def set_flex(self, flex: str) -> None:
+        self._card.styles = {**self._card.styles, "flex": flex}
 
     def set_visible(self, visible: bool) -> None:
         self._card.visible = visible
@@ -97,6 +103,8 @@ class LiveChart:
         self._listen(figure)
         if self._dark:
             ink(figure, dark=True)
+        if self._large:
+            set_large(figure, chart, large=True)
         self._holder.elements = [figure]
 
     def _write(self, figure: models.Plot, chart: Chart, previous: Chart | None, ylim: Limits | None) -> None:
@@ -130,7 +138,9 @@ class LiveChart:
         figure.below[0].axis_label, figure.left[0].axis_label = chart.xlabel, chart.ylabel
 
     def _listen(self, figure: models.Plot) -> None:
-        on_zoom, on_select = self._on_zoom, self._on_select
+        on_zoom, on_select, on_tap = self._on_zoom, self._on_select, self._on_tap
+        if on_tap:
+            figure.on_event(events.Tap, lambda event: on_tap(event.x, event.y))
 
         def zoomed(attr: str, old: float, new: float) -> None:
             window = int(np.floor(figure.x_range.start)), int(np.ceil(figure.x_range.end))

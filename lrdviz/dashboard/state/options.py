@@ -2,7 +2,9 @@
 
 import param
 
+from lrdviz.analysis.construction import SIZES
 from lrdviz.analysis.practice import PRACTICE
+from lrdviz.analysis.readings import USUAL_FIT_RANGE
 from lrdviz.analysis.subject import MATRIX_VIEWS
 from lrdviz.estimators import METHODS
 from lrdviz.estimators.transforms import TRANSFORMS
@@ -11,9 +13,12 @@ from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger
 from lrdviz.generators.perlin.tuning import CRITERIA
 from lrdviz.io.limits import MAX_VALUES
 from lrdviz.io.tables.cleaning import MISSING_POLICIES
+from lrdviz.plots.linked.marginal import MARGINAL_VIEWS
+from lrdviz.plots.linked.traces import VALUE_AXES
 
 MAX_SIZE = 2**22
 UPLOAD = "upload"
+VIEWS = {"Five plots": "plots", "Self-similarity": "zooms"}
 _GENERATOR_TITLES = {
     kind.title: name for name, kind in GENERATORS.items()
 }  # each State keeps its own current
@@ -66,8 +71,24 @@ class Zoomable(param.Parameterized):
 
 
 class Linked(Overview, Zoomable):
+    view: param.Selector = param.Selector(objects=VIEWS, label="View")
+    value_axis: param.Selector = param.Selector(objects=VALUE_AXES, label="Value axis")
+    marginal_view: param.Selector = param.Selector(objects=MARGINAL_VIEWS, label="Marginal shows")
+    row = param.Integer(
+        default=None,
+        bounds=(0, 10**6),
+        label="Covariance row",
+        doc="To plot against fGn's. Clicking the heatmap sets it too.",
+    )
+    focus = param.Number(
+        default=0.5,
+        bounds=(0, 1),
+        step=0.01,
+        label="Zoom in on",
+        doc="The share of the way along the trace. A click sets it too.",
+    )
     fit_range = param.Range(
-        default=(4, 256),
+        default=USUAL_FIT_RANGE,
         bounds=(1, MAX_VALUES),
         label="Fit range",
         doc="The scales, in samples, that the fitted lines use. It is the green band on the three curves.",
@@ -77,6 +98,14 @@ class Linked(Overview, Zoomable):
         bounds=(0, MAX_VALUES),
         label="Measure only samples",
         doc="First and last, such as 1000,9000. Dragging on the trace sets it too.",
+    )
+
+
+class Explore(Linked):
+    view: param.Selector = param.Selector(objects=VIEWS | {"Construction": "construction"}, label="View")
+    step = param.Integer(default=1, bounds=(1, 99), label="Step")
+    build_size: param.Selector = param.Selector(
+        default=32, objects={f"{n} samples": n for n in SIZES}, label="Build a trace of"
     )
 
 

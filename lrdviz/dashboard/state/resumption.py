@@ -11,21 +11,27 @@ _LONGEST = 20_000  # characters, since it travels with every frame
 
 
 def snapshot(state: State) -> str:
-    query = state.whole_query()
-    return json.dumps({"query": query if len(query) <= _LONGEST else "", "upload": state.upload_name})
+    queries = {"query": state.whole_query(), "set aside": state.set_aside.query if state.set_aside else ""}
+    kept = {name: query for name, query in queries.items() if 0 < len(query) <= _LONGEST}
+    return json.dumps(kept | {"upload": state.upload_name})
+
+
+def _parsed(query: str) -> dict[str, str]:
+    pairs = parse_qsl(query, keep_blank_values=True)
+    return dict(pair for pair in pairs if pair != ("measure.trace", UPLOAD))
 
 
 def restore(state: State, kept: str) -> list[str]:
     """Returns what could not be restored."""
     record = json.loads(kept or "{}")
-    query = dict(parse_qsl(record.get("query", ""), keep_blank_values=True))
-    if query.get("measure.trace") == UPLOAD:
-        del query["measure.trace"]
-    problems = (
-        state.load_query(query)
-        if query
-        else ["The server has restarted, and this setting could not be kept."]
-    )
+    problems = ["The server has restarted, and this setting could not be kept."]
+    with state.batch():
+        if "set aside" in record:
+            state.param.update(pins=[], lesson=None)
+            state.load_query(_parsed(record["set aside"]))
+            state.set_aside = state.remember()
+        if "query" in record:
+            problems = state.load_query(_parsed(record["query"]))
     if record.get("upload"):
         problems.insert(
             0,

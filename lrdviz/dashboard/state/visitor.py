@@ -1,11 +1,14 @@
 """All that one visitor has chosen. It converts to and from settings and links."""
 
+import copy
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
 import param
 
+from lrdviz.analysis.readings import USUAL_FIT_RANGE, own_fit_range
 from lrdviz.dashboard.state import options
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from
 from lrdviz.generators import GENERATORS, Generator
@@ -35,8 +38,19 @@ def _can_be_saved(model: Generator) -> bool:
     return is_registered(type(model)) and all(map(is_plain, model.parameters().values()))
 
 
+@dataclass(frozen=True, eq=False)
+class Remembered:
+    """A state to come back to."""
+
+    settings: Settings
+    query: str
+    models: dict[str, Generator]  # each generator's own setting
+    pins: list[Pin]
+
+
 class State(param.Parameterized):
     page: param.Selector = param.Selector(objects=PAGES, label="Page")
+    present = param.Boolean(label="Presentation mode")
     pins = param.List(item_type=Pin)
     lesson = param.String(default=None, label="Lesson", doc="The step in view, such as terrace.2.")
 
@@ -45,7 +59,7 @@ class State(param.Parameterized):
         self.source = options.Source()
         self.reading = options.Reading()
         self.options: dict[str, Any] = {
-            "explore": options.Linked(),
+            "explore": options.Explore(),
             "tune": options.Tune(),
             "measure": options.Measure(),
             "compare": options.Overview(),
@@ -60,6 +74,8 @@ class State(param.Parameterized):
         self._models: dict[str, Generator] = {}
         self._watchers: list[tuple[Generator, Any]] = []
         self._batches = 0
+        self._own_range = USUAL_FIT_RANGE
+        self.set_aside: Remembered | None = None  # the visitor's own setting, during the lessons
         self.kinds = dict(GENERATORS)
         self._list_kinds()
         self.source.param.watch(self._switch_generator, "generator", precedence=0)
@@ -119,8 +135,40 @@ class State(param.Parameterized):
 
     def _announce(self, *_: Any) -> None:
         if not self._batches:
+            self._follow_own_range()
             for listener in self.listeners:
                 listener()
+
+    def _follow_own_range(self, reset: bool = False) -> None:
+        """Until the user moves it, the fit range is on the scales where the generator means its H."""
+        before, self._own_range = self._own_range, own_fit_range(self.model, self.source.size)
+        if reset or self.options["explore"].fit_range == before:
+            self._batches += 1
+            self.options["explore"].fit_range = self._own_range
+            self._batches -= 1
+
+    def aim_at(self, hurst: float) -> None:
+        """Tune the model for this H, and fit it on the scales that show it."""
+        aimed = type(self.model).aiming_at(hurst, **self.model.parameters())
+        with self.batch():
+            self.model.param.update(aimed.parameters())
+            self._follow_own_range(reset=True)
+
+    def remember(self) -> Remembered:
+        models = {name: copy.copy(model) for name, model in self._models.items()}
+        settings = replace(self.to_settings(), model=copy.copy(self.model))
+        settings.view.pop("present", None)
+        return Remembered(settings, self.whole_query(), models, list(self.pins))
+
+    def recall(self, remembered: Remembered) -> None:
+        with self.batch():
+            self.load(remembered.settings)
+            for name, model in list(self._models.items()):
+                kept = remembered.models.get(name) or type(model)(**model.opening)
+                model.param.update(
+                    {each: getattr(kept, each) for each in model.parameter_names() if each in kept.param}
+                )
+            self.pins = remembered.pins
 
     @contextmanager
     def batch(self) -> Iterator[None]:
@@ -142,7 +190,9 @@ class State(param.Parameterized):
         self._batches -= 1
 
     def _view(self, pages: list[str]) -> dict[str, Any]:
-        view: dict[str, Any] = {"page": self.page} | ({"lesson": self.lesson} if self.lesson else {})
+        view: dict[str, Any] = {"page": self.page} | {
+            name: getattr(self, name) for name in ("lesson", "present") if getattr(self, name)
+        }
         for page in pages:
             view |= {
                 f"{page}.{name}": getattr(self.options[page], name) for name in _names(self.options[page])
@@ -174,7 +224,7 @@ class State(param.Parameterized):
         settings = self.to_settings()
         for page, owner in self.options.items():
             for name in _names(owner):
-                if getattr(owner, name) == type(owner).param[name].default:
+                if getattr(owner, name) == type(owner).param[name].default and name != "fit_range":
                     del settings.view[f"{page}.{name}"]
         return settings.to_query() if self.can_be_saved else ""
 
@@ -206,12 +256,14 @@ class State(param.Parameterized):
             self.source.param.update(size=min(model.opening_size, model.max_size), seed=1)
             take(self.source, ["size", "seed"])
             self.page = "explore"
-            take(self, ["page", "lesson"])
+            take(self, ["page", "lesson", "present"])
             if view.get("measure.trace") == options.UPLOAD and not self.upload_name:
                 del view["measure.trace"]
                 problems.append("The uploaded file is not kept in a link or in settings. Choose it again.")
             for page, owner in self.options.items():
                 owner.param.update({name: type(owner).param[name].default for name in _names(owner)})
+                if page == "explore":
+                    self._follow_own_range(reset=True)
                 take(owner, _names(owner), f"{page}.")
             pins = [view.pop(f"pin{number}") for number in range(1, MOST_PINS + 1) if f"pin{number}" in view]
             if pins:

@@ -17,10 +17,11 @@ from lrdviz.dashboard.runtime.stages import Stages
 from lrdviz.dashboard.runtime.templates import template_for
 from lrdviz.dashboard.widgets import controls
 from lrdviz.dashboard.widgets.form import gathering
-from lrdviz.dashboard.widgets.layout import column
+from lrdviz.dashboard.widgets.layout import column, screen_share
 from lrdviz.dashboard.widgets.parts import Part, Text
 from lrdviz.plots.chart import Chart, Limits
-from lrdviz.plots.words import Block, Paragraph
+from lrdviz.plots.offline.page import Contents
+from lrdviz.plots.words import Paragraph
 
 # By name: a Chart for each plot, a list of Blocks for each text, and whatever else the page keeps.
 Frame = dict[str, Any]
@@ -36,9 +37,11 @@ def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, i
 
 
 class Board:
-    def __init__(self, options: param.Parameterized, loop: PageLoop, dark: bool) -> None:
+    def __init__(self, options: param.Parameterized, loop: PageLoop) -> None:
         self.options: Any = options
-        self.loop, self._dark = loop, dark
+        self.loop, self._look = loop, (False, False)
+        self.enlarged: str | None = None  # the name of a chart to show alone
+        self._large_chart: LiveChart | None = None
         self.stages = Stages()
         self.charts: dict[str, LiveChart] = {}
         self.texts: dict[str, Text] = {}
@@ -56,6 +59,9 @@ class Board:
         """The Python that gives the numbers in view."""
         return self.frame.get("code", "")
 
+    def make_room(self, frame: Frame) -> None:
+        """Add the charts and texts that this frame is the first to need."""
+
     def after_paint(self, frame: Frame) -> None:
         """Bring the controls in line with a new frame."""
 
@@ -63,7 +69,8 @@ class Board:
         """Offer the way out, if there is one."""
 
     def chart(self, name: str, flex: str = "1 1 320px", **params: Any) -> Any:
-        self.charts[name] = LiveChart(flex, dark=self._dark, **params)
+        self.charts[name] = LiveChart(flex, **params)
+        self.charts[name].dress(*self._look)
         return self.charts[name].view
 
     def text(self, name: str, look: str = "") -> Text:
@@ -73,10 +80,18 @@ class Board:
     def control(self, name: str) -> Part:
         return controls.control(self.options, name, self.report)
 
-    def set_dark(self, dark: bool) -> None:
-        self._dark = dark
-        for live in self.charts.values():
-            live.set_dark(dark)
+    def dress(self, dark: bool, large: bool) -> None:
+        self._look = dark, large
+        for live in filter(None, [*self.charts.values(), self._large_chart]):
+            live.dress(dark, large)
+
+    def enlarge(self, name: str | None) -> None:
+        self.enlarged = name
+        if name and not self._large_chart:
+            self._large_chart = LiveChart("none", height=screen_share(0.97), caption_lines=1)
+            self._large_chart.dress(*self._look)
+            self.body.insert(1, self._large_chart.view)
+        self.refresh()
 
     def snapshot(self) -> Any:
         return SimpleNamespace(**self.options.param.values())
@@ -131,21 +146,41 @@ class Board:
         workarounds.push_to_notebook(self.body)
 
     def paint(self, frame: Frame) -> None:
+        self.make_room(frame)
         self.frame = frame
         self._mark(None)
+        alone = frame.get(self.enlarged) if self.enlarged else None
         for name, live in self.charts.items():
-            if name in frame:
-                live.show(frame[name], self.charts["trace"].ylim if name == "histogram" else None)
-            live.set_visible(name in frame)
+            if name in frame and not alone:
+                tied = name == "histogram" and not frame[name].ylabel  # on its side, beside the trace
+                live.show(frame[name], self.charts["trace"].ylim if tied else None)
+            live.set_visible(name in frame and not alone)
+        if self._large_chart:
+            self._large_chart.set_visible(bool(alone))
+            if alone:
+                self._large_chart.show(alone)
         for name, text in self.texts.items():
             text.show(*frame.get(name, ()))
         self.after_paint(frame)
 
-    def exported(self) -> tuple[list[Chart], list[Block]]:
-        """The charts and the words in view."""
-        charts = [self.frame[name] for name in self.charts if name in self.frame]
-        if self.problem or not charts:
-            raise ValueError(
-                "The page has no up-to-date plots to save. Mend the setting, or run the study, first."
-            )
-        return charts, [block for name in self.texts for block in self.frame.get(name, ())]
+    def contents(self, frame: Frame) -> Contents:
+        """The frame's charts, words and code, in the order of the page."""
+        self.make_room(frame)
+        charts = {name: frame[name] for name in self.charts if name in frame}
+        return Contents(
+            charts, [block for name in self.texts for block in frame.get(name, ())], frame.get("code", "")
+        )
+
+    def exported(self) -> Contents:
+        contents = self.contents(self.frame)
+        if self.problem or not contents.charts:
+            raise ValueError("The page has no up-to-date plots to save. Mend the setting first.")
+        return contents
+
+    def live_choices(self) -> dict[str, str]:
+        """The sliders that a saved page can keep, by label, under their names in a link."""
+        return {}
+
+    def slide_job(self, name: str) -> Job:
+        """Computes a Slide with this slider live."""
+        raise NotImplementedError

@@ -1,6 +1,7 @@
 """The controls that choose a generator and set its parameters."""
 
 import secrets
+from collections.abc import Callable
 
 import param
 
@@ -11,6 +12,7 @@ from lrdviz.generators import Generator
 from lrdviz.plots.words import (
     Block,
     Bullets,
+    Equation,
     Paragraph,
 )
 from lrdviz.settings.values import from_text
@@ -21,7 +23,7 @@ _MOMENTS = ("mean", "variance")
 class ModelControls:
     """One model's controls. Only those that matter in its present setting show."""
 
-    def __init__(self, model: Generator, report: Report) -> None:
+    def __init__(self, model: Generator, aim: Callable[[float], None], report: Report) -> None:
         self._model = model
         self._own = {
             name: group(control(model, name, report))
@@ -29,7 +31,10 @@ class ModelControls:
             if name not in _MOMENTS
         }
         self._target = TextField(
-            "Target H", "Type an H, and the other parameters are tuned to give it.", self._aim, report
+            "Target H",
+            "Type an H, and the other parameters are tuned to give it.",
+            lambda text: aim(from_text(param.Number(label="the target H"), text)),
+            report,
         )
         self._target.visible = "hurst" not in model.param and model.takes_hurst()
         self.view = group(
@@ -37,10 +42,6 @@ class ModelControls:
             *self._own.values(),
             side_by_side(*(control(model, name, report) for name in _MOMENTS)),
         )
-
-    def _aim(self, text: str) -> None:
-        hurst = from_text(param.Number(label="the target H"), text)
-        self._model.param.update(type(self._model).aiming_at(hurst, **self._model.parameters()).parameters())
 
     def refresh(self) -> None:
         active = self._model.active_parameters()
@@ -59,7 +60,7 @@ def how_it_works(model: Generator) -> list[Block]:
     parameters = (model.param[name] for name in model.active_parameters() if name not in _MOMENTS)
     return [
         Paragraph(model.how_it_works),
-        Paragraph(model.equation, "equation"),
+        Equation(model.latex) if "latex" in vars(type(model)) else Paragraph(model.equation, "equation"),
         Bullets([f"{parameter.label}: {parameter.doc}" for parameter in parameters if parameter.doc]),
         Paragraph(model.citation, "quiet"),
     ]
@@ -86,7 +87,7 @@ class GeneratorPanel:
     def refresh(self) -> None:
         model = self._state.model
         if model not in self._models:
-            self._models[model] = ModelControls(model, self._report)
+            self._models[model] = ModelControls(model, self._state.aim_at, self._report)
             self._parameters.append(self._models[model].view)
         self._models[model].refresh()
         for each, controls in self._models.items():

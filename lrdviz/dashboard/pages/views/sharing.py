@@ -7,15 +7,17 @@ from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.options import UPLOAD
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.parts import Address, CopyBox, Text, section, side_by_side
+from lrdviz.dashboard.widgets.parts import Address, Choice, CopyBox, Text, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
-from lrdviz.plots.offline import offline_html
+from lrdviz.plots.offline.page import offline_html
+from lrdviz.plots.offline.slides import slides_html
 from lrdviz.plots.words import (
     Paragraph,
 )
 from lrdviz.settings import Settings
 from lrdviz.settings.files import MAX_SETTINGS_BYTES
 
+_LIVE = "Its frames are computed ahead, so it moves with no Python and no network."
 _IMAGES = "To save one plot as an image, point at it and press its save button."
 _CANNOT_BE_SAVED = (
     "Links and settings cannot hold this model. Give a SciPy distribution as text, such as gamma(2), and "
@@ -41,10 +43,13 @@ class Sharing:
         self._link, self._caveat = CopyBox("link", is_query=True), Text()
         self.address = Address(self._query())
         self._code = CopyBox("this page's code")
+        self._live: str | None = None
+        self._live_choice = Choice("Slider to keep in the HTML", self._keep_live, _LIVE)
         self.view = section(
             "Share and keep",
             self._link,
             self._caveat,
+            self._live_choice,
             side_by_side(
                 Download("Save settings", self.settings_file, loop, report),
                 Download("Save as HTML", self.html_file, loop, report),
@@ -60,6 +65,10 @@ class Sharing:
 
     def refresh(self) -> None:
         state, query = self._state, self._query()
+        choices: dict[str, str | None] = {"none": None, **self._page().live_choices()}
+        self._live = self._live if self._live in choices.values() else None
+        self._live_choice.show(choices, self._live)
+        self._live_choice.visible = len(choices) > 1
         self._code.text = self._page().code()
         self._code.visible = bool(self._code.text)
         self._link.text, self._link.visible = query, self._owns_address and bool(query)
@@ -86,7 +95,16 @@ class Sharing:
             self._notify([f"{error} Nothing was changed."])
 
     def html_file(self) -> tuple[str, Job]:
-        board, title = self._page(), f"lrdviz: {self._state.page_title}"
-        (charts, blocks), code = board.exported(), board.code()
-        job = Job(lambda: offline_html(title, charts, blocks, code).encode(), HEAVY / 2)
-        return f"lrdviz-{self._state.page}.html", job
+        board, title, name = (
+            self._page(),
+            f"lrdviz: {self._state.page_title}",
+            f"lrdviz-{self._state.page}.html",
+        )
+        contents = board.exported()
+        if self._live is None:
+            return name, Job(lambda: offline_html(title, contents).encode(), HEAVY / 2)
+        job = board.slide_job(self._live)
+        return name, Job(lambda: slides_html(title, [job.compute()]).encode(), job.cost)
+
+    def _keep_live(self, name: str | None) -> None:
+        self._live = name
