@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 import scipy
 
+import lrdviz
+from lrdviz.analysis.chance.bands import EDGES
 from lrdviz.dashboard.lessons.course import lessons
 
 NUMBER = r"[−-]?\d+(?:\.\d+)?(?:e[-+]?\d+)?%?"
@@ -14,7 +16,7 @@ def heatmap(frame):
 
 
 def readout(frame, label):
-    return next(float(each.value) for each in frame["readout"][0].figures if each.label.startswith(label))
+    return float(figure(frame, label).value)
 
 
 def theory(frame):
@@ -27,7 +29,23 @@ def spread_kept(frame, index):
     return np.sqrt(variances[scales == 256][0])
 
 
+def figure(frame, label):
+    return next(each for each in frame["readout"][0].figures if each.label.startswith(label))
+
+
+def band_kept(model, size):
+    long, usual = (lrdviz.chance(model, each).variance_time for each in (size, 2**16))
+    return (long.high - long.low)[0] / (usual.high - usual.low)[0]
+
+
 MEASURES = {
+    "shuffled spread": lambda frame: frame["zooms"][0].shuffled.std() / frame["settings"].trace().std(),
+    "band share": lambda frame: EDGES[1] - EDGES[0],
+    "times as long": lambda frame: frame["settings"].size / 2**16,
+    "band kept": lambda frame: band_kept(frame["settings"].model, frame["settings"].size),
+    "white band kept": lambda frame: band_kept(lrdviz.Circulant(hurst=0.5), frame["settings"].size),
+    "Whittle expects": lambda frame: float(figure(frame, "Whittle").below.split()[-1]),
+    "Whittle margin": lambda frame: float(figure(frame, "Whittle").remark.split()[-1]),
     "spread kept": spread_kept,
     "theory slope": lambda frame: np.polyfit(np.log(theory(frame)["x"]), np.log(theory(frame)["y"]), 1)[0],
     "heatmap": lambda frame, row, column: heatmap(frame)[row, column],

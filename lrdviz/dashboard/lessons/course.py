@@ -12,6 +12,7 @@ class Step:
     query: dict[str, str]  # the view, in the names that a link uses
     text: str
     task: str
+    live: str  # the slider that the saved course keeps: its name in a link, and perhaps =its,values
     claims: list[dict[str, Any]]  # each number in the text and how to check it; the tests do
 
 
@@ -41,6 +42,7 @@ def lessons() -> list[Lesson]:
                     _query(entry.get("view", ""), step.get("view", "")),
                     " ".join(step["text"].split()),
                     step["try"],
+                    step["live"],
                     step.get("claims", []),
                 )
                 for step in entry["step"]

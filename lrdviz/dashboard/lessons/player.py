@@ -14,7 +14,7 @@ class LessonBar:
         self._chooser = Choice("Lesson", lambda lesson: self.go_to(lesson, 0))
         self._back = Button("Back", lambda: self.go_to(self.lesson, self.step - 1))
         self._next = Button("Next", self._advance, look="main")
-        self.switch = Button("Lessons", self._toggle, pressed=False)
+        self.switch = Button("Lessons", self._toggle, look="mode", pressed=False)
         self._words = Text(role="status")
         self.view = group(
             group(self._chooser, side_by_side(self._back, self._next)),
@@ -30,10 +30,14 @@ class LessonBar:
             self.go_to((self.lesson + 1) % len(lessons()), 0)
 
     def _toggle(self) -> None:
-        if self._state.lesson:
-            self._state.lesson = None
-        else:
-            self.go_to(self.lesson, self.step)
+        state = self._state
+        with state.batch():
+            if not state.lesson:
+                state.set_aside = state.remember()
+                return self.go_to(self.lesson, self.step)
+            if state.set_aside:  # there is none after a link to a lesson
+                state.recall(state.set_aside)
+            state.lesson = state.set_aside = None
 
     def go_to(self, lesson: int, step: int) -> None:
         self._state.load_query({**lessons()[lesson].steps[step].query, "lesson": step_name(lesson, step)})
