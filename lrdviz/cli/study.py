@@ -82,9 +82,13 @@ def run(options: argparse.Namespace) -> None:
             csv.write(table.to_csv(index=False, lineterminator="\n").encode())
         if plot:
             from lrdviz.plots import bias
-            from lrdviz.plots.offline import offline_html
+            from lrdviz.plots.offline.page import Contents, offline_html
 
-            plot.write(offline_html("lrdviz study", bias.charts(summary)).encode())
+            plot.write(
+                offline_html(
+                    "lrdviz study", Contents({chart.title: chart for chart in bias.charts(summary)})
+                ).encode()
+            )
     print(
         summary.to_string(index=False, float_format="{:.4f}".format),
         file=sys.stderr if options.output == "-" else None,

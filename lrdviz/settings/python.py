@@ -8,7 +8,8 @@ import numpy as np
 import param
 
 from lrdviz.generators import Generator
-from lrdviz.generators.registry import is_built_in, is_registered, name_of
+from lrdviz.generators.base import is_built_in
+from lrdviz.generators.registry import is_registered, name_of
 from lrdviz.settings.values import is_plain, scipy_call
 
 

@@ -1,0 +1,27 @@
+"""The whole course as one HTML file."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from lrdviz.dashboard.lessons.course import Step, lessons
+from lrdviz.dashboard.pages import page_kind
+from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.state.visitor import State
+from lrdviz.plots.offline.slides import Slide
+
+
+def _slide(step: Step) -> Slide:
+    state = State()
+    state.load_query(step.query)
+    page = page_kind(state.page)(state, PageLoop(detached=True))
+    name, _, listed = step.live.partition("=")
+    page.frame = {} if listed else page.prepare().compute()
+    return page.slide(name, page.values_from(name, listed.split(",")) if listed else page.live_values(name))
+
+
+def slides() -> Iterator[Slide]:
+    """One for each step."""
+    for number, lesson in enumerate(lessons(), 1):
+        for place, step in enumerate(lesson.steps, 1):
+            text = f"Step {place} of {len(lesson.steps)}. {step.text}"
+            yield replace(_slide(step), chapter=f"{number}. {lesson.title}", text=text)

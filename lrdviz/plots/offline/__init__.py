@@ -1,0 +1,1 @@
+"""Single HTML files that need no Python and no network."""

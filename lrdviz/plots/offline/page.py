@@ -1,0 +1,48 @@
+"""One view, as it stands."""
+
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+
+from bokeh.embed import components
+from bokeh.resources import Resources
+
+from lrdviz.plots.chart import Chart
+from lrdviz.plots.rendering import to_bokeh
+from lrdviz.plots.words import STYLESHEET, Block, Caption, as_html
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    charts: dict[str, Chart]
+    blocks: list[Block] = field(default_factory=list)
+    code: str = ""
+
+
+def document(title: str, body: str) -> str:
+    # Not render_js, which would also link the scripts of every Panel model that is imported.
+    library = "".join(
+        f"<script>{source}</script>" for source in Resources("inline", components=["bokeh"]).js_raw
+    )
+    style = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+    return (
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
+        '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
+        f"<style>{STYLESHEET}{style}</style>{library}</head><body>{body}</body></html>\n"
+    )
+
+
+def offline_html(title: str, contents: Contents) -> str:
+    charts = list(contents.charts.values())
+    script, plots = components(
+        [to_bokeh(chart, title="", responsive=True, height=300, show_legend=False) for chart in charts]
+    )
+    figures = "".join(
+        '<figure style="--breadth: '
+        f'{chart.breadth}"><figcaption>{Caption(chart, served=False).html()}</figcaption>{plot}</figure>'
+        for chart, plot in zip(charts, plots, strict=True)
+    )
+    code = f"<pre>{escape(contents.code)}</pre>" if contents.code else ""
+    return document(
+        title, f"<h1>{escape(title)}</h1>{as_html(contents.blocks)}<main>{figures}</main>{code}{script}"
+    )

@@ -1,0 +1,116 @@
+"""Views that each keep one slider live, from frames computed ahead. slides.js plays them."""
+
+import base64
+import gzip
+import json
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from bokeh.embed import json_item
+
+from lrdviz.plots.chart import Chart, Limits, padded
+from lrdviz.plots.figures import blank_figure
+from lrdviz.plots.offline.page import Contents, document
+from lrdviz.plots.words import Caption, as_html
+
+
+@dataclass(frozen=True, eq=False)
+class Slide:
+    slider: str
+    values: list[str]  # as shown, one for each frame
+    opening: int
+    frames: list[Contents]
+    chapter: str = ""
+    text: str = ""
+
+
+class _Store:
+    """Holds each distinct item once. Frames refer to them by place."""
+
+    def __init__(self) -> None:
+        self.items: list[Any] = []
+        self._places: dict[Hashable, int] = {}
+
+    def column(self, values: np.ndarray) -> int:
+        values = values.astype("<f4" if values.dtype == np.float32 else "<f8")
+        key = values.tobytes(), values.shape
+        if key not in self._places:
+            self._add(key, [values.dtype.name, values.shape, base64.b64encode(key[0]).decode()])
+        return self._places[key]
+
+    def figure(self, chart: Chart) -> int:
+        if chart.structure not in self._places:
+            figure = blank_figure(chart)
+            for renderer, layer in zip(figure.renderers, chart.layers.values(), strict=True):
+                renderer.data_source.data = {key: [] for key in layer.columns}
+            figure.toolbar_location, figure.toolbar.tools = (
+                None,
+                [tool for tool in figure.tools if not tool.visible],
+            )
+            figure.toolbar.active_scroll, figure.x_range.bounds = None, None
+            self._add(chart.structure, json_item(figure))
+        return self._places[chart.structure]
+
+    def _add(self, key: Hashable, item: Any) -> None:
+        self._places[key] = len(self.items)
+        self.items.append(item)
+
+
+def _ylim(slide: Slide, frame: Contents, name: str) -> Limits:
+    """That of all the frames, so that the axis stays still, unless this one would be lost in it."""
+    name = "trace" if name == "histogram" and not frame.charts[name].ylabel else name
+    chart = frame.charts[name]
+    if chart.fixed_y:
+        return chart.ylim
+    alike = [
+        other
+        for each in slide.frames
+        if (other := each.charts.get(name)) and (other.logy, other.ylabel) == (chart.logy, chart.ylabel)
+    ]
+    widest = min(other.ylim[0] for other in alike), max(other.ylim[1] for other in alike)
+    own, whole = (np.ptp(np.log(each) if chart.logy else each) for each in (chart.ylim, widest))
+    return padded(widest if own > 0.45 * whole else chart.ylim, chart.logy)
+
+
+def _frame(slide: Slide, frame: Contents, store: _Store) -> dict[str, Any]:
+    charts = [
+        {
+            "name": name,
+            "figure": store.figure(chart),
+            "caption": Caption(chart, served=False).html(),
+            "breadth": chart.breadth,
+            "labels": [chart.xlabel, chart.ylabel],
+            "limits": np.array([chart.xlim, _ylim(slide, frame, name)], dtype=float).tolist(),
+            "colours": chart.colours and chart.colours.limits,
+            "layers": [
+                {key: store.column(each) for key, each in layer.columns.items()}
+                for layer in chart.layers.values()
+            ],
+        }
+        for name, chart in frame.charts.items()
+    ]
+    return {"words": as_html(frame.blocks), "code": frame.code, "charts": charts}
+
+
+def slides_html(title: str, slides: Sequence[Slide]) -> str:
+    store = _Store()
+    records = [
+        vars(slide) | {"frames": [_frame(slide, frame, store) for frame in slide.frames]} for slide in slides
+    ]
+    packed = gzip.compress(
+        json.dumps({"slides": records, "store": store.items}, allow_nan=False).encode(), 6, mtime=0
+    )
+    player = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    return document(
+        title,
+        f'<nav><h1>{escape(title)}</h1><select id="chapter" aria-label="Lesson"></select>'
+        '<button id="back">Back</button><button id="next">Next</button></nav><p id="text" role="status"></p>'
+        '<label id="slider"><span></span><input type="range" min="0"><b></b></label><div id="words"></div>'
+        "<main></main><details><summary>Python</summary><pre></pre></details>"
+        f'<script id="packed" type="text/plain">{base64.b64encode(packed).decode()}</script>'
+        f'<script type="module">{player}</script>',
+    )
