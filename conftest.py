@@ -1,11 +1,16 @@
+import os
+
 import pytest
 
-from lrdviz.generators import GENERATORS
+# Tests run side by side, and threaded linear algebra only gets in their way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)
 def _forget_registered_generators():
     """Here, and not in tests/, so that it covers the docstrings' examples too."""
+    from lrdviz.generators import GENERATORS
+
     before = dict(GENERATORS)
     yield
     GENERATORS.clear()

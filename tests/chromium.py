@@ -18,9 +18,9 @@ def find_chromium():
     return os.environ.get("LRDVIZ_CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
 
 
-def launch(playwright):
+def launch(playwright, *flags):
     return playwright.chromium.launch(
-        executable_path=find_chromium(), args=["--disable-background-networking"]
+        executable_path=find_chromium(), args=["--disable-background-networking", *flags]
     )
 
 

@@ -8,7 +8,7 @@ from chromium import wait_until_drawn
 
 # Every plot in view: its x label, where it is, and a digest of what it draws.
 PLOTS = """() => [...Bokeh.index.all_views()]
-  .filter((view) => view.model.type == "Plot" && view.el.getBoundingClientRect().width > 0)
+  .filter((view) => ["Plot", "Figure"].includes(view.model.type) && view.el.getBoundingClientRect().width > 0)
   .map((view) => ({
     label: view.model.below[0].axis_label,
     box: view.el.getBoundingClientRect().toJSON(),
@@ -98,8 +98,10 @@ class Tab:
         """The columns of one layer of the plot with this x label."""
         return self.page.evaluate(
             """([name, label]) => {
-              const plot = [...Bokeh.index.all_views()].find((view) => view.model.type == "Plot"
-                && view.model.below[0].axis_label == label && view.el.getBoundingClientRect().width > 0).model
+              const plot = [...Bokeh.index.all_views()].find((view) =>
+                ["Plot", "Figure"].includes(view.model.type)
+                && view.model.below[0].axis_label == label && view.model.renderers.some((each) => each.name == name)
+                && view.el.getBoundingClientRect().width > 0).model
               const { data } = plot.renderers.find((renderer) => renderer.name == name).data_source
               const flat = (column) => [...(column[0]?.length ? column[0] : column)]
               return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, flat(column)]))

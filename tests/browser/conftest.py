@@ -19,7 +19,7 @@ def browser(chromium_found):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        yield launch(playwright, "--disable-gpu")  # an emulated one only costs time
 
 
 @pytest.fixture(scope="session")

@@ -56,7 +56,7 @@ def test_every_control_of_every_generator_moves_the_plots(tab):
         labels = [
             label
             for label in controls.evaluate_all("(all) => all.map((each) => each.ariaLabel)")
-            if label not in SILENT
+            if label not in SILENT and not label.endswith(", typed")
         ]
         own = {kind.param[each].label for each in kind.parameter_names()}
         for label in labels:
@@ -139,7 +139,7 @@ def test_an_error_shows_by_the_controls_and_the_next_change_recovers(tab):
 
 
 def test_a_fast_drag_shows_frames_in_order_and_ends_on_its_last_value(tab):
-    readout = tab.page.locator(".two-lines")
+    readout = tab.page.locator(".headline .words")
     readout.evaluate(
         """(element) => { window.seen = []
         new MutationObserver(() => seen.push(Number(element.querySelector("b").textContent)))
@@ -161,7 +161,7 @@ def test_perlin_tuning_streaming_and_download(open_tab, server):
     tab = open_tab(f"{server}?generator=perlin&size=4096")
     tab.type("Target H", "0.7")
     tab.sees("variance-time 0.700, Whittle 0.758, many octaves 0.630")
-    tab.sees("1.2925")
+    assert tab.control("Persistence p, typed").input_value() == "1.2925"
 
     tab.open_section("Download the trace")
     downloaded, made = np.loadtxt(tab.download("Download"), skiprows=1), {}
