@@ -99,8 +99,8 @@ class Tab:
         return self.page.evaluate(
             """([name, label]) => {
               const plot = [...Bokeh.index.all_views()].find((view) =>
-                ["Plot", "Figure"].includes(view.model.type)
-                && view.model.below[0].axis_label == label && view.model.renderers.some((each) => each.name == name)
+                ["Plot", "Figure"].includes(view.model.type) && view.model.below[0].axis_label == label
+                && view.model.renderers.some((each) => each.name == name)
                 && view.el.getBoundingClientRect().width > 0).model
               const { data } = plot.renderers.find((renderer) => renderer.name == name).data_source
               const flat = (column) => [...(column[0]?.length ? column[0] : column)]

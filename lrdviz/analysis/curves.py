@@ -32,8 +32,9 @@ def plotted_lags(size: int) -> Indices:
 
 def correlations(centred: Array, lags: Indices) -> Array:
     """Each lag's products, over the sizes of the two stretches that they pair. None can pass 1."""
-    energy = np.concatenate([[0], np.cumsum(centred**2)])
-    sizes = np.sqrt(energy[centred.size - lags]) * np.sqrt(energy[-1] - energy[lags])
+    whole, reach = centred.size * mean_square(centred), lags[-1]
+    first, last = (np.cumsum(end**2)[lags - 1] for end in (centred[:reach], centred[: -reach - 1 : -1]))
+    sizes = np.sqrt(np.maximum(whole - first, 0)) * np.sqrt(np.maximum(whole - last, 0))
     sums = stationary.lag_sums(centred, lags[-1] + 1)[lags]
     return np.clip(np.divide(sums, sizes, out=np.zeros(lags.size), where=sizes > 0), -1, 1)
 

@@ -46,7 +46,7 @@ def expect(theory: Theory, fit_range: FitRange, fits: Fits) -> dict[str, Expecta
     if fits["periodogram"]:
         expected["periodogram"] = periodogram.expect(theory.size, theory.periodogram, fit_range)
     if fits["variance_time"]:
-        sums = theory.autocovariance @ stationary.pair_counts(theory.size)
+        sums = np.einsum("i,i", theory.autocovariance, stationary.pair_counts(theory.size))
         of_mean = (2 * sums - theory.size * theory.autocovariance[0]) / theory.size**2
         expected["variance_time"] = variance_time.expect(
             theory.size, theory.block_variances, of_mean, fit_range

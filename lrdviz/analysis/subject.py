@@ -70,6 +70,8 @@ class Subject:
 
     @lazy
     def fgn_curves(self) -> Curves:
+        if self.theory and _is_fgn(self.theory.curves, *self.reference):
+            return self.theory.curves
         return fgn_curves(*self.reference, self.values.size)
 
     def ranged_fits(self, fit_range: FitRange) -> dict[str, Estimate | None]:
@@ -97,3 +99,8 @@ class Subject:
                 self._matrices = {size: scipy.linalg.toeplitz(np.pad(sums / sums[0], (0, size - sums.size)))}
         own = self._matrices[size]
         return own - self.matrix(size, "fgn") if view == "difference" else own
+
+
+def _is_fgn(curves: Curves, hurst: float, variance: float) -> bool:
+    exact = fgn.covariance_at(hurst, curves.lags), variance * curves.scales ** (2.0 * hurst - 2)
+    return np.allclose(curves.acf, exact[0], 1e-9, 1e-15) and np.allclose(curves.variances, exact[1], 1e-9, 0)

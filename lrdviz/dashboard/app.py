@@ -65,7 +65,7 @@ class Explorer(pn.viewable.Viewer):
             group(*self._tabs.values(), self._presentation.switch, self.lessons.switch, look="tabs")
         )
         parts = (self._generator.view, self._page_controls, self._generator.explanation, self._sharing.view)
-        self.controls = Form(self._statuses, *parts, self._sharing.address, margin=(8, 10))
+        self.controls = Form(self._statuses, *parts, margin=(8, 10))
         self._connection = Connection(self._loop, self._resume)
         self.sidebar = column(self.controls)
         self._top = Form(
@@ -73,6 +73,7 @@ class Explorer(pn.viewable.Viewer):
             self.lessons.view,
             self._presentation.view,
             NarrowScreen(self._narrow),
+            self._sharing.address,
             margin=(4, 6, 2, 6),
             styles={"position": "relative"},
         )

@@ -15,6 +15,9 @@ class Visitor:
         return self.explorer.current.frame
 
     def parts(self):
+        for part in self.explorer.controls.root.walk():
+            if part.kind == "section" and not part.open:
+                part.receive({"open": True})
         return [part for form in self.explorer.forms() for part in form.root.walk(hidden=False)]
 
     def part(self, label):

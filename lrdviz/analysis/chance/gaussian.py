@@ -29,10 +29,7 @@ def bands(theory: Theory) -> Chance:
     correlation = theory.autocovariance / theory.autocovariance[0]
     width = theory.size // _BLOCKS
     # The second difference of the variance of sums, which is 0 for a sum of none
-    sums = (
-        stationary.block_variances(correlation, width * np.arange(1, _BLOCKS + 1))
-        * np.arange(1, _BLOCKS + 1) ** 2
-    )
+    sums = stationary.sum_variances(correlation, width, _BLOCKS) / width**2
     coarse = np.diff(np.concatenate([sums[:1], [0], sums]), 2) / 2
     variances, shapes = np.linalg.eigh(scipy.linalg.toeplitz(coarse))
     means = (shapes * np.sqrt(np.maximum(variances, 0)))[:, ::-1].astype(np.float32) @ _normals()[:_BLOCKS]
@@ -53,6 +50,11 @@ def _normals() -> Array:
     return np.random.default_rng(0).permuted(np.tile(spread, (2 * _BLOCKS, 1)), axis=1)
 
 
+@functools.cache
+def _squares() -> Array:
+    return _normals() ** 2
+
+
 def _edges(draws: Array) -> Array:
     """The lower and the upper edge of each row's band."""
     return np.sort(draws)[:, [round(share * _DRAWS) for share in EDGES]].T.astype(np.float64)
@@ -70,13 +72,15 @@ def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) ->
     seamed_weights = None if seamed is None else _weights(seamed)
     # In units of each scale's mean: the weights, and the mean and the variance of what they leave
     weights, rest = np.zeros((scales.size, 2 * _BLOCKS)), np.zeros((2, scales.size, 1))
+    pairs = stationary.pair_counts(theory.size)
     covariance = correlation  # of block means, at each scale in turn
     for row in range(scales.size):
         count, shape = covariance.size, covariance / covariance[0]
         if count >= 2 * _BLOCKS:
             coarse = coarse_weights[::-1] / covariance[0]
             variance = (
-                2 * (2 * stationary.pair_counts(count) @ shape**2 - count) / count**2 - 2 * coarse @ coarse
+                2 * (2 * np.einsum("i,i,i", pairs[-count:], shape, shape) - count) / count**2
+                - 2 * coarse @ coarse
             )
             weights[row, :_BLOCKS] = coarse if seamed_weights is None else seamed_weights / means[row]
             left = 1 - weights[row].sum()
@@ -91,7 +95,7 @@ def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) ->
     rest[1, :, 0] += theory.model._excess_scatter(theory.size)[: scales.size] / means**2
     mean, variance = np.maximum(rest, 1e-12)
     skew = np.minimum(variance / mean**2, 1) / 9  # Wilson and Hilferty's cube, for a gamma
-    draws = weights.astype(np.float32) @ _normals() ** 2
+    draws = weights.astype(np.float32) @ _squares()
     root = (1 - skew).astype(np.float32) + np.sqrt(skew).astype(np.float32) * _normals()[-1]
     draws += mean.astype(np.float32) * np.maximum(root * root * root, 0)
     return Band(scales, *(theory.curves.variances * _edges(draws)))

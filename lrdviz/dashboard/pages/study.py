@@ -29,7 +29,7 @@ from lrdviz.plots.words import (
     Table,
 )
 from lrdviz.settings.python import Script
-from lrdviz.studies.background import shared_processes
+from lrdviz.studies.background import run_in_background, shared_processes
 from lrdviz.studies.monte_carlo import study, summarise
 
 MOST_HURSTS = 12
@@ -160,7 +160,10 @@ def _arguments(asked: Any) -> dict[str, Any]:
 def _opening() -> tuple[dict[str, Any], pd.DataFrame]:
     """The study that the controls open on, run once for all visitors."""
     arguments = _arguments(options.Study())
-    return arguments, study(**arguments)
+    others = {name: value for name, value in arguments.items() if name != "generators"}
+    return arguments, run_in_background(
+        functools.partial(study, **others), arguments["generators"], importable=True
+    )
 
 
 def _check_budget(asked: Any, models: list[Generator]) -> None:

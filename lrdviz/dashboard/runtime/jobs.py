@@ -1,7 +1,10 @@
 """Work away from the server's loop, so that no setting blocks the controls or other visitors."""
 
 import logging
+import math
 import os
+import sys
+import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
@@ -12,9 +15,19 @@ from lrdviz.dashboard.runtime.loop import Call, PageLoop
 HEAVY = 2**19  # in samples of circulant embedding: about a tenth of a second
 _log = logging.getLogger(__name__)
 
-# Heavy work has its own queue: it waits its turn, which bounds memory, and light work passes it.
-_light_pool = ThreadPoolExecutor(max(os.cpu_count() or 2, 4), "lrdviz-light")
-heavy_pool = ThreadPoolExecutor(2, "lrdviz-heavy")
+
+def _give_way() -> None:
+    if sys.platform == "linux":  # where a thread has a priority of its own
+        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+
+
+# Each lane takes the jobs below its cost, and passes the slower lanes. The quickest jobs are mostly
+# Python, so side by side they would only take turns, and all end late. The heavy lane bounds memory.
+_LANES = (
+    (2**17, ThreadPoolExecutor(1, "lrdviz-quick")),
+    (HEAVY, ThreadPoolExecutor(max(os.cpu_count() or 2, 4), "lrdviz-light")),
+    (math.inf, ThreadPoolExecutor(2, "lrdviz-heavy", _give_way)),
+)
 
 
 @dataclass(frozen=True)
@@ -70,7 +83,7 @@ class JobRunner:
         self.running = True
         if job.cost >= HEAVY / 4:
             self._working()
-        pool = heavy_pool if job.cost >= HEAVY else _light_pool
+        pool = next(pool for limit, pool in _LANES if job.cost < limit)
         future = pool.submit(lambda: None if self._loop.closed else job.compute())
         future.add_done_callback(lambda done: route(lambda: self._finish(done)))
 

@@ -1,10 +1,11 @@
 """All that one visitor has chosen. It converts to and from settings and links."""
 
 import copy
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import param
 
@@ -32,6 +33,11 @@ LONGEST_LINK = 6000
 
 def _names(owner: param.Parameterized) -> list[str]:
     return [name for name in owner.param if name != "name"]
+
+
+@functools.cache
+def _defaults(kind: Any) -> dict[str, Any]:
+    return {name: kind.param[name].default for name in _names(kind)}
 
 
 def _can_be_saved(model: Generator) -> bool:
@@ -221,11 +227,13 @@ class State(param.Parameterized):
 
     def whole_query(self) -> str:
         """Every page's options, less those that are as they open."""
-        settings = self.to_settings()
-        for page, owner in self.options.items():
-            for name in _names(owner):
-                if getattr(owner, name) == type(owner).param[name].default and name != "fit_range":
-                    del settings.view[f"{page}.{name}"]
+        changed = {
+            f"{page}.{name}": value
+            for page, owner in self.options.items()
+            for name, default in _defaults(cast(Any, type(owner))).items()
+            if (value := getattr(owner, name)) != default or name == "fit_range"
+        }
+        settings = Settings(self.model, self.source.size, self.source.seed, view=self._view([]) | changed)
         return settings.to_query() if self.can_be_saved else ""
 
     def load(self, settings: Settings) -> list[str]:
@@ -261,7 +269,7 @@ class State(param.Parameterized):
                 del view["measure.trace"]
                 problems.append("The uploaded file is not kept in a link or in settings. Choose it again.")
             for page, owner in self.options.items():
-                owner.param.update({name: type(owner).param[name].default for name in _names(owner)})
+                owner.param.update(_defaults(cast(Any, type(owner))))
                 if page == "explore":
                     self._follow_own_range(reset=True)
                 take(owner, _names(owner), f"{page}.")

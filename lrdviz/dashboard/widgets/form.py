@@ -52,7 +52,7 @@ class Form(JSComponent):
     def publish(self) -> None:
         self.tree = json.dumps(self.root.record(), ensure_ascii=False, separators=(",", ":"))
 
-    def changed(self) -> None:
+    def child_changed(self) -> None:
         forms = _unsent.get()
         if forms is None:
             self.publish()

@@ -17,7 +17,7 @@ _PRIVATE = {"private": True}  # marks a field that the browser is not sent
 
 
 class Holder(Protocol):
-    def changed(self) -> None: ...
+    def child_changed(self) -> None: ...
 
     def send(self, message: Message) -> None: ...
 
@@ -44,7 +44,7 @@ class Part:
 
     def changed(self, name: str = "") -> None:
         if self.parent:
-            self.parent.changed()
+            self.parent.child_changed()
 
     def send(self, message: Message) -> None:
         if self.parent:
@@ -74,6 +74,10 @@ class Group(Part):
         for child in self.children:
             child.parent = self
 
+    def child_changed(self) -> None:
+        if self.shows_children:
+            self.changed()
+
     def append(self, child: Part) -> None:
         child.parent = self
         self.children.append(child)
@@ -86,7 +90,15 @@ class Group(Part):
                 yield from child.walk(hidden)
 
     def record(self) -> Message:
-        return {**super().record(), "children": [child.record() for child in self.children]}
+        """The browser keeps what it has drawn, so the contents of a hidden group can wait."""
+        return {
+            **super().record(),
+            "children": [child.record() for child in self.children if self.shows_children],
+        }
+
+    @property
+    def shows_children(self) -> bool:
+        return self.visible
 
 
 @dataclass(eq=False)
@@ -96,9 +108,16 @@ class Section(Group):
     kind = "section"
     label: str = ""
     open: bool = False
+    on_open: Callable[[], None] | None = field(default=None, metadata=_PRIVATE)
+
+    @property
+    def shows_children(self) -> bool:
+        return self.visible and self.open
 
     def receive(self, message: Message) -> None:
         self.open = bool(message["open"])
+        if self.open and self.on_open:
+            self.on_open()
 
 
 @dataclass(eq=False)

@@ -58,6 +58,7 @@ class Sharing:
             self._code,
             Text().show(Paragraph(_IMAGES, "quiet")),
         )
+        self.view.on_open = self.refresh
 
     def _query(self) -> str:
         query = self._state.to_query()
@@ -65,6 +66,10 @@ class Sharing:
 
     def refresh(self) -> None:
         state, query = self._state, self._query()
+        if self._owns_address:  # otherwise it belongs to Jupyter, or to the app around the explorer
+            self.address.query = query
+        if not self.view.open:  # the rest would travel with every frame, unseen
+            return
         choices: dict[str, str | None] = {"none": None, **self._page().live_choices()}
         self._live = self._live if self._live in choices.values() else None
         self._live_choice.show(choices, self._live)
@@ -72,8 +77,6 @@ class Sharing:
         self._code.text = self._page().code()
         self._code.visible = bool(self._code.text)
         self._link.text, self._link.visible = query, self._owns_address and bool(query)
-        if self._owns_address:  # otherwise it belongs to Jupyter, or to the app around the explorer
-            self.address.query = query
         caveat = "" if query else "This setting is too long for a link. Save the settings instead."
         if not state.can_be_saved:
             caveat = _CANNOT_BE_SAVED
