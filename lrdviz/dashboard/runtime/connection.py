@@ -41,6 +41,7 @@ class Connection(JSComponent):
     def _handle_msg(self, message: Any) -> None:
         if "life" in message and (route := self._loop.route()):
             snapshot = None if message["life"] == self.life else str(message["snapshot"])
+            workarounds.send_without_delay(self._loop.document)  # on the new socket
             route(lambda: self._on_return(Return(snapshot, message["inputs"])))
         else:
             self._send_msg({})

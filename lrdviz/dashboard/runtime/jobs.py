@@ -1,7 +1,6 @@
 """Work away from the server's loop, so that no setting blocks the controls or other visitors."""
 
 import logging
-import math
 import os
 import sys
 import threading
@@ -21,13 +20,9 @@ def _give_way() -> None:
         os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
 
 
-# Each lane takes the jobs below its cost, and passes the slower lanes. The quickest jobs are mostly
-# Python, so side by side they would only take turns, and all end late. The heavy lane bounds memory.
-_LANES = (
-    (2**17, ThreadPoolExecutor(1, "lrdviz-quick")),
-    (HEAVY, ThreadPoolExecutor(max(os.cpu_count() or 2, 4), "lrdviz-light")),
-    (math.inf, ThreadPoolExecutor(2, "lrdviz-heavy", _give_way)),
-)
+# Heavy work has its own queue: it waits its turn, which bounds memory, and light work passes it.
+_light_pool = ThreadPoolExecutor(max(os.cpu_count() or 2, 4), "lrdviz-light")
+_heavy_pool = ThreadPoolExecutor(2, "lrdviz-heavy", _give_way)
 
 
 @dataclass(frozen=True)
@@ -83,7 +78,7 @@ class JobRunner:
         self.running = True
         if job.cost >= HEAVY / 4:
             self._working()
-        pool = next(pool for limit, pool in _LANES if job.cost < limit)
+        pool = _heavy_pool if job.cost >= HEAVY else _light_pool
         future = pool.submit(lambda: None if self._loop.closed else job.compute())
         future.add_done_callback(lambda done: route(lambda: self._finish(done)))
 

@@ -25,6 +25,7 @@ class PageLoop:
             workarounds.when_loaded(lambda: self._on_loop(self._release))
 
     def _release(self) -> None:
+        workarounds.send_without_delay(self.document)
         waiting, self._waiting = self._waiting or [], None
         for call in waiting:
             self._add_callback(call)

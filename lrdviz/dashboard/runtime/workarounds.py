@@ -67,6 +67,15 @@ def on_next_tick(document: Document, call: Callable[[], object]) -> None:
     document.add_next_tick_callback(on_the_loop)
 
 
+def send_without_delay(document: Document) -> None:
+    """Bokeh writes a message in many small pieces, and leaves Nagle's algorithm on. All but the first piece
+    then wait for an acknowledgement, which the other end delays by some 40 ms."""
+    session = document.session_context and document.session_context.session
+    for connection in list(getattr(session, "_subscribed_connections", ())):
+        if getattr(connection._socket, "ws_connection", None):  # Tornado's, and still open
+            connection._socket.set_nodelay(True)
+
+
 def keep_token_fresh(document: Document) -> bool:
     """A page that is loaded again into its session is given that session's first token, which expires after
     five minutes. This renews it in the server. False if it is signed with a key that is not known here."""
