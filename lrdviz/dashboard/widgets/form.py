@@ -5,9 +5,9 @@ is slow to open, on the server and in the browser.
 """
 
 import json
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -18,21 +18,28 @@ from lrdviz.dashboard.widgets.parts import Input, Message, Part, group
 from lrdviz.plots import words
 
 _BROWSER = Path(__file__).parent / "browser"
-_unsent: ContextVar[list["Form"] | None] = ContextVar("unsent", default=None)
+
+
+class _Gathered(threading.local):
+    """Not a context variable: a callback that is scheduled meanwhile would inherit it, and never send."""
+
+    forms: list["Form"] | None = None
+
+
+_gathered = _Gathered()
 
 
 @contextmanager
 def gathering() -> Iterator[None]:
     """Send all the changes to each form as one."""
-    if _unsent.get() is not None:
+    if _gathered.forms is not None:
         yield
         return
-    forms: list[Form] = []
-    token = _unsent.set(forms)
+    forms = _gathered.forms = []
     try:
         yield
     finally:
-        _unsent.reset(token)
+        _gathered.forms = None
         for form in forms:
             form.publish()
 
@@ -53,7 +60,7 @@ class Form(JSComponent):
         self.tree = json.dumps(self.root.record(), ensure_ascii=False, separators=(",", ":"))
 
     def child_changed(self) -> None:
-        forms = _unsent.get()
+        forms = _gathered.forms
         if forms is None:
             self.publish()
         elif self not in forms:
