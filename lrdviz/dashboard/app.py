@@ -189,7 +189,7 @@ class Explorer(pn.viewable.Viewer):
 
     def close(self) -> None:
         """Stop its streams and studies. A served one does this when its visitor leaves."""
-        self._loop.closed = True
+        self._loop.close()
         for page in self.pages.values():
             page.close()
 

@@ -52,7 +52,7 @@ class LivePlots(pn.viewable.Viewer):
 
         def close() -> None:
             if not loop.closed:
-                loop.closed = True
+                loop.close()
                 self.param.unwatch(watcher)
                 state.release()
                 page.close()

@@ -4,26 +4,21 @@ import errno
 import functools
 import gc
 
-import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.settings import settings as bokeh_settings
-from threadpoolctl import threadpool_limits
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
 from lrdviz.dashboard.runtime import workarounds
 from lrdviz.settings import Settings
+from lrdviz.studies.background import tune_for_small_jobs
 
 _SESSION_LIFETIME = 60_000  # milliseconds that a session, and its upload, wait for a lost connection
 
 
 @functools.cache
 def _tune_process() -> None:
-    # Freeing one large block teaches glibc to keep freed memory of that size. Otherwise each frame's
-    # arrays are mapped and zeroed afresh, which takes longer than the FFTs on them.
-    np.empty(24 * 2**20, dtype=np.uint8)
-    # A frame's matrices are too small to gain from threads, and idle ones spin for longer than it takes.
-    threadpool_limits(1, "blas")
+    tune_for_small_jobs()
     gc.freeze()  # Bokeh collects garbage whenever a session ends; this spares it the imported libraries
     bokeh_settings.perform_document_validation = False
 

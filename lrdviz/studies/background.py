@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
@@ -51,27 +52,38 @@ def naming_a_missing_guard() -> Iterator[None]:
         raise
 
 
-def _become_background() -> None:
+def tune_for_small_jobs() -> None:
+    # Freeing one large block teaches glibc to keep freed memory of that size. Otherwise each job's
+    # arrays are mapped and zeroed afresh, which takes longer than the FFTs on them.
+    np.empty(24 * 2**20, dtype=np.uint8)
+    # The matrices are too small to gain from threads, and idle ones spin for longer than a job takes.
+    threadpool_limits(1, "blas")
+
+
+def _become_worker(niceness: int) -> None:
     def end_with_parent() -> None:
         multiprocessing.parent_process().join()  # type: ignore[union-attr]
         os._exit(0)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
-    threadpool_limits(1, "blas")  # idle threads would spin
+    tune_for_small_jobs()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
-        os.nice(19)
+        os.nice(niceness)
+
+
+def worker_processes(count: int, niceness: int) -> ProcessPoolExecutor:
+    _refuse_unguarded_script()
+    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _become_worker, (niceness,))
 
 
 @functools.cache
 def _pool() -> ProcessPoolExecutor:
-    workers = max((os.cpu_count() or 2) // 2, 1)
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _become_background)
+    return worker_processes(max((os.cpu_count() or 2) // 2, 1), niceness=19)
 
 
 @contextmanager
 def shared_processes() -> Iterator[Executor]:
-    _refuse_unguarded_script()
     try:
         yield _pool()
     except BrokenExecutor:

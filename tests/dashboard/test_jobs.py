@@ -1,12 +1,23 @@
 import asyncio
+import contextvars
+import os
+import signal
 import threading
+import time
 
 import numpy as np
+import pytest
 
+import lrdviz
 from lrdviz.cache import ByteCache
+from lrdviz.dashboard.pages import explore
+from lrdviz.dashboard.runtime import spare_cores
 from lrdviz.dashboard.runtime.bridge import steady
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
 from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.widgets.form import Form, gathering
+from lrdviz.dashboard.widgets.parts import Text
+from lrdviz.plots.words import Paragraph
 
 
 def test_requests_merge_and_light_work_passes_heavy_work():
@@ -52,3 +63,38 @@ def test_the_cache_is_bounded_in_bytes():
         cache.get(key, lambda: {"held": [np.zeros(1000)]})
         assert cache.held <= 100_000
     assert cache.get(49, lambda: None) is not None and cache.get(0, lambda: None) is None
+
+
+def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, another_visitor):
+    monkeypatch.setattr(spare_cores, "open_pages", lambda: spare_cores.CROWD)
+    monkeypatch.setattr(spare_cores.os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(explore, "_spare_cores", cores := spare_cores.SpareCores(explore._warm_up))
+    cores.start_if_crowded()
+    while (other := cores.run_if_free(os.getpid)) is None:
+        time.sleep(0.1)
+    query = {"marginal": "lognormal", "hurst": "0.7", "explore.row": "3"}
+    with monkeypatch.context() as here:
+        here.setattr(lrdviz.Generator, "sample", lambda *_, **__: pytest.fail("made in this process"))
+        visitor.explorer.state.load_query(query)
+    os.kill(other, signal.SIGTERM)
+    another_visitor.explorer.state.load_query(query)  # a lost process costs nothing but speed
+    far, near = visitor.explorer.current.exported(), another_visitor.explorer.current.exported()
+    assert (
+        far.blocks == near.blocks
+        and far.code == near.code
+        and visitor.frame["to simulate"].theory.size == 2**16
+    )
+    for name, chart in near.charts.items():
+        for key, layer in chart.layers.items():
+            assert all(
+                np.allclose(far.charts[name].layers[key].columns[each], values)
+                for each, values in layer.columns.items()
+            )
+
+
+def test_a_callback_scheduled_while_changes_are_gathered_still_sends_its_own():
+    form = Form(text := Text())
+    with gathering():
+        inherited = contextvars.copy_context()  # as an event loop keeps with each callback
+    inherited.run(text.show, Paragraph("later"))
+    assert "later" in form.tree

@@ -134,17 +134,28 @@ class Page(Board):
 
         return Job(compute, max(cost, HEAVY))
 
+    def theory_of(self, settings: Settings) -> Theory:
+        return self.stages.get("theory", _theory_key(settings), lambda: Theory(settings.model, settings.size))
+
+    def knows_theory(self, settings: Settings) -> bool:
+        return self.stages.holds("theory", _theory_key(settings))
+
     def generated(self, settings: Settings) -> tuple[Callable[[], Subject], float]:
         """How to get the setting's trace, and what that will cost."""
-        key = (type(settings.model), settings.fingerprint(), settings.size)
 
         def make() -> Subject:
-            theory = self.stages.get("theory", key, lambda: Theory(settings.model, settings.size))
+            theory = self.theory_of(settings)
             return self.stages.get(
-                "subject", (key, settings.seed), lambda: Subject.generated(theory, settings.seed)
+                "subject", (theory, settings.seed), lambda: Subject.generated(theory, settings.seed)
             )
 
-        known = self.stages.holds("subject", (key, settings.seed))
+        known = self.knows_theory(settings) and self.stages.holds(
+            "subject", (self.theory_of(settings), settings.seed)
+        )
         return make, settings.size / 2 if known else settings.model.cost(
             settings.model.checked_size(settings.size)
         )
+
+
+def _theory_key(settings: Settings) -> tuple[Any, ...]:
+    return type(settings.model), settings.fingerprint(), settings.size

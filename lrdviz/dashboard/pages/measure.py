@@ -148,7 +148,7 @@ class MeasurePage(Page):
         subject: Subject = stage(
             "subject", (trace, view.transform), lambda: Subject(transformed(trace.values, view.transform))
         )
-        stretch, _ = self.linked.stretch(subject, view)
+        stretch, _ = self.linked.frames.stretch(subject, view)
         measurement: Measurement = stage("measurement", stretch, lambda: Measurement(stretch.series))
         asked = (view.fit_range if view.own_range else None, not view.textbook)
         fits, refusals = stage("estimates", (measurement, asked), lambda: measurement.estimates(*asked))
@@ -157,7 +157,7 @@ class MeasurePage(Page):
         name = quoted(upload.name, 80) if upload else PRACTICE[view.trace].title
         origin = name if upload else f"Synthetic practice trace: {PRACTICE[view.trace].truth}"
         frame: Frame = {
-            **self.linked.frame(subject, view, twin.subject if twin else None),
+            **self.linked.frames.frame(subject, view, twin.subject if twin else None),
             "about": [Paragraph(f"{origin}. {overview(stretch.values)}.")],
             "intervals": estimates.interval_chart(fits),
             "qq": estimates.qq_chart(measurement.normality),

@@ -1,6 +1,7 @@
 """The way back from any thread to where a page may be changed."""
 
 import asyncio
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,11 @@ import panel as pn
 from lrdviz.dashboard.runtime import workarounds
 
 Call = Callable[[], object]
+_served: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
+
+
+def open_pages() -> int:
+    return len(_served)
 
 
 class PageLoop:
@@ -20,9 +26,15 @@ class PageLoop:
         context = document and document.session_context  # that of a --warm run has no server
         self.document = document if context and context.server_context else None
         self.closed = False
+        if self.document:
+            _served.add(self)
         self._waiting: list[Call] | None = []  # until the page has loaded
         if self.document:
             workarounds.when_loaded(lambda: self._on_loop(self._release))
+
+    def close(self) -> None:
+        self.closed = True
+        _served.discard(self)
 
     def _release(self) -> None:
         workarounds.send_without_delay(self.document)
