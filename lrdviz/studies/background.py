@@ -94,9 +94,10 @@ def shared_processes() -> Iterator[Executor]:
 
 
 def run_in_background(work: Callable[[Any], Result], argument: Any, importable: bool) -> Result:
-    """In a worker process if one can do it. Otherwise in this thread, and one such at a time."""
-    if importable:
-        with suppress(UnguardedScript), shared_processes() as pool:
-            return pool.submit(work, argument).result()
+    """In a worker process if one can do it, or else in this thread. One at a time, so that studies get
+    their turns."""
     with _one_at_a_time:
+        if importable:
+            with suppress(UnguardedScript), shared_processes() as pool:
+                return pool.submit(work, argument).result()
         return work(argument)

@@ -18,7 +18,7 @@ from lrdviz.generators import Circulant, Generator
 from lrdviz.generators.base import is_built_in
 
 FEWEST, MOST = 200, 1000  # traces
-_USUAL_COST, _MAX_COST, _BATCH_COST = 2e8, 2e9, 2**20  # in samples of circulant embedding
+_USUAL_COST, _MAX_COST, _BATCH_COST = 2e8, 2e9, 2**18  # in samples of circulant embedding
 _SALT = 2**40 + 90  # so that no seed that a user picks is among them
 Rows = dict[str, Array]  # a row for each trace: by curve, and by "H" and the method
 
