@@ -15,7 +15,7 @@ from lrdviz.studies.background import UnguardedScript, worker_processes
 
 Result = TypeVar("Result")
 CROWD = 8  # open pages
-_MOST = 3
+_MOST = 4
 
 
 class SpareCores:
@@ -24,8 +24,8 @@ class SpareCores:
         self._pool: Executor | None = None
 
     def start_if_crowded(self) -> None:
-        count = min((os.cpu_count() or 2) - 1, _MOST)
-        if count and open_pages() >= CROWD and self._starting.acquire(blocking=False):  # once only
+        count = min(os.cpu_count() or 1, _MOST)
+        if count > 1 and open_pages() >= CROWD and self._starting.acquire(blocking=False):  # once only
             with suppress(UnguardedScript):
                 self._pool = worker_processes(count, niceness=0)
                 for _ in range(count):
