@@ -1,5 +1,6 @@
 """One browser tab on the dashboard, driven by roles and labels as a user would."""
 
+import json
 import re
 from contextlib import contextmanager
 from urllib.parse import urlsplit
@@ -31,13 +32,16 @@ class Tab:
         self.page.on("console", lambda message: self._note_console(message, offline_errors))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("request", self._note_request)
-        self.page.on(
-            "websocket",
-            lambda socket: socket.on("framereceived", lambda frame: self.received.append(len(frame))),
-        )
+        self.patches = []  # their headers
+        self.page.on("websocket", lambda socket: socket.on("framereceived", self._note_frame))
         self.page.goto(url)
         if wait:
             wait_until_drawn(self.page)
+
+    def _note_frame(self, frame):
+        self.received.append(len(frame))
+        if isinstance(frame, str) and len(frame) < 200 and "PATCH-DOC" in frame:
+            self.patches.append(json.loads(frame))
 
     def _note_console(self, message, offline_errors):
         expected = offline_errors and re.search("net::ERR_|not connected so cannot send", message.text)

@@ -45,7 +45,7 @@ def set_large(figure: models.Plot, chart: Chart, large: bool) -> None:
 
 def blank_figure(chart: Chart) -> models.Plot:
     figure = to_bokeh(chart, title="", responsive=True, show_legend=False)
-    figure.update(title=None, margin=0, min_border=6, min_border_right=10, styles=_FILL)
+    figure.update(name="lrdviz", title=None, margin=0, min_border=6, min_border_right=10, styles=_FILL)
     figure.outline_line_color = None
     figure.center = [part for part in figure.select(models.Grid) if part.grid_line_color]
     # A page's cost grows with its number of models, so those without state are shared.

@@ -62,3 +62,33 @@ def test_an_explorer_made_after_the_page_has_loaded_responds(open_tab, server, s
     with tab.changing_plots():
         tab.control("Hurst parameter H").fill("0.6")
     assert tab.sees("Target H 0.600").is_visible()
+
+
+def test_a_frame_does_not_look_up_a_style_for_every_label(tab):
+    """workarounds.js"""
+    tab.settle()
+    tab.page.evaluate(
+        "() => { window.lookups = 0; const real = getComputedStyle; "
+        "window.getComputedStyle = (...all) => { lookups++; return real(...all) } }"
+    )
+    with tab.changing_plots():
+        tab.control("Hurst parameter H").press("ArrowLeft")
+    tab.settle()
+    assert tab.page.evaluate("lookups") < 500
+
+
+def test_a_frame_goes_as_one_message(tab):
+    """on_next_tick"""
+    tab.settle()
+    tab.patches.clear()
+    with tab.changing_plots():
+        tab.control("Hurst parameter H").press("ArrowLeft")
+    tab.settle()
+    assert len([header for header in tab.patches if header.get("num_buffers")]) == 1
+
+
+def test_a_pages_socket_does_not_wait_to_send(open_tab, server):
+    """send_without_delay"""
+    assert (
+        open_tab(server.replace("/explore", "/host_app?show=socket")).sees("TCP_NODELAY is on").is_visible()
+    )

@@ -30,7 +30,7 @@ class Connection(JSComponent):
     life = param.String(doc="Tells this session from a later one with the same id.")
     snapshot = param.String(doc="Whatever the page needs to carry on in a new session.")
 
-    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    _esm = workarounds.SCRIPT + Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
     def __init__(self, loop: PageLoop, on_return: Callable[[Return], None]) -> None:
         document = loop.document

@@ -3,6 +3,7 @@
 import time
 import weakref
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -14,6 +15,7 @@ from panel.io.resources import LOCAL_DIST
 from panel.io.state import set_curdoc
 from panel.util import edit_readonly
 
+SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _SHORTEST_TOKEN = 60  # seconds: enough for a slow page to load
 
 

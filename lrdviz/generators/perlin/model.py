@@ -119,7 +119,11 @@ class Perlin(Generator):
         """The H that the variance-time criterion reads in a trace of this noise, which starts on a knot."""
         centred = as_series(x, least=4 * self.factor) - self.mean
         scales = tuning.criterion_scales(self.octaves, self.factor, centred.size // 4)
-        variances = [mean_square(blocks(centred, scale).mean(axis=1)) for scale in scales]
+        variances: list[float] = []
+        means: Any = centred
+        for _ in scales:
+            variances.append(mean_square(means))
+            means = sum(blocks(means, self.factor).T) / self.factor
         return tuning.slope_hurst(self.factor, np.log(variances))
 
     @property
