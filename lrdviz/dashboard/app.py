@@ -50,7 +50,7 @@ class Explorer(pn.viewable.Viewer):
         self.pages: dict[str, Page] = {}
         problems = self._open(start, owns_address)
 
-        self._generator = GeneratorPanel(self.state, lambda problem: self.current.report(problem))
+        self._generator = GeneratorPanel(self.state, self._report)
         self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify, owns_address)
         self.lessons = LessonBar(self.state)
         self._presentation = PresentationStrip(self.state)
@@ -115,11 +115,21 @@ class Explorer(pn.viewable.Viewer):
     def notify(self, problems: list[str]) -> None:
         """Show these sentences above the controls, until the next change."""
         self._notice.show(*paragraphs(problems[:6], "warning"))
+        self._repeat_notices()
+
+    def _repeat_notices(self) -> None:
+        if self._quick:
+            self._quick.repeat(self._notice, self.current.status)
+
+    def _report(self, problem: str | None) -> None:
+        self.current.report(problem)
+        self._repeat_notices()
 
     def _narrow(self) -> None:
         self.on_narrow()
         if not self._quick:
-            self._quick = QuickStrip(self.state, lambda problem: self.current.report(problem))
+            self._quick = QuickStrip(self.state, self._report)
+            self._repeat_notices()
             self._quick.refresh(self.current.main_parameter(), self.current.uses_generator)
             self.main.insert(0, self._quick.form)
 
@@ -161,6 +171,7 @@ class Explorer(pn.viewable.Viewer):
         """What merely describes the setting travels with its frame, in the same message."""
         self._generator.show_target()
         self._presentation.refresh(self.current)
+        self._repeat_notices()
         self._sharing.refresh()
         self._connection.snapshot = resumption.snapshot(self.state)
 

@@ -58,6 +58,7 @@ def test_a_simulated_band_arrives_by_itself(open_tab, server):
     assert tab.source("chance", "block size (samples)")["y"][: high.size] == pytest.approx(high, rel=1e-5)
 
 
+@pytest.mark.one_python
 def test_compare_fits_a_projector(open_tab, server):
     tab = open_tab(
         f"{server}?page=compare" + "".join(f"&pin{seed}=size%3D4096%26seed%3D{seed}" for seed in range(1, 5))
@@ -80,8 +81,12 @@ def test_on_a_phone_the_slider_and_the_plots_are_in_view_together(open_tab, serv
     tab.page.mouse.wheel(0, 600)
     tab.page.wait_for_function(f"({PLOTS})().at(-1).box.bottom < 800")
     assert 0 < slider.bounding_box()["y"] < 130
+    tab.page.locator(".quick").get_by_label("Hurst parameter H, typed").fill("7")
+    tab.page.keyboard.press("Enter")
+    tab.page.locator(".quick").get_by_text("cannot be 7").wait_for()
 
 
+@pytest.mark.one_python
 def test_a_saved_page_keeps_a_slider_live(tab, open_tab, tmp_path):
     tab.open_section("Share and keep")
     tab.choose("Slider to keep in the HTML", "Hurst parameter H")
@@ -94,6 +99,7 @@ def test_a_saved_page_keeps_a_slider_live(tab, open_tab, tmp_path):
     assert offline.source("trace 0")["y"] == pytest.approx(means, abs=1e-5)
 
 
+@pytest.mark.one_python
 def test_every_lesson_plays_from_one_file(open_tab, tmp_path):
     path = tmp_path / "lessons.html"
     assert main(["lessons", "-o", str(path)]) == 0 and path.stat().st_size < 10**7

@@ -6,7 +6,7 @@ from lrdviz.dashboard.pages.views.board import Board
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.parts import Button, Choice, Part, Report, group
+from lrdviz.dashboard.widgets.parts import Button, Choice, Part, Report, Text, group
 
 
 class PresentationStrip:
@@ -44,8 +44,16 @@ class QuickStrip:
     def __init__(self, state: State, report: Report) -> None:
         self._report, self._sliders = report, dict[Any, Part]()
         self._generator = control(state.source, "generator", report)
-        self._row = group(self._generator, look="row quick")
-        self.form = Form(self._row, margin=0, styles={"position": "sticky", "top": "0", "z-index": "6"})
+        self._row, self._problems = group(self._generator, look="row"), Text(role="alert")
+        self.form = Form(
+            group(self._row, self._problems, look="quick"),
+            margin=0,
+            styles={"position": "sticky", "top": "0", "z-index": "6"},
+        )
+
+    def repeat(self, *notices: Text) -> None:
+        """Their own place is in the drawer, which is shut."""
+        self._problems.html = "".join(notice.html for notice in notices)
 
     def refresh(self, parameter: Any, uses_generator: bool) -> None:
         if parameter is not None and parameter not in self._sliders:
