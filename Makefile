@@ -8,7 +8,7 @@ run: $(VENV)/has-base
 	$(BIN)/panel serve apps/explore.py --address 127.0.0.1 --warm --show
 
 test: $(VENV)/has-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ONLY)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

@@ -52,6 +52,7 @@ def test_imports_run_downward_only(layer):
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.one_python
 def test_notebooks_are_clean_and_run(path, tmp_path):
     notebook = nbformat.read(path, 4)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)

@@ -64,3 +64,26 @@ def test_version_1_opens_whole(form):
     assert (state.source.size, state.source.seed, state.page) == (5000, 7, "compare")
     assert state.options["explore"].fit_range == (2, 64) and state.options["compare"].path
     assert state.options["study"].methods == ["rs"] and state.pins[0].label == "SRA: H = 0.6"
+
+
+def test_the_first_releases_entry_points_still_import():
+    from lrdviz.dashboard import Explorer
+    from lrdviz.dashboard.server import page
+    from lrdviz.plots import Plots, plot_estimate, plot_study
+    from lrdviz.studies.papers import reproductions
+
+    assert all(map(callable, (Explorer, page, Plots, plot_estimate, plot_study, reproductions)))
+    released = (
+        "RMD SRA Circulant Estimate Generator Hosking Micropulses OnOff Paxson Perlin Settings Shaper Trace"
+    )
+    released += " estimate estimate_all fit normality queue read_trace shape study summarise"
+    assert all(callable(getattr(lrdviz, name)) for name in released.split())
+
+
+def test_a_link_to_a_lesson_and_its_view_opens_whole():
+    state = State()
+    query = "v=1&generator=rmd&page=explore&lesson=terrace.2&present=true"
+    query += "&explore.view=construction&explore.step=3&explore.build_size=64&explore.row=15"
+    query += "&explore.focus=0.25&explore.value_axis=log&explore.marginal_view=tail"
+    assert state.load_query(dict(parse_qsl(query))) == []
+    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))

@@ -6,11 +6,13 @@ import subprocess
 import sys
 
 import nbformat
+import pytest
 from chromium import ROOT, free_port, serving
 from driver import PANEL_SLIDER
 
 OWN_GENERATOR = """
 import numpy as np, param, scipy.signal
+import pytest
 from lrdviz.dashboard import LivePlots
 
 @lrdviz.register
@@ -95,6 +97,7 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
         tab.page.goto("about:blank")
 
 
+@pytest.mark.one_python
 def test_the_command_serves_from_an_installed_wheel(open_tab, tmp_path):
     site, port = tmp_path / "site", free_port()
     subprocess.run(

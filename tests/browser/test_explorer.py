@@ -45,6 +45,7 @@ def move(tab, control):
         control.select_option(index=1 if control.evaluate("(select) => select.selectedIndex") == 0 else 0)
 
 
+@pytest.mark.one_python
 def test_every_control_of_every_generator_moves_the_plots(tab):
     moved = set()
     for name, kind in GENERATORS.items():

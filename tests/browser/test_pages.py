@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import lrdviz
 from lrdviz.dashboard.lessons.course import lessons
@@ -7,6 +8,7 @@ from lrdviz.dashboard.state.visitor import PAGES
 DROP = "Drop or choose a file: CSV, text, xlsx, npy or pcap, up to 100 MB"
 
 
+@pytest.mark.one_python
 def test_every_lesson_plays_to_its_end(tab):
     tab.press("Lessons")
     for lesson in lessons():
@@ -59,6 +61,7 @@ def test_exports(tab, open_tab, tmp_path):
     assert offline.page.evaluate("Bokeh.documents[0].roots().length") == 6
 
 
+@pytest.mark.one_python
 def test_large_broken_and_oversized_files(open_tab, server, tmp_path):
     tab = open_tab(f"{server}?page=measure")
     tab.sees("Synthetic practice trace")
@@ -102,6 +105,7 @@ def test_a_study_shows_progress_and_can_be_cancelled(open_tab, server):
     assert tab.plots()
 
 
+@pytest.mark.one_python
 def test_every_page_fits_a_dark_tablet_and_labels_its_controls(open_tab, server):
     tab = open_tab(f"{server}?theme=dark", width=768, height=1024)
     for title in PAGES:

@@ -4,6 +4,8 @@ import pytest
 import lrdviz
 from lrdviz.estimators import METHODS
 
+pytestmark = pytest.mark.one_python
+
 SIZE, TRACES, HURSTS = 4096, 200, (0.3, 0.5, 0.7, 0.9)
 RMSE = {
     "whittle": 0.011,

@@ -38,6 +38,7 @@ def test_a_pickled_stream_resumes_exactly(model, taken):
 
 
 @each_model
+@pytest.mark.one_python
 def test_variance_time_matches_theory(model):
     size, rng = 2**18 if isinstance(model, RMD | Perlin) else 2**13, np.random.default_rng(3)
     scales, variances = (curve[:-3] for curve in model.variance_time(size))
@@ -45,6 +46,7 @@ def test_variance_time_matches_theory(model):
     assert_mean_agrees([[block_mean_squares(trace, m) for m in scales] for trace in traces], variances)
 
 
+@pytest.mark.one_python
 def test_blocks_that_straddle_a_doubling_have_the_variance_of_fgn():
     model, rng = RMD(hurst=0.85), np.random.default_rng(4)
     cases = [(at, m) for at in (16, 512, 2**16) for m in (1, 4, 16)]
