@@ -1,0 +1,53 @@
+"""Write docs/explorer.gif from the real page. Needs Chromium."""
+
+import io
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from chromium import ROOT, free_port, launch, panel_serve, serving
+from driver import Tab
+
+
+def scenes(tab):
+    """Yields how many milliseconds to hold the page as it then stands."""
+    for hurst in ("0.5", "0.6", "0.7", "0.8", "0.9"):
+        tab.control("Hurst parameter H").fill(hurst)
+        tab.sees(f"Target H {hurst}00")
+        yield 1600 if hurst in ("0.5", "0.9") else 500
+    tab.press("Self-similarity")
+    tab.sees("The same values, shuffled")
+    yield 2500
+    tab.choose("Generator", "Midpoint displacement (RMD)")
+    tab.press("Construction")
+    for step in range(1, 7):
+        tab.control("Step").fill(str(step))
+        tab.sees(f"{step} of 6")
+        yield 2000 if step == 6 else 700
+
+
+def main():
+    port, frames, durations = free_port(), [], []
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(panel_serve(port, "apps/explore.py"), port, Path(folder, "log")),
+        sync_playwright() as playwright,
+    ):
+        tab = Tab(launch(playwright), f"http://localhost:{port}/explore")
+        for duration in scenes(tab):
+            tab.settle()
+            frames.append(
+                Image.open(io.BytesIO(tab.page.screenshot())).quantize(255, dither=Image.Dither.NONE)
+            )
+            durations.append(duration)
+    frames[0].save(
+        ROOT / "docs" / "explorer.gif", save_all=True, append_images=frames[1:], duration=durations, loop=0
+    )
+
+
+if __name__ == "__main__":
+    main()
