@@ -25,6 +25,7 @@ LAYERS = [
     "estimators",
     "theory",
 ]
+DASHBOARD_PARTS = ["lessons", "pages", "pages/views", "state", "widgets", "runtime"]
 
 
 def test_importing_loads_no_heavy_library():
@@ -34,21 +35,30 @@ def test_importing_loads_no_heavy_library():
     assert not {"panel", "holoviews", "bokeh", "numba", "pandas"} & set(loaded)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_downward_only(layer):
-    forbidden = {f"lrdviz.{above}" for above in LAYERS[: LAYERS.index(layer)]} | (
-        {"panel"} if layer != "dashboard" else set()
-    )
-    for path in (ROOT / "lrdviz" / layer).rglob("*.py"):
+def imports_of(folder):
+    for path in (ROOT / "lrdviz" / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [
-                    f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name
-                    for alias in node.names
-                ]
-                assert not [
-                    name for name in names for above in forbidden if f"{name}.".startswith(f"{above}.")
-                ], path
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                yield from (f"{prefix}{alias.name}." for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_downward_only(layer):
+    forbidden = [f"lrdviz.{above}." for above in LAYERS[: LAYERS.index(layer)]] + ["panel."] * (
+        layer != "dashboard"
+    )
+    assert not [name for name in imports_of(layer) if name.startswith(tuple(forbidden))]
+
+
+@pytest.mark.parametrize("part", DASHBOARD_PARTS)
+def test_the_dashboards_parts_import_downward_only(part):
+    allowed = tuple(
+        f"lrdviz.dashboard.{each.replace('/', '.')}."
+        for each in DASHBOARD_PARTS[DASHBOARD_PARTS.index(part) :]
+    )
+    own = [name for name in imports_of(f"dashboard/{part}") if name.startswith("lrdviz.dashboard.")]
+    assert not [name for name in own if not name.startswith(allowed)]
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)

@@ -217,6 +217,8 @@ class Generator(param.Parameterized, metaclass=Documented):
 
     def _checked(self, method: str, size: int, *arguments: Any) -> Array:
         """The result of a method that a user may have written."""
+        if is_built_in(type(self)):
+            return getattr(self, method)(size, *arguments)
         values, where = np.asarray(getattr(self, method)(size, *arguments)), f"{type(self).__name__}.{method}"
         if values.shape != (size,) or values.dtype.kind not in "fiub":
             raise ValueError(

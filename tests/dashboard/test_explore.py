@@ -193,3 +193,10 @@ def test_study_opens_on_a_result(visitor):
 )
 def test_numbers_have_no_e(value, text):
     assert number(value) == text
+
+
+def test_a_saved_construction_keeps_every_step_live(visitor):
+    open_link(visitor, "generator=rmd&explore.view=construction&explore.step=11")
+    slide = visitor.explorer.current.slide_job("explore.step").compute()
+    assert (slide.values, slide.opening) == (list("123456"), 5)
+    assert slide.frames[-1].charts["so far"].title == "The finished trace"

@@ -99,7 +99,8 @@ class Page(Board):
     def slide(self, name: str, values: Sequence[Any]) -> Slide:
         """Sets the parameter to each value in turn. One that is refused, with a reason, is left out."""
         parameter, frames = self._parameter(name), {}
-        opening = getattr(parameter.owner, parameter.name)
+        present = getattr(parameter.owner, parameter.name)
+        opening = present if present in values else values[-1]  # a step may be set past the last one
         for value in values:
             try:
                 setattr(parameter.owner, parameter.name, value)
