@@ -84,8 +84,9 @@ def _pool() -> ProcessPoolExecutor:
 
 @contextmanager
 def shared_processes() -> Iterator[Executor]:
+    pool = _pool()
     try:
-        yield _pool()
+        yield pool
     except BrokenExecutor:
         _pool.cache_clear()
         raise ValueError(
