@@ -34,7 +34,9 @@ class Errand:
                         if result is not None:
                             hand_over(self._deliver, result)
                 except Exception as error:
-                    hand_over(self._fail, explanation(error))
+                    # Explained on the loop, so not at all if the visitor has gone, and Bokeh has emptied
+                    # the script that defined their generator.
+                    hand_over(lambda cause: self._fail(explanation(cause)), error)
 
             threading.Thread(target=run, name="lrdviz-errand", daemon=True).start()
         return bool(route)
