@@ -17,3 +17,8 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the real data folder is absent; set LRDVIZ_DATA to use one")
     return folder
+
+
+def pytest_collection_modifyitems(items):
+    """The longest first, so that no worker is left with one of them at the end."""
+    items.sort(key=lambda item: "every_lesson_plays" not in item.name)

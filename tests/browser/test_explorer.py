@@ -177,4 +177,4 @@ def test_perlin_tuning_streaming_and_download(open_tab, server):
         made["model"].stream(1).take(int(shown["x"][-1]) + 1)[int(shown["x"][0]) :], abs=1e-6
     )
     tab.press("Stop stream")
-    tab.sees("drag to measure a stretch")
+    tab.sees("drag to select")

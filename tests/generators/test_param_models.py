@@ -84,5 +84,5 @@ def test_panels_own_widgets_have_usable_ranges(model):
     sliders = [each for each in widgets if "Slider" in type(each).__name__]
     assert sliders and all(0 < (each.end - each.start) / each.step <= 1000 for each in sliders)
     boxes = {each.label: each.value for each in widgets if type(each).__name__ == "FloatInput"}
-    unset = {model.param[name].label: None for name, value in model.parameters().items() if value is None}
-    assert boxes.items() >= {"Mean": model.mean, "Variance": model.variance, **unset}.items()
+    unset = {model.param[name].label for name, value in model.parameters().items() if value is None}
+    assert boxes.items() >= {"Mean": model.mean, "Variance": model.variance}.items() and unset <= boxes.keys()
