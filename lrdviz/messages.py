@@ -1,5 +1,7 @@
 """Small helpers for the wording of errors and notes."""
 
+from typing import SupportsFloat
+
 
 def quoted(text: object, longest: int = 40) -> str:
     """Users' text for a message: short, and with control characters made visible."""
@@ -11,8 +13,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-def number(value: float, digits: int = 4) -> str:
+def number(value: SupportsFloat, digits: int = 4) -> str:
     """With no e+08: 12,346 and 0.0123, or 1.235×10⁸ where that is shorter."""
+    value = float(value)
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     if -5 < int(exponent) < 7:
         text = f"{value:,.{max(digits - 1 - int(exponent), 0)}f}"

@@ -36,12 +36,12 @@ elif show == "socket":
     app = pn.Column(pn.pane.Str(), LivePlots(lrdviz.SRA(), size=256))
 
     def report():
-        (connection,) = pn.state.curdoc.session_context.session._subscribed_connections
-        stream = connection._socket.ws_connection.stream
-        on = stream.socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
-        app[0].object = f"TCP_NODELAY is {'on' if on else 'off'}"
+        for connection in pn.state.curdoc.session_context.session._subscribed_connections:
+            stream = connection._socket.ws_connection.stream
+            on = stream.socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+            app[0].object = f"TCP_NODELAY is {'on' if on else 'off'}"
 
-    pn.state.onload(lambda: pn.state.add_periodic_callback(report, 200, count=3))
+    pn.state.onload(lambda: pn.state.add_periodic_callback(report, 500, count=1))
 elif show == "shared":
     app = pn.state.as_cached("shared", lrdviz.SRA)
     app = pn.Row(pn.Param(app), LivePlots(app, size=1024))

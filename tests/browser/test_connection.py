@@ -79,8 +79,8 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
         tab.sees("Step 2 of")
         tab.control("Right neighbours n").fill("5")
         tab.page.wait_for_url("**n=5**")
+        tab.sees("Row 15.")
         tab.settle()
-        before = tab.source("matrix", "sample (column)")
     tab.sees(LOST)
     tab.type("Seed", "77")
     with serve(relay, tmp_path / "log"):
@@ -88,7 +88,9 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
         tab.sees("Step 2 of")
         tab.page.wait_for_url("**seed=77**")
         tab.settle()
-        assert tab.source("matrix", "sample (column)") == before and not tab.page.get_by_text(LOST).count()
+        matrix = lrdviz.RMD(hurst=0.9, m=0, n=5).covariance_matrix(32).ravel()
+        assert tab.source("matrix", "sample (column)")["image"] == pytest.approx(matrix, abs=1e-6)
+        assert not tab.page.get_by_text(LOST).count()
         with tab.changing_plots():
             tab.control("Hurst parameter H").fill("0.55")
 
