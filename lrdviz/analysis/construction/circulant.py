@@ -3,9 +3,10 @@
 import numpy as np
 import scipy
 
-from lrdviz.analysis.construction.steps import Mark, Sketch, Step, in_units, stems
+from lrdviz.analysis.construction.steps import Mark, Sketch, Step, stems
 from lrdviz.arrays import Array, as_rng
 from lrdviz.generators import Circulant
+from lrdviz.generators.base import rescale
 from lrdviz.messages import counted
 from lrdviz.theory.embedding import eigenvalues
 
@@ -98,7 +99,7 @@ def steps(model: Circulant, size: int, seed: int, focus: float) -> list[Step]:
     places, weighted = np.arange(weights.size), weights * as_rng(seed).standard_normal(weights.size)
     transform = scipy.fft.fft(weighted)
     trace = marginal.transform([each.copy() for each in gaussians])
-    gaussian = in_units(gaussians[0], model.mean, model.variance)
+    gaussian = rescale(gaussians[0].copy(), model.mean, model.variance)
     covariance = model.variance * scipy.linalg.toeplitz(embedding.autocovariance()[:size])
 
     noise = [

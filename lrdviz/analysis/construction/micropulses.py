@@ -5,9 +5,10 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from lrdviz.analysis.construction.steps import Mark, Role, Sketch, Step, in_units
+from lrdviz.analysis.construction.steps import Mark, Role, Sketch, Step
 from lrdviz.arrays import Array, as_rng
 from lrdviz.generators import Micropulses
+from lrdviz.generators.base import rescale
 from lrdviz.generators.micropulses.source import arrival_rate
 from lrdviz.messages import number
 from lrdviz.theory import pulses
@@ -51,7 +52,7 @@ def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
     seen: list[tuple[Array, Array]] = []
     source = model._source(as_rng(seed), lambda *drawn: seen.append(drawn))
     final, whole = (
-        in_units(source.next_block(size), model.mean, model.variance),
+        rescale(source.next_block(size), model.mean, model.variance),
         model.covariance_matrix(size),
     )
     starts, widths = (np.concatenate(each) for each in zip(*seen, strict=True))
@@ -99,7 +100,7 @@ def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
                 text,
                 model.latex,
                 sketch(wide & (widths < widest), span, narrow),
-                in_units(noise, model.mean, model.variance),
+                rescale(noise, model.mean, model.variance),
                 whole - model.variance * scipy.linalg.toeplitz(rest),
                 as_path=True,
             )

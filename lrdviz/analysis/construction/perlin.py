@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from lrdviz.analysis.construction.steps import Mark, Sketch, Step, in_units
+from lrdviz.analysis.construction.steps import Mark, Sketch, Step
 from lrdviz.arrays import as_rng
 from lrdviz.generators import Perlin
+from lrdviz.generators.base import rescale
 from lrdviz.messages import number
 
 
@@ -12,7 +13,7 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
     octaves, times, result = model.sample_octaves(size, seed), np.arange(size), []
     for octave, spacing in enumerate(model._spacings):
         weights = np.where(np.arange(model.octaves) <= octave, model._weights, 0)
-        trace = in_units(model._blocks(weights, size, as_rng(seed)), model.mean, model.variance)
+        trace = rescale(model._blocks(weights, size, as_rng(seed)), model.mean, model.variance)
         knots = times[:: min(spacing, size)]
         marks = [
             Mark("line", "old", (times, octaves[:octave].sum(axis=0)), "the octaves before, summed"),

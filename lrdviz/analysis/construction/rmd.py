@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from lrdviz.analysis.construction.steps import Mark, Role, Sketch, Step, in_units
+from lrdviz.analysis.construction.steps import Mark, Role, Sketch, Step
 from lrdviz.arrays import Array, as_rng
 from lrdviz.generators import RMD
+from lrdviz.generators.base import rescale
 from lrdviz.generators.rmd.model import descent
 from lrdviz.messages import counted
 
@@ -43,7 +44,7 @@ def steps(model: RMD, size: int, seed: int, focus: float) -> list[Step]:
     parents: Array = np.empty(0)
     for level, factor in enumerate(descent(model.hurst, model.m, model.n, splits)):
         width = size >> level
-        means = in_units(normals @ factor / width, model.mean, model.variance)
+        means = rescale(normals @ factor / width, model.mean, model.variance)
         sketch, left, right = _sketch(
             model, parents, means, size, int(np.clip(focus * parents.size, 0, max(parents.size - 1, 0)))
         )

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from lrdviz.analysis.construction.steps import Mark, Sketch, Step, in_units
+from lrdviz.analysis.construction.steps import Mark, Sketch, Step
 from lrdviz.arrays import Array, as_rng
 from lrdviz.generators import SRA
+from lrdviz.generators.base import rescale
 
 
 def _sketch(size: int, before: Array, path: Array, midpoints: bool) -> Sketch:
@@ -24,7 +25,7 @@ def steps(model: SRA, size: int, seed: int, focus: float) -> list[Step]:
     deviation, levels, result = np.sqrt(model.variance), model._levels(size)[1], list[Step]()
     for level, (slopes, offsets) in enumerate(model._stages(size, as_rng(seed))):
         spacing = size >> level
-        trace = in_units(np.repeat(slopes, spacing), model.mean, model.variance)
+        trace = rescale(np.repeat(slopes, spacing), model.mean, model.variance)
         covariance = model.variance * model._covariance_after(size, level)
         if not level:
             path = np.array([0, deviation * size * slopes[0]])

@@ -43,10 +43,6 @@ class Step:
     as_path: bool = False  # show the trace's running sum
 
 
-def in_units(noise: Array, mean: float, variance: float) -> Array:
-    return noise * np.sqrt(variance) + mean
-
-
 def stems(values: Array, role: Role, label: str = "", keep: np.ndarray | slice = slice(None)) -> Mark:
     places = np.arange(values.size)[keep]
     return Mark("segments", role, (places, 0 * places, places, values[places]), label)
