@@ -18,6 +18,17 @@ PLOTS = """() => [...Bokeh.index.all_views()]
       .reduce((sum, value, index) => sum + value * (1 + index % 7), 0)).join(),
   }))"""
 DIGEST = f"({PLOTS})().map((plot) => plot.digest).join()"
+# Bokeh reports itself idle before the plots have shrunk to their row, so a pointer aimed then misses.
+LAID_OUT = """async () => {
+  const places = () => JSON.stringify([...Bokeh.index.all_views()].filter((view) => view.frame?.bbox)
+    .map((view) => [view.el.getBoundingClientRect(), view.frame.bbox.height]))
+  for (let still = 0, last; still < 6; ) {
+    await new Promise(requestAnimationFrame)
+    const now = places()
+    still = now == last ? still + 1 : 0
+    last = now
+  }
+}"""
 # Panel's own sliders turn Material once that library is loaded.
 PANEL_SLIDER = ".noUi-handle, .MuiSlider-root input"
 
@@ -37,6 +48,7 @@ class Tab:
         self.page.goto(url)
         if wait:
             wait_until_drawn(self.page)
+            self.page.evaluate(LAID_OUT)
 
     def _note_frame(self, frame):
         self.received.append(len(frame))
