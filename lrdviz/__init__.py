@@ -19,11 +19,12 @@ from lrdviz.generators import (
     Perlin,
     register,
 )
+from lrdviz.traces.trace import Trace
 from lrdviz.traffic.queueing import queue
 from lrdviz.traffic.shaping import Shaper, shape
 
 if TYPE_CHECKING:
-    from lrdviz.io.reading import Trace, read_trace
+    from lrdviz.io.reading import read_trace
     from lrdviz.settings import Settings
     from lrdviz.studies.monte_carlo import study, summarise
 
@@ -37,7 +38,6 @@ __all__ = [
 # Loaded on first use, since most of them bring in pandas.
 _ON_DEMAND = {
     "Settings": "settings",
-    "Trace": "io.reading",
     "read_trace": "io.reading",
     "study": "studies.monte_carlo",
     "summarise": "studies.monte_carlo",

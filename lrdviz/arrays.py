@@ -41,12 +41,16 @@ def as_count(value: Any, name: str, least: int = 1) -> int:
     return int(value)
 
 
-def as_series(values: Any, least: int = 1) -> Array:
-    """The values as a finite one-dimensional float64 array."""
+def as_series(values: Any, least: int = 1, *, gaps: bool = False) -> Array:
+    """The values as a one-dimensional float64 array: finite, but for NaN where `gaps` are allowed."""
     if isinstance(values, str | bytes):
         raise ValueError("The series is text, not numbers. To read a file, use lrdviz.read_trace.")
-    if np.ma.is_masked(values):
-        raise ValueError("The series has masked values. Drop or fill them first.")
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        if not gaps:
+            raise ValueError("The series has masked values. Drop or fill them first.")
+        values = np.where(values.mask, np.nan, values.data)
+    if gaps and hasattr(values, "iloc") and values.isna().to_numpy().any():
+        values = values.astype(object).where(values.notna(), np.nan)  # pandas' own NA is no number
     if hasattr(values, "notes") and not hasattr(values, "__len__"):
         values = values.values
     try:
@@ -62,11 +66,10 @@ def as_series(values: Any, least: int = 1) -> Array:
         raise ValueError(f"The series has shape {series.shape}. Pass one column of values.")
     if series.size < least:
         raise ValueError(f"The series is too short: {series.size} values, and at least {least} are needed.")
-    if not np.isfinite(series).all():
-        bad = np.flatnonzero(~np.isfinite(series))
+    if not np.isfinite(series).all() and (bad := np.isinf(series) if gaps else ~np.isfinite(series)).any():
         raise ValueError(
-            f"The series has {bad.size} NaN or infinite values, the first at position {bad[0]}. "
-            "Drop or fill them first."
+            f"The series has {bad.sum()} {'' if gaps else 'NaN or '}infinite values, the first at position "
+            f"{bad.argmax()}. Drop or fill them first. lrdviz.assess takes NaN as a gap."
         )
     return series
 

@@ -24,6 +24,7 @@ LAYERS = [
     "generators",
     "estimators",
     "theory",
+    "traces",
 ]
 DASHBOARD_PARTS = ["lessons", "pages", "pages/views", "state", "widgets", "runtime"]
 

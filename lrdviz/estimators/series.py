@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from lrdviz.arrays import Array, as_series
+from lrdviz.arrays import Array
 from lrdviz.cache import lazy
+from lrdviz.traces.trace import as_trace
 
 SHORTEST = 64
 FLOOR = 1e-30  # stands in for a statistic that is exactly zero, so that its logarithm exists
@@ -16,7 +17,8 @@ class Series:
     """Held at mean 0 and variance 1, so that no result depends on the offset or the unit."""
 
     def __init__(self, values: Any) -> None:
-        self.raw = as_series(values, least=SHORTEST)
+        self.trace = as_trace(values, SHORTEST, gaps=False)
+        self.raw = self.trace.values
         self.size = self.raw.size
         lowest, highest = float(self.raw.min()), float(self.raw.max())
         if lowest == highest:

@@ -6,7 +6,6 @@ import os
 import re
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
@@ -21,21 +20,12 @@ from lrdviz.io.tables.binary import read_npy, read_workbook
 from lrdviz.io.tables.columns import Column, Table
 from lrdviz.io.tables.delimited import read_delimited
 from lrdviz.io.tables.encoding import as_utf8
-from lrdviz.io.tables.roles import Roles, months_in_a_row
+from lrdviz.io.tables.roles import Roles, holds_years, months_in_a_row
 from lrdviz.messages import counted, quoted
+from lrdviz.traces.timeline import DATE, Timeline
+from lrdviz.traces.trace import Trace
 
 Source = str | os.PathLike[str] | bytes | BinaryIO
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """A series read from a file, with notes on everything that was guessed or left out."""
-
-    values: Array = field(repr=False)
-    notes: list[str]  # sentences on how the file was read
-    column: str | None = None
-    columns: list[str] = field(default_factory=list)  # all that could be the data
-    bin_width: float | None = None  # in seconds, if packets were binned
 
 
 def _contents(source: Source) -> bytes:
@@ -137,7 +127,7 @@ def read_trace(
                 pcap.read_capture(contents, notes)[1], [*notes, "Each packet's length is one sample."]
             )
         values, width = bin_packets(*pcap.read_capture(contents, notes), bin_width, notes)
-        return Trace(values, notes, bin_width=width)
+        return Trace(values, notes, bin_width=width, timeline=_bins(values.size, width))
 
     table = _table(contents, notes, decimal, sheet)
     roles = Roles(table)
@@ -171,10 +161,15 @@ def read_trace(
             notes.append(f"{problem}, and left them out.")
             table.keep_rows(usable)
         values, width = bin_packets(nanoseconds(_in_seconds(time, notes)), data.values, bin_width, notes)
-        return Trace(values, notes, data.name, choices, width)
+        return Trace(values, notes, data.name, choices, width, _bins(values.size, width))
 
-    if time:
-        cleaning.put_in_order(table, time, notes)
-    places = cleaning.positions(time, table.lines, notes)
-    values = cleaning.settle_missing(data.values, places, table.lines, missing, notes)
-    return Trace(np.array(values), notes, data.name, choices)
+    unit = (
+        "" if time is None else DATE if time.is_date else "year" if holds_years(time) and time.labels else ""
+    )
+    line = cleaning.timeline(table, time, unit, missing, notes)
+    values, line = cleaning.settle_missing(data.values, line, table.lines, missing, notes)
+    return Trace(np.array(values), notes, data.name, choices, timeline=line)
+
+
+def _bins(count: int, width: float) -> Timeline:
+    return Timeline(None, width * np.arange(count), width, "s")

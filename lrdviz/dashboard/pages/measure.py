@@ -22,7 +22,7 @@ from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.estimators import all_warnings
 from lrdviz.estimators.transforms import transformed
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
-from lrdviz.io.reading import Trace, read_trace
+from lrdviz.io.reading import read_trace
 from lrdviz.io.tables.roles import ColumnChoice
 from lrdviz.messages import quoted
 from lrdviz.plots import estimates
@@ -31,6 +31,7 @@ from lrdviz.plots.words import (
 )
 from lrdviz.settings import Settings
 from lrdviz.settings.python import Script
+from lrdviz.traces.trace import Trace
 
 _PROMPT = f"Drop or choose a file: CSV, text, xlsx, npy or pcap, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _CHOOSE = "(choose one)"

@@ -1,14 +1,16 @@
 """Missing values, sentinels, and times that are out of order or have gaps. Nothing passes silently."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.io import limits
 from lrdviz.io.tables.columns import Column, Table
-from lrdviz.io.tables.roles import is_regular
 from lrdviz.messages import counted, quoted
+from lrdviz.traces.spacing import time_order, timeline_of
+from lrdviz.traces.timeline import Timeline
 
 MISSING_POLICIES = {
     "leave out": "drop",
@@ -16,7 +18,11 @@ MISSING_POLICIES = {
     "count as zero": "zero",
     "refuse": "error",
 }
-_DONE = {"drop": "left out, and the gaps closed up", "interpolate": "interpolated", "zero": "counted as zero"}
+_DONE = {
+    "drop": "left out: the assessment keeps the gaps, and the estimators close them up",
+    "interpolate": "interpolated",
+    "zero": "counted as zero",
+}
 _NINES = {
     99,
     99.9,
@@ -112,93 +118,46 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, notes: list[st
         )
 
 
-def put_in_order(table: Table, time: Column, notes: list[str]) -> None:
-    untimed = np.isnan(time.values)
-    if untimed.any():
-        notes.append(
-            f"Found {counted(int(untimed.sum()), 'row')} without a readable time, the first on line "
-            f"{table.lines[untimed][0]:,}. The rows keep the file's order, and gaps were not looked for."
-        )
-        return
-    steps = np.diff(time.values)
-    backwards = int(np.count_nonzero(steps < 0))
-    if backwards > np.count_nonzero(steps > 0):
-        notes.append("The file runs from newest to oldest, so it was reversed.")
-        table.keep_rows(slice(None, None, -1))
-        steps = np.diff(time.values)
-        backwards = int(np.count_nonzero(steps < 0))
-    if not backwards:
-        return
-    order = np.argsort(time.values, kind="stable")
-    line = table.lines[1:][steps < 0][0]
-    if np.any(np.diff(time.values[order]) == 0) or -steps.min() > np.ptp(time.values) / 2:
-        notes.append(
-            f"The time jumps back on line {line:,}, as when a clock or a series starts again. The rows keep "
-            "the file's order."
-        )
-    else:
-        notes.append(
-            f"Found {counted(backwards, 'row')} out of time order, the first on line {line:,}, and sorted "
-            "them."
-        )
+def timeline(table: Table, time: Column | None, unit: str, policy: str, notes: list[str]) -> Timeline:
+    """Puts the table in time order, and finds its gaps."""
+
+    def line(row: int) -> str:
+        return f"line {table.lines[row]:,}"
+
+    if time is None:
+        return Timeline()
+    if (order := time_order(time.values, line, notes)) is not None:
         table.keep_rows(order)
-
-
-def positions(time: Column | None, lines: np.ndarray, notes: list[str]) -> Array | None:
-    """Each row's place on an even grid, if the times have gaps."""
-    if time is None or time.values.size < 3:
-        return None
-    steps = np.diff(time.values)
-    if not np.all(steps >= 0):
-        return None
-    if repeats := int(np.count_nonzero(steps == 0)):
-        notes.append(
-            f"{quoted(time.name)} repeats in {counted(repeats, 'row')}, first on line "
-            f"{lines[1:][steps == 0][0]:,}. Each row was kept as one sample."
-        )
-    if not is_regular(time.values):
-        if not repeats:
-            notes.append(
-                "The times are not evenly spaced. Each row was taken as one sample; give a bin width to "
-                "sum them over time."
-            )
-        return None
-    usual = np.median(steps[:50_000])
-    if steps.max() < 1.5 * usual:
-        return None
-    places = np.concatenate([[0], np.cumsum(np.maximum(np.rint(steps / usual), 1))])
-    gaps = np.diff(places) > 1
-    notes.append(
-        f"The times have {counted(int(gaps.sum()), 'gap')}, "
-        f"{counted(int(places[-1] + 1 - places.size), 'sample')} in all, the first before line "
-        f"{lines[1:][gaps][0]:,}."
-    )
-    return places
+    return timeline_of(time.values, unit, time.name, line, notes, skip_weekends=policy == "drop")
 
 
 def settle_missing(
-    values: Array, places: Array | None, lines: np.ndarray, policy: str, notes: list[str]
-) -> Array:
+    values: Array, line: Timeline, lines: np.ndarray, policy: str, notes: list[str]
+) -> tuple[Array, Timeline]:
     absent = np.isnan(values)
     if absent.any():
         notes.append(
             f"Found {counted(int(absent.sum()), 'missing value')}, the first on line {lines[absent][0]:,}."
         )
-    elif places is None:
-        return values
+    elif not line.missing:
+        return values, line
     if policy == "error":
         raise ValueError(f"{notes[-1]} Choose to leave out, interpolate or zero what is missing.")
     notes.append(
         f"What is missing was {_DONE[policy]}. The choices for missing are drop, interpolate, zero and error."
     )
+    if policy != "zero":  # nothing is made up before the first reading or after the last
+        values, line = values[~absent], line.taken(~absent, values.size)
     if policy == "drop":
-        return values[~absent]
-    places = np.arange(values.size, dtype=np.float64) if places is None else places
-    if policy == "interpolate":  # nothing is made up before the first reading or after the last
-        places, values = places[~absent] - places[~absent][0], values[~absent]
+        return values, line
+    places = line.places_of(values.size)
     limits.refuse_past(
-        limits.MAX_VALUES, places[-1] + 1, "samples with the gaps filled", "Leave the gaps out"
+        limits.MAX_VALUES, values.size + line.missing, "samples with the gaps filled", "Leave the gaps out"
+    )
+    grid = np.arange(places[0], places[-1] + 1)
+    filled = replace(
+        line, places=None, times=None if line.times is None else np.interp(grid, places, line.times)
     )
     if policy == "interpolate":
-        return np.interp(np.arange(places[-1] + 1), places, values)
-    return np.bincount(places.astype(np.int64), np.nan_to_num(values)).astype(np.float64)
+        return np.interp(grid, places, values), filled
+    return np.bincount(places, np.nan_to_num(values)).astype(np.float64), filled

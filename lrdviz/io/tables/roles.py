@@ -7,6 +7,7 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.io.tables.columns import Column, Table
 from lrdviz.messages import quoted
+from lrdviz.traces.spacing import is_regular
 
 _TIME = re.compile(
     r"^t$|^t[ _(\[]|^ts$|time|date|epoch|year|^yr$|^sec|zeit|datum|jahr|fecha|tiempo|temps|ann[ée]e|año",
@@ -68,12 +69,6 @@ def _runs_one_way(values: Array) -> bool:
     steps = values[5:] - values[:-5] if values.size > 20 else np.diff(values)
     against, along = sorted((int(np.count_nonzero(steps > 0)), int(np.count_nonzero(steps < 0))))
     return against <= 0.02 * steps.size and against < 0.1 * along
-
-
-def is_regular(times: Array) -> bool:
-    steps = np.diff(np.sort(times[np.isfinite(times)][:50_000]))
-    usual = np.median(steps) if steps.size else 0
-    return bool(usual > 0 and np.mean(np.abs(steps - usual) <= 0.15 * usual) >= 0.6)
 
 
 def _role(column: Column, first: bool, alone: bool) -> str:
@@ -195,11 +190,11 @@ def _month_columns(columns: list[Column]) -> list[Column] | None:
         return [min(matches, key=lambda column: len(column.name)) for matches in named]
     by_number = {column.name.lstrip("Mm0"): column for column in columns}
     if len(columns) > 12 and by_number.keys() >= set(map(str, range(1, 13))) and "13" not in by_number:
-        return [by_number[str(month)] for month in range(1, 13)] if any(map(_holds_years, columns)) else None
-    return columns[1:] if len(columns) == 13 and not columns[0].labels and _holds_years(columns[0]) else None
+        return [by_number[str(month)] for month in range(1, 13)] if any(map(holds_years, columns)) else None
+    return columns[1:] if len(columns) == 13 and not columns[0].labels and holds_years(columns[0]) else None
 
 
-def _holds_years(column: Column) -> bool:
+def holds_years(column: Column) -> bool:
     years = _present(column)
     plausible = years.size and years.max() < 3000 and (years.min() > 1000 or _named(column, _TIME))
     return bool(plausible and np.all(years == np.rint(years)) and _runs_one_way(years))
@@ -210,7 +205,7 @@ def months_in_a_row(table: Table) -> Table | None:
     twelve = _month_columns(table.columns)
     if twelve is None:
         return None
-    years = (column.values for column in table.columns if column not in twelve and _holds_years(column))
+    years = (column.values for column in table.columns if column not in twelve and holds_years(column))
     times = 12.0 * next(years, np.arange(table.lines.size))[:, None] + np.arange(12)
     values = np.column_stack([column.values for column in twelve]).ravel()
     months = Column(f"{twelve[0].name} to {twelve[-1].name}", values, labels=("months",))
@@ -219,6 +214,10 @@ def months_in_a_row(table: Table) -> Table | None:
     if times[0, 0] > times[-1, 0]:
         months.notes.append("The years run from newest to oldest, so they were reversed.")
     order = np.argsort(times.ravel(), kind="stable") if times[0, 0] > times[-1, 0] else slice(None)
-    monthly = Table([Column("month", times.ravel(), labels=("time",)), months], np.repeat(table.lines, 12))
+    dated = 12 * 1000 < times.min() <= times.max() < 12 * 3000
+    if dated:
+        times = (times - 12 * 1970).astype("datetime64[M]").astype("datetime64[s]").astype(np.float64)
+    time = Column("month", times.ravel(), is_date=dated, labels=("time",))
+    monthly = Table([time, months], np.repeat(table.lines, 12))
     monthly.keep_rows(order)
     return monthly

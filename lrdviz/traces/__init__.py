@@ -1,0 +1,1 @@
+"""A series of values with its times and its gaps, wherever it came from."""

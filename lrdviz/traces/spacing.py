@@ -1,0 +1,120 @@
+"""From the times of some rows to their order and their gaps. Nothing passes silently."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from lrdviz.arrays import Array, Indices
+from lrdviz.messages import counted, quoted
+from lrdviz.traces.durations import DAY, MONTH
+from lrdviz.traces.timeline import DATE, Timeline
+
+Row = Callable[[int], str]  # names a row by its index, such as "line 12"
+_LONG_GAP = 10  # samples
+
+
+def is_regular(times: Array) -> bool:
+    steps = np.diff(np.sort(times[np.isfinite(times)][:50_000]))
+    usual = np.median(steps) if steps.size else 0
+    return bool(usual > 0 and np.mean(np.abs(steps - usual) <= 0.15 * usual) >= 0.6)
+
+
+def time_order(times: Array, row: Row, notes: list[str]) -> Indices | None:
+    """The order to take the rows in, or None to keep theirs."""
+    untimed = np.flatnonzero(np.isnan(times))
+    if untimed.size:
+        notes.append(
+            f"Found {counted(untimed.size, 'row')} without a readable time, the first on {row(untimed[0])}. "
+            "The rows keep their order, and gaps were not looked for."
+        )
+        return None
+    steps, order = np.diff(times), None
+    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
+        notes.append("The data runs from newest to oldest, so it was reversed.")
+        order, times = np.arange(times.size)[::-1], times[::-1]
+        steps = np.diff(times)
+    backwards = np.flatnonzero(steps < 0) + 1
+    if not backwards.size:
+        return order
+    order = np.arange(times.size) if order is None else order
+    rising, first = np.argsort(times, kind="stable"), row(order[backwards[0]])
+    # Few jumps, and long ones, are a clock that starts again. Many are rows in no order.
+    restarts = -steps.min() > np.ptp(times) / 2 and backwards.size < times.size / 5
+    if restarts or np.any(np.diff(times[rising]) == 0):
+        notes.append(
+            f"The time jumps back on {first}, as when a clock or a series starts again. The rows keep "
+            "their order."
+        )
+        return order
+    notes.append(
+        f"Found {counted(backwards.size, 'row')} out of time order, the first on {first}, and sorted them."
+    )
+    return order[rising]
+
+
+def _usual_step(steps: Array, dated: bool) -> float:
+    usual = float(np.median(steps[:50_000]))
+    months = round(usual / MONTH)
+    return months * MONTH if dated and months and abs(usual - months * MONTH) < 2.5 * DAY else usual
+
+
+def _on_weekdays(line: Timeline) -> Timeline | None:
+    """Daily data that never falls on a weekend, such as a market's, has no gap there."""
+    if line.unit != DATE or line.times is None or abs(line.step - DAY) > 1 or line.times.size < 20:
+        return None
+    days = np.floor(line.times / DAY).astype("datetime64[D]")
+    if not np.is_busday(days).all() or np.any(days[1:] == days[:-1]):
+        return None
+    return replace(line, places=np.busday_count(days[0], days).astype(np.int64), step=1.4 * DAY)
+
+
+def _gap_note(line: Timeline, row: Row) -> str:
+    assert line.places is not None and line.times is not None
+    lengths = np.diff(line.places) - 1
+    gaps, longest = np.flatnonzero(lengths), int(np.argmax(lengths))
+    note = (
+        f"The times have {counted(gaps.size, 'gap')}, {counted(line.missing, 'sample')} in all, the first "
+        f"before {row(gaps[0] + 1)}."
+    )
+    if lengths[longest] >= _LONG_GAP:
+        length = replace(line, step=1.0).length(line.times[longest + 1] - line.times[longest] - line.step)
+        note += (
+            f" {'The longest' if gaps.size > 1 else 'It'} lies between {line.where(longest)} and "
+            f"{line.where(longest + 1)}: {counted(int(lengths[longest]), 'sample')}"
+            f"{f', or {length}' if line.seconds else ''}."
+        )
+    return note
+
+
+def timeline_of(
+    times: Array, unit: str, name: str, row: Row, notes: list[str], *, skip_weekends: bool = True
+) -> Timeline:
+    """Of rows that are already in their final order."""
+    steps = np.diff(times)
+    if times.size < 3 or not np.all(steps >= 0) or not steps.any():
+        return Timeline()
+    repeats = np.flatnonzero(steps == 0)
+    if repeats.size:
+        notes.append(
+            f"{quoted(name)} repeats in {counted(repeats.size, 'row')}, first on {row(repeats[0] + 1)}. "
+            "Each row was kept as one sample."
+        )
+    if not is_regular(times):
+        if not repeats.size:
+            notes.append(
+                "The times are not evenly spaced. Each row was taken as one sample; give a bin width to "
+                "sum them over time."
+            )
+        return Timeline(None, times, float(steps.mean()), unit, name)
+    line = Timeline(None, times, _usual_step(steps, unit == DATE), unit, name)
+    if steps.max() < 1.5 * line.step:
+        return line
+    places = np.cumsum(np.clip(np.rint(steps / line.step), 1, 2**40).astype(np.int64))
+    line = replace(line, places=np.concatenate([[0], places]))
+    if skip_weekends and (weekdays := _on_weekdays(line)):
+        notes.append("No date falls on a weekend, so weekends were not counted as gaps.")
+        line = weekdays
+    if line.missing:
+        notes.append(_gap_note(line, row))
+    return line

@@ -1,0 +1,81 @@
+"""When each value of a trace was taken, and how to say so."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lrdviz.arrays import Array, Indices
+from lrdviz.messages import number, quoted
+from lrdviz.traces.durations import DAY, MINUTE, MONTH, SECONDS, YEAR, duration, seconds_in
+
+DATE = "date"
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    places: Indices | None = None  # of each value on an even grid; None if they are 0, 1, 2 …
+    times: Array | None = None  # of each value; None if only their order is known
+    step: float = 1.0  # the time from one place to the next
+    unit: str = ""  # of the times: DATE for seconds since 1970, a key of SECONDS, or nothing
+    name: str = "time"
+
+    def taken(self, kept: Any, size: int) -> "Timeline":
+        """Of these values only, out of `size`."""
+        times = None if self.times is None else self.times[kept]
+        return replace(self, places=self.places_of(size)[kept], times=times)
+
+    def places_of(self, size: int) -> Indices:
+        return np.arange(size) if self.places is None else self.places
+
+    @property
+    def missing(self) -> int:
+        """How many places between the first and the last have no value."""
+        if self.places is None or not self.places.size:
+            return 0
+        return int(self.places[-1] - self.places[0]) + 1 - self.places.size
+
+    @property
+    def seconds(self) -> float | None:
+        """The length of a step, if it is known."""
+        size = 1.0 if self.unit == DATE else SECONDS.get(self.unit)
+        return self.step * size if size else None
+
+    def label(self, time: float) -> str:
+        """A time, as finely as the step needs."""
+        if self.unit != DATE:
+            text = number(time, 10 if self.step < 1e-4 * abs(time) else 6)
+            return text.replace(",", "") if self.unit == "year" else f"{text} {self.unit}".strip()
+        finest = {"Y": 0.9 * YEAR, "M": 0.9 * MONTH, "D": 0.9 * DAY, "m": MINUTE, "s": 1.0, "ms": 0.0}
+        unit = next(unit for unit, size in finest.items() if self.step >= size)
+        return str(np.datetime64(round(time * 1000), "ms").astype(f"datetime64[{unit}]")).replace("T", " ")
+
+    def where(self, index: int) -> str:
+        """The place of a value in words: its date, its time or its number."""
+        if self.times is None:
+            return f"sample {index if self.places is None else self.places[index]:,}"
+        return f"{'' if self.unit else f'{self.name} '}{self.label(self.times[index])}"
+
+    def length(self, samples: float) -> str:
+        """A number of samples as a length of time, where that is known."""
+        if self.seconds:
+            return duration(samples * self.seconds)
+        return f"{number(samples)} sample{'' if samples == 1 else 's'}"
+
+    def scales(self, fine: float, coarse: float) -> str:
+        """Such as "1 h to 3 d"."""
+        if self.seconds:
+            return f"{self.length(fine)} to {self.length(coarse)}"
+        return f"{fine:,.0f} to {coarse:,.0f} samples"
+
+    def samples_in(self, length: Any, name: str) -> float:
+        """A number of samples, given as that or as a length of time such as "1 d"."""
+        try:
+            samples = float(length.total_seconds() / self.seconds if hasattr(length, "days") else length)
+        except (TypeError, ValueError):
+            seconds = seconds_in(length) if isinstance(length, str) else None
+            samples = seconds / self.seconds if seconds and self.seconds else np.nan
+        if not 0 < samples < np.inf:
+            other = ", or a time such as '1 d'" if self.seconds else " (the data's times have no known unit)"
+            raise ValueError(f"{name} must be a number of samples above 0{other}, not {quoted(length)}.")
+        return float(round(samples)) if abs(samples - round(samples)) < 1e-6 * samples else samples

@@ -1,0 +1,101 @@
+"""One type for a measured series, whether it came as an array, a pandas Series or a file."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from lrdviz.arrays import Array, as_series
+from lrdviz.traces.spacing import time_order, timeline_of
+from lrdviz.traces.timeline import DATE, Timeline
+
+MOST_MISSING = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A measured series, with its times and notes on everything that was guessed, left out or changed."""
+
+    values: Array = field(repr=False)  # with any gaps closed up
+    notes: list[str]  # sentences on how it was read and treated
+    column: str | None = None
+    columns: list[str] = field(default_factory=list)  # all that could be the data
+    bin_width: float | None = None  # in seconds, if packets were binned
+    timeline: Timeline = field(default_factory=Timeline, repr=False)
+    across_gaps: np.ndarray | None = field(default=None, repr=False)  # which values are steps over a gap
+
+    def __getitem__(self, kept: slice | np.ndarray) -> "Trace":
+        """A stretch, with its own times."""
+        if np.ndim(kept) == 0 and not isinstance(kept, slice):
+            raise TypeError("A Trace takes a slice. For single values, use its .values.")
+        return replace(
+            self,
+            values=self.values[kept],
+            timeline=self.timeline.taken(kept, self.values.size),
+            across_gaps=None if self.across_gaps is None else self.across_gaps[kept],
+        )
+
+    def with_gaps(self) -> Array:
+        """The values on an even grid, with NaN in every gap."""
+        places = self.timeline.places
+        if places is None or (not self.timeline.missing and self.across_gaps is None):
+            return self.values
+        size = self.values.size + self.timeline.missing
+        known = slice(None) if self.across_gaps is None else ~self.across_gaps
+        if (missing := 1 - self.values[known].size / size) > MOST_MISSING:
+            raise ValueError(
+                f"Gaps take up {missing:.0%} of the time, and the most that can be allowed for is "
+                f"{MOST_MISSING:.0%}. Choose a stretch with fewer, or use the remedy close_gaps."
+            )
+        grid = np.full(size, np.nan)
+        grid[places[known] - places[0]] = self.values[known]
+        return grid
+
+
+def _index_times(index: Any) -> tuple[Array, str] | None:
+    """A pandas index as times and their unit, if it holds any."""
+    if hasattr(index, "to_timestamp"):
+        index = index.to_timestamp()
+    elif getattr(index, "inferred_type", "") in ("date", "datetime"):
+        import pandas as pd
+
+        index = pd.to_datetime(index, utc=True)
+    raw = np.asarray(index.values)
+    if raw.dtype.kind == "M":
+        return (raw - np.datetime64(0, "s")) / np.timedelta64(1, "s"), DATE
+    if raw.dtype.kind == "m":
+        return raw / np.timedelta64(1, "s"), "s"
+    # Row numbers out of order are what sorting by another column leaves behind.
+    if raw.dtype.kind in "iuf" and type(index).__name__ != "RangeIndex" and np.all(raw[1:] > raw[:-1]):
+        return raw.astype(np.float64), ""
+    return None
+
+
+def _of_pandas(series: Any, values: Array) -> Trace:
+    name = series.columns[0] if hasattr(series, "columns") else series.name
+    notes: list[str] = []
+    trace = Trace(values, notes, None if name is None else str(name))
+    found = _index_times(series.index) if len(series.index) == values.size else None
+    if found is None:
+        return trace
+    times, unit = found
+    if getattr(series.index, "tz", None):  # its own clock, as at the start, names the dates
+        times = times + series.index.min().utcoffset().total_seconds()
+    order = time_order(times, lambda row: f"row {row:,}", notes)
+    rows = np.arange(values.size) if order is None else order
+    name = str(series.index.name or ("time" if unit else "index"))
+    line = timeline_of(times[rows], unit, name, lambda row: f"row {rows[row]:,}", notes)
+    return replace(trace, values=values[rows], timeline=line)
+
+
+def as_trace(x: Any, least: int = 1, *, gaps: bool = True) -> Trace:
+    """With `gaps`, NaN and masked values are gaps. Without, they are refused."""
+    if isinstance(x, Trace):
+        values = as_series(x.values, least)
+        return x if values is x.values else replace(x, values=values)
+    values = as_series(x, least, gaps=gaps)
+    trace = _of_pandas(x, values) if hasattr(x, "iloc") else Trace(values, [])
+    if gaps and not (known := ~np.isnan(trace.values)).all():
+        trace = trace[known]
+        as_series(trace.values, least)
+    return trace
