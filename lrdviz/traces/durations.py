@@ -44,7 +44,7 @@ def duration(seconds: float) -> str:
     >>> duration(0.01), duration(5400), duration(3 * DAY), duration(30 * YEAR)
     ('10 ms', '1.5 h', '3 d', '30 years')
     """
-    fitting = [unit for unit, size in SECONDS.items() if 0.97 * size <= seconds and unit != "week"]
+    fitting = [unit for unit, size in SECONDS.items() if 0.995 * size <= seconds and unit != "week"]
     unit = fitting[-1] if fitting else "ns"
     count = number(seconds / SECONDS[unit], 2)
     return f"{count} {unit}{'s' if unit in ('month', 'year') and count != '1' else ''}"

@@ -26,7 +26,7 @@ class Trace:
 
     def __getitem__(self, kept: slice | np.ndarray) -> "Trace":
         """A stretch, with its own times."""
-        if np.ndim(kept) == 0 and not isinstance(kept, slice):
+        if not isinstance(kept, slice | np.ndarray):
             raise TypeError("A Trace takes a slice. For single values, use its .values.")
         return replace(
             self,
@@ -35,11 +35,11 @@ class Trace:
             across_gaps=None if self.across_gaps is None else self.across_gaps[kept],
         )
 
-    def with_gaps(self) -> Array:
-        """The values on an even grid, with NaN in every gap."""
-        places = self.timeline.places
+    def with_gaps(self, values: Array | None = None) -> Array:
+        """Its values, or as many others, on an even grid with NaN in every gap."""
+        places, values = self.timeline.places, self.values if values is None else values
         if places is None or (not self.timeline.missing and self.across_gaps is None):
-            return self.values
+            return values
         size = self.values.size + self.timeline.missing
         known = slice(None) if self.across_gaps is None else ~self.across_gaps
         if (missing := 1 - self.values[known].size / size) > MOST_MISSING:
@@ -48,7 +48,7 @@ class Trace:
                 f"{MOST_MISSING:.0%}. Choose a stretch with fewer, or use the remedy close_gaps."
             )
         grid = np.full(size, np.nan)
-        grid[places[known] - places[0]] = self.values[known]
+        grid[places[known] - places[0]] = values[known]
         return grid
 
 
@@ -60,7 +60,7 @@ def _index_times(index: Any) -> tuple[Array, str] | None:
         import pandas as pd
 
         index = pd.to_datetime(index, utc=True)
-    raw = np.asarray(index.values)
+    raw = np.asarray(index.tz_convert(None) if getattr(index, "tz", None) else index)
     if raw.dtype.kind == "M":
         return (raw - np.datetime64(0, "s")) / np.timedelta64(1, "s"), DATE
     if raw.dtype.kind == "m":

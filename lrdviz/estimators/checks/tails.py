@@ -1,0 +1,63 @@
+"""Outliers and skew, which drown the memory in a series, and the scores that are free of both."""
+
+import numpy as np
+import scipy
+
+from lrdviz.arrays import Array, Indices
+from lrdviz.cache import cached
+
+_GAUSSIAN_REACH = 1.96 / 0.6745  # from the median to the 97.5% point, over that to the quartile
+
+
+def outliers(values: Array) -> Indices:
+    """Values far past where their own tail was heading, the furthest first. For a Gaussian, past 5.9σ."""
+    lowest, low, middle, high, highest = np.quantile(values, [0.025, 0.25, 0.5, 0.75, 0.975])
+    if lowest == highest:
+        return np.array([], dtype=np.int64)
+
+    def reach(quartile: float, far: float) -> float:
+        far = max(far, (highest - lowest) / 2)
+        growth = np.clip(far / max(quartile, (high - low) / 2, 1e-9 * far) / _GAUSSIAN_REACH, 1, 3)
+        return 3 * far * growth**1.5
+
+    below, above = reach(middle - low, middle - lowest), reach(high - middle, highest - middle)
+    found = np.flatnonzero((values < middle - below) | (values > middle + above))
+    return found[np.argsort(-np.abs(values[found] - middle), kind="stable")]
+
+
+def harmful_outliers(standard: Array) -> Indices:
+    """Of a series with mean 0 and variance 1. None, unless they could move H by its standard error."""
+    far = standard[np.abs(standard) > 3.5] if max(standard.max(), -standard.min()) > 3.5 else standard[:0]
+    far = far[np.abs(far) > (4.5 if standard.size > 256 else 3.5)]
+    found = outliers(standard) if np.sum(far**2) > np.sqrt(standard.size) else np.array([], dtype=np.int64)
+    return found if np.sum(standard[found] ** 2) > np.sqrt(standard.size) else found[:0]
+
+
+def capped(values: Array, at: Indices) -> Array:
+    """With the values at these places drawn in to the range of the others."""
+    rest = np.delete(values, at)
+    return np.clip(values, rest.min(), rest.max())
+
+
+def harmful_skew(standard: Array) -> float | None:
+    """The skewness of a series with mean 0 and variance 1, if it is large and beyond chance."""
+    skew = float(np.einsum("i,i,i", standard, standard, standard)) / standard.size
+    return skew if abs(skew) > max(0.9, 4 * np.sqrt(6 / standard.size)) else None
+
+
+@cached
+def _untied_scores(size: int) -> Array:
+    return scipy.special.ndtri((np.arange(size) + 0.5) / size)
+
+
+def normal_scores(values: Array) -> Array:
+    """The Gaussian values with the same ranks. Equal values share their middle rank."""
+    order = np.argsort(values)
+    rising, scores = values[order], np.empty(values.size)
+    starts = np.flatnonzero(np.concatenate([[True], rising[1:] != rising[:-1]]))
+    if starts.size == values.size:
+        scores[order] = _untied_scores(values.size)
+    else:
+        counts = np.diff(starts, append=values.size)
+        scores[order] = np.repeat(scipy.special.ndtri((starts + counts / 2) / values.size), counts)
+    return scores
