@@ -37,6 +37,8 @@ class Estimate:
     points: Points = field(repr=False)
     details: dict[str, Any] = field(default_factory=dict)
     findings: dict[str, str] = field(default_factory=dict)  # the warnings, each under a fixed name
+    remedies: list[str] = field(default_factory=list)  # those that the warnings name
+    bounds: tuple[float, float] = field(default=(LOWEST_HURST, HIGHEST_HURST), repr=False)  # of its model
 
     @property
     def warnings(self) -> list[str]:
@@ -45,8 +47,8 @@ class Estimate:
 
     @property
     def at_bound(self) -> bool:
-        """Whether H ran into 0.01 or 0.99, and so is no measurement."""
-        return not LOWEST_HURST < self.hurst < HIGHEST_HURST
+        """Whether H ran into a bound, 0.01 or 0.99 under fGn, and so is no measurement."""
+        return not self.bounds[0] < self.hurst < self.bounds[1]
 
     def as_dict(self) -> dict[str, Any]:
         """Everything but the points, ready for JSON."""
@@ -58,6 +60,7 @@ class Estimate:
             "corrected": self.corrected,
             **self.details,
             "warnings": self.warnings,
+            "remedies": self.remedies,
         }
 
 
