@@ -1,13 +1,17 @@
-"""Seven estimators of H. All return an Estimate."""
+"""Seven estimators of H under fGn, and two more by name. All return an Estimate."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lrdviz.estimators import dfa, local_whittle, periodogram, rs, variance_time, wavelet, whittle
-from lrdviz.estimators.checks.diagnostics import Diagnosis, at_bound, disagreement
+from lrdviz.estimators.checks.diagnostics import Diagnosis
+from lrdviz.estimators.checks.doubts import warned
+from lrdviz.estimators.fractional import arfima, exact_local_whittle
+from lrdviz.estimators.remedies import Remedies, treated
 from lrdviz.estimators.result import Estimate, FitRange
 from lrdviz.estimators.series import Series
 
@@ -21,14 +25,21 @@ _ESTIMATORS: dict[str, tuple[str, Fit]] = {
     "dfa": ("DFA", dfa.fit),
     "wavelet": ("wavelet", wavelet.fit),
 }
-METHODS = {method: title for method, (title, _) in _ESTIMATORS.items()}
+METHODS = {method: title for method, (title, _) in _ESTIMATORS.items()}  # the seven of `estimate_all`
+_ESTIMATORS |= {
+    "exact_local_whittle": ("exact local Whittle", exact_local_whittle.fit),
+    "arfima": ("ARFIMA", arfima.fit),
+}
+TITLES = {method: title for method, (title, _) in _ESTIMATORS.items()}
 
 
-def estimator_named(method: str) -> Fit:
+def estimator_named(method: str, order: tuple[int, int] | None = None) -> Fit:
     """The bare fit, without warnings."""
     if not isinstance(method, str) or method not in _ESTIMATORS:
-        raise ValueError(f"There is no method {method!r}. Choose from: {', '.join(METHODS)}.")
-    return _ESTIMATORS[method][1]
+        raise ValueError(f"There is no method {method!r}. Choose from: {', '.join(TITLES)}.")
+    if order is not None and method != "arfima":
+        raise ValueError(f"Only the method 'arfima' takes an order, not {method!r}.")
+    return _ESTIMATORS[method][1] if order is None else partial(arfima.fit, order=arfima.checked_order(order))
 
 
 def _checked_range(fit_range: Any) -> FitRange | None:
@@ -45,41 +56,46 @@ def _checked_range(fit_range: Any) -> FitRange | None:
     return low, high
 
 
-def with_warnings(diagnosis: Diagnosis, estimates: list[Estimate]) -> dict[str, Estimate]:
-    others = diagnosis.yardsticks if len(estimates) == 1 else []
-    shared = diagnosis.findings | disagreement(estimates + others, METHODS)
-    return {each.method: replace(each, findings=at_bound(each) | shared) for each in estimates}
-
-
-def _estimates(x: Any, methods: Iterable[str], fit_range: Any, corrected: bool) -> dict[str, Estimate]:
-    fits, fit_range = [estimator_named(method) for method in methods], _checked_range(fit_range)
-    diagnosis = Diagnosis(Series(x))
+def _estimates(
+    x: Any, fits: list[Fit], fit_range: Any, corrected: bool, remedies: Remedies
+) -> dict[str, Estimate]:
+    fit_range = _checked_range(fit_range)
+    diagnosis = Diagnosis(Series(treated(x, remedies, gaps=False) if remedies else x))
     estimates = [
         replace(diagnosis.whittle, corrected=corrected)
         if fit is whittle.fit and fit_range is None
         else fit(diagnosis.series, fit_range, corrected)
         for fit in fits
     ]
-    return with_warnings(diagnosis, estimates)
+    return warned(diagnosis, estimates, TITLES)
 
 
 def estimate(
-    x: Any, method: str = "whittle", *, fit_range: FitRange | None = None, corrected: bool = True
+    x: Any,
+    method: str = "whittle",
+    *,
+    fit_range: FitRange | None = None,
+    corrected: bool = True,
+    remedies: Remedies = (),
+    order: tuple[int, int] | None = None,
 ) -> Estimate:
     """Estimate the Hurst parameter of a noise (the increments, not their cumulative sum).
 
     `fit_range` is in samples; scale m stands for frequency 1/(2m). With `corrected=False` the
-    estimator keeps its textbook form, and its bias.
+    estimator keeps its textbook form, and its bias. `remedies` are applied first: see `remedy`.
+    `order` is (p, q) for the method "arfima", and (1, 0) unless given.
 
     >>> import lrdviz
     >>> fit = estimate(lrdviz.Circulant(hurst=0.8).sample(65_536, rng=1))
     >>> round(fit.hurst, 2), fit.warnings
     (0.8, [])
     """
-    return _estimates(x, [method], fit_range, corrected)[method]
+    return _estimates(x, [estimator_named(method, order)], fit_range, corrected, remedies)[method]
 
 
-def estimate_all(x: Any, *, fit_range: FitRange | None = None, corrected: bool = True) -> dict[str, Estimate]:
+def estimate_all(
+    x: Any, *, fit_range: FitRange | None = None, corrected: bool = True, remedies: Remedies = ()
+) -> dict[str, Estimate]:
     """All seven estimates, by method. They share their work.
 
     >>> import lrdviz
@@ -87,7 +103,7 @@ def estimate_all(x: Any, *, fit_range: FitRange | None = None, corrected: bool =
     >>> {round(fit.hurst, 1) for fit in fits.values()}
     {0.7}
     """
-    return _estimates(x, METHODS, fit_range, corrected)
+    return _estimates(x, list(map(estimator_named, METHODS)), fit_range, corrected, remedies)
 
 
 def all_warnings(estimates: Iterable[Estimate]) -> list[str]:
@@ -96,7 +112,7 @@ def all_warnings(estimates: Iterable[Estimate]) -> list[str]:
     concerned: dict[str, list[str]] = {}
     for each in estimates:
         for warning in each.warnings:
-            concerned.setdefault(warning, []).append(METHODS[each.method])
+            concerned.setdefault(warning, []).append(TITLES[each.method])
     return [
         warning
         if len(titles) == len(estimates)

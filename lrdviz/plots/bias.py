@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lrdviz.estimators import METHODS
+from lrdviz.estimators import TITLES
 from lrdviz.plots.chart import STYLES, Chart, limits_of, line, points, segments, series_style
 
 
@@ -24,7 +24,7 @@ def charts(summary: pd.DataFrame) -> list[Chart]:
             layers[f"{method} interval"] = segments(
                 x, bias - margin, x, bias + margin, replace(style, dash="solid")
             )
-            layers[method] = points(x, np.asarray(bias), style, METHODS[method])
+            layers[method] = points(x, np.asarray(bias), style, TITLES[method])
         caption = "The mean estimate less the target, with its 95% interval."
         result.append(
             Chart(

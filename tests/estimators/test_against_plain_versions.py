@@ -151,6 +151,6 @@ def test_a_huge_offset_on_whole_numbers():
 
 def test_every_usual_container():
     counts = np.rint(100 * X).astype(np.int32)
-    dated = pd.Series(counts, index=pd.date_range("2020-01-01", periods=counts.size)[::-1])
+    dated = pd.Series(counts, index=pd.date_range("2020-01-01", periods=counts.size))[::-1]
     forms = [counts.tolist(), counts, counts[:, None], dated, dated.astype("Int64"), dated.to_frame()]
     assert {lrdviz.estimate(form).hurst for form in forms} == {lrdviz.estimate(counts.astype(float)).hurst}

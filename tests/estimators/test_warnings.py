@@ -1,12 +1,15 @@
 import json
+import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from processes import TUNING, fgn
 
 import lrdviz
-from lrdviz.estimators import local_whittle
+from lrdviz.estimators import METHODS, local_whittle
 from lrdviz.estimators.checks import shifts
 from lrdviz.estimators.series import Series
 
@@ -40,6 +43,41 @@ def test_warnings_name_the_cause_and_the_next_step():
     assert "cumulative sum" in lrdviz.estimate(np.diff(noise, 2)).findings["bound"]
     assert "past the bound" in lrdviz.estimate(noise.cumsum(), "dfa", corrected=False).findings["bound"]
     assert "disagree" in lrdviz.estimate_all(noise + np.roll(noise, 1))["dfa"].findings["disagreement"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("AR(0.9)", "misfit"), ("fGn + cycle", "period"), ("outliers", "outliers"), ("lognormal", "skew")],
+)
+def test_a_shift_is_not_blamed_for_other_causes(name, cause):
+    rng = np.random.default_rng(2)
+    found = [lrdviz.estimate(TUNING[name][1](rng, SIZE)).findings for _ in range(40)]
+    assert all(cause in each for each in found)
+    assert sum(bool(each.keys() & {"shift", "cumulative"}) for each in found) <= 4  # 3 s.e. above 2%
+
+
+def test_one_outlier_is_named_with_its_value_and_place():
+    x = fgn(1, 1000)
+    x[612] = 50
+    assert "50 at sample 612" in lrdviz.estimate(x).findings["outliers"]
+    dated = pd.Series(x, pd.date_range("2000-01-01", periods=1000))
+    assert "50 at 2001-09-04" in lrdviz.estimate(dated[::-1]).findings["outliers"]
+
+
+def test_a_short_rough_path_does_not_pass_as_noise():
+    rng = np.random.default_rng(3)
+    assert sum("cumulative" in lrdviz.estimate(fgn(rng, 512, 0.2).cumsum()).findings for _ in range(40)) >= 28
+
+
+@pytest.mark.parametrize("corrected", [True, False])
+@pytest.mark.parametrize("name", ["fBm(0.3)", "AR(0.6)", "one step"])
+def test_a_warning_quotes_what_the_estimator_returns(name, corrected):
+    x = TUNING[name][1](np.random.default_rng(4), SIZE)
+    fits = lrdviz.estimate_all(x, corrected=corrected)
+    returned = {(METHODS[method], f"{fit.hurst:.2f}") for method, fit in fits.items()}
+    for method in METHODS:
+        warning = lrdviz.estimate(x, method, corrected=corrected).findings.get("disagreement", "")
+        assert set(re.findall(r"(?:: |, and )([\w/ -]+) reads (\d\.\d+)", warning)) <= returned
 
 
 @pytest.mark.parametrize("hurst", [0.05, 0.15, 0.95])

@@ -1,25 +1,37 @@
-"""Warnings. Each test is set to about 1% on clean fGn, so that together they stay quiet."""
+"""Warnings. Each test is set to about 1% on clean fGn, so that together they stay quiet.
 
-from itertools import combinations
+One fault sets off several tests. So outliers, skew and cycles are found first and taken out, and what is
+still odd is put to the competing models, which tell a shift from short memory and from a path.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 import scipy
 
+from lrdviz.arrays import Array
+from lrdviz.cache import lazy
 from lrdviz.estimators import local_whittle, whittle
-from lrdviz.estimators.checks import shifts
+from lrdviz.estimators.averaging.posterior import BandSpectrum, Posterior, neighbour_correlation
+from lrdviz.estimators.checks import findings, shifts, tails
+from lrdviz.estimators.checks.cycles import without_cycles
+from lrdviz.estimators.checks.findings import Finding
 from lrdviz.estimators.fitting.bands import FIT_BINS, band
-from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Estimate
+from lrdviz.estimators.result import HIGHEST_HURST
 from lrdviz.estimators.series import Series
 from lrdviz.theory import fgn
+from lrdviz.traces.trace import MOST_MISSING
 
 _MISFIT_LEVEL = 0.005
-_PERIOD_LEVEL = 0.002
+_PERIOD_LEVEL = 0.02
 _MISFIT_BANDS = 24
-_ROUGH = 0.35  # below this H, leakage from the ends of the trace swamps the lowest frequencies
+ROUGH = 0.35  # below this H, leakage from the ends of the trace swamps the lowest frequencies
+_MAY_WANDER = ((2048, 0.75), (2**15, 0.9))  # up to these lengths, fGn above these H can fit a rough path
+_FEW_GAPS = 0.0002
 
 
-class Diagnosis:
-    """What is odd about a series, whichever estimator is used."""
+class _Fit:
+    """How fGn fits a series."""
 
     def __init__(self, series: Series) -> None:
         self.series = series
@@ -31,108 +43,107 @@ class Diagnosis:
         # Under fGn these are independent unit exponentials.
         self.ratios = series.periodogram / np.repeat(spectrum, whole.counts.astype(np.int64))
 
-        misfit = self._misfit()
-        found = {
-            "cumulative": self._cumulative(),
-            "shift": self._shift(fgn_fits=misfit is None),
-            "period": self._period(),
-            "empty": self._empty(),
-            "misfit": misfit,
-        }
-        self.findings = {name: sentence for name, sentence in found.items() if sentence}
-
     @property
-    def yardsticks(self) -> list[Estimate]:
-        """The estimates that were made anyway, for a lone one to be set against."""
-        return [self.whittle, self.power_law] if self.power_law.hurst > _ROUGH else [self.whittle]
+    def has_peak(self) -> bool:
+        return bool(self.ratios[3:].max() > np.log(self.ratios.size / _PERIOD_LEVEL))
 
-    def _cumulative(self) -> str | None:
-        values = self.series.values
-        neighbours = np.einsum("i,i", values[1:], values[:-1]) / values.size
-        steep = self.power_law.interval[0] > 1 and self.power_law.hurst > 1.1
-        if not (steep and neighbours > 0.9) and not (
-            neighbours > 0.98 and self.whittle.hurst == HIGHEST_HURST
-        ):
-            return None
-        returns = ", or its log returns if it is a price" if self.series.raw.min() > 0 else ""
-        return (
-            "The data looks like a cumulative path or a level, not like noise: each value is close to the "
-            f"one before. Estimate from its differences{returns}."
-        )
-
-    def _shift(self, fgn_fits: bool) -> str | None:
-        evidence = [shifts.standing_out(self.series, fgn_fits)]
-        statistic, critical = shifts.qu_statistic(self.series, self.power_law.hurst)
-        if statistic > critical and self.power_law.hurst > _ROUGH:
-            evidence.append(f"Qu's test gives W = {statistic:.2f}, above its 1% limit of {critical:.2f}")
-        if not any(evidence):
-            return None
-        return (
-            f"A trend or a level shift may be faking long memory: {', and '.join(filter(None, evidence))}. "
-            "Look at the trace, then remove the trend or estimate on each steady stretch."
-        )
-
-    def _period(self) -> str | None:
-        """The tallest peak, against its own neighbours so that a mere misfit does not count."""
-        limit = np.log(self.ratios.size / _PERIOD_LEVEL)
-        candidates = np.flatnonzero(self.ratios[3:] > limit) + 3  # a period must repeat a few times
-        for peak in candidates[np.argsort(-self.ratios[candidates])][:20]:
-            reach = min(peak, 50)
-            background = np.median(self.ratios[peak - reach : peak + reach + 1]) / np.log(2)
-            if self.ratios[peak] > limit * max(background, 1):
-                return (
-                    f"There is a strong period of about {self.series.size / (peak + 1):,.4g} samples, which "
-                    "bends the plots near that scale. Subtract the mean cycle, or fit on one side of it."
-                )
-        return None
-
-    def _empty(self) -> str | None:
-        share = np.count_nonzero(self.series.raw == 0) / self.series.size
-        if share <= 0.5:
-            return None
-        return (
-            f"{share:.0%} of the values are zero, so the fine scales show single events and pull H towards "
-            "0.5. Use wider bins."
-        )
-
-    def _misfit(self) -> str | None:
+    @lazy
+    def chance(self) -> float:
+        """Of so large a departure from fGn's spectrum."""
         # Leakage adds about size^(2H − 1) at every frequency: skip those where fGn has little more.
         hurst, last = self.whittle.hurst, self.ratios.size
-        first = int((4 / fgn.spectrum_coefficient(hurst)) ** (1 / (1 - 2 * hurst))) if hurst < _ROUGH else 1
+        first = int((4 / fgn.spectrum_coefficient(hurst)) ** (1 / (1 - 2 * hurst))) if hurst < ROUGH else 1
         coarse = band(self.series.size, min(first, last // 4), last, _MISFIT_BANDS)
         means, counts = coarse.means(self.ratios), coarse.counts
         deviance = np.sum(2 * counts * (means - 1 - np.log(means)) / (1 + 1 / (6 * counts)))
-        chance = scipy.special.chdtrc(counts.size - 2, deviance)
-        if chance > _MISFIT_LEVEL:
-            return None
-        return (
-            f"fGn does not fit the whole spectrum (p {'< 1e-6' if chance < 1e-6 else f'= {chance:.1g}'}), "
-            "so H depends on the scales fitted and the interval is too narrow. Move the fit range to the "
-            "scales that matter to you."
+        return float(scipy.special.chdtrc(counts.size - 2, deviance))
+
+    @property
+    def misfits(self) -> bool:
+        return self.chance < _MISFIT_LEVEL or self.whittle.hurst == HIGHEST_HURST
+
+    @lazy
+    def posterior(self) -> Posterior:
+        return Posterior.of(BandSpectrum.of(self.series.values)[0])
+
+
+class Diagnosis:
+    """What is odd about a series, whichever estimator is used."""
+
+    def __init__(self, series: Series) -> None:
+        self.series, self._trace = series, series.trace
+        self.findings: dict[str, Finding] = {}
+        self._fit = _Fit(series)  # of the series less the faults found so far
+        self.whittle, self.power_law = self._fit.whittle, self._fit.power_law
+        if self._trace.timeline.missing > _FEW_GAPS * series.size:
+            self.findings["gaps"] = findings.of_gaps(self._trace)
+        self._tails()
+        self._cycles()
+        self._spectrum()
+
+    def _take_out(self, name: str, finding: Finding, rest: Array) -> None:
+        self.findings[name] = finding
+        if np.ptp(rest) > 1e-6 * np.ptp(self._fit.series.raw):
+            self._fit = _Fit(Series(rest))
+
+    def _tails(self) -> None:
+        series, trace = self.series, self._trace
+        if (zeros := np.count_nonzero(series.raw == 0) / series.size) > 0.5:
+            self.findings["empty"] = findings.of_zeros(zeros)
+            return
+        if (far := tails.harmful_outliers(series.values)).size:
+            self._take_out("outliers", findings.of_outliers(trace, far), tails.capped(series.raw, far))
+        values = self._fit.series.values
+        # The histogram of a path, or of a level that jumps, says nothing of its shocks.
+        if (skew := tails.harmful_skew(values)) and neighbour_correlation(values) < 0.9:
+            self._take_out("skew", findings.of_skew(trace, skew), tails.normal_scores(series.raw))
+
+    def _cycles(self) -> None:
+        trace, missing = replace(self._trace, across_gaps=None), self._trace.timeline.missing
+        if not (self._fit.has_peak or self._fit.misfits or missing):
+            return
+        if missing > MOST_MISSING * (missing + self.series.size):
+            trace = replace(trace, timeline=replace(trace.timeline, places=None))
+        rest, cycles = without_cycles(trace.with_gaps(self._fit.series.raw))
+        if cycles:
+            self._take_out("period", findings.of_cycles(trace, cycles), rest[~np.isnan(rest)])
+
+    def _spectrum(self) -> None:
+        fit, size = self._fit, self.series.size
+        statistic, critical = shifts.qu_statistic(fit.series, fit.power_law.hurst)
+        qu_rejects = statistic > critical and fit.power_law.hurst > ROUGH
+        stands_out = shifts.stands_out(fit.series, fgn_fits=fit.chance >= _MISFIT_LEVEL)
+        hurst = fit.whittle.hurst
+        may_wander = any(size <= longest and hurst > lowest for longest, lowest in _MAY_WANDER)
+        if not (fit.misfits or qu_rejects or stands_out or may_wander):
+            return
+        posterior, neighbours = fit.posterior, neighbour_correlation(fit.series.values)
+        jumps, wanders, fgn_share = posterior.share("shifts"), posterior.above(1), posterior.share("fgn")
+        like_fbm = (
+            posterior.share("fbm") > 8 * fgn_share and wanders > 0.2 and (neighbours > 0.7 or not stands_out)
         )
+        steep = wanders > 0.5 and (neighbours > 0.9 or (jumps < 0.05 and fgn_share < 0.03))
+        if neighbours > 0.5 and (like_fbm or steep):
+            self.findings["cumulative"] = findings.of_path(self._trace, sure=wanders > 0.8)
+        elif (stands_out and (jumps + wanders > 0.1 or not fit.misfits)) or (
+            qu_rejects and jumps + wanders > 0.5
+        ):
+            qu = f", and Qu's test gives W = {statistic:.2f}, above its 1% limit of {critical:.2f}"
+            self.findings["shift"] = findings.of_shift(
+                self._trace, shifts.Shift.largest_in(self.series.raw), qu if qu_rejects else ""
+            )
+        elif fit.misfits and hurst < 0.12 and not fit.whittle.at_bound:
+            self.findings["differenced"] = findings.DIFFERENCED
+        elif fit.chance < _MISFIT_LEVEL:
+            self.findings["misfit"] = self._misfit(posterior.quantile(0.5) < hurst)
+        elif hurst > 0.9 and wanders > 0.1 and fgn_share < 0.02:
+            self.findings["edge"] = findings.NEAR_PINK
 
-
-def at_bound(estimate: Estimate) -> dict[str, str]:
-    if not estimate.at_bound:
-        return {}
-    place = "at the bound" if estimate.hurst in (LOWEST_HURST, HIGHEST_HURST) else "past the bound"
-    if estimate.hurst > 0.5:
-        cause = "The data may not be stationary: look for a trend, or estimate from its differences."
-    else:
-        cause = "The data may have been differenced once too often: try its cumulative sum."
-    return {"bound": f"The estimate is {place} of what fGn allows, so it is not a measurement of H. {cause}"}
-
-
-def disagreement(estimates: list[Estimate], titles: dict[str, str]) -> dict[str, str]:
-    """Names the two estimates whose intervals lie furthest apart, if any two do not meet."""
-    pairs = [sorted(pair, key=lambda each: each.hurst) for pair in combinations(estimates, 2)]
-    low, high = max(pairs, key=lambda pair: pair[1].interval[0] - pair[0].interval[1])
-    if high.interval[0] <= low.interval[1]:
-        return {}
-    return {
-        "disagreement": (
-            f"The estimators disagree by more than their intervals allow: {titles[low.method]} reads "
-            f"{low.hurst:.2f} and {titles[high.method]} {high.hurst:.2f}. They weigh different scales, so "
-            "report the range and the scales, not an average."
+    def _misfit(self, too_high: bool) -> Finding:
+        chance = self._fit.chance
+        cause = "short memory raises" if too_high else "added noise, or something like it, lowers"
+        return Finding(
+            f"fGn does not fit the whole spectrum (p {'< 1e-6' if chance < 1e-6 else f'= {chance:.1g}'}): "
+            f"{cause} H at the fine scales, and the interval is too narrow.",
+            "Use lrdviz.assess, which allows for it, or move the fit range to the scales that matter to you.",
         )
-    }

@@ -1,10 +1,14 @@
 """Tests for a trend or a level shift that passes for long memory."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.estimators import local_whittle, whittle
 from lrdviz.estimators.series import Series, blocks
+from lrdviz.messages import number
+from lrdviz.traces.timeline import Timeline
 
 _LONGEST = 4096  # longer series are averaged down to this, since a shift lives at the coarsest scales
 _Z_LIMIT = 3.7  # passed by about 1 in 100 traces of fGn
@@ -36,33 +40,57 @@ def _trend_deviation(hurst: float, ramp: Array) -> float:
     return float((ramp[1] - ramp[0]) * ramp.size ** (hurst + 1) * np.sqrt(1 / (2 * hurst + 2) - 0.25))
 
 
-def standing_out(series: Series, fgn_fits: bool) -> str | None:
-    """Describes a step or a straight trend too large for the long memory in the rest of the series."""
-    width = -(-series.size // _LONGEST)
-    values = blocks(series.values, width).mean(axis=1)
-    values = values - values.mean()
-    size = values.size
-    before = np.arange(max(size // 20, 4), size - max(size // 20, 4) + 1, dtype=np.float64)
-    steps = -np.cumsum(values)[before.astype(np.int64) - 1] * size / (before * (size - before))
-    ramp = np.arange(size) - (size - 1) / 2
-    ramp /= np.sqrt(np.sum(ramp**2))
-    rise = float(np.sum(ramp * values))
+@dataclass(frozen=True, eq=False)
+class Shift:
+    """The one step, or the straight trend, that explains most of a series."""
 
-    explained = steps**2 * before * (size - before) / size
-    best = int(np.argmax(explained))
-    is_step = explained[best] > rise**2
-    residual = values - (steps[best] * (np.arange(size) >= before[best]) if is_step else rise * ramp)
-    height = np.sqrt(series.variance)
-    if np.ptp(residual) > 1e-9:
-        rest = (whittle if fgn_fits else local_whittle).fit(Series(residual))
-        if is_step:
-            score = steps[best] / _step_deviations(rest.hurst, before[best], size)
-        else:
-            score = rise / _trend_deviation(rest.hurst, ramp)
-        if abs(score) < (_Z_LIMIT if fgn_fits else _Z_LIMIT_LOCAL) * np.sqrt(rest.details["variance"]):
-            return None
-    elif np.ptp(values) <= 1e-9:
-        return None
-    if is_step:
-        return f"the level moves by {steps[best] * height:.3g} near sample {int(before[best]) * width:,}"
-    return f"the level drifts by {rise * np.ptp(ramp) * height:.3g} from start to end"
+    height: float
+    start: int | None  # of the step; None for a trend
+    size: int
+
+    @classmethod
+    def largest_in(cls, values: Array) -> "Shift":
+        size, values = values.size, values - values.mean()
+        before = np.arange(max(size // 20, 4), size - max(size // 20, 4) + 1, dtype=np.float64)
+        steps = -np.cumsum(values)[before.astype(np.int64) - 1] * size / (before * (size - before))
+        explained, ramp = steps**2 * before * (size - before) / size, _ramp(size)
+        best, rise = int(np.argmax(explained)), float(np.einsum("i,i", ramp, values))
+        if explained[best] > rise**2:
+            return cls(float(steps[best]), int(before[best]), size)
+        return cls(rise * float(np.ptp(ramp)), None, size)
+
+    @property
+    def shape(self) -> Array:
+        if self.start is None:
+            return self.height * np.linspace(-0.5, 0.5, self.size)
+        return self.height * (np.arange(self.size) >= self.start)
+
+    @property
+    def remedy(self) -> str:
+        return "detrend" if self.start is None else "remove_shift"
+
+    def in_words(self, timeline: Timeline) -> str:
+        if self.start is None:
+            return f"the level drifts by {number(self.height, 3)} from start to end"
+        return f"the level moves by {number(self.height, 3)} near {timeline.where(self.start)}"
+
+
+def _ramp(size: int) -> Array:
+    ramp = np.arange(size) - (size - 1) / 2
+    return ramp / np.sqrt(np.einsum("i,i", ramp, ramp))
+
+
+def stands_out(series: Series, fgn_fits: bool) -> bool:
+    """Whether the largest shift is too large for the long memory in the rest of the series."""
+    values = blocks(series.values, -(-series.size // _LONGEST)).mean(axis=1)
+    shift = Shift.largest_in(values)
+    residual = values - shift.shape
+    if np.ptp(residual) <= 1e-9:
+        return bool(np.ptp(values) > 1e-9)
+    rest = (whittle if fgn_fits else local_whittle).fit(Series(residual))
+    if shift.start is None:
+        ramp = _ramp(values.size)
+        score = shift.height / float(np.ptp(ramp)) / _trend_deviation(rest.hurst, ramp)
+    else:
+        score = shift.height / float(_step_deviations(rest.hurst, np.array(float(shift.start)), values.size))
+    return bool(abs(score) >= (_Z_LIMIT if fgn_fits else _Z_LIMIT_LOCAL) * np.sqrt(rest.details["variance"]))

@@ -1,0 +1,183 @@
+"""What can be done to a series before it is measured. Every warning names its remedy from here."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lrdviz.arrays import Array, as_count
+from lrdviz.estimators.checks import tails
+from lrdviz.estimators.checks.cycles import without_cycles
+from lrdviz.estimators.checks.shifts import Shift
+from lrdviz.estimators.series import SHORTEST
+from lrdviz.messages import counted, number, quoted
+from lrdviz.traces.trace import Trace, as_trace
+
+Remedies = str | Iterable[str]
+_MOST = 20  # in one chain
+TRANSFORMS = {"as it is": "none", "differences": "differences", "log returns": "log_returns"}
+
+
+def _changed(trace: Trace, values: Array, note: str) -> Trace:
+    return replace(trace, values=values, notes=[*trace.notes, note])
+
+
+def _logs(trace: Trace, way_out: str) -> Array:
+    if trace.values.min() <= 0:
+        first = int(np.argmax(trace.values <= 0))
+        raise ValueError(
+            f"Logs need values above zero, and there is {number(trace.values[first])} at "
+            f"{trace.timeline.where(first)}. Use {way_out}."
+        )
+    return np.log(trace.values)
+
+
+def _steps(trace: Trace, levels: Array, note: str) -> Trace:
+    across = np.diff(trace.timeline.places_of(levels.size)) > 1
+    if trace.across_gaps is not None:
+        across |= trace.across_gaps[1:] | trace.across_gaps[:-1]
+    return replace(_changed(trace[1:], np.diff(levels), note), across_gaps=across if across.any() else None)
+
+
+def _differences(trace: Trace) -> Trace:
+    return _steps(trace, trace.values, "Took differences.")
+
+
+def _log_returns(trace: Trace) -> Trace:
+    return _steps(trace, _logs(trace, "differences"), "Took log returns.")
+
+
+def _cumulative_sum(trace: Trace) -> Trace:
+    return _changed(
+        trace, np.cumsum(trace.values - trace.values.mean()), "Summed the values, less their mean."
+    )
+
+
+def _log(trace: Trace) -> Trace:
+    return _changed(trace, _logs(trace, "normal_scores"), "Took logs.")
+
+
+def _abs(trace: Trace) -> Trace:
+    return _changed(trace, np.abs(trace.values), "Took absolute values.")
+
+
+def _normal_scores(trace: Trace) -> Trace:
+    return _changed(trace, tails.normal_scores(trace.values), "Took normal scores.")
+
+
+def _cap_outliers(trace: Trace) -> Trace:
+    found = tails.outliers(trace.values)
+    note = f"Capped {counted(found.size, 'outlier')} to the range of the other values."
+    return _changed(
+        trace, tails.capped(trace.values, found), note if found.size else "Found no outlier to cap."
+    )
+
+
+def _detrend(trace: Trace, degree: str = "1") -> Trace:
+    if degree not in ("1", "2", "3"):
+        raise ValueError(f"detrend takes a degree of 1, 2 or 3, not {quoted(degree)}.")
+    places = trace.timeline.places_of(trace.values.size)
+    trend = np.polynomial.Legendre.fit(places, trace.values, int(degree))(places)
+    shape = "straight trend" if degree == "1" else f"trend of degree {degree}"
+    note = f"Removed a {shape}, which moved the level by {number(trend[-1] - trend[0], 3)}."
+    return _changed(trace, trace.values - trend + trend.mean(), note)
+
+
+def _remove_shift(trace: Trace) -> Trace:
+    shift = Shift.largest_in(trace.values)
+    if shift.start is None:
+        return _detrend(trace)
+    note = f"Removed a step: {shift.in_words(trace.timeline)}."
+    return _changed(trace, trace.values - shift.shape + shift.shape.mean(), note)
+
+
+def _remove_cycle(trace: Trace, period: str | None = None) -> Trace:
+    line, grid = trace.timeline, trace.with_gaps()
+    given = [] if period is None else [line.samples_in(period, "The period")]
+    rest, cycles = without_cycles(grid, given, search=not given)
+    if not cycles:
+        return _changed(trace, trace.values, "Found no cycle to remove. If you know its period, give it.")
+    places = line.places_of(trace.values.size)
+    removed = np.nan_to_num(grid - rest)[places - places[0]]
+    lengths = " and ".join(line.length(cycle.period) for cycle in cycles[:3])
+    return _changed(trace, trace.values - removed, f"Removed a cycle of {lengths}.")
+
+
+def _wider_bins(trace: Trace, width: str = "10") -> Trace:
+    line, grid = trace.timeline, trace.with_gaps()
+    count = as_count(line.samples_in(width, "The width of a bin"), "The width of a bin, in samples,")
+    sums = grid[: grid.size // count * count].reshape(-1, count).sum(axis=1)
+    whole = np.flatnonzero(~np.isnan(sums))
+    places = line.places_of(trace.values.size)
+    times = None if line.times is None else np.interp(whole * count, places - places[0], line.times)
+    wider = replace(line, places=whole, times=times, step=line.step * count)
+    note = f"Summed each {counted(count, 'sample')} into one."
+    return replace(_changed(trace, sums[whole], note), timeline=wider, across_gaps=None)
+
+
+def _close_gaps(trace: Trace) -> Trace:
+    line = trace.timeline
+    closed = replace(line, places=None, step=line.step * (1 + line.missing / trace.values.size))
+    return replace(_changed(trace, trace.values, "Closed the gaps up."), timeline=closed, across_gaps=None)
+
+
+@dataclass(frozen=True)
+class Remedy:
+    title: str
+    treat: Callable[..., Trace]
+    argument: str = ""  # what may follow its name and an equals sign
+
+
+REMEDIES = {
+    "detrend": Remedy("Detrend", _detrend, "degree"),
+    "remove_shift": Remedy("Remove the shift", _remove_shift),
+    "remove_cycle": Remedy("Remove the cycle", _remove_cycle, "period"),
+    "cap_outliers": Remedy("Cap outliers", _cap_outliers),
+    "log": Remedy("Take logs", _log),
+    "abs": Remedy("Take absolute values", _abs),
+    "normal_scores": Remedy("Take normal scores", _normal_scores),
+    "differences": Remedy("Take differences", _differences),
+    "log_returns": Remedy("Take log returns", _log_returns),
+    "cumulative_sum": Remedy("Take the cumulative sum", _cumulative_sum),
+    "wider_bins": Remedy("Widen the bins", _wider_bins, "width"),
+    "close_gaps": Remedy("Close the gaps", _close_gaps),
+}
+
+
+def parsed(remedies: Remedies) -> list[tuple[Remedy, list[str]]]:
+    """Each remedy with its argument, if it has one."""
+    texts = [remedies] if isinstance(remedies, str) or not np.iterable(remedies) else list(remedies)  # type: ignore[arg-type]
+    steps = []
+    for text in (part.strip() for each in texts for part in str(each).split(",") if part.strip()):
+        name, _, argument = (part.strip() for part in text.partition("="))
+        if name not in REMEDIES:
+            raise ValueError(f"There is no remedy {quoted(name)}. Choose from: {', '.join(REMEDIES)}.")
+        if argument and not REMEDIES[name].argument:
+            raise ValueError(f"The remedy {name} takes no value, and was given {quoted(argument)}.")
+        steps.append((REMEDIES[name], [argument] if argument else []))
+    if len(steps) > _MOST:
+        raise ValueError(f"At most {_MOST} remedies can be chained, not {len(steps)}.")
+    return steps
+
+
+def treated(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
+    steps, trace = parsed(remedies), as_trace(x, SHORTEST, gaps=gaps)
+    for step, arguments in steps:
+        spread, trace = np.ptp(trace.values), as_trace(step.treat(trace, *arguments), SHORTEST)
+        if step.treat in (_detrend, _remove_shift, _remove_cycle) and np.ptp(trace.values) < 1e-9 * spread:
+            raise ValueError(f"{trace.notes[-1]} Nothing is left but rounding, so there is no H.")
+    return trace
+
+
+def remedy(x: Any, *remedies: Remedies) -> Trace:
+    """The series after these remedies, in order. It keeps its times and gaps, and notes each step.
+
+    They are detrend, remove_shift, remove_cycle, cap_outliers, log, abs, normal_scores, differences,
+    log_returns, cumulative_sum, wider_bins and close_gaps. Three take a value: detrend=2,
+    remove_cycle=288 or remove_cycle=1 d, and wider_bins=60.
+
+    >>> remedy(np.exp(np.arange(100.0) % 2), "log_returns", "abs").values[:3].tolist()
+    [1.0, 1.0, 1.0]
+    """
+    return treated(x, [each for some in remedies for each in ([some] if isinstance(some, str) else some)])
