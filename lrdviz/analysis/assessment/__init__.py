@@ -1,0 +1,1 @@
+"""Is there long memory, how much, how sure is that, and does it change?"""
