@@ -1,0 +1,45 @@
+import numpy as np
+import pandas as pd
+import pytest
+import scipy
+from processes import TUNING, fgn
+
+import lrdviz
+
+STEADY = {name: TUNING[name] for name in ("fGn 0.8", "lognormal", "AR(0.9)", "fGn + cycle")} | {
+    "two Gaussians squared": (0.8, lambda rng, n: lrdviz.Circulant(marginal="exponential").sample(n, rng))
+}
+
+
+@pytest.mark.parametrize("name", STEADY)
+def test_a_steady_h_is_covered_and_seldom_called_a_change(name):
+    (hurst, make), rng = STEADY[name], np.random.default_rng(5)
+    tables = [lrdviz.rolling(make(rng, 8192), 1024, step=1024) for _ in range(30)]
+    assert sum(table.attrs["changes"] for table in tables) <= scipy.stats.binom.ppf(0.999, 30, 0.05)
+    covered = [((table.low <= hurst) & (hurst <= table.high)).mean() for table in tables]
+    assert np.mean(covered) > 0.95 - 3.5 * max(scipy.stats.sem(covered), 0.01)
+
+
+def test_a_step_is_found_and_each_side_reads_as_whittle_does():
+    x = np.append(fgn(1, 8192, 0.6), fgn(2, 8192, 0.85))
+    table = lrdviz.rolling(np.exp(x), 2048, step=2048)
+    assert table.attrs["changes"] and table.index.tolist() == list(range(1024, 16384, 2048))
+    assert table.hurst.tolist() == pytest.approx(
+        [lrdviz.estimate(part).hurst for part in x.reshape(8, -1)], abs=0.04
+    )
+
+
+def test_dates_and_gaps():
+    series = pd.Series(fgn(1, 4096), pd.date_range("2020-03-01", periods=4096, freq="h", tz="Europe/Oslo"))
+    table = lrdviz.rolling(series.drop(series.index[1024:2048]), "21 d", step=512)
+    assert table.index.tolist() == series.index[252::512].delete([2, 3]).tolist()
+    assert np.isfinite(table.to_numpy()).all() and "21 d" in table.attrs["summary"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"window": 10}, "from 128"), ({"window": 5000}, "whole series"), ({"step": 0}, "step")],
+)
+def test_refusals(options, message):
+    with pytest.raises(ValueError, match=message):
+        lrdviz.rolling(fgn(1, 1000), **options)
