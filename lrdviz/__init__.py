@@ -3,10 +3,14 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from lrdviz.analysis.assessment.answer import Assessment, assess
+from lrdviz.analysis.assessment.rolling import rolling
 from lrdviz.analysis.chance import chance
-from lrdviz.analysis.twin import fit
+from lrdviz.analysis.twin.fgn import fit
+from lrdviz.analysis.twin.fitting import twin
 from lrdviz.estimators import Estimate, estimate, estimate_all
 from lrdviz.estimators.checks.normality import normality
+from lrdviz.estimators.remedies import remedy
 from lrdviz.generators import (
     RMD,
     SRA,
@@ -30,9 +34,10 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "RMD", "SRA", "Circulant", "Estimate", "Generator", "Hosking", "Micropulses", "OnOff", "Paxson", "Perlin",
-    "Settings", "Shaper", "Trace", "chance", "estimate", "estimate_all", "fit", "normality", "queue",
-    "read_trace", "register", "shape", "study", "summarise",
+    "RMD", "SRA", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "Micropulses", "OnOff",
+    "Paxson", "Perlin", "Settings", "Shaper", "Trace", "assess", "chance", "estimate", "estimate_all", "fit",
+    "normality", "queue", "read_trace", "register", "remedy", "rolling", "shape", "study", "summarise",
+    "twin",
 ]  # fmt: skip
 
 # Loaded on first use, since most of them bring in pandas.

@@ -32,23 +32,28 @@ class Expansion:
     quantile: Callable[[Array], Array]
     mean: float
     variance: float
-    shares: Array  # of the variance, for Hermite orders 1, 2, 3 …
+    coefficients: Array  # of Hermite orders 1, 2, 3 …, over the standard deviation
+
+    @property
+    def shares(self) -> Array:
+        """Of the variance."""
+        return self.coefficients**2
 
 
-def _shares(nodes: Array, weights: Array, variance: float, *, steps: bool) -> Array:
-    """Squared Hermite coefficients, from quadrature weights or from the heights of steps."""
+def _coefficients(nodes: Array, weights: Array, variance: float, *, steps: bool) -> Array:
+    """From quadrature weights or from the heights of steps."""
     previous, current = np.zeros_like(nodes), weights * np.exp(-(nodes**2) / 2) / np.sqrt(2 * np.pi)
-    shares: list[float] = []
+    found: list[float] = []
     left = 1.0
     for order in range(1, MAX_TERMS + 1):
         previous, current = current, (nodes * current - np.sqrt(order - 1) * previous) / np.sqrt(order)
         # A step at z adds φ(z)·h(z) of one order lower, over √order.
         coefficient = previous.sum() / np.sqrt(order) if steps else current.sum()
-        shares.append(coefficient**2 / variance)
-        left -= shares[-1]
+        found.append(coefficient / np.sqrt(variance))
+        left -= found[-1] ** 2
         if left < 1e-12:
             break
-    return np.array(shares)
+    return np.array(found)
 
 
 def of_discrete(values: Array, weights: Array) -> Expansion:
@@ -64,8 +69,9 @@ def of_discrete(values: Array, weights: Array) -> Expansion:
         group = np.unique(np.rint(nodes * _MAX_STEPS / 16), return_inverse=True)[1]
         merged = np.bincount(group, heights).astype(np.float64)
         nodes, heights = np.bincount(group, heights * nodes) / merged, merged
-    shares = _shares(nodes, heights, variance, steps=True)
-    return Expansion(_Steps(thresholds, values), mean, variance, shares)
+    return Expansion(
+        _Steps(thresholds, values), mean, variance, _coefficients(nodes, heights, variance, steps=True)
+    )
 
 
 @dataclass(frozen=True)
@@ -128,12 +134,12 @@ def of_scipy(distribution: Any) -> Expansion:
     with np.errstate(all="ignore"):
         deviations = quantile(nodes) - mean
     usable = np.isfinite(deviations)
-    shares = _shares(nodes[usable], step * deviations[usable], variance, steps=False)
-    if not abs(shares.sum() - 1) < 0.01:
+    coefficients = _coefficients(nodes[usable], step * deviations[usable], variance, steps=False)
+    if not abs(np.sum(coefficients**2) - 1) < 0.01:
         raise ValueError(
             "The distribution's variance lies too far out in its tail to prewarp. Choose a lighter tail."
         )
-    return Expansion(quantile, mean, variance, shares)
+    return Expansion(quantile, mean, variance, coefficients)
 
 
 @cached

@@ -59,3 +59,34 @@ def test_the_ethernet_twin(real_data):
     distances = [scipy.stats.ks_2samp(twin, data, method="asymp").statistic for twin in twins]
     assert np.mean(np.less(distances, 0.03)) > 0.9 - 3 * np.sqrt(0.09 / 40)
     assert scipy.stats.ks_2samp(twins.ravel(), data, method="asymp").statistic < 0.03 / np.sqrt(10)
+
+
+@pytest.mark.parametrize(
+    ("name", "exact_local", "fracdiff"),
+    [
+        ("nile_minima.csv", 0.9075, [0.39327, 0.35530, 0.35321]),
+        ("ethernet_traffic.csv", 0.8504, [0.22523, 0.19470, 0.18338]),
+        ("rr_08012805.txt", 1.2683, []),
+    ],
+)
+def test_against_pyelw_and_fracdiff(real_data, name, exact_local, fracdiff):
+    trace = lrdviz.read_trace(real_data / name)
+    assert lrdviz.estimate(trace, "exact_local_whittle").hurst == pytest.approx(exact_local, abs=0.005)
+    for order, d in zip([(0, 0), (1, 0), (0, 1)], fracdiff, strict=False):
+        assert lrdviz.estimate(trace, "arfima", order=order).details["d"] == pytest.approx(d, abs=0.03)
+
+
+@pytest.mark.parametrize("name", ["ethernet_traffic.csv", "video_vbr.csv"])
+def test_a_twin_correlates_and_queues_like_the_data(real_data, name):
+    def correlations(x):
+        products = np.correlate(x - x.mean(), x - x.mean(), "full")[x.size - 1 :]
+        return products[1:101] / products[0]
+
+    def need(x):
+        return np.quantile(lrdviz.queue(x, 0.8).backlog, 0.99)
+
+    data = lrdviz.read_trace(real_data / name).values
+    traces = lrdviz.twin(data).sample(data.size, rng=2026, count=600)
+    errors = np.mean([correlations(trace) for trace in traces], axis=0) - correlations(data)
+    ratio = np.median([need(trace) for trace in traces]) / need(data)
+    assert np.sqrt(np.mean(errors**2)) < 0.045 and 1 / 1.3 < ratio < 1.3

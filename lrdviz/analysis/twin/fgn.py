@@ -1,4 +1,4 @@
-"""A generator fitted to data."""
+"""The twin with fGn's covariance."""
 
 import warnings
 from typing import Any
@@ -36,7 +36,7 @@ def twin_of(series: Series) -> tuple[Circulant, list[str]]:
 
 
 def fit(x: Any) -> Circulant:
-    """A generator with the data's Whittle H and its empirical marginal.
+    """A generator with the data's Whittle H and its empirical marginal. For a queue, use `twin`.
 
     >>> import lrdviz
     >>> data = lrdviz.Circulant(hurst=0.7, marginal="exponential").sample(4096, rng=1)

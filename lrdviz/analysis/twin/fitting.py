@@ -1,0 +1,138 @@
+"""The twin with the data's own spectrum and cycle."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from lrdviz.analysis.assessment.answer import Assessment, assessed
+from lrdviz.analysis.assessment.versions import Version, most_cyclic, versions
+from lrdviz.arrays import Array
+from lrdviz.estimators.averaging.cosines import cosine_bands
+from lrdviz.estimators.averaging.posterior import BandSpectrum
+from lrdviz.estimators.checks.cycles import phase_count, phases_of
+from lrdviz.estimators.remedies import Remedies, treated
+from lrdviz.estimators.series import FLOOR, Series
+from lrdviz.generators.twin import Twin
+
+HIGHEST_HURST = 0.95  # past this, most of the variance would lie beyond any trace
+_ROUNDS = 6
+_BANDS = (3, 0.12)  # finer than the assessment's, to follow the ACF
+_LEAKY, _DEEPEST = 12, 1.5  # so many of the lowest bands, and how far their logs may part
+_MOST_BEYOND = 0.12
+_MOST_GROUPS, _LEAST_IN_GROUP = 64, 24
+
+
+def _main_period(periods: list[float]) -> float:
+    """The strongest, or a longer one that holds it, as a week holds a day."""
+    ratios = np.array(periods) / periods[0]
+    return max(
+        each for each, ratio in zip(periods, ratios, strict=True) if abs(ratio - round(ratio)) < 0.01 < ratio
+    )
+
+
+def _cycle(series: Series, read: list[Version]) -> dict[str, Any]:
+    """Phases at which the cycle stands about as high form a group, which shares its values."""
+    version, trace = most_cyclic(read), series.trace
+    if not version.cycles:
+        return {}
+    period = _main_period([cycle.period for cycle in version.cycles])
+    places = trace.timeline.places_of(series.size)
+    count = int(period) if phase_count(period) == period else min(16 * int(period), 4096, series.size // 4)
+    phases = phases_of(places - places[0], period, count)
+    heights = version.cycle[places - places[0]]
+    seen = np.flatnonzero(counts := np.bincount(phases, minlength=count))
+    shape = np.interp(np.arange(count), seen, np.bincount(phases, heights)[seen] / counts[seen], period=count)
+    order, cycle = np.argsort(shape, kind="stable"), np.empty(count)
+    most = int(np.clip(series.size // _LEAST_IN_GROUP, 2, _MOST_GROUPS))
+    # Counted in values, so that a phase which fell only in gaps joins its neighbour in height.
+    cycle[order] = (
+        np.maximum(np.cumsum(counts[order]), counts[order][counts[order] > 0][0]) * most // (series.size + 1)
+    )
+    return {"period": period, "cycle": cycle, "groups": cycle[phases]}
+
+
+def _shares(rows: Array) -> Array:
+    """Of each row's variance in each band: what a sample ACF shows. Averaging their roots aims at a
+    typical row, where a plain mean would follow the rare large ones."""
+    bands = cosine_bands(rows.shape[-1], *_BANDS)
+    powers = bands.means(bands.powers(rows))
+    return np.mean(np.sqrt(powers / (powers @ bands.counts + FLOOR)[:, None]), axis=0) ** 2 + FLOOR
+
+
+def _with_gains(model: Twin, gains: Array, size: int) -> Twin:
+    """The lowest band is mostly chance, so the power law beyond it starts from the lowest three.
+
+    The data's values already hold all of its variance, so what lies beyond its length is taken from
+    its own scales. That is kept to a small share.
+    """
+    bands, start = cosine_bands(size, *_BANDS), gains[:3].mean()
+    within = bands.counts @ np.exp(gains + (model.hurst - 0.5) * bands.steepness) / size
+    beyond = np.exp(start) * (np.pi / size) ** (2 - 2 * model.hurst) / (np.pi * (2 - 2 * model.hurst))
+    start += min(np.log(_MOST_BEYOND * within / beyond), 0)
+    return model.replace(
+        frequencies=np.append(bands.frequencies[0] / 2, bands.frequencies), gains=np.append(start, gains)
+    )
+
+
+def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
+    """The marginal bends the spectrum, so the filter is corrected until trial traces have the data's."""
+    size = read[0].rest.size
+    bands, drift = cosine_bands(size, *_BANDS), model.expected_trace(size)
+    rest = (series.trace.with_gaps() - drift) / np.sqrt(series.variance)
+    wanted = _shares(BandSpectrum.of(rest)[1][None])
+    start = np.log(_shares(read[-1].completed[None])) - (model.hurst - 0.5) * bands.steepness
+    correction, count = np.zeros(start.size), int(np.clip(2**17 // size, 2, 32))
+    for _ in range(_ROUNDS):
+        trials = _with_gains(model, start + correction, size).sample(size, rng=0, count=count)
+        correction += np.clip(np.log(wanted / _shares((trials - drift) / np.sqrt(series.variance))), -1, 1)
+        # The lowest bands leak into each other, and chasing that would dig notches.
+        low = correction[:_LEAKY]
+        np.clip(low, np.median(low) - _DEEPEST, np.median(low) + _DEEPEST, out=low)
+    return _with_gains(model, start + correction, size)
+
+
+def twin_of(series: Series, read: list[Version], answer: Assessment) -> tuple[Twin, list[str]]:
+    """The twin, and what its user should know about it."""
+    if "path" in answer.findings or (answer.hurst > 1 and len(read) == 1):
+        raise ValueError(
+            f"The data is a path (H = {answer.hurst:.2f}), so it has no steady distribution to copy. "
+            "Make a twin "
+            "of its steps, with the remedy differences or log_returns, and take that twin's cumulative sum."
+        )
+    hurst, cautions = float(np.clip(answer.hurst, 1 - HIGHEST_HURST, HIGHEST_HURST)), []
+    reach = series.trace.timeline.length(read[0].rest.size)
+    if hurst != answer.hurst:
+        cautions.append(
+            f"The data reads H = {answer.hurst:.2f}. Past {reach} the twin has {hurst:g}, to stay steady."
+        )
+    if answer.verdict == "cannot tell":
+        low, high = answer.interval
+        cautions.append(
+            f"The data leaves H anywhere from {low:.2f} to {high:.2f}, "
+            f"so the twin's {hurst:.2f} past {reach} "
+            "is a guess."
+        )
+    if "shift" in answer.findings:
+        cautions.append(
+            "The data may hold a trend or a shift. The twin has slow swells of that size in its place."
+        )
+    return _calibrated(Twin(hurst=hurst, observed=series.raw, **_cycle(series, read)), series, read), cautions
+
+
+def twin(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Twin:
+    """A generator with the data's values, spectrum and cycle, and its assessed H at coarser scales.
+
+    It takes what `assess` takes. A trace starts at the phase at which the data does.
+
+    >>> import lrdviz
+    >>> data = lrdviz.Circulant(hurst=0.7, marginal="exponential").sample(4096, rng=1)
+    >>> set(twin(data).sample(10_000, rng=2)) <= set(data)
+    True
+    """
+    series = Series(treated(x, remedies))
+    read = versions(series, period)
+    model, cautions = twin_of(series, read, assessed(series, read))
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
+    return model

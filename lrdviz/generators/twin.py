@@ -1,0 +1,138 @@
+"""A generator with a given marginal, spectrum and cycle. `lrdviz.twin` fits one to data."""
+
+from typing import Any
+
+import numpy as np
+import param
+import scipy
+
+from lrdviz.arrays import Array, Indices, as_series
+from lrdviz.estimators.checks.cycles import phases_of
+from lrdviz.generators.base import Generator, Sampler
+from lrdviz.generators.circulant import Circulant
+from lrdviz.generators.parameters import Numbers, hurst_parameter
+from lrdviz.theory import covariances, hermite, stationary
+
+_LONGEST_FILTER = 2**20
+_ORDERS_WITH_CYCLE = 24  # each costs an FFT; what is left of the variance counts as one more
+_ARRAYS = ("observed", "groups", "cycle", "frequencies", "gains")
+
+
+class Twin(Generator):
+    """Filtered fractional noise, mapped through the observed values.
+
+    The filter is flat below its lowest frequency, so there the noise's own H takes over. With a cycle,
+    each phase maps through the values of its own group.
+    """
+
+    hurst = hurst_parameter()
+    observed = Numbers(default=(0, 1), label="Observed values", doc="The only values that a trace takes.")
+    groups = Numbers(default=(0,), label="Groups", doc="Of each observed value, or one for all.")
+    period = param.Number(default=1.0, bounds=(1, None), label="Period", doc="Of the cycle, in samples.")
+    cycle = Numbers(default=(0,), label="Cycle", doc="The group that each equal part of the period takes.")
+    frequencies = Numbers(default=(0.5,), label="Frequencies", doc="Rising, in cycles a sample.")
+    gains = Numbers(default=(0,), label="Gains", doc="The log of the filter's power at each frequency.")
+
+    title = "Twin"
+    how_it_works = (
+        "Fractional noise is filtered to the data's spectrum, and mapped through the data's values."
+    )
+    max_size = 2**26
+
+    def __init__(self, **params: Any) -> None:
+        params |= {name: as_series(params[name]).copy() for name in _ARRAYS if name in params}
+        observed = as_series(params.get("observed", self.param["observed"].default))
+        own = {"mean": float(observed.mean())} | (
+            {} if "peakedness" in params else {"variance": float(observed.var())}
+        )
+        super().__init__(**own | params)
+
+    def check(self) -> None:
+        super().check()
+        if len(self.frequencies) != len(self.gains) or len(self.groups) not in (1, len(self.observed)):
+            raise ValueError("A twin needs a gain for each frequency, and a group for each observed value.")
+        if set(np.unique(self.cycle)) != set(np.unique(self.groups)):
+            raise ValueError("The cycle and the observed values must have the same groups.")
+
+    def cost(self, size: int) -> float:
+        return 3 * (size + self.filter().size)
+
+    def filter(self) -> Array:
+        """Symmetric weights whose power has the gains, scaled so that the filtered noise has variance 1."""
+        length = int(np.clip(2 ** np.ceil(np.log2(2 / self.frequencies[0])), 64, _LONGEST_FILTER))
+        places = np.log(np.maximum(scipy.fft.rfftfreq(length), 1e-300))
+        gains = np.interp(places, np.log(self.frequencies), self.gains)
+        weights = np.roll(scipy.fft.irfft(np.exp((gains - gains.max()) / 2)), length // 2)
+        sums = stationary.lag_sums(weights)
+        return weights / np.sqrt(2 * np.einsum("i,i", sums, covariances.arfima(self.hurst, length)) - sums[0])
+
+    def _tables(self) -> list[Array]:
+        """The rising values of each group, at this mean and variance."""
+        values = as_series(self.observed)
+        if (self.mean, self.variance) != (values.mean(), values.var()):
+            values = self.mean + np.sqrt(self.variance) * (values - values.mean()) / values.std()
+        groups = np.broadcast_to(self.groups, values.shape)
+        return [np.sort(values[groups == each]) for each in np.unique(groups)]
+
+    def _group_at(self, size: int) -> Indices:
+        ranks = np.unique(self.cycle, return_inverse=True)[1]
+        return ranks[phases_of(np.arange(size), self.period, ranks.size)]
+
+    def _sampler(self, size: int) -> Sampler:
+        weights, tables, groups = self.filter(), self._tables(), self._group_at(size)
+        counts, values = np.array([table.size for table in tables]), np.concatenate(tables)
+        firsts, counts = (np.cumsum(counts) - counts)[groups], counts[groups]
+        noise = Circulant(hurst=self.hurst, covariance="arfima")._sampler(size + weights.size - 1)
+
+        def draw(rng: np.random.Generator) -> Array:
+            shares = scipy.special.ndtr(scipy.signal.oaconvolve(noise(rng), weights, "valid"))
+            return values[firsts + np.minimum((shares * counts).astype(np.int64), counts - 1)]
+
+        return draw
+
+    def _gaussian_correlation(self, size: int) -> Array:
+        sums = stationary.lag_sums(self.filter())
+        noise = covariances.arfima(self.hurst, size + sums.size - 1)
+        both_ways = [np.concatenate([each[sums.size - 1 : 0 : -1], each]) for each in (noise, sums)]
+        return np.clip(scipy.signal.oaconvolve(*both_ways, "valid"), -1, 1)
+
+    def _hermite_terms(self) -> Array:
+        """A row for each order from 1, and a column for each group, at variance 1."""
+        tables = self._tables()
+        terms = np.zeros((1 + (hermite.MAX_TERMS if len(tables) == 1 else _ORDERS_WITH_CYCLE), len(tables)))
+        for group, table in enumerate(tables):
+            if table[0] < table[-1]:
+                found = hermite.of_values(table).coefficients[: len(terms) - 1]
+                terms[: found.size, group] = found
+                terms[-1, group] = np.sqrt(max(1 - float(np.sum(found**2)), 0.0))
+                terms[:, group] *= table.std() / np.sqrt(self.variance)
+        return terms
+
+    def _autocovariance(self, size: int) -> Array:
+        correlation, terms = self._gaussian_correlation(size), self._hermite_terms()
+        if terms.shape[1] == 1:
+            nodes = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 2049))
+            warped = np.polynomial.polynomial.polyval(nodes, np.append(0, terms**2))
+            return scipy.interpolate.CubicSpline(nodes, warped)(correlation)
+        result, groups = np.zeros(size), self._group_at(size)
+        for term in terms[::-1]:
+            result = correlation * (result + stationary.lag_sums(term[groups]))
+        return result / stationary.pair_counts(size)
+
+    def _covariance_matrix(self, size: int) -> Array:
+        if len(self.cycle) == 1:
+            return super()._covariance_matrix(size)
+        correlation, groups = scipy.linalg.toeplitz(self._gaussian_correlation(size)), self._group_at(size)
+        result = np.zeros((size, size))
+        for term in self._hermite_terms()[::-1]:
+            result = correlation * (result + np.outer(term[groups], term[groups]))
+        return result
+
+    def _drift(self, size: int) -> Array | None:
+        if len(self.cycle) == 1:
+            return None
+        means = np.array([table.mean() for table in self._tables()])
+        return ((means - self.mean) / np.sqrt(self.variance))[self._group_at(size)]
+
+    def _upper_quantiles(self, shares: Array) -> Array:
+        return np.quantile(np.concatenate(self._tables()), 1 - shares, method="inverted_cdf")
