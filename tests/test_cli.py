@@ -148,6 +148,34 @@ def test_estimate(tmp_path, capsys):
     assert report["estimates"]["dfa"]["hurst"] == pytest.approx(lrdviz.estimate(noise[1:], "dfa").hurst)
 
 
+def test_the_answer_leads_and_remedies_chain_in_the_order_given(tmp_path, capsys):
+    dates = pd.date_range("2020-01-01", periods=2000, freq="h")
+    noise = lrdviz.Circulant(hurst=0.7).sample(2000, rng=1)
+    series = pd.Series(
+        np.exp(noise + np.arange(2000) / 500 + np.sin(np.arange(2000) * np.pi / 12)), dates, name="v"
+    )
+    series.to_csv(path := tmp_path / "x.csv")
+    assert run("estimate --log --remove-cycle --detrend", path, "--period 1d --rolling 512 --json") == 0
+    record = json.loads(capsys.readouterr().out)
+    wanted = lrdviz.assess(series, period=24, remedies=["log", "remove_cycle=24", "detrend"])
+    assert next(iter(record)) == "assessment" and record["assessment"]["hurst"] == pytest.approx(wanted.hurst)
+    assert record["estimates"]["whittle"]["hurst"] == pytest.approx(lrdviz.estimate(noise).hurst, abs=0.01)
+    assert record["rolling"]["centre"][0] == "2020-01-11 16:00:00"
+    assert run("estimate", path, "--log --method arfima --order 1 1 --rolling auto") == 0
+    said = capsys.readouterr().out
+    assert said.startswith(lrdviz.assess(series, remedies="log").headline) and "ARFIMA(1, d, 1)" in said
+
+
+def test_generate_like_a_file(tmp_path, capsys):
+    data = lrdviz.Circulant(hurst=0.7, marginal="exponential").sample(2000, rng=1)
+    np.savetxt(path := tmp_path / "x.txt", data)
+    assert run("generate --like", path, "--seed 3 --size 5000 -o", tmp_path / "twin.npy") == 0
+    assert np.load(tmp_path / "twin.npy") == pytest.approx(lrdviz.twin(data).sample(5000, rng=3))
+    np.savetxt(path, (data - data.mean()).cumsum())
+    assert run("generate --like", path) == 2 and "differences" in capsys.readouterr().err
+    assert run("generate --differences --like", path) == 0 and len(capsys.readouterr().out.split()) == 1999
+
+
 def test_study(tmp_path, capsys):
     assert (
         run(

@@ -1,23 +1,21 @@
 """Everything that the Measure page and the estimate command report about one series."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any
 
-import numpy as np
-
-from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.twin import twin_of
+from lrdviz.analysis.assessment.answer import Assessment, assessed
+from lrdviz.analysis.assessment.versions import Version, versions
 from lrdviz.arrays import Array
 from lrdviz.cache import lazy
-from lrdviz.estimators import METHODS, Estimate, FitRange, estimator_named, with_warnings
+from lrdviz.estimators import METHODS, TITLES, Estimate, FitRange, estimator_named
 from lrdviz.estimators.checks.diagnostics import Diagnosis
+from lrdviz.estimators.checks.doubts import warned
 from lrdviz.estimators.checks.normality import Normality, normality
 from lrdviz.estimators.series import Series
-from lrdviz.generators import Circulant
 from lrdviz.messages import number
+from lrdviz.traces.timeline import Timeline
+from lrdviz.traces.trace import Trace
 
-_LONGEST_DRAWN_TWIN = 2**20
 ESTIMATE_HEADER = ("estimator", "H", "95% interval", "scales fitted")
 
 
@@ -28,61 +26,52 @@ def overview(values: Array) -> str:
     )
 
 
-def estimate_rows(fits: Iterable[Estimate]) -> list[tuple[str, ...]]:
+def _title(fit: Estimate) -> str:
+    return TITLES[fit.method] + (
+        "({}, d, {})".format(*fit.details["order"]) if "order" in fit.details else ""
+    )
+
+
+def estimate_rows(fits: Iterable[Estimate], timeline: Timeline) -> list[tuple[str, ...]]:
     return [
         (
-            METHODS[fit.method],
+            _title(fit),
             f"{fit.hurst:.3f}",
             "{:.3f} to {:.3f}".format(*fit.interval),
-            "{:,.0f} to {:,.0f}".format(*fit.fit_range),
+            timeline.scales(*fit.fit_range),
         )
         for fit in fits
     ]
 
 
 class Measurement:
-    def __init__(self, series: Series) -> None:
-        self.series, self.diagnosis = series, Diagnosis(series)
+    def __init__(self, trace: Trace, period: Any = None) -> None:
+        self.series, self._period = Series(trace), period
+        self._diagnosis = Diagnosis(self.series)
 
     @lazy
     def normality(self) -> Normality:
         return normality(self.series.raw)
 
-    def estimates(self, fit_range: FitRange | None, corrected: bool) -> tuple[dict[str, Estimate], list[str]]:
-        """Those that can be made, and why the others cannot."""
+    @lazy
+    def versions(self) -> list[Version]:
+        return versions(self.series, self._period)
+
+    @lazy
+    def answer(self) -> Assessment:
+        return assessed(self.series, self.versions)
+
+    def estimates(
+        self, fit_range: FitRange | None, corrected: bool, also: str, order: tuple[int, int]
+    ) -> tuple[dict[str, Estimate], list[str]]:
+        """Those of the seven, and of one more by name, that can be made; and why the others cannot."""
         made, refusals = [], []
-        for method, title in METHODS.items():
+        for method in dict.fromkeys([*METHODS, also]):
+            fit = estimator_named(method, order if method == "arfima" else None)
             try:
-                made.append(estimator_named(method)(self.series, fit_range, corrected))
+                made.append(fit(self.series, fit_range, corrected))
             except ValueError as error:
-                refusals.append(f"No {title} estimate. {error}")
+                refusals.append(f"No {TITLES[method]} estimate. {error}")
         if not made:
             raise ValueError("The fit range is too narrow for every estimator. Widen it.")
-        return with_warnings(self.diagnosis, made), refusals
-
-
-@dataclass(frozen=True, eq=False)
-class Twin:
-    """A twin, with one trace as long as the data to draw over it."""
-
-    SEED: ClassVar[int] = 1
-    model: Circulant
-    subject: Subject
-    summary: str
-    cautions: list[str]
-
-    @classmethod
-    def of(cls, data: Subject) -> "Twin":
-        model, cautions = twin_of(data.series)
-        twin = Subject(model.sample(min(data.values.size, _LONGEST_DRAWN_TWIN), rng=cls.SEED))
-        ours, theirs = np.sort(twin.values), np.sort(data.values)
-        distance = np.abs(
-            np.searchsorted(ours, theirs, "right") / ours.size
-            - np.searchsorted(theirs, theirs, "right") / theirs.size
-        ).max()
-        summary = (
-            f"The twin has the data's values and H = {model.hurst:.3f}. The one drawn reads "
-            f"{twin.whittle.hurst:.3f}, and its distribution is within {distance:.3f} of the data's. Where "
-            "the curves part, the data is not fGn."
-        )
-        return cls(model, twin, summary, cautions)
+        return warned(self._diagnosis, made, TITLES), refusals

@@ -1,68 +1,72 @@
-"""Estimate H from a table, a packet list or a capture."""
+"""Say whether a table, a packet list or a capture has long memory, and estimate H."""
 
 import argparse
 import json
-import sys
+import textwrap
+from typing import Any
 
 import lrdviz
 from lrdviz.analysis.measurement import ESTIMATE_HEADER, estimate_rows, overview
+from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.cli.output import print_list, print_table
-from lrdviz.estimators import METHODS, all_warnings
-from lrdviz.estimators.transforms import TRANSFORMS, transformed
-
-
-def _sentinels(text: str) -> list[float]:
-    return [] if text == "none" else [float(part) for part in text.split(",")]
+from lrdviz.estimators import TITLES, Estimate, all_warnings
+from lrdviz.traces.trace import Trace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="CSV, TSV, text, .xlsx, .npy, pcap or pcapng; - for standard input"
-    )
-    parser.add_argument("--column", metavar="C", help="its name, or its position from 1")
-    parser.add_argument(
-        "--bin-width", type=float, metavar="S", help="seconds, for packets; 0 keeps one sample a row"
-    )
-    parser.add_argument(
-        "--missing", default="drop", metavar="drop|interpolate|zero|error", help="default: drop"
-    )
-    parser.add_argument(
-        "--sentinels", type=_sentinels, metavar="A,B|none", help="values that mean no reading; default: guess"
-    )
-    parser.add_argument(
-        "--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark; default: detect"
-    )
-    parser.add_argument("--sheet", help="of a workbook; default: the first with a table")
-    parser.add_argument(
-        "--transform", choices=list(TRANSFORMS.values()), default="none", help="for a path or a price"
-    )
-    parser.add_argument("--method", choices=list(METHODS), help="default: all seven")
+    parser.add_argument("file", metavar="FILE", help="a table, a log or a capture; - for standard input")
+    parser.add_argument("--method", choices=list(TITLES), help="default: the first seven")
+    parser.add_argument("--order", type=int, nargs=2, metavar=("P", "Q"), help="for arfima; default: 1 0")
     parser.add_argument(
         "--fit-range", type=float, nargs=2, metavar=("FINE", "COARSE"), help="scales, in samples"
     )
     parser.add_argument("--textbook", action="store_true", help="do not correct the estimators' bias")
+    parser.add_argument(
+        "--rolling", metavar="WINDOW", help="also give H over time: in samples, such as 30d, or auto"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
+    add_input_options(parser)
+
+
+def _estimates(trace: Trace, options: argparse.Namespace) -> list[Estimate]:
+    how = {"fit_range": options.fit_range, "corrected": not options.textbook}
+    if options.method or options.order:
+        return [lrdviz.estimate(trace, options.method or "arfima", order=options.order, **how)]
+    return list(lrdviz.estimate_all(trace, **how).values())
+
+
+def _assessment(trace: Trace, period: str | None) -> dict[str, Any]:
+    """The estimators can run on some series that cannot be assessed, so this only says why not."""
+    try:
+        return lrdviz.assess(trace, period=period).as_dict()
+    except ValueError as error:
+        if period:
+            raise
+        return {
+            "hurst": None,
+            "interval": None,
+            "verdict": "cannot tell",
+            "summary": f"No assessment. {error}",
+        }
+
+
+def _over_time(trace: Trace, options: argparse.Namespace) -> dict[str, Any]:
+    table = lrdviz.rolling(
+        trace, None if options.rolling == "auto" else options.rolling, period=options.period
+    )
+    centres = table.index.astype(str) if table.index.dtype.kind == "M" else table.index
+    return {**table.attrs, "centre": centres.tolist(), **table.to_dict("list")}
 
 
 def run(options: argparse.Namespace) -> None:
-    reading = {
-        name: getattr(options, name)
-        for name in ("column", "bin_width", "missing", "sentinels", "decimal", "sheet")
-    }
-    trace = lrdviz.read_trace(sys.stdin.buffer if options.file == "-" else options.file, **reading)
-    how = {"fit_range": options.fit_range, "corrected": not options.textbook}
-    try:
-        values = transformed(trace.values, options.transform)
-        fits = (
-            [lrdviz.estimate(values, options.method, **how)]
-            if options.method
-            else list(lrdviz.estimate_all(values, **how).values())
-        )
-    except ValueError as error:
-        raise ValueError("\n- ".join([str(error), *trace.notes])) from None
-    marginal = lrdviz.normality(values)
+    trace = read_input(options.file, options)
+    with explained_by(trace):
+        fits, answer = _estimates(trace, options), _assessment(trace, options.period)
+        rolling = {"rolling": _over_time(trace, options)} if options.rolling else {}
+    values, marginal = trace.values, lrdviz.normality(trace)
     if options.json:
         record = {
+            "assessment": answer,
             "column": trace.column,
             "bin_width": trace.bin_width,
             "size": values.size,
@@ -73,9 +77,14 @@ def run(options: argparse.Namespace) -> None:
             "anderson_darling": {"statistic": marginal.statistic, "gaussian": marginal.passes},
             "warnings": all_warnings(fits),
         }
-        print(json.dumps(record, indent=2, allow_nan=False))
+        print(json.dumps(record | rolling, indent=2, allow_nan=False))
         return
-    print(overview(values), end="\n\n")
-    print_table([ESTIMATE_HEADER, *estimate_rows(fits)])
-    print_list("Warnings", all_warnings(fits))
+    print(textwrap.fill(answer["summary"], 100), overview(values), sep="\n\n", end="\n\n")
+    print_table([ESTIMATE_HEADER, *estimate_rows(fits, trace.timeline)])
+    for each in rolling.values():
+        print("", textwrap.fill(each["summary"], 100), sep="\n")
+        rows = zip(each["centre"], each["hurst"], each["low"], each["high"], strict=True)
+        shown = [(centre, f"{hurst:.3f}", f"{low:.3f} to {high:.3f}") for centre, hurst, low, high in rows]
+        print_table([("centre", "H", "95% interval"), *shown[::8]])
+    print_list("Warnings (each remedy is a flag, such as --cap-outliers)", all_warnings(fits))
     print_list("Notes", [*trace.notes, marginal.verdict])

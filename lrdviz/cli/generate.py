@@ -4,6 +4,7 @@ import argparse
 import secrets
 import sys
 import threading
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import Future, wait
 from itertools import count
@@ -12,7 +13,9 @@ from typing import Any
 
 import param
 
+from lrdviz.analysis.twin.fitting import twin
 from lrdviz.arrays import Array, as_count
+from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.cli.output import destination, progress_bar
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.io.writing import CHUNK, FORMATS, chunks_of, write_chunks
@@ -20,12 +23,15 @@ from lrdviz.settings import Settings
 from lrdviz.settings.values import from_text, to_text
 from lrdviz.traffic.shaping import shape
 
+_OWN = "model."  # keeps a generator's parameters apart from the command's options of the same name
 _UNSET = argparse.SUPPRESS  # so that an option given before the generator's name survives
 
 
 def _add_output_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("trace and output", argument_default=_UNSET)
-    group.add_argument("--size", type=float, help="samples; default: 65536, or endless with --stream")
+    group.add_argument(
+        "--size", type=float, help="samples; default: 65536, the data's with --like, or endless with --stream"
+    )
     group.add_argument("--seed", type=int, help="the same seed gives the same trace; default: a fresh one")
     group.add_argument("--stream", action="store_true", help="draw from a stream (rmd, micropulses, perlin)")
     group.add_argument("--capacity", type=float, metavar="C", help="shape the trace into [0, C]")
@@ -39,22 +45,36 @@ def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -
         parameter, flag = kind.param[name], "--" + name.replace("_", "-")
         text = f"{parameter.doc or ''} Default: {to_text(parameter.default)}.".replace("%", "%%")
         if isinstance(parameter, param.Boolean):
-            group.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
+            group.add_argument(flag, dest=_OWN + name, action=argparse.BooleanOptionalAction, help=text)
         else:
             options = (
                 "|".join(map(to_text, parameter.objects)) if isinstance(parameter, param.Selector) else None
             )
-            group.add_argument(flag, metavar=options, help=text)
+            group.add_argument(flag, dest=_OWN + name, metavar=options or name.upper(), help=text)
     if "hurst" not in kind.param and kind.takes_hurst():
-        group.add_argument("--hurst", type=float, help="Tune the other parameters for this H.")
-    group.add_argument("--peakedness", type=float, help="Set the variance to mean × peakedness.")
+        group.add_argument(
+            "--hurst",
+            dest=f"{_OWN}hurst",
+            metavar="HURST",
+            type=float,
+            help="Tune the other parameters for this H.",
+        )
+    group.add_argument(
+        "--peakedness",
+        dest=f"{_OWN}peakedness",
+        metavar="PEAKEDNESS",
+        type=float,
+        help="Set the variance to mean × peakedness.",
+    )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--settings", type=Path, metavar="FILE", help="a saved setting, in place of a generator"
     )
+    parser.add_argument("--like", metavar="FILE", help="data to make a twin of, in place of a generator")
     _add_output_options(parser)
+    add_input_options(parser)
     kinds = parser.add_subparsers(dest="generator", metavar="GENERATOR")
     for name, kind in GENERATORS.items():
         command = kinds.add_parser(name, help=kind.title, description=kind.how_it_works)
@@ -64,6 +84,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _model(name: str, given: dict[str, Any]) -> Generator:
     kind = GENERATORS[name]
+    given = {key.removeprefix(_OWN): value for key, value in given.items() if key.startswith(_OWN)}
     values = {
         key: from_text(kind.param[key], value) if isinstance(value, str) else value
         for key, value in given.items()
@@ -82,13 +103,26 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
     return model
 
 
+def _like(given: dict[str, Any]) -> Settings:
+    trace = read_input(given["like"], argparse.Namespace(**given))
+    with explained_by(trace), warnings.catch_warnings(record=True) as cautions:
+        warnings.simplefilter("always")
+        model = twin(trace, period=given["period"])
+    for sentence in [*trace.notes, *(caution.message for caution in cautions)]:
+        print(sentence, file=sys.stderr)
+    return Settings(model, trace.values.size + trace.timeline.missing)
+
+
 def _settings(given: dict[str, Any]) -> Settings:
-    if bool(given["settings"]) == bool(given["generator"]):
-        raise ValueError(f"Give either --settings FILE or a generator: {', '.join(GENERATORS)}.")
+    if sum(bool(given[name]) for name in ("settings", "generator", "like")) != 1:
+        raise ValueError(f"Give either --settings FILE, --like FILE or a generator: {', '.join(GENERATORS)}.")
+    if not given["like"] and (given["remedies"] or given["column"] or given["transform"] != "none"):
+        raise ValueError("The options for reading a file, and the remedies, go with --like FILE.")
     if given["settings"]:
         settings = Settings.from_json(given["settings"].read_bytes())
     else:
-        settings = Settings(_model(given["generator"], given), seed=secrets.randbits(31))
+        settings = _like(given) if given["like"] else Settings(_model(given["generator"], given))
+        settings.seed = secrets.randbits(31)
         if "seed" not in given and sys.stderr.isatty():
             print(f"Using --seed {settings.seed}", file=sys.stderr)
     settings.size = as_count(given.get("size", settings.size), "--size")
