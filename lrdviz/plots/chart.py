@@ -148,6 +148,8 @@ class Chart:
     fixed_y: bool = False
     colours: Colours | None = None
     yticks: tuple[str, ...] = ()  # names for 0, 1, 2 … in place of numbers
+    xticks: tuple[tuple[float, str], ...] = ()  # places and their names, in place of the usual ones
+    left_margin: int = 0  # in pixels, to line up with a plot above or below
     bare_x: bool = False  # its x has no meaning of its own, so no ticks
     extent: Limits | None = None  # of the whole x axis, if the plot can be zoomed
     legend: str | None = None  # the corner for one, if the chart needs a key of its own
@@ -159,4 +161,5 @@ class Chart:
         """Charts that agree in this differ only in their data, limits and words."""
         layers = tuple((name, layer.kind, layer.style) for name, layer in self.layers.items())
         colours = self.colours and (self.colours.label, self.colours.diverging, self.xlabel)
-        return layers, self.logx, self.logy, colours, self.yticks, self.bare_x, self.extent is None
+        axes = self.logx, self.logy, self.yticks, bool(self.xticks), self.bare_x, self.left_margin
+        return layers, colours, axes, self.extent is None

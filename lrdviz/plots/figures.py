@@ -46,7 +46,7 @@ def set_large(figure: models.Plot, chart: Chart, large: bool) -> None:
 def blank_figure(chart: Chart) -> models.Plot:
     figure = to_bokeh(chart, title="", responsive=True, show_legend=False)
     figure.update(name="lrdviz", title=None, margin=0, min_border=6, min_border_right=10, styles=_FILL)
-    figure.outline_line_color = None
+    figure.update(outline_line_color=None, min_border_left=chart.left_margin or None)
     figure.center = [part for part in figure.select(models.Grid) if part.grid_line_color]
     # A page's cost grows with its number of models, so those without state are shared.
     labels, indices, policy = models.NoOverlap(), models.AllIndices(), models.UnionRenderers()
@@ -60,6 +60,8 @@ def blank_figure(chart: Chart) -> models.Plot:
     for renderer in figure.renderers:
         renderer.data_source.update(data={}, selection_policy=policy)
         renderer.view.filter = indices
+    if chart.xticks:
+        figure.below[0].ticker.ticks, figure.below[0].major_label_overrides = [], {}
     for tool in figure.select(models.SaveTool):
         tool.filename = "lrdviz"
     return figure

@@ -71,6 +71,16 @@ def _finish(chart: Chart, figure: models.Plot) -> None:
     if _EQUIPPED not in figure.tags:  # a DynamicMap calls this again with each update
         figure.tags = [*figure.tags, _EQUIPPED]
         _equip(chart, figure)
+    name_ticks(chart, figure)
+
+
+def name_ticks(chart: Chart, figure: models.Plot) -> None:
+    if chart.xticks:
+        axis = figure.below[0]
+        axis.ticker.ticks, axis.major_label_overrides = (
+            [place for place, _ in chart.xticks],
+            dict(chart.xticks),
+        )
 
 
 def _equip(chart: Chart, figure: models.Plot) -> None:
@@ -111,6 +121,10 @@ def _equip(chart: Chart, figure: models.Plot) -> None:
         bar.formatter = plain
     if chart.bare_x:
         figure.xaxis.ticker = models.FixedTicker(ticks=[])
+    elif chart.xticks:
+        named = models.FixedTicker(ticks=[])
+        for part in (*figure.xgrid, *figure.xaxis):
+            part.ticker = named
 
 
 def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:

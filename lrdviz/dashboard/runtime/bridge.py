@@ -14,6 +14,7 @@ from bokeh.models import dom
 from lrdviz.dashboard.runtime.templates import built, template_for
 from lrdviz.plots.chart import Chart, Limits, padded
 from lrdviz.plots.figures import ink, set_large
+from lrdviz.plots.rendering import name_ticks
 from lrdviz.plots.words import Caption
 
 
@@ -136,6 +137,7 @@ class LiveChart:
             figure.x_range.update(start=chart.xlim[0], end=chart.xlim[1])
             self._zoomed_to.clear()
         figure.below[0].axis_label, figure.left[0].axis_label = chart.xlabel, chart.ylabel
+        name_ticks(chart, figure)
 
     def _listen(self, figure: models.Plot) -> None:
         on_zoom, on_select, on_tap = self._on_zoom, self._on_select, self._on_tap

@@ -12,24 +12,26 @@ from lrdviz.plots.linked.curves import NOT_YET, Drawn
 
 def curve_charts(
     subject: Subject,
-    fit_range: FitRange,
+    fit_range: FitRange | None,
     fits: Mapping[str, Estimate | None],
     log_acf: bool = True,
-    twin: Subject | None = None,
     chance: Chance | None = None,
 ) -> dict[str, Chart]:
+    """With no fit range, each plot marks that of its own estimate."""
     drawn = [Drawn(subject.curves, STYLES["sample"], "sample", measured=True)]
     if subject.theory:
         drawn.append(Drawn(subject.theory.curves, STYLES["theory"], "its theory"))
-    if twin:
-        drawn.append(Drawn(twin.curves, STYLES["other"], "twin", measured=True))
     drawn.append(Drawn(subject.fgn_curves, STYLES["fgn"], "fGn"))
 
     def band(name: str) -> Band | None:
         return getattr(chance, name, NOT_YET) if subject.theory else None
 
+    def fitted(name: str) -> tuple[FitRange | None, Estimate | None]:
+        fit = fits.get(name)
+        return fit_range or (fit.fit_range if fit else None), fit
+
     return {
-        "variance_time": variance_time.chart(drawn, fit_range, fits["variance_time"], band("variance_time")),
-        "periodogram": periodogram.chart(drawn, fit_range, fits["periodogram"], band("periodogram")),
+        "variance_time": variance_time.chart(drawn, *fitted("variance_time"), band("variance_time")),
+        "periodogram": periodogram.chart(drawn, *fitted("periodogram"), band("periodogram")),
         "acf": acf.chart(drawn, fit_range, log_acf, band("acf")),
     }

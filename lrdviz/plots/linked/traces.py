@@ -12,6 +12,7 @@ from lrdviz.plots.chart import STYLES, Chart, Layer, Limits, Style, area, band, 
 
 BARS = 48
 VALUE_AXES = {"automatic": "automatic", "linear": "linear", "log scale": "log"}
+ENVELOPE_CAPTION = "The line is the local mean, and long memory makes it swell; the shade holds every value."
 _MOST_DRAWN = 1030  # values, one by one
 _COLUMNS = 256  # about three pixels each
 _STROKES = 500
@@ -142,7 +143,7 @@ def chart(
     ylim = whole = limits_of(*(layer.columns["y"] for layer in layers.values()), log=log, decades=_DECADES)
     caption = "Long memory shows as slow swells that survive averaging."
     if extremes:
-        caption = "The line is the local mean, and long memory makes it swell; the shade holds every value."
+        caption = ENVELOPE_CAPTION
         if (
             not (log or spikes or top.path)
             and top.bulk != top.ends

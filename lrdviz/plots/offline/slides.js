@@ -16,12 +16,16 @@ function column(key, index) {
   return key === "image" ? [ndarray(values, { dtype, shape })] : values
 }
 
-function write(plot, { layers, limits, labels, colours }) {
+function write(plot, { layers, limits, labels, ticks, colours }) {
   plot.renderers.forEach(({ data_source, glyph }, index) => {
     data_source.data = Object.fromEntries(Object.entries(layers[index]).map(([key, each]) => [key, column(key, each)]))
     glyph.color_mapper?.setv({ low: colours[0], high: colours[1] })
   })
   for (const [index, range] of [plot.x_range, plot.y_range].entries()) range.setv({ start: limits[index][0], end: limits[index][1] })
+  if (ticks.length) {
+    plot.below[0].ticker.ticks = ticks.map(([place]) => place)
+    plot.below[0].major_label_overrides = new Map(ticks)
+  }
   plot.below[0].axis_label = labels[0]
   plot.left[0].axis_label = labels[1]
 }

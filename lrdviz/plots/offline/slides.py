@@ -84,6 +84,7 @@ def _frame(slide: Slide, frame: Contents, store: _Store) -> dict[str, Any]:
             "caption": Caption(chart, served=False).html(),
             "breadth": chart.breadth,
             "labels": [chart.xlabel, chart.ylabel],
+            "ticks": chart.xticks,
             "limits": np.array([chart.xlim, _ylim(slide, frame, name)], dtype=float).tolist(),
             "colours": chart.colours and chart.colours.limits,
             "layers": [

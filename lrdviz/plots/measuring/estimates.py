@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.estimators import METHODS, Estimate
+from lrdviz.estimators import TITLES, Estimate
 from lrdviz.estimators.checks.normality import Normality
 from lrdviz.plots.chart import STYLES, Chart, band, limits_of, line, padded, points, segments
 from lrdviz.plots.linked.curves import fit_layer
@@ -31,7 +31,7 @@ def fit_chart(fit: Estimate) -> Chart:
         "points": points(shown.x, shown.y, STYLES["sample"], "sample"),
         "fit": fit_layer(fit, shown.y if shown.spectral else None),
     }
-    name = METHODS[fit.method]
+    name = TITLES[fit.method]
     return Chart(
         f"{name[0].upper()}{name[1:]} fit",
         "Trust the estimate only where the points follow the fitted line.",
@@ -49,7 +49,7 @@ def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
     rows = np.arange(len(fits))
     low, high = np.array([fit.interval for fit in fits.values()]).reshape(-1, 2).T
     layers = {
-        "independent": line([0.5, 0.5], [-1, len(METHODS)], STYLES["fgn"]),
+        "independent": line([0.5, 0.5], [-1, len(TITLES)], STYLES["fgn"]),
         "intervals": segments(low, rows, high, rows, _BAR),
         "estimates": points([fit.hurst for fit in fits.values()], rows, STYLES["sample"]),
     }
@@ -62,7 +62,7 @@ def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
         padded(limits_of(low, high, [0.5, 1]), False, 0.04),
         (len(fits) - 0.5, -0.5),
         fixed_y=True,
-        yticks=tuple(METHODS[method] for method in fits),
+        yticks=tuple(TITLES[method] for method in fits),
     )
 
 

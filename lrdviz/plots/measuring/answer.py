@@ -1,0 +1,103 @@
+"""What supports an assessment: the spectrum, the odds of each H, and H over time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lrdviz.analysis.assessment.answer import Assessment
+from lrdviz.analysis.assessment.rolling import Rolling
+from lrdviz.arrays import Array
+from lrdviz.estimators.averaging.families import HURSTS
+from lrdviz.plots.chart import STYLES, Chart, Limits, area, boxes, limits_of, line, padded, points, segments
+
+_BAR = replace(STYLES["sample"], width=1.2, alpha=0.6)
+_MOST_WINDOWS = 600
+
+
+def spectrum_chart(answer: Assessment) -> Chart:
+    shown = answer.points
+    assert shown.low is not None and shown.high is not None
+    pivot = max(shown.x.size // 6, 2)
+    turns = (shown.x[: pivot + 1] / shown.x[pivot]) ** (
+        2 * (answer.hurst - np.array(answer.interval))[:, None]
+    )
+    fan = shown.fitted[: pivot + 1] * turns
+    layers = {
+        "interval": area(shown.x[: pivot + 1], fan[0], fan[1], replace(STYLES["range"], alpha=0.2)),
+        "level": line(shown.x[[0, -1]], shown.fitted[[pivot, pivot]], STYLES["fgn"], "no memory"),
+        "errors": segments(shown.x, shown.low, shown.x, shown.high, _BAR),
+        "points": points(shown.x, shown.y, STYLES["sample"], "data"),
+        "fit": line(shown.x, shown.fitted, STYLES["fit"], "the slope of H"),
+    }
+    less = ", less its cycle" if answer.periods else ""
+    return Chart(
+        f"Spectrum{less}",
+        "Long memory keeps climbing towards the slow left end, where short memory levels off.",
+        "frequency (cycles a sample)",
+        "power",
+        layers,
+        padded(limits_of(shown.x, log=True), True, 0.04),
+        limits_of(shown.low, shown.high, log=True),
+        logx=True,
+        logy=True,
+        legend="bottom_left",
+        breadth=2,
+    )
+
+
+def hurst_limits(answer: Assessment, rolling: Rolling | None) -> Limits:
+    spans = (rolling.low, rolling.high) if rolling else ()
+    return padded(limits_of(answer.interval, [0.5, 1], *spans), False)
+
+
+def odds_chart(answer: Assessment, ylim: Limits) -> Chart:
+    """On its side, to share the vertical axis of H over time."""
+    density = answer.posterior.density.reshape(-1, 2).mean(axis=1)
+    middles, half = HURSTS.reshape(-1, 2).mean(axis=1), HURSTS[1] - HURSTS[0]
+    likely = density > 0.002 * density.max()
+    bars = boxes(
+        0,
+        middles[likely] - half,
+        density[likely] / density.max(),
+        middles[likely] + half,
+        replace(STYLES["fit"], alpha=0.7),
+    )
+    layers = {"independent": line([0, 1.05], [0.5, 0.5], STYLES["fgn"]), "odds": bars}
+    return Chart(
+        "Overall H",
+        "",
+        "how likely",
+        "",
+        layers,
+        (0, 1.05),
+        ylim,
+        fixed_y=True,
+        xticks=((0.0, "0"),),
+        breadth=0.8,
+    )
+
+
+def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Limits, ylim: Limits) -> Chart:
+    """`places` are the windows' centres on the trace's axis."""
+    kept = slice(None, None, -(-places.size // _MOST_WINDOWS))
+    x = places[kept]
+    layers = {
+        "band": area(x, rolling.low[kept], rolling.high[kept], replace(STYLES["sample"], alpha=0.24)),
+        "independent": line(xlim, [0.5, 0.5], STYLES["fgn"]),
+        "overall": line(xlim, [answer.hurst] * 2, STYLES["fit"]),
+        "rolling": line(x, rolling.hurst[kept], replace(STYLES["sample"], width=2)),
+    }
+    caption = rolling.verdict
+    if abs(rolling.hurst.mean() - answer.hurst) > 0.1:
+        caption += " A window sees only the finer scales."
+    return Chart(
+        "H over time",
+        caption,
+        "time (samples)",
+        "H, with its 95% band",
+        layers,
+        xlim,
+        ylim,
+        fixed_y=True,
+        breadth=3.6,
+    )

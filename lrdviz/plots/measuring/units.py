@@ -1,0 +1,107 @@
+"""Axes in the data's own dates and units. A chart still counts in samples, and only its ticks change."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.plots.chart import Chart
+from lrdviz.traces.durations import DAY, HOUR, MINUTE, MONTH, YEAR, duration
+from lrdviz.traces.timeline import DATE, Timeline
+
+_MOST_TICKS = 6
+# A numpy unit, its length in seconds, and the multiples of it that people count in
+_CALENDAR = (
+    ("ms", 1e-3, (1, 2, 5, 10, 20, 50, 100, 200, 500)),
+    ("s", 1.0, (1, 2, 5, 15, 30)),
+    ("m", MINUTE, (1, 2, 5, 15, 30)),
+    ("h", HOUR, (1, 3, 6, 12)),
+    ("D", DAY, (1, 2, 4, 7, 14)),
+    ("M", MONTH, (1, 2, 3, 6)),
+    ("Y", YEAR, (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10**6)),
+)
+_LENGTHS = np.array(
+    [
+        *10.0 ** np.arange(-9, 2),
+        MINUTE,
+        10 * MINUTE,
+        HOUR,
+        6 * HOUR,
+        DAY,
+        7 * DAY,
+        MONTH,
+        *YEAR * 10.0 ** np.arange(7),
+    ]
+)
+
+
+def _dates(first: float, last: float) -> tuple[Array, list[str]]:
+    unit, count = next(
+        (unit, count) for unit, size, counts in _CALENDAR for count in counts
+        if (last - first) / (size * count) <= _MOST_TICKS - (size < DAY)
+    )  # fmt: skip
+    start, stop = (
+        np.datetime64(int(end * 1000), "ms").astype(f"datetime64[{unit}]") for end in (first, last)
+    )
+    since = start.astype(np.int64) + 1970 * (unit == "Y")
+    marks = np.arange(start - since % count, stop + 1, count)
+    texts = np.datetime_as_string(marks, "m" if unit == "h" else None).tolist()
+    if unit in ("m", "s", "ms"):  # the axis names the day
+        texts = [text.partition("T")[2] for text in texts]
+    return (marks - np.datetime64(0, "ms")) / np.timedelta64(1, "s"), [
+        text.replace("T", " ") for text in texts
+    ]
+
+
+def _round_times(first: float, last: float) -> Array:
+    least = (last - first) / _MOST_TICKS
+    step = next(each for each in 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10]) if each >= least)
+    return step * np.arange(np.ceil(first / step), last / step + 1)
+
+
+def along_time(chart: Chart, line: Timeline) -> Chart:
+    """For a chart whose x is the number of a value."""
+    if line.times is None:
+        return replace(chart, xlabel="time (samples, less the gaps)") if line.missing else chart
+    ends = np.clip(np.array(chart.xlim, dtype=np.int64), 0, line.times.size - 1)
+    first, last = line.times[ends]
+    if first >= last:
+        return chart
+    if line.unit == DATE:
+        times, texts = _dates(first, last)
+        day = replace(line, step=DAY).label(first)
+        label = "date" if "-" in texts[0][1:] or ":" not in texts[0] else f"time of day, from {day}"
+    else:
+        times = _round_times(first, last)
+        plain = replace(line, unit=line.unit if line.unit == "year" else "")
+        texts = [plain.label(time) for time in times]
+        label = line.name + (
+            f" ({line.unit})" if line.unit not in ("", "year") and "(" not in line.name else ""
+        )
+    places, ticks = np.searchsorted(line.times, times - 1e-6 * line.step), list[tuple[float, str]]()
+    for time, place, text in zip(times, places, texts, strict=True):
+        # A tick that falls in a gap would put its date on another day's value.
+        if first <= time <= last and line.times[min(place, line.times.size - 1)] - time < max(
+            1.5 * line.step, (last - first) / 100
+        ):
+            ticks.append((float(place), text))
+    return replace(chart, xlabel=label, xticks=tuple(ticks) or ((float(ends[0]), line.where(ends[0])),))
+
+
+def over_scales(chart: Chart, line: Timeline) -> Chart:
+    """For a chart whose x is a number of samples, or a frequency in cycles a sample."""
+    if not line.seconds:
+        return chart
+    spectral = chart.xlabel.startswith("frequency")
+    low, high = np.sort(line.seconds * np.array(chart.xlim) ** (-1.0 if spectral else 1.0))
+    if not chart.logx:
+        size = _LENGTHS[max(np.searchsorted(_LENGTHS, high / 3) - 1, 0)]
+        lengths = size * _round_times(0, high / size)[1:]
+    else:
+        lengths = _LENGTHS[(low <= _LENGTHS) & (high >= _LENGTHS)]
+        lengths = lengths[:: -(-lengths.size // 4)] if lengths.size > 1 else np.geomspace(low, high, 5)[1::2]
+    places = line.seconds / lengths if spectral else lengths / line.seconds
+    ticks = sorted((float(place), duration(length)) for place, length in zip(places, lengths, strict=True))
+    return replace(
+        chart, xlabel="period" if spectral else chart.xlabel.removesuffix(" (samples)"), xticks=tuple(ticks)
+    )
