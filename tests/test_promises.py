@@ -87,3 +87,12 @@ def test_a_link_to_a_lesson_and_its_view_opens_whole():
     query += "&explore.focus=0.25&explore.value_axis=log&explore.marginal_view=tail"
     assert state.load_query(dict(parse_qsl(query))) == []
     assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
+
+
+def test_a_link_to_a_measurement_with_remedies_opens_whole():
+    state = State()
+    query = "v=1&generator=circulant&page=measure&measure.trace=stock&measure.transform=log_returns"
+    query += "&measure.remedies=abs,detrend%3D2&measure.period=7+d&measure.rolling_window=512"
+    query += "&measure.method=arfima&measure.ar_order=2&measure.ma_order=1&measure.twin=true"
+    assert state.load_query(dict(parse_qsl(query))) == []
+    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))

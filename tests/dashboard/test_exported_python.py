@@ -36,6 +36,8 @@ def test_explore(visitor, capsys):
         "own_range=true&measure.fit_range=16,512&measure.textbook=true&measure.selection=10,5000",
         "own_range=true&measure.fit_range=1,4&measure.twin=true",  # too fine for some estimators
         "trace=price&measure.transform=log_returns",
+        "trace=stock&measure.remedies=log_returns,abs,cap_outliers&measure.method=arfima&measure.ma_order=1",
+        "trace=cycle&measure.period=288&measure.remedies=remove_cycle&measure.rolling_window=512",
     ],
 )
 def test_measure(visitor, capsys, options):
@@ -44,6 +46,14 @@ def test_measure(visitor, capsys, options):
     assert [(f"{hurst:.3f}", f"{low:.3f} to {high:.3f}") for hurst, low, high in lines[-len(rows) :]] == [
         row[1:3] for row in rows
     ]
+
+
+def test_the_answer_and_h_over_time(visitor, capsys):
+    open_link(visitor, "page=measure&measure.trace=volume&measure.remedies=log&measure.selection=500,3000")
+    exec(visitor.part("this page's code").text, {})
+    said = " ".join(capsys.readouterr().out.split())
+    assert visitor.frame["assessment"].summary in said
+    assert visitor.frame["rolling"].caption.partition(").")[0] in said
 
 
 def test_an_upload_on_measure_compare_and_queue(visitor, capsys, tmp_path, monkeypatch):

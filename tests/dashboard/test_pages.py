@@ -138,7 +138,7 @@ def test_measuring_a_price_and_making_its_twin(visitor):
     visitor.press("Measure")
     visitor.enter("Trace", "Trap: a price (synthetic)")
     assert "log returns" in visitor.html()
-    visitor.enter("Transform", "log returns")
+    visitor.press("Take log returns")
     assert visitor.frame["estimates"]["whittle"].hurst == pytest.approx(0.5, abs=0.03)
     visitor.enter("Fit range", ["16", "512"])
     assert {fit.fit_range for fit in visitor.frame["estimates"].values() if not fit.points.spectral} == {

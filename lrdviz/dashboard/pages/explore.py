@@ -69,7 +69,7 @@ class ExplorePage(Page):
             self.linked.by_number,
             section("Download the trace", self.download.view),
         ]
-        return sidebar, [self.linked.form, self.linked.plots]
+        return sidebar, self.linked.on_one_screen()
 
     def make_room(self, frame: Frame) -> None:
         self.linked.make_room(frame)

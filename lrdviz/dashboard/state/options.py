@@ -3,11 +3,13 @@
 import param
 
 from lrdviz.analysis.construction import SIZES
+from lrdviz.analysis.examples import EXAMPLES
 from lrdviz.analysis.practice import PRACTICE
 from lrdviz.analysis.readings import USUAL_FIT_RANGE
 from lrdviz.analysis.subject import MATRIX_VIEWS
-from lrdviz.estimators import METHODS
-from lrdviz.estimators.transforms import TRANSFORMS
+from lrdviz.estimators import METHODS, TITLES
+from lrdviz.estimators.fractional.arfima import HIGHEST_ORDER
+from lrdviz.estimators.remedies import TRANSFORMS
 from lrdviz.generators import GENERATORS, Perlin
 from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger
 from lrdviz.generators.perlin.tuning import CRITERIA
@@ -181,11 +183,31 @@ class Reading(param.Parameterized):
 
 
 class Measure(Linked):
+    view: param.Selector = param.Selector(
+        objects={"Answer": "plots", "Self-similarity": "zooms"}, label="View"
+    )
     trace: param.Selector = param.Selector(
-        objects={f"{each.title} (synthetic)": name for name, each in PRACTICE.items()}, label="Trace"
+        objects={f"{each.title} (synthetic)": name for name, each in PRACTICE.items()}
+        | {f"{each.title} (real)": name for name, each in EXAMPLES.items()},
+        label="Trace",
     )
     transform: param.Selector = param.Selector(objects=TRANSFORMS, label="Transform")
-    method: param.Selector = param.Selector(default="wavelet", objects=_METHOD_TITLES, label="Fit to show")
+    remedies = param.String(
+        default=None,
+        label="Remedies, in order",
+        doc="The buttons fill this in. Some take a value: detrend=2, wider_bins=60.",
+    )
+    period = param.String(
+        default=None, label="Known period", doc="Of a cycle, in samples or such as 1 d. Empty looks for one."
+    )
+    rolling_window = param.String(
+        default=None, label="Window of H over time", doc="In samples, or such as 30 d. Empty chooses one."
+    )
+    method: param.Selector = param.Selector(
+        default="wavelet", objects={title: method for method, title in TITLES.items()}, label="Fit to show"
+    )
+    ar_order = param.Integer(default=1, bounds=(0, HIGHEST_ORDER), label="AR order p")
+    ma_order = param.Integer(default=0, bounds=(0, HIGHEST_ORDER), label="MA order q")
     own_range = param.Boolean(
         label="Fit all seven over this range", doc="Otherwise each uses its own default range."
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,11 +19,13 @@ from lrdviz.plots.chart import Limits
 VIEW_CONTROLS = ("path", "aggregation", "log_acf", "matrix_view", "matrix_size")
 _OWN_CONTROLS = (*VIEW_CONTROLS[:2], "value_axis", "marginal_view", *VIEW_CONTROLS[2:])
 _TOP, _BOTTOM = screen_share(0.42), screen_share(0.58)
-_MARGINAL_FLEX = {"histogram": "0 0 min(165px, 28%)", "tail": "0 0 min(290px, 45%)"}
+MARGINAL_FLEX = {"histogram": "0 0 min(165px, 28%)", "tail": "0 0 min(290px, 45%)"}
 
 
 class LinkedView:
-    def __init__(self, board: Board, move_range: Callable[[tuple[int, int]], None], *buttons: Part) -> None:
+    def __init__(
+        self, board: Board, move_range: Callable[[tuple[int, int]], None], *buttons: Part, top: str = _TOP
+    ) -> None:
         self._board, self._options = board, board.options
         self.frames = LinkedFrames()
         self.chance = ChanceBands(board, self.frames)
@@ -31,9 +34,9 @@ class LinkedView:
             "Zoom and select by number", *map(board.control, ("window", "selection", "row"))
         )
         trace = board.chart(
-            "trace", "1 1 0px", height=_TOP, caption_lines=1, on_zoom=board.zoom, on_select=self._select
+            "trace", "1 1 0px", height=top, caption_lines=1, on_zoom=board.zoom, on_select=self._select
         )
-        histogram = board.chart("histogram", _MARGINAL_FLEX["histogram"], height=_TOP, caption_lines=1)
+        histogram = board.chart("histogram", MARGINAL_FLEX["histogram"], height=top, caption_lines=1)
         quarters = [
             board.chart(name, f"{share} 1 0px", height=_BOTTOM)
             for name, share in (("variance_time", 0.93), ("periodogram", 1.07), ("acf", 1))
@@ -48,19 +51,27 @@ class LinkedView:
             "plots": group(*map(board.control, _OWN_CONTROLS), self._whole, *buttons, look="wrap"),
             "zooms": group(board.control("focus"), visible=False),
         }
-        self.form = Form(
-            group(board.text("readout"), group(*self._views.values(), look="views"), look="headline"),
-            board.text("key"),
-            *self._controls.values(),
+        self.controls = list(self._controls.values())
+        self.view_buttons = group(*self._views.values(), look="views")
+        self.trace_row = row(trace, histogram, wrap=False, flex="3 1 420px")
+        self.curves_row = row(
+            row(*quarters[:2], wrap=False, flex="1 1 420px"),
+            row(quarters[2], heatmap, wrap=False, flex="1.07 1 450px"),
         )
-        self._top = row(row(trace, histogram, wrap=False, flex="3 1 420px"))
-        self.plots = column(
-            self._top,
-            row(
-                row(*quarters[:2], wrap=False, flex="1 1 420px"),
-                row(quarters[2], heatmap, wrap=False, flex="1.07 1 450px"),
-            ),
-        )
+        self._top, self.plots = row(), column()
+
+    def on_one_screen(self) -> list[Any]:
+        """The readout and the controls, over the trace, over the other four plots."""
+        headline = group(self._board.text("readout"), self.view_buttons, look="headline")
+        self.form = Form(headline, self._board.text("key"), *self.controls)
+        self._top.append(self.trace_row)
+        self.plots.extend([self._top, self.curves_row])
+        return [self.form, self.plots]
+
+    def without_trace(self) -> Any:
+        """For a page that shows the trace elsewhere."""
+        self.plots.extend([self.curves_row, self._top])
+        return self.plots
 
     def _select(self, span: Limits | None) -> None:
         wide = span is not None and abs(span[1] - span[0]) >= 1
@@ -98,5 +109,5 @@ class LinkedView:
             button.pressed = view == frame["view"]
         for view, controls in self._controls.items():
             controls.visible = view == frame["view"]
-        self._board.charts["histogram"].set_flex(_MARGINAL_FLEX[options.marginal_view])
+        self._board.charts["histogram"].set_flex(MARGINAL_FLEX[options.marginal_view])
         self.chance.follow(frame.get("to simulate"))

@@ -46,7 +46,9 @@ class LinkedFrames:
         )
         return stage("stretch", (subject, selection), lambda: subject.stretch(selection, theory)), selection
 
-    def frame(self, subject: Subject, view: Any, twin: Subject | None = None) -> Frame:
+    def frame(
+        self, subject: Subject, view: Any, twin: Subject | None = None, *, curves: bool = True
+    ) -> Frame:
         """Runs in a thread. `view` is a snapshot of the options."""
         stretch, selection = self.stretch(subject, view)
         frame: Frame = {
@@ -63,7 +65,7 @@ class LinkedFrames:
             frame
             | self._values(subject, stretch, selection, view, twin)
             | self._matrix(subject if subject.theory else stretch, view)
-            | self._curves(stretch, view, twin, remarks)
+            | (self._curves(stretch, view, remarks) if curves else {})
         )
 
     def _values(
@@ -120,7 +122,7 @@ class LinkedFrames:
             "covariance", (subject.theory or subject, size, view.matrix_view, chosen), make
         )
 
-    def _curves(self, stretch: Subject, view: Any, twin: Subject | None, remarks: list[str]) -> Frame:
+    def _curves(self, stretch: Subject, view: Any, remarks: list[str]) -> Frame:
         stage, theory, fit_range = self._stages.get, stretch.theory, view.fit_range
         fits = stage("fits", (stretch, fit_range), lambda: stretch.ranged_fits(fit_range))
         read = stage("readings", (stretch, fit_range), lambda: readings.read(stretch, fit_range, fits))
@@ -135,11 +137,11 @@ class LinkedFrames:
         return {
             **stage(
                 "curves",
-                (stretch, fit_range, view.log_acf, twin, chance),
-                lambda: charts.curve_charts(stretch, fit_range, fits, view.log_acf, twin, chance),
+                (stretch, fit_range, view.log_acf, chance),
+                lambda: charts.curve_charts(stretch, fit_range, fits, view.log_acf, chance),
             ),
             "readout": [readout.figures(stretch, fit_range, read, expected, margins)],
-            "key": [readout.key(stretch, chance is not None, twin is not None, remarks)],
+            "key": [readout.key(stretch, chance is not None, remarks)],
             "readout code": readout.code(stretch, fit_range, read),
             "chance": chance,
             "to simulate": wanted,

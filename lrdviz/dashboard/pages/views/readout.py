@@ -43,14 +43,14 @@ def figures(
     return Readout(result)
 
 
-def key(subject: Subject, has_band: bool, has_twin: bool, remarks: list[str]) -> Key:
+def key(subject: Subject, has_band: bool, remarks: list[str]) -> Key:
     if subject.theory:
         styles = {"one sample": STYLES["sample"]} | ({"90% of samples": STYLES["chance"]} if has_band else {})
         aim = "target fGn" if subject.theory.model.takes_hurst() else "nearest fGn"
         styles |= {"its theory": STYLES["theory"], aim: STYLES["fgn"]}
     else:
         styles = {"data": STYLES["sample"], "fitted fGn": STYLES["fgn"]}
-    styles |= {"fit": STYLES["fit"]} | ({"twin": STYLES["other"]} if has_twin else {})
+    styles |= {"fit": STYLES["fit"]}
     return Key(styles, " ".join(remarks))
 
 

@@ -1,0 +1,211 @@
+"""What the Measure page shows, computed away from the page."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from lrdviz.analysis.assessment.rolling import rolled
+from lrdviz.analysis.measurement import Measurement, overview
+from lrdviz.analysis.subject import Subject
+from lrdviz.analysis.twin.comparison import SEED, Comparison
+from lrdviz.dashboard.pages.measure import words
+from lrdviz.dashboard.pages.measure.remedies import chain
+from lrdviz.dashboard.pages.measure.source import Source
+from lrdviz.dashboard.pages.views import readout
+from lrdviz.dashboard.pages.views.board import Frame
+from lrdviz.dashboard.pages.views.linked_frames import LinkedFrames
+from lrdviz.dashboard.runtime.stages import Stages
+from lrdviz.dashboard.state.pins import Pin
+from lrdviz.estimators import METHODS, Estimate, all_warnings
+from lrdviz.estimators.remedies import treated
+from lrdviz.plots.chart import STYLES, Chart, segments
+from lrdviz.plots.linked import charts, traces
+from lrdviz.plots.measuring import answer, estimates
+from lrdviz.plots.measuring.twin import twin_charts
+from lrdviz.plots.measuring.units import along_time, over_scales
+from lrdviz.plots.words import Bullets, Heading, Paragraph, paragraphs
+from lrdviz.settings.python import Script
+from lrdviz.traces.trace import Trace
+
+Made = TypeVar("Made")
+_MARGIN = 66
+_SCALED = ("spectrum", "variance_time", "periodogram", "acf", "fit", "twin acf", "twin variance")
+_VALUES = {
+    "log": "log of {}",
+    "abs": "size of {}",
+    "normal_scores": "normal score",
+    "differences": "change in {}",
+    "log_returns": "log return",
+    "cumulative_sum": "sum of {}",
+    "wider_bins": "sum of {}",
+}
+
+
+def _value_name(trace: Trace, remedies: list[str]) -> str:
+    name = trace.column if trace.column and not trace.column.startswith("column ") else "value"
+    name = "bytes a bin" if trace.bin_width and not trace.column else name
+    for step in remedies:
+        name = _VALUES.get(step.partition("=")[0], "{}").format(name)
+    return name if len(name) <= 32 else f"{name[:31]}…"
+
+
+def _own_trace(chart: Chart, data: Trace, name: str) -> Chart:
+    """With the data's name, and a mark at each gap."""
+    gaps = np.flatnonzero(np.diff(data.timeline.places_of(data.values.size)) > 1) + 0.5
+    gaps = gaps[(gaps > chart.xlim[0]) & (gaps < chart.xlim[1])]
+    gaps = gaps[:: gaps.size // 400 + 1]
+    low, high = chart.ylim
+    marks = segments(
+        gaps,
+        low / 1e3 if chart.logy else 2 * low - high,
+        gaps,
+        low,
+        replace(STYLES["mark"], width=1, alpha=0.6),
+    )
+    caption = chart.caption.replace(traces.ENVELOPE_CAPTION, "The line is the local mean.")
+    return replace(
+        chart,
+        caption=f"{caption} Orange marks are gaps." if gaps.size else caption,
+        ylabel=name + chart.ylabel.removeprefix("value")
+        if chart.ylabel.startswith("value")
+        else chart.ylabel,
+        layers={**chart.layers, "gaps": marks},
+        left_margin=_MARGIN,
+    )
+
+
+class MeasureFrames:
+    def __init__(self, linked: LinkedFrames) -> None:
+        self._linked, self._stages = linked, Stages()
+
+    def _attempt(self, name: str, key: Any, make: Callable[[], Made]) -> tuple[Made | None, str]:
+        """A part that fails says why in its own place, and the rest of the page stands."""
+
+        def attempt() -> tuple[Made | None, str]:
+            try:
+                return make(), ""
+            except ValueError as error:
+                return None, str(error)
+
+        return self._stages.get(name, key, attempt)
+
+    def frame(self, source: Source, trace: Trace, view: Any) -> Frame:
+        stage, remedies = self._stages.get, chain(view)
+        data: Trace = stage("data", (trace, tuple(remedies)), lambda: treated(trace, remedies))
+        subject: Subject = stage("subject", data, lambda: Subject(data.values))
+        stretch, selection = self._linked.stretch(subject, view)
+        part = data[slice(*selection)] if selection else data
+        measurement = stage("measurement", (stretch, view.period), lambda: Measurement(part, view.period))
+        script = source.script(remedies, selection)
+        chosen = f" Measuring {part.timeline.where(0)} to {part.timeline.where(-1)}." if selection else ""
+        frame: Frame = {
+            "about": [Paragraph(f"{source.origin}. {overview(part.values)}.{chosen}", "quiet")],
+            "notes": [Heading("How the data was read and treated"), Bullets(data.notes)]
+            if data.notes
+            else [],
+            "trace file": trace,
+            "size": data.values.size,
+            "pin": stage("pin", stretch, lambda: Pin(source.name, values=stretch.values, script=script)),
+        }
+        if view.view == "zooms":
+            frame |= self._linked.frame(subject, view)
+            return frame | {"code": str(Script().extend(script).add(*frame["readout code"]))}
+
+        twin, refusal = (
+            self._attempt("twin", measurement, lambda: Comparison.of(measurement))
+            if view.twin
+            else (None, "")
+        )
+        drawn = stage("twin trace", twin, lambda: twin and Subject(twin.trace)) if not selection else None
+        frame |= self._linked.frame(subject, view, drawn, curves=False)
+        frame["trace"] = _own_trace(frame["trace"], data, _value_name(trace, remedies))
+        frame |= self._answer(
+            measurement, view, frame["trace"], selection[0] if selection else 0, twin is None
+        )
+        frame |= self._estimators(measurement, stretch, view)
+        frame |= {"twin": twin, "twin words": paragraphs([refusal], "warning")}
+        if twin:
+            frame |= twin_charts(twin)
+            frame["twin words"] = [Paragraph(twin.summary), *paragraphs(twin.cautions, "warning")]
+        frame |= {name: over_scales(frame[name], data.timeline) for name in _SCALED if name in frame}
+        frame |= {
+            name: along_time(frame[name], data.timeline) for name in ("trace", "rolling") if name in frame
+        }
+        frame["remedies"] += [name for fit in frame["estimates"].values() for name in fit.remedies]
+        return frame | {"code": str(Script().extend(script).add(*_code(frame, view)))}
+
+    def _answer(
+        self, measurement: Measurement, view: Any, trace: Chart, start: int, over_time: bool
+    ) -> Frame:
+        found, problem = self._attempt("answer", measurement, lambda: measurement.answer)
+        if found is None:
+            offered = ["close_gaps"] * ("close_gaps" in problem)
+            return {"answer": [Heading("No answer"), Paragraph(problem, "warning")], "remedies": offered}
+        frame: Frame = {
+            "assessment": found,
+            "answer": [Heading(found.headline), Paragraph(found.explanation)],
+            "spectrum": answer.spectrum_chart(found),
+            "remedies": list(found.remedies),
+        }
+        if not over_time:
+            return frame
+        series = measurement.series
+        rolling, problem = self._attempt(
+            "rolling",
+            (measurement, view.rolling_window),
+            lambda: rolled(series, measurement.versions, view.rolling_window),
+        )
+        limits = answer.hurst_limits(found, rolling)
+        frame["odds"] = answer.odds_chart(found, limits)
+        if rolling is None:
+            return frame | {"no rolling": [Paragraph(f"No H over time. {problem}", "quiet")]}
+        places = series.trace.timeline.places_of(series.size)
+        centres = start + np.searchsorted(places, places[0] + rolling.centres) * 1.0
+        chart = answer.rolling_chart(found, rolling, centres, trace.xlim, limits)
+        return frame | {"rolling": replace(chart, left_margin=_MARGIN)}
+
+    def _estimators(self, measurement: Measurement, stretch: Subject, view: Any) -> Frame:
+        also = view.method if view.method not in METHODS else "whittle"
+        asked = (
+            view.fit_range if view.own_range else None,
+            not view.textbook,
+            also,
+            (view.ar_order, view.ma_order),
+        )
+        fits: dict[str, Estimate]
+        fits, refusals = self._stages.get(
+            "estimates", (measurement, asked), lambda: measurement.estimates(*asked)
+        )
+        frame: Frame = {
+            "estimates": fits,
+            "introduction": words.INTRODUCTION,
+            "details": words.details(fits, measurement.series.trace.timeline, measurement.normality),
+            "findings": words.warnings(all_warnings(fits.values()) + refusals),
+            "intervals": estimates.interval_chart(fits),
+            "qq": estimates.qq_chart(measurement.normality),
+            "key": [readout.key(stretch, False, [])],
+            **charts.curve_charts(stretch, None, fits, view.log_acf),
+        }
+        return frame | ({"fit": estimates.fit_chart(fits[view.method])} if view.method in fits else {})
+
+
+def _code(frame: Frame, view: Any) -> list[str]:
+    """The lines that print the page's numbers."""
+    period = f", period={view.period!r}" if view.period else ""
+    lines = [f"print(lrdviz.assess(data{period}))"] * ("assessment" in frame)
+    if "rolling" in frame:
+        window = f", window={view.rolling_window!r}" if view.rolling_window else ""
+        lines += [f"over_time = lrdviz.rolling(data{window}{period})", 'print(over_time.attrs["summary"])']
+    how = (f", fit_range={view.fit_range}" if view.own_range else "") + ", corrected=False" * view.textbook
+    usual = [method for method in frame["estimates"] if method in METHODS]
+    some = f"{{method: lrdviz.estimate(data, method{how}) for method in {usual}}}"
+    lines.append(f"fits = {f'lrdviz.estimate_all(data{how})' if len(usual) == len(METHODS) else some}")
+    for method in frame["estimates"].keys() - METHODS.keys():
+        order = f", order={(view.ar_order, view.ma_order)}" * (method == "arfima")
+        lines.append(f"fits[{method!r}] = lrdviz.estimate(data, {method!r}{order}{how})")
+    lines += ["for method, fit in fits.items():", "    print(method, fit.hurst, *fit.interval)"]
+    return lines + [f"twin = lrdviz.twin(data{period}).sample({view.twin_size}, rng={SEED})"] * bool(
+        frame["twin"]
+    )

@@ -1,0 +1,207 @@
+"""The Measure page's controls, and where each part of a frame goes."""
+
+from typing import Any
+
+from lrdviz.analysis.twin.comparison import SEED, Comparison
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.measure.frames import MeasureFrames
+from lrdviz.dashboard.pages.measure.remedies import RemedyButtons
+from lrdviz.dashboard.pages.measure.source import Source, Upload
+from lrdviz.dashboard.pages.views.board import Frame
+from lrdviz.dashboard.pages.views.downloads import TraceDownload
+from lrdviz.dashboard.pages.views.linked import MARGINAL_FLEX, LinkedView
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.state.options import UPLOAD, Reading
+from lrdviz.dashboard.widgets.controls import control
+from lrdviz.dashboard.widgets.form import Form
+from lrdviz.dashboard.widgets.layout import column, row, screen_share
+from lrdviz.dashboard.widgets.parts import Button, Choice, Part, group, section, side_by_side
+from lrdviz.dashboard.widgets.transfers import Download, DropZone
+from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
+from lrdviz.io.tables.roles import ColumnChoice
+from lrdviz.messages import quoted
+from lrdviz.plots.offline.page import offline_html
+from lrdviz.settings import Settings
+
+_PROMPT = f"Drop or choose a file: CSV, text, xlsx, npy or pcap, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
+_CHOOSE = "(choose one)"
+_ABOVE = 275  # pixels of the screen that the page's bar and the answer take
+_FRESH = {
+    "transform": "none",
+    "remedies": None,
+    "period": None,
+    "rolling_window": None,
+    "window": None,
+    "selection": None,
+}
+
+
+class MeasurePage(Page):
+    key = "measure"
+
+    def build(self) -> tuple[list[Part], list[Any]]:
+        self.upload: Upload | None = None
+        self.remedies = RemedyButtons(self.options)
+        # A saved page keeps its texts and charts in the order in which they are made.
+        answer, about, zooms = self.text("answer", "answer"), self.text("about"), self.text("readout")
+        self.linked = LinkedView(
+            self,
+            lambda scales: self.options.param.update(fit_range=scales, own_range=True),
+            top=screen_share(0.55, _ABOVE),
+        )
+        self.frames = MeasureFrames(self.linked.frames)
+        top = Form(
+            group(group(answer, zooms), self.linked.view_buttons, look="lead"),
+            group(about, self.remedies.offered, look="lead"),
+        )
+        return self._sidebar(), [top, *self._answer_rows(), *self._estimator_rows()]
+
+    def _answer_rows(self) -> list[Any]:
+        lower = screen_share(0.45, _ABOVE)
+        over_time = row(
+            self.chart("rolling", "1 1 0px", height=lower, caption_lines=1),
+            self.chart("odds", MARGINAL_FLEX["histogram"], height=lower, caption_lines=1),
+            wrap=False,
+        )
+        left = column(
+            self.linked.trace_row,
+            over_time,
+            Form(self.text("no rolling")),
+            styles={"flex": "2 1 480px", "min-width": "0"},
+        )
+        self.linked.trace_row.styles = {"min-width": "0"}
+        spectrum = self.chart("spectrum", "1 1 260px", height=screen_share(0.97, _ABOVE), caption_lines=3)
+        self._twin_row = row()
+        return [Form(self.text("twin words")), self._twin_row, row(left, spectrum)]
+
+    def _estimator_rows(self) -> list[Any]:
+        introduction = Form(self.text("introduction"))
+        table, findings = (
+            Form(self.text(name), styles={"flex": "1 1 380px"}) for name in ("details", "findings")
+        )
+        plots = [self.chart(name, "1 1 260px", height="280px") for name in ("intervals", "fit", "qq")]
+        return [
+            introduction,
+            row(table, findings),
+            row(*plots),
+            Form(self.text("key"), *self.linked.controls),
+            self.linked.without_trace(),
+            Form(self.text("notes")),
+        ]
+
+    def _sidebar(self) -> list[Part]:
+        self.columns = Choice("Column", lambda name: setattr(self.state.reading, "column", name))
+        self.columns.visible = False
+        names = ("bin_width", "missing", "sentinels", "decimal", "sheet")
+        self.reading = section(
+            "How the file is read", *(control(self.state.reading, name, self.report) for name in names)
+        )
+        self.twin_button = Button(
+            "Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), look="main"
+        )
+        self.download = TraceDownload("twin", self._twin_settings, self.loop, self.report)
+        self.twin_parts = group(self.control("twin_size"), self.download.view, visible=False)
+        self.orders = side_by_side(self.control("ar_order"), self.control("ma_order"))
+        chooser: Any = self.control("trace")
+        choose = chooser.on_input
+
+        def choose_afresh(place: int) -> None:
+            with self.state.batch():
+                choose(place)
+                self.options.param.update(_FRESH)
+
+        chooser.on_input = choose_afresh
+        return [
+            DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.report),
+            chooser,
+            self.columns,
+            self.twin_button,
+            self.twin_parts,
+            Download("Save a report", self._report_file, self.loop, self.report),
+            self.reading,
+            section("Remedies", self.remedies.every, self.control("remedies")),
+            section("Cycle and window", self.control("period"), self.control("rolling_window")),
+            section(
+                "Estimators",
+                self.linked.fit_slider,
+                *map(self.control, ("own_range", "textbook", "method")),
+                self.orders,
+            ),
+            self.linked.by_number,
+        ]
+
+    def make_room(self, frame: Frame) -> None:
+        self.linked.make_room(frame)
+        if frame.get("twin") and "twin acf" not in self.charts:
+            names = ("twin acf", "twin variance", "twin queue")
+            self._twin_row.extend(
+                [self.chart(name, "1 1 260px", height=screen_share(0.62, _ABOVE)) for name in names]
+            )
+
+    def accept(self, name: str, contents: bytes) -> None:
+        self.upload, self.state.upload_name = Upload(name, contents), name
+        choices = self.options.param.trace
+        with self.state.batch():
+            practice = {title: key for title, key in choices.names.items() if key != UPLOAD}
+            choices.objects = {f"File {quoted(name)}": UPLOAD, **practice}
+            self.state.reading.param.update(
+                {key: Reading.param[key].default for key in Reading.param if key != "name"}
+            )
+            self.options.param.update(_FRESH, trace=UPLOAD, twin=False)
+            self._list_columns([], None)
+
+    def _list_columns(self, names: list[str], chosen: str | None) -> None:
+        listed: dict[str, str | None] = {name: name for name in names}
+        self.columns.show(*((listed, chosen) if chosen in names else ({_CHOOSE: None, **listed}, None)))
+        self.columns.visible = len(names) > 1
+
+    def after_error(self, error: BaseException) -> None:
+        self.reading.visible = self.options.trace == UPLOAD
+        if isinstance(error, ColumnChoice):
+            self._list_columns(error.columns, self.state.reading.column)
+
+    def _twin_settings(self) -> Settings:
+        twin: Comparison | None = self.frame.get("twin")
+        if twin is None or self.problem:
+            raise ValueError("There is no up-to-date twin to download. Mend the setting first.")
+        return Settings(twin.model, self.options.twin_size, SEED)
+
+    def _report_file(self) -> tuple[str, Job]:
+        contents = self.exported()
+        title = f"Long memory in {self.frame['pin'].label}"
+        return "lrdviz-report.html", Job(lambda: offline_html(title, contents).encode(), HEAVY / 2)
+
+    def prepare(self) -> Job:
+        view = self.snapshot()
+        source = Source.chosen(view.trace, self.upload if view.trace == UPLOAD else None, self.state.reading)
+
+        def compute() -> Frame:
+            trace = self.stages.get("trace file", source, source.read)
+            try:
+                return self.frames.frame(source, trace, view)
+            except ValueError as error:
+                problem = " ".join([str(error), *trace.notes])
+                raise (
+                    ColumnChoice(problem, trace.columns) if len(trace.columns) > 1 else ValueError(problem)
+                ) from None
+
+        if view.twin and not self.frame.get("twin"):
+            return Job(compute, HEAVY)
+        known = self.stages.holds("trace file", source) and self.frame
+        return Job(
+            compute,
+            8 * self.frame["trace file"].values.size if known else HEAVY if source.upload else HEAVY / 2,
+        )
+
+    def after_paint(self, frame: Frame) -> None:
+        trace, twin = frame["trace file"], frame.get("twin")
+        self.state.measured = frame["pin"]
+        self.linked.after_paint(frame, frame["size"])
+        self.charts["odds"].set_flex(MARGINAL_FLEX[self.options.marginal_view])
+        self.remedies.offer(frame.get("remedies", []))
+        self._list_columns(trace.columns, trace.column)
+        self.reading.visible = self.options.trace == UPLOAD
+        self.orders.visible = self.options.method == "arfima"
+        self.twin_button.visible, self.twin_parts.visible = frame["view"] == "plots", twin is not None
+        self.twin_button.label = "Hide the twin" if self.options.twin else "Make a synthetic twin"
+        self.download.code.text = frame["code"]

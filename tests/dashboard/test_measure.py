@@ -1,0 +1,86 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import lrdviz
+from lrdviz.plots.chart import Chart
+
+
+def upload(visitor, series):
+    visitor.press("Measure")
+    visitor.upload("Drop or choose", "load.csv", series.to_csv().encode())
+
+
+@pytest.fixture
+def hourly():
+    dates = pd.date_range("2024-01-01", periods=3000, freq="h", name="when")
+    return pd.Series(lrdviz.Circulant(hurst=0.75, mean=9).sample(3000, rng=1), dates, name="load (kW)")
+
+
+def test_axes_and_scales_use_the_files_own_dates_and_name(visitor, hourly):
+    gapped = hourly.drop(hourly.index[500:900])
+    upload(visitor, gapped)
+    frame = visitor.frame
+    assert frame["assessment"].hurst == pytest.approx(lrdviz.assess(gapped).hurst)
+    assert (frame["trace"].xlabel, frame["trace"].ylabel) == ("date", "load (kW)")
+    assert [text for _, text in frame["trace"].xticks] == ["2024-01", "2024-03", "2024-04", "2024-05"]
+    assert all(gapped.index[int(place)] == pd.Timestamp(text) for place, text in frame["trace"].xticks)
+    assert dict(frame["spectrum"].xticks)[1 / 24] == "1 d" == dict(frame["acf"].xticks)[24]
+    assert frame["details"][0].rows[0][3] == "1 h to 16 h"
+    assert frame["trace"].layers["gaps"].columns["x0"].tolist() == [499.5]
+
+
+def test_each_estimator_has_one_value(visitor):
+    visitor.press("Measure")
+    frame = visitor.frame
+    for method in ("variance_time", "periodogram"):
+        fit, drawn = frame["estimates"][method].points, frame[method].layers["fit"].columns["y"]
+        assert drawn / drawn[0] == pytest.approx(fit.fitted[fit.used] / fit.fitted[fit.used][0], rel=1e-5)
+    assert "readout" not in frame
+
+
+def test_a_named_remedy_is_one_click_and_one_more_undoes_it(visitor, hourly):
+    hourly.iloc[700] = 500
+    upload(visitor, hourly)
+    assert "500 at 2024-01-30 04:00" in visitor.html()
+    button = next(part for part in visitor.explorer.current.remedies.offered.children if part.visible)
+    assert button.label == "Cap outliers"
+    button.receive({})
+    assert visitor.frame["estimates"]["whittle"].hurst == pytest.approx(0.75, abs=0.04)
+    assert "lrdviz.remedy(data, 'cap_outliers')" in visitor.frame["code"]
+    button.receive({})
+    assert visitor.frame["estimates"]["whittle"].hurst < 0.6
+
+
+def test_a_refused_remedy_can_be_undone_and_a_new_trace_starts_clean(visitor):
+    visitor.press("Measure")
+    visitor.press("Take logs")
+    assert "Logs need values above zero" in visitor.html() and visitor.part("Take logs").pressed
+    visitor.enter("Trace", "Trap: a price (synthetic)")
+    assert "path" in visitor.frame["assessment"].findings and not visitor.part("Take logs").pressed
+    visitor.press("Make a synthetic twin")
+    assert visitor.frame["twin"] is None and "take that twin&#x27;s cumulative sum" in visitor.html()
+
+
+def test_the_estimators_stand_where_there_is_no_answer(visitor, hourly):
+    upload(visitor, hourly.iloc[np.r_[:200, 2800:3000]])
+    assert "Gaps take up 87%" in visitor.html() and len(visitor.frame["estimates"]) == 7
+    visitor.press("Close the gaps")
+    assert visitor.frame["assessment"].hurst == pytest.approx(0.75, abs=0.25)
+
+
+@pytest.mark.parametrize("example", ["stock", "volume", "sea"])
+def test_examples_carry_their_credit_into_the_report(visitor, example):
+    visitor.explorer.state.load_query({"page": "measure", "measure.trace": example})
+    assert "through the bokeh_sampledata package" in visitor.html()
+    for chart in (each for each in visitor.frame.values() if isinstance(each, Chart)):
+        assert all(
+            np.isfinite(column).all() for layer in chart.layers.values() for column in layer.columns.values()
+        )
+    if example == "sea":
+        report = visitor.download("Save a report").decode()
+        assert (
+            report.index(visitor.frame["assessment"].headline)
+            < report.index("NERACOOS")
+            < report.index("<table>")
+        )
