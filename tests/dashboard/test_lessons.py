@@ -66,6 +66,9 @@ MEASURES = {
     ),
     "prewarped neighbour": lambda frame: frame["prewarping"].layers["gaussian"].columns["y"][1],
     "estimate": lambda frame, method: frame["estimates"][method].hurst,
+    "answer": lambda frame, verdict: (
+        frame["assessment"].hurst if frame["assessment"].verdict == verdict else np.nan
+    ),
     "lowest estimate": lambda frame: min(fit.hurst for fit in frame["estimates"].values()),
     "buffer": lambda frame, which: (
         frame["buffers"][which].buffer if frame["buffers"][which].reliable else np.nan
