@@ -1,0 +1,77 @@
+"""The assessment on processes whose H is known, its speed, H over time, and the warnings' causes."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from processes import HELD_OUT, TUNING, fgn, with_gaps
+from timing import side_by_side, table
+
+import lrdviz
+
+SEED = 2026  # nothing was tuned on it
+REPLICATES = {512: 400, 4096: 400, 32768: 200}
+PROCESSES = TUNING | HELD_OUT
+
+
+def cell(name, size):
+    """Coverage, RMSE, median width and the share of "yes"."""
+    (hurst, make), rng = PROCESSES[name], np.random.default_rng([SEED, size, list(PROCESSES).index(name)])
+    answers = [lrdviz.assess(make(rng, size)) for _ in range(REPLICATES[size])]
+    low, high = np.array([each.interval for each in answers]).T
+    error = np.sqrt(np.mean([(each.hurst - hurst) ** 2 for each in answers]))
+    yes = np.mean([each.verdict == "yes" for each in answers])
+    return (
+        f"{100 * np.mean((low <= hurst) & (hurst <= high)):.0f} / {error:.3f} / "
+        f"{np.median(high - low):.3f} / {100 * yes:.0f}"
+    )
+
+
+def gap_row(name):
+    rng, moves = np.random.default_rng(SEED), {"at random": [], "in blocks": []}
+    for _ in range(60):
+        x = TUNING[name][1](rng, 4096)
+        for kind, found in moves.items():
+            found.append(lrdviz.assess(with_gaps(rng, x, kind == "in blocks")).hurst - lrdviz.assess(x).hurst)
+    return [
+        name,
+        *(f"{np.mean(each):+.3f} ± {np.std(each) / np.sqrt(len(each)):.3f}" for each in moves.values()),
+    ]
+
+
+CHANGES = {
+    "fGn 0.8": fgn,
+    "its exponential": TUNING["lognormal"][1],
+    "Circulant's Pareto marginal": lambda rng, n: lrdviz.Circulant(marginal="pareto").sample(n, rng),
+    "AR(0.9)": TUNING["AR(0.9)"][1],
+    "H steps from 0.7 to 0.8": lambda rng, n: np.append(fgn(rng, n // 2, 0.7), fgn(rng, n // 2, 0.8)),
+}
+
+
+def change_row(name):
+    rng = np.random.default_rng(SEED)
+    tables = (lrdviz.rolling(CHANGES[name](rng, 8192), 1024) for _ in range(200))
+    return [name, f"{np.mean([each.attrs['changes'] for each in tables]):.0%}"]
+
+
+def speed_row(size):
+    x = fgn(SEED, size)
+    seconds = side_by_side({"assess": lambda: lrdviz.assess(x), "all": lambda: lrdviz.estimate_all(x)})
+    return [f"{size:,}", f"{seconds['assess'] / seconds['all']:.2f}"]
+
+
+def main():
+    with ProcessPoolExecutor() as pool:
+        for group in (TUNING, HELD_OUT):
+            cells = {name: [pool.submit(cell, name, size) for size in REPLICATES] for name in group}
+            rows = [[name, group[name][0], *(each.result() for each in row)] for name, row in cells.items()]
+            table(["process", "H", *(f"{size:,}" for size in REPLICATES)], rows)
+        gapped = ("fGn 0.8", "lognormal", "fGn + cycle", "fBm(0.7)")
+        table(["H moves, with 20% missing", "at random", "in blocks"], pool.map(gap_row, gapped))
+        table(["eight windows of 1,024", "called a change"], pool.map(change_row, CHANGES))
+    table(["samples", "assess over estimate_all (≤ 3)"], map(speed_row, REPLICATES))
+    x = fgn(SEED, 8192)
+    seconds = side_by_side(
+        {"rolling": lambda: lrdviz.rolling(x, 1024), "one": lambda: lrdviz.estimate(x[:1024])}
+    )
+    share = seconds["rolling"] / len(lrdviz.rolling(x, 1024)) / seconds["one"]
+    print(f"A rolling window of 1,024, in 8,192 samples, costs {share:.2f} of one estimate (≤ 0.2).\n")
