@@ -55,6 +55,9 @@ def time_order(times: Array, row: Row, notes: list[str]) -> Indices | None:
 
 def _usual_step(steps: Array, dated: bool) -> float:
     usual = float(np.median(steps[:50_000]))
+    # Rounded times, such as 2001.08 and 2001.17, have no step of the true length.
+    mean = float(np.mean(steps[:50_000][np.abs(steps[:50_000] - usual) <= 0.25 * usual]))
+    usual = mean if abs(mean / usual - 1) > 0.005 and not dated else usual
     months = round(usual / MONTH)
     return months * MONTH if dated and months and abs(usual - months * MONTH) < 2.5 * DAY else usual
 

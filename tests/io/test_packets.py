@@ -96,6 +96,25 @@ def test_a_cut_capture_is_read_and_reported(capture):
         lrdviz.read_trace(capture[:30])
 
 
+def test_an_empty_record_does_not_end_a_capture():
+    data, empty = pcap(), struct.pack("<IIII", EPOCH // 10**6, 0, 0, 0)
+    trace = lrdviz.read_trace(data[: 24 + 36 * 9] + empty + bytes(16) + data[24 + 36 * 9 :], bin_width=0.01)
+    assert trace.values.tolist() == plain_bins(10_000)
+
+
+def test_a_comment_in_latin_1_does_not_damage_a_capture():
+    old, new = struct.pack("<HHB3x", 9, 1, 9), struct.pack("<HH4s", 1, 4, "café".encode("latin-1"))
+    data = pcapng().replace(old, new + old).replace(struct.pack("<II", 1, 32), struct.pack("<II", 1, 40), 1)
+    assert lrdviz.read_trace(data, bin_width=0.01).values.tolist() == plain_bins(10_000)
+
+
+def test_packets_without_times_are_refused_for_that_reason():
+    data = pcapng()[:48] + b"".join(struct.pack("<IIII", 3, 16, size, 16) for size in SIZES)
+    with pytest.raises(ValueError, match="have no times"):
+        lrdviz.read_trace(data)
+    assert lrdviz.read_trace(data, bin_width=0).values.tolist() == SIZES.tolist()
+
+
 def test_zero_width_keeps_the_rows():
     for form in ("pcap", "Bellcore"):
         assert lrdviz.read_trace(FORMS[form], bin_width=0).values.tolist() == SIZES.tolist()

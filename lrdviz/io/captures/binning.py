@@ -6,6 +6,8 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.io import limits
 from lrdviz.messages import counted
+from lrdviz.traces.timeline import DATE, Timeline
+from lrdviz.traces.trace import Trace
 
 _FEW_PACKETS = 4 * SHORTEST
 
@@ -14,9 +16,7 @@ def nanoseconds(seconds: Array) -> Indices:
     """Whole numbers, since dividing floats puts a packet on a bin's edge into the bin before."""
     largest = float(np.abs(seconds).max())
     if largest > 9e9:
-        raise ValueError(
-            f"The times reach {largest:.3g}, which is too large for seconds. Convert them first."
-        )
+        raise ValueError(f"The times reach {largest:.3g}, which is too large for seconds. Set time_unit.")
     tick = 1000 if largest > 1e6 else 1  # floats hold no more than microseconds of a date
     return np.rint(seconds * (1e9 / tick)).astype(np.int64) * tick
 
@@ -32,11 +32,17 @@ def sensible_width(times: Indices) -> float:
     )
 
 
-def bin_packets(
-    times: Indices, sizes: Array, bin_width: float | None, notes: list[str]
-) -> tuple[Array, float]:
-    """The sum in each whole bin, and the width in seconds."""
-    notes.append(f"A list of {counted(times.size, 'packet')}, {sizes.sum():,.0f} bytes in all.")
+def binned(times: Indices, sizes: Array | None, bin_width: float | None, notes: list[str]) -> Trace:
+    """The sum of the sizes in each whole bin, or with no sizes the number of arrivals."""
+    if times.min() == times.max():
+        raise ValueError(
+            "The packets have no times, or all the same one, so they cannot be binned. "
+            "Set bin_width to 0 to take their lengths in order."
+        )
+    what = "arrivals" if sizes is None else "bytes"
+    listed = f"A list of {counted(times.size, 'arrival' if sizes is None else 'packet')}"
+    notes.append(f"{listed}." if sizes is None else f"{listed}, {sizes.sum():,.0f} bytes in all.")
+    sizes = np.ones(times.size) if sizes is None else sizes
     if times.size < _FEW_PACKETS:
         notes.append(f"{times.size} packets are too few to estimate H from. Capture thousands.")
     if late := int(np.count_nonzero(np.diff(times) < 0)):
@@ -49,7 +55,8 @@ def bin_packets(
     step = round(width * 1e9)
     if not 1 <= step < 2**62:
         raise ValueError(f"The bin width must lie between a nanosecond and a century, not {width:g} s.")
-    times = times - (0 if 0 <= times[0] < 10**9 else times[0])  # a clock that starts near zero keeps its zero
+    start = 0 if 0 <= times[0] < 10**9 else int(times[0])  # a clock that starts near zero keeps its zero
+    times = times - start
     whole = int(times[-1]) // step
     limits.refuse_past(limits.MAX_VALUES, whole, f"bins of {width:g} s", "Choose a wider bin")
     if not whole:
@@ -61,7 +68,7 @@ def bin_packets(
     chosen = "" if bin_width else ", chosen to hold a few packets each"
     notes.append(
         f"Summed into {counted(whole, 'bin')} of {width:g} s{chosen}. The last, partial bin "
-        f"({sums[-1]:,.0f} bytes) was left out."
+        f"({sums[-1]:,.0f} {what}) was left out."
     )
     steps = np.diff(times)
     if steps.size and steps.max() > max(times[-1] / 20, 200 * np.median(steps), 10 * step):
@@ -70,4 +77,6 @@ def bin_packets(
             f"No packet came for {steps[at] / 1e9:,.4g} s after {times[at] / 1e9:,.4g} s. Those bins are "
             "zero; if the capture was paused, cut it there."
         )
-    return sums[:whole], width
+    dated = start > 3e17
+    line = Timeline(None, start / 1e9 * dated + width * np.arange(whole), width, DATE if dated else "s")
+    return Trace(sums[:whole], notes, bin_width=width, timeline=line)

@@ -29,29 +29,30 @@ def _read_pcap(data: bytes, times: array, sizes: array) -> int:
     tick, at = 1 if magic in _NANOSECOND_MAGICS else 1000, dpkt.pcap.FileHdr.__hdr_len__
     while at + header.size <= len(data):
         seconds, ticks, captured, on_wire = header.unpack_from(data, at)[:4]
-        if (
-            at + header.size + captured > len(data)
-            or not 0 < on_wire <= _LONGEST_PACKET
-            or ticks * tick > 10**9
-        ):
+        if at + header.size + captured > len(data) or on_wire > _LONGEST_PACKET or ticks * tick > 10**9:
             break
-        times.append(seconds * 10**9 + ticks * tick)
-        sizes.append(on_wire)
+        if not (seconds or ticks or captured or on_wire) and not data[at : at + 4 * header.size].strip(b"\0"):
+            break  # space that was set aside and never written
+        if on_wire or captured:
+            times.append(seconds * 10**9 + ticks * tick)
+            sizes.append(on_wire or captured)
         at += header.size + captured
     return at
 
 
 def _clock_of(block: bytes, order: str) -> tuple[int, int]:
     """An interface's ticks a second, and its offset in seconds."""
-    kind = dpkt.pcapng.InterfaceDescriptionBlockLE if order == "<" else dpkt.pcapng.InterfaceDescriptionBlock
-    options = {option.code: option.data for option in kind(block).opts}
+    options, at = {}, 16
+    while at + 8 <= len(block):  # dpkt would decode the comments, and fail on one that is not UTF-8
+        code, length = struct.unpack_from(order + "HH", block, at)
+        options[code], at = block[at + 4 : at + 4 + length], at + 4 + -(-length // 4) * 4
     resolution = options.get(dpkt.pcapng.PCAPNG_OPT_IF_TSRESOL, b"\x06")[0]
     (offset,) = struct.unpack(order + "q", options.get(dpkt.pcapng.PCAPNG_OPT_IF_TSOFFSET, bytes(8)))
     return (2 if resolution & 0x80 else 10) ** (resolution & 0x7F), offset
 
 
-def _read_pcapng(data: bytes, times: array, sizes: array, notes: list[str]) -> int:
-    at, order, untimed = 0, "<", 0
+def _read_pcapng(data: bytes, times: array, sizes: array, untimed: array) -> int:
+    at, order = 0, "<"
     clocks: list[tuple[int, int]] = []
     while at + 12 <= len(data):
         if data[at : at + 4] == _PCAPNG:
@@ -68,19 +69,22 @@ def _read_pcapng(data: bytes, times: array, sizes: array, notes: list[str]) -> i
                 ticks_a_second, offset = clocks[interface]
                 times.append((high << 32 | low) * 10**9 // ticks_a_second + offset * 10**9)
                 sizes.append(on_wire)
-            untimed += kind == dpkt.pcapng.PCAPNG_BT_SPB
-        except (dpkt.Error, struct.error, IndexError, OverflowError, UnicodeDecodeError):
+            elif kind == dpkt.pcapng.PCAPNG_BT_SPB:
+                untimed.append(*struct.unpack_from(order + "I", data, at + 8))
+        except (struct.error, IndexError, OverflowError):
             break
         at += length
-    if untimed:
-        notes.append(f"Left out {counted(untimed, 'packet')} stored without a time.")
     return at
 
 
 def read_capture(data: bytes, notes: list[str]) -> tuple[Indices, Array]:
-    """Each packet's time in nanoseconds, and its length on the wire."""
-    times, sizes = array("q"), array("d")
-    end = _read_pcapng(data, times, sizes, notes) if data[:4] == _PCAPNG else _read_pcap(data, times, sizes)
+    """Each packet's time in nanoseconds, and its length on the wire. With no times at all, they are zero."""
+    times, sizes, untimed = array("q"), array("d"), array("d")
+    end = _read_pcapng(data, times, sizes, untimed) if data[:4] == _PCAPNG else _read_pcap(data, times, sizes)
+    if untimed and not times:
+        times, sizes = array("q", bytes(8 * len(untimed))), untimed
+    elif untimed:
+        notes.append(f"Left out {counted(len(untimed), 'packet')} stored without a time.")
     if not times:
         raise ValueError("The capture holds no readable packets. It may be empty or damaged.")
     if end < len(data):
