@@ -3,9 +3,12 @@
 MEGABYTE = 10**6
 MAX_UPLOAD_BYTES = 100 * MEGABYTE  # in the dashboard
 MAX_FILE_BYTES = 1000 * MEGABYTE  # in the library and the command
-MAX_UNPACKED_BYTES = 100 * MEGABYTE  # of .xlsx and .gz
+MAX_UNPACKED_BYTES = 100 * MEGABYTE  # of workbooks and archives
+MAX_JSON_BYTES = 100 * MEGABYTE
+MAX_JSON_VALUES = 6_000_000
 MAX_COLUMNS = 1000
-MAX_CELLS = 60_000_000  # rows × columns of a text table
+MAX_CELLS = 60_000_000  # rows × columns
+MAX_OTHER_LINES = 200_000  # that are no plain rows, and are looked at one by one
 MAX_SHEET_CELLS = 3_000_000
 MAX_VALUES = 2**24  # rows, bins or filled samples in one trace
 

@@ -1,1 +1,1 @@
-"""From a text file, a workbook or an array to columns, and from those to one series."""
+"""From cells to columns of numbers and dates."""

@@ -1,0 +1,82 @@
+"""Dates and times of day in text, as seconds since 1970."""
+
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from lrdviz.arrays import Array
+from lrdviz.io.tables.cells import CLOCK, PERIOD, tidy
+from lrdviz.traces.durations import DAY
+
+
+def in_seconds(times: pd.Series) -> Array:
+    raw = (times.dt.tz_convert(None) if times.dt.tz else times).to_numpy()
+    seconds = raw.view(np.int64) / {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}[times.dt.unit]
+    seconds[np.isnat(raw)] = np.nan
+    return seconds
+
+
+def parsed_times(cells: pd.Series, **how: object) -> Array:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # pandas remarks on each format that it infers
+        return in_seconds(pd.to_datetime(cells, errors="coerce", utc=True, **how))
+
+
+def month_starts(years: Array, months: Array | float) -> Array:
+    counts = 12 * (years - 1970) + months - 1
+    known = np.abs(counts) < 1e6
+    starts = np.where(known, counts, 0).astype(np.int64).astype("datetime64[M]").astype("datetime64[s]")
+    return np.where(known, starts.astype(np.int64), np.nan)
+
+
+def _periods(cells: pd.Series, kind: str) -> Array:
+    """Such as 2001Q3, 2001M07 or 2001-W28."""
+    parts = cells.str.extract(PERIOD)
+    years, counts = (pd.to_numeric(parts[at]).to_numpy(np.float64, na_value=np.nan) for at in (0, 2))
+    if kind != "W":
+        return month_starts(years, counts if kind == "M" else 3 * counts - 2)
+    fourth = month_starts(years, 1) / DAY + 3  # the first week holds 4 January, and 1970 began on a Thursday
+    return DAY * (fourth - (fourth + 3) % 7 + 7 * (counts - 1))
+
+
+def past_midnight(clock: Array) -> Array:
+    """Times of day, counted on from the first day."""
+    known = np.flatnonzero(~np.isnan(clock))
+    days = np.zeros(clock.size)
+    days[known[1:]] = np.diff(clock[known]) < -DAY / 2
+    return clock + DAY * np.cumsum(days)
+
+
+def parse_times(cells: pd.Series, example: str) -> Array:
+    """NaN where a cell is no time. Day and month take the order that fits better."""
+    example = tidy(example)
+    if "=" in example:
+        cells, example = cells.str.replace(r"^.*=", "", regex=True), example.rpartition("=")[2]
+    if period := PERIOD.fullmatch(example):
+        return _periods(cells, period[2].upper())
+    if CLOCK.fullmatch(example):
+        cells = "1970-01-01 " + cells.str.replace(r"^\s*(\d\d?)\.(\d\d)\.(\d\d)", r"\1:\2:\3", regex=True)
+        cells = cells.str.replace(",", ".")
+        return parsed_times(cells, format=None if example[-1].isalpha() else "ISO8601")
+    if re.match(r"\d{4}-", example) and not re.search("[a-y]{2}", example, re.IGNORECASE):
+        return parsed_times(cells, format="ISO8601")
+    readings = []
+    for dayfirst in (False, True) if re.match(r"\d\d?[-/.]\d", example) else (False,):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            pattern = pd.tseries.api.guess_datetime_format(example, dayfirst=dayfirst)
+        pattern = "%b-%y" if re.fullmatch(r"[a-z]{3}-\d\d", example, re.IGNORECASE) else pattern
+        if pattern:
+            readings.append(parsed_times(cells.str.strip(), format=pattern))
+        # Without one pattern each cell is parsed alone, slowly.
+        if cells.size <= 100_000 and (not pattern or np.isnan(readings[-1]).mean() > 0.2):
+            readings.append(parsed_times(cells.str.strip(), format="mixed", dayfirst=dayfirst))
+
+    def oddness(times: Array) -> tuple[int, float]:
+        steps = np.abs(np.diff(times[np.isfinite(times)]))
+        steps = steps[steps > 0]
+        return int(np.isnan(times).sum()), float(steps.max() / steps.min()) if steps.size else 0.0
+
+    return min(readings, key=oddness, default=np.full(cells.size, np.nan))
