@@ -1,0 +1,141 @@
+"""What parts the cells of a text table, and the shape that its rows have."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from lrdviz.io import limits
+from lrdviz.io.steering import SPACES
+from lrdviz.io.tables.cells import FLAG, Kind, decimal_mark, kind_of
+from lrdviz.io.tables.typed import usual_kind
+
+NONE = "\x1f"  # a separator that never occurs
+COMMENT = re.compile(r"[ \t]*(#(?![\w/]+[!?]|N/A)|%|//|```)", re.IGNORECASE)
+TYPED = ("number", "time")
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The line's cells, less empty ones at its end."""
+    if separator == SPACES:
+        line = line.replace("\t", " ").strip(" ")
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = [line]
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return cells
+
+
+@dataclass
+class Layout:
+    separator: str
+    kinds: list[Kind]  # what each column usually holds
+    sample: list[list[str]]  # rows of that shape, from all over the file
+    lines: list[str]  # those rows as they were written
+    share: float  # how many of the sampled cells they hold that are no plain text, in rows' worth
+
+    @classmethod
+    def of(cls, lines: list[str], separator: str) -> "Layout":
+        rows = [(line, split(line, separator)) for line in lines]
+        rows = [(line, row) for line, row in rows if any(kind_of(cell) in TYPED for cell in row)]
+        widths = sorted(len(row) for _, row in rows)
+        if (
+            separator == SPACES and rows
+        ):  # an empty cell leaves no trace here, so only whole rows say anything
+            bare = [(line, row) for line, row in rows if not FLAG.fullmatch(row[-1])]
+            counts = Counter(len(row) for _, row in (bare if len(bare) > len(rows) / 10 else rows))
+            width = max(each for each, count in counts.items() if count >= max(counts.values()) / 2)
+            rows = [(line, row) for line, row in rows if len(row) == width]
+        else:
+            width = widths[len(widths) * 3 // 4] if rows else 0
+        limits.refuse_past(limits.MAX_COLUMNS, width, "columns", "Keep the ones you need")
+        kinds = [usual_kind([row[at] for _, row in rows if at < len(row)]) for at in range(width)]
+        typed = sum(kind_of(cell) != "text" for _, row in rows if len(row) == width for cell in row)
+        return cls(
+            separator, kinds, [row for _, row in rows], [line for line, _ in rows], typed / max(width, 1)
+        )
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample if column < len(row)]
+
+    @property
+    def typed(self) -> list[int]:
+        return [at for at, kind in enumerate(self.kinds) if kind in TYPED]
+
+    @property
+    def key(self) -> int:
+        """The column that says which row it is: the first of times, or else of numbers."""
+        return self.kinds.index("time") if "time" in self.kinds else self.typed[0]
+
+    def decimal_marks(self, decimal: str | None) -> tuple[str, list[int]]:
+        """The table's usual decimal mark, and the columns that pandas must leave as text."""
+        numeric = {at: self.cells(at) for at, kind in enumerate(self.kinds) if kind == "number"}
+        commas = {at for at, cells in numeric.items() if any("," in cell for cell in cells)}
+        marks = (
+            {at: decimal or decimal_mark(cells) for at, cells in numeric.items()}
+            if commas or decimal or self.separator != ","
+            else {}
+        )
+        for at in marks.keys() - commas:  # 1.037 Mb/s beside 894 kb/s has no thousands mark
+            if self.kinds[at + 1 : at + 2] == ["text"] and len(set(self.cells(at + 1))) > 1 and not decimal:
+                marks[at] = None
+        proven = Counter(filter(None, marks.values())).most_common(1)
+        usual = proven[0][0] if proven else "," if commas and self.separator == ";" else "."
+
+        def in_doubt(at: int) -> bool:
+            if at not in numeric:
+                return False
+            return marks.get(at) not in (None, usual) or (
+                usual == "," and any(re.search("[.,]", cell) for cell in numeric[at])
+            )
+
+        return usual, list(filter(in_doubt, range(len(self.kinds))))
+
+
+def _commas_are_decimal(lines: list[str], layout: Layout) -> bool:
+    """For lines like 12,5, which could be one number or two."""
+    rows = [row for row in layout.sample if len(row) == len(layout.kinds) and kind_of(row[0]) == "number"]
+    above = list(takewhile(lambda line: "," not in line or kind_of(line) != "number", lines))
+    names = [len(split(line, ",")) for line in above if kind_of(line) == "text"]
+    if names and names[-1] == len(layout.kinds):
+        return False
+    padded = any(re.fullmatch(r"0\d.*", cell) or row[0].strip() == "-0" for row in rows for cell in row[1:])
+    steps = np.diff([float(row[0]) for row in rows if row[0].strip().isdigit()])
+    counts = steps.size >= len(rows) - 1 and max(np.sum(steps > 0), np.sum(steps < 0)) >= max(
+        0.95 * steps.size, 1
+    )
+    return padded or (not counts and (names[-1:] == [1] or len(layout.sample) - len(rows) > len(rows) / 20))
+
+
+def find_layout(lines: list[str], decimal: str | None, separator: str | None) -> Layout:
+    """From the file's first line and a sample of the others."""
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
+    lines = [line for line in lines if line.strip() and not COMMENT.match(line)]
+    if separator or (declared and declared[1].isascii()):
+        return Layout.of(lines, separator or declared[1])  # type: ignore[index]
+    body = [line for line in lines if re.search(r"\d", line)]
+    for candidate in "\t;|":
+        if (
+            sum(candidate in line for line in body) > len(body) / 2
+            and (layout := Layout.of(body, candidate)).kinds
+        ):
+            return layout
+    single = Layout.of(body, NONE)
+    commas, spaces = (
+        Layout.of(body, each) if any(re.search(pattern, line.strip()) for line in body) else single
+        for each, pattern in ((",", ","), (SPACES, r"\s"))
+    )
+    numeric = [line for line in body if kind_of(line) == "number"]
+    if "number" in single.kinds and len(numeric) >= max(0.93 * len(commas.sample), 0.75 * len(spaces.sample)):
+        if len(commas.kinds) > 1 and decimal != "," and not _commas_are_decimal(lines, commas):
+            return commas
+        # "1 234" is one number, but "12 345" on every line of a file without a header may well be two.
+        header = kind_of(lines[0]) == "text" and len(split(lines[0], SPACES)) == 1
+        two = len(spaces.typed) > 1 and len(spaces.sample) >= 0.9 * len(numeric) and not header
+        return spaces if two and not any("," in line for line in numeric) else single
+    return max((commas, spaces, single), key=lambda each: (round(each.share, 6), len(each.kinds)))

@@ -1,0 +1,95 @@
+"""Rows of text to a frame of cells, by pandas."""
+
+import csv
+import io
+import warnings
+
+import pandas as pd
+
+from lrdviz.io.steering import SPACES
+from lrdviz.io.text.layout import Layout, split
+
+_MANY_ROWS = 50_000
+
+
+def _by_arrow(data: bytes, start: int, count: int, layout: Layout) -> pd.DataFrame | None:
+    """If pyarrow is installed, it reads plain dates and numbers in one pass. None if the
+    rows are less plain."""
+    try:
+        import pyarrow
+        import pyarrow.csv
+    except ImportError:
+        return None
+    names = pyarrow.csv.ReadOptions(column_names=list(map(str, range(len(layout.kinds)))))
+    try:
+        table = pyarrow.csv.read_csv(
+            pyarrow.py_buffer(data)[start:], names, pyarrow.csv.ParseOptions(delimiter=layout.separator)
+        )
+    except pyarrow.ArrowException:
+        return None
+    frame = table.to_pandas(date_as_object=False).set_axis(range(len(layout.kinds)), axis=1)
+    plain = all(frame[at].dtype.kind in ("M" if layout.kinds[at] == "time" else "if") for at in layout.typed)
+    return frame if plain and len(frame) == count else None
+
+
+def parsed(
+    data: bytes, start: int, count: int, layout: Layout, decimal: str, as_text: list[int]
+) -> pd.DataFrame | None:
+    """A row for each of the `count` lines from `start` on, or None if quotation marks join some.
+
+    If any line is too long, there is a further column with what comes next in it.
+    """
+    width, separator = len(layout.kinds), layout.separator
+    spaces = separator == SPACES
+    quick = count > _MANY_ROWS and "time" in layout.kinds and not (spaces or as_text or decimal != ".")
+    if quick and (frame := _by_arrow(data, start, count, layout)) is not None:
+        return frame
+
+    def read(text: bytes, offset: int, columns: int, **more: object) -> pd.DataFrame:
+        file = io.BytesIO(text)
+        file.seek(offset)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = pd.read_csv(
+                file,
+                sep=r"\s+" if spaces else separator,
+                header=None,
+                names=range(columns),
+                index_col=False,
+                decimal=decimal if decimal != separator else ".",
+                dtype=dict.fromkeys(as_text, object),
+                skip_blank_lines=False,
+                skipinitialspace=not spaces and any(f"{separator} " in line for line in layout.lines),
+                **more,
+            )
+        # In pieces it is quicker, but then one piece of a column can be numbers and another text.
+        mixed = any(
+            frame[at].dtype == object
+            for at in frame
+            if at not in as_text and at < width and layout.kinds[at] not in ("text", "time")
+        )
+        return (
+            read(text, offset, columns, **more, low_memory=False)
+            if mixed and count > 1000 and "low_memory" not in more
+            else frame
+        )
+
+    try:
+        try:
+            # pandas cuts a long first row short in silence, and raises for any other.
+            first = data[start : start + 100_000].partition(b"\n")[0].decode(errors="replace")
+            if (
+                len(split(first, separator) if spaces else next(csv.reader([first], delimiter=separator)))
+                > width
+            ):
+                raise pd.errors.ParserError("saw more")
+            frame = read(data, start, width)
+        except pd.errors.ParserError as error:
+            if "saw" not in str(error):
+                raise
+            full = separator.join(["NaN"] * (width + 1)).encode() + b"\n"
+            frame = read(full + data[start:], 0, width + 1, usecols=range(width + 1), low_memory=False)
+            frame = frame.iloc[1:].reset_index(drop=True)
+    except pd.errors.ParserError:
+        return None
+    return frame if len(frame) == count else None
