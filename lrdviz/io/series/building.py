@@ -1,0 +1,125 @@
+"""A table as a trace: one column, in order, with its gaps; or packets or events, in bins."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lrdviz.io.captures.binning import binned, nanoseconds
+from lrdviz.io.ledger import Ledger
+from lrdviz.io.series import cleaning, clock
+from lrdviz.io.series.calendar import add_dates
+from lrdviz.io.series.ends import drop_odd_ends, drop_odd_keys
+from lrdviz.io.series.months import months_in_a_row
+from lrdviz.io.series.roles import Roles
+from lrdviz.io.steering import Steering
+from lrdviz.io.tables.columns import Column, Table, runs_one_way
+from lrdviz.io.tables.units import common_scale
+from lrdviz.messages import counted, quoted
+from lrdviz.traces.trace import Trace
+
+
+def _in_one_unit(table: Table, data: Column, notes: list[str]) -> None:
+    """A column of units may follow the numbers, as in 894 kb/s and 1.04 Mb/s."""
+    if (cells := table.texts.get(data.position + 1)) is None or cells.iloc[:1000].nunique() > 8:
+        return
+    cells = cells.astype("string").str.strip()
+    units = cells.value_counts().index.tolist()
+    if 1 < len(units) <= 8 and max(map(len, units)) > 1 and (factors := common_scale(units)):
+        data.values = data.values * cells.map(factors).to_numpy(np.float64, na_value=1.0)
+        notes.append(
+            f"The units {', '.join(map(quoted, units))} were all brought to {quoted(units[0])}; "
+            "a kilo is 1,000."
+        )
+
+
+def _arrivals(roles: Roles, named: Column | None, steering: Steering) -> Column | None:
+    """The times to count in bins, if there is a bin width and nothing to sum."""
+    if not steering.bin_width:
+        return None
+    columns, time = roles.table.columns, named or roles.time(None)
+    if steering.column is not None:
+        asked = str(steering.column).lower()
+        chosen = [column for column in columns if asked in (column.name.lower(), str(column.position))]
+        return next(
+            (
+                column
+                for column in chosen
+                if column is time or (time is None and runs_one_way(column.present()))
+            ),
+            None,
+        )
+    if time and not roles.choices and not roles.sizes:
+        return time
+    return columns[0] if len(columns) == 1 and runs_one_way(columns[0].present()) else None
+
+
+def _in_bins(
+    table: Table, data: Column | None, time: Column | None, steering: Steering, ledger: Ledger
+) -> Trace:
+    if time is None:
+        raise ValueError(
+            "A bin width needs a column of times, and none was found. Set time_column, "
+            "or leave bin_width out."
+        )
+    if data:
+        cleaning.mark_missing(data, steering.sentinels or [], ledger)
+    usable = np.isfinite(time.values) & (np.isfinite(data.values) if data else True)
+    if not usable.all():
+        if steering.missing == "error" or not usable.any():
+            raise ValueError(
+                f"There is a missing time or size on {ledger.at(table.lines[~usable][0])}. Mend it, "
+                "or set missing to drop."
+            )
+        ledger.leave_out(table.lines[~usable], "it has a missing time or size")
+        table.keep_rows(usable)
+    seconds = clock.seconds_of(time, steering, ledger.notes)
+    trace = binned(nanoseconds(seconds), data.values if data else None, steering.bin_width, ledger.notes)
+    return replace(trace, column=data.name if data else "arrivals")
+
+
+def _mark(ledger: Ledger, **columns: Column | None) -> None:
+    for role, column in columns.items():
+        ledger.roles |= dict.fromkeys(column.parts or [column.position], role) if column else {}
+
+
+def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
+    notes, column = ledger.notes, steering.column
+    guess_ends = not steering.rows and ledger.noun == "line"  # a frame has no titles or footers
+    if guess_ends and len(table.columns) > 1:
+        drop_odd_keys(table, ledger)
+    named = clock.chosen_time(table, steering)
+    monthly = None if named else months_in_a_row(table)
+    if not named and not monthly and not steering.time_unit:
+        add_dates(table)
+    roles = Roles(table)
+    choices = roles.choices
+    if monthly:
+        choices = [monthly.columns[1].name, *choices]
+        if column in (None, choices[0]):
+            table, roles, column = monthly, Roles(monthly), None
+    if events := _arrivals(roles, named, steering):
+        _mark(ledger, time=events)
+        return replace(_in_bins(table, None, events, steering, ledger), columns=choices)
+
+    data = roles.data(column)
+    time = None if steering.time_columns == () else roles.time(data)
+    _mark(ledger, time=time, data=data)
+    packets = roles.is_packet_list(data, time) if steering.bin_width is None else steering.bin_width > 0
+    timed = f", against {quoted(time.name)}" if time else ""
+    notes += [f"Read {counted(data.values.size, 'cell')} of {quoted(data.name)}{timed}.", *data.notes]
+    _in_one_unit(table, data, notes)
+    if packets:
+        return replace(_in_bins(table, data, time, steering, ledger), columns=choices)
+
+    cleaning.mark_missing(data, steering.sentinels, ledger)
+    if guess_ends and table is not monthly:
+        drop_odd_ends(table, data, time, ledger)
+    if len(table.columns) == 1 and data.values.size > 20 and np.all(np.diff(data.values[:1000]) >= 0):
+        notes.append("The values only rise. If they are arrival times, set bin_width to count them in bins.")
+    unit = ""
+    if time:
+        dated, unit = clock.with_unit(time, steering, notes)
+        time.values = dated.values
+    line = cleaning.timeline(table, time, unit, steering.missing, ledger)
+    values, line = cleaning.settle_missing(data.values, line, table.lines, steering.missing, ledger)
+    return Trace(np.array(values), notes, data.name, choices, timeline=line)

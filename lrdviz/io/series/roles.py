@@ -1,0 +1,151 @@
+"""Which column is the data, and which is the time."""
+
+import re
+
+import numpy as np
+
+from lrdviz.io.series.calendar import TIME_NAME
+from lrdviz.io.series.clock import unit_in
+from lrdviz.io.tables.columns import Column, ColumnChoice, Table, runs_one_way
+from lrdviz.messages import quoted
+from lrdviz.traces.spacing import is_regular
+
+_COUNTER = re.compile(
+    r"^(no\.?|nr\.?|#|n|i|k|id|idx|index|row|seq.*|sample|step|frame.*|unnamed.*|.*[ _]id)$", re.IGNORECASE
+)
+_CALENDAR = {
+    "month": 12,
+    "mon": 12,
+    "day": 366,
+    "hour": 24,
+    "minute": 60,
+    "week": 53,
+    "quarter": 4,
+    "weekday": 7,
+}
+_PACKET_SIZE = re.compile(r"(frame|packet|pkt|ip)?[ ._]?(len|length|size)( ?[(\[].*)?", re.IGNORECASE)
+
+
+def _named(column: Column, pattern: re.Pattern[str]) -> bool:
+    return any(pattern.search(label) for label in column.labels)
+
+
+def _role(column: Column, first: bool, alone: bool) -> str:
+    values = column.present()
+    if column.role:
+        return column.role
+    if column.is_date:
+        return "time" if values.size else "empty"
+    if not values.size or np.ptp(values) == 0:
+        everything = column.values[np.isfinite(column.values)]
+        return "empty" if not everything.size else "constant" if np.ptp(everything) == 0 else "data"
+    if column.name.lower() in _CALENDAR and np.all(
+        (values == np.rint(values)) & (values <= _CALENDAR[column.name.lower()])
+    ):
+        return "calendar"
+    if not runs_one_way(values):
+        return "data"
+    if _named(column, TIME_NAME) or (first and not alone and unit_in(column)):
+        return "time"
+    steps = np.diff(values)
+    even = np.mean(np.isclose(steps, np.median(steps), rtol=1e-3, atol=0)) >= 0.9 and np.median(steps) != 0
+    if _named(column, _COUNTER) or (even and values.size > 3):
+        return "counter"
+    return "time" if first and not alone and not column.labels else "data"
+
+
+class Roles:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        varying = [column for column in table.columns if column.present().size]
+        self.roles: dict[Column, str] = {}
+        for column in table.columns:
+            first = (
+                all(role in ("counter", "empty", "constant") for role in self.roles.values())
+                and column is not varying[-1:][0]
+                if varying
+                else False
+            )
+            self.roles[column] = _role(column, first, len(varying) == 1)
+        if not self._with("data") and not any(column.labels for column in table.columns):
+            for column in self._with("time"):  # a row number, then a cumulative path
+                self.roles[column] = "time" if column.is_date or column is varying[0] else "data"
+
+    def _with(self, role: str) -> list[Column]:
+        return [column for column, found in self.roles.items() if found == role]
+
+    @property
+    def choices(self) -> list[str]:
+        return [column.name for column in self._with("data")]
+
+    @property
+    def sizes(self) -> list[Column]:
+        """Those named like the length of a packet."""
+        return [
+            column
+            for column in self._with("data") + self._with("constant")
+            if _PACKET_SIZE.fullmatch(column.name)
+        ]
+
+    def time(self, data: Column | None) -> Column | None:
+        """Dates first; failing any time, a row number, whose gaps are gaps in time too."""
+        times = sorted(self._with("time"), key=lambda column: (not column.role, not column.is_date))
+        return next((column for column in times + self._with("counter") if column is not data), None)
+
+    def data(self, wanted: str | int | None) -> Column:
+        if wanted is not None:
+            return self._find(wanted)
+        candidates = [column for column in self._with("data") if column.role] or self._with("data")
+        sizes = self.sizes
+        if len(sizes) == 1 and any(
+            not is_regular(time.values) or self.table.texts for time in self._with("time")
+        ):
+            return sizes[0]
+        if len(candidates) > 1:
+            raise ColumnChoice("Several columns could be the data.", self.choices)
+        if candidates:
+            return candidates[0]
+        words = {"time": "a time", "counter": "a row number", "calendar": "a date, or part of one"}
+        found = [f"{quoted(column.name)} is {words.get(role, role)}" for column, role in self.roles.items()]
+        found += [f"{quoted(self.table.names[position - 1])} is text" for position in self.table.texts]
+        raise ValueError(
+            f"No column holds data: {'; '.join(found[:8])}. To use one anyway, set column; "
+            "to count times in bins, set bin_width."
+        )
+
+    def _find(self, wanted: str | int) -> Column:
+        columns = [column for column in self.table.columns if not column.is_date]
+        text = " ".join(str(wanted).split())
+        for matches in (
+            lambda column: column.name == text,
+            lambda column: text.lower() in (label.lower() for label in (column.name, *column.labels)),
+            lambda column: text == str(column.position),
+        ):
+            found = [column for column in columns if matches(column)]
+            if len(found) == 1:
+                return found[0]
+        raise ColumnChoice(
+            f"There is no column of numbers called {quoted(wanted)}.",
+            self.choices or [each.name for each in columns],
+        )
+
+    def is_packet_list(self, data: Column, time: Column | None) -> bool:
+        if time is None or self.roles[time] != "time":
+            return False
+        sizes, times = data.present(), time.present()
+        if not sizes.size or np.any(sizes != np.rint(sizes)) or sizes.min() <= 0 or sizes.max() > 2**18:
+            return False
+        if is_regular(times):  # a steady flow, as Wireshark exports it
+            return bool(_PACKET_SIZE.fullmatch(data.name)) and np.median(np.abs(np.diff(times))) < 0.5
+        if _PACKET_SIZE.fullmatch(data.name) or "byte" in data.name.lower():
+            return True
+        # Beat times beside the intervals between them look alike, but one column follows the other.
+        steps = np.diff(times)
+        follows = (
+            sizes.size == times.size > 10
+            and np.ptp(steps) > 0
+            and any(
+                np.ptp(part) > 0 and np.corrcoef(steps, part)[0, 1] > 0.99 for part in (sizes[1:], sizes[:-1])
+            )
+        )
+        return not data.labels and not follows and bool(np.any(times != np.rint(times)))
