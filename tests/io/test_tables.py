@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import lrdviz
 from lrdviz.io import limits
-from lrdviz.io.tables.roles import ColumnChoice
+from lrdviz.io.tables.columns import ColumnChoice
 
 VALUES = np.random.default_rng(1).uniform(-500, 30_000, 80).round(2)
 DAYS = pd.date_range("2024-01-01", periods=VALUES.size)
@@ -270,7 +270,7 @@ REFUSED = {
     "open quote": (lambda: table().replace("2024-02-01,", '2024-02-01,"'), {}, "quotation mark"),
     "missing refused": (lambda: GAPPY, {"missing": "error"}, "4 missing values"),
     "bin width without times": (lambda: lines(VALUES), {"bin_width": 1}, "needs a column of times"),
-    "too many columns": (lambda: lines([",".join(["1"] * 1001)] * 3), {}, "limit is 1,000"),
+    "too many columns": (lambda: lines([",".join(["1"] * 1001)] * 20), {}, "limit is 1,000"),
     "unknown policy": (table, {"missing": "purge"}, "missing must be"),
     "old workbook": (lambda: b"\xd0\xcf\x11\xe0" + bytes(100), {}, r"\.xls"),
     "cut workbook": (lambda: workbook({"a": [[1]]})[:200], {}, "damaged"),

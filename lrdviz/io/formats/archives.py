@@ -1,0 +1,90 @@
+"""Compressed files, and a zip of one table."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+
+from lrdviz.io import limits
+from lrdviz.messages import quoted
+
+_PACKERS = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh\d1AY&SY", bz2.open),
+    "xz": (rb"\xfd7zXZ\0", lzma.open),
+}
+_NO_TABLE = re.compile(
+    r"(^|/)(\.|__MACOSX|read_?me|licen[cs]e)|/$|\.(pdf|md|html?|png|jpe?g|docx?|names)$", re.IGNORECASE
+)
+_FAULTS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
+
+
+def _refuse_large(size: int) -> None:
+    limits.refuse_past(
+        limits.MAX_UNPACKED_BYTES, size, "bytes or more once unpacked", "Unpack it first, or save it as CSV"
+    )
+
+
+def unpacked(data: bytes) -> bytes:
+    for name, (magic, opened) in _PACKERS.items():
+        if re.match(magic, data):
+            try:
+                data = opened(io.BytesIO(data)).read(limits.MAX_UNPACKED_BYTES + 1)  # type: ignore[operator]
+            except _FAULTS:
+                raise ValueError(
+                    f"The {name} file is damaged or cut short. Fetch or pack it again."
+                ) from None
+            _refuse_large(len(data))
+    return data
+
+
+def opened_zip(data: bytes) -> zipfile.ZipFile:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except _FAULTS:
+        raise ValueError(
+            "The workbook or zip file is damaged or cut short. Save it again, or as CSV."
+        ) from None
+    _refuse_large(sum(member.file_size for member in archive.infolist()))
+    return archive
+
+
+def member(archive: zipfile.ZipFile, name: str) -> bytes:
+    try:
+        with archive.open(name) as file:
+            return file.read(archive.getinfo(name).file_size)
+    except RuntimeError as error:
+        raise ValueError(
+            f"The zip file has a password, or a rare compression: {quoted(error, 60)}. Unpack it first."
+        ) from None
+    except (*_FAULTS, KeyError):
+        raise ValueError(
+            "The workbook or zip file is damaged or cut short. Save it again, or as CSV."
+        ) from None
+
+
+def one_of(names: list[str], wanted: str | None, what: str, notes: list[str]) -> str:
+    """The one that `sheet` names, or the only one."""
+    listed = ", ".join(map(quoted, names[:20])) + (" …" if len(names) > 20 else "")
+    found = [name for name in names if wanted in (None, name)] or [
+        name for name in names if wanted in (name.rpartition("/")[2], name.removesuffix(".npy"))
+    ]
+    if len(found) != 1:
+        problem = (
+            f"The file holds {len(names) or 'no'} {what}s"
+            if wanted is None or not names
+            else f"There is no {what} {quoted(wanted)}"
+        )
+        raise ValueError(f"{problem}." + f" Set sheet to one of: {listed}." * bool(names))
+    notes.append(f"Read the {what} {quoted(found[0])}.")
+    return found[0]
+
+
+def table_in(archive: zipfile.ZipFile, wanted: str | None, notes: list[str]) -> tuple[bytes, str | None]:
+    """Also gives what is left of `wanted`, since the only member may have sheets of its own."""
+    names = [name for name in archive.namelist() if not _NO_TABLE.search(name) or name == wanted]
+    inner = wanted if len(names) == 1 and wanted not in (names[0], names[0].removesuffix(".npy")) else None
+    return member(archive, one_of(names, None if inner else wanted, "table", notes)), inner

@@ -1,0 +1,88 @@
+"""From a file's bytes to its table."""
+
+import re
+from dataclasses import replace
+
+from lrdviz.io.formats import archives, arrays, json_tables, workbooks
+from lrdviz.io.formats.encoding import as_utf8
+from lrdviz.io.formats.logs import read_log
+from lrdviz.io.ledger import Ledger
+from lrdviz.io.steering import Steering
+from lrdviz.io.tables.columns import Table
+from lrdviz.io.tables.frames import read_frame
+from lrdviz.io.text.delimited import read_delimited
+
+# How each begins, its name, and what opens it
+_NOT_READ = (
+    (rb"CDF[\x01\x02\x05]", "a NetCDF file", "xarray"),
+    (rb"MATLAB 7\.3 MAT", "a MATLAB 7.3 file", "MATLAB, and save it with -v7"),
+    (rb"\x89HDF\r\n|\x0e\x03\x13\x01", "an HDF or NetCDF-4 file", "xarray or h5py"),
+    (rb"RD[AXB][23]\n|[XAB]\n\0\0\0[\x02\x03]", "an R data file (.rda or .rds)", "R"),
+    (rb"ARROW1\0|FEA1", "a Feather file", "pandas"),
+    (rb"SQLite format 3\0", "an SQLite database", "pandas"),
+    (rb"<stata_dta>|\$FL[23]@|\0{12}\xc2\xea\x81", "a Stata, SPSS or SAS file", "pandas"),
+    (rb"GRIB.{3}[\x01\x02]", "a GRIB file", "xarray"),
+    (rb"RIFF.{4}WAVE", "a WAV file", "scipy.io.wavfile"),
+    (rb"SIMPLE  = {20}T", "a FITS file", "astropy"),
+    (rb"0 {7}.{160}\d\d\.\d\d\.\d{4}\.\d\d\.", "an EDF file", "MNE"),
+    (rb"\x80[\x02-\x05][\x95(\]}c]", "a Python pickle", "Python if you trust it"),
+    (rb"%PDF-\d", "a PDF", "a viewer"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image", "a viewer"),
+    (
+        rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]",
+        "a 7z, RAR, Zstandard or tar archive",
+        "an unpacker",
+    ),
+    (
+        rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|\?xml)",
+        "a web page or XML",
+        "a browser or a spreadsheet",
+    ),
+)
+
+
+def contents_of(data: bytes, steering: Steering, notes: list[str]) -> tuple[bytes, Steering]:
+    """What a compressed file or a plain zip holds."""
+    data = archives.unpacked(data)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        archive = archives.opened_zip(data)
+        if not {"xl/workbook.xml", "content.xml", "[Content_Types].xml"} & set(archive.namelist()):
+            data, sheet = archives.table_in(archive, steering.sheet, notes)
+            data, steering = archives.unpacked(data), replace(steering, sheet=sheet)
+    if not data or data.isspace():
+        raise ValueError("The file is empty.")
+    return data, steering
+
+
+def _sheets(data: bytes) -> list[workbooks.Sheet] | None:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return workbooks.xls_sheets(data)
+    if not data.startswith(b"PK\x03\x04"):
+        return None
+    archive = archives.opened_zip(data)
+    return (workbooks.ods_sheets if "content.xml" in archive.namelist() else workbooks.xlsx_sheets)(
+        data, archive
+    )
+
+
+def table_of(data: bytes, steering: Steering, ledger: Ledger) -> Table:
+    for start, name, opener in _NOT_READ:
+        if re.match(start, data[:600], re.DOTALL):
+            raise ValueError(
+                f"This is {name}, which is not read. Open it with {opener}, and save the table as CSV."
+            )
+    if sheets := _sheets(data):
+        return workbooks.read_workbook(sheets, steering, ledger)
+    if data.startswith(b"\x93NUMPY"):
+        return read_frame(arrays.read_npy(data), steering, ledger)
+    if data[124:128] in (b"\0\x01IM", b"\x01\0MI"):
+        return read_frame(arrays.read_mat(data, steering.sheet, ledger.notes), steering, ledger)
+    if data.startswith(b"PAR1") and not data[4:8].isalnum() and b"\0" in data[:4096]:
+        return read_frame(arrays.read_parquet(data), steering, ledger)
+    text = as_utf8(data, ledger.notes)
+    if steering.separator is None and steering.header is None:
+        if json_tables.looks_like_json(text):
+            return read_frame(json_tables.read_json(text, steering.sheet, ledger.notes), steering, ledger)
+        if log := read_log(text, steering, ledger):
+            return log
+    return read_delimited(text, steering, ledger)

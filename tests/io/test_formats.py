@@ -1,0 +1,267 @@
+import bz2
+import gzip
+import io
+import json
+import lzma
+import subprocess
+import sys
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import scipy
+import xlwt
+
+import lrdviz
+from lrdviz.io import limits
+
+X = np.random.default_rng(3).normal(50, 5, 100).round(1)
+SERIES = pd.Series(X, pd.date_range("2020-01-01", periods=100, name="day"), name="load")
+FRAME = SERIES.reset_index()
+CSV = SERIES.to_csv().encode()
+
+
+def written(write, **options):
+    file = io.BytesIO()
+    write(file, **options)
+    return file.getvalue()
+
+
+def zipped(members):
+    def write(file):
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, contents in members.items():
+                archive.writestr(name, contents)
+
+    return written(write)
+
+
+def xls():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("data")
+    for row, (day, value) in enumerate(SERIES.items()):
+        sheet.write(row, 0, day.to_pydatetime(), xlwt.easyxf(num_format_str="YYYY-MM-DD"))
+        sheet.write(row, 1, value)
+    return written(book.save)
+
+
+def mat(variables, **options):
+    return written(scipy.io.savemat, mdict=variables, **options)
+
+
+def as_json(value):
+    return json.dumps(value).encode()
+
+
+DATED = {
+    "Series": lambda: SERIES,
+    "DataFrame": lambda: FRAME,
+    "DataFrame of text": lambda: FRAME.astype(str),
+    "periods": lambda: SERIES.to_period(),
+    **{
+        f"JSON by {form}": lambda form=form: FRAME.to_json(orient=form, date_format="iso").encode()
+        for form in ("records", "columns", "split", "values", "table", "index")
+    },
+    "JSON Lines": lambda: FRAME.to_json(orient="records", lines=True, date_format="iso").encode(),
+    "JSON by date": lambda: SERIES.to_json(date_format="iso").encode(),
+    "nested JSON": lambda: as_json(
+        {
+            "ok": [1, 2],
+            "data": {
+                "result": [{"values": [[day.timestamp(), str(value)] for day, value in SERIES.items()]}]
+            },
+        }
+    ),
+    "JSON columns": lambda: as_json(
+        {"units": ["d", "kW"], "daily": {"time": SERIES.index.astype(str).tolist(), "load": X.tolist()}}
+    ),
+    "xls": xls,
+    "ods": lambda: written(SERIES.to_excel, engine="odf"),
+    "Parquet": lambda: written(SERIES.to_frame().to_parquet),
+    "zip": lambda: zipped({"README.txt": "1\n2\n3", "__MACOSX/._a": "x", "d/load.csv": CSV}),
+    "a workbook in a zip": lambda: zipped({"a.xls": xls()}),
+    "bzip2": lambda: bz2.compress(CSV),
+    "xz": lambda: lzma.compress(CSV),
+}
+PLAIN = {
+    "array": lambda: X,
+    "list": X.tolist,
+    "JSON list": lambda: as_json(X.tolist()),
+    "JSON pasted with remarks": lambda: b"```json\n// load\n" + as_json(X.tolist()) + b"\n```\n",
+    "JSON rows": lambda: as_json([list(range(100)), X.tolist()]),
+    "mat": lambda: mat({"x": X, "rate": 8.0, "about": "made up"}),
+    "mat with times": lambda: mat({"t": np.arange(100.0), "x": X[:, None]}, do_compression=True),
+    "mat struct": lambda: mat({"run": {"x": X, "name": "a"}}),
+    "npz": lambda: written(np.savez_compressed, x=X),
+    "row vector": lambda: " ".join(map(str, X)).encode(),
+}
+
+
+@pytest.mark.parametrize("form", DATED | PLAIN)
+def test_each_format_gives_the_series(form):
+    trace = lrdviz.read_trace((DATED | PLAIN)[form]())
+    assert trace.values.tolist() == X.tolist()
+    assert form in PLAIN or trace.timeline.where(99) == "2020-04-09"
+
+
+def test_one_of_several_tables_must_be_named():
+    for source, name in (
+        (zipped({"a.csv": CSV, "b.csv": b"1\n5\n2"}), "a.csv"),
+        (mat({"a": X, "b": X[:70]}), "a"),
+        (as_json({"a": {"v": X.tolist()}, "b": {"v": X[:70].tolist()}}), "a"),
+    ):
+        with pytest.raises(ValueError, match=f"Set sheet to one of: .*'{name}'"):
+            lrdviz.read_trace(source)
+        assert lrdviz.read_trace(source, sheet=name).values.tolist() == X.tolist()
+
+
+def test_a_frame_is_steered_like_a_file():
+    frame = pd.DataFrame({"site": ["a", "b"] * 100, "v": np.repeat(X, 2) * ([1, 2] * 100)})
+    assert lrdviz.read_trace(frame, where="site=a", rows="3-").values.tolist() == X[1:].tolist()
+
+
+def lines(*rows):
+    return "\n".join(rows).encode()
+
+
+def test_ping():
+    replies = [
+        f"64 bytes from a (192.0.2.1): icmp_seq={(65500 + at) % 65536} ttl=64 time={value} ms"
+        for at, value in enumerate(X)
+    ]
+    trace = lrdviz.read_trace(
+        lines(
+            "PING a",
+            *replies[:9],
+            f"{replies[8]} (DUP!)",
+            "no answer yet for icmp_seq=9",
+            *replies[10:],
+            "rtt min/avg = 1/2 ms",
+        )
+    )
+    assert (trace.values.tolist(), trace.timeline.missing) == (np.delete(X, 9).tolist(), 1)
+    windows = [f"Reply from 192.0.2.1: bytes=32 time={value:.0f}ms TTL=64" for value in X]
+    trace = lrdviz.read_trace(lines(*windows[:9], "Request timed out.", *windows[10:]))
+    assert (trace.values.tolist(), trace.timeline.missing) == (np.delete(X, 9).round().tolist(), 1)
+
+
+def test_iperf():
+    def row(stream, start, stop, rate, end=""):
+        shown = f"{rate:.0f} Kbits/sec" if rate < 1000 else f"{rate / 1000:.3f} Mbits/sec"
+        return f"[{stream:>3}] {start:6.2f}-{stop:<6.2f} sec   110 KBytes  {shown}    0   1.2 MBytes {end}"
+
+    rates = (18 * X).round()
+    rows = [
+        row(stream, at, at + 1, rate / share)
+        for at, rate in enumerate(rates)
+        for stream, share in ((5, 2), (7, 2), ("SUM", 1))
+    ]
+    source = lines("Connecting to host", *rows, row("SUM", 100, 100.04, 7), row("SUM", 0, 100, 900, "sender"))
+    assert lrdviz.read_trace(source).values == pytest.approx(rates)
+    assert lrdviz.read_trace(source, where="stream=7").values == pytest.approx(rates / 2, abs=0.5)
+
+
+@pytest.mark.parametrize("stamp", ["{:%H:%M:%S.%f}".format, lambda time: f"{time.timestamp():.6f}"])
+def test_tcpdump(stamp):
+    ticks = np.cumsum(np.append(0, np.random.default_rng(1).integers(1, 20, 399)))
+    ends = ("Flags [P.], seq 1:9, win 5, length {}", "UDP, length {}", "7+ A? example.org. ({})")
+    times = pd.Timestamp("2020-01-01 23:59:59") + pd.to_timedelta(ticks, "ms")
+    rows = [
+        f"{stamp(time)} IP 192.0.2.1.80 > 192.0.2.2.53: {ends[tick % 3].format(tick % 90)}"
+        for time, tick in zip(times, ticks, strict=True)
+    ]
+    trace = lrdviz.read_trace(lines("listening on lo", *rows, "400 packets captured"), bin_width=0.05)
+    assert trace.values.tolist() == np.bincount(ticks // 50, ticks % 90)[:-1].tolist()
+
+
+@pytest.mark.parametrize(
+    ("start", "name"),
+    [
+        (b"CDF\x01", "NetCDF"),
+        (b"\x89HDF\r\n\x1a\n", "HDF"),
+        (b"RDX3\nX\n", r"\.rda"),
+        (b"MATLAB 7.3 MAT-file", "-v7"),
+    ],
+)
+def test_a_known_format_that_is_not_read_is_named(start, name):
+    for data in (start + bytes(300), gzip.compress(start + bytes(300))):
+        with pytest.raises(ValueError, match=name):
+            lrdviz.read_trace(data)
+
+
+@pytest.mark.parametrize("form", ["JSON by records", "xls", "ods", "Parquet", "zip", "xz", "mat with times"])
+def test_a_cut_file_is_called_damaged(form):
+    data = (DATED | PLAIN)[form]()
+    with pytest.raises(ValueError, match="damaged"):
+        lrdviz.read_trace(data[: len(data) // 2])
+
+
+def test_no_other_sheet_wins_over_the_data():
+    book = openpyxl.Workbook()
+    about, hidden, data = book.active, book.create_sheet("old"), book.create_sheet("data")
+    hidden.sheet_state = "hidden"
+    for at, value in enumerate(X):
+        about.append([at + 1, f"Read this, part {at}"])
+        hidden.append([2 * value])
+        data.append([value])
+    data["XFD300000"].font = data["ZZ5"].font = openpyxl.styles.Font(bold=True)
+    source = written(book.save)
+    assert lrdviz.read_trace(source).values.tolist() == X.tolist()
+    assert lrdviz.read_trace(source, sheet="old").values.tolist() == (2 * X).tolist()
+
+
+def test_formulas_without_saved_values_are_named():
+    book = openpyxl.Workbook()
+    for at in range(1, 101):
+        book.active.append([at, f"=SIN(A{at})"])
+    with pytest.raises(ValueError, match="100 formulas without a saved value"):
+        lrdviz.read_trace(written(book.save))
+
+
+def repeated_ods():
+    with zipfile.ZipFile(io.BytesIO(DATED["ods"]())) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    many = (
+        b'<table:table-row table:number-rows-repeated="1000000"><table:table-cell '
+        b'table:number-columns-repeated="999" '
+    )
+    return zipped(
+        members
+        | {"content.xml": members["content.xml"].replace(b"<table:table-row><table:table-cell ", many, 1)}
+    )
+
+
+TOO_LARGE = {
+    "zip": lambda: zipped({"a.csv": bytes(limits.MAX_UNPACKED_BYTES + 1)}),
+    "bzip2": lambda: bz2.compress(bytes(10**6)) * 2000,
+    "ods": repeated_ods,
+    "xls": lambda: b"\xd0\xcf\x11\xe0" + bytes(limits.MAX_UNPACKED_BYTES),
+    "mat": lambda: mat({"x": np.zeros(limits.MAX_UNPACKED_BYTES // 8 + 1)}, do_compression=True),
+    "Parquet": lambda: written(pd.DataFrame({"x": np.zeros(limits.MAX_VALUES + 1, bool)}).to_parquet),
+    "JSON": lambda: b"[" + b"[]," * limits.MAX_JSON_VALUES + b"1]",
+    "wide JSON": lambda: as_json([{f"k{at}": 1} for at in range(50_000)]),
+    "log": lambda: b"from a time=1 ms\n" * 3_000_001,
+    "row vector": lambda: b"1 2 " * (limits.MAX_VALUES // 2 + 1),
+}
+UNDER_A_CAP = """
+import pathlib, resource, sys
+import lrdviz, pandas, pyarrow.parquet
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 2**29,) * 2)
+for path in pathlib.Path(sys.argv[1]).iterdir():
+    try:
+        lrdviz.read_trace(path)
+    except ValueError as error:
+        print(path.name, error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
+@pytest.mark.one_python
+def test_each_format_past_its_limit_is_refused_within_half_a_gigabyte(tmp_path):
+    for name, make in TOO_LARGE.items():
+        (tmp_path / name).write_bytes(make())
+    said = subprocess.check_output([sys.executable, "-c", UNDER_A_CAP, tmp_path], text=True).splitlines()
+    assert len(said) == len(TOO_LARGE) and all("the limit is" in line for line in said), said
