@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -164,6 +165,14 @@ def test_the_answer_leads_and_remedies_chain_in_the_order_given(tmp_path, capsys
     assert run("estimate", path, "--log --method arfima --order 1 1 --rolling auto") == 0
     said = capsys.readouterr().out
     assert said.startswith(lrdviz.assess(series, remedies="log").headline) and "ARFIMA(1, d, 1)" in said
+
+
+def test_a_refusal_names_its_flag_and_show_marks_the_lines(tmp_path, capsys):
+    rows = "\n".join(f"{at} {value:.2f}" for at, value in enumerate(lrdviz.SRA().sample(100, rng=1)))
+    (path := tmp_path / "two.txt").write_text(f"{rows}\n\n{rows}\n")
+    assert run("estimate", path) == 2 and "Set --rows" in capsys.readouterr().err
+    assert run("estimate", path, "--rows 102- --show") == 0
+    assert re.search(r"102  <0> \[-?\d.\d\d\] +taken", capsys.readouterr().err)
 
 
 def test_generate_like_a_file(tmp_path, capsys):

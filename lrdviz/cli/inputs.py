@@ -1,15 +1,28 @@
 """The options that say how a file is read and treated, for every command that reads one."""
 
 import argparse
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import lrdviz
 from lrdviz.estimators.remedies import REMEDIES, TRANSFORMS
+from lrdviz.io.ledger import Ledger
 from lrdviz.traces.trace import Trace
 
-_READING = ("column", "bin_width", "missing", "sentinels", "decimal", "sheet")
+_READING: tuple[str, ...] = (
+    "column",
+    "bin_width",
+    "missing",
+    "sentinels",
+    "decimal",
+    "sheet",
+    "rows",
+    "header",
+    "separator",
+)
+_READING += ("time_column", "time_unit", "time_format", "where")
 
 
 def _sentinels(text: str) -> list[float]:
@@ -19,13 +32,26 @@ def _sentinels(text: str) -> list[float]:
 def add_input_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file").add_argument
     add("--column", metavar="C", help="its name, or its position from 1")
-    add("--bin-width", type=float, metavar="S", help="seconds, for packets; 0 keeps one sample a row")
+    add(
+        "--bin-width",
+        type=float,
+        metavar="S",
+        help="seconds, for packets or arrival times; 0 keeps one sample a row",
+    )
     add("--missing", default="drop", metavar="drop|interpolate|zero|error", help="default: drop")
     add(
         "--sentinels", type=_sentinels, metavar="A,B|none", help="values that mean no reading; default: guess"
     )
     add("--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark; default: detect")
-    add("--sheet", help="of a workbook; default: the first with a table")
+    add("--sheet", help="of a workbook; or a zip's member, a .mat variable or a path in JSON")
+    add("--rows", metavar="A-B", help="the lines to take as they are, such as 5-200 or 5-90,95-")
+    add("--header", type=int, metavar="LINE", help="0 for none")
+    add("--separator", metavar="S", help="a few characters, or tab, space or wide")
+    add("--time-column", metavar="C", help="a name or position, several such as year+month, or none")
+    add("--time-unit", metavar="U", help="such as ms")
+    add("--time-format", metavar="F", help="such as %%d/%%m/%%Y")
+    add("--where", metavar="C=V", help="keep the rows where this column has this value")
+    add("--show", action="store_true", help="show the file's first and last lines, as they were read")
 
     add = parser.add_argument_group("remedies, applied in the order given").add_argument
     add("--transform", choices=list(TRANSFORMS.values()), default="none", help="applied before the others")
@@ -53,9 +79,31 @@ def explained_by(trace: Trace) -> Iterator[None]:
         raise ValueError("\n- ".join([str(error), *trace.notes])) from None
 
 
+def _show(ledger: Ledger) -> None:
+    marks = {"data": "[{}]", "time": "<{}>", "": "{}"}
+    print("[the column], <its time>", file=sys.stderr)
+    for line in ledger.preview():
+        text = "".join(marks[role].format(piece) for piece, role in line.pieces).expandtabs(4)[:70]
+        printable = "".join(each if each.isprintable() else "?" for each in text)
+        print(f"{line.number:>7}  {printable:<70}  {line.status}", file=sys.stderr)
+
+
 def read_input(path: str, options: argparse.Namespace) -> Trace:
-    reading = {name: getattr(options, name) for name in _READING}
-    trace = lrdviz.read_trace(sys.stdin.buffer if path == "-" else path, **reading)
+    from lrdviz.io.reading import read_into  # pandas is slow to load, and most commands need none
+
+    reading, ledger = {name: getattr(options, name) for name in _READING}, Ledger()
+    try:
+        trace = read_into(ledger, sys.stdin.buffer if path == "-" else path, **reading)
+    except ValueError as error:
+        flags = re.sub(
+            rf"(?<=[sS]et )({'|'.join(_READING)})\b",
+            lambda name: f"--{name[0].replace('_', '-')}",
+            str(error),
+        )
+        raise ValueError(flags) from None
+    finally:
+        if options.show:
+            _show(ledger)
     steps = [options.transform] * (options.transform != "none") + (options.remedies or [])
     given = {"remove_cycle": f"remove_cycle={options.period}"} if options.period else {}
     with explained_by(trace):

@@ -150,7 +150,13 @@ class Explorer(pn.viewable.Viewer):
 
     def forms(self) -> list[Form]:
         """The forms in view."""
-        return [self.header, self.controls, self._top, *self.current.body.select(Form)]
+        return [
+            self.header,
+            self.controls,
+            self._top,
+            *filter(None, [self.current.above]),
+            *self.current.body.select(Form),
+        ]
 
     def _resume(self, kept: Return) -> None:
         problems = [] if kept.snapshot is None else resumption.restore(self.state, kept.snapshot)
@@ -163,7 +169,7 @@ class Explorer(pn.viewable.Viewer):
         self._statuses.append(page.status)
         self._badges.append(page.badge)
         self._page_controls.append(page.sidebar)
-        self.main.append(page.body)
+        self.main.extend([part for part in (page.above, page.body) if part is not None])
         if page.aside is not None:
             self.sidebar.append(page.aside)
 

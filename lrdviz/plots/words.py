@@ -9,6 +9,7 @@ from typing import Literal, Protocol
 
 import latex2mathml.converter
 
+from lrdviz.io.ledger import Shown
 from lrdviz.plots.chart import Chart, Style
 
 STYLESHEET = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
@@ -181,3 +182,31 @@ class Progress:
     def html(self) -> str:
         bar = f'<progress value="{self.done}" max="{self.total}" aria-label="Progress"></progress>'
         return f"{bar} {self.done:,} of {self.total:,} {escape(self.unit)}"
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Some lines of a file, with what was taken from them marked."""
+
+    lines: Sequence[Shown]
+
+    def html(self) -> str:
+        rows, previous = [], 0
+        for line in self.lines:
+            if line.number > previous + 1:
+                rows.append('<tr class="skip"><td>⋮</td><td></td><td></td></tr>')
+            pieces = (
+                f'<mark class="{role}">{escape(text)}</mark>' if role else escape(text)
+                for text, role in line.pieces
+            )
+            look = line.status if line.status in ("header", "taken", "") else "out"
+            status = f"left out: {line.status}" if look == "out" else line.status
+            rows.append(
+                "<tr "
+                f'class="{look}"><td>{line.number:,}</td><td>{escape(status)}</td><td>{"".join(pieces)}</td></tr>'
+            )
+            previous = line.number
+        key = '<p class="quiet"><mark class="data">the column</mark> <mark class="time">its time</mark></p>'
+        return (
+            f'{key}<div class="scroll"><table class="listing">{"".join(rows)}</table></div>' if rows else ""
+        )

@@ -22,7 +22,7 @@ VALUES = "\n".join(map(str, lrdviz.Circulant().sample(700, rng=1))).encode()
 
 def upload(tab):
     tab.press("Measure")
-    tab.page.get_by_label("Drop or choose a file: CSV").set_input_files(
+    tab.page.get_by_label("Drop or choose a file: a table").set_input_files(
         {"name": "mine.txt", "mimeType": "text/plain", "buffer": VALUES}
     )
     tab.sees("700 values")

@@ -5,7 +5,7 @@ import lrdviz
 from lrdviz.dashboard.lessons.course import lessons
 from lrdviz.dashboard.state.visitor import PAGES
 
-DROP = "Drop or choose a file: CSV, text, xlsx, npy or pcap, up to 100 MB"
+DROP = "Drop or choose a file: a table, workbook, log or capture, up to 100 MB"
 
 
 @pytest.mark.one_python

@@ -84,3 +84,14 @@ def test_examples_carry_their_credit_into_the_report(visitor, example):
             < report.index("NERACOOS")
             < report.index("<table>")
         )
+
+
+def test_a_refused_file_is_shown_and_can_be_steered(visitor, hourly):
+    visitor.press("Measure")
+    rows = "\n".join(map(str, hourly.round(2)[:200]))
+    visitor.upload("Drop or choose", "two.txt", f"[<A>]\n{rows}\n\n[B]\n{rows}\n".encode())
+    assert "2 sections" in visitor.html() and "[&lt;A&gt;]" in visitor.html()
+    visitor.enter("Rows", "204-")
+    assert visitor.frame["size"] == 200 and "rows='204-'" in visitor.frame["code"]
+    assert f'<mark class="data">{hourly.round(2).iloc[0]}</mark>' in visitor.html()
+    assert "left out: it is outside rows" in visitor.html()

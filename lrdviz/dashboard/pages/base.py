@@ -26,6 +26,7 @@ class Page(Board):
     key: ClassVar[str]
     uses_generator: ClassVar[bool] = False
     aside: Any = None  # a plot for the sidebar
+    above: Any = None  # a form over the body, which a problem does not grey
 
     def __init__(self, state: State, loop: PageLoop) -> None:
         super().__init__(state.options[self.key], loop)
@@ -40,7 +41,7 @@ class Page(Board):
         raise NotImplementedError
 
     def set_visible(self, visible: bool) -> None:
-        for part in (self.status, self.badge, self.sidebar, self.body, self.aside):
+        for part in (self.status, self.badge, self.sidebar, self.body, self.aside, self.above):
             if part is not None:
                 part.visible = visible
         if not visible:

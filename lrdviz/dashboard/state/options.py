@@ -14,9 +14,10 @@ from lrdviz.generators import GENERATORS, Perlin
 from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger
 from lrdviz.generators.perlin.tuning import CRITERIA
 from lrdviz.io.limits import MAX_VALUES
-from lrdviz.io.tables.cleaning import MISSING_POLICIES
+from lrdviz.io.steering import MISSING_POLICIES
 from lrdviz.plots.linked.marginal import MARGINAL_VIEWS
 from lrdviz.plots.linked.traces import VALUE_AXES
+from lrdviz.traces.durations import SECONDS
 
 MAX_SIZE = 2**22
 UPLOAD = "upload"
@@ -166,7 +167,7 @@ class Reading(param.Parameterized):
         default=None,
         bounds=(0, 1e9),
         label="Bin width (s)",
-        doc="For packets. Empty chooses one; 0 keeps one sample a row.",
+        doc="For packets or arrival times. Empty chooses one; 0 keeps one sample a row.",
     )
     missing: param.Selector = param.Selector(objects=MISSING_POLICIES, label="Missing values and gaps")
     sentinels = Numbers(
@@ -178,7 +179,30 @@ class Reading(param.Parameterized):
         objects={"detect": None, "point": ".", "comma": ","}, label="Decimal mark"
     )
     sheet = param.String(
-        default=None, label="Sheet", doc="Of a workbook. Empty takes the first with a table."
+        default=None,
+        label="Sheet",
+        doc="Of a workbook; or a zip's member, a .mat variable or a path in JSON.",
+    )
+    rows = param.String(
+        default=None, label="Rows", doc="The lines to take as they are, such as 5-200 or 5-90,95-."
+    )
+    header = param.Integer(default=None, bounds=(0, MAX_VALUES), label="Header line", doc="0 for none.")
+    separator = param.String(
+        default=None,
+        label="Separator",
+        doc="A few characters; or tab, space, or wide for two blanks or more.",
+    )
+    time_column = param.String(
+        default=None,
+        label="Time column",
+        doc="A name or position, several such as year+month, or 0 for none.",
+    )
+    time_unit: param.Selector = param.Selector(
+        objects={"detect": None} | {unit: unit for unit in SECONDS}, label="Time unit"
+    )
+    time_format = param.String(default=None, label="Time format", doc="Such as %d/%m/%Y %H:%M.")
+    where = param.String(
+        default=None, label="Only rows where", doc="A column and its value, such as event=r or 1=r."
     )
 
 

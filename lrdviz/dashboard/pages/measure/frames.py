@@ -20,6 +20,7 @@ from lrdviz.dashboard.runtime.stages import Stages
 from lrdviz.dashboard.state.pins import Pin
 from lrdviz.estimators import METHODS, Estimate, all_warnings
 from lrdviz.estimators.remedies import treated
+from lrdviz.messages import counted
 from lrdviz.plots.chart import STYLES, Chart, segments
 from lrdviz.plots.linked import charts, traces
 from lrdviz.plots.measuring import answer, estimates
@@ -76,6 +77,15 @@ def _own_trace(chart: Chart, data: Trace, name: str) -> Chart:
     )
 
 
+def _left_out(trace: Trace) -> str:
+    """So that it is seen without opening anything."""
+    count = sum(
+        note.startswith(("Left out", "Found")) or "set sentinels" in note or "set rows" in note
+        for note in trace.notes
+    )
+    return f" The reading has {counted(count, 'remark')} on what it left out or doubts." if count else ""
+
+
 class MeasureFrames:
     def __init__(self, linked: LinkedFrames) -> None:
         self._linked, self._stages = linked, Stages()
@@ -101,7 +111,9 @@ class MeasureFrames:
         script = source.script(remedies, selection)
         chosen = f" Measuring {part.timeline.where(0)} to {part.timeline.where(-1)}." if selection else ""
         frame: Frame = {
-            "about": [Paragraph(f"{source.origin}. {overview(part.values)}.{chosen}", "quiet")],
+            "about": [
+                Paragraph(f"{source.origin}. {overview(part.values)}.{chosen}{_left_out(trace)}", "quiet")
+            ],
             "notes": [Heading("How the data was read and treated"), Bullets(data.notes)]
             if data.notes
             else [],

@@ -4,27 +4,27 @@ from typing import Any
 
 from lrdviz.analysis.twin.comparison import SEED, Comparison
 from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.measure.file_view import FileView
 from lrdviz.dashboard.pages.measure.frames import MeasureFrames
-from lrdviz.dashboard.pages.measure.remedies import RemedyButtons
+from lrdviz.dashboard.pages.measure.remedies import RemedyButtons, chain
 from lrdviz.dashboard.pages.measure.source import Source, Upload
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked import MARGINAL_FLEX, LinkedView
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD, Reading
-from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import column, row, screen_share
-from lrdviz.dashboard.widgets.parts import Button, Choice, Part, group, section, side_by_side
+from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
+from lrdviz.io.ledger import Shown
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
-from lrdviz.io.tables.roles import ColumnChoice
+from lrdviz.io.tables.columns import ColumnChoice
 from lrdviz.messages import quoted
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.settings import Settings
 
-_PROMPT = f"Drop or choose a file: CSV, text, xlsx, npy or pcap, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
-_CHOOSE = "(choose one)"
+_PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _ABOVE = 275  # pixels of the screen that the page's bar and the answer take
 _FRESH = {
     "transform": "none",
@@ -41,6 +41,8 @@ class MeasurePage(Page):
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.upload: Upload | None = None
+        self.file, self._last_read = FileView(self.state.reading, self.report), list[Shown]()
+        self.above = self.file.form
         self.remedies = RemedyButtons(self.options)
         # A saved page keeps its texts and charts in the order in which they are made.
         answer, about, zooms = self.text("answer", "answer"), self.text("about"), self.text("readout")
@@ -90,12 +92,6 @@ class MeasurePage(Page):
         ]
 
     def _sidebar(self) -> list[Part]:
-        self.columns = Choice("Column", lambda name: setattr(self.state.reading, "column", name))
-        self.columns.visible = False
-        names = ("bin_width", "missing", "sentinels", "decimal", "sheet")
-        self.reading = section(
-            "How the file is read", *(control(self.state.reading, name, self.report) for name in names)
-        )
         self.twin_button = Button(
             "Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), look="main"
         )
@@ -114,11 +110,11 @@ class MeasurePage(Page):
         return [
             DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.report),
             chooser,
-            self.columns,
+            self.file.columns,
+            self.file.button,
             self.twin_button,
             self.twin_parts,
             Download("Save a report", self._report_file, self.loop, self.report),
-            self.reading,
             section("Remedies", self.remedies.every, self.control("remedies")),
             section("Cycle and window", self.control("period"), self.control("rolling_window")),
             section(
@@ -148,17 +144,14 @@ class MeasurePage(Page):
                 {key: Reading.param[key].default for key in Reading.param if key != "name"}
             )
             self.options.param.update(_FRESH, trace=UPLOAD, twin=False)
-            self._list_columns([], None)
-
-    def _list_columns(self, names: list[str], chosen: str | None) -> None:
-        listed: dict[str, str | None] = {name: name for name in names}
-        self.columns.show(*((listed, chosen) if chosen in names else ({_CHOOSE: None, **listed}, None)))
-        self.columns.visible = len(names) > 1
+            self.file.list_columns([], None)
 
     def after_error(self, error: BaseException) -> None:
-        self.reading.visible = self.options.trace == UPLOAD
         if isinstance(error, ColumnChoice):
-            self._list_columns(error.columns, self.state.reading.column)
+            self.file.list_columns(error.columns, self.state.reading.column)
+        self.file.show(self.options.trace == UPLOAD, self._last_read, [])
+        if self.options.trace == UPLOAD and not chain(self.options):
+            self.file.open()
 
     def _twin_settings(self) -> Settings:
         twin: Comparison | None = self.frame.get("twin")
@@ -176,9 +169,11 @@ class MeasurePage(Page):
         source = Source.chosen(view.trace, self.upload if view.trace == UPLOAD else None, self.state.reading)
 
         def compute() -> Frame:
-            trace = self.stages.get("trace file", source, source.read)
+            trace, self._last_read = self.stages.get("trace file", source, source.read)
+            if isinstance(trace, ValueError):
+                raise trace
             try:
-                return self.frames.frame(source, trace, view)
+                return self.frames.frame(source, trace, view) | {"lines": self._last_read}
             except ValueError as error:
                 problem = " ".join([str(error), *trace.notes])
                 raise (
@@ -199,8 +194,8 @@ class MeasurePage(Page):
         self.linked.after_paint(frame, frame["size"])
         self.charts["odds"].set_flex(MARGINAL_FLEX[self.options.marginal_view])
         self.remedies.offer(frame.get("remedies", []))
-        self._list_columns(trace.columns, trace.column)
-        self.reading.visible = self.options.trace == UPLOAD
+        self.file.list_columns(trace.columns, trace.column)
+        self.file.show(self.options.trace == UPLOAD, frame["lines"], trace.notes)
         self.orders.visible = self.options.method == "arfima"
         self.twin_button.visible, self.twin_parts.visible = frame["view"] == "plots", twin is not None
         self.twin_button.label = "Hide the twin" if self.options.twin else "Make a synthetic twin"

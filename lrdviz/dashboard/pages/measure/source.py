@@ -6,7 +6,8 @@ from typing import Any
 from lrdviz.analysis.examples import EXAMPLES
 from lrdviz.analysis.practice import PRACTICE
 from lrdviz.dashboard.state.options import Reading
-from lrdviz.io.reading import read_trace
+from lrdviz.io.ledger import Ledger, Shown
+from lrdviz.io.reading import read_into
 from lrdviz.messages import quoted
 from lrdviz.settings.python import Script
 from lrdviz.traces.trace import Trace
@@ -32,10 +33,17 @@ class Source:
         )
         return cls(key, upload, tuple(given) if upload else ())
 
-    def read(self) -> Trace:
-        if self.upload:
-            return read_trace(self.upload.contents, **dict(self.reading))
-        return EXAMPLES[self.key].make() if self.key in EXAMPLES else Trace(PRACTICE[self.key].make(), [])
+    def read(self) -> tuple[Trace | ValueError, list[Shown]]:
+        """The trace or its refusal, and the lines that show how a file was read."""
+        if not self.upload:
+            return EXAMPLES[self.key].make() if self.key in EXAMPLES else Trace(
+                PRACTICE[self.key].make(), []
+            ), []
+        ledger = Ledger()
+        try:
+            return read_into(ledger, self.upload.contents, **dict(self.reading)), ledger.preview()
+        except ValueError as error:
+            return error.with_traceback(None), ledger.preview()
 
     @property
     def name(self) -> str:
