@@ -132,11 +132,15 @@ def test_an_error_shows_by_the_controls_and_the_next_change_recovers(tab):
     tab.choose("Marginal", "pareto")
     tab.control("Hurst parameter H").fill("0.3")
     assert tab.sees("Use H of 0.5 or more").bounding_box()["x"] < 280
-    tab.sees("Out of date")
+    colours = "(each) => [each, each.parentElement].map((part) => getComputedStyle(part).color)"
+    assert (
+        len(set(tab.sees("Out of date").evaluate(colours))) == 1
+    )  # Panel has an .error of its own, in white
     with tab.changing_plots():
         tab.control("Hurst parameter H").fill("0.6")
     tab.settle()
     assert not tab.page.locator(".error").count()
+    assert not tab.page.locator('[style*="opacity: 0.35"], [style*="opacity(0.35)"]').count()
 
 
 def test_a_fast_drag_shows_frames_in_order_and_ends_on_its_last_value(tab):

@@ -25,7 +25,7 @@ from lrdviz.plots.words import Paragraph
 
 # By name: a Chart for each plot, a list of Blocks for each text, and whatever else the page keeps.
 Frame = dict[str, Any]
-_STALE = {"opacity": "0.35", "filter": "grayscale(1)"}
+_STALE = {"filter": "grayscale(1) opacity(0.35)"}  # one property, since Bokeh never takes a style away again
 
 
 def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, int] | None:
