@@ -64,6 +64,13 @@ def test_one_outlier_is_named_with_its_value_and_place():
     assert "50 at 2001-09-04" in lrdviz.estimate(dated[::-1]).findings["outliers"]
 
 
+def test_a_spike_within_the_range_of_a_path_is_an_outlier():
+    path = fgn(1, 4096, 0.5).cumsum()
+    spoilt = np.where(TIME == 2000, path[2000] + 40, path)
+    assert "at sample 2,000" in lrdviz.assess(spoilt).findings["outliers"]
+    assert lrdviz.assess(spoilt).hurst == pytest.approx(lrdviz.assess(path).hurst, abs=0.005)
+
+
 def test_a_short_rough_path_does_not_pass_as_noise():
     rng = np.random.default_rng(3)
     assert sum("cumulative" in lrdviz.estimate(fgn(rng, 512, 0.2).cumsum()).findings for _ in range(40)) >= 28

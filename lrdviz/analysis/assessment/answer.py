@@ -77,12 +77,12 @@ def _findings(series: Series, read: list[Version], posterior: Posterior) -> dict
         found["cycle"] = findings.of_cycles(trace, cycles)
     if (zeros := np.count_nonzero(series.raw == 0) / series.size) > 0.5:
         found["empty"] = findings.of_zeros(zeros)
-    elif len(read) > 1:
+    else:
         standard = series.values
         if (far := tails.harmful_outliers(standard)).size:
             found["outliers"] = findings.of_outliers(trace, far)
             standard = Series(tails.capped(series.raw, far)).values
-        if skew := tails.harmful_skew(standard):
+        if len(read) > 1 and (skew := tails.harmful_skew(standard)):
             found["skew"] = findings.of_skew(trace, skew)
     if trace.timeline.missing:
         found["gaps"] = findings.of_gaps(trace)

@@ -9,8 +9,17 @@ from lrdviz.cache import cached
 _GAUSSIAN_REACH = 1.96 / 0.6745  # from the median to the 97.5% point, over that to the quartile
 
 
+def _level(values: Array) -> Array | None:
+    """Of a smooth series, in which a spike can lie well within the range. None for any other."""
+    centred = values - values.mean()
+    smooth = np.einsum("i,i", centred[1:], centred[:-1]) > 0.9 * np.einsum("i,i", centred, centred)
+    return scipy.ndimage.median_filter(values, 5, mode="mirror") if smooth else None
+
+
 def outliers(values: Array) -> Indices:
     """Values far past where their own tail was heading, the furthest first. For a Gaussian, past 5.9σ."""
+    if (level := _level(values)) is not None:
+        values = values - level
     lowest, low, middle, high, highest = np.quantile(values, [0.025, 0.25, 0.5, 0.75, 0.975])
     if lowest == highest:
         return np.array([], dtype=np.int64)
@@ -27,6 +36,9 @@ def outliers(values: Array) -> Indices:
 
 def harmful_outliers(standard: Array) -> Indices:
     """Of a series with mean 0 and variance 1. None, unless they could move H by its standard error."""
+    if (level := _level(standard)) is not None:
+        found, steps = outliers(standard), np.sum(np.diff(standard) ** 2)
+        return found if np.sum((standard - level)[found] ** 2) > steps / np.sqrt(standard.size) else found[:0]
     far = standard[np.abs(standard) > 3.5] if max(standard.max(), -standard.min()) > 3.5 else standard[:0]
     far = far[np.abs(far) > (4.5 if standard.size > 256 else 3.5)]
     found = outliers(standard) if np.sum(far**2) > np.sqrt(standard.size) else np.array([], dtype=np.int64)
@@ -34,7 +46,9 @@ def harmful_outliers(standard: Array) -> Indices:
 
 
 def capped(values: Array, at: Indices) -> Array:
-    """With the values at these places drawn in to the range of the others."""
+    """With the values at these places drawn in to the range of the others, or to a smooth series' level."""
+    if (level := _level(values)) is not None:
+        return np.where(np.isin(np.arange(values.size), at), level, values)
     rest = np.delete(values, at)
     return np.clip(values, rest.min(), rest.max())
 
