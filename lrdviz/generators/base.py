@@ -15,7 +15,9 @@ from lrdviz.theory import stationary
 
 MAX_MATRIX_SIZE = 4096
 _READING_SIZE = 2**14
+_SHORT, _PIECE = 2**12, 2**15  # samples in a trace, and in the rows that are drawn together
 Sampler = Callable[[np.random.Generator], Array]
+RowsSampler = Callable[[np.random.Generator, int], Array]
 
 
 class Generator(param.Parameterized, metaclass=Documented):
@@ -165,9 +167,31 @@ class Generator(param.Parameterized, metaclass=Documented):
         if count * size > Generator.max_size:
             raise ValueError(f"One call makes at most {Generator.max_size:,} samples. Ask for fewer traces.")
         draw, traces = self._sampler(size), np.empty((count, size))
-        for trace in traces:
-            trace[:] = draw(generator)
+        together = self._rows_sampler(size) if size <= _SHORT and is_built_in(type(self)) else None
+        step = _PIECE // size if together else 1
+        for start in range(0, count, step):
+            piece = traces[start : start + step]
+            piece[:] = together(generator, len(piece)) if together else draw(generator)
         return traces
+
+    def path(
+        self, size: int, rng: Seed = None, *, duration: float = 1.0, count: int | None = None
+    ) -> tuple[Array, Array]:
+        """`size` + 1 times on [0, duration], and the path from 0 at them, or `count` paths as rows.
+
+        It is scaled so that fBm has variance t^2H, times `variance`. `mean` is its drift in unit time.
+
+        >>> import lrdviz
+        >>> times, values = lrdviz.Circulant().path(1000, rng=1, duration=2.0)
+        >>> float(times[-1]), float(values[0]), values.shape
+        (2.0, 0.0, (1001,))
+        """
+        if not 1e-100 <= as_number(duration, "duration") <= 1e100:
+            raise ValueError(f"duration must be a number above 0, from 1e-100 to 1e100, not {duration!r}.")
+        steps = self.sample(size, rng, count=count) - self.mean
+        times = np.linspace(0, duration, steps.shape[-1] + 1)
+        sums = np.cumsum(np.insert(steps, 0, 0, axis=-1), axis=-1)
+        return times, times[1] ** self.target_hurst * sums + self.mean * times
 
     def covariance_matrix(self, size: int) -> Array:
         """The exact covariance of `sample(size)`."""
@@ -230,6 +254,15 @@ class Generator(param.Parameterized, metaclass=Documented):
 
     def _sampler(self, size: int) -> Sampler:
         return lambda rng: rescale(self._checked("_noise", size, rng), self.mean, self.variance)
+
+    def _rows_sampler(self, size: int) -> RowsSampler | None:
+        """Draws many short traces at once, where one at a time would be mostly overhead."""
+        if type(self)._noise_rows is Generator._noise_rows:
+            return None
+        return lambda rng, count: rescale(self._noise_rows(size, rng, count), self.mean, self.variance)
+
+    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+        raise NotImplementedError
 
     def _noise(self, size: int, rng: np.random.Generator) -> Array:
         raise NotImplementedError
@@ -294,3 +327,15 @@ def rescale(noise: Array, mean: float, variance: float) -> Array:
     if mean != 0:
         noise += mean
     return noise
+
+
+def dealer(numbers: Array) -> Callable[[int], Array]:
+    """Hands out the next columns, so that each row gets the numbers that a lone trace would have drawn."""
+    used = 0
+
+    def deal(count: int) -> Array:
+        nonlocal used
+        used += count
+        return numbers[..., used - count : used]
+
+    return deal

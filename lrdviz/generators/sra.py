@@ -1,13 +1,13 @@
 """Successive random additions."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.generators.base import GaussianGenerator
+from lrdviz.generators.base import GaussianGenerator, dealer
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import stationary
 
@@ -43,22 +43,26 @@ class SRA(GaussianGenerator):
         decay = 2 ** (2 * self.hurst - 2)
         return decay**depth, [(2**level, decay**level * (1 - decay) / 2) for level in reversed(range(depth))]
 
-    def _stages(self, size: int, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+    def _stages(self, size: int, normals: Callable[[int], Array]) -> Iterator[tuple[Array, Array]]:
         """From the first line on: the path's slopes, and the normals that displaced its points."""
         top, levels = self._levels(size)
-        slopes = np.sqrt(top) * rng.standard_normal(1)
+        slopes = np.sqrt(top) * normals(1)
         yield slopes, np.zeros(2)
         for spacing, variance in levels:
-            offsets = rng.standard_normal(-(-size // spacing) + 1)
+            offsets = normals(-(-size // spacing) + 1)
             finer = np.diff(offsets)
             finer *= np.sqrt(variance)
-            finer[::2] += slopes
-            finer[1::2] += slopes[: finer.size // 2]
+            finer[..., ::2] += slopes
+            finer[..., 1::2] += slopes[..., : finer.shape[-1] // 2]
             slopes = finer
             yield slopes, offsets
 
     def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        return deque(self._stages(size, rng), maxlen=1)[0][0]
+        return deque(self._stages(size, rng.standard_normal), maxlen=1)[0][0]
+
+    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+        needed = 1 + sum(-(-size // spacing) + 1 for spacing, _ in self._levels(size)[1])
+        return deque(self._stages(size, dealer(rng.standard_normal((count, needed)))), maxlen=1)[0][0]
 
     def _covariance_matrix(self, size: int) -> Array:
         return self._covariance_after(size, None)

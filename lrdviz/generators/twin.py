@@ -63,8 +63,7 @@ class Twin(Generator):
         places = np.log(np.maximum(scipy.fft.rfftfreq(length), 1e-300))
         gains = np.interp(places, np.log(self.frequencies), self.gains)
         weights = np.roll(scipy.fft.irfft(np.exp((gains - gains.max()) / 2)), length // 2)
-        sums = stationary.lag_sums(weights)
-        return weights / np.sqrt(2 * np.einsum("i,i", sums, covariances.arfima(self.hurst, length)) - sums[0])
+        return weights / np.sqrt(covariances.filtered_arfima(self.hurst, weights, 1)[0])
 
     def _tables(self) -> list[Array]:
         """The rising values of each group, at this mean and variance."""
@@ -91,10 +90,7 @@ class Twin(Generator):
         return draw
 
     def _gaussian_correlation(self, size: int) -> Array:
-        sums = stationary.lag_sums(self.filter())
-        noise = covariances.arfima(self.hurst, size + sums.size - 1)
-        both_ways = [np.concatenate([each[sums.size - 1 : 0 : -1], each]) for each in (noise, sums)]
-        return np.clip(scipy.signal.oaconvolve(*both_ways, "valid"), -1, 1)
+        return np.clip(covariances.filtered_arfima(self.hurst, self.filter(), size), -1, 1)
 
     def _hermite_terms(self) -> Array:
         """A row for each order from 1, and a column for each group, at variance 1."""

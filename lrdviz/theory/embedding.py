@@ -64,9 +64,13 @@ class Embedding:
         width = math.gcd(half, _WIDTH)
         if 2 * half in _TWO_PASS_LENGTHS and width >= 64:
             return self._draw_in_two_passes(rng, 2 * half // width, width)
-        normals = rng.standard_normal(2 * half)
-        normals[:half] *= self.amplitudes[:-1]
-        normals[half:] *= self.amplitudes[:0:-1]
+        return self.draw_rows(rng, ())
+
+    def draw_rows(self, rng: np.random.Generator, rows: tuple[int, ...]) -> Array:
+        half = self.amplitudes.size - 1
+        normals = rng.standard_normal((*rows, 2 * half))
+        normals[..., :half] *= self.amplitudes[:-1]
+        normals[..., half:] *= self.amplitudes[:0:-1]
         transform = scipy.fft.rfft(normals, overwrite_x=True)
         return transform.real - transform.imag
 

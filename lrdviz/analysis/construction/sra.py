@@ -23,7 +23,7 @@ def _sketch(size: int, before: Array, path: Array, midpoints: bool) -> Sketch:
 
 def steps(model: SRA, size: int, seed: int, focus: float) -> list[Step]:
     deviation, levels, result = np.sqrt(model.variance), model._levels(size)[1], list[Step]()
-    for level, (slopes, offsets) in enumerate(model._stages(size, as_rng(seed))):
+    for level, (slopes, offsets) in enumerate(model._stages(size, as_rng(seed).standard_normal)):
         spacing = size >> level
         trace = rescale(np.repeat(slopes, spacing), model.mean, model.variance)
         covariance = model.variance * model._covariance_after(size, level)
