@@ -10,7 +10,7 @@ import scipy
 
 from lrdviz.arrays import Array, as_series
 from lrdviz.cache import CACHE
-from lrdviz.generators.base import Generator, Sampler, is_built_in
+from lrdviz.generators.base import Generator, RowsSampler, Sampler, is_built_in
 from lrdviz.generators.parameters import Numbers, hurst_parameter
 from lrdviz.theory import covariances, fgn, hermite, marginals
 from lrdviz.theory.embedding import Embedding
@@ -19,11 +19,16 @@ _FAMILY_PARAMETERS = {
     "fgn": (),
     "asymptotic": ("short_memory",),
     "kinked": ("coarse_hurst", "kink"),
-    "arfima": (),
+    "arfima": ("ar", "ma"),
     "custom": ("sequence",),
 }
 _MARGINAL_PARAMETERS = {"scipy": ("distribution",), "empirical": ("observed",)}
-_WAYS_OUT = {"asymptotic": "Lower short_memory", "custom": "Check that the sequence is a covariance"}
+_LONGEST_RING = 2**18
+_WAYS_OUT = {
+    "arfima": "Change ar or ma, or choose the gaussian marginal",
+    "asymptotic": "Lower short_memory",
+    "custom": "Check that the sequence is a covariance",
+}
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,7 @@ class Circulant(Generator):
             "fGn": "fgn",
             "asymptotic fGn": "asymptotic",
             "kinked fGn": "kinked",
-            "ARFIMA(0, d, 0)": "arfima",
+            "ARFIMA(p, d, q)": "arfima",
             "own sequence": "custom",
         },
         label="Covariance",
@@ -85,6 +90,14 @@ class Circulant(Generator):
         softbounds=(2, 256),
         label="Kink n₁",
         doc="The last lag that follows H. The shortest valid transition to H₂ comes next.",
+    )
+    ar = Numbers(
+        default=(), label="AR coefficients", doc="Such as 0.5: x(t) = 0.5·x(t − 1) + … Empty for none."
+    )
+    ma = Numbers(
+        default=(),
+        label="MA coefficients",
+        doc="Such as −0.2: x(t) = e(t) − 0.2·e(t − 1) + … Empty for none.",
     )
     sequence = Numbers(
         default=(1, 0.75, 0.5, 0.25),
@@ -119,6 +132,10 @@ class Circulant(Generator):
             params.update(covariance="custom", sequence=params["covariance"])
         for name in {"observed", "sequence"} & params.keys():
             params[name] = as_series(params[name]).copy()
+        for name in {"ar", "ma"} & params.keys():
+            params[name] = tuple(_coefficients(params[name], name).tolist())
+            if params[name]:
+                params.setdefault("covariance", "arfima")
         own: dict[str, float] = {}
         self._shape: tuple[Any, hermite.Expansion] | None = None
         for name in _MARGINAL_PARAMETERS.get(params.get("marginal", ""), ()):
@@ -197,12 +214,22 @@ class Circulant(Generator):
             self._shape = source, _expand(name, source)
         return hermite.HermiteMarginal(self._shape[1], self.mean, self.variance)
 
+    @property
+    def _is_filtered(self) -> bool:
+        return self.covariance == "arfima" and bool(np.size(self.ar) or np.size(self.ma))
+
     def _target(self, size: int) -> Array:
         match self.covariance:
             case "asymptotic":
                 return covariances.asymptotic_fgn(self.hurst, self.short_memory, size)
             case "kinked":
                 return covariances.kinked_fgn(self.hurst, self.coarse_hurst, self.kink, size)
+            case "arfima" if self._is_filtered:
+                weights = covariances.arma_response(
+                    _coefficients(self.ar, "ar"), _coefficients(self.ma, "ma")
+                )
+                covariance = covariances.filtered_arfima(self.hurst, weights, size)
+                return covariance / covariance[0]
             case "arfima":
                 return covariances.arfima(self.hurst, size)
             case "custom":
@@ -221,10 +248,15 @@ class Circulant(Generator):
             last_lag = min(last_lag, len(self.sequence) - 1)  # padding with zeros would break it
 
         def embed() -> Embedding:
-            return Embedding.of(self._marginal().prewarp(self._target(last_lag + 1)))
+            marginal, lag = self._marginal(), last_lag
+            embedding = Embedding.of(marginal.prewarp(self._target(lag + 1)))
+            # A filter's memory can outlast a short trace, and a longer ring then holds it.
+            while self._is_filtered and embedding.negative_eigenvalues and lag < _LONGEST_RING:
+                embedding = Embedding.of(marginal.prewarp(self._target((lag := 4 * lag) + 1)))
+            return embedding
 
         setting = tuple(self.parameters().items())
-        if all(isinstance(value, str | int | float) for _, value in setting):
+        if all(isinstance(value, str | int | float | tuple) for _, value in setting):
             return CACHE.get((Circulant, setting, last_lag), embed)
         return embed()
 
@@ -254,6 +286,15 @@ class Circulant(Generator):
         embedding, marginal = self._unit_embedding(size), self._marginal()
         return lambda rng: marginal.transform([embedding.draw(rng)[:size] for _ in range(marginal.gaussians)])
 
+    def _rows_sampler(self, size: int) -> RowsSampler | None:
+        embedding, marginal = self._unit_embedding(size), self._marginal()
+
+        def draw(rng: np.random.Generator, count: int) -> Array:
+            gaussians = embedding.draw_rows(rng, (count, marginal.gaussians))[..., :size]
+            return marginal.transform(list(gaussians.swapaxes(0, 1)))
+
+        return draw if embedding.amplitudes.size < 2**13 else None
+
     def _acts_gaussian(self, size: int) -> bool:
         return self.marginal == "gaussian" and self.covariance != "custom" and is_built_in(type(self))
 
@@ -273,6 +314,13 @@ class _PickledNormal:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(scipy.stats.Normal, mu=self.normal.mu, sigma=self.normal.sigma), ()
+
+
+def _coefficients(values: Any, name: str) -> Array:
+    try:
+        return as_series(np.atleast_1d(() if values is None else values), least=0)
+    except ValueError:
+        raise ValueError(f"{name} must be a list of numbers, such as [0.5, -0.2], not {values!r}.") from None
 
 
 def _is_positive(marginal: Any) -> bool:

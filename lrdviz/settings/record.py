@@ -28,10 +28,10 @@ class Settings:
     capacity: float | None = None  # shape the trace to this
     view: dict[str, Any] = field(default_factory=dict)
 
-    def trace(self) -> Array:
-        """The values, shaped if there is a capacity."""
-        values = self.model.sample(self.size, rng=self.seed)
-        return values if self.capacity is None else shape(values, self.capacity)
+    def trace(self, sources: int | None = None) -> Array:
+        """The values, shaped if there is a capacity. With `sources`, so many independent rows."""
+        values = self.model.sample(self.size, rng=self.seed, count=sources)
+        return values if self.capacity is None else shape(values, self.capacity).reshape(values.shape)
 
     @property
     def generator(self) -> str:

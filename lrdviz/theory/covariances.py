@@ -3,10 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.theory import fgn
+from lrdviz.theory import fgn, stationary
+
+MAX_ORDER, MAX_POLE = 50, 0.9995
 
 LONGEST_TRANSITION = 2**20
 
@@ -33,6 +36,33 @@ def arfima(hurst: float, size: int) -> Array:
     d = hurst - 0.5
     lags = np.arange(1, size)
     return np.concatenate([[1.0], np.cumprod((lags - 1 + d) / (lags - d))])
+
+
+def arma_response(ar: Array, ma: Array) -> Array:
+    """The filter's response to one shock, until it is lost in rounding. The signs are statsmodels'."""
+    if max(ar.size, ma.size) > MAX_ORDER or np.abs(np.concatenate([ar, ma])).max(initial=0) > 1e6:
+        raise ValueError(f"ar and ma each take at most {MAX_ORDER} coefficients, of moderate size.")
+    slowest = float(np.abs(np.roots(np.append(1, -ar))).max(initial=0))
+    if slowest > MAX_POLE:
+        raise ValueError(
+            f"The AR filter is {'unstable' if slowest > 1 - 1e-9 else 'too nearly unstable'}: "
+            "it has a pole of size "
+            f"{slowest:.5g}, and the limit is {MAX_POLE}. Make the ar coefficients smaller."
+        )
+    length = ma.size + 1 + (int(-50 / np.log(max(slowest, 0.1))) + 4 * ar.size if ar.size else 0)
+    return scipy.signal.lfilter(np.append(1, ma), np.append(1, -ar), np.eye(1, length)[0])
+
+
+def filtered_arfima(hurst: float, weights: Array, size: int) -> Array:
+    """The autocovariance of ARFIMA(0, d, 0) of variance 1 after a filter with these weights."""
+    sums = stationary.lag_sums(weights)
+    signal, taps = (
+        np.concatenate([each[sums.size - 1 : 0 : -1], each])
+        for each in (arfima(hurst, size + sums.size - 1), sums)
+    )
+    if min(size, sums.size) < 200:
+        return np.convolve(signal, taps, "valid")
+    return scipy.signal.oaconvolve(signal, taps, "valid")
 
 
 class Kink(NamedTuple):
