@@ -1,7 +1,7 @@
 """Endless traces, drawn a few values at a time."""
 
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -9,10 +9,35 @@ from lrdviz.arrays import Array, as_count
 from lrdviz.cache import bytes_held
 from lrdviz.generators.base import Generator, rescale
 
+MAX_SOURCES = 100_000
+
 
 class BlockSource(Protocol):
     def next_block(self) -> Array:
-        """The next stretch of standard noise. The source alone decides how long it is."""
+        """The next stretch of standard noise. Time runs along the last axis, and the
+        source alone decides how far."""
+
+
+class Separate:
+    """Sources that cannot be worked on together, as the rows of one."""
+
+    def __init__(self, sources: list[BlockSource]) -> None:
+        self._sources = sources
+
+    def next_block(self) -> Array:
+        return np.array([source.next_block() for source in self._sources])
+
+
+def rows_for(sources: int | None) -> tuple[int, ...]:
+    """The shape of a stream's values, less the axis of time."""
+    if sources is not None and as_count(sources, "sources") > MAX_SOURCES:
+        raise ValueError(f"A stream has at most {MAX_SOURCES:,} sources, not {int(sources):,}. Open several.")
+    return () if sources is None else (int(sources),)
+
+
+def block_length(rows: tuple[int, ...], alone: int) -> int:
+    """Shorter for many sources, so that each holds little."""
+    return min(alone, max(2**18 >> (rows[0] - 1).bit_length(), 256)) if rows else alone
 
 
 class Stream:
@@ -26,8 +51,9 @@ class Stream:
     ((1000,), 1000)
     """
 
-    def __init__(self, source: BlockSource, mean: float, variance: float) -> None:
-        self.mean, self.variance = mean, variance
+    def __init__(self, source: BlockSource, mean: float, variance: float, rows: tuple[int, ...] = ()) -> None:
+        self.mean, self.variance, self._rows = mean, variance, rows
+        self.sources = rows[0] if rows else None
         self.position = 0  # how many values have been taken
         self._source = source
         self._block: Array = np.empty(0)
@@ -39,24 +65,24 @@ class Stream:
         return bytes_held(self)
 
     def take(self, count: int) -> Array:
-        """The next `count` values."""
+        """The next `count` values, with a row for each source if there are several."""
         if type(count) is not int or count < 0:
             count = as_count(count, "count", least=0)
-        if count > Generator.max_size:
+        if count * (self.sources or 1) > Generator.max_size:
             raise ValueError(f"Take at most {Generator.max_size:,} values at once, in several calls.")
-        result, filled = np.empty(count), 0
+        result, filled = np.empty((*self._rows, count)), 0
         while filled < count:
-            if self._used == self._block.size:
+            if self._used == self._block.shape[-1]:
                 self._block, self._used = rescale(self._source.next_block(), self.mean, self.variance), 0
-            step = min(count - filled, self._block.size - self._used)
-            result[filled : filled + step] = self._block[self._used : self._used + step]
+            step = min(count - filled, self._block.shape[-1] - self._used)
+            result[..., filled : filled + step] = self._block[..., self._used : self._used + step]
             filled += step
             self._used += step
         self.position += count
         return result
 
-    def __iter__(self) -> Iterator[float]:
+    def __iter__(self) -> Iterator[Any]:
         return self
 
-    def __next__(self) -> float:
-        return float(self.take(1)[0])
+    def __next__(self) -> Any:
+        return self.take(1)[:, 0] if self._rows else float(self.take(1)[0])

@@ -10,12 +10,22 @@ from lrdviz.generators.stream import Stream
 
 
 @compiled
-def _clip_and_carry(values: Array, capacity: float, carry: float, shaped: Array) -> float:
-    for t in range(values.size):
-        offered = values[t] + carry
-        shaped[t] = min(max(offered, 0.0), capacity)
-        carry = offered - shaped[t]
-    return carry
+def _clip_and_carry(rows: Array, capacity: float, carries: Array, shaped: Array) -> None:
+    for row in range(len(rows)):
+        carry = carries[row]
+        for t in range(rows.shape[1]):
+            offered = rows[row, t] + carry
+            shaped[row, t] = min(max(offered, 0.0), capacity)
+            carry = offered - shaped[row, t]
+        carries[row] = carry
+
+
+def _checked(values: Any, least: int, sources: bool = False) -> Array:
+    """One trace, or a row for each source. A lone row or column is one trace, unless they are `sources`."""
+    shape = getattr(values, "shape", ())
+    if isinstance(values, np.ndarray) and len(shape) == 2 and (sources or 1 not in shape):
+        return as_series(values.ravel(), least).reshape(shape)
+    return as_series(values, least)
 
 
 class Shaper:
@@ -29,12 +39,17 @@ class Shaper:
     def __init__(self, capacity: float = 1.0) -> None:
         if not isinstance(capacity, int | float | np.number) or not 0 < capacity < np.inf:
             raise ValueError(f"The capacity must be a number above 0, not {capacity!r}.")
-        self.capacity, self.carry = float(capacity), 0.0
+        self.capacity = float(capacity)
+        self.carry: Any = 0.0  # one for each source, if there are several
 
     def __call__(self, values: Any) -> Array:
-        values = np.ascontiguousarray(as_series(values, least=0))
-        shaped = np.empty(values.size)
-        self.carry = _clip_and_carry(values, self.capacity, self.carry, shaped)
+        values = np.ascontiguousarray(_checked(values, 0, sources=np.ndim(self.carry) == 1))
+        if np.ndim(self.carry) and np.shape(self.carry) != values.shape[:-1]:
+            raise ValueError(f"This shaper carries for {len(self.carry):,} sources. Give it a row for each.")
+        rows, shaped = np.atleast_2d(values), np.empty(values.shape)
+        carries = np.zeros(len(rows)) + self.carry
+        _clip_and_carry(rows, self.capacity, carries, np.atleast_2d(shaped))
+        self.carry = carries if values.ndim == 2 else float(carries[0])
         return shaped
 
     def check_mean(self, mean: float) -> None:
@@ -51,10 +66,11 @@ class ShapedStream:
 
     def __init__(self, stream: Stream, shaper: Shaper) -> None:
         shaper.check_mean(stream.mean)
-        self.stream, self.shaper = stream, shaper
+        self.stream, self.shaper, self.mean, self.sources = stream, shaper, stream.mean, stream.sources
+        shaper.carry = np.zeros(stream.sources) if stream.sources else 0.0
 
     @property
-    def carry(self) -> float:
+    def carry(self) -> Any:
         return self.shaper.carry
 
     def take(self, count: int) -> Array:
@@ -68,7 +84,8 @@ def shape(x: Array, capacity: float = 1.0) -> Array: ...
 def shape(x: Any, capacity: float = 1.0) -> Array | ShapedStream:
     """The trace or stream, kept within [0, capacity] with no volume lost.
 
-    What a trace still carries at its end is `x.sum() - shape(x).sum()`.
+    Several sources, as rows or in one stream, are each shaped alone. What a trace still carries at its end
+    is `x.sum() - shape(x).sum()`.
 
     >>> shape([1.5, 0.25, 0.0, 0.5], capacity=1).tolist()
     [1.0, 0.75, 0.0, 0.5]
@@ -76,6 +93,6 @@ def shape(x: Any, capacity: float = 1.0) -> Array | ShapedStream:
     shaper = Shaper(capacity)
     if isinstance(x, Stream):
         return ShapedStream(x, shaper)
-    values = as_series(x)
+    values = _checked(x, 1)
     shaper.check_mean(float(values.mean()))
     return shaper(values)

@@ -98,7 +98,7 @@ def test_long_curves_stay_within_the_stated_bound_of_the_matrix(hurst, size, bou
 
 @pytest.mark.parametrize(("m", "n"), [(0, 1), (1, 2), (4, 3), (50, 25)])
 def test_the_stream_has_the_covariance_of_a_whole_trace(m, n, monkeypatch):
-    monkeypatch.setattr(rmd_stream, "_FINEST_BATCH", 32)
+    monkeypatch.setattr(rmd_stream, "_LONGEST_BLOCK", 64)
     bisection, rows = Bisection(0.85, m, n), []
     for index in range(256):
         source = rmd_stream.LeftmostSource(bisection, UnitVector(index), doublings=8)

@@ -10,7 +10,7 @@ from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.generators.base import Generator, Sampler, is_built_in
 from lrdviz.generators.micropulses.source import BLOCK, PulseSource, arrival_rate, mean_alive
 from lrdviz.generators.parameters import Stepped, Typed, hurst_parameter
-from lrdviz.generators.stream import Stream
+from lrdviz.generators.stream import Separate, Stream, rows_for
 from lrdviz.theory import fgn, pulses, stationary
 
 MAX_PULSES = 5e8  # in one trace
@@ -101,10 +101,19 @@ class Micropulses(Generator):
             "kept."
         ]
 
-    def stream(self, rng: Seed = None) -> Stream:
-        """An endless trace, which holds only the pulses that are alive."""
+    def stream(self, rng: Seed = None, *, sources: int | None = None) -> Stream:
+        """An endless trace, which holds only the pulses that are alive; or so many independent ones."""
         self.check()
-        return Stream(self._source(as_rng(rng)), self.mean, self.variance)
+        rows, generator = rows_for(sources), as_rng(rng)
+        if not rows:
+            return Stream(self._source(generator), self.mean, self.variance)
+        if rows[0] * (mean_alive(self.hurst, self.epsilon, self.narrowest) + BLOCK) > 10 * MAX_ALIVE:
+            raise ValueError(
+                f"{rows[0]:,} sources would hold too many pulses. Use fewer, or raise ε (epsilon)."
+            )
+        return Stream(
+            Separate([self._source(generator) for _ in range(rows[0])]), self.mean, self.variance, rows
+        )
 
     def _source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:
         return PulseSource(

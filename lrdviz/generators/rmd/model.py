@@ -1,18 +1,18 @@
 """Conditionalised random midpoint displacement, RMD(m, n)."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import param
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.cache import cached
-from lrdviz.generators.base import GaussianGenerator
+from lrdviz.generators.base import GaussianGenerator, dealer
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.generators.rmd.bisection import Bisection
 from lrdviz.generators.rmd.source import LeftmostSource
-from lrdviz.generators.stream import Stream
+from lrdviz.generators.stream import Stream, rows_for
 from lrdviz.theory import fgn, stationary
 
 _MATRIX_LEVELS = 8
@@ -54,22 +54,27 @@ class RMD(GaussianGenerator):
     _seam_allowance = 1.2
     opening = {"hurst": 0.9, "m": 0, "n": 1}
 
-    def stream(self, rng: Seed = None) -> Stream:
-        """An endless trace in constant memory (section 2.3)."""
+    def stream(self, rng: Seed = None, *, sources: int | None = None) -> Stream:
+        """An endless trace in constant memory (section 2.3), or so many independent ones."""
         self.check()
-        return Stream(
-            LeftmostSource(Bisection(self.hurst, self.m, self.n), as_rng(rng)), self.mean, self.variance
-        )
+        rows, bisection = rows_for(sources), Bisection(self.hurst, self.m, self.n)
+        return Stream(LeftmostSource(bisection, as_rng(rng), rows), self.mean, self.variance, rows)
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+    def _from_normals(self, size: int, normals: Callable[[int], Array]) -> Array:
         splits, bisection = _splits(size, self.n), _bisection(self.hurst, self.m, self.n)
         top, below = splits[:_MATRIX_LEVELS], splits[_MATRIX_LEVELS:]
         # The top levels are too short to be worth a pass each, so one matrix stands for them.
-        increments = rng.standard_normal(1 + sum(top)) @ _top_factor(self.hurst, self.m, self.n, top)
+        increments = normals(1 + sum(top)) @ _top_factor(self.hurst, self.m, self.n, top)
         increments *= 2 ** (len(below) * self.hurst)
         for depth, count in enumerate(below, 1):
-            increments = bisection.split(increments, rng.standard_normal(count), len(below) - depth)
-        return increments[:size]
+            increments = bisection.split(increments, normals(count), len(below) - depth)
+        return increments[..., :size]
+
+    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+        return self._from_normals(size, rng.standard_normal)
+
+    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+        return self._from_normals(size, dealer(rng.standard_normal((count, 1 + sum(_splits(size, self.n))))))
 
     def _covariance_matrix(self, size: int) -> Array:
         factor = _factor(self.hurst, self.m, self.n, size)

@@ -9,31 +9,48 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.generators.rmd.bisection import Bisection
+from lrdviz.generators.stream import block_length
 
 DOUBLINGS = 62  # over a century at a billion samples a second
-_FINEST_BATCH = 2**15  # splits at a time; each coarser level takes half as many
-_SMALLEST_BATCH = 32
+_LONGEST_BLOCK = 2**16  # each coarser level splits half as many at a time
+_FEWEST_SPLITS, _FEWEST_OF_MANY = 32, 4
 
 
 class LeftmostSource:
     """Splits each level only as far as the reader has come."""
 
-    def __init__(self, bisection: Bisection, rng: np.random.Generator, doublings: int = DOUBLINGS) -> None:
-        self.bisection, self.rng = bisection, rng
+    def __init__(
+        self,
+        bisection: Bisection,
+        rng: np.random.Generator,
+        rows: tuple[int, ...] = (),
+        doublings: int = DOUBLINGS,
+    ) -> None:
+        self.bisection, self.rng, self.rows = bisection, rng, rows
+        self._finest, self._fewest = (
+            block_length(rows, _LONGEST_BLOCK) // 2,
+            _FEWEST_OF_MANY if rows else _FEWEST_SPLITS,
+        )
         # For each level, finest first: increments not yet split, the latest drawn, and how many are to come.
-        total = 2 ** (doublings * bisection.hurst) * rng.standard_normal(1)
-        self.waiting: list[Array] = [*(np.empty(0) for _ in range(doublings)), total]
-        self.latest: list[Array] = [np.empty(0) for _ in range(doublings)]
+        total = 2 ** (doublings * bisection.hurst) * rng.standard_normal((*rows, 1))
+        self.waiting: list[Array] = [*(np.empty((*rows, 0)) for _ in range(doublings)), total]
+        self.latest: list[Array] = [np.empty((*rows, 0)) for _ in range(doublings)]
         self.to_come = [2 ** (doublings - level) for level in range(doublings)] + [0]
 
     def next_block(self, level: int = 0) -> Array:
-        count = min(max(_FINEST_BATCH >> level, _SMALLEST_BATCH), self.to_come[level] // 2)
+        count = min(max(self._finest >> level, self._fewest), self.to_come[level] // 2)
         above = level + 1
-        while self.waiting[above].size < count + self.bisection.n - 1 and self.to_come[above]:
-            self.waiting[above] = np.concatenate([self.waiting[above], self.next_block(above)])
-        parents = self.waiting[above]
-        halves = self.bisection.split(parents, self.rng.standard_normal(count), level, self.latest[level])
-        self.waiting[above] = parents[count:].copy()
-        self.to_come[level] -= halves.size
-        self.latest[level] = halves[halves.size - min(2 * self.bisection.lookback, halves.size) :].copy()
+        while self.waiting[above].shape[-1] < count + self.bisection.n - 1 and self.to_come[above]:
+            self.waiting[above] = np.concatenate([self.waiting[above], self.next_block(above)], axis=-1)
+        parents, normals = self.waiting[above], self.rng.standard_normal((*self.rows, count))
+        halves = self.bisection.split(parents, normals, level, self.latest[level])
+        self.waiting[above] = parents[..., count:].copy()
+        self.to_come[level] -= 2 * count
+        if keep := 2 * self.bisection.lookback:
+            known = (
+                halves
+                if keep <= 2 * count or not self.rows
+                else np.concatenate([self.latest[level], halves], axis=-1)
+            )
+            self.latest[level] = known[..., -keep:].copy()
         return halves
