@@ -49,6 +49,13 @@ def lag_sums(spacing: int, size: int) -> Array:
     return (cycles * up_to(float(spacing)) + up_to(rest)) / 3
 
 
+def stationary_covariance(spacing: int, size: int) -> Array:
+    """From a random start, for the lags below `size` at which it is not zero."""
+    lags = np.arange(min(2 * spacing, size)) / spacing
+    points = np.abs(lags + np.arange(-2, 3)[:, None])
+    return np.array([1, -4, 6, -4, 1]) @ (points * (points**2 - 1 / spacing**2)) / 36
+
+
 def block_variance(spacing: int, scale: int, blocks: int) -> float:
     """The variance of the mean of `scale` samples, averaged over the trace's first `blocks` blocks."""
     period = spacing // math.gcd(spacing, scale)
@@ -71,9 +78,11 @@ def block_variance(spacing: int, scale: int, blocks: int) -> float:
 
 
 @cached
-def block_variances(spacings: tuple[int, ...], size: int) -> Array:
+def block_variances(spacings: tuple[int, ...], size: int, sliding: bool = False) -> Array:
     """One row for each block size 1, 2, 4 … and one column an octave."""
     scales = powers_of_two(size).tolist()
+    if sliding:
+        return np.array([[sliding_block_variance(step, scale) for step in spacings] for scale in scales])
     return np.array([[block_variance(step, scale, size // scale) for step in spacings] for scale in scales])
 
 

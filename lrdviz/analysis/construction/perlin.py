@@ -14,7 +14,7 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
     for octave, spacing in enumerate(model._spacings):
         weights = np.where(np.arange(model.octaves) <= octave, model._weights, 0)
         trace = rescale(model._blocks(weights, size, as_rng(seed)), model.mean, model.variance)
-        knots = times[:: min(spacing, size)]
+        knots = times[(times + model._start(as_rng(seed))) % spacing == 0]
         marks = [
             Mark("line", "old", (times, octaves[:octave].sum(axis=0)), "the octaves before, summed"),
             Mark("line", "new", (times, octaves[octave]), "this octave"),

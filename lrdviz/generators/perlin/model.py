@@ -4,14 +4,15 @@ from typing import Any, Self
 
 import numpy as np
 import param
+import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng, as_series
 from lrdviz.estimators.series import blocks, mean_square
-from lrdviz.generators.base import Generator, is_built_in
+from lrdviz.generators.base import Generator, RowsSampler, dealer, is_built_in
 from lrdviz.generators.parameters import Typed
 from lrdviz.generators.perlin import tuning
-from lrdviz.generators.perlin.source import BLOCK, OctaveSource
-from lrdviz.generators.stream import Stream
+from lrdviz.generators.perlin.source import BLOCK, OctaveSource, StaggeredSources, knot_ends
+from lrdviz.generators.stream import Stream, block_length, rows_for
 from lrdviz.theory import octaves as octave_theory
 from lrdviz.theory import stationary
 
@@ -60,6 +61,11 @@ class Perlin(Generator):
         label="Matched-octave H",
         doc="Fit each octave's strength to the variance-time curve of fGn, in place of one persistence.",
     )
+    random_start = param.Boolean(
+        default=False,
+        label="Random start",
+        doc="Start anywhere between two of the coarsest knots, not on one. The noise is then stationary.",
+    )
 
     title = "Perlin noise"
     how_it_works = (
@@ -79,7 +85,9 @@ class Perlin(Generator):
         model = cls(octaves=octaves, factor=factor, criterion=criterion, **params)
         if not isinstance(hurst, int | float | np.number) or not 0 < hurst < 1:
             raise ValueError(f"The target H must be a number between 0 and 1, not {hurst!r}.")
-        model.persistence = tuning.persistence_for(float(hurst), model.octaves, model.factor, criterion)
+        model.persistence = tuning.persistence_for(
+            float(hurst), model.octaves, model.factor, criterion, model.random_start
+        )
         return model
 
     @classmethod
@@ -113,12 +121,15 @@ class Perlin(Generator):
     def hurst_by(self, criterion: str) -> float:
         """The H that a long trace reads under "variance_time", "whittle" or "asymptotic"."""
         self.check()
-        return tuning.hurst_of(self.amplitudes, self.factor, criterion)
+        return tuning.hurst_of(self.amplitudes, self.factor, criterion, self.random_start)
 
-    def hurst_in(self, x: Any) -> float:
-        """The H that the variance-time criterion reads in a trace of this noise, which starts on a knot."""
+    def hurst_in(self, x: Any, longest: int | None = None) -> float:
+        """The H that the variance-time criterion reads in a trace of this noise, on
+        blocks up to `longest`."""
         centred = as_series(x, least=4 * self.factor) - self.mean
-        scales = tuning.criterion_scales(self.octaves, self.factor, centred.size // 4)
+        scales = tuning.criterion_scales(
+            self.octaves, self.factor, min(longest or centred.size, centred.size // 4)
+        )
         variances: list[float] = []
         means: Any = centred
         for _ in scales:
@@ -151,10 +162,21 @@ class Perlin(Generator):
         readings = ", ".join(f"{name} {self.hurst_by(key):.3f}" for name, key in tuning.CRITERIA.items())
         return [f"H by criterion: {readings}. Reach: {self.reach:,} samples."]
 
-    def stream(self, rng: Seed = None) -> Stream:
-        """An endless trace in constant memory."""
+    def stream(self, rng: Seed = None, *, sources: int | None = None) -> Stream:
+        """An endless trace in constant memory, or so many independent ones."""
         self.check()
-        return Stream(OctaveSource(self._weights[::-1], self.factor, as_rng(rng)), self.mean, self.variance)
+        rows, generator, weights = rows_for(sources), as_rng(rng), self._weights[::-1]
+        block = block_length(rows, BLOCK)
+        if rows and self.random_start:
+            starts = generator.integers(self.reach, size=rows)
+            return Stream(
+                StaggeredSources(weights, self.factor, generator, starts, block // 4),
+                self.mean,
+                self.variance,
+                rows,
+            )
+        source = OctaveSource(weights, self.factor, generator, self._start(generator), rows, block)
+        return Stream(source, self.mean, self.variance, rows)
 
     def sample_octaves(self, size: int, rng: int) -> Array:
         """One row an octave, coarsest first. With the mean, they add up to `sample(size, rng)`."""
@@ -170,8 +192,34 @@ class Perlin(Generator):
     def _weights(self) -> Array:
         return self.amplitudes / np.sqrt(self.unscaled_variance)
 
+    def _start(self, rng: np.random.Generator) -> int:
+        return int(rng.random() * self.reach) if self.random_start else 0
+
+    def _rows_sampler(self, size: int) -> RowsSampler | None:
+        return None if self.random_start else super()._rows_sampler(size)
+
+    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+        # With time running down the columns, every step works on long runs of memory.
+        uniforms = np.asfortranarray(rng.random((count, sum(knot_ends(size, self.octaves, self.factor)))))
+        return OctaveSource(self._weights[::-1], self.factor, rng, rows=(count,)).next_block(
+            size, dealer(uniforms)
+        )
+
+    def _stationary_covariance(self, weights: Array, size: int) -> Array:
+        covariance = np.zeros(size)
+        for weight, step in zip(weights, self._spacings, strict=True):
+            part = octave_theory.stationary_covariance(step, size)
+            covariance[: part.size] += weight**2 * part
+        return covariance
+
+    def _block_terms(self, size: int) -> Array:
+        """Each octave's part in the variance of block means at 1, 2, 4 …"""
+        return (
+            octave_theory.block_variances(tuple(self._spacings), size, self.random_start) * self._weights**2
+        )
+
     def _blocks(self, weights: Array, size: int, rng: np.random.Generator) -> Array:
-        source = OctaveSource(weights[::-1], self.factor, rng)
+        source = OctaveSource(weights[::-1], self.factor, rng, self._start(rng))
         if size <= BLOCK:
             return source.next_block(size)
         noise = np.empty(size)
@@ -186,11 +234,15 @@ class Perlin(Generator):
         return self._covariance_of(self._weights, size)
 
     def _covariance_of(self, weights: Array, size: int) -> Array:
+        if self.random_start:
+            return scipy.linalg.toeplitz(self._stationary_covariance(weights, size))
         octaves = zip(weights, self._spacings, strict=True)
         factor = np.hstack([weight * octave_theory.covariance_factor(step, size) for weight, step in octaves])
         return factor @ factor.T
 
     def _autocovariance(self, size: int) -> Array:
+        if self.random_start:
+            return self._stationary_covariance(self._weights, size)
         sums = np.zeros(size)
         for weight, step in zip(self._weights, self._spacings, strict=True):
             part = octave_theory.lag_sums(step, size)
@@ -198,7 +250,7 @@ class Perlin(Generator):
         return sums / stationary.pair_counts(size)
 
     def _block_variances(self, size: int, scales: Indices) -> Array:
-        return octave_theory.block_variances(tuple(self._spacings), size) @ self._weights**2
+        return self._block_terms(size).sum(axis=1)
 
     def _acts_gaussian(self, size: int) -> bool:
         """It does while the trace has many of the coarsest knots."""
@@ -206,5 +258,4 @@ class Perlin(Generator):
 
     def _excess_scatter(self, size: int) -> Array:
         """It is less, since a uniform knot has an excess kurtosis of −1.2."""
-        shares = octave_theory.block_variances(tuple(self._spacings), size) * self._weights**2
-        return -1.2 * shares**2 @ np.array(self._spacings) / size
+        return -1.2 * self._block_terms(size) ** 2 @ np.array(self._spacings) / size

@@ -1,10 +1,20 @@
 """The Perlin algorithm itself: octaves of uniform knots joined by straight lines."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from lrdviz.arrays import Array
+from lrdviz.arrays import Array, Indices
 
 BLOCK = 2**16
+
+
+def knot_ends(first_end: int, octaves: int, factor: int) -> list[int]:
+    """How many knots of each octave, finest first, a trace of this length rests on."""
+    ends = [first_end]
+    for _ in range(octaves - 1):
+        ends.append((ends[-1] - 1) // factor + 2)
+    return ends
 
 
 class OctaveSource:
@@ -14,39 +24,88 @@ class OctaveSource:
     cost about as much as the two finest.
     """
 
-    def __init__(self, amplitudes: Array, factor: int, rng: np.random.Generator) -> None:
-        """The amplitudes run from the finest octave to the coarsest."""
-        self.amplitudes, self.factor, self.rng = amplitudes.tolist(), factor, rng
-        self.knots_made = [0] * amplitudes.size
-        self.latest: list[Array] = [np.empty(0)] * amplitudes.size  # each octave's last two sums
+    def __init__(
+        self,
+        amplitudes: Array,
+        factor: int,
+        rng: np.random.Generator,
+        start: int = 0,
+        rows: tuple[int, ...] = (),
+        block: int = BLOCK,
+    ) -> None:
+        """The amplitudes run from the finest octave to the coarsest. `start` counts from a coarsest knot."""
+        self.amplitudes, self.factor, self.rng, self.rows, self.block = (
+            amplitudes.tolist(),
+            factor,
+            rng,
+            rows,
+            block,
+        )
+        self.knots_made = [start // factor**octave for octave in range(amplitudes.size)]
+        self.latest: list[Array] = [np.empty((*rows, 0))] * amplitudes.size  # each octave's last two sums
 
-    def next_block(self, size: int = BLOCK) -> Array:
-        ends = [self.knots_made[0] + size]
-        for _ in self.amplitudes[1:]:
-            ends.append((ends[-1] - 1) // self.factor + 2)
+    def next_block(self, size: int | None = None, uniforms: Callable[[int], Array] | None = None) -> Array:
+        draw = uniforms or (lambda count: self.rng.random((*self.rows, count)))
+        ends = knot_ends(self.knots_made[0] + (size or self.block), len(self.amplitudes), self.factor)
         # The finest octave draws first, so that adding a coarser one keeps the others' knots.
-        knots = [self.rng.random(end - made) for end, made in zip(ends, self.knots_made, strict=True)]
+        knots = [draw(end - made) for end, made in zip(ends, self.knots_made, strict=True)]
         above = None
         for octave in reversed(range(len(ends))):
-            values, made = knots[octave], self.knots_made[octave]
+            values, made, latest = knots[octave], self.knots_made[octave], self.latest[octave]
             values *= 2 * self.amplitudes[octave]
             if above is None:
                 values -= sum(self.amplitudes)  # centres every octave at once
             elif values.size:
-                self._add_lines(values, made, above[made // self.factor - ends[octave + 1] :])
-            above = np.concatenate([self.latest[octave], values]) if octave and made else values
-            self.latest[octave] = above[-2:].copy()
+                self._add_lines(values, made, above[..., made // self.factor - ends[octave + 1] :])
+            above = np.concatenate([latest, values], axis=-1) if octave and latest.size else values
+            self.latest[octave] = above[..., -2:].copy()
         self.knots_made = ends
         return knots[0]
 
     def _add_lines(self, values: Array, first: int, coarse: Array) -> None:
         """Add the lines through `coarse`, which starts at the last knot not after position `first`."""
-        step = coarse[1:] - coarse[:-1]
+        step = coarse[..., 1:] - coarse[..., :-1]
         step *= 1 / self.factor
-        line = coarse[:-1]
+        line = coarse[..., :-1]
         for phase in range(self.factor):
             start = phase - first % self.factor
-            target, skip = values[start % self.factor :: self.factor], int(start < 0)
-            target += line[skip : skip + target.size]
+            target, skip = values[..., start % self.factor :: self.factor], int(start < 0)
+            target += line[..., skip : skip + target.shape[-1]]
             if phase + 1 < self.factor:
                 line = line + step
+
+
+class StaggeredSources:
+    """Rows that each start at a place of their own, so that their knots do not line up."""
+
+    def __init__(
+        self, amplitudes: Array, factor: int, rng: np.random.Generator, starts: Indices, block: int
+    ) -> None:
+        self.amplitudes, self.factor, self.rng, self.places = (
+            amplitudes.tolist(),
+            factor,
+            rng,
+            starts[:, None],
+        )
+        lengths = [block]
+        for _ in amplitudes[1:]:
+            lengths.append((lengths[-1] + factor - 2) // factor + 2)
+        self.block = block
+        self.windows = [rng.uniform(-1, 1, (starts.size, length)) for length in lengths[1:]]  # of knots
+
+    def next_block(self) -> Array:
+        knots = [self.rng.uniform(-1, 1, (self.places.size, self.block)), *self.windows]
+        total = self.amplitudes[-1] * knots[-1]
+        for octave in reversed(range(len(self.windows))):
+            cells, phases = np.divmod(
+                self.places // self.factor**octave % self.factor + np.arange(knots[octave].shape[1]),
+                self.factor,
+            )
+            left, right = (np.take_along_axis(total, cells + side, axis=1) for side in (0, 1))
+            total = left + (right - left) * (phases / self.factor) + self.amplitudes[octave] * knots[octave]
+        for octave, window in enumerate(self.windows, 1):
+            passed = (self.places + self.block) // self.factor**octave - self.places // self.factor**octave
+            longer = np.hstack([window, self.rng.uniform(-1, 1, (len(window), int(passed.max())))])
+            self.windows[octave - 1] = np.take_along_axis(longer, passed + np.arange(window.shape[1]), axis=1)
+        self.places = self.places + self.block
+        return total

@@ -26,8 +26,19 @@ def geometric(octaves: int, persistence: float) -> Array:
 
 
 @cached
-def variance_time_terms(octaves: int, factor: int) -> Array:
-    """Each octave's part in the variance of block means at 1, f, f² … up to the reach."""
+def variance_time_terms(octaves: int, factor: int, sliding: bool = False) -> Array:
+    """Each octave's part in the variance of block means at 1, f, f² … up to the reach.
+
+    The blocks start on a knot, unless they are `sliding`, as after a random start.
+    """
+    if sliding:
+        scales = spacings(max(octaves, 2), factor)[::-1]
+        return np.array(
+            [
+                [octave_theory.sliding_block_variance(step, m) for step in spacings(octaves, factor)]
+                for m in scales
+            ]
+        )
     steps = np.array(spacings(max(octaves, 2), factor), dtype=np.float64)
     scale, spacing = steps[::-1, None], steps[-octaves:]
     # Blocks start on a knot, so either a block holds whole spacings or a spacing holds whole blocks.
@@ -54,14 +65,14 @@ def slope_hurst(factor: int, log_variances: Array) -> float:
     return float(1 + np.polyfit(np.arange(log_variances.size) * np.log(factor), log_variances, 1)[0] / 2)
 
 
-def hurst_of(amplitudes: Array, factor: int, criterion: str) -> float:
+def hurst_of(amplitudes: Array, factor: int, criterion: str, sliding: bool = False) -> float:
     """The H that the criterion reads, free of sampling error."""
     octaves, powers = amplitudes.size, (amplitudes / amplitudes.max()) ** 2
     if criterion == "whittle":
         likelihood, spectra = _whittle_terms(octaves, factor)
         return likelihood.maximise(spectra @ powers)
     if criterion == "variance_time":
-        log_variances = np.log(variance_time_terms(octaves, factor) @ powers)
+        log_variances = np.log(variance_time_terms(octaves, factor, sliding) @ powers)
     elif criterion == "asymptotic":
         # With endless octaves the variance at each scale follows that octave's own. A sum of smooth
         # octaves never falls faster than white noise does.
@@ -76,9 +87,9 @@ def hurst_of(amplitudes: Array, factor: int, criterion: str) -> float:
 
 
 @cached
-def persistence_for(hurst: float, octaves: int, factor: int, criterion: str) -> float:
+def persistence_for(hurst: float, octaves: int, factor: int, criterion: str, sliding: bool = False) -> float:
     def reading(log_persistence: float) -> float:
-        return hurst_of(geometric(octaves, np.exp(log_persistence)), factor, criterion)
+        return hurst_of(geometric(octaves, np.exp(log_persistence)), factor, criterion, sliding)
 
     low, high = np.log(PERSISTENCE_BOUNDS)
     highest, lowest = reading(low), reading(high)
