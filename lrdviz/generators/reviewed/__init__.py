@@ -1,0 +1,1 @@
+"""The other methods that the five papers review."""
