@@ -23,7 +23,9 @@ class Stepped(param.Number):
 
 
 class SteppedInteger(Stepped, param.Integer):
-    pass
+    def get_soft_bounds(self) -> tuple[Any, Any]:
+        """Left open, since Panel's slider would step by one over those decades."""
+        return self.stops[0], None
 
 
 class Typed(param.Number):
