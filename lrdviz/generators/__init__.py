@@ -2,12 +2,16 @@
 
 from lrdviz.generators.base import Generator
 from lrdviz.generators.circulant import Circulant
-from lrdviz.generators.hosking import Hosking
 from lrdviz.generators.micropulses.model import Micropulses
-from lrdviz.generators.onoff import OnOff
-from lrdviz.generators.paxson import Paxson
 from lrdviz.generators.perlin.model import Perlin
 from lrdviz.generators.registry import GENERATORS, generator_named, register
+from lrdviz.generators.reviewed.ar_sum import ARSum
+from lrdviz.generators.reviewed.hosking import Hosking
+from lrdviz.generators.reviewed.mg_infinity import MGInfinity
+from lrdviz.generators.reviewed.onoff import OnOff
+from lrdviz.generators.reviewed.paxson import Paxson
+from lrdviz.generators.reviewed.wavelet import Wavelet
+from lrdviz.generators.reviewed.weierstrass import Weierstrass
 from lrdviz.generators.rmd.model import RMD
 from lrdviz.generators.sra import SRA
 
@@ -15,16 +19,21 @@ __all__ = [
     "GENERATORS",
     "RMD",
     "SRA",
+    "ARSum",
     "Circulant",
     "Generator",
     "Hosking",
+    "MGInfinity",
     "Micropulses",
     "OnOff",
     "Paxson",
     "Perlin",
+    "Wavelet",
+    "Weierstrass",
     "generator_named",
     "register",
 ]
 
-for _kind in (Circulant, RMD, SRA, Micropulses, Perlin, Paxson, OnOff, Hosking):
+PAPERS = (Circulant, RMD, SRA, Micropulses, Perlin)
+for _kind in (*PAPERS, Paxson, OnOff, Hosking, Wavelet, Weierstrass, ARSum, MGInfinity):
     register(_kind)

@@ -6,7 +6,7 @@ from helpers import assert_mean_agrees, block_mean_squares
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrdviz import RMD, Micropulses, Perlin
+from lrdviz import RMD, ARSum, MGInfinity, Micropulses, Perlin, shape
 
 MODELS = {
     "perlin": Perlin(octaves=12, mean=2, variance=3),
@@ -15,6 +15,9 @@ MODELS = {
     "rmd": RMD(hurst=0.85, mean=2, variance=3),
     "micropulses": Micropulses(epsilon=1),
     "micropulses short past": Micropulses(epsilon=1, past=-50, fill_cutoff=False),
+    "perlin from a random start": Perlin(octaves=12, random_start=True),
+    "ar sum": ARSum(terms=3, reach=1024),
+    "m/g/infinity": MGInfinity(hurst=0.6, rate=1),
 }
 each_model = pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 
@@ -69,3 +72,53 @@ def test_a_stream_keeps_its_opening_parameters_and_iterates():
     stream, expected = model.stream(rng=1), model.stream(rng=1).take(3)
     model.persistence = model.mean = 2
     assert [next(stream) for _ in range(3)] == expected.tolist()
+
+
+@each_model
+def test_many_sources_are_uncorrelated_and_do_not_depend_on_chunking(model):
+    count = 200 if isinstance(model, Micropulses) else 1000
+    stream = model.stream(rng=1, sources=count)
+    whole, again = stream.take(1100), model.stream(rng=1, sources=count)
+    pieces = [
+        again.take(1),
+        again.take(300),
+        next(again)[:, None],
+        pickle.loads(pickle.dumps(again)).take(798),
+    ]
+    assert whole.shape == (count, 1100) and np.array_equal(np.hstack(pieces), whole)
+    assert isinstance(model, Micropulses) or stream.nbytes < 20_000 * count
+
+    centred = whole[:, :1024] - model.expected_trace(1024)
+    scales, variances = model.variance_time(2**14 if isinstance(model, RMD) else 1024)
+    if model._drift(1) is None:
+        assert_mean_agrees(
+            np.transpose([block_mean_squares(centred, m) for m in scales[:11]]), variances[:11]
+        )
+    for apart in (1, count // 2):
+        pairs = centred.reshape(-1, 2, apart, 1024).swapaxes(0, 1).reshape(2, -1, 1024)
+        assert_mean_agrees(
+            np.transpose([(pairs[0] * pairs[1]).mean(axis=1), pairs[0].mean(axis=1) * pairs[1].mean(axis=1)]),
+            0,
+        )
+
+
+def test_many_sources_with_a_long_look_back():
+    model = RMD(hurst=0.9, m=20, n=9)
+    traces = model.stream(rng=1, sources=1100).take(1024)
+    assert_mean_agrees(
+        np.transpose([block_mean_squares(traces, m) for m in (1, 16, 1024)]), np.array([1, 16, 1024]) ** -0.2
+    )
+
+
+@pytest.mark.parametrize("sources", [1, 3])
+def test_each_source_is_shaped_alone(sources):
+    model = Perlin(mean=0.4, variance=0.2)
+    shaped = shape(model.stream(rng=1, sources=sources))
+    rows = np.hstack([shaped.take(1), shaped.take(499)])
+    assert np.array_equal(rows, [shape(row) for row in model.stream(rng=1, sources=sources).take(500)])
+
+
+@pytest.mark.parametrize("sources", [0, 2.5, "a", 10**6])
+def test_an_unusable_number_of_sources(sources):
+    with pytest.raises(ValueError, match="sources"):
+        RMD().stream(sources=sources)

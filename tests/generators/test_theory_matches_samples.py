@@ -6,7 +6,20 @@ from helpers import assert_mean_agrees, block_mean_squares, lag_products
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrdviz import RMD, SRA, Circulant, Hosking, Micropulses, OnOff, Paxson, Perlin
+from lrdviz import (
+    RMD,
+    SRA,
+    ARSum,
+    Circulant,
+    Hosking,
+    MGInfinity,
+    Micropulses,
+    OnOff,
+    Paxson,
+    Perlin,
+    Wavelet,
+    Weierstrass,
+)
 from lrdviz.generators import GENERATORS
 
 MODELS = {
@@ -36,6 +49,14 @@ MODELS = {
     "paxson": Paxson(hurst=0.9),
     "onoff": OnOff(hurst=0.8, sources=3, shortest=2.5),
     "hosking": Hosking(hurst=0.9),
+    "perlin from a random start": Perlin(octaves=5, factor=3, random_start=True),
+    "arfima(1, d, 1)": Circulant(hurst=0.7, ar=[0.9], ma=[-0.2], marginal="gamma(9)"),
+    "wavelet": Wavelet(hurst=0.85, mean=1, variance=2),
+    "wavelet rough": Wavelet(hurst=0.3, wavelet="db6"),
+    "weierstrass": Weierstrass(hurst=0.85, mean=1, variance=2),
+    "weierstrass rough": Weierstrass(hurst=0.1, ratio=1.3),
+    "ar sum": ARSum(hurst=0.85, terms=4, mean=1, variance=2),
+    "m/g/infinity": MGInfinity(hurst=0.8, rate=1.5, shortest=2.5),
 }
 each_model = pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 
@@ -98,13 +119,34 @@ def test_any_size_gives_a_finite_repeatable_trace(kind, hurst, size, seed):
     assert model.replace(mean=7, variance=4).sample(size, rng=seed) == pytest.approx(7 + 2 * trace)
 
 
+@pytest.mark.parametrize(
+    "model",
+    [Circulant(marginal="pareto"), Circulant(), RMD(), SRA(), Perlin(factor=3), Wavelet(), Weierstrass()],
+)
+@pytest.mark.parametrize("size", [1, 100, 1500])
+def test_a_batch_is_the_traces_drawn_one_by_one(model, size):
+    rng = np.random.default_rng(1)
+    assert model.sample(size, rng=1, count=30) == pytest.approx(
+        np.array([model.sample(size, rng) for _ in range(30)]), abs=1e-11
+    )
+
+
+def test_a_path_has_the_variance_of_fbm():
+    times, paths = Circulant(hurst=0.3, mean=2, variance=9).path(50, rng=1, duration=7, count=3000)
+    assert times == pytest.approx(np.arange(51) * 0.14) and not paths[:, 0].any()
+    assert_mean_agrees(paths, 2 * times)
+    assert_mean_agrees((paths - 2 * times) ** 2, 9 * times**0.6)
+    with pytest.raises(ValueError, match="duration"):
+        SRA().path(10, duration=0)
+
+
 @pytest.mark.parametrize("kind", GENERATORS.values())
 def test_a_small_change_morphs_the_trace(kind):
     before, after = (kind.aiming_at(hurst).sample(1024, rng=3) for hurst in (0.7, 0.7002))
     assert np.corrcoef(before, after)[0, 1] > 0.9
 
 
-@pytest.mark.parametrize("kind", [Circulant, RMD, SRA, Micropulses, Paxson, Hosking])
+@pytest.mark.parametrize("kind", [Circulant, RMD, SRA, Micropulses, Paxson, Hosking, Wavelet, Weierstrass])
 @pytest.mark.parametrize("hurst", [0.01, 0.5, 0.99])
 def test_the_extremes_of_hurst_stay_finite(kind, hurst):
     model = kind(hurst=hurst, **{k: v for k, v in kind.opening.items() if k != "hurst"})
