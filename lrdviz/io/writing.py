@@ -13,27 +13,43 @@ import numpy as np
 from lrdviz.arrays import Array
 
 FORMATS = ("csv", "txt", "npy")
+# By their names beside those above, and their names to lrdviz.packets
+PACKET_FORMATS = {"pcap": "pcap", "ns2": "ns2", "ns3": "ns3", "mahimahi": "mahimahi", "packets-csv": "csv"}
 CHUNK = 2**16
 
 
 def chunks_of(values: Array) -> Iterator[Array]:
-    return (values[start : start + CHUNK] for start in range(0, values.size, CHUNK))
+    step = chunk_length(values.size // values.shape[-1])
+    return (values[..., start : start + step] for start in range(0, values.shape[-1], step))
 
 
-def write_chunks(file: BinaryIO, chunks: Iterable[Array], form: str, size: int | None) -> None:
-    """Text keeps every digit, so it reads back exactly."""
+def chunk_length(sources: int | None) -> int:
+    return max(CHUNK // (sources or 1), 1)
+
+
+def write_chunks(
+    file: BinaryIO, chunks: Iterable[Array], form: str, size: int | None, sources: int | None = None
+) -> None:
+    """Text keeps every digit, so it reads back exactly. Each source's row becomes a column."""
     if form == "npy":
         if size is None:
             raise ValueError("A .npy file states its length first. Give a size, or write csv or txt.")
-        np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": (size,)})
+        shape = (size, sources) if sources else (size,)
+        np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": shape})
     elif form == "csv":
-        file.write(b"value\n")
+        names = [f"source_{number}" for number in range(1, sources + 1)] if sources else ["value"]
+        file.write(f"{','.join(names)}\n".encode())
+    between = "," if form == "csv" else " "
     for chunk in chunks:
-        file.write(
-            chunk.astype("<f8").tobytes()
-            if form == "npy"
-            else ("\n".join(map(repr, chunk.tolist())) + "\n").encode()
+        if form == "npy":
+            file.write(chunk.T.astype("<f8").tobytes())
+            continue
+        lines = (
+            (between.join(map(repr, row)) for row in chunk.T.tolist())
+            if sources
+            else map(repr, chunk.tolist())
         )
+        file.write(("\n".join(lines) + "\n").encode())
 
 
 @contextmanager

@@ -1,0 +1,150 @@
+"""A trace as packets, in a file. Nothing here touches a network."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from lrdviz.arrays import Array, Indices, as_count, as_number, as_series
+from lrdviz.io.captures import traces
+from lrdviz.io.writing import CHUNK, chunks_of, replacing
+from lrdviz.messages import number, quoted
+from lrdviz.traffic.packeting import arrival_times, refuse_negative
+
+FORMATS = ("pcap", "ns2", "ns3", "mahimahi", "csv")
+MAX_PACKETS = 10**9
+MAX_LISTED = 2**27
+_LONGEST = 2**32 * 10**9  # nanoseconds: a pcap counts its seconds in 32 bits
+
+
+def bits_a_second(text: str) -> float:
+    """From such as 10M, 1.5 Gbit/s or 64000."""
+    match = re.fullmatch(r"\s*([\d.]+(?:e\+?\d+)?)\s*([kKMG]?)(?:bps|bit/s|b/s)?\s*", text)
+    try:
+        return float(match[1]) * 1000 ** " KMG".index(match[2].upper() or " ")  # type: ignore[index]
+    except (TypeError, ValueError):
+        raise ValueError(f"A rate is in bit/s, such as 64000 or 10M, not {quoted(text)}.") from None
+
+
+@dataclass(frozen=True, eq=False)
+class Packets:
+    """Packets of one size, ready to write."""
+
+    source: Any = field(repr=False)  # the bins, or a stream of them
+    bins: int
+    bin_width: float
+    packet_size: int
+    gain: float  # bytes for each unit of the source
+
+    @property
+    def _width(self) -> int:
+        return round(self.bin_width * 1e9)
+
+    def _pieces(self, packet_size: int, most: int = MAX_PACKETS) -> Iterator[Indices]:
+        chunks = (
+            chunks_of(self.source)
+            if isinstance(self.source, np.ndarray)
+            else (self.source.take(min(CHUNK, self.bins - start)) for start in range(0, self.bins, CHUNK))
+        )
+        return arrival_times((self.gain * chunk for chunk in chunks), self._width, packet_size, most)
+
+    def times(self) -> Array:
+        """When each packet is sent, in seconds."""
+        return np.concatenate([[], *self._pieces(self.packet_size, MAX_LISTED)]) / 1e9
+
+    def write(self, target: str | os.PathLike[str] | BinaryIO, format: str | None = None) -> int:
+        """Write to a path or an open file, and return how many packets that was.
+
+        The format is "pcap", "ns2", "ns3", "mahimahi" or "csv". By default it is the path's ending.
+        """
+        is_path = isinstance(target, str | os.PathLike)
+        form = format or (Path(target).suffix.lower().lstrip(".") if is_path else "")  # type: ignore[arg-type]
+        if form not in FORMATS:
+            raise ValueError(
+                f"There is no packet format {quoted(form)}. Give one of {', '.join(FORMATS)}, "
+                "or end the name with it."
+            )
+        size, fine, count = self.packet_size, self._width % 1000 != 0, 0
+        pieces = self._pieces(traces.MAHIMAHI_BYTES if form == "mahimahi" else size)
+        if (first := next(pieces, None)) is None:
+            raise ValueError(
+                "All the traffic is less than one packet. Give a rate, or a smaller packet size."
+            )
+
+        def counted() -> Iterator[Indices]:
+            nonlocal count
+            for piece in chain([first], pieces):
+                count += piece.size
+                yield piece
+
+        contents = {
+            "pcap": lambda: traces.pcap(counted(), size, fine),
+            "ns2": lambda: traces.ns2(counted(), size),
+            "ns3": lambda: traces.ns3(counted(), size),
+            "mahimahi": lambda: traces.mahimahi(counted()),
+            "csv": lambda: traces.csv(counted(), size, fine),
+        }[form]()
+        if is_path:
+            with replacing(target) as file:  # type: ignore[arg-type]
+                file.writelines(contents)
+        else:
+            target.writelines(contents)  # type: ignore[union-attr]
+        return count
+
+
+def _positive(value: Any, name: str) -> float:
+    if not 0 < as_number(value, name) < np.inf:
+        raise ValueError(f"{name} must be a number above 0, not {value!r}.")
+    return float(value)
+
+
+def packets(
+    x: Any,
+    bin_width: float = 0.01,
+    packet_size: int = 1000,
+    *,
+    rate: float | str | None = None,
+    duration: float | None = None,
+) -> Packets:
+    """Turn bytes in each bin into packets. What does not fill a packet is carried, so no volume is lost.
+
+    `bin_width` and `duration` are in seconds. With a `rate` in bit/s, x is first scaled to that mean.
+    A stream needs a duration, is written in constant memory, and moves on as it is written.
+
+    >>> packets([2500, 0, 1500], bin_width=0.01, packet_size=1000).times().tolist()
+    [0.0, 0.005, 0.02, 0.025]
+    """
+    width, size = _positive(bin_width, "bin_width"), as_count(packet_size, "packet_size")
+    is_stream = hasattr(x, "take") and hasattr(x, "sources")
+    if x.sources if is_stream else np.ndim(getattr(x, "values", x)) == 2 and 1 not in np.shape(x):
+        raise ValueError("packets takes one source. Sum the sources, or write a file for each.")
+    if is_stream and duration is None:
+        raise ValueError("A stream is endless. Give a duration in seconds.")
+    bins = None if duration is None else max(round(_positive(duration, "duration") / width), 1)
+    if not is_stream:
+        x = as_series(x, least=bins or 1)[:bins]
+        refuse_negative(x)
+        bins = x.size
+    assert bins is not None
+    mean, gain = float(x.mean if is_stream else x.mean()), 1.0
+    if rate is not None:
+        if mean <= 0:
+            raise ValueError(
+                "The traffic's mean is not above 0, so it cannot be scaled to a rate. Raise its mean."
+            )
+        gain = _positive(bits_a_second(rate) if isinstance(rate, str) else rate, "rate") * width / 8 / mean
+    if width < 1e-6 or bins * width * 1e9 >= _LONGEST or size >= 2**31:
+        raise ValueError(
+            "A bin lasts at least a microsecond, all of them under 136 years, and a packet has under 2 GB."
+        )
+    if (expected := bins * mean * gain / size) > MAX_PACKETS:
+        raise ValueError(
+            f"That is {number(expected, 3)} packets, and the limit is {MAX_PACKETS:,}. "
+            "Lower the rate or the length."
+        )
+    return Packets(x, bins, width, size, gain)
