@@ -14,13 +14,17 @@ from lrdviz.estimators.remedies import remedy
 from lrdviz.generators import (
     RMD,
     SRA,
+    ARSum,
     Circulant,
     Generator,
     Hosking,
+    MGInfinity,
     Micropulses,
     OnOff,
     Paxson,
     Perlin,
+    Wavelet,
+    Weierstrass,
     register,
 )
 from lrdviz.traces.trace import Trace
@@ -28,21 +32,25 @@ from lrdviz.traffic.queueing import queue
 from lrdviz.traffic.shaping import Shaper, shape
 
 if TYPE_CHECKING:
+    from lrdviz.io.packets import packets
     from lrdviz.io.reading import read_trace
     from lrdviz.settings import Settings
     from lrdviz.studies.monte_carlo import study, summarise
+    from lrdviz.studies.scoreboard import scoreboard
 
 __version__ = "0.1.0"
 __all__ = [
-    "RMD", "SRA", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "Micropulses", "OnOff",
-    "Paxson", "Perlin", "Settings", "Shaper", "Trace", "assess", "chance", "estimate", "estimate_all", "fit",
-    "normality", "queue", "read_trace", "register", "remedy", "rolling", "shape", "study", "summarise",
-    "twin",
+    "RMD", "SRA", "ARSum", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "MGInfinity",
+    "Micropulses", "OnOff", "Paxson", "Perlin", "Settings", "Shaper", "Trace", "Wavelet", "Weierstrass",
+    "assess", "chance", "estimate", "estimate_all", "fit", "normality", "packets", "queue", "read_trace",
+    "register", "remedy", "rolling", "scoreboard", "shape", "study", "summarise", "twin",
 ]  # fmt: skip
 
 # Loaded on first use, since most of them bring in pandas.
 _ON_DEMAND = {
     "Settings": "settings",
+    "packets": "io.packets",
+    "scoreboard": "studies.scoreboard",
     "read_trace": "io.reading",
     "study": "studies.monte_carlo",
     "summarise": "studies.monte_carlo",

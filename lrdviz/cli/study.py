@@ -81,8 +81,8 @@ def run(options: argparse.Namespace) -> None:
         if csv:
             csv.write(table.to_csv(index=False, lineterminator="\n").encode())
         if plot:
-            from lrdviz.plots import bias
             from lrdviz.plots.offline.page import Contents, offline_html
+            from lrdviz.plots.studies import bias
 
             plot.write(
                 offline_html(

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-Kind = Literal["line", "area", "points", "boxes", "segments", "image"]
+Kind = Literal["line", "area", "points", "boxes", "segments", "image", "labels"]
 Limits = tuple[float, float]
 
 
@@ -90,6 +90,15 @@ def segments(
 ) -> Layer:
     ends = map(_for_screen, np.broadcast_arrays(x0, y0, x1, y1))
     return Layer("segments", style, dict(zip(("x0", "y0", "x1", "y1"), ends, strict=True)), label)
+
+
+def labels(x: ArrayLike, y: ArrayLike, texts: list[str], style: Style) -> Layer:
+    """Each text starts just to the right of its place."""
+    return Layer(
+        "labels",
+        style,
+        {"x": _for_screen(x), "y": _for_screen(y), "text": np.array([f"  {text}" for text in texts])},
+    )
 
 
 def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:

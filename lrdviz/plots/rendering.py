@@ -35,6 +35,15 @@ def _element(layer: Layer, chart: Chart) -> Any:
     if layer.kind == "points":
         scatter = hv.Scatter((columns["x"], columns["y"]), label=layer.label)
         return scatter.opts(size=style.size, marker=style.marker, backend="bokeh", **stroke)
+    if layer.kind == "labels":
+        texts = hv.Labels((columns["x"], columns["y"], columns["text"]), vdims=["text"])
+        return texts.opts(
+            text_color=style.colour,
+            text_align="left",
+            text_baseline="middle",
+            text_font_size="13px",
+            backend="bokeh",
+        )
     if layer.kind == "boxes":
         return hv.Rectangles(tuple(columns.values())).opts(line_color=None, backend="bokeh", **stroke)
     if layer.kind == "segments":

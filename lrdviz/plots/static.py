@@ -17,11 +17,11 @@ from lrdviz.estimators import Estimate, FitRange, estimate_all
 from lrdviz.estimators.checks.normality import normality
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
-from lrdviz.plots import bias
 from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import charts, covariance, marginal, self_similarity, traces
 from lrdviz.plots.measuring import estimates
 from lrdviz.plots.rendering import to_holoviews
+from lrdviz.plots.studies import bias
 from lrdviz.studies.monte_carlo import summarise
 
 

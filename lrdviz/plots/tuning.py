@@ -37,7 +37,7 @@ def hurst_chart(
 
 
 def error_chart(scales: Array, errors: Mapping[str, Array]) -> Chart:
-    xlim = 1, max(float(scales[-1]), 2)
+    xlim = 1, 1.3 * max(float(scales[-1]), 2)
     layers = {"fgn": line(xlim, [0, 0], STYLES["fgn"])}
     for index, (label, error) in enumerate(errors.items()):
         layers[f"curve {index}"] = line(scales[: error.size], 100 * error, series_style(index), label)

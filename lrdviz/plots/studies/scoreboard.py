@@ -1,0 +1,76 @@
+"""Each generator's error against its cost."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lrdviz.plots.chart import STYLES, Chart, labels, limits_of, points
+
+_FLOOR = 0.01  # per cent; an exact method is drawn here
+_LINE, _LETTER = 0.055, 0.007  # the room that they take, as shares of the plot's height and width
+
+
+def chart(table: pd.DataFrame) -> Chart:
+    x, y = table.nanoseconds.to_numpy(), np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
+    (low, high), ylim = limits_of(x, log=True), (_FLOOR / 2, 3 * max(float(y.max()), 1))
+    xlim = low / 1.8, 2 * high
+    across, up = _place_names(list(table.index), _shares(x, xlim), _shares(y, ylim))
+    streams = table.streams.to_numpy()
+    layers = {
+        "whole": points(x[~streams], y[~streams], replace(STYLES["sample"], size=10), "makes a whole trace"),
+        "streams": points(
+            x[streams], y[streams], replace(STYLES["theory"], marker="square", size=10), "also streams"
+        ),
+        "names": labels(_values(across, xlim), _values(up, ylim), list(table.index), STYLES["fgn"]),
+    }
+    return Chart(
+        "Error against cost",
+        "Lower and further left is better. The exact methods lie on the floor.",
+        "time a sample (ns)",
+        "variance-time error (%)",
+        layers,
+        xlim,
+        ylim,
+        logx=True,
+        logy=True,
+        fixed_y=True,
+        legend="top_right",
+        breadth=4,
+        hint="Click one to open it in Explore.",
+    )
+
+
+def _shares(values: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
+    return np.log(values / limits[0]) / np.log(limits[1] / limits[0])
+
+
+def _values(shares: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
+    return limits[0] * (limits[1] / limits[0]) ** shares
+
+
+def _place_names(names: list[str], across: np.ndarray, up: np.ndarray) -> np.ndarray:
+    """Where each name starts: on whichever side of its point it covers the fewest others."""
+    taken = [(x, x + _LETTER, y) for x, y in zip(across - _LETTER / 2, up, strict=True)]
+    for name, x, y in zip(names, across, up, strict=True):
+        width = _LETTER * (len(name) + 1)
+        sides = [(x + 0.51 * _LETTER, y), (x - width - _LETTER, y)]
+        sides += [(x - width / 2, y + _LINE), (x - width / 2, y - _LINE)]
+        covered = [
+            sum(
+                start < right and left < start + width and abs(row - at) < 0.9 * _LINE
+                for left, right, row in taken
+            )
+            for start, at in sides
+        ]
+        start, at = sides[int(np.argmin(covered))]
+        taken.append((start, start + width, at))
+    return np.array(taken[len(names) :]).T[[0, 2]]
+
+
+def nearest(table: pd.DataFrame, x: float, y: float) -> str | None:
+    """The generator whose point is at about this place."""
+    drawn, errors = chart(table), np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
+    across = _shares(table.nanoseconds.to_numpy(), drawn.xlim) - _shares(np.array(x), drawn.xlim)
+    distances = np.hypot(2.5 * across, _shares(errors, drawn.ylim) - _shares(np.array(y), drawn.ylim))
+    return str(table.index[np.argmin(distances)]) if distances.min() < 0.2 else None
