@@ -19,12 +19,18 @@ TRACES = [
     ("onoff", 65536, 0.000000000, -0.365148372),
     ("hosking", 1000, 0.345584192, -0.482649381),
     ("circulant", 1000, -0.091638208, 0.295052673),
+    ("wavelet", 65536, -0.378777240, -1.411317819),
+    ("weierstrass", 65536, -0.743363304, 1.748468212),
+    ("arsum", 65536, 0.527484198, -0.250753737),
+    ("mginfinity", 65536, -0.801783726, 0.534522484),
 ]
 # With seed 1: the 70,000th value
 STREAMS = [
     ("rmd", -1.023020313),
     ("micropulses", 0.132613223),
     ("perlin", -1.234716677),
+    ("arsum", 1.354707280),
+    ("mginfinity", -0.000000000),
 ]
 VERSION_1_FILE = """{
   "format": "lrdviz-settings", "version": 1, "generator": "micropulses",
@@ -96,3 +102,14 @@ def test_a_link_to_a_measurement_with_remedies_opens_whole():
     query += "&measure.method=arfima&measure.ar_order=2&measure.ma_order=1&measure.twin=true"
     assert state.load_query(dict(parse_qsl(query))) == []
     assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
+
+
+def test_a_tuner_link_from_before_needs_keeps_its_octaves_and_its_persistence():
+    state = State()
+    query = (
+        "v=1&page=tune&tune.hurst=0.7&tune.octaves=6&tune.factor=2"
+        "&tune.criterion=variance_time&tune.matched=false"
+    )
+    assert state.load_query(dict(parse_qsl(query))) == []
+    tuner = state.options["tune"]
+    assert (tuner.start, tuner.octaves, tuner.random_start) == ("octaves", 6, False)

@@ -4,7 +4,7 @@ import scipy
 
 import lrdviz
 from lrdviz.analysis import shaping_map
-from lrdviz.analysis.tuning import tune
+from lrdviz.analysis.tuning import Need, tune
 
 
 def test_a_twin_has_the_datas_marginal_and_hurst():
@@ -46,3 +46,27 @@ def test_the_shaping_map_against_shaping_that_setting():
     shaped = lrdviz.shape(lrdviz.Perlin(mean=mean, variance=sigma**2).sample(2**18, rng=2))
     assert errors[7, 7] == pytest.approx(1 - shaped.var() / sigma**2, abs=0.02)
     assert errors[0, 10] == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("matched", [False, True])
+def test_a_need_gives_octaves_and_an_error_that_its_traces_have(matched):
+    tuning = tune(0.75, matched=matched, random_start=True, need=Need.of("2.56 s", "10 ms"))
+    model = tuning.model
+    assert (
+        model.reach >= 256 == tuning.scales[-1] and "10 ms to 2.6 s" in tuning.summary()["Error against fGn"]
+    )
+    assert model.hurst_by("variance_time") == pytest.approx(0.75, abs=0.002)
+    matrix, scales = model.covariance_matrix(256), tuning.scales.astype(int)
+    variances = np.array([matrix[:scale, :scale].mean() for scale in scales])
+    assert variances / scales**-0.5 - 1 == pytest.approx(tuning.errors, abs=1e-4)
+
+
+def test_a_need_from_a_trace_and_bad_ones():
+    x = lrdviz.Circulant(hurst=0.7).sample(20_000, rng=1)
+    hurst, need = Need.like(lrdviz.Trace(x, []))
+    assert (hurst, need.longest) == (pytest.approx(0.7, abs=0.02), 2000)
+    with pytest.raises(ValueError, match="outside that"):
+        Need.like(lrdviz.Trace(x.cumsum(), []))
+    for longest, interval in (("1 ms", "1 s"), ("1 h", None), ("1 h", "soon")):
+        with pytest.raises(ValueError, match=r"longest time scale|sample interval"):
+            Need.of(longest, interval)

@@ -9,14 +9,18 @@ from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
-from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text
+from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, group, section, side_by_side
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin import tuning as perlin_tuning
 from lrdviz.plots import tuning as plots
+from lrdviz.plots.measuring.units import over_scales
 from lrdviz.plots.words import (
+    Figure,
     Paragraph,
+    Readout,
     Table,
 )
+from lrdviz.traces.timeline import Timeline
 
 _ABOUT = (
     "Perlin noise has no single H: each criterion reads another. Choose the one that you will measure with."
@@ -29,15 +33,23 @@ class TunePage(Page):
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.python, self.json = CopyBox("Python"), CopyBox("JSON")
+        self._given = {
+            "scales": side_by_side(self.control("interval"), self.control("longest")),
+            "octaves": group(self.control("octaves"), self.control("factor")),
+        }
+        self._target = self.control("hurst")
         sidebar = [
-            Text().show(Paragraph(_ABOUT, "quiet")),
-            *map(self.control, ("hurst", "octaves", "factor", "criterion", "matched")),
+            self.control("start"),
+            self._target,
+            *self._given.values(),
+            *map(self.control, ("criterion", "matched", "random_start")),
             Button("Open in Explore", self.open_in_explore),
             self.python,
-            self.json,
+            section("As JSON", self.json),
+            Text().show(Paragraph(_ABOUT, "quiet")),
         ]
         charts = [
-            self.chart(name, "1 1 330px", height=screen_share(0.47, above=190))
+            self.chart(name, "1 1 330px", height=screen_share(0.47, above=225))
             for name in ("criteria", "neighbours", "octaves", "error")
         ]
         return sidebar, [Form(self.text("summary")), row(*charts[:2]), row(*charts[2:])]
@@ -55,14 +67,33 @@ class TunePage(Page):
         return self.options.param.hurst
 
     def live_options(self) -> list[str]:
-        return ["hurst", "octaves", "factor"]
+        return {"scales": ["hurst"], "measured": [], "octaves": ["hurst", "octaves", "factor"]}[
+            self.options.start
+        ]
 
     def prepare(self) -> Job:
-        asked = self.snapshot()
-        key = (asked.hurst, asked.octaves, asked.factor, asked.criterion, asked.matched)
-        reach = Perlin(octaves=asked.octaves, factor=asked.factor).reach
+        asked, measured = self.snapshot(), self.state.measured
+        self._target.visible = asked.start != "measured"
+        for start, controls in self._given.items():
+            controls.visible = start == asked.start
+        trace = measured.trace if measured and asked.start == "measured" else None
+        if asked.start == "measured" and trace is None:
+            raise ValueError("No trace has been measured yet. Choose one on the Measure page first.")
+        need = tuning.Need.of(asked.longest, asked.interval) if asked.start == "scales" else None
+
+        def compute() -> Frame:
+            hurst, wanted = (
+                self.stages.get("need", trace, lambda: tuning.Need.like(trace))
+                if trace
+                else (asked.hurst, need)
+            )
+            how = asked.criterion, asked.matched, asked.random_start
+            return _frame(tuning.tune(hurst, asked.octaves, asked.factor, *how, wanted), asked.criterion)
+
+        reach = need.longest if need else Perlin(octaves=asked.octaves, factor=asked.factor).reach
+        key = trace, *vars(asked).values()
         return Job(
-            lambda: self.stages.get("frame", key, lambda: _frame(*key)), HEAVY if reach > 256 else HEAVY / 2
+            lambda: self.stages.get("frame", key, compute), HEAVY if reach > 256 or trace else HEAVY / 2
         )
 
     def after_paint(self, frame: Frame) -> None:
@@ -70,21 +101,27 @@ class TunePage(Page):
         self.json.text = json.dumps(frame["tuning"].as_dict(), indent=2)
 
 
-def _frame(hurst: float, octaves: int, factor: int, criterion: str, matched: bool) -> Frame:
-    result = tuning.tune(hurst, octaves, factor, criterion, matched)
+def _frame(result: tuning.Tuning, criterion: str) -> Frame:
+    hurst, model, need = result.hurst, result.model, result.need
     errors = {
-        label: perlin_tuning.variance_time_error(model.amplitudes, factor, hurst)[1]
-        for label, model in tuning.alternatives(hurst, octaves, factor, criterion).items()
+        label: tuning.errors_within(each, hurst, need)[1]
+        for label, each in tuning.alternatives(hurst, model, criterion).items()
     }
-    chosen = None if matched else result.model.persistence
+    chosen = model.persistence if model.matched_hurst is None else None
     by_criterion = {
-        title: tuning.hurst_curve(octaves, factor, key) for title, key in perlin_tuning.CRITERIA.items()
+        title: tuning.hurst_curve(model.octaves, model.factor, key, model.random_start)
+        for title, key in perlin_tuning.CRITERIA.items()
     }
-    neighbours = tuning.neighbouring_curves(octaves, factor, criterion)
+    neighbours = tuning.neighbouring_curves(model.octaves, model.factor, criterion, model.random_start)
+    figures = [Figure(label, value) for label, value in result.headline().items()]
     return {
         "tuning": result,
         "code": result.python() + _READINGS,
-        "summary": [Table([], list(result.summary().items()))],
+        "summary": [
+            Readout(figures),
+            Paragraph(need.origin if need else "", "quiet"),
+            Table([], list(result.summary().items())),
+        ],
         "criteria": plots.hurst_chart(
             "H by criterion",
             "The diamond is the persistence to use.",
@@ -104,5 +141,5 @@ def _frame(hurst: float, octaves: int, factor: int, criterion: str, matched: boo
         "octaves": plots.octave_chart(
             result.model.sample_octaves(min(max(4 * result.model.reach, 128), 2**13), rng=1)
         ),
-        "error": plots.error_chart(result.scales, errors),
+        "error": over_scales(plots.error_chart(result.scales, errors), need.timeline if need else Timeline()),
     }

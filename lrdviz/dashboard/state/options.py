@@ -113,6 +113,26 @@ class Explore(Linked):
 
 
 class Tune(param.Parameterized):
+    start: param.Selector = param.Selector(
+        objects={
+            "my time scales": "scales",
+            "the Measure page's trace": "measured",
+            "octaves and a factor": "octaves",
+        },
+        label="Start from",
+    )
+    interval = param.String(
+        default="10 ms",
+        allow_None=True,
+        label="Sample interval",
+        doc="Such as 1 ms. Empty counts in samples.",
+    )
+    longest = param.String(
+        default="10 s",
+        label="Longest scale",
+        doc="That matters to you, such as 5 min. Past it the memory may end.",
+    )
+    random_start = param.Boolean(default=True, label="Random start", doc=Perlin.param["random_start"].doc)
     hurst = param.Number(
         default=0.7,
         bounds=(0.01, 0.99),
@@ -241,6 +261,19 @@ class Measure(Linked):
 
 
 class Study(param.Parameterized):
+    view: param.Selector = param.Selector(
+        objects={"Estimators' bias": "bias", "Which generator?": "scoreboard"}, label="View"
+    )
+    score_hurst: param.Selector = param.Selector(
+        default=0.8,
+        objects={
+            f"{each:g}": each for each in (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
+        },
+        label="Hurst parameter H",
+    )
+    score_size: param.Selector = param.Selector(
+        default=4096, objects={f"{4**power:,}": 4**power for power in range(4, 10)}, label="Length of a trace"
+    )
     generators = param.ListSelector(
         default=["circulant", "sra"], objects=_GENERATOR_TITLES, label="Generators"
     )

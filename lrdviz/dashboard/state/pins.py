@@ -9,6 +9,7 @@ from lrdviz.settings import Settings
 from lrdviz.settings.links import model_from_query
 from lrdviz.settings.python import Script
 from lrdviz.settings.values import set_leniently, to_text
+from lrdviz.traces.trace import Trace
 
 MOST_PINS = 4
 
@@ -21,6 +22,7 @@ class Pin:
     settings: Settings | None = None
     values: Array | None = None
     script: Script = field(default_factory=Script)  # that leaves the trace in x
+    trace: Trace | None = None  # the measured values again, with their times
 
 
 def pin_of(settings: Settings) -> Pin:

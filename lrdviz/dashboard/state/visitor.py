@@ -231,7 +231,7 @@ class State(param.Parameterized):
             f"{page}.{name}": value
             for page, owner in self.options.items()
             for name, default in _defaults(cast(Any, type(owner))).items()
-            if (value := getattr(owner, name)) != default or name == "fit_range"
+            if (value := getattr(owner, name)) != default or name in ("fit_range", "start")
         }
         settings = Settings(self.model, self.source.size, self.source.seed, view=self._view([]) | changed)
         return settings.to_query() if self.can_be_saved else ""
@@ -264,6 +264,8 @@ class State(param.Parameterized):
             self.source.param.update(size=min(model.opening_size, model.max_size), seed=1)
             take(self.source, ["size", "seed"])
             self.page = "explore"
+            if "tune.octaves" in view and "tune.start" not in view:  # saved before the tuner took a need
+                view |= {"tune.start": "octaves", "tune.random_start": view.get("tune.random_start", False)}
             take(self, ["page", "lesson", "present"])
             if view.get("measure.trace") == options.UPLOAD and not self.upload_name:
                 del view["measure.trace"]
