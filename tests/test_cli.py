@@ -185,6 +185,34 @@ def test_generate_like_a_file(tmp_path, capsys):
     assert run("generate --differences --like", path) == 0 and len(capsys.readouterr().out.split()) == 1999
 
 
+def test_sources_are_columns_and_packets_follow_the_ending(tmp_path):
+    model = lrdviz.RMD(mean=0.4, variance=0.1)
+    for name in ("a.csv", "a.npy"):
+        assert (
+            run(
+                "generate rmd --mean 0.4 --variance 0.1 --capacity 1 --stream --sources 3 --size "
+                "30000 --seed 1 -o",
+                tmp_path / name,
+            )
+            == 0
+        )
+    wanted = lrdviz.shape(model.stream(1, sources=3)).take(30_000).T
+    assert np.array_equal(np.load(tmp_path / "a.npy"), wanted)
+    assert pd.read_csv(tmp_path / "a.csv").source_3.to_numpy() == pytest.approx(wanted[:, 2])
+    assert run("generate onoff --sources 5 --columns 2 --size 9 --seed 1 -o", tmp_path / "b.npy") == 0
+    assert np.array_equal(np.load(tmp_path / "b.npy").T, lrdviz.OnOff(sources=5).sample(9, rng=1, count=2))
+    assert (
+        run(
+            "generate rmd --mean 0.4 --variance 0.1 --capacity 1 --stream --size 500 --seed 1 --rate "
+            "8M --bin-width 0.002 -o",
+            tmp_path / "a.pcap",
+        )
+        == 0
+    )
+    bins = lrdviz.read_trace(tmp_path / "a.pcap", bin_width=0.002).values
+    assert np.abs(bins - 5000 * lrdviz.shape(model.stream(1)).take(bins.size)).max() < 1000
+
+
 def test_study(tmp_path, capsys):
     assert (
         run(

@@ -1,15 +1,15 @@
-"""Write a trace as CSV, plain text or .npy."""
+"""Write a trace as CSV, plain text or .npy, or as packets for a simulator."""
 
 import argparse
 import secrets
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from concurrent.futures import Future, wait
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import param
 
@@ -18,7 +18,7 @@ from lrdviz.arrays import Array, as_count
 from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.cli.output import destination, progress_bar
 from lrdviz.generators import GENERATORS, Generator
-from lrdviz.io.writing import CHUNK, FORMATS, chunks_of, write_chunks
+from lrdviz.io.writing import FORMATS, PACKET_FORMATS, chunk_length, chunks_of, write_chunks
 from lrdviz.settings import Settings
 from lrdviz.settings.values import from_text, to_text
 from lrdviz.traffic.shaping import shape
@@ -27,23 +27,44 @@ _OWN = "model."  # keeps a generator's parameters apart from the command's optio
 _UNSET = argparse.SUPPRESS  # so that an option given before the generator's name survives
 
 
-def _add_output_options(parser: argparse.ArgumentParser) -> None:
+def _add_output_options(parser: argparse.ArgumentParser, taken: Collection[str] = ()) -> None:
+    """A generator's own parameters keep the names that are `taken`."""
     group = parser.add_argument_group("trace and output", argument_default=_UNSET)
     group.add_argument(
         "--size", type=float, help="samples; default: 65536, the data's with --like, or endless with --stream"
     )
     group.add_argument("--seed", type=int, help="the same seed gives the same trace; default: a fresh one")
-    group.add_argument("--stream", action="store_true", help="draw from a stream (rmd, micropulses, perlin)")
+    group.add_argument("--stream", action="store_true", help="draw from a stream, if the generator has one")
+    flags = ["--columns"] if "sources" in taken else ["--sources", "--columns"]
+    group.add_argument(
+        *flags, dest="sources", type=int, metavar="K", help="independent sources, a column each"
+    )
     group.add_argument("--capacity", type=float, metavar="C", help="shape the trace into [0, C]")
     group.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
-    group.add_argument("--format", choices=FORMATS, help="default: by the file's ending, else txt")
+    group.add_argument(
+        "--format", choices=[*FORMATS, *PACKET_FORMATS], help="default: by the file's ending, else txt"
+    )
+    group = parser.add_argument_group("packets", argument_default=_UNSET)
+    flags = ["--bit-rate"] if "rate" in taken else ["--rate", "--bit-rate"]
+    group.add_argument(
+        *flags,
+        dest="rate",
+        metavar="R",
+        help="the mean, in bit/s, such as 10M; default: the values are bytes",
+    )
+    for name, kind, text in (
+        ("bin_width", float, "seconds a sample; default: 0.01"),
+        ("packet_size", int, "bytes; default: 1000"),
+    ):
+        if name not in taken:
+            group.add_argument(f"--{name.replace('_', '-')}", type=kind, help=text)
 
 
 def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -> None:
     group = parser.add_argument_group("model", argument_default=_UNSET)
     for name in kind.parameter_names():
         parameter, flag = kind.param[name], "--" + name.replace("_", "-")
-        text = f"{parameter.doc or ''} Default: {to_text(parameter.default)}.".replace("%", "%%")
+        text = f"{parameter.doc or ''} Default: {to_text(parameter.default) or 'none'}.".replace("%", "%%")
         if isinstance(parameter, param.Boolean):
             group.add_argument(flag, dest=_OWN + name, action=argparse.BooleanOptionalAction, help=text)
         else:
@@ -73,13 +94,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--settings", type=Path, metavar="FILE", help="a saved setting, in place of a generator"
     )
     parser.add_argument("--like", metavar="FILE", help="data to make a twin of, in place of a generator")
-    _add_output_options(parser)
+    _add_output_options(parser, taken=["bin_width"])  # the reading has one, and it serves for both
     add_input_options(parser)
     kinds = parser.add_subparsers(dest="generator", metavar="GENERATOR")
     for name, kind in GENERATORS.items():
         command = kinds.add_parser(name, help=kind.title, description=kind.how_it_works)
         _add_model_options(command, kind)
-        _add_output_options(command)
+        _add_output_options(command, kind.parameter_names())
 
 
 def _model(name: str, given: dict[str, Any]) -> Generator:
@@ -131,13 +152,13 @@ def _settings(given: dict[str, Any]) -> Settings:
     return settings
 
 
-def _whole_trace(settings: Settings, bar: Any) -> Array:
+def _whole_trace(settings: Settings, sources: int | None, bar: Any) -> Array:
     """Made in a thread, so that the clock keeps ticking and Ctrl-C is heard."""
     made: Future[Array] = Future()
 
     def make() -> None:
         try:
-            made.set_result(settings.trace())
+            made.set_result(settings.trace(sources))
         except Exception as error:
             made.set_exception(error)
 
@@ -149,37 +170,57 @@ def _whole_trace(settings: Settings, bar: Any) -> Array:
     return made.result()
 
 
-def _streamed(settings: Settings, size: int | None) -> Iterator[Array]:
+def _stream(settings: Settings, sources: int | None) -> Any:
     if not hasattr(settings.model, "stream"):
         able = ", ".join(name for name, kind in GENERATORS.items() if hasattr(kind, "stream"))
         raise ValueError(f"{settings.generator} cannot stream. Leave out --stream, or use one of: {able}.")
-    stream = settings.model.stream(settings.seed)
-    stream = stream if settings.capacity is None else shape(stream, settings.capacity)
+    stream = settings.model.stream(settings.seed, **({"sources": sources} if sources else {}))
+    return stream if settings.capacity is None else shape(stream, settings.capacity)
+
+
+def _taken(stream: Any, size: int | None) -> Iterator[Array]:
+    step = chunk_length(stream.sources)
     if size is None:
-        return (stream.take(CHUNK) for _ in count())
-    return (stream.take(min(CHUNK, size - start)) for start in range(0, size, CHUNK))
+        return (stream.take(step) for _ in count())
+    return (stream.take(min(step, size - start)) for start in range(0, size, step))
+
+
+def _write_packets(file: BinaryIO, traffic: Any, form: str, size: int, given: dict[str, Any]) -> None:
+    from lrdviz.io.packets import packets
+
+    width = given["bin_width"] or 0.01
+    packets(
+        traffic, width, given.get("packet_size", 1000), rate=given.get("rate"), duration=size * width
+    ).write(file, form)
 
 
 def run(options: argparse.Namespace) -> None:
     given = vars(options)
     settings, path = _settings(given), given.get("output")
+    sources = as_count(given["sources"], "--sources") if "sources" in given else None
     ending = Path(path or "").suffix.lower().lstrip(".")
-    form = given.get("format") or (ending if ending in FORMATS else "txt")
+    form = given.get("format") or (ending if ending in (*FORMATS, *PACKET_FORMATS) else "txt")
     size = None if "stream" in given and "size" not in given else settings.size
-    if size is None and path not in (None, "-") and not Path(path).is_fifo():
+    if form not in PACKET_FORMATS and given.keys() & {"rate", "packet_size"}:
         raise ValueError(
-            "An endless stream would fill the disk. Give --size, or read it from standard output."
+            f"--rate and --packet-size are for packets. Give --format, one of: {', '.join(PACKET_FORMATS)}."
         )
-    if form == "npy" and path in (None, "-") and sys.stdout.isatty():
-        raise ValueError("A .npy file is binary. Give --output FILE, or redirect it.")
+    if size is None and (form in PACKET_FORMATS or (path not in (None, "-") and not Path(path).is_fifo())):
+        raise ValueError(
+            "An endless stream would fill the disk. Give --size, or read its values from standard output."
+        )
+    if form in ("npy", "pcap", "ns2") and path in (None, "-") and sys.stdout.isatty():
+        raise ValueError(f"A .{form} file is binary. Give --output FILE, or redirect it.")
 
     with destination(path) as file, progress_bar(size, "samples") as bar:
         bar.disable = bar.disable or file.isatty()
-        chunks = _streamed(settings, size) if "stream" in given else chunks_of(_whole_trace(settings, bar))
+        traffic = _stream(settings, sources) if "stream" in given else _whole_trace(settings, sources, bar)
+        if form in PACKET_FORMATS:
+            return _write_packets(file, traffic, PACKET_FORMATS[form], settings.size, given)
 
         def counted() -> Iterator[Array]:
-            for chunk in chunks:
+            for chunk in _taken(traffic, size) if "stream" in given else chunks_of(traffic):
                 yield chunk
-                bar.update(chunk.size)
+                bar.update(chunk.shape[-1])
 
-        write_chunks(file, counted(), form, size)
+        write_chunks(file, counted(), form, size, sources)
