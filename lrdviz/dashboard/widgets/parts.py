@@ -233,6 +233,7 @@ class Choice(Input[int]):
 
     kind = "choice"
     options: Sequence[str] = ()
+    groups: Sequence[str] = ()  # the heading above each option, if there are any
 
     def __init__(self, label: str, take: Callable[[Any], None], hint: str | None = None) -> None:
         super().__init__(label, 0, lambda place: take(self._values[place]), hint)

@@ -2,13 +2,15 @@
 
 import secrets
 from collections.abc import Callable
+from typing import Any
 
 import param
 
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.parts import Button, Part, Report, Text, TextField, group, section, side_by_side
-from lrdviz.generators import Generator
+from lrdviz.generators import PAPERS, Generator
+from lrdviz.generators.base import is_built_in
 from lrdviz.plots.words import (
     Block,
     Bullets,
@@ -18,6 +20,24 @@ from lrdviz.plots.words import (
 from lrdviz.settings.values import from_text
 
 _MOMENTS = ("mean", "variance")
+
+
+def generator_menu(state: State, report: Report) -> Part:
+    menu: Any = control(state.source, "generator", report)
+
+    def head(*_: object) -> None:
+        menu.groups = [
+            "The five papers"
+            if kind in PAPERS
+            else "Methods that they review"
+            if is_built_in(kind)
+            else "Your own"
+            for kind in (state.kinds[name] for name in state.source.param.generator.objects)
+        ]
+
+    head()
+    state.source.param.watch(head, "generator", what="objects")
+    return menu
 
 
 class ModelControls:
@@ -77,7 +97,7 @@ class GeneratorPanel:
             hint="New random numbers",
         )
         self.view: Part = group(
-            control(source, "generator", report),
+            generator_menu(state, report),
             self._parameters,
             control(source, "size", report),
             side_by_side(control(source, "seed", report), draw),

@@ -112,11 +112,16 @@ const KINDS = {
     const choose = whenSet((index) => { select.selectedIndex = index })
     let listed
     const update = (now) => {
-      if (listed !== JSON.stringify(now.options)) {
-        select.replaceChildren(...now.options.map((option) => new Option(option)))
+      if (listed !== JSON.stringify([now.options, now.groups])) {
+        select.replaceChildren()
+        now.options.forEach((option, index) => {
+          const label = now.groups[index]
+          if (label && label !== now.groups[index - 1]) make("optgroup", select, { label })
+          ;(label ? select.lastChild : select).append(new Option(option))
+        })
         select.selectedIndex = now.value
       }
-      listed = JSON.stringify(now.options)
+      listed = JSON.stringify([now.options, now.groups])
       choose(now)
     }
     return { element: box, update }
