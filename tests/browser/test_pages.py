@@ -93,6 +93,25 @@ def test_large_broken_and_oversized_files(open_tab, server, tmp_path):
     assert set(np.loadtxt(tab.download("Download"), skiprows=1).round(9)) <= set(trace[:1000:2].round(9))
 
 
+@pytest.mark.one_python
+def test_a_click_on_the_scoreboard_opens_that_generator(open_tab, server):
+    tab = open_tab(f"{server}?page=study&study.view=scoreboard&study.score_size=256")
+    tab.sees("For exact fGn use")
+    tab.settle()
+    x, y = tab.page.evaluate(
+        """() => {
+        const views = [...Bokeh.index.all_views()]
+        const view = views.find((each) => each.model.below?.[0]?.axis_label == "time a sample (ns)")
+        const { x, y } = view.model.renderers[0].data_source.data, box = view.el.getBoundingClientRect()
+        const worst = y.indexOf(Math.max(...y))
+        const { x_scale, y_scale } = view.frame
+        return [box.x + x_scale.compute(x[worst]), box.y + y_scale.compute(y[worst])] }"""
+    )
+    tab.page.mouse.click(x, y)
+    tab.sees("Whittle, all scales")
+    assert tab.control("Generator").evaluate("(menu) => menu.selectedOptions[0].text") == lrdviz.OnOff.title
+
+
 def test_a_study_shows_progress_and_can_be_cancelled(open_tab, server):
     tab = open_tab(f"{server}?page=study&study.replicates=1000&study.size=16384")
     tab.press("Run the study")

@@ -1,4 +1,4 @@
-"""Run many traces through the estimators, and plot the bias."""
+"""The estimators' bias over many traces, and the generators' scoreboard."""
 
 import functools
 import threading
@@ -10,17 +10,18 @@ import pandas as pd
 
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
+from lrdviz.dashboard.pages.views.scores import Scores
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job, explanation
 from lrdviz.dashboard.runtime.loop import Call
 from lrdviz.dashboard.state import options
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
-from lrdviz.dashboard.widgets.parts import Button, Part, Text, side_by_side
+from lrdviz.dashboard.widgets.parts import Button, Part, Text, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS
 from lrdviz.generators import Generator
 from lrdviz.generators.base import is_built_in
-from lrdviz.plots import bias
+from lrdviz.plots.studies import bias
 from lrdviz.plots.words import (
     Block,
     Heading,
@@ -47,19 +48,36 @@ class StudyPage(Page):
         self.cancel_button = Button("Cancel", self.close, disabled=True)
         self.progress = Text(role="status")
         self.download = Download("Download every estimate", self._csv, self.loop, self.report)
-        sidebar = [
+        self._study_controls = group(
             *map(self.control, ("generators", "hursts", "methods", "replicates", "size", "textbook")),
             side_by_side(self.run_button, self.cancel_button),
             self.progress,
             self.download,
+        )
+        views = self.options.param.view.get_range().items()
+        self._views = {
+            view: Button(title, functools.partial(setattr, self.options, "view", view))
+            for title, view in views
+        }
+        top = Form(group(self.text("about"), group(*self._views.values(), look="views"), look="lead"))
+        self._plots, self.scores = row(), Scores(self, self.state)
+        return [self._study_controls, self.scores.controls], [
+            top,
+            self._plots,
+            *self.scores.rows,
+            Form(self.text("summary")),
         ]
-        self._plots = row()
-        return sidebar, [Form(self.text("about")), self._plots, Form(self.text("summary"))]
+
+    def after_paint(self, frame: Frame) -> None:
+        self.scores.after_paint(frame)
+        self._study_controls.visible = "table" in frame
+        for view, button in self._views.items():
+            button.pressed = view == self.options.view
 
     def make_room(self, frame: Frame) -> None:
-        while str(len(self.charts)) in frame:  # one for each generator
+        while str(len(self._plots)) in frame:  # one for each generator
             self._plots.append(
-                self.chart(str(len(self.charts)), "1 1 400px", height=screen_share(0.6), caption_lines=1)
+                self.chart(str(len(self._plots)), "1 1 400px", height=screen_share(0.6), caption_lines=1)
             )
 
     def _csv(self) -> tuple[str, Job]:
@@ -142,6 +160,8 @@ class StudyPage(Page):
         self.refresh()
 
     def prepare(self) -> Job:
+        if self.options.view == "scoreboard":
+            return self.scores.job(self.snapshot())
         result = self._result
         key = result and id(result[1])
         known = result or self.stages.holds("frame", key)

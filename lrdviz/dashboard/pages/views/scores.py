@@ -1,0 +1,69 @@
+"""The scoreboard, on the Study page."""
+
+from functools import lru_cache, partial
+from typing import Any
+
+from lrdviz.dashboard.pages.views.board import Board, Frame
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.widgets.form import Form
+from lrdviz.dashboard.widgets.layout import screen_share
+from lrdviz.dashboard.widgets.parts import Choice, group
+from lrdviz.generators import GENERATORS, Generator
+from lrdviz.generators.base import is_built_in
+from lrdviz.plots.studies import scoreboard as plots
+from lrdviz.plots.words import Heading, Table, paragraphs
+from lrdviz.settings.python import Script
+from lrdviz.studies.background import run_in_background
+from lrdviz.studies.scoreboard import HEADER, Report, scoreboard
+
+
+class Scores:
+    def __init__(self, board: Board, state: State) -> None:
+        self._board, self._state = board, state
+        self._opener = Choice("Open in Explore", self._open)
+        self.controls = group(board.control("score_hurst"), board.control("score_size"), self._opener)
+        chart = board.chart(
+            "scores", "none", height=screen_share(0.5, above=130), caption_lines=1, on_tap=self._tapped
+        )
+        self.rows = [chart, Form(board.text("score table"))]
+
+    def _tapped(self, x: float, y: float) -> None:
+        if (table := self._board.frame.get("scoreboard")) is not None and x > 0 < y:
+            self._open(plots.nearest(table, x, y))
+
+    def _open(self, name: str | None) -> None:
+        table, state = self._board.frame["scoreboard"], self._state
+        if name:
+            model = table.model[name]
+            with state.batch():
+                state.source.generator, state.page = state.offer(type(model)), "explore"
+                state.model.param.update({each: getattr(model, each) for each in model.parameter_names()})
+                state.source.size = table.attrs["size"]
+
+    def job(self, asked: Any) -> Job:
+        key = asked.score_hurst, asked.score_size, tuple(GENERATORS.values())
+        return Job(lambda: _frame(_shared(*key)), HEAVY)
+
+    def after_paint(self, frame: Frame) -> None:
+        self.controls.visible = "scoreboard" in frame
+        if "scoreboard" in frame:
+            self._opener.show(
+                {"(choose one)": None} | {name: name for name in frame["scoreboard"].index}, None
+            )
+
+
+@lru_cache(maxsize=64)
+def _shared(hurst: float, size: int, kinds: tuple[type[Generator], ...]) -> Any:
+    return run_in_background(partial(scoreboard, hurst), size, importable=all(map(is_built_in, kinds)))
+
+
+def _frame(table: Any) -> Frame:
+    report, call = Report.of(table), f"lrdviz.scoreboard({table.attrs['hurst']}, {table.attrs['size']})"
+    return {
+        "scoreboard": table,
+        "about": [Heading(report.advice)],
+        "scores": plots.chart(table),
+        "score table": [Table(HEADER, report.rows), *paragraphs(report.notes, "quiet")],
+        "code": str(Script().add(f'print({call}.drop(columns="model").to_string())')),
+    }
