@@ -163,12 +163,44 @@ def test_comparing_four(visitor):
 
 def test_the_tuner_hands_over_to_the_explorer(visitor):
     visitor.press("Tune Perlin")
+    visitor.enter("Start from", "octaves and a factor")
+    visitor.enter("Random start", False)
     visitor.enter("Target H", 0.98)
     assert "add octaves" in visitor.html()
     visitor.enter("Target H", 0.8)
     visitor.enter("Match the octaves to fGn", True)
     visitor.press("Open in Explore")
     assert visitor.frame["settings"].model.parameters() == lrdviz.Perlin.matched(0.8, 6, mean=1).parameters()
+
+
+def test_the_tuner_starts_from_a_need_or_from_a_measured_trace(visitor):
+    visitor.press("Tune Perlin")
+    visitor.enter("Longest scale", "1 min")
+    model = visitor.frame["tuning"].model
+    assert model.reach >= 6000 and visitor.html().count(f"Persistence <b>{model.persistence:.4f}") == 1
+    visitor.enter("Start from", "the Measure page's trace")
+    assert "No trace has been measured" in visitor.html()
+    visitor.press("Measure")
+    hurst = visitor.frame["assessment"].hurst
+    visitor.press("Tune Perlin")
+    assert visitor.frame["tuning"].model.hurst_by("variance_time") == pytest.approx(hurst, abs=0.001)
+
+
+def test_the_code_shown_gives_the_packets_downloaded(visitor, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    visitor.enter("Length", "1,024")
+    visitor.enter("Format", "pcap")
+    visitor.press("Download")
+    assert "Traffic cannot be negative" in visitor.html()
+    visitor.enter("Marginal", "lognormal")
+    visitor.enter("Rate (bit/s)", "4M")
+    run(visitor.part("Python").text)
+    assert (tmp_path / "trace.pcap").read_bytes() == visitor.download("Download")
+
+
+def test_the_menu_puts_the_five_papers_first(visitor):
+    groups = visitor.part("Generator").groups
+    assert groups == ["The five papers"] * 5 + ["Methods that they review"] * 7
 
 
 def test_a_study_past_the_budget_is_refused(visitor):

@@ -58,7 +58,7 @@ class ExplorePage(Page):
         self._building: building.BuildingView | None = None
         self.download = TraceDownload("trace", self.state.setting, self.loop, self.report)
         self.play_button = Button(
-            "Play stream", self.toggle_play, hint="RMD, micropulses and Perlin noise can stream."
+            "Play stream", self.toggle_play, hint="For the generators that can make an endless trace."
         )
         self.linked = LinkedView(
             self, lambda scales: setattr(self.options, "fit_range", scales), self.play_button
@@ -177,4 +177,4 @@ class ExplorePage(Page):
         if self._building:
             self._building.after_paint(frame)
         self.play_button.disabled = not hasattr(settings.model, "stream")
-        self.download.code.text = replace(settings, size=self.state.source.size).to_python()
+        self.download.show_code(replace(settings, size=self.state.source.size).to_python())

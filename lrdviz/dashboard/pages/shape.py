@@ -125,7 +125,7 @@ class ShapePage(Page):
     def after_paint(self, frame: Frame) -> None:
         model = frame["settings"].model
         self.peakedness.show(f"{model.variance / model.mean:.4g}")
-        self.download.code.text = frame["settings"].to_python()
+        self.download.show_code(frame["settings"].to_python())
 
 
 def _code(settings: Settings) -> str:

@@ -119,7 +119,9 @@ class MeasureFrames:
             else [],
             "trace file": trace,
             "size": data.values.size,
-            "pin": stage("pin", stretch, lambda: Pin(source.name, values=stretch.values, script=script)),
+            "pin": stage(
+                "pin", stretch, lambda: Pin(source.name, values=stretch.values, script=script, trace=part)
+            ),
         }
         if view.view == "zooms":
             frame |= self._linked.frame(subject, view)

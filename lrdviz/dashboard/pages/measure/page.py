@@ -95,7 +95,7 @@ class MeasurePage(Page):
         self.twin_button = Button(
             "Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), look="main"
         )
-        self.download = TraceDownload("twin", self._twin_settings, self.loop, self.report)
+        self.download = TraceDownload("twin", self._twin_settings, self.loop, self.report, "twin")
         self.twin_parts = group(self.control("twin_size"), self.download.view, visible=False)
         self.orders = side_by_side(self.control("ar_order"), self.control("ma_order"))
         chooser: Any = self.control("trace")
@@ -199,4 +199,4 @@ class MeasurePage(Page):
         self.orders.visible = self.options.method == "arfima"
         self.twin_button.visible, self.twin_parts.visible = frame["view"] == "plots", twin is not None
         self.twin_button.label = "Hide the twin" if self.options.twin else "Make a synthetic twin"
-        self.download.code.text = frame["code"]
+        self.download.show_code(frame["code"])

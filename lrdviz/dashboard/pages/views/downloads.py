@@ -1,39 +1,99 @@
-"""A trace to take away."""
+"""A trace to take away, as values or as packets."""
 
 import io
 from collections.abc import Callable
+from typing import Any
 
 import param
 
-from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.parts import CopyBox, Report, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
-from lrdviz.io.writing import FORMATS, chunks_of, write_chunks
+from lrdviz.io import limits
+from lrdviz.io.writing import FORMATS, PACKET_FORMATS, chunks_of, write_chunks
 from lrdviz.settings import Settings
+
+_BYTES_A_LINE = 20
 
 
 class TraceDownload(param.Parameterized):
     """A setting's trace as a file, beside the Python that makes the same one."""
 
-    form: param.Selector = param.Selector(objects=list(FORMATS), label="Format")
+    form: param.Selector = param.Selector(objects=[*FORMATS, *PACKET_FORMATS], label="Format")
+    rate = param.String(
+        default="1M",
+        allow_None=True,
+        label="Rate (bit/s)",
+        doc="The mean, such as 10M. Empty takes the values as bytes.",
+    )
+    bin_width = param.Number(
+        default=0.001, bounds=(1e-6, 1e6), label="Bin (s)", doc="How long one sample lasts."
+    )
+    packet_size = param.Integer(
+        default=1000, bounds=(1, 65_535), label="Packet (B)", doc="What does not fill one is carried on."
+    )
 
-    def __init__(self, stem: str, settings: Callable[[], Settings], loop: PageLoop, report: Report) -> None:
+    def __init__(
+        self, stem: str, settings: Callable[[], Settings], loop: PageLoop, report: Report, variable: str = "x"
+    ) -> None:
         super().__init__()
-        self._stem, self._settings = stem, settings
-        self.code = CopyBox("Python")
+        self._stem, self._settings, self._variable, self._script = stem, settings, variable, ""
+        self._code = CopyBox("Python")
+        sizes = side_by_side(control(self, "bin_width", report), control(self, "packet_size", report))
+        self._packets = group(control(self, "rate", report), sizes, visible=False)
         self.view = group(
             side_by_side(control(self, "form", report), Download("Download", self.file, loop, report)),
-            self.code,
+            self._packets,
+            self._code,
+        )
+        self.param.watch(
+            lambda *_: self.show_code(self._script), ["form", "rate", "bin_width", "packet_size"]
+        )
+
+    @property
+    def _name(self) -> str:
+        return f"{self._stem}.{PACKET_FORMATS.get(self.form, self.form)}"
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {"bin_width": self.bin_width, "packet_size": self.packet_size, "rate": self.rate}
+
+    def show_code(self, script: str) -> None:
+        """`script` makes the trace."""
+        self._script, self._packets.visible = script, self.form in PACKET_FORMATS
+        given = ", ".join(f"{name}={value!r}" for name, value in self._arguments.items())
+        self._code.text = (
+            script
+            + f"lrdviz.packets({self._variable}, {given}).write({self._name!r})\n" * self._packets.visible
         )
 
     def file(self) -> tuple[str, Job]:
-        form, settings = self.form, self._settings()
+        form, settings, arguments = self.form, self._settings(), self._arguments
 
         def make() -> bytes:
             file = io.BytesIO()
-            write_chunks(file, chunks_of(settings.trace()), form, settings.size)
+            if form in PACKET_FORMATS:
+                _write_packets(file, settings, PACKET_FORMATS[form], arguments)
+            else:
+                write_chunks(file, chunks_of(settings.trace()), form, settings.size)
             return file.getvalue()
 
-        return f"{self._stem}.{form}", Job(make, settings.model.cost(settings.size) + 5 * settings.size)
+        cost = settings.model.cost(settings.size) + 5 * settings.size
+        return self._name, Job(make, max(cost, HEAVY) if form in PACKET_FORMATS else cost)
+
+
+def _write_packets(file: io.BytesIO, settings: Settings, form: str, arguments: dict[str, Any]) -> None:
+    from lrdviz.io.packets import packets  # dpkt takes a while to load
+
+    made = packets(settings.trace(), **arguments)
+    volume = made.gain * made.source.sum()
+    expected = volume if form == "pcap" else _BYTES_A_LINE * volume / made.packet_size
+    limits.refuse_past(
+        limits.MAX_UPLOAD_BYTES,
+        expected,
+        "bytes or so",
+        "Lower the rate or the length, or use lrdviz generate",
+    )
+    made.write(file, form)

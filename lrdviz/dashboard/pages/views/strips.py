@@ -3,6 +3,7 @@
 from typing import Any
 
 from lrdviz.dashboard.pages.views.board import Board
+from lrdviz.dashboard.pages.views.generator_panel import generator_menu
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.form import Form
@@ -43,7 +44,7 @@ class QuickStrip:
 
     def __init__(self, state: State, report: Report) -> None:
         self._report, self._sliders = report, dict[Any, Part]()
-        self._generator = control(state.source, "generator", report)
+        self._generator = generator_menu(state, report)
         self._row, self._problems = group(self._generator, look="row"), Text(role="alert")
         self.form = Form(
             group(self._row, self._problems, look="quick"),
