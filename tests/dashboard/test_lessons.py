@@ -58,6 +58,7 @@ MEASURES = {
     "variance kept": lambda frame: heatmap(frame)[0, 0],
     "first drift": lambda frame: frame["settings"].model.expected_trace(1)[0] - frame["settings"].model.mean,
     "reach": lambda frame: frame["settings"].model.reach,
+    "mixture error": lambda frame: frame["settings"].model.error,
     "criterion": lambda frame, name: frame["settings"].model.hurst_by(name),
     "tuned persistence": lambda frame: frame["tuning"].model.persistence,
     "tuned error": lambda frame: np.abs(frame["tuning"].errors).max(),
