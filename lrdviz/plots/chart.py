@@ -58,8 +58,9 @@ class Layer:
 def _for_screen(values: ArrayLike) -> np.ndarray:
     """float32 halves what is sent, unless it would blur or lose the values."""
     array = np.asarray(values, dtype=np.float64)
-    largest = np.abs(array).max(initial=0)
-    fits = array.size and 1e-20 < largest < 1e30 and np.ptp(array) > 1e-3 * largest
+    low, high = (float(array.min()), float(array.max())) if array.size else (0, 0)
+    largest = max(-low, high)
+    fits = 1e-20 < largest < 1e30 and high - low > 1e-3 * largest
     return array.astype(np.float32) if fits else array
 
 

@@ -1,5 +1,7 @@
 """Fractional Gaussian noise (fGn) of unit variance."""
 
+import functools
+
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
@@ -9,6 +11,18 @@ from lrdviz.arrays import Array
 # (first lag, terms of the series in 1/k² that reach double precision from there)
 _SERIES_LENGTHS = ((2, 28), (64, 5), (16384, 2))
 _ALIAS_ORDERS = 2 * np.arange(22)
+# From this lag on, a polynomial through eight of each stretch's values gives the rest to double precision.
+_SMOOTH, _STRETCH = 4096, 128
+_NODES = (np.polynomial.chebyshev.chebpts1(8) + 1) * (_STRETCH - 1) / 2
+
+
+@functools.cache
+def _interpolation() -> Array:
+    """Lagrange's weights, with a row for each node."""
+    lags, others = np.arange(_STRETCH)[:, None], (np.delete(_NODES, at) for at in range(_NODES.size))
+    return np.array(
+        [np.prod((lags - rest) / (node - rest), axis=1) for node, rest in zip(_NODES, others, strict=True)]
+    )
 
 
 def _covariance_series(hurst: float, lags: Array, terms: int) -> Array:
@@ -44,7 +58,14 @@ def covariance_at(hurst: float, lags: ArrayLike) -> Array:
 
 def autocovariance(hurst: float, size: int) -> Array:
     """The autocovariance at lags 0 to size − 1."""
-    return covariance_at(hurst, np.arange(size, dtype=np.float64))
+    if size < 2 * _SMOOTH:
+        return covariance_at(hurst, np.arange(size, dtype=np.float64))
+    starts = np.arange(_SMOOTH, size, _STRETCH)
+    result = np.empty(starts[-1] + _STRETCH)
+    result[:_SMOOTH] = autocovariance(hurst, _SMOOTH)
+    known = covariance_at(hurst, np.add.outer(starts, _NODES).ravel()).reshape(starts.size, -1)
+    np.matmul(known, _interpolation(), out=result[_SMOOTH:].reshape(starts.size, -1))
+    return result[:size]
 
 
 def covariance_matrix(hurst: float, size: int) -> Array:
