@@ -1,6 +1,10 @@
 """The circulant matrix that holds a Toeplitz covariance in its corner."""
 
 import math
+import operator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +13,7 @@ import scipy
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 
+_THREADED = 2**19  # normals, from which a second thread transforms while the first draws
 _ROUNDING = 1e-14  # of the largest eigenvalue: negatives this small come from the FFT itself
 # These fix the order in which normals are used, so changing them would change every seed's trace.
 _WIDTH = 2048
@@ -35,7 +40,29 @@ def _twiddles(rows: int, width: int) -> np.ndarray:
     return np.exp(np.outer(np.arange(rows), np.arange(width // 2 + 1)) * (-2j * np.pi / (rows * width)))
 
 
-@dataclass(frozen=True)
+def _dealt(values: Array, rows: int) -> Array:
+    """Row r has the values at r, r + rows, r + 2·rows …, for r from 0 to rows."""
+    columns = np.lib.stride_tricks.sliding_window_view(values, rows + 1)[::rows]
+    result = np.empty(columns.shape[::-1])
+    for start in range(0, len(columns), 32):  # a few at a time, to stay in the processor's cache
+        result[:, start : start + 32] = columns[start : start + 32].T
+    return result
+
+
+@contextmanager
+def _second_thread(wanted: bool) -> Iterator[Callable[..., None]]:
+    """Yields a way to call a function there, or here if it is not wanted. All calls end with the block."""
+    if not wanted:
+        yield operator.call
+        return
+    calls: list[Future[None]] = []
+    with ThreadPoolExecutor(1) as thread:
+        yield lambda *call: calls.append(thread.submit(*call))
+    for each in calls:
+        each.result()
+
+
+@dataclass
 class Embedding:
     """Turns 2n independent normals into n + 1 with a given autocovariance."""
 
@@ -43,11 +70,17 @@ class Embedding:
     negative_eigenvalues: int
     squared_error: float  # of the circulant's row after clipping: (28) in Crouse and Baraniuk
 
+    def __post_init__(self) -> None:
+        half = self.amplitudes.size - 1
+        width = math.gcd(half, _WIDTH)
+        two_passes = 2 * half in _TWO_PASS_LENGTHS and width >= 64
+        self._in_rows = _dealt(self.amplitudes, 2 * half // width) if two_passes else None
+
     @classmethod
     def of(cls, row: Array) -> "Embedding":
         values = eigenvalues(row)
         length = 2 * (row.size - 1)
-        negative = np.flatnonzero(values < -_ROUNDING * values.max())
+        negative = np.flatnonzero(values < -_ROUNDING * values.max() if values.min() < 0 else [])
         copies = np.where((negative == 0) | (negative == row.size - 1), 1, 2)
         error = float(copies @ values[negative] ** 2) / length
         np.maximum(values, 0, out=values)
@@ -60,11 +93,9 @@ class Embedding:
 
     def draw(self, rng: np.random.Generator) -> Array:
         """Weights the normals and takes their Hartley transform. Symmetric weights make that enough."""
-        half = self.amplitudes.size - 1
-        width = math.gcd(half, _WIDTH)
-        if 2 * half in _TWO_PASS_LENGTHS and width >= 64:
-            return self._draw_in_two_passes(rng, 2 * half // width, width)
-        return self.draw_rows(rng, ())
+        return (
+            self.draw_rows(rng, ()) if self._in_rows is None else self._draw_in_two_passes(rng, self._in_rows)
+        )
 
     def draw_rows(self, rng: np.random.Generator, rows: tuple[int, ...]) -> Array:
         half = self.amplitudes.size - 1
@@ -74,27 +105,39 @@ class Embedding:
         transform = scipy.fft.rfft(normals, overwrite_x=True)
         return transform.real - transform.imag
 
-    def _draw_in_two_passes(self, rng: np.random.Generator, rows: int, width: int) -> Array:
+    def _draw_in_two_passes(self, rng: np.random.Generator, weights: Array) -> Array:
         """One long FFT outgrows the processor's cache, so this does short ones on rows, then columns.
 
         The normal in row r and column c takes frequency r + rows·c, and the result's row r holds the
         samples from r·width on.
         """
+        rows, width = len(weights) - 1, 2 * weights.shape[1]
         middle, twiddles, step = width // 2, _twiddles(rows, width), 2**15 // width
-        rising, falling = (
-            part.reshape(middle, rows).T for part in (self.amplitudes[:-1], self.amplitudes[:0:-1])
-        )
-        transform = np.empty_like(twiddles)
-        for start in range(0, rows, step):
-            piece = slice(start, min(start + step, rows))
-            normals = rng.standard_normal((piece.stop - start, width))
+        rising, falling = weights[:-1], weights[:0:-1, ::-1]  # a row's second half has another's, backwards
+        transform, result = np.empty_like(twiddles), np.empty((rows // 2 + 1, width))
+
+        def along_rows(piece: slice, normals: Array) -> None:
             normals[:, :middle] *= rising[piece]
             normals[:, middle:] *= falling[piece]
             np.multiply(scipy.fft.rfft(normals, overwrite_x=True), twiddles[piece], out=transform[piece])
-        transform = scipy.fft.fft(transform, axis=0, overwrite_x=True)
-        result = np.empty((rows // 2 + 1, width))
-        # The columns past the middle are conjugates of those before it.
-        direct, mirrored = transform[: len(result)], transform[::-1][: len(result), middle - 1 : 0 : -1]
-        np.subtract(direct.real, direct.imag, out=result[:, : middle + 1])
-        np.add(mirrored.real, mirrored.imag, out=result[:, middle + 1 :])
+
+        def down_columns(first: int, last: int) -> None:
+            done = scipy.fft.fft(transform[:, first:last], axis=0, overwrite_x=True)
+            direct = done[: len(result)]
+            np.subtract(direct.real, direct.imag, out=result[:, first:last])
+            # The columns past the middle are conjugates of those before it.
+            low, high = max(first, 1), min(last, middle)
+            mirrored = done[::-1][: len(result), low - first : high - first]
+            np.add(mirrored.real, mirrored.imag, out=result[:, width - low : width - high : -1])
+
+        with _second_thread(rows * width >= _THREADED) as aside:
+            for start in range(0, rows, step):
+                aside(
+                    along_rows,
+                    slice(start, start + step),
+                    rng.standard_normal((min(step, rows - start), width)),
+                )
+        with _second_thread(rows * width >= _THREADED) as aside:
+            aside(down_columns, 0, middle // 2)
+            down_columns(middle // 2, middle + 1)
         return result.ravel()[: self.amplitudes.size]
