@@ -127,7 +127,9 @@ class LiveChart:
             if layer.kind == "image" and chart.colours:
                 renderer.glyph.color_mapper.update(low=chart.colours.limits[0], high=chart.colours.limits[1])
         if moved:
-            figure.y_range.update(start=wanted[0], end=wanted[1], reset_start=wanted[0], reset_end=wanted[1])
+            figure.y_range.update(start=wanted[0], end=wanted[1])
+        if moved and chart.extent:  # it zooms, so it has a reset button
+            figure.y_range.update(reset_start=wanted[0], reset_end=wanted[1])
         resized = previous is None or previous.extent != chart.extent
         if resized and chart.extent:
             figure.x_range.update(bounds=chart.extent, reset_start=chart.extent[0], reset_end=chart.extent[1])

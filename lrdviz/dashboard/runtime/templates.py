@@ -9,6 +9,7 @@ from typing import Any
 from bokeh import models
 from bokeh.model import Model
 
+from lrdviz.dashboard.runtime.shortcuts import model_with, own_values
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.figures import blank_figure
 
@@ -43,7 +44,7 @@ def _recipe_of(figure: models.Plot) -> Recipe:
 
     def convert(model: Model) -> Recipe:
         kind = models.Plot if model is figure else type(model)  # a figure would add axes of its own
-        properties = model.properties_with_values(include_defaults=False)
+        properties = own_values(model)
         return Recipe(
             kind,
             _mapped(
@@ -58,7 +59,7 @@ def built(recipe: Recipe) -> Any:
     done: dict[int, Any] = {}
 
     def convert(part: Recipe) -> Model:
-        return part.kind(**_mapped(part.properties, Recipe, convert, done))
+        return model_with(part.kind, _mapped(part.properties, Recipe, convert, done))
 
     return convert(recipe)
 
