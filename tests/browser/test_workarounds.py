@@ -4,13 +4,20 @@ keep_token_fresh is held by test_connection.py, push_to_notebook by test_elsewhe
 dashboard/test_live_plots.py.
 """
 
+import gc
+
+import panel as pn
 import pytest
 from bokeh.document import Document
 from bokeh.models import ImportedStyleSheet
 from driver import PLOTS
 from panel.io.state import set_curdoc
+from panel.models.esm import DataEvent
 
+from lrdviz.dashboard.runtime import workarounds
 from lrdviz.dashboard.server import page
+from lrdviz.dashboard.widgets.form import Form
+from lrdviz.dashboard.widgets.parts import Button
 
 
 def test_an_idle_visitor_receives_nothing_while_another_drags(open_tab, server):
@@ -92,3 +99,23 @@ def test_a_pages_socket_does_not_wait_to_send(open_tab, server):
     assert (
         open_tab(server.replace("/explore", "/host_app?show=socket")).sees("TCP_NODELAY is on").is_visible()
     )
+
+
+def test_garbage_is_collected_only_when_it_is_due(monkeypatch):
+    """collect_garbage_when"""
+    due, collected = [False], []
+    assert "_garbage_collect" in pn.io.document._destroy_document.__code__.co_names
+    monkeypatch.setattr(pn.io.document, "_garbage_collect", None)
+    monkeypatch.setattr(gc, "collect", lambda: collected.append(due[0]))
+    workarounds.collect_garbage_when(lambda: due[0])
+    for due[0] in (False, True):
+        pn.io.document._garbage_collect()
+    assert collected == [True]
+
+
+def test_a_forms_events_leave_the_busy_flag_alone():
+    """NeverBusy"""
+    busy = []
+    form = Form(button := Button("Press", lambda: busy.append(pn.state.busy)))
+    form._process_bokeh_event(Document(), DataEvent(None, data={"id": button.id}))
+    assert busy == [False]

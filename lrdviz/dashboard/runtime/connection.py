@@ -24,7 +24,7 @@ class Return:
     inputs: list[dict[str, Any]]  # each a label and a value, which the server may not have got
 
 
-class Connection(JSComponent):
+class Connection(workarounds.NeverBusy, JSComponent):
     served = param.Boolean()
     session = param.String(doc="Bokeh's id for it. Empty if it cannot be rejoined.")
     life = param.String(doc="Tells this session from a later one with the same id.")

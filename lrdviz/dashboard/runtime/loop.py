@@ -11,10 +11,16 @@ from lrdviz.dashboard.runtime import workarounds
 
 Call = Callable[[], object]
 _served: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
+_left: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 
 
 def open_pages() -> int:
     return len(_served)
+
+
+def enough_have_left() -> bool:
+    """Whether the pages that have closed, and are still in memory, are worth a pause for those open."""
+    return 4 * len(_left) > len(_served)
 
 
 class PageLoop:
@@ -34,7 +40,9 @@ class PageLoop:
 
     def close(self) -> None:
         self.closed = True
-        _served.discard(self)
+        if self in _served:
+            _served.discard(self)
+            _left.add(self)
 
     def _release(self) -> None:
         workarounds.send_without_delay(self.document)

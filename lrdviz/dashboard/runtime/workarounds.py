@@ -1,5 +1,7 @@
 """Every workaround for Panel. tests/browser/test_workarounds.py holds the behaviour that each is for."""
 
+import asyncio
+import gc
 import time
 import weakref
 from collections.abc import Callable
@@ -28,6 +30,19 @@ def ignore_busy_flag(page: Any) -> None:
     page._watch_busy = lambda: None
     with edit_readonly(page):
         page.busy = False  # 0.16 follows it by reference, which a plain value ends
+
+
+class NeverBusy:
+    """For a component whose events are quick. Panel would raise and lower the server's busy flag for each."""
+
+    def _process_bokeh_event(self, document: Document, event: Any) -> None:
+        with set_curdoc(document):
+            self._process_event(event)  # type: ignore[attr-defined]
+
+
+def collect_garbage_when(due: Callable[[], bool]) -> None:
+    """Panel collects it after any session ends. That goes through all the others, and stalls a hall."""
+    pn.io.document._garbage_collect = lambda: due() and gc.collect()
 
 
 def keep_plot_styles(document: Document) -> None:
@@ -70,12 +85,35 @@ def on_next_tick(document: Document, call: Callable[[], object]) -> None:
 
 
 def send_without_delay(document: Document) -> None:
-    """Bokeh writes a message in many small pieces, and leaves Nagle's algorithm on. All but the first piece
-    then wait for an acknowledgement, which the other end delays by some 40 ms."""
+    """Bokeh writes a frame in some sixty small pieces, and leaves Nagle's algorithm on. Most then wait
+    for an acknowledgement, which the other end delays by some 40 ms. This sends them at once, as one."""
     session = document.session_context and document.session_context.session
     for connection in list(getattr(session, "_subscribed_connections", ())):
-        if getattr(connection._socket, "ws_connection", None):  # Tornado's, and still open
+        if socket := getattr(connection._socket, "ws_connection", None):  # Tornado's, and still open
             connection._socket.set_nodelay(True)
+            if "write" not in vars(socket.stream):
+                socket.stream.write = _gathering_writer(socket.stream)
+
+
+def _gathering_writer(stream: Any) -> Callable[[bytes], "asyncio.Future[None]"]:
+    write, loop, pieces = stream.write, stream.io_loop.asyncio_loop, list[bytes]()
+    done = loop.create_future()
+    done.set_result(None)
+
+    def flush() -> None:
+        whole, pieces[:] = b"".join(pieces), []
+        if not stream.closed():
+            write(whole)
+
+    def gather(piece: bytes) -> "asyncio.Future[None]":
+        if stream.closed():
+            return write(piece)  # to raise what Tornado expects
+        pieces.append(piece)
+        if len(pieces) == 1:
+            loop.call_soon_threadsafe(flush)
+        return done
+
+    return gather
 
 
 def keep_token_fresh(document: Document) -> bool:

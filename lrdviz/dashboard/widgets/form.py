@@ -14,6 +14,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
+from lrdviz.dashboard.runtime.workarounds import NeverBusy
 from lrdviz.dashboard.widgets.parts import Input, Message, Part, group
 from lrdviz.plots import words
 
@@ -44,7 +45,7 @@ def gathering() -> Iterator[None]:
             form.publish()
 
 
-class Form(JSComponent):
+class Form(NeverBusy, JSComponent):
     tree = param.String()
 
     _esm = (_BROWSER / "form.js").read_text(encoding="utf-8")
