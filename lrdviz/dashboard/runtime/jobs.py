@@ -4,8 +4,10 @@ import logging
 import os
 import sys
 import threading
+import weakref
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,8 +23,34 @@ def _give_way() -> None:
 
 
 # Heavy work has its own queue: it waits its turn, which bounds memory, and light work passes it.
-_light_pool = ThreadPoolExecutor(max(os.cpu_count() or 2, 4), "lrdviz-light")
+_light_pool = ThreadPoolExecutor(max(os.cpu_count() or 2, 6), "lrdviz-light")
 _heavy_pool = ThreadPoolExecutor(2, "lrdviz-heavy", _give_way)
+
+
+class _Turns:
+    """One visitor's heavy jobs, which enter the shared queue one at a time. The newest is what they see."""
+
+    def __init__(self) -> None:
+        self._waiting: list[Call] = []
+        self._busy, self._lock = False, threading.Lock()
+
+    def add(self, work: Call) -> None:
+        with self._lock:
+            self._waiting.append(work)
+            busy, self._busy = self._busy, True
+        if not busy:
+            self._next()
+
+    def _next(self, _done: object = None) -> None:
+        with self._lock:
+            self._busy = bool(self._waiting)
+            work = self._waiting.pop() if self._waiting else None
+        if work:
+            with suppress(RuntimeError):  # the interpreter is ending
+                _heavy_pool.submit(work).add_done_callback(self._next)
+
+
+_turns: "weakref.WeakKeyDictionary[PageLoop, _Turns]" = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -78,9 +106,19 @@ class JobRunner:
         self.running = True
         if job.cost >= HEAVY / 4:
             self._working()
-        pool = _heavy_pool if job.cost >= HEAVY else _light_pool
-        future = pool.submit(lambda: None if self._loop.closed else job.compute())
-        future.add_done_callback(lambda done: route(lambda: self._finish(done)))
+
+        def work() -> None:
+            done = Future[Any]()
+            try:
+                done.set_result(None if self._loop.closed else job.compute())
+            except Exception as error:
+                done.set_exception(error)
+            route(lambda: self._finish(done))
+
+        if job.cost >= HEAVY:
+            _turns.setdefault(self._loop, _Turns()).add(work)
+        else:
+            _light_pool.submit(work)
 
     def _finish(self, done: Future[Any]) -> None:
         again, self._again, self.running = self._again, False, False
