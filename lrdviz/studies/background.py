@@ -18,6 +18,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
+IDLE = 19  # the niceness of a process that takes only what the others leave
 _one_at_a_time = threading.Lock()
 
 
@@ -60,7 +61,7 @@ def tune_for_small_jobs() -> None:
     threadpool_limits(1, "blas")
 
 
-def _become_worker(niceness: int) -> None:
+def _become_worker(niceness: int, warm_up: Callable[[], None] | None) -> None:
     def end_with_parent() -> None:
         multiprocessing.parent_process().join()  # type: ignore[union-attr]
         os._exit(0)
@@ -70,16 +71,25 @@ def _become_worker(niceness: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(niceness)
+    if niceness == IDLE and hasattr(os, "SCHED_IDLE"):
+        with suppress(OSError):  # by niceness alone it still takes turns with the others
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+    if warm_up:
+        warm_up()
 
 
-def worker_processes(count: int, niceness: int) -> ProcessPoolExecutor:
+def worker_processes(
+    count: int, niceness: int, warm_up: Callable[[], None] | None = None
+) -> ProcessPoolExecutor:
     _refuse_unguarded_script()
-    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _become_worker, (niceness,))
+    return ProcessPoolExecutor(
+        count, multiprocessing.get_context("spawn"), _become_worker, (niceness, warm_up)
+    )
 
 
 @functools.cache
 def _pool() -> ProcessPoolExecutor:
-    return worker_processes(max((os.cpu_count() or 2) // 2, 1), niceness=19)
+    return worker_processes(max((os.cpu_count() or 2) // 2, 1), IDLE)
 
 
 @contextmanager

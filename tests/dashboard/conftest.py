@@ -1,6 +1,7 @@
 import pytest
 
 from lrdviz.dashboard import Explorer
+from lrdviz.dashboard.pages.views.shared_frames import FRAMES
 
 
 class Visitor:
@@ -54,6 +55,11 @@ class Visitor:
 
     def html(self):
         return " ".join(part.html for part in self.parts() if part.kind == "words")
+
+
+@pytest.fixture(autouse=True)
+def no_frames_from_other_tests():
+    FRAMES.clear()
 
 
 @pytest.fixture

@@ -4,13 +4,14 @@ import os
 import signal
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import lrdviz
 from lrdviz.cache import ByteCache
-from lrdviz.dashboard.pages import explore
+from lrdviz.dashboard.pages.views import shared_frames
 from lrdviz.dashboard.runtime import spare_cores
 from lrdviz.dashboard.runtime.bridge import steady
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
@@ -51,6 +52,39 @@ def test_requests_merge_and_light_work_passes_heavy_work():
     assert results == [(["quick", 1, 5], [True, True])]
 
 
+def test_one_visitors_heavy_jobs_leave_room_for_anothers():
+    async def scene():
+        greedy, release, shown = PageLoop(), threading.Event(), []
+
+        def runner(loop, name, work):
+            return JobRunner(loop, lambda: Job(work, HEAVY), lambda done: shown.append(name), lambda: None)
+
+        runners = [runner(greedy, name, lambda: release.wait(30)) for name in ("first", "older", "newest")]
+        other = runner(PageLoop(), "other", lambda: None)
+        for each in (*runners, other):
+            each.request()
+        while any(each.running for each in runners):
+            await asyncio.sleep(0.01)
+            if not other.running:
+                release.set()
+        return shown
+
+    with ThreadPoolExecutor(1) as thread:  # a loop of its own
+        assert thread.submit(asyncio.run, scene()).result() == ["other", "first", "newest", "older"]
+
+
+def test_visitors_share_a_frame_but_only_of_the_very_same_setting(monkeypatch, visitor, another_visitor):
+    query, made, sample = {"generator": "sra", "hurst": "0.61803"}, [], lrdviz.Generator.sample
+    monkeypatch.setattr(lrdviz.Generator, "sample", lambda *given: made.append(1) or sample(*given))
+    visitor.explorer.state.load_query(query)
+    another_visitor.explorer.state.load_query(query)
+    assert len(made) == 1 and another_visitor.frame["readout"] == visitor.frame["readout"]
+    for other in ({"seed": "2"}, {"explore.fit_range": "2,64"}, {"size": "4096"}, {"variance": "2"}):
+        another_visitor.explorer.state.load_query({"generator": "rmd"})
+        another_visitor.explorer.state.load_query(query | other)
+        assert another_visitor.frame["variance_time"] is not visitor.frame["variance_time"]
+
+
 def test_axes_stay_still_while_the_data_fits():
     assert steady((0, 10), (1, 8), log=False) == (0, 10)
     assert steady((0, 10), (1, 11), log=False)[1] > 11
@@ -68,15 +102,16 @@ def test_the_cache_is_bounded_in_bytes():
 def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, another_visitor):
     monkeypatch.setattr(spare_cores, "open_pages", lambda: spare_cores.CROWD)
     monkeypatch.setattr(spare_cores.os, "cpu_count", lambda: 2)
-    monkeypatch.setattr(explore, "_spare_cores", cores := spare_cores.SpareCores(explore._warm_up))
+    monkeypatch.setattr(shared_frames, "spare_cores", cores := spare_cores.SpareCores(shared_frames._warm_up))
     cores.start_if_crowded()
-    while (other := cores.run_if_free(os.getpid)) is None:
+    while (other := cores.run(os.getpid)) is None:
         time.sleep(0.1)
     query = {"marginal": "lognormal", "hurst": "0.7", "explore.row": "3"}
     with monkeypatch.context() as here:
         here.setattr(lrdviz.Generator, "sample", lambda *_, **__: pytest.fail("made in this process"))
         visitor.explorer.state.load_query(query)
     os.kill(other, signal.SIGTERM)
+    shared_frames.FRAMES.clear()
     another_visitor.explorer.state.load_query(query)  # a lost process costs nothing but speed
     far, near = visitor.explorer.current.exported(), another_visitor.explorer.current.exported()
     assert (

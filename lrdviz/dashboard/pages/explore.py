@@ -7,21 +7,17 @@ import panel as pn
 
 from lrdviz.analysis.scrolling import Scroll
 from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.theory import Theory
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views import building
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked import LinkedView
-from lrdviz.dashboard.pages.views.linked_frames import LinkedFrames
+from lrdviz.dashboard.pages.views.shared_frames import shared_frame, spare_cores
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.runtime.spare_cores import SpareCores
-from lrdviz.dashboard.state import options
 from lrdviz.dashboard.widgets.layout import column
 from lrdviz.dashboard.widgets.parts import Button, Part, section
-from lrdviz.generators import GENERATORS, Circulant
-from lrdviz.generators.base import is_built_in
+from lrdviz.generators import Circulant
 from lrdviz.plots.chart import STYLES
 from lrdviz.plots.linked import marginal, prewarping, traces
 from lrdviz.settings import Settings
@@ -30,29 +26,12 @@ _TICK_MILLISECONDS = 120
 _PREWARP_LAGS = 101
 
 
-def _whole_frame(settings: Settings, view: Any) -> Frame:
-    frame = LinkedFrames().frame(
-        Subject.generated(Theory(settings.model, settings.size), settings.seed), view
-    )
-    if frame.get("to simulate"):  # its theory's arrays are too large to send back
-        frame["to simulate"] = replace(frame["to simulate"], theory=None)
-    return frame
-
-
-def _warm_up() -> None:
-    for kind in GENERATORS.values():
-        _whole_frame(Settings(kind(), 1024), options.Explore())
-
-
-_spare_cores = SpareCores(_warm_up)
-
-
 class ExplorePage(Page):
     key = "explore"
     uses_generator = True
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        _spare_cores.start_if_crowded()
+        spare_cores.start_if_crowded()
         self._timer: Any = None
         self._plays = 0
         self._building: building.BuildingView | None = None
@@ -123,9 +102,15 @@ class ExplorePage(Page):
         make_subject, cost = self.generated(settings)
         play = self._plays if self._timer else None
 
+        def here() -> Frame:
+            return self.linked.frames.frame(make_subject(), view)
+
         def compute() -> Frame:
-            frame = self._on_a_spare_core(settings, view) if cost < HEAVY and play is None else None
-            frame = {**(frame or self.linked.frames.frame(make_subject(), view)), "settings": settings}
+            if play is None and not self.knows_theory(settings):
+                frame = shared_frame(settings, view, cost >= HEAVY, here, lambda: self.theory_of(settings))
+            else:
+                frame = here()
+            frame = {**frame, "settings": settings}
             frame["code"] = str(settings.script().add(*frame["stretch code"], *frame["readout code"]))
             model = settings.model
             if isinstance(model, Circulant) and model.marginal != "gaussian" and view.view == "plots":
@@ -138,15 +123,6 @@ class ExplorePage(Page):
             return frame if play is None else frame | self._scrolled(make_subject(), settings, view, play)
 
         return Job(compute, cost + (settings.model.cost(Scroll.STEP * view.aggregation) if play else 0))
-
-    def _on_a_spare_core(self, settings: Settings, view: Any) -> Frame | None:
-        """For a new setting, of which this page has nothing to reuse."""
-        if self.knows_theory(settings) or view.selection or not is_built_in(type(settings.model)):
-            return None
-        frame = _spare_cores.run_if_free(_whole_frame, settings, view)
-        if frame and frame.get("to simulate"):
-            frame["to simulate"] = replace(frame["to simulate"], theory=self.theory_of(settings))
-        return frame
 
     def _scrolled(self, subject: Subject, settings: Settings, view: Any, play: int) -> Frame:
         key = (subject, view.aggregation, view.path, play)

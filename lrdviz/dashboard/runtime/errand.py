@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from lrdviz.dashboard.runtime.jobs import explanation
-from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.loop import PageLoop, open_pages
+from lrdviz.dashboard.runtime.spare_cores import CROWD
 
-_PAUSE = 0.3  # seconds, so that a slider on its way starts nothing
+_PAUSE = 0.3  # seconds, so that a slider on its way starts nothing; longer in a crowd
 
 
 class Errand:
@@ -22,13 +23,14 @@ class Errand:
         if route and key != self._key:
             self.drop()
             self._key, dropped = key, self._dropped
+            pause = _PAUSE * max(open_pages() / CROWD, 1)
 
             def hand_over(take: Callable[[Any], None], result: Any) -> None:
                 route(lambda: None if dropped.is_set() else take(result))
 
             def run() -> None:
                 try:
-                    for result in () if dropped.wait(_PAUSE) else work():
+                    for result in () if dropped.wait(pause) else work():
                         if dropped.is_set() or self._loop.closed:
                             return
                         if result is not None:
