@@ -22,9 +22,7 @@ from lrdviz.dashboard.widgets.parts import Button, NarrowScreen, Text, TextField
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import on_register
 from lrdviz.messages import quoted
-from lrdviz.plots.words import (
-    paragraphs,
-)
+from lrdviz.plots.words import paragraphs
 from lrdviz.settings import Settings
 
 SIDEBAR_WIDTH = 280

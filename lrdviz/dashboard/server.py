@@ -3,30 +3,46 @@
 import errno
 import functools
 import gc
+from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.settings import settings as bokeh_settings
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
-from lrdviz.dashboard.runtime import workarounds
+from lrdviz.dashboard.runtime import capacity, shortcuts, workarounds
+from lrdviz.dashboard.runtime.loop import enough_have_left, open_pages
 from lrdviz.settings import Settings
 from lrdviz.studies.background import tune_for_small_jobs
 
 _SESSION_LIFETIME = 60_000  # milliseconds that a session, and its upload, wait for a lost connection
+# It loads no script and opens no connection.
+_FULL = """<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<meta http-equiv="refresh" content="30"><link rel="icon" href="data:,"><title>lrdviz is full</title>
+<body style="font: 18px/1.5 system-ui, sans-serif; max-width: 32em; margin: 15vh auto; padding: 0 1em">
+<h1>This lrdviz server is full</h1>
+<p>It has as many visitors as it takes. This page tries again every 30 seconds, and keeps your link.</p>
+<p>Whoever runs it can raise the limit with <code>lrdviz explore --max-visitors</code>, or with
+<code>LRDVIZ_MAX_VISITORS</code> in its environment.</p></body></html>"""
 
 
 @functools.cache
 def _tune_process() -> None:
     tune_for_small_jobs()
     gc.freeze()  # Bokeh collects garbage whenever a session ends; this spares it the imported libraries
+    gc.set_threshold(50_000, 10, 10)  # at the usual 700, it goes through every session again and again
+    workarounds.collect_garbage_when(enough_have_left)
+    shortcuts.take()
     bokeh_settings.perform_document_validation = False
 
 
-def page(start: Settings | None = None) -> pmui.Page:
-    """One visitor's dashboard."""
+def page(start: Settings | None = None) -> Any:
+    """One visitor's dashboard, or a notice if the server is full."""
     _tune_process()
     workarounds.load_no_extensions()
+    if open_pages() >= capacity.max_visitors():
+        return pn.Template(_FULL)
     if pn.state.curdoc:
         workarounds.keep_plot_styles(pn.state.curdoc)
         workarounds.keep_resources_local(pn.state.curdoc)
@@ -51,8 +67,16 @@ def page(start: Settings | None = None) -> pmui.Page:
 
 
 def serve(
-    address: str, port: int, origins: list[str], processes: int, show: bool, settings: Settings | None
+    address: str,
+    port: int,
+    origins: list[str],
+    processes: int,
+    show: bool,
+    settings: Settings | None,
+    max_visitors: int | None = None,
+    upload_megabytes: int | None = None,
 ) -> None:
+    capacity.share_out(processes, max_visitors, upload_megabytes)
     if processes == 1:  # threads do not survive the fork of several processes
         Explorer()  # renders the plots now, so that the first visitor does not wait for it
     own = [f"{host}:{port}" for host in dict.fromkeys(["localhost", "127.0.0.1", address])]

@@ -82,7 +82,7 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
             tab.control("Hurst parameter H").fill("0.6")
         assert tab.sees("Target H 0.600").is_visible()
         tab.press("Tune Perlin")
-        tab.sees("1.2925, for H = 0.7")
+        tab.sees("H = 0.7 by variance-time")
         tab.press("Explore")
         tab.choose("Generator", "AR1")  # registered after this explorer was drawn
         tab.sees("Nearest fGn's H")
@@ -98,7 +98,7 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
 
 
 @pytest.mark.one_python
-def test_the_command_serves_from_an_installed_wheel(open_tab, tmp_path):
+def test_the_command_serves_from_an_installed_wheel_up_to_its_limit(open_tab, tmp_path):
     site, port = tmp_path / "site", free_port()
     subprocess.run(
         [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", site, ROOT], check=True
@@ -108,9 +108,22 @@ def test_the_command_serves_from_an_installed_wheel(open_tab, tmp_path):
         [sys.executable, "-c", "import lrdviz; print(lrdviz.__file__)"], cwd=tmp_path, env=environment
     )
     assert str(site) in where.decode() and (site / "lrdviz" / "py.typed").exists()
-    command = [sys.executable, "-m", "lrdviz", "explore", "--no-browser", "--port", str(port)]
+    command = [
+        sys.executable,
+        "-m",
+        "lrdviz",
+        "explore",
+        "--no-browser",
+        "--port",
+        str(port),
+        "--max-visitors",
+        "1",
+    ]
     with serving(command, port, tmp_path / "log", cwd=tmp_path, env=environment):
         tab = open_tab(f"http://127.0.0.1:{port}/")
+        late = open_tab(f"http://127.0.0.1:{port}/?hurst=0.6", wait=False)
+        late.sees("This lrdviz server is full")
+        assert late.page.evaluate("document.scripts.length") == 0
         tab.press("Lessons")
         tab.sees("Step 1 of")
         tab.page.goto("about:blank")

@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
+from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets.parts import Button, Message, Part, Report
@@ -19,9 +20,11 @@ class DropZone(Part):
     kind = "drop"
     label: str
 
-    def __init__(self, label: str, limit: int, accept: Callable[[str, bytes], None], report: Report) -> None:
+    def __init__(
+        self, label: str, limit: int, accept: Callable[[str, bytes], None], loop: PageLoop, report: Report
+    ) -> None:
         super().__init__()
-        self.label = label
+        self.label, self._loop = label, loop
         self._limit, self._accept, self._report = limit, accept, report
         self._upload, self._name, self._size, self._received = None, "", 0, bytearray()
 
@@ -41,11 +44,15 @@ class DropZone(Part):
             self._received += message["piece"]
         size = max(self._size, len(self._received))
         if size > self._limit:
-            self._end(
+            return self._end(
                 f"{quoted(self._name)} has {size / MEGABYTE:,.1f} MB, and the limit here is "
                 f"{self._limit // MEGABYTE} MB. Cut it down, or use the lrdviz command."
             )
-        elif len(self._received) < self._size:
+        try:
+            capacity.hold(self._loop, self.id, size)
+        except ValueError as error:
+            return self._end(str(error))
+        if len(self._received) < self._size:
             self.send({"upload": self._upload, "from": len(self._received)})
         else:
             self._end(None)
@@ -53,6 +60,7 @@ class DropZone(Part):
     def _end(self, problem: str | None) -> None:
         self.send({"upload": self._upload})
         contents, self._received, self._upload = bytes(self._received), bytearray(), None
+        capacity.hold(self._loop, self.id, 0)
         if problem:
             self._report(problem)
         else:

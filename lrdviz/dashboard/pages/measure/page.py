@@ -11,6 +11,7 @@ from lrdviz.dashboard.pages.measure.source import Source, Upload
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked import MARGINAL_FLEX, LinkedView
+from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD, Reading
 from lrdviz.dashboard.widgets.form import Form
@@ -23,9 +24,11 @@ from lrdviz.io.tables.columns import ColumnChoice
 from lrdviz.messages import quoted
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.settings import Settings
+from lrdviz.traces.trace import Trace
 
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _ABOVE = 275  # pixels of the screen that the page's bar and the answer take
+_BYTES_A_VALUE = 120  # that the page keeps, with all that it has worked out
 _FRESH = {
     "transform": "none",
     "remedies": None,
@@ -108,7 +111,7 @@ class MeasurePage(Page):
 
         chooser.on_input = choose_afresh
         return [
-            DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.report),
+            DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.loop, self.report),
             chooser,
             self.file.columns,
             self.file.button,
@@ -135,6 +138,7 @@ class MeasurePage(Page):
             )
 
     def accept(self, name: str, contents: bytes) -> None:
+        capacity.hold(self.loop, "file", len(contents))  # it had this room on its way in
         self.upload, self.state.upload_name = Upload(name, contents), name
         choices = self.options.param.trace
         with self.state.batch():
@@ -169,7 +173,7 @@ class MeasurePage(Page):
         source = Source.chosen(view.trace, self.upload if view.trace == UPLOAD else None, self.state.reading)
 
         def compute() -> Frame:
-            trace, self._last_read = self.stages.get("trace file", source, source.read)
+            trace, self._last_read = self.stages.get("trace file", source, lambda: self._read(source))
             if isinstance(trace, ValueError):
                 raise trace
             try:
@@ -187,6 +191,13 @@ class MeasurePage(Page):
             compute,
             8 * self.frame["trace file"].values.size if known else HEAVY if source.upload else HEAVY / 2,
         )
+
+    def _read(self, source: Source) -> tuple[Trace | ValueError, list[Shown]]:
+        trace, lines = source.read()
+        size = trace.values.size if source.upload and isinstance(trace, Trace) else 0
+        pinned = sum(pin.values.size for pin in self.state.pins if pin.values is not None)
+        capacity.hold(self.loop, "values", _BYTES_A_VALUE * size + 24 * pinned)  # those with their times
+        return trace, lines
 
     def after_paint(self, frame: Frame) -> None:
         trace, twin = frame["trace file"], frame.get("twin")

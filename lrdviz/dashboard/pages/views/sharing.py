@@ -11,9 +11,7 @@ from lrdviz.dashboard.widgets.parts import Address, Choice, CopyBox, Text, secti
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.plots.offline.slides import slides_html
-from lrdviz.plots.words import (
-    Paragraph,
-)
+from lrdviz.plots.words import Paragraph
 from lrdviz.settings import Settings
 from lrdviz.settings.files import MAX_SETTINGS_BYTES
 
@@ -54,7 +52,9 @@ class Sharing:
                 Download("Save settings", self.settings_file, loop, report),
                 Download("Save as HTML", self.html_file, loop, report),
             ),
-            DropZone("Load settings: drop or choose a file", MAX_SETTINGS_BYTES, self.open_settings, report),
+            DropZone(
+                "Load settings: drop or choose a file", MAX_SETTINGS_BYTES, self.open_settings, loop, report
+            ),
             self._code,
             Text().show(Paragraph(_IMAGES, "quiet")),
         )
