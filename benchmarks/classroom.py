@@ -1,6 +1,8 @@
-"""Thirty visitors on one server on loopback, and the server's memory as sessions come and go."""
+"""A class and a lecture hall on one server on loopback, and its memory as sessions come and go."""
 
 import asyncio
+import os
+import subprocess
 import tempfile
 import time
 from contextlib import contextmanager
@@ -8,21 +10,44 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from chromium import free_port, panel_serve, serving
+from chromium import ROOT, free_port, panel_serve, serving
 from timing import table
 from visitors import Visitor
 
-STUDENTS, SECONDS, SESSIONS = 30, 120, 200
+SECONDS, SESSIONS = 120, 200
+TARGETS = {30: 1.5, 100: 5}  # visitors, and their median response over a lone user's
+FIRST_RELEASE = "2e593fe"
 GENERATORS = ("circulant", "rmd", "sra", "micropulses")
 
 
 @contextmanager
-def server(*options):
-    port = free_port()
+def server(*options, root=ROOT):
+    port, environment = free_port(), {**os.environ, "PYTHONPATH": str(root)}
     with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder, "log")
-        with serving(panel_serve(port, "apps/explore.py", "--warm", *options), port, log) as process:
+        log, command = Path(folder, "log"), panel_serve(port, "apps/explore.py", "--warm", *options)
+        with serving(command, port, log, cwd=root, env=environment) as process:
             yield port, psutil.Process(process.pid), log
+
+
+async def all_join(port, count):
+    """The visitors, and the seconds that they took. The last two come for a long trace and a study."""
+    queries = [f"generator={GENERATORS[number % len(GENERATORS)]}" for number in range(count - 2)]
+    queries += ["size=4194304", "page=study&study.replicates=200&study.size=16384"]
+    began = time.monotonic()
+    return await asyncio.gather(*(Visitor.join(port, query) for query in queries)), time.monotonic() - began
+
+
+async def joining_the_first_release(count):
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
+        with server(root=folder) as (port, _, _):
+            for name in GENERATORS:
+                (await Visitor.join(port, f"generator={name}")).leave()
+            visitors, seconds = await all_join(port, count)
+            for visitor in visitors:
+                visitor.leave()
+    return seconds
 
 
 async def keep_moving(visitor, seed, seconds, pause=(2, 4)):
@@ -45,41 +70,41 @@ async def keep_studying(visitor, seconds):
     return count
 
 
-async def lesson():
-    with server() as (port, _, log):
+async def lesson(count):
+    with server() as (port, process, log):
         alone = []
         for seed, name in enumerate(GENERATORS):
             visitor = await Visitor.join(port, f"generator={name}")
-            alone += (await keep_moving(visitor, 100 + seed, 10, pause=(0.5, 1)))[1:]
+            alone += (await keep_moving(visitor, 1000 + seed, 10, pause=(0.5, 1)))[1:]
             visitor.leave()
 
-        began = time.monotonic()
-        queries = [f"generator={GENERATORS[number % len(GENERATORS)]}" for number in range(STUDENTS - 2)]
-        queries += ["size=4194304", "page=study&study.replicates=200&study.size=16384"]
-        *students, heavy, studying = await asyncio.gather(*(Visitor.join(port, query) for query in queries))
-        joining = time.monotonic() - began
+        (*students, heavy, studying), joining = await all_join(port, count)
         slow, studies, *times = await asyncio.gather(
-            keep_moving(heavy, 99, SECONDS),
+            keep_moving(heavy, 999, SECONDS),
             keep_studying(studying, SECONDS),
             *(keep_moving(each, seed, SECONDS) for seed, each in enumerate(students)),
         )
         times = np.concatenate(times)
-        rows = [
-            ["median response, class over lone user (≤ 1.5)", f"{np.median(times) / np.median(alone):.2f}"],
-            [
-                "median response: alone, in class, 95th percentile in class",
-                ", ".join(
-                    f"{1000 * each:.0f} ms"
-                    for each in (np.median(alone), np.median(times), np.quantile(times, 0.95))
-                ),
-            ],
-            ["moves, each ending on its own value", f"{times.size:,}, and {len(slow)} at 2^22 samples"],
-            ["studies of 1,600 traces, one after another", studies],
-            ["sessions lost", sum(each.lost for each in (*students, heavy, studying))],
-            ["errors in the server's log", log.read_text().count("Traceback")],
-            ["all thirty joining at once", f"{joining:.0f} s"],
-        ]
-    table([f"{STUDENTS} sessions for {SECONDS} s", ""], rows)
+        responses = np.median(alone), np.median(times), np.quantile(times, 0.95)
+        memory = sum(each.memory_info().rss for each in (process, *process.children()))
+        lost, errors = (
+            sum(each.lost for each in (*students, heavy, studying)),
+            log.read_text().count("Traceback"),
+        )
+    before = await joining_the_first_release(count)
+    rows = [
+        [f"median response over a lone user's (≤ {TARGETS[count]})", f"{responses[1] / responses[0]:.2f}"],
+        [
+            "alone, in class, 95th percentile in class, ms",
+            ", ".join(f"{1000 * each:.0f}" for each in responses),
+        ],
+        ["moves, and those at 2^22 samples", f"{times.size:,}, {len(slow)}"],
+        ["studies of 1,600 traces", studies],
+        ["sessions lost, and errors in the log", f"{lost}, {errors}"],
+        [f"all joining at once, over {FIRST_RELEASE} (≤ 0.5)", f"{joining / before:.2f}: {joining:.0f} s"],
+        ["memory of all its processes, MB", f"{memory / 10**6:,.0f}"],
+    ]
+    table([f"{count} visitors for {SECONDS} s", ""], rows)
 
 
 async def turnover():
@@ -100,5 +125,6 @@ async def turnover():
 
 
 def main():
-    asyncio.run(lesson())
+    for count in TARGETS:
+        asyncio.run(lesson(count))
     asyncio.run(turnover())

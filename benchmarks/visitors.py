@@ -1,4 +1,4 @@
-"""A visitor without a browser: it speaks Bokeh's protocol, so thirty fit beside the server on one machine."""
+"""A visitor without a browser: it speaks Bokeh's protocol, so a hundred fit beside the server."""
 
 import asyncio
 import json
