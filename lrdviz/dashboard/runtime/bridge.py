@@ -12,6 +12,7 @@ from bokeh import events, models
 from bokeh.models import dom
 
 from lrdviz.dashboard.runtime.templates import built, template_for
+from lrdviz.dashboard.runtime.workarounds import within_its_message
 from lrdviz.plots.chart import Chart, Limits, padded
 from lrdviz.plots.figures import ink, set_large
 from lrdviz.plots.rendering import name_ticks
@@ -119,7 +120,10 @@ class LiveChart:
                 if not np.array_equal(new, old.get(key, [np.nan]))
             }
             if changed and (moved or not layer.backdrop or changed.keys() - {"top", "bottom"}):
-                sent = {key: [new] if key == "image" else new for key, new in layer.columns.items()}
+                sent = {
+                    key: [new] if key == "image" else within_its_message(new)
+                    for key, new in layer.columns.items()
+                }
                 if len(changed) == len(sent):
                     renderer.data_source.data = sent
                 else:

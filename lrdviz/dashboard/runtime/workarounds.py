@@ -1,14 +1,19 @@
 """Every workaround for Panel. tests/browser/test_workarounds.py holds the behaviour that each is for."""
 
 import asyncio
+import base64
 import gc
+import gzip
+import sys
 import time
 import weakref
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import panel as pn
+from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.document.events import RootAddedEvent
 from bokeh.settings import settings as bokeh_settings
@@ -18,6 +23,7 @@ from panel.io.state import set_curdoc
 from panel.util import edit_readonly
 
 SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_SMALL = 2048  # bytes
 _SHORTEST_TOKEN = 60  # seconds: enough for a slow page to load
 
 
@@ -114,6 +120,21 @@ def _gathering_writer(stream: Any) -> Callable[[bytes], "asyncio.Future[None]"]:
         return done
 
     return gather
+
+
+class _Inline(np.ndarray):
+    def record(self, _serializer: Serializer) -> Any:
+        packed = base64.b64encode(gzip.compress(self.tobytes(), 1, mtime=1)).decode()
+        form = {"shape": list(self.shape), "dtype": self.dtype.name, "order": sys.byteorder}
+        return {"type": "ndarray", "array": {"type": "bytes", "data": packed}, **form}
+
+
+Serializer.register(_Inline, _Inline.record)
+
+
+def within_its_message(column: np.ndarray) -> np.ndarray:
+    """Bokeh sends each array as two messages of its own, which takes longer than unpacking a small one."""
+    return column.view(_Inline) if column.dtype.kind == "f" and column.nbytes <= _SMALL else column
 
 
 def keep_token_fresh(document: Document) -> bool:
