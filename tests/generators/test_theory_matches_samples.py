@@ -121,7 +121,17 @@ def test_any_size_gives_a_finite_repeatable_trace(kind, hurst, size, seed):
 
 @pytest.mark.parametrize(
     "model",
-    [Circulant(marginal="pareto"), Circulant(), RMD(), SRA(), Perlin(factor=3), Wavelet(), Weierstrass()],
+    [
+        Circulant(marginal="pareto"),
+        Circulant(),
+        RMD(),
+        SRA(),
+        Perlin(factor=3),
+        Wavelet(),
+        Weierstrass(),
+        Paxson(),
+        Hosking(hurst=0.99, mean=2),
+    ],
 )
 @pytest.mark.parametrize("size", [1, 100, 1500])
 def test_a_batch_is_the_traces_drawn_one_by_one(model, size):

@@ -4,9 +4,11 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.compiled import compiled
-from lrdviz.generators.base import GaussianGenerator
+from lrdviz.generators.base import GaussianGenerator, RowsSampler, rescale
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import fgn
+
+_SHARED_FACTOR = 512  # samples
 
 
 @compiled
@@ -54,6 +56,15 @@ class Hosking(GaussianGenerator):
 
     def _noise(self, size: int, rng: np.random.Generator) -> Array:
         return _durbin_levinson(self._autocovariance(size), rng.standard_normal(size))
+
+    def _rows_sampler(self, size: int) -> RowsSampler | None:
+        """The recursion multiplies the normals by the covariance's Cholesky factor, which rows can share."""
+        if size > _SHARED_FACTOR:
+            return None
+        factor = np.linalg.cholesky(fgn.covariance_matrix(self.hurst, size)).T
+        return lambda rng, count: rescale(
+            rng.standard_normal((count, size)) @ factor, self.mean, self.variance
+        )
 
     def _autocovariance(self, size: int) -> Array:
         return fgn.autocovariance(self.hurst, size)

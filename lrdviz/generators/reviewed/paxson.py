@@ -29,13 +29,16 @@ class Paxson(GaussianGenerator):
     )
 
     def _noise(self, size: int, rng: np.random.Generator) -> Array:
+        return self._noise_rows(size, rng, 1)[0]
+
+    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         period = max(size, 2)
         power = _power(self.hurst, period)
         # A complex normal has just that exponential power and uniform phase.
-        lines = rng.standard_normal(2 * power.size).view(np.complex128) * np.sqrt(power * period / 2)
+        lines = rng.standard_normal((count, 2 * power.size)).view(np.complex128) * np.sqrt(power * period / 2)
         if period % 2 == 0:
-            lines[-1] *= np.sqrt(2)  # the highest frequency has no imaginary part
-        return scipy.fft.irfft(lines, period)[:size]
+            lines[:, -1] *= np.sqrt(2)  # the highest frequency has no imaginary part
+        return scipy.fft.irfft(lines, period)[:, :size]
 
     def _autocovariance(self, size: int) -> Array:
         period = max(size, 2)
