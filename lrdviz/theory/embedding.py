@@ -5,7 +5,6 @@ import operator
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 import numpy as np
 import scipy
@@ -37,7 +36,8 @@ def eigenvalues(row: Array) -> Array:
 
 @cached
 def _twiddles(rows: int, width: int) -> np.ndarray:
-    return np.exp(np.outer(np.arange(rows), np.arange(width // 2 + 1)) * (-2j * np.pi / (rows * width)))
+    angles = np.outer(np.arange(rows), np.arange(width // 2 + 1)) * (-2j * np.pi / (rows * width))
+    return np.exp(angles, out=angles)
 
 
 def _dealt(values: Array, rows: int) -> Array:
@@ -62,19 +62,21 @@ def _second_thread(wanted: bool) -> Iterator[Callable[..., None]]:
         each.result()
 
 
-@dataclass
 class Embedding:
     """Turns 2n independent normals into n + 1 with a given autocovariance."""
 
-    amplitudes: Array
-    negative_eigenvalues: int
-    squared_error: float  # of the circulant's row after clipping: (28) in Crouse and Baraniuk
-
-    def __post_init__(self) -> None:
-        half = self.amplitudes.size - 1
+    def __init__(self, amplitudes: Array, negative_eigenvalues: int, squared_error: float) -> None:
+        """The error is that of the circulant's row after clipping: (28) in Crouse and Baraniuk."""
+        self.negative_eigenvalues, self.squared_error = negative_eigenvalues, squared_error
+        half = amplitudes.size - 1
         width = math.gcd(half, _WIDTH)
-        two_passes = 2 * half in _TWO_PASS_LENGTHS and width >= 64
-        self._in_rows = _dealt(self.amplitudes, 2 * half // width) if two_passes else None
+        self._two_passes = 2 * half in _TWO_PASS_LENGTHS and width >= 64
+        self._weights = _dealt(amplitudes, 2 * half // width) if self._two_passes else amplitudes
+
+    @property
+    def amplitudes(self) -> Array:
+        weights = self._weights
+        return np.append(weights[:-1].T, weights[-1, -1]) if self._two_passes else weights
 
     @classmethod
     def of(cls, row: Array) -> "Embedding":
@@ -93,9 +95,7 @@ class Embedding:
 
     def draw(self, rng: np.random.Generator) -> Array:
         """Weights the normals and takes their Hartley transform. Symmetric weights make that enough."""
-        return (
-            self.draw_rows(rng, ()) if self._in_rows is None else self._draw_in_two_passes(rng, self._in_rows)
-        )
+        return self._draw_in_two_passes(rng, self._weights) if self._two_passes else self.draw_rows(rng, ())
 
     def draw_rows(self, rng: np.random.Generator, rows: tuple[int, ...]) -> Array:
         half = self.amplitudes.size - 1
@@ -114,7 +114,7 @@ class Embedding:
         rows, width = len(weights) - 1, 2 * weights.shape[1]
         middle, twiddles, step = width // 2, _twiddles(rows, width), 2**15 // width
         rising, falling = weights[:-1], weights[:0:-1, ::-1]  # a row's second half has another's, backwards
-        transform, result = np.empty_like(twiddles), np.empty((rows // 2 + 1, width))
+        transform = np.empty_like(twiddles)
 
         def along_rows(piece: slice, normals: Array) -> None:
             normals[:, :middle] *= rising[piece]
@@ -137,7 +137,8 @@ class Embedding:
                     slice(start, start + step),
                     rng.standard_normal((min(step, rows - start), width)),
                 )
+        result = np.empty((rows // 2 + 1, width))
         with _second_thread(rows * width >= _THREADED) as aside:
             aside(down_columns, 0, middle // 2)
             down_columns(middle // 2, middle + 1)
-        return result.ravel()[: self.amplitudes.size]
+        return result.ravel()[: rows * middle + 1]

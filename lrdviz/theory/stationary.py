@@ -22,9 +22,9 @@ def lag_sums(rows: Array, lags: int | None = None) -> Array:
 def expected_periodogram(autocovariance: Array) -> Array:
     """The mean periodogram at j/size for j = 1 … size // 2, leakage included."""
     size = autocovariance.size
-    sums = autocovariance * pair_counts(size)
-    power = (2 * scipy.fft.rfft(sums).real[1:] - sums[0]) / size
-    return np.maximum(power, 0)  # rounding can leave a true zero slightly negative
+    power = 2 / size * scipy.fft.rfft(autocovariance * pair_counts(size), overwrite_x=True).real[1:]
+    power -= autocovariance[0]
+    return np.maximum(power, 0, out=power)  # rounding can leave a true zero slightly negative
 
 
 def block_variances(autocovariance: Array, scales: Indices) -> Array:
