@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--max-visitors", type=int, metavar="N", help="open pages at once; default: 250")
     parser.add_argument(
-        "--upload-megabytes", type=int, metavar="MB", help="memory for all visitors' uploads; default: 2000"
+        "--upload-megabytes", type=int, metavar="MB", help="memory for all visitors' uploads; default: 3000"
     )
     parser.add_argument("--settings", type=Path, metavar="FILE", help="open on a saved setting")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
 IDLE = 19  # the niceness of a process that takes only what the others leave
-_one_at_a_time = threading.Lock()
+_in_turn = ThreadPoolExecutor(1, "lrdviz-background")  # a lock would not serve in order
 
 
 class UnguardedScript(ValueError, BrokenProcessPool):
@@ -105,10 +105,13 @@ def shared_processes() -> Iterator[Executor]:
 
 
 def run_in_background(work: Callable[[Any], Result], argument: Any, importable: bool) -> Result:
-    """In a worker process if one can do it, or else in this thread. One at a time, so that studies get
-    their turns."""
-    with _one_at_a_time:
+    """In a worker process if one can do it, or else in a thread. One at a time, so that studies get their
+    turns."""
+
+    def run() -> Result:
         if importable:
             with suppress(UnguardedScript), shared_processes() as pool:
                 return pool.submit(work, argument).result()
         return work(argument)
+
+    return _in_turn.submit(run).result()

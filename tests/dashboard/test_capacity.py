@@ -21,12 +21,12 @@ def upload(visitor, size):
 
 
 def test_uploads_share_their_room_until_a_visitor_leaves(visitor, another_visitor):
-    assert upload(visitor, 10_000) is None
-    assert upload(visitor, 10_001) is None  # in place of the first
-    assert "1 MB is free" in upload(another_visitor, 10_000)
-    assert visitor.frame["size"] == 10_001
+    assert upload(visitor, 5000) is None
+    assert upload(visitor, 5001) is None  # in place of the first
+    assert "1 MB is free" in upload(another_visitor, 5000)
+    assert visitor.frame["size"] == 5001
     visitor.explorer.close()
-    assert upload(another_visitor, 10_000) is None
+    assert upload(another_visitor, 5000) is None
 
 
 def test_a_file_that_cannot_fit_is_refused_before_it_is_sent_and_the_last_one_stays(visitor):

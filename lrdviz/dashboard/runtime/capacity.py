@@ -8,7 +8,7 @@ from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.io.limits import MEGABYTE
 
 MAX_VISITORS = 250
-UPLOAD_MEGABYTES = 2000
+UPLOAD_MEGABYTES = 3000
 _VISITORS, _UPLOADS = "LRDVIZ_MAX_VISITORS", "LRDVIZ_UPLOAD_MEGABYTES"
 
 

@@ -28,7 +28,7 @@ from lrdviz.traces.trace import Trace
 
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _ABOVE = 275  # pixels of the screen that the page's bar and the answer take
-_BYTES_A_VALUE = 120  # that the page keeps, with all that it has worked out
+_BYTES_A_VALUE = 250  # while the page works on it; it keeps half of that
 _FRESH = {
     "transform": "none",
     "remedies": None,
