@@ -79,7 +79,7 @@ def slider_to_paint(browser, base):
             tab.page.close()
         rows.append([generator, f"{ours / minimal:.2f}", f"{usual / ours:.1f}", f"{ours:.0f}", *sent])
     table(
-        ["generator", "ours / minimal (≤ 1.3)", "usual / ours (≥ 8)", "ours, ms", "kB at 2^12", "kB at 2^22"],
+        ["generator", "ours / minimal (≤ 1.1)", "usual / ours (≥ 8)", "ours, ms", "kB at 2^12", "kB at 2^22"],
         rows,
     )
 

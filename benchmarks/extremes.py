@@ -1,19 +1,32 @@
 """Both ends of every control on every page, at the longest length, under a memory cap."""
 
+import io
 import itertools
 import multiprocessing
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from urllib.parse import urlencode
 
+import numpy as np
 import param
 from timing import table
 
-from lrdviz.generators import GENERATORS
+from lrdviz.dashboard import Explorer
+from lrdviz.dashboard.pages.views.downloads import PACKET_FORMATS
+from lrdviz.generators import GENERATORS, Circulant
 from lrdviz.settings.values import to_text
+from lrdviz.studies.background import shared_processes
 
 CAP = 4 * 2**30  # of address space
 LONGEST = {"size": 2**22}
+NEEDS = (("1 ns", "1 d"), ("1 ns", "365 d"), ("1 s", "2 s"), ("1 d", "1 s"))
+TYPED = {
+    "period": ("2", "1e300", "0"),
+    "rolling_window": ("128", "8192", "1e300"),
+    "remedies": ("differences," * 200 + "log", "wider_bins=1e300", "detrend,normal_scores,abs"),
+}
 
 
 def ends(owner, name):
@@ -71,6 +84,17 @@ def links(state):
     yield {"generator": "onoff", "sources": 400, **LONGEST}
     yield {"generator": "perlin", "octaves": 32, "factor": 3, **LONGEST}
     yield {"page": "tune", "tune.octaves": 40, "tune.matched": True}
+    for matched, (interval, longest) in itertools.product((False, True), NEEDS):
+        yield {"page": "tune", "tune.interval": interval, "tune.longest": longest, "tune.matched": matched}
+    for ar, ma in (("0.9999", ""), ("-0.9999", "1"), ("1", ""), (",".join(["0.01"] * 99), "1e100")):
+        yield {"covariance": "arfima", "ar": ar, "ma": ma, **LONGEST}
+    for name in ("score_hurst", "score_size"):
+        low, *_, high = ends(state.options["study"], name)
+        yield from (
+            {"page": "study", "study.view": "scoreboard", f"study.{name}": each} for each in (low, high)
+        )
+    for name, texts in TYPED.items():
+        yield from ({"page": "measure", f"measure.{name}": text} for text in texts)
     yield {
         "page": "compare",
         **{f"pin{number}": f"generator=sra&size={2**22}&seed={number}" for number in range(1, 5)},
@@ -80,33 +104,77 @@ def links(state):
             yield from ({"page": page, **LONGEST, f"{page}.{each}": value} for value in ends(owner, each))
 
 
-def walk():
-    from lrdviz.dashboard import Explorer
+def opening_links(explorer):
+    for link in list(links(explorer.state)):
+        query = {name: to_text(value) for name, value in link.items()}
+        yield f"`?{urlencode(query)}`", partial(explorer.state.load_query, query)
 
+
+def downloading_packets(explorer):
+    explorer.state.load_query({"marginal": "lognormal", "size": str(LONGEST["size"])})
+    download = explorer.current.download
+    for form, rate, size in itertools.product(PACKET_FORMATS, ("1", "100k", "1e300"), (1, 65_535)):
+        download.param.update(form=form, rate=rate, packet_size=size)
+        yield f"a {form} file at {rate} bit/s, in packets of {size}", download.file()[1].compute
+
+
+def uploading(explorer):
+    explorer.state.page = "measure"
+    np.savetxt(file := io.BytesIO(), Circulant(mean=5).sample(5_000_000, rng=1), "%.16f")
+    yield "an upload of 95 MB", partial(explorer.current.accept, "long.txt", file.getvalue())
+    for name, value in (("remedies", "detrend"), ("rolling_window", "128"), ("twin", True)):
+        yield f"an upload of 95 MB, with {name}", partial(setattr, explorer.current.options, name, value)
+
+
+def walk(steps):
+    """One visitor takes them all, in a process of their own."""
     resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))
     explorer, results = Explorer(), []
-    for link in list(links(explorer.state)):
+    for label, work in steps(explorer):
         began = time.perf_counter()
-        explorer.state.load_query({name: to_text(value) for name, value in link.items()})
-        results.append((time.perf_counter() - began, explorer.current.problem or "", link))
+        try:
+            work()
+            problem = explorer.current.problem or ""
+        except ValueError as error:
+            problem = str(error)
+        results.append((time.perf_counter() - began, problem, label))
+    with shared_processes() as pool:
+        pool.shutdown()  # or this process would wait for them for ever
     return results, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
 
 
-def main():
+def outcome(steps):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        results, peak = pool.submit(walk).result()
+        results, peak = pool.submit(walk, steps).result()
     refused = [seconds for seconds, problem, _ in results if problem]
     faults = [
-        link
-        for _, problem, link in results
+        label
+        for _, problem, label in results
         if problem and (not problem.endswith(".") or "unexpected" in problem or "out of memory" in problem)
     ]
-    slowest = max(results, key=lambda each: each[0])
-    rows = [
-        ["settings tried", len(results)],
-        ["refused with a reason, and the slowest refusal", f"{len(refused)}, {max(refused):.1f} s"],
-        ["crashed or out of memory", faults or 0],
-        ["slowest", f"{slowest[0]:.0f} s: {slowest[2]}"],
-        ["peak memory", f"{peak:,.0f} MB"],
+    seconds, _, label = max(results)
+    slowest_refusal = f"{max(refused):.1f} s" if refused else ""
+    return [
+        len(results),
+        len(refused),
+        slowest_refusal,
+        "; ".join(faults) or 0,
+        f"{peak:,.0f}",
+        f"{seconds:.0f} s: {label}",
     ]
-    table([f"extremes, under a cap of {CAP // 2**30} GiB", ""], rows)
+
+
+def main():
+    parts = {"links": opening_links, "packet files": downloading_packets, "a large upload": uploading}
+    table(
+        [
+            f"under a cap of {CAP // 2**30} GiB",
+            "tried",
+            "refused",
+            "slowest refusal",
+            "crashed",
+            "peak MB",
+            "slowest",
+        ],
+        [[name, *outcome(steps)] for name, steps in parts.items()],
+    )

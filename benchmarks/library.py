@@ -1,5 +1,6 @@
 """The library, in units of drawing as many standard normals."""
 
+import io
 import itertools
 import sys
 import tempfile
@@ -51,7 +52,7 @@ def ratios(size):
 
     yield (
         "Circulant, new H / stochastic",
-        "1, 0.8",
+        "0.7, 0.55",
         against(
             lambda: lrdviz.Circulant(hurst=next(fresh)).sample(size, RNG),
             lambda: noise(hurst=next(fresh), rng=RNG).sample(size),
@@ -59,8 +60,13 @@ def ratios(size):
     )
     yield (
         "Circulant, repeated H / stochastic",
-        "1, 0.8",
+        "0.7, 0.55",
         against(lambda: ours.sample(size, RNG), lambda: theirs.sample(size)),
+    )
+    yield (
+        "its normals alone / stochastic",
+        "",
+        against(lambda: RNG.standard_normal(2 * size), lambda: theirs.sample(size)),
     )
     yield "Circulant, repeated H", "", against(lambda: ours.sample(size, RNG), unit)
     for name, (model, target) in MODELS.items():
@@ -106,10 +112,19 @@ def growth():
         if name != "hosking"
     }
     works["all seven estimators"] = lambda size: lrdviz.estimate_all(traces[size])
+    works |= {
+        "assess": lambda size: lrdviz.assess(traces[size]),
+        "rolling": lambda size: lrdviz.rolling(traces[size], window=1024),
+        "twin": lambda size: lrdviz.twin(traces[size]).sample(size, 1),
+        "chance": lambda size: lrdviz.chance(lrdviz.Circulant(), size),
+        "packets": lambda size: lrdviz.packets(np.exp(traces[size]) * 1000).write(io.BytesIO(), "ns2"),
+    }
     rows = []
     for name, work in works.items():
         time = against(
-            lambda work=work: work(long), lambda work=work: work(short), 3 if name == "micropulses" else 9
+            lambda work=work: work(long),
+            lambda work=work: work(short),
+            3 if name in ("micropulses", "twin") else 9,
         )
         memory = peak_memory(lambda work=work: work(long)) / peak_memory(lambda work=work: work(short))
         rows.append([name, f"{time:.1f}", f"{memory:.1f}"])
@@ -154,14 +169,62 @@ def reading():
 
 
 def speed():
+    """Until a process has freed one large array, glibc maps each new one afresh. That
+    slows the peers most."""
+    trace, (_, their_whittle) = lrdviz.Circulant().sample(2**16, 1), load_peers()
+    fresh = against(lambda: lrdviz.estimate(trace), lambda: their_whittle(trace, K=2), 7)
+    np.empty(24 * 2**20, dtype=np.uint8)
     columns = [list(ratios(size)) for size in SIZES]
     rows = [
         [name, target, f"{small:.2f}", f"{large:.2f}"]
         for (name, target, small), (_, _, large) in zip(*columns, strict=True)
     ]
+    rows.append(["Whittle / whittlehurst, in a fresh process", 0.1, f"{fresh:.2f}", ""])
     table(["work", "target", "2^16", "2^20"], rows)
 
 
+def batches():
+    count, size, rows = 4096, 256, []
+    for name, kind in lrdviz.generators.GENERATORS.items():
+        if name not in ("micropulses", "hosking"):  # too slow, and too short
+            times = side_by_side(
+                {
+                    "batch": partial(kind().sample, size, RNG, count=count),
+                    "normals": partial(RNG.standard_normal, count * size),
+                    "long": partial(kind().sample, count * size, RNG),
+                },
+                7,
+            )
+            rows.append([name, *(f"{times['batch'] / times[other]:.1f}" for other in ("normals", "long"))])
+    table(
+        ["4,096 traces of 256", "over the normals (≤ 5 for the first three)", "over one long trace (≤ 3)"],
+        rows,
+    )
+
+
+def sources():
+    models = {
+        "RMD": lrdviz.RMD(),
+        "Perlin": lrdviz.Perlin(octaves=12),
+        "Perlin, random start": lrdviz.Perlin(octaves=12, random_start=True),
+    }
+
+    def opened(model, sources):
+        stream = model.stream(1, sources=sources)
+        stream.take(64)
+        return stream
+
+    rows = [
+        [
+            name,
+            f"{against(partial(opened, model, 1000), partial(opened, model, None), 9):.1f}",
+            f"{opened(model, 1000).nbytes / 10**6:.1f}",
+        ]
+        for name, model in models.items()
+    ]
+    table(["1,000 sources", "opening and a first take, over one stream's (≤ 10)", "kB each (≤ 20)"], rows)
+
+
 def main():
-    for part in (speed, reading, growth, memory):
+    for part in (speed, batches, sources, reading, growth, memory):
         part()
