@@ -107,6 +107,10 @@ def _remove_cycle(trace: Trace, period: str | None = None) -> Trace:
 def _wider_bins(trace: Trace, width: str = "10") -> Trace:
     line, grid = trace.timeline, trace.with_gaps()
     count = as_count(line.samples_in(width, "The width of a bin"), "The width of a bin, in samples,")
+    if count > grid.size:
+        raise ValueError(
+            f"That bin is wider than the whole series of {grid.size:,} samples. Choose a narrower one."
+        )
     sums = grid[: grid.size // count * count].reshape(-1, count).sum(axis=1)
     whole = np.flatnonzero(~np.isnan(sums))
     places = line.places_of(trace.values.size)

@@ -64,6 +64,7 @@ def test_a_spiky_cycle_is_found_at_its_own_period(period, level):
         (X, "abs=2", "takes no value"),
         (X, "detrend=9", "degree"),
         (X, "wider_bins=1000", "too short"),
+        (X, "wider_bins=1e300", "wider than the whole series"),
         (X, "wider_bins=2.5", "whole number"),
         (TIME, "detrend", "Nothing is left"),
     ],
