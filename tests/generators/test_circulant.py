@@ -240,3 +240,22 @@ def test_hermite_prewarping_against_closed_forms(law, warp):
 def test_many_traces_are_consecutive_draws():
     model, rng = Circulant(marginal="weibull"), np.random.default_rng(1)
     assert np.array_equal(model.sample(50, rng=1, count=3), [model.sample(50, rng) for _ in range(3)])
+
+
+@pytest.mark.parametrize("hurst", [0.01, 0.49, 0.8, 0.99])
+def test_the_interpolated_covariance_is_the_series_at_every_lag(hurst):
+    assert np.allclose(
+        fgn.autocovariance(hurst, 50_001), fgn.covariance_at(hurst, np.arange(50_001)), 2e-14, 0
+    )
+
+
+@pytest.mark.parametrize("half", [2**16, 2**18, 3 * 2**17])
+def test_a_long_draw_is_one_plain_transform_of_its_normals(half):
+    made, rows = embedding.Embedding.of(fgn.autocovariance(0.8, half + 1)), half // 1024
+    normals = np.random.default_rng(1).standard_normal((rows, 2048)).T.ravel()
+    weights = np.sqrt(
+        np.fft.fft(fgn.autocovariance(0.8, half + 1)[np.r_[: half + 1, half - 1 : 0 : -1]]).real
+    )
+    transform = np.fft.rfft(normals * weights / np.sqrt(2 * half))
+    assert np.allclose(made.draw(np.random.default_rng(1)), transform.real - transform.imag, 0, 1e-9)
+    assert np.allclose(made.amplitudes, weights[: half + 1] / np.sqrt(2 * half))
