@@ -34,14 +34,11 @@ HEADER = (
     "stationary",
 )
 METHOD = (
-    "The covariance error is the largest, over the variance, "
-    "in the matrix of 256 samples and in the mean at each lag "
-    "up to a quarter of the length. The variance-time error is the largest, relative, "
-    "up to that scale. The queue error "
-    f"is that of the buffer which a typical trace passes {OVERFLOW:.0%} of the time, "
-    "when served at its mean plus "
-    f"{SPARE} σ, against exact fGn's, with its 95% margin. Time and peak memory are for one trace, "
-    "on this machine."
+    "The covariance error is the largest, over the variance, in the matrix of 256 samples and in the mean at "
+    "each lag up to a quarter of the length. The variance-time error is the largest, relative, up to that "
+    f"scale. The queue error is that of the buffer which a typical trace passes {OVERFLOW:.0%} of the time, "
+    f"when served at its mean plus {SPARE} σ, against exact fGn's, with its 95% margin. Time and peak memory "
+    "are for one trace, on this machine."
 )
 
 

@@ -45,9 +45,8 @@ def arma_response(ar: Array, ma: Array) -> Array:
     slowest = float(np.abs(np.roots(np.append(1, -ar))).max(initial=0))
     if slowest > MAX_POLE:
         raise ValueError(
-            f"The AR filter is {'unstable' if slowest > 1 - 1e-9 else 'too nearly unstable'}: "
-            "it has a pole of size "
-            f"{slowest:.5g}, and the limit is {MAX_POLE}. Make the ar coefficients smaller."
+            f"The AR filter is {'unstable' if slowest > 1 - 1e-9 else 'too nearly unstable'}: it has a pole "
+            f"of size {slowest:.5g}, and the limit is {MAX_POLE}. Make the ar coefficients smaller."
         )
     length = ma.size + 1 + (int(-50 / np.log(max(slowest, 0.1))) + 4 * ar.size if ar.size else 0)
     return scipy.signal.lfilter(np.append(1, ma), np.append(1, -ar), np.eye(1, length)[0])

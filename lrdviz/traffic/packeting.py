@@ -15,9 +15,8 @@ def refuse_negative(volumes: Array, first: int = 0) -> None:
     if volumes.min(initial=0) < 0:
         at = int(np.argmax(volumes < 0))
         raise ValueError(
-            f"Traffic cannot be negative, and bin {first + at:,} is. Shape it to a capacity first, "
-            "or choose a "
-            "marginal that is never negative, such as lognormal."
+            f"Traffic cannot be negative, and bin {first + at:,} is. Shape it to a capacity first, or choose "
+            "a marginal that is never negative, such as lognormal."
         )
 
 

@@ -49,9 +49,8 @@ class Rolling:
         if not self.changes:
             return self.verdict
         return (
-            f"{self.verdict} It runs between {self.hurst.min():.2f} and {self.hurst.max():.2f}. "
-            "A change of short "
-            "memory would show the same way."
+            f"{self.verdict} It runs between {self.hurst.min():.2f} and {self.hurst.max():.2f}. A change of "
+            "short memory would show the same way."
         )
 
 

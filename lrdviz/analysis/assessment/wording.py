@@ -32,9 +32,8 @@ def _meaning(verdict: str, hurst: float, interval: tuple[float, float], found: M
         return "It is smoother than H = 2 allows, so that is only a lower limit. Measure its differences."
     if "path" in found:
         return (
-            "Above H = 1 a series has no steady mean. "
-            f"Its steps have H near {max(hurst - 1, 0):.2f}, where a "
-            "random walk's have 0.5: measure its differences to see whether they have memory."
+            f"Above H = 1 a series has no steady mean. Its steps have H near {max(hurst - 1, 0):.2f}, where "
+            "a random walk's have 0.5: measure its differences to see whether they have memory."
         )
     if verdict == "yes":
         edge = " At 1 and above a series has no steady mean, and this one may have none."

@@ -63,9 +63,8 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
         ),
         Step(
             "Wrap it into a circle",
-            f"Mirrored, the row fits a ring of {count} samples. "
-            "Each row of the ring's matrix is the one above, "
-            "shifted; the matrix that we want is its top left corner.",
+            f"Mirrored, the row fits a ring of {count} samples. Each row of the ring's matrix is the one "
+            "above, shifted; the matrix that we want is its top left corner.",
             r"c = (r_0, \ldots, r_n, r_{n-1}, \ldots, r_1)",
             Sketch("The ring's first row", "place on the ring", "correlation", wrap, (-0.5, count - 0.5)),
             None,
@@ -128,9 +127,8 @@ def steps(model: Circulant, size: int, seed: int, focus: float) -> list[Step]:
         *result,
         Step(
             "Weight the noise",
-            "Each frequency gets an independent normal number, times the root of its eigenvalue. "
-            "With long memory "
-            "the slowest, at both ends, are the largest.",
+            "Each frequency gets an independent normal number, times the root of its eigenvalue. With long "
+            "memory the slowest, at both ends, are the largest.",
             r"Z_k = (\lambda_k / 2n)^{1/2}\; W_k",
             Sketch(
                 "Weighted noise",

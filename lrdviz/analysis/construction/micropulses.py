@@ -81,9 +81,8 @@ def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
         if widest == np.inf:
             title = f"Pulses wider than {number(narrowest, 3)}"
             text = (
-                "Each pulse rises and falls at the same slope. "
-                "The widest began long ago and outlast the trace: "
-                "they carry the long memory. Any that were born before T are left out, in grey."
+                "Each pulse rises and falls at the same slope. The widest began long ago and outlast the "
+                "trace: they carry the long memory. Any that were born before T are left out, in grey."
             )
         else:
             title = f"Add widths from {number(widest, 3)} down to {number(narrowest, 3)}"

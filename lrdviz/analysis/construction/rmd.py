@@ -51,10 +51,9 @@ def steps(model: RMD, size: int, seed: int, focus: float) -> list[Step]:
         if level:
             title, latex = f"Split into blocks of {width}", model.latex
             text = (
-                "Each left half is drawn given its neighbours, and the right half takes the rest. "
-                "The marked split "
-                f"sees {counted(left, 'finished block')} to its left, "
-                f"and {counted(right, 'parent')} from its own on."
+                "Each left half is drawn given its neighbours, and the right half takes the rest. The marked "
+                f"split sees {counted(left, 'finished block')} to its left, and {counted(right, 'parent')} "
+                "from its own on."
             )
         else:
             title, latex = "Draw the total", rf"X_{{0}} = {size}^{{H}}\, U"

@@ -59,9 +59,8 @@ def steps(model: SRA, size: int, seed: int, focus: float) -> list[Step]:
         )
         path = straight + deviation * spacing * np.sqrt(levels[level - 1][1]) * offsets
         text = (
-            "Every point moves, old and new. "
-            "A point that rises lifts the slope before it and lowers the slope "
-            "after it, which leaves a seam in the covariance."
+            "Every point moves, old and new. A point that rises lifts the slope before it and lowers the "
+            "slope after it, which leaves a seam in the covariance."
         )
         result.append(
             Step(

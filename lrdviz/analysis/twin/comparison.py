@@ -79,12 +79,10 @@ class Comparison:
         server = f"at load {LOAD}" if is_traffic else "served at the mean plus half a standard deviation"
         summary = (
             f"The twin has the data's values, spectrum{' and cycle' if model.period > 1 else ''}, and H = "
-            f"{model.hurst:.2f} beyond its length. Over {count} trace{'s' * (count > 1)}, "
-            "its mean correlation is "
-            f"within {np.sqrt(np.mean((acf.twins.mean(axis=0) - acf.data) ** 2)):.3f} of the data's "
-            "(RMS). A queue "
-            f"{server} passes {number(needs.data[0], 3)} for 1% of the time with the data, and typically "
-            f"{number(needs.middle[0], 3)} with the twin."
+            f"{model.hurst:.2f} beyond its length. Over {count} trace{'s' * (count > 1)}, its mean "
+            f"correlation is within {np.sqrt(np.mean((acf.twins.mean(axis=0) - acf.data) ** 2)):.3f} of the "
+            f"data's (RMS). A queue {server} passes {number(needs.data[0], 3)} for 1% of the time with the "
+            f"data, and typically {number(needs.middle[0], 3)} with the twin."
         )
         tails = compared(levels, lambda values: queue(values).tail(levels))
         return cls(model, cautions, traces[0], acf, variances, tails, server, summary)

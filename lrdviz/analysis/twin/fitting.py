@@ -109,9 +109,8 @@ def twin_of(series: Series, read: list[Version], answer: Assessment) -> tuple[Tw
     if answer.verdict == "cannot tell":
         low, high = answer.interval
         cautions.append(
-            f"The data leaves H anywhere from {low:.2f} to {high:.2f}, "
-            f"so the twin's {hurst:.2f} past {reach} "
-            "is a guess."
+            f"The data leaves H anywhere from {low:.2f} to {high:.2f}, so the twin's {hurst:.2f} past "
+            f"{reach} is a guess."
         )
     if "shift" in answer.findings:
         cautions.append(

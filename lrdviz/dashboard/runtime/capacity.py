@@ -53,8 +53,7 @@ def hold(visitor: PageLoop, purpose: object, size: int) -> None:
         if size > own.get(purpose, 0) and needed + others > room:
             raise ValueError(
                 f"This file needs {needed / MEGABYTE:,.0f} MB of the server's memory for uploads, and "
-                f"{max(room - others, 0) / MEGABYTE:,.0f} MB is free. Try later, "
-                "cut the file down, or use the "
-                "lrdviz command."
+                f"{max(room - others, 0) / MEGABYTE:,.0f} MB is free. Try later, cut the file down, or use "
+                "the lrdviz command."
             )
         own[purpose] = size

@@ -84,11 +84,10 @@ class MGInfinity(Generator):
 
     title = "M/G/∞ queue"
     how_it_works = (
-        "Sessions start at random, and each lasts a Pareto time of index 3 − 2H. "
-        "The trace counts those under "
-        "way, so its values are Poisson. A few very long sessions make the memory: "
-        "look for a level that one of "
-        "them holds up. The variance-time slope reaches that of fGn only beyond the typical service."
+        "Sessions start at random, and each lasts a Pareto time of index 3 − 2H. The trace counts those "
+        "under way, so its values are Poisson. A few very long sessions make the memory: look for a level "
+        "that one of them holds up. The variance-time slope reaches that of fGn only beyond the typical "
+        "service."
     )
     equation = "Cov(k) = λ · E[(S − k)⁺],  P(S > s) = (shortest / s)^(3 − 2H)"
     latex = r"\mathrm{Cov}(k) = \lambda\, E[(S - k)^+]"
@@ -134,9 +133,8 @@ class MGInfinity(Generator):
     def _noise(self, size: int, rng: np.random.Generator) -> Array:
         if size * self.rate > MAX_ARRIVALS:
             raise ValueError(
-                f"This trace needs {size * self.rate:.2g} arrivals, "
-                f"and the limit is {MAX_ARRIVALS:.0e}. Lower the "
-                "rate, shorten the trace, or use .stream()."
+                f"This trace needs {size * self.rate:.2g} arrivals, and the limit is {MAX_ARRIVALS:.0e}. "
+                "Lower the rate, shorten the trace, or use .stream()."
             )
         servers, noise = _Servers(self, rng, (), self._block), np.empty(size)
         for start in range(0, size, servers.block):

@@ -67,17 +67,15 @@ class Weierstrass(GaussianGenerator):
 
     title = "Random Weierstrass sum"
     how_it_works = (
-        "The path is a sum of sine waves with random amplitudes and phases, "
-        "each γ times as fast as the last. "
-        "It repeats its look only when zoomed by γ, so its variance ripples about the power law. Look at the "
-        "periodogram: it is a row of lines, and one trace never averages out their amplitudes."
+        "The path is a sum of sine waves with random amplitudes and phases, each γ times as fast as the "
+        "last. It repeats its look only when zoomed by γ, so its variance ripples about the power law. Look "
+        "at the periodogram: it is a row of lines, and one trace never averages out their amplitudes."
     )
     equation = "W(t) = Σ γ^(−kH) · (Aₖ cos γᵏt + Bₖ sin γᵏt)"
     latex = r"W(t) = \sum_k \gamma^{-kH} (A_k \cos \gamma^k t + B_k \sin \gamma^k t)"
     citation = (
-        "M. V. Berry and Z. V. Lewis, On the Weierstrass-Mandelbrot fractal function, "
-        "Proceedings of the Royal "
-        "Society A 370, 1980."
+        "M. V. Berry and Z. V. Lewis, On the Weierstrass-Mandelbrot fractal function, Proceedings of the "
+        "Royal Society A 370, 1980."
     )
     opening = {"ratio": 1.5}
     max_size = 2**25

@@ -180,9 +180,8 @@ def read_workbook(sheets: list[Sheet], steering: Steering, ledger: Ledger) -> Ta
         ledger.notes.append(f"Read the sheet {quoted(sheet.title)}. The sheets are: {listed}.")
     if unsaved := sheet.unsaved_formulas():
         ledger.notes.append(
-            f"The sheet {quoted(sheet.title)} has {counted(unsaved, 'formula')} without a saved "
-            "value. Open and save it "
-            "in a spreadsheet, so that they are worked out."
+            f"The sheet {quoted(sheet.title)} has {counted(unsaved, 'formula')} without a saved value. Open "
+            "and save it in a spreadsheet, so that they are worked out."
         )
         if size <= 1:
             raise ValueError(ledger.notes[-1])

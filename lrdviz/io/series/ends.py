@@ -92,8 +92,7 @@ def drop_odd_ends(table: Table, data: Column, time: Column | None, ledger: Ledge
         if _excess(values[0], others) > 1:
             ledger.notes.append(
                 f"{number(values[0], 6)} on {ledger.at(table.lines[rows[0]])} is far unlike the other "
-                "values. It was "
-                "kept; to drop it, set rows."
+                "values. It was kept; to drop it, set rows."
             )
     if dropped:
         table.keep_rows(np.delete(np.arange(table.lines.size), dropped))

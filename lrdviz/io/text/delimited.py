@@ -172,9 +172,8 @@ class _Reader:
             if verdict.reason == rows.SPLIT:
                 raise ValueError(
                     f"Line {number:,} has more cells than the table's "
-                    f"{counted(len(layout.kinds), 'column')}. Put quotes "
-                    "around numbers that hold the separator, "
-                    "or set rows to pass over it or to take it as it is."
+                    f"{counted(len(layout.kinds), 'column')}. Put quotes around numbers that hold the "
+                    "separator, or set rows to pass over it or to take it as it is."
                 )
             if verdict.reason and verdict.reason != rows.DAMAGED:
                 others[number] = verdict.reason
@@ -201,8 +200,7 @@ class _Reader:
             first = min(among or odd or others)
             raise ValueError(
                 f"{counted(len(odd), 'line')} differ from the rows in shape, such as line {first:,}: "
-                f"{others[first]}. "
-                "Set rows or where to choose some, or set separator."
+                f"{others[first]}. Set rows or where to choose some, or set separator."
             )
         by_reason = defaultdict(list)
         for number in sorted(others.keys() - {self.ledger.header}):

@@ -102,8 +102,7 @@ def main_section(lines: Indices, starts: list[int], ledger: Ledger) -> tuple[int
 
         listed = "; ".join(map(named, sections[:6])) + (" …" if len(sections) > 6 else "")
         raise ValueError(
-            f"The file has {len(sections):,} sections, on lines {listed}. Set rows to one of them, "
-            "or to all of "
-            "them if they are one series."
+            f"The file has {len(sections):,} sections, on lines {listed}. Set rows to one of them, or to all "
+            "of them if they are one series."
         )
     return int(main[0]), int(main[-1])
