@@ -10,8 +10,9 @@ import panel_material_ui as pmui
 from bokeh.settings import settings as bokeh_settings
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
-from lrdviz.dashboard.runtime import capacity, shortcuts, workarounds
+from lrdviz.dashboard.runtime import shortcuts, workarounds
 from lrdviz.dashboard.runtime.loop import enough_have_left, open_pages
+from lrdviz.dashboard.runtime.work import capacity
 from lrdviz.settings import Settings
 from lrdviz.studies.background import tune_for_small_jobs
 

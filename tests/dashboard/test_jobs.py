@@ -11,11 +11,11 @@ import pytest
 
 import lrdviz
 from lrdviz.cache import ByteCache
-from lrdviz.dashboard.pages.views import shared_frames
-from lrdviz.dashboard.runtime import spare_cores
+from lrdviz.dashboard.pages.views.linked import shared_frames
 from lrdviz.dashboard.runtime.bridge import steady
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
 from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.work import spare_cores
+from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job, JobRunner
 from lrdviz.dashboard.widgets.form import Form, gathering
 from lrdviz.dashboard.widgets.parts import Text
 from lrdviz.plots.words import Paragraph

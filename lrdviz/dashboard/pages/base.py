@@ -8,8 +8,8 @@ import param
 from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.theory import Theory
 from lrdviz.dashboard.pages.views.board import Board, Frame
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import shown_number, slider_values
 from lrdviz.dashboard.widgets.parts import Part, group

@@ -11,10 +11,10 @@ from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views import building
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
-from lrdviz.dashboard.pages.views.linked import LinkedView
-from lrdviz.dashboard.pages.views.shared_frames import shared_frame, spare_cores
+from lrdviz.dashboard.pages.views.linked.shared_frames import shared_frame, spare_cores
+from lrdviz.dashboard.pages.views.linked.view import LinkedView
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.widgets.layout import column
 from lrdviz.dashboard.widgets.parts import Button, Part, section
 from lrdviz.generators import Circulant

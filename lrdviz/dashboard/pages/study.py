@@ -11,8 +11,8 @@ import pandas as pd
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.scores import Scores
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job, explanation
 from lrdviz.dashboard.runtime.loop import Call
+from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job, explanation
 from lrdviz.dashboard.state import options
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share

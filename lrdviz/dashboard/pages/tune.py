@@ -6,7 +6,7 @@ from typing import Any
 from lrdviz.analysis import tuning
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, group, section, side_by_side

@@ -11,10 +11,10 @@ import param
 from lrdviz.dashboard.runtime import workarounds
 from lrdviz.dashboard.runtime.bridge import LiveChart
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
-from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.stages import Stages
 from lrdviz.dashboard.runtime.templates import template_for
+from lrdviz.dashboard.runtime.work.jobs import Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.work.stages import Stages
 from lrdviz.dashboard.widgets import controls
 from lrdviz.dashboard.widgets.form import gathering
 from lrdviz.dashboard.widgets.layout import column, screen_share

@@ -7,7 +7,7 @@ import numpy as np
 
 from lrdviz.analysis.construction import construction, has_construction
 from lrdviz.dashboard.pages.views.board import Board, Frame
-from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.runtime.work.jobs import Job
 from lrdviz.dashboard.widgets.layout import column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Slider, group
 from lrdviz.plots.construction import charts

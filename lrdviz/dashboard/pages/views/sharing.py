@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from lrdviz.dashboard.pages.views.board import Board
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.parts import Address, Choice, CopyBox, Text, section, side_by_side

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from lrdviz.analysis.chance import simulated
 from lrdviz.dashboard.pages.views.board import Board
-from lrdviz.dashboard.pages.views.linked_frames import LinkedFrames, Wanted
-from lrdviz.dashboard.runtime.errand import Errand
+from lrdviz.dashboard.pages.views.linked.frames import LinkedFrames, Wanted
+from lrdviz.dashboard.runtime.work.errand import Errand
 from lrdviz.generators.base import is_built_in
 from lrdviz.plots.words import Paragraph
 from lrdviz.studies.background import run_in_background

@@ -8,8 +8,8 @@ from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.theory import Theory
 from lrdviz.cache import ByteCache
 from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.dashboard.pages.views.linked_frames import LinkedFrames
-from lrdviz.dashboard.runtime.spare_cores import SpareCores
+from lrdviz.dashboard.pages.views.linked.frames import LinkedFrames
+from lrdviz.dashboard.runtime.work.spare_cores import SpareCores
 from lrdviz.dashboard.state import options
 from lrdviz.generators import GENERATORS
 from lrdviz.generators.base import is_built_in

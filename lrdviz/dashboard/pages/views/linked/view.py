@@ -8,8 +8,8 @@ import numpy as np
 
 from lrdviz.analysis.zooms import Zoom
 from lrdviz.dashboard.pages.views.board import Board, Frame
-from lrdviz.dashboard.pages.views.chance_bands import ChanceBands
-from lrdviz.dashboard.pages.views.linked_frames import LinkedFrames
+from lrdviz.dashboard.pages.views.linked.chance_bands import ChanceBands
+from lrdviz.dashboard.pages.views.linked.frames import LinkedFrames
 from lrdviz.dashboard.widgets.controls import doubling_range
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import column, row, screen_share

@@ -4,9 +4,9 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from lrdviz.dashboard.runtime.jobs import explanation
 from lrdviz.dashboard.runtime.loop import PageLoop, open_pages
-from lrdviz.dashboard.runtime.spare_cores import CROWD
+from lrdviz.dashboard.runtime.work.jobs import explanation
+from lrdviz.dashboard.runtime.work.spare_cores import CROWD
 
 _PAUSE = 0.3  # seconds, so that a slider on its way starts nothing; longer in a crowd
 

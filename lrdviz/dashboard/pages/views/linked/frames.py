@@ -13,9 +13,9 @@ from lrdviz.analysis.chance.simulated import Simulated
 from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.theory import Theory
 from lrdviz.analysis.zooms import zooms
-from lrdviz.dashboard.pages.views import readout
 from lrdviz.dashboard.pages.views.board import Frame, clipped
-from lrdviz.dashboard.runtime.stages import Stages
+from lrdviz.dashboard.pages.views.linked import readout
+from lrdviz.dashboard.runtime.work.stages import Stages
 from lrdviz.estimators.result import Expectation
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.plots.chart import STYLES

@@ -1,0 +1,1 @@
+"""The five linked plots and their readout, for Explore and Measure."""
