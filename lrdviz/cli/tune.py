@@ -3,7 +3,8 @@
 import argparse
 import json
 
-from lrdviz.analysis.tuning import Need, tune
+from lrdviz.analysis.tuning.need import Need
+from lrdviz.analysis.tuning.search import tune
 from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.cli.output import print_table
 from lrdviz.generators import Perlin

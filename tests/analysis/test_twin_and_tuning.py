@@ -4,7 +4,8 @@ import scipy
 
 import lrdviz
 from lrdviz.analysis import shaping_map
-from lrdviz.analysis.tuning import Need, tune
+from lrdviz.analysis.tuning.need import Need
+from lrdviz.analysis.tuning.search import tune
 
 
 def test_a_twin_has_the_datas_marginal_and_hurst():

@@ -3,7 +3,10 @@
 import json
 from typing import Any
 
-from lrdviz.analysis import tuning
+from lrdviz.analysis.tuning.curves import PERSISTENCES, hurst_curve, neighbouring_curves
+from lrdviz.analysis.tuning.need import Need
+from lrdviz.analysis.tuning.report import Tuning
+from lrdviz.analysis.tuning.search import alternatives, errors_within, tune
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
@@ -79,16 +82,14 @@ class TunePage(Page):
         trace = measured.trace if measured and asked.start == "measured" else None
         if asked.start == "measured" and trace is None:
             raise ValueError("No trace has been measured yet. Choose one on the Measure page first.")
-        need = tuning.Need.of(asked.longest, asked.interval) if asked.start == "scales" else None
+        need = Need.of(asked.longest, asked.interval) if asked.start == "scales" else None
 
         def compute() -> Frame:
             hurst, wanted = (
-                self.stages.get("need", trace, lambda: tuning.Need.like(trace))
-                if trace
-                else (asked.hurst, need)
+                self.stages.get("need", trace, lambda: Need.like(trace)) if trace else (asked.hurst, need)
             )
             how = asked.criterion, asked.matched, asked.random_start
-            return _frame(tuning.tune(hurst, asked.octaves, asked.factor, *how, wanted), asked.criterion)
+            return _frame(tune(hurst, asked.octaves, asked.factor, *how, wanted), asked.criterion)
 
         reach = need.longest if need else Perlin(octaves=asked.octaves, factor=asked.factor).reach
         key = trace, *vars(asked).values()
@@ -101,18 +102,18 @@ class TunePage(Page):
         self.json.text = json.dumps(frame["tuning"].as_dict(), indent=2)
 
 
-def _frame(result: tuning.Tuning, criterion: str) -> Frame:
+def _frame(result: Tuning, criterion: str) -> Frame:
     hurst, model, need = result.hurst, result.model, result.need
     errors = {
-        label: tuning.errors_within(each, hurst, need)[1]
-        for label, each in tuning.alternatives(hurst, model, criterion).items()
+        label: errors_within(each, hurst, need)[1]
+        for label, each in alternatives(hurst, model, criterion).items()
     }
     chosen = model.persistence if model.matched_hurst is None else None
     by_criterion = {
-        title: tuning.hurst_curve(model.octaves, model.factor, key, model.random_start)
+        title: hurst_curve(model.octaves, model.factor, key, model.random_start)
         for title, key in perlin_tuning.CRITERIA.items()
     }
-    neighbours = tuning.neighbouring_curves(model.octaves, model.factor, criterion, model.random_start)
+    neighbours = neighbouring_curves(model.octaves, model.factor, criterion, model.random_start)
     figures = [Figure(label, value) for label, value in result.headline().items()]
     return {
         "tuning": result,
@@ -125,7 +126,7 @@ def _frame(result: tuning.Tuning, criterion: str) -> Frame:
         "criteria": plots.hurst_chart(
             "H by criterion",
             "The diamond is the persistence to use.",
-            tuning.PERSISTENCES,
+            PERSISTENCES,
             by_criterion,
             hurst,
             chosen,
@@ -133,7 +134,7 @@ def _frame(result: tuning.Tuning, criterion: str) -> Frame:
         "neighbours": plots.hurst_chart(
             "Other octaves and factors",
             "For the chosen criterion.",
-            tuning.PERSISTENCES,
+            PERSISTENCES,
             neighbours,
             hurst,
             chosen,

@@ -1,0 +1,49 @@
+"""The time scales that the noise must cover."""
+
+import math
+from dataclasses import dataclass, replace
+
+from lrdviz.analysis.assessment.answer import assess
+from lrdviz.generators.perlin.model import MAX_REACH
+from lrdviz.messages import quoted
+from lrdviz.traces.durations import seconds_in
+from lrdviz.traces.timeline import Timeline
+from lrdviz.traces.trace import Trace
+
+
+@dataclass(frozen=True)
+class Need:
+    """What an engineer knows: how far the memory must reach."""
+
+    longest: int  # in samples
+    timeline: Timeline  # of the samples, to speak of scales in
+    origin: str = ""  # if it comes from data
+
+    @classmethod
+    def of(cls, longest: str, interval: str | None) -> "Need":
+        """Each is a time such as "10 ms". Without an interval, `longest` may count samples."""
+        step = None if interval is None else seconds_in(interval) or seconds_in(f"{interval} s")
+        if interval is not None and not step:
+            raise ValueError(f"The sample interval must be a time, such as 10 ms, not {quoted(interval)}.")
+        line = Timeline(step=step, unit="s") if step else Timeline()
+        samples = line.samples_in(
+            f"{longest} s" if step and seconds_in(f"{longest} s") else longest, "The longest time scale"
+        )
+        if not 2 <= samples <= MAX_REACH // 4:
+            raise ValueError(
+                f"The longest time scale must be 2 to {MAX_REACH // 4:.0e} samples long, not {samples:.3g}."
+            )
+        return cls(math.ceil(samples), line)
+
+    @classmethod
+    def like(cls, trace: Trace) -> tuple[float, "Need"]:
+        """The trace's H, as far as a tenth of its length, past which it says little."""
+        answer = assess(trace)
+        if not 0.5 < answer.hurst < 0.99:
+            raise ValueError(
+                f"Perlin noise spans H from 0.5 to 0.99, and the trace is outside that. {answer.headline}"
+            )
+        line = replace(trace.timeline, places=None, times=None)
+        return round(answer.hurst, 3), cls(
+            trace.values.size // 10, line, f"From the measured trace. {answer.headline}"
+        )

@@ -1,0 +1,96 @@
+"""All that the tuner reports."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrdviz.analysis.tuning.check import CHECK_TRACES, Check
+from lrdviz.analysis.tuning.need import Need
+from lrdviz.arrays import Array
+from lrdviz.generators import Perlin
+from lrdviz.generators.perlin import tuning as perlin_tuning
+from lrdviz.traces.timeline import Timeline
+
+_TITLES = {key: title for title, key in perlin_tuning.CRITERIA.items()}
+
+
+@dataclass(frozen=True)
+class Tuning:
+    hurst: float
+    model: Perlin
+    scales: Array
+    errors: Array  # of the variance-time curve against fGn's, relative
+    check: Check
+    need: Need | None = None
+
+    def python(self) -> str:
+        model = self.model
+        shape = f"octaves={model.octaves}, factor={model.factor}" + ", random_start=True" * model.random_start
+        if model.matched_hurst is None:
+            criterion = "" if model.criterion == "variance_time" else f", criterion={model.criterion!r}"
+            call = f"Perlin({shape}, persistence={model.persistence:.6g}{criterion})"
+        else:
+            call = f"Perlin.matched({self.hurst:g}, {shape})"
+        return f"import lrdviz\n\nmodel = lrdviz.{call}\n"
+
+    def as_dict(self) -> dict[str, object]:
+        model, matched = self.model, self.model.matched_hurst is not None
+        return {
+            "target_hurst": self.hurst,
+            "octaves": model.octaves,
+            "factor": model.factor,
+            "criterion": "matched" if matched else model.criterion,
+            "persistence": None if matched else model.persistence,
+            "amplitudes": model.amplitudes.tolist(),
+            "unscaled_variance": model.unscaled_variance,
+            "reach": model.reach,
+            "random_start": model.random_start,
+            "longest_scale": int(self.scales[-1]),
+            "hurst_by_criterion": {criterion: model.hurst_by(criterion) for criterion in _TITLES},
+            "largest_variance_time_error": float(np.abs(self.errors).max()),
+            "check": {**vars(self.check), "traces": CHECK_TRACES},
+        }
+
+    def headline(self) -> dict[str, str]:
+        """The numbers to type into a generator."""
+        model = self.model
+        persistence = f"{model.persistence:.4f}" if model.matched_hurst is None else "matched"
+        return {"Persistence": persistence, "Octaves": str(model.octaves), "Factor": str(model.factor)}
+
+    def summary(self) -> dict[str, str]:
+        """Label and finding, as the page and the command both show them."""
+        model, line = self.model, self.need.timeline if self.need else Timeline()
+        if model.matched_hurst is None:
+            first = {"Target": f"H = {self.hurst:g} by {_TITLES[model.criterion]}"}
+        else:
+            first = {
+                "Amplitudes": ", ".join(f"{each:.3g}" for each in model.amplitudes) + " (coarsest first)"
+            }
+        error = (
+            f"up to {np.abs(self.errors).max():.1%} of the variance-time curve, "
+            f"over {line.scales(1, self.scales[-1])}"
+        )
+        if not model.random_start:
+            error += (
+                f"; {_error_on_knots(model, self.hurst, self.scales[-1]):.1%} on blocks that start on a "
+                "knot, as the explorer's do"
+            )
+        time = f" ({line.length(model.reach)})" if line.seconds else ""
+        return first | {
+            "Reach": f"{model.reach:,} samples{time}; past that the noise is white",
+            "H by criterion": ", ".join(
+                f"{title} {model.hurst_by(key):.3f}" for key, title in _TITLES.items()
+            ),
+            "Error against fGn": error,
+            "On fresh traces": str(self.check),
+        }
+
+
+def _error_on_knots(model: Perlin, hurst: float, longest: float) -> float:
+    scales = np.array(
+        perlin_tuning.criterion_scales(model.octaves, model.factor, int(longest)), dtype=np.float64
+    )
+    variances = (perlin_tuning.variance_time_terms(model.octaves, model.factor) @ model.amplitudes**2)[
+        : scales.size
+    ]
+    return float(np.abs(variances / variances[0] / scales ** (2 * hurst - 2) - 1).max())
