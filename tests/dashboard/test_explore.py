@@ -10,6 +10,7 @@ import scipy.stats
 
 import lrdviz
 from lrdviz.dashboard import Explorer
+from lrdviz.dashboard.pages.views.slides import slide_job
 from lrdviz.messages import number
 
 
@@ -197,6 +198,6 @@ def test_numbers_have_no_e(value, text):
 
 def test_a_saved_construction_keeps_every_step_live(visitor):
     open_link(visitor, "generator=rmd&explore.view=construction&explore.step=11")
-    slide = visitor.explorer.current.slide_job("explore.step").compute()
+    slide = slide_job(visitor.explorer.current, "explore.step").compute()
     assert (slide.values, slide.opening) == (list("123456"), 5)
     assert slide.frames[-1].charts["so far"].title == "The finished trace"

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lrdviz.dashboard.lessons.course import Step, lessons
 from lrdviz.dashboard.pages import page_kind
+from lrdviz.dashboard.pages.views.slides import live_values, slide, values_from
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.plots.offline.slides import Slide
@@ -16,7 +17,9 @@ def _slide(step: Step) -> Slide:
     page = page_kind(state.page)(state, PageLoop(detached=True))
     name, _, listed = step.live.partition("=")
     page.frame = {} if listed else page.prepare().compute()
-    return page.slide(name, page.values_from(name, listed.split(",")) if listed else page.live_values(name))
+    return slide(
+        page, name, values_from(page, name, listed.split(",")) if listed else live_values(page, name)
+    )
 
 
 def slides() -> Iterator[Slide]:

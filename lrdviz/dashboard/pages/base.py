@@ -1,25 +1,17 @@
 """What every tab has: a board of plots, controls for the sidebar, and the visitor's state."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, ClassVar
-
-import param
 
 from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.theory import Theory
 from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.controls import shown_number, slider_values
 from lrdviz.dashboard.widgets.parts import Part, group
-from lrdviz.plots.offline.slides import Slide
 from lrdviz.settings import Settings
-from lrdviz.settings.values import from_text
 
 _MAIN_PARAMETERS = ("hurst", "persistence", "matched_hurst")
-_LIVE_FRAMES = 21
-_MOST_AHEAD = 2**25  # in samples of circulant embedding
 
 
 class Page(Board):
@@ -62,79 +54,13 @@ class Page(Board):
         active = model.active_parameters()
         return model.param[next((name for name in _MAIN_PARAMETERS if name in active), active[0])]
 
-    def _parameter(self, name: str) -> Any:
-        """By its name in a link."""
-        owner = (
-            self.options
-            if "." in name
-            else self.state.source
-            if name in self.state.source.param
-            else self.state.model
-        )
-        return owner.param[name.rpartition(".")[2]]
-
-    def live_values(self, name: str) -> list[Any]:
-        parameter = self._parameter(name)
-        return (
-            list(parameter.objects)
-            if isinstance(parameter, param.Selector)
-            else slider_values(parameter, _LIVE_FRAMES)
-        )
-
-    def values_from(self, name: str, texts: Sequence[str]) -> list[Any]:
-        return [from_text(self._parameter(name), text) for text in texts]
-
     def live_options(self) -> list[str]:
         """The options whose sliders are worth keeping live."""
         return []
 
-    def live_choices(self) -> dict[str, str]:
-        names = self.state.model.active_parameters() if self.uses_generator else []
-        names += [f"{self.key}.{name}" for name in self.live_options()]
-        return {self._parameter(name).label: name for name in names if len(self.live_values(name)) > 1}
-
     def frame_ahead(self) -> Frame:
         """For a page that no one sees: the whole frame, now."""
         return self.prepare().compute()
-
-    def slide(self, name: str, values: Sequence[Any]) -> Slide:
-        """Sets the parameter to each value in turn. One that is refused, with a reason, is left out."""
-        parameter, frames = self._parameter(name), {}
-        present = getattr(parameter.owner, parameter.name)
-        opening = present if present in values else values[-1]  # a step may be set past the last one
-        for value in values:
-            try:
-                setattr(parameter.owner, parameter.name, value)
-                frames[value] = self.contents(self.frame_ahead())
-            except ValueError:
-                if value == opening:
-                    raise
-        names = (
-            {value: label for label, value in parameter.get_range().items()}
-            if isinstance(parameter, param.Selector)
-            else {}
-        )
-        labels = [names.get(value) or shown_number(value) for value in frames]
-        return Slide(parameter.label, labels, list(frames).index(opening), list(frames.values()))
-
-    def slide_job(self, name: str) -> Job:
-        remembered, measured, values = self.state.remember(), self.state.measured, self.live_values(name)
-        size = self.state.source.size
-        if (
-            cost := len(values) * (self.state.model.cost(size) if self.uses_generator else HEAVY)
-        ) > _MOST_AHEAD:
-            raise ValueError(
-                f"{len(values)} frames of this setting would take too long. Shorten the trace, "
-                "or keep no slider live."
-            )
-
-        def compute() -> Slide:
-            state = State()
-            state.recall(remembered)
-            state.measured = measured
-            return type(self)(state, PageLoop(detached=True)).slide(name, values)
-
-        return Job(compute, max(cost, HEAVY))
 
     def theory_of(self, settings: Settings) -> Theory:
         return self.stages.get("theory", _theory_key(settings), lambda: Theory(settings.model, settings.size))

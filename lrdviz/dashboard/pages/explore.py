@@ -60,11 +60,6 @@ class ExplorePage(Page):
     def live_options(self) -> list[str]:
         return {"plots": ["aggregation"], "zooms": ["focus"], "construction": ["step"]}[self.options.view]
 
-    def live_values(self, name: str) -> list[Any]:
-        if name == "explore.step":
-            return list(range(1, len(self.frame.get("steps", ())) + 1))
-        return super().live_values(name)
-
     def frame_ahead(self) -> Frame:
         frame = super().frame_ahead()
         return super().frame_ahead() if self.linked.chance.simulate_now(frame.get("to simulate")) else frame

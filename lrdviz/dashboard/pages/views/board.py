@@ -176,11 +176,3 @@ class Board:
         if self.problem or not contents.charts:
             raise ValueError("The page has no up-to-date plots to save. Mend the setting first.")
         return contents
-
-    def live_choices(self) -> dict[str, str]:
-        """The sliders that a saved page can keep, by label, under their names in a link."""
-        return {}
-
-    def slide_job(self, name: str) -> Job:
-        """Computes a Slide with this slider live."""
-        raise NotImplementedError

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from lrdviz.dashboard.pages.views.board import Board
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views.slides import live_choices, slide_job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD
@@ -28,7 +29,7 @@ class Sharing:
         self,
         state: State,
         loop: PageLoop,
-        page: Callable[[], Board],
+        page: Callable[[], Page],
         notify: Callable[[list[str]], None],
         owns_address: bool,
     ) -> None:
@@ -70,7 +71,7 @@ class Sharing:
             self.address.query = query
         if not self.view.open:  # the rest would travel with every frame, unseen
             return
-        choices: dict[str, str | None] = {"none": None, **self._page().live_choices()}
+        choices: dict[str, str | None] = {"none": None, **live_choices(self._page())}
         self._live = self._live if self._live in choices.values() else None
         self._live_choice.show(choices, self._live)
         self._live_choice.visible = len(choices) > 1
@@ -106,7 +107,7 @@ class Sharing:
         contents = board.exported()
         if self._live is None:
             return name, Job(lambda: offline_html(title, contents).encode(), HEAVY / 2)
-        job = board.slide_job(self._live)
+        job = slide_job(board, self._live)
         return name, Job(lambda: slides_html(title, [job.compute()]).encode(), job.cost)
 
     def _keep_live(self, name: str | None) -> None:
