@@ -9,8 +9,8 @@ import panel as pn
 from lrdviz.dashboard.lessons.player import LessonBar
 from lrdviz.dashboard.pages import page_kind
 from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.saving.sharing import Sharing
 from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel
-from lrdviz.dashboard.pages.views.sharing import Sharing
 from lrdviz.dashboard.pages.views.strips import PresentationStrip, QuickStrip
 from lrdviz.dashboard.runtime.connection import Connection, Return
 from lrdviz.dashboard.runtime.loop import PageLoop

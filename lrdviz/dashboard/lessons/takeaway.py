@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lrdviz.dashboard.lessons.course import Step, lessons
 from lrdviz.dashboard.pages import page_kind
-from lrdviz.dashboard.pages.views.slides import live_values, slide, values_from
+from lrdviz.dashboard.pages.saving.slides import live_values, slide, values_from
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.plots.offline.slides import Slide

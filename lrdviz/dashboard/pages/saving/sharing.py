@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.views.slides import live_choices, slide_job
+from lrdviz.dashboard.pages.saving.slides import live_choices, slide_job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD

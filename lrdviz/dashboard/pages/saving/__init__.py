@@ -1,0 +1,1 @@
+"""Any page as a link, a settings file or one HTML file."""
