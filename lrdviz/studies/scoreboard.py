@@ -13,6 +13,7 @@ from lrdviz.analysis.theory import Theory
 from lrdviz.arrays import Array, as_count, as_number, log_spaced
 from lrdviz.estimators import whittle
 from lrdviz.generators import GENERATORS, RMD, ARSum, Circulant, Generator, Perlin
+from lrdviz.generators.base import is_built_in
 from lrdviz.theory import fgn, stationary
 from lrdviz.traffic.queueing import backlog
 
@@ -145,13 +146,14 @@ def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.Dat
         if isinstance(model, str) or model.cost(size) > _BUDGET:
             absent[name] = model if isinstance(model, str) else "It is too slow at this length."
             continue
-        own = _log_buffers(model, size, [seed, 1], effort=1)
-        rows[name] = {
-            **_errors(model, hurst, size),
-            **_queue_error(own, exact),
-            **_costs(model, size),
-            "model": model,
-        }
+        try:
+            own = _log_buffers(model, size, [seed, 1], effort=1)
+            scores = _errors(model, hurst, size) | _queue_error(own, exact) | _costs(model, size)
+            rows[name] = scores | {"model": model}
+        except Exception as error:
+            if is_built_in(type(model)):
+                raise
+            absent[name] = f"It failed with {type(error).__name__}: {error}"  # the other rows still stand
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("generator")
     table.attrs = {"hurst": hurst, "size": size, "absent": absent}
     return table

@@ -25,7 +25,7 @@ def test_panels_own_widgets_drive_live_plots_for_every_generator(open_tab, host)
     tab = open_tab(f"{host}?show=each")
     for name, kind in GENERATORS.items():
         tab.page.get_by_label("Kind").select_option(label=name)
-        tab.page.get_by_text(kind.__name__, exact=True).wait_for()
+        tab.page.get_by_text(kind.__name__, exact=True).first.wait_for()
         tab.sees("Whittle, all scales")
         tab.settle()
         with tab.changing_plots():

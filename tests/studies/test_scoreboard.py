@@ -31,3 +31,13 @@ def test_a_generator_that_cannot_take_part_says_why():
     assert "H of 0.5 or more" in found["ARSum"] == found["Perlin"] and "at most 65,536" in found["Hosking"]
     with pytest.raises(ValueError, match="256 to"):
         lrdviz.scoreboard(size=10)
+
+
+def test_a_users_broken_generator_is_named_and_the_rest_are_scored(monkeypatch):
+    class Broken(lrdviz.Generator):
+        def _noise(self, size, rng):
+            raise KeyError("no such table")
+
+    monkeypatch.setattr("lrdviz.studies.scoreboard.GENERATORS", {"broken": Broken, "sra": lrdviz.SRA})
+    table = lrdviz.scoreboard(size=256)
+    assert list(table.index) == ["SRA"] and "no such table" in table.attrs["absent"]["Broken"]
