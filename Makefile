@@ -7,8 +7,9 @@ BIN := $(VENV)/bin
 run: $(VENV)/has-base
 	$(BIN)/panel serve apps/explore.py --address 127.0.0.1 --warm --show
 
+# Each worker has a core, so more threads would only spin.
 test: $(VENV)/has-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal $(ONLY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal $(ONLY)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

@@ -12,6 +12,8 @@ import lrdviz
 from lrdviz.estimators.averaging import families
 from lrdviz.estimators.averaging.cosines import cosine_bands
 
+pytestmark = pytest.mark.one_python
+
 COUNT = 30
 
 
@@ -21,7 +23,6 @@ def at_least(share, count=COUNT):
 
 
 @pytest.mark.parametrize("name", TUNING)
-@pytest.mark.one_python
 def test_coverage_and_false_alarms(name):
     (hurst, make), rng = TUNING[name], np.random.default_rng(77)
     for size, coverage, alarms in ((512, 0.85, 0.13), (4096, 0.83, 0.08)):

@@ -10,6 +10,8 @@ import lrdviz
 from lrdviz.messages import number
 from lrdviz.plots.words import as_html
 
+pytestmark = pytest.mark.one_python
+
 
 def printed(visitor, capsys):
     """Runs the page's code, and returns each line's numbers."""

@@ -13,6 +13,8 @@ from lrdviz.estimators import METHODS, local_whittle
 from lrdviz.estimators.checks import shifts
 from lrdviz.estimators.series import Series
 
+pytestmark = pytest.mark.one_python
+
 SIZE = 4096
 TIME = np.arange(SIZE)
 TRAPS = {

@@ -22,6 +22,8 @@ from lrdviz import (
 )
 from lrdviz.generators import GENERATORS
 
+pytestmark = pytest.mark.one_python
+
 MODELS = {
     "circulant": Circulant(hurst=0.9, mean=3, variance=4),
     "circulant rough": Circulant(hurst=0.05),
