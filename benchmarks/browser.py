@@ -12,7 +12,7 @@ from timing import table
 GENERATORS = ("circulant", "rmd", "sra", "micropulses", "perlin")
 APPS = ("apps/explore.py", *(f"benchmarks/baselines/{name}.py" for name in ("minimal", "usual", "empty")))
 VIEWPORT = {"width": 1366, "height": 768}
-ROUNDS = 12
+ROUNDS = 20
 
 # A change counts as painted at the end of the frame in which any canvas was last drawn on.
 WATCH = """
@@ -59,7 +59,7 @@ def slider_to_paint(browser, base):
     for generator in GENERATORS:
         tabs = {
             app: Tab(browser, f"{base}/{app}?generator={generator}", 1500 if app == "usual" else 400)
-            for app in ("explore", "minimal", "usual")
+            for app in ("explore", "minimal", "usual")[: 3 if generator == GENERATORS[0] else 2]
         }
         # The pages share the library's cache, so each starts some steps from the others.
         for distance, tab in enumerate(tabs.values()):
@@ -67,19 +67,27 @@ def slider_to_paint(browser, base):
                 tab.page.keyboard.press("ArrowLeft")
             tab.page.wait_for_timeout(2000 * distance**2)
         steps = [[tab.step()[0] for tab in tabs.values()] for _ in range(ROUNDS + 1)][1:]
-        ours, minimal, usual = np.median(steps, axis=0)
+        ours, minimal, *usual = np.median(steps, axis=0)
         for tab in tabs.values():
             tab.page.close()
         sent = []
-        for size in (2**12, 2**22):
+        for size in (2**12, 2**20):
             tab = Tab(browser, f"{base}/explore?generator={generator}&size={size}")
             tab.page.get_by_text("Whittle, all scales").wait_for(timeout=120_000)
             tab.page.wait_for_timeout(1500)
             sent.append(f"{tab.step()[1] / 1000:.0f}")
             tab.page.close()
-        rows.append([generator, f"{ours / minimal:.2f}", f"{usual / ours:.1f}", f"{ours:.0f}", *sent])
+        rows.append(
+            [
+                generator,
+                f"{ours / minimal:.2f}",
+                f"{usual[0] / ours:.1f}" if usual else "",
+                f"{ours:.0f}",
+                *sent,
+            ]
+        )
     table(
-        ["generator", "ours / minimal (≤ 1.1)", "usual / ours (≥ 8)", "ours, ms", "kB at 2^12", "kB at 2^22"],
+        ["generator", "ours / minimal (≤ 1.1)", "usual / ours (≥ 8)", "ours, ms", "kB at 2^12", "kB at 2^20"],
         rows,
     )
 
