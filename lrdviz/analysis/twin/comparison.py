@@ -66,7 +66,7 @@ class Comparison:
         is_traffic = data.min() >= 0 and np.mean(data > data.mean() / LOAD) > 0.05
 
         def queue(values: Array) -> Queue:
-            rate = values.mean() / LOAD if is_traffic else values.mean() + data.std() / 2
+            rate = float(values.mean() / LOAD if is_traffic else values.mean() + data.std() / 2)
             return Queue(rate, backlog(values, rate))
 
         lags, scales = np.arange(1.0, min(LAGS, data.size // 4) + 1), powers_of_two(data.size // 4)

@@ -59,7 +59,8 @@ class Shape:
         values = [value for value in map(_number, self._layout.cells(at)) if value == value]
         if not values or kind_of(cell) != "number":
             return kind_of(cell) == self._layout.kinds[at]
-        return min(values) - np.ptp(values) <= _number(cell) <= max(values) + np.ptp(values)
+        spread = max(values) - min(values)
+        return min(values) - spread <= _number(cell) <= max(values) + spread
 
     def _placed(self, line: str, cells: list[str], last: bool) -> list[str] | None:
         """The cells of a row with blanks between them, which has too many or too few."""
