@@ -41,10 +41,11 @@ def _dates(first: float, last: float) -> tuple[Array, list[str]]:
         if (last - first) / (size * count) <= _MOST_TICKS - (size < DAY)
     )  # fmt: skip
     start, stop = (
-        np.datetime64(int(end * 1000), "ms").astype(f"datetime64[{unit}]") for end in (first, last)
+        np.datetime64(int(end * 1000), "ms").astype(f"datetime64[{unit}]").astype(np.int64)
+        for end in (first, last)
     )
-    since = start.astype(np.int64) + 1970 * (unit == "Y")
-    marks = np.arange(start - since % count, stop + 1, count)
+    before = (start + 1970 * (unit == "Y")) % count
+    marks = np.arange(start - before, stop + 1, count).astype(f"datetime64[{unit}]")
     texts = np.datetime_as_string(marks, "m" if unit == "h" else None).tolist()
     if unit in ("m", "s", "ms"):  # the axis names the day
         texts = [text.partition("T")[2] for text in texts]
