@@ -39,7 +39,7 @@ METHOD = (
     "each lag up to a quarter of the length. The variance-time error is the largest, relative, up to that "
     f"scale. The queue error is that of the buffer which a typical trace passes {OVERFLOW:.0%} of the time, "
     f"when served at its mean plus {SPARE} σ, against exact fGn's, with its 95% margin. Time and peak memory "
-    "are for one trace, on this machine."
+    "are for one trace, on the computer that made the table."
 )
 
 
