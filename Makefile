@@ -19,7 +19,7 @@ lint: $(VENV)/has-dev
 # The peers pin old dependencies and an old Python, but run on current ones.
 bench: $(VENV)/has-dev
 	$(BIN)/python -m pip install --quiet --no-deps --ignore-requires-python --upgrade --target benchmarks/.peers stochastic==0.7.0 whittlehurst==1.4
-	$(BIN)/python benchmarks $(ONLY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
