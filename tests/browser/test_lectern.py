@@ -87,6 +87,16 @@ def test_on_a_phone_the_slider_and_the_plots_are_in_view_together(open_tab, serv
 
 
 @pytest.mark.one_python
+def test_on_a_phone_the_present_tab_is_in_view(open_tab, server):
+    tab = open_tab(f"{server}?page=queue", width=390, height=800)
+    bar, button = (
+        each.bounding_box()
+        for each in (tab.page.locator(".tabs"), tab.page.get_by_role("button", name="Queue", exact=True))
+    )
+    assert bar["x"] <= button["x"] and button["x"] + button["width"] <= bar["x"] + bar["width"] < 390
+
+
+@pytest.mark.one_python
 def test_a_saved_page_keeps_a_slider_live(tab, open_tab, tmp_path):
     tab.open_section("Share and keep")
     tab.choose("Slider to keep in the HTML", "Hurst parameter H")

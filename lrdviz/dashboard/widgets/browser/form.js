@@ -70,8 +70,22 @@ function sweeping(button, inputs, once, moved) {
   return stop
 }
 
+// On a phone the tabs scroll. scrollIntoView would also move a page that the explorer is embedded in.
+function keepTabInView(tabs) {
+  const centre = () => {
+    const [tab, bar] = [tabs.querySelector('[aria-pressed="true"]') ?? tabs, tabs].map((each) => each.getBoundingClientRect())
+    tabs.scrollLeft += (tab.left + tab.right - bar.left - bar.right) / 2
+  }
+  new ResizeObserver(centre).observe(tabs)
+  new MutationObserver(centre).observe(tabs, { subtree: true, attributeFilter: ["aria-pressed"] })
+}
+
 const KINDS = {
-  group: (part) => ({ element: make("div", null, { className: part.look ?? "" }) }),
+  group(part) {
+    const element = make("div", null, { className: part.look ?? "" })
+    if (part.look === "tabs") keepTabInView(element)
+    return { element }
+  },
 
   section(part, send) {
     const element = make("details")
