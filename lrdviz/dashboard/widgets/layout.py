@@ -14,6 +14,12 @@ def row(*parts: Any, wrap: bool = True, flex: str | None = None) -> pn.Row:
     return pn.Row(*parts, sizing_mode="stretch_width", styles=styles)
 
 
+def scrolling(part: Any, least_width: int) -> pn.Column:
+    """On a narrower screen it scrolls sideways."""
+    wide = column(part, styles={"min-width": f"{least_width}px"})  # Panel passes its own min_width upwards
+    return column(wide, styles={"overflow-x": "auto"})
+
+
 def screen_share(share: float, above: int = 200) -> str:
     """A height that is a share of what the screen has left for plots, below so many pixels."""
     left = f"min(100vh - {above}px - var(--lrdviz-strips, 0px), max(60vw, 440px))"

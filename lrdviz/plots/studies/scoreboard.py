@@ -8,7 +8,8 @@ import pandas as pd
 from lrdviz.plots.chart import STYLES, Chart, labels, limits_of, points
 
 _FLOOR = 0.01  # per cent; an exact method is drawn here
-_LINE, _LETTER = 0.055, 0.007  # the room that they take, as shares of the plot's height and width
+LEAST_WIDTH = 960  # pixels, for the names to keep apart
+_LINE, _LETTER = 0.055, 0.008  # the room that they take, as shares of the plot's height and width
 
 
 def chart(table: pd.DataFrame) -> Chart:

@@ -7,7 +7,7 @@ from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import screen_share
+from lrdviz.dashboard.widgets.layout import screen_share, scrolling
 from lrdviz.dashboard.widgets.parts import Choice, group
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.base import is_built_in
@@ -26,7 +26,7 @@ class Scores:
         chart = board.chart(
             "scores", "none", height=screen_share(0.5, above=130), caption_lines=1, on_tap=self._tapped
         )
-        self.rows = [chart, Form(board.text("score table"))]
+        self.rows = [scrolling(chart, plots.LEAST_WIDTH), Form(board.text("score table", "unbroken"))]
 
     def _tapped(self, x: float, y: float) -> None:
         if (table := self._board.frame.get("scoreboard")) is not None and x > 0 < y:
