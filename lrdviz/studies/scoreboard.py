@@ -20,6 +20,7 @@ from lrdviz.traffic.queueing import backlog
 SMALLEST, LARGEST = 256, 2**18
 SPARE, OVERFLOW = 0.5, 0.01  # the server's rate over the mean, in σ; and the share of time above the buffer
 _BUDGET = 2**22  # for each generator's queues, in samples of circulant embedding
+_TURNS = 20
 _FEWEST, _MOST = 8, 1000
 _CORNER = 256
 EXACT = 1e-6  # an error below this is rounding
@@ -86,14 +87,25 @@ def _errors(model: Generator, hurst: float, size: int) -> dict[str, Any]:
     }
 
 
-def _costs(model: Generator, size: int) -> dict[str, float]:
-    def seconds() -> float:
+def _nanoseconds(models: list[Generator], size: int) -> list[float]:
+    """The quickest time a sample of each. They take turns, so that a slow moment does not
+    change their order."""
+
+    def once(model: Generator) -> float:
         start = time.thread_time_ns(), time.perf_counter_ns()
         model.sample(size, rng=0)
         own, wall = time.thread_time_ns() - start[0], time.perf_counter_ns() - start[1]
         return min(own or wall, wall)  # its own time leaves out other work, but on Windows it is too coarse
 
-    quickest = min(seconds() for _ in range(int(np.clip(_BUDGET / 8 / model.cost(size), 2, 9))))
+    times: list[list[float]] = [[] for _ in models]
+    for _ in range(_TURNS):
+        for model, own in zip(models, times, strict=True):
+            if len(own) * model.cost(size) < _BUDGET / 8:
+                own += [once(model), once(model)]  # the first brings it into the processor's cache
+    return [min(each) / size for each in times]
+
+
+def _bytes(model: Generator, size: int) -> float:
     tracing = tracemalloc.is_tracing()
     tracemalloc.start()
     tracemalloc.reset_peak()
@@ -102,7 +114,7 @@ def _costs(model: Generator, size: int) -> dict[str, float]:
     peak = tracemalloc.get_traced_memory()[1] - before
     if not tracing:
         tracemalloc.stop()
-    return {"nanoseconds": quickest / size, "bytes": peak / size}
+    return peak / size
 
 
 def _log_buffers(model: Generator, size: int, seed: list[int], effort: float) -> Array:
@@ -148,13 +160,14 @@ def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.Dat
             continue
         try:
             own = _log_buffers(model, size, [seed, 1], effort=1)
-            scores = _errors(model, hurst, size) | _queue_error(own, exact) | _costs(model, size)
-            rows[name] = scores | {"model": model}
+            scores = _errors(model, hurst, size) | _queue_error(own, exact)
+            rows[name] = scores | {"bytes": _bytes(model, size), "model": model}
         except Exception as error:
             if is_built_in(type(model)):
                 raise
             absent[name] = f"It failed with {type(error).__name__}: {error}"  # the other rows still stand
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("generator")
+    table.insert(list(table).index("bytes"), "nanoseconds", _nanoseconds(list(table.model), size))
     table.attrs = {"hurst": hurst, "size": size, "absent": absent}
     return table
 
