@@ -10,7 +10,7 @@ VOLATILITY = Finding(
     "Large shocks come in clusters, so their sizes may have a memory of their own.", "", ("abs",)
 )
 _ALLOWED = {
-    "cycle": " That was taken out first.",
+    "cycle": " What repeats was taken out first.",
     "outliers": " Outliers were capped first.",
     "empty": " Rare events make H read too low, by more than the interval allows.",
     "gaps": " They were kept as gaps.",
