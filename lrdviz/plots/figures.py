@@ -31,9 +31,9 @@ def ink(figure: models.Plot, dark: bool) -> None:
 
 def set_large(figure: models.Plot, chart: Chart, large: bool) -> None:
     """Type and lines for the back of a room."""
-    size = "16px" if large else "12px"
+    size, label_size = ("16px", "14px") if large else ("12px", "12px")  # larger labels would be cut off
     for axis in (*figure.below, *figure.left):
-        axis.update(major_label_text_font_size=size, axis_label_text_font_size=size)
+        axis.update(major_label_text_font_size=size, axis_label_text_font_size=label_size)
     for bar in figure.right:
         bar.major_label_text_font_size = size
     for renderer, layer in zip(figure.renderers, chart.layers.values(), strict=True):

@@ -33,7 +33,7 @@ def _sketch(model: RMD, parents: Array, halves: Array, size: int, split: int) ->
         _levels(halves, width, 2 * split + 2, halves.size, "later", "drawn after"),
     ]
     sketch = Sketch(
-        "Block means", "time (samples)", "mean of the block", marks, (0, size), "Click to mark another split."
+        "Block means", "time (samples)", "block mean", marks, (0, size), "Click to mark another split."
     )
     return sketch, left, right
 

@@ -27,7 +27,7 @@ def chart(
         "Variance-time",
         caption,
         "block size (samples)",
-        "variance of block means",
+        "variance of means",
         layers,
         xlim,
         ylim,

@@ -94,7 +94,7 @@ def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Lim
         "H over time",
         caption,
         "time (samples)",
-        "H, with its 95% band",
+        "H (95% band)",
         layers,
         xlim,
         ylim,
