@@ -98,7 +98,10 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
         tab.sees("Target H 0.900")
         tab.page.locator(PANEL_SLIDER).first.press("ArrowLeft")
         tab.sees("Target H 0.890")
+        # A failing network lets one request through. A reload then would end on the browser's error page.
+        tab.page.route("**/bokeh.min.js", lambda route: route.fulfill(), times=1)
         relay.cut()
+        tab.page.wait_for_timeout(1500)
         tab.sees(LOST)
         relay.mend()
         tab.page.get_by_text(LOST).wait_for(state="detached")

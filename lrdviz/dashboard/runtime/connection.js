@@ -85,7 +85,8 @@ export function render({ model, view }) {
     const outage = (lost = {})
     while (lost === outage) {
       outage.reached = (await reachable()) ? (outage.reached ?? Date.now()) : undefined
-      if (lost === outage && outage.reached && (closed || Date.now() - outage.reached > SILENT_SOCKET)) return comeBack()
+      // One answer is not enough: a reload on a network that is still failing ends on the browser's error page.
+      if (lost === outage && outage.reached && Date.now() - outage.reached >= (closed ? RETRY : SILENT_SOCKET)) return comeBack()
       await new Promise((resume) => setTimeout(resume, RETRY))
     }
   }
