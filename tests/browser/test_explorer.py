@@ -162,6 +162,7 @@ def test_a_fast_drag_shows_frames_in_order_and_ends_on_its_last_value(tab):
     assert len(seen) > 2 and seen == sorted(seen, reverse=True) and seen[-1] == last < 0.25
 
 
+@pytest.mark.one_python
 def test_perlin_tuning_streaming_and_download(open_tab, server):
     tab = open_tab(f"{server}?generator=perlin&size=4096")
     tab.type("Target H", "0.7")

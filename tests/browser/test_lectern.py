@@ -15,6 +15,7 @@ def fits(tab, width=1366, height=768):
     return all(plot["box"]["bottom"] <= height + 1 and plot["box"]["right"] <= width for plot in tab.plots())
 
 
+@pytest.mark.one_python
 def test_typing_sweeping_clicking_and_presenting(open_tab, server):
     tab = open_tab(f"{server}?generator=rmd&mean=2e8&variance=1e16")
     labels = tab.page.evaluate(LABELS)
@@ -68,6 +69,7 @@ def test_compare_fits_a_projector(open_tab, server):
     assert fits(tab)
 
 
+@pytest.mark.one_python
 def test_on_a_phone_the_slider_and_the_plots_are_in_view_together(open_tab, server):
     tab = open_tab(server, width=390, height=800)
     tab.page.wait_for_function(

@@ -112,6 +112,7 @@ def test_a_click_on_the_scoreboard_opens_that_generator(open_tab, server):
     assert tab.control("Generator").evaluate("(menu) => menu.selectedOptions[0].text") == lrdviz.OnOff.title
 
 
+@pytest.mark.one_python
 def test_a_study_shows_progress_and_can_be_cancelled(open_tab, server):
     tab = open_tab(f"{server}?page=study&study.replicates=1000&study.size=16384")
     tab.press("Run the study")

@@ -69,6 +69,7 @@ def test_the_estimators_stand_where_there_is_no_answer(visitor, hourly):
     assert visitor.frame["assessment"].hurst == pytest.approx(0.75, abs=0.25)
 
 
+@pytest.mark.one_python
 @pytest.mark.parametrize("example", ["stock", "volume", "sea"])
 def test_examples_carry_their_credit_into_the_report(visitor, example):
     visitor.explorer.state.load_query({"page": "measure", "measure.trace": example})

@@ -104,6 +104,7 @@ def test_a_faulty_generator_is_told_why(bases, body, message):
         lrdviz.register(type(AR1)("Faulty", bases, body))().sample(100)
 
 
+@pytest.mark.one_python
 @pytest.mark.parametrize(
     "model",
     [
