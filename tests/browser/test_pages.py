@@ -103,9 +103,10 @@ def test_a_click_on_the_scoreboard_opens_that_generator(open_tab, server):
         const views = [...Bokeh.index.all_views()]
         const view = views.find((each) => each.model.below?.[0]?.axis_label == "time a sample (ns)")
         const { x, y } = view.model.renderers[0].data_source.data, box = view.el.getBoundingClientRect()
-        const worst = y.indexOf(Math.max(...y))
+        // The slowest inexact one. Another test's app may have registered one with a larger error.
+        const slowest = x.indexOf(Math.max(...x.filter((_, at) => y[at] > 1)))
         const { x_scale, y_scale } = view.frame
-        return [box.x + x_scale.compute(x[worst]), box.y + y_scale.compute(y[worst])] }"""
+        return [box.x + x_scale.compute(x[slowest]), box.y + y_scale.compute(y[slowest])] }"""
     )
     tab.page.mouse.click(x, y)
     tab.sees("Whittle, all scales")
