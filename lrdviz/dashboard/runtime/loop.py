@@ -29,6 +29,8 @@ class PageLoop:
     def __init__(self, detached: bool = False) -> None:
         """A `detached` one is for a page that no one sees."""
         document = None if detached else pn.state.curdoc
+        if document:
+            workarounds.keep_generators_working(document)
         context = document and document.session_context  # that of a --warm run has no server
         self.document = document if context and context.server_context else None
         self.closed = False

@@ -9,6 +9,7 @@ import time
 import weakref
 from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ from bokeh.util.token import check_token_signature, generate_jwt_token
 from panel.io.resources import LOCAL_DIST
 from panel.io.state import set_curdoc
 from panel.util import edit_readonly
+
+from lrdviz.generators import Generator
 
 SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _SMALL = 2048  # bytes
@@ -185,3 +188,12 @@ class PerDisplay(pn.Column):
             close()
             content._cleanup(root)
         super()._cleanup(root)
+
+
+def keep_generators_working(document: Any) -> None:
+    """A script's globals are emptied when its visitor leaves, though others may still use its generator."""
+    scripts = document.modules._modules
+    for at, script in enumerate(scripts):
+        kinds = [each for each in vars(script).values() if isinstance(each, type)]
+        if any(issubclass(kind, Generator) and kind.__module__ == script.__name__ for kind in kinds):
+            scripts[at] = ModuleType(script.__name__)  # to be emptied in its place
