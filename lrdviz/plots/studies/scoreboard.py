@@ -51,7 +51,7 @@ def _values(shares: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
 
 
 def _place_names(names: list[str], across: np.ndarray, up: np.ndarray) -> np.ndarray:
-    """Where each name starts: on whichever side of its point it covers the fewest others."""
+    """Where each name starts: on whichever side of its point it covers the least of the others."""
     taken = [(x, x + _LETTER, y) for x, y in zip(across - _LETTER / 2, up, strict=True)]
     for name, x, y in zip(names, across, up, strict=True):
         width = _LETTER * (len(name) + 1)
@@ -59,7 +59,7 @@ def _place_names(names: list[str], across: np.ndarray, up: np.ndarray) -> np.nda
         sides += [(x - width / 2, y + _LINE), (x - width / 2, y - _LINE)]
         covered = [
             sum(
-                start < right and left < start + width and abs(row - at) < 0.9 * _LINE
+                max(min(right, start + width) - max(left, start), 0) * max(0.9 * _LINE - abs(row - at), 0)
                 for left, right, row in taken
             )
             for start, at in sides
