@@ -29,8 +29,7 @@ LAID_OUT = """async () => {
     last = now
   }
 }"""
-# Panel's own sliders turn Material once that library is loaded.
-PANEL_SLIDER = ".noUi-handle, .MuiSlider-root input"
+PANEL_SLIDER = ".noUi-handle"
 
 
 class Tab:

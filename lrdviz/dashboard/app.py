@@ -1,6 +1,5 @@
 """The dashboard: one state, a sidebar, and pages that are built when visited."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -53,7 +52,6 @@ class Explorer(pn.viewable.Viewer):
         self.lessons = LessonBar(self.state)
         self._presentation = PresentationStrip(self.state)
         self._quick: QuickStrip | None = None
-        self.on_narrow: Callable[[], None] = lambda: None
         self._notice, self._page_controls, self._badges = Text(role="alert"), group(), group()
         self._statuses = group(self._notice, look="sticky")
         self._tabs = {
@@ -124,7 +122,6 @@ class Explorer(pn.viewable.Viewer):
         self._repeat_notices()
 
     def _narrow(self) -> None:
-        self.on_narrow()
         if not self._quick:
             self._quick = QuickStrip(self.state, self._report)
             self._repeat_notices()

@@ -3,20 +3,21 @@
 import errno
 import functools
 import gc
-from typing import Any
+from pathlib import Path
 
 import panel as pn
-import panel_material_ui as pmui
 from bokeh.settings import settings as bokeh_settings
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
 from lrdviz.dashboard.runtime import shortcuts, workarounds
 from lrdviz.dashboard.runtime.loop import enough_have_left, open_pages
 from lrdviz.dashboard.runtime.work import capacity
+from lrdviz.dashboard.widgets.parts import ThemeSwitch
 from lrdviz.settings import Settings
 from lrdviz.studies.background import tune_for_small_jobs
 
 _SESSION_LIFETIME = 60_000  # milliseconds that a session, and its upload, wait for a lost connection
+_PAGE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
 # It loads no script and opens no connection.
 _FULL = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
@@ -38,32 +39,22 @@ def _tune_process() -> None:
     bokeh_settings.perform_document_validation = False
 
 
-def page(start: Settings | None = None) -> Any:
+def page(start: Settings | None = None) -> pn.Template:
     """One visitor's dashboard, or a notice if the server is full."""
     _tune_process()
     workarounds.load_no_extensions()
     if open_pages() >= capacity.max_visitors():
         return pn.Template(_FULL)
     if pn.state.curdoc:
-        workarounds.keep_plot_styles(pn.state.curdoc)
         workarounds.keep_resources_local(pn.state.curdoc)
     explorer = Explorer(start, owns_address=True)
-    explorer.header.styles = {"color": "#fff", "min-width": "0", "max-width": "calc(100vw - 180px)"}
-    result = pmui.Page(
-        title="lrdviz",
-        site_url="",
-        header=[explorer.header],
-        sidebar=[explorer.sidebar],
-        main=[explorer.main],
-        sidebar_width=SIDEBAR_WIDTH,
-        sidebar_resizable=False,
-        busy_indicator=None,
-        theme_config={"palette": {"primary": {"main": "#0b649e"}}},
-    )
-    explorer.on_narrow = lambda: setattr(result, "sidebar_open", False)  # it would cover the plots
-    workarounds.ignore_busy_flag(result)
-    result.param.watch(lambda event: explorer.set_dark(event.new), "dark_theme")
-    explorer.set_dark(result.dark_theme)
+    theme = ThemeSwitch("Dark theme", explorer.state.dark, explorer.set_dark)
+    explorer.header.root.look = "bar"
+    explorer.header.root.append(theme)
+    parts = {"header": explorer.header, "sidebar": explorer.sidebar, "main": explorer.main}
+    result = pn.Template(_PAGE, items=parts)
+    result.add_variable("sidebar_width", SIDEBAR_WIDTH)
+    result.add_variable("theme", "dark" if theme.value else "light")
     return result
 
 

@@ -72,9 +72,10 @@ def test_compare_fits_a_projector(open_tab, server):
 @pytest.mark.one_python
 def test_on_a_phone_the_slider_and_the_plots_are_in_view_together(open_tab, server):
     tab = open_tab(server, width=390, height=800)
-    tab.page.wait_for_function(
-        "!document.querySelector('.MuiBackdrop-root')?.checkVisibility({ visibilityProperty: true })"
-    )
+    tab.press("Show or hide the controls")
+    tab.control("Seed").wait_for()
+    tab.page.mouse.click(370, 400)  # beside the drawer
+    tab.control("Seed").wait_for(state="hidden")
     slider = tab.page.locator(".quick").get_by_label("Hurst parameter H", exact=True)
     with tab.changing_plots():
         slider.click()

@@ -140,3 +140,17 @@ def test_every_page_fits_a_dark_tablet_and_labels_its_controls(open_tab, server)
         )
         assert tab.page.locator("input, select").filter(visible=True).evaluate_all(unlabelled) == []
     assert not tab.page.locator(".error").count()
+
+
+def test_the_theme_switch_turns_the_page_the_plots_and_the_link(tab):
+    paper = "getComputedStyle(document.body).backgroundColor"
+    plots = "[...Bokeh.documents[0].all_models].filter((each) => each.type == 'Plot')"
+    tab.press("Dark theme")
+    tab.page.wait_for_url("**theme=dark")
+    tab.page.wait_for_function(f"{plots}.every((plot) => plot.background_fill_color == '#121212')")
+    tab.page.reload()
+    tab.sees("Target H")
+    assert tab.page.evaluate(paper) == "rgb(18, 18, 18)"
+    tab.press("Dark theme")
+    tab.page.wait_for_function(f"{plots}.every((plot) => plot.background_fill_color == '#fff')")
+    assert tab.page.evaluate(paper) == "rgb(255, 255, 255)"

@@ -21,7 +21,6 @@ from lrdviz.dashboard.widgets.parts import Button
 
 
 def test_an_idle_visitor_receives_nothing_while_another_drags(open_tab, server):
-    """ignore_busy_flag"""
     idle, busy = open_tab(server), open_tab(server)
     idle.settle()
     idle.received.clear()
@@ -33,7 +32,7 @@ def test_an_idle_visitor_receives_nothing_while_another_drags(open_tab, server):
 
 
 def test_the_page_neither_restyles_the_plots_nor_loads_extras(tab):
-    """keep_plot_styles, load_no_extensions"""
+    """load_no_extensions"""
     tab.settle()
     axes = "[...Bokeh.documents[0].all_models].filter((each) => each.type.endsWith('Axis'))"
     assert set(tab.page.evaluate(f"{axes}.map((axis) => axis.major_label_text_color)")) == {"#333"}

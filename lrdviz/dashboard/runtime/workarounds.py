@@ -16,29 +16,16 @@ import numpy as np
 import panel as pn
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
-from bokeh.document.events import RootAddedEvent
 from bokeh.settings import settings as bokeh_settings
 from bokeh.util.token import check_token_signature, generate_jwt_token
 from panel.io.resources import LOCAL_DIST
 from panel.io.state import set_curdoc
-from panel.util import edit_readonly
 
 from lrdviz.generators import Generator
 
 SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _SMALL = 2048  # bytes
 _SHORTEST_TOKEN = 60  # seconds: enough for a slow page to load
-
-
-def ignore_busy_flag(page: Any) -> None:
-    """A Material page follows a flag that the whole server shares, so that each visitor's every move
-    would update every visitor's page, twice."""
-    watchers = getattr(page, "_busy_watchers", [])  # panel-material-ui 0.17 follows it through these
-    while watchers:
-        pn.state.param.unwatch(watchers.pop())
-    page._watch_busy = lambda: None
-    with edit_readonly(page):
-        page.busy = False  # 0.16 follows it by reference, which a plain value ends
 
 
 class NeverBusy:
@@ -52,16 +39,6 @@ class NeverBusy:
 def collect_garbage_when(due: Callable[[], bool]) -> None:
     """Panel collects it after any session ends. That goes through all the others, and stalls a hall."""
     pn.io.document._garbage_collect = lambda: due() and gc.collect()
-
-
-def keep_plot_styles(document: Document) -> None:
-    """A Material page restyles every plot once it is drawn, which costs a second layout."""
-
-    def opt_out(event: Any) -> None:
-        if isinstance(event, RootAddedEvent) and hasattr(getattr(event.model, "data", None), "_custom_theme"):
-            event.model.data._custom_theme = ["Axis", "Grid", "BaseColorBar"]  # type: ignore[attr-defined]
-
-    document.on_change(opt_out)
 
 
 def keep_resources_local(document: Document) -> None:

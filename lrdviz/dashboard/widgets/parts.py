@@ -199,6 +199,17 @@ class Check(Input[bool]):
 
 
 @dataclass(eq=False)
+class ThemeSwitch(Input[bool]):
+    """Turns the whole served page dark."""
+
+    kind = "theme"
+
+    def receive(self, message: Message) -> None:
+        super().receive(message)
+        self.changed()  # for a page that is loaded again into this session
+
+
+@dataclass(eq=False)
 class Checks(Input[list[int]]):
     """The value lists the places of the options that are ticked."""
 

@@ -254,6 +254,20 @@ const KINDS = {
     return { element, receive }
   },
 
+  theme(part, send) {
+    const element = make("button", null, { className: "theme", textContent: "◐", title: part.label, ariaLabel: part.label })
+    const show = (dark) => {
+      element.ariaPressed = dark
+      document.documentElement.dataset.theme = dark ? "dark" : "light"
+    }
+    element.onclick = () => {
+      const value = element.ariaPressed !== "true"
+      show(value)
+      send({ value })
+    }
+    return { element, update: whenSet(show) }
+  },
+
   narrow(part, send) {
     const query = matchMedia(NARROW)
     if (query.matches) setTimeout(() => send({}))
