@@ -32,6 +32,21 @@ STREAMS = [
     ("arsum", 1.354707280),
     ("mginfinity", -0.000000000),
 ]
+# Of 4b006a7, for a subclass that overrides nothing, with seed 1: the last value of three traces of 100
+SUBCLASS_ROWS = [
+    ("circulant", -1.682677409),
+    ("rmd", -0.325826473),
+    ("sra", -0.010557849),
+    ("micropulses", -1.40419076),
+    ("perlin", -0.509365057),
+    ("paxson", -1.427502634),
+    ("onoff", -0.365148372),
+    ("hosking", 0.049645207),
+    ("wavelet", -0.462305134),
+    ("weierstrass", 0.467758456),
+    ("arsum", 1.916054625),
+    ("mginfinity", -0.801783726),
+]
 VERSION_1_FILE = """{
   "format": "lrdviz-settings", "version": 1, "generator": "micropulses",
   "parameters": {"hurst": 0.7, "epsilon": 0.5, "cutoff": null, "past": "-inf", "fill_cutoff": false,
@@ -56,6 +71,14 @@ def test_a_seed_keeps_its_trace(name, size, first, last):
 def test_a_seed_keeps_its_stream(name, value):
     model = lrdviz.Micropulses(epsilon=1) if name == "micropulses" else GENERATORS[name]()
     assert model.stream(rng=1).take(70_000)[-1] == pytest.approx(value, abs=1e-8)
+
+
+@pytest.mark.parametrize(("name", "value"), SUBCLASS_ROWS)
+def test_a_seed_keeps_a_subclasss_traces(name, value):
+    class Mine(GENERATORS[name]):
+        pass
+
+    assert Mine().sample(100, rng=1, count=3)[2, -1] == pytest.approx(value, abs=1e-8)
 
 
 @pytest.mark.parametrize("form", ["file", "link"])

@@ -8,7 +8,7 @@ from pathlib import Path
 import param
 
 import lrdviz
-from lrdviz.generators.documentation import PARAMETERS_HEADING, allowed_values
+from lrdviz.generators.declaration import PARAMETERS_HEADING, allowed_values
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 MODULES = ("lrdviz", "lrdviz.plots", "lrdviz.dashboard")

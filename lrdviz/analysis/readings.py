@@ -42,7 +42,7 @@ def read(subject: Subject, fit_range: FitRange, fits: Fits) -> dict[str, float]:
 
 def expect(theory: Theory, fit_range: FitRange, fits: Fits) -> dict[str, Expectation]:
     whole_band = whittle.expect(theory.size, theory.periodogram)
-    expected = {"whittle": replace(whole_band, margin=whole_band.margin * theory.model._seam_allowance)}
+    expected = {"whittle": replace(whole_band, margin=whole_band.margin * theory.model.seam_allowance)}
     if fits["periodogram"]:
         expected["periodogram"] = periodogram.expect(theory.size, theory.periodogram, fit_range)
     if fits["variance_time"]:

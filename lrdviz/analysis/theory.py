@@ -28,8 +28,8 @@ class Theory:
     @lazy
     def block_variances(self) -> Array:
         """At 1, 2, 4 … A stretch's blocks start anywhere, not on the algorithm's seams."""
-        stationary_throughout = type(self.model)._block_variances is Generator._block_variances
-        if self.whole or (stationary_throughout and self.model._drift(1) is None):
+        stationary_throughout = type(self.model).unit_block_variances is Generator.unit_block_variances
+        if self.whole or (stationary_throughout and self.model.unit_drift(1) is None):
             return stationary.block_variances(self.autocovariance, powers_of_two(self.size))
         return self.model.variance_time(self.size)[1]
 

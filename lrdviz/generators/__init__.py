@@ -4,7 +4,7 @@ from lrdviz.generators.base import Generator
 from lrdviz.generators.circulant import Circulant
 from lrdviz.generators.micropulses.model import Micropulses
 from lrdviz.generators.perlin.model import Perlin
-from lrdviz.generators.registry import GENERATORS, generator_named, register
+from lrdviz.generators.registry import BUILT_IN, GENERATORS, generator_named, register
 from lrdviz.generators.reviewed.ar_sum import ARSum
 from lrdviz.generators.reviewed.hosking import Hosking
 from lrdviz.generators.reviewed.mg_infinity import MGInfinity
@@ -36,4 +36,4 @@ __all__ = [
 
 PAPERS = (Circulant, RMD, SRA, Micropulses, Perlin)
 for _kind in (*PAPERS, Paxson, OnOff, Hosking, Wavelet, Weierstrass, ARSum, MGInfinity):
-    register(_kind)
+    BUILT_IN.add(register(_kind))

@@ -9,7 +9,7 @@ import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, powers_of_two
 from lrdviz.estimators import whittle
-from lrdviz.generators.documentation import Documented
+from lrdviz.generators.declaration import GeneratorType
 from lrdviz.generators.parameters import Typed
 from lrdviz.theory import stationary
 
@@ -20,12 +20,11 @@ Sampler = Callable[[np.random.Generator], Array]
 RowsSampler = Callable[[np.random.Generator, int], Array]
 
 
-class Generator(param.Parameterized, metaclass=Documented):
+class Generator(param.Parameterized, metaclass=GeneratorType):
     """The base of all generators.
 
-    A subclass declares its parameters and works at mean 0 and variance 1. A stationary one defines
-    `_noise(size, rng)` and `_autocovariance(size)`. Any other also defines `_covariance_matrix(size)` and
-    `_block_variances(size, scales)`. `lrdviz.register` has an example.
+    A subclass declares its parameters, and defines the hooks `unit_noise` and `unit_autocovariance`.
+    `lrdviz.register` has an example, and docs/generators.md says what the other hooks add.
     """
 
     # The precedence puts them after a generator's own parameters in pn.Param.
@@ -49,7 +48,9 @@ class Generator(param.Parameterized, metaclass=Documented):
     opening_size: ClassVar[int] = 2**16
     max_size: ClassVar[int] = 2**27
     # Seams tie a periodogram's frequencies together, which widens the spread of Whittle's H by up to this.
-    _seam_allowance: ClassVar[float] = 1
+    seam_allowance: ClassVar[float] = 1
+    is_gaussian: ClassVar[bool] = False  # its traces are a linear function of independent normals
+    drawn_by: ClassVar[Any] = None  # the class that last changed how traces are drawn; never set it
 
     def __init__(self, *, peakedness: float | None = None, **params: Any) -> None:
         """`peakedness` is the traffic form of the variance: variance = mean × peakedness."""
@@ -162,17 +163,24 @@ class Generator(param.Parameterized, metaclass=Documented):
         """
         size, generator = self.checked_size(size), as_rng(rng)
         if count is None:
-            return self._sampler(size)(generator)
+            return self._drawer(size)(generator)
         count = as_count(count, "count")
         if count * size > Generator.max_size:
             raise ValueError(f"One call makes at most {Generator.max_size:,} samples. Ask for fewer traces.")
-        draw, traces = self._sampler(size), np.empty((count, size))
-        together = self._rows_sampler(size) if size <= _SHORT and is_built_in(type(self)) else None
+        draw, traces = self._drawer(size), np.empty((count, size))
+        together = self.make_rows_sampler(size) if size <= _SHORT else None
         step = _PIECE // size if together else 1
         for start in range(0, count, step):
             piece = traces[start : start + step]
             piece[:] = together(generator, len(piece)) if together else draw(generator)
         return traces
+
+    def _drawer(self, size: int) -> Sampler:
+        """By whichever of the two hooks was written last."""
+        written = (vars(each).keys() & {"unit_noise", "make_sampler"} for each in type(self).__mro__)
+        if "make_sampler" in next(filter(None, written)):
+            return self.make_sampler(size)
+        return Generator.make_sampler(self, size)
 
     def path(
         self, size: int, rng: Seed = None, *, duration: float = 1.0, count: int | None = None
@@ -201,11 +209,11 @@ class Generator(param.Parameterized, metaclass=Documented):
                 f"A covariance matrix has at most {MAX_MATRIX_SIZE} rows, not {size:,}. "
                 "For longer traces use .autocovariance()."
             )
-        return self.variance * self._covariance_matrix(size)
+        return self.variance * self.unit_covariance_matrix(size)
 
     def expected_trace(self, size: int) -> Array:
         """The mean of each sample: `mean`, unless the algorithm drifts."""
-        drift = self._drift(self.checked_size(size))
+        drift = self.unit_drift(self.checked_size(size))
         return self.mean + np.sqrt(self.variance) * (np.zeros(int(size)) if drift is None else drift)
 
     def autocovariance(self, size: int) -> Array:
@@ -214,7 +222,7 @@ class Generator(param.Parameterized, metaclass=Documented):
         There is one value for each lag from 0 to size − 1.
         """
         size = self.checked_size(size)
-        result, drift = self._checked("_autocovariance", size), self._drift(size)
+        result, drift = self._checked(self.unit_autocovariance, size), self.unit_drift(size)
         if drift is not None:
             result = result + stationary.lag_sums(drift) / stationary.pair_counts(size)
         return self.variance * result
@@ -233,17 +241,16 @@ class Generator(param.Parameterized, metaclass=Documented):
         """Block sizes 1, 2, 4 …, and the expected squared distance of a block's mean from `mean`."""
         size = self.checked_size(size)
         scales = powers_of_two(size)
-        result, drift = self._block_variances(size, scales), self._drift(size)
+        result, drift = self.unit_block_variances(size, scales), self.unit_drift(size)
         if drift is not None:
             blocks = (drift[: size // m * m].reshape(-1, m).mean(axis=1) for m in scales)
             result = result + np.array([np.mean(means**2) for means in blocks])
         return scales, self.variance * result
 
-    def _checked(self, method: str, size: int, *arguments: Any) -> Array:
+    def _checked(self, hook: Callable[..., Array], size: int, *arguments: Any) -> Array:
         """The result of a method that a user may have written."""
-        if is_built_in(type(self)):
-            return getattr(self, method)(size, *arguments)
-        values, where = np.asarray(getattr(self, method)(size, *arguments)), f"{type(self).__name__}.{method}"
+        values = np.asarray(hook(size, *arguments))
+        where = f"{type(self).__name__}.{hook.__name__}"
         if values.shape != (size,) or values.dtype.kind not in "fiub":
             raise ValueError(
                 f"{where} must return {size:,} real numbers, not {values.dtype} of shape {values.shape}."
@@ -252,65 +259,61 @@ class Generator(param.Parameterized, metaclass=Documented):
             raise ValueError(f"{where} returned NaN or infinity for {self.parameters()}.")
         return values.astype(np.float64, copy=False)
 
-    def _sampler(self, size: int) -> Sampler:
-        return lambda rng: rescale(self._checked("_noise", size, rng), self.mean, self.variance)
+    # The hooks, for subclasses to write. Those named unit_ work at mean 0 and variance 1.
 
-    def _rows_sampler(self, size: int) -> RowsSampler | None:
-        """Draws many short traces at once, where one at a time would be mostly overhead."""
-        if type(self)._noise_rows is Generator._noise_rows:
-            return None
-        return lambda rng, count: rescale(self._noise_rows(size, rng, count), self.mean, self.variance)
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
+        """Hook: one trace. A generator defines this, or `make_sampler`."""
+        if type(self).make_sampler is Generator.make_sampler:
+            raise NotImplementedError(f"{type(self).__name__} must define unit_noise(self, size, rng).")
+        return (self.make_sampler(size)(rng) - self.mean) / np.sqrt(self.variance)
 
-    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
-        raise NotImplementedError
+    def unit_autocovariance(self, size: int) -> Array:
+        """Hook: the mean of each diagonal of the covariance matrix. Every generator defines it."""
+        raise NotImplementedError(f"{type(self).__name__} must define unit_autocovariance(self, size).")
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        raise NotImplementedError
+    def unit_covariance_matrix(self, size: int) -> Array:
+        """Hook, for a generator that is not stationary: the covariance of each pair of samples."""
+        return scipy.linalg.toeplitz(self._checked(self.unit_autocovariance, size))
 
-    def _autocovariance(self, size: int) -> Array:
-        """The mean of each diagonal of the covariance matrix."""
-        raise NotImplementedError
+    def unit_block_variances(self, size: int, scales: Indices) -> Array:
+        """Hook, for a generator that is not stationary: the variance of block means at each scale."""
+        return stationary.block_variances(self._checked(self.unit_autocovariance, size), scales)
 
-    def _covariance_matrix(self, size: int) -> Array:
-        return scipy.linalg.toeplitz(self._checked("_autocovariance", size))
-
-    def _block_variances(self, size: int, scales: Indices) -> Array:
-        return stationary.block_variances(self._checked("_autocovariance", size), scales)
-
-    def _acts_gaussian(self, size: int) -> bool:
-        """Whether its curves scatter as those of a stationary Gaussian trace with its autocovariance do."""
-        return False
-
-    def _block_covariance(self, size: int, count: int) -> Array | None:
-        """Of the means of so many equal blocks, if seams between them make it differ from
-        a stationary trace's."""
+    def unit_drift(self, size: int) -> Array | None:
+        """Hook: the mean of each sample, or None if all are 0."""
         return None
 
-    def _excess_scatter(self, size: int) -> Array:
-        """How much more the mean square of block means varies than a Gaussian trace's, at 1, 2, 4 …"""
+    def make_sampler(self, size: int) -> Sampler:
+        """Hook: a function from an rng to a finished trace, so that many traces can share a set-up."""
+        return lambda rng: rescale(self._checked(self.unit_noise, size, rng), self.mean, self.variance)
+
+    def make_rows_sampler(self, size: int) -> RowsSampler | None:
+        """Hook: a function from an rng and a count to so many short traces, or None to draw each alone."""
+        if "unit_noise_rows" not in vars(self.drawn_by):
+            return None
+        return lambda rng, count: rescale(self.unit_noise_rows(size, rng, count), self.mean, self.variance)
+
+    def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+        """Hook: many short traces at once, where one at a time would be mostly overhead."""
+        raise NotImplementedError
+
+    def acts_gaussian(self, size: int) -> bool:
+        """Hook: whether its curves scatter as a stationary Gaussian's. If not, chance bands are simulated."""
+        return self.is_gaussian
+
+    def block_covariance(self, size: int, count: int) -> Array | None:
+        """Hook, for chance bands: the unit covariance of so many block means, if seams lie between them."""
+        return None
+
+    def excess_scatter(self, size: int) -> Array:
+        """Hook, for chance bands: what the mean square of block means varies by, beyond a Gaussian's."""
         return np.zeros(size.bit_length())
 
-    def _upper_quantiles(self, shares: Array) -> Array | None:
-        """The values that these shares of the samples exceed, if they are known."""
-        return None
-
-    def _drift(self, size: int) -> Array | None:
-        return None
-
-
-class GaussianGenerator(Generator):
-    """One whose traces are a linear function of independent normals."""
-
-    def _acts_gaussian(self, size: int) -> bool:
-        return is_built_in(type(self))  # a user's subclass may bend the noise
-
-    def _upper_quantiles(self, shares: Array) -> Array | None:
-        quantiles = self.mean - np.sqrt(self.variance) * scipy.special.ndtri(shares)
-        return quantiles if is_built_in(type(self)) else None
-
-
-def is_built_in(kind: type[Generator]) -> bool:
-    return kind.__module__.startswith("lrdviz.generators.")
+    def upper_quantiles(self, shares: Array) -> Array | None:
+        """Hook, for the tail plot: the values that these shares of the samples exceed, or None."""
+        if not self.is_gaussian:
+            return None
+        return self.mean - np.sqrt(self.variance) * scipy.special.ndtri(shares)
 
 
 def _restored(kind: type[Generator], values: dict[str, Any], attributes: dict[str, Any]) -> Generator:

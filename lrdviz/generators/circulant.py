@@ -10,7 +10,7 @@ import scipy
 
 from lrdviz.arrays import Array, as_series
 from lrdviz.cache import CACHE
-from lrdviz.generators.base import Generator, RowsSampler, Sampler, is_built_in
+from lrdviz.generators.base import Generator, RowsSampler, Sampler
 from lrdviz.generators.parameters import Numbers, hurst_parameter
 from lrdviz.theory import covariances, fgn, hermite, marginals
 from lrdviz.theory.embedding import Embedding
@@ -173,7 +173,7 @@ class Circulant(Generator):
     def check(self) -> None:
         super().check()
         if self.marginal != "gaussian" or self.covariance != "fgn":
-            self._marginal().prewarp(self._target(2))
+            self.marginal_transform().prewarp(self._target(2))
 
     def target_acf(self, size: int) -> Array:
         """The correlation asked for, at lags 0 to size − 1."""
@@ -181,12 +181,12 @@ class Circulant(Generator):
 
     def prewarped_acf(self, size: int) -> Array:
         """The correlation of the Gaussian traces under the marginal's transform."""
-        return self._marginal().prewarp(self.target_acf(size))
+        return self.marginal_transform().prewarp(self.target_acf(size))
 
     def embedding(self, size: int) -> EmbeddingReport:
         """Whether a trace of this size is exact, and what clipping would cost if it is not."""
         size = self.checked_size(size)
-        embedding = self._embedding(size)
+        embedding = self.gaussian_embedding(size)
         if not embedding.negative_eigenvalues:
             return EmbeddingReport(True, 0, 0.0, 0.0)
         error = np.abs(self._clipped_covariance(size) - self._target(size)).max()
@@ -205,7 +205,8 @@ class Circulant(Generator):
             lines.append(f"The transition ends at lag {end:,}.")
         return lines
 
-    def _marginal(self) -> marginals.Marginal:
+    def marginal_transform(self) -> marginals.Marginal:
+        """What turns Gaussian traces into ones with this marginal, and how it bends their correlation."""
         if self.marginal in marginals.NAMED:
             return marginals.NAMED[self.marginal](self.mean, self.variance)
         (name,) = _MARGINAL_PARAMETERS[self.marginal]
@@ -242,13 +243,14 @@ class Circulant(Generator):
                 return np.pad(sequence[:size] / sequence[0], (0, max(size - sequence.size, 0)))
         return fgn.autocovariance(self.hurst, size)
 
-    def _embedding(self, size: int) -> Embedding:
+    def gaussian_embedding(self, size: int) -> Embedding:
+        """The circulant that holds the prewarped correlation, whether it is exact or not."""
         last_lag = scipy.fft.next_fast_len(max(size - 1, 1), real=True)
         if self.covariance == "custom" and 1 < size <= len(self.sequence):
             last_lag = min(last_lag, len(self.sequence) - 1)  # padding with zeros would break it
 
         def embed() -> Embedding:
-            marginal, lag = self._marginal(), last_lag
+            marginal, lag = self.marginal_transform(), last_lag
             embedding = Embedding.of(marginal.prewarp(self._target(lag + 1)))
             # A filter's memory can outlast a short trace, and a longer ring then holds it.
             while self._is_filtered and embedding.negative_eigenvalues and lag < _LONGEST_RING:
@@ -257,11 +259,11 @@ class Circulant(Generator):
 
         setting = tuple(self.parameters().items())
         if all(isinstance(value, str | int | float | tuple) for _, value in setting):
-            return CACHE.get((Circulant, setting, last_lag), embed)
+            return CACHE.get((self.drawn_by, setting, last_lag), embed)
         return embed()
 
     def _usable_embedding(self, size: int) -> Embedding:
-        embedding = self._embedding(size)
+        embedding = self.gaussian_embedding(size)
         if embedding.negative_eigenvalues and not self.clip:
             way_out = _WAYS_OUT.get(self.covariance, "Raise H or choose the gaussian marginal")
             raise ValueError(
@@ -272,22 +274,23 @@ class Circulant(Generator):
         return embedding
 
     def _clipped_covariance(self, size: int) -> Array:
-        gaussian = self._embedding(size).autocovariance()[:size]
-        return self._marginal().warp(gaussian / gaussian[0])
+        gaussian = self.gaussian_embedding(size).autocovariance()[:size]
+        return self.marginal_transform().warp(gaussian / gaussian[0])
 
-    def _unit_embedding(self, size: int) -> Embedding:
+    def unit_embedding(self, size: int) -> Embedding:
+        """The one that traces are drawn from: exact, or clipped and brought back to variance 1."""
         embedding = self._usable_embedding(size)
         if embedding.negative_eigenvalues:  # clipping adds variance, which would distort the marginal
             amplitudes = embedding.amplitudes / np.sqrt(embedding.autocovariance()[0])
             return Embedding(amplitudes, 0, 0.0)
         return embedding
 
-    def _sampler(self, size: int) -> Sampler:
-        embedding, marginal = self._unit_embedding(size), self._marginal()
+    def make_sampler(self, size: int) -> Sampler:
+        embedding, marginal = self.unit_embedding(size), self.marginal_transform()
         return lambda rng: marginal.transform([embedding.draw(rng)[:size] for _ in range(marginal.gaussians)])
 
-    def _rows_sampler(self, size: int) -> RowsSampler | None:
-        embedding, marginal = self._unit_embedding(size), self._marginal()
+    def make_rows_sampler(self, size: int) -> RowsSampler | None:
+        embedding, marginal = self.unit_embedding(size), self.marginal_transform()
 
         def draw(rng: np.random.Generator, count: int) -> Array:
             gaussians = embedding.draw_rows(rng, (count, marginal.gaussians))[..., :size]
@@ -295,13 +298,13 @@ class Circulant(Generator):
 
         return draw if embedding.amplitudes.size < 2**13 else None
 
-    def _acts_gaussian(self, size: int) -> bool:
-        return self.marginal == "gaussian" and self.covariance != "custom" and is_built_in(type(self))
+    def acts_gaussian(self, size: int) -> bool:
+        return self.marginal == "gaussian" and self.covariance != "custom"
 
-    def _upper_quantiles(self, shares: Array) -> Array:
-        return self._marginal().upper_quantiles(shares)
+    def upper_quantiles(self, shares: Array) -> Array:
+        return self.marginal_transform().upper_quantiles(shares)
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         clipped = self._usable_embedding(size).negative_eigenvalues
         return self._clipped_covariance(size) if clipped else self._target(size)
 

@@ -5,10 +5,11 @@ import weakref
 from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
-from lrdviz.generators.base import Generator, is_built_in
+from lrdviz.generators.base import Generator
 
 Kind = TypeVar("Kind", bound=type[Generator])
 GENERATORS: dict[str, type[Generator]] = {}
+BUILT_IN: set[type[Generator]] = set()  # any process can import these, and their code never changes
 # Links and the command line set these beside a generator's parameters.
 _RESERVED = {"v", "generator", "size", "seed", "capacity", "page", "theme", "lesson", "present", "peakedness"}
 _RESERVED |= {"settings", "stream", "output", "format", "help", "run"}
@@ -52,10 +53,9 @@ def _run_again(known: type[Generator], kind: type[Generator]) -> bool:
 def _check(kind: Any) -> None:
     if not (isinstance(kind, type) and issubclass(kind, Generator)):
         raise ValueError(f"register takes a subclass of lrdviz.Generator, not {kind!r}.")
-    draws = kind._noise is not Generator._noise or kind._sampler is not Generator._sampler
-    if not draws or kind._autocovariance is Generator._autocovariance:
+    if not kind.drawn_by or kind.unit_autocovariance is Generator.unit_autocovariance:
         raise ValueError(
-            f"{kind.__name__} must define _noise(self, size, rng) and _autocovariance(self, size)."
+            f"{kind.__name__} must define unit_noise(self, size, rng) and unit_autocovariance(self, size)."
         )
     if reserved := _RESERVED.intersection(kind.parameter_names()):
         raise ValueError(
@@ -79,12 +79,12 @@ def register(kind: Any = None, *, replace: bool = False) -> Any:
     ... class AR1(lrdviz.Generator):
     ...     phi = param.Number(default=0.5, bounds=(-0.99, 0.99))
     ...
-    ...     def _noise(self, size, rng):
+    ...     def unit_noise(self, size, rng):
     ...         shocks = rng.standard_normal(size)
     ...         shocks[1:] *= np.sqrt(1 - self.phi**2)
     ...         return scipy.signal.lfilter([1], [1, -self.phi], shocks)
     ...
-    ...     def _autocovariance(self, size):
+    ...     def unit_autocovariance(self, size):
     ...         return self.phi ** np.arange(size)
     >>> lrdviz.Settings.from_json(lrdviz.Settings(AR1(phi=0.9)).to_json()).model.phi
     0.9
@@ -97,8 +97,8 @@ def register(kind: Any = None, *, replace: bool = False) -> Any:
     if known and is_registered(kind):
         GENERATORS[name] = kind  # the pages that are open keep the class that they have
         return kind
-    if known and (is_built_in(known) or not replace):
-        other_way = "" if is_built_in(known) else ", or use @lrdviz.register(replace=True)"
+    if known and (known in BUILT_IN or not replace):
+        other_way = "" if known in BUILT_IN else ", or use @lrdviz.register(replace=True)"
         raise ValueError(f"The name {name!r} is taken by another generator. Rename the class{other_way}.")
     if any(each.title == kind.title for each in GENERATORS.values() if each is not known):
         raise ValueError(f"The title {kind.title!r} is taken by another generator. Choose another.")

@@ -7,12 +7,12 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.generators.base import GaussianGenerator, dealer
+from lrdviz.generators.base import Generator, dealer
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import stationary
 
 
-class SRA(GaussianGenerator):
+class SRA(Generator):
     """Interpolates the midpoints of a path, then displaces every point, level by level.
 
     >>> float(SRA(hurst=0.5).covariance_matrix(32)[15, 16].round(6))
@@ -33,19 +33,20 @@ class SRA(GaussianGenerator):
         "H.-D. J. Jeong, D. McNickle and K. Pawlikowski, A generator of pseudo-random self-similar "
         "sequences based on SRA, technical report, University of Canterbury."
     )
-    _seam_allowance = 1.3
+    is_gaussian = True
+    seam_allowance = 1.3
     opening = {"hurst": 0.9}
 
-    def _levels(self, size: int) -> tuple[float, list[tuple[int, float]]]:
+    def level_variances(self, size: int) -> tuple[float, list[tuple[int, float]]]:
         """The variance of the first line's slope; and, from the top, each level's spacing and the
         variance of its offsets over the spacing squared."""
         depth = (size - 1).bit_length()
         decay = 2 ** (2 * self.hurst - 2)
         return decay**depth, [(2**level, decay**level * (1 - decay) / 2) for level in reversed(range(depth))]
 
-    def _stages(self, size: int, normals: Callable[[int], Array]) -> Iterator[tuple[Array, Array]]:
+    def level_slopes(self, size: int, normals: Callable[[int], Array]) -> Iterator[tuple[Array, Array]]:
         """From the first line on: the path's slopes, and the normals that displaced its points."""
-        top, levels = self._levels(size)
+        top, levels = self.level_variances(size)
         slopes = np.sqrt(top) * normals(1)
         yield slopes, np.zeros(2)
         for spacing, variance in levels:
@@ -57,19 +58,19 @@ class SRA(GaussianGenerator):
             slopes = finer
             yield slopes, offsets
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        return deque(self._stages(size, rng.standard_normal), maxlen=1)[0][0]
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
+        return deque(self.level_slopes(size, rng.standard_normal), maxlen=1)[0][0]
 
-    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
-        needed = 1 + sum(-(-size // spacing) + 1 for spacing, _ in self._levels(size)[1])
-        return deque(self._stages(size, dealer(rng.standard_normal((count, needed)))), maxlen=1)[0][0]
+    def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+        needed = 1 + sum(-(-size // spacing) + 1 for spacing, _ in self.level_variances(size)[1])
+        return deque(self.level_slopes(size, dealer(rng.standard_normal((count, needed)))), maxlen=1)[0][0]
 
-    def _covariance_matrix(self, size: int) -> Array:
-        return self._covariance_after(size, None)
+    def unit_covariance_matrix(self, size: int) -> Array:
+        return self.covariance_after(size, None)
 
-    def _covariance_after(self, size: int, count: int | None) -> Array:
-        """After so many levels, or all."""
-        top, levels = self._levels(size)
+    def covariance_after(self, size: int, count: int | None) -> Array:
+        """The unit covariance matrix after so many levels, or after all."""
+        top, levels = self.level_variances(size)
         matrix = np.full((size, size), top)
         for spacing, variance in levels[:count]:
             cell = np.arange(size) // spacing
@@ -77,22 +78,22 @@ class SRA(GaussianGenerator):
             matrix += variance * (2 * (apart == 0) - (apart == 1))
         return matrix
 
-    def _block_covariance(self, size: int, count: int) -> Array | None:
+    def block_covariance(self, size: int, count: int) -> Array | None:
         if size != 2 ** (size.bit_length() - 1):
             return None
         width = size // count
         finer = sum(
             variance * (spacing / width) ** 2
-            for spacing, variance in self._levels(size)[1]
+            for spacing, variance in self.level_variances(size)[1]
             if spacing < width
         )
         ends = scipy.linalg.toeplitz(
             np.pad([2, -1], (0, count - 2))
         )  # finer levels move only a block's two ends
-        return self._covariance_matrix(count) * width ** (2 * self.hurst - 2) + finer * ends
+        return self.unit_covariance_matrix(count) * width ** (2 * self.hurst - 2) + finer * ends
 
-    def _autocovariance(self, size: int) -> Array:
-        top, levels = self._levels(size)
+    def unit_autocovariance(self, size: int) -> Array:
+        top, levels = self.level_variances(size)
         sums = np.zeros(size)
         for spacing, variance in levels:
             lags = np.arange(min(2 * spacing, size))
@@ -103,8 +104,8 @@ class SRA(GaussianGenerator):
             sums[: lags.size] += variance * pairs
         return top + sums / stationary.pair_counts(size)
 
-    def _block_variances(self, size: int, scales: Indices) -> Array:
-        top, levels = self._levels(size)
+    def unit_block_variances(self, size: int, scales: Indices) -> Array:
+        top, levels = self.level_variances(size)
         result = np.full(scales.size, top)
         for spacing, variance in levels:
             result += 2 * variance * np.minimum(spacing / scales, 1) ** 2

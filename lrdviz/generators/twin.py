@@ -77,11 +77,11 @@ class Twin(Generator):
         ranks = np.unique(self.cycle, return_inverse=True)[1]
         return ranks[phases_of(np.arange(size), self.period, ranks.size)]
 
-    def _sampler(self, size: int) -> Sampler:
+    def make_sampler(self, size: int) -> Sampler:
         weights, tables, groups = self.filter(), self._tables(), self._group_at(size)
         counts, values = np.array([table.size for table in tables]), np.concatenate(tables)
         firsts, counts = (np.cumsum(counts) - counts)[groups], counts[groups]
-        noise = Circulant(hurst=self.hurst, covariance="arfima")._sampler(size + weights.size - 1)
+        noise = Circulant(hurst=self.hurst, covariance="arfima").make_sampler(size + weights.size - 1)
 
         def draw(rng: np.random.Generator) -> Array:
             shares = scipy.special.ndtr(scipy.signal.oaconvolve(noise(rng), weights, "valid"))
@@ -104,7 +104,7 @@ class Twin(Generator):
                 terms[:, group] *= table.std() / np.sqrt(self.variance)
         return terms
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         correlation, terms = self._gaussian_correlation(size), self._hermite_terms()
         if terms.shape[1] == 1:
             nodes = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 2049))
@@ -115,20 +115,20 @@ class Twin(Generator):
             result = correlation * (result + stationary.lag_sums(term[groups]))
         return result / stationary.pair_counts(size)
 
-    def _covariance_matrix(self, size: int) -> Array:
+    def unit_covariance_matrix(self, size: int) -> Array:
         if len(self.cycle) == 1:
-            return super()._covariance_matrix(size)
+            return super().unit_covariance_matrix(size)
         correlation, groups = scipy.linalg.toeplitz(self._gaussian_correlation(size)), self._group_at(size)
         result = np.zeros((size, size))
         for term in self._hermite_terms()[::-1]:
             result = correlation * (result + np.outer(term[groups], term[groups]))
         return result
 
-    def _drift(self, size: int) -> Array | None:
+    def unit_drift(self, size: int) -> Array | None:
         if len(self.cycle) == 1:
             return None
         means = np.array([table.mean() for table in self._tables()])
         return ((means - self.mean) / np.sqrt(self.variance))[self._group_at(size)]
 
-    def _upper_quantiles(self, shares: Array) -> Array:
+    def upper_quantiles(self, shares: Array) -> Array:
         return np.quantile(np.concatenate(self._tables()), 1 - shares, method="inverted_cdf")

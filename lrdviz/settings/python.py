@@ -8,8 +8,7 @@ import numpy as np
 import param
 
 from lrdviz.generators import Generator
-from lrdviz.generators.base import is_built_in
-from lrdviz.generators.registry import is_registered, name_of
+from lrdviz.generators.registry import BUILT_IN, is_registered, name_of
 from lrdviz.settings.values import is_plain, scipy_call
 
 
@@ -34,7 +33,7 @@ class Script:
     def add_model(self, model: Generator, variable: str = "model") -> "Script":
         kind = type(model)
         arguments = [f"{name}={self._literal(model, name)}" for name in model.parameters()]
-        if is_built_in(kind):
+        if kind in BUILT_IN:
             maker = f"lrdviz.{kind.__name__}"
         else:
             maker = (

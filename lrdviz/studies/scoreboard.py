@@ -13,7 +13,7 @@ from lrdviz.analysis.theory import Theory
 from lrdviz.arrays import Array, as_count, as_number, log_spaced
 from lrdviz.estimators import whittle
 from lrdviz.generators import GENERATORS, RMD, ARSum, Circulant, Generator, Perlin
-from lrdviz.generators.base import is_built_in
+from lrdviz.generators.registry import BUILT_IN
 from lrdviz.theory import fgn, stationary
 from lrdviz.traffic.queueing import backlog
 
@@ -163,7 +163,7 @@ def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.Dat
             scores = _errors(model, hurst, size) | _queue_error(own, exact)
             rows[name] = scores | {"bytes": _bytes(model, size), "model": model}
         except Exception as error:
-            if is_built_in(type(model)):
+            if type(model) in BUILT_IN:
                 raise
             absent[name] = f"It failed with {type(error).__name__}: {error}"  # the other rows still stand
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("generator")

@@ -91,7 +91,7 @@ def test_many_sources_are_uncorrelated_and_do_not_depend_on_chunking(model):
 
     centred = whole[:, :1024] - model.expected_trace(1024)
     scales, variances = model.variance_time(2**14 if isinstance(model, RMD) else 1024)
-    if model._drift(1) is None:
+    if model.unit_drift(1) is None:
         assert_mean_agrees(
             np.transpose([block_mean_squares(centred, m) for m in scales[:11]]), variances[:11]
         )

@@ -22,7 +22,7 @@ _LAGS = 28  # the ACF's band is interpolated between so many
 
 
 def applies(theory: Theory) -> bool:
-    return theory.model._acts_gaussian(theory.size)
+    return theory.model.acts_gaussian(theory.size)
 
 
 def bands(theory: Theory) -> Chance:
@@ -68,7 +68,7 @@ def _weights(covariance: Array) -> Array:
 
 def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) -> Band:
     scales, means = theory.curves.scales, theory.curves.variances / theory.model.variance
-    seamed = None if theory.whole else theory.model._block_covariance(theory.size, _BLOCKS)
+    seamed = None if theory.whole else theory.model.block_covariance(theory.size, _BLOCKS)
     seamed_weights = None if seamed is None else _weights(seamed)
     # In units of each scale's mean: the weights, and the mean and the variance of what they leave
     weights, rest = np.zeros((scales.size, 2 * _BLOCKS)), np.zeros((2, scales.size, 1))
@@ -92,7 +92,7 @@ def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) ->
             weights[row, :count] = _weights(merged) / means[row]
         odd = covariance[1::2]
         covariance = (2 * covariance[: 2 * odd.size : 2] + odd + np.concatenate([odd[:1], odd[:-1]])) / 4
-    rest[1, :, 0] += theory.model._excess_scatter(theory.size)[: scales.size] / means**2
+    rest[1, :, 0] += theory.model.excess_scatter(theory.size)[: scales.size] / means**2
     mean, variance = np.maximum(rest, 1e-12)
     skew = np.minimum(variance / mean**2, 1) / 9  # Wilson and Hilferty's cube, for a gamma
     draws = weights.astype(np.float32) @ _squares()

@@ -15,7 +15,7 @@ from lrdviz.cache import CACHE
 from lrdviz.estimators import FitRange
 from lrdviz.estimators.result import Expectation
 from lrdviz.generators import Circulant, Generator
-from lrdviz.generators.base import is_built_in
+from lrdviz.generators.registry import BUILT_IN
 
 FEWEST, MOST = 200, 1000  # traces
 _USUAL_COST, _MAX_COST, _BATCH_COST = 2e8, 2e9, 2**18  # in samples of circulant embedding
@@ -36,7 +36,7 @@ class Batch:
 
 def plan(theory: Theory, fit_range: FitRange | None) -> list[Batch]:
     model, size, stretch = theory.model, theory.size, None
-    if theory.whole and not isinstance(model, Circulant):  # whose every stretch is like a short trace
+    if theory.whole and model.drawn_by is not Circulant:  # whose every stretch is like a short trace
         size, stretch = theory.whole.size, (theory.start, theory.start + theory.size)
     cost = model.cost(size)
     if FEWEST * cost > _MAX_COST:
@@ -123,7 +123,7 @@ def in_stages(
 def _sharing_key(batch: Batch) -> Hashable:
     """A class mostly looks at the same few settings."""
     values = tuple(batch.model.parameters().values())
-    simple = is_built_in(type(batch.model)) and all(
+    simple = type(batch.model) in BUILT_IN and all(
         isinstance(each, str | int | float | None) for each in values
     )
     return (

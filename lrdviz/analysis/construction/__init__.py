@@ -8,7 +8,7 @@ from lrdviz.analysis.construction.steps import Step
 from lrdviz.generators import RMD, SRA, Circulant, Generator, Micropulses, Perlin
 
 SIZES = (16, 32, 64, 128)
-_BUILDERS: dict[type[Generator], Callable[[Any, int, int, float], list[Step]]] = {
+_BUILDERS: dict[type | None, Callable[[Any, int, int, float], list[Step]]] = {
     Circulant: circulant.steps,
     RMD: rmd.steps,
     SRA: sra.steps,
@@ -18,10 +18,10 @@ _BUILDERS: dict[type[Generator], Callable[[Any, int, int, float], list[Step]]] =
 
 
 def has_construction(model: Generator) -> bool:
-    return type(model) in _BUILDERS
+    return model.drawn_by in _BUILDERS
 
 
 def construction(model: Generator, size: int, seed: int, focus: float = 0.5) -> list[Step]:
     """`focus` is the share of the way along the trace at which a step points out its detail."""
     model.check()
-    return _BUILDERS[type(model)](model, size, seed, focus)
+    return _BUILDERS[model.drawn_by](model, size, seed, focus)

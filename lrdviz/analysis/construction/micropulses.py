@@ -50,7 +50,7 @@ def _too_narrow(model: Micropulses, seed: int, span: int) -> tuple[Array, Array]
 
 def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
     seen: list[tuple[Array, Array]] = []
-    source = model._source(as_rng(seed), lambda *drawn: seen.append(drawn))
+    source = model.pulse_source(as_rng(seed), lambda *drawn: seen.append(drawn))
     final, whole = (
         rescale(source.next_block(size), model.mean, model.variance),
         model.covariance_matrix(size),

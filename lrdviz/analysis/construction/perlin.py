@@ -11,10 +11,10 @@ from lrdviz.messages import number
 
 def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
     octaves, times, result = model.sample_octaves(size, seed), np.arange(size), []
-    for octave, spacing in enumerate(model._spacings):
-        weights = np.where(np.arange(model.octaves) <= octave, model._weights, 0)
-        trace = rescale(model._blocks(weights, size, as_rng(seed)), model.mean, model.variance)
-        knots = times[(times + model._start(as_rng(seed))) % spacing == 0]
+    for octave, spacing in enumerate(model.octave_spacings):
+        weights = np.where(np.arange(model.octaves) <= octave, model.octave_weights, 0)
+        trace = rescale(model.octave_sum(weights, size, as_rng(seed)), model.mean, model.variance)
+        knots = times[(times + model.draw_start(as_rng(seed))) % spacing == 0]
         marks = [
             Mark("line", "old", (times, octaves[:octave].sum(axis=0)), "the octaves before, summed"),
             Mark("line", "new", (times, octaves[octave]), "this octave"),
@@ -40,6 +40,6 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
             "p^i", "p^i" if model.matched_hurst is None else "a_i"
         )
         sketch = Sketch("Octaves", "time (samples)", "value, less the mean", marks, (0, size))
-        covariance = model.variance * model._covariance_of(weights, size)
+        covariance = model.variance * model.octave_covariance(weights, size)
         result.append(Step(f"Add octave {octave}", text, latex, sketch, trace, covariance))
     return result

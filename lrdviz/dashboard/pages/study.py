@@ -20,7 +20,7 @@ from lrdviz.dashboard.widgets.parts import Button, Part, Text, group, side_by_si
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS
 from lrdviz.generators import Generator
-from lrdviz.generators.base import is_built_in
+from lrdviz.generators.registry import BUILT_IN
 from lrdviz.plots.studies import bias
 from lrdviz.plots.words import (
     Block,
@@ -131,7 +131,7 @@ class StudyPage(Page):
 
         try:
             # Another process could not import a generator that a notebook or an app's script defines.
-            importable = all(is_built_in(type(model)) for model in models)
+            importable = all(type(model) in BUILT_IN for model in models)
             with shared_processes() if importable else nullcontext() as pool:
                 # Few batches at a time, so that visitors' studies take turns.
                 table, problem = (

@@ -7,7 +7,7 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
-from lrdviz.generators.base import Generator, Sampler, is_built_in
+from lrdviz.generators.base import Generator
 from lrdviz.generators.micropulses.source import BLOCK, PulseSource, arrival_rate, mean_alive
 from lrdviz.generators.parameters import Stepped, Typed, hurst_parameter
 from lrdviz.generators.stream import Separate, Stream, rows_for
@@ -95,7 +95,7 @@ class Micropulses(Generator):
         return size * (1 + (self.pulse_rate + alive / BLOCK) / 5) + alive
 
     def remarks(self, size: int) -> list[str]:
-        kept = self._autocovariance(1)[0]
+        kept = self.unit_autocovariance(1)[0]
         return [
             f"b = {self.narrowest:.3g}; {self.pulse_rate:,.3g} pulses a sample; {kept:.1%} of the variance "
             "kept."
@@ -106,30 +106,28 @@ class Micropulses(Generator):
         self.check()
         rows, generator = rows_for(sources), as_rng(rng)
         if not rows:
-            return Stream(self._source(generator), self.mean, self.variance)
+            return Stream(self.pulse_source(generator), self.mean, self.variance)
         if rows[0] * (mean_alive(self.hurst, self.epsilon, self.narrowest) + BLOCK) > 10 * MAX_ALIVE:
             raise ValueError(
                 f"{rows[0]:,} sources would hold too many pulses. Use fewer, or raise ε (epsilon)."
             )
         return Stream(
-            Separate([self._source(generator) for _ in range(rows[0])]), self.mean, self.variance, rows
+            Separate([self.pulse_source(generator) for _ in range(rows[0])]), self.mean, self.variance, rows
         )
 
-    def _source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:
+    def pulse_source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:
+        """What makes the unit noise, block by block. `witness` is shown the pulses' starts and widths."""
         return PulseSource(
             self.hurst, self.epsilon, self.narrowest, self.past, self.fill_cutoff, rng, witness
         )
 
-    def _sampler(self, size: int) -> Sampler:
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
         if size * self.pulse_rate > MAX_PULSES:
             raise ValueError(
                 f"This trace needs {size * self.pulse_rate:.2g} pulses, and the limit is {MAX_PULSES:.0e}. "
                 "Raise ε (epsilon) or b (cutoff), shorten the trace, or use .stream()."
             )
-        return super()._sampler(size)
-
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        source, noise = self._source(rng), np.empty(size)
+        source, noise = self.pulse_source(rng), np.empty(size)
         for start in range(0, size, BLOCK):
             noise[start : start + BLOCK] = source.next_block(min(BLOCK, size - start))
         return noise
@@ -143,13 +141,13 @@ class Micropulses(Generator):
         covariance[:2] -= self._narrow_loss * np.array([2, -1])[:size]
         return covariance
 
-    def _covariance_matrix(self, size: int) -> Array:
+    def unit_covariance_matrix(self, size: int) -> Array:
         matrix = scipy.linalg.toeplitz(self._with_infinite_past(size))
         if np.isfinite(self.past):
             matrix -= pulses.LostPast(self.hurst, -self.past).covariance_matrix(size)
         return matrix
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         covariance = self._with_infinite_past(size)
         if np.isfinite(self.past):
             covariance -= pulses.LostPast(self.hurst, -self.past).lag_sums(size) / stationary.pair_counts(
@@ -157,13 +155,13 @@ class Micropulses(Generator):
             )
         return covariance
 
-    def _block_variances(self, size: int, scales: Indices) -> Array:
+    def unit_block_variances(self, size: int, scales: Indices) -> Array:
         kept = np.ones(scales.size)
         if np.isfinite(self.past):  # by self-similarity, a block is one sample of a trace with a shorter past
             kept -= [pulses.LostPast(self.hurst, -self.past / m).variances(size // m).mean() for m in scales]
         return kept * scales ** (2.0 * self.hurst - 2) - 2 * self._narrow_loss / scales**2.0
 
-    def _drift(self, size: int) -> Array | None:
+    def unit_drift(self, size: int) -> Array | None:
         if np.isinf(self.past):
             return None
         lost = pulses.LostPast(self.hurst, -self.past)
@@ -174,8 +172,8 @@ class Micropulses(Generator):
             * lost.cell_means(size)
         )
 
-    def _acts_gaussian(self, size: int) -> bool:
+    def acts_gaussian(self, size: int) -> bool:
         """It does while many pulses shape even the coarsest scale, and the drift is slight."""
-        drift = self._drift(1)
+        drift = self.unit_drift(1)
         wide = mean_alive(self.hurst, self.epsilon, size / 4)
-        return wide >= 10 and (drift is None or drift[0] < 0.01) and is_built_in(type(self))
+        return wide >= 10 and (drift is None or drift[0] < 0.01)

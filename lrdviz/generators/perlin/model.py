@@ -8,7 +8,7 @@ import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng, as_series
 from lrdviz.estimators.series import blocks, mean_square
-from lrdviz.generators.base import Generator, RowsSampler, dealer, is_built_in
+from lrdviz.generators.base import Generator, RowsSampler, dealer
 from lrdviz.generators.parameters import Typed
 from lrdviz.generators.perlin import tuning
 from lrdviz.generators.perlin.source import BLOCK, OctaveSource, StaggeredSources, knot_ends
@@ -116,7 +116,7 @@ class Perlin(Generator):
     @property
     def unscaled_variance(self) -> float:
         """The variance of the plain sum of octaves: (11) in the paper."""
-        return float(self.amplitudes**2 @ [octave_theory.variance(step) for step in self._spacings])
+        return float(self.amplitudes**2 @ [octave_theory.variance(step) for step in self.octave_spacings])
 
     def hurst_by(self, criterion: str) -> float:
         """The H that a long trace reads under "variance_time", "whittle" or "asymptotic"."""
@@ -156,7 +156,7 @@ class Perlin(Generator):
             )
 
     def cost(self, size: int) -> float:
-        return size + sum(min(step, size) for step in self._spacings)
+        return size + sum(min(step, size) for step in self.octave_spacings)
 
     def remarks(self, size: int) -> list[str]:
         readings = ", ".join(f"{name} {self.hurst_by(key):.3f}" for name, key in tuning.CRITERIA.items())
@@ -165,7 +165,7 @@ class Perlin(Generator):
     def stream(self, rng: Seed = None, *, sources: int | None = None) -> Stream:
         """An endless trace in constant memory, or so many independent ones."""
         self.check()
-        rows, generator, weights = rows_for(sources), as_rng(rng), self._weights[::-1]
+        rows, generator, weights = rows_for(sources), as_rng(rng), self.octave_weights[::-1]
         block = block_length(rows, BLOCK)
         if rows and self.random_start:
             starts = generator.integers(self.reach, size=rows)
@@ -175,39 +175,42 @@ class Perlin(Generator):
                 self.variance,
                 rows,
             )
-        source = OctaveSource(weights, self.factor, generator, self._start(generator), rows, block)
+        source = OctaveSource(weights, self.factor, generator, self.draw_start(generator), rows, block)
         return Stream(source, self.mean, self.variance, rows)
 
     def sample_octaves(self, size: int, rng: int) -> Array:
         """One row an octave, coarsest first. With the mean, they add up to `sample(size, rng)`."""
         size = self.checked_size(size)
-        rows = [self._blocks(weights, size, as_rng(rng)) for weights in np.diag(self._weights)]
+        rows = [self.octave_sum(weights, size, as_rng(rng)) for weights in np.diag(self.octave_weights)]
         return np.sqrt(self.variance) * np.array(rows)
 
     @property
-    def _spacings(self) -> list[int]:
+    def octave_spacings(self) -> list[int]:
+        """How many samples apart each octave's knots are, coarsest first."""
         return tuning.spacings(self.octaves, self.factor)
 
     @property
-    def _weights(self) -> Array:
+    def octave_weights(self) -> Array:
+        """`amplitudes`, scaled so that the sum has variance 1."""
         return self.amplitudes / np.sqrt(self.unscaled_variance)
 
-    def _start(self, rng: np.random.Generator) -> int:
+    def draw_start(self, rng: np.random.Generator) -> int:
+        """How far past a coarsest knot a trace starts."""
         return int(rng.random() * self.reach) if self.random_start else 0
 
-    def _rows_sampler(self, size: int) -> RowsSampler | None:
-        return None if self.random_start else super()._rows_sampler(size)
+    def make_rows_sampler(self, size: int) -> RowsSampler | None:
+        return None if self.random_start else super().make_rows_sampler(size)
 
-    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+    def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         # With time running down the columns, every step works on long runs of memory.
         uniforms = np.asfortranarray(rng.random((count, sum(knot_ends(size, self.octaves, self.factor)))))
-        return OctaveSource(self._weights[::-1], self.factor, rng, rows=(count,)).next_block(
+        return OctaveSource(self.octave_weights[::-1], self.factor, rng, rows=(count,)).next_block(
             size, dealer(uniforms)
         )
 
     def _stationary_covariance(self, weights: Array, size: int) -> Array:
         covariance = np.zeros(size)
-        for weight, step in zip(weights, self._spacings, strict=True):
+        for weight, step in zip(weights, self.octave_spacings, strict=True):
             part = octave_theory.stationary_covariance(step, size)
             covariance[: part.size] += weight**2 * part
         return covariance
@@ -215,11 +218,13 @@ class Perlin(Generator):
     def _block_terms(self, size: int) -> Array:
         """Each octave's part in the variance of block means at 1, 2, 4 …"""
         return (
-            octave_theory.block_variances(tuple(self._spacings), size, self.random_start) * self._weights**2
+            octave_theory.block_variances(tuple(self.octave_spacings), size, self.random_start)
+            * self.octave_weights**2
         )
 
-    def _blocks(self, weights: Array, size: int, rng: np.random.Generator) -> Array:
-        source = OctaveSource(weights[::-1], self.factor, rng, self._start(rng))
+    def octave_sum(self, weights: Array, size: int, rng: np.random.Generator) -> Array:
+        """A trace of the octaves, each with its weight."""
+        source = OctaveSource(weights[::-1], self.factor, rng, self.draw_start(rng))
         if size <= BLOCK:
             return source.next_block(size)
         noise = np.empty(size)
@@ -227,35 +232,36 @@ class Perlin(Generator):
             noise[start : start + BLOCK] = source.next_block(min(BLOCK, size - start))
         return noise
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        return self._blocks(self._weights, size, rng)
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
+        return self.octave_sum(self.octave_weights, size, rng)
 
-    def _covariance_matrix(self, size: int) -> Array:
-        return self._covariance_of(self._weights, size)
+    def unit_covariance_matrix(self, size: int) -> Array:
+        return self.octave_covariance(self.octave_weights, size)
 
-    def _covariance_of(self, weights: Array, size: int) -> Array:
+    def octave_covariance(self, weights: Array, size: int) -> Array:
+        """The covariance matrix of `octave_sum`."""
         if self.random_start:
             return scipy.linalg.toeplitz(self._stationary_covariance(weights, size))
-        octaves = zip(weights, self._spacings, strict=True)
+        octaves = zip(weights, self.octave_spacings, strict=True)
         factor = np.hstack([weight * octave_theory.covariance_factor(step, size) for weight, step in octaves])
         return factor @ factor.T
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         if self.random_start:
-            return self._stationary_covariance(self._weights, size)
+            return self._stationary_covariance(self.octave_weights, size)
         sums = np.zeros(size)
-        for weight, step in zip(self._weights, self._spacings, strict=True):
+        for weight, step in zip(self.octave_weights, self.octave_spacings, strict=True):
             part = octave_theory.lag_sums(step, size)
             sums[: part.size] += weight**2 * part
         return sums / stationary.pair_counts(size)
 
-    def _block_variances(self, size: int, scales: Indices) -> Array:
+    def unit_block_variances(self, size: int, scales: Indices) -> Array:
         return self._block_terms(size).sum(axis=1)
 
-    def _acts_gaussian(self, size: int) -> bool:
+    def acts_gaussian(self, size: int) -> bool:
         """It does while the trace has many of the coarsest knots."""
-        return size >= 64 * self.reach and is_built_in(type(self))
+        return size >= 64 * self.reach
 
-    def _excess_scatter(self, size: int) -> Array:
+    def excess_scatter(self, size: int) -> Array:
         """It is less, since a uniform knot has an excess kurtosis of −1.2."""
-        return -1.2 * self._block_terms(size) ** 2 @ np.array(self._spacings) / size
+        return -1.2 * self._block_terms(size) ** 2 @ np.array(self.octave_spacings) / size

@@ -8,7 +8,7 @@ import scipy
 
 from lrdviz.arrays import Array, Seed, as_rng, log_spaced
 from lrdviz.cache import cached
-from lrdviz.generators.base import GaussianGenerator
+from lrdviz.generators.base import Generator, RowsSampler
 from lrdviz.generators.parameters import SteppedInteger, hurst_parameter
 from lrdviz.generators.stream import Stream, block_length, rows_for
 
@@ -63,7 +63,7 @@ class _Source:
         return total
 
 
-class ARSum(GaussianGenerator):
+class ARSum(Generator):
     """White noise plus AR(1) processes whose time constants rise geometrically, weighted to follow fGn.
 
     >>> round(ARSum(hurst=0.8, terms=8).error, 2)
@@ -98,6 +98,7 @@ class ARSum(GaussianGenerator):
     citation = (
         "B. B. Mandelbrot, A fast fractional Gaussian noise generator, Water Resources Research 7(3), 1971."
     )
+    is_gaussian = True
 
     @property
     def error(self) -> float:
@@ -124,16 +125,20 @@ class ARSum(GaussianGenerator):
         source = _Source(self._mixture, as_rng(rng), rows, block_length(rows, _BLOCK))
         return Stream(source, self.mean, self.variance, rows)
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
         source, noise = _Source(self._mixture, rng, (), _BLOCK), np.empty(size)
         for start in range(0, size, _BLOCK):
             noise[start : start + _BLOCK] = source.next_block(min(_BLOCK, size - start))
         return noise
 
-    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+    def make_rows_sampler(self, size: int) -> RowsSampler | None:
+        # Rows use the numbers in another order, and a subclass's seeds have always drawn one at a time.
+        return super().make_rows_sampler(size) if type(self) is ARSum else None
+
+    def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         return _Source(self._mixture, rng, (count,), size).next_block()
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         (white, *shares), covariance = self._mixture.shares, np.zeros(size)
         covariance[0] = white
         for constant, share in zip(self._mixture.time_constants, shares, strict=True):

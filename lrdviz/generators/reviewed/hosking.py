@@ -4,7 +4,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.compiled import compiled
-from lrdviz.generators.base import GaussianGenerator, RowsSampler, rescale
+from lrdviz.generators.base import Generator, RowsSampler, rescale
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import fgn
 
@@ -31,7 +31,7 @@ def _durbin_levinson(covariance: Array, normals: Array) -> Array:
     return trace
 
 
-class Hosking(GaussianGenerator):
+class Hosking(Generator):
     """Draws each sample of fGn given all before it. Exact, in time that grows as the size squared."""
 
     hurst = hurst_parameter()
@@ -48,16 +48,17 @@ class Hosking(GaussianGenerator):
         "J. R. M. Hosking, Modeling persistence in hydrological time series using fractional differencing, "
         "Water Resources Research 20(12), 1984."
     )
+    is_gaussian = True
     opening_size = 2**12
     max_size = 2**16
 
     def cost(self, size: int) -> float:
         return size + size**2 / 100
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        return _durbin_levinson(self._autocovariance(size), rng.standard_normal(size))
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
+        return _durbin_levinson(self.unit_autocovariance(size), rng.standard_normal(size))
 
-    def _rows_sampler(self, size: int) -> RowsSampler | None:
+    def make_rows_sampler(self, size: int) -> RowsSampler | None:
         """The recursion multiplies the normals by the covariance's Cholesky factor, which rows can share."""
         if size > _SHARED_FACTOR:
             return None
@@ -66,5 +67,5 @@ class Hosking(GaussianGenerator):
             rng.standard_normal((count, size)) @ factor, self.mean, self.variance
         )
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         return fgn.autocovariance(self.hurst, size)

@@ -130,7 +130,7 @@ class MGInfinity(Generator):
         servers = _Servers(self, as_rng(rng), rows, block_length(rows, self._block))
         return Stream(servers, self.mean, self.variance, rows)
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
         if size * self.rate > MAX_ARRIVALS:
             raise ValueError(
                 f"This trace needs {size * self.rate:.2g} arrivals, and the limit is {MAX_ARRIVALS:.0e}. "
@@ -141,17 +141,20 @@ class MGInfinity(Generator):
             noise[start : start + servers.block] = servers.next_block(min(servers.block, size - start))
         return noise
 
-    def _rows_sampler(self, size: int) -> RowsSampler | None:
-        return super()._rows_sampler(size) if self.rate + self.mean_busy / size < 100 else None
+    def make_rows_sampler(self, size: int) -> RowsSampler | None:
+        # Rows use the numbers in another order, and a subclass's seeds have always drawn one at a time.
+        if type(self) is not MGInfinity or self.rate + self.mean_busy / size >= 100:
+            return None
+        return super().make_rows_sampler(size)
 
-    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+    def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         return _Servers(self, rng, (count,), size).next_block()
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         lags = np.arange(size) / self.shortest
         far = np.maximum(lags, 1) ** (1 - self._index) / self._index
         return np.where(lags < 1, 1 - lags * (self._index - 1) / self._index, far)
 
-    def _upper_quantiles(self, shares: Array) -> Array:
+    def upper_quantiles(self, shares: Array) -> Array:
         counts = scipy.stats.poisson(self.mean_busy).isf(shares)
         return rescale((counts - self.mean_busy) / np.sqrt(self.mean_busy), self.mean, self.variance)

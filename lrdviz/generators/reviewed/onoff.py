@@ -60,7 +60,7 @@ class OnOff(Generator):
     def cost(self, size: int) -> float:
         return 4 * size + self._switches(size) / 3 + 300 * self.sources
 
-    def _sampler(self, size: int) -> Sampler:
+    def make_sampler(self, size: int) -> Sampler:
         if self._switches(size) > MAX_SWITCHES:
             raise ValueError(
                 f"This trace needs {self._switches(size):.2g} switches, and the limit is {MAX_SWITCHES:.0e}. "
@@ -91,9 +91,9 @@ class OnOff(Generator):
 
         return draw
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         return _autocorrelation(self._index, self.shortest, size)
 
-    def _upper_quantiles(self, shares: Array) -> Array:
+    def upper_quantiles(self, shares: Array) -> Array:
         on = scipy.stats.binom(self.sources, 0.5).isf(shares)
         return rescale((2 * on - self.sources) / np.sqrt(self.sources), self.mean, self.variance)

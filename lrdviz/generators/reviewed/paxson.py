@@ -5,12 +5,12 @@ import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.generators.base import GaussianGenerator
+from lrdviz.generators.base import Generator
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import fgn
 
 
-class Paxson(GaussianGenerator):
+class Paxson(Generator):
     """Random phases and exponential powers about fGn's spectrum. The trace wraps around."""
 
     hurst = hurst_parameter()
@@ -27,11 +27,12 @@ class Paxson(GaussianGenerator):
         "V. Paxson, Fast, approximate synthesis of fractional Gaussian noise for generating self-similar "
         "network traffic, Computer Communication Review 27(5), 1997."
     )
+    is_gaussian = True
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        return self._noise_rows(size, rng, 1)[0]
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
+        return self.unit_noise_rows(size, rng, 1)[0]
 
-    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+    def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         period = max(size, 2)
         power = _power(self.hurst, period)
         # A complex normal has just that exponential power and uniform phase.
@@ -40,7 +41,7 @@ class Paxson(GaussianGenerator):
             lines[:, -1] *= np.sqrt(2)  # the highest frequency has no imaginary part
         return scipy.fft.irfft(lines, period)[:, :size]
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         period = max(size, 2)
         return scipy.fft.irfft(_power(self.hurst, period), period)[:size]
 

@@ -5,14 +5,14 @@ import param
 import pywt
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.generators.base import GaussianGenerator, dealer
+from lrdviz.generators.base import Generator, dealer
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import wavelets
 
 WAVELETS = {"Haar": "haar", **{f"Daubechies {n}": f"db{n}" for n in (2, 3, 4, 6, 8)}, "Symlet 4": "sym4"}
 
 
-class Wavelet(GaussianGenerator):
+class Wavelet(Generator):
     """Independent coefficients of a periodic wavelet transform, each with the variance that it has under fGn.
 
     >>> float(Wavelet(hurst=0.9, wavelet="haar").covariance_matrix(32)[15, 16].round(6))  # classic RMD's
@@ -39,7 +39,8 @@ class Wavelet(GaussianGenerator):
         "G. W. Wornell, A Karhunen-Loève-like expansion for 1/f processes via wavelets, IEEE Transactions on "
         "Information Theory 36(4), 1990."
     )
-    _seam_allowance = 1.2
+    is_gaussian = True
+    seam_allowance = 1.2
     opening = {"hurst": 0.9}
     max_size = 2**26
 
@@ -49,7 +50,7 @@ class Wavelet(GaussianGenerator):
     def _pyramid(self, size: int) -> wavelets.Pyramid:
         return wavelets.pyramid(self.hurst, self.wavelet, (size - 1).bit_length())
 
-    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+    def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         pyramid = self._pyramid(size)
         normals = dealer(rng.standard_normal((count, 2 ** (size - 1).bit_length())))
         trace = normals(len(pyramid.factor)) @ pyramid.factor
@@ -58,17 +59,17 @@ class Wavelet(GaussianGenerator):
             trace = pywt.idwt(trace, details, self.wavelet, wavelets.MODE)
         return trace[:, :size]
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        return self._noise_rows(size, rng, 1)[0]
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
+        return self.unit_noise_rows(size, rng, 1)[0]
 
-    def _covariance_matrix(self, size: int) -> Array:
+    def unit_covariance_matrix(self, size: int) -> Array:
         return self._pyramid(size).covariance_matrix()[:size, :size]
 
-    def _block_covariance(self, size: int, count: int) -> Array | None:
+    def block_covariance(self, size: int, count: int) -> Array | None:
         return self._pyramid(size).block_covariance(count) if size == 2 ** (size.bit_length() - 1) else None
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         return self._pyramid(size).autocovariance(size)
 
-    def _block_variances(self, size: int, scales: Indices) -> Array:
+    def unit_block_variances(self, size: int, scales: Indices) -> Array:
         return self._pyramid(size).block_variances(size)

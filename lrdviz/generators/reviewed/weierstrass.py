@@ -8,7 +8,7 @@ import param
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.generators.base import GaussianGenerator
+from lrdviz.generators.base import Generator
 from lrdviz.generators.parameters import hurst_parameter
 
 _FASTEST = 1e5  # radians a sample. The waves above it add up to white noise on the path.
@@ -48,7 +48,7 @@ def _summed(amplitudes: np.ndarray, ratio: float, size: int) -> Array:
     return (turned.reshape(-1, len(within)) @ within).reshape(len(amplitudes), -1)[:, :size]
 
 
-class Weierstrass(GaussianGenerator):
+class Weierstrass(Generator):
     """The steps of a sum of sine waves whose frequencies rise, and whose amplitudes fall, geometrically.
 
     >>> round(Weierstrass(hurst=0.8, ratio=2).ripple, 3)
@@ -77,6 +77,7 @@ class Weierstrass(GaussianGenerator):
         "M. V. Berry and Z. V. Lewis, On the Weierstrass-Mandelbrot fractal function, Proceedings of the "
         "Royal Society A 370, 1980."
     )
+    is_gaussian = True
     opening = {"ratio": 1.5}
     max_size = 2**25
 
@@ -97,21 +98,21 @@ class Weierstrass(GaussianGenerator):
     def cost(self, size: int) -> float:
         return size * (1 + 0.3 / math.log(self.ratio))
 
-    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+    def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         lines = _lines(self.hurst, self.ratio, size)
         normals = rng.standard_normal((count, size + 1 + 2 * lines.angles.size))
         amplitudes = normals[:, size + 1 :].copy().view(np.complex128) * np.sqrt(lines.variances)
         return _summed(amplitudes, self.ratio, size) + np.sqrt(lines.rough) * np.diff(normals[:, : size + 1])
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
-        return self._noise_rows(size, rng, 1)[0]
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
+        return self.unit_noise_rows(size, rng, 1)[0]
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         lines = _lines(self.hurst, self.ratio, size)
         covariance = _summed(lines.variances[None].astype(np.complex128), self.ratio, size)[0]
         covariance[:2] += lines.rough * np.array([2, -1])[:size]
         return covariance
 
-    def _acts_gaussian(self, size: int) -> bool:
+    def acts_gaussian(self, size: int) -> bool:
         """It is Gaussian, but a few amplitudes decide every scale, which the quick bands do not allow for."""
         return False

@@ -8,7 +8,7 @@ import param
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.cache import cached
-from lrdviz.generators.base import GaussianGenerator, dealer
+from lrdviz.generators.base import Generator, dealer
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.generators.rmd.bisection import Bisection
 from lrdviz.generators.rmd.source import LeftmostSource
@@ -18,7 +18,7 @@ from lrdviz.theory import fgn, stationary
 _MATRIX_LEVELS = 8
 
 
-class RMD(GaussianGenerator):
+class RMD(Generator):
     """Halves the trace again and again, conditioning each half on its neighbours.
 
     >>> float(RMD(hurst=0.9, m=0, n=1).covariance_matrix(32)[15, 16].round(6))
@@ -51,7 +51,8 @@ class RMD(GaussianGenerator):
         "I. Norros, P. Mannersalo and J. L. Wang, Simulation of fractional Brownian motion with "
         "conditionalized random midpoint displacement, Advances in Performance Analysis 2(1), 1999."
     )
-    _seam_allowance = 1.2
+    is_gaussian = True
+    seam_allowance = 1.2
     opening = {"hurst": 0.9, "m": 0, "n": 1}
 
     def stream(self, rng: Seed = None, *, sources: int | None = None) -> Stream:
@@ -70,26 +71,28 @@ class RMD(GaussianGenerator):
             increments = bisection.split(increments, normals(count), len(below) - depth)
         return increments[..., :size]
 
-    def _noise(self, size: int, rng: np.random.Generator) -> Array:
+    def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
         return self._from_normals(size, rng.standard_normal)
 
-    def _noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
+    def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         return self._from_normals(size, dealer(rng.standard_normal((count, 1 + sum(_splits(size, self.n))))))
 
-    def _covariance_matrix(self, size: int) -> Array:
+    def unit_covariance_matrix(self, size: int) -> Array:
         factor = _factor(self.hurst, self.m, self.n, size)
         return factor.T @ factor
 
-    def _block_covariance(self, size: int, count: int) -> Array | None:
+    def block_covariance(self, size: int, count: int) -> Array | None:
         whole_levels = size == 2 ** (size.bit_length() - 1)
         return (
-            self._covariance_matrix(count) * (size / count) ** (2 * self.hurst - 2) if whole_levels else None
+            self.unit_covariance_matrix(count) * (size / count) ** (2 * self.hurst - 2)
+            if whole_levels
+            else None
         )
 
-    def _autocovariance(self, size: int) -> Array:
+    def unit_autocovariance(self, size: int) -> Array:
         return _averaged_theory(self.hurst, self.m, self.n, size)[0]
 
-    def _block_variances(self, size: int, scales: Indices) -> Array:
+    def unit_block_variances(self, size: int, scales: Indices) -> Array:
         return _averaged_theory(self.hurst, self.m, self.n, size)[1]
 
 

@@ -58,7 +58,7 @@ def tail(subject: Subject) -> Chart:
     deviation = np.sqrt(model.variance if model else subject.series.variance)
     gaussian, exact = (
         subject.mean - deviation * scipy.special.ndtri(smooth),
-        model._upper_quantiles(smooth) if model else None,
+        model.upper_quantiles(smooth) if model else None,
     )
     exact = smooth[:0] if exact is None else exact
     log = bool(ordered[0] >= 0 and ordered[-1] > 5 * np.median(ordered))

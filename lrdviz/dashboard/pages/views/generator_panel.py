@@ -10,7 +10,7 @@ from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.parts import Button, Part, Report, Text, TextField, group, section, side_by_side
 from lrdviz.generators import PAPERS, Generator
-from lrdviz.generators.base import is_built_in
+from lrdviz.generators.registry import BUILT_IN
 from lrdviz.plots.words import (
     Block,
     Bullets,
@@ -30,7 +30,7 @@ def generator_menu(state: State, report: Report) -> Part:
             "The five papers"
             if kind in PAPERS
             else "Methods that they review"
-            if is_built_in(kind)
+            if kind in BUILT_IN
             else "Your own"
             for kind in (state.kinds[name] for name in state.source.param.generator.objects)
         ]
@@ -80,7 +80,7 @@ def how_it_works(model: Generator) -> list[Block]:
     parameters = (model.param[name] for name in model.active_parameters() if name not in _MOMENTS)
     return [
         Paragraph(model.how_it_works),
-        Equation(model.latex) if "latex" in vars(type(model)) else Paragraph(model.equation, "equation"),
+        Equation(model.latex) if model.latex else Paragraph(model.equation, "equation"),
         Bullets([f"{parameter.label}: {parameter.doc}" for parameter in parameters if parameter.doc]),
         Paragraph(model.citation, "quiet"),
     ]

@@ -10,7 +10,7 @@ from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import screen_share, scrolling
 from lrdviz.dashboard.widgets.parts import Choice, group
 from lrdviz.generators import GENERATORS, Generator
-from lrdviz.generators.base import is_built_in
+from lrdviz.generators.registry import BUILT_IN
 from lrdviz.plots.studies import scoreboard as plots
 from lrdviz.plots.words import Heading, Table, paragraphs
 from lrdviz.settings.python import Script
@@ -55,7 +55,7 @@ class Scores:
 
 @lru_cache(maxsize=64)
 def _shared(hurst: float, size: int, kinds: tuple[type[Generator], ...]) -> Any:
-    return run_in_background(partial(scoreboard, hurst), size, importable=all(map(is_built_in, kinds)))
+    return run_in_background(partial(scoreboard, hurst), size, importable=BUILT_IN.issuperset(kinds))
 
 
 def _frame(table: Any) -> Frame:

@@ -6,7 +6,7 @@ from lrdviz.analysis.chance import simulated
 from lrdviz.dashboard.pages.views.board import Board
 from lrdviz.dashboard.pages.views.linked.frames import LinkedFrames, Wanted
 from lrdviz.dashboard.runtime.work.errand import Errand
-from lrdviz.generators.base import is_built_in
+from lrdviz.generators.registry import BUILT_IN
 from lrdviz.plots.words import Paragraph
 from lrdviz.studies.background import run_in_background
 
@@ -14,7 +14,7 @@ _MOST_AT_ONCE = 2**15  # what one trace may cost, for a saved page to wait for i
 
 
 def _in_background(batch: simulated.Batch) -> simulated.Rows:
-    return run_in_background(simulated.run, batch, is_built_in(type(batch.model)))
+    return run_in_background(simulated.run, batch, type(batch.model) in BUILT_IN)
 
 
 class ChanceBands:

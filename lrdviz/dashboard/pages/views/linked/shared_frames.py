@@ -12,7 +12,7 @@ from lrdviz.dashboard.pages.views.linked.frames import LinkedFrames
 from lrdviz.dashboard.runtime.work.spare_cores import SpareCores
 from lrdviz.dashboard.state import options
 from lrdviz.generators import GENERATORS
-from lrdviz.generators.base import is_built_in
+from lrdviz.generators.registry import BUILT_IN
 from lrdviz.settings import Settings
 
 FRAMES = ByteCache(16 * 2**20)  # some six hundred; apart, so that long traces do not push them out
@@ -41,7 +41,7 @@ def shared_frame(
 ) -> Frame:
     """From another visitor, from a spare core, or else from `here`, which keeps its stages for later."""
     plain = all(isinstance(each, str | int | float | bytes | tuple | None) for each in settings.fingerprint())
-    if view.selection or not plain or not is_built_in(type(settings.model)):
+    if view.selection or not plain or type(settings.model) not in BUILT_IN:
         return here()
 
     def make() -> Frame:
