@@ -1,11 +1,13 @@
 """What every generator has: a mean, a variance, samples, and its own exact second-order theory."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import param
 import scipy
+from param.parameterized import resolve_ref
 
 from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, powers_of_two
 from lrdviz.estimators import whittle
@@ -25,6 +27,9 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
 
     A subclass declares its parameters, and defines the hooks `unit_noise` and `unit_autocovariance`.
     `lrdviz.register` has an example, and docs/generators.md says what the other hooks add.
+
+    Any parameter also takes a reference, which the model then follows: a widget, another object's
+    parameter, or an rx expression. Setting a plain value ends that.
     """
 
     # The precedence puts them after a generator's own parameters in pn.Param.
@@ -68,11 +73,12 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
         self.check()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        # Param itself would take an array or a function for a number.
         declared = None if name.startswith("_") else type(self).param.objects(False).get(name)
-        if isinstance(declared, param.Number) and value is not None:
-            value = as_number(value, name)
-        super().__setattr__(name, value.item() if declared and isinstance(value, np.generic) else value)
+        if declared and resolve_ref(value):
+            value = param.bind(partial(_plain_value, declared), value)
+        elif declared:
+            value = _plain_value(declared, value)
+        super().__setattr__(name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle or a copy takes the values, and not the widgets and plots that watch them."""
@@ -314,6 +320,13 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
         if not self.is_gaussian:
             return None
         return self.mean - np.sqrt(self.variance) * scipy.special.ndtri(shares)
+
+
+def _plain_value(declared: param.Parameter, value: Any) -> Any:
+    # Param itself would take an array or a function for a number.
+    if isinstance(declared, param.Number) and value is not None:
+        return as_number(value, str(declared.name))
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def _restored(kind: type[Generator], values: dict[str, Any], attributes: dict[str, Any]) -> Generator:

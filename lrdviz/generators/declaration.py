@@ -1,11 +1,12 @@
 """What follows from a generator's class statement: its help, and what it keeps of its parent."""
 
 import inspect
+import operator
 import textwrap
 from typing import Any
 
 import param
-from param.parameterized import ParameterizedMetaclass
+from param.parameterized import ParameterizedMetaclass, resolve_ref, resolve_value
 
 PARAMETERS_HEADING = "Parameters\n----------"
 # The hooks' names in release 0.1.0, which subclasses may still define and call
@@ -54,10 +55,24 @@ class GeneratorType(ParameterizedMetaclass):
             if hook in added:
                 setattr(cls, hook, added[hook])
                 setattr(cls, older, added[hook])
+        for parameter in added.values():
+            if isinstance(parameter, param.Parameter):
+                parameter.allow_refs = True
         if "equation" in added and "latex" not in added:
             cls.latex = ""
         cls.title = namespace.get("title", name)  # never inherited: the menu tells generators apart by it
         cls.__doc__ = _help(cls, own)
+
+    def __call__(cls: Any, *args: Any, **params: Any) -> Any:
+        """A constructor sees only values. The model follows any references once it is made."""
+        given = params.keys() & {*cls.parameter_names(), "peakedness"}
+        references = {name: params[name] for name in given if resolve_ref(params[name])}
+        model = super().__call__(*args, **params | resolve_value(references))
+        if "peakedness" in references:
+            references["variance"] = param.bind(operator.mul, model.param.mean, references.pop("peakedness"))
+        for name, reference in references.items():
+            setattr(model, name, reference)
+        return model
 
     @property
     def __signature__(cls: Any) -> inspect.Signature:  # type: ignore[override]
