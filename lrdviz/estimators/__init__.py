@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lrdviz.arrays import Array, as_number
 from lrdviz.estimators import dfa, local_whittle, periodogram, rs, variance_time, wavelet, whittle
 from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.checks.doubts import warned
@@ -16,6 +17,7 @@ from lrdviz.estimators.result import Estimate, FitRange
 from lrdviz.estimators.series import Series
 
 Fit = Callable[[Series, FitRange | None, bool], Estimate]
+Method = str | Callable[[Array], float]  # a name, or a user's function from the values to H
 _ESTIMATORS: dict[str, tuple[str, Fit]] = {
     "variance_time": ("variance-time", variance_time.fit),
     "rs": ("R/S", rs.fit),
@@ -33,12 +35,34 @@ _ESTIMATORS |= {
 TITLES = {method: title for method, (title, _) in _ESTIMATORS.items()}
 
 
-def estimator_named(method: str, order: tuple[int, int] | None = None) -> Fit:
+def method_name(method: Method) -> str:
+    if isinstance(method, partial):
+        return method_name(method.func)
+    return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+
+
+def _own_fit(function: Any, series: Series, fit_range: FitRange | None, _corrected: bool) -> Estimate:
+    name = method_name(function)
+    if fit_range is not None:
+        raise ValueError(f"{name} is given the values alone, so it takes no fit_range. Leave that out.")
+    hurst = as_number(function(series.raw.copy()), f"The H that {name} returns")
+    if np.isinf(hurst):
+        raise ValueError(f"The H that {name} returns must be finite, not {hurst}.")
+    absent: Any = None
+    return Estimate(name, float(hurst), absent, absent, False, absent, bounds=(-np.inf, np.inf))
+
+
+def estimator_named(method: Method, order: tuple[int, int] | None = None) -> Fit:
     """The bare fit, without warnings."""
-    if not isinstance(method, str) or method not in _ESTIMATORS:
-        raise ValueError(f"There is no method {method!r}. Choose from: {', '.join(TITLES)}.")
+    if not callable(method) and not (isinstance(method, str) and method in _ESTIMATORS):
+        raise ValueError(
+            f"There is no method {method!r}. Choose from: {', '.join(TITLES)}. "
+            "In Python, a function from an array to H will also do."
+        )
     if order is not None and method != "arfima":
-        raise ValueError(f"Only the method 'arfima' takes an order, not {method!r}.")
+        raise ValueError(f"Only the method 'arfima' takes an order, not {method_name(method)!r}.")
+    if callable(method):
+        return partial(_own_fit, method)
     return _ESTIMATORS[method][1] if order is None else partial(arfima.fit, order=arfima.checked_order(order))
 
 
@@ -72,7 +96,7 @@ def _estimates(
 
 def estimate(
     x: Any,
-    method: str = "whittle",
+    method: Method = "whittle",
     *,
     fit_range: FitRange | None = None,
     corrected: bool = True,
@@ -90,7 +114,9 @@ def estimate(
     >>> round(fit.hurst, 2), fit.warnings
     (0.8, [])
     """
-    return _estimates(x, [estimator_named(method, order)], fit_range, corrected, remedies)[method]
+    return _estimates(x, [estimator_named(method, order)], fit_range, corrected, remedies)[
+        method_name(method)
+    ]
 
 
 def estimate_all(
@@ -112,7 +138,7 @@ def all_warnings(estimates: Iterable[Estimate]) -> list[str]:
     concerned: dict[str, list[str]] = {}
     for each in estimates:
         for warning in each.warnings:
-            concerned.setdefault(warning, []).append(TITLES[each.method])
+            concerned.setdefault(warning, []).append(TITLES.get(each.method, each.method))
     return [
         warning
         if len(titles) == len(estimates)

@@ -27,7 +27,10 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """One estimator's H, with its 95% interval, the scales that it used, and any warnings."""
+    """One estimator's H, with its 95% interval, the scales that it used, and any warnings.
+
+    A function of your own gives only H, so its `interval`, `fit_range` and `points` are None.
+    """
 
     method: str
     hurst: float
@@ -55,8 +58,8 @@ class Estimate:
         return {
             "method": self.method,
             "hurst": self.hurst,
-            "interval": list(self.interval),
-            "fit_range": list(self.fit_range),
+            "interval": self.interval and list(self.interval),
+            "fit_range": self.fit_range and list(self.fit_range),
             "corrected": self.corrected,
             **self.details,
             "warnings": self.warnings,

@@ -145,6 +145,8 @@ class Plots:
 
 def plot_estimate(fit: Estimate) -> hv.Overlay:
     """The points that an estimator fitted, its range and its line."""
+    if fit.points is None:
+        raise ValueError(f"{fit.method} gives H alone, so there are no fitted points to plot.")
     return _sized(estimates.fit_chart(fit))
 
 

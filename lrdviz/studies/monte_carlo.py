@@ -13,7 +13,7 @@ import pandas as pd
 import scipy
 
 from lrdviz.arrays import as_count
-from lrdviz.estimators import METHODS, estimator_named
+from lrdviz.estimators import METHODS, Method, estimator_named, method_name
 from lrdviz.estimators.series import SHORTEST, Series
 from lrdviz.generators import Generator, generator_named
 from lrdviz.studies.background import naming_a_missing_guard
@@ -29,24 +29,24 @@ class Batch:
     """Plain data, so that any executor can ship it."""
 
     label: str
-    kind: type[Generator]
-    parameters: dict[str, Any]
+    model: Generator
     hurst: float
     size: int
     seed: int
     replicates: range
-    methods: tuple[str, ...]
+    methods: dict[str, Method]  # by their names in the table
     corrected: bool
 
 
 def run_batch(batch: Batch) -> list[tuple[Any, ...]]:
-    model, rows = batch.kind(**batch.parameters), []
+    rows = []
     for replicate in batch.replicates:
         # The seed depends on the replicate alone: not on the worker, nor on what else is in the study.
-        series = Series(model.sample(batch.size, rng=np.random.SeedSequence([batch.seed, replicate])))
-        for method in batch.methods:
+        series = Series(batch.model.sample(batch.size, rng=np.random.SeedSequence([batch.seed, replicate])))
+        for name, method in batch.methods.items():
             fit = estimator_named(method)(series, None, batch.corrected)
-            rows.append((batch.label, batch.hurst, method, replicate, fit.hurst, *fit.interval))
+            low, high = fit.interval or (None, None)
+            rows.append((batch.label, batch.hurst, name, replicate, fit.hurst, low, high))
     return rows
 
 
@@ -61,16 +61,21 @@ def _label(model: Generator) -> str:
 
 
 def _listed(values: Any, what: str) -> list[Any]:
-    listed = [values] if isinstance(values, str | int | float | Generator) else list(values)
+    lone = isinstance(values, str | int | float | Generator) or callable(values)
+    listed = [values] if lone else list(values)
     if not listed:
         raise ValueError(f"A study needs at least one {what}.")
     return list(dict.fromkeys(listed))
 
 
+def _told_apart(labels: list[str]) -> list[str]:
+    return [f"{label} #{at}" if labels.count(label) > 1 else label for at, label in enumerate(labels, 1)]
+
+
 def _aimed(model: Generator, hursts: list[Any]) -> list[tuple[float, Generator]]:
     """A generator with no H to set runs once, against the H that Whittle's estimator expects of it."""
     if not model.takes_hurst():
-        return [(round(model.target_hurst, 3), model)]
+        return [(round(model.target_hurst, 3), model.replace())]
     others = {name: value for name, value in model.parameters().items() if name != "hurst"}
     return [(hurst, type(model).aiming_at(float(hurst), **others)) for hurst in hursts]
 
@@ -94,33 +99,20 @@ def plan(
     if len(models) * len(hursts) * len(methods) * replicates > MAX_ROWS:
         raise ValueError(f"A study has at most {MAX_ROWS:,} rows. Use fewer replicates or settings.")
     batches = []
-    labels = [_label(model) for model in models]
-    for number, (label, model) in enumerate(zip(labels, models, strict=True), 1):
-        label += f" #{number}" if labels.count(label) > 1 else ""
+    named = dict(zip(_told_apart(list(map(method_name, methods))), methods, strict=True))
+    for label, model in zip(_told_apart(list(map(_label, models))), models, strict=True):
         for hurst, aimed in _aimed(model, hursts):
             step = int(np.clip(_BATCH_COST // aimed.cost(aimed.checked_size(size)), 1, 10))
             for first in range(0, replicates, step):
                 numbers = range(first, min(first + step, replicates))
-                batches.append(
-                    Batch(
-                        label,
-                        type(model),
-                        aimed.parameters(),
-                        float(hurst),
-                        size,
-                        seed,
-                        numbers,
-                        tuple(methods),
-                        corrected,
-                    )
-                )
+                batches.append(Batch(label, aimed, float(hurst), size, seed, numbers, named, corrected))
     return batches
 
 
 def study(
     generators: Iterable[str | Generator] = ("circulant",),
     hursts: Iterable[float] = (0.6, 0.7, 0.8, 0.9),
-    methods: Iterable[str] = tuple(METHODS),
+    methods: Iterable[Method] = tuple(METHODS),
     replicates: int = 50,
     *,
     size: int = 4096,
@@ -157,8 +149,14 @@ def study(
                 if progress:
                     progress(done, total)
     table = pd.DataFrame([row for index in sorted(results) for row in results[index]], columns=COLUMNS)
+    table = _with_absent_ends(table)
     table.attrs["complete"] = len(results) == len(batches)
     return table
+
+
+def _with_absent_ends(table: pd.DataFrame) -> pd.DataFrame:
+    """A user's function gives no interval. As NaN, its ends would count as an interval that misses."""
+    return table.astype({"low": "Float64", "high": "Float64"}) if table["low"].isna().any() else table
 
 
 def _margin(errors: pd.Series) -> float:
@@ -167,6 +165,7 @@ def _margin(errors: pd.Series) -> float:
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
     """For each generator, H and method: the bias with its 95% margin, the RMSE and the coverage."""
+    table = _with_absent_ends(table)
     errors = table.assign(
         error=table["estimate"] - table["hurst"],
         covered=(table["low"] <= table["hurst"]) & (table["hurst"] <= table["high"]),

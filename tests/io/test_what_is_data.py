@@ -406,7 +406,7 @@ def test_a_wrapped_series_comes_back_or_is_refused(titles, footers, date, betwee
         assert values == pytest.approx(RATES)
 
 
-# Forms that the reader still gets wrong or refuses. Mending one fails its test below, until it leaves this list.
+# Forms that the reader still gets wrong or refuses. Take one off the list when it is mended.
 NOT_READ_YET = [
     "burst_at_the_end.csv",
     "iperf_both_ways.txt",

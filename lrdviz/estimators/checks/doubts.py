@@ -64,7 +64,7 @@ def warned(diagnosis: Diagnosis, estimates: list[Estimate], titles: Mapping[str,
     explained, result = any(cause in shared for cause in _CAUSES), {}
     for each in estimates:
         found = _at_bound(each, explained) | shared
-        if each.bounds != diagnosis.whittle.bounds and len(estimates) == 1:  # it does not assume fGn
+        if each.interval and each.bounds != diagnosis.whittle.bounds and len(estimates) == 1:  # not fGn's
             outside = ("misfit", "edge", "cumulative") if each.bounds[1] > 1 else ("misfit",)
             found = {name: finding for name, finding in found.items() if name not in outside}
         result[each.method] = replace(

@@ -24,7 +24,7 @@ def charts(summary: pd.DataFrame) -> list[Chart]:
             layers[f"{method} interval"] = segments(
                 x, bias - margin, x, bias + margin, replace(style, dash="solid")
             )
-            layers[method] = points(x, np.asarray(bias), style, TITLES[method])
+            layers[method] = points(x, np.asarray(bias), style, TITLES.get(method, method))
         caption = "The mean estimate less the target, with its 95% interval."
         result.append(
             Chart(
