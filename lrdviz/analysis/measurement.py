@@ -47,7 +47,10 @@ def estimate_rows(fits: Iterable[Estimate], timeline: Timeline) -> list[tuple[st
 class Measurement:
     def __init__(self, trace: Trace, period: Any = None) -> None:
         self.series, self._period = Series(trace), period
-        self._diagnosis = Diagnosis(self.series)
+
+    @lazy
+    def _diagnosis(self) -> Diagnosis:
+        return Diagnosis(self.series)
 
     @lazy
     def normality(self) -> Normality:

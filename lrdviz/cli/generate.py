@@ -4,7 +4,6 @@ import argparse
 import secrets
 import sys
 import threading
-import warnings
 from collections.abc import Collection, Iterator
 from concurrent.futures import Future, wait
 from itertools import count
@@ -13,7 +12,8 @@ from typing import Any, BinaryIO
 
 import param
 
-from lrdviz.analysis.twin.fitting import twin
+from lrdviz.analysis.measurement import Measurement
+from lrdviz.analysis.twin.fitting import twin_of
 from lrdviz.arrays import Array, as_count
 from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.cli.output import destination, progress_bar
@@ -126,10 +126,9 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
 
 def _like(given: dict[str, Any]) -> Settings:
     trace = read_input(given["like"], argparse.Namespace(**given))
-    with explained_by(trace), warnings.catch_warnings(record=True) as cautions:
-        warnings.simplefilter("always")
-        model = twin(trace, period=given["period"])
-    for sentence in [*trace.notes, *(caution.message for caution in cautions)]:
+    with explained_by(trace):
+        model, cautions = twin_of(Measurement(trace, given["period"]))
+    for sentence in [*trace.notes, *cautions]:
         print(sentence, file=sys.stderr)
     return Settings(model, trace.values.size + trace.timeline.missing)
 

@@ -50,7 +50,7 @@ class Comparison:
     @classmethod
     def of(cls, measurement: Measurement) -> "Comparison":
         series = measurement.series
-        model, cautions = twin_of(series, measurement.versions, measurement.answer)
+        model, cautions = twin_of(measurement)
         data, places = series.raw, series.trace.timeline.places_of(series.size)
         count = int(np.clip(_MOST_SAMPLES // data.size, 1, _MOST_TRACES))
         # The twins get the data's gaps, so that closing them up does the same to both.

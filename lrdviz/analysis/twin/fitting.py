@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lrdviz.analysis.assessment.answer import Assessment, assessed
-from lrdviz.analysis.assessment.versions import Version, most_cyclic, versions
+from lrdviz.analysis.assessment.versions import Version, most_cyclic
+from lrdviz.analysis.measurement import Measurement
 from lrdviz.arrays import Array
 from lrdviz.estimators.averaging.cosines import cosine_bands
 from lrdviz.estimators.averaging.posterior import BandSpectrum
@@ -92,8 +92,11 @@ def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
     return _with_gains(model, start + correction, size)
 
 
-def twin_of(series: Series, read: list[Version], answer: Assessment) -> tuple[Twin, list[str]]:
+def twin_of(measurement: Measurement) -> tuple[Twin, list[str]]:
     """The twin, and what its user should know about it."""
+    series = measurement.series
+    read = measurement.versions
+    answer = measurement.answer
     if "path" in answer.findings or (answer.hurst > 1 and len(read) == 1):
         raise ValueError(
             f"The data is a path (H = {answer.hurst:.2f}), so it has no steady distribution to copy. "
@@ -129,9 +132,7 @@ def twin(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Twin:
     >>> set(twin(data).sample(10_000, rng=2)) <= set(data)
     True
     """
-    series = Series(treated(x, remedies))
-    read = versions(series, period)
-    model, cautions = twin_of(series, read, assessed(series, read))
+    model, cautions = twin_of(Measurement(treated(x, remedies), period))
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
     return model

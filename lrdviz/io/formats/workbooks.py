@@ -4,7 +4,6 @@ import csv
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +15,7 @@ from xml.parsers import expat
 from lrdviz.io import limits
 from lrdviz.io.formats.archives import member
 from lrdviz.io.ledger import Ledger
+from lrdviz.io.quiet import quietly
 from lrdviz.io.series.roles import Roles
 from lrdviz.io.steering import Steering
 from lrdviz.io.tables.columns import Table
@@ -39,8 +39,7 @@ class Sheet:
 def _reading(kind: str) -> Iterator[None]:
     """Each library fails on a damaged file in many ways of its own."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles, which do not matter here
+        with quietly():
             yield
     except Exception as error:
         if "the limit is" in str(error):

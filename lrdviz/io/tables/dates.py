@@ -1,12 +1,12 @@
 """Dates and times of day in text, as seconds since 1970."""
 
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
 
 from lrdviz.arrays import Array
+from lrdviz.io.quiet import quietly
 from lrdviz.io.tables.cells import CLOCK, PERIOD, tidy
 from lrdviz.traces.durations import DAY
 
@@ -19,8 +19,7 @@ def in_seconds(times: pd.Series) -> Array:
 
 
 def parsed_times(cells: pd.Series, **how: object) -> Array:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # pandas remarks on each format that it infers
+    with quietly():
         return in_seconds(pd.to_datetime(cells, errors="coerce", utc=True, **how))
 
 
@@ -64,8 +63,7 @@ def parse_times(cells: pd.Series, example: str) -> Array:
         return parsed_times(cells, format="ISO8601")
     readings = []
     for dayfirst in (False, True) if re.match(r"\d\d?[-/.]\d", example) else (False,):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with quietly():
             pattern = pd.tseries.api.guess_datetime_format(example, dayfirst=dayfirst)
         pattern = "%b-%y" if re.fullmatch(r"[a-z]{3}-\d\d", example, re.IGNORECASE) else pattern
         if pattern:

@@ -2,10 +2,10 @@
 
 import csv
 import io
-import warnings
 
 import pandas as pd
 
+from lrdviz.io.quiet import quietly
 from lrdviz.io.steering import SPACES
 from lrdviz.io.text.layout import Layout, split
 
@@ -48,8 +48,7 @@ def parsed(
     def read(text: bytes, offset: int, columns: int, **more: object) -> pd.DataFrame:
         file = io.BytesIO(text)
         file.seek(offset)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        with quietly():
             frame = pd.read_csv(
                 file,
                 sep=r"\s+" if spaces else separator,
