@@ -12,6 +12,10 @@ from lrdviz.traces.timeline import DATE, Timeline
 MOST_MISSING = 0.75
 
 
+class TooManyGaps(ValueError):
+    """The remedy close_gaps is the way out."""
+
+
 @dataclass(frozen=True, eq=False)
 class Trace:
     """A measured series, with its times and notes on everything that was guessed, left out or changed."""
@@ -43,7 +47,7 @@ class Trace:
         size = self.values.size + self.timeline.missing
         known = slice(None) if self.across_gaps is None else ~self.across_gaps
         if (missing := 1 - self.values[known].size / size) > MOST_MISSING:
-            raise ValueError(
+            raise TooManyGaps(
                 f"Gaps take up {missing:.0%} of the time, and the most that can be allowed for is "
                 f"{MOST_MISSING:.0%}. Choose a stretch with fewer, or use the remedy close_gaps."
             )

@@ -76,9 +76,9 @@ def read_mat(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
         loaded = scipy.io.loadmat(
             io.BytesIO(data), simplify_cells=True, variable_names=[name for name, _ in listed]
         )
-    except Exception as error:  # SciPy fails on a damaged file in many ways
-        if "the limit is" in str(error):
-            raise
+    except limits.PastLimit:
+        raise
+    except Exception:  # SciPy fails on a damaged file in many ways
         raise ValueError("The .mat file is damaged or cut short. Save it again, or as CSV.") from None
     arrays = {path: each for name, _ in listed for path, each in _arrays_in(name, loaded[name]).items()}
     longest = max((max(each.shape) for each in arrays.values()), default=0)

@@ -19,7 +19,7 @@ from lrdviz.io.quiet import quietly
 from lrdviz.io.series.roles import Roles
 from lrdviz.io.steering import Steering
 from lrdviz.io.tables.columns import Table
-from lrdviz.io.text.delimited import read_delimited
+from lrdviz.io.text.delimited import NoRows, read_delimited
 from lrdviz.messages import counted, quoted
 
 _ENOUGH_ROWS = 64
@@ -41,9 +41,9 @@ def _reading(kind: str) -> Iterator[None]:
     try:
         with quietly():
             yield
-    except Exception as error:
-        if "the limit is" in str(error):
-            raise
+    except limits.PastLimit:
+        raise
+    except Exception:
         raise ValueError(
             f"The file is no readable {kind}. It may be damaged, or have a password. {_SAVE_AS_CSV}."
         ) from None
@@ -170,7 +170,7 @@ def read_workbook(sheets: list[Sheet], steering: Steering, ledger: Ledger) -> Ta
             size = table.lines.size * (12 if len(table.columns) > 12 else 1)
             tries.append((size if Roles(table).choices else 1, sheet, own, table))
         except ValueError as error:
-            tries.append((0 if "no rows of numbers" in str(error) else own.count, sheet, own, error))
+            tries.append((0 if isinstance(error, NoRows) else own.count, sheet, own, error))
         if tries[-1][0] >= _ENOUGH_ROWS or (tries[-1][0] <= 1 and sheet.unsaved_formulas() >= _ENOUGH_ROWS):
             tries = tries[-1:]
             break

@@ -29,6 +29,10 @@ _NO_ROWS = (
 )
 
 
+class NoRows(ValueError):
+    """It is no table at all, as a sheet of notes is."""
+
+
 def _with_one_separator(data: bytes, separator: str | None) -> tuple[bytes, str | None]:
     """pandas is quick only with a separator of one byte."""
     if separator is None or len(separator.encode()) == 1:
@@ -55,7 +59,7 @@ class _Reader:
                 break
         self.ledger.separator = layout.separator
         if not layout.typed:
-            raise ValueError(_NO_ROWS)
+            raise NoRows(_NO_ROWS)
         return layout
 
     def _trimmed(self, numbers: Indices, shape: rows.Shape, last: bool, others: dict[int, str]) -> Indices:
@@ -70,7 +74,7 @@ class _Reader:
             if not (reason := shape.judge_end(self.lines[number], inner, last).reason):
                 return numbers[: numbers.size - index] if last else numbers[index:]
             others[number] = reason
-        raise ValueError(_NO_ROWS)
+        raise NoRows(_NO_ROWS)
 
     def _matching(self, numbers: Indices, layout: Layout, names: list[str]) -> Indices:
         kept = numbers.tolist()

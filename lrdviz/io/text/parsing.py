@@ -2,6 +2,7 @@
 
 import csv
 import io
+from contextlib import suppress
 
 import pandas as pd
 
@@ -73,22 +74,18 @@ def parsed(
             else frame
         )
 
-    try:
-        try:
-            # pandas cuts a long first row short in silence, and raises for any other.
-            first = data[start : start + 100_000].partition(b"\n")[0].decode(errors="replace")
-            if (
-                len(split(first, separator) if spaces else next(csv.reader([first], delimiter=separator)))
-                > width
-            ):
-                raise pd.errors.ParserError("saw more")
+    # pandas cuts a long first row short in silence, and raises for any other.
+    first = data[start : start + 100_000].partition(b"\n")[0].decode(errors="replace")
+    cells = split(first, separator) if spaces else next(csv.reader([first], delimiter=separator))
+    frame = None
+    if len(cells) <= width:
+        with suppress(pd.errors.ParserError):
             frame = read(data, start, width)
-        except pd.errors.ParserError as error:
-            if "saw" not in str(error):
-                raise
-            full = separator.join(["NaN"] * (width + 1)).encode() + b"\n"
+    if frame is None:
+        full = separator.join(["NaN"] * (width + 1)).encode() + b"\n"
+        try:
             frame = read(full + data[start:], 0, width + 1, usecols=range(width + 1), low_memory=False)
-            frame = frame.iloc[1:].reset_index(drop=True)
-    except pd.errors.ParserError:
-        return None
+        except pd.errors.ParserError:
+            return None
+        frame = frame.iloc[1:].reset_index(drop=True)
     return frame if len(frame) == count else None

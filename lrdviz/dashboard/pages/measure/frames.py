@@ -28,7 +28,7 @@ from lrdviz.plots.measuring.twin import twin_charts
 from lrdviz.plots.measuring.units import along_time, over_scales
 from lrdviz.plots.words import Bullets, Heading, Paragraph, paragraphs
 from lrdviz.settings.python import Script
-from lrdviz.traces.trace import Trace
+from lrdviz.traces.trace import TooManyGaps, Trace
 
 Made = TypeVar("Made")
 _MARGIN = 66
@@ -90,14 +90,14 @@ class MeasureFrames:
     def __init__(self, linked: LinkedFrames) -> None:
         self._linked, self._stages = linked, Stages()
 
-    def _attempt(self, name: str, key: Any, make: Callable[[], Made]) -> tuple[Made | None, str]:
+    def _attempt(self, name: str, key: Any, make: Callable[[], Made]) -> Made | ValueError:
         """A part that fails says why in its own place, and the rest of the page stands."""
 
-        def attempt() -> tuple[Made | None, str]:
+        def attempt() -> Made | ValueError:
             try:
-                return make(), ""
+                return make()
             except ValueError as error:
-                return None, str(error)
+                return error.with_traceback(None)
 
         return self._stages.get(name, key, attempt)
 
@@ -127,11 +127,8 @@ class MeasureFrames:
             frame |= self._linked.frame(subject, view)
             return frame | {"code": str(Script().extend(script).add(*frame["readout code"]))}
 
-        twin, refusal = (
-            self._attempt("twin", measurement, lambda: Comparison.of(measurement))
-            if view.twin
-            else (None, "")
-        )
+        made = self._attempt("twin", measurement, lambda: Comparison.of(measurement)) if view.twin else ""
+        twin = made if isinstance(made, Comparison) else None
         drawn = stage("twin trace", twin, lambda: twin and Subject(twin.trace)) if not selection else None
         frame |= self._linked.frame(subject, view, drawn, curves=False)
         frame["trace"] = _own_trace(frame["trace"], data, _value_name(trace, remedies))
@@ -139,7 +136,7 @@ class MeasureFrames:
             measurement, view, frame["trace"], selection[0] if selection else 0, twin is None
         )
         frame |= self._estimators(measurement, stretch, view)
-        frame |= {"twin": twin, "twin words": paragraphs([refusal], "warning")}
+        frame |= {"twin": twin, "twin words": paragraphs([] if twin else [str(made)], "warning")}
         if twin:
             frame |= twin_charts(twin)
             frame["twin words"] = [Paragraph(twin.summary), *paragraphs(twin.cautions, "warning")]
@@ -153,10 +150,10 @@ class MeasureFrames:
     def _answer(
         self, measurement: Measurement, view: Any, trace: Chart, start: int, over_time: bool
     ) -> Frame:
-        found, problem = self._attempt("answer", measurement, lambda: measurement.answer)
-        if found is None:
-            offered = ["close_gaps"] * ("close_gaps" in problem)
-            return {"answer": [Heading("No answer"), Paragraph(problem, "warning")], "remedies": offered}
+        found = self._attempt("answer", measurement, lambda: measurement.answer)
+        if isinstance(found, ValueError):
+            offered = ["close_gaps"] if isinstance(found, TooManyGaps) else []
+            return {"answer": [Heading("No answer"), Paragraph(str(found), "warning")], "remedies": offered}
         frame: Frame = {
             "assessment": found,
             "answer": [Heading(found.headline), Paragraph(found.explanation)],
@@ -166,15 +163,15 @@ class MeasureFrames:
         if not over_time:
             return frame
         series = measurement.series
-        rolling, problem = self._attempt(
+        rolling = self._attempt(
             "rolling",
             (measurement, view.rolling_window),
             lambda: rolled(series, measurement.versions, view.rolling_window),
         )
-        limits = answer.hurst_limits(found, rolling)
+        limits = answer.hurst_limits(found, None if isinstance(rolling, ValueError) else rolling)
         frame["odds"] = answer.odds_chart(found, limits)
-        if rolling is None:
-            return frame | {"no rolling": [Paragraph(f"No H over time. {problem}", "quiet")]}
+        if isinstance(rolling, ValueError):
+            return frame | {"no rolling": [Paragraph(f"No H over time. {rolling}", "quiet")]}
         places = series.trace.timeline.places_of(series.size)
         centres = start + np.searchsorted(places, places[0] + rolling.centres) * 1.0
         chart = answer.rolling_chart(found, rolling, centres, trace.xlim, limits)
