@@ -79,6 +79,14 @@ def log_spaced(first: int, last: int, count: int) -> Indices:
     return np.unique(np.rint(np.exp(np.linspace(np.log(first), np.log(last), count))).astype(np.int64))
 
 
+def thinned(values: Any, about: int) -> Any:
+    """About so many of the values, from all along. The stride is odd, so as not to lock onto a pattern."""
+    stride = values.size // about
+    if stride % 2 == 0:
+        stride += 1
+    return values[::stride]
+
+
 def powers_of_two(last: int) -> Indices:
     """1, 2, 4 and so on, up to `last`."""
     return 2 ** np.arange(int(last).bit_length(), dtype=np.int64)

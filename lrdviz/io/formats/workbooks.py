@@ -32,7 +32,7 @@ class Sheet:
     title: str
     visible: bool
     rows: Callable[[], Iterable[Sequence[Any]]]
-    unsaved_formulas: Callable[[], int] = int
+    unsaved_formulas: Callable[[], int] = lambda: 0  # only .xlsx can have any
 
 
 @contextmanager
@@ -50,20 +50,22 @@ def _reading(kind: str) -> Iterator[None]:
 
 
 def xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
 
     def rows(sheet: Any) -> Iterable[Sequence[Any]]:
         sheet.reset_dimensions()  # writers often state them wrongly
         return sheet.iter_rows(values_only=True)
 
     def unsaved(sheet: Any) -> int:
-        return len(_UNSAVED.findall(member(archive, sheet._worksheet_path)))
+        return len(_UNSAVED.findall(member(archive, paths[sheet.title])))
 
     with _reading(".xlsx workbook"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+        reader.read()
+        paths = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
         return [
             Sheet(each.title, each.sheet_state == "visible", partial(rows, each), partial(unsaved, each))
-            for each in book.worksheets
+            for each in reader.wb.worksheets
         ]
 
 
@@ -142,9 +144,10 @@ def _text_of(sheet: Sheet) -> bytes:
             limits.refuse_past(limits.MAX_CELLS, spanned, "cells or more in one sheet", _SAVE_AS_CSV)
             count = len(row) - row.count(None) - row.count("")
             # Formatting makes cells too, and may lie anywhere.
-            cells = (
-                list(map(_as_text, row[: limits.MAX_COLUMNS + (count > limits.MAX_COLUMNS)])) if count else []
-            )
+            width = limits.MAX_COLUMNS
+            if count > width:
+                width += 1  # enough to be refused
+            cells = list(map(_as_text, row[:width])) if count else []
             while cells and not cells[-1]:
                 cells.pop()
             filled += count

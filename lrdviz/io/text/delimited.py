@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lrdviz.arrays import Indices
+from lrdviz.arrays import Indices, thinned
 from lrdviz.io import limits
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.steering import SPACES, Steering
@@ -47,9 +47,9 @@ class _Reader:
         self.lines, self.steering, self.ledger = lines, steering, ledger
 
     def _layout(self, numbers: Indices) -> Layout:
-        # All through the file, so that no long preamble decides, and by an odd step.
+        # All through the file, so that no long preamble decides.
         for count in (_SAMPLE, 40 * _SAMPLE):
-            picks = numbers[:: numbers.size // count | 1]
+            picks = thinned(numbers, count)
             sample = [
                 self.lines[1 if not self.steering.rows else int(numbers[0])],
                 *(self.lines[each] for each in picks[1:].tolist()),

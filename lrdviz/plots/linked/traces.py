@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lrdviz.arrays import Array
+from lrdviz.arrays import Array, thinned
 from lrdviz.cache import lazy
 from lrdviz.messages import number
 from lrdviz.plots.chart import STYLES, Chart, Layer, Limits, Style, area, band, limits_of, line
@@ -73,8 +73,8 @@ class Shown:
 
     @lazy
     def sample(self) -> Array:
-        """Enough of the values for a histogram. The stride is odd, so as not to lock onto knots."""
-        return self.values[:: (self.values.size >> 16) | 1]
+        """Enough of the values for a histogram."""
+        return thinned(self.values, 2**16)
 
     @lazy
     def ends(self) -> Limits:
@@ -83,7 +83,7 @@ class Shown:
     @lazy
     def bulk(self) -> Limits:
         """The range, less any tail that is longer than all the rest."""
-        low, high = map(float, np.quantile(self.sample[:: self.sample.size >> 13 | 1], [0.002, 0.998]))
+        low, high = map(float, np.quantile(thinned(self.sample, 2**13), [0.002, 0.998]))
         (lowest, highest), span = self.ends, high - low
         return low if low - lowest > span > 0 else lowest, high if highest - high > span > 0 else highest
 
