@@ -37,12 +37,8 @@ def check_on_fresh_traces(model: Perlin, seed: int = 1) -> Check:
         readings, measure = [whittle.fit(Series(trace)).hurst for trace in traces], "Whittle"
         expected = model.hurst_by("whittle")
     else:  # "many octaves" is a limit that no trace shows, so it gets the variance-time check too
-        terms = (
-            perlin_tuning.variance_time_terms(model.octaves, model.factor, model.random_start)
-            @ model.amplitudes**2
-        )
         scales = perlin_tuning.criterion_scales(model.octaves, model.factor, size // 32)
         readings = [model.hurst_in(trace, longest=scales[-1]) for trace in traces]
-        expected = perlin_tuning.slope_hurst(model.factor, np.log(terms[: len(scales)]))
+        expected = perlin_tuning.slope_hurst(model.factor, np.log(model.criterion_variances()[: len(scales)]))
         measure = f"variance-time over blocks of 1 to {scales[-1]:,}"
     return Check(float(np.mean(readings)), float(np.std(readings, ddof=1)), size, measure, float(expected))

@@ -90,7 +90,5 @@ def _error_on_knots(model: Perlin, hurst: float, longest: float) -> float:
     scales = np.array(
         perlin_tuning.criterion_scales(model.octaves, model.factor, int(longest)), dtype=np.float64
     )
-    variances = (perlin_tuning.variance_time_terms(model.octaves, model.factor) @ model.amplitudes**2)[
-        : scales.size
-    ]
+    variances = model.criterion_variances()[: scales.size]
     return float(np.abs(variances / variances[0] / scales ** (2 * hurst - 2) - 1).max())

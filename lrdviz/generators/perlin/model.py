@@ -123,6 +123,10 @@ class Perlin(Generator):
         self.check()
         return tuning.hurst_of(self.amplitudes, self.factor, criterion, self.random_start)
 
+    def criterion_variances(self) -> Array:
+        """The variance of block means at 1, f, f² … up to the reach, before scaling to `variance`."""
+        return tuning.variance_time_terms(self.octaves, self.factor, self.random_start) @ self.amplitudes**2
+
     def hurst_in(self, x: Any, longest: int | None = None) -> float:
         """The H that the variance-time criterion reads in a trace of this noise, on
         blocks up to `longest`."""
