@@ -296,7 +296,7 @@ class Circulant(Generator):
             gaussians = embedding.draw_rows(rng, (count, marginal.gaussians))[..., :size]
             return marginal.transform(list(gaussians.swapaxes(0, 1)))
 
-        return draw if embedding.amplitudes.size < 2**13 else None
+        return draw if embedding.size < 2**13 else None
 
     def acts_gaussian(self, size: int) -> bool:
         return self.marginal == "gaussian" and self.covariance != "custom"

@@ -68,13 +68,15 @@ class Embedding:
     def __init__(self, amplitudes: Array, negative_eigenvalues: int, squared_error: float) -> None:
         """The error is that of the circulant's row after clipping: (28) in Crouse and Baraniuk."""
         self.negative_eigenvalues, self.squared_error = negative_eigenvalues, squared_error
-        half = amplitudes.size - 1
+        self.size = amplitudes.size  # n + 1
+        half = self.size - 1
         width = math.gcd(half, _WIDTH)
         self._two_passes = 2 * half in _TWO_PASS_LENGTHS and width >= 64
         self._weights = _dealt(amplitudes, 2 * half // width) if self._two_passes else amplitudes
 
     @property
     def amplitudes(self) -> Array:
+        """In order of frequency. A long embedding holds them in another order, and makes a copy here."""
         weights = self._weights
         return np.append(weights[:-1].T, weights[-1, -1]) if self._two_passes else weights
 
@@ -98,10 +100,11 @@ class Embedding:
         return self._draw_in_two_passes(rng, self._weights) if self._two_passes else self.draw_rows(rng, ())
 
     def draw_rows(self, rng: np.random.Generator, rows: tuple[int, ...]) -> Array:
-        half = self.amplitudes.size - 1
+        half = self.size - 1
+        amplitudes = self.amplitudes
         normals = rng.standard_normal((*rows, 2 * half))
-        normals[..., :half] *= self.amplitudes[:-1]
-        normals[..., half:] *= self.amplitudes[:0:-1]
+        normals[..., :half] *= amplitudes[:-1]
+        normals[..., half:] *= amplitudes[:0:-1]
         transform = scipy.fft.rfft(normals, overwrite_x=True)
         return transform.real - transform.imag
 

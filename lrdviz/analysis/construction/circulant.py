@@ -17,7 +17,7 @@ def _wrapped(half: Array) -> Array:
 
 def _set_up(model: Circulant, size: int) -> list[Step]:
     """The steps that need no random numbers."""
-    lags = np.arange(model.gaussian_embedding(size).amplitudes.size)
+    lags = np.arange(model.gaussian_embedding(size).size)
     target, gaussian = model.target_acf(lags.size), model.prewarped_acf(lags.size)
     circle, spectrum = _wrapped(gaussian), _wrapped(eigenvalues(gaussian))
     count, bent = circle.size, slice(0) if model.marginal == "gaussian" else slice(None)
