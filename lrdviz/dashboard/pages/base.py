@@ -58,6 +58,10 @@ class Page(Board):
         """The options whose sliders are worth keeping live."""
         return []
 
+    def option_values(self, name: str) -> list[Any] | None:
+        """The values of an option that only the present frame knows. None leaves them to its slider."""
+        return None
+
     def frame_ahead(self) -> Frame:
         """For a page that no one sees: the whole frame, now."""
         return self.prepare().compute()

@@ -60,6 +60,9 @@ class ExplorePage(Page):
     def live_options(self) -> list[str]:
         return {"plots": ["aggregation"], "zooms": ["focus"], "construction": ["step"]}[self.options.view]
 
+    def option_values(self, name: str) -> list[Any] | None:
+        return list(range(1, len(self.frame.get("steps", ())) + 1)) if name == "step" else None
+
     def frame_ahead(self) -> Frame:
         frame = super().frame_ahead()
         return super().frame_ahead() if self.linked.chance.simulate_now(frame.get("to simulate")) else frame

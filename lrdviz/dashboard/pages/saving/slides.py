@@ -26,13 +26,11 @@ def _parameter(page: Page, name: str) -> Any:
 
 def live_values(page: Page, name: str) -> list[Any]:
     parameter = _parameter(page, name)
-    if name == "explore.step":
-        return list(range(1, len(page.frame.get("steps", ())) + 1))
-    return (
-        list(parameter.objects)
-        if isinstance(parameter, param.Selector)
-        else slider_values(parameter, _FRAMES)
-    )
+    if parameter.owner is page.options and (own := page.option_values(parameter.name)) is not None:
+        return own
+    if isinstance(parameter, param.Selector):
+        return list(parameter.objects)
+    return slider_values(parameter, _FRAMES)
 
 
 def values_from(page: Page, name: str, texts: Sequence[str]) -> list[Any]:
