@@ -14,6 +14,7 @@ from timing import side_by_side, table
 
 import lrdviz
 from lrdviz.cache import CACHE
+from lrdviz.studies.background import tune_for_small_jobs
 
 SIZES = (2**16, 2**20)
 RNG = np.random.default_rng(1)
@@ -173,7 +174,7 @@ def speed():
     slows the peers most."""
     trace, (_, their_whittle) = lrdviz.Circulant().sample(2**16, 1), load_peers()
     fresh = against(lambda: lrdviz.estimate(trace), lambda: their_whittle(trace, K=2), 7)
-    np.empty(24 * 2**20, dtype=np.uint8)
+    tune_for_small_jobs()
     columns = [list(ratios(size)) for size in SIZES]
     rows = [
         [name, target, f"{small:.2f}", f"{large:.2f}"]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lrdviz.arrays import thinned
 from lrdviz.io import limits
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.steering import Steering
@@ -63,7 +64,7 @@ def _typed(cells: pd.Series) -> tuple[pd.Series, Kind]:
     if cells.dtype.kind in "iufbM":
         return cells, "time" if cells.dtype.kind == "M" else "number"
     present = cells.dropna()
-    kind = usual_kind([str(cell) for cell in present.iloc[:: present.size // 100 | 1]])
+    kind = usual_kind([str(cell) for cell in thinned(present, 100)])
     return cells.astype(object).map(str, na_action="ignore"), "text" if kind == "empty" else kind
 
 
