@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import os
@@ -75,6 +76,28 @@ def test_a_stream_ends_quietly_when_the_reader_leaves():
         process.stdout.close()
         assert (process.stderr.read(), process.wait(60)) == (b"", 0)
     assert values == lrdviz.Perlin().stream(1).take(70_000).tolist()
+
+
+@pytest.mark.parametrize(
+    "arguments", ["generate perlin --stream", "generate rmd --size 5", "tune --hurst 0.7"]
+)
+def test_a_closed_pipe_is_as_quiet_where_it_raises_einval(arguments, tmp_path, monkeypatch, capsys):
+    class WindowsPipe(io.FileIO):
+        def write(self, data):
+            if os.path.samestat(os.fstat(self.fileno()), os.stat(self.name)):
+                raise OSError(errno.EINVAL, "Invalid argument")
+            return super().write(data)
+
+    with io.TextIOWrapper(io.BufferedWriter(WindowsPipe(tmp_path / "pipe", "w"))) as pipe:
+        monkeypatch.setattr(sys, "stdout", pipe)
+        assert main(arguments.split()) == 0
+    assert capsys.readouterr().err == ""
+
+
+def test_explore_speaks_before_it_loads_panel():
+    script = "import sys; sys.modules['panel'] = None; from lrdviz.cli import main; main(['explore'])"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.startswith("Starting the dashboard") and "import of panel halted" in done.stderr
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")

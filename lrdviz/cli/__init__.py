@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import lrdviz
 from lrdviz.cli import estimate, explore, generate, lessons, papers, scoreboard, study, tune
-from lrdviz.cli.output import spell_out_on_legacy_consoles
+from lrdviz.cli.output import spell_out_on_legacy_consoles, standard_output
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf)")
 
@@ -41,7 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(_join_negatives(sys.argv[1:] if arguments is None else arguments))
     try:
         options.run(options)
-        sys.stdout.flush()
+        with standard_output():
+            sys.stdout.flush()
     except BrokenPipeError:  # the reader has had enough; keep the last flush from failing too
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:

@@ -31,8 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from lrdviz.dashboard.server import serve
-
     if not 0 < options.port < 65536 or options.processes < 1:
         raise ValueError("The port must be from 1 to 65535, and the processes at least 1.")
     limits = options.max_visitors, options.upload_megabytes
@@ -40,6 +38,9 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError("--max-visitors and --upload-megabytes must be at least 1.")
     settings = Settings.from_json(options.settings.read_bytes()) if options.settings else None
     origins = [urlsplit(origin).netloc if "//" in origin else origin for origin in options.allow_origin]
+    print("Starting the dashboard. Loading Panel and drawing the plots takes some seconds.", flush=True)
+    from lrdviz.dashboard.server import serve
+
     serve(
         options.address, options.port, origins, options.processes, not options.no_browser, settings, *limits
     )

@@ -1,6 +1,7 @@
 """Text and progress for a terminal."""
 
 import codecs
+import errno
 import sys
 import textwrap
 import unicodedata
@@ -71,9 +72,21 @@ def print_list(heading: str, sentences: Iterable[str]) -> None:
 
 
 @contextmanager
+def standard_output() -> Iterator[None]:
+    """On Windows, writing to a pipe that the reader has closed raises EINVAL, and no BrokenPipeError."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno == errno.EINVAL and error.filename is None:
+            raise BrokenPipeError from error
+        raise
+
+
+@contextmanager
 def destination(path: str | None) -> Iterator[BinaryIO]:
     if path in (None, "-"):
-        yield sys.stdout.buffer
+        with standard_output():
+            yield sys.stdout.buffer
         return
     try:
         with replacing(str(path)) as file:
