@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from lrdviz.studies.monte_carlo import study, summarise
     from lrdviz.studies.scoreboard import scoreboard
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "RMD", "SRA", "ARSum", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "MGInfinity",
     "Micropulses", "OnOff", "Paxson", "Perlin", "Settings", "Shaper", "Trace", "Wavelet", "Weierstrass",
