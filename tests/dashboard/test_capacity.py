@@ -24,7 +24,7 @@ def test_uploads_share_their_room_until_a_visitor_leaves(visitor, another_visito
     assert upload(visitor, 5000) is None
     assert upload(visitor, 5001) is None  # in place of the first
     assert "1 MB is free" in upload(another_visitor, 5000)
-    assert visitor.frame["size"] == 5001
+    assert visitor.frame.size == 5001
     visitor.explorer.close()
     assert upload(another_visitor, 5000) is None
 

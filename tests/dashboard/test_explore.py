@@ -20,7 +20,7 @@ def open_link(visitor, query):
 
 
 def drawn_band(frame):
-    outline = frame["variance_time"].layers["chance"].columns["y"]
+    outline = frame.charts["variance_time"].layers["chance"].columns["y"]
     return outline[outline.size // 2 :][::-1], outline[: outline.size // 2]
 
 
@@ -42,15 +42,15 @@ def test_a_simulated_band_arrives_after_the_frame_and_is_never_stale():
                 while not condition():
                     await asyncio.sleep(0.005)
 
-        assert page.frame["chance"] is None and not any(
-            each.remark for each in page.frame["readout"][0].figures
+        assert page.frame.linked.chance is None and not any(
+            each.remark for each in page.frame.words["readout"][0].figures
         )
-        await until(lambda: page.frame["chance"])
+        await until(lambda: page.frame.linked.chance)
         explorer.model.hurst = 0.6
-        await until(lambda: page.frame["settings"].model.hurst == 0.6 and not page.frame["to simulate"])
+        await until(lambda: page.frame.settings.model.hurst == 0.6 and not page.frame.linked.wanted)
         explorer.state.source.seed = 2
-        await until(lambda: page.frame["settings"].seed == 2)
-        return [frame for frame in seen if frame["settings"].model.hurst == 0.6]
+        await until(lambda: page.frame.settings.seed == 2)
+        return [frame for frame in seen if frame.settings.model.hurst == 0.6]
 
     results = []
     thread = threading.Thread(target=lambda: results.extend(asyncio.run(scene())))  # a loop of its own
@@ -70,7 +70,7 @@ def test_a_typed_perlin_target_is_what_its_criterion_reads(visitor, query, targe
     open_link(visitor, f"generator=perlin&{query}")
     visitor.enter("Fit range", ["16", "512"])
     visitor.enter("Target H", target)
-    figure = visitor.frame["readout"][0].figures[3 if "whittle" in query else 1]
+    figure = visitor.frame.words["readout"][0].figures[3 if "whittle" in query else 1]
     assert float(figure.below.split()[-1]) == pytest.approx(float(target), abs=0.001)
     assert float(figure.value) == pytest.approx(float(target), abs=0.015)
 
@@ -100,16 +100,16 @@ def test_the_fit_range_follows_perlins_reach_until_it_is_moved(visitor):
 )
 def test_a_heavy_tail_can_be_read(visitor, query):
     frame = open_link(visitor, query)
-    assert frame["histogram"].layers["bars"].columns["right"].max() < 51
-    assert frame["acf"].layers["curve 0"].columns["y"].max() <= 1
+    assert frame.charts["histogram"].layers["bars"].columns["right"].max() < 51
+    assert frame.charts["acf"].layers["curve 0"].columns["y"].max() <= 1
     for name in ("variance_time", "periodogram"):
-        points, fit = (frame[name].layers[each].columns for each in ("curve 0", "fit"))
+        points, fit = (frame.charts[name].layers[each].columns for each in ("curve 0", "fit"))
         ratios = points["y"][np.isin(points["x"], fit["x"])] / fit["y"]
         assert 0.2 <= np.mean(ratios > 1) <= 0.8 and np.median(ratios) == pytest.approx(1, abs=0.15)
 
 
 def test_a_long_trace_is_its_local_mean_in_its_envelope(visitor):
-    layers, columns = visitor.frame["trace"].layers, visitor.frame["settings"].trace().reshape(256, -1)
+    layers, columns = visitor.frame.charts["trace"].layers, visitor.frame.settings.trace().reshape(256, -1)
     assert layers["trace 0"].columns["y"] == pytest.approx(columns.mean(axis=1), abs=1e-5)
     assert layers["envelope 0"].columns["y"] == pytest.approx(
         [*columns.max(axis=1), *columns.min(axis=1)[::-1]], abs=1e-5
@@ -127,19 +127,19 @@ def test_a_long_trace_is_its_local_mean_in_its_envelope(visitor):
 )
 def test_the_tail_plot_has_the_marginals_theory(visitor, query, law):
     frame = open_link(visitor, f"{query}&explore.marginal_view=tail")
-    theory, sample = (frame["histogram"].layers[name].columns for name in ("theory", "sample"))
+    theory, sample = (frame.charts["histogram"].layers[name].columns for name in ("theory", "sample"))
     assert law.isf(theory["y"].astype(float)) == pytest.approx(theory["x"], rel=1e-4, abs=1e-4)
-    assert sample["x"][0] == pytest.approx(frame["settings"].trace().max())
+    assert sample["x"][0] == pytest.approx(frame.settings.trace().max())
 
 
 def test_self_similarity_on_measured_data(visitor):
     frame = open_link(visitor, "page=measure&measure.view=zooms&measure.trace=bursty")
-    top = frame["zooms"][0]
+    top = frame.linked.zooms[0]
     assert (
         top.means.mean() == pytest.approx(top.shuffled.mean(), rel=0.01)
         and top.means.std() > 2 * top.shuffled.std()
     )
-    assert len(frame["means"].yticks) == 5
+    assert len(frame.charts["means"].yticks) == 5
 
 
 @pytest.mark.parametrize(
@@ -179,7 +179,7 @@ def test_leaving_the_lessons_gives_everything_back(visitor):
 
 def test_study_opens_on_a_result(visitor):
     visitor.press("Study")
-    assert "SRA reads up to 0.0" in visitor.html() and len(visitor.frame["table"]) == 1200
+    assert "SRA reads up to 0.0" in visitor.html() and len(visitor.frame.estimates) == 1200
 
 
 @pytest.mark.parametrize(

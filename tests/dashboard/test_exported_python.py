@@ -27,7 +27,7 @@ def open_link(visitor, query):
 def test_explore(visitor, capsys):
     open_link(visitor, "generator=sra&seed=5&explore.fit_range=8,64&explore.selection=100,9000")
     numbers = [f"{line[0]:.3f}" for line in printed(visitor, capsys)]
-    assert numbers == [figure.value for figure in visitor.frame["readout"][0].figures[1:]]
+    assert numbers == [figure.value for figure in visitor.frame.words["readout"][0].figures[1:]]
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_explore(visitor, capsys):
 )
 def test_measure(visitor, capsys, options):
     open_link(visitor, f"page=measure&measure.{options}")
-    lines, rows = printed(visitor, capsys), visitor.frame["details"][0].rows
+    lines, rows = printed(visitor, capsys), visitor.frame.words["details"][0].rows
     assert [(f"{hurst:.3f}", f"{low:.3f} to {high:.3f}") for hurst, low, high in lines[-len(rows) :]] == [
         row[1:3] for row in rows
     ]
@@ -54,8 +54,8 @@ def test_the_answer_and_h_over_time(visitor, capsys):
     open_link(visitor, "page=measure&measure.trace=volume&measure.remedies=log&measure.selection=500,3000")
     exec(visitor.part("this page's code").text, {})
     said = " ".join(capsys.readouterr().out.split())
-    assert visitor.frame["assessment"].summary in said
-    assert visitor.frame["rolling"].caption.partition(").")[0] in said
+    assert visitor.frame.assessment.summary in said
+    assert visitor.frame.charts["rolling"].caption.partition(").")[0] in said
 
 
 def test_an_upload_on_measure_compare_and_queue(visitor, capsys, tmp_path, monkeypatch):
@@ -70,11 +70,11 @@ def test_an_upload_on_measure_compare_and_queue(visitor, capsys, tmp_path, monke
     visitor.press("Pin the Measure page's trace")
     lines = printed(visitor, capsys)
     assert [[f"{each:.3f}" for each in line] for line in lines] == [
-        row[3:5] for row in visitor.frame["table"][0].rows
+        row[3:5] for row in visitor.frame.words["table"][0].rows
     ]
     visitor.press("Queue")
     visitor.enter("Traffic from", "the Measure page's trace")
-    for line, advice in zip(printed(visitor, capsys), visitor.frame["buffers"].values(), strict=True):
+    for line, advice in zip(printed(visitor, capsys), visitor.frame.buffers.values(), strict=True):
         assert line[1] == pytest.approx(advice.buffer, rel=1e-3)
 
 
@@ -82,7 +82,7 @@ def test_shape(visitor, capsys):
     open_link(visitor, "page=shape&generator=perlin&mean=0.38&variance=0.096&shape.capacity=1")
     for column, (mean, variance, hurst) in enumerate(printed(visitor, capsys), 1):
         assert [number(mean), number(variance), f"{hurst:.3f}"] == [
-            row[column] for row in visitor.frame["effect"][1].rows
+            row[column] for row in visitor.frame.words["effect"][1].rows
         ]
 
 
@@ -90,7 +90,7 @@ def test_tune(visitor, capsys):
     open_link(visitor, "page=tune&tune.criterion=whittle&tune.hurst=0.75")
     (readings,) = printed(visitor, capsys)
     assert "variance-time {:.3f}, Whittle {:.3f}, many octaves {:.3f}".format(*readings) in as_html(
-        visitor.frame["summary"]
+        visitor.frame.words["summary"]
     )
 
 

@@ -78,11 +78,11 @@ def test_visitors_share_a_frame_but_only_of_the_very_same_setting(monkeypatch, v
     monkeypatch.setattr(lrdviz.Generator, "sample", lambda *given: made.append(1) or sample(*given))
     visitor.explorer.state.load_query(query)
     another_visitor.explorer.state.load_query(query)
-    assert len(made) == 1 and another_visitor.frame["readout"] == visitor.frame["readout"]
+    assert len(made) == 1 and another_visitor.frame.words["readout"] == visitor.frame.words["readout"]
     for other in ({"seed": "2"}, {"explore.fit_range": "2,64"}, {"size": "4096"}, {"variance": "2"}):
         another_visitor.explorer.state.load_query({"generator": "rmd"})
         another_visitor.explorer.state.load_query(query | other)
-        assert another_visitor.frame["variance_time"] is not visitor.frame["variance_time"]
+        assert another_visitor.frame.charts["variance_time"] is not visitor.frame.charts["variance_time"]
 
 
 def test_axes_stay_still_while_the_data_fits():
@@ -117,7 +117,7 @@ def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, anoth
     assert (
         far.blocks == near.blocks
         and far.code == near.code
-        and visitor.frame["to simulate"].theory.size == 2**16
+        and visitor.frame.linked.wanted.theory.size == 2**16
     )
     for name, chart in near.charts.items():
         for key, layer in chart.layers.items():

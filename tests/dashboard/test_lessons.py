@@ -12,7 +12,7 @@ NUMBER = r"[−-]?\d+(?:\.\d+)?(?:e[-+]?\d+)?%?"
 
 
 def heatmap(frame):
-    return frame["covariance"].layers["matrix"].columns["image"]
+    return frame.charts["covariance"].layers["matrix"].columns["image"]
 
 
 def readout(frame, label):
@@ -20,17 +20,17 @@ def readout(frame, label):
 
 
 def theory(frame):
-    return frame["variance_time"].layers["curve 1"].columns
+    return frame.charts["variance_time"].layers["curve 1"].columns
 
 
 def spread_kept(frame, index):
-    values = frame["subjects"][index].values - frame["subjects"][index].mean
-    scales, variances = frame["subjects"][index].theory.model.variance_time(values.size)
+    values = frame.subjects[index].values - frame.subjects[index].mean
+    scales, variances = frame.subjects[index].theory.model.variance_time(values.size)
     return np.sqrt(variances[scales == 256][0])
 
 
 def figure(frame, label):
-    return next(each for each in frame["readout"][0].figures if each.label.startswith(label))
+    return next(each for each in frame.words["readout"][0].figures if each.label.startswith(label))
 
 
 def band_kept(model, size):
@@ -39,41 +39,39 @@ def band_kept(model, size):
 
 
 MEASURES = {
-    "shuffled spread": lambda frame: frame["zooms"][0].shuffled.std() / frame["settings"].trace().std(),
+    "shuffled spread": lambda frame: frame.linked.zooms[0].shuffled.std() / frame.settings.trace().std(),
     "band share": lambda frame: EDGES[1] - EDGES[0],
-    "times as long": lambda frame: frame["settings"].size / 2**16,
-    "band kept": lambda frame: band_kept(frame["settings"].model, frame["settings"].size),
-    "white band kept": lambda frame: band_kept(lrdviz.Circulant(hurst=0.5), frame["settings"].size),
+    "times as long": lambda frame: frame.settings.size / 2**16,
+    "band kept": lambda frame: band_kept(frame.settings.model, frame.settings.size),
+    "white band kept": lambda frame: band_kept(lrdviz.Circulant(hurst=0.5), frame.settings.size),
     "Whittle expects": lambda frame: float(figure(frame, "Whittle").below.split()[-1]),
     "Whittle margin": lambda frame: float(figure(frame, "Whittle").remark.split()[-1]),
     "spread kept": spread_kept,
     "theory slope": lambda frame: np.polyfit(np.log(theory(frame)["x"]), np.log(theory(frame)["y"]), 1)[0],
     "heatmap": lambda frame, row, column: heatmap(frame)[row, column],
     "fGn heatmap": lambda frame, row, column: (
-        2 ** (2 * frame["settings"].model.hurst - 1) - 1 if column == row + 1 else np.nan
+        2 ** (2 * frame.settings.model.hurst - 1) - 1 if column == row + 1 else np.nan
     ),
     "largest heatmap value": lambda frame: np.abs(heatmap(frame)).max(),
     "Whittle": lambda frame: readout(frame, "Whittle"),
     "variance-time": lambda frame: readout(frame, "Variance-time"),
     "variance kept": lambda frame: heatmap(frame)[0, 0],
-    "first drift": lambda frame: frame["settings"].model.expected_trace(1)[0] - frame["settings"].model.mean,
-    "reach": lambda frame: frame["settings"].model.reach,
-    "mixture error": lambda frame: frame["settings"].model.error,
-    "criterion": lambda frame, name: frame["settings"].model.hurst_by(name),
-    "tuned persistence": lambda frame: frame["tuning"].model.persistence,
-    "tuned error": lambda frame: np.abs(frame["tuning"].errors).max(),
+    "first drift": lambda frame: frame.settings.model.expected_trace(1)[0] - frame.settings.model.mean,
+    "reach": lambda frame: frame.settings.model.reach,
+    "mixture error": lambda frame: frame.settings.model.error,
+    "criterion": lambda frame, name: frame.settings.model.hurst_by(name),
+    "tuned persistence": lambda frame: frame.tuning.model.persistence,
+    "tuned error": lambda frame: np.abs(frame.tuning.errors).max(),
     "Gaussian share below zero": lambda frame: scipy.special.ndtr(
-        -frame["settings"].model.mean / frame["settings"].model.variance ** 0.5
+        -frame.settings.model.mean / frame.settings.model.variance**0.5
     ),
-    "prewarped neighbour": lambda frame: frame["prewarping"].layers["gaussian"].columns["y"][1],
-    "estimate": lambda frame, method: frame["estimates"][method].hurst,
+    "prewarped neighbour": lambda frame: frame.charts["prewarping"].layers["gaussian"].columns["y"][1],
+    "estimate": lambda frame, method: frame.estimates[method].hurst,
     "answer": lambda frame, verdict: (
-        frame["assessment"].hurst if frame["assessment"].verdict == verdict else np.nan
+        frame.assessment.hurst if frame.assessment.verdict == verdict else np.nan
     ),
-    "lowest estimate": lambda frame: min(fit.hurst for fit in frame["estimates"].values()),
-    "buffer": lambda frame, which: (
-        frame["buffers"][which].buffer if frame["buffers"][which].reliable else np.nan
-    ),
+    "lowest estimate": lambda frame: min(fit.hurst for fit in frame.estimates.values()),
+    "buffer": lambda frame, which: frame.buffers[which].buffer if frame.buffers[which].reliable else np.nan,
 }
 
 

@@ -21,20 +21,20 @@ def test_axes_and_scales_use_the_files_own_dates_and_name(visitor, hourly):
     gapped = hourly.drop(hourly.index[500:900])
     upload(visitor, gapped)
     frame = visitor.frame
-    assert frame["assessment"].hurst == pytest.approx(lrdviz.assess(gapped).hurst)
-    assert (frame["trace"].xlabel, frame["trace"].ylabel) == ("date", "load (kW)")
-    assert [text for _, text in frame["trace"].xticks] == ["2024-01", "2024-03", "2024-04", "2024-05"]
-    assert all(gapped.index[int(place)] == pd.Timestamp(text) for place, text in frame["trace"].xticks)
-    assert dict(frame["spectrum"].xticks)[1 / 24] == "1 d" == dict(frame["acf"].xticks)[24]
-    assert frame["details"][0].rows[0][3] == "1 h to 16 h"
-    assert frame["trace"].layers["gaps"].columns["x0"].tolist() == [499.5]
+    assert frame.assessment.hurst == pytest.approx(lrdviz.assess(gapped).hurst)
+    assert (frame.charts["trace"].xlabel, frame.charts["trace"].ylabel) == ("date", "load (kW)")
+    assert [text for _, text in frame.charts["trace"].xticks] == ["2024-01", "2024-03", "2024-04", "2024-05"]
+    assert all(gapped.index[int(place)] == pd.Timestamp(text) for place, text in frame.charts["trace"].xticks)
+    assert dict(frame.charts["spectrum"].xticks)[1 / 24] == "1 d" == dict(frame.charts["acf"].xticks)[24]
+    assert frame.words["details"][0].rows[0][3] == "1 h to 16 h"
+    assert frame.charts["trace"].layers["gaps"].columns["x0"].tolist() == [499.5]
 
 
 def test_each_estimator_has_one_value(visitor):
     visitor.press("Measure")
     frame = visitor.frame
     for method in ("variance_time", "periodogram"):
-        fit, drawn = frame["estimates"][method].points, frame[method].layers["fit"].columns["y"]
+        fit, drawn = frame.estimates[method].points, frame.charts[method].layers["fit"].columns["y"]
         assert drawn / drawn[0] == pytest.approx(fit.fitted[fit.used] / fit.fitted[fit.used][0], rel=1e-5)
     assert "readout" not in frame
 
@@ -46,10 +46,10 @@ def test_a_named_remedy_is_one_click_and_one_more_undoes_it(visitor, hourly):
     button = next(part for part in visitor.explorer.current.remedies.offered.children if part.visible)
     assert button.label == "Cap outliers"
     button.receive({})
-    assert visitor.frame["estimates"]["whittle"].hurst == pytest.approx(0.75, abs=0.04)
-    assert "lrdviz.remedy(data, 'cap_outliers')" in visitor.frame["code"]
+    assert visitor.frame.estimates["whittle"].hurst == pytest.approx(0.75, abs=0.04)
+    assert "lrdviz.remedy(data, 'cap_outliers')" in visitor.frame.code
     button.receive({})
-    assert visitor.frame["estimates"]["whittle"].hurst < 0.6
+    assert visitor.frame.estimates["whittle"].hurst < 0.6
 
 
 def test_a_refused_remedy_can_be_undone_and_a_new_trace_starts_clean(visitor):
@@ -57,16 +57,16 @@ def test_a_refused_remedy_can_be_undone_and_a_new_trace_starts_clean(visitor):
     visitor.press("Take logs")
     assert "Logs need values above zero" in visitor.html() and visitor.part("Take logs").pressed
     visitor.enter("Trace", "Trap: a price (synthetic)")
-    assert "path" in visitor.frame["assessment"].findings and not visitor.part("Take logs").pressed
+    assert "path" in visitor.frame.assessment.findings and not visitor.part("Take logs").pressed
     visitor.press("Make a synthetic twin")
-    assert visitor.frame["twin"] is None and "take that twin&#x27;s cumulative sum" in visitor.html()
+    assert visitor.frame.twin is None and "take that twin&#x27;s cumulative sum" in visitor.html()
 
 
 def test_the_estimators_stand_where_there_is_no_answer(visitor, hourly):
     upload(visitor, hourly.iloc[np.r_[:200, 2800:3000]])
-    assert "Gaps take up 87%" in visitor.html() and len(visitor.frame["estimates"]) == 7
+    assert "Gaps take up 87%" in visitor.html() and len(visitor.frame.estimates) == 7
     visitor.press("Close the gaps")
-    assert visitor.frame["assessment"].hurst == pytest.approx(0.75, abs=0.25)
+    assert visitor.frame.assessment.hurst == pytest.approx(0.75, abs=0.25)
 
 
 @pytest.mark.one_python
@@ -74,14 +74,14 @@ def test_the_estimators_stand_where_there_is_no_answer(visitor, hourly):
 def test_examples_carry_their_credit_into_the_report(visitor, example):
     visitor.explorer.state.load_query({"page": "measure", "measure.trace": example})
     assert "through the bokeh_sampledata package" in visitor.html()
-    for chart in (each for each in visitor.frame.values() if isinstance(each, Chart)):
+    for chart in (each for each in visitor.frame.charts.values() if isinstance(each, Chart)):
         assert all(
             np.isfinite(column).all() for layer in chart.layers.values() for column in layer.columns.values()
         )
     if example == "sea":
         report = visitor.download("Save a report").decode()
         assert (
-            report.index(visitor.frame["assessment"].headline)
+            report.index(visitor.frame.assessment.headline)
             < report.index("NERACOOS")
             < report.index("<table>")
         )
@@ -93,6 +93,6 @@ def test_a_refused_file_is_shown_and_can_be_steered(visitor, hourly):
     visitor.upload("Drop or choose", "two.txt", f"[<A>]\n{rows}\n\n[B]\n{rows}\n".encode())
     assert "2 sections" in visitor.html() and "[&lt;A&gt;]" in visitor.html()
     visitor.enter("Rows", "204-")
-    assert visitor.frame["size"] == 200 and "rows='204-'" in visitor.frame["code"]
+    assert visitor.frame.size == 200 and "rows='204-'" in visitor.frame.code
     assert f'<mark class="data">{hourly.round(2).iloc[0]}</mark>' in visitor.html()
     assert "left out: it is outside rows" in visitor.html()

@@ -44,7 +44,7 @@ def test_it_appears_in_an_explorer_that_is_already_open(visitor):
     visitor.enter("Phi", 0.8)
     visitor.enter("Listed", "3, 4")
     visitor.enter("Span", "0.1,0.2")
-    assert visitor.frame["covariance"].layers["matrix"].columns["image"][0, 2] == pytest.approx(0.64)
+    assert visitor.frame.charts["covariance"].layers["matrix"].columns["image"][0, 2] == pytest.approx(0.64)
     assert "Nearest fGn" in visitor.html() and "None" not in visitor.html()
     for page in PAGES:
         visitor.press(page)
@@ -55,7 +55,7 @@ def test_links_settings_and_python_remake_it(visitor, another_visitor):
     lrdviz.register(AR1)
     visitor.explorer.state.load(lrdviz.Settings(AR1(phi=-0.3, listed=[7.0], span=(0.1, 0.9)), 500, 4))
     trace, made = AR1(phi=-0.3).sample(500, rng=4), {}
-    exec(visitor.frame["code"], made)
+    exec(visitor.frame.code, made)
     saved = lrdviz.Settings.from_json(visitor.download("Save settings"))
     assert another_visitor.explorer.state.load_query(dict(parse_qsl(visitor.explorer.state.to_query()))) == []
     for model in (made["model"], saved.model, another_visitor.explorer.model):
@@ -72,7 +72,7 @@ def test_studies_plots_and_the_command_take_it(visitor, capsys):
     )
     visitor.explorer.state.load_query({"page": "study", "study.generators": "ar1", "study.replicates": "5"})
     visitor.press("Run the study")
-    assert set(visitor.frame["table"]["generator"]) == {"AR1"}
+    assert set(visitor.frame.estimates["generator"]) == {"AR1"}
     assert hv.render(Plots(AR1(), size=1024).layout(), backend="bokeh")
     assert main(["generate", "ar1", "--phi", "0.9", "--size", "10", "--seed", "1"]) == 0
     assert np.array_equal(np.loadtxt(io.StringIO(capsys.readouterr().out)), AR1(phi=0.9).sample(10, rng=1))
@@ -121,11 +121,11 @@ def test_a_faulty_generator_is_told_why(bases, body, message):
 )
 def test_an_explorer_opens_any_model(visitor, model):
     visitor.explorer = Explorer(model)
-    assert np.array_equal(visitor.frame["settings"].trace(), model.sample(model.opening_size, rng=1))
+    assert np.array_equal(visitor.frame.settings.trace(), model.sample(model.opening_size, rng=1))
     assert visitor.explorer.state.to_query() or "link" in visitor.html().lower()
     visitor.press("Compare")
     visitor.press("Pin this setting")
-    assert visitor.frame["table"][0].rows[0][1].startswith(type(model).__name__)
+    assert visitor.frame.words["table"][0].rows[0][1].startswith(type(model).__name__)
 
 
 def test_the_python_for_a_scipy_marginal_runs(visitor):

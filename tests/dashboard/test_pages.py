@@ -27,7 +27,7 @@ def test_no_choice_from_a_default_lands_in_an_error(visitor):
     for label in ("Marginal", "Covariance"):
         for option in [*visitor.part(label).options, visitor.part(label).options[0]]:
             visitor.enter(label, option)
-            assert ("prewarping" in visitor.frame) == (label == "Marginal" and option != "gaussian")
+            assert ("prewarping" in visitor.frame.charts) == (label == "Marginal" and option != "gaussian")
     for page in ("Explore", "Shape", "Queue", "Compare"):
         visitor.press(page)
         for kind in GENERATORS.values():
@@ -44,7 +44,7 @@ def test_the_code_shown_gives_the_trace_downloaded(visitor, kind):
     visitor.enter("Format", "npy")
     trace = np.load(io.BytesIO(visitor.download("Download")))
     assert np.array_equal(run(visitor.part("Python").text)["x"], trace)
-    assert visitor.frame["trace"].layers["trace 0"].columns["y"].max() == np.float32(trace.max())
+    assert visitor.frame.charts["trace"].layers["trace 0"].columns["y"].max() == np.float32(trace.max())
 
 
 def test_shaping(visitor):
@@ -66,11 +66,15 @@ def test_only_what_a_change_affects_is_computed(visitor, monkeypatch):
     before = visitor.frame
     monkeypatch.setattr(lrdviz.Generator, "sample", lambda *_, **__: pytest.fail("a new trace was made"))
     visitor.enter("Fit range", ["2", "64"])
-    assert all(visitor.frame[name] is before[name] for name in ("trace", "histogram", "covariance"))
+    assert all(
+        visitor.frame.charts[name] is before.charts[name] for name in ("trace", "histogram", "covariance")
+    )
     before = visitor.frame
     visitor.enter("Averaged over", "16")
     visitor.enter("Covariance size", "64 × 64")
-    assert all(visitor.frame[name] is before[name] for name in ("variance_time", "periodogram", "acf"))
+    assert all(
+        visitor.frame.charts[name] is before.charts[name] for name in ("variance_time", "periodogram", "acf")
+    )
     visitor.explorer.state.options["tune"].hurst = 0.8
     assert set(visitor.explorer.pages) == {"explore", "tune"}
 
@@ -82,7 +86,7 @@ def test_refused_typing_marks_the_plots_until_the_next_valid_change(visitor):
     assert visitor.part("Variance").value == "1" and "Out of date" not in visitor.html()
     visitor.enter("Seed", "x")
     visitor.enter("Seed", "1")
-    assert visitor.frame["settings"].seed == 1
+    assert visitor.frame.settings.seed == 1
 
 
 @pytest.mark.one_python
@@ -100,7 +104,7 @@ def test_links_and_settings_restore_every_page(visitor, another_visitor, page):
     assert another_visitor.explorer.state.load_query(dict(parse_qsl(visitor.explorer.state.to_query()))) == []
     assert (
         another_visitor.explorer.state.to_query() == state.to_query()
-        and another_visitor.frame.keys() == visitor.frame.keys()
+        and another_visitor.frame.charts.keys() == visitor.frame.charts.keys()
     )
     another_visitor.explorer.state.load_query({})
     another_visitor.upload("Load settings", "s.json", visitor.download("Save settings"))
@@ -111,7 +115,7 @@ def test_bad_links_fall_back(visitor):
     query = "generator=rmd&m=99&hurst=nan&size=1e99&seed=-1&page=nowhere"
     query += "&explore.fit_range=9,3&explore.matrix_size=9999&what=1"
     assert len(visitor.explorer.state.load_query(dict(parse_qsl(query)))) == 8
-    assert visitor.frame["settings"].model.parameters() == lrdviz.RMD(**lrdviz.RMD.opening).parameters()
+    assert visitor.frame.settings.model.parameters() == lrdviz.RMD(**lrdviz.RMD.opening).parameters()
     assert "opening setting" in visitor.explorer.state.load_query({"marginal": "pareto", "hurst": "0.2"})[0]
     visitor.upload("Load settings", "s.json", b"{")
     assert "Nothing was changed" in visitor.html()
@@ -122,7 +126,7 @@ def test_an_upload_stays_text_and_stays_private(visitor, another_visitor):
     values = lrdviz.Circulant(hurst=0.7, mean=9).sample(1000, rng=1)
     visitor.press("Measure")
     visitor.upload("Drop or choose", f"{TRAP}.csv", "\n".join([TRAP, *map(repr, values.tolist())]).encode())
-    assert visitor.frame["estimates"]["rs"].hurst == lrdviz.estimate(values, "rs").hurst
+    assert visitor.frame.estimates["rs"].hurst == lrdviz.estimate(values, "rs").hurst
     for page in ("Measure", "Compare"):
         visitor.press(page)
         if page == "Compare":
@@ -131,7 +135,7 @@ def test_an_upload_stays_text_and_stays_private(visitor, another_visitor):
             assert TRAP not in shown and "&lt;b&gt;=1+1" in shown
     visitor.press("Queue")
     visitor.enter("Traffic from", "the Measure page's trace")
-    assert visitor.frame["buffers"]["this trace"] == lrdviz.queue(values, 0.5).buffer_for(0.01)
+    assert visitor.frame.buffers["this trace"] == lrdviz.queue(values, 0.5).buffer_for(0.01)
 
     another_visitor.press("Measure")
     assert another_visitor.explorer.state.load_query({"page": "measure", "measure.trace": "upload"})
@@ -144,9 +148,9 @@ def test_measuring_a_price_and_making_its_twin(visitor):
     visitor.enter("Trace", "Trap: a price (synthetic)")
     assert "log returns" in visitor.html()
     visitor.press("Take log returns")
-    assert visitor.frame["estimates"]["whittle"].hurst == pytest.approx(0.5, abs=0.03)
+    assert visitor.frame.estimates["whittle"].hurst == pytest.approx(0.5, abs=0.03)
     visitor.enter("Fit range", ["16", "512"])
-    assert {fit.fit_range for fit in visitor.frame["estimates"].values() if not fit.points.spectral} == {
+    assert {fit.fit_range for fit in visitor.frame.estimates.values() if not fit.points.spectral} == {
         (16, 512)
     }
     visitor.press("Make a synthetic twin")
@@ -162,9 +166,9 @@ def test_comparing_four(visitor):
         visitor.enter("Generator", kind.title)
         visitor.press("Pin this setting")
     assert visitor.part("Pin this setting").disabled and "0.3155" in visitor.html()
-    assert len({visitor.frame[letter].colours for letter in "ABCD"}) == 1
+    assert len({visitor.frame.charts[letter].colours for letter in "ABCD"}) == 1
     visitor.press("Unpin A")
-    assert "RMD" not in as_html(visitor.frame["table"])
+    assert "RMD" not in as_html(visitor.frame.words["table"])
 
 
 def test_the_tuner_hands_over_to_the_explorer(visitor):
@@ -176,21 +180,21 @@ def test_the_tuner_hands_over_to_the_explorer(visitor):
     visitor.enter("Target H", 0.8)
     visitor.enter("Match the octaves to fGn", True)
     visitor.press("Open in Explore")
-    assert visitor.frame["settings"].model.parameters() == lrdviz.Perlin.matched(0.8, 6, mean=1).parameters()
+    assert visitor.frame.settings.model.parameters() == lrdviz.Perlin.matched(0.8, 6, mean=1).parameters()
 
 
 @pytest.mark.one_python
 def test_the_tuner_starts_from_a_need_or_from_a_measured_trace(visitor):
     visitor.press("Tune Perlin")
     visitor.enter("Longest scale", "1 min")
-    model = visitor.frame["tuning"].model
+    model = visitor.frame.tuning.model
     assert model.reach >= 6000 and visitor.html().count(f"Persistence <b>{model.persistence:.4f}") == 1
     visitor.enter("Start from", "the Measure page's trace")
     assert "No trace has been measured" in visitor.html()
     visitor.press("Measure")
-    hurst = visitor.frame["assessment"].hurst
+    hurst = visitor.frame.assessment.hurst
     visitor.press("Tune Perlin")
-    assert visitor.frame["tuning"].model.hurst_by("variance_time") == pytest.approx(hurst, abs=0.001)
+    assert visitor.frame.tuning.model.hurst_by("variance_time") == pytest.approx(hurst, abs=0.001)
 
 
 def test_the_code_shown_gives_the_packets_downloaded(visitor, tmp_path, monkeypatch):
@@ -219,7 +223,7 @@ def test_a_study_past_the_budget_is_refused(visitor):
 def test_the_explorer_follows_its_model():
     explorer = Explorer(lrdviz.SRA(hurst=0.6))
     explorer.model.hurst = 0.75
-    assert "Target H <b>0.750" in as_html(explorer.current.frame["readout"])
+    assert "Target H <b>0.750" in as_html(explorer.current.frame.words["readout"])
 
 
 def test_the_notebook_plots_hold_the_same_numbers():
@@ -244,7 +248,7 @@ def test_the_notebook_plots_hold_the_same_numbers():
 
 def test_the_fitted_line_runs_through_the_points_shown(visitor):
     visitor.enter("Hurst parameter H", 0.97)
-    layers = visitor.frame["variance_time"].layers
+    layers = visitor.frame.charts["variance_time"].layers
     assert layers["fit"].columns["y"] == pytest.approx(layers["curve 0"].columns["y"][2:9], rel=0.03)
 
 

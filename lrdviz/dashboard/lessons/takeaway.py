@@ -16,10 +16,10 @@ def _slide(step: Step) -> Slide:
     state.load_query(step.query)
     page = page_kind(state.page)(state, PageLoop(detached=True))
     name, _, listed = step.live.partition("=")
-    page.frame = {} if listed else page.prepare().compute()
-    return slide(
-        page, name, values_from(page, name, listed.split(",")) if listed else live_values(page, name)
-    )
+    if listed:
+        return slide(page, name, values_from(page, name, listed.split(",")))
+    page.frame = page.prepare().compute()
+    return slide(page, name, live_values(page, name))
 
 
 def slides() -> Iterator[Slide]:

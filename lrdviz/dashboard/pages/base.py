@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.theory import Theory
-from lrdviz.dashboard.pages.views.board import Board, Frame
+from lrdviz.dashboard.pages.views.board import Board, PageFrame
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.parts import Part, group
@@ -14,7 +14,7 @@ from lrdviz.settings import Settings
 _MAIN_PARAMETERS = ("hurst", "persistence", "matched_hurst")
 
 
-class Page(Board):
+class Page(Board[PageFrame]):
     key: ClassVar[str]
     uses_generator: ClassVar[bool] = False
     aside: Any = None  # a plot for the sidebar
@@ -62,7 +62,7 @@ class Page(Board):
         """The values of an option that only the present frame knows. None leaves them to its slider."""
         return None
 
-    def frame_ahead(self) -> Frame:
+    def frame_ahead(self) -> PageFrame:
         """For a page that no one sees: the whole frame, now."""
         return self.prepare().compute()
 

@@ -1,6 +1,6 @@
 """Up to four settings or traces, side by side."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -35,7 +35,12 @@ _FOOTNOTE = (
 )
 
 
-class ComparePage(Page):
+@dataclass(eq=False, kw_only=True)
+class CompareFrame(Frame):
+    subjects: list[Subject]
+
+
+class ComparePage(Page[CompareFrame]):
     key = "compare"
     uses_generator = True
 
@@ -135,7 +140,7 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
     drawn, rows, stacked, script = [], [], {}, Script()
     matrices = [subject.matrix(view.matrix_size, view.matrix_view) for subject in subjects.values()]
     colours = covariance.colours_for(matrices, view.matrix_view)
-    frame: Frame = {"subjects": list(subjects.values())}
+    frame = CompareFrame(subjects=list(subjects.values()))
     for index, (pin, subject) in enumerate(subjects.items()):
         letter, style, (hurst, variance) = _LETTERS[index], series_style(index), subject.reference
         drawn.append(
@@ -154,7 +159,7 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
             ),
             style,
         )
-        frame[letter] = replace(
+        frame.charts[letter] = replace(
             covariance.chart(matrices[index], view.matrix_view, colours, letter),
             caption=pin.label.partition(":")[0],
         )
@@ -173,12 +178,11 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
         )
     hint = "Pin this setting, then change the generator or its parameters." if len(subjects) == 1 else ""
     styles = {_LETTERS[index]: series_style(index) for index in range(len(subjects))}
-    return frame | {
-        "table": [Table(_HEADER, rows), Key(styles, hint)],
-        "code": str(script),
-        "footnote": [Paragraph(_FOOTNOTE, "quiet")],
-        "traces": traces.stacked(stacked),
-        "variance_time": variance_time.chart(drawn),
-        "periodogram": periodogram.chart(drawn),
-        "acf": acf.chart(drawn, log=view.log_acf),
-    }
+    frame.words["table"] = [Table(_HEADER, rows), Key(styles, hint)]
+    frame.words["footnote"] = [Paragraph(_FOOTNOTE, "quiet")]
+    frame.charts["traces"] = traces.stacked(stacked)
+    frame.charts["variance_time"] = variance_time.chart(drawn)
+    frame.charts["periodogram"] = periodogram.chart(drawn)
+    frame.charts["acf"] = acf.chart(drawn, log=view.log_acf)
+    frame.code = str(script)
+    return frame

@@ -1,6 +1,6 @@
 """Pick a generator, drag its parameters, and watch five plots follow."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import panel as pn
@@ -11,6 +11,7 @@ from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views import building
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
+from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame
 from lrdviz.dashboard.pages.views.linked.shared_frames import shared_frame, spare_cores
 from lrdviz.dashboard.pages.views.linked.view import LinkedView
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
@@ -18,7 +19,7 @@ from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.widgets.layout import column
 from lrdviz.dashboard.widgets.parts import Button, Part, section
 from lrdviz.generators import Circulant
-from lrdviz.plots.chart import STYLES
+from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import marginal, prewarping, traces
 from lrdviz.settings import Settings
 
@@ -26,7 +27,14 @@ _TICK_MILLISECONDS = 120
 _PREWARP_LAGS = 101
 
 
-class ExplorePage(Page):
+@dataclass(eq=False, kw_only=True)
+class ExploreFrame(Frame):
+    settings: Settings
+    linked: LinkedFrame
+    steps: int = 0  # of the construction in view
+
+
+class ExplorePage(Page[ExploreFrame]):
     key = "explore"
     uses_generator = True
 
@@ -50,9 +58,9 @@ class ExplorePage(Page):
         ]
         return sidebar, self.linked.on_one_screen()
 
-    def make_room(self, frame: Frame) -> None:
+    def make_room(self, frame: ExploreFrame) -> None:
         self.linked.make_room(frame)
-        if "steps" in frame and not self._building:
+        if frame.steps and not self._building:
             self._building = building.BuildingView(self)
             self.linked.form.root.append(self._building.controls)
             self.body.append(self._building.plots)
@@ -61,11 +69,11 @@ class ExplorePage(Page):
         return {"plots": ["aggregation"], "zooms": ["focus"], "construction": ["step"]}[self.options.view]
 
     def option_values(self, name: str) -> list[Any] | None:
-        return list(range(1, len(self.frame.get("steps", ())) + 1)) if name == "step" else None
+        return list(range(1, self.frame.steps + 1)) if name == "step" and self.frame else None
 
-    def frame_ahead(self) -> Frame:
+    def frame_ahead(self) -> ExploreFrame:
         frame = super().frame_ahead()
-        return super().frame_ahead() if self.linked.chance.simulate_now(frame.get("to simulate")) else frame
+        return super().frame_ahead() if self.linked.chance.simulate_now(frame.linked.wanted) else frame
 
     def toggle_play(self) -> None:
         if self._timer:
@@ -92,37 +100,52 @@ class ExplorePage(Page):
         self.leave()
 
     def prepare(self) -> Job:
-        settings, view = self.state.setting(), self.snapshot()
-        if not hasattr(settings.model, "stream") or view.view != "plots":
+        settings = self.state.setting()
+        model = settings.model
+        view = self.snapshot()
+        if not hasattr(model, "stream") or view.view != "plots":
             self._stop_stream()
         if view.view == "construction":
-            return building.job(self, settings, view)
+            short = replace(settings, size=view.build_size)
+            return Job(lambda: self._construction(short, view), 30 * model.cost(short.size))
         make_subject, cost = self.generated(settings)
         play = self._plays if self._timer else None
 
-        def here() -> Frame:
+        def here() -> LinkedFrame:
             return self.linked.frames.frame(make_subject(), view)
 
-        def compute() -> Frame:
+        def compute() -> ExploreFrame:
             if play is None and not self.knows_theory(settings):
-                frame = shared_frame(settings, view, cost >= HEAVY, here, lambda: self.theory_of(settings))
+                linked = shared_frame(settings, view, cost >= HEAVY, here, lambda: self.theory_of(settings))
             else:
-                frame = here()
-            frame = {**frame, "settings": settings}
-            frame["code"] = str(settings.script().add(*frame["stretch code"], *frame["readout code"]))
-            model = settings.model
+                linked = here()
+            script = settings.script()
+            if linked.selection:
+                script.add("x = x[{}:{}]".format(*linked.selection))
+            charts = dict(linked.charts)
             if isinstance(model, Circulant) and model.marginal != "gaussian" and view.view == "plots":
-                lags = _PREWARP_LAGS
-                frame["prewarping"] = self.stages.get(
+                charts["prewarping"] = self.stages.get(
                     "prewarping",
                     self.theory_of(settings),
-                    lambda: prewarping.chart(model.target_acf(lags), model.prewarped_acf(lags)),
+                    lambda: prewarping.chart(
+                        model.target_acf(_PREWARP_LAGS), model.prewarped_acf(_PREWARP_LAGS)
+                    ),
                 )
-            return frame if play is None else frame | self._scrolled(make_subject(), settings, view, play)
+            if play:
+                charts |= self._scrolled(make_subject(), settings, view, play)
+            code = str(script.add(*linked.lines))
+            return ExploreFrame(
+                charts=charts, words=linked.words, code=code, settings=settings, linked=linked
+            )
 
-        return Job(compute, cost + (settings.model.cost(Scroll.STEP * view.aggregation) if play else 0))
+        return Job(compute, cost + (model.cost(Scroll.STEP * view.aggregation) if play else 0))
 
-    def _scrolled(self, subject: Subject, settings: Settings, view: Any, play: int) -> Frame:
+    def _construction(self, settings: Settings, view: Any) -> ExploreFrame:
+        frame, steps = building.construction_frame(self.stages, settings, view)
+        frame.code = settings.to_python()
+        return ExploreFrame(**vars(frame), settings=settings, linked=LinkedFrame(view=view.view), steps=steps)
+
+    def _scrolled(self, subject: Subject, settings: Settings, view: Any, play: int) -> dict[str, Chart]:
         key = (subject, view.aggregation, view.path, play)
         scroll: Scroll = self.stages.get(
             "scroll", key, lambda: Scroll(settings.model, settings.seed, view.aggregation, view.path)
@@ -144,11 +167,11 @@ class ExplorePage(Page):
             "histogram": marginal.histogram(drawn),
         }
 
-    def after_paint(self, frame: Frame) -> None:
-        settings = frame["settings"]
-        self.linked.after_paint(frame, settings.size)
-        self.texts["key"].look = "step" if "steps" in frame else ""
+    def after_paint(self, frame: ExploreFrame) -> None:
+        settings = frame.settings
+        self.linked.after_paint(frame.linked, settings.size)
+        self.texts["key"].look = "step" if frame.steps else ""
         if self._building:
-            self._building.after_paint(frame)
+            self._building.after_paint(frame.steps)
         self.play_button.disabled = not hasattr(settings.model, "stream")
         self.download.show_code(replace(settings, size=self.state.source.size).to_python())

@@ -1,6 +1,7 @@
 """Feed a trace to a server, and size its buffer."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,15 @@ from lrdviz.plots.words import (
     Readout,
 )
 from lrdviz.settings.python import Script
-from lrdviz.traffic.queueing import Queue, norros_tail, queue
+from lrdviz.traffic.queueing import BufferAdvice, Queue, norros_tail, queue
 
 
-class QueuePage(Page):
+@dataclass(eq=False, kw_only=True)
+class QueueFrame(Frame):
+    buffers: dict[str, BufferAdvice]
+
+
+class QueuePage(Page[QueueFrame]):
     key = "queue"
     uses_generator = True
 
@@ -54,20 +60,18 @@ class QueuePage(Page):
                 "No trace has been measured yet. Open the Measure page first, or use the generator."
             )
         else:
-            values, script = measured.values, Script().extend(measured.script)
-            make_subject, cost = (
-                (lambda: self.stages.get("measured", measured, lambda: Subject(values))),
-                values.size,
-            )
+            script = Script().extend(measured.script)
+            make_subject = partial(self.stages.get, "measured", measured, partial(Subject, measured.values))
+            cost = measured.values.size
         script.add(
             f"for traffic in (x, np.random.default_rng({zooms.SHUFFLE_SEED}).permutation(x)):",
             f"    queue = lrdviz.queue(traffic, utilisation={view.utilisation})",
             f"    print(queue.rate, queue.buffer_for({view.probability}))",
             imports=["import numpy as np"],
         )
-        return Job(lambda: self._frame(make_subject(), view) | {"code": str(script)}, 2 * cost)
+        return Job(lambda: self._frame(make_subject(), view, str(script)), 2 * cost)
 
-    def _frame(self, subject: Subject, view: Any) -> Frame:
+    def _frame(self, subject: Subject, view: Any, code: str) -> QueueFrame:
         stage, size = self.stages.get, subject.values.size
         shuffled_values = stage("shuffled", subject, lambda: zooms.shuffled(subject.values))
         load = (subject, view.utilisation)
@@ -82,20 +86,13 @@ class QueuePage(Page):
         ]
         caption = "Long bursts build long queues, and shuffling breaks them up."
         backlog = traces.chart(drawn, clipped(view.window, size, 8), spikes=True)
-        return {
-            "backlog": replace(
-                backlog,
-                title="Queue over time",
-                caption=caption,
-                ylabel="waiting",
-                legend="top_left",
-                hint="Scroll to zoom.",
-            ),
-            **stage("tail", (load, view.probability), lambda: _tail(subject, real, shuffled, view)),
-        }
+        backlog = replace(backlog, title="Queue over time", caption=caption, hint="Scroll to zoom.")
+        backlog = replace(backlog, ylabel="waiting", legend="top_left")
+        frame = stage("tail", (load, view.probability), lambda: _tail(subject, real, shuffled, view))
+        return replace(frame, charts={"backlog": backlog, **frame.charts}, code=code)
 
 
-def _tail(subject: Subject, real: Queue, shuffled: Queue, view: Any) -> Frame:
+def _tail(subject: Subject, real: Queue, shuffled: Queue, view: Any) -> QueueFrame:
     hurst, variance = subject.reference
     levels = traffic.tail_levels(real.backlog, real.rate)
     tails = [
@@ -123,8 +120,7 @@ def _tail(subject: Subject, real: Queue, shuffled: Queue, view: Any) -> Frame:
         else ""
     )
     own = advice["this trace"]
-    return {
-        "tail": traffic.tail_chart(levels, tails, view.probability, 1 / subject.values.size),
-        "advice": [Readout(figures), Paragraph(f"{own}{remark}", "" if own.reliable else "warning")],
-        "buffers": advice,
-    }
+    frame = QueueFrame(buffers=advice)
+    frame.charts["tail"] = traffic.tail_chart(levels, tails, view.probability, 1 / subject.values.size)
+    frame.words["advice"] = [Readout(figures), Paragraph(f"{own}{remark}", "" if own.reliable else "warning")]
+    return frame

@@ -1,6 +1,6 @@
 """Keep a trace within a link's capacity, and see what that costs."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,12 @@ from lrdviz.traffic.shaping import Shaper
 _TABLE_TWO = {"mean": 0.38, "variance": 0.096}
 
 
-class ShapePage(Page):
+@dataclass(eq=False, kw_only=True)
+class ShapeFrame(Frame):
+    settings: Settings
+
+
+class ShapePage(Page[ShapeFrame]):
     key = "shape"
     uses_generator = True
 
@@ -93,39 +98,28 @@ class ShapePage(Page):
                 for index, level in enumerate((0, capacity))
             }
             caption = "What does not fit between the dashed lines is carried to the next samples."
-            return {
-                "settings": settings,
-                "key": [
-                    Key(
-                        {
-                            "unshaped": replace(STYLES["other"], dash="solid"),
-                            "shaped": STYLES["sample"],
-                            "0 and the capacity": STYLES["fgn"],
-                        }
-                    )
-                ],
+            key = {
+                "unshaped": replace(STYLES["other"], dash="solid"),
+                "shaped": STYLES["sample"],
+                "0 and the capacity": STYLES["fgn"],
+            }
+            place = model.mean / capacity, np.sqrt(model.variance) / capacity
+            charts = {
                 "trace": replace(
                     chart, caption=caption, hint="Scroll to zoom.", layers=chart.layers | bounds
                 ),
                 "histogram": self.stages.get("histogram", after, lambda: marginal.histogram(drawn)),
-                "map": traffic.error_map(
-                    shaping_map.MEANS,
-                    shaping_map.DEVIATIONS,
-                    errors,
-                    model.mean / capacity,
-                    np.sqrt(model.variance) / capacity,
-                ),
-                "effect": effect,
-                "shaped": after,
-                "code": _code(settings),
+                "map": traffic.error_map(shaping_map.MEANS, shaping_map.DEVIATIONS, errors, *place),
             }
+            words = {"key": [Key(key)], "effect": effect}
+            return ShapeFrame(charts=charts, words=words, code=_code(settings), settings=settings)
 
         return Job(compute, 2 * cost + 2**17)
 
-    def after_paint(self, frame: Frame) -> None:
-        model = frame["settings"].model
+    def after_paint(self, frame: ShapeFrame) -> None:
+        model = frame.settings.model
         self.peakedness.show(f"{model.variance / model.mean:.4g}")
-        self.download.show_code(frame["settings"].to_python())
+        self.download.show_code(frame.settings.to_python())
 
 
 def _code(settings: Settings) -> str:

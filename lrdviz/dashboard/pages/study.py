@@ -10,7 +10,7 @@ import pandas as pd
 
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.dashboard.pages.views.scores import Scores
+from lrdviz.dashboard.pages.views.scores import Scores, StudyFrame
 from lrdviz.dashboard.runtime.loop import Call
 from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job, explanation
 from lrdviz.dashboard.state import options
@@ -38,7 +38,7 @@ _SLIGHT_BIAS = 0.02
 MAX_COST = 5e8  # in samples of circulant embedding: a few minutes
 
 
-class StudyPage(Page):
+class StudyPage(Page[StudyFrame]):
     key = "study"
 
     def build(self) -> tuple[list[Part], list[Any]]:
@@ -68,20 +68,20 @@ class StudyPage(Page):
             Form(self.text("summary")),
         ]
 
-    def after_paint(self, frame: Frame) -> None:
+    def after_paint(self, frame: StudyFrame) -> None:
         self.scores.after_paint(frame)
-        self._study_controls.visible = "table" in frame
+        self._study_controls.visible = frame.estimates is not None
         for view, button in self._views.items():
             button.pressed = view == self.options.view
 
     def make_room(self, frame: Frame) -> None:
-        while str(len(self._plots)) in frame:  # one for each generator
+        while str(len(self._plots)) in frame.charts:  # one for each generator
             self._plots.append(
                 self.chart(str(len(self._plots)), "1 1 400px", height=screen_share(0.6), caption_lines=1)
             )
 
     def _csv(self) -> tuple[str, Job]:
-        table = self.frame.get("table")
+        table = self.frame.estimates if self.frame else None
         if table is None:
             raise ValueError("There is nothing to download yet. Wait for the study.")
         return "study.csv", Job(lambda: table.to_csv(index=False).encode(), 100 * len(table))
@@ -237,12 +237,9 @@ def _frame(arguments: dict[str, Any], table: pd.DataFrame) -> Frame:
         for each in summary.itertuples()
     ]
     partial = "" if table.attrs["complete"] else "The study was cancelled. These are the traces done by then."
-    return {
-        "table": table,
-        "about": [Paragraph(partial, "warning"), *_finding(summary, arguments)],
-        "code": str(script.add("print(lrdviz.summarise(table).to_string())")),
-        "summary": [
-            Table(["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"], rows)
-        ],
-        **{str(index): chart for index, chart in enumerate(bias.charts(summary))},
-    }
+    header = ["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"]
+    frame = StudyFrame(estimates=table, code=str(script.add("print(lrdviz.summarise(table).to_string())")))
+    frame.words["about"] = [Paragraph(partial, "warning"), *_finding(summary, arguments)]
+    frame.words["summary"] = [Table(header, rows)]
+    frame.charts = {str(index): chart for index, chart in enumerate(bias.charts(summary))}
+    return frame

@@ -1,7 +1,10 @@
 """The Perlin tuner."""
 
 import json
+from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from lrdviz.analysis.tuning.curves import PERSISTENCES, hurst_curve, neighbouring_curves
 from lrdviz.analysis.tuning.need import Need
@@ -31,7 +34,12 @@ _ABOUT = (
 _READINGS = f"print([model.hurst_by(each) for each in {list(perlin_tuning.CRITERIA.values())}])\n"
 
 
-class TunePage(Page):
+@dataclass(eq=False, kw_only=True)
+class TuneFrame(Frame):
+    tuning: Tuning
+
+
+class TunePage(Page[TuneFrame]):
     key = "tune"
 
     def build(self) -> tuple[list[Part], list[Any]]:
@@ -61,7 +69,7 @@ class TunePage(Page):
         if self.frame and not self.problem:
             with self.state.batch():
                 self.state.source.generator, self.state.page = "perlin", "explore"
-                model = self.frame["tuning"].model
+                model = self.frame.tuning.model
                 self.state.model.param.update(
                     {name: getattr(model, name) for name in model.parameter_names()[:-2]}
                 )
@@ -97,9 +105,9 @@ class TunePage(Page):
             lambda: self.stages.get("frame", key, compute), HEAVY if reach > 256 or trace else HEAVY / 2
         )
 
-    def after_paint(self, frame: Frame) -> None:
-        self.python.text = frame["tuning"].python()
-        self.json.text = json.dumps(frame["tuning"].as_dict(), indent=2)
+    def after_paint(self, frame: TuneFrame) -> None:
+        self.python.text = frame.tuning.python()
+        self.json.text = json.dumps(frame.tuning.as_dict(), indent=2)
 
 
 def _frame(result: Tuning, criterion: str) -> Frame:
@@ -115,32 +123,17 @@ def _frame(result: Tuning, criterion: str) -> Frame:
     }
     neighbours = neighbouring_curves(model.octaves, model.factor, criterion, model.random_start)
     figures = [Figure(label, value) for label, value in result.headline().items()]
-    return {
-        "tuning": result,
-        "code": result.python() + _READINGS,
-        "summary": [
-            Readout(figures),
-            Paragraph(need.origin if need else "", "quiet"),
-            Table([], list(result.summary().items())),
-        ],
-        "criteria": plots.hurst_chart(
-            "H by criterion",
-            "The diamond is the persistence to use.",
-            PERSISTENCES,
-            by_criterion,
-            hurst,
-            chosen,
-        ),
-        "neighbours": plots.hurst_chart(
-            "Other octaves and factors",
-            "For the chosen criterion.",
-            PERSISTENCES,
-            neighbours,
-            hurst,
-            chosen,
-        ),
-        "octaves": plots.octave_chart(
-            result.model.sample_octaves(min(max(4 * result.model.reach, 128), 2**13), rng=1)
-        ),
-        "error": over_scales(plots.error_chart(result.scales, errors), need.timeline if need else Timeline()),
-    }
+    frame = TuneFrame(tuning=result, code=result.python() + _READINGS)
+    origin = Paragraph(need.origin if need else "", "quiet")
+    frame.words["summary"] = [Readout(figures), origin, Table([], list(result.summary().items()))]
+    frame.charts["criteria"] = plots.hurst_chart(
+        "H by criterion", "The diamond is the persistence to use.", PERSISTENCES, by_criterion, hurst, chosen
+    )
+    frame.charts["neighbours"] = plots.hurst_chart(
+        "Other octaves and factors", "For the chosen criterion.", PERSISTENCES, neighbours, hurst, chosen
+    )
+    shown = int(np.clip(4 * model.reach, 128, 2**13))
+    frame.charts["octaves"] = plots.octave_chart(model.sample_octaves(shown, rng=1))
+    timeline = need.timeline if need else Timeline()
+    frame.charts["error"] = over_scales(plots.error_chart(result.scales, errors), timeline)
+    return frame

@@ -1,11 +1,12 @@
 """What the Measure page shows, computed away from the page."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
+from lrdviz.analysis.assessment.answer import Assessment
 from lrdviz.analysis.assessment.rolling import rolled
 from lrdviz.analysis.measurement import Measurement, overview
 from lrdviz.analysis.subject import Subject
@@ -15,7 +16,7 @@ from lrdviz.dashboard.pages.measure.remedies import chain
 from lrdviz.dashboard.pages.measure.source import Source
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked import readout
-from lrdviz.dashboard.pages.views.linked.frames import LinkedFrames
+from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame, LinkedFrames
 from lrdviz.dashboard.runtime.work.stages import Stages
 from lrdviz.dashboard.state.pins import Pin
 from lrdviz.estimators import METHODS, Estimate, all_warnings
@@ -28,6 +29,7 @@ from lrdviz.plots.measuring.twin import twin_charts
 from lrdviz.plots.measuring.units import along_time, over_scales
 from lrdviz.plots.words import Bullets, Heading, Paragraph, paragraphs
 from lrdviz.settings.python import Script
+from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import TooManyGaps, Trace
 
 Made = TypeVar("Made")
@@ -44,7 +46,7 @@ _VALUES = {
 }
 
 
-def _value_name(trace: Trace, remedies: list[str]) -> str:
+def value_name(trace: Trace, remedies: list[str]) -> str:
     name = trace.column if trace.column and not trace.column.startswith("column ") else "value"
     name = "bytes a bin" if trace.bin_width and not trace.column else name
     for step in remedies:
@@ -52,7 +54,7 @@ def _value_name(trace: Trace, remedies: list[str]) -> str:
     return name if len(name) <= 32 else f"{name[:31]}…"
 
 
-def _own_trace(chart: Chart, data: Trace, name: str) -> Chart:
+def own_trace(chart: Chart, data: Trace, name: str) -> Chart:
     """With the data's name, and a mark at each gap."""
     gaps = np.flatnonzero(np.diff(data.timeline.places_of(data.values.size)) > 1) + 0.5
     gaps = gaps[(gaps > chart.xlim[0]) & (gaps < chart.xlim[1])]
@@ -77,6 +79,12 @@ def _own_trace(chart: Chart, data: Trace, name: str) -> Chart:
     )
 
 
+def in_own_units(drawn: dict[str, Chart], timeline: Timeline) -> dict[str, Chart]:
+    timed = {name: along_time(drawn[name], timeline) for name in ("trace", "rolling") if name in drawn}
+    scaled = {name: over_scales(drawn[name], timeline) for name in _SCALED if name in drawn}
+    return drawn | timed | scaled
+
+
 def _left_out(trace: Trace) -> str:
     """So that it is seen without opening anything."""
     count = sum(
@@ -84,6 +92,18 @@ def _left_out(trace: Trace) -> str:
         for note in trace.notes
     )
     return f" The reading has {counted(count, 'remark')} on what it left out or doubts." if count else ""
+
+
+@dataclass(eq=False, kw_only=True)
+class MeasureFrame(Frame):
+    linked: LinkedFrame
+    trace: Trace  # as it was read
+    size: int  # after the remedies
+    pin: Pin
+    assessment: Assessment | None = None
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    twin: Comparison | None = None
+    remedies: list[str] = field(default_factory=list)  # those to offer
 
 
 class MeasureFrames:
@@ -101,67 +121,61 @@ class MeasureFrames:
 
         return self._stages.get(name, key, attempt)
 
-    def frame(self, source: Source, trace: Trace, view: Any) -> Frame:
-        stage, remedies = self._stages.get, chain(view)
+    def frame(self, source: Source, trace: Trace, view: Any) -> MeasureFrame:
+        stage = self._stages.get
+        remedies = chain(view)
         data: Trace = stage("data", (trace, tuple(remedies)), lambda: treated(trace, remedies))
         subject: Subject = stage("subject", data, lambda: Subject(data.values))
         stretch, selection = self._linked.stretch(subject, view)
         part = data[slice(*selection)] if selection else data
         measurement = stage("measurement", (stretch, view.period), lambda: Measurement(part, view.period))
         script = source.script(remedies, selection)
-        chosen = f" Measuring {part.timeline.where(0)} to {part.timeline.where(-1)}." if selection else ""
-        frame: Frame = {
-            "about": [
-                Paragraph(f"{source.origin}. {overview(part.values)}.{chosen}{_left_out(trace)}", "quiet")
-            ],
-            "notes": [Heading("How the data was read and treated"), Bullets(data.notes)]
-            if data.notes
-            else [],
-            "trace file": trace,
-            "size": data.values.size,
-            "pin": stage(
-                "pin", stretch, lambda: Pin(source.name, values=stretch.values, script=script, trace=part)
-            ),
-        }
-        if view.view == "zooms":
-            frame |= self._linked.frame(subject, view)
-            return frame | {"code": str(Script().extend(script).add(*frame["readout code"]))}
-
-        made = self._attempt("twin", measurement, lambda: Comparison.of(measurement)) if view.twin else ""
-        twin = made if isinstance(made, Comparison) else None
-        drawn = stage("twin trace", twin, lambda: twin and Subject(twin.trace)) if not selection else None
-        frame |= self._linked.frame(subject, view, drawn, curves=False)
-        frame["trace"] = _own_trace(frame["trace"], data, _value_name(trace, remedies))
-        frame |= self._answer(
-            measurement, view, frame["trace"], selection[0] if selection else 0, twin is None
+        pin = stage(
+            "pin", stretch, lambda: Pin(source.name, values=stretch.values, script=script, trace=part)
         )
-        frame |= self._estimators(measurement, stretch, view)
-        frame |= {"twin": twin, "twin words": paragraphs([] if twin else [str(made)], "warning")}
-        if twin:
-            frame |= twin_charts(twin)
-            frame["twin words"] = [Paragraph(twin.summary), *paragraphs(twin.cautions, "warning")]
-        frame |= {name: over_scales(frame[name], data.timeline) for name in _SCALED if name in frame}
-        frame |= {
-            name: along_time(frame[name], data.timeline) for name in ("trace", "rolling") if name in frame
-        }
-        frame["remedies"] += [name for fit in frame["estimates"].values() for name in fit.remedies]
-        return frame | {"code": str(Script().extend(script).add(*_code(frame, view)))}
+        made = None
+        if view.twin and view.view != "zooms":
+            made = self._attempt("twin", measurement, lambda: Comparison.of(measurement))
+        twin = made if isinstance(made, Comparison) else None
+        drawn = None if selection else stage("twin trace", twin, lambda: twin and Subject(twin.trace))
+        linked = self._linked.frame(subject, view, drawn, curves=False)
 
-    def _answer(
-        self, measurement: Measurement, view: Any, trace: Chart, start: int, over_time: bool
-    ) -> Frame:
+        frame = MeasureFrame(linked=linked, trace=trace, size=data.values.size, pin=pin, twin=twin)
+        frame.charts |= linked.charts
+        frame.words |= linked.words
+        chosen = f" Measuring {part.timeline.where(0)} to {part.timeline.where(-1)}." if selection else ""
+        about = f"{source.origin}. {overview(part.values)}.{chosen}{_left_out(trace)}"
+        frame.words["about"] = [Paragraph(about, "quiet")]
+        if data.notes:
+            frame.words["notes"] = [Heading("How the data was read and treated"), Bullets(data.notes)]
+        if view.view == "zooms":
+            frame.code = str(Script().extend(script).add(*linked.lines))
+            return frame
+
+        frame.charts["trace"] = own_trace(frame.charts["trace"], data, value_name(trace, remedies))
+        self._add_answer(frame, measurement, view)
+        self._add_estimates(frame, measurement, stretch, view)
+        if twin:
+            frame.charts |= twin_charts(twin)
+            frame.words["twin words"] = [Paragraph(twin.summary), *paragraphs(twin.cautions, "warning")]
+        elif made:
+            frame.words["twin words"] = [Paragraph(str(made), "warning")]
+        frame.charts = in_own_units(frame.charts, data.timeline)
+        frame.code = str(Script().extend(script).add(*_code(frame, view)))
+        return frame
+
+    def _add_answer(self, frame: MeasureFrame, measurement: Measurement, view: Any) -> None:
         found = self._attempt("answer", measurement, lambda: measurement.answer)
         if isinstance(found, ValueError):
-            offered = ["close_gaps"] if isinstance(found, TooManyGaps) else []
-            return {"answer": [Heading("No answer"), Paragraph(str(found), "warning")], "remedies": offered}
-        frame: Frame = {
-            "assessment": found,
-            "answer": [Heading(found.headline), Paragraph(found.explanation)],
-            "spectrum": answer.spectrum_chart(found),
-            "remedies": list(found.remedies),
-        }
-        if not over_time:
-            return frame
+            frame.words["answer"] = [Heading("No answer"), Paragraph(str(found), "warning")]
+            frame.remedies += ["close_gaps"] if isinstance(found, TooManyGaps) else []
+            return
+        frame.assessment = found
+        frame.remedies += found.remedies
+        frame.words["answer"] = [Heading(found.headline), Paragraph(found.explanation)]
+        frame.charts["spectrum"] = answer.spectrum_chart(found)
+        if frame.twin:  # its plots take the place of H over time
+            return
         series = measurement.series
         rolling = self._attempt(
             "rolling",
@@ -169,54 +183,57 @@ class MeasureFrames:
             lambda: rolled(series, measurement.versions, view.rolling_window),
         )
         limits = answer.hurst_limits(found, None if isinstance(rolling, ValueError) else rolling)
-        frame["odds"] = answer.odds_chart(found, limits)
+        frame.charts["odds"] = answer.odds_chart(found, limits)
         if isinstance(rolling, ValueError):
-            return frame | {"no rolling": [Paragraph(f"No H over time. {rolling}", "quiet")]}
+            frame.words["no rolling"] = [Paragraph(f"No H over time. {rolling}", "quiet")]
+            return
+        start = frame.linked.selection[0] if frame.linked.selection else 0
         places = series.trace.timeline.places_of(series.size)
         centres = start + np.searchsorted(places, places[0] + rolling.centres) * 1.0
-        chart = answer.rolling_chart(found, rolling, centres, trace.xlim, limits)
-        return frame | {"rolling": replace(chart, left_margin=_MARGIN)}
+        chart = answer.rolling_chart(found, rolling, centres, frame.charts["trace"].xlim, limits)
+        frame.charts["rolling"] = replace(chart, left_margin=_MARGIN)
 
-    def _estimators(self, measurement: Measurement, stretch: Subject, view: Any) -> Frame:
+    def _add_estimates(
+        self, frame: MeasureFrame, measurement: Measurement, stretch: Subject, view: Any
+    ) -> None:
+        fit_range = view.fit_range if view.own_range else None
         also = view.method if view.method not in METHODS else "whittle"
-        asked = (
-            view.fit_range if view.own_range else None,
-            not view.textbook,
-            also,
-            (view.ar_order, view.ma_order),
-        )
-        fits: dict[str, Estimate]
+        asked = fit_range, not view.textbook, also, (view.ar_order, view.ma_order)
         fits, refusals = self._stages.get(
             "estimates", (measurement, asked), lambda: measurement.estimates(*asked)
         )
-        frame: Frame = {
-            "estimates": fits,
-            "introduction": words.INTRODUCTION,
-            "details": words.details(fits, measurement.series.trace.timeline, measurement.normality),
-            "findings": words.warnings(all_warnings(fits.values()) + refusals),
-            "intervals": estimates.interval_chart(fits),
-            "qq": estimates.qq_chart(measurement.normality),
-            "key": [readout.key(stretch, False, [])],
-            **charts.curve_charts(stretch, None, fits, view.log_acf),
-        }
-        return frame | ({"fit": estimates.fit_chart(fits[view.method])} if view.method in fits else {})
+        frame.estimates = fits
+        frame.remedies += [name for fit in fits.values() for name in fit.remedies]
+        frame.words["introduction"] = words.INTRODUCTION
+        frame.words["details"] = words.details(fits, measurement.series.trace.timeline, measurement.normality)
+        frame.words["findings"] = words.warnings(all_warnings(fits.values()) + refusals)
+        frame.words["key"] = [readout.key(stretch, False, [])]
+        frame.charts["intervals"] = estimates.interval_chart(fits)
+        frame.charts["qq"] = estimates.qq_chart(measurement.normality)
+        frame.charts |= charts.curve_charts(stretch, None, fits, view.log_acf)
+        if view.method in fits:
+            frame.charts["fit"] = estimates.fit_chart(fits[view.method])
 
 
-def _code(frame: Frame, view: Any) -> list[str]:
+def _code(frame: MeasureFrame, view: Any) -> list[str]:
     """The lines that print the page's numbers."""
     period = f", period={view.period!r}" if view.period else ""
-    lines = [f"print(lrdviz.assess(data{period}))"] * ("assessment" in frame)
-    if "rolling" in frame:
+    lines = [f"print(lrdviz.assess(data{period}))"] if frame.assessment else []
+    if "rolling" in frame.charts:
         window = f", window={view.rolling_window!r}" if view.rolling_window else ""
         lines += [f"over_time = lrdviz.rolling(data{window}{period})", 'print(over_time.attrs["summary"])']
-    how = (f", fit_range={view.fit_range}" if view.own_range else "") + ", corrected=False" * view.textbook
-    usual = [method for method in frame["estimates"] if method in METHODS]
-    some = f"{{method: lrdviz.estimate(data, method{how}) for method in {usual}}}"
-    lines.append(f"fits = {f'lrdviz.estimate_all(data{how})' if len(usual) == len(METHODS) else some}")
-    for method in frame["estimates"].keys() - METHODS.keys():
-        order = f", order={(view.ar_order, view.ma_order)}" * (method == "arfima")
+    how = f", fit_range={view.fit_range}" if view.own_range else ""
+    if view.textbook:
+        how += ", corrected=False"
+    usual = [method for method in frame.estimates if method in METHODS]
+    if len(usual) == len(METHODS):
+        lines.append(f"fits = lrdviz.estimate_all(data{how})")
+    else:
+        lines.append(f"fits = {{method: lrdviz.estimate(data, method{how}) for method in {usual}}}")
+    for method in frame.estimates.keys() - METHODS.keys():
+        order = f", order={(view.ar_order, view.ma_order)}" if method == "arfima" else ""
         lines.append(f"fits[{method!r}] = lrdviz.estimate(data, {method!r}{order}{how})")
     lines += ["for method, fit in fits.items():", "    print(method, fit.hurst, *fit.interval)"]
-    return lines + [f"twin = lrdviz.twin(data{period}).sample({view.twin_size}, rng={SEED})"] * bool(
-        frame["twin"]
-    )
+    if frame.twin:
+        lines.append(f"twin = lrdviz.twin(data{period}).sample({view.twin_size}, rng={SEED})")
+    return lines

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from lrdviz.analysis.twin.comparison import SEED, Comparison
+from lrdviz.analysis.twin.comparison import SEED
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.measure.file_view import FileView
-from lrdviz.dashboard.pages.measure.frames import MeasureFrames
+from lrdviz.dashboard.pages.measure.frames import MeasureFrame, MeasureFrames
 from lrdviz.dashboard.pages.measure.remedies import RemedyButtons, chain
 from lrdviz.dashboard.pages.measure.source import Source, Upload
-from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked.view import MARGINAL_FLEX, LinkedView
 from lrdviz.dashboard.runtime.work import capacity
@@ -39,7 +38,7 @@ _FRESH = {
 }
 
 
-class MeasurePage(Page):
+class MeasurePage(Page[MeasureFrame]):
     key = "measure"
 
     def build(self) -> tuple[list[Part], list[Any]]:
@@ -129,9 +128,9 @@ class MeasurePage(Page):
             self.linked.by_number,
         ]
 
-    def make_room(self, frame: Frame) -> None:
+    def make_room(self, frame: MeasureFrame) -> None:
         self.linked.make_room(frame)
-        if frame.get("twin") and "twin acf" not in self.charts:
+        if frame.twin and "twin acf" not in self.charts:
             names = ("twin acf", "twin variance", "twin queue")
             self._twin_row.extend(
                 [self.chart(name, "1 1 260px", height=screen_share(0.62, _ABOVE)) for name in names]
@@ -158,39 +157,37 @@ class MeasurePage(Page):
             self.file.open()
 
     def _twin_settings(self) -> Settings:
-        twin: Comparison | None = self.frame.get("twin")
+        twin = self.frame.twin if self.frame else None
         if twin is None or self.problem:
             raise ValueError("There is no up-to-date twin to download. Mend the setting first.")
         return Settings(twin.model, self.options.twin_size, SEED)
 
     def _report_file(self) -> tuple[str, Job]:
         contents = self.exported()
-        title = f"Long memory in {self.frame['pin'].label}"
+        title = f"Long memory in {self.frame and self.frame.pin.label}"
         return "lrdviz-report.html", Job(lambda: offline_html(title, contents).encode(), HEAVY / 2)
 
     def prepare(self) -> Job:
         view = self.snapshot()
         source = Source.chosen(view.trace, self.upload if view.trace == UPLOAD else None, self.state.reading)
 
-        def compute() -> Frame:
+        def compute() -> MeasureFrame:
             trace, self._last_read = self.stages.get("trace file", source, lambda: self._read(source))
             if isinstance(trace, ValueError):
                 raise trace
             try:
-                return self.frames.frame(source, trace, view) | {"lines": self._last_read}
+                return self.frames.frame(source, trace, view)
             except ValueError as error:
                 problem = " ".join([str(error), *trace.notes])
-                raise (
-                    ColumnChoice(problem, trace.columns) if len(trace.columns) > 1 else ValueError(problem)
-                ) from None
+                if len(trace.columns) > 1:
+                    raise ColumnChoice(problem, trace.columns) from None
+                raise ValueError(problem) from None
 
-        if view.twin and not self.frame.get("twin"):
+        if view.twin and not (self.frame and self.frame.twin):
             return Job(compute, HEAVY)
-        known = self.stages.holds("trace file", source) and self.frame
-        return Job(
-            compute,
-            8 * self.frame["trace file"].values.size if known else HEAVY if source.upload else HEAVY / 2,
-        )
+        if self.frame and self.stages.holds("trace file", source):
+            return Job(compute, 8 * self.frame.trace.values.size)
+        return Job(compute, HEAVY if source.upload else HEAVY / 2)
 
     def _read(self, source: Source) -> tuple[Trace | ValueError, list[Shown]]:
         trace, lines = source.read()
@@ -199,15 +196,18 @@ class MeasurePage(Page):
         capacity.hold(self.loop, "values", _BYTES_A_VALUE * size + 24 * pinned)  # those with their times
         return trace, lines
 
-    def after_paint(self, frame: Frame) -> None:
-        trace, twin = frame["trace file"], frame.get("twin")
-        self.state.measured = frame["pin"]
-        self.linked.after_paint(frame, frame["size"])
+    def after_paint(self, frame: MeasureFrame) -> None:
+        trace = frame.trace
+        self.state.measured = frame.pin
+        self.linked.after_paint(frame.linked, frame.size)
         self.charts["odds"].set_flex(MARGINAL_FLEX[self.options.marginal_view])
-        self.remedies.offer(frame.get("remedies", []))
+        self.remedies.offer(frame.remedies)
         self.file.list_columns(trace.columns, trace.column)
-        self.file.show(self.options.trace == UPLOAD, frame["lines"], trace.notes)
+        self.file.show(self.options.trace == UPLOAD, self._last_read, trace.notes)
         self.orders.visible = self.options.method == "arfima"
-        self.twin_button.visible, self.twin_parts.visible = frame["view"] == "plots", twin is not None
+        self.twin_button.visible, self.twin_parts.visible = (
+            frame.linked.view == "plots",
+            frame.twin is not None,
+        )
         self.twin_button.label = "Hide the twin" if self.options.twin else "Make a synthetic twin"
-        self.download.show_code(frame["code"])
+        self.download.show_code(frame.code)

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import dataclass, field
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import panel as pn
 import param
@@ -21,11 +22,21 @@ from lrdviz.dashboard.widgets.layout import column, screen_share
 from lrdviz.dashboard.widgets.parts import Part, Text
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.offline.page import Contents
-from lrdviz.plots.words import Paragraph
+from lrdviz.plots.words import Block, Paragraph
 
-# By name: a Chart for each plot, a list of Blocks for each text, and whatever else the page keeps.
-Frame = dict[str, Any]
 _STALE = {"filter": "grayscale(1) opacity(0.35)"}  # one property, since Bokeh never takes a style away again
+
+
+@dataclass(eq=False, kw_only=True)
+class Frame:
+    """All that a page shows for one setting. A page that needs more of its result extends this."""
+
+    charts: dict[str, Chart] = field(default_factory=dict)
+    words: dict[str, list[Block]] = field(default_factory=dict)
+    code: str = ""  # the Python that prints its numbers
+
+
+PageFrame = TypeVar("PageFrame", bound=Frame)
 
 
 def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, int] | None:
@@ -36,7 +47,7 @@ def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, i
     return start, min(max(int(span[1]), start + least), size)
 
 
-class Board:
+class Board(Generic[PageFrame]):
     def __init__(self, options: param.Parameterized, loop: PageLoop) -> None:
         self.options: Any = options
         self.loop, self._look = loop, (False, False)
@@ -48,7 +59,7 @@ class Board:
         self.status, self.badge = Text(role="alert"), Text(look="corner", role="status")
         self.body = column(styles=GREY_WHEN_LOST)
         self.on_shown: Callable[[], None] = lambda: None
-        self.frame: Frame = {}
+        self.frame: PageFrame | None = None
         self.problem: str | None = None
         self.runner = JobRunner(loop, self._job, self._show, self._working)
 
@@ -57,12 +68,12 @@ class Board:
 
     def code(self) -> str:
         """The Python that gives the numbers in view."""
-        return self.frame.get("code", "")
+        return self.frame.code if self.frame else ""
 
-    def make_room(self, frame: Frame) -> None:
+    def make_room(self, frame: PageFrame) -> None:
         """Add the charts and texts that this frame is the first to need."""
 
-    def after_paint(self, frame: Frame) -> None:
+    def after_paint(self, frame: PageFrame) -> None:
         """Bring the controls in line with a new frame."""
 
     def after_error(self, error: BaseException) -> None:
@@ -127,14 +138,13 @@ class Board:
 
         def compute() -> Frame:
             frame = job.compute()
-            for each in frame.values():
-                if isinstance(each, Chart):
-                    template_for(each)  # a first rendering is slow, so it belongs in the thread too
+            for chart in frame.charts.values():
+                template_for(chart)  # a first rendering is slow, so it belongs in the thread too
             return frame
 
         return Job(compute, job.cost)
 
-    def _show(self, done: Future[Frame]) -> None:
+    def _show(self, done: Future[PageFrame]) -> None:
         error = done.exception()
         with pn.io.hold(self.loop.document), gathering():
             if error:
@@ -145,34 +155,33 @@ class Board:
             self.on_shown()
         workarounds.push_to_notebook(self.body)
 
-    def paint(self, frame: Frame) -> None:
+    def paint(self, frame: PageFrame) -> None:
         self.make_room(frame)
         self.frame = frame
         self._mark(None)
-        alone = frame.get(self.enlarged) if self.enlarged else None
+        alone = frame.charts.get(self.enlarged or "")
         for name, live in self.charts.items():
-            if name in frame and not alone:
-                tied = name == "histogram" and not frame[name].ylabel  # on its side, beside the trace
-                live.show(frame[name], self.charts["trace"].ylim if tied else None)
-            live.set_visible(name in frame and not alone)
+            chart = None if alone else frame.charts.get(name)
+            if chart:
+                tied = name == "histogram" and not chart.ylabel  # on its side, beside the trace
+                live.show(chart, self.charts["trace"].ylim if tied else None)
+            live.set_visible(bool(chart))
         if self._large_chart:
             self._large_chart.set_visible(bool(alone))
             if alone:
                 self._large_chart.show(alone)
         for name, text in self.texts.items():
-            text.show(*frame.get(name, ()))
+            text.show(*frame.words.get(name, ()))
         self.after_paint(frame)
 
-    def contents(self, frame: Frame) -> Contents:
+    def contents(self, frame: PageFrame) -> Contents:
         """The frame's charts, words and code, in the order of the page."""
         self.make_room(frame)
-        charts = {name: frame[name] for name in self.charts if name in frame}
-        return Contents(
-            charts, [block for name in self.texts for block in frame.get(name, ())], frame.get("code", "")
-        )
+        charts = {name: frame.charts[name] for name in self.charts if name in frame.charts}
+        blocks = [block for name in self.texts for block in frame.words.get(name, ())]
+        return Contents(charts, blocks, frame.code)
 
     def exported(self) -> Contents:
-        contents = self.contents(self.frame)
-        if self.problem or not contents.charts:
+        if self.problem or not (self.frame and self.frame.charts):
             raise ValueError("The page has no up-to-date plots to save. Mend the setting first.")
-        return contents
+        return self.contents(self.frame)

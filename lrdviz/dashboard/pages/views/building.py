@@ -1,13 +1,12 @@
 """The view that steps through a generator's construction."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lrdviz.analysis.construction import construction, has_construction
 from lrdviz.dashboard.pages.views.board import Board, Frame
-from lrdviz.dashboard.runtime.work.jobs import Job
+from lrdviz.dashboard.runtime.work.stages import Stages
 from lrdviz.dashboard.widgets.layout import column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Slider, group
 from lrdviz.plots.construction import charts
@@ -18,33 +17,22 @@ _HEIGHT = screen_share(0.5, above=218)
 _NONE = "has no construction to watch. Choose one of the papers' five: they come first in the menu."
 
 
-def job(board: Board, settings: Settings, view: Any) -> Job:
-    short = replace(settings, size=view.build_size)
-    model = short.model
-
-    def compute() -> Frame:
-        frame: Frame = {"view": "construction", "settings": short, "code": short.to_python()}
-        if not has_construction(model):
-            return frame | {"readout": [Paragraph(f"{model.title} {_NONE}", "warning")]}
-        steps = board.stages.get(
-            "steps",
-            (short.identity(), view.focus),
-            lambda: construction(model, short.size, short.seed, view.focus),
-        )
-        index = min(view.step, len(steps)) - 1
-        step = steps[index]
-        return frame | {
-            "steps": steps,
-            "readout": [
-                Heading(
-                    f"{model.title}, {index + 1} of {len(steps)}: {step.title[0].lower()}{step.title[1:]}"
-                )
-            ],
-            "key": [Paragraph(step.text), Equation(step.latex)],
-            **charts(steps, index, model.mean, model.variance),
-        }
-
-    return Job(compute, 30 * model.cost(short.size))
+def construction_frame(stages: Stages, settings: Settings, view: Any) -> tuple[Frame, int]:
+    """Also gives the number of steps, which is 0 for a generator that has none."""
+    model = settings.model
+    if not has_construction(model):
+        return Frame(words={"readout": [Paragraph(f"{model.title} {_NONE}", "warning")]}), 0
+    steps = stages.get(
+        "steps",
+        (settings.identity(), view.focus),
+        lambda: construction(model, settings.size, settings.seed, view.focus),
+    )
+    index = min(view.step, len(steps)) - 1
+    step = steps[index]
+    heading = f"{model.title}, {index + 1} of {len(steps)}: {step.title[0].lower()}{step.title[1:]}"
+    frame = Frame(charts=charts(steps, index, model.mean, model.variance))
+    frame.words = {"readout": [Heading(heading)], "key": [Paragraph(step.text), Equation(step.latex)]}
+    return frame, len(steps)
 
 
 class BuildingView:
@@ -75,10 +63,11 @@ class BuildingView:
     def _pick_focus(self, x: float, _y: float) -> None:
         self._options.focus = float(np.clip(round(x / self._options.build_size, 3), 0, 1))
 
-    def after_paint(self, frame: Frame) -> None:
-        self.controls.visible = "steps" in frame
-        if "steps" in frame:
-            count = len(frame["steps"])
+    def after_paint(self, count: int) -> None:
+        self.controls.visible = count > 0
+        if count:
             step = min(self._options.step, count)
-            self._slider.max, self._slider.value = count, [step]
-            self._back.disabled, self._on.disabled = step == 1, step == count
+            self._slider.max = count
+            self._slider.value = [step]
+            self._back.disabled = step == 1
+            self._on.disabled = step == count

@@ -1,5 +1,6 @@
 """The scoreboard, on the Study page."""
 
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
@@ -18,9 +19,18 @@ from lrdviz.studies.background import run_in_background
 from lrdviz.studies.scoreboard import HEADER, Report, scoreboard
 
 
+@dataclass(eq=False, kw_only=True)
+class StudyFrame(Frame):
+    """It has one of the two tables."""
+
+    estimates: Any = None
+    scores: Any = None
+
+
 class Scores:
     def __init__(self, board: Board, state: State) -> None:
-        self._board, self._state = board, state
+        self._state = state
+        self._table: Any = None  # the one in view
         self._opener = Choice("Open in Explore", self._open)
         self.controls = group(board.control("score_hurst"), board.control("score_size"), self._opener)
         chart = board.chart(
@@ -29,11 +39,11 @@ class Scores:
         self.rows = [scrolling(chart, plots.LEAST_WIDTH), Form(board.text("score table", "unbroken"))]
 
     def _tapped(self, x: float, y: float) -> None:
-        if (table := self._board.frame.get("scoreboard")) is not None and x > 0 < y:
-            self._open(plots.nearest(table, x, y))
+        if self._table is not None and x > 0 and y > 0:
+            self._open(plots.nearest(self._table, x, y))
 
     def _open(self, name: str | None) -> None:
-        table, state = self._board.frame["scoreboard"], self._state
+        table, state = self._table, self._state
         if name:
             model = table.model[name]
             with state.batch():
@@ -45,12 +55,11 @@ class Scores:
         key = asked.score_hurst, asked.score_size, tuple(GENERATORS.values())
         return Job(lambda: _frame(_shared(*key)), HEAVY)
 
-    def after_paint(self, frame: Frame) -> None:
-        self.controls.visible = "scoreboard" in frame
-        if "scoreboard" in frame:
-            self._opener.show(
-                {"(choose one)": None} | {name: name for name in frame["scoreboard"].index}, None
-            )
+    def after_paint(self, frame: StudyFrame) -> None:
+        self._table = frame.scores
+        self.controls.visible = frame.scores is not None
+        if frame.scores is not None:
+            self._opener.show({"(choose one)": None} | {name: name for name in frame.scores.index}, None)
 
 
 @lru_cache(maxsize=64)
@@ -60,10 +69,8 @@ def _shared(hurst: float, size: int, kinds: tuple[type[Generator], ...]) -> Any:
 
 def _frame(table: Any) -> Frame:
     report, call = Report.of(table), f"lrdviz.scoreboard({table.attrs['hurst']}, {table.attrs['size']})"
-    return {
-        "scoreboard": table,
-        "about": [Heading(report.advice)],
-        "scores": plots.chart(table),
-        "score table": [Table(HEADER, report.rows), *paragraphs(report.notes, "quiet")],
-        "code": str(Script().add(f'print({call}.drop(columns="model").to_string())')),
-    }
+    frame = StudyFrame(scores=table, charts={"scores": plots.chart(table)})
+    frame.words["about"] = [Heading(report.advice)]
+    frame.words["score table"] = [Table(HEADER, report.rows), *paragraphs(report.notes, "quiet")]
+    frame.code = str(Script().add(f'print({call}.drop(columns="model").to_string())'))
+    return frame

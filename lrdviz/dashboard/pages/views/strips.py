@@ -33,7 +33,8 @@ class PresentationStrip:
         if board.enlarged and not presenting:
             board.enlarge(None)
         if presenting:
-            shown = {board.frame[name].title: name for name in board.charts if name in board.frame}
+            charts = board.frame.charts if board.frame else {}
+            shown = {charts[name].title: name for name in board.charts if name in charts}
             self._choice.show(
                 {"no plot": None, **shown}, board.enlarged if board.enlarged in shown.values() else None
             )

@@ -1,7 +1,7 @@
 """What the linked view shows, computed away from the page."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,13 @@ from lrdviz.analysis.chance.bands import Chance
 from lrdviz.analysis.chance.simulated import Simulated
 from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.theory import Theory
-from lrdviz.analysis.zooms import zooms
+from lrdviz.analysis.zooms import Zoom, zooms
 from lrdviz.dashboard.pages.views.board import Frame, clipped
 from lrdviz.dashboard.pages.views.linked import readout
 from lrdviz.dashboard.runtime.work.stages import Stages
 from lrdviz.estimators.result import Expectation
 from lrdviz.estimators.series import SHORTEST
-from lrdviz.plots.chart import STYLES
+from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import charts, covariance, marginal, self_similarity, traces
 from lrdviz.plots.words import Block, Figure, Paragraph, Readout
 
@@ -30,6 +30,16 @@ class Wanted:
     theory: Theory
     fit_range: tuple[int, int]
     expected: Mapping[str, Expectation]
+
+
+@dataclass(eq=False, kw_only=True)
+class LinkedFrame(Frame):
+    view: str  # the one that it is of, which the options may have left by now
+    zooms: list[Zoom] = field(default_factory=list)
+    chance: Chance | None = None
+    wanted: Wanted | None = None
+    lines: list[str] = field(default_factory=list)  # of Python, that print the readout of a trace x
+    selection: tuple[int, int] | None = None
 
 
 class LinkedFrames:
@@ -48,25 +58,23 @@ class LinkedFrames:
 
     def frame(
         self, subject: Subject, view: Any, twin: Subject | None = None, *, curves: bool = True
-    ) -> Frame:
+    ) -> LinkedFrame:
         """Runs in a thread. `view` is a snapshot of the options."""
         stretch, selection = self.stretch(subject, view)
-        frame: Frame = {
-            "view": view.view,
-            "stretch code": [f"x = x[{selection[0]}:{selection[1]}]"] if selection else [],
-        }
         remarks = [f"Measuring samples {selection[0]:,} to {selection[1]:,}."] if selection else []
         if view.view == "zooms":
-            return frame | self._stages.get(
+            zoomed = self._stages.get(
                 "zooms", (stretch, view.focus), lambda: _zooms(stretch, view.focus, remarks)
             )
-        remarks += subject.theory.remarks if subject.theory else []
-        return (
-            frame
-            | self._values(subject, stretch, selection, view, twin)
-            | self._matrix(subject if subject.theory else stretch, view)
-            | (self._curves(stretch, view, remarks) if curves else {})
-        )
+            return replace(zoomed, selection=selection)
+        frame = LinkedFrame(view=view.view, selection=selection)
+        frame.charts |= self._values(subject, stretch, selection, view, twin)
+        frame.charts |= self._matrix(subject if subject.theory else stretch, view)
+        if subject.theory:
+            remarks += subject.theory.remarks
+        if curves:
+            self._add_curves(frame, stretch, view, remarks)
+        return frame
 
     def _values(
         self,
@@ -75,7 +83,7 @@ class LinkedFrames:
         selection: tuple[int, int] | None,
         view: Any,
         twin: Subject | None,
-    ) -> Frame:
+    ) -> dict[str, Chart]:
         stage, size = self._stages.get, subject.values.size
 
         def shown(each: Subject) -> traces.Shown:
@@ -101,11 +109,11 @@ class LinkedFrames:
             "histogram": stage("histogram", (whole, stretch, log, view.marginal_view), distribution),
         }
 
-    def _matrix(self, subject: Subject, view: Any) -> Frame:
+    def _matrix(self, subject: Subject, view: Any) -> dict[str, Chart]:
         size, measured = view.matrix_size, not subject.theory
         chosen = None if view.row is None else min(view.row, size - 1)
 
-        def make() -> Frame:
+        def make() -> dict[str, Chart]:
             heatmap = covariance.chart(
                 subject.matrix(size, view.matrix_view), view.matrix_view, measured=measured, row=chosen
             )
@@ -122,30 +130,27 @@ class LinkedFrames:
             "covariance", (subject.theory or subject, size, view.matrix_view, chosen), make
         )
 
-    def _curves(self, stretch: Subject, view: Any, remarks: list[str]) -> Frame:
-        stage, theory, fit_range = self._stages.get, stretch.theory, view.fit_range
+    def _add_curves(self, frame: LinkedFrame, stretch: Subject, view: Any, remarks: list[str]) -> None:
+        stage = self._stages.get
+        theory = stretch.theory
+        fit_range = view.fit_range
         fits = stage("fits", (stretch, fit_range), lambda: stretch.ranged_fits(fit_range))
         read = stage("readings", (stretch, fit_range), lambda: readings.read(stretch, fit_range, fits))
-        expected = stage(
-            "expected",
-            (theory, fit_range),
-            lambda: readings.expect(theory, fit_range, fits) if theory else {},
+        expected: Mapping[str, Expectation] = {}
+        margins: Mapping[str, float] = {}
+        if theory:
+            expected = stage(
+                "expected", (theory, fit_range), lambda: readings.expect(theory, fit_range, fits)
+            )
+            frame.chance, margins, frame.wanted = self._chance(Wanted(theory, fit_range, expected))
+        frame.charts |= stage(
+            "curves",
+            (stretch, fit_range, view.log_acf, frame.chance),
+            lambda: charts.curve_charts(stretch, fit_range, fits, view.log_acf, frame.chance),
         )
-        chance, margins, wanted = (
-            self._chance(Wanted(theory, fit_range, expected)) if theory else (None, {}, None)
-        )
-        return {
-            **stage(
-                "curves",
-                (stretch, fit_range, view.log_acf, chance),
-                lambda: charts.curve_charts(stretch, fit_range, fits, view.log_acf, chance),
-            ),
-            "readout": [readout.figures(stretch, fit_range, read, expected, margins)],
-            "key": [readout.key(stretch, chance is not None, remarks)],
-            "readout code": readout.code(stretch, fit_range, read),
-            "chance": chance,
-            "to simulate": wanted,
-        }
+        frame.words["readout"] = [readout.figures(stretch, fit_range, read, expected, margins)]
+        frame.words["key"] = [readout.key(stretch, frame.chance is not None, remarks)]
+        frame.lines = readout.code(stretch, fit_range, read)
 
     def _chance(self, wanted: Wanted) -> tuple[Chance | None, dict[str, float], Wanted | None]:
         """The bands and the margins that hold for this very theory, and what is still to simulate."""
@@ -159,7 +164,7 @@ class LinkedFrames:
         return latest.chance, latest.margins if current else {}, None if current and latest.final else wanted
 
 
-def _zooms(subject: Subject, focus: float, remarks: list[str]) -> Frame:
+def _zooms(subject: Subject, focus: float, remarks: list[str]) -> LinkedFrame:
     rows, deviation = zooms(subject.values, focus), np.sqrt(subject.series.variance)
     top = rows[0]
     figures = [
@@ -171,12 +176,11 @@ def _zooms(subject: Subject, focus: float, remarks: list[str]) -> Frame:
         "so all that differs between the two sides is memory."
     )
     words: list[Block] = [Readout(figures), Paragraph(" ".join([sentence, *remarks]), "quiet")]
-    return {
-        "zooms": rows,
-        "readout": words,
-        "readout code": [
-            f"print(x[{top.start}:{top.start + top.length}].reshape(-1, "
-            f"{top.scale}).mean(axis=1).std() / x.std())"
-        ],
-        **{name: self_similarity.chart(rows, name) for name in ("means", "shuffled")},
-    }
+    means = f"x[{top.start}:{top.start + top.length}].reshape(-1, {top.scale}).mean(axis=1)"
+    return LinkedFrame(
+        charts={name: self_similarity.chart(rows, name) for name in ("means", "shuffled")},
+        words={"readout": words},
+        view="zooms",
+        zooms=rows,
+        lines=[f"print({means}.std() / x.std())"],
+    )

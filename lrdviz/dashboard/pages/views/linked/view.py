@@ -9,7 +9,7 @@ import numpy as np
 from lrdviz.analysis.zooms import Zoom
 from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.pages.views.linked.chance_bands import ChanceBands
-from lrdviz.dashboard.pages.views.linked.frames import LinkedFrames
+from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame, LinkedFrames
 from lrdviz.dashboard.widgets.controls import doubling_range
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import column, row, screen_share
@@ -28,6 +28,7 @@ class LinkedView:
     ) -> None:
         self._board, self._options = board, board.options
         self.frames = LinkedFrames()
+        self._zooms: list[Zoom] = []
         self.chance = ChanceBands(board, self.frames)
         self.fit_slider = doubling_range(self._options.param.fit_range, move_range, board.report)
         self.by_number = section(
@@ -82,8 +83,7 @@ class LinkedView:
         self._options.row = None if chosen == self._options.row else chosen
 
     def _pick_focus(self, x: float, y: float) -> None:
-        rows: list[Zoom] = self._board.frame.get("zooms", [])
-        if rows:
+        if rows := self._zooms:
             zoom = rows[int(np.clip(round(y), 0, len(rows) - 1))]
             self._options.focus = float(
                 np.clip(round((zoom.start + x * zoom.length) / rows[0].length, 4), 0, 1)
@@ -91,23 +91,24 @@ class LinkedView:
 
     def make_room(self, frame: Frame) -> None:
         board = self._board
-        if "row" in frame and "row" not in board.charts:
+        if "row" in frame.charts and "row" not in board.charts:
             self._top.append(board.chart("row", "1 1 230px", height=_TOP, caption_lines=1))
-        if "means" in frame and "means" not in board.charts:
+        if "means" in frame.charts and "means" not in board.charts:
             sides = (
                 board.chart(name, "1 1 330px", height=screen_share(1, above=185), on_tap=self._pick_focus)
                 for name in ("means", "shuffled")
             )
             self.plots.append(row(*sides))
 
-    def after_paint(self, frame: Frame, size: int) -> None:
+    def after_paint(self, frame: LinkedFrame, size: int) -> None:
+        self._zooms = frame.zooms
         options = self._options
         self.fit_slider.max = max(size.bit_length() - 2, self.fit_slider.value[1])
-        self.fit_slider.visible = self.by_number.visible = frame["view"] == "plots"
+        self.fit_slider.visible = self.by_number.visible = frame.view == "plots"
         self._whole.disabled = options.window is None and options.selection is None
         for view, button in self._views.items():
-            button.pressed = view == frame["view"]
+            button.pressed = view == frame.view
         for view, controls in self._controls.items():
-            controls.visible = view == frame["view"]
+            controls.visible = view == frame.view
         self._board.charts["histogram"].set_flex(MARGINAL_FLEX[options.marginal_view])
-        self.chance.follow(frame.get("to simulate"))
+        self.chance.follow(frame.wanted)
