@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 
 from lrdviz.dashboard.lessons.player import LessonBar
-from lrdviz.dashboard.pages import page_kind
+from lrdviz.dashboard.pages import PAGE_KINDS
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.saving.sharing import Sharing
 from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel
@@ -159,7 +159,7 @@ class Explorer(pn.viewable.Viewer):
         self.notify(problems)
 
     def _build(self, key: str) -> None:
-        page = self.pages[key] = page_kind(key)(self.state, self._loop)
+        page = self.pages[key] = PAGE_KINDS[key](self.state, self._loop)
         page.on_shown = self._follow_frame
         self._statuses.append(page.status)
         self._badges.append(page.badge)

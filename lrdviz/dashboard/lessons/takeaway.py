@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lrdviz.dashboard.lessons.course import Step, lessons
-from lrdviz.dashboard.pages import page_kind
+from lrdviz.dashboard.pages import PAGE_KINDS
 from lrdviz.dashboard.pages.saving.slides import live_values, slide, values_from
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import State
@@ -14,7 +14,7 @@ from lrdviz.plots.offline.slides import Slide
 def _slide(step: Step) -> Slide:
     state = State()
     state.load_query(step.query)
-    page = page_kind(state.page)(state, PageLoop(detached=True))
+    page = PAGE_KINDS[state.page](state, PageLoop(detached=True))
     name, _, listed = step.live.partition("=")
     if listed:
         return slide(page, name, values_from(page, name, listed.split(",")))
