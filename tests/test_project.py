@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import nbclient
 import nbformat
@@ -87,3 +88,9 @@ def test_the_docs_examples_run_and_their_links_lead_somewhere(path, tmp_path, mo
 def test_the_papers_page_holds_what_the_command_prints(capsys):
     assert main(["papers", "--only", "perlin"]) == 0
     assert capsys.readouterr().out.strip() in (ROOT / "docs" / "papers.md").read_text(encoding="utf-8")
+
+
+def test_no_two_classes_share_a_name():
+    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "lrdviz").rglob("*.py"))
+    names = Counter(name for text in sources for name in re.findall(r"^class ([A-Z]\w*)", text, re.MULTILINE))
+    assert [name for name, count in names.items() if count > 1] == []

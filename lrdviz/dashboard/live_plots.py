@@ -10,7 +10,7 @@ from lrdviz.dashboard.pages.explore import ExplorePage
 from lrdviz.dashboard.runtime.connection import Connection
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.runtime.workarounds import PerDisplay
-from lrdviz.dashboard.state.options import Source
+from lrdviz.dashboard.state.options import SourceOptions
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.form import Form, enter_again
 from lrdviz.dashboard.widgets.layout import column
@@ -30,9 +30,9 @@ class LivePlots(pn.viewable.Viewer):
 
     model: Any = param.ClassSelector(class_=Generator, allow_None=False, doc="The generator to follow.")
     size = param.Integer(
-        default=None, bounds=Source.param.size.bounds, doc="None is the explorer's opening length."
+        default=None, bounds=SourceOptions.param.size.bounds, doc="None is the explorer's opening length."
     )
-    seed = param.Integer(default=1, bounds=Source.param.seed.bounds, doc=Source.param.seed.doc)
+    seed = param.Integer(default=1, bounds=SourceOptions.param.seed.bounds, doc=SourceOptions.param.seed.doc)
 
     def __init__(self, model: Generator, **params: Any) -> None:
         super().__init__(model=model, **params)

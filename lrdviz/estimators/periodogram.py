@@ -4,7 +4,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.estimators.fitting.bands import Band, low_band, plot_band
+from lrdviz.estimators.fitting.bands import FrequencyBand, low_band, plot_band
 from lrdviz.estimators.fitting.inversion import HURST_GRID, expectation, invert, slope_weights
 from lrdviz.estimators.result import Estimate, Expectation, FitRange, interval_about
 from lrdviz.estimators.series import FLOOR, Series
@@ -12,7 +12,7 @@ from lrdviz.estimators.whittle import likelihood_on
 
 
 @cached
-def _regression(band: Band) -> tuple[Array, Array, float]:
+def _regression(band: FrequencyBand) -> tuple[Array, Array, float]:
     """Weights that turn log power into H − ½; their mean result under fGn; and their standard error."""
     weights = -slope_weights(np.log(band.frequencies), band.counts) / 2
     expected = np.log([likelihood_on(band).spectrum(hurst) for hurst in HURST_GRID]) @ weights

@@ -5,7 +5,7 @@ import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.estimators.fitting.bands import Band, fit_band, plot_band
+from lrdviz.estimators.fitting.bands import FrequencyBand, fit_band, plot_band
 from lrdviz.estimators.result import (
     HIGHEST_HURST,
     LOWEST_HURST,
@@ -57,11 +57,11 @@ class WhittleLikelihood:
 
 
 @cached
-def likelihood_on(band: Band) -> WhittleLikelihood:
+def likelihood_on(band: FrequencyBand) -> WhittleLikelihood:
     return WhittleLikelihood(band.frequencies, band.counts)
 
 
-def fit_fgn(series: Series, band: Band, method: str, corrected: bool) -> Estimate:
+def fit_fgn(series: Series, band: FrequencyBand, method: str, corrected: bool) -> Estimate:
     likelihood, power = likelihood_on(band), band.means(series.periodogram)
     hurst = likelihood.maximise(power)
     error = 1 / np.sqrt(band.counts.sum() * likelihood.information(hurst))

@@ -14,7 +14,7 @@ _ENDS, _MOST_SHOWN, _WIDEST = 4, 40, 400
 
 
 @dataclass(frozen=True)
-class Shown:
+class ShownLine:
     """One line of the file, in pieces. A piece's role is "data", "time" or nothing."""
 
     number: int
@@ -66,7 +66,7 @@ class Ledger:
             quotes += piece.count('"')
         return [each for each in pieces if each[0]]
 
-    def preview(self) -> list[Shown]:
+    def preview(self) -> list[ShownLine]:
         """The first and last lines, and those around the header, the table's ends and what was left out."""
         wanted = [*range(1, _ENDS + 1), *range(self.count - _ENDS + 1, self.count + 1), self.header or 1]
         if self.taken.size:
@@ -79,6 +79,6 @@ class Ledger:
         )
         statuses = {number: self._status(number) for number in numbers}
         return [
-            Shown(number, self._pieces(self.line(number), status in ("header", "taken")), status)
+            ShownLine(number, self._pieces(self.line(number), status in ("header", "taken")), status)
             for number, status in statuses.items()
         ]

@@ -61,7 +61,7 @@ class Plots:
         wanted = theory and (gaussian.applies(theory) if self._bands is None else self._bands)
         return chance(theory.model, theory.size) if theory and wanted else None
 
-    def _traces(self, aggregation: int, path: bool) -> list[traces.Drawn]:
+    def _traces(self, aggregation: int, path: bool) -> list[traces.DrawnTrace]:
         shown = traces.Shown.of(
             self._subject.values, self._subject.mean, as_count(aggregation, "aggregation"), path
         )

@@ -9,7 +9,7 @@ from typing import Literal, Protocol
 
 import latex2mathml.converter
 
-from lrdviz.io.ledger import Shown
+from lrdviz.io.ledger import ShownLine
 from lrdviz.plots.chart import Chart, Style
 
 STYLESHEET = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
@@ -87,7 +87,7 @@ class Bullets:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
 
@@ -188,7 +188,7 @@ class Progress:
 class Listing:
     """Some lines of a file, with what was taken from them marked."""
 
-    lines: Sequence[Shown]
+    lines: Sequence[ShownLine]
 
     def html(self) -> str:
         rows, previous = [], 0

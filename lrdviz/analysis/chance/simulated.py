@@ -24,7 +24,7 @@ Rows = dict[str, Array]  # a row for each trace: by curve, and by "H" and the me
 
 
 @dataclass(frozen=True)
-class Batch:
+class SimulationBatch:
     """Plain data, so that another process can run it."""
 
     model: Generator
@@ -34,7 +34,7 @@ class Batch:
     numbers: range
 
 
-def plan(theory: Theory, fit_range: FitRange | None) -> list[Batch]:
+def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
     model, size, stretch = theory.model, theory.size, None
     if theory.whole and model.drawn_by is not Circulant:  # whose every stretch is like a short trace
         size, stretch = theory.whole.size, (theory.start, theory.start + theory.size)
@@ -45,12 +45,12 @@ def plan(theory: Theory, fit_range: FitRange | None) -> list[Batch]:
         )
     count, step = int(np.clip(_USUAL_COST / cost, FEWEST, MOST)), int(np.clip(_BATCH_COST / cost, 1, 50))
     return [
-        Batch(model, size, stretch, fit_range, range(first, min(first + step, count)))
+        SimulationBatch(model, size, stretch, fit_range, range(first, min(first + step, count)))
         for first in range(0, count, step)
     ]
 
 
-def run(batch: Batch) -> Rows:
+def run(batch: SimulationBatch) -> Rows:
     theory, rows = Theory(batch.model, batch.size), []
     for number in batch.numbers:
         subject = Subject.generated(theory, np.random.SeedSequence([_SALT, number])).stretch(batch.stretch)
@@ -104,7 +104,7 @@ def in_stages(
     theory: Theory,
     fit_range: FitRange,
     expected: Mapping[str, Expectation],
-    runner: Callable[[Batch], Rows] = run,
+    runner: Callable[[SimulationBatch], Rows] = run,
 ) -> Iterator[Simulated | None]:
     """Yields after each batch: a first result once there are enough traces, the final one, or else None."""
     batches, results = plan(theory, fit_range), []
@@ -120,7 +120,7 @@ def in_stages(
         )
 
 
-def _sharing_key(batch: Batch) -> Hashable:
+def _sharing_key(batch: SimulationBatch) -> Hashable:
     """A class mostly looks at the same few settings."""
     values = tuple(batch.model.parameters().values())
     simple = type(batch.model) in BUILT_IN and all(

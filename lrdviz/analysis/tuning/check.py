@@ -14,7 +14,7 @@ _CHECK_SIZES = (2**15, 2**19)
 
 
 @dataclass(frozen=True)
-class Check:
+class FreshCheck:
     """The criterion measured on fresh traces."""
 
     mean: float
@@ -30,7 +30,7 @@ class Check:
         )
 
 
-def check_on_fresh_traces(model: Perlin, seed: int = 1) -> Check:
+def check_on_fresh_traces(model: Perlin, seed: int = 1) -> FreshCheck:
     size = int(np.clip(512 * model.reach, *_CHECK_SIZES))
     traces = model.sample(size, rng=seed, count=CHECK_TRACES)
     if model.criterion == "whittle" and model.matched_hurst is None:
@@ -41,4 +41,6 @@ def check_on_fresh_traces(model: Perlin, seed: int = 1) -> Check:
         readings = [model.hurst_in(trace, longest=scales[-1]) for trace in traces]
         expected = perlin_tuning.slope_hurst(model.factor, np.log(model.criterion_variances()[: len(scales)]))
         measure = f"variance-time over blocks of 1 to {scales[-1]:,}"
-    return Check(float(np.mean(readings)), float(np.std(readings, ddof=1)), size, measure, float(expected))
+    return FreshCheck(
+        float(np.mean(readings)), float(np.std(readings, ddof=1)), size, measure, float(expected)
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrdviz.analysis.tuning.check import CHECK_TRACES, Check
+from lrdviz.analysis.tuning.check import CHECK_TRACES, FreshCheck
 from lrdviz.analysis.tuning.need import Need
 from lrdviz.arrays import Array
 from lrdviz.generators import Perlin
@@ -20,7 +20,7 @@ class Tuning:
     model: Perlin
     scales: Array
     errors: Array  # of the variance-time curve against fGn's, relative
-    check: Check
+    check: FreshCheck
     need: Need | None = None
 
     def python(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class LessonStep:
     query: dict[str, str]  # the view, in the names that a link uses
     text: str
     task: str
@@ -20,7 +20,7 @@ class Step:
 class Lesson:
     key: str
     title: str
-    steps: list[Step]
+    steps: list[LessonStep]
 
 
 def _query(*views: str) -> dict[str, str]:
@@ -38,7 +38,7 @@ def lessons() -> list[Lesson]:
             entry["key"],
             entry["title"],
             [
-                Step(
+                LessonStep(
                     _query(entry.get("view", ""), step.get("view", "")),
                     " ".join(step["text"].split()),
                     step["try"],

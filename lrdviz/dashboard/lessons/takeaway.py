@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lrdviz.dashboard.lessons.course import Step, lessons
+from lrdviz.dashboard.lessons.course import LessonStep, lessons
 from lrdviz.dashboard.pages import PAGE_KINDS
 from lrdviz.dashboard.pages.saving.slides import live_values, slide, values_from
 from lrdviz.dashboard.runtime.loop import PageLoop
@@ -11,7 +11,7 @@ from lrdviz.dashboard.state.visitor import State
 from lrdviz.plots.offline.slides import Slide
 
 
-def _slide(step: Step) -> Slide:
+def _slide(step: LessonStep) -> Slide:
     state = State()
     state.load_query(step.query)
     page = PAGE_KINDS[state.page](state, PageLoop(detached=True))

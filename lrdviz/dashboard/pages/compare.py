@@ -22,7 +22,7 @@ from lrdviz.plots.linked.curves import Drawn
 from lrdviz.plots.words import (
     Key,
     Paragraph,
-    Table,
+    TextTable,
 )
 from lrdviz.settings.python import Script
 
@@ -178,7 +178,7 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
         )
     hint = "Pin this setting, then change the generator or its parameters." if len(subjects) == 1 else ""
     styles = {_LETTERS[index]: series_style(index) for index in range(len(subjects))}
-    frame.words["table"] = [Table(_HEADER, rows), Key(styles, hint)]
+    frame.words["table"] = [TextTable(_HEADER, rows), Key(styles, hint)]
     frame.words["footnote"] = [Paragraph(_FOOTNOTE, "quiet")]
     frame.charts["traces"] = traces.stacked(stacked)
     frame.charts["variance_time"] = variance_time.chart(drawn)

@@ -24,7 +24,7 @@ from lrdviz.plots.words import (
     Heading,
     Key,
     Paragraph,
-    Table,
+    TextTable,
 )
 from lrdviz.settings import Settings
 from lrdviz.settings.values import from_text
@@ -146,4 +146,8 @@ def _shaped(before: Subject, capacity: float) -> tuple[Subject, list[Block]]:
         f"{limited:.1%} of the samples sit at a limit. No volume is lost: {number(shaper.carry)} is still "
         "carried at the end."
     )
-    return after, [Heading("What shaping did"), Table(["", "unshaped", "shaped"], rows), Paragraph(remark)]
+    return after, [
+        Heading("What shaping did"),
+        TextTable(["", "unshaped", "shaped"], rows),
+        Paragraph(remark),
+    ]

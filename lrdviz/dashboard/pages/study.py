@@ -27,7 +27,7 @@ from lrdviz.plots.words import (
     Heading,
     Paragraph,
     Progress,
-    Table,
+    TextTable,
 )
 from lrdviz.settings.python import Script
 from lrdviz.studies.background import run_in_background, shared_processes
@@ -179,7 +179,7 @@ def _arguments(asked: Any) -> dict[str, Any]:
 @functools.cache
 def _opening() -> tuple[dict[str, Any], pd.DataFrame]:
     """The study that the controls open on, run once for all visitors."""
-    arguments = _arguments(options.Study())
+    arguments = _arguments(options.StudyOptions())
     others = {name: value for name, value in arguments.items() if name != "generators"}
     return arguments, run_in_background(
         functools.partial(study, **others), arguments["generators"], importable=True
@@ -240,6 +240,6 @@ def _frame(arguments: dict[str, Any], table: pd.DataFrame) -> Frame:
     header = ["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"]
     frame = StudyFrame(estimates=table, code=str(script.add("print(lrdviz.summarise(table).to_string())")))
     frame.words["about"] = [Paragraph(partial, "warning"), *_finding(summary, arguments)]
-    frame.words["summary"] = [Table(header, rows)]
+    frame.words["summary"] = [TextTable(header, rows)]
     frame.charts = {str(index): chart for index, chart in enumerate(bias.charts(summary))}
     return frame

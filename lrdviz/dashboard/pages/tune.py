@@ -24,7 +24,7 @@ from lrdviz.plots.words import (
     Figure,
     Paragraph,
     Readout,
-    Table,
+    TextTable,
 )
 from lrdviz.traces.timeline import Timeline
 
@@ -125,7 +125,7 @@ def _frame(result: Tuning, criterion: str) -> Frame:
     figures = [Figure(label, value) for label, value in result.headline().items()]
     frame = TuneFrame(tuning=result, code=result.python() + _READINGS)
     origin = Paragraph(need.origin if need else "", "quiet")
-    frame.words["summary"] = [Readout(figures), origin, Table([], list(result.summary().items()))]
+    frame.words["summary"] = [Readout(figures), origin, TextTable([], list(result.summary().items()))]
     frame.charts["criteria"] = plots.hurst_chart(
         "H by criterion", "The diamond is the persistence to use.", PERSISTENCES, by_criterion, hurst, chosen
     )

@@ -40,7 +40,7 @@ def _like(model: type[param.Parameterized], name: str) -> param.Integer:
     return param.Integer(**{slot: getattr(model.param[name], slot) for slot in slots})
 
 
-class Source(param.Parameterized):
+class SourceOptions(param.Parameterized):
     generator: param.Selector = param.Selector(objects=_GENERATOR_TITLES, label="Generator")
     size = _length(2**16)
     seed = param.Integer(
@@ -51,7 +51,7 @@ class Source(param.Parameterized):
     )
 
 
-class Overview(param.Parameterized):
+class OverviewOptions(param.Parameterized):
     aggregation: param.Selector = param.Selector(
         objects={f"{4**power:,}": 4**power for power in range(7)}, label="Averaged over"
     )
@@ -67,13 +67,13 @@ class Overview(param.Parameterized):
     )
 
 
-class Zoomable(param.Parameterized):
+class ZoomableOptions(param.Parameterized):
     window = param.Range(
         default=None, bounds=(0, MAX_VALUES), label="Zoom to samples", doc="First and last, such as 0,500."
     )
 
 
-class Linked(Overview, Zoomable):
+class LinkedOptions(OverviewOptions, ZoomableOptions):
     view: param.Selector = param.Selector(objects=VIEWS, label="View")
     value_axis: param.Selector = param.Selector(objects=VALUE_AXES, label="Value axis")
     marginal_view: param.Selector = param.Selector(objects=MARGINAL_VIEWS, label="Marginal shows")
@@ -104,7 +104,7 @@ class Linked(Overview, Zoomable):
     )
 
 
-class Explore(Linked):
+class ExploreOptions(LinkedOptions):
     view: param.Selector = param.Selector(objects=VIEWS | {"Construction": "construction"}, label="View")
     step = param.Integer(default=1, bounds=(1, 99), label="Step")
     build_size: param.Selector = param.Selector(
@@ -112,7 +112,7 @@ class Explore(Linked):
     )
 
 
-class Tune(param.Parameterized):
+class TuneOptions(param.Parameterized):
     start: param.Selector = param.Selector(
         objects={
             "my time scales": "scales",
@@ -149,7 +149,7 @@ class Tune(param.Parameterized):
     matched = param.Boolean(label="Match the octaves to fGn", doc=Perlin.param["matched_hurst"].doc)
 
 
-class Shape(Zoomable):
+class ShapeOptions(ZoomableOptions):
     capacity = param.Number(
         default=2.5,
         bounds=(1e-100, 1e100),
@@ -159,7 +159,7 @@ class Shape(Zoomable):
     window = param.Range(default=(0, 400))
 
 
-class Queue(Zoomable):
+class QueueOptions(ZoomableOptions):
     traffic: param.Selector = param.Selector(
         objects={"the generator": "generator", "the Measure page's trace": "measured"}, label="Traffic from"
     )
@@ -179,7 +179,7 @@ class Queue(Zoomable):
     )
 
 
-class Reading(param.Parameterized):
+class ReadingOptions(param.Parameterized):
     """The arguments of `read_trace`."""
 
     column = param.String(default=None, label="Column")
@@ -226,7 +226,7 @@ class Reading(param.Parameterized):
     )
 
 
-class Measure(Linked):
+class MeasureOptions(LinkedOptions):
     view: param.Selector = param.Selector(
         objects={"Answer": "plots", "Self-similarity": "zooms"}, label="View"
     )
@@ -260,7 +260,7 @@ class Measure(Linked):
     twin_size = _length(2**16, label="Twin's length")
 
 
-class Study(param.Parameterized):
+class StudyOptions(param.Parameterized):
     view: param.Selector = param.Selector(
         objects={"Estimators' bias": "bias", "Which generator?": "scoreboard"}, label="View"
     )

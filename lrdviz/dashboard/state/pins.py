@@ -41,6 +41,6 @@ def pin_of(settings: Settings) -> Pin:
 def pin_from(query: str, problems: list[str]) -> Pin:
     values = dict(parse_qsl(query))
     model = model_from_query(values, problems)
-    source = options.Source(size=model.opening_size)
+    source = options.SourceOptions(size=model.opening_size)
     set_leniently(source, {name: values[name] for name in ("size", "seed") if name in values}, problems)
     return pin_of(Settings(model, source.size, source.seed))

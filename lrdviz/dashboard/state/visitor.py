@@ -62,16 +62,16 @@ class State(param.Parameterized):
 
     def __init__(self) -> None:
         super().__init__()
-        self.source = options.Source()
-        self.reading = options.Reading()
+        self.source = options.SourceOptions()
+        self.reading = options.ReadingOptions()
         self.options: dict[str, Any] = {
-            "explore": options.Explore(),
-            "tune": options.Tune(),
-            "measure": options.Measure(),
-            "compare": options.Overview(),
-            "shape": options.Shape(),
-            "queue": options.Queue(),
-            "study": options.Study(),
+            "explore": options.ExploreOptions(),
+            "tune": options.TuneOptions(),
+            "measure": options.MeasureOptions(),
+            "compare": options.OverviewOptions(),
+            "shape": options.ShapeOptions(),
+            "queue": options.QueueOptions(),
+            "study": options.StudyOptions(),
         }
         self.measured: Pin | None = None  # the Measure page's trace, for Compare and Queue
         self.upload_name: str | None = None

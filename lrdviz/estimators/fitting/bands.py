@@ -12,7 +12,7 @@ FIT_BINS = 1500  # moves an estimate by about 1e-5
 PLOT_BINS = 90
 
 
-class Band:
+class FrequencyBand:
     """Fourier frequencies first/size to last/size."""
 
     def __init__(self, size: int, first: int, last: int, bins: int) -> None:
@@ -42,14 +42,14 @@ class Band:
         )
 
 
-band = cached(Band)
+band = cached(FrequencyBand)
 
 
-def plot_band(size: int) -> Band:
+def plot_band(size: int) -> FrequencyBand:
     return band(size, 1, (size - 1) // 2, PLOT_BINS)
 
 
-def fit_band(size: int, fit_range: FitRange | None, default_last: int) -> Band:
+def fit_band(size: int, fit_range: FitRange | None, default_last: int) -> FrequencyBand:
     first, last = 1, default_last
     if fit_range is not None:
         first = max(int(np.ceil(size / (2 * fit_range[1]) - 1e-9)), 1)
@@ -62,6 +62,6 @@ def fit_band(size: int, fit_range: FitRange | None, default_last: int) -> Band:
     return band(size, first, last, FIT_BINS)
 
 
-def low_band(size: int, fit_range: FitRange | None) -> Band:
+def low_band(size: int, fit_range: FitRange | None) -> FrequencyBand:
     """By default the lowest size^0.7 frequencies."""
     return fit_band(size, fit_range, int(size**0.7))

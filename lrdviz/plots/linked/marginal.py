@@ -9,7 +9,7 @@ import scipy
 from lrdviz.analysis.subject import Subject
 from lrdviz.arrays import Array, log_spaced
 from lrdviz.plots.chart import STYLES, Chart, Limits, boxes, limits_of, line, padded, points
-from lrdviz.plots.linked.traces import BARS, Drawn, value_limits
+from lrdviz.plots.linked.traces import BARS, DrawnTrace, value_limits
 
 MARGINAL_VIEWS = {"histogram": "histogram", "tail plot": "tail"}
 
@@ -22,7 +22,7 @@ def _shares(values: Array, limits: Limits, log: bool) -> tuple[Array, Array]:
     return edges, 100 * np.bincount(bar, minlength=BARS) / values.size
 
 
-def histogram(traces: Sequence[Drawn], log: bool = False) -> Chart:
+def histogram(traces: Sequence[DrawnTrace], log: bool = False) -> Chart:
     """On its side, to share the trace's vertical axis. The last trace is filled and the others outlined."""
     limits = value_limits(traces, log)
     layers, tallest = {}, 0.0

@@ -101,10 +101,10 @@ class Shown:
         )
 
 
-Drawn = tuple[Shown, Style, str]
+DrawnTrace = tuple[Shown, Style, str]
 
 
-def value_limits(traces: Sequence[Drawn], log: bool) -> Limits:
+def value_limits(traces: Sequence[DrawnTrace], log: bool) -> Limits:
     if log:
         positive = (shown.values[shown.values > 0] for shown, _, _ in traces)
         return limits_of(
@@ -125,7 +125,7 @@ def _layers(
 
 
 def chart(
-    traces: Sequence[Drawn],
+    traces: Sequence[DrawnTrace],
     window: Limits | None = None,
     selection: Limits | None = None,
     log: bool = False,

@@ -1,10 +1,10 @@
 """The file's first and last lines as they were read, with the controls that steer the reading."""
 
-from lrdviz.dashboard.state.options import Reading
+from lrdviz.dashboard.state.options import ReadingOptions
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.parts import Button, Choice, Report, Text, group
-from lrdviz.io.ledger import Shown
+from lrdviz.io.ledger import ShownLine
 from lrdviz.plots.words import Bullets, Listing
 
 _CHOOSE = "(choose one)"
@@ -15,7 +15,7 @@ _MORE = ("missing", "sentinels", "decimal", "sheet")
 class FileView:
     """It stays out of the page's body, which is greyed just when a refusal needs this most."""
 
-    def __init__(self, reading: Reading, report: Report) -> None:
+    def __init__(self, reading: ReadingOptions, report: Report) -> None:
         self.columns = Choice("Column", lambda name: setattr(reading, "column", name))
         self.button = Button(
             "See and steer the reading", lambda: self.open(not self._panel.visible), visible=False
@@ -38,7 +38,7 @@ class FileView:
         self.columns.show(*((listed, chosen) if chosen in names else ({_CHOOSE: None, **listed}, None)))
         self.columns.visible = len(names) > 1 or (bool(names) and chosen not in names)
 
-    def show(self, is_file: bool, lines: list[Shown], notes: list[str]) -> None:
+    def show(self, is_file: bool, lines: list[ShownLine], notes: list[str]) -> None:
         self._words.show(Listing(lines), Bullets(notes))
         self.button.visible = is_file
         if not is_file:

@@ -12,12 +12,12 @@ from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked.view import MARGINAL_FLEX, LinkedView
 from lrdviz.dashboard.runtime.work import capacity
 from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
-from lrdviz.dashboard.state.options import UPLOAD, Reading
+from lrdviz.dashboard.state.options import UPLOAD, ReadingOptions
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
-from lrdviz.io.ledger import Shown
+from lrdviz.io.ledger import ShownLine
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
 from lrdviz.io.tables.columns import ColumnChoice
 from lrdviz.messages import quoted
@@ -43,7 +43,7 @@ class MeasurePage(Page[MeasureFrame]):
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.upload: Upload | None = None
-        self.file, self._last_read = FileView(self.state.reading, self.report), list[Shown]()
+        self.file, self._last_read = FileView(self.state.reading, self.report), list[ShownLine]()
         self.above = self.file.form
         self.remedies = RemedyButtons(self.options)
         # A saved page keeps its texts and charts in the order in which they are made.
@@ -144,7 +144,7 @@ class MeasurePage(Page[MeasureFrame]):
             practice = {title: key for title, key in choices.names.items() if key != UPLOAD}
             choices.objects = {f"File {quoted(name)}": UPLOAD, **practice}
             self.state.reading.param.update(
-                {key: Reading.param[key].default for key in Reading.param if key != "name"}
+                {key: ReadingOptions.param[key].default for key in ReadingOptions.param if key != "name"}
             )
             self.options.param.update(_FRESH, trace=UPLOAD, twin=False)
             self.file.list_columns([], None)
@@ -189,7 +189,7 @@ class MeasurePage(Page[MeasureFrame]):
             return Job(compute, 8 * self.frame.trace.values.size)
         return Job(compute, HEAVY if source.upload else HEAVY / 2)
 
-    def _read(self, source: Source) -> tuple[Trace | ValueError, list[Shown]]:
+    def _read(self, source: Source) -> tuple[Trace | ValueError, list[ShownLine]]:
         trace, lines = source.read()
         size = trace.values.size if source.upload and isinstance(trace, Trace) else 0
         pinned = sum(pin.values.size for pin in self.state.pins if pin.values is not None)

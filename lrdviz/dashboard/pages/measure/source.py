@@ -5,8 +5,8 @@ from typing import Any
 
 from lrdviz.analysis.examples import EXAMPLES
 from lrdviz.analysis.practice import PRACTICE
-from lrdviz.dashboard.state.options import Reading
-from lrdviz.io.ledger import Ledger, Shown
+from lrdviz.dashboard.state.options import ReadingOptions
+from lrdviz.io.ledger import Ledger, ShownLine
 from lrdviz.io.reading import read_into
 from lrdviz.messages import quoted
 from lrdviz.settings.python import Script
@@ -26,14 +26,16 @@ class Source:
     reading: tuple[tuple[str, Any], ...]  # the arguments of read_trace that the user has set
 
     @classmethod
-    def chosen(cls, key: str, upload: Upload | None, reading: Reading) -> "Source":
+    def chosen(cls, key: str, upload: Upload | None, reading: ReadingOptions) -> "Source":
         values = reading.param.values().items()
         given = (
-            (name, each) for name, each in values if name != "name" and each != Reading.param[name].default
+            (name, each)
+            for name, each in values
+            if name != "name" and each != ReadingOptions.param[name].default
         )
         return cls(key, upload, tuple(given) if upload else ())
 
-    def read(self) -> tuple[Trace | ValueError, list[Shown]]:
+    def read(self) -> tuple[Trace | ValueError, list[ShownLine]]:
         """The trace or its refusal, and the lines that show how a file was read."""
         if not self.upload:
             return EXAMPLES[self.key].make() if self.key in EXAMPLES else Trace(

@@ -4,7 +4,7 @@ from lrdviz.analysis.measurement import ESTIMATE_HEADER, estimate_rows
 from lrdviz.estimators import Estimate
 from lrdviz.estimators.checks.normality import Normality
 from lrdviz.messages import number
-from lrdviz.plots.words import Block, Heading, Paragraph, Table, paragraphs
+from lrdviz.plots.words import Block, Heading, Paragraph, TextTable, paragraphs
 from lrdviz.traces.timeline import Timeline
 
 INTRODUCTION: list[Block] = [
@@ -40,6 +40,6 @@ def details(fits: dict[str, Estimate], timeline: Timeline, marginal: Normality) 
         ]
         sentences.append("; ".join([f"The ARFIMA fit has d = {found['d']:.3f}", *terms]) + ".")
     return [
-        Table(ESTIMATE_HEADER, estimate_rows(fits.values(), timeline)),
+        TextTable(ESTIMATE_HEADER, estimate_rows(fits.values(), timeline)),
         *paragraphs([*sentences, marginal.verdict]),
     ]

@@ -13,7 +13,7 @@ from lrdviz.dashboard.widgets.parts import Choice, group
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import BUILT_IN
 from lrdviz.plots.studies import scoreboard as plots
-from lrdviz.plots.words import Heading, Table, paragraphs
+from lrdviz.plots.words import Heading, TextTable, paragraphs
 from lrdviz.settings.python import Script
 from lrdviz.studies.background import run_in_background
 from lrdviz.studies.scoreboard import HEADER, Report, scoreboard
@@ -71,6 +71,6 @@ def _frame(table: Any) -> Frame:
     report, call = Report.of(table), f"lrdviz.scoreboard({table.attrs['hurst']}, {table.attrs['size']})"
     frame = StudyFrame(scores=table, charts={"scores": plots.chart(table)})
     frame.words["about"] = [Heading(report.advice)]
-    frame.words["score table"] = [Table(HEADER, report.rows), *paragraphs(report.notes, "quiet")]
+    frame.words["score table"] = [TextTable(HEADER, report.rows), *paragraphs(report.notes, "quiet")]
     frame.code = str(Script().add(f'print({call}.drop(columns="model").to_string())'))
     return frame

@@ -13,7 +13,7 @@ from lrdviz.studies.background import run_in_background
 _MOST_AT_ONCE = 2**15  # what one trace may cost, for a saved page to wait for its bands
 
 
-def _in_background(batch: simulated.Batch) -> simulated.Rows:
+def _in_background(batch: simulated.SimulationBatch) -> simulated.Rows:
     return run_in_background(simulated.run, batch, type(batch.model) in BUILT_IN)
 
 

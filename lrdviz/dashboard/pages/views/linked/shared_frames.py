@@ -28,7 +28,7 @@ def _whole_frame(settings: Settings, view: Any) -> LinkedFrame:
 
 def _warm_up() -> None:
     for kind in GENERATORS.values():
-        _whole_frame(Settings(kind(), 1024), options.Explore())
+        _whole_frame(Settings(kind(), 1024), options.ExploreOptions())
 
 
 spare_cores = SpareCores(_warm_up)
