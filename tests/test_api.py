@@ -2,6 +2,7 @@
 
 import inspect
 import pydoc
+import re
 import runpy
 
 import pytest
@@ -39,3 +40,13 @@ def test_help_lists_every_parameter(kind):
     for name in kind.parameter_names():
         assert f"{name} : " in text and kind.param[name].doc in text
         assert inspect.signature(kind).parameters[name].default == kind.param[name].default
+
+
+@pytest.mark.parametrize("module", [lrdviz, lrdviz.plots, lrdviz.generators], ids=lambda each: each.__name__)
+def test_every_public_function_lists_its_parameters_and_what_it_returns(module):
+    for function in filter(inspect.isfunction, (getattr(module, name) for name in module.__all__)):
+        listed, _, returned = inspect.getdoc(function).partition("\nReturns\n-------\n")
+        entries = re.findall(
+            r"^\*?([\w, ]+) : ", listed.partition("Parameters\n----------\n")[2], re.MULTILINE
+        )
+        assert ", ".join(entries).split(", ") == list(inspect.signature(function).parameters) and returned

@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import inspect
+import re
 from pathlib import Path
 
 import param
@@ -25,9 +26,22 @@ def _signature(function):
     return str(inspect.Signature(listed))
 
 
+def _paragraph(text):
+    """As Markdown. A NumPy-style section becomes a table, or a block of code."""
+    heading, rule, body = re.match(r"(?:(\w+)\n(-+)\n)?(.*)", text, re.DOTALL).groups()
+    if body.startswith(">>>"):
+        return f"```pycon\n{body}\n```"
+    if rule:
+        entries = re.findall(r"^(\S.*)\n((?: +.*\n?)+)", body, re.MULTILINE)
+        return _table([heading.lower(), "meaning"], [[f"`{name}`", meaning] for name, meaning in entries])
+    return text
+
+
 def _text(thing):
-    paragraphs = (inspect.getdoc(thing) or "").partition(PARAMETERS_HEADING)[0].strip().split("\n\n")
-    return "\n\n".join(f"```pycon\n{each}\n```" if each.startswith(">>>") else each for each in paragraphs)
+    text = inspect.getdoc(thing) or ""
+    if inspect.isclass(thing) and issubclass(thing, lrdviz.Generator):  # its parameters get a fuller table
+        text = text.partition(PARAMETERS_HEADING)[0]
+    return "\n\n".join(map(_paragraph, text.strip().split("\n\n")))
 
 
 def _table(header, rows):

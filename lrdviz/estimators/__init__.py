@@ -103,12 +103,30 @@ def estimate(
     remedies: Remedies = (),
     order: tuple[int, int] | None = None,
 ) -> Estimate:
-    """Estimate the Hurst parameter of a noise (the increments, not their cumulative sum).
+    """Estimate the Hurst parameter of a noise.
 
-    `fit_range` is in samples; scale m stands for frequency 1/(2m). With `corrected=False` the
-    estimator keeps its textbook form, and its bias. `remedies` are applied first: see `remedy`.
-    `order` is (p, q) for the method "arfima", and (1, 0) unless given.
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The noise, not its cumulative sum: at least 64 finite values.
+    method : str or function
+        The name of an estimator, or your own function from an array to H.
+    fit_range : (float, float), optional
+        The finest and the coarsest scale, in samples. Scale m stands for frequency 1/(2m).
+    corrected : bool
+        False keeps the textbook form, and its bias.
+    remedies : str or list of str
+        Applied first: see `remedy`.
+    order : (int, int), optional
+        (p, q) for the method "arfima"; (1, 0) unless given.
 
+    Returns
+    -------
+    Estimate
+        H, its 95% interval and any warnings. With your own function the interval is None.
+
+    Examples
+    --------
     >>> import lrdviz
     >>> fit = estimate(lrdviz.Circulant(hurst=0.8).sample(65_536, rng=1))
     >>> round(fit.hurst, 2), fit.warnings
@@ -122,8 +140,26 @@ def estimate(
 def estimate_all(
     x: Any, *, fit_range: FitRange | None = None, corrected: bool = True, remedies: Remedies = ()
 ) -> dict[str, Estimate]:
-    """All seven estimates, by method. They share their work.
+    """All seven estimates. They share their work.
 
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The noise, not its cumulative sum: at least 64 finite values.
+    fit_range : (float, float), optional
+        The finest and the coarsest scale, in samples. Scale m stands for frequency 1/(2m).
+    corrected : bool
+        False keeps the textbook form, and its bias.
+    remedies : str or list of str
+        Applied first: see `remedy`.
+
+    Returns
+    -------
+    dict of str to Estimate
+        By method.
+
+    Examples
+    --------
     >>> import lrdviz
     >>> fits = estimate_all(lrdviz.Circulant(hurst=0.7).sample(65_536, rng=1))
     >>> {round(fit.hurst, 1) for fit in fits.values()}

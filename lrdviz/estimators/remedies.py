@@ -175,12 +175,24 @@ def treated(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
 
 
 def remedy(x: Any, *remedies: Remedies) -> Trace:
-    """The series after these remedies, in order. It keeps its times and gaps, and notes each step.
+    """The series after these remedies, in order.
 
-    They are detrend, remove_shift, remove_cycle, cap_outliers, log, abs, normal_scores, differences,
-    log_returns, cumulative_sum, wider_bins and close_gaps. Three take a value: detrend=2,
-    remove_cycle=288 or remove_cycle=1 d, and wider_bins=60.
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The series. NaN is a gap.
+    *remedies : str
+        Any of detrend, remove_shift, remove_cycle, cap_outliers, log, abs, normal_scores,
+        differences, log_returns, cumulative_sum, wider_bins and close_gaps. Three take a value:
+        detrend=2, remove_cycle=288 or remove_cycle=1 d, and wider_bins=60.
 
+    Returns
+    -------
+    Trace
+        It keeps its times and gaps, and notes each step.
+
+    Examples
+    --------
     >>> remedy(np.exp(np.arange(100.0) % 2), "log_returns", "abs").values[:3].tolist()
     [1.0, 1.0, 1.0]
     """

@@ -161,8 +161,24 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
         return size
 
     def sample(self, size: int, rng: Seed = None, *, count: int | None = None) -> Array:
-        """A trace of float64 increments, or `count` of them as rows, which share the set-up.
+        """A trace of increments.
 
+        Parameters
+        ----------
+        size : int
+            How many samples.
+        rng : int, numpy Generator or None
+            The same seed gives the same values.
+        count : int, optional
+            So many traces, which share the set-up.
+
+        Returns
+        -------
+        array
+            Of float64, with a row for each trace if there is a count.
+
+        Examples
+        --------
         >>> import lrdviz
         >>> lrdviz.SRA(hurst=0.7).sample(1000, rng=1, count=3).shape
         (3, 1000)
@@ -191,10 +207,26 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
     def path(
         self, size: int, rng: Seed = None, *, duration: float = 1.0, count: int | None = None
     ) -> tuple[Array, Array]:
-        """`size` + 1 times on [0, duration], and the path from 0 at them, or `count` paths as rows.
+        """The running sum, scaled so that fBm has variance t^2H, times `variance`. `mean` is its drift.
 
-        It is scaled so that fBm has variance t^2H, times `variance`. `mean` is its drift in unit time.
+        Parameters
+        ----------
+        size : int
+            How many steps.
+        rng : int, numpy Generator or None
+            The same seed gives the same values.
+        duration : float
+            The time at the last step.
+        count : int, optional
+            So many paths, as rows.
 
+        Returns
+        -------
+        times, values : array
+            `size` + 1 of each, from time 0 and value 0.
+
+        Examples
+        --------
         >>> import lrdviz
         >>> times, values = lrdviz.Circulant().path(1000, rng=1, duration=2.0)
         >>> float(times[-1]), float(values[0]), values.shape

@@ -26,6 +26,18 @@ def is_registered(kind: type[Generator]) -> bool:
 
 
 def generator_named(name: object) -> type[Generator]:
+    """Look up a registered generator.
+
+    Parameters
+    ----------
+    name : str
+        As in links and settings, such as "rmd".
+
+    Returns
+    -------
+    subclass of Generator
+        Call it to make a model.
+    """
     if not isinstance(name, str) or name.strip().lower() not in GENERATORS:
         raise ValueError(
             f"There is no generator {name!r}. Choose from: {', '.join(GENERATORS)}. "
@@ -71,9 +83,20 @@ def register(*, replace: bool = False) -> Callable[[Kind], Kind]: ...
 def register(kind: Any = None, *, replace: bool = False) -> Any:
     """Put a generator of your own in the explorer, studies, settings and links.
 
-    It goes by its class's name in lower case. A name that is taken is refused, but `replace=True`
-    replaces one of your own, as when you edit a notebook's cell.
+    Parameters
+    ----------
+    kind : subclass of Generator
+        It goes by its name in lower case. A name that is taken is refused.
+    replace : bool
+        True replaces one of your own, as when you edit a notebook's cell.
 
+    Returns
+    -------
+    subclass of Generator
+        The same class, so that this works as a decorator.
+
+    Examples
+    --------
     >>> import lrdviz, numpy as np, param, scipy.signal
     >>> @lrdviz.register
     ... class AR1(lrdviz.Generator):

@@ -65,7 +65,18 @@ class Stream:
         return bytes_held(self)
 
     def take(self, count: int) -> Array:
-        """The next `count` values, with a row for each source if there are several."""
+        """The next values.
+
+        Parameters
+        ----------
+        count : int
+            How many values.
+
+        Returns
+        -------
+        array
+            With a row for each source, if there are several.
+        """
         if type(count) is not int or count < 0:
             count = as_count(count, "count", least=0)
         if count * (self.sources or 1) > Generator.max_size:

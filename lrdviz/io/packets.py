@@ -58,9 +58,19 @@ class Packets:
         return np.concatenate([[], *self._pieces(self.packet_size, MAX_LISTED)]) / 1e9
 
     def write(self, target: str | os.PathLike[str] | BinaryIO, format: str | None = None) -> int:
-        """Write to a path or an open file, and return how many packets that was.
+        """Write the packets for a simulator or a replay tool.
 
-        The format is "pcap", "ns2", "ns3", "mahimahi" or "csv". By default it is the path's ending.
+        Parameters
+        ----------
+        target : path or open binary file
+            A path is replaced only once all is written.
+        format : str, optional
+            "pcap", "ns2", "ns3", "mahimahi" or "csv". By default it is the path's ending.
+
+        Returns
+        -------
+        int
+            How many packets were written.
         """
         is_path = isinstance(target, str | os.PathLike)
         form = format or (Path(target).suffix.lower().lstrip(".") if is_path else "")  # type: ignore[arg-type]
@@ -113,9 +123,26 @@ def packets(
 ) -> Packets:
     """Turn bytes in each bin into packets. What does not fill a packet is carried, so no volume is lost.
 
-    `bin_width` and `duration` are in seconds. With a `rate` in bit/s, x is first scaled to that mean.
-    A stream needs a duration, is written in constant memory, and moves on as it is written.
+    Parameters
+    ----------
+    x : array or Stream
+        Bytes in each bin. A stream is written in constant memory, and moves on as it is written.
+    bin_width : float
+        In seconds.
+    packet_size : int
+        In bytes.
+    rate : float or str, optional
+        In bit/s, such as "10M". x is first scaled to that mean.
+    duration : float, optional
+        In seconds. A stream needs one.
 
+    Returns
+    -------
+    Packets
+        Its `times()` lists them, and its `write(path)` saves them.
+
+    Examples
+    --------
     >>> packets([2500, 0, 1500], bin_width=0.01, packet_size=1000).times().tolist()
     [0.0, 0.005, 0.02, 0.025]
     """

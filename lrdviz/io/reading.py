@@ -81,23 +81,46 @@ def read_trace(
     time_format: str | None = None,
     where: str | Mapping[str | int, Any] | None = None,
 ) -> Trace:
-    """Read a series from a table, a log or a capture: a path, bytes, an open file, a DataFrame or an array.
+    """Read a series from a table, a log or a capture.
 
-    Whatever is not given is guessed, and the trace's `notes` say how. Lines and columns count from 1.
+    Whatever is not given is guessed. Lines and columns count from 1.
 
-    column: its name or its position. Needed only if several columns could be the data.
-    bin_width: in seconds, for packets or arrival times. With 0, each row is one sample.
-    missing: "drop", "interpolate", "zero" or "error", for missing values and gaps in time alike.
-    sentinels: the values that mean "no reading"; [] keeps every value.
-    decimal: "." or ",", where the file leaves a doubt.
-    sheet: of a workbook; or the member of a zip, the variable of a .mat file, or a path in JSON.
-    rows: the lines to take as they are, such as (5, 200) or "5-90,95-".
-    header: its line, or 0 for none.
-    separator: a few characters, or "tab", "space", or "wide" for two blanks or more.
-    time_column: its name or position, several such as "year+month", or "none".
-    time_unit: such as "ms". time_format: such as "%d/%m/%Y".
-    where: keeps the rows where a column has a value, such as "event=r" or {1: "r"}.
+    Parameters
+    ----------
+    source : path, bytes, open file, DataFrame or array
+        Its kind is told by its contents.
+    column : str or int, optional
+        Its name or its position. Needed only if several columns could be the data.
+    bin_width : float, optional
+        In seconds, for packets or arrival times. With 0, each row is one sample.
+    missing : str
+        "drop", "interpolate", "zero" or "error", for missing values and gaps in time alike.
+    sentinels : list of float, optional
+        The values that mean "no reading"; [] keeps every value.
+    decimal : str, optional
+        "." or ",", where the file leaves a doubt.
+    sheet : str, optional
+        Of a workbook; or the member of a zip, the variable of a .mat file, or a path in JSON.
+    rows : str or (int, int), optional
+        The lines to take as they are, such as (5, 200) or "5-90,95-".
+    header : int, optional
+        Its line, or 0 for none.
+    separator : str, optional
+        A few characters, or "tab", "space", or "wide" for two blanks or more.
+    time_column : str, int or list, optional
+        Its name or position, several such as "year+month", or "none".
+    time_unit, time_format : str, optional
+        Such as "ms", and such as "%d/%m/%Y".
+    where : str or dict, optional
+        Keeps the rows where a column has a value, such as "event=r" or {1: "r"}.
 
+    Returns
+    -------
+    Trace
+        The values with their times. Its `notes` say all that was guessed or left out.
+
+    Examples
+    --------
     >>> read_trace(b"year;level\\n2001;1,5\\n2002;2,25\\n2003;0,5\\n").values.tolist()
     [1.5, 2.25, 0.5]
     """

@@ -144,13 +144,35 @@ class Plots:
 
 
 def plot_estimate(fit: Estimate) -> hv.Overlay:
-    """The points that an estimator fitted, its range and its line."""
+    """The points that an estimator fitted, its range and its line.
+
+    Parameters
+    ----------
+    fit : Estimate
+        As `lrdviz.estimate` returns it.
+
+    Returns
+    -------
+    holoviews.Overlay
+        On log-log axes.
+    """
     if fit.points is None:
         raise ValueError(f"{fit.method} gives H alone, so there are no fitted points to plot.")
     return _sized(estimates.fit_chart(fit))
 
 
 def plot_study(table: pd.DataFrame) -> hv.Layout:
-    """Bias with intervals, from the table that `lrdviz.study` returns."""
+    """Bias against H, with 95% intervals.
+
+    Parameters
+    ----------
+    table : DataFrame
+        As `lrdviz.study` returns it.
+
+    Returns
+    -------
+    holoviews.Layout
+        A plot for each generator.
+    """
     plots = [to_holoviews(chart, width=480, height=380) for chart in bias.charts(summarise(table))]
     return hv.Layout(plots).cols(2).opts(shared_axes=False, merge_tools=False, backend="bokeh")

@@ -123,12 +123,36 @@ def study(
     cancel: threading.Event | None = None,
     in_flight: int = 256,
 ) -> pd.DataFrame:
-    """One row for each generator, H, method and replicate.
+    """Estimate H on many traces.
 
-    A generator is a name, or a model whose other parameters are kept. `progress` gets the traces done
-    and their total. Setting `cancel` ends the study early, with the rows done so far and
-    `table.attrs["complete"]` false. `in_flight` bounds the batches handed to the executor at once.
+    Parameters
+    ----------
+    generators : list of str or Generator
+        Names, or models whose other parameters are kept.
+    hursts : list of float
+        Each generator is aimed at each.
+    methods : list of str or function
+        Names of estimators, or your own functions from an array to H.
+    replicates, size, seed : int
+        How many traces there are of each setting, their length, and their seed.
+    corrected : bool
+        False keeps the textbook form, and its bias.
+    executor : concurrent.futures.Executor, optional
+        By default two local threads.
+    progress : function, optional
+        Called with the traces done and their total.
+    cancel : threading.Event, optional
+        Setting it ends the study early, with the rows so far and `attrs["complete"]` false.
+    in_flight : int
+        The most batches that are handed to the executor at once.
 
+    Returns
+    -------
+    DataFrame
+        A row for each generator, H, method and replicate, with its `estimate`, `low` and `high`.
+
+    Examples
+    --------
     >>> study(["sra"], [0.9], ["whittle"], replicates=3).shape
     (3, 7)
     """
@@ -164,7 +188,19 @@ def _margin(errors: pd.Series) -> float:
 
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
-    """For each generator, H and method: the bias with its 95% margin, the RMSE and the coverage."""
+    """How well each estimator did in a study.
+
+    Parameters
+    ----------
+    table : DataFrame
+        As `study` returns it.
+
+    Returns
+    -------
+    DataFrame
+        For each generator, H and method: the `bias` with its 95% `margin`, the `rmse` and the
+        `coverage`.
+    """
     table = _with_absent_ends(table)
     errors = table.assign(
         error=table["estimate"] - table["hurst"],

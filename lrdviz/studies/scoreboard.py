@@ -139,11 +139,24 @@ def _queue_error(own: Array, exact: Array) -> dict[str, float]:
 
 
 def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.DataFrame:
-    """A row for each generator: its errors against fGn of this H and length, and its costs.
+    """Each generator's errors against fGn, and its costs.
 
-    The columns are `covariance_error`, `variance_time_error`, `whittle_hurst`, `queue_error` with its 95%
-    `queue_margin`, `nanoseconds` and `bytes` a sample, `streams`, `stationary` and the `model`. Relative
-    errors are shares of 1. `attrs["absent"]` says why any generator has no row.
+    Parameters
+    ----------
+    hurst : float
+        Of the fGn that they are held against.
+    size : int
+        The length of a trace, from 256 to 2^18.
+    seed : int
+        Of the queues.
+
+    Returns
+    -------
+    DataFrame
+        A row for each generator, with `covariance_error`, `variance_time_error`, `whittle_hurst`,
+        `queue_error` and its 95% `queue_margin`, `nanoseconds` and `bytes` a sample, `streams`,
+        `stationary` and the `model`. Relative errors are shares of 1. `attrs["absent"]` says why
+        any generator has no row.
     """
     if not 0.01 <= as_number(hurst, "hurst") <= 0.99:
         raise ValueError(f"hurst must lie between 0.01 and 0.99, not {hurst!r}.")

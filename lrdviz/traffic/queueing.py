@@ -59,7 +59,18 @@ class Queue:
         return 1 - np.searchsorted(np.sort(self.backlog), levels, side="right") / self.backlog.size
 
     def buffer_for(self, probability: float) -> BufferAdvice:
-        """The buffer that the backlog exceeds at most this share of the time."""
+        """The buffer that the backlog exceeds at most this share of the time.
+
+        Parameters
+        ----------
+        probability : float
+            Between 0 and 1.
+
+        Returns
+        -------
+        BufferAdvice
+            The `buffer`, and whether enough busy periods pass it for that to be `reliable`.
+        """
         if not 0 < as_number(probability, "The overflow probability") < 1:
             raise ValueError(f"The overflow probability must lie between 0 and 1, not {probability!r}.")
         level = float(np.quantile(self.backlog, 1 - probability, method="inverted_cdf"))
@@ -72,6 +83,20 @@ class Queue:
 def queue(x: Any, utilisation: float = 0.8) -> Queue:
     """Feed the trace to a server whose rate is the trace's mean over the utilisation.
 
+    Parameters
+    ----------
+    x : array
+        What arrives in each sample.
+    utilisation : float
+        Between 0 and 1.
+
+    Returns
+    -------
+    Queue
+        Its `rate` and `backlog`, with `tail(levels)` and `buffer_for(probability)`.
+
+    Examples
+    --------
     >>> queue([3, 0, 0, 1], utilisation=0.5).backlog.tolist()
     [1.0, 0.0, 0.0, 0.0]
     """

@@ -84,9 +84,20 @@ def shape(x: Array, capacity: float = 1.0) -> Array: ...
 def shape(x: Any, capacity: float = 1.0) -> Array | ShapedStream:
     """The trace or stream, kept within [0, capacity] with no volume lost.
 
-    Several sources, as rows or in one stream, are each shaped alone. What a trace still carries at its end
-    is `x.sum() - shape(x).sum()`.
+    Parameters
+    ----------
+    x : array or Stream
+        Several sources, as rows or in one stream, are each shaped alone.
+    capacity : float
+        The most that the link carries in one sample.
 
+    Returns
+    -------
+    array or ShapedStream
+        What a trace still carries at its end is `x.sum() - shape(x).sum()`.
+
+    Examples
+    --------
     >>> shape([1.5, 0.25, 0.0, 0.5], capacity=1).tolist()
     [1.0, 0.75, 0.0, 0.5]
     """

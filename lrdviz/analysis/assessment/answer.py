@@ -127,10 +127,24 @@ def assessed(series: Series, read: list[Version]) -> Assessment:
 def assess(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Assessment:
     """Whether there is long memory, how much, and how sure that is.
 
-    x is an array in which NaN is a gap, a pandas Series or a Trace. The interval allows for short memory,
-    added noise, skew, clustered volatility, cycles and shifts. Cycles are found, but one that repeats only
-    a few times needs its `period`: in samples, or such as "1 d" if the data has times.
+    The interval allows for short memory, added noise, skew, clustered volatility, cycles and shifts.
 
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The series. NaN is a gap.
+    period : float, str or list, optional
+        Of a known cycle, in samples or such as "1 d". Needed only if it repeats just a few times.
+    remedies : str or list of str
+        Applied first: see `remedy`.
+
+    Returns
+    -------
+    Assessment
+        H, its 95% interval, the verdict, and what else was found.
+
+    Examples
+    --------
     >>> import lrdviz
     >>> answer = assess(np.exp(lrdviz.Circulant(hurst=0.8).sample(32_768, rng=1)))
     >>> answer.verdict, round(answer.hurst, 1), list(answer.findings)

@@ -168,12 +168,28 @@ def rolled(series: Series, read: list[Version], window: Any = None, step: Any = 
 def rolling(
     x: Any, window: Any = None, *, step: Any = None, period: Any = None, remedies: Remedies = ()
 ) -> "pd.DataFrame":
-    """H in a moving window: a row of `hurst`, `low` and `high` (95%) at the centre of each.
+    """H in a moving window.
 
-    `window` and `step` are in samples, or such as "30 d" if the data has times. By default there are 8 to
-    16 separate windows, each moved by eighths. One that is mostly a gap has no row. `attrs` holds the test
-    of whether H really changes: `changes`, `p_value` and `summary`.
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The series. NaN is a gap.
+    window, step : float or str, optional
+        In samples, or such as "30 d". By default there are 8 to 16 separate windows, moved by
+        eighths.
+    period : float, str or list, optional
+        Of a known cycle, in samples or such as "1 d". Needed only if it repeats just a few times.
+    remedies : str or list of str
+        Applied first: see `remedy`.
 
+    Returns
+    -------
+    DataFrame
+        `hurst`, `low` and `high` (95%) at the centre of each window that is not mostly a gap.
+        `attrs` holds the test of whether H really changes: `changes`, `p_value` and `summary`.
+
+    Examples
+    --------
     >>> import lrdviz
     >>> x = np.concatenate([lrdviz.Circulant(hurst=h).sample(8192, rng=1) for h in (0.6, 0.9)])
     >>> table = rolling(x, window=2048)

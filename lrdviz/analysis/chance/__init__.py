@@ -10,12 +10,25 @@ from lrdviz.messages import quoted
 
 
 def chance(model: Generator, size: int, *, stretch: tuple[int, int] | None = None) -> Chance:
-    """Where 90% of the model's samples of this size lie, on each of the explorer's three curves.
+    """Where 90% of the model's samples lie, on each of the explorer's three curves.
 
-    The result has a band for `variance_time`, `periodogram` and `acf`, each with `x`, `low` and `high`.
-    Its `measure(x)` gives one trace's curves, to set against them. With `stretch=(first, last)` the bands
-    are for that part of the trace. Gaussian traces take milliseconds; others are simulated, in seconds.
+    Parameters
+    ----------
+    model : Generator
+        Gaussian ones take milliseconds. Others are simulated, in seconds.
+    size : int
+        The length of a trace.
+    stretch : (int, int), optional
+        The first and the last sample, for the bands of that part of the trace.
 
+    Returns
+    -------
+    Chance
+        A band for `variance_time`, `periodogram` and `acf`, each with `x`, `low` and `high`. Its
+        `measure(x)` gives one trace's curves, to set against them.
+
+    Examples
+    --------
     >>> import lrdviz
     >>> band = chance(lrdviz.Circulant(hurst=0.5), 4096).variance_time
     >>> int(band.x[0]), float(band.low[0].round(2)), float(band.high[0].round(2))

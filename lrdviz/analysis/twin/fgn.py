@@ -38,6 +38,18 @@ def twin_of(series: Series) -> tuple[Circulant, list[str]]:
 def fit(x: Any) -> Circulant:
     """A generator with the data's Whittle H and its empirical marginal. For a queue, use `twin`.
 
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The noise, not its cumulative sum: at least 64 finite values.
+
+    Returns
+    -------
+    Circulant
+        It warns if the marginal cannot be made at that H, and takes the nearest H that can.
+
+    Examples
+    --------
     >>> import lrdviz
     >>> data = lrdviz.Circulant(hurst=0.7, marginal="exponential").sample(4096, rng=1)
     >>> set(fit(data).sample(10_000, rng=2)) <= set(data)

@@ -125,8 +125,22 @@ def twin_of(measurement: Measurement) -> tuple[Twin, list[str]]:
 def twin(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Twin:
     """A generator with the data's values, spectrum and cycle, and its assessed H at coarser scales.
 
-    It takes what `assess` takes. A trace starts at the phase at which the data does.
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The series. NaN is a gap.
+    period : float, str or list, optional
+        Of a known cycle, in samples or such as "1 d". Needed only if it repeats just a few times.
+    remedies : str or list of str
+        Applied first: see `remedy`.
 
+    Returns
+    -------
+    Generator
+        Its traces start at the phase at which the data does.
+
+    Examples
+    --------
     >>> import lrdviz
     >>> data = lrdviz.Circulant(hurst=0.7, marginal="exponential").sample(4096, rng=1)
     >>> set(twin(data).sample(10_000, rng=2)) <= set(data)

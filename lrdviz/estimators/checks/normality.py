@@ -32,7 +32,18 @@ class Normality:
 
 
 def normality(values: Any) -> Normality:
-    """The Anderson-Darling test, with the points of a Q-Q plot."""
+    """The Anderson-Darling test, with the points of a Q-Q plot.
+
+    Parameters
+    ----------
+    values : array, pandas Series or Trace
+        At least 64 finite values.
+
+    Returns
+    -------
+    Normality
+        The `statistic`, whether it `passes` at 5%, and the `expected` and `observed` quantiles.
+    """
     series = Series(values)
     size = series.size
     scores = np.sort(series.values) * np.sqrt(1 - 1 / size)

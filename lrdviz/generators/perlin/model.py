@@ -81,7 +81,24 @@ class Perlin(Generator):
     def for_hurst(
         cls, hurst: float, octaves: int = 6, factor: int = 2, criterion: str = "variance_time", **params: Any
     ) -> Self:
-        """The persistence at which the criterion reads this H."""
+        """The persistence at which the criterion reads this H.
+
+        Parameters
+        ----------
+        hurst : float
+            The target.
+        octaves, factor : int
+            They fix the reach.
+        criterion : str
+            "variance_time", "whittle" or "asymptotic".
+        **params
+            Any other parameters of the model.
+
+        Returns
+        -------
+        Perlin
+            With that persistence.
+        """
         model = cls(octaves=octaves, factor=factor, criterion=criterion, **params)
         if not isinstance(hurst, int | float | np.number) or not 0 < hurst < 1:
             raise ValueError(f"The target H must be a number between 0 and 1, not {hurst!r}.")
