@@ -3,6 +3,8 @@
 A Gaussian trace is its means over 32 blocks, plus what is left. Those few means make the bands lopsided,
 so they are drawn from their exact distribution, with fixed numbers. What is left averages over so many
 terms that its mean and variance describe it.
+
+Below, n is the length, r(k) the correlation at lag k, and Z, Z₁, Z₂ … are independent unit normals.
 """
 
 import functools
@@ -26,15 +28,21 @@ def applies(theory: Theory) -> bool:
 
 
 def bands(theory: Theory) -> Chance:
+    """With V(q) the variance of the sum of q block means, their covariance q blocks apart is
+
+        c(q) = (V(q + 1) − 2·V(q) + V(|q − 1|)) / 2,  with V(0) = 0.
+
+    If its matrix has eigenvalues λⱼ and vectors uⱼ, a draw of the block means is Σ √λⱼ·Zⱼ·uⱼ.
+    """
     correlation = theory.autocovariance / theory.autocovariance[0]
     width = theory.size // _BLOCKS
-    # The second difference of the variance of sums, which is 0 for a sum of none
     sums = stationary.sum_variances(correlation, width, _BLOCKS) / width**2
     coarse = np.diff(np.concatenate([sums[:1], [0], sums]), 2) / 2
     variances, shapes = np.linalg.eigh(scipy.linalg.toeplitz(coarse))
-    means = (shapes * np.sqrt(np.maximum(variances, 0)))[:, ::-1].astype(np.float32) @ _normals()[:_BLOCKS]
+    variances = np.maximum(variances, 0)
+    means = (shapes * np.sqrt(variances))[:, ::-1].astype(np.float32) @ _normals()[:_BLOCKS]
     return Chance(
-        _variance_time(theory, correlation, np.maximum(variances, 0) / _BLOCKS),
+        _variance_time(theory, correlation, variances / _BLOCKS),
         _periodogram(theory),
         _acf(theory, correlation, coarse, means),
         theory.size,
@@ -61,12 +69,23 @@ def _edges(draws: Array) -> Array:
 
 
 def _weights(covariance: Array) -> Array:
-    """The mean square of normals with this covariance is a sum of independent ones,
-    squared and so weighted."""
+    """The mean square of N normals is Σ wⱼ·Zⱼ², where wⱼ is an eigenvalue of their covariance over N."""
     return np.maximum(np.linalg.eigvalsh(covariance)[::-1], 0) / len(covariance)
 
 
 def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) -> Band:
+    """At a scale with N blocks whose means have correlation ρ, their mean square over its expectation is
+
+        Σ wⱼ·Zⱼ² + G,  with a variance of 2/N² · Σ (N − |k|)·ρ(k)² in all.
+
+    Under 64 blocks the weights are exact and G is 0. From there on they are those of the 32 coarse blocks,
+    and G has the mean μ = 1 − Σ wⱼ and the variance v that they leave. It is nearly a gamma, and so by
+    Wilson and Hilferty
+
+        G = μ·(1 − s + √s·Z)³,  with s = v / (9μ²).
+
+    The next scale's means have the covariance (2·c(2k) + c(2k + 1) + c(2k − 1)) / 4.
+    """
     scales, means = theory.curves.scales, theory.curves.variances / theory.model.variance
     seamed = None if theory.whole else theory.model.block_covariance(theory.size, _BLOCKS)
     seamed_weights = None if seamed is None else _weights(seamed)
@@ -78,10 +97,8 @@ def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) ->
         count, shape = covariance.size, covariance / covariance[0]
         if count >= 2 * _BLOCKS:
             coarse = coarse_weights[::-1] / covariance[0]
-            variance = (
-                2 * (2 * np.einsum("i,i,i", pairs[-count:], shape, shape) - count) / count**2
-                - 2 * coarse @ coarse
-            )
+            whole = 2 * (2 * np.einsum("i,i,i", pairs[-count:], shape, shape) - count) / count**2
+            variance = whole - 2 * coarse @ coarse
             weights[row, :_BLOCKS] = coarse if seamed_weights is None else seamed_weights / means[row]
             left = 1 - weights[row].sum()
             rest[:, row, 0] = left, variance * (left / max(1 - coarse.sum(), 1e-12)) ** 2
@@ -94,7 +111,7 @@ def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) ->
         covariance = (2 * covariance[: 2 * odd.size : 2] + odd + np.concatenate([odd[:1], odd[:-1]])) / 4
     rest[1, :, 0] += theory.model.excess_scatter(theory.size)[: scales.size] / means**2
     mean, variance = np.maximum(rest, 1e-12)
-    skew = np.minimum(variance / mean**2, 1) / 9  # Wilson and Hilferty's cube, for a gamma
+    skew = np.minimum(variance / mean**2, 1) / 9
     draws = weights.astype(np.float32) @ _squares()
     root = (1 - skew).astype(np.float32) + np.sqrt(skew).astype(np.float32) * _normals()[-1]
     draws += mean.astype(np.float32) * np.maximum(root * root * root, 0)
@@ -102,7 +119,10 @@ def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) ->
 
 
 def _periodogram(theory: Theory) -> Band:
-    """Each plotted point is the mean of some independent exponentials, which is nearly a gamma."""
+    """A plotted point is the mean of independent exponentials with means Pⱼ, which is nearly a gamma of
+
+    shape = (Σ Pⱼ)² / Σ Pⱼ².
+    """
     band, curves = plot_band(theory.size), theory.curves
     power = np.maximum(theory.periodogram / theory.periodogram.max(), 1e-30)
     shape = band.counts * band.means(power) ** 2 / band.means(power**2)
@@ -111,9 +131,20 @@ def _periodogram(theory: Theory) -> Band:
 
 
 def _acf(theory: Theory, correlation: Array, coarse: Array, means: Array) -> Band:
+    """The plotted correlation at lag k is
+
+        (p(k) + p'(k)) / √((head(k) + p'(0))·(tail(k) + p'(0))).
+
+    p is the mean product of the drawn block means, and head and tail are the mean squares of the two
+    stretches that it pairs. All three are interpolated between whole blocks. p' is the mean product of what
+    is left, whose covariance d = r − c lasts about two blocks. With A(k) = Σ d(j)·d(j + k), Bartlett gives
+
+        Var p'(k) = (A(0) + A(2k)) / (n − k),  Cov(p'(k), p'(0)) = 2·A(k) / n,
+
+    and so two normals make p'(k): one that it shares with p'(0), and one of its own.
+    """
     size, plotted = theory.size, theory.curves.lags
     width, lags = size // _BLOCKS, log_spaced(1, int(plotted[-1]), _LAGS)
-    # At a lag of q blocks: the mean product of block means, and the mean squares of the two stretches paired
     apart = np.arange(-(-lags[-1] // width) + 1)
     energy = np.concatenate([np.zeros((1, _DRAWS), np.float32), np.cumsum(means**2, axis=0)])
     products = np.array([np.einsum("ij,ij->j", means[: _BLOCKS - q], means[q:]) for q in apart])
@@ -123,7 +154,6 @@ def _acf(theory: Theory, correlation: Array, coarse: Array, means: Array) -> Ban
         for each in (products, energy[_BLOCKS - apart], energy[-1] - energy[apart])
     )
 
-    # What is left is correlated over about two blocks. Bartlett's formula gives its sums' covariances.
     near = np.arange(max(2 * width, 32))
     left = correlation[near] - np.interp(near / width, np.arange(_BLOCKS), coarse)
     overlaps = np.pad(stationary.lag_sums(np.concatenate([left[:0:-1], left])), (0, 1))
