@@ -1,28 +1,16 @@
 """The options that say how a file is read and treated, for every command that reads one."""
 
 import argparse
+import inspect
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import lrdviz
-from lrdviz.estimators.remedies import REMEDIES, TRANSFORMS
+from lrdviz.estimators.remedies import REMEDIES, TRANSFORMS, chain_of
 from lrdviz.io.ledger import Ledger
 from lrdviz.traces.trace import Trace
-
-_READING: tuple[str, ...] = (
-    "column",
-    "bin_width",
-    "missing",
-    "sentinels",
-    "decimal",
-    "sheet",
-    "rows",
-    "header",
-    "separator",
-)
-_READING += ("time_column", "time_unit", "time_format", "where")
 
 
 def _sentinels(text: str) -> list[float]:
@@ -89,14 +77,15 @@ def _show(ledger: Ledger) -> None:
 
 
 def read_input(path: str, options: argparse.Namespace) -> Trace:
-    from lrdviz.io.reading import read_into  # pandas is slow to load, and most commands need none
+    from lrdviz.io.reading import read_into, read_trace  # pandas is slow to load, and most commands need none
 
-    reading, ledger = {name: getattr(options, name) for name in _READING}, Ledger()
+    names = list(inspect.signature(read_trace).parameters)[1:]
+    reading, ledger = {name: getattr(options, name) for name in names}, Ledger()
     try:
         trace = read_into(ledger, sys.stdin.buffer if path == "-" else path, **reading)
     except ValueError as error:
         flags = re.sub(
-            rf"(?<=[sS]et )({'|'.join(_READING)})\b",
+            rf"(?<=[sS]et )({'|'.join(names)})\b",
             lambda name: f"--{name[0].replace('_', '-')}",
             str(error),
         )
@@ -104,7 +93,5 @@ def read_input(path: str, options: argparse.Namespace) -> Trace:
     finally:
         if options.show:
             _show(ledger)
-    steps = [options.transform] * (options.transform != "none") + (options.remedies or [])
-    given = {"remove_cycle": f"remove_cycle={options.period}"} if options.period else {}
     with explained_by(trace):
-        return lrdviz.remedy(trace, [given.get(step, step) for step in steps])
+        return lrdviz.remedy(trace, chain_of(options.transform, options.remedies or [], options.period))

@@ -165,6 +165,13 @@ def parsed(remedies: Remedies) -> list[tuple[Remedy, list[str]]]:
     return steps
 
 
+def chain_of(transform: str, remedies: Iterable[str], period: str | None) -> list[str]:
+    """As the command and the page give them: a transform comes first, and remove_cycle takes the period."""
+    steps = [step.strip() for step in (transform, *remedies)]
+    given = {"remove_cycle": f"remove_cycle={period}"} if period else {}
+    return [given.get(step, step) for step in steps if step not in ("", "none")]
+
+
 def treated(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
     steps, trace = parsed(remedies), as_trace(x, SHORTEST, gaps=gaps)
     for step, arguments in steps:

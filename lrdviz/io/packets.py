@@ -148,7 +148,8 @@ def packets(
     """
     width, size = _positive(bin_width, "bin_width"), as_count(packet_size, "packet_size")
     is_stream = hasattr(x, "take") and hasattr(x, "sources")
-    if x.sources if is_stream else np.ndim(getattr(x, "values", x)) == 2 and 1 not in np.shape(x):
+    several = x.sources if is_stream else np.ndim(getattr(x, "values", x)) == 2 and 1 not in np.shape(x)
+    if several:
         raise ValueError("packets takes one source. Sum the sources, or write a file for each.")
     if is_stream and duration is None:
         raise ValueError("A stream is endless. Give a duration in seconds.")

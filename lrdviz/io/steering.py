@@ -102,19 +102,17 @@ class Steering:
         if separator is not None and not (
             isinstance(separator, str)
             and 0 < len(separator) < 10
-            and separator.isprintable() | (separator == "\t")
+            and (separator.isprintable() or separator == "\t")
             and '"' not in separator
         ):
             raise ValueError(
                 f"separator must be a few characters, or tab, space or wide, not {quoted(separator)}."
             )
+        if header is not None:
+            header = 0 if header in ("none", False) else as_count(header, "header", 0)
         return cls(
             rows=() if rows is None else _spans(rows),
-            header=None
-            if header is None
-            else 0
-            if header in ("none", False)
-            else as_count(header, "header", 0),
+            header=header,
             separator=separator and _SEPARATORS.get(separator.lower(), separator),
             time_columns=time_column,
             time_unit=None if time_unit is None else unit,

@@ -61,7 +61,9 @@ def _verdict(posterior: Posterior) -> tuple[str, tuple[float, float]]:
     # Exactly ½ is a real possibility, which a smooth prior gives no weight of its own.
     interval = float(np.clip(low - ALLOWANCE, 0, 0.5)), top
     # A second peak, where the level wanders, keeps the question open however tall the first is.
-    return "no" if (odds < 1 / _CONVINCING_ODDS and high < 1) or high < 0.5 else "cannot tell", interval
+    if (odds < 1 / _CONVINCING_ODDS and high < 1) or high < 0.5:
+        return "no", interval
+    return "cannot tell", interval
 
 
 def _findings(series: Series, read: list[Version], posterior: Posterior) -> dict[str, Finding]:
@@ -104,11 +106,8 @@ def assessed(series: Series, read: list[Version]) -> Assessment:
     posterior = Posterior.pooled(parts)
     hurst, (verdict, interval) = posterior.quantile(0.5), _verdict(posterior)
     found = _findings(series, read, posterior)
-    clustered = read[-1].spectrum.excess > 1.1 + 3 / np.sqrt(series.size) and not found.keys() & {
-        "skew",
-        "path",
-    }
-    if clustered:
+    clustered = read[-1].spectrum.excess > 1.1 + 3 / np.sqrt(series.size)
+    if clustered and "skew" not in found and "path" not in found:
         found["volatility"] = wording.VOLATILITY
     return Assessment(
         hurst,

@@ -109,7 +109,8 @@ def _habits(version: Version, window: int, hurst: float) -> tuple[float, float]:
     errors = np.hypot(errors[1:], errors[:-1])
     moves, rises = np.diff(found) / errors, np.diff(quarters.levels(quarters.apart)) / errors
     pull = moves @ rises / (rises @ rises + FLOOR)
-    pull *= abs(pull) * np.linalg.norm(rises) > 2
+    if abs(pull) * np.linalg.norm(rises) <= 2:  # within two standard errors of none
+        pull = 0.0
     return float(pull), max(float(np.sqrt(np.mean((moves - pull * rises) ** 2))), 1.0)
 
 

@@ -41,8 +41,8 @@ class Version:
 def versions(series: Series, period: Any) -> list[Version]:
     """The plain one first, and the scores last. Of a smooth series there is only the first."""
     trace = series.trace
-    given = [] if period is None else list(period) if isinstance(period, list | tuple) else [period]
-    periods = [trace.timeline.samples_in(each, "period") for each in given]
+    given = period if isinstance(period, list | tuple) else [period]
+    periods = [trace.timeline.samples_in(each, "period") for each in given if each is not None]
     far = harmful_outliers(series.values)
     tamed = Series(capped(series.raw, far)) if far.size else series
     plain, scores = (trace.with_gaps(each) for each in (tamed.values, normal_scores(series.raw)))

@@ -43,14 +43,13 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
     verdict = "None is negative, so the trace will be exact."
     if negative.any():
         verdict = f"It has {counted(int(negative.sum()), 'negative one')}, which no variance can be. "
-        verdict += (
-            "They are set to zero, so the trace is not exact."
-            if model.clip
-            else "Tick “Clip if not exact” to go on."
-        )
-    prewarping = " The marginal will weaken it, so the Gaussian trace starts stronger." * (
-        model.marginal != "gaussian"
-    )
+        if model.clip:
+            verdict += "They are set to zero, so the trace is not exact."
+        else:
+            verdict += "Tick “Clip if not exact” to go on."
+    prewarping = ""
+    if model.marginal != "gaussian":
+        prewarping = " The marginal will weaken it, so the Gaussian trace starts stronger."
     return [
         Step(
             "The covariance",

@@ -25,7 +25,9 @@ class Tuning:
 
     def python(self) -> str:
         model = self.model
-        shape = f"octaves={model.octaves}, factor={model.factor}" + ", random_start=True" * model.random_start
+        shape = f"octaves={model.octaves}, factor={model.factor}"
+        if model.random_start:
+            shape += ", random_start=True"
         if model.matched_hurst is None:
             criterion = "" if model.criterion == "variance_time" else f", criterion={model.criterion!r}"
             call = f"Perlin({shape}, persistence={model.persistence:.6g}{criterion})"

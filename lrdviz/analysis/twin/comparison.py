@@ -11,7 +11,7 @@ from lrdviz.analysis.twin.fitting import twin_of
 from lrdviz.arrays import Array, powers_of_two
 from lrdviz.estimators.series import halvings
 from lrdviz.generators.twin import Twin
-from lrdviz.messages import number
+from lrdviz.messages import counted, number
 from lrdviz.theory.stationary import lag_sums
 from lrdviz.traffic.queueing import Queue, backlog
 
@@ -79,7 +79,7 @@ class Comparison:
         server = f"at load {LOAD}" if is_traffic else "served at the mean plus half a standard deviation"
         summary = (
             f"The twin has the data's values, spectrum{' and cycle' if model.period > 1 else ''}, and H = "
-            f"{model.hurst:.2f} beyond its length. Over {count} trace{'s' * (count > 1)}, its mean "
+            f"{model.hurst:.2f} beyond its length. Over {counted(count, 'trace')}, its mean "
             f"correlation is within {np.sqrt(np.mean((acf.twins.mean(axis=0) - acf.data) ** 2)):.3f} of the "
             f"data's (RMS). A queue {server} passes {number(needs.data[0], 3)} for 1% of the time with the "
             f"data, and typically {number(needs.middle[0], 3)} with the twin."

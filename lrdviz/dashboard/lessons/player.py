@@ -52,8 +52,8 @@ class LessonBar:
             {f"{number + 1}. {each.title}": number for number, each in enumerate(lessons())}, lesson
         )
         self._back.disabled = step == 0
-        more = lesson + 1 < len(lessons())
-        self._next.label = "Next" if step + 1 < len(steps) else "Next lesson" if more else "Start again"
+        after = "Next lesson" if lesson + 1 < len(lessons()) else "Start again"
+        self._next.label = "Next" if step + 1 < len(steps) else after
         self._words.show(
             Paragraph(f"Step {step + 1} of {len(steps)}. {steps[step].text}"),
             Paragraph(steps[step].task, lead="Try:"),

@@ -81,12 +81,11 @@ class Page(Board[PageFrame]):
                 "subject", (theory, settings.seed), lambda: Subject.generated(theory, settings.seed)
             )
 
-        known = self.knows_theory(settings) and self.stages.holds(
+        if self.knows_theory(settings) and self.stages.holds(
             "subject", (self.theory_of(settings), settings.seed)
-        )
-        return make, settings.size / 2 if known else settings.model.cost(
-            settings.model.checked_size(settings.size)
-        )
+        ):
+            return make, settings.size / 2
+        return make, settings.model.cost(settings.model.checked_size(settings.size))
 
 
 def _theory_key(settings: Settings) -> tuple[Any, ...]:

@@ -97,33 +97,23 @@ class ComparePage(Page[CompareFrame]):
         if len(pins) < MOST_PINS:  # the live setting takes the next place, unless it is pinned as it is
             live = self.state.setting()
             if all(pin.settings is None or pin.settings.identity() != live.identity() for pin in pins):
-                pins.append(
-                    self.stages.get(
-                        "live",
-                        live.identity(),
-                        lambda: replace(pin_of(live), label=f"{pin_of(live).label} (live)"),
-                    )
-                )
-        cost = sum(
-            _size(pin) / 2
-            if pin in self._subjects or not pin.settings
-            else 2 * pin.settings.model.cost(_size(pin))
-            for pin in pins
-        )
+                pins.append(self.stages.get("live", live.identity(), lambda: pin_of(live, " (live)")))
 
         def compute() -> Frame:
             self._subjects = {pin: self._subjects.get(pin) or _subject(pin) for pin in pins}
             return _frame(self._subjects, view)
 
-        return Job(compute, cost)
+        return Job(compute, sum(map(self._cost, pins)))
+
+    def _cost(self, pin: Pin) -> float:
+        if pin.settings is None:
+            return np.size(pin.values) / 2
+        size = pin.settings.size
+        return size / 2 if pin in self._subjects else 2 * pin.settings.model.cost(size)
 
 
 def _height(share: float) -> str:
     return screen_share(share, above=272)  # room for the table's four rows
-
-
-def _size(pin: Pin) -> int:
-    return pin.settings.size if pin.settings else np.asarray(pin.values).size
 
 
 def _subject(pin: Pin) -> Subject:
@@ -143,26 +133,15 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
     frame = CompareFrame(subjects=list(subjects.values()))
     for index, (pin, subject) in enumerate(subjects.items()):
         letter, style, (hurst, variance) = _LETTERS[index], series_style(index), subject.reference
-        drawn.append(
-            Drawn(
-                subject.curves.over(variance),
-                replace(style, alpha=0.55 if subject.theory else 1),
-                "" if subject.theory else letter,
-                measured=True,
-            )
-        )
         if subject.theory:
+            drawn.append(Drawn(subject.curves.over(variance), replace(style, alpha=0.55), measured=True))
             drawn.append(Drawn(subject.theory.curves.over(variance), style, letter))
-        stacked[letter] = (
-            traces.Shown.of(
-                (subject.values - subject.mean) / np.sqrt(variance), 0, view.aggregation, view.path
-            ),
-            style,
-        )
-        frame.charts[letter] = replace(
-            covariance.chart(matrices[index], view.matrix_view, colours, letter),
-            caption=pin.label.partition(":")[0],
-        )
+        else:
+            drawn.append(Drawn(subject.curves.over(variance), style, letter, measured=True))
+        standard = (subject.values - subject.mean) / np.sqrt(variance)
+        stacked[letter] = traces.Shown.of(standard, 0, view.aggregation, view.path), style
+        heatmap = covariance.chart(matrices[index], view.matrix_view, colours, letter)
+        frame.charts[letter] = replace(heatmap, caption=pin.label.partition(":")[0])
         script.add(f"# {letter}").extend(pin.script).add(_READINGS)
         slope, exact = subject.default_variance_time, subject.theory is not None
         rows.append(

@@ -25,7 +25,7 @@ class Pin:
     trace: Trace | None = None  # the measured values again, with their times
 
 
-def pin_of(settings: Settings) -> Pin:
+def pin_of(settings: Settings, remark: str = "") -> Pin:
     """Labelled with the model's numbers, and with whatever else is not its default."""
     shown = []
     for name, value in settings.model.parameters().items():
@@ -35,7 +35,9 @@ def pin_of(settings: Settings) -> Pin:
             symbol = label.split()[-1]
             text = f"{value:.4g}" if number else to_text(value)[:20]
             shown.append(f"{symbol if len(symbol) < 3 else label.lower()} = {text}")
-    return Pin(f"{type(settings.model).__name__}: {', '.join(shown)}", settings, script=settings.script())
+    return Pin(
+        f"{type(settings.model).__name__}: {', '.join(shown)}{remark}", settings, script=settings.script()
+    )
 
 
 def pin_from(query: str, problems: list[str]) -> Pin:

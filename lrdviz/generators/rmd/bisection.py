@@ -44,11 +44,8 @@ class Bisection:
         scale = 2 ** (level * self.hurst)
         halves = np.empty((*normals.shape[:-1], known + 2 * count))
         halves[..., :known] = before
-        fine, coarse, noise = (
-            halves.T,
-            parents.T,
-            normals.T,
-        )  # time first, so one trace indexes as plain numbers
+        # Time first, so that one trace indexes as plain numbers
+        fine, coarse, noise = halves.T, parents.T, normals.T
 
         def split_one(k: int) -> None:
             at = known + 2 * k

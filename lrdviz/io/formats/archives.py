@@ -73,12 +73,12 @@ def one_of(names: list[str], wanted: str | None, what: str, notes: list[str]) ->
         name for name in names if wanted in (name.rpartition("/")[2], name.removesuffix(".npy"))
     ]
     if len(found) != 1:
-        problem = (
-            f"The file holds {len(names) or 'no'} {what}s"
-            if wanted is None or not names
-            else f"There is no {what} {quoted(wanted)}"
-        )
-        raise ValueError(f"{problem}." + f" Set sheet to one of: {listed}." * bool(names))
+        if not names:
+            raise ValueError(f"The file holds no {what}s.")
+        problem = f"There is no {what} {quoted(wanted)}"
+        if wanted is None:
+            problem = f"The file holds {len(names)} {what}s"
+        raise ValueError(f"{problem}. Set sheet to one of: {listed}.")
     notes.append(f"Read the {what} {quoted(found[0])}.")
     return found[0]
 

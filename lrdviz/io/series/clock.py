@@ -101,7 +101,8 @@ def chosen_time(table: Table, steering: Steering) -> Column | None:
             "such as %d/%m/%Y."
         )
     for column in table.columns:
-        column.role = (
-            "time" if column is found[-1] else "calendar" if column.position in positions else column.role
-        )
+        if column is found[-1]:
+            column.role = "time"
+        elif column.position in positions:
+            column.role = "calendar"
     return found[-1]

@@ -38,7 +38,9 @@ def _role(column: Column, first: bool, alone: bool) -> str:
         return "time" if values.size else "empty"
     if not values.size or np.ptp(values) == 0:
         everything = column.values[np.isfinite(column.values)]
-        return "empty" if not everything.size else "constant" if np.ptp(everything) == 0 else "data"
+        if not everything.size:
+            return "empty"
+        return "constant" if np.ptp(everything) == 0 else "data"
     if column.name.lower() in _CALENDAR and np.all(
         (values == np.rint(values)) & (values <= _CALENDAR[column.name.lower()])
     ):

@@ -102,4 +102,6 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         return max(votes, key=lambda mark: votes[mark])
     # Three digits after every mark, beside small numbers in that unit that have none: it parts thousands.
     doubtful = Counter(mark for mark, unit in marked if unit in small)
-    return "." if doubtful[","] >= 5 else "," if doubtful["."] >= 5 else None
+    if doubtful[","] >= 5:
+        return "."
+    return "," if doubtful["."] >= 5 else None

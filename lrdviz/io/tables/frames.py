@@ -46,13 +46,7 @@ def frame_of(source: Any) -> pd.DataFrame:
     counts = index.nlevels == 1 and index.dtype.kind in "iu" and index.name is None
     if isinstance(index, pd.RangeIndex) or (counts and not index.is_monotonic_increasing):
         return frame.reset_index(drop=True)
-    frame = frame.set_axis(
-        [
-            name if isinstance(name, str) else "" if isinstance(name, int) else str(name)
-            for name in frame.columns
-        ],
-        axis=1,
-    )
+    frame = frame.set_axis(["" if isinstance(name, int) else str(name) for name in frame.columns], axis=1)
     return frame.reset_index(allow_duplicates=True)
 
 
@@ -75,10 +69,8 @@ def read_frame(frame: pd.DataFrame, steering: Steering, ledger: Ledger) -> Table
     if frame.empty:
         raise ValueError("The table is empty.")
     unnamed = isinstance(frame.columns, pd.RangeIndex)
-    labels = [
-        ["" if unnamed else " ".join(map(str, name)) if isinstance(name, tuple) else str(name)]
-        for name in frame.columns
-    ]
+    spelt = (" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns)
+    labels = [["" if unnamed else name] for name in spelt]
     whole, names = frame.set_axis(range(frame.shape[1]), axis=1), distinct_names([each[0] for each in labels])
     ledger.noun, ledger.count, ledger.separator = "row", len(whole), "\t"
     ledger.line = lambda number: "\t".join(

@@ -85,7 +85,8 @@ class Layout:
             if self.kinds[at + 1 : at + 2] == ["text"] and len(set(self.cells(at + 1))) > 1 and not decimal:
                 marks[at] = None
         proven = Counter(filter(None, marks.values())).most_common(1)
-        usual = proven[0][0] if proven else "," if commas and self.separator == ";" else "."
+        likely = "," if commas and self.separator == ";" else "."
+        usual = proven[0][0] if proven else likely
 
         def in_doubt(at: int) -> bool:
             if at not in numeric:

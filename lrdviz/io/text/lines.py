@@ -23,7 +23,9 @@ class Lines:
             limits.refuse_past(
                 limits.MAX_VALUES + limits.MAX_OTHER_LINES, count, "lines or more", "Split the file"
             )
-        self._ends = np.concatenate(ends + [np.array([len(data)])] * (not data.endswith(b"\n")))
+        if not data.endswith(b"\n"):
+            ends.append(np.array([len(data)]))
+        self._ends = np.concatenate(ends)
         self.count = self._ends.size - 1
 
     def __getitem__(self, number: int) -> str:

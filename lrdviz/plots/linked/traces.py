@@ -161,7 +161,9 @@ def chart(
             "not above zero."
         )
     layers["selection"] = band(selection, ylim, log, style=replace(STYLES["sample"], alpha=0.18))
-    ylabel = "sum, less the mean" if top.path else "value" if top.step == 1 else f"mean of {top.step:,}"
+    ylabel = "value" if top.step == 1 else f"mean of {top.step:,}"
+    if top.path:
+        ylabel = "sum, less the mean"
     return Chart(
         "Trace",
         caption,

@@ -68,14 +68,11 @@ def own_trace(chart: Chart, data: Trace, name: str) -> Chart:
         replace(STYLES["mark"], width=1, alpha=0.6),
     )
     caption = chart.caption.replace(traces.ENVELOPE_CAPTION, "The line is the local mean.")
+    if gaps.size:
+        caption += " Orange marks are gaps."
+    ylabel = chart.ylabel.replace("value", name, 1)
     return replace(
-        chart,
-        caption=f"{caption} Orange marks are gaps." if gaps.size else caption,
-        ylabel=name + chart.ylabel.removeprefix("value")
-        if chart.ylabel.startswith("value")
-        else chart.ylabel,
-        layers={**chart.layers, "gaps": marks},
-        left_margin=_MARGIN,
+        chart, caption=caption, ylabel=ylabel, layers=chart.layers | {"gaps": marks}, left_margin=_MARGIN
     )
 
 
@@ -123,7 +120,7 @@ class MeasureFrames:
 
     def frame(self, source: Source, trace: Trace, view: Any) -> MeasureFrame:
         stage = self._stages.get
-        remedies = chain(view)
+        remedies = chain(view, view.period)
         data: Trace = stage("data", (trace, tuple(remedies)), lambda: treated(trace, remedies))
         subject: Subject = stage("subject", data, lambda: Subject(data.values))
         stretch, selection = self._linked.stretch(subject, view)

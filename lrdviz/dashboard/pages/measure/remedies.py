@@ -5,19 +5,11 @@ from functools import partial
 from typing import Any
 
 from lrdviz.dashboard.widgets.parts import Button, group
-from lrdviz.estimators.remedies import REMEDIES
+from lrdviz.estimators.remedies import REMEDIES, chain_of
 
 
-def _written(view: Any) -> list[str]:
-    """Older links name differences or log returns as a transform, which comes first."""
-    return [view.transform] * (view.transform != "none") + [
-        step.strip() for step in (view.remedies or "").split(",") if step.strip()
-    ]
-
-
-def chain(view: Any) -> list[str]:
-    given = {"remove_cycle": f"remove_cycle={view.period}"} if view.period else {}
-    return [given.get(step, step) for step in _written(view)]
+def chain(view: Any, period: str | None = None) -> list[str]:
+    return chain_of(view.transform, (view.remedies or "").split(","), period)
 
 
 def _name(step: str) -> str:
@@ -37,7 +29,7 @@ class RemedyButtons:
         options.param.watch(lambda *_: self._follow(), ["transform", "remedies"])
 
     def _toggle(self, name: str) -> None:
-        steps = _written(self._options)
+        steps = chain(self._options)
         kept = [step for step in steps if _name(step) != name]
         wanted = [*steps, name] if kept == steps else kept
         # The zoom and the selection count samples, and wider bins are fewer.
@@ -45,7 +37,7 @@ class RemedyButtons:
         self._options.param.update(transform="none", remedies=", ".join(wanted) or None, **moved)
 
     def _follow(self) -> None:
-        applied = set(map(_name, _written(self._options)))
+        applied = set(map(_name, chain(self._options)))
         for name in REMEDIES:
             self._all[name].pressed = self._offered[name].pressed = name in applied
 

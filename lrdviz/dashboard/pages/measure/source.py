@@ -37,10 +37,10 @@ class Source:
 
     def read(self) -> tuple[Trace | ValueError, list[ShownLine]]:
         """The trace or its refusal, and the lines that show how a file was read."""
+        if self.key in EXAMPLES:
+            return EXAMPLES[self.key].make(), []
         if not self.upload:
-            return EXAMPLES[self.key].make() if self.key in EXAMPLES else Trace(
-                PRACTICE[self.key].make(), []
-            ), []
+            return Trace(PRACTICE[self.key].make(), []), []
         ledger = Ledger()
         try:
             return read_into(ledger, self.upload.contents, **dict(self.reading)), ledger.preview()

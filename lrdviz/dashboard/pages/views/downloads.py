@@ -64,10 +64,9 @@ class TraceDownload(param.Parameterized):
         """`script` makes the trace."""
         self._script, self._packets.visible = script, self.form in PACKET_FORMATS
         given = ", ".join(f"{name}={value!r}" for name, value in self._arguments.items())
-        self._code.text = (
-            script
-            + f"lrdviz.packets({self._variable}, {given}).write({self._name!r})\n" * self._packets.visible
-        )
+        if self._packets.visible:
+            script += f"lrdviz.packets({self._variable}, {given}).write({self._name!r})\n"
+        self._code.text = script
 
     def file(self) -> tuple[str, Job]:
         form, settings, arguments = self.form, self._settings(), self._arguments

@@ -22,18 +22,17 @@ from lrdviz.settings.values import from_text
 _MOMENTS = ("mean", "variance")
 
 
+def _heading(kind: type[Generator]) -> str:
+    if kind in PAPERS:
+        return "The five papers"
+    return "Methods that they review" if kind in BUILT_IN else "Your own"
+
+
 def generator_menu(state: State, report: Report) -> Part:
     menu: Any = control(state.source, "generator", report)
 
     def head(*_: object) -> None:
-        menu.groups = [
-            "The five papers"
-            if kind in PAPERS
-            else "Methods that they review"
-            if kind in BUILT_IN
-            else "Your own"
-            for kind in (state.kinds[name] for name in state.source.param.generator.objects)
-        ]
+        menu.groups = [_heading(state.kinds[name]) for name in state.source.param.generator.objects]
 
     head()
     state.source.param.watch(head, "generator", what="objects")
