@@ -8,7 +8,7 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.generators import Generator
 from lrdviz.generators.registry import name_of
-from lrdviz.settings import files, links, python
+from lrdviz.settings import formats, python
 from lrdviz.traffic.shaping import shape
 
 
@@ -55,16 +55,16 @@ class Settings:
 
     def to_json(self) -> str:
         """The text of a settings file."""
-        return files.to_json(self.generator, self.model, self._trace_arguments, self.view)
+        return formats.to_json(self.generator, self.model, self._trace_arguments, self.view)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Settings":
         """Read a settings file of any release so far."""
-        return cls(**files.from_json(text))
+        return cls(**formats.from_json(text))
 
     def to_query(self) -> str:
         """What follows the question mark in a link."""
-        return links.to_query(self.generator, self.model, self._trace_arguments | self.view)
+        return formats.to_query(self.generator, self.model, self._trace_arguments | self.view)
 
     def to_python(self) -> str:
         """The Python that makes the same trace, as `x`."""

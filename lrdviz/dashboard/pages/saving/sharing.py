@@ -14,7 +14,7 @@ from lrdviz.plots.offline.page import offline_html
 from lrdviz.plots.offline.slides import slides_html
 from lrdviz.plots.words import Paragraph
 from lrdviz.settings import Settings
-from lrdviz.settings.files import MAX_SETTINGS_BYTES
+from lrdviz.settings.formats import MAX_SETTINGS_BYTES
 
 _LIVE = "Its frames are computed ahead, so it moves with no Python and no network."
 _IMAGES = "To save one plot as an image, point at it and press its save button."

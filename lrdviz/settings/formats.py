@@ -1,20 +1,30 @@
-"""A setting as a JSON file."""
+"""A setting as a JSON file and as the query of a link, and which versions of them this release reads."""
 
 import json
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 import param
 
 from lrdviz.arrays import as_count
-from lrdviz.generators import Generator, generator_named
+from lrdviz.generators import GENERATORS, Generator, generator_named
+from lrdviz.generators.registry import name_of
 from lrdviz.messages import quoted
-from lrdviz.settings.values import from_text, plain
-from lrdviz.settings.versions import VERSION, check_version
+from lrdviz.settings.values import from_text, plain, set_leniently, to_text
 
+VERSION = 1
 FORMAT = "lrdviz-settings"
 MAX_SETTINGS_BYTES = 20 * 10**6
+
+
+def check_version(version: Any) -> None:
+    if to_text(version) != str(VERSION):
+        raise ValueError(
+            f"These settings have version {quoted(version)}, and this lrdviz reads version {VERSION}. "
+            "Upgrade lrdviz."
+        )
 
 
 def to_json(generator: str, model: Generator, trace: Mapping[str, Any], view: Mapping[str, Any]) -> str:
@@ -68,3 +78,33 @@ def from_json(text: str | bytes) -> dict[str, Any]:
                 int(value) if isinstance(value, str) and value.isdecimal() else value, name, least
             )
     return arguments
+
+
+def to_query(generator: str, model: Generator, others: Mapping[str, Any]) -> str:
+    """Every parameter is spelled out, so that a link outlives a change of defaults."""
+    values = {"v": VERSION, "generator": generator, **model.parameters(), **others}
+    return urlencode({name: to_text(value) for name, value in values.items()}, safe=",()")
+
+
+def model_from_query(
+    query: Mapping[str, str], problems: list[str], kinds: Mapping[str, type[Generator]] = GENERATORS
+) -> Generator:
+    """A link's generator. Whatever is wrong falls back to the opening setting."""
+    try:
+        check_version(query.get("v", VERSION))
+    except ValueError as error:
+        problems.append(str(error))
+    try:
+        kind = generator_named(query.get("generator", "circulant")[:40])
+    except ValueError as error:
+        problems.append(str(error))
+        kind = generator_named("circulant")
+    kind = kinds.get(name_of(kind), kind)
+    model = kind(**kind.opening)
+    set_leniently(model, {name: query[name] for name in kind.parameter_names() if name in query}, problems)
+    try:
+        model.check()
+    except ValueError as error:
+        problems.append(f"{error} The opening setting is shown instead.")
+        return kind(**kind.opening)
+    return model
