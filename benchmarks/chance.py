@@ -6,8 +6,7 @@ from timing import table
 import lrdviz
 from lrdviz.analysis import readings
 from lrdviz.analysis.chance import gaussian, simulated
-from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.generators import GENERATORS
 from lrdviz.theory.marginals import NAMED
 

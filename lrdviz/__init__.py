@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 from lrdviz.analysis.assessment.answer import Assessment, assess
 from lrdviz.analysis.assessment.rolling import rolling
 from lrdviz.analysis.chance import chance
-from lrdviz.analysis.twin.fgn import fit
-from lrdviz.analysis.twin.fitting import twin
+from lrdviz.analysis.twin.fitting import fit, twin
 from lrdviz.estimators import Estimate, estimate, estimate_all
 from lrdviz.estimators.checks.normality import normality
 from lrdviz.estimators.remedies import remedy

@@ -1,6 +1,7 @@
-"""The three second-order curves of a trace, cut down to what a screen can show."""
+"""The three second-order curves of a trace, cut down to what a screen can show, and bands around them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from lrdviz.cache import cached
 from lrdviz.estimators.fitting.bands import plot_band
 from lrdviz.estimators.series import Series, halvings, mean_square
 from lrdviz.theory import fgn, stationary
+
+EDGES = (0.05, 0.95)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,3 +64,33 @@ def fgn_curves(hurst: float, variance: float, size: int) -> Curves:
     block_variances = variance * powers_of_two(size) ** (2.0 * hurst - 2)
     autocovariance = variance * fgn.autocovariance(hurst, size)
     return expected_curves(autocovariance, block_variances, stationary.expected_periodogram(autocovariance))
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """At each x, 90% of samples lie from low to high."""
+
+    x: Any
+    low: Array
+    high: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Chance:
+    variance_time: Band = field(repr=False)
+    periodogram: Band = field(repr=False)
+    acf: Band = field(repr=False)
+    size: int
+    mean: float  # that the curves are taken about
+    traces: int  # that were simulated; 0 if theory was enough
+
+    def measure(self, x: Any) -> dict[str, Array]:
+        """One trace's three curves at the bands' x, as the explorer plots them."""
+        series = Series(x)
+        if series.size != self.size:
+            raise ValueError(f"These bands are for {self.size:,} samples, and the trace has {series.size:,}.")
+        return heights(measured_curves(series, self.mean))
+
+
+def heights(curves: Curves) -> dict[str, Array]:
+    return {"variance_time": curves.variances, "periodogram": curves.power, "acf": curves.acf}

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.estimators import Estimate, FitRange, periodogram, variance_time, whittle
 from lrdviz.estimators.result import Expectation
 from lrdviz.generators import Generator, Perlin

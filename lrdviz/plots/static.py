@@ -6,10 +6,9 @@ import holoviews as hv
 import pandas as pd
 
 from lrdviz.analysis.chance import chance, gaussian
-from lrdviz.analysis.chance.bands import Chance
+from lrdviz.analysis.curves import Chance
 from lrdviz.analysis.readings import USUAL_FIT_RANGE, own_fit_range
-from lrdviz.analysis.subject import MATRIX_VIEWS, Subject
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.subject import MATRIX_VIEWS, Subject, Theory
 from lrdviz.analysis.zooms import zooms
 from lrdviz.arrays import Seed, as_count, as_number, as_series
 from lrdviz.cache import lazy

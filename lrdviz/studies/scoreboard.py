@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.subject import Theory
 from lrdviz.arrays import Array, as_count, as_number, log_spaced
 from lrdviz.estimators import whittle
 from lrdviz.generators import GENERATORS, RMD, ARSum, Circulant, Generator, Perlin

@@ -1,4 +1,4 @@
-"""Capacity shaping: section IV of Prieto et al."""
+"""Capacity shaping, from section IV of Prieto et al., and what it does to a trace's variance."""
 
 from typing import Any, overload
 
@@ -7,6 +7,11 @@ import numpy as np
 from lrdviz.arrays import Array, as_series
 from lrdviz.compiled import compiled
 from lrdviz.generators.stream import Stream
+
+# As shares of the capacity, at the centres of the map's cells
+MEANS = np.linspace(0.025, 0.975, 20)
+DEVIATIONS = np.linspace(0.02, 0.58, 15)
+MAP_SIZE = 2**14
 
 
 @compiled
@@ -107,3 +112,15 @@ def shape(x: Any, capacity: float = 1.0) -> Array | ShapedStream:
     values = _checked(x, 1)
     shaper.check_mean(float(values.mean()))
     return shaper(values)
+
+
+def variance_errors(trace: Array) -> Array:
+    """The share of the variance that shaping removes: one row for each σ, one column for each mean.
+
+    The start of the trace is moved to each mean and σ, so the map holds for this generator.
+    """
+    head = trace[:MAP_SIZE]
+    standard = (head - head.mean()) / head.std()
+    return np.array(
+        [[1 - Shaper()(mean + sigma * standard).var() / sigma**2 for mean in MEANS] for sigma in DEVIATIONS]
+    )

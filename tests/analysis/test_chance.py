@@ -8,8 +8,7 @@ import lrdviz
 from lrdviz import RMD, SRA, Circulant, Perlin
 from lrdviz.analysis import readings
 from lrdviz.analysis.chance import gaussian, simulated
-from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.generators import GENERATORS
 from lrdviz.theory.marginals import NAMED
 

@@ -3,9 +3,9 @@ import pytest
 import scipy
 
 import lrdviz
-from lrdviz.analysis import shaping_map
 from lrdviz.analysis.tuning.need import Need
 from lrdviz.analysis.tuning.search import tune
+from lrdviz.traffic import shaping
 
 
 def test_a_twin_has_the_datas_marginal_and_hurst():
@@ -42,8 +42,8 @@ def test_the_tuners_check_and_its_python(options):
 
 
 def test_the_shaping_map_against_shaping_that_setting():
-    errors = shaping_map.variance_errors(lrdviz.Perlin().sample(2**14, rng=1))
-    mean, sigma = shaping_map.MEANS[7], shaping_map.DEVIATIONS[7]
+    errors = shaping.variance_errors(lrdviz.Perlin().sample(2**14, rng=1))
+    mean, sigma = shaping.MEANS[7], shaping.DEVIATIONS[7]
     shaped = lrdviz.shape(lrdviz.Perlin(mean=mean, variance=sigma**2).sample(2**18, rng=2))
     assert errors[7, 7] == pytest.approx(1 - shaped.var() / sigma**2, abs=0.02)
     assert errors[0, 10] == pytest.approx(0, abs=1e-9)

@@ -5,7 +5,7 @@ import pytest
 import scipy
 
 import lrdviz
-from lrdviz.analysis.chance.bands import EDGES
+from lrdviz.analysis.curves import EDGES
 from lrdviz.dashboard.lessons.course import lessons
 
 NUMBER = r"[−-]?\d+(?:\.\d+)?(?:e[-+]?\d+)?%?"

@@ -1,8 +1,8 @@
 """How far a generator's samples stray from its theory by chance."""
 
 from lrdviz.analysis.chance import gaussian, simulated
-from lrdviz.analysis.chance.bands import Chance
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.curves import Chance
+from lrdviz.analysis.subject import Theory
 from lrdviz.arrays import as_count
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator

@@ -12,8 +12,8 @@ import functools
 import numpy as np
 import scipy
 
-from lrdviz.analysis.chance.bands import EDGES, Band, Chance
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.curves import EDGES, Band, Chance
+from lrdviz.analysis.subject import Theory
 from lrdviz.arrays import Array, log_spaced
 from lrdviz.estimators.fitting.bands import plot_band
 from lrdviz.theory import stationary

@@ -7,9 +7,8 @@ from functools import partial
 import numpy as np
 
 from lrdviz.analysis import readings
-from lrdviz.analysis.chance.bands import EDGES, Band, Chance, heights
-from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.curves import EDGES, Band, Chance, heights
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.arrays import Array
 from lrdviz.cache import CACHE
 from lrdviz.estimators import FitRange

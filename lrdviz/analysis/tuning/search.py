@@ -1,4 +1,4 @@
-"""The setting for a target H."""
+"""The setting for a target H, and H against the persistence around it."""
 
 from contextlib import suppress
 from itertools import product
@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from lrdviz.analysis.tuning.check import check_on_fresh_traces
 from lrdviz.analysis.tuning.need import Need
-from lrdviz.analysis.tuning.report import Tuning
+from lrdviz.analysis.tuning.report import Tuning, check_on_fresh_traces
 from lrdviz.arrays import Array
+from lrdviz.cache import cached
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin import tuning as perlin_tuning
+from lrdviz.generators.perlin.model import MAX_REACH
+
+PERSISTENCES = np.geomspace(0.5, 4, 36)
 
 
 def errors_within(model: Perlin, hurst: float, need: Need | None) -> tuple[Array, Array]:
@@ -76,3 +79,26 @@ def alternatives(hurst: float, like: Perlin, criterion: str) -> dict[str, Perlin
         with suppress(ValueError):
             found[label] = _model(hurst, like.octaves, like.factor, criterion, matched, like.random_start)
     return found
+
+
+@cached
+def hurst_curve(octaves: int, factor: int, criterion: str, sliding: bool = False) -> Array:
+    """H at each of PERSISTENCES: Figure 2 of Prieto et al."""
+    amplitudes = (perlin_tuning.geometric(octaves, persistence) for persistence in PERSISTENCES)
+    return np.array([perlin_tuning.hurst_of(each, factor, criterion, sliding) for each in amplitudes])
+
+
+def neighbouring_curves(octaves: int, factor: int, criterion: str, sliding: bool) -> dict[str, Array]:
+    """The curve for this setting, then for fewer and more octaves and a larger factor."""
+    settings = [
+        (octaves, factor),
+        (max(octaves // 2, 2), factor),
+        (2 * octaves, factor),
+        (octaves, factor + 1),
+        (octaves, factor + 2),
+    ]
+    return {
+        f"n = {n}, f = {f}": hurst_curve(n, f, criterion, sliding)
+        for n, f in settings
+        if f ** (n - 1) <= MAX_REACH
+    }

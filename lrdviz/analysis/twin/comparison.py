@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrdviz.analysis.chance.bands import EDGES
+from lrdviz.analysis.curves import EDGES
 from lrdviz.analysis.measurement import Measurement
 from lrdviz.analysis.twin.fitting import twin_of
 from lrdviz.arrays import Array, powers_of_two

@@ -1,4 +1,4 @@
-"""The twin with the data's own spectrum and cycle."""
+"""Twins of data: one with its own spectrum and cycle, and a simpler one with fGn's covariance."""
 
 import warnings
 from typing import Any
@@ -8,19 +8,23 @@ import numpy as np
 from lrdviz.analysis.assessment.versions import Version, most_cyclic
 from lrdviz.analysis.measurement import Measurement
 from lrdviz.arrays import Array
+from lrdviz.estimators import whittle
 from lrdviz.estimators.averaging.cosines import cosine_bands
 from lrdviz.estimators.averaging.posterior import BandSpectrum
 from lrdviz.estimators.checks.cycles import phase_count, phases_of
 from lrdviz.estimators.remedies import Remedies, treated
+from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
 from lrdviz.estimators.series import FLOOR, Series
+from lrdviz.generators import Circulant
 from lrdviz.generators.twin import Twin
 
-HIGHEST_HURST = 0.95  # past this, most of the variance would lie beyond any trace
+_HIGHEST_TWIN_HURST = 0.95  # past this, most of the variance would lie beyond any trace
 _ROUNDS = 6
 _BANDS = (3, 0.12)  # finer than the assessment's, to follow the ACF
 _LEAKY, _DEEPEST = 12, 1.5  # so many of the lowest bands, and how far their logs may part
 _MOST_BEYOND = 0.12
 _MOST_GROUPS, _LEAST_IN_GROUP = 64, 24
+_TRIAL_SIZE = 2**16
 
 
 def _main_period(periods: list[float]) -> float:
@@ -103,7 +107,7 @@ def twin_of(measurement: Measurement) -> tuple[Twin, list[str]]:
             "Make a twin "
             "of its steps, with the remedy differences or log_returns, and take that twin's cumulative sum."
         )
-    hurst, cautions = float(np.clip(answer.hurst, 1 - HIGHEST_HURST, HIGHEST_HURST)), []
+    hurst, cautions = float(np.clip(answer.hurst, 1 - _HIGHEST_TWIN_HURST, _HIGHEST_TWIN_HURST)), []
     reach = series.trace.timeline.length(read[0].rest.size)
     if hurst != answer.hurst:
         cautions.append(
@@ -147,6 +151,56 @@ def twin(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Twin:
     True
     """
     model, cautions = twin_of(Measurement(treated(x, remedies), period))
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
+    return model
+
+
+def _fgn_twin_of(series: Series) -> tuple[Circulant, list[str]]:
+    """The twin, and what its user should know about it."""
+    measured = whittle.fit(series).hurst
+    model, cautions = Circulant(hurst=0.5, marginal="empirical", observed=series.raw), []
+    if measured in (LOWEST_HURST, HIGHEST_HURST):
+        cautions.append(
+            "The data's H is at a bound, so the data may not be stationary and the twin may not resemble it."
+        )
+    # A lopsided or stepped marginal rules out some correlations: move towards ½ until it can be made.
+    for step in range(51):
+        model.hurst = measured + (0.5 - measured) * step / 50
+        try:
+            if model.embedding(_TRIAL_SIZE).exact:
+                break
+        except ValueError:
+            continue
+    if step:
+        cautions.append(
+            f"This marginal cannot be made exactly at the data's H = {measured:.3f}, so the twin has H = "
+            f"{model.hurst:.3f}."
+        )
+    return model, cautions
+
+
+def fit(x: Any) -> Circulant:
+    """A generator with the data's Whittle H and its empirical marginal. For a queue, use `twin`.
+
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The noise, not its cumulative sum: at least 64 finite values.
+
+    Returns
+    -------
+    Circulant
+        It warns if the marginal cannot be made at that H, and takes the nearest H that can.
+
+    Examples
+    --------
+    >>> import lrdviz
+    >>> data = lrdviz.Circulant(hurst=0.7, marginal="exponential").sample(4096, rng=1)
+    >>> set(fit(data).sample(10_000, rng=2)) <= set(data)
+    True
+    """
+    model, cautions = _fgn_twin_of(Series(x))
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
     return model

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked.view import VIEW_CONTROLS

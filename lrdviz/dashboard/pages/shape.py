@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import param
 
-from lrdviz.analysis import shaping_map
 from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame, clipped
@@ -28,6 +27,7 @@ from lrdviz.plots.words import (
 )
 from lrdviz.settings import Settings
 from lrdviz.settings.values import from_text
+from lrdviz.traffic import shaping
 from lrdviz.traffic.shaping import Shaper
 
 _TABLE_TWO = {"mean": 0.38, "variance": 0.096}
@@ -87,7 +87,7 @@ class ShapePage(Page[ShapeFrame]):
         def compute() -> Frame:
             before = make_subject()
             after, effect = self.stages.get("shaped", (before, capacity), lambda: _shaped(before, capacity))
-            errors = self.stages.get("errors", before, lambda: shaping_map.variance_errors(before.values))
+            errors = self.stages.get("errors", before, lambda: shaping.variance_errors(before.values))
             drawn = [
                 (traces.Shown(before.values), STYLES["other"], "unshaped"),
                 (traces.Shown(after.values), STYLES["sample"], "shaped"),
@@ -109,7 +109,7 @@ class ShapePage(Page[ShapeFrame]):
                     chart, caption=caption, hint="Scroll to zoom.", layers=chart.layers | bounds
                 ),
                 "histogram": self.stages.get("histogram", after, lambda: marginal.histogram(drawn)),
-                "map": traffic.error_map(shaping_map.MEANS, shaping_map.DEVIATIONS, errors, *place),
+                "map": traffic.error_map(shaping.MEANS, shaping.DEVIATIONS, errors, *place),
             }
             words = {"key": [Key(key)], "effect": effect}
             return ShapeFrame(charts=charts, words=words, code=_code(settings), settings=settings)

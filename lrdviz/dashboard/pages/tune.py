@@ -6,10 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from lrdviz.analysis.tuning.curves import PERSISTENCES, hurst_curve, neighbouring_curves
 from lrdviz.analysis.tuning.need import Need
 from lrdviz.analysis.tuning.report import Tuning
-from lrdviz.analysis.tuning.search import alternatives, errors_within, tune
+from lrdviz.analysis.tuning.search import (
+    PERSISTENCES,
+    alternatives,
+    errors_within,
+    hurst_curve,
+    neighbouring_curves,
+    tune,
+)
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job

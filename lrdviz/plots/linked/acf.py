@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrdviz.analysis.chance.bands import Band
-from lrdviz.analysis.curves import Curves
+from lrdviz.analysis.curves import Band, Curves
 from lrdviz.arrays import Array
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.linked.curves import Drawn, curve_layers

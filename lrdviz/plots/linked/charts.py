@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from lrdviz.analysis.chance.bands import Band, Chance
+from lrdviz.analysis.curves import Band, Chance
 from lrdviz.analysis.subject import Subject
 from lrdviz.estimators import Estimate, FitRange
 from lrdviz.plots.chart import STYLES, Chart

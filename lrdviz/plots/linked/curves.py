@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lrdviz.analysis.chance.bands import Band
-from lrdviz.analysis.curves import Curves
+from lrdviz.analysis.curves import Band, Curves
 from lrdviz.arrays import Array
 from lrdviz.estimators import Estimate
 from lrdviz.plots.chart import STYLES, Layer, Limits, Style, area, band, limits_of, line, points

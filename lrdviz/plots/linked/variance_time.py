@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lrdviz.analysis.chance.bands import Band
+from lrdviz.analysis.curves import Band
 from lrdviz.estimators import Estimate
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.linked.curves import Drawn, curve_layers, fit_layer

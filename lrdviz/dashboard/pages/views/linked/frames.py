@@ -8,10 +8,9 @@ import numpy as np
 
 from lrdviz.analysis import readings
 from lrdviz.analysis.chance import gaussian
-from lrdviz.analysis.chance.bands import Chance
 from lrdviz.analysis.chance.simulated import Simulated
-from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.curves import Chance
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.analysis.zooms import Zoom, zooms
 from lrdviz.dashboard.pages.views.board import Frame, clipped
 from lrdviz.dashboard.pages.views.linked import readout

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.theory import Theory
+from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.cache import ByteCache
 from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame, LinkedFrames
 from lrdviz.dashboard.runtime.work.spare_cores import SpareCores
