@@ -81,12 +81,12 @@ def run(options: argparse.Namespace) -> None:
         if csv:
             csv.write(table.to_csv(index=False, lineterminator="\n").encode())
         if plot:
+            from lrdviz.plots import studies
             from lrdviz.plots.offline.page import Contents, offline_html
-            from lrdviz.plots.studies import bias
 
             plot.write(
                 offline_html(
-                    "lrdviz study", Contents({chart.title: chart for chart in bias.charts(summary)})
+                    "lrdviz study", Contents({chart.title: chart for chart in studies.bias_charts(summary)})
                 ).encode()
             )
     print(

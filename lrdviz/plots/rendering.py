@@ -1,4 +1,4 @@
-"""A chart as a HoloViews object, for notebooks and the dashboard alike."""
+"""A chart as a HoloViews object, and as an empty Bokeh figure for the dashboard to write into."""
 
 import threading
 from typing import Any
@@ -9,13 +9,53 @@ import numpy as np
 from bokeh import models
 from bokeh.document import Document
 
-from lrdviz.plots import ticks
 from lrdviz.plots.chart import Chart, Layer, padded
 
+# Over less than two decades Bokeh's log axis falls back on linear ticks, which crowd at one end.
+LOG_TICKS = """
+const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), ticks = []
+if (!isFinite(high - low)) return ticks
+const stride = Math.max(Math.ceil((high - low) / 5), 1)
+for (let power = stride * Math.floor(low / stride); power <= high; power += stride)
+  for (const step of high - low < 1.4 ? [1, 2, 5] : high - low < 2.4 ? [1, 3] : [1])
+    ticks.push(step * 10 ** power)
+return ticks.filter((tick) => tick >= cb_data.start && tick <= cb_data.end)
+"""
+LOG_LABELS = """
+const [digit, power] = tick.toExponential(0).split("e").map(Number)
+if (power >= -2 && power <= 3) return String(Number(tick.toPrecision(1)))
+const raised = [...String(power)].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻").join("")
+return `${digit === 1 ? "" : `${digit}×`}10${raised}`
+"""
+# Bokeh would write 2.000e+8. This uses the fewest digits that tell the ticks apart.
+LINEAR_LABELS = """
+const largest = Math.max(...ticks.map(Math.abs)), gap = Math.abs(ticks[1] - ticks[0]) || largest || 1
+if (Math.abs(tick) < 1e-6 * gap) return "0"
+let last = Math.floor(Math.log10(gap) + 1e-3)
+if (Math.abs(gap / 10 ** last - Math.round(gap / 10 ** last)) > 0.01) last -= 1
+const power = Math.floor(Math.log10(largest) + 1e-9), sign = tick < 0 ? "−" : ""
+if ((power < 7 && power > -4) || (power - last > 3 && power < 15 && last > -10)) {
+  const [whole, fraction] = Math.abs(tick).toFixed(Math.max(-last, 0)).split(".")
+  return sign + whole.replace(/\\B(?=(\\d{3})+$)/g, ",") + (fraction ? `.${fraction}` : "")
+}
+const raised = [...String(power)].map((each) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[each] ?? "⁻").join("")
+return `${sign}${(Math.abs(tick) / 10 ** power).toFixed(Math.min(Math.max(power - last, 0), 16))}×10${raised}`
+"""
 _DIVERGING = "RdBu_r"
 _SEQUENTIAL = "viridis"
 _EQUIPPED = "lrdviz"
 _rendering = threading.Lock()  # HoloViews keeps options in one global store
+_QUIET_AXIS: dict[str, Any] = {
+    "axis_line_color": None,
+    "major_tick_line_color": None,
+    "minor_tick_line_color": None,
+    "major_tick_out": 0,
+    "major_label_standoff": 4,
+    "axis_label_standoff": 3,
+    "major_label_text_font_size": "12px",
+    "axis_label_text_font_size": "12px",
+}
+_FILL = {"position": "absolute", "inset": "0", "width": "100%", "height": "100%"}
 
 
 def _element(layer: Layer, chart: Chart) -> Any:
@@ -115,17 +155,17 @@ def _equip(chart: Chart, figure: models.Plot) -> None:
     figure.stylesheets = [".bk-ToolbarPanel { pointer-events: none; }"]
     figure.toolbar.stylesheets = [":host { pointer-events: none; } :host > * { pointer-events: auto; }"]
     figure.toolbar.styles = {"background": "none", "--icon-color": "#888", "--divider-color": "#8884"}
-    plain = models.CustomJSTickFormatter(code=ticks.LINEAR_LABELS)
+    plain = models.CustomJSTickFormatter(code=LINEAR_LABELS)
     for axis in (*figure.xaxis, *figure.yaxis):
         axis.formatter = plain
         axis.axis_label_text_font_style = "normal"
         if hasattr(axis.ticker, "desired_num_ticks") and not (chart.extent and axis in figure.xaxis):
             axis.ticker.desired_num_ticks = 4
         if isinstance(axis, models.LogAxis):
-            ticker = models.CustomJSTicker(major_code=ticks.LOG_TICKS, minor_code="return []")
+            ticker = models.CustomJSTicker(major_code=LOG_TICKS, minor_code="return []")
             for part in (*figure.select({"type": models.Grid, "ticker": axis.ticker}), axis):
                 part.ticker = ticker
-            axis.formatter = models.CustomJSTickFormatter(code=ticks.LOG_LABELS)
+            axis.formatter = models.CustomJSTickFormatter(code=LOG_LABELS)
     for bar in figure.select(models.ColorBar):
         bar.formatter = plain
     if chart.bare_x:
@@ -180,3 +220,50 @@ def to_bokeh(chart: Chart, **options: Any) -> models.Plot:
             .get_plot(to_holoviews(chart, **options), doc=Document())
             .state
         )
+
+
+def ink(figure: models.Plot, dark: bool) -> None:
+    colour, paper = ("#ddd", "#121212") if dark else ("#333", "#fff")
+    figure.update(background_fill_color=paper, border_fill_color=paper)  # opaque, for saved images
+    for axis in (*figure.below, *figure.left):
+        axis.update(axis_label_text_color=colour, major_label_text_color=colour)
+    for bar in figure.right:
+        bar.major_label_text_color = colour
+
+
+def set_large(figure: models.Plot, chart: Chart, large: bool) -> None:
+    """Type and lines for the back of a room."""
+    size, label_size = ("16px", "14px") if large else ("12px", "12px")  # larger labels would be cut off
+    for axis in (*figure.below, *figure.left):
+        axis.update(major_label_text_font_size=size, axis_label_text_font_size=label_size)
+    for bar in figure.right:
+        bar.major_label_text_font_size = size
+    for renderer, layer in zip(figure.renderers, chart.layers.values(), strict=True):
+        if layer.kind in ("line", "segments"):
+            renderer.glyph.line_width = layer.style.width * (1.8 if large else 1)
+        elif layer.kind == "points":
+            renderer.glyph.size = layer.style.size * (1.5 if large else 1)
+
+
+def blank_figure(chart: Chart) -> models.Plot:
+    figure = to_bokeh(chart, title="", responsive=True, show_legend=False)
+    figure.update(name="lrdviz", title=None, margin=0, min_border=6, min_border_right=10, styles=_FILL)
+    figure.update(outline_line_color=None, min_border_left=chart.left_margin or None)
+    figure.center = [part for part in figure.select(models.Grid) if part.grid_line_color]
+    # A page's cost grows with its number of models, so those without state are shared.
+    labels, indices, policy = models.NoOverlap(), models.AllIndices(), models.UnionRenderers()
+    for axis in (*figure.below, *figure.left):
+        axis.update(major_label_policy=labels, **_QUIET_AXIS)
+    for grid in figure.center:
+        grid.update(grid_line_color="#888", grid_line_alpha=0.22)
+    for bar in figure.right:
+        bar.update(major_tick_line_color=None, bar_line_color=None)
+    ink(figure, dark=False)
+    for renderer in figure.renderers:
+        renderer.data_source.update(data={}, selection_policy=policy)
+        renderer.view.filter = indices
+    if chart.xticks:
+        figure.below[0].ticker.ticks, figure.below[0].major_label_overrides = [], {}
+    for tool in figure.select(models.SaveTool):
+        tool.filename = "lrdviz"
+    return figure

@@ -16,11 +16,11 @@ from lrdviz.estimators import Estimate, FitRange, estimate_all
 from lrdviz.estimators.checks.normality import normality
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
+from lrdviz.plots import studies
 from lrdviz.plots.chart import STYLES, Chart
-from lrdviz.plots.linked import charts, covariance, marginal, self_similarity, traces
+from lrdviz.plots.linked import covariance, curves, marginal, self_similarity, traces
 from lrdviz.plots.measuring import estimates
 from lrdviz.plots.rendering import to_holoviews
-from lrdviz.plots.studies import bias
 from lrdviz.studies.monte_carlo import summarise
 
 
@@ -69,7 +69,7 @@ class Plots:
     def _curve(self, name: str, log: bool = True) -> hv.Overlay:
         fits = self._subject.ranged_fits(self.fit_range)
         return _sized(
-            charts.curve_charts(self._subject, self.fit_range, fits, log, chance=self._chance)[name]
+            curves.curve_charts(self._subject, self.fit_range, fits, log, chance=self._chance)[name]
         )
 
     def trace(
@@ -173,5 +173,5 @@ def plot_study(table: pd.DataFrame) -> hv.Layout:
     holoviews.Layout
         A plot for each generator.
     """
-    plots = [to_holoviews(chart, width=480, height=380) for chart in bias.charts(summarise(table))]
+    plots = [to_holoviews(chart, width=480, height=380) for chart in studies.bias_charts(summarise(table))]
     return hv.Layout(plots).cols(2).opts(shared_axes=False, merge_tools=False, backend="bokeh")

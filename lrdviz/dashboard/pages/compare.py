@@ -16,7 +16,7 @@ from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
 from lrdviz.plots.chart import series_style
-from lrdviz.plots.linked import acf, covariance, periodogram, traces, variance_time
+from lrdviz.plots.linked import covariance, curves, traces
 from lrdviz.plots.linked.curves import Drawn
 from lrdviz.plots.words import (
     Key,
@@ -159,8 +159,8 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
     frame.words["table"] = [TextTable(_HEADER, rows), Key(styles, hint)]
     frame.words["footnote"] = [Paragraph(_FOOTNOTE, "quiet")]
     frame.charts["traces"] = traces.stacked(stacked)
-    frame.charts["variance_time"] = variance_time.chart(drawn)
-    frame.charts["periodogram"] = periodogram.chart(drawn)
-    frame.charts["acf"] = acf.chart(drawn, log=view.log_acf)
+    frame.charts["variance_time"] = curves.variance_time_chart(drawn)
+    frame.charts["periodogram"] = curves.periodogram_chart(drawn)
+    frame.charts["acf"] = curves.acf_chart(drawn, log=view.log_acf)
     frame.code = str(script)
     return frame

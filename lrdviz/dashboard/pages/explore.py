@@ -20,7 +20,7 @@ from lrdviz.dashboard.widgets.layout import column
 from lrdviz.dashboard.widgets.parts import Button, Part, section
 from lrdviz.generators import Circulant
 from lrdviz.plots.chart import STYLES, Chart
-from lrdviz.plots.linked import marginal, prewarping, traces
+from lrdviz.plots.linked import curves, marginal, traces
 from lrdviz.settings import Settings
 
 _TICK_MILLISECONDS = 120
@@ -127,7 +127,7 @@ class ExplorePage(Page[ExploreFrame]):
                 charts["prewarping"] = self.stages.get(
                     "prewarping",
                     self.theory_of(settings),
-                    lambda: prewarping.chart(
+                    lambda: curves.prewarping_chart(
                         model.target_acf(_PREWARP_LAGS), model.prewarped_acf(_PREWARP_LAGS)
                     ),
                 )

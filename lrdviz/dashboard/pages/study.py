@@ -21,7 +21,7 @@ from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS
 from lrdviz.generators import Generator
 from lrdviz.generators.registry import BUILT_IN
-from lrdviz.plots.studies import bias
+from lrdviz.plots import studies
 from lrdviz.plots.words import (
     Block,
     Heading,
@@ -241,5 +241,5 @@ def _frame(arguments: dict[str, Any], table: pd.DataFrame) -> Frame:
     frame = StudyFrame(estimates=table, code=str(script.add("print(lrdviz.summarise(table).to_string())")))
     frame.words["about"] = [Paragraph(partial, "warning"), *_finding(summary, arguments)]
     frame.words["summary"] = [TextTable(header, rows)]
-    frame.charts = {str(index): chart for index, chart in enumerate(bias.charts(summary))}
+    frame.charts = {str(index): chart for index, chart in enumerate(studies.bias_charts(summary))}
     return frame

@@ -14,8 +14,7 @@ from bokeh.models import dom
 from lrdviz.dashboard.runtime.templates import built, template_for
 from lrdviz.dashboard.runtime.workarounds import within_its_message
 from lrdviz.plots.chart import Chart, Limits, padded
-from lrdviz.plots.figures import ink, set_large
-from lrdviz.plots.rendering import name_ticks
+from lrdviz.plots.rendering import ink, name_ticks, set_large
 from lrdviz.plots.words import Caption
 
 

@@ -11,7 +11,7 @@ from bokeh.model import Model
 
 from lrdviz.dashboard.runtime.shortcuts import model_with, own_values
 from lrdviz.plots.chart import Chart
-from lrdviz.plots.figures import blank_figure
+from lrdviz.plots.rendering import blank_figure
 
 _MOST_TEMPLATES = 80
 

@@ -1,1 +1,1 @@
-"""The linked plots of one trace, a module each."""
+"""The linked plots of one trace."""

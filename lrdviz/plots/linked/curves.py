@@ -1,14 +1,15 @@
-"""What the variance-time, periodogram and ACF plots share."""
+"""The variance-time, periodogram and ACF plots, for the dashboard and for notebooks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lrdviz.analysis.curves import Band, Curves
+from lrdviz.analysis.curves import Band, Chance, Curves
+from lrdviz.analysis.subject import Subject
 from lrdviz.arrays import Array
-from lrdviz.estimators import Estimate
-from lrdviz.plots.chart import STYLES, Layer, Limits, Style, area, band, limits_of, line, points
+from lrdviz.estimators import Estimate, FitRange
+from lrdviz.plots.chart import STYLES, Chart, Layer, Limits, Style, area, band, limits_of, line, points
 
 NOT_YET = Band(*np.empty((3, 0)))  # keeps a band's place until it arrives
 
@@ -57,3 +58,123 @@ def fit_layer(fit: Estimate | None, through: Array | None = None, lift: float = 
     if through is not None and used.any():
         fitted = fitted * np.mean(through[used] / fitted)
     return line(fit.points.x[used], fitted, STYLES["fit"], "fit")
+
+
+def variance_time_chart(
+    drawn: Sequence[Drawn],
+    fit_range: Limits | None = None,
+    fit: Estimate | None = None,
+    chance: Band | None = None,
+) -> Chart:
+    layers, ylim = curve_layers(
+        drawn, lambda curves: (curves.scales * 1.0, curves.variances), fit_range, chance, dots=True
+    )
+    if fit_range:
+        # The fit is about the sample mean. Points about a known mean lie higher by the squared difference.
+        shown = drawn[0].curves.variances
+        layers["fit"] = fit_layer(fit, shown, shown[0] - fit.points.y[0] if fit else 0)
+    xlim = 0.75, 1.4 * max(int(each.curves.scales[-1]) for each in drawn)
+    caption = "A straight line of slope 2H\u00a0−\u00a02: the flatter, the longer the memory."
+    return Chart(
+        "Variance-time",
+        caption,
+        "block size (samples)",
+        "variance of means",
+        layers,
+        xlim,
+        ylim,
+        True,
+        True,
+    )
+
+
+def periodogram_chart(
+    drawn: Sequence[Drawn],
+    fit_range: Limits | None = None,
+    fit: Estimate | None = None,
+    chance: Band | None = None,
+) -> Chart:
+    span = fit_range and (0.5 / fit_range[1], 0.5 / fit_range[0])
+    layers, ylim = curve_layers(drawn, lambda curves: (curves.frequencies, curves.power), span, chance)
+    if fit_range:
+        layers["fit"] = fit_layer(fit, drawn[0].curves.power)
+    xlim = 0.8 * min(float(each.curves.frequencies[0]) for each in drawn), 0.55
+    caption = "Power climbs towards low frequency, with slope 1\u00a0−\u00a02H."
+    return Chart(
+        "Periodogram", caption, "frequency (cycles a sample)", "power", layers, xlim, ylim, True, True
+    )
+
+
+def acf_chart(
+    drawn: Sequence[Drawn], fit_range: Limits | None = None, log: bool = True, chance: Band | None = None
+) -> Chart:
+    last = max(int(each.curves.lags[-1]) for each in drawn)
+    if not log:
+        last = min(last, int(1.25 * max(fit_range[1] if fit_range else 0, 80)))
+
+    def xy(curves: Curves) -> tuple[Array, Array]:
+        if log:
+            return curves.lags * 1.0, np.abs(curves.acf)
+        shown = slice(np.searchsorted(curves.lags, last) + 1)
+        return np.append(0.0, curves.lags[shown]), np.append(1.0, curves.acf[shown])
+
+    if chance and log:
+        nearest = np.maximum(np.maximum(chance.low, -chance.high), 0)
+        chance = Band(chance.x, nearest, np.maximum(chance.high, -chance.low))
+    elif chance:
+        shown = slice(np.searchsorted(chance.x, last) + 1)
+        chance = Band(chance.x[shown], chance.low[shown], chance.high[shown])
+    layers, ylim = curve_layers(drawn, xy, fit_range, chance, log=log, decades=3)
+    caption = "Correlation fades as a power of the lag" + (
+        ": a straight line here." if log else ", never quite to zero."
+    )
+    ylabel = "size of correlation" if log else "correlation"
+    return Chart(
+        "Autocorrelation", caption, "lag (samples)", ylabel, layers, (0.9 if log else 0, last), ylim, log, log
+    )
+
+
+def prewarping_chart(target: Array, prewarped: Array) -> Chart:
+    lags = np.arange(target.size)
+    layers = {
+        "target": line(lags, target, STYLES["theory"], "target"),
+        "gaussian": line(lags, prewarped, STYLES["other"], "Gaussian"),
+    }
+    caption = "The Gaussian must start stronger."
+    return Chart(
+        "Prewarping",
+        caption,
+        "lag (samples)",
+        "correlation",
+        layers,
+        (0, target.size - 1),
+        limits_of(target, prewarped, [0]),
+        legend="top_right",
+    )
+
+
+def curve_charts(
+    subject: Subject,
+    fit_range: FitRange | None,
+    fits: Mapping[str, Estimate | None],
+    log_acf: bool = True,
+    chance: Chance | None = None,
+) -> dict[str, Chart]:
+    """With no fit range, each plot marks that of its own estimate."""
+    drawn = [Drawn(subject.curves, STYLES["sample"], "sample", measured=True)]
+    if subject.theory:
+        drawn.append(Drawn(subject.theory.curves, STYLES["theory"], "its theory"))
+    drawn.append(Drawn(subject.fgn_curves, STYLES["fgn"], "fGn"))
+
+    def band(name: str) -> Band | None:
+        return getattr(chance, name, NOT_YET) if subject.theory else None
+
+    def fitted(name: str) -> tuple[FitRange | None, Estimate | None]:
+        fit = fits.get(name)
+        return fit_range or (fit.fit_range if fit else None), fit
+
+    return {
+        "variance_time": variance_time_chart(drawn, *fitted("variance_time"), band("variance_time")),
+        "periodogram": periodogram_chart(drawn, *fitted("periodogram"), band("periodogram")),
+        "acf": acf_chart(drawn, fit_range, log_acf, band("acf")),
+    }

@@ -13,8 +13,8 @@ import numpy as np
 from bokeh.embed import json_item
 
 from lrdviz.plots.chart import Chart, Limits, padded
-from lrdviz.plots.figures import blank_figure
 from lrdviz.plots.offline.page import Contents, document
+from lrdviz.plots.rendering import blank_figure
 from lrdviz.plots.words import Caption, as_html
 
 

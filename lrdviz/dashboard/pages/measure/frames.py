@@ -23,7 +23,7 @@ from lrdviz.estimators import METHODS, Estimate, all_warnings
 from lrdviz.estimators.remedies import treated
 from lrdviz.messages import counted
 from lrdviz.plots.chart import STYLES, Chart, segments
-from lrdviz.plots.linked import charts, traces
+from lrdviz.plots.linked import curves, traces
 from lrdviz.plots.measuring import answer, estimates
 from lrdviz.plots.measuring.twin import twin_charts
 from lrdviz.plots.measuring.units import along_time, over_scales
@@ -207,7 +207,7 @@ class MeasureFrames:
         frame.words["key"] = [readout.key(stretch, False, [])]
         frame.charts["intervals"] = estimates.interval_chart(fits)
         frame.charts["qq"] = estimates.qq_chart(measurement.normality)
-        frame.charts |= charts.curve_charts(stretch, None, fits, view.log_acf)
+        frame.charts |= curves.curve_charts(stretch, None, fits, view.log_acf)
         if view.method in fits:
             frame.charts["fit"] = estimates.fit_chart(fits[view.method])
 

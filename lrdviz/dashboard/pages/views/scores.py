@@ -12,7 +12,7 @@ from lrdviz.dashboard.widgets.layout import screen_share, scrolling
 from lrdviz.dashboard.widgets.parts import Choice, group
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import BUILT_IN
-from lrdviz.plots.studies import scoreboard as plots
+from lrdviz.plots import studies as plots
 from lrdviz.plots.words import Heading, TextTable, paragraphs
 from lrdviz.settings.python import Script
 from lrdviz.studies.background import run_in_background
@@ -69,7 +69,7 @@ def _shared(hurst: float, size: int, kinds: tuple[type[Generator], ...]) -> Any:
 
 def _frame(table: Any) -> Frame:
     report, call = Report.of(table), f"lrdviz.scoreboard({table.attrs['hurst']}, {table.attrs['size']})"
-    frame = StudyFrame(scores=table, charts={"scores": plots.chart(table)})
+    frame = StudyFrame(scores=table, charts={"scores": plots.scoreboard_chart(table)})
     frame.words["about"] = [Heading(report.advice)]
     frame.words["score table"] = [TextTable(HEADER, report.rows), *paragraphs(report.notes, "quiet")]
     frame.code = str(Script().add(f'print({call}.drop(columns="model").to_string())'))

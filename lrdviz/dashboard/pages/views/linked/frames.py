@@ -18,7 +18,7 @@ from lrdviz.dashboard.runtime.work.stages import Stages
 from lrdviz.estimators.result import Expectation
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.plots.chart import STYLES, Chart
-from lrdviz.plots.linked import charts, covariance, marginal, self_similarity, traces
+from lrdviz.plots.linked import covariance, curves, marginal, self_similarity, traces
 from lrdviz.plots.words import Block, Figure, Paragraph, Readout
 
 
@@ -145,7 +145,7 @@ class LinkedFrames:
         frame.charts |= stage(
             "curves",
             (stretch, fit_range, view.log_acf, frame.chance),
-            lambda: charts.curve_charts(stretch, fit_range, fits, view.log_acf, frame.chance),
+            lambda: curves.curve_charts(stretch, fit_range, fits, view.log_acf, frame.chance),
         )
         frame.words["readout"] = [readout.figures(stretch, fit_range, read, expected, margins)]
         frame.words["key"] = [readout.key(stretch, frame.chance is not None, remarks)]

@@ -1,18 +1,52 @@
-"""Each generator's error against its cost."""
+"""The charts of many traces: a study's bias against H, and each generator's error against its cost."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from lrdviz.plots.chart import STYLES, Chart, labels, limits_of, points
+from lrdviz.estimators import TITLES
+from lrdviz.plots.chart import STYLES, Chart, labels, limits_of, line, points, segments, series_style
 
 _FLOOR = 0.01  # per cent; an exact method is drawn here
 LEAST_WIDTH = 960  # pixels, for the names to keep apart
 _LINE, _LETTER = 0.055, 0.008  # the room that they take, as shares of the plot's height and width
 
 
-def chart(table: pd.DataFrame) -> Chart:
+def bias_charts(summary: pd.DataFrame) -> list[Chart]:
+    """One for each generator, on one scale, from `lrdviz.summarise`."""
+    low, high = summary["bias"] - summary["margin"], summary["bias"] + summary["margin"]
+    ylim, methods = limits_of(low, high, [-0.02, 0.02]), list(summary["method"].unique())
+    xlim = summary["hurst"].min() - 0.04, summary["hurst"].max() + 0.04
+    result = []
+    for generator, rows in summary.groupby("generator", sort=False):
+        layers = {"zero": line(xlim, [0, 0], STYLES["fgn"])}
+        for index, method in enumerate(methods):
+            own = rows[rows["method"] == method].sort_values("hurst")
+            x = own["hurst"].to_numpy() + 0.005 * (index - (len(methods) - 1) / 2)  # side by side
+            style, bias, margin = series_style(index), own["bias"].to_numpy(), own["margin"].to_numpy()
+            layers[f"{method} interval"] = segments(
+                x, bias - margin, x, bias + margin, replace(style, dash="solid")
+            )
+            layers[method] = points(x, np.asarray(bias), style, TITLES.get(method, method))
+        caption = "The mean estimate less the target, with its 95% interval."
+        result.append(
+            Chart(
+                str(generator),
+                caption,
+                "target H",
+                "bias",
+                layers,
+                xlim,
+                ylim,
+                legend="bottom_left",
+                breadth=2,
+            )
+        )
+    return result
+
+
+def scoreboard_chart(table: pd.DataFrame) -> Chart:
     x, y = table.nanoseconds.to_numpy(), np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
     (low, high), ylim = limits_of(x, log=True), (_FLOOR / 2, 3 * max(float(y.max()), 1))
     xlim = low / 1.8, 2 * high
@@ -71,7 +105,7 @@ def _place_names(names: list[str], across: np.ndarray, up: np.ndarray) -> np.nda
 
 def nearest(table: pd.DataFrame, x: float, y: float) -> str | None:
     """The generator whose point is at about this place."""
-    drawn, errors = chart(table), np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
+    drawn, errors = scoreboard_chart(table), np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
     across = _shares(table.nanoseconds.to_numpy(), drawn.xlim) - _shares(np.array(x), drawn.xlim)
     distances = np.hypot(2.5 * across, _shares(errors, drawn.ylim) - _shares(np.array(y), drawn.ylim))
     return str(table.index[np.argmin(distances)]) if distances.min() < 0.2 else None
