@@ -8,7 +8,7 @@ from lrdviz.analysis.assessment.rolling import rolling
 from lrdviz.analysis.chance import chance
 from lrdviz.analysis.twin.fitting import fit, twin
 from lrdviz.estimators import Estimate, estimate, estimate_all
-from lrdviz.estimators.checks.normality import normality
+from lrdviz.estimators.checks.tails import normality
 from lrdviz.estimators.remedies import remedy
 from lrdviz.generators import (
     RMD,

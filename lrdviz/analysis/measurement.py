@@ -8,9 +8,8 @@ from lrdviz.analysis.assessment.versions import Version, versions
 from lrdviz.arrays import Array
 from lrdviz.cache import lazy
 from lrdviz.estimators import METHODS, TITLES, Estimate, FitRange, estimator_named
-from lrdviz.estimators.checks.diagnostics import Diagnosis
-from lrdviz.estimators.checks.doubts import warned
-from lrdviz.estimators.checks.normality import Normality, normality
+from lrdviz.estimators.checks.diagnostics import Diagnosis, warned
+from lrdviz.estimators.checks.tails import Normality, normality
 from lrdviz.estimators.series import Series
 from lrdviz.messages import number
 from lrdviz.traces.timeline import Timeline

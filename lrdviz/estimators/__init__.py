@@ -9,8 +9,7 @@ import numpy as np
 
 from lrdviz.arrays import Array, as_number
 from lrdviz.estimators import dfa, local_whittle, periodogram, rs, variance_time, wavelet, whittle
-from lrdviz.estimators.checks.diagnostics import Diagnosis
-from lrdviz.estimators.checks.doubts import warned
+from lrdviz.estimators.checks.diagnostics import Diagnosis, warned
 from lrdviz.estimators.fractional import arfima, exact_local_whittle
 from lrdviz.estimators.remedies import Remedies, treated
 from lrdviz.estimators.result import Estimate, FitRange

@@ -9,7 +9,7 @@ import numpy as np
 
 from lrdviz.arrays import Indices, as_count
 from lrdviz.messages import quoted
-from lrdviz.traces.durations import SECONDS, unit_named
+from lrdviz.traces.timeline import SECONDS, unit_named
 
 MISSING_POLICIES = {
     "leave out": "drop",

@@ -13,7 +13,7 @@ from lrdviz.analysis.zooms import zooms
 from lrdviz.arrays import Seed, as_count, as_number, as_series
 from lrdviz.cache import lazy
 from lrdviz.estimators import Estimate, FitRange, estimate_all
-from lrdviz.estimators.checks.normality import normality
+from lrdviz.estimators.checks.tails import normality
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
 from lrdviz.plots import studies

@@ -7,8 +7,7 @@ import numpy as np
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.messages import counted, quoted
-from lrdviz.traces.durations import DAY, MONTH
-from lrdviz.traces.timeline import DATE, Timeline
+from lrdviz.traces.timeline import DATE, DAY, MONTH, Timeline
 
 Row = Callable[[int], str]  # names a row by its index, such as "line 12"
 _LONG_GAP = 10  # samples

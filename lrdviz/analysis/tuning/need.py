@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from lrdviz.analysis.assessment.answer import assess
 from lrdviz.generators.perlin.model import MAX_REACH
 from lrdviz.messages import quoted
-from lrdviz.traces.durations import seconds_in
-from lrdviz.traces.timeline import Timeline
+from lrdviz.traces.timeline import Timeline, seconds_in
 from lrdviz.traces.trace import Trace
 
 

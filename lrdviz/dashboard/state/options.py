@@ -17,7 +17,7 @@ from lrdviz.io.limits import MAX_VALUES
 from lrdviz.io.steering import MISSING_POLICIES
 from lrdviz.plots.linked.marginal import MARGINAL_VIEWS
 from lrdviz.plots.linked.traces import VALUE_AXES
-from lrdviz.traces.durations import SECONDS
+from lrdviz.traces.timeline import SECONDS
 
 MAX_SIZE = 2**22
 UPLOAD = "upload"

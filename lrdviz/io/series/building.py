@@ -7,9 +7,8 @@ import numpy as np
 from lrdviz.io.captures.binning import binned, nanoseconds
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.series import cleaning, clock
-from lrdviz.io.series.calendar import add_dates
+from lrdviz.io.series.calendar import add_dates, months_in_a_row
 from lrdviz.io.series.ends import drop_odd_ends, drop_odd_keys
-from lrdviz.io.series.months import months_in_a_row
 from lrdviz.io.series.roles import Roles
 from lrdviz.io.steering import Steering
 from lrdviz.io.tables.columns import Column, Table, runs_one_way

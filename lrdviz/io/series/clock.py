@@ -11,8 +11,7 @@ from lrdviz.io.steering import Steering
 from lrdviz.io.tables.columns import Column, Table, position_of
 from lrdviz.io.tables.dates import parsed_times
 from lrdviz.messages import quoted
-from lrdviz.traces.durations import SECONDS, unit_named
-from lrdviz.traces.timeline import DATE
+from lrdviz.traces.timeline import DATE, SECONDS, unit_named
 
 _SINCE_1970 = {"s": 1, "ms": 1e3, "µs": 1e6, "ns": 1e9}
 

@@ -8,7 +8,7 @@ import pandas as pd
 from lrdviz.arrays import Array
 from lrdviz.io.quiet import quietly
 from lrdviz.io.tables.cells import CLOCK, PERIOD, tidy
-from lrdviz.traces.durations import DAY
+from lrdviz.traces.timeline import DAY
 
 
 def in_seconds(times: pd.Series) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.messages import quoted
-from lrdviz.traces.durations import SECONDS, unit_named
+from lrdviz.traces.timeline import SECONDS, unit_named
 
 _PREFIXES = {
     "": 1,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lrdviz.estimators import TITLES, Estimate
-from lrdviz.estimators.checks.normality import Normality
+from lrdviz.estimators.checks.tails import Normality
 from lrdviz.plots.chart import STYLES, Chart, band, limits_of, line, padded, points, segments
 from lrdviz.plots.linked.curves import fit_layer
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.plots.chart import Chart
-from lrdviz.traces.durations import DAY, HOUR, MINUTE, MONTH, YEAR, duration
-from lrdviz.traces.timeline import DATE, Timeline
+from lrdviz.traces.timeline import DATE, DAY, HOUR, MINUTE, MONTH, YEAR, Timeline, duration
 
 _MOST_TICKS = 6
 # A numpy unit, its length in seconds, and the multiples of it that people count in

@@ -2,7 +2,7 @@
 
 from lrdviz.analysis.measurement import ESTIMATE_HEADER, estimate_rows
 from lrdviz.estimators import Estimate
-from lrdviz.estimators.checks.normality import Normality
+from lrdviz.estimators.checks.tails import Normality
 from lrdviz.messages import number
 from lrdviz.plots.words import Block, Heading, Paragraph, TextTable, paragraphs
 from lrdviz.traces.timeline import Timeline

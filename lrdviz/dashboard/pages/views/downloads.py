@@ -84,7 +84,7 @@ class TraceDownload(param.Parameterized):
 
 
 def _write_packets(file: io.BytesIO, settings: Settings, form: str, arguments: dict[str, Any]) -> None:
-    from lrdviz.io.packets import packets  # dpkt takes a while to load
+    from lrdviz.io.packets import packets
 
     made = packets(settings.trace(), **arguments)
     volume = made.gain * made.source.sum()
