@@ -260,7 +260,7 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
         There is one value for each lag from 0 to size − 1.
         """
         size = self.checked_size(size)
-        result, drift = self._checked(self.unit_autocovariance, size), self.unit_drift(size)
+        result, drift = self._checked("unit_autocovariance", size), self.unit_drift(size)
         if drift is not None:
             result = result + stationary.lag_sums(drift) / stationary.pair_counts(size)
         return self.variance * result
@@ -285,10 +285,10 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
             result = result + np.array([np.mean(means**2) for means in blocks])
         return scales, self.variance * result
 
-    def _checked(self, hook: Callable[..., Array], size: int, *arguments: Any) -> Array:
+    def _checked(self, hook: str, size: int, *arguments: Any) -> Array:
         """The result of a method that a user may have written."""
-        values = np.asarray(hook(size, *arguments))
-        where = f"{type(self).__name__}.{hook.__name__}"
+        values = np.asarray(getattr(self, hook)(size, *arguments))
+        where = f"{type(self).__name__}.{hook}"
         if values.shape != (size,) or values.dtype.kind not in "fiub":
             raise ValueError(
                 f"{where} must return {size:,} real numbers, not {values.dtype} of shape {values.shape}."
@@ -311,11 +311,11 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
 
     def unit_covariance_matrix(self, size: int) -> Array:
         """Hook, for a generator that is not stationary: the covariance of each pair of samples."""
-        return scipy.linalg.toeplitz(self._checked(self.unit_autocovariance, size))
+        return scipy.linalg.toeplitz(self._checked("unit_autocovariance", size))
 
     def unit_block_variances(self, size: int, scales: Indices) -> Array:
         """Hook, for a generator that is not stationary: the variance of block means at each scale."""
-        return stationary.block_variances(self._checked(self.unit_autocovariance, size), scales)
+        return stationary.block_variances(self._checked("unit_autocovariance", size), scales)
 
     def unit_drift(self, size: int) -> Array | None:
         """Hook: the mean of each sample, or None if all are 0."""
@@ -323,7 +323,7 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
 
     def make_sampler(self, size: int) -> Sampler:
         """Hook: a function from an rng to a finished trace, so that many traces can share a set-up."""
-        return lambda rng: rescale(self._checked(self.unit_noise, size, rng), self.mean, self.variance)
+        return lambda rng: rescale(self._checked("unit_noise", size, rng), self.mean, self.variance)
 
     def make_rows_sampler(self, size: int) -> RowsSampler | None:
         """Hook: a function from an rng and a count to so many short traces, or None to draw each alone."""

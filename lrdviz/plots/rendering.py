@@ -247,7 +247,7 @@ def set_large(figure: models.Plot, chart: Chart, large: bool) -> None:
 
 def blank_figure(chart: Chart) -> models.Plot:
     figure = to_bokeh(chart, title="", responsive=True, show_legend=False)
-    figure.update(name="lrdviz", title=None, margin=0, min_border=6, min_border_right=10, styles=_FILL)
+    figure.update(title=None, margin=0, min_border=6, min_border_right=10, styles=_FILL)
     figure.update(outline_line_color=None, min_border_left=chart.left_margin or None)
     figure.center = [part for part in figure.select(models.Grid) if part.grid_line_color]
     # A page's cost grows with its number of models, so those without state are shared.

@@ -1,7 +1,5 @@
 """Someone else's app, with lrdviz inside it. ?show= says how."""
 
-import socket
-
 import numpy as np
 import panel as pn
 import param
@@ -32,16 +30,6 @@ elif show == "deferred":
 elif show == "late":
     app = pn.Column(pn.widgets.Button(name="Open"), sizing_mode="stretch_width")
     app[0].on_click(lambda _: app.append(Explorer()))
-elif show == "socket":
-    app = pn.Column(pn.pane.Str(), LivePlots(lrdviz.SRA(), size=256))
-
-    def report():
-        for connection in pn.state.curdoc.session_context.session._subscribed_connections:
-            stream = connection._socket.ws_connection.stream
-            on = stream.socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
-            app[0].object = f"TCP_NODELAY is {'on' if on else 'off'}"
-
-    pn.state.onload(lambda: pn.state.add_periodic_callback(report, 500, count=1))
 elif show == "shared":
     app = pn.state.as_cached("shared", lrdviz.SRA)
     app = pn.Row(pn.Param(app), LivePlots(app, size=1024))

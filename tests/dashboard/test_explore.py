@@ -59,7 +59,7 @@ def test_a_simulated_band_arrives_after_the_frame_and_is_never_stale():
     band = lrdviz.chance(lrdviz.Circulant(hurst=0.6, marginal="pareto"), 512).variance_time
     assert drawn_band(results[0])[0].size == 0
     assert drawn_band(results[-1])[1] == pytest.approx(band.high, rel=1e-5)
-    assert all("±" in each.remark for each in results[-1]["readout"][0].figures[1:])
+    assert all("±" in each.remark for each in results[-1].words["readout"][0].figures[1:])
 
 
 @pytest.mark.parametrize(

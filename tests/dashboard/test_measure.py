@@ -36,7 +36,7 @@ def test_each_estimator_has_one_value(visitor):
     for method in ("variance_time", "periodogram"):
         fit, drawn = frame.estimates[method].points, frame.charts[method].layers["fit"].columns["y"]
         assert drawn / drawn[0] == pytest.approx(fit.fitted[fit.used] / fit.fitted[fit.used][0], rel=1e-5)
-    assert "readout" not in frame
+    assert "readout" not in frame.words
 
 
 def test_a_named_remedy_is_one_click_and_one_more_undoes_it(visitor, hourly):

@@ -92,7 +92,7 @@ def test_a_name_that_is_taken_is_refused():
 @pytest.mark.parametrize(
     ("bases", "body", "message"),
     [
-        ((lrdviz.Generator,), {}, "must define _noise"),
+        ((lrdviz.Generator,), {}, "must define unit_noise"),
         ((AR1,), {"seed": param.Integer()}, "parameter 'seed'"),
         ((AR1,), {"title": "Perlin noise"}, "title 'Perlin noise' is taken"),
         ((AR1,), {"_noise": lambda self, size, rng: np.zeros(size + 1)}, "_noise must return 100 real"),

@@ -108,10 +108,10 @@ def _habits(version: Version, window: int, hurst: float) -> tuple[float, float]:
     found, errors = quarters.departures(quarters.apart, quarters.mean_spectrum(), hurst)
     errors = np.hypot(errors[1:], errors[:-1])
     moves, rises = np.diff(found) / errors, np.diff(quarters.levels(quarters.apart)) / errors
-    pull = moves @ rises / (rises @ rises + FLOOR)
+    pull = float(moves @ rises / (rises @ rises + FLOOR))
     if abs(pull) * np.linalg.norm(rises) <= 2:  # within two standard errors of none
         pull = 0.0
-    return float(pull), max(float(np.sqrt(np.mean((moves - pull * rises) ** 2))), 1.0)
+    return pull, max(float(np.sqrt(np.mean((moves - pull * rises) ** 2))), 1.0)
 
 
 def _verdict(p_value: float | None, count: int, length: str) -> str:

@@ -106,7 +106,7 @@ class ComparePage(Page[CompareFrame]):
 
     def _cost(self, pin: Pin) -> float:
         if pin.settings is None:
-            return np.size(pin.values) / 2
+            return np.asarray(pin.values).size / 2
         size = pin.settings.size
         return size / 2 if pin in self._subjects else 2 * pin.settings.model.cost(size)
 

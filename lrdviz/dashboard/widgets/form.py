@@ -14,7 +14,6 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from lrdviz.dashboard.runtime.workarounds import NeverBusy
 from lrdviz.dashboard.widgets.parts import Input, Message, Part, group
 from lrdviz.plots import words
 
@@ -45,7 +44,7 @@ def gathering() -> Iterator[None]:
             form.publish()
 
 
-class Form(NeverBusy, JSComponent):
+class Form(JSComponent):
     tree = param.String()
 
     _esm = (_BROWSER / "form.js").read_text(encoding="utf-8")
