@@ -7,9 +7,9 @@ import panel as pn
 import param
 
 from lrdviz.dashboard.pages.explore import ExplorePage
+from lrdviz.dashboard.runtime import patches
 from lrdviz.dashboard.runtime.connection import Connection
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.workarounds import PerDisplay
 from lrdviz.dashboard.state.options import SourceOptions
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.form import Form, enter_again
@@ -38,7 +38,10 @@ class LivePlots(pn.viewable.Viewer):
         super().__init__(model=model, **params)
 
     def __panel__(self) -> Any:
-        return PerDisplay(self._display, sizing_mode="stretch_width")
+        view = patches.build_per_display(self._display, sizing_mode="stretch_width")
+        if view is None:
+            return self._display()[0]
+        return view
 
     def _display(self) -> tuple[Any, Callable[[], None]]:
         state, loop = State(), PageLoop()

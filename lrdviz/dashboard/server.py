@@ -6,11 +6,11 @@ import gc
 from pathlib import Path
 
 import panel as pn
-from bokeh.settings import settings as bokeh_settings
+from bokeh.server.tornado import BokehTornado
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
-from lrdviz.dashboard.runtime import shortcuts, workarounds
-from lrdviz.dashboard.runtime.loop import enough_have_left, open_pages
+from lrdviz.dashboard.runtime import patches, shortcuts, workarounds
+from lrdviz.dashboard.runtime.loop import enough_have_left, open_pages, served_document
 from lrdviz.dashboard.runtime.work import capacity
 from lrdviz.dashboard.widgets.parts import ThemeSwitch
 from lrdviz.settings import Settings
@@ -29,19 +29,28 @@ _FULL = """<!doctype html>
 <code>LRDVIZ_MAX_VISITORS</code> in its environment.</p></body></html>"""
 
 
+def _is_the_only_app() -> bool:
+    """Neither Panel nor Bokeh tells a session of its server, so this looks for those in the process."""
+    servers = [each for each in gc.get_objects() if issubclass(type(each), BokehTornado)]
+    return sum(len(server.app_paths) for server in servers) == 1
+
+
 @functools.cache
 def _tune_process() -> None:
-    tune_for_small_jobs()
-    gc.freeze()  # Bokeh collects garbage whenever a session ends; this spares it the imported libraries
-    gc.set_threshold(50_000, 10, 10)  # at the usual 700, it goes through every session again and again
-    workarounds.collect_garbage_when(enough_have_left)
-    shortcuts.take()
-    bokeh_settings.perform_document_validation = False
+    """All of this reaches every app in the process."""
+    if _is_the_only_app():
+        tune_for_small_jobs()
+        gc.freeze()  # so that collecting garbage passes over the imported libraries
+        gc.set_threshold(50_000, 10, 10)  # at the usual 700, it goes through every session again and again
+        patches.collect_garbage_seldom(enough_have_left)
+        for shortcut in shortcuts.SHORTCUTS:
+            shortcut()
 
 
 def page(start: Settings | None = None) -> pn.Template:
     """One visitor's dashboard, or a notice if the server is full."""
-    _tune_process()
+    if served_document():  # a --warm run comes before there is a server
+        _tune_process()
     workarounds.load_no_extensions()
     if open_pages() >= capacity.max_visitors():
         return pn.Template(_FULL)
@@ -55,6 +64,7 @@ def page(start: Settings | None = None) -> pn.Template:
     result = pn.Template(_PAGE, items=parts)
     result.add_variable("sidebar_width", SIDEBAR_WIDTH)
     result.add_variable("theme", "dark" if theme.value else "light")
+    result.add_variable("patches", patches.lighter_painting() or "")
     return result
 
 

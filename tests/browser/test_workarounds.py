@@ -1,23 +1,12 @@
-"""The behaviour that each function of runtime/workarounds.py is for.
+"""The behaviour that each workaround for Panel is for. test_patches.py has those that use private names."""
 
-keep_token_fresh is held by test_connection.py, push_to_notebook by test_elsewhere.py, and PerDisplay by
-dashboard/test_live_plots.py.
-"""
-
-import gc
-
-import panel as pn
 import pytest
 from bokeh.document import Document
 from bokeh.models import ImportedStyleSheet
 from driver import PLOTS
 from panel.io.state import set_curdoc
-from panel.models.esm import DataEvent
 
-from lrdviz.dashboard.runtime import workarounds
 from lrdviz.dashboard.server import page
-from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.parts import Button
 
 
 def test_an_idle_visitor_receives_nothing_while_another_drags(open_tab, server):
@@ -70,19 +59,6 @@ def test_an_explorer_made_after_the_page_has_loaded_responds(open_tab, server, s
     assert tab.sees("Target H 0.600").is_visible()
 
 
-def test_a_frame_does_not_look_up_a_style_for_every_label(tab):
-    """workarounds.js"""
-    tab.settle()
-    tab.page.evaluate(
-        "() => { window.lookups = 0; const real = getComputedStyle; "
-        "window.getComputedStyle = (...all) => { lookups++; return real(...all) } }"
-    )
-    with tab.changing_plots():
-        tab.control("Hurst parameter H").press("ArrowLeft")
-    tab.settle()
-    assert tab.page.evaluate("lookups") < 500
-
-
 def test_a_frame_goes_as_one_message(tab):
     """on_next_tick"""
     tab.settle()
@@ -91,30 +67,3 @@ def test_a_frame_goes_as_one_message(tab):
         tab.control("Hurst parameter H").press("ArrowLeft")
     tab.settle()
     assert len([header for header in tab.patches if header.get("num_buffers")]) == 1
-
-
-def test_a_pages_socket_does_not_wait_to_send(open_tab, server):
-    """send_without_delay"""
-    assert (
-        open_tab(server.replace("/explore", "/host_app?show=socket")).sees("TCP_NODELAY is on").is_visible()
-    )
-
-
-def test_garbage_is_collected_only_when_it_is_due(monkeypatch):
-    """collect_garbage_when"""
-    due, collected = [False], []
-    assert "_garbage_collect" in pn.io.document._destroy_document.__code__.co_names
-    monkeypatch.setattr(pn.io.document, "_garbage_collect", None)
-    monkeypatch.setattr(gc, "collect", lambda: collected.append(due[0]))
-    workarounds.collect_garbage_when(lambda: due[0])
-    for due[0] in (False, True):
-        pn.io.document._garbage_collect()
-    assert collected == [True]
-
-
-def test_a_forms_events_leave_the_busy_flag_alone():
-    """NeverBusy"""
-    busy = []
-    form = Form(button := Button("Press", lambda: busy.append(pn.state.busy)))
-    form._process_bokeh_event(Document(), DataEvent(None, data={"id": button.id}))
-    assert busy == [False]

@@ -9,7 +9,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from lrdviz.dashboard.runtime import workarounds
+from lrdviz.dashboard.runtime import patches
 from lrdviz.dashboard.runtime.loop import PageLoop
 
 # For whatever should turn grey while the server is out of reach
@@ -24,24 +24,23 @@ class Return:
     inputs: list[dict[str, Any]]  # each a label and a value, which the server may not have got
 
 
-class Connection(workarounds.NeverBusy, JSComponent):
+class Connection(JSComponent):
     served = param.Boolean()
     session = param.String(doc="Bokeh's id for it. Empty if it cannot be rejoined.")
     life = param.String(doc="Tells this session from a later one with the same id.")
     snapshot = param.String(doc="Whatever the page needs to carry on in a new session.")
 
-    _esm = workarounds.SCRIPT + Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
     def __init__(self, loop: PageLoop, on_return: Callable[[Return], None]) -> None:
         document = loop.document
-        session = document.session_context.id if document and workarounds.keep_token_fresh(document) else ""
+        session = document.session_context.id if document and patches.keep_token_fresh(document) else ""
         super().__init__(served=bool(document), session=session, life=secrets.token_hex(8), margin=0)
         self._loop, self._on_return = loop, on_return
 
     def _handle_msg(self, message: Any) -> None:
         if "life" in message and (route := self._loop.route()):
             snapshot = None if message["life"] == self.life else str(message["snapshot"])
-            workarounds.send_without_delay(self._loop.document)  # on the new socket
             route(lambda: self._on_return(Return(snapshot, message["inputs"])))
         else:
             self._send_msg({})

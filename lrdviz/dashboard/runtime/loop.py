@@ -7,7 +7,7 @@ from typing import Any
 
 import panel as pn
 
-from lrdviz.dashboard.runtime import workarounds
+from lrdviz.dashboard.runtime import patches, workarounds
 
 Call = Callable[[], object]
 _served: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
@@ -23,16 +23,20 @@ def enough_have_left() -> bool:
     return 4 * len(_left) > len(_served)
 
 
+def served_document() -> Any:
+    """The present one, if a server shows it to a visitor."""
+    context = pn.state.curdoc and pn.state.curdoc.session_context
+    return pn.state.curdoc if context and context.server_context else None
+
+
 class PageLoop:
     """Carries calls from any thread back to where the page may be changed."""
 
     def __init__(self, detached: bool = False) -> None:
         """A `detached` one is for a page that no one sees."""
-        document = None if detached else pn.state.curdoc
-        if document:
-            workarounds.keep_generators_working(document)
-        context = document and document.session_context  # that of a --warm run has no server
-        self.document = document if context and context.server_context else None
+        if pn.state.curdoc and not detached:
+            patches.keep_generators_working(pn.state.curdoc)
+        self.document = None if detached else served_document()
         self.closed = False
         if self.document:
             _served.add(self)
@@ -47,7 +51,6 @@ class PageLoop:
             _left.add(self)
 
     def _release(self) -> None:
-        workarounds.send_without_delay(self.document)
         waiting, self._waiting = self._waiting or [], None
         for call in waiting:
             self._add_callback(call)

@@ -8,46 +8,24 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import bokeh
-import panel as pn
-import param
+from bokeh import models
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.core.property.singletons import Intrinsic, Undefined
 from bokeh.core.property.wrappers import PropertyValueContainer
 from bokeh.model import Model, util
-from panel.io.resources import Resources
-from panel.reactive import ReactiveCustomBase
+
+from lrdviz.dashboard.runtime.patches import patch, require
 
 _CHECKED = ("3.9.", "3.10.")  # these lean on Bokeh's insides, so any other release runs as it is
-_IMMUTABLE = (type(None), bool, int, float, str)
-_plain_default, _plain_query = PropertyDescriptor.instance_default, HasProps.query_properties_with_values
-_plain_resources = Resources.extra_resources
-_resources: dict[tuple[Any, ...], list[str]] = {}
-_defaults: dict[tuple[type, str], Any] = {}
+_plain: dict[str, Any] = {}  # what has been replaced, by name
+# By the kind of model: the properties with no default, and those whose default is a model of its own
+_required: dict[type, set[str]] = {}
 _made_afresh: dict[type, list[Any]] = {}
-
-
-def _themed_values(self: Any) -> Any:
-    return self.__dict__.get("__themed_values__")
-
-
-def _instance_default(self: Any, model: Any) -> Any:
-    if self.name in (model.themed_values() or ()):
-        return _plain_default(self, model)
-    if (key := (type(model), self.name)) in _defaults:
-        return _defaults[key]
-    default = _plain_default(self, model)
-    if isinstance(default, _IMMUTABLE) and not self.has_unstable_default(model):
-        _defaults[key] = default
-    return default
 
 
 def _is_empty(value: Any) -> bool:
     return isinstance(value, PropertyValueContainer) and not value
-
-
-def _is_plain(value: Any) -> bool:
-    return isinstance(value, _IMMUTABLE) or _is_empty(value)
 
 
 def _init(self: Any, **properties: Any) -> None:
@@ -72,8 +50,14 @@ def _init(self: Any, **properties: Any) -> None:
 
 
 def _own(model: Any, names: dict[str, Any]) -> Iterator[str]:
-    """Those whose value is not the one that the class shares."""
-    own = {*model._property_values, *model._unstable_default_values, *(model.themed_values() or ())}
+    """Those whose value is not the one that the class shares, or that have none, so that reading raises."""
+    kind = type(model)
+    if kind not in _required:
+        each = map(model.lookup, model.properties())
+        _required[kind] = {one.name for one in each if one.class_default(kind) is Undefined}
+    own = _required[kind].union(
+        model._property_values, model._unstable_default_values, model.themed_values() or ()
+    )
     return filter(own.__contains__, names)
 
 
@@ -88,7 +72,9 @@ def _visit_references(value: Any, visitor: Callable[[Any], None]) -> None:
 
 def _query(self: Any, query: Callable[[Any], bool], *, include_defaults: bool = True, **options: Any) -> Any:
     if include_defaults or any(options.values()):
-        return _plain_query(self, query, include_defaults=include_defaults, **options)
+        return _plain["query_properties_with_values"](
+            self, query, include_defaults=include_defaults, **options
+        )
     themed, untouched = self.themed_values() or (), self._unstable_default_values
     names = (name for name in _own(self, self.properties(_with_props=True)) if query(self.lookup(name)))
     values = {name: self.lookup(name).get_value(self) for name in names}
@@ -99,41 +85,46 @@ def _query(self: Any, query: Callable[[Any], bool], *, include_defaults: bool = 
     }
 
 
-def _extra_resources(self: Any, resources: list[str], kind: str) -> None:
-    """Panel looks on the disk for the files of every component that it knows, for every page."""
-    loaded = tuple(each for each in param.descendents(ReactiveCustomBase, concrete=False) if each._loaded())
-    key = self.mode, pn.state.rel_path, kind, hash(loaded)
-    if key not in _resources:
-        found: list[str] = []
-        _plain_resources(self, found, kind)
-        _resources[key] = found
-    resources += [each for each in _resources[key] if each not in resources]
+def _probe() -> list[Any]:
+    """Some answers that every shortcut has a part in."""
+    label = models.Label(x=1, y=2, tags=[models.Range1d()])
+    plot = models.Plot(center=[label], title=None)
+    sent = [each.properties_with_values(include_defaults=False).keys() for each in (plot, label)]
+    return [*sent, len(plot.references()), label.text_align]
 
 
-REPLACEMENTS: list[tuple[Any, str, Any]] = [
-    (PropertyDescriptor, "instance_default", _instance_default),
-    (HasProps, "__init__", _init),
-    (HasProps, "themed_values", _themed_values),
-    (HasProps, "query_properties_with_values", _query),
-    (util, "visit_immediate_value_references", _visit_references),
-    (Resources, "extra_resources", _extra_resources),
-]
-PLAIN = [getattr(owner, name) for owner, name, _ in REPLACEMENTS]
+def _replace(owner: Any, name: str, quicker: Callable[..., Any]) -> None:
+    if not bokeh.__version__.startswith(_CHECKED):
+        raise ValueError(f"it has not been tried on Bokeh {bokeh.__version__}")
+    expected = _probe()
+    _plain[name] = getattr(owner, name)
+    setattr(owner, name, quicker)
+    try:
+        if _probe() != expected:
+            raise ValueError("it would change an answer")
+    except Exception:
+        setattr(owner, name, _plain[name])
+        raise
 
 
-def take() -> None:
-    for owner, name, quicker in REPLACEMENTS if bokeh.__version__.startswith(_CHECKED) else ():
-        setattr(owner, name, quicker)
+@patch
+def make_models_lazily() -> None:
+    require(PropertyDescriptor, "_set_value", "_get")
+    require(models.Range1d(), "_property_values", "_unstable_default_values", "_unstable_themed_values")
+    _replace(HasProps, "__init__", _init)
 
 
-def own_values(model: Model) -> dict[str, Any]:
-    """What `model_with` needs to make its like."""
-    made = {name: each for name, each in model._unstable_default_values.items() if isinstance(each, Model)}
-    return made | {
-        name: each
-        for name, each in model._property_values.items()
-        if not (_is_plain(each) and each == model.lookup(name).class_default(type(model)))
-    }
+@patch
+def send_own_values() -> None:
+    _replace(HasProps, "query_properties_with_values", _query)
+
+
+@patch
+def visit_own_references() -> None:
+    _replace(util, "visit_immediate_value_references", _visit_references)
+
+
+SHORTCUTS = (make_models_lazily, send_own_values, visit_own_references)
 
 
 def model_with(kind: Any, values: dict[str, Any]) -> Model:

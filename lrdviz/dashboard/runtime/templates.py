@@ -9,7 +9,7 @@ from typing import Any
 from bokeh import models
 from bokeh.model import Model
 
-from lrdviz.dashboard.runtime.shortcuts import model_with, own_values
+from lrdviz.dashboard.runtime.shortcuts import model_with
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.rendering import blank_figure
 
@@ -44,13 +44,9 @@ def _recipe_of(figure: models.Plot) -> Recipe:
 
     def convert(model: Model) -> Recipe:
         kind = models.Plot if model is figure else type(model)  # a figure would add axes of its own
-        properties = own_values(model)
-        return Recipe(
-            kind,
-            _mapped(
-                {name: value for name, value in properties.items() if name != "tags"}, Model, convert, done
-            ),
-        )
+        names = model.properties_with_values(include_defaults=False)
+        values = {name: getattr(model, name) for name in names if name != "tags"}
+        return Recipe(kind, _mapped(values, Model, convert, done))
 
     return convert(figure)
 
