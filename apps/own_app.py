@@ -7,4 +7,4 @@ from lrdviz.dashboard import LivePlots
 
 pn.extension()
 model = lrdviz.RMD(hurst=0.9, m=0, n=1, name="Midpoint displacement")
-pn.Row(pn.Param(model), LivePlots(model)).servable(title="My own app")
+pn.Row(pn.Param(model), LivePlots(model, reconnect=True)).servable(title="My own app")

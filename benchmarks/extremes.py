@@ -17,7 +17,6 @@ from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.pages.views.downloads import PACKET_FORMATS
 from lrdviz.generators import GENERATORS, Circulant
 from lrdviz.settings.values import to_text
-from lrdviz.studies.background import shared_processes
 
 CAP = 4 * 2**30  # of address space
 LONGEST = {"size": 2**22}
@@ -138,8 +137,6 @@ def walk(steps):
         except ValueError as error:
             problem = str(error)
         results.append((time.perf_counter() - began, problem, label))
-    with shared_processes() as pool:
-        pool.shutdown()  # or this process would wait for them for ever
     return results, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
 
 

@@ -57,6 +57,9 @@ class ByteCache:
 
 
 CACHE = ByteCache(MAX_BYTES)
+KEPT = ByteCache(
+    16 * 2**20
+)  # small results that are slow to make; apart, so that traces do not push them out
 
 
 def cached(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:

@@ -30,19 +30,36 @@ SIDEBAR_WIDTH = 280
 class Explorer(pn.viewable.Viewer):
     """The whole dashboard, for a notebook or as a part of your own app. Make one for each visitor.
 
-    It opens on a copy of a model, or on saved settings, if given. With `owns_address` it keeps the
-    browser's address bar on a link to the present view.
+    Parameters
+    ----------
+    start : Generator or Settings, optional
+        It opens on a copy of this.
+    owns_address : bool
+        Keep the browser's address bar on a link to the present view.
+    reconnect : bool
+        Show a banner while the server does not answer, and reload the whole page when it is back.
+    workers : bool
+        Run studies and simulated bands in worker processes, and not in threads.
 
+    Examples
+    --------
     >>> import lrdviz
     >>> explorer = Explorer(lrdviz.SRA(hurst=0.7))
     >>> explorer.model.hurst = 0.6  # the slider and the plots follow
     """
 
-    def __init__(self, start: Generator | Settings | None = None, *, owns_address: bool = False) -> None:
+    def __init__(
+        self,
+        start: Generator | Settings | None = None,
+        *,
+        owns_address: bool = False,
+        reconnect: bool = False,
+        workers: bool = False,
+    ) -> None:
         if not isinstance(start, Generator | Settings | None):
             raise ValueError(f"An Explorer opens on a generator or on Settings, not on {quoted(start)}.")
         super().__init__()
-        self.state, self._loop = State(), PageLoop()
+        self.state, self._loop = State(), PageLoop(workers=workers)
         self.state.dark = pn.config.theme == "dark"
         self.pages: dict[str, Page] = {}
         problems = self._open(start, owns_address)
@@ -62,7 +79,6 @@ class Explorer(pn.viewable.Viewer):
         )
         parts = (self._generator.view, self._page_controls, self._generator.explanation, self._sharing.view)
         self.controls = Form(self._statuses, *parts, margin=(8, 10))
-        self._connection = Connection(self._loop, self._resume)
         self.sidebar = column(self.controls)
         self._top = Form(
             self._badges,
@@ -73,7 +89,10 @@ class Explorer(pn.viewable.Viewer):
             margin=(4, 6, 2, 6),
             styles={"position": "relative"},
         )
-        self.main = column(self._top, self._connection)
+        self.main = column(self._top)
+        self._connection = Connection(self._loop, self._resume) if reconnect else None
+        if self._connection:
+            self.main.append(self._connection)
 
         self.state.listeners.append(lambda: self._loop.run(self._refresh))
         on_register(self._registered)
@@ -174,7 +193,8 @@ class Explorer(pn.viewable.Viewer):
         self._presentation.refresh(self.current)
         self._repeat_notices()
         self._sharing.refresh()
-        self._connection.snapshot = resumption.snapshot(self.state)
+        if self._connection:
+            self._connection.snapshot = resumption.snapshot(self.state)
 
     def _refresh(self, at_once: bool = False) -> None:
         key = self.state.page

@@ -33,6 +33,8 @@ class LivePlots(pn.viewable.Viewer):
         default=None, bounds=SourceOptions.param.size.bounds, doc="None is the explorer's opening length."
     )
     seed = param.Integer(default=1, bounds=SourceOptions.param.seed.bounds, doc=SourceOptions.param.seed.doc)
+    reconnect = param.Boolean(constant=True, doc="As for `Explorer`.")
+    workers = param.Boolean(constant=True, doc="As for `Explorer`.")
 
     def __init__(self, model: Generator, **params: Any) -> None:
         super().__init__(model=model, **params)
@@ -44,7 +46,7 @@ class LivePlots(pn.viewable.Viewer):
         return view
 
     def _display(self) -> tuple[Any, Callable[[], None]]:
-        state, loop = State(), PageLoop()
+        state, loop = State(), PageLoop(workers=self.workers)
         state.dark = pn.config.theme == "dark"
 
         def follow() -> None:
@@ -69,6 +71,7 @@ class LivePlots(pn.viewable.Viewer):
             Form(page.status, page.badge, styles={"position": "relative"}),
             page.body,
             Form(section("Fit range, zoom and download", page.sidebar)),
-            Connection(loop, lambda kept: enter_again(lambda: view.select(Form), kept.inputs)),
         )
+        if self.reconnect:
+            view.append(Connection(loop, lambda kept: enter_again(lambda: view.select(Form), kept.inputs)))
         return view, close

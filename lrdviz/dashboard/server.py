@@ -56,7 +56,7 @@ def page(start: Settings | None = None) -> pn.Template:
         return pn.Template(_FULL)
     if pn.state.curdoc:
         workarounds.keep_resources_local(pn.state.curdoc)
-    explorer = Explorer(start, owns_address=True)
+    explorer = Explorer(start, owns_address=True, reconnect=True, workers=True)
     theme = ThemeSwitch("Dark theme", explorer.state.dark, explorer.set_dark)
     explorer.header.root.look = "bar"
     explorer.header.root.append(theme)

@@ -25,6 +25,13 @@ def is_registered(kind: type[Generator]) -> bool:
     return known is not None and (known is kind or _run_again(known, kind))
 
 
+def sharing_key(model: Generator) -> tuple[Any, ...] | None:
+    """Equal for models with the same traces, so that visitors can share results. None if that is not sure."""
+    values = tuple(model.parameters().items())
+    plain = all(isinstance(value, str | int | float | tuple | None) for _, value in values)
+    return (type(model), values) if plain and type(model) in BUILT_IN else None
+
+
 def generator_named(name: object) -> type[Generator]:
     """Look up a registered generator.
 

@@ -1,7 +1,6 @@
 """Worker processes that a server's visitors share, and that yield to its interactive work."""
 
 import ast
-import functools
 import multiprocessing
 import os
 import signal
@@ -18,7 +17,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
-IDLE = 19  # the niceness of a process that takes only what the others leave
+_IDLE = 19  # the niceness of a process that takes only what the others leave
 _in_turn = ThreadPoolExecutor(1, "lrdviz-background")  # a lock would not serve in order
 
 
@@ -26,7 +25,10 @@ class UnguardedScript(ValueError, BrokenProcessPool):
     pass
 
 
-@functools.cache
+class WorkerLost(ValueError):
+    pass
+
+
 def _refuse_unguarded_script() -> None:
     """A new worker process imports the main script, and so runs all of it that is not guarded."""
     main = sys.modules["__main__"]
@@ -71,47 +73,58 @@ def _become_worker(niceness: int, warm_up: Callable[[], None] | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(niceness)
-    if niceness == IDLE and hasattr(os, "SCHED_IDLE"):
+    if niceness == _IDLE and hasattr(os, "SCHED_IDLE"):
         with suppress(OSError):  # by niceness alone it still takes turns with the others
             os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     if warm_up:
         warm_up()
 
 
-def worker_processes(
-    count: int, niceness: int, warm_up: Callable[[], None] | None = None
-) -> ProcessPoolExecutor:
-    _refuse_unguarded_script()
-    return ProcessPoolExecutor(
-        count, multiprocessing.get_context("spawn"), _become_worker, (niceness, warm_up)
-    )
+class Workers:
+    """A pool of processes. It starts when it is first needed, and again after losing one."""
+
+    def __init__(self, count: int, niceness: int, warm_up: Callable[[], None] | None = None) -> None:
+        self._count = count
+        self._setup = niceness, warm_up
+        self._pool: Executor | None = None
+        self._lock = threading.Lock()
+        self.warm = False  # whether a job would start at once
+
+    def start(self) -> Executor:
+        with self._lock:
+            if self._pool is None:
+                _refuse_unguarded_script()
+                context = multiprocessing.get_context("spawn")
+                self._pool = ProcessPoolExecutor(self._count, context, _become_worker, self._setup)
+                for _ in range(self._count if self._setup[1] else 0):
+                    self._pool.submit(os.getpid).add_done_callback(lambda _: setattr(self, "warm", True))
+            return self._pool
+
+    @contextmanager
+    def pool(self) -> Iterator[Executor]:
+        pool = self.start()
+        try:
+            yield pool
+        except BrokenExecutor:
+            self._pool = None
+            self.warm = False
+            raise WorkerLost("A worker process ended early, perhaps for lack of memory. Try again.") from None
+
+    def run(self, work: Callable[..., Result], *arguments: Any) -> Result:
+        with self.pool() as pool:
+            return pool.submit(work, *arguments).result()
 
 
-@functools.cache
-def _pool() -> ProcessPoolExecutor:
-    return worker_processes(max((os.cpu_count() or 2) // 2, 1), IDLE)
+SLOW_WORKERS = Workers(max((os.cpu_count() or 2) // 2, 1), _IDLE)
 
 
-@contextmanager
-def shared_processes() -> Iterator[Executor]:
-    pool = _pool()
-    try:
-        yield pool
-    except BrokenExecutor:
-        _pool.cache_clear()
-        raise ValueError(
-            "A worker process ended early, perhaps for lack of memory. Run the study again."
-        ) from None
-
-
-def run_in_background(work: Callable[[Any], Result], argument: Any, importable: bool) -> Result:
-    """In a worker process if one can do it, or else in a thread. One at a time, so that studies get their
-    turns."""
+def run_in_background(work: Callable[[Any], Result], argument: Any, in_process: bool) -> Result:
+    """In a slow worker, or else in a thread. One at a time, so that studies get their turns."""
 
     def run() -> Result:
-        if importable:
-            with suppress(UnguardedScript), shared_processes() as pool:
-                return pool.submit(work, argument).result()
+        if in_process:
+            with suppress(UnguardedScript):
+                return SLOW_WORKERS.run(work, argument)
         return work(argument)
 
     return _in_turn.submit(run).result()

@@ -11,14 +11,15 @@ import pytest
 
 import lrdviz
 from lrdviz.cache import ByteCache
+from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.pages.views.linked import shared_frames
 from lrdviz.dashboard.runtime.bridge import steady
-from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.work import spare_cores
+from lrdviz.dashboard.runtime.loop import CROWD, PageLoop
 from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job, JobRunner
 from lrdviz.dashboard.widgets.form import Form, gathering
 from lrdviz.dashboard.widgets.parts import Text
 from lrdviz.plots.words import Paragraph
+from lrdviz.studies.background import Workers
 
 
 def test_requests_merge_and_light_work_passes_heavy_work():
@@ -100,12 +101,13 @@ def test_the_cache_is_bounded_in_bytes():
 
 
 def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, another_visitor):
-    monkeypatch.setattr(spare_cores, "open_pages", lambda: spare_cores.CROWD)
-    monkeypatch.setattr(spare_cores.os, "cpu_count", lambda: 2)
-    monkeypatch.setattr(shared_frames, "spare_cores", cores := spare_cores.SpareCores(shared_frames._warm_up))
-    cores.start_if_crowded()
-    while (other := cores.run(os.getpid)) is None:
+    monkeypatch.setattr(shared_frames, "open_pages", lambda: CROWD)
+    monkeypatch.setattr(shared_frames, "_CORES", 2)
+    monkeypatch.setattr(shared_frames, "FRAME_WORKERS", workers := Workers(1, 0, shared_frames._warm_up))
+    visitor.explorer, another_visitor.explorer = Explorer(workers=True), Explorer(workers=True)
+    while not workers.warm:
         time.sleep(0.1)
+    other = workers.run(os.getpid)
     query = {"marginal": "lognormal", "hurst": "0.7", "explore.row": "3"}
     with monkeypatch.context() as here:
         here.setattr(lrdviz.Generator, "sample", lambda *_, **__: pytest.fail("made in this process"))
@@ -133,3 +135,14 @@ def test_a_callback_scheduled_while_changes_are_gathered_still_sends_its_own():
         inherited = contextvars.copy_context()  # as an event loop keeps with each callback
     inherited.run(text.show, Paragraph("later"))
     assert "later" in form.tree
+
+
+@pytest.mark.parametrize("workers", [False, True])
+def test_an_embedded_explorer_starts_no_process_unless_it_is_asked_to(workers, visitor, monkeypatch):
+    started = []
+    monkeypatch.setattr(Workers, "start", lambda _: started.append(1) or ThreadPoolExecutor(1))
+    monkeypatch.setattr(shared_frames, "open_pages", lambda: CROWD)
+    visitor.explorer = Explorer(workers=workers)
+    visitor.explorer.state.load_query({"page": "study", "study.replicates": "5"})
+    visitor.press("Run the study")
+    assert len(visitor.frame.estimates) == 120 and bool(started) == workers

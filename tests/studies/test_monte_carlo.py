@@ -96,7 +96,7 @@ def test_a_bad_plan_is_refused_before_any_work(change, message):
     "work",
     [
         "lrdviz.study(replicates=2, executor=ProcessPoolExecutor(1, multiprocessing.get_context('spawn')))",
-        "with lrdviz.studies.background.shared_processes(): pass",
+        "with lrdviz.studies.background.SLOW_WORKERS.pool(): pass",
     ],
 )
 def test_a_script_with_no_main_guard_is_told_so(work, tmp_path):

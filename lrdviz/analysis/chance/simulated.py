@@ -1,6 +1,6 @@
 """Chance bands, and the margins of the readings, from many samples. For what is not Gaussian."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,7 +14,7 @@ from lrdviz.cache import CACHE
 from lrdviz.estimators import FitRange
 from lrdviz.estimators.result import Expectation
 from lrdviz.generators import Circulant, Generator
-from lrdviz.generators.registry import BUILT_IN
+from lrdviz.generators.registry import sharing_key
 
 FEWEST, MOST = 200, 1000  # traces
 _USUAL_COST, _MAX_COST, _BATCH_COST = 2e8, 2e9, 2**18  # in samples of circulant embedding
@@ -107,26 +107,12 @@ def in_stages(
 ) -> Iterator[Simulated | None]:
     """Yields after each batch: a first result once there are enough traces, the final one, or else None."""
     batches, results = plan(theory, fit_range), []
+    setting = sharing_key(theory.model)  # a class mostly looks at the same few
     for batch in batches:
-        key = _sharing_key(batch)
-        results.append(CACHE.get(key, partial(runner, batch)) if key else runner(batch))
+        key = setting, batch.size, batch.stretch, batch.fit_range, batch.numbers
+        results.append(CACHE.get(key, partial(runner, batch)) if setting else runner(batch))
         final = batch is batches[-1]
-        due = final or FEWEST - 1 in batch.numbers
-        yield (
-            Simulated(theory, fit_range, bands(theory, results), margins(results, expected), final)
-            if due
-            else None
-        )
-
-
-def _sharing_key(batch: SimulationBatch) -> Hashable:
-    """A class mostly looks at the same few settings."""
-    values = tuple(batch.model.parameters().values())
-    simple = type(batch.model) in BUILT_IN and all(
-        isinstance(each, str | int | float | None) for each in values
-    )
-    return (
-        (type(batch.model), values, batch.size, batch.stretch, batch.fit_range, batch.numbers)
-        if simple
-        else None
-    )
+        if final or FEWEST - 1 in batch.numbers:
+            yield Simulated(theory, fit_range, bands(theory, results), margins(results, expected), final)
+        else:
+            yield None

@@ -12,10 +12,10 @@ from lrdviz.dashboard.pages.views import building
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame
-from lrdviz.dashboard.pages.views.linked.shared_frames import shared_frame, spare_cores
+from lrdviz.dashboard.pages.views.linked.shared_frames import shared_frame, start_workers_if_crowded
 from lrdviz.dashboard.pages.views.linked.view import LinkedView
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.work.jobs import Job
 from lrdviz.dashboard.widgets.layout import column
 from lrdviz.dashboard.widgets.parts import Button, Part, section
 from lrdviz.generators import Circulant
@@ -39,7 +39,7 @@ class ExplorePage(Page[ExploreFrame]):
     uses_generator = True
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        spare_cores.start_if_crowded()
+        start_workers_if_crowded(self.loop)
         self._timer: Any = None
         self._plays = 0
         self._building: building.BuildingView | None = None
@@ -116,7 +116,7 @@ class ExplorePage(Page[ExploreFrame]):
 
         def compute() -> ExploreFrame:
             if play is None and not self.knows_theory(settings):
-                linked = shared_frame(settings, view, cost >= HEAVY, here, lambda: self.theory_of(settings))
+                linked = shared_frame(settings, view, self.loop, here, lambda: self.theory_of(settings))
             else:
                 linked = here()
             script = settings.script()

@@ -2,17 +2,16 @@
 
 import functools
 import threading
-from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any
 
 import pandas as pd
 
+from lrdviz.cache import KEPT
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.scores import Scores, StudyFrame
-from lrdviz.dashboard.runtime.loop import Call
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job, explanation
+from lrdviz.dashboard.runtime.work.jobs import HEAVY, Errand, Job
 from lrdviz.dashboard.state import options
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
@@ -20,7 +19,6 @@ from lrdviz.dashboard.widgets.parts import Button, Part, Text, group, side_by_si
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS
 from lrdviz.generators import Generator
-from lrdviz.generators.registry import BUILT_IN
 from lrdviz.plots import studies
 from lrdviz.plots.words import (
     Block,
@@ -30,11 +28,12 @@ from lrdviz.plots.words import (
     TextTable,
 )
 from lrdviz.settings.python import Script
-from lrdviz.studies.background import run_in_background, shared_processes
+from lrdviz.studies.background import SLOW_WORKERS, run_in_background
 from lrdviz.studies.monte_carlo import study, summarise
 
 MOST_HURSTS = 12
 _SLIGHT_BIAS = 0.02
+_PROGRESS_STEPS = 50
 MAX_COST = 5e8  # in samples of circulant embedding: a few minutes
 
 
@@ -42,7 +41,7 @@ class StudyPage(Page[StudyFrame]):
     key = "study"
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        self._result: tuple[dict[str, Any], pd.DataFrame] | None = None
+        self._result: StudyFrame | None = None
         self._cancel: threading.Event | None = None
         self.run_button = Button("Run the study", self.run, look="main")
         self.cancel_button = Button("Cancel", self.close, disabled=True)
@@ -100,74 +99,50 @@ class StudyPage(Page[StudyFrame]):
             _check_budget(asked, models)
         except ValueError as error:
             return self.report(str(error))
-        cancel = self._cancel = threading.Event()
-        self._show_running(True, "Starting…")
-        route = self.loop.route()
-        if route:
-            threading.Thread(target=self._work, args=(arguments, models, cancel, route), daemon=True).start()
-        else:
-            self._work(arguments, models, cancel, lambda call: call())
+        self._cancel = threading.Event()
+        self._show_running("Starting…")
+        Errand(self.loop, functools.partial(self._work, arguments, models), self._fail)
 
-    def _show_running(self, running: bool, state: str) -> None:
-        self.run_button.disabled = running
-        self.cancel_button.disabled = not running
+    def _show_running(self, state: str) -> None:
+        self.run_button.disabled = self._cancel is not None
+        self.cancel_button.disabled = self._cancel is None
         self.progress.show(Paragraph(state))
 
-    def _work(
-        self,
-        arguments: dict[str, Any],
-        models: list[Generator],
-        cancel: threading.Event,
-        route: Callable[[Call], Any],
-    ) -> None:
-        shown, given = -1, arguments.copy()
-        given["generators"] = models
+    def _work(self, arguments: dict[str, Any], models: list[Generator], errand: Errand) -> None:
+        shown = -1
 
         def advance(done: int, total: int) -> None:
             nonlocal shown
-            if 50 * done // total > shown:
-                shown = 50 * done // total
-                route(lambda: self.progress.show(Progress(done, total, "traces")))
+            if _PROGRESS_STEPS * done // total > shown:
+                shown = _PROGRESS_STEPS * done // total
+                errand.post(self.progress.show, Progress(done, total, "traces"))
 
-        try:
-            # Another process could not import a generator that a notebook or an app's script defines.
-            importable = all(type(model) in BUILT_IN for model in models)
-            with shared_processes() if importable else nullcontext() as pool:
-                # Few batches at a time, so that visitors' studies take turns.
-                table, problem = (
-                    study(
-                        **given,
-                        executor=pool,
-                        progress=advance,
-                        cancel=cancel,
-                        in_flight=2,
-                    ),
-                    None,
-                )
-        except Exception as error:
-            table, problem = None, explanation(error)
-        route(lambda: self._finish(arguments, table, problem))
+        given: dict[str, Any] = arguments | {"generators": models}
+        with SLOW_WORKERS.pool() if self.loop.may_send_away(*map(type, models)) else nullcontext() as pool:
+            # Few batches at a time, so that visitors' studies take turns.
+            table = study(**given, executor=pool, progress=advance, cancel=self._cancel, in_flight=2)
+        errand.post(self._finish, _frame(arguments, table) if len(table) else None, table.attrs["complete"])
 
-    def _finish(self, arguments: dict[str, Any], table: pd.DataFrame | None, problem: str | None) -> None:
+    def _fail(self, problem: str) -> None:
         self._cancel = None
-        self._show_running(
-            False, "" if table is None else "Done." if table.attrs["complete"] else "Cancelled."
-        )
-        if table is None:
-            return self.report(problem)
-        if len(table):
-            self._result = arguments, table
+        self._show_running("")
+        self.report(problem)
+
+    def _finish(self, frame: StudyFrame | None, complete: bool) -> None:
+        self._cancel = None
+        self._show_running("Done." if complete else "Cancelled.")
+        self._result = frame or self._result
         self.refresh()
 
     def prepare(self) -> Job:
         if self.options.view == "scoreboard":
             return self.scores.job(self.snapshot())
-        result = self._result
-        key = result and id(result[1])
-        known = result or self.stages.holds("frame", key)
+        if self._result:
+            return Job(lambda: self._result, 0)
+        opening = functools.partial(KEPT.get, "opening study", lambda: _opening(self.loop.workers))
         return Job(
-            lambda: self.stages.get("frame", key, lambda: _frame(*(result or _opening()))),
-            0 if known else HEAVY,
+            lambda: self.stages.get("opening", None, opening),
+            0 if self.stages.holds("opening", None) else HEAVY,
         )
 
 
@@ -176,14 +151,12 @@ def _arguments(asked: Any) -> dict[str, Any]:
     return {name: getattr(asked, name) for name in names} | {"corrected": not asked.textbook}
 
 
-@functools.cache
-def _opening() -> tuple[dict[str, Any], pd.DataFrame]:
+def _opening(in_process: bool) -> StudyFrame:
     """The study that the controls open on, run once for all visitors."""
     arguments = _arguments(options.StudyOptions())
     others = {name: value for name, value in arguments.items() if name != "generators"}
-    return arguments, run_in_background(
-        functools.partial(study, **others), arguments["generators"], importable=True
-    )
+    table = run_in_background(functools.partial(study, **others), arguments["generators"], in_process)
+    return _frame(arguments, table)
 
 
 def _check_budget(asked: Any, models: list[Generator]) -> None:
@@ -217,7 +190,7 @@ def _finding(summary: pd.DataFrame, arguments: dict[str, Any]) -> list[Block]:
     return [Heading(" ".join(sentences)), Paragraph(method, "quiet")]
 
 
-def _frame(arguments: dict[str, Any], table: pd.DataFrame) -> Frame:
+def _frame(arguments: dict[str, Any], table: pd.DataFrame) -> StudyFrame:
     script = Script().add(
         f"table = lrdviz.study({', '.join(f'{name}={value!r}' for name, value in arguments.items())})"
     )

@@ -8,19 +8,22 @@ from typing import Any
 import panel as pn
 
 from lrdviz.dashboard.runtime import patches, workarounds
+from lrdviz.generators.registry import BUILT_IN
 
 Call = Callable[[], object]
+CROWD = 8  # open pages
 _served: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 _left: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 
 
 def open_pages() -> int:
-    return len(_served)
+    """Several parts on one page are one visitor."""
+    return len({loop.document for loop in list(_served)})
 
 
 def enough_have_left() -> bool:
     """Whether the pages that have closed, and are still in memory, are worth a pause for those open."""
-    return 4 * len(_left) > len(_served)
+    return 4 * len(_left) > open_pages()
 
 
 def served_document() -> Any:
@@ -32,8 +35,9 @@ def served_document() -> Any:
 class PageLoop:
     """Carries calls from any thread back to where the page may be changed."""
 
-    def __init__(self, detached: bool = False) -> None:
-        """A `detached` one is for a page that no one sees."""
+    def __init__(self, detached: bool = False, workers: bool = False) -> None:
+        """A `detached` one is for a page that no one sees. With `workers` it may start other processes."""
+        self.workers = workers
         if pn.state.curdoc and not detached:
             patches.keep_generators_working(pn.state.curdoc)
         self.document = None if detached else served_document()
@@ -43,6 +47,10 @@ class PageLoop:
         self._waiting: list[Call] | None = []  # until the page has loaded
         if self.document:
             workarounds.when_loaded(lambda: self._on_loop(self._release))
+
+    def may_send_away(self, *kinds: type) -> bool:
+        """Whether a worker process can work on these generators. It could not import a notebook's own."""
+        return self.workers and BUILT_IN.issuperset(kinds)
 
     def close(self) -> None:
         self.closed = True

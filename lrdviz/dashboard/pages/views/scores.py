@@ -1,17 +1,17 @@
 """The scoreboard, on the Study page."""
 
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
+from lrdviz.cache import KEPT
 from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import screen_share, scrolling
 from lrdviz.dashboard.widgets.parts import Choice, group
-from lrdviz.generators import GENERATORS, Generator
-from lrdviz.generators.registry import BUILT_IN
+from lrdviz.generators import GENERATORS
 from lrdviz.plots import studies as plots
 from lrdviz.plots.words import Heading, TextTable, paragraphs
 from lrdviz.settings.python import Script
@@ -30,6 +30,7 @@ class StudyFrame(Frame):
 class Scores:
     def __init__(self, board: Board, state: State) -> None:
         self._state = state
+        self._loop = board.loop
         self._table: Any = None  # the one in view
         self._opener = Choice("Open in Explore", self._open)
         self.controls = group(board.control("score_hurst"), board.control("score_size"), self._opener)
@@ -52,19 +53,16 @@ class Scores:
                 state.source.size = table.attrs["size"]
 
     def job(self, asked: Any) -> Job:
-        key = asked.score_hurst, asked.score_size, tuple(GENERATORS.values())
-        return Job(lambda: _frame(_shared(*key)), HEAVY)
+        kinds = tuple(GENERATORS.values())
+        work = partial(scoreboard, asked.score_hurst)
+        make = partial(run_in_background, work, asked.score_size, self._loop.may_send_away(*kinds))
+        return Job(lambda: _frame(KEPT.get((asked.score_hurst, asked.score_size, kinds), make)), HEAVY)
 
     def after_paint(self, frame: StudyFrame) -> None:
         self._table = frame.scores
         self.controls.visible = frame.scores is not None
         if frame.scores is not None:
             self._opener.show({"(choose one)": None} | {name: name for name in frame.scores.index}, None)
-
-
-@lru_cache(maxsize=64)
-def _shared(hurst: float, size: int, kinds: tuple[type[Generator], ...]) -> Any:
-    return run_in_background(partial(scoreboard, hurst), size, importable=BUILT_IN.issuperset(kinds))
 
 
 def _frame(table: Any) -> Frame:

@@ -50,7 +50,7 @@ class _Turns:
                 _heavy_pool.submit(work).add_done_callback(self._next)
 
 
-_turns: "weakref.WeakKeyDictionary[PageLoop, _Turns]" = weakref.WeakKeyDictionary()
+_turns: "weakref.WeakKeyDictionary[object, _Turns]" = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class JobRunner:
             route(lambda: self._finish(done))
 
         if job.cost >= HEAVY:
-            _turns.setdefault(self._loop, _Turns()).add(work)
+            _turns.setdefault(self._loop.document or self._loop, _Turns()).add(work)
         else:
             _light_pool.submit(work)
 
@@ -127,3 +127,36 @@ class JobRunner:
         finally:
             if again:
                 self.request()
+
+
+class Errand:
+    """Long work in a thread of its own, which reports to its page as it goes. With no loop it runs here."""
+
+    def __init__(self, loop: PageLoop, work: Callable[["Errand"], None], fail: Callable[[str], None]) -> None:
+        self.dropped = threading.Event()  # the work should look at it often
+        self._route = loop.route()
+
+        def run() -> None:
+            try:
+                work(self)
+            except Exception as error:
+                # Explained on the loop, so not at all if the visitor has gone, and Bokeh has emptied
+                # the script that defined their generator.
+                self.post(lambda cause: fail(explanation(cause)), error)
+
+        if self._route:
+            threading.Thread(target=run, name="lrdviz-errand", daemon=True).start()
+        else:
+            run()
+
+    def post(self, take: Callable[..., object], *results: Any) -> None:
+        """Have the page take them, unless the errand is dropped by then."""
+
+        def hand_over() -> None:
+            if not self.dropped.is_set():
+                take(*results)
+
+        if self._route:
+            self._route(hand_over)
+        else:
+            hand_over()

@@ -1,53 +1,63 @@
 """The chance bands that need simulation, which arrive after their frame."""
 
-from collections.abc import Iterator
+from functools import partial
 
 from lrdviz.analysis.chance import simulated
 from lrdviz.dashboard.pages.views.board import Board
 from lrdviz.dashboard.pages.views.linked.frames import LinkedFrames, Wanted
-from lrdviz.dashboard.runtime.work.errand import Errand
-from lrdviz.generators.registry import BUILT_IN
+from lrdviz.dashboard.runtime.loop import CROWD, open_pages
+from lrdviz.dashboard.runtime.work.jobs import Errand
 from lrdviz.plots.words import Paragraph
 from lrdviz.studies.background import run_in_background
 
+_PAUSE = 0.3  # seconds, so that a slider on its way starts nothing; longer in a crowd
 _MOST_AT_ONCE = 2**15  # what one trace may cost, for a saved page to wait for its bands
-
-
-def _in_background(batch: simulated.SimulationBatch) -> simulated.Rows:
-    return run_in_background(simulated.run, batch, type(batch.model) in BUILT_IN)
 
 
 class ChanceBands:
     def __init__(self, board: Board, frames: LinkedFrames) -> None:
+        self._board = board
         self._frames = frames
-        self._board, self._errand = board, Errand(board.loop, self._arrived, self._failed)
-        self._problem: tuple[object, str] = None, ""
+        self._errand: Errand | None = None
         self._key: object = None
+        self._problem: str | None = None
 
     def follow(self, wanted: Wanted | None) -> None:
         """After each frame."""
-        self._key = wanted and (wanted.theory, wanted.fit_range)
-        if wanted is None:
-            return self._errand.drop()
-
-        def work() -> Iterator[simulated.Simulated | None]:
-            return simulated.in_stages(wanted.theory, wanted.fit_range, wanted.expected, _in_background)
-
-        if self._problem[0] == self._key:
-            self._board.badge.show(Paragraph(self._problem[1], "warning"))
-        elif self._errand.start(self._key, work):
+        loop = self._board.loop
+        key = wanted and (wanted.theory, wanted.fit_range)
+        if key != self._key:
+            if self._errand:
+                self._errand.dropped.set()
+            self._key = key
+            self._errand = self._problem = None
+            if wanted and loop.route():
+                self._errand = Errand(loop, partial(self._simulate, wanted), self._failed)
+        if self._problem:
+            self._board.badge.show(Paragraph(self._problem, "warning"))
+        elif self._errand:
             self._board.badge.show(Paragraph("Simulating chance…", "working"))
+
+    def _simulate(self, wanted: Wanted, errand: Errand) -> None:
+        if errand.dropped.wait(_PAUSE * max(open_pages() / CROWD, 1)):
+            return
+        in_process = self._board.loop.may_send_away(type(wanted.theory.model))
+        runner = partial(run_in_background, simulated.run, in_process=in_process)
+        for result in simulated.in_stages(wanted.theory, wanted.fit_range, wanted.expected, runner):
+            if errand.dropped.is_set() or self._board.loop.closed:
+                return
+            if result:
+                errand.post(self._arrived, result)
 
     def simulate_now(self, wanted: Wanted | None) -> bool:
         """The first stage, if it is quick."""
-        if (
-            wanted is None
-            or wanted.theory.model.cost((wanted.theory.whole or wanted.theory).size) > _MOST_AT_ONCE
-        ):
+        if wanted is None:
             return False
-        self._frames.simulated = next(
-            filter(None, simulated.in_stages(wanted.theory, wanted.fit_range, wanted.expected))
-        )
+        theory = wanted.theory
+        if theory.model.cost((theory.whole or theory).size) > _MOST_AT_ONCE:
+            return False
+        stages = simulated.in_stages(theory, wanted.fit_range, wanted.expected)
+        self._frames.simulated = next(filter(None, stages))
         return True
 
     def _arrived(self, result: simulated.Simulated) -> None:
@@ -55,5 +65,5 @@ class ChanceBands:
         self._board.refresh()
 
     def _failed(self, problem: str) -> None:
-        self._problem = self._key, problem
+        self._problem = problem
         self._board.refresh()

@@ -1,17 +1,21 @@
 """The frames of a setting that is new to a page. A hall mostly looks at the same few."""
 
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.cache import ByteCache
 from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame, LinkedFrames
-from lrdviz.dashboard.runtime.work.spare_cores import SpareCores
+from lrdviz.dashboard.runtime.loop import CROWD, PageLoop, open_pages
+from lrdviz.dashboard.runtime.work.jobs import HEAVY
 from lrdviz.dashboard.state import options
 from lrdviz.generators import GENERATORS
-from lrdviz.generators.registry import BUILT_IN
+from lrdviz.generators.registry import sharing_key
 from lrdviz.settings import Settings
+from lrdviz.studies.background import SLOW_WORKERS, UnguardedScript, WorkerLost, Workers
 
 FRAMES = ByteCache(16 * 2**20)  # some six hundred; apart, so that long traces do not push them out
 
@@ -30,21 +34,39 @@ def _warm_up() -> None:
         _whole_frame(Settings(kind(), 1024), options.ExploreOptions())
 
 
-spare_cores = SpareCores(_warm_up)
+# A frame is mostly short calls from Python, so threads would only take turns with the server's loop.
+_CORES = min(os.cpu_count() or 1, 4)
+FRAME_WORKERS = Workers(_CORES, niceness=3, warm_up=_warm_up)  # the server's loop comes first
+
+
+def _crowded(loop: PageLoop) -> bool:
+    return loop.workers and _CORES > 1 and open_pages() >= CROWD
+
+
+def start_workers_if_crowded(loop: PageLoop) -> None:
+    if _crowded(loop):
+        with suppress(UnguardedScript):
+            FRAME_WORKERS.start()
 
 
 def shared_frame(
-    settings: Settings, view: Any, heavy: bool, here: Callable[[], LinkedFrame], theory: Callable[[], Theory]
+    settings: Settings,
+    view: Any,
+    loop: PageLoop,
+    here: Callable[[], LinkedFrame],
+    theory: Callable[[], Theory],
 ) -> LinkedFrame:
-    """From another visitor, from a spare core, or else from `here`, which keeps its stages for later."""
-    plain = all(isinstance(each, str | int | float | bytes | tuple | None) for each in settings.fingerprint())
-    if view.selection or not plain or type(settings.model) not in BUILT_IN:
+    """From another visitor, from a worker, or else from `here`, which keeps its stages for later."""
+    setting = sharing_key(settings.model)
+    if view.selection or setting is None:
         return here()
 
     def make() -> LinkedFrame:
-        return spare_cores.run(_whole_frame, settings, view, heavy=heavy) or _with_theory(
-            here(), lambda: None
-        )
+        if _crowded(loop) and FRAME_WORKERS.warm:
+            heavy = settings.model.cost(settings.size) >= HEAVY
+            with suppress(WorkerLost):
+                return (SLOW_WORKERS if heavy else FRAME_WORKERS).run(_whole_frame, settings, view)
+        return _with_theory(here(), lambda: None)
 
-    key = settings.identity(), tuple(each for each in vars(view).items() if each[0] != "name")
-    return _with_theory(FRAMES.get(key, make), theory)
+    chosen = tuple(each for each in vars(view).items() if each[0] != "name")
+    return _with_theory(FRAMES.get((setting, settings.size, settings.seed, chosen), make), theory)
