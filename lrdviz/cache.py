@@ -1,4 +1,4 @@
-"""One cache for the whole process, bounded in bytes and safe to share between threads."""
+"""Three ways to keep a result: a `ByteCache` for the process, `lazy` for an object, `Stages` for a page."""
 
 import functools
 import threading
@@ -27,7 +27,7 @@ def bytes_held(value: Any) -> int:
 
 
 class ByteCache:
-    """Forgets the least recently used entries first."""
+    """Bounded in bytes, and safe to share between threads. It forgets the least recently used first."""
 
     def __init__(self, max_bytes: int) -> None:
         self.max_bytes = max_bytes
@@ -55,21 +55,20 @@ class ByteCache:
                     self.held -= self._entries.popitem(last=False)[1][1]
         return value
 
+    def remembering(self, function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+        """Keeps results by their arguments. Callers share a result, so they must not change it."""
+
+        @functools.wraps(function)
+        def remembered(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
+            return self.get((function, args, tuple(kwargs.items())), lambda: function(*args, **kwargs))
+
+        return remembered
+
 
 CACHE = ByteCache(MAX_BYTES)
-KEPT = ByteCache(
-    16 * 2**20
-)  # small results that are slow to make; apart, so that traces do not push them out
-
-
-def cached(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-    """Remember results by their arguments. Callers share a result, so they must not change it."""
-
-    @functools.wraps(function)
-    def remembered(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
-        return CACHE.get((function, args, tuple(kwargs.items())), lambda: function(*args, **kwargs))
-
-    return remembered
+KEPT = ByteCache(4 * 2**20)  # tables and templates; apart, so that long traces do not push them out
+cached = CACHE.remembering
+kept = KEPT.remembering
 
 
 class lazy(Generic[Result]):
@@ -83,3 +82,18 @@ class lazy(Generic[Result]):
             return self  # type: ignore[return-value]
         value = vars(instance)[self._compute.__name__] = self._compute(instance)
         return value
+
+
+class Stages:
+    """Remembers the last result of each named stage, so that a change recomputes only what it affects."""
+
+    def __init__(self) -> None:
+        self._last: dict[str, tuple[Any, Any]] = {}
+
+    def holds(self, name: str, key: Any) -> bool:
+        return name in self._last and self._last[name][0] == key
+
+    def get(self, name: str, key: Any, compute: Callable[[], Any]) -> Any:
+        if not self.holds(name, key):
+            self._last[name] = key, compute()
+        return self._last[name][1]

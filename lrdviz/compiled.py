@@ -1,24 +1,25 @@
 """Numba for the few loops that do not vectorise."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
+from lrdviz.cache import lazy
 
-def compiled(loop: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile on the first call and cache on disk, so that importing lrdviz never waits for Numba."""
 
-    @functools.cache
-    def machine_code() -> Callable[..., Any]:
+class compiled:
+    """Compiles on the first call and caches on disk, so that importing lrdviz never waits for Numba."""
+
+    def __init__(self, loop: Callable[..., Any]) -> None:
+        self._loop = loop
+
+    @lazy
+    def _machine_code(self) -> Callable[..., Any]:
         import numba
 
         try:
-            return numba.njit(cache=True, nogil=True)(loop)
+            return numba.njit(cache=True, nogil=True)(self._loop)
         except RuntimeError:  # no writable folder for the cache
-            return numba.njit(nogil=True)(loop)
+            return numba.njit(nogil=True)(self._loop)
 
-    @functools.wraps(loop)
-    def run(*args: Any) -> Any:
-        return machine_code()(*args)
-
-    return run
+    def __call__(self, *args: Any) -> Any:
+        return self._machine_code(*args)

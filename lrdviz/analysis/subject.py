@@ -8,7 +8,7 @@ import scipy
 
 from lrdviz.analysis.curves import Curves, expected_curves, fgn_curves, measured_curves
 from lrdviz.arrays import Array, Seed, powers_of_two
-from lrdviz.cache import lazy
+from lrdviz.cache import Stages, lazy
 from lrdviz.estimators import Estimate, FitRange, estimator_named, variance_time, whittle
 from lrdviz.estimators.series import Series
 from lrdviz.generators import Generator
@@ -65,7 +65,7 @@ class Subject:
     values: Array
     theory: Theory | None = None
     seconds: float | None = None  # that it took to generate
-    _matrices: dict[int, Array] = field(default_factory=dict)
+    _stages: Stages = field(default_factory=Stages)
 
     @classmethod
     def generated(cls, theory: Theory, seed: Seed) -> "Subject":
@@ -130,16 +130,14 @@ class Subject:
         """The covariance of a trace of this size, over the variance; for data, its sample correlation."""
         if view == "fgn":
             return fgn.covariance_matrix(self.reference[0], size)
-        if size not in self._matrices:
-            if self.theory:
-                self._matrices = {
-                    size: self.theory.model.covariance_matrix(size) / self.theory.model.variance
-                }
-            else:
-                sums = stationary.lag_sums(self.series.values, min(size, self.values.size))
-                self._matrices = {size: scipy.linalg.toeplitz(np.pad(sums / sums[0], (0, size - sums.size)))}
-        own = self._matrices[size]
+        own = self._stages.get("matrix", size, lambda: self._own_matrix(size))
         return own - self.matrix(size, "fgn") if view == "difference" else own
+
+    def _own_matrix(self, size: int) -> Array:
+        if self.theory:
+            return self.theory.model.covariance_matrix(size) / self.theory.model.variance
+        sums = stationary.lag_sums(self.series.values, min(size, self.values.size))
+        return scipy.linalg.toeplitz(np.pad(sums / sums[0], (0, size - sums.size)))
 
 
 def _is_fgn(curves: Curves, hurst: float, variance: float) -> bool:

@@ -1,8 +1,8 @@
 """The dashboard as a served page, and a server for it."""
 
 import errno
-import functools
 import gc
+import threading
 from pathlib import Path
 
 import panel as pn
@@ -17,6 +17,7 @@ from lrdviz.settings import Settings
 from lrdviz.studies.background import tune_for_small_jobs
 
 _SESSION_LIFETIME = 60_000  # milliseconds that a session, and its upload, wait for a lost connection
+_first_visit = threading.Lock()  # taken once, and never given back
 _PAGE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
 # It loads no script and opens no connection.
 _FULL = """<!doctype html>
@@ -35,7 +36,6 @@ def _is_the_only_app() -> bool:
     return sum(len(server.app_paths) for server in servers) == 1
 
 
-@functools.cache
 def _tune_process() -> None:
     """All of this reaches every app in the process."""
     if _is_the_only_app():
@@ -49,7 +49,7 @@ def _tune_process() -> None:
 
 def page(start: Settings | None = None) -> pn.Template:
     """One visitor's dashboard, or a notice if the server is full."""
-    if served_document():  # a --warm run comes before there is a server
+    if served_document() and _first_visit.acquire(blocking=False):  # a --warm run has no server yet
         _tune_process()
     workarounds.load_no_extensions()
     if open_pages() >= capacity.max_visitors():

@@ -1,6 +1,5 @@
 """Veitch and Abry's joint estimator of H and the variance coefficient."""
 
-import functools
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,7 @@ import pywt
 import scipy
 
 from lrdviz.arrays import Array, Indices
+from lrdviz.cache import kept
 from lrdviz.estimators.fitting import calibration
 from lrdviz.estimators.fitting.inversion import HURST_GRID, at_hurst, slope_weights
 from lrdviz.estimators.fitting.scaling import Behaviour, Law, default_range, fit_scaling
@@ -33,7 +33,7 @@ def energies(values: Array) -> tuple[Array, Array]:
     return np.array(means), np.array(counts, dtype=np.float64)
 
 
-@functools.cache
+@kept
 def _exact_log_energies() -> Array:
     """For unit fGn: one row for each H on the grid, one column for each octave from the first."""
     wavelet = pywt.Wavelet(WAVELET)

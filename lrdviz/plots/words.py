@@ -1,6 +1,5 @@
 """The words around the plots, as data. Each block escapes its own text, so users' text stays text."""
 
-import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -9,6 +8,7 @@ from typing import Literal, Protocol
 
 import latex2mathml.converter
 
+from lrdviz.cache import kept
 from lrdviz.io.ledger import ShownLine
 from lrdviz.plots.chart import Chart, Style
 
@@ -65,7 +65,7 @@ class Equation:
         return f'<p class="equation">{_mathml(self.latex)}</p>' if self.latex else ""
 
 
-@functools.lru_cache(maxsize=256)
+@kept
 def _mathml(latex: str) -> str:
     return latex2mathml.converter.convert(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
 

@@ -1,12 +1,11 @@
 """Fractional Gaussian noise (fGn) of unit variance."""
 
-import functools
-
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from lrdviz.arrays import Array
+from lrdviz.cache import kept
 
 # (first lag, terms of the series in 1/k² that reach double precision from there)
 _SERIES_LENGTHS = ((2, 28), (64, 5), (16384, 2))
@@ -16,7 +15,7 @@ _SMOOTH, _STRETCH = 4096, 128
 _NODES = (np.polynomial.chebyshev.chebpts1(8) + 1) * (_STRETCH - 1) / 2
 
 
-@functools.cache
+@kept
 def _interpolation() -> Array:
     """Lagrange's weights, with a row for each node."""
     lags, others = np.arange(_STRETCH)[:, None], (np.delete(_NODES, at) for at in range(_NODES.size))

@@ -7,14 +7,13 @@ terms that its mean and variance describe it.
 Below, n is the length, r(k) the correlation at lag k, and Z, Z₁, Z₂ … are independent unit normals.
 """
 
-import functools
-
 import numpy as np
 import scipy
 
 from lrdviz.analysis.curves import EDGES, Band, Chance
 from lrdviz.analysis.subject import Theory
 from lrdviz.arrays import Array, log_spaced
+from lrdviz.cache import kept
 from lrdviz.estimators.fitting.bands import plot_band
 from lrdviz.theory import stationary
 
@@ -51,14 +50,14 @@ def bands(theory: Theory) -> Chance:
     )
 
 
-@functools.cache
+@kept
 def _normals() -> Array:
     """Each row is an even spread of the normal distribution, in an order of its own."""
     spread = scipy.special.ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS).astype(np.float32)
     return np.random.default_rng(0).permuted(np.tile(spread, (2 * _BLOCKS, 1)), axis=1)
 
 
-@functools.cache
+@kept
 def _squares() -> Array:
     return _normals() ** 2
 

@@ -1,10 +1,11 @@
 """The lessons, as read from lessons.toml."""
 
-import functools
 import tomllib
 from dataclasses import dataclass
 from importlib import resources
 from typing import Any
+
+from lrdviz.cache import kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ def _query(*views: str) -> dict[str, str]:
     return dict(word.split("=", 1) for view in views for word in view.split())
 
 
-@functools.cache
+@kept
 def lessons() -> list[Lesson]:
     entries = tomllib.loads(
         resources.files(__package__).joinpath("lessons.toml").read_text(encoding="utf-8")

@@ -1,7 +1,5 @@
 """Each kind of chart is rendered from HoloViews once. Sessions get copies of that rendering."""
 
-import threading
-from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +7,10 @@ from typing import Any
 from bokeh import models
 from bokeh.model import Model
 
+from lrdviz.cache import KEPT
 from lrdviz.dashboard.runtime.shortcuts import model_with
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.rendering import blank_figure
-
-_MOST_TEMPLATES = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +19,6 @@ class Recipe:
 
     kind: type[Model]
     properties: dict[str, Any]
-
-
-_templates: OrderedDict[tuple[object, ...], Recipe] = OrderedDict()
-_templates_lock = threading.Lock()
 
 
 def _mapped(value: Any, kind: type, convert: Callable[[Any], Any], done: dict[int, Any]) -> Any:
@@ -62,13 +55,4 @@ def built(recipe: Recipe) -> Any:
 
 def template_for(chart: Chart) -> Recipe:
     """Sessions share one rendering of each structure. It is emptied, so it holds no one's data."""
-    with _templates_lock:
-        if chart.structure in _templates:
-            _templates.move_to_end(chart.structure)
-            return _templates[chart.structure]
-    recipe = _recipe_of(blank_figure(chart))
-    with _templates_lock:
-        _templates[chart.structure] = recipe
-        if len(_templates) > _MOST_TEMPLATES:
-            _templates.popitem(last=False)
-    return recipe
+    return KEPT.get(chart.structure, lambda: _recipe_of(blank_figure(chart)))

@@ -1,15 +1,15 @@
 """All that one visitor has chosen. It converts to and from settings and links."""
 
 import copy
-import functools
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import param
 
 from lrdviz.analysis.readings import USUAL_FIT_RANGE, own_fit_range
+from lrdviz.cache import kept
 from lrdviz.dashboard.state import options
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from
 from lrdviz.generators import GENERATORS, Generator
@@ -35,7 +35,7 @@ def _names(owner: param.Parameterized) -> list[str]:
     return [name for name in owner.param if name != "name"]
 
 
-@functools.cache
+@kept
 def _defaults(kind: Any) -> dict[str, Any]:
     return {name: kind.param[name].default for name in _names(kind)}
 
@@ -230,7 +230,7 @@ class State(param.Parameterized):
         changed = {
             f"{page}.{name}": value
             for page, owner in self.options.items()
-            for name, default in _defaults(cast(Any, type(owner))).items()
+            for name, default in _defaults(type(owner)).items()
             if (value := getattr(owner, name)) != default or name in ("fit_range", "start")
         }
         settings = Settings(self.model, self.source.size, self.source.seed, view=self._view([]) | changed)
@@ -271,7 +271,7 @@ class State(param.Parameterized):
                 del view["measure.trace"]
                 problems.append("The uploaded file is not kept in a link or in settings. Choose it again.")
             for page, owner in self.options.items():
-                owner.param.update(_defaults(cast(Any, type(owner))))
+                owner.param.update(_defaults(type(owner)))
                 if page == "explore":
                     self._follow_own_range(reset=True)
                 take(owner, _names(owner), f"{page}.")

@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from functools import cache
-from typing import Any, ClassVar, Generic, Protocol, TypeVar, cast
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
+from lrdviz.cache import lazy
 from lrdviz.plots.words import Block, as_html
 
 Message = dict[str, Any]
@@ -22,11 +22,6 @@ class Holder(Protocol):
     def send(self, message: Message) -> None: ...
 
 
-@cache
-def _sent_fields(kind: Any) -> tuple[str, ...]:
-    return tuple(each.name for each in fields(kind) if not each.metadata.get("private"))
-
-
 @dataclass(eq=False)
 class Part:
     """Assigning to a field updates the browser."""
@@ -37,10 +32,14 @@ class Part:
     parent: Holder | None = field(default=None, init=False, repr=False, metadata=_PRIVATE)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        differs = self.parent and name in _sent_fields(cast(Any, type(self))) and getattr(self, name) != value
+        differs = self.parent and name in self._sent_fields and getattr(self, name) != value
         super().__setattr__(name, value)
         if differs:
             self.changed(name)
+
+    @lazy
+    def _sent_fields(self) -> list[str]:
+        return [each.name for each in fields(self) if not each.metadata.get("private")]
 
     def changed(self, name: str = "") -> None:
         if self.parent:
@@ -58,10 +57,7 @@ class Part:
             yield self
 
     def record(self) -> Message:
-        return {
-            "kind": self.kind,
-            **{name: getattr(self, name) for name in _sent_fields(cast(Any, type(self)))},
-        }
+        return {"kind": self.kind, **{name: getattr(self, name) for name in self._sent_fields}}
 
 
 @dataclass(eq=False)

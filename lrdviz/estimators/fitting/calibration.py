@@ -4,18 +4,18 @@ R/S has no closed form under fGn, and the covariances between block sizes have n
 are simulated once, at block sizes 2^octave. Past the table, self-similarity carries them on.
 """
 
-import functools
 import json
 from importlib import resources
 
 import numpy as np
 
 from lrdviz.arrays import Array, Indices
+from lrdviz.cache import kept
 
 _MOST_OCTAVES = 32
 
 
-@functools.cache
+@kept
 def _table(statistic: str) -> tuple[int, Array, Array]:
     entry = json.loads(resources.files(__package__).joinpath("calibration.json").read_text())[statistic]
     return entry["first_octave"], np.array(entry["log_mean"]), np.array(entry["covariance"])
@@ -33,7 +33,7 @@ def log_means(statistic: str, octaves: Indices, exponents: Array) -> Array:
     return table[:, known - first] + np.log(2) * np.outer(exponents, octaves - known)
 
 
-@functools.cache
+@kept
 def _extended(statistic: str) -> Array:
     """The covariance table for every octave. Coarser pairs correlate as the coarsest in the table do."""
     table = _table(statistic)[2]

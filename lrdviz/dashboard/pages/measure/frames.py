@@ -11,13 +11,13 @@ from lrdviz.analysis.assessment.rolling import rolled
 from lrdviz.analysis.measurement import Measurement, overview
 from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.twin.comparison import SEED, Comparison
+from lrdviz.cache import Stages
 from lrdviz.dashboard.pages.measure import words
 from lrdviz.dashboard.pages.measure.remedies import chain
 from lrdviz.dashboard.pages.measure.source import Source
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked import readout
 from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame, LinkedFrames
-from lrdviz.dashboard.runtime.work.stages import Stages
 from lrdviz.dashboard.state.pins import Pin
 from lrdviz.estimators import METHODS, Estimate, all_warnings
 from lrdviz.estimators.remedies import treated

@@ -9,13 +9,13 @@ from typing import Any, Generic, TypeVar
 import panel as pn
 import param
 
+from lrdviz.cache import Stages
 from lrdviz.dashboard.runtime import workarounds
 from lrdviz.dashboard.runtime.bridge import LiveChart
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.runtime.templates import template_for
 from lrdviz.dashboard.runtime.work.jobs import Job, JobRunner, explanation
-from lrdviz.dashboard.runtime.work.stages import Stages
 from lrdviz.dashboard.widgets import controls
 from lrdviz.dashboard.widgets.form import gathering
 from lrdviz.dashboard.widgets.layout import column, screen_share

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from lrdviz.analysis.construction import construction, has_construction
+from lrdviz.cache import Stages
 from lrdviz.dashboard.pages.views.board import Board, Frame
-from lrdviz.dashboard.runtime.work.stages import Stages
 from lrdviz.dashboard.widgets.layout import column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Slider, group
 from lrdviz.plots.construction import charts
