@@ -1,77 +1,182 @@
-"""The explorer's plots, following a model that lives elsewhere."""
+"""The explorer's plots, following a model or some data that lives elsewhere."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import panel as pn
 import param
 
+from lrdviz.analysis.measurement import Measurement
+from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.pages.explore import ExplorePage
+from lrdviz.dashboard.pages.measure.frames import in_own_units, own_trace, value_name
+from lrdviz.dashboard.pages.views.board import Board
+from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame
+from lrdviz.dashboard.pages.views.linked.view import LinkedView
 from lrdviz.dashboard.runtime import patches
 from lrdviz.dashboard.runtime.connection import Connection
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.state.options import SourceOptions
+from lrdviz.dashboard.runtime.work.jobs import Job
+from lrdviz.dashboard.state.options import LinkedOptions, SourceOptions
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.form import Form, enter_again
 from lrdviz.dashboard.widgets.layout import column
-from lrdviz.dashboard.widgets.parts import section
+from lrdviz.dashboard.widgets.parts import group, section
+from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
+from lrdviz.plots.words import Block, Paragraph
+from lrdviz.traces.trace import Trace, as_trace
+
+_LAYOUT = [name for name in pn.viewable.Layoutable.param if name != "name"]
+_WITHIN_ITS_BOX = {
+    "width": "100%",
+    "max-height": "100%",
+    "overflow-y": "auto",
+    "container-type": "inline-size",
+}
 
 
-class LivePlots(pn.viewable.Viewer):
-    """The linked plots of this very model. They follow whatever changes it: a widget, a cell or a callback.
+class _ModelOrData(param.Parameter):
+    def _validate_value(self, value: Any, allow_None: bool) -> None:
+        try:
+            if not isinstance(value, Generator):
+                as_trace(value, SHORTEST)
+        except ValueError as error:
+            raise ValueError(f"LivePlots takes a generator or a series. {error}") from None
 
-    It can be shown in several cells or sessions at once. `model`, `size` and `seed` are live too.
+
+class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
+    """The linked plots of this very model, or of data. They follow whatever changes it.
+
+    It can be shown in several cells or sessions at once, and takes Panel's layout options, such as
+    `width` and `sizing_mode`. Those, `model`, `size` and `seed` are live, and take references.
 
     >>> import lrdviz, panel as pn
     >>> model = lrdviz.RMD(m=0, n=1)
     >>> app = pn.Row(pn.Param(model), LivePlots(model, size=4096))
+    >>> measured = LivePlots(model.sample(1000), width=600)
     """
 
-    model: Any = param.ClassSelector(class_=Generator, allow_None=False, doc="The generator to follow.")
+    model: Any = _ModelOrData(allow_refs=True, doc="A generator; or an array, a pandas Series or a Trace.")
     size = param.Integer(
-        default=None, bounds=SourceOptions.param.size.bounds, doc="None is the explorer's opening length."
+        default=None,
+        bounds=SourceOptions.param.size.bounds,
+        allow_refs=True,
+        doc="Of a generator's trace. None is the explorer's opening length.",
     )
-    seed = param.Integer(default=1, bounds=SourceOptions.param.seed.bounds, doc=SourceOptions.param.seed.doc)
+    seed = param.Integer(1, bounds=SourceOptions.param.seed.bounds, allow_refs=True, doc="Of that trace.")
     reconnect = param.Boolean(constant=True, doc="As for `Explorer`.")
     workers = param.Boolean(constant=True, doc="As for `Explorer`.")
 
-    def __init__(self, model: Generator, **params: Any) -> None:
+    def __init__(self, model: Any, **params: Any) -> None:
+        if "width" not in params and "width_policy" not in params:
+            params.setdefault("sizing_mode", "stretch_width")
         super().__init__(model=model, **params)
 
     def __panel__(self) -> Any:
-        view = patches.build_per_display(self._display, sizing_mode="stretch_width")
-        if view is None:
-            return self._display()[0]
-        return view
+        layout = {name: self.param[name] for name in _LAYOUT}
+        view = patches.build_per_display(self._display, **layout)
+        return pn.Column(self._display()[0], **layout) if view is None else view
 
-    def _display(self) -> tuple[Any, Callable[[], None]]:
-        state, loop = State(), PageLoop(workers=self.workers)
-        state.dark = pn.config.theme == "dark"
+    def _display(self) -> patches.Display:
+        loop = PageLoop(workers=self.workers)
+        holder = pn.Column(styles=_WITHIN_ITS_BOX)
+        board: Any = None
 
         def follow() -> None:
-            with state.batch():
-                state.follow(self.model)
-                size = self.size or min(self.model.opening_size, self.model.max_size)
-                state.source.param.update(size=size, seed=self.seed)
+            nonlocal board
+            kind = _ModelPlots if isinstance(self.model, Generator) else _DataPlots
+            if type(board) is kind:
+                return board.follow(self)
+            if board:
+                board.close()
+            board = kind(loop)
+            board.follow(self)
+            status = Form(board.status, board.badge, styles={"position": "relative"})
+            holder[:1] = [column(status, board.body, Form(section(board.more, board.sidebar)))]
 
         def close() -> None:
             if not loop.closed:
                 loop.close()
                 self.param.unwatch(watcher)
-                state.release()
-                page.close()
+                board.close()
 
         follow()
-        page = ExplorePage(state, loop)
-        state.listeners.append(lambda: loop.run(page.refresh))
         watcher = self.param.watch(lambda *_: loop.run(follow), ["model", "size", "seed"])
-        page.refresh(at_once=True)
-        view: Any = column(
-            Form(page.status, page.badge, styles={"position": "relative"}),
-            page.body,
-            Form(section("Fit range, zoom and download", page.sidebar)),
-        )
         if self.reconnect:
-            view.append(Connection(loop, lambda kept: enter_again(lambda: view.select(Form), kept.inputs)))
-        return view, close
+            holder.append(
+                Connection(loop, lambda kept: enter_again(lambda: holder.select(Form), kept.inputs))
+            )
+        return holder, close
+
+
+class _ModelPlots(ExplorePage):
+    more = "Fit range, zoom and download"
+
+    def __init__(self, loop: PageLoop) -> None:
+        state = State()
+        state.dark = pn.config.theme == "dark"
+        super().__init__(state, loop)
+        self.state.listeners.append(lambda: loop.run(lambda: self.refresh(at_once=not self.frame)))
+
+    def follow(self, plots: LivePlots) -> None:
+        size = plots.size or min(plots.model.opening_size, plots.model.max_size)
+        with self.state.batch():
+            self.state.follow(plots.model)
+            self.state.source.param.update(size=size, seed=plots.seed)
+
+    def close(self) -> None:
+        self.state.release()
+        super().close()
+
+
+class _DataPlots(Board[LinkedFrame]):
+    more = "Fit range and zoom"
+
+    def __init__(self, loop: PageLoop) -> None:
+        super().__init__(LinkedOptions(), loop)
+        self.dress(pn.config.theme == "dark", large=False)
+        answer = Form(self.text("answer"))
+        self.linked = LinkedView(self, lambda scales: setattr(self.options, "fit_range", scales))
+        self.body.extend([answer, *self.linked.on_one_screen()])
+        self.sidebar = group(self.linked.fit_slider, self.linked.by_number)
+        self.options.param.watch(lambda *_: self.refresh(), list(self.options.param))
+
+    def follow(self, plots: LivePlots) -> None:
+        trace = as_trace(plots.model)
+        self._trace = replace(trace, values=trace.values.copy())  # its owner may change them meanwhile
+        self.refresh(at_once=not self.frame)
+
+    def prepare(self) -> Job:
+        trace = self._trace
+        view = self.snapshot()
+
+        def compute() -> LinkedFrame:
+            subject = self.stages.get("subject", trace, lambda: Subject(trace.values))
+            frame = self.linked.frames.frame(subject, view)
+            part = trace[slice(*frame.selection)] if frame.selection else trace
+            answer = self.stages.get("answer", (trace, frame.selection), lambda: _answer(part))
+            charts = dict(frame.charts)
+            if "trace" in charts:
+                charts["trace"] = own_trace(charts["trace"], trace, value_name(trace, []))
+            return replace(
+                frame, charts=in_own_units(charts, trace.timeline), words=frame.words | {"answer": answer}
+            )
+
+        return Job(compute, 4 * trace.values.size)
+
+    def make_room(self, frame: LinkedFrame) -> None:
+        self.linked.make_room(frame)
+
+    def after_paint(self, frame: LinkedFrame) -> None:
+        self.linked.after_paint(frame, self._trace.values.size)
+
+
+def _answer(trace: Trace) -> list[Block]:
+    """The three readings assume fGn and have no margins, so on real data they must not stand alone."""
+    try:
+        found = Measurement(trace).answer
+    except ValueError as error:
+        return [Paragraph(str(error), "warning")]
+    gaps = " The readings below close the gaps up." if trace.timeline.missing else ""
+    return [Paragraph(found.explanation + gaps, lead=found.headline)]

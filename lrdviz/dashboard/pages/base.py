@@ -42,7 +42,6 @@ class Page(Board[PageFrame]):
         """Stop whatever runs by itself while the page is in view."""
 
     def close(self) -> None:
-        """The visitor has gone."""
         self.leave()
 
     def main_parameter(self) -> Any:

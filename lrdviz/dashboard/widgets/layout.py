@@ -21,6 +21,9 @@ def scrolling(part: Any, least_width: int) -> pn.Column:
 
 
 def screen_share(share: float, above: int = 200) -> str:
-    """A height that is a share of what the screen has left for plots, below so many pixels."""
-    left = f"min(100vh - {above}px - var(--lrdviz-strips, 0px), max(60vw, 440px))"
+    """A height that is a share of what the screen has left for plots, below so many pixels.
+
+    It is less in a narrow window, or in a narrow LivePlots, which cqw is a share of.
+    """
+    left = f"min(100vh - {above}px - var(--lrdviz-strips, 0px), max(60cqw, 440px))"
     return f"clamp({360 * share:.0f}px, {left} * {share}, {1100 * share:.0f}px)"

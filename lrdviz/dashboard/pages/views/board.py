@@ -76,6 +76,9 @@ class Board(Generic[PageFrame]):
     def after_paint(self, frame: PageFrame) -> None:
         """Bring the controls in line with a new frame."""
 
+    def close(self) -> None:
+        """The visitor has gone."""
+
     def after_error(self, error: BaseException) -> None:
         """Offer the way out, if there is one."""
 
