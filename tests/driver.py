@@ -56,7 +56,7 @@ class Tab:
 
     def _note_console(self, message, offline_errors):
         expected = offline_errors and re.search("net::ERR_|not connected so cannot send", message.text)
-        if message.type == "error" and not expected:
+        if (message.type == "error" and not expected) or "without its patch" in message.text:
             self.errors.append(message.text)
 
     def _note_request(self, request):

@@ -30,6 +30,7 @@ from lrdviz.traces.trace import Trace, as_trace
 _LAYOUT = [name for name in pn.viewable.Layoutable.param if name != "name"]
 _WITHIN_ITS_BOX = {
     "width": "100%",
+    "min-width": "240px",
     "max-height": "100%",
     "overflow-y": "auto",
     "container-type": "inline-size",

@@ -1,5 +1,7 @@
 import os
 import re
+from contextlib import contextmanager
+from functools import partial
 
 import pytest
 from chromium import find_chromium, free_port, launch, panel_serve, serving
@@ -22,11 +24,12 @@ def browser(chromium_found):
         yield launch(playwright, "--disable-gpu")  # an emulated one only costs time
 
 
-@pytest.fixture(scope="session")
-def server(chromium_found, tmp_path_factory):
-    port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
-    with serving(panel_serve(port, "apps/explore.py", "tests/browser/host_app.py"), port, log):
-        yield f"http://localhost:{port}/explore"
+@contextmanager
+def served(log, *apps, **environment):
+    """Yields the server's address, and in the end checks that it logged no fault."""
+    port = free_port()
+    with serving(panel_serve(port, *apps), port, log, env=os.environ | environment):
+        yield f"http://localhost:{port}"
         logged = log.read_text()
     # A tab that closes while a frame is on its way makes Tornado log a closed socket. That is no fault.
     faults = [
@@ -34,7 +37,25 @@ def server(chromium_found, tmp_path_factory):
         for line in re.findall(r"^[\w.]+(?:Error|Exception)\b.*", logged, re.M)
         if "ClosedError" not in line
     ]
-    assert not faults, logged
+    assert not faults and "does not fit" not in logged, logged
+
+
+@pytest.fixture
+def serve(chromium_found, tmp_path):
+    """For a test that needs a process of its own. Its log is in tmp_path."""
+    return partial(served, tmp_path / "log")
+
+
+@pytest.fixture(scope="session")
+def server(chromium_found, tmp_path_factory):
+    with served(tmp_path_factory.mktemp("server") / "log", "apps/explore.py") as address:
+        yield f"{address}/explore"
+
+
+@pytest.fixture(scope="session")
+def host(chromium_found, tmp_path_factory):
+    with served(tmp_path_factory.mktemp("host") / "log", "tests/browser/host_app.py") as address:
+        yield f"{address}/host_app"
 
 
 @pytest.fixture

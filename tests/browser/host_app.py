@@ -1,11 +1,15 @@
 """Someone else's app, with lrdviz inside it. ?show= says how."""
 
+import multiprocessing
+import time
+
 import numpy as np
 import panel as pn
 import param
 
 import lrdviz
 from lrdviz.dashboard import Explorer, LivePlots
+from lrdviz.dashboard.runtime.loop import open_pages
 
 
 @lrdviz.register
@@ -30,6 +34,15 @@ elif show == "deferred":
 elif show == "late":
     app = pn.Column(pn.widgets.Button(name="Open"), sizing_mode="stretch_width")
     app[0].on_click(lambda _: app.append(Explorer()))
+elif show == "busy":
+    app = pn.Column(pn.widgets.Button(name="Work"), pn.pane.Str("Waiting"), sizing_mode="stretch_width")
+    app.extend(LivePlots(lrdviz.Circulant(marginal="uniform"), size=256, width=600) for _ in range(8))
+
+    def work(_):
+        time.sleep(4)
+        app[1].object = f"Done: {open_pages()} visitor, {len(multiprocessing.active_children())} workers"
+
+    app[0].on_click(work)
 elif show == "shared":
     app = pn.state.as_cached("shared", lrdviz.SRA)
     app = pn.Row(pn.Param(app), LivePlots(app, size=1024))

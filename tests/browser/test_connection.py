@@ -34,7 +34,7 @@ def relay():
         yield relay
 
 
-def serve(relay, log, *options):
+def served(relay, log, *options):
     origin = f"--allow-websocket-origin=localhost:{relay.port}"
     apps = ("apps/explore.py", "apps/own_app.py")
     return serving(panel_serve(relay.target, *apps, origin, *options), relay.target, log)
@@ -42,7 +42,7 @@ def serve(relay, log, *options):
 
 def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
     # Tokens expire soon here, as they do five minutes into a lecture.
-    with serve(relay, tmp_path / "log", "--session-token-expiration=15"):
+    with served(relay, tmp_path / "log", "--session-token-expiration=15"):
         tab = open_tab(f"http://localhost:{relay.port}/explore", offline_errors=True)
         opened = time.monotonic()
         upload(tab)
@@ -83,7 +83,7 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
         tab.settle()
     tab.sees(LOST)
     tab.type("Seed", "77")
-    with serve(relay, tmp_path / "log"):
+    with served(relay, tmp_path / "log"):
         tab.sees("no longer has your upload 'mine.txt'")
         tab.sees("Step 2 of")
         tab.page.wait_for_url("**seed=77**")

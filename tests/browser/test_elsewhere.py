@@ -28,6 +28,18 @@ class AR1(lrdviz.Generator):
 model = AR1()
 pn.Row(pn.Param(model), LivePlots(model))
 """
+OWN_PARTS = """
+class Mine(lrdviz.Circulant):
+    pass
+
+def halves(x):
+    return 1 + np.log2(x.reshape(-1, 2).mean(axis=1).var() / x.var()) / 2
+
+slider = pn.widgets.FloatSlider(start=0.1, end=0.9, step=0.01, value=0.33, css_classes=["mine"])
+studied = lrdviz.summarise(lrdviz.study([Mine()], [0.5], [halves], replicates=20))
+print(f"{studied.method[0]} is off by {abs(studied.bias[0]):.1f}, and covers {studied.coverage[0]}")
+pn.Column(slider, LivePlots(Mine(hurst=slider), css_classes=["mine"]))
+"""
 
 
 def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
@@ -37,7 +49,9 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
         if cell.cell_type == "code"
     ]
     notebook = nbformat.v4.new_notebook(
-        cells=[nbformat.v4.new_code_cell(source) for source in (cells[0], cells[-1], OWN_GENERATOR)]
+        cells=[
+            nbformat.v4.new_code_cell(source) for source in (cells[0], cells[-1], OWN_GENERATOR, OWN_PARTS)
+        ]
     )
     notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, tmp_path / "explorer.ipynb")
@@ -68,7 +82,7 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
     ]
     with serving(command, port, tmp_path / "log", cwd=tmp_path, ready="/api", env=environment):
         tab = open_tab(
-            f"http://127.0.0.1:{port}/lab/tree/explorer.ipynb?token=test", width=1500, height=2600, wait=False
+            f"http://127.0.0.1:{port}/lab/tree/explorer.ipynb?token=test", width=1500, height=4200, wait=False
         )
         tab.page.wait_for_function(
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
@@ -94,6 +108,11 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
         tab.settle()
         with tab.changing_plots():
             handle.press("ArrowLeft")
+        tab.sees("halves is off by 0.0, and covers <NA>")
+        mine = tab.page.locator(".mine")
+        mine.locator(PANEL_SLIDER).press("ArrowLeft")
+        mine.get_by_text("Target H 0.320").wait_for()
+        assert mine.get_by_text("90% of samples").is_visible() and not mine.get_by_text("Simulating").count()
         tab.page.goto("about:blank")
 
 

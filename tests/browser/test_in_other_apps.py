@@ -1,14 +1,8 @@
 """The explorer and LivePlots as parts of someone else's app."""
 
-import pytest
 from driver import PANEL_SLIDER
 
 from lrdviz.generators import GENERATORS
-
-
-@pytest.fixture
-def host(server):
-    return server.replace("/explore", "/host_app")
 
 
 def test_an_embedded_explorer_responds_and_leaves_the_address_alone(open_tab, host):
@@ -36,3 +30,40 @@ def test_a_model_that_visitors_share_moves_every_page(open_tab, host):
     lecturer, student = open_tab(f"{host}?show=shared"), open_tab(f"{host}?show=shared")
     lecturer.page.locator(PANEL_SLIDER).first.press("ArrowLeft")
     assert student.sees("Target H 0.790").is_visible() and lecturer.sees("Target H 0.790").is_visible()
+
+
+def test_a_visit_to_the_explorer_leaves_the_servers_other_app_as_it_was(open_tab, serve):
+    def look():
+        tab = open_tab(f"{address}/other_app")
+        tab.page.locator(PANEL_SLIDER).wait_for()
+        tab.settle()
+        loaded = tab.page.locator("script, link").evaluate_all(
+            "(all) => all.map((each) => each.src ?? each.href)"
+        )
+        return tab.sees("Facts").inner_text(), loaded, tab.page.screenshot()
+
+    with serve("apps/explore.py", "tests/browser/other_app.py", OPENBLAS_NUM_THREADS="2") as address:
+        before = look()
+        explorer = open_tab(f"{address}/explore")
+        with explorer.changing_plots():
+            explorer.control("Hurst parameter H").fill("0.6")
+        explorer.page.goto("about:blank")
+        after = look()
+    assert after[0] == before[0] and "lrdviz" not in after[0]
+    assert after[1:] == before[1:]
+
+
+def test_eight_parts_on_a_busy_host_are_one_quiet_visitor(open_tab, serve):
+    with serve("tests/browser/host_app.py") as address:
+        tab = open_tab(f"{address}/host_app?show=busy")
+        tab.sees("90% of samples")  # which are simulated
+        assert max(plot["box"]["right"] for plot in tab.plots()) <= 600
+        tab.page.evaluate(
+            """() => { window.added = []
+              new MutationObserver((changes) => added.push(...changes.flatMap((each) => [...each.addedNodes])))
+                .observe(document.body, { childList: true }) }"""
+        )
+        tab.press("Work")
+        assert tab.sees("Done").inner_text() == "Done: 1 visitor, 0 workers"
+    tab.page.wait_for_timeout(1000)  # the server has gone, too
+    assert tab.page.evaluate("added.map((each) => each.textContent)") == []

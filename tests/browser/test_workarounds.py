@@ -1,9 +1,12 @@
 """The behaviour that each workaround for Panel is for. test_patches.py has those that use private names."""
 
+import re
+
 import pytest
 from bokeh.document import Document
 from bokeh.models import ImportedStyleSheet
-from driver import PLOTS
+from chromium import ROOT
+from driver import PANEL_SLIDER, PLOTS
 from panel.io.state import set_curdoc
 
 from lrdviz.dashboard.server import page
@@ -47,9 +50,9 @@ def test_a_slow_link_is_drawn_whenever_its_work_ends(open_tab, server):
 
 
 @pytest.mark.parametrize("show", ["late", "deferred"])
-def test_an_explorer_made_after_the_page_has_loaded_responds(open_tab, server, show):
+def test_an_explorer_made_after_the_page_has_loaded_responds(open_tab, host, show):
     """when_loaded"""
-    tab = open_tab(server.replace("/explore", f"/host_app?show={show}"))
+    tab = open_tab(f"{host}?show={show}")
     if show == "late":
         tab.press("Open")
     tab.sees("Target H 0.850")
@@ -67,3 +70,29 @@ def test_a_frame_goes_as_one_message(tab):
         tab.control("Hurst parameter H").press("ArrowLeft")
     tab.settle()
     assert len([header for header in tab.patches if header.get("num_buffers")]) == 1
+
+
+def test_the_page_works_with_every_patch_off(open_tab, serve, tmp_path):
+    with serve("apps/explore.py", LRDVIZ_PATCHES_OFF="all") as address:
+        open_tab(f"{address}/explore").page.goto("about:blank")
+        tab = open_tab(f"{address}/explore")
+        with tab.changing_plots():
+            tab.control("Hurst parameter H").fill("0.6")
+        tab.sees("Target H 0.600")
+        tab.press("Measure")
+        tab.sees("there is long memory")
+        tab.page.goto("about:blank")
+    sources = (ROOT / "lrdviz/dashboard/runtime" / name for name in ("patches.py", "shortcuts.py"))
+    every = re.findall(
+        r"^@patch\ndef (\w+)", "".join(path.read_text("utf-8") for path in sources), re.MULTILINE
+    )
+    every.remove("build_per_display")  # which only LivePlots needs
+    assert sorted(re.findall(r"without its patch (\w+)", (tmp_path / "log").read_text())) == sorted(every)
+
+
+def test_so_do_live_plots(open_tab, serve):
+    with serve("apps/own_app.py", LRDVIZ_PATCHES_OFF="all") as address:
+        tab = open_tab(f"{address}/own_app")
+        tab.page.locator(PANEL_SLIDER).first.press("ArrowLeft")
+        assert tab.sees("Target H 0.890").is_visible()
+        tab.page.goto("about:blank")
