@@ -15,8 +15,8 @@ from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame
 from lrdviz.dashboard.pages.views.linked.view import LinkedView
 from lrdviz.dashboard.runtime import patches
 from lrdviz.dashboard.runtime.connection import Connection
+from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.work.jobs import Job
 from lrdviz.dashboard.state.options import LinkedOptions, SourceOptions
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.form import Form, enter_again

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import panel as pn
 from bokeh.server.tornado import BokehTornado
+from panel.io.resources import LOCAL_DIST
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
-from lrdviz.dashboard.runtime import patches, shortcuts, workarounds
+from lrdviz.dashboard.runtime import capacity, patches, shortcuts
 from lrdviz.dashboard.runtime.loop import enough_have_left, open_pages, served_document
-from lrdviz.dashboard.runtime.work import capacity
 from lrdviz.dashboard.widgets.parts import ThemeSwitch
 from lrdviz.settings import Settings
 from lrdviz.studies.background import tune_for_small_jobs
@@ -32,8 +32,8 @@ _FULL = """<!doctype html>
 
 def _is_the_only_app() -> bool:
     """Neither Panel nor Bokeh tells a session of its server, so this looks for those in the process."""
-    servers = [each for each in gc.get_objects() if issubclass(type(each), BokehTornado)]
-    return sum(len(server.app_paths) for server in servers) == 1
+    found = gc.get_referrers(BokehTornado, *BokehTornado.__subclasses__())
+    return sum(len(each.app_paths) for each in found if isinstance(each, BokehTornado)) == 1
 
 
 def _tune_process() -> None:
@@ -51,11 +51,14 @@ def page(start: Settings | None = None) -> pn.Template:
     """One visitor's dashboard, or a notice if the server is full."""
     if served_document() and _first_visit.acquire(blocking=False):  # a --warm run has no server yet
         _tune_process()
-    workarounds.load_no_extensions()
+    pn.extension()  # unless it is told which extras a page needs, Panel links all that HoloViews imports
     if open_pages() >= capacity.max_visitors():
         return pn.Template(_FULL)
     if pn.state.curdoc:
-        workarounds.keep_resources_local(pn.state.curdoc)
+        # Panel notes where its stylesheets are as it serves the HTML. With several processes, the session
+        # may be made by one that never did, and they would come from a CDN.
+        local = f"{pn.state.rel_path}/{LOCAL_DIST}" if pn.state.rel_path else LOCAL_DIST
+        pn.state.curdoc.template_variables.setdefault("dist_url", local)
     explorer = Explorer(start, owns_address=True, reconnect=True, workers=True)
     theme = ThemeSwitch("Dark theme", explorer.state.dark, explorer.set_dark)
     explorer.header.root.look = "bar"

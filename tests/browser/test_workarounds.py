@@ -1,4 +1,4 @@
-"""The behaviour that each workaround for Panel is for. test_patches.py has those that use private names."""
+"""The behaviour that each workaround for Panel is for. dashboard/test_patches.py has the patches."""
 
 import re
 
@@ -24,7 +24,6 @@ def test_an_idle_visitor_receives_nothing_while_another_drags(open_tab, server):
 
 
 def test_the_page_neither_restyles_the_plots_nor_loads_extras(tab):
-    """load_no_extensions"""
     tab.settle()
     axes = "[...Bokeh.documents[0].all_models].filter((each) => each.type.endsWith('Axis'))"
     assert set(tab.page.evaluate(f"{axes}.map((axis) => axis.major_label_text_color)")) == {"#333"}
@@ -33,7 +32,6 @@ def test_the_page_neither_restyles_the_plots_nor_loads_extras(tab):
 
 
 def test_a_session_that_served_no_html_still_asks_no_other_host():
-    """keep_resources_local"""
     document = Document()
     with set_curdoc(document):
         page().server_doc(document)
@@ -42,7 +40,6 @@ def test_a_session_that_served_no_html_still_asks_no_other_host():
 
 
 def test_a_slow_link_is_drawn_whenever_its_work_ends(open_tab, server):
-    """when_loaded"""
     for size in (2**17, 2**18, 2**19):  # so that some end before the page has loaded, and some after
         tab = open_tab(f"{server}?page=compare&size={size}&pin1=generator%3Dsra%26size%3D{size}")
         tab.sees("SRA: H = 0.9")
@@ -51,7 +48,6 @@ def test_a_slow_link_is_drawn_whenever_its_work_ends(open_tab, server):
 
 @pytest.mark.parametrize("show", ["late", "deferred"])
 def test_an_explorer_made_after_the_page_has_loaded_responds(open_tab, host, show):
-    """when_loaded"""
     tab = open_tab(f"{host}?show={show}")
     if show == "late":
         tab.press("Open")
@@ -63,7 +59,6 @@ def test_an_explorer_made_after_the_page_has_loaded_responds(open_tab, host, sho
 
 
 def test_a_frame_goes_as_one_message(tab):
-    """on_next_tick"""
     tab.settle()
     tab.patches.clear()
     with tab.changing_plots():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lrdviz
-from lrdviz.dashboard.runtime.work import capacity
+from lrdviz.dashboard.runtime import capacity
 
 
 @pytest.fixture(autouse=True)

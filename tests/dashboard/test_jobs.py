@@ -14,8 +14,8 @@ from lrdviz.cache import ByteCache
 from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.pages.views.linked import shared_frames
 from lrdviz.dashboard.runtime.bridge import steady
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
 from lrdviz.dashboard.runtime.loop import CROWD, PageLoop
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job, JobRunner
 from lrdviz.dashboard.widgets.form import Form, gathering
 from lrdviz.dashboard.widgets.parts import Text
 from lrdviz.plots.words import Paragraph

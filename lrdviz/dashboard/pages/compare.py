@@ -10,7 +10,7 @@ from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked.view import VIEW_CONTROLS
-from lrdviz.dashboard.runtime.work.jobs import Job
+from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share

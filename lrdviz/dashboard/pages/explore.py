@@ -15,7 +15,7 @@ from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame
 from lrdviz.dashboard.pages.views.linked.shared_frames import shared_frame, start_workers_if_crowded
 from lrdviz.dashboard.pages.views.linked.view import LinkedView
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
-from lrdviz.dashboard.runtime.work.jobs import Job
+from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.widgets.layout import column
 from lrdviz.dashboard.widgets.parts import Button, Part, section
 from lrdviz.generators import Circulant

@@ -10,7 +10,7 @@ from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame, clipped
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
-from lrdviz.dashboard.runtime.work.jobs import Job
+from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, TextField, section, side_by_side

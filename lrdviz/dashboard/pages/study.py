@@ -11,7 +11,7 @@ from lrdviz.cache import KEPT
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.scores import Scores, StudyFrame
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Errand, Job
+from lrdviz.dashboard.runtime.jobs import HEAVY, Errand, Job
 from lrdviz.dashboard.state import options
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import row, screen_share

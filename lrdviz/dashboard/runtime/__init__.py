@@ -1,1 +1,1 @@
-"""What keeps a page live: jobs, the loop, the bridge to Bokeh, and the workarounds for Panel."""
+"""What keeps a page live: jobs, the loop, the bridge to Bokeh, and the patches."""

@@ -1,21 +1,71 @@
-"""From HoloViews to a live Bokeh figure: render once, then write only to its sources and ranges.
+"""From HoloViews to a live Bokeh figure: render each kind of chart once, copy that for each session, and
+then write only to its sources and ranges.
 
 Returning a new HoloViews object for each change is several times slower: see docs/performance.md.
 """
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import panel as pn
 from bokeh import events, models
+from bokeh.model import Model
 from bokeh.models import dom
 
-from lrdviz.dashboard.runtime.templates import built, template_for
-from lrdviz.dashboard.runtime.workarounds import within_its_message
-from lrdviz.plots.chart import Chart, Limits, padded
-from lrdviz.plots.rendering import ink, name_ticks, set_large
+from lrdviz.cache import KEPT
+from lrdviz.dashboard.runtime import patches
+from lrdviz.dashboard.runtime.shortcuts import model_with
+from lrdviz.plots.chart import Chart, Layer, Limits, padded
+from lrdviz.plots.rendering import blank_figure, ink, name_ticks, set_large
 from lrdviz.plots.words import Caption
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """How to build a Bokeh model again. This is many times quicker than rendering it from HoloViews."""
+
+    kind: type[Model]
+    properties: dict[str, Any]
+
+
+def _mapped(value: Any, kind: type, convert: Callable[[Any], Any], done: dict[int, Any]) -> Any:
+    """The value with each `kind` in it converted, and each of those only once."""
+    if isinstance(value, list):
+        return [_mapped(item, kind, convert, done) for item in value]
+    if isinstance(value, dict):
+        return {key: _mapped(item, kind, convert, done) for key, item in value.items()}
+    if isinstance(value, kind) and id(value) not in done:
+        done[id(value)] = convert(value)
+    return done[id(value)] if isinstance(value, kind) else value
+
+
+def _recipe_of(figure: models.Plot) -> Recipe:
+    done: dict[int, Any] = {}
+
+    def convert(model: Model) -> Recipe:
+        kind = models.Plot if model is figure else type(model)  # a figure would add axes of its own
+        names = model.properties_with_values(include_defaults=False)
+        values = {name: getattr(model, name) for name in names if name != "tags"}
+        return Recipe(kind, _mapped(values, Model, convert, done))
+
+    return convert(figure)
+
+
+def built(recipe: Recipe) -> Any:
+    done: dict[int, Any] = {}
+
+    def convert(part: Recipe) -> Model:
+        return model_with(part.kind, _mapped(part.properties, Recipe, convert, done))
+
+    return convert(recipe)
+
+
+def template_for(chart: Chart) -> Recipe:
+    """Sessions share one rendering of each structure. It is emptied, so it holds no one's data."""
+    return KEPT.get(chart.structure, lambda: _recipe_of(blank_figure(chart)))
 
 
 def steady(shown: Limits | None, needed: Limits, log: bool) -> Limits:
@@ -25,6 +75,20 @@ def steady(shown: Limits | None, needed: Limits, log: bool) -> Limits:
         if low <= first and last <= high and last - first > 0.5 * (high - low):
             return shown
     return padded(needed, log, 0.12)
+
+
+def _write_layer(source: Any, layer: Layer, old: dict[str, np.ndarray], axis_moved: bool) -> None:
+    changed = [
+        key for key, new in layer.columns.items() if key not in old or not np.array_equal(new, old[key])
+    ]
+    if not changed or (layer.backdrop and not axis_moved and {"top", "bottom"}.issuperset(changed)):
+        return
+    columns = patches.inline_small_arrays(layer.columns) or layer.columns
+    sent = {key: [columns[key]] if key == "image" else columns[key] for key in changed}
+    if len(sent) == len(columns):
+        source.data = sent
+    else:
+        source.data.update(sent)
 
 
 class LiveChart:
@@ -42,7 +106,7 @@ class LiveChart:
         self.chart: Chart | None = None
         self.ylim: Limits | None = None
         self._on_zoom, self._on_select, self._on_tap = on_zoom, on_select, on_tap
-        self._written: Limits | None = None
+        self._written: dict[str, float] = {}  # the ends of the x range, if they were set from here
         self._zoomed_to: deque[Limits] = deque(maxlen=50)
         self._caption = models.Pane(
             styles={
@@ -110,23 +174,12 @@ class LiveChart:
 
     def _write(self, figure: models.Plot, chart: Chart, previous: Chart | None, ylim: Limits | None) -> None:
         wanted = ylim or (chart.ylim if chart.fixed_y else steady(self.ylim, chart.ylim, chart.logy))
-        moved, self.ylim = wanted != self.ylim, wanted
+        moved = wanted != self.ylim
+        self.ylim = wanted
         for renderer, (name, layer) in zip(figure.renderers, chart.layers.items(), strict=True):
-            old = previous.layers[name].columns if previous else {}
-            changed = {
-                key: new
-                for key, new in layer.columns.items()
-                if not np.array_equal(new, old.get(key, [np.nan]))
-            }
-            if changed and (moved or not layer.backdrop or changed.keys() - {"top", "bottom"}):
-                sent = {
-                    key: [new] if key == "image" else within_its_message(new)
-                    for key, new in layer.columns.items()
-                }
-                if len(changed) == len(sent):
-                    renderer.data_source.data = sent
-                else:
-                    renderer.data_source.data.update({key: sent[key] for key in changed})
+            _write_layer(
+                renderer.data_source, layer, previous.layers[name].columns if previous else {}, moved
+            )
             if layer.kind == "image" and chart.colours:
                 renderer.glyph.color_mapper.update(low=chart.colours.limits[0], high=chart.colours.limits[1])
         if moved:
@@ -138,10 +191,11 @@ class LiveChart:
             figure.x_range.update(bounds=chart.extent, reset_start=chart.extent[0], reset_end=chart.extent[1])
         # A window from the browser is already there; writing it back would fight the next scroll.
         if resized or (previous and previous.xlim != chart.xlim and chart.xlim not in self._zoomed_to):
-            self._written = chart.xlim
-            figure.x_range.update(start=chart.xlim[0], end=chart.xlim[1])
+            self._written = {"start": chart.xlim[0], "end": chart.xlim[1]}
+            figure.x_range.update(**self._written)
             self._zoomed_to.clear()
-        figure.below[0].axis_label, figure.left[0].axis_label = chart.xlabel, chart.ylabel
+        figure.below[0].axis_label = chart.xlabel
+        figure.left[0].axis_label = chart.ylabel
         name_ticks(chart, figure)
 
     def _listen(self, figure: models.Plot) -> None:
@@ -151,11 +205,17 @@ class LiveChart:
 
         def zoomed(attr: str, old: float, new: float) -> None:
             window = int(np.floor(figure.x_range.start)), int(np.ceil(figure.x_range.end))
-            ours = self._written is not None and new == self._written[attr == "end"]
-            self._written = self._written if ours else None
-            if on_zoom and self.chart and not ours and window[0] < window[1]:
-                self._zoomed_to.extend([window] if window != self.chart.extent else [])
+            if new == self._written.get(attr):
+                return
+            self._written = {}
+            if on_zoom and self.chart and window[0] < window[1]:
+                if window != self.chart.extent:
+                    self._zoomed_to.append(window)
                 on_zoom(window)
+
+        def selected(event: Any) -> None:
+            if on_select and event.final:
+                on_select((event.geometry["x0"], event.geometry["x1"]))
 
         if on_zoom:  # the range's own changes come at once; Bokeh's RangesUpdate waits for a pause
             figure.x_range.on_change("start", zoomed)
@@ -164,9 +224,4 @@ class LiveChart:
             select = models.BoxSelectTool(dimensions="width", renderers=[], description="Measure a stretch")
             figure.toolbar.update(tools=[select, *figure.toolbar.tools], active_drag=select)
             figure.on_event(events.Reset, lambda _: on_select(None))
-            figure.on_event(
-                events.SelectionGeometry,
-                lambda event: (
-                    on_select((event.geometry["x0"], event.geometry["x1"])) if event.final else None
-                ),
-            )
+            figure.on_event(events.SelectionGeometry, selected)

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from panel.io.state import set_curdoc
 
-from lrdviz.dashboard.runtime import patches, workarounds
+from lrdviz.dashboard.runtime import patches
 from lrdviz.generators.registry import BUILT_IN
 
 Call = Callable[[], object]
@@ -42,11 +43,12 @@ class PageLoop:
             patches.keep_generators_working(pn.state.curdoc)
         self.document = None if detached else served_document()
         self.closed = False
+        # A change that is held while the browser still loads the page never reaches it, so calls wait here.
+        self._waiting: list[Call] | None = []
         if self.document:
             _served.add(self)
-        self._waiting: list[Call] | None = []  # until the page has loaded
-        if self.document:
-            workarounds.when_loaded(lambda: self._on_loop(self._release))
+            # Bokeh's own event comes only once, and so would be missed by a part that is made later.
+            pn.state.onload(lambda: self._on_loop(self._release))
 
     def may_send_away(self, *kinds: type) -> bool:
         """Whether a worker process can work on these generators. It could not import a notebook's own."""
@@ -89,7 +91,13 @@ class PageLoop:
         self._on_loop(lambda: self._add_callback(call))
 
     def _add_callback(self, call: Call) -> None:
+        # Bokeh 3.10 runs a plain callback in a thread, where Panel sends each held change as a message of its
+        # own. A coroutine stays on the loop, so a frame goes as one.
+        async def on_the_loop() -> None:
+            with set_curdoc(self.document):
+                call()
+
         if self._waiting is not None:
             self._waiting.append(call)
         elif self.document and not self.closed:
-            workarounds.on_next_tick(self.document, call)
+            self.document.add_next_tick_callback(on_the_loop)

@@ -5,9 +5,9 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
+from lrdviz.dashboard.runtime import capacity
+from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.work import capacity
-from lrdviz.dashboard.runtime.work.jobs import Job, JobRunner, explanation
 from lrdviz.dashboard.widgets.parts import Button, Message, Part, Report
 from lrdviz.io.limits import MEGABYTE
 from lrdviz.messages import quoted

@@ -10,8 +10,8 @@ from lrdviz.dashboard.pages.measure.remedies import RemedyButtons, chain
 from lrdviz.dashboard.pages.measure.source import Source, Upload
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked.view import MARGINAL_FLEX, LinkedView
-from lrdviz.dashboard.runtime.work import capacity
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime import capacity
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD, ReadingOptions
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import column, row, screen_share

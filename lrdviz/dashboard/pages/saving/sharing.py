@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.saving.slides import live_choices, slide_job
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.parts import Address, Choice, CopyBox, Text, section, side_by_side

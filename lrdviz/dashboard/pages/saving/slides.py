@@ -6,8 +6,8 @@ from typing import Any
 import param
 
 from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import shown_number, slider_values
 from lrdviz.plots.offline.slides import Slide

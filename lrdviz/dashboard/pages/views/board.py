@@ -10,12 +10,10 @@ import panel as pn
 import param
 
 from lrdviz.cache import Stages
-from lrdviz.dashboard.runtime import workarounds
-from lrdviz.dashboard.runtime.bridge import LiveChart
+from lrdviz.dashboard.runtime.bridge import LiveChart, template_for
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
+from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.templates import template_for
-from lrdviz.dashboard.runtime.work.jobs import Job, JobRunner, explanation
 from lrdviz.dashboard.widgets import controls
 from lrdviz.dashboard.widgets.form import gathering
 from lrdviz.dashboard.widgets.layout import column, screen_share
@@ -156,7 +154,7 @@ class Board(Generic[PageFrame]):
             else:
                 self.paint(done.result())
             self.on_shown()
-        workarounds.push_to_notebook(self.body)
+        pn.io.push_notebook(self.body)  # there Panel sends its own objects' changes, but not Bokeh's models'
 
     def paint(self, frame: PageFrame) -> None:
         self.make_room(frame)

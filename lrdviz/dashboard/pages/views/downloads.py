@@ -6,8 +6,8 @@ from typing import Any
 
 import param
 
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.parts import CopyBox, Report, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download

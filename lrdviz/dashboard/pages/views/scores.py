@@ -6,7 +6,7 @@ from typing import Any
 
 from lrdviz.cache import KEPT
 from lrdviz.dashboard.pages.views.board import Board, Frame
-from lrdviz.dashboard.runtime.work.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.layout import screen_share, scrolling

@@ -5,8 +5,8 @@ from functools import partial
 from lrdviz.analysis.chance import simulated
 from lrdviz.dashboard.pages.views.board import Board
 from lrdviz.dashboard.pages.views.linked.frames import LinkedFrames, Wanted
+from lrdviz.dashboard.runtime.jobs import Errand
 from lrdviz.dashboard.runtime.loop import CROWD, open_pages
-from lrdviz.dashboard.runtime.work.jobs import Errand
 from lrdviz.plots.words import Paragraph
 from lrdviz.studies.background import run_in_background
 
