@@ -5,18 +5,16 @@ from typing import Any
 
 import panel as pn
 
-from lrdviz.dashboard.lessons.player import LessonBar
+from lrdviz.dashboard.lessons.course import LessonBar
 from lrdviz.dashboard.pages import PAGE_KINDS
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.saving.sharing import Sharing
-from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel
-from lrdviz.dashboard.pages.views.strips import PresentationStrip, QuickStrip
+from lrdviz.dashboard.pages.saving import Sharing
+from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel, PresentationStrip, QuickStrip
 from lrdviz.dashboard.runtime.connection import Connection, Return
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.state import resumption
+from lrdviz.dashboard.state import visitor
 from lrdviz.dashboard.state.visitor import PAGES, State
-from lrdviz.dashboard.widgets.form import Form, enter_again, gathering
-from lrdviz.dashboard.widgets.layout import column, row
+from lrdviz.dashboard.widgets.form import Form, column, enter_again, gathering, row
 from lrdviz.dashboard.widgets.parts import Button, NarrowScreen, Text, TextField, group
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import on_register
@@ -173,7 +171,7 @@ class Explorer(pn.viewable.Viewer):
         ]
 
     def _resume(self, kept: Return) -> None:
-        problems = [] if kept.snapshot is None else resumption.restore(self.state, kept.snapshot)
+        problems = [] if kept.snapshot is None else visitor.restore(self.state, kept.snapshot)
         enter_again(self.forms, kept.inputs)
         self.notify(problems)
 
@@ -194,7 +192,7 @@ class Explorer(pn.viewable.Viewer):
         self._repeat_notices()
         self._sharing.refresh()
         if self._connection:
-            self._connection.snapshot = resumption.snapshot(self.state)
+            self._connection.snapshot = visitor.snapshot(self.state)
 
     def _refresh(self, at_once: bool = False) -> None:
         key = self.state.page

@@ -11,16 +11,15 @@ from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.pages.explore import ExplorePage
 from lrdviz.dashboard.pages.measure.frames import in_own_units, own_trace, value_name
 from lrdviz.dashboard.pages.views.board import Board
-from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame
-from lrdviz.dashboard.pages.views.linked.view import LinkedView
+from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame
+from lrdviz.dashboard.pages.views.linked_view import LinkedView
 from lrdviz.dashboard.runtime import patches
 from lrdviz.dashboard.runtime.connection import Connection
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.options import LinkedOptions, SourceOptions
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.form import Form, enter_again
-from lrdviz.dashboard.widgets.layout import column
+from lrdviz.dashboard.widgets.form import Form, column, enter_again
 from lrdviz.dashboard.widgets.parts import group, section
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator

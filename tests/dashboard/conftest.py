@@ -1,7 +1,7 @@
 import pytest
 
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.pages.views.linked.shared_frames import FRAMES
+from lrdviz.dashboard.pages.views.shared_frames import FRAMES
 
 
 class Visitor:

@@ -10,7 +10,7 @@ import scipy.stats
 
 import lrdviz
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.pages.saving.slides import slide_job
+from lrdviz.dashboard.pages.saving import slide_job
 from lrdviz.messages import number
 
 

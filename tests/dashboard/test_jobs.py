@@ -12,7 +12,7 @@ import pytest
 import lrdviz
 from lrdviz.cache import ByteCache
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.pages.views.linked import shared_frames
+from lrdviz.dashboard.pages.views import shared_frames
 from lrdviz.dashboard.runtime.bridge import steady
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
 from lrdviz.dashboard.runtime.loop import CROWD, PageLoop

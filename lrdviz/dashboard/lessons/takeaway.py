@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lrdviz.dashboard.lessons.course import LessonStep, lessons
 from lrdviz.dashboard.pages import PAGE_KINDS
-from lrdviz.dashboard.pages.saving.slides import live_values, slide, values_from
+from lrdviz.dashboard.pages.saving import live_values, slide, values_from
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.plots.offline.slides import Slide

@@ -9,11 +9,10 @@ import numpy as np
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.dashboard.pages.views.linked.view import VIEW_CONTROLS
+from lrdviz.dashboard.pages.views.linked_view import VIEW_CONTROLS
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
-from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import row, screen_share
+from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
 from lrdviz.plots.chart import series_style
 from lrdviz.plots.linked import covariance, curves, traces

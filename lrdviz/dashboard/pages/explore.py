@@ -1,30 +1,92 @@
-"""Pick a generator, drag its parameters, and watch five plots follow."""
+"""Pick a generator, drag its parameters, and watch five plots follow; or step through its construction."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import panel as pn
 
+from lrdviz.analysis.construction import construction, has_construction
 from lrdviz.analysis.scrolling import Scroll
 from lrdviz.analysis.subject import Subject
+from lrdviz.cache import Stages
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.views import building
-from lrdviz.dashboard.pages.views.board import Frame
+from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
-from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame
-from lrdviz.dashboard.pages.views.linked.shared_frames import shared_frame, start_workers_if_crowded
-from lrdviz.dashboard.pages.views.linked.view import LinkedView
+from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame
+from lrdviz.dashboard.pages.views.linked_view import LinkedView
+from lrdviz.dashboard.pages.views.shared_frames import shared_frame, start_workers_if_crowded
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import Job
-from lrdviz.dashboard.widgets.layout import column
-from lrdviz.dashboard.widgets.parts import Button, Part, section
+from lrdviz.dashboard.widgets.form import column, row, screen_share
+from lrdviz.dashboard.widgets.parts import Button, Part, Slider, group, section
 from lrdviz.generators import Circulant
 from lrdviz.plots.chart import STYLES, Chart
+from lrdviz.plots.construction import charts
 from lrdviz.plots.linked import curves, marginal, traces
+from lrdviz.plots.words import Equation, Heading, Paragraph
 from lrdviz.settings import Settings
 
+_HEIGHT = screen_share(0.5, above=218)
+_NONE = "has no construction to watch. Choose one of the papers' five: they come first in the menu."
 _TICK_MILLISECONDS = 120
 _PREWARP_LAGS = 101
+
+
+def construction_frame(stages: Stages, settings: Settings, view: Any) -> tuple[Frame, int]:
+    """Also gives the number of steps, which is 0 for a generator that has none."""
+    model = settings.model
+    if not has_construction(model):
+        return Frame(words={"readout": [Paragraph(f"{model.title} {_NONE}", "warning")]}), 0
+    steps = stages.get(
+        "steps",
+        (settings.identity(), view.focus),
+        lambda: construction(model, settings.size, settings.seed, view.focus),
+    )
+    index = min(view.step, len(steps)) - 1
+    step = steps[index]
+    heading = f"{model.title}, {index + 1} of {len(steps)}: {step.title[0].lower()}{step.title[1:]}"
+    frame = Frame(charts=charts(steps, index, model.mean, model.variance))
+    frame.words = {"readout": [Heading(heading)], "key": [Paragraph(step.text), Equation(step.latex)]}
+    return frame, len(steps)
+
+
+class BuildingView:
+    def __init__(self, board: Board) -> None:
+        self._options = board.options
+        self._slider = Slider(
+            "Step", [1], lambda thumbs: self._go_to(thumbs[0]), min=1, plays=True, on_typed=self._typed
+        )
+        self._back = Button("Step back", lambda: self._go_to(self._slider.value[0] - 1))
+        self._on = Button("Step on", lambda: self._go_to(self._slider.value[0] + 1), look="main")
+        self.controls = group(
+            self._back, self._on, self._slider, board.control("build_size"), look="wrap wide-slider"
+        )
+        self.plots = column(
+            board.chart("sketch", "none", height=_HEIGHT, on_tap=self._pick_focus),
+            row(
+                board.chart("so far", "2.4 1 380px", height=_HEIGHT, caption_lines=1),
+                board.chart("covariance so far", "1 1 240px", height=_HEIGHT, caption_lines=1),
+            ),
+        )
+
+    def _go_to(self, step: float) -> None:
+        self._options.step = int(np.clip(step, 1, self._slider.max))
+
+    def _typed(self, text: str) -> None:
+        self._go_to(int(text[:4]) if text.isdecimal() else self._slider.value[0])
+
+    def _pick_focus(self, x: float, _y: float) -> None:
+        self._options.focus = float(np.clip(round(x / self._options.build_size, 3), 0, 1))
+
+    def after_paint(self, count: int) -> None:
+        self.controls.visible = count > 0
+        if count:
+            step = min(self._options.step, count)
+            self._slider.max = count
+            self._slider.value = [step]
+            self._back.disabled = step == 1
+            self._on.disabled = step == count
 
 
 @dataclass(eq=False, kw_only=True)
@@ -42,7 +104,7 @@ class ExplorePage(Page[ExploreFrame]):
         start_workers_if_crowded(self.loop)
         self._timer: Any = None
         self._plays = 0
-        self._building: building.BuildingView | None = None
+        self._building: BuildingView | None = None
         self.download = TraceDownload("trace", self.state.setting, self.loop, self.report)
         self.play_button = Button(
             "Play stream", self.toggle_play, hint="For the generators that can make an endless trace."
@@ -61,7 +123,7 @@ class ExplorePage(Page[ExploreFrame]):
     def make_room(self, frame: ExploreFrame) -> None:
         self.linked.make_room(frame)
         if frame.steps and not self._building:
-            self._building = building.BuildingView(self)
+            self._building = BuildingView(self)
             self.linked.form.root.append(self._building.controls)
             self.body.append(self._building.plots)
 
@@ -141,7 +203,7 @@ class ExplorePage(Page[ExploreFrame]):
         return Job(compute, cost + (model.cost(Scroll.STEP * view.aggregation) if play else 0))
 
     def _construction(self, settings: Settings, view: Any) -> ExploreFrame:
-        frame, steps = building.construction_frame(self.stages, settings, view)
+        frame, steps = construction_frame(self.stages, settings, view)
         frame.code = settings.to_python()
         return ExploreFrame(**vars(frame), settings=settings, linked=LinkedFrame(view=view.view), steps=steps)
 

@@ -11,8 +11,7 @@ from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame, clipped
 from lrdviz.dashboard.runtime.jobs import Job
-from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import screen_share
+from lrdviz.dashboard.widgets.form import Form, screen_share
 from lrdviz.dashboard.widgets.parts import Part, section
 from lrdviz.messages import number
 from lrdviz.plots import traffic

@@ -11,8 +11,7 @@ from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame, clipped
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.runtime.jobs import Job
-from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import row, screen_share
+from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, TextField, section, side_by_side
 from lrdviz.messages import number
 from lrdviz.plots import traffic

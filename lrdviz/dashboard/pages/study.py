@@ -13,8 +13,7 @@ from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.scores import Scores, StudyFrame
 from lrdviz.dashboard.runtime.jobs import HEAVY, Errand, Job
 from lrdviz.dashboard.state import options
-from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import row, screen_share
+from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, Text, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS

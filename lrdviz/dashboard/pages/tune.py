@@ -19,8 +19,7 @@ from lrdviz.analysis.tuning.search import (
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import row, screen_share
+from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, group, section, side_by_side
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin import tuning as perlin_tuning

@@ -1,16 +1,19 @@
-"""All that one visitor has chosen. It converts to and from settings and links."""
+"""All that one visitor has chosen. It converts to and from settings, links and the browser's snapshot."""
 
 import copy
+import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
+from urllib.parse import parse_qsl
 
 import param
 
 from lrdviz.analysis.readings import USUAL_FIT_RANGE, own_fit_range
 from lrdviz.cache import kept
 from lrdviz.dashboard.state import options
+from lrdviz.dashboard.state.options import UPLOAD
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import is_registered, name_of
@@ -29,6 +32,7 @@ PAGES = {
     "Study": "study",
 }
 LONGEST_LINK = 6000
+_LONGEST_SNAPSHOT = 20_000  # characters, since it travels with every frame
 
 
 def _names(owner: param.Parameterized) -> list[str]:
@@ -281,3 +285,34 @@ class State(param.Parameterized):
         if view:
             problems.append(f"Unknown settings were ignored: {', '.join(map(quoted, list(view)[:5]))}.")
         return problems
+
+
+def snapshot(state: State) -> str:
+    queries = {"query": state.whole_query(), "set aside": state.set_aside.query if state.set_aside else ""}
+    kept = {name: query for name, query in queries.items() if 0 < len(query) <= _LONGEST_SNAPSHOT}
+    return json.dumps(kept | {"upload": state.upload_name})
+
+
+def _parsed(query: str) -> dict[str, str]:
+    pairs = parse_qsl(query, keep_blank_values=True)
+    return dict(pair for pair in pairs if pair != ("measure.trace", UPLOAD))
+
+
+def restore(state: State, kept: str) -> list[str]:
+    """Returns what could not be restored."""
+    record = json.loads(kept or "{}")
+    problems = ["The server has restarted, and this setting could not be kept."]
+    with state.batch():
+        if "set aside" in record:
+            state.param.update(pins=[], lesson=None)
+            state.load_query(_parsed(record["set aside"]))
+            state.set_aside = state.remember()
+        if "query" in record:
+            problems = state.load_query(_parsed(record["query"]))
+    if record.get("upload"):
+        problems.insert(
+            0,
+            f"The server no longer has your upload {quoted(record['upload'])}. "
+            "Choose the file again on the Measure page.",
+        )
+    return problems

@@ -8,30 +8,38 @@ import numpy as np
 
 from lrdviz.analysis.assessment.answer import Assessment
 from lrdviz.analysis.assessment.rolling import rolled
-from lrdviz.analysis.measurement import Measurement, overview
+from lrdviz.analysis.measurement import ESTIMATE_HEADER, Measurement, estimate_rows, overview
 from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.twin.comparison import SEED, Comparison
 from lrdviz.cache import Stages
-from lrdviz.dashboard.pages.measure import words
-from lrdviz.dashboard.pages.measure.remedies import chain
+from lrdviz.dashboard.pages.measure.controls import chain
 from lrdviz.dashboard.pages.measure.source import Source
+from lrdviz.dashboard.pages.views import linked_frames
 from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.dashboard.pages.views.linked import readout
-from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame, LinkedFrames
+from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, LinkedFrames
 from lrdviz.dashboard.state.pins import Pin
 from lrdviz.estimators import METHODS, Estimate, all_warnings
+from lrdviz.estimators.checks.tails import Normality
 from lrdviz.estimators.remedies import treated
-from lrdviz.messages import counted
+from lrdviz.messages import counted, number
 from lrdviz.plots.chart import STYLES, Chart, segments
 from lrdviz.plots.linked import curves, traces
 from lrdviz.plots.measuring import answer, estimates
 from lrdviz.plots.measuring.twin import twin_charts
 from lrdviz.plots.measuring.units import along_time, over_scales
-from lrdviz.plots.words import Bullets, Heading, Paragraph, paragraphs
+from lrdviz.plots.words import Block, Bullets, Heading, Paragraph, TextTable, paragraphs
 from lrdviz.settings.python import Script
 from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import TooManyGaps, Trace
 
+_INTRODUCTION: list[Block] = [
+    Heading("The seven estimators"),
+    Paragraph(
+        "Each assumes Gaussian fGn over its scales, so its interval is narrower than the answer's, and holds "
+        "only if there is no warning.",
+        "quiet",
+    ),
+]
 Made = TypeVar("Made")
 _MARGIN = 66
 _SCALED = ("spectrum", "variance_time", "periodogram", "acf", "fit", "twin acf", "twin variance")
@@ -44,6 +52,34 @@ _VALUES = {
     "cumulative_sum": "sum of {}",
     "wider_bins": "sum of {}",
 }
+
+
+def _warning_words(sentences: list[str]) -> list[Block]:
+    return paragraphs(sentences, "warning") or [Paragraph("No warnings: fGn fits, and the estimators agree.")]
+
+
+def _detail_words(fits: dict[str, Estimate], timeline: Timeline, marginal: Normality) -> list[Block]:
+    sentences = []
+    if "wavelet" in fits:
+        joint = fits["wavelet"].details
+        (low, high), chance = joint["variance_interval"], joint["goodness_of_fit"]
+        quality = "" if chance is None else f"; goodness of fit p = {chance:.2f}"
+        sentences.append(
+            f"The wavelet fit gives the variance {number(joint['variance'])} ({number(low)} to "
+            f"{number(high)}){quality}."
+        )
+    if "arfima" in fits:
+        found = fits["arfima"].details
+        terms = [
+            f"{kind.upper()} {', '.join(f'{each:.3f}' for each in found[kind])}"
+            for kind in ("ar", "ma")
+            if found[kind]
+        ]
+        sentences.append("; ".join([f"The ARFIMA fit has d = {found['d']:.3f}", *terms]) + ".")
+    return [
+        TextTable(ESTIMATE_HEADER, estimate_rows(fits.values(), timeline)),
+        *paragraphs([*sentences, marginal.verdict]),
+    ]
 
 
 def value_name(trace: Trace, remedies: list[str]) -> str:
@@ -201,10 +237,10 @@ class MeasureFrames:
         )
         frame.estimates = fits
         frame.remedies += [name for fit in fits.values() for name in fit.remedies]
-        frame.words["introduction"] = words.INTRODUCTION
-        frame.words["details"] = words.details(fits, measurement.series.trace.timeline, measurement.normality)
-        frame.words["findings"] = words.warnings(all_warnings(fits.values()) + refusals)
-        frame.words["key"] = [readout.key(stretch, False, [])]
+        frame.words["introduction"] = _INTRODUCTION
+        frame.words["details"] = _detail_words(fits, measurement.series.trace.timeline, measurement.normality)
+        frame.words["findings"] = _warning_words(all_warnings(fits.values()) + refusals)
+        frame.words["key"] = [linked_frames.line_key(stretch, False, [])]
         frame.charts["intervals"] = estimates.interval_chart(fits)
         frame.charts["qq"] = estimates.qq_chart(measurement.normality)
         frame.charts |= curves.curve_charts(stretch, None, fits, view.log_acf)

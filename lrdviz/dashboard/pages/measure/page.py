@@ -4,17 +4,15 @@ from typing import Any
 
 from lrdviz.analysis.twin.comparison import SEED
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.measure.file_view import FileView
+from lrdviz.dashboard.pages.measure.controls import FileView, RemedyButtons, chain
 from lrdviz.dashboard.pages.measure.frames import MeasureFrame, MeasureFrames
-from lrdviz.dashboard.pages.measure.remedies import RemedyButtons, chain
 from lrdviz.dashboard.pages.measure.source import Source, Upload
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
-from lrdviz.dashboard.pages.views.linked.view import MARGINAL_FLEX, LinkedView
+from lrdviz.dashboard.pages.views.linked_view import MARGINAL_FLEX, LinkedView
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD, ReadingOptions
-from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import column, row, screen_share
+from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
 from lrdviz.io.ledger import ShownLine

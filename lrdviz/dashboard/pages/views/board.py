@@ -15,8 +15,7 @@ from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets import controls
-from lrdviz.dashboard.widgets.form import gathering
-from lrdviz.dashboard.widgets.layout import column, screen_share
+from lrdviz.dashboard.widgets.form import column, gathering, screen_share
 from lrdviz.dashboard.widgets.parts import Part, Text
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.offline.page import Contents

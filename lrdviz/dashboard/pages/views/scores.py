@@ -8,8 +8,7 @@ from lrdviz.cache import KEPT
 from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.layout import screen_share, scrolling
+from lrdviz.dashboard.widgets.form import Form, screen_share, scrolling
 from lrdviz.dashboard.widgets.parts import Choice, group
 from lrdviz.generators import GENERATORS
 from lrdviz.plots import studies as plots

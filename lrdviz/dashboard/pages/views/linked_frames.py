@@ -1,4 +1,4 @@
-"""What the linked view shows, computed away from the page."""
+"""What the linked plots and their readout show, computed away from the page."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -10,16 +10,69 @@ from lrdviz.analysis import readings
 from lrdviz.analysis.chance import gaussian
 from lrdviz.analysis.chance.simulated import Simulated
 from lrdviz.analysis.curves import Chance
+from lrdviz.analysis.readings import criterion_scales
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.analysis.zooms import Zoom, zooms
 from lrdviz.cache import Stages
 from lrdviz.dashboard.pages.views.board import Frame, clipped
-from lrdviz.dashboard.pages.views.linked import readout
-from lrdviz.estimators.result import Expectation
+from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Expectation
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import covariance, curves, marginal, self_similarity, traces
-from lrdviz.plots.words import Block, Figure, Paragraph, Readout
+from lrdviz.plots.words import Block, Figure, Key, Paragraph, Readout
+
+_TITLES = {"variance_time": "Variance-time", "periodogram": "Periodogram", "whittle": "Whittle"}
+
+
+def _figures(
+    subject: Subject,
+    fit_range: tuple[int, int],
+    readings: Mapping[str, float],
+    expected: Mapping[str, Expectation],
+    margins: Mapping[str, float],
+) -> Readout:
+    """A ± is shown only where there is a margin that holds for this generator."""
+    theory, result = subject.theory, []
+    if theory:
+        result.append(
+            Figure("Target H" if theory.model.takes_hurst() else "Nearest fGn's H", f"{theory.hurst:.3f}")
+        )
+    criterion = criterion_scales(theory, fit_range)
+    for method, title in _TITLES.items():
+        ends = (1, criterion[-1]) if criterion and method == "variance_time" else fit_range
+        label = f"{title}, all scales" if method == "whittle" else f"{title}, {ends[0]:,} to {ends[1]:,}"
+        if method not in readings:
+            result.append(Figure(label, "–", below="widen the fit range"))
+            continue
+        remark = f"± {max(margins[method], 0.001):.3f}" if method in margins else ""
+        result.append(
+            Figure(
+                label,
+                f"{readings[method]:.3f}",
+                "at the bound" if readings[method] in (LOWEST_HURST, HIGHEST_HURST) else remark,
+                f"theory expects {expected[method].hurst:.3f}" if method in expected else "",
+            )
+        )
+    return Readout(result)
+
+
+def line_key(subject: Subject, has_band: bool, remarks: list[str]) -> Key:
+    if subject.theory:
+        styles = {"one sample": STYLES["sample"]} | ({"90% of samples": STYLES["chance"]} if has_band else {})
+        aim = "target fGn" if subject.theory.model.takes_hurst() else "nearest fGn"
+        styles |= {"its theory": STYLES["theory"], aim: STYLES["fgn"]}
+    else:
+        styles = {"data": STYLES["sample"], "fitted fGn": STYLES["fgn"]}
+    styles |= {"fit": STYLES["fit"]}
+    return Key(styles, " ".join(remarks))
+
+
+def _readout_code(subject: Subject, fit_range: tuple[int, int], readings: Mapping[str, float]) -> list[str]:
+    calls = {method: f'lrdviz.estimate(x, "{method}", fit_range={fit_range}).hurst' for method in _TITLES}
+    calls["whittle"] = 'lrdviz.estimate(x, "whittle").hurst'
+    if criterion_scales(subject.theory, fit_range):
+        calls["variance_time"] = "model.hurst_in(x)"
+    return [f"print({call})" for method, call in calls.items() if method in readings]
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,9 +200,9 @@ class LinkedFrames:
             (stretch, fit_range, view.log_acf, frame.chance),
             lambda: curves.curve_charts(stretch, fit_range, fits, view.log_acf, frame.chance),
         )
-        frame.words["readout"] = [readout.figures(stretch, fit_range, read, expected, margins)]
-        frame.words["key"] = [readout.key(stretch, frame.chance is not None, remarks)]
-        frame.lines = readout.code(stretch, fit_range, read)
+        frame.words["readout"] = [_figures(stretch, fit_range, read, expected, margins)]
+        frame.words["key"] = [line_key(stretch, frame.chance is not None, remarks)]
+        frame.lines = _readout_code(stretch, fit_range, read)
 
     def _chance(self, wanted: Wanted) -> tuple[Chance | None, dict[str, float], Wanted | None]:
         """The bands and the margins that hold for this very theory, and what is still to simulate."""

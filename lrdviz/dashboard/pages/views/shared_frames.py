@@ -8,7 +8,7 @@ from typing import Any
 
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.cache import ByteCache
-from lrdviz.dashboard.pages.views.linked.frames import LinkedFrame, LinkedFrames
+from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, LinkedFrames
 from lrdviz.dashboard.runtime.jobs import HEAVY
 from lrdviz.dashboard.runtime.loop import CROWD, PageLoop, open_pages
 from lrdviz.dashboard.state import options

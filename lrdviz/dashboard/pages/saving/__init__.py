@@ -1,1 +1,0 @@
-"""Any page as a link, a settings file or one HTML file."""

@@ -1,1 +1,0 @@
-"""The five linked plots and their readout, for Explore and Measure."""
