@@ -4,7 +4,17 @@ import importlib
 import sys
 from pathlib import Path
 
-PARTS = ("accuracy", "assessment", "chance", "library", "browser", "classroom", "extremes")
+PARTS = (
+    "accuracy",
+    "assessment",
+    "chance",
+    "library",
+    "browser",
+    "patches",
+    "capacity",
+    "classroom",
+    "extremes",
+)
 
 if __name__ == "__main__":
     sys.path.append(str(Path(__file__).parent.parent / "tests"))  # for its way to start servers and Chromium

@@ -1,16 +1,16 @@
-"""The dashboard in Chromium, beside the pages in baselines/."""
+"""The dashboard in Chromium, beside the last release and the pages in baselines/."""
 
-import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-from chromium import free_port, launch, panel_serve, serving, wait_until_drawn
+from chromium import launch, wait_until_drawn
 from playwright.sync_api import sync_playwright
+from servers import LAST_RELEASE, last_release, server
 from timing import table
 
 GENERATORS = ("circulant", "rmd", "sra", "micropulses", "perlin")
-APPS = ("apps/explore.py", *(f"benchmarks/baselines/{name}.py" for name in ("minimal", "usual", "empty")))
+BASELINES = [f"benchmarks/baselines/{name}.py" for name in ("minimal", "usual", "empty")]
 VIEWPORT = {"width": 1366, "height": 768}
 ROUNDS = 20
 
@@ -54,48 +54,44 @@ class Tab:
         return self.page.evaluate("clock.painted - clock.pressed"), sum(self.received)
 
 
-def slider_to_paint(browser, base):
+def median_steps(tabs, rounds=ROUNDS):
+    """The tabs take turns, so that they share the machine's moods. It closes them."""
+    steps = [[tab.step()[0] for tab in tabs] for _ in range(rounds + 1)][1:]
+    for tab in tabs:
+        tab.page.close()
+    return np.median(steps, axis=0)
+
+
+def slider_to_paint(browser, urls):
     rows = []
     for generator in GENERATORS:
-        tabs = {
-            app: Tab(browser, f"{base}/{app}?generator={generator}", 1500 if app == "usual" else 400)
-            for app in ("explore", "minimal", "usual")[: 3 if generator == GENERATORS[0] else 2]
-        }
-        # The pages share the library's cache, so each starts some steps from the others.
-        for distance, tab in enumerate(tabs.values()):
-            for _ in range(distance * (ROUNDS + 1)):
+        names = ("explore", "released", "minimal", "usual")[: 4 if generator == GENERATORS[0] else 3]
+        tabs = [
+            Tab(browser, f"{urls[name]}?generator={generator}", 1500 if name == "usual" else 400)
+            for name in names
+        ]
+        for tab in tabs[3:]:  # it shares the library's cache with the minimal page, so it starts further on
+            for _ in range(ROUNDS + 1):
                 tab.page.keyboard.press("ArrowLeft")
-            tab.page.wait_for_timeout(2000 * distance**2)
-        steps = [[tab.step()[0] for tab in tabs.values()] for _ in range(ROUNDS + 1)][1:]
-        ours, minimal, *usual = np.median(steps, axis=0)
-        for tab in tabs.values():
-            tab.page.close()
+            tab.page.wait_for_timeout(8000)
+        ours, released, minimal, *usual = median_steps(tabs)
         sent = []
         for size in (2**12, 2**20):
-            tab = Tab(browser, f"{base}/explore?generator={generator}&size={size}")
+            tab = Tab(browser, f"{urls['explore']}?generator={generator}&size={size}")
             tab.page.get_by_text("Whittle, all scales").wait_for(timeout=120_000)
             tab.page.wait_for_timeout(1500)
             sent.append(f"{tab.step()[1] / 1000:.0f}")
             tab.page.close()
-        rows.append(
-            [
-                generator,
-                f"{ours / minimal:.2f}",
-                f"{usual[0] / ours:.1f}" if usual else "",
-                f"{ours:.0f}",
-                *sent,
-            ]
-        )
-    table(
-        ["generator", "ours / minimal (≤ 1.1)", "usual / ours (≥ 8)", "ours, ms", "kB at 2^12", "kB at 2^20"],
-        rows,
-    )
+        ratios = f"{ours / released:.2f}", f"{ours / minimal:.2f}", f"{usual[0] / ours:.1f}" if usual else ""
+        rows.append([generator, *ratios, f"{ours:.0f}", *sent])
+    header = [f"ours / {LAST_RELEASE} (≤ 1.1)", "ours / minimal (≤ 1.1)", "usual / ours (≥ 8)"]
+    table(["generator", *header, "ours, ms", "kB at 2^12", "kB at 2^20"], rows)
 
 
-def first_screen(browser, base):
+def first_screen(browser, urls):
     def load(app):
         page, began = browser.new_page(viewport=VIEWPORT), time.perf_counter()
-        page.goto(f"{base}/{app}", wait_until="commit")
+        page.goto(urls[app], wait_until="commit")
         answered = time.perf_counter() - began
         wait_until_drawn(page)
         drawn = time.perf_counter() - began
@@ -103,21 +99,27 @@ def first_screen(browser, base):
         page.close()
         return answered, drawn
 
-    ours, empty = np.median([[load("explore"), load("empty")] for _ in range(8)][1:], axis=0)
+    times = [[load("explore"), load("released"), load("empty")] for _ in range(8)]
+    ours, released, empty = np.median(times[1:], axis=0)
     rows = [
         [name, f"{times[0]:.2f}", f"{times[1]:.2f}", f"{times[1] / empty[1]:.2f}"]
-        for name, times in (("explorer", ours), ("empty page", empty))
+        for name, times in (("explorer", ours), (LAST_RELEASE, released), ("empty page", empty))
     ]
     table(["first screen", "server answers, s", "drawn, s", "ratio (≤ 1.5)"], rows)
 
 
 def main(parts=(first_screen, slider_to_paint)):
-    port = free_port()
+    """The explorer has a server to itself, as under `make run`."""
     with (
-        tempfile.TemporaryDirectory() as folder,
-        serving(panel_serve(port, *APPS), port, Path(folder, "log")),
+        server() as (ours, _, _),
+        server(apps=BASELINES) as (baselines, _, _),
+        last_release() as folder,
+        server(root=folder) as (released, _, _),
         sync_playwright() as playwright,
     ):
+        urls = {Path(app).stem: f"http://localhost:{baselines}/{Path(app).stem}" for app in BASELINES}
+        urls["explore"] = f"http://localhost:{ours}/explore"
+        urls["released"] = f"http://localhost:{released}/explore"
         browser = launch(playwright)
         for part in parts:
-            part(browser, f"http://localhost:{port}")
+            part(browser, urls)

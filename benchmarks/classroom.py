@@ -2,31 +2,17 @@
 
 import asyncio
 import os
-import subprocess
-import tempfile
 import time
-from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
-import psutil
-from chromium import ROOT, free_port, panel_serve, serving
+from chromium import ROOT
+from servers import LAST_RELEASE, last_release, server
 from timing import table
 from visitors import Visitor
 
 SECONDS, SESSIONS = 120, 200
-TARGETS = {30: 1.5, 100: 5}  # visitors, and their median response over a lone user's
-FIRST_RELEASE = "2e593fe"
+PAUSE = (2, 4)  # seconds between one student's moves
 GENERATORS = ("circulant", "rmd", "sra", "micropulses")
-
-
-@contextmanager
-def server(*options, root=ROOT):
-    port, environment = free_port(), {**os.environ, "PYTHONPATH": str(root)}
-    with tempfile.TemporaryDirectory() as folder:
-        log, command = Path(folder, "log"), panel_serve(port, "apps/explore.py", "--warm", *options)
-        with serving(command, port, log, cwd=root, env=environment) as process:
-            yield port, psutil.Process(process.pid), log
 
 
 async def all_join(port, count):
@@ -37,20 +23,7 @@ async def all_join(port, count):
     return await asyncio.gather(*(Visitor.join(port, query) for query in queries)), time.monotonic() - began
 
 
-async def joining_the_first_release(count):
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
-        subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
-        with server(root=folder) as (port, _, _):
-            for name in GENERATORS:
-                (await Visitor.join(port, f"generator={name}")).leave()
-            visitors, seconds = await all_join(port, count)
-            for visitor in visitors:
-                visitor.leave()
-    return seconds
-
-
-async def keep_moving(visitor, seed, seconds, pause=(2, 4)):
+async def keep_moving(visitor, seed, seconds, pause=PAUSE):
     """Each move is to a new H, so nothing is cached, and waits until the page ends on that value."""
     rng, times, end = np.random.default_rng(seed), [], time.monotonic() + seconds
     await asyncio.sleep(rng.uniform(0, pause[1]))
@@ -70,14 +43,26 @@ async def keep_studying(visitor, seconds):
     return count
 
 
-async def lesson(count):
-    with server() as (port, process, log):
-        alone = []
-        for seed, name in enumerate(GENERATORS):
-            visitor = await Visitor.join(port, f"generator={name}")
-            alone += (await keep_moving(visitor, 1000 + seed, 10, pause=(0.5, 1)))[1:]
-            visitor.leave()
+async def lone_moves(port):
+    """Seconds for each, with no one else there."""
+    times = []
+    for seed, name in enumerate(GENERATORS):
+        visitor = await Visitor.join(port, f"generator={name}")
+        times += (await keep_moving(visitor, 1000 + seed, 7, pause=(0.3, 0.6)))[1:]
+        visitor.leave()
+    return times
 
+
+def comfortable_class(lone_seconds):
+    """So many students keep half of the cores busy. docs/serving.md has the reasoning."""
+    return int(min(os.cpu_count(), 4) * np.mean(PAUSE) / (2 * lone_seconds))
+
+
+async def lesson(count, root=ROOT):
+    """With no count, as many come as the manual calls comfortable."""
+    with server("--warm", root=root) as (port, process, log):
+        alone = np.median(await lone_moves(port))
+        count = count or comfortable_class(alone)
         (*students, heavy, studying), joining = await all_join(port, count)
         slow, studies, *times = await asyncio.gather(
             keep_moving(heavy, 999, SECONDS),
@@ -85,31 +70,31 @@ async def lesson(count):
             *(keep_moving(each, seed, SECONDS) for seed, each in enumerate(students)),
         )
         times = np.concatenate(times)
-        responses = np.median(alone), np.median(times), np.quantile(times, 0.95)
+        responses = alone, np.median(times), np.quantile(times, 0.95)
         memory = sum(each.memory_info().rss for each in (process, *process.children()))
-        lost, errors = (
-            sum(each.lost for each in (*students, heavy, studying)),
-            log.read_text().count("Traceback"),
-        )
-    before = await joining_the_first_release(count)
-    rows = [
-        [f"median response over a lone user's (≤ {TARGETS[count]})", f"{responses[1] / responses[0]:.2f}"],
-        [
-            "alone, in class, 95th percentile in class, ms",
-            ", ".join(f"{1000 * each:.0f}" for each in responses),
-        ],
-        ["moves, and those at 2^22 samples", f"{times.size:,}, {len(slow)}"],
-        ["studies of 1,600 traces", studies],
-        ["sessions lost, and errors in the log", f"{lost}, {errors}"],
-        [f"all joining at once, over {FIRST_RELEASE} (≤ 0.5)", f"{joining / before:.2f}: {joining:.0f} s"],
-        ["memory of all its processes, MB", f"{memory / 10**6:,.0f}"],
-    ]
-    table([f"{count} visitors for {SECONDS} s", ""], rows)
+        lost = sum(each.lost for each in (*students, heavy, studying))
+        errors = log.read_text().count("Traceback")
+        for visitor in (*students, heavy, studying):
+            visitor.leave()
+    return {
+        "visitors": count,
+        "median response over a lone user's": f"{responses[1] / alone:.2f}",
+        "alone, in class, 95th percentile, ms": ", ".join(f"{1000 * each:.0f}" for each in responses),
+        "moves, and those at 2^22 samples": f"{times.size:,}, {len(slow)}",
+        "studies of 1,600 traces": studies,
+        "sessions lost, and errors in the log": f"{lost}, {errors}",
+        "all joining at once, s": f"{joining:.1f}",
+        "memory of all its processes, MB": f"{memory / 10**6:,.0f}",
+    }
 
 
 async def turnover():
     """The moves repeat a few values, so that the bounded cache is full early and only a leak could grow."""
-    with server("--unused-session-lifetime", "4000", "--check-unused-sessions", "1000") as (port, process, _):
+    with server("--warm", "--unused-session-lifetime", "4000", "--check-unused-sessions", "1000") as (
+        port,
+        process,
+        _,
+    ):
         sizes = {}
         for number in range(1, SESSIONS + 1):
             visitor = await Visitor.join(port, f"generator={GENERATORS[number % 3]}")
@@ -125,6 +110,8 @@ async def turnover():
 
 
 def main():
-    for count in TARGETS:
-        asyncio.run(lesson(count))
+    with last_release() as folder:
+        plan = {LAST_RELEASE: (30, folder), "a class": (30,), "comfortable": (None,), "a hall": (100,)}
+        results = [asyncio.run(lesson(*each)) for each in plan.values()]
+    table([f"for {SECONDS} s", *plan], [[name, *(each[name] for each in results)] for name in results[0]])
     asyncio.run(turnover())

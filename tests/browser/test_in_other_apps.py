@@ -60,7 +60,7 @@ def test_eight_parts_on_a_busy_host_are_one_quiet_visitor(open_tab, serve):
         assert max(plot["box"]["right"] for plot in tab.plots()) <= 600
         tab.page.evaluate(
             """() => { window.added = []
-              new MutationObserver((changes) => added.push(...changes.flatMap((each) => [...each.addedNodes])))
+              new MutationObserver((all) => added.push(...all.flatMap((each) => [...each.addedNodes])))
                 .observe(document.body, { childList: true }) }"""
         )
         tab.press("Work")
