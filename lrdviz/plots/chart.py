@@ -144,18 +144,21 @@ class Colours:
     diverging: bool = False
 
 
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    limits: Limits
+    log: bool = False
+    fixed: bool = False  # Otherwise a y axis adds a margin to its limits. An x axis never does.
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
     title: str
     caption: str  # one sentence on what to look for
-    xlabel: str
-    ylabel: str
+    x: Axis
+    y: Axis
     layers: dict[str, Layer]
-    xlim: Limits  # shown as it is
-    ylim: Limits  # what the data needs; the axis adds a margin, unless it is fixed
-    logx: bool = False
-    logy: bool = False
-    fixed_y: bool = False
     colours: Colours | None = None
     yticks: tuple[str, ...] = ()  # names for 0, 1, 2 … in place of numbers
     xticks: tuple[tuple[float, str], ...] = ()  # places and their names, in place of the usual ones
@@ -170,6 +173,6 @@ class Chart:
     def structure(self) -> tuple[object, ...]:
         """Charts that agree in this differ only in their data, limits and words."""
         layers = tuple((name, layer.kind, layer.style) for name, layer in self.layers.items())
-        colours = self.colours and (self.colours.label, self.colours.diverging, self.xlabel)
-        axes = self.logx, self.logy, self.yticks, bool(self.xticks), self.bare_x, self.left_margin
+        colours = self.colours and (self.colours.label, self.colours.diverging, self.x.label)
+        axes = self.x.log, self.y.log, self.yticks, bool(self.xticks), self.bare_x, self.left_margin
         return layers, colours, axes, self.extent is None

@@ -7,7 +7,7 @@ import numpy as np
 
 from lrdviz.analysis.construction.steps import Sketch, Step
 from lrdviz.arrays import Array
-from lrdviz.plots.chart import STYLES, Chart, Layer, Style, boxes, limits_of, line, points, segments
+from lrdviz.plots.chart import STYLES, Axis, Chart, Layer, Style, boxes, limits_of, line, points, segments
 from lrdviz.plots.linked import covariance
 
 _ROLES = {
@@ -41,18 +41,9 @@ def _sketch(sketch: Sketch) -> Chart:
         else:
             layer = (line if mark.kind == "line" else points)(columns[0], columns[1], style)
         layers[f"mark {place}"] = replace(layer, label=mark.label, backdrop=mark.kind == "spans")
-    return Chart(
-        sketch.title,
-        "",
-        sketch.xlabel,
-        sketch.ylabel,
-        layers,
-        sketch.xlim,
-        ylim,
-        legend="top_right",
-        breadth=4.6,
-        hint=sketch.hint,
-    )
+    x_axis = Axis(sketch.xlabel, sketch.xlim)
+    y_axis = Axis(sketch.ylabel, ylim)
+    return Chart(sketch.title, "", x_axis, y_axis, layers, legend="top_right", breadth=4.6, hint=sketch.hint)
 
 
 def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
@@ -76,7 +67,9 @@ def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
     elif step.trace is final:
         title, caption = "The finished trace", f"Exactly what this setting gives at a length of {size}."
     ylim = limits_of(*(layer.columns["y"] for layer in layers.values()))
-    return Chart(title, caption, "time (samples)", ylabel, layers, (0, size), ylim, breadth=3.2)
+    x_axis = Axis("time (samples)", (0, size))
+    y_axis = Axis(ylabel, ylim)
+    return Chart(title, caption, x_axis, y_axis, layers, breadth=3.2)
 
 
 def charts(steps: Sequence[Step], index: int, mean: float, variance: float) -> dict[str, Chart]:

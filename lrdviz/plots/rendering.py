@@ -96,8 +96,8 @@ def _element(layer: Layer, chart: Chart) -> Any:
     y = columns["y"] + (np.arange(rows) + 0.5) * columns["dh"] / rows
     whole = "{0}" if columns["dw"][0] == cells else "{0.00}"
     tips = [
-        (chart.xlabel, "$x" + whole),
-        (chart.ylabel, "$y" + whole),
+        (chart.x.label, "$x" + whole),
+        (chart.y.label, "$y" + whole),
         (chart.colours.label, "@image{0.0000}"),
     ]
     return hv.Image((x, y, columns["image"])).opts(
@@ -113,8 +113,10 @@ def _element(layer: Layer, chart: Chart) -> Any:
 
 def _finish(chart: Chart, figure: models.Plot) -> None:
     """What HoloViews has no option for."""
-    if chart.ylim[0] > chart.ylim[1]:  # with HoloViews' own inversion, hovering misses an image
-        figure.y_range.update(start=chart.ylim[0], end=chart.ylim[1], reset_start=None, reset_end=None)
+    if chart.y.limits[0] > chart.y.limits[1]:  # with HoloViews' own inversion, hovering misses an image
+        figure.y_range.update(
+            start=chart.y.limits[0], end=chart.y.limits[1], reset_start=None, reset_end=None
+        )
     if chart.extent:
         figure.x_range.update(bounds=chart.extent, min_interval=8)
     if _EQUIPPED not in figure.tags:  # a DynamicMap calls this again with each update
@@ -177,15 +179,15 @@ def _equip(chart: Chart, figure: models.Plot) -> None:
 
 
 def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
-    ylim = chart.ylim if chart.fixed_y else padded(chart.ylim, chart.logy)
+    ylim = chart.y.limits if chart.y.fixed else padded(chart.y.limits, chart.y.log)
     defaults: dict[str, Any] = {
         "title": chart.title,
-        "xlabel": chart.xlabel,
-        "ylabel": chart.ylabel,
-        "xlim": chart.xlim,
+        "xlabel": chart.x.label,
+        "ylabel": chart.y.label,
+        "xlim": chart.x.limits,
         "ylim": (min(ylim), max(ylim)),
-        "logx": chart.logx,
-        "logy": chart.logy,
+        "logx": chart.x.log,
+        "logy": chart.y.log,
         "show_grid": chart.colours is None and not chart.bare_x,
         "show_legend": True,
         "legend_position": chart.legend or ("top_left" if chart.extent else "bottom_left"),

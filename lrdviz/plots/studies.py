@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lrdviz.estimators import TITLES
-from lrdviz.plots.chart import STYLES, Chart, labels, limits_of, line, points, segments, series_style
+from lrdviz.plots.chart import STYLES, Axis, Chart, labels, limits_of, line, points, segments, series_style
 
 _FLOOR = 0.01  # per cent; an exact method is drawn here
 LEAST_WIDTH = 960  # pixels, for the names to keep apart
@@ -30,19 +30,9 @@ def bias_charts(summary: pd.DataFrame) -> list[Chart]:
             )
             layers[method] = points(x, np.asarray(bias), style, TITLES.get(method, method))
         caption = "The mean estimate less the target, with its 95% interval."
-        result.append(
-            Chart(
-                str(generator),
-                caption,
-                "target H",
-                "bias",
-                layers,
-                xlim,
-                ylim,
-                legend="bottom_left",
-                breadth=2,
-            )
-        )
+        x_axis = Axis("target H", xlim)
+        y_axis = Axis("bias", ylim)
+        result.append(Chart(str(generator), caption, x_axis, y_axis, layers, legend="bottom_left", breadth=2))
     return result
 
 
@@ -59,17 +49,15 @@ def scoreboard_chart(table: pd.DataFrame) -> Chart:
         ),
         "names": labels(_values(across, xlim), _values(up, ylim), list(table.index), STYLES["fgn"]),
     }
+    caption = "Lower and further left is better. The exact methods lie on the floor."
+    x_axis = Axis("time a sample (ns)", xlim, log=True)
+    y_axis = Axis("variance-time error (%)", ylim, log=True, fixed=True)
     return Chart(
         "Error against cost",
-        "Lower and further left is better. The exact methods lie on the floor.",
-        "time a sample (ns)",
-        "variance-time error (%)",
+        caption,
+        x_axis,
+        y_axis,
         layers,
-        xlim,
-        ylim,
-        logx=True,
-        logy=True,
-        fixed_y=True,
         legend="top_right",
         breadth=4,
         hint="Click one to open it in Explore.",
@@ -106,6 +94,6 @@ def _place_names(names: list[str], across: np.ndarray, up: np.ndarray) -> np.nda
 def nearest(table: pd.DataFrame, x: float, y: float) -> str | None:
     """The generator whose point is at about this place."""
     drawn, errors = scoreboard_chart(table), np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
-    across = _shares(table.nanoseconds.to_numpy(), drawn.xlim) - _shares(np.array(x), drawn.xlim)
-    distances = np.hypot(2.5 * across, _shares(errors, drawn.ylim) - _shares(np.array(y), drawn.ylim))
+    across = _shares(table.nanoseconds.to_numpy(), drawn.x.limits) - _shares(np.array(x), drawn.x.limits)
+    distances = np.hypot(2.5 * across, _shares(errors, drawn.y.limits) - _shares(np.array(y), drawn.y.limits))
     return str(table.index[np.argmin(distances)]) if distances.min() < 0.2 else None

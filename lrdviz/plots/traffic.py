@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.plots.chart import STYLES, Chart, Colours, Style, image, line, points
+from lrdviz.plots.chart import STYLES, Axis, Chart, Colours, Style, image, line, points
 
 
 def _edges(centres: Array) -> tuple[float, float]:
@@ -22,17 +22,9 @@ def error_map(means: Array, deviations: Array, errors: Array, mean: float, devia
     }
     caption = "The percentage of the variance that shaping removes. The diamond is this setting."
     colours = Colours("variance lost (%)", (0, 100))
-    return Chart(
-        "Variance error",
-        caption,
-        "mean / capacity",
-        "σ / capacity",
-        layers,
-        xlim,
-        ylim,
-        fixed_y=True,
-        colours=colours,
-    )
+    x_axis = Axis("mean / capacity", xlim)
+    y_axis = Axis("σ / capacity", ylim, fixed=True)
+    return Chart("Variance error", caption, x_axis, y_axis, layers, colours=colours)
 
 
 def tail_chart(
@@ -44,19 +36,9 @@ def tail_chart(
         layers[f"tail {index}"] = line(levels[tail > 1e-12], tail[tail > 1e-12], style, label)
     caption = "The gap between the trace and its shuffle is what memory costs."
     ylim = min(rarest, probability) / 2, 1.3
-    return Chart(
-        "Queue tail",
-        caption,
-        "buffer size",
-        "share of time above it",
-        layers,
-        xlim,
-        ylim,
-        True,
-        True,
-        fixed_y=True,
-        legend="bottom_left",
-    )
+    x_axis = Axis("buffer size", xlim, log=True)
+    y_axis = Axis("share of time above it", ylim, log=True, fixed=True)
+    return Chart("Queue tail", caption, x_axis, y_axis, layers, legend="bottom_left")
 
 
 def tail_levels(backlog: Array, rate: float) -> Array:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.plots.chart import STYLES, Chart, limits_of, line, points, series_style
+from lrdviz.plots.chart import STYLES, Axis, Chart, limits_of, line, points, series_style
 from lrdviz.plots.linked.traces import Shown
 
 
@@ -23,17 +23,9 @@ def hurst_chart(
     for index, (label, hursts) in enumerate(curves.items()):
         layers[f"curve {index}"] = line(persistences, hursts, series_style(index), label)
     layers["chosen"] = points([-1 if chosen is None else chosen], [target], STYLES["mark"])
-    return Chart(
-        title,
-        caption,
-        "persistence p",
-        "Hurst parameter H",
-        layers,
-        xlim,
-        (0.45, 1.02),
-        fixed_y=True,
-        legend="top_right",
-    )
+    x_axis = Axis("persistence p", xlim)
+    y_axis = Axis("Hurst parameter H", (0.45, 1.02), fixed=True)
+    return Chart(title, caption, x_axis, y_axis, layers, legend="top_right")
 
 
 def error_chart(scales: Array, errors: Mapping[str, Array]) -> Chart:
@@ -43,17 +35,9 @@ def error_chart(scales: Array, errors: Mapping[str, Array]) -> Chart:
         layers[f"curve {index}"] = line(scales[: error.size], 100 * error, series_style(index), label)
     ylim = limits_of(*(layer.columns["y"] for layer in layers.values()), [-2, 2])
     caption = "One persistence bows around fGn's curve; matched octaves follow it."
-    return Chart(
-        "Variance-time error",
-        caption,
-        "block size (samples)",
-        "error against fGn (%)",
-        layers,
-        xlim,
-        ylim,
-        logx=True,
-        legend="bottom_left",
-    )
+    x_axis = Axis("block size (samples)", xlim, log=True)
+    y_axis = Axis("error against fGn (%)", ylim)
+    return Chart("Variance-time error", caption, x_axis, y_axis, layers, legend="bottom_left")
 
 
 def octave_chart(octaves: Array) -> Chart:
@@ -70,14 +54,6 @@ def octave_chart(octaves: Array) -> Chart:
         layers[f"row {place}"] = line(x, place + last - scale * y, style)
     names = (*(f"octave {index}" for index in shown), "", "sum")
     caption = "Each octave has closer knots than the one above; the trace is the sum of all."
-    return Chart(
-        "Octaves",
-        caption,
-        "time (samples)",
-        "",
-        layers,
-        (0, octaves.shape[1]),
-        (len(names) + 0.1, -0.7),
-        fixed_y=True,
-        yticks=names,
-    )
+    x_axis = Axis("time (samples)", (0, octaves.shape[1]))
+    y_axis = Axis("", (len(names) + 0.1, -0.7), fixed=True)
+    return Chart("Octaves", caption, x_axis, y_axis, layers, yticks=names)

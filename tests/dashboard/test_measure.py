@@ -22,7 +22,7 @@ def test_axes_and_scales_use_the_files_own_dates_and_name(visitor, hourly):
     upload(visitor, gapped)
     frame = visitor.frame
     assert frame.assessment.hurst == pytest.approx(lrdviz.assess(gapped).hurst)
-    assert (frame.charts["trace"].xlabel, frame.charts["trace"].ylabel) == ("date", "load (kW)")
+    assert (frame.charts["trace"].x.label, frame.charts["trace"].y.label) == ("date", "load (kW)")
     assert [text for _, text in frame.charts["trace"].xticks] == ["2024-01", "2024-03", "2024-04", "2024-05"]
     assert all(gapped.index[int(place)] == pd.Timestamp(text) for place, text in frame.charts["trace"].xticks)
     assert dict(frame.charts["spectrum"].xticks)[1 / 24] == "1 d" == dict(frame.charts["acf"].xticks)[24]

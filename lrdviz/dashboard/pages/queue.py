@@ -86,7 +86,7 @@ class QueuePage(Page[QueueFrame]):
         caption = "Long bursts build long queues, and shuffling breaks them up."
         backlog = traces.chart(drawn, clipped(view.window, size, 8), spikes=True)
         backlog = replace(backlog, title="Queue over time", caption=caption, hint="Scroll to zoom.")
-        backlog = replace(backlog, ylabel="waiting", legend="top_left")
+        backlog = replace(backlog, y=replace(backlog.y, label="waiting"), legend="top_left")
         frame = stage("tail", (load, view.probability), lambda: _tail(subject, real, shuffled, view))
         return replace(frame, charts={"backlog": backlog, **frame.charts}, code=code)
 

@@ -173,7 +173,7 @@ class LiveChart:
         self._holder.elements = [figure]
 
     def _write(self, figure: models.Plot, chart: Chart, previous: Chart | None, ylim: Limits | None) -> None:
-        wanted = ylim or (chart.ylim if chart.fixed_y else steady(self.ylim, chart.ylim, chart.logy))
+        wanted = ylim or (chart.y.limits if chart.y.fixed else steady(self.ylim, chart.y.limits, chart.y.log))
         moved = wanted != self.ylim
         self.ylim = wanted
         for renderer, (name, layer) in zip(figure.renderers, chart.layers.items(), strict=True):
@@ -190,12 +190,14 @@ class LiveChart:
         if resized and chart.extent:
             figure.x_range.update(bounds=chart.extent, reset_start=chart.extent[0], reset_end=chart.extent[1])
         # A window from the browser is already there; writing it back would fight the next scroll.
-        if resized or (previous and previous.xlim != chart.xlim and chart.xlim not in self._zoomed_to):
-            self._written = {"start": chart.xlim[0], "end": chart.xlim[1]}
+        if resized or (
+            previous and previous.x.limits != chart.x.limits and chart.x.limits not in self._zoomed_to
+        ):
+            self._written = {"start": chart.x.limits[0], "end": chart.x.limits[1]}
             figure.x_range.update(**self._written)
             self._zoomed_to.clear()
-        figure.below[0].axis_label = chart.xlabel
-        figure.left[0].axis_label = chart.ylabel
+        figure.below[0].axis_label = chart.x.label
+        figure.left[0].axis_label = chart.y.label
         name_ticks(chart, figure)
 
     def _listen(self, figure: models.Plot) -> None:

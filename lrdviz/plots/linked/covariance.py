@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.plots.chart import STYLES, Chart, Colours, image, limits_of, line, points, segments
+from lrdviz.plots.chart import STYLES, Axis, Chart, Colours, image, limits_of, line, points, segments
 
 _CAPTIONS = {
     "own": "Even diagonals mean stationary.",
@@ -39,15 +39,15 @@ def chart(
     edges = -0.5, len(matrix) - 0.5
     sides = np.array([] if row is None else [row - 0.5, row + 0.5])
     marked = segments(edges[0], sides, edges[1], sides, replace(STYLES["theory"], width=1.5))
+    caption = "The data's, if it is stationary." if measured and view == "own" else _CAPTIONS[view]
+    x_axis = Axis("sample (column)", edges)
+    y_axis = Axis("sample (row)", edges[::-1], fixed=True)
     return Chart(
         title,
-        "The data's, if it is stationary." if measured and view == "own" else _CAPTIONS[view],
-        "sample (column)",
-        "sample (row)",
+        caption,
+        x_axis,
+        y_axis,
         {"matrix": image(matrix, edges, edges), "row": marked},
-        edges,
-        edges[::-1],
-        fixed_y=True,
         colours=colours or colours_for([matrix], view),
     )
 
@@ -60,12 +60,6 @@ def row_chart(own: Array, fgn: Array, row: int, measured: bool) -> Chart:
         "dots": points(columns, own[row], replace(style, size=4), "data" if measured else "its theory"),
     }
     ylim = limits_of(own[row], fgn[row], [0])
-    return Chart(
-        f"Row {row}",
-        "Against fGn's.",
-        "sample (column)",
-        "covariance / variance",
-        layers,
-        (-0.5, len(own) - 0.5),
-        ylim,
-    )
+    x_axis = Axis("sample (column)", (-0.5, len(own) - 0.5))
+    y_axis = Axis("covariance / variance", ylim)
+    return Chart(f"Row {row}", "Against fGn's.", x_axis, y_axis, layers)

@@ -9,7 +9,7 @@ from lrdviz.analysis.curves import Band, Chance, Curves
 from lrdviz.analysis.subject import Subject
 from lrdviz.arrays import Array
 from lrdviz.estimators import Estimate, FitRange
-from lrdviz.plots.chart import STYLES, Chart, Layer, Limits, Style, area, band, limits_of, line, points
+from lrdviz.plots.chart import STYLES, Axis, Chart, Layer, Limits, Style, area, band, limits_of, line, points
 
 NOT_YET = Band(*np.empty((3, 0)))  # keeps a band's place until it arrives
 
@@ -75,17 +75,9 @@ def variance_time_chart(
         layers["fit"] = fit_layer(fit, shown, shown[0] - fit.points.y[0] if fit else 0)
     xlim = 0.75, 1.4 * max(int(each.curves.scales[-1]) for each in drawn)
     caption = "A straight line of slope 2H\u00a0−\u00a02: the flatter, the longer the memory."
-    return Chart(
-        "Variance-time",
-        caption,
-        "block size (samples)",
-        "variance of means",
-        layers,
-        xlim,
-        ylim,
-        True,
-        True,
-    )
+    x_axis = Axis("block size (samples)", xlim, log=True)
+    y_axis = Axis("variance of means", ylim, log=True)
+    return Chart("Variance-time", caption, x_axis, y_axis, layers)
 
 
 def periodogram_chart(
@@ -100,9 +92,9 @@ def periodogram_chart(
         layers["fit"] = fit_layer(fit, drawn[0].curves.power)
     xlim = 0.8 * min(float(each.curves.frequencies[0]) for each in drawn), 0.55
     caption = "Power climbs towards low frequency, with slope 1\u00a0−\u00a02H."
-    return Chart(
-        "Periodogram", caption, "frequency (cycles a sample)", "power", layers, xlim, ylim, True, True
-    )
+    x_axis = Axis("frequency (cycles a sample)", xlim, log=True)
+    y_axis = Axis("power", ylim, log=True)
+    return Chart("Periodogram", caption, x_axis, y_axis, layers)
 
 
 def acf_chart(
@@ -129,9 +121,9 @@ def acf_chart(
         ": a straight line here." if log else ", never quite to zero."
     )
     ylabel = "size of correlation" if log else "correlation"
-    return Chart(
-        "Autocorrelation", caption, "lag (samples)", ylabel, layers, (0.9 if log else 0, last), ylim, log, log
-    )
+    x_axis = Axis("lag (samples)", (0.9 if log else 0, last), log=log)
+    y_axis = Axis(ylabel, ylim, log=log)
+    return Chart("Autocorrelation", caption, x_axis, y_axis, layers)
 
 
 def prewarping_chart(target: Array, prewarped: Array) -> Chart:
@@ -141,16 +133,9 @@ def prewarping_chart(target: Array, prewarped: Array) -> Chart:
         "gaussian": line(lags, prewarped, STYLES["other"], "Gaussian"),
     }
     caption = "The Gaussian must start stronger."
-    return Chart(
-        "Prewarping",
-        caption,
-        "lag (samples)",
-        "correlation",
-        layers,
-        (0, target.size - 1),
-        limits_of(target, prewarped, [0]),
-        legend="top_right",
-    )
+    x_axis = Axis("lag (samples)", (0, target.size - 1))
+    y_axis = Axis("correlation", limits_of(target, prewarped, [0]))
+    return Chart("Prewarping", caption, x_axis, y_axis, layers, legend="top_right")
 
 
 def curve_charts(

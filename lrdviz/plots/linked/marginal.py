@@ -8,7 +8,7 @@ import scipy
 
 from lrdviz.analysis.subject import Subject
 from lrdviz.arrays import Array, log_spaced
-from lrdviz.plots.chart import STYLES, Chart, Limits, boxes, limits_of, line, padded, points
+from lrdviz.plots.chart import STYLES, Axis, Chart, Limits, boxes, limits_of, line, padded, points
 from lrdviz.plots.linked.traces import BARS, DrawnTrace, value_limits
 
 MARGINAL_VIEWS = {"histogram": "histogram", "tail plot": "tail"}
@@ -36,17 +36,9 @@ def histogram(traces: Sequence[DrawnTrace], log: bool = False) -> Chart:
                 np.repeat(shares, 2), np.repeat(edges, 2)[1:-1], replace(style, dash="solid", width=2)
             )
     widest = next(limit for limit in (5, 10, 20, 40, 70, 100.1) if tallest <= limit)
-    return Chart(
-        "Marginal",
-        "Value counts.",
-        "share (%)",
-        "",
-        layers,
-        (0, 1.06 * widest),
-        limits,
-        logy=log,
-        breadth=0.8,
-    )
+    x_axis = Axis("share (%)", (0, 1.06 * widest))
+    y_axis = Axis("", limits, log=log)
+    return Chart("Marginal", "Value counts.", x_axis, y_axis, layers, breadth=0.8)
 
 
 def tail(subject: Subject) -> Chart:
@@ -73,4 +65,6 @@ def tail(subject: Subject) -> Chart:
     }
     xlim = padded(limits_of(values, exact, log=log, decades=4), log)
     caption = "Grey is a Gaussian's." + (" A power law is straight." if log else "")
-    return Chart("Tail", caption, "value", "share above it", layers, xlim, (shares[0], 1), log, True)
+    x_axis = Axis("value", xlim, log=log)
+    y_axis = Axis("share above it", (shares[0], 1), log=True)
+    return Chart("Tail", caption, x_axis, y_axis, layers)

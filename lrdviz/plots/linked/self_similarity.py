@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from lrdviz.analysis.zooms import Zoom
-from lrdviz.plots.chart import STYLES, Chart, area, boxes, segments
+from lrdviz.plots.chart import STYLES, Axis, Chart, area, boxes, segments
 
 _HALF = 0.39  # of a row's height; the rest is for the lines that lead to the next row
 _TEXTS = {
@@ -45,14 +45,13 @@ def chart(zooms: Sequence[Zoom], which: str) -> Chart:
         below + 1 - 2 * _HALF,
         replace(STYLES["theory"], width=1),
     )
+    x_axis = Axis(f"time: {zooms[0].length:,} samples at the top, {zooms[-1].length:,} at the bottom", (0, 1))
+    y_axis = Axis("samples averaged in each bar", (len(zooms) - 0.55, -0.45), fixed=True)
     return Chart(
         *_TEXTS[which],
-        f"time: {zooms[0].length:,} samples at the top, {zooms[-1].length:,} at the bottom",
-        "samples averaged in each bar",
+        x_axis,
+        y_axis,
         {"marked": marked, **layers},
-        (0, 1),
-        (len(zooms) - 0.55, -0.45),
-        fixed_y=True,
         yticks=tuple(f"{zoom.scale:,}" for zoom in zooms),
         bare_x=True,
         breadth=2.2,

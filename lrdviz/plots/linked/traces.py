@@ -8,7 +8,7 @@ import numpy as np
 from lrdviz.arrays import Array, thinned
 from lrdviz.cache import lazy
 from lrdviz.messages import number
-from lrdviz.plots.chart import STYLES, Chart, Layer, Limits, Style, area, band, limits_of, line
+from lrdviz.plots.chart import STYLES, Axis, Chart, Layer, Limits, Style, area, band, limits_of, line
 
 BARS = 48
 VALUE_AXES = {"automatic": "automatic", "linear": "linear", "log scale": "log"}
@@ -164,15 +164,14 @@ def chart(
     ylabel = "value" if top.step == 1 else f"mean of {top.step:,}"
     if top.path:
         ylabel = "sum, less the mean"
+    x_axis = Axis("time (samples)", window or extent)
+    y_axis = Axis(f"{ylabel} (log scale)" if log else ylabel, ylim, log=log)
     return Chart(
         "Trace",
         caption,
-        "time (samples)",
-        f"{ylabel} (log scale)" if log else ylabel,
+        x_axis,
+        y_axis,
         layers,
-        window or extent,
-        ylim,
-        logy=log,
         extent=extent,
         breadth=3.6,
         hint="Scroll to zoom; drag to select.",
@@ -191,15 +190,6 @@ def stacked(traces: Mapping[str, tuple[Shown, Style]]) -> Chart:
         layers |= _layers(name, (x, place - scale * middle, extremes), style)
     xlim, ylim = (0, max(shown.extent[1] for shown, _ in traces.values())), (len(traces) - 0.5, -0.5)
     caption = "All on one scale. Average over more samples, and see which swells survive."
-    return Chart(
-        "Traces",
-        caption,
-        "time (samples)",
-        "",
-        layers,
-        xlim,
-        ylim,
-        fixed_y=True,
-        yticks=tuple(traces),
-        breadth=1.4,
-    )
+    x_axis = Axis("time (samples)", xlim)
+    y_axis = Axis("", ylim, fixed=True)
+    return Chart("Traces", caption, x_axis, y_axis, layers, yticks=tuple(traces), breadth=1.4)

@@ -8,7 +8,19 @@ from lrdviz.analysis.assessment.answer import Assessment
 from lrdviz.analysis.assessment.rolling import Rolling
 from lrdviz.arrays import Array
 from lrdviz.estimators.averaging.families import HURSTS
-from lrdviz.plots.chart import STYLES, Chart, Limits, area, boxes, limits_of, line, padded, points, segments
+from lrdviz.plots.chart import (
+    STYLES,
+    Axis,
+    Chart,
+    Limits,
+    area,
+    boxes,
+    limits_of,
+    line,
+    padded,
+    points,
+    segments,
+)
 
 _BAR = replace(STYLES["sample"], width=1.2, alpha=0.6)
 _MOST_WINDOWS = 600
@@ -30,19 +42,10 @@ def spectrum_chart(answer: Assessment) -> Chart:
         "fit": line(shown.x, shown.fitted, STYLES["fit"], "the slope of H"),
     }
     less = ", less its cycle" if answer.periods else ""
-    return Chart(
-        f"Spectrum{less}",
-        "Long memory keeps climbing towards the slow left end, where short memory levels off.",
-        "frequency (cycles a sample)",
-        "power",
-        layers,
-        padded(limits_of(shown.x, log=True), True, 0.04),
-        limits_of(shown.low, shown.high, log=True),
-        logx=True,
-        logy=True,
-        legend="bottom_left",
-        breadth=2,
-    )
+    caption = "Long memory keeps climbing towards the slow left end, where short memory levels off."
+    x_axis = Axis("frequency (cycles a sample)", padded(limits_of(shown.x, log=True), True, 0.04), log=True)
+    y_axis = Axis("power", limits_of(shown.low, shown.high, log=True), log=True)
+    return Chart(f"Spectrum{less}", caption, x_axis, y_axis, layers, legend="bottom_left", breadth=2)
 
 
 def hurst_limits(answer: Assessment, rolling: Rolling | None) -> Limits:
@@ -63,18 +66,9 @@ def odds_chart(answer: Assessment, ylim: Limits) -> Chart:
         replace(STYLES["fit"], alpha=0.7),
     )
     layers = {"independent": line([0, 1.05], [0.5, 0.5], STYLES["fgn"]), "odds": bars}
-    return Chart(
-        "Overall H",
-        "",
-        "how likely",
-        "",
-        layers,
-        (0, 1.05),
-        ylim,
-        fixed_y=True,
-        xticks=((0.0, "0"),),
-        breadth=0.8,
-    )
+    x_axis = Axis("how likely", (0, 1.05))
+    y_axis = Axis("", ylim, fixed=True)
+    return Chart("Overall H", "", x_axis, y_axis, layers, xticks=((0.0, "0"),), breadth=0.8)
 
 
 def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Limits, ylim: Limits) -> Chart:
@@ -90,14 +84,6 @@ def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Lim
     caption = rolling.verdict
     if abs(rolling.hurst.mean() - answer.hurst) > 0.1:
         caption += " A window sees only the finer scales."
-    return Chart(
-        "H over time",
-        caption,
-        "time (samples)",
-        "H (95% band)",
-        layers,
-        xlim,
-        ylim,
-        fixed_y=True,
-        breadth=3.6,
-    )
+    x_axis = Axis("time (samples)", xlim)
+    y_axis = Axis("H (95% band)", ylim, fixed=True)
+    return Chart("H over time", caption, x_axis, y_axis, layers, breadth=3.6)

@@ -7,7 +7,7 @@ import numpy as np
 
 from lrdviz.estimators import TITLES, Estimate
 from lrdviz.estimators.checks.tails import Normality
-from lrdviz.plots.chart import STYLES, Chart, band, limits_of, line, padded, points, segments
+from lrdviz.plots.chart import STYLES, Axis, Chart, band, limits_of, line, padded, points, segments
 from lrdviz.plots.linked.curves import fit_layer
 
 _BAR = replace(STYLES["sample"], width=1.5)
@@ -32,17 +32,11 @@ def fit_chart(fit: Estimate) -> Chart:
         "fit": fit_layer(fit, shown.y if shown.spectral else None),
     }
     name = TITLES[fit.method]
-    return Chart(
-        f"{name[0].upper()}{name[1:]} fit",
-        "Trust the estimate only where the points follow the fitted line.",
-        "frequency (cycles a sample)" if shown.spectral else "scale (samples)",
-        _STATISTICS.get(fit.method, "power"),
-        layers,
-        padded(limits_of(shown.x, log=True), True),
-        ylim,
-        logx=True,
-        logy=True,
-    )
+    caption = "Trust the estimate only where the points follow the fitted line."
+    xlabel = "frequency (cycles a sample)" if shown.spectral else "scale (samples)"
+    x_axis = Axis(xlabel, padded(limits_of(shown.x, log=True), True), log=True)
+    y_axis = Axis(_STATISTICS.get(fit.method, "power"), ylim, log=True)
+    return Chart(f"{name[0].upper()}{name[1:]} fit", caption, x_axis, y_axis, layers)
 
 
 def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
@@ -53,16 +47,11 @@ def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
         "intervals": segments(low, rows, high, rows, _BAR),
         "estimates": points([fit.hurst for fit in fits.values()], rows, STYLES["sample"]),
     }
+    caption = "If the data is fGn, the 95% intervals overlap. The dashed line is no memory."
+    x_axis = Axis("Hurst parameter H", padded(limits_of(low, high, [0.5, 1]), False, 0.04))
+    y_axis = Axis("", (len(fits) - 0.5, -0.5), fixed=True)
     return Chart(
-        "Estimates",
-        "If the data is fGn, the 95% intervals overlap. The dashed line is no memory.",
-        "Hurst parameter H",
-        "",
-        layers,
-        padded(limits_of(low, high, [0.5, 1]), False, 0.04),
-        (len(fits) - 0.5, -0.5),
-        fixed_y=True,
-        yticks=tuple(TITLES[method] for method in fits),
+        "Estimates", caption, x_axis, y_axis, layers, yticks=tuple(TITLES[method] for method in fits)
     )
 
 
@@ -73,12 +62,6 @@ def qq_chart(check: Normality) -> Chart:
         "quantiles": points(check.expected, check.observed, STYLES["sample"]),
     }
     caption = "Gaussian values lie on the dashed line; a heavy tail bends away."
-    return Chart(
-        "Q-Q plot",
-        caption,
-        "Gaussian quantile",
-        "observed quantile",
-        layers,
-        padded(ends, False),
-        limits_of(check.observed, ends),
-    )
+    x_axis = Axis("Gaussian quantile", padded(ends, False))
+    y_axis = Axis("observed quantile", limits_of(check.observed, ends))
+    return Chart("Q-Q plot", caption, x_axis, y_axis, layers)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lrdviz.analysis.twin.comparison import Compared, Comparison
-from lrdviz.plots.chart import STYLES, Chart, area, limits_of, line
+from lrdviz.plots.chart import STYLES, Axis, Chart, area, limits_of, line
 
 _TWIN = replace(STYLES["other"], width=2.5)
 
@@ -28,9 +28,9 @@ def _chart(title: str, caption: str, xlabel: str, ylabel: str, each: Compared, l
         "data": line(each.x, np.maximum(each.data, floor), replace(STYLES["sample"], width=2), "data"),
     }
     xlim = float(each.x[0]), float(each.x[-1])
-    return Chart(
-        title, caption, xlabel, ylabel, layers, xlim, ylim, log, log, legend="bottom_left", breadth=1.5
-    )
+    x_axis = Axis(xlabel, xlim, log=log)
+    y_axis = Axis(ylabel, ylim, log=log)
+    return Chart(title, caption, x_axis, y_axis, layers, legend="bottom_left", breadth=1.5)
 
 
 def twin_charts(twin: Comparison) -> dict[str, Chart]:

@@ -1,5 +1,6 @@
 """Axes in the data's own dates and units. A chart still counts in samples, and only its ticks change."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -19,19 +20,8 @@ _CALENDAR = (
     ("M", MONTH, (1, 2, 3, 6)),
     ("Y", YEAR, (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10**6)),
 )
-_LENGTHS = np.array(
-    [
-        *10.0 ** np.arange(-9, 2),
-        MINUTE,
-        10 * MINUTE,
-        HOUR,
-        6 * HOUR,
-        DAY,
-        7 * DAY,
-        MONTH,
-        *YEAR * 10.0 ** np.arange(7),
-    ]
-)
+_WITHIN_A_YEAR = (MINUTE, 10 * MINUTE, HOUR, 6 * HOUR, DAY, 7 * DAY, MONTH)
+_LENGTHS = np.concatenate([10.0 ** np.arange(-9, 2), _WITHIN_A_YEAR, YEAR * 10.0 ** np.arange(7)])
 
 
 def _dates(first: float, last: float) -> tuple[Array, list[str]]:
@@ -59,11 +49,15 @@ def _round_times(first: float, last: float) -> Array:
     return step * np.arange(np.ceil(first / step), last / step + 1)
 
 
+def _relabelled(chart: Chart, label: str, ticks: Iterable[tuple[float, str]] = ()) -> Chart:
+    return replace(chart, x=replace(chart.x, label=label), xticks=tuple(ticks))
+
+
 def along_time(chart: Chart, line: Timeline) -> Chart:
     """For a chart whose x is the number of a value."""
     if line.times is None:
-        return replace(chart, xlabel="time (samples, less the gaps)") if line.missing else chart
-    ends = np.clip(np.array(chart.xlim, dtype=np.int64), 0, line.times.size - 1)
+        return _relabelled(chart, "time (samples, less the gaps)") if line.missing else chart
+    ends = np.clip(np.array(chart.x.limits, dtype=np.int64), 0, line.times.size - 1)
     first, last = line.times[ends]
     if first >= last:
         return chart
@@ -85,16 +79,16 @@ def along_time(chart: Chart, line: Timeline) -> Chart:
             1.5 * line.step, (last - first) / 100
         ):
             ticks.append((float(place), text))
-    return replace(chart, xlabel=label, xticks=tuple(ticks) or ((float(ends[0]), line.where(ends[0])),))
+    return _relabelled(chart, label, ticks or [(float(ends[0]), line.where(ends[0]))])
 
 
 def over_scales(chart: Chart, line: Timeline) -> Chart:
     """For a chart whose x is a number of samples, or a frequency in cycles a sample."""
     if not line.seconds:
         return chart
-    spectral = chart.xlabel.startswith("frequency")
-    low, high = np.sort(line.seconds * np.array(chart.xlim) ** (-1.0 if spectral else 1.0))
-    if not chart.logx:
+    spectral = chart.x.label.startswith("frequency")
+    low, high = np.sort(line.seconds * np.array(chart.x.limits) ** (-1.0 if spectral else 1.0))
+    if not chart.x.log:
         size = _LENGTHS[max(np.searchsorted(_LENGTHS, high / 3) - 1, 0)]
         lengths = size * _round_times(0, high / size)[1:]
     else:
@@ -102,6 +96,4 @@ def over_scales(chart: Chart, line: Timeline) -> Chart:
         lengths = lengths[:: -(-lengths.size // 4)] if lengths.size > 1 else np.geomspace(low, high, 5)[1::2]
     places = line.seconds / lengths if spectral else lengths / line.seconds
     ticks = sorted((float(place), duration(length)) for place, length in zip(places, lengths, strict=True))
-    return replace(
-        chart, xlabel="period" if spectral else chart.xlabel.removesuffix(" (samples)"), xticks=tuple(ticks)
-    )
+    return _relabelled(chart, "period" if spectral else chart.x.label.removesuffix(" (samples)"), ticks)

@@ -62,18 +62,18 @@ class _Store:
 
 def _ylim(slide: Slide, frame: Contents, name: str) -> Limits:
     """That of all the frames, so that the axis stays still, unless this one would be lost in it."""
-    name = "trace" if name == "histogram" and not frame.charts[name].ylabel else name
+    name = "trace" if name == "histogram" and not frame.charts[name].y.label else name
     chart = frame.charts[name]
-    if chart.fixed_y:
-        return chart.ylim
+    if chart.y.fixed:
+        return chart.y.limits
     alike = [
         other
         for each in slide.frames
-        if (other := each.charts.get(name)) and (other.logy, other.ylabel) == (chart.logy, chart.ylabel)
+        if (other := each.charts.get(name)) and (other.y.log, other.y.label) == (chart.y.log, chart.y.label)
     ]
-    widest = min(other.ylim[0] for other in alike), max(other.ylim[1] for other in alike)
-    own, whole = (np.ptp(np.log(each) if chart.logy else each) for each in (chart.ylim, widest))
-    return padded(widest if own > 0.45 * whole else chart.ylim, chart.logy)
+    widest = min(other.y.limits[0] for other in alike), max(other.y.limits[1] for other in alike)
+    own, whole = (np.ptp(np.log(each) if chart.y.log else each) for each in (chart.y.limits, widest))
+    return padded(widest if own > 0.45 * whole else chart.y.limits, chart.y.log)
 
 
 def _frame(slide: Slide, frame: Contents, store: _Store) -> dict[str, Any]:
@@ -83,9 +83,9 @@ def _frame(slide: Slide, frame: Contents, store: _Store) -> dict[str, Any]:
             "figure": store.figure(chart),
             "caption": Caption(chart, served=False).html(),
             "breadth": chart.breadth,
-            "labels": [chart.xlabel, chart.ylabel],
+            "labels": [chart.x.label, chart.y.label],
             "ticks": chart.xticks,
-            "limits": np.array([chart.xlim, _ylim(slide, frame, name)], dtype=float).tolist(),
+            "limits": np.array([chart.x.limits, _ylim(slide, frame, name)], dtype=float).tolist(),
             "colours": chart.colours and chart.colours.limits,
             "layers": [
                 {key: store.column(each) for key, each in layer.columns.items()}

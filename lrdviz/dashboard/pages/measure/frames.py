@@ -93,12 +93,12 @@ def value_name(trace: Trace, remedies: list[str]) -> str:
 def own_trace(chart: Chart, data: Trace, name: str) -> Chart:
     """With the data's name, and a mark at each gap."""
     gaps = np.flatnonzero(np.diff(data.timeline.places_of(data.values.size)) > 1) + 0.5
-    gaps = gaps[(gaps > chart.xlim[0]) & (gaps < chart.xlim[1])]
+    gaps = gaps[(gaps > chart.x.limits[0]) & (gaps < chart.x.limits[1])]
     gaps = gaps[:: gaps.size // 400 + 1]
-    low, high = chart.ylim
+    low, high = chart.y.limits
     marks = segments(
         gaps,
-        low / 1e3 if chart.logy else 2 * low - high,
+        low / 1e3 if chart.y.log else 2 * low - high,
         gaps,
         low,
         replace(STYLES["mark"], width=1, alpha=0.6),
@@ -106,10 +106,8 @@ def own_trace(chart: Chart, data: Trace, name: str) -> Chart:
     caption = chart.caption.replace(traces.ENVELOPE_CAPTION, "The line is the local mean.")
     if gaps.size:
         caption += " Orange marks are gaps."
-    ylabel = chart.ylabel.replace("value", name, 1)
-    return replace(
-        chart, caption=caption, ylabel=ylabel, layers=chart.layers | {"gaps": marks}, left_margin=_MARGIN
-    )
+    y = replace(chart.y, label=chart.y.label.replace("value", name, 1))
+    return replace(chart, caption=caption, y=y, layers=chart.layers | {"gaps": marks}, left_margin=_MARGIN)
 
 
 def in_own_units(drawn: dict[str, Chart], timeline: Timeline) -> dict[str, Chart]:
@@ -223,7 +221,7 @@ class MeasureFrames:
         start = frame.linked.selection[0] if frame.linked.selection else 0
         places = series.trace.timeline.places_of(series.size)
         centres = start + np.searchsorted(places, places[0] + rolling.centres) * 1.0
-        chart = answer.rolling_chart(found, rolling, centres, frame.charts["trace"].xlim, limits)
+        chart = answer.rolling_chart(found, rolling, centres, frame.charts["trace"].x.limits, limits)
         frame.charts["rolling"] = replace(chart, left_margin=_MARGIN)
 
     def _add_estimates(

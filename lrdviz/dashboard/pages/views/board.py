@@ -163,7 +163,7 @@ class Board(Generic[PageFrame]):
         for name, live in self.charts.items():
             chart = None if alone else frame.charts.get(name)
             if chart:
-                tied = name == "histogram" and not chart.ylabel  # on its side, beside the trace
+                tied = name == "histogram" and not chart.y.label  # on its side, beside the trace
                 live.show(chart, self.charts["trace"].ylim if tied else None)
             live.set_visible(bool(chart))
         if self._large_chart:
