@@ -387,3 +387,11 @@ def dealer(numbers: Array) -> Callable[[int], Array]:
         return numbers[..., used - count : used]
 
     return deal
+
+
+def in_blocks(next_block: Callable[[int], Array], size: int, block: int) -> Array:
+    """A trace from a source that makes at most `block` samples at a time."""
+    noise = np.empty(size)
+    for start in range(0, size, block):
+        noise[start : start + block] = next_block(min(block, size - start))
+    return noise

@@ -12,6 +12,7 @@ from lrdviz.arrays import Array, as_series
 from lrdviz.cache import CACHE
 from lrdviz.generators.base import Generator, RowsSampler, Sampler
 from lrdviz.generators.parameters import Numbers, hurst_parameter
+from lrdviz.generators.registry import sharing_key
 from lrdviz.theory import covariances, fgn, hermite, marginals
 from lrdviz.theory.embedding import Embedding
 
@@ -257,10 +258,8 @@ class Circulant(Generator):
                 embedding = Embedding.of(marginal.prewarp(self._target((lag := 4 * lag) + 1)))
             return embedding
 
-        setting = tuple(self.parameters().items())
-        if all(isinstance(value, str | int | float | tuple) for _, value in setting):
-            return CACHE.get((self.drawn_by, setting, last_lag), embed)
-        return embed()
+        setting = sharing_key(self)
+        return CACHE.get((setting, last_lag), embed) if setting else embed()
 
     def _usable_embedding(self, size: int) -> Embedding:
         embedding = self.gaussian_embedding(size)

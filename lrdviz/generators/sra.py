@@ -79,7 +79,7 @@ class SRA(Generator):
         return matrix
 
     def block_covariance(self, size: int, count: int) -> Array | None:
-        if size != 2 ** (size.bit_length() - 1):
+        if size.bit_count() > 1:
             return None
         width = size // count
         finer = sum(
@@ -87,9 +87,8 @@ class SRA(Generator):
             for spacing, variance in self.level_variances(size)[1]
             if spacing < width
         )
-        ends = scipy.linalg.toeplitz(
-            np.pad([2, -1], (0, count - 2))
-        )  # finer levels move only a block's two ends
+        # Finer levels move only a block's two ends.
+        ends = scipy.linalg.toeplitz(np.pad([2, -1], (0, count - 2)))
         return self.unit_covariance_matrix(count) * width ** (2 * self.hurst - 2) + finer * ends
 
     def unit_autocovariance(self, size: int) -> Array:

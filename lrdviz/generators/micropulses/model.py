@@ -7,7 +7,7 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
-from lrdviz.generators.base import Generator
+from lrdviz.generators.base import Generator, in_blocks
 from lrdviz.generators.micropulses.source import BLOCK, PulseSource, arrival_rate, mean_alive
 from lrdviz.generators.parameters import Stepped, Typed, hurst_parameter
 from lrdviz.generators.stream import Separate, Stream, rows_for
@@ -111,9 +111,8 @@ class Micropulses(Generator):
             raise ValueError(
                 f"{rows[0]:,} sources would hold too many pulses. Use fewer, or raise ε (epsilon)."
             )
-        return Stream(
-            Separate([self.pulse_source(generator) for _ in range(rows[0])]), self.mean, self.variance, rows
-        )
+        source = Separate([self.pulse_source(generator) for _ in range(rows[0])])
+        return Stream(source, self.mean, self.variance, rows)
 
     def pulse_source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:
         """What makes the unit noise, block by block. `witness` is shown the pulses' starts and widths."""
@@ -127,10 +126,7 @@ class Micropulses(Generator):
                 f"This trace needs {size * self.pulse_rate:.2g} pulses, and the limit is {MAX_PULSES:.0e}. "
                 "Raise ε (epsilon) or b (cutoff), shorten the trace, or use .stream()."
             )
-        source, noise = self.pulse_source(rng), np.empty(size)
-        for start in range(0, size, BLOCK):
-            noise[start : start + BLOCK] = source.next_block(min(BLOCK, size - start))
-        return noise
+        return in_blocks(self.pulse_source(rng).next_block, size, BLOCK)
 
     @property
     def _narrow_loss(self) -> float:
@@ -150,9 +146,8 @@ class Micropulses(Generator):
     def unit_autocovariance(self, size: int) -> Array:
         covariance = self._with_infinite_past(size)
         if np.isfinite(self.past):
-            covariance -= pulses.LostPast(self.hurst, -self.past).lag_sums(size) / stationary.pair_counts(
-                size
-            )
+            lost = pulses.LostPast(self.hurst, -self.past)
+            covariance -= lost.lag_sums(size) / stationary.pair_counts(size)
         return covariance
 
     def unit_block_variances(self, size: int, scales: Indices) -> Array:
@@ -165,12 +160,8 @@ class Micropulses(Generator):
         if np.isinf(self.past):
             return None
         lost = pulses.LostPast(self.hurst, -self.past)
-        return (
-            (1 - lost.q)
-            * np.sqrt(pulses.variance_constant(self.hurst))
-            / self.epsilon
-            * lost.cell_means(size)
-        )
+        gain = (1 - lost.q) * np.sqrt(pulses.variance_constant(self.hurst)) / self.epsilon
+        return gain * lost.cell_means(size)
 
     def acts_gaussian(self, size: int) -> bool:
         """It does while many pulses shape even the coarsest scale, and the drift is slight."""

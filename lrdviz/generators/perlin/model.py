@@ -8,11 +8,11 @@ import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng, as_series
 from lrdviz.estimators.series import blocks, mean_square
-from lrdviz.generators.base import Generator, RowsSampler, dealer
+from lrdviz.generators.base import Generator, RowsSampler, dealer, in_blocks
 from lrdviz.generators.parameters import Typed
 from lrdviz.generators.perlin import tuning
 from lrdviz.generators.perlin.source import BLOCK, OctaveSource, StaggeredSources, knot_ends
-from lrdviz.generators.stream import Stream, block_length, rows_for
+from lrdviz.generators.stream import BlockSource, Stream, block_length, rows_for
 from lrdviz.theory import octaves as octave_theory
 from lrdviz.theory import stationary
 
@@ -188,15 +188,12 @@ class Perlin(Generator):
         self.check()
         rows, generator, weights = rows_for(sources), as_rng(rng), self.octave_weights[::-1]
         block = block_length(rows, BLOCK)
+        source: BlockSource
         if rows and self.random_start:
             starts = generator.integers(self.reach, size=rows)
-            return Stream(
-                StaggeredSources(weights, self.factor, generator, starts, block // 4),
-                self.mean,
-                self.variance,
-                rows,
-            )
-        source = OctaveSource(weights, self.factor, generator, self.draw_start(generator), rows, block)
+            source = StaggeredSources(weights, self.factor, generator, starts, block // 4)
+        else:
+            source = OctaveSource(weights, self.factor, generator, self.draw_start(generator), rows, block)
         return Stream(source, self.mean, self.variance, rows)
 
     def sample_octaves(self, size: int, rng: int) -> Array:
@@ -246,12 +243,7 @@ class Perlin(Generator):
     def octave_sum(self, weights: Array, size: int, rng: np.random.Generator) -> Array:
         """A trace of the octaves, each with its weight."""
         source = OctaveSource(weights[::-1], self.factor, rng, self.draw_start(rng))
-        if size <= BLOCK:
-            return source.next_block(size)
-        noise = np.empty(size)
-        for start in range(0, size, BLOCK):
-            noise[start : start + BLOCK] = source.next_block(min(BLOCK, size - start))
-        return noise
+        return source.next_block(size) if size <= BLOCK else in_blocks(source.next_block, size, BLOCK)
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
         return self.octave_sum(self.octave_weights, size, rng)

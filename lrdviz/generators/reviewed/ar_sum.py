@@ -8,7 +8,7 @@ import scipy
 
 from lrdviz.arrays import Array, Seed, as_rng, log_spaced
 from lrdviz.cache import cached
-from lrdviz.generators.base import Generator, RowsSampler
+from lrdviz.generators.base import Generator, RowsSampler, in_blocks
 from lrdviz.generators.parameters import SteppedInteger, hurst_parameter
 from lrdviz.generators.stream import Stream, block_length, rows_for
 
@@ -126,10 +126,7 @@ class ARSum(Generator):
         return Stream(source, self.mean, self.variance, rows)
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
-        source, noise = _Source(self._mixture, rng, (), _BLOCK), np.empty(size)
-        for start in range(0, size, _BLOCK):
-            noise[start : start + _BLOCK] = source.next_block(min(_BLOCK, size - start))
-        return noise
+        return in_blocks(_Source(self._mixture, rng, (), _BLOCK).next_block, size, _BLOCK)
 
     def make_rows_sampler(self, size: int) -> RowsSampler | None:
         # Rows use the numbers in another order, and a subclass's seeds have always drawn one at a time.

@@ -5,7 +5,7 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Seed, as_rng
-from lrdviz.generators.base import Generator, RowsSampler, rescale
+from lrdviz.generators.base import Generator, RowsSampler, in_blocks, rescale
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.generators.stream import Stream, block_length, rows_for
 
@@ -136,10 +136,7 @@ class MGInfinity(Generator):
                 f"This trace needs {size * self.rate:.2g} arrivals, and the limit is {MAX_ARRIVALS:.0e}. "
                 "Lower the rate, shorten the trace, or use .stream()."
             )
-        servers, noise = _Servers(self, rng, (), self._block), np.empty(size)
-        for start in range(0, size, servers.block):
-            noise[start : start + servers.block] = servers.next_block(min(servers.block, size - start))
-        return noise
+        return in_blocks(_Servers(self, rng, (), self._block).next_block, size, self._block)
 
     def make_rows_sampler(self, size: int) -> RowsSampler | None:
         # Rows use the numbers in another order, and a subclass's seeds have always drawn one at a time.

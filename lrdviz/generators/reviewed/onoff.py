@@ -78,12 +78,9 @@ class OnOff(Generator):
                 changes[0] += state
                 time = 1 + int(np.searchsorted(first_switch, source.random()))
                 while time < size:
-                    periods = np.ceil(
-                        self.shortest * np.exp(source.standard_exponential(batch) / self._index)
-                    )
-                    times = time + np.concatenate(
-                        [[0], np.cumsum(np.minimum(periods, size).astype(np.int64))]
-                    )
+                    lengths = self.shortest * np.exp(source.standard_exponential(batch) / self._index)
+                    periods = np.minimum(np.ceil(lengths), size).astype(np.int64)
+                    times = time + np.append(0, np.cumsum(periods))
                     time, times = times[-1], times[: min(batch, np.searchsorted(times, size))]
                     changes[times[::2]] -= 2 * state
                     changes[times[1::2]] += 2 * state

@@ -66,7 +66,7 @@ class Wavelet(Generator):
         return self._pyramid(size).covariance_matrix()[:size, :size]
 
     def block_covariance(self, size: int, count: int) -> Array | None:
-        return self._pyramid(size).block_covariance(count) if size == 2 ** (size.bit_length() - 1) else None
+        return self._pyramid(size).block_covariance(count) if size.bit_count() == 1 else None
 
     def unit_autocovariance(self, size: int) -> Array:
         return self._pyramid(size).autocovariance(size)

@@ -82,12 +82,9 @@ class RMD(Generator):
         return factor.T @ factor
 
     def block_covariance(self, size: int, count: int) -> Array | None:
-        whole_levels = size == 2 ** (size.bit_length() - 1)
-        return (
-            self.unit_covariance_matrix(count) * (size / count) ** (2 * self.hurst - 2)
-            if whole_levels
-            else None
-        )
+        if size.bit_count() > 1:
+            return None
+        return self.unit_covariance_matrix(count) * (size / count) ** (2 * self.hurst - 2)
 
     def unit_autocovariance(self, size: int) -> Array:
         return _averaged_theory(self.hurst, self.m, self.n, size)[0]
