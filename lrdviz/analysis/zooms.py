@@ -1,4 +1,4 @@
-"""A trace at five time scales, each a part of the one above, as Leland and colleagues (1994) drew it."""
+"""Parts of a trace to look at: five time scales, after Leland and colleagues (1994), and a stream's end."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.estimators.series import blocks
+from lrdviz.generators import Generator
 
 SHUFFLE_SEED = 1
 _RATIOS = (2, 3, 4, 5, 6, 8, 10, 16)
@@ -47,3 +48,25 @@ def zooms(values: Array, centre: float = 0.5) -> list[Zoom]:
         last = first + points * scale
         result.append(Zoom(first, scale, *(blocks(each[first:last], scale).mean(axis=1) for each in both)))
     return result
+
+
+class Scroll:
+    WIDTH, STEP = 1000, 25  # in plotted points
+
+    def __init__(self, model: Generator, seed: int, aggregation: int, path: bool) -> None:
+        self.stream = model.stream(seed)  # type: ignore[attr-defined]
+        self.path = path
+        self.aggregation = aggregation
+        while self.aggregation > 1 and model.cost(self.STEP * self.aggregation) > 2**22:
+            self.aggregation //= 4  # or one step would take minutes
+        self.values: Array = np.empty(0)
+
+    @property
+    def start(self) -> int:
+        return self.stream.position - self.values.size * self.aggregation
+
+    def advance(self) -> None:
+        fresh = self.stream.take(self.STEP * self.aggregation).reshape(self.STEP, -1).mean(axis=1)
+        if self.path:
+            fresh = self.values[-1:].sum() + self.aggregation * np.cumsum(fresh - self.stream.mean)
+        self.values = np.concatenate([self.values, fresh])[-self.WIDTH :]

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from lrdviz.arrays import Array, as_number
-from lrdviz.estimators import dfa, local_whittle, periodogram, rs, variance_time, wavelet, whittle
+from lrdviz.estimators import dfa, fractional, local_whittle, periodogram, rs, variance_time, wavelet, whittle
 from lrdviz.estimators.checks.diagnostics import Diagnosis, warned
-from lrdviz.estimators.fractional import arfima, exact_local_whittle
 from lrdviz.estimators.remedies import Remedies, treated
 from lrdviz.estimators.result import Estimate, FitRange
 from lrdviz.estimators.series import Series
@@ -28,8 +27,8 @@ _ESTIMATORS: dict[str, tuple[str, Fit]] = {
 }
 METHODS = {method: title for method, (title, _) in _ESTIMATORS.items()}  # the seven of `estimate_all`
 _ESTIMATORS |= {
-    "exact_local_whittle": ("exact local Whittle", exact_local_whittle.fit),
-    "arfima": ("ARFIMA", arfima.fit),
+    "exact_local_whittle": ("exact local Whittle", fractional.fit_exact_local_whittle),
+    "arfima": ("ARFIMA", fractional.fit_arfima),
 }
 TITLES = {method: title for method, (title, _) in _ESTIMATORS.items()}
 
@@ -62,7 +61,11 @@ def estimator_named(method: Method, order: tuple[int, int] | None = None) -> Fit
         raise ValueError(f"Only the method 'arfima' takes an order, not {method_name(method)!r}.")
     if callable(method):
         return partial(_own_fit, method)
-    return _ESTIMATORS[method][1] if order is None else partial(arfima.fit, order=arfima.checked_order(order))
+    return (
+        _ESTIMATORS[method][1]
+        if order is None
+        else partial(fractional.fit_arfima, order=fractional.checked_order(order))
+    )
 
 
 def _checked_range(fit_range: Any) -> FitRange | None:

@@ -7,7 +7,7 @@ import pytest
 import lrdviz
 from lrdviz import Settings
 from lrdviz.generators import GENERATORS
-from lrdviz.settings.formats import model_from_query
+from lrdviz.settings.record import model_from_query
 
 MODELS = [
     *(kind(**kind.opening) for kind in GENERATORS.values()),

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-from lrdviz.analysis.construction import circulant, micropulses, perlin, rmd, sra
+from lrdviz.analysis.construction import circulant, micropulses, midpoint, perlin
 from lrdviz.analysis.construction.steps import Step
 from lrdviz.generators import RMD, SRA, Circulant, Generator, Micropulses, Perlin
 
 SIZES = (16, 32, 64, 128)
 _BUILDERS: dict[type | None, Callable[[Any, int, int, float], list[Step]]] = {
     Circulant: circulant.steps,
-    RMD: rmd.steps,
-    SRA: sra.steps,
+    RMD: midpoint.rmd_steps,
+    SRA: midpoint.sra_steps,
     Micropulses: micropulses.steps,
     Perlin: perlin.steps,
 }

@@ -7,8 +7,8 @@ import numpy as np
 import panel as pn
 
 from lrdviz.analysis.construction import construction, has_construction
-from lrdviz.analysis.scrolling import Scroll
 from lrdviz.analysis.subject import Subject
+from lrdviz.analysis.zooms import Scroll
 from lrdviz.cache import Stages
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Board, Frame

@@ -17,7 +17,7 @@ from lrdviz.plots.offline.page import offline_html
 from lrdviz.plots.offline.slides import Slide, slides_html
 from lrdviz.plots.words import Paragraph
 from lrdviz.settings import Settings
-from lrdviz.settings.formats import MAX_SETTINGS_BYTES
+from lrdviz.settings.record import MAX_SETTINGS_BYTES
 from lrdviz.settings.values import from_text
 
 _FRAMES = 21

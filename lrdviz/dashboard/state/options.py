@@ -8,7 +8,7 @@ from lrdviz.analysis.practice import PRACTICE
 from lrdviz.analysis.readings import USUAL_FIT_RANGE
 from lrdviz.analysis.subject import MATRIX_VIEWS
 from lrdviz.estimators import METHODS, TITLES
-from lrdviz.estimators.fractional.arfima import HIGHEST_ORDER
+from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.estimators.remedies import TRANSFORMS
 from lrdviz.generators import GENERATORS, Perlin
 from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger

@@ -6,8 +6,8 @@ from urllib.parse import parse_qsl
 from lrdviz.arrays import Array
 from lrdviz.dashboard.state import options
 from lrdviz.settings import Settings
-from lrdviz.settings.formats import model_from_query
 from lrdviz.settings.python import Script
+from lrdviz.settings.record import model_from_query
 from lrdviz.settings.values import set_leniently, to_text
 from lrdviz.traces.trace import Trace
 

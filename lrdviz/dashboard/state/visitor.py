@@ -19,7 +19,7 @@ from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import is_registered, name_of
 from lrdviz.messages import quoted
 from lrdviz.settings import Settings
-from lrdviz.settings.formats import model_from_query
+from lrdviz.settings.record import model_from_query
 from lrdviz.settings.values import is_plain, set_leniently
 
 PAGES = {

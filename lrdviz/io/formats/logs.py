@@ -13,7 +13,7 @@ from lrdviz.io.steering import Steering
 from lrdviz.io.tables.columns import Column, Table
 from lrdviz.io.tables.dates import parse_times, past_midnight
 from lrdviz.io.tables.units import common_scale
-from lrdviz.io.text.lines import Lines
+from lrdviz.io.text.parsing import Lines
 
 Found = dict[int, re.Match[str]]  # by line
 _PING = re.compile(

@@ -18,8 +18,7 @@ from lrdviz.io.tables.typed import typed_table
 from lrdviz.io.text import rows, sections
 from lrdviz.io.text.header import Labels, find_header
 from lrdviz.io.text.layout import COMMENT, Layout, find_layout, split
-from lrdviz.io.text.lines import Lines
-from lrdviz.io.text.parsing import parsed
+from lrdviz.io.text.parsing import Lines, parsed
 from lrdviz.messages import counted, quoted
 
 _SAMPLE = 90

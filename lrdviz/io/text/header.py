@@ -5,7 +5,7 @@ import re
 from lrdviz.io.steering import SPACES
 from lrdviz.io.tables.cells import kind_of, tidy
 from lrdviz.io.text.layout import COMMENT, Layout, split
-from lrdviz.io.text.lines import Lines
+from lrdviz.io.text.parsing import Lines
 from lrdviz.io.text.rows import FORMAT_CODE
 
 _UNIT = re.compile(

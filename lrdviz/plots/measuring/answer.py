@@ -1,4 +1,4 @@
-"""What supports an assessment: the spectrum, the odds of each H, and H over time."""
+"""What supports an assessment: the spectrum, the odds of each H, H over time, and the twin."""
 
 from dataclasses import replace
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from lrdviz.analysis.assessment.answer import Assessment
 from lrdviz.analysis.assessment.rolling import Rolling
+from lrdviz.analysis.twin.comparison import Compared, Comparison
 from lrdviz.arrays import Array
 from lrdviz.estimators.averaging.families import HURSTS
 from lrdviz.plots.chart import (
@@ -24,6 +25,7 @@ from lrdviz.plots.chart import (
 
 _BAR = replace(STYLES["sample"], width=1.2, alpha=0.6)
 _MOST_WINDOWS = 600
+_TWIN = replace(STYLES["other"], width=2.5)
 
 
 def spectrum_chart(answer: Assessment) -> Chart:
@@ -87,3 +89,50 @@ def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Lim
     x_axis = Axis("time (samples)", xlim)
     y_axis = Axis("H (95% band)", ylim, fixed=True)
     return Chart("H over time", caption, x_axis, y_axis, layers, breadth=3.6)
+
+
+def _twin_chart(title: str, caption: str, xlabel: str, ylabel: str, each: Compared, log: bool) -> Chart:
+    middle, spread = each.middle, each.spread
+    ylim = limits_of(each.data, middle, *(() if log or spread is None else spread), log=log, decades=6)
+    floor = ylim[0] / 100 if log else -np.inf
+    shade = replace(_TWIN, alpha=0.22)
+    layers = {
+        "twins": area([], [], [], shade)
+        if spread is None
+        else area(each.x, np.maximum(spread[0], floor), np.maximum(spread[1], floor), shade),
+        "twin": line(
+            each.x,
+            np.maximum(middle, floor),
+            _TWIN,
+            "twin, with 90% of its traces" if spread is not None else "twin",
+        ),
+        "data": line(each.x, np.maximum(each.data, floor), replace(STYLES["sample"], width=2), "data"),
+    }
+    xlim = float(each.x[0]), float(each.x[-1])
+    x_axis = Axis(xlabel, xlim, log=log)
+    y_axis = Axis(ylabel, ylim, log=log)
+    return Chart(title, caption, x_axis, y_axis, layers, legend="bottom_left", breadth=1.5)
+
+
+def twin_charts(twin: Comparison) -> dict[str, Chart]:
+    return {
+        "twin acf": _twin_chart(
+            "Autocorrelation", "The short memory.", "lag (samples)", "correlation", twin.acf, False
+        ),
+        "twin variance": _twin_chart(
+            "Variance-time",
+            "The long memory.",
+            "block size (samples)",
+            "variance of block means",
+            twin.variance_time,
+            True,
+        ),
+        "twin queue": _twin_chart(
+            "Queue tail",
+            f"The backlog {twin.server}.",
+            "buffer size",
+            "share of time above it",
+            twin.queue,
+            True,
+        ),
+    }

@@ -25,7 +25,7 @@ from lrdviz.messages import counted, number
 from lrdviz.plots.chart import STYLES, Chart, segments
 from lrdviz.plots.linked import curves, traces
 from lrdviz.plots.measuring import answer, estimates
-from lrdviz.plots.measuring.twin import twin_charts
+from lrdviz.plots.measuring.answer import twin_charts
 from lrdviz.plots.measuring.units import along_time, over_scales
 from lrdviz.plots.words import Block, Bullets, Heading, Paragraph, TextTable, paragraphs
 from lrdviz.settings.python import Script

@@ -1,4 +1,4 @@
-"""Whittle's fit of ARFIMA(p, d, q)."""
+"""Estimators of the order d of fractional integration, as economists cite them. H is d + ½."""
 
 from typing import Any
 
@@ -7,12 +7,55 @@ import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.estimators.fitting.bands import fit_band, plot_band
-from lrdviz.estimators.result import Z_95, Estimate, FitRange
-from lrdviz.estimators.series import Series
+from lrdviz.estimators.result import Z_95, Estimate, FitRange, interval_about
+from lrdviz.estimators.series import FLOOR, Series
 
-BOUNDS = (0.001, 0.999)
+_LOCAL_BOUNDS = (-0.5, 2.5)
+_ARFIMA_BOUNDS = (0.001, 0.999)
 HIGHEST_ORDER = 5
 _STEP = 1e-5
+
+
+def fit_exact_local_whittle(
+    series: Series, fit_range: FitRange | None = None, corrected: bool = True
+) -> Estimate:
+    """Shimotsu and Phillips's (2005), with Shimotsu's (2010) unknown mean. It has one form only.
+
+    It finds the d whose fractional difference leaves the low frequencies flat.
+    """
+    size, values = series.size, series.values
+    band = fit_band(size, fit_range, int(size**0.65))
+    angles = 2 * np.pi * np.arange(band.first, band.last + 1) / size
+    padded, lags = scipy.fft.next_fast_len(2 * size - 1, real=True), np.arange(1, size)
+    transform = scipy.fft.rfft(values, padded)
+
+    def level(d: float) -> float:
+        weights = np.cumprod(np.concatenate([[1], (lags - 1 - d) / lags]))
+        # The sample mean suits a noise, and the first value a path.
+        start = (1 - np.cos(4 * np.pi * np.clip(d, 0.5, 0.75))) / 2 * values[0]
+        differenced = scipy.fft.irfft(transform * scipy.fft.rfft(weights, padded), padded)[:size]
+        low = scipy.fft.rfft(differenced - start * np.cumsum(weights))[band.first : band.last + 1]
+        return max(float(np.mean(np.abs(low) ** 2)) / size, FLOOR)
+
+    def deviance(hurst: float) -> float:
+        return float(np.log(level(hurst - 0.5)) - (2 * hurst - 1) * np.log(angles).mean())
+
+    start = min(np.linspace(*_LOCAL_BOUNDS, 13), key=deviance)  # it can have a second dip
+    near = np.clip([start - 0.25, start + 0.25], *_LOCAL_BOUNDS)
+    hurst = float(scipy.optimize.minimize_scalar(deviance, bounds=near, options={"xatol": 1e-5}).x)
+    hurst = next((bound for bound in _LOCAL_BOUNDS if abs(hurst - bound) < 1e-4), hurst)
+    error = 1 / (2 * np.sqrt(angles.size * np.log(angles).var()))
+    fitted = level(hurst - 0.5) * (2 * np.pi * plot_band(size).frequencies) ** (1 - 2 * hurst)
+    return Estimate(
+        "exact_local_whittle",
+        hurst,
+        interval_about(hurst, error, bounded=False),
+        band.fit_range,
+        corrected,
+        band.points(series, fitted),
+        {"d": hurst - 0.5, "frequencies": angles.size},
+        bounds=_LOCAL_BOUNDS,
+    )
 
 
 def checked_order(order: Any) -> tuple[int, int]:
@@ -41,10 +84,10 @@ def _log_spectrum(guess: Array, p: int, frequencies: Array) -> Array:
     return (1 - 2 * guess[0]) * np.log(np.abs(1 - delay)) + 2 * np.log(np.abs(ma / ar))
 
 
-def fit(
+def fit_arfima(
     series: Series, fit_range: FitRange | None = None, corrected: bool = True, order: tuple[int, int] = (1, 0)
 ) -> Estimate:
-    """The signs are statsmodels': x = ar₁·x₋₁ + … + e + ma₁·e₋₁ + …"""
+    """Whittle's fit of ARFIMA(p, d, q), with statsmodels' signs: x = ar₁·x₋₁ + … + e + ma₁·e₋₁ + …"""
     p, q = checked_order(order)
     band = fit_band(series.size, fit_range, (series.size - 1) // 2)
     if band.counts.sum() < 3 * (p + q + 2):
@@ -64,7 +107,7 @@ def fit(
         np.append(hurst, 0.5 ** np.arange(p + q) * memory)
         for hurst, memory in ((0.75, 0.1), (0.5, 0.9), (0.75, -0.5))
     ]
-    limits = [BOUNDS] + [(-0.999, 0.999)] * (p + q)
+    limits = [_ARFIMA_BOUNDS] + [(-0.999, 0.999)] * (p + q)
     best = min(
         (scipy.optimize.minimize(deviance, each, bounds=limits, tol=1e-12) for each in starts),
         key=lambda each: each.fun,
@@ -89,4 +132,6 @@ def fit(
     }
     interval = max(hurst - margin, 0.0), min(hurst + margin, 1.0)
     points = band.points(series, fitted)
-    return Estimate("arfima", hurst, interval, band.fit_range, corrected, points, details, bounds=BOUNDS)
+    return Estimate(
+        "arfima", hurst, interval, band.fit_range, corrected, points, details, bounds=_ARFIMA_BOUNDS
+    )

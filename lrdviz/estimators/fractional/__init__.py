@@ -1,1 +1,0 @@
-"""Estimators of the order d of fractional integration, as economists cite them. H is d + ½."""
