@@ -35,7 +35,8 @@ def plotted_lags(size: int) -> Indices:
 
 def correlations(centred: Array, lags: Indices) -> Array:
     """Each lag's products, over the sizes of the two stretches that they pair. None can pass 1."""
-    whole, reach = centred.size * mean_square(centred), lags[-1]
+    whole = centred.size * mean_square(centred)
+    reach = lags[-1]
     first, last = (np.cumsum(end**2)[lags - 1] for end in (centred[:reach], centred[: -reach - 1 : -1]))
     sizes = np.sqrt(np.maximum(whole - first, 0)) * np.sqrt(np.maximum(whole - last, 0))
     sums = stationary.lag_sums(centred, lags[-1] + 1)[lags]
@@ -55,7 +56,8 @@ def expected_curves(autocovariance: Array, block_variances: Array, periodogram: 
     """From a trace's position-averaged autocovariance, and its block variances at 1, 2, 4 …"""
     size = autocovariance.size
     scales, lags, band = powers_of_two(size // 4), plotted_lags(size), plot_band(size)
-    power, acf = band.means(periodogram), autocovariance[lags] / autocovariance[0]
+    power = band.means(periodogram)
+    acf = autocovariance[lags] / autocovariance[0]
     return Curves(scales, block_variances[: scales.size], band.frequencies, power, lags, acf)
 
 

@@ -39,7 +39,8 @@ def zooms(values: Array, centre: float = 0.5) -> list[Zoom]:
     """Coarsest first, closing in on this share of the way along. Under 256 samples there are only three."""
     steps = 4 if values.size >= 256 else 2
     ratio = max(each for each in _RATIOS if each == 2 or values.size >= _FEWEST_POINTS * each**steps)
-    points, both = values.size // ratio**steps, (values, shuffled(values))
+    points = values.size // ratio**steps
+    both = (values, shuffled(values))
     result: list[Zoom] = []
     first, last = 0, values.size
     for step in range(steps, -1, -1):

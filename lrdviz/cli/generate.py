@@ -63,14 +63,16 @@ def _add_output_options(parser: argparse.ArgumentParser, taken: Collection[str] 
 def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -> None:
     group = parser.add_argument_group("model", argument_default=_UNSET)
     for name in kind.parameter_names():
-        parameter, flag = kind.param[name], "--" + name.replace("_", "-")
+        parameter = kind.param[name]
+        flag = "--" + name.replace("_", "-")
         text = f"{parameter.doc or ''} Default: {to_text(parameter.default) or 'none'}.".replace("%", "%%")
         if isinstance(parameter, param.Boolean):
             group.add_argument(flag, dest=_OWN + name, action=argparse.BooleanOptionalAction, help=text)
         else:
-            options = (
-                "|".join(map(to_text, parameter.objects)) if isinstance(parameter, param.Selector) else None
-            )
+            if isinstance(parameter, param.Selector):
+                options = "|".join(map(to_text, parameter.objects))
+            else:
+                options = None
             group.add_argument(flag, dest=_OWN + name, metavar=options or name.upper(), help=text)
     if "hurst" not in kind.param and kind.takes_hurst():
         group.add_argument(

@@ -80,7 +80,8 @@ def read_input(path: str, options: argparse.Namespace) -> Trace:
     from lrdviz.io.reading import read_into, read_trace  # pandas is slow to load, and most commands need none
 
     names = list(inspect.signature(read_trace).parameters)[1:]
-    reading, ledger = {name: getattr(options, name) for name in names}, Ledger()
+    reading = {name: getattr(options, name) for name in names}
+    ledger = Ledger()
     try:
         trace = read_into(ledger, sys.stdin.buffer if path == "-" else path, **reading)
     except ValueError as error:

@@ -14,7 +14,8 @@ def run(options: argparse.Namespace) -> None:
     from lrdviz.dashboard.lessons.takeaway import slides
     from lrdviz.plots.offline.slides import slides_html
 
-    count, made = sum(len(lesson.steps) for lesson in lessons()), []
+    count = sum(len(lesson.steps) for lesson in lessons())
+    made = []
     with destination(options.output) as file, progress_bar(count, "steps") as bar:
         for slide in slides():
             made.append(slide)

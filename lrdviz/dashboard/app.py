@@ -226,10 +226,8 @@ class Explorer(pn.viewable.Viewer):
     def __panel__(self) -> Any:
         """For a notebook: the same parts, without a page around them."""
         self._statuses.look = ""
-        self.sidebar.styles, self.main.styles = (
-            {"flex": f"0 0 {SIDEBAR_WIDTH - 30}px"},
-            {"flex": "1 1 480px", "min-width": "0"},
-        )
+        self.sidebar.styles = {"flex": f"0 0 {SIDEBAR_WIDTH - 30}px"}
+        self.main.styles = {"flex": "1 1 480px", "min-width": "0"}
         return column(self.header, row(self.sidebar, self.main))
 
     def set_dark(self, dark: bool) -> None:

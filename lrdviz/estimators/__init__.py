@@ -61,11 +61,9 @@ def estimator_named(method: Method, order: tuple[int, int] | None = None) -> Fit
         raise ValueError(f"Only the method 'arfima' takes an order, not {method_name(method)!r}.")
     if callable(method):
         return partial(_own_fit, method)
-    return (
-        _ESTIMATORS[method][1]
-        if order is None
-        else partial(fractional.fit_arfima, order=fractional.checked_order(order))
-    )
+    if order is None:
+        return _ESTIMATORS[method][1]
+    return partial(fractional.fit_arfima, order=fractional.checked_order(order))
 
 
 def _checked_range(fit_range: Any) -> FitRange | None:

@@ -26,7 +26,8 @@ def fit_exact_local_whittle(
     size, values = series.size, series.values
     band = fit_band(size, fit_range, int(size**0.65))
     angles = 2 * np.pi * np.arange(band.first, band.last + 1) / size
-    padded, lags = scipy.fft.next_fast_len(2 * size - 1, real=True), np.arange(1, size)
+    padded = scipy.fft.next_fast_len(2 * size - 1, real=True)
+    lags = np.arange(1, size)
     transform = scipy.fft.rfft(values, padded)
 
     def level(d: float) -> float:
@@ -94,7 +95,8 @@ def fit_arfima(
         raise ValueError(
             f"There are too few frequencies to fit the order {order}. Lower it, or widen the fit range."
         )
-    power, weights = band.means(series.periodogram), band.counts / band.counts.sum()
+    power = band.means(series.periodogram)
+    weights = band.counts / band.counts.sum()
 
     def level(guess: Array) -> float:
         return float(weights @ (power / np.exp(_log_spectrum(guess, p, band.frequencies))))
@@ -121,7 +123,8 @@ def fit_arfima(
     ) / (2 * _STEP)
     scores -= (scores @ weights)[:, None]
     information = (scores * band.counts) @ scores.T + 1e-6 * np.eye(best.size)
-    hurst, margin = float(best[0]), Z_95 * float(np.sqrt(np.linalg.inv(information)[0, 0]))
+    hurst = float(best[0])
+    margin = Z_95 * float(np.sqrt(np.linalg.inv(information)[0, 0]))
     fitted = level(best) * np.exp(_log_spectrum(best, p, plot_band(series.size).frequencies))
     details = {
         "d": hurst - 0.5,

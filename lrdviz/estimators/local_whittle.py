@@ -18,7 +18,8 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
         return fit_fgn(series, band, "local_whittle", corrected)
     weights = band.counts / band.counts.sum()
     centre = weights @ np.log(band.frequencies)
-    offsets, power = np.log(band.frequencies) - centre, weights * band.means(series.periodogram)
+    offsets = np.log(band.frequencies) - centre
+    power = weights * band.means(series.periodogram)
 
     def level(hurst: float) -> float:
         return float(power @ np.exp((2 * hurst - 1) * offsets))

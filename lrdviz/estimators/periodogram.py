@@ -28,7 +28,8 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
         hurst, interval = invert(slope, expected, np.full(HURST_GRID.size, error))
         shape, fitted = (likelihood_on(part).spectrum(hurst) for part in (band, shown))
     else:
-        hurst, interval = slope + 0.5, interval_about(slope + 0.5, error, bounded=False)
+        hurst = slope + 0.5
+        interval = interval_about(slope + 0.5, error, bounded=False)
         shape, fitted = (part.frequencies ** (-2 * slope) for part in (band, shown))
     fitted = fitted * np.exp(np.average(log_power - np.log(shape), weights=band.counts))
     return Estimate("periodogram", hurst, interval, band.fit_range, corrected, band.points(series, fitted))

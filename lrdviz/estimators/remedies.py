@@ -175,7 +175,8 @@ def chain_of(transform: str, remedies: Iterable[str], period: str | None) -> lis
 def treated(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
     steps, trace = parsed(remedies), as_trace(x, SHORTEST, gaps=gaps)
     for step, arguments in steps:
-        spread, trace = np.ptp(trace.values), as_trace(step.treat(trace, *arguments), SHORTEST)
+        spread = np.ptp(trace.values)
+        trace = as_trace(step.treat(trace, *arguments), SHORTEST)
         if step.treat in (_detrend, _remove_shift, _remove_cycle) and np.ptp(trace.values) < 1e-9 * spread:
             raise ValueError(f"{trace.notes[-1]} Nothing is left but rounding, so there is no H.")
     return trace

@@ -14,7 +14,8 @@ _PIECE = 2**16  # samples at a time, which stay in the processor's cache
 
 def _ranges(path: Array, means: Array, scale: int) -> Array:
     """The range of each block's path about the line that joins its ends."""
-    rows, steps = blocks(path, scale), np.arange(1.0, scale + 1)
+    rows = blocks(path, scale)
+    steps = np.arange(1.0, scale + 1)
     if scale <= 64:  # NumPy reduces short rows slowly, so lay them out as columns
         bridge = np.multiply.outer(-steps, means)
         bridge += rows.T
@@ -29,7 +30,8 @@ def rescaled_ranges(values: Array, scales: Indices) -> Array:
     totals, counts = np.zeros((2, scales.size))
     for start in range(0, values.size, _PIECE):
         piece = values[start : start + _PIECE]
-        path, means = np.cumsum(piece), halvings(piece, scales.size + 2)
+        path = np.cumsum(piece)
+        means = halvings(piece, scales.size + 2)
         variances = np.zeros(piece.size)
         for octave in range(1, scales.size + 2):
             halves = means[octave - 1]

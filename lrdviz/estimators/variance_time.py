@@ -17,7 +17,8 @@ LAW = Law(2, -2)
 def _behaviour(size: int) -> Behaviour:
     """The variance at one block size is the sum of the drops from it to all coarser sizes, and those
     drops are the nearly independent energies of the Haar wavelet."""
-    scales, exponents = powers_of_two(size // 4), LAW.exponent(HURST_GRID)[:, None]
+    scales = powers_of_two(size // 4)
+    exponents = LAW.exponent(HURST_GRID)[:, None]
     means = scales**exponents - (size // scales * scales) ** exponents  # less the sample mean's variance
     parents = powers_of_two(size)[1:]
     drops = (parents / 2) ** exponents - parents**exponents

@@ -81,7 +81,8 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
 
 def _joint_details(estimate: Estimate, behaviour: Behaviour, counts: Array) -> dict[str, object]:
     """The variance α and the coefficient c_f of the fGn that fits, and how well the line fits."""
-    points, hurst = estimate.points, float(np.clip(estimate.hurst, LOWEST_HURST, HIGHEST_HURST))
+    points = estimate.points
+    hurst = float(np.clip(estimate.hurst, LOWEST_HURST, HIGHEST_HURST))
     used, x = points.used, np.log(points.x)
     if estimate.corrected:
         unit_curves: Array = behaviour.log_mean + behaviour.log_bias

@@ -49,7 +49,8 @@ class WhittleLikelihood:
     def misfit_deviation(self, power: Array, hurst: float) -> float:
         """Of the estimate, for one frequency, if the mean power is this: Huber's sandwich."""
         below, at, above = (np.log(self.spectrum(hurst + step)) for step in (-1e-3, 0, 1e-3))
-        score, bend = (above - below) / 2e-3, (above - 2 * at + below) / 1e-6
+        score = (above - below) / 2e-3
+        bend = (above - 2 * at + below) / 1e-6
         misfit = power / np.exp(at) / self.level(power, hurst)
         score = score - self.weights @ (misfit * score)
         curvature = self.weights @ (misfit * score**2 + (1 - misfit) * bend)
@@ -81,6 +82,7 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
 def expect(size: int, power: Array) -> Expectation:
     """From the exact mean of the periodogram. The margin allows for a spectrum that is not fGn's."""
     band = fit_band(size, None, (size - 1) // 2)
-    likelihood, power = likelihood_on(band), np.maximum(band.means(power) / power.max(), FLOOR)
+    likelihood = likelihood_on(band)
+    power = np.maximum(band.means(power) / power.max(), FLOOR)
     hurst = likelihood.maximise(power)
     return Expectation(hurst, Z_95 * likelihood.misfit_deviation(power, hurst) / np.sqrt(band.counts.sum()))

@@ -96,7 +96,8 @@ class SRA(Generator):
         sums = np.zeros(size)
         for spacing, variance in levels:
             lags = np.arange(min(2 * spacing, size))
-            cycles, rest = (size - lags) >> (spacing.bit_length() - 1), (size - lags) & (spacing - 1)
+            cycles = (size - lags) >> (spacing.bit_length() - 1)
+            rest = (size - lags) & (spacing - 1)
             same, near = (np.clip(cells * spacing - lags, 0, spacing) for cells in (1, 2))
             # Pairs in one cell count 2, and pairs in neighbouring cells −1.
             pairs = cycles * (3 * same - near) + 3 * np.minimum(rest, same) - np.minimum(rest, near)

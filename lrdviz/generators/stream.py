@@ -81,10 +81,12 @@ class Stream:
             count = as_count(count, "count", least=0)
         if count * (self.sources or 1) > Generator.max_size:
             raise ValueError(f"Take at most {Generator.max_size:,} values at once, in several calls.")
-        result, filled = np.empty((*self._rows, count)), 0
+        result = np.empty((*self._rows, count))
+        filled = 0
         while filled < count:
             if self._used == self._block.shape[-1]:
-                self._block, self._used = rescale(self._source.next_block(), self.mean, self.variance), 0
+                self._block = rescale(self._source.next_block(), self.mean, self.variance)
+                self._used = 0
             step = min(count - filled, self._block.shape[-1] - self._used)
             result[..., filled : filled + step] = self._block[..., self._used : self._used + step]
             filled += step

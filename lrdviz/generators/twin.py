@@ -79,8 +79,10 @@ class Twin(Generator):
 
     def make_sampler(self, size: int) -> Sampler:
         weights, tables, groups = self.filter(), self._tables(), self._group_at(size)
-        counts, values = np.array([table.size for table in tables]), np.concatenate(tables)
-        firsts, counts = (np.cumsum(counts) - counts)[groups], counts[groups]
+        counts = np.array([table.size for table in tables])
+        values = np.concatenate(tables)
+        firsts = (np.cumsum(counts) - counts)[groups]
+        counts = counts[groups]
         noise = Circulant(hurst=self.hurst, covariance="arfima").make_sampler(size + weights.size - 1)
 
         def draw(rng: np.random.Generator) -> Array:
@@ -118,7 +120,8 @@ class Twin(Generator):
     def unit_covariance_matrix(self, size: int) -> Array:
         if len(self.cycle) == 1:
             return super().unit_covariance_matrix(size)
-        correlation, groups = scipy.linalg.toeplitz(self._gaussian_correlation(size)), self._group_at(size)
+        correlation = scipy.linalg.toeplitz(self._gaussian_correlation(size))
+        groups = self._group_at(size)
         result = np.zeros((size, size))
         for term in self._hermite_terms()[::-1]:
             result = correlation * (result + np.outer(term[groups], term[groups]))

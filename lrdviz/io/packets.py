@@ -51,7 +51,9 @@ def arrival_times(chunks: Iterable[Array], width: int, packet_size: int, most: i
             at = np.searchsorted(ends, numbers, side="right")
             shares = (numbers - ends[at] + counts[at]) / counts[at]
             yield (bins + at) * width + (shares * (width // tick)).astype(np.int64) * tick
-        carry, bins, sent = offered[-1] - ends[-1], bins + volumes.size, sent + int(ends[-1])
+        carry = offered[-1] - ends[-1]
+        bins += volumes.size
+        sent += int(ends[-1])
 
 
 def bits_a_second(text: str) -> float:
@@ -78,11 +80,10 @@ class Packets:
         return round(self.bin_width * 1e9)
 
     def _pieces(self, packet_size: int, most: int = MAX_PACKETS) -> Iterator[Indices]:
-        chunks = (
-            chunks_of(self.source)
-            if isinstance(self.source, np.ndarray)
-            else (self.source.take(min(CHUNK, self.bins - start)) for start in range(0, self.bins, CHUNK))
-        )
+        if isinstance(self.source, np.ndarray):
+            chunks = chunks_of(self.source)
+        else:
+            chunks = (self.source.take(min(CHUNK, self.bins - start)) for start in range(0, self.bins, CHUNK))
         return arrival_times((self.gain * chunk for chunk in chunks), self._width, packet_size, most)
 
     def times(self) -> Array:
@@ -111,7 +112,9 @@ class Packets:
                 f"There is no packet format {quoted(form)}. Give one of {', '.join(FORMATS)}, "
                 "or end the name with it."
             )
-        size, fine, count = self.packet_size, self._width % 1000 != 0, 0
+        size = self.packet_size
+        fine = self._width % 1000 != 0
+        count = 0
         pieces = self._pieces(traces.MAHIMAHI_BYTES if form == "mahimahi" else size)
         if (first := next(pieces, None)) is None:
             raise ValueError(
@@ -191,7 +194,8 @@ def packets(
         refuse_negative(x)
         bins = x.size
     assert bins is not None
-    mean, gain = float(x.mean if is_stream else x.mean()), 1.0
+    mean = float(x.mean if is_stream else x.mean())
+    gain = 1.0
     if rate is not None:
         if mean <= 0:
             raise ValueError(

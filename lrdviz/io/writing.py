@@ -44,11 +44,10 @@ def write_chunks(
         if form == "npy":
             file.write(chunk.T.astype("<f8").tobytes())
             continue
-        lines = (
-            (between.join(map(repr, row)) for row in chunk.T.tolist())
-            if sources
-            else map(repr, chunk.tolist())
-        )
+        if sources:
+            lines = (between.join(map(repr, row)) for row in chunk.T.tolist())
+        else:
+            lines = (repr(value) for value in chunk.tolist())
         file.write(("\n".join(lines) + "\n").encode())
 
 

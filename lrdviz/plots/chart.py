@@ -111,9 +111,10 @@ def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:
 
 def band(span: Limits | None, ylim: Limits, logy: bool, style: Style = STYLES["range"]) -> Layer:
     """A stretch of the x axis, shaded well past the top and the bottom."""
-    low, high = (
-        (ylim[0] / 1e6, ylim[1] * 1e6) if logy else (3 * ylim[0] - 2 * ylim[1], 3 * ylim[1] - 2 * ylim[0])
-    )
+    if logy:
+        low, high = ylim[0] / 1e6, ylim[1] * 1e6
+    else:
+        low, high = 3 * ylim[0] - 2 * ylim[1], 3 * ylim[1] - 2 * ylim[0]
     layer = boxes([span[0]], low, span[1], high, style) if span else boxes([], [], [], [], style)
     return replace(layer, backdrop=True)
 

@@ -58,9 +58,10 @@ def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
         "final": line(*drawn(final), replace(STYLES["faint"], width=1.5)),
         "so far": line(*drawn(step.trace), _ROLES["new"]),
     }
-    title, ylabel = (
-        ("Their sum so far", "sum, less the mean") if step.as_path else ("The trace so far", "value")
-    )
+    if step.as_path:
+        title, ylabel = "Their sum so far", "sum, less the mean"
+    else:
+        title, ylabel = "The trace so far", "value"
     caption = "Grey is where it will end."
     if final is None:
         caption = "There is none with this covariance."
@@ -73,7 +74,8 @@ def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
 
 
 def charts(steps: Sequence[Step], index: int, mean: float, variance: float) -> dict[str, Chart]:
-    step, matrices = steps[index], [each.covariance / variance for each in steps]
+    step = steps[index]
+    matrices = [each.covariance / variance for each in steps]
     heatmap = covariance.chart(
         matrices[index], colours=covariance.colours_for(matrices, "own"), title=step.covariance_title
     )

@@ -128,10 +128,8 @@ def _finish(chart: Chart, figure: models.Plot) -> None:
 def name_ticks(chart: Chart, figure: models.Plot) -> None:
     if chart.xticks:
         axis = figure.below[0]
-        axis.ticker.ticks, axis.major_label_overrides = (
-            [place for place, _ in chart.xticks],
-            dict(chart.xticks),
-        )
+        axis.ticker.ticks = [place for place, _ in chart.xticks]
+        axis.major_label_overrides = dict(chart.xticks)
 
 
 def _equip(chart: Chart, figure: models.Plot) -> None:

@@ -16,7 +16,8 @@ _LINE, _LETTER = 0.055, 0.008  # the room that they take, as shares of the plot'
 def bias_charts(summary: pd.DataFrame) -> list[Chart]:
     """One for each generator, on one scale, from `lrdviz.summarise`."""
     low, high = summary["bias"] - summary["margin"], summary["bias"] + summary["margin"]
-    ylim, methods = limits_of(low, high, [-0.02, 0.02]), list(summary["method"].unique())
+    ylim = limits_of(low, high, [-0.02, 0.02])
+    methods = list(summary["method"].unique())
     xlim = summary["hurst"].min() - 0.04, summary["hurst"].max() + 0.04
     result = []
     for generator, rows in summary.groupby("generator", sort=False):
@@ -37,8 +38,10 @@ def bias_charts(summary: pd.DataFrame) -> list[Chart]:
 
 
 def scoreboard_chart(table: pd.DataFrame) -> Chart:
-    x, y = table.nanoseconds.to_numpy(), np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
-    (low, high), ylim = limits_of(x, log=True), (_FLOOR / 2, 3 * max(float(y.max()), 1))
+    x = table.nanoseconds.to_numpy()
+    y = np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
+    low, high = limits_of(x, log=True)
+    ylim = (_FLOOR / 2, 3 * max(float(y.max()), 1))
     xlim = low / 1.8, 2 * high
     across, up = _place_names(list(table.index), _shares(x, xlim), _shares(y, ylim))
     streams = table.streams.to_numpy()
@@ -93,7 +96,8 @@ def _place_names(names: list[str], across: np.ndarray, up: np.ndarray) -> np.nda
 
 def nearest(table: pd.DataFrame, x: float, y: float) -> str | None:
     """The generator whose point is at about this place."""
-    drawn, errors = scoreboard_chart(table), np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
+    drawn = scoreboard_chart(table)
+    errors = np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
     across = _shares(table.nanoseconds.to_numpy(), drawn.x.limits) - _shares(np.array(x), drawn.x.limits)
     distances = np.hypot(2.5 * across, _shares(errors, drawn.y.limits) - _shares(np.array(y), drawn.y.limits))
     return str(table.index[np.argmin(distances)]) if distances.min() < 0.2 else None

@@ -95,7 +95,8 @@ class TextTable:
         def row(cells: Sequence[object], tag: str) -> str:
             return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
 
-        head, body = row(self.header, "th") if self.header else "", (row(each, "td") for each in self.rows)
+        head = row(self.header, "th") if self.header else ""
+        body = (row(each, "td") for each in self.rows)
         return f'<div class="scroll"><table>{head}{"".join(body)}</table></div>'
 
 
@@ -207,6 +208,6 @@ class Listing:
             )
             previous = line.number
         key = '<p class="quiet"><mark class="data">the column</mark> <mark class="time">its time</mark></p>'
-        return (
-            f'{key}<div class="scroll"><table class="listing">{"".join(rows)}</table></div>' if rows else ""
-        )
+        if rows:
+            return f'{key}<div class="scroll"><table class="listing">{"".join(rows)}</table></div>'
+        return ""

@@ -16,7 +16,8 @@ class Script:
     """Lines of Python, with the imports that they need gathered at the top."""
 
     def __init__(self) -> None:
-        self.imports, self.lines = {"import lrdviz"}, list[str]()
+        self.imports = {"import lrdviz"}
+        self.lines: list[str] = []
 
     def add(self, *lines: str, imports: Iterable[str] = ()) -> "Script":
         self.lines += lines
@@ -36,9 +37,10 @@ class Script:
         if kind in BUILT_IN:
             maker = f"lrdviz.{kind.__name__}"
         else:
-            maker = (
-                f"lrdviz.generators.GENERATORS[{name_of(kind)!r}]" if is_registered(kind) else kind.__name__
-            )
+            if is_registered(kind):
+                maker = f"lrdviz.generators.GENERATORS[{name_of(kind)!r}]"
+            else:
+                maker = kind.__name__
             self.add(f"# {kind.__name__} is your own generator: run its definition first.")
         if len(call := f"{maker}({', '.join(arguments)})") > 70:
             call = f"{maker}(\n" + "".join(f"    {each},\n" for each in arguments) + ")"

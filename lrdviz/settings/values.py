@@ -54,11 +54,10 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
                 number = int if getattr(parameter, "item_type", None) is int else float
                 return container([number(part) for part in re.split(r"[,;\s]+", text) if part])
     except (KeyError, ValueError):
-        form = (
-            " Write two numbers, the lower first, such as 0,500."
-            if isinstance(parameter, param.Range)
-            else ""
-        )
+        if isinstance(parameter, param.Range):
+            form = " Write two numbers, the lower first, such as 0,500."
+        else:
+            form = ""
         raise ValueError(f"{quoted(text)} is not a valid value for {parameter.label}.{form}") from None
     return _option(parameter, text) if isinstance(parameter, param.Selector) else text
 

@@ -89,11 +89,9 @@ def plan(
         each if isinstance(each, Generator) else generator_named(each)()
         for each in _listed(generators, "generator")
     ]
-    replicates, size, seed = (
-        as_count(replicates, "replicates"),
-        as_count(size, "size", SHORTEST),
-        as_count(seed, "seed", 0),
-    )
+    replicates = as_count(replicates, "replicates")
+    size = as_count(size, "size", SHORTEST)
+    seed = as_count(seed, "seed", 0)
     for method in methods:
         estimator_named(method)
     if len(models) * len(hursts) * len(methods) * replicates > MAX_ROWS:
@@ -157,7 +155,9 @@ def study(
     (3, 7)
     """
     batches = plan(generators, hursts, methods, replicates, size, seed, corrected)
-    total, done, waiting = sum(len(batch.replicates) for batch in batches), 0, iter(enumerate(batches))
+    total = sum(len(batch.replicates) for batch in batches)
+    done = 0
+    waiting = iter(enumerate(batches))
     results: dict[int, list[tuple[Any, ...]]] = {}
     running: dict[Future[list[tuple[Any, ...]]], int] = {}
     with naming_a_missing_guard(), ExitStack() as stack:

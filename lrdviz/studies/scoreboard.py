@@ -70,7 +70,8 @@ def contenders(hurst: float, size: int) -> dict[str, Generator | str]:
 
 
 def _errors(model: Generator, hurst: float, size: int) -> dict[str, Any]:
-    theory, matrix = Theory(model, size), model.covariance_matrix(_CORNER) / model.variance
+    theory = Theory(model, size)
+    matrix = model.covariance_matrix(_CORNER) / model.variance
     covariance = theory.autocovariance[: size // 4] / model.variance
     aligned = theory.curves.variances / model.variance / theory.curves.scales ** (2.0 * hurst - 2)
     scales = log_spaced(1, size // 4, 200)  # between the powers of two as well, where some methods ripple
@@ -119,10 +120,8 @@ def _bytes(model: Generator, size: int) -> float:
 
 def _log_buffers(model: Generator, size: int, seed: list[int], effort: float) -> Array:
     """The log of each trace's buffer, plus one σ so that an idle queue counts."""
-    count, rng = (
-        int(np.clip(effort * _BUDGET / model.cost(size), _FEWEST, effort * _MOST)),
-        np.random.default_rng(seed),
-    )
+    count = int(np.clip(effort * _BUDGET / model.cost(size), _FEWEST, effort * _MOST))
+    rng = np.random.default_rng(seed)
     step = max(2**18 // size, 1)
     pieces = (model.sample(size, rng, count=min(step, count - done)) for done in range(0, count, step))
     traces = ((trace - model.mean) / np.sqrt(model.variance) for piece in pieces for trace in piece)
@@ -162,11 +161,9 @@ def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.Dat
         raise ValueError(f"hurst must lie between 0.01 and 0.99, not {hurst!r}.")
     if not SMALLEST <= (size := as_count(size, "size")) <= LARGEST:
         raise ValueError(f"A scoreboard takes {SMALLEST} to {LARGEST:,} samples, not {size:,}.")
-    exact, rows, absent = (
-        _log_buffers(Circulant(hurst=hurst), size, [as_count(seed, "seed", 0), 0], effort=4),
-        {},
-        {},
-    )
+    exact = _log_buffers(Circulant(hurst=hurst), size, [as_count(seed, "seed", 0), 0], effort=4)
+    rows = {}
+    absent = {}
     for name, model in contenders(hurst, size).items():
         if isinstance(model, str) or model.cost(size) > _BUDGET:
             absent[name] = model if isinstance(model, str) else "It is too slow at this length."
@@ -195,7 +192,8 @@ class Report:
 
     @classmethod
     def of(cls, table: pd.DataFrame) -> "Report":
-        exact, streams = table[table.covariance_error < EXACT], table[table.streams]
+        exact = table[table.covariance_error < EXACT]
+        streams = table[table.streams]
         close = streams[streams.variance_time_error < 0.05]
         advice = f"For exact fGn use {exact.nanoseconds.idxmin()}."
         if len(close):

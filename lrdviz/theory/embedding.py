@@ -27,7 +27,8 @@ def eigenvalues(row: Array) -> Array:
     n = row.size - 1
     if n % 2 or n < 4096:
         return scipy.fft.dct(row, 1)
-    head, tail = row[: n // 2 + 1], row[: n // 2 - 1 : -1]
+    head = row[: n // 2 + 1]
+    tail = row[: n // 2 - 1 : -1]
     result = np.empty(n + 1)
     result[::2] = eigenvalues(head + tail)
     result[1::2] = scipy.fft.dct((head - tail)[:-1], 3, overwrite_x=True)
@@ -114,7 +115,8 @@ class Embedding:
         The normal in row r and column c takes frequency r + rows·c, and the result's row r holds the
         samples from r·width on.
         """
-        rows, width = len(weights) - 1, 2 * weights.shape[1]
+        rows = len(weights) - 1
+        width = 2 * weights.shape[1]
         middle, twiddles, step = width // 2, _twiddles(rows, width), 2**15 // width
         rising, falling = weights[:-1], weights[:0:-1, ::-1]  # a row's second half has another's, backwards
         transform = np.empty_like(twiddles)

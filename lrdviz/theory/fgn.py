@@ -18,7 +18,8 @@ _NODES = (np.polynomial.chebyshev.chebpts1(8) + 1) * (_STRETCH - 1) / 2
 @kept
 def _interpolation() -> Array:
     """Lagrange's weights, with a row for each node."""
-    lags, others = np.arange(_STRETCH)[:, None], (np.delete(_NODES, at) for at in range(_NODES.size))
+    lags = np.arange(_STRETCH)[:, None]
+    others = (np.delete(_NODES, at) for at in range(_NODES.size))
     return np.array(
         [np.prod((lags - rest) / (node - rest), axis=1) for node, rest in zip(_NODES, others, strict=True)]
     )

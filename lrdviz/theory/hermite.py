@@ -42,7 +42,8 @@ class Expansion:
 
 def _coefficients(nodes: Array, weights: Array, variance: float, *, steps: bool) -> Array:
     """From quadrature weights or from the heights of steps."""
-    previous, current = np.zeros_like(nodes), weights * np.exp(-(nodes**2) / 2) / np.sqrt(2 * np.pi)
+    previous = np.zeros_like(nodes)
+    current = weights * np.exp(-(nodes**2) / 2) / np.sqrt(2 * np.pi)
     found: list[float] = []
     left = 1.0
     for order in range(1, MAX_TERMS + 1):
@@ -68,7 +69,8 @@ def of_discrete(values: Array, weights: Array) -> Expansion:
     if nodes.size > _MAX_STEPS:  # merge neighbouring steps at their centre of mass
         group = np.unique(np.rint(nodes * _MAX_STEPS / 16), return_inverse=True)[1]
         merged = np.bincount(group, heights).astype(np.float64)
-        nodes, heights = np.bincount(group, heights * nodes) / merged, merged
+        nodes = np.bincount(group, heights * nodes) / merged
+        heights = merged
     return Expansion(
         _Steps(thresholds, values), mean, variance, _coefficients(nodes, heights, variance, steps=True)
     )
@@ -100,8 +102,11 @@ class _Quantiles:
 
     def __call__(self, normals: Array) -> Array:
         lower, upper = _tail_inverses(self.distribution)
-        result, tail, high = np.empty_like(normals), scipy.special.ndtr(-np.abs(normals)), normals > 0
-        result[high], result[~high] = upper(tail[high]), lower(tail[~high])
+        result = np.empty_like(normals)
+        tail = scipy.special.ndtr(-np.abs(normals))
+        high = normals > 0
+        result[high] = upper(tail[high])
+        result[~high] = lower(tail[~high])
         return result
 
 

@@ -18,7 +18,8 @@ class Marginal:
     positive = False
 
     def __init__(self, mean: float, variance: float) -> None:
-        self.mean, self.deviation = mean, float(np.sqrt(variance))
+        self.mean = mean
+        self.deviation = float(np.sqrt(variance))
         if self.positive and mean <= 0:
             raise ValueError(
                 f"The {self.name} marginal has only positive values, so its mean cannot be {mean:g}. "

@@ -65,7 +65,8 @@ def block_variance(spacing: int, scale: int, blocks: int) -> float:
     head = np.minimum(scale, spacing - start)
     whole, tail = np.divmod(scale - head, spacing)
     # A stretch between two knots gives `rise` of its samples' weight to the right knot.
-    head_rise, tail_rise = head * (2 * start + head - 1) / (2 * spacing), tail * (tail - 1) / (2 * spacing)
+    head_rise = head * (2 * start + head - 1) / (2 * spacing)
+    tail_rise = tail * (tail - 1) / (2 * spacing)
     inner = np.where(
         whole == 0,
         (head_rise + tail - tail_rise) ** 2,

@@ -20,7 +20,8 @@ def _reciprocal(series: Array) -> Array:
     """The power series of 1/series, by Newton's iteration."""
     result = 1 / series[:1]
     while result.size < series.size:
-        known, size = result.size, min(2 * result.size, series.size)
+        known = result.size
+        size = min(2 * result.size, series.size)
         excess = scipy.signal.fftconvolve(series[:size], result)[known:size]
         excess = np.pad(excess, (0, size - known - excess.size))
         result = np.concatenate([result, -scipy.signal.fftconvolve(excess, result)[: size - known]])

@@ -35,7 +35,8 @@ def block_variances(autocovariance: Array, scales: Indices) -> Array:
 
 def sum_variances(autocovariance: Array, width: int, count: int) -> Array:
     """The variances of the sums of one, two … `count` blocks of this width."""
-    rows, ends = autocovariance[: width * count].reshape(count, width), width * np.arange(1, count + 1)
+    rows = autocovariance[: width * count].reshape(count, width)
+    ends = width * np.arange(1, count + 1)
     plain = rows.sum(axis=1)
     by_lag = np.einsum("ij,j->i", rows, np.arange(width, dtype=np.float64)) + (ends - width) * plain
     return 2 * (ends * np.cumsum(plain) - np.cumsum(by_lag)) - ends * autocovariance[0]

@@ -114,7 +114,8 @@ class Pyramid:
 
     def block_variances(self, size: int) -> Array:
         """At 1, 2, 4 … up to the size."""
-        fine, top = len(self.fine_variances), len(self.factor).bit_length() - 1
+        fine = len(self.fine_variances)
+        top = len(self.factor).bit_length() - 1
         sums, result = self._cell_sums(), np.zeros(size.bit_length())
         for power in range(fine, size.bit_length()):
             result[power] = np.mean(np.sum(sums[:, : size >> power] ** 2, axis=0)) / 4**power
@@ -140,8 +141,10 @@ def _cell_shares(wavelet: str, fine: int, count: int) -> Array:
 @cached
 def pyramid(hurst: float, wavelet: str, levels: int) -> Pyramid:
     fine, (smooth, detail) = max(levels - _MATRIX_LEVELS, 0), _overlaps(wavelet)
-    reach, count = smooth.size // 2, 2 ** (levels - fine)
-    covariance, variances = fgn.autocovariance(hurst, (count + 2 * reach) * 2**fine), list[float]()
+    reach = smooth.size // 2
+    count = 2 ** (levels - fine)
+    covariance = fgn.autocovariance(hurst, (count + 2 * reach) * 2**fine)
+    variances: list[float] = []
     for _ in range(fine):
         padded = np.concatenate([covariance[reach:0:-1], covariance])
         variances.insert(0, max(float(detail @ padded[: detail.size]), 0))

@@ -28,16 +28,19 @@ def time_order(times: Array, row: Row, notes: list[str]) -> Indices | None:
             "The rows keep their order, and gaps were not looked for."
         )
         return None
-    steps, order = np.diff(times), None
+    steps = np.diff(times)
+    order = None
     if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
         notes.append("The data runs from newest to oldest, so it was reversed.")
-        order, times = np.arange(times.size)[::-1], times[::-1]
+        order = np.arange(times.size)[::-1]
+        times = times[::-1]
         steps = np.diff(times)
     backwards = np.flatnonzero(steps < 0) + 1
     if not backwards.size:
         return order
     order = np.arange(times.size) if order is None else order
-    rising, first = np.argsort(times, kind="stable"), row(order[backwards[0]])
+    rising = np.argsort(times, kind="stable")
+    first = row(order[backwards[0]])
     # Few jumps, and long ones, are a clock that starts again. Many are rows in no order.
     restarts = -steps.min() > np.ptp(times) / 2 and backwards.size < times.size / 5
     if restarts or np.any(np.diff(times[rising]) == 0):

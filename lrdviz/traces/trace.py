@@ -41,7 +41,8 @@ class Trace:
 
     def with_gaps(self, values: Array | None = None) -> Array:
         """Its values, or as many others, on an even grid with NaN in every gap."""
-        places, values = self.timeline.places, self.values if values is None else values
+        places = self.timeline.places
+        values = self.values if values is None else values
         if places is None or (not self.timeline.missing and self.across_gaps is None):
             return values
         size = self.values.size + self.timeline.missing

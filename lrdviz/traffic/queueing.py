@@ -14,7 +14,8 @@ _PIECE = 2**15
 
 def backlog(arrivals: Array, rate: float) -> Array:
     """Lindley's recursion Q = max(Q + x − rate, 0), from empty: the walk's height above its lowest point."""
-    result, waiting = np.empty(arrivals.size), 0.0
+    result = np.empty(arrivals.size)
+    waiting = 0.0
     for start in range(0, arrivals.size, _PIECE):  # short walks round less, and stay in the cache
         walk = result[start : start + _PIECE]
         np.subtract(arrivals[start : start + _PIECE], rate, out=walk)

@@ -127,7 +127,8 @@ class Assessment:
 
 def _verdict(posterior: Posterior) -> tuple[str, tuple[float, float]]:
     low, high = posterior.quantile(0.025), posterior.quantile(0.975)
-    odds, top = posterior.odds_of_memory, min(high + ALLOWANCE, 2.0)
+    odds = posterior.odds_of_memory
+    top = min(high + ALLOWANCE, 2.0)
     if odds > _CONVINCING_ODDS and low > 0.5:
         return "yes", (max(low - ALLOWANCE, (low + 0.5) / 2), top)
     # Exactly ½ is a real possibility, which a smooth prior gives no weight of its own.
@@ -165,7 +166,8 @@ def _findings(series: Series, read: list[Version], posterior: Posterior) -> dict
 
 def _points(plain: Version, hurst: float) -> Points:
     spectrum, bands = plain.spectrum, cosine_bands(plain.spectrum.size)
-    logs, slope = spectrum.logs + np.log(plain.variance), (hurst - 0.5) * bands.steepness
+    logs = spectrum.logs + np.log(plain.variance)
+    slope = (hurst - 0.5) * bands.steepness
     coarse = np.arange(logs.size) < max(logs.size // 3, 4)
     fitted = slope + np.average(logs - slope, weights=coarse / spectrum.variances)
     margin = Z_95 * np.sqrt(spectrum.variances * spectrum.excess)

@@ -89,11 +89,13 @@ class _Windows:
 
     def departures(self, starts: Indices, mean: BandSpectrum, hurst: float) -> tuple[Array, Array]:
         """Of each window's H from the mean spectrum's, and their standard errors."""
-        weights, shapes = 1 / self.bands.variances, fgn_logs(self._window)
+        weights = 1 / self.bands.variances
+        shapes = fgn_logs(self._window)
         shapes = shapes - np.average(shapes, axis=1, weights=weights)[:, None]
         cell = min(int(hurst / STEP), HURSTS.size - 2)
         tangent = (shapes[cell + 1] - shapes[cell]) / STEP
-        precision, seen = weights @ tangent**2, self.seen(starts)
+        precision = weights @ tangent**2
+        seen = self.seen(starts)
         # The draws in a gap follow the whole series, so they dilute a departure.
         found = np.einsum("wb,b->w", self.logs(starts) - mean.logs, weights * tangent) / precision
         return found / seen**2, np.sqrt(self._excess / precision) / seen**2
@@ -107,7 +109,8 @@ def _habits(version: Version, window: int, hurst: float) -> tuple[float, float]:
         return 0.0, 1.0
     found, errors = quarters.departures(quarters.apart, quarters.mean_spectrum(), hurst)
     errors = np.hypot(errors[1:], errors[:-1])
-    moves, rises = np.diff(found) / errors, np.diff(quarters.levels(quarters.apart)) / errors
+    moves = np.diff(found) / errors
+    rises = np.diff(quarters.levels(quarters.apart)) / errors
     pull = float(moves @ rises / (rises @ rises + FLOOR))
     if abs(pull) * np.linalg.norm(rises) <= 2:  # within two standard errors of none
         pull = 0.0
@@ -200,7 +203,8 @@ def rolling(
     import pandas as pd
 
     series = Series(treated(x, remedies))
-    result, line = rolled(series, versions(series, period), window, step), series.trace.timeline
+    result = rolled(series, versions(series, period), window, step)
+    line = series.trace.timeline
     places = line.places_of(series.size)
     centres = places[0] + result.centres
     if line.times is None:

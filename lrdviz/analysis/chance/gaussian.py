@@ -85,15 +85,18 @@ def _variance_time(theory: Theory, correlation: Array, coarse_weights: Array) ->
 
     The next scale's means have the covariance (2·c(2k) + c(2k + 1) + c(2k − 1)) / 4.
     """
-    scales, means = theory.curves.scales, theory.curves.variances / theory.model.variance
+    scales = theory.curves.scales
+    means = theory.curves.variances / theory.model.variance
     seamed = None if theory.whole else theory.model.block_covariance(theory.size, _BLOCKS)
     seamed_weights = None if seamed is None else _weights(seamed)
     # In units of each scale's mean: the weights, and the mean and the variance of what they leave
-    weights, rest = np.zeros((scales.size, 2 * _BLOCKS)), np.zeros((2, scales.size, 1))
+    weights = np.zeros((scales.size, 2 * _BLOCKS))
+    rest = np.zeros((2, scales.size, 1))
     pairs = stationary.pair_counts(theory.size)
     covariance = correlation  # of block means, at each scale in turn
     for row in range(scales.size):
-        count, shape = covariance.size, covariance / covariance[0]
+        count = covariance.size
+        shape = covariance / covariance[0]
         if count >= 2 * _BLOCKS:
             coarse = coarse_weights[::-1] / covariance[0]
             whole = 2 * (2 * np.einsum("i,i,i", pairs[-count:], shape, shape) - count) / count**2
@@ -143,7 +146,8 @@ def _acf(theory: Theory, correlation: Array, coarse: Array, means: Array) -> Ban
     and so two normals make p'(k): one that it shares with p'(0), and one of its own.
     """
     size, plotted = theory.size, theory.curves.lags
-    width, lags = size // _BLOCKS, log_spaced(1, int(plotted[-1]), _LAGS)
+    width = size // _BLOCKS
+    lags = log_spaced(1, int(plotted[-1]), _LAGS)
     apart = np.arange(-(-lags[-1] // width) + 1)
     energy = np.concatenate([np.zeros((1, _DRAWS), np.float32), np.cumsum(means**2, axis=0)])
     products = np.array([np.einsum("ij,ij->j", means[: _BLOCKS - q], means[q:]) for q in apart])

@@ -36,13 +36,15 @@ class SimulationBatch:
 def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
     model, size, stretch = theory.model, theory.size, None
     if theory.whole and model.drawn_by is not Circulant:  # whose every stretch is like a short trace
-        size, stretch = theory.whole.size, (theory.start, theory.start + theory.size)
+        size = theory.whole.size
+        stretch = (theory.start, theory.start + theory.size)
     cost = model.cost(size)
     if FEWEST * cost > _MAX_COST:
         raise ValueError(
             f"Chance bands for this setting need {FEWEST} traces, which would take too long. Shorten it."
         )
-    count, step = int(np.clip(_USUAL_COST / cost, FEWEST, MOST)), int(np.clip(_BATCH_COST / cost, 1, 50))
+    count = int(np.clip(_USUAL_COST / cost, FEWEST, MOST))
+    step = int(np.clip(_BATCH_COST / cost, 1, 50))
     return [
         SimulationBatch(model, size, stretch, fit_range, range(first, min(first + step, count)))
         for first in range(0, count, step)
@@ -50,7 +52,8 @@ def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
 
 
 def run(batch: SimulationBatch) -> Rows:
-    theory, rows = Theory(batch.model, batch.size), []
+    theory = Theory(batch.model, batch.size)
+    rows = []
     for number in batch.numbers:
         subject = Subject.generated(theory, np.random.SeedSequence([_SALT, number])).stretch(batch.stretch)
         if np.ptp(subject.values) == 0:  # as one ON/OFF source can be; no page shows its curves

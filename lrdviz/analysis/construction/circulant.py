@@ -20,7 +20,8 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
     lags = np.arange(model.gaussian_embedding(size).size)
     target, gaussian = model.target_acf(lags.size), model.prewarped_acf(lags.size)
     circle, spectrum = _wrapped(gaussian), _wrapped(eigenvalues(gaussian))
-    count, bent = circle.size, slice(0) if model.marginal == "gaussian" else slice(None)
+    count = circle.size
+    bent = slice(0) if model.marginal == "gaussian" else slice(None)
     negative = spectrum < 0 if model.gaussian_embedding(size).negative_eigenvalues else np.zeros(count, bool)
     matrix, ring = (
         model.variance * each
@@ -90,11 +91,10 @@ def steps(model: Circulant, size: int, seed: int, focus: float) -> list[Step]:
     if model.gaussian_embedding(size).negative_eigenvalues and not model.clip:
         return result
     embedding, marginal, rng = model.unit_embedding(size), model.marginal_transform(), as_rng(seed)
-    weights, gaussians = (
-        _wrapped(embedding.amplitudes),
-        [embedding.draw(rng)[:size] for _ in range(marginal.gaussians)],
-    )
-    places, weighted = np.arange(weights.size), weights * as_rng(seed).standard_normal(weights.size)
+    weights = _wrapped(embedding.amplitudes)
+    gaussians = [embedding.draw(rng)[:size] for _ in range(marginal.gaussians)]
+    places = np.arange(weights.size)
+    weighted = weights * as_rng(seed).standard_normal(weights.size)
     transform = scipy.fft.fft(weighted)
     trace = marginal.transform([each.copy() for each in gaussians])
     gaussian = rescale(gaussians[0].copy(), model.mean, model.variance)

@@ -23,7 +23,8 @@ def _corners(starts: Array, widths: Array, size: int) -> Array:
 
 def _increments(starts: Array, widths: Array, size: int) -> Array:
     """For pulses of slope 1. It sums changes of slope, as the algorithm does."""
-    times, changes = _corners(starts, widths, size).ravel(), np.repeat([1.0, -2.0, 1.0], starts.size)
+    times = _corners(starts, widths, size).ravel()
+    changes = np.repeat([1.0, -2.0, 1.0], starts.size)
     cells = times.astype(np.int64)
     slopes = np.cumsum(np.bincount(cells, changes, size + 1))
     return (slopes - np.bincount(cells, changes * (times - cells), size + 1))[:size].astype(np.float64)
@@ -51,12 +52,12 @@ def _too_narrow(model: Micropulses, seed: int, span: int) -> tuple[Array, Array]
 def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
     seen: list[tuple[Array, Array]] = []
     source = model.pulse_source(as_rng(seed), lambda *drawn: seen.append(drawn))
-    final, whole = (
-        rescale(source.next_block(size), model.mean, model.variance),
-        model.covariance_matrix(size),
-    )
+    final = rescale(source.next_block(size), model.mean, model.variance)
+    whole = model.covariance_matrix(size)
     starts, widths = (np.concatenate(each) for each in zip(*seen, strict=True))
-    born, cutoff, slope = starts >= model.past, model.narrowest, source.height * np.sqrt(model.variance)
+    born = starts >= model.past
+    cutoff = model.narrowest
+    slope = source.height * np.sqrt(model.variance)
     filling = pulses.narrow_variance(model.hurst, cutoff) * model.fill_cutoff * np.pad([2, -1], (0, size - 2))
 
     def sketch(within: np.ndarray, span: int, narrow: tuple[Array, Array]) -> Sketch:

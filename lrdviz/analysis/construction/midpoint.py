@@ -17,7 +17,8 @@ def _levels(means: Array, width: int, first: int, last: int, role: Role, label: 
 
 def _rmd_sketch(model: RMD, parents: Array, halves: Array, size: int, split: int) -> tuple[Sketch, int, int]:
     width = size // halves.size
-    left, right = min(model.m, 2 * split), min(model.n, parents.size - split)
+    left = min(model.m, 2 * split)
+    right = min(model.n, parents.size - split)
     at = 2 * split * width
     marks = [
         Mark(
@@ -39,7 +40,8 @@ def _rmd_sketch(model: RMD, parents: Array, halves: Array, size: int, split: int
 
 
 def rmd_steps(model: RMD, size: int, seed: int, focus: float) -> list[Step]:
-    normals, result = as_rng(seed).standard_normal(size), list[Step]()
+    normals = as_rng(seed).standard_normal(size)
+    result: list[Step] = []
     splits = tuple(2**level for level in range(size.bit_length() - 1))
     parents: Array = np.empty(0)
     for level, factor in enumerate(descent(model.hurst, model.m, model.n, splits)):
@@ -67,7 +69,8 @@ def rmd_steps(model: RMD, size: int, seed: int, focus: float) -> list[Step]:
 
 
 def _sra_sketch(size: int, before: Array, path: Array, midpoints: bool) -> Sketch:
-    times, fresh = np.linspace(0, size, path.size), slice(1, None, 2) if midpoints else slice(0)
+    times = np.linspace(0, size, path.size)
+    fresh = slice(1, None, 2) if midpoints else slice(0)
     moved = slice(0) if midpoints else slice(None)
     marks = [
         Mark("line", "old", (times[moved], before[moved]), "before"),

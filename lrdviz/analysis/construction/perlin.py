@@ -10,7 +10,9 @@ from lrdviz.messages import number
 
 
 def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
-    octaves, times, result = model.sample_octaves(size, seed), np.arange(size), []
+    octaves = model.sample_octaves(size, seed)
+    times = np.arange(size)
+    result = []
     for octave, spacing in enumerate(model.octave_spacings):
         weights = np.where(np.arange(model.octaves) <= octave, model.octave_weights, 0)
         trace = rescale(model.octave_sum(weights, size, as_rng(seed)), model.mean, model.variance)

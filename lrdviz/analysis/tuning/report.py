@@ -38,7 +38,8 @@ def check_on_fresh_traces(model: Perlin, seed: int = 1) -> FreshCheck:
     size = int(np.clip(512 * model.reach, *_CHECK_SIZES))
     traces = model.sample(size, rng=seed, count=CHECK_TRACES)
     if model.criterion == "whittle" and model.matched_hurst is None:
-        readings, measure = [whittle.fit(Series(trace)).hurst for trace in traces], "Whittle"
+        readings = [whittle.fit(Series(trace)).hurst for trace in traces]
+        measure = "Whittle"
         expected = model.hurst_by("whittle")
     else:  # "many octaves" is a limit that no trace shows, so it gets the variance-time check too
         scales = perlin_tuning.criterion_scales(model.octaves, model.factor, size // 32)
@@ -97,7 +98,8 @@ class Tuning:
 
     def summary(self) -> dict[str, str]:
         """Label and finding, as the page and the command both show them."""
-        model, line = self.model, self.need.timeline if self.need else Timeline()
+        model = self.model
+        line = self.need.timeline if self.need else Timeline()
         if model.matched_hurst is None:
             first = {"Target": f"H = {self.hurst:g} by {_TITLES[model.criterion]}"}
         else:

@@ -51,7 +51,8 @@ class Comparison:
     def of(cls, measurement: Measurement) -> "Comparison":
         series = measurement.series
         model, cautions = twin_of(measurement)
-        data, places = series.raw, series.trace.timeline.places_of(series.size)
+        data = series.raw
+        places = series.trace.timeline.places_of(series.size)
         count = int(np.clip(_MOST_SAMPLES // data.size, 1, _MOST_TRACES))
         # The twins get the data's gaps, so that closing them up does the same to both.
         traces = model.sample(places[-1] - places[0] + 1, rng=SEED, count=count)[:, places - places[0]]
@@ -69,7 +70,8 @@ class Comparison:
             rate = float(values.mean() / LOAD if is_traffic else values.mean() + data.std() / 2)
             return Queue(rate, backlog(values, rate))
 
-        lags, scales = np.arange(1.0, min(LAGS, data.size // 4) + 1), powers_of_two(data.size // 4)
+        lags = np.arange(1.0, min(LAGS, data.size // 4) + 1)
+        scales = powers_of_two(data.size // 4)
         acf = compared(lags, correlations)
         variances = compared(
             scales * 1.0, lambda values: np.array([each.var() for each in halvings(values, scales.size)])

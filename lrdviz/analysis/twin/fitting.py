@@ -70,7 +70,8 @@ def _with_gains(model: Twin, gains: Array, size: int) -> Twin:
     The data's values already hold all of its variance, so what lies beyond its length is taken from
     its own scales. That is kept to a small share.
     """
-    bands, start = cosine_bands(size, *_BANDS), gains[:3].mean()
+    bands = cosine_bands(size, *_BANDS)
+    start = gains[:3].mean()
     within = bands.counts @ np.exp(gains + (model.hurst - 0.5) * bands.steepness) / size
     beyond = np.exp(start) * (np.pi / size) ** (2 - 2 * model.hurst) / (np.pi * (2 - 2 * model.hurst))
     start += min(np.log(_MOST_BEYOND * within / beyond), 0)
@@ -82,11 +83,13 @@ def _with_gains(model: Twin, gains: Array, size: int) -> Twin:
 def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
     """The marginal bends the spectrum, so the filter is corrected until trial traces have the data's."""
     size = read[0].rest.size
-    bands, drift = cosine_bands(size, *_BANDS), model.expected_trace(size)
+    bands = cosine_bands(size, *_BANDS)
+    drift = model.expected_trace(size)
     rest = (series.trace.with_gaps() - drift) / np.sqrt(series.variance)
     wanted = _shares(BandSpectrum.of(rest)[1][None])
     start = np.log(_shares(read[-1].completed[None])) - (model.hurst - 0.5) * bands.steepness
-    correction, count = np.zeros(start.size), int(np.clip(2**17 // size, 2, 32))
+    correction = np.zeros(start.size)
+    count = int(np.clip(2**17 // size, 2, 32))
     for _ in range(_ROUNDS):
         trials = _with_gains(model, start + correction, size).sample(size, rng=0, count=count)
         correction += np.clip(np.log(wanted / _shares((trials - drift) / np.sqrt(series.variance))), -1, 1)
@@ -107,7 +110,8 @@ def twin_of(measurement: Measurement) -> tuple[Twin, list[str]]:
             "Make a twin "
             "of its steps, with the remedy differences or log_returns, and take that twin's cumulative sum."
         )
-    hurst, cautions = float(np.clip(answer.hurst, 1 - _HIGHEST_TWIN_HURST, _HIGHEST_TWIN_HURST)), []
+    hurst = float(np.clip(answer.hurst, 1 - _HIGHEST_TWIN_HURST, _HIGHEST_TWIN_HURST))
+    cautions = []
     reach = series.trace.timeline.length(read[0].rest.size)
     if hurst != answer.hurst:
         cautions.append(
@@ -159,7 +163,8 @@ def twin(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Twin:
 def _fgn_twin_of(series: Series) -> tuple[Circulant, list[str]]:
     """The twin, and what its user should know about it."""
     measured = whittle.fit(series).hurst
-    model, cautions = Circulant(hurst=0.5, marginal="empirical", observed=series.raw), []
+    model = Circulant(hurst=0.5, marginal="empirical", observed=series.raw)
+    cautions = []
     if measured in (LOWEST_HURST, HIGHEST_HURST):
         cautions.append(
             "The data's H is at a bound, so the data may not be stationary and the twin may not resemble it."

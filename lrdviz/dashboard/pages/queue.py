@@ -113,11 +113,10 @@ def _tail(subject: Subject, real: Queue, shuffled: Queue, view: Any) -> QueueFra
     ]
     figures.append(Figure("Server rate", number(real.rate), "a sample"))
     negative = np.mean(subject.values < 0)
-    remark = (
-        f" {negative:.0%} of the samples are negative, and count as extra service."
-        if negative >= 0.005
-        else ""
-    )
+    if negative >= 0.005:
+        remark = f" {negative:.0%} of the samples are negative, and count as extra service."
+    else:
+        remark = ""
     own = advice["this trace"]
     frame = QueueFrame(buffers=advice)
     frame.charts["tail"] = traffic.tail_chart(levels, tails, view.probability, 1 / subject.values.size)

@@ -59,7 +59,8 @@ def live_choices(page: Page) -> dict[str, str]:
 
 def slide(page: Page, name: str, values: Sequence[Any]) -> Slide:
     """Sets the parameter to each value in turn. One that is refused, with a reason, is left out."""
-    parameter, frames = _parameter(page, name), {}
+    parameter = _parameter(page, name)
+    frames = {}
     present = getattr(parameter.owner, parameter.name)
     opening = present if present in values else values[-1]  # a step may be set past the last one
     for value in values:
@@ -69,11 +70,10 @@ def slide(page: Page, name: str, values: Sequence[Any]) -> Slide:
         except ValueError:
             if value == opening:
                 raise
-    names = (
-        {value: label for label, value in parameter.get_range().items()}
-        if isinstance(parameter, param.Selector)
-        else {}
-    )
+    if isinstance(parameter, param.Selector):
+        names = {value: label for label, value in parameter.get_range().items()}
+    else:
+        names = {}
     labels = [names.get(value) or shown_number(value) for value in frames]
     return Slide(parameter.label, labels, list(frames).index(opening), list(frames.values()))
 
@@ -171,11 +171,9 @@ class Sharing:
             self._notify([f"{error} Nothing was changed."])
 
     def html_file(self) -> tuple[str, Job]:
-        board, title, name = (
-            self._page(),
-            f"lrdviz: {self._state.page_title}",
-            f"lrdviz-{self._state.page}.html",
-        )
+        board = self._page()
+        title = f"lrdviz: {self._state.page_title}"
+        name = f"lrdviz-{self._state.page}.html"
         contents = board.exported()
         if self._live is None:
             return name, Job(lambda: offline_html(title, contents).encode(), HEAVY / 2)

@@ -70,7 +70,8 @@ class Scores:
         if name:
             model = table.model[name]
             with state.batch():
-                state.source.generator, state.page = state.offer(type(model)), "explore"
+                state.source.generator = state.offer(type(model))
+                state.page = "explore"
                 state.model.param.update({each: getattr(model, each) for each in model.parameter_names()})
                 state.source.size = table.attrs["size"]
 
@@ -88,7 +89,8 @@ class Scores:
 
 
 def _scores_frame(table: Any) -> Frame:
-    report, call = Report.of(table), f"lrdviz.scoreboard({table.attrs['hurst']}, {table.attrs['size']})"
+    report = Report.of(table)
+    call = f"lrdviz.scoreboard({table.attrs['hurst']}, {table.attrs['size']})"
     frame = StudyFrame(scores=table, charts={"scores": plots.scoreboard_chart(table)})
     frame.words["about"] = [Heading(report.advice)]
     frame.words["score table"] = [TextTable(HEADER, report.rows), *paragraphs(report.notes, "quiet")]

@@ -98,9 +98,10 @@ class TunePage(Page[TuneFrame]):
         need = Need.of(asked.longest, asked.interval) if asked.start == "scales" else None
 
         def compute() -> Frame:
-            hurst, wanted = (
-                self.stages.get("need", trace, lambda: Need.like(trace)) if trace else (asked.hurst, need)
-            )
+            if trace:
+                hurst, wanted = self.stages.get("need", trace, lambda: Need.like(trace))
+            else:
+                hurst, wanted = asked.hurst, need
             how = asked.criterion, asked.matched, asked.random_start
             return _frame(tune(hurst, asked.octaves, asked.factor, *how, wanted), asked.criterion)
 

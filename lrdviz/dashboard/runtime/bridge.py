@@ -158,7 +158,8 @@ class LiveChart:
         if chart is previous and ylim in (None, self.ylim):
             return
         if self._words != (words := Caption(chart).html()):
-            self._words, self._caption.elements = words, [dom.HTML(words)]
+            self._words = words
+            self._caption.elements = [dom.HTML(words)]
         if previous is not None and previous.structure == chart.structure:
             self._write(self.figure, chart, previous, ylim)
             return

@@ -91,7 +91,8 @@ class JobRunner:
         if self.running:
             self._again = True
             return
-        route, result = self._loop.route(), Future[Any]()
+        route = self._loop.route()
+        result = Future[Any]()
         try:
             job = self._prepare()
             if route and (job.cost >= HEAVY or not at_once):

@@ -61,7 +61,8 @@ class PageLoop:
             _left.add(self)
 
     def _release(self) -> None:
-        waiting, self._waiting = self._waiting or [], None
+        waiting = self._waiting or []
+        self._waiting = None
         for call in waiting:
             self._add_callback(call)
 

@@ -30,7 +30,8 @@ def pin_of(settings: Settings, remark: str = "") -> Pin:
     shown = []
     for name, value in settings.model.parameters().items():
         parameter = type(settings.model).param[name]
-        label, number = str(parameter.label), type(value) in (int, float)
+        label = str(parameter.label)
+        number = type(value) in (int, float)
         if name not in ("mean", "variance") and (number or to_text(value) != to_text(parameter.default)):
             symbol = label.split()[-1]
             text = f"{value:.4g}" if number else to_text(value)[:20]

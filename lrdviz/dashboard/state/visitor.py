@@ -151,7 +151,8 @@ class State(param.Parameterized):
 
     def _follow_own_range(self, reset: bool = False) -> None:
         """Until the user moves it, the fit range is on the scales where the generator means its H."""
-        before, self._own_range = self._own_range, own_fit_range(self.model, self.source.size)
+        before = self._own_range
+        self._own_range = own_fit_range(self.model, self.source.size)
         if reset or self.options["explore"].fit_range == before:
             self._batches += 1
             self.options["explore"].fit_range = self._own_range

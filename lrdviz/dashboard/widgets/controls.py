@@ -116,11 +116,9 @@ def _stepped(parameter: Any, report: Report) -> Part:
     def show(value: float) -> None:
         if value not in stops:  # from a link or a file
             stops[:] = sorted({*parameter.stops, value})
-        part.stops, part.max, part.value = (
-            list(map(shown_number, stops)),
-            len(stops) - 1,
-            [stops.index(value)],
-        )
+        part.stops = list(map(shown_number, stops))
+        part.max = len(stops) - 1
+        part.value = [stops.index(value)]
 
     _follow(parameter, show)
     return part
@@ -131,7 +129,8 @@ def _scale(parameter: Any) -> tuple[float, float, float]:
     low, high = param.Number.get_soft_bounds(parameter)
     whole = isinstance(parameter, param.Integer) or low == high
     step = parameter.step or (1 if whole else 10.0 ** math.floor(math.log10((high - low) / 50)))
-    bounds, closed = parameter.bounds or (None, None), parameter.inclusive_bounds
+    bounds = parameter.bounds or (None, None)
+    closed = parameter.inclusive_bounds
     if low == bounds[0] and not closed[0]:
         low += step
     if high == bounds[1] and not closed[1]:
@@ -163,7 +162,8 @@ def _slider(parameter: Any, report: Report) -> Part:
     def show(value: float | None) -> None:
         if value is not None:  # a link or the tuner may go past the slider's usual ends
             slider.min -= step * max(math.ceil((slider.min - value) / step - 1e-9), 0)
-            slider.max, slider.value = max(slider.max, value), [value]
+            slider.max = max(slider.max, value)
+            slider.value = [value]
         slider.visible = switch.value = value is not None
 
     _follow(parameter, show)
@@ -193,7 +193,8 @@ def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None], rep
     part.on_typed = _typing(parameter, report, lambda: moved(getattr(parameter.owner, parameter.name)))
 
     def show(ends: tuple[int, int]) -> None:
-        part.text, part.value = "{:,} to {:,}".format(*ends), [int(end).bit_length() - 1 for end in ends]
+        part.text = "{:,} to {:,}".format(*ends)
+        part.value = [int(end).bit_length() - 1 for end in ends]
 
     _follow(parameter, show)
     return part
@@ -213,9 +214,10 @@ def slider_values(parameter: Any, most: int) -> list[Any]:
 
 
 def _has_slider(parameter: Any) -> bool:
-    low, high = (
-        param.Number.get_soft_bounds(parameter) if isinstance(parameter, param.Number) else (None, None)
-    )
+    if isinstance(parameter, param.Number):
+        low, high = param.Number.get_soft_bounds(parameter)
+    else:
+        low, high = None, None
     return low is not None and high is not None and high - low <= 1000
 
 

@@ -30,11 +30,9 @@ class DropZone(Part):
 
     def receive(self, message: Message) -> None:
         if "name" in message:
-            self._upload, self._name, self._size = (
-                message["upload"],
-                str(message["name"]),
-                int(message["size"]),
-            )
+            self._upload = message["upload"]
+            self._name = str(message["name"])
+            self._size = int(message["size"])
             self._received = bytearray()
         elif message["upload"] != self._upload:
             return

@@ -24,7 +24,9 @@ class CosineBands:
         while edges[-1] < size:
             edges.append(edges[-1] + max(fewest, int(min(width * edges[-1], size / 16))))
         edges = [*(edge for edge in edges if edge <= size - max(4, size // 32)), size]
-        self.size, self.starts, self.counts = size, np.array(edges[:-1]) - 1, np.diff(edges)
+        self.size = size
+        self.starts = np.array(edges[:-1]) - 1
+        self.counts = np.diff(edges)
         self.each_steepness = steepness(np.pi * np.arange(1, size) / size)
         self.steepness = self.means(self.each_steepness)
         self.angles = 2 * np.arcsin(np.exp(-self.steepness / 2) / 2)

@@ -29,7 +29,8 @@ _NEGLIGIBLE = 30  # a log likelihood this far below the best adds nothing
 
 def _aliased(exponents: Array, angles: Array) -> Array:
     """The log of the sum of |λ + 2πk|^−exponent over k, for each exponent."""
-    cycles, exponents = angles / (2 * np.pi), exponents[:, None]
+    cycles = angles / (2 * np.pi)
+    exponents = exponents[:, None]
     return np.log(scipy.special.zeta(exponents, cycles) + scipy.special.zeta(exponents, 1 - cycles))
 
 
@@ -132,7 +133,8 @@ class Families:
 
     def evidence(self, logs: Array, excess: float) -> dict[str, Array]:
         """The log likelihood of each family at each of HURSTS. `excess` multiplies every variance."""
-        seen, found = self.whitened(logs), {}
+        seen = self.whitened(logs)
+        found = {}
         for name, (cells, table, norms) in self._tables.items():
             misfits = seen @ seen - 2 * np.einsum("vhb,b->vh", table, seen) + norms
             found[name] = np.full(HURSTS.size, -np.inf)
@@ -145,7 +147,8 @@ class Families:
         found["fractional"] = -(misfit + self._precision * (HURSTS - best) ** 2) / (2 * excess)
         found["pole"] = self._of_variants(best + slopes, misfit + overlaps + self._filter_norms, excess)
         found["zero"] = self._of_variants(best - slopes, misfit - overlaps + self._filter_norms, excess)
-        crossed, apart = overlaps[self._pairs[0]] - overlaps[self._pairs[1]], misfit + self._pair_distances
+        crossed = overlaps[self._pairs[0]] - overlaps[self._pairs[1]]
+        apart = misfit + self._pair_distances
         found["pole then zero"] = self._of_variants(best + self._pair_slopes, apart + crossed, excess)
         found["zero then pole"] = self._of_variants(best - self._pair_slopes, apart - crossed, excess)
 

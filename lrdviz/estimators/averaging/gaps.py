@@ -81,8 +81,10 @@ def across_gaps(values: Array, bands: CosineBands) -> tuple[Array, Array, Array]
         seen = np.clip(1 - scipy.ndimage.uniform_filter1d(drawn, 5), 0.15, 1)
         logs = bands.logs(np.concatenate([rows[0] + rows[1:], rows[0] - rows[1:]])).mean(axis=0)
         # The draws only echo the spectrum so far, so the data's own pull is this much stronger.
-        logs, variances = smooth + (logs - smooth) / seen, bands.variances / seen**2
-        before, smooth = smooth, smoothed(bands, logs, variances)
+        logs = smooth + (logs - smooth) / seen
+        variances = bands.variances / seen**2
+        before = smooth
+        smooth = smoothed(bands, logs, variances)
         if np.all((smooth - before) ** 2 < _SETTLED**2 * variances.min() + 0.01 * variances * seen**2):
             break
     return logs, variances, rows[0] + rows[1]

@@ -40,7 +40,8 @@ def volatility(values: Array, known: np.ndarray | None = None) -> float:
     count = squares.size
     if known is not None:
         squares *= (kept := known[_ORDER + 1 :].astype(np.float64))
-        pairs, count = np.maximum(_lag_products(kept, range(1, _LAGS + 1)), 1), int(kept.sum())
+        pairs = np.maximum(_lag_products(kept, range(1, _LAGS + 1)), 1)
+        count = int(kept.sum())
     squares *= count / max(squares.sum(), FLOOR)
     return max(float(np.average(_lag_products(squares, range(1, _LAGS + 1)) / pairs, weights=1 / lags)), 1.0)
 
@@ -57,7 +58,8 @@ class BandSpectrum:
     @classmethod
     def of(cls, values: Array) -> tuple["BandSpectrum", Array]:
         """Also gives the series, with one draw of what any gaps could have held."""
-        bands, known = cosine_bands(values.size), ~np.isnan(values)
+        bands = cosine_bands(values.size)
+        known = ~np.isnan(values)
         if known.all():
             return cls(values.size, bands.logs(values), bands.variances, volatility(values)), values
         logs, variances, drawn = across_gaps(values, bands)

@@ -40,7 +40,8 @@ def _search_bands(size: int) -> tuple[list[int], Array, Array]:
     while edges[-1] < size:
         edges.append(edges[-1] + max(30, min(edges[-1], size // 12)))
     edges = [*(edge for edge in edges if edge <= size - 30), size + 1]
-    starts, widths = np.array(edges[:-1]), np.diff(edges)
+    starts = np.array(edges[:-1])
+    widths = np.diff(edges)
     # Half of the false alarms are shared out by octaves, and half evenly.
     chance = FALSE_ALARMS / 2 * (np.log1p(widths / starts) / np.log(size / 2) + widths / size) / widths
     freedom = 0.3 * widths  # a median of these is as sure as the mean of so many ordinates
@@ -88,7 +89,8 @@ class _Search:
 
     def period_of(self, peaks: Indices) -> float:
         """That of the comb which explains the peaks best, made whole if the data allows."""
-        size, coarse = self.size, peaks[0] / (2 * self.size)
+        size = self.size
+        coarse = peaks[0] / (2 * self.size)
         starts = np.linspace(0, size - 1, min(_ZOOM_BLOCKS, size - 1), endpoint=False).astype(np.int64)
         sums = np.add.reduceat(self.flat * np.exp(-2j * np.pi * coarse * np.arange(size - 1)), starts)
 

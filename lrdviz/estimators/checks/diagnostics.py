@@ -102,7 +102,8 @@ class Diagnosis:
             self._take_out("skew", findings.of_skew(trace, skew), tails.normal_scores(series.raw))
 
     def _cycles(self) -> None:
-        trace, missing = replace(self._trace, across_gaps=None), self._trace.timeline.missing
+        trace = replace(self._trace, across_gaps=None)
+        missing = self._trace.timeline.missing
         if not (self._fit.has_peak or self._fit.misfits or missing):
             return
         if missing > MOST_MISSING * (missing + self.series.size):
@@ -201,7 +202,8 @@ def _disagreement(
 
 def warned(diagnosis: Diagnosis, estimates: list[Estimate], titles: Mapping[str, str]) -> dict[str, Estimate]:
     shared = diagnosis.findings | _disagreement(diagnosis, estimates, titles)
-    explained, result = any(cause in shared for cause in _CAUSES), {}
+    explained = any(cause in shared for cause in _CAUSES)
+    result = {}
     for each in estimates:
         found = _at_bound(each, explained) | shared
         if each.interval and each.bounds != diagnosis.whittle.bounds and len(estimates) == 1:  # not fGn's

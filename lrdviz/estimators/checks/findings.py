@@ -46,7 +46,8 @@ def of_gaps(trace: Trace) -> Finding:
 
 def of_outliers(trace: Trace, found: Indices) -> Finding:
     rest = np.delete(trace.values, found)
-    value, spread = trace.values[found[0]], rest.std()
+    value = trace.values[found[0]]
+    spread = rest.std()
     distance = f", {number(abs(value - rest.mean()) / spread, 2)}σ from the rest" if spread else ""
     count = "an outlier:" if found.size == 1 else f"{found.size:,} outliers. The furthest is"
     return Finding(
@@ -74,7 +75,8 @@ def of_zeros(share: float) -> Finding:
 
 
 def of_cycles(trace: Trace, cycles: Sequence[Cycle]) -> Finding:
-    line, share = trace.timeline, min(sum(cycle.share for cycle in cycles), 1)
+    line = trace.timeline
+    share = min(sum(cycle.share for cycle in cycles), 1)
     lengths = " and ".join(
         f"{number(cycle.period)} samples" + (f" ({line.length(cycle.period)})" if line.seconds else "")
         for cycle in cycles[:2]

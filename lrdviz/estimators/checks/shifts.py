@@ -53,7 +53,8 @@ class Shift:
         size, values = values.size, values - values.mean()
         before = np.arange(max(size // 20, 4), size - max(size // 20, 4) + 1, dtype=np.float64)
         steps = -np.cumsum(values)[before.astype(np.int64) - 1] * size / (before * (size - before))
-        explained, ramp = steps**2 * before * (size - before) / size, _ramp(size)
+        explained = steps**2 * before * (size - before) / size
+        ramp = _ramp(size)
         best, rise = int(np.argmax(explained)), float(np.einsum("i,i", ramp, values))
         if explained[best] > rise**2:
             return cls(float(steps[best]), int(before[best]), size)

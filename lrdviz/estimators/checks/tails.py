@@ -42,7 +42,8 @@ def outliers(values: Array) -> Indices:
 def harmful_outliers(standard: Array) -> Indices:
     """Of a series with mean 0 and variance 1. None, unless they could move H by its standard error."""
     if (level := _level(standard)) is not None:
-        found, steps = outliers(standard), np.sum(np.diff(standard) ** 2)
+        found = outliers(standard)
+        steps = np.sum(np.diff(standard) ** 2)
         return found if np.sum((standard - level)[found] ** 2) > steps / np.sqrt(standard.size) else found[:0]
     far = standard[np.abs(standard) > 3.5] if max(standard.max(), -standard.min()) > 3.5 else standard[:0]
     far = far[np.abs(far) > (4.5 if standard.size > 256 else 3.5)]
@@ -92,9 +93,9 @@ class Normality:
     @property
     def verdict(self) -> str:
         reading = "consistent with a Gaussian" if self.passes else "not Gaussian"
-        caveat = (
-            "" if self.passes else " The test assumes independence, so strong long memory alone can fail it."
-        )
+        caveat = ""
+        if not self.passes:
+            caveat = " The test assumes independence, so strong long memory alone can fail it."
         return (
             f"The marginal is {reading} (Anderson-Darling A² = {self.statistic:.3g}; "
             f"5% limit {_CRITICAL_5_PERCENT}).{caveat}"

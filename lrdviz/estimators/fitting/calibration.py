@@ -37,11 +37,13 @@ def log_means(statistic: str, octaves: Indices, exponents: Array) -> Array:
 def _extended(statistic: str) -> Array:
     """The covariance table for every octave. Coarser pairs correlate as the coarsest in the table do."""
     table = _table(statistic)[2]
-    known, index = table.shape[1], np.arange(_MOST_OCTAVES)
+    known = table.shape[1]
+    index = np.arange(_MOST_OCTAVES)
     deviations = np.sqrt(np.diagonal(table, axis1=1, axis2=2))
     correlations = table / (deviations[:, :, None] * deviations[:, None, :])
     excess = np.maximum(np.maximum.outer(index, index) - known + 1, 0)
-    rows, columns = index[:, None] - excess, index - excess
+    rows = index[:, None] - excess
+    columns = index - excess
     extended = correlations[:, rows.clip(0), columns.clip(0)] * ((rows >= 0) & (columns >= 0))
     values, vectors = np.linalg.eigh(extended)  # pieced together, it may fall just short of a covariance
     extended = (vectors * np.maximum(values, 0.01)[:, None, :]) @ vectors.transpose(0, 2, 1)

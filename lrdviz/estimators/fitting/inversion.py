@@ -31,7 +31,8 @@ def at_hurst(on_grid: Array, hurst: float) -> Array:
 
 def invert(slope: float, expected: Array, errors: Array) -> tuple[float, tuple[float, float]]:
     """H and its interval, given the mean and the standard error of the slope on HURST_GRID."""
-    expected, margin = _refinement() @ expected, Z_95 * np.exp(_refinement() @ np.log(errors))
+    expected = _refinement() @ expected
+    margin = Z_95 * np.exp(_refinement() @ np.log(errors))
 
     def crossing(curve: Array, below: float, above: float) -> float:
         return float(np.interp(slope, np.maximum.accumulate(curve), _FINE_GRID, left=below, right=above))

@@ -66,7 +66,8 @@ class PulseSource:
         if witness:
             witness(-ages, widths)
         born = ages <= -past
-        peaks, ends = (widths / 2 - ages)[born], (widths - ages)[born]
+        peaks = (widths / 2 - ages)[born]
+        ends = (widths - ages)[born]
         rising = peaks[peaks > 0]
         self.slope = 2.0 * rising.size - ends.size
         self.times = np.concatenate([rising, ends])  # of the changes still to come

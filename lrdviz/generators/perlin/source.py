@@ -34,13 +34,11 @@ class OctaveSource:
         block: int = BLOCK,
     ) -> None:
         """The amplitudes run from the finest octave to the coarsest. `start` counts from a coarsest knot."""
-        self.amplitudes, self.factor, self.rng, self.rows, self.block = (
-            amplitudes.tolist(),
-            factor,
-            rng,
-            rows,
-            block,
-        )
+        self.amplitudes = amplitudes.tolist()
+        self.factor = factor
+        self.rng = rng
+        self.rows = rows
+        self.block = block
         self.knots_made = [start // factor**octave for octave in range(amplitudes.size)]
         self.latest: list[Array] = [np.empty((*rows, 0))] * amplitudes.size  # each octave's last two sums
 
@@ -69,7 +67,8 @@ class OctaveSource:
         line = coarse[..., :-1]
         for phase in range(self.factor):
             start = phase - first % self.factor
-            target, skip = values[..., start % self.factor :: self.factor], int(start < 0)
+            target = values[..., start % self.factor :: self.factor]
+            skip = int(start < 0)
             target += line[..., skip : skip + target.shape[-1]]
             if phase + 1 < self.factor:
                 line = line + step
@@ -81,12 +80,10 @@ class StaggeredSources:
     def __init__(
         self, amplitudes: Array, factor: int, rng: np.random.Generator, starts: Indices, block: int
     ) -> None:
-        self.amplitudes, self.factor, self.rng, self.places = (
-            amplitudes.tolist(),
-            factor,
-            rng,
-            starts[:, None],
-        )
+        self.amplitudes = amplitudes.tolist()
+        self.factor = factor
+        self.rng = rng
+        self.places = starts[:, None]
         lengths = [block]
         for _ in amplitudes[1:]:
             lengths.append((lengths[-1] + factor - 2) // factor + 2)

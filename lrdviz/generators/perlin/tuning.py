@@ -40,7 +40,8 @@ def variance_time_terms(octaves: int, factor: int, sliding: bool = False) -> Arr
             ]
         )
     steps = np.array(spacings(max(octaves, 2), factor), dtype=np.float64)
-    scale, spacing = steps[::-1, None], steps[-octaves:]
+    scale = steps[::-1, None]
+    spacing = steps[-octaves:]
     # Blocks start on a knot, so either a block holds whole spacings or a spacing holds whole blocks.
     inside = (2 + (3 - scale**2) / (2 * spacing**2)) / 9
     across = (spacing * scale - (spacing**2 - 1) / 2) / (3 * scale**2)
@@ -67,7 +68,8 @@ def slope_hurst(factor: int, log_variances: Array) -> float:
 
 def hurst_of(amplitudes: Array, factor: int, criterion: str, sliding: bool = False) -> float:
     """The H that the criterion reads, free of sampling error."""
-    octaves, powers = amplitudes.size, (amplitudes / amplitudes.max()) ** 2
+    octaves = amplitudes.size
+    powers = (amplitudes / amplitudes.max()) ** 2
     if criterion == "whittle":
         likelihood, spectra = _whittle_terms(octaves, factor)
         return likelihood.maximise(spectra @ powers)

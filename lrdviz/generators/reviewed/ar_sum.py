@@ -34,7 +34,8 @@ def _mixture(hurst: float, terms: int, reach: int) -> _Mixture:
     ) / scales
     variances[0] = 1  # the formula cancels there, for a long time constant
     relative = np.hstack([1 / scales, variances]) / scales ** (2 * hurst - 2)
-    emphasis, norms = np.ones(len(scales)), relative.max(axis=0)
+    emphasis = np.ones(len(scales))
+    norms = relative.max(axis=0)
     for _ in range(_ROUNDS):  # Lawson's reweighting, which leans towards the smallest worst error
         weights = np.append(1e3, np.sqrt(emphasis[1:] / emphasis.max()))
         shares = scipy.optimize.nnls(weights[:, None] * relative / norms, weights, maxiter=1000)[0] / norms
@@ -51,10 +52,12 @@ class _Source:
         self.states = rng.standard_normal((mixture.time_constants.size, *rows, 1))  # in equilibrium
 
     def next_block(self, size: int | None = None) -> Array:
-        shape, (white, *shares) = (*self.rows, size or self.block), self.mixture.shares
+        shape = (*self.rows, size or self.block)
+        white, *shares = self.mixture.shares
         total = np.sqrt(white) * self.rng.standard_normal(shape)
         for state, constant, share in zip(self.states, self.mixture.time_constants, shares, strict=True):
-            kept, fresh = np.exp(-1 / constant), np.sqrt(-np.expm1(-2 / constant))
+            kept = np.exp(-1 / constant)
+            fresh = np.sqrt(-np.expm1(-2 / constant))
             term = scipy.signal.lfilter(
                 [fresh], [1, -kept], self.rng.standard_normal(shape), zi=kept * state
             )[0]

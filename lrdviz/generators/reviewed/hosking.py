@@ -13,14 +13,17 @@ _SHARED_FACTOR = 512  # samples
 
 @compiled
 def _durbin_levinson(covariance: Array, normals: Array) -> Array:
-    trace, weights, variance = normals.copy(), np.zeros(normals.size), 1.0
+    trace = normals.copy()
+    weights = np.zeros(normals.size)
+    variance = 1.0
     for t in range(1, normals.size):
         reflection = covariance[t]
         for lag in range(1, t):
             reflection -= weights[lag] * covariance[t - lag]
         reflection /= variance
         for lag in range(1, t // 2 + 1):
-            near, far = weights[lag], weights[t - lag]
+            near = weights[lag]
+            far = weights[t - lag]
             weights[lag], weights[t - lag] = near - reflection * far, far - reflection * near
         weights[t] = reflection
         variance *= 1 - reflection**2

@@ -20,13 +20,13 @@ class _Servers:
     def __init__(
         self, model: "MGInfinity", rng: np.random.Generator, rows: tuple[int, ...], block: int
     ) -> None:
-        self.rows, self.count, self.block = rows, rows[0] if rows else 1, block
-        self.rate, self.index, self.shortest, self.busy = (
-            model.rate,
-            model._index,
-            model.shortest,
-            model.mean_busy,
-        )
+        self.rows = rows
+        self.count = rows[0] if rows else 1
+        self.block = block
+        self.rate = model.rate
+        self.index = model._index
+        self.shortest = model.shortest
+        self.busy = model.mean_busy
         # Those already there have numbers of their own, so that a change of H keeps the arrivals.
         first, self.rng = (np.random.default_rng(seed) for seed in rng.integers(2**63, size=2))
         present = scipy.special.pdtrik(first.random(self.count), self.busy)

@@ -81,7 +81,8 @@ class OnOff(Generator):
                     lengths = self.shortest * np.exp(source.standard_exponential(batch) / self._index)
                     periods = np.minimum(np.ceil(lengths), size).astype(np.int64)
                     times = time + np.append(0, np.cumsum(periods))
-                    time, times = times[-1], times[: min(batch, np.searchsorted(times, size))]
+                    time = times[-1]
+                    times = times[: min(batch, np.searchsorted(times, size))]
                     changes[times[::2]] -= 2 * state
                     changes[times[1::2]] += 2 * state
             return rescale(np.cumsum(changes) / np.sqrt(self.sources), self.mean, self.variance)

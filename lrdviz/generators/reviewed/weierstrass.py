@@ -36,7 +36,8 @@ def _lines(hurst: float, ratio: float, size: int) -> _Lines:
 @cached
 def _waves(ratio: float, size: int) -> tuple[np.ndarray, Array]:
     """Each line's phase at the start of each block, and its cosine and sine within a block."""
-    angles, width = _lines(0.5, ratio, size).angles, size if size <= 256 else min(math.isqrt(size), 2048)
+    angles = _lines(0.5, ratio, size).angles
+    width = size if size <= 256 else min(math.isqrt(size), 2048)
     within = np.exp(-1j * np.outer(np.arange(width), angles))
     return np.exp(1j * np.outer(np.arange(0, size, width), angles)), within.view(np.float64).T.copy()
 
@@ -84,7 +85,8 @@ class Weierstrass(Generator):
     @property
     def ripple(self) -> float:
         """The largest relative error of the variance of a step, of any length, against fBm's."""
-        lines, lengths = _lines(self.hurst, self.ratio, 2**10), self.ratio ** np.linspace(0, 1, 400)[:, None]
+        lines = _lines(self.hurst, self.ratio, 2**10)
+        lengths = self.ratio ** np.linspace(0, 1, 400)[:, None]
         angles = float(self.ratio) ** (
             math.floor(math.log(_FASTEST, self.ratio)) - np.arange(lines.angles.size - 1)
         )

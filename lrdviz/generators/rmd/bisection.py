@@ -40,7 +40,8 @@ class Bisection:
         Time runs along the last axis. `before` holds the latest halves that are already drawn,
         in whole pairs. The parents must reach n − 1 further, unless the trace ends there.
         """
-        count, known = normals.shape[-1], 0 if before is None else before.shape[-1]
+        count = normals.shape[-1]
+        known = 0 if before is None else before.shape[-1]
         scale = 2 ** (level * self.hurst)
         halves = np.empty((*normals.shape[:-1], known + 2 * count))
         halves[..., :known] = before
@@ -49,14 +50,16 @@ class Bisection:
 
         def split_one(k: int) -> None:
             at = known + 2 * k
-            left, right = min(self.m, at), min(self.n, len(coarse) - k)
+            left = min(self.m, at)
+            right = min(self.n, len(coarse) - k)
             on_halves, on_parents, deviation = self.rule(left, right)
             half = (
                 on_halves.dot(fine[at - left : at])
                 + on_parents.dot(coarse[k : k + right])
                 + scale * deviation * noise[k]
             )
-            fine[at], fine[at + 1] = half, coarse[k] - half
+            fine[at] = half
+            fine[at + 1] = coarse[k] - half
 
         first = min(count, max(self.lookback - known // 2, 0))
         last = max(first, min(count, parents.shape[-1] - self.n + 1))
@@ -92,7 +95,8 @@ class Bisection:
         """How one parent, and one normal, show in the halves of the interior."""
         lead = self.lookback + self.n
         length = lead + 24 * (self.lookback + 1)  # the feedback has died out by then
-        parents, normals = np.zeros((2, length + self.n)), np.zeros((2, length))
+        parents = np.zeros((2, length + self.n))
+        normals = np.zeros((2, length))
         parents[0, lead] = normals[1, lead] = 1
         to_parent, to_normal = self.split(parents, normals, 0)
         return to_parent, to_normal

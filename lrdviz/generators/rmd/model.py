@@ -58,11 +58,13 @@ class RMD(Generator):
     def stream(self, rng: Seed = None, *, sources: int | None = None) -> Stream:
         """An endless trace in constant memory (section 2.3), or so many independent ones."""
         self.check()
-        rows, bisection = rows_for(sources), Bisection(self.hurst, self.m, self.n)
+        rows = rows_for(sources)
+        bisection = Bisection(self.hurst, self.m, self.n)
         return Stream(LeftmostSource(bisection, as_rng(rng), rows), self.mean, self.variance, rows)
 
     def _from_normals(self, size: int, normals: Callable[[int], Array]) -> Array:
-        splits, bisection = _splits(size, self.n), _bisection(self.hurst, self.m, self.n)
+        splits = _splits(size, self.n)
+        bisection = _bisection(self.hurst, self.m, self.n)
         top, below = splits[:_MATRIX_LEVELS], splits[_MATRIX_LEVELS:]
         # The top levels are too short to be worth a pass each, so one matrix stands for them.
         increments = normals(1 + sum(top)) @ _top_factor(self.hurst, self.m, self.n, top)
@@ -110,7 +112,8 @@ def _splits(size: int, n: int) -> tuple[int, ...]:
 
 def descent(hurst: float, m: int, n: int, splits: tuple[int, ...]) -> Iterator[Array]:
     """Each normal's effect on each level in turn, one a row. The algorithm is linear in them."""
-    normals, bisection = np.eye(1 + sum(splits)), _bisection(hurst, m, n)
+    normals = np.eye(1 + sum(splits))
+    bisection = _bisection(hurst, m, n)
     increments: Array = normals[:, :1] * 2 ** (len(splits) * hurst)
     used = 1
     yield increments

@@ -27,10 +27,8 @@ class LeftmostSource:
         doublings: int = DOUBLINGS,
     ) -> None:
         self.bisection, self.rng, self.rows = bisection, rng, rows
-        self._finest, self._fewest = (
-            block_length(rows, _LONGEST_BLOCK) // 2,
-            _FEWEST_OF_MANY if rows else _FEWEST_SPLITS,
-        )
+        self._finest = block_length(rows, _LONGEST_BLOCK) // 2
+        self._fewest = _FEWEST_OF_MANY if rows else _FEWEST_SPLITS
         # For each level, finest first: increments not yet split, the latest drawn, and how many are to come.
         total = 2 ** (doublings * bisection.hurst) * rng.standard_normal((*rows, 1))
         self.waiting: list[Array] = [*(np.empty((*rows, 0)) for _ in range(doublings)), total]
@@ -42,15 +40,15 @@ class LeftmostSource:
         above = level + 1
         while self.waiting[above].shape[-1] < count + self.bisection.n - 1 and self.to_come[above]:
             self.waiting[above] = np.concatenate([self.waiting[above], self.next_block(above)], axis=-1)
-        parents, normals = self.waiting[above], self.rng.standard_normal((*self.rows, count))
+        parents = self.waiting[above]
+        normals = self.rng.standard_normal((*self.rows, count))
         halves = self.bisection.split(parents, normals, level, self.latest[level])
         self.waiting[above] = parents[..., count:].copy()
         self.to_come[level] -= 2 * count
         if keep := 2 * self.bisection.lookback:
-            known = (
-                halves
-                if keep <= 2 * count or not self.rows
-                else np.concatenate([self.latest[level], halves], axis=-1)
-            )
+            if keep <= 2 * count or not self.rows:
+                known = halves
+            else:
+                known = np.concatenate([self.latest[level], halves], axis=-1)
             self.latest[level] = known[..., -keep:].copy()
         return halves

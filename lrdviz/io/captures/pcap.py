@@ -26,7 +26,8 @@ def is_capture(data: bytes) -> bool:
 def _read_pcap(data: bytes, times: array, sizes: array) -> int:
     magic = int.from_bytes(data[:4])
     header = struct.Struct(dpkt.pcap.MAGIC_TO_PKT_HDR[magic].__hdr_fmt__)
-    tick, at = 1 if magic in _NANOSECOND_MAGICS else 1000, dpkt.pcap.FileHdr.__hdr_len__
+    tick = 1 if magic in _NANOSECOND_MAGICS else 1000
+    at = dpkt.pcap.FileHdr.__hdr_len__
     while at + header.size <= len(data):
         seconds, ticks, captured, on_wire = header.unpack_from(data, at)[:4]
         if at + header.size + captured > len(data) or on_wire > _LONGEST_PACKET or ticks * tick > 10**9:
@@ -45,7 +46,8 @@ def _clock_of(block: bytes, order: str) -> tuple[int, int]:
     options, at = {}, 16
     while at + 8 <= len(block):  # dpkt would decode the comments, and fail on one that is not UTF-8
         code, length = struct.unpack_from(order + "HH", block, at)
-        options[code], at = block[at + 4 : at + 4 + length], at + 4 + -(-length // 4) * 4
+        options[code] = block[at + 4 : at + 4 + length]
+        at += 4 + length + -length % 4  # padded to whole words
     resolution = options.get(dpkt.pcapng.PCAPNG_OPT_IF_TSRESOL, b"\x06")[0]
     (offset,) = struct.unpack(order + "q", options.get(dpkt.pcapng.PCAPNG_OPT_IF_TSOFFSET, bytes(8)))
     return (2 if resolution & 0x80 else 10) ** (resolution & 0x7F), offset
@@ -56,7 +58,8 @@ def _read_pcapng(data: bytes, times: array, sizes: array, untimed: array) -> int
     clocks: list[tuple[int, int]] = []
     while at + 12 <= len(data):
         if data[at : at + 4] == _PCAPNG:
-            order, clocks = "<" if data[at + 8] == 0x4D else ">", []
+            order = "<" if data[at + 8] == 0x4D else ">"
+            clocks = []
         kind, length = struct.unpack_from(order + "II", data, at)
         if length < 12 or length % 4 or at + length > len(data):
             break
@@ -82,7 +85,8 @@ def read_capture(data: bytes, notes: list[str]) -> tuple[Indices, Array]:
     times, sizes, untimed = array("q"), array("d"), array("d")
     end = _read_pcapng(data, times, sizes, untimed) if data[:4] == _PCAPNG else _read_pcap(data, times, sizes)
     if untimed and not times:
-        times, sizes = array("q", bytes(8 * len(untimed))), untimed
+        times = array("q", bytes(8 * len(untimed)))
+        sizes = untimed
     elif untimed:
         notes.append(f"Left out {counted(len(untimed), 'packet')} stored without a time.")
     if not times:

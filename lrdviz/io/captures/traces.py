@@ -37,7 +37,8 @@ def pcap(pieces: Pieces, size: int, nanoseconds: bool) -> Iterator[bytes]:
 def ns2(pieces: Pieces, size: int) -> Iterator[bytes]:
     last = 0
     for times in pieces:
-        gaps, last = np.diff(times // 1000, prepend=last), times[-1] // 1000
+        gaps = np.diff(times // 1000, prepend=last)
+        last = times[-1] // 1000
         if gaps.max() >= 2**32:
             raise ValueError(
                 "ns-2 cannot hold a silence of over 71 minutes. Use a smaller packet size, or a higher rate."

@@ -31,7 +31,9 @@ def read_npy(data: bytes) -> pd.DataFrame:
 
 def _refuse_unpacking(data: bytes) -> None:
     """Each variable is compressed alone, and a struct does not say how much it holds."""
-    order, at, total = "little" if data[126:128] == b"IM" else "big", 128, 0
+    order = "little" if data[126:128] == b"IM" else "big"
+    at = 128
+    total = 0
     while at + 8 <= len(data):
         kind, size = (int.from_bytes(data[start : start + 4], order) for start in (at, at + 4))  # type: ignore[arg-type]
         if kind == 15:
@@ -51,11 +53,9 @@ def _arrays_in(name: str, value: object) -> dict[str, np.ndarray]:
             for key, inner in value.items()
             for path, each in _arrays_in(f"{name}.{key}", inner).items()
         }
-    return (
-        {name: value}
-        if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size > 2
-        else {}
-    )
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size > 2:
+        return {name: value}
+    return {}
 
 
 def read_mat(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:

@@ -31,7 +31,8 @@ def _loaded(data: bytes, notes: list[str]) -> Any:
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
-    records, lines = [], [(number, line) for number, line in enumerate(data.split(b"\n"), 1) if line.strip()]
+    records = []
+    lines = [(number, line) for number, line in enumerate(data.split(b"\n"), 1) if line.strip()]
     for number, line in lines:
         try:
             records.append(json.loads(line))
@@ -106,11 +107,9 @@ def _frame(value: Any) -> pd.DataFrame:
         return pd.concat([pd.Series(list(value), name="time"), frame], axis=1)
     if isinstance(value, dict):
         frame = pd.DataFrame(value)
-        return (
-            frame
-            if isinstance(frame.index, pd.RangeIndex)
-            else frame.rename_axis("time").reset_index(allow_duplicates=True)
-        )
+        if isinstance(frame.index, pd.RangeIndex):
+            return frame
+        return frame.rename_axis("time").reset_index(allow_duplicates=True)
     if all(isinstance(row, dict) for row in value):
         refuse_large(len(value), len({name for row in value for name in row}))
         return pd.json_normalize(value, max_level=2)

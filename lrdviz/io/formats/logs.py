@@ -117,11 +117,9 @@ _LOGS: dict[re.Pattern[str], Callable[[Found, Ledger], tuple[Found, list[Column]
 
 def _field(match: re.Match[str], name: str) -> str | None:
     """By its name in the pattern, or by its word's position."""
-    return (
-        "".join(match.string.split()[int(name) - 1 : int(name)])
-        if name.isdecimal()
-        else match.groupdict().get(name)
-    )
+    if name.isdecimal():
+        return "".join(match.string.split()[int(name) - 1 : int(name)])
+    return match.groupdict().get(name)
 
 
 def read_log(data: bytes, steering: Steering, ledger: Ledger) -> Table | None:

@@ -96,7 +96,8 @@ def _ods_cells(content: bytes) -> int:
         if tag == "table:table":
             total, row, height, width = total + height * width, 0, 0, 0
         elif tag == "table:table-row":
-            row, column = row + int(attributes.get("table:number-rows-repeated", 1)), 0
+            row += int(attributes.get("table:number-rows-repeated", 1))
+            column = 0
         elif tag.endswith("table-cell"):
             column += int(attributes.get("table:number-columns-repeated", 1))
         if tag == "text:p" or "office:value-type" in attributes:

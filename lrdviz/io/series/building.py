@@ -35,7 +35,8 @@ def _arrivals(roles: Roles, named: Column | None, steering: Steering) -> Column 
     """The times to count in bins, if there is a bin width and nothing to sum."""
     if not steering.bin_width:
         return None
-    columns, time = roles.table.columns, named or roles.time(None)
+    columns = roles.table.columns
+    time = named or roles.time(None)
     if steering.column is not None:
         asked = str(steering.column).lower()
         chosen = [column for column in columns if asked in (column.name.lower(), str(column.position))]

@@ -48,7 +48,8 @@ def _whole(values: Array) -> bool:
 
 
 def holds_years(column: Column) -> bool:
-    years, named = column.present(), any(map(_YEAR.fullmatch, column.labels))
+    years = column.present()
+    named = any(map(_YEAR.fullmatch, column.labels))
     plausible = _whole(years) and not column.is_date and years.max() < 3000 and (years.min() > 1000 or named)
     return bool(
         plausible
@@ -60,15 +61,11 @@ def _digits(values: Array, count: int) -> Array | None:
     """From so many digits, as in yyyymmddhh. None unless they all make a date."""
     if count == 7:
         years, days = np.divmod(values, 1000)
-        return (
-            month_starts(years, 1) + (days - 1) * DAY
-            if np.nanmin(days) >= 1 and np.nanmax(days) <= 366
-            else None
-        )
-    years, parts = (
-        values // 10 ** (count - 4),
-        [values // 10**power % 100 for power in range(count - 6, -1, -2)],
-    )
+        if np.nanmin(days) >= 1 and np.nanmax(days) <= 366:
+            return month_starts(years, 1) + (days - 1) * DAY
+        return None
+    years = values // 10 ** (count - 4)
+    parts = [values // 10**power % 100 for power in range(count - 6, -1, -2)]
     ranges = ((1, 12), (1, 31), (0, 24), (0, 59), (0, 60))
     if np.nanmax(years) > 2300 or not all(
         low <= np.nanmin(part) <= np.nanmax(part) <= high
@@ -144,7 +141,8 @@ def _completed(first: Column, others: list[Column], trusted: bool) -> Column | N
     """Takes finer parts for as long as the times repeat, so that a column of rainfall in mm is never one."""
     times = first.values if first.is_date else month_starts(first.values, 1)
     following: tuple[str, ...]
-    following, used = ("hour", "hhmm") if first.is_date else ("month", "quarter", "day of year"), [first]
+    following = ("hour", "hhmm") if first.is_date else ("month", "quarter", "day of year")
+    used = [first]
 
     def fits(column: Column, part: str) -> bool:
         names, low, high, _ = _PARTS[part]
@@ -163,7 +161,9 @@ def _completed(first: Column, others: list[Column], trusted: bool) -> Column | N
         steps = np.diff(finer[:50_000])
         if not (found[0].labels or trusted) and min(np.mean(steps < 0), np.mean(steps > 0)) > 0.02:
             break
-        times, following, used = finer, _PARTS[found[1]][3], [*used, found[0]]
+        times = finer
+        following = _PARTS[found[1]][3]
+        used = [*used, found[0]]
     if len(used) == 1:
         return None
     for column in used:

@@ -51,7 +51,8 @@ def likely_sentinels(values: Array) -> list[float]:
             bulk = rest[(rest != lowest) & (rest != highest)] if len(suspects) == 2 else rest
             if bulk.size < 8:
                 continue
-            gap, spread = np.abs(bulk - suspect).min(), np.ptp(bulk)
+            gap = np.abs(bulk - suspect).min()
+            spread = np.ptp(bulk)
             wrong_sign = suspect < 0 <= bulk.min()
             repeated = values.size - rest.size > 1 or abs(suspect) >= 999
             if (
@@ -79,11 +80,10 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, ledger: Ledger
     for sentinel in likely_sentinels(values) if sentinels is None else sentinels:
         hits = values == sentinel
         absent |= hits
-        why = (
-            "as asked"
-            if sentinels is not None
-            else "since it looks like a code for no reading; set sentinels to choose otherwise"
-        )
+        if sentinels is not None:
+            why = "as asked"
+        else:
+            why = "since it looks like a code for no reading; set sentinels to choose otherwise"
         notes.append(
             f"{sentinel:g} occurs {counted(int(hits.sum()), 'time')} and was taken as missing, {why}."
         )

@@ -40,7 +40,8 @@ def with_unit(time: Column, steering: Steering, notes: list[str]) -> tuple[Colum
     """The times, and their unit for a Timeline. Counts since 1970 become dates."""
     if time.is_date:
         return time, "s" if time.unit == "clock" else DATE
-    unit, some = steering.time_unit or unit_in(time), time.present()
+    unit = steering.time_unit or unit_in(time)
+    some = time.present()
     usual = float(np.median(some)) if some.size else 0.0
     epochs = [
         each for each, ticks in _SINCE_1970.items() if 3e8 < usual / ticks < 5e9 and unit in (None, each)

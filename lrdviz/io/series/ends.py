@@ -27,7 +27,8 @@ def _in_step(times: Array) -> bool:
 
 def _reason(values: Array, others: Array, times: Array | None, count: int, last: bool) -> str | None:
     """For the first of these values, if it stands apart. `others` leaves out both ends."""
-    value, timed = float(values[0]), times is not None and _in_step(times)
+    value = float(values[0])
+    timed = times is not None and _in_step(times)
     excess = _excess(value, others)
     unlike = excess > 0.2 or (
         value == np.rint(value) and np.mean(others[:100] == np.rint(others[:100])) < 0.5
@@ -60,7 +61,8 @@ def drop_odd_keys(table: Table, ledger: Ledger) -> None:
     for last in (False, True):
         way = slice(None, None, -1 if last else 1)
         for _ in range(_MOST_AT_ONE_END):
-            values, inner = key.values[way], key.values[_MOST_AT_ONE_END:-_MOST_AT_ONE_END]
+            values = key.values[way]
+            inner = key.values[_MOST_AT_ONE_END:-_MOST_AT_ONE_END]
             some = inner[:: inner.size // 1000 + 1]
             some = some[np.isfinite(some)]
             if some.size < 2 * _FEWEST or not (_excess(values[0], some) > 1 and runs_one_way(some)):
@@ -75,20 +77,26 @@ def drop_odd_ends(table: Table, data: Column, time: Column | None, ledger: Ledge
     present = ~np.isnan(data.values)
     rows = np.flatnonzero(present)
     kept = slice(None) if present.all() else rows
-    values, times = data.values[kept], time.values[kept] if time else None
-    inner, dropped = values[_MOST_AT_ONE_END:-_MOST_AT_ONE_END], []
+    values = data.values[kept]
+    times = time.values[kept] if time else None
+    inner = values[_MOST_AT_ONE_END:-_MOST_AT_ONE_END]
+    dropped = []
     if inner.size < _FEWEST:
         return
     others = np.concatenate([inner[:5000], [inner.min(), inner.max()]])
     for last in (False, True):
         way = slice(None, None, -1 if last else 1)
-        rows, values, times = rows[way], values[way], None if times is None else times[way]
+        rows = rows[way]
+        values = values[way]
+        times = None if times is None else times[way]
         for _ in range(_MOST_AT_ONE_END):
             if not (reason := _reason(values, others, times, values.size, last)):
                 break
             ledger.leave_out(table.lines[rows[:1]], reason, "To keep it, set rows")
             dropped.append(rows[0])
-            rows, values, times = rows[1:], values[1:], None if times is None else times[1:]
+            rows = rows[1:]
+            values = values[1:]
+            times = None if times is None else times[1:]
         if _excess(values[0], others) > 1:
             ledger.notes.append(
                 f"{number(values[0], 6)} on {ledger.at(table.lines[rows[0]])} is far unlike the other "

@@ -62,12 +62,8 @@ class Roles:
         varying = [column for column in table.columns if column.present().size]
         self.roles: dict[Column, str] = {}
         for column in table.columns:
-            first = (
-                all(role in ("counter", "empty", "constant") for role in self.roles.values())
-                and column is not varying[-1:][0]
-                if varying
-                else False
-            )
+            leads = all(role in ("counter", "empty", "constant") for role in self.roles.values())
+            first = leads and bool(varying) and column is not varying[-1]
             self.roles[column] = _role(column, first, len(varying) == 1)
         if not self._with("data") and not any(column.labels for column in table.columns):
             for column in self._with("time"):  # a row number, then a cumulative path

@@ -52,7 +52,8 @@ def parse_times(cells: pd.Series, example: str) -> Array:
     """NaN where a cell is no time. Day and month take the order that fits better."""
     example = tidy(example)
     if "=" in example:
-        cells, example = cells.str.replace(r"^.*=", "", regex=True), example.rpartition("=")[2]
+        cells = cells.str.replace(r"^.*=", "", regex=True)
+        example = example.rpartition("=")[2]
     if period := PERIOD.fullmatch(example):
         return _periods(cells, period[2].upper())
     if CLOCK.fullmatch(example):

@@ -71,7 +71,8 @@ def read_frame(frame: pd.DataFrame, steering: Steering, ledger: Ledger) -> Table
     unnamed = isinstance(frame.columns, pd.RangeIndex)
     spelt = (" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns)
     labels = [["" if unnamed else name] for name in spelt]
-    whole, names = frame.set_axis(range(frame.shape[1]), axis=1), distinct_names([each[0] for each in labels])
+    whole = frame.set_axis(range(frame.shape[1]), axis=1)
+    names = distinct_names([each[0] for each in labels])
     ledger.noun, ledger.count, ledger.separator = "row", len(whole), "\t"
     ledger.line = lambda number: "\t".join(
         str(whole.iat[number - 1, at])[:40] for at in range(min(len(names), 40))

@@ -105,10 +105,8 @@ def typed_table(
     """The frame's columns are numbered from 0. `labels` has each one's name first."""
     table = Table([], lines, distinct_names([each[0] for each in labels]))
     for at, (name, kind) in enumerate(zip(table.names, kinds, strict=True)):
-        cells, column = (
-            frame[at],
-            Column(name, np.empty(0), kind == "time", tuple(filter(None, labels[at])), at + 1),
-        )
+        cells = frame[at]
+        column = Column(name, np.empty(0), kind == "time", tuple(filter(None, labels[at])), at + 1)
         if kind == "text":
             table.texts[at + 1] = cells
             continue
@@ -119,14 +117,16 @@ def typed_table(
                     (each for each in reversed(table.columns) if each.is_date and not each.parts), None
                 )
             ):
-                day.values, day.parts = day.values + column.values, (day.position, at + 1)
+                day.values = day.values + column.values
+                day.parts = (day.position, at + 1)
                 continue
             column.values = past_midnight(column.values) if is_clock else column.values
             column.unit = "clock" if is_clock else ""
         elif cells.dtype.kind in "iufb":
-            column.values = (
-                cells.to_numpy(np.float64, na_value=np.nan) if cells.dtype != np.float64 else cells.to_numpy()
-            )
+            if cells.dtype == np.float64:
+                column.values = cells.to_numpy()
+            else:
+                column.values = cells.to_numpy(np.float64, na_value=np.nan)
         else:
             # 1.037 Mb/s beside 894 kb/s has no thousands mark.
             own_units = "text" in kinds[at + 1 : at + 2] and frame[at + 1].iloc[:1000].nunique() > 1

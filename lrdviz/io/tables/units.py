@@ -60,7 +60,8 @@ def _multiplied(groups: Mapping[str, Array]) -> dict[str, float] | None:
         return None
     if "k" in map(str.lower, factors) or "" not in groups:
         return factors
-    largest, unit = max(np.abs(groups[""]).max(), 1e-300), min(factors, key=lambda each: factors[each])
+    largest = max(np.abs(groups[""]).max(), 1e-300)
+    unit = min(factors, key=lambda each: factors[each])
     usual, smallest = (max(float(size(np.abs(groups[unit]))), 1e-300) for size in (np.median, np.min))
     plain = max(float(np.median(np.abs(groups[""]))), 1e-300)
     return factors if abs(np.log(smallest * factors[unit] / largest)) < abs(np.log(usual / plain)) else None
@@ -74,7 +75,8 @@ def factors_for(groups: Mapping[str, Array], notes: list[str]) -> tuple[dict[str
     units = sorted(filter(None, groups), key=lambda unit: -groups[unit].size)
     if not units:
         return {"": 1}, ""
-    listed, total = ", ".join(map(quoted, units[:5])), sum(each.size for each in groups.values())
+    listed = ", ".join(map(quoted, units[:5]))
+    total = sum(each.size for each in groups.values())
     if factors := _multiplied(groups):
         notes.append(f"The suffixes {listed} were read as powers of a thousand.")
         return {"": 1} | factors, ""

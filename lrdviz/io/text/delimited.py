@@ -66,10 +66,8 @@ class _Reader:
         inward = numbers[::-1] if last else numbers
         for index in range(numbers.size):
             limits.refuse_past(limits.MAX_OTHER_LINES, index, "lines at one end that are no rows", "Set rows")
-            number, inner = (
-                int(inward[index]),
-                [self.lines[each] for each in inward[index + 1 : index + 3].tolist()],
-            )
+            number = int(inward[index])
+            inner = [self.lines[each] for each in inward[index + 1 : index + 3].tolist()]
             if not (reason := shape.judge_end(self.lines[number], inner, last).reason):
                 return numbers[: numbers.size - index] if last else numbers[index:]
             others[number] = reason
@@ -78,11 +76,10 @@ class _Reader:
     def _matching(self, numbers: Indices, layout: Layout, names: list[str]) -> Indices:
         kept = numbers.tolist()
         for name, value in self.steering.where:
-            at = (
-                int(name) - 1
-                if name.isdecimal() and name not in names
-                else position_of(name, names, "where") - 1
-            )
+            if name.isdecimal() and name not in names:
+                at = int(name) - 1
+            else:
+                at = position_of(name, names, "where") - 1
             cells = {
                 number: split(line, layout.separator)[at : at + 1]
                 for number in kept
@@ -118,7 +115,8 @@ class _Reader:
             for at in [
                 position_of(name, names, "time_column") - 1 for name in self.steering.time_columns or ["1"]
             ]:
-                kinds[at], as_text = "text", [*as_text, at]
+                kinds[at] = "text"
+                as_text = [*as_text, at]
         frame = parsed(*self.lines.joined(numbers, mended), numbers.size, layout, usual, as_text)
         if frame is None:
             return None
@@ -165,9 +163,12 @@ class _Reader:
         if (read := self._table(numbers, layout, labels, mended)) is None:
             numbers, mended = self._joined_quotes(numbers)
             read = self._table(numbers, layout, labels, mended)
-        others, verdicts, rewritten = {}, dict[str, rows.Verdict](), False
+        others = {}
+        verdicts: dict[str, rows.Verdict] = {}
+        rewritten = False
         for number in self._suspects(*read, layout).tolist() if read else ():
-            line, last = mended.get(number) or self.lines[number], number == numbers[-1]
+            line = mended.get(number) or self.lines[number]
+            last = number == numbers[-1]
             verdict = verdicts[line] = (not last and verdicts.get(line)) or shape.judge(line, last)
             limits.refuse_past(
                 5 * limits.MAX_OTHER_LINES, len(verdicts), "irregular lines", "Set separator, rows or where"
@@ -218,7 +219,8 @@ class _Reader:
         first, last = sections.main_section(table.lines, starts, self.ledger)
         before, after = table.lines[table.lines < first], table.lines[table.lines > last]
         self.ledger.leave_out([*before, *after], "it belongs to another section", "To read that, set rows")
-        start, stop = before.max(initial=0), after.min(initial=self.lines.count + 1)
+        start = before.max(initial=0)
+        stop = after.min(initial=self.lines.count + 1)
         self._account(
             {number: why for number, why in others.items() if not start < number < stop}, table.lines
         )
@@ -226,7 +228,8 @@ class _Reader:
 
     def _filtered(self, numbers: Indices, layout: Layout, labels: Labels) -> Table:
         """Rows of one kind may have a shape of their own, so the table is found again among them."""
-        ledger, below = self.ledger, numbers[numbers > (self.ledger.header or 0)]
+        ledger = self.ledger
+        below = numbers[numbers > (self.ledger.header or 0)]
         kept = self._matching(below, layout, distinct_names([each[0] for each in labels]))
         ledger.leave_out(np.setdiff1d(below, kept, assume_unique=True), "where passes over it", quiet=True)
         ledger.notes.append(f"Kept the {counted(kept.size, 'row')} that match where.")

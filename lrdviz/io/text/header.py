@@ -19,7 +19,8 @@ Labels = list[list[str]]  # for each column: its name, then whatever else stands
 
 def header_cells(line: str, layout: Layout) -> list[str]:
     line = line.lstrip("#%/ ") if COMMENT.match(line) else line
-    cells, width = [" ".join(tidy(cell).split()) for cell in split(line, layout.separator)], len(layout.kinds)
+    cells = [" ".join(tidy(cell).split()) for cell in split(line, layout.separator)]
+    width = len(layout.kinds)
     if layout.separator != SPACES:
         return cells
     if len(cells) > width:  # names with blanks in them, or a unit after each
@@ -58,7 +59,8 @@ def _names_columns(cells: list[str], layout: Layout) -> bool:
 
 def find_header(lines: Lines, first: int, layout: Layout, given: int | None) -> tuple[int | None, Labels]:
     """Its line, and the labels. `first` is the first row's line."""
-    width, rows = len(layout.kinds), dict[int, list[str]]()
+    width = len(layout.kinds)
+    rows: dict[int, list[str]] = {}
     if given and given > lines.count:
         raise ValueError(f"header is past the end: there are only {lines.count:,} lines.")
     for number in range(first - 1, max(first - 1 - _REACH, 0), -1) if given is None else ():

@@ -76,11 +76,10 @@ class Layout:
         """The table's usual decimal mark, and the columns that pandas must leave as text."""
         numeric = {at: self.cells(at) for at, kind in enumerate(self.kinds) if kind == "number"}
         commas = {at for at, cells in numeric.items() if any("," in cell for cell in cells)}
-        marks = (
-            {at: decimal or decimal_mark(cells) for at, cells in numeric.items()}
-            if commas or decimal or self.separator != ","
-            else {}
-        )
+        if commas or decimal or self.separator != ",":
+            marks = {at: decimal or decimal_mark(cells) for at, cells in numeric.items()}
+        else:
+            marks = {}
         for at in marks.keys() - commas:  # 1.037 Mb/s beside 894 kb/s has no thousands mark
             if self.kinds[at + 1 : at + 2] == ["text"] and len(set(self.cells(at + 1))) > 1 and not decimal:
                 marks[at] = None

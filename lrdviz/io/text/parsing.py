@@ -23,7 +23,9 @@ class Lines:
     """Of UTF-8 with plain line ends, numbered from 1, and with no Python object for each."""
 
     def __init__(self, data: bytes) -> None:
-        self.data, ends, count = data, [np.array([-1])], 0
+        self.data = data
+        ends = [np.array([-1])]
+        count = 0
         for start in range(0, len(data), _PIECE):
             piece = np.frombuffer(data, np.uint8, min(_PIECE, len(data) - start), start)
             ends.append(start + np.flatnonzero(piece == ord("\n")))
@@ -45,7 +47,8 @@ class Lines:
         if not mended and numbers[-1] - numbers[0] + 1 == numbers.size:
             data = self.data if numbers[-1] == self.count else self.data[: self._ends[numbers[-1]]]
             return data, int(self._ends[numbers[0] - 1]) + 1
-        starts, stops = (self._ends[numbers - 1] + 1).tolist(), self._ends[numbers].tolist()
+        starts = (self._ends[numbers - 1] + 1).tolist()
+        stops = self._ends[numbers].tolist()
         return b"\n".join(
             mended[number].encode() if number in mended else self.data[start:stop]
             for number, start, stop in zip(numbers.tolist(), starts, stops, strict=True)
@@ -107,11 +110,9 @@ def parsed(
             for at in frame
             if at not in as_text and at < width and layout.kinds[at] not in ("text", "time")
         )
-        return (
-            read(text, offset, columns, **more, low_memory=False)
-            if mixed and count > 1000 and "low_memory" not in more
-            else frame
-        )
+        if mixed and count > 1000 and "low_memory" not in more:
+            return read(text, offset, columns, **more, low_memory=False)
+        return frame
 
     # pandas cuts a long first row short in silence, and raises for any other.
     first = data[start : start + 100_000].partition(b"\n")[0].decode(errors="replace")

@@ -64,7 +64,8 @@ class Shape:
 
     def _placed(self, line: str, cells: list[str], last: bool) -> list[str] | None:
         """The cells of a row with blanks between them, which has too many or too few."""
-        width, needed = self._width, self._typed[-1] + 1
+        width = self._width
+        needed = self._typed[-1] + 1
         if (
             len(cells) > width
             and len(
@@ -107,7 +108,8 @@ class Shape:
         cells = split(line, separator)
         if not cells or COMMENT.match(line):
             return Verdict(REMARK if cells else EMPTY)
-        kinds, mended = list(map(kind_of, cells)), None
+        kinds = list(map(kind_of, cells))
+        mended = None
         if not set(kinds) & {*TYPED} and ("text" in kinds or (len(cells) < width and len(cells) == 1)):
             missing = all(kinds[at] in ("missing", "empty") for at in self._typed if at < len(kinds))
             return Verdict(
@@ -119,10 +121,8 @@ class Shape:
         if separator == SPACES and len(cells) != width:
             if (placed := self._placed(line, cells, last)) is None:
                 return other if kinds[0] in (self._layout.kinds[0], "number") else Verdict(WORDS)
-            kinds, mended = (
-                list(map(kind_of, placed)),
-                " ".join(f'"{cell}"' if " " in cell else cell for cell in placed),
-            )
+            kinds = list(map(kind_of, placed))
+            mended = " ".join(f'"{cell}"' if " " in cell else cell for cell in placed)
         elif len(cells) > width and "number" in kinds[width:] and not self._trusting:
             return Verdict(SPLIT) if kinds[self._key] == self._layout.kinds[self._key] else other
         elif separator not in (NONE, SPACES) and separator not in line and width > 1 and kinds[0] != "time":
@@ -181,11 +181,10 @@ class Shape:
             return verdict
         if wordy and (sum(fitting) < 3 or sum(fitting) <= len(fitting) / 2):
             return Verdict(WORDS)
-        filled = (
-            sum(bool(cell.strip()) and cell != "NaN" for cell in cells)
-            if verdict.mended or len(cells) < self._width
-            else self._width
-        )
+        if verdict.mended or len(cells) < self._width:
+            filled = sum(bool(cell.strip()) and cell != "NaN" for cell in cells)
+        else:
+            filled = self._width
         usual = np.median([sum(bool(cell.strip()) for cell in row) for row in self._layout.sample])
         whole = all(len(row) == self._width for row in self._layout.sample[1:-1])
         short = whole and line.count(self._layout.separator) < self._width - 1 and not verdict.mended

@@ -54,7 +54,8 @@ def section_starts(table: Table, layout: Layout, others: Mapping[int, str], ledg
         and np.mean(way * inside < 0) < 0.02 < np.mean(way * inside > 0)
     )
     header = ledger.line(ledger.header).strip() if ledger.header else ""
-    values, ends = table.columns[-1].values, [0, *breaks.tolist(), table.lines.size]
+    values = table.columns[-1].values
+    ends = [0, *breaks.tolist(), table.lines.size]
 
     def starts(index: int, row: int) -> bool:
         reasons = {others[number] for number in groups[row].tolist()}

@@ -53,7 +53,8 @@ def chart(
 
 
 def row_chart(own: Array, fgn: Array, row: int, measured: bool) -> Chart:
-    columns, style = np.arange(len(own)), STYLES["sample" if measured else "theory"]
+    columns = np.arange(len(own))
+    style = STYLES["sample" if measured else "theory"]
     layers = {
         "fgn": line(columns, fgn[row], STYLES["fgn"], "fGn"),
         "own": line(columns, own[row], style),

@@ -43,15 +43,15 @@ def histogram(traces: Sequence[DrawnTrace], log: bool = False) -> Chart:
 
 def tail(subject: Subject) -> Chart:
     """The share of the samples above each value. A positive, skewed trace gets log-log axes."""
-    ordered, model = np.sort(subject.values), subject.theory and subject.theory.model
+    ordered = np.sort(subject.values)
+    model = subject.theory and subject.theory.model
     ranks = log_spaced(1, ordered.size, 60)
-    values, shares = ordered[-ranks], (ranks - 0.5) / ordered.size
+    values = ordered[-ranks]
+    shares = (ranks - 0.5) / ordered.size
     smooth = np.unique(np.concatenate([np.geomspace(shares[0], 0.5, 50), np.linspace(0.5, 0.99, 15)]))
     deviation = np.sqrt(model.variance if model else subject.series.variance)
-    gaussian, exact = (
-        subject.mean - deviation * scipy.special.ndtri(smooth),
-        model.upper_quantiles(smooth) if model else None,
-    )
+    gaussian = subject.mean - deviation * scipy.special.ndtri(smooth)
+    exact = model.upper_quantiles(smooth) if model else None
     exact = smooth[:0] if exact is None else exact
     log = bool(ordered[0] >= 0 and ordered[-1] > 5 * np.median(ordered))
 

@@ -24,7 +24,8 @@ _TEXTS = {
 
 def chart(zooms: Sequence[Zoom], which: str) -> Chart:
     """`which` is "means" or "shuffled". Both are scaled alike, row by row."""
-    style, layers = STYLES["sample" if which == "means" else "other"], {}
+    style = STYLES["sample" if which == "means" else "other"]
+    layers = {}
     for row, zoom in enumerate(zooms):
         both = np.concatenate([zoom.means, zoom.shuffled])
         low, span = both.min(), np.ptp(both) or 1

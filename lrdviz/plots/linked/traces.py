@@ -188,7 +188,8 @@ def stacked(traces: Mapping[str, tuple[Shown, Style]]) -> Chart:
     ):
         extremes = extremes and (place - scale * extremes[0], place - scale * extremes[1])
         layers |= _layers(name, (x, place - scale * middle, extremes), style)
-    xlim, ylim = (0, max(shown.extent[1] for shown, _ in traces.values())), (len(traces) - 0.5, -0.5)
+    xlim = (0, max(shown.extent[1] for shown, _ in traces.values()))
+    ylim = (len(traces) - 0.5, -0.5)
     caption = "All on one scale. Average over more samples, and see which swells survive."
     x_axis = Axis("time (samples)", xlim)
     y_axis = Axis("", ylim, fixed=True)

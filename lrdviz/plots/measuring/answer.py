@@ -58,7 +58,8 @@ def hurst_limits(answer: Assessment, rolling: Rolling | None) -> Limits:
 def odds_chart(answer: Assessment, ylim: Limits) -> Chart:
     """On its side, to share the vertical axis of H over time."""
     density = answer.posterior.density.reshape(-1, 2).mean(axis=1)
-    middles, half = HURSTS.reshape(-1, 2).mean(axis=1), HURSTS[1] - HURSTS[0]
+    middles = HURSTS.reshape(-1, 2).mean(axis=1)
+    half = HURSTS[1] - HURSTS[0]
     likely = density > 0.002 * density.max()
     bars = boxes(
         0,

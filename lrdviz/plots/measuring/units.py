@@ -72,7 +72,8 @@ def along_time(chart: Chart, line: Timeline) -> Chart:
         label = line.name + (
             f" ({line.unit})" if line.unit not in ("", "year") and "(" not in line.name else ""
         )
-    places, ticks = np.searchsorted(line.times, times - 1e-6 * line.step), list[tuple[float, str]]()
+    places = np.searchsorted(line.times, times - 1e-6 * line.step)
+    ticks: list[tuple[float, str]] = []
     for time, place, text in zip(times, places, texts, strict=True):
         # A tick that falls in a gap would put its date on another day's value.
         if first <= time <= last and line.times[min(place, line.times.size - 1)] - time < max(

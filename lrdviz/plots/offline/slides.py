@@ -47,10 +47,8 @@ class _Store:
             figure = blank_figure(chart)
             for renderer, layer in zip(figure.renderers, chart.layers.values(), strict=True):
                 renderer.data_source.data = {key: [] for key in layer.columns}
-            figure.toolbar_location, figure.toolbar.tools = (
-                None,
-                [tool for tool in figure.tools if not tool.visible],
-            )
+            figure.toolbar_location = None
+            figure.toolbar.tools = [tool for tool in figure.tools if not tool.visible]
             figure.toolbar.active_scroll, figure.x_range.bounds = None, None
             self._add(chart.structure, json_item(figure))
         return self._places[chart.structure]

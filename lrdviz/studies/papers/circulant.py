@@ -64,7 +64,9 @@ def figure_3(_share: float) -> Result:
 
 
 def figure_5(share: float) -> Result:
-    size, count, lags = 65_537, replicates(500, share), np.array([0, *_LAGS])
+    size = 65_537
+    count = replicates(500, share)
+    lags = np.array([0, *_LAGS])
     rows = [["target", *(f"{value:.3f}" for value in fgn.covariance_at(0.85, lags))]]
     for marginal in _MARGINALS:
         model, rng = _figure_5_model(marginal), np.random.default_rng(1)

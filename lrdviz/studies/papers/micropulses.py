@@ -9,7 +9,8 @@ from lrdviz.studies.papers.result import Result, replicates, textbook_fits, with
 def figures_3_and_4(share: float) -> Result:
     rows, count = [], replicates(100, share)
     for hurst in np.arange(1, 10) / 10:
-        model, gamma = Micropulses(hurst=hurst, past=-1e10, fill_cutoff=False), 1
+        model = Micropulses(hurst=hurst, past=-1e10, fill_cutoff=False)
+        gamma = 1
         if hurst <= 0.5:  # two samples a time unit: by self-similarity, b and T double and ε grows
             gamma = 2
             model = model.replace(

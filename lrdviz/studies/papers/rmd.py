@@ -22,7 +22,8 @@ _WAVELET = (
 
 
 def table_3_1(share: float) -> Result:
-    powers, count = (12, 14, 16, 18), replicates(20, share)
+    powers = (12, 14, 16, 18)
+    count = replicates(20, share)
     rows = {pair: [f"{pair[0]}, {pair[1]}"] for pair in _TABLE_3_1}
     for column, power in enumerate(powers):
         reference = RMD(hurst=0.8, m=50, n=25).sample(2**power, rng=1, count=count)
@@ -42,7 +43,8 @@ def table_3_1(share: float) -> Result:
 
 
 def figures_2_4_to_2_6(_share: float) -> Result:
-    exact, columns = fgn.covariance_matrix(0.9, 32), [1, 2, 4, 8, 16]
+    exact = fgn.covariance_matrix(0.9, 32)
+    columns = [1, 2, 4, 8, 16]
     matrices = {
         "2.4: RMD(0, 1)": RMD(hurst=0.9, m=0, n=1).covariance_matrix(32),
         "2.5: fGn": exact,
@@ -114,7 +116,8 @@ def figure_3_4(share: float) -> Result:
 
 
 def figure_3_5(_share: float) -> Result:
-    model, octaves = OnOff(hurst=0.5, sources=30), [0, 2, 4, 6, 8, 10, 12]
+    model = OnOff(hurst=0.5, sources=30)
+    octaves = [0, 2, 4, 6, 8, 10, 12]
     theory = 1 + np.diff(np.log2(model.variance_time(2**20)[1])) / 2
     (fit,) = textbook_fits(model, 2**20, 1, "variance_time")
     sample = 1 + np.diff(np.log2(fit.points.y)) / 2

@@ -41,7 +41,8 @@ class MeasurePage(Page[MeasureFrame]):
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.upload: Upload | None = None
-        self.file, self._last_read = FileView(self.state.reading, self.report), list[ShownLine]()
+        self.file = FileView(self.state.reading, self.report)
+        self._last_read: list[ShownLine] = []
         self.above = self.file.form
         self.remedies = RemedyButtons(self.options)
         # A saved page keeps its texts and charts in the order in which they are made.
@@ -203,9 +204,7 @@ class MeasurePage(Page[MeasureFrame]):
         self.file.list_columns(trace.columns, trace.column)
         self.file.show(self.options.trace == UPLOAD, self._last_read, trace.notes)
         self.orders.visible = self.options.method == "arfima"
-        self.twin_button.visible, self.twin_parts.visible = (
-            frame.linked.view == "plots",
-            frame.twin is not None,
-        )
+        self.twin_button.visible = frame.linked.view == "plots"
+        self.twin_parts.visible = frame.twin is not None
         self.twin_button.label = "Hide the twin" if self.options.twin else "Make a synthetic twin"
         self.download.show_code(frame.code)

@@ -165,7 +165,8 @@ class QuickStrip:
     """The generator and the page's main slider. They stay in view while the plots scroll under them."""
 
     def __init__(self, state: State, report: Report) -> None:
-        self._report, self._sliders = report, dict[Any, Part]()
+        self._report = report
+        self._sliders: dict[Any, Part] = {}
         self._generator = generator_menu(state, report)
         self._row, self._problems = group(self._generator, look="row"), Text(role="alert")
         self.form = Form(

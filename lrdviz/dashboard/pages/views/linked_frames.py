@@ -101,7 +101,8 @@ class LinkedFrames:
 
     def stretch(self, subject: Subject, view: Any) -> tuple[Subject, tuple[int, int] | None]:
         """The selected part of the subject. Its theory outlasts a change of seed."""
-        stage, selection = self._stages.get, clipped(view.selection, subject.values.size, SHORTEST)
+        stage = self._stages.get
+        selection = clipped(view.selection, subject.values.size, SHORTEST)
         whole = subject.theory
         theory = stage(
             "stretch theory", (whole, selection), lambda: whole and selection and whole.stretch(*selection)
@@ -141,7 +142,8 @@ class LinkedFrames:
         def shown(each: Subject) -> traces.Shown:
             return traces.Shown.of(each.values[:size], each.mean, view.aggregation, view.path)
 
-        look, window = (view.aggregation, view.path, twin), clipped(view.window, size, 8)
+        look = (view.aggregation, view.path, twin)
+        window = clipped(view.window, size, 8)
         beside = stage("twin shown", look, lambda: [(shown(twin), STYLES["other"], "twin")] if twin else [])
         whole = stage("shown", (subject, *look), lambda: shown(subject))
         log = whole.wants_log(view.value_axis)
@@ -217,7 +219,8 @@ class LinkedFrames:
 
 
 def _zooms(subject: Subject, focus: float, remarks: list[str]) -> LinkedFrame:
-    rows, deviation = zooms(subject.values, focus), np.sqrt(subject.series.variance)
+    rows = zooms(subject.values, focus)
+    deviation = np.sqrt(subject.series.variance)
     top = rows[0]
     figures = [
         Figure(f"Spread kept by means of {top.scale:,} samples:", f"{top.means.std() / deviation:.0%}"),
