@@ -56,6 +56,7 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
     seam_allowance: ClassVar[float] = 1
     is_gaussian: ClassVar[bool] = False  # its traces are a linear function of independent normals
     drawn_by: ClassVar[Any] = None  # the class that last changed how traces are drawn; never set it
+    _followed: frozenset[str] = frozenset()  # the parameters that were given a reference
 
     def __init__(self, *, peakedness: float | None = None, **params: Any) -> None:
         """`peakedness` is the traffic form of the variance: variance = mean × peakedness."""
@@ -76,6 +77,7 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
         declared = None if name.startswith("_") else type(self).param.objects(False).get(name)
         if declared and resolve_ref(value):
             value = param.bind(partial(_plain_value, declared), value)
+            self._followed |= {name}
         elif declared:
             value = _plain_value(declared, value)
         super().__setattr__(name, value)
@@ -83,7 +85,7 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle or a copy takes the values, and not the widgets and plots that watch them."""
         own = {name: value for name, value in vars(self).items() if not name.startswith("_param_")}
-        return _restored, (type(self), self.param.values(), own)
+        return _restored, (type(self), self.param.values(), own | {"_followed": frozenset()})
 
     @classmethod
     def parameter_names(cls) -> list[str]:

@@ -163,7 +163,8 @@ class Circulant(Generator):
 
     @param.depends("marginal", watch=True)
     def _leave_zero_mean(self) -> None:
-        if _is_positive(self.marginal) and self.mean == 0:
+        # Setting the mean would cut it from a reference.
+        if _is_positive(self.marginal) and self.mean == 0 and "mean" not in self._followed:
             self.mean = float(np.sqrt(self.variance))
 
     def active_parameters(self) -> list[str]:

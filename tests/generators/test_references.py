@@ -78,3 +78,14 @@ def test_a_users_own_parameter_takes_one():
     model = Mine(gain=source)
     source.rx.value = 3
     assert model.gain == 3
+
+
+def test_a_positive_marginal_does_not_cut_the_mean_from_its_reference():
+    level = param.rx(0.0)
+    model = lrdviz.Circulant(mean=level)
+    model.marginal = "lognormal"
+    with pytest.raises(ValueError, match="mean"):
+        model.sample(8)
+    level.rx.value = 5.0
+    assert model.mean == 5
+    assert model.sample(8).min() > 0
