@@ -1,5 +1,6 @@
 """Seeds keep their traces, and saved settings keep opening. Add to these records; never change them."""
 
+from importlib import import_module
 from urllib.parse import parse_qsl
 
 import pytest
@@ -47,6 +48,24 @@ SUBCLASS_ROWS = [
     ("arsum", 1.916054625),
     ("mginfinity", -0.801783726),
 ]
+# Each `__all__` of release 4b006a7
+OFFERED = {
+    "lrdviz": (
+        "RMD SRA ARSum Assessment Circulant Estimate Generator Hosking MGInfinity Micropulses OnOff "
+        "Paxson Perlin Settings Shaper Trace Wavelet Weierstrass assess chance estimate estimate_all fit "
+        "normality packets queue read_trace register remedy rolling scoreboard shape study summarise "
+        "twin"
+    ),
+    "lrdviz.dashboard": "Explorer LivePlots",
+    "lrdviz.dashboard.pages.measure": "MeasurePage",
+    "lrdviz.generators": (
+        "GENERATORS RMD SRA ARSum Circulant Generator Hosking MGInfinity Micropulses OnOff Paxson Perlin "
+        "Wavelet Weierstrass generator_named register"
+    ),
+    "lrdviz.plots": "Plots plot_estimate plot_study",
+    "lrdviz.settings": "Settings",
+    "lrdviz.studies.practice": "PRACTICE",
+}
 VERSION_1_FILE = """{
   "format": "lrdviz-settings", "version": 1, "generator": "micropulses",
   "parameters": {"hurst": 0.7, "epsilon": 0.5, "cutoff": null, "past": "-inf", "fill_cutoff": false,
@@ -107,6 +126,12 @@ def test_the_first_releases_entry_points_still_import():
     )
     released += " estimate estimate_all fit normality queue read_trace shape study summarise"
     assert all(callable(getattr(lrdviz, name)) for name in released.split())
+
+
+@pytest.mark.parametrize("module", OFFERED)
+def test_the_second_releases_names_are_still_offered(module):
+    found = import_module(module)
+    assert set(OFFERED[module].split()) <= set(found.__all__) & set(dir(found))
 
 
 def test_a_link_to_a_lesson_and_its_view_opens_whole():
