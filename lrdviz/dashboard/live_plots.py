@@ -37,6 +37,8 @@ _WITHIN_ITS_BOX = {
 
 
 class _ModelOrData(param.Parameter):
+    """A generator, or whatever makes a trace."""
+
     def _validate_value(self, value: Any, allow_None: bool) -> None:
         try:
             if not isinstance(value, Generator):

@@ -48,7 +48,8 @@ def _recipe_of(figure: models.Plot) -> Recipe:
     def convert(model: Model) -> Recipe:
         kind = models.Plot if model is figure else type(model)  # a figure would add axes of its own
         names = model.properties_with_values(include_defaults=False)
-        values = {name: getattr(model, name) for name in names if name != "tags"}
+        defaults = {name: model.lookup(name).class_default(type(model)) for name in names if name != "tags"}
+        values = {name: getattr(model, name) for name in defaults if getattr(model, name) != defaults[name]}
         return Recipe(kind, _mapped(values, Model, convert, done))
 
     return convert(figure)
