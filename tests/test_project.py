@@ -63,8 +63,8 @@ def test_the_dashboards_parts_import_downward_only(part):
     assert not [name for name in own if not name.startswith(allowed)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
-@pytest.mark.one_python
 def test_notebooks_are_clean_and_run(path, tmp_path):
     notebook = nbformat.read(path, 4)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)

@@ -12,8 +12,6 @@ import lrdviz
 from lrdviz.estimators.averaging import families
 from lrdviz.estimators.averaging.cosines import cosine_bands
 
-pytestmark = pytest.mark.one_python
-
 COUNT = 30
 
 
@@ -22,6 +20,7 @@ def at_least(share, count=COUNT):
     return scipy.stats.binom.ppf(0.001, count, share)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TUNING)
 def test_coverage_and_false_alarms(name):
     (hurst, make), rng = TUNING[name], np.random.default_rng(77)

@@ -38,6 +38,7 @@ def plain_curves(x, mean, bands):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "size", "stretch"),
     [
@@ -51,7 +52,6 @@ def plain_curves(x, mean, bands):
     ],
     ids=lambda value: getattr(value, "marginal", None) or getattr(value, "title", str(value)),
 )
-@pytest.mark.one_python
 def test_the_bands_hold_nine_in_ten_at_every_scale(model, size, stretch):
     bands = lrdviz.chance(model, size, stretch=stretch)
     x = model.sample(size, rng=7, count=TRACES)[:, slice(*stretch or (None,))]
@@ -70,6 +70,7 @@ def test_white_noise_has_chi_square_bands():
         assert reached == pytest.approx(share, abs=3 * np.sqrt(0.05 * 0.95 / 2000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -81,7 +82,6 @@ def test_white_noise_has_chi_square_bands():
     ],
     ids=lambda model: model.title,
 )
-@pytest.mark.one_python
 def test_each_margin_covers_what_the_theory_expects(model):
     theory, fit_range = Theory(model, 2048), readings.own_fit_range(model, 2048)
     subjects = [Subject.generated(theory, seed) for seed in range(400)]  # 0.95 is then known to 0.011

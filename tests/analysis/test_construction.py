@@ -47,7 +47,6 @@ def test_it_ends_on_the_sample_and_on_its_covariance(model, size):
     ],
     ids=lambda model: model.title,
 )
-@pytest.mark.one_python
 def test_every_step_has_the_covariance_that_it_shows(model):
     runs = [construction(model, 16, seed) for seed in range(400)]
     for index, step in enumerate(runs[0]):

@@ -8,8 +8,6 @@ from processes import arfima, fgn
 
 import lrdviz
 
-pytestmark = pytest.mark.one_python
-
 TIME = np.arange(3000)
 
 

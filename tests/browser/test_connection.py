@@ -40,6 +40,7 @@ def served(relay, log, *options):
     return serving(panel_serve(relay.target, *apps, origin, *options), relay.target, log)
 
 
+@pytest.mark.slow
 def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
     # Tokens expire soon here, as they do five minutes into a lecture.
     with served(relay, tmp_path / "log", "--session-token-expiration=15"):

@@ -42,6 +42,7 @@ pn.Column(slider, LivePlots(Mine(hurst=slider), css_classes=["mine"]))
 """
 
 
+@pytest.mark.slow
 def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
     cells = [
         cell.source
@@ -116,7 +117,7 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
         tab.page.goto("about:blank")
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_the_command_serves_from_an_installed_wheel_up_to_its_limit(open_tab, tmp_path):
     site, port = tmp_path / "site", free_port()
     subprocess.run(

@@ -45,7 +45,7 @@ def move(tab, control):
         control.select_option(index=1 if control.evaluate("(select) => select.selectedIndex") == 0 else 0)
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_every_control_of_every_generator_moves_the_plots(tab):
     moved = set()
     for name, kind in GENERATORS.items():
@@ -78,6 +78,7 @@ def test_every_control_of_every_generator_moves_the_plots(tab):
     } <= moved
 
 
+@pytest.mark.slow
 def test_zoom_select_and_fit_range_are_linked(tab):
     trace = lrdviz.Circulant(hurst=0.85, mean=1).sample(2**16, rng=1)
     box = tab.plots()[0]["box"]
@@ -115,6 +116,7 @@ def test_zoom_select_and_fit_range_are_linked(tab):
     assert [band["left"] + band["right"] for band in bands] == [[4, 512], [1 / 1024, 1 / 8], [4, 512]]
 
 
+@pytest.mark.slow
 def test_the_heatmap_shows_values_on_hover(open_tab, server):
     tab = open_tab(f"{server}?generator=rmd&m=1&explore.matrix_size=16")
     x, y = tab.page.evaluate(
@@ -162,7 +164,7 @@ def test_a_fast_drag_shows_frames_in_order_and_ends_on_its_last_value(tab):
     assert len(seen) > 2 and seen == sorted(seen, reverse=True) and seen[-1] == last < 0.25
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_perlin_tuning_streaming_and_download(open_tab, server):
     tab = open_tab(f"{server}?generator=perlin&size=4096")
     tab.type("Target H", "0.7")

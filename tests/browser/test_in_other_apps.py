@@ -1,10 +1,12 @@
 """The explorer and LivePlots as parts of someone else's app."""
 
+import pytest
 from driver import PANEL_SLIDER
 
 from lrdviz.generators import GENERATORS
 
 
+@pytest.mark.slow
 def test_an_embedded_explorer_responds_and_leaves_the_address_alone(open_tab, host):
     url = f"{host}?show=embedded&size=large#part"
     for _ in range(2):  # the script, and so its call to register, runs for each visitor
@@ -15,6 +17,7 @@ def test_an_embedded_explorer_responds_and_leaves_the_address_alone(open_tab, ho
         assert tab.page.url == url and not tab.page.locator(".warning, .error").filter(visible=True).count()
 
 
+@pytest.mark.slow
 def test_panels_own_widgets_drive_live_plots_for_every_generator(open_tab, host):
     tab = open_tab(f"{host}?show=each")
     for name, kind in GENERATORS.items():
@@ -26,6 +29,7 @@ def test_panels_own_widgets_drive_live_plots_for_every_generator(open_tab, host)
             tab.page.locator(PANEL_SLIDER).first.press("ArrowLeft")
 
 
+@pytest.mark.slow
 def test_a_model_that_visitors_share_moves_every_page(open_tab, host):
     lecturer, student = open_tab(f"{host}?show=shared"), open_tab(f"{host}?show=shared")
     lecturer.page.locator(PANEL_SLIDER).first.press("ArrowLeft")
@@ -53,6 +57,7 @@ def test_a_visit_to_the_explorer_leaves_the_servers_other_app_as_it_was(open_tab
     assert after[1:] == before[1:]
 
 
+@pytest.mark.slow
 def test_eight_parts_on_a_busy_host_are_one_quiet_visitor(open_tab, serve):
     with serve("tests/browser/host_app.py") as address:
         tab = open_tab(f"{address}/host_app?show=busy")

@@ -15,7 +15,7 @@ def fits(tab, width=1366, height=768):
     return all(plot["box"]["bottom"] <= height + 1 and plot["box"]["right"] <= width for plot in tab.plots())
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_typing_sweeping_clicking_and_presenting(open_tab, server):
     tab = open_tab(f"{server}?generator=rmd&mean=2e8&variance=1e16")
     labels = tab.page.evaluate(LABELS)
@@ -51,6 +51,7 @@ def test_typing_sweeping_clicking_and_presenting(open_tab, server):
     assert tab.page.locator("math").filter(visible=True).count() == 1 and fits(tab)
 
 
+@pytest.mark.slow
 def test_a_simulated_band_arrives_by_itself(open_tab, server):
     tab = open_tab(f"{server}?marginal=lognormal&size=1024")
     tab.sees("90% of samples")
@@ -59,7 +60,7 @@ def test_a_simulated_band_arrives_by_itself(open_tab, server):
     assert tab.source("chance", "block size (samples)")["y"][: high.size] == pytest.approx(high, rel=1e-5)
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_compare_fits_a_projector(open_tab, server):
     tab = open_tab(
         f"{server}?page=compare" + "".join(f"&pin{seed}=size%3D4096%26seed%3D{seed}" for seed in range(1, 5))
@@ -69,7 +70,6 @@ def test_compare_fits_a_projector(open_tab, server):
     assert fits(tab)
 
 
-@pytest.mark.one_python
 def test_on_a_phone_the_slider_and_the_plots_are_in_view_together(open_tab, server):
     tab = open_tab(server, width=390, height=800)
     tab.press("Show or hide the controls")
@@ -89,7 +89,7 @@ def test_on_a_phone_the_slider_and_the_plots_are_in_view_together(open_tab, serv
     tab.page.locator(".quick").get_by_text("cannot be 7").wait_for()
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_on_a_phone_the_present_tab_is_in_view(open_tab, server):
     tab = open_tab(f"{server}?page=queue", width=390, height=800)
     bar, button = (
@@ -99,7 +99,6 @@ def test_on_a_phone_the_present_tab_is_in_view(open_tab, server):
     assert bar["x"] <= button["x"] and button["x"] + button["width"] <= bar["x"] + bar["width"] < 390
 
 
-@pytest.mark.one_python
 def test_a_saved_page_keeps_a_slider_live(tab, open_tab, tmp_path):
     tab.open_section("Share and keep")
     tab.choose("Slider to keep in the HTML", "Hurst parameter H")
@@ -112,7 +111,7 @@ def test_a_saved_page_keeps_a_slider_live(tab, open_tab, tmp_path):
     assert offline.source("trace 0")["y"] == pytest.approx(means, abs=1e-5)
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_every_lesson_plays_from_one_file(open_tab, tmp_path):
     path = tmp_path / "lessons.html"
     assert main(["lessons", "-o", str(path)]) == 0 and path.stat().st_size < 10**7

@@ -8,7 +8,7 @@ from lrdviz.dashboard.state.visitor import PAGES
 DROP = "Drop or choose a file: a table, workbook, log or capture, up to 100 MB"
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_every_lesson_plays_to_its_end(tab):
     tab.press("Lessons")
     for lesson in lessons():
@@ -21,6 +21,7 @@ def test_every_lesson_plays_to_its_end(tab):
             ).click()
 
 
+@pytest.mark.slow
 def test_a_link_and_a_settings_file_restore_the_view(tab, open_tab, server):
     history = tab.page.evaluate("history.length")
     tab.choose("Generator", "Midpoint displacement (RMD)")
@@ -61,7 +62,7 @@ def test_exports(tab, open_tab, tmp_path):
     assert offline.page.evaluate("Bokeh.documents[0].roots().length") == 6
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_large_broken_and_oversized_files(open_tab, server, tmp_path):
     tab = open_tab(f"{server}?page=measure")
     tab.sees("Synthetic practice trace")
@@ -93,7 +94,7 @@ def test_large_broken_and_oversized_files(open_tab, server, tmp_path):
     assert set(np.loadtxt(tab.download("Download"), skiprows=1).round(9)) <= set(trace[:1000:2].round(9))
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_a_click_on_the_scoreboard_opens_that_generator(open_tab, server):
     tab = open_tab(f"{server}?page=study&study.view=scoreboard&study.score_size=256")
     tab.sees("For exact fGn use")
@@ -113,7 +114,7 @@ def test_a_click_on_the_scoreboard_opens_that_generator(open_tab, server):
     assert tab.control("Generator").evaluate("(menu) => menu.selectedOptions[0].text") == lrdviz.OnOff.title
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_a_study_shows_progress_and_can_be_cancelled(open_tab, server):
     tab = open_tab(f"{server}?page=study&study.replicates=1000&study.size=16384")
     tab.press("Run the study")
@@ -126,7 +127,7 @@ def test_a_study_shows_progress_and_can_be_cancelled(open_tab, server):
     assert tab.plots()
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_every_page_fits_a_dark_tablet_and_labels_its_controls(open_tab, server):
     tab = open_tab(f"{server}?theme=dark", width=768, height=1024)
     for title in PAGES:
@@ -142,6 +143,7 @@ def test_every_page_fits_a_dark_tablet_and_labels_its_controls(open_tab, server)
     assert not tab.page.locator(".error").count()
 
 
+@pytest.mark.slow
 def test_the_theme_switch_turns_the_page_the_plots_and_the_link(tab):
     paper = "getComputedStyle(document.body).backgroundColor"
     plots = "[...Bokeh.documents[0].all_models].filter((each) => each.type == 'Plot')"

@@ -10,8 +10,6 @@ import lrdviz
 from lrdviz.messages import number
 from lrdviz.plots.words import as_html
 
-pytestmark = pytest.mark.one_python
-
 
 def printed(visitor, capsys):
     """Runs the page's code, and returns each line's numbers."""
@@ -30,6 +28,7 @@ def test_explore(visitor, capsys):
     assert numbers == [figure.value for figure in visitor.frame.words["readout"][0].figures[1:]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -100,6 +100,7 @@ def test_the_cache_is_bounded_in_bytes():
     assert cache.get(49, lambda: None) is not None and cache.get(0, lambda: None) is None
 
 
+@pytest.mark.slow
 def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, another_visitor):
     monkeypatch.setattr(shared_frames, "open_pages", lambda: CROWD)
     monkeypatch.setattr(shared_frames, "_CORES", 2)

@@ -81,8 +81,8 @@ def parse(number):
     return scale * float(digits), scale * 0.5 * 10.0 ** -len(digits.partition(".")[2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(len(lessons())), ids=[lesson.title for lesson in lessons()])
-@pytest.mark.one_python
 def test_every_step_plays_and_its_numbers_hold(visitor, number):
     visitor.press("Lessons")
     visitor.enter("Lesson", f"{number + 1}. {lessons()[number].title}")

@@ -17,6 +17,7 @@ def hourly():
     return pd.Series(lrdviz.Circulant(hurst=0.75, mean=9).sample(3000, rng=1), dates, name="load (kW)")
 
 
+@pytest.mark.slow
 def test_axes_and_scales_use_the_files_own_dates_and_name(visitor, hourly):
     gapped = hourly.drop(hourly.index[500:900])
     upload(visitor, gapped)
@@ -69,7 +70,7 @@ def test_the_estimators_stand_where_there_is_no_answer(visitor, hourly):
     assert visitor.frame.assessment.hurst == pytest.approx(0.75, abs=0.25)
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 @pytest.mark.parametrize("example", ["stock", "volume", "sea"])
 def test_examples_carry_their_credit_into_the_report(visitor, example):
     visitor.explorer.state.load_query({"page": "measure", "measure.trace": example})

@@ -33,6 +33,7 @@ class AR1(lrdviz.Generator):
         return self.phi ** np.arange(size)
 
 
+@pytest.mark.slow
 def test_it_appears_in_an_explorer_that_is_already_open(visitor):
     visitor.press("Study")
     lrdviz.register(AR1)
@@ -104,7 +105,7 @@ def test_a_faulty_generator_is_told_why(bases, body, message):
         lrdviz.register(type(AR1)("Faulty", bases, body))().sample(100)
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [

@@ -22,7 +22,6 @@ def run(code):
     return made
 
 
-@pytest.mark.one_python
 def test_no_choice_from_a_default_lands_in_an_error(visitor):
     for label in ("Marginal", "Covariance"):
         for option in [*visitor.part(label).options, visitor.part(label).options[0]]:
@@ -35,7 +34,6 @@ def test_no_choice_from_a_default_lands_in_an_error(visitor):
             assert visitor.frame and kind.citation in visitor.html()
 
 
-@pytest.mark.one_python
 @pytest.mark.parametrize("kind", GENERATORS.values())
 def test_the_code_shown_gives_the_trace_downloaded(visitor, kind):
     visitor.enter("Generator", kind.title)
@@ -89,7 +87,7 @@ def test_refused_typing_marks_the_plots_until_the_next_valid_change(visitor):
     assert visitor.frame.settings.seed == 1
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES.values())
 def test_links_and_settings_restore_every_page(visitor, another_visitor, page):
     state = visitor.explorer.state
@@ -121,7 +119,7 @@ def test_bad_links_fall_back(visitor):
     assert "Nothing was changed" in visitor.html()
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_an_upload_stays_text_and_stays_private(visitor, another_visitor):
     values = lrdviz.Circulant(hurst=0.7, mean=9).sample(1000, rng=1)
     visitor.press("Measure")
@@ -142,7 +140,6 @@ def test_an_upload_stays_text_and_stays_private(visitor, another_visitor):
     assert "1+1" not in another_visitor.html() + str(another_visitor.part("Trace").options)
 
 
-@pytest.mark.one_python
 def test_measuring_a_price_and_making_its_twin(visitor):
     visitor.press("Measure")
     visitor.enter("Trace", "Trap: a price (synthetic)")
@@ -159,7 +156,6 @@ def test_measuring_a_price_and_making_its_twin(visitor):
     )
 
 
-@pytest.mark.one_python
 def test_comparing_four(visitor):
     visitor.press("Compare")
     for kind in (lrdviz.RMD, lrdviz.SRA, lrdviz.Paxson, lrdviz.Perlin):
@@ -183,7 +179,6 @@ def test_the_tuner_hands_over_to_the_explorer(visitor):
     assert visitor.frame.settings.model.parameters() == lrdviz.Perlin.matched(0.8, 6, mean=1).parameters()
 
 
-@pytest.mark.one_python
 def test_the_tuner_starts_from_a_need_or_from_a_measured_trace(visitor):
     visitor.press("Tune Perlin")
     visitor.enter("Longest scale", "1 min")

@@ -4,8 +4,6 @@ import pytest
 import lrdviz
 from lrdviz.estimators import METHODS
 
-pytestmark = pytest.mark.one_python
-
 SIZE, TRACES, HURSTS = 4096, 200, (0.3, 0.5, 0.7, 0.9)
 RMSE = {
     "whittle": 0.011,
@@ -27,6 +25,7 @@ def fits():
     return {hurst: [lrdviz.estimate_all(trace) for trace in traces[hurst]] for hurst in HURSTS}
 
 
+@pytest.mark.slow
 def test_bias_error_and_coverage(fits):
     for method in METHODS:
         errors = np.array([[each[method].hurst - hurst for each in fits[hurst]] for hurst in HURSTS])
@@ -54,6 +53,7 @@ def test_bias_error_and_coverage(fits):
     assert 0.02 <= np.mean([each["goodness_of_fit"] < 0.05 for each in joint]) <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "hurst", "fit_range"), [(100, 0.6, None), (663, 0.8, None), (20_000, 0.75, (64, 2048))]
 )

@@ -13,8 +13,6 @@ from lrdviz.estimators import METHODS, local_whittle
 from lrdviz.estimators.checks import shifts
 from lrdviz.estimators.series import Series
 
-pytestmark = pytest.mark.one_python
-
 SIZE = 4096
 TIME = np.arange(SIZE)
 TRAPS = {
@@ -28,6 +26,7 @@ TRAPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trap", TRAPS)
 @pytest.mark.parametrize("hurst", [0.5, 0.7])
 def test_traps_are_flagged(trap, hurst):

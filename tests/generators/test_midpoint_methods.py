@@ -9,8 +9,6 @@ from lrdviz import RMD, SRA
 from lrdviz.generators.rmd import source as rmd_stream
 from lrdviz.generators.rmd.bisection import Bisection
 
-pytestmark = pytest.mark.one_python
-
 
 def split_plainly(hurst, halves, parents, k, m, n, width):
     """(2.1) in the paper: the weighted neighbours, and the deviation left, for the left half of parent k."""

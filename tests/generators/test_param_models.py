@@ -38,6 +38,7 @@ def test_a_model_is_rebuilt_from_its_values(model):
     assert type(model)(name="mine").name == "mine"
 
 
+@pytest.mark.slow
 @every_model
 def test_a_model_pickles_even_while_widgets_watch_it(model):
     live = Explorer(model).model

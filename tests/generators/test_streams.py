@@ -22,7 +22,6 @@ MODELS = {
 each_model = pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 
 
-@pytest.mark.one_python
 @each_model
 def test_chunking_does_not_matter(model):
     size = 7 * 4096 * 5
@@ -41,8 +40,8 @@ def test_a_pickled_stream_resumes_exactly(model, taken):
     assert np.array_equal(copy.take(70_000), stream.take(70_000))
 
 
+@pytest.mark.slow
 @each_model
-@pytest.mark.one_python
 def test_variance_time_matches_theory(model):
     size, rng = 2**18 if isinstance(model, RMD | Perlin) else 2**13, np.random.default_rng(3)
     scales, variances = (curve[:-3] for curve in model.variance_time(size))
@@ -50,7 +49,7 @@ def test_variance_time_matches_theory(model):
     assert_mean_agrees([[block_mean_squares(trace, m) for m in scales] for trace in traces], variances)
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_blocks_that_straddle_a_doubling_have_the_variance_of_fgn():
     model, rng = RMD(hurst=0.85), np.random.default_rng(4)
     cases = [(at, m) for at in (16, 512, 2**16) for m in (1, 4, 16)]
@@ -75,6 +74,7 @@ def test_a_stream_keeps_its_opening_parameters_and_iterates():
     assert [next(stream) for _ in range(3)] == expected.tolist()
 
 
+@pytest.mark.slow
 @each_model
 def test_many_sources_are_uncorrelated_and_do_not_depend_on_chunking(model):
     count = 200 if isinstance(model, Micropulses) else 1000

@@ -22,8 +22,6 @@ from lrdviz import (
 )
 from lrdviz.generators import GENERATORS
 
-pytestmark = pytest.mark.one_python
-
 MODELS = {
     "circulant": Circulant(hurst=0.9, mean=3, variance=4),
     "circulant rough": Circulant(hurst=0.05),
@@ -67,6 +65,7 @@ def test_every_generator_is_covered():
     assert {type(model) for model in MODELS.values()} == set(GENERATORS.values())
 
 
+@pytest.mark.slow
 @each_model
 def test_covariance_matrix(model):
     size = 12
@@ -75,6 +74,7 @@ def test_covariance_matrix(model):
     assert_mean_agrees(traces[:, :, None] * traces[:, None, :], model.covariance_matrix(size))
 
 
+@pytest.mark.slow
 @each_model
 def test_curves(model):
     size = 1500

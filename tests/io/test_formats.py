@@ -258,8 +258,8 @@ for path in pathlib.Path(sys.argv[1]).iterdir():
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
-@pytest.mark.one_python
 def test_each_format_past_its_limit_is_refused_within_half_a_gigabyte(tmp_path):
     for name, make in TOO_LARGE.items():
         (tmp_path / name).write_bytes(make())

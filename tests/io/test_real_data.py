@@ -6,8 +6,6 @@ import scipy
 
 import lrdviz
 
-pytestmark = pytest.mark.one_python
-
 
 @pytest.mark.parametrize(
     ("name", "options", "size", "total", "hurst", "noted"),

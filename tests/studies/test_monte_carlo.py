@@ -55,7 +55,7 @@ def test_the_same_numbers_on_threads_and_processes(table):
             pd.testing.assert_frame_equal(lrdviz.study(**PLAN, executor=pool), table, check_exact=True)
 
 
-@pytest.mark.one_python
+@pytest.mark.slow
 def test_the_same_numbers_on_a_dask_cluster(table):
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
     quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}

@@ -8,7 +8,6 @@ from lrdviz.generators import GENERATORS
 from lrdviz.studies.scoreboard import Report, contenders
 
 
-@pytest.mark.one_python
 def test_the_scoreboard_against_what_is_known_and_against_the_manual():
     table = lrdviz.scoreboard()
     assert {type(model) for model in table.model} == set(GENERATORS.values())

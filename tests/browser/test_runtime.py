@@ -12,6 +12,7 @@ from panel.io.state import set_curdoc
 from lrdviz.dashboard.server import page
 
 
+@pytest.mark.slow
 def test_an_idle_visitor_receives_nothing_while_another_drags(open_tab, server):
     idle, busy = open_tab(server), open_tab(server)
     idle.settle()
@@ -23,6 +24,7 @@ def test_an_idle_visitor_receives_nothing_while_another_drags(open_tab, server):
     assert idle.received == []
 
 
+@pytest.mark.slow
 def test_the_page_neither_restyles_the_plots_nor_loads_extras(tab):
     tab.settle()
     axes = "[...Bokeh.documents[0].all_models].filter((each) => each.type.endsWith('Axis'))"
@@ -31,6 +33,7 @@ def test_the_page_neither_restyles_the_plots_nor_loads_extras(tab):
     assert "tabulator" not in scripts and "plotly" not in scripts
 
 
+@pytest.mark.slow
 def test_a_session_that_served_no_html_still_asks_no_other_host():
     document = Document()
     with set_curdoc(document):
@@ -39,6 +42,7 @@ def test_a_session_that_served_no_html_still_asks_no_other_host():
     assert urls and not [url for url in urls if url.startswith("http")]
 
 
+@pytest.mark.slow
 def test_a_slow_link_is_drawn_whenever_its_work_ends(open_tab, server):
     for size in (2**17, 2**18, 2**19):  # so that some end before the page has loaded, and some after
         tab = open_tab(f"{server}?page=compare&size={size}&pin1=generator%3Dsra%26size%3D{size}")
@@ -46,6 +50,7 @@ def test_a_slow_link_is_drawn_whenever_its_work_ends(open_tab, server):
         tab.page.wait_for_function(f"({PLOTS})().length == 6")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("show", ["late", "deferred"])
 def test_an_explorer_made_after_the_page_has_loaded_responds(open_tab, host, show):
     tab = open_tab(f"{host}?show={show}")
@@ -58,6 +63,7 @@ def test_an_explorer_made_after_the_page_has_loaded_responds(open_tab, host, sho
     assert tab.sees("Target H 0.600").is_visible()
 
 
+@pytest.mark.slow
 def test_a_frame_goes_as_one_message(tab):
     tab.settle()
     tab.patches.clear()
@@ -67,6 +73,7 @@ def test_a_frame_goes_as_one_message(tab):
     assert len([header for header in tab.patches if header.get("num_buffers")]) == 1
 
 
+@pytest.mark.slow
 def test_the_page_works_with_every_patch_off(open_tab, serve, tmp_path):
     with serve("apps/explore.py", LRDVIZ_PATCHES_OFF="all") as address:
         open_tab(f"{address}/explore").page.goto("about:blank")
@@ -85,6 +92,7 @@ def test_the_page_works_with_every_patch_off(open_tab, serve, tmp_path):
     assert sorted(re.findall(r"without its patch (\w+)", (tmp_path / "log").read_text())) == sorted(every)
 
 
+@pytest.mark.slow
 def test_so_do_live_plots(open_tab, serve):
     with serve("apps/own_app.py", LRDVIZ_PATCHES_OFF="all") as address:
         tab = open_tab(f"{address}/own_app")
