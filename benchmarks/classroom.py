@@ -10,7 +10,7 @@ from servers import LAST_RELEASE, last_release, server
 from timing import table
 from visitors import Visitor
 
-SECONDS, SESSIONS = 120, 200
+SECONDS, SESSIONS = 60, 200
 PAUSE = (2, 4)  # seconds between one student's moves
 GENERATORS = ("circulant", "rmd", "sra", "micropulses")
 
