@@ -1,97 +1,185 @@
-"""Closed forms for one octave of Perlin noise.
+"""The exact theory of one octave of `Perlin`.
 
-An octave has independent knots of variance ⅓, `spacing` samples apart and joined by straight lines.
+An octave has independent knots of variance ⅓, `spacing` samples apart and joined by a fade.
 A trace starts on a knot. The spacing may be far longer than any array.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from lrdviz.arrays import Array, powers_of_two
-from lrdviz.cache import cached
+from lrdviz.arrays import Array, Indices, powers_of_two
+from lrdviz.cache import cached, lazy
+from lrdviz.theory import stationary
+from lrdviz.theory.lattice import FADES, MOST_PHASES, Lattice, integral, kernel
 
 
-def variance(spacing: int) -> float:
-    """Averaged over position: (10) in Prieto et al."""
-    return (2 + 1 / spacing**2) / 9
+@dataclass(frozen=True)
+class Octave:
+    """With a smooth fade."""
+
+    spacing: int
+    fade: str
+
+    @lazy
+    def _lattice(self) -> Lattice:
+        return Lattice(self.spacing, self.fade)
+
+    def variance(self) -> float:
+        """Averaged over position."""
+        return self._lattice.variance / 3
+
+    def spectrum(self, frequencies: Array, resolution: Array) -> Array:
+        """Averaged over position."""
+        return self._lattice.spectrum(frequencies) / 3
+
+    def covariance_factor(self, size: int) -> Array:
+        """F, with one column a knot, such that the covariance matrix is F·Fᵀ."""
+        knots = np.arange((size - 1) // self.spacing + 2)
+        return kernel(np.arange(size)[:, None] / self.spacing - knots, self.fade) / np.sqrt(3)
+
+    def stationary_covariance(self, size: int) -> Array:
+        """From a random start, for the lags below `size` at which it is not zero."""
+        return self._lattice.covariance(np.arange(min(2 * self.spacing, size))) / 3
+
+    def lag_sums(self, size: int) -> Array:
+        """The sum of Cov(x[t], x[t + lag]) over the trace, for the lags at which it is not zero."""
+        spacing = self.spacing
+        whole = max(size // spacing - 1, 0)  # knots whose kernels the trace's ends do not cut
+        sums = whole * spacing * self.stationary_covariance(size)
+        for knot in (0, *range(whole + 1, (size - 1) // spacing + 2)):
+            times = np.arange(max((knot - 1) * spacing, 0), min((knot + 1) * spacing, size))
+            sums[: times.size] += stationary.lag_sums(kernel(times / spacing - knot, self.fade)) / 3
+        return sums
+
+    def _mean_fade(self, first: Array | float, count: Array | float) -> Array:
+        """Over so many samples, from `first` past a knot: Taylor's series about their middle, which ends."""
+        fade = FADES[self.fade]
+        middle = (first + (count - 1) / 2) / self.spacing
+        second_moment = (count**2 - 1) / (12 * float(self.spacing) ** 2)
+        fourth_moment = second_moment * (3 * count**2 - 7) / (20 * float(self.spacing) ** 2)
+        bend = fade.deriv(2)
+        return fade(middle) + bend(middle) * second_moment / 2 + bend.deriv(2)(middle) * fourth_moment / 24
+
+    def block_variance(self, scale: int, blocks: int) -> float:
+        """The variance of the mean of `scale` samples, averaged over the trace's first `blocks` blocks."""
+        spacing = self.spacing
+        period = spacing // math.gcd(spacing, scale)
+        index = np.arange(min(blocks, period), dtype=np.int64)
+        repeats = blocks // period + (index < blocks % period)
+        start = (index * scale % spacing).astype(np.float64)
+        head = np.minimum(scale, spacing - start)
+        whole, tail = np.divmod(scale - head, spacing)
+        # A stretch between two knots gives `rise` of its samples' weight to the right knot.
+        head_rise = head * self._mean_fade(start, head)
+        tail_rise = tail * self._mean_fade(0, tail)
+        inner = np.where(
+            whole == 0,
+            (head_rise + tail - tail_rise) ** 2,
+            (head_rise + (spacing + 1) / 2) ** 2
+            + (whole - 1) * float(spacing) ** 2
+            + ((spacing - 1) / 2 + tail - tail_rise) ** 2,
+        )
+        squares = (head - head_rise) ** 2 + inner + tail_rise**2
+        return float(repeats @ squares) / (3 * blocks * scale**2)
+
+    def aligned_block_variance(self, scale: float) -> float:
+        """The same in an endless trace, where one of the scale and the spacing divides the other."""
+        spacing = float(self.spacing)
+        if scale > spacing:
+            return (spacing * scale - (spacing**2 - 1) / 2) / (3 * scale**2)
+        return self._inner_block_variance(scale)
+
+    def _inner_block_variance(self, scale: float) -> float:
+        blocks = min(round(self.spacing / scale), MOST_PHASES)
+        middles = (np.arange(blocks) + 0.5) * self.spacing / blocks
+        shares = self._mean_fade(middles - scale / 2, scale)
+        return float(np.mean(shares**2 + (1 - shares) ** 2)) / 3
+
+    def sliding_block_variances(self, scales: Indices) -> Array:
+        """The variance of the mean of each number of samples, averaged over every starting position."""
+        sizes, covariance = scales.astype(np.float64), self._lattice.covariance
+        if self._lattice.phases:
+            lags = np.arange(2 * self.spacing)
+            sums = (
+                2 * np.maximum(sizes[:, None] - lags, 0) @ covariance(lags) - sizes * self._lattice.variance
+            )
+        else:  # the sum over lags as an integral, with Euler and Maclaurin's correction
+            breaks = np.minimum(sizes[:, None], self.spacing * np.arange(3))
+            sums = 2 * integral(lambda lags: (sizes[:, None, None] - lags) * covariance(lags), breaks)
+            sums += (self._lattice.variance - covariance(sizes)) / 6
+        return sums / (3 * sizes**2)
 
 
-def spectrum(spacing: int, frequencies: Array, resolution: Array) -> Array:
-    """Averaged over position, and over ripples finer than the resolution at each frequency."""
-    ripple = np.where(spacing * resolution < 0.25, np.sin(np.pi * spacing * frequencies) ** 4, 3 / 8)
-    return ripple / (3 * float(spacing) ** 3 * np.sin(np.pi * frequencies) ** 4)
+class StraightOctave(Octave):
+    """The paper's: knots joined by straight lines, for which all has a closed form."""
 
+    def variance(self) -> float:
+        """(10) in Prieto et al."""
+        return (2 + 1 / self.spacing**2) / 9
 
-def covariance_factor(spacing: int, size: int) -> Array:
-    """F, with one column a knot, such that the covariance matrix is F·Fᵀ."""
-    knots = np.arange((size - 1) // spacing + 2)
-    return np.maximum(1 - np.abs(np.arange(size)[:, None] / spacing - knots), 0) / np.sqrt(3)
+    def spectrum(self, frequencies: Array, resolution: Array) -> Array:
+        """Averaged also over ripples finer than the resolution at each frequency."""
+        spacing = self.spacing
+        ripple = np.where(spacing * resolution < 0.25, np.sin(np.pi * spacing * frequencies) ** 4, 3 / 8)
+        return ripple / (3 * float(spacing) ** 3 * np.sin(np.pi * frequencies) ** 4)
 
+    def stationary_covariance(self, size: int) -> Array:
+        lags = np.arange(min(2 * self.spacing, size)) / self.spacing
+        points = np.abs(lags + np.arange(-2, 3)[:, None])
+        return np.array([1, -4, 6, -4, 1]) @ (points * (points**2 - 1 / self.spacing**2)) / 36
 
-def lag_sums(spacing: int, size: int) -> Array:
-    """The sum of Cov(x[t], x[t + lag]) over the trace, for the lags at which it is not zero."""
-    lags = np.arange(min(2 * spacing, size), dtype=np.float64)
-    shift = lags / spacing
+    def lag_sums(self, size: int) -> Array:
+        spacing = self.spacing
+        lags = np.arange(min(2 * spacing, size), dtype=np.float64)
+        shift = lags / spacing
 
-    def up_to(count: Array | float) -> Array:
-        """The sum over the first `count` positions u = t/spacing after a knot."""
-        same = np.clip(spacing - lags, 0, count)  # both samples lie between the same two knots
-        near = np.clip(2 * spacing - lags, 0, count)  # they share at least one knot
-        u_same, u_near = (n * (n - 1) / (2 * spacing) for n in (same, near))
-        uu_same, uu_near = (n * (n - 1) * (2 * n - 1) / (6.0 * spacing**2) for n in (same, near))
-        within = same * (1 - shift) + u_same * (2 * shift - 2) + 2 * uu_same
-        return within + (2 - shift) * (u_near - u_same) - (uu_near - uu_same)
+        def up_to(count: Array | float) -> Array:
+            """The sum over the first `count` positions u = t/spacing after a knot."""
+            same = np.clip(spacing - lags, 0, count)  # both samples lie between the same two knots
+            near = np.clip(2 * spacing - lags, 0, count)  # they share at least one knot
+            u_same, u_near = (n * (n - 1) / (2 * spacing) for n in (same, near))
+            uu_same, uu_near = (n * (n - 1) * (2 * n - 1) / (6.0 * spacing**2) for n in (same, near))
+            within = same * (1 - shift) + u_same * (2 * shift - 2) + 2 * uu_same
+            return within + (2 - shift) * (u_near - u_same) - (uu_near - uu_same)
 
-    if spacing >= size:
-        return up_to(size - lags) / 3
-    cycles, rest = np.divmod(size - lags, spacing)
-    return (cycles * up_to(float(spacing)) + up_to(rest)) / 3
+        if spacing >= size:
+            return up_to(size - lags) / 3
+        cycles, rest = np.divmod(size - lags, spacing)
+        return (cycles * up_to(float(spacing)) + up_to(rest)) / 3
 
+    def _mean_fade(self, first: Array | float, count: Array | float) -> Array:
+        return np.asarray(first + (count - 1) / 2) / self.spacing
 
-def stationary_covariance(spacing: int, size: int) -> Array:
-    """From a random start, for the lags below `size` at which it is not zero."""
-    lags = np.arange(min(2 * spacing, size)) / spacing
-    points = np.abs(lags + np.arange(-2, 3)[:, None])
-    return np.array([1, -4, 6, -4, 1]) @ (points * (points**2 - 1 / spacing**2)) / 36
+    def _inner_block_variance(self, scale: float) -> float:
+        return (2 + (3 - scale**2) / (2 * float(self.spacing) ** 2)) / 9
 
+    def sliding_block_variances(self, scales: Indices) -> Array:
+        spacing = self.spacing
 
-def block_variance(spacing: int, scale: int, blocks: int) -> float:
-    """The variance of the mean of `scale` samples, averaged over the trace's first `blocks` blocks."""
-    period = spacing // math.gcd(spacing, scale)
-    index = np.arange(min(blocks, period), dtype=np.int64)
-    repeats = blocks // period + (index < blocks % period)
-    start = (index * scale % spacing).astype(np.float64)
-    head = np.minimum(scale, spacing - start)
-    whole, tail = np.divmod(scale - head, spacing)
-    # A stretch between two knots gives `rise` of its samples' weight to the right knot.
-    head_rise = head * (2 * start + head - 1) / (2 * spacing)
-    tail_rise = tail * (tail - 1) / (2 * spacing)
-    inner = np.where(
-        whole == 0,
-        (head_rise + tail - tail_rise) ** 2,
-        (head_rise + (spacing + 1) / 2) ** 2
-        + (whole - 1) * float(spacing) ** 2
-        + ((spacing - 1) / 2 + tail - tail_rise) ** 2,
-    )
-    squares = (head - head_rise) ** 2 + inner + tail_rise**2
-    return float(repeats @ squares) / (3 * blocks * scale**2)
+        def fourth_difference(lag: int) -> int:  # in whole numbers, since it cancels
+            points = (abs(lag + step * spacing) for step in range(-2, 3))
+            terms = zip((1, -4, 6, -4, 1), points, strict=True)
+            return sum(c * h * (h**2 - 1) * (h**2 - 4) for c, h in terms)
+
+        at_zero = fourth_difference(0)
+        return np.array(
+            [(fourth_difference(m) - at_zero) / (360 * spacing**3 * m**2) for m in scales.tolist()]
+        )
 
 
 @cached
-def block_variances(spacings: tuple[int, ...], size: int, sliding: bool = False) -> Array:
+def octaves_of(count: int, factor: int, fade: str) -> tuple[Octave, ...]:
+    """Coarsest first."""
+    kind = StraightOctave if fade == "linear" else Octave
+    return tuple(kind(factor**power, fade) for power in reversed(range(count)))
+
+
+@cached
+def block_variances(octaves: tuple[Octave, ...], size: int, sliding: bool = False) -> Array:
     """One row for each block size 1, 2, 4 … and one column an octave."""
-    scales = powers_of_two(size).tolist()
+    scales = powers_of_two(size)
     if sliding:
-        return np.array([[sliding_block_variance(step, scale) for step in spacings] for scale in scales])
-    return np.array([[block_variance(step, scale, size // scale) for step in spacings] for scale in scales])
-
-
-def sliding_block_variance(spacing: int, scale: int) -> float:
-    """The variance of the mean of `scale` samples, averaged over every starting position."""
-
-    def fourth_difference(lag: int) -> int:  # in whole numbers, since it cancels
-        points = (abs(lag + step * spacing) for step in range(-2, 3))
-        return sum(c * h * (h**2 - 1) * (h**2 - 4) for c, h in zip((1, -4, 6, -4, 1), points, strict=True))
-
-    return (fourth_difference(scale) - fourth_difference(0)) / (360 * spacing**3 * scale**2)
+        return np.column_stack([octave.sliding_block_variances(scales) for octave in octaves])
+    return np.array([[octave.block_variance(m, size // m) for octave in octaves] for m in scales.tolist()])

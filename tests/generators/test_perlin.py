@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import lrdviz
 from lrdviz import Perlin
 from lrdviz.generators.perlin import tuning as perlin_tuning
-from lrdviz.generators.perlin.source import OctaveSource
+from lrdviz.generators.perlin.source import OctaveSource, SmoothSource
 from lrdviz.theory import octaves
 
 
@@ -59,12 +59,103 @@ def test_the_octaves_add_up_to_the_trace():
     assert 3 + model.sample_octaves(500, rng=4).sum(axis=0) == pytest.approx(model.sample(500, rng=4))
 
 
-@pytest.mark.parametrize("spacing", [1, 2, 9])
-@pytest.mark.parametrize("scale", [1, 2, 5, 40])
-def test_sliding_block_variance_against_the_matrix(spacing, scale):
-    factor = octaves.covariance_factor(spacing, spacing + scale)
-    plain = np.mean([np.sum(factor[at : at + scale].mean(axis=0) ** 2) for at in range(spacing)])
-    assert octaves.sliding_block_variance(spacing, scale) == pytest.approx(plain)
+FADES = {
+    "linear": lambda u: u,
+    "cubic": lambda u: u * u * (3 - 2 * u),
+    "quintic": lambda u: u**3 * (u * (6 * u - 15) + 10),
+}
+SMOOTH = ["cubic", "quintic"]
+
+
+def plain_octave(knots, spacing, size, fade):
+    cells, phases = np.divmod(np.arange(size), spacing)
+    share = FADES[fade](phases / spacing)
+    return (
+        knots[..., cells] * (1 - share)
+        + np.insert(knots, knots.shape[-1], 0, axis=-1)[..., cells + 1] * share
+    )
+
+
+def plain_factor(spacing, size, fade):
+    return plain_octave(np.eye(size // spacing + 2), spacing, size, fade).T / np.sqrt(3)
+
+
+@given(
+    count=st.integers(1, 6),
+    factor=st.integers(2, 5),
+    sizes=st.lists(st.integers(1, 90), min_size=1, max_size=8),
+    fade=st.sampled_from(SMOOTH),
+)
+def test_smooth_blocks_against_plain_interpolation(count, factor, sizes, fade):
+    amplitudes, recorder = 0.7 ** np.arange(count), Recorder()
+    source = SmoothSource(fade, amplitudes, factor, recorder)
+    trace = np.concatenate([source.next_block(size) for size in sizes])
+    plain = np.zeros(trace.size)
+    for octave, amplitude in enumerate(amplitudes):
+        knots = 2 * np.concatenate(recorder.draws[octave::count]) - 1
+        plain += amplitude * plain_octave(knots, factor**octave, trace.size, fade)
+    assert trace == pytest.approx(plain, abs=1e-12)
+
+
+@pytest.mark.parametrize("fade", SMOOTH)
+def test_a_fade_keeps_the_seeds_knots(fade):
+    straight, smooth = Perlin(), Perlin(fade=fade)
+    knots = [each.sample_octaves(500, rng=1)[0, ::32] / each.octave_weights[0] for each in (straight, smooth)]
+    assert knots[0] == pytest.approx(knots[1])
+
+
+@pytest.mark.parametrize("fade", FADES)
+@pytest.mark.parametrize("spacing", [1, 2, 9, 1100])
+def test_an_octaves_theory_against_its_matrix(fade, spacing):
+    octave = octaves.octaves_of(2, spacing, fade)[0]
+    for size in (7, 40, 2500):
+        factor = plain_factor(spacing, size, fade)
+        sums = [np.sum(factor[lag:] * factor[: size - lag]) for lag in range(min(size, 2 * spacing))]
+        assert octave.lag_sums(size) == pytest.approx(sums, abs=1e-8)
+        for scale in (1, 2, 5):
+            means = factor[: size // scale * scale].reshape(size // scale, scale, -1).mean(axis=1)
+            assert octave.block_variance(scale, size // scale) == pytest.approx(np.sum(means**2) / len(means))
+    scales = np.array([1, 2, 5, 40, 1500, 2600])
+    factor = plain_factor(spacing, spacing + scales[-1], fade)
+    totals = np.insert(factor.cumsum(axis=0), 0, 0, axis=0)
+    sliding = [np.sum((totals[m : m + spacing] - totals[:spacing]) ** 2) / spacing / m**2 for m in scales]
+    assert octave.sliding_block_variances(scales) == pytest.approx(sliding, rel=1e-10)
+    lagged = [np.sum(factor[:spacing] * factor[lag : lag + spacing]) / spacing for lag in range(2 * spacing)]
+    assert octave.stationary_covariance(2 * spacing) == pytest.approx(lagged, abs=1e-11)
+    assert octave.variance() == pytest.approx(lagged[0], rel=1e-11)
+    frequencies = np.array([0.01, 0.2, 0.45]) / spacing
+    waves = np.cos(2 * np.pi * np.outer(frequencies, np.arange(2 * spacing)))
+    assert octave.spectrum(frequencies, 0 * frequencies) == pytest.approx(
+        2 * waves @ lagged - lagged[0], rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("fade", FADES)
+def test_the_variance_time_criterion_against_the_traces_own_curve(fade):
+    model = Perlin(octaves=13, fade=fade)
+    _, variances = model.variance_time(4 * model.reach)
+    assert model.criterion_variances() / model.unscaled_variance == pytest.approx(variances[:13], rel=1e-9)
+
+
+@pytest.mark.parametrize("fade", SMOOTH)
+@pytest.mark.parametrize("random_start", [False, True])
+def test_many_smooth_streams_have_the_theorys_covariance(fade, random_start):
+    model = Perlin(octaves=4, factor=3, persistence=0.8, fade=fade, random_start=random_start)
+    rows = model.stream(rng=1, sources=20_000).take(300)
+    for first in (0, 54, 243):  # the last two lie across the joins of blocks
+        piece = rows[:, first : first + 27]
+        # A product of two samples has a deviation of at most 2, and each mean is of 20,000.
+        assert piece.T @ piece / len(piece) == pytest.approx(model.covariance_matrix(27), abs=0.05)
+
+
+@pytest.mark.parametrize("fade", SMOOTH)
+def test_smooth_knots_are_tuned_by_their_own_theory(fade):
+    by_whittle = Perlin.for_hurst(0.8, criterion="whittle", fade=fade)
+    assert lrdviz.estimate(by_whittle.sample(2**18, rng=1)).hurst == pytest.approx(0.8, abs=0.005)
+    by_slope = Perlin.for_hurst(0.8, fade=fade)
+    assert by_slope.hurst_in(by_slope.sample(2**18, rng=1)) == pytest.approx(0.8, abs=0.005)
+    scales, variances = Perlin.matched(0.8, 14, fade=fade, random_start=True).variance_time(1024)
+    assert variances == pytest.approx(scales**-0.4, rel=0.015)
 
 
 @pytest.mark.parametrize("hurst", [0.55, 0.6, 0.7, 0.8, 0.9])

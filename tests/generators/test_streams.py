@@ -10,6 +10,7 @@ from lrdviz import RMD, ARSum, MGInfinity, Micropulses, Perlin, shape
 
 MODELS = {
     "perlin": Perlin(octaves=12, mean=2, variance=3),
+    "perlin quintic": Perlin(octaves=8, factor=3, fade="quintic"),
     "perlin by threes": Perlin(octaves=7, factor=3),
     "rmd classic": RMD(hurst=0.85, m=0, n=1),
     "rmd": RMD(hurst=0.85, mean=2, variance=3),

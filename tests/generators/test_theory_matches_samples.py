@@ -49,6 +49,8 @@ MODELS = {
     "paxson": Paxson(hurst=0.9),
     "onoff": OnOff(hurst=0.8, sources=3, shortest=2.5),
     "hosking": Hosking(hurst=0.9),
+    "perlin cubic": Perlin(octaves=5, factor=3, persistence=0.9, fade="cubic"),
+    "perlin quintic": Perlin(octaves=12, persistence=1.1, fade="quintic", random_start=True),
     "perlin from a random start": Perlin(octaves=5, factor=3, random_start=True),
     "arfima(1, d, 1)": Circulant(hurst=0.7, ar=[0.9], ma=[-0.2], marginal="gamma(9)"),
     "wavelet": Wavelet(hurst=0.85, mean=1, variance=2),

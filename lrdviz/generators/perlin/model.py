@@ -1,5 +1,7 @@
 """Perlin noise as traffic."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -11,10 +13,18 @@ from lrdviz.estimators.series import blocks, mean_square
 from lrdviz.generators.base import Generator, RowsSampler, dealer, in_blocks
 from lrdviz.generators.parameters import Typed
 from lrdviz.generators.perlin import tuning
-from lrdviz.generators.perlin.source import BLOCK, OctaveSource, StaggeredSources, knot_ends
+from lrdviz.generators.perlin.source import (
+    BLOCK,
+    OctaveSource,
+    SmoothSource,
+    SmoothStaggeredSources,
+    StaggeredSources,
+    knot_ends,
+)
 from lrdviz.generators.stream import BlockSource, Stream, block_length, rows_for
 from lrdviz.theory import octaves as octave_theory
 from lrdviz.theory import stationary
+from lrdviz.theory.lattice import FADES
 
 MAX_REACH = 2**50
 
@@ -66,10 +76,16 @@ class Perlin(Generator):
         label="Random start",
         doc="Start anywhere between two of the coarsest knots, not on one. The noise is then stationary.",
     )
+    fade: param.Selector = param.Selector(
+        default="linear",
+        objects=list(FADES),
+        label="Fade",
+        doc="How the knots are joined: by straight lines, or by the smooth curves of the noise libraries.",
+    )
 
     title = "Perlin noise"
     how_it_works = (
-        "Each octave joins random knots by straight lines; the next has its knots f times closer and is p "
+        "Each octave joins random knots by lines or curves; the next has its knots f times closer and is p "
         "times stronger. Correlation reaches as far as the coarsest knots are apart, and past that the noise "
         "is white. Within the reach it resembles fGn, but each estimator reads another H."
     )
@@ -103,7 +119,7 @@ class Perlin(Generator):
         if not isinstance(hurst, int | float | np.number) or not 0 < hurst < 1:
             raise ValueError(f"The target H must be a number between 0 and 1, not {hurst!r}.")
         model.persistence = tuning.persistence_for(
-            float(hurst), model.octaves, model.factor, criterion, model.random_start
+            float(hurst), model.octaves, model.factor, criterion, model.random_start, model.fade
         )
         return model
 
@@ -128,21 +144,22 @@ class Perlin(Generator):
         """Each octave's strength before scaling to the variance, coarsest first."""
         if self.matched_hurst is None:
             return tuning.geometric(self.octaves, self.persistence)
-        return tuning.matched_amplitudes(self.matched_hurst, self.octaves, self.factor).copy()
+        return tuning.matched_amplitudes(self.matched_hurst, self.octaves, self.factor, self.fade).copy()
 
     @property
     def unscaled_variance(self) -> float:
         """The variance of the plain sum of octaves: (11) in the paper."""
-        return float(self.amplitudes**2 @ [octave_theory.variance(step) for step in self.octave_spacings])
+        return float(self.amplitudes**2 @ [layer.variance() for layer in self._layers])
 
     def hurst_by(self, criterion: str) -> float:
         """The H that a long trace reads under "variance_time", "whittle" or "asymptotic"."""
         self.check()
-        return tuning.hurst_of(self.amplitudes, self.factor, criterion, self.random_start)
+        return tuning.hurst_of(self.amplitudes, self.factor, criterion, self.random_start, self.fade)
 
     def criterion_variances(self) -> Array:
         """The variance of block means at 1, f, f² … up to the reach, before scaling to `variance`."""
-        return tuning.variance_time_terms(self.octaves, self.factor, self.random_start) @ self.amplitudes**2
+        terms = tuning.variance_time_terms(self.octaves, self.factor, self.random_start, self.fade)
+        return terms @ self.amplitudes**2
 
     def hurst_in(self, x: Any, longest: int | None = None) -> float:
         """The H that the variance-time criterion reads in a trace of this noise, on
@@ -177,7 +194,8 @@ class Perlin(Generator):
             )
 
     def cost(self, size: int) -> float:
-        return size + sum(min(step, size) for step in self.octave_spacings)
+        theory = sum(min(step, size) for step in self.octave_spacings)
+        return size + theory if self.fade == "linear" else self.octaves * size / 4 + 3 * theory
 
     def remarks(self, size: int) -> list[str]:
         readings = ", ".join(f"{name} {self.hurst_by(key):.3f}" for name, key in tuning.CRITERIA.items())
@@ -191,9 +209,12 @@ class Perlin(Generator):
         source: BlockSource
         if rows and self.random_start:
             starts = generator.integers(self.reach, size=rows)
-            source = StaggeredSources(weights, self.factor, generator, starts, block // 4)
+            staggered = (
+                StaggeredSources if self.fade == "linear" else partial(SmoothStaggeredSources, self.fade)
+            )
+            source = staggered(weights, self.factor, generator, starts, block // 4)
         else:
-            source = OctaveSource(weights, self.factor, generator, self.draw_start(generator), rows, block)
+            source = self._source(weights, self.factor, generator, self.draw_start(generator), rows, block)
         return Stream(source, self.mean, self.variance, rows)
 
     def sample_octaves(self, size: int, rng: int) -> Array:
@@ -206,6 +227,14 @@ class Perlin(Generator):
     def octave_spacings(self) -> list[int]:
         """How many samples apart each octave's knots are, coarsest first."""
         return tuning.spacings(self.octaves, self.factor)
+
+    @property
+    def _layers(self) -> tuple[octave_theory.Octave, ...]:
+        return octave_theory.octaves_of(self.octaves, self.factor, self.fade)
+
+    @property
+    def _source(self) -> Callable[..., OctaveSource]:
+        return OctaveSource if self.fade == "linear" else partial(SmoothSource, self.fade)
 
     @property
     def octave_weights(self) -> Array:
@@ -222,27 +251,24 @@ class Perlin(Generator):
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         # With time running down the columns, every step works on long runs of memory.
         uniforms = np.asfortranarray(rng.random((count, sum(knot_ends(size, self.octaves, self.factor)))))
-        return OctaveSource(self.octave_weights[::-1], self.factor, rng, rows=(count,)).next_block(
+        return self._source(self.octave_weights[::-1], self.factor, rng, rows=(count,)).next_block(
             size, dealer(uniforms)
         )
 
     def _stationary_covariance(self, weights: Array, size: int) -> Array:
         covariance = np.zeros(size)
-        for weight, step in zip(weights, self.octave_spacings, strict=True):
-            part = octave_theory.stationary_covariance(step, size)
+        for weight, layer in zip(weights, self._layers, strict=True):
+            part = layer.stationary_covariance(size)
             covariance[: part.size] += weight**2 * part
         return covariance
 
     def _block_terms(self, size: int) -> Array:
         """Each octave's part in the variance of block means at 1, 2, 4 …"""
-        return (
-            octave_theory.block_variances(tuple(self.octave_spacings), size, self.random_start)
-            * self.octave_weights**2
-        )
+        return octave_theory.block_variances(self._layers, size, self.random_start) * self.octave_weights**2
 
     def octave_sum(self, weights: Array, size: int, rng: np.random.Generator) -> Array:
         """A trace of the octaves, each with its weight."""
-        source = OctaveSource(weights[::-1], self.factor, rng, self.draw_start(rng))
+        source = self._source(weights[::-1], self.factor, rng, self.draw_start(rng))
         return source.next_block(size) if size <= BLOCK else in_blocks(source.next_block, size, BLOCK)
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
@@ -255,16 +281,16 @@ class Perlin(Generator):
         """The covariance matrix of `octave_sum`."""
         if self.random_start:
             return scipy.linalg.toeplitz(self._stationary_covariance(weights, size))
-        octaves = zip(weights, self.octave_spacings, strict=True)
-        factor = np.hstack([weight * octave_theory.covariance_factor(step, size) for weight, step in octaves])
+        layers = zip(weights, self._layers, strict=True)
+        factor = np.hstack([weight * layer.covariance_factor(size) for weight, layer in layers])
         return factor @ factor.T
 
     def unit_autocovariance(self, size: int) -> Array:
         if self.random_start:
             return self._stationary_covariance(self.octave_weights, size)
         sums = np.zeros(size)
-        for weight, step in zip(self.octave_weights, self.octave_spacings, strict=True):
-            part = octave_theory.lag_sums(step, size)
+        for weight, layer in zip(self.octave_weights, self._layers, strict=True):
+            part = layer.lag_sums(size)
             sums[: part.size] += weight**2 * part
         return sums / stationary.pair_counts(size)
 

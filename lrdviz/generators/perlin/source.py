@@ -1,10 +1,12 @@
-"""The Perlin algorithm itself: octaves of uniform knots joined by straight lines."""
+"""The Perlin algorithm itself: octaves of uniform knots joined by straight lines or by a smooth fade."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from lrdviz.arrays import Array, Indices
+from lrdviz.theory.lattice import FADES
 
 BLOCK = 2**16
 
@@ -47,6 +49,11 @@ class OctaveSource:
         ends = knot_ends(self.knots_made[0] + (size or self.block), len(self.amplitudes), self.factor)
         # The finest octave draws first, so that adding a coarser one keeps the others' knots.
         knots = [draw(end - made) for end, made in zip(ends, self.knots_made, strict=True)]
+        total = self._summed(knots, ends)
+        self.knots_made = ends
+        return total
+
+    def _summed(self, knots: list[Array], ends: list[int]) -> Array:
         above = None
         for octave in reversed(range(len(ends))):
             values, made, latest = knots[octave], self.knots_made[octave], self.latest[octave]
@@ -57,7 +64,6 @@ class OctaveSource:
                 self._add_lines(values, made, above[..., made // self.factor - ends[octave + 1] :])
             above = np.concatenate([latest, values], axis=-1) if octave and latest.size else values
             self.latest[octave] = above[..., -2:].copy()
-        self.knots_made = ends
         return knots[0]
 
     def _add_lines(self, values: Array, first: int, coarse: Array) -> None:
@@ -72,6 +78,33 @@ class OctaveSource:
             target += line[..., skip : skip + target.shape[-1]]
             if phase + 1 < self.factor:
                 line = line + step
+
+
+def _faded(knots: Array, places: Indices, spacing: int, fade: str) -> Array:
+    """The curve through the knots, at places that count from the first of them."""
+    cells, phases = np.divmod(places, spacing)
+    left = np.take_along_axis(knots, cells, axis=-1)
+    right = np.take_along_axis(knots, cells + 1, axis=-1)
+    return left + (right - left) * FADES[fade](phases / spacing)
+
+
+class SmoothSource(OctaveSource):
+    """The same knots. A sum of smooth octaves is no such curve itself, so each is drawn alone."""
+
+    def __init__(self, fade: str, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fade = fade
+
+    def _summed(self, knots: list[Array], ends: list[int]) -> Array:
+        total = self.amplitudes[0] * (2 * knots[0] - 1)
+        times = np.arange(self.knots_made[0], ends[0]).reshape(*(1 for _ in self.rows), -1)
+        for octave in range(1, len(ends)):
+            spacing = self.factor**octave
+            fresh = self.amplitudes[octave] * (2 * knots[octave] - 1)
+            held = np.concatenate([self.latest[octave], fresh], axis=-1)
+            total += _faded(held, times - spacing * (ends[octave] - held.shape[-1]), spacing, self.fade)
+            self.latest[octave] = held[..., -3:].copy()  # `knot_ends` runs up to one knot ahead
+        return total
 
 
 class StaggeredSources:
@@ -91,7 +124,16 @@ class StaggeredSources:
         self.windows = [rng.uniform(-1, 1, (starts.size, length)) for length in lengths[1:]]  # of knots
 
     def next_block(self) -> Array:
-        knots = [self.rng.uniform(-1, 1, (self.places.size, self.block)), *self.windows]
+        knots: list[Array] = [self.rng.uniform(-1, 1, (self.places.size, self.block)), *self.windows]
+        total = self._summed(knots)
+        for octave, window in enumerate(self.windows, 1):
+            passed = (self.places + self.block) // self.factor**octave - self.places // self.factor**octave
+            longer = np.hstack([window, self.rng.uniform(-1, 1, (len(window), int(passed.max())))])
+            self.windows[octave - 1] = np.take_along_axis(longer, passed + np.arange(window.shape[1]), axis=1)
+        self.places = self.places + self.block
+        return total
+
+    def _summed(self, knots: list[Array]) -> Array:
         total = self.amplitudes[-1] * knots[-1]
         for octave in reversed(range(len(self.windows))):
             cells, phases = np.divmod(
@@ -100,9 +142,18 @@ class StaggeredSources:
             )
             left, right = (np.take_along_axis(total, cells + side, axis=1) for side in (0, 1))
             total = left + (right - left) * (phases / self.factor) + self.amplitudes[octave] * knots[octave]
-        for octave, window in enumerate(self.windows, 1):
-            passed = (self.places + self.block) // self.factor**octave - self.places // self.factor**octave
-            longer = np.hstack([window, self.rng.uniform(-1, 1, (len(window), int(passed.max())))])
-            self.windows[octave - 1] = np.take_along_axis(longer, passed + np.arange(window.shape[1]), axis=1)
-        self.places = self.places + self.block
+        return total
+
+
+class SmoothStaggeredSources(StaggeredSources):
+    def __init__(self, fade: str, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.fade = fade
+
+    def _summed(self, knots: list[Array]) -> Array:
+        total = self.amplitudes[0] * knots[0]
+        for octave in range(1, len(knots)):
+            spacing = self.factor**octave
+            places = self.places % spacing + np.arange(self.block)
+            total += self.amplitudes[octave] * _faded(knots[octave], places, spacing, self.fade)
         return total

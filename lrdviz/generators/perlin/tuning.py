@@ -10,7 +10,7 @@ from lrdviz.arrays import Array, log_spaced
 from lrdviz.cache import cached
 from lrdviz.estimators.fitting.bands import fit_band
 from lrdviz.estimators.whittle import WhittleLikelihood, likelihood_on
-from lrdviz.theory import octaves as octave_theory
+from lrdviz.theory.octaves import octaves_of
 
 CRITERIA = {"variance-time": "variance_time", "Whittle": "whittle", "many octaves": "asymptotic"}
 PERSISTENCE_BOUNDS = (0.1, 100.0)
@@ -26,33 +26,23 @@ def geometric(octaves: int, persistence: float) -> Array:
 
 
 @cached
-def variance_time_terms(octaves: int, factor: int, sliding: bool = False) -> Array:
+def variance_time_terms(octaves: int, factor: int, sliding: bool = False, fade: str = "linear") -> Array:
     """Each octave's part in the variance of block means at 1, f, f² … up to the reach.
 
     The blocks start on a knot, unless they are `sliding`, as after a random start.
     """
+    scales = np.array(spacings(max(octaves, 2), factor)[::-1])
+    layers = octaves_of(octaves, factor, fade)
     if sliding:
-        scales = spacings(max(octaves, 2), factor)[::-1]
-        return np.array(
-            [
-                [octave_theory.sliding_block_variance(step, m) for step in spacings(octaves, factor)]
-                for m in scales
-            ]
-        )
-    steps = np.array(spacings(max(octaves, 2), factor), dtype=np.float64)
-    scale = steps[::-1, None]
-    spacing = steps[-octaves:]
-    # Blocks start on a knot, so either a block holds whole spacings or a spacing holds whole blocks.
-    inside = (2 + (3 - scale**2) / (2 * spacing**2)) / 9
-    across = (spacing * scale - (spacing**2 - 1) / 2) / (3 * scale**2)
-    return np.where(scale <= spacing, inside, across)
+        return np.column_stack([layer.sliding_block_variances(scales) for layer in layers])
+    return np.array([[layer.aligned_block_variance(float(m)) for layer in layers] for m in scales])
 
 
 @cached
-def _whittle_terms(octaves: int, factor: int) -> tuple[WhittleLikelihood, Array]:
+def _whittle_terms(octaves: int, factor: int, fade: str) -> tuple[WhittleLikelihood, Array]:
     whole = fit_band(WHITTLE_SIZE, None, WHITTLE_SIZE // 2 - 1)
     widths = whole.counts / WHITTLE_SIZE
-    spectra = [octave_theory.spectrum(step, whole.frequencies, widths) for step in spacings(octaves, factor)]
+    spectra = [layer.spectrum(whole.frequencies, widths) for layer in octaves_of(octaves, factor, fade)]
     return likelihood_on(whole), np.array(spectra).T
 
 
@@ -66,15 +56,17 @@ def slope_hurst(factor: int, log_variances: Array) -> float:
     return float(1 + np.polyfit(np.arange(log_variances.size) * np.log(factor), log_variances, 1)[0] / 2)
 
 
-def hurst_of(amplitudes: Array, factor: int, criterion: str, sliding: bool = False) -> float:
+def hurst_of(
+    amplitudes: Array, factor: int, criterion: str, sliding: bool = False, fade: str = "linear"
+) -> float:
     """The H that the criterion reads, free of sampling error."""
     octaves = amplitudes.size
     powers = (amplitudes / amplitudes.max()) ** 2
     if criterion == "whittle":
-        likelihood, spectra = _whittle_terms(octaves, factor)
+        likelihood, spectra = _whittle_terms(octaves, factor, fade)
         return likelihood.maximise(spectra @ powers)
     if criterion == "variance_time":
-        log_variances = np.log(variance_time_terms(octaves, factor, sliding) @ powers)
+        log_variances = np.log(variance_time_terms(octaves, factor, sliding, fade) @ powers)
     elif criterion == "asymptotic":
         # With endless octaves the variance at each scale follows that octave's own. A sum of smooth
         # octaves never falls faster than white noise does.
@@ -89,9 +81,11 @@ def hurst_of(amplitudes: Array, factor: int, criterion: str, sliding: bool = Fal
 
 
 @cached
-def persistence_for(hurst: float, octaves: int, factor: int, criterion: str, sliding: bool = False) -> float:
+def persistence_for(
+    hurst: float, octaves: int, factor: int, criterion: str, sliding: bool = False, fade: str = "linear"
+) -> float:
     def reading(log_persistence: float) -> float:
-        return hurst_of(geometric(octaves, np.exp(log_persistence)), factor, criterion, sliding)
+        return hurst_of(geometric(octaves, np.exp(log_persistence)), factor, criterion, sliding, fade)
 
     low, high = np.log(PERSISTENCE_BOUNDS)
     highest, lowest = reading(low), reading(high)
@@ -111,25 +105,27 @@ def persistence_for(hurst: float, octaves: int, factor: int, criterion: str, sli
 
 
 @cached
-def sliding_terms(octaves: int, factor: int) -> tuple[Array, Array]:
+def sliding_terms(octaves: int, factor: int, fade: str) -> tuple[Array, Array]:
     """Block sizes within the reach, and each octave's position-averaged variance of block means."""
-    steps = spacings(octaves, factor)
-    scales = log_spaced(1, steps[0], 4 * steps[0].bit_length() - 3)
-    terms = [[octave_theory.sliding_block_variance(step, int(m)) for step in steps] for m in scales]
-    return scales.astype(np.float64), np.array(terms)
+    reach = factor ** (octaves - 1)
+    scales = log_spaced(1, reach, 4 * reach.bit_length() - 3)
+    terms = [layer.sliding_block_variances(scales) for layer in octaves_of(octaves, factor, fade)]
+    return scales.astype(np.float64), np.column_stack(terms)
 
 
-def variance_time_error(amplitudes: Array, factor: int, hurst: float) -> tuple[Array, Array]:
+def variance_time_error(
+    amplitudes: Array, factor: int, hurst: float, fade: str = "linear"
+) -> tuple[Array, Array]:
     """Block sizes within the reach, and the relative error of the variance against fGn's at each."""
-    scales, terms = sliding_terms(amplitudes.size, factor)
+    scales, terms = sliding_terms(amplitudes.size, factor, fade)
     variances = terms @ amplitudes**2
     return scales, variances / variances[0] / scales ** (2 * hurst - 2) - 1
 
 
 @cached
-def matched_amplitudes(hurst: float, octaves: int, factor: int) -> Array:
+def matched_amplitudes(hurst: float, octaves: int, factor: int, fade: str) -> Array:
     """Non-negative least squares on the relative error, with the variance itself held exact."""
-    scales, terms = sliding_terms(octaves, factor)
+    scales, terms = sliding_terms(octaves, factor, fade)
     relative = terms / scales[:, None] ** (2 * hurst - 2)
     norms = relative.max(axis=0)
     weights = np.where(scales == 1, 1e3, 1.0)
