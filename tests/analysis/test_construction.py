@@ -20,6 +20,7 @@ MODELS = [
     Micropulses(hurst=0.95, epsilon=3, past=-1),
     Perlin(octaves=12, factor=5, variance=2),
     Perlin.matched(0.8, 5, mean=3),
+    Perlin(fade="cubic", random_start=True),
 ]
 
 

@@ -8,6 +8,12 @@ from lrdviz.generators import Perlin
 from lrdviz.generators.base import rescale
 from lrdviz.messages import number
 
+_JOINS = {
+    "linear": "straight lines",
+    "cubic": "cubic curves, which are level at each knot",
+    "quintic": "quintic curves, which neither rise nor bend at a knot",
+}
+
 
 def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
     octaves = model.sample_octaves(size, seed)
@@ -22,11 +28,9 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
             Mark("line", "new", (times, octaves[octave]), "this octave"),
             Mark("points", "focus", (knots, octaves[octave, knots]), "its knots"),
         ]
-        text = "Uniform random knots" + (
-            f", {spacing:,} samples apart, are joined by straight lines."
-            if spacing > 1
-            else " fall on every sample."
-        )
+        text = f"Uniform random knots, {spacing:,} samples apart, are joined by {_JOINS[model.fade]}."
+        if spacing == 1:
+            text = "Uniform random knots fall on every sample."
         if not octave:
             text += " That spacing is the reach: no correlation lasts twice as long."
         elif model.matched_hurst is None:
