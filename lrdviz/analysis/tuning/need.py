@@ -2,12 +2,21 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from lrdviz.analysis.assessment.answer import assess
 from lrdviz.generators.perlin.model import MAX_REACH
 from lrdviz.messages import quoted
 from lrdviz.traces.timeline import Timeline, seconds_in
-from lrdviz.traces.trace import Trace
+from lrdviz.traces.trace import as_trace
+
+
+def _seconds(time: Any) -> float | None:
+    try:
+        seconds = time.total_seconds() if hasattr(time, "total_seconds") else float(time)
+    except (TypeError, ValueError):
+        return seconds_in(str(time))
+    return seconds if 0 < seconds < math.inf else None
 
 
 @dataclass(frozen=True)
@@ -19,15 +28,14 @@ class Need:
     origin: str = ""  # if it comes from data
 
     @classmethod
-    def of(cls, longest: str, interval: str | None) -> "Need":
-        """Each is a time such as "10 ms". Without an interval, `longest` may count samples."""
-        step = None if interval is None else seconds_in(interval) or seconds_in(f"{interval} s")
+    def of(cls, longest: float | str, interval: float | str | None) -> "Need":
+        """Each is a time such as "10 ms", or seconds. Without an interval, `longest` counts samples."""
+        step = None if interval is None else _seconds(interval)
         if interval is not None and not step:
             raise ValueError(f"The sample interval must be a time, such as 10 ms, not {quoted(interval)}.")
         line = Timeline(step=step, unit="s") if step else Timeline()
-        samples = line.samples_in(
-            f"{longest} s" if step and seconds_in(f"{longest} s") else longest, "The longest time scale"
-        )
+        seconds = _seconds(longest)
+        samples = line.samples_in(seconds / step if step and seconds else longest, "The longest time scale")
         if not 2 <= samples <= MAX_REACH // 4:
             raise ValueError(
                 f"The longest time scale must be 2 to {MAX_REACH // 4:.0e} samples long, not {samples:.3g}."
@@ -35,8 +43,9 @@ class Need:
         return cls(math.ceil(samples), line)
 
     @classmethod
-    def like(cls, trace: Trace) -> tuple[float, "Need"]:
+    def like(cls, x: Any) -> tuple[float, "Need"]:
         """The trace's H, as far as a tenth of its length, past which it says little."""
+        trace = as_trace(x)
         answer = assess(trace)
         if not 0.5 < answer.hurst < 0.99:
             raise ValueError(
