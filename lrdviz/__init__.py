@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from lrdviz.analysis.assessment.answer import Assessment, assess
 from lrdviz.analysis.assessment.rolling import rolling
 from lrdviz.analysis.chance import chance
+from lrdviz.analysis.tuning import tune
 from lrdviz.analysis.twin.fitting import fit, twin
 from lrdviz.estimators import Estimate, estimate, estimate_all
 from lrdviz.estimators.checks.tails import normality
@@ -42,7 +43,7 @@ __all__ = [
     "RMD", "SRA", "ARSum", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "MGInfinity",
     "Micropulses", "OnOff", "Paxson", "Perlin", "Settings", "Shaper", "Trace", "Wavelet", "Weierstrass",
     "assess", "chance", "estimate", "estimate_all", "fit", "normality", "packets", "queue", "read_trace",
-    "register", "remedy", "rolling", "scoreboard", "shape", "study", "summarise", "twin",
+    "register", "remedy", "rolling", "scoreboard", "shape", "study", "summarise", "tune", "twin",
 ]  # fmt: skip
 
 # Loaded on first use, since most of them bring in pandas.

@@ -155,6 +155,10 @@ def test_errors_are_one_clear_line(arguments, message, capsys, tmp_path, monkeyp
 def test_tune(capsys):
     run("tune --hurst 0.7 --octaves 6")
     assert "1.2925" in capsys.readouterr().out
+    run("tune --gain 0.5 --lacunarity 2 --octaves 12 --height")
+    assert "has H = 1.00 over lags of 1 to 16" in capsys.readouterr().out
+    run("tune --hurst 0.9 --interval 10ms --longest 10min")
+    assert capsys.readouterr().out.strip() == str(lrdviz.tune(0.9, interval="10ms", longest="10min"))
     run("tune --hurst 0.7 --criterion whittle --json")
     assert json.loads(capsys.readouterr().out)["persistence"] == pytest.approx(1.4395, abs=1e-4)
 

@@ -1,69 +1,58 @@
-"""Find the Perlin persistence for a target H, and the octaves for a range of time scales."""
+"""Find the Perlin noise that measures as a target H, as a rate or as a height; or read a setting's H."""
 
 import argparse
+import inspect
 import json
 
-from lrdviz.analysis.tuning.need import Need
-from lrdviz.analysis.tuning.search import tune
+from lrdviz.analysis.tuning import tune
+from lrdviz.analysis.tuning.libraries import LIBRARIES, NOISES
+from lrdviz.analysis.tuning.request import CRITERIA
 from lrdviz.cli.inputs import add_input_options, explained_by, read_input
-from lrdviz.cli.output import print_table
-from lrdviz.generators import Perlin
+from lrdviz.theory.lattice import FADES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    target = parser.add_mutually_exclusive_group(required=True)
-    target.add_argument("--hurst", type=float, help="the target H")
-    target.add_argument("--like", metavar="FILE", help="take H and the time scales from a measured trace")
-    parser.add_argument("--interval", metavar="T", help="between samples, such as 10ms")
-    parser.add_argument(
-        "--longest", metavar="T", help="the longest time scale that matters; it sets the next two"
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--hurst", type=float, help="the target H")
+    add("--like", metavar="FILE", help="take H and the time scales from a measured trace")
+    add("--gain", "--persistence", type=float, help="read the H of this gain, with --octaves")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+    add = parser.add_argument_group("for a rate, such as traffic").add_argument
+    add("--longest", metavar="T", help="the longest time scale that matters, such as 10min, or in samples")
+    add("--interval", metavar="T", help="between samples, such as 10ms")
+    add("--matched", action="store_true", help="lead with the matched octaves, not one persistence")
+    add(
+        "--criterion",
+        choices=list(CRITERIA.values()),
+        help="default: the usual estimators with --longest or --like, and else variance_time",
     )
-    for name in ("octaves", "factor"):
-        parameter = Perlin.param[name]
-        parser.add_argument(f"--{name}", type=int, help=f"{parameter.doc} Default: {parameter.default}.")
-    criterion = Perlin.param["criterion"]
-    parser.add_argument(
-        "--criterion", choices=list(criterion.objects), default=criterion.default, help="default: %(default)s"
-    )
-    parser.add_argument(
-        "--matched", action="store_true", help="fit each octave's strength, not one persistence"
-    )
-    parser.add_argument(
+
+    add = parser.add_argument_group("for a height, such as terrain, a texture or motion").add_argument
+    add("--height", action="store_true", help="H is the roughness, from 0.05 to 1")
+    add("--cell", type=float, help="samples between the coarsest knots, or 1 / frequency; default: 250")
+
+    add = parser.add_argument_group("the noise").add_argument
+    add("--library", choices=list(LIBRARIES), help="default: lrdviz for a rate, fastnoiselite for a height")
+    add("--noise", choices=NOISES, help="a library's kind; default: gradient, which it calls Perlin")
+    add("--octaves", type=int, help="default: as many as needed, or 6 for a rate with no time scale")
+    add("--lacunarity", "--factor", type=float, help="how many times finer each octave is; default: 2")
+    add("--fade", choices=list(FADES), help="how lrdviz joins its knots; default: linear")
+    add(
         "--random-start",
         action=argparse.BooleanOptionalAction,
         help="for stationary noise; default: with --longest or --like",
     )
-    parser.add_argument("--json", action="store_true", help="print JSON")
     add_input_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    hurst, need = options.hurst, None
-    given = {name: value for name in ("octaves", "factor") if (value := getattr(options, name)) is not None}
+    names = inspect.signature(tune).parameters.keys() - {"like"}
+    arguments = {name: value for name, value in vars(options).items() if name in names}
     if options.like:
         trace = read_input(options.like, options)
         with explained_by(trace):
-            hurst, need = Need.like(trace)
-    if options.longest:
-        known = need.timeline.seconds if need else None
-        need = Need.of(options.longest, options.interval or (f"{known:.9f}" if known else None))
-    elif options.interval:
-        raise ValueError("--interval goes with --longest, the longest time scale that matters.")
-    if need and given:
-        raise ValueError(f"--longest and --like choose the {min(given)}. Give one or the other.")
-    random_start = bool(need) if options.random_start is None else options.random_start
-    tuning = tune(
-        hurst,
-        **given,
-        criterion=options.criterion,
-        matched=options.matched,
-        random_start=random_start,
-        need=need,
-    )
-    if options.json:
-        print(json.dumps(tuning.as_dict(), indent=2))
-        return
-    if need and need.origin:
-        print(need.origin, end="\n\n")
-    print_table([*tuning.headline().items(), *tuning.summary().items()])
-    print("\n" + tuning.python(), end="")
+            tuning = tune(like=trace, **arguments)
+    else:
+        tuning = tune(**arguments)
+    print(json.dumps(tuning.as_dict(), indent=2) if options.json else tuning)

@@ -5,22 +5,149 @@ from dataclasses import replace
 
 import numpy as np
 
+from lrdviz.analysis.tuning import curves
+from lrdviz.analysis.tuning.height_report import HeightTuning
+from lrdviz.analysis.tuning.rate_report import RateTuning
+from lrdviz.analysis.tuning.report import Tuning
+from lrdviz.analysis.tuning.stack import picture
 from lrdviz.arrays import Array
-from lrdviz.plots.chart import STYLES, Axis, Chart, limits_of, line, points, series_style
+from lrdviz.generators.perlin.tuning import CRITERIA
+from lrdviz.plots.chart import (
+    STYLES,
+    Axis,
+    Chart,
+    Colours,
+    Limits,
+    area,
+    band,
+    image,
+    limits_of,
+    line,
+    points,
+    series_style,
+)
 from lrdviz.plots.linked.traces import Shown
+from lrdviz.plots.measuring.units import over_scales
+
+_TRACE_SIZE, _PROFILE_SIZE = 8192, 1024
+_MAP_ROWS, _MAP_COLUMNS = 144, 208
 
 
-def hurst_chart(
-    title: str,
-    caption: str,
-    persistences: Array,
-    curves: Mapping[str, Array],
-    target: float,
-    chosen: float | None,
+def answer_charts(tuning: Tuning) -> dict[str, Chart]:
+    """The noise that the setting makes, and how it follows the target."""
+    if isinstance(tuning, HeightTuning):
+        return {"noise": _height_picture(tuning), "by_scale": _roughness_by_lag(tuning)}
+    assert isinstance(tuning, RateTuning)
+    return {"noise": _rate_picture(tuning), "by_scale": _hurst_by_scale(tuning)}
+
+
+def _standardised(values: Array) -> Array:
+    return (values - values.mean()) / (values.std() or 1)
+
+
+def _rate_picture(tuning: RateTuning) -> Chart:
+    size = min(tuning.meter.size, _TRACE_SIZE)
+    values = tuning.model.sample(size, rng=1) if tuning.model else picture(tuning.stack, 1, size)[0]
+    x, means, extremes = Shown(_standardised(values)).columns()
+    shade = replace(STYLES["sample"], alpha=0.24)
+    layers = {
+        "envelope": area(x, *extremes, shade) if extremes else area([], [], [], shade),
+        "trace": line(x, means, replace(STYLES["sample"], width=1.5)),
+    }
+    caption = "Long memory shows as slow swells of the line."
+    y_axis = Axis("rate (σ from its mean)", (-3.5, 3.5), fixed=True)
+    return over_scales(
+        Chart("The noise", caption, Axis("time (samples)", (0, size)), y_axis, layers), tuning.timeline
+    )
+
+
+def _height_picture(tuning: HeightTuning) -> Chart:
+    step, caption = tuning.roughness.holding[0], "A lower H is rougher."
+    if tuning.model:
+        heights = _standardised(tuning.model.sample(_PROFILE_SIZE, rng=1))
+        layers = {"trace": line(np.arange(heights.size), heights, replace(STYLES["sample"], width=1.5))}
+        y_axis = Axis("height (σ from its mean)", limits_of(heights))
+        return Chart("The noise", caption, Axis("place (samples)", (0, heights.size)), y_axis, layers)
+    heights = _standardised(picture(tuning.stack, _MAP_ROWS, _MAP_COLUMNS, step))
+    x_axis = Axis("x (samples)", (0, step * _MAP_COLUMNS))
+    y_axis = Axis("y (samples)", (0, step * _MAP_ROWS), fixed=True)
+    layers = {"map": image(heights, x_axis.limits, y_axis.limits)}
+    return Chart("The noise", caption, x_axis, y_axis, layers, colours=Colours("height (σ)", (-2.5, 2.5)))
+
+
+def _following(
+    tuning: Tuning, lines: Mapping[str, tuple[Array, Array]], axis: str, caption: str, held: Limits | None
 ) -> Chart:
+    """Every chart has the same layers, so that a change of setting redraws no figure."""
+    scales = next(iter(lines.values()))[0]
+    xlim = float(scales[0]) / 1.2, 1.2 * float(scales[-1])
+    hursts = np.concatenate([values for _, values in lines.values()])
+    ylim = limits_of(np.clip(hursts, 0, 2), tuning.hurst + np.array([-0.08, 0.08]))
+    target = [] if tuning.request.hurst is None else [tuning.hurst] * 2
+    layers = {
+        "held": band(held, (-1, 3), False),
+        "target": line(xlim[: len(target)], target, STYLES["fgn"], "target"),
+    }
+    listed = [*lines.items(), ("", (np.empty(0), np.empty(0)))]
+    for index, (label, (x, y)) in enumerate(listed[:2]):
+        layers[f"curve {index}"] = line(x, y, series_style(index), label)
+    x_axis, y_axis = Axis(axis, xlim, log=True), Axis("H measured there", ylim)
+    return Chart("H by scale", caption, x_axis, y_axis, layers, legend="top_right")
+
+
+def _hurst_by_scale(tuning: RateTuning) -> Chart:
+    meter = tuning.meter
+    like = float(np.clip(tuning.hurst, 0.5, 0.99))
+    lines = {
+        each.title: meter.hurst_by_scale(each.stack.spectrum(meter.size), like) for each in tuning.settings
+    }
+    caption = "What an estimator reads if it looks at that scale alone."
+    return over_scales(_following(tuning, lines, "time scale (samples)", caption, None), tuning.timeline)
+
+
+def _roughness_by_lag(tuning: HeightTuning) -> Chart:
+    lines = {"this setting": tuning.roughness.by_lag()}
+    if textbook := tuning.textbook:
+        lines[f"the textbook gain, with {textbook.stack.octaves} octaves"] = textbook.roughness.by_lag()
+    caption = "The stated H is that of the green band."
+    shown = {
+        label: (lags[: max(lags.size - 2, 2)], each[: max(lags.size - 2, 2)])
+        for label, (lags, each) in lines.items()
+    }
+    chart = _following(tuning, shown, "lag (samples)", caption, tuning.roughness.holding)
+    return replace(chart, x=replace(chart.x, limits=(1, chart.x.limits[1])))
+
+
+def criteria_charts(tuning: Tuning) -> dict[str, Chart]:
+    """Of lrdviz's own rate: the paper's curves, the octaves, and the variance-time error."""
+    assert isinstance(tuning, RateTuning)
+    models = {each.title: each.model for each in tuning.settings if each.model}
+    model, need, hurst = next(iter(models.values())), tuning.request.need, tuning.hurst
+    chosen = model.persistence if model.matched_hurst is None else None
+    by_criterion, neighbours = curves.curves_by_criterion(model), curves.neighbouring_curves(model)
+    errors = {
+        title: curves.errors_within(each, hurst, need.longest if need else None)
+        for title, each in models.items()
+    }
+    title = next(title for title, key in CRITERIA.items() if key == model.criterion)
+    shown = int(np.clip(4 * model.reach, 128, 2**13))
+    return {
+        "criteria": _hurst_chart(
+            "H by criterion", "The diamond is the persistence to use.", by_criterion, hurst, chosen
+        ),
+        "neighbours": _hurst_chart("Other octaves and factors", f"By {title}.", neighbours, hurst, chosen),
+        "octaves": _octave_chart(models[tuning.chosen.title].sample_octaves(shown, rng=1)),
+        "error": over_scales(_error_chart(errors), tuning.timeline),
+    }
+
+
+def _hurst_chart(
+    title: str, caption: str, hursts_of: Mapping[str, Array], target: float, chosen: float | None
+) -> Chart:
+    persistences = curves.PERSISTENCES
     xlim = float(persistences[0]), float(persistences[-1])
     layers = {"target": line(xlim, [target, target], STYLES["faint"])}
-    for index, (label, hursts) in enumerate(curves.items()):
+    for index, (label, hursts) in enumerate(hursts_of.items()):
         layers[f"curve {index}"] = line(persistences, hursts, series_style(index), label)
     layers["chosen"] = points([-1 if chosen is None else chosen], [target], STYLES["mark"])
     x_axis = Axis("persistence p", xlim)
@@ -28,11 +155,11 @@ def hurst_chart(
     return Chart(title, caption, x_axis, y_axis, layers, legend="top_right")
 
 
-def error_chart(scales: Array, errors: Mapping[str, Array]) -> Chart:
-    xlim = 1, 1.3 * max(float(scales[-1]), 2)
+def _error_chart(errors: Mapping[str, tuple[Array, Array]]) -> Chart:
+    xlim = 1, 1.3 * max(2, *(float(scales[-1]) for scales, _ in errors.values()))
     layers = {"fgn": line(xlim, [0, 0], STYLES["fgn"])}
-    for index, (label, error) in enumerate(errors.items()):
-        layers[f"curve {index}"] = line(scales[: error.size], 100 * error, series_style(index), label)
+    for index, (label, (scales, error)) in enumerate(errors.items()):
+        layers[f"curve {index}"] = line(scales, 100 * error, series_style(index), label)
     ylim = limits_of(*(layer.columns["y"] for layer in layers.values()), [-2, 2])
     caption = "One persistence bows around fGn's curve; matched octaves follow it."
     x_axis = Axis("block size (samples)", xlim, log=True)
@@ -40,7 +167,7 @@ def error_chart(scales: Array, errors: Mapping[str, Array]) -> Chart:
     return Chart("Variance-time error", caption, x_axis, y_axis, layers, legend="bottom_left")
 
 
-def octave_chart(octaves: Array) -> Chart:
+def _octave_chart(octaves: Array) -> Chart:
     """Rows for the first and the last octaves, coarsest first, and their sum, all on one scale."""
     count = len(octaves)
     shown = list(range(count)) if count <= 8 else [*range(4), *range(count - 4, count)]

@@ -58,3 +58,26 @@ def test_a_path_is_refused_with_the_way_out():
     with pytest.raises(ValueError, match=r"a path.*differences"):
         lrdviz.twin(walk)
     assert set(lrdviz.twin(walk, remedies="differences").sample(100, rng=1)) <= set(np.diff(walk))
+
+
+def test_a_twin_has_the_datas_marginal_and_hurst():
+    data = lrdviz.Circulant(hurst=0.72, marginal="nbinom(1, 0.3)").sample(20_000, rng=1)
+    twin = lrdviz.fit(data).sample(2**16, rng=2)
+    assert set(twin) <= set(data)
+    assert scipy.stats.ks_2samp(twin, data, method="asymp").statistic < 0.03
+    assert lrdviz.estimate(twin).hurst == pytest.approx(lrdviz.estimate(data).hurst, abs=0.02)
+
+
+def test_a_twin_of_many_distinct_values_keeps_its_covariance():
+    data = lrdviz.Circulant(hurst=0.7, marginal="lognormal", variance=0.3).sample(50_000, rng=1)
+    model = lrdviz.fit(data)
+    assert model.prewarped_acf(10) == pytest.approx(
+        lrdviz.Circulant(hurst=model.hurst, marginal="lognormal", variance=0.3).prewarped_acf(10), abs=0.003
+    )
+
+
+def test_a_twin_that_cannot_have_the_datas_hurst_says_so():
+    pulses = np.zeros(5000)
+    pulses[np.arange(0, 4990, 10) + np.random.default_rng(1).integers(0, 3, 499)] = 1
+    with pytest.warns(UserWarning, match="so the twin has H"):
+        assert set(lrdviz.fit(pulses).sample(1000, rng=1)) == {0, 1}

@@ -185,3 +185,13 @@ def test_perlin_tuning_streaming_and_download(open_tab, server):
     )
     tab.press("Stop stream")
     tab.sees("drag to select")
+
+
+def test_the_tuner_answers_and_then_checks(open_tab, server):
+    tab = open_tab(f"{server}?page=tune&tune.purpose=height")
+    tab.sees("fresh patches")
+    with tab.changing_plots():
+        tab.type("Target H", "0.3")
+    tab.sees("This height has H = 0.30")
+    tab.sees("(theory 0.300)")
+    assert "fractal_gain = 0.8" in tab.page.get_by_role("region", name="Python").inner_text()

@@ -8,7 +8,6 @@ import pytest
 
 import lrdviz
 from lrdviz.messages import number
-from lrdviz.plots.words import as_html
 
 
 def printed(visitor, capsys):
@@ -85,11 +84,15 @@ def test_shape(visitor, capsys):
         ]
 
 
-def test_tune(visitor, capsys):
-    open_link(visitor, "page=tune&tune.criterion=whittle&tune.hurst=0.75")
-    (readings,) = printed(visitor, capsys)
-    assert "variance-time {:.3f}, Whittle {:.3f}, many octaves {:.3f}".format(*readings) in as_html(
-        visitor.frame.words["summary"]
+@pytest.mark.parametrize(
+    "link", ["tune.criterion=whittle&tune.hurst=0.75", "tune.fade=cubic&tune.matched=true"]
+)
+def test_tune(visitor, link):
+    open_link(visitor, f"page=tune&{link}")
+    made = {}
+    exec(visitor.frame.code, made)
+    assert made["model"].sample(99, rng=1) == pytest.approx(
+        visitor.frame.tuning.model.sample(99, rng=1), abs=1e-3
     )
 
 

@@ -171,6 +171,7 @@ def test_the_tuner_hands_over_to_the_explorer(visitor):
     visitor.press("Tune Perlin")
     visitor.enter("Start from", "octaves and a factor")
     visitor.enter("Random start", False)
+    visitor.enter("Criterion for H", "variance-time")
     visitor.enter("Target H", 0.98)
     assert "add octaves" in visitor.html()
     visitor.enter("Target H", 0.8)
@@ -189,7 +190,27 @@ def test_the_tuner_starts_from_a_need_or_from_a_measured_trace(visitor):
     visitor.press("Measure")
     hurst = visitor.frame.assessment.hurst
     visitor.press("Tune Perlin")
-    assert visitor.frame.tuning.model.hurst_by("variance_time") == pytest.approx(hurst, abs=0.001)
+    assert visitor.frame.tuning.hurst == pytest.approx(hurst, abs=0.001)
+
+
+def test_the_tuner_asks_what_the_noise_is_for_and_shows_only_what_bears_on_it(visitor):
+    def labels():
+        return {getattr(part, "label", "") for part in visitor.parts()}
+
+    visitor.press("Tune Perlin")
+    assert list(visitor.frame.charts) == ["noise", "by_scale"] and "fresh traces" in visitor.html()
+    assert "Longest scale" in labels() and not {"Cell", "Gain", "Octaves n"} & labels()
+    visitor.enter("Plots show", "the criteria's curves")
+    assert "criteria" in visitor.frame.charts
+    visitor.enter("The noise is", "a height, such as terrain")
+    visitor.enter("Target H", 0.3)
+    assert visitor.frame.code == lrdviz.tune(0.3, height=True).python()
+    assert "Cell" in labels() and not {"Longest scale", "Fade", "Open in Explore"} & labels()
+    visitor.enter("Start from", "a gain, to read its H")
+    visitor.enter("Octaves n", 12)
+    assert "has H = 1.00" in visitor.html()
+    visitor.enter("Kind", "simplex")
+    assert "no theory here for simplex" in visitor.html()
 
 
 def test_the_code_shown_gives_the_packets_downloaded(visitor, tmp_path, monkeypatch):

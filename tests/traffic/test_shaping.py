@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lrdviz
+from lrdviz.traffic import shaping
 
 
 @given(
@@ -47,3 +48,11 @@ def test_a_mean_outside_the_capacity_is_refused(mean):
 def test_a_bad_capacity_is_refused(capacity):
     with pytest.raises(ValueError, match="capacity must be"):
         lrdviz.shape([0.5], capacity)
+
+
+def test_the_shaping_map_against_shaping_that_setting():
+    errors = shaping.variance_errors(lrdviz.Perlin().sample(2**14, rng=1))
+    mean, sigma = shaping.MEANS[7], shaping.DEVIATIONS[7]
+    shaped = lrdviz.shape(lrdviz.Perlin(mean=mean, variance=sigma**2).sample(2**18, rng=2))
+    assert errors[7, 7] == pytest.approx(1 - shaped.var() / sigma**2, abs=0.02)
+    assert errors[0, 10] == pytest.approx(0, abs=1e-9)

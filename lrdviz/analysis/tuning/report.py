@@ -1,134 +1,127 @@
-"""All that the tuner reports, with its check on fresh traces."""
+"""What every answer of the tuner can do: print as a short report, and give its setting as code or data."""
 
+import textwrap
 from dataclasses import dataclass
+from html import escape
 
-import numpy as np
-
-from lrdviz.analysis.tuning.need import Need
-from lrdviz.arrays import Array
-from lrdviz.estimators import whittle
-from lrdviz.estimators.series import Series
+from lrdviz.analysis.tuning.check import FreshCheck
+from lrdviz.analysis.tuning.libraries import noise_type, setting_of
+from lrdviz.analysis.tuning.request import Request
+from lrdviz.analysis.tuning.stack import Stack
 from lrdviz.generators import Perlin
-from lrdviz.generators.perlin import tuning as perlin_tuning
-from lrdviz.traces.timeline import Timeline
-
-CHECK_TRACES = 8
-_CHECK_SIZES = (2**15, 2**19)
-_TITLES = {key: title for title, key in perlin_tuning.CRITERIA.items()}
 
 
-@dataclass(frozen=True)
-class FreshCheck:
-    """The criterion measured on fresh traces."""
-
-    mean: float
-    deviation: float  # from trace to trace
-    size: int
-    measure: str
-    expected: float  # what that measure should read
-
-    def __str__(self) -> str:
-        return (
-            f"{self.measure} reads {self.mean:.3f} on average, with standard deviation {self.deviation:.3f} ("
-            f"{CHECK_TRACES} traces of {self.size:,}); theory says {self.expected:.3f}"
-        )
-
-
-def check_on_fresh_traces(model: Perlin, seed: int = 1) -> FreshCheck:
-    size = int(np.clip(512 * model.reach, *_CHECK_SIZES))
-    traces = model.sample(size, rng=seed, count=CHECK_TRACES)
-    if model.criterion == "whittle" and model.matched_hurst is None:
-        readings = [whittle.fit(Series(trace)).hurst for trace in traces]
-        measure = "Whittle"
-        expected = model.hurst_by("whittle")
-    else:  # "many octaves" is a limit that no trace shows, so it gets the variance-time check too
-        scales = perlin_tuning.criterion_scales(model.octaves, model.factor, size // 32)
-        readings = [model.hurst_in(trace, longest=scales[-1]) for trace in traces]
-        expected = perlin_tuning.slope_hurst(model.factor, np.log(model.criterion_variances()[: len(scales)]))
-        measure = f"variance-time over blocks of 1 to {scales[-1]:,}"
-    return FreshCheck(
-        float(np.mean(readings)), float(np.std(readings, ddof=1)), size, measure, float(expected)
-    )
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tuning:
-    hurst: float
-    model: Perlin
-    scales: Array
-    errors: Array  # of the variance-time curve against fGn's, relative
-    check: FreshCheck
-    need: Need | None = None
+    """A setting of Perlin noise, with the H that it has. Print it for the report."""
+
+    request: Request
+    hurst: float  # the target, or the reading if a gain was given
+    stack: Stack
+    model: Perlin | None  # None for another library's noise
+
+    @property
+    def setting(self) -> dict[str, object]:
+        """The noise type, octaves, gain, lacunarity, frequency and cell."""
+        return setting_of(self.stack)
+
+    @property
+    def advice(self) -> str:
+        """The answer in one sentence."""
+        raise NotImplementedError
+
+    @property
+    def warnings(self) -> list[str]:
+        """Where the noise will not measure as asked, each with its way out."""
+        raise NotImplementedError
+
+    @property
+    def checks(self) -> dict[str, FreshCheck]:
+        """Each setting measured on fresh noise. This can take a second or two."""
+        raise NotImplementedError
 
     def python(self) -> str:
-        model = self.model
-        shape = f"octaves={model.octaves}, factor={model.factor}"
-        if model.random_start:
-            shape += ", random_start=True"
-        if model.matched_hurst is None:
-            criterion = "" if model.criterion == "variance_time" else f", criterion={model.criterion!r}"
-            call = f"Perlin({shape}, persistence={model.persistence:.6g}{criterion})"
-        else:
-            call = f"Perlin.matched({self.hurst:g}, {shape})"
-        return f"import lrdviz\n\nmodel = lrdviz.{call}\n"
+        """The lines that make this noise."""
+        raise NotImplementedError
 
-    def as_dict(self) -> dict[str, object]:
-        model, matched = self.model, self.model.matched_hurst is not None
-        return {
-            "target_hurst": self.hurst,
-            "octaves": model.octaves,
-            "factor": model.factor,
-            "criterion": "matched" if matched else model.criterion,
-            "persistence": None if matched else model.persistence,
-            "amplitudes": model.amplitudes.tolist(),
-            "unscaled_variance": model.unscaled_variance,
-            "reach": model.reach,
-            "random_start": model.random_start,
-            "longest_scale": int(self.scales[-1]),
-            "hurst_by_criterion": {criterion: model.hurst_by(criterion) for criterion in _TITLES},
-            "largest_variance_time_error": float(np.abs(self.errors).max()),
-            "check": {**vars(self.check), "traces": CHECK_TRACES},
-        }
+    def as_dict(self, check: bool = True) -> dict[str, object]:
+        """What `lrdviz tune --json` prints. With `check=False` it measures no fresh noise."""
+        record = {"target_hurst": self.request.hurst, "library": self.request.library, **self.setting}
+        record |= {"advice": self.advice, "warnings": self.warnings, **self._details()}
+        return record | ({"check": vars(next(iter(self.checks.values())))} if check else {})
+
+    def _details(self) -> dict[str, object]:
+        raise NotImplementedError
+
+    def table(self) -> list[list[str]]:
+        """A header, and a row for each setting."""
+        raise NotImplementedError
+
+    def footnote(self) -> str:
+        """What the table's figures mean."""
+        raise NotImplementedError
 
     def headline(self) -> dict[str, str]:
-        """The numbers to type into a generator."""
-        model = self.model
-        persistence = f"{model.persistence:.4f}" if model.matched_hurst is None else "matched"
-        return {"Persistence": persistence, "Octaves": str(model.octaves), "Factor": str(model.factor)}
-
-    def summary(self) -> dict[str, str]:
-        """Label and finding, as the page and the command both show them."""
-        model = self.model
-        line = self.need.timeline if self.need else Timeline()
-        if model.matched_hurst is None:
-            first = {"Target": f"H = {self.hurst:g} by {_TITLES[model.criterion]}"}
-        else:
-            first = {
-                "Amplitudes": ", ".join(f"{each:.3g}" for each in model.amplitudes) + " (coarsest first)"
-            }
-        error = (
-            f"up to {np.abs(self.errors).max():.1%} of the variance-time curve, "
-            f"over {line.scales(1, self.scales[-1])}"
-        )
-        if not model.random_start:
-            error += (
-                f"; {_error_on_knots(model, self.hurst, self.scales[-1]):.1%} on blocks that start on a "
-                "knot, as the explorer's do"
-            )
-        time = f" ({line.length(model.reach)})" if line.seconds else ""
-        return first | {
-            "Reach": f"{model.reach:,} samples{time}; past that the noise is white",
-            "H by criterion": ", ".join(
-                f"{title} {model.hurst_by(key):.3f}" for key, title in _TITLES.items()
-            ),
-            "Error against fGn": error,
-            "On fresh traces": str(self.check),
+        """The numbers to type in, under the names that the library gives them."""
+        stack = self.stack
+        gain = "matched" if stack.matched else f"{stack.gain:.4f}"
+        if self.model:
+            return {"Persistence": gain, "Octaves": str(stack.octaves), "Factor": f"{stack.lacunarity:g}"}
+        return {
+            "Gain": gain,
+            "Octaves": str(stack.octaves),
+            "Lacunarity": f"{stack.lacunarity:g}",
+            "Frequency": f"{stack.frequency:.9g}",
+            "Type": noise_type(stack),
         }
 
+    def check_sentence(self) -> str:
+        """The checks in words."""
+        first = next(iter(self.checks.values()))
+        found = [f"{check} for {title}" for title, check in self.checks.items()]
+        drawn = "patches" if self.request.height else f"traces of {first.size:,}"
+        origin = "" if self.model else ", drawn here as the library draws them"
+        return f"On {first.traces} fresh {drawn}{origin}, {first.measure} reads {' and '.join(found)}."
 
-def _error_on_knots(model: Perlin, hurst: float, longest: float) -> float:
-    scales = np.array(
-        perlin_tuning.criterion_scales(model.octaves, model.factor, int(longest)), dtype=np.float64
-    )
-    variances = model.criterion_variances()[: scales.size]
-    return float(np.abs(variances / variances[0] / scales ** (2 * hurst - 2) - 1).max())
+    def _strengths(self) -> str:
+        if not (self.model and self.stack.matched):
+            return ""
+        return "Amplitudes, coarsest first: " + ", ".join(f"{each:.3g}" for each in self.stack.matched)
+
+    def __repr__(self) -> str:
+        rows = self.table()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        need = self.request.need
+        paragraphs = [
+            _filled(need.origin if need else ""),
+            "   ".join(f"{label} {value}" for label, value in self.headline().items()),
+            _filled(self.advice),
+            *(_filled(f"Warning: {warning}") for warning in self.warnings),
+            "\n".join([*table, _filled(self.footnote())]),
+            _filled(self.check_sentence()),
+            _filled(self._strengths()),
+            self.python(),
+        ]
+        return "\n\n".join(filter(None, paragraphs)).rstrip()
+
+    def _repr_html_(self) -> str:
+        return f'<pre style="white-space: pre-wrap">{escape(repr(self))}</pre>'
+
+
+def _filled(text: str) -> str:
+    return textwrap.fill(text, 100)
+
+
+def call_for(model: Perlin) -> str:
+    """The Python that builds it."""
+    options = f"octaves={model.octaves}, factor={model.factor}"
+    if model.random_start:
+        options += ", random_start=True"
+    if model.fade != "linear":
+        options += f", fade={model.fade!r}"
+    if model.matched_hurst is not None:
+        return f"lrdviz.Perlin.matched({model.matched_hurst:g}, {options})"
+    if model.criterion != "variance_time":
+        options += f", criterion={model.criterion!r}"
+    return f"lrdviz.Perlin(persistence={model.persistence:.6g}, {options})"

@@ -2,41 +2,25 @@
 
 import json
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import numpy as np
-
+from lrdviz.analysis.tuning import answer
+from lrdviz.analysis.tuning.libraries import OWN
 from lrdviz.analysis.tuning.need import Need
 from lrdviz.analysis.tuning.report import Tuning
-from lrdviz.analysis.tuning.search import (
-    PERSISTENCES,
-    alternatives,
-    errors_within,
-    hurst_curve,
-    neighbouring_curves,
-    tune,
-)
+from lrdviz.analysis.tuning.request import Request
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.widgets.form import Form, row, screen_share
-from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, group, section, side_by_side
-from lrdviz.generators import Perlin
-from lrdviz.generators.perlin import tuning as perlin_tuning
+from lrdviz.dashboard.runtime.jobs import HEAVY, Errand, Job
+from lrdviz.dashboard.runtime.loop import CROWD, open_pages
+from lrdviz.dashboard.widgets.form import Form, gathering, row, screen_share
+from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, section, side_by_side
 from lrdviz.plots import tuning as plots
-from lrdviz.plots.measuring.units import over_scales
-from lrdviz.plots.words import (
-    Figure,
-    Paragraph,
-    Readout,
-    TextTable,
-)
-from lrdviz.traces.timeline import Timeline
+from lrdviz.plots.words import Figure, Paragraph, Readout, TextTable, paragraphs
 
-_ABOUT = (
-    "Perlin noise has no single H: each criterion reads another. Choose the one that you will measure with."
-)
-_READINGS = f"print([model.hurst_by(each) for each in {list(perlin_tuning.CRITERIA.values())}])\n"
+_PAUSE = 0.4  # seconds before a check begins, so that none runs during a drag; longer in a crowd
+_CHARTS = {("noise", "by_scale"): 0.95, ("criteria", "neighbours"): 0.6, ("octaves", "error"): 0.6}
 
 
 @dataclass(eq=False, kw_only=True)
@@ -44,102 +28,159 @@ class TuneFrame(Frame):
     tuning: Tuning
 
 
+def _in_use(asked: Any) -> set[str]:
+    """The options that bear on the answer. Only they are shown."""
+    if asked.purpose == "height":
+        start, own = asked.height_start, asked.height_library == OWN
+        names = {"purpose", "height_start", "height_library", "gain" if start == "gain" else "roughness"}
+    else:
+        start, own = asked.start, asked.library == OWN
+        names = {"purpose", "start", "library"}
+        names |= {
+            "scales": {"hurst", "interval", "longest", "matched"},
+            "measured": {"matched"},
+            "octaves": {"hurst", "matched"},
+            "gain": {"gain"},
+        }[start]
+        if own:
+            names |= {"random_start"} if start == "gain" else {"random_start", "criterion", "view"}
+    if start in ("octaves", "gain"):
+        names |= {"octaves", "factor" if own else "lacunarity"}
+    if own:
+        return names | {"fade"}
+    if asked.purpose == "height" or start == "gain":
+        names |= {"cell", "lacunarity"}
+    return names | {"noise"}
+
+
+def _request(chosen: dict[str, Any], like: tuple[float, Need] | None) -> Request:
+    hurst, need = like or (chosen.get("hurst", chosen.get("roughness")), None)
+    if "longest" in chosen:
+        need = Need.of(chosen["longest"], chosen["interval"])
+    alike = chosen.keys() & {
+        "gain",
+        "noise",
+        "fade",
+        "octaves",
+        "cell",
+        "criterion",
+        "matched",
+        "random_start",
+    }
+    return Request(
+        hurst=hurst,
+        height=chosen["purpose"] == "height",
+        need=need,
+        library=chosen.get("library") or chosen["height_library"],
+        lacunarity=chosen.get("factor", chosen.get("lacunarity")),
+        **{name: chosen[name] for name in alike},
+    )
+
+
 class TunePage(Page[TuneFrame]):
     key = "tune"
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        self.python, self.json = CopyBox("Python"), CopyBox("JSON")
-        self._given = {
-            "scales": side_by_side(self.control("interval"), self.control("longest")),
-            "octaves": group(self.control("octaves"), self.control("factor")),
-        }
-        self._target = self.control("hurst")
+        self.python, self.json, self._checked = CopyBox("Python"), CopyBox("JSON"), Text(look="two-lines")
+        self._errand: Errand | None = None
+        self._controls = {name: self.control(name) for name in self.options.param if name != "name"}
+        self._to_explore = Button("Open in Explore", self.open_in_explore)
+
+        def controls(names: str) -> list[Part]:
+            return [self._controls[name] for name in names.split()]
+
+        self._more = section("More options", *controls("criterion fade random_start"))
         sidebar = [
-            self.control("start"),
-            self._target,
-            *self._given.values(),
-            *map(self.control, ("criterion", "matched", "random_start")),
-            Button("Open in Explore", self.open_in_explore),
+            *controls("purpose hurst roughness gain start height_start"),
+            side_by_side(*controls("interval longest")),
+            *controls("octaves factor lacunarity library height_library"),
+            side_by_side(*controls("noise cell")),
+            *controls("matched"),
             self.python,
+            self._to_explore,
+            *controls("view"),
+            self._more,
             section("As JSON", self.json),
-            Text().show(Paragraph(_ABOUT, "quiet")),
         ]
-        charts = [
-            self.chart(name, "1 1 330px", height=screen_share(0.47, above=225))
-            for name in ("criteria", "neighbours", "octaves", "error")
+        rows = [
+            row(*(self.chart(name, "1 1 330px", height=screen_share(share, above=340)) for name in pair))
+            for pair, share in _CHARTS.items()
         ]
-        return sidebar, [Form(self.text("summary")), row(*charts[:2]), row(*charts[2:])]
+        return sidebar, [Form(self.text("summary")), *rows, Form(self.text("table"), self._checked)]
 
     def open_in_explore(self) -> None:
-        if self.frame and not self.problem:
+        if self.frame and not self.problem and (model := self.frame.tuning.model):
             with self.state.batch():
-                self.state.source.generator, self.state.page = "perlin", "explore"
-                model = self.frame.tuning.model
+                self.state.source.generator = "perlin"
+                self.state.page = "explore"
                 self.state.model.param.update(
                     {name: getattr(model, name) for name in model.parameter_names()[:-2]}
                 )
 
     def main_parameter(self) -> Any:
-        return self.options.param.hurst
+        return self.options.param[next(iter(self.live_options()), "hurst")]
 
     def live_options(self) -> list[str]:
-        return {"scales": ["hurst"], "measured": [], "octaves": ["hurst", "octaves", "factor"]}[
-            self.options.start
-        ]
+        in_use = _in_use(self.options)
+        return [name for name in ("hurst", "roughness", "gain", "octaves", "factor") if name in in_use]
 
     def prepare(self) -> Job:
-        asked, measured = self.snapshot(), self.state.measured
-        self._target.visible = asked.start != "measured"
-        for start, controls in self._given.items():
-            controls.visible = start == asked.start
-        trace = measured.trace if measured and asked.start == "measured" else None
-        if asked.start == "measured" and trace is None:
+        self.leave()
+        in_use, measured = _in_use(self.options), self.state.measured
+        for name, control in self._controls.items():
+            control.visible = name in in_use
+        self._more.visible = self._to_explore.visible = "fade" in in_use
+        chosen = {name: getattr(self.options, name) for name in in_use}
+        trace = measured.trace if measured and chosen.get("start") == "measured" else None
+        if chosen.get("start") == "measured" and trace is None:
             raise ValueError("No trace has been measured yet. Choose one on the Measure page first.")
-        need = Need.of(asked.longest, asked.interval) if asked.start == "scales" else None
+        curves = chosen.get("view") == "curves"
 
         def compute() -> Frame:
-            if trace:
-                hurst, wanted = self.stages.get("need", trace, lambda: Need.like(trace))
-            else:
-                hurst, wanted = asked.hurst, need
-            how = asked.criterion, asked.matched, asked.random_start
-            return _frame(tune(hurst, asked.octaves, asked.factor, *how, wanted), asked.criterion)
+            like = self.stages.get("need", trace, lambda: Need.like(trace)) if trace else None
+            return _frame(answer(_request(chosen, like)), curves)
 
-        reach = need.longest if need else Perlin(octaves=asked.octaves, factor=asked.factor).reach
-        key = trace, *vars(asked).values()
-        return Job(
-            lambda: self.stages.get("frame", key, compute), HEAVY if reach > 256 or trace else HEAVY / 2
-        )
+        cost = HEAVY if trace or curves else HEAVY / 8
+        return Job(lambda: self.stages.get("frame", (trace, chosen), compute), cost)
 
     def after_paint(self, frame: TuneFrame) -> None:
+        self.leave()
         self.python.text = frame.tuning.python()
-        self.json.text = json.dumps(frame.tuning.as_dict(), indent=2)
+        self.json.text = json.dumps(frame.tuning.as_dict(check=False), indent=2)
+        self._checked.show(Paragraph("Checking on fresh noise…", "quiet"))
+        pause = _PAUSE * max(open_pages() / CROWD, 1) if self.loop.route() else 0
+        self._errand = Errand(self.loop, partial(self._check, frame.tuning, pause), self._say)
+
+    def _check(self, tuning: Tuning, pause: float, errand: Errand) -> None:
+        if not errand.dropped.wait(pause):
+            errand.post(self._show_check, tuning.check_sentence(), json.dumps(tuning.as_dict(), indent=2))
+
+    def _show_check(self, sentence: str, record: str) -> None:
+        with gathering():
+            self._say(sentence)
+            self.json.text = record
+
+    def _say(self, sentence: str) -> None:
+        self._checked.show(Paragraph(sentence, "quiet"))
+
+    def after_error(self, error: BaseException) -> None:
+        self._say("")
+
+    def leave(self) -> None:
+        if self._errand:
+            self._errand.dropped.set()
 
 
-def _frame(result: Tuning, criterion: str) -> Frame:
-    hurst, model, need = result.hurst, result.model, result.need
-    errors = {
-        label: errors_within(each, hurst, need)[1]
-        for label, each in alternatives(hurst, model, criterion).items()
-    }
-    chosen = model.persistence if model.matched_hurst is None else None
-    by_criterion = {
-        title: hurst_curve(model.octaves, model.factor, key, model.random_start)
-        for title, key in perlin_tuning.CRITERIA.items()
-    }
-    neighbours = neighbouring_curves(model.octaves, model.factor, criterion, model.random_start)
-    figures = [Figure(label, value) for label, value in result.headline().items()]
-    frame = TuneFrame(tuning=result, code=result.python() + _READINGS)
-    origin = Paragraph(need.origin if need else "", "quiet")
-    frame.words["summary"] = [Readout(figures), origin, TextTable([], list(result.summary().items()))]
-    frame.charts["criteria"] = plots.hurst_chart(
-        "H by criterion", "The diamond is the persistence to use.", PERSISTENCES, by_criterion, hurst, chosen
-    )
-    frame.charts["neighbours"] = plots.hurst_chart(
-        "Other octaves and factors", "For the chosen criterion.", PERSISTENCES, neighbours, hurst, chosen
-    )
-    shown = int(np.clip(4 * model.reach, 128, 2**13))
-    frame.charts["octaves"] = plots.octave_chart(model.sample_octaves(shown, rng=1))
-    timeline = need.timeline if need else Timeline()
-    frame.charts["error"] = over_scales(plots.error_chart(result.scales, errors), timeline)
+def _frame(tuning: Tuning, curves: bool) -> TuneFrame:
+    frame = TuneFrame(tuning=tuning, code=tuning.python())
+    need = tuning.request.need
+    frame.words["summary"] = [
+        Readout([Figure(label, value) for label, value in tuning.headline().items()]),
+        Paragraph(need.origin if need else "", "quiet"),
+        Paragraph(tuning.advice),
+        *paragraphs(tuning.warnings, "warning"),
+    ]
+    header, *rows = tuning.table()
+    frame.words["table"] = [TextTable(header, rows), Paragraph(tuning.footnote(), "quiet")]
+    frame.charts = plots.criteria_charts(tuning) if curves else plots.answer_charts(tuning)
     return frame

@@ -7,16 +7,25 @@ from lrdviz.analysis.examples import EXAMPLES
 from lrdviz.analysis.practice import PRACTICE
 from lrdviz.analysis.readings import USUAL_FIT_RANGE
 from lrdviz.analysis.subject import MATRIX_VIEWS
+from lrdviz.analysis.tuning.height import USUAL_CELL
+from lrdviz.analysis.tuning.libraries import LIBRARIES
+from lrdviz.analysis.tuning.request import (
+    CELL_BOUNDS,
+    CRITERIA,
+    GAIN_BOUNDS,
+    LACUNARITY_BOUNDS,
+    ROUGHNESS_BOUNDS,
+)
 from lrdviz.estimators import METHODS, TITLES
 from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.estimators.remedies import TRANSFORMS
 from lrdviz.generators import GENERATORS, Perlin
 from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger
-from lrdviz.generators.perlin.tuning import CRITERIA
 from lrdviz.io.limits import MAX_VALUES
 from lrdviz.io.steering import MISSING_POLICIES
 from lrdviz.plots.linked.marginal import MARGINAL_VIEWS
 from lrdviz.plots.linked.traces import VALUE_AXES
+from lrdviz.theory.lattice import FADES
 from lrdviz.traces.timeline import SECONDS
 
 MAX_SIZE = 2**22
@@ -25,6 +34,7 @@ VIEWS = {"Five plots": "plots", "Self-similarity": "zooms"}
 _GENERATOR_TITLES = {
     kind.title: name for name, kind in GENERATORS.items()
 }  # each State keeps its own current
+_LIBRARY_TITLES = {library.title: name for name, library in LIBRARIES.items()}
 _METHOD_TITLES = {title: method for method, title in METHODS.items()}
 
 
@@ -113,13 +123,61 @@ class ExploreOptions(LinkedOptions):
 
 
 class TuneOptions(param.Parameterized):
+    purpose: param.Selector = param.Selector(
+        objects={"a rate, such as traffic": "rate", "a height, such as terrain": "height"},
+        label="The noise is",
+        doc="A rate's H is its long memory. For terrain, textures and motion, H is the roughness.",
+    )
     start: param.Selector = param.Selector(
         objects={
             "my time scales": "scales",
             "the Measure page's trace": "measured",
             "octaves and a factor": "octaves",
+            "a gain, to read its H": "gain",
         },
         label="Start from",
+    )
+    height_start: param.Selector = param.Selector(
+        objects={"the target alone": "target", "my octaves": "octaves", "a gain, to read its H": "gain"},
+        label="Start from",
+    )
+    roughness = param.Number(
+        default=0.5, bounds=ROUGHNESS_BOUNDS, step=0.01, label="Target H", doc="The lower, the rougher."
+    )
+    gain = param.Number(
+        default=0.5,
+        bounds=GAIN_BOUNDS,
+        softbounds=(0.2, 2),
+        step=0.01,
+        label="Gain",
+        doc="Or persistence: how many times stronger each octave is than the one before.",
+    )
+    library: param.Selector = param.Selector(objects=_LIBRARY_TITLES, label="Library")
+    height_library: param.Selector = param.Selector(
+        default="fastnoiselite", objects=_LIBRARY_TITLES, label="Library"
+    )
+    noise: param.Selector = param.Selector(
+        objects={"Perlin": "gradient", "value": "value", "simplex": "simplex"},
+        label="Kind",
+        doc="The libraries' Perlin noise is gradient noise. lrdviz's own is value noise.",
+    )
+    cell = param.Number(
+        default=USUAL_CELL,
+        bounds=CELL_BOUNDS,
+        label="Cell",
+        doc="How many samples apart the coarsest knots are: 1 / frequency.",
+    )
+    lacunarity = param.Number(
+        default=2.0,
+        bounds=LACUNARITY_BOUNDS,
+        softbounds=(1.5, 4),
+        step=0.05,
+        label="Lacunarity",
+        doc="How many times finer each octave is than the one before.",
+    )
+    fade: param.Selector = param.Selector(objects=list(FADES), label="Fade", doc=Perlin.param["fade"].doc)
+    view: param.Selector = param.Selector(
+        objects={"the answer": "answer", "the criteria's curves": "curves"}, label="Plots show"
     )
     interval = param.String(
         default="10 ms",
@@ -128,7 +186,7 @@ class TuneOptions(param.Parameterized):
         doc="Such as 1 ms. Empty counts in samples.",
     )
     longest = param.String(
-        default="10 s",
+        default="10 min",
         label="Longest scale",
         doc="That matters to you, such as 5 min. Past it the memory may end.",
     )

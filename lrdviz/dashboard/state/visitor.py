@@ -236,7 +236,7 @@ class State(param.Parameterized):
             f"{page}.{name}": value
             for page, owner in self.options.items()
             for name, default in _defaults(type(owner)).items()
-            if (value := getattr(owner, name)) != default or name in ("fit_range", "start")
+            if (value := getattr(owner, name)) != default or name in ("fit_range", "start", "criterion")
         }
         settings = Settings(self.model, self.source.size, self.source.seed, view=self._view([]) | changed)
         return settings.to_query() if self.can_be_saved else ""
@@ -271,6 +271,8 @@ class State(param.Parameterized):
             self.page = "explore"
             if "tune.octaves" in view and "tune.start" not in view:  # saved before the tuner took a need
                 view |= {"tune.start": "octaves", "tune.random_start": view.get("tune.random_start", False)}
+            if view.get("tune.start") == "octaves":  # as in the command, and before there was a choice
+                view.setdefault("tune.criterion", "variance_time")
             take(self, ["page", "lesson", "present"])
             if view.get("measure.trace") == options.UPLOAD and not self.upload_name:
                 del view["measure.trace"]

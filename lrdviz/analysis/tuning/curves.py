@@ -1,0 +1,51 @@
+"""H against the persistence by each criterion, and the error of the variance-time curve."""
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.cache import cached
+from lrdviz.generators import Perlin
+from lrdviz.generators.perlin import tuning as perlin_tuning
+from lrdviz.generators.perlin.model import MAX_REACH
+
+PERSISTENCES = np.geomspace(0.5, 4, 36)
+
+
+def errors_within(model: Perlin, hurst: float, longest: int | None) -> tuple[Array, Array]:
+    """Block sizes up to the longest or the reach, and the relative error against fGn's variance at each."""
+    scales, errors = perlin_tuning.variance_time_error(model.amplitudes, model.factor, hurst, model.fade)
+    if longest is None or longest >= scales[-1]:
+        return scales, errors
+    kept = np.append(scales[scales < longest], longest)
+    return kept, np.interp(np.log(kept), np.log(scales), errors)
+
+
+@cached
+def _hurst_curve(octaves: int, factor: int, criterion: str, sliding: bool, fade: str) -> Array:
+    """H at each of PERSISTENCES: Figure 2 of Prieto et al."""
+    amplitudes = (perlin_tuning.geometric(octaves, persistence) for persistence in PERSISTENCES)
+    return np.array([perlin_tuning.hurst_of(each, factor, criterion, sliding, fade) for each in amplitudes])
+
+
+def curves_by_criterion(model: Perlin) -> dict[str, Array]:
+    return {
+        title: _hurst_curve(model.octaves, model.factor, criterion, model.random_start, model.fade)
+        for title, criterion in perlin_tuning.CRITERIA.items()
+    }
+
+
+def neighbouring_curves(model: Perlin) -> dict[str, Array]:
+    """The curve for this setting, then for fewer and more octaves and a larger factor."""
+    octaves, factor = model.octaves, model.factor
+    settings = [
+        (octaves, factor),
+        (max(octaves // 2, 2), factor),
+        (2 * octaves, factor),
+        (octaves, factor + 1),
+        (octaves, factor + 2),
+    ]
+    return {
+        f"n = {n}, f = {f}": _hurst_curve(n, f, model.criterion, model.random_start, model.fade)
+        for n, f in settings
+        if f ** (n - 1) <= MAX_REACH
+    }

@@ -1,0 +1,264 @@
+"""The tuner's answer for a rate: two settings, what others will measure of each, and which to use."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lrdviz.analysis.tuning import check, rate
+from lrdviz.analysis.tuning.curves import errors_within
+from lrdviz.analysis.tuning.libraries import OWN, precision_warnings, python_for
+from lrdviz.analysis.tuning.meter import OVERFLOW, SPARE_RATE, Meter, Reading, meter_for
+from lrdviz.analysis.tuning.report import Tuning, call_for
+from lrdviz.analysis.tuning.request import USUAL, Request
+from lrdviz.analysis.tuning.stack import Stack
+from lrdviz.cache import lazy
+from lrdviz.generators import Perlin
+from lrdviz.generators.perlin.tuning import CRITERIA
+from lrdviz.traces.timeline import Timeline
+
+ESTIMATORS = {"local_whittle": "local Whittle", "dfa": "DFA", "whittle": "Whittle"}
+MISREAD = 0.03  # a reading further than this from the target is another H
+_AS_GOOD, _AS_GOOD_A_BUFFER = 0.01, 0.15  # a noise this near fGn passes for it
+# Added to each margin: for the meter's bins, and for a library's single precision
+_OWN_SLACK, _LIBRARY_SLACK = 0.002, 0.005
+_LONGEST_EXAMPLE = 2**20  # samples, in a library's lines
+
+
+@dataclass(frozen=True, eq=False)
+class RateSetting:
+    title: str
+    stack: Stack
+    model: Perlin | None
+    readings: dict[str, Reading]
+    buffer: float | None  # over fGn's; None if no fGn has this H
+
+    def errors(self, hurst: float) -> dict[str, float]:
+        return {name: abs(reading.hurst - hurst) for name, reading in self.readings.items()}
+
+    def misfit(self, hurst: float) -> float:
+        """At most 1 if it passes for fGn."""
+        return max(
+            max(self.errors(hurst).values()) / _AS_GOOD, abs(math.log(self.buffer or 1)) / _AS_GOOD_A_BUFFER
+        )
+
+    def row(self) -> list[str]:
+        buffer = "" if self.buffer is None else f"{self.buffer:.2f} ± {_margin(self.buffer):.2f}"
+        stack = self.stack
+        gain = "" if stack.matched else f"{stack.gain:.4f}"
+        return [
+            self.title,
+            gain,
+            str(stack.octaves),
+            f"{stack.lacunarity:g}",
+            *map(str, self.readings.values()),
+            buffer,
+        ]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RateTuning(Tuning):
+    meter: Meter
+    single: RateSetting | None  # None if it cannot reach the target
+    matched: RateSetting | None
+
+    @property
+    def settings(self) -> list[RateSetting]:
+        return [each for each in (self.single, self.matched) if each]
+
+    @property
+    def chosen(self) -> RateSetting:
+        return next(each for each in self.settings if each.stack is self.stack)
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.request.need.timeline if self.request.need else Timeline()
+
+    @property
+    def recommended(self) -> RateSetting:
+        return min(self.settings, key=lambda each: max(each.misfit(self.hurst), 1))
+
+    @property
+    def advice(self) -> str:
+        best = self.recommended
+        if self.request.gain is not None:
+            low, dfa, whole = map(_short, best.readings.values())
+            return f"As a rate, its H will read {low} by local Whittle, {dfa} by DFA and {whole} by Whittle."
+        if not (self.single and self.matched):
+            return f"Use the {best.title}, which alone can reach H = {self.hurst:g} with these octaves."
+        if best is self.matched:
+            return (
+                f"Use the matched octaves if you can: with {self.single.title}, {self._fault(self.single)}."
+            )
+        if best.misfit(self.hurst) <= 1:
+            return f"Use {best.title}: it is simpler, and here it measures as fGn does."
+        return f"Use {best.title}: with matched octaves, {self._fault(self.matched)}."
+
+    def _fault(self, setting: RateSetting) -> str:
+        errors = setting.errors(self.hurst)
+        worst = max(errors, key=errors.__getitem__)
+        faults = []
+        if errors[worst] > _AS_GOOD:
+            faults.append(f"{ESTIMATORS[worst]} reads {_short(setting.readings[worst])}")
+        if setting.buffer and abs(math.log(setting.buffer)) > _AS_GOOD_A_BUFFER:
+            faults.append(f"a queue needs {setting.buffer:.1f} times fGn's buffer")
+        return " and ".join(faults)
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [self._misreading()]
+        if self.request.library == "fastnoiselite":
+            found += precision_warnings(self.stack, self.meter.size)
+        return list(filter(None, found))
+
+    def _misreading(self) -> str:
+        request, readings = self.request, self.chosen.readings
+        if request.gain is not None:
+            if readings["local_whittle"].hurst > 1:
+                return "Above 1 it is a path, not a rate. For terrain or motion, read it as a height."
+            return ""
+        errors = self.chosen.errors(self.hurst)
+        if request.need and rate.criterion_of(request) == USUAL:
+            del errors["whittle"]  # one persistence cannot mend that, and the advice names it
+        off = [f"{ESTIMATORS[name]} {_short(readings[name])}" for name in errors if errors[name] > MISREAD]
+        if not off:
+            return ""
+        way_out = "Give the longest time scale that matters, and leave the rest to the tuner."
+        if request.need and request.criterion not in (None, USUAL):
+            way_out = "Tune for the usual estimators, or match the octaves."
+        elif request.need:
+            way_out = "Leave the octaves, the cell and the lacunarity to the tuner."
+        return f"Others will read another H: {', '.join(off)}. {way_out}"
+
+    def table(self) -> list[list[str]]:
+        shape = ["persistence", "octaves", "factor"] if self.model else ["gain", "octaves", "lacunarity"]
+        return [["", *shape, *ESTIMATORS.values(), "buffer / fGn's"], *(each.row() for each in self.settings)]
+
+    def footnote(self) -> str:
+        size = self.meter.size
+        time = f" ({self.timeline.length(size)})" if self.timeline.seconds else ""
+        text = f"From theory, for one trace of {size:,} samples{time}: 95% of traces read within the ±."
+        if self.chosen.buffer:
+            text += f" The buffer is its {1 - OVERFLOW:.0%} backlog when served at its mean + {SPARE_RATE}σ."
+        if self.stack.cell < size:
+            text += f" The memory ends at {self.stack.cell:,.0f} samples."
+        return text
+
+    @lazy
+    def _checks(self) -> dict[str, check.FreshCheck]:
+        by_criterion = self.request.gain is None and rate.criterion_of(self.request) != USUAL
+        found = {}
+        for each in sorted(self.settings, key=lambda each: each is not self.chosen):
+            if each.model and by_criterion:
+                found[each.title] = check.by_criterion(each.model)
+            else:
+                found[each.title] = check.by_local_whittle(each.stack, each.model, self.meter.size)
+        return found
+
+    @property
+    def checks(self) -> dict[str, check.FreshCheck]:
+        return self._checks
+
+    def python(self) -> str:
+        if not self.model:
+            return python_for(self.request.library, self.stack, min(self.meter.size, _LONGEST_EXAMPLE))
+        lines = ["import lrdviz", "", f"model = {call_for(self.model)}"]
+        for other in self.settings:
+            if other.model and other is not self.chosen:
+                lines.append(f"{'matched' if other is self.matched else 'single'} = {call_for(other.model)}")
+        return "\n".join(lines) + "\n"
+
+    def _details(self) -> dict[str, object]:
+        meter = self.meter
+        details: dict[str, object] = {
+            "lags": [int(meter.blocks[0]), int(meter.blocks[-1])],
+            "amplitudes": self.stack.amplitudes.tolist(),
+            "trace_size": meter.size,
+            "local_whittle_frequencies": meter.low_count,
+            "recommended": self._key(self.recommended),
+            "answers": {self._key(each): _record(each) for each in self.settings},
+        }
+        if not (model := self.model):
+            return details
+        need = self.request.need
+        scales, errors = errors_within(model, self.hurst, need.longest if need else None)
+        return details | {
+            "factor": model.factor,
+            "criterion": "matched" if self.stack.matched else rate.criterion_of(self.request),
+            "persistence": self.setting["gain"],
+            "fade": model.fade,
+            "unscaled_variance": model.unscaled_variance,
+            "reach": model.reach,
+            "random_start": model.random_start,
+            "longest_scale": int(scales[-1]),
+            "hurst_by_criterion": {criterion: model.hurst_by(criterion) for criterion in CRITERIA.values()},
+            "largest_variance_time_error": float(np.abs(errors).max()),
+        }
+
+    def _key(self, setting: RateSetting) -> str:
+        return "matched" if setting is self.matched else "single"
+
+
+def _margin(buffer: float) -> float:
+    """The meter's queue is an approximation, which is worse the further a noise is from fGn."""
+    return buffer * (0.15 + 0.1 * abs(math.log(buffer)))
+
+
+def _short(reading: Reading) -> str:
+    return str(reading) if reading.bound else f"{reading.hurst:.2f}"
+
+
+def _record(setting: RateSetting) -> dict[str, object]:
+    stack, buffer = setting.stack, setting.buffer
+    return {
+        "octaves": stack.octaves,
+        "lacunarity": stack.lacunarity,
+        "gain": None if stack.matched else stack.gain,
+        "amplitudes": stack.amplitudes.tolist(),
+        "readings": {name: vars(reading) for name, reading in setting.readings.items()},
+        "buffer_over_fgn": buffer and {"ratio": buffer, "margin": _margin(buffer)},
+    }
+
+
+def _measured(title: str, noise: Stack | Perlin, meter: Meter, hurst: float | None) -> RateSetting:
+    """With no target, its buffer is set against that of the fGn that local Whittle takes it for."""
+    stack = Stack.of(noise) if isinstance(noise, Perlin) else noise
+    spectrum = stack.spectrum(meter.size)
+    slack = _OWN_SLACK if isinstance(noise, Perlin) else _LIBRARY_SLACK
+    readings = {
+        name: replace(each, margin=each.margin + slack) for name, each in meter.readings(spectrum).items()
+    }
+    hurst = hurst or readings["local_whittle"].hurst
+    buffer = None
+    if 0.45 <= hurst <= rate.HURST_BOUNDS[1]:
+        buffer = meter.buffer(spectrum) / meter.buffer(meter.fgn(hurst))
+    return RateSetting(title, stack, noise if isinstance(noise, Perlin) else None, readings, buffer)
+
+
+def tune_rate(request: Request) -> RateTuning:
+    meter, hurst, own = meter_for(rate.measured_size(request)), request.hurst, request.library == OWN
+    if hurst is None:
+        noise = rate.own_with_gain(request) if own else rate.library_with_gain(request)
+        given = _measured("this setting", noise, meter, None)
+        reading = given.readings["local_whittle"].hurst
+        return RateTuning(request, reading, given.stack, given.model, meter, given, None)
+
+    def single() -> RateSetting:
+        if own:
+            return _measured("one persistence", rate.own_single(request, hurst), meter, hurst)
+        return _measured("one gain", rate.library_single(request, hurst), meter, hurst)
+
+    def matched() -> RateSetting:
+        noise = rate.own_matched(request, hurst) if own else rate.library_matched(request, hurst)
+        return _measured("matched octaves", noise, meter, hurst)
+
+    # Only the setting that was asked for must be within reach.
+    asked, other = (matched, single) if request.matched else (single, matched)
+    chosen = asked()
+    found: dict[object, RateSetting] = {asked: chosen}
+    with suppress(ValueError):
+        found[other] = other()
+    return RateTuning(
+        request, hurst, chosen.stack, chosen.model, meter, found.get(single), found.get(matched)
+    )
