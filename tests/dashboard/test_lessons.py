@@ -59,9 +59,11 @@ MEASURES = {
     "first drift": lambda frame: frame.settings.model.expected_trace(1)[0] - frame.settings.model.mean,
     "reach": lambda frame: frame.settings.model.reach,
     "mixture error": lambda frame: frame.settings.model.error,
-    "criterion": lambda frame, name: frame.settings.model.hurst_by(name),
-    "tuned persistence": lambda frame: frame.tuning.model.persistence,
-    "tuned error": lambda frame: np.abs(frame.tuning.errors).max(),
+    "tuned gain": lambda frame: frame.tuning.setting["gain"],
+    "others read": lambda frame, name: frame.tuning.single.readings[name].hurst,
+    "textbook roughness": lambda frame: frame.tuning.textbook.roughness.hurst,
+    "textbook octaves": lambda frame: frame.tuning.textbook.stack.octaves,
+    "closing octaves": lambda frame: frame.tuning.textbook.closing,
     "Gaussian share below zero": lambda frame: scipy.special.ndtr(
         -frame.settings.model.mean / frame.settings.model.variance**0.5
     ),
