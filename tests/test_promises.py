@@ -1,11 +1,13 @@
 """Seeds keep their traces, and saved settings keep opening. Add to these records; never change them."""
 
+import json
 from importlib import import_module
 from urllib.parse import parse_qsl
 
 import pytest
 
 import lrdviz
+from lrdviz.cli import main
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.generators import GENERATORS
 
@@ -161,3 +163,21 @@ def test_a_tuner_link_from_before_needs_keeps_its_octaves_and_its_persistence():
     assert state.load_query(dict(parse_qsl(query))) == []
     tuner = state.options["tune"]
     assert (tuner.start, tuner.octaves, tuner.random_start) == ("octaves", 6, False)
+
+
+def test_a_tuner_link_with_a_need_opens_whole():
+    state = State()
+    query = "v=1&page=tune&tune.start=scales&tune.interval=1+ms&tune.longest=10+s&tune.random_start=true"
+    query += "&tune.hurst=0.8&tune.octaves=6&tune.factor=2&tune.criterion=variance_time&tune.matched=true"
+    assert state.load_query(dict(parse_qsl(query))) == []
+    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
+
+
+@pytest.mark.parametrize("flags", ["", "--longest 1000", "--matched --octaves 8 --factor 3 --random-start"])
+def test_the_tuners_json_keeps_its_keys(flags, capsys):
+    assert main(f"tune --hurst 0.7 --json {flags}".split()) == 0
+    record = json.loads(capsys.readouterr().out)
+    released = "target_hurst octaves factor criterion persistence amplitudes unscaled_variance reach"
+    released += " random_start longest_scale hurst_by_criterion largest_variance_time_error check"
+    assert set(released.split()) <= set(record) and isinstance(record["factor"], int)
+    assert set(record["check"]) == {"mean", "deviation", "size", "measure", "expected", "traces"}
