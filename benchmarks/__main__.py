@@ -8,6 +8,7 @@ PARTS = (
     "accuracy",
     "assessment",
     "chance",
+    "tuning",
     "library",
     "browser",
     "patches",
@@ -17,7 +18,9 @@ PARTS = (
 )
 
 if __name__ == "__main__":
-    sys.path.append(str(Path(__file__).parent.parent / "tests"))  # for its way to start servers and Chromium
+    sys.path.append(
+        str(Path(__file__).parent.parent / "tests")
+    )  # for its processes, estimators, servers and Chromium
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"No benchmark {min(unknown)}. Choose from: {', '.join(PARTS)}.")
     for part in sys.argv[1:] or PARTS:

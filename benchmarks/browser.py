@@ -13,6 +13,11 @@ GENERATORS = ("circulant", "rmd", "sra", "micropulses", "perlin")
 BASELINES = [f"benchmarks/baselines/{name}.py" for name in ("minimal", "usual", "empty")]
 VIEWPORT = {"width": 1366, "height": 768}
 ROUNDS = 20
+TUNER = {
+    "a rate": "tune.hurst=0.9",
+    "a rate in FastNoiseLite": "tune.hurst=0.9&tune.library=fastnoiselite",
+    "a height": "tune.purpose=height&tune.roughness=0.9",
+}
 
 # A change counts as painted at the end of the frame in which any canvas was last drawn on.
 WATCH = """
@@ -88,6 +93,21 @@ def slider_to_paint(browser, urls):
     table(["generator", *header, "ours, ms", "kB at 2^12", "kB at 2^20"], rows)
 
 
+class TunerTab(Tab):
+    def step(self):
+        """It waits for the check on fresh noise, which would else slow the next tab's step."""
+        measured = super().step()
+        self.page.get_by_text("(theory ").wait_for()
+        return measured
+
+
+def tuner(browser, urls):
+    tabs = [TunerTab(browser, f"{urls['explore']}?page=tune&{query}") for query in TUNER.values()]
+    explorer, *tuners = median_steps([Tab(browser, urls["explore"]), *tabs])
+    rows = [[name, f"{each / explorer:.2f}", f"{each:.0f}"] for name, each in zip(TUNER, tuners, strict=True)]
+    table(["the tuner, for", "over the explorer (≤ 1.5)", "ms"], rows)
+
+
 def first_screen(browser, urls):
     def load(app):
         page, began = browser.new_page(viewport=VIEWPORT), time.perf_counter()
@@ -108,7 +128,7 @@ def first_screen(browser, urls):
     table(["first screen", "server answers, s", "drawn, s", "ratio (≤ 1.5)"], rows)
 
 
-def main(parts=(first_screen, slider_to_paint)):
+def main(parts=(first_screen, slider_to_paint, tuner)):
     """The explorer has a server to itself, as under `make run`."""
     with (
         server() as (ours, _, _),

@@ -1,0 +1,81 @@
+"""The tuner's settings on fresh noise, read by the tests' own estimators and made by the real libraries."""
+
+from itertools import product
+
+import numpy as np
+import textbook
+from timing import table
+
+import lrdviz
+
+HURSTS = (0.55, 0.6, 0.7, 0.8, 0.9, 0.95)
+NEEDS = {1000: (1000, 4000), 30_000: (100, 1500), 10**6: (20, 250)}  # traces for H, and for the buffer
+ESTIMATORS = ("local_whittle", "dfa", "whittle")
+SEEDS = range(11, 16)
+
+
+def typical_buffer(model, size, count, rng):
+    return np.exp(np.mean([np.log(textbook.buffer(model.sample(size, rng))) for _ in range(count)]))
+
+
+def rate_rows(longest, traces, queues):
+    rng, found = np.random.default_rng(longest), {}
+    for hurst in HURSTS:
+        tuning = lrdviz.tune(hurst, longest=longest)
+        size = tuning.meter.size
+        exact = typical_buffer(lrdviz.Circulant(hurst=hurst), size, queues, rng)
+        for setting in tuning.settings:
+            drawn = (setting.model.sample(size, rng) for _ in range(traces))
+            readings = np.array([[getattr(textbook, name)(x) for name in ESTIMATORS] for x in drawn])
+            predicted, margins = np.array([(each.hurst, each.margin) for each in setting.readings.values()]).T
+            within = np.mean(np.abs(readings - predicted) < margins)
+            buffer = typical_buffer(setting.model, size, queues, rng) / exact
+            errors = np.abs(readings.mean(axis=0) - hurst)
+            found.setdefault(setting.title, []).append([*errors, within, buffer, buffer / setting.buffer])
+    for title, results in found.items():
+        *errors, within, buffer, over_predicted = np.array(results).T
+        spans = (f"{each.min():.2f} to {each.max():.2f}" for each in (buffer, over_predicted))
+        yield [
+            f"{longest:,}",
+            title,
+            *(f"{each.max():.3f}" for each in errors),
+            f"{within.mean():.0%}",
+            *spans,
+        ]
+
+
+def made(tuning, name):
+    """The noise package has no seed, so it makes one."""
+    for seed in SEEDS if "seed=1" in tuning.python() else [1]:
+        names = {}
+        exec(tuning.python().replace("seed=1", f"seed={100 * seed}"), names)
+        yield names[name].astype(np.float64)
+
+
+def library_row(library, noise):
+    heights, rates = [], []
+    for hurst, cell in product((0.2, 0.35, 0.5, 0.7, 0.9), (250, 256, 97.3)):
+        tuning = lrdviz.tune(hurst, height=True, library=library, noise=noise, cell=cell)
+        heights.append(
+            np.mean([textbook.roughness(z, *tuning.roughness.holding) for z in made(tuning, "z")]) - hurst
+        )
+    for hurst in HURSTS:
+        traces = list(made(lrdviz.tune(hurst, longest=100_000, library=library, noise=noise), "x"))
+        rates += [np.mean([getattr(textbook, name)(x) for x in traces]) - hurst for name in ESTIMATORS]
+    return [library, noise, f"{np.abs(heights).max():.3f}", f"{np.abs(rates).max():.3f}"]
+
+
+def main():
+    header = [
+        "need",
+        "setting",
+        "local Whittle",
+        "DFA",
+        "Whittle",
+        "within the ±",
+        "buffer / fGn's",
+        "/ predicted",
+    ]
+    table(header, [row for longest, counts in NEEDS.items() for row in rate_rows(longest, *counts)])
+    kinds = (("fastnoiselite", "gradient"), ("fastnoiselite", "value"), ("noise", "gradient"))
+    table(["library", "noise", "height (≤ 0.02)", "rate (≤ 0.04)"], [library_row(*kind) for kind in kinds])
