@@ -51,7 +51,7 @@ MEASURES = {
         ["make_models_lazily", "send_own_values", "visit_own_references"],
         lambda ports: asyncio.run(opening(ports)),
     ),
-    "slider to paint": (["lighter_painting", "inline_small_arrays"], painting),
+    "slider to paint": (["lighter_painting"], painting),
     f"the slowest move of {STAYING} when one leaves": (
         ["collect_garbage_seldom"],
         lambda ports: [asyncio.run(stall(port)) for port in ports],

@@ -16,7 +16,6 @@ from bokeh.model import Model
 from bokeh.models import dom
 
 from lrdviz.cache import KEPT
-from lrdviz.dashboard.runtime import patches
 from lrdviz.dashboard.runtime.shortcuts import model_with
 from lrdviz.plots.chart import Chart, Layer, Limits, padded
 from lrdviz.plots.rendering import blank_figure, ink, name_ticks, set_large
@@ -84,9 +83,8 @@ def _write_layer(source: Any, layer: Layer, old: dict[str, np.ndarray], axis_mov
     ]
     if not changed or (layer.backdrop and not axis_moved and {"top", "bottom"}.issuperset(changed)):
         return
-    columns = patches.inline_small_arrays(layer.columns) or layer.columns
-    sent = {key: [columns[key]] if key == "image" else columns[key] for key in changed}
-    if len(sent) == len(columns):
+    sent = {key: [layer.columns[key]] if key == "image" else layer.columns[key] for key in changed}
+    if len(sent) == len(layer.columns):
         source.data = sent
     else:
         source.data.update(sent)

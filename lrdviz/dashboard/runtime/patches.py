@@ -3,13 +3,10 @@
 docs/development.md says what each is for, and benchmarks/patches.py what it is worth.
 """
 
-import base64
 import functools
 import gc
-import gzip
 import logging
 import os
-import sys
 import time
 import weakref
 from collections.abc import Callable
@@ -17,15 +14,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, ParamSpec, TypeVar
 
-import numpy as np
 import panel as pn
-from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.document import Document
 from bokeh.settings import settings as bokeh_settings
 from bokeh.util.token import check_token_signature, generate_jwt_token
 from panel.io.state import set_curdoc
 
-from lrdviz.cache import kept
 from lrdviz.generators import Generator
 
 Arguments = ParamSpec("Arguments")
@@ -33,7 +27,6 @@ Result = TypeVar("Result")
 Display = tuple[Any, Callable[[], None]]  # some content, and what to call when it is no longer shown
 
 _SHORTEST_TOKEN = 60  # seconds: enough for a slow page to load
-_SMALL = 2048  # bytes
 _log = logging.getLogger(__name__)
 _stepped_aside: set[str] = set()
 
@@ -136,28 +129,3 @@ class _PerDisplay(pn.Column):
             close()
             content._cleanup(root)
         super()._cleanup(root)
-
-
-class _Inline(np.ndarray):
-    def record(self, _serializer: Serializer) -> Any:
-        packed = base64.b64encode(gzip.compress(self.tobytes(), 1, mtime=1)).decode()
-        form = {"shape": list(self.shape), "dtype": self.dtype.name, "order": sys.byteorder}
-        return {"type": "ndarray", "array": {"type": "bytes", "data": packed}, **form}
-
-
-Serializer.register(_Inline, _Inline.record)
-
-
-@kept
-def _check_inline() -> None:
-    probe = np.arange(3.0)
-    if not np.array_equal(Deserializer().deserialize(Serializer().encode(probe.view(_Inline))), probe):
-        raise ValueError("it would change an array")
-
-
-@patch
-def inline_small_arrays(columns: dict[str, Any]) -> dict[str, Any]:
-    """Bokeh sends each array as two messages of its own, which takes longer than unpacking a small one."""
-    _check_inline()
-    small = (name for name, each in columns.items() if each.dtype.kind == "f" and each.nbytes <= _SMALL)
-    return columns | {name: columns[name].view(_Inline) for name in small if name != "image"}
