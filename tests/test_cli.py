@@ -143,6 +143,7 @@ def test_a_failed_write_leaves_the_file_whole(tmp_path, monkeypatch, capsys):
         ("generate perlin --hurst 0.7 --persistence 2", "one or the other"),
         ("generate rmd --m two", "'two' is not a valid value"),
         ("tune --hurst 0.97", "out of reach"),
+        ("tune --hurst 0.3", "Add --height"),
         ("estimate absent.csv", "Cannot open"),
     ],
 )

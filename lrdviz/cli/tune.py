@@ -6,7 +6,7 @@ import json
 
 from lrdviz.analysis.tuning import tune
 from lrdviz.analysis.tuning.libraries import LIBRARIES, NOISES
-from lrdviz.analysis.tuning.request import CRITERIA
+from lrdviz.analysis.tuning.request import CRITERIA, NoRate
 from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.theory.lattice import FADES
 
@@ -54,5 +54,8 @@ def run(options: argparse.Namespace) -> None:
         with explained_by(trace):
             tuning = tune(like=trace, **arguments)
     else:
-        tuning = tune(**arguments)
+        try:
+            tuning = tune(**arguments)
+        except NoRate as error:
+            raise ValueError(f"{error} Add --height for that.") from None
     print(json.dumps(tuning.as_dict(), indent=2) if options.json else tuning)

@@ -20,6 +20,10 @@ GAIN_BOUNDS = (0.01, 100)
 MOST_OCTAVES = Perlin.param["octaves"].bounds[1]
 
 
+class NoRate(ValueError):
+    """The H is one that only a height can have."""
+
+
 @dataclass(frozen=True)
 class Request:
     """The arguments of `lrdviz.tune`. None leaves the choice to the tuner."""
@@ -87,9 +91,9 @@ class Request:
                 )
             _within("H of a height", self.hurst, ROUGHNESS_BOUNDS)
         elif self.hurst is not None and self.hurst < 0.5:
-            raise ValueError(
+            raise NoRate(
                 f"H = {self.hurst:g} is out of reach for a rate: Perlin noise is never rougher than white "
-                "noise. For terrain, a texture or motion, tune it as a height. For a rate, use Circulant."
+                "noise, so use Circulant. For terrain, a texture or motion, tune it as a height."
             )
         if self.library == OWN and self.need and self.gain is None and (self.octaves or self.lacunarity):
             raise ValueError("The time scales choose the octaves and the factor. Give one or the other.")
