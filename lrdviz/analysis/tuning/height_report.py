@@ -8,7 +8,6 @@ from lrdviz.analysis.tuning.libraries import MAP_SIDE, OWN, precision_warnings, 
 from lrdviz.analysis.tuning.report import Tuning, call_for
 from lrdviz.analysis.tuning.request import Request
 from lrdviz.analysis.tuning.stack import Stack
-from lrdviz.cache import lazy
 from lrdviz.generators import Perlin
 from lrdviz.theory.lattice import Lattice
 
@@ -101,13 +100,8 @@ class HeightTuning(Tuning):
         where = "along the trace" if self.model else "along a map's axes"
         return f"From exact theory. H is half the log-log slope of the squared second differences {where}."
 
-    @lazy
-    def _checks(self) -> dict[str, check.FreshCheck]:
+    def _check(self) -> dict[str, check.FreshCheck]:
         return {"this setting": check.by_roughness(self.stack, self.roughness, on_map=not self.model)}
-
-    @property
-    def checks(self) -> dict[str, check.FreshCheck]:
-        return self._checks
 
     def python(self) -> str:
         if self.model:

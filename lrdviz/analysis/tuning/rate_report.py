@@ -13,7 +13,6 @@ from lrdviz.analysis.tuning.meter import OVERFLOW, SPARE_RATE, Meter, Reading, m
 from lrdviz.analysis.tuning.report import Tuning, call_for
 from lrdviz.analysis.tuning.request import USUAL, Request
 from lrdviz.analysis.tuning.stack import Stack
-from lrdviz.cache import lazy
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin.tuning import CRITERIA
 from lrdviz.traces.timeline import Timeline
@@ -145,8 +144,7 @@ class RateTuning(Tuning):
             text += f" The memory ends at {self.stack.cell:,.0f} samples."
         return text
 
-    @lazy
-    def _checks(self) -> dict[str, check.FreshCheck]:
+    def _check(self) -> dict[str, check.FreshCheck]:
         by_criterion = self.request.gain is None and rate.criterion_of(self.request) != USUAL
         found = {}
         for each in sorted(self.settings, key=lambda each: each is not self.chosen):
@@ -155,10 +153,6 @@ class RateTuning(Tuning):
             else:
                 found[each.title] = check.by_local_whittle(each.stack, each.model, self.meter.size)
         return found
-
-    @property
-    def checks(self) -> dict[str, check.FreshCheck]:
-        return self._checks
 
     def python(self) -> str:
         if not self.model:

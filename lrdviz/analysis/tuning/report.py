@@ -8,6 +8,7 @@ from lrdviz.analysis.tuning.check import FreshCheck
 from lrdviz.analysis.tuning.libraries import noise_type, setting_of
 from lrdviz.analysis.tuning.request import Request
 from lrdviz.analysis.tuning.stack import Stack
+from lrdviz.cache import lazy
 from lrdviz.generators import Perlin
 
 
@@ -35,9 +36,12 @@ class Tuning:
         """Where the noise will not measure as asked, each with its way out."""
         raise NotImplementedError
 
-    @property
+    @lazy
     def checks(self) -> dict[str, FreshCheck]:
         """Each setting measured on fresh noise. This can take a second or two."""
+        return self._check()
+
+    def _check(self) -> dict[str, FreshCheck]:
         raise NotImplementedError
 
     def python(self) -> str:
