@@ -67,14 +67,14 @@ def _fastnoiselite(stack: Stack, size: int | None) -> list[str]:
             f"x = np.zeros({size})",
             f"for octave, strength in enumerate({_strengths(stack)}):",
             "    noise.seed += 1",
-            f"    noise.frequency = {stack.frequency!r} * {stack.lacunarity!r}**octave",
+            f"    noise.frequency = {stack.frequency!r} * {stack.lacunarity:.12g}**octave",
             "    x += strength * noise.gen_from_coords(places)",
         ]
     lines += [
         "noise.fractal_type = FractalType.FractalType_FBm",
         f"noise.fractal_octaves = {stack.octaves}",
         f"noise.fractal_gain = {stack.gain:.6g}",
-        f"noise.fractal_lacunarity = {stack.lacunarity!r}",
+        f"noise.fractal_lacunarity = {stack.lacunarity:.12g}",
         f"noise.frequency = {stack.frequency!r}",
     ]
     if size:
@@ -88,7 +88,7 @@ def _fastnoiselite(stack: Stack, size: int | None) -> list[str]:
 
 def _noise_package(stack: Stack, size: int | None) -> list[str]:
     if size is None:
-        setting = f"octaves={stack.octaves}, persistence={stack.gain:.6g}, lacunarity={stack.lacunarity!r}"
+        setting = f"octaves={stack.octaves}, persistence={stack.gain:.6g}, lacunarity={stack.lacunarity:.12g}"
         return [
             "import numpy as np",
             "from noise import pnoise2",
@@ -105,7 +105,7 @@ def _noise_package(stack: Stack, size: int | None) -> list[str]:
         "# A row repeats after 256 cells, so each octave goes on to other rows.",
         f"x = np.zeros({size})",
         f"for octave, strength in enumerate({strengths}):",
-        f"    places = np.arange({size}) * {stack.frequency!r} * {stack.lacunarity!r}**octave",
+        f"    places = np.arange({size}) * {stack.frequency!r} * {stack.lacunarity:.12g}**octave",
         "    row = [pnoise3(u % 256, u // 256 % 256, u // 65536 + 7 * octave) for u in places]",
         "    x += strength * np.array(row)",
     ]
