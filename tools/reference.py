@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 import param
+from panel.viewable import Layoutable
 
 import lrdviz
 from lrdviz.generators.declaration import PARAMETERS_HEADING, allowed_values
@@ -62,8 +63,10 @@ def members(kind):
 
 
 def _parameters(kind):
+    """Less those that all generators share, and Panel's own."""
     shared = () if kind is lrdviz.Generator else lrdviz.Generator.param
-    declared = [each for name, each in kind.param.objects(False).items() if name not in ("name", *shared)]
+    left_out = {"name", *shared, *(Layoutable.param if issubclass(kind, Layoutable) else ())}
+    declared = [each for name, each in kind.param.objects(False).items() if name not in left_out]
     return [[f"`{each.name}`", f"`{each.default!r}`", allowed_values(each), each.doc] for each in declared]
 
 
