@@ -97,7 +97,7 @@ def test_a_slider_works_in_jupyterlab(open_tab, tmp_path):
             tab.control("Hurst parameter H").fill("0.6")
         assert tab.sees("Target H 0.600").is_visible()
         tab.press("Tune Perlin")
-        tab.sees("H = 0.7 by variance-time")
+        tab.sees("(theory 0.700)")  # the check, which follows the frame
         tab.press("Explore")
         tab.choose("Generator", "AR1")  # registered after this explorer was drawn
         tab.sees("Nearest fGn's H")
