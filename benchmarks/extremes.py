@@ -82,9 +82,7 @@ def links(state):
     )
     yield {"generator": "onoff", "sources": 400, **LONGEST}
     yield {"generator": "perlin", "octaves": 32, "factor": 3, **LONGEST}
-    yield {"generator": "perlin", "octaves": 40, "fade": "quintic", **LONGEST}
     yield {"page": "tune", "tune.octaves": 40, "tune.matched": True}
-    yield {"page": "tune", "tune.purpose": "height", "tune.cell": 2**20, "tune.lacunarity": 1.25}
     for matched, (interval, longest) in itertools.product((False, True), NEEDS):
         yield {"page": "tune", "tune.interval": interval, "tune.longest": longest, "tune.matched": matched}
     for ar, ma in (("0.9999", ""), ("-0.9999", "1"), ("1", ""), (",".join(["0.01"] * 99), "1e100")):
