@@ -1,5 +1,6 @@
 """Small helpers for the wording of errors and notes."""
 
+from collections.abc import Sequence
 from typing import SupportsFloat
 
 
@@ -11,6 +12,12 @@ def quoted(text: object, longest: int = 40) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
+    """A table as lines of text."""
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, map(str, row), widths)).rstrip() for row in rows]
 
 
 def number(value: SupportsFloat, digits: int = 4) -> str:

@@ -12,6 +12,7 @@ from typing import Any, BinaryIO
 from tqdm import tqdm
 
 from lrdviz.io.writing import replacing
+from lrdviz.messages import aligned
 
 _SPELLINGS = {
     "−": "-",
@@ -58,9 +59,8 @@ def progress_bar(total: int | None, unit: str) -> Any:
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:
-    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(str(cell).ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+    for line in aligned(rows):
+        print(line)
 
 
 def print_list(heading: str, sentences: Iterable[str]) -> None:

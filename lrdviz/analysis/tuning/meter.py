@@ -23,7 +23,7 @@ STEEPEST = 1.25  # past it, and below 0, the trace's ends leak into the periodog
 _BINS_PER_OCTAVE = 24
 _SEPARATE_BLOCKS = 1.35  # DFA's blocks do not overlap, so it scatters this much more than on a ring
 # A burst of length t that fills the buffer is min(2.74, 1.19 + 0.37·ln(size / t)) deviations high: a trace
-# holds few long ones. The numbers are fitted to simulated queues; docs/tuning.md has their error.
+# holds few long ones. The numbers are fitted to simulated queues; docs/performance.md has their error.
 _HIGHEST_BURST, _LONE_BURST, _BURST_GROWTH = 2.74, 1.19, 0.37
 
 

@@ -10,6 +10,7 @@ from lrdviz.analysis.tuning.request import Request
 from lrdviz.analysis.tuning.stack import Stack
 from lrdviz.cache import lazy
 from lrdviz.generators import Perlin
+from lrdviz.messages import aligned
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,16 +94,13 @@ class Tuning:
         return "Amplitudes, coarsest first: " + ", ".join(f"{each:.3g}" for each in self.stack.matched)
 
     def __repr__(self) -> str:
-        rows = self.table()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         need = self.request.need
         paragraphs = [
             _filled(need.origin if need else ""),
             "   ".join(f"{label} {value}" for label, value in self.headline().items()),
             _filled(self.advice),
             *(_filled(f"Warning: {warning}") for warning in self.warnings),
-            "\n".join([*table, _filled(self.footnote())]),
+            "\n".join([*aligned(self.table()), _filled(self.footnote())]),
             _filled(self.check_sentence()),
             _filled(self._strengths()),
             self.python(),

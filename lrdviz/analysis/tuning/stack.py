@@ -8,6 +8,7 @@ from lrdviz.analysis.tuning.meter import meter_for
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.generators import Perlin
+from lrdviz.generators.perlin.tuning import geometric
 from lrdviz.theory.lattice import FADES, Lattice
 
 
@@ -40,7 +41,7 @@ class Stack:
 
     @property
     def amplitudes(self) -> Array:
-        return np.array(self.matched) if self.matched else float(self.gain) ** np.arange(self.octaves)
+        return np.array(self.matched) if self.matched else geometric(self.octaves, self.gain)
 
     @property
     def shape(self) -> "Stack":
