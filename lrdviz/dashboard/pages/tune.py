@@ -26,6 +26,7 @@ _CHARTS = {("noise", "by_scale"): 0.95, ("criteria", "neighbours"): 0.6, ("octav
 @dataclass(eq=False, kw_only=True)
 class TuneFrame(Frame):
     tuning: Tuning
+    record: str  # as JSON, before the check
 
 
 def _in_use(asked: Any) -> set[str]:
@@ -145,9 +146,9 @@ class TunePage(Page[TuneFrame]):
 
     def after_paint(self, frame: TuneFrame) -> None:
         self.leave()
-        self.python.text = frame.tuning.python()
-        self.json.text = json.dumps(frame.tuning.as_dict(check=False), indent=2)
-        self._checked.show(Paragraph("Checking on fresh noise…", "quiet"))
+        self.python.text = frame.code
+        self.json.text = frame.record
+        self._say("Checking on fresh noise…")
         pause = _PAUSE * max(open_pages() / CROWD, 1) if self.loop.route() else 0
         self._errand = Errand(self.loop, partial(self._check, frame.tuning, pause), self._say)
 
@@ -172,7 +173,8 @@ class TunePage(Page[TuneFrame]):
 
 
 def _frame(tuning: Tuning, curves: bool) -> TuneFrame:
-    frame = TuneFrame(tuning=tuning, code=tuning.python())
+    record = json.dumps(tuning.as_dict(check=False), indent=2)
+    frame = TuneFrame(tuning=tuning, code=tuning.python(), record=record)
     need = tuning.request.need
     frame.words["summary"] = [
         Readout([Figure(label, value) for label, value in tuning.headline().items()]),
