@@ -144,6 +144,11 @@ def test_the_variance_time_error_is_one_that_its_traces_have(matched):
     assert scales[-1] == 256 and variances / scales**-0.5 - 1 == pytest.approx(errors, abs=1e-3)
 
 
+def test_each_check_is_named_by_its_own_measure():
+    single, matched = tune(0.75, criterion="whittle").check_sentence().split(" and ")
+    assert "Whittle reads" in single and matched.startswith("variance-time over blocks")
+
+
 def test_a_need_from_a_trace_and_bad_ones():
     x = lrdviz.Circulant(hurst=0.7).sample(20_000, rng=1)
     tuning = tune(like=x)

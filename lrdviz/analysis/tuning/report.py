@@ -83,7 +83,10 @@ class Tuning:
     def check_sentence(self) -> str:
         """The checks in words."""
         first = next(iter(self.checks.values()))
-        found = [f"{check} for {title}" for title, check in self.checks.items()]
+        found = []
+        for title, check in self.checks.items():
+            other = "" if check.measure == first.measure else f"{check.measure} reads "
+            found.append(f"{other}{check} for {title}")
         drawn = "patches" if self.request.height else f"traces of {first.size:,}"
         origin = "" if self.model else ", drawn here as the library draws them"
         return f"On {first.traces} fresh {drawn}{origin}, {first.measure} reads {' and '.join(found)}."
