@@ -30,3 +30,8 @@ def number(value: SupportsFloat, digits: int = 4) -> str:
     return (
         f"{float(mantissa):g}×10{str(int(exponent)).translate(str.maketrans('-0123456789', '⁻⁰¹²³⁴⁵⁶⁷⁸⁹'))}"
     )
+
+
+def percent(share: float) -> str:
+    """To two digits, however small: 12%, 0.031% or 1×10⁻⁷%."""
+    return f"{number(100 * share, 2)}%"

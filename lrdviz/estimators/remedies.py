@@ -23,6 +23,11 @@ def _changed(trace: Trace, values: Array, note: str) -> Trace:
     return replace(trace, values=values, notes=[*trace.notes, note])
 
 
+def _transformed(trace: Trace, values: Array, note: str) -> Trace:
+    """For values that are no longer in the trace's own unit."""
+    return replace(_changed(trace, values, note), in_bytes=False)
+
+
 def _logs(trace: Trace, way_out: str) -> Array:
     if trace.values.min() <= 0:
         first = int(np.argmax(trace.values <= 0))
@@ -37,7 +42,9 @@ def _steps(trace: Trace, levels: Array, note: str) -> Trace:
     across = np.diff(trace.timeline.places_of(levels.size)) > 1
     if trace.across_gaps is not None:
         across |= trace.across_gaps[1:] | trace.across_gaps[:-1]
-    return replace(_changed(trace[1:], np.diff(levels), note), across_gaps=across if across.any() else None)
+    return replace(
+        _transformed(trace[1:], np.diff(levels), note), across_gaps=across if across.any() else None
+    )
 
 
 def _differences(trace: Trace) -> Trace:
@@ -49,13 +56,13 @@ def _log_returns(trace: Trace) -> Trace:
 
 
 def _cumulative_sum(trace: Trace) -> Trace:
-    return _changed(
+    return _transformed(
         trace, np.cumsum(trace.values - trace.values.mean()), "Summed the values, less their mean."
     )
 
 
 def _log(trace: Trace) -> Trace:
-    return _changed(trace, _logs(trace, "normal_scores"), "Took logs.")
+    return _transformed(trace, _logs(trace, "normal_scores"), "Took logs.")
 
 
 def _abs(trace: Trace) -> Trace:
@@ -63,7 +70,7 @@ def _abs(trace: Trace) -> Trace:
 
 
 def _normal_scores(trace: Trace) -> Trace:
-    return _changed(trace, tails.normal_scores(trace.values), "Took normal scores.")
+    return _transformed(trace, tails.normal_scores(trace.values), "Took normal scores.")
 
 
 def _cap_outliers(trace: Trace) -> Trace:
@@ -117,7 +124,8 @@ def _wider_bins(trace: Trace, width: str = "10") -> Trace:
     times = None if line.times is None else np.interp(whole * count, places - places[0], line.times)
     wider = replace(line, places=whole, times=times, step=line.step * count)
     note = f"Summed each {counted(count, 'sample')} into one."
-    return replace(_changed(trace, sums[whole], note), timeline=wider, across_gaps=None)
+    seconds = trace.bin_width and trace.bin_width * count
+    return replace(_changed(trace, sums[whole], note), bin_width=seconds, timeline=wider, across_gaps=None)
 
 
 def _close_gaps(trace: Trace) -> Trace:

@@ -1,7 +1,6 @@
 """From bytes in each bin to a file of packets. What does not fill a packet is carried to the next bin."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
@@ -10,10 +9,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from lrdviz.arrays import Array, Indices, as_count, as_number, as_series
+from lrdviz.arrays import Array, Indices, as_count, as_series
 from lrdviz.io.captures import traces
 from lrdviz.io.writing import CHUNK, chunks_of, replacing
 from lrdviz.messages import number, quoted
+from lrdviz.traffic.units import bits_a_second, positive
 
 _PIECE = 2**12  # packets at a time
 _ROUNDING = 1e-9  # of a packet
@@ -54,15 +54,6 @@ def arrival_times(chunks: Iterable[Array], width: int, packet_size: int, most: i
         carry = offered[-1] - ends[-1]
         bins += volumes.size
         sent += int(ends[-1])
-
-
-def bits_a_second(text: str) -> float:
-    """From such as 10M, 1.5 Gbit/s or 64000."""
-    match = re.fullmatch(r"\s*([\d.]+(?:e\+?\d+)?)\s*([kKMG]?)(?:bps|bit/s|b/s)?\s*", text)
-    try:
-        return float(match[1]) * 1000 ** " KMG".index(match[2].upper() or " ")  # type: ignore[index]
-    except (TypeError, ValueError):
-        raise ValueError(f"A rate is in bit/s, such as 64000 or 10M, not {quoted(text)}.") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,12 +133,6 @@ class Packets:
         return count
 
 
-def _positive(value: Any, name: str) -> float:
-    if not 0 < as_number(value, name) < np.inf:
-        raise ValueError(f"{name} must be a number above 0, not {value!r}.")
-    return float(value)
-
-
 def packets(
     x: Any,
     bin_width: float = 0.01,
@@ -181,14 +166,14 @@ def packets(
     >>> packets([2500, 0, 1500], bin_width=0.01, packet_size=1000).times().tolist()
     [0.0, 0.005, 0.02, 0.025]
     """
-    width, size = _positive(bin_width, "bin_width"), as_count(packet_size, "packet_size")
+    width, size = positive(bin_width, "bin_width"), as_count(packet_size, "packet_size")
     is_stream = hasattr(x, "take") and hasattr(x, "sources")
     several = x.sources if is_stream else np.ndim(getattr(x, "values", x)) == 2 and 1 not in np.shape(x)
     if several:
         raise ValueError("packets takes one source. Sum the sources, or write a file for each.")
     if is_stream and duration is None:
         raise ValueError("A stream is endless. Give a duration in seconds.")
-    bins = None if duration is None else max(round(_positive(duration, "duration") / width), 1)
+    bins = None if duration is None else max(round(positive(duration, "duration") / width), 1)
     if not is_stream:
         x = as_series(x, least=bins or 1)[:bins]
         refuse_negative(x)
@@ -201,7 +186,7 @@ def packets(
             raise ValueError(
                 "The traffic's mean is not above 0, so it cannot be scaled to a rate. Raise its mean."
             )
-        gain = _positive(bits_a_second(rate) if isinstance(rate, str) else rate, "rate") * width / 8 / mean
+        gain = bits_a_second(rate) * width / 8 / mean
     if width < 1e-6 or bins * width * 1e9 >= _LONGEST or size >= 2**31:
         raise ValueError(
             "A bin lasts at least a microsecond, all of them under 136 years, and a packet has under 2 GB."

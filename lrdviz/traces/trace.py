@@ -27,6 +27,7 @@ class Trace:
     bin_width: float | None = None  # in seconds, if packets were binned
     timeline: Timeline = field(default_factory=Timeline, repr=False)
     across_gaps: np.ndarray | None = field(default=None, repr=False)  # which values are steps over a gap
+    in_bytes: bool = field(default=False, repr=False)  # whether the values are known to be bytes a bin
 
     def __getitem__(self, kept: slice | np.ndarray) -> "Trace":
         """A stretch, with its own times."""

@@ -79,4 +79,4 @@ def binned(times: Indices, sizes: Array | None, bin_width: float | None, notes: 
         )
     dated = start > 3e17
     line = Timeline(None, start / 1e9 * dated + width * np.arange(whole), width, DATE if dated else "s")
-    return Trace(sums[:whole], notes, bin_width=width, timeline=line)
+    return Trace(sums[:whole], notes, bin_width=width, timeline=line, in_bytes=what == "bytes")

@@ -104,12 +104,13 @@ def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
     data = roles.data(column)
     time = None if steering.time_columns == () else roles.time(data)
     _mark(ledger, time=time, data=data)
-    packets = roles.is_packet_list(data, time) if steering.bin_width is None else steering.bin_width > 0
+    in_bytes = roles.is_packet_list(data, time)
+    packets = in_bytes if steering.bin_width is None else steering.bin_width > 0
     timed = f", against {quoted(time.name)}" if time else ""
     notes += [f"Read {counted(data.values.size, 'cell')} of {quoted(data.name)}{timed}.", *data.notes]
     _in_one_unit(table, data, notes)
     if packets:
-        return replace(_in_bins(table, data, time, steering, ledger), columns=choices)
+        return replace(_in_bins(table, data, time, steering, ledger), columns=choices, in_bytes=in_bytes)
 
     cleaning.mark_missing(data, steering.sentinels, ledger)
     if guess_ends and table is not monthly:

@@ -1,0 +1,130 @@
+"""Rates, amounts and delays as an engineer writes and reads them."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lrdviz.arrays import as_number
+from lrdviz.messages import number, quoted
+from lrdviz.traces.timeline import Timeline, duration, seconds_in
+
+_PREFIXES = ("", "k", "M", "G", "T")
+_AMOUNT = r"\s*([\d.]+(?:e[-+]?\d+)?)\s*([kKMGT]?)"
+
+
+def positive(value: Any, name: str) -> float:
+    if not 0 < as_number(value, name) < np.inf:
+        raise ValueError(f"{name} must be a number above 0, not {value!r}.")
+    return float(value)
+
+
+def _plain(value: Any) -> Any:
+    """A text that is only a number, as that number."""
+    try:
+        return float(value) if isinstance(value, str) else value
+    except ValueError:
+        return value
+
+
+def _with_prefix(figure: str, prefix: str, base: int = 1000) -> float:
+    return float(figure) * base ** _PREFIXES.index(prefix.replace("K", "k"))
+
+
+def _thousands(value: float) -> int:
+    return sum(value >= 999.5 * 1000**each for each in range(len(_PREFIXES) - 1))
+
+
+def _prefixed(value: float, unit: str, digits: int) -> str:
+    power = _thousands(value)
+    return f"{number(value / 1000**power, digits)} {_PREFIXES[power]}{unit}"
+
+
+def bits_a_second(rate: float | str, name: str = "rate") -> float:
+    """From such as 10M, 1.5 Gbit/s or 64000."""
+    if not isinstance(rate, str):
+        return positive(rate, name)
+    match = re.fullmatch(rf"{_AMOUNT}(?:bps|bit/s|b/s)?\s*", rate)
+    try:
+        bits = _with_prefix(match[1], match[2])  # type: ignore[index]
+    except (TypeError, ValueError):
+        raise ValueError(f"A {name} is in bit/s, such as 64000 or 10M, not {quoted(rate)}.") from None
+    return positive(bits, name)
+
+
+@dataclass(frozen=True)
+class Units:
+    """What a trace's samples stand for. Inside the library, amounts stay as they are and time is samples."""
+
+    seconds: float | None = None  # that a sample lasts
+    in_bytes: bool = False
+
+    @classmethod
+    def of(cls, bin_width: Any) -> "Units":
+        """Bytes in bins of this width, in seconds or such as "10 ms". None is no units."""
+        if bin_width is None:
+            return cls()
+        width = _plain(bin_width)
+        if isinstance(width, str) and not (width := seconds_in(width)):
+            raise ValueError(f"The bin width must be a time, such as 10 ms, not {quoted(bin_width)}.")
+        return cls(positive(width, "The bin width"), True)
+
+    def _need_bytes(self, given: Any) -> float:
+        if not (self.in_bytes and self.seconds):
+            raise ValueError(
+                f"{quoted(given)} needs traffic in bytes a bin. Give a bin width, or a plain number."
+            )
+        return self.seconds
+
+    def rate_from(self, rate: Any, name: str) -> float:
+        """An amount a sample. For bytes in bins, it is given in bit/s."""
+        if not self.in_bytes and not isinstance(_plain(rate), str):
+            return positive(_plain(rate), f"The {name}")
+        return bits_a_second(rate, name) * self._need_bytes(rate) / 8
+
+    def buffer_from(self, buffer: Any) -> tuple[float, float]:
+        """An amount and a delay in samples, of which one is 0. From such as 50, "64 kB" or "20 ms"."""
+        if not isinstance(given := _plain(buffer), str):
+            if not 0 <= as_number(given, "The buffer") < np.inf:
+                raise ValueError(f"The buffer must be a number from 0 up, not {buffer!r}.")
+            return float(given), 0.0
+        if match := re.fullmatch(rf"{_AMOUNT}(i?)(?:B|bytes?)\s*", given):
+            self._need_bytes(given)
+            if not isinstance(_plain(match[1]), str):
+                return _with_prefix(match[1], match[2], 1024 if match[3] else 1000), 0.0
+        if (delay := seconds_in(given)) is None:
+            raise ValueError(
+                f"A buffer is a number, bytes such as 64 kB, or a delay such as 20 ms; not {quoted(given)}."
+            )
+        if not self.seconds:
+            raise ValueError(f"A delay of {quoted(given)} needs a bin width. Give one, or a plain number.")
+        return 0.0, delay / self.seconds
+
+    @property
+    def timeline(self) -> Timeline:
+        return Timeline(step=self.seconds, unit="s") if self.seconds else Timeline()
+
+    def amount(self, value: float, digits: int = 3) -> str:
+        return _prefixed(value, "B", digits) if self.in_bytes else number(value, digits)
+
+    def rate(self, value: float, digits: int = 4) -> str:
+        if self.in_bytes and self.seconds:
+            return _prefixed(8 * value / self.seconds, "bit/s", digits)
+        return number(value, digits)
+
+    def served(self, capacity: float) -> str:
+        return self.rate(capacity) + ("" if self.in_bytes else " a sample")
+
+    def rate_axis(self, largest: float) -> tuple[float, str]:
+        """What to multiply rates by, and their unit then."""
+        if not (self.in_bytes and self.seconds):
+            return 1.0, "a sample"
+        power = _thousands(8 * largest / self.seconds)
+        return 8 / self.seconds / 1000**power, f"{_PREFIXES[power]}bit/s"
+
+    def level(self, buffer: float, capacity: float) -> str:
+        """A buffer, and how long it takes to drain."""
+        if self.seconds and buffer:
+            return f"{self.amount(buffer)} ({duration(buffer / capacity * self.seconds)} of delay)"
+        return self.amount(buffer)
