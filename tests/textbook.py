@@ -62,3 +62,19 @@ def roughness(z, first=1, last=8):
         for h in lags
     ]
     return np.polyfit(np.log(lags), np.log(squares), 1)[0] / 2
+
+
+def backlogs(rows, capacity):
+    """Of an unlimited queue that starts empty, along the last axis."""
+    walk = np.cumsum(rows - capacity, axis=-1)
+    return walk - np.minimum.accumulate(np.minimum(walk, 0), axis=-1)
+
+
+def lost(rows, capacity, buffer):
+    """The share of all the traffic that a finite buffer drops."""
+    waiting, dropped = np.zeros(len(rows)), 0.0
+    for arrivals in rows.T:
+        waiting = np.maximum(waiting + arrivals - capacity, 0)
+        dropped += np.maximum(waiting - buffer, 0).sum()
+        waiting = np.minimum(waiting, buffer)
+    return dropped / rows.sum()

@@ -1,4 +1,4 @@
-"""A single server with an unlimited buffer."""
+"""One trace through a single server. What it tells is true of that trace only."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,9 +6,13 @@ from typing import Any
 import numpy as np
 
 from lrdviz.arrays import Array, as_number, as_series
-from lrdviz.messages import number
+from lrdviz.messages import counted, percent
+from lrdviz.traces.trace import Trace
+from lrdviz.traffic.needs import GivenBuffer, spilled
+from lrdviz.traffic.units import Units
 
-FEWEST_EPISODES = 10  # separate busy periods that must pass a level before its probability is believed
+FEWEST_EPISODES = 10  # separate busy periods; with fewer, a level rests on one or two bursts
+USUAL_UTILISATION = 0.8
 _PIECE = 2**15
 
 
@@ -28,25 +32,51 @@ def backlog(arrivals: Array, rate: float) -> Array:
     return result
 
 
+def checked_probability(probability: float, most: float = 1) -> float:
+    if not (0 < as_number(probability, "The probability") < 1 and probability <= most):
+        raise ValueError(f"The probability must lie between 0 and {most:g}, not {probability!r}.")
+    return float(probability)
+
+
+def refuse_no_traffic(mean: float, owner: str) -> None:
+    if mean <= 0:
+        raise ValueError(
+            f"The {owner}'s mean is {mean:.3g}, and a queue needs traffic. Give it a mean above 0."
+        )
+
+
+def capacity_at(mean: float, utilisation: float | None, capacity: Any, units: Units) -> float:
+    """What is served in each sample, from whichever of the two is given."""
+    if capacity is not None:
+        if utilisation is not None:
+            raise ValueError("The utilisation sets the capacity. Give one or the other.")
+        return units.rate_from(capacity, "capacity")
+    if utilisation is None:
+        return mean / USUAL_UTILISATION
+    if not 0 < as_number(utilisation, "The utilisation") < 1:
+        raise ValueError(f"The utilisation must lie between 0 and 1, not {utilisation!r}.")
+    return mean / utilisation
+
+
 @dataclass(frozen=True)
 class BufferAdvice:
     probability: float
     buffer: float  # the level that the queue passes this share of the time, in this trace
     episodes: int  # how many separate busy periods pass it
-    reliable: bool
+    reliable: bool  # as a description of this trace
+    level: str = field(default="", repr=False, compare=False)  # the buffer in words
 
     def __str__(self) -> str:
-        if self.reliable and not self.buffer:
-            return f"No buffer is needed: the queue is empty all but {self.probability:g} of the time."
+        share = percent(self.probability)
+        if self.buffer:
+            fact = f"an unlimited queue stands above {self.level} for {share} of the time"
+        else:
+            fact = f"the queue is empty all but {share} of the time, or less"
         if self.reliable:
-            return (
-                f"A buffer of {number(self.buffer)} keeps overflow below {self.probability:g} "
-                f"({self.episodes:,} separate busy periods pass that level)."
-            )
+            return f"In this trace {fact}. Other traffic from the same source can need far more."
         return (
-            f"The trace is too short to tell. It suggests at least {number(self.buffer)} for overflow below "
-            f"{self.probability:g}, but only {self.episodes} of the {FEWEST_EPISODES} busy periods needed "
-            "pass that level. Use a longer trace or a larger probability."
+            f"The trace is too short to tell. In it {fact}, but that rests on "
+            f"{counted(self.episodes, 'busy period')}. Other traffic from the same source can need far more."
         )
 
 
@@ -54,13 +84,21 @@ class BufferAdvice:
 class Queue:
     rate: float  # served in each sample
     backlog: Array = field(repr=False)
+    arrivals: Array = field(repr=False)
+    units: Units = field(repr=False)
+
+    @classmethod
+    def of(cls, arrivals: Array, rate: float, units: Units) -> "Queue":
+        return cls(rate, backlog(arrivals, rate), np.ascontiguousarray(arrivals), units)
 
     def tail(self, levels: Any) -> Array:
         """The share of time that the backlog exceeds each level."""
-        return 1 - np.searchsorted(np.sort(self.backlog), levels, side="right") / self.backlog.size
+        return share_above(self.backlog, levels)
 
     def buffer_for(self, probability: float) -> BufferAdvice:
-        """The buffer that the backlog exceeds at most this share of the time.
+        """The buffer that this trace's backlog exceeds at most this share of the time.
+
+        Other traces of the same source can need many times more. For those, use `size_buffer`.
 
         Parameters
         ----------
@@ -70,46 +108,97 @@ class Queue:
         Returns
         -------
         BufferAdvice
-            The `buffer`, and whether enough busy periods pass it for that to be `reliable`.
+            The `buffer`. It is `reliable` if at least ten separate busy periods of this trace pass it.
         """
-        if not 0 < as_number(probability, "The overflow probability") < 1:
-            raise ValueError(f"The overflow probability must lie between 0 and 1, not {probability!r}.")
-        level = float(np.quantile(self.backlog, 1 - probability, method="inverted_cdf"))
-        # Overflows come in runs, so the evidence is the number of busy periods, not of samples.
+        level = float(np.quantile(self.backlog, 1 - checked_probability(probability), method="inverted_cdf"))
+        # A level is passed in runs, so the evidence is the number of busy periods, not of samples.
         episodes = np.unique(np.cumsum(self.backlog == 0)[self.backlog > level]).size
         idle = level == 0 and probability * self.backlog.size >= FEWEST_EPISODES
-        return BufferAdvice(probability, level, episodes, idle or episodes >= FEWEST_EPISODES)
+        reliable = idle or episodes >= FEWEST_EPISODES
+        return BufferAdvice(probability, level, episodes, reliable, self.units.level(level, self.rate))
+
+    def capacity_for(self, buffer: float | str, probability: float) -> float:
+        """The least rate at which this trace's backlog exceeds the buffer at most this share of the time.
+
+        Parameters
+        ----------
+        buffer : float or str
+            An amount. With a bin width it may be bytes, such as "64 kB", or a delay, such as "20 ms".
+        probability : float
+            Between 0 and 1.
+
+        Returns
+        -------
+        float
+            Served in each sample, like `rate`.
+        """
+        needs = GivenBuffer(*self.units.buffer_from(buffer)).needs(self.arrivals[None])
+        return max(
+            float(np.quantile(needs, 1 - checked_probability(probability), method="inverted_cdf")), 0.0
+        )
+
+    def loss(self, buffer: float | str) -> float:
+        """The share of this trace's traffic that a finite buffer drops.
+
+        Parameters
+        ----------
+        buffer : float or str
+            As for `capacity_for`.
+
+        Returns
+        -------
+        float
+            From 0 to 1.
+        """
+        server = GivenBuffer(*self.units.buffer_from(buffer)).server(self.rate)
+        return float(spilled(self.arrivals[None], *server) / self.arrivals.sum())
 
 
-def queue(x: Any, utilisation: float = 0.8) -> Queue:
-    """Feed the trace to a server whose rate is the trace's mean over the utilisation.
+def share_above(values: Array, levels: Any) -> Array:
+    return 1 - np.searchsorted(np.sort(values), levels, side="right") / values.size
+
+
+def units_of(x: Any, bin_width: Any) -> Units:
+    """A width that is given comes before the trace's own."""
+    if bin_width is None and isinstance(x, Trace):
+        return Units(x.timeline.seconds, x.in_bytes)
+    return Units.of(bin_width)
+
+
+def queue(
+    x: Any,
+    utilisation: float | None = None,
+    *,
+    capacity: float | str | None = None,
+    bin_width: float | str | None = None,
+) -> Queue:
+    """Feed one trace to a server with an unlimited buffer.
 
     Parameters
     ----------
-    x : array
+    x : array or Trace
         What arrives in each sample.
     utilisation : float
-        Between 0 and 1.
+        The trace's own mean over the server's rate, between 0 and 1. By default it is 0.8.
+    capacity : float or str, optional
+        In place of the utilisation: an amount a sample, or for bytes in bins bit/s, such as "20M".
+    bin_width : float or str, optional
+        In seconds, or such as "10 ms". x is then bytes a bin. A Trace of packets brings its own.
 
     Returns
     -------
     Queue
-        Its `rate` and `backlog`, with `tail(levels)` and `buffer_for(probability)`.
+        Its `rate` and `backlog`, with `tail`, `buffer_for`, `capacity_for` and `loss`.
 
     Examples
     --------
     >>> queue([3, 0, 0, 1], utilisation=0.5).backlog.tolist()
     [1.0, 0.0, 0.0, 0.0]
     """
-    arrivals = as_series(x)
+    arrivals, units = as_series(x), units_of(x, bin_width)
     mean = float(arrivals.mean())
-    if not 0 < as_number(utilisation, "The utilisation") < 1:
-        raise ValueError(f"The utilisation must lie between 0 and 1, not {utilisation!r}.")
-    if mean <= 0:
-        raise ValueError(
-            f"The trace's mean is {mean:.3g}, and a queue needs traffic. Give it a mean above 0."
-        )
-    return Queue(mean / utilisation, backlog(arrivals, mean / utilisation))
+    refuse_no_traffic(mean, "trace")
+    return Queue.of(arrivals, capacity_at(mean, utilisation, capacity, units), units)
 
 
 def norros_tail(levels: Any, hurst: float, spare_rate: float, variance: float) -> Array:

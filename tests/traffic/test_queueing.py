@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import textbook
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -50,3 +51,45 @@ def test_the_buffer_and_when_it_cannot_be_told():
 def test_refusals(values, utilisation, message):
     with pytest.raises(ValueError, match=message):
         lrdviz.queue(values, utilisation)
+
+
+@given(
+    seed=st.integers(0, 99),
+    buffer=st.sampled_from([0, 0.5, 7, "30 ms"]),
+    marginal=st.sampled_from(["gaussian", "lognormal", "poisson(1)"]),
+)
+def test_the_capacity_for_a_buffer_is_the_least_that_keeps_to_it(seed, buffer, marginal):
+    x = lrdviz.Circulant(marginal=marginal, mean=1).sample(999, rng=seed) + 2
+    capacity = lrdviz.queue(x, bin_width=0.01).capacity_for(buffer, 0.05)
+
+    def passed(rate):
+        return np.mean(textbook.backlogs(x, rate) > (3 * rate if buffer == "30 ms" else buffer))
+
+    assert passed(capacity + 1e-9) <= 0.05 < passed(capacity - 1e-9)
+
+
+def test_a_finite_buffer_loses_less_than_the_unlimited_queues_tail():
+    x = lrdviz.Circulant(hurst=0.7, marginal="exponential").sample(20_000, rng=1)
+    served = lrdviz.queue(x, 0.7)
+    level = served.buffer_for(0.01).buffer
+    assert served.loss(level) == pytest.approx(textbook.lost(x[None], served.rate, level))
+    assert 0 < served.loss(level) < 0.005
+
+
+def test_advice_from_one_trace_speaks_of_that_trace_and_keeps_its_number():
+    advice = lrdviz.queue(lrdviz.Circulant(hurst=0.85, mean=1).sample(2**16, rng=1), 0.5).buffer_for(0.01)
+    assert (round(advice.buffer, 1), advice.episodes, advice.reliable) == (13.2, 19, True)
+    assert str(advice).startswith("In this trace") and "overflow" not in str(advice)
+
+
+def test_a_trace_of_packets_brings_its_bytes_and_seconds(tmp_path):
+    x = lrdviz.Circulant(hurst=0.7, marginal="lognormal").sample(4000, rng=1)
+    lrdviz.packets(x, 0.01, 500, rate="4M").write(tmp_path / "load.csv")
+    trace = lrdviz.read_trace(tmp_path / "load.csv", bin_width=0.01)
+    served = lrdviz.queue(trace, capacity="8M")
+    assert served.rate == 10_000 and served.loss("20 ms") == served.loss("20 kB") == served.loss(20_000) > 0
+    assert served.loss("1 KiB") == served.loss(1024) and "ms of delay" in str(served.buffer_for(0.01))
+    wider = lrdviz.remedy(trace, "wider_bins=5")
+    assert wider.bin_width == 0.05 and lrdviz.queue(wider, capacity="8M").rate == 50_000
+    with pytest.raises(ValueError, match="needs traffic in bytes"):
+        lrdviz.queue(lrdviz.remedy(trace, "wider_bins=5", "log"), capacity="8M")
