@@ -10,7 +10,7 @@ from lrdviz.arrays import Array, Indices, as_series
 from lrdviz.estimators.checks.cycles import phases_of
 from lrdviz.generators.base import Generator, Sampler
 from lrdviz.generators.circulant import Circulant
-from lrdviz.generators.parameters import Numbers, hurst_parameter
+from lrdviz.generators.parameters import Numbers, Typed, hurst_parameter
 from lrdviz.theory import covariances, hermite, stationary
 
 _LONGEST_FILTER = 2**20
@@ -28,10 +28,13 @@ class Twin(Generator):
     hurst = hurst_parameter()
     observed = Numbers(default=(0, 1), label="Observed values", doc="The only values that a trace takes.")
     groups = Numbers(default=(0,), label="Groups", doc="Of each observed value, or one for all.")
-    period = param.Number(default=1.0, bounds=(1, None), label="Period", doc="Of the cycle, in samples.")
+    period = param.Number(default=1.0, bounds=(1, 1e15), label="Period", doc="Of the cycle, in samples.")
     cycle = Numbers(default=(0,), label="Cycle", doc="The group that each equal part of the period takes.")
     frequencies = Numbers(default=(0.5,), label="Frequencies", doc="Rising, in cycles a sample.")
     gains = Numbers(default=(0,), label="Gains", doc="The log of the filter's power at each frequency.")
+    bin_width = Typed(
+        default=None, bounds=(1e-9, 1e10), label="Bin width (s)", doc="If the values are bytes a bin."
+    )
 
     title = "Twin"
     how_it_works = (
@@ -51,6 +54,10 @@ class Twin(Generator):
         super().check()
         if len(self.frequencies) != len(self.gains) or len(self.groups) not in (1, len(self.observed)):
             raise ValueError("A twin needs a gain for each frequency, and a group for each observed value.")
+        if np.ptp(self.observed) == 0:
+            raise ValueError("A twin needs at least two different values.")
+        if self.frequencies[0] <= 0 or np.any(np.diff(self.frequencies) <= 0):
+            raise ValueError("A twin's frequencies must lie above 0, and rise.")
         if set(np.unique(self.cycle)) != set(np.unique(self.groups)):
             raise ValueError("The cycle and the observed values must have the same groups.")
 
@@ -93,6 +100,15 @@ class Twin(Generator):
 
     def _gaussian_correlation(self, size: int) -> Array:
         return np.clip(covariances.filtered_arfima(self.hurst, self.filter(), size), -1, 1)
+
+    def level_share(self, size: int) -> float:
+        """The share of the filtered noise's variance that lies in the mean of a trace of this length."""
+        places = np.linspace(np.log(0.01 / size), np.log(0.5), 2000)
+        frequencies = np.exp(places)
+        gains = np.interp(places, np.log(self.frequencies), self.gains)
+        powers = frequencies * np.exp(gains) * np.sin(np.pi * frequencies) ** (1 - 2 * self.hurst)
+        powers[0] /= (2 - 2 * self.hurst) * (places[1] - places[0])  # it stands for all that lies below
+        return float(np.average(np.sinc(frequencies * size) ** 2, weights=powers))
 
     def _hermite_terms(self) -> Array:
         """A row for each order from 1, and a column for each group, at variance 1."""

@@ -76,6 +76,7 @@ def test_against_pyelw_and_fracdiff(real_data, name, exact_local, fracdiff):
         assert lrdviz.estimate(trace, "arfima", order=order).details["d"] == pytest.approx(d, abs=0.03)
 
 
+@pytest.mark.filterwarnings("ignore:The data leaves H")
 @pytest.mark.parametrize("name", ["ethernet_traffic.csv", "video_vbr.csv"])
 def test_a_twin_correlates_and_queues_like_the_data(real_data, name):
     def correlations(x):

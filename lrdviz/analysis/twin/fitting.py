@@ -4,7 +4,9 @@ import warnings
 from typing import Any
 
 import numpy as np
+import scipy
 
+from lrdviz.analysis.assessment.answer import Assessment
 from lrdviz.analysis.assessment.versions import Version, most_cyclic
 from lrdviz.analysis.measurement import Measurement
 from lrdviz.arrays import Array
@@ -19,6 +21,7 @@ from lrdviz.generators import Circulant
 from lrdviz.generators.twin import Twin
 
 _HIGHEST_TWIN_HURST = 0.95  # past this, most of the variance would lie beyond any trace
+_VAGUE = 0.3  # within an interval of H this wide, no one value means much
 _ROUNDS = 6
 _BANDS = (3, 0.12)  # finer than the assessment's, to follow the ACF
 _LEAKY, _DEEPEST = 12, 1.5  # so many of the lowest bands, and how far their logs may part
@@ -67,17 +70,36 @@ def _shares(rows: Array) -> Array:
 def _with_gains(model: Twin, gains: Array, size: int) -> Twin:
     """The lowest band is mostly chance, so the power law beyond it starts from the lowest three.
 
-    The data's values already hold all of its variance, so what lies beyond its length is taken from
-    its own scales. That is kept to a small share.
+    The data cannot show the variance that lies beyond its length, so that is kept to a small share.
     """
     bands = cosine_bands(size, *_BANDS)
     start = gains[:3].mean()
     within = bands.counts @ np.exp(gains + (model.hurst - 0.5) * bands.steepness) / size
     beyond = np.exp(start) * (np.pi / size) ** (2 - 2 * model.hurst) / (np.pi * (2 - 2 * model.hurst))
     start += min(np.log(_MOST_BEYOND * within / beyond), 0)
-    return model.replace(
-        frequencies=np.append(bands.frequencies[0] / 2, bands.frequencies), gains=np.append(start, gains)
-    )
+    frequencies = np.append(bands.frequencies[0] / 2, bands.frequencies)
+    filtered = model.replace(frequencies=frequencies, gains=np.append(start, gains))
+    return _spread(filtered, 1 / np.sqrt(1 - filtered.level_share(size)))
+
+
+def _spread(model: Twin, widening: float) -> Twin:
+    """With its values picked again from the data's, a little wider but about the same mean.
+
+    One trace lacks the variance of its own mean, and so does the data. Without this, a typical trace would be
+    narrower than the data, and short of the high values that fill a queue at low load.
+    """
+    _, firsts, counts = np.unique(model.groups, return_index=True, return_counts=True)
+    firsts, counts = np.repeat(firsts, counts), np.repeat(counts, counts)
+    scores = widening * scipy.special.ndtri((np.arange(counts.size) - firsts + 0.5) / counts)
+
+    def picked(offset: float) -> Array:
+        ranks = (scipy.special.ndtr(scores + offset) * counts).astype(np.int64)
+        return model.observed[firsts + np.minimum(ranks, counts - 1)]
+
+    offset = scipy.optimize.brentq(lambda each: picked(each).mean() - model.mean, -8, 8, xtol=1e-4)
+    values = picked(offset)
+    groups = model.groups if len(model.cycle) > 1 else model.cycle
+    return model.replace(observed=values, groups=groups, mean=values.mean(), variance=values.var())
 
 
 def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
@@ -99,39 +121,53 @@ def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
     return _with_gains(model, start + correction, size)
 
 
-def twin_of(measurement: Measurement) -> tuple[Twin, list[str]]:
+def _supported_hurst(answer: Assessment, reach: str) -> tuple[float, list[str]]:
+    """The H past the data's length. Where that is open, the twin claims the least memory that fits."""
+    low, high = answer.interval
+    is_open = low <= 0.5 <= high or high - low > _VAGUE
+    supported = np.clip(0.5, low, high) if is_open else answer.hurst
+    hurst = float(np.clip(supported, 1 - _HIGHEST_TWIN_HURST, _HIGHEST_TWIN_HURST))
+    if is_open and answer.verdict != "no":
+        return hurst, [
+            f"The data leaves H anywhere from {low:.2f} to {high:.2f}. Past {reach} the twin has only "
+            f"{hurst:.2f}, so longer runs may need more buffer than it does."
+        ]
+    if hurst != supported:
+        return hurst, [
+            f"The data reads H = {answer.hurst:.2f}. Past {reach} the twin has {hurst:g}, to stay steady."
+        ]
+    return hurst, []
+
+
+def twin_of(measurement: Measurement, hurst: float | None = None) -> tuple[Twin, list[str]]:
     """The twin, and what its user should know about it."""
     series = measurement.series
     read = measurement.versions
     answer = measurement.answer
+    trace = series.trace
     if "path" in answer.findings or (answer.hurst > 1 and len(read) == 1):
         raise ValueError(
-            f"The data is a path (H = {answer.hurst:.2f}), so it has no steady distribution to copy. "
-            "Make a twin "
-            "of its steps, with the remedy differences or log_returns, and take that twin's cumulative sum."
+            f"The data is a path (H = {answer.hurst:.2f}), so it has no steady distribution to copy. Make a "
+            "twin of its steps, with the remedy differences, and take that twin's cumulative sum. With "
+            "log_returns, that sum is the path's log."
         )
-    hurst = float(np.clip(answer.hurst, 1 - _HIGHEST_TWIN_HURST, _HIGHEST_TWIN_HURST))
-    cautions = []
-    reach = series.trace.timeline.length(read[0].rest.size)
-    if hurst != answer.hurst:
-        cautions.append(
-            f"The data reads H = {answer.hurst:.2f}. Past {reach} the twin has {hurst:g}, to stay steady."
-        )
-    if answer.verdict == "cannot tell":
-        low, high = answer.interval
-        cautions.append(
-            f"The data leaves H anywhere from {low:.2f} to {high:.2f}, so the twin's {hurst:.2f} past "
-            f"{reach} is a guess."
-        )
+    cautions: list[str] = []
+    if hurst is None:
+        hurst, cautions = _supported_hurst(answer, trace.timeline.length(read[0].rest.size))
     if "shift" in answer.findings:
         cautions.append(
             "The data may hold a trend or a shift. The twin has slow swells of that size in its place."
         )
-    return _calibrated(Twin(hurst=hurst, observed=series.raw, **_cycle(series, read)), series, read), cautions
+    cycle = _cycle(series, read)
+    groups = cycle.pop("groups", np.zeros(series.size))
+    order = np.lexsort((series.raw, groups))  # so that a saved twin does not give the series away
+    width = trace.timeline.seconds if trace.in_bytes else None
+    model = Twin(hurst=hurst, observed=series.raw[order], groups=groups[order], bin_width=width, **cycle)
+    return _calibrated(model, series, read), cautions
 
 
-def twin(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Twin:
-    """A generator with the data's values, spectrum and cycle, and its assessed H at coarser scales.
+def twin(x: Any, *, period: Any = None, remedies: Remedies = (), hurst: float | None = None) -> Twin:
+    """A generator with the data's values, spectrum and cycle, and the H that the data supports past them.
 
     Parameters
     ----------
@@ -141,11 +177,14 @@ def twin(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Twin:
         Of a known cycle, in samples or such as "1 d". Needed only if it repeats just a few times.
     remedies : str or list of str
         Applied first: see `remedy`.
+    hurst : float, optional
+        The H past the data's length. By default it is the assessed one; or, if the interval is wide or
+        holds 0.5, its value nearest to 0.5.
 
     Returns
     -------
     Generator
-        Its traces start at the phase at which the data does.
+        Its traces start at the phase at which the data does. `save_twin` keeps it.
 
     Examples
     --------
@@ -154,7 +193,7 @@ def twin(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Twin:
     >>> set(twin(data).sample(10_000, rng=2)) <= set(data)
     True
     """
-    model, cautions = twin_of(Measurement(treated(x, remedies), period))
+    model, cautions = twin_of(Measurement(treated(x, remedies), period), hurst)
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
     return model
@@ -186,7 +225,7 @@ def _fgn_twin_of(series: Series) -> tuple[Circulant, list[str]]:
 
 
 def fit(x: Any) -> Circulant:
-    """A generator with the data's Whittle H and its empirical marginal. For a queue, use `twin`.
+    """A generator with the data's Whittle H and its empirical marginal. `twin` follows the data more closely.
 
     Parameters
     ----------
