@@ -1,4 +1,4 @@
-"""The data beside traces of its twin: correlation, variance-time and the tail of a queue."""
+"""The data beside traces of its twin: correlation, variance-time and the buffer that they need."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,16 +7,16 @@ import numpy as np
 
 from lrdviz.analysis.curves import EDGES
 from lrdviz.analysis.measurement import Measurement
+from lrdviz.analysis.twin.buffers import FEWEST_FOR_A_RANGE, Buffers
 from lrdviz.analysis.twin.fitting import twin_of
 from lrdviz.arrays import Array, powers_of_two
 from lrdviz.estimators.series import halvings
 from lrdviz.generators.twin import Twin
-from lrdviz.messages import counted, number
+from lrdviz.messages import counted
 from lrdviz.theory.stationary import lag_sums
-from lrdviz.traffic.queueing import Queue, backlog
 
 SEED = 1
-LOAD, LAGS = 0.8, 100
+LAGS = 100
 _MOST_TRACES, _MOST_SAMPLES = 40, 2**21
 
 
@@ -33,7 +33,7 @@ class Compared:
     @property
     def spread(self) -> Array | None:
         """Where 90% of the traces lie, if there are enough of them to say."""
-        return np.quantile(self.twins, EDGES, axis=0) if len(self.twins) >= 20 else None
+        return np.quantile(self.twins, EDGES, axis=0) if len(self.twins) >= FEWEST_FOR_A_RANGE else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +43,7 @@ class Comparison:
     trace: Array  # one, to draw beside the data
     acf: Compared
     variance_time: Compared
-    queue: Compared
-    server: str  # its rate, in words
+    buffers: Buffers
     summary: str
 
     @classmethod
@@ -64,27 +63,15 @@ class Comparison:
             sums = lag_sums(values - values.mean(), lags.size + 1)
             return sums[1:] / (sums[0] or 1)
 
-        is_traffic = data.min() >= 0 and np.mean(data > data.mean() / LOAD) > 0.05
-
-        def queue(values: Array) -> Queue:
-            rate = float(values.mean() / LOAD if is_traffic else values.mean() + data.std() / 2)
-            return Queue(rate, backlog(values, rate))
-
         lags = np.arange(1.0, min(LAGS, data.size // 4) + 1)
         scales = powers_of_two(data.size // 4)
         acf = compared(lags, correlations)
         variances = compared(
             scales * 1.0, lambda values: np.array([each.var() for each in halvings(values, scales.size)])
         )
-        levels = np.geomspace(data.std() / 10, 3 * max(queue(data).backlog.max(), data.std()), 80)
-        needs = compared(levels[:1], lambda values: np.quantile(queue(values).backlog, [0.99]))
-        server = f"at load {LOAD}" if is_traffic else "served at the mean plus half a standard deviation"
+        error = np.sqrt(np.mean((acf.twins.mean(axis=0) - acf.data) ** 2))
         summary = (
-            f"The twin has the data's values, spectrum{' and cycle' if model.period > 1 else ''}, and H = "
-            f"{model.hurst:.2f} beyond its length. Over {counted(count, 'trace')}, its mean "
-            f"correlation is within {np.sqrt(np.mean((acf.twins.mean(axis=0) - acf.data) ** 2)):.3f} of the "
-            f"data's (RMS). A queue {server} passes {number(needs.data[0], 3)} for 1% of the time with the "
-            f"data, and typically {number(needs.middle[0], 3)} with the twin."
+            f"The twin takes the data's values{' and cycle' if model.period > 1 else ''}. Over "
+            f"{counted(count, 'trace')}, its correlation is within {error:.3f} of the data's (RMS)."
         )
-        tails = compared(levels, lambda values: queue(values).tail(levels))
-        return cls(model, cautions, traces[0], acf, variances, tails, server, summary)
+        return cls(model, cautions, traces[0], acf, variances, Buffers.of(data, traces), summary)

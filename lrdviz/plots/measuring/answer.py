@@ -6,6 +6,7 @@ import numpy as np
 
 from lrdviz.analysis.assessment.answer import Assessment
 from lrdviz.analysis.assessment.rolling import Rolling
+from lrdviz.analysis.twin.buffers import PROBABILITY, Buffers
 from lrdviz.analysis.twin.comparison import Compared, Comparison
 from lrdviz.arrays import Array
 from lrdviz.estimators.averaging.families import HURSTS
@@ -115,6 +116,25 @@ def _twin_chart(title: str, caption: str, xlabel: str, ylabel: str, each: Compar
     return Chart(title, caption, x_axis, y_axis, layers, legend="bottom_left", breadth=1.5)
 
 
+def _buffer_chart(buffers: Buffers) -> Chart:
+    compared = Compared(buffers.x, buffers.data, buffers.twins)
+    caption = f"What a queue passes {PROBABILITY:.0%} of the time."
+    xlabel = "load" if buffers.by_load else "rate above the mean (σ)"
+    chart = _twin_chart("Buffer", caption, xlabel, "buffer", compared, True)
+    thin = replace(STYLES["sample"], dash="dotted", width=1.5)
+    halves = {
+        "first half": line(buffers.x, buffers.halves[0], thin, "its halves"),
+        "second half": line(buffers.x, buffers.halves[1], thin),
+    }
+    spread = () if compared.spread is None else compared.spread
+    limits = limits_of(buffers.data, buffers.halves, compared.middle, *spread, log=True)
+    # What counts as no buffer falls below the axis.
+    y_axis = Axis(
+        "buffer", (max(limits[0] / 1.2, 1.1 * buffers.least), 1.5 * limits[1]), log=True, fixed=True
+    )
+    return replace(chart, x=replace(chart.x, log=False), y=y_axis, layers=chart.layers | halves)
+
+
 def twin_charts(twin: Comparison) -> dict[str, Chart]:
     return {
         "twin acf": _twin_chart(
@@ -128,12 +148,5 @@ def twin_charts(twin: Comparison) -> dict[str, Chart]:
             twin.variance_time,
             True,
         ),
-        "twin queue": _twin_chart(
-            "Queue tail",
-            f"The backlog {twin.server}.",
-            "buffer size",
-            "share of time above it",
-            twin.queue,
-            True,
-        ),
+        "twin queue": _buffer_chart(twin.buffers),
     }

@@ -35,8 +35,7 @@ from lrdviz.traces.trace import TooManyGaps, Trace
 _INTRODUCTION: list[Block] = [
     Heading("The seven estimators"),
     Paragraph(
-        "Each assumes Gaussian fGn over its scales, so its interval is narrower than the answer's, and holds "
-        "only if there is no warning.",
+        "Each assumes Gaussian fGn over its scales, so its interval holds only if there is no warning.",
         "quiet",
     ),
 ]
@@ -188,7 +187,10 @@ class MeasureFrames:
         self._add_estimates(frame, measurement, stretch, view)
         if twin:
             frame.charts |= twin_charts(twin)
-            frame.words["twin words"] = [Paragraph(twin.summary), *paragraphs(twin.cautions, "warning")]
+            frame.words["twin words"] = [
+                Paragraph(f"{twin.summary} {twin.buffers.summary}"),
+                *paragraphs(twin.cautions, "warning"),
+            ]
         elif made:
             frame.words["twin words"] = [Paragraph(str(made), "warning")]
         frame.charts = in_own_units(frame.charts, data.timeline)
