@@ -30,6 +30,7 @@ from lrdviz.generators import (
 from lrdviz.traces.trace import Trace
 from lrdviz.traffic.queueing import queue
 from lrdviz.traffic.shaping import Shaper, shape
+from lrdviz.traffic.sizing import size_buffer, size_capacity
 
 if TYPE_CHECKING:
     from lrdviz.io.packets import packets
@@ -42,8 +43,9 @@ __version__ = "0.2.0"
 __all__ = [
     "RMD", "SRA", "ARSum", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "MGInfinity",
     "Micropulses", "OnOff", "Paxson", "Perlin", "Settings", "Shaper", "Trace", "Wavelet", "Weierstrass",
-    "assess", "chance", "estimate", "estimate_all", "fit", "normality", "packets", "queue", "read_trace",
-    "register", "remedy", "rolling", "scoreboard", "shape", "study", "summarise", "tune", "twin",
+    "assess", "chance", "estimate", "estimate_all", "fit", "normality", "packets", "queue",
+    "read_trace", "register", "remedy", "rolling", "scoreboard", "shape", "size_buffer",
+    "size_capacity", "study", "summarise", "tune", "twin",
 ]  # fmt: skip
 
 # Loaded on first use, since most of them bring in pandas.
