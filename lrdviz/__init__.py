@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from lrdviz.io.packets import packets
     from lrdviz.io.reading import read_trace
     from lrdviz.settings import Settings
+    from lrdviz.settings.twin_file import load_twin, save_twin
     from lrdviz.studies.monte_carlo import study, summarise
     from lrdviz.studies.scoreboard import scoreboard
 
@@ -43,14 +44,16 @@ __version__ = "0.2.0"
 __all__ = [
     "RMD", "SRA", "ARSum", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "MGInfinity",
     "Micropulses", "OnOff", "Paxson", "Perlin", "Settings", "Shaper", "Trace", "Wavelet", "Weierstrass",
-    "assess", "chance", "estimate", "estimate_all", "fit", "normality", "packets", "queue",
-    "read_trace", "register", "remedy", "rolling", "scoreboard", "shape", "size_buffer",
+    "assess", "chance", "estimate", "estimate_all", "fit", "load_twin", "normality", "packets", "queue",
+    "read_trace", "register", "remedy", "rolling", "save_twin", "scoreboard", "shape", "size_buffer",
     "size_capacity", "study", "summarise", "tune", "twin",
 ]  # fmt: skip
 
 # Loaded on first use, since most of them bring in pandas.
 _ON_DEMAND = {
     "Settings": "settings",
+    "load_twin": "settings.twin_file",
+    "save_twin": "settings.twin_file",
     "packets": "io.packets",
     "scoreboard": "studies.scoreboard",
     "read_trace": "io.reading",

@@ -213,6 +213,22 @@ def test_generate_like_a_file(tmp_path, capsys):
     assert run("generate --differences --like", path) == 0 and len(capsys.readouterr().out.split()) == 1999
 
 
+def test_a_twin_is_saved_and_opened_with_its_bin_width(tmp_path, capsys):
+    data = lrdviz.Circulant(hurst=0.7, marginal="lognormal").sample(2000, rng=1)
+    lrdviz.packets(data, 0.05, 100, rate="100k").write(capture := tmp_path / "capture.pcap")
+    assert (
+        run("generate --bin-width 0.05 --like", capture, "--save-twin", saved := tmp_path / "twin.json") == 0
+    )
+    said = capsys.readouterr()
+    assert not said.out and "two halves" in said.err
+    assert run("generate --twin", saved, "--seed 3 --size 400 -o", tmp_path / "x.npy") == 0
+    assert np.array_equal(np.load(tmp_path / "x.npy"), lrdviz.load_twin(saved).sample(400, rng=3))
+    assert run("generate --twin", saved, "--seed 3 --size 400 -o", tmp_path / "x.pcap") == 0
+    assert lrdviz.read_trace(tmp_path / "x.pcap", bin_width=1).values.size == 19
+    assert run("generate --twin", capture) == 2 and "no twin file" in capsys.readouterr().err
+    assert run("generate --save-twin", saved, "rmd") == 2 and "goes with --like" in capsys.readouterr().err
+
+
 def test_sources_are_columns_and_packets_follow_the_ending(tmp_path):
     model = lrdviz.RMD(mean=0.4, variance=0.1)
     for name in ("a.csv", "a.npy"):

@@ -13,13 +13,15 @@ from typing import Any, BinaryIO
 import param
 
 from lrdviz.analysis.measurement import Measurement
-from lrdviz.analysis.twin.fitting import twin_of
+from lrdviz.analysis.twin.comparison import Comparison
 from lrdviz.arrays import Array, as_count
 from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.cli.output import destination, progress_bar
 from lrdviz.generators import GENERATORS, Generator
+from lrdviz.generators.twin import Twin
 from lrdviz.io.writing import FORMATS, PACKET_FORMATS, chunk_length, chunks_of, write_chunks
 from lrdviz.settings import Settings
+from lrdviz.settings.twin_file import load_twin, twin_to_json
 from lrdviz.settings.values import from_text, to_text
 from lrdviz.traffic.shaping import shape
 
@@ -80,7 +82,8 @@ def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -
             dest=f"{_OWN}hurst",
             metavar="HURST",
             type=float,
-            help="Tune the other parameters for this H.",
+            help="Tune the other parameters for this H, by the criterion and within the reach. "
+            "For the H that estimators will read, see lrdviz tune.",
         )
     group.add_argument(
         "--peakedness",
@@ -96,6 +99,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--settings", type=Path, metavar="FILE", help="a saved setting, in place of a generator"
     )
     parser.add_argument("--like", metavar="FILE", help="data to make a twin of, in place of a generator")
+    parser.add_argument(
+        "--save-twin", metavar="FILE", help="with --like: keep the twin; only -o then writes a trace"
+    )
+    parser.add_argument("--twin", metavar="FILE", help="a saved twin, in place of a generator")
     _add_output_options(parser, taken=["bin_width"])  # the reading has one, and it serves for both
     add_input_options(parser)
     kinds = parser.add_subparsers(dest="generator", metavar="GENERATOR")
@@ -129,21 +136,33 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
 def _like(given: dict[str, Any]) -> Settings:
     trace = read_input(given["like"], argparse.Namespace(**given))
     with explained_by(trace):
-        model, cautions = twin_of(Measurement(trace, given["period"]))
-    for sentence in [*trace.notes, *cautions]:
+        twin = Comparison.of(Measurement(trace, given["period"]))
+    for sentence in [*trace.notes, twin.buffers.summary, *twin.cautions]:
         print(sentence, file=sys.stderr)
-    return Settings(model, trace.values.size + trace.timeline.missing)
+    if given["save_twin"]:
+        with destination(given["save_twin"]) as file:
+            file.write(twin_to_json(twin.model).encode())
+    return Settings(twin.model, trace.values.size + trace.timeline.missing)
 
 
 def _settings(given: dict[str, Any]) -> Settings:
-    if sum(bool(given[name]) for name in ("settings", "generator", "like")) != 1:
-        raise ValueError(f"Give either --settings FILE, --like FILE or a generator: {', '.join(GENERATORS)}.")
+    if sum(bool(given[name]) for name in ("settings", "generator", "like", "twin")) != 1:
+        raise ValueError(
+            f"Give either --settings FILE, --like FILE, --twin FILE or a generator: {', '.join(GENERATORS)}."
+        )
     if not given["like"] and (given["remedies"] or given["column"] or given["transform"] != "none"):
         raise ValueError("The options for reading a file, and the remedies, go with --like FILE.")
+    if given["save_twin"] and not given["like"]:
+        raise ValueError("--save-twin goes with --like FILE, the data to make a twin of.")
     if given["settings"]:
         settings = Settings.from_json(given["settings"].read_bytes())
     else:
-        settings = _like(given) if given["like"] else Settings(_model(given["generator"], given))
+        if given["like"]:
+            settings = _like(given)
+        else:
+            settings = Settings(
+                load_twin(given["twin"]) if given["twin"] else _model(given["generator"], given)
+            )
         settings.seed = secrets.randbits(31)
         if "seed" not in given and sys.stderr.isatty():
             print(f"Using --seed {settings.seed}", file=sys.stderr)
@@ -198,6 +217,10 @@ def _write_packets(file: BinaryIO, traffic: Any, form: str, size: int, given: di
 def run(options: argparse.Namespace) -> None:
     given = vars(options)
     settings, path = _settings(given), given.get("output")
+    if given["save_twin"] and path is None:
+        return
+    if isinstance(settings.model, Twin):
+        given["bin_width"] = given["bin_width"] or settings.model.bin_width
     sources = as_count(given["sources"], "--sources") if "sources" in given else None
     ending = Path(path or "").suffix.lower().lstrip(".")
     form = given.get("format") or (ending if ending in (*FORMATS, *PACKET_FORMATS) else "txt")

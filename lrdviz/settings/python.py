@@ -9,6 +9,8 @@ import param
 
 from lrdviz.generators import Generator
 from lrdviz.generators.registry import BUILT_IN, is_registered, name_of
+from lrdviz.generators.twin import Twin
+from lrdviz.settings import twin_file
 from lrdviz.settings.values import is_plain, scipy_call
 
 
@@ -33,6 +35,9 @@ class Script:
 
     def add_model(self, model: Generator, variable: str = "model") -> "Script":
         kind = type(model)
+        if kind is Twin:  # its values are too many to spell out
+            changes = ", ".join(f"{name}={getattr(model, name)!r}" for name in twin_file.NUMBERS)
+            return self.add(f"{variable} = lrdviz.load_twin({twin_file.USUAL_NAME!r}).replace({changes})")
         arguments = [f"{name}={self._literal(model, name)}" for name in model.parameters()]
         if kind in BUILT_IN:
             maker = f"lrdviz.{kind.__name__}"

@@ -13,7 +13,7 @@ from lrdviz.arrays import Array, as_count
 from lrdviz.generators import GENERATORS, Generator, generator_named
 from lrdviz.generators.registry import name_of
 from lrdviz.messages import quoted
-from lrdviz.settings import python
+from lrdviz.settings import python, twin_file
 from lrdviz.settings.values import from_text, plain, set_leniently, to_text
 from lrdviz.traffic.shaping import shape
 
@@ -40,6 +40,8 @@ def _arguments_in(text: str | bytes) -> dict[str, Any]:
         record = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"The settings file is not valid JSON: {error}.") from None
+    if isinstance(record, dict) and record.get("format") == twin_file.FORMAT:
+        raise ValueError("This is a saved twin, not settings. Open it with lrdviz.load_twin, or with --twin.")
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise ValueError(f'This is not a settings file: it lacks "format": "{FORMAT}".')
     check_version(record.get("version"))

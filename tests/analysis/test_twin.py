@@ -3,10 +3,16 @@ import pickle
 import numpy as np
 import pytest
 import scipy
+import textbook
 from helpers import assert_mean_agrees, block_mean_squares, lag_products
 from processes import arfima, fgn
 
 import lrdviz
+from lrdviz.analysis.measurement import Measurement
+from lrdviz.analysis.twin.buffers import Buffers
+from lrdviz.analysis.twin.fitting import twin_of
+from lrdviz.generators.twin import Twin
+from lrdviz.traces.trace import as_trace
 
 TIME = np.arange(3000)
 
@@ -81,3 +87,91 @@ def test_a_twin_that_cannot_have_the_datas_hurst_says_so():
     pulses[np.arange(0, 4990, 10) + np.random.default_rng(1).integers(0, 3, 499)] = 1
     with pytest.warns(UserWarning, match="so the twin has H"):
         assert set(lrdviz.fit(pulses).sample(1000, rng=1)) == {0, 1}
+
+
+def needs(rows, load):
+    return np.quantile(textbook.backlogs(rows, rows.mean(axis=-1, keepdims=True) / load), 0.99, axis=-1)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The data")
+def test_on_skewed_data_with_a_high_h_it_needs_about_the_datas_buffer_at_low_load():
+    """Without its wider values it needs 0.4 of it. The mean of these logs has an error of about 0.1."""
+    ratios = []
+    for seed in range(200, 216):
+        data = np.exp(0.7 * fgn(seed, 8192, 0.9))
+        model = lrdviz.twin(data)
+        assert model.mean == pytest.approx(data.mean(), rel=0.002)
+        ratios.append(
+            (np.median(needs(model.sample(8192, rng=1, count=30), 0.3)) + 0.1) / (needs(data, 0.3) + 0.1)
+        )
+    assert 0.6 < np.exp(np.mean(np.log(ratios))) < 1.3
+
+
+@pytest.mark.filterwarnings("ignore:The data may hold")
+@pytest.mark.parametrize("seed", range(6))
+def test_it_takes_no_point_value_from_a_wide_interval(seed):
+    data = arfima(np.random.default_rng(seed), 300, 0.1 * seed - 0.2, ar=[0.6])
+    low, high = lrdviz.assess(data).interval
+    model, cautions = twin_of(Measurement(as_trace(data)))
+    assert high - low > 0.3 and model.hurst == min(max(0.5, low), high)
+    assert lrdviz.assess(data).verdict == "no" or "anywhere from" in cautions[0]
+    assert lrdviz.twin(data, hurst=0.8).hurst == 0.8
+
+
+def test_the_comparison_says_where_the_twin_and_the_halves_part():
+    rng = np.random.default_rng(1)
+    calm, twins = rng.exponential(size=2000), rng.exponential(size=(40, 4000))
+    assert "within 1.5 times the data's throughout" in Buffers.of(twins[0], twins[1:]).twin_sentence
+    buffers = Buffers.of(np.append(calm, np.repeat(calm[:100], 20)), twins)
+    assert buffers.data[3] == pytest.approx(needs(np.append(calm, np.repeat(calm[:100], 20)), 0.5))
+    assert (
+        "times too small at load 0.2 to 0.95" in buffers.summary and "outside the twin's" in buffers.summary
+    )
+    assert "two halves differ" in buffers.summary
+    assert "at a spare rate of 0.1 to" in Buffers.of(fgn(1, 4000, 0.9), twins - 1).summary
+
+
+@pytest.mark.filterwarnings("ignore:The data")
+def test_a_saved_twin_opens_whole_and_holds_no_order(data, tmp_path):
+    model = lrdviz.twin(data).replace(bin_width=0.01)
+    opened = lrdviz.load_twin(lrdviz.save_twin(model, tmp_path / "twin.json"))
+    assert np.array_equal(opened.sample(5000, rng=1), model.sample(5000, rng=1))
+    assert all(np.array_equal(value, getattr(opened, name)) for name, value in model.parameters().items())
+    assert np.sum(np.diff(opened.observed) < 0) < len(np.unique(opened.groups))
+    assert lrdviz.size_buffer(opened, 256, 0.9, 0.1, traces=200, rng=1).delay > 0
+    with pytest.raises(ValueError, match="a saved twin, not a trace"):
+        lrdviz.read_trace(tmp_path / "twin.json")
+    with pytest.raises(ValueError, match="a saved twin, not settings"):
+        lrdviz.Settings.from_json((tmp_path / "twin.json").read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"version": 1', '"version": 2', "Upgrade lrdviz"),
+        ("lrdviz-twin", "lrdviz-settings", "not a twin file"),
+        ('"gains"', '"gain"', "unknown entry 'gain'"),
+        ('  "period": 1.0,\n', "", "lacks 'period'"),
+        ("[0.0,1.0,5.0]", '[0,"1",5]', "'observed' must be a list of numbers"),
+        ("[0.0,1.0,5.0]", "[0,NaN,5]", "damaged.*NaN"),
+        ("[0.0,1.0,5.0]", "[1,1,1]", "two different values"),
+        ("[0.5]", "[0]", "above 0, and rise"),
+        ('"hurst": 0.8', '"hurst": "high"', "hurst must be a number"),
+        ('"hurst": 0.8', '"hurst": null', "damaged"),
+        ("\n}", "", "damaged"),
+    ],
+)
+def test_a_damaged_twin_file_names_its_fault(old, new, message, tmp_path):
+    path = lrdviz.save_twin(Twin(observed=[0, 1, 5]), tmp_path / "twin.json")
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(ValueError, match=message):
+        lrdviz.load_twin(path)
+
+
+@pytest.mark.parametrize("hurst", [0.3, 0.5, 0.9])
+def test_the_share_of_variance_in_a_traces_mean_is_that_of_its_covariance(hurst):
+    values = scipy.special.ndtri((np.arange(9999) + 0.5) / 9999)
+    model = Twin(hurst=hurst, observed=values, frequencies=[0.001, 0.01, 0.3], gains=[1, 2, 0])
+    assert model.level_share(512) == pytest.approx(model.variance_time(512)[1][-1] / model.variance, rel=0.03)

@@ -125,7 +125,8 @@ def _frame(value: Any) -> pd.DataFrame:
 
 def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
     try:
-        found = sorted(_tables(_loaded(data, notes), ""), key=lambda each: each[1])
+        loaded = _loaded(data, notes)
+        found = sorted(_tables(loaded, ""), key=lambda each: each[1])
     except json.JSONDecodeError as error:
         raise ValueError(
             f"The JSON is damaged on line {error.lineno:,}: {error.msg}. If it is a plain table, "
@@ -133,6 +134,10 @@ def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame
         ) from None
     except RecursionError:
         raise ValueError("The JSON is nested too deeply. Save the table as CSV.") from None
+    if isinstance(loaded, dict) and loaded.get("format") == "lrdviz-twin":
+        raise ValueError(
+            "This is a saved twin, not a trace. Load it as a generator, and measure a trace of it."
+        )
     tables = {
         path or "top": each for path, size, each in found if size > 1 and (wanted or size > found[-1][1] / 4)
     }
