@@ -13,11 +13,14 @@ from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import shown_number, slider_values
 from lrdviz.dashboard.widgets.parts import Address, Choice, CopyBox, Text, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
+from lrdviz.generators import Generator
+from lrdviz.generators.twin import Twin
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.plots.offline.slides import Slide, slides_html
 from lrdviz.plots.words import Paragraph
 from lrdviz.settings import Settings
 from lrdviz.settings.record import MAX_SETTINGS_BYTES
+from lrdviz.settings.twin_file import is_twin_file, twin_from_json
 from lrdviz.settings.values import from_text
 
 _FRAMES = 21
@@ -28,6 +31,14 @@ _CANNOT_BE_SAVED = (
     "Links and settings cannot hold this model. Give a SciPy distribution as text, such as gamma(2), and "
     "pass a generator of your own to lrdviz.register."
 )
+
+
+def _why_not_saved(model: Generator) -> str:
+    return (
+        "Links and settings cannot hold a twin. Keep its own file."
+        if isinstance(model, Twin)
+        else _CANNOT_BE_SAVED
+    )
 
 
 def _parameter(page: Page, name: str) -> Any:
@@ -126,7 +137,11 @@ class Sharing:
                 Download("Save as HTML", self.html_file, loop, report),
             ),
             DropZone(
-                "Load settings: drop or choose a file", MAX_SETTINGS_BYTES, self.open_settings, loop, report
+                "Load settings or a twin: drop or choose a file",
+                MAX_SETTINGS_BYTES,
+                self.open_settings,
+                loop,
+                report,
             ),
             self._code,
             Text().show(Paragraph(_IMAGES, "quiet")),
@@ -152,7 +167,7 @@ class Sharing:
         self._link.text, self._link.visible = query, self._owns_address and bool(query)
         caveat = "" if query else "This setting is too long for a link. Save the settings instead."
         if not state.can_be_saved:
-            caveat = _CANNOT_BE_SAVED
+            caveat = _why_not_saved(state.model)
         if state.options["measure"].trace == UPLOAD or any(pin.values is not None for pin in state.pins):
             caveat += " Links and settings never hold a measured trace."
         self._caveat.show(Paragraph(caveat, "warning"))
@@ -160,13 +175,16 @@ class Sharing:
     def settings_file(self) -> tuple[str, Job]:
         self._state.model.check()
         if not self._state.can_be_saved:
-            raise ValueError(_CANNOT_BE_SAVED)
+            raise ValueError(_why_not_saved(self._state.model))
         contents = self._state.to_settings().to_json().encode()
         return "lrdviz-settings.json", Job(lambda: contents, 0)
 
     def open_settings(self, _name: str, contents: bytes) -> None:
         try:
-            self._notify(self._state.load(Settings.from_json(contents)))
+            if is_twin_file(contents):
+                self._state.open_model(twin_from_json(contents))
+            else:
+                self._notify(self._state.load(Settings.from_json(contents)))
         except ValueError as error:
             self._notify([f"{error} Nothing was changed."])
 

@@ -136,6 +136,14 @@ class State(param.Parameterized):
             self.release()
             self._keep(name, model)
 
+    def open_model(self, model: Generator) -> None:
+        """Make a copy of it the live one, on a page that shows it. The other options stay."""
+        with self.batch():
+            self.source.generator = self.offer(type(model))
+            self.model.param.update({name: getattr(model, name) for name in model.parameter_names()})
+            if self.page in ("tune", "measure", "study"):
+                self.page = "explore"
+
     def release(self) -> None:
         """Stop watching the models, which may outlive the visitor."""
         while self._watchers:
@@ -223,8 +231,8 @@ class State(param.Parameterized):
 
     def to_query(self) -> str:
         """The generator and the page in view. Empty if a link cannot hold them."""
-        query = self.to_settings([self.page]).to_query()
-        return query if len(query) <= LONGEST_LINK and self.can_be_saved else ""
+        query = self.to_settings([self.page]).to_query() if self.can_be_saved else ""
+        return query if len(query) <= LONGEST_LINK else ""
 
     @property
     def can_be_saved(self) -> bool:
@@ -264,8 +272,7 @@ class State(param.Parameterized):
             )
 
         with self.batch():
-            self.source.generator = self.offer(type(model))
-            self.model.param.update({name: getattr(model, name) for name in model.parameter_names()})
+            self.open_model(model)
             self.source.param.update(size=min(model.opening_size, model.max_size), seed=1)
             take(self.source, ["size", "seed"])
             self.page = "explore"

@@ -20,7 +20,7 @@ from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
 from lrdviz.io.tables.columns import ColumnChoice
 from lrdviz.messages import quoted
 from lrdviz.plots.offline.page import offline_html
-from lrdviz.settings import Settings
+from lrdviz.settings import Settings, twin_file
 from lrdviz.traces.trace import Trace
 
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
@@ -97,7 +97,8 @@ class MeasurePage(Page[MeasureFrame]):
             "Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), look="main"
         )
         self.download = TraceDownload("twin", self._twin_settings, self.loop, self.report, "twin")
-        self.twin_parts = group(self.control("twin_size"), self.download.view, visible=False)
+        keep = Download("Save the twin", self._twin_file, self.loop, self.report)
+        self.twin_parts = group(keep, self.control("twin_size"), self.download.view, visible=False)
         self.orders = side_by_side(self.control("ar_order"), self.control("ma_order"))
         chooser: Any = self.control("trace")
         choose = chooser.on_input
@@ -160,6 +161,12 @@ class MeasurePage(Page[MeasureFrame]):
         if twin is None or self.problem:
             raise ValueError("There is no up-to-date twin to download. Mend the setting first.")
         return Settings(twin.model, self.options.twin_size, SEED)
+
+    def _twin_file(self) -> tuple[str, Job]:
+        model: Any = self._twin_settings().model
+        return twin_file.USUAL_NAME, Job(
+            lambda: twin_file.twin_to_json(model).encode(), 20 * len(model.observed)
+        )
 
     def _report_file(self) -> tuple[str, Job]:
         contents = self.exported()
