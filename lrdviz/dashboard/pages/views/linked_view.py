@@ -10,16 +10,12 @@ from lrdviz.analysis.chance import simulated
 from lrdviz.analysis.zooms import Zoom
 from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, LinkedFrames, Wanted
-from lrdviz.dashboard.runtime.jobs import Errand
-from lrdviz.dashboard.runtime.loop import CROWD, open_pages
+from lrdviz.dashboard.pages.views.simulation import Simulation
 from lrdviz.dashboard.widgets.controls import doubling_range
 from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, group, section
 from lrdviz.plots.chart import Limits
-from lrdviz.plots.words import Paragraph
-from lrdviz.studies.background import run_in_background
 
-_PAUSE = 0.3  # seconds, so that a slider on its way starts nothing; longer in a crowd
 _MOST_AT_ONCE = 2**15  # what one trace may cost, for a saved page to wait for its bands
 VIEW_CONTROLS = ("path", "aggregation", "log_acf", "matrix_view", "matrix_size")
 _OWN_CONTROLS = (*VIEW_CONTROLS[:2], "value_axis", "marginal_view", *VIEW_CONTROLS[2:])
@@ -29,38 +25,16 @@ MARGINAL_FLEX = {"histogram": "0 0 min(165px, 28%)", "tail": "0 0 min(290px, 45%
 
 class ChanceBands:
     def __init__(self, board: Board, frames: LinkedFrames) -> None:
-        self._board = board
         self._frames = frames
-        self._errand: Errand | None = None
-        self._key: object = None
-        self._problem: str | None = None
+        take = partial(setattr, frames, "simulated")
+        self._simulation = Simulation(board, "Simulating chance…", simulated.run, take)
 
     def follow(self, wanted: Wanted | None) -> None:
         """After each frame."""
-        loop = self._board.loop
-        key = wanted and (wanted.theory, wanted.fit_range)
-        if key != self._key:
-            if self._errand:
-                self._errand.dropped.set()
-            self._key = key
-            self._errand = self._problem = None
-            if wanted and loop.route():
-                self._errand = Errand(loop, partial(self._simulate, wanted), self._failed)
-        if self._problem:
-            self._board.badge.show(Paragraph(self._problem, "warning"))
-        elif self._errand:
-            self._board.badge.show(Paragraph("Simulating chance…", "working"))
-
-    def _simulate(self, wanted: Wanted, errand: Errand) -> None:
-        if errand.dropped.wait(_PAUSE * max(open_pages() / CROWD, 1)):
-            return
-        in_process = self._board.loop.may_send_away(type(wanted.theory.model))
-        runner = partial(run_in_background, simulated.run, in_process=in_process)
-        for result in simulated.in_stages(wanted.theory, wanted.fit_range, wanted.expected, runner):
-            if errand.dropped.is_set() or self._board.loop.closed:
-                return
-            if result:
-                errand.post(self._arrived, result)
+        if wanted is None:
+            return self._simulation.stop()
+        in_stages = partial(simulated.in_stages, wanted.theory, wanted.fit_range, wanted.expected)
+        self._simulation.follow((wanted.theory, wanted.fit_range), wanted.theory.model, in_stages)
 
     def simulate_now(self, wanted: Wanted | None) -> bool:
         """The first stage, if it is quick."""
@@ -72,14 +46,6 @@ class ChanceBands:
         stages = simulated.in_stages(theory, wanted.fit_range, wanted.expected)
         self._frames.simulated = next(filter(None, stages))
         return True
-
-    def _arrived(self, result: simulated.Simulated) -> None:
-        self._frames.simulated = result
-        self._board.refresh()
-
-    def _failed(self, problem: str) -> None:
-        self._problem = problem
-        self._board.refresh()
 
 
 class LinkedView:
