@@ -81,6 +81,12 @@ VERSION_1_LINK = (
     "&variance=3&size=5000&seed=7&capacity=none&page=compare&explore.fit_range=2,64&explore.window=none"
     "&compare.path=true&study.methods=rs&pin1=v%3D1%26generator%3Dsra%26hurst%3D0.6%26size%3D512%26seed%3D2"
 )
+VERSION_1_TWIN = """{
+  "format": "lrdviz-twin", "version": 1, "hurst": 0.7, "period": 4.0, "bin_width": 0.01, "mean": 3.5,
+  "variance": 8.916666666666666, "gains": [0.5, 0.0, -1.0], "frequencies": [0.01, 0.1, 0.4],
+  "cycle": [0.0, 0.0, 1.0, 1.0], "groups": [0.0, 0.0, 0.0, 1.0, 1.0, 1.0],
+  "observed": [0.0, 1.0, 2.0, 3.0, 7.0, 8.0]
+}"""
 
 
 @pytest.mark.parametrize(("name", "size", "first", "last"), TRACES)
@@ -114,6 +120,23 @@ def test_version_1_opens_whole(form):
     assert (state.source.size, state.source.seed, state.page) == (5000, 7, "compare")
     assert state.options["explore"].fit_range == (2, 64) and state.options["compare"].path
     assert state.options["study"].methods == ["rs"] and state.pins[0].label == "SRA: H = 0.6"
+
+
+def test_a_twin_file_of_version_1_opens_whole(tmp_path):
+    (tmp_path / "twin.json").write_text(VERSION_1_TWIN)
+    twin = lrdviz.load_twin(tmp_path / "twin.json")
+    assert twin.sample(12, rng=1).tolist() == [2, 0, 8, 8, 2, 2, 8, 7, 2, 2, 3, 3]
+    assert json.loads(lrdviz.save_twin(twin, tmp_path / "again.json").read_text()) == json.loads(
+        VERSION_1_TWIN
+    )
+
+
+def test_a_queue_link_from_before_sizing_opens_whole():
+    state = State()
+    query = "v=1&page=queue&queue.window=0,500&queue.traffic=generator"
+    query += "&queue.utilisation=0.7&queue.probability=0.001"
+    assert state.load_query(dict(parse_qsl(query))) == [] and state.options["queue"].start == "utilisation"
+    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
 
 
 def test_the_first_releases_entry_points_still_import():

@@ -1,11 +1,15 @@
 """The shaper's error map, and the queue's tail."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.plots.chart import STYLES, Axis, Chart, Colours, Style, image, line, points
+from lrdviz.plots.chart import STYLES, Axis, Chart, Colours, Layer, Style, area, image, line, points
+from lrdviz.traffic.sizing import Tails
+from lrdviz.traffic.units import Units
+
+_POINTS = 120
 
 
 def _edges(centres: Array) -> tuple[float, float]:
@@ -27,19 +31,52 @@ def error_map(means: Array, deviations: Array, errors: Array, mean: float, devia
     return Chart("Variance error", caption, x_axis, y_axis, layers, colours=colours)
 
 
+def buffer_levels(deviation: float, top: float) -> Array:
+    return np.geomspace(deviation / 10, 2 * max(top, deviation), _POINTS)
+
+
+def capacity_levels(mean: float, deviation: float, top: float) -> Array:
+    return np.linspace(mean, mean + 1.1 * max(top - mean, deviation / 100), _POINTS)
+
+
 def tail_chart(
-    levels: Array, tails: Sequence[tuple[Array, Style, str]], probability: float, rarest: float
+    levels: Array,
+    own: Array,
+    shuffled: Array,
+    norros: Array | None,
+    many: Tails | None,
+    probability: float,
+    rarest: float,
+    units: Units,
 ) -> Chart:
-    xlim = float(levels[0]), float(levels[-1])
-    layers = {"goal": line(xlim, [probability] * 2, STYLES["fit"], "goal")}
-    for index, (tail, style, label) in enumerate(tails):
-        layers[f"tail {index}"] = line(levels[tail > 1e-12], tail[tail > 1e-12], style, label)
-    caption = "The gap between the trace and its shuffle is what memory costs."
+    """Against the buffer; or against the capacity, where there is no curve of Norros's."""
     ylim = min(rarest, probability) / 2, 1.3
-    x_axis = Axis("buffer size", xlim, log=True)
-    y_axis = Axis("share of time above it", ylim, log=True, fixed=True)
-    return Chart("Queue tail", caption, x_axis, y_axis, layers, legend="bottom_left")
+    of_buffer = norros is not None
+    x, label = levels, "buffer" + (" (bytes)" if units.in_bytes else "")
+    if not of_buffer:
+        scale, unit = units.rate_axis(levels[-1])
+        x, label = scale * levels, f"capacity ({unit})"
 
+    def curve(tail: Array | None, style: Style, name: str) -> Layer:
+        if tail is None:
+            return line([], [], style, name)
+        return line(x, np.maximum(tail, ylim[0] / 100), style, name)
 
-def tail_levels(backlog: Array, rate: float) -> Array:
-    return np.geomspace(rate / 10, 2 * max(float(backlog.max()), rate), 120)
+    pooled, band = None, area([], [], [], STYLES["chance"], "90% of single traces")
+    if many:
+        pooled, low, high = (np.interp(levels, many.levels, each) for each in (many.pooled, *many.band))
+        low, high = np.maximum([low, high], ylim[0] / 100)
+        band = area(x, low, high, band.style, band.label)
+    xlim = float(x[0]), float(x[-1])
+    layers = {
+        "all": curve(pooled, replace(STYLES["theory"], width=3), "all traces"),
+        "band": band,
+        "own": curve(own, replace(STYLES["sample"], width=2), "this trace"),
+        "shuffled": curve(shuffled, STYLES["other"], "shuffled"),
+        "norros": curve(norros, STYLES["fgn"], "Norros's approximation"),
+        "goal": line(xlim, [probability] * 2, STYLES["fit"], "goal"),
+    }
+    caption = "Read the answer where a curve crosses the goal."
+    y_axis = Axis("share of time above the buffer", ylim, log=True, fixed=True)
+    x_axis = Axis(label, xlim, log=of_buffer)
+    return Chart("Tail of an unlimited queue", caption, x_axis, y_axis, layers, legend="bottom_left")

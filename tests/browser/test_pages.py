@@ -90,8 +90,22 @@ def test_large_broken_and_oversized_files(open_tab, server, tmp_path):
     tab.choose("Column", name)
     tab.sees(f"Read 500 cells of '{name}'")
     tab.press("Make a synthetic twin")
-    tab.sees("The twin has the data's values")
+    tab.sees("The twin takes the data's values")
     assert set(np.loadtxt(tab.download("Download"), skiprows=1).round(9)) <= set(trace[:1000:2].round(9))
+    assert lrdviz.load_twin(tab.download("Save the twin")).mean == pytest.approx(
+        trace[:1000:2].mean(), abs=0.01
+    )
+
+
+@pytest.mark.slow
+def test_the_queues_answer_arrives_after_its_frame_and_follows_the_question(open_tab, server):
+    tab = open_tab(f"{server}?page=queue&size=2048&hurst=0.7")
+    model = lrdviz.Circulant(hurst=0.7, mean=1)
+    tab.sees(lrdviz.size_buffer(model, 2048, 0.5, rng=1).summary)
+    assert tab.source("band", "buffer")["x"] and tab.source("all", "buffer")["x"]
+    tab.choose("Start from", "a buffer")
+    tab.sees(lrdviz.size_capacity(model, 2048, 20, rng=1).summary)
+    assert tab.source("band", "capacity (a sample)")["x"]
 
 
 @pytest.mark.slow

@@ -1,34 +1,42 @@
-"""Feed a trace to a server, and size its buffer."""
+"""Size a buffer or a capacity from many traces, and see one trace among them."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from lrdviz.analysis import zooms
 from lrdviz.analysis.subject import Subject
+from lrdviz.cache import CACHE
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.views.board import Frame, clipped
+from lrdviz.dashboard.pages.views.queue_frames import SIZING_SEED, Asked, QueueFrame, QueueFrames
+from lrdviz.dashboard.pages.views.simulation import Simulation
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.widgets.form import Form, screen_share
-from lrdviz.dashboard.widgets.parts import Part, section
-from lrdviz.messages import number
-from lrdviz.plots import traffic
-from lrdviz.plots.chart import STYLES
-from lrdviz.plots.linked import traces
-from lrdviz.plots.words import (
-    Figure,
-    Paragraph,
-    Readout,
-)
-from lrdviz.settings.python import Script
-from lrdviz.traffic.queueing import BufferAdvice, Queue, norros_tail, queue
+from lrdviz.dashboard.widgets.parts import Part, section, side_by_side
+from lrdviz.generators.registry import sharing_key
+from lrdviz.plots.offline.page import Contents
+from lrdviz.traffic import tally
+from lrdviz.traffic.queueing import refuse_no_traffic, units_of
+from lrdviz.traffic.sizing import USUAL_WORK, Sizing, SizingPlan, in_units, seed_from
+
+_WORK_AHEAD = 2**25  # for each frame of a page that cannot wait for stages, as a saved one
+_STARTS = ("utilisation", "capacity", "buffer")
+Stage = tuple[Any, Sizing | str]  # the setting, and its answer or why there is none
 
 
-@dataclass(eq=False, kw_only=True)
-class QueueFrame(Frame):
-    buffers: dict[str, BufferAdvice]
+def _in_stages(
+    key: Any, plan: SizingPlan, run: Callable[[Any], Any], work: float = USUAL_WORK
+) -> Iterator[Stage | None]:
+    setting = sharing_key(plan.model)  # a class mostly looks at the same few
+
+    def shared(batch: tally.SizingBatch) -> Any:
+        return CACHE.get((setting, batch.size, batch.given, batch.lots, batch.guess), partial(run, batch))
+
+    try:
+        for sized in plan.stages(shared if setting else run, work=work):
+            yield (key, sized) if sized else None
+    except ValueError as error:
+        yield key, str(error)
 
 
 class QueuePage(Page[QueueFrame]):
@@ -36,89 +44,86 @@ class QueuePage(Page[QueueFrame]):
     uses_generator = True
 
     def build(self) -> tuple[list[Part], list[Any]]:
+        self._frames = QueueFrames()
+        self._latest: Stage = None, ""  # to arrive, which may be of another setting
+        self._simulation = Simulation(self, "Simulating…", tally.run, partial(setattr, self, "_latest"))
+        self._controls = {name: self.control(name) for name in (*_STARTS, "rate")}
         sidebar = [
-            *map(self.control, ("traffic", "utilisation", "probability")),
+            side_by_side(self.control("traffic"), self.control("start")),
+            *(self._controls[name] for name in _STARTS),
+            self.control("probability"),
+            section("Bytes and seconds", side_by_side(self.control("bin_width"), self._controls["rate"])),
             section("Zoom by number", self.control("window")),
         ]
-        backlog = self.chart("backlog", "none", height=screen_share(0.42), caption_lines=1, on_zoom=self.zoom)
-        tail = self.chart("tail", "none", height=screen_share(0.53), caption_lines=1)
-        return sidebar, [Form(self.text("advice", "two-lines")), backlog, tail]
+        tail = self.chart("tail", "none", height=screen_share(0.6, above=190), caption_lines=1)
+        backlog = self.chart(
+            "backlog", "none", height=screen_share(0.4, above=190), caption_lines=1, on_zoom=self.zoom
+        )
+        return sidebar, [Form(self.text("advice", "three-lines")), tail, backlog]
 
     def live_options(self) -> list[str]:
-        return ["utilisation", "probability"]
+        return ["utilisation", "probability"] if self.options.start == "utilisation" else ["probability"]
 
     def prepare(self) -> Job:
-        view, measured = self.snapshot(), self.state.measured
-        if view.traffic == "generator":
-            if self.state.model.mean <= 0:
-                raise ValueError("A queue needs traffic. Set the mean above 0.")
-            settings = self.state.setting()
-            (make_subject, cost), script = self.generated(settings), settings.script()
-        elif measured is None or measured.values is None:
+        view = self.snapshot()
+        for name in _STARTS:
+            self._controls[name].visible = name == view.start
+        self._controls["rate"].visible = view.traffic == "generator"
+        return self._of_generator(view) if view.traffic == "generator" else self._of_measured(view)
+
+    def _of_measured(self, view: Any) -> Job:
+        measured = self.state.measured
+        if measured is None or measured.values is None:
             raise ValueError(
                 "No trace has been measured yet. Open the Measure page first, or use the generator."
             )
+        values, mean = measured.values, float(measured.values.mean())
+        refuse_no_traffic(mean, "trace")
+        asked = Asked.of(view, mean, units_of(measured.trace, view.bin_width))
+
+        def compute() -> QueueFrame:
+            subject = self.stages.get("measured", measured, partial(Subject, values))
+            return self._frames.frame(subject, asked, view.window, measured.script)
+
+        return Job(compute, 2 * values.size)
+
+    def _of_generator(self, view: Any) -> Job:
+        if self.state.model.mean <= 0:
+            raise ValueError("A queue needs traffic. Set the mean above 0.")
+        model, units = in_units(self.state.model, view.bin_width, view.rate)
+        settings = replace(self.state.setting(), model=model)
+        asked = Asked.of(view, model.mean, units)
+        make_subject, cost = self.generated(settings)
+        plan = SizingPlan(model, settings.size, asked.given, asked.probability, units, seed_from(SIZING_SEED))
+        key = replace(settings, seed=0).identity(), asked
+        latest, waits = self._latest, bool(self.loop.route())
+
+        def compute() -> QueueFrame:
+            if waits:
+                answer = latest[1] if latest[0] == key else None
+            else:
+                stages = partial(_in_stages, key, plan, tally.run, _WORK_AHEAD)
+                answer = self.stages.get("sized", key, lambda: [*filter(None, stages())][-1][1])
+            frame = self._frames.frame(make_subject(), asked, view.window, settings.script(), answer)
+            unfinished = answer is None or (isinstance(answer, Sizing) and not answer.final)
+            return replace(frame, wanted=(key, plan) if unfinished else None)
+
+        return Job(compute, 2 * cost)
+
+    def after_paint(self, frame: QueueFrame) -> None:
+        if frame.wanted and self.body.visible:
+            key, plan = frame.wanted
+            self._simulation.follow(key, plan.model, partial(_in_stages, key, plan))
         else:
-            script = Script().extend(measured.script)
-            make_subject = partial(self.stages.get, "measured", measured, partial(Subject, measured.values))
-            cost = measured.values.size
-        script.add(
-            f"for traffic in (x, np.random.default_rng({zooms.SHUFFLE_SEED}).permutation(x)):",
-            f"    queue = lrdviz.queue(traffic, utilisation={view.utilisation})",
-            f"    print(queue.rate, queue.buffer_for({view.probability}))",
-            imports=["import numpy as np"],
-        )
-        return Job(lambda: self._frame(make_subject(), view, str(script)), 2 * cost)
+            self.leave()
 
-    def _frame(self, subject: Subject, view: Any, code: str) -> QueueFrame:
-        stage, size = self.stages.get, subject.values.size
-        shuffled_values = stage("shuffled", subject, lambda: zooms.shuffled(subject.values))
-        load = (subject, view.utilisation)
-        real, shuffled = stage(
-            "queues",
-            load,
-            lambda: [queue(each, view.utilisation) for each in (subject.values, shuffled_values)],
-        )
-        drawn = [
-            (traces.Shown(real.backlog), STYLES["sample"], "this trace"),
-            (traces.Shown(shuffled.backlog), STYLES["other"], "shuffled"),
-        ]
-        caption = "Long bursts build long queues, and shuffling breaks them up."
-        backlog = traces.chart(drawn, clipped(view.window, size, 8), spikes=True)
-        backlog = replace(backlog, title="Queue over time", caption=caption, hint="Scroll to zoom.")
-        backlog = replace(backlog, y=replace(backlog.y, label="waiting"), legend="top_left")
-        frame = stage("tail", (load, view.probability), lambda: _tail(subject, real, shuffled, view))
-        return replace(frame, charts={"backlog": backlog, **frame.charts}, code=code)
+    def exported(self) -> Contents:
+        if self.frame and self.frame.wanted and not self.problem:
+            raise ValueError("The simulation is still running. Save the page when it has ended.")
+        return super().exported()
 
+    def after_error(self, error: BaseException) -> None:
+        self.leave()
 
-def _tail(subject: Subject, real: Queue, shuffled: Queue, view: Any) -> QueueFrame:
-    hurst, variance = subject.reference
-    levels = traffic.tail_levels(real.backlog, real.rate)
-    tails = [
-        (real.tail(levels), replace(STYLES["sample"], width=2), "this trace"),
-        (shuffled.tail(levels), STYLES["other"], "shuffled"),
-        (
-            norros_tail(levels, hurst, real.rate * (1 - view.utilisation), variance),
-            STYLES["fgn"],
-            "Norros's approximation",
-        ),
-    ]
-    advice = {
-        "this trace": real.buffer_for(view.probability),
-        "shuffled": shuffled.buffer_for(view.probability),
-    }
-    figures = [
-        Figure(f"Buffer, {label}", number(each.buffer) if each.reliable else "?")
-        for label, each in advice.items()
-    ]
-    figures.append(Figure("Server rate", number(real.rate), "a sample"))
-    negative = np.mean(subject.values < 0)
-    if negative >= 0.005:
-        remark = f" {negative:.0%} of the samples are negative, and count as extra service."
-    else:
-        remark = ""
-    own = advice["this trace"]
-    frame = QueueFrame(buffers=advice)
-    frame.charts["tail"] = traffic.tail_chart(levels, tails, view.probability, 1 / subject.values.size)
-    frame.words["advice"] = [Readout(figures), Paragraph(f"{own}{remark}", "" if own.reliable else "warning")]
-    return frame
+    def leave(self) -> None:
+        self._simulation.stop()

@@ -221,6 +221,11 @@ class QueueOptions(ZoomableOptions):
     traffic: param.Selector = param.Selector(
         objects={"the generator": "generator", "the Measure page's trace": "measured"}, label="Traffic from"
     )
+    start: param.Selector = param.Selector(
+        objects={"a utilisation": "utilisation", "a capacity": "capacity", "a buffer": "buffer"},
+        label="Start from",
+        doc="From a utilisation or a capacity, it finds the buffer. From a buffer, it finds the capacity.",
+    )
     utilisation = param.Number(
         default=0.5,
         bounds=(0.05, 0.99),
@@ -228,13 +233,27 @@ class QueueOptions(ZoomableOptions):
         label="Utilisation",
         doc="The mean traffic over the server's rate.",
     )
+    capacity = param.String(
+        default="2",
+        label="Capacity",
+        doc="Served in each sample. With a bin width it is in bit/s, such as 20M.",
+    )
+    buffer = param.String(
+        default="20",
+        label="Buffer",
+        doc="With a bin width it is in bytes, such as 64 kB, or a delay, such as 20 ms.",
+    )
     probability = Stepped(
         0.01,
         stops=(1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1),
         bounds=(1e-9, 0.5),
-        label="Overflow probability",
-        doc="The share of time that the queue may exceed the buffer.",
+        label="Share of time above",
+        doc="The probability that an unlimited queue stands above the buffer. It is not the loss.",
     )
+    bin_width = param.String(
+        default=None, label="Bin width", doc="Such as 10 ms. The values are then bytes a bin."
+    )
+    rate = param.String(default=None, label="Mean (bit/s)", doc="Such as 10M. The traffic is scaled to it.")
 
 
 class ReadingOptions(param.Parameterized):
