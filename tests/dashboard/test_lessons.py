@@ -73,7 +73,9 @@ MEASURES = {
         frame.assessment.hurst if frame.assessment.verdict == verdict else np.nan
     ),
     "lowest estimate": lambda frame: min(fit.hurst for fit in frame.estimates.values()),
-    "buffer": lambda frame, which: frame.buffers[which].buffer if frame.buffers[which].reliable else np.nan,
+    "buffer needed": lambda frame: frame.sized.buffer,
+    "loss": lambda frame: frame.sized.loss,
+    "buffer of this trace": lambda frame: frame.buffers["this trace"].buffer,
 }
 
 
@@ -108,6 +110,10 @@ def test_every_step_plays_and_its_numbers_hold(visitor, number):
     assert not wrong
 
 
-def test_the_last_queue_step_cannot_tell(visitor):
-    visitor.explorer.state.load_query(lessons()[-1].steps[-1].query)
-    assert "too short to tell" in visitor.html()
+@pytest.mark.parametrize("place", [0, 1])
+def test_a_served_page_ends_on_the_queue_lessons_numbers(visitor, place):
+    """It may do more work than a page with no loop, which the claims are checked on."""
+    visitor.explorer.state.load_query(lessons()[-1].steps[place].query)
+    state = visitor.explorer.state
+    served = lrdviz.size_buffer(state.model, state.source.size, 0.7, rng=1)
+    assert (served.buffer, served.loss) == (visitor.frame.sized.buffer, visitor.frame.sized.loss)
