@@ -39,5 +39,7 @@ def run(options: argparse.Namespace) -> None:
         )
     else:
         print(report.advice, end="\n\n")
-        print_table([HEADER, *report.rows])
+        print_table([row[:-1] for row in (HEADER, *report.rows)])
+        print()
+        print_table([(row[0], row[-1]) for row in (HEADER, *report.rows)])
         print_list("Notes", report.notes)

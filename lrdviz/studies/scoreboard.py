@@ -1,5 +1,6 @@
 """Which generator to use: each one's error against fGn, beside its cost."""
 
+import math
 import time
 import tracemalloc
 from dataclasses import dataclass
@@ -10,20 +11,27 @@ import pandas as pd
 import scipy
 
 from lrdviz.analysis.subject import Theory
-from lrdviz.arrays import Array, as_count, as_number, log_spaced
+from lrdviz.arrays import Array, as_count, as_number
 from lrdviz.estimators import whittle
-from lrdviz.generators import GENERATORS, RMD, ARSum, Circulant, Generator, Perlin
+from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
+from lrdviz.generators import Circulant, Generator
 from lrdviz.generators.registry import BUILT_IN
-from lrdviz.theory import fgn, stationary
+from lrdviz.studies.contenders import call_of, contenders, horizon_of, sliding_error
+from lrdviz.theory import fgn
 from lrdviz.traffic.queueing import backlog
 
 SMALLEST, LARGEST = 256, 2**18
-SPARE, OVERFLOW = 0.5, 0.01  # the server's rate over the mean, in σ; and the share of time above the buffer
+SPARE, PROBABILITY = (
+    0.5,
+    0.01,
+)  # the server's rate over the mean, in σ; and the share of time above the buffer
 _BUDGET = 2**22  # for each generator's queues, in samples of circulant embedding
 _TURNS = 20
 _FEWEST, _MOST = 8, 1000
 _CORNER = 256
 EXACT = 1e-6  # an error below this is rounding
+_CLOSE, _CLOSE_HURST = 0.05, 0.01  # to fGn's variance-time curve and to its H, for a stream to be recommended
+_BEYOND_CHANCE = 0.001  # a p-value; with a dozen rows, 0.05 would blame one in every other table
 HEADER = (
     "generator",
     "covariance error",
@@ -32,41 +40,18 @@ HEADER = (
     "queue error",
     "ns a sample",
     "bytes a sample",
-    "streams",
+    "error as a stream",
     "stationary",
+    "call",
 )
 METHOD = (
     "The covariance error is the largest, over the variance, in the matrix of 256 samples and in the mean at "
     "each lag up to a quarter of the length. The variance-time error is the largest, relative, up to that "
-    f"scale. The queue error is that of the buffer which a typical trace passes {OVERFLOW:.0%} of the time, "
-    f"when served at its mean plus {SPARE} σ, against exact fGn's, with its 95% margin. Time and peak memory "
-    "are for one trace, on the computer that made the table."
+    "scale; as a stream, up to {horizon:,} samples. The queue error is that of the level which a typical "
+    f"trace's backlog passes {PROBABILITY:.0%} of the time, when served at its mean plus {SPARE} σ, against "
+    "exact fGn's, with its 95% margin. Where chance could explain it, only its upper limit is given. Time "
+    "and peak memory are for one trace, on the computer that made the table."
 )
-
-
-def contenders(hurst: float, size: int) -> dict[str, Generator | str]:
-    """Each method at a setting that suits this length, or why it cannot take part."""
-    settings: dict[str, tuple[type[Generator], dict[str, Any]]] = {}
-    for kind in GENERATORS.values():
-        if kind is RMD:
-            settings |= {f"RMD({m}, {n})": (RMD, {"m": m, "n": n}) for m, n in ((0, 1), (4, 3))}
-        elif kind is Perlin:
-            reaching = {"octaves": (size // 4 - 1).bit_length() + 1, "random_start": True}
-            settings |= {
-                "Perlin": (Perlin, reaching),
-                "Perlin, matched": (Perlin, reaching | {"matched_hurst": 0.5}),
-            }
-        else:
-            settings[kind.__name__] = kind, {"reach": max(size, 2**16)} if kind is ARSum else {}
-    found: dict[str, Generator | str] = {}
-    for name, (kind, params) in settings.items():
-        try:
-            found[name] = model = kind.aiming_at(hurst, **params) if kind.takes_hurst() else kind()
-            model.checked_size(size)
-        except ValueError as error:
-            lowest = kind.param["hurst"].bounds[0] if "hurst" in kind.param else 0.5
-            found[name] = f"It needs H of {lowest:g} or more." if hurst < lowest else str(error)
-    return found
 
 
 def _errors(model: Generator, hurst: float, size: int) -> dict[str, Any]:
@@ -74,16 +59,16 @@ def _errors(model: Generator, hurst: float, size: int) -> dict[str, Any]:
     matrix = model.covariance_matrix(_CORNER) / model.variance
     covariance = theory.autocovariance[: size // 4] / model.variance
     aligned = theory.curves.variances / model.variance / theory.curves.scales ** (2.0 * hurst - 2)
-    scales = log_spaced(1, size // 4, 200)  # between the powers of two as well, where some methods ripple
-    sliding = stationary.block_variances(covariance, scales) / scales ** (2.0 * hurst - 2)
+    streams, far = hasattr(model, "stream"), min(horizon_of(size), model.max_size)
     return {
         "covariance_error": max(
             np.abs(matrix - fgn.covariance_matrix(hurst, _CORNER)).max(),
             np.abs(covariance - fgn.autocovariance(hurst, size // 4)).max(),
         ),
-        "variance_time_error": np.abs(np.concatenate([aligned, sliding]) - 1).max(),
+        "variance_time_error": max(np.abs(aligned - 1).max(), sliding_error(covariance, hurst)),
         "whittle_hurst": whittle.expect(size, theory.periodogram).hurst,
-        "streams": hasattr(model, "stream"),
+        "streams": streams,
+        "stream_error": sliding_error(model.autocovariance(far) / model.variance, hurst) if streams else None,
         "stationary": np.allclose(matrix[1:, 1:], matrix[:-1, :-1], rtol=0, atol=1e-9),
     }
 
@@ -125,16 +110,21 @@ def _log_buffers(model: Generator, size: int, seed: list[int], effort: float) ->
     step = max(2**18 // size, 1)
     pieces = (model.sample(size, rng, count=min(step, count - done)) for done in range(0, count, step))
     traces = ((trace - model.mean) / np.sqrt(model.variance) for piece in pieces for trace in piece)
-    rank = int((1 - OVERFLOW) * size)
+    rank = int((1 - PROBABILITY) * size)
     return np.log1p([np.partition(backlog(trace, SPARE), rank)[rank] for trace in traces])
 
 
-def _queue_error(own: Array, exact: Array) -> dict[str, float]:
-    interval = scipy.stats.ttest_ind(own, exact, equal_var=False).confidence_interval()
+def _queue_error(own: Array, exact: Array) -> dict[str, Any]:
+    test = scipy.stats.ttest_ind(own, exact, equal_var=False)
+    interval = test.confidence_interval()
     middle, low, high = (
         np.expm1(exact.mean() + np.array([own.mean() - exact.mean(), *interval])) / np.expm1(exact.mean()) - 1
     )
-    return {"queue_error": middle, "queue_margin": max(middle - low, high - middle)}
+    return {
+        "queue_error": middle,
+        "queue_margin": max(middle - low, high - middle),
+        "queue_differs": test.pvalue < _BEYOND_CHANCE,
+    }
 
 
 def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.DataFrame:
@@ -153,9 +143,9 @@ def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.Dat
     -------
     DataFrame
         A row for each generator, with `covariance_error`, `variance_time_error`, `whittle_hurst`,
-        `queue_error` and its 95% `queue_margin`, `nanoseconds` and `bytes` a sample, `streams`,
-        `stationary` and the `model`. Relative errors are shares of 1. `attrs["absent"]` says why
-        any generator has no row.
+        `queue_error` with its 95% `queue_margin` and whether it `queue_differs` beyond chance,
+        `nanoseconds` and `bytes` a sample, `streams` and its `stream_error`, `stationary`, and the `model`
+        with its `call`. Relative errors are shares of 1. `attrs["absent"]` says why any generator has no row.
     """
     if not 0.01 <= as_number(hurst, "hurst") <= 0.99:
         raise ValueError(f"hurst must lie between 0.01 and 0.99, not {hurst!r}.")
@@ -171,15 +161,51 @@ def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.Dat
         try:
             own = _log_buffers(model, size, [seed, 1], effort=1)
             scores = _errors(model, hurst, size) | _queue_error(own, exact)
-            rows[name] = scores | {"bytes": _bytes(model, size), "model": model}
+            rows[name] = scores | {"bytes": _bytes(model, size), "call": call_of(model), "model": model}
         except Exception as error:
             if type(model) in BUILT_IN:
                 raise
             absent[name] = f"It failed with {type(error).__name__}: {error}"  # the other rows still stand
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("generator")
+    table["stream_error"] = np.array([row["stream_error"] for row in rows.values()], object)  # None, not NaN
     table.insert(list(table).index("bytes"), "nanoseconds", _nanoseconds(list(table.model), size))
     table.attrs = {"hurst": hurst, "size": size, "absent": absent}
     return table
+
+
+def _share(error: float) -> str:
+    return "exact" if error < EXACT else f"{error:.1%}"
+
+
+def _queue_cell(row: Any) -> str:
+    if row.queue_differs:
+        return f"{row.queue_error:+.0%} ± {max(row.queue_margin, 0.01):.0%}"
+    limit = math.ceil(100 * (abs(row.queue_error) + row.queue_margin))
+    return f"none seen (< {limit}%)" if limit < 100 else "too few traces"
+
+
+def _cells(name: str, row: Any) -> tuple[str, ...]:
+    at_bound = row.whittle_hurst in (LOWEST_HURST, HIGHEST_HURST)
+    return (
+        name,
+        "exact" if row.covariance_error < EXACT else f"{row.covariance_error:.3f}",
+        _share(row.variance_time_error),
+        f"its bound, {row.whittle_hurst:g}" if at_bound else f"{row.whittle_hurst:.3f}",
+        _queue_cell(row),
+        f"{row.nanoseconds:,.0f}",
+        f"{row.bytes:,.0f}",
+        _share(row.stream_error) if row.streams else "no stream",
+        "yes" if row.stationary else "no",
+        row.call,
+    )
+
+
+def recommended_stream(table: pd.DataFrame) -> str | None:
+    """The quickest that follows fGn far past the table's length, and whose queue does not differ."""
+    streams = table[table.streams & ~table.queue_differs]
+    misread = (streams.whittle_hurst - table.attrs["hurst"]).abs()
+    close = streams[(streams.stream_error < _CLOSE) & (misread < _CLOSE_HURST)]
+    return str(close.nanoseconds.idxmin()) if len(close) else None
 
 
 @dataclass(frozen=True)
@@ -192,30 +218,15 @@ class Report:
 
     @classmethod
     def of(cls, table: pd.DataFrame) -> "Report":
+        hurst, size, absent = (table.attrs[name] for name in ("hurst", "size", "absent"))
         exact = table[table.covariance_error < EXACT]
-        streams = table[table.streams]
-        close = streams[streams.variance_time_error < 0.05]
         advice = f"For exact fGn use {exact.nanoseconds.idxmin()}."
-        if len(close):
-            name = close.nanoseconds.idxmin()
-            advice += f" The quickest stream within 5% of its variance-time curve is {name}."
-        rows: list[tuple[str, ...]] = [
-            (
-                str(name),
-                "exact" if row.covariance_error < EXACT else f"{row.covariance_error:.3f}",
-                "exact" if row.variance_time_error < EXACT else f"{row.variance_time_error:.1%}",
-                f"{row.whittle_hurst:.3f}",
-                f"{row.queue_error:+.0%} ± {row.queue_margin:.0%}",
-                f"{row.nanoseconds:,.0f}",
-                f"{row.bytes:,.0f}",
-                "yes" if row.streams else "no",
-                "yes" if row.stationary else "no",
-            )
-            for name, row in table.iterrows()
-        ]
-        setting = f"At H = {table.attrs['hurst']:g} and {table.attrs['size']:,} samples. {METHOD}"
+        if stream := recommended_stream(table):
+            advice += f" The quickest stream that follows it up to {horizon_of(size):,} samples is "
+            advice += f"{table.call[stream]}."
+        setting = f"At H = {hurst:g} and {size:,} samples. {METHOD.format(horizon=horizon_of(size))}"
         return cls(
             advice,
-            rows,
-            [setting, *(f"{name} is left out. {why}" for name, why in table.attrs["absent"].items())],
+            [_cells(str(name), row) for name, row in table.iterrows()],
+            [setting, *(f"{name} is left out. {why}" for name, why in absent.items())],
         )
