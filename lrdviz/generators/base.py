@@ -154,7 +154,7 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
         """The size as an int, once it and the parameters are known to be workable."""
         size = as_count(size, "size")
         if size > self.max_size:
-            way_out = "use .stream()" if hasattr(self, "stream") else "use RMD or Perlin, which stream"
+            way_out = "use .stream()" if hasattr(self, "stream") else "use RMD, which streams"
             raise ValueError(
                 f"{type(self).__name__} makes at most {self.max_size:,} samples at once, not {size:,}. "
                 f"Ask for fewer, or {way_out}."
@@ -210,6 +210,8 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
         self, size: int, rng: Seed = None, *, duration: float = 1.0, count: int | None = None
     ) -> tuple[Array, Array]:
         """The running sum, scaled so that fBm has variance t^2H, times `variance`. `mean` is its drift.
+
+        Only an exact generator gives fBm itself. Paxson's path is a bridge: its end has no variance.
 
         Parameters
         ----------

@@ -26,7 +26,7 @@ _FAMILY_PARAMETERS = {
 _MARGINAL_PARAMETERS = {"scipy": ("distribution",), "empirical": ("observed",)}
 _LONGEST_RING = 2**18
 _WAYS_OUT = {
-    "arfima": "Change ar or ma, or choose the gaussian marginal",
+    "kinked": "Bring H and the coarse H closer, or choose the gaussian marginal",
     "asymptotic": "Lower short_memory",
     "custom": "Check that the sequence is a covariance",
 }
@@ -265,7 +265,8 @@ class Circulant(Generator):
     def _usable_embedding(self, size: int) -> Embedding:
         embedding = self.gaussian_embedding(size)
         if embedding.negative_eigenvalues and not self.clip:
-            way_out = _WAYS_OUT.get(self.covariance, "Raise H or choose the gaussian marginal")
+            usual = "Change ar or ma," if self._is_filtered else "Raise H"
+            way_out = _WAYS_OUT.get(self.covariance, f"{usual} or choose the gaussian marginal")
             raise ValueError(
                 f"This covariance cannot be made exactly with the {self.marginal} marginal: its embedding "
                 f"has {embedding.negative_eigenvalues:,} negative eigenvalues. {way_out}, or turn on clip "

@@ -10,7 +10,7 @@ from lrdviz.messages import quoted
 
 
 def chance(model: Generator, size: int, *, stretch: tuple[int, int] | None = None) -> Chance:
-    """Where 90% of the model's samples lie, on each of the explorer's three curves.
+    """Where 90% of the model's samples lie, at each point of the explorer's three curves.
 
     Parameters
     ----------

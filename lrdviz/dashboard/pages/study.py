@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
+from scipy.special import stdtrit
 
 from lrdviz.cache import KEPT
 from lrdviz.dashboard.pages.base import Page
@@ -70,9 +71,7 @@ class Scores:
         if name:
             model = table.model[name]
             with state.batch():
-                state.source.generator = state.offer(type(model))
-                state.page = "explore"
-                state.model.param.update({each: getattr(model, each) for each in model.parameter_names()})
+                state.open_model(model)
                 state.source.size = table.attrs["size"]
 
     def job(self, asked: Any) -> Job:
@@ -233,17 +232,23 @@ def _check_budget(asked: Any, models: list[Generator]) -> None:
         )
 
 
+def _bias_sentence(generator: Any, rows: pd.DataFrame) -> str:
+    """The largest of many means is often past its 95% margin by chance, so a fault must be well past it."""
+    sizes = rows["bias"].abs()
+    if sizes.max() < _SLIGHT_BIAS:
+        return f"{generator} reads within {_SLIGHT_BIAS} of its target throughout."
+    freedom = rows["replicates"] - 1
+    chance = rows["margin"] * stdtrit(freedom, 1 - 0.005 / len(rows)) / stdtrit(freedom, 0.975)
+    faults = sizes[(sizes >= _SLIGHT_BIAS) & (sizes > chance)]
+    if faults.empty:
+        return f"{generator} shows no bias that chance could not explain."
+    worst = rows.loc[faults.idxmax()]
+    way = f"{abs(worst.bias):.3f} too {'low' if worst.bias < 0 else 'high'}"
+    return f"{generator} reads up to {way}, by {METHODS[worst.method]} at H = {worst.hurst:g}."
+
+
 def _finding(summary: pd.DataFrame, arguments: dict[str, Any]) -> list[Block]:
-    sentences = []
-    for generator, rows in summary.groupby("generator", sort=False):
-        worst = rows.loc[rows["bias"].abs().idxmax()]
-        if abs(worst.bias) < _SLIGHT_BIAS:
-            sentences.append(f"{generator} reads within {_SLIGHT_BIAS} of its target throughout.")
-        else:
-            way = f"{abs(worst.bias):.3f} too {'low' if worst.bias < 0 else 'high'}"
-            sentences.append(
-                f"{generator} reads up to {way}, by {METHODS[worst.method]} at H = {worst.hurst:g}."
-            )
+    sentences = [_bias_sentence(*each) for each in summary.groupby("generator", sort=False)]
     method = (
         f"From {arguments['replicates']:,} traces of {arguments['size']:,} samples at each H. "
         "To try others, run the study."

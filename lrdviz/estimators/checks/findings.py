@@ -40,7 +40,7 @@ def of_gaps(trace: Trace) -> Finding:
     share = missing / (missing + trace.values.size)
     return Finding(
         f"The series has gaps: {counted(missing, 'sample')} ({number(100 * share, 2)}%) in all.",
-        "The estimators close them up, which lowers H; lrdviz.assess keeps them as gaps.",
+        "The estimators close them up, which pulls H towards 0.5; lrdviz.assess keeps them as gaps.",
     )
 
 

@@ -19,7 +19,8 @@ class Paxson(Generator):
     how_it_works = (
         "Each Fourier frequency gets a random phase and an exponential power about fGn's spectrum, and one "
         "inverse FFT gives the trace. The result is periodic, so its end is correlated with its start: see "
-        "the corners of the heatmap. Its mean is exact, so the slowest variation is missing."
+        "the corners of the heatmap. Its mean is exact, so the slowest variation is missing, "
+        "and its path is a bridge that always ends at zero."
     )
     equation = "X = IFFT(√(f(ν)·E) · e^(iθ))"
     latex = r"X = \mathrm{IFFT}((f(\nu)\,E)^{1/2}\; e^{i\theta})"

@@ -63,7 +63,8 @@ class ModelControls:
         }
         self._target = TextField(
             "Target H",
-            "Type an H, and the other parameters are tuned to give it.",
+            "Type an H, and the other parameters are tuned to give it by the generator's own criterion. "
+            "Estimators can read another.",
             lambda text: aim(from_text(param.Number(label="the target H"), text)),
             report,
         )

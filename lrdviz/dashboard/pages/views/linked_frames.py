@@ -58,7 +58,9 @@ def _figures(
 
 def line_key(subject: Subject, has_band: bool, remarks: list[str]) -> Key:
     if subject.theory:
-        styles = {"one sample": STYLES["sample"]} | ({"90% of samples": STYLES["chance"]} if has_band else {})
+        styles = {"one sample": STYLES["sample"]} | (
+            {"90% of samples, at each scale": STYLES["chance"]} if has_band else {}
+        )
         aim = "target fGn" if subject.theory.model.takes_hurst() else "nearest fGn"
         styles |= {"its theory": STYLES["theory"], aim: STYLES["fgn"]}
     else:
@@ -226,9 +228,9 @@ def _zooms(subject: Subject, focus: float, remarks: list[str]) -> LinkedFrame:
         Figure(f"Spread kept by means of {top.scale:,} samples:", f"{top.means.std() / deviation:.0%}"),
         Figure("once shuffled:", f"{top.shuffled.std() / deviation:.0%}"),
     ]
+    cause = "memory" if subject.theory else "memory, or a trend or a cycle"
     sentence = (
-        "Shuffling keeps every value and destroys their order, "
-        "so all that differs between the two sides is memory."
+        f"Shuffling keeps every value and destroys their order, so what differs between the sides is {cause}."
     )
     words: list[Block] = [Readout(figures), Paragraph(" ".join([sentence, *remarks]), "quiet")]
     means = f"x[{top.start}:{top.start + top.length}].reshape(-1, {top.scale}).mean(axis=1)"
