@@ -9,6 +9,8 @@ PARTS = (
     "assessment",
     "chance",
     "tuning",
+    "sizing",
+    "twin",
     "library",
     "browser",
     "patches",
