@@ -6,7 +6,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.plots.chart import STYLES, Axis, Chart, Colours, Layer, Style, area, image, line, points
-from lrdviz.traffic.sizing import Tails
+from lrdviz.traffic.sizing.result import Tails
 from lrdviz.traffic.units import Units
 
 _POINTS = 120

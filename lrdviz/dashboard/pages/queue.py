@@ -15,9 +15,10 @@ from lrdviz.dashboard.widgets.form import Form, screen_share
 from lrdviz.dashboard.widgets.parts import Part, section, side_by_side
 from lrdviz.generators.registry import sharing_key
 from lrdviz.plots.offline.page import Contents
-from lrdviz.traffic import tally
 from lrdviz.traffic.queueing import refuse_no_traffic, units_of
-from lrdviz.traffic.sizing import USUAL_WORK, Sizing, SizingPlan, in_units, seed_from
+from lrdviz.traffic.sizing import in_units, seed_from, tally
+from lrdviz.traffic.sizing.plan import USUAL_WORK, SizingPlan
+from lrdviz.traffic.sizing.result import Sizing
 
 _WORK_AHEAD = 2**25  # for each frame of a page that cannot wait for stages, as a saved one
 _STARTS = ("utilisation", "capacity", "buffer")

@@ -18,7 +18,9 @@ from lrdviz.plots.words import Block, Figure, Paragraph, Readout
 from lrdviz.settings.python import Script
 from lrdviz.traffic.needs import Given, GivenBuffer, GivenCapacity
 from lrdviz.traffic.queueing import BufferAdvice, Queue, norros_tail, share_above
-from lrdviz.traffic.sizing import Sizing, SizingPlan, capacity_above
+from lrdviz.traffic.sizing import capacity_above
+from lrdviz.traffic.sizing.plan import SizingPlan
+from lrdviz.traffic.sizing.result import Sizing
 from lrdviz.traffic.units import Units
 
 SIZING_SEED = 1
