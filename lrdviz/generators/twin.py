@@ -15,6 +15,7 @@ from lrdviz.theory import covariances, hermite, stationary
 
 _LONGEST_FILTER = 2**20
 _ORDERS_WITH_CYCLE = 24  # each costs an FFT; what is left of the variance counts as one more
+_UNSHOWN = -1  # Param's mark for what gets no widget: these are fitted together
 _ARRAYS = ("observed", "groups", "cycle", "frequencies", "gains")
 
 
@@ -26,12 +27,33 @@ class Twin(Generator):
     """
 
     hurst = hurst_parameter()
-    observed = Numbers(default=(0, 1), label="Observed values", doc="The only values that a trace takes.")
-    groups = Numbers(default=(0,), label="Groups", doc="Of each observed value, or one for all.")
-    period = param.Number(default=1.0, bounds=(1, 1e15), label="Period", doc="Of the cycle, in samples.")
-    cycle = Numbers(default=(0,), label="Cycle", doc="The group that each equal part of the period takes.")
-    frequencies = Numbers(default=(0.5,), label="Frequencies", doc="Rising, in cycles a sample.")
-    gains = Numbers(default=(0,), label="Gains", doc="The log of the filter's power at each frequency.")
+    observed = Numbers(
+        default=(0, 1),
+        precedence=_UNSHOWN,
+        label="Observed values",
+        doc="The only values that a trace takes.",
+    )
+    groups = Numbers(
+        default=(0,), precedence=_UNSHOWN, label="Groups", doc="Of each observed value, or one for all."
+    )
+    period = param.Number(
+        default=1.0, precedence=_UNSHOWN, bounds=(1, 1e15), label="Period", doc="Of the cycle, in samples."
+    )
+    cycle = Numbers(
+        default=(0,),
+        precedence=_UNSHOWN,
+        label="Cycle",
+        doc="The group that each equal part of the period takes.",
+    )
+    frequencies = Numbers(
+        default=(0.5,), precedence=_UNSHOWN, label="Frequencies", doc="Rising, in cycles a sample."
+    )
+    gains = Numbers(
+        default=(0,),
+        precedence=_UNSHOWN,
+        label="Gains",
+        doc="The log of the filter's power at each frequency.",
+    )
     bin_width = Typed(
         default=None, bounds=(1e-9, 1e10), label="Bin width (s)", doc="If the values are bytes a bin."
     )

@@ -73,7 +73,7 @@ def tail_chart(
         "band": band,
         "own": curve(own, replace(STYLES["sample"], width=2), "this trace"),
         "shuffled": curve(shuffled, STYLES["other"], "shuffled"),
-        "norros": curve(norros, STYLES["fgn"], "Norros's approximation"),
+        "norros": curve(norros, STYLES["fgn"], "Norros's formula for fGn"),
         "goal": line(xlim, [probability] * 2, STYLES["fit"], "goal"),
     }
     caption = "Read the answer where a curve crosses the goal."

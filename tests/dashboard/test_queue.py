@@ -102,6 +102,7 @@ def test_a_twin_is_saved_on_measure_and_sized_on_queue(
     assert np.array_equal(model.sample(99, rng=1), visitor.frame.twin.model.sample(99, rng=1))
     assert printed(another_visitor, capsys)[0][1] == another_visitor.frame.sized.buffer
     assert "cannot hold a twin" in another_visitor.html()
+    assert "Gains" not in [getattr(part, "label", "") for part in another_visitor.parts()]
     another_visitor.upload("Load settings", "cut.json", saved[:999])
     assert "Nothing was changed" in another_visitor.html() and another_visitor.explorer.model is model
     for page in ("Explore", "Compare"):

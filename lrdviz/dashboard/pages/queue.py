@@ -50,7 +50,7 @@ class QueuePage(Page[QueueFrame]):
         self._simulation = Simulation(self, "Simulating…", tally.run, partial(setattr, self, "_latest"))
         self._controls = {name: self.control(name) for name in (*_STARTS, "rate")}
         sidebar = [
-            side_by_side(self.control("traffic"), self.control("start")),
+            *map(self.control, ("traffic", "start")),
             *(self._controls[name] for name in _STARTS),
             self.control("probability"),
             section("Bytes and seconds", side_by_side(self.control("bin_width"), self._controls["rate"])),

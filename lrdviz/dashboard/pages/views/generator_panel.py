@@ -34,6 +34,11 @@ from lrdviz.settings.values import from_text
 _MOMENTS = ("mean", "variance")
 
 
+def _has_own_control(model: Generator, name: str) -> bool:
+    """A negative precedence hides a parameter, as in pn.Param."""
+    return name not in _MOMENTS and (model.param[name].precedence or 0) >= 0
+
+
 def _heading(kind: type[Generator]) -> str:
     if kind in PAPERS:
         return "The five papers"
@@ -59,7 +64,7 @@ class ModelControls:
         self._own = {
             name: group(control(model, name, report))
             for name in model.parameter_names()
-            if name not in _MOMENTS
+            if _has_own_control(model, name)
         }
         self._target = TextField(
             "Target H",
@@ -89,7 +94,7 @@ class ModelControls:
 
 
 def how_it_works(model: Generator) -> list[Block]:
-    parameters = (model.param[name] for name in model.active_parameters() if name not in _MOMENTS)
+    parameters = (model.param[name] for name in model.active_parameters() if _has_own_control(model, name))
     return [
         Paragraph(model.how_it_works),
         Equation(model.latex) if model.latex else Paragraph(model.equation, "equation"),
