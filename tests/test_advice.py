@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from processes import arfima
 
 import lrdviz
 from lrdviz.dashboard.pages.study import _bias_sentence
+from lrdviz.estimators import all_warnings
 
 
 def test_every_sample_leaves_the_periodograms_band_though_it_holds_nine_points_in_ten():
@@ -68,3 +70,20 @@ def test_a_small_study_blames_no_exact_generator_but_finds_a_real_fault():
     exact, sra = zip(*map(sentences, range(12)), strict=True)
     assert not any("reads up to" in each for each in exact) and any("chance" in each for each in exact)
     assert sum("too low" in each for each in sra) >= 6
+
+
+def test_a_mild_short_memory_passes_the_seven_more_often_than_the_answer():
+    rng = np.random.default_rng(7)
+    seven = answer = 0
+    for x in (arfima(rng, 1024, 0, ar=[0.2]) for _ in range(20)):
+        fits = lrdviz.estimate_all(x)
+        seven += not all_warnings(fits.values()) and fits["whittle"].interval[0] > 0.5
+        answer += lrdviz.assess(x).verdict == "yes"
+    assert seven >= 8 and answer <= 5
+
+
+def test_wider_bins_make_the_interval_for_rare_events_cover():
+    rng = np.random.default_rng(7)
+    counts = rng.poisson(0.1 * np.exp(lrdviz.Circulant(hurst=0.8).sample(2**15, rng, count=10) / 2))
+    intervals = np.array([lrdviz.assess(x, remedies="wider_bins").interval for x in counts])
+    assert np.sum((intervals[:, 0] < 0.8) & (intervals[:, 1] > 0.8)) >= 8

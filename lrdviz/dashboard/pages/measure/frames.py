@@ -54,7 +54,8 @@ _VALUES = {
 
 
 def _warning_words(sentences: list[str]) -> list[Block]:
-    return paragraphs(sentences, "warning") or [Paragraph("No warnings: fGn fits, and the estimators agree.")]
+    quiet = "No warnings. A mild short memory can still pass all seven, so go by the answer above."
+    return paragraphs(sentences, "warning") or [Paragraph(quiet)]
 
 
 def _detail_words(fits: dict[str, Estimate], timeline: Timeline, marginal: Normality) -> list[Block]:
