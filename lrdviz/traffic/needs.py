@@ -56,16 +56,17 @@ def _steepest(rows: Array, buffer: float, delay: float, needs: Array) -> None:
 
 
 @compiled
-def spilled(rows: Array, capacity: float, buffer: float) -> float:
-    """All that a finite buffer drops. Each row starts with it empty."""
+def spilled(backlogs: Array, buffer: float) -> float:
+    """All that a finite buffer drops, from the unlimited queue's backlog in each row."""
     lost = 0.0
-    for row in range(len(rows)):
-        waiting = 0.0
-        for t in range(rows.shape[1]):
-            waiting = max(waiting + (rows[row, t] - capacity), 0.0)
-            if waiting > buffer:
-                lost += waiting - buffer
-                waiting = buffer
+    for row in range(len(backlogs)):
+        shorter = 0.0  # how much less the finite queue holds
+        for backlog in backlogs[row]:
+            if backlog - buffer > shorter:
+                lost += backlog - buffer - shorter
+                shorter = backlog - buffer
+            elif shorter > 0 and backlog < shorter:  # it is empty, while the unlimited one drains on
+                shorter = max(backlog, 0.0)
     return lost
 
 

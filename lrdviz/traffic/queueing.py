@@ -150,8 +150,8 @@ class Queue:
         float
             From 0 to 1.
         """
-        server = GivenBuffer(*self.units.buffer_from(buffer)).server(self.rate)
-        return float(spilled(self.arrivals[None], *server) / self.arrivals.sum())
+        _, size = GivenBuffer(*self.units.buffer_from(buffer)).server(self.rate)
+        return float(spilled(self.backlog[None], size) / self.arrivals.sum())
 
 
 def share_above(values: Array, levels: Any) -> Array:

@@ -76,6 +76,13 @@ def test_a_finite_buffer_loses_less_than_the_unlimited_queues_tail():
     assert 0 < served.loss(level) < 0.005
 
 
+@given(seed=st.integers(0, 99), buffer=st.floats(0, 30), utilisation=st.floats(0.3, 0.99))
+def test_the_loss_against_a_plain_finite_buffer(seed, buffer, utilisation):
+    x = lrdviz.Circulant(hurst=0.7, mean=2, variance=4).sample(300, rng=seed)
+    served = lrdviz.queue(x, utilisation)
+    assert served.loss(buffer) == pytest.approx(textbook.lost(x[None], served.rate, buffer), abs=1e-12)
+
+
 def test_advice_from_one_trace_speaks_of_that_trace_and_keeps_its_number():
     advice = lrdviz.queue(lrdviz.Circulant(hurst=0.85, mean=1).sample(2**16, rng=1), 0.5).buffer_for(0.01)
     assert (round(advice.buffer, 1), advice.episodes, advice.reliable) == (13.2, 19, True)

@@ -96,6 +96,15 @@ def test_a_probability_that_is_too_small_says_so_and_its_way_out_works():
     assert lrdviz.size_buffer(model, 2**14, 0.5, sized.least_probability, rng=2).reliable
 
 
+def test_a_users_generator_that_makes_nan_is_refused():
+    class Broken(lrdviz.Generator):
+        def make_sampler(self, size):
+            return lambda rng: np.full(size, np.nan)
+
+    with pytest.raises(ValueError, match="Broken made a trace with NaN"):
+        lrdviz.size_buffer(Broken(mean=1), 1000)
+
+
 def test_a_queue_that_is_nearly_always_empty_needs_no_buffer():
     sized = lrdviz.size_buffer(lrdviz.Circulant(hurst=0.6, mean=1, variance=0.01), 1024, 0.5, rng=1)
     assert (sized.buffer, sized.interval, sized.loss, sized.reliable) == (0, (0, 0), 0, True)

@@ -7,24 +7,30 @@ import numpy as np
 from lrdviz.arrays import Array, Indices
 from lrdviz.compiled import compiled
 from lrdviz.generators import Generator
-from lrdviz.traffic.needs import Given, spilled
+from lrdviz.traffic.needs import Given, GivenCapacity, spilled
 
 # A float's leading bits count octaves and equal parts of one, so a shift finds its bin with no logarithm.
 _OCTAVES, _PART_BITS = 32, 8
 _SHIFT = 52 - _PART_BITS
 _BIN_OF_ONE = 1023 << _PART_BITS
 _STEPS = (np.arange(_BIN_OF_ONE, _BIN_OF_ONE + (_OCTAVES << _PART_BITS)) << _SHIFT).view(np.float64)
+_BELOW, _TOP = float(np.nextafter(1, 0)), float(_STEPS[-1])
 COARSE = slice(None, None, 8)  # the levels at which single traces are kept
 SINGLES = 200  # traces, for their band
 
 
 @compiled
 def _count(needs: Array, origin: float, unit: float, counts: Indices) -> None:
+    """Bin 0 is for those below the grid. Placing a piece before counting it lets the first loop vectorise."""
     scale = 1 / unit
-    for need in needs:
-        bits = np.float64(max((need - origin) * scale, 0.5)).view(np.int64)
-        place = int(bits >> _SHIFT) - _BIN_OF_ONE
-        counts[min(max(place + 1, 0), counts.size - 1)] += 1
+    scaled = np.empty(1024)
+    bits = scaled.view(np.uint64)
+    for start in range(0, needs.size, scaled.size):
+        piece = needs[start : start + scaled.size]
+        for t in range(piece.size):
+            scaled[t] = min(max((piece[t] - origin) * scale, _BELOW), _TOP)
+        for t in range(piece.size):
+            counts[(bits[t] >> np.uint64(_SHIFT)) - np.uint64(_BIN_OF_ONE - 1)] += 1
 
 
 @dataclass(frozen=True)
@@ -105,6 +111,8 @@ def run(batch: SizingBatch) -> Tally:
     grid, count = Grid.of(batch.model, batch.given), len(batch.lots)
     rng = np.random.SeedSequence(batch.seed, spawn_key=(batch.lots.start,))
     traces = batch.model.sample(batch.size, rng, count=count * batch.traces_a_lot)
+    if not np.isfinite(traces.sum()):
+        raise ValueError(f"{type(batch.model).__name__} made a trace with NaN or infinity in it.")
     shares, singles = [], []
     lost = above = 0.0
     for number, rows in zip(batch.lots, np.split(traces, count), strict=True):
@@ -114,7 +122,11 @@ def run(batch: SizingBatch) -> Tally:
             singles.append((shares[-1] if len(rows) == 1 else grid.shares(row))[COARSE])
         if batch.guess is not None and (passing := np.count_nonzero(needs > batch.guess)):
             above += passing / rows.size
-            lost += spilled(rows, *batch.given.server(batch.guess)) / rows.size
+            capacity, buffer = batch.given.server(batch.guess)
+            backlogs = (
+                needs if isinstance(batch.given, GivenCapacity) else GivenCapacity(capacity).needs(rows)
+            )
+            lost += spilled(backlogs, buffer) / rows.size
     table = np.array(shares)
     kept = np.array(singles, np.float32).reshape(-1, _STEPS[COARSE].size)
     return Tally(count, table.sum(axis=0), np.sum(table**2, axis=0), table.max(axis=0), kept, lost, above)
