@@ -77,29 +77,34 @@ def _with_gains(model: Twin, gains: Array, size: int) -> Twin:
     within = bands.counts @ np.exp(gains + (model.hurst - 0.5) * bands.steepness) / size
     beyond = np.exp(start) * (np.pi / size) ** (2 - 2 * model.hurst) / (np.pi * (2 - 2 * model.hurst))
     start += min(np.log(_MOST_BEYOND * within / beyond), 0)
-    frequencies = np.append(bands.frequencies[0] / 2, bands.frequencies)
-    filtered = model.replace(frequencies=frequencies, gains=np.append(start, gains))
-    return _spread(filtered, 1 / np.sqrt(1 - filtered.level_share(size)))
+    spectrum = {"frequencies": np.append(bands.frequencies[0] / 2, bands.frequencies)}
+    spectrum["gains"] = np.append(start, gains)
+    values = _spread(model, 1 / np.sqrt(1 - Twin(hurst=model.hurst, **spectrum).level_share(size)))
+    return model.replace(observed=values, mean=values.mean(), variance=values.var(), **spectrum)
 
 
-def _spread(model: Twin, widening: float) -> Twin:
-    """With its values picked again from the data's, a little wider but about the same mean.
+def _picked(offset: float, tables: list[Array], scores: list[Array]) -> Array:
+    ranks = ((scipy.special.ndtr(each + offset) * each.size).astype(np.int64) for each in scores)
+    return np.concatenate([table.take(each, mode="clip") for table, each in zip(tables, ranks, strict=True)])
+
+
+def _spread(model: Twin, widening: float) -> Array:
+    """Its values, which rise within each group, picked again: a little wider, but about the same mean.
 
     One trace lacks the variance of its own mean, and so does the data. Without this, a typical trace would be
     narrower than the data, and short of the high values that fill a queue at low load.
     """
-    _, firsts, counts = np.unique(model.groups, return_index=True, return_counts=True)
-    firsts, counts = np.repeat(firsts, counts), np.repeat(counts, counts)
-    scores = widening * scipy.special.ndtri((np.arange(counts.size) - firsts + 0.5) / counts)
-
-    def picked(offset: float) -> Array:
-        ranks = (scipy.special.ndtr(scores + offset) * counts).astype(np.int64)
-        return model.observed[firsts + np.minimum(ranks, counts - 1)]
-
-    offset = scipy.optimize.brentq(lambda each: picked(each).mean() - model.mean, -8, 8, xtol=1e-4)
-    values = picked(offset)
-    groups = model.groups if len(model.cycle) > 1 else model.cycle
-    return model.replace(observed=values, groups=groups, mean=values.mean(), variance=values.var())
+    tables = np.split(model.observed, np.flatnonzero(np.diff(model.groups)) + 1)
+    scores = [widening * scipy.special.ndtri((np.arange(each.size) + 0.5) / each.size) for each in tables]
+    # Passed as arguments, since SciPy keeps a closure alive until the next garbage collection.
+    offset = scipy.optimize.brentq(
+        lambda each, mean, *arrays: _picked(each, *arrays).mean() - mean,
+        -8,
+        8,
+        (model.mean, tables, scores),
+        1e-4,
+    )
+    return _picked(offset, tables, scores)
 
 
 def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
@@ -159,10 +164,12 @@ def twin_of(measurement: Measurement, hurst: float | None = None) -> tuple[Twin,
             "The data may hold a trend or a shift. The twin has slow swells of that size in its place."
         )
     cycle = _cycle(series, read)
-    groups = cycle.pop("groups", np.zeros(series.size))
-    order = np.lexsort((series.raw, groups))  # so that a saved twin does not give the series away
+    # Sorted, so that a saved twin does not give the series away.
+    order = np.lexsort((series.raw, cycle["groups"])) if cycle else np.argsort(series.raw)
+    if cycle:
+        cycle["groups"] = cycle["groups"][order]
     width = trace.timeline.seconds if trace.in_bytes else None
-    model = Twin(hurst=hurst, observed=series.raw[order], groups=groups[order], bin_width=width, **cycle)
+    model = Twin(hurst=hurst, observed=series.raw[order], bin_width=width, **cycle)
     return _calibrated(model, series, read), cautions
 
 
