@@ -15,7 +15,7 @@ def test_every_lesson_plays_to_its_end(tab):
         for step in lesson.steps:
             tab.sees(step.task)
             tab.settle()
-            assert tab.plots() and not tab.page.locator(".error").count()
+            assert tab.plots() and not tab.page.locator(".error").count(), step.task
             tab.page.get_by_role(
                 "button", name="Start again" if step is lessons()[-1].steps[-1] else "Next"
             ).click()
@@ -46,7 +46,7 @@ def test_a_link_and_a_settings_file_restore_the_view(tab, open_tab, server):
     fresh.sees("Hurst parameter H cannot be '7', so it is 0.85.")
     fresh.open_section("Share and keep")
     with fresh.changing_plots():
-        fresh.control("Load settings: drop or choose a file").set_input_files(tab.download("Save settings"))
+        fresh.control("Load settings or a twin: drop or choose a file").set_input_files(tab.download("Save settings"))
     assert fresh.source("trace 0") == tab.source("trace 0")
 
 

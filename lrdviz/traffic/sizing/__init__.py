@@ -128,10 +128,12 @@ def size_capacity(
 
     Parameters
     ----------
-    model, size, probability, bin_width, rate, traces, rng
+    model, size : Generator, and int or str
         As for `size_buffer`.
     buffer : float or str
         An amount. With a bin width it may be bytes, such as "64 kB", or a delay, such as "20 ms".
+    probability, bin_width, rate, traces, rng : optional
+        As for `size_buffer`.
 
     Returns
     -------
