@@ -46,7 +46,9 @@ def test_a_link_and_a_settings_file_restore_the_view(tab, open_tab, server):
     fresh.sees("Hurst parameter H cannot be '7', so it is 0.85.")
     fresh.open_section("Share and keep")
     with fresh.changing_plots():
-        fresh.control("Load settings or a twin: drop or choose a file").set_input_files(tab.download("Save settings"))
+        fresh.control("Load settings or a twin: drop or choose a file").set_input_files(
+            tab.download("Save settings")
+        )
     assert fresh.source("trace 0") == tab.source("trace 0")
 
 

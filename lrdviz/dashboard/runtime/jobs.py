@@ -14,6 +14,7 @@ from typing import Any
 from lrdviz.dashboard.runtime.loop import Call, PageLoop
 
 HEAVY = 2**19  # in samples of circulant embedding: about a tenth of a second
+NOTICEABLE = HEAVY / 4  # from here on, a page says that it is working
 _log = logging.getLogger(__name__)
 
 
@@ -105,7 +106,7 @@ class JobRunner:
 
     def _submit(self, job: Job, route: Callable[[Call], Any]) -> None:
         self.running = True
-        if job.cost >= HEAVY / 4:
+        if job.cost >= NOTICEABLE:
             self._working()
 
         def work() -> None:

@@ -12,7 +12,7 @@ import param
 from lrdviz.cache import Stages
 from lrdviz.dashboard.runtime.bridge import LiveChart, template_for
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
-from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.jobs import NOTICEABLE, Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets import controls
 from lrdviz.dashboard.widgets.form import column, gathering, screen_share
@@ -142,7 +142,8 @@ class Board(Generic[PageFrame]):
                 template_for(chart)  # a first rendering is slow, so it belongs in the thread too
             return frame
 
-        return Job(compute, job.cost)
+        # A page with nothing on it yet says that it is working, however short its trace.
+        return Job(compute, job.cost if self.frame else max(job.cost, NOTICEABLE))
 
     def _show(self, done: Future[PageFrame]) -> None:
         error = done.exception()
