@@ -123,7 +123,7 @@ def _tail_chart(subject: Subject, own: Served, shuffled: Served, asked: Asked, s
     of_buffer = isinstance(asked.given, GivenCapacity)
     hurst, variance = subject.reference
     many = sized.tails if sized else None
-    top = max(own.needs.max(), many.top if many else 0)
+    top = max(float(own.needs.max()), many.top if many else 0)
     if of_buffer:
         levels = traffic.buffer_levels(np.sqrt(variance), top)
         norros = norros_tail(levels, hurst, own.queue.rate - subject.mean, variance)
