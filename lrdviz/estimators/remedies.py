@@ -122,7 +122,7 @@ def _wider_bins(trace: Trace, width: str = "10") -> Trace:
     whole = np.flatnonzero(~np.isnan(sums))
     places = line.places_of(trace.values.size)
     times = None if line.times is None else np.interp(whole * count, places - places[0], line.times)
-    wider = replace(line, places=whole, times=times, step=line.step * count)
+    wider = replace(line.widened(count), places=whole, times=times)
     note = f"Summed each {counted(count, 'sample')} into one."
     seconds = trace.bin_width and trace.bin_width * count
     return replace(_changed(trace, sums[whole], note), bin_width=seconds, timeline=wider, across_gaps=None)
@@ -130,7 +130,7 @@ def _wider_bins(trace: Trace, width: str = "10") -> Trace:
 
 def _close_gaps(trace: Trace) -> Trace:
     line = trace.timeline
-    closed = replace(line, places=None, step=line.step * (1 + line.missing / trace.values.size))
+    closed = replace(line.widened(1 + line.missing / trace.values.size), places=None)
     return replace(_changed(trace, trace.values, "Closed the gaps up."), timeline=closed, across_gaps=None)
 
 

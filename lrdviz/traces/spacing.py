@@ -7,7 +7,8 @@ import numpy as np
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.messages import counted, quoted
-from lrdviz.traces.timeline import DATE, DAY, MONTH, Timeline
+from lrdviz.traces.opening import while_open
+from lrdviz.traces.timeline import DATE, DAY, MONTH, Timeline, duration
 
 Row = Callable[[int], str]  # names a row by its index, such as "line 12"
 _LONG_GAP = 10  # samples
@@ -64,16 +65,6 @@ def _usual_step(steps: Array, dated: bool) -> float:
     return months * MONTH if dated and months and abs(usual - months * MONTH) < 2.5 * DAY else usual
 
 
-def _on_weekdays(line: Timeline) -> Timeline | None:
-    """Daily data that never falls on a weekend, such as a market's, has no gap there."""
-    if line.unit != DATE or line.times is None or abs(line.step - DAY) > 1 or line.times.size < 20:
-        return None
-    days = np.floor(line.times / DAY).astype("datetime64[D]")
-    if not np.is_busday(days).all() or np.any(days[1:] == days[:-1]):
-        return None
-    return replace(line, places=np.busday_count(days[0], days).astype(np.int64), step=1.4 * DAY)
-
-
 def _gap_note(line: Timeline, row: Row) -> str:
     assert line.places is not None and line.times is not None
     lengths = np.diff(line.places) - 1
@@ -83,17 +74,17 @@ def _gap_note(line: Timeline, row: Row) -> str:
         f"before {row(gaps[0] + 1)}."
     )
     if lengths[longest] >= _LONG_GAP:
-        length = replace(line, step=1.0).length(line.times[longest + 1] - line.times[longest] - line.step)
+        skipped = (line.times[longest + 1] - line.times[longest]) / line.step - 1
         note += (
             f" {'The longest' if gaps.size > 1 else 'It'} lies between {line.where(longest)} and "
             f"{line.where(longest + 1)}: {counted(int(lengths[longest]), 'sample')}"
-            f"{f', or {length}' if line.seconds else ''}."
+            f"{f', or {duration(skipped * line.seconds)}' if line.seconds else ''}."
         )
     return note
 
 
 def timeline_of(
-    times: Array, unit: str, name: str, row: Row, notes: list[str], *, skip_weekends: bool = True
+    times: Array, unit: str, name: str, row: Row, notes: list[str], *, skip_closed: bool = True
 ) -> Timeline:
     """Of rows that are already in their final order."""
     steps = np.diff(times)
@@ -117,9 +108,8 @@ def timeline_of(
         return line
     places = np.cumsum(np.clip(np.rint(steps / line.step), 1, 2**40).astype(np.int64))
     line = replace(line, places=np.concatenate([[0], places]))
-    if skip_weekends and (weekdays := _on_weekdays(line)):
-        notes.append("No date falls on a weekend, so weekends were not counted as gaps.")
-        line = weekdays
+    if skip_closed:
+        line = while_open(line, notes)
     if line.missing:
         notes.append(_gap_note(line, row))
     return line

@@ -10,10 +10,11 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.messages import number, quoted
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
+WEEK = 7 * DAY
 YEAR = 365.2425 * DAY
 MONTH = YEAR / 12
 SECONDS = {
-    "ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": MINUTE, "h": HOUR, "d": DAY, "week": 7 * DAY,
+    "ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": MINUTE, "h": HOUR, "d": DAY, "week": WEEK,
     "month": MONTH, "year": YEAR,
 }  # fmt: skip
 _SECOND = r"[ _-]?(?:s|secs?|seconds?|sek\w*)"
@@ -44,6 +45,17 @@ def seconds_in(text: str) -> float | None:
     return float(match[1] or 1) * SECONDS[unit] if match and unit else None
 
 
+def _seconds(length: Any) -> float | None:
+    """Of a text or a time span. None for a bare number."""
+    if isinstance(length, np.timedelta64):
+        if np.datetime_data(length.dtype)[0] in ("Y", "M"):
+            return float(length / np.timedelta64(1, "M")) * MONTH
+        return float(length / np.timedelta64(1, "s"))
+    if hasattr(length, "total_seconds"):
+        return length.total_seconds()
+    return seconds_in(length) if isinstance(length, str) else None
+
+
 def duration(seconds: float) -> str:
     """In the largest unit that fits.
 
@@ -56,6 +68,14 @@ def duration(seconds: float) -> str:
     return f"{count} {unit}{'s' if unit in ('month', 'year') and count != '1' else ''}"
 
 
+@dataclass(frozen=True)
+class Opening:
+    """How many samples are due in a day and in a week, where nights or weekends have none."""
+
+    a_day: float
+    a_week: float
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     places: Indices | None = None  # of each value on an even grid; None if they are 0, 1, 2 …
@@ -63,6 +83,7 @@ class Timeline:
     step: float = 1.0  # the time from one place to the next
     unit: str = ""  # of the times: DATE for seconds since 1970, a key of SECONDS, or nothing
     name: str = "time"
+    opening: Opening | None = None  # if the grid leaves out the times at which it is closed
 
     def taken(self, kept: Any, size: int) -> "Timeline":
         """Of these values only, out of `size`."""
@@ -85,6 +106,31 @@ class Timeline:
         size = 1.0 if self.unit == DATE else SECONDS.get(self.unit)
         return self.step * size if size else None
 
+    def seconds_of(self, samples: float) -> float:
+        """The time that so many samples take, with any nights and weekends. The step must be known."""
+        assert self.seconds
+        if self.opening is None or samples < self.opening.a_day:
+            return samples * self.seconds
+        if samples < self.opening.a_week:
+            return samples / self.opening.a_day * DAY
+        return samples / self.opening.a_week * WEEK
+
+    def samples_of(self, seconds: float) -> float:
+        """The reverse of `seconds_of`."""
+        assert self.seconds
+        if self.opening is None:
+            return seconds / self.seconds
+        if seconds < DAY:
+            return min(seconds / self.seconds, self.opening.a_day)
+        if seconds < WEEK:
+            return min(seconds / DAY * self.opening.a_day, self.opening.a_week)
+        return seconds / WEEK * self.opening.a_week
+
+    def widened(self, count: float) -> "Timeline":
+        """With a step so many times as long."""
+        opening = self.opening and Opening(self.opening.a_day / count, self.opening.a_week / count)
+        return replace(self, step=self.step * count, opening=opening)
+
     def label(self, time: float) -> str:
         """A time, as finely as the step needs."""
         if self.unit != DATE:
@@ -103,7 +149,7 @@ class Timeline:
     def length(self, samples: float) -> str:
         """A number of samples as a length of time, where that is known."""
         if self.seconds:
-            return duration(samples * self.seconds)
+            return duration(self.seconds_of(samples))
         return f"{number(samples)} sample{'' if samples == 1 else 's'}"
 
     def scales(self, fine: float, coarse: float) -> str:
@@ -114,11 +160,13 @@ class Timeline:
 
     def samples_in(self, length: Any, name: str) -> float:
         """A number of samples, given as that or as a length of time such as "1 d"."""
-        try:
-            samples = float(length.total_seconds() / self.seconds if hasattr(length, "days") else length)
-        except (TypeError, ValueError):
-            seconds = seconds_in(length) if isinstance(length, str) else None
-            samples = seconds / self.seconds if seconds and self.seconds else np.nan
+        if (seconds := _seconds(length)) is not None:
+            samples = self.samples_of(seconds) if self.seconds else np.nan
+        else:
+            try:
+                samples = float(length)
+            except (TypeError, ValueError):
+                samples = np.nan
         if not 0 < samples < np.inf:
             other = ", or a time such as '1 d'" if self.seconds else " (the data's times have no known unit)"
             raise ValueError(f"{name} must be a number of samples above 0{other}, not {quoted(length)}.")

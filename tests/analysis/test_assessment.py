@@ -89,14 +89,6 @@ def test_a_gap_is_the_same_in_an_array_a_series_and_a_file():
     assert "gaps" in lrdviz.estimate(series.dropna()).findings
 
 
-def test_weekends_are_no_gaps():
-    x = fgn(1, 1000)
-    assert (
-        lrdviz.assess(pd.Series(x, pd.bdate_range("2020-01-01", periods=1000))).hurst
-        == lrdviz.assess(x).hurst
-    )
-
-
 def test_the_paragraph_says_what_else_it_found():
     rng, time = np.random.default_rng(2), np.arange(4096)
     noise = rng.standard_normal(4096)

@@ -116,7 +116,7 @@ def timeline(table: Table, time: Column | None, unit: str, policy: str, ledger: 
         return Timeline()
     if (order := time_order(time.values, line, ledger.notes)) is not None:
         table.keep_rows(order)
-    return timeline_of(time.values, unit, time.name, line, ledger.notes, skip_weekends=policy == "drop")
+    return timeline_of(time.values, unit, time.name, line, ledger.notes, skip_closed=policy == "drop")
 
 
 def settle_missing(

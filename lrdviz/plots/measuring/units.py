@@ -88,13 +88,13 @@ def over_scales(chart: Chart, line: Timeline) -> Chart:
     if not line.seconds:
         return chart
     spectral = chart.x.label.startswith("frequency")
-    low, high = np.sort(line.seconds * np.array(chart.x.limits) ** (-1.0 if spectral else 1.0))
+    power = -1.0 if spectral else 1.0
+    low, high = sorted(line.seconds_of(end**power) for end in chart.x.limits)
     if not chart.x.log:
         size = _LENGTHS[max(np.searchsorted(_LENGTHS, high / 3) - 1, 0)]
         lengths = size * _round_times(0, high / size)[1:]
     else:
         lengths = _LENGTHS[(low <= _LENGTHS) & (high >= _LENGTHS)]
         lengths = lengths[:: -(-lengths.size // 4)] if lengths.size > 1 else np.geomspace(low, high, 5)[1::2]
-    places = line.seconds / lengths if spectral else lengths / line.seconds
-    ticks = sorted((float(place), duration(length)) for place, length in zip(places, lengths, strict=True))
+    ticks = sorted({float(line.samples_of(length) ** power): duration(length) for length in lengths}.items())
     return _relabelled(chart, "period" if spectral else chart.x.label.removesuffix(" (samples)"), ticks)
