@@ -97,6 +97,7 @@ class Families:
         self._pair_distances = scipy.spatial.distance.pdist(self._filters, "sqeuclidean")
         self._pair_slopes = self._filter_slopes[self._pairs[0]] - self._filter_slopes[self._pairs[1]]
         self._bends, self._bend_penalties = self._bending(bands)
+        self._bent_slope = self._bends @ self._slope
 
     def whitened(self, logs: Array) -> Array:
         """With unit errors and no level, so that a squared distance is twice a log likelihood."""
@@ -119,26 +120,27 @@ class Families:
 
     def _of_variants(self, best: Array, misfits: Array, excess: float) -> Array:
         """Of variants that are linear in H, each with its best H and its misfit there."""
-        logs = -misfits / (2 * excess)
-        top = logs.max()
-        kept = logs > top - _NEGLIGIBLE
+        least = misfits.min()
+        kept = np.flatnonzero(misfits < least + 2 * excess * _NEGLIGIBLE)
+        likelihoods = np.exp((misfits.take(kept) - least) * (-0.5 / excess))
         # Those whose best H lies off the grid still reach into it, so the grid is three times as wide.
-        cells = np.clip(best[kept] / STEP, -HURSTS.size, 2 * HURSTS.size - 1) + HURSTS.size
-        sums = np.bincount(cells.astype(np.int64), np.exp(logs[kept] - top), 3 * HURSTS.size)
+        cells = np.clip(best.take(kept) * (1 / STEP), -HURSTS.size, 2 * HURSTS.size - 1) + HURSTS.size
+        sums = np.bincount(cells.astype(np.int64), likelihoods, 3 * HURSTS.size)
         deviation = np.sqrt(excess / self._precision) / STEP
         reach = np.arange(-(last := min(int(8 * deviation) + 1, HURSTS.size)), last + 1)
-        spread = np.convolve(sums, np.exp(-((reach / deviation) ** 2) / 2), "same")
+        within = sums[HURSTS.size - last : 2 * HURSTS.size + last]
+        spread = np.convolve(within, np.exp(-((reach / deviation) ** 2) / 2), "valid")
         with np.errstate(divide="ignore"):
-            return top + np.log(spread[HURSTS.size : 2 * HURSTS.size] / misfits.size)
+            return np.log(spread / misfits.size) - least / (2 * excess)
 
     def evidence(self, logs: Array, excess: float) -> dict[str, Array]:
         """The log likelihood of each family at each of HURSTS. `excess` multiplies every variance."""
         seen = self.whitened(logs)
         found = {}
         for name, (cells, table, norms) in self._tables.items():
-            misfits = seen @ seen - 2 * np.einsum("vhb,b->vh", table, seen) + norms
+            misfits = norms + table @ (-2 * seen) + seen @ seen
             found[name] = np.full(HURSTS.size, -np.inf)
-            found[name][cells] = _log_mean_exp(-misfits / (2 * excess))
+            found[name][cells] = _log_mean_exp(misfits * (-0.5 / excess))
 
         best = seen @ self._slope / self._precision
         rest = seen - best * self._slope
@@ -147,12 +149,12 @@ class Families:
         found["fractional"] = -(misfit + self._precision * (HURSTS - best) ** 2) / (2 * excess)
         found["pole"] = self._of_variants(best + slopes, misfit + overlaps + self._filter_norms, excess)
         found["zero"] = self._of_variants(best - slopes, misfit - overlaps + self._filter_norms, excess)
-        crossed = overlaps[self._pairs[0]] - overlaps[self._pairs[1]]
+        crossed = overlaps.take(self._pairs[0]) - overlaps.take(self._pairs[1])
         apart = misfit + self._pair_distances
         found["pole then zero"] = self._of_variants(best + self._pair_slopes, apart + crossed, excess)
         found["zero then pole"] = self._of_variants(best - self._pair_slopes, apart - crossed, excess)
 
-        bent, slope = (np.einsum("vab,b->va", self._bends, each) for each in (seen, self._slope))
+        bent, slope = self._bends @ seen, self._bent_slope
         square, cross, precision = (
             np.einsum("va,va->v", *pair)[:, None] for pair in ((bent, bent), (bent, slope), (slope, slope))
         )
