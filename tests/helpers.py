@@ -1,6 +1,7 @@
 """Checks and plain implementations that several test files use."""
 
 import numpy as np
+import scipy
 
 
 def assert_mean_agrees(samples, expected, errors=4.5):
@@ -41,3 +42,8 @@ class UnitVector:
         count = np.prod(shape)
         self.drawn += count
         return (np.arange(self.drawn - count, self.drawn) == self.index).astype(float).reshape(shape)
+
+
+def at_least(share, count):
+    """The fewest successes that this share gives 999 times in 1,000."""
+    return scipy.stats.binom.ppf(0.001, count, share)

@@ -1,6 +1,7 @@
 """Processes whose H is known, written apart from the product where that is short."""
 
 import numpy as np
+import pandas as pd
 import scipy
 
 import lrdviz
@@ -72,6 +73,46 @@ def with_gaps(rng, x, blocks=False):
         rng.permutation(20)[np.arange(x.size) * 20 // x.size] < 4 if blocks else rng.random(x.size) < 0.2
     )
     return np.where(missing, np.nan, x)
+
+
+def dated(x, step="h"):
+    return pd.Series(x, pd.date_range("2024-01-01", periods=len(x), freq=step))
+
+
+def traffic(rng, hurst, weeks, a_day, weekend_shape=False):
+    """A daily shape × a factor for each weekday × exp(0.25 fGn), from any hour of the week."""
+    start = pd.Timestamp("2024-01-01") + pd.Timedelta(hours=rng.integers(168))
+    dates = pd.date_range(start, periods=round(7 * weeks * a_day), freq=pd.Timedelta(days=1) / a_day)
+    angles = 2 * np.pi * np.asarray(dates.hour + dates.minute / 60) / 24
+    days = np.asarray(dates.day_of_week)
+
+    def shape(delay):
+        turned = angles - delay
+        return (
+            0.7 * np.sin(turned + phases[0])
+            + 0.25 * np.sin(2 * turned + phases[1])
+            + 0.1 * np.sin(3 * turned)
+        )
+
+    phases = rng.uniform(0, 2 * np.pi, 2)
+    daily = np.where(weekend_shape & (days >= 5), 0.6 * shape(np.pi / 4), shape(0))
+    factors = np.append(rng.uniform(0.92, 1.08, 5), rng.uniform(0.5, 0.75, 2))
+    return pd.Series(100 * np.exp(daily + 0.25 * fgn(rng, dates.size, hurst)) * factors[days], dates)
+
+
+def counts(rng, n, rate, growth=1, at=0.5, hurst=0.8):
+    """Poisson counts whose rate has long memory, and grows by a factor at one moment."""
+    return rng.poisson(rate * np.exp(fgn(rng, n, hurst) / 2) * np.where(np.arange(n) < at * n, 1, growth))
+
+
+def price(rng, n, growth=100):
+    """Its log returns are independent, fat-tailed and clustered."""
+    returns = 0.02 * garch(rng, n)
+    return np.exp(np.cumsum(returns - returns.mean() + np.log(growth) / n))
+
+
+def moving_average(rng, n, length):
+    return np.convolve(rng.standard_normal(n + length - 1), np.ones(length), "valid")
 
 
 # name: (the true H, a function of a random generator and a size). The weights were chosen on these.

@@ -78,3 +78,17 @@ def lost(rows, capacity, buffer):
         dropped += np.maximum(waiting - buffer, 0).sum()
         waiting = np.minimum(waiting, buffer)
     return dropped / rows.sum()
+
+
+def haar_fluctuation(x, scale):
+    """The mean square difference between the means of neighbouring blocks, at every position."""
+    sums = np.append(0, np.cumsum(x - x.mean()))
+    means = (sums[scale:] - sums[:-scale]) / scale
+    return np.mean((means[scale:] - means[:-scale]) ** 2)
+
+
+def own_slopes(traces):
+    """A function from two scales to the H between them, from the mean fluctuation of all these traces."""
+    scales = 2 ** np.arange(int(np.log2(traces[0].size / 16)) + 1)
+    means = {scale: np.mean([haar_fluctuation(1.0 * x, scale) for x in traces]) for scale in scales}
+    return lambda first, last: 1 + np.log(means[last] / means[first]) / np.log(last / first) / 2
