@@ -10,6 +10,8 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.estimators.series import Series
 
+SMOOTH = 0.9  # neighbours that correlate more are a path's, or nearly: fGn gets there at H = 0.96
+_HARMFUL_SKEW = 0.9  # of a lognormal that lowers its correlations by 2%
 _GAUSSIAN_REACH = 1.96 / 0.6745  # from the median to the 97.5% point, over that to the quartile
 _CRITICAL_5_PERCENT = 0.752  # with the mean and the variance estimated
 
@@ -17,7 +19,7 @@ _CRITICAL_5_PERCENT = 0.752  # with the mean and the variance estimated
 def _level(values: Array) -> Array | None:
     """Of a smooth series, in which a spike can lie well within the range. None for any other."""
     centred = values - values.mean()
-    smooth = np.einsum("i,i", centred[1:], centred[:-1]) > 0.9 * np.einsum("i,i", centred, centred)
+    smooth = np.einsum("i,i", centred[1:], centred[:-1]) > SMOOTH * np.einsum("i,i", centred, centred)
     return scipy.ndimage.median_filter(values, 5, mode="mirror") if smooth else None
 
 
@@ -60,9 +62,9 @@ def capped(values: Array, at: Indices) -> Array:
 
 
 def harmful_skew(standard: Array) -> float | None:
-    """The skewness of a series with mean 0 and variance 1, if it is large and beyond chance."""
+    """The skewness of a series with mean 0 and variance 1, if it is harmful by more than chance."""
     skew = float(np.einsum("i,i,i", standard, standard, standard)) / standard.size
-    return skew if abs(skew) > max(0.9, 4 * np.sqrt(6 / standard.size)) else None
+    return skew if abs(skew) > _HARMFUL_SKEW + 2 * np.sqrt(6 / standard.size) else None
 
 
 @cached
@@ -89,6 +91,12 @@ class Normality:
     passes: bool  # at the 5% level
     expected: Array = field(repr=False)  # quantiles of the fitted Gaussian, for a Q-Q plot
     observed: Array = field(repr=False)
+
+    @property
+    def in_brief(self) -> str:
+        return (
+            f"{'Gaussian' if self.passes else 'not Gaussian'} by Anderson-Darling (A² = {self.statistic:.3g})"
+        )
 
     @property
     def verdict(self) -> str:
