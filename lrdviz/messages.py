@@ -1,6 +1,7 @@
 """Small helpers for the wording of errors and notes."""
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterable, Sequence
 from typing import SupportsFloat
 
 
@@ -12,6 +13,17 @@ def quoted(text: object, longest: int = 40) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def bulleted(sentences: Iterable[str]) -> list[str]:
+    return [
+        textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ") for sentence in sentences
+    ]
 
 
 def aligned(rows: Sequence[Sequence[object]]) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lrdviz.arrays import Array, as_series
+from lrdviz.arrays import Array, Indices, as_series
 from lrdviz.traces.spacing import time_order, timeline_of
 from lrdviz.traces.timeline import DATE, Timeline
 
@@ -28,6 +28,7 @@ class Trace:
     timeline: Timeline = field(default_factory=Timeline, repr=False)
     across_gaps: np.ndarray | None = field(default=None, repr=False)  # which values are steps over a gap
     in_bytes: bool = field(default=False, repr=False)  # whether the values are known to be bytes a bin
+    remedies: tuple[str, ...] = field(default=(), repr=False)  # the names of those that it has had
 
     def __getitem__(self, kept: slice | np.ndarray) -> "Trace":
         """A stretch, with its own times."""
@@ -40,21 +41,40 @@ class Trace:
             across_gaps=None if self.across_gaps is None else self.across_gaps[kept],
         )
 
+    @property
+    def grid_places(self) -> Indices:
+        """Of each value, in what `with_gaps` returns."""
+        places = self.timeline.places_of(self.values.size)
+        return places - places[0]
+
+    @property
+    def _missing_share(self) -> float:
+        across = 0 if self.across_gaps is None else np.count_nonzero(self.across_gaps)
+        return (self.timeline.missing + across) / (self.values.size + self.timeline.missing)
+
+    @property
+    def too_many_gaps(self) -> bool:
+        """Whether they are more than can be allowed for."""
+        return self._missing_share > MOST_MISSING
+
+    def closed_up(self) -> "Trace":
+        """As if its values were evenly spaced."""
+        line = self.timeline.widened(1 + self.timeline.missing / self.values.size)
+        return replace(self, timeline=replace(line, places=None), across_gaps=None)
+
     def with_gaps(self, values: Array | None = None) -> Array:
         """Its values, or as many others, on an even grid with NaN in every gap."""
-        places = self.timeline.places
         values = self.values if values is None else values
-        if places is None or (not self.timeline.missing and self.across_gaps is None):
+        if self.timeline.places is None or not self._missing_share:
             return values
-        size = self.values.size + self.timeline.missing
-        known = slice(None) if self.across_gaps is None else ~self.across_gaps
-        if (missing := 1 - self.values[known].size / size) > MOST_MISSING:
+        if self.too_many_gaps:
             raise TooManyGaps(
-                f"Gaps take up {missing:.0%} of the time, and the most that can be allowed for is "
-                f"{MOST_MISSING:.0%}. Choose a stretch with fewer, or use the remedy close_gaps."
+                f"Gaps take up {self._missing_share:.0%} of the time, and the most that can be allowed for "
+                f"is {MOST_MISSING:.0%}. Choose a stretch with fewer, or use the remedy close_gaps."
             )
-        grid = np.full(size, np.nan)
-        grid[places[known] - places[0]] = values[known]
+        known = slice(None) if self.across_gaps is None else ~self.across_gaps
+        grid = np.full(self.values.size + self.timeline.missing, np.nan)
+        grid[self.grid_places[known]] = values[known]
         return grid
 
 
