@@ -4,19 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.estimators.averaging.cosines import cosine_bands
 from lrdviz.estimators.averaging.families import HURSTS, STEP, WEIGHTS, families
 from lrdviz.estimators.averaging.gaps import across_gaps
+from lrdviz.estimators.cycles.harmonics import phases_of
 from lrdviz.estimators.series import FLOOR, mean_square
 
 _ORDER, _LAGS = 8, 20
+_APART = np.abs(np.subtract.outer(range(_ORDER), range(_ORDER)))
+_PHASE_GROUPS = 24
 
 
 def _lag_products(values: Array, lags: range) -> Array:
-    return np.array([np.einsum("i,i", values[lag:], values[: values.size - lag]) for lag in lags])
+    return np.correlate(np.append(values, np.zeros(lags[-1])), values, "valid")[lags[0] :]
 
 
 def neighbour_correlation(values: Array) -> float:
@@ -27,14 +29,21 @@ def neighbour_correlation(values: Array) -> float:
     return 1 - mean_square(steps) / (2 * max(float(values.var()), FLOOR)) if steps.size else 0.0
 
 
-def volatility(values: Array, known: np.ndarray | None = None) -> float:
-    """How many times more a spectrum scatters than a Gaussian series', because large shocks cluster."""
+def volatility(values: Array, known: np.ndarray | None = None, periods: Sequence[float] = ()) -> float:
+    """How many times more a spectrum scatters than a Gaussian series', because large shocks cluster.
+
+    Shocks that are larger at one phase of these periods do not count.
+    """
     values = np.diff(values) if neighbour_correlation(values) > 0.95 else values[1:]
     values = values - values.mean()
     sums = _lag_products(values, range(_ORDER + 1))
     sums[0] = sums[0] * (1 + 1e-9) + FLOOR
-    weights = scipy.linalg.solve_toeplitz(sums[:-1], sums[1:], check_finite=False)
+    weights = np.linalg.solve(sums[_APART], sums[1:])
     squares = np.convolve(values, np.concatenate([[1], -weights]), "valid") ** 2
+    for period in periods:
+        count = min(round(period), _PHASE_GROUPS)
+        phases = phases_of(np.arange(squares.size), period, count)
+        squares /= (np.bincount(phases, squares) / np.maximum(np.bincount(phases), 1) + FLOOR)[phases]
     lags = np.arange(1, _LAGS + 1)
     pairs: Array = squares.size - lags * 1.0
     count = squares.size
