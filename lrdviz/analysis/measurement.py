@@ -1,14 +1,15 @@
 """Everything that the Measure page and the estimate command report about one series."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from lrdviz.analysis.assessment.answer import Assessment, assessed
-from lrdviz.analysis.assessment.versions import Version, versions
 from lrdviz.arrays import Array
 from lrdviz.cache import lazy
-from lrdviz.estimators import METHODS, TITLES, Estimate, FitRange, estimator_named
-from lrdviz.estimators.checks.diagnostics import Diagnosis, warned
+from lrdviz.estimators import TITLES, Estimate, all_warnings, estimator_named, range_in_samples
+from lrdviz.estimators.checks.advice import NextStep, next_step
+from lrdviz.estimators.checks.cautions import OF_THE_MODEL, warned
+from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.checks.tails import Normality, normality
 from lrdviz.estimators.series import Series
 from lrdviz.messages import number
@@ -31,49 +32,57 @@ def _title(fit: Estimate) -> str:
     )
 
 
+def _reading(fit: Estimate) -> tuple[str, str]:
+    """An estimate at its bound is only a limit, and has no interval."""
+    if fit.hurst in fit.bounds:
+        return f"{'≥' if fit.hurst == fit.bounds[1] else '≤'} {fit.hurst:g}", "at its bound"
+    return f"{fit.hurst:.3f}", "{:.3f} to {:.3f}".format(*fit.interval)
+
+
 def estimate_rows(fits: Iterable[Estimate], timeline: Timeline) -> list[tuple[str, ...]]:
-    return [
-        (
-            _title(fit),
-            f"{fit.hurst:.3f}",
-            "{:.3f} to {:.3f}".format(*fit.interval),
-            timeline.scales(*fit.fit_range),
-        )
-        for fit in fits
-    ]
+    return [(_title(fit), *_reading(fit), timeline.scales(*fit.fit_range)) for fit in fits]
+
+
+def estimator_warnings(fits: Collection[Estimate]) -> list[str]:
+    """For a reader who has just seen the findings, so that none is said twice."""
+    own = all_warnings(fits, OF_THE_MODEL)
+    misled = any(fit.findings.keys() - OF_THE_MODEL for fit in fits)
+    return ["They assume Gaussian fGn, so the findings above can mislead them."] * misled + own
 
 
 class Measurement:
+    """All its parts speak from one diagnosis."""
+
     def __init__(self, trace: Trace, period: Any = None) -> None:
-        self.series, self._period = Series(trace), period
+        self.series = Series(trace)
+        self.diagnosis = Diagnosis(self.series, period)
 
     @lazy
-    def _diagnosis(self) -> Diagnosis:
-        return Diagnosis(self.series)
+    def step(self) -> NextStep | None:
+        return next_step(self.diagnosis)
 
     @lazy
     def normality(self) -> Normality:
         return normality(self.series.raw)
 
     @lazy
-    def versions(self) -> list[Version]:
-        return versions(self.series, self._period)
-
-    @lazy
     def answer(self) -> Assessment:
-        return assessed(self.series, self.versions)
+        return assessed(self.diagnosis, self.step)
 
     def estimates(
-        self, fit_range: FitRange | None, corrected: bool, also: str, order: tuple[int, int]
+        self, methods: Iterable[str], fit_range: Any, corrected: bool, order: tuple[int, int] | None
     ) -> tuple[dict[str, Estimate], list[str]]:
-        """Those of the seven, and of one more by name, that can be made; and why the others cannot."""
+        """Those that can be made, and why the others cannot."""
+        fit_range = range_in_samples(fit_range, self.series.trace.timeline)
         made, refusals = [], []
-        for method in dict.fromkeys([*METHODS, also]):
+        for method in dict.fromkeys(methods):
             fit = estimator_named(method, order if method == "arfima" else None)
             try:
                 made.append(fit(self.series, fit_range, corrected))
             except ValueError as error:
                 refusals.append(f"No {TITLES[method]} estimate. {error}")
         if not made:
-            raise ValueError("The fit range is too narrow for every estimator. Widen it.")
-        return warned(self._diagnosis, made, TITLES), refusals
+            raise ValueError(
+                "The fit range is too narrow for every estimator. Widen it." if refusals[1:] else refusals[0]
+            )
+        return warned(self.diagnosis, self.step, made, TITLES), refusals

@@ -8,13 +8,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import lrdviz
-from lrdviz.estimators.remedies import REMEDIES, TRANSFORMS, chain_of
+from lrdviz.estimators.remedies import REMEDIES, TRANSFORMS, USUAL_WIDTH, chain_of
 from lrdviz.io.ledger import Ledger
 from lrdviz.traces.trace import Trace
 
 
 def _sentinels(text: str) -> list[float]:
     return [] if text == "none" else [float(part) for part in text.split(",")]
+
+
+def remedy_flag(step: str) -> str:
+    """Such as --wider-bins 100 for wider_bins=100. A cycle's period comes from --period."""
+    name, _, argument = step.partition("=")
+    flag = f"--{name.replace('_', '-')}"
+    return f"{flag} {argument or USUAL_WIDTH}" if name == "wider_bins" else flag
+
+
+def in_flags(message: str) -> str:
+    """The library names its remedies and methods, which the command takes as flags."""
+    message = re.sub(r"the remedy (\w+)", lambda found: remedy_flag(found[1]), message)
+    return message.replace("the method ", "--method ").replace("fit_range", "--fit-range")
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -45,15 +58,20 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--transform", choices=list(TRANSFORMS.values()), default="none", help="applied before the others")
     for name, remedy in REMEDIES.items():
         if name != "wider_bins":
-            flag = f"--{name.replace('_', '-')}"
-            add(flag, dest="remedies", action="append_const", const=name, help=remedy.title.lower())
+            add(
+                remedy_flag(name),
+                dest="remedies",
+                action="append_const",
+                const=name,
+                help=remedy.title.lower(),
+            )
     add(
         "--wider-bins",
         dest="remedies",
         action="append",
         type="wider_bins={}".format,
         metavar="N",
-        help="sum each N samples",
+        help="sum each N samples, or such as 1s",
     )
     add("--period", metavar="P", help="of a known cycle: in samples, or such as 1d")
 
@@ -64,7 +82,7 @@ def explained_by(trace: Trace) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError("\n- ".join([str(error), *trace.notes])) from None
+        raise ValueError("\n- ".join([in_flags(str(error)), *trace.notes])) from None
 
 
 def _show(ledger: Ledger) -> None:

@@ -3,7 +3,6 @@
 import codecs
 import errno
 import sys
-import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,7 +11,7 @@ from typing import Any, BinaryIO
 from tqdm import tqdm
 
 from lrdviz.io.writing import replacing
-from lrdviz.messages import aligned
+from lrdviz.messages import aligned, bulleted
 
 _SPELLINGS = {
     "−": "-",
@@ -64,10 +63,7 @@ def print_table(rows: Sequence[Sequence[object]]) -> None:
 
 
 def print_list(heading: str, sentences: Iterable[str]) -> None:
-    items = [
-        textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ") for sentence in sentences
-    ]
-    if items:
+    if items := bulleted(sentences):
         print(f"\n{heading}", *items, sep="\n")
 
 

@@ -23,7 +23,7 @@ from lrdviz.dashboard.widgets.form import Form, column, enter_again
 from lrdviz.dashboard.widgets.parts import group, section
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
-from lrdviz.plots.words import Block, Paragraph
+from lrdviz.plots.words import Block, Bullets, Paragraph
 from lrdviz.traces.trace import Trace, as_trace
 
 _LAYOUT = [name for name in pn.viewable.Layoutable.param if name != "name"]
@@ -181,4 +181,4 @@ def _answer(trace: Trace) -> list[Block]:
     except ValueError as error:
         return [Paragraph(str(error), "warning")]
     gaps = " The readings below close the gaps up." if trace.timeline.missing else ""
-    return [Paragraph(found.explanation + gaps, lead=found.headline)]
+    return [Paragraph(found.explanation + gaps, lead=found.headline), Bullets(list(found.findings.values()))]

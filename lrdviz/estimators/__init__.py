@@ -1,6 +1,6 @@
 """Seven estimators of H under fGn, and two more by name. All return an Estimate."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,10 +9,14 @@ import numpy as np
 
 from lrdviz.arrays import Array, as_number
 from lrdviz.estimators import dfa, fractional, local_whittle, periodogram, rs, variance_time, wavelet, whittle
-from lrdviz.estimators.checks.diagnostics import Diagnosis, warned
+from lrdviz.estimators.checks.advice import next_step
+from lrdviz.estimators.checks.cautions import plain_fit, warned
+from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.remedies import Remedies, treated
 from lrdviz.estimators.result import Estimate, FitRange
 from lrdviz.estimators.series import Series
+from lrdviz.messages import quoted
+from lrdviz.traces.timeline import Timeline
 
 Fit = Callable[[Series, FitRange | None, bool], Estimate]
 Method = str | Callable[[Array], float]  # a name, or a user's function from the values to H
@@ -66,42 +70,45 @@ def estimator_named(method: Method, order: tuple[int, int] | None = None) -> Fit
     return partial(fractional.fit_arfima, order=fractional.checked_order(order))
 
 
-def _checked_range(fit_range: Any) -> FitRange | None:
+def range_in_samples(fit_range: Any, line: Timeline) -> FitRange | None:
+    """Each end is a number of samples, or a length of time."""
     if fit_range is None:
         return None
-    try:
-        low, high = map(float, fit_range)
-    except (TypeError, ValueError):
-        low = high = np.nan
-    if not 0 < low < high:
-        raise ValueError(
-            f"fit_range must be two rising scales in samples, such as (4, 256), not {fit_range!r}."
+    if np.iterable(fit_range) and not isinstance(fit_range, str) and len(ends := list(fit_range)) == 2:
+        low, high = (
+            np.inf if end == np.inf else line.samples_in(end, "Each end of fit_range") for end in ends
         )
-    return low, high
+        if low < high:
+            return low, high
+    raise ValueError(
+        f"fit_range must be two rising scales, such as 4 and 256, or 0.1s and 3s: not {quoted(fit_range)}."
+    )
 
 
 def _estimates(
-    x: Any, fits: list[Fit], fit_range: Any, corrected: bool, remedies: Remedies
+    x: Any, fits: list[Fit], fit_range: Any, corrected: bool, remedies: Remedies, period: Any
 ) -> dict[str, Estimate]:
-    fit_range = _checked_range(fit_range)
-    diagnosis = Diagnosis(Series(treated(x, remedies, gaps=False) if remedies else x))
+    series = Series(treated(x, remedies, gaps=False) if remedies else x)
+    fit_range = range_in_samples(fit_range, series.trace.timeline)
+    diagnosis = Diagnosis(series, period)
     estimates = [
-        replace(diagnosis.whittle, corrected=corrected)
+        replace(plain_fit(diagnosis).whittle, corrected=corrected)
         if fit is whittle.fit and fit_range is None
-        else fit(diagnosis.series, fit_range, corrected)
+        else fit(series, fit_range, corrected)
         for fit in fits
     ]
-    return warned(diagnosis, estimates, TITLES)
+    return warned(diagnosis, next_step(diagnosis), estimates, TITLES)
 
 
 def estimate(
     x: Any,
     method: Method = "whittle",
     *,
-    fit_range: FitRange | None = None,
+    fit_range: Any = None,
     corrected: bool = True,
     remedies: Remedies = (),
     order: tuple[int, int] | None = None,
+    period: Any = None,
 ) -> Estimate:
     """Estimate the Hurst parameter of a noise.
 
@@ -111,14 +118,16 @@ def estimate(
         The noise, not its cumulative sum: at least 64 finite values.
     method : str or function
         The name of an estimator, or your own function from an array to H.
-    fit_range : (float, float), optional
-        The finest and the coarsest scale, in samples. Scale m stands for frequency 1/(2m).
+    fit_range : pair, optional
+        The finest and the coarsest scale, in samples or such as "3 s". Scale m stands for frequency 1/(2m).
     corrected : bool
         False keeps the textbook form, and its bias.
     remedies : str or list of str
         Applied first: see `remedy`.
     order : (int, int), optional
         (p, q) for the method "arfima"; (1, 0) unless given.
+    period : float, str or list, optional
+        Of a known cycle, for the warnings: see `assess`.
 
     Returns
     -------
@@ -132,13 +141,12 @@ def estimate(
     >>> round(fit.hurst, 2), fit.warnings
     (0.8, [])
     """
-    return _estimates(x, [estimator_named(method, order)], fit_range, corrected, remedies)[
-        method_name(method)
-    ]
+    fits = _estimates(x, [estimator_named(method, order)], fit_range, corrected, remedies, period)
+    return fits[method_name(method)]
 
 
 def estimate_all(
-    x: Any, *, fit_range: FitRange | None = None, corrected: bool = True, remedies: Remedies = ()
+    x: Any, *, fit_range: Any = None, corrected: bool = True, remedies: Remedies = (), period: Any = None
 ) -> dict[str, Estimate]:
     """All seven estimates. They share their work.
 
@@ -146,12 +154,14 @@ def estimate_all(
     ----------
     x : array, pandas Series or Trace
         The noise, not its cumulative sum: at least 64 finite values.
-    fit_range : (float, float), optional
-        The finest and the coarsest scale, in samples. Scale m stands for frequency 1/(2m).
+    fit_range : pair, optional
+        The finest and the coarsest scale, in samples or such as "3 s". Scale m stands for frequency 1/(2m).
     corrected : bool
         False keeps the textbook form, and its bias.
     remedies : str or list of str
         Applied first: see `remedy`.
+    period : float, str or list, optional
+        Of a known cycle, for the warnings: see `assess`.
 
     Returns
     -------
@@ -165,16 +175,17 @@ def estimate_all(
     >>> {round(fit.hurst, 1) for fit in fits.values()}
     {0.7}
     """
-    return _estimates(x, list(map(estimator_named, METHODS)), fit_range, corrected, remedies)
+    return _estimates(x, list(map(estimator_named, METHODS)), fit_range, corrected, remedies, period)
 
 
-def all_warnings(estimates: Iterable[Estimate]) -> list[str]:
-    """Each warning once. One that concerns only some of the estimators names them."""
+def all_warnings(estimates: Iterable[Estimate], names: Container[str] | None = None) -> list[str]:
+    """Each warning once, or only those so named. One that concerns only some estimators names them."""
     estimates = list(estimates)
     concerned: dict[str, list[str]] = {}
     for each in estimates:
-        for warning in each.warnings:
-            concerned.setdefault(warning, []).append(TITLES.get(each.method, each.method))
+        for name, warning in each.findings.items():
+            if names is None or name in names:
+                concerned.setdefault(warning, []).append(TITLES.get(each.method, each.method))
     return [
         warning
         if len(titles) == len(estimates)

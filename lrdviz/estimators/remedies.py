@@ -1,4 +1,4 @@
-"""What can be done to a series before it is measured. Every warning names its remedy from here."""
+"""What can be done to a series before it is measured."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -8,14 +8,17 @@ import numpy as np
 
 from lrdviz.arrays import Array, as_count
 from lrdviz.estimators.checks import tails
-from lrdviz.estimators.checks.cycles import without_cycles
+from lrdviz.estimators.checks.findings import cycle_lengths
+from lrdviz.estimators.checks.separation import cycles_in, without_cycles
 from lrdviz.estimators.checks.shifts import Shift
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.messages import counted, number, quoted
 from lrdviz.traces.trace import Trace, as_trace
 
 Remedies = str | Iterable[str]
+USUAL_WIDTH = "10"  # samples, of wider bins
 _MOST = 20  # in one chain
+_NOTHING_LEFT = "Nothing is left but rounding, so there is no H."
 TRANSFORMS = {"as it is": "none", "differences": "differences", "log returns": "log_returns"}
 
 
@@ -33,7 +36,7 @@ def _logs(trace: Trace, way_out: str) -> Array:
         first = int(np.argmax(trace.values <= 0))
         raise ValueError(
             f"Logs need values above zero, and there is {number(trace.values[first])} at "
-            f"{trace.timeline.where(first)}. Use {way_out}."
+            f"{trace.timeline.where(first)}. Use the remedy {way_out}."
         )
     return np.log(trace.values)
 
@@ -100,18 +103,20 @@ def _remove_shift(trace: Trace) -> Trace:
 
 
 def _remove_cycle(trace: Trace, period: str | None = None) -> Trace:
-    line, grid = trace.timeline, trace.with_gaps()
+    line = trace.timeline
     given = [] if period is None else [line.samples_in(period, "The period")]
-    rest, cycles = without_cycles(grid, given, search=not given)
-    if not cycles:
+    cycles = cycles_in(trace, given, search=not given)
+    if not cycles.named and not given:
         return _changed(trace, trace.values, "Found no cycle to remove. If you know its period, give it.")
-    places = line.places_of(trace.values.size)
-    removed = np.nan_to_num(grid - rest)[places - places[0]]
-    lengths = " and ".join(line.length(cycle.period) for cycle in cycles[:3])
-    return _changed(trace, trace.values - removed, f"Removed a cycle of {lengths}.")
+    lengths = cycle_lengths(cycles, line) if cycles.named else f"a cycle of {line.length(given[0])}"
+    note = f"{'Removed' if cycles.lift is None else 'Divided out'} {lengths}."
+    rest = without_cycles(trace, cycles)
+    if rest is None:
+        raise ValueError(f"{note} {_NOTHING_LEFT}")
+    return _changed(trace, rest, note)
 
 
-def _wider_bins(trace: Trace, width: str = "10") -> Trace:
+def _wider_bins(trace: Trace, width: str = USUAL_WIDTH) -> Trace:
     line, grid = trace.timeline, trace.with_gaps()
     count = as_count(line.samples_in(width, "The width of a bin"), "The width of a bin, in samples,")
     if count > grid.size:
@@ -129,9 +134,7 @@ def _wider_bins(trace: Trace, width: str = "10") -> Trace:
 
 
 def _close_gaps(trace: Trace) -> Trace:
-    line = trace.timeline
-    closed = replace(line.widened(1 + line.missing / trace.values.size), places=None)
-    return replace(_changed(trace, trace.values, "Closed the gaps up."), timeline=closed, across_gaps=None)
+    return _changed(trace.closed_up(), trace.values, "Closed the gaps up.")
 
 
 @dataclass(frozen=True)
@@ -157,8 +160,13 @@ REMEDIES = {
 }
 
 
-def parsed(remedies: Remedies) -> list[tuple[Remedy, list[str]]]:
-    """Each remedy with its argument, if it has one."""
+def name_of(step: str) -> str:
+    """Without any value that it takes."""
+    return step.partition("=")[0].strip()
+
+
+def parsed(remedies: Remedies) -> list[tuple[str, list[str]]]:
+    """Each remedy's name with its argument, if it has one."""
     texts = [remedies] if isinstance(remedies, str) or not np.iterable(remedies) else list(remedies)  # type: ignore[arg-type]
     steps = []
     for text in (part.strip() for each in texts for part in str(each).split(",") if part.strip()):
@@ -167,7 +175,7 @@ def parsed(remedies: Remedies) -> list[tuple[Remedy, list[str]]]:
             raise ValueError(f"There is no remedy {quoted(name)}. Choose from: {', '.join(REMEDIES)}.")
         if argument and not REMEDIES[name].argument:
             raise ValueError(f"The remedy {name} takes no value, and was given {quoted(argument)}.")
-        steps.append((REMEDIES[name], [argument] if argument else []))
+        steps.append((name, [argument] if argument else []))
     if len(steps) > _MOST:
         raise ValueError(f"At most {_MOST} remedies can be chained, not {len(steps)}.")
     return steps
@@ -182,11 +190,12 @@ def chain_of(transform: str, remedies: Iterable[str], period: str | None) -> lis
 
 def treated(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
     steps, trace = parsed(remedies), as_trace(x, SHORTEST, gaps=gaps)
-    for step, arguments in steps:
+    for name, arguments in steps:
         spread = np.ptp(trace.values)
-        trace = as_trace(step.treat(trace, *arguments), SHORTEST)
-        if step.treat in (_detrend, _remove_shift, _remove_cycle) and np.ptp(trace.values) < 1e-9 * spread:
-            raise ValueError(f"{trace.notes[-1]} Nothing is left but rounding, so there is no H.")
+        trace = as_trace(REMEDIES[name].treat(trace, *arguments), SHORTEST)
+        trace = replace(trace, remedies=(*trace.remedies, name))
+        if name in ("detrend", "remove_shift") and np.ptp(trace.values) < 1e-9 * spread:
+            raise ValueError(f"{trace.notes[-1]} {_NOTHING_LEFT}")
     return trace
 
 

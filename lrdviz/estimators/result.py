@@ -40,7 +40,7 @@ class Estimate:
     points: Points = field(repr=False)
     details: dict[str, Any] = field(default_factory=dict)
     findings: dict[str, str] = field(default_factory=dict)  # the warnings, each under a fixed name
-    remedies: list[str] = field(default_factory=list)  # those that the warnings name
+    remedies: list[str] = field(default_factory=list)  # the one next step, if any helps
     bounds: tuple[float, float] = field(default=(LOWEST_HURST, HIGHEST_HURST), repr=False)  # of its model
 
     @property
@@ -61,6 +61,7 @@ class Estimate:
             "interval": self.interval and list(self.interval),
             "fit_range": self.fit_range and list(self.fit_range),
             "corrected": self.corrected,
+            "at_bound": self.at_bound,
             **self.details,
             "warnings": self.warnings,
             "remedies": self.remedies,

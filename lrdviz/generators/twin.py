@@ -7,7 +7,7 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Indices, as_series
-from lrdviz.estimators.checks.cycles import phases_of
+from lrdviz.estimators.cycles.harmonics import phases_of
 from lrdviz.generators.base import Generator, Sampler
 from lrdviz.generators.circulant import Circulant
 from lrdviz.generators.parameters import Numbers, Typed, hurst_parameter

@@ -83,7 +83,8 @@ class Bullets:
     items: Sequence[str]
 
     def html(self) -> str:
-        return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in self.items) + "</ul>"
+        items = "".join(f"<li>{escape(item)}</li>" for item in self.items)
+        return f"<ul>{items}</ul>" if items else ""
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy
+from helpers import at_least
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from processes import TUNING, ar, fgn, garch, with_gaps
@@ -15,20 +16,17 @@ from lrdviz.estimators.averaging.cosines import cosine_bands
 COUNT = 30
 
 
-def at_least(share, count=COUNT):
-    """The fewest successes that this share gives 999 times in 1,000."""
-    return scipy.stats.binom.ppf(0.001, count, share)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("name", TUNING)
 def test_coverage_and_false_alarms(name):
     (hurst, make), rng = TUNING[name], np.random.default_rng(77)
     for size, coverage, alarms in ((512, 0.85, 0.13), (4096, 0.83, 0.08)):
         answers = [lrdviz.assess(make(rng, size)) for _ in range(COUNT)]
-        assert sum(each.interval[0] <= hurst <= each.interval[1] for each in answers) >= at_least(coverage)
+        assert sum(each.interval[0] <= hurst <= each.interval[1] for each in answers) >= at_least(
+            coverage, COUNT
+        )
         if hurst <= 0.5:
-            assert sum(each.verdict != "yes" for each in answers) >= at_least(1 - alarms)
+            assert sum(each.verdict != "yes" for each in answers) >= at_least(1 - alarms, COUNT)
 
 
 @pytest.mark.parametrize(
@@ -36,8 +34,12 @@ def test_coverage_and_false_alarms(name):
 )
 def test_width_and_power(size, width, power):
     rng = np.random.default_rng(78)
-    assert sum(np.ptp(lrdviz.assess(fgn(rng, size)).interval) <= width for _ in range(COUNT)) >= at_least(0.5)
-    assert sum(lrdviz.assess(fgn(rng, size, 0.7)).verdict == "yes" for _ in range(COUNT)) >= at_least(power)
+    assert sum(np.ptp(lrdviz.assess(fgn(rng, size)).interval) <= width for _ in range(COUNT)) >= at_least(
+        0.5, COUNT
+    )
+    assert sum(lrdviz.assess(fgn(rng, size, 0.7)).verdict == "yes" for _ in range(COUNT)) >= at_least(
+        power, COUNT
+    )
 
 
 def test_the_closed_forms_against_a_plain_sum_over_each_grid():
@@ -89,7 +91,7 @@ def test_a_gap_is_the_same_in_an_array_a_series_and_a_file():
     assert "gaps" in lrdviz.estimate(series.dropna()).findings
 
 
-def test_the_paragraph_says_what_else_it_found():
+def test_the_answer_says_what_else_it_found():
     rng, time = np.random.default_rng(2), np.arange(4096)
     noise = rng.standard_normal(4096)
     cases = {
@@ -102,7 +104,7 @@ def test_the_paragraph_says_what_else_it_found():
     }
     for name, (x, words) in cases.items():
         answer = lrdviz.assess(x)
-        assert list(answer.findings) == [name] and words in answer.summary
+        assert list(answer.findings) == [name] and words in str(answer).replace("\n", " ")
     assert lrdviz.assess(noise).verdict == "no"
     assert "sum of short memories" in lrdviz.assess(fgn(rng, 4096)).summary
 

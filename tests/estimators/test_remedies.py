@@ -5,7 +5,6 @@ import scipy
 from processes import fgn
 
 import lrdviz
-from lrdviz.estimators.checks.cycles import without_cycles
 
 X, TIME = fgn(1, 4096, 0.75), np.arange(4096)
 SPOILT = {
@@ -54,7 +53,7 @@ def test_they_respect_gaps():
 @pytest.mark.parametrize("level", [X, X.cumsum()], ids=["noise", "path"])
 def test_a_spiky_cycle_is_found_at_its_own_period(period, level):
     spikes = 40 * np.exp(min(period / 4, 30) * (np.cos(2 * np.pi * TIME / period) - 1))
-    assert without_cycles(level + spikes)[1][0].period == pytest.approx(period, rel=1e-3)
+    assert lrdviz.assess(level + spikes).periods[0] == pytest.approx(period, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -40,8 +40,8 @@ def test_warnings_name_the_cause_and_the_next_step():
     price = lrdviz.estimate(np.exp(noise.cumsum() / 100)).findings
     assert "log returns" in price["cumulative"] and "at the bound" in price["bound"]
     assert "near sample 2,0" in lrdviz.estimate(noise + (TIME >= 2050)).findings["shift"]
-    assert "about 64 samples" in lrdviz.estimate(noise + np.sin(2 * np.pi * TIME / 64)).findings["period"]
-    assert "cumulative sum" in lrdviz.estimate(np.diff(noise, 2)).findings["bound"]
+    assert "of 64 samples" in lrdviz.estimate(noise + np.sin(2 * np.pi * TIME / 64)).findings["period"]
+    assert "cumulative sum" in lrdviz.estimate(np.diff(noise, 2)).findings["differenced"]
     assert "past the bound" in lrdviz.estimate(noise.cumsum(), "dfa", corrected=False).findings["bound"]
     assert "disagree" in lrdviz.estimate_all(noise + np.roll(noise, 1))["dfa"].findings["disagreement"]
 

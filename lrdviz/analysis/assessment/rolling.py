@@ -10,24 +10,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy
 
-from lrdviz.analysis.assessment.answer import ALLOWANCE
-from lrdviz.analysis.assessment.versions import Version, versions
+from lrdviz.analysis.assessment.verdict import ALLOWANCE
+from lrdviz.analysis.assessment.windows import Windows
 from lrdviz.arrays import Array, Indices, as_count
-from lrdviz.estimators.averaging.cosines import cosine_bands
-from lrdviz.estimators.averaging.families import HURSTS, STEP, fgn_logs
-from lrdviz.estimators.averaging.posterior import BandSpectrum, Posterior
+from lrdviz.estimators.averaging.posterior import Posterior
+from lrdviz.estimators.averaging.versions import Version
+from lrdviz.estimators.checks.advice import next_step
+from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.remedies import Remedies, treated
 from lrdviz.estimators.result import Z_95
 from lrdviz.estimators.series import FLOOR, Series
-from lrdviz.traces.timeline import DATE
+from lrdviz.traces.timeline import DATE, Timeline
+from lrdviz.traces.trace import Trace
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SHORTEST_WINDOW = 128
 MOST_WORK = 2**29  # samples in all the windows together
-_PIECE = 2**19
 _LEVEL = 0.05
+_MOST_FROM_LOAD = 0.15  # in H, for e times the load: the steepest that counting noise makes it
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,67 +56,36 @@ class Rolling:
         )
 
 
-class _Windows:
-    """The slopes of windows of one length, in a version of the series."""
-
-    def __init__(self, version: Version, window: int) -> None:
-        self._values, self._window, self.bands = version.completed, window, cosine_bands(window)
-        self._known = np.concatenate([[0], np.cumsum(~np.isnan(version.rest))])
-        self._flat = np.concatenate([[0, 0], np.cumsum(np.diff(version.rest) == 0)])
-        self._sums = np.concatenate([[0], np.cumsum(self._values - self._values.mean())])
-        self._excess = version.spectrum.excess
-        self.apart = self.usable(window * np.arange(self._values.size // window))
-
-    def seen(self, starts: Indices) -> Array:
-        return (self._known[starts + self._window] - self._known[starts]) / self._window
-
-    def usable(self, starts: Indices) -> Indices:
-        """Those that are not mostly a gap, or one value held."""
-        held = (self._flat[starts + self._window] - self._flat[starts]) / self._window
-        return starts[(self.seen(starts) >= 0.5) & (held < self.seen(starts) - 0.03)]
-
-    def levels(self, starts: Indices) -> Array:
-        return (self._sums[starts + self._window] - self._sums[starts]) / self._window
-
-    def logs(self, starts: Indices) -> Array:
-        rows = np.lib.stride_tricks.sliding_window_view(self._values, self._window)
-        pieces = np.array_split(starts, 1 + starts.size * self._window // _PIECE)
-        return np.concatenate([self.bands.logs(rows[piece]) for piece in pieces if piece.size])
-
-    def mean_spectrum(self) -> BandSpectrum:
-        count = np.round(np.sum(self.seen(self.apart) ** 2), 1)
-        return BandSpectrum(
-            self._window, self.logs(self.apart).mean(axis=0), self.bands.variances / count, self._excess
-        )
-
-    def departures(self, starts: Indices, mean: BandSpectrum, hurst: float) -> tuple[Array, Array]:
-        """Of each window's H from the mean spectrum's, and their standard errors."""
-        weights = 1 / self.bands.variances
-        shapes = fgn_logs(self._window)
-        shapes = shapes - np.average(shapes, axis=1, weights=weights)[:, None]
-        cell = min(int(hurst / STEP), HURSTS.size - 2)
-        tangent = (shapes[cell + 1] - shapes[cell]) / STEP
-        precision = weights @ tangent**2
-        seen = self.seen(starts)
-        # The draws in a gap follow the whole series, so they dilute a departure.
-        found = np.einsum("wb,b->w", self.logs(starts) - mean.logs, weights * tangent) / precision
-        return found / seen**2, np.sqrt(self._excess / precision) / seen**2
-
-
 def _habits(version: Version, window: int, hurst: float) -> tuple[float, float]:
     """How a window's slope follows its level, as in many skewed series, and how many times more than
     Gaussian theory says it then scatters. Both come from neighbouring quarters, which share their H."""
-    quarters = _Windows(version, max(window // 4, 64))
+    quarters = Windows(version, max(window // 4, 64))
     if quarters.apart.size < 6:
         return 0.0, 1.0
-    found, errors = quarters.departures(quarters.apart, quarters.mean_spectrum(), hurst)
+    found, errors = quarters.departures(quarters.apart, hurst)
     errors = np.hypot(errors[1:], errors[:-1])
     moves = np.diff(found) / errors
-    rises = np.diff(quarters.levels(quarters.apart)) / errors
+    rises = np.diff(quarters.means(quarters.apart)) / errors
     pull = float(moves @ rises / (rises @ rises + FLOOR))
     if abs(pull) * np.linalg.norm(rises) <= 2:  # within two standard errors of none
         pull = 0.0
     return pull, max(float(np.sqrt(np.mean((moves - pull * rises) ** 2))), 1.0)
+
+
+def _due_to_load(found: Array, errors: Array, loads: Array, apart: slice) -> tuple[Array, int]:
+    """Counting noise flattens the fine scales of a quiet window. This is the part of each departure that the
+    log of its load can explain, and how many degrees of freedom that takes."""
+    weights = errors[apart] ** -2
+    loads = np.log(loads) - np.average(np.log(loads[apart]), weights=weights)
+    gain = (weights * loads[apart]) @ found[apart] / (weights @ loads[apart] ** 2 + FLOOR)
+    return np.clip(gain, -_MOST_FROM_LOAD, _MOST_FROM_LOAD) * loads, int(abs(gain) < _MOST_FROM_LOAD)
+
+
+def _chance_of_change(found: Array, errors: Array, fitted: int) -> float | None:
+    if found.size < 2:
+        return None
+    spread = np.sum(((found - np.average(found, weights=errors**-2)) / errors) ** 2)
+    return float(scipy.special.chdtrc(max(found.size - 1 - fitted, 1), spread))
 
 
 def _verdict(p_value: float | None, count: int, length: str) -> str:
@@ -128,8 +99,7 @@ def usual_window(size: int) -> int:
     return max(2 ** int(np.log2(size / 8)), SHORTEST_WINDOW)
 
 
-def rolled(series: Series, read: list[Version], window: Any = None, step: Any = None) -> Rolling:
-    line, size = series.trace.timeline, read[0].rest.size
+def _window_and_step(line: Timeline, size: int, window: Any, step: Any) -> tuple[int, int]:
     window = usual_window(size) if window is None else round(line.samples_in(window, "window"))
     if not SHORTEST_WINDOW <= window <= size:
         raise ValueError(
@@ -139,34 +109,74 @@ def rolled(series: Series, read: list[Version], window: Any = None, step: Any = 
     step = window // 8 if step is None else as_count(round(line.samples_in(step, "step")), "step")
     if (size - window) // step * window > MOST_WORK:
         raise ValueError(f"The windows would hold over {MOST_WORK:,} samples in all. Take a longer step.")
-    each = [_Windows(version, window) for version in read]
+    return window, step
+
+
+def _versions(diagnosis: Diagnosis) -> tuple[list[Version], int]:
+    """A path is read by its steps, whose ranks do not mind how it grows. Its H is then 1 more than theirs."""
+    step = next_step(diagnosis) if diagnosis.level == "path" else None
+    if step is None or step.finding != "path":
+        return diagnosis.versions, 0
+    padded = (
+        Version(np.pad(each.rest, (1, 0), "edge"), each.spectrum, np.pad(each.completed, (1, 0), "edge"))
+        for each in step.after.versions
+    )
+    return list(padded), 1
+
+
+def rolled(diagnosis: Diagnosis, window: Any = None, step: Any = None) -> Rolling:
+    diagnosis.refuse_if_unreadable()
+    line = diagnosis.trace.timeline
+    read, offset = _versions(diagnosis)
+    size = read[0].rest.size
+    window, step = _window_and_step(line, size, window, step)
+    each = [Windows(version, window) for version in read]
     windows = each[-1]
     starts = windows.usable(np.arange(0, size - window + 1, step))
     if not starts.size or not all(part.apart.size for part in each):
         raise ValueError("Every window is mostly a gap, or holds one value. Change the window's length.")
-    means = [part.mean_spectrum() for part in each]
-    posterior = Posterior.pooled([Posterior.of(mean) for mean in means])
+    posterior = Posterior.pooled([Posterior.of(part.mean_spectrum()) for part in each])
     middle = posterior.quantile(0.5)
     pull, scatter = _habits(read[-1], window, middle)
 
-    def departures(starts: Indices) -> tuple[Array, Array]:
-        found, errors = windows.departures(starts, means[-1], middle)
-        return found - pull * windows.levels(starts), scatter * errors
-
-    found, errors = departures(starts)
-    own = Z_95 * errors
+    # The moving windows come first, and then the separate ones, which are tested.
+    both, moving, apart = np.append(starts, windows.apart), slice(starts.size), slice(starts.size, None)
+    found, errors = windows.departures(both, middle)
+    levels = windows.means(both)
+    found, errors = found - pull * (levels - levels[apart].mean()), scatter * errors
+    explained, fitted = np.zeros_like(found), 0
+    if not offset and diagnosis.series.raw.min() >= 0:
+        loads = np.maximum(windows.means(both, diagnosis.trace.with_gaps()), FLOOR)
+        explained, fitted = _due_to_load(found, errors, loads, apart)
+    p_value = _chance_of_change((found - explained)[apart], errors[apart], fitted)
+    if p_value is not None and p_value >= _LEVEL:  # otherwise the load may only happen to follow H
+        found -= explained
     below, above = (
-        np.hypot(own, abs(posterior.quantile(end) - middle) + ALLOWANCE) for end in (0.025, 0.975)
+        np.hypot(Z_95 * errors[moving], abs(posterior.quantile(end) - middle) + ALLOWANCE)
+        for end in (0.025, 0.975)
     )
-    hurst, low, high = np.clip([middle + found, middle + found - below, middle + found + above], 0, 2)
-
-    p_value, count = None, windows.apart.size
-    if count > 1:
-        found, errors = departures(windows.apart)
-        spread = np.sum(((found - np.average(found, weights=errors**-2)) / errors) ** 2)
-        p_value = float(scipy.special.chdtrc(count - 1, spread))
-    verdict = _verdict(p_value, count, line.length(window))
+    centre = offset + middle + found[moving]
+    hurst, low, high = np.clip([centre, centre - below, centre + above], 0, 2)
+    verdict = _verdict(p_value, windows.apart.size, line.length(window))
     return Rolling(window, starts + window // 2, hurst, low, high, p_value, verdict)
+
+
+def as_table(result: Rolling, trace: Trace) -> "pd.DataFrame":
+    import pandas as pd
+
+    line = trace.timeline
+    places = line.places_of(trace.values.size)
+    centres = places[0] + result.centres
+    if line.times is None:
+        index = pd.Index(centres, name="sample")
+    else:
+        times = np.interp(centres, places, line.times)
+        index = pd.Index(
+            pd.to_datetime(np.rint(times * 1e6), unit="us") if line.unit == DATE else times, name=line.name
+        )
+    table = pd.DataFrame({"hurst": result.hurst, "low": result.low, "high": result.high}, index=index)
+    table.attrs = {name: getattr(result, name) for name in ("changes", "p_value", "summary", "window")}
+    return table
 
 
 def rolling(
@@ -200,22 +210,8 @@ def rolling(
     >>> table.hurst.iloc[[0, -1]].round(1).tolist(), table.attrs["changes"]
     ([0.6, 0.9], True)
     """
-    import pandas as pd
-
-    series = Series(treated(x, remedies))
-    result = rolled(series, versions(series, period), window, step)
-    line = series.trace.timeline
-    places = line.places_of(series.size)
-    centres = places[0] + result.centres
-    if line.times is None:
-        index = pd.Index(centres, name="sample")
-    else:
-        times = np.interp(centres, places, line.times)
-        index = pd.Index(
-            pd.to_datetime(np.rint(times * 1e6), unit="us") if line.unit == DATE else times, name=line.name
-        )
-        if (zone := getattr(getattr(x, "index", None), "tz", None)) is not None:
-            index = (index - x.index.min().utcoffset()).tz_localize("UTC").tz_convert(zone)
-    table = pd.DataFrame({"hurst": result.hurst, "low": result.low, "high": result.high}, index=index)
-    table.attrs = {name: getattr(result, name) for name in ("changes", "p_value", "summary", "window")}
+    trace = treated(x, remedies)
+    table = as_table(rolled(Diagnosis(Series(trace), period), window, step), trace)
+    if (zone := getattr(getattr(x, "index", None), "tz", None)) is not None and trace.timeline.unit == DATE:
+        table.index = (table.index - x.index.min().utcoffset()).tz_localize("UTC").tz_convert(zone)
     return table

@@ -1,19 +1,22 @@
 """Twins of data: one with its own spectrum and cycle, and a simpler one with fGn's covariance."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy
 
 from lrdviz.analysis.assessment.answer import Assessment
-from lrdviz.analysis.assessment.versions import Version, most_cyclic
+from lrdviz.analysis.assessment.verdict import VAGUE
 from lrdviz.analysis.measurement import Measurement
 from lrdviz.arrays import Array
 from lrdviz.estimators import whittle
 from lrdviz.estimators.averaging.cosines import cosine_bands
 from lrdviz.estimators.averaging.posterior import BandSpectrum
-from lrdviz.estimators.checks.cycles import phase_count, phases_of
+from lrdviz.estimators.averaging.versions import Version
+from lrdviz.estimators.checks.diagnostics import Diagnosis
+from lrdviz.estimators.cycles.harmonics import phases_of
 from lrdviz.estimators.remedies import Remedies, treated
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
 from lrdviz.estimators.series import FLOOR, Series
@@ -21,41 +24,45 @@ from lrdviz.generators import Circulant
 from lrdviz.generators.twin import Twin
 
 _HIGHEST_TWIN_HURST = 0.95  # past this, most of the variance would lie beyond any trace
-_VAGUE = 0.3  # within an interval of H this wide, no one value means much
 _ROUNDS = 6
 _BANDS = (3, 0.12)  # finer than the assessment's, to follow the ACF
 _LEAKY, _DEEPEST = 12, 1.5  # so many of the lowest bands, and how far their logs may part
 _MOST_BEYOND = 0.12
 _MOST_GROUPS, _LEAST_IN_GROUP = 64, 24
+_LONGEST_CYCLE = 2**17  # samples
+_LARGEST_SLIP = 0.02  # of a cycle, over the whole data
 _TRIAL_SIZE = 2**16
 
 
-def _main_period(periods: list[float]) -> float:
-    """The strongest, or a longer one that holds it, as a week holds a day."""
-    ratios = np.array(periods) / periods[0]
-    return max(
-        each for each, ratio in zip(periods, ratios, strict=True) if abs(ratio - round(ratio)) < 0.01 < ratio
-    )
+def _common_period(periods: list[float], size: int) -> float:
+    """The shortest that holds each a whole number of times, nearly: a week for a day and a week."""
+    base = max(periods, key=lambda period: (period == int(period), period))
+    lengths = base * np.arange(1, max(_LONGEST_CYCLE // base, 1) + 1)
+    repeats = lengths[:, None] / periods
+    slips = np.abs(repeats - np.rint(repeats)).max(axis=1) * size / lengths
+    return float(lengths[np.argmin(np.maximum(slips, _LARGEST_SLIP))])
 
 
-def _cycle(series: Series, read: list[Version]) -> dict[str, Any]:
-    """Phases at which the cycle stands about as high form a group, which shares its values."""
-    version, trace = most_cyclic(read), series.trace
-    if not version.cycles:
+def _cycle(diagnosis: Diagnosis) -> dict[str, Any]:
+    """Phases at which the cycles together stand about as high form a group, which shares its values."""
+    cycles, places = diagnosis.cycles.named, diagnosis.trace.grid_places
+    if not cycles:
         return {}
-    period = _main_period([cycle.period for cycle in version.cycles])
-    places = trace.timeline.places_of(series.size)
-    count = int(period) if phase_count(period) == period else min(16 * int(period), 4096, series.size // 4)
-    phases = phases_of(places - places[0], period, count)
-    heights = version.cycle[places - places[0]]
-    seen = np.flatnonzero(counts := np.bincount(phases, minlength=count))
-    shape = np.interp(np.arange(count), seen, np.bincount(phases, heights)[seen] / counts[seen], period=count)
-    order, cycle = np.argsort(shape, kind="stable"), np.empty(count)
-    most = int(np.clip(series.size // _LEAST_IN_GROUP, 2, _MOST_GROUPS))
-    # Counted in values, so that a phase which fell only in gaps joins its neighbour in height.
-    cycle[order] = (
-        np.maximum(np.cumsum(counts[order]), counts[order][counts[order] > 0][0]) * most // (series.size + 1)
+    period = _common_period([cycle.period for cycle in cycles], places[-1])
+    count = (
+        int(period) if period == int(period) else int(np.clip(16 * period, 4096, max(period, _LONGEST_CYCLE)))
     )
+    parts = np.arange(count) * period / count
+    heights = sum(
+        replace(each, period=period / max(round(period / each.period), 1)).at(parts) for each in cycles
+    )
+    phases = phases_of(places, period, count)
+    counts = np.bincount(phases, minlength=count)
+    order, cycle = np.argsort(heights, kind="stable"), np.empty(count)
+    most = int(np.clip(places.size // _LEAST_IN_GROUP, 2, _MOST_GROUPS))
+    # Counted in values, so that a phase which the data never shows joins its neighbour in height.
+    below = np.cumsum(counts[order])
+    cycle[order] = np.maximum(below, below[below > 0][0]) * most // (places.size + 1)
     return {"period": period, "cycle": cycle, "groups": cycle[phases]}
 
 
@@ -129,7 +136,7 @@ def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
 def _supported_hurst(answer: Assessment, reach: str) -> tuple[float, list[str]]:
     """The H past the data's length. Where that is open, the twin claims the least memory that fits."""
     low, high = answer.interval
-    is_open = low <= 0.5 <= high or high - low > _VAGUE
+    is_open = low <= 0.5 <= high or high - low > VAGUE
     supported = np.clip(0.5, low, high) if is_open else answer.hurst
     hurst = float(np.clip(supported, 1 - _HIGHEST_TWIN_HURST, _HIGHEST_TWIN_HURST))
     if is_open and answer.verdict != "no":
@@ -147,14 +154,15 @@ def _supported_hurst(answer: Assessment, reach: str) -> tuple[float, list[str]]:
 def twin_of(measurement: Measurement, hurst: float | None = None) -> tuple[Twin, list[str]]:
     """The twin, and what its user should know about it."""
     series = measurement.series
-    read = measurement.versions
     answer = measurement.answer
+    diagnosis = measurement.diagnosis
+    read = diagnosis.versions
     trace = series.trace
-    if "path" in answer.findings or (answer.hurst > 1 and len(read) == 1):
+    if diagnosis.level == "path" or (answer.hurst > 1 and len(read) == 1):
         raise ValueError(
             f"The data is a path (H = {answer.hurst:.2f}), so it has no steady distribution to copy. Make a "
             "twin of its steps, with the remedy differences, and take that twin's cumulative sum. With "
-            "log_returns, that sum is the path's log."
+            "the remedy log_returns, that sum is the path's log."
         )
     cautions: list[str] = []
     if hurst is None:
@@ -163,7 +171,7 @@ def twin_of(measurement: Measurement, hurst: float | None = None) -> tuple[Twin,
         cautions.append(
             "The data may hold a trend or a shift. The twin has slow swells of that size in its place."
         )
-    cycle = _cycle(series, read)
+    cycle = _cycle(diagnosis)
     # Sorted, so that a saved twin does not give the series away.
     order = np.lexsort((series.raw, cycle["groups"])) if cycle else np.argsort(series.raw)
     if cycle:

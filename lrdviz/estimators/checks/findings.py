@@ -1,107 +1,102 @@
-"""What is odd about a series, in words that name the cause and its remedy."""
+"""What is odd about a series, in words."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from lrdviz.arrays import Indices
-from lrdviz.estimators.checks.cycles import Cycle
 from lrdviz.estimators.checks.shifts import Shift
-from lrdviz.messages import counted, number
+from lrdviz.estimators.cycles.removal import Cycle, Cycles
+from lrdviz.messages import counted, listed, number, percent
+from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import Trace
+
+_NEIGHBOURS = 2  # to each side of an outlier
+_MOST_CYCLES_NAMED = 3
+_SMALL_SHARE = 0.02  # a path's cycle can rule its own scale and still hold less, which would mislead
 
 
 @dataclass(frozen=True)
 class Finding:
     fact: str  # a sentence on what is there
     harm: str = ""  # a sentence on what it does to an estimator that assumes Gaussian fGn
-    remedies: tuple[str, ...] = ()
-
-    @property
-    def warning(self) -> str:
-        cure = f"Remedy: {' or '.join(self.remedies)}." if self.remedies else ""
-        return " ".join(filter(None, [self.fact, self.harm, cure]))
 
 
 DIFFERENCED = Finding(
-    "The spectrum falls towards low frequency as steeply as H = 0 allows, or more.",
-    "The data may have been differenced once too often: try its cumulative sum.",
-    ("cumulative_sum",),
+    "Each rise is undone at once, as in the differences of a steady series.",
+    "H is 0 or less, which no estimator here can read.",
 )
-NEAR_PINK = Finding(
-    "The spectrum is close to that of 1/f noise, which has H = 1 and lies beyond fGn.",
-    "The estimate may be too low. lrdviz.assess reads H up to 2.",
-)
+VOLATILITY = Finding("Large shocks come in clusters, so their sizes may have a memory of their own.")
 
 
 def of_gaps(trace: Trace) -> Finding:
     missing = trace.timeline.missing
-    share = missing / (missing + trace.values.size)
+    share = percent(missing / (missing + trace.values.size))
     return Finding(
-        f"The series has gaps: {counted(missing, 'sample')} ({number(100 * share, 2)}%) in all.",
-        "The estimators close them up, which pulls H towards 0.5; lrdviz.assess keeps them as gaps.",
+        f"The series has gaps: {counted(missing, 'sample')} ({share}).",
+        "The estimators close them up, which pulls H towards 0.5.",
     )
 
 
 def of_outliers(trace: Trace, found: Indices) -> Finding:
-    rest = np.delete(trace.values, found)
-    value = trace.values[found[0]]
-    spread = rest.std()
-    distance = f", {number(abs(value - rest.mean()) / spread, 2)}σ from the rest" if spread else ""
-    count = "an outlier:" if found.size == 1 else f"{found.size:,} outliers. The furthest is"
+    """The furthest is set beside its neighbours, since in a path it can lie well within the range."""
+    place = found[0]
+    others = np.delete(np.arange(trace.values.size), found)
+    after = np.searchsorted(others, place)
+    usual = np.median(trace.values[others[max(after - _NEIGHBOURS, 0) : after + _NEIGHBOURS]])
+    digits = 6 if abs(trace.values[place] - usual) < abs(usual) / 10 else 3  # enough to tell them apart
+    count = "is an outlier:" if found.size == 1 else f"are {found.size:,} outliers. The furthest is"
     return Finding(
-        f"There {'is' if found.size == 1 else 'are'} {count} {number(value, 6)} at "
-        f"{trace.timeline.where(found[0])}{distance}.",
+        f"There {count} {number(trace.values[place], 6)} at {trace.timeline.where(place)}, where its "
+        f"neighbours are near {number(usual, digits)}.",
         "Outliers drown the memory, and pull H towards 0.5.",
-        ("cap_outliers",),
     )
 
 
-def of_skew(trace: Trace, skew: float) -> Finding:
+def of_skew(skew: float) -> Finding:
     return Finding(
         f"The values are skewed (skewness {number(skew, 2)}).",
         "Skew can bias H, mostly towards 0.5, and it makes the interval too narrow.",
-        ("log", "normal_scores") if skew > 0 and trace.values.min() > 0 else ("normal_scores",),
     )
 
 
-def of_zeros(share: float) -> Finding:
+def of_zeros(trace: Trace) -> Finding:
     return Finding(
-        f"{share:.0%} of the values are zero.",
+        f"{np.mean(trace.values == 0):.0%} of the values are zero.",
         "The fine scales then show single events, and pull H towards 0.5.",
-        ("wider_bins",),
     )
 
 
-def of_cycles(trace: Trace, cycles: Sequence[Cycle]) -> Finding:
-    line = trace.timeline
-    share = min(sum(cycle.share for cycle in cycles), 1)
-    lengths = " and ".join(
-        f"{number(cycle.period)} samples" + (f" ({line.length(cycle.period)})" if line.seconds else "")
-        for cycle in cycles[:2]
-    )
+def _length(cycle: Cycle, line: Timeline) -> str:
+    """Such as "a week", "1.5 h" or "30 samples"."""
+    return f"a {cycle.name}" if cycle.name else line.length(cycle.period)
+
+
+def cycle_lengths(cycles: Cycles, line: Timeline) -> str:
+    strongest = sorted(cycles.named[:_MOST_CYCLES_NAMED], key=lambda cycle: cycle.period)
+    lengths = list(dict.fromkeys(_length(cycle, line) for cycle in strongest))
+    return f"{'a cycle' if len(lengths) == 1 else 'cycles'} of {listed(lengths)}"
+
+
+def of_cycles(trace: Trace, cycles: Cycles) -> Finding:
+    share = cycles.share(trace.with_gaps())
+    size = f", with {percent(share)} of the variance" if share > _SMALL_SHARE else ""
     return Finding(
-        f"There {'is a cycle' if len(cycles) == 1 else 'are cycles'} of about {lengths}, with "
-        f"{number(100 * share, 2)}% of the variance.",
-        "A cycle bends the plots near its period.",
-        ("remove_cycle",),
+        f"It has {cycle_lengths(cycles, trace.timeline)}{size}.", "A cycle bends the plots near its period."
     )
 
 
-def of_shift(trace: Trace, shift: Shift, evidence: str = "") -> Finding:
+def of_shift(trace: Trace, shift: Shift) -> Finding:
     return Finding(
-        f"A trend or a level shift may be faking long memory: {shift.in_words(trace.timeline)}{evidence}.",
-        "Look at the trace, and remove it or measure each steady stretch.",
-        (shift.remedy,),
+        f"There may be a trend or a shift: {shift.in_words(trace.timeline)}.",
+        "That can pass for long memory.",
     )
 
 
-def of_path(trace: Trace, sure: bool = True) -> Finding:
-    positive = trace.values.min() > 0
+def of_path(sure: bool) -> Finding:
     return Finding(
-        "The data looks like a cumulative path or a level, not like noise"
-        + ("." if sure else ", though strong short memory would look much the same."),
-        f"Estimate from its differences{', or its log returns if it is a price' if positive else ''}.",
-        ("differences", "log_returns") if positive else ("differences",),
+        "It wanders like a cumulative path, with no steady mean."
+        if sure
+        else "It may be a cumulative path, though strong short memory would look much the same.",
+        "The estimators expect a noise, such as a path's steps.",
     )

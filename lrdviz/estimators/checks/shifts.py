@@ -6,11 +6,17 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.estimators import local_whittle, whittle
+from lrdviz.estimators.averaging.posterior import neighbour_correlation
+from lrdviz.estimators.checks.fgn_fit import FgnFit
+from lrdviz.estimators.checks.tails import SMOOTH
+from lrdviz.estimators.result import LOWEST_HURST
 from lrdviz.estimators.series import Series, blocks
 from lrdviz.messages import number
 from lrdviz.traces.timeline import Timeline
 
 _LONGEST = 4096  # longer series are averaged down to this, since a shift lives at the coarsest scales
+_STRETCHES, _NEARLY_ALL = 64, 0.85  # of the variance of so many means
+_MOST_RAISED = 2  # over the root of the length: how far a shift can raise H while fGn still fits
 _Z_LIMIT = 3.7  # passed by about 1 in 100 traces of fGn
 _Z_LIMIT_LOCAL = 4.5  # higher, since the local fit leaves H less certain
 
@@ -81,17 +87,32 @@ def _ramp(size: int) -> Array:
     return ramp / np.sqrt(np.einsum("i,i", ramp, ramp))
 
 
-def stands_out(series: Series, fgn_fits: bool) -> bool:
+def _score(shift: Shift, hurst: float) -> float:
+    """Its size, in standard deviations of what unit fGn does by chance."""
+    if shift.start is None:
+        ramp = _ramp(shift.size)
+        return abs(shift.height) / float(np.ptp(ramp)) / _trend_deviation(hurst, ramp)
+    return abs(shift.height) / float(_step_deviations(hurst, np.array(float(shift.start)), shift.size))
+
+
+def stands_out(fit: FgnFit) -> bool:
     """Whether the largest shift is too large for the long memory in the rest of the series."""
-    values = blocks(series.values, -(-series.size // _LONGEST)).mean(axis=1)
+    values = blocks(fit.series.values, -(-fit.series.size // _LONGEST)).mean(axis=1)
     shift = Shift.largest_in(values)
     residual = values - shift.shape
     if np.ptp(residual) <= 1e-9:
         return bool(np.ptp(values) > 1e-9)
-    rest = (whittle if fgn_fits else local_whittle).fit(Series(residual))
-    if shift.start is None:
-        ramp = _ramp(values.size)
-        score = shift.height / float(np.ptp(ramp)) / _trend_deviation(rest.hurst, ramp)
-    else:
-        score = shift.height / float(_step_deviations(rest.hurst, np.array(float(shift.start)), values.size))
-    return bool(abs(score) >= (_Z_LIMIT if fgn_fits else _Z_LIMIT_LOCAL) * np.sqrt(rest.details["variance"]))
+    lowest = max(fit.whittle.hurst - _MOST_RAISED / np.sqrt(values.size), LOWEST_HURST)
+    if not fit.rejected and _score(shift, lowest) < _Z_LIMIT * residual.std():
+        return False
+    method, limit = (local_whittle, _Z_LIMIT_LOCAL) if fit.rejected else (whittle, _Z_LIMIT)
+    rest = method.fit(Series(residual))
+    return bool(_score(shift, rest.hurst) >= limit * np.sqrt(rest.details["variance"]))
+
+
+def is_one_shift(series: Series) -> bool:
+    """Whether one step or trend is nearly all that the level does. Its spectrum would pass for a path's."""
+    means = blocks(series.values, series.size // _STRETCHES).mean(axis=1)
+    if np.var(means - Shift.largest_in(means).shape) > (1 - _NEARLY_ALL) * means.var():
+        return False
+    return neighbour_correlation(series.values - Shift.largest_in(series.values).shape) < SMOOTH

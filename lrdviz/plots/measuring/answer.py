@@ -44,16 +44,43 @@ def spectrum_chart(answer: Assessment) -> Chart:
         "points": points(shown.x, shown.y, STYLES["sample"], "data"),
         "fit": line(shown.x, shown.fitted, STYLES["fit"], "the slope of H"),
     }
-    less = ", less its cycle" if answer.periods else ""
-    caption = "Long memory keeps climbing towards the slow left end, where short memory levels off."
+    caption = "Long memory keeps climbing to the left."
     x_axis = Axis("frequency (cycles a sample)", padded(limits_of(shown.x, log=True), True, 0.04), log=True)
     y_axis = Axis("power", limits_of(shown.low, shown.high, log=True), log=True)
-    return Chart(f"Spectrum{less}", caption, x_axis, y_axis, layers, legend="bottom_left", breadth=2)
+    return Chart("Spectrum", caption, x_axis, y_axis, layers, legend="bottom_left", breadth=2)
 
 
 def hurst_limits(answer: Assessment, rolling: Rolling | None) -> Limits:
+    """Shared by H over time, its odds, and H by scale."""
+    assert answer.doublings
     spans = (rolling.low, rolling.high) if rolling else ()
-    return padded(limits_of(answer.interval, [0.5, 1], *spans), False)
+    by_scale = [part.interval for part in answer.scales]
+    return padded(limits_of(answer.interval, [0.5, 1], by_scale, answer.doublings.hursts, *spans), False)
+
+
+def scales_chart(answer: Assessment, ylim: Limits) -> Chart:
+    each = answer.doublings
+    assert each
+    middles = each.scales[:-1] * np.sqrt(2)
+    firsts, lasts, hursts = np.array([(part.first, part.last, part.hurst) for part in answer.scales]).T
+    lows, highs = np.array([part.interval for part in answer.scales]).T
+    xlim = padded((firsts[0], lasts[-1]), True, 0.03)
+    layers = {
+        "intervals": boxes(firsts, lows, lasts, highs, replace(STYLES["range"], alpha=0.2)),
+        "independent": line(xlim, [0.5, 0.5], STYLES["fgn"]),
+        "errors": segments(middles, each.hursts - each.margins, middles, each.hursts + each.margins, _BAR),
+        "doublings": points(middles, each.hursts, STYLES["sample"]),
+        "ranges": segments(firsts, hursts, lasts, hursts, replace(STYLES["fit"], dash="solid")),
+    }
+    x_axis = Axis("scale (samples)", xlim, log=True)
+    return Chart(
+        "H by scale",
+        "Memory ends where it falls to 0.5.",
+        x_axis,
+        Axis("H", ylim, fixed=True),
+        layers,
+        breadth=2,
+    )
 
 
 def odds_chart(answer: Assessment, ylim: Limits) -> Chart:

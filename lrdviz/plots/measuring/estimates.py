@@ -41,13 +41,17 @@ def fit_chart(fit: Estimate) -> Chart:
 
 def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
     rows = np.arange(len(fits))
-    low, high = np.array([fit.interval for fit in fits.values()]).reshape(-1, 2).T
+    hursts = np.array([fit.hurst for fit in fits.values()])
+    bound = np.array([fit.hurst in fit.bounds for fit in fits.values()])
+    low, high = np.where(bound, hursts, np.array([fit.interval for fit in fits.values()]).T)
     layers = {
         "independent": line([0.5, 0.5], [-1, len(TITLES)], STYLES["fgn"]),
         "intervals": segments(low, rows, high, rows, _BAR),
-        "estimates": points([fit.hurst for fit in fits.values()], rows, STYLES["sample"]),
+        "estimates": points(hursts[~bound], rows[~bound], STYLES["sample"]),
+        "at the bound": points(hursts[bound], rows[bound], STYLES["mark"]),
     }
     caption = "If the data is fGn, the 95% intervals overlap. The dashed line is no memory."
+    caption += " ◆ is at its bound." * bool(bound.any())
     x_axis = Axis("Hurst parameter H", padded(limits_of(low, high, [0.5, 1]), False, 0.04))
     y_axis = Axis("", (len(fits) - 0.5, -0.5), fixed=True)
     return Chart(

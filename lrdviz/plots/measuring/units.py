@@ -89,7 +89,7 @@ def over_scales(chart: Chart, line: Timeline) -> Chart:
         return chart
     spectral = chart.x.label.startswith("frequency")
     power = -1.0 if spectral else 1.0
-    low, high = sorted(line.seconds_of(end**power) for end in chart.x.limits)
+    low, high = np.sort([line.seconds_of(end**power) for end in chart.x.limits])
     if not chart.x.log:
         size = _LENGTHS[max(np.searchsorted(_LENGTHS, high / 3) - 1, 0)]
         lengths = size * _round_times(0, high / size)[1:]

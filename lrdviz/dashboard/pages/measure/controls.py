@@ -1,6 +1,5 @@
 """The Measure page's own controls: the view of how a file was read, and a button for each remedy."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -8,7 +7,7 @@ from lrdviz.dashboard.state.options import ReadingOptions
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.parts import Button, Choice, Report, Text, group
-from lrdviz.estimators.remedies import REMEDIES, chain_of
+from lrdviz.estimators.remedies import REMEDIES, chain_of, name_of
 from lrdviz.io.ledger import ShownLine
 from lrdviz.plots.words import Bullets, Listing
 
@@ -54,37 +53,41 @@ def chain(view: Any, period: str | None = None) -> list[str]:
     return chain_of(view.transform, (view.remedies or "").split(","), period)
 
 
-def _name(step: str) -> str:
-    return step.partition("=")[0].strip()
-
-
 class RemedyButtons:
     def __init__(self, options: Any) -> None:
-        self._options = options
-        self._all, self._offered = (
-            {name: Button(each.title, partial(self._toggle, name)) for name, each in REMEDIES.items()}
-            for _ in range(2)
-        )
+        self._options, self._advised = options, ""
+        self._all = {name: Button(each.title, partial(self._toggle, name)) for name, each in REMEDIES.items()}
+        self._offered = {
+            name: Button(each.title, partial(self._take, name)) for name, each in REMEDIES.items()
+        }
         self.every = group(*self._all.values(), look="chips")
         self.offered = group(*self._offered.values(), look="chips")
-        self.offer([])
-        options.param.watch(lambda *_: self._follow(), ["transform", "remedies"])
+        self.offer(None)
+        options.param.watch(lambda *_: self.offer(None), ["transform", "remedies"])
+
+    def _apply(self, steps: list[str], changed: str) -> None:
+        # The zoom and the selection count samples, and wider bins are fewer.
+        moved = {"window": None, "selection": None} if changed == "wider_bins" else {}
+        self._options.param.update(transform="none", remedies=", ".join(steps) or None, **moved)
 
     def _toggle(self, name: str) -> None:
         steps = chain(self._options)
-        kept = [step for step in steps if _name(step) != name]
-        wanted = [*steps, name] if kept == steps else kept
-        # The zoom and the selection count samples, and wider bins are fewer.
-        moved = {"window": None, "selection": None} if name == "wider_bins" else {}
-        self._options.param.update(transform="none", remedies=", ".join(wanted) or None, **moved)
+        kept = [step for step in steps if name_of(step) != name]
+        self._apply([*steps, name] if kept == steps else kept, name)
 
-    def _follow(self) -> None:
-        applied = set(map(_name, chain(self._options)))
-        for name in REMEDIES:
-            self._all[name].pressed = self._offered[name].pressed = name in applied
+    def _take(self, name: str) -> None:
+        """The advised step may have a value, or repeat one that is in force."""
+        if name == name_of(self._advised):
+            self._apply([*chain(self._options), self._advised], name)
+        else:
+            self._toggle(name)
 
-    def offer(self, names: Sequence[str]) -> None:
-        """Shows these, and those in force so that they can be undone."""
-        self._follow()
+    def offer(self, step: str | None) -> None:
+        """Shows the next step, and those in force so that they can be undone."""
+        self._advised = step or ""
+        applied = set(map(name_of, chain(self._options)))
         for name, button in self._offered.items():
-            button.visible = name in names or bool(button.pressed)
+            advised = name == name_of(self._advised)
+            self._all[name].pressed = name in applied
+            button.pressed = name in applied and not advised
+            button.visible = name in applied or advised

@@ -8,7 +8,13 @@ import numpy as np
 
 from lrdviz.analysis.assessment.answer import Assessment
 from lrdviz.analysis.assessment.rolling import rolled
-from lrdviz.analysis.measurement import ESTIMATE_HEADER, Measurement, estimate_rows, overview
+from lrdviz.analysis.measurement import (
+    ESTIMATE_HEADER,
+    Measurement,
+    estimate_rows,
+    estimator_warnings,
+    overview,
+)
 from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.twin.comparison import SEED, Comparison
 from lrdviz.cache import Stages
@@ -18,19 +24,21 @@ from lrdviz.dashboard.pages.views import linked_frames
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, LinkedFrames
 from lrdviz.dashboard.state.pins import Pin
-from lrdviz.estimators import METHODS, Estimate, all_warnings
+from lrdviz.estimators import METHODS, Estimate
+from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.checks.tails import Normality
-from lrdviz.estimators.remedies import treated
+from lrdviz.estimators.remedies import name_of, treated
 from lrdviz.messages import counted, number
-from lrdviz.plots.chart import STYLES, Chart, segments
+from lrdviz.plots.chart import Chart
 from lrdviz.plots.linked import curves, traces
 from lrdviz.plots.measuring import answer, estimates
 from lrdviz.plots.measuring.answer import twin_charts
+from lrdviz.plots.measuring.marks import marked_spectrum, marked_trace
 from lrdviz.plots.measuring.units import along_time, over_scales
 from lrdviz.plots.words import Block, Bullets, Heading, Paragraph, TextTable, paragraphs
 from lrdviz.settings.python import Script
 from lrdviz.traces.timeline import Timeline
-from lrdviz.traces.trace import TooManyGaps, Trace
+from lrdviz.traces.trace import Trace
 
 _INTRODUCTION: list[Block] = [
     Heading("The seven estimators"),
@@ -41,7 +49,7 @@ _INTRODUCTION: list[Block] = [
 ]
 Made = TypeVar("Made")
 _MARGIN = 66
-_SCALED = ("spectrum", "variance_time", "periodogram", "acf", "fit", "twin acf", "twin variance")
+_SCALED = ("spectrum", "scales", "variance_time", "periodogram", "acf", "fit", "twin acf", "twin variance")
 _VALUES = {
     "log": "log of {}",
     "abs": "size of {}",
@@ -55,7 +63,8 @@ _VALUES = {
 
 def _warning_words(sentences: list[str]) -> list[Block]:
     quiet = "No warnings. A mild short memory can still pass all seven, so go by the answer above."
-    return paragraphs(sentences, "warning") or [Paragraph(quiet)]
+    way = "the method exact_local_whittle", "exact local Whittle, under Estimators"
+    return paragraphs([each.replace(*way) for each in sentences], "warning") or [Paragraph(quiet)]
 
 
 def _detail_words(fits: dict[str, Estimate], timeline: Timeline, marginal: Normality) -> list[Block]:
@@ -86,28 +95,17 @@ def value_name(trace: Trace, remedies: list[str]) -> str:
     name = trace.column if trace.column and not trace.column.startswith("column ") else "value"
     name = "bytes a bin" if trace.bin_width and not trace.column else name
     for step in remedies:
-        name = _VALUES.get(step.partition("=")[0], "{}").format(name)
+        name = _VALUES.get(name_of(step), "{}").format(name)
     return name if len(name) <= 32 else f"{name[:31]}…"
 
 
-def own_trace(chart: Chart, data: Trace, name: str) -> Chart:
-    """With the data's name, and a mark at each gap."""
-    gaps = np.flatnonzero(np.diff(data.timeline.places_of(data.values.size)) > 1) + 0.5
-    gaps = gaps[(gaps > chart.x.limits[0]) & (gaps < chart.x.limits[1])]
-    gaps = gaps[:: gaps.size // 400 + 1]
-    low, high = chart.y.limits
-    marks = segments(
-        gaps,
-        low / 1e3 if chart.y.log else 2 * low - high,
-        gaps,
-        low,
-        replace(STYLES["mark"], width=1, alpha=0.6),
-    )
+def own_trace(
+    chart: Chart, data: Trace, name: str, diagnosis: Diagnosis | None = None, start: int = 0
+) -> Chart:
+    """With the data's name, and its marks."""
     caption = chart.caption.replace(traces.ENVELOPE_CAPTION, "The line is the local mean.")
-    if gaps.size:
-        caption += " Orange marks are gaps."
     y = replace(chart.y, label=chart.y.label.replace("value", name, 1))
-    return replace(chart, caption=caption, y=y, layers=chart.layers | {"gaps": marks}, left_margin=_MARGIN)
+    return marked_trace(replace(chart, caption=caption, y=y, left_margin=_MARGIN), data, diagnosis, start)
 
 
 def in_own_units(drawn: dict[str, Chart], timeline: Timeline) -> dict[str, Chart]:
@@ -130,11 +128,12 @@ class MeasureFrame(Frame):
     linked: LinkedFrame
     trace: Trace  # as it was read
     size: int  # after the remedies
+    timeline: Timeline  # likewise
     pin: Pin
     assessment: Assessment | None = None
     estimates: dict[str, Estimate] = field(default_factory=dict)
     twin: Comparison | None = None
-    remedies: list[str] = field(default_factory=list)  # those to offer
+    step: str | None = None  # the remedy to offer
 
 
 class MeasureFrames:
@@ -171,7 +170,9 @@ class MeasureFrames:
         drawn = None if selection else stage("twin trace", twin, lambda: twin and Subject(twin.trace))
         linked = self._linked.frame(subject, view, drawn, curves=False)
 
-        frame = MeasureFrame(linked=linked, trace=trace, size=data.values.size, pin=pin, twin=twin)
+        frame = MeasureFrame(
+            linked=linked, trace=trace, size=data.values.size, timeline=data.timeline, pin=pin, twin=twin
+        )
         frame.charts |= linked.charts
         frame.words |= linked.words
         chosen = f" Measuring {part.timeline.where(0)} to {part.timeline.where(-1)}." if selection else ""
@@ -183,7 +184,14 @@ class MeasureFrames:
             frame.code = str(Script().extend(script).add(*linked.lines))
             return frame
 
-        frame.charts["trace"] = own_trace(frame.charts["trace"], data, value_name(trace, remedies))
+        frame.charts["trace"] = own_trace(
+            frame.charts["trace"],
+            data,
+            value_name(trace, remedies),
+            measurement.diagnosis,
+            selection[0] if selection else 0,
+        )
+        frame.step = measurement.step and measurement.step.remedy
         self._add_answer(frame, measurement, view)
         self._add_estimates(frame, measurement, stretch, view)
         if twin:
@@ -202,28 +210,29 @@ class MeasureFrames:
         found = self._attempt("answer", measurement, lambda: measurement.answer)
         if isinstance(found, ValueError):
             frame.words["answer"] = [Heading("No answer"), Paragraph(str(found), "warning")]
-            frame.remedies += ["close_gaps"] if isinstance(found, TooManyGaps) else []
+            frame.words["answer"] += [
+                Bullets([each.fact for each in measurement.diagnosis.findings.values()])
+            ]
             return
         frame.assessment = found
-        frame.remedies += found.remedies
-        frame.words["answer"] = [Heading(found.headline), Paragraph(found.explanation)]
-        frame.charts["spectrum"] = answer.spectrum_chart(found)
-        if frame.twin:  # its plots take the place of H over time
+        findings = Bullets(list(found.findings.values()))
+        frame.words["answer"] = [Heading(found.headline), Paragraph(found.explanation), findings]
+        frame.charts["spectrum"] = marked_spectrum(answer.spectrum_chart(found), measurement.diagnosis)
+        if frame.twin:  # its plots take the place of H over time and by scale
             return
-        series = measurement.series
         rolling = self._attempt(
             "rolling",
             (measurement, view.rolling_window),
-            lambda: rolled(series, measurement.versions, view.rolling_window),
+            lambda: rolled(measurement.diagnosis, view.rolling_window),
         )
         limits = answer.hurst_limits(found, None if isinstance(rolling, ValueError) else rolling)
         frame.charts["odds"] = answer.odds_chart(found, limits)
+        frame.charts["scales"] = answer.scales_chart(found, limits)
         if isinstance(rolling, ValueError):
             frame.words["no rolling"] = [Paragraph(f"No H over time. {rolling}", "quiet")]
             return
         start = frame.linked.selection[0] if frame.linked.selection else 0
-        places = series.trace.timeline.places_of(series.size)
-        centres = start + np.searchsorted(places, places[0] + rolling.centres) * 1.0
+        centres = start + np.searchsorted(measurement.series.trace.grid_places, rolling.centres) * 1.0
         chart = answer.rolling_chart(found, rolling, centres, frame.charts["trace"].x.limits, limits)
         frame.charts["rolling"] = replace(chart, left_margin=_MARGIN)
 
@@ -231,16 +240,19 @@ class MeasureFrames:
         self, frame: MeasureFrame, measurement: Measurement, stretch: Subject, view: Any
     ) -> None:
         fit_range = view.fit_range if view.own_range else None
-        also = view.method if view.method not in METHODS else "whittle"
-        asked = fit_range, not view.textbook, also, (view.ar_order, view.ma_order)
+        asked = (
+            tuple(dict.fromkeys([*METHODS, view.method])),
+            fit_range,
+            not view.textbook,
+            (view.ar_order, view.ma_order),
+        )
         fits, refusals = self._stages.get(
             "estimates", (measurement, asked), lambda: measurement.estimates(*asked)
         )
         frame.estimates = fits
-        frame.remedies += [name for fit in fits.values() for name in fit.remedies]
         frame.words["introduction"] = _INTRODUCTION
         frame.words["details"] = _detail_words(fits, measurement.series.trace.timeline, measurement.normality)
-        frame.words["findings"] = _warning_words(all_warnings(fits.values()) + refusals)
+        frame.words["findings"] = _warning_words(estimator_warnings(fits.values()) + refusals)
         frame.words["key"] = [linked_frames.line_key(stretch, False, [])]
         frame.charts["intervals"] = estimates.interval_chart(fits)
         frame.charts["qq"] = estimates.qq_chart(measurement.normality)
@@ -256,7 +268,7 @@ def _code(frame: MeasureFrame, view: Any) -> list[str]:
     if "rolling" in frame.charts:
         window = f", window={view.rolling_window!r}" if view.rolling_window else ""
         lines += [f"over_time = lrdviz.rolling(data{window}{period})", 'print(over_time.attrs["summary"])']
-    how = f", fit_range={view.fit_range}" if view.own_range else ""
+    how = f", fit_range={view.fit_range}{period}" if view.own_range else period
     if view.textbook:
         how += ", corrected=False"
     usual = [method for method in frame.estimates if method in METHODS]

@@ -12,7 +12,7 @@ from lrdviz.dashboard.pages.views.linked_view import MARGINAL_FLEX, LinkedView
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD, ReadingOptions
-from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
+from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
 from lrdviz.io.ledger import ShownLine
@@ -21,10 +21,11 @@ from lrdviz.io.tables.columns import ColumnChoice
 from lrdviz.messages import quoted
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.settings import Settings, twin_file
+from lrdviz.traces.timeline import seconds_in
 from lrdviz.traces.trace import Trace
 
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
-_ABOVE = 275  # pixels of the screen that the page's bar and the answer take
+_ABOVE = 295  # pixels of the screen that the page's bar and the answer take
 _BYTES_A_VALUE = 250  # while the page works on it; it keeps half of that
 _FRESH = {
     "transform": "none",
@@ -52,6 +53,8 @@ class MeasurePage(Page[MeasureFrame]):
             lambda scales: self.options.param.update(fit_range=scales, own_range=True),
             top=screen_share(0.55, _ABOVE),
         )
+        self._type_samples: Any = self.linked.fit_slider.on_typed
+        self.linked.fit_slider.on_typed = self._type_fit_range
         self.frames = MeasureFrames(self.linked.frames)
         top = Form(
             group(group(answer, zooms), self.linked.view_buttons, look="lead"),
@@ -60,22 +63,23 @@ class MeasurePage(Page[MeasureFrame]):
         return self._sidebar(), [top, *self._answer_rows(), *self._estimator_rows()]
 
     def _answer_rows(self) -> list[Any]:
-        lower = screen_share(0.45, _ABOVE)
+        """The three lower plots share their axis of H."""
+        upper, lower = screen_share(0.55, _ABOVE), screen_share(0.45, _ABOVE)
         over_time = row(
             self.chart("rolling", "1 1 0px", height=lower, caption_lines=1),
             self.chart("odds", MARGINAL_FLEX["histogram"], height=lower, caption_lines=1),
             wrap=False,
         )
-        left = column(
-            self.linked.trace_row,
-            over_time,
-            Form(self.text("no rolling")),
-            styles={"flex": "2 1 480px", "min-width": "0"},
-        )
-        self.linked.trace_row.styles = {"min-width": "0"}
-        spectrum = self.chart("spectrum", "1 1 260px", height=screen_share(0.97, _ABOVE), caption_lines=3)
+        for part in (self.linked.trace_row, over_time):
+            part.styles = {"flex": "2 1 480px", "min-width": "0"}
         self._twin_row = row()
-        return [Form(self.text("twin words")), self._twin_row, row(left, spectrum)]
+        return [
+            Form(self.text("twin words")),
+            self._twin_row,
+            row(self.linked.trace_row, self.chart("spectrum", "1 1 260px", height=upper, caption_lines=1)),
+            row(over_time, self.chart("scales", "1 1 260px", height=lower, caption_lines=1)),
+            Form(self.text("no rolling")),
+        ]
 
     def _estimator_rows(self) -> list[Any]:
         introduction = Form(self.text("introduction"))
@@ -127,6 +131,19 @@ class MeasurePage(Page[MeasureFrame]):
             ),
             self.linked.by_number,
         ]
+
+    def _type_fit_range(self, text: str) -> None:
+        """Such as "1 h to 3 d", as well as numbers of samples."""
+        ends = text.split(" to ")
+        line = self.frame.timeline if self.frame else None
+        if line and len(ends) == 2 and any(seconds_in(end) for end in ends):
+            try:
+                counts = [line.samples_in(end, "Each end") for end in ends]
+            except ValueError as error:
+                self.report(str(error))
+                return
+            text = " to ".join(str(max(round(count), 1)) for count in counts)
+        self._type_samples(text)
 
     def make_room(self, frame: MeasureFrame) -> None:
         self.linked.make_room(frame)
@@ -207,7 +224,7 @@ class MeasurePage(Page[MeasureFrame]):
         self.state.measured = frame.pin
         self.linked.after_paint(frame.linked, frame.size)
         self.charts["odds"].set_flex(MARGINAL_FLEX[self.options.marginal_view])
-        self.remedies.offer(frame.remedies)
+        self.remedies.offer(frame.step)
         self.file.list_columns(trace.columns, trace.column)
         self.file.show(self.options.trace == UPLOAD, self._last_read, trace.notes)
         self.orders.visible = self.options.method == "arfima"
