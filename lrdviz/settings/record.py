@@ -41,7 +41,7 @@ def _arguments_in(text: str | bytes) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise ValueError(f"The settings file is not valid JSON: {error}.") from None
     if isinstance(record, dict) and record.get("format") == twin_file.FORMAT:
-        raise ValueError("This is a saved twin, not settings. Open it with lrdviz.load_twin, or with --twin.")
+        raise ValueError("This is a saved twin, not settings. Open it as a twin, as --twin does.")
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise ValueError(f'This is not a settings file: it lacks "format": "{FORMAT}".')
     check_version(record.get("version"))
