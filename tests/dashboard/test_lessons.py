@@ -72,6 +72,9 @@ MEASURES = {
     "answer": lambda frame, verdict: (
         frame.assessment.hurst if frame.assessment.verdict == verdict else np.nan
     ),
+    "H by scale": lambda frame, verdict: (
+        frame.assessment.scales[-1].hurst if frame.assessment.verdict == verdict else np.nan
+    ),
     "lowest estimate": lambda frame: min(fit.hurst for fit in frame.estimates.values()),
     "buffer needed": lambda frame: frame.sized.buffer,
     "loss": lambda frame: frame.sized.loss,
