@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy
-from processes import TUNING, fgn
+from processes import TUNING, counts, fgn, price
 
 import lrdviz
 
@@ -27,6 +27,31 @@ def test_a_step_is_found_and_each_side_reads_as_whittle_does():
     assert table.hurst.tolist() == pytest.approx(
         [lrdviz.estimate(part).hurst for part in x.reshape(8, -1)], abs=0.04
     )
+
+
+LOADS = {
+    "steady counts": lambda rng: counts(rng, 8192, 5),
+    "counts that triple": lambda rng: counts(rng, 8192, 5, growth=3),
+    "sparse counts that fall within a window": lambda rng: counts(rng, 8192, 3, growth=1 / 3, at=0.43),
+    "a price that grows a hundredfold": lambda rng: price(rng, 3270),
+}
+
+
+@pytest.mark.parametrize("name", LOADS)
+def test_a_change_of_load_is_no_change_of_h(name):
+    rng = np.random.default_rng(6)
+    changes = sum(lrdviz.rolling(LOADS[name](rng), step=1024).attrs["changes"] for _ in range(30))
+    assert changes <= scipy.stats.binom.ppf(0.999, 30, 0.05)
+
+
+@pytest.mark.parametrize("form", ["counts", "price"])
+def test_a_real_step_is_still_found_in_those(form):
+    rng, found = np.random.default_rng(7), 0
+    for _ in range(10):
+        x = np.append(fgn(rng, 4096, 0.6), fgn(rng, 4096, 0.9))
+        data = rng.poisson(20 * np.exp(x / 2)) if form == "counts" else np.exp(x.cumsum() / 1000)
+        found += lrdviz.rolling(data, step=1024).attrs["changes"]
+    assert found >= 9
 
 
 def test_dates_and_gaps():
