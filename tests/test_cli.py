@@ -195,6 +195,30 @@ def test_the_answer_leads_and_remedies_chain_in_the_order_given(tmp_path, capsys
     assert said.startswith(lrdviz.assess(series, remedies="log").headline) and "ARFIMA(1, d, 1)" in said
 
 
+def test_the_advice_is_a_flag_and_an_estimate_at_its_bound_says_so(tmp_path, capsys):
+    prices = np.exp(lrdviz.Circulant(hurst=0.5).sample(3000, rng=1).cumsum() / 30)
+    pd.Series(prices, pd.date_range("2020-01-01", periods=3000, freq="s")).to_csv(path := tmp_path / "x.csv")
+    assert run("estimate", path) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert "take log returns (--log-returns)." in said and "use --method exact_local_whittle." in said
+    assert said.count("≥ 0.99 at its bound") == 7 and "0.990" not in said and "lrdviz." not in said
+    assert run("estimate", path, "--log-returns --method dfa --fit-range 16s 2min --json") == 0
+    record = json.loads(capsys.readouterr().out)
+    assert record["assessment"]["remedies"] == [] and record["estimates"]["dfa"]["fit_range"] == [16, 64]
+
+
+def test_a_given_period_reaches_the_answer_the_warnings_and_the_remedy(tmp_path, capsys):
+    wave = 2 * np.sin(2 * np.pi * np.arange(3000) / 1000)
+    np.savetxt(path := tmp_path / "x.txt", lrdviz.Circulant(hurst=0.7).sample(3000, rng=1) + wave)
+    assert run("estimate", path, "--period 1000 --json") == 0
+    record = json.loads(capsys.readouterr().out)
+    fact = record["assessment"]["findings"]["cycle"].partition(". ")[0]
+    assert "1,000 samples" in fact and any(each.startswith(fact) for each in record["warnings"])
+    assert run("estimate", path, "--period 1000 --remove-cycle --json") == 0
+    record = json.loads(capsys.readouterr().out)
+    assert not record["assessment"]["findings"] and not record["warnings"]
+
+
 def test_a_refusal_names_its_flag_and_show_marks_the_lines(tmp_path, capsys):
     rows = "\n".join(f"{at} {value:.2f}" for at, value in enumerate(lrdviz.SRA().sample(100, rng=1)))
     (path := tmp_path / "two.txt").write_text(f"{rows}\n\n{rows}\n")

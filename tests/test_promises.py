@@ -204,3 +204,16 @@ def test_the_tuners_json_keeps_its_keys(flags, capsys):
     released += " random_start longest_scale hurst_by_criterion largest_variance_time_error check"
     assert set(released.split()) <= set(record) and isinstance(record["factor"], int)
     assert set(record["check"]) == {"mean", "deviation", "size", "measure", "expected", "traces"}
+
+
+def test_the_estimates_json_keeps_its_keys(tmp_path, capsys):
+    (path := tmp_path / "x.txt").write_text("\n".join(map(str, lrdviz.Circulant().sample(1000, rng=1))))
+    assert main(["estimate", str(path), "--json", "--rolling", "auto"]) == 0
+    record = json.loads(capsys.readouterr().out)
+    released = {
+        "assessment column bin_width size mean variance notes estimates anderson_darling warnings": record,
+        "hurst interval verdict summary findings remedies periods": record["assessment"],
+        "method hurst interval fit_range corrected warnings remedies": record["estimates"]["dfa"],
+        "changes p_value summary window centre hurst low high": record["rolling"],
+    }
+    assert all(set(keys.split()) <= set(part) for keys, part in released.items())

@@ -53,6 +53,28 @@ def test_a_named_remedy_is_one_click_and_one_more_undoes_it(visitor, hourly):
     assert visitor.frame.estimates["whittle"].hurst < 0.6
 
 
+def test_findings_are_listed_and_marked_on_the_plots(visitor, hourly):
+    hours = np.arange(hourly.size)
+    spoilt = hourly + 3 * np.sin(hours * np.pi / 12) + 4 * (hours >= 2000) + 80 * (hours == 700)
+    upload(visitor, spoilt)
+    charts, answer = visitor.frame.charts, visitor.frame.assessment
+    assert list(answer.findings) == ["shift", "cycle", "outliers"]
+    assert visitor.frame.words["answer"][-1].items == list(answer.findings.values())
+    assert charts["trace"].layers["outliers"].columns["x"].tolist() == [700]
+    assert charts["trace"].layers["shift"].columns["x"] == pytest.approx([0, 1999, 2000, 2999], abs=3)
+    assert charts["spectrum"].layers["cycles"].columns["x0"] == pytest.approx([1 / 24])
+    assert charts["scales"].layers["ranges"].columns["y0"] == pytest.approx(
+        [each.hurst for each in answer.scales]
+    )
+    assert sum(part.visible for part in visitor.explorer.current.remedies.offered.children) == 1
+
+
+def test_the_fit_range_takes_lengths_of_time(visitor, hourly):
+    upload(visitor, hourly)
+    visitor.part("Fit range").receive({"typed": "4 h to 8 d"})
+    assert visitor.explorer.current.options.fit_range == (4, 192)
+
+
 def test_a_refused_remedy_can_be_undone_and_a_new_trace_starts_clean(visitor):
     visitor.press("Measure")
     visitor.press("Take logs")
