@@ -7,6 +7,7 @@ from pathlib import Path
 PARTS = (
     "accuracy",
     "assessment",
+    "diagnosis",
     "chance",
     "tuning",
     "sizing",

@@ -1,9 +1,10 @@
-"""The assessment on processes whose H is known, its speed, H over time, and the warnings' causes."""
+"""The assessment on processes whose H is known, and its speed."""
 
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from processes import HELD_OUT, TUNING, fgn, with_gaps
+from releases import release
 from timing import side_by_side, table
 
 import lrdviz
@@ -38,25 +39,28 @@ def gap_row(name):
     ]
 
 
-CHANGES = {
-    "fGn 0.8": fgn,
-    "its exponential": TUNING["lognormal"][1],
-    "Circulant's Pareto marginal": lambda rng, n: lrdviz.Circulant(marginal="pareto").sample(n, rng),
-    "AR(0.9)": TUNING["AR(0.9)"][1],
-    "H steps from 0.7 to 0.8": lambda rng, n: np.append(fgn(rng, n // 2, 0.7), fgn(rng, n // 2, 0.8)),
-}
-
-
-def change_row(name):
-    rng = np.random.default_rng(SEED)
-    tables = (lrdviz.rolling(CHANGES[name](rng, 8192), 1024) for _ in range(200))
-    return [name, f"{np.mean([each.attrs['changes'] for each in tables]):.0%}"]
-
-
 def speed_row(size):
     x = fgn(SEED, size)
     seconds = side_by_side({"assess": lambda: lrdviz.assess(x), "all": lambda: lrdviz.estimate_all(x)})
     return [f"{size:,}", f"{seconds['assess'] / seconds['all']:.2f}"]
+
+
+TIMED = {"fGn": ["fGn 0.8"], "all 27 processes": list(TUNING), "a path": ["fBm(0.7)"]}
+
+
+def release_row(earlier, title):
+    cells = []
+    for size in REPLICATES:
+        rng = np.random.default_rng(SEED)
+        traces = [
+            TUNING[name][1](rng, size) for name in TIMED[title] for _ in range(2 + 8 // len(TIMED[title]))
+        ]
+        works = {
+            each: lambda each=each, traces=traces: [*map(each.assess, traces)] for each in (lrdviz, earlier)
+        }
+        seconds = side_by_side(works, 7)
+        cells.append(f"{seconds[lrdviz] / seconds[earlier]:.2f}")
+    return [title, *cells]
 
 
 def main():
@@ -67,8 +71,12 @@ def main():
             table(["process", "H", *(f"{size:,}" for size in REPLICATES)], rows)
         gapped = ("fGn 0.8", "lognormal", "fGn + cycle", "fBm(0.7)")
         table(["H moves, with 20% missing", "at random", "in blocks"], pool.map(gap_row, gapped))
-        table(["eight windows of 1,024", "called a change"], pool.map(change_row, CHANGES))
     table(["samples", "assess over estimate_all (≤ 3)"], map(speed_row, REPLICATES))
+    earlier = release("4b006a7")
+    table(
+        ["assess over 4b006a7's (≤ 1.5)", *(f"{size:,}" for size in REPLICATES)],
+        [release_row(earlier, title) for title in TIMED],
+    )
     x = fgn(SEED, 8192)
     seconds = side_by_side(
         {"rolling": lambda: lrdviz.rolling(x, 1024), "one": lambda: lrdviz.estimate(x[:1024])}
