@@ -110,7 +110,7 @@ class Doublings:
     def _best_cut(self) -> tuple[tuple[int, ...], Array, Array]:
         """By generalised least squares: the edges of the ranges, their H, and its variance."""
         count, precision = self.hursts.size, np.linalg.inv(self.covariance)
-        fits = []
+        perfect, fits = self.hursts @ precision @ self.hursts, []
         for ranges in range(1, min(_MOST_RANGES, count // _FEWEST_DOUBLINGS) + 1):
             edges, members = _partitions(count, ranges)
             covariances = np.linalg.inv(members @ precision @ members.swapaxes(1, 2))
@@ -120,6 +120,8 @@ class Doublings:
             gains[np.any(np.abs(np.diff(hursts)) < _LEAST_DIFFERENCE, axis=1)] = -np.inf
             best = int(np.argmax(gains))
             fits.append((gains[best], edges[best], hursts[best], np.diag(covariances[best])))
+            if gains[best] > perfect - _RANGE_COST * (ranges + 1):
+                break
         return max(fits, key=lambda fit: fit[0])[1:]
 
     def ranges(self, line: Timeline) -> list[ScaleRange]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrdviz.arrays import Array
+from lrdviz.cache import lazy
 from lrdviz.estimators.averaging.cosines import cosine_bands
 from lrdviz.estimators.averaging.families import HURSTS, STEP, WEIGHTS, families
 from lrdviz.estimators.averaging.gaps import across_gaps
@@ -23,10 +24,12 @@ def _lag_products(values: Array, lags: range) -> Array:
 
 def neighbour_correlation(values: Array) -> float:
     """At lag 1. NaN is a gap."""
-    steps = np.diff(values)
-    if np.isnan(steps).any():
+    steps = values[1:] - values[:-1]
+    if np.isnan(steps.sum()):
         steps, values = steps[~np.isnan(steps)], values[~np.isnan(values)]
-    return 1 - mean_square(steps) / (2 * max(float(values.var()), FLOOR)) if steps.size else 0.0
+    if not steps.size:
+        return 0.0
+    return 1 - mean_square(steps) / (2 * max(mean_square(values - values.sum() / values.size), FLOOR))
 
 
 def volatility(values: Array, known: np.ndarray | None = None, periods: Sequence[float] = ()) -> float:
@@ -94,8 +97,12 @@ class Posterior:
     def density(self) -> Array:
         return self.joint.sum(axis=0) / STEP
 
+    @lazy
+    def _below(self) -> Array:
+        return np.concatenate([[0], np.cumsum(self.joint.sum(axis=0))])
+
     def quantile(self, share: float) -> float:
-        below = np.concatenate([[0], np.cumsum(self.joint.sum(axis=0))])
+        below = self._below
         cell = min(int(np.searchsorted(below, share)), HURSTS.size) - 1
         return float(STEP * (cell + (share - below[cell]) / (below[cell + 1] - below[cell])))
 

@@ -48,7 +48,8 @@ class Diagnosis:
     def _may_repeat(self) -> bool:
         line, fit = self.trace.timeline, self.rest.fit
         repeats = 2 if calendar.periods(line, self.series.size) else FEWEST_REPEATS
-        return bool(line.missing or fit.misfits or fit.has_peak(repeats))
+        smooth = neighbour_correlation(fit.series.values) > SMOOTH
+        return bool(line.missing or smooth or fit.misfits or fit.has_peak(repeats))
 
     def refuse_if_unreadable(self) -> None:
         """The estimators still run on these, but there is no answer."""

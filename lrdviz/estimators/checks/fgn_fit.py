@@ -19,7 +19,10 @@ _PEAK_LEVEL = 0.02  # lenient, since a peak only starts the search for cycles
 class FgnFit:
     def __init__(self, series: Series) -> None:
         self.series = series
-        self.whittle = whittle.fit(series)
+
+    @lazy
+    def whittle(self) -> Estimate:
+        return whittle.fit(self.series)
 
     @lazy
     def power_law(self) -> Estimate:

@@ -29,10 +29,11 @@ _MAY_WANDER = ((2048, 0.75), (2**15, 0.9))  # up to these lengths, fGn above the
 
 def level_of(fit: FgnFit, assess: Callable[[], Posterior]) -> Level:
     """Quick tests, each at about 1% on clean fGn, decide whether to ask the competing models."""
-    series, hurst = fit.series, fit.whittle.hurst
+    series = fit.series
     neighbours = neighbour_correlation(series.values)
     if neighbours > SMOOTH and not shifts.is_one_shift(series) and assess().above(1) > _NEARLY_SURE:
         return "path"
+    hurst = fit.whittle.hurst
     statistic, critical = shifts.qu_statistic(series, fit.power_law.hurst)
     qu_rejects = statistic > critical and fit.power_law.hurst > ROUGH
     stands_out = shifts.stands_out(fit)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from lrdviz.arrays import Array, Indices
+from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.estimators.cycles import calendar
 from lrdviz.estimators.cycles.background import Background
 from lrdviz.estimators.cycles.harmonics import Harmonics, phase_count, phases_of
@@ -132,11 +132,17 @@ class _Fit:
 
     def _matters(self, period: float, expected: bool) -> bool:
         """One that was expected need only stand out from the noise at its own scale. Any other must hold
-        some of the whole variance, or else rule its own scale, as it may in a path."""
+        some of the whole variance, or else rule some scale, as it may in a path."""
         own = float(self.shapes[period].var())
         if expected:
             return own > _MATTERS * _variance_up_to(self.rest, period)
-        return own > min(_MATTERS * self._variance, _RULES * _variance_up_to(self._values, period))
+        if own > _MATTERS * self._variance:
+            return True
+        cycle = self.shapes[period][self._phases(period)]
+        scales = powers_of_two(int(period))[1:]
+        return any(
+            _variance_up_to(cycle, each) > _RULES * _variance_up_to(self._values, each) for each in scales
+        )
 
     def worth_naming(self, given: Sequence[float]) -> list[Cycle]:
         """The strongest first."""
