@@ -32,15 +32,12 @@ def _title(fit: Estimate) -> str:
     )
 
 
-def _reading(fit: Estimate) -> tuple[str, str]:
-    """An estimate at its bound is only a limit, and has no interval."""
-    if fit.hurst in fit.bounds:
-        return f"{'≥' if fit.hurst == fit.bounds[1] else '≤'} {fit.hurst:g}", "at its bound"
-    return f"{fit.hurst:.3f}", "{:.3f} to {:.3f}".format(*fit.interval)
+def _interval(fit: Estimate) -> str:
+    return "at its bound" if fit.hurst in fit.bounds else "{:.3f} to {:.3f}".format(*fit.interval)
 
 
 def estimate_rows(fits: Iterable[Estimate], timeline: Timeline) -> list[tuple[str, ...]]:
-    return [(_title(fit), *_reading(fit), timeline.scales(*fit.fit_range)) for fit in fits]
+    return [(_title(fit), fit.figure, _interval(fit), timeline.scales(*fit.fit_range)) for fit in fits]
 
 
 def estimator_warnings(fits: Collection[Estimate]) -> list[str]:
@@ -54,8 +51,11 @@ class Measurement:
     """All its parts speak from one diagnosis."""
 
     def __init__(self, trace: Trace, period: Any = None) -> None:
-        self.series = Series(trace)
-        self.diagnosis = Diagnosis(self.series, period)
+        self.series, self._period = Series(trace), period
+
+    @lazy
+    def diagnosis(self) -> Diagnosis:
+        return Diagnosis(self.series, self._period)
 
     @lazy
     def step(self) -> NextStep | None:

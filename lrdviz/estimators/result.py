@@ -53,6 +53,13 @@ class Estimate:
         """Whether H ran into a bound, 0.01 or 0.99 under fGn, and so is no measurement."""
         return not self.bounds[0] < self.hurst < self.bounds[1]
 
+    @property
+    def figure(self) -> str:
+        """H as text. At a bound it is only a limit, such as "≥ 0.99"."""
+        if self.hurst in self.bounds:
+            return f"{'≥' if self.hurst == self.bounds[1] else '≤'} {self.hurst:g}"
+        return f"{self.hurst:.3f}"
+
     def as_dict(self) -> dict[str, Any]:
         """Everything but the points, ready for JSON."""
         return {

@@ -147,8 +147,8 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
                 letter,
                 pin.label,
                 f"{hurst:.3f}" if exact else "–",
-                f"{subject.whittle.hurst:.3f}",
-                f"{slope.hurst:.3f}",
+                subject.whittle.figure,
+                slope.figure,
                 f"{np.abs(subject.matrix(view.matrix_size, 'difference')).max():.4f}" if exact else "–",
                 f"{1e9 * subject.seconds / subject.values.size:,.0f} ns" if subject.seconds else "–",
             ]

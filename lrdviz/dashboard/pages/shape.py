@@ -138,7 +138,7 @@ def _shaped(before: Subject, capacity: float) -> tuple[Subject, list[Block]]:
     rows = [
         ("mean", *(number(each.values.mean()) for each in both)),
         ("variance", *(number(each.values.var()) for each in both)),
-        ("H (Whittle)", *(f"{each.whittle.hurst:.3f}" for each in both)),
+        ("H (Whittle)", *(each.whittle.figure for each in both)),
     ]
     limited = np.mean((after.values == 0) | (after.values == capacity))
     remark = (
