@@ -12,7 +12,7 @@ from lrdviz.analysis.subject import MATRIX_VIEWS, Subject, Theory
 from lrdviz.analysis.zooms import zooms
 from lrdviz.arrays import Seed, as_count, as_number, as_series
 from lrdviz.cache import lazy
-from lrdviz.estimators import Estimate, FitRange, estimate_all
+from lrdviz.estimators import Estimate, estimate_all, range_in_samples
 from lrdviz.estimators.checks.tails import normality
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
@@ -22,6 +22,8 @@ from lrdviz.plots.linked import covariance, curves, marginal, self_similarity, t
 from lrdviz.plots.measuring import estimates
 from lrdviz.plots.rendering import to_holoviews
 from lrdviz.studies.monte_carlo import summarise
+from lrdviz.traces.timeline import Timeline
+from lrdviz.traces.trace import as_trace
 
 
 def _sized(chart: Chart) -> hv.Overlay:
@@ -43,7 +45,7 @@ class Plots:
         source: Any,
         size: int = 2**16,
         rng: Seed = 1,
-        fit_range: FitRange | None = None,
+        fit_range: Any = None,
         *,
         bands: bool | None = None,
     ) -> None:
@@ -52,7 +54,8 @@ class Plots:
         else:
             self._subject = Subject(as_series(source, SHORTEST))
         own = own_fit_range(source, int(size)) if isinstance(source, Generator) else USUAL_FIT_RANGE
-        self.fit_range, self._bands = fit_range or own, bands
+        line = Timeline() if isinstance(source, Generator) else as_trace(source).timeline
+        self.fit_range, self._bands = range_in_samples(fit_range, line) or own, bands
 
     @lazy
     def _chance(self) -> Chance | None:

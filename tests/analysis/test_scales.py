@@ -71,6 +71,7 @@ def test_a_fit_range_may_be_lengths_of_time():
     timed = lrdviz.estimate_all(x, fit_range=("80 ms", np.timedelta64(2560, "ms")))
     counted = lrdviz.estimate_all(x, fit_range=(8, 256))
     assert [fit.hurst for fit in timed.values()] == [fit.hurst for fit in counted.values()]
+    assert lrdviz.plots.Plots(x, fit_range=("80 ms", "2.56 s")).fit_range == (8, 256)
     with pytest.raises(ValueError, match="no known unit"):
         lrdviz.estimate(x.to_numpy(), fit_range=("80 ms", "3 s"))
 
