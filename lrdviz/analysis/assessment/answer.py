@@ -103,7 +103,7 @@ def _doublings(diagnosis: Diagnosis) -> Doublings:
 def assessed(diagnosis: Diagnosis, step: NextStep | None) -> Assessment:
     diagnosis.refuse_if_unreadable()
     verdict, doublings = Judgement.of(diagnosis.posterior), _doublings(diagnosis)
-    scales = doublings.ranges(diagnosis.trace.timeline)
+    scales = doublings.ranges(diagnosis.trace.timeline, diagnosis.level == "shift")
     headline = wording.headline(verdict, diagnosis, step, scales[0])
     return Assessment(
         verdict.hurst,

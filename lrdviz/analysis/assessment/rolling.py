@@ -117,11 +117,12 @@ def _versions(diagnosis: Diagnosis) -> tuple[list[Version], int]:
     step = next_step(diagnosis) if diagnosis.level == "path" else None
     if step is None or step.finding != "path":
         return diagnosis.versions, 0
-    padded = (
-        Version(np.pad(each.rest, (1, 0), "edge"), each.spectrum, np.pad(each.completed, (1, 0), "edge"))
+    # The first value has no step, and nor has a gap that follows it.
+    lacking = (diagnosis.versions[0].rest.size - step.after.versions[0].rest.size, 0)
+    return [
+        Version(np.pad(each.rest, lacking, "edge"), each.spectrum, np.pad(each.completed, lacking, "edge"))
         for each in step.after.versions
-    )
-    return list(padded), 1
+    ], 1
 
 
 def rolled(diagnosis: Diagnosis, window: Any = None, step: Any = None) -> Rolling:

@@ -26,6 +26,7 @@ _FEWEST_DOUBLINGS = 2  # in a range
 _MOST_RANGES = 3
 _RANGE_COST = 8  # in χ², which fGn gains from a second range about once in a hundred
 _LEAST_DIFFERENCE = 0.1  # in H, between neighbouring ranges
+_WITH_SHIFTS = 1.25  # times as wide: a few jumps then set the coarse scales, and one record has just its own
 _ROUGHNESS = 0.04  # no real series keeps one H more closely from one doubling to the next
 
 # For a Gaussian, ln A(m) has a variance near 1.4 m / n, and more at 1 and 2, where fewer blocks overlap.
@@ -124,14 +125,14 @@ class Doublings:
                 break
         return max(fits, key=lambda fit: fit[0])[1:]
 
-    def ranges(self, line: Timeline) -> list[ScaleRange]:
+    def ranges(self, line: Timeline, shifts: bool = False) -> list[ScaleRange]:
         """H leans on the finer doublings, which are surer. The curve may bend within a range, so the
         interval also holds that of their plain mean, which is the slope from one end to the other."""
         edges, hursts, variances = self._best_cut()
-        found = []
+        found, reach = [], Z_95 * (_WITH_SHIFTS if shifts else 1)
         for (start, stop), hurst, variance in zip(pairwise(edges), hursts, variances, strict=True):
             centres = np.array([hurst, self.hursts[start:stop].mean()])
-            margins = Z_95 * np.sqrt([variance, self.covariance[start:stop, start:stop].mean()])
+            margins = reach * np.sqrt([variance, self.covariance[start:stop, start:stop].mean()])
             interval = float(min(centres - margins)), float(max(centres + margins))
             first, last = int(self.scales[start]), int(self.scales[stop])
             found.append(ScaleRange(first, last, float(hurst), interval, line.scales(first, last)))
