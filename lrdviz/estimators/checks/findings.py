@@ -6,7 +6,8 @@ import numpy as np
 
 from lrdviz.arrays import Indices
 from lrdviz.estimators.checks.shifts import Shift
-from lrdviz.estimators.cycles.removal import Cycle, Cycles
+from lrdviz.estimators.cycles.removal import Cycles
+from lrdviz.estimators.cycles.search import Cycle
 from lrdviz.messages import counted, listed, number, percent
 from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import Trace
