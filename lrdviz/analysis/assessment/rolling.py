@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 SHORTEST_WINDOW = 128
 MOST_WORK = 2**29  # samples in all the windows together
 _LEVEL = 0.05
-_MOST_FROM_LOAD = 0.15  # in H, for e times the load: the steepest that counting noise makes it
+_MOST_FROM_LOAD = 0.15  # in H, for e times the load: Poisson counts gain up to 0.1
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,7 +27,9 @@ _MOST_RANGES = 3
 _RANGE_COST = 8  # in χ², which fGn gains from a second range about once in a hundred
 _LEAST_DIFFERENCE = 0.1  # in H, between neighbouring ranges
 _WITH_SHIFTS = 1.25  # times as wide: a few jumps then set the coarse scales, and one record has just its own
-_ROUGHNESS = 0.04  # no real series keeps one H more closely from one doubling to the next
+_ROUGHNESS = (
+    0.04  # in H: a doubling may stray so far from its range, or long series would split on every ripple
+)
 
 # For a Gaussian, ln A(m) has a variance near 1.4 m / n, and more at 1 and 2, where fewer blocks overlap.
 _VARIANCE = 1.4

@@ -22,7 +22,7 @@ _FBM_OVER_FGN = 8  # the odds at which a short, rough path stops passing for fGn
 _PATH_LIKE = 0.5  # less, and the trace looks like noise whatever its slowest swells do
 _TOO_SMOOTH_FOR_A_STEP = 0.7  # a step under independent noise gives more only if it is over 3σ
 
-_PINNED = 0.12  # by leakage, any H at or below 0 reads up to this
+_PINNED = 0.12  # leakage from the ends makes an H below 0 read a little above it
 _NEAR_PINK = 0.9  # 1/f noise fits fGn of this H, or more
 _MAY_WANDER = ((2048, 0.75), (2**15, 0.9))  # up to these lengths, fGn above these H can fit a rough path
 

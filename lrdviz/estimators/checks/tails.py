@@ -11,7 +11,7 @@ from lrdviz.cache import cached
 from lrdviz.estimators.series import Series
 
 SMOOTH = 0.9  # neighbours that correlate more are a path's, or nearly: fGn gets there at H = 0.96
-_HARMFUL_SKEW = 0.9  # of a lognormal that lowers its correlations by 2%
+_HARMFUL_SKEW = 0.9  # of a lognormal that lowers its correlations by up to 4%
 _GAUSSIAN_REACH = 1.96 / 0.6745  # from the median to the 97.5% point, over that to the quartile
 _CRITICAL_5_PERCENT = 0.752  # with the mean and the variance estimated
 
