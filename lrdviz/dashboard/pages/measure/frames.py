@@ -69,7 +69,7 @@ def _warning_words(sentences: list[str]) -> list[Block]:
 
 def _detail_words(fits: dict[str, Estimate], timeline: Timeline, marginal: Normality) -> list[Block]:
     sentences = []
-    if "wavelet" in fits:
+    if "wavelet" in fits and not fits["wavelet"].at_bound:
         joint = fits["wavelet"].details
         (low, high), chance = joint["variance_interval"], joint["goodness_of_fit"]
         quality = "" if chance is None else f"; goodness of fit p = {chance:.2f}"
