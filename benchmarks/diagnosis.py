@@ -10,7 +10,7 @@ from timing import table
 
 import lrdviz
 
-SEED = 2027  # nothing was tuned on it
+SEED = 2028  # nothing was tuned on it
 TRACES = 400
 HURSTS = (0.5, 0.7, 0.9)
 RECORDS = ((2, 24), (2, 288), (4, 48), (10, 24), (10, 288))  # weeks, and samples a day
