@@ -145,7 +145,8 @@ def rolled(diagnosis: Diagnosis, window: Any = None, step: Any = None) -> Rollin
     found, errors = windows.departures(both, middle)
     levels = windows.means(both)
     found, errors = found - pull * (levels - levels[apart].mean()), scatter * errors
-    explained, fitted = np.zeros_like(found), 0
+    explained: Array = np.zeros(both.size)
+    fitted = 0
     if not offset and diagnosis.series.raw.min() >= 0:
         loads = np.maximum(windows.means(both, diagnosis.trace.with_gaps()), FLOOR)
         explained, fitted = _due_to_load(found, errors, loads, apart)

@@ -101,7 +101,7 @@ class Doublings:
         jackknife = (_STRETCHES - 1) * hursts((totals - squares) / (numbers - counts)).var(axis=1)
         gaussian = _gaussian_covariance(int(scales[0]), scales.size - 1) / values.size
         found = hursts(totals / numbers)[:, 0]
-        least = np.exp(2 * max(found.mean() - _PERSISTENT, 0))
+        least = np.exp(2 * max(float(found.mean()) - _PERSISTENT, 0))
         widening = np.sqrt(np.maximum(_STUDENT * jackknife / np.diag(gaussian), least)) / seen
         covariance = gaussian * np.outer(widening, widening) + _ROUGHNESS**2 * np.eye(widening.size)
         return cls(scales, found, covariance)
