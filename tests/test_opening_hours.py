@@ -45,6 +45,11 @@ def test_gaps_by_chance_stay_gaps(share):
         assert timeline(times[kept]).missing == np.ptp(kept) + 1 - kept.size
 
 
+def test_one_outage_is_no_night():
+    times = pd.date_range("2023-01-02 20:00", "2023-01-04 01:00", freq="5min")
+    assert timeline(times.delete(np.arange(72, 144))).missing == 72
+
+
 @pytest.mark.parametrize("hour", ["1 h", pd.Timedelta("1h"), np.timedelta64(3600 * 10**9, "ns"), "4", 4])
 def test_a_length_of_time_in_any_form(hour):
     assert timeline(QUARTERS).samples_in(hour, "It") == 4

@@ -15,9 +15,10 @@ _LEAST_FILLED = 0.6  # of the open times; emptier data could miss a time again a
 
 
 def _open_slots(slots: Indices, days: Indices, count: int) -> np.ndarray:
-    """Which of a day's slots ever hold a value."""
+    """Which of a day's slots ever hold a value. One night could be an outage."""
     seen = np.bincount(slots, minlength=count) > 0
-    return seen | (np.unique(days).size < _REPEATS or 1 - seen.mean() < _SHORTEST_NIGHT)
+    two_nights = np.ptp(days * count + slots) >= 2 * count and np.unique(days).size >= _REPEATS
+    return seen | (not two_nights or 1 - seen.mean() < _SHORTEST_NIGHT)
 
 
 def _open_weekdays(days: Indices, has_nights: bool) -> np.ndarray:
