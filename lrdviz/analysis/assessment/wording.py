@@ -42,13 +42,13 @@ def headline(verdict: Judgement, diagnosis: Diagnosis, step: NextStep | None, fi
     return f"A path, whose {steps} {shown}: their {_figures(theirs)}."
 
 
-def reading(part: ScaleRange) -> str:
+def _reading(part: ScaleRange) -> str:
     return "{:.2f} ({:.2f}–{:.2f})".format(part.hurst, *part.interval).replace("-", "−")
 
 
 def _by_scale(scales: Sequence[ScaleRange], subject: str) -> str:
     spans = [f"from {scales[0].span}", *(f"to {part.span.partition(' to ')[2]}" for part in scales[1:])]
-    parts = [f"{reading(part)} {span}" for part, span in zip(scales, spans, strict=True)]
+    parts = [f"{_reading(part)} {span}" for part, span in zip(scales, spans, strict=True)]
     return f"{subject} {listed(parts)}."
 
 
@@ -63,10 +63,12 @@ def _meaning(verdict: Judgement, diagnosis: Diagnosis, scales: Sequence[ScaleRan
         return "Whether any memory lasts beyond that is more than this record can say."
     if any(part.interval[0] > 0.5 for part in scales):
         return "That memory is short: it fades towards 0.5."
-    return "Independent noise has 0.5, and below that rises tend to be undone."
+    return (
+        "Below 0.5, rises tend to be undone." if verdict.interval[1] < 0.5 else "Independent noise has 0.5."
+    )
 
 
-def advice(step: NextStep | None) -> str:
+def _advice(step: NextStep | None) -> str:
     if step is None:
         return ""
     title = step.title.lower()
@@ -80,7 +82,7 @@ def explanation(
     by_scale = _by_scale(
         scales, "The path itself reads" if diagnosis.level == "path" else "By scale, it reads"
     )
-    sentences = [by_scale, _meaning(verdict, diagnosis, scales), advice(step)]
+    sentences = [by_scale, _meaning(verdict, diagnosis, scales), _advice(step)]
     if len(" ".join([lead, *sentences]).split()) > MOST_WORDS:
         del sentences[1]
     return " ".join(filter(None, sentences))

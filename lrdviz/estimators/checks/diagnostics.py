@@ -26,7 +26,7 @@ from lrdviz.traces.trace import Trace
 
 _MOSTLY = 0.5  # past this share of zeros, the outliers and the skew are only the events themselves
 _FEW_GAPS = 0.0002  # of the samples; closing so few moves no estimate in its third decimal
-_SAME_READING = 0.05  # in H
+_SAME_READING = 0.05  # in H: long series can tell closer readings apart, but nobody would act on that
 _CLUSTERED = 1.1  # a spectrum that scatters this much more than a Gaussian's widens an interval by 5%
 _CLUSTERS_BY_CHANCE = 3  # over the root of the length
 
