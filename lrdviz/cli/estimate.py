@@ -58,7 +58,7 @@ def _assessment(measurement: Measurement) -> dict[str, Any]:
 
 
 def _over_time(measurement: Measurement, window: str) -> dict[str, Any]:
-    rolling = rolled(measurement.diagnosis, None if window == "auto" else window)
+    rolling = rolled(measurement, None if window == "auto" else window)
     table = as_table(rolling, measurement.series.trace)
     centres = table.index.astype(str) if table.index.dtype.kind == "M" else table.index
     return {**table.attrs, "centre": centres.tolist(), **table.to_dict("list")}

@@ -12,14 +12,13 @@ import scipy
 
 from lrdviz.analysis.assessment.verdict import ALLOWANCE
 from lrdviz.analysis.assessment.windows import Windows
+from lrdviz.analysis.measurement import Measurement
 from lrdviz.arrays import Array, Indices, as_count
 from lrdviz.estimators.averaging.posterior import Posterior
 from lrdviz.estimators.averaging.versions import Version
-from lrdviz.estimators.checks.advice import next_step
-from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.remedies import Remedies, treated
 from lrdviz.estimators.result import Z_95
-from lrdviz.estimators.series import FLOOR, Series
+from lrdviz.estimators.series import FLOOR
 from lrdviz.traces.timeline import DATE, Timeline
 from lrdviz.traces.trace import Trace
 
@@ -112,9 +111,10 @@ def _window_and_step(line: Timeline, size: int, window: Any, step: Any) -> tuple
     return window, step
 
 
-def _versions(diagnosis: Diagnosis) -> tuple[list[Version], int]:
+def _versions(measurement: Measurement) -> tuple[list[Version], int]:
     """A path is read by its steps, whose ranks do not mind how it grows. Its H is then 1 more than theirs."""
-    step = next_step(diagnosis) if diagnosis.level == "path" else None
+    diagnosis = measurement.diagnosis
+    step = measurement.step if diagnosis.level == "path" else None
     if step is None or step.finding != "path":
         return diagnosis.versions, 0
     # The first value has no step, and nor has a gap that follows it.
@@ -125,10 +125,11 @@ def _versions(diagnosis: Diagnosis) -> tuple[list[Version], int]:
     ], 1
 
 
-def rolled(diagnosis: Diagnosis, window: Any = None, step: Any = None) -> Rolling:
+def rolled(measurement: Measurement, window: Any = None, step: Any = None) -> Rolling:
+    diagnosis = measurement.diagnosis
     diagnosis.refuse_if_unreadable()
     line = diagnosis.trace.timeline
-    read, offset = _versions(diagnosis)
+    read, offset = _versions(measurement)
     size = read[0].rest.size
     window, step = _window_and_step(line, size, window, step)
     each = [Windows(version, window) for version in read]
@@ -213,7 +214,7 @@ def rolling(
     ([0.6, 0.9], True)
     """
     trace = treated(x, remedies)
-    table = as_table(rolled(Diagnosis(Series(trace), period), window, step), trace)
+    table = as_table(rolled(Measurement(trace, period), window, step), trace)
     if (zone := getattr(getattr(x, "index", None), "tz", None)) is not None and trace.timeline.unit == DATE:
         table.index = (table.index - x.index.min().utcoffset()).tz_localize("UTC").tz_convert(zone)
     return table

@@ -223,7 +223,7 @@ class MeasureFrames:
         rolling = self._attempt(
             "rolling",
             (measurement, view.rolling_window),
-            lambda: rolled(measurement.diagnosis, view.rolling_window),
+            lambda: rolled(measurement, view.rolling_window),
         )
         limits = answer.hurst_limits(found, None if isinstance(rolling, ValueError) else rolling)
         frame.charts["odds"] = answer.odds_chart(found, limits)
