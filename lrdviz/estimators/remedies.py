@@ -125,8 +125,7 @@ def _wider_bins(trace: Trace, width: str = USUAL_WIDTH) -> Trace:
         )
     sums = grid[: grid.size // count * count].reshape(-1, count).sum(axis=1)
     whole = np.flatnonzero(~np.isnan(sums))
-    places = line.places_of(trace.values.size)
-    times = None if line.times is None else np.interp(whole * count, places - places[0], line.times)
+    times = None if line.times is None else np.interp(whole * count, trace.grid_places, line.times)
     wider = replace(line.widened(count), places=whole, times=times)
     note = f"Summed each {counted(count, 'sample')} into one."
     seconds = trace.bin_width and trace.bin_width * count

@@ -51,10 +51,10 @@ class Comparison:
         series = measurement.series
         model, cautions = twin_of(measurement)
         data = series.raw
-        places = series.trace.timeline.places_of(series.size)
+        places = series.trace.grid_places
         count = int(np.clip(_MOST_SAMPLES // data.size, 1, _MOST_TRACES))
         # The twins get the data's gaps, so that closing them up does the same to both.
-        traces = model.sample(places[-1] - places[0] + 1, rng=SEED, count=count)[:, places - places[0]]
+        traces = model.sample(places[-1] + 1, rng=SEED, count=count)[:, places]
 
         def compared(x: Array, statistic: Callable[[Array], Array]) -> Compared:
             return Compared(x, statistic(data), np.array([statistic(trace) for trace in traces]))
