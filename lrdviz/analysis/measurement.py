@@ -75,7 +75,7 @@ class Measurement:
         """Those that can be made, and why the others cannot."""
         fit_range = range_in_samples(fit_range, self.series.trace.timeline)
         made, refusals = [], []
-        for method in dict.fromkeys(methods):
+        for method in methods:
             fit = estimator_named(method, order if method == "arfima" else None)
             try:
                 made.append(fit(self.series, fit_range, corrected))

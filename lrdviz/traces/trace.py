@@ -12,10 +12,6 @@ from lrdviz.traces.timeline import DATE, Timeline
 MOST_MISSING = 0.75
 
 
-class TooManyGaps(ValueError):
-    """The remedy close_gaps is the way out."""
-
-
 @dataclass(frozen=True, eq=False)
 class Trace:
     """A measured series, with its times and notes on everything that was guessed, left out or changed."""
@@ -68,7 +64,7 @@ class Trace:
         if self.timeline.places is None or not self._missing_share:
             return values
         if self.too_many_gaps:
-            raise TooManyGaps(
+            raise ValueError(
                 f"Gaps take up {self._missing_share:.0%} of the time, and the most that can be allowed for "
                 f"is {MOST_MISSING:.0%}. Choose a stretch with fewer, or use the remedy close_gaps."
             )

@@ -4,9 +4,9 @@ import numpy as np
 
 from lrdviz.estimators.cycles.background import Background
 from lrdviz.estimators.cycles.weekdays import Weekdays
-from lrdviz.traces.timeline import DATE, DAY, WEEK, YEAR, Timeline
+from lrdviz.traces.timeline import DATE, DAY, WEEK, Timeline
 
-_NAMES = {DAY: "day", WEEK: "week", YEAR: "year"}
+_NAMES = ("day", "week", "year")
 _FIRST_MONDAY = 4 * DAY  # of 1970
 _USUAL_DAYS = (1440, 288, 144, 96, 48, 24)  # in samples of 1, 5, 10, 15, 30 and 60 minutes
 FEWEST_REPEATS = 1.95  # two, though the last few samples may be missing
@@ -16,7 +16,7 @@ def periods(line: Timeline, size: int) -> dict[float, str]:
     """Those that a grid of this size can show, in samples and shortest first, with their names."""
     if not line.seconds:
         return {}
-    lengths = {line.samples_in(f"1 {name}", name): name for name in _NAMES.values()}
+    lengths = {line.samples_in(f"1 {name}", name): name for name in _NAMES}
     return {period: name for period, name in lengths.items() if 2 <= period <= size / FEWEST_REPEATS}
 
 
