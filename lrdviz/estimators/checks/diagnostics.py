@@ -19,7 +19,7 @@ from lrdviz.estimators.checks.separation import Tamed, cycles_in, without_cycles
 from lrdviz.estimators.checks.shifts import Shift
 from lrdviz.estimators.checks.tails import SMOOTH
 from lrdviz.estimators.cycles import calendar
-from lrdviz.estimators.cycles.background import FEWEST_REPEATS
+from lrdviz.estimators.cycles.background import FEWEST_TO_FIND
 from lrdviz.estimators.cycles.removal import Cycles
 from lrdviz.estimators.series import Series
 from lrdviz.traces.trace import Trace
@@ -47,7 +47,7 @@ class Diagnosis:
 
     def _may_repeat(self) -> bool:
         line, fit = self.trace.timeline, self.rest.fit
-        repeats = 2 if calendar.periods(line, self.series.size) else FEWEST_REPEATS
+        repeats = 2 if calendar.periods(line, self.series.size) else FEWEST_TO_FIND
         smooth = neighbour_correlation(fit.series.values) > SMOOTH
         return bool(line.missing or smooth or fit.misfits or fit.has_peak(repeats))
 

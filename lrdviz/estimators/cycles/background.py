@@ -10,7 +10,7 @@ from lrdviz.cache import cached
 from lrdviz.estimators.series import FLOOR
 
 FALSE_ALARMS = 0.005
-FEWEST_REPEATS = 4  # of a cycle whose period is not known
+FEWEST_TO_FIND = 4  # repeats of a cycle whose period is not known
 _NARROWEST_BAND = 30  # ordinates of the twice-padded periodogram, as are the next three
 _OWN_WIDTH = 4  # to each side of a peak
 _NEIGHBOURHOOD = 40
@@ -33,7 +33,7 @@ def _search_bands(size: int) -> tuple[list[int], Array, Array]:
     chance = FALSE_ALARMS / 2 * (np.log1p(widths / starts) / np.log(size / 2) + widths / size) / widths
     freedom = _MEDIAN_WORTH * widths
     limits = np.repeat(freedom * (chance ** (-1 / freedom) - 1), widths)
-    limits = np.concatenate([np.full(2 * FEWEST_REPEATS, np.inf), limits[2 * FEWEST_REPEATS - 2 :]])
+    limits = np.concatenate([np.full(2 * FEWEST_TO_FIND, np.inf), limits[2 * FEWEST_TO_FIND - 2 :]])
     return edges, np.log(starts * (starts + widths)) / 2, limits
 
 
@@ -114,7 +114,7 @@ class Background:
         top = scipy.optimize.minimize_scalar(
             lambda f: -power(f), bounds=reach, options={"xatol": 1e-5 / size}
         ).x
-        orders = np.arange(1, int(np.clip(top * size / FEWEST_REPEATS, 1, 1000)) + 1)
+        orders = np.arange(1, int(np.clip(top * size / FEWEST_TO_FIND, 1, 1000)) + 1)
         spacings = 2 * size * top / orders[:, None]
         hits = np.sum(np.abs(peaks - spacings * np.rint(peaks / spacings)) < 1.2, axis=1)
         order = orders[np.argmax((hits - 1) * np.log(spacings[:, 0] / 2.4) - 2 * np.log(orders))]
