@@ -25,7 +25,7 @@ class Finding:
 
 DIFFERENCED = Finding(
     "Each rise is undone at once, as in the differences of a steady series.",
-    "H is 0 or less, which no estimator here can read.",
+    "H is about 0 or less, which fGn cannot have.",
 )
 VOLATILITY = Finding("Large shocks come in clusters, so their sizes may have a memory of their own.")
 
