@@ -57,7 +57,6 @@ LEFT_OUT = {
     "a count at the end": (text(X, "120"), "'120'"),
     "a count over two columns": (text("120", yearly()), "'120'"),
     "a shape": (text("120 2", [f"{at} {value}" for at, value in enumerate(X)]), "120 2"),
-    "a counter since boot": (text("bytes", "88123456", X), "88123456"),
     "a mean": (text(X, "", f"{X.mean():.3f}"), f"{X.mean():.3f}"),
     "a bare mean": (text(X, f"{X.mean():.6f}"), f"{X.mean():.6f}"),
     "a summary by any name": (text("year,level", yearly(), "Overall,50.1", "Spread,5.2"), "Overall"),
@@ -140,6 +139,24 @@ def test_what_cannot_be_told_is_refused_with_its_line(source, message):
 )
 def test_rows_that_look_odd_are_still_rows(source):
     assert read(source).values.tolist() == X.tolist()
+
+
+@pytest.mark.parametrize("burst", [88123456, 600, 125, 118, -40])
+@pytest.mark.parametrize("end", [0, -1])
+@pytest.mark.parametrize("times", [None, YEARS, MONTHS.date, np.r_[1850, YEARS[1:-1], 2080]])
+def test_a_burst_at_an_end_is_kept_and_remarked_on(burst, end, times):
+    values = X.copy()
+    values[end] = burst
+    trace = read(text(values if times is None else map("{},{}".format, times, values)))
+    assert trace.values.tolist() == values.tolist()
+    assert f"on line {end % 120 + 1} is far unlike" in " ".join(trace.notes)
+
+
+def test_a_burst_is_no_section_and_a_leap_in_a_running_total_is_no_title():
+    assert read(text(X, "", [600, 700])).values.tolist() == [*X, 600, 700]
+    totals = np.append(np.cumsum(RATES % 97), 10**6)
+    source = text("total,rate", map("{},{}".format, totals, [*X, 50]))
+    assert read(source, column="total").values.tolist() == totals.tolist()
 
 
 def test_a_blank_cell_in_lined_up_columns_shifts_nothing():
@@ -408,7 +425,6 @@ def test_a_wrapped_series_comes_back_or_is_refused(titles, footers, date, betwee
 
 # Forms that the reader still gets wrong or refuses. Take one off the list when it is mended.
 NOT_READ_YET = [
-    "burst_at_the_end.csv",
     "iperf_both_ways.txt",
     "ping_general_failure.txt",
     "week_sun_to_thu.csv",

@@ -8,7 +8,7 @@ from lrdviz.io.captures.binning import binned, nanoseconds
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.series import cleaning, clock
 from lrdviz.io.series.calendar import add_dates, months_in_a_row
-from lrdviz.io.series.ends import drop_odd_ends, drop_odd_keys
+from lrdviz.io.series.ends import check_ends, drop_titles
 from lrdviz.io.series.roles import Roles
 from lrdviz.io.steering import Steering
 from lrdviz.io.tables.columns import Column, Table, runs_one_way
@@ -85,8 +85,8 @@ def _mark(ledger: Ledger, **columns: Column | None) -> None:
 def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
     notes, column = ledger.notes, steering.column
     guess_ends = not steering.rows and ledger.noun == "line"  # a frame has no titles or footers
-    if guess_ends and len(table.columns) > 1:
-        drop_odd_keys(table, ledger)
+    if guess_ends:
+        drop_titles(table, ledger)
     named = clock.chosen_time(table, steering)
     monthly = None if named else months_in_a_row(table)
     if not named and not monthly and not steering.time_unit:
@@ -114,7 +114,7 @@ def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
 
     cleaning.mark_missing(data, steering.sentinels, ledger)
     if guess_ends and table is not monthly:
-        drop_odd_ends(table, data, time, ledger)
+        check_ends(table, data, time, ledger)
     if len(table.columns) == 1 and data.values.size > 20 and np.all(np.diff(data.values[:1000]) >= 0):
         notes.append("The values only rise. If they are arrival times, set bin_width to count them in bins.")
     unit = ""

@@ -18,10 +18,10 @@ _CLEARLY_MAIN = 0.8
 
 
 def _jumps(before: Array, after: Array) -> bool:
-    """Whether the level changes by more than it ever does within the longer side."""
+    """Whether the level changes by more than it ever does within the longer side. A burst is none."""
     before, after = before[np.isfinite(before)], after[np.isfinite(after)]
     longer = max(before, after, key=len)
-    if min(before.size, after.size) < 1 or longer.size < 8:
+    if min(before.size, after.size) < 5 or longer.size < 8:
         return False
     return bool(abs(np.median(before[-5:]) - np.median(after[:5])) > 1.5 * np.abs(np.diff(longer)).max())
 
