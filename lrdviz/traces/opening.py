@@ -1,24 +1,36 @@
-"""Nights and weekends at which no value is ever due, as at a market, are no gaps."""
+"""Nights, closed weekdays and holidays are no gaps, since no value was due. The times show which they are."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
+import scipy
 
-from lrdviz.arrays import Indices
-from lrdviz.traces.timeline import DATE, DAY, Opening, Timeline
+from lrdviz.arrays import Array, Indices
+from lrdviz.messages import counted, listed, number
+from lrdviz.traces.timeline import DATE, DAY, HOUR, Opening, Timeline
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FIRST_WEEKDAY = 3  # 1970 began on a Thursday
-_REPEATS = 3  # a time that is empty so often in a row is closed, and not missing by chance
-_SHORTEST_NIGHT = 1 / 8  # of a day
+_REPEATS = 3  # a long stretch that is empty so often in a row is closed, and not missing by chance
+_REPEATS_IF_SHORT = 10
+_LONG = 1 / 8  # of a day
 _LEAST_FILLED = 0.6  # of the open times; emptier data could miss a time again and again by chance
+_SUMMER_TIMES = ("America/New_York", "Europe/London", "Australia/Sydney")  # one for each set of dates
+# In open days: the longest holiday, and how many of up to that length make a custom in a year
+_HOLIDAYS = ((4, 3), (7, 1))
+_MOST_HOLIDAYS = 0.12  # of the open days
 
 
-def _open_slots(slots: Indices, days: Indices, count: int) -> np.ndarray:
-    """Which of a day's slots ever hold a value. One night could be an outage."""
-    seen = np.bincount(slots, minlength=count) > 0
-    two_nights = np.ptp(days * count + slots) >= 2 * count and np.unique(days).size >= _REPEATS
-    return seen | (not two_nights or 1 - seen.mean() < _SHORTEST_NIGHT)
+def _open_hours(ticks: Indices, count: int) -> np.ndarray:
+    """Which of a day's `count` slots ever hold a value. One night could be an outage."""
+    seen = np.bincount(ticks % count, minlength=count) > 0
+    days = 1 + np.count_nonzero(np.diff(ticks // count))
+    proven = days >= (_REPEATS if 1 - seen.mean() >= _LONG else _REPEATS_IF_SHORT)
+    return seen | (not proven or np.ptp(ticks) < 2 * count)
 
 
 def _open_weekdays(days: Indices, has_nights: bool) -> np.ndarray:
@@ -28,25 +40,90 @@ def _open_weekdays(days: Indices, has_nights: bool) -> np.ndarray:
     return seen | (chances < (1 if has_nights else _REPEATS))
 
 
-def while_open(line: Timeline, notes: list[str]) -> Timeline:
-    """The same values, on a grid that holds only the times of day and the weekdays that ever have one."""
-    count = round(DAY / line.step)
-    if line.unit != DATE or line.times is None or not 1 <= count <= DAY or abs(count * line.step - DAY) > 1:
-        return line
-    # Half a step of slack, so that a jittered time keeps its slot.
-    start = line.times[0] % line.step - line.step / 2 if count > 1 else 0
-    days, slots = np.divmod(((line.times - start) // line.step).astype(np.int64), count)
-    days += _FIRST_WEEKDAY
-    hours = _open_slots(slots, days, count)
-    weekdays = _open_weekdays(days, not hours.all())
-    opening = Opening(int(hours.sum()), int(hours.sum() * weekdays.sum()))
-    open_days = days // 7 * weekdays.sum() + np.cumsum(weekdays)[days % 7]
-    places = open_days * hours.sum() + np.cumsum(hours)[slots]
-    places -= places[0]
-    if opening.a_week == 7 * count or np.any(np.diff(places) < 1) or places.size < _LEAST_FILLED * places[-1]:
-        return line
+def _open_week(ticks: Indices, count: int) -> np.ndarray:
+    """When a value is due: a row for each weekday, and a column for each slot of the day."""
+    hours = _open_hours(ticks, count)
+    due = np.outer(_open_weekdays(ticks // count, not hours.all()), hours)
+    if np.ptp(ticks) >= _REPEATS * due.size:  # enough to show part of a day, such as Friday evening
+        empty = (np.bincount(ticks % due.size, minlength=due.size) == 0) & np.tile(hours, 7)
+        long = scipy.ndimage.grey_opening(empty, size=int(_LONG * count) + 1, mode="wrap")
+        due &= ~long.reshape(due.shape)
+    return due
+
+
+def _summer_times(seconds: Array) -> Iterator[Array]:
+    """How far some local clocks are ahead of their winter time."""
+    days, day_of = np.unique(seconds // DAY, return_inverse=True)
+    for name in _SUMMER_TIMES:
+        with suppress(ZoneInfoNotFoundError, ValueError, OverflowError, OSError):
+            noons = (datetime.fromtimestamp((day + 0.5) * DAY, UTC) for day in days)
+            yield HOUR * np.array([bool(noon.astimezone(ZoneInfo(name)).dst()) for noon in noons])[day_of]
+
+
+def _calendar(seconds: Array, count: int, dated: bool) -> tuple[Indices, np.ndarray]:
+    """Each value's slot, counted from a Monday, and the open week. Hours in UTC move with summer time."""
+
+    def on_clock(times: Array) -> tuple[Indices, np.ndarray]:
+        step = DAY / count
+        first = times[0] // step + _FIRST_WEEKDAY * count
+        ticks = (first + np.rint((times - times[0]) / step)).astype(np.int64)
+        return ticks, _open_week(ticks, count)
+
+    found = [on_clock(seconds)]
+    if dated and count > 1 and not found[0][1].all():
+        found += [on_clock(seconds + ahead) for ahead in _summer_times(seconds)]
+    in_order = [each for each in found if np.all(np.diff(each[0]) > 0)]
+    return min(in_order or found, key=lambda each: each[1].sum())
+
+
+def _holidays(days: Indices, due: np.ndarray) -> Indices:
+    """Open days without a value, in a week that has closed ones, if they are as few and short as holidays."""
+    lengths = due.sum(axis=1)
+    span = np.arange(days[0], days[-1] + 1)
+    whole = span[lengths[span % 7] == lengths.max()]
+    runs, _ = scipy.ndimage.label(~np.isin(whole, days))
+    sizes = np.bincount(runs)
+    festive = np.zeros(sizes.size, dtype=bool)
+    for longest, a_year in _HOLIDAYS:
+        others = ~festive & (sizes <= longest) & (np.arange(sizes.size) > 0)
+        if lengths.all() or others.sum() < max(a_year * span.size / 365, 1 + festive.any()):
+            break
+        festive |= others
+    found = whole[festive[runs]]
+    return found if found.size <= _MOST_HOLIDAYS * whole.size else found[:0]
+
+
+def _closed_times(due: np.ndarray, holidays: int, dated: bool) -> list[str]:
+    hours, weekdays = due.any(axis=0), due.any(axis=1)
     closed = [f"{_WEEKDAYS[day]}s" for day in np.flatnonzero(~weekdays)]
+    if closed and not dated:
+        closed = [f"{counted(len(closed), 'day')} of each week"]
     if not hours.all():
-        closed.insert(0, f"{24 * (1 - hours.mean()):.3g} hours of each day")
-    notes.append(f"These never hold a value, so they were not counted as gaps: {', '.join(closed)}.")
-    return replace(line, places=places, opening=opening)
+        closed.insert(0, f"{number(24 * (1 - hours.mean()), 3)} h of each day")
+    if part := 7 * 24 * np.mean(np.outer(weekdays, hours) & ~due):
+        closed.append(f"{number(part, 3)} h more of each week")
+    return [*closed, counted(holidays, "likely holiday")] if holidays else closed
+
+
+def while_open(line: Timeline, notes: list[str]) -> Timeline | None:
+    """The same values, on a grid that holds only the times when one was due. None if that is always."""
+    if line.times is None or not line.seconds or not 1 <= line.seconds <= DAY:
+        return None
+    count, size = round(DAY / line.seconds), line.seconds / line.step
+    if abs(count * line.seconds - DAY) > 1 or np.ptp(line.times) * size > 1e6 * DAY:
+        return None
+    ticks, due = _calendar(line.times * size, count, line.unit == DATE)
+    if due.all() or np.any(np.diff(ticks) < 1):
+        return None
+    days, a_day = ticks // count, int(due.sum(axis=1).max())
+    holidays = _holidays(days, due)
+    places = (
+        days // 7 * due.sum() + np.cumsum(due)[ticks % due.size] - a_day * np.searchsorted(holidays, days)
+    )
+    places -= places[0]
+    if places.size < _LEAST_FILLED * places[-1]:
+        return None
+    closed = listed(_closed_times(due, holidays.size, line.unit == DATE))
+    notes.append(f"These hold no values, and were taken as closed times, not as gaps: {closed}.")
+    reopenings = line.times[np.searchsorted(days, holidays)]
+    return replace(line, places=places, opening=Opening(a_day, int(due.sum()), reopenings))

@@ -12,6 +12,9 @@ from lrdviz.traces.timeline import DATE, DAY, MONTH, Timeline, duration
 
 Row = Callable[[int], str]  # names a row by its index, such as "line 12"
 _LONG_GAP = 10  # samples
+_LONGEST_OPEN_STEP = 5 * DAY  # a weekly series has no closed weekdays
+_MOST_CROWDED = 0.02  # of the steps, that may be under half the usual one
+_ONE_A_ROW = "Each row was taken as one sample; to sum them over time, set bin_width."
 
 
 def is_regular(times: Array) -> bool:
@@ -83,33 +86,38 @@ def _gap_note(line: Timeline, row: Row) -> str:
     return note
 
 
-def timeline_of(
-    times: Array, unit: str, name: str, row: Row, notes: list[str], *, skip_closed: bool = True
-) -> Timeline:
+def _on_calendar(line: Timeline, steps: Array, regular: bool, notes: list[str]) -> Timeline | None:
+    """Two values a day, or three a week, are evenly spaced only once the closed times are left out."""
+    if not line.seconds or line.seconds > _LONGEST_OPEN_STEP or not steps.all():
+        return None
+    day = DAY * line.step / line.seconds
+    step = line.step if regular else float(steps.min())
+    return while_open(replace(line, step=min(step, day)), notes)
+
+
+def timeline_of(times: Array, unit: str, name: str, row: Row, notes: list[str]) -> Timeline:
     """Of rows that are already in their final order."""
     steps = np.diff(times)
     if times.size < 3 or not np.all(steps >= 0) or not steps.any():
         return Timeline()
+    regular = is_regular(times)
+    line = Timeline(
+        None, times, _usual_step(steps, unit == DATE) if regular else float(steps.mean()), unit, name
+    )
+    gappy = steps.max() >= 1.5 * line.step
+    if opened := (gappy or not regular) and _on_calendar(line, steps, regular, notes):
+        line = opened
+    elif gappy and regular:
+        places = np.cumsum(np.clip(np.rint(steps / line.step), 1, 2**40).astype(np.int64))
+        line = replace(line, places=np.concatenate([[0], places]))
     repeats = np.flatnonzero(steps == 0)
-    if repeats.size:
+    if not opened and (not regular or np.mean((steps > 0) & (steps < line.step / 2)) > _MOST_CROWDED):
+        notes.append(f"The times are not evenly spaced. {_ONE_A_ROW}")
+    elif repeats.size:
         notes.append(
             f"{quoted(name)} repeats in {counted(repeats.size, 'row')}, first on {row(repeats[0] + 1)}. "
-            "Each row was kept as one sample."
+            f"{_ONE_A_ROW}"
         )
-    if not is_regular(times):
-        if not repeats.size:
-            notes.append(
-                "The times are not evenly spaced. Each row was taken as one sample; give a bin width to "
-                "sum them over time."
-            )
-        return Timeline(None, times, float(steps.mean()), unit, name)
-    line = Timeline(None, times, _usual_step(steps, unit == DATE), unit, name)
-    if steps.max() < 1.5 * line.step:
-        return line
-    places = np.cumsum(np.clip(np.rint(steps / line.step), 1, 2**40).astype(np.int64))
-    line = replace(line, places=np.concatenate([[0], places]))
-    if skip_closed:
-        line = while_open(line, notes)
     if line.missing:
         notes.append(_gap_note(line, row))
     return line

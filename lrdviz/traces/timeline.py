@@ -68,12 +68,13 @@ def duration(seconds: float) -> str:
     return f"{count} {unit}{'s' if unit in ('month', 'year') and count != '1' else ''}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Opening:
     """How many samples are due in a day and in a week, where nights or weekends have none."""
 
     a_day: float
     a_week: float
+    reopenings: Array  # for each holiday, the time of the next value
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +129,9 @@ class Timeline:
 
     def widened(self, count: float) -> "Timeline":
         """With a step so many times as long."""
-        opening = self.opening and Opening(self.opening.a_day / count, self.opening.a_week / count)
+        opening = self.opening
+        if opening:
+            opening = replace(opening, a_day=opening.a_day / count, a_week=opening.a_week / count)
         return replace(self, step=self.step * count, opening=opening)
 
     def label(self, time: float) -> str:

@@ -74,6 +74,17 @@ class Trace:
         return grid
 
 
+def by_weekday(trace: Trace) -> Trace:
+    """With every value, and with holidays as gaps, so that each weekday keeps its place in a cycle."""
+    line = trace.timeline
+    if line.opening and line.times is not None:
+        holidays = np.searchsorted(line.opening.reopenings, line.times, side="right")
+        skipped = np.rint(holidays * line.opening.a_day).astype(np.int64)
+        opening = replace(line.opening, reopenings=np.empty(0))
+        line = replace(line, places=line.places_of(holidays.size) + skipped, opening=opening)
+    return replace(trace, timeline=line, across_gaps=None)
+
+
 def _index_times(index: Any) -> tuple[Array, str] | None:
     """A pandas index as times and their unit, if it holds any."""
     if hasattr(index, "to_timestamp"):

@@ -427,7 +427,6 @@ def test_a_wrapped_series_comes_back_or_is_refused(titles, footers, date, betwee
 NOT_READ_YET = [
     "iperf_both_ways.txt",
     "ping_general_failure.txt",
-    "week_sun_to_thu.csv",
     "header_one_name_for_date_and_time.log",
     "ns2_event_kinds.tr",
     "day_rows_month_columns.dat",

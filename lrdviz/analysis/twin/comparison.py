@@ -14,6 +14,7 @@ from lrdviz.estimators.series import halvings
 from lrdviz.generators.twin import Twin
 from lrdviz.messages import counted
 from lrdviz.theory.stationary import lag_sums
+from lrdviz.traces.trace import by_weekday
 
 SEED = 1
 LAGS = 100
@@ -51,7 +52,7 @@ class Comparison:
         series = measurement.series
         model, cautions = twin_of(measurement)
         data = series.raw
-        places = series.trace.grid_places
+        places = by_weekday(series.trace).grid_places
         count = int(np.clip(_MOST_SAMPLES // data.size, 1, _MOST_TRACES))
         # The twins get the data's gaps, so that closing them up does the same to both.
         traces = model.sample(places[-1] + 1, rng=SEED, count=count)[:, places]

@@ -22,6 +22,7 @@ from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
 from lrdviz.estimators.series import FLOOR, Series
 from lrdviz.generators import Circulant
 from lrdviz.generators.twin import Twin
+from lrdviz.traces.trace import by_weekday
 
 _HIGHEST_TWIN_HURST = 0.95  # past this, most of the variance would lie beyond any trace
 _ROUNDS = 6
@@ -45,7 +46,7 @@ def _common_period(periods: list[float], size: int) -> float:
 
 def _cycle(diagnosis: Diagnosis) -> dict[str, Any]:
     """Phases at which the cycles together stand about as high form a group, which shares its values."""
-    cycles, places = diagnosis.cycles.named, diagnosis.trace.grid_places
+    cycles, places = diagnosis.cycles.named, by_weekday(diagnosis.trace).grid_places
     if not cycles:
         return {}
     period = _common_period([cycle.period for cycle in cycles], places[-1])
@@ -119,7 +120,10 @@ def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
     size = read[0].rest.size
     bands = cosine_bands(size, *_BANDS)
     drift = model.expected_trace(size)
-    rest = (series.trace.with_gaps() - drift) / np.sqrt(series.variance)
+    places = by_weekday(series.trace).grid_places
+    rest = series.trace.with_gaps(series.raw - model.expected_trace(places[-1] + 1)[places]) / np.sqrt(
+        series.variance
+    )
     wanted = _shares(BandSpectrum.of(rest)[1][None])
     start = np.log(_shares(read[-1].completed[None])) - (model.hurst - 0.5) * bands.steepness
     correction = np.zeros(start.size)

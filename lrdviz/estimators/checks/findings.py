@@ -10,7 +10,7 @@ from lrdviz.estimators.cycles.removal import Cycles
 from lrdviz.estimators.cycles.search import Cycle
 from lrdviz.messages import counted, listed, number, percent
 from lrdviz.traces.timeline import Timeline
-from lrdviz.traces.trace import Trace
+from lrdviz.traces.trace import Trace, by_weekday
 
 _NEIGHBOURS = 2  # to each side of an outlier
 _MOST_CYCLES_NAMED = 3
@@ -80,7 +80,7 @@ def cycle_lengths(cycles: Cycles, line: Timeline) -> str:
 
 
 def of_cycles(trace: Trace, cycles: Cycles) -> Finding:
-    share = cycles.share(trace.with_gaps())
+    share = cycles.share(by_weekday(trace).with_gaps())
     size = f", with {percent(share)} of the variance" if share > _SMALL_SHARE else ""
     return Finding(
         f"It has {cycle_lengths(cycles, trace.timeline)}{size}.", "A cycle bends the plots near its period."

@@ -1,7 +1,6 @@
 """Tells a series apart into its cycles, its outliers and the rest."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from lrdviz.arrays import Array
 from lrdviz.cache import lazy
@@ -10,7 +9,7 @@ from lrdviz.estimators.checks import tails
 from lrdviz.estimators.checks.fgn_fit import FgnFit
 from lrdviz.estimators.cycles.removal import Cycles
 from lrdviz.estimators.series import Series
-from lrdviz.traces.trace import Trace
+from lrdviz.traces.trace import Trace, by_weekday
 
 _ALL_CYCLE = 1e-7  # of the variance; less than this is rounding
 
@@ -40,14 +39,15 @@ class Tamed:
 
 def without_cycles(trace: Trace, cycles: Cycles) -> Array | None:
     """The trace's values, or None if nothing else is left of them."""
-    rest = cycles.without(replace(trace, across_gaps=None).with_gaps())[trace.grid_places]
+    trace = by_weekday(trace)
+    rest = cycles.without(trace.with_gaps())[trace.grid_places]
     return rest if rest.var() > _ALL_CYCLE * trace.values.var() else None
 
 
 def cycles_in(trace: Trace, given: Sequence[float] = (), search: bool = True) -> Cycles:
     """A spike that recurs is a cycle's, and one that does not can hide a cycle. So outliers are judged
     against the cycles, and those are then fitted again."""
-    trace = replace(trace, across_gaps=None)
+    trace = by_weekday(trace)
     cycles = Cycles.of(trace.with_gaps(), trace.timeline, given, search)
     rest = without_cycles(trace, cycles)
     if rest is None or not (tamed := Tamed(Series(rest))).outliers.size:

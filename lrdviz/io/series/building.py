@@ -121,6 +121,6 @@ def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
     if time:
         dated, unit = clock.with_unit(time, steering, notes)
         time.values = dated.values
-    line = cleaning.timeline(table, time, unit, steering.missing, ledger)
+    line = cleaning.timeline(table, time, unit, ledger)
     values, line = cleaning.settle_missing(data.values, line, table.lines, steering.missing, ledger)
     return Trace(np.array(values), notes, data.name, choices, timeline=line)

@@ -106,7 +106,7 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, ledger: Ledger
             )
 
 
-def timeline(table: Table, time: Column | None, unit: str, policy: str, ledger: Ledger) -> Timeline:
+def timeline(table: Table, time: Column | None, unit: str, ledger: Ledger) -> Timeline:
     """Puts the table in time order, and finds its gaps."""
 
     def line(row: int) -> str:
@@ -116,7 +116,7 @@ def timeline(table: Table, time: Column | None, unit: str, policy: str, ledger: 
         return Timeline()
     if (order := time_order(time.values, line, ledger.notes)) is not None:
         table.keep_rows(order)
-    return timeline_of(time.values, unit, time.name, line, ledger.notes, skip_closed=policy == "drop")
+    return timeline_of(time.values, unit, time.name, line, ledger.notes)
 
 
 def settle_missing(

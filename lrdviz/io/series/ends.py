@@ -50,7 +50,7 @@ def drop_titles(table: Table, ledger: Ledger) -> None:
 
 def _summaries(values: Array, absent: int, bare: bool) -> dict[int, str]:
     """Those at the ends that sum up the others, by index. Only a `bare` number can be a count or a mean."""
-    found = {}
+    found: dict[int, str] = {}
     ends = [*range(_END), *range(values.size - _END, values.size)]
     for value in set(values[[0, -1]]) if bare else ():
         copies = [at for at in ends if values[at] == value]
