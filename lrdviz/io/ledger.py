@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lrdviz.arrays import Indices
-from lrdviz.io.steering import SPACES
+from lrdviz.io.steering import SPACES, Spans
 from lrdviz.messages import counted, quoted
 
 _ENDS, _MOST_SHOWN, _WIDEST = 4, 40, 400
@@ -49,6 +49,16 @@ class Ledger:
             which = self.at(int(numbers[0])) + (f", {quoted(text)}" if re.search(r"\w", text) else "")
             some = which if len(numbers) == 1 else f"{counted(len(numbers), self.noun)}, from {which}"
             self.notes.append(f"Left out {some}: {reason}.{f' {way_back}.' if way_back else ''}")
+
+    def choose(self, rows: Spans) -> Indices:
+        """The numbers, from 1, of the lines or rows to look at."""
+        chosen = np.full(self.count + 1, not rows)
+        for first, last in rows:
+            chosen[first : last + 1] = True
+        if not chosen.any():
+            raise ValueError(f"rows starts past the end: there are only {self.count:,}.")
+        self.leave_out(np.flatnonzero(~chosen)[1:], "it is outside rows", quiet=True)
+        return np.flatnonzero(chosen[1:]) + 1
 
     def _status(self, number: int) -> str:
         if number == self.header:

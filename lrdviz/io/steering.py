@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lrdviz.arrays import Indices, as_count
+from lrdviz.arrays import as_count
 from lrdviz.messages import quoted
 from lrdviz.traces.timeline import SECONDS, unit_named
 
@@ -29,6 +29,7 @@ _SEPARATORS = {
 }
 _END = 2**62
 Spans = tuple[tuple[int, int], ...]
+Where = str | Mapping[str | int, Any] | None
 
 
 def _spans(rows: Any) -> Spans:
@@ -53,17 +54,6 @@ def _spans(rows: Any) -> Spans:
     return spans
 
 
-def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
-    if isinstance(where, Mapping):
-        return tuple((str(name), str(value)) for name, value in where.items())
-    parts = [part.partition("=") for part in re.split(r",(?=[^,=]+=)", str(where))]
-    if not all(name.strip() and equals for name, equals, _ in parts):
-        raise ValueError(
-            f"where must name a column and a value, such as 'event=r' or '1=r', not {quoted(where)}."
-        )
-    return tuple((name.strip(), value.strip()) for name, _, value in parts)
-
-
 @dataclass(frozen=True)
 class Steering:
     """The arguments of `read_trace`, checked."""
@@ -80,7 +70,7 @@ class Steering:
     time_columns: tuple[str, ...] | None = None  # empty for none
     time_unit: str | None = None
     time_format: str | None = None
-    where: tuple[tuple[str, str], ...] = ()
+    where: Where = None
 
     @classmethod
     def of(
@@ -91,7 +81,6 @@ class Steering:
         separator: Any = None,
         time_column: Any = None,
         time_unit: Any = None,
-        where: Any = None,
         **plain: Any,
     ) -> "Steering":
         if time_column is not None:
@@ -116,7 +105,6 @@ class Steering:
             separator=separator and _SEPARATORS.get(separator.lower(), separator),
             time_columns=time_column,
             time_unit=None if time_unit is None else unit,
-            where=() if where is None else _conditions(where),
             **plain,
         )
 
@@ -130,21 +118,16 @@ class Steering:
         width = self.bin_width
         if width is not None and not (isinstance(width, int | float | np.number) and 0 <= width < np.inf):
             raise ValueError(f"The bin width must be a number of seconds above 0, not {width!r}.")
+        if not (
+            self.where is None
+            or isinstance(self.where, Mapping)
+            or re.match(r"\s*[^=\s].*=", str(self.where))
+        ):
+            raise ValueError(
+                f"where must name a column and a value, such as 'event=r' or '1=r', not {quoted(self.where)}."
+            )
         if self.time_format is not None and "%" not in str(self.time_format):
             raise ValueError(
                 f"time_format takes codes such as %d/%m/%Y, not {quoted(self.time_format)}. "
                 "For a unit, set time_unit."
             )
-
-    def chosen(self, count: int) -> Indices:
-        """The numbers, from 1, of the lines or rows to look at."""
-        if not self.rows:
-            return np.arange(1, count + 1)
-        numbers = np.unique(
-            np.concatenate(
-                [np.arange(min(first, count + 1), min(last, count) + 1) for first, last in self.rows]
-            )
-        )
-        if not numbers.size:
-            raise ValueError(f"rows starts past the end: there are only {count:,}.")
-        return numbers

@@ -426,11 +426,9 @@ def test_a_wrapped_series_comes_back_or_is_refused(titles, footers, date, betwee
 # Forms that the reader still gets wrong or refuses. Take one off the list when it is mended.
 NOT_READ_YET = [
     "iperf_both_ways.txt",
-    "ping_general_failure.txt",
     "header_one_name_for_date_and_time.log",
     "ns2_event_kinds.tr",
     "day_rows_month_columns.dat",
-    "access.log",
     "prometheus_51_series.json",
     "series_stacked.csv",
 ]

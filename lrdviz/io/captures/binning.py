@@ -32,7 +32,9 @@ def sensible_width(times: Indices) -> float:
     )
 
 
-def binned(times: Indices, sizes: Array | None, bin_width: float | None, notes: list[str]) -> Trace:
+def binned(
+    times: Indices, sizes: Array | None, bin_width: float | None, notes: list[str], noun: str = ""
+) -> Trace:
     """The sum of the sizes in each whole bin, or with no sizes the number of arrivals."""
     if times.min() == times.max():
         raise ValueError(
@@ -40,14 +42,15 @@ def binned(times: Indices, sizes: Array | None, bin_width: float | None, notes: 
             "Set bin_width to 0 to take their lengths in order."
         )
     what = "arrivals" if sizes is None else "bytes"
-    listed = f"A list of {counted(times.size, 'arrival' if sizes is None else 'packet')}"
+    noun = noun or ("arrival" if sizes is None else "packet")
+    listed = f"A list of {counted(times.size, noun)}"
     notes.append(f"{listed}." if sizes is None else f"{listed}, {sizes.sum():,.0f} bytes in all.")
     sizes = np.ones(times.size) if sizes is None else sizes
     if times.size < _FEW_PACKETS:
-        notes.append(f"{times.size} packets are too few to estimate H from. Capture thousands.")
+        notes.append(f"{times.size} {noun}s are too few to estimate H from. Capture thousands.")
     if late := int(np.count_nonzero(np.diff(times) < 0)):
         notes.append(
-            f"Found {counted(late, 'time')} out of order; each packet counts in the bin of its own time."
+            f"Found {counted(late, 'time')} out of order; each {noun} counts in the bin of its own time."
         )
         order = np.argsort(times, kind="stable")
         times, sizes = times[order], sizes[order]
@@ -61,11 +64,11 @@ def binned(times: Indices, sizes: Array | None, bin_width: float | None, notes: 
     limits.refuse_past(limits.MAX_VALUES, whole, f"bins of {width:g} s", "Choose a wider bin")
     if not whole:
         raise ValueError(
-            f"The packets span {times[-1] / 1e9:g} s, less than one bin of {width:g} s. Choose a narrower "
+            f"The {noun}s span {times[-1] / 1e9:g} s, less than one bin of {width:g} s. Choose a narrower "
             "bin."
         )
     sums = np.bincount(times // step, sizes).astype(np.float64)
-    chosen = "" if bin_width else ", chosen to hold a few packets each"
+    chosen = "" if bin_width else f", chosen to hold a few {noun}s each"
     notes.append(
         f"Summed into {counted(whole, 'bin')} of {width:g} s{chosen}. The last, partial bin "
         f"({sums[-1]:,.0f} {what}) was left out."
@@ -74,7 +77,7 @@ def binned(times: Indices, sizes: Array | None, bin_width: float | None, notes: 
     if steps.size and steps.max() > max(times[-1] / 20, 200 * np.median(steps), 10 * step):
         at = int(steps.argmax())
         notes.append(
-            f"No packet came for {steps[at] / 1e9:,.4g} s after {times[at] / 1e9:,.4g} s. Those bins are "
+            f"No {noun} came for {steps[at] / 1e9:,.4g} s after {times[at] / 1e9:,.4g} s. Those bins are "
             "zero; if the capture was paused, cut it there."
         )
     dated = start > 3e17

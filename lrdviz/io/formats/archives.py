@@ -7,8 +7,10 @@ import lzma
 import re
 import zipfile
 import zlib
+from collections.abc import Mapping
 
 from lrdviz.io import limits
+from lrdviz.io.tables.choosing import OpenChoice
 from lrdviz.messages import quoted
 
 _PACKERS = {
@@ -66,19 +68,25 @@ def member(archive: zipfile.ZipFile, name: str) -> bytes:
         ) from None
 
 
-def one_of(names: list[str], wanted: str | None, what: str, notes: list[str]) -> str:
-    """The one that `sheet` names, or the only one."""
-    listed = ", ".join(map(quoted, names[:20])) + (" …" if len(names) > 20 else "")
-    found = [name for name in names if wanted in (None, name)] or [
-        name for name in names if wanted in (name.rpartition("/")[2], name.removesuffix(".npy"))
+def one_of(titles: Mapping[str, str], wanted: str | None, what: str, notes: list[str]) -> str:
+    """The one that `sheet` names, or the only one. A name's title may be empty."""
+    found = [name for name in titles if wanted in (None, name)] or [
+        name for name in titles if wanted in (name.rpartition("/")[2], name.removesuffix(".npy"))
     ]
+    if not titles:
+        raise ValueError(f"The file holds no {what}s.")
+    shown = {f"{name} ({title})" if title else name: name for name, title in titles.items()}
     if len(found) != 1:
-        if not names:
-            raise ValueError(f"The file holds no {what}s.")
-        problem = f"There is no {what} {quoted(wanted)}"
-        if wanted is None:
-            problem = f"The file holds {len(names)} {what}s"
-        raise ValueError(f"{problem}. Set sheet to one of: {listed}.")
+        problem = (
+            f"There is no {what} {quoted(wanted)}" if wanted else f"The file holds {len(titles):,} {what}s"
+        )
+        listed = ", ".join(
+            f"{quoted(name)} {title and f'({title[:80]})'}".strip()
+            for name, title in list(titles.items())[:20]
+        )
+        raise OpenChoice(
+            f"{problem}. Set sheet to one of: {listed}{' …' * (len(titles) > 20)}.", "sheet", shown
+        )
     notes.append(f"Read the {what} {quoted(found[0])}.")
     return found[0]
 
@@ -87,4 +95,4 @@ def table_in(archive: zipfile.ZipFile, wanted: str | None, notes: list[str]) -> 
     """Also gives what is left of `wanted`, since the only member may have sheets of its own."""
     names = [name for name in archive.namelist() if not _NO_TABLE.search(name) or name == wanted]
     inner = wanted if len(names) == 1 and wanted not in (names[0], names[0].removesuffix(".npy")) else None
-    return member(archive, one_of(names, None if inner else wanted, "table", notes)), inner
+    return member(archive, one_of(dict.fromkeys(names, ""), None if inner else wanted, "table", notes)), inner

@@ -86,7 +86,7 @@ def read_mat(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
     if wanted is None and main and all(each.shape == (longest,) for each in main.values()):
         refuse_large(longest, len(main))
         return pd.DataFrame(main)
-    return frame_of_array(main[one_of(list(main), wanted, "array", notes)])
+    return frame_of_array(main[one_of(dict.fromkeys(main, ""), wanted, "array", notes)])
 
 
 def read_parquet(data: bytes) -> pd.DataFrame:

@@ -143,4 +143,4 @@ def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame
     }
     if list(tables) == ["top"] and wanted is None:
         return _frame(tables["top"])
-    return _frame(tables[one_of(list(tables), wanted, "list", notes)])
+    return _frame(tables[one_of(dict.fromkeys(tables, ""), wanted, "list", notes)])

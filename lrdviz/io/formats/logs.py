@@ -1,27 +1,26 @@
-"""What ping, iperf and tcpdump print."""
+"""What ping, iperf, tcpdump and web servers print."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
+from lrdviz.arrays import Array
 from lrdviz.io import limits
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.steering import Steering
+from lrdviz.io.tables.choosing import matching, position_of
 from lrdviz.io.tables.columns import Column, Table
-from lrdviz.io.tables.dates import parse_times, past_midnight
+from lrdviz.io.tables.dates import parse_times, parsed_times, past_midnight
 from lrdviz.io.tables.units import common_scale
 from lrdviz.io.text.parsing import Lines
 
-Found = dict[int, re.Match[str]]  # by line
 _PING = re.compile(
-    r"from \S+.*?(?:seq=(?P<seq>\d+).*?)? time[=<](?P<value>[\d.]+) ?ms(?!.*DUP!)|(?P<lost>^Request "
-    r"timed out|[Uu]nreachable\.$)"
+    r"^(?=.*(?:from \S.* time[=<]|(?:ms|мс) TTL=))(?:.*?(?P<host>[\da-f]*[.:][\da-f.:]+)\)? ?: )?"
+    r"(?:.*?seq=(?P<seq>\d+))?.*?[=<](?P<value>[\d.]+) ?(?:ms|мс)(?!.*DUP!)"
 )
 _IPERF = re.compile(
-    r"\[ *(?P<stream>\d+|SUM)\](?:\[\S+\])? +(?P<time>[\d.]+) *- *(?P<end>[\d.]+) +sec "
+    r"\[ *(?P<stream>\d+|SUM)\](?:\[(?P<direction>\S+)\])? +(?P<time>[\d.]+) *- *(?P<end>[\d.]+) +sec "
     r"+(?P<amount>[\d.]+) (?P<bytes>[KMGT]?)Bytes +"
     r"(?P<value>[\d.]+) (?P<unit>[KMGT]?(?:bits|Bytes)/sec)(?!.*(?:sender|receiver|omitted))"
 )
@@ -29,128 +28,162 @@ _TCPDUMP = re.compile(
     r"^ *(?P<time>(?:\d{4}-\d\d-\d\d )?[\d:]+\.\d+) (?=.*(?: > |IP6? \(|ARP))(?:.*?\blength:? |.*: "
     r"(?:tcp|UDP,?) |.*\((?=\d+\)$))(?P<value>\d+)"
 )
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_ACCESS = re.compile(
+    r"^(?P<host>\S*).*?\[(?P<time>\d\d/\w{3}/\d{4}:\d\d:\d\d:\d\d) (?P<zone>[-+]\d{4})\] "
+    rf'(?P<request>".*?") (?P<status>\d{{3}}|-) (?P<value>\d+|-)(?: (?:[^"]|{_QUOTED})*)?$'
+)
 _MOST_LINES = 3_000_000
 
 
-def _numbers(found: Found, group: str) -> np.ndarray:
-    return np.array([float(each[group] or "nan") for each in found.values()])
+class _Log:
+    """Its `fields` have a row for each line that holds a measurement, under that line's number."""
+
+    def __init__(self, text: pd.Series, pattern: re.Pattern[str], ledger: Ledger) -> None:
+        self.text, self.pattern, self.ledger = text, pattern, ledger
+        self.fields = text.str.extract(pattern).dropna(subset="value")
+
+    def numbers(self, field: str) -> Array:
+        return pd.to_numeric(self.fields[field], errors="coerce").to_numpy(np.float64, na_value=np.nan)
+
+    def cells(self, name: str) -> pd.Series:
+        """By a field's name, or by a word's position."""
+        if name.isdecimal():
+            return self.text[self.fields.index].str.split().str[int(name) - 1]
+        return self.fields.iloc[:, position_of(name, list(self.fields), "where") - 1]
+
+    def keep(self, kept: np.ndarray, reason: str) -> None:
+        self.ledger.leave_out(self.fields.index[~kept].to_numpy(), reason)
+        self.fields = self.fields[kept]
+
+    def column(self, field: str, name: str, values: Array, role: str = "") -> Column:
+        """Its position is that of its word in most lines, where a quotation is one word."""
+        found = filter(None, map(self.pattern.search, self.text[self.fields.index[:200]]))
+        before = [re.sub(_QUOTED, "_", each.string[: each.start(field) + 1]) for each in found if each[field]]
+        position = int(np.bincount([len(each.split()) for each in before] or [0]).argmax())
+        return Column(name, values, labels=(name,), position=position, role=role)
 
 
-def _column(found: Found, group: str, name: str, values: np.ndarray, role: str = "") -> Column:
-    """Its position is that of its word in most lines."""
-    some = [each for each in list(found.values())[:200] if each[group]]
-    places = Counter(len(each.string[: each.start(group) + 1].split()) for each in some)
-    return Column(
-        name, values, labels=(name,), position=places.most_common(1)[0][0] if some else 0, role=role
+def _with_losses(log: _Log) -> pd.DataFrame:
+    """Any line in a reply's place is a loss. Windows numbers none, so there the place is all there is."""
+    text = log.text[log.text.str.strip() != ""]
+    fields = log.fields.reindex(text.index)
+    replied = fields["value"].notna()
+    fields["host"] = fields["host"].ffill().bfill()
+    if fields["seq"].notna().any():
+        fields["seq"] = text.str.extract(r"seq[= ](\d+)")[0]
+        answered = replied.groupby([fields["host"], fields["seq"]]).transform("any").fillna(True).astype(bool)
+        return fields[replied | ~(answered | fields.duplicated(["host", "seq"]))]
+    clocked = text.str.contains(r"\d:\d\d:\d\d\b(?!:)")
+    remark = text.str.contains(r":\s*$| = |^#|Control-|\^C|>") & ~replied
+    among_replies = replied.groupby(remark.cumsum()).transform("any") & (
+        (replied | remark).cummax() | text.duplicated(False)
     )
+    fields = fields[replied | (among_replies & ~remark & (clocked == clocked[replied].iloc[0]))]
+    return fields.assign(seq=fields.groupby("host", dropna=False).cumcount())
 
 
-def _ping(found: Found, ledger: Ledger) -> tuple[Found, list[Column]]:
-    if any(each["seq"] for each in found.values()):
-        found = {number: each for number, each in found.items() if each["seq"]}
-        counts = np.unwrap(_numbers(found, "seq"), period=65536)
-    else:
-        counts = np.arange(len(found), dtype=np.float64)
-    ledger.notes.append("This is ping's output. The values are round trips in ms, and a lost reply is a gap.")
-    return found, [
-        _column(found, "seq", "icmp_seq", counts, "counter"),
-        _column(found, "value", "time (ms)", _numbers(found, "value"), "data"),
+def _ping(log: _Log) -> list[Column]:
+    log.ledger.notes.append("This is ping's output. The values are round trips in ms, and a loss is missing.")
+    return [
+        log.column("seq", "icmp_seq", np.unwrap(log.numbers("seq"), period=65536), "counter"),
+        log.column("value", "time (ms)", log.numbers("value"), "data"),
     ]
 
 
-def _iperf(found: Found, ledger: Ledger) -> tuple[Found, list[Column]]:
-    streams = Counter(each["stream"] for each in found.values())
-    stream = "SUM" if streams["SUM"] > 2 else streams.most_common(1)[0][0]
-    lengths = {
-        number: float(each["end"]) - float(each["time"])
-        for number, each in found.items()
-        if each["stream"] == stream
-    }
-    usual = np.median(list(lengths.values()))
-    whole = {
-        number: found[number] for number, length in lengths.items() if abs(length - usual) <= 0.3 * usual
-    }
-    ledger.leave_out(sorted(lengths.keys() - whole.keys()), "it is a summary, or part of an interval")
-    ledger.leave_out(
-        sorted(found.keys() - lengths.keys()),
-        f"it is not of the stream {stream}",
-        "To choose one, set where to such as stream=5",
-    )
-    units = [unit for unit, _ in Counter(each["unit"] for each in whole.values()).most_common()]
+def _iperf(log: _Log) -> list[Column]:
+    log.ledger.notes.append("This is iperf's output.")
+    if (sums := (log.fields["stream"] == "SUM").to_numpy()).sum() > 4:
+        log.keep(sums, "it is part of a sum; for one stream, set where to such as stream=5")
+    lengths = log.numbers("end") - log.numbers("time")
+    usual = np.quantile(lengths, 0.5, method="lower")
+    log.keep(np.abs(lengths - usual) <= 0.3 * usual, "it is a summary, or part of an interval")
+    units = log.fields["unit"].value_counts().index.tolist()
     # iperf counts bytes in 1,024s, and bits in 1,000s.
     factors = common_scale([re.sub("(?<=[KMGT])(?=Bytes)", "i", unit) for unit in units]) or {}
-    sizes = dict(zip(units, factors.values(), strict=True))
-    rates = _numbers(whole, "value") * [sizes[each["unit"]] for each in whole.values()]
-    amounts = _numbers(whole, "amount") * [
-        1024.0 ** " KMGT".index(each["bytes"] or " ") for each in whole.values()
-    ]
-    ledger.notes.append("This is iperf's output.")
-    return whole, [
-        _column(whole, "time", "time (s)", _numbers(whole, "time"), "time"),
-        _column(whole, "amount", "transfer (bytes)", amounts),
-        _column(whole, "value", f"rate ({units[0]})", rates, "data"),
+    sizes = log.fields["unit"].map(dict(zip(units, factors.values(), strict=True))).to_numpy(np.float64)
+    powers = [" KMGT".index(prefix or " ") for prefix in log.fields["bytes"].fillna("")]
+    return [
+        log.column("time", "time (s)", log.numbers("time"), "time"),
+        log.column("amount", "transfer (bytes)", log.numbers("amount") * np.power(1024.0, powers), "spare"),
+        log.column("value", f"rate ({units[0]})", log.numbers("value") * sizes, "data"),
     ]
 
 
-def _tcpdump(found: Found, ledger: Ledger) -> tuple[Found, list[Column]]:
-    stamps = pd.Series([each["time"] for each in found.values()])
-    times = parse_times(stamps, stamps[0]) if ":" in stamps[0] else stamps.astype(float).to_numpy()
-    if np.mean(np.diff(times) < 0) > 0.2:  # -ttt prints the time since the packet before
-        times = np.cumsum(times)
-    ledger.notes.append(
+def _tcpdump(log: _Log) -> list[Column]:
+    log.ledger.notes.append(
         "This is tcpdump's output. Its lengths leave out the headers, unless it ran with -e; "
         "a capture has them."
     )
-    times = past_midnight(times) if ":" in stamps[0] and "-" not in stamps[0] else times
-    return found, [
-        _column(found, "time", "time (s)", times, "time"),
-        _column(found, "value", "length", _numbers(found, "value"), "data"),
+    first = log.fields["time"].iloc[0]
+    times = parse_times(log.fields["time"], first) if ":" in first else log.numbers("time")
+    if np.mean(np.diff(times) < 0) > 0.2:  # -ttt prints the time since the packet before
+        times = np.cumsum(times)
+    elif ":" in first and "-" not in first:
+        times = past_midnight(times)
+    return [
+        log.column("time", "time (s)", times, "time"),
+        log.column("value", "length", log.numbers("value"), "data"),
     ]
 
 
-_LOGS: dict[re.Pattern[str], Callable[[Found, Ledger], tuple[Found, list[Column]]]] = {
-    _PING: _ping,
-    _IPERF: _iperf,
-    _TCPDUMP: _tcpdump,
+def _access(log: _Log) -> list[Column]:
+    log.ledger.notes.append("This is a web server's log. Its columns are 'bytes' and 'requests'.")
+    times = parsed_times(log.fields["time"] + log.fields["zone"], format="%d/%b/%Y:%H:%M:%S%z")
+    time = log.column("time", "time", times, "time")
+    time.is_date = True
+    return [
+        time,
+        log.column("value", "bytes", np.nan_to_num(log.numbers("value")), "data"),
+        log.column("request", "requests", np.ones(times.size), "spare"),
+    ]
+
+
+# Each kind's columns, and what a line is if lines are summed in bins
+_KINDS = {
+    _PING: (_ping, ""),
+    _IPERF: (_iperf, ""),
+    _TCPDUMP: (_tcpdump, "packet"),
+    _ACCESS: (_access, "request"),
 }
-
-
-def _field(match: re.Match[str], name: str) -> str | None:
-    """By its name in the pattern, or by its word's position."""
-    if name.isdecimal():
-        return "".join(match.string.split()[int(name) - 1 : int(name)])
-    return match.groupdict().get(name)
 
 
 def read_log(data: bytes, steering: Steering, ledger: Ledger) -> Table | None:
     """None if it is no such text."""
-    head = [line[:500] for line in data[:20_000].decode(errors="replace").split("\n")[:100]]
-    pattern = next(
-        (each for each in _LOGS if sum(bool(each.search(line)) for line in head) > max(len(head) / 5, 2)),
-        None,
-    )
+    windows = (data[start : start + 20_000] for start in (0, len(data) // 2))
+    sample = [line[:2000] for each in windows for line in each.decode(errors="replace").split("\n")[:100]]
+    enough = max(len(sample) / 8, 4)
+    pattern = next((each for each in _KINDS if len(list(filter(each.search, sample))) > enough), None)
     if pattern is None:
         return None
     lines = Lines(data)
     limits.refuse_past(_MOST_LINES, lines.count, "lines of a log", "Split the file")
     ledger.count, ledger.line = lines.count, lines.__getitem__
-    chosen = steering.chosen(lines.count).tolist()
-    found = {number: each for number in chosen if (each := pattern.search(lines[number][:2000]))}
-    ledger.leave_out(
-        [number for number in chosen if number not in found and lines[number].strip()],
-        "it holds no measurement",
+    numbers = ledger.choose(steering.rows)
+    log = _Log(
+        pd.Series([lines[each][:20_000] for each in numbers.tolist()], numbers, object), pattern, ledger
     )
-    for name, value in steering.where:
-        found = {number: each for number, each in found.items() if _field(each, name) == value}
-    if len(found) < 2:
-        raise ValueError(
-            "Too few lines of the log are left. Change rows, or give where a word's position, such as 2=IP."
-        )
-    found, columns = _LOGS[pattern](found, ledger)
-    ledger.taken = np.array(list(found))
+    if len(log.fields) < 2:
+        raise ValueError("Too few lines of the log hold a measurement. Change rows.")
+    if pattern is _PING:
+        log.fields = _with_losses(log)
+    others = log.text.drop(log.fields.index).str.strip()
+    ledger.leave_out(others.index[others != ""].to_numpy(), "it holds no measurement, or is damaged")
+    log.fields = log.fields.loc[
+        matching(log.fields.index.to_numpy(), steering.where, list(log.fields), log.cells, ledger)
+    ]
+    columns_of, events = _KINDS[pattern]
+    columns = columns_of(log)
+    ledger.taken = log.fields.index.to_numpy()
     names = {column.position: column.name for column in columns}
-    return Table(
+    table = Table(
         columns,
         ledger.taken,
-        [names.get(position, f"column {position}") for position in range(1, max(names) + 1)],
+        [names.get(at, f"column {at}") for at in range(1, max(names) + 1)],
+        events=events,
     )
+    for label in ("direction", "stream", "host"):
+        if label in log.fields and not events:
+            table.names.append(label)
+            table.texts[len(table.names)] = log.fields[label]
+    return table

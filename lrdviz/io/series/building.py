@@ -73,7 +73,8 @@ def _in_bins(
         ledger.leave_out(table.lines[~usable], "it has a missing time or size")
         table.keep_rows(usable)
     seconds = clock.seconds_of(time, steering, ledger.notes)
-    trace = binned(nanoseconds(seconds), data.values if data else None, steering.bin_width, ledger.notes)
+    sizes = data.values if data and np.any(data.values != 1) else None
+    trace = binned(nanoseconds(seconds), sizes, steering.bin_width, ledger.notes, table.events)
     return replace(trace, column=data.name if data else "arrivals")
 
 
@@ -110,7 +111,8 @@ def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
     notes += [f"Read {counted(data.values.size, 'cell')} of {quoted(data.name)}{timed}.", *data.notes]
     _in_one_unit(table, data, notes)
     if packets:
-        return replace(_in_bins(table, data, time, steering, ledger), columns=choices, in_bytes=in_bytes)
+        trace = _in_bins(table, data, time, steering, ledger)
+        return replace(trace, columns=choices, in_bytes=in_bytes and trace.in_bytes)
 
     cleaning.mark_missing(data, steering.sentinels, ledger)
     if guess_ends and table is not monthly:

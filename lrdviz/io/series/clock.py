@@ -8,7 +8,8 @@ import numpy as np
 
 from lrdviz.io.series.calendar import add_dates
 from lrdviz.io.steering import Steering
-from lrdviz.io.tables.columns import Column, Table, position_of
+from lrdviz.io.tables.choosing import position_of
+from lrdviz.io.tables.columns import Column, Table
 from lrdviz.io.tables.dates import parsed_times
 from lrdviz.messages import quoted
 from lrdviz.traces.timeline import DATE, SECONDS, unit_named

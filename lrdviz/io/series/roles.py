@@ -6,7 +6,8 @@ import numpy as np
 
 from lrdviz.io.series.calendar import TIME_NAME
 from lrdviz.io.series.clock import unit_in
-from lrdviz.io.tables.columns import Column, ColumnChoice, Table, runs_one_way
+from lrdviz.io.tables.choosing import column_choice
+from lrdviz.io.tables.columns import Column, Table, runs_one_way
 from lrdviz.messages import quoted
 from lrdviz.traces.spacing import is_regular
 
@@ -74,7 +75,7 @@ class Roles:
 
     @property
     def choices(self) -> list[str]:
-        return [column.name for column in self._with("data")]
+        return [column.name for column, role in self.roles.items() if role in ("data", "spare")]
 
     @property
     def sizes(self) -> list[Column]:
@@ -100,7 +101,7 @@ class Roles:
         ):
             return sizes[0]
         if len(candidates) > 1:
-            raise ColumnChoice("Several columns could be the data.", self.choices)
+            raise column_choice("Several columns could be the data.", self.choices)
         if candidates:
             return candidates[0]
         words = {"time": "a time", "counter": "a row number", "calendar": "a date, or part of one"}
@@ -122,7 +123,7 @@ class Roles:
             found = [column for column in columns if matches(column)]
             if len(found) == 1:
                 return found[0]
-        raise ColumnChoice(
+        raise column_choice(
             f"There is no column of numbers called {quoted(wanted)}.",
             self.choices or [each.name for each in columns],
         )
@@ -130,6 +131,8 @@ class Roles:
     def is_packet_list(self, data: Column, time: Column | None) -> bool:
         if time is None or self.roles[time] != "time":
             return False
+        if self.table.events:
+            return True
         sizes, times = data.present(), time.present()
         if not sizes.size or np.any(sizes != np.rint(sizes)) or sizes.min() <= 0 or sizes.max() > 2**18:
             return False

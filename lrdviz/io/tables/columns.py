@@ -6,19 +6,6 @@ import numpy as np
 import pandas as pd
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.messages import quoted
-
-
-class ColumnChoice(ValueError):
-    """Several columns could be the data, or the one named is not there. `columns` lists the choices."""
-
-    def __init__(self, problem: str, columns: list[str]) -> None:
-        shown = ", ".join(map(quoted, columns[:30])) + (" …" if len(columns) > 30 else "")
-        super().__init__(f"{problem} Choose a column: {shown}.")
-        self.problem, self.columns = problem, columns
-
-    def __reduce__(self) -> tuple[type, tuple[str, list[str]]]:
-        return ColumnChoice, (self.problem, self.columns)
 
 
 @dataclass(eq=False)
@@ -33,6 +20,7 @@ class Column:
     unit: str = ""  # that its cells name
     parts: tuple[int, ...] = ()  # the positions of the columns that it was put together from
     role: str = ""  # if it is known, and need not be guessed
+    cells: pd.Series | None = None  # as they were written, unless they were plain numbers
 
     def present(self) -> Array:
         """Enough of its values to judge it by."""
@@ -46,12 +34,20 @@ class Table:
     lines: Indices  # each row's line in the file
     names: list[str] = field(default_factory=list)  # of every column, by position
     texts: dict[int, pd.Series] = field(default_factory=dict)  # the other columns, by position
+    events: str = ""  # what a row is, if rows are known to be things that arrive
+
+    def cells(self, position: int) -> pd.Series:
+        if position in self.texts:
+            return self.texts[position]
+        column = next(each for each in self.columns if each.position == position)
+        return pd.Series(column.values) if column.cells is None else column.cells
 
     def keep_rows(self, kept: np.ndarray | slice) -> None:
         self.lines = self.lines[kept]
         self.texts = {position: cells.iloc[kept] for position, cells in self.texts.items()}
         for column in self.columns:
             column.values = column.values[kept]
+            column.cells = None if column.cells is None else column.cells.iloc[kept]
 
 
 def distinct_names(headers: list[str]) -> list[str]:
@@ -60,18 +56,6 @@ def distinct_names(headers: list[str]) -> list[str]:
         name = header[:80] or f"column {position}"
         names.append(f"{name} (column {position})" if name in names else name)
     return names
-
-
-def position_of(wanted: str, names: list[str], option: str) -> int:
-    """From 1, of the column with this name or this number."""
-    for spelt in (str, str.lower):
-        if spelt(wanted) in (known := list(map(spelt, names))):
-            return known.index(spelt(wanted)) + 1
-    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
-        return int(wanted)
-    raise ValueError(
-        f"{option} names {quoted(wanted)}, and the columns are {', '.join(map(quoted, names[:30]))}."
-    )
 
 
 def runs_one_way(values: Array) -> bool:

@@ -10,9 +10,9 @@ from lrdviz.io import limits
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.steering import Steering
 from lrdviz.io.tables.cells import Kind
-from lrdviz.io.tables.columns import Table, distinct_names, position_of
+from lrdviz.io.tables.choosing import matching, position_of
+from lrdviz.io.tables.columns import Table, distinct_names
 from lrdviz.io.tables.typed import typed_table, usual_kind
-from lrdviz.messages import counted, quoted
 
 
 def refuse_large(rows: int, columns: int) -> None:
@@ -77,21 +77,14 @@ def read_frame(frame: pd.DataFrame, steering: Steering, ledger: Ledger) -> Table
     ledger.line = lambda number: "\t".join(
         str(whole.iat[number - 1, at])[:40] for at in range(min(len(names), 40))
     )
-    numbers = steering.chosen(len(whole))
-    for name, value in steering.where:
-        cells = whole[position_of(name, names, "where") - 1].iloc[numbers - 1]
-        numbers = numbers[((cells.astype(str) == value) | (cells.astype(str) == f"{value}.0")).to_numpy()]
-        if not numbers.size:
-            seen = ", ".join(map(quoted, cells.astype(str).unique()[:8]))
-            raise ValueError(
-                f"No row has {quoted(value)} in the column {quoted(name)}, "
-                f"which holds such as {seen}. Change where."
-            )
-    if numbers.size < len(whole):
-        ledger.leave_out(
-            np.setdiff1d(np.arange(1, len(whole) + 1), numbers), "rows or where passes over it", quiet=True
-        )
-        ledger.notes.append(f"Kept {counted(numbers.size, 'row')}, as asked.")
+    numbers = ledger.choose(steering.rows)
+    numbers = matching(
+        numbers,
+        steering.where,
+        names,
+        lambda name: whole[position_of(name, names, "where") - 1].iloc[numbers - 1],
+        ledger,
+    )
     chosen = whole.iloc[numbers - 1] if numbers.size < len(whole) else whole
     typed = [_typed(chosen[at]) for at in range(len(names))]
     for name in (steering.time_columns or ["1"]) if steering.time_format else ():

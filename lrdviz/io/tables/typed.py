@@ -132,6 +132,6 @@ def typed_table(
             own_units = "text" in kinds[at + 1 : at + 2] and frame[at + 1].iloc[:1000].nunique() > 1
             pointed = own_units and usual == "." and not any("," in str(cell) for cell in cells.iloc[:1000])
             column.values = _from_text(cells, column, lines, decimal or ("." if pointed else None), usual)
-            table.names[at] = column.name
+            table.names[at], column.cells = column.name, cells
         table.columns.append(column)
     return table

@@ -12,14 +12,15 @@ from lrdviz.arrays import Indices, thinned
 from lrdviz.io import limits
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.steering import SPACES, Steering
-from lrdviz.io.tables.cells import kind_of, tidy
-from lrdviz.io.tables.columns import Table, distinct_names, position_of
+from lrdviz.io.tables.cells import kind_of
+from lrdviz.io.tables.choosing import matching, position_of
+from lrdviz.io.tables.columns import Table, distinct_names
 from lrdviz.io.tables.typed import typed_table
 from lrdviz.io.text import rows, sections
 from lrdviz.io.text.header import Labels, find_header
 from lrdviz.io.text.layout import COMMENT, Layout, find_layout, split
 from lrdviz.io.text.parsing import Lines, parsed
-from lrdviz.messages import counted, quoted
+from lrdviz.messages import counted
 
 _SAMPLE = 90
 _MOST_ODD = 0.1  # of the rows, that may hold numbers in another shape
@@ -72,32 +73,6 @@ class _Reader:
                 return numbers[: numbers.size - index] if last else numbers[index:]
             others[number] = reason
         raise NoRows(_NO_ROWS)
-
-    def _matching(self, numbers: Indices, layout: Layout, names: list[str]) -> Indices:
-        kept = numbers.tolist()
-        for name, value in self.steering.where:
-            if name.isdecimal() and name not in names:
-                at = int(name) - 1
-            else:
-                at = position_of(name, names, "where") - 1
-            cells = {
-                number: split(line, layout.separator)[at : at + 1]
-                for number in kept
-                if value in (line := self.lines[number])
-            }
-            if not (
-                kept := [
-                    number
-                    for number, cell in cells.items()
-                    if cell and tidy(cell[0]).removeprefix(f"{name}=") == value
-                ]
-            ):
-                seen = ", ".join(map(quoted, list(dict.fromkeys(layout.cells(at)))[:8]))
-                raise ValueError(
-                    f"No row has {quoted(value)} in the column {quoted(name)}, "
-                    f"which holds such as {seen}. Change where."
-                )
-        return np.array(kept)
 
     def _table(
         self, numbers: Indices, layout: Layout, labels: Labels, mended: Mapping[int, str]
@@ -228,13 +203,21 @@ class _Reader:
 
     def _filtered(self, numbers: Indices, layout: Layout, labels: Labels) -> Table:
         """Rows of one kind may have a shape of their own, so the table is found again among them."""
-        ledger = self.ledger
         below = numbers[numbers > (self.ledger.header or 0)]
-        kept = self._matching(below, layout, distinct_names([each[0] for each in labels]))
-        ledger.leave_out(np.setdiff1d(below, kept, assume_unique=True), "where passes over it", quiet=True)
-        ledger.notes.append(f"Kept the {counted(kept.size, 'row')} that match where.")
-        again = replace(self.steering, where=(), header=ledger.header or 0, separator=layout.separator)
-        return _Reader(self.lines, again, ledger).read(kept, find_sections=False)
+        names = distinct_names([each[0] for each in labels])
+
+        def cells_of(name: str) -> list[str]:
+            position = (
+                int(name) if name.isdecimal() and name not in names else position_of(name, names, "where")
+            )
+            return [
+                "".join(split(self.lines[each], layout.separator)[position - 1 : position])
+                for each in below.tolist()
+            ]
+
+        kept = matching(below, self.steering.where, names, cells_of, self.ledger)
+        again = replace(self.steering, where=None, header=self.ledger.header or 0, separator=layout.separator)
+        return _Reader(self.lines, again, self.ledger).read(kept, find_sections=False)
 
     def read(self, numbers: Indices, find_sections: bool = True) -> Table:
         steering, ledger, outer = self.steering, self.ledger, dict[int, str]()
@@ -295,11 +278,4 @@ def read_delimited(data: bytes, steering: Steering, ledger: Ledger) -> Table:
         ledger.notes.append("The values lie along a row, and were read from left to right.")
         lines, separator = Lines(turned), "\t"
     ledger.count, ledger.line = lines.count, lines.__getitem__
-    numbers = steering.chosen(lines.count)
-    if steering.rows:
-        ledger.leave_out(
-            np.setdiff1d(np.arange(1, lines.count + 1), numbers, assume_unique=True),
-            "it is outside rows",
-            quiet=True,
-        )
-    return _Reader(lines, replace(steering, separator=separator), ledger).read(numbers)
+    return _Reader(lines, replace(steering, separator=separator), ledger).read(ledger.choose(steering.rows))

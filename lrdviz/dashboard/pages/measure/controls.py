@@ -1,5 +1,6 @@
 """The Measure page's own controls: the view of how a file was read, and a button for each remedy."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,7 @@ from lrdviz.io.ledger import ShownLine
 from lrdviz.plots.words import Bullets, Listing
 
 _CHOOSE = "(choose one)"
+_MENUS = {"sheet": "Table or series", "where": "Series", "column": "Column"}
 _CONTROLS = ("rows", "header", "separator", "where", "time_column", "time_unit", "time_format", "bin_width")
 _MORE = ("missing", "sentinels", "decimal", "sheet")
 
@@ -20,7 +22,12 @@ class FileView:
     """It stays out of the page's body, which is greyed just when a refusal needs this most."""
 
     def __init__(self, reading: ReadingOptions, report: Report) -> None:
-        self.columns = Choice("Column", lambda name: setattr(reading, "column", name))
+        self._reading = reading
+        self._menus = {
+            option: Choice(label, partial(setattr, reading, option)) for option, label in _MENUS.items()
+        }
+        self._offered: dict[str, dict[str, str]] = {}
+        self.menus = list(self._menus.values())
         self.button = Button(
             "See and steer the reading", lambda: self.open(not self._panel.visible), visible=False
         )
@@ -31,22 +38,33 @@ class FileView:
         )
         self._panel = group(*rows, self._words, look="file", visible=False)
         self.form = Form(self._panel)
-        self.list_columns([], None)
+        self.forget()
 
     def open(self, wanted: bool = True) -> None:
         self._panel.visible = wanted
         self.button.label = "Hide the reading" if wanted else "See and steer the reading"
 
-    def list_columns(self, names: list[str], chosen: str | None) -> None:
-        listed: dict[str, str | None] = {name: name for name in names}
-        self.columns.show(*((listed, chosen) if chosen in names else ({_CHOOSE: None, **listed}, None)))
-        self.columns.visible = len(names) > 1 or (bool(names) and chosen not in names)
+    def forget(self) -> None:
+        self._offered = {option: {} for option in _MENUS}
+        self.offer("column", {})
+
+    def offer(self, option: str, choices: Mapping[str, str], column: str | None = None) -> None:
+        """A file lists its series only while none is chosen, so they stay on offer. `column` was guessed."""
+        self._offered[option] = {**({} if option == "column" else self._offered[option]), **choices}
+        chosen = self._reading.param.values() | ({"column": column} if column else {})
+        for each, menu in self._menus.items():
+            offered = self._offered[each]
+            is_open = chosen[each] not in offered.values()
+            menu.show(*(({_CHOOSE: None, **offered}, None) if is_open else (offered, chosen[each])))
+            menu.visible = len(offered) > 1 or (bool(offered) and is_open)
 
     def show(self, is_file: bool, lines: list[ShownLine], notes: list[str]) -> None:
         self._words.show(Listing(lines), Bullets(notes))
         self.button.visible = is_file
         if not is_file:
             self.open(False)
+            for menu in self.menus:
+                menu.visible = False
 
 
 def chain(view: Any, period: str | None = None) -> list[str]:

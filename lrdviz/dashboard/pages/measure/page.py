@@ -17,7 +17,7 @@ from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
 from lrdviz.io.ledger import ShownLine
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
-from lrdviz.io.tables.columns import ColumnChoice
+from lrdviz.io.tables.choosing import OpenChoice, column_choice
 from lrdviz.messages import quoted
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.settings import Settings, twin_file
@@ -116,7 +116,7 @@ class MeasurePage(Page[MeasureFrame]):
         return [
             DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.loop, self.report),
             chooser,
-            self.file.columns,
+            *self.file.menus,
             self.file.button,
             self.twin_button,
             self.twin_parts,
@@ -164,11 +164,11 @@ class MeasurePage(Page[MeasureFrame]):
                 {key: ReadingOptions.param[key].default for key in ReadingOptions.param if key != "name"}
             )
             self.options.param.update(_FRESH, trace=UPLOAD, twin=False)
-            self.file.list_columns([], None)
+            self.file.forget()
 
     def after_error(self, error: BaseException) -> None:
-        if isinstance(error, ColumnChoice):
-            self.file.list_columns(error.columns, self.state.reading.column)
+        if isinstance(error, OpenChoice):
+            self.file.offer(error.option, error.choices)
         self.file.show(self.options.trace == UPLOAD, self._last_read, [])
         if self.options.trace == UPLOAD and not chain(self.options):
             self.file.open()
@@ -203,7 +203,7 @@ class MeasurePage(Page[MeasureFrame]):
             except ValueError as error:
                 problem = " ".join([str(error), *trace.notes])
                 if len(trace.columns) > 1:
-                    raise ColumnChoice(problem, trace.columns) from None
+                    raise column_choice(problem, trace.columns) from None
                 raise ValueError(problem) from None
 
         if view.twin and not (self.frame and self.frame.twin):
@@ -225,7 +225,7 @@ class MeasurePage(Page[MeasureFrame]):
         self.linked.after_paint(frame.linked, frame.size)
         self.charts["odds"].set_flex(MARGINAL_FLEX[self.options.marginal_view])
         self.remedies.offer(frame.step)
-        self.file.list_columns(trace.columns, trace.column)
+        self.file.offer("column", {name: name for name in trace.columns}, trace.column)
         self.file.show(self.options.trace == UPLOAD, self._last_read, trace.notes)
         self.orders.visible = self.options.method == "arfima"
         self.twin_button.visible = frame.linked.view == "plots"
