@@ -112,7 +112,8 @@ def read_trace(
     time_unit, time_format : str, optional
         Such as "ms", and such as "%d/%m/%Y".
     where : str or dict, optional
-        Keeps the rows where a column has a value, such as "event=r" or {1: "r"}.
+        Keeps the rows where a column has a value, such as "event=r" or {1: "r"}. Needed if the file holds
+        several series under a label; "label=*" takes them all together.
 
     Returns
     -------

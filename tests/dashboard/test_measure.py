@@ -119,3 +119,18 @@ def test_a_refused_file_is_shown_and_can_be_steered(visitor, hourly):
     assert visitor.frame.size == 200 and "rows='204-'" in visitor.frame.code
     assert f'<mark class="data">{hourly.round(2).iloc[0]}</mark>' in visitor.html()
     assert "left out: it is outside rows" in visitor.html()
+
+
+def test_a_file_of_several_series_offers_them_in_a_menu(visitor, hourly):
+    visitor.press("Measure")
+    both = pd.concat({"eth0": hourly[:300], "<b>lo": hourly[:200] + 7}, names=["port"])
+    visitor.upload("Drop or choose", "ports.csv", both.to_csv().encode())
+    assert "2 series" in visitor.html() and "<b>lo" not in visitor.html()
+    for label, size in (("<b>lo", 200), ("eth0", 300), ("(all together)", 500)):
+        visitor.enter("Series", label)
+        assert visitor.frame.size == size
+    assert "where='port=*'" in visitor.frame.code
+    upload(visitor, hourly)
+    assert visitor.frame.size == hourly.size and not any(
+        part.label == "Series" for part in visitor.parts() if hasattr(part, "label")
+    )

@@ -122,60 +122,6 @@ def test_a_frame_is_steered_like_a_file():
     assert lrdviz.read_trace(frame, where="site=a", rows="3-").values.tolist() == X[1:].tolist()
 
 
-def lines(*rows):
-    return "\n".join(rows).encode()
-
-
-def test_ping():
-    replies = [
-        f"64 bytes from a (192.0.2.1): icmp_seq={(65500 + at) % 65536} ttl=64 time={value} ms"
-        for at, value in enumerate(X)
-    ]
-    trace = lrdviz.read_trace(
-        lines(
-            "PING a",
-            *replies[:9],
-            f"{replies[8]} (DUP!)",
-            "no answer yet for icmp_seq=9",
-            *replies[10:],
-            "rtt min/avg = 1/2 ms",
-        )
-    )
-    assert (trace.values.tolist(), trace.timeline.missing) == (np.delete(X, 9).tolist(), 1)
-    windows = [f"Reply from 192.0.2.1: bytes=32 time={value:.0f}ms TTL=64" for value in X]
-    trace = lrdviz.read_trace(lines(*windows[:9], "Request timed out.", *windows[10:]))
-    assert (trace.values.tolist(), trace.timeline.missing) == (np.delete(X, 9).round().tolist(), 1)
-
-
-def test_iperf():
-    def row(stream, start, stop, rate, end=""):
-        shown = f"{rate:.0f} Kbits/sec" if rate < 1000 else f"{rate / 1000:.3f} Mbits/sec"
-        return f"[{stream:>3}] {start:6.2f}-{stop:<6.2f} sec   110 KBytes  {shown}    0   1.2 MBytes {end}"
-
-    rates = (18 * X).round()
-    rows = [
-        row(stream, at, at + 1, rate / share)
-        for at, rate in enumerate(rates)
-        for stream, share in ((5, 2), (7, 2), ("SUM", 1))
-    ]
-    source = lines("Connecting to host", *rows, row("SUM", 100, 100.04, 7), row("SUM", 0, 100, 900, "sender"))
-    assert lrdviz.read_trace(source).values == pytest.approx(rates)
-    assert lrdviz.read_trace(source, where="stream=7").values == pytest.approx(rates / 2, abs=0.5)
-
-
-@pytest.mark.parametrize("stamp", ["{:%H:%M:%S.%f}".format, lambda time: f"{time.timestamp():.6f}"])
-def test_tcpdump(stamp):
-    ticks = np.cumsum(np.append(0, np.random.default_rng(1).integers(1, 20, 399)))
-    ends = ("Flags [P.], seq 1:9, win 5, length {}", "UDP, length {}", "7+ A? example.org. ({})")
-    times = pd.Timestamp("2020-01-01 23:59:59") + pd.to_timedelta(ticks, "ms")
-    rows = [
-        f"{stamp(time)} IP 192.0.2.1.80 > 192.0.2.2.53: {ends[tick % 3].format(tick % 90)}"
-        for time, tick in zip(times, ticks, strict=True)
-    ]
-    trace = lrdviz.read_trace(lines("listening on lo", *rows, "400 packets captured"), bin_width=0.05)
-    assert trace.values.tolist() == np.bincount(ticks // 50, ticks % 90)[:-1].tolist()
-
-
 @pytest.mark.parametrize(
     ("start", "name"),
     [

@@ -425,13 +425,16 @@ def test_a_wrapped_series_comes_back_or_is_refused(titles, footers, date, betwee
 
 # Forms that the reader still gets wrong or refuses. Take one off the list when it is mended.
 NOT_READ_YET = [
-    "iperf_both_ways.txt",
     "header_one_name_for_date_and_time.log",
-    "ns2_event_kinds.tr",
     "day_rows_month_columns.dat",
     "prometheus_51_series.json",
-    "series_stacked.csv",
 ]
+# These hold several series, and the reference reading is of this one.
+WHERE = {
+    "iperf_both_ways.txt": "direction=TX-C",
+    "ns2_event_kinds.tr": "1=r",
+    "series_stacked.csv": "Series=eth0",
+}
 
 
 @pytest.fixture
@@ -445,7 +448,11 @@ def reference_cases(real_data):
 
 
 def check_case(case):
-    values = lrdviz.read_trace(case["path"], **json.loads(case["options"])).values
+    options = json.loads(case["options"])
+    if where := WHERE.get(case["file"]):
+        with pytest.raises(ValueError, match=f"Set where to one of: .*'{where}'"):
+            lrdviz.read_trace(case["path"], **options)
+    values = lrdviz.read_trace(case["path"], where=where, **options).values
     wanted = [float(case[name]) for name in ("count", "sum", "first", "last")]
     assert [values.size, values.sum(), values[0], values[-1]] == pytest.approx(wanted, abs=0.051), case[
         "file"

@@ -299,7 +299,9 @@ class ReadingOptions(param.Parameterized):
     )
     time_format = param.String(default=None, label="Time format", doc="Such as %d/%m/%Y %H:%M.")
     where = param.String(
-        default=None, label="Only rows where", doc="A column and its value, such as event=r or 1=r."
+        default=None,
+        label="Only rows where",
+        doc="A column and its value, such as event=r or 1=r. A * takes any.",
     )
 
 

@@ -9,6 +9,7 @@ from lrdviz.io.ledger import Ledger
 from lrdviz.io.series import cleaning, clock
 from lrdviz.io.series.calendar import add_dates, months_in_a_row
 from lrdviz.io.series.ends import check_ends, drop_titles
+from lrdviz.io.series.labels import check_one_series
 from lrdviz.io.series.roles import Roles
 from lrdviz.io.steering import Steering
 from lrdviz.io.tables.columns import Column, Table, runs_one_way
@@ -93,6 +94,8 @@ def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
     if not named and not monthly and not steering.time_unit:
         add_dates(table)
     roles = Roles(table)
+    if steering.time_columns != ():
+        check_one_series(table, named, steering.where, bool(roles.sizes), notes)
     choices = roles.choices
     if monthly:
         choices = [monthly.columns[1].name, *choices]

@@ -1,0 +1,157 @@
+"""One series is one thing. Where times repeat or start again along with a label, the user chooses one."""
+
+import re
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from lrdviz.arrays import Array, Indices
+from lrdviz.io.series.calendar import TIME_NAME
+from lrdviz.io.steering import Where
+from lrdviz.io.tables.choosing import ANY, OpenChoice, conditions, some_of
+from lrdviz.io.tables.columns import Column, Table
+from lrdviz.messages import listed, quoted
+
+Labels = dict[int, Indices]  # by a column's position: a code for each row
+_CALENDAR = re.compile(r"year|quarter|qtr|season|month|week|day|hour|period|^(mon|min|sec|time|date)", re.I)
+_HEAD = 100_000  # rows, enough to see labels take turns
+_MOST_LISTED = 1000
+
+
+def _mostly_rises(column: Column) -> bool:
+    steps = np.diff(column.present())
+    against, along = sorted((np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)))
+    return bool(against < along / 4 and along >= 5)
+
+
+def _clocks(table: Table) -> list[Column]:
+    """A time that starts again is not yet known as one, so all that could be are tried."""
+    if dates := [column for column in table.columns if column.is_date]:
+        return [max(dates, key=lambda column: pd.unique(column.present()).size)]
+    rising = list(filter(_mostly_rises, table.columns))
+    return [column for column in rising if TIME_NAME.search(column.name)] or rising[:3]
+
+
+def _labels(table: Table, clock: Column, rows: np.ndarray) -> Labels:
+    """Texts, and then whole numbers, of which each value has several rows."""
+    is_named = clock.is_date or TIME_NAME.search(clock.name)
+    most = rows.sum() / 3
+    whole = [
+        column.position
+        for column in table.columns
+        if len(table.columns) > 2
+        and not (column is clock or column.is_date or column.role or np.any(column.present() % 1))
+        and (is_named or pd.unique(column.values).size < pd.unique(clock.values).size)
+    ]
+    plain = [
+        position for position in [*table.texts, *whole] if not _CALENDAR.search(table.names[position - 1])
+    ]
+    codes = {position: pd.factorize(table.cells(position))[0][rows] + 1 for position in plain[:20]}
+    return {position: each for position, each in codes.items() if 0 < np.ptp(each) < most}
+
+
+def _stacked(times: Array, labels: Labels) -> list[int]:
+    """Those that change where the time starts again, and seldom elsewhere."""
+    steps = np.diff(times)
+    restarts = steps * np.sign(np.sign(steps).sum()) < -np.ptp(times) / 4
+    starts = pd.DataFrame({each: codes[np.append(True, restarts)] for each, codes in labels.items()})
+    found: list[int] = []
+    for each in starts.nunique().sort_values(ascending=False, kind="stable").index:
+        changes = np.diff(labels[each]) != 0
+        adds = not found or len(starts[[*found, each]].drop_duplicates()) > len(
+            starts[found].drop_duplicates()
+        )
+        if adds and changes[restarts].sum() >= changes.sum() / 2:
+            found.append(each)
+    return found
+
+
+def _steps_within(times: np.ndarray, *codes: Indices) -> Array:
+    order = np.lexsort((times, *codes))
+    same = np.all([np.diff(each[order]) == 0 for each in codes], axis=0)
+    return np.diff(times[order])[same]
+
+
+def _evenness(steps: Array) -> float:
+    """The share of the steps, or of the time if that is less, at the usual step. Repeats do not count."""
+    steps = steps[steps > 0]
+    usual = np.abs(steps - np.median(steps)) <= 0.15 * np.median(steps) if steps.size else steps > 0
+    return min(usual.mean(), steps[usual].sum() / steps.sum()) if usual.any() else 0.0
+
+
+def _interleaved(times: Array, labels: Labels, texts: list[int]) -> list[int]:
+    """The fewest under which each series has its own even times. Packets that share a time have none."""
+    distinct, turns = np.unique(times, return_inverse=True)
+    if (repeats := times.size - distinct.size) > 0.02 * times.size:
+        steady = [each for each in labels if _evenness(_steps_within(turns, labels[each])) > 0.3][:6]
+        for found in (each for size in (1, 2, 3) for each in combinations(steady, size)):
+            steps = _steps_within(turns, *(labels[each] for each in found))
+            if np.sum(steps == 0) < repeats / 20 and _evenness(steps) > 0.3 and steps.size > times.size / 2:
+                return list(found)
+    if _evenness(np.diff(distinct)) < 0.55:  # each may be read at its own moment
+        for each in labels.keys() & texts:
+            if (
+                np.mean(np.diff(labels[each]) != 0) > 0.5
+                and _evenness(_steps_within(times, labels[each])) > 0.8
+            ):
+                return [each]
+    return []
+
+
+def _parting_labels(table: Table, clock: Column, packets: bool) -> list[int]:
+    rows = np.isfinite(clock.values)
+    times = clock.values[rows]
+    if times.size < 6 or not (labels := _labels(table, clock, rows)):
+        return []
+    head = {position: codes[:_HEAD] for position, codes in labels.items()}
+    return _stacked(times, labels) or _interleaved(times[:_HEAD], head, [] if packets else list(table.texts))
+
+
+def _simulator_labels(table: Table) -> list[int]:
+    """ns-2 lists a packet again at each event and on each link, with another time."""
+    if 1 not in table.texts or not table.texts[1].iloc[:1000].isin(list("+-rdsfhD")).all():
+        return []
+    if len(table.names) < 6 or table.names[0] != "column 1":
+        return []
+    return [
+        each for each in ((1, 3, 4) if len(table.names) == 12 else (1,)) if table.cells(each).nunique() > 1
+    ]
+
+
+def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) -> OpenChoice:
+    frame = pd.DataFrame({position: table.cells(position).to_numpy() for position in positions})
+    rows = frame.drop_duplicates().convert_dtypes().astype("string").fillna("").to_numpy()
+    names = [table.names[position - 1] for position in positions]
+    keys = [
+        str(position) if name == f"column {position}" or "=" in name + cell else name
+        for position, name, cell in zip(positions, names, rows[0], strict=True)
+    ]
+    picks = [[*settled, *zip(keys, map(str.strip, row), strict=True)] for row in rows[:_MOST_LISTED]]
+    picks.append([*settled, (keys[0], ANY)])
+    titles = [", ".join("(all together)" if value == ANY else value for _, value in pick) for pick in picks]
+    wheres = [",".join(map("=".join, pick)) for pick in picks]
+    return OpenChoice(
+        f"The file holds {len(rows):,} series, told apart by {listed(list(map(quoted, names)))}. "
+        f"Set where to one of: {some_of(wheres[:-1])}. {quoted(wheres[-1], 120)} takes them all together.",
+        "where",
+        dict(zip(titles, wheres, strict=True)),
+    )
+
+
+def check_one_series(
+    table: Table, time: Column | None, where: Where, packets: bool, notes: list[str]
+) -> None:
+    """`time` is the column that the user has named, if any."""
+    settled = conditions(where, table.names)
+    if len(table.columns) + len(table.texts) < 3 or any(value == ANY for _, value in settled):
+        return
+    found = _simulator_labels(table)
+    if found and settled:
+        notes.append(
+            "A packet counts at each of its events and links. For one, set where to such as '1=r,3=0,4=1'."
+        )
+        return
+    for clock in [time] if time else _clocks(table):
+        if found := found or _parting_labels(table, clock, packets):
+            raise _choice(table, found, settled)
