@@ -117,6 +117,35 @@ def test_one_of_several_tables_must_be_named():
         assert lrdviz.read_trace(source, sheet=name).values.tolist() == X.tolist()
 
 
+@pytest.mark.parametrize("count", [3, 51, 500])
+@pytest.mark.parametrize("form", ["Prometheus", "Graphite", "by name"])
+def test_json_series_are_listed_by_their_labels(count, form):
+    pairs = {f"h{at}": [[1700000000 + 60 * step, at + x] for step, x in enumerate(X)] for at in range(count)}
+    if form == "Prometheus":
+        result = [
+            {"metric": {"cpu": "0", "instance": name}, "values": [[time, str(x)] for time, x in rows]}
+            for name, rows in pairs.items()
+        ]
+        pairs = {"status": "success", "data": {"resultType": "matrix", "result": result}}
+    elif form == "Graphite":
+        pairs = [{"target": name, "datapoints": [row[::-1] for row in rows]} for name, rows in pairs.items()]
+    with pytest.raises(ValueError, match=f"holds {count} lists. Set sheet to one of: .*h2") as raised:
+        lrdviz.read_trace(as_json(pairs))
+    title, sheet = list(raised.value.choices.items())[-1]
+    assert f"h{count - 1}" in title
+    assert lrdviz.read_trace(as_json(pairs), sheet=sheet).values == pytest.approx(count - 1 + X)
+
+
+def test_records_with_a_list_of_their_own_are_rows():
+    records = [{"streams": [{"rate": x / 32}] * 32, "sum": {"rate": x}} for x in X]
+    assert lrdviz.read_trace(as_json({"intervals": records})).values.tolist() == X.tolist()
+
+
+def test_a_table_without_numbers_offers_no_empty_choice():
+    with pytest.raises(ValueError, match="no column of numbers"):
+        lrdviz.read_trace(as_json([{"name": "a"}] * 60), column="v")
+
+
 def test_a_frame_is_steered_like_a_file():
     frame = pd.DataFrame({"site": ["a", "b"] * 100, "v": np.repeat(X, 2) * ([1, 2] * 100)})
     assert lrdviz.read_trace(frame, where="site=a", rows="3-").values.tolist() == X[1:].tolist()

@@ -427,7 +427,6 @@ def test_a_wrapped_series_comes_back_or_is_refused(titles, footers, date, betwee
 NOT_READ_YET = [
     "header_one_name_for_date_and_time.log",
     "day_rows_month_columns.dat",
-    "prometheus_51_series.json",
 ]
 # These hold several series, and the reference reading is of this one.
 WHERE = {

@@ -2,8 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -15,6 +15,14 @@ from lrdviz.io.tables.frames import refuse_large
 _START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[{"]|(-?[\d.eE+-]+|null|NaN)\s*,))')
 _REMARK = re.compile(rb"(?m)^[ \t]*(//|#|```).*")
 _DEEPEST = 12
+_SHORTEST_SERIES = 8
+
+
+class _Found(NamedTuple):
+    path: str
+    title: str  # the texts that stand beside it
+    size: int
+    table: Any
 
 
 def looks_like_json(data: bytes) -> bool:
@@ -57,47 +65,62 @@ def _is_flat(value: Any) -> bool:
     return isinstance(value, list) and not any(isinstance(each, list | dict) for each in value[:20])
 
 
-def _tables(value: Any, path: str, depth: int = 0) -> Iterator[tuple[str, int, Any]]:
-    """Each thing that could be a table: its path, its number of rows, and itself."""
-    if depth > _DEEPEST:
+def _items(value: Any) -> Iterable[tuple[Any, Any]]:
+    return value.items() if isinstance(value, dict) else enumerate(value if isinstance(value, list) else ())
+
+
+def _scalars(record: Any) -> list[Any]:
+    """A record's own, and those of the records in it."""
+    inner = [each for _, each in _items(record) if not isinstance(each, list) and not _is_keyed(each)]
+    return [scalar for each in inner for scalar in (each.values() if isinstance(each, dict) else [each])]
+
+
+def _holds_series(value: Any, depth: int) -> bool:
+    """Whether its items are no rows, but each a series with its labels."""
+    first = next((each for _, each in _items(value)), None)
+    longest = (
+        0 if _is_flat(first) else max((each.size for each in _tables(first, "", "", depth + 1)), default=0)
+    )
+    has_numbers = any(isinstance(each, int | float) for each in _scalars(first))
+    return longest >= _SHORTEST_SERIES and (longest > len(value) or not has_numbers)
+
+
+def _tables(value: Any, path: str, title: str = "", depth: int = 0) -> Iterator[_Found]:
+    """Each thing that could be a table."""
+    if depth > _DEEPEST or not isinstance(value, list | dict):
+        return
+    is_index = _holds_series(value, depth)
+    inner = dict(_items(value)) if is_index or len(value) <= 50 else {}
+    if (
+        isinstance(value, list)
+        and len(value) > 1
+        and all(_is_flat(each) and len(each) == len(value[0]) > len(value) for each in value)
+    ):
+        yield _Found(path, title, len(value[0]), list(zip(*value, strict=True)))  # a few long rows
         return
     if isinstance(value, list) or _is_keyed(value):
-        yield path, len(value), value
-        if (
-            isinstance(value, list)
-            and len(value) > 1
-            and all(_is_flat(each) and len(each) == len(value[0]) > len(value) for each in value)
-        ):
-            yield path, len(value[0]), list(zip(*value, strict=True))
-            return
-    elif isinstance(value, dict):
-        columns = {
+        yield from [] if is_index else [_Found(path, title, len(value), value)]
+    elif (
+        isinstance(value.get("data"), list) and _is_flat(value.get("columns")) and not _is_flat(value["data"])
+    ):
+        rows = [dict(zip(map(str, value["columns"]), row, strict=False)) for row in value["data"]]
+        for key, row in zip(value.get("index") or (), rows, strict=False):
+            row["index"] = key
+        yield _Found(path, title, len(rows), rows)
+        return
+    else:
+        title = ", ".join(each for each in _scalars(value) if isinstance(each, str)) or title
+        flat = {
             name: each
             for name, each in value.items()
-            if _is_flat(each) or (_is_keyed(each) and _is_flat(list(each.values())))
+            if _is_flat(list(each.values()) if _is_keyed(each) else each)
         }
-        longest = max(map(len, columns.values()), default=0)
-        if (
-            isinstance(value.get("data"), list)
-            and _is_flat(value.get("columns"))
-            and not _is_flat(value["data"])
-        ):
-            keys = value.get("index") or [None] * len(value["data"])
-            yield (
-                path,
-                len(keys),
-                [
-                    {"index": key} | dict(zip(map(str, value["columns"]), row, strict=False))
-                    for key, row in zip(keys, value["data"], strict=False)
-                ],
-            )
-            return
-        if longest:
-            yield path, longest, {name: each for name, each in columns.items() if len(each) == longest}
-            value = {name: each for name, each in value.items() if name not in columns or len(each) < longest}
-    if isinstance(value, list | dict) and len(value) <= 50:
-        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _tables(inner, f"{path}.{key}".lstrip("."), depth + 1)
+        if longest := max(map(len, flat.values()), default=0):
+            columns = {name: each for name, each in flat.items() if len(each) == longest}
+            yield _Found(path, title, longest, columns)
+            inner = {name: each for name, each in inner.items() if name not in columns}
+    for key, each in inner.items():
+        yield from _tables(each, f"{path}.{key}".lstrip("."), title, depth + 1)
 
 
 def _frame(value: Any) -> pd.DataFrame:
@@ -126,7 +149,7 @@ def _frame(value: Any) -> pd.DataFrame:
 def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
     try:
         loaded = _loaded(data, notes)
-        found = sorted(_tables(loaded, ""), key=lambda each: each[1])
+        found = list(_tables(loaded, ""))
     except json.JSONDecodeError as error:
         raise ValueError(
             f"The JSON is damaged on line {error.lineno:,}: {error.msg}. If it is a plain table, "
@@ -138,9 +161,10 @@ def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame
         raise ValueError(
             "This is a saved twin, not a trace. Load it as a generator, and measure a trace of it."
         )
-    tables = {
-        path or "top": each for path, size, each in found if size > 1 and (wanted or size > found[-1][1] / 4)
-    }
+    shortest = 1 if wanted else max((each.size / 4 for each in found), default=0)
+    tables = {each.path or "top": each for each in found if each.size > max(shortest, 1)}
     if list(tables) == ["top"] and wanted is None:
-        return _frame(tables["top"])
-    return _frame(tables[one_of(dict.fromkeys(tables, ""), wanted, "list", notes)])
+        return _frame(tables["top"].table)
+    return _frame(
+        tables[one_of({path: each.title for path, each in tables.items()}, wanted, "list", notes)].table
+    )
