@@ -159,6 +159,29 @@ def test_a_burst_is_no_section_and_a_leap_in_a_running_total_is_no_title():
     assert read(source, column="total").values.tolist() == totals.tolist()
 
 
+@pytest.mark.parametrize("across", ["month", "day"])
+@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize("years", [1, 3, 40])
+@pytest.mark.parametrize("blank", ["-999", "0", ""])
+def test_days_in_a_grid_are_read_in_the_calendars_order(across, named, years, blank):
+    days = pd.date_range("2000-01-01", f"{1999 + years}-12-31")
+    frame = pd.DataFrame({"year": days.year, "month": days.month, "day": days.day})
+    frame["v"] = np.random.default_rng(1).normal(50, 5, days.size).round(1)
+    grid = frame.pivot(index=["year", *({"month", "day"} - {across})], columns=across, values="v")
+    grid.columns = NAMES if across == "month" else grid.columns
+    trace = read(grid.reset_index().to_csv(header=named, index=False, na_rep=blank))
+    assert (trace.values.tolist(), trace.timeline.where(59)) == (frame["v"].tolist(), "2000-02-29")
+
+
+@pytest.mark.parametrize("year", [2000, 2001])
+def test_one_years_days_by_months_need_no_year(year):
+    days = pd.date_range(f"{year}-01-01", f"{year}-12-31")
+    values = np.random.default_rng(1).normal(50, 5, days.size).round(1)
+    grid = pd.Series(values, [days.day.rename("day"), days.month]).unstack().set_axis(NAMES, axis=1)
+    trace = read(grid.to_csv(), missing="error")
+    assert (trace.values.tolist(), trace.timeline.length(3)) == (values.tolist(), "3 d")
+
+
 def test_a_blank_cell_in_lined_up_columns_shifts_nothing():
     rows = by_months(annual)
     rows[3], rows[9] = rows[3][:21] + " " * 7 + rows[3][28:], rows[9][:42] + " " * 49 + rows[9][91:]
@@ -426,7 +449,6 @@ def test_a_wrapped_series_comes_back_or_is_refused(titles, footers, date, betwee
 # Forms that the reader still gets wrong or refuses. Take one off the list when it is mended.
 NOT_READ_YET = [
     "header_one_name_for_date_and_time.log",
-    "day_rows_month_columns.dat",
 ]
 # These hold several series, and the reference reading is of this one.
 WHERE = {

@@ -7,10 +7,11 @@ import numpy as np
 from lrdviz.io.captures.binning import binned, nanoseconds
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.series import cleaning, clock
-from lrdviz.io.series.calendar import add_dates, months_in_a_row
+from lrdviz.io.series.calendar import add_dates
 from lrdviz.io.series.ends import check_ends, drop_titles
 from lrdviz.io.series.labels import check_one_series
 from lrdviz.io.series.roles import Roles
+from lrdviz.io.series.wide import unfolded
 from lrdviz.io.steering import Steering
 from lrdviz.io.tables.columns import Column, Table, runs_one_way
 from lrdviz.io.tables.units import common_scale
@@ -90,17 +91,17 @@ def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
     if guess_ends:
         drop_titles(table, ledger)
     named = clock.chosen_time(table, steering)
-    monthly = None if named else months_in_a_row(table)
-    if not named and not monthly and not steering.time_unit:
+    wide = None if named else unfolded(table)
+    if not named and not wide and not steering.time_unit:
         add_dates(table)
     roles = Roles(table)
     if steering.time_columns != ():
-        check_one_series(table, named, steering.where, bool(roles.sizes), notes)
+        check_one_series(wide or table, named, steering.where, bool(roles.sizes), notes)
     choices = roles.choices
-    if monthly:
-        choices = [monthly.columns[1].name, *choices]
+    if wide:
+        choices = [wide.columns[1].name, *choices]
         if column in (None, choices[0]):
-            table, roles, column = monthly, Roles(monthly), None
+            table, roles, column = wide, Roles(wide), None
     if events := _arrivals(roles, named, steering):
         _mark(ledger, time=events)
         return replace(_in_bins(table, None, events, steering, ledger), columns=choices)
@@ -118,7 +119,7 @@ def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
         return replace(trace, columns=choices, in_bytes=in_bytes and trace.in_bytes)
 
     cleaning.mark_missing(data, steering.sentinels, ledger)
-    if guess_ends and table is not monthly:
+    if guess_ends and table is not wide:
         check_ends(table, data, time, ledger)
     if len(table.columns) == 1 and data.values.size > 20 and np.all(np.diff(data.values[:1000]) >= 0):
         notes.append("The values only rise. If they are arrival times, set bin_width to count them in bins.")
