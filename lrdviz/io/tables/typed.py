@@ -111,6 +111,8 @@ def typed_table(
             table.texts[at + 1] = cells
             continue
         if kind == "time":
+            if "text" in kinds[at + 1 : at + 2] and frame[at + 1].iloc[:100].isin(["AM", "PM"]).all():
+                cells = cells.astype("string") + " " + frame[at + 1]
             column.values, is_clock = _times(cells)
             if is_clock and (
                 day := next(
