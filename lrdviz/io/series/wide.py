@@ -57,7 +57,7 @@ def _layout(table: Table) -> tuple[list[Column], Array, str] | None:
     """The columns of values, the date of each cell, and what a row is."""
     columns = table.columns
     years = next(filter(holds_years, columns[:4]), None)
-    repeats = years is not None and np.mean(np.diff(years.values) == 0) > 0.5
+    repeats = years is not None and np.sum(np.diff(years.values) == 0) > years.values.size / 2
     inner = next(filter(_counts_up, columns[:5]), None) if repeats or not years else None
     after = columns[max(columns.index(each) for each in (years, inner) if each) + 1 :] if years else []
     year = (years.values if years else np.arange(float(table.lines.size)))[:, None]
