@@ -83,6 +83,8 @@ class Steering:
         time_unit: Any = None,
         **plain: Any,
     ) -> "Steering":
+        if time_column is None and plain.get("time_format"):
+            time_column = 1
         if time_column is not None:
             names = time_column if isinstance(time_column, list | tuple) else str(time_column).split("+")
             time_column = () if names in (["none"], ["0"]) else tuple(str(name).strip() for name in names)

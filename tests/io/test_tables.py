@@ -204,6 +204,15 @@ def test_a_lone_column_marks_a_missing_value_with_quotes():
     assert read(text, missing="zero").values.tolist() == [0, 1.5, 0, 2.5, 0.5]
 
 
+@pytest.mark.parametrize("spoilt", [[0], [31], [79], [31, 32], [31, 40], [3, 31, 70]])
+@pytest.mark.parametrize("before", ["", '"two\nlines"'])
+def test_an_open_quote_costs_one_line(spoilt, before):
+    remarks = ['"open' if at in spoilt else before if at == 20 else "fine" for at in range(80)]
+    trace = read(lines(["date,remark,v", *map("{},{},{}".format, DAYS.date, remarks, VALUES)]))
+    assert trace.values.tolist() == np.delete(VALUES, spoilt).tolist()
+    assert "quotation mark" in notes(trace)
+
+
 def test_an_ordinary_extreme_is_no_sentinel():
     values = [*np.random.default_rng(1).integers(-990, 990, 60), -999, 999]
     assert read(lines(values)).values.tolist() == values
@@ -267,7 +276,6 @@ REFUSED = {
         {},
         "Line 33 has more cells",
     ),
-    "open quote": (lambda: table().replace("2024-02-01,", '2024-02-01,"'), {}, "quotation mark"),
     "missing refused": (lambda: GAPPY, {"missing": "error"}, "4 missing values"),
     "bin width without times": (lambda: lines(VALUES), {"bin_width": 1}, "needs a column of times"),
     "too many columns": (lambda: lines([",".join(["1"] * 1001)] * 20), {}, "limit is 1,000"),

@@ -1,5 +1,4 @@
-"""Each kind of line that could join a series unremarked, each way to write a time, and
-each dress of a value."""
+"""Each kind of line that could join a series unremarked, and each way to write a time or a value."""
 
 import csv
 import json
@@ -277,7 +276,7 @@ def prefixed(value, small, large, step=1000):
 
 
 RATES = (18 * X).round()
-DRESS = {
+WRITTEN = {
     "kb/s and Mb/s": (lambda value: prefixed(value, " kb/s", " Mb/s"), 1),
     "a column of units": (lambda value: prefixed(value, ",Kbps", ",Mbps"), 1),
     "ms and s": (lambda value: prefixed(value, "ms", "s"), 1),
@@ -293,11 +292,11 @@ DRESS = {
 }
 
 
-@pytest.mark.parametrize("form", DRESS)
-def test_a_value_is_read_whatever_its_dress(form):
-    dress, scale = DRESS[form]
+@pytest.mark.parametrize("form", WRITTEN)
+def test_a_value_is_read_however_it_is_written(form):
+    write, scale = WRITTEN[form]
     assert read(
-        text([f"{year},{dress(value)}" for year, value in zip(YEARS, RATES.tolist(), strict=True)])
+        text([f"{year},{write(value)}" for year, value in zip(YEARS, RATES.tolist(), strict=True)])
     ).values == pytest.approx(scale * RATES)
 
 
@@ -385,7 +384,7 @@ def test_the_preview_marks_what_was_taken():
         "header",
         "taken",
         "taken",
-        "it is text",
+        "it sums up other rows",
     ]
     assert [piece for piece in lines[3].pieces if piece[1]] == [("1901", "time"), (str(X[0]), "data")]
 
@@ -446,10 +445,6 @@ def test_a_wrapped_series_comes_back_or_is_refused(titles, footers, date, betwee
         assert values == pytest.approx(RATES)
 
 
-# Forms that the reader still gets wrong or refuses. Take one off the list when it is mended.
-NOT_READ_YET = [
-    "header_one_name_for_date_and_time.log",
-]
 # These hold several series, and the reference reading is of this one.
 WHERE = {
     "iperf_both_ways.txt": "direction=TX-C",
@@ -481,14 +476,8 @@ def check_case(case):
 
 
 def test_the_reference_cases(reference_cases):
-    for name in reference_cases.keys() - NOT_READ_YET:
-        check_case(reference_cases[name])
-
-
-@pytest.mark.xfail(reason="a known fault of the reader", raises=(AssertionError, ValueError), strict=True)
-@pytest.mark.parametrize("name", NOT_READ_YET)
-def test_a_reference_case_that_is_not_read_yet(reference_cases, name):
-    check_case(reference_cases[name])
+    for case in reference_cases.values():
+        check_case(case)
 
 
 @pytest.mark.parametrize("spoilt", [False, True])

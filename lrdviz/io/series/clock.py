@@ -72,7 +72,7 @@ def seconds_of(time: Column, steering: Steering, notes: list[str]) -> np.ndarray
 
 def chosen_time(table: Table, steering: Steering) -> Column | None:
     """The column that the user names, which may be put together from several."""
-    names = steering.time_columns or (["1"] if steering.time_format else [])
+    names = steering.time_columns or ()
     positions = [position_of(name, table.names, "time_column") for name in names]
     if not positions:
         return None

@@ -48,7 +48,7 @@ def drop_titles(table: Table, ledger: Ledger) -> None:
             table.keep_rows(rest)
 
 
-def _summaries(values: Array, absent: int, bare: bool) -> dict[int, str]:
+def _summaries(values: Array, absent: int, bare: bool, set_apart: bool) -> dict[int, str]:
     """Those at the ends that sum up the others, by index. Only a `bare` number can be a count or a mean."""
     found: dict[int, str] = {}
     ends = [*range(_END), *range(values.size - _END, values.size)]
@@ -59,7 +59,11 @@ def _summaries(values: Array, absent: int, bare: bool) -> dict[int, str]:
     last, rest = values[-1], values[:-1]
     if np.isclose(last, rest.sum(), rtol=1e-4, atol=0) and _excess(last, values):
         found[rest.size] = "it is the total of the others"
-    elif bare and abs(last - rest.mean()) < 1e-4 * rest[:5000].std() and np.unique(rest[:200]).size > 30:
+    elif (
+        bare
+        and abs(last - rest.mean()) < (0.01 if set_apart else 1e-4) * rest[:5000].std()
+        and (set_apart or np.unique(rest[:200]).size > 30)
+    ):
         found[rest.size] = "it is the mean of the others"
     return found
 
@@ -70,7 +74,10 @@ def check_ends(table: Table, data: Column, time: Column | None, ledger: Ledger) 
     values, lines = data.values[present], table.lines[present]
     if values.size < _FEWEST:
         return
-    summaries = _summaries(values, present.size - values.size, bare=not (time or table.texts))
+    set_apart = (
+        table.lines[-1] > table.lines[-2] + 1 and table.lines[-2] == table.lines[0] + table.lines.size - 2
+    )
+    summaries = _summaries(values, present.size - values.size, not (time or table.texts), set_apart)
     for at, reason in summaries.items():
         ledger.leave_out([lines[at]], reason, "To keep it, set rows")
     if summaries:

@@ -11,7 +11,7 @@ from lrdviz.io.tables.columns import Column, Table, runs_one_way
 from lrdviz.messages import quoted
 from lrdviz.traces.spacing import is_regular
 
-_COUNTER = re.compile(
+COUNTER = re.compile(
     r"^(no\.?|nr\.?|#|n|i|k|id|idx|index|row|seq.*|sample|step|frame.*|unnamed.*|.*[ _]id)$", re.IGNORECASE
 )
 _CALENDAR = {
@@ -52,7 +52,7 @@ def _role(column: Column, first: bool, alone: bool) -> str:
         return "time"
     steps = np.diff(values)
     even = np.mean(np.isclose(steps, np.median(steps), rtol=1e-3, atol=0)) >= 0.9 and np.median(steps) != 0
-    if _named(column, _COUNTER) or (even and values.size > 3):
+    if _named(column, COUNTER) or (even and values.size > 3):
         return "counter"
     return "time" if first and not alone and not column.labels else "data"
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 Kind = Literal["empty", "missing", "number", "time", "text"]
+TYPED = ("number", "time")
 
 _MISSING = re.compile(
     r"[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|nil|missing|n/?d|m|[-–—.?*]+|#[\w/]+[!?]?|<na>",

@@ -21,6 +21,13 @@ def refuse_large(rows: int, columns: int) -> None:
     limits.refuse_past(limits.MAX_CELLS, rows * columns, "cells", "Keep only the columns you need")
 
 
+def formatted_columns(steering: Steering, labels: list[list[str]]) -> list[int]:
+    """Those to keep as text, since `time_format` is matched against the very digits."""
+    wanted = steering.time_columns if steering.time_format else ()
+    names = distinct_names([each[0] for each in labels])
+    return [position_of(name, names, "time_column") - 1 for name in wanted or ()]
+
+
 def frame_of_array(array: np.ndarray) -> pd.DataFrame:
     array = np.atleast_1d(array.squeeze())
     if array.dtype.names and array.ndim == 1:
@@ -87,8 +94,7 @@ def read_frame(frame: pd.DataFrame, steering: Steering, ledger: Ledger) -> Table
     )
     chosen = whole.iloc[numbers - 1] if numbers.size < len(whole) else whole
     typed = [_typed(chosen[at]) for at in range(len(names))]
-    for name in (steering.time_columns or ["1"]) if steering.time_format else ():
-        at = position_of(name, names, "time_column") - 1
+    for at in formatted_columns(steering, labels):
         typed[at] = chosen[at].astype(str), "text"
     ledger.taken = numbers
     return typed_table(

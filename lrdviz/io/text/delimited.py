@@ -1,36 +1,39 @@
-"""A text table: its rows are found by their shape, parsed by pandas, and then checked."""
+"""A text table. `_Reader.read` has the stages of a reading in order."""
 
 import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
-import pandas as pd
 
 from lrdviz.arrays import Indices, thinned
 from lrdviz.io import limits
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.steering import SPACES, Steering
-from lrdviz.io.tables.cells import kind_of
+from lrdviz.io.tables.cells import Kind, kind_of
 from lrdviz.io.tables.choosing import matching, position_of
 from lrdviz.io.tables.columns import Table, distinct_names
+from lrdviz.io.tables.frames import formatted_columns, refuse_large
 from lrdviz.io.tables.typed import typed_table
 from lrdviz.io.text import rows, sections
 from lrdviz.io.text.header import Labels, find_header
-from lrdviz.io.text.layout import COMMENT, Layout, find_layout, split
-from lrdviz.io.text.parsing import Lines, parsed
+from lrdviz.io.text.layout import COMMENT, Layout, find_layout
+from lrdviz.io.text.parsing import Lines, OpenQuote, first_record, parsed
 from lrdviz.messages import counted
 
 _SAMPLE = 90
 _MOST_ODD = 0.1  # of the rows, that may hold numbers in another shape
-_NO_ROWS = (
-    "The file has no rows of numbers. It needs a column of values; if it has one, set separator or rows."
-)
+_MOST_SUSPECTS = 5 * limits.MAX_OTHER_LINES
+_WITHOUT_NUMBERS = (rows.EMPTY, rows.REMARK, rows.WORDS)
 
 
 class NoRows(ValueError):
     """It is no table at all, as a sheet of notes is."""
+
+    def __str__(self) -> str:
+        return "The file has no rows of numbers. If it has a column of values, set separator or rows."
 
 
 def _with_one_separator(data: bytes, separator: str | None) -> tuple[bytes, str | None]:
@@ -45,137 +48,144 @@ def _with_one_separator(data: bytes, separator: str | None) -> tuple[bytes, str 
 class _Reader:
     def __init__(self, lines: Lines, steering: Steering, ledger: Ledger) -> None:
         self.lines, self.steering, self.ledger = lines, steering, ledger
+        self.others: dict[int, str] = {}  # why each line that is no row is none
+        self.mended: dict[int, str] = {}  # the rows that were rewritten for pandas
+
+    def read(self, numbers: Indices, find_sections: bool = True) -> Table:
+        """The table on these lines."""
+        steering, ledger = self.steering, self.ledger
+        numbers = self._below_header(numbers)
+        layout = self._layout(numbers)
+        shape = rows.Shape(layout, trusting=bool(steering.rows))
+        inner = self._trimmed(numbers, shape, last=False)
+        labels = find_header(int(inner[0]), layout, steering, ledger)
+        if steering.where:
+            return self._filtered(numbers, layout, labels)
+        inner = self._trimmed(inner, shape, last=True)
+        table = self._sifted(inner, shape, labels)
+        guessing = find_sections and not (steering.rows or steering.time_format)
+        if guessing and (starts := sections.section_starts(table, layout, self.others, ledger)):
+            return self._main_section(numbers, table, starts)
+        if layout.width == 1:
+            table = self._with_stray_words(inner, table, layout, labels)
+        self._account(self.others, table.lines)
+        ledger.taken = table.lines
+        return table
+
+    def _below_header(self, numbers: Indices) -> Indices:
+        header = self.steering.header or 0
+        passed = numbers == header if self.steering.rows else numbers <= header
+        if passed.all() or header > self.lines.count:
+            raise ValueError("There is no line below the header. Change header.")
+        self.ledger.leave_out(numbers[passed], "it is above the header", quiet=True)
+        return numbers[~passed] if header else numbers
 
     def _layout(self, numbers: Indices) -> Layout:
         # All through the file, so that no long preamble decides.
         for count in (_SAMPLE, 40 * _SAMPLE):
-            picks = thinned(numbers, count)
-            sample = [
-                self.lines[1 if not self.steering.rows else int(numbers[0])],
-                *(self.lines[each] for each in picks[1:].tolist()),
-            ]
+            picks = [numbers[0] if self.steering.rows else 1, *thinned(numbers, count)[1:]]
+            sample = [self.lines[each] for each in picks]
             layout = find_layout(sample, self.steering.decimal, self.steering.separator)
-            if len(layout.sample) > 10 or picks.size == numbers.size:
+            if len(layout.sample) > 10 or len(picks) == numbers.size:
                 break
         self.ledger.separator = layout.separator
         if not layout.typed:
-            raise NoRows(_NO_ROWS)
+            raise NoRows
         return layout
 
-    def _trimmed(self, numbers: Indices, shape: rows.Shape, last: bool, others: dict[int, str]) -> Indices:
+    def _trimmed(self, numbers: Indices, shape: rows.Shape, last: bool) -> Indices:
         """Less the lines at one end that are no rows."""
         inward = numbers[::-1] if last else numbers
-        for index in range(numbers.size):
+        for index, number in enumerate(map(int, inward)):
             limits.refuse_past(limits.MAX_OTHER_LINES, index, "lines at one end that are no rows", "Set rows")
-            number = int(inward[index])
-            inner = [self.lines[each] for each in inward[index + 1 : index + 3].tolist()]
-            if not (reason := shape.judge_end(self.lines[number], inner, last).reason):
+            inner = [shape.layout.split(self.lines[each]) for each in inward[index + 1 : index + 3]]
+            if not (reason := shape.judge_end(self.lines[number], inner, last)):
                 return numbers[: numbers.size - index] if last else numbers[index:]
-            others[number] = reason
-        raise NoRows(_NO_ROWS)
+            self.others[number] = reason
+        raise NoRows
 
-    def _table(
-        self, numbers: Indices, layout: Layout, labels: Labels, mended: Mapping[int, str]
-    ) -> tuple[Table, pd.DataFrame] | None:
-        limits.refuse_past(
-            limits.MAX_VALUES, numbers.size, "rows", "Split the file, or sum it into wider bins"
-        )
-        limits.refuse_past(
-            limits.MAX_CELLS, numbers.size * len(labels), "cells", "Keep only the columns you need"
-        )
+    def _table(self, numbers: Indices, layout: Layout, labels: Labels) -> tuple[Table, Indices]:
+        """Also gives the lines that pandas did not read as plain, whole rows."""
+        refuse_large(numbers.size, layout.width)
         usual, as_text = layout.decimal_marks(self.steering.decimal)
-        kinds = list(layout.kinds)
-        if self.steering.time_format:  # it is matched against the very digits, leading zeros included
-            names = distinct_names([each[0] for each in labels])
-            for at in [
-                position_of(name, names, "time_column") - 1 for name in self.steering.time_columns or ["1"]
-            ]:
-                kinds[at] = "text"
-                as_text = [*as_text, at]
-        frame = parsed(*self.lines.joined(numbers, mended), numbers.size, layout, usual, as_text)
-        if frame is None:
-            return None
-        return typed_table(frame, kinds, labels, numbers, self.steering.decimal, usual), frame
-
-    def _joined_quotes(self, numbers: Indices) -> tuple[Indices, dict[int, str]]:
-        """A quoted cell may run over several lines. Its row then stands on the first of them."""
-        kept, mended, opened = [], dict[int, str](), 0
-        for number in numbers.tolist():
-            line = self.lines[number]
-            if opened:
-                mended[opened] += f" {line}"
-            else:
-                kept.append(number)
-            if COMMENT.match(line) and not opened:
-                mended[number] = "#"
-            elif line.count('"') % 2:
-                opened = 0 if opened else number
-                mended |= {opened: line} if opened else {}
-            if opened and (number - opened > 50 or number == numbers[-1]):
-                raise ValueError(
-                    f"Line {opened:,} has a quotation mark that is never closed. Close it, "
-                    "or set rows to pass over it."
-                )
-        return np.array(kept), mended
-
-    def _suspects(self, table: Table, frame: pd.DataFrame, layout: Layout) -> Indices:
-        """The lines that pandas did not read as plain, whole rows."""
-        width = len(layout.kinds)
-        odd = frame[width].notna().to_numpy() if width in frame else np.zeros(table.lines.size, bool)
-        if layout.separator == SPACES and frame[width - 1].hasnans:
-            odd = odd | frame[width - 1].isna().to_numpy()
+        formatted = formatted_columns(self.steering, labels)
+        kinds: list[Kind] = ["text" if at in formatted else kind for at, kind in enumerate(layout.kinds)]
+        frame = parsed(
+            *self.lines.joined(numbers, self.mended), numbers.size, layout, usual, as_text + formatted
+        )
+        table = typed_table(frame, kinds, labels, numbers, self.steering.decimal, usual)
         absent = {column.position - 1: np.isnan(column.values) for column in table.columns}
-        odd = odd | absent.pop(layout.key, False)
+        odd = absent.pop(layout.key, np.zeros(numbers.size, bool))
         if absent and layout.kinds[layout.key] == "number":
             odd |= np.logical_and.reduce(list(absent.values()))
-        return table.lines[odd]
+        if layout.width in frame:
+            odd |= frame[layout.width].notna().to_numpy()
+        if layout.separator == SPACES:
+            odd |= frame[layout.width - 1].isna().to_numpy() | layout.has_phrases
+        unreadable = [number for column in table.columns for number in column.unreadable]
+        return table, np.union1d(numbers[odd], np.array(unreadable, np.int64))
 
-    def _sifted(
-        self, numbers: Indices, layout: Layout, labels: Labels, shape: rows.Shape
-    ) -> tuple[Table, dict[int, str]]:
-        """The table of the lines that are rows, and why each of the others is none."""
-        mended: dict[int, str] = {}
-        if (read := self._table(numbers, layout, labels, mended)) is None:
-            numbers, mended = self._joined_quotes(numbers)
-            read = self._table(numbers, layout, labels, mended)
-        others = {}
-        verdicts: dict[str, rows.Verdict] = {}
-        rewritten = False
-        for number in self._suspects(*read, layout).tolist() if read else ():
-            line = mended.get(number) or self.lines[number]
-            last = number == numbers[-1]
-            verdict = verdicts[line] = (not last and verdicts.get(line)) or shape.judge(line, last)
-            limits.refuse_past(
-                5 * limits.MAX_OTHER_LINES, len(verdicts), "irregular lines", "Set separator, rows or where"
-            )
+    def _with_closed_quotes(self, numbers: Indices, shape: rows.Shape) -> Indices:
+        """A quoted cell may run over several lines, but never over another row."""
+        layout, gone = shape.layout, set[int]()
+        for number in numbers.tolist():
+            if number in gone or '"' not in self.lines[number]:
+                continue
+            following = (self.lines[each] for each in range(number, min(number + 50, numbers[-1]) + 1))
+            record = first_record(following, layout.separator)
+            if COMMENT.match(self.lines[number]):
+                self.mended[number] = "#"
+            elif record and not any(map(shape.is_whole, record[1:])):
+                self.mended[number] = " ".join(record)
+                gone.update(range(number + 1, number + len(record)))
+            else:
+                self.others[number] = "it has a quotation mark that is never closed"
+                gone.add(number)
+        return numbers[~np.isin(numbers, list(gone))]
+
+    def _sifted(self, numbers: Indices, shape: rows.Shape, labels: Labels) -> Table:
+        """The table of the rows among these lines. Only those that pandas stumbled over are judged."""
+        try:
+            table, suspects = self._table(numbers, shape.layout, labels)
+        except OpenQuote:
+            numbers = self._with_closed_quotes(numbers, shape)
+            table, suspects = self._table(numbers, shape.layout, labels)
+        limits.refuse_past(_MOST_SUSPECTS, suspects.size, "irregular lines", "Set separator, rows or where")
+        judge, rewritten = cache(shape.judge), {}
+        for number in suspects.tolist():
+            verdict = judge(self.mended.get(number) or self.lines[number], number == numbers[-1])
             if verdict.reason == rows.SPLIT:
                 raise ValueError(
                     f"Line {number:,} has more cells than the table's "
-                    f"{counted(len(layout.kinds), 'column')}. Put quotes around numbers that hold the "
+                    f"{counted(shape.layout.width, 'column')}. Put quotes around numbers that hold the "
                     "separator, or set rows to pass over it or to take it as it is."
                 )
-            if verdict.reason and verdict.reason != rows.DAMAGED:
-                others[number] = verdict.reason
-            elif verdict.mended:
-                mended[number], rewritten = verdict.mended, True
-        if read and rewritten:
-            read = self._table(numbers, layout, labels, mended)
-        if read is None:
-            raise ValueError(
-                "The table has a quotation mark that is never closed. Close it, or set rows to pass over it."
-            )
-        if others:
-            read[0].keep_rows(~np.isin(numbers, list(others)))
-        return read[0], others
+            if verdict.reason not in ("", rows.DAMAGED):
+                self.others[number] = verdict.reason
+            elif verdict.moved:
+                rewritten[number] = " ".join(f'"{cell or "NaN"}"' for cell in verdict.moved)
+        kept = ~np.isin(numbers, list(self.others))
+        self.mended |= rewritten
+        if rewritten:
+            return self._table(numbers[kept], shape.layout, labels)[0]
+        if not kept.all():
+            table.keep_rows(kept)
+        return table
+
+    def _with_stray_words(self, numbers: Indices, table: Table, layout: Layout, labels: Labels) -> Table:
+        """In a lone column, a word that starts no section stands for a value."""
+        words = [each for each, why in self.others.items() if why == rows.WORDS]
+        inside = np.intersect1d(numbers, np.array(words, np.int64)).tolist()
+        strays = [each for each in inside if self.lines[each].strip() != labels[0][0]]
+        for number in strays:
+            del self.others[number]
+        return self._table(np.union1d(table.lines, strays), layout, labels)[0] if strays else table
 
     def _account(self, others: Mapping[int, str], taken: Indices) -> None:
-        odd = [number for number, reason in others.items() if rows.Verdict(reason).holds_numbers]
+        odd = [number for number, reason in others.items() if reason not in _WITHOUT_NUMBERS]
         among = [number for number in odd if taken.size and taken[0] < number < taken[-1]]
-        if (
-            not taken.size
-            or len(among) > max(_MOST_ODD * taken.size, 2)
-            or len(odd) > max(taken.size / 2, 12)
-        ):
+        too_many = len(among) > max(_MOST_ODD * taken.size, 2) or len(odd) > max(taken.size / 2, 12)
+        if too_many or not taken.size:
             first = min(among or odd or others)
             raise ValueError(
                 f"{counted(len(odd), 'line')} differ from the rows in shape, such as line {first:,}: "
@@ -188,18 +198,17 @@ class _Reader:
             outside = reason == rows.EMPTY and not any(taken[0] < number < taken[-1] for number in numbers)
             self.ledger.leave_out(numbers, reason, quiet=outside or index > 8)
 
-    def _main_section(
-        self, numbers: Indices, table: Table, starts: list[int], others: dict[int, str]
-    ) -> Table:
+    def _main_section(self, numbers: Indices, table: Table, starts: list[int]) -> Table:
         first, last = sections.main_section(table.lines, starts, self.ledger)
         before, after = table.lines[table.lines < first], table.lines[table.lines > last]
         self.ledger.leave_out([*before, *after], "it belongs to another section", "To read that, set rows")
         start = before.max(initial=0)
         stop = after.min(initial=self.lines.count + 1)
         self._account(
-            {number: why for number, why in others.items() if not start < number < stop}, table.lines
+            {each: why for each, why in self.others.items() if not start < each < stop}, table.lines
         )
-        return self.read(numbers[(numbers > start) & (numbers < stop)], find_sections=False)
+        again = _Reader(self.lines, self.steering, self.ledger)
+        return again.read(numbers[(numbers > start) & (numbers < stop)], find_sections=False)
 
     def _filtered(self, numbers: Indices, layout: Layout, labels: Labels) -> Table:
         """Rows of one kind may have a shape of their own, so the table is found again among them."""
@@ -211,42 +220,12 @@ class _Reader:
                 int(name) if name.isdecimal() and name not in names else position_of(name, names, "where")
             )
             return [
-                "".join(split(self.lines[each], layout.separator)[position - 1 : position])
-                for each in below.tolist()
+                "".join(layout.split(self.lines[each])[position - 1 : position]) for each in below.tolist()
             ]
 
         kept = matching(below, self.steering.where, names, cells_of, self.ledger)
         again = replace(self.steering, where=None, header=self.ledger.header or 0, separator=layout.separator)
         return _Reader(self.lines, again, self.ledger).read(kept, find_sections=False)
-
-    def read(self, numbers: Indices, find_sections: bool = True) -> Table:
-        steering, ledger, outer = self.steering, self.ledger, dict[int, str]()
-        trusting = bool(steering.rows)
-        if steering.header:
-            above = numbers[: 0 if trusting else np.searchsorted(numbers, steering.header)]
-            ledger.leave_out(above, "it is above the header", quiet=True)
-            numbers = numbers[above.size :][numbers[above.size :] != steering.header]
-        if not numbers.size:
-            raise ValueError("There is no line below the header. Change header.")
-        layout = self._layout(numbers)
-        inner = self._trimmed(numbers, rows.Shape(layout, trusting), False, outer)
-        ledger.header, labels = find_header(self.lines, int(inner[0]), layout, steering.header)
-        if steering.where:
-            return self._filtered(numbers, layout, labels)
-        shape = rows.Shape(layout, trusting)  # the header has settled the width
-        table, between = self._sifted(self._trimmed(inner, shape, True, outer), layout, labels, shape)
-        ledger.taken = table.lines
-        guessing = find_sections and not (trusting or steering.time_format) and table.lines.size
-        if between and guessing and (starts := sections.section_starts(table, layout, between, ledger)):
-            return self._main_section(numbers, table, starts, outer | between)
-        words = [number for number, why in between.items() if why == rows.WORDS and len(layout.kinds) == 1]
-        if strays := [number for number in words if self.lines[number].strip() != labels[0][0]]:
-            # In a lone column, a word that starts no section stands for a value.
-            table = (self._table(np.union1d(table.lines, strays), layout, labels, {}) or (table,))[0]
-            between = {number: between[number] for number in between.keys() - set(strays)}
-        self._account(outer | between, table.lines)
-        ledger.taken = table.lines
-        return table
 
 
 def _turned(lines: Lines) -> bytes | None:
@@ -256,15 +235,9 @@ def _turned(lines: Lines) -> bytes | None:
     texts = [text.strip().strip("[]();").strip() for text in lines.data.decode(errors="replace").split("\n")]
     for pattern in (r"\s*;\s*", "\t", r",\s+", r"\s+", ","):
         long = [cells for text in texts if len(cells := re.split(pattern, text)) >= 20]
-        numeric = [
-            cells for cells in long if sum(kind_of(cell.strip('"')) != "text" for cell in cells[1:20]) > 15
-        ]
-        if (
-            numeric
-            and len(numeric) <= 4
-            and len({*map(len, numeric)}) == 1
-            and (len(numeric) == 1 or len(numeric[0]) >= 40)
-        ):
+        numeric = [row for row in long if sum(kind_of(cell.strip('"')) != "text" for cell in row[1:20]) > 15]
+        lengths = {*map(len, numeric)}
+        if len(numeric) == 1 or (len(numeric) <= 4 and len(lengths) == 1 and min(lengths) >= 40):
             limits.refuse_past(limits.MAX_VALUES, len(numeric[0]), "values", "Split the file")
             return "\n".join(map("\t".join, zip(*numeric, strict=True))).encode()
     return None

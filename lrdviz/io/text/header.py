@@ -1,11 +1,14 @@
-"""The header: the nearest line above the rows that fits the columns."""
+"""The header: the nearest line above the rows that has a name for each column."""
 
 import re
 
-from lrdviz.io.steering import SPACES
-from lrdviz.io.tables.cells import kind_of, tidy
+from lrdviz.io.ledger import Ledger
+from lrdviz.io.series.calendar import TIME_NAME
+from lrdviz.io.series.roles import COUNTER
+from lrdviz.io.steering import SPACES, Steering
+from lrdviz.io.tables.cells import CLOCK, TYPED, kind_of, tidy
+from lrdviz.io.text.aligned import names_over
 from lrdviz.io.text.layout import COMMENT, Layout, split
-from lrdviz.io.text.parsing import Lines
 from lrdviz.io.text.rows import FORMAT_CODE
 
 _UNIT = re.compile(
@@ -13,91 +16,128 @@ _UNIT = re.compile(
     r"|.*/.*|units?|utc|counts?|pcs|eur|usd|.*(yy|hh).*",
     re.IGNORECASE,
 )
+_PROSE = re.compile(r"(\b(the|of|and|for|with|is|are|was|were|this)|ed (at|by|from)) |[a-z]{3}[.:!]$", re.I)
 _REACH = 8  # lines above the first row
 Labels = list[list[str]]  # for each column: its name, then whatever else stands above it
 
 
-def header_cells(line: str, layout: Layout) -> list[str]:
-    line = line.lstrip("#%/ ") if COMMENT.match(line) else line
-    cells = [" ".join(tidy(cell).split()) for cell in split(line, layout.separator)]
-    width = len(layout.kinds)
+def _count_up(cells: list[str]) -> bool:
+    return all(map(str.isdecimal, cells)) and sorted(set(cells), key=int) == cells
+
+
+def _unnamed(names: list[str], layout: Layout) -> list[int]:
+    """The columns that go without a name in a header that is short of some."""
+    kinds, short = layout.kinds, layout.width - len(names)
+    clocks = [at for at in range(1, layout.width) if kinds[at - 1] == kinds[at] == "time"]
+    if short == len(clocks):  # one name for a date and its time of day
+        return clocks
+    if short != 1:
+        return []
+    counts = [bool(cells := layout.cells(at)[1:]) and _count_up(cells) for at in (0, 1)]
+    if all(line.startswith('"') for line in layout.lines) and (counts[0] or kinds[0] == "text"):
+        return [0]  # R's row names
+    if kinds[-1] == "text" != kinds[-2]:
+        return [len(names)]  # a unit or a flag after the last value
+    is_named = (TIME_NAME.search(names[0]) or COUNTER.match(names[0])) and not (
+        counts[1] or kinds[1] == "time"
+    )
+    return [0] if counts[0] and not is_named else []  # row numbers, or the years of a table of months
+
+
+def _by_count(line: str, layout: Layout) -> list[str]:
+    names, spaces = split(line, layout.separator), layout.separator == SPACES
+    if spaces and len(names) > layout.width:  # a unit after each, or blanks in them
+        with_units = re.split(r"\s+(?![\[(])", line.strip())
+        return with_units if len(with_units) == layout.width else re.split(r"\s{2,}|\t", line.strip())
+    lone_word = spaces and len(names) == 1 and kind_of(names[0]) == "text"
+    if lone_word or (len(names) > 1 and (spaces or not line.endswith(layout.separator))):
+        for at in _unnamed(names, layout):
+            names.insert(at, "")
+    return names
+
+
+def _names(line: str, layout: Layout) -> tuple[list[str], bool]:
+    """Also says whether they stand over their columns."""
+    padded = "  " in line
+    if COMMENT.match(line):
+        line = line.lstrip("#%/ ").rjust(len(line))
+    spared = 1 if len(line.split()) < layout.width else 0  # the first column may go without a name
+    needed = [at for at in range(spared, layout.width) if layout.kinds[at] == "number"]
+    over = names_over(line, layout.spans, needed or [layout.key]) if layout.spans and padded else None
+    names = [" ".join(tidy(name).split()) for name in over or _by_count(line, layout)]
+    if len(names) > 2 and CLOCK.fullmatch(names[0]) and all(kind_of(name) == "text" for name in names[1:]):
+        names[0] = ""  # sar prints the time there
+    return names, over is not None
+
+
+def _is_sentence(line: str, names: list[str], layout: Layout) -> bool:
+    """For words that do not stand over the columns, and may be as many by chance."""
+    remark, text = bool(COMMENT.match(line)), " ".join(names)
     if layout.separator != SPACES:
-        return cells
-    if len(cells) > width:  # names with blanks in them, or a unit after each
-        joined = re.split(r"\s+(?![\[(])", line.strip())
-        return joined if len(joined) == width else re.split(r"\s{2,}|\t", line.strip())
-    if (
-        len(cells) == width - 1 > 0
-        and layout.kinds[-1] == "text" != layout.kinds[-2]
-        and "time" not in layout.kinds[1:]
-    ):
-        return [*cells, ""]  # a unit or a flag after the last value
-    if len(cells) == width - 1 > 0 and all(row[0].isdigit() for row in layout.sample[1:]):
-        return ["", *cells]  # row numbers and years often go unnamed
-    if len(cells) == width - 1 and layout.kinds[:2] == ["time", "time"]:
-        return [cells[0], "", *cells[1:]]  # one name for a date and its time of day
-    return cells
+        return remark and f"{layout.separator} " in line and bool(_PROSE.search(text))
+    if _PROSE.search(text) and "  " not in line.strip():
+        return True
+    plain_words = all(re.fullmatch("[a-zA-Z]{2,},?", name) for name in names) and not TIME_NAME.search(
+        names[0]
+    )
+    return remark and plain_words and bool(layout.spans or (len(names) > 2 and text == text.capitalize()))
 
 
-def _names_columns(cells: list[str], layout: Layout) -> bool:
+def _could_be_names(names: list[str], layout: Layout) -> bool:
     """Numbers can be names too, as months and years are, but only if they count up."""
-    numbers = [cell for cell in cells if kind_of(cell) in ("number", "time")]
-    if not any(map(str.isalnum, "".join(cells))) or all(
-        FORMAT_CODE.fullmatch(cell) for cell in cells if cell
-    ):
+    if not any(map(str.isalnum, "".join(names))) or all(map(FORMAT_CODE.fullmatch, filter(None, names))):
         return False
-    under = [
-        cell
-        for cell, kind in zip(cells, layout.kinds, strict=False)
-        if kind_of(cell) == kind != "text" and not re.search("[a-zA-Z]", cell)
-    ]
-    counting = all(map(str.isdigit, numbers)) and sorted(set(numbers), key=int) == numbers
-    if layout.separator == SPACES and len(cells) > 1:  # any title splits into words, so more is asked
-        under = numbers
-    return not any(under) or (counting and (len(numbers) > 2 or not cells[0]))
+    numbers = [name for name in names if kind_of(name) in TYPED]
+    if _count_up(numbers) and (len(numbers) > 2 or not names[0]):
+        return True
+    if layout.separator == SPACES and len(names) > 1:  # any title splits into words, so more is asked
+        return not numbers
+    pairs = zip(names, layout.kinds, strict=False)
+    return not any(kind_of(name) == kind in TYPED and not re.search("[a-zA-Z]", name) for name, kind in pairs)
 
 
-def find_header(lines: Lines, first: int, layout: Layout, given: int | None) -> tuple[int | None, Labels]:
-    """Its line, and the labels. `first` is the first row's line."""
-    width = len(layout.kinds)
-    rows: dict[int, list[str]] = {}
-    if given and given > lines.count:
-        raise ValueError(f"header is past the end: there are only {lines.count:,} lines.")
-    for number in range(first - 1, max(first - 1 - _REACH, 0), -1) if given is None else ():
-        line = lines[number]
-        cells, remark = header_cells(line, layout), bool(COMMENT.match(line))
-        if rows and (not cells or remark or len(rows) == 3):
+def _candidates(first: int, layout: Layout, asked: str, ledger: Ledger) -> dict[int, list[str]]:
+    """Up to three lines close above the `first` row. One that has the `asked` column is no sentence."""
+    found: dict[int, list[str]] = {}
+    for number in range(first - 1, max(first - 1 - _REACH, 0), -1):
+        line = ledger.line(number)
+        (names, lined_up), remark = _names(line, layout), COMMENT.match(line)
+        if found and (not names or remark or len(found) == 3):
             break
-        if _names_columns(cells, layout) and not (remark and (len(cells) != width or first - number > 3)):
-            rows[number] = cells
+        exact = remark or layout.separator == SPACES
+        enough = len(names) == layout.width if exact else len(names) >= min(layout.width, 2)
+        if not enough or not _could_be_names(names, layout) or (remark and first - number > 3):
+            continue
+        if lined_up or asked in names or not _is_sentence(line, names, layout):
+            found[number] = names
+    return found
 
-    def merit(number: int) -> tuple[bool, bool, int, int]:
-        cells = rows[number]
-        fits = len(cells) == width if layout.separator == SPACES else len(cells) >= min(width, 2)
-        return fits, not all(_UNIT.fullmatch(cell) for cell in cells), len(set(cells[:width]) - {""}), number
 
-    used = given or max((number for number in rows if merit(number)[0]), key=merit, default=None)
+def find_header(first: int, layout: Layout, steering: Steering, ledger: Ledger) -> Labels:
+    """`first` is the first row's line. The header's goes into the ledger, and settles the layout's width."""
+    if steering.header is None:
+        found = _candidates(first, layout, str(steering.column), ledger)
+    else:
+        found = {steering.header: _names(ledger.line(steering.header), layout)[0]} if steering.header else {}
+
+    def merit(number: int) -> tuple[bool, int, int]:
+        names = found[number]
+        return not all(map(_UNIT.fullmatch, names)), len(set(names[: layout.width]) - {""}), number
+
+    ledger.header = used = max(found, key=merit, default=None)
     if used is None:
-        return None, [[""] for _ in range(width)]
-    names = header_cells(lines[used], layout)
-    if layout.separator != SPACES and not COMMENT.match(lines[used]) and layout.separator in lines[used]:
-        layout.kinds += ["empty"] * (len(names) - width)  # a named column may fill only further down
-    if (
-        layout.separator == ","
-        and 0 < len(names) < width
-        and all(re.fullmatch(r"\d{3}(\.\d+)?", cell) for cell in layout.cells(len(names)))
-    ):
+        return [[""] for _ in layout.kinds]
+    names = found.pop(used)
+    if layout.separator != SPACES and layout.separator in ledger.line(used):
+        layout.kinds += ["empty"] * (len(names) - layout.width)  # a named column may fill only further down
+    extra = layout.cells(len(names))
+    if layout.separator == "," and extra and all(re.fullmatch(r"\d{3}(\.\d+)?", cell) for cell in extra):
         del layout.kinds[len(names) :]  # thousands without quotes, so those rows are too long
-    above = [
-        names,
-        *(
-            cells
-            for number, cells in rows.items()
-            if number != used
-            and (number > used or layout.separator != SPACES)
-            and len(cells) >= min(width, 2)
-        ),
-    ]
-    return used, [
-        [cells[at] if at < len(cells) else "" for cells in above] for at in range(len(layout.kinds))
-    ]
+    count = len(names) if layout.separator == SPACES else ledger.line(used).count(layout.separator) + 1
+    if count < layout.width or len(names) > layout.width:
+        way = "left" if any(names[:1]) else "right"
+        ledger.notes.append(
+            f"The header has {count} names for {layout.width} columns, matched from the {way}."
+        )
+    above = [names, *(each for number, each in found.items() if number > used or layout.separator != SPACES)]
+    return [["".join(each[at : at + 1]) for each in above] for at in range(layout.width)]

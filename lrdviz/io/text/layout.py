@@ -10,12 +10,12 @@ import numpy as np
 
 from lrdviz.io import limits
 from lrdviz.io.steering import SPACES
-from lrdviz.io.tables.cells import FLAG, Kind, decimal_mark, kind_of
+from lrdviz.io.tables.cells import FLAG, TYPED, Kind, decimal_mark, kind_of
 from lrdviz.io.tables.typed import usual_kind
+from lrdviz.io.text.aligned import Span, cut, find_spans
 
 NONE = "\x1f"  # a separator that never occurs
 COMMENT = re.compile(r"[ \t]*(#(?![\w/]+[!?]|N/A)|%|//|```)", re.IGNORECASE)
-TYPED = ("number", "time")
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -37,28 +37,48 @@ class Layout:
     kinds: list[Kind]  # what each column usually holds
     sample: list[list[str]]  # rows of that shape, from all over the file
     lines: list[str]  # those rows as they were written
-    share: float  # how many of the sampled cells they hold that are no plain text, in rows' worth
+    spans: list[Span]  # where the columns lie, if they are lined up
 
     @classmethod
     def of(cls, lines: list[str], separator: str) -> "Layout":
         rows = [(line, split(line, separator)) for line in lines]
         rows = [(line, row) for line, row in rows if any(kind_of(cell) in TYPED for cell in row)]
         widths = sorted(len(row) for _, row in rows)
-        if (
-            separator == SPACES and rows
-        ):  # an empty cell leaves no trace here, so only whole rows say anything
+        width = widths[len(widths) * 3 // 4] if rows else 0
+        limits.refuse_past(limits.MAX_COLUMNS, width, "columns", "Keep the ones you need")
+        spans = find_spans([line for line, _ in rows]) if separator == SPACES else []
+        if spans:
+            width, rows = len(spans), [(line, row) for line, _ in rows if (row := cut(line, spans))]
+        elif separator == SPACES and rows:  # an empty cell leaves no trace, so only whole rows say anything
             bare = [(line, row) for line, row in rows if not FLAG.fullmatch(row[-1])]
             counts = Counter(len(row) for _, row in (bare if len(bare) > len(rows) / 10 else rows))
             width = max(each for each, count in counts.items() if count >= max(counts.values()) / 2)
             rows = [(line, row) for line, row in rows if len(row) == width]
-        else:
-            width = widths[len(widths) * 3 // 4] if rows else 0
-        limits.refuse_past(limits.MAX_COLUMNS, width, "columns", "Keep the ones you need")
         kinds = [usual_kind([row[at] for _, row in rows if at < len(row)]) for at in range(width)]
-        typed = sum(kind_of(cell) != "text" for _, row in rows if len(row) == width for cell in row)
-        return cls(
-            separator, kinds, [row for _, row in rows], [line for line, _ in rows], typed / max(width, 1)
-        )
+        return cls(separator, kinds, [row for _, row in rows], [line for line, _ in rows], spans)
+
+    @property
+    def width(self) -> int:
+        return len(self.kinds)
+
+    @property
+    def share(self) -> float:
+        """How many of the sampled cells are no plain text, in rows' worth."""
+        cells = [cell for row in self.sample if len(row) == self.width for cell in row]
+        return round(sum(kind_of(cell) != "text" for cell in cells) / max(self.width, 1), 6)
+
+    @property
+    def has_phrases(self) -> bool:
+        """Whether some cells have more words than others. The right count may then hide an empty cell."""
+        counts = {"".join(row).count(" ") for row in self.sample}
+        return bool(self.spans) and len(counts) > 1
+
+    def split(self, line: str) -> list[str]:
+        return self.by_position(line) or split(line, self.separator)
+
+    def by_position(self, line: str) -> list[str] | None:
+        texts = [at for at, kind in enumerate(self.kinds) if kind == "text"]
+        return cut(line, self.spans, texts) if self.spans else None
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if column < len(row)]
@@ -94,15 +114,15 @@ class Layout:
                 usual == "," and any(re.search("[.,]", cell) for cell in numeric[at])
             )
 
-        return usual, list(filter(in_doubt, range(len(self.kinds))))
+        return usual, list(filter(in_doubt, range(self.width)))
 
 
 def _commas_are_decimal(lines: list[str], layout: Layout) -> bool:
     """For lines like 12,5, which could be one number or two."""
-    rows = [row for row in layout.sample if len(row) == len(layout.kinds) and kind_of(row[0]) == "number"]
+    rows = [row for row in layout.sample if len(row) == layout.width and kind_of(row[0]) == "number"]
     above = list(takewhile(lambda line: "," not in line or kind_of(line) != "number", lines))
     names = [len(split(line, ",")) for line in above if kind_of(line) == "text"]
-    if names and names[-1] == len(layout.kinds):
+    if names and names[-1] == layout.width:
         return False
     padded = any(re.fullmatch(r"0\d.*", cell) or row[0].strip() == "-0" for row in rows for cell in row[1:])
     steps = np.diff([float(row[0]) for row in rows if row[0].strip().isdigit()])
@@ -132,10 +152,10 @@ def find_layout(lines: list[str], decimal: str | None, separator: str | None) ->
     )
     numeric = [line for line in body if kind_of(line) == "number"]
     if "number" in single.kinds and len(numeric) >= max(0.93 * len(commas.sample), 0.75 * len(spaces.sample)):
-        if len(commas.kinds) > 1 and decimal != "," and not _commas_are_decimal(lines, commas):
+        if commas.width > 1 and decimal != "," and not _commas_are_decimal(lines, commas):
             return commas
         # "1 234" is one number, but "12 345" on every line of a file without a header may well be two.
         header = kind_of(lines[0]) == "text" and len(split(lines[0], SPACES)) == 1
         two = len(spaces.typed) > 1 and len(spaces.sample) >= 0.9 * len(numeric) and not header
         return spaces if two and not any("," in line for line in numeric) else single
-    return max((commas, spaces, single), key=lambda each: (round(each.share, 6), len(each.kinds)))
+    return max((commas, spaces, single), key=lambda each: (each.share, each.width))

@@ -2,8 +2,9 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import chain, islice, tee
 
 import numpy as np
 import pandas as pd
@@ -63,36 +64,54 @@ def _by_arrow(data: bytes, start: int, count: int, layout: Layout) -> pd.DataFra
         import pyarrow.csv
     except ImportError:
         return None
-    names = pyarrow.csv.ReadOptions(column_names=list(map(str, range(len(layout.kinds)))))
+    names = pyarrow.csv.ReadOptions(column_names=list(map(str, range(layout.width))))
     try:
         table = pyarrow.csv.read_csv(
             pyarrow.py_buffer(data)[start:], names, pyarrow.csv.ParseOptions(delimiter=layout.separator)
         )
     except pyarrow.ArrowException:
         return None
-    frame = table.to_pandas(date_as_object=False).set_axis(range(len(layout.kinds)), axis=1)
+    frame = table.to_pandas(date_as_object=False).set_axis(range(layout.width), axis=1)
     plain = all(frame[at].dtype.kind in ("M" if layout.kinds[at] == "time" else "if") for at in layout.typed)
     return frame if plain and len(frame) == count else None
 
 
+class OpenQuote(ValueError):
+    """Quotation marks join some lines."""
+
+    def __str__(self) -> str:
+        return "The table has a quotation mark that is never closed. Close it, or set rows to pass over it."
+
+
+def first_record(lines: Iterable[str], separator: str) -> list[str]:
+    """The lines that the first row takes up. There are none if its quotation mark is never closed."""
+    lines, again = tee(lines)
+    reader = csv.reader(chain(lines, [""]), delimiter=separator, skipinitialspace=True)
+    with suppress(csv.Error):
+        next(reader)
+        if len(record := list(islice(again, reader.line_num))) == reader.line_num:
+            return record
+    return []
+
+
 def parsed(
     data: bytes, start: int, count: int, layout: Layout, decimal: str, as_text: list[int]
-) -> pd.DataFrame | None:
-    """A row for each of the `count` lines from `start` on, or None if quotation marks join some.
+) -> pd.DataFrame:
+    """A row for each of the `count` lines from `start` on.
 
     If any line is too long, there is a further column with what comes next in it.
     """
-    width, separator = len(layout.kinds), layout.separator
+    width, separator = layout.width, layout.separator
     spaces = separator == SPACES
     quick = count > _MANY_ROWS and "time" in layout.kinds and not (spaces or as_text or decimal != ".")
     if quick and (frame := _by_arrow(data, start, count, layout)) is not None:
         return frame
 
-    def read(text: bytes, offset: int, columns: int, **more: object) -> pd.DataFrame:
+    def read(text: bytes, offset: int, columns: int, **more: object) -> pd.DataFrame | None:
         file = io.BytesIO(text)
         file.seek(offset)
-        with quietly():
-            frame = pd.read_csv(
+        with quietly(), suppress(pd.errors.ParserError):
+            return pd.read_csv(
                 file,
                 sep=r"\s+" if spaces else separator,
                 header=None,
@@ -104,28 +123,22 @@ def parsed(
                 skipinitialspace=not spaces and any(f"{separator} " in line for line in layout.lines),
                 **more,
             )
-        # In pieces it is quicker, but then one piece of a column can be numbers and another text.
-        mixed = any(
-            frame[at].dtype == object
-            for at in frame
-            if at not in as_text and at < width and layout.kinds[at] not in ("text", "time")
-        )
-        if mixed and count > 1000 and "low_memory" not in more:
-            return read(text, offset, columns, **more, low_memory=False)
-        return frame
+        return None
 
     # pandas cuts a long first row short in silence, and raises for any other.
     first = data[start : start + 100_000].partition(b"\n")[0].decode(errors="replace")
     cells = split(first, separator) if spaces else next(csv.reader([first], delimiter=separator))
-    frame = None
-    if len(cells) <= width:
-        with suppress(pd.errors.ParserError):
-            frame = read(data, start, width)
+    frame = read(data, start, width) if len(cells) <= width else None
+    numeric = [
+        at for at, kind in enumerate(layout.kinds) if kind not in ("text", "time") and at not in as_text
+    ]
     if frame is None:
         full = separator.join(["NaN"] * (width + 1)).encode() + b"\n"
-        try:
-            frame = read(full + data[start:], 0, width + 1, usecols=range(width + 1), low_memory=False)
-        except pd.errors.ParserError:
-            return None
-        frame = frame.iloc[1:].reset_index(drop=True)
-    return frame if len(frame) == count else None
+        frame = read(full + data[start:], 0, width + 1, usecols=range(width + 1), low_memory=False)
+        frame = None if frame is None else frame.iloc[1:].reset_index(drop=True)
+    elif count > 1000 and any(frame[at].dtype == object for at in numeric):
+        # In pieces it is quicker, but then one piece of a column can be numbers and another text.
+        frame = read(data, start, width, low_memory=False)
+    if frame is None or len(frame) != count:
+        raise OpenQuote
+    return frame

@@ -1,22 +1,22 @@
-"""The one rule for what is data: a line is a row if it has the table's shape."""
+"""A line is a row if it has the table's shape. Each check gives the reason why it is none, or nothing."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from lrdviz.cache import lazy
 from lrdviz.io.steering import SPACES
-from lrdviz.io.tables.cells import FLAG, Number, any_number, kind_of, tidy
-from lrdviz.io.text.layout import COMMENT, NONE, TYPED, Layout, split
+from lrdviz.io.tables.cells import FLAG, TYPED, any_number, kind_of, tidy
+from lrdviz.io.text.layout import COMMENT, Layout, split
 from lrdviz.messages import counted
 
 EMPTY, REMARK, WORDS, SUMMARY = "it is empty", "it is a comment", "it is text", "it sums up other rows"
 DAMAGED, SPLIT = "it is a damaged row, or a title", "it has more cells"
 _SUMMARY = re.compile(
-    r"((grand|sub|overall|annual) "
-    r"?)?(totals?|sum(me)?|gesamt|mean|average|avg|median|count|min|max|std|all)( of .*)?[.:]?",
+    r"((grand|sub|overall|annual) ?)?"
+    r"(totals?|sum(me)?|gesamt|mean|average|avg|median|count|min|max|std|all)( of .*)?[.:]?",
     re.IGNORECASE,
 )
 FORMAT_CODE = re.compile(
@@ -24,14 +24,9 @@ FORMAT_CODE = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     reason: str = ""  # why the line is no row
-    mended: str | None = None  # the row with its cells in their places, if they were not
-
-    @property
-    def holds_numbers(self) -> bool:
-        return self.reason not in ("", EMPTY, REMARK, WORDS)
+    moved: list[str] | None = None  # the row's cells in their columns, if they were not
 
 
 def _number(cell: str) -> float:
@@ -39,181 +34,158 @@ def _number(cell: str) -> float:
     return found.value if found else np.nan
 
 
+def _wording(cell: str) -> str:
+    """What tells the words around one column's numbers from another's: "kB" and "MB" give the same."""
+    found = any_number(cell)
+    return found.name + found.unit[1:][-1:] if found else ""
+
+
 class Shape:
     def __init__(self, layout: Layout, trusting: bool = False) -> None:
         """If it is `trusting`, the user chose the rows, and one of another width is read from the left."""
-        self._layout, self._trusting = layout, trusting
-        self._typed, self._key, self._width = layout.typed, layout.key, len(layout.kinds)
-
-    @lazy
-    def _ends(self) -> list[int] | None:
-        """Where each cell ends, if the columns are lined up."""
-        found = Counter(
-            tuple(each.end() for each in re.finditer(r"\S+", line)) for line in self._layout.lines
-        )
-        ends, count = found.most_common(1)[0]
-        padded = any("  " in line.strip() for line in self._layout.lines)
-        return list(ends) if padded and count > 0.7 * len(self._layout.lines) else None
-
-    def _could_be(self, cell: str, at: int) -> bool:
-        values = [value for value in map(_number, self._layout.cells(at)) if value == value]
-        if not values or kind_of(cell) != "number":
-            return kind_of(cell) == self._layout.kinds[at]
-        spread = max(values) - min(values)
-        return min(values) - spread <= _number(cell) <= max(values) + spread
-
-    def _placed(self, line: str, cells: list[str], last: bool) -> list[str] | None:
-        """The cells of a row with blanks between them, which has too many or too few."""
-        width = self._width
-        needed = self._typed[-1] + 1
-        if (
-            len(cells) > width
-            and len(
-                bare := [
-                    cell
-                    for at, cell in enumerate(cells)
-                    if not (at and FLAG.fullmatch(cell) and kind_of(cells[at - 1]) == "number")
-                ]
-            )
-            == width
-        ):
-            return bare
-        in_place = all(
-            kind_of(cells[at]) in (self._layout.kinds[at], "missing") for at in self._typed if at < len(cells)
-        )
-        numbered = needed < width and any(kind_of(cell) in TYPED for cell in self._layout.cells(needed))
-        remark = numbered or all(kind_of(cell) not in TYPED for cell in cells[needed : needed + 1])
-        if in_place and len(cells) >= needed and remark:
-            return cells[:width]
-        tokens = {each.end(): each[0] for each in re.finditer(r"\S+", line)}
-        if (
-            self._ends
-            and tokens.keys() <= set(self._ends)
-            and self._ends[self._key] in tokens
-            and len(cells) > 1
-        ):
-            return [tokens.get(end, "NaN") for end in self._ends]
-        if self._trusting:
-            return cells[:width]
-        if not in_place or not 1 < len(cells) < width:
-            return None
-        elsewhere = any(self._could_be(cells[-1], at) for at in range(len(cells), width))
-        return cells if last or (self._could_be(cells[-1], len(cells) - 1) and not elsewhere) else None
+        self.layout, self._trusting = layout, trusting
+        self._typed, self._key = layout.typed, layout.key
 
     def judge(self, line: str, last: bool = False) -> Verdict:
         """Of a line inside the table. The `last` may stop short."""
-        separator, width = self._layout.separator, self._width
-        if line.strip() == '""' and width == 1:  # how one column marks a missing value
+        layout = self.layout
+        cells = split(line, layout.separator)
+        if line.strip() == '""' and layout.width == 1:  # how one column marks a missing value
             return Verdict()
-        cells = split(line, separator)
         if not cells or COMMENT.match(line):
             return Verdict(REMARK if cells else EMPTY)
-        kinds = list(map(kind_of, cells))
-        mended = None
-        if not set(kinds) & {*TYPED} and ("text" in kinds or (len(cells) < width and len(cells) == 1)):
-            missing = all(kinds[at] in ("missing", "empty") for at in self._typed if at < len(kinds))
-            return Verdict(
-                ""
-                if missing and len(cells) > self._typed[-1] and kinds[0] == self._layout.kinds[0]
-                else WORDS
-            )
-        other = Verdict(f"it has {counted(len(cells), 'cell')}, and a row has {width}")
-        if separator == SPACES and len(cells) != width:
-            if (placed := self._placed(line, cells, last)) is None:
-                return other if kinds[0] in (self._layout.kinds[0], "number") else Verdict(WORDS)
-            kinds = list(map(kind_of, placed))
-            mended = " ".join(f'"{cell}"' if " " in cell else cell for cell in placed)
-        elif len(cells) > width and "number" in kinds[width:] and not self._trusting:
-            return Verdict(SPLIT) if kinds[self._key] == self._layout.kinds[self._key] else other
-        elif separator not in (NONE, SPACES) and separator not in line and width > 1 and kinds[0] != "time":
-            return other
-        key = kinds[self._key] if self._key < len(kinds) else "empty"
-        if width == 1 and key == "number" and not self._fits(cells[0], 0):
-            return Verdict(WORDS)
-        if key in (self._layout.kinds[self._key], "missing", "empty"):
-            return Verdict("", mended)
-        if _SUMMARY.fullmatch(tidy(cells[0])):
-            return Verdict(SUMMARY)
-        others = [
-            kinds[at] == self._layout.kinds[at] for at in self._typed if at != self._key and at < len(kinds)
-        ]
-        return Verdict(DAMAGED if any(others) else WORDS, mended)
+        if layout.separator != SPACES:
+            return Verdict(self._words(cells) or self._width(line, cells) or self._key_fault(cells))
+        if (placed := self._placed(line, cells, last)) is None:
+            starts_alike = kind_of(cells[0]) in (layout.kinds[0], "number")
+            return Verdict(self._words(cells) or (self._count(len(cells)) if starts_alike else WORDS))
+        return Verdict(self._words(placed) or self._key_fault(placed), None if placed == cells else placed)
 
-    def _continues(self, cells: list[str], inner: list[str]) -> bool:
-        """Whether its key comes next after, or just before, those of the two lines further in."""
-        if self._layout.kinds[self._key] == "time":
-            return True
-        rows = [cells, *(split(line, self._layout.separator) for line in inner)]
-        keys = [_number(row[self._key]) if self._key < len(row) else np.nan for row in rows]
-        return len(keys) == 3 and abs(keys[0] - 2 * keys[1] + keys[2]) < 0.2 * abs(keys[1] - keys[2])
-
-    def judge_end(self, line: str, inner: list[str], last: bool) -> Verdict:
-        """Of a first or last line, where titles and summaries are, so it must fit closely."""
+    def judge_end(self, line: str, inner: list[list[str]], last: bool) -> str:
+        """Of a first or last line, where titles and summaries are. `inner` has the two rows further in."""
         verdict = self.judge(line, last)
-        cells = split(verdict.mended or line, self._layout.separator)
-        if verdict.reason == SPLIT and self._continues(cells, inner):
-            return Verdict()  # the header may have a name for its further cells
+        cells = verdict.moved or split(line, self.layout.separator)
+        if verdict.reason == SPLIT and self._follows_on(cells, inner):
+            return ""  # the header may have a name for its further cells
         if verdict.reason or self._trusting or not cells:
-            return verdict
-        if (
-            cells == ["", *map(str, range(len(cells) - 1))]
-            or all(map(FORMAT_CODE.fullmatch, cells)) > self._is_dressed
-        ):
-            return Verdict(WORDS)  # the header that pandas writes, or a row of format codes
-        label = tidy(next(cell for cell in cells if cell.strip()))
-        if (
-            last
-            and _SUMMARY.fullmatch(label)
-            and not any(_SUMMARY.fullmatch(tidy(each.partition(self._layout.separator)[0])) for each in inner)
-        ):
-            return Verdict(SUMMARY)
-        fitting = [at < len(cells) and self._fits(cells[at], at) for at in self._typed]
-        wordy = any(
-            at < len(cells) and not fits and kind_of(cells[at]) in ("text", *TYPED)
-            for at, fits in zip(self._typed, fitting, strict=True)
+            return verdict.reason
+        if self._is_machine_header(cells):
+            return WORDS
+        if last and self._is_summary(cells) and not any(map(self._is_summary, inner)):
+            return SUMMARY
+        in_line = self._follows_on(cells, inner) and (
+            len(self._fitting(cells)) > 1 or not self._misfits(cells)
         )
-        keyed = self._key < len(cells) and self._fits(cells[self._key], self._key)
-        if (
-            keyed
-            and self._continues(cells, inner)
-            and (self._width > 1 and (any(fitting[1:]) or not wordy or len(cells) == self._width))
-        ):
-            return verdict
-        if wordy and (sum(fitting) < 3 or sum(fitting) <= len(fitting) / 2):
-            return Verdict(WORDS)
-        if verdict.mended or len(cells) < self._width:
-            filled = sum(bool(cell.strip()) and cell != "NaN" for cell in cells)
-        else:
-            filled = self._width
-        usual = np.median([sum(bool(cell.strip()) for cell in row) for row in self._layout.sample])
-        whole = all(len(row) == self._width for row in self._layout.sample[1:-1])
-        short = whole and line.count(self._layout.separator) < self._width - 1 and not verdict.mended
-        if short or filled <= usual / 2 or (not keyed and self._width > 1 and not any(fitting)):
-            return Verdict(
-                f"it has {counted(filled, 'cell')}, and a row has {self._width}" if any(fitting) else WORDS
-            )
-        return verdict
+        return "" if in_line or self.layout.width == 1 else self._loose_fit(line, cells)
 
-    @lazy
-    def _is_dressed(self) -> bool:
-        """Whether its own rows look like format codes, as 12s and 30s do."""
-        return sum(all(map(FORMAT_CODE.fullmatch, row)) for row in self._layout.sample) > 1
+    def is_whole(self, line: str) -> bool:
+        """Whether it has all a row's numbers and times, with its quotation marks or without."""
+        return any(
+            self._fitting(self.layout.split(each)) == self._typed for each in (line, line.replace('"', ""))
+        )
+
+    def _fitting(self, cells: list[str]) -> list[int]:
+        """The columns of numbers and times that hold what they usually do."""
+        return [at for at in self._typed if at < len(cells) and self._fits(cells[at], at)]
 
     def _fits(self, cell: str, at: int) -> bool:
         """A word after a number makes a title of it, unless the column has such words."""
-        if kind_of(cell) != self._layout.kinds[at]:
-            return False
-        found = any_number(cell)
-        if found is None or (len(found.unit) <= 1 and not found.name):
-            return True
-        return (
-            sum(
-                (each.unit[-1:] == found.unit[-1:] or not found.unit) and each.name == found.name
-                for each in self._dresses[at]
-            )
-            > 2
-        )
+        wording = _wording(cell)
+        return kind_of(cell) == self.layout.kinds[at] and (not wording or self._wordings[at, wording] > 2)
 
     @lazy
-    def _dresses(self) -> dict[int, list[Number]]:
-        return {at: list(filter(None, map(any_number, self._layout.cells(at)))) for at in self._typed}
+    def _wordings(self) -> Counter[tuple[int, str]]:
+        return Counter((at, _wording(cell)) for at in self._typed for cell in self.layout.cells(at))
+
+    def _misfits(self, cells: list[str]) -> list[int]:
+        filled = [at for at in self._typed if at < len(cells) and kind_of(cells[at]) in ("text", *TYPED)]
+        return [at for at in filled if not self._fits(cells[at], at)]
+
+    def _could_be(self, cell: str, at: int) -> bool:
+        values = [value for value in map(_number, self.layout.cells(at)) if value == value]
+        if not values or kind_of(cell) != "number":
+            return kind_of(cell) == self.layout.kinds[at]
+        return min(values) - np.ptp(values) <= _number(cell) <= max(values) + np.ptp(values)
+
+    def _placed(self, line: str, cells: list[str], last: bool) -> list[str] | None:
+        """Between blanks, an empty cell leaves no trace. None if the cells' columns cannot be told."""
+        if not (placed := self.layout.by_position(line)):
+            return self._from_the_left(cells, last)
+        if len(cells) == 1:  # as likely a count or a page number
+            return placed if self._could_be(cells[0], placed.index(max(placed))) else None
+        has_drifted = len(cells) == self.layout.width and self._misfits(placed) and not self._misfits(cells)
+        return cells if has_drifted else placed
+
+    def _from_the_left(self, cells: list[str], last: bool) -> list[str] | None:
+        width, after = self.layout.width, self._typed[-1] + 1
+        unflagged = [cell for at, cell in enumerate(cells) if not (at and FLAG.fullmatch(cell))]
+        if len(cells) > width == len(unflagged):
+            return unflagged
+        if len(cells) == width or self._trusting:
+            return cells[:width]
+        if self._misfits(cells) or len(cells) == 1 < after:
+            return None
+        if len(cells) >= after:  # a remark may follow the last number
+            return cells[:width] if after < width or kind_of(cells[after]) not in TYPED else None
+        # Asterisks may have run together, so no later cell's column is known.
+        known = next((count for count, cell in enumerate(cells, 1) if "**" in cell), len(cells))
+        columns = [at for at in range(len(cells) - 1, width) if self._could_be(cells[-1], at)]
+        return cells[:known] if last or columns == [known - 1] else None
+
+    def _count(self, count: int) -> str:
+        return f"it has {counted(count, 'cell')}, and a row has {self.layout.width}"
+
+    def _words(self, cells: list[str]) -> str:
+        """A row needs a number or a time, unless all its values are marked as missing."""
+        kinds = list(map(kind_of, cells))
+        values = [kinds[at] for at in self._typed if at < len(kinds)]
+        if values.count("text") > 1 and "number" not in values:  # as in a header that starts with the time
+            return WORDS
+        all_missing = len(values) == len(self._typed) and "text" not in values
+        starts_alike = kinds[:1] == [self.layout.kinds[0]] or "text" not in kinds
+        return "" if set(kinds) & set(TYPED) or (all_missing and starts_alike) else WORDS
+
+    def _width(self, line: str, cells: list[str]) -> str:
+        layout, kinds = self.layout, list(map(kind_of, cells))
+        if "number" in kinds[layout.width :] and not self._trusting:
+            return SPLIT if kinds[self._key] == layout.kinds[self._key] else self._count(len(cells))
+        lone = layout.width > 1 and layout.separator not in line and kinds[0] != "time"
+        return self._count(1) if lone else ""
+
+    def _key_fault(self, cells: list[str]) -> str:
+        key = kind_of(cells[self._key]) if self._key < len(cells) else "empty"
+        if self.layout.width == 1 and self._misfits(cells):
+            return WORDS
+        if key in (self.layout.kinds[self._key], "missing", "empty"):
+            return ""
+        if self._is_summary(cells):
+            return SUMMARY
+        return DAMAGED if self._fitting(cells) else WORDS
+
+    def _is_summary(self, cells: list[str]) -> bool:
+        return bool(_SUMMARY.fullmatch(next(filter(None, map(tidy, cells)), "")))
+
+    def _is_machine_header(self, cells: list[str]) -> bool:
+        """The one that pandas writes, or format codes, unless the rows look like those, as 12s does."""
+        if cells == ["", *map(str, range(len(cells) - 1))]:
+            return True
+        rows = [cells, *self.layout.sample] if all(map(FORMAT_CODE.fullmatch, cells)) else []
+        return 0 < sum(all(map(FORMAT_CODE.fullmatch, row)) for row in rows) <= 2
+
+    def _follows_on(self, cells: list[str], inner: list[list[str]]) -> bool:
+        """Whether its key comes next after, or just before, those of the two lines further in."""
+        if self.layout.kinds[self._key] == "time":
+            return self._key in self._fitting(cells)
+        keys = [_number(row[self._key]) if self._key < len(row) else np.nan for row in (cells, *inner)]
+        return len(keys) == 3 and abs(keys[0] - 2 * keys[1] + keys[2]) < 0.2 * abs(keys[1] - keys[2])
+
+    def _loose_fit(self, line: str, cells: list[str]) -> str:
+        """An end that does not follow on must be about as full as the other rows."""
+        layout, fitting, filled = self.layout, self._fitting(cells), sum(map(bool, cells))
+        if not fitting or (self._misfits(cells) and len(fitting) <= max(len(self._typed) / 2, 2)):
+            return WORDS
+        if self._typed[-1] in fitting and (layout.separator != SPACES or filled > 2):
+            return ""
+        usual = [sum(map(bool, row)) for row in layout.sample[1:-1]] or [filled]
+        stops_short = len(cells) < min(usual) and not line.endswith(layout.separator)
+        return self._count(filled) if stops_short or filled <= np.median(usual) / 2 else ""

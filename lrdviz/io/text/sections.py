@@ -1,6 +1,7 @@
 """Whether the lines between two runs of rows only interrupt a table, or start another."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -26,66 +27,52 @@ def _jumps(before: Array, after: Array) -> bool:
     return bool(abs(np.median(before[-5:]) - np.median(after[:5])) > 1.5 * np.abs(np.diff(longer)).max())
 
 
-def _sums_up(last: Array, before: Array) -> bool:
-    """Whether a few last values hold the others' mean or median, as far as rounding shows."""
-    before = before[np.isfinite(before)]
-    if before.size < 8 or last.size > 2:
-        return False
-    return bool(np.any(np.abs(last[:, None] - [before.mean(), np.median(before)]) < 0.01 * before.std()))
+def _ordered_steps(table: Table, layout: Layout, breaks: Indices) -> Array | None:
+    """The steps of the key, if it runs one way between the breaks. Those against that way are negative."""
+    key = next(each for each in table.columns if layout.key + 1 in (each.position, *each.parts))
+    steps = np.diff(key.values)
+    steps *= 1 if np.sum(steps > 0) >= np.sum(steps < 0) else -1
+    inside = np.delete(steps, breaks - 1)
+    is_ordered = len(table.columns) > 1 and inside.size and np.mean(inside < 0) < 0.02 < np.mean(steps > 0)
+    return steps if is_ordered else None
 
 
 def section_starts(table: Table, layout: Layout, others: Mapping[int, str], ledger: Ledger) -> list[int]:
-    """The rows that start a new section. `others` says why each line between the rows is none."""
-    numbers = np.array(sorted(others))
-    rows = np.searchsorted(table.lines, numbers)
-    breaks, firsts = np.unique(rows, return_index=True)
-    groups = dict(zip(breaks.tolist(), np.split(numbers, firsts[1:]), strict=True))
-    key = next(
-        column
-        for column in table.columns
-        if column.position == layout.key + 1 or layout.key + 1 in column.parts
-    )
-    steps = np.diff(key.values)
-    way = 1 if np.sum(steps > 0) >= np.sum(steps < 0) else -1
-    inside = np.delete(steps, breaks[(breaks > 0) & (breaks <= steps.size)] - 1)
-    ordered = (
-        len(table.columns) > 1
-        and inside.size > 0
-        and np.mean(way * inside < 0) < 0.02 < np.mean(way * inside > 0)
-    )
+    """The rows that start a new section. `others` says why each line that is no row is none."""
+    numbers = sorted(others)
+    before: dict[int, list[int]] = defaultdict(list)  # the lines between each row and the one above it
+    for row, number in zip(np.searchsorted(table.lines, numbers).tolist(), numbers, strict=True):
+        if 0 < row < table.lines.size:
+            before[row].append(number)
+    if not before:
+        return []
+    steps = _ordered_steps(table, layout, np.array(list(before)))
     header = ledger.line(ledger.header).strip() if ledger.header else ""
-    values = table.columns[-1].values
-    ends = [0, *breaks.tolist(), table.lines.size]
+    runs = np.split(table.columns[-1].values, list(before))
+
+    def is_another_header(text: str) -> bool:
+        return (
+            bool(header)
+            and len(split(text, layout.separator)) == layout.width > 1
+            and not re.search(r"\d{2}", text)
+        )
 
     def starts(index: int, row: int) -> bool:
-        reasons = {others[number] for number in groups[row].tolist()}
-        words = [
-            text
-            for number in groups[row][:50].tolist()
-            if others[number] == WORDS and (text := ledger.line(number).strip()) != header
-        ]
-        if any(
-            len(split(text, layout.separator)) == len(layout.kinds) > 1
-            and header
-            and not re.search(r"\d{2}", text)
-            for text in words
-        ):
-            return True  # another header
-        if ordered:
-            return bool(way * steps[row - 1] < 0)
-        like_header = any(header and text.split()[0] == header.split()[0] for text in words)
+        reasons = {others[number] for number in before[row]}
+        texts = [ledger.line(number).strip() for number in before[row][:50] if others[number] == WORDS]
+        words = [text for text in texts if text != header]
+        if any(map(is_another_header, words)):
+            return True
+        if steps is not None:
+            return bool(steps[row - 1] < 0)
+        like_header = any(text.split()[:1] == header.split()[:1] for text in words)
         if words and (EMPTY in reasons or like_header or any(map(_HEADING.fullmatch, words))):
             return True
-        if len(groups) > _MOST_BREAKS:
-            return False
-        cut_off = bool(words) or (
-            len(groups) == 1 and EMPTY in reasons and _sums_up(values[row:], values[:row])
-        )
-        stub = cut_off and min(row, table.lines.size - row) <= 2 < table.lines.size / 8
-        titled = {EMPTY, REMARK} <= reasons and len(groups) < 10
-        return stub or titled or _jumps(values[ends[index] : row], values[row : ends[index + 2]])
+        stub = bool(words) and min(row, table.lines.size - row) <= 2 < table.lines.size / 8
+        titled = {EMPTY, REMARK} <= reasons and len(before) < 10
+        return len(before) <= _MOST_BREAKS and (stub or titled or _jumps(runs[index], runs[index + 1]))
 
-    return [row for index, row in enumerate(groups) if 0 < row < table.lines.size and starts(index, row)]
+    return [row for index, row in enumerate(before) if starts(index, row)]
 
 
 def main_section(lines: Indices, starts: list[int], ledger: Ledger) -> tuple[int, int]:
