@@ -149,8 +149,11 @@ def _completed(first: Column, others: list[Column], trusted: bool) -> Column | N
         values = column.present()
         if column in used or not _whole(values) or not low <= values.min() <= values.max() <= high:
             return False
-        if trusted or not column.labels:
-            return column.position == used[-1].position + 1 or (trusted and column is others[len(used) - 1])
+        if trusted:
+            return column is others[len(used) - 1]
+        if not column.labels:  # 1, 2 and 3 under every date are labels, not hours
+            goes_round = values.max() >= high / 2 or np.unique(times[:50_000]).size <= 2
+            return goes_round and column.position == used[-1].position + 1
         return any(re.fullmatch(names, label, re.IGNORECASE) for label in column.labels)
 
     while following and _repeats(times) > 0.3:
