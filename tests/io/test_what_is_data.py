@@ -151,6 +151,10 @@ def test_a_burst_at_an_end_is_kept_and_remarked_on(burst, end, times):
     assert f"on line {end % 120 + 1} is far unlike" in " ".join(trace.notes)
 
 
+def test_a_few_values_that_fit_are_no_section_though_a_comment_follows():
+    assert read(text(X[:9], "", "# paused", X[9:])).values.tolist() == X.tolist()
+
+
 def test_a_burst_is_no_section_and_a_leap_in_a_running_total_is_no_title():
     assert read(text(X, "", [600, 700])).values.tolist() == [*X, 600, 700]
     totals = np.append(np.cumsum(RATES % 97), 10**6)

@@ -27,6 +27,13 @@ def _jumps(before: Array, after: Array) -> bool:
     return bool(abs(np.median(before[-5:]) - np.median(after[:5])) > 1.5 * np.abs(np.diff(longer)).max())
 
 
+def _stands_alone(before: Array, after: Array) -> bool:
+    """Whether the shorter side is long, or unlike the longer. A few values that fit are data."""
+    shorter, longer = sorted((before[np.isfinite(before)], after[np.isfinite(after)]), key=len)
+    is_unlike = shorter.size > 2 and not longer.min() <= np.median(shorter) <= longer.max()
+    return is_unlike or shorter.size > longer.size / 4
+
+
 def _ordered_steps(table: Table, layout: Layout, breaks: Indices) -> Array | None:
     """The steps of the key, if it runs one way between the breaks. Those against that way are negative."""
     key = next(each for each in table.columns if layout.key + 1 in (each.position, *each.parts))
@@ -69,7 +76,9 @@ def section_starts(table: Table, layout: Layout, others: Mapping[int, str], ledg
         if words and (EMPTY in reasons or like_header or any(map(_HEADING.fullmatch, words))):
             return True
         stub = bool(words) and min(row, table.lines.size - row) <= 2 < table.lines.size / 8
-        titled = {EMPTY, REMARK} <= reasons and len(before) < 10
+        titled = (
+            {EMPTY, REMARK} <= reasons and len(before) < 10 and _stands_alone(runs[index], runs[index + 1])
+        )
         return len(before) <= _MOST_BREAKS and (stub or titled or _jumps(runs[index], runs[index + 1]))
 
     return [row for index, row in enumerate(before) if starts(index, row)]
