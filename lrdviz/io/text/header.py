@@ -77,10 +77,11 @@ def _is_sentence(line: str, names: list[str], layout: Layout) -> bool:
         return remark and f"{layout.separator} " in line and bool(_PROSE.search(text))
     if _PROSE.search(text) and "  " not in line.strip():
         return True
-    plain_words = all(re.fullmatch("[a-zA-Z]{2,},?", name) for name in names) and not TIME_NAME.search(
+    plain_words = all(re.fullmatch("([a-zA-Z]{2,},?)?", name) for name in names) and not TIME_NAME.search(
         names[0]
     )
-    return remark and plain_words and bool(layout.spans or (len(names) > 2 and text == text.capitalize()))
+    sentence_case = len(names) > 2 and names[0].istitle() and any(map(str.islower, names))
+    return remark and plain_words and bool(layout.spans or sentence_case)
 
 
 def _could_be_names(names: list[str], layout: Layout) -> bool:

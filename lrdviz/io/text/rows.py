@@ -111,7 +111,7 @@ class Shape:
         """Between blanks, an empty cell leaves no trace. None if the cells' columns cannot be told."""
         if not (placed := self.layout.by_position(line)):
             return self._from_the_left(cells, last)
-        if len(cells) == 1:  # as likely a count or a page number
+        if sum(map(bool, placed)) == 1:  # as likely a count or a page number
             return placed if self._could_be(cells[0], placed.index(max(placed))) else None
         has_drifted = len(cells) == self.layout.width and self._misfits(placed) and not self._misfits(cells)
         return cells if has_drifted else placed
