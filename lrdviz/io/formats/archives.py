@@ -24,10 +24,12 @@ _NO_TABLE = re.compile(
 _FAULTS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
 
 
-def _refuse_large(size: int) -> None:
-    limits.refuse_past(
-        limits.MAX_UNPACKED_BYTES, size, "bytes or more once unpacked", "Unpack it first, or save it as CSV"
-    )
+def damaged(kind: str) -> ValueError:
+    return ValueError(f"The {kind} file is damaged or cut short. Fetch or save it again, or as CSV.")
+
+
+def refuse_unpacked(size: int, way_out: str = "Unpack it first, or save it as CSV") -> None:
+    limits.refuse_past(limits.MAX_UNPACKED_BYTES, size, "bytes or more once unpacked", way_out)
 
 
 def unpacked(data: bytes) -> bytes:
@@ -36,10 +38,8 @@ def unpacked(data: bytes) -> bytes:
             try:
                 data = opened(io.BytesIO(data)).read(limits.MAX_UNPACKED_BYTES + 1)  # type: ignore[operator]
             except _FAULTS:
-                raise ValueError(
-                    f"The {name} file is damaged or cut short. Fetch or pack it again."
-                ) from None
-            _refuse_large(len(data))
+                raise damaged(name) from None
+            refuse_unpacked(len(data))
     return data
 
 
@@ -47,10 +47,8 @@ def opened_zip(data: bytes) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except _FAULTS:
-        raise ValueError(
-            "The workbook or zip file is damaged or cut short. Save it again, or as CSV."
-        ) from None
-    _refuse_large(sum(member.file_size for member in archive.infolist()))
+        raise damaged("workbook or zip") from None
+    refuse_unpacked(sum(member.file_size for member in archive.infolist()))
     return archive
 
 
@@ -63,9 +61,7 @@ def member(archive: zipfile.ZipFile, name: str) -> bytes:
             f"The zip file has a password, or a rare compression: {quoted(error, 60)}. Unpack it first."
         ) from None
     except (*_FAULTS, KeyError):
-        raise ValueError(
-            "The workbook or zip file is damaged or cut short. Save it again, or as CSV."
-        ) from None
+        raise damaged("workbook or zip") from None
 
 
 def one_of(titles: Mapping[str, str], wanted: str | None, what: str, notes: list[str]) -> str:
@@ -75,18 +71,14 @@ def one_of(titles: Mapping[str, str], wanted: str | None, what: str, notes: list
     ]
     if not titles:
         raise ValueError(f"The file holds no {what}s.")
-    shown = {f"{name} ({title})" if title else name: name for name, title in titles.items()}
     if len(found) != 1:
         problem = (
             f"There is no {what} {quoted(wanted)}" if wanted else f"The file holds {len(titles):,} {what}s"
         )
-        listed = ", ".join(
-            f"{quoted(name)} {title and f'({title[:80]})'}".strip()
-            for name, title in list(titles.items())[:20]
-        )
-        raise OpenChoice(
-            f"{problem}. Set sheet to one of: {listed}{' …' * (len(titles) > 20)}.", "sheet", shown
-        )
+        shown = {f"{name} ({title})" if title else name: name for name, title in titles.items()}
+        listed = [f"{quoted(name)} ({title[:80]})".removesuffix(" ()") for name, title in titles.items()]
+        some = ", ".join(listed[:20]) + " …" * (len(listed) > 20)
+        raise OpenChoice(f"{problem}. Set sheet to one of: {some}.", "sheet", shown)
     notes.append(f"Read the {what} {quoted(found[0])}.")
     return found[0]
 

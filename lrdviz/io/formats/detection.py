@@ -36,16 +36,9 @@ _NOT_READ = (
     (rb"\x80[\x02-\x05][\x95(\]}c]", "a Python pickle", "Python if you trust it"),
     (rb"%PDF-\d", "a PDF", "a viewer"),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image", "a viewer"),
-    (
-        rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]",
-        "a 7z, RAR, Zstandard or tar archive",
-        "an unpacker",
-    ),
-    (
-        rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|\?xml)",
-        "a web page or XML",
-        "a browser or a spreadsheet",
-    ),
+    (rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", "a 7z, RAR or Zstandard archive", "an unpacker"),
+    (rb".{257}ustar[\0 ]", "a tar archive", "an unpacker"),
+    (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|\?xml)", "a web page or XML", "a spreadsheet"),
 )
 
 
@@ -111,9 +104,8 @@ def _sheets(data: bytes) -> list[workbooks.Sheet] | None:
     if not data.startswith(b"PK\x03\x04"):
         return None
     archive = archives.opened_zip(data)
-    return (workbooks.ods_sheets if "content.xml" in archive.namelist() else workbooks.xlsx_sheets)(
-        data, archive
-    )
+    sheets_of = workbooks.ods_sheets if "content.xml" in archive.namelist() else workbooks.xlsx_sheets
+    return sheets_of(data, archive)
 
 
 def table_of(data: bytes, steering: Steering, ledger: Ledger) -> Table:

@@ -144,10 +144,8 @@ def _text_of(sheet: Sheet) -> bytes:
             spanned += len(row) + 1
             limits.refuse_past(limits.MAX_CELLS, spanned, "cells or more in one sheet", _SAVE_AS_CSV)
             count = len(row) - row.count(None) - row.count("")
-            # Formatting makes cells too, and may lie anywhere.
-            width = limits.MAX_COLUMNS
-            if count > width:
-                width += 1  # enough to be refused
+            # Formatting makes cells too, and may lie anywhere. One column past the limit gets a row refused.
+            width = limits.MAX_COLUMNS + (count > limits.MAX_COLUMNS)
             cells = list(map(_as_text, row[:width])) if count else []
             while cells and not cells[-1]:
                 cells.pop()
