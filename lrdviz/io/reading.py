@@ -26,26 +26,23 @@ Source: TypeAlias = (
 
 def _contents(source: Any) -> bytes:
     if isinstance(source, bytes | bytearray):
-        data = bytes(source)
-    elif isinstance(source, str | os.PathLike):
+        return bytes(source)
+    if isinstance(source, str | os.PathLike):
         try:
             limits.refuse_past(limits.MAX_FILE_BYTES, Path(source).stat().st_size, "bytes", "Split the file")
             with open(source, "rb") as file:
                 return file.read() if Path(source).is_file() else _contents(file)
         except OSError as error:
             raise ValueError(f"Cannot open {quoted(os.fspath(source), 200)}: {error.strerror}.") from error
-    elif not hasattr(source, "read"):
-        raise ValueError(
-            f"read_trace takes a path, bytes, an open file, a table or an array, not {type(source).__name__}."
-        )
-    else:
-        pieces, size = [], 0
-        while piece := source.read(2**26):
-            pieces.append(piece.encode() if isinstance(piece, str) else piece)
-            size += len(piece)
-            limits.refuse_past(limits.MAX_FILE_BYTES, size, "bytes or more", "Split the file")
-        data = b"".join(pieces)
-    return data
+    if not hasattr(source, "read"):
+        kind = type(source).__name__
+        raise ValueError(f"read_trace takes a path, bytes, an open file, a table or an array, not {kind}.")
+    pieces, size = [], 0
+    while piece := source.read(2**26):
+        pieces.append(piece.encode() if isinstance(piece, str) else piece)
+        size += len(piece)
+        limits.refuse_past(limits.MAX_FILE_BYTES, size, "bytes or more", "Split the file")
+    return b"".join(pieces)
 
 
 def read_into(ledger: Ledger, source: Source, **options: Any) -> Trace:

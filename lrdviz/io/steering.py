@@ -120,11 +120,7 @@ class Steering:
         width = self.bin_width
         if width is not None and not (isinstance(width, int | float | np.number) and 0 <= width < np.inf):
             raise ValueError(f"The bin width must be a number of seconds above 0, not {width!r}.")
-        if not (
-            self.where is None
-            or isinstance(self.where, Mapping)
-            or re.match(r"\s*[^=\s].*=", str(self.where))
-        ):
+        if not (isinstance(self.where, Mapping | None) or re.match(r"\s*[^=\s].*=", str(self.where))):
             raise ValueError(
                 f"where must name a column and a value, such as 'event=r' or '1=r', not {quoted(self.where)}."
             )

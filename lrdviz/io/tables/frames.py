@@ -85,22 +85,15 @@ def read_frame(frame: pd.DataFrame, steering: Steering, ledger: Ledger) -> Table
         str(whole.iat[number - 1, at])[:40] for at in range(min(len(names), 40))
     )
     numbers = ledger.choose(steering.rows)
-    numbers = matching(
-        numbers,
-        steering.where,
-        names,
-        lambda name: whole[position_of(name, names, "where") - 1].iloc[numbers - 1],
-        ledger,
-    )
+
+    def cells_of(name: str) -> pd.Series:
+        return whole[position_of(name, names, "where") - 1].iloc[numbers - 1]
+
+    numbers = matching(numbers, steering.where, names, cells_of, ledger)
     chosen = whole.iloc[numbers - 1] if numbers.size < len(whole) else whole
     typed = [_typed(chosen[at]) for at in range(len(names))]
     for at in formatted_columns(steering, labels):
         typed[at] = chosen[at].astype(str), "text"
     ledger.taken = numbers
-    return typed_table(
-        pd.DataFrame({at: cells for at, (cells, _) in enumerate(typed)}),
-        [kind for _, kind in typed],
-        labels,
-        numbers,
-        steering.decimal,
-    )
+    columns, kinds = zip(*typed, strict=True)
+    return typed_table(pd.DataFrame(dict(enumerate(columns))), kinds, labels, numbers, steering.decimal)

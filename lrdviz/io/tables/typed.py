@@ -57,28 +57,18 @@ def _from_text(cells: pd.Series, column: Column, lines: Indices, decimal: str | 
             values[index] = each.value
             by_unit[each.unit].append(index)
     repeats = np.bincount(codes[codes >= 0], minlength=len(texts))
-    groups = {
-        unit: np.repeat(values[indices], repeats[indices]) for unit, indices in by_unit.items() if indices
-    }
+    groups = {unit: np.repeat(values[some], repeats[some]) for unit, some in by_unit.items() if some}
     factors, column.unit = factors_for(groups, column.notes)
     for unit, indices in by_unit.items():
         values[indices] *= factors.get(unit, np.nan)
     if flagged := [index for index, each in parsed.items() if each.mark]:
-        column.notes.append(
-            f"Kept {counted(int(repeats[flagged].sum()), 'value')} with a mark, "
-            f"such as {quoted(texts[flagged[0]].strip())}."
-        )
+        kept = counted(int(repeats[flagged].sum()), "value")
+        column.notes.append(f"Kept {kept} with a mark, such as {quoted(texts[flagged[0]].strip())}.")
     if name and not column.labels:
         column.name, column.labels = name, (name,)
-    bad = np.zeros(values.size, dtype=bool)
-    bad[
-        [
-            index
-            for index in odd
-            if np.isnan(values[index]) and kind_of(texts[index]) not in ("empty", "missing")
-        ]
-    ] = True
-    column.unreadable = {int(lines[row]): texts[codes[row]] for row in np.flatnonzero(bad[codes])[:100_000]}
+    bad = [at for at in odd if np.isnan(values[at]) and kind_of(texts[at]) not in ("empty", "missing")]
+    rows = np.flatnonzero(np.isin(codes, bad))[:100_000]
+    column.unreadable = {int(lines[row]): texts[codes[row]] for row in rows}
     return values[codes]
 
 
@@ -87,10 +77,10 @@ def _times(cells: pd.Series) -> tuple[Array, bool]:
     if cells.dtype.kind == "M":
         return in_seconds(cells), False
     cells = cells if isinstance(cells.dtype, pd.StringDtype) else cells.astype("string")
-    parts = (
+    some = (
         cells.iloc[start : start + 200].dropna() for start in (cells.size // 2, 0, max(cells.size - 200, 0))
     )
-    example = next((tidy(cell) for part in parts for cell in part if kind_of(cell) == "time"), "")
+    example = next((tidy(cell) for part in some for cell in part if kind_of(cell) == "time"), "")
     return parse_times(cells, example), bool(CLOCK.fullmatch(example))
 
 
@@ -114,21 +104,16 @@ def typed_table(
             if "text" in kinds[at + 1 : at + 2] and frame[at + 1].iloc[:100].isin(["AM", "PM"]).all():
                 cells = cells.astype("string") + " " + frame[at + 1]
             column.values, is_clock = _times(cells)
-            if is_clock and (
-                day := next(
-                    (each for each in reversed(table.columns) if each.is_date and not each.parts), None
-                )
-            ):
+            if is_clock and (days := [each for each in table.columns if each.is_date and not each.parts]):
+                day = days[-1]
                 day.values = day.values + column.values
                 day.parts = (day.position, at + 1)
                 continue
             column.values = past_midnight(column.values) if is_clock else column.values
             column.unit = "clock" if is_clock else ""
         elif cells.dtype.kind in "iufb":
-            if cells.dtype == np.float64:
-                column.values = cells.to_numpy()
-            else:
-                column.values = cells.to_numpy(np.float64, na_value=np.nan)
+            plain = cells.dtype == np.float64  # which needs no copy
+            column.values = cells.to_numpy() if plain else cells.to_numpy(np.float64, na_value=np.nan)
         else:
             # 1.037 Mb/s beside 894 kb/s has no thousands mark.
             own_units = "text" in kinds[at + 1 : at + 2] and frame[at + 1].iloc[:1000].nunique() > 1

@@ -8,18 +8,8 @@ from lrdviz.arrays import Array
 from lrdviz.messages import quoted
 from lrdviz.traces.timeline import SECONDS, unit_named
 
-_PREFIXES = {
-    "": 1,
-    "k": 1e3,
-    "K": 1e3,
-    "M": 1e6,
-    "G": 1e9,
-    "T": 1e12,
-    "m": 1e-3,
-    "u": 1e-6,
-    "μ": 1e-6,
-    "n": 1e-9,
-}
+_PREFIXES = {"": 1, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9}
+_PREFIXES |= {each: 1e3**power for power, pair in enumerate(["kK", "M", "Gg", "Tt"], 1) for each in pair}
 _PREFIXES |= {f"{letter}i": 1024.0**power for power, letter in enumerate("KMGT", 1)}
 _MULTIPLIERS = {"k": 1e3, "m": 1e6, "mn": 1e6, "b": 1e9, "bn": 1e9, "g": 1e9, "t": 1e12}
 _BITS = {"b": 1, "bit": 1, "bits": 1, "B": 8, "byte": 8, "bytes": 8}
@@ -30,7 +20,7 @@ def _readings(unit: str) -> dict[str, float]:
     found: dict[str, float] = {}
     if named := unit_named(unit):
         found["seconds"] = SECONDS[named]
-    for prefix, factor in (_PREFIXES | {"g": 1e9, "t": 1e12}).items():
+    for prefix, factor in _PREFIXES.items():
         base = unit.removeprefix(prefix)
         if not unit.startswith(prefix) or not base:
             continue
@@ -49,6 +39,11 @@ def common_scale(units: list[str]) -> dict[str, float] | None:
     if base is None or (base == "seconds" and all(len(unit) == 1 and unit.isupper() for unit in units)):
         return None
     return {unit: each[base] / readings[0][base] for unit, each in zip(units, readings, strict=True)}
+
+
+def brought_to_one(units: list[str]) -> str:
+    listed = ", ".join(map(quoted, units[:8]))
+    return f"The units {listed} were all brought to {quoted(units[0])}; a kilo is 1,000."
 
 
 def _multiplied(groups: Mapping[str, Array]) -> dict[str, float] | None:
@@ -81,7 +76,7 @@ def factors_for(groups: Mapping[str, Array], notes: list[str]) -> tuple[dict[str
         notes.append(f"The suffixes {listed} were read as powers of a thousand.")
         return {"": 1} | factors, ""
     if len(units) > 1 and (factors := common_scale(units)):
-        notes.append(f"The units {listed} were all brought to {quoted(units[0])}; a kilo is 1,000.")
+        notes.append(brought_to_one(units))
         return {"": 1} | factors, units[0]
     if len(units) == 1 and (groups[units[0]].size > total / 2 or len(units[0]) > 2):
         return {"": 1, units[0]: 1}, units[0]
@@ -91,8 +86,6 @@ def factors_for(groups: Mapping[str, Array], notes: list[str]) -> tuple[dict[str
         return dict.fromkeys(groups, 1), ""
     if groups[units[0]].size < groups.get("", np.empty(0)).size:
         return dict.fromkeys(["", *flags], 1), ""
-    kin = common_scale([unit for unit in units if common_scale([units[0], unit])] or units[:1]) or {
-        units[0]: 1
-    }
+    kin = common_scale([unit for unit in units if common_scale([units[0], unit])] or units[:1]) or {}
     notes.append(f"The column mixes the units {listed}. Only those like {quoted(units[0])} were read.")
-    return {"": 1} | kin, units[0]
+    return {"": 1, units[0]: 1} | kin, units[0]
