@@ -493,3 +493,10 @@ def test_a_long_file_reads_like_a_short_one(spoilt):
     trace = read(text(rows[:60_000], ["restarted", ""] * spoilt, rows[60_000:]))
     assert (trace.values.tolist(), trace.timeline.missing) == (series.tolist(), 1)
     assert trace.timeline.where(-1) == "2020-02-19 23:59"
+
+
+def test_a_spreadsheets_day_numbers_are_dates():
+    days = pd.bdate_range("2024-01-01 09:30", periods=120, normalize=False)
+    serials = (days - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
+    trace = read(text("date,v", map("{:.6f},{}".format, serials, X)), missing="error")
+    assert trace.timeline.where(0).startswith("2024-01-01") and trace.values.tolist() == X.tolist()

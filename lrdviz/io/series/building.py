@@ -14,8 +14,10 @@ from lrdviz.io.series.roles import Roles
 from lrdviz.io.series.wide import unfolded
 from lrdviz.io.steering import Steering
 from lrdviz.io.tables.columns import Column, Table, runs_one_way
-from lrdviz.io.tables.units import common_scale
+from lrdviz.io.tables.units import brought_to_one, common_scale
 from lrdviz.messages import counted, quoted
+from lrdviz.traces.spacing import time_order, timeline_of
+from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import Trace
 
 
@@ -27,30 +29,20 @@ def _in_one_unit(table: Table, data: Column, notes: list[str]) -> None:
     units = cells.value_counts().index.tolist()
     if 1 < len(units) <= 8 and max(map(len, units)) > 1 and (factors := common_scale(units)):
         data.values = data.values * cells.map(factors).to_numpy(np.float64, na_value=1.0)
-        notes.append(
-            f"The units {', '.join(map(quoted, units))} were all brought to {quoted(units[0])}; "
-            "a kilo is 1,000."
-        )
+        notes.append(brought_to_one(units))
 
 
 def _arrivals(roles: Roles, named: Column | None, steering: Steering) -> Column | None:
     """The times to count in bins, if there is a bin width and nothing to sum."""
     if not steering.bin_width:
         return None
-    columns = roles.table.columns
-    time = named or roles.time(None)
+    columns, time = roles.table.columns, named or roles.time(None)
     if steering.column is not None:
         asked = str(steering.column).lower()
-        chosen = [column for column in columns if asked in (column.name.lower(), str(column.position))]
-        return next(
-            (
-                column
-                for column in chosen
-                if column is time or (time is None and runs_one_way(column.present()))
-            ),
-            None,
-        )
-    if time and not roles.choices and not roles.sizes:
+        columns = [column for column in columns if asked in (column.name.lower(), str(column.position))]
+        if time:
+            return time if time in columns else None
+    elif time and not roles.choices and not roles.sizes:
         return time
     return columns[0] if len(columns) == 1 and runs_one_way(columns[0].present()) else None
 
@@ -59,25 +51,28 @@ def _in_bins(
     table: Table, data: Column | None, time: Column | None, steering: Steering, ledger: Ledger
 ) -> Trace:
     if time is None:
-        raise ValueError(
-            "A bin width needs a column of times, and none was found. Set time_column, "
-            "or leave bin_width out."
-        )
+        raise ValueError("A bin width needs a column of times. Set time_column, or leave bin_width out.")
     if data:
         cleaning.mark_missing(data, steering.sentinels or [], ledger)
     usable = np.isfinite(time.values) & (np.isfinite(data.values) if data else True)
+    if not usable.any() or (steering.missing == "error" and not usable.all()):
+        place = ledger.at(table.lines[~usable][0])
+        raise ValueError(f"There is a missing time or size on {place}. Mend it, or set missing to drop.")
     if not usable.all():
-        if steering.missing == "error" or not usable.any():
-            raise ValueError(
-                f"There is a missing time or size on {ledger.at(table.lines[~usable][0])}. Mend it, "
-                "or set missing to drop."
-            )
         ledger.leave_out(table.lines[~usable], "it has a missing time or size")
         table.keep_rows(usable)
     seconds = clock.seconds_of(time, steering, ledger.notes)
     sizes = data.values if data and np.any(data.values != 1) else None
     trace = binned(nanoseconds(seconds), sizes, steering.bin_width, ledger.notes, table.events)
     return replace(trace, column=data.name if data else "arrivals")
+
+
+def _timeline(table: Table, time: Column, steering: Steering, ledger: Ledger) -> Timeline:
+    """Puts the table in time order, and finds its gaps."""
+    time.values, unit = clock.with_unit(time, steering, ledger.notes)
+    if (order := time_order(time.values, lambda row: ledger.at(table.lines[row]), ledger.notes)) is not None:
+        table.keep_rows(order)
+    return timeline_of(time.values, unit, time.name, lambda row: ledger.at(table.lines[row]), ledger.notes)
 
 
 def _mark(ledger: Ledger, **columns: Column | None) -> None:
@@ -123,10 +118,6 @@ def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
         check_ends(table, data, time, ledger)
     if len(table.columns) == 1 and data.values.size > 20 and np.all(np.diff(data.values[:1000]) >= 0):
         notes.append("The values only rise. If they are arrival times, set bin_width to count them in bins.")
-    unit = ""
-    if time:
-        dated, unit = clock.with_unit(time, steering, notes)
-        time.values = dated.values
-    line = cleaning.timeline(table, time, unit, ledger)
+    line = _timeline(table, time, steering, ledger) if time else Timeline()
     values, line = cleaning.settle_missing(data.values, line, table.lines, steering.missing, ledger)
     return Trace(np.array(values), notes, data.name, choices, timeline=line)

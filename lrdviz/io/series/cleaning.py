@@ -1,5 +1,6 @@
-"""Missing values, sentinels, and times that are out of order or have gaps. Nothing passes silently."""
+"""Missing values, and the codes that stand for them. Nothing passes silently."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,9 +9,8 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.io import limits
 from lrdviz.io.ledger import Ledger
-from lrdviz.io.tables.columns import Column, Table
+from lrdviz.io.tables.columns import Column
 from lrdviz.messages import counted, number, quoted
-from lrdviz.traces.spacing import time_order, timeline_of
 from lrdviz.traces.timeline import Timeline
 
 _DONE = {
@@ -18,24 +18,22 @@ _DONE = {
     "interpolate": "interpolated",
     "zero": "counted as zero",
 }
-_NINES = {
-    99,
-    99.9,
-    99.99,
-    999,
-    999.9,
-    999.99,
-    999.25,
-    9999,
-    9999.9,
-    9999.99,
-    99999,
-    999999,
-    9999999,
-    32767,
-    65535,
-}
-_LOW_SENTINELS = {-value for value in _NINES} | {-200, -888, -8888, -7777, -32768, -2147483648}
+_NINES = re.compile(r"9{2,7}|9{2,4}\.9{1,2}|999\.25|32767|65535")
+_OTHER_LOW_CODES = (-200, -888, -8888, -7777, -32768, -2147483648)
+
+
+def _is_code(value: float) -> bool:
+    return abs(value) >= 1e20 or value in _OTHER_LOW_CODES or bool(_NINES.fullmatch(f"{abs(value):.10g}"))
+
+
+def _stands_apart(code: float, codes: list[float], values: Array) -> bool:
+    bulk = values[~np.isin(values, codes)]
+    if bulk.size < 8 or not (spread := np.ptp(bulk)):
+        return False
+    gap = np.abs(bulk - code).min()
+    if code < 0:
+        return bool(bulk.min() >= 0 or gap > spread)
+    return bool(gap > 3 * spread and (code >= 999 or np.sum(values == code) > 1))
 
 
 def likely_sentinels(values: Array) -> list[float]:
@@ -43,29 +41,24 @@ def likely_sentinels(values: Array) -> list[float]:
     found: list[float] = []
     values = values if np.isfinite(values).all() else values[np.isfinite(values)]
     while values.size and len(found) < 4:
-        lowest, highest = values.min(), values.max()
-        suspects = [lowest] if lowest in _LOW_SENTINELS or lowest <= -1e20 else []
-        suspects += [highest] if highest in _NINES or highest >= 1e20 else []
-        for suspect in suspects:
-            rest = values[values != suspect]
-            bulk = rest[(rest != lowest) & (rest != highest)] if len(suspects) == 2 else rest
-            if bulk.size < 8:
-                continue
-            gap = np.abs(bulk - suspect).min()
-            spread = np.ptp(bulk)
-            wrong_sign = suspect < 0 <= bulk.min()
-            repeated = values.size - rest.size > 1 or abs(suspect) >= 999
-            if (
-                spread > 0
-                and (wrong_sign or gap > spread * (1 if suspect < 0 else 3))
-                and (suspect < 0 or repeated)
-            ):
-                found.append(float(suspect))
-                values = rest
-                break
-        else:
+        codes = list(filter(_is_code, (min(float(values.min()), 0), max(float(values.max()), 0))))
+        if not (apart := [code for code in codes if _stands_apart(code, codes, values)]):
             break
+        found.append(apart[0])
+        values = values[values != apart[0]]
     return found
+
+
+def _remark_on_lone_negative(values: Array, notes: list[str]) -> None:
+    if (code := np.nanmin(values)) >= 0 or values.size < 16:
+        return
+    rest, count = values[values > code], int(np.sum(values == code))
+    others_vary = np.unique(rest[:1000]).size > 2 and rest.min() >= 0
+    if others_vary and (code % 1 == 0 or count > 1 or -code > np.ptp(rest) / 10):
+        notes.append(
+            f"{number(code, 6)} is the only negative value, and occurs {counted(count, 'time')}. "
+            "It was kept; if it means no reading, set sentinels."
+        )
 
 
 def mark_missing(data: Column, sentinels: Sequence[float] | None, ledger: Ledger) -> None:
@@ -77,46 +70,18 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, ledger: Ledger
             f"Found {counted(lines.size, 'cell')} with no readable number, such as "
             f"{quoted(data.unreadable[lines[0]])} on {ledger.at(lines[0])}."
         )
+    why = "since it looks like a code for no reading; set sentinels to choose otherwise"
     for sentinel in likely_sentinels(values) if sentinels is None else sentinels:
         hits = values == sentinel
         absent |= hits
-        if sentinels is not None:
-            why = "as asked"
-        else:
-            why = "since it looks like a code for no reading; set sentinels to choose otherwise"
-        notes.append(
-            f"{sentinel:g} occurs {counted(int(hits.sum()), 'time')} and was taken as missing, {why}."
-        )
+        found = f"{sentinel:g} occurs {counted(int(hits.sum()), 'time')}"
+        notes.append(f"{found} and was taken as missing, {why if sentinels is None else 'as asked'}.")
     if absent.any():
         data.values = values = np.where(absent, np.nan, values)
     if absent.all():
         raise ValueError(f"The column {quoted(data.name)} has no numbers. Set column to another.")
-    if sentinels is None and (code := np.nanmin(values)) < 0 and values.size >= 16:
-        rest = values[values > code]
-        if (
-            rest.size
-            and rest.min() >= 0
-            and np.unique(rest[:1000]).size > 2
-            and (code == np.rint(code) or rest.size < values.size - 1 or -code > np.ptp(rest) / 10)
-        ):
-            notes.append(
-                f"{number(code, 6)} is the only negative value, "
-                f"and occurs {counted(int(np.sum(values == code)), 'time')}. It was "
-                "kept; if it means no reading, set sentinels."
-            )
-
-
-def timeline(table: Table, time: Column | None, unit: str, ledger: Ledger) -> Timeline:
-    """Puts the table in time order, and finds its gaps."""
-
-    def line(row: int) -> str:
-        return ledger.at(table.lines[row])
-
-    if time is None:
-        return Timeline()
-    if (order := time_order(time.values, line, ledger.notes)) is not None:
-        table.keep_rows(order)
-    return timeline_of(time.values, unit, time.name, line, ledger.notes)
+    if sentinels is None:
+        _remark_on_lone_negative(values, notes)
 
 
 def settle_missing(

@@ -1,73 +1,73 @@
 """The column of times that the user names, and the unit of any."""
 
 import re
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from lrdviz.io.series.calendar import add_dates
+from lrdviz.arrays import Array
+from lrdviz.io.series.calendar import add_dates, dates_column
 from lrdviz.io.steering import Steering
 from lrdviz.io.tables.choosing import position_of
 from lrdviz.io.tables.columns import Column, Table
 from lrdviz.io.tables.dates import parsed_times
 from lrdviz.messages import quoted
-from lrdviz.traces.timeline import DATE, SECONDS, unit_named
+from lrdviz.traces.timeline import DATE, DAY, SECONDS, unit_named
 
 _SINCE_1970 = {"s": 1, "ms": 1e3, "µs": 1e6, "ns": 1e9}
+_SPREADSHEET_1970 = 25569
+_BETWEEN_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?i:(?<=time)|(?<=stamp)|(?<=epoch))")
 
 
 def unit_in(column: Column) -> str | None:
     """That its cells or its header name, however it is spelt."""
-    text = re.sub(
-        r"(?<=[a-z])(?=[A-Z])|(?i:(?<=time)|(?<=stamp)|(?<=epoch))",
-        " ",
-        " ".join([column.unit, *column.labels]),
-    )
-    words = re.findall(r"[^\W\d_]+", text)
-    pairs = [
-        first + second
-        for first, second in pairwise(words)
-        if len(second) > 1 or first.lower() in ("milli", "micro", "nano")
-    ]
-    found = [unit for unit in map(unit_named, pairs) if unit in ("ms", "µs", "ns")]
-    found += [
-        unit for word in reversed(words) if (unit := unit_named(word)) and (len(word) > 1 or len(words) > 1)
-    ]
-    return found[0] if found else None
+    words = re.findall(r"[^\W\d_]+", _BETWEEN_WORDS.sub(" ", " ".join([column.unit, *column.labels])))
+    for first, second in pairwise(words):
+        is_prefix = len(second) > 1 or first.lower() in ("milli", "micro", "nano")
+        if is_prefix and (unit := unit_named(first + second)) in ("ms", "µs", "ns"):
+            return unit
+    named = (unit_named(word) for word in reversed(words) if len(word) > 1 or len(words) > 1)
+    return next(filter(None, named), None)
 
 
-def with_unit(time: Column, steering: Steering, notes: list[str]) -> tuple[Column, str]:
-    """The times, and their unit for a Timeline. Counts since 1970 become dates."""
+def with_unit(time: Column, steering: Steering, notes: list[str]) -> tuple[Array, str]:
+    """The times, and their unit for a Timeline. Counts since 1970 or 1900 become dates."""
     if time.is_date:
-        return time, "s" if time.unit == "clock" else DATE
+        return time.values, "s" if time.unit == "clock" else DATE
     unit = steering.time_unit or unit_in(time)
-    some = time.present()
-    usual = float(np.median(some)) if some.size else 0.0
-    epochs = [
-        each for each, ticks in _SINCE_1970.items() if 3e8 < usual / ticks < 5e9 and unit in (None, each)
-    ]
-    if epochs:
-        notes.append(f"The times were read as {epochs[0]} since 1970. If that is wrong, set time_unit.")
-        return replace(time, values=time.values / _SINCE_1970[epochs[0]], is_date=True), DATE
-    if (
-        unit is None
-        and some.size
-        and 1000 < some.min() <= some.max() < 2300
-        and (time.labels or np.ptp(some) < some.size)
-    ):
-        unit = "year" if re.search("date|jahr|ann[ée]e|año|yy", time.name, re.IGNORECASE) else None
-    return time, unit or ""
+    usual = float(np.median(time.present())) if time.present().size else 0.0
+    for each, ticks in _SINCE_1970.items():
+        if 3e8 < usual / ticks < 5e9 and unit in (None, each):
+            notes.append(f"The times were read as {each} since 1970. If that is wrong, set time_unit.")
+            return time.values / ticks, DATE
+    if unit is None and 20_000 < usual < 60_000 and re.search("dat[eu]|fecha|stamp", time.name, re.I):
+        notes.append("The times were read as a spreadsheet's days. If that is wrong, set time_unit.")
+        return np.rint((time.values - _SPREADSHEET_1970) * DAY), DATE
+    if unit is None and 1000 < usual < 2300 and re.search("date|jahr|ann[ée]e|año|yy", time.name, re.I):
+        unit = "year"
+    return time.values, unit or ""
 
 
-def seconds_of(time: Column, steering: Steering, notes: list[str]) -> np.ndarray:
-    time, unit = with_unit(time, steering, notes)
-    if time.is_date:
-        return time.values
-    if unit != "s":
-        notes.append(f"The times were read as {unit or 'seconds'}. If that is wrong, set time_unit.")
+def seconds_of(time: Column, steering: Steering, notes: list[str]) -> Array:
+    values, unit = with_unit(time, steering, notes)
+    if unit in (DATE, "s"):
+        return values
+    notes.append(f"The times were read as {unit or 'seconds'}. If that is wrong, set time_unit.")
     size = SECONDS[unit or "s"]
-    return time.values * size if size >= 1 else time.values / round(1 / size)
+    return values * size if size >= 1 else values / round(1 / size)
+
+
+def _formatted(table: Table, positions: list[int], form: str) -> Column:
+    first, *rest = (table.texts[position].astype("string").str.strip() for position in positions)
+    cells = first.str.cat(rest, sep=" ") if rest else first
+    try:
+        values = parsed_times(cells, format=form)
+    except (ValueError, re.error) as error:
+        raise ValueError(f"time_format cannot be used: {error}.") from None
+    if np.isnan(values).mean() > 0.5:
+        example = cells.iloc[int(np.isnan(values).argmax())]
+        raise ValueError(f"{quoted(example)} does not match the time_format {quoted(form)}.")
+    return dates_column(table.names[positions[0] - 1], values, positions)
 
 
 def chosen_time(table: Table, steering: Steering) -> Column | None:
@@ -77,22 +77,7 @@ def chosen_time(table: Table, steering: Steering) -> Column | None:
     if not positions:
         return None
     if steering.time_format:
-        first, *rest = (table.texts[position].astype("string").str.strip() for position in positions)
-        cells = first.str.cat(rest, sep=" ") if rest else first
-        try:
-            values = parsed_times(cells, format=steering.time_format)
-        except (ValueError, re.error) as error:
-            raise ValueError(f"time_format cannot be used: {error}.") from None
-        if np.isnan(values).mean() > 0.5:
-            raise ValueError(
-                f"{quoted(cells.iloc[int(np.isnan(values).argmax())])} does not match the time_format "
-                f"{quoted(steering.time_format)}."
-            )
-        table.columns.append(
-            Column(
-                table.names[positions[0] - 1], values, True, ("date",), positions[0], parts=tuple(positions)
-            )
-        )
+        table.columns.append(_formatted(table, positions, steering.time_format))
     elif not steering.time_unit:
         add_dates(table, positions)
     found = [column for column in table.columns if set(positions) <= {column.position, *column.parts}]
@@ -102,8 +87,6 @@ def chosen_time(table: Table, steering: Steering) -> Column | None:
             "such as %d/%m/%Y."
         )
     for column in table.columns:
-        if column is found[-1]:
-            column.role = "time"
-        elif column.position in positions:
-            column.role = "calendar"
+        column.role = "calendar" if column.position in positions else column.role
+    found[-1].role = "time"
     return found[-1]

@@ -14,16 +14,8 @@ from lrdviz.traces.spacing import is_regular
 COUNTER = re.compile(
     r"^(no\.?|nr\.?|#|n|i|k|id|idx|index|row|seq.*|sample|step|frame.*|unnamed.*|.*[ _]id)$", re.IGNORECASE
 )
-_CALENDAR = {
-    "month": 12,
-    "mon": 12,
-    "day": 366,
-    "hour": 24,
-    "minute": 60,
-    "week": 53,
-    "quarter": 4,
-    "weekday": 7,
-}
+_CALENDAR = {"mon": 12, "month": 12, "quarter": 4, "week": 53, "weekday": 7}
+_CALENDAR |= {"day": 366, "hour": 24, "minute": 60}
 _PACKET_SIZE = re.compile(r"(frame|packet|pkt|ip)?[ ._]?(len|length|size)( ?[(\[].*)?", re.IGNORECASE)
 
 
@@ -42,9 +34,7 @@ def _role(column: Column, first: bool, alone: bool) -> str:
         if not everything.size:
             return "empty"
         return "constant" if np.ptp(everything) == 0 else "data"
-    if column.name.lower() in _CALENDAR and np.all(
-        (values == np.rint(values)) & (values <= _CALENDAR[column.name.lower()])
-    ):
+    if (most := _CALENDAR.get(column.name.lower())) and np.isin(values, range(most + 1)).all():
         return "calendar"
     if not runs_one_way(values):
         return "data"
@@ -70,21 +60,17 @@ class Roles:
             for column in self._with("time"):  # a row number, then a cumulative path
                 self.roles[column] = "time" if column.is_date or column is varying[0] else "data"
 
-    def _with(self, role: str) -> list[Column]:
-        return [column for column, found in self.roles.items() if found == role]
+    def _with(self, *roles: str) -> list[Column]:
+        return [column for column, role in self.roles.items() if role in roles]
 
     @property
     def choices(self) -> list[str]:
-        return [column.name for column, role in self.roles.items() if role in ("data", "spare")]
+        return [column.name for column in self._with("data", "spare")]
 
     @property
     def sizes(self) -> list[Column]:
         """Those named like the length of a packet."""
-        return [
-            column
-            for column in self._with("data") + self._with("constant")
-            if _PACKET_SIZE.fullmatch(column.name)
-        ]
+        return [each for each in self._with("data", "constant") if _PACKET_SIZE.fullmatch(each.name)]
 
     def time(self, data: Column | None) -> Column | None:
         """Dates first; failing any time, a row number, whose gaps are gaps in time too."""
@@ -95,11 +81,9 @@ class Roles:
         if wanted is not None:
             return self._find(wanted)
         candidates = [column for column in self._with("data") if column.role] or self._with("data")
-        sizes = self.sizes
-        if len(sizes) == 1 and any(
-            not is_regular(time.values) or self.table.texts for time in self._with("time")
-        ):
-            return sizes[0]
+        uneven = (self.table.texts or not is_regular(time.values) for time in self._with("time"))
+        if len(self.sizes) == 1 and any(uneven):
+            return self.sizes[0]
         if len(candidates) > 1:
             raise column_choice("Several columns could be the data.", self.choices)
         if candidates:
@@ -123,10 +107,8 @@ class Roles:
             found = [column for column in columns if matches(column)]
             if len(found) == 1:
                 return found[0]
-        raise column_choice(
-            f"There is no column of numbers called {quoted(wanted)}.",
-            self.choices or [each.name for each in columns],
-        )
+        names = self.choices or [each.name for each in columns]
+        raise column_choice(f"There is no column of numbers called {quoted(wanted)}.", names)
 
     def is_packet_list(self, data: Column, time: Column | None) -> bool:
         if time is None or self.roles[time] != "time":
@@ -142,11 +124,6 @@ class Roles:
             return True
         # Beat times beside the intervals between them look alike, but one column follows the other.
         steps = np.diff(times)
-        follows = (
-            sizes.size == times.size > 10
-            and np.ptp(steps) > 0
-            and any(
-                np.ptp(part) > 0 and np.corrcoef(steps, part)[0, 1] > 0.99 for part in (sizes[1:], sizes[:-1])
-            )
-        )
+        pairs = (sizes[1:], sizes[:-1]) if sizes.size == times.size > 10 else ()
+        follows = any(np.ptp(each) > 0 and np.corrcoef(steps, each)[0, 1] > 0.99 for each in pairs)
         return not data.labels and not follows and bool(np.any(times != np.rint(times)))

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.io.series.calendar import MONTHS, holds_years
+from lrdviz.io.series.calendar import holds_years, month_of
 from lrdviz.io.tables.columns import Column, Table
 from lrdviz.io.tables.dates import month_starts
 from lrdviz.traces.timeline import DAY
@@ -28,7 +28,7 @@ def _is_annual(column: Column, twelve: list[Column]) -> bool:
 
 def _months(columns: list[Column], after: list[Column]) -> list[Column] | None:
     """Without their names, they must come right `after` the year."""
-    named = [[column for column in columns if re.match(month, column.name, re.I)] for month in MONTHS]
+    named = [[column for column in columns if month_of(column.name) == month] for month in range(1, 13)]
     if all(named):
         return [min(matches, key=lambda column: len(column.name)) for matches in named]
     initials = "".join(column.name[0].upper() for column in after[:12])
