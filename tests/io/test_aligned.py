@@ -86,6 +86,10 @@ def test_a_sentence_is_no_header(above, form):
     assert (trace.column, trace.values.tolist()) == ("column 3", B.tolist())
 
 
+def test_a_lined_up_column_with_blanks_between_thousands_is_one_column():
+    assert read([f"{2 * value:8,}".replace(",", " ") for value in A]).values.tolist() == (2 * A).tolist()
+
+
 def test_a_header_that_fits_nothing_is_said_to_be_matched_from_the_left():
     trace = read("a b", rows("{a} {b} {c}"), header=1, column="b")
     assert trace.values.tolist() == B.tolist() and "2 names for 3 columns" in " ".join(trace.notes)

@@ -95,26 +95,19 @@ class Layout:
     def decimal_marks(self, decimal: str | None) -> tuple[str, list[int]]:
         """The table's usual decimal mark, and the columns that pandas must leave as text."""
         numeric = {at: self.cells(at) for at, kind in enumerate(self.kinds) if kind == "number"}
-        commas = {at for at, cells in numeric.items() if any("," in cell for cell in cells)}
-        if commas or decimal or self.separator != ",":
-            marks = {at: decimal or decimal_mark(cells) for at, cells in numeric.items()}
-        else:
-            marks = {}
-        for at in marks.keys() - commas:  # 1.037 Mb/s beside 894 kb/s has no thousands mark
-            if self.kinds[at + 1 : at + 2] == ["text"] and len(set(self.cells(at + 1))) > 1 and not decimal:
-                marks[at] = None
+        commas = {at for at, cells in numeric.items() if "," in "".join(cells)}
+        # 1.037 Mb/s beside 894 kb/s has no thousands mark, and neither has a plain CSV.
+        own_units = {
+            at - 1 for at, kind in enumerate(self.kinds) if kind == "text" and len(set(self.cells(at))) > 1
+        }
+        judged = numeric.keys() - (own_units - commas) if commas or self.separator != "," else ()
+        marks = (
+            dict.fromkeys(numeric, decimal) if decimal else {at: decimal_mark(numeric[at]) for at in judged}
+        )
         proven = Counter(filter(None, marks.values())).most_common(1)
-        likely = "," if commas and self.separator == ";" else "."
-        usual = proven[0][0] if proven else likely
-
-        def in_doubt(at: int) -> bool:
-            if at not in numeric:
-                return False
-            return marks.get(at) not in (None, usual) or (
-                usual == "," and any(re.search("[.,]", cell) for cell in numeric[at])
-            )
-
-        return usual, list(filter(in_doubt, range(self.width)))
+        usual = proven[0][0] if proven else "," if commas and self.separator == ";" else "."
+        marked = [at for at, cells in numeric.items() if usual == "," and re.search("[.,]", "".join(cells))]
+        return usual, [at for at in numeric if at in marked or marks.get(at) not in (None, usual)]
 
 
 def _commas_are_decimal(lines: list[str], layout: Layout) -> bool:
@@ -126,9 +119,8 @@ def _commas_are_decimal(lines: list[str], layout: Layout) -> bool:
         return False
     padded = any(re.fullmatch(r"0\d.*", cell) or row[0].strip() == "-0" for row in rows for cell in row[1:])
     steps = np.diff([float(row[0]) for row in rows if row[0].strip().isdigit()])
-    counts = steps.size >= len(rows) - 1 and max(np.sum(steps > 0), np.sum(steps < 0)) >= max(
-        0.95 * steps.size, 1
-    )
+    one_way = max(np.sum(steps > 0), np.sum(steps < 0))
+    counts = steps.size >= len(rows) - 1 and one_way >= max(0.95 * steps.size, 1)
     return padded or (not counts and (names[-1:] == [1] or len(layout.sample) - len(rows) > len(rows) / 20))
 
 
@@ -140,10 +132,8 @@ def find_layout(lines: list[str], decimal: str | None, separator: str | None) ->
         return Layout.of(lines, separator or declared[1])  # type: ignore[index]
     body = [line for line in lines if re.search(r"\d", line)]
     for candidate in "\t;|":
-        if (
-            sum(candidate in line for line in body) > len(body) / 2
-            and (layout := Layout.of(body, candidate)).kinds
-        ):
+        is_usual = sum(candidate in line for line in body) > len(body) / 2
+        if is_usual and (layout := Layout.of(body, candidate)).kinds:
             return layout
     single = Layout.of(body, NONE)
     commas, spaces = (
@@ -156,6 +146,6 @@ def find_layout(lines: list[str], decimal: str | None, separator: str | None) ->
             return commas
         # "1 234" is one number, but "12 345" on every line of a file without a header may well be two.
         header = kind_of(lines[0]) == "text" and len(split(lines[0], SPACES)) == 1
-        two = len(spaces.typed) > 1 and len(spaces.sample) >= 0.9 * len(numeric) and not header
+        two = len(spaces.typed) > 1 and sum(map(all, spaces.sample)) >= 0.9 * len(numeric) and not header
         return spaces if two and not any("," in line for line in numeric) else single
     return max((commas, spaces, single), key=lambda each: (each.share, each.width))
