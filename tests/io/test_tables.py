@@ -191,6 +191,15 @@ def test_missing_values_and_gaps(missing, expected):
         assert said in notes(trace)
 
 
+@pytest.mark.parametrize("infinity", ["inf", "-inf", "1e999"])
+def test_an_infinite_time_is_a_missing_one(infinity):
+    def timed(odd):
+        return lines(["time,v", *(f"{odd if at == 40 else at},{each}" for at, each in enumerate(VALUES))])
+
+    assert read(timed(infinity)).values.tolist() == read(timed("")).values.tolist()
+    assert read(timed(infinity)).values[:40].tolist() == VALUES[:40].tolist()
+
+
 @pytest.mark.parametrize("code", [-999, -9999, 99999, -200])
 def test_sentinels_are_reported_and_can_be_kept(code):
     values = np.random.default_rng(1).uniform(-5, 30, 60).round(1)

@@ -62,7 +62,7 @@ def _remark_on_lone_negative(values: Array, notes: list[str]) -> None:
 
 
 def mark_missing(data: Column, sentinels: Sequence[float] | None, ledger: Ledger) -> None:
-    """Turn infinities and sentinels into NaN, and report every kind of missing value."""
+    """Turn sentinels into NaN, and report every kind of missing value."""
     values, notes = data.values, ledger.notes
     absent = ~np.isfinite(values)
     if data.unreadable and (lines := np.intersect1d(list(data.unreadable), ledger.taken)).size:

@@ -1,5 +1,6 @@
 """What the text in a cell means: a number, a time, a missing value or plain text."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -82,6 +83,8 @@ def parse_number(cell: str, decimal: str) -> Number | None:
     try:
         value = float(whole.replace(thousands, "") + ("." if mark else "") + fraction)
     except ValueError:
+        return None
+    if math.isinf(value):
         return None
     negative = match["bracket"] or match["minus"] or "-" in match["sign"]
     flag = (match["mark"] or match["about"] or "").strip()

@@ -22,6 +22,13 @@ def usual_kind(cells: Sequence[str]) -> Kind:
     return next((kind for kind, _ in found.most_common() if kind not in ("empty", "missing")), "empty")
 
 
+def _finite(numbers: pd.Series) -> Array:
+    """An infinity is missing, in a time as in a value."""
+    plain = numbers.dtype == np.float64  # which needs no copy
+    values = numbers.to_numpy() if plain else numbers.to_numpy(np.float64, na_value=np.nan)
+    return np.where(infinite, np.nan, values) if (infinite := np.isinf(values)).any() else values
+
+
 def _mark_of(texts: list[str], column: Column, decimal: str | None, usual: str) -> str:
     marked = [text for text in texts[:200_000] if "," in text or "." in text]
     mark = decimal or decimal_mark(marked[:: 1 + len(marked) // 1000] + texts[:500])
@@ -42,7 +49,7 @@ def _from_text(cells: pd.Series, column: Column, lines: Indices, decimal: str | 
     mark = _mark_of(texts, column, decimal, usual)
     other = "," if mark == "." else "."
     plain = pd.Series([None if other in text else text.replace(",", ".") for text in texts], dtype=object)
-    values = np.append(pd.to_numeric(plain, errors="coerce").to_numpy(np.float64, na_value=np.nan), np.nan)
+    values = np.append(_finite(pd.to_numeric(plain, errors="coerce")), np.nan)
     odd = np.flatnonzero(np.isnan(values[:-1])).tolist()
     limits.refuse_past(
         _MOST_ODD_CELLS, len(odd), "numbers with units or separators", "Save them as plain numbers"
@@ -112,8 +119,7 @@ def typed_table(
             column.values = past_midnight(column.values) if is_clock else column.values
             column.unit = "clock" if is_clock else ""
         elif cells.dtype.kind in "iufb":
-            plain = cells.dtype == np.float64  # which needs no copy
-            column.values = cells.to_numpy() if plain else cells.to_numpy(np.float64, na_value=np.nan)
+            column.values = _finite(cells)
         else:
             # 1.037 Mb/s beside 894 kb/s has no thousands mark.
             own_units = "text" in kinds[at + 1 : at + 2] and frame[at + 1].iloc[:1000].nunique() > 1
