@@ -53,6 +53,8 @@ SAME = {
     "cr": table().replace("\n", "\r"),
     "gzip": gzip.compress(table().encode()),
     **{f"separator {separator!r}": table(separator) for separator in (";", "\t", "|", "   ", ", ")},
+    "padded with no-break spaces": table("\xa0\xa0"),
+    "no-break thousands": lines(european(value, "\xa0") for value in VALUES),
     "decimal comma": table(";", european),
     "thousands points": table(";", lambda value: european(value, ".")),
     "thousands spaces": table(";", lambda value: european(value, "\u202f")),
@@ -123,6 +125,15 @@ def test_a_file_as_people_save_it(form):
 def test_every_digit_is_read(values, separator, end):
     text = end.join([f"n{separator}v", *(f"{row}{separator}{value!r}" for row, value in enumerate(values))])
     assert read(text, column="v", sentinels=[]).values.tolist() == values
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "end"),
+    [("débit réel", "utf-8-sig", b"# \xff\n"), ("débit", "cp1252", b""), ("通信量の測定値", "cp932", b"")],
+)
+def test_a_name_keeps_its_letters(name, encoding, end):
+    trace = read(table(header=("date", name)).encode(encoding) + end, column=name)
+    assert trace.values.tolist() == VALUES.tolist() and "not UTF-8" in notes(trace)
 
 
 def test_whole_numbers_with_thousands_marks():

@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1251", "cp932", "gb18030", "cp949"]
+# Text from a web page is padded with no-break spaces. Those between thousands alone part no cells.
+_NO_BREAK_BLANK = re.compile(rb"(?<!\d)\xc2\xa0|\xc2\xa0(?!\d{3}(?!\d))")
 _NOT_TEXT = "The file is not text, nor any other kind that can be read."
 # How each begins, its name, and what opens it
 _NOT_READ = (
@@ -54,6 +56,9 @@ def _wide_encoding(head: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """Digits are the same in all of them, so a wrong guess can only garble names."""
+    others = re.sub(r"[\0-\x7f]", "", data[: 2**16].decode(errors="replace"))
+    if others and others.count("\ufffd") <= len(others) / 2:
+        return "utf-8-sig"  # with a stray byte
     if not re.search(rb"[\x80-\xff]{3}", data[: 2**16]):
         return "cp1252"  # lone accents, °, µ and no-break spaces
     import charset_normalizer
@@ -72,8 +77,10 @@ def as_utf8(data: bytes, notes: list[str]) -> bytes:
             data = data.decode("utf-8-sig").encode()
         except UnicodeDecodeError:
             encoding = _code_page(data)
-            notes.append(f"The file is not UTF-8. Its names were read as {encoding}.")
+            notes.append(f"Some bytes are not UTF-8. Names were read as {encoding.removesuffix('-sig')}.")
             data = data.decode(encoding, errors="replace").encode()
+    if not data.isascii() and _NO_BREAK_BLANK.search(data[: 2**16]):
+        data = data.replace("\xa0".encode(), b" ")
     data = data.rstrip(b"\0\x1a")
     if b"\0" in data and data.count(b"\0") <= min(10, len(data) // 500):
         data = data.replace(b"\0", "\ufffd".encode())  # a stray one spoils only its own cell
