@@ -296,6 +296,13 @@ REFUSED = {
         {},
         "Line 33 has more cells",
     ),
+    "only an open quote": (lambda: '"8', {}, "no rows of numbers"),
+    "nothing but a named time": (lambda: npy(np.full((5, 2), np.nan)), {"time_column": 1}, "is empty"),
+    "packets at one moment": (
+        lambda: lines(f"5.5,{40 + at * 7 % 11}" for at in range(30)),
+        {"time_column": 1},
+        "all the same one",
+    ),
     "missing refused": (lambda: GAPPY, {"missing": "error"}, "4 missing values"),
     "bin width without times": (lambda: lines(VALUES), {"bin_width": 1}, "needs a column of times"),
     "too many columns": (lambda: lines([",".join(["1"] * 1001)] * 20), {}, "limit is 1,000"),

@@ -56,7 +56,7 @@ class Roles:
             leads = all(role in ("counter", "empty", "constant") for role in self.roles.values())
             first = leads and bool(varying) and column is not varying[-1]
             self.roles[column] = _role(column, first, len(varying) == 1)
-        if not self._with("data") and not any(column.labels for column in table.columns):
+        if varying and not self._with("data") and not any(column.labels for column in table.columns):
             for column in self._with("time"):  # a row number, then a cumulative path
                 self.roles[column] = "time" if column.is_date or column is varying[0] else "data"
 
@@ -124,6 +124,6 @@ class Roles:
             return True
         # Beat times beside the intervals between them look alike, but one column follows the other.
         steps = np.diff(times)
-        pairs = (sizes[1:], sizes[:-1]) if sizes.size == times.size > 10 else ()
+        pairs = (sizes[1:], sizes[:-1]) if sizes.size == times.size > 10 and np.ptp(steps) else ()
         follows = any(np.ptp(each) > 0 and np.corrcoef(steps, each)[0, 1] > 0.99 for each in pairs)
         return not data.labels and not follows and bool(np.any(times != np.rint(times)))

@@ -106,6 +106,8 @@ class _Reader:
 
     def _table(self, numbers: Indices, layout: Layout, labels: Labels) -> tuple[Table, Indices]:
         """Also gives the lines that pandas did not read as plain, whole rows."""
+        if not numbers.size:
+            raise NoRows
         refuse_large(numbers.size, layout.width)
         usual, as_text = layout.decimal_marks(self.steering.decimal)
         formatted = formatted_columns(self.steering, labels)
