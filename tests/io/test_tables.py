@@ -303,6 +303,7 @@ REFUSED = {
         {"time_column": 1},
         "all the same one",
     ),
+    "thousands without quotes": (lambda: table(number="{:,.0f}".format), {}, "Line 2 has more cells"),
     "missing refused": (lambda: GAPPY, {"missing": "error"}, "4 missing values"),
     "bin width without times": (lambda: lines(VALUES), {"bin_width": 1}, "needs a column of times"),
     "too many columns": (lambda: lines([",".join(["1"] * 1001)] * 20), {}, "limit is 1,000"),

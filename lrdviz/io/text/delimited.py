@@ -56,11 +56,11 @@ class _Reader:
         steering, ledger = self.steering, self.ledger
         numbers = self._below_header(numbers)
         layout = self._layout(numbers)
-        shape = rows.Shape(layout, trusting=bool(steering.rows))
-        inner = self._trimmed(numbers, shape, last=False)
+        inner = self._trimmed(numbers, rows.Shape(layout, bool(steering.rows)), last=False)
         labels = find_header(int(inner[0]), layout, steering, ledger)
         if steering.where:
             return self._filtered(numbers, layout, labels)
+        shape = rows.Shape(layout, bool(steering.rows))  # the header may have changed the width
         inner = self._trimmed(inner, shape, last=True)
         table = self._sifted(inner, shape, labels)
         guessing = find_sections and not (steering.rows or steering.time_format)

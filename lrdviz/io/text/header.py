@@ -131,7 +131,7 @@ def find_header(first: int, layout: Layout, steering: Steering, ledger: Ledger) 
     names = found.pop(used)
     if layout.separator != SPACES and layout.separator in ledger.line(used):
         layout.kinds += ["empty"] * (len(names) - layout.width)  # a named column may fill only further down
-    extra = layout.cells(len(names))
+    extra = layout.cells(len(names)) if layout.key < len(names) else []
     if layout.separator == "," and extra and all(re.fullmatch(r"\d{3}(\.\d+)?", cell) for cell in extra):
         del layout.kinds[len(names) :]  # thousands without quotes, so those rows are too long
     count = len(names) if layout.separator == SPACES else ledger.line(used).count(layout.separator) + 1
