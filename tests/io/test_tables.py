@@ -148,10 +148,12 @@ def test_whole_numbers_with_thousands_marks():
         assert read(text).values.tolist() == counts.tolist()
 
 
-def test_an_ambiguous_mark_is_reported_and_can_be_set():
-    text = lines(["n;v", *(f"{row};{row % 7 + 1},{100 + row * 37 % 800}" for row in range(30))])
-    assert "set the decimal mark" in notes(read(text))
-    assert read(text, decimal=".").values == pytest.approx(1000 * read(text, decimal=",").values)
+@pytest.mark.parametrize(("mark", "other"), [",.", ".,"])
+def test_an_ambiguous_mark_is_reported_and_can_be_set(mark, other):
+    text = lines(["n;v", *(f"{row};{row % 7 + 1}{mark}{100 + row * 37 % 800}" for row in range(30))])
+    assert notes(read(text)).count("set the decimal mark") == 1
+    assert "set the decimal mark" not in notes(read(text, decimal=mark))
+    assert read(text, decimal=other).values == pytest.approx(1000 * read(text, decimal=mark).values)
 
 
 def test_several_columns_must_be_chosen_from():

@@ -29,14 +29,16 @@ def _finite(numbers: pd.Series) -> Array:
     return np.where(infinite, np.nan, values) if (infinite := np.isinf(values)).any() else values
 
 
+def doubt_about(cell: str, decimal: str) -> str:
+    role = "a decimal mark" if decimal in cell else "a thousands separator"
+    return f"In {quoted(cell)} the mark was read as {role}. If that is wrong, set the decimal mark."
+
+
 def _mark_of(texts: list[str], column: Column, decimal: str | None, usual: str) -> str:
     marked = [text for text in texts[:200_000] if "," in text or "." in text]
     mark = decimal or decimal_mark(marked[:: 1 + len(marked) // 1000] + texts[:500])
     if mark is None and any("," in text or (usual == "," and "." in text) for text in marked):
-        role = "a decimal mark" if usual in marked[0] else "a thousands separator"
-        column.notes.append(
-            f"In {quoted(marked[0])} the mark was read as {role}. If that is wrong, set the decimal mark."
-        )
+        column.notes.append(doubt_about(marked[0], usual))
     if (mark or usual) == "," and marked:
         column.notes.append("The decimal mark is a comma.")
     return mark or usual

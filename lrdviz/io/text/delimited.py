@@ -16,7 +16,7 @@ from lrdviz.io.tables.cells import Kind, kind_of
 from lrdviz.io.tables.choosing import matching, position_of
 from lrdviz.io.tables.columns import Table, distinct_names
 from lrdviz.io.tables.frames import formatted_columns, refuse_large
-from lrdviz.io.tables.typed import typed_table
+from lrdviz.io.tables.typed import doubt_about, typed_table
 from lrdviz.io.text import rows, sections
 from lrdviz.io.text.header import Labels, find_header
 from lrdviz.io.text.layout import COMMENT, Layout, find_layout
@@ -116,6 +116,10 @@ class _Reader:
             *self.lines.joined(numbers, self.mended), numbers.size, layout, usual, as_text + formatted
         )
         table = typed_table(frame, kinds, labels, numbers, self.steering.decimal, usual)
+        doubtful = layout.doubtful_cells() if usual == "." and not self.steering.decimal else {}
+        for column in table.columns:
+            if cell := doubtful.get(column.position - 1):
+                column.notes.append(doubt_about(cell, usual))
         absent = {column.position - 1: np.isnan(column.values) for column in table.columns}
         odd = absent.pop(layout.key, np.zeros(numbers.size, bool))
         if absent and layout.kinds[layout.key] == "number":

@@ -109,6 +109,13 @@ class Layout:
         marked = [at for at, cells in numeric.items() if usual == "," and re.search("[.,]", "".join(cells))]
         return usual, [at for at in numeric if at in marked or marks.get(at) not in (None, usual)]
 
+    def doubtful_cells(self) -> dict[int, str]:
+        """By column, one like 51.700 if no decimal mark is proven. Between semicolons it may be whole."""
+        if self.separator != ";" or any(decimal_mark(self.cells(at)) for at in self.typed):
+            return {}
+        pointed = ((at, cell) for at in self.typed for cell in reversed(self.cells(at)) if "." in cell)
+        return {at: cell for at, cell in pointed if kind_of(cell) == "number"}
+
 
 def _commas_are_decimal(lines: list[str], layout: Layout) -> bool:
     """For lines like 12,5, which could be one number or two."""
