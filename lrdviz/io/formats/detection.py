@@ -79,7 +79,7 @@ def as_utf8(data: bytes, notes: list[str]) -> bytes:
             encoding = _code_page(data)
             notes.append(f"Some bytes are not UTF-8. Names were read as {encoding.removesuffix('-sig')}.")
             data = data.decode(encoding, errors="replace").encode()
-    if not data.isascii() and _NO_BREAK_BLANK.search(data[: 2**16]):
+    if b"\xc2\xa0" in data[: 2**16] and _NO_BREAK_BLANK.search(data[: 2**16]):
         data = data.replace("\xa0".encode(), b" ")
     data = data.rstrip(b"\0\x1a")
     if b"\0" in data and data.count(b"\0") <= min(10, len(data) // 500):

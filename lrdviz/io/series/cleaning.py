@@ -65,7 +65,7 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, ledger: Ledger
     """Turn sentinels into NaN, and report every kind of missing value."""
     values, notes = data.values, ledger.notes
     absent = ~np.isfinite(values)
-    if data.unreadable and (lines := np.intersect1d(list(data.unreadable), ledger.taken)).size:
+    if data.unreadable and (lines := ledger.taken[np.isin(ledger.taken, list(data.unreadable))]).size:
         notes.append(
             f"Found {counted(lines.size, 'cell')} with no readable number, such as "
             f"{quoted(data.unreadable[lines[0]])} on {ledger.at(lines[0])}."

@@ -71,7 +71,8 @@ def _summaries(values: Array, absent: int, bare: bool, set_apart: bool) -> dict[
 def check_ends(table: Table, data: Column, time: Column | None, ledger: Ledger) -> None:
     """A burst stays, and is remarked on."""
     present = ~np.isnan(data.values)
-    values, lines = data.values[present], table.lines[present]
+    some = slice(None) if present.all() else present  # a slice makes no copy
+    values, lines = data.values[some], table.lines[some]
     if values.size < _FEWEST:
         return
     set_apart = (

@@ -181,11 +181,11 @@ class _Reader:
     def _with_stray_words(self, numbers: Indices, table: Table, layout: Layout, labels: Labels) -> Table:
         """In a lone column, a word that starts no section stands for a value."""
         words = [each for each, why in self.others.items() if why == rows.WORDS]
-        inside = np.intersect1d(numbers, np.array(words, np.int64)).tolist()
+        inside = [each for each in words if numbers[0] <= each <= numbers[-1]]
         strays = [each for each in inside if self.lines[each].strip() != labels[0][0]]
         for number in strays:
             del self.others[number]
-        return self._table(np.union1d(table.lines, strays), layout, labels)[0] if strays else table
+        return self._table(np.sort(np.append(table.lines, strays)), layout, labels)[0] if strays else table
 
     def _account(self, others: Mapping[int, str], taken: Indices) -> None:
         odd = [number for number, reason in others.items() if reason not in _WITHOUT_NUMBERS]

@@ -77,8 +77,9 @@ class Layout:
         return self.by_position(line) or split(line, self.separator)
 
     def by_position(self, line: str) -> list[str] | None:
-        texts = [at for at, kind in enumerate(self.kinds) if kind == "text"]
-        return cut(line, self.spans, texts) if self.spans else None
+        if not self.spans:
+            return None
+        return cut(line, self.spans, [at for at, kind in enumerate(self.kinds) if kind == "text"])
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if column < len(row)]

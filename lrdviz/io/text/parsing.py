@@ -40,8 +40,8 @@ class Lines:
         self.count = self._ends.size - 1
 
     def __getitem__(self, number: int) -> str:
-        start = self._ends[number - 1] + 1
-        return self.data[start : min(self._ends[number], start + _LONGEST_LINE)].decode(errors="replace")
+        start = self._ends.item(number - 1) + 1
+        return self.data[start : min(self._ends.item(number), start + _LONGEST_LINE)].decode(errors="replace")
 
     def joined(self, numbers: Indices, mended: Mapping[int, str]) -> tuple[bytes, int]:
         """These lines, in rising order, with some rewritten. They start at the offset, which saves a copy."""
