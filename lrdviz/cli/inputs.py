@@ -51,7 +51,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--time-column", metavar="C", help="a name or position, several such as year+month, or none")
     add("--time-unit", metavar="U", help="such as ms")
     add("--time-format", metavar="F", help="such as %%d/%%m/%%Y")
-    add("--where", metavar="C=V", help="keep the rows where this column has this value")
+    add("--where", metavar="C=V", help="keep the rows where this column has this value, such as one label")
     add("--show", action="store_true", help="show the file's first and last lines, as they were read")
 
     add = parser.add_argument_group("remedies, applied in the order given").add_argument
