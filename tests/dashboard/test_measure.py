@@ -126,6 +126,7 @@ def test_a_file_of_several_series_offers_them_in_a_menu(visitor, hourly):
     both = pd.concat({"eth0": hourly[:300], "<b>lo": hourly[:200] + 7}, names=["port"])
     visitor.upload("Drop or choose", "ports.csv", both.to_csv().encode())
     assert "2 series" in visitor.html() and "<b>lo" not in visitor.html()
+    assert "Choose one in the menu" in visitor.html() and "Set where" not in visitor.html()
     for label, size in (("<b>lo", 200), ("eth0", 300), ("(all together)", 500)):
         visitor.enter("Series", label)
         assert visitor.frame.size == size

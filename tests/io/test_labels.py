@@ -107,8 +107,8 @@ def test_years_by_months_under_a_station():
 
 
 def test_the_question_crosses_between_processes():
-    error = pickle.loads(pickle.dumps(OpenChoice("Which?", "where", {"a": "x=a"})))
-    assert (str(error), error.option, error.choices) == ("Which?", "where", {"a": "x=a"})
+    error = pickle.loads(pickle.dumps(OpenChoice("Which?", "Say.", "where", {"a": "x=a"})))
+    assert (str(error), error.option, error.choices) == ("Which? Say.", "where", {"a": "x=a"})
 
 
 DAYS = pd.bdate_range("2024-01-01", periods=360)

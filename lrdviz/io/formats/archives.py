@@ -78,7 +78,7 @@ def one_of(titles: Mapping[str, str], wanted: str | None, what: str, notes: list
         shown = {f"{name} ({title})" if title else name: name for name, title in titles.items()}
         listed = [f"{quoted(name)} ({title[:80]})".removesuffix(" ()") for name, title in titles.items()]
         some = ", ".join(listed[:20]) + " …" * (len(listed) > 20)
-        raise OpenChoice(f"{problem}. Set sheet to one of: {some}.", "sheet", shown)
+        raise OpenChoice(f"{problem}.", f"Set sheet to one of: {some}.", "sheet", shown)
     notes.append(f"Read the {what} {quoted(found[0])}.")
     return found[0]
 

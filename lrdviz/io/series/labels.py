@@ -132,7 +132,7 @@ def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) 
     titles = [", ".join("(all together)" if value == ANY else value for _, value in pick) for pick in picks]
     wheres = [",".join(map("=".join, pick)) for pick in picks]
     return OpenChoice(
-        f"The file holds {len(rows):,} series, told apart by {listed(list(map(quoted, names)))}. "
+        f"The file holds {len(rows):,} series, told apart by {listed(list(map(quoted, names)))}.",
         f"Set where to one of: {some_of(wheres[:-1])}. {quoted(wheres[-1], 120)} takes them all together.",
         "where",
         dict(zip(titles, wheres, strict=True)),

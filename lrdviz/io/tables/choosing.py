@@ -22,14 +22,16 @@ def some_of(names: Iterable[str]) -> str:
 class OpenChoice(ValueError):
     """Several things could be the series. `choices` has a title for each value that `option` can take."""
 
-    def __init__(self, message: str, option: str = "", choices: Mapping[str, str] | None = None) -> None:
-        super().__init__(message)
-        self.option, self.choices = option, dict(choices or {})
+    def __init__(
+        self, problem: str, way_out: str = "", option: str = "", choices: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(f"{problem} {way_out}".strip())
+        self.problem, self.option, self.choices = problem, option, dict(choices or {})
 
 
 def column_choice(problem: str, names: list[str]) -> OpenChoice:
     way_out = f"Choose a column: {some_of(names)}." if names else "The table has no column of numbers."
-    return OpenChoice(f"{problem} {way_out}", "column", {name: name for name in names})
+    return OpenChoice(problem, way_out, "column", {name: name for name in names})
 
 
 def position_of(wanted: str, names: list[str], option: str) -> int:

@@ -13,7 +13,7 @@ from lrdviz.io.ledger import ShownLine
 from lrdviz.plots.words import Bullets, Listing
 
 _CHOOSE = "(choose one)"
-_MENUS = {"sheet": "Table or series", "where": "Series", "column": "Column"}
+MENUS = {"sheet": "Table or series", "where": "Series", "column": "Column"}
 _CONTROLS = ("rows", "header", "separator", "where", "time_column", "time_unit", "time_format", "bin_width")
 _MORE = ("missing", "sentinels", "decimal", "sheet")
 
@@ -24,7 +24,7 @@ class FileView:
     def __init__(self, reading: ReadingOptions, report: Report) -> None:
         self._reading = reading
         self._menus = {
-            option: Choice(label, partial(setattr, reading, option)) for option, label in _MENUS.items()
+            option: Choice(label, partial(setattr, reading, option)) for option, label in MENUS.items()
         }
         self._offered: dict[str, dict[str, str]] = {}
         self.menus = list(self._menus.values())
@@ -45,7 +45,7 @@ class FileView:
         self.button.label = "Hide the reading" if wanted else "See and steer the reading"
 
     def forget(self) -> None:
-        self._offered = {option: {} for option in _MENUS}
+        self._offered = {option: {} for option in MENUS}
         self.offer("column", {})
 
     def offer(self, option: str, choices: Mapping[str, str], column: str | None = None) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from lrdviz.analysis.twin.comparison import SEED
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.measure.controls import FileView, RemedyButtons, chain
+from lrdviz.dashboard.pages.measure.controls import MENUS, FileView, RemedyButtons, chain
 from lrdviz.dashboard.pages.measure.frames import MeasureFrame, MeasureFrames
 from lrdviz.dashboard.pages.measure.source import Source, Upload
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
@@ -166,11 +166,17 @@ class MeasurePage(Page[MeasureFrame]):
             self.options.param.update(_FRESH, trace=UPLOAD, twin=False)
             self.file.forget()
 
+    def explain(self, error: BaseException) -> str:
+        if isinstance(error, OpenChoice) and error.choices:
+            return f"{error.problem} Choose one in the menu {quoted(MENUS[error.option])}."
+        return super().explain(error)
+
     def after_error(self, error: BaseException) -> None:
         if isinstance(error, OpenChoice):
             self.file.offer(error.option, error.choices)
         self.file.show(self.options.trace == UPLOAD, self._last_read, [])
-        if self.options.trace == UPLOAD and not chain(self.options):
+        menu_suffices = isinstance(error, OpenChoice) and error.option != "column"
+        if self.options.trace == UPLOAD and not chain(self.options) and not menu_suffices:
             self.file.open()
 
     def _twin_settings(self) -> Settings:

@@ -76,6 +76,9 @@ class Board(Generic[PageFrame]):
     def close(self) -> None:
         """The visitor has gone."""
 
+    def explain(self, error: BaseException) -> str:
+        return explanation(error)
+
     def after_error(self, error: BaseException) -> None:
         """Offer the way out, if there is one."""
 
@@ -149,7 +152,7 @@ class Board(Generic[PageFrame]):
         error = done.exception()
         with pn.io.hold(self.loop.document), gathering():
             if error:
-                self._mark(explanation(error))
+                self._mark(self.explain(error))
                 self.after_error(error)
             else:
                 self.paint(done.result())
