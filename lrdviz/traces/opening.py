@@ -86,7 +86,7 @@ def _holidays(days: Indices, due: np.ndarray) -> Indices:
     festive = np.zeros(sizes.size, dtype=bool)
     for longest, a_year in _HOLIDAYS:
         others = ~festive & (sizes <= longest) & (np.arange(sizes.size) > 0)
-        if lengths.all() or others.sum() < max(a_year * span.size / 365, 1 + festive.any()):
+        if lengths.all() or int(others.sum()) < max(a_year * span.size / 365, 2 if festive.any() else 1):
             break
         festive |= others
     found = whole[festive[runs]]

@@ -77,7 +77,7 @@ def _evenness(steps: Array) -> float:
     """The share of the steps, or of the time if that is less, at the usual step. Repeats do not count."""
     steps = steps[steps > 0]
     usual = np.abs(steps - np.median(steps)) <= 0.15 * np.median(steps) if steps.size else steps > 0
-    return min(usual.mean(), steps[usual].sum() / steps.sum()) if usual.any() else 0.0
+    return float(min(usual.mean(), steps[usual].sum() / steps.sum())) if usual.any() else 0.0
 
 
 def _interleaved(times: Array, labels: Labels, texts: list[int]) -> list[int]:

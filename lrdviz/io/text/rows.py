@@ -105,7 +105,8 @@ class Shape:
         values = [value for value in map(_number, self.layout.cells(at)) if value == value]
         if not values or kind_of(cell) != "number":
             return kind_of(cell) == self.layout.kinds[at]
-        return min(values) - np.ptp(values) <= _number(cell) <= max(values) + np.ptp(values)
+        low, high = min(values), max(values)
+        return 2 * low - high <= _number(cell) <= 2 * high - low
 
     def _placed(self, line: str, cells: list[str], last: bool) -> list[str] | None:
         """Between blanks, an empty cell leaves no trace. None if the cells' columns cannot be told."""
