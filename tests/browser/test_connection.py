@@ -48,6 +48,7 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
         opened = time.monotonic()
         upload(tab)
         tab.press("Explore")
+        tab.control("Hurst parameter H").wait_for()  # a busy server is as quiet as a finished one
         tab.settle()
 
         relay.stall()
