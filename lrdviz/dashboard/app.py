@@ -181,7 +181,9 @@ class Explorer(pn.viewable.Viewer):
         self._statuses.append(page.status)
         self._badges.append(page.badge)
         self._page_controls.append(page.sidebar)
-        self.main.extend([part for part in (page.above, page.body) if part is not None])
+        self.main.append(page.body)
+        if page.above is not None:  # the badges hang below the top form, and would cover it
+            self.main.insert(self.main.index(self._top), page.above)
         if page.aside is not None:
             self.sidebar.append(page.aside)
 

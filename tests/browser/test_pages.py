@@ -89,6 +89,8 @@ def test_large_broken_and_oversized_files(open_tab, server, tmp_path):
         {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": table.encode()}
     )
     tab.sees("Several columns could be the data")
+    last_control = tab.control("Sheet").bounding_box()
+    assert tab.sees("Out of date").bounding_box()["y"] > last_control["y"] + last_control["height"]
     tab.choose("Column", name)
     tab.sees(f"Read 500 cells of '{name}'")
     tab.press("Make a synthetic twin")
