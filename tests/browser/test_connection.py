@@ -11,6 +11,7 @@ from relay import Relay
 
 import lrdviz
 
+TOKEN_SECONDS = 30
 LOST = re.compile("connection .* lost")
 FILTERS = """() => { const view = [...Bokeh.index.all_views()].find((each) => each.model.type == "Plot")
   let filters = ""
@@ -43,7 +44,8 @@ def served(relay, log, *options):
 @pytest.mark.slow
 def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
     # Tokens expire soon here, as they do five minutes into a lecture.
-    with served(relay, tmp_path / "log", "--session-token-expiration=15"):
+    # A token is dated before its page is built, so a cold server could spend all of its life on imports.
+    with served(relay, tmp_path / "log", "--warm", f"--session-token-expiration={TOKEN_SECONDS}"):
         tab = open_tab(f"http://localhost:{relay.port}/explore", offline_errors=True)
         opened = time.monotonic()
         upload(tab)
@@ -60,7 +62,7 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
         tab.page.get_by_text(LOST).wait_for(state="detached")
         assert "grayscale" not in tab.page.evaluate(FILTERS)
 
-        time.sleep(max(opened + 15 - time.monotonic(), 0))
+        time.sleep(max(opened + TOKEN_SECONDS - time.monotonic(), 0))
         relay.cut()
         tab.sees(LOST)  # before the user does anything
         assert "grayscale(1)" in tab.page.evaluate(FILTERS)
