@@ -50,9 +50,11 @@ class Layer:
     style: Style
     columns: dict[str, np.ndarray]  # under the names that Bokeh's glyph reads
     label: str = ""
-    backdrop: bool = (
-        False  # it reaches far past the top and the bottom, so its exact height is of no interest
-    )
+    backdrop: bool = False  # it reaches far past the top and the bottom, so its height is of no interest
+
+    @property
+    def is_empty(self) -> bool:
+        return not len(next(iter(self.columns.values())))
 
 
 def _for_screen(values: ArrayLike) -> np.ndarray:
@@ -109,14 +111,16 @@ def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:
     return Layer("image", STYLES["sample"], {"image": values.astype(np.float32), **columns})
 
 
-def band(span: Limits | None, ylim: Limits, logy: bool, style: Style = STYLES["range"]) -> Layer:
+def band(
+    span: Limits | None, ylim: Limits, logy: bool, style: Style = STYLES["range"], label: str = "fit range"
+) -> Layer:
     """A stretch of the x axis, shaded well past the top and the bottom."""
     if logy:
         low, high = ylim[0] / 1e6, ylim[1] * 1e6
     else:
         low, high = 3 * ylim[0] - 2 * ylim[1], 3 * ylim[1] - 2 * ylim[0]
     layer = boxes([span[0]], low, span[1], high, style) if span else boxes([], [], [], [], style)
-    return replace(layer, backdrop=True)
+    return replace(layer, label=label, backdrop=True)
 
 
 def limits_of(*arrays: ArrayLike, log: bool = False, decades: float = 12) -> Limits:
@@ -151,6 +155,12 @@ class Axis:
     limits: Limits
     log: bool = False
     fixed: bool = False  # Otherwise a y axis adds a margin to its limits. An x axis never does.
+    shared_label: str = ""  # in place of `label`, if the plot beside it usually says that
+
+    @property
+    def shown(self) -> Limits:
+        """The limits of a y axis, with its margin."""
+        return self.limits if self.fixed else padded(self.limits, self.log)
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +179,16 @@ class Chart:
     legend: str | None = None  # the corner for one, if the chart needs a key of its own
     breadth: float = 1  # its share of a row, in an export
     hint: str = ""  # what the pointer can do, on a served page
+
+    def alone(self) -> "Chart":
+        """With the label and the key that it otherwise leaves to its page."""
+        y = replace(self.y, label=self.y.label or self.y.shared_label)
+        return replace(self, y=y, legend=self.legend or ("top_left" if self.extent else "bottom_left"))
+
+    @property
+    def key(self) -> list[Layer]:
+        """The layers that a legend names."""
+        return [layer for layer in self.layers.values() if layer.label and not layer.is_empty]
 
     @property
     def structure(self) -> tuple[object, ...]:

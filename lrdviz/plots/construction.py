@@ -55,8 +55,8 @@ def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
         return np.repeat(np.arange(size + 1.0), 2)[1:-1], np.repeat(trace, 2)
 
     layers = {
-        "final": line(*drawn(final), replace(STYLES["faint"], width=1.5)),
-        "so far": line(*drawn(step.trace), _ROLES["new"]),
+        "final": line(*drawn(final), replace(STYLES["faint"], width=1.5), "where it will end"),
+        "so far": line(*drawn(step.trace), _ROLES["new"], "so far"),
     }
     if step.as_path:
         title, ylabel = "Their sum so far", "sum, less the mean"

@@ -22,7 +22,7 @@ def error_map(means: Array, deviations: Array, errors: Array, mean: float, devia
     xlim, ylim = _edges(means), _edges(deviations)
     layers = {
         "map": image(100 * errors, xlim, ylim),
-        "setting": points([mean], [min(deviation, ylim[1])], STYLES["mark"]),
+        "setting": points([mean], [min(deviation, ylim[1])], STYLES["mark"], "this setting"),
     }
     caption = "The percentage of the variance that shaping removes. The diamond is this setting."
     colours = Colours("variance lost (%)", (0, 100))

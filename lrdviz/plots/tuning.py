@@ -51,8 +51,8 @@ def _rate_picture(tuning: RateTuning) -> Chart:
     x, means, extremes = Shown(_standardised(values)).columns()
     shade = replace(STYLES["sample"], alpha=0.24)
     layers = {
-        "envelope": area(x, *extremes, shade) if extremes else area([], [], [], shade),
-        "trace": line(x, means, replace(STYLES["sample"], width=1.5)),
+        "envelope": area(x, *extremes, shade, "all values") if extremes else area([], [], [], shade),
+        "trace": line(x, means, replace(STYLES["sample"], width=1.5), "local mean" if extremes else ""),
     }
     caption = "Long memory shows as slow swells of the line."
     y_axis = Axis("rate (σ from its mean)", (-3.5, 3.5), fixed=True)
@@ -85,7 +85,7 @@ def _following(
     ylim = limits_of(np.clip(hursts, 0, 2), tuning.hurst + np.array([-0.08, 0.08]))
     target = [] if tuning.request.hurst is None else [tuning.hurst] * 2
     layers = {
-        "held": band(held, (-1, 3), False),
+        "held": band(held, (-1, 3), False, label="where it holds"),
         "target": line(xlim[: len(target)], target, STYLES["fgn"], "target"),
     }
     listed = [*lines.items(), ("", (np.empty(0), np.empty(0)))]
@@ -146,10 +146,10 @@ def _hurst_chart(
 ) -> Chart:
     persistences = curves.PERSISTENCES
     xlim = float(persistences[0]), float(persistences[-1])
-    layers = {"target": line(xlim, [target, target], STYLES["faint"])}
+    layers = {"target": line(xlim, [target, target], STYLES["faint"], "target")}
     for index, (label, hursts) in enumerate(hursts_of.items()):
         layers[f"curve {index}"] = line(persistences, hursts, series_style(index), label)
-    layers["chosen"] = points([-1 if chosen is None else chosen], [target], STYLES["mark"])
+    layers["chosen"] = points([-1 if chosen is None else chosen], [target], STYLES["mark"], "" if chosen is None else "to use")
     x_axis = Axis("persistence p", xlim)
     y_axis = Axis("Hurst parameter H", (0.45, 1.02), fixed=True)
     return Chart(title, caption, x_axis, y_axis, layers, legend="top_right")
@@ -157,7 +157,7 @@ def _hurst_chart(
 
 def _error_chart(errors: Mapping[str, tuple[Array, Array]]) -> Chart:
     xlim = 1, 1.3 * max(2, *(float(scales[-1]) for scales, _ in errors.values()))
-    layers = {"fgn": line(xlim, [0, 0], STYLES["fgn"])}
+    layers = {"fgn": line(xlim, [0, 0], STYLES["fgn"], "fGn")}
     for index, (label, (scales, error)) in enumerate(errors.items()):
         layers[f"curve {index}"] = line(scales, 100 * error, series_style(index), label)
     ylim = limits_of(*(layer.columns["y"] for layer in layers.values()), [-2, 2])

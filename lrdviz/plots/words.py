@@ -1,7 +1,7 @@
 """The words around the plots, as data. Each block escapes its own text, so users' text stays text."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import Literal, Protocol
@@ -10,7 +10,7 @@ import latex2mathml.converter
 
 from lrdviz.cache import kept
 from lrdviz.io.ledger import ShownLine
-from lrdviz.plots.chart import Chart, Style
+from lrdviz.plots.chart import Chart, Layer, Style
 
 STYLESHEET = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 Tone = Literal["", "quiet", "equation", "working", "warning", "error"]
@@ -138,6 +138,13 @@ def _marker(label: str, style: Style) -> str:
     return _key_item(f'<span style="color: {style.colour}">{_MARKERS[style.marker]}</span> ', label)
 
 
+def _layer_key(layer: Layer) -> str:
+    if layer.kind == "points":
+        return _marker(layer.label, layer.style)
+    filled = layer.kind in ("area", "boxes")
+    return _swatch(layer.label, replace(layer.style, dash="solid", width=9) if filled else layer.style)
+
+
 @dataclass(frozen=True)
 class Key:
     """What each line means, on all the plots of a page."""
@@ -159,14 +166,7 @@ class Caption:
 
     def html(self) -> str:
         chart = self.chart
-        labelled = [
-            layer
-            for layer in chart.layers.values()
-            if layer.label and chart.legend and len(next(iter(layer.columns.values())))
-        ]
-        items = "&emsp;".join(
-            (_marker if each.kind == "points" else _swatch)(each.label, each.style) for each in labelled
-        )
+        items = "&emsp;".join(map(_layer_key, chart.key)) if chart.legend else ""
         sentence = f"{chart.caption} {chart.hint}" if self.served and chart.hint else chart.caption
         return (
             f'<b>{escape(chart.title)}.</b> <span style="opacity: 0.78; display: '

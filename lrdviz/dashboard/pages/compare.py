@@ -26,6 +26,7 @@ from lrdviz.settings.python import Script
 
 _READINGS = 'print(lrdviz.estimate(x).hurst, lrdviz.estimate(x, "variance_time").hurst)'
 _LETTERS = "ABCD"
+_LIVE = " (live)"
 _HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]
 _FOOTNOTE = (
     "Each trace is scaled to variance 1. Lines are each generator's exact theory; points and thin lines "
@@ -95,7 +96,7 @@ class ComparePage(Page[CompareFrame]):
         if len(pins) < MOST_PINS:  # the live setting takes the next place, unless it is pinned as it is
             live = self.state.setting()
             if all(pin.settings is None or pin.settings.identity() != live.identity() for pin in pins):
-                pins.append(self.stages.get("live", live.identity(), lambda: pin_of(live, " (live)")))
+                pins.append(self.stages.get("live", live.identity(), lambda: pin_of(live, _LIVE)))
 
         def compute() -> Frame:
             self._subjects = {pin: self._subjects.get(pin) or _subject(pin) for pin in pins}
@@ -131,11 +132,12 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
     frame = CompareFrame(subjects=list(subjects.values()))
     for index, (pin, subject) in enumerate(subjects.items()):
         letter, style, (hurst, variance) = _LETTERS[index], series_style(index), subject.reference
+        name = f"{letter}. {pin.label.removesuffix(_LIVE)}"
         if subject.theory:
             drawn.append(Drawn(subject.curves.over(variance), replace(style, alpha=0.55), measured=True))
-            drawn.append(Drawn(subject.theory.curves.over(variance), style, letter))
+            drawn.append(Drawn(subject.theory.curves.over(variance), style, name))
         else:
-            drawn.append(Drawn(subject.curves.over(variance), style, letter, measured=True))
+            drawn.append(Drawn(subject.curves.over(variance), style, name, measured=True))
         standard = (subject.values - subject.mean) / np.sqrt(variance)
         stacked[letter] = traces.Shown.of(standard, 0, view.aggregation, view.path), style
         heatmap = covariance.chart(matrices[index], view.matrix_view, colours, letter)

@@ -93,8 +93,8 @@ class ShapePage(Page[ShapeFrame]):
             ]
             chart = traces.chart(drawn, clipped(view.window, settings.size, 8), spikes=True)
             bounds = {
-                f"limit {index}": line(chart.extent or chart.x.limits, [level, level], STYLES["fgn"])
-                for index, level in enumerate((0, capacity))
+                f"limit {index}": line(chart.extent or chart.x.limits, [level, level], STYLES["fgn"], label)
+                for index, (level, label) in enumerate([(0, ""), (capacity, "0 and the capacity")])
             }
             caption = "What does not fit between the dashed lines is carried to the next samples."
             key = {

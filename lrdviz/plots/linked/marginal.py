@@ -26,18 +26,17 @@ def histogram(traces: Sequence[DrawnTrace], log: bool = False) -> Chart:
     """On its side, to share the trace's vertical axis. The last trace is filled and the others outlined."""
     limits = value_limits(traces, log)
     layers, tallest = {}, 0.0
-    for index, (shown, style, _) in reversed(list(enumerate(traces))):
+    for index, (shown, style, label) in reversed(list(enumerate(traces))):
         edges, shares = _shares(shown.sample, limits, log)
         tallest = max(tallest, float(shares.max()))
         if index == len(traces) - 1:
-            layers["bars"] = boxes(0, edges[:-1], shares, edges[1:], replace(style, alpha=0.7))
+            layers["bars"] = boxes(0, edges[:-1], shares, edges[1:], replace(style, alpha=0.7), label)
         else:
-            layers[f"outline {index}"] = line(
-                np.repeat(shares, 2), np.repeat(edges, 2)[1:-1], replace(style, dash="solid", width=2)
-            )
+            solid = replace(style, dash="solid", width=2)
+            layers[f"outline {index}"] = line(np.repeat(shares, 2), np.repeat(edges, 2)[1:-1], solid, label)
     widest = next(limit for limit in (5, 10, 20, 40, 70, 100.1) if tallest <= limit)
     x_axis = Axis("share (%)", (0, 1.06 * widest))
-    y_axis = Axis("", limits, log=log)
+    y_axis = Axis("", limits, log=log, shared_label="value")
     return Chart("Marginal", "Value counts.", x_axis, y_axis, layers, breadth=0.8)
 
 

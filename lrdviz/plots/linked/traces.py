@@ -118,8 +118,13 @@ def _layers(
 ) -> dict[str, Layer]:
     x, middle, extremes = columns
     light = replace(style, alpha=0.24)
+    envelope = area([], [], [], light)
+    if extremes and label:
+        envelope, label = area(x, *extremes, light, f"{label}: all values"), f"{label}: local mean"
+    elif extremes:
+        envelope = area(x, *extremes, light)
     return {
-        f"envelope {name}": area(x, *extremes, light) if extremes else area([], [], [], light),
+        f"envelope {name}": envelope,
         f"trace {name}": line(x, middle, replace(style, dash="solid", width=2), label),
     }
 
@@ -160,7 +165,7 @@ def chart(
             f"A log scale cannot show the {np.mean(top.sample <= 0):.0%} of the values that are "
             "not above zero."
         )
-    layers["selection"] = band(selection, ylim, log, style=replace(STYLES["sample"], alpha=0.18))
+    layers["selection"] = band(selection, ylim, log, replace(STYLES["sample"], alpha=0.18), "selected")
     ylabel = "value" if top.step == 1 else f"mean of {top.step:,}"
     if top.path:
         ylabel = "sum, less the mean"

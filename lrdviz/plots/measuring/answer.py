@@ -25,6 +25,7 @@ from lrdviz.plots.chart import (
 )
 
 _BAR = replace(STYLES["sample"], width=1.2, alpha=0.6)
+_INTERVAL = replace(STYLES["range"], alpha=0.2)
 _MOST_WINDOWS = 600
 _TWIN = replace(STYLES["other"], width=2.5)
 
@@ -38,7 +39,7 @@ def spectrum_chart(answer: Assessment) -> Chart:
     )
     fan = shown.fitted[: pivot + 1] * turns
     layers = {
-        "interval": area(shown.x[: pivot + 1], fan[0], fan[1], replace(STYLES["range"], alpha=0.2)),
+        "interval": area(shown.x[: pivot + 1], fan[0], fan[1], _INTERVAL, "95% interval"),
         "level": line(shown.x[[0, -1]], shown.fitted[[pivot, pivot]], STYLES["fgn"], "no memory"),
         "errors": segments(shown.x, shown.low, shown.x, shown.high, _BAR),
         "points": points(shown.x, shown.y, STYLES["sample"], "data"),
@@ -66,11 +67,11 @@ def scales_chart(answer: Assessment, ylim: Limits) -> Chart:
     lows, highs = np.array([part.interval for part in answer.scales]).T
     xlim = padded((firsts[0], lasts[-1]), True, 0.03)
     layers = {
-        "intervals": boxes(firsts, lows, lasts, highs, replace(STYLES["range"], alpha=0.2)),
-        "independent": line(xlim, [0.5, 0.5], STYLES["fgn"]),
+        "intervals": boxes(firsts, lows, lasts, highs, _INTERVAL, "95% interval"),
+        "independent": line(xlim, [0.5, 0.5], STYLES["fgn"], "no memory"),
         "errors": segments(middles, each.hursts - each.margins, middles, each.hursts + each.margins, _BAR),
-        "doublings": points(middles, each.hursts, STYLES["sample"]),
-        "ranges": segments(firsts, hursts, lasts, hursts, replace(STYLES["fit"], dash="solid")),
+        "doublings": points(middles, each.hursts, STYLES["sample"], "each doubling"),
+        "ranges": segments(firsts, hursts, lasts, hursts, replace(STYLES["fit"], dash="solid"), "one H"),
     }
     x_axis = Axis("scale (samples)", xlim, log=True)
     return Chart(
@@ -96,9 +97,9 @@ def odds_chart(answer: Assessment, ylim: Limits) -> Chart:
         middles[likely] + half,
         replace(STYLES["fit"], alpha=0.7),
     )
-    layers = {"independent": line([0, 1.05], [0.5, 0.5], STYLES["fgn"]), "odds": bars}
+    layers = {"independent": line([0, 1.05], [0.5, 0.5], STYLES["fgn"], "no memory"), "odds": bars}
     x_axis = Axis("how likely", (0, 1.05))
-    y_axis = Axis("", ylim, fixed=True)
+    y_axis = Axis("", ylim, fixed=True, shared_label="H")
     return Chart("Overall H", "", x_axis, y_axis, layers, xticks=((0.0, "0"),), breadth=0.8)
 
 
@@ -107,10 +108,10 @@ def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Lim
     kept = slice(None, None, -(-places.size // _MOST_WINDOWS))
     x = places[kept]
     layers = {
-        "band": area(x, rolling.low[kept], rolling.high[kept], replace(STYLES["sample"], alpha=0.24)),
-        "independent": line(xlim, [0.5, 0.5], STYLES["fgn"]),
-        "overall": line(xlim, [answer.hurst] * 2, STYLES["fit"]),
-        "rolling": line(x, rolling.hurst[kept], replace(STYLES["sample"], width=2)),
+        "band": area(x, rolling.low[kept], rolling.high[kept], replace(STYLES["sample"], alpha=0.24), "95% band"),
+        "independent": line(xlim, [0.5, 0.5], STYLES["fgn"], "no memory"),
+        "overall": line(xlim, [answer.hurst] * 2, STYLES["fit"], "overall"),
+        "rolling": line(x, rolling.hurst[kept], replace(STYLES["sample"], width=2), "in a window"),
     }
     caption = rolling.verdict
     if abs(rolling.hurst.mean() - answer.hurst) > 0.1:

@@ -45,10 +45,10 @@ def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
     bound = np.array([fit.hurst in fit.bounds for fit in fits.values()])
     low, high = np.where(bound, hursts, np.array([fit.interval for fit in fits.values()]).T)
     layers = {
-        "independent": line([0.5, 0.5], [-1, len(TITLES)], STYLES["fgn"]),
-        "intervals": segments(low, rows, high, rows, _BAR),
-        "estimates": points(hursts[~bound], rows[~bound], STYLES["sample"]),
-        "at the bound": points(hursts[bound], rows[bound], STYLES["mark"]),
+        "independent": line([0.5, 0.5], [-1, len(TITLES)], STYLES["fgn"], "no memory"),
+        "intervals": segments(low, rows, high, rows, _BAR, "95% interval"),
+        "estimates": points(hursts[~bound], rows[~bound], STYLES["sample"], "estimate"),
+        "at the bound": points(hursts[bound], rows[bound], STYLES["mark"], "at its bound"),
     }
     caption = "If the data is fGn, the 95% intervals overlap. The dashed line is no memory."
     caption += " ◆ is at its bound." * bool(bound.any())
@@ -62,8 +62,8 @@ def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
 def qq_chart(check: Normality) -> Chart:
     ends = limits_of(check.expected)
     layers = {
-        "gaussian": line(ends, ends, STYLES["fgn"]),
-        "quantiles": points(check.expected, check.observed, STYLES["sample"]),
+        "gaussian": line(ends, ends, STYLES["fgn"], "Gaussian"),
+        "quantiles": points(check.expected, check.observed, STYLES["sample"], "data"),
     }
     caption = "Gaussian values lie on the dashed line; a heavy tail bends away."
     x_axis = Axis("Gaussian quantile", padded(ends, False))

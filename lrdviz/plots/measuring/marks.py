@@ -12,6 +12,7 @@ from lrdviz.traces.trace import Trace
 
 _THIN = replace(STYLES["mark"], width=1, alpha=0.6)
 _MOST_MARKS = 400
+_MARK_LABELS = {"gaps": "gaps", "outliers": "outliers", "shift": "the shift"}
 
 
 def _gaps(chart: Chart, data: Trace) -> Layer:
@@ -50,8 +51,8 @@ def marked_trace(chart: Chart, data: Trace, diagnosis: Diagnosis | None = None, 
         "outliers": _outliers(chart, diagnosis, start),
         "shift": _shift(chart, diagnosis, start),
     }
-    words = {"gaps": "gaps", "outliers": "outliers", "shift": "the shift"}
-    shown = [words[name] for name, layer in marks.items() if next(iter(layer.columns.values())).size]
+    marks = {name: replace(layer, label=_MARK_LABELS[name]) for name, layer in marks.items()}
+    shown = [layer.label for layer in marks.values() if not layer.is_empty]
     caption = f"{chart.caption} In orange: {listed(shown)}." if shown else chart.caption
     return replace(chart, caption=caption, layers=chart.layers | marks)
 
@@ -61,7 +62,7 @@ def marked_spectrum(chart: Chart, diagnosis: Diagnosis) -> Chart:
     cycles = diagnosis.cycles
     frequencies = np.array([1 / cycle.period for cycle in cycles.named])
     low, high = chart.y.limits
-    lines = replace(segments(frequencies, low / 1e3, frequencies, high * 1e3, _THIN), backdrop=True)
+    lines = replace(segments(frequencies, low / 1e3, frequencies, high * 1e3, _THIN, "cycle"), backdrop=True)
     said = (
         f" In orange: {cycle_lengths(cycles, diagnosis.trace.timeline)}, taken out." if cycles.named else ""
     )

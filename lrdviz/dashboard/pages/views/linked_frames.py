@@ -154,7 +154,7 @@ class LinkedFrames:
             if view.marginal_view == "tail":
                 return marginal.tail(stretch)
             own = shown(stretch) if selection and not view.path else whole
-            return marginal.histogram([*beside, (own, STYLES["sample"], "")], log and own.ends[1] > 0)
+            return marginal.histogram([*beside, (own, STYLES["sample"], "sample")], log and own.ends[1] > 0)
 
         return {
             "trace": stage(
