@@ -37,6 +37,18 @@ _SERIES = (
     *(("#cc79a7", "dashdot", "diamond"), ("#c9a000", "dotdash", "inverted_triangle")),
     *(("#56b4e9", "dashed", "hex"), ("#8a8a8a", "solid", "plus"), ("#9a6fd8", "dotted", "star")),
 )
+# Matplotlib's names for Bokeh's
+DASHES = {"solid": "-", "dashed": "--", "dotted": ":", "dashdot": "-.", "dotdash": (0, (1, 1.5, 5, 1.5))}
+MARKERS = {
+    "circle": "o",
+    "square": "s",
+    "triangle": "^",
+    "diamond": "D",
+    "inverted_triangle": "v",
+    "hex": "h",
+    "plus": "P",
+    "star": "*",
+}
 
 
 def series_style(index: int) -> Style:

@@ -9,7 +9,7 @@ import numpy as np
 from bokeh import models
 from bokeh.document import Document
 
-from lrdviz.plots.chart import Chart, Layer, padded
+from lrdviz.plots.chart import Chart, Colours, Layer
 
 # Over less than two decades Bokeh's log axis falls back on linear ticks, which crowd at one end.
 LOG_TICKS = """
@@ -41,8 +41,6 @@ if ((power < 7 && power > -4) || (power - last > 3 && power < 15 && last > -10))
 const raised = [...String(power)].map((each) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[each] ?? "⁻").join("")
 return `${sign}${(Math.abs(tick) / 10 ** power).toFixed(Math.min(Math.max(power - last, 0), 16))}×10${raised}`
 """
-_DIVERGING = "RdBu_r"
-_SEQUENTIAL = "viridis"
 _EQUIPPED = "lrdviz"
 _rendering = threading.Lock()  # HoloViews keeps options in one global store
 _QUIET_AXIS: dict[str, Any] = {
@@ -58,60 +56,69 @@ _QUIET_AXIS: dict[str, Any] = {
 _FILL = {"position": "absolute", "inset": "0", "width": "100%", "height": "100%"}
 
 
-def _element(layer: Layer, chart: Chart) -> Any:
-    columns, style = layer.columns, layer.style
-    stroke = {"color": style.colour, "alpha": style.alpha}
-    if layer.kind == "line":
-        curve = hv.Curve((columns["x"], columns["y"]), label=layer.label)
-        return curve.opts(line_width=style.width, line_dash=style.dash, backend="bokeh", **stroke)
-    if layer.kind == "area":
-        half = columns["x"].size // 2
-        between = hv.Area(
-            (columns["x"][:half], columns["y"][half:][::-1], columns["y"][:half]),
-            vdims=["y", "y2"],
-            label=layer.label,
-        )
-        return between.opts(line_color=None, backend="bokeh", **stroke)
-    if layer.kind == "points":
-        scatter = hv.Scatter((columns["x"], columns["y"]), label=layer.label)
-        return scatter.opts(size=style.size, marker=style.marker, backend="bokeh", **stroke)
-    if layer.kind == "labels":
-        texts = hv.Labels((columns["x"], columns["y"], columns["text"]), vdims=["text"])
-        return texts.opts(
-            text_color=style.colour,
-            text_align="left",
-            text_baseline="middle",
-            text_font_size="13px",
-            backend="bokeh",
-        )
-    if layer.kind == "boxes":
-        return hv.Rectangles(tuple(columns.values())).opts(line_color=None, backend="bokeh", **stroke)
-    if layer.kind == "segments":
-        return hv.Segments(tuple(columns.values())).opts(
-            line_width=style.width, line_dash=style.dash, backend="bokeh", **stroke
-        )
-    assert chart.colours is not None
+def element_of(layer: Layer, chart: Chart) -> Any:
+    """HoloViews links the axes of plots whose dimensions agree, so these carry the chart's labels."""
+    columns = layer.columns
+    x = hv.Dimension("x", label=chart.x.label)
+    y = hv.Dimension("y", label=chart.y.label or chart.title)
+    corners = [x.clone("x0", label=x.label), y.clone("y0", label=y.label), "x1", "y1"]
+    match layer.kind:
+        case "line":
+            return hv.Curve((columns["x"], columns["y"]), x, y, label=layer.label)
+        case "points":
+            return hv.Scatter((columns["x"], columns["y"]), x, y, label=layer.label)
+        case "area":
+            half = columns["x"].size // 2
+            edges = columns["x"][:half], columns["y"][half:][::-1], columns["y"][:half]
+            return hv.Area(edges, x, [y, "y2"], label=layer.label)
+        case "labels":
+            return hv.Labels((columns["x"], columns["y"], columns["text"]), [x, y], "text")
+        case "boxes":
+            return hv.Rectangles(tuple(columns.values()), corners)
+        case "segments":
+            return hv.Segments(tuple(columns.values()), corners)
     rows, cells = columns["image"].shape
-    x = columns["x"] + (np.arange(cells) + 0.5) * columns["dw"] / cells
-    y = columns["y"] + (np.arange(rows) + 0.5) * columns["dh"] / rows
-    whole = "{0}" if columns["dw"][0] == cells else "{0.00}"
+    across = columns["x"] + (np.arange(cells) + 0.5) * columns["dw"] / cells
+    up = columns["y"] + (np.arange(rows) + 0.5) * columns["dh"] / rows
+    return hv.Image((across, up, columns["image"]), [x, y])
+
+
+def colour_options(colours: Colours) -> dict[str, Any]:
+    return {"cmap": "RdBu_r" if colours.diverging else "viridis", "clim": colours.limits, "colorbar": True}
+
+
+def bokeh_style(layer: Layer, chart: Chart) -> dict[str, Any]:
+    style = layer.style
+    paint = {"color": style.colour, "alpha": style.alpha}
+    match layer.kind:
+        case "line" | "segments":
+            return paint | {"line_width": style.width, "line_dash": style.dash}
+        case "points":
+            return paint | {"size": style.size, "marker": style.marker}
+        case "area" | "boxes":
+            return paint | {"line_color": None}
+        case "labels":
+            return {
+                "text_color": style.colour,
+                "text_align": "left",
+                "text_baseline": "middle",
+                "text_font_size": "13px",
+            }
+    assert chart.colours is not None
+    whole = "{0}" if layer.columns["dw"][0] == layer.columns["image"].shape[1] else "{0.00}"
     tips = [
         (chart.x.label, "$x" + whole),
         (chart.y.label, "$y" + whole),
         (chart.colours.label, "@image{0.0000}"),
     ]
-    return hv.Image((x, y, columns["image"])).opts(
-        cmap=_DIVERGING if chart.colours.diverging else _SEQUENTIAL,
-        clim=chart.colours.limits,
-        colorbar=True,
-        colorbar_opts={"width": 8, "padding": 2, "background_fill_alpha": 0},
-        clabel="",
-        tools=[models.HoverTool(tooltips=tips, visible=False)],
-        backend="bokeh",
-    )
+    return colour_options(chart.colours) | {
+        "colorbar_opts": {"width": 8, "padding": 2, "background_fill_alpha": 0},
+        "clabel": "",
+        "tools": [models.HoverTool(tooltips=tips, visible=False)],
+    }
 
 
-def _finish(chart: Chart, figure: models.Plot) -> None:
+def finish(chart: Chart, figure: models.Plot) -> None:
     """What HoloViews has no option for."""
     if chart.y.limits[0] > chart.y.limits[1]:  # with HoloViews' own inversion, hovering misses an image
         figure.y_range.update(
@@ -134,9 +141,6 @@ def name_ticks(chart: Chart, figure: models.Plot) -> None:
 
 def _equip(chart: Chart, figure: models.Plot) -> None:
     figure.output_backend = "canvas"  # quicker than WebGL at this size, and needs no GPU
-    for name, renderer in zip(chart.layers, figure.renderers, strict=False):
-        renderer.name = name
-        renderer.selection_glyph = renderer.nonselection_glyph = renderer.muted_glyph = None
     tools = [models.SaveTool(filename=chart.title.lower().replace(" ", "-"))]
     if chart.extent:
         wheel = models.WheelZoomTool(
@@ -176,50 +180,46 @@ def _equip(chart: Chart, figure: models.Plot) -> None:
             part.ticker = named
 
 
-def to_holoviews(chart: Chart, **options: Any) -> hv.Overlay:
-    ylim = chart.y.limits if chart.y.fixed else padded(chart.y.limits, chart.y.log)
-    defaults: dict[str, Any] = {
+def axes_options(chart: Chart) -> dict[str, Any]:
+    """Those that both of HoloViews' back ends take."""
+    options = {
         "title": chart.title,
         "xlabel": chart.x.label,
         "ylabel": chart.y.label,
         "xlim": chart.x.limits,
-        "ylim": (min(ylim), max(ylim)),
+        "ylim": tuple(sorted(chart.y.shown)),
         "logx": chart.x.log,
         "logy": chart.y.log,
         "show_grid": chart.colours is None and not chart.bare_x,
-        "show_legend": True,
-        "legend_position": chart.legend or ("top_left" if chart.extent else "bottom_left"),
-        "legend_opts": {
-            "background_fill_alpha": 0.6,
-            "border_line_alpha": 0,
-            "spacing": 0,
-            "click_policy": "none",
-        },
-        "shared_axes": False,  # or axes of the same name would link across plots
         "framewise": True,
+    }
+    return options | ({"yticks": list(enumerate(chart.yticks))} if chart.yticks else {})
+
+
+def bokeh_options(chart: Chart) -> dict[str, Any]:
+    return axes_options(chart) | {
+        "shared_axes": False,
         "toolbar": "above",
         "default_tools": [],
         "active_tools": [],
-        "hooks": [lambda plot, _: _finish(chart, plot.state)],
     }
-    if chart.yticks:
-        defaults["yticks"] = list(enumerate(chart.yticks))
-    elements = [
-        _element(layer, chart).opts(default_tools=[], framewise=True, backend="bokeh")
-        for layer in chart.layers.values()
-    ]
-    return hv.Overlay(elements).opts(backend="bokeh", **(defaults | options))
 
 
 def to_bokeh(chart: Chart, **options: Any) -> models.Plot:
+    """With no title and no legend, which a caption holds."""
     with _rendering:
+        elements = [
+            element_of(layer, chart).opts(default_tools=[], backend="bokeh", **bokeh_style(layer, chart))
+            for layer in chart.layers.values()
+        ]
+        options = bokeh_options(chart) | {"title": "", "show_legend": False, "responsive": True} | options
+        overlay = hv.Overlay(elements).opts(backend="bokeh", **options)
         # A document of its own, or HoloViews would tie the plot to whichever session is current.
-        return (
-            hv.Store.renderers["bokeh"]
-            .instance(mode="server")
-            .get_plot(to_holoviews(chart, **options), doc=Document())
-            .state
-        )
+        figure = hv.Store.renderers["bokeh"].instance(mode="server").get_plot(overlay, doc=Document()).state
+    finish(chart, figure)
+    for name, renderer in zip(chart.layers, figure.renderers, strict=True):
+        renderer.update(name=name, selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+    return figure
 
 
 def ink(figure: models.Plot, dark: bool) -> None:
@@ -246,7 +246,7 @@ def set_large(figure: models.Plot, chart: Chart, large: bool) -> None:
 
 
 def blank_figure(chart: Chart) -> models.Plot:
-    figure = to_bokeh(chart, title="", responsive=True, show_legend=False)
+    figure = to_bokeh(chart)
     figure.update(title=None, margin=0, min_border=6, min_border_right=10, styles=_FILL)
     figure.update(outline_line_color=None, min_border_left=chart.left_margin or None)
     figure.center = [part for part in figure.select(models.Grid) if part.grid_line_color]

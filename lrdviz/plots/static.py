@@ -20,14 +20,14 @@ from lrdviz.plots import studies
 from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import covariance, curves, marginal, self_similarity, traces
 from lrdviz.plots.measuring import estimates
-from lrdviz.plots.rendering import to_holoviews
+from lrdviz.plots.overlays import to_layout, to_overlay
 from lrdviz.studies.monte_carlo import summarise
 from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import as_trace
 
 
 def _sized(chart: Chart) -> hv.Overlay:
-    return to_holoviews(chart, width=760 if chart.extent else 380, height=300)
+    return to_overlay(chart, 760 if chart.extent else 380, 300)
 
 
 class Plots:
@@ -69,6 +69,12 @@ class Plots:
         )
         return [(shown, STYLES["sample"], "")]
 
+    def _trace_chart(
+        self, aggregation: int = 1, path: bool = False, window: Any = None, axis: str = "automatic"
+    ) -> Chart:
+        drawn = self._traces(aggregation, path)
+        return traces.chart(drawn, window, log=drawn[0][0].wants_log(axis))
+
     def _curve(self, name: str, log: bool = True) -> hv.Overlay:
         fits = self._subject.ranged_fits(self.fit_range)
         return _sized(
@@ -83,8 +89,7 @@ class Plots:
         axis: str = "automatic",
     ) -> hv.Overlay:
         """The local mean in its envelope, or each value in a short window. `axis` is "linear" or "log"."""
-        drawn = self._traces(aggregation, path)
-        return _sized(traces.chart(drawn, window, log=drawn[0][0].wants_log(axis)))
+        return _sized(self._trace_chart(aggregation, path, window, axis))
 
     def tail(self) -> hv.Overlay:
         """The share of the samples above each value, against the marginal's theory."""
@@ -93,16 +98,13 @@ class Plots:
     def self_similarity(self, centre: float = 0.5) -> hv.Layout:
         """Five time scales, closing in on this share of the way along, beside the same values shuffled."""
         rows = zooms(self._subject.values, as_number(centre, "centre"))
-        plots = [
-            to_holoviews(self_similarity.chart(rows, which), width=480, height=480)
-            for which in ("means", "shuffled")
-        ]
-        return hv.Layout(plots).opts(shared_axes=False, merge_tools=False, backend="bokeh")
+        charts = (self_similarity.chart(rows, which) for which in ("means", "shuffled"))
+        return to_layout([to_overlay(chart, 480, 480) for chart in charts])
 
     def histogram(self, aggregation: int = 1, axis: str = "automatic") -> hv.Overlay:
         """The marginal, on its side."""
         drawn = self._traces(aggregation, False)
-        return _sized(marginal.histogram(drawn, drawn[0][0].wants_log(axis))).opts(ylabel="value")
+        return _sized(marginal.histogram(drawn, drawn[0][0].wants_log(axis)))
 
     def variance_time(self) -> hv.Overlay:
         """The variance of block means against block size."""
@@ -135,14 +137,14 @@ class Plots:
     def layout(self) -> hv.Layout:
         """The explorer's plots together."""
         plots = [
-            self.trace().opts(width=380),
+            to_overlay(self._trace_chart(), 380, 300),
             self.histogram(),
             self.variance_time(),
             self.periodogram(),
             self.acf(),
             self.covariance(),
         ]
-        return hv.Layout(plots).cols(2).opts(shared_axes=False, merge_tools=False, backend="bokeh")
+        return to_layout(plots)
 
 
 def plot_estimate(fit: Estimate) -> hv.Overlay:
@@ -176,5 +178,4 @@ def plot_study(table: pd.DataFrame) -> hv.Layout:
     holoviews.Layout
         A plot for each generator.
     """
-    plots = [to_holoviews(chart, width=480, height=380) for chart in studies.bias_charts(summarise(table))]
-    return hv.Layout(plots).cols(2).opts(shared_axes=False, merge_tools=False, backend="bokeh")
+    return to_layout([to_overlay(chart, 480, 380) for chart in studies.bias_charts(summarise(table))])

@@ -149,7 +149,9 @@ def _hurst_chart(
     layers = {"target": line(xlim, [target, target], STYLES["faint"], "target")}
     for index, (label, hursts) in enumerate(hursts_of.items()):
         layers[f"curve {index}"] = line(persistences, hursts, series_style(index), label)
-    layers["chosen"] = points([-1 if chosen is None else chosen], [target], STYLES["mark"], "" if chosen is None else "to use")
+    layers["chosen"] = points(
+        [-1 if chosen is None else chosen], [target], STYLES["mark"], "" if chosen is None else "to use"
+    )
     x_axis = Axis("persistence p", xlim)
     y_axis = Axis("Hurst parameter H", (0.45, 1.02), fixed=True)
     return Chart(title, caption, x_axis, y_axis, layers, legend="top_right")

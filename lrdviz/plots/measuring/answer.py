@@ -108,7 +108,9 @@ def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Lim
     kept = slice(None, None, -(-places.size // _MOST_WINDOWS))
     x = places[kept]
     layers = {
-        "band": area(x, rolling.low[kept], rolling.high[kept], replace(STYLES["sample"], alpha=0.24), "95% band"),
+        "band": area(
+            x, rolling.low[kept], rolling.high[kept], replace(STYLES["sample"], alpha=0.24), "95% band"
+        ),
         "independent": line(xlim, [0.5, 0.5], STYLES["fgn"], "no memory"),
         "overall": line(xlim, [answer.hurst] * 2, STYLES["fit"], "overall"),
         "rolling": line(x, rolling.hurst[kept], replace(STYLES["sample"], width=2), "in a window"),

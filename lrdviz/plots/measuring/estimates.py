@@ -68,4 +68,4 @@ def qq_chart(check: Normality) -> Chart:
     caption = "Gaussian values lie on the dashed line; a heavy tail bends away."
     x_axis = Axis("Gaussian quantile", padded(ends, False))
     y_axis = Axis("observed quantile", limits_of(check.observed, ends))
-    return Chart("Q-Q plot", caption, x_axis, y_axis, layers)
+    return Chart("Q-Q plot", caption, x_axis, y_axis, layers, legend="top_left")

@@ -34,9 +34,7 @@ def document(title: str, body: str) -> str:
 
 def offline_html(title: str, contents: Contents) -> str:
     charts = list(contents.charts.values())
-    script, plots = components(
-        [to_bokeh(chart, title="", responsive=True, height=300, show_legend=False) for chart in charts]
-    )
+    script, plots = components([to_bokeh(chart, height=300) for chart in charts])
     figures = "".join(
         '<figure style="--breadth: '
         f'{chart.breadth}"><figcaption>{Caption(chart, served=False).html()}</figcaption>{plot}</figure>'
