@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from html import escape
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from lrdviz.cache import lazy
@@ -117,6 +118,21 @@ class Section(Group):
 
 
 @dataclass(eq=False)
+class Menu(Group):
+    """Floats by the button that opens it, which may lie outside any form."""
+
+    kind = "menu"
+    label: str = ""
+
+    @property
+    def button(self) -> str:
+        """As HTML."""
+        name = escape(self.label)
+        named = f'aria-label="{name}" title="{name}"'
+        return f'<button data-menu="{self.id}" aria-haspopup="dialog" {named}>⋯</button>'
+
+
+@dataclass(eq=False)
 class Text(Part):
     kind = "words"
     html: str = field(default="", init=False)
@@ -139,8 +155,11 @@ class Button(Part):
     pressed: bool | None = None  # for one that stays down
 
     def receive(self, message: Message) -> None:
-        if not self.disabled:
-            self.on_click()
+        try:
+            if not self.disabled:
+                self.on_click()
+        finally:
+            self.send({})  # the browser shows it as busy until now
 
 
 @dataclass(eq=False)

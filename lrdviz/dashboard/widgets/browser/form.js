@@ -80,6 +80,14 @@ function keepTabInView(tabs) {
   new MutationObserver(centre).observe(tabs, { subtree: true, attributeFilter: ["aria-pressed"] })
 }
 
+// Above its button, or else below the plot, so that the plot's change can be watched.
+function placeMenu(menu, button) {
+  const [own, near, plot] = [menu, button, button.getRootNode().host].map((each) => each.getBoundingClientRect())
+  const tops = [near.top - own.height - 4, plot.bottom, near.bottom + 4]
+  const top = tops.find((each) => each >= 0 && each + own.height <= innerHeight) ?? Math.max(innerHeight - own.height, 0)
+  Object.assign(menu.style, { top: `${top}px`, left: `${Math.max(near.right - own.width, 0)}px` })
+}
+
 const KINDS = {
   group(part) {
     const element = make("div", null, { className: part.look ?? "" })
@@ -94,6 +102,28 @@ const KINDS = {
     return { element, slot: make("div", element), update: ({ open }) => { element.open = open } }
   },
 
+  menu(part) {
+    const element = make("div", null, { className: "menu", popover: "auto", role: "dialog", ariaLabel: part.label, tabIndex: -1 })
+    const isOpen = () => element.matches(":popover-open")
+    let button, wasOpen // a press outside closes it before the click arrives
+    addEventListener("pointerdown", () => { wasOpen = isOpen() }, true)
+    addEventListener("click", (event) => {
+      const [target] = event.composedPath()
+      if (target.dataset?.menu !== String(part.id) || !element.isConnected || (event.detail && wasOpen)) return
+      button = target
+      button.focus() // the browser returns the focus there
+      element.showPopover()
+      placeMenu(element, button)
+      element.focus()
+    })
+    element.ontoggle = () => { button.ariaExpanded = isOpen() }
+    element.onclick = ({ target }) => { if (target.matches("button:not(.sweep)")) element.hidePopover() }
+    element.addEventListener("focusout", ({ relatedTarget }) => {
+      if (relatedTarget && !element.contains(relatedTarget)) setTimeout(() => isOpen() && element.hidePopover())
+    })
+    return { element }
+  },
+
   words(part) {
     const element = make("div")
     if (part.role) element.role = part.role
@@ -101,11 +131,17 @@ const KINDS = {
   },
 
   button(part, send) {
-    const element = make("button", null, { className: part.look ?? "", title: part.hint ?? "", onclick: () => send({}) })
+    const element = make("button", null, { className: part.look ?? "", title: part.hint ?? "" })
+    element.onclick = () => {
+      element.classList.add("taken")
+      send({})
+    }
     const update = ({ label, disabled, pressed }) => {
       Object.assign(element, { textContent: label, disabled, ariaPressed: pressed ?? null })
     }
     const receive = ({ name, contents }) => {
+      element.classList.remove("taken")
+      if (!name) return
       const href = URL.createObjectURL(new Blob([contents]))
       make("a", null, { href, download: name }).click()
       setTimeout(() => URL.revokeObjectURL(href), 60000)
