@@ -9,7 +9,7 @@ from lrdviz.dashboard.lessons.course import LessonBar
 from lrdviz.dashboard.pages import PAGE_KINDS
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.saving import Sharing
-from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel, PresentationStrip, QuickStrip
+from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel, QuickStrip
 from lrdviz.dashboard.runtime.connection import Connection, Return
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state import visitor
@@ -22,7 +22,7 @@ from lrdviz.messages import quoted
 from lrdviz.plots.words import paragraphs
 from lrdviz.settings import Settings
 
-SIDEBAR_WIDTH = 280
+SIDEBAR_WIDTH = 260
 
 
 class Explorer(pn.viewable.Viewer):
@@ -65,23 +65,25 @@ class Explorer(pn.viewable.Viewer):
         self._generator = GeneratorPanel(self.state, self._report)
         self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify, owns_address)
         self.lessons = LessonBar(self.state)
-        self._presentation = PresentationStrip(self.state)
+        self._present = Button(
+            "Present",
+            lambda: setattr(self.state, "present", not self.state.present),
+            "Large type and lines, for a projector",
+            "mode",
+        )
         self._quick: QuickStrip | None = None
         self._notice, self._page_controls, self._badges = Text(role="alert"), group(), group()
         self._statuses = group(self._notice, look="sticky")
         self._tabs = {
             key: Button(title, partial(setattr, self.state, "page", key)) for title, key in PAGES.items()
         }
-        self.header = Form(
-            group(*self._tabs.values(), self._presentation.switch, self.lessons.switch, look="tabs")
-        )
-        parts = (self._generator.view, self._page_controls, self._generator.explanation, self._sharing.view)
+        self.header = Form(group(*self._tabs.values(), self._present, self.lessons.switch, look="tabs"))
+        parts = (self._generator.view, self._page_controls, self._generator.sections, self._sharing.view)
         self.controls = Form(self._statuses, *parts, margin=(8, 10))
         self.sidebar = column(self.controls)
         self._top = Form(
             self._badges,
             self.lessons.view,
-            self._presentation.view,
             NarrowScreen(self._narrow),
             self._sharing.address,
             margin=(4, 6, 2, 6),
@@ -148,11 +150,10 @@ class Explorer(pn.viewable.Viewer):
     def _main_styles(self) -> dict[str, str]:
         """The plots give up the height that the strips take."""
         large, lesson = self.state.present, bool(self.state.lesson)
-        strips = (138 if large else 108) * lesson + 52 * large
+        strips = (138 if large else 108) * lesson + 22 * large
         return {
             "--lrdviz-strips": f"{strips}px",
             "--lrdviz-large": "1.3" if large else "1",
-            "--lrdviz-views": "absolute" if large else "static",
             "--lrdviz-captions": "none" if large else "inline",
         }
 
@@ -190,7 +191,6 @@ class Explorer(pn.viewable.Viewer):
     def _follow_frame(self) -> None:
         """What merely describes the setting travels with its frame, in the same message."""
         self._generator.show_target()
-        self._presentation.refresh(self.current)
         self._repeat_notices()
         self._sharing.refresh()
         if self._connection:
@@ -201,7 +201,8 @@ class Explorer(pn.viewable.Viewer):
         with pn.io.hold(self._loop.document), gathering():
             if key not in self.pages:
                 self._build(key)
-            self._generator.refresh()
+            self._generator.refresh(self.current.uses_generator, self.current.uses_length)
+            self._present.pressed = self.state.present
             self.lessons.refresh()
             self.main.styles = {**self.main.styles, **self._main_styles()}
             self.current.dress(self.state.dark, self.state.present)
@@ -212,8 +213,6 @@ class Explorer(pn.viewable.Viewer):
                 tab.pressed = name == key
             for page in self.pages.values():
                 page.set_visible(page.key == key)
-            for part in (self._generator.view, self._generator.explanation):
-                part.visible = self.current.uses_generator
             for part in self.controls.root.walk():
                 if isinstance(part, TextField):
                     part.revert()
@@ -228,7 +227,7 @@ class Explorer(pn.viewable.Viewer):
     def __panel__(self) -> Any:
         """For a notebook: the same parts, without a page around them."""
         self._statuses.look = ""
-        self.sidebar.styles = {"flex": f"0 0 {SIDEBAR_WIDTH - 30}px"}
+        self.sidebar.styles = {"flex": f"0 0 {SIDEBAR_WIDTH - 10}px"}
         self.main.styles = {"flex": "1 1 480px", "min-width": "0"}
         return column(self.header, row(self.sidebar, self.main))
 

@@ -20,7 +20,7 @@ from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.options import LinkedOptions, SourceOptions
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.form import Form, column, enter_again
-from lrdviz.dashboard.widgets.parts import group, section
+from lrdviz.dashboard.widgets.parts import group
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.generators import Generator
 from lrdviz.plots.words import Block, Bullets, Paragraph
@@ -95,7 +95,7 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
             board = kind(loop)
             board.follow(self)
             status = Form(board.status, board.badge, styles={"position": "relative"})
-            holder[:1] = [column(status, board.body, Form(section(board.more, board.sidebar)))]
+            holder[:1] = [column(status, board.body, Form(board.sidebar))]
 
         def close() -> None:
             if not loop.closed:
@@ -113,8 +113,6 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
 
 
 class _ModelPlots(ExplorePage):
-    more = "Fit range, zoom and download"
-
     def __init__(self, loop: PageLoop) -> None:
         state = State()
         state.dark = pn.config.theme == "dark"
@@ -133,15 +131,13 @@ class _ModelPlots(ExplorePage):
 
 
 class _DataPlots(Board[LinkedFrame]):
-    more = "Fit range and zoom"
-
     def __init__(self, loop: PageLoop) -> None:
         super().__init__(LinkedOptions(), loop)
         self.dress(pn.config.theme == "dark", large=False)
-        answer = Form(self.text("answer"))
+        answer = self.text("answer")
         self.linked = LinkedView(self, lambda scales: setattr(self.options, "fit_range", scales))
-        self.body.extend([answer, *self.linked.on_one_screen()])
-        self.sidebar = group(self.linked.fit_slider, self.linked.by_number)
+        self.body.extend(self.linked.on_one_screen(above=[answer]))
+        self.sidebar = group()
         self.options.param.watch(lambda *_: self.refresh(), list(self.options.param))
 
     def follow(self, plots: LivePlots) -> None:

@@ -15,7 +15,6 @@ _MAIN_PARAMETERS = ("hurst", "persistence", "matched_hurst")
 
 class Page(Board[PageFrame]):
     key: ClassVar[str]
-    uses_generator: ClassVar[bool] = False
     aside: Any = None  # a plot for the sidebar
     above: Any = None  # a form over the body, which a problem does not grey
 
@@ -26,6 +25,15 @@ class Page(Board[PageFrame]):
         sidebar, rows = self.build()
         self.sidebar = group(*sidebar)
         self.body.extend(rows)
+
+    @property
+    def uses_generator(self) -> bool:
+        """Whether the generator's controls bear on the view. Only then are they shown."""
+        return True
+
+    @property
+    def uses_length(self) -> bool:
+        return True
 
     def build(self) -> tuple[list[Part], list[Any]]:
         """The parts of the sidebar, and the rows of the body."""

@@ -9,11 +9,10 @@ import numpy as np
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.dashboard.pages.views.linked_view import VIEW_CONTROLS
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
-from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
+from lrdviz.dashboard.widgets.parts import Button, Part, section, side_by_side
 from lrdviz.plots.chart import series_style
 from lrdviz.plots.linked import covariance, curves, traces
 from lrdviz.plots.linked.curves import Drawn
@@ -41,7 +40,6 @@ class CompareFrame(Frame):
 
 class ComparePage(Page[CompareFrame]):
     key = "compare"
-    uses_generator = True
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._subjects: dict[Pin, Subject] = {}
@@ -50,23 +48,29 @@ class ComparePage(Page[CompareFrame]):
         self.unpin_buttons = [
             Button(f"Unpin {letter}", partial(self.unpin, index)) for index, letter in enumerate(_LETTERS)
         ]
-        stack = self.chart("traces", "1.5 1 300px", height=_height(0.56))
-        curves = [
-            self.chart(name, "1 1 215px", height=_height(0.56))
-            for name in ("variance_time", "periodogram", "acf")
-        ]
+        upper = partial(self.chart, height=_height(0.56))
+        lower = partial(self.chart, height=_height(0.44), caption_lines=1)
         body = [
-            Form(self.text("table"), group(*map(self.control, VIEW_CONTROLS), look="wrap")),
-            row(stack, *curves),
+            Form(self.text("table")),
+            row(
+                upper("traces", "1.5 1 300px", self.controls("path", "aggregation")),
+                upper("variance_time", "1 1 215px"),
+                upper("periodogram", "1 1 215px"),
+                upper("acf", "1 1 215px", self.controls("log_acf")),
+            ),
             row(
                 *(
-                    self.chart(letter, "0 1 max(25%, 170px)", height=_height(0.44), caption_lines=1)
+                    lower(letter, "0 1 max(25%, 170px)", self.controls("matrix_view", "matrix_size"))
                     for letter in _LETTERS
                 )
             ),
         ]
         pinning = [self.pin_button, self.pin_measured_button, side_by_side(*self.unpin_buttons)]
         return [*pinning, section("How to read this page", self.text("footnote"))], body
+
+    @property
+    def uses_generator(self) -> bool:
+        return len(self.state.pins) < MOST_PINS
 
     def live_options(self) -> list[str]:
         return ["aggregation"]
@@ -89,8 +93,8 @@ class ComparePage(Page[CompareFrame]):
 
     def prepare(self) -> Job:
         pins, view = list(self.state.pins), self.snapshot()
-        self.pin_button.disabled = len(pins) >= MOST_PINS
-        self.pin_measured_button.disabled = len(pins) >= MOST_PINS or self.state.measured in (None, *pins)
+        self.pin_button.visible = len(pins) < MOST_PINS
+        self.pin_measured_button.visible = len(pins) < MOST_PINS and self.state.measured not in (None, *pins)
         for index, unpin in enumerate(self.unpin_buttons):
             unpin.visible = index < len(pins)
         if len(pins) < MOST_PINS:  # the live setting takes the next place, unless it is pinned as it is
@@ -112,7 +116,7 @@ class ComparePage(Page[CompareFrame]):
 
 
 def _height(share: float) -> str:
-    return screen_share(share, above=272)  # room for the table's four rows
+    return screen_share(share, above=222)  # room for the table's four rows
 
 
 def _subject(pin: Pin) -> Subject:

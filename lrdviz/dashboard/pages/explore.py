@@ -98,7 +98,6 @@ class ExploreFrame(Frame):
 
 class ExplorePage(Page[ExploreFrame]):
     key = "explore"
-    uses_generator = True
 
     def build(self) -> tuple[list[Part], list[Any]]:
         start_workers_if_crowded(self.loop)
@@ -106,19 +105,20 @@ class ExplorePage(Page[ExploreFrame]):
         self._plays = 0
         self._building: BuildingView | None = None
         self.download = TraceDownload("trace", self.state.setting, self.loop, self.report)
-        self.play_button = Button(
-            "Play stream", self.toggle_play, hint="For the generators that can make an endless trace."
-        )
+        self.play_button = Button("Play stream", self.toggle_play, hint="Scroll through an endless trace.")
+        self.stop_button = Button("Stop stream", self.toggle_play, look="snug", visible=False)
         self.linked = LinkedView(
             self, lambda scales: setattr(self.options, "fit_range", scales), self.play_button
         )
         self.aside = column(self.chart("prewarping", "none", height="150px"), styles=GREY_WHEN_LOST)
-        sidebar = [
-            self.linked.fit_slider,
-            self.linked.by_number,
-            section("Download the trace", self.download.view),
-        ]
-        return sidebar, self.linked.on_one_screen()
+        rows = self.linked.on_one_screen(self.stop_button)
+        readings = section("Other readings of H", self.text("readings", "stacked"), self.linked.fit_slider())
+        self._for_plots = group(readings)
+        return [self._for_plots, section("Download the trace", self.download.view)], rows
+
+    @property
+    def uses_length(self) -> bool:
+        return self.options.view != "construction"
 
     def make_room(self, frame: ExploreFrame) -> None:
         self.linked.make_room(frame)
@@ -145,7 +145,7 @@ class ExplorePage(Page[ExploreFrame]):
             self._timer = pn.state.add_periodic_callback(
                 self.refresh, _TICK_MILLISECONDS, start=bool(self.loop.route())
             )
-            self.play_button.label = "Stop stream"
+            self.stop_button.visible = True
         self.refresh()
 
     def leave(self) -> None:
@@ -156,7 +156,7 @@ class ExplorePage(Page[ExploreFrame]):
         if self._timer:
             self._timer.stop()
             self._timer = None
-            self.play_button.label = "Play stream"
+            self.stop_button.visible = False
 
     def after_error(self, error: BaseException) -> None:
         self.leave()
@@ -235,5 +235,6 @@ class ExplorePage(Page[ExploreFrame]):
         self.texts["key"].look = "step" if frame.steps else ""
         if self._building:
             self._building.after_paint(frame.steps)
-        self.play_button.disabled = not hasattr(settings.model, "stream")
+        self.play_button.visible = hasattr(settings.model, "stream") and not self._timer
+        self._for_plots.visible = frame.linked.view == "plots"
         self.download.show_code(replace(settings, size=self.state.source.size).to_python())

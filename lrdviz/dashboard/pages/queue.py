@@ -42,7 +42,6 @@ def _in_stages(
 
 class QueuePage(Page[QueueFrame]):
     key = "queue"
-    uses_generator = True
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._frames = QueueFrames()
@@ -54,13 +53,21 @@ class QueuePage(Page[QueueFrame]):
             *(self._controls[name] for name in _STARTS),
             self.control("probability"),
             section("Bytes and seconds", side_by_side(self.control("bin_width"), self._controls["rate"])),
-            section("Zoom by number", self.control("window")),
         ]
         tail = self.chart("tail", "none", height=screen_share(0.6, above=190), caption_lines=1)
         backlog = self.chart(
-            "backlog", "none", height=screen_share(0.4, above=190), caption_lines=1, on_zoom=self.zoom
+            "backlog",
+            "none",
+            [self.control("window")],
+            height=screen_share(0.4, above=190),
+            caption_lines=1,
+            on_zoom=self.zoom,
         )
         return sidebar, [Form(self.text("advice", "three-lines")), tail, backlog]
+
+    @property
+    def uses_generator(self) -> bool:
+        return self.options.traffic == "generator"
 
     def live_options(self) -> list[str]:
         return ["utilisation", "probability"] if self.options.start == "utilisation" else ["probability"]

@@ -39,7 +39,6 @@ class ShapeFrame(Frame):
 
 class ShapePage(Page[ShapeFrame]):
     key = "shape"
-    uses_generator = True
 
     def build(self) -> tuple[list[Part], list[Any]]:
         doc = "The traffic form: variance = mean rate × peakedness."
@@ -48,14 +47,13 @@ class ShapePage(Page[ShapeFrame]):
         sidebar = [
             side_by_side(self.control("capacity"), self.peakedness),
             Button("Use the Perlin paper's traffic", self._use_table_two),
-            section("Zoom by number", self.control("window")),
             section("Download the shaped trace", self.download.view),
         ]
-        top = {"height": screen_share(0.5), "caption_lines": 1}
+        top: dict[str, Any] = {"height": screen_share(0.5), "caption_lines": 1}
         body = [
             Form(self.text("key")),
             row(
-                self.chart("trace", "1 1 0px", on_zoom=self.zoom, **top),
+                self.chart("trace", "1 1 0px", [self.control("window")], on_zoom=self.zoom, **top),
                 self.chart("histogram", "0 0 min(165px, 25%)", **top),
                 wrap=False,
             ),

@@ -16,6 +16,7 @@ from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.runtime.jobs import HEAVY, Errand, Job
 from lrdviz.dashboard.state import options
 from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.widgets.controls import view_buttons
 from lrdviz.dashboard.widgets.form import Form, row, screen_share, scrolling
 from lrdviz.dashboard.widgets.parts import Button, Choice, Part, Text, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
@@ -99,12 +100,13 @@ def _scores_frame(table: Any) -> Frame:
 
 class StudyPage(Page[StudyFrame]):
     key = "study"
+    uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._result: StudyFrame | None = None
         self._cancel: threading.Event | None = None
         self.run_button = Button("Run the study", self.run, look="main")
-        self.cancel_button = Button("Cancel", self.close, disabled=True)
+        self.cancel_button = Button("Cancel", self.close, visible=False)
         self.progress = Text(role="status")
         self.download = Download("Download every estimate", self._csv, self.loop, self.report)
         self._study_controls = group(
@@ -113,12 +115,7 @@ class StudyPage(Page[StudyFrame]):
             self.progress,
             self.download,
         )
-        views = self.options.param.view.get_range().items()
-        self._views = {
-            view: Button(title, functools.partial(setattr, self.options, "view", view))
-            for title, view in views
-        }
-        top = Form(group(self.text("about"), group(*self._views.values(), look="views"), look="lead"))
+        top = Form(group(self.text("about"), view_buttons(self.options), look="lead"))
         self._plots, self.scores = row(), Scores(self, self.state)
         return [self._study_controls, self.scores.controls], [
             top,
@@ -130,8 +127,6 @@ class StudyPage(Page[StudyFrame]):
     def after_paint(self, frame: StudyFrame) -> None:
         self.scores.after_paint(frame)
         self._study_controls.visible = frame.estimates is not None
-        for view, button in self._views.items():
-            button.pressed = view == self.options.view
 
     def make_room(self, frame: Frame) -> None:
         while str(len(self._plots)) in frame.charts:  # one for each generator
@@ -165,7 +160,7 @@ class StudyPage(Page[StudyFrame]):
 
     def _show_running(self, state: str) -> None:
         self.run_button.disabled = self._cancel is not None
-        self.cancel_button.disabled = self._cancel is None
+        self.cancel_button.visible = self._cancel is not None
         self.progress.show(Paragraph(state))
 
     def _work(self, arguments: dict[str, Any], models: list[Generator], errand: Errand) -> None:

@@ -80,6 +80,7 @@ def _request(chosen: dict[str, Any], like: tuple[float, Need] | None) -> Request
 
 class TunePage(Page[TuneFrame]):
     key = "tune"
+    uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.python, self.json, self._checked = CopyBox("Python"), CopyBox("JSON"), Text(look="two-lines")

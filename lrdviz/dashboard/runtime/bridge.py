@@ -21,6 +21,17 @@ from lrdviz.plots.chart import Chart, Layer, Limits, padded
 from lrdviz.plots.rendering import blank_figure, ink, name_ticks, set_large
 from lrdviz.plots.words import Caption
 
+_MENU_BUTTON = """
+:host { position: relative; }
+[data-menu] {
+  position: absolute; top: -4px; right: 4px; width: 26px; height: 24px; padding: 0; font-size: 18px;
+  line-height: 1; color: inherit; background: none; border: 0; border-radius: 4px; cursor: pointer;
+}
+[data-menu]:is(:hover, [aria-expanded="true"]) { background: #8884; }
+[data-menu]:focus-visible { outline: 2px solid #e69f00; outline-offset: -2px; }
+"""
+_TAPPED = ":host(:active) { outline: 2px solid #1677b8; outline-offset: -2px; }"
+
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
@@ -101,6 +112,7 @@ class LiveChart:
         height: str = "300px",
         caption_lines: int = 2,
         on_tap: Callable[[float, float], None] | None = None,
+        menu_button: str = "",
     ) -> None:
         self.chart: Chart | None = None
         self.ylim: Limits | None = None
@@ -111,7 +123,7 @@ class LiveChart:
             styles={
                 "font-size": "calc(12px * var(--lrdviz-large, 1))",
                 "line-height": "1.35",
-                "margin": "0 6px",
+                "margin": "0 28px 0 6px",
             }
         )
         # A Pane is no layout, so the plot in it is laid out alone and not whenever anything else moves.
@@ -121,7 +133,8 @@ class LiveChart:
                 "height": f"calc({height} - {caption_lines} * 16px)",
                 "position": "relative",
                 "contain": "size layout style",
-            }
+            },
+            stylesheets=[_TAPPED] if on_tap else [],
         )
         self._words, self._dark, self._large = "", False, False
         styles = {"flex": flex, "min-width": "0"}
@@ -131,6 +144,8 @@ class LiveChart:
             margin=(0, 0, 4, 0),
             align=("start", "end"),
             styles=styles,
+            elements=[dom.HTML(menu_button)] if menu_button else [],
+            stylesheets=[_MENU_BUTTON],
         )
         self.view = pn.pane.Bokeh(self._card)
 
@@ -141,8 +156,8 @@ class LiveChart:
             set_large(self.figure, self.chart, large)
         self._dark, self._large = dark, large
 
-    def set_flex(self, flex: str) -> None:
-        self._card.styles = {**self._card.styles, "flex": flex}
+    def set_flex(self, flex: str, order: int = 0) -> None:
+        self._card.styles = {**self._card.styles, "flex": flex, "order": str(order)}
 
     def set_visible(self, visible: bool) -> None:
         self._card.visible = visible

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import param
 
 from lrdviz.dashboard.widgets.parts import (
     LONGEST_TYPED,
+    Button,
     Check,
     Checks,
     Choice,
@@ -198,6 +200,21 @@ def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None], rep
 
     _follow(parameter, show)
     return part
+
+
+def view_buttons(options: param.Parameterized) -> Part:
+    """One for each of a page's views. It goes down at once, however long its view takes."""
+    parameter: Any = options.param["view"]
+    buttons = {
+        view: Button(title, partial(_set, parameter, view)) for title, view in parameter.get_range().items()
+    }
+
+    def show(chosen: str) -> None:
+        for view, button in buttons.items():
+            button.pressed = view == chosen
+
+    _follow(parameter, show)
+    return group(*buttons.values(), look="views")
 
 
 def slider_values(parameter: Any, most: int) -> list[Any]:

@@ -39,6 +39,7 @@ _FRESH = {
 
 class MeasurePage(Page[MeasureFrame]):
     key = "measure"
+    uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.upload: Upload | None = None
@@ -53,11 +54,13 @@ class MeasurePage(Page[MeasureFrame]):
             lambda scales: self.options.param.update(fit_range=scales, own_range=True),
             top=screen_share(0.55, _ABOVE),
         )
-        self._type_samples: Any = self.linked.fit_slider.on_typed
-        self.linked.fit_slider.on_typed = self._type_fit_range
+        self._fit_slider = self.linked.fit_slider()
+        self._type_samples: Any = self._fit_slider.on_typed
+        for slider in self.linked.fit_sliders:
+            slider.on_typed = self._type_fit_range
         self.frames = MeasureFrames(self.linked.frames)
         top = Form(
-            group(group(answer, zooms), self.linked.view_buttons, look="lead"),
+            group(group(answer, zooms), self.linked.whole_button, self.linked.view_buttons, look="lead"),
             group(about, self.remedies.offered, look="lead"),
         )
         return self._sidebar(), [top, *self._answer_rows(), *self._estimator_rows()]
@@ -66,7 +69,7 @@ class MeasurePage(Page[MeasureFrame]):
         """The three lower plots share their axis of H."""
         upper, lower = screen_share(0.55, _ABOVE), screen_share(0.45, _ABOVE)
         over_time = row(
-            self.chart("rolling", "1 1 0px", height=lower, caption_lines=1),
+            self.chart("rolling", "1 1 0px", self.controls("rolling_window"), height=lower, caption_lines=1),
             self.chart("odds", MARGINAL_FLEX["histogram"], height=lower, caption_lines=1),
             wrap=False,
         )
@@ -91,7 +94,7 @@ class MeasurePage(Page[MeasureFrame]):
             introduction,
             row(table, findings),
             row(*plots),
-            Form(self.text("key"), *self.linked.controls),
+            Form(self.text("key")),
             self.linked.without_trace(),
             Form(self.text("notes")),
         ]
@@ -113,6 +116,10 @@ class MeasurePage(Page[MeasureFrame]):
                 self.options.param.update(_FRESH)
 
         chooser.on_input = choose_afresh
+        estimators = [self._fit_slider, *self.controls("own_range", "textbook", "method"), self.orders]
+        self._for_answer = group(
+            section("Known cycle", self.control("period")), section("Estimators", *estimators)
+        )
         return [
             DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.loop, self.report),
             chooser,
@@ -122,14 +129,7 @@ class MeasurePage(Page[MeasureFrame]):
             self.twin_parts,
             Download("Save a report", self._report_file, self.loop, self.report),
             section("Remedies", self.remedies.every, self.control("remedies")),
-            section("Cycle and window", self.control("period"), self.control("rolling_window")),
-            section(
-                "Estimators",
-                self.linked.fit_slider,
-                *map(self.control, ("own_range", "textbook", "method")),
-                self.orders,
-            ),
-            self.linked.by_number,
+            self._for_answer,
         ]
 
     def _type_fit_range(self, text: str) -> None:
@@ -234,7 +234,7 @@ class MeasurePage(Page[MeasureFrame]):
         self.file.offer("column", {name: name for name in trace.columns}, trace.column)
         self.file.show(self.options.trace == UPLOAD, self._last_read, trace.notes)
         self.orders.visible = self.options.method == "arfima"
-        self.twin_button.visible = frame.linked.view == "plots"
+        self.twin_button.visible = self._for_answer.visible = frame.linked.view == "plots"
         self.twin_parts.visible = frame.twin is not None
         self.twin_button.label = "Hide the twin" if self.options.twin else "Make a synthetic twin"
         self.download.show_code(frame.code)

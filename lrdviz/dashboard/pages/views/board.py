@@ -1,8 +1,9 @@
 """Charts and words that follow some options: take a snapshot, compute a frame in a thread, paint it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from types import SimpleNamespace
 from typing import Any, Generic, TypeVar
 
@@ -10,14 +11,17 @@ import panel as pn
 import param
 
 from lrdviz.cache import Stages
+from lrdviz.dashboard.pages.views import stage
 from lrdviz.dashboard.runtime.bridge import LiveChart, template_for
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
-from lrdviz.dashboard.runtime.jobs import NOTICEABLE, Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.jobs import HEAVY, NOTICEABLE, Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets import controls
-from lrdviz.dashboard.widgets.form import column, gathering, screen_share
-from lrdviz.dashboard.widgets.parts import Part, Text
+from lrdviz.dashboard.widgets.form import Form, column, gathering
+from lrdviz.dashboard.widgets.parts import Button, Menu, Part, Text, side_by_side
+from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.plots.chart import Chart, Limits
+from lrdviz.plots.focus import Focus
 from lrdviz.plots.offline.page import Contents
 from lrdviz.plots.words import Block, Paragraph
 
@@ -49,12 +53,17 @@ class Board(Generic[PageFrame]):
         self.options: Any = options
         self.loop, self._look = loop, (False, False)
         self.enlarged: str | None = None  # the name of a chart to show alone
-        self._large_chart: LiveChart | None = None
+        self.focus: Focus | None = None  # a lesson's
+        self.is_focused = False  # the frame in view has the lesson's plots, and shows only those
+        self._stage: stage.Stage | None = None
+        self._large: dict[str, Callable[[], LiveChart]] = {}
+        self._enlargers: list[Button] = []
         self.stages = Stages()
         self.charts: dict[str, LiveChart] = {}
         self.texts: dict[str, Text] = {}
         self.status, self.badge = Text(role="alert"), Text(look="corner", role="status")
-        self.body = column(styles=GREY_WHEN_LOST)
+        self._menus = Form(margin=0)
+        self.body = column(self._menus, styles=GREY_WHEN_LOST)
         self.on_shown: Callable[[], None] = lambda: None
         self.frame: PageFrame | None = None
         self.problem: str | None = None
@@ -82,10 +91,38 @@ class Board(Generic[PageFrame]):
     def after_error(self, error: BaseException) -> None:
         """Offer the way out, if there is one."""
 
-    def chart(self, name: str, flex: str = "1 1 320px", **params: Any) -> Any:
-        self.charts[name] = LiveChart(flex, **params)
-        self.charts[name].dress(*self._look)
+    def chart(self, name: str, flex: str = "1 1 320px", options: Sequence[Part] = (), **params: Any) -> Any:
+        """`options` go in the plot's own menu."""
+        self._enlargers.append(Button("Enlarge", partial(self.enlarge, name)))
+        saves = (
+            Download(f"Save {form.upper()}", partial(self._figure, name, form), self.loop, self.report)
+            for form in ("svg", "pdf")
+        )
+        actions = side_by_side(self._enlargers[-1], *saves)
+        menu = Menu([*options, actions], label=f"Options of the {name.replace('_', ' ')} plot")
+        self._menus.root.append(menu)
+        params["menu_button"] = menu.button
+        self._large[name] = partial(
+            self._live_chart, flex, params | {"height": stage.HEIGHT, "caption_lines": 1}
+        )
+        self.charts[name] = self._live_chart(flex, params)
         return self.charts[name].view
+
+    def _live_chart(self, flex: str, params: dict[str, Any]) -> LiveChart:
+        live = LiveChart(flex, **params)
+        live.dress(*self._look)
+        return live
+
+    def _figure(self, name: str, form: str) -> tuple[str, Job]:
+        charts = self.exported().charts
+        chart = (self.focus.of(charts) if self.focus and self.is_focused else charts)[name]
+
+        def make() -> bytes:
+            from lrdviz.plots.paper import figure_file  # Matplotlib is slow to load
+
+            return figure_file(chart, form)
+
+        return f"lrdviz-{name.replace(' ', '_')}.{form}", Job(make, HEAVY / 2)
 
     def text(self, name: str, look: str = "") -> Text:
         self.texts[name] = Text(look=look)
@@ -94,26 +131,24 @@ class Board(Generic[PageFrame]):
     def control(self, name: str) -> Part:
         return controls.control(self.options, name, self.report)
 
+    def controls(self, *names: str) -> list[Part]:
+        return [self.control(name) for name in names]
+
     def dress(self, dark: bool, large: bool) -> None:
         self._look = dark, large
-        for live in filter(None, [*self.charts.values(), self._large_chart]):
+        for live in [*self.charts.values(), *(self._stage.charts.values() if self._stage else ())]:
             live.dress(dark, large)
 
     def enlarge(self, name: str | None) -> None:
         self.enlarged = name
-        if name and not self._large_chart:
-            self._large_chart = LiveChart("none", height=screen_share(0.97), caption_lines=1)
-            self._large_chart.dress(*self._look)
-            self.body.insert(1, self._large_chart.view)
         self.refresh()
 
     def snapshot(self) -> Any:
         return SimpleNamespace(**self.options.param.values())
 
     def zoom(self, window: Limits) -> None:
-        extent = next(
-            (live.chart.extent for live in self.charts.values() if live.chart and live.chart.extent), None
-        )
+        charts = self.frame.charts.values() if self.frame else ()
+        extent = next((chart.extent for chart in charts if chart.extent), None)
         whole = extent is None or (window[0] <= extent[0] and window[1] >= extent[1])
         self.options.window = None if whole else (max(window[0], 0), window[1])
 
@@ -137,11 +172,11 @@ class Board(Generic[PageFrame]):
         self.badge.show(Paragraph("Working…", "working"))
 
     def _job(self) -> Job:
-        job = self.prepare()
+        job, focus = self.prepare(), self.focus
 
         def compute() -> Frame:
             frame = job.compute()
-            for chart in frame.charts.values():
+            for chart in ((focus and focus.of(frame.charts)) or frame.charts).values():
                 template_for(chart)  # a first rendering is slow, so it belongs in the thread too
             return frame
 
@@ -163,20 +198,40 @@ class Board(Generic[PageFrame]):
         self.make_room(frame)
         self.frame = frame
         self._mark(None)
-        alone = frame.charts.get(self.enlarged or "")
+        staged = self._show_stage(frame)
         for name, live in self.charts.items():
-            chart = None if alone else frame.charts.get(name)
+            chart = None if staged else frame.charts.get(name)
             if chart:
                 tied = name == "histogram" and not chart.y.label  # on its side, beside the trace
                 live.show(chart, self.charts["trace"].ylim if tied else None)
             live.set_visible(bool(chart))
-        if self._large_chart:
-            self._large_chart.set_visible(bool(alone))
-            if alone:
-                self._large_chart.show(alone)
         for name, text in self.texts.items():
             text.show(*frame.words.get(name, ()))
         self.after_paint(frame)
+
+    def _show_stage(self, frame: Frame) -> bool:
+        """Whether it takes the place of the other plots. An enlarged plot keeps the page's first row."""
+        charts = self.focus.of(frame.charts) if self.focus else {}
+        self.is_focused = bool(charts)
+        names = self.focus.words if self.focus and charts else ()
+        if self.is_focused or self.enlarged not in frame.charts:
+            self.enlarged = None
+        if self.enlarged:
+            chart = frame.charts[self.enlarged]
+            charts = {self.enlarged: replace(chart.alone(), legend=chart.legend)}
+        if charts and not self._stage:
+            self._stage = stage.Stage(lambda name: self._large[name](), partial(self.enlarge, None))
+            self.body.insert(2, self._stage.view)
+        if self._stage:
+            words = [block for name in names for block in frame.words.get(name, ())]
+            self._stage.show(charts, words, bool(self.enlarged))
+            _menus, headline, _stage, *rows = self.body
+            headline.visible = not self.is_focused
+            for each in rows:
+                each.visible = not charts
+            for button in self._enlargers:
+                button.visible = not charts
+        return bool(charts)
 
     def contents(self, frame: PageFrame) -> Contents:
         """The frame's charts, words and code, in the order of the page."""

@@ -1,4 +1,4 @@
-"""The controls for a generator, in the sidebar and in the strips for a presentation and a narrow screen."""
+"""The controls for a generator, in the sidebar and in the strip for a narrow screen."""
 
 import secrets
 from collections.abc import Callable
@@ -6,13 +6,11 @@ from typing import Any
 
 import param
 
-from lrdviz.dashboard.pages.views.board import Board
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.parts import (
     Button,
-    Choice,
     Part,
     Report,
     Text,
@@ -21,7 +19,7 @@ from lrdviz.dashboard.widgets.parts import (
     section,
     side_by_side,
 )
-from lrdviz.generators import PAPERS, Generator
+from lrdviz.generators import PAPERS, Circulant, Generator
 from lrdviz.generators.registry import BUILT_IN
 from lrdviz.plots.words import (
     Block,
@@ -56,6 +54,12 @@ def generator_menu(state: State, report: Report) -> Part:
     return menu
 
 
+def draw_afresh(state: State) -> Part:
+    return Button(
+        "Draw afresh", lambda: setattr(state.source, "seed", secrets.randbelow(10**6)), "New random numbers"
+    )
+
+
 class ModelControls:
     """One model's controls. Only those that matter in its present setting show."""
 
@@ -74,11 +78,9 @@ class ModelControls:
             report,
         )
         self._target.visible = "hurst" not in model.param and model.takes_hurst()
-        self.view = group(
-            self._target,
-            *self._own.values(),
-            side_by_side(*(control(model, name, report) for name in _MOMENTS)),
-        )
+        seldom = [part for name, part in self._own.items() if name == "clip" and isinstance(model, Circulant)]
+        self.view = group(self._target, *(part for part in self._own.values() if part not in seldom))
+        self.more = group(side_by_side(*(control(model, name, report) for name in _MOMENTS)), *seldom)
 
     def refresh(self) -> None:
         active = self._model.active_parameters()
@@ -107,64 +109,31 @@ class GeneratorPanel:
     def __init__(self, state: State, report: Report) -> None:
         self._state, self._report, source = state, report, state.source
         self._models: dict[Generator, ModelControls] = {}
-        self._parameters, self._note = group(), Text()
-        draw = Button(
-            "Draw afresh",
-            lambda: setattr(source, "seed", secrets.randbelow(10**6)),
-            hint="New random numbers",
+        self._parameters, self._more, self._note = group(), group(), Text()
+        self._length = control(source, "size", report)
+        self.view = group(generator_menu(state, report), self._parameters, self._length, draw_afresh(state))
+        self.sections = group(
+            section("Mean, variance, seed, clipping", self._more, control(source, "seed", report)),
+            section("How it works", self._note),
         )
-        self.view: Part = group(
-            generator_menu(state, report),
-            self._parameters,
-            control(source, "size", report),
-            side_by_side(control(source, "seed", report), draw),
-        )
-        self.explanation = section("How it works", self._note)
 
-    def refresh(self) -> None:
+    def refresh(self, uses_generator: bool, uses_length: bool) -> None:
+        self.view.visible = self.sections.visible = uses_generator
+        self._length.visible = uses_length
         model = self._state.model
         if model not in self._models:
             self._models[model] = ModelControls(model, self._state.aim_at, self._report)
             self._parameters.append(self._models[model].view)
+            self._more.append(self._models[model].more)
         self._models[model].refresh()
         for each, controls in self._models.items():
-            controls.view.visible = each is model
+            controls.view.visible = controls.more.visible = each is model
         self._note.show(*how_it_works(model))
 
     def show_target(self) -> None:
         """For a generator that has no H of its own to set: the H that its parameters now give."""
         if self._state.model in self._models:
             self._models[self._state.model].show_target()
-
-
-class PresentationStrip:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._board: Board | None = None
-        self.switch = Button(
-            "Present", self._toggle, "Large type and lines, for a projector", "mode", pressed=False
-        )
-        self._choice = Choice("Enlarge", self._enlarge)
-        self.view = group(self._choice, look="inline", visible=False)
-
-    def _toggle(self) -> None:
-        self._state.present = not self._state.present
-
-    def _enlarge(self, name: str | None) -> None:
-        if self._board:
-            self._board.enlarge(name)
-
-    def refresh(self, board: Board) -> None:
-        self._board, presenting = board, self._state.present
-        self.switch.pressed = self.view.visible = presenting
-        if board.enlarged and not presenting:
-            board.enlarge(None)
-        if presenting:
-            charts = board.frame.charts if board.frame else {}
-            shown = {charts[name].title: name for name in board.charts if name in charts}
-            self._choice.show(
-                {"no plot": None, **shown}, board.enlarged if board.enlarged in shown.values() else None
-            )
 
 
 class QuickStrip:

@@ -1,6 +1,6 @@
 """One trace's linked plots and its five time scales, with the chance bands that arrive after them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,15 +11,13 @@ from lrdviz.analysis.zooms import Zoom
 from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, LinkedFrames, Wanted
 from lrdviz.dashboard.pages.views.simulation import Simulation
-from lrdviz.dashboard.widgets.controls import doubling_range
+from lrdviz.dashboard.widgets.controls import doubling_range, view_buttons
 from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
-from lrdviz.dashboard.widgets.parts import Button, Part, group, section
+from lrdviz.dashboard.widgets.parts import Button, Part, Slider, group, side_by_side
 from lrdviz.plots.chart import Limits
 
 _MOST_AT_ONCE = 2**15  # what one trace may cost, for a saved page to wait for its bands
-VIEW_CONTROLS = ("path", "aggregation", "log_acf", "matrix_view", "matrix_size")
-_OWN_CONTROLS = (*VIEW_CONTROLS[:2], "value_axis", "marginal_view", *VIEW_CONTROLS[2:])
-_TOP, _BOTTOM = screen_share(0.42), screen_share(0.58)
+_TOP, _BOTTOM = screen_share(0.42, above=166), screen_share(0.58, above=166)
 MARGINAL_FLEX = {"histogram": "0 0 min(165px, 28%)", "tail": "0 0 min(290px, 45%)"}
 
 
@@ -52,45 +50,61 @@ class LinkedView:
     def __init__(
         self, board: Board, move_range: Callable[[tuple[int, int]], None], *buttons: Part, top: str = _TOP
     ) -> None:
-        self._board, self._options = board, board.options
+        """`buttons` go in the trace's menu."""
+        self._board, self._options, self._move_range = board, board.options, move_range
         self.frames = LinkedFrames()
         self._zooms: list[Zoom] = []
         self.chance = ChanceBands(board, self.frames)
-        self.fit_slider = doubling_range(self._options.param.fit_range, move_range, board.report)
-        self.by_number = section(
-            "Zoom and select by number", *map(board.control, ("window", "selection", "row"))
+        self.fit_sliders: list[Slider] = []
+        self.view_buttons = view_buttons(self._options)
+        self.whole_button = Button(
+            "Whole trace",
+            lambda: self._options.param.update(window=None, selection=None),
+            look="snug",
+            visible=False,
         )
-        trace = board.chart(
-            "trace", "1 1 0px", height=top, caption_lines=1, on_zoom=board.zoom, on_select=self._select
-        )
-        histogram = board.chart("histogram", MARGINAL_FLEX["histogram"], height=top, caption_lines=1)
-        quarters = [
-            board.chart(name, f"{share} 1 0px", height=_BOTTOM)
-            for name, share in (("variance_time", 0.93), ("periodogram", 1.07), ("acf", 1))
-        ]
-        heatmap = board.chart("covariance", "1.15 1 0px", height=_BOTTOM, on_tap=self._pick_row)
-        self._views = {
-            view: Button(title, partial(setattr, self._options, "view", view))
-            for title, view in self._options.param.view.get_range().items()
-        }
-        self._whole = Button("Whole trace", lambda: self._options.param.update(window=None, selection=None))
-        self._controls = {
-            "plots": group(*map(board.control, _OWN_CONTROLS), self._whole, *buttons, look="wrap"),
-            "zooms": group(board.control("focus"), visible=False),
-        }
-        self.controls = list(self._controls.values())
-        self.view_buttons = group(*self._views.values(), look="views")
-        self.trace_row = row(trace, histogram, wrap=False, flex="3 1 420px")
-        self.curves_row = row(
-            row(*quarters[:2], wrap=False, flex="1 1 420px"),
-            row(quarters[2], heatmap, wrap=False, flex="1.07 1 450px"),
-        )
+        self.trace_row, self.curves_row = self._trace_row(top, buttons), self._curves_row()
         self._top, self.plots = row(), column()
 
-    def on_one_screen(self) -> list[Any]:
-        """The readout and the controls, over the trace, over the other four plots."""
-        headline = group(self._board.text("readout"), self.view_buttons, look="headline")
-        self.form = Form(headline, self._board.text("key"), *self.controls)
+    def fit_slider(self) -> Slider:
+        self.fit_sliders.append(
+            doubling_range(self._options.param.fit_range, self._move_range, self._board.report)
+        )
+        return self.fit_sliders[-1]
+
+    def _trace_row(self, height: str, buttons: Sequence[Part]) -> Any:
+        chart = partial(self._board.chart, height=height, caption_lines=1)
+        self._value_axis = self._board.control("value_axis")
+        options = [
+            side_by_side(*self._board.controls("path", "aggregation")),
+            self._value_axis,
+            *self._board.controls("window", "selection"),
+            *buttons,
+        ]
+        return row(
+            chart("trace", "1 1 0px", options, on_zoom=self._board.zoom, on_select=self._select),
+            chart("histogram", MARGINAL_FLEX["histogram"], self._board.controls("marginal_view")),
+            wrap=False,
+            flex="3 1 420px",
+        )
+
+    def _curves_row(self) -> Any:
+        chart = partial(self._board.chart, height=_BOTTOM)
+        variances = chart("variance_time", "0.93 1 0px", [self.fit_slider()])
+        powers = chart("periodogram", "1.07 1 0px", [self.fit_slider()])
+        correlations = chart("acf", "1 1 0px", [self.fit_slider(), *self._board.controls("log_acf")])
+        options = self._board.controls("matrix_view", "matrix_size", "row")
+        heatmap = chart("covariance", "1.15 1 0px", options, on_tap=self._pick_row)
+        return row(
+            row(variances, powers, wrap=False, flex="1 1 420px"),
+            row(correlations, heatmap, wrap=False, flex="1.07 1 450px"),
+        )
+
+    def on_one_screen(self, *buttons: Part, above: Sequence[Part] = ()) -> list[Any]:
+        """The reading, over the trace, over the other four plots. `buttons` go beside the reading."""
+        text = self._board.text
+        headline = group(text("readout"), *buttons, self.whole_button, self.view_buttons, look="headline")
+        self.form = Form(*above, headline, text("verdict", "verdict"), text("key"))
         self._top.append(self.trace_row)
         self.plots.extend([self._top, self.curves_row])
         return [self.form, self.plots]
@@ -118,10 +132,18 @@ class LinkedView:
     def make_room(self, frame: Frame) -> None:
         board = self._board
         if "row" in frame.charts and "row" not in board.charts:
-            self._top.append(board.chart("row", "1 1 230px", height=_TOP, caption_lines=1))
+            self._top.append(
+                board.chart("row", "1 1 230px", self._board.controls("row"), height=_TOP, caption_lines=1)
+            )
         if "means" in frame.charts and "means" not in board.charts:
             sides = (
-                board.chart(name, "1 1 330px", height=screen_share(1, above=185), on_tap=self._pick_focus)
+                board.chart(
+                    name,
+                    "1 1 330px",
+                    self._board.controls("focus"),
+                    height=screen_share(1, above=150),
+                    on_tap=self._pick_focus,
+                )
                 for name in ("means", "shuffled")
             )
             self.plots.append(row(*sides))
@@ -129,12 +151,10 @@ class LinkedView:
     def after_paint(self, frame: LinkedFrame, size: int) -> None:
         self._zooms = frame.zooms
         options = self._options
-        self.fit_slider.max = max(size.bit_length() - 2, self.fit_slider.value[1])
-        self.fit_slider.visible = self.by_number.visible = frame.view == "plots"
-        self._whole.disabled = options.window is None and options.selection is None
-        for view, button in self._views.items():
-            button.pressed = view == frame.view
-        for view, controls in self._controls.items():
-            controls.visible = view == frame.view
+        for slider in self.fit_sliders:
+            slider.max = max(size.bit_length() - 2, slider.value[1])
+        self._value_axis.visible = not options.path
+        narrowed = {"plots": options.window or options.selection, "zooms": options.selection}
+        self.whole_button.visible = bool(narrowed.get(frame.view))
         self._board.charts["histogram"].set_flex(MARGINAL_FLEX[options.marginal_view])
         self.chance.follow(frame.wanted)

@@ -1,0 +1,37 @@
+"""One or two of a board's plots, large, in place of the rest."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from lrdviz.dashboard.runtime.bridge import LiveChart
+from lrdviz.dashboard.widgets.form import Form, column, row
+from lrdviz.dashboard.widgets.parts import Button, Text
+from lrdviz.plots.chart import Chart
+from lrdviz.plots.words import Block
+
+HEIGHT = "clamp(220px, min(100vh - var(--lrdviz-above) - var(--lrdviz-strips, 0px), 72vw), 1400px)"
+_BAR, _WORDS, _HEADLINE = 84, 50, 120  # pixels of the screen that each takes
+
+
+class Stage:
+    def __init__(self, make: Callable[[str], LiveChart], leave: Callable[[], None]) -> None:
+        """`make` gives a large twin of the board's plot of that name."""
+        self._make = make
+        self.charts: dict[str, LiveChart] = {}
+        self._words, self._back = Text(), Button("Show all the plots", leave, look="snug")
+        self._row = row()
+        self.view = column(Form(self._words, self._back), self._row)
+
+    def show(self, charts: Mapping[str, Chart], words: Sequence[Block], enlarged: bool) -> None:
+        """An `enlarged` plot lies under the page's headline, and has a way back."""
+        self.view.visible, self._back.visible = bool(charts), enlarged
+        self._words.show(*words)
+        above = _BAR + _WORDS * bool(words) + _HEADLINE * enlarged
+        self.view.styles = {"--lrdviz-above": f"{above}px"}
+        for order, (name, chart) in enumerate(charts.items()):
+            if name not in self.charts:
+                self.charts[name] = self._make(name)
+                self._row.append(self.charts[name].view)
+            self.charts[name].show(chart)
+            self.charts[name].set_flex(f"{chart.breadth**0.5:.2f} 1 280px", order)
+        for name, live in self.charts.items():
+            live.set_visible(name in charts)
