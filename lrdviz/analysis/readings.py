@@ -31,6 +31,15 @@ def criterion_scales(theory: Theory | None, fit_range: FitRange) -> list[int]:
     return scales if len(scales) > 1 and tuple(fit_range) == own_fit_range(model, theory.size) else []
 
 
+def main_method(theory: Theory, fit_range: FitRange) -> str:
+    """The one reading to set against the target: Whittle's, unless the target is meant by another."""
+    model = theory.model
+    by_variances = (
+        isinstance(model, Perlin) and model.matched_hurst is None and model.criterion == "variance_time"
+    )
+    return "variance_time" if by_variances and criterion_scales(theory, fit_range) else "whittle"
+
+
 def read(subject: Subject, fit_range: FitRange, fits: Fits) -> dict[str, float]:
     """By method, for those that the range allows. `fits` are the subject's over that range."""
     readings = {method: fit.hurst for method, fit in {**fits, "whittle": subject.whittle}.items() if fit}

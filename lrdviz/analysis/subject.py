@@ -65,6 +65,7 @@ class Subject:
     values: Array
     theory: Theory | None = None
     seconds: float | None = None  # that it took to generate
+    seed: Seed = None
     _stages: Stages = field(default_factory=Stages)
 
     @classmethod
@@ -73,7 +74,7 @@ class Subject:
         values = theory.model.sample(theory.size, seed)
         wall, own = time.perf_counter() - wall, time.thread_time() - own
         # The thread's own time leaves out waiting for other visitors, but on Windows it is too coarse.
-        return cls(values, theory, min(wall, own or wall))
+        return cls(values, theory, min(wall, own or wall), seed)
 
     def stretch(self, selection: tuple[int, int] | None, theory: Theory | None = None) -> "Subject":
         """`theory` is that of the stretch, if it is already at hand."""

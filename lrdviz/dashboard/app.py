@@ -22,7 +22,7 @@ from lrdviz.messages import quoted
 from lrdviz.plots.words import paragraphs
 from lrdviz.settings import Settings
 
-SIDEBAR_WIDTH = 260
+SIDEBAR_WIDTH = 248
 
 
 class Explorer(pn.viewable.Viewer):
@@ -86,7 +86,7 @@ class Explorer(pn.viewable.Viewer):
             self.lessons.view,
             NarrowScreen(self._narrow),
             self._sharing.address,
-            margin=(4, 6, 2, 6),
+            margin=(0, 6),
             styles={"position": "relative"},
         )
         self.main = column(self._top)
@@ -227,7 +227,7 @@ class Explorer(pn.viewable.Viewer):
     def __panel__(self) -> Any:
         """For a notebook: the same parts, without a page around them."""
         self._statuses.look = ""
-        self.sidebar.styles = {"flex": f"0 0 {SIDEBAR_WIDTH - 10}px"}
+        self.sidebar.styles = {"flex": f"0 0 {SIDEBAR_WIDTH}px"}
         self.main.styles = {"flex": "1 1 480px", "min-width": "0"}
         return column(self.header, row(self.sidebar, self.main))
 

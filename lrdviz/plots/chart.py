@@ -30,6 +30,7 @@ STYLES = {
     "chance": Style("#e0650f", alpha=0.2, width=9),
     "other": Style("#cc79a7", dash="dashdot", marker="triangle", width=1.5),
     "faint": Style("#8a8a8a", width=1, alpha=0.55),
+    "more": Style("#2385c4", width=1.25, alpha=0.4),
     "mark": Style("#e0650f", marker="diamond", size=12),
 }
 _SERIES = (
@@ -199,8 +200,10 @@ class Chart:
 
     @property
     def key(self) -> list[Layer]:
-        """The layers that a legend names."""
-        return [layer for layer in self.layers.values() if layer.label and not layer.is_empty]
+        """The layers that a legend names, one for each name."""
+        return list(
+            {each.label: each for each in self.layers.values() if each.label and not each.is_empty}.values()
+        )
 
     @property
     def structure(self) -> tuple[object, ...]:

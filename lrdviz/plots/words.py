@@ -13,7 +13,7 @@ from lrdviz.io.ledger import ShownLine
 from lrdviz.plots.chart import Chart, Layer, Style
 
 STYLESHEET = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
-Tone = Literal["", "quiet", "equation", "working", "warning", "error"]
+Tone = Literal["", "quiet", "unusual", "equation", "working", "warning", "error"]
 _MARKERS = {
     "circle": "●",
     "square": "■",

@@ -99,6 +99,7 @@ class Simulated:
     fit_range: FitRange
     chance: Chance
     margins: dict[str, float]
+    medians: dict[str, float]  # of the readings, which a heavy tail pulls from what the theory expects
     final: bool
 
 
@@ -116,6 +117,8 @@ def in_stages(
         results.append(CACHE.get(key, partial(runner, batch)) if setting else runner(batch))
         final = batch is batches[-1]
         if final or FEWEST - 1 in batch.numbers:
-            yield Simulated(theory, fit_range, bands(theory, results), margins(results, expected), final)
+            found = bands(theory, results), margins(results, expected)
+            medians = {method: float(np.median(_gathered(results, f"H {method}"))) for method in expected}
+            yield Simulated(theory, fit_range, *found, medians, final)
         else:
             yield None

@@ -13,7 +13,7 @@ from lrdviz.cache import Stages
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
-from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame
+from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, more_samples
 from lrdviz.dashboard.pages.views.linked_view import LinkedView
 from lrdviz.dashboard.pages.views.shared_frames import shared_frame, start_workers_if_crowded
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
@@ -27,7 +27,7 @@ from lrdviz.plots.linked import curves, marginal, traces
 from lrdviz.plots.words import Equation, Heading, Paragraph
 from lrdviz.settings import Settings
 
-_HEIGHT = screen_share(0.5, above=218)
+_HEIGHT = screen_share(0.5, above=200)
 _NONE = "has no construction to watch. Choose one of the papers' five: they come first in the menu."
 _TICK_MILLISECONDS = 120
 _PREWARP_LAGS = 101
@@ -113,7 +113,7 @@ class ExplorePage(Page[ExploreFrame]):
         self.aside = column(self.chart("prewarping", "none", height="150px"), styles=GREY_WHEN_LOST)
         rows = self.linked.on_one_screen(self.stop_button)
         readings = section("Other readings of H", self.text("readings", "stacked"), self.linked.fit_slider())
-        self._for_plots = group(readings)
+        self._for_plots = group(self.control("others"), readings)
         return [self._for_plots, section("Download the trace", self.download.view)], rows
 
     @property
@@ -171,6 +171,8 @@ class ExplorePage(Page[ExploreFrame]):
             short = replace(settings, size=view.build_size)
             return Job(lambda: self._construction(short, view), 30 * model.cost(short.size))
         make_subject, cost = self.generated(settings)
+        if view.others:
+            cost += more_samples(settings.size) * model.cost(settings.size)
         play = self._plays if self._timer else None
 
         def here() -> LinkedFrame:

@@ -116,6 +116,9 @@ class LinkedOptions(OverviewOptions, ZoomableOptions):
 
 class ExploreOptions(LinkedOptions):
     view: param.Selector = param.Selector(objects=VIEWS | {"Construction": "construction"}, label="View")
+    others = param.Boolean(
+        label="Show more samples", doc="The next few seeds, faintly under this one, so that chance is seen."
+    )
     step = param.Integer(default=1, bounds=(1, 99), label="Step")
     build_size: param.Selector = param.Selector(
         default=32, objects={f"{n} samples": n for n in SIZES}, label="Build a trace of"

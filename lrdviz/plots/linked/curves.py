@@ -11,6 +11,7 @@ from lrdviz.arrays import Array
 from lrdviz.estimators import Estimate, FitRange
 from lrdviz.plots.chart import STYLES, Axis, Chart, Layer, Limits, Style, area, band, limits_of, line, points
 
+MORE = "more samples"
 NOT_YET = Band(*np.empty((3, 0)))  # keeps a band's place until it arrives
 
 
@@ -20,6 +21,7 @@ class Drawn:
     style: Style
     label: str = ""
     measured: bool = False  # from a sample, so drawn as points where there are few
+    under: bool = False  # the others
 
 
 def curve_layers(
@@ -36,7 +38,7 @@ def curve_layers(
     layers = {}
     if chance:
         layers["chance"] = area(chance.x, chance.low, chance.high, STYLES["chance"], "90% of samples")
-    for index, each in enumerate(drawn):
+    for index, each in sorted(enumerate(drawn), key=lambda item: not item[1].under):
         x, y = xy(each.curves)
         x, y = (x[y > 0], y[y > 0]) if log else (x, y)
         style = replace(each.style, dash="solid", width=1.25) if each.measured else each.style
@@ -74,7 +76,7 @@ def variance_time_chart(
         shown = drawn[0].curves.variances
         layers["fit"] = fit_layer(fit, shown, shown[0] - fit.points.y[0] if fit else 0)
     xlim = 0.75, 1.4 * max(int(each.curves.scales[-1]) for each in drawn)
-    caption = "A straight line of slope 2H\u00a0−\u00a02: the flatter, the longer the memory."
+    caption = "Slope 2H\u00a0−\u00a02: the flatter, the longer the memory."
     x_axis = Axis("block size (samples)", xlim, log=True)
     y_axis = Axis("variance of means", ylim, log=True)
     return Chart("Variance-time", caption, x_axis, y_axis, layers)
@@ -91,7 +93,7 @@ def periodogram_chart(
     if fit_range:
         layers["fit"] = fit_layer(fit, drawn[0].curves.power)
     xlim = 0.8 * min(float(each.curves.frequencies[0]) for each in drawn), 0.55
-    caption = "Power climbs towards low frequency, with slope 1\u00a0−\u00a02H."
+    caption = "Slope 1\u00a0−\u00a02H: most power is at low frequency."
     x_axis = Axis("frequency (cycles a sample)", xlim, log=True)
     y_axis = Axis("power", ylim, log=True)
     return Chart("Periodogram", caption, x_axis, y_axis, layers)
@@ -117,9 +119,7 @@ def acf_chart(
         shown = slice(np.searchsorted(chance.x, last) + 1)
         chance = Band(chance.x[shown], chance.low[shown], chance.high[shown])
     layers, ylim = curve_layers(drawn, xy, fit_range, chance, log=log, decades=3)
-    caption = "Correlation fades as a power of the lag" + (
-        ": a straight line here." if log else ", never quite to zero."
-    )
+    caption = "A power of the lag: " + ("a straight line here." if log else "never quite zero.")
     ylabel = "size of correlation" if log else "correlation"
     x_axis = Axis("lag (samples)", (0.9 if log else 0, last), log=log)
     y_axis = Axis(ylabel, ylim, log=log)
@@ -144,12 +144,14 @@ def curve_charts(
     fits: Mapping[str, Estimate | None],
     log_acf: bool = True,
     chance: Chance | None = None,
+    others: Sequence[Subject] = (),
 ) -> dict[str, Chart]:
     """With no fit range, each plot marks that of its own estimate."""
     drawn = [Drawn(subject.curves, STYLES["sample"], "sample", measured=True)]
     if subject.theory:
         drawn.append(Drawn(subject.theory.curves, STYLES["theory"], "its theory"))
     drawn.append(Drawn(subject.fgn_curves, STYLES["fgn"], "fGn"))
+    drawn += [Drawn(each.curves, STYLES["more"], MORE, under=True) for each in others]
 
     def band(name: str) -> Band | None:
         return getattr(chance, name, NOT_YET) if subject.theory else None

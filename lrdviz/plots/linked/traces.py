@@ -183,6 +183,18 @@ def chart(
     )
 
 
+def with_others(chart: Chart, others: Sequence[Shown], window: Limits | None, label: str) -> Chart:
+    """More samples, as faint lines under the chart's own."""
+    layers = {}
+    for index, shown in enumerate(others):
+        x, middle, _ = shown.columns(window)
+        floor = chart.y.limits[0] / 100 if chart.y.log else -np.inf
+        layers[f"more {index}"] = line(x, np.maximum(middle, floor), STYLES["more"], label)
+    heights = (layer.columns["y"] for layer in layers.values())
+    limits = limits_of(chart.y.limits, *heights, log=chart.y.log, decades=_DECADES)
+    return replace(chart, layers=layers | chart.layers, y=replace(chart.y, limits=limits))
+
+
 def stacked(traces: Mapping[str, tuple[Shown, Style]]) -> Chart:
     """Centred traces, one above the other on one scale."""
     columns = [shown.columns() for shown, _ in traces.values()]

@@ -20,9 +20,9 @@ from lrdviz.analysis.twin.comparison import SEED, Comparison
 from lrdviz.cache import Stages
 from lrdviz.dashboard.pages.measure.controls import chain
 from lrdviz.dashboard.pages.measure.source import Source
-from lrdviz.dashboard.pages.views import linked_frames
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, LinkedFrames
+from lrdviz.dashboard.pages.views.linked_words import line_key
 from lrdviz.dashboard.state.pins import Pin
 from lrdviz.estimators import METHODS, Estimate
 from lrdviz.estimators.checks.diagnostics import Diagnosis
@@ -253,7 +253,7 @@ class MeasureFrames:
         frame.words["introduction"] = _INTRODUCTION
         frame.words["details"] = _detail_words(fits, measurement.series.trace.timeline, measurement.normality)
         frame.words["findings"] = _warning_words(estimator_warnings(fits.values()) + refusals)
-        frame.words["key"] = [linked_frames.line_key(stretch, False, [])]
+        frame.words["key"] = [line_key(stretch)]
         frame.charts["intervals"] = estimates.interval_chart(fits)
         frame.charts["qq"] = estimates.qq_chart(measurement.normality)
         frame.charts |= curves.curve_charts(stretch, None, fits, view.log_acf)

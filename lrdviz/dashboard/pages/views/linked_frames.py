@@ -10,71 +10,22 @@ from lrdviz.analysis import readings
 from lrdviz.analysis.chance import gaussian
 from lrdviz.analysis.chance.simulated import Simulated
 from lrdviz.analysis.curves import Chance
-from lrdviz.analysis.readings import criterion_scales
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.analysis.zooms import Zoom, zooms
 from lrdviz.cache import Stages
 from lrdviz.dashboard.pages.views.board import Frame, clipped
-from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Expectation
+from lrdviz.dashboard.pages.views.linked_words import Readings, line_key
+from lrdviz.estimators.result import Expectation
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import covariance, curves, marginal, self_similarity, traces
-from lrdviz.plots.words import Block, Figure, Key, Paragraph, Readout
+from lrdviz.plots.words import Block, Figure, Paragraph, Readout
 
-_TITLES = {"variance_time": "Variance-time", "periodogram": "Periodogram", "whittle": "Whittle"}
-
-
-def _figures(
-    subject: Subject,
-    fit_range: tuple[int, int],
-    readings: Mapping[str, float],
-    expected: Mapping[str, Expectation],
-    margins: Mapping[str, float],
-) -> Readout:
-    """A ± is shown only where there is a margin that holds for this generator."""
-    theory, result = subject.theory, []
-    if theory:
-        result.append(
-            Figure("Target H" if theory.model.takes_hurst() else "Nearest fGn's H", f"{theory.hurst:.3f}")
-        )
-    criterion = criterion_scales(theory, fit_range)
-    for method, title in _TITLES.items():
-        ends = (1, criterion[-1]) if criterion and method == "variance_time" else fit_range
-        label = f"{title}, all scales" if method == "whittle" else f"{title}, {ends[0]:,} to {ends[1]:,}"
-        if method not in readings:
-            result.append(Figure(label, "–", below="widen the fit range"))
-            continue
-        remark = f"± {max(margins[method], 0.001):.3f}" if method in margins else ""
-        result.append(
-            Figure(
-                label,
-                f"{readings[method]:.3f}",
-                "at the bound" if readings[method] in (LOWEST_HURST, HIGHEST_HURST) else remark,
-                f"theory expects {expected[method].hurst:.3f}" if method in expected else "",
-            )
-        )
-    return Readout(result)
+_MORE_SAMPLES, _MORE_VALUES = 4, 2**22  # at most, of each
 
 
-def line_key(subject: Subject, has_band: bool, remarks: list[str]) -> Key:
-    if subject.theory:
-        styles = {"one sample": STYLES["sample"]} | (
-            {"90% of samples, at each scale": STYLES["chance"]} if has_band else {}
-        )
-        aim = "target fGn" if subject.theory.model.takes_hurst() else "nearest fGn"
-        styles |= {"its theory": STYLES["theory"], aim: STYLES["fgn"]}
-    else:
-        styles = {"data": STYLES["sample"], "fitted fGn": STYLES["fgn"]}
-    styles |= {"fit": STYLES["fit"]}
-    return Key(styles, " ".join(remarks))
-
-
-def _readout_code(subject: Subject, fit_range: tuple[int, int], readings: Mapping[str, float]) -> list[str]:
-    calls = {method: f'lrdviz.estimate(x, "{method}", fit_range={fit_range}).hurst' for method in _TITLES}
-    calls["whittle"] = 'lrdviz.estimate(x, "whittle").hurst'
-    if criterion_scales(subject.theory, fit_range):
-        calls["variance_time"] = "model.hurst_in(x)"
-    return [f"print({call})" for method, call in calls.items() if method in readings]
+def more_samples(size: int) -> int:
+    return max(min(_MORE_SAMPLES, _MORE_VALUES // size), 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,20 +67,40 @@ class LinkedFrames:
     ) -> LinkedFrame:
         """Runs in a thread. `view` is a snapshot of the options."""
         stretch, selection = self.stretch(subject, view)
-        remarks = [f"Measuring samples {selection[0]:,} to {selection[1]:,}."] if selection else []
+        remark = f"Measuring samples {selection[0]:,} to {selection[1]:,}." if selection else ""
         if view.view == "zooms":
             zoomed = self._stages.get(
-                "zooms", (stretch, view.focus), lambda: _zooms(stretch, view.focus, remarks)
+                "zooms", (stretch, view.focus), lambda: _zooms(stretch, view.focus, remark)
             )
             return replace(zoomed, selection=selection)
         frame = LinkedFrame(view=view.view, selection=selection)
         frame.charts |= self._values(subject, stretch, selection, view, twin)
         frame.charts |= self._matrix(subject if subject.theory else stretch, view)
-        if subject.theory:
-            remarks += subject.theory.remarks
+        others = self._add_others(frame, subject, stretch, view) if getattr(view, "others", False) else ()
         if curves:
-            self._add_curves(frame, stretch, view, remarks)
+            self._add_curves(frame, stretch, others, view, remark)
         return frame
+
+    def _add_others(
+        self, frame: LinkedFrame, subject: Subject, stretch: Subject, view: Any
+    ) -> tuple[Subject, ...]:
+        """Lays the next seeds' traces under this one, and gives their selected parts."""
+        stage, theory, seed = self._stages.get, subject.theory, subject.seed
+        assert theory is not None and isinstance(seed, int)
+        seeds = range(seed + 1, seed + 1 + more_samples(theory.size))
+        others = stage("others", subject, lambda: [Subject.generated(theory, each) for each in seeds])
+        shown = stage(
+            "others shown",
+            (subject, view.aggregation, view.path),
+            lambda: [traces.Shown.of(each.values, each.mean, view.aggregation, view.path) for each in others],
+        )
+        window = clipped(view.window, theory.size, 8)
+        frame.charts["trace"] = traces.with_others(frame.charts["trace"], shown, window, curves.MORE)
+        return stage(
+            "other stretches",
+            stretch,
+            lambda: tuple(each.stretch(frame.selection, stretch.theory) for each in others),
+        )
 
     def _values(
         self,
@@ -186,7 +157,9 @@ class LinkedFrames:
             "covariance", (subject.theory or subject, size, view.matrix_view, chosen), make
         )
 
-    def _add_curves(self, frame: LinkedFrame, stretch: Subject, view: Any, remarks: list[str]) -> None:
+    def _add_curves(
+        self, frame: LinkedFrame, stretch: Subject, others: tuple[Subject, ...], view: Any, remark: str
+    ) -> None:
         stage = self._stages.get
         theory = stretch.theory
         fit_range = view.fit_range
@@ -201,12 +174,20 @@ class LinkedFrames:
             frame.chance, margins, frame.wanted = self._chance(Wanted(theory, fit_range, expected))
         frame.charts |= stage(
             "curves",
-            (stretch, fit_range, view.log_acf, frame.chance),
-            lambda: curves.curve_charts(stretch, fit_range, fits, view.log_acf, frame.chance),
+            (stretch, fit_range, view.log_acf, frame.chance, others),
+            lambda: curves.curve_charts(stretch, fit_range, fits, view.log_acf, frame.chance, others),
         )
-        frame.words["readout"] = [_figures(stretch, fit_range, read, expected, margins)]
-        frame.words["key"] = [line_key(stretch, frame.chance is not None, remarks)]
-        frame.lines = _readout_code(stretch, fit_range, read)
+        more = stage(
+            "other readings",
+            (others, fit_range),
+            lambda: [readings.read(each, fit_range, {}) for each in others],
+        )
+        latest = self.simulated
+        medians = latest.medians if latest and latest.theory is theory else {}
+        found = Readings(stretch, fit_range, read, expected, margins, medians)
+        frame.words |= found.words(frame.chance, more)
+        frame.words["key"] = [line_key(stretch, frame.chance is not None, bool(others), remark)]
+        frame.lines = found.code()
 
     def _chance(self, wanted: Wanted) -> tuple[Chance | None, dict[str, float], Wanted | None]:
         """The bands and the margins that hold for this very theory, and what is still to simulate."""
@@ -220,7 +201,7 @@ class LinkedFrames:
         return latest.chance, latest.margins if current else {}, None if current and latest.final else wanted
 
 
-def _zooms(subject: Subject, focus: float, remarks: list[str]) -> LinkedFrame:
+def _zooms(subject: Subject, focus: float, remark: str) -> LinkedFrame:
     rows = zooms(subject.values, focus)
     deviation = np.sqrt(subject.series.variance)
     top = rows[0]
@@ -232,7 +213,7 @@ def _zooms(subject: Subject, focus: float, remarks: list[str]) -> LinkedFrame:
     sentence = (
         f"Shuffling keeps every value and destroys their order, so what differs between the sides is {cause}."
     )
-    words: list[Block] = [Readout(figures), Paragraph(" ".join([sentence, *remarks]), "quiet")]
+    words: list[Block] = [Readout(figures), Paragraph(f"{sentence} {remark}".strip(), "quiet")]
     means = f"x[{top.start}:{top.start + top.length}].reshape(-1, {top.scale}).mean(axis=1)"
     return LinkedFrame(
         charts={name: self_similarity.chart(rows, name) for name in ("means", "shuffled")},

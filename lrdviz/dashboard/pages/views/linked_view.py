@@ -17,7 +17,7 @@ from lrdviz.dashboard.widgets.parts import Button, Part, Slider, group, side_by_
 from lrdviz.plots.chart import Limits
 
 _MOST_AT_ONCE = 2**15  # what one trace may cost, for a saved page to wait for its bands
-_TOP, _BOTTOM = screen_share(0.42, above=166), screen_share(0.58, above=166)
+_TOP, _BOTTOM = screen_share(0.44, above=133), screen_share(0.56, above=133)
 MARGINAL_FLEX = {"histogram": "0 0 min(165px, 28%)", "tail": "0 0 min(290px, 45%)"}
 
 
