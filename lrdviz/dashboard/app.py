@@ -1,11 +1,16 @@
 """The dashboard: one state, a sidebar, and pages that are built when visited."""
 
+import os
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import panel as pn
 
-from lrdviz.dashboard.lessons.course import LessonBar
+from lrdviz.dashboard.lessons.bar import LessonBar
+from lrdviz.dashboard.lessons.course import read_lessons
+from lrdviz.dashboard.lessons.editor import LessonEditor
+from lrdviz.dashboard.lessons.lesson import Lesson
 from lrdviz.dashboard.pages import PAGE_KINDS
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.saving import Sharing
@@ -25,6 +30,15 @@ from lrdviz.settings import Settings
 SIDEBAR_WIDTH = 248
 
 
+def _own_lessons(given: object) -> list[Lesson]:
+    """A server reads the file once, for all its visitors."""
+    if isinstance(given, str | os.PathLike):
+        return read_lessons(given)
+    if given is None or (isinstance(given, list) and all(isinstance(each, Lesson) for each in given)):
+        return given or []
+    raise ValueError(f"lessons is the path of a lesson file, not {quoted(given)}.")
+
+
 class Explorer(pn.viewable.Viewer):
     """The whole dashboard, for a notebook or as a part of your own app. Make one for each visitor.
 
@@ -32,6 +46,8 @@ class Explorer(pn.viewable.Viewer):
     ----------
     start : Generator or Settings, optional
         It opens on a copy of this.
+    lessons : str or Path, optional
+        A file of your own lessons, which are listed first.
     owns_address : bool
         Keep the browser's address bar on a link to the present view.
     reconnect : bool
@@ -50,12 +66,14 @@ class Explorer(pn.viewable.Viewer):
         self,
         start: Generator | Settings | None = None,
         *,
+        lessons: str | os.PathLike[str] | Sequence[Lesson] | None = None,
         owns_address: bool = False,
         reconnect: bool = False,
         workers: bool = False,
     ) -> None:
         if not isinstance(start, Generator | Settings | None):
             raise ValueError(f"An Explorer opens on a generator or on Settings, not on {quoted(start)}.")
+        own = _own_lessons(lessons)
         super().__init__()
         self.state, self._loop = State(), PageLoop(workers=workers)
         self.state.dark = pn.config.theme == "dark"
@@ -64,7 +82,9 @@ class Explorer(pn.viewable.Viewer):
 
         self._generator = GeneratorPanel(self.state, self._report)
         self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify, owns_address)
-        self.lessons = LessonBar(self.state)
+        self.lessons = LessonBar(self.state, own, self._report)
+        problems += self.lessons.follow_link()
+        self._editor = LessonEditor(self.state, self._loop, self.lessons, lambda: self.current, own)
         self._present = Button(
             "Present",
             lambda: setattr(self.state, "present", not self.state.present),
@@ -74,12 +94,12 @@ class Explorer(pn.viewable.Viewer):
         self._quick: QuickStrip | None = None
         self._notice, self._page_controls, self._badges = Text(role="alert"), group(), group()
         self._statuses = group(self._notice, look="sticky")
-        self._tabs = {
-            key: Button(title, partial(setattr, self.state, "page", key)) for title, key in PAGES.items()
-        }
+        self._tabs = {key: Button(title, partial(self._visit, key)) for title, key in PAGES.items()}
         self.header = Form(group(*self._tabs.values(), self._present, self.lessons.switch, look="tabs"))
-        parts = (self._generator.view, self._page_controls, self._generator.sections, self._sharing.view)
-        self.controls = Form(self._statuses, *parts, margin=(8, 10))
+        sections = self._generator.sections, self._sharing.view, self._editor.view
+        self.controls = Form(
+            self._statuses, self._generator.view, self._page_controls, *sections, margin=(8, 10)
+        )
         self.sidebar = column(self.controls)
         self._top = Form(
             self._badges,
@@ -110,7 +130,10 @@ class Explorer(pn.viewable.Viewer):
             if not name.startswith("bokeh-")
         }
         if query.keys() - {"theme"} if owns_address else query.keys() >= {"v", "generator"}:
-            return self.state.load_query(query)
+            problems = self.state.load_query(query)
+            if self.state.page == "compare" and not query.keys() & {"v", "lesson"}:  # typed, and not saved
+                self.state.offer_comparison()
+            return problems
         if start is None:
             return []
         return self.state.load(
@@ -133,8 +156,11 @@ class Explorer(pn.viewable.Viewer):
         self._repeat_notices()
 
     def _repeat_notices(self) -> None:
+        """Their own place is the sidebar, which a narrow screen and a lesson shut."""
+        notices = self._notice.html + self.current.status.html
+        self.lessons.problems.html = notices if self.current.is_focused else ""
         if self._quick:
-            self._quick.repeat(self._notice, self.current.status)
+            self._quick.problems.html = notices
 
     def _report(self, problem: str | None) -> None:
         self.current.report(problem)
@@ -145,12 +171,26 @@ class Explorer(pn.viewable.Viewer):
             self._quick = QuickStrip(self.state, self._report)
             self._repeat_notices()
             self._quick.refresh(self.current.main_parameter(), self.current.uses_generator)
+            self._make_way()
             self.main.insert(0, self._quick.form)
+
+    def _make_way(self) -> None:
+        """A lesson's step has one control, beside its text."""
+        self.sidebar.visible = not self.current.is_focused
+        self.sidebar.css_classes = ["shut"] if self.current.is_focused else []
+        if self._quick:
+            self._quick.form.visible = not self.current.is_focused
+
+    def _visit(self, key: str) -> None:
+        with self.state.batch():
+            if key == "compare" and key not in self.pages:
+                self.state.offer_comparison()
+            self.state.page = key
 
     def _main_styles(self) -> dict[str, str]:
         """The plots give up the height that the strips take."""
         large, lesson = self.state.present, bool(self.state.lesson)
-        strips = (138 if large else 108) * lesson + 22 * large
+        strips = (160 if large else 124) * lesson + 22 * large
         return {
             "--lrdviz-strips": f"{strips}px",
             "--lrdviz-large": "1.3" if large else "1",
@@ -172,7 +212,12 @@ class Explorer(pn.viewable.Viewer):
         ]
 
     def _resume(self, kept: Return) -> None:
-        problems = [] if kept.snapshot is None else visitor.restore(self.state, kept.snapshot)
+        problems = []
+        if kept.snapshot is not None:
+            with self.state.batch():
+                problems = visitor.restore(self.state, kept.snapshot)
+                self._editor.recover()
+                problems += self.lessons.follow_link()
         enter_again(self.forms, kept.inputs)
         self.notify(problems)
 
@@ -191,19 +236,24 @@ class Explorer(pn.viewable.Viewer):
     def _follow_frame(self) -> None:
         """What merely describes the setting travels with its frame, in the same message."""
         self._generator.show_target()
+        self.lessons.refresh(self.current)
+        self._make_way()
         self._repeat_notices()
         self._sharing.refresh()
+        self._editor.refresh()
         if self._connection:
             self._connection.snapshot = visitor.snapshot(self.state)
 
     def _refresh(self, at_once: bool = False) -> None:
-        key = self.state.page
+        key, problems = self.state.page, self.lessons.follow_link()
         with pn.io.hold(self._loop.document), gathering():
             if key not in self.pages:
                 self._build(key)
             self._generator.refresh(self.current.uses_generator, self.current.uses_length)
             self._present.pressed = self.state.present
-            self.lessons.refresh()
+            self.current.concentrate(self.lessons.focus())
+            self.lessons.refresh(self.current)
+            self._make_way()
             self.main.styles = {**self.main.styles, **self._main_styles()}
             self.current.dress(self.state.dark, self.state.present)
             self.current.refresh(at_once)
@@ -216,7 +266,7 @@ class Explorer(pn.viewable.Viewer):
             for part in self.controls.root.walk():
                 if isinstance(part, TextField):
                     part.revert()
-            self.notify([])
+            self.notify(problems)
 
     def close(self) -> None:
         """Stop its streams and studies. A served one does this when its visitor leaves."""

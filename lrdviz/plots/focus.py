@@ -1,11 +1,12 @@
 """One or two of a page's plots, as a lesson shows them: with nothing that its text does not explain."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lrdviz.plots.chart import Axis, Chart, Layer, Limits, Style, line
+from lrdviz.plots.chart import Chart, Layer, Limits, Style, line, padded
+from lrdviz.plots.words import Block
 
 _MARKED = Style("#d4268c", width=2.5)
 
@@ -20,12 +21,13 @@ class Mark:
     y: Limits | None = None
 
 
-def _side(wanted: Limits | None, axis: Axis) -> np.ndarray:
-    return np.clip(wanted or axis.limits, min(axis.limits), max(axis.limits))
+def _side(wanted: Limits | None, room: Limits) -> np.ndarray:
+    return np.clip(wanted or room, min(room), max(room))
 
 
 def _outline(mark: Mark, chart: Chart) -> Layer:
-    x, y = _side(mark.x, chart.x), _side(mark.y, chart.y)
+    heights = chart.y.limits if chart.y.fixed else padded(chart.y.limits, chart.y.log, 0.03)
+    x, y = _side(mark.x, chart.x.limits), _side(mark.y, heights)
     return line(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], _MARKED, mark.text)
 
 
@@ -47,6 +49,9 @@ class Focus:
         if not charts.keys() >= set(self.plots):
             return {}
         return {name: self._plain(name, charts[name]) for name in self.plots}
+
+    def blocks(self, words: Mapping[str, Sequence[Block]]) -> list[Block]:
+        return [block for name in self.words for block in words.get(name, ())]
 
     def _plain(self, name: str, chart: Chart) -> Chart:
         layers = {

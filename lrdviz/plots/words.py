@@ -176,6 +176,20 @@ class Caption:
 
 
 @dataclass(frozen=True)
+class Prediction:
+    """A question to answer before the plots do."""
+
+    question: str
+    choices: tuple[str, ...]
+    answer: str
+
+    def reply(self, choice: str) -> str:
+        return f"You said “{choice}”. " + (
+            "Right." if choice == self.answer else f"The answer is “{self.answer}”."
+        )
+
+
+@dataclass(frozen=True)
 class Progress:
     done: int
     total: int

@@ -1,122 +1,87 @@
-"""The lessons, as read from lessons.toml, and the strip that plays them."""
+"""The lessons on offer: ours, and a lecturer's own, which are tried before they are taken."""
 
-import tomllib
-from dataclasses import dataclass
+import os
+from collections.abc import Sequence
+from dataclasses import replace
 from importlib import resources
-from typing import Any
+
+import param
 
 from lrdviz.cache import kept
+from lrdviz.dashboard.lessons.file import MAX_LESSON_BYTES, lessons_from, naming, step_place
+from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
+from lrdviz.dashboard.pages import PAGE_KINDS
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.parts import Button, Choice, Text, group, side_by_side
-from lrdviz.plots.words import (
-    Paragraph,
-)
+from lrdviz.dashboard.widgets.controls import slider_values
+from lrdviz.messages import listed, quoted
+from lrdviz.settings.values import set_leniently
 
-
-@dataclass(frozen=True, eq=False)
-class LessonStep:
-    query: dict[str, str]  # the view, in the names that a link uses
-    text: str
-    task: str
-    live: str  # the slider that the saved course keeps: its name in a link, and perhaps =its,values
-    claims: list[dict[str, Any]]  # each number in the text and how to check it; the tests do
-
-
-@dataclass(frozen=True, eq=False)
-class Lesson:
-    key: str
-    title: str
-    steps: list[LessonStep]
-
-
-def _query(*views: str) -> dict[str, str]:
-    """From words like name=value. A pin's own words are joined by &."""
-    return dict(word.split("=", 1) for view in views for word in view.split())
+_OWN = "Your own"
+_STEERABLE = param.Number, param.Selector, param.Boolean, param.Range, param.String
 
 
 @kept
 def lessons() -> list[Lesson]:
-    entries = tomllib.loads(
-        resources.files(__package__).joinpath("lessons.toml").read_text(encoding="utf-8")
-    )["lesson"]
-    return [
-        Lesson(
-            entry["key"],
-            entry["title"],
-            [
-                LessonStep(
-                    _query(entry.get("view", ""), step.get("view", "")),
-                    " ".join(step["text"].split()),
-                    step["try"],
-                    step["live"],
-                    step.get("claims", []),
-                )
-                for step in entry["step"]
-            ],
-        )
-        for entry in entries
-    ]
+    """Ours."""
+    return lessons_from(resources.files(__package__).joinpath("lessons.toml").read_bytes())
 
 
-def step_name(lesson: int, step: int) -> str:
-    return f"{lessons()[lesson].key}.{step + 1}"
+def course(own: Sequence[Lesson]) -> list[Lesson]:
+    """A lecturer's come first. Each gets a key that no other has."""
+    named: dict[str, Lesson] = {}
+    for number, lesson in enumerate(own, 1):
+        key = f"own-{lesson.key if lesson.key and f'own-{lesson.key}' not in named else number}"
+        named[key] = replace(lesson, key=key, part=lesson.part or _OWN)
+    return [*named.values(), *lessons()]
 
 
-def step_named(name: str) -> tuple[int, int]:
-    """The places of the lesson and the step. A name that is not known gives the nearest."""
-    key, _, number = name.partition(".")
-    lesson = next((place for place, each in enumerate(lessons()) if each.key == key), 0)
-    step = int(number[:3]) if number.isdecimal() else 1
-    return lesson, min(max(step, 1), len(lessons()[lesson].steps)) - 1
+def _refuse_unknown(kind: str, names: Sequence[str], known: Sequence[str], page: str) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(
+                f"{page} has no {kind} {quoted(name)}. It has {listed(list(map(quoted, known)))}."
+            )
 
 
-class LessonBar:
-    def __init__(self, state: State) -> None:
-        self._state, self.lesson, self.step = state, 0, 0
-        self._chooser = Choice("Lesson", lambda lesson: self.go_to(lesson, 0))
-        self._back = Button("Back", lambda: self.go_to(self.lesson, self.step - 1))
-        self._next = Button("Next", self._advance, look="main")
-        self.switch = Button("Lessons", self._toggle, look="mode", pressed=False)
-        self._words = Text(role="status")
-        self.view = group(
-            group(self._chooser, side_by_side(self._back, self._next)),
-            self._words,
-            look="lessons",
-            visible=False,
-        )
+def _try_control(step: LessonStep, state: State) -> None:
+    parameter = state.parameter(step.control)
+    if parameter is None:
+        raise ValueError(f"This view has no control {quoted(step.control)}. Give its name in a link.")
+    if not isinstance(parameter, _STEERABLE) or isinstance(parameter, param.ListSelector):
+        raise ValueError(f"{parameter.label} holds several values, so it cannot be a step's control.")
+    has_own = isinstance(parameter, param.Selector | param.Boolean) or step.control == "seed"
+    if not (step.values or has_own or slider_values(parameter, 21)):
+        raise ValueError(f"{parameter.label} has no slider, so list the values to offer.")
+    for text in step.values:
+        problems: list[str] = []
+        set_leniently(parameter.owner, {str(parameter.name): text}, problems)
+        if problems:
+            raise ValueError(f"{parameter.label} cannot be {quoted(text)}.")
 
-    def _advance(self) -> None:
-        if self.step + 1 < len(lessons()[self.lesson].steps):
-            self.go_to(self.lesson, self.step + 1)
-        else:
-            self.go_to((self.lesson + 1) % len(lessons()), 0)
 
-    def _toggle(self) -> None:
-        state = self._state
-        with state.batch():
-            if not state.lesson:
-                state.set_aside = state.remember()
-                return self.go_to(self.lesson, self.step)
-            if state.set_aside:  # there is none after a link to a lesson
-                state.recall(state.set_aside)
-            state.lesson = state.set_aside = None
+def _try_step(step: LessonStep, state: State) -> None:
+    if problems := step.open_in(state):
+        raise ValueError(f"Its view does not open as it stands. {problems[0]}")
+    page = PAGE_KINDS[state.page]
+    if step.focus:
+        _refuse_unknown("plot", step.focus.plots, page.plot_names, state.page_title)
+        _refuse_unknown("words", step.focus.words, page.word_names, state.page_title)
+    if step.control:
+        _try_control(step, state)
 
-    def go_to(self, lesson: int, step: int) -> None:
-        self._state.load_query({**lessons()[lesson].steps[step].query, "lesson": step_name(lesson, step)})
 
-    def refresh(self) -> None:
-        self.switch.pressed = self.view.visible = bool(self._state.lesson)
-        if not self._state.lesson:
-            return
-        lesson, step = self.lesson, self.step = step_named(self._state.lesson)
-        steps = lessons()[lesson].steps
-        self._chooser.show(
-            {f"{number + 1}. {each.title}": number for number, each in enumerate(lessons())}, lesson
-        )
-        self._back.disabled = step == 0
-        after = "Next lesson" if lesson + 1 < len(lessons()) else "Start again"
-        self._next.label = "Next" if step + 1 < len(steps) else after
-        self._words.show(
-            Paragraph(f"Step {step + 1} of {len(steps)}. {steps[step].text}"),
-            Paragraph(steps[step].task, lead="Try:"),
-        )
+def checked_lessons(contents: bytes) -> list[Lesson]:
+    found, state = lessons_from(contents), State()
+    for lesson in found:
+        for number, step in enumerate(lesson.steps, 1):
+            with naming(step_place(lesson.title, number)):
+                _try_step(step, state)
+    return found
+
+
+def read_lessons(path: str | os.PathLike[str]) -> list[Lesson]:
+    try:
+        with open(path, "rb") as file:
+            return checked_lessons(file.read(MAX_LESSON_BYTES + 1))
+    except OSError as error:
+        raise ValueError(f"Cannot read the lessons in {quoted(path, 100)}: {error.strerror}.") from None

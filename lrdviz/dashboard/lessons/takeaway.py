@@ -1,30 +1,41 @@
-"""The whole course as one HTML file."""
+"""Lessons as slides, for one HTML file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from lrdviz.dashboard.lessons.course import LessonStep, lessons
-from lrdviz.dashboard.pages import PAGE_KINDS
-from lrdviz.dashboard.pages.saving import live_values, slide, values_from
-from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.lessons.file import naming, step_place
+from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
+from lrdviz.dashboard.pages import unseen_page
+from lrdviz.dashboard.pages.saving import slide
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.plots.offline.slides import Slide
+from lrdviz.messages import listed
+from lrdviz.plots.offline.slides import Slide, Telling
 
 
 def _slide(step: LessonStep) -> Slide:
     state = State()
-    state.load_query(step.query)
-    page = PAGE_KINDS[state.page](state, PageLoop(detached=True))
-    name, _, listed = step.live.partition("=")
-    if listed:
-        return slide(page, name, values_from(page, name, listed.split(",")))
-    page.frame = page.prepare().compute()
-    return slide(page, name, live_values(page, name))
+    step.open_in(state)
+    page = unseen_page(state)
+    page.frame = page.frame_ahead()
+    if step.focus and not step.focus.of(page.frame.charts):
+        raise ValueError(f"Its view lacks a plot that it names. It has {listed(list(page.frame.charts))}.")
+    if not step.control:
+        return Slide([page.contents(page.frame)])
+    return slide(page, step.control, step.control_values(page))
 
 
-def slides() -> Iterator[Slide]:
+def slides(lessons: Sequence[Lesson]) -> Iterator[Slide]:
     """One for each step."""
-    for number, lesson in enumerate(lessons(), 1):
+    for number, lesson in enumerate(lessons, 1):
         for place, step in enumerate(lesson.steps, 1):
-            text = f"Step {place} of {len(lesson.steps)}. {step.text}"
-            yield replace(_slide(step), chapter=f"{number}. {lesson.title}", text=text)
+            with naming(step_place(lesson.title, place)):
+                made = _slide(step)
+            telling = Telling(
+                lesson.part,
+                f"{number}. {lesson.title}",
+                f"Step {place} of {len(lesson.steps)}.",
+                step.text,
+                step.task,
+                step.prediction,
+            )
+            yield replace(made, focus=step.focus, telling=telling)

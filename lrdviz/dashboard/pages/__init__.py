@@ -8,6 +8,13 @@ from lrdviz.dashboard.pages.queue import QueuePage
 from lrdviz.dashboard.pages.shape import ShapePage
 from lrdviz.dashboard.pages.study import StudyPage
 from lrdviz.dashboard.pages.tune import TunePage
+from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.state.visitor import State
 
 _LISTED: list[type[Page]] = [ExplorePage, TunePage, MeasurePage, ComparePage, ShapePage, QueuePage, StudyPage]
 PAGE_KINDS = {kind.key: kind for kind in _LISTED}
+
+
+def unseen_page(state: State) -> Page:
+    """The state's page, for computing frames that no one watches."""
+    return PAGE_KINDS[state.page](state, PageLoop(detached=True))

@@ -15,6 +15,8 @@ _MAIN_PARAMETERS = ("hurst", "persistence", "matched_hurst")
 
 class Page(Board[PageFrame]):
     key: ClassVar[str]
+    plot_names: ClassVar[tuple[str, ...]]  # of all its views, for a lesson to choose from
+    word_names: ClassVar[tuple[str, ...]]
     aside: Any = None  # a plot for the sidebar
     above: Any = None  # a form over the body, which a problem does not grey
 
@@ -34,6 +36,11 @@ class Page(Board[PageFrame]):
     @property
     def uses_length(self) -> bool:
         return True
+
+    @property
+    def needs_measured(self) -> bool:
+        """Whether the view rests on a trace that no link holds."""
+        return False
 
     def build(self) -> tuple[list[Part], list[Any]]:
         """The parts of the sidebar, and the rows of the body."""

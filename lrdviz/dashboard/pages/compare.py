@@ -40,6 +40,8 @@ class CompareFrame(Frame):
 
 class ComparePage(Page[CompareFrame]):
     key = "compare"
+    plot_names = ("traces", "variance_time", "periodogram", "acf", *_LETTERS)
+    word_names = ("table",)
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._subjects: dict[Pin, Subject] = {}
@@ -71,6 +73,10 @@ class ComparePage(Page[CompareFrame]):
     @property
     def uses_generator(self) -> bool:
         return len(self.state.pins) < MOST_PINS
+
+    @property
+    def needs_measured(self) -> bool:
+        return any(pin.settings is None for pin in self.state.pins)
 
     def live_options(self) -> list[str]:
         return ["aggregation"]

@@ -14,7 +14,7 @@ from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Board, Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, more_samples
-from lrdviz.dashboard.pages.views.linked_view import LinkedView
+from lrdviz.dashboard.pages.views.linked_view import LINKED_PLOTS, LinkedView
 from lrdviz.dashboard.pages.views.shared_frames import shared_frame, start_workers_if_crowded
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import Job
@@ -98,6 +98,8 @@ class ExploreFrame(Frame):
 
 class ExplorePage(Page[ExploreFrame]):
     key = "explore"
+    plot_names = (*LINKED_PLOTS, "prewarping", "sketch", "so far", "covariance so far")
+    word_names = ("readout", "verdict", "key", "readings")
 
     def build(self) -> tuple[list[Part], list[Any]]:
         start_workers_if_crowded(self.loop)

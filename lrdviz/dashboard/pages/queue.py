@@ -42,6 +42,8 @@ def _in_stages(
 
 class QueuePage(Page[QueueFrame]):
     key = "queue"
+    plot_names = ("tail", "backlog")
+    word_names = ("advice",)
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._frames = QueueFrames()
@@ -68,6 +70,10 @@ class QueuePage(Page[QueueFrame]):
     @property
     def uses_generator(self) -> bool:
         return self.options.traffic == "generator"
+
+    @property
+    def needs_measured(self) -> bool:
+        return self.options.traffic == "measured"
 
     def live_options(self) -> list[str]:
         return ["utilisation", "probability"] if self.options.start == "utilisation" else ["probability"]

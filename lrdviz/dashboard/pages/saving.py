@@ -10,7 +10,7 @@ from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.options import UPLOAD
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.controls import shown_number, slider_values
+from lrdviz.dashboard.widgets.controls import slider_values, value_label
 from lrdviz.dashboard.widgets.parts import Address, Choice, CopyBox, Text, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
 from lrdviz.generators import Generator
@@ -21,19 +21,18 @@ from lrdviz.plots.words import Paragraph
 from lrdviz.settings import Settings
 from lrdviz.settings.record import MAX_SETTINGS_BYTES
 from lrdviz.settings.twin_file import is_twin_file, twin_from_json
-from lrdviz.settings.values import from_text
 
-_FRAMES = 21
+_FRAMES, _SEEDS = 21, 12
 _MOST_AHEAD = 2**25  # in samples of circulant embedding
 _LIVE = "Its frames are computed ahead, so it moves with no Python and no network."
-_IMAGES = "To save one plot as an image, point at it and press its save button."
+_IMAGES = "To save one plot as a figure, press the ⋯ at its corner."
 _CANNOT_BE_SAVED = (
     "Links and settings cannot hold this model. Give a SciPy distribution as text, such as gamma(2), and "
     "pass a generator of your own to lrdviz.register."
 )
 
 
-def _why_not_saved(model: Generator) -> str:
+def why_not_saved(model: Generator) -> str:
     return (
         "Links and settings cannot hold a twin. Keep its own file."
         if isinstance(model, Twin)
@@ -41,39 +40,36 @@ def _why_not_saved(model: Generator) -> str:
     )
 
 
-def _parameter(page: Page, name: str) -> Any:
-    """By its name in a link."""
-    if "." in name:
-        return page.options.param[name.rpartition(".")[2]]
-    return (page.state.source if name in page.state.source.param else page.state.model).param[name]
-
-
 def live_values(page: Page, name: str) -> list[Any]:
-    parameter = _parameter(page, name)
+    parameter = page.state.parameter(name)
     if parameter.owner is page.options and (own := page.option_values(parameter.name)) is not None:
         return own
     if isinstance(parameter, param.Selector):
         return list(parameter.objects)
+    if isinstance(parameter, param.Boolean):
+        return [False, True]
+    if name == "seed":
+        return [page.state.source.seed + each for each in range(_SEEDS)]
     return slider_values(parameter, _FRAMES)
-
-
-def values_from(page: Page, name: str, texts: Sequence[str]) -> list[Any]:
-    return [from_text(_parameter(page, name), text) for text in texts]
 
 
 def live_choices(page: Page) -> dict[str, str]:
     """The sliders that a saved page can keep, by label, under their names in a link."""
     names = page.state.model.active_parameters() if page.uses_generator else []
     names += [f"{page.key}.{name}" for name in page.live_options()]
-    return {_parameter(page, name).label: name for name in names if len(live_values(page, name)) > 1}
+    return {page.state.parameter(name).label: name for name in names if len(live_values(page, name)) > 1}
 
 
 def slide(page: Page, name: str, values: Sequence[Any]) -> Slide:
     """Sets the parameter to each value in turn. One that is refused, with a reason, is left out."""
-    parameter = _parameter(page, name)
+    parameter = page.state.parameter(name)
     frames = {}
     present = getattr(parameter.owner, parameter.name)
-    opening = present if present in values else values[-1]  # a step may be set past the last one
+    opening = values[-1] if name == "explore.step" and present > values[-1] else present
+    if opening not in values:
+        values = [*values, opening]
+    if all(type(value) in (int, float) for value in values):
+        values = sorted(values)
     for value in values:
         try:
             setattr(parameter.owner, parameter.name, value)
@@ -81,12 +77,8 @@ def slide(page: Page, name: str, values: Sequence[Any]) -> Slide:
         except ValueError:
             if value == opening:
                 raise
-    if isinstance(parameter, param.Selector):
-        names = {value: label for label, value in parameter.get_range().items()}
-    else:
-        names = {}
-    labels = [names.get(value) or shown_number(value) for value in frames]
-    return Slide(parameter.label, labels, list(frames).index(opening), list(frames.values()))
+    labels = [value_label(parameter, value) for value in frames]
+    return Slide(list(frames.values()), parameter.label, labels, list(frames).index(opening))
 
 
 def slide_job(page: Page, name: str) -> Job:
@@ -167,7 +159,7 @@ class Sharing:
         self._link.text, self._link.visible = query, self._owns_address and bool(query)
         caveat = "" if query else "This setting is too long for a link. Save the settings instead."
         if not state.can_be_saved:
-            caveat = _why_not_saved(state.model)
+            caveat = why_not_saved(state.model)
         if state.options["measure"].trace == UPLOAD or any(pin.values is not None for pin in state.pins):
             caveat += " Links and settings never hold a measured trace."
         self._caveat.show(Paragraph(caveat, "warning"))
@@ -175,7 +167,7 @@ class Sharing:
     def settings_file(self) -> tuple[str, Job]:
         self._state.model.check()
         if not self._state.can_be_saved:
-            raise ValueError(_why_not_saved(self._state.model))
+            raise ValueError(why_not_saved(self._state.model))
         contents = self._state.to_settings().to_json().encode()
         return "lrdviz-settings.json", Job(lambda: contents, 0)
 

@@ -39,6 +39,8 @@ class ShapeFrame(Frame):
 
 class ShapePage(Page[ShapeFrame]):
     key = "shape"
+    plot_names = ("trace", "histogram", "map")
+    word_names = ("effect",)
 
     def build(self) -> tuple[list[Part], list[Any]]:
         doc = "The traffic form: variance = mean rate × peakedness."

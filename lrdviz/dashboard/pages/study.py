@@ -100,6 +100,8 @@ def _scores_frame(table: Any) -> Frame:
 
 class StudyPage(Page[StudyFrame]):
     key = "study"
+    plot_names = ("scores", "0", "1")  # those of the opening study
+    word_names = ("about", "summary", "score table")
     uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:

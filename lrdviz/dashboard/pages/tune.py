@@ -80,6 +80,8 @@ def _request(chosen: dict[str, Any], like: tuple[float, Need] | None) -> Request
 
 class TunePage(Page[TuneFrame]):
     key = "tune"
+    plot_names = tuple(name for pair in _CHARTS for name in pair)
+    word_names = ("summary", "table")
     uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
@@ -109,6 +111,10 @@ class TunePage(Page[TuneFrame]):
             for pair, share in _CHARTS.items()
         ]
         return sidebar, [Form(self.text("summary")), *rows, Form(self.text("table"), self._checked)]
+
+    @property
+    def needs_measured(self) -> bool:
+        return self.options.purpose == "rate" and self.options.start == "measured"
 
     def open_in_explore(self) -> None:
         if self.frame and not self.problem and (model := self.frame.tuning.model):

@@ -14,8 +14,8 @@ from lrdviz.analysis.readings import USUAL_FIT_RANGE, own_fit_range
 from lrdviz.cache import kept
 from lrdviz.dashboard.state import options
 from lrdviz.dashboard.state.options import UPLOAD
-from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from
-from lrdviz.generators import GENERATORS, Generator
+from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from, pin_of
+from lrdviz.generators import GENERATORS, RMD, Circulant, Generator
 from lrdviz.generators.registry import is_registered, name_of
 from lrdviz.messages import quoted
 from lrdviz.settings import Settings
@@ -79,6 +79,7 @@ class State(param.Parameterized):
         }
         self.measured: Pin | None = None  # the Measure page's trace, for Compare and Queue
         self.upload_name: str | None = None
+        self.draft = ""  # the visitor's lessons as a file, while they are not saved
         self.dark = False
         self.listeners: list[Callable[[], None]] = []
         self._models: dict[str, Generator] = {}
@@ -100,6 +101,12 @@ class State(param.Parameterized):
     @property
     def page_title(self) -> str:
         return next(title for title, key in PAGES.items() if key == self.page)
+
+    def parameter(self, name: str) -> Any:
+        """By its name in a link. None if the generator and the page in view have no such."""
+        page, _, option = name.rpartition(".")
+        owners = {"": (self.source, self.model), self.page: (self.options[self.page],)}.get(page, ())
+        return next((owner.param[option] for owner in owners if option in _names(owner)), None)
 
     def _model_named(self, name: str) -> Generator:
         if name not in self._models:
@@ -143,6 +150,23 @@ class State(param.Parameterized):
             self.model.param.update({name: getattr(model, name) for name in model.parameter_names()})
             if self.page in ("tune", "measure", "study"):
                 self.page = "explore"
+
+    def offer_comparison(self) -> None:
+        """With nothing pinned, Compare gets exact fGn beside the live setting; or the terrace, beside fGn."""
+        if self.pins:
+            return
+        model, source = self.model, self.source
+        try:
+            given: dict[str, Any] = {
+                "hurst": model.target_hurst,
+                "mean": model.mean,
+                "variance": model.variance,
+            }
+            is_exact = type(model) is Circulant and (model.covariance, model.marginal) == ("fgn", "gaussian")
+            other = RMD(m=0, n=1, **given) if is_exact else Circulant(**given)
+            self.pins = [pin_of(Settings(other, source.size, source.seed))]
+        except ValueError:  # the page reports what is wrong with the setting
+            return
 
     def release(self) -> None:
         """Stop watching the models, which may outlive the visitor."""
@@ -299,8 +323,9 @@ class State(param.Parameterized):
 
 def snapshot(state: State) -> str:
     queries = {"query": state.whole_query(), "set aside": state.set_aside.query if state.set_aside else ""}
+    queries["draft"] = state.draft
     kept = {name: query for name, query in queries.items() if 0 < len(query) <= _LONGEST_SNAPSHOT}
-    return json.dumps(kept | {"upload": state.upload_name})
+    return json.dumps(kept | {"upload": state.upload_name, "had draft": bool(state.draft)})
 
 
 def _parsed(query: str) -> dict[str, str]:
@@ -319,6 +344,9 @@ def restore(state: State, kept: str) -> list[str]:
             state.set_aside = state.remember()
         if "query" in record:
             problems = state.load_query(_parsed(record["query"]))
+    state.draft = record.get("draft", "")
+    if record.get("had draft") and not state.draft:
+        problems.insert(0, "The server has restarted, and your unsaved lessons were too long to keep.")
     if record.get("upload"):
         problems.insert(
             0,

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -109,15 +109,26 @@ def shown_number(value: float) -> str:
     return (f"{value:,}" if isinstance(value, int) else f"{value:g}").replace("inf", "∞").replace("-", "−")
 
 
-def _stepped(parameter: Any, report: Report) -> Part:
-    stops = list(parameter.stops)
+def value_label(parameter: Any, value: Any) -> str:
+    if isinstance(parameter, param.Selector):
+        return next((label for label, each in parameter.get_range().items() if each == value), str(value))
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, tuple):
+        return " to ".join(map(shown_number, value))
+    return shown_number(value) if isinstance(value, int | float) else to_text(value)
+
+
+def _stepped(parameter: Any, usual: Sequence[float], report: Report) -> Part:
+    stops = list(usual)
     part = Slider(parameter.label, [0], lambda thumbs: _set(parameter, stops[int(thumbs[0])]), parameter.doc)
 
     part.on_typed = _typing(parameter, report)
 
-    def show(value: float) -> None:
+    def show(value: float | None) -> None:
+        value = stops[0] if value is None else value
         if value not in stops:  # from a link or a file
-            stops[:] = sorted({*parameter.stops, value})
+            stops[:] = sorted({*usual, value})
         part.stops = list(map(shown_number, stops))
         part.max = len(stops) - 1
         part.value = [stops.index(value)]
@@ -202,6 +213,20 @@ def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None], rep
     return part
 
 
+def among(parameter: Any, values: Sequence[Any], report: Report) -> Part:
+    """A control that offers only these values, and the one in force."""
+    if isinstance(parameter, param.Boolean):
+        return _check(parameter)
+    if isinstance(parameter, param.Number) and None not in values:
+        return _stepped(parameter, sorted(values), report)
+    part = Choice(parameter.label, partial(_set, parameter), parameter.doc)
+    _follow(
+        parameter,
+        lambda value: part.show({value_label(parameter, each): each for each in (*values, value)}, value),
+    )
+    return part
+
+
 def view_buttons(options: param.Parameterized) -> Part:
     """One for each of a page's views. It goes down at once, however long its view takes."""
     parameter: Any = options.param["view"]
@@ -245,5 +270,5 @@ def control(owner: param.Parameterized, name: str, report: Report) -> Part:
     if isinstance(parameter, param.Boolean):
         return _check(parameter)
     if isinstance(parameter, Stepped):
-        return _stepped(parameter, report)
+        return _stepped(parameter, parameter.stops, report)
     return _slider(parameter, report) if _has_slider(parameter) else _typed(parameter, report)

@@ -214,6 +214,14 @@ class Check(Input[bool]):
 
 
 @dataclass(eq=False)
+class Prose(Input[str]):
+    """Any text, on one line or several."""
+
+    kind = "text"
+    lines: int = 1
+
+
+@dataclass(eq=False)
 class ThemeSwitch(Input[bool]):
     """Turns the whole served page dark."""
 

@@ -15,8 +15,12 @@ from lrdviz.plots.words import STYLESHEET, Block, Caption, as_html
 @dataclass(frozen=True, eq=False)
 class Contents:
     charts: dict[str, Chart]
-    blocks: list[Block] = field(default_factory=list)
+    words: dict[str, list[Block]] = field(default_factory=dict)
     code: str = ""
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [block for each in self.words.values() for block in each]
 
 
 def document(title: str, body: str) -> str:

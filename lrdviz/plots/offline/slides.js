@@ -8,10 +8,11 @@ const { ndarray } = Bokeh.require("core/util/ndarray")
 const [slider, chooser, main] = ["#slider input", "#chapter", "main"].map(find)
 const ROW = 4.76 // the breadth of charts that fills one, as in page.css
 const cards = new Map()
-let place = 0, drawing = Promise.resolve()
+let place = 0, whole = false, asking = false, drawing = Promise.resolve()
 
 function column(key, index) {
   const [dtype, shape, text] = store[index]
+  if (dtype === "text") return text
   const values = new (dtype === "float32" ? Float32Array : Float64Array)(bytesOf(text).buffer)
   return key === "image" ? [ndarray(values, { dtype, shape })] : values
 }
@@ -47,13 +48,17 @@ async function draw(chart, order) {
 }
 
 async function showFrame() {
-  const slide = slides[place], { words, code, charts } = slide.frames[slider.value]
+  const slide = slides[place], focused = !whole && slide.focused
+  const { words, code, charts } = (focused || slide.whole)[slider.value]
+  find("#whole").textContent = focused ? "Whole page" : "Only the step"
+  main.classList.toggle("focused", Boolean(focused) && charts.length < 3)
   find("#slider b").textContent = slider.ariaValueText = slide.values[slider.value]
   find("#words").innerHTML = words
   find("pre").textContent = code
   const wanted = charts.map((chart) => `${chart.name} ${chart.figure}`)
   for (const [key, { element }] of cards) if (!wanted.includes(key)) element.hidden = true
   main.style.setProperty("--height", charts.reduce((sum, chart) => sum + chart.breadth, 0) > ROW ? 0.46 : 0.9)
+  main.style.setProperty("--words", `${find("#words").offsetHeight}px`)
   await Promise.all(charts.map(draw))
 }
 
@@ -62,22 +67,51 @@ function redraw() {
   const mine = (drawing = drawing.then(showFrame).then(() => { find("#slider").ariaBusy = drawing !== mine }))
 }
 
-function showSlide(chosen) {
+function say(lead, text) {
+  find("#text b").textContent = lead
+  find("#text span").textContent = text
+}
+
+function showSlide(chosen, reply = "") {
   place = (chosen + slides.length) % slides.length
+  whole = asking = false
   const slide = slides[place]
   chooser.value = slide.chapter
-  find("#text").textContent = slide.text
+  say(`${slide.place} ${reply}`, slide.text)
+  find("#choices").replaceChildren()
+  find("#task").textContent = slide.task ? `Try: ${slide.task}` : ""
+  find("#asked").hidden = false
+  find("#slider").hidden = !slide.slider
   find("#slider span").textContent = slider.ariaLabel = slide.slider
-  Object.assign(slider, { max: slide.frames.length - 1, value: slide.opening })
+  Object.assign(slider, { max: slide.values.length - 1, value: slide.opening })
+  find("#whole").hidden = !slide.focused
   find("#back").disabled = place === 0
   find("#next").textContent = place + 1 < slides.length ? "Next" : "Start again"
   redraw()
 }
 
-chooser.append(...[...new Set(slides.map((slide) => slide.chapter))].map((chapter) => new Option(chapter)))
-for (const part of ["#chapter", "#back", "#next", "#text"]) find(part).hidden = slides.length === 1
+function advance() {
+  const prediction = slides[place + 1]?.prediction
+  if (asking || !prediction) return showSlide(place + 1)
+  showSlide(place) // the question is about the step as it opens
+  asking = find("#asked").hidden = true
+  find("#back").disabled = false
+  say("Predict.", prediction.question)
+  for (const [textContent, reply] of prediction.choices) {
+    const onclick = () => { showSlide(place + 1, reply); find("#next").focus() }
+    find("#choices").append(Object.assign(document.createElement("button"), { textContent, onclick }))
+  }
+}
+
+for (const [index, { part, chapter }] of slides.entries()) {
+  if (chapter === slides[index - 1]?.chapter) continue
+  if (part && part !== slides[index - 1]?.part) chooser.append(Object.assign(document.createElement("optgroup"), { label: part }))
+  ;(part ? chooser.lastChild : chooser).append(new Option(chapter, chapter))
+}
+for (const part of ["#chapter", "#back", "#next", "#told"]) find(part).hidden = !slides[0].chapter
 chooser.onchange = () => showSlide(slides.findIndex((slide) => slide.chapter === chooser.value))
-find("#back").onclick = () => showSlide(place - 1)
-find("#next").onclick = () => showSlide(place + 1)
+find("#back").onclick = () => showSlide(asking ? place : place - 1)
+find("#next").onclick = advance
+find("#whole").onclick = () => { whole = !whole; redraw() }
 slider.oninput = redraw
 showSlide(0)

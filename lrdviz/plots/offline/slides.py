@@ -4,7 +4,7 @@ import base64
 import gzip
 import json
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -13,19 +13,32 @@ import numpy as np
 from bokeh.embed import json_item
 
 from lrdviz.plots.chart import Chart, Limits, padded
+from lrdviz.plots.focus import Focus
 from lrdviz.plots.offline.page import Contents, document
 from lrdviz.plots.rendering import blank_figure
-from lrdviz.plots.words import Caption, as_html
+from lrdviz.plots.words import Caption, Prediction, as_html
+
+
+@dataclass(frozen=True)
+class Telling:
+    """What a lesson says on a slide."""
+
+    part: str
+    chapter: str
+    place: str
+    text: str
+    task: str = ""
+    prediction: Prediction | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Slide:
-    slider: str
-    values: list[str]  # as shown, one for each frame
-    opening: int
     frames: list[Contents]
-    chapter: str = ""
-    text: str = ""
+    slider: str = ""
+    values: Sequence[str] = ("",)  # as shown, one for each frame
+    opening: int = 0
+    focus: Focus | None = None
+    telling: Telling | None = None
 
 
 class _Store:
@@ -36,6 +49,9 @@ class _Store:
         self._places: dict[Hashable, int] = {}
 
     def column(self, values: np.ndarray) -> int:
+        if values.dtype.kind == "U":
+            self.items.append(["text", values.shape, values.tolist()])
+            return len(self.items) - 1
         values = values.astype("<f4" if values.dtype == np.float32 else "<f8")
         key = values.tobytes(), values.shape
         if key not in self._places:
@@ -58,15 +74,16 @@ class _Store:
         self.items.append(item)
 
 
-def _ylim(slide: Slide, frame: Contents, name: str) -> Limits:
+def _ylim(frames: Sequence[Contents], frame: Contents, name: str) -> Limits:
     """That of all the frames, so that the axis stays still, unless this one would be lost in it."""
-    name = "trace" if name == "histogram" and not frame.charts[name].y.label else name
+    if name == "histogram" and frame.charts[name].y.shared_label and "trace" in frame.charts:
+        name = "trace"
     chart = frame.charts[name]
     if chart.y.fixed:
         return chart.y.limits
     alike = [
         other
-        for each in slide.frames
+        for each in frames
         if (other := each.charts.get(name)) and (other.y.log, other.y.label) == (chart.y.log, chart.y.label)
     ]
     widest = min(other.y.limits[0] for other in alike), max(other.y.limits[1] for other in alike)
@@ -74,7 +91,7 @@ def _ylim(slide: Slide, frame: Contents, name: str) -> Limits:
     return padded(widest if own > 0.45 * whole else chart.y.limits, chart.y.log)
 
 
-def _frame(slide: Slide, frame: Contents, store: _Store) -> dict[str, Any]:
+def _frame(frames: Sequence[Contents], frame: Contents, store: _Store) -> dict[str, Any]:
     charts = [
         {
             "name": name,
@@ -83,7 +100,7 @@ def _frame(slide: Slide, frame: Contents, store: _Store) -> dict[str, Any]:
             "breadth": chart.breadth,
             "labels": [chart.x.label, chart.y.label],
             "ticks": chart.xticks,
-            "limits": np.array([chart.x.limits, _ylim(slide, frame, name)], dtype=float).tolist(),
+            "limits": np.array([chart.x.limits, _ylim(frames, frame, name)], dtype=float).tolist(),
             "colours": chart.colours and chart.colours.limits,
             "layers": [
                 {key: store.column(each) for key, each in layer.columns.items()}
@@ -95,11 +112,34 @@ def _frame(slide: Slide, frame: Contents, store: _Store) -> dict[str, Any]:
     return {"words": as_html(frame.blocks), "code": frame.code, "charts": charts}
 
 
+def _focused(slide: Slide, focus: Focus) -> list[Contents]:
+    """A frame that lacks the step's plots stays whole."""
+    frames = []
+    for place, frame in enumerate(slide.frames):
+        charts = replace(focus, marked=place == slide.opening).of(frame.charts)
+        frames.append(Contents(charts, {"step": focus.blocks(frame.words)}, frame.code) if charts else frame)
+    return frames
+
+
+def _record(slide: Slide, store: _Store) -> dict[str, Any]:
+    views = {"whole": slide.frames} | ({"focused": _focused(slide, slide.focus)} if slide.focus else {})
+    record: dict[str, Any] = {
+        name: [_frame(frames, each, store) for each in frames] for name, frames in views.items()
+    }
+    record |= {"slider": slide.slider, "values": slide.values, "opening": slide.opening}
+    if slide.telling:
+        asked = slide.telling.prediction
+        replies = asked and {
+            "question": asked.question,
+            "choices": [(each, asked.reply(each)) for each in asked.choices],
+        }
+        record |= vars(slide.telling) | {"prediction": replies}
+    return record
+
+
 def slides_html(title: str, slides: Sequence[Slide]) -> str:
     store = _Store()
-    records = [
-        vars(slide) | {"frames": [_frame(slide, frame, store) for frame in slide.frames]} for slide in slides
-    ]
+    records = [_record(slide, store) for slide in slides]
     packed = gzip.compress(
         json.dumps({"slides": records, "store": store.items}, allow_nan=False).encode(), 6, mtime=0
     )
@@ -107,8 +147,11 @@ def slides_html(title: str, slides: Sequence[Slide]) -> str:
     return document(
         title,
         f'<nav><h1>{escape(title)}</h1><select id="chapter" aria-label="Lesson"></select>'
-        '<button id="back">Back</button><button id="next">Next</button></nav><p id="text" role="status"></p>'
-        '<label id="slider"><span></span><input type="range" min="0"><b></b></label><div id="words"></div>'
+        '<button id="back">Back</button><button id="next">Next</button><button id="whole"></button></nav>'
+        '<section aria-label="Step"><div id="told"><p id="text" role="status"><b></b> <span></span></p>'
+        '<div id="choices"></div></div><div id="asked">'
+        '<label id="slider"><span></span><b></b><input type="range" min="0"></label><p id="task"></p></div>'
+        '</section><div id="words"></div>'
         "<main></main><details><summary>Python</summary><pre></pre></details>"
         f'<script id="packed" type="text/plain">{base64.b64encode(packed).decode()}</script>'
         f'<script type="module">{player}</script>',

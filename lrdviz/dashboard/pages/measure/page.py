@@ -8,7 +8,7 @@ from lrdviz.dashboard.pages.measure.controls import MENUS, FileView, RemedyButto
 from lrdviz.dashboard.pages.measure.frames import MeasureFrame, MeasureFrames
 from lrdviz.dashboard.pages.measure.source import Source, Upload
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
-from lrdviz.dashboard.pages.views.linked_view import MARGINAL_FLEX, LinkedView
+from lrdviz.dashboard.pages.views.linked_view import LINKED_PLOTS, MARGINAL_FLEX, LinkedView
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD, ReadingOptions
@@ -27,6 +27,7 @@ from lrdviz.traces.trace import Trace
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _ABOVE = 295  # pixels of the screen that the page's bar and the answer take
 _BYTES_A_VALUE = 250  # while the page works on it; it keeps half of that
+_TWIN_PLOTS = ("twin acf", "twin variance", "twin queue")
 _FRESH = {
     "transform": "none",
     "remedies": None,
@@ -39,6 +40,18 @@ _FRESH = {
 
 class MeasurePage(Page[MeasureFrame]):
     key = "measure"
+    plot_names = (
+        *LINKED_PLOTS,
+        "spectrum",
+        "rolling",
+        "odds",
+        "scales",
+        "intervals",
+        "fit",
+        "qq",
+        *_TWIN_PLOTS,
+    )
+    word_names = ("answer", "about", "readout", "twin words", "details", "findings")
     uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
@@ -64,6 +77,10 @@ class MeasurePage(Page[MeasureFrame]):
             group(about, self.remedies.offered, look="lead"),
         )
         return self._sidebar(), [top, *self._answer_rows(), *self._estimator_rows()]
+
+    @property
+    def needs_measured(self) -> bool:
+        return self.options.trace == UPLOAD
 
     def _answer_rows(self) -> list[Any]:
         """The three lower plots share their axis of H."""
@@ -148,9 +165,8 @@ class MeasurePage(Page[MeasureFrame]):
     def make_room(self, frame: MeasureFrame) -> None:
         self.linked.make_room(frame)
         if frame.twin and "twin acf" not in self.charts:
-            names = ("twin acf", "twin variance", "twin queue")
             self._twin_row.extend(
-                [self.chart(name, "1 1 260px", height=screen_share(0.62, _ABOVE)) for name in names]
+                [self.chart(name, "1 1 260px", height=screen_share(0.62, _ABOVE)) for name in _TWIN_PLOTS]
             )
 
     def accept(self, name: str, contents: bytes) -> None:

@@ -55,6 +55,7 @@ class Board(Generic[PageFrame]):
         self.enlarged: str | None = None  # the name of a chart to show alone
         self.focus: Focus | None = None  # a lesson's
         self.is_focused = False  # the frame in view has the lesson's plots, and shows only those
+        self._layout: object = None  # that the latest job was for
         self._stage: stage.Stage | None = None
         self._large: dict[str, Callable[[], LiveChart]] = {}
         self._enlargers: list[Button] = []
@@ -139,6 +140,12 @@ class Board(Generic[PageFrame]):
         for live in [*self.charts.values(), *(self._stage.charts.values() if self._stage else ())]:
             live.dress(dark, large)
 
+    def concentrate(self, focus: Focus | None) -> None:
+        """From the next frame on, which is taken to have those plots."""
+        if focus is None or self.focus is None or focus.plots != self.focus.plots:
+            self.is_focused = focus is not None
+        self.focus = focus
+
     def enlarge(self, name: str | None) -> None:
         self.enlarged = name
         self.refresh()
@@ -180,8 +187,10 @@ class Board(Generic[PageFrame]):
                 template_for(chart)  # a first rendering is slow, so it belongs in the thread too
             return frame
 
-        # A page with nothing on it yet says that it is working, however short its trace.
-        return Job(compute, job.cost if self.frame else max(job.cost, NOTICEABLE))
+        # New plots are slow to draw, so the page says that it is working, however short its trace.
+        layout = focus and focus.plots, self.enlarged, getattr(self.options, "view", None)
+        is_new, self._layout = layout != self._layout or not self.frame, layout
+        return Job(compute, max(job.cost, NOTICEABLE) if is_new else job.cost)
 
     def _show(self, done: Future[PageFrame]) -> None:
         error = done.exception()
@@ -213,7 +222,7 @@ class Board(Generic[PageFrame]):
         """Whether it takes the place of the other plots. An enlarged plot keeps the page's first row."""
         charts = self.focus.of(frame.charts) if self.focus else {}
         self.is_focused = bool(charts)
-        names = self.focus.words if self.focus and charts else ()
+        words = self.focus.blocks(frame.words) if self.focus and charts else []
         if self.is_focused or self.enlarged not in frame.charts:
             self.enlarged = None
         if self.enlarged:
@@ -223,7 +232,6 @@ class Board(Generic[PageFrame]):
             self._stage = stage.Stage(lambda name: self._large[name](), partial(self.enlarge, None))
             self.body.insert(2, self._stage.view)
         if self._stage:
-            words = [block for name in names for block in frame.words.get(name, ())]
             self._stage.show(charts, words, bool(self.enlarged))
             _menus, headline, _stage, *rows = self.body
             headline.visible = not self.is_focused
@@ -237,8 +245,9 @@ class Board(Generic[PageFrame]):
         """The frame's charts, words and code, in the order of the page."""
         self.make_room(frame)
         charts = {name: frame.charts[name] for name in self.charts if name in frame.charts}
-        blocks = [block for name in self.texts for block in frame.words.get(name, ())]
-        return Contents(charts, blocks, frame.code)
+        return Contents(
+            charts, {name: frame.words[name] for name in self.texts if name in frame.words}, frame.code
+        )
 
     def exported(self) -> Contents:
         if self.problem or not (self.frame and self.frame.charts):

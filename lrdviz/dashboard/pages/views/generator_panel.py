@@ -143,16 +143,12 @@ class QuickStrip:
         self._report = report
         self._sliders: dict[Any, Part] = {}
         self._generator = generator_menu(state, report)
-        self._row, self._problems = group(self._generator, look="row"), Text(role="alert")
+        self._row, self.problems = group(self._generator, look="row"), Text(role="alert")
         self.form = Form(
-            group(self._row, self._problems, look="quick"),
+            group(self._row, self.problems, look="quick"),
             margin=0,
             styles={"position": "sticky", "top": "0", "z-index": "6"},
         )
-
-    def repeat(self, *notices: Text) -> None:
-        """Their own place is in the drawer, which is shut."""
-        self._problems.html = "".join(notice.html for notice in notices)
 
     def refresh(self, parameter: Any, uses_generator: bool) -> None:
         if parameter is not None and parameter not in self._sliders:

@@ -18,6 +18,17 @@ from lrdviz.plots.chart import Limits
 
 _MOST_AT_ONCE = 2**15  # what one trace may cost, for a saved page to wait for its bands
 _TOP, _BOTTOM = screen_share(0.44, above=133), screen_share(0.56, above=133)
+LINKED_PLOTS = (
+    "trace",
+    "histogram",
+    "variance_time",
+    "periodogram",
+    "acf",
+    "covariance",
+    "row",
+    "means",
+    "shuffled",
+)
 MARGINAL_FLEX = {"histogram": "0 0 min(165px, 28%)", "tail": "0 0 min(290px, 45%)"}
 
 

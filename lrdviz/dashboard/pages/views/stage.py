@@ -9,6 +9,7 @@ from lrdviz.plots.chart import Chart
 from lrdviz.plots.words import Block
 
 HEIGHT = "clamp(220px, min(100vh - var(--lrdviz-above) - var(--lrdviz-strips, 0px), 72vw), 1400px)"
+_SQUARE = f"0 1 calc({HEIGHT} + 110px)"  # for a heatmap, with its axis and its colour bar
 _BAR, _WORDS, _HEADLINE = 84, 50, 120  # pixels of the screen that each takes
 
 
@@ -19,6 +20,7 @@ class Stage:
         self.charts: dict[str, LiveChart] = {}
         self._words, self._back = Text(), Button("Show all the plots", leave, look="snug")
         self._row = row()
+        self._row.styles = {**self._row.styles, "justify-content": "center"}
         self.view = column(Form(self._words, self._back), self._row)
 
     def show(self, charts: Mapping[str, Chart], words: Sequence[Block], enlarged: bool) -> None:
@@ -31,7 +33,9 @@ class Stage:
             if name not in self.charts:
                 self.charts[name] = self._make(name)
                 self._row.append(self.charts[name].view)
-            self.charts[name].show(chart)
-            self.charts[name].set_flex(f"{chart.breadth**0.5:.2f} 1 280px", order)
+            tied = name == "histogram" and chart.y.shared_label and "trace" in list(charts)[:order]
+            self.charts[name].show(chart, self.charts["trace"].ylim if tied else None)
+            flex = f"{chart.breadth**0.5:.2f} 1 280px"
+            self.charts[name].set_flex(_SQUARE if chart.colours and len(charts) == 1 else flex, order)
         for name, live in self.charts.items():
             live.set_visible(name in charts)

@@ -204,7 +204,8 @@ const KINDS = {
 
   text(part, send) {
     const { box, name } = labelled(part)
-    const input = name(make("input", box, { type: "text", spellcheck: false, onchange: () => send({ value: input.value }) }))
+    const input = name(part.lines > 1 ? make("textarea", box, { rows: part.lines }) : make("input", box, { type: "text", spellcheck: false }))
+    input.onchange = () => send({ value: input.value })
     const fill = whenSet((value) => { input.value = value })
     return { element: box, update: (now) => { fill(now); input.ariaInvalid = String(Boolean(now.invalid)) } }
   },

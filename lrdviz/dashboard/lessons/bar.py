@@ -1,0 +1,174 @@
+"""The strip that plays the lessons: a step's text, its one control, and the way on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from lrdviz.dashboard.lessons.course import course
+from lrdviz.dashboard.lessons.file import MOST_CHOICES
+from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.views.generator_panel import draw_afresh
+from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.widgets.controls import among
+from lrdviz.dashboard.widgets.parts import Button, Choice, Part, Report, Text, group
+from lrdviz.messages import quoted
+from lrdviz.plots.focus import Focus
+from lrdviz.plots.words import Paragraph
+
+
+class LessonBar:
+    def __init__(self, state: State, own: Sequence[Lesson], report: Report) -> None:
+        self._state, self._report = state, report
+        self.offer(own)
+        self._whole = self._asking = False
+        self._reply = ""  # to the prediction
+        self._step_view = ""  # as a link, before the visitor changed anything
+        self._controls: dict[Any, Part] = {}
+        self.switch = Button("Lessons", self._toggle, look="mode", pressed=False)
+        self._chooser = Choice("Lesson", lambda lesson: self.go_to(lesson, 0))
+        self._back = Button("Back", self._go_back)
+        self._next = Button("Next", self._advance, look="main")
+        self._whole_button = Button("", self._toggle_whole)
+        self._words, self._task, self.problems = Text(role="status"), Text(), Text(role="alert")
+        self._answers = [Button("", partial(self._answer, place)) for place in range(MOST_CHOICES)]
+        self._control, self._choices = group(), group(*self._answers, look="chips")
+        self.view = group(
+            group(self._chooser, group(self._back, self._next, self._whole_button, look="moves")),
+            group(self._words, self._choices, self.problems),
+            group(self._control, self._task),
+            look="lessons",
+            visible=False,
+        )
+
+    def offer(self, own: Sequence[Lesson]) -> None:
+        self.lessons = course(own)
+        self.lesson = self.step = 0
+        self._shown: str | None = None  # the step's name in a link
+
+    @property
+    def _steps(self) -> Sequence[LessonStep]:
+        return self.lessons[self.lesson].steps
+
+    def go_to(self, lesson: int, step: int, reply: str = "") -> None:
+        state = self._state
+        with state.batch():
+            if not state.lesson:
+                state.set_aside = state.remember()
+            self.lessons[lesson].steps[step].open_in(state)
+            state.lesson = f"{self.lessons[lesson].key}.{step + 1}"
+            self._arrive(lesson, step)
+            self._reply = reply
+
+    def _arrive(self, lesson: int, step: int) -> None:
+        self.lesson, self.step, self._shown = lesson, step, self._state.lesson
+        self._whole = self._asking = False
+        self._reply, self._step_view = "", self._view()
+
+    def _view(self) -> str:
+        view = self._state.to_settings([self._state.page])
+        view.view.pop("present", None)
+        return view.to_query() if self._state.can_be_saved else ""
+
+    def _advance(self) -> None:
+        if self.step + 1 == len(self._steps):
+            return self.go_to((self.lesson + 1) % len(self.lessons), 0)
+        if self._asking or not self._steps[self.step + 1].prediction:
+            return self.go_to(self.lesson, self.step + 1)
+        with self._state.batch():
+            self.go_to(self.lesson, self.step)  # the question is about the step as it opens
+            self._asking = True
+
+    def _go_back(self) -> None:
+        self.go_to(self.lesson, self.step if self._asking else self.step - 1)
+
+    def _answer(self, place: int) -> None:
+        if self._asking and (asked := self._steps[self.step + 1].prediction):
+            self.go_to(self.lesson, self.step + 1, asked.reply(asked.choices[place]))
+
+    def _toggle_whole(self) -> None:
+        with self._state.batch():
+            self._whole = not self._whole
+            if not self._whole and self._steps[self.step].query.get("page", "explore") != self._state.page:
+                self.go_to(self.lesson, self.step)
+
+    def _toggle(self) -> None:
+        state = self._state
+        if not state.lesson:
+            return self.go_to(self.lesson, self.step)
+        with state.batch():
+            if state.set_aside:  # there is none after a link to a lesson
+                state.recall(state.set_aside)
+            state.lesson = state.set_aside = None
+
+    def follow_link(self) -> list[str]:
+        """Find the step that the state names. Returns what is wrong with the name."""
+        name = self._state.lesson
+        if not name or name == self._shown:
+            return []
+        key, _, number = name.partition(".")
+        lesson = next((place for place, each in enumerate(self.lessons) if each.key == key), None)
+        if lesson is None:
+            self._state.lesson = None
+            return [f"There is no lesson {quoted(key)} here. If it is your own, open its file."]
+        step = int(number[:3]) if number.isdecimal() else 1
+        self._arrive(lesson, min(max(step, 1), len(self.lessons[lesson].steps)) - 1)
+        if not self._opens_as_the_step():
+            self._step_view = ""
+        return []
+
+    def _opens_as_the_step(self) -> bool:
+        """A link may hold a step with its control moved, and then the mark would be in the wrong place."""
+        own = State()
+        self._steps[self.step].open_in(own)
+        own.param.update(lesson=self._state.lesson, present=self._state.present)
+        return own.to_query() == self._state.to_query()
+
+    def focus(self) -> Focus | None:
+        """What the page should show in place of the whole."""
+        step = self._steps[self.step]
+        on_its_page = step.query.get("page", "explore") == self._state.page
+        if self._state.lesson and on_its_page and step.focus and not self._whole:
+            return replace(step.focus, marked=self._view() == self._step_view)
+        return None
+
+    def refresh(self, page: Page) -> None:
+        self.switch.pressed = self.view.visible = bool(self._state.lesson)
+        if not self._state.lesson:
+            return
+        steps, step = self._steps, self._steps[self.step]
+        self._chooser.groups = [lesson.part for lesson in self.lessons]
+        titles = (f"{number}. {each.title}" for number, each in enumerate(self.lessons, 1))
+        self._chooser.show({title: place for place, title in enumerate(titles)}, self.lesson)
+        self._back.disabled = self.step == 0 and not self._asking
+        after = "Next lesson" if self.lesson + 1 < len(self.lessons) else "Start again"
+        self._next.label = "Next" if self.step + 1 < len(steps) else after
+        self._whole_button.label = "Whole page" if page.focus else "Only the step"
+        self._whole_button.visible = step.focus is not None
+        asked = steps[self.step + 1].prediction if self._asking else None
+        if asked:
+            self._words.show(Paragraph(asked.question, lead="Predict."))
+        else:
+            self._words.show(
+                Paragraph(step.text, lead=f"Step {self.step + 1} of {len(steps)}. {self._reply}".strip())
+            )
+        self._task.show(Paragraph("" if asked else step.task, lead="Try:"))
+        choices = asked.choices if asked else ()
+        for place, button in enumerate(self._answers):
+            button.visible = place < len(choices)
+            button.label = choices[place] if button.visible else ""
+        self._show_control(None if asked else step, page)
+
+    def _show_control(self, step: LessonStep | None, page: Page) -> None:
+        parameter = self._state.parameter(step.control) if step else None
+        wanted = None
+        if step and parameter is not None and (values := step.control_values(page)):
+            afresh = step.control == "seed" and not step.values
+            wanted = "seed" if afresh else (parameter, *values)
+            if wanted not in self._controls:
+                made = draw_afresh(self._state) if afresh else among(parameter, values, self._report)
+                self._controls[wanted] = group(made)
+                self._control.append(self._controls[wanted])
+        for key, part in self._controls.items():
+            part.visible = key == wanted

@@ -1,0 +1,181 @@
+"""A lecturer collects views as steps, and saves and opens them as a file."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from dataclasses import replace
+from urllib.parse import parse_qsl
+
+from lrdviz.dashboard.lessons import file
+from lrdviz.dashboard.lessons.bar import LessonBar
+from lrdviz.dashboard.lessons.course import checked_lessons
+from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.saving import live_choices, why_not_saved
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.widgets.parts import Button, Choice, Prose, Text, section, side_by_side
+from lrdviz.dashboard.widgets.transfers import Download, DropZone
+from lrdviz.messages import quoted
+from lrdviz.plots.focus import Focus
+from lrdviz.plots.words import Bullets, Paragraph
+
+
+def _view_of(state: State, page: Page) -> dict[str, str]:
+    """Refuses one that would not open again."""
+    page.exported()
+    if not state.can_be_saved:
+        raise ValueError(why_not_saved(state.model))
+    if page.needs_measured:
+        raise ValueError("A step holds settings, and never a measured trace. Use an example, or a generator.")
+    query = dict(parse_qsl(state.to_settings([state.page]).to_query(), keep_blank_values=True))
+    left_out = ("lesson", "present") if state.page == "compare" else ("lesson", "present", "pin")
+    return {name: value for name, value in query.items() if name.rstrip("1234") not in left_out}
+
+
+class LessonEditor:
+    def __init__(
+        self,
+        state: State,
+        loop: PageLoop,
+        bar: LessonBar,
+        page: Callable[[], Page],
+        own: Sequence[Lesson],
+    ) -> None:
+        self._state, self._bar, self._page, self.own = state, bar, page, list(own)
+        self._title = Prose("Title of the lesson", "My lesson", lambda _: self.refresh(), lines=1)
+        self._text = Prose("Text of the step", "", lambda _: None, lines=4)
+        self._chosen: dict[str, str | None] = {"Plot": None, "Second plot": None, "Control": None}
+        self._menus = {label: Choice(label, self._chooser(label)) for label in self._chosen}
+        self._steps, self._problem = Text(role="status"), Text(role="alert")
+        self._buttons = side_by_side(Button("Play it", self._play), Button("Remove last", self._remove_last))
+        self._save = Download("Save the lessons", self._file, loop, self._report)
+        self._arrived = b""
+        self._opener = JobRunner(loop, self._opening, self._opened, lambda: None)
+        self.view = section(
+            "Your own lessons",
+            self._title,
+            self._text,
+            *self._menus.values(),
+            Button("Add this view as a step", self._add, look="main"),
+            self._problem,
+            self._steps,
+            self._buttons,
+            self._save,
+            DropZone(
+                "Open lessons: drop or choose a file",
+                2 * file.MAX_LESSON_BYTES,
+                self._open,
+                loop,
+                self._report,
+            ),
+        )
+        self.view.on_open = self.refresh
+
+    def _chooser(self, label: str) -> Callable[[str | None], None]:
+        def choose(name: str | None) -> None:
+            self._chosen[label] = name
+            self.refresh()
+
+        return choose
+
+    def _report(self, problem: str | None) -> None:
+        self._problem.show(Paragraph(problem or "", "error"))
+
+    @property
+    def _place(self) -> int:
+        """Of the lesson with the title that is typed. A new one goes last."""
+        title = " ".join(self._title.value.split())
+        return next((place for place, each in enumerate(self.own) if each.title == title), len(self.own))
+
+    @property
+    def _lesson(self) -> Lesson:
+        return [*self.own, Lesson(" ".join(self._title.value.split()), ())][self._place]
+
+    def refresh(self) -> None:
+        if not self.view.open:
+            return
+        page, steps = self._page(), self._lesson.steps
+        charts = page.frame.charts if page.frame else {}
+        plots = {charts[name].title: name for name in page.plot_names if name in charts}
+        seed = {"Draw afresh": "seed"} if page.uses_generator else {}
+        offered: dict[str, dict[str, str | None]] = {
+            "Plot": {"the whole page": None, **plots},
+            "Second plot": {"none": None, **plots},
+            "Control": {"none": None, **live_choices(page), **seed},
+        }
+        for label, options in offered.items():
+            self._chosen[label] = self._chosen[label] if self._chosen[label] in options.values() else None
+            self._menus[label].show(options, self._chosen[label])
+        self._menus["Second plot"].visible = self._chosen["Plot"] is not None
+        self._steps.show(
+            Bullets([f"Step {number}: {quoted(step.text, 26)}" for number, step in enumerate(steps, 1)]),
+            Paragraph("Not saved yet." if self._state.draft else "", "quiet"),
+        )
+        self._buttons.visible, self._save.visible = bool(steps), bool(self.own)
+
+    def _take(self, own: list[Lesson], saved: bool = False) -> None:
+        """Only lessons whose file would open again."""
+        text = file.lessons_to_toml(own) if own else ""
+        if text and not saved:
+            file.lessons_from(text.encode())
+        with self._state.batch():
+            self.own, self._state.draft = own, "" if saved else text
+            self._bar.offer(own)
+        self._report(None)
+        self.refresh()
+
+    def _with_steps(self, steps: Sequence[LessonStep]) -> list[Lesson]:
+        changed = [replace(self._lesson, steps=tuple(steps))] if steps else []
+        return [*self.own[: self._place], *changed, *self.own[self._place + 1 :]]
+
+    def _add(self) -> None:
+        first, second, control = self._chosen.values()
+        focus = Focus(tuple(dict.fromkeys(filter(None, [first, second])))) if first else None
+        try:
+            view = _view_of(self._state, self._page())
+            step = LessonStep(" ".join(self._text.value.split()), view, focus, control or "")
+            self._take(self._with_steps([*self._lesson.steps, step]))
+        except ValueError as error:
+            self._report(str(error))
+        else:
+            self._text.value = ""
+
+    def _remove_last(self) -> None:
+        """Its text comes back, so that it can be mended."""
+        if steps := self._lesson.steps:
+            self._text.value = self._text.value or steps[-1].text
+            self._take(self._with_steps(steps[:-1]))
+
+    def _play(self) -> None:
+        self._bar.go_to(self._place, 0)
+
+    def _file(self) -> tuple[str, Job]:
+        contents = file.lessons_to_toml(self.own).encode()
+        self._take(self.own, saved=True)
+        return "lrdviz-lessons.toml", Job(lambda: contents, 0)
+
+    def _open(self, _name: str, contents: bytes) -> None:
+        self._arrived = contents
+        self._opener.request()
+
+    def _opening(self) -> Job:
+        contents = self._arrived
+        return Job(lambda: checked_lessons(contents), HEAVY / 2)
+
+    def _opened(self, done: Future[list[Lesson]]) -> None:
+        """The file's lessons take the place of those that are saved, and follow those that are not."""
+        kept = self.own if self._state.draft else []
+        try:
+            found = done.result()
+            with self._state.batch():
+                self._take([*kept, *found], saved=not kept)
+                self._title.value = found[0].title
+                self._bar.go_to(len(kept), 0)
+        except Exception as error:
+            self._report(f"{explanation(error)} Nothing was changed.")
+
+    def recover(self) -> None:
+        """The unsaved lessons that the browser kept while the server was away."""
+        if self._state.draft:
+            self._take(checked_lessons(self._state.draft.encode()))

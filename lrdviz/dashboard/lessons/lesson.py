@@ -1,0 +1,40 @@
+"""A lesson and its steps, as data."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.saving import live_values
+from lrdviz.dashboard.state.visitor import State
+from lrdviz.plots.focus import Focus
+from lrdviz.plots.words import Prediction
+from lrdviz.settings.values import from_text
+
+
+@dataclass(frozen=True)
+class LessonStep:
+    text: str
+    query: dict[str, str]  # the view, in the names that a link uses
+    focus: Focus | None = None  # without one, it shows the whole page
+    control: str = ""  # its name in a link
+    values: tuple[str, ...] = ()  # that the control offers, if not its usual ones
+    task: str = ""
+    prediction: Prediction | None = None  # asked before the step is shown
+
+    def open_in(self, state: State) -> list[str]:
+        """Returns what could not be set."""
+        with state.batch():
+            state.pins = []  # a link keeps those that there are
+            return state.load_query(self.query)
+
+    def control_values(self, page: Page) -> list[Any]:
+        parameter = page.state.parameter(self.control)
+        return [from_text(parameter, text) for text in self.values] or live_values(page, self.control)
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    steps: tuple[LessonStep, ...]
+    key: str = ""  # names it in links
+    part: str = ""  # the heading that it is listed under
