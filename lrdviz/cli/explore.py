@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--upload-megabytes", type=int, metavar="MB", help="memory for all visitors' uploads; default: 3000"
     )
     parser.add_argument("--settings", type=Path, metavar="FILE", help="open on a saved setting")
+    parser.add_argument("--lessons", type=Path, metavar="FILE", help="offer your own lessons first")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
@@ -39,8 +40,9 @@ def run(options: argparse.Namespace) -> None:
     settings = Settings.from_json(options.settings.read_bytes()) if options.settings else None
     origins = [urlsplit(origin).netloc if "//" in origin else origin for origin in options.allow_origin]
     print("Starting the dashboard. Loading Panel and drawing the plots takes some seconds.", flush=True)
+    from lrdviz.dashboard.lessons.course import read_lessons
     from lrdviz.dashboard.server import serve
 
-    serve(
-        options.address, options.port, origins, options.processes, not options.no_browser, settings, *limits
-    )
+    own = read_lessons(options.lessons) if options.lessons else None
+    show = not options.no_browser
+    serve(options.address, options.port, origins, options.processes, show, settings, *limits, lessons=own)

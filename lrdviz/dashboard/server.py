@@ -10,6 +10,7 @@ from bokeh.server.tornado import BokehTornado
 from panel.io.resources import LOCAL_DIST
 
 from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
+from lrdviz.dashboard.lessons.lesson import Lesson
 from lrdviz.dashboard.runtime import capacity, patches, shortcuts
 from lrdviz.dashboard.runtime.loop import enough_have_left, open_pages, served_document
 from lrdviz.dashboard.widgets.parts import ThemeSwitch
@@ -47,7 +48,7 @@ def _tune_process() -> None:
             shortcut()
 
 
-def page(start: Settings | None = None) -> pn.Template:
+def page(start: Settings | None = None, lessons: list[Lesson] | None = None) -> pn.Template:
     """One visitor's dashboard, or a notice if the server is full."""
     if served_document() and _first_visit.acquire(blocking=False):  # a --warm run has no server yet
         _tune_process()
@@ -59,7 +60,7 @@ def page(start: Settings | None = None) -> pn.Template:
         # may be made by one that never did, and they would come from a CDN.
         local = f"{pn.state.rel_path}/{LOCAL_DIST}" if pn.state.rel_path else LOCAL_DIST
         pn.state.curdoc.template_variables.setdefault("dist_url", local)
-    explorer = Explorer(start, owns_address=True, reconnect=True, workers=True)
+    explorer = Explorer(start, lessons=lessons, owns_address=True, reconnect=True, workers=True)
     theme = ThemeSwitch("Dark theme", explorer.state.dark, explorer.set_dark)
     explorer.header.root.look = "bar"
     explorer.header.root.append(theme)
@@ -80,6 +81,7 @@ def serve(
     settings: Settings | None,
     max_visitors: int | None = None,
     upload_megabytes: int | None = None,
+    lessons: list[Lesson] | None = None,
 ) -> None:
     capacity.share_out(processes, max_visitors, upload_megabytes)
     if processes == 1:  # threads do not survive the fork of several processes
@@ -87,7 +89,7 @@ def serve(
     own = [f"{host}:{port}" for host in dict.fromkeys(["localhost", "127.0.0.1", address])]
     try:
         pn.serve(
-            {"/": lambda: page(settings)},
+            {"/": lambda: page(settings, lessons)},
             address=address,
             port=port,
             websocket_origin=[*own, *origins],
