@@ -192,6 +192,7 @@ class Chart:
     legend: str | None = None  # the corner for one, if the chart needs a key of its own
     breadth: float = 1  # its share of a row, in an export
     hint: str = ""  # what the pointer can do, on a served page
+    subtitles: tuple[str, ...] = ()  # what a figure of it must say, and its page says elsewhere
 
     def alone(self) -> "Chart":
         """With the label and the key that it otherwise leaves to its page."""

@@ -62,6 +62,12 @@ def _draw(axes: Axes, layer: Layer) -> Any:
             return axes.plot(x.ravel(), y.ravel(), **stroke)[0]
         case "area":
             return axes.fill(columns["x"], columns["y"], linewidth=0, **paint)[0]
+        case "boxes" if style == STYLES["range"]:  # in grey, its shade would look like a band's
+            ends = columns["left"][0], columns["right"][0]
+            along = axes.get_xaxis_transform()
+            return axes.plot(
+                ends, (0.02, 0.02), color=paint["color"], transform=along, lw=3, solid_capstyle="butt"
+            )[0]
         case "boxes":
             x = np.array([columns[side] for side in ("left", "right", "right", "left")])
             y = np.array([columns[side] for side in ("bottom", "bottom", "top", "top")])
@@ -103,7 +109,8 @@ def _label_axes(axes: Axes, chart: Chart) -> None:
         axes.set_xticks([place for place, _ in chart.xticks], [name for _, name in chart.xticks])
         axes.xaxis.set_minor_locator(ticker.NullLocator())
     axes.set(xlim=chart.x.limits, ylim=chart.y.shown)
-    axes.set_title(chart.title, loc="left", parse_math=False)
+    title = "\n".join([chart.title, *(textwrap.fill(each, 46) for each in chart.subtitles)])
+    axes.set_title(title, loc="left", parse_math=False)
 
 
 def _add_legend(figure: Figure, handles: dict[str, Any]) -> None:
@@ -122,7 +129,7 @@ def _add_legend(figure: Figure, handles: dict[str, Any]) -> None:
 
 def _figure(chart: Chart, millimetres: float) -> Figure:
     inches = millimetres / 25.4
-    figure = Figure((inches, min(0.72 * inches, 3.2)), layout="constrained")
+    figure = Figure((inches, min(0.72 * inches, 3.2) + 0.14 * len(chart.subtitles)), layout="constrained")
     axes = figure.add_subplot(
         xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear"
     )

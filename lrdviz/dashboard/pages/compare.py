@@ -142,7 +142,8 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
     frame = CompareFrame(subjects=list(subjects.values()))
     for index, (pin, subject) in enumerate(subjects.items()):
         letter, style, (hurst, variance) = _LETTERS[index], series_style(index), subject.reference
-        name = f"{letter}. {pin.label.removesuffix(_LIVE)}"
+        setting = pin.label.removesuffix(_LIVE)
+        name = f"{letter}. {setting}"
         if subject.theory:
             drawn.append(Drawn(subject.curves.over(variance), replace(style, alpha=0.55), measured=True))
             drawn.append(Drawn(subject.theory.curves.over(variance), style, name))
@@ -151,7 +152,7 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
         standard = (subject.values - subject.mean) / np.sqrt(variance)
         stacked[letter] = traces.Shown.of(standard, 0, view.aggregation, view.path), style
         heatmap = covariance.chart(matrices[index], view.matrix_view, colours, letter)
-        frame.charts[letter] = replace(heatmap, caption=pin.label.partition(":")[0])
+        frame.charts[letter] = replace(heatmap, caption=pin.label.partition(":")[0], subtitles=(setting,))
         script.add(f"# {letter}").extend(pin.script).add(_READINGS)
         slope, exact = subject.default_variance_time, subject.theory is not None
         rows.append(
@@ -169,7 +170,9 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
     styles = {_LETTERS[index]: series_style(index) for index in range(len(subjects))}
     frame.words["table"] = [TextTable(_HEADER, rows), Key(styles, hint)]
     frame.words["footnote"] = [Paragraph(_FOOTNOTE, "quiet")]
-    frame.charts["traces"] = traces.stacked(stacked)
+    frame.charts["traces"] = replace(
+        traces.stacked(stacked), subtitles=tuple(each.label for each in drawn if each.label)
+    )
     frame.charts["variance_time"] = curves.variance_time_chart(drawn)
     frame.charts["periodogram"] = curves.periodogram_chart(drawn)
     frame.charts["acf"] = curves.acf_chart(drawn, log=view.log_acf)
