@@ -8,6 +8,7 @@ from lrdviz.dashboard.pages.views.board import Board, PageFrame
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.parts import Part, group
+from lrdviz.plots.chart import Chart
 from lrdviz.settings import Settings
 
 _MAIN_PARAMETERS = ("hurst", "persistence", "matched_hurst")
@@ -78,6 +79,10 @@ class Page(Board[PageFrame]):
     def frame_ahead(self) -> PageFrame:
         """For a page that no one sees: the whole frame, now."""
         return self.prepare().compute()
+
+    def final_charts(self, wanted: str) -> dict[str, Chart]:
+        """Likewise, with the one of this name as a served page leaves it, however long that takes."""
+        return self.frame_ahead().charts
 
     def theory_of(self, settings: Settings) -> Theory:
         return self.stages.get("theory", _theory_key(settings), lambda: Theory(settings.model, settings.size))

@@ -139,6 +139,13 @@ class ExplorePage(Page[ExploreFrame]):
         frame = super().frame_ahead()
         return super().frame_ahead() if self.linked.chance.simulate_now(frame.linked.wanted) else frame
 
+    def final_charts(self, wanted: str) -> dict[str, Chart]:
+        frame = self.prepare().compute()
+        if frame.linked.wanted and wanted in frame.charts and "chance" in frame.charts[wanted].layers:
+            self.linked.chance.simulate_to_the_end(frame.linked.wanted)
+            frame = self.prepare().compute()
+        return frame.charts
+
     def toggle_play(self) -> None:
         if self._timer:
             self._stop_stream()

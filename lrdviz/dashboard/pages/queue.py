@@ -14,6 +14,7 @@ from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.widgets.form import Form, screen_share
 from lrdviz.dashboard.widgets.parts import Part, section, side_by_side
 from lrdviz.generators.registry import sharing_key
+from lrdviz.plots.chart import Chart
 from lrdviz.plots.offline.page import Contents
 from lrdviz.traffic.queueing import refuse_no_traffic, units_of
 from lrdviz.traffic.sizing import in_units, seed_from, tally
@@ -47,6 +48,7 @@ class QueuePage(Page[QueueFrame]):
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._frames = QueueFrames()
+        self._work_ahead: float = _WORK_AHEAD
         self._latest: Stage = None, ""  # to arrive, which may be of another setting
         self._simulation = Simulation(self, "Simulating…", tally.run, partial(setattr, self, "_latest"))
         self._controls = {name: self.control(name) for name in (*_STARTS, "rate")}
@@ -116,7 +118,7 @@ class QueuePage(Page[QueueFrame]):
             if waits:
                 answer = latest[1] if latest[0] == key else None
             else:
-                stages = partial(_in_stages, key, plan, tally.run, _WORK_AHEAD)
+                stages = partial(_in_stages, key, plan, tally.run, self._work_ahead)
                 answer = self.stages.get("sized", key, lambda: [*filter(None, stages())][-1][1])
             frame = self._frames.frame(make_subject(), asked, view.window, settings.script(), answer)
             unfinished = answer is None or (isinstance(answer, Sizing) and not answer.final)
@@ -130,6 +132,10 @@ class QueuePage(Page[QueueFrame]):
             self._simulation.follow(key, plan.model, partial(_in_stages, key, plan))
         else:
             self.leave()
+
+    def final_charts(self, wanted: str) -> dict[str, Chart]:
+        self._work_ahead = USUAL_WORK
+        return super().final_charts(wanted)
 
     def exported(self) -> Contents:
         if self.frame and self.frame.wanted and not self.problem:

@@ -56,6 +56,9 @@ class ChanceBands:
         self._frames.simulated = next(filter(None, stages))
         return True
 
+    def simulate_to_the_end(self, wanted: Wanted) -> None:
+        *_, self._frames.simulated = simulated.in_stages(wanted.theory, wanted.fit_range, wanted.expected)
+
 
 class LinkedView:
     def __init__(
