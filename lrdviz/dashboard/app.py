@@ -92,6 +92,7 @@ class Explorer(pn.viewable.Viewer):
             "mode",
         )
         self._quick: QuickStrip | None = None
+        self._has_compared = self.state.page == "compare" and not self.state.lesson
         self._notice, self._page_controls, self._badges = Text(role="alert"), group(), group()
         self._statuses = group(self._notice, look="sticky")
         self._tabs = {key: Button(title, partial(self._visit, key)) for title, key in PAGES.items()}
@@ -183,7 +184,8 @@ class Explorer(pn.viewable.Viewer):
 
     def _visit(self, key: str) -> None:
         with self.state.batch():
-            if key == "compare" and key not in self.pages:
+            if key == "compare" and not (self._has_compared or self.state.lesson):
+                self._has_compared = True
                 self.state.offer_comparison()
             self.state.page = key
 

@@ -107,7 +107,9 @@ class ExplorePage(Page[ExploreFrame]):
         self._plays = 0
         self._building: BuildingView | None = None
         self.download = TraceDownload("trace", self.state.setting, self.loop, self.report)
-        self.play_button = Button("Play stream", self.toggle_play, hint="Scroll through an endless trace.")
+        self.play_button = Button(
+            "Play stream", self.toggle_play, "Scroll through an endless trace.", "closes-menu"
+        )
         self.stop_button = Button("Stop stream", self.toggle_play, look="snug", visible=False)
         self.linked = LinkedView(
             self, lambda scales: setattr(self.options, "fit_range", scales), self.play_button

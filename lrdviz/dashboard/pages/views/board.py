@@ -94,7 +94,7 @@ class Board(Generic[PageFrame]):
 
     def chart(self, name: str, flex: str = "1 1 320px", options: Sequence[Part] = (), **params: Any) -> Any:
         """`options` go in the plot's own menu."""
-        self._enlargers.append(Button("Enlarge", partial(self.enlarge, name)))
+        self._enlargers.append(Button("Enlarge", partial(self.enlarge, name), look="closes-menu"))
         saves = (
             Download(f"Save {form.upper()}", partial(self._figure, name, form), self.loop, self.report)
             for form in ("svg", "pdf")

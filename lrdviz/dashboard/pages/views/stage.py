@@ -8,7 +8,7 @@ from lrdviz.dashboard.widgets.parts import Button, Text
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.words import Block
 
-HEIGHT = "clamp(220px, min(100vh - var(--lrdviz-above) - var(--lrdviz-strips, 0px), 72vw), 1400px)"
+HEIGHT = "clamp(170px, min(100vh - var(--above) - var(--lrdviz-strips, 0px), var(--tallest)), 1400px)"
 _SQUARE = f"0 1 calc({HEIGHT} + 110px)"  # for a heatmap, with its axis and its colour bar
 _BAR, _WORDS, _HEADLINE = 84, 50, 120  # pixels of the screen that each takes
 
@@ -28,7 +28,10 @@ class Stage:
         self.view.visible, self._back.visible = bool(charts), enlarged
         self._words.show(*words)
         above = _BAR + _WORDS * bool(words) + _HEADLINE * enlarged
-        self.view.styles = {"--lrdviz-above": f"{above}px"}
+        self.view.styles = {
+            "--above": f"{above}px",
+            "--tallest": "72vw" if len(charts) == 1 else "46vw",
+        }  # on a phone, two are stacked
         for order, (name, chart) in enumerate(charts.items()):
             if name not in self.charts:
                 self.charts[name] = self._make(name)

@@ -117,7 +117,7 @@ const KINDS = {
       element.focus()
     })
     element.ontoggle = () => { button.ariaExpanded = isOpen() }
-    element.onclick = ({ target }) => { if (target.matches("button:not(.sweep)")) element.hidePopover() }
+    element.onclick = ({ target }) => { if (target.matches(".closes-menu")) element.hidePopover() }
     element.addEventListener("focusout", ({ relatedTarget }) => {
       if (relatedTarget && !element.contains(relatedTarget)) setTimeout(() => isOpen() && element.hidePopover())
     })
