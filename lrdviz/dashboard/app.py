@@ -30,6 +30,15 @@ from lrdviz.settings import Settings
 SIDEBAR_WIDTH = 248
 
 
+def _query(loop: PageLoop) -> dict[str, str]:
+    arguments = pn.state.session_args.items() if loop.document else ()
+    return {
+        name: values[-1].decode(errors="replace")
+        for name, values in arguments
+        if not name.startswith("bokeh-")
+    }
+
+
 def _own_lessons(given: object) -> list[Lesson]:
     """A server reads the file once, for all its visitors."""
     if isinstance(given, str | os.PathLike):
@@ -83,7 +92,9 @@ class Explorer(pn.viewable.Viewer):
         self._generator = GeneratorPanel(self.state, self._report)
         self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify, owns_address)
         self.lessons = LessonBar(self.state, own, self._report)
-        problems += self.lessons.follow_link()
+        problems += self.lessons.follow_link(
+            bare=_query(self._loop).keys() - {"theme", "present"} == {"lesson"}
+        )
         self._editor = LessonEditor(self.state, self._loop, self.lessons, lambda: self.current, own)
         self._present = Button(
             "Present",
@@ -124,12 +135,7 @@ class Explorer(pn.viewable.Viewer):
 
     def _open(self, start: Generator | Settings | None, owns_address: bool) -> list[str]:
         """A link comes before what the server was started on. In another app, only a whole link counts."""
-        arguments = pn.state.session_args.items() if self._loop.document else ()
-        query = {
-            name: values[-1].decode(errors="replace")
-            for name, values in arguments
-            if not name.startswith("bokeh-")
-        }
+        query = _query(self._loop)
         if query.keys() - {"theme"} if owns_address else query.keys() >= {"v", "generator"}:
             problems = self.state.load_query(query)
             if self.state.page == "compare" and not query.keys() & {"v", "lesson"}:  # typed, and not saved

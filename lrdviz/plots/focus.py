@@ -12,7 +12,7 @@ _MARKED = Style("#d4268c", width=2.5)
 
 
 @dataclass(frozen=True)
-class Mark:
+class Highlight:
     """The place to look, in the units of the plot's axes. A side that is left out takes all of the data."""
 
     plot: str
@@ -25,7 +25,7 @@ def _side(wanted: Limits | None, room: Limits) -> np.ndarray:
     return np.clip(wanted or room, min(room), max(room))
 
 
-def _outline(mark: Mark, chart: Chart) -> Layer:
+def _outline(mark: Highlight, chart: Chart) -> Layer:
     heights = chart.y.limits if chart.y.fixed else padded(chart.y.limits, chart.y.log, 0.03)
     x, y = _side(mark.x, chart.x.limits), _side(mark.y, heights)
     return line(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], _MARKED, mark.text)
@@ -41,7 +41,7 @@ class Focus:
     plots: tuple[str, ...]
     words: tuple[str, ...] = ()  # the names of the page's texts to keep
     omit: tuple[str, ...] = ()  # lines, as a legend names them
-    mark: Mark | None = None
+    mark: Highlight | None = None
     marked: bool = True  # it holds for the step's own setting only
 
     def of(self, charts: Mapping[str, Chart]) -> dict[str, Chart]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from urllib.parse import parse_qsl
 
 from lrdviz.dashboard.lessons.course import course
 from lrdviz.dashboard.lessons.file import MOST_CHOICES
@@ -102,8 +103,8 @@ class LessonBar:
                 state.recall(state.set_aside)
             state.lesson = state.set_aside = None
 
-    def follow_link(self) -> list[str]:
-        """Find the step that the state names. Returns what is wrong with the name."""
+    def follow_link(self, bare: bool = False) -> list[str]:
+        """Find the step that the state names, or say why not. A `bare` link holds no view of its own."""
         name = self._state.lesson
         if not name or name == self._shown:
             return []
@@ -114,16 +115,20 @@ class LessonBar:
             return [f"There is no lesson {quoted(key)} here. If it is your own, open its file."]
         step = int(number[:3]) if number.isdecimal() else 1
         self._arrive(lesson, min(max(step, 1), len(self.lessons[lesson].steps)) - 1)
-        if not self._opens_as_the_step():
-            self._step_view = ""
+        if bare:
+            self.go_to(self.lesson, self.step)
+        changed = self._changes()
+        self._whole = bool(changed - {self._steps[self.step].control})
+        self._step_view = "" if changed else self._step_view
         return []
 
-    def _opens_as_the_step(self) -> bool:
-        """A link may hold a step with its control moved, and then the mark would be in the wrong place."""
+    def _changes(self) -> set[str]:
+        """What a link has otherwise than its step. More than the step's control needs the whole page."""
         own = State()
         self._steps[self.step].open_in(own)
         own.param.update(lesson=self._state.lesson, present=self._state.present)
-        return own.to_query() == self._state.to_query()
+        usual, given = (set(parse_qsl(each.to_query())) for each in (own, self._state))
+        return {name for name, _ in usual ^ given}
 
     def focus(self) -> Focus | None:
         """What the page should show in place of the whole."""

@@ -13,7 +13,7 @@ from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
 from lrdviz.io.formats.detection import as_utf8
 from lrdviz.messages import listed, quoted
 from lrdviz.plots.chart import Limits
-from lrdviz.plots.focus import Focus, Mark
+from lrdviz.plots.focus import Focus, Highlight
 from lrdviz.plots.words import Prediction
 
 FORMAT, VERSION = "lrdviz-lessons", 1
@@ -22,7 +22,9 @@ LONGEST_TEXT, LONGEST_LINE = 2000, 200  # characters
 MOST_PLOTS, MOST_CHOICES, _MOST_VALUES = 2, 4, 40
 _LONGEST_VIEW = 20_000
 _NOT_OF_A_VIEW = ("lesson", "present", "theme")
-_DEEP_KEY = re.compile(r"^[ \t\[]*+(?:(?:[\w-]++|\"[^\"\n]*+\"|'[^'\n]*+')[ \t]*+\.[ \t]*+){20}", re.M)
+_DEEP_KEY = re.compile(
+    r"(?:^|[{,])[ \t\[]*+(?:(?:[\w-]++|\"[^\"\n]*+\"|'[^'\n]*+')[ \t]*+\.[ \t]*+){20}", re.M
+)
 
 
 @contextmanager
@@ -89,13 +91,13 @@ class _Entries:
         return {name: value for name, value in pairs if name not in _NOT_OF_A_VIEW}
 
 
-def _mark(table: Any, plots: tuple[str, ...]) -> Mark:
+def _mark(table: Any, plots: tuple[str, ...]) -> Highlight:
     with naming("mark"):
         entries = _Entries(table, "plot", "text", "x", "y")
         plot = entries.text("plot") or plots[0]
         if plot not in plots:
             raise ValueError(f"{quoted(plot)} is not among the step's plots.")
-        return Mark(plot, entries.text("text", needed=True), entries.span("x"), entries.span("y"))
+        return Highlight(plot, entries.text("text", needed=True), entries.span("x"), entries.span("y"))
 
 
 def _prediction(table: Any) -> Prediction:
