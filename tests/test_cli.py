@@ -301,7 +301,17 @@ def test_study(tmp_path, capsys):
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
 def test_every_help_prints_on_a_legacy_console(encoding, monkeypatch):
-    commands = [[], ["explore"], ["lessons"], ["tune"], ["estimate"], ["study"], ["papers"], ["generate"]]
+    commands = [
+        [],
+        ["explore"],
+        ["lessons"],
+        ["plot"],
+        ["tune"],
+        ["estimate"],
+        ["study"],
+        ["papers"],
+        ["generate"],
+    ]
     console = io.TextIOWrapper(io.BytesIO(), encoding=encoding)
     monkeypatch.setattr(sys, "stdout", console)
     for command in commands + [["generate", name] for name in GENERATORS]:
