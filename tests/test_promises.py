@@ -1,6 +1,7 @@
 """Seeds keep their traces, and saved settings keep opening. Add to these records; never change them."""
 
 import json
+from dataclasses import astuple
 from importlib import import_module
 from urllib.parse import parse_qsl
 
@@ -8,6 +9,7 @@ import pytest
 
 import lrdviz
 from lrdviz.cli import main
+from lrdviz.dashboard.lessons.course import checked_lessons, lessons
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.generators import GENERATORS
 
@@ -87,6 +89,32 @@ VERSION_1_TWIN = """{
   "cycle": [0.0, 0.0, 1.0, 1.0], "groups": [0.0, 0.0, 0.0, 1.0, 1.0, 1.0],
   "observed": [0.0, 1.0, 2.0, 3.0, 7.0, 8.0]
 }"""
+VERSION_1_LESSONS = """format = "lrdviz-lessons"
+version = 1
+[[lesson]]
+title = "Seams"
+key = "seams"
+part = "Week 3"
+view = "generator=sra & size=512"
+[[lesson.step]]
+text = "The whole page."
+[[lesson.step]]
+text = "Two plots."
+view = "v=1&hurst=0.6&explore.row=15"
+plots = ["covariance", "row"]
+words = ["readout"]
+omit = ["fGn"]
+mark = { plot = "row", text = "here", x = [15, 17], y = [-0.5, 0] }
+control = "hurst"
+values = [0.5, 0.6]
+try = "Lower H."
+predict = { question = "Blank?", choices = ["yes", "no"], answer = "no" }
+"""
+# The steps that release 4b006a7 could name in a link
+LESSON_STEPS = (
+    "bursts.4 chance.3 terrace.4 seams.4 micropulses.4 perlin.4 embedding.2 marginals.3 kink.2 "
+    "short-memories.3 false-memory.3 stock.3 queue.3"
+)
 
 
 @pytest.mark.parametrize(("name", "size", "first", "last"), TRACES)
@@ -129,6 +157,24 @@ def test_a_twin_file_of_version_1_opens_whole(tmp_path):
     assert json.loads(lrdviz.save_twin(twin, tmp_path / "again.json").read_text()) == json.loads(
         VERSION_1_TWIN
     )
+
+
+def test_a_lesson_file_of_version_1_opens_whole():
+    [lesson] = checked_lessons(VERSION_1_LESSONS.encode())
+    first, second = lesson.steps
+    assert (lesson.title, lesson.key, lesson.part, first.focus) == ("Seams", "seams", "Week 3", None)
+    assert second.open_in(state := State()) == [] and state.options["explore"].row == 15
+    assert (type(state.model), state.model.hurst, state.source.size) == (lrdviz.SRA, 0.6, 512)
+    focus = second.focus
+    assert (focus.plots, focus.words, focus.omit) == (("covariance", "row"), ("readout",), ("fGn",))
+    assert astuple(focus.mark) == ("row", "here", (15, 17), (-0.5, 0))
+    assert (second.control, second.values, second.task) == ("hurst", ("0.5", "0.6"), "Lower H.")
+    assert astuple(second.prediction) == ("Blank?", ("yes", "no"), "no")
+
+
+def test_every_released_step_is_still_there():
+    counts = {lesson.key: len(lesson.steps) for lesson in lessons()}
+    assert all(counts[key] >= int(last) for key, last in (each.split(".") for each in LESSON_STEPS.split()))
 
 
 def test_a_queue_link_from_before_sizing_opens_whole():

@@ -28,6 +28,9 @@ class Visitor:
             if getattr(part, "label", "") == label or (part.kind == "drop" and part.label.startswith(label))
         )
 
+    def labels(self):
+        return {getattr(part, "label", "") for part in self.parts()}
+
     def press(self, label):
         self.part(label).receive({})
 

@@ -42,7 +42,7 @@ def test_a_simulated_band_arrives_after_the_frame_and_is_never_stale():
                     await asyncio.sleep(0.005)
 
         assert page.frame.linked.chance is None and not any(
-            each.remark for each in page.frame.words["readout"][0].figures
+            each.remark for each in page.frame.words["readings"][0].figures
         )
         await until(lambda: page.frame.linked.chance)
         explorer.model.hurst = 0.6
@@ -58,7 +58,7 @@ def test_a_simulated_band_arrives_after_the_frame_and_is_never_stale():
     band = lrdviz.chance(lrdviz.Circulant(hurst=0.6, marginal="pareto"), 512).variance_time
     assert drawn_band(results[0])[0].size == 0
     assert drawn_band(results[-1])[1] == pytest.approx(band.high, rel=1e-5)
-    assert all("±" in each.remark for each in results[-1].words["readout"][0].figures[1:])
+    assert all("±" in each.remark for each in results[-1].words["readings"][0].figures)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,8 @@ def test_a_typed_perlin_target_is_what_its_criterion_reads(visitor, query, targe
     open_link(visitor, f"generator=perlin&{query}")
     visitor.enter("Fit range", ["16", "512"])
     visitor.enter("Target H", target)
-    figure = visitor.frame.words["readout"][0].figures[3 if "whittle" in query else 1]
+    figure = visitor.frame.words["readings"][0].figures[2 if "whittle" in query else 0]
+    assert visitor.frame.words["readout"][0].figures[1].value == figure.value
     assert float(figure.below.split()[-1]) == pytest.approx(float(target), abs=0.001)
     assert float(figure.value) == pytest.approx(float(target), abs=0.015)
 
@@ -169,7 +170,7 @@ def test_leaving_the_lessons_gives_everything_back(visitor):
     )
     before = state.to_settings().to_json()
     visitor.press("Lessons")
-    visitor.enter("Lesson", "3. The RMD terrace")
+    visitor.enter("Lesson", "5. The RMD terrace")
     visitor.press("Lessons")
     assert state.to_settings().to_json() == before
     visitor.enter("Generator", lrdviz.RMD.title)
@@ -201,3 +202,52 @@ def test_a_saved_construction_keeps_every_step_live(visitor):
     slide = slide_job(visitor.explorer.current, "explore.step").compute()
     assert (slide.values, slide.opening) == (list("123456"), 5)
     assert slide.frames[-1].charts["so far"].title == "The finished trace"
+
+
+def test_more_samples_are_those_of_the_next_seeds(visitor):
+    frame = open_link(visitor, "size=1000&seed=7&explore.others=true&explore.selection=0,512")
+    traces = [frame.settings.model.sample(1000, rng=seed) for seed in range(8, 12)]
+    for index, x in enumerate(traces):
+        assert frame.charts["trace"].layers[f"more {index}"].columns["y"] == pytest.approx(x, abs=1e-5)
+        variances = frame.charts["variance_time"].layers[f"curve {index + 3}"].columns["y"]
+        assert variances[0] == pytest.approx(np.mean((x[:512] - 1) ** 2), rel=1e-5)
+    assert ", ".join(f"{lrdviz.estimate(x[:512]).hurst:.3f}" for x in traces) in visitor.html()
+
+
+@pytest.mark.parametrize(
+    ("query", "idle"),
+    [
+        ("", {"Whole trace", "Play stream", "Stop stream"}),
+        ("explore.path=true", {"Value axis"}),
+        ("explore.view=zooms", {"Show more samples", "Other readings of H"}),
+        ("explore.view=construction", {"Length", "Show more samples"}),
+        ("page=compare", {"Pin the Measure page's trace"}),
+        ("page=measure&measure.view=zooms", {"Estimators", "Generator"}),
+    ],
+)
+def test_controls_that_would_do_nothing_are_not_shown(visitor, query, idle):
+    open_link(visitor, query)
+    assert not idle & visitor.labels()
+
+
+def test_an_enlarged_plot_follows_the_sliders_and_gives_way_again(visitor):
+    page = visitor.explorer.current
+    menu = visitor.part("Options of the periodogram plot")
+    next(part for part in menu.walk() if getattr(part, "label", "") == "Enlarge").receive({})
+    visitor.enter("Hurst parameter H", 0.6)
+    assert page._stage.charts["periodogram"].chart.layers is visitor.frame.charts["periodogram"].layers
+    visitor.press("Self-similarity")
+    assert page.enlarged is None and all(row.visible for row in page.body if row is not page._stage.view)
+
+
+@pytest.mark.parametrize(
+    ("query", "pinned"),
+    [("hurst=0.7", "RMD: H = 0.7, m = 0, n = 1"), ("generator=sra", "Circulant: H = 0.9")],
+)
+def test_compare_opens_on_a_comparison_once(visitor, query, pinned):
+    open_link(visitor, query)
+    visitor.press("Compare")
+    assert [pin.label for pin in visitor.explorer.state.pins] == [pinned] and len(visitor.frame.subjects) == 2
+    for label in ("Unpin A", "Explore", "Compare"):
+        visitor.press(label)
+    assert not visitor.explorer.state.pins

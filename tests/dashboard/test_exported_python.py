@@ -24,7 +24,7 @@ def open_link(visitor, query):
 def test_explore(visitor, capsys):
     open_link(visitor, "generator=sra&seed=5&explore.fit_range=8,64&explore.selection=100,9000")
     numbers = [f"{line[0]:.3f}" for line in printed(visitor, capsys)]
-    assert numbers == [figure.value for figure in visitor.frame.words["readout"][0].figures[1:]]
+    assert numbers == [figure.value for figure in visitor.frame.words["readings"][0].figures]
 
 
 @pytest.mark.slow

@@ -1,4 +1,6 @@
 import re
+from importlib import resources
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -6,8 +8,10 @@ import scipy
 
 import lrdviz
 from lrdviz.analysis.curves import EDGES
-from lrdviz.dashboard.lessons.course import lessons
+from lrdviz.dashboard.lessons.course import checked_lessons, lessons
+from lrdviz.dashboard.lessons.file import lessons_from, lessons_to_toml
 
+FIRST = "A first course"
 NUMBER = r"[−-]?\d+(?:\.\d+)?(?:e[-+]?\d+)?%?"
 
 
@@ -30,7 +34,7 @@ def spread_kept(frame, index):
 
 
 def figure(frame, label):
-    return next(each for each in frame.words["readout"][0].figures if each.label.startswith(label))
+    return next(each for each in frame.words["readings"][0].figures if each.label.startswith(label))
 
 
 def band_kept(model, size):
@@ -56,9 +60,7 @@ MEASURES = {
     "Whittle": lambda frame: readout(frame, "Whittle"),
     "variance-time": lambda frame: readout(frame, "Variance-time"),
     "variance kept": lambda frame: heatmap(frame)[0, 0],
-    "first drift": lambda frame: frame.settings.model.expected_trace(1)[0] - frame.settings.model.mean,
     "reach": lambda frame: frame.settings.model.reach,
-    "mixture error": lambda frame: frame.settings.model.error,
     "tuned gain": lambda frame: frame.tuning.setting["gain"],
     "others read": lambda frame, name: frame.tuning.single.readings[name].hurst,
     "textbook roughness": lambda frame: frame.tuning.textbook.roughness.hurst,
@@ -77,8 +79,67 @@ MEASURES = {
     ),
     "lowest estimate": lambda frame: min(fit.hurst for fit in frame.estimates.values()),
     "buffer needed": lambda frame: frame.sized.buffer,
-    "loss": lambda frame: frame.sized.loss,
     "buffer of this trace": lambda frame: frame.buffers["this trace"].buffer,
+}
+
+
+# Each number in a step's text that is not one of its settings: as it is written, and how to measure it
+CLAIMS = {
+    "bursts.2": [("6%", "spread kept", 0), ("57%", "spread kept", 1)],
+    "bursts.3": [("4%", "shuffled spread")],
+    "bursts.4": [("−0.2", "theory slope")],
+    "chance.1": [("90%", "band share")],
+    "chance.2": [("16", "times as long"), ("25%", "white band kept"), ("57%", "band kept")],
+    "chance.3": [("0.82", "Whittle"), ("0.82", "Whittle expects"), ("0.006", "Whittle margin")],
+    "false-memory.1": [("0.80", "estimate", "variance_time")],
+    "false-memory.2": [("0.86", "estimate", "whittle"), ("0.51", "estimate", "local_whittle")],
+    "false-memory.3": [("0.99", "lowest estimate")],
+    "queue.1": [("7.2", "buffer needed")],
+    "queue.2": [("130", "buffer needed")],
+    "queue.3": [("47", "buffer of this trace")],
+    "terrace.2": [("0.43", "heatmap", 15, 16), ("0.74", "fGn heatmap", 15, 16)],
+    "terrace.4": [("0.033", "largest heatmap value")],
+    "seams.1": [("0.82", "Whittle")],
+    "seams.3": [("0.82", "Whittle"), ("0.82", "Whittle expects")],
+    "seams.4": [("0.50", "Whittle"), ("−0.45", "heatmap", 15, 16)],
+    "micropulses.3": [("47%", "variance kept"), ("0.31", "Whittle")],
+    "perlin.2": [("32", "reach")],
+    "perlin.3": [("1.29", "tuned gain"), ("0.61", "others read", "local_whittle")],
+    "perlin.5": [("0.68", "textbook roughness"), ("8", "textbook octaves"), ("11", "closing octaves")],
+    "marginals.1": [("16%", "Gaussian share below zero")],
+    "marginals.2": [("0.79", "prewarped neighbour"), ("0.62", "heatmap", 0, 1)],
+    "kink.1": [("0.91", "variance-time")],
+    "kink.2": [("0.58", "variance-time"), ("0.91", "Whittle")],
+    "short-memories.2": [("0.791", "Whittle expects"), ("0.005", "Whittle margin")],
+    "stock.1": [("1.55", "H by scale", "yes")],
+    "stock.2": [("0.48", "answer", "no")],
+    "stock.3": [("0.59", "H by scale", "yes")],
+}
+# Each term, and the steps that explain it
+TERMS = {
+    r"\bH\b": "bursts.1",
+    "long memory": "bursts.2",
+    "self-similar": "bursts.3",
+    "variance|fGn": "bursts.4",
+    "periodogram|spectr|frequenc|power|correlation|\\blag": "bursts.5",
+    "generator|band": "chance.1",
+    "Whittle|estimator|±": "chance.3",
+    "short memory": "false-memory.2",
+    "log return": "false-memory.3",
+    "utilisation|buffer": "queue.1",
+    "RMD": "terrace.1 seams.1",
+    "SRA|\\bpath": "seams.2",
+    "covariance|heatmap": "terrace.1 seams.2 micropulses.4 embedding.1",
+    "ε": "micropulses.2",
+    "cutoff": "micropulses.3",
+    "marginal": "micropulses.2 marginals.1",
+    "octave|knot|persistence": "perlin.1",
+    "reach": "perlin.2 short-memories.3",
+    "\\bgain": "perlin.5",
+    "eigenvalue": "embedding.2",
+    "prewarp": "marginals.2",
+    "\\btail|Pareto": "marginals.3",
+    "kink|fit range": "kink.1",
 }
 
 
@@ -88,35 +149,97 @@ def parse(number):
     return scale * float(digits), scale * 0.5 * 10.0 ** -len(digits.partition(".")[2])
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("number", range(len(lessons())), ids=[lesson.title for lesson in lessons()])
-def test_every_step_plays_and_its_numbers_hold(visitor, number):
-    visitor.press("Lessons")
-    visitor.enter("Lesson", f"{number + 1}. {lessons()[number].title}")
+def wrong_numbers(step, claims, frame):
     wrong = []
-    for index, step in enumerate(lessons()[number].steps):
-        if index:
-            visitor.press("Next")
-        assert f"Step {index + 1} of" in visitor.html()
-        frame = visitor.frame
-        assert visitor.explorer.state.load_query(step.query) == []
-        assert 2 <= len(re.findall(r"\.(?: |$)", step.text)) <= 3 and step.task
+    for number, measure, *arguments in claims:
+        value, tolerance = parse(number)
+        actual = MEASURES[measure](frame, *arguments)
+        if number not in step.text or not abs(actual - value) <= tolerance + 1e-9:
+            wrong.append((number, actual))
+    settings = [parse(each)[0] for each in re.findall(NUMBER, " ".join(step.query.values()))]
+    unclaimed = set(re.findall(NUMBER, step.text)) - {number for number, *_ in claims}
+    return wrong + [said for said in unclaimed if not np.isclose(settings, parse(said)[0]).any()]
 
-        for claim in step.claims:
-            value, tolerance = parse(claim["number"])
-            actual = MEASURES[claim["is"]](frame, *claim.get("at", []))
-            if claim["number"] not in step.text or not abs(actual - value) <= tolerance + 1e-9:
-                wrong.append((index + 1, claim, actual))
-        settings = [parse(each)[0] for each in re.findall(NUMBER, " ".join(step.query.values()))]
-        for said in set(re.findall(NUMBER, step.text)) - {claim["number"] for claim in step.claims}:
-            assert np.isclose(settings, parse(said)[0]).any(), f"{said} is neither a setting nor a claim"
-    assert not wrong
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", range(len(lessons())), ids=[lesson.key for lesson in lessons()])
+def test_every_step_plays_and_its_numbers_hold(visitor, number):
+    lesson = lessons()[number]
+    visitor.press("Lessons")
+    visitor.enter("Lesson", f"{number + 1}. {lesson.title}")
+    for place, step in enumerate(lesson.steps, 1):
+        if place > 1:
+            visitor.press("Next")
+        if step.prediction:
+            visitor.press(step.prediction.answer)
+        name, page = f"{lesson.key}.{place}", visitor.explorer.current
+        assert f"Step {place} of" in visitor.html() and page.is_focused
+        assert 2 <= len(re.findall(r"\.(?: |$)", step.text)) <= 3 and step.task and step.control
+        assert not wrong_numbers(step, CLAIMS.get(name, []), visitor.frame), name
+        assert set(visitor.frame.charts) <= set(page.plot_names)
+
+        shown = page.focus.of(visitor.frame.charts)
+        outline = shown[step.focus.mark.plot].layers["mark"].columns
+        assert np.ptp(outline["x"]) > 0 and np.ptp(outline["y"]) > 0, name
+        labels = {layer.label for plot in shown for layer in visitor.frame.charts[plot].layers.values()}
+        assert set(step.focus.omit) - {"fit"} <= labels, name
+
+
+def test_our_lessons_pass_the_checks_for_a_lecturers():
+    ours = resources.files("lrdviz.dashboard.lessons").joinpath("lessons.toml").read_bytes()
+    assert checked_lessons(ours) == lessons() == lessons_from(lessons_to_toml(lessons()).encode())
+
+
+@pytest.mark.parametrize(
+    "topic", [lesson for lesson in lessons() if lesson.part != FIRST], ids=lambda each: each.key
+)
+def test_no_term_comes_before_the_step_that_explains_it(topic):
+    passed = set()
+    for lesson in [*(each for each in lessons() if each.part == FIRST), topic]:
+        for place, step in enumerate(lesson.steps, 1):
+            question = step.prediction.question if step.prediction else ""
+            for said in (question, f"{step.text} {step.task} {step.focus.mark.text}"):
+                early = [
+                    term
+                    for term, steps in TERMS.items()
+                    if re.search(term, said) and not passed & set(steps.split())
+                ]
+                passed.add(f"{lesson.key}.{place}")
+                assert not early, (lesson.key, place)
+
+
+def test_a_prediction_comes_before_its_step_and_is_answered(visitor):
+    state = visitor.explorer.state
+    for label in ("Lessons", "Next"):
+        visitor.press(label)
+    assert "Predict." in visitor.html() and "57%" not in visitor.html() and state.lesson == "bursts.1"
+    visitor.press("as little")
+    assert "The answer is “over half”." in visitor.html() and state.options["compare"].aggregation == 256
+
+
+def test_the_mark_holds_for_the_steps_own_setting_and_the_whole_page_comes_back(visitor):
+    visitor.press("Lessons")
+    page = visitor.explorer.current
+    assert page.focus.marked and not visitor.explorer.sidebar.visible
+    visitor.enter("Hurst parameter H", 0.6)
+    assert not page.focus.marked
+    visitor.press("Whole page")
+    assert not page.is_focused and visitor.explorer.sidebar.visible and visitor.explorer.model.hurst == 0.6
+
+
+@pytest.mark.parametrize(
+    ("change", "focused"), [("", True), ("&explore.row=3", True), ("&explore.matrix_size=64", False)]
+)
+def test_a_link_to_a_step_shows_the_whole_page_if_it_changes_more_than_the_control(visitor, change, focused):
+    query = f"v=1&generator=rmd&hurst=0.9&m=0&n=1&explore.row=15&lesson=terrace.2{change}"
+    visitor.explorer.state.load_query(dict(parse_qsl(query)))
+    assert visitor.explorer.current.is_focused == focused and "Step 2 of 4" in visitor.html()
 
 
 @pytest.mark.parametrize("place", [0, 1])
 def test_a_served_page_ends_on_the_queue_lessons_numbers(visitor, place):
     """It may do more work than a page with no loop, which the claims are checked on."""
-    visitor.explorer.state.load_query(lessons()[-1].steps[place].query)
+    visitor.explorer.state.load_query(lessons()[3].steps[place].query)
     state = visitor.explorer.state
     served = lrdviz.size_buffer(state.model, state.source.size, 0.7, rng=1)
     assert (served.buffer, served.loss) == (visitor.frame.sized.buffer, visitor.frame.sized.loss)

@@ -158,10 +158,11 @@ def test_measuring_a_price_and_making_its_twin(visitor):
 
 def test_comparing_four(visitor):
     visitor.press("Compare")
+    visitor.press("Unpin A")
     for kind in (lrdviz.RMD, lrdviz.SRA, lrdviz.Paxson, lrdviz.Perlin):
         visitor.enter("Generator", kind.title)
         visitor.press("Pin this setting")
-    assert visitor.part("Pin this setting").disabled and "0.3155" in visitor.html()
+    assert "Pin this setting" not in visitor.labels() and "0.3155" in visitor.html()
     assert len({visitor.frame.charts[letter].colours for letter in "ABCD"}) == 1
     visitor.press("Unpin A")
     assert "RMD" not in as_html(visitor.frame.words["table"])

@@ -42,7 +42,7 @@ def in_order(value):
     """The ids, which differ each time, are numbered as they come."""
     seen = {}
     text = json.dumps(json.loads(serialize_json(value)), sort_keys=True)
-    text = re.sub(r'\\"id\\":\d+|"name": "[A-Za-z]+\d{5,}"', "", text)
+    text = re.sub(r'\\"id\\":\d+|data-menu=\\"\d+|"name": "[A-Za-z]+\d{5,}"', "", text)
     return re.sub(
         r"p\d{4,}|[0-9a-f]{8}-[0-9a-f-]{27}", lambda match: str(seen.setdefault(match[0], len(seen))), text
     )
