@@ -98,7 +98,7 @@ class TextTable:
 
         head = row(self.header, "th") if self.header else ""
         body = (row(each, "td") for each in self.rows)
-        return f'<div class="scroll"><table>{head}{"".join(body)}</table></div>'
+        return f'<div class="scroll" tabindex="0"><table>{head}{"".join(body)}</table></div>'
 
 
 @dataclass(frozen=True)
@@ -224,5 +224,7 @@ class Listing:
             previous = line.number
         key = '<p class="quiet"><mark class="data">the column</mark> <mark class="time">its time</mark></p>'
         if rows:
-            return f'{key}<div class="scroll"><table class="listing">{"".join(rows)}</table></div>'
+            return (
+                f'{key}<div class="scroll" tabindex="0"><table class="listing">{"".join(rows)}</table></div>'
+            )
         return ""

@@ -80,6 +80,11 @@ function keepTabInView(tabs) {
   new MutationObserver(centre).observe(tabs, { subtree: true, attributeFilter: ["aria-pressed"] })
 }
 
+function findAll(root, selector) {
+  const within = (each) => (each.shadowRoot ? findAll(each.shadowRoot, selector) : [])
+  return [...root.querySelectorAll("*")].flatMap((each) => (each.matches(selector) ? [each] : within(each)))
+}
+
 // Above its button, or else below the plot, so that the plot's change can be watched.
 function placeMenu(menu, button) {
   const [own, near, plot] = [menu, button, button.getRootNode().host].map((each) => each.getBoundingClientRect())
@@ -111,12 +116,15 @@ const KINDS = {
       const [target] = event.composedPath()
       if (target.dataset?.menu !== String(part.id) || !element.isConnected || (event.detail && wasOpen)) return
       button = target
-      button.focus() // the browser returns the focus there
       element.showPopover()
       placeMenu(element, button)
       element.focus()
     })
     element.ontoggle = () => { button.ariaExpanded = isOpen() }
+    element.onkeydown = ({ key }) => {
+      // Bokeh makes the button anew when a plot joins its row, so the browser cannot return to it.
+      if (key === "Escape") findAll(document, `[data-menu="${part.id}"]`).find((each) => each.checkVisibility())?.focus()
+    }
     element.onclick = ({ target }) => { if (target.matches(".closes-menu")) element.hidePopover() }
     element.addEventListener("focusout", ({ relatedTarget }) => {
       if (relatedTarget && !element.contains(relatedTarget)) setTimeout(() => isOpen() && element.hidePopover())
