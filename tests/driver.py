@@ -29,6 +29,12 @@ LAID_OUT = """async () => {
     last = now
   }
 }"""
+FRAMES_SHARE = """() => [...Bokeh.index.all_views()]
+  .filter((view) => view.frame?.bbox && view.el.getBoundingClientRect().width > 0)
+  .reduce((sum, { el, frame: { bbox } }) => {
+    const room = Math.max(innerHeight - el.getBoundingClientRect().top - bbox.top, 0)
+    return sum + bbox.width * Math.min(bbox.height, room)
+  }, 0) / innerWidth / innerHeight"""
 PANEL_SLIDER = ".noUi-handle"
 
 
@@ -95,6 +101,25 @@ class Tab:
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
+
+    def open_menu(self, plot):
+        self.page.keyboard.press("Escape")
+        self.press(f"Options of the {plot} plot")
+
+    def frames_share(self):
+        """Of the screen, that the plots' frames cover."""
+        return self.page.evaluate(FRAMES_SHARE)
+
+    def serious_faults(self):
+        """Of accessibility, as axe-core finds them."""
+        from axe_playwright_python.sync_playwright import Axe
+
+        return [
+            (fault["id"], node["html"][:120])
+            for fault in Axe().run(self.page).response["violations"]
+            if fault["impact"] in ("serious", "critical")
+            for node in fault["nodes"]
+        ]
 
     def open_section(self, name):
         self.page.locator("summary").filter(has_text=name, visible=True).press("Enter")

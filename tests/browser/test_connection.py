@@ -81,6 +81,8 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
         )
         tab.press("Next")
         tab.sees("Step 2 of")
+        tab.press("Whole page")
+        tab.open_section("Mean, variance, seed")
         tab.control("Right neighbours n").fill("5")
         tab.page.wait_for_url("**n=5**")
         tab.sees("Row 15.")

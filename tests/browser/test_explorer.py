@@ -7,6 +7,7 @@ from lrdviz.generators import GENERATORS
 CURVE_AXES = ("block size (samples)", "frequency (cycles a sample)", "lag (samples)")
 # These change no plot by themselves: the first two only name a reading or allow an error.
 SILENT = {"Criterion for H", "Clip if not exact", "Generator", "Target H"}
+TYPED = {"Zoom to samples": "100,9000", "Measure only samples": "200,8000", "Covariance row": "3"}
 
 
 def test_the_first_screen(tab):
@@ -14,7 +15,8 @@ def test_the_first_screen(tab):
     assert len(plots) == 6
     for plot in plots:
         assert plot["box"]["bottom"] <= 768 and plot["box"]["right"] <= 1366 and plot["box"]["height"] > 150
-    assert tab.control("Fit range, lower end").bounding_box()["y"] < 740
+    assert tab.page.locator("select").filter(visible=True).count() <= 4 and tab.frames_share() >= 0.42
+    tab.sees("This generator is exact, so the gap from the target is chance.")
     assert tab.sees("Whittle, all scales").bounding_box()["y"] < 120
 
     for size in ("65536", "4096", "4194304"):
@@ -39,43 +41,78 @@ def move(tab, control):
     elif kind == "checkbox":
         control.press("Space")
     elif kind == "text":
-        control.fill(str(int(control.input_value()) + 1))
+        control.fill(TYPED.get(control.get_attribute("aria-label")) or str(int(control.input_value()) + 1))
         control.press("Enter")
     else:
         control.select_option(index=1 if control.evaluate("(select) => select.selectedIndex") == 0 else 0)
 
 
+def labels_within(part):
+    controls = part.locator("input[aria-label], select").filter(visible=True)
+    labels = controls.evaluate_all("(all) => all.map((each) => each.ariaLabel)")
+    return [label for label in labels if label not in SILENT and not label.endswith(", typed")]
+
+
 @pytest.mark.slow
 def test_every_control_of_every_generator_moves_the_plots(tab):
     moved = set()
+    tab.open_section("Mean, variance, seed")
+    tab.control("Seed").wait_for()
     for name, kind in GENERATORS.items():
         if name != "circulant":
             with tab.changing_plots():
                 tab.choose("Generator", kind.title)
         tab.settle()
-        controls = tab.page.locator("input[aria-label], select").filter(visible=True)
-        labels = [
-            label
-            for label in controls.evaluate_all("(all) => all.map((each) => each.ariaLabel)")
-            if label not in SILENT and not label.endswith(", typed")
-        ]
         own = {kind.param[each].label for each in kind.parameter_names()}
-        for label in labels:
+        for label in labels_within(tab.page):
             if label in moved and label not in own - {"Mean", "Variance"}:
                 continue
             with tab.changing_plots():
                 move(tab, tab.control(label))
+            if label == "Show more samples":  # or every later frame would take five times as long
+                with tab.changing_plots():
+                    move(tab, tab.control(label))
             moved.add(label)
         assert not tab.page.locator(".error").count()
-    assert {
-        "Seed",
-        "Length",
-        "Averaged over",
-        "Covariance size",
-        "Pulse height ε",
-        "Persistence p",
-        "Sources",
-    } <= moved
+    assert {"Seed", "Length", "Show more samples", "Pulse height ε", "Persistence p", "Sources"} <= moved
+
+
+@pytest.mark.slow
+def test_every_plots_menu_works_from_the_keyboard(open_tab, server):
+    tab = open_tab(f"{server}?generator=rmd")
+    keyboard, moved = tab.page.keyboard, set()
+    for plot in ("covariance", "acf", "histogram", "trace"):
+        button = tab.page.get_by_role("button", name=f"Options of the {plot} plot")
+        button.press("Enter")
+        menu = tab.page.get_by_role("dialog")
+        keyboard.press("Tab")
+        assert menu.locator(":focus").count() == 1
+        for label in reversed(labels_within(menu)):  # the path comes last, since it has no value axis
+            if label == "Value axis":
+                tab.choose(label, "linear")
+                continue
+            with tab.changing_plots():
+                move(tab, tab.control(label))
+            moved.add(label)
+        keyboard.press("Escape")
+        assert not menu.count() and button.evaluate("(each) => each.matches(':focus')")
+    assert len(moved) == 11 and not tab.page.locator(".error").count()
+
+    tab.open_menu("periodogram")
+    assert tab.download("Save PDF").read_bytes().startswith(b"%PDF")
+    assert "its theory" in tab.download("Save SVG").read_text(encoding="utf-8")
+
+
+def test_a_click_shows_before_the_server_answers(tab):
+    button = tab.page.get_by_role("button", name="Draw afresh")
+    looks = """(each) => { const before = getComputedStyle(each).boxShadow
+      each.click()
+      return [before, getComputedStyle(each).boxShadow] }"""
+    before, after = button.evaluate(looks)
+    assert before != after
+    tab.page.wait_for_function(
+        "([each, look]) => getComputedStyle(each).boxShadow == look", arg=[button.element_handle(), before]
+    )
 
 
 @pytest.mark.slow
@@ -110,6 +147,7 @@ def test_zoom_select_and_fit_range_are_linked(tab):
     tab.settle()
     assert np.ptp(tab.source("trace 0")["x"]) > 65_000
 
+    tab.open_menu("periodogram")
     with tab.changing_plots():
         tab.control("Fit range, upper end").press("ArrowRight")
     bands = [tab.source("range", label) for label in CURVE_AXES]
@@ -168,6 +206,7 @@ def test_a_fast_drag_shows_frames_in_order_and_ends_on_its_last_value(tab):
 def test_perlin_tuning_streaming_and_download(open_tab, server):
     tab = open_tab(f"{server}?generator=perlin&size=4096")
     tab.type("Target H", "0.7")
+    tab.open_section("Other readings of H")
     tab.sees("variance-time 0.700, Whittle 0.758, many octaves 0.630")
     assert tab.control("Persistence p, typed").input_value() == "1.2925"
 
@@ -176,6 +215,7 @@ def test_perlin_tuning_streaming_and_download(open_tab, server):
     exec(tab.page.get_by_role("region", name="Python").inner_text(), made)
     assert np.array_equal(made["x"], downloaded)
 
+    tab.open_menu("trace")
     tab.press("Play stream")
     tab.sees("kB held")
     with tab.changing_plots():

@@ -4,8 +4,6 @@ import pytest
 from driver import PLOTS
 
 import lrdviz
-from lrdviz.cli import main
-from lrdviz.dashboard.lessons.course import lessons
 
 LABELS = """() => [...Bokeh.index.all_views()].filter((view) => view.model.type == "LinearAxis")
   .flatMap((view) => view.model.formatter.doFormat(view.tick_coords.major[view.dimension], view))"""
@@ -40,10 +38,13 @@ def test_typing_sweeping_clicking_and_presenting(open_tab, server):
     assert own == pytest.approx(lrdviz.RMD(hurst=0.735, m=1, n=1).covariance_matrix(32)[row], abs=1e-6)
 
     tab.press("Present")
-    tab.choose("Enlarge", "Periodogram")
+    tab.open_menu("periodogram")
+    tab.press("Enlarge")
     tab.page.wait_for_function(f"({PLOTS})().length == 1")
     assert tab.plots()[0]["box"]["width"] > 1000 and fits(tab)
     tab.press("Present")
+    tab.press("Show all the plots")
+    tab.page.wait_for_function(f"({PLOTS})().length == 7")
     tab.press("Construction")
     tab.sees("1 of 6: draw the total")
     tab.press("Play")
@@ -73,9 +74,9 @@ def test_compare_fits_a_projector(open_tab, server):
 def test_on_a_phone_the_slider_and_the_plots_are_in_view_together(open_tab, server):
     tab = open_tab(server, width=390, height=800)
     tab.press("Show or hide the controls")
-    tab.control("Seed").wait_for()
+    tab.control("Length").wait_for()
     tab.page.mouse.click(370, 400)  # beside the drawer
-    tab.control("Seed").wait_for(state="hidden")
+    tab.control("Length").wait_for(state="hidden")
     slider = tab.page.locator(".quick").get_by_label("Hurst parameter H", exact=True)
     with tab.changing_plots():
         slider.click()
@@ -109,20 +110,3 @@ def test_a_saved_page_keeps_a_slider_live(tab, open_tab, tmp_path):
     offline.sees("Target H 0.800")
     means = lrdviz.Circulant(hurst=0.8, mean=1).sample(2**16, rng=1).reshape(256, -1).mean(axis=1)
     assert offline.source("trace 0")["y"] == pytest.approx(means, abs=1e-5)
-
-
-@pytest.mark.slow
-def test_every_lesson_plays_from_one_file(open_tab, tmp_path):
-    path = tmp_path / "lessons.html"
-    assert main(["lessons", "-o", str(path)]) == 0 and path.stat().st_size < 10**7
-    tab, steps = open_tab(path.as_uri()), [step for lesson in lessons() for step in lesson.steps]
-    slider = tab.page.get_by_role("slider")
-    for step in steps:
-        tab.sees(step.text)
-        tab.page.wait_for_function(f"({PLOTS})().length > 1")
-        shown = tab.digest(), tab.page.locator("#words").inner_text()
-        slider.press("ArrowLeft" if slider.input_value() != "0" else "ArrowRight")
-        tab.page.locator("#slider[aria-busy=false]").wait_for()
-        assert (tab.digest(), tab.page.locator("#words").inner_text()) != shown
-        tab.press("Start again" if step is steps[-1] else "Next")
-        tab.page.locator("#slider[aria-busy=false]").wait_for()

@@ -2,23 +2,9 @@ import numpy as np
 import pytest
 
 import lrdviz
-from lrdviz.dashboard.lessons.course import lessons
 from lrdviz.dashboard.state.visitor import PAGES
 
 DROP = "Drop or choose a file: a table, workbook, log or capture, up to 100 MB"
-
-
-@pytest.mark.slow
-def test_every_lesson_plays_to_its_end(tab):
-    tab.press("Lessons")
-    for lesson in lessons():
-        for step in lesson.steps:
-            tab.sees(step.task)
-            tab.settle()
-            assert tab.plots() and not tab.page.locator(".error").count(), step.task
-            tab.page.get_by_role(
-                "button", name="Start again" if step is lessons()[-1].steps[-1] else "Next"
-            ).click()
 
 
 @pytest.mark.slow
@@ -26,8 +12,11 @@ def test_a_link_and_a_settings_file_restore_the_view(tab, open_tab, server):
     history = tab.page.evaluate("history.length")
     tab.choose("Generator", "Midpoint displacement (RMD)")
     tab.control("Left neighbours m").fill("3")
+    tab.open_menu("trace")
     tab.choose("Averaged over", "16")
+    tab.open_menu("covariance")
     tab.choose("Covariance shows", "the difference")
+    tab.open_section("Mean, variance, seed")
     tab.type("Seed", "4242")
     tab.page.wait_for_url("**seed=4242**")
     tab.settle()
@@ -146,7 +135,7 @@ def test_a_study_shows_progress_and_can_be_cancelled(open_tab, server):
 
 
 @pytest.mark.slow
-def test_every_page_fits_a_dark_tablet_and_labels_its_controls(open_tab, server):
+def test_every_page_fits_a_dark_tablet_and_is_accessible(open_tab, server):
     tab = open_tab(f"{server}?theme=dark", width=768, height=1024)
     for title in PAGES:
         tab.press(title)
@@ -158,6 +147,7 @@ def test_every_page_fits_a_dark_tablet_and_labels_its_controls(open_tab, server)
             "each.labels[0]?.textContent))"
         )
         assert tab.page.locator("input, select").filter(visible=True).evaluate_all(unlabelled) == []
+        assert tab.serious_faults() == [], title
     assert not tab.page.locator(".error").count()
 
 

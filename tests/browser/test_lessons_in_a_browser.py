@@ -1,0 +1,113 @@
+"""Our lessons and a lecturer's, served and from one file."""
+
+import sys
+
+import pytest
+from chromium import free_port, serving
+from driver import LAID_OUT, PLOTS
+
+from lrdviz.cli import main
+from lrdviz.dashboard.lessons.course import lessons
+
+STEPS = [step for lesson in lessons() for step in lesson.steps]
+MARKUP = "<img src=x onerror=console.error(1)> is text."
+
+
+def play(tab):
+    """Yields each step when its text is in view."""
+    for step in STEPS:
+        if step.prediction:
+            tab.sees(step.prediction.question)
+            tab.page.get_by_role("button", name=step.prediction.answer, exact=True).press("Enter")
+            tab.sees("Right.")
+        tab.sees(step.text)
+        yield step
+        tab.page.get_by_role("button", name="Start again" if step is STEPS[-1] else "Next").press("Enter")
+
+
+@pytest.mark.slow
+def test_every_lesson_plays_to_its_end(tab):
+    tab.press("Lessons")
+    for step in play(tab):
+        tab.sees(step.focus.mark.text)
+        tab.settle()
+        assert len(tab.plots()) == len(step.focus.plots) and not tab.page.locator(".error").count(), step.task
+        if step is STEPS[0]:
+            tab.page.evaluate(LAID_OUT)
+            assert tab.frames_share() >= 0.3 and tab.serious_faults() == []
+
+
+@pytest.mark.slow
+def test_every_lesson_plays_from_one_file(open_tab, tmp_path):
+    path = tmp_path / "lessons.html"
+    assert main(["lessons", "-o", str(path)]) == 0 and path.stat().st_size < 10**7
+    tab = open_tab(path.as_uri())
+    slider, drawn = tab.page.get_by_role("slider"), tab.page.locator("#slider[aria-busy=false]")
+    for step in play(tab):
+        drawn.wait_for()
+        tab.sees(step.focus.mark.text)
+        assert len(tab.plots()) == len(step.focus.plots)
+        shown = tab.digest()
+        slider.press("ArrowLeft" if slider.input_value() != "0" else "ArrowRight")
+        drawn.wait_for()
+        assert tab.digest() != shown
+    tab.press("Whole page")
+    tab.page.wait_for_function(f"({PLOTS})().length == 6")
+    assert tab.serious_faults() == []
+
+
+@pytest.mark.slow
+def test_on_a_phone_a_steps_text_control_and_plot_are_in_view_together(open_tab, server):
+    tab = open_tab(f"{server}?lesson=bursts.1", width=375, height=667)
+    boxes = [each.bounding_box() for each in (tab.sees(STEPS[0].text), tab.control("Hurst parameter H"))]
+    [plot] = tab.plots()
+    for box in (*boxes, plot["box"]):
+        assert box["y"] >= 0 and box["y"] + box["height"] <= 667 and box["x"] + box["width"] <= 375
+    assert plot["box"]["height"] > 200
+    with tab.changing_plots():
+        tab.control("Hurst parameter H").press("ArrowLeft")
+
+
+@pytest.mark.slow
+def test_a_lesson_made_on_the_page_plays_from_its_file(open_tab, server, tmp_path):
+    maker = open_tab(f"{server}?generator=sra&size=1024")
+    maker.open_section("Your own lessons")
+    maker.control("Text of the step").fill("All of it.")
+    maker.press("Add this view as a step")
+    maker.sees("Step 1: 'All of it.'")
+    with maker.changing_plots():
+        maker.control("Hurst parameter H").fill("0.7")
+    maker.choose("Plot", "Periodogram")
+    maker.choose("Control", "Hurst parameter H")
+    maker.control("Text of the step").fill(MARKUP)
+    maker.press("Add this view as a step")
+    maker.sees("Step 2: '<img")
+    assert maker.serious_faults() == []
+    expected = maker.source("curve 0", "frequency (cycles a sample)")
+    path = maker.download("Save the lessons").rename(tmp_path / "mine.toml")
+
+    assert main(["lessons", str(path), "-o", str(tmp_path / "mine.html")]) == 0
+    port = free_port()
+    command = [
+        sys.executable,
+        "-m",
+        "lrdviz",
+        "explore",
+        "--no-browser",
+        f"--port={port}",
+        "--lessons",
+        str(path),
+    ]
+    with serving(command, port, tmp_path / "log"):
+        served, offline = open_tab(f"http://127.0.0.1:{port}/"), open_tab((tmp_path / "mine.html").as_uri())
+        served.press("Lessons")
+        for tab in (served, offline):
+            tab.sees("All of it.")
+            tab.press("Next")
+            tab.sees(MARKUP)
+            tab.page.wait_for_function(f"({PLOTS})().length == 1")
+            tab.settle()
+            assert tab.source("curve 0", "frequency (cycles a sample)") == expected
+            with tab.changing_plots():
+                tab.control("Hurst parameter H").press("ArrowLeft")
+        served.page.goto("about:blank")
