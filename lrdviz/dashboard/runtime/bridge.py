@@ -21,6 +21,7 @@ from lrdviz.plots.chart import Chart, Layer, Limits, padded
 from lrdviz.plots.rendering import blank_figure, ink, name_ticks, set_large
 from lrdviz.plots.words import Caption
 
+_SHORT_COLUMN = 100
 _MENU_BUTTON = """
 :host { position: relative; }
 [data-menu] {
@@ -88,13 +89,20 @@ def steady(shown: Limits | None, needed: Limits, log: bool) -> Limits:
     return padded(needed, log, 0.12)
 
 
+def _as_sent(key: str, column: np.ndarray) -> Any:
+    """An array travels as two websocket frames of its own, so a short one is quicker as a list."""
+    if key == "image":
+        return [column]
+    return column.tolist() if column.size <= _SHORT_COLUMN else column
+
+
 def _write_layer(source: Any, layer: Layer, old: dict[str, np.ndarray], axis_moved: bool) -> None:
     changed = [
         key for key, new in layer.columns.items() if key not in old or not np.array_equal(new, old[key])
     ]
     if not changed or (layer.backdrop and not axis_moved and {"top", "bottom"}.issuperset(changed)):
         return
-    sent = {key: [layer.columns[key]] if key == "image" else layer.columns[key] for key in changed}
+    sent = {key: _as_sent(key, layer.columns[key]) for key in changed}
     if len(sent) == len(layer.columns):
         source.data = sent
     else:
