@@ -114,11 +114,12 @@ class LessonBar:
             self._state.lesson = None
             return [f"There is no lesson {quoted(key)} here. If it is your own, open its file."]
         step = int(number[:3]) if number.isdecimal() else 1
+        editing = self._whole and self._shown is None  # the lessons have changed, and not the step
         self._arrive(lesson, min(max(step, 1), len(self.lessons[lesson].steps)) - 1)
         if bare:
             self.go_to(self.lesson, self.step)
         changed = self._changes()
-        self._whole = bool(changed - {self._steps[self.step].control})
+        self._whole = editing or bool(changed - {self._steps[self.step].control})
         self._step_view = "" if changed else self._step_view
         return []
 

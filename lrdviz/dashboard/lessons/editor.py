@@ -23,12 +23,15 @@ from lrdviz.plots.words import Bullets, Paragraph
 
 def _view_of(state: State, page: Page) -> dict[str, str]:
     """Refuses one that would not open again."""
-    page.exported()
+    if page.problem:
+        raise ValueError("The plots are out of date. Mend the setting first.")
     if not state.can_be_saved:
         raise ValueError(why_not_saved(state.model))
     if page.needs_measured:
         raise ValueError("A step holds settings, and never a measured trace. Use an example, or a generator.")
     query = dict(parse_qsl(state.to_settings([state.page]).to_query(), keep_blank_values=True))
+    if state.page == "compare" and state.pins and f"pin{len(state.pins)}" not in query:
+        raise ValueError("A step cannot hold one of the pinned settings, such as a twin. Unpin it.")
     left_out = ("lesson", "present") if state.page == "compare" else ("lesson", "present", "pin")
     return {name: value for name, value in query.items() if name.rstrip("1234") not in left_out}
 
