@@ -1,4 +1,4 @@
-"""Write docs/explorer.gif from the real page. Needs Chromium."""
+"""Write the README's pictures from the real page. Needs Chromium."""
 
 import io
 import sys
@@ -12,6 +12,18 @@ sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from chromium import ROOT, free_port, launch, panel_serve, serving
 from driver import Tab
 
+# Each picture's link, and the last words to arrive on it
+STILLS = {
+    "teach": ("lesson=terrace.2", "the drop between neighbours"),
+    "tune": ("page=tune&tune.purpose=height", "(theory "),
+    "measure": ("page=measure&measure.trace=bursty", "95% interval"),
+}
+
+
+def picture(tab):
+    tab.settle()
+    return Image.open(io.BytesIO(tab.page.screenshot()))
+
 
 def scenes(tab):
     """Yields how many milliseconds to hold the page as it then stands."""
@@ -19,6 +31,9 @@ def scenes(tab):
         tab.control("Hurst parameter H").fill(hurst)
         tab.sees(f"Target H {hurst}00")
         yield 1600 if hurst in ("0.5", "0.9") else 500
+    tab.control("Show more samples").check()
+    tab.sees("The others")
+    yield 2500
     tab.press("Self-similarity")
     tab.sees("The same values, shuffled")
     yield 2500
@@ -37,12 +52,14 @@ def main():
         serving(panel_serve(port, "apps/explore.py"), port, Path(folder, "log")),
         sync_playwright() as playwright,
     ):
-        tab = Tab(launch(playwright), f"http://localhost:{port}/explore")
+        browser, address = launch(playwright), f"http://localhost:{port}/explore"
+        for name, (query, last_words) in STILLS.items():
+            tab = Tab(browser, f"{address}?{query}")
+            tab.sees(last_words)
+            picture(tab).save(ROOT / "docs" / f"{name}.png", optimize=True)
+        tab = Tab(browser, address)
         for duration in scenes(tab):
-            tab.settle()
-            frames.append(
-                Image.open(io.BytesIO(tab.page.screenshot())).quantize(255, dither=Image.Dither.NONE)
-            )
+            frames.append(picture(tab).quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE))
             durations.append(duration)
     frames[0].save(
         ROOT / "docs" / "explorer.gif", save_all=True, append_images=frames[1:], duration=durations, loop=0
