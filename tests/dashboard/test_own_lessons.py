@@ -2,9 +2,11 @@
 
 import html
 import json
+import re
 from urllib.parse import parse_qsl
 
 import pytest
+from chromium import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -147,6 +149,12 @@ TEXTS = (
 def test_any_text_comes_back_from_the_file(title, text, value):
     own = [Lesson(title, (LessonStep(text, {"measure.period": value}),))]
     assert lessons_from(lessons_to_toml(own).encode()) == own
+
+
+def test_the_manuals_example_opens():
+    manual = (ROOT / "docs" / "lessons.md").read_text(encoding="utf-8")
+    [lesson] = checked_lessons(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1].encode())
+    assert lesson.steps[1].prediction.answer == "no"
 
 
 def test_the_commands_name_a_bad_file(tmp_path, capsys):
