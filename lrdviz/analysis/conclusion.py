@@ -24,7 +24,7 @@ def _span(scales: Array) -> str:
 def _departure(ratios: Array, scales: Array) -> str:
     """Where the expected periodogram leaves fGn's. A scale is half a period, as in the fit range."""
     more, less = scales[ratios > 1 + _SLIGHT], scales[ratios < 1 - _SLIGHT]
-    least, most = number(ratios.min(), 2), number(ratios.max(), 2 + (ratios.max() < 1.2))
+    least, most = number(ratios.min(), 2), number(ratios.max(), 3 if ratios.max() < 1.2 else 2)
     if not less.size:
         return f"its power is up to {most} times fGn's at {_span(more)}"
     if not more.size:
