@@ -83,7 +83,7 @@ def slider_to_paint(browser, urls):
         sent = []
         for size in (2**12, 2**20):
             tab = Tab(browser, f"{urls['explore']}?generator={generator}&size={size}")
-            tab.page.get_by_text("Whittle, all scales").wait_for(timeout=120_000)
+            tab.page.get_by_text("This sample reads").wait_for(timeout=120_000)
             tab.page.wait_for_timeout(1500)
             sent.append(f"{tab.step()[1] / 1000:.0f}")
             tab.page.close()

@@ -23,7 +23,7 @@ def test_panels_own_widgets_drive_live_plots_for_every_generator(open_tab, host)
     for name, kind in GENERATORS.items():
         tab.page.get_by_label("Kind").select_option(label=name)
         tab.page.get_by_text(kind.__name__, exact=True).first.wait_for()
-        tab.sees("Whittle, all scales")
+        tab.sees("This sample reads")
         tab.settle()
         with tab.changing_plots():
             tab.page.locator(PANEL_SLIDER).first.press("ArrowLeft")

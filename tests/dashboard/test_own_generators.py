@@ -126,7 +126,7 @@ def test_an_explorer_opens_any_model(visitor, model):
     assert visitor.explorer.state.to_query() or "link" in visitor.html().lower()
     visitor.press("Compare")
     visitor.press("Pin this setting")
-    assert visitor.frame.words["table"][0].rows[0][1].startswith(type(model).__name__)
+    assert visitor.frame.words["table"][0].rows[-1][1].startswith(type(model).__name__)
 
 
 def test_the_python_for_a_scipy_marginal_runs(visitor):
