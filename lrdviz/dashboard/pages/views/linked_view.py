@@ -29,7 +29,8 @@ LINKED_PLOTS = (
     "means",
     "shuffled",
 )
-MARGINAL_FLEX = {"histogram": "0 0 min(165px, 28%)", "tail": "0 0 min(290px, 45%)"}
+# Wide enough for a caption of one line in DejaVu Sans, the widest of the usual fonts.
+MARGINAL_FLEX = {"histogram": "0 0 min(190px, 28%)", "tail": "0 0 min(290px, 45%)"}
 
 
 class ChanceBands:
