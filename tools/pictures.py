@@ -59,7 +59,7 @@ def main():
             picture(tab).save(ROOT / "docs" / f"{name}.png", optimize=True)
         tab = Tab(browser, address)
         for duration in scenes(tab):
-            frames.append(picture(tab).quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE))
+            frames.append(picture(tab).quantize(255, dither=Image.Dither.NONE))
             durations.append(duration)
     frames[0].save(
         ROOT / "docs" / "explorer.gif", save_all=True, append_images=frames[1:], duration=durations, loop=0
