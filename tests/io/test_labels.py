@@ -59,6 +59,8 @@ FORMS = {
     "each at its own moment, interleaved": csv(by_time(long_form(offsets=(0, 1, 2, 4)))),
     "numbers as labels, stacked": csv(long_form([7, 3, 12, 5])),
     "numbers as labels, interleaved": csv(by_time(long_form([1, 2, 3, 4]))),
+    "fractions as labels, stacked": csv(long_form([0.5, 2.5, 10, 7.25])),
+    "fractions as labels, interleaved": csv(by_time(long_form([0.5, 2.5, 10, 7.25]))),
     "numbers and a word": csv(by_time(long_form(["all", 0, 1, 2]))),
     "addresses": csv(by_time(long_form(["192.0.2.1", "192.0.2.2", "198.151.100.200", "198.151.100.201"]))),
     "two labels, stacked": csv(long_form(PAIRS)),
@@ -77,6 +79,13 @@ def test_each_listed_series_is_read_alone(form):
     assert sorted(lrdviz.read_trace(FORMS[form], where=together, column=column).values) == sorted(
         VALUES.ravel()
     )
+
+
+@pytest.mark.parametrize("name", ["sector", "security", "monitor", "mine", "timeseries"])
+@pytest.mark.parametrize("order", [by_time, pd.DataFrame.copy])
+def test_a_label_whose_name_starts_like_a_unit_of_time(name, order):
+    source = csv(order(long_form()).rename(columns={"host": name}))
+    assert asked(source)[:-1] == [f"{name}={label}" for label in NAMES]
 
 
 def test_a_column_or_a_bin_width_does_not_pass_over_the_question():

@@ -14,7 +14,10 @@ from lrdviz.io.tables.columns import Column, Table
 from lrdviz.messages import listed, quoted
 
 Labels = dict[int, Indices]  # by a column's position: a code for each row
-_CALENDAR = re.compile(r"year|quarter|qtr|season|month|week|day|hour|period|^(mon|min|sec|time|date)", re.I)
+_CALENDAR = re.compile(
+    r"year|quarter|qtr|season|month|week|day|hour|period|^(mon|min(ute)?|sec(ond)?|time|date)s?(?![a-z])",
+    re.IGNORECASE,
+)
 _HEAD = 100_000  # rows, enough to see labels take turns
 _MOST_LISTED = 1000
 
@@ -34,18 +37,19 @@ def _clocks(table: Table) -> list[Column]:
 
 
 def _labels(table: Table, clock: Column, rows: np.ndarray) -> Labels:
-    """Texts, and then whole numbers, of which each value has several rows."""
+    """Texts, and then numbers, of which each value has several rows."""
     is_named = clock.is_date or TIME_NAME.search(clock.name)
     most = rows.sum() / 3
-    whole = [
+    numeric = [
         column.position
         for column in table.columns
         if len(table.columns) > 2
-        and not (column is clock or column.is_date or column.role or np.any(column.present() % 1))
+        and not (column is clock or column.is_date or column.role)
+        and pd.unique(column.present()).size < column.present().size / 2
         and (is_named or pd.unique(column.values).size < pd.unique(clock.values).size)
     ]
     plain = [
-        position for position in [*table.texts, *whole] if not _CALENDAR.search(table.names[position - 1])
+        position for position in [*table.texts, *numeric] if not _CALENDAR.search(table.names[position - 1])
     ]
     codes = {position: pd.factorize(table.cells(position))[0][rows] + 1 for position in plain[:20]}
     return {position: each for position, each in codes.items() if 0 < np.ptp(each) < most}
