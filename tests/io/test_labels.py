@@ -1,6 +1,7 @@
 """Several series in one file are listed, and each choice on the list gives just its own values."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -88,6 +89,24 @@ def test_a_label_whose_name_starts_like_a_unit_of_time(name, order):
     assert asked(source)[:-1] == [f"{name}={label}" for label in NAMES]
 
 
+IOSTAT = "".join(
+    "Device      tps\n"
+    + "".join(f"{name:6}{value:9}\n" for name, value in zip(NAMES, row, strict=True))
+    + "\n"
+    for row in VALUES.T
+)
+
+
+@pytest.mark.parametrize(
+    "source", [IOSTAT.encode(), pd.DataFrame(VALUES.T, columns=NAMES).melt()], ids=["in turns", "in blocks"]
+)
+def test_labels_with_no_times_get_a_note_that_leads_to_one_series(source):
+    joined = lrdviz.read_trace(source)
+    [where] = re.findall(r"set where to such as '(.*?)'", " ".join(joined.notes))
+    assert joined.values.size == VALUES.size
+    assert lrdviz.read_trace(source, where=where).values.tolist() == VALUES[0].tolist()
+
+
 def test_a_column_or_a_bin_width_does_not_pass_over_the_question():
     assert asked(FORMS["interleaved"], column="v", bin_width=300) == asked(
         FORMS["stacked"], time_column="time"
@@ -125,6 +144,11 @@ ONE_SERIES = {
     "a weekday": {"when": DAYS, "name": DAYS.day_name()},
     "a phase": {"when": DAYS, "phase": np.repeat(NAMES, 90)},
     "a flag": {"when": DAYS, "flag": RNG.choice(["A", "P"], 360)},
+    "a weekday, with no times": {"name": DAYS.day_name()},
+    "a month, with no times": {
+        "name": np.tile(pd.date_range("2001", periods=12, freq="MS").month_name(), 30)
+    },
+    "a flag, with no times": {"flag": RNG.permutation(np.repeat(["A", "P"], 180))},
     "a period of the day": {"date": DAYS[:30].repeat(12), "period": np.tile(np.arange(1, 13), 30)},
     "a week of the year": {
         "year": np.repeat(np.arange(2001, 2010), 40),
@@ -136,7 +160,8 @@ ONE_SERIES = {
 @pytest.mark.parametrize("form", ONE_SERIES)
 def test_a_label_beside_one_series_is_no_question(form):
     source = csv(pd.DataFrame(ONE_SERIES[form] | {"v": VALUES.ravel()}))
-    assert lrdviz.read_trace(source, column="v").values.tolist() == VALUES.ravel().tolist()
+    trace = lrdviz.read_trace(source, column="v")
+    assert trace.values.tolist() == VALUES.ravel().tolist() and "set where" not in " ".join(trace.notes)
 
 
 @pytest.mark.parametrize("rate", [0.3, 1, 5, 50])

@@ -18,6 +18,7 @@ _CALENDAR = re.compile(
     r"year|quarter|qtr|season|month|week|day|hour|period|^(mon|min(ute)?|sec(ond)?|time|date)s?(?![a-z])",
     re.IGNORECASE,
 )
+_START_OF_A_CYCLE = re.compile(r"jan(uary?)?|mon(day)?|q1|am|winter", re.IGNORECASE)
 _HEAD = 100_000  # rows, enough to see labels take turns
 _MOST_LISTED = 1000
 
@@ -112,6 +113,21 @@ def _parting_labels(table: Table, clock: Column, packets: bool) -> list[int]:
     return _stacked(times, labels) or _interleaved(times[:_HEAD], head, [] if packets else list(table.texts))
 
 
+def _untimed_labels(table: Table) -> list[int]:
+    """One with equally many rows of each value, in turns or in blocks. With no times, that proves nothing."""
+    for position, cells in table.texts.items():
+        codes, values = pd.factorize(cells, use_na_sentinel=False)
+        counts = np.bincount(codes)
+        if counts.size < 2 or counts.min() < 6 or np.ptp(counts) > 1:
+            continue
+        spells_dates = any(_START_OF_A_CYCLE.fullmatch(str(value)) for value in values)
+        if spells_dates or _CALENDAR.search(table.names[position - 1]):
+            continue
+        if np.all(np.diff(codes) >= 0) or np.all(codes == np.arange(codes.size) % counts.size):
+            return [position]
+    return []
+
+
 def _simulator_labels(table: Table) -> list[int]:
     """ns-2 lists a packet again at each event and on each link, with another time."""
     if 1 not in table.texts or not table.texts[1].iloc[:1000].isin(list("+-rdsfhD")).all():
@@ -148,7 +164,7 @@ def check_one_series(
 ) -> None:
     """`time` is the column that the user has named, if any."""
     settled = conditions(where, table.names)
-    if len(table.columns) + len(table.texts) < 3 or any(value == ANY for _, value in settled):
+    if (len(table.columns) < 3 and not table.texts) or any(value == ANY for _, value in settled):
         return
     found = _simulator_labels(table)
     if found and settled:
@@ -156,6 +172,14 @@ def check_one_series(
             "A packet counts at each of its events and links. For one, set where to such as '1=r,3=0,4=1'."
         )
         return
-    for clock in [time] if time else _clocks(table):
-        if found := found or _parting_labels(table, clock, packets):
-            raise _choice(table, found, settled)
+    clocks = [time] if time else _clocks(table)
+    for clock in clocks:
+        found = found or _parting_labels(table, clock, packets)
+    if found:
+        raise _choice(table, found, settled)
+    if not clocks and (found := _untimed_labels(table)):
+        first = next(iter(_choice(table, found, settled).choices.values()))
+        notes.append(
+            "Each label has equally many rows, and all were taken as one series. If they are several, set "
+            f"where to such as {quoted(first, 120)}."
+        )
