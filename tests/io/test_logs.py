@@ -150,3 +150,14 @@ def test_an_access_log_as_bytes_or_requests(form):
     requests = lrdviz.read_trace(source, column="requests", bin_width=5)
     assert requests.values.tolist() == np.bincount(bins)[:-1].tolist() and not requests.in_bytes
     assert lrdviz.read_trace(source).bin_width == 5
+
+
+@pytest.mark.parametrize(
+    "form", ["%d/%b/%Y %H:%M:%S", "%d/%b/%Y:%H:%M:%S", "%Y-%m-%dT%H:%M:%S+01:00", "%Y-%m-%d %H:%M:%S.000Z"]
+)
+def test_an_access_log_with_another_clock(form):
+    seconds = np.cumsum(np.append(0, np.random.default_rng(2).poisson(1, 99)))
+    stamps = (pd.Timestamp("2024-02-29 23:59") + pd.to_timedelta(seconds, "s")).strftime(form)
+    rows = [f'::1 - - [{stamp}] "GET / HTTP/1.1" 200 {at}' for at, stamp in enumerate(stamps)]
+    trace = lrdviz.read_trace(lines(*rows), bin_width=5)
+    assert trace.values.tolist() == np.bincount(seconds // 5, range(100))[:-1].tolist()

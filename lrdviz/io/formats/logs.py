@@ -30,7 +30,8 @@ _TCPDUMP = re.compile(
 )
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _ACCESS = re.compile(
-    r"^(?P<host>\S*).*?\[(?P<time>\d\d/\w{3}/\d{4}:\d\d:\d\d:\d\d) (?P<zone>[-+]\d{4})\] "
+    r"^(?P<host>\S*).*?\[(?P<time>\d\d/\w{3}/\d{4}[: ][\d:]{8}|\d{4}-\d\d-\d\d[T ][\d:.]{8,})"
+    r" ?(?P<zone>[-+]\d\d:?\d\d|Z)?\] "
     rf'(?P<request>".*?") (?P<status>\d{{3}}|-) (?P<value>\d+|-)(?: (?:[^"]|{_QUOTED})*)?$'
 )
 _MOST_LINES = 3_000_000
@@ -129,7 +130,11 @@ def _tcpdump(log: _Log) -> list[Column]:
 
 def _access(log: _Log) -> list[Column]:
     log.ledger.notes.append("This is a web server's log. Its columns are 'bytes' and 'requests'.")
-    times = parsed_times(log.fields["time"] + log.fields["zone"], format="%d/%b/%Y:%H:%M:%S%z")
+    stamps = log.fields["time"] + log.fields["zone"].fillna("Z")
+    if "/" in stamps.iloc[0]:
+        times = parsed_times(stamps.str.replace(" ", ":"), format="%d/%b/%Y:%H:%M:%S%z")
+    else:
+        times = parsed_times(stamps, format="ISO8601")
     time = log.column("time", "time", times, "time")
     time.is_date = True
     return [
