@@ -46,6 +46,7 @@ HEADERS = {
     "the same with PM": ("12:59:29 PM    a     b     c", "{t:%I:%M:%S %p}{a:5}{b:6}{c:6}", "b"),
     "a comment that lines up": ("#  one   two three", "{a:6}{b:6}{c:6}", "two"),
     "a comment of the asked names": ("# one two three", "{a:6}{b:6}{c:6}", "two"),
+    "a W3C log's names": ("#Fields: date time sc-a sc-b", "{t:%Y-%m-%d %H:%M:%S} {a} {b}", "sc-b"),
     "R's row numbers": ('"a","b","c"', '"{n}",{a},{b},{c}', "b"),
     "a counter's name": ("id,a,b", "{n},{a},{b},{c}0", "b"),
     "names that are words": ("t bx by bz", "{n} {a} {b} {c}", "by"),
@@ -76,6 +77,8 @@ def test_a_header_that_is_printed_again_with_another_time_is_no_row():
         ("# measured at home", "{n} {a} {b}"),
         ("# Raw sensor output", "{n} {a} {b}"),
         ("# raw sensor output", "{n:6}{a:6}{b:6}"),
+        ("# raw sensor output", "{n} {a} {b}"),
+        ("# data from Oslo", "{n} {a} {b}"),
         ("% it ran overnight.", "{n} {a} {b}"),
         ("Flow of water", "{n:6}{a:6}{b:6}"),
         ("# Oslo, June, measured by us", "{n},{a},{b}"),
@@ -84,6 +87,17 @@ def test_a_header_that_is_printed_again_with_another_time_is_no_row():
 def test_a_sentence_is_no_header(above, form):
     trace = read(above, rows(form), column=3)
     assert (trace.column, trace.values.tolist()) == ("column 3", B.tolist())
+
+
+def test_a_sentence_does_not_hide_the_names_above_it():
+    trace = read("# time a b", "# measured every hour", rows("{n} {a} {b}"), column="b")
+    assert trace.values.tolist() == B.tolist()
+
+
+@pytest.mark.parametrize("option", [{"column": "Load"}, {"time_column": "tick"}, {"where": "host=a"}])
+def test_words_that_an_option_names_are_a_header(option):
+    trace = read("# host tick load", rows("a {n} {b}"), **option)
+    assert (trace.column, trace.values.tolist()) == ("load", B.tolist())
 
 
 def test_a_lined_up_column_with_blanks_between_thousands_is_one_column():

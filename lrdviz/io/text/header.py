@@ -7,6 +7,7 @@ from lrdviz.io.series.calendar import TIME_NAME
 from lrdviz.io.series.roles import COUNTER
 from lrdviz.io.steering import SPACES, Steering
 from lrdviz.io.tables.cells import CLOCK, TYPED, kind_of, tidy
+from lrdviz.io.tables.choosing import conditions
 from lrdviz.io.text.aligned import names_over
 from lrdviz.io.text.layout import COMMENT, Layout, split
 from lrdviz.io.text.rows import FORMAT_CODE
@@ -60,7 +61,7 @@ def _names(line: str, layout: Layout) -> tuple[list[str], bool]:
     """Also says whether they stand over their columns."""
     padded = "  " in line
     if COMMENT.match(line):
-        line = line.lstrip("#%/ ").rjust(len(line))
+        line = line.lstrip("#%/ ").removeprefix("Fields:").rjust(len(line))  # as a W3C log starts its names
     spared = 1 if len(line.split()) < layout.width else 0  # the first column may go without a name
     needed = [at for at in range(spared, layout.width) if layout.kinds[at] == "number"]
     over = names_over(line, layout.spans, needed or [layout.key]) if layout.spans and padded else None
@@ -77,11 +78,10 @@ def _is_sentence(line: str, names: list[str], layout: Layout) -> bool:
         return remark and f"{layout.separator} " in line and bool(_PROSE.search(text))
     if _PROSE.search(text) and "  " not in line.strip():
         return True
-    plain_words = all(re.fullmatch("([a-zA-Z]{2,},?)?", name) for name in names) and not TIME_NAME.search(
-        names[0]
-    )
-    sentence_case = len(names) > 2 and names[0].istitle() and any(map(str.islower, names))
-    return remark and plain_words and bool(layout.spans or sentence_case)
+    if not remark or TIME_NAME.search(names[0]) or COUNTER.match(names[0]):
+        return False
+    plain_words = all(re.fullmatch("([a-zA-Z]{2,},?)?", name) for name in names)
+    return plain_words and (len(names) > 2 or bool(layout.spans))
 
 
 def _could_be_names(names: list[str], layout: Layout) -> bool:
@@ -97,8 +97,15 @@ def _could_be_names(names: list[str], layout: Layout) -> bool:
     return not any(kind_of(name) == kind in TYPED and not re.search("[a-zA-Z]", name) for name, kind in pairs)
 
 
-def _candidates(first: int, layout: Layout, asked: str, ledger: Ledger) -> dict[int, list[str]]:
-    """Up to three lines close above the `first` row. One that has the `asked` column is no sentence."""
+def _is_asked_for(names: list[str], steering: Steering) -> bool:
+    """Whether an option names one of them, which shows that they are no sentence."""
+    filtered = [name for name, _ in conditions(steering.where, names)]
+    asked = [str(steering.column), *(steering.time_columns or ()), *filtered]
+    return not set(map(str.lower, asked)).isdisjoint(map(str.lower, names))
+
+
+def _candidates(first: int, layout: Layout, steering: Steering, ledger: Ledger) -> dict[int, list[str]]:
+    """Up to three lines close above the `first` row."""
     found: dict[int, list[str]] = {}
     for number in range(first - 1, max(first - 1 - _REACH, 0), -1):
         line = ledger.line(number)
@@ -109,7 +116,7 @@ def _candidates(first: int, layout: Layout, asked: str, ledger: Ledger) -> dict[
         enough = len(names) == layout.width if exact else len(names) >= min(layout.width, 2)
         if not enough or not _could_be_names(names, layout) or (remark and first - number > 3):
             continue
-        if lined_up or asked in names or not _is_sentence(line, names, layout):
+        if lined_up or _is_asked_for(names, steering) or not _is_sentence(line, names, layout):
             found[number] = names
     return found
 
@@ -117,7 +124,7 @@ def _candidates(first: int, layout: Layout, asked: str, ledger: Ledger) -> dict[
 def find_header(first: int, layout: Layout, steering: Steering, ledger: Ledger) -> Labels:
     """`first` is the first row's line. The header's goes into the ledger, and settles the layout's width."""
     if steering.header is None:
-        found = _candidates(first, layout, str(steering.column), ledger)
+        found = _candidates(first, layout, steering, ledger)
     else:
         found = {steering.header: _names(ledger.line(steering.header), layout)[0]} if steering.header else {}
 
