@@ -78,6 +78,7 @@ def test_a_header_that_is_printed_again_with_another_time_is_no_row():
         ("# Raw sensor output", "{n} {a} {b}"),
         ("# raw sensor output", "{n:6}{a:6}{b:6}"),
         ("# raw sensor output", "{n} {a} {b}"),
+        ("# load over time", "{n} {a} {b}"),
         ("# data from Oslo", "{n} {a} {b}"),
         ("% it ran overnight.", "{n} {a} {b}"),
         ("Flow of water", "{n:6}{a:6}{b:6}"),
@@ -92,6 +93,12 @@ def test_a_sentence_is_no_header(above, form):
 def test_a_sentence_does_not_hide_the_names_above_it():
     trace = read("# time a b", "# measured every hour", rows("{n} {a} {b}"), column="b")
     assert trace.values.tolist() == B.tolist()
+
+
+@pytest.mark.parametrize("form", ["a {n} {b}", "a {t:%H:%M:%S} {b}"])
+def test_words_with_a_time_over_the_times_are_a_header(form):
+    trace = read("# host time load", rows(form))
+    assert (trace.column, trace.values.tolist()) == ("load", B.tolist())
 
 
 @pytest.mark.parametrize("option", [{"column": "Load"}, {"time_column": "tick"}, {"where": "host=a"}])

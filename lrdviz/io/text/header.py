@@ -2,12 +2,15 @@
 
 import re
 
+import pandas as pd
+
 from lrdviz.io.ledger import Ledger
 from lrdviz.io.series.calendar import TIME_NAME
 from lrdviz.io.series.roles import COUNTER
 from lrdviz.io.steering import SPACES, Steering
 from lrdviz.io.tables.cells import CLOCK, TYPED, kind_of, tidy
 from lrdviz.io.tables.choosing import conditions
+from lrdviz.io.tables.columns import runs_one_way
 from lrdviz.io.text.aligned import names_over
 from lrdviz.io.text.layout import COMMENT, Layout, split
 from lrdviz.io.text.rows import FORMAT_CODE
@@ -71,6 +74,15 @@ def _names(line: str, layout: Layout) -> tuple[list[str], bool]:
     return names, over is not None
 
 
+def _names_a_clock(names: list[str], layout: Layout) -> bool:
+    """Whether the first is that of a time or a row number, or a time's stands over times."""
+    return bool(TIME_NAME.search(names[0]) or COUNTER.match(names[0])) or any(
+        layout.kinds[at] == "time" or runs_one_way(pd.to_numeric(layout.cells(at), "coerce"))
+        for at, name in enumerate(names)
+        if TIME_NAME.search(name)
+    )
+
+
 def _is_sentence(line: str, names: list[str], layout: Layout) -> bool:
     """For words that do not stand over the columns, and may be as many by chance."""
     remark, text = bool(COMMENT.match(line)), " ".join(names)
@@ -78,7 +90,7 @@ def _is_sentence(line: str, names: list[str], layout: Layout) -> bool:
         return remark and f"{layout.separator} " in line and bool(_PROSE.search(text))
     if _PROSE.search(text) and "  " not in line.strip():
         return True
-    if not remark or TIME_NAME.search(names[0]) or COUNTER.match(names[0]):
+    if not remark or _names_a_clock(names, layout):
         return False
     plain_words = all(re.fullmatch("([a-zA-Z]{2,},?)?", name) for name in names)
     return plain_words and (len(names) > 2 or bool(layout.spans))
