@@ -106,7 +106,8 @@ def _could_be_names(names: list[str], layout: Layout) -> bool:
     if layout.separator == SPACES and len(names) > 1:  # any title splits into words, so more is asked
         return not numbers
     pairs = zip(names, layout.kinds, strict=False)
-    return not any(kind_of(name) == kind in TYPED and not re.search("[a-zA-Z]", name) for name, kind in pairs)
+    fitting = [name for name, kind in pairs if kind_of(name) == kind in TYPED]
+    return all(kind_of(name) == "number" and re.search("[a-zA-Z]", name) for name in fitting)  # such as 5min
 
 
 def _is_asked_for(names: list[str], steering: Steering) -> bool:
