@@ -31,6 +31,12 @@ def _outline(mark: Highlight, chart: Chart) -> Layer:
     return line(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], _MARKED, mark.text)
 
 
+def wrapping(charts: Mapping[str, Chart]) -> str:
+    """As CSS's flex-wrap. A phone stacks two plots, and has room for all of the marked one only on top."""
+    is_second = any("mark" in chart.layers for chart in list(charts.values())[1:])
+    return "wrap-reverse" if is_second else "wrap"
+
+
 def _emptied(layer: Layer) -> Layer:
     """It keeps its place, so that the plot need not be built again."""
     return replace(layer, columns={name: column[:0] for name, column in layer.columns.items()})

@@ -1,6 +1,7 @@
 """Our lessons and a lecturer's, served and from one file."""
 
 import sys
+from dataclasses import replace
 
 import pytest
 from chromium import free_port, serving
@@ -8,6 +9,8 @@ from driver import LAID_OUT, PLOTS
 
 from lrdviz.cli import main
 from lrdviz.dashboard.lessons.course import lessons
+from lrdviz.dashboard.lessons.file import lessons_to_toml
+from lrdviz.dashboard.lessons.lesson import Lesson
 
 STEPS = [step for lesson in lessons() for step in lesson.steps]
 MARKUP = "<img src=x onerror=console.error(1)> is text."
@@ -66,6 +69,30 @@ def test_on_a_phone_a_steps_text_control_and_plot_are_in_view_together(open_tab,
     assert plot["box"]["height"] > 200
     with tab.changing_plots():
         tab.control("Hurst parameter H").press("ArrowLeft")
+
+
+def marked_and_other(tab):
+    """The boxes of the periodogram and the variance-time plot, which that step lists the other way round."""
+    tab.sees("too much power")
+    tab.page.wait_for_function(f"({PLOTS})().length == 2")
+    tab.page.evaluate(LAID_OUT)
+    return [plot["box"] for plot in sorted(tab.plots(), key=lambda plot: "frequency" not in plot["label"])]
+
+
+@pytest.mark.slow
+def test_a_phone_stacks_the_marked_plot_on_top(open_tab, server, tmp_path):
+    step = next(lesson for lesson in lessons() if lesson.key == "seams").steps[0]
+    (tmp_path / "one.toml").write_text(
+        lessons_to_toml([Lesson("One", (replace(step, control="", values=()),))])
+    )
+    assert main(["lessons", str(tmp_path / "one.toml"), "-o", str(tmp_path / "one.html")]) == 0
+    for url in (f"{server}?lesson=seams.1", (tmp_path / "one.html").as_uri()):
+        marked, other = marked_and_other(open_tab(url, width=375, height=667))
+        assert marked["bottom"] <= min(667, other["top"])
+        marked, other = marked_and_other(open_tab(url))
+        assert marked["left"] >= other["right"] - 1 and marked["bottom"] == pytest.approx(
+            other["bottom"], abs=1
+        )
 
 
 @pytest.mark.slow

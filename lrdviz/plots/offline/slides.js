@@ -49,7 +49,7 @@ async function draw(chart, order) {
 
 async function showFrame() {
   const slide = slides[place], focused = !whole && slide.focused
-  const { words, code, charts } = (focused || slide.whole)[slider.value]
+  const { words, code, charts, wrapping } = (focused || slide.whole)[slider.value]
   find("#whole").textContent = focused ? "Whole page" : "Only the step"
   main.classList.toggle("focused", Boolean(focused) && charts.length < 3)
   find("#slider b").textContent = slider.ariaValueText = slide.values[slider.value]
@@ -57,6 +57,7 @@ async function showFrame() {
   find("pre").textContent = code
   const wanted = charts.map((chart) => `${chart.name} ${chart.figure}`)
   for (const [key, { element }] of cards) if (!wanted.includes(key)) element.hidden = true
+  main.style.flexWrap = wrapping
   main.style.setProperty("--height", charts.reduce((sum, chart) => sum + chart.breadth, 0) > ROW ? 0.46 : 0.9)
   main.style.setProperty("--words", `${find("#words").offsetHeight}px`)
   await Promise.all(charts.map(draw))

@@ -13,7 +13,7 @@ import numpy as np
 from bokeh.embed import json_item
 
 from lrdviz.plots.chart import Chart, Limits, padded
-from lrdviz.plots.focus import Focus
+from lrdviz.plots.focus import Focus, wrapping
 from lrdviz.plots.offline.page import Contents, document
 from lrdviz.plots.rendering import blank_figure
 from lrdviz.plots.words import Caption, Prediction, as_html
@@ -109,7 +109,8 @@ def _frame(frames: Sequence[Contents], frame: Contents, store: _Store) -> dict[s
         }
         for name, chart in frame.charts.items()
     ]
-    return {"words": as_html(frame.blocks), "code": frame.code, "charts": charts}
+    words = as_html(frame.blocks)
+    return {"words": words, "code": frame.code, "charts": charts, "wrapping": wrapping(frame.charts)}
 
 
 def _focused(slide: Slide, focus: Focus) -> list[Contents]:

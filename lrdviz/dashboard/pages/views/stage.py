@@ -6,6 +6,7 @@ from lrdviz.dashboard.runtime.bridge import LiveChart
 from lrdviz.dashboard.widgets.form import Form, column, row
 from lrdviz.dashboard.widgets.parts import Button, Text
 from lrdviz.plots.chart import Chart
+from lrdviz.plots.focus import wrapping
 from lrdviz.plots.words import Block
 
 HEIGHT = "clamp(170px, min(100vh - var(--above) - var(--lrdviz-strips, 0px), var(--tallest)), 1400px)"
@@ -20,7 +21,6 @@ class Stage:
         self.charts: dict[str, LiveChart] = {}
         self._words, self._back = Text(), Button("Show all the plots", leave, look="snug")
         self._row = row()
-        self._row.styles = {**self._row.styles, "justify-content": "center"}
         self.view = column(Form(self._words, self._back), self._row)
 
     def show(self, charts: Mapping[str, Chart], words: Sequence[Block], enlarged: bool) -> None:
@@ -32,6 +32,7 @@ class Stage:
             "--above": f"{above}px",
             "--tallest": "72vw" if len(charts) == 1 else "46vw",
         }  # on a phone, two are stacked
+        self._row.styles = {**self._row.styles, "justify-content": "center", "flex-wrap": wrapping(charts)}
         for order, (name, chart) in enumerate(charts.items()):
             if name not in self.charts:
                 self.charts[name] = self._make(name)
