@@ -89,6 +89,12 @@ def test_a_label_whose_name_starts_like_a_unit_of_time(name, order):
     assert asked(source)[:-1] == [f"{name}={label}" for label in NAMES]
 
 
+def test_many_rounded_columns_do_not_hide_a_label_after_them():
+    rounded = pd.DataFrame(np.random.default_rng(1).normal(20, 1, (360, 25)).round(1)).add_prefix("c")
+    source = csv(rounded.join(long_form([7, 3, 12, 5])))
+    assert asked(source, column="v")[:-1] == ["host=7", "host=3", "host=12", "host=5"]
+
+
 IOSTAT = "".join(
     "Device      tps\n"
     + "".join(f"{name:6}{value:9}\n" for name, value in zip(NAMES, row, strict=True))

@@ -41,9 +41,10 @@ def _labels(table: Table, clock: Column, rows: np.ndarray) -> Labels:
     """Texts, and then numbers, of which each value has several rows."""
     is_named = clock.is_date or TIME_NAME.search(clock.name)
     most = rows.sum() / 3
+    # Only so many columns are tried, and a label is more often whole.
     numeric = [
         column.position
-        for column in table.columns
+        for column in sorted(table.columns, key=lambda column: bool(np.any(column.present() % 1)))
         if len(table.columns) > 2
         and not (column is clock or column.is_date or column.role)
         and pd.unique(column.present()).size < column.present().size / 2
