@@ -97,6 +97,11 @@ def test_a_damaged_first_row_is_no_header_though_its_time_has_letters(time):
     assert (trace.column, trace.values.tolist()) == ("load", B[1:].tolist())
 
 
+@pytest.mark.parametrize("above", ["# Sample output data", "# Units given none"])
+def test_a_sentence_is_no_header_when_no_column_is_asked_for(above):
+    assert read(above, rows("{n} a {b}")).column == "column 3"
+
+
 def test_a_sentence_does_not_hide_the_names_above_it():
     trace = read("# time a b", "# measured every hour", rows("{n} {a} {b}"), column="b")
     assert trace.values.tolist() == B.tolist()

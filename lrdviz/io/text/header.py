@@ -75,9 +75,9 @@ def _names(line: str, layout: Layout) -> tuple[list[str], bool]:
 
 
 def _names_a_clock(names: list[str], layout: Layout) -> bool:
-    """Whether the first is that of a time or a row number, or a time's stands over times."""
-    return bool(TIME_NAME.search(names[0]) or COUNTER.match(names[0])) or any(
-        layout.kinds[at] == "time" or runs_one_way(pd.to_numeric(layout.cells(at), "coerce"))
+    """Whether a time's name comes first, or stands over times."""
+    return any(
+        at == 0 or layout.kinds[at] == "time" or runs_one_way(pd.to_numeric(layout.cells(at), "coerce"))
         for at, name in enumerate(names)
         if TIME_NAME.search(name)
     )
@@ -113,8 +113,8 @@ def _could_be_names(names: list[str], layout: Layout) -> bool:
 def _is_asked_for(names: list[str], steering: Steering) -> bool:
     """Whether an option names one of them, which shows that they are no sentence."""
     filtered = [name for name, _ in conditions(steering.where, names)]
-    asked = [str(steering.column), *(steering.time_columns or ()), *filtered]
-    return not set(map(str.lower, asked)).isdisjoint(map(str.lower, names))
+    asked = [steering.column, *(steering.time_columns or ()), *filtered]
+    return not {str(each).lower() for each in asked if each}.isdisjoint(map(str.lower, names))
 
 
 def _candidates(first: int, layout: Layout, steering: Steering, ledger: Ledger) -> dict[int, list[str]]:
