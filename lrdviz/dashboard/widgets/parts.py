@@ -127,8 +127,7 @@ class Menu(Group):
     @property
     def button(self) -> str:
         """As HTML."""
-        name = escape(self.label)
-        named = f'aria-label="{name}" title="{name}"'
+        named = f'aria-label="{escape(self.label)}" title="Options"'
         return f'<button data-menu="{self.id}" aria-haspopup="dialog" {named}>⋯</button>'
 
 
