@@ -185,8 +185,8 @@ class TuneOptions(param.Parameterized):
     interval = param.String(
         default="10 ms",
         allow_None=True,
-        label="Sample interval",
-        doc="Such as 1 ms. Empty counts in samples.",
+        label="Interval",
+        doc="The time between samples, such as 1 ms. Empty counts in samples.",
     )
     longest = param.String(
         default="10 min",
