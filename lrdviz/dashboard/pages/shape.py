@@ -10,6 +10,7 @@ from lrdviz.analysis.subject import Subject
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame, clipped
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
+from lrdviz.dashboard.pages.views.linked_view import MARGINAL_FLEX
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, TextField, section, side_by_side
@@ -56,7 +57,7 @@ class ShapePage(Page[ShapeFrame]):
             Form(self.text("key")),
             row(
                 self.chart("trace", "1 1 0px", [self.control("window")], on_zoom=self.zoom, **top),
-                self.chart("histogram", "0 0 min(165px, 25%)", **top),
+                self.chart("histogram", MARGINAL_FLEX["histogram"], **top),
                 wrap=False,
             ),
             row(
