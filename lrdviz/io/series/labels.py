@@ -20,6 +20,7 @@ _CALENDAR = re.compile(
 )
 _START_OF_A_CYCLE = re.compile(r"jan(uary?)?|mon(day)?|q1|am|winter", re.IGNORECASE)
 _HEAD = 100_000  # rows, enough to see labels take turns
+_EVEN = 0.55  # of the steps; two series that take turns have half at each length
 _MOST_LISTED = 1000
 
 
@@ -95,7 +96,7 @@ def _interleaved(times: Array, labels: Labels, texts: list[int]) -> list[int]:
             steps = _steps_within(turns, *(labels[each] for each in found))
             if np.sum(steps == 0) < repeats / 20 and _evenness(steps) > 0.3 and steps.size > times.size / 2:
                 return list(found)
-    if _evenness(np.diff(distinct)) < 0.55:  # each may be read at its own moment
+    if _evenness(np.diff(distinct)) < _EVEN:  # each may be read at its own moment
         for each in labels.keys() & texts:
             if (
                 np.mean(np.diff(labels[each]) != 0) > 0.5
@@ -105,10 +106,16 @@ def _interleaved(times: Array, labels: Labels, texts: list[int]) -> list[int]:
     return []
 
 
+def _ticks_evenly(times: Array) -> bool:
+    """Such a clock is one series', which spares coding every column as a label."""
+    steps = np.diff(times)
+    return bool(np.all(steps > 0)) and _evenness(steps[: _HEAD - 1]) >= _EVEN
+
+
 def _parting_labels(table: Table, clock: Column, packets: bool) -> list[int]:
     rows = np.isfinite(clock.values)
     times = clock.values[rows]
-    if times.size < 6 or not (labels := _labels(table, clock, rows)):
+    if times.size < 6 or _ticks_evenly(times) or not (labels := _labels(table, clock, rows)):
         return []
     head = {position: codes[:_HEAD] for position, codes in labels.items()}
     return _stacked(times, labels) or _interleaved(times[:_HEAD], head, [] if packets else list(table.texts))
