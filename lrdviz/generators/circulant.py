@@ -19,7 +19,7 @@ from lrdviz.theory.embedding import Embedding
 _FAMILY_PARAMETERS = {
     "fgn": (),
     "asymptotic": ("short_memory",),
-    "kinked": ("coarse_hurst", "kink"),
+    "kinked": ("coarse_hurst", "kink", "transition"),
     "arfima": ("ar", "ma"),
     "custom": ("sequence",),
 }
@@ -83,14 +83,23 @@ class Circulant(Generator):
         doc="The weight and decay of the short-range term that asymptotic fGn adds.",
     )
     coarse_hurst = param.Number(
-        default=0.6, bounds=(0.51, 0.99), step=0.01, label="Coarse H₂", doc="The H past the kink."
+        default=0.6,
+        bounds=(0.5, 0.99),
+        step=0.01,
+        label="Coarse H₂",
+        doc="The H past the kink. At 0.5 the memory ends there.",
     )
     kink = param.Integer(
         default=64,
         bounds=(1, 65536),
         softbounds=(2, 256),
         label="Kink n₁",
-        doc="The last lag that follows H. The shortest valid transition to H₂ comes next.",
+        doc="The last lag that follows H.",
+    )
+    transition = param.Boolean(
+        default=True,
+        label="Smooth transition",
+        doc="Join H to H₂ by the shortest valid line. Without it the covariance jumps, and may be invalid.",
     )
     ar = Numbers(
         default=(), label="AR coefficients", doc="Such as 0.5: x(t) = 0.5·x(t − 1) + … Empty for none."
@@ -203,9 +212,19 @@ class Circulant(Generator):
                 f"by up to {report.largest_error:.2g}."
             ]
         if self.covariance == "kinked":
-            end = covariances.shortest_kink(self.hurst, self.coarse_hurst, self.kink).end
-            lines.append(f"The transition ends at lag {end:,}.")
+            lines.append(self._kink_remark())
         return lines
+
+    @property
+    def _chosen_kink(self) -> covariances.Kink:
+        choose = covariances.shortest_kink if self.transition else covariances.abrupt_kink
+        return choose(self.hurst, self.coarse_hurst, self.kink)
+
+    def _kink_remark(self) -> str:
+        if self.transition:
+            return f"The transition ends at lag {self._chosen_kink.end:,}."
+        before, after = self._target(self.kink + 2)[-2:]
+        return f"The correlation jumps from {before:.2g} to {after:.2g} after lag {self.kink:,}."
 
     def marginal_transform(self) -> marginals.Marginal:
         """What turns Gaussian traces into ones with this marginal, and how it bends their correlation."""
@@ -226,7 +245,9 @@ class Circulant(Generator):
             case "asymptotic":
                 return covariances.asymptotic_fgn(self.hurst, self.short_memory, size)
             case "kinked":
-                return covariances.kinked_fgn(self.hurst, self.coarse_hurst, self.kink, size)
+                return covariances.kinked_fgn(
+                    self.hurst, self.coarse_hurst, self.kink, self._chosen_kink, size
+                )
             case "arfima" if self._is_filtered:
                 weights = covariances.arma_response(
                     _coefficients(self.ar, "ar"), _coefficients(self.ma, "ma")
@@ -267,6 +288,8 @@ class Circulant(Generator):
         if embedding.negative_eigenvalues and not self.clip:
             usual = "Change ar or ma," if self._is_filtered else "Raise H"
             way_out = _WAYS_OUT.get(self.covariance, f"{usual} or choose the gaussian marginal")
+            if self.covariance == "kinked" and not self.transition:
+                way_out = "The Construction view shows them. Turn on transition"
             raise ValueError(
                 f"This covariance cannot be made exactly with the {self.marginal} marginal: its embedding "
                 f"has {embedding.negative_eigenvalues:,} negative eigenvalues. {way_out}, or turn on clip "

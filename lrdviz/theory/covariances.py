@@ -72,14 +72,18 @@ class Kink(NamedTuple):
     gain: float  # γ, the variance of the fGn that the coarse scales follow
 
 
+def _growth(hurst: float, lag: int) -> float:
+    """What the last sample of so many adds to the variance of their sum."""
+    return lag ** (2 * hurst) - (lag - 1) ** (2 * hurst)
+
+
 def _kinks(fine: float, coarse: float, start: int, ends: Array) -> tuple[Array, Array]:
     """The slope (51) and the gain (50) for each candidate end."""
     entry = fgn.covariance_at(fine, [start])[0]
     tail = fgn.covariance_at(coarse, ends)
     eta = -(ends ** (2 * coarse)) * np.expm1(2 * coarse * np.log1p(-1 / ends)) / tail
     length = ends - start
-    growth = start ** (2 * fine) - (start - 1) ** (2 * fine)
-    slope = (entry * (2 * length - eta) + growth) / (length * (eta + 1) - length**2)
+    slope = (entry * (2 * length - eta) + _growth(fine, start)) / (length * (eta + 1) - length**2)
     return slope, (entry + slope * length) / tail
 
 
@@ -91,11 +95,15 @@ def kink_ending_at(fine: float, coarse: float, start: int, end: int) -> Kink:
 @cached
 def shortest_kink(fine: float, coarse: float, start: int) -> Kink:
     """The shortest transition that keeps the covariance convex and falling, (53)."""
-    if min(fine, coarse) <= 0.5:
-        raise ValueError("Kinked fGn needs both H and the coarse H above 0.5. Raise the lower one.")
     if fine == coarse:
         return Kink(start + 1, 0.0, 1.0)
+    if fine <= 0.5:
+        raise ValueError("A convex transition needs H above 0.5. Raise H, or turn off transition.")
     entry_slope = np.diff(fgn.covariance_at(fine, [start - 1, start]))[0]
+    if coarse == 0.5:  # the paper's footnote 7: the covariance falls to 0, and stays there
+        entry = fgn.covariance_at(fine, [start])[0]
+        length = int(entry / -entry_slope) + 1
+        return Kink(start + length, -entry / length, _growth(fine, start) + entry * (length + 1))
     for first in range(start + 1, LONGEST_TRANSITION, 2**13):
         ends = np.arange(first, first + 2**13 + 1, dtype=np.float64)
         slopes, gains = _kinks(fine, coarse, start, ends[:-1])
@@ -109,9 +117,13 @@ def shortest_kink(fine: float, coarse: float, start: int) -> Kink:
     )
 
 
-def kinked_fgn(fine: float, coarse: float, start: int, size: int) -> Array:
-    """fGn with one H up to lag `start` and another past the transition, (43)."""
-    kink = shortest_kink(fine, coarse, start)
+def abrupt_kink(fine: float, coarse: float, start: int) -> Kink:
+    """With no transition the covariance jumps, (41). Not every setting is then a covariance."""
+    return Kink(start + 1, 0.0, _growth(fine, start) / _growth(coarse, start))
+
+
+def kinked_fgn(fine: float, coarse: float, start: int, kink: Kink, size: int) -> Array:
+    """fGn with one H up to lag `start` and another from the kink's end on, (43)."""
     head = fgn.autocovariance(fine, start + 1)
     transition = head[-1] + kink.slope * np.arange(1, kink.end - start)
     tail = kink.gain * fgn.covariance_at(coarse, np.arange(kink.end, size))

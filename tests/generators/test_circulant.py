@@ -184,6 +184,36 @@ def test_kinked_fgn(fine, coarse, start, end):
     assert slopes[-1] == pytest.approx(coarse, abs=2e-3)
 
 
+@pytest.mark.parametrize(("fine", "start"), [(0.9, 64), (0.6, 5), (0.99, 1)])
+def test_a_coarse_h_of_a_half_ends_the_memory(fine, start):
+    model = Circulant(hurst=fine, covariance="kinked", coarse_hurst=0.5, kink=start)
+    kink, acf = covariances.shortest_kink(fine, 0.5, start), model.acf(2**14)
+    assert acf[: start + 1] == pytest.approx(plain_fgn(fine, np.arange(start + 1)))
+    assert acf[kink.end - 1] > 0 and not acf[kink.end :].any() and np.diff(acf, 2).min() > -1e-14
+    assert model.embedding(2**14).exact and kink.gain == pytest.approx(2 * acf.sum() - 1)
+    assert np.log2(model.variance_time(2**18)[1][-2:]) @ [-1, 1] == pytest.approx(-1, abs=2e-3)
+    assert acf == pytest.approx(model.replace(coarse_hurst=0.5 + 1e-7).acf(2**14), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("fine", "coarse", "start", "valid"),
+    [(0.75, 0.9, 32, True), (0.75, 0.6, 32, True), (0.9, 0.6, 8, False), (0.9, 0.5, 64, False)],
+)
+def test_with_no_transition_the_covariance_jumps_and_may_be_none(fine, coarse, start, valid):
+    lags = np.arange(256)
+    gain = (start ** (2 * fine) - (start - 1) ** (2 * fine)) / (
+        start ** (2 * coarse) - (start - 1) ** (2 * coarse)
+    )
+    row = np.where(lags <= start, plain_fgn(fine, lags), gain * plain_fgn(coarse, lags))
+    model = Circulant(hurst=fine, covariance="kinked", coarse_hurst=coarse, kink=start, transition=False)
+    assert model.target_acf(256) == pytest.approx(row, abs=1e-10)
+    assert model.embedding(256).exact == (np.linalg.eigvalsh(scipy.linalg.toeplitz(row))[0] > 0) == valid
+    if not valid:
+        with pytest.raises(ValueError, match=r"negative eigenvalues.*Turn on transition"):
+            model.sample(256)
+        assert model.replace(transition=True).embedding(256).exact
+
+
 def test_the_papers_kink_gain():
     assert covariances.kink_ending_at(0.9, 0.6, 64, 340).gain == pytest.approx(38.6255, abs=1e-4)
 

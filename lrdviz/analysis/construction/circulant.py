@@ -48,6 +48,8 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
             verdict += "They are set to zero, so the trace is not exact."
         else:
             verdict += "Tick “Clip if not exact” to go on."
+    elif model.covariance == "kinked" and model.kink >= lags[-1]:
+        verdict += " So short a trace ends before the kink. Lower the kink to see what it does."
     prewarping = ""
     if model.marginal != "gaussian":
         prewarping = " The marginal will weaken it, so the Gaussian trace starts stronger."
