@@ -17,6 +17,7 @@ MODELS = [
     RMD(hurst=0.2, m=50, n=25, mean=5, variance=2),
     SRA(hurst=0.3, mean=-1, variance=9),
     Micropulses(hurst=0.3, epsilon=0.7, past=-10, cutoff=0.4, mean=1, variance=4),
+    Micropulses(hurst=0.9, epsilon=0.7, past=-50, pulse="parabola"),
     Micropulses(hurst=0.95, epsilon=3, past=-1),
     Perlin(octaves=12, factor=5, variance=2),
     Perlin.matched(0.8, 5, mean=3),
@@ -44,6 +45,7 @@ def test_it_ends_on_the_sample_and_on_its_covariance(model, size):
         SRA(),
         Perlin(octaves=3),
         Micropulses(hurst=0.6, epsilon=0.5, past=-20),
+        Micropulses(hurst=0.6, epsilon=0.5, past=-20, pulse="parabola"),
         Circulant(marginal="uniform"),
     ],
     ids=lambda model: model.title,
@@ -55,6 +57,20 @@ def test_every_step_has_the_covariance_that_it_shows(model):
             traces = np.array([run[index].trace for run in runs])
             # A sample covariance has a standard error of at most √(2/400) of the largest variance.
             assert np.abs(np.cov(traces.T) - step.covariance).max() < 4 * 0.071 * step.covariance.max()
+
+
+def test_the_parabolas_drawn_add_up_to_the_trace():
+    model = Micropulses(epsilon=3, past=-40, fill_cutoff=False, variance=2, pulse="parabola")
+    before, times = np.zeros(32), np.arange(33)
+    for step in construction(model, 32, seed=2)[:-2]:
+        x, y = (each.reshape(12, -1).T for each in step.sketch.marks[-1].columns[2:])
+        rises = np.zeros(33)
+        for along, heights in zip(x, y, strict=True):
+            start = 2 * along[0] - along[1]
+            rises += np.polynomial.Polynomial.fit(along, heights, 2)(np.clip(times, start, along[-1]))
+        assert np.diff(rises) == pytest.approx(step.trace - before, abs=1e-9)
+        before = step.trace
+    assert before.any()
 
 
 def test_the_pulses_drawn_add_up_to_the_trace():
@@ -83,6 +99,15 @@ def test_it_stops_at_negative_eigenvalues_and_marks_them():
     angles = 2 * np.pi * places / 64
     assert last.trace is None and places.size == model.embedding(32).negative_eigenvalues
     assert values == pytest.approx(1 + 1.8 * np.cos(angles) + 0.2 * np.cos(2 * angles))
+
+
+def test_a_kinks_jump_shows_in_the_eigenvalues():
+    model = Circulant(hurst=0.9, covariance="kinked", kink=8, transition=False)
+    ring = np.concatenate([model.target_acf(33), model.target_acf(32)[:0:-1]])
+    plain = np.linalg.eigvalsh([np.roll(ring, shift) for shift in range(64)])
+    _, negative = construction(model, 32, seed=1)[-1].sketch.marks[-1].columns
+    assert negative.size and np.sort(negative) == pytest.approx(plain[plain < 0])
+    assert "ends before the kink" in construction(model.replace(kink=64), 32, seed=1)[2].text
 
 
 @given(st.integers(64, 300_000), st.floats(0, 1))

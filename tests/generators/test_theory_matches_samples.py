@@ -32,6 +32,9 @@ MODELS = {
     "pareto": Circulant(hurst=0.7, marginal="pareto", variance=0.005),
     "poisson": Circulant(hurst=0.8, marginal="poisson(1)"),
     "kinked": Circulant(hurst=0.9, covariance="kinked", kink=8),
+    "kinked with a jump": Circulant(
+        hurst=0.7, covariance="kinked", coarse_hurst=0.5, kink=4, transition=False
+    ),
     "arfima": Circulant(hurst=0.8, covariance="arfima", marginal="uniform"),
     "asymptotic": Circulant(hurst=0.75, covariance="asymptotic"),
     "clipped": Circulant(covariance=[1, 0.9, 0.1], marginal="beta(2, 2)", clip=True),
@@ -43,6 +46,8 @@ MODELS = {
     "micropulses": Micropulses(hurst=0.8, epsilon=0.5, mean=1, variance=2),
     "micropulses cut": Micropulses(hurst=0.2, epsilon=0.5, fill_cutoff=False),
     "micropulses short past": Micropulses(hurst=0.85, epsilon=0.4, past=-3.3, fill_cutoff=False),
+    "parabolas": Micropulses(hurst=0.3, epsilon=0.5, pulse="parabola"),
+    "parabolas cut": Micropulses(hurst=0.85, epsilon=0.4, past=-3.3, fill_cutoff=False, pulse="parabola"),
     "perlin": Perlin(mean=5, variance=3),
     "perlin far": Perlin(octaves=9, factor=3, persistence=1.2),
     "perlin matched": Perlin.matched(0.8),

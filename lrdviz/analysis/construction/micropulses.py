@@ -1,5 +1,6 @@
 """Micropulses, from the widest to the narrowest."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -10,38 +11,31 @@ from lrdviz.arrays import Array, as_rng
 from lrdviz.generators import Micropulses
 from lrdviz.generators.base import rescale
 from lrdviz.generators.micropulses.source import arrival_rate
+from lrdviz.generators.micropulses.sums import SUMS, Pulses
 from lrdviz.messages import number
 from lrdviz.theory import pulses
 
 _MOST_DRAWN = 40
 
 
-def _corners(starts: Array, widths: Array, size: int) -> Array:
-    """Each pulse's start, peak and end, moved to the nearest time within the trace."""
-    return np.clip([starts, starts + widths / 2, starts + widths], 0, size)
+def _increments(pulse: str, starts: Array, widths: Array, size: int) -> Array:
+    """For pulses that start with slope 1."""
+    alive = starts < 0
+    return SUMS[pulse](starts[alive], widths[alive]).advance(size, [(starts[~alive], widths[~alive])])
 
 
-def _increments(starts: Array, widths: Array, size: int) -> Array:
-    """For pulses of slope 1. It sums changes of slope, as the algorithm does."""
-    times = _corners(starts, widths, size).ravel()
-    changes = np.repeat([1.0, -2.0, 1.0], starts.size)
-    cells = times.astype(np.int64)
-    slopes = np.cumsum(np.bincount(cells, changes, size + 1))
-    return (slopes - np.bincount(cells, changes * (times - cells), size + 1))[:size].astype(np.float64)
-
-
-def _triangles(starts: Array, widths: Array, size: int, slope: float, role: Role, label: str) -> Mark:
+def _outlines(pulse: str, slope: float, size: int, chosen: Pulses, role: Role, label: str) -> Mark:
     """Heights are taken from time 0, so that a pulse far wider than the trace is a straight line."""
+    starts, widths = chosen
     shown = np.flatnonzero(starts < size)
     drawn = shown[:: -(-shown.size // _MOST_DRAWN) or 1]
-    start, peak, end = _corners(starts[drawn], widths[drawn], size)
-    top = slope * (peak - start)
-    sides = [start, peak], [0 * top, top], [peak, end], [top, top - slope * (end - peak)]
+    times, heights = SUMS[pulse].outlines(starts[drawn], widths[drawn], size)
+    sides = times[:-1], slope * heights[:-1], times[1:], slope * heights[1:]
     count = f"{shown.size:,}" if drawn.size == shown.size else f"{drawn.size} of {shown.size:,}"
-    return Mark("segments", role, tuple(map(np.concatenate, sides)), f"{label} ({count})")
+    return Mark("segments", role, tuple(map(np.ravel, sides)), f"{label} ({count})")
 
 
-def _too_narrow(model: Micropulses, seed: int, span: int) -> tuple[Array, Array]:
+def _too_narrow(model: Micropulses, seed: int, span: int) -> Pulses:
     """The algorithm never draws these, so here are some of their kind, down to half of b."""
     rng, delta, cutoff = as_rng(seed), 3 - 2 * model.hurst, model.narrowest
     rate = arrival_rate(model.hurst, model.epsilon, cutoff / 2) - model.pulse_rate
@@ -50,7 +44,7 @@ def _too_narrow(model: Micropulses, seed: int, span: int) -> tuple[Array, Array]
 
 
 def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
-    seen: list[tuple[Array, Array]] = []
+    seen: list[Pulses] = []
     source = model.pulse_source(as_rng(seed), lambda *drawn: seen.append(drawn))
     final = rescale(source.next_block(size), model.mean, model.variance)
     whole = model.covariance_matrix(size)
@@ -58,15 +52,15 @@ def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
     born = starts >= model.past
     cutoff = model.narrowest
     slope = source.height * np.sqrt(model.variance)
-    filling = pulses.narrow_variance(model.hurst, cutoff) * model.fill_cutoff * np.pad([2, -1], (0, size - 2))
+    shape = pulses.SHAPES[model.pulse]
+    filling = shape.narrow_variance(model.hurst, cutoff) * model.fill_cutoff * np.pad([2, -1], (0, size - 2))
 
-    def sketch(within: np.ndarray, span: int, narrow: tuple[Array, Array]) -> Sketch:
+    def sketch(within: np.ndarray, span: int, narrow: Pulses) -> Sketch:
+        outlines = partial(_outlines, model.pulse, slope, span)
         marks = [
-            _triangles(
-                starts[within & ~born], widths[within & ~born], span, slope, "omitted", "born before T"
-            ),
-            _triangles(*narrow, span, slope, "omitted", "narrower than b"),
-            _triangles(starts[within & born], widths[within & born], span, slope, "later", "pulses"),
+            outlines((starts[within & ~born], widths[within & ~born]), "omitted", "born before T"),
+            outlines(narrow, "omitted", "narrower than b"),
+            outlines((starts[within & born], widths[within & born]), "later", "pulses"),
         ]
         return Sketch("The pulses", "time (samples)", "height gained since time 0", marks, (0, span))
 
@@ -75,15 +69,15 @@ def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
     result = []
     for widest, narrowest in pairwise(edges):
         wide = widths >= narrowest
-        noise = source.height * _increments(starts[wide & born], widths[wide & born], size)
-        rest = filling + pulses.autocovariance_between(model.hurst, cutoff, narrowest, size)
+        noise = source.height * _increments(model.pulse, starts[wide & born], widths[wide & born], size)
+        rest = filling + shape.autocovariance_between(model.hurst, cutoff, narrowest, size)
         last = narrowest == cutoff
         span = int(min(size, 4 * widest)) if last else size
         if widest == np.inf:
             title = f"Pulses wider than {number(narrowest, 3)}"
             text = (
-                "Each pulse rises and falls at the same slope. The widest began long ago and outlast the "
-                "trace: they carry the long memory. Any that were born before T are left out, in grey."
+                f"Each pulse is a {model.pulse} that starts at the same slope. The widest began long ago and "
+                "outlast the trace: they carry the long memory. Any born before T are left out, in grey."
             )
         else:
             title = f"Add widths from {number(widest, 3)} down to {number(narrowest, 3)}"

@@ -1,4 +1,4 @@
-"""Fractional Brownian motion as a sum of many small triangular pulses."""
+"""Fractional Brownian motion as a sum of many small pulses."""
 
 from typing import Any
 
@@ -26,6 +26,11 @@ class Micropulses(Generator):
     """
 
     hurst = hurst_parameter()
+    pulse: param.Selector = param.Selector(
+        objects=list(pulses.SHAPES),
+        label="Pulse shape",
+        doc="With nothing left out, every shape gives the same covariance.",
+    )
     epsilon = Stepped(
         default=0.1,
         bounds=(1e-6, 10),
@@ -57,9 +62,10 @@ class Micropulses(Generator):
 
     title = "Micropulses"
     how_it_works = (
-        "Triangular pulses arrive at random, with widths from a Pareto distribution of index δ = 3 − 2H, and "
-        "the path is the sum of their heights. The rare very wide pulses carry the long memory. A computer "
-        "must leave out the narrowest pulses (b) and the oldest (T), and each omission shows in the plots."
+        "Pulses of one shape arrive at random, with widths from a Pareto distribution of index δ = 3 − 2H, "
+        "and the path is the sum of their heights. The rare very wide pulses carry the long memory. A "
+        "computer must leave out the narrowest pulses (b) and the oldest (T), and each omission shows in the "
+        "plots."
     )
     equation = "Y(t) = Σ ε·x·w·f((t − τ)/w),  pulses at density ε⁻²·w^(−δ−1)"
     latex = r"Y(t) = \sum_j \varepsilon\, x\, w_j\, f((t - \tau_j)/w_j)"
@@ -117,7 +123,7 @@ class Micropulses(Generator):
     def pulse_source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:
         """What makes the unit noise, block by block. `witness` is shown the pulses' starts and widths."""
         return PulseSource(
-            self.hurst, self.epsilon, self.narrowest, self.past, self.fill_cutoff, rng, witness
+            self.pulse, self.hurst, self.epsilon, self.narrowest, self.past, self.fill_cutoff, rng, witness
         )
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
@@ -129,8 +135,12 @@ class Micropulses(Generator):
         return in_blocks(self.pulse_source(rng).next_block, size, BLOCK)
 
     @property
+    def _shape(self) -> pulses.PulseShape:
+        return pulses.SHAPES[self.pulse]
+
+    @property
     def _narrow_loss(self) -> float:
-        return 0.0 if self.fill_cutoff else pulses.narrow_variance(self.hurst, self.narrowest)
+        return 0.0 if self.fill_cutoff else self._shape.narrow_variance(self.hurst, self.narrowest)
 
     def _with_infinite_past(self, size: int) -> Array:
         covariance = fgn.autocovariance(self.hurst, size)
@@ -140,28 +150,28 @@ class Micropulses(Generator):
     def unit_covariance_matrix(self, size: int) -> Array:
         matrix = scipy.linalg.toeplitz(self._with_infinite_past(size))
         if np.isfinite(self.past):
-            matrix -= pulses.LostPast(self.hurst, -self.past).covariance_matrix(size)
+            matrix -= self._shape.lost_past(self.hurst, -self.past).covariance_matrix(size)
         return matrix
 
     def unit_autocovariance(self, size: int) -> Array:
         covariance = self._with_infinite_past(size)
         if np.isfinite(self.past):
-            lost = pulses.LostPast(self.hurst, -self.past)
+            lost = self._shape.lost_past(self.hurst, -self.past)
             covariance -= lost.lag_sums(size) / stationary.pair_counts(size)
         return covariance
 
     def unit_block_variances(self, size: int, scales: Indices) -> Array:
         kept = np.ones(scales.size)
         if np.isfinite(self.past):  # by self-similarity, a block is one sample of a trace with a shorter past
-            kept -= [pulses.LostPast(self.hurst, -self.past / m).variances(size // m).mean() for m in scales]
+            for place, m in enumerate(scales):
+                kept[place] -= self._shape.lost_past(self.hurst, -self.past / m).variances(size // m).mean()
         return kept * scales ** (2.0 * self.hurst - 2) - 2 * self._narrow_loss / scales**2.0
 
     def unit_drift(self, size: int) -> Array | None:
         if np.isinf(self.past):
             return None
-        lost = pulses.LostPast(self.hurst, -self.past)
-        gain = (1 - lost.q) * np.sqrt(pulses.variance_constant(self.hurst)) / self.epsilon
-        return gain * lost.cell_means(size)
+        gain = np.sqrt(self._shape.variance_constant(self.hurst)) / self.epsilon
+        return gain * self._shape.lost_past(self.hurst, -self.past).drifts(size)
 
     def acts_gaussian(self, size: int) -> bool:
         """It does while many pulses shape even the coarsest scale, and the drift is slight."""

@@ -1,4 +1,9 @@
-"""Second-order theory of triangular micropulses (Çağlar, 2000), in units of the ideal variance."""
+"""What the micropulses born before T would have added, in units of the ideal variance.
+
+Time runs from T here, so the trace starts at `age` = −T.
+"""
+
+from abc import ABC, abstractmethod
 
 import numpy as np
 import scipy
@@ -7,59 +12,98 @@ from lrdviz.arrays import Array
 
 _NEAR = 64  # cells this close to the start of the past are integrated numerically
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+_FEW_NODES = np.polynomial.legendre.leggauss(3)  # enough for the cells that are not near
 
 
-def variance_constant(hurst: float) -> float:
-    """c in (5): the variance of one step when pulses have slope 1."""
-    delta = 3 - 2 * hurst
-    return float(2 * np.log(2) * scipy.special.exprel((2 - delta) * np.log(2))) / (
-        delta * (delta - 1) * (3 - delta)
-    )
+def _power_integral(start: Array, length: Array | float, power: float) -> Array:
+    """Of z^power, from `start` on. It stays accurate when the start is huge."""
+    return start ** (power + 1) * scipy.special.boxcox1p(length / start, power + 1)
 
 
-def papers_cutoff(hurst: float) -> float:
-    """The b with δ·b^δ = 1, which makes the arrival rate ε⁻²."""
-    delta = 3 - 2 * hurst
-    return delta ** (-1 / delta)
+class LostPast(ABC):
+    """Each shape's formulas rest on P(z) = z^(1−δ) / (δ(δ−1)c)."""
 
-
-def narrow_variance(hurst: float, cutoff: float) -> float:
-    """The variance that pulses narrower than the cutoff would add to the path at each sample."""
-    return cutoff ** (2 * hurst) / (24 * hurst * variance_constant(hurst))
-
-
-def autocovariance_between(hurst: float, narrowest: float, widest: float, size: int) -> Array:
-    """Of the increments that the pulses between these widths make, if none is lost to the past."""
-    edges = np.geomspace(narrowest, widest, 9)[:, None]
-    widths = (edges[:-1] * (edges[1:] / edges[:-1]) ** ((_NODES + 1) / 2)).ravel()
-    density = np.tile(_WEIGHTS, 8) * np.log(widest / narrowest) / 16 * widths ** (2 * hurst - 3)
-    # A triangle overlaps itself as a cubic B-spline.
-    shift = 2 * np.abs(np.arange(-1, size + 1))[:, None] / widths
-    overlap = (np.maximum(2 - shift, 0) ** 3 - 4 * np.maximum(1 - shift, 0) ** 3) * widths**3 / 48
-    return -np.diff(overlap @ density, 2) / variance_constant(hurst)
-
-
-class LostPast:
-    """What the pulses born before T would have added.
-
-    Time runs from T here, so the trace starts at `age` = −T. With q = 2^(1−δ) and
-    P(z) = z^(1−δ)/(δ(δ−1)c), the covariance of the lost slope at times s < t is
-    (1 + q)·P(t) − q·P(s) while t ≤ 2s, and (q − 1)·P(t) + q·P(t − s) beyond.
-    """
-
-    def __init__(self, hurst: float, age: float) -> None:
-        delta = 3 - 2 * hurst
-        self.age, self.power, self.q = age, 1 - delta, 2 ** (1 - delta)
-        self.unit = 1 / (delta * (delta - 1) * variance_constant(hurst))
+    def __init__(self, delta: float, constant: float, age: float) -> None:
+        self.delta, self.age = delta, age
+        self.power = 1 - delta
+        self.unit = 1 / (delta * (delta - 1) * constant)
 
     def _integral(self, start: Array, length: Array | float) -> Array:
-        """Of P, from `start` on. It stays accurate when the start is huge."""
-        rise = self.power + 1
-        return self.unit * start**rise * scipy.special.boxcox1p(length / start, rise)
+        return self.unit * _power_integral(start, length, self.power)
 
     def cell_means(self, size: int) -> Array:
         """The mean of P over each sample."""
         return self._integral(self.age + np.arange(size), 1.0)
+
+    @abstractmethod
+    def drifts(self, size: int) -> Array:
+        """The lost pulses fall on average, so the rest rise: by this much in each sample, times √c / ε."""
+
+    @abstractmethod
+    def variances(self, size: int) -> Array: ...
+
+    @abstractmethod
+    def covariance_matrix(self, size: int) -> Array: ...
+
+    @abstractmethod
+    def lag_sums(self, size: int) -> Array:
+        """The sums of the covariance matrix's diagonals."""
+
+
+class LostParabolas(LostPast):
+    """The covariance of the lost slope at times s < t is (level + tilt·s / t)·P(t)."""
+
+    def __init__(self, delta: float, constant: float, age: float) -> None:
+        super().__init__(delta, constant, age)
+        scale = delta * (delta - 1)
+        at_one_time = scale * (1 / (3 * (delta - 1)) - 1 / delta + 2 / (delta + 1) - 4 / (3 * (delta + 2)))
+        self.tilt = 2 * scale / ((delta + 1) * (delta + 2))
+        self.level = at_one_time - self.tilt
+
+    def drifts(self, size: int) -> Array:
+        return (self.delta - 1) / (self.delta + 1) * self.cell_means(size)
+
+    def _within_cells(self, starts: Array, nodes: Array, weights: Array) -> Array:
+        span = np.log1p(1 / starts[:, None])
+        way = starts[:, None] * np.expm1(span * (nodes + 1) / 2)  # even in log t, since P is steep near 0
+        t = starts[:, None] + way
+        up_to_t = way * (self.level + self.tilt * (1 - way / (2 * t))) * self.unit * t**self.power
+        return (up_to_t * t * span) @ weights
+
+    def variances(self, size: int) -> Array:
+        starts = self.age + np.arange(size)
+        near = self._within_cells(starts[starts < _NEAR], _NODES, _WEIGHTS)
+        return np.concatenate([near, self._within_cells(starts[near.size :], *_FEW_NODES)])
+
+    def _pair_terms(self, size: int) -> tuple[Array, Array]:
+        """Samples i < j have the covariance first[j] + i·step[j]."""
+        step = self.tilt * self.unit * _power_integral(self.age + np.arange(size), 1.0, -self.delta)
+        return self.level * self.cell_means(size) + (self.age + 0.5) * step, step
+
+    def covariance_matrix(self, size: int) -> Array:
+        first, step = self._pair_terms(size)
+        upper = np.triu(first + np.outer(np.arange(size), step), 1)
+        return upper + upper.T + np.diag(self.variances(size))
+
+    def lag_sums(self, size: int) -> Array:
+        first, step = self._pair_terms(size)
+        steps = np.cumsum(step[::-1])
+        sums = (np.cumsum(first[::-1]) + np.cumsum(steps) - steps)[::-1]
+        sums[0] = self.variances(size).sum()
+        return sums
+
+
+class LostTriangles(LostPast):
+    """With q = 2^(1−δ), the covariance of the lost slope at times s < t is
+    (1 + q)·P(t) − q·P(s) while t ≤ 2s, and (q − 1)·P(t) + q·P(t − s) beyond.
+    """
+
+    @property
+    def q(self) -> float:
+        return 2**self.power
+
+    def drifts(self, size: int) -> Array:
+        return (1 - self.q) * self.cell_means(size)
 
     def _integrated(self, early: Array, late: Array) -> Array:
         """The slope covariance integrated over s < t in the unit cells that start at these times."""
@@ -116,7 +160,6 @@ class LostPast:
         return upper + upper.T + np.diag(self.variances(size))
 
     def lag_sums(self, size: int) -> Array:
-        """The sums of the covariance matrix's diagonals."""
         means, lags = self.cell_means(size), np.arange(size)
         totals = np.concatenate([[0], np.cumsum(means)])
         far = np.minimum(self._first_close(lags.astype(np.float64)), size - lags).astype(np.int64)
