@@ -9,8 +9,7 @@ from pathlib import Path
 import param
 from panel.viewable import Layoutable
 
-import lrdviz
-from lrdviz.generators.declaration import PARAMETERS_HEADING, allowed_values
+from lrdviz.generators.model import PARAMETERS_HEADING, Model, allowed_values
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 MODULES = ("lrdviz", "lrdviz.plots", "lrdviz.dashboard")
@@ -40,7 +39,7 @@ def _paragraph(text):
 
 def _text(thing):
     text = inspect.getdoc(thing) or ""
-    if inspect.isclass(thing) and issubclass(thing, lrdviz.Generator):  # its parameters get a fuller table
+    if inspect.isclass(thing) and issubclass(thing, Model):  # its parameters get a fuller table
         text = text.partition(PARAMETERS_HEADING)[0]
     return "\n\n".join(map(_paragraph, text.strip().split("\n\n")))
 
@@ -50,28 +49,33 @@ def _table(header, rows):
     return "\n".join("| " + " | ".join(" ".join(cell.split()) for cell in row) + " |" for row in rows)
 
 
+def _base_of(kind):
+    """The public class whose entry has all that this one shares with its like."""
+    return next((each for each in kind.__mro__[1:] if Model in each.__bases__), None)
+
+
 def members(kind):
     """The public methods and properties that the class adds."""
-    inherited = lrdviz.Generator if kind is not lrdviz.Generator else object
+    own = vars(Model) | vars(kind) if Model in kind.__bases__ else vars(kind)
     return {
         name: getattr(kind, name)
-        for name, value in vars(kind).items()
+        for name, value in own.items()
         if not name.startswith("_")
-        and not (issubclass(kind, inherited) and hasattr(inherited, name))
+        and not hasattr(_base_of(kind), name)
         and (inspect.isfunction(value) or isinstance(value, property | classmethod))
     }
 
 
 def _parameters(kind):
-    """Less those that all generators share, and Panel's own."""
-    shared = () if kind is lrdviz.Generator else lrdviz.Generator.param
+    """Less those that its base has, and Panel's own."""
+    shared = getattr(_base_of(kind), "param", ())
     left_out = {"name", *shared, *(Layoutable.param if issubclass(kind, Layoutable) else ())}
     declared = [each for name, each in kind.param.objects(False).items() if name not in left_out]
     return [[f"`{each.name}`", f"`{each.default!r}`", allowed_values(each), each.doc] for each in declared]
 
 
 def _entry(name, thing):
-    is_model = inspect.isclass(thing) and issubclass(thing, lrdviz.Generator)
+    is_model = inspect.isclass(thing) and issubclass(thing, Model)
     shown = "" if is_model else _signature(thing.__init__ if inspect.isclass(thing) else thing)
     if dataclasses.is_dataclass(thing):
         shown = f"({', '.join(each.name for each in dataclasses.fields(thing))})"

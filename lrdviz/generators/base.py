@@ -1,17 +1,17 @@
 """What every generator has: a mean, a variance, samples, and its own exact second-order theory."""
 
+import operator
 from collections.abc import Callable
-from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import param
 import scipy
-from param.parameterized import resolve_ref
 
 from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, powers_of_two
 from lrdviz.estimators import whittle
 from lrdviz.generators.declaration import GeneratorType
+from lrdviz.generators.model import Model
 from lrdviz.generators.parameters import Typed
 from lrdviz.theory import stationary
 
@@ -22,7 +22,7 @@ Sampler = Callable[[np.random.Generator], Array]
 RowsSampler = Callable[[np.random.Generator, int], Array]
 
 
-class Generator(param.Parameterized, metaclass=GeneratorType):
+class Generator(Model, metaclass=GeneratorType):
     """The base of all generators.
 
     A subclass declares its parameters, and defines the hooks `unit_noise` and `unit_autocovariance`.
@@ -44,11 +44,8 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
         doc="The variance of each sample.",
     )
 
-    title: ClassVar[str]
-    how_it_works: ClassVar[str] = ""
     equation: ClassVar[str] = ""
     latex: ClassVar[str] = ""  # the equation again, to typeset
-    citation: ClassVar[str] = ""
     opening: ClassVar[dict[str, Any]] = {}  # the paper's setting, which the explorer starts on
     opening_size: ClassVar[int] = 2**16
     max_size: ClassVar[int] = 2**27
@@ -56,16 +53,10 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
     seam_allowance: ClassVar[float] = 1
     is_gaussian: ClassVar[bool] = False  # its traces are a linear function of independent normals
     drawn_by: ClassVar[Any] = None  # the class that last changed how traces are drawn; never set it
-    _followed: frozenset[str] = frozenset()  # the parameters that were given a reference
+    _other_arguments = {"peakedness": "The traffic form: variance = mean × peakedness."}
 
     def __init__(self, *, peakedness: float | None = None, **params: Any) -> None:
         """`peakedness` is the traffic form of the variance: variance = mean × peakedness."""
-        known = self.parameter_names()
-        for name in params:
-            if name not in (*known, "name"):
-                raise ValueError(
-                    f"{type(self).__name__} has no parameter {name!r}. It has: {', '.join(known)}."
-                )
         super().__init__(**params)
         if peakedness is not None:
             if "variance" in params:
@@ -73,37 +64,16 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
             self.set_peakedness(peakedness)
         self.check()
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        declared = None if name.startswith("_") else type(self).param.objects(False).get(name)
-        if declared and resolve_ref(value):
-            value = param.bind(partial(_plain_value, declared), value)
-            self._followed |= {name}
-        elif declared:
-            value = _plain_value(declared, value)
-        super().__setattr__(name, value)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle or a copy takes the values, and not the widgets and plots that watch them."""
-        own = {name: value for name, value in vars(self).items() if not name.startswith("_param_")}
-        return _restored, (type(self), self.param.values(), own | {"_followed": frozenset()})
+    def _follow_references(self, references: dict[str, Any]) -> None:
+        if "peakedness" in references:
+            references["variance"] = param.bind(operator.mul, self.param.mean, references.pop("peakedness"))
+        super()._follow_references(references)
 
     @classmethod
     def parameter_names(cls) -> list[str]:
         """The generator's own parameters, then mean and variance."""
         shared = ["mean", "variance"]
         return [name for name in cls.param if name not in ("name", *shared)] + shared
-
-    def active_parameters(self) -> list[str]:
-        """Those that matter in the present setting."""
-        return self.parameter_names()
-
-    def parameters(self) -> dict[str, Any]:
-        """The arguments that build a generator with the same traces."""
-        return {name: getattr(self, name) for name in self.active_parameters()}
-
-    def replace(self, **changes: Any) -> Self:
-        """A checked copy with some parameters changed."""
-        return type(self)(**{**self.parameters(), **changes})
 
     @classmethod
     def aiming_at(cls, hurst: float, **params: Any) -> Self:
@@ -356,20 +326,6 @@ class Generator(param.Parameterized, metaclass=GeneratorType):
         if not self.is_gaussian:
             return None
         return self.mean - np.sqrt(self.variance) * scipy.special.ndtri(shares)
-
-
-def _plain_value(declared: param.Parameter, value: Any) -> Any:
-    # Param itself would take an array or a function for a number.
-    if isinstance(declared, param.Number) and value is not None:
-        return as_number(value, str(declared.name))
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def _restored(kind: type[Generator], values: dict[str, Any], attributes: dict[str, Any]) -> Generator:
-    model = kind.__new__(kind)
-    param.Parameterized.__init__(model, **values)
-    vars(model).update(attributes)
-    return model
 
 
 def rescale(noise: Array, mean: float, variance: float) -> Array:

@@ -21,7 +21,7 @@ from lrdviz.dashboard.widgets.parts import (
     TextField,
     group,
 )
-from lrdviz.generators.declaration import allowed_values
+from lrdviz.generators.model import allowed_values
 from lrdviz.generators.parameters import Stepped
 from lrdviz.settings.values import from_text, to_text
 

@@ -1,0 +1,137 @@
+"""The habits of every Param model here: checked values, references, copies, and help."""
+
+import inspect
+import textwrap
+from functools import partial
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import param
+from param.parameterized import ParameterizedMetaclass, resolve_ref, resolve_value
+
+from lrdviz.arrays import as_number
+
+PARAMETERS_HEADING = "Parameters\n----------"
+
+
+def _end(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) and abs(value) < 1e12 else f"{value:g}"
+
+
+def allowed_values(parameter: Any) -> str:
+    """Such as "0.01 to 0.99", or empty if anything of its type will do."""
+    if isinstance(parameter, param.Selector):
+        return ", ".join(map(repr, parameter.objects))
+    low, high = getattr(parameter, "bounds", None) or (None, None)
+    closed = getattr(parameter, "inclusive_bounds", (True, True))
+    if low is not None and high is not None and all(closed):
+        return f"{_end(low)} to {_end(high)}"
+    ends = zip((low, high), closed, (("above", "at least"), ("below", "at most")), strict=True)
+    return " and ".join(f"{words[shut]} {_end(end)}" for end, shut, words in ends if end is not None)
+
+
+class ModelType(ParameterizedMetaclass):
+    def __init__(cls: Any, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> None:
+        super().__init__(name, bases, namespace)
+        for parameter in namespace.values():
+            if isinstance(parameter, param.Parameter):
+                parameter.allow_refs = True
+        cls.title = namespace.get("title", name)  # never inherited: a menu tells models apart by it
+        cls.__doc__ = _help(cls, inspect.cleandoc(namespace.get("__doc__") or ""))
+
+    def __call__(cls: Any, *args: Any, **params: Any) -> Any:
+        """A constructor sees only values. The model follows any references once it is made."""
+        given = params.keys() & {*cls.parameter_names(), *cls._other_arguments}
+        references = {name: params[name] for name in given if resolve_ref(params[name])}
+        model = super().__call__(*args, **params | resolve_value(references))
+        model._follow_references(references)
+        return model
+
+    @property
+    def __signature__(cls: Any) -> inspect.Signature:  # type: ignore[override]
+        defaults = {name: cls.param[name].default for name in cls.parameter_names()}
+        defaults |= dict.fromkeys(cls._other_arguments) | {"name": cls.__name__}
+        kind = inspect.Parameter.KEYWORD_ONLY
+        return inspect.Signature([inspect.Parameter(name, kind, default=defaults[name]) for name in defaults])
+
+
+def _help(cls: Any, own: str) -> str:
+    """The class's docstring with its parameters listed, for `help()` and `?`."""
+    entries = [PARAMETERS_HEADING]
+    for name in cls.parameter_names():
+        parameter = cls.param[name]
+        values = filter(None, [allowed_values(parameter), f"default {parameter.default!r}"])
+        entries += [f"{name} : {'; '.join(values)}", *_indented(parameter.doc or "")]
+    for name, meaning in cls._other_arguments.items():
+        entries += [f"{name} : optional", *_indented(meaning)]
+    return f"{own}\n\n".lstrip() + "\n".join(entries) + "\n"
+
+
+def _indented(text: str) -> list[str]:
+    return textwrap.wrap(" ".join(text.split()), 76, initial_indent="    ", subsequent_indent="    ")
+
+
+class Model(param.Parameterized, metaclass=ModelType):
+    title: ClassVar[str]
+    how_it_works: ClassVar[str] = ""
+    citation: ClassVar[str] = ""
+    _other_arguments: ClassVar[dict[str, str]] = {}  # that the constructor takes, with their meanings
+    _followed: frozenset[str] = frozenset()  # the parameters that were given a reference
+
+    def __init__(self, **params: Any) -> None:
+        known = self.parameter_names()
+        for name in params:
+            if name not in (*known, "name"):
+                raise ValueError(
+                    f"{type(self).__name__} has no parameter {name!r}. It has: {', '.join(known)}."
+                )
+        super().__init__(**params)
+
+    def _follow_references(self, references: dict[str, Any]) -> None:
+        for name, reference in references.items():
+            setattr(self, name, reference)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        declared = None if name.startswith("_") else type(self).param.objects(False).get(name)
+        if declared and resolve_ref(value):
+            value = param.bind(partial(_plain_value, declared), value)
+            self._followed |= {name}
+        elif declared:
+            value = _plain_value(declared, value)
+        super().__setattr__(name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle or a copy takes the values, and not the widgets and plots that watch them."""
+        own = {name: value for name, value in vars(self).items() if not name.startswith("_param_")}
+        return _restored, (type(self), self.param.values(), own | {"_followed": frozenset()})
+
+    @classmethod
+    def parameter_names(cls) -> list[str]:
+        """In the order of their declaration."""
+        return [name for name in cls.param if name != "name"]
+
+    def active_parameters(self) -> list[str]:
+        """Those that matter in the present setting."""
+        return self.parameter_names()
+
+    def parameters(self) -> dict[str, Any]:
+        """The arguments that build a model with the same samples."""
+        return {name: getattr(self, name) for name in self.active_parameters()}
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some parameters changed."""
+        return type(self)(**{**self.parameters(), **changes})
+
+
+def _plain_value(declared: param.Parameter, value: Any) -> Any:
+    # Param itself would take an array or a function for a number.
+    if isinstance(declared, param.Number) and value is not None:
+        return as_number(value, str(declared.name))
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _restored(kind: type[Model], values: dict[str, Any], attributes: dict[str, Any]) -> Model:
+    model = kind.__new__(kind)
+    param.Parameterized.__init__(model, **values)
+    vars(model).update(attributes)
+    return model
