@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrdviz.analysis.tuning.height import Roughness
+from lrdviz.analysis.tuning.height import StackTheory
 from lrdviz.analysis.tuning.meter import STEEPEST, meter_for
 from lrdviz.analysis.tuning.stack import Stack
 from lrdviz.estimators import local_whittle, whittle
@@ -67,7 +67,7 @@ def by_local_whittle(stack: Stack, model: Perlin | None, size: int) -> FreshChec
     return FreshCheck.of("local Whittle", readings, expected, meter.size)
 
 
-def by_roughness(stack: Stack, roughness: Roughness, on_map: bool) -> FreshCheck:
+def by_roughness(stack: Stack, roughness: StackTheory, on_map: bool) -> FreshCheck:
     """On rows that lie far apart, so that few samples take in many cells."""
     rng, lags = np.random.default_rng(_SEED), roughness.lags[roughness.fitted]
     steps = lags // lags[0]

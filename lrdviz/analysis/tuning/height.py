@@ -15,11 +15,10 @@ from lrdviz.analysis.tuning.rate import octaves_reaching
 from lrdviz.analysis.tuning.request import MOST_OCTAVES, Request
 from lrdviz.analysis.tuning.stack import Stack, bends
 from lrdviz.arrays import Array, Indices, powers_of_two
-from lrdviz.estimators.fitting.inversion import slope_weights
 from lrdviz.generators.perlin.tuning import PERSISTENCE_BOUNDS
+from lrdviz.surfaces.lags import hurst_weights
+from lrdviz.surfaces.perlin import LARGEST_CELL, USUAL_CELL
 
-USUAL_CELL = 250.0  # near the usual 256, but off the lattice of samples
-LARGEST_CELL = 2**20
 FINEST_CELL = 1 / 128  # the libraries place a sample in single precision, so finer cells blur on a large map
 HOLDS, CLOSES = 0.01, 0.02  # how near H must be for a range of lags, and for the textbook gain
 _OCTAVE_PRICE = 0.005  # in H: one more octave must bring the lags this much nearer to each other
@@ -27,7 +26,7 @@ _FITTED = 4  # lags: 1, 2, 4 and 8, where the octaves are fine enough
 
 
 @dataclass(frozen=True)
-class Roughness:
+class StackTheory:
     """Of one stack of octaves, from the exact theory."""
 
     lags: Indices  # doubling from 1 to past the coarsest cell
@@ -36,8 +35,7 @@ class Roughness:
     longest: float  # past it a map has too few cells to show an H
 
     def over(self, span: slice) -> float:
-        logs = np.log(self.lags[span])
-        return float(slope_weights(logs, np.ones(logs.size)) @ self.logs[span]) / 2
+        return float(hurst_weights(self.lags[span]) @ self.logs[span])
 
     @property
     def hurst(self) -> float:
@@ -102,11 +100,13 @@ class Heights:
         last = int(np.clip(math.log2(stack.cell / 2), first + 1, first + _FITTED - 1))
         return slice(first, last + 1)
 
-    def roughness(self, stack: Stack) -> Roughness:
+    def roughness(self, stack: Stack) -> StackTheory:
         return self._roughness(stack, self._terms(stack))
 
-    def _roughness(self, stack: Stack, terms: Array) -> Roughness:
-        return Roughness(self._lags, np.log(stack.amplitudes**2 @ terms), self._fitted(stack), stack.cell / 8)
+    def _roughness(self, stack: Stack, terms: Array) -> StackTheory:
+        return StackTheory(
+            self._lags, np.log(stack.amplitudes**2 @ terms), self._fitted(stack), stack.cell / 8
+        )
 
     def with_gain_for(self, hurst: float, octaves: int) -> Stack | None:
         stack = self.stack(octaves)

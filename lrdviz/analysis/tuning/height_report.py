@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lrdviz.analysis.tuning import check
-from lrdviz.analysis.tuning.height import CLOSES, Heights, Roughness
+from lrdviz.analysis.tuning.height import CLOSES, Heights, StackTheory
 from lrdviz.analysis.tuning.libraries import MAP_SIDE, OWN, precision_warnings, python_for
 from lrdviz.analysis.tuning.report import Tuning, call_for
 from lrdviz.analysis.tuning.request import Request
@@ -20,13 +20,13 @@ class Textbook:
     """The rule gain = lacunarity^−H."""
 
     stack: Stack
-    roughness: Roughness
+    roughness: StackTheory
     closing: int | None  # the octaves with which it is right
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HeightTuning(Tuning):
-    roughness: Roughness
+    roughness: StackTheory
     textbook: Textbook | None  # None if a gain was given
 
     @property

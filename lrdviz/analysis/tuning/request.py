@@ -9,14 +9,13 @@ from lrdviz.arrays import as_count, as_number
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin import tuning as perlin_tuning
 from lrdviz.messages import quoted
+from lrdviz.surfaces.perlin import GAIN_BOUNDS, LACUNARITY_BOUNDS
 from lrdviz.theory.lattice import FADES
 
 USUAL = "usual"
 CRITERIA = {"the usual estimators": USUAL, **perlin_tuning.CRITERIA}
 ROUGHNESS_BOUNDS = (0.05, 1.0)
-LACUNARITY_BOUNDS = (1.25, 32)
 CELL_BOUNDS = (2, 2**40)
-GAIN_BOUNDS = (0.01, 100)
 MOST_OCTAVES = Perlin.param["octaves"].bounds[1]
 
 

@@ -9,7 +9,8 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin.tuning import geometric
-from lrdviz.theory.lattice import FADES, Lattice
+from lrdviz.surfaces.octaves import add_octave, map_bends
+from lrdviz.theory.lattice import Lattice
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class Stack:
     @property
     def cells(self) -> list[float]:
         return [self.cell / self.lacunarity**octave for octave in range(self.octaves)]
+
+    @property
+    def lattices(self) -> list[Lattice]:
+        return [Lattice(cell, self.fade, self.gradient) for cell in self.cells]
 
     @property
     def frequency(self) -> float:
@@ -56,46 +61,13 @@ class Stack:
     def draw(self, x: Indices, y: Indices, rng: np.random.Generator) -> Array:
         """One row for each y."""
         total = np.zeros((y.size, x.size))
-        for amplitude, cell in zip(self.amplitudes, self.cells, strict=True):
-            total += amplitude * self.draw_octave(x / cell, y / cell, rng)
+        for amplitude, lattice in zip(self.amplitudes, self.lattices, strict=True):
+            add_octave(total, lattice, amplitude, x, y, rng)
         return total
 
     def draw_line(self, size: int, rng: np.random.Generator) -> Array:
         """Along y = 0, from x = 0."""
         return self.draw(np.arange(size), np.zeros(1, np.int64), rng)[0]
-
-    def draw_octave(self, x: Array, y: Array, rng: np.random.Generator) -> Array:
-        """At these places, in cells. Only the knots beside them are drawn."""
-        columns, across = _knots_beside(x)
-        rows, down = _knots_beside(y)
-        knots = rng.uniform(-1, 1, (rows[-1] + 2, columns[-1] + 2))
-        fade = FADES[self.fade]
-
-        def along_rows(values: Array, tilted: bool) -> Array:
-            left, right = values[:, columns], values[:, columns + 1]
-            if tilted:
-                left, right = left * across, right * (across - 1)
-            return left + (right - left) * fade(across)
-
-        above: Array
-        below: Array
-        if self.gradient:  # a knot is the direction of a slope
-            level = along_rows(np.cos(np.pi * knots), tilted=True)
-            slope = along_rows(np.sin(np.pi * knots), tilted=False)
-            above = level[rows] + slope[rows] * down[:, None]
-            below = level[rows + 1] + slope[rows + 1] * (down[:, None] - 1)
-        else:
-            level = along_rows(knots, tilted=False)
-            above = level[rows]
-            below = level[rows + 1]
-        return above + (below - above) * fade(down)[:, None]
-
-
-def _knots_beside(places: Array) -> tuple[Indices, Array]:
-    """For rising places: the knot before each, numbered with the unused ones skipped, and the way past it."""
-    cells = np.floor(places)
-    steps = np.minimum(np.diff(cells, prepend=cells[0]), 2)
-    return np.cumsum(steps).astype(np.int64), places - cells
 
 
 @cached
@@ -106,27 +78,18 @@ def _octave_spectrum(lattice: Lattice, size: int) -> Array:
 @cached
 def spectra(stack: Stack, size: int) -> Array:
     """One row an octave."""
-    return np.array(
-        [_octave_spectrum(Lattice(cell, stack.fade, stack.gradient), size) for cell in stack.cells]
-    )
+    return np.array([_octave_spectrum(lattice, size) for lattice in stack.lattices])
 
 
 @cached
-def _octave_bends(lattice: Lattice, lags: tuple[int, ...], on_map: bool) -> Array:
-    """On a map the kernel is w(x)·w(y), times a slope in x or in y for gradient noise."""
-    along = lattice.bends(np.array(lags, dtype=np.float64))
-    if not on_map:
-        return along
-    value = replace(lattice, gradient=False)
-    if not lattice.gradient:
-        return along * value.variance
-    return along * value.variance + _octave_bends(value, lags, False) * lattice.variance
+def _line_bends(lattice: Lattice, lags: tuple[int, ...]) -> Array:
+    return lattice.bends(np.array(lags, dtype=np.float64))
 
 
 def bends(stack: Stack, lags: tuple[int, ...], on_map: bool) -> Array:
     """Each octave's mean squared second difference at each lag along an axis, as rows."""
-    lattices = (Lattice(cell, stack.fade, stack.gradient) for cell in stack.cells)
-    return np.array([_octave_bends(lattice, lags, on_map) for lattice in lattices])
+    of_octave = map_bends if on_map else _line_bends
+    return np.array([of_octave(lattice, lags) for lattice in stack.lattices])
 
 
 @cached
