@@ -1,0 +1,64 @@
+"""How much the mean squared second differences of one exact surface scatter about their expectation.
+
+For Gaussian differences with correlation ρ(τ) between places τ apart, two such means have the relative
+covariance 2·Σ ρ(τ)²·(the share of all pairs that lie τ apart).
+"""
+
+import itertools
+
+import numpy as np
+
+from lrdviz.arrays import Array, Indices
+from lrdviz.cache import cached
+
+_BEND = ((-1, 1), (0, -2), (1, 1))  # a second difference's places, in lags, and their weights
+_LONGEST = 16  # a longer lag is scaled down to this one with its map, since the surface is self-similar
+_WIDEST_RATIO = 8  # lags that differ by more are nearly independent
+_WINDOW = 4  # in lags; ρ² is negligible past it
+
+
+@cached
+def _squared_correlations(hurst: float, lag: int, other: int, crossed: bool) -> Array:
+    """Of a difference along x with another along x, or along y if they are crossed. Rows are for y."""
+    reach, margin = _WINDOW * max(lag, other), lag + other
+    squares = np.arange(-reach - margin, reach + margin + 1) ** 2
+    structure = (squares + squares[:, None]) ** hurst
+    total = np.zeros((2 * reach + 1,) * 2)
+    for (place, weight), (other_place, other_weight) in itertools.product(_BEND, _BEND):
+        x = margin + place * lag + (0 if crossed else other_place * other)
+        y = margin + (other_place * other if crossed else 0)
+        total += weight * other_weight * structure[y : y + len(total), x : x + len(total)]
+    return (total / (2 * (4 - 4**hurst) * (lag * other) ** hurst)) ** 2
+
+
+def _shares(length: float, other: float, reach: int) -> Array:
+    """Of the pairs of places on two centred stretches, at each distance."""
+    overlaps = (length + other) / 2 - np.abs(np.arange(-reach, reach + 1))
+    return np.clip(overlaps, 0, min(length, other)) / (length * other)
+
+
+def _covariance(hurst: float, along: int, across: int, lag: int, other: int, crossed: bool) -> float:
+    if max(lag, other) > _WIDEST_RATIO * min(lag, other):
+        return 0.0
+    scale = max(max(lag, other) // _LONGEST, 1)
+    squares = _squared_correlations(hurst, lag // scale, other // scale, crossed)
+    reach = len(squares) // 2
+    in_x = _shares((along - 2 * lag) / scale, (along - 2 * other * (not crossed)) / scale, reach)
+    in_y = _shares(across / scale, (across - 2 * other * crossed) / scale, reach)
+    return float(2 * in_y @ squares @ in_x)
+
+
+@cached
+def _matrix(hurst: float, shape: tuple[int, int], lags: tuple[int, ...]) -> Array:
+    def block(along: int, across: int, crossed: bool) -> Array:
+        return np.array([[_covariance(hurst, along, across, h, k, crossed) for k in lags] for h in lags])
+
+    rows, columns = shape
+    crossed = block(columns, rows, True)
+    return np.block([[block(columns, rows, False), crossed], [crossed.T, block(rows, columns, False)]])
+
+
+def log_covariance(hurst: float, shape: tuple[int, int], lags: Indices) -> Array:
+    """Of log V at each lag along x, and then at each along y."""
+    nearest = round(20 * min(max(hurst, 0.05), 0.95)) / 20  # it changes slowly with H
+    return _matrix(nearest, shape, tuple(lags.tolist()))
