@@ -33,6 +33,8 @@ from lrdviz.traffic.shaping import Shaper, shape
 from lrdviz.traffic.sizing import size_buffer, size_capacity
 
 if TYPE_CHECKING:
+    from lrdviz.io.maps.reading import read_heights
+    from lrdviz.io.maps.writing import save_heights
     from lrdviz.io.packets import packets
     from lrdviz.io.reading import read_trace
     from lrdviz.settings import Settings
@@ -45,8 +47,8 @@ __all__ = [
     "RMD", "SRA", "ARSum", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "MGInfinity",
     "Micropulses", "OnOff", "Paxson", "Perlin", "Settings", "Shaper", "Trace", "Wavelet", "Weierstrass",
     "assess", "chance", "estimate", "estimate_all", "fit", "load_twin", "normality", "packets", "queue",
-    "read_trace", "register", "remedy", "rolling", "save_twin", "scoreboard", "shape", "size_buffer",
-    "size_capacity", "study", "summarise", "tune", "twin",
+    "read_heights", "read_trace", "register", "remedy", "rolling", "save_heights", "save_twin", "scoreboard",
+    "shape", "size_buffer", "size_capacity", "study", "summarise", "tune", "twin",
 ]  # fmt: skip
 
 # Loaded on first use, since most of them bring in pandas.
@@ -56,11 +58,13 @@ _ON_DEMAND = {
     "save_twin": "settings.twin_file",
     "packets": "io.packets",
     "scoreboard": "studies.scoreboard",
+    "read_heights": "io.maps.reading",
+    "save_heights": "io.maps.writing",
     "read_trace": "io.reading",
     "study": "studies.monte_carlo",
     "summarise": "studies.monte_carlo",
 }
-_PACKAGES = ("dashboard", "plots")
+_PACKAGES = ("dashboard", "plots", "surfaces")
 
 
 def __dir__() -> list[str]:

@@ -12,7 +12,7 @@ from panel.viewable import Layoutable
 from lrdviz.generators.model import PARAMETERS_HEADING, Model, allowed_values
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
-MODULES = ("lrdviz", "lrdviz.plots", "lrdviz.dashboard")
+MODULES = ("lrdviz", "lrdviz.surfaces", "lrdviz.plots", "lrdviz.dashboard")
 _HEAD = """# Reference
 
 Every public name, as `help()` describes it. `python tools/reference.py` writes this page."""

@@ -24,14 +24,14 @@ Source: TypeAlias = (
 )
 
 
-def _contents(source: Any) -> bytes:
+def bytes_of(source: Any) -> bytes:
     if isinstance(source, bytes | bytearray):
         return bytes(source)
     if isinstance(source, str | os.PathLike):
         try:
             limits.refuse_past(limits.MAX_FILE_BYTES, Path(source).stat().st_size, "bytes", "Split the file")
             with open(source, "rb") as file:
-                return file.read() if Path(source).is_file() else _contents(file)
+                return file.read() if Path(source).is_file() else bytes_of(file)
         except OSError as error:
             raise ValueError(f"Cannot open {quoted(os.fspath(source), 200)}: {error.strerror}.") from error
     if not hasattr(source, "read"):
@@ -50,7 +50,7 @@ def read_into(ledger: Ledger, source: Source, **options: Any) -> Trace:
     steering = Steering.of(**options)
     if isinstance(source, pd.DataFrame | pd.Series | np.ndarray | list | tuple):
         return trace_of(read_frame(frame_of(source), steering, ledger), steering, ledger)
-    data, steering = contents_of(_contents(source), steering, ledger.notes)
+    data, steering = contents_of(bytes_of(source), steering, ledger.notes)
     if not pcap.is_capture(data):
         return trace_of(table_of(data, steering, ledger), steering, ledger)
     if steering.where or steering.rows:

@@ -1,0 +1,1 @@
+"""Height maps in and out."""
