@@ -10,19 +10,17 @@ from itertools import count
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import param
-
 from lrdviz.analysis.measurement import Measurement
 from lrdviz.analysis.twin.comparison import Comparison
 from lrdviz.arrays import Array, as_count
-from lrdviz.cli.inputs import add_input_options, explained_by, read_input
+from lrdviz.cli.inputs import add_input_options, add_parameter_option, explained_by, read_input
 from lrdviz.cli.output import destination, progress_bar
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.twin import Twin
 from lrdviz.io.writing import FORMATS, PACKET_FORMATS, chunk_length, chunks_of, write_chunks
 from lrdviz.settings import Settings
 from lrdviz.settings.twin_file import load_twin, twin_to_json
-from lrdviz.settings.values import from_text, to_text
+from lrdviz.settings.values import from_text
 from lrdviz.traffic.shaping import shape
 
 _OWN = "model."  # keeps a generator's parameters apart from the command's options of the same name
@@ -65,17 +63,7 @@ def _add_output_options(parser: argparse.ArgumentParser, taken: Collection[str] 
 def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -> None:
     group = parser.add_argument_group("model", argument_default=_UNSET)
     for name in kind.parameter_names():
-        parameter = kind.param[name]
-        flag = "--" + name.replace("_", "-")
-        text = f"{parameter.doc or ''} Default: {to_text(parameter.default) or 'none'}.".replace("%", "%%")
-        if isinstance(parameter, param.Boolean):
-            group.add_argument(flag, dest=_OWN + name, action=argparse.BooleanOptionalAction, help=text)
-        else:
-            if isinstance(parameter, param.Selector):
-                options = "|".join(map(to_text, parameter.objects))
-            else:
-                options = None
-            group.add_argument(flag, dest=_OWN + name, metavar=options or name.upper(), help=text)
+        add_parameter_option(group, kind.param[name], _OWN + name)
     if "hurst" not in kind.param and kind.takes_hurst():
         group.add_argument(
             "--hurst",

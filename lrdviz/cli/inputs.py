@@ -6,10 +6,14 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
+
+import param
 
 import lrdviz
 from lrdviz.estimators.remedies import REMEDIES, TRANSFORMS, USUAL_WIDTH, chain_of
 from lrdviz.io.ledger import Ledger
+from lrdviz.settings.values import to_text
 from lrdviz.traces.trace import Trace
 
 
@@ -28,6 +32,20 @@ def in_flags(message: str) -> str:
     """The library names its remedies and methods, which the command takes as flags."""
     message = re.sub(r"the remedy (\w+)", lambda found: remedy_flag(found[1]), message)
     return message.replace("the method ", "--method ").replace("fit_range", "--fit-range")
+
+
+def add_parameter_option(group: Any, parameter: Any, destination: str) -> None:
+    """A flag from a parameter's declaration. Its value stays text, unless it is on or off."""
+    flag = "--" + parameter.name.replace("_", "-")
+    text = f"{parameter.doc or ''} Default: {to_text(parameter.default) or 'none'}.".replace("%", "%%")
+    if isinstance(parameter, param.Boolean):
+        group.add_argument(flag, dest=destination, action=argparse.BooleanOptionalAction, help=text)
+    elif isinstance(parameter, param.Selector):
+        group.add_argument(
+            flag, dest=destination, metavar="|".join(map(to_text, parameter.objects)), help=text
+        )
+    else:
+        group.add_argument(flag, dest=destination, metavar=parameter.name.upper(), help=text)
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import param
 import scipy
 
+from lrdviz.generators.model import allowed_values
 from lrdviz.generators.parameters import Numbers
 from lrdviz.messages import quoted
 
@@ -60,6 +61,16 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
             form = ""
         raise ValueError(f"{quoted(text)} is not a valid value for {parameter.label}.{form}") from None
     return _option(parameter, text) if isinstance(parameter, param.Selector) else text
+
+
+def set_from_text(parameter: Any, text: str, typed: str | None = None) -> None:
+    """A refusal names the limits, and quotes what was `typed`, if the text is a tidied form of that."""
+    value = from_text(parameter, text)
+    try:
+        setattr(parameter.owner, parameter.name, value)
+    except ValueError:
+        limits = f" It must be {allowed}." if (allowed := allowed_values(parameter)) else ""
+        raise ValueError(f"{parameter.label} cannot be {(typed or text).strip()[:30]}.{limits}") from None
 
 
 def _is_whole(parameter: param.Range) -> bool:

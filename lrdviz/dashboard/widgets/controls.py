@@ -21,9 +21,8 @@ from lrdviz.dashboard.widgets.parts import (
     TextField,
     group,
 )
-from lrdviz.generators.model import allowed_values
 from lrdviz.generators.parameters import Stepped
-from lrdviz.settings.values import from_text, to_text
+from lrdviz.settings.values import set_from_text, to_text
 
 
 def _follow(parameter: Any, show: Callable[[Any], None]) -> None:
@@ -57,14 +56,8 @@ def _take(parameter: Any, text: str) -> None:
     if isinstance(parameter, param.Range):
         text = re.sub(r",(?=\d{3}\b)", "", text).replace(" to ", ",") if " to " in text else text
     number = isinstance(parameter, param.Number)
-    value = from_text(
-        parameter, _plain_number(text, isinstance(parameter, param.Integer)) if number else text
-    )
-    try:
-        _set(parameter, value)
-    except ValueError:
-        limits = f" It must be {allowed}." if (allowed := allowed_values(parameter)) else ""
-        raise ValueError(f"{parameter.label} cannot be {text.strip()[:30]}.{limits}") from None
+    whole = isinstance(parameter, param.Integer)
+    set_from_text(parameter, _plain_number(text, whole) if number else text, typed=text)
 
 
 def _typing(parameter: Any, report: Report, then: Callable[[], None] = lambda: None) -> Callable[[str], None]:
