@@ -9,6 +9,7 @@ import pytest
 from chromium import ROOT
 
 import lrdviz
+from lrdviz.analysis.landscape.setting import SURFACES
 from lrdviz.generators import GENERATORS
 
 REFERENCE = runpy.run_path(str(ROOT / "tools" / "reference.py"))
@@ -19,14 +20,16 @@ def test_the_reference_page_is_current():
 
 
 def test_every_public_name_has_a_docstring():
-    things = {name: thing for _, names in REFERENCE["public_names"]() for name, thing in names.items()}
+    things = {
+        f"{module}.{name}": thing
+        for module, names in REFERENCE["public_names"]()
+        for name, thing in names.items()
+    }
     for name, kind in list(things.items()):
         if inspect.isclass(kind):
             things |= {f"{name}.{member}": value for member, value in REFERENCE["members"](kind).items()}
     # A dataclass with no docstring is given its signature.
-    assert [
-        name for name, thing in things.items() if (thing.__doc__ or f"{name}(").startswith(f"{name}(")
-    ] == []
+    assert [name for name, thing in things.items() if re.match(r"$|\w+\(", thing.__doc__ or "")] == []
 
 
 def test_dir_lists_every_name_and_each_loads():
@@ -34,7 +37,7 @@ def test_dir_lists_every_name_and_each_loads():
     assert all(getattr(lrdviz, name) for name in dir(lrdviz))
 
 
-@pytest.mark.parametrize("kind", GENERATORS.values())
+@pytest.mark.parametrize("kind", [*GENERATORS.values(), *SURFACES.values()])
 def test_help_lists_every_parameter(kind):
     text = " ".join(pydoc.plain(pydoc.render_doc(kind)).replace("|", " ").split())
     for name in kind.parameter_names():
@@ -42,7 +45,9 @@ def test_help_lists_every_parameter(kind):
         assert inspect.signature(kind).parameters[name].default == kind.param[name].default
 
 
-@pytest.mark.parametrize("module", [lrdviz, lrdviz.plots, lrdviz.generators], ids=lambda each: each.__name__)
+@pytest.mark.parametrize(
+    "module", [lrdviz, lrdviz.plots, lrdviz.generators, lrdviz.surfaces], ids=lambda each: each.__name__
+)
 def test_every_public_function_lists_its_parameters_and_what_it_returns(module):
     for function in filter(inspect.isfunction, (getattr(module, name) for name in module.__all__)):
         listed, _, returned = inspect.getdoc(function).partition("\nReturns\n-------\n")

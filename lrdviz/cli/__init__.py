@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import lrdviz
 from lrdviz.cli import estimate, explore, generate, lessons, papers, plot, scoreboard, study, tune
+from lrdviz.cli.maps import roughness, surface
 from lrdviz.cli.output import spell_out_on_legacy_consoles, standard_output
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf)")
@@ -17,7 +18,19 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="lrdviz", description=lrdviz.__doc__)
     parser.add_argument("--version", action="version", version=f"lrdviz {lrdviz.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (explore, lessons, generate, tune, estimate, plot, study, scoreboard, papers):
+    for module in (
+        explore,
+        lessons,
+        generate,
+        tune,
+        estimate,
+        surface,
+        roughness,
+        plot,
+        study,
+        scoreboard,
+        papers,
+    ):
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.set_defaults(run=module.run)

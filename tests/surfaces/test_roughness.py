@@ -1,0 +1,175 @@
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy
+from helpers import assert_mean_agrees, at_least
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lrdviz.analysis.landscape.views import real_ground
+from lrdviz.surfaces import DiamondSquare, Exact, roughness
+
+MAP = Exact(hurst=0.7).sample(128, rng=1)
+Y, X = np.indices(MAP.shape)
+
+
+def plain_hurst(heights, lags=(1, 2, 4, 8)):
+    """Along the rows."""
+    squares = [
+        np.nanmean((heights[:, 2 * h :] - 2 * heights[:, h:-h] + heights[:, : -2 * h]) ** 2) for h in lags
+    ]
+    return np.polyfit(np.log(lags), np.log(squares), 1)[0] / 2
+
+
+def in_8_bits(heights):
+    return np.rint(255 * (heights - heights.min()) / np.ptp(heights)).astype(np.uint8)
+
+
+def covered(found, hurst):
+    return sum(each.interval[0] < hurst < each.interval[1] for each in found)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("hurst", [0.1, 0.5, 0.95])
+@pytest.mark.parametrize(("side", "count"), [(64, 600), (256, 100)])
+def test_on_exact_surfaces_it_is_unbiased_and_its_interval_covers(side, count, hurst):
+    found = [roughness(each) for each in Exact(hurst=hurst).sample(side, rng=1, count=count)]
+    assert_mean_agrees([each.hurst for each in found], hurst, errors=3.5)
+    for readings in (found, [each.along_y for each in found]):
+        assert at_least(0.95, count) <= covered(readings, hurst) <= scipy.stats.binom.ppf(0.999, count, 0.96)
+    assert sum(each.summary.startswith("One H") and not each.warnings for each in found) > 0.95 * count
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda z, rng: np.where(rng.random(z.shape) < 0.2, np.nan, z),
+        lambda z, rng: np.where(np.hypot(X - 50, Y - 50) > 30, -9999, z),
+        lambda z, rng: z[:40],
+    ],
+    ids=["holes", "an island", "a strip"],
+)
+def test_the_interval_covers_on_part_of_a_map(spoil):
+    rng = np.random.default_rng(1)
+    found = [roughness(spoil(each, rng)) for each in Exact(hurst=0.7).sample(128, rng, count=150)]
+    assert covered(found, 0.7) >= at_least(0.95, 150)
+
+
+@pytest.mark.slow
+def test_the_interval_widens_where_a_small_part_holds_the_roughness():
+    maps = Exact(hurst=0.5).sample(256, rng=1, count=100)
+    y, x = np.indices(maps.shape[1:]) - 128
+    strength = 0.02 + np.exp(-(x**2 + y**2) / (2 * 40**2))
+    found = [roughness(strength * (each - scipy.ndimage.gaussian_filter(each, 24))) for each in maps]
+    assert covered(found, np.mean([each.hurst for each in found])) >= at_least(0.92, 100)
+
+
+def test_real_ground_reads_as_a_plain_fit_does_and_has_no_one_h():
+    found, heights = roughness(real_ground()), real_ground().values
+    assert found.along_x.hurst == pytest.approx(plain_hurst(heights), abs=1e-3)
+    assert found.along_y.hurst == pytest.approx(plain_hurst(heights.T), abs=1e-3)
+    assert (round(found.hurst, 2), found.dimension, found.holds) == (1.15, 2, None)
+    assert ["smooth" in each for each in found.warnings] == [True]
+    assert json.loads(json.dumps(found.as_dict(), allow_nan=False))["lags"] == [1, 8]
+
+
+@given(st.floats(-50, 50), st.floats(-50, 50), st.floats(-1e6, 1e6), st.integers(-60, 60))
+def test_a_tilt_an_offset_and_a_scale_do_no_harm(across, down, offset, power):
+    plain, found = roughness(MAP), roughness((MAP + across * X + down * Y + offset) * 10.0**power)
+    assert (*found.interval, found.dimension) == pytest.approx((*plain.interval, 3 - plain.hurst), abs=1e-6)
+    assert not found.warnings + found.notes
+
+
+def test_the_axes_are_told_apart():
+    smoothed = scipy.ndimage.gaussian_filter1d(MAP, 1, axis=1)
+    found, turned = roughness(smoothed), roughness(smoothed.T)
+    assert found.along_x.hurst > found.along_y.hurst + 0.2 and "grain" in " ".join(found.warnings)
+    assert (found.along_x.interval, found.hurst) == (
+        pytest.approx(turned.along_y.interval),
+        pytest.approx(turned.hurst),
+    )
+
+
+@pytest.mark.parametrize(
+    ("given", "code"),
+    [
+        (lambda hole: np.where(hole, np.inf, MAP), None),
+        (lambda hole: np.ma.masked_where(hole, MAP), None),
+        (lambda hole: pd.DataFrame(np.where(hole, -9999, MAP)), None),
+        (lambda hole: np.where(hole, -999, 30 * (MAP - MAP.min())), None),
+        (lambda hole: np.where(hole, MAP.min() - 1, MAP), None),
+        (lambda hole: np.where(hole, 1e30, MAP), None),
+        (lambda hole: np.where(hole, 0.1, MAP).astype(np.float32), 0.1),
+        (lambda hole: np.where(hole, np.finfo(np.float32).min, MAP), -3.40282e38),
+    ],
+)
+def test_cells_with_no_data_are_left_out(given, code):
+    hole = np.hypot(X - 40, Y - 70) < 25
+    found = roughness(given(hole), no_data=code)
+    assert found.hurst == pytest.approx(roughness(np.where(hole, np.nan, MAP)).hurst, abs=1e-5)
+    assert f"{hole.sum():,} cells with no data" in found.notes[-1]
+
+
+def test_a_code_that_is_not_guessed_gets_a_warning_whose_advice_works():
+    spoilt = np.where(np.hypot(X - 100, Y - 70) < 8, 140, MAP + 2 * X)
+    assert "name that code" in " ".join(roughness(spoilt).warnings)
+    found = roughness(spoilt, no_data=140)
+    assert covered([found], 0.7) and not found.warnings
+    assert not roughness(np.where(X < 9, -9999, MAP), no_data=np.nan).notes
+
+
+@pytest.mark.slow
+def test_rounding_is_named_and_coarser_lags_mend_it():
+    rounded = [in_8_bits(each) for each in Exact(hurst=0.8).sample(512, rng=1, count=30)]
+    fine, chosen = [roughness(each, (1, 8)) for each in rounded], [roughness(each) for each in rounded]
+    assert np.mean([each.hurst for each in fine]) < 0.74 and covered(chosen, 0.8) >= at_least(0.93, 30)
+    for asked, free in zip(fine, chosen, strict=True):
+        assert "Use lags {} to {}".format(*free.lags) in asked.warnings[0]
+        said = re.search(r"would read (\S+)\.", free.warnings[0])[1]
+        assert float(said) == pytest.approx(asked.hurst, abs=0.0051)
+
+
+def test_rounding_is_seen_through_a_scale_and_a_tilt():
+    levels = np.rint(MAP / 2)
+    found = roughness((levels / 255 + 0.01 * X).astype(np.float32))
+    assert "steps of 0.0039" in found.warnings[0] and found.lags == roughness(levels).lags != (1, 8)
+    assert "at every lag" in roughness(np.median(MAP) < MAP).warnings[0]
+
+
+def test_it_finds_the_lags_over_which_one_h_holds():
+    noisy = roughness(Exact().sample(512, rng=1) + np.random.default_rng(1).normal(0, 0.3, (512, 512)))
+    assert noisy.holds.lags[0] >= 4 and covered([noisy.holds], 0.8) and "is an average" in str(noisy)
+    found = roughness(DiamondSquare().sample(512, rng=1))
+    assert found.holds.lags[0] >= 4 and covered(
+        [found.holds], DiamondSquare().real_hurst(512, found.holds.lags)
+    )
+
+
+@pytest.mark.parametrize(
+    ("heights", "lags", "message"),
+    [
+        (MAP[:31], None, "too small"),
+        (MAP[0], None, "rows and columns"),
+        (np.array([MAP] * 5), None, "rows and columns"),
+        (np.dstack([MAP, MAP, MAP + 1]), None, "colour picture"),
+        (np.dstack([MAP, MAP]), None, "several bands"),
+        (np.broadcast_to(0.0, (5000, 4000)), None, "the limit is 16,777,216 cells"),
+        (0.3 * X - 0.7 * Y + 5, None, "a plane"),
+        (np.tile(MAP[0], (64, 1)), None, "straight along y"),
+        (np.full((64, 64), np.nan), None, "Too few cells"),
+        (np.where((X + Y) % 2, MAP, np.nan), None, "Too few cells"),
+        (MAP * 1e200, None, "Scale them"),
+        (MAP + 1j, None, "real numbers"),
+        ("map.png", None, "read_heights"),
+        (MAP, (8, 64), "lags of up to 32"),
+        (MAP, (8, 2), "the lower first"),
+        (MAP, 4, "powers of two"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(heights, lags, message):
+    with pytest.raises(ValueError, match=message):
+        roughness(heights, lags)
