@@ -118,10 +118,11 @@ def labels(x: ArrayLike, y: ArrayLike, texts: list[str], style: Style) -> Layer:
 
 
 def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:
-    """Row 0 lies at the lower y."""
+    """Row 0 lies at the lower y. Bytes stay bytes."""
     frame = {"x": xlim[0], "y": ylim[0], "dw": xlim[1] - xlim[0], "dh": ylim[1] - ylim[0]}
     columns = {name: np.array([value]) for name, value in frame.items()}
-    return Layer("image", STYLES["sample"], {"image": values.astype(np.float32), **columns})
+    sent = values if values.dtype == np.uint8 else values.astype(np.float32)
+    return Layer("image", STYLES["sample"], {"image": sent, **columns})
 
 
 def band(
@@ -160,6 +161,7 @@ class Colours:
     label: str
     limits: Limits
     diverging: bool = False
+    palette: tuple[str, ...] = ()  # of a picture, whose values only name these colours. Its plot is square.
 
 
 @dataclass(frozen=True)
@@ -200,6 +202,10 @@ class Chart:
         return replace(self, y=y, legend=self.legend or ("top_left" if self.extent else "bottom_left"))
 
     @property
+    def is_picture(self) -> bool:
+        return bool(self.colours and self.colours.palette)
+
+    @property
     def key(self) -> list[Layer]:
         """The layers that a legend names, one for each name."""
         return list(
@@ -210,6 +216,6 @@ class Chart:
     def structure(self) -> tuple[object, ...]:
         """Charts that agree in this differ only in their data, limits and words."""
         layers = tuple((name, layer.kind, layer.style) for name, layer in self.layers.items())
-        colours = self.colours and (self.colours.label, self.colours.diverging, self.x.label)
+        colours = self.colours and (self.colours.label, self.colours.diverging, self.is_picture, self.x.label)
         axes = self.x.log, self.y.log, self.yticks, bool(self.xticks), self.bare_x, self.left_margin
         return layers, colours, axes, self.extent is None

@@ -9,6 +9,7 @@ import matplotlib
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from lrdviz.plots.chart import DASHES, MARKERS, STYLES, Chart, Layer
@@ -85,12 +86,13 @@ def _draw_image(figure: Figure, axes: Axes, layer: Layer, chart: Chart) -> None:
         layer.columns["image"],
         extent=(x, x + width, y, y + height),
         origin="lower",
-        aspect="auto",
+        aspect="equal" if chart.is_picture else "auto",
         interpolation="none",
-        cmap="viridis",
+        cmap=ListedColormap(chart.colours.palette) if chart.is_picture else "viridis",
     )
     picture.set_clim(*chart.colours.limits)
-    figure.colorbar(picture, label=chart.colours.label, pad=0.02)
+    if not chart.is_picture:
+        figure.colorbar(picture, label=chart.colours.label, pad=0.02)
 
 
 def _label_axes(axes: Axes, chart: Chart) -> None:
@@ -129,7 +131,8 @@ def _add_legend(figure: Figure, handles: dict[str, Any]) -> None:
 
 def _figure(chart: Chart, millimetres: float) -> Figure:
     inches = millimetres / 25.4
-    figure = Figure((inches, min(0.72 * inches, 3.2) + 0.14 * len(chart.subtitles)), layout="constrained")
+    height = inches if chart.is_picture else min(0.72 * inches, 3.2)
+    figure = Figure((inches, height + 0.14 * len(chart.subtitles)), layout="constrained")
     axes = figure.add_subplot(
         xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear"
     )

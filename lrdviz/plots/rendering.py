@@ -84,6 +84,8 @@ def element_of(layer: Layer, chart: Chart) -> Any:
 
 
 def colour_options(colours: Colours) -> dict[str, Any]:
+    if colours.palette:
+        return {"cmap": list(colours.palette), "clim": colours.limits, "colorbar": False}
     return {"cmap": "RdBu_r" if colours.diverging else "viridis", "clim": colours.limits, "colorbar": True}
 
 
@@ -105,6 +107,8 @@ def bokeh_style(layer: Layer, chart: Chart) -> dict[str, Any]:
                 "text_font_size": "13px",
             }
     assert chart.colours is not None
+    if chart.is_picture:
+        return colour_options(chart.colours)
     whole = "{0}" if layer.columns["dw"][0] == layer.columns["image"].shape[1] else "{0.00}"
     tips = [
         (chart.x.label, "$x" + whole),

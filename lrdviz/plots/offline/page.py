@@ -40,8 +40,8 @@ def offline_html(title: str, contents: Contents) -> str:
     charts = list(contents.charts.values())
     script, plots = components([to_bokeh(chart, height=300) for chart in charts])
     figures = "".join(
-        '<figure style="--breadth: '
-        f'{chart.breadth}"><figcaption>{Caption(chart, served=False).html()}</figcaption>{plot}</figure>'
+        f'<figure class="{"square" * chart.is_picture}" style="--breadth: {chart.breadth}">'
+        f"<figcaption>{Caption(chart, served=False).html()}</figcaption>{plot}</figure>"
         for chart, plot in zip(charts, plots, strict=True)
     )
     code = f"<pre>{escape(contents.code)}</pre>" if contents.code else ""

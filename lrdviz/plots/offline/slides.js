@@ -13,7 +13,7 @@ let place = 0, whole = false, asking = false, drawing = Promise.resolve()
 function column(key, index) {
   const [dtype, shape, text] = store[index]
   if (dtype === "text") return text
-  const values = new (dtype === "float32" ? Float32Array : Float64Array)(bytesOf(text).buffer)
+  const values = new { uint8: Uint8Array, float32: Float32Array, float64: Float64Array }[dtype](bytesOf(text).buffer)
   return key === "image" ? [ndarray(values, { dtype, shape })] : values
 }
 
@@ -42,6 +42,7 @@ async function draw(chart, order) {
   const card = cards.get(key)
   card.element.hidden = false
   card.element.style.cssText = `order: ${order}; --breadth: ${chart.breadth}`
+  card.element.classList.toggle("square", chart.square)
   card.element.firstChild.innerHTML = chart.caption
   write(card.plot, chart)
   await (card.embedded ??= Bokeh.embed.add_document_standalone(card.own, card.element.lastChild))

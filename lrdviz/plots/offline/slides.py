@@ -52,7 +52,7 @@ class _Store:
         if values.dtype.kind == "U":
             self.items.append(["text", values.shape, values.tolist()])
             return len(self.items) - 1
-        values = values.astype("<f4" if values.dtype == np.float32 else "<f8")
+        values = values.astype({"uint8": "u1", "float32": "<f4"}.get(values.dtype.name, "<f8"))
         key = values.tobytes(), values.shape
         if key not in self._places:
             self._add(key, [values.dtype.name, values.shape, base64.b64encode(key[0]).decode()])
@@ -98,6 +98,7 @@ def _frame(frames: Sequence[Contents], frame: Contents, store: _Store) -> dict[s
             "figure": store.figure(chart),
             "caption": Caption(chart, served=False).html(),
             "breadth": chart.breadth,
+            "square": chart.is_picture,
             "labels": [chart.x.label, chart.y.label],
             "ticks": chart.xticks,
             "limits": np.array([chart.x.limits, _ylim(frames, frame, name)], dtype=float).tolist(),

@@ -14,6 +14,12 @@ _SQUARE = f"0 1 calc({HEIGHT} + 110px)"  # for a heatmap, with its axis and its 
 _BAR, _WORDS, _HEADLINE = 84, 50, 120  # pixels of the screen that each takes
 
 
+def _flex(chart: Chart, alone: bool) -> str:
+    if chart.is_picture:
+        return f"0 1 {HEIGHT}"
+    return _SQUARE if chart.colours and alone else f"{chart.breadth**0.5:.2f} 1 280px"
+
+
 class Stage:
     def __init__(self, make: Callable[[str], LiveChart], leave: Callable[[], None]) -> None:
         """`make` gives a large twin of the board's plot of that name."""
@@ -39,7 +45,6 @@ class Stage:
                 self._row.append(self.charts[name].view)
             tied = name == "histogram" and chart.y.shared_label and "trace" in list(charts)[:order]
             self.charts[name].show(chart, self.charts["trace"].ylim if tied else None)
-            flex = f"{chart.breadth**0.5:.2f} 1 280px"
-            self.charts[name].set_flex(_SQUARE if chart.colours and len(charts) == 1 else flex, order)
+            self.charts[name].set_flex(_flex(chart, alone=len(charts) == 1), order)
         for name, live in self.charts.items():
             live.set_visible(name in charts)
