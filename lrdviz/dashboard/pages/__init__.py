@@ -7,11 +7,21 @@ from lrdviz.dashboard.pages.measure.page import MeasurePage
 from lrdviz.dashboard.pages.queue import QueuePage
 from lrdviz.dashboard.pages.shape import ShapePage
 from lrdviz.dashboard.pages.study import StudyPage
+from lrdviz.dashboard.pages.surfaces.page import SurfacesPage
 from lrdviz.dashboard.pages.tune import TunePage
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import State
 
-_LISTED: list[type[Page]] = [ExplorePage, TunePage, MeasurePage, ComparePage, ShapePage, QueuePage, StudyPage]
+_LISTED: list[type[Page]] = [
+    ExplorePage,
+    TunePage,
+    MeasurePage,
+    ComparePage,
+    ShapePage,
+    QueuePage,
+    StudyPage,
+    SurfacesPage,
+]
 PAGE_KINDS = {kind.key: kind for kind in _LISTED}
 
 

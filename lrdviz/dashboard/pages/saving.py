@@ -160,8 +160,9 @@ class Sharing:
         caveat = "" if query else "This setting is too long for a link. Save the settings instead."
         if not state.can_be_saved:
             caveat = why_not_saved(state.model)
-        if state.options["measure"].trace == UPLOAD or any(pin.values is not None for pin in state.pins):
-            caveat += " Links and settings never hold a measured trace."
+        uploads = state.options["measure"].trace, state.options["surfaces"].kind
+        if UPLOAD in uploads or any(pin.values is not None for pin in state.pins):
+            caveat += " Links and settings never hold a measured trace or map."
         self._caveat.show(Paragraph(caveat, "warning"))
 
     def settings_file(self) -> tuple[str, Job]:

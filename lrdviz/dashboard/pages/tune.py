@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from lrdviz.analysis.tuning import answer
+from lrdviz.analysis.tuning.height_report import HeightTuning
 from lrdviz.analysis.tuning.libraries import OWN
 from lrdviz.analysis.tuning.need import Need
 from lrdviz.analysis.tuning.report import Tuning
@@ -89,6 +90,7 @@ class TunePage(Page[TuneFrame]):
         self._errand: Errand | None = None
         self._controls = {name: self.control(name) for name in self.options.param if name != "name"}
         self._to_explore = Button("Open in Explore", self.open_in_explore)
+        self._to_surfaces = Button("Open in Surfaces", self.open_in_surfaces)
 
         def controls(names: str) -> list[Part]:
             return [self._controls[name] for name in names.split()]
@@ -102,6 +104,7 @@ class TunePage(Page[TuneFrame]):
             *controls("matched"),
             self.python,
             self._to_explore,
+            self._to_surfaces,
             *controls("view"),
             self._more,
             section("As JSON", self.json),
@@ -125,6 +128,12 @@ class TunePage(Page[TuneFrame]):
                     {name: getattr(model, name) for name in model.parameter_names()[:-2]}
                 )
 
+    def open_in_surfaces(self) -> None:
+        if self.frame and not self.problem and isinstance(tuning := self.frame.tuning, HeightTuning):
+            with self.state.batch():
+                self.state.options["surfaces"].show_tuned(tuning)
+                self.state.page = "surfaces"
+
     def main_parameter(self) -> Any:
         return self.options.param[next(iter(self.live_options()), "hurst")]
 
@@ -138,6 +147,7 @@ class TunePage(Page[TuneFrame]):
         for name, control in self._controls.items():
             control.visible = name in in_use
         self._more.visible = self._to_explore.visible = "fade" in in_use
+        self._to_surfaces.visible = self.options.purpose == "height" and "noise" in in_use
         chosen = {name: getattr(self.options, name) for name in in_use}
         trace = measured.trace if measured and chosen.get("start") == "measured" else None
         if chosen.get("start") == "measured" and trace is None:

@@ -4,31 +4,29 @@ import param
 
 from lrdviz.analysis.construction import SIZES
 from lrdviz.analysis.examples import EXAMPLES
+from lrdviz.analysis.landscape.setting import SURFACE_TITLES, SurfaceSetting, side_parameter
 from lrdviz.analysis.practice import PRACTICE
 from lrdviz.analysis.readings import USUAL_FIT_RANGE
 from lrdviz.analysis.subject import MATRIX_VIEWS
-from lrdviz.analysis.tuning.height import USUAL_CELL
+from lrdviz.analysis.tuning.height_report import HeightTuning
 from lrdviz.analysis.tuning.libraries import LIBRARIES
-from lrdviz.analysis.tuning.request import (
-    CELL_BOUNDS,
-    CRITERIA,
-    GAIN_BOUNDS,
-    LACUNARITY_BOUNDS,
-    ROUGHNESS_BOUNDS,
-)
+from lrdviz.analysis.tuning.request import CELL_BOUNDS, CRITERIA, ROUGHNESS_BOUNDS
 from lrdviz.estimators import METHODS, TITLES
 from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.estimators.remedies import TRANSFORMS
 from lrdviz.generators import GENERATORS, Perlin
 from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger
 from lrdviz.io.limits import MAX_VALUES
+from lrdviz.io.maps.writing import MAP_FORMATS
 from lrdviz.io.steering import MISSING_POLICIES
 from lrdviz.plots.linked.marginal import MARGINAL_VIEWS
 from lrdviz.plots.linked.traces import VALUE_AXES
+from lrdviz.surfaces.perlin import GAIN_BOUNDS, LACUNARITY_BOUNDS, USUAL_CELL
 from lrdviz.theory.lattice import FADES
 from lrdviz.traces.timeline import SECONDS
 
 MAX_SIZE = 2**22
+MAX_SIDE = 1024
 UPLOAD = "upload"
 VIEWS = {"Five plots": "plots", "Self-similarity": "zooms"}
 _GENERATOR_TITLES = {
@@ -372,3 +370,42 @@ class StudyOptions(param.Parameterized):
     )
     size = _length(2**12, longest=2**18)
     textbook = param.Boolean(label="Textbook forms", doc="Leave each estimator's known bias uncorrected.")
+
+
+class SurfacesOptions(SurfaceSetting):
+    kind: param.Selector = param.Selector(
+        objects=SURFACE_TITLES | {"Hills in Tennessee (real)": "jacksboro", "Your file": UPLOAD},
+        label="Surface",
+    )
+    side = side_parameter(MAX_SIDE)
+    no_data = param.Number(
+        default=None, label="Code for no data", doc="Such as -9999. Empty guesses it; nan keeps every value."
+    )
+    lags = param.Range(
+        default=None,
+        bounds=(1, 1024),
+        label="Read H at lags",
+        doc="Two powers of two, such as 4,32. Empty takes the finest that can be trusted.",
+    )
+    order: param.Selector = param.Selector(objects={"second": 2, "first": 1}, label="Differences")
+    line = Numbers(
+        default=(0.1, 0.5, 0.9, 0.5),
+        label="Line",
+        doc="x and y of its start and of its end, as shares of the map. A click on the relief moves it too.",
+    )
+    fold: param.Selector = param.Selector(
+        objects={"the mean of all blocks": True, "the whole map": False}, label="Curvature shows"
+    )
+    form: param.Selector = param.Selector(objects=MAP_FORMATS, label="Format")
+
+    def show_tuned(self, tuning: HeightTuning) -> None:
+        """On the lags that it is tuned for. One from the target alone stays tuned as H moves."""
+        stack, request, theory = tuning.stack, tuning.request, tuning.roughness
+        tuned = request.octaves is None and tuning.hurst <= self.param.hurst.bounds[1]
+        self.param.update(kind="perlin", noise=request.noise, lacunarity=stack.lacunarity, cell=stack.cell)
+        self.param.update(
+            {"hurst": tuning.hurst} if tuned else {"gain": stack.gain, "octaves": stack.octaves}
+        )
+        first, *_, last = theory.lags[theory.fitted].tolist()
+        self.side = min(max(self.side, 4 * last), MAX_SIDE)
+        self.param.update(tuned=tuned, lags=(first, last) if 4 * last <= self.side else None)

@@ -30,6 +30,7 @@ PAGES = {
     "Shape": "shape",
     "Queue": "queue",
     "Study": "study",
+    "Surfaces": "surfaces",
 }
 LONGEST_LINK = 6000
 _LONGEST_SNAPSHOT = 20_000  # characters, since it travels with every frame
@@ -76,6 +77,7 @@ class State(param.Parameterized):
             "shape": options.ShapeOptions(),
             "queue": options.QueueOptions(),
             "study": options.StudyOptions(),
+            "surfaces": options.SurfacesOptions(),
         }
         self.measured: Pin | None = None  # the Measure page's trace, for Compare and Queue
         self.upload_name: str | None = None
@@ -148,7 +150,7 @@ class State(param.Parameterized):
         with self.batch():
             self.source.generator = self.offer(type(model))
             self.model.param.update({name: getattr(model, name) for name in model.parameter_names()})
-            if self.page in ("tune", "measure", "study"):
+            if self.page in ("tune", "measure", "study", "surfaces"):
                 self.page = "explore"
 
     def offer_comparison(self) -> None:

@@ -1,0 +1,143 @@
+"""What the Surfaces page shows for one height map."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lrdviz.analysis.landscape import views
+from lrdviz.analysis.landscape.setting import SurfaceSetting
+from lrdviz.arrays import Array
+from lrdviz.cache import Stages
+from lrdviz.dashboard.pages.views.board import Frame
+from lrdviz.io.maps.reading import read_heights
+from lrdviz.messages import quoted
+from lrdviz.plots import surfaces as plots
+from lrdviz.plots.chart import Chart
+from lrdviz.plots.words import Block, Figure, Paragraph, Readout, paragraphs
+from lrdviz.settings.python import Script
+from lrdviz.surfaces import HeightMap, Perlin, Roughness, Surface, roughness
+from lrdviz.surfaces.differences import mean_squared_steps
+from lrdviz.surfaces.lags import FINE_LAGS
+
+_ON_TARGET = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """A height map, and where it comes from."""
+
+    map: HeightMap
+    lines: tuple[str, ...]  # of Python, which leave it in `z`
+    origin: str = ""  # of a measured one
+    model: Surface | None = None
+    target: float | None = None
+    link: str = ""
+
+    @classmethod
+    def generated(cls, setting: SurfaceSetting, seed: int) -> "Ground":
+        model = setting.model()
+        arguments = ", ".join(f"{name}={value!r}" for name, value in model.parameters().items())
+        lines = (
+            f"model = lrdviz.surfaces.{type(model).__name__}({arguments})",
+            f"z = model.sample({setting.side}, rng={seed})",
+        )
+        heights = HeightMap(model.sample(setting.side, seed), [])
+        return cls(heights, lines, model=model, target=setting.target, link=setting.link(seed))
+
+    @classmethod
+    def real(cls) -> "Ground":
+        lines = (
+            "from matplotlib.cbook import get_sample_data",
+            f"z = lrdviz.read_heights(get_sample_data({views.REAL_GROUND_FILE!r}, asfileobj=False))",
+        )
+        return cls(views.real_ground(), lines, views.REAL_GROUND)
+
+    @classmethod
+    def uploaded(cls, name: str, contents: bytes, no_data: float | None) -> "Ground":
+        code = "" if no_data is None else f", no_data=float('{no_data}')"
+        lines = (f"z = lrdviz.read_heights({name!r}{code})",)
+        return cls(read_heights(contents, no_data=no_data), lines, quoted(name, 80))
+
+
+@dataclass(eq=False, kw_only=True)
+class SurfaceFrame(Frame):
+    ground: Ground
+    roughness: Roughness
+
+
+def _with_margin(label: str, reading: Any) -> Figure:
+    return Figure(label, f"{reading.hurst:.3f}", f"± {reading.interval[1] - reading.hurst:.3f}")
+
+
+def _verdict(real: float, target: float | None, lags: tuple[int, int]) -> str:
+    where = "at lags {:,} to {:,}".format(*lags)
+    if target is None:
+        return f"This gain gives H = {real:.2f} {where}."
+    if abs(real - target) <= _ON_TARGET:
+        return f"It has the H that is asked for, {where}."
+    look = "rougher" if real < target else "smoother"
+    return f"Asked for {target:.2f}, it gives {real:.2f} {where}: {look} than its H says."
+
+
+def _generated_words(ground: Ground, model: Surface, found: Roughness) -> list[Block]:
+    side = len(ground.map.values)
+    real = model.real_hurst(side, found.lags)
+    target = [] if ground.target is None else [Figure("Target H", f"{ground.target:.2f}")]
+    figures = [
+        *target,
+        Figure("Real H", f"{real:.3f}", "from theory"),
+        _with_margin("This sample", found),
+        Figure("Dimension", f"{found.dimension:.2f}"),
+    ]
+    sentences = [_verdict(real, ground.target, found.lags)]
+    if isinstance(model, Perlin) and model.gain and target:
+        sentences.append(f"The tuner chose {model.octaves} octaves and a gain of {model.gain}.")
+    if model.tiles(side):
+        sentences.append("This map tiles.")
+    return [Readout(figures), Paragraph(" ".join(sentences))]
+
+
+def _measured_words(found: Roughness) -> list[Block]:
+    figures = [
+        _with_margin("H at lags {:,} to {:,}".format(*found.lags), found),
+        Figure("Dimension", f"{found.dimension:.2f}"),
+        _with_margin("Along x", found.along_x),
+        _with_margin("Along y", found.along_y),
+    ]
+    return [Readout(figures), Paragraph(found.summary), *paragraphs(found.warnings, "warning")]
+
+
+def _structure_chart(ground: Ground, found: Roughness, order: int) -> Chart:
+    heights, (lags, sample) = ground.map.values, found.curve
+    curves: dict[str, Array] = {"sample": sample if order == 2 else mean_squared_steps(heights, lags)}
+    if model := ground.model:
+        expected = model.second_differences if order == 2 else model.structure_function
+        curves["theory"] = expected(len(heights), lags)
+    if ground.target is not None:  # it has no level of its own, so it starts on the theory
+        curves["target"] = curves["theory"][0] * lags ** (2 * ground.target)
+    return plots.structure_function(lags, curves, found.lags, order)
+
+
+def frame_of(ground: Ground, view: Any, stages: Stages) -> SurfaceFrame:
+    heights = ground.map.values
+    lags = view.lags or (FINE_LAGS if ground.model else None)
+    found = stages.get("roughness", (ground, lags), lambda: roughness(ground.map, lags))
+    ends = views.line_ends(view.line, heights.shape)
+    charts = {
+        "relief": plots.with_line(stages.get("relief", ground, lambda: plots.relief(heights)), ends),
+        "structure": stages.get(
+            "structure", (found, view.order), lambda: _structure_chart(ground, found, view.order)
+        ),
+        "profile": plots.profile(heights, ends),
+        "curvature": stages.get(
+            "curvature", (ground, view.fold), lambda: plots.curvature(heights, view.fold)
+        ),
+    }
+    if ground.model:
+        words = {"readout": _generated_words(ground, ground.model, found)}
+    else:
+        about = "{}: {:,} × {:,} cells.".format(ground.origin, *np.flip(heights.shape))
+        words = {"readout": _measured_words(found), "about": paragraphs([about, *found.notes], "quiet")}
+    code = Script().add(*ground.lines, f"print(lrdviz.surfaces.roughness(z, lags={lags}))")
+    return SurfaceFrame(charts=charts, words=words, code=str(code), ground=ground, roughness=found)

@@ -1,0 +1,132 @@
+"""See H as a landscape, and measure a height map."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lrdviz.analysis.landscape.setting import PAGE, SURFACES, SurfaceSetting
+from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.pages.measure.source import Upload
+from lrdviz.dashboard.pages.surfaces.frames import Ground, SurfaceFrame, frame_of
+from lrdviz.dashboard.pages.views.generator_panel import draw_afresh
+from lrdviz.dashboard.runtime import capacity
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.state.options import UPLOAD
+from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
+from lrdviz.dashboard.widgets.parts import Part, Text, group, section, side_by_side
+from lrdviz.dashboard.widgets.transfers import Download, DropZone
+from lrdviz.io.limits import MAX_UPLOAD_BYTES
+from lrdviz.io.maps.writing import map_file
+from lrdviz.plots.words import Paragraph
+
+_PROMPT = "Drop or choose a height map to measure: PNG, TIFF, .npy or text"
+_ABOVE = 150  # pixels of the screen that the page's bar and its answer take
+_SIDE = f"min(max(100vh - {_ABOVE}px - var(--lrdviz-strips, 0px), 300px), max(45vw, min(94vw, 380px)))"
+_BYTES_A_CELL = 60  # while the page works on it
+
+
+class SurfacesPage(Page[SurfaceFrame]):
+    key = PAGE
+    plot_names = ("relief", "structure", "profile", "curvature")
+    word_names = ("readout", "about")
+    uses_generator = False
+
+    def build(self) -> tuple[list[Part], list[Any]]:
+        self.upload: Upload | None = None
+        names = [name for name in SurfaceSetting.param if name != "name"]
+        self._controls = {name: group(self.control(name)) for name in (*names, "no_data")}
+        self._note, self._afresh = Text(), draw_afresh(self.state)
+        self._how = section("How it works", self._note)
+        lattice = [self._controls[name] for name in ("noise", "lacunarity", "cell")]
+        self._lattice = section("Noise, lacunarity, cell", *lattice)
+        sidebar = [
+            *(part for part in self._controls.values() if part not in lattice),
+            self._afresh,
+            side_by_side(self.control("form"), Download("Download", self._file, self.loop, self.report)),
+            DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.loop, self.report),
+            self._lattice,
+            self._how,
+        ]
+        return sidebar, [Form(self.text("readout")), self._plots(), Form(self.text("about"))]
+
+    def _plots(self) -> Any:
+        upper, lower = (screen_share(share, _ABOVE) for share in (0.58, 0.41))
+        relief = self.chart("relief", height=_SIDE, caption_lines=1, on_tap=self._move_line)
+        structure = self.chart("structure", options=self.controls("lags", "order"), height=upper)
+        profile = self.chart("profile", "3 1 200px", self.controls("line"), height=lower)
+        curvature = self.chart("curvature", "1 1 250px", self.controls("fold"), height=lower)
+        beside = column(
+            row(structure), row(profile, curvature), styles={"flex": "1 1 340px", "min-width": "0"}
+        )
+        return row(row(relief, flex=f"0 1 {_SIDE}"), beside)
+
+    @property
+    def _is_generated(self) -> bool:
+        return self.options.kind in SURFACES
+
+    @property
+    def needs_measured(self) -> bool:
+        return self.options.kind == UPLOAD
+
+    def main_parameter(self) -> Any:
+        return next((self.options.param[name] for name in self.live_options()), None)
+
+    def live_options(self) -> list[str]:
+        in_use = self.options.in_use() if self._is_generated else []
+        return [name for name in ("hurst", "gain", "octaves") if name in in_use]
+
+    def accept(self, name: str, contents: bytes) -> None:
+        capacity.hold(self.loop, "map file", len(contents))  # it had this room on its way in
+        with self.state.batch():
+            self.upload = Upload(name, contents)
+            self.options.param.update(kind=UPLOAD, lags=None, no_data=None)
+
+    def _move_line(self, x: float, y: float) -> None:
+        if self.frame and not self.problem:
+            size = np.flip(self.frame.ground.map.values.shape)
+            ends, place = np.reshape(self.options.line, (2, 2)), np.clip([x, y] / size, 0, 1)
+            ends[np.linalg.norm((ends - place) * size, axis=1).argmin()] = place.round(4)
+            self.options.line = tuple(ends.ravel().tolist())
+
+    def _show_controls(self) -> None:
+        in_use = self.options.in_use() if self._is_generated else ["kind", *["no_data"] * self.needs_measured]
+        for name, part in self._controls.items():
+            part.visible = name in in_use
+        self._lattice.visible = "noise" in in_use
+        self._afresh.visible = self._how.visible = self._is_generated
+        if kind := SURFACES.get(self.options.kind):
+            self._note.show(Paragraph(kind.how_it_works), Paragraph(kind.citation, "quiet"))
+
+    def _read(self, upload: Upload, no_data: float | None) -> Ground:
+        ground = Ground.uploaded(upload.name, upload.contents, no_data)
+        capacity.hold(self.loop, "map", _BYTES_A_CELL * ground.map.values.size)
+        return ground
+
+    def _source(self) -> tuple[object, Callable[[], Ground], float]:
+        """What tells this map from another, how to get it, and what a frame of it costs."""
+        if self._is_generated:
+            chosen, seed = self.options.chosen(), self.state.source.seed
+            cost = 1.5 * chosen["side"] ** 2
+            return (chosen, seed), partial(Ground.generated, SurfaceSetting(**chosen), seed), cost
+        if not self.needs_measured:
+            return self.options.kind, Ground.real, HEAVY / 2
+        if not self.upload:
+            raise ValueError(
+                "No height map is open, since links and settings hold none. Drop or choose a file."
+            )
+        code = self.options.no_data
+        return (self.upload, str(code)), partial(self._read, self.upload, code), HEAVY
+
+    def prepare(self) -> Job:
+        self._show_controls()
+        (key, make, cost), view = self._source(), self.snapshot()
+        return Job(lambda: frame_of(self.stages.get("ground", key, make), view, self.stages), cost)
+
+    def _file(self) -> tuple[str, Job]:
+        if self.problem or not self.frame:
+            raise ValueError("The page has no up-to-date map to save. Mend the setting first.")
+        ground, form = self.frame.ground, self.options.form
+        heights = ground.map.values
+        return f"lrdviz-surface.{form}", Job(lambda: map_file(heights, form, ground.link), heights.size)
