@@ -289,7 +289,7 @@ class Circulant(Generator):
             usual = "Change ar or ma," if self._is_filtered else "Raise H"
             way_out = _WAYS_OUT.get(self.covariance, f"{usual} or choose the gaussian marginal")
             if self.covariance == "kinked" and not self.transition:
-                way_out = "The Construction view shows them. Turn on transition"
+                way_out = "Construction shows them if its trace outlasts the kink. Turn on transition"
             raise ValueError(
                 f"This covariance cannot be made exactly with the {self.marginal} marginal: its embedding "
                 f"has {embedding.negative_eigenvalues:,} negative eigenvalues. {way_out}, or turn on clip "

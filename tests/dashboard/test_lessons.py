@@ -78,6 +78,9 @@ MEASURES = {
         frame.assessment.scales[-1].hurst if frame.assessment.verdict == verdict else np.nan
     ),
     "lowest estimate": lambda frame: min(fit.hurst for fit in frame.estimates.values()),
+    "roughness": lambda frame: frame.roughness.hurst,
+    "real roughness": lambda frame: frame.ground.model.real_hurst(256),
+    "block": lambda frame: len(frame.charts["curvature"].layers["map"].columns["image"]) - 1,
     "buffer needed": lambda frame: frame.sized.buffer,
     "buffer of this trace": lambda frame: frame.buffers["this trace"].buffer,
 }
@@ -114,6 +117,10 @@ CLAIMS = {
     "stock.1": [("1.55", "H by scale", "yes")],
     "stock.2": [("0.48", "answer", "no")],
     "stock.3": [("0.59", "H by scale", "yes")],
+    "landscape.2": [("0.79", "roughness")],
+    "landscape.3": [("0.63", "real roughness")],
+    "landscape.4": [("32", "block")],
+    "landscape.5": [("1.28", "roughness")],
 }
 # Each term, and the steps that explain it
 TERMS = {
@@ -136,10 +143,11 @@ TERMS = {
     "octave|knot|persistence": "perlin.1",
     "reach": "perlin.2 short-memories.3",
     "\\bgain": "perlin.5",
-    "eigenvalue": "embedding.2",
+    "eigenvalue": "embedding.2 kink.3",
     "prewarp": "marginals.2",
     "\\btail|Pareto": "marginals.3",
     "kink|fit range": "kink.1",
+    "structure function": "landscape.2",
 }
 
 
