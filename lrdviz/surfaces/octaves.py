@@ -3,7 +3,7 @@
 A knot's kernel is w(x)·w(y), times a random height or a random slope. theory/lattice.py has w.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -14,26 +14,35 @@ from lrdviz.cache import cached
 from lrdviz.compiled import compiled
 from lrdviz.theory.lattice import FADES, Lattice
 
-_ANGLES = np.arange(256) * 2 * np.pi / 256  # a table is many times quicker than a cosine for each knot
-_SLOPES = np.cos(_ANGLES), np.sin(_ANGLES)
+# A knot is one byte, which names its height, or the two parts of its slope.
+_ANGLES = np.arange(256) * 2 * np.pi / 256
+_SLOPES = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
+_LEVELS = np.linspace(-1, 1, 256)[None] * np.sqrt(255 / 257)  # with a uniform height's variance, ⅓
+_BAND = 2**17  # samples that take all their octaves together, to stay in the processor's cache
 
 
 @compiled
-def _blend_columns(knots: Array, before: Indices, weights: Array) -> Array:
-    result = np.empty((knots.shape[0], before.size))
-    for row in range(knots.shape[0]):
-        for x in range(before.size):
-            result[row, x] = weights[0, x] * knots[row, before[x]] + weights[1, x] * knots[row, before[x] + 1]
-    return result
-
-
-@compiled
-def _add_blended_rows(total: Array, rows: Array, before: Indices, weights: Array) -> None:
-    for y in range(before.size):
-        upper, lower = rows[before[y]], rows[before[y] + 1]
-        of_upper, of_lower = weights[0, y], weights[1, y]
-        for x in range(total.shape[1]):
-            total[y, x] += of_upper * upper[x] + of_lower * lower[x]
+def _add_octave(
+    total: Array, knots: Array, table: Array, columns: Indices, across: Array, rows: Indices, down: Array
+) -> None:
+    """Each row of knots is blended along x once. Each sample then blends the rows above and below it."""
+    blended, held = np.empty((2, len(table), columns.size)), np.full(2, -1)
+    for y in range(rows.size):
+        for row in range(rows[y], rows[y] + 2):
+            if held[row % 2] != row:
+                held[row % 2] = row
+                for part in range(len(table)):
+                    for x in range(columns.size):
+                        left, right = (
+                            table[part, knots[row, columns[x]]],
+                            table[part, knots[row, columns[x] + 1]],
+                        )
+                        blended[row % 2, part, x] = across[part, 0, x] * left + across[part, 1, x] * right
+        for part in range(len(table)):
+            upper, lower = blended[rows[y] % 2, part], blended[1 - rows[y] % 2, part]
+            of_upper, of_lower = down[y, part, 0], down[y, part, 1]
+            for x in range(columns.size):
+                total[y, x] += of_upper * upper[x] + of_lower * lower[x]
 
 
 def _knots_beside(places: Array, fade: str) -> tuple[Indices, Array, Array]:
@@ -49,21 +58,31 @@ def _knots_beside(places: Array, fade: str) -> tuple[Indices, Array, Array]:
     return before, np.array([1 - faded, faded]), np.array([(1 - faded) * way, faded * (way - 1)])
 
 
-def add_octave(
-    total: Array, lattice: Lattice, amplitude: float, x: Indices, y: Indices, rng: np.random.Generator
-) -> None:
-    """`total` has a row for each y. Only the knots beside these samples are drawn."""
+def _octave(
+    amplitude: float, lattice: Lattice, x: Indices, y: Indices, rng: np.random.Generator
+) -> Callable[[Array, slice], None]:
+    """Draws the knots beside these samples. The result adds the octave to a band of a map's rows."""
     columns, level_x, sloped_x = _knots_beside(x / lattice.cell, lattice.fade)
     rows, level_y, sloped_y = _knots_beside(y / lattice.cell, lattice.fade)
-    shape = rows[-1] + 2, columns[-1] + 2
+    knots = rng.integers(256, size=(rows[-1] + 2, columns[-1] + 2), dtype=np.uint8)
     if lattice.gradient:
-        directions = rng.integers(_ANGLES.size, size=shape, dtype=np.uint8).astype(np.intp)
-        for slopes, across, down in zip(_SLOPES, (sloped_x, level_x), (level_y, sloped_y), strict=True):
-            blended = _blend_columns(slopes[directions], columns, across)
-            _add_blended_rows(total, blended, rows, amplitude * down)
+        table, across, down = _SLOPES, np.array([sloped_x, level_x]), np.array([level_y, sloped_y])
     else:
-        blended = _blend_columns(rng.uniform(-1, 1, shape), columns, level_x)
-        _add_blended_rows(total, blended, rows, amplitude * level_y)
+        table, across, down = _LEVELS, level_x[None], level_y[None]
+    down = np.ascontiguousarray(amplitude * down.transpose(2, 0, 1))
+    return lambda total, band: _add_octave(total[band], knots, table, columns, across, rows[band], down[band])
+
+
+def draw_octaves(
+    octaves: Iterable[tuple[float, Lattice]], x: Indices, y: Indices, rng: np.random.Generator
+) -> Array:
+    """The sum of these lattices' noise, each times its amplitude, with a row for each y."""
+    adders = [_octave(amplitude, lattice, x, y, rng) for amplitude, lattice in octaves]
+    total, step = np.zeros((y.size, x.size)), max(_BAND // x.size, 1)
+    for start in range(0, y.size, step):
+        for add in adders:
+            add(total, slice(start, start + step))
+    return total
 
 
 def _on_map(lattice: Lattice, of_x: Callable[[Lattice], Array], of_y: Callable[[Lattice], Array]) -> Array:

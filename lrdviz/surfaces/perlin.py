@@ -8,7 +8,7 @@ import param
 from lrdviz.arrays import Array, Indices
 from lrdviz.generators.parameters import Typed
 from lrdviz.surfaces.base import Drawer, Surface
-from lrdviz.surfaces.octaves import add_octave, map_bends, map_covariance
+from lrdviz.surfaces.octaves import draw_octaves, map_bends, map_covariance
 from lrdviz.theory.lattice import Lattice
 
 USUAL_CELL = 250.0  # near the usual 256, but off the lattice of samples
@@ -88,10 +88,7 @@ class Perlin(Surface):
 
         def draw(rng: np.random.Generator) -> Array:
             x, y = rng.integers(_FARTHEST_START, size=(2, 1)) + np.arange(side)
-            heights = np.zeros((side, side))
-            for amplitude, lattice in octaves:
-                add_octave(heights, lattice, amplitude, x, y, rng)
-            return heights
+            return draw_octaves(octaves, x, y, rng)
 
         return draw
 

@@ -147,12 +147,13 @@ class Fourier(Surface):
         return True
 
     def _drawer(self, side: int) -> Drawer:
-        gains = np.sqrt(_power_law(self.hurst, side))[_folded(np.arange(side), side)]
+        gains = side * np.sqrt(_power_law(self.hurst, side) / 2)[_folded(np.arange(side), side)]
+        gains[:, 2 * np.arange(gains.shape[1]) % side == 0] *= np.sqrt(2)  # these keep only their real part
 
         def draw(rng: np.random.Generator) -> Array:
-            waves = scipy.fft.rfft2(rng.standard_normal((side, side)))
+            waves = rng.standard_normal((side, 2 * gains.shape[1])).view(complex)
             waves *= gains
-            return scipy.fft.irfft2(waves, (side, side), overwrite_x=True)
+            return scipy.fft.irfft(scipy.fft.ifft(waves, axis=0, overwrite_x=True), side)
 
         return draw
 

@@ -9,7 +9,7 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin.tuning import geometric
-from lrdviz.surfaces.octaves import add_octave, map_bends
+from lrdviz.surfaces.octaves import draw_octaves, map_bends
 from lrdviz.theory.lattice import Lattice
 
 
@@ -60,10 +60,7 @@ class Stack:
 
     def draw(self, x: Indices, y: Indices, rng: np.random.Generator) -> Array:
         """One row for each y."""
-        total = np.zeros((y.size, x.size))
-        for amplitude, lattice in zip(self.amplitudes, self.lattices, strict=True):
-            add_octave(total, lattice, amplitude, x, y, rng)
-        return total
+        return draw_octaves(zip(self.amplitudes, self.lattices, strict=True), x, y, rng)
 
     def draw_line(self, size: int, rng: np.random.Generator) -> Array:
         """Along y = 0, from x = 0."""
