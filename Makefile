@@ -25,7 +25,8 @@ lint: $(VENV)/has-dev
 # The peers pin old dependencies and an old Python, but run on current ones.
 bench: $(VENV)/has-dev
 	@echo "Installing what the benchmarks compare with."
-	$(BIN)/python -m pip install --quiet --no-deps --ignore-requires-python --upgrade --target benchmarks/.peers stochastic==0.7.0 whittlehurst==1.4
+	$(BIN)/python -m pip install --quiet --no-deps --ignore-requires-python --upgrade --target benchmarks/.peers stochastic==0.7.0 whittlehurst==1.4 \
+		gstools==1.7.0 gstools-cython emcee hankel meshio mpmath pyevtk rich
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks $(ONLY)
 
 $(BIN)/python:

@@ -13,6 +13,7 @@ PARTS = (
     "sizing",
     "twin",
     "library",
+    "surfaces",
     "browser",
     "patches",
     "capacity",

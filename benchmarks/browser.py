@@ -18,6 +18,7 @@ TUNER = {
     "a rate in FastNoiseLite": "tune.hurst=0.9&tune.library=fastnoiselite",
     "a height": "tune.purpose=height&tune.roughness=0.9",
 }
+SURFACES = ("exact", "diamond-square", "sra", "fourier", "perlin", "perlin&surfaces.tuned=true")
 
 # A change counts as painted at the end of the frame in which any canvas was last drawn on.
 WATCH = """
@@ -108,6 +109,17 @@ def tuner(browser, urls):
     table(["the tuner, for", "over the explorer (≤ 1.5)", "ms"], rows)
 
 
+def surfaces(browser, urls):
+    tabs = [Tab(browser, f"{urls['explore']}?page=surfaces&surfaces.kind={kind}") for kind in SURFACES]
+    sent = [max(tab.step()[1] for _ in range(3)) for tab in tabs]
+    explorer, *times = median_steps([Tab(browser, urls["explore"]), *tabs])
+    rows = [
+        [kind, f"{each / explorer:.2f}", f"{each:.0f}", f"{size / 1000:.0f}"]
+        for kind, each, size in zip(SURFACES, times, sent, strict=True)
+    ]
+    table(["a surface of 256²", "over the explorer (≤ 2)", "ms", "kB (< 150)"], rows)
+
+
 def first_screen(browser, urls):
     def load(app):
         page, began = browser.new_page(viewport=VIEWPORT), time.perf_counter()
@@ -128,7 +140,7 @@ def first_screen(browser, urls):
     table(["first screen", "server answers, s", "drawn, s", "ratio (≤ 1.5)"], rows)
 
 
-def main(parts=(first_screen, slider_to_paint, tuner)):
+def main(parts=(first_screen, slider_to_paint, tuner, surfaces)):
     """The explorer has a server to itself, as under `make run`."""
     with (
         server() as (ours, _, _),

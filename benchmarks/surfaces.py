@@ -1,0 +1,97 @@
+"""Surfaces: what they cost beside GSTools and pyfastnoiselite, and how well roughness reads them."""
+
+import itertools
+import sys
+import tracemalloc
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from pyfastnoiselite.pyfastnoiselite import FastNoiseLite, FractalType, NoiseType
+from timing import side_by_side, table
+
+from lrdviz.analysis.landscape.views import real_ground
+from lrdviz.cache import CACHE
+from lrdviz.surfaces import SRA, DiamondSquare, Exact, Fourier, Perlin, roughness
+
+RNG = np.random.default_rng(1)
+KINDS = {Exact: "20", DiamondSquare: "5", SRA: "", Fourier: "", Perlin: "5"}
+SIDES = (256, 1024, 4096)
+HURSTS = (0.1, 0.3, 0.5, 0.7, 0.8, 0.95)
+COUNTS = {64: 2000, 128: 1000, 256: 1000, 512: 500}
+
+
+def by_fastnoiselite(side):
+    noise = FastNoiseLite(seed=1)
+    noise.noise_type, noise.fractal_type = NoiseType.NoiseType_Perlin, FractalType.FractalType_FBm
+    noise.fractal_octaves, noise.frequency = 8, 1 / 250
+    places = np.indices((side, side), np.float32).reshape(2, -1)
+    return partial(noise.gen_from_coords, places)
+
+
+def by_gstools(side):
+    """Its nearest model, a truncated power law, with its default method."""
+    sys.path.append(str(Path(__file__).parent / ".peers"))
+    import gstools
+
+    field = gstools.SRF(gstools.TPLGaussian(dim=2, hurst=0.8, len_scale=side), seed=1)
+    return partial(field.structured, [np.arange(side)] * 2)
+
+
+def seconds(side):
+    fresh = (0.7 + 1e-4 * step for step in itertools.count())
+    works = {kind.__name__: partial(kind().sample, side, RNG) for kind in KINDS}
+    works["Exact, new H"] = lambda: Exact(hurst=next(fresh)).sample(side, RNG)
+    works["roughness"] = partial(roughness, Fourier().sample(side, RNG))
+    works["pyfastnoiselite"] = by_fastnoiselite(side)
+    works["normals"] = partial(RNG.standard_normal, (side, side))
+    times = side_by_side(works, 3 if side == SIDES[-1] else 15)
+    if side == SIDES[0]:
+        times |= side_by_side({"GSTools": by_gstools(side)}, 3)
+    return times
+
+
+def peak_bytes(kind, side):
+    CACHE.clear()
+    tracemalloc.start()
+    kind().sample(side, RNG)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def costs():
+    times = [seconds(side) for side in SIDES]
+    targets = {kind.__name__: target for kind, target in KINDS.items()}
+    rows = [
+        [name, targets.get(name, ""), *(f"{t[name] / t['normals']:,.1f}" if name in t else "" for t in times)]
+        for name in times[0]
+        if name != "normals"
+    ]
+    table(["over drawing as many normals", "target", *(f"{side:,}²" for side in SIDES)], rows)
+    rows = []
+    for kind in KINDS:
+        spent, held = [each[kind.__name__] for each in times], [peak_bytes(kind, side) for side in SIDES]
+        growth = (", ".join(f"{b / a:.1f}" for a, b in itertools.pairwise(each)) for each in (spent, held))
+        rows.append([kind.__name__, *growth, f"{held[-1] / 1e6:,.0f}"])
+    table(["four times the side", "time (≤ 24)", "memory (≤ 17)", "MB at 4,096²"], rows)
+
+
+def reading(side, hurst):
+    model = Exact(hurst=hurst)
+    found = [roughness(model.sample(side, RNG)) for _ in range(COUNTS[side])]
+    coverage = np.mean([each.interval[0] < hurst < each.interval[1] for each in found])
+    return f"{np.mean([each.hurst for each in found]) - hurst:+.4f}, {coverage:.1%}"
+
+
+def accuracy():
+    rows = [
+        [f"{side}², {count:,} maps", *(reading(side, h) for h in HURSTS)] for side, count in COUNTS.items()
+    ]
+    table(["bias (< 0.005), coverage (92% to 98%)", *(f"H = {hurst}" for hurst in HURSTS)], rows)
+    print(roughness(real_ground()), end="\n\n")
+
+
+def main():
+    costs()
+    accuracy()
