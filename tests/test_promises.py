@@ -1,5 +1,6 @@
 """Seeds keep their traces, and saved settings keep opening. Add to these records; never change them."""
 
+import base64
 import json
 from dataclasses import astuple
 from importlib import import_module
@@ -70,6 +71,20 @@ OFFERED = {
     "lrdviz.settings": "Settings",
     "lrdviz.studies.practice": "PRACTICE",
 }
+# With the default parameters, a side of 64 and seed 1: the height at x = 40 and y = 9
+SURFACES = [
+    ("Exact", 14.028329475),
+    ("DiamondSquare", 13.060227799),
+    ("SRA", 18.42671767),
+    ("Fourier", -5.459184447),
+    ("Perlin", -0.068671158),
+]
+# A PNG of 2 × 2 heights from −1.5 to 3, with the record of version 1
+VERSION_1_PNG = (
+    "iVBORw0KGgoAAAANSUhEUgAAAAIAAAACEAAAAAAHTY67AAAAc3RFWHREZXNjcmlwdGlvbgB7ImZvcm1hdCI6ICJscmR2aXotaGVp"
+    "Z2h0cyIsICJ2ZXJzaW9uIjogMSwgImxpbmsiOiAidj0xJnBhZ2U9c3VyZmFjZXMiLCAibG93ZXN0IjogLTEuNSwgImhpZ2hlc3Qi"
+    "OiAzLjB9M6S2aQAAABJJREFUeAFjYGAIDWVYter/fwAL/gP9/Wu5JgAAAABJRU5ErkJggg=="
+)
 VERSION_1_FILE = """{
   "format": "lrdviz-settings", "version": 1, "generator": "micropulses",
   "parameters": {"hurst": 0.7, "epsilon": 0.5, "cutoff": null, "past": "-inf", "fill_cutoff": false,
@@ -170,6 +185,33 @@ def test_a_lesson_file_of_version_1_opens_whole():
     assert astuple(focus.mark) == ("row", "here", (15, 17), (-0.5, 0))
     assert (second.control, second.values, second.task) == ("hurst", ("0.5", "0.6"), "Lower H.")
     assert astuple(second.prediction) == ("Blank?", ("yes", "no"), "no")
+
+
+@pytest.mark.parametrize(("name", "height"), SURFACES)
+def test_a_seed_keeps_its_surface(name, height):
+    assert getattr(lrdviz.surfaces, name)().sample(64, rng=1)[9, 40] == pytest.approx(height, abs=1e-8)
+
+
+def test_a_seed_keeps_its_parabolas():
+    assert lrdviz.Micropulses(pulse="parabola").sample(2000, rng=1)[-1] == pytest.approx(
+        0.990370671, abs=1e-8
+    )
+
+
+def test_a_png_of_version_1_opens_with_its_heights_and_its_link():
+    heights = lrdviz.read_heights(base64.b64decode(VERSION_1_PNG))
+    assert heights.values.ravel() == pytest.approx([-1.5, 0, 1.5, 3])
+    assert "v=1&page=surfaces" in heights.notes[0]
+
+
+def test_a_link_to_a_surface_opens_whole():
+    state = State()
+    query = "v=1&seed=3&page=surfaces&surfaces.kind=perlin&surfaces.hurst=0.6&surfaces.tuned=false"
+    query += "&surfaces.noise=value&surfaces.octaves=5&surfaces.gain=0.7&surfaces.lacunarity=2.5"
+    query += "&surfaces.cell=40&surfaces.side=128&surfaces.no_data=-9&surfaces.lags=2,16&surfaces.order=1"
+    query += "&surfaces.line=0,0.25,1,1&surfaces.fold=false&surfaces.form=tif"
+    assert state.load_query(dict(parse_qsl(query))) == []
+    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
 
 
 def test_every_released_step_is_still_there():
