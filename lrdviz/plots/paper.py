@@ -131,7 +131,7 @@ def _add_legend(figure: Figure, handles: dict[str, Any]) -> None:
 
 def _figure(chart: Chart, millimetres: float) -> Figure:
     inches = millimetres / 25.4
-    height = inches if chart.is_picture else min(0.72 * inches, 3.2)
+    height = 0.85 * inches if chart.is_picture else min(0.72 * inches, 3.2)
     figure = Figure((inches, height + 0.14 * len(chart.subtitles)), layout="constrained")
     axes = figure.add_subplot(
         xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear"

@@ -77,10 +77,10 @@ def with_line(chart: Chart, ends: Array) -> Chart:
 def profile(heights: Array, ends: Array) -> Chart:
     distances, values = views.profile(heights, ends)
     layers = {"profile": line(distances, values, replace(STYLES["sample"], width=1.5))}
-    x_axis = Axis("distance from the dot (cells)", (0, max(distances[-1], 1)))
+    x_axis = Axis("distance (cells)", (0, max(distances[-1], 1)))
     return Chart(
         "Profile",
-        "Along the blue line.",
+        "Along the blue line, from its dot.",
         x_axis,
         Axis("height", limits_of(values[~np.isnan(values)])),
         layers,
@@ -114,10 +114,10 @@ def structure_function(lags: Indices, curves: dict[str, Array], fitted: tuple[in
         "theory": line(lags[: theory.size], theory, STYLES["theory"], "theory"),
         "sample": points(lags, curves["sample"], replace(STYLES["sample"], size=8), "sample"),
     }
-    caption = "How much the ground bends over each lag. The slope is 2H."
+    label, caption = "mean squared bend", "How much the ground bends over each lag. The slope is 2H."
     if order == 1:
-        caption = "A tilt adds to it, so H is not read from this."
-    y_axis = Axis(f"mean squared {'2nd ' * (order == 2)}difference", ylim, log=True)
+        label, caption = "mean squared step", "A tilt adds to the steps, so H is not read from them."
+    y_axis = Axis(label, ylim, log=True)
     ticks = tuple((float(lag), f"{lag:,}") for lag in lags)
     x_axis = Axis("lag (cells)", (0.85, 1.2 * lags[-1]), log=True)
     return Chart("Structure function", caption, x_axis, y_axis, layers, xticks=ticks, legend="top_left")

@@ -43,7 +43,7 @@ def test_it_says_what_h_is_really_got_and_draws_the_gap(visitor, page):
     for layer, hurst in {"theory": 0.627, "target": 0.8, "sample": visitor.frame.roughness.hurst}.items():
         lags, squares = (column(visitor.frame, "structure", layer, name)[:4] for name in "xy")
         assert np.polyfit(np.log(lags), np.log(squares), 1)[0] / 2 == pytest.approx(hurst, abs=1e-3)
-    visitor.enter("Differences", "first")
+    visitor.enter("Differences", "first: steps")
     theory = DiamondSquare().structure_function(256, [1, 2, 4])
     assert column(visitor.frame, "structure", "theory", "y")[:3] == pytest.approx(theory)
     assert column(visitor.frame, "structure", "sample", "y")[:3] == pytest.approx(theory, rel=0.1)

@@ -136,6 +136,8 @@ REFUSED = {
     "cut line": (lines(MAP) + "1500.25 1501", "Line 41 has 2 cells"),
     "a word": (lines(MAP).replace(str(MAP[2, 5]), "oops"), "Line 3 has 'oops'"),
     "a word first": ("about " + lines(MAP, ","), "Line 1 has 'about"),
+    "one long line": ("1 " * 2**20, "characters in a line"),
+    "too wide": ("1 " * 20_000, "cells in a line"),
     "cut esri": (ESRI + lines(MAP[:-1]), "1,872 follow"),
     "spoilt esri": (ESRI + lines(MAP).replace(str(MAP[2, 5]), "oops"), "text among"),
     "empty": ("", "no rows"),

@@ -387,7 +387,9 @@ class SurfacesOptions(SurfaceSetting):
         label="Read H at lags",
         doc="Two powers of two, such as 4,32. Empty takes the finest that can be trusted.",
     )
-    order: param.Selector = param.Selector(objects={"second": 2, "first": 1}, label="Differences")
+    order: param.Selector = param.Selector(
+        objects={"second: bends": 2, "first: steps": 1}, label="Differences"
+    )
     line = Numbers(
         default=(0.1, 0.5, 0.9, 0.5),
         label="Line",

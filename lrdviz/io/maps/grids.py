@@ -23,6 +23,8 @@ _MISSING = ["", "-", "?", "*", "nan", "-nan", "NaN", "NAN", "NA", "N/A", "n/a", 
 _MISSING += ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"]
 _NUMBER = re.compile(r"[-+.,\d][-+.,\d '’eE]*")
 _LOOKED_AT = 2**16  # characters, for the way that numbers are written
+_MOST_AROUND = 200  # lines of words above the grid, or below it
+_MOST_COLUMNS, _LONGEST_LINE = 2**14, 2**20
 
 
 class _Line(NamedTuple):
@@ -77,6 +79,7 @@ def _body(lines: list[_Line], separator: str | None, notes: list[str]) -> list[_
             f"Its rows have {counted(usual, 'cell')}, so this is no height map. Give one line for each row "
             "of the map, not a list of x, y and z. For a series, use Measure or lrdviz estimate."
         )
+    limits.refuse_past(_MOST_COLUMNS, usual, "cells in a line", "Save the map as a TIFF or as .npy")
     check_shape((max(widths.count(usual) - 1, 1), usual - 1))  # less a row and a column of labels
 
     def is_row(place: int) -> bool:
@@ -85,8 +88,8 @@ def _body(lines: list[_Line], separator: str | None, notes: list[str]) -> list[_
         return mostly_numbers and (place > 0 or widths[0] >= usual - 1)  # a first line may give the size
 
     places = range(len(lines))
-    first = next(filter(is_row, places), len(lines))
-    end = next(filter(is_row, reversed(places)), -1) + 1
+    first = next(filter(is_row, places[:_MOST_AROUND]), len(lines))
+    end = next(filter(is_row, reversed(places[-_MOST_AROUND:])), -1) + 1
     if first < end and widths[first] == usual - 1 and _is_axis(_cells(lines[first], separator)):
         first += 1  # R leaves out the corner of its header
     if first >= end:
@@ -187,6 +190,8 @@ def read_grid(text: str, notes: list[str]) -> tuple[Array, float | None]:
     lines = [line for line in numbered if line.text.strip() and not _COMMENT.match(line.text)]
     if not lines:
         raise ValueError("The file holds no rows of numbers.")
+    longest = max(len(line.text) for line in lines)
+    limits.refuse_past(_LONGEST_LINE, longest, "characters in a line", "Give one line for each row")
     separator = _separator(max((line.text for line in lines[:50]), key=len))
     values = _numbers(_body(lines, separator, notes), separator, notes)
     return _without_margins(_trimmed(values), notes), None

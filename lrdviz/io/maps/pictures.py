@@ -72,12 +72,13 @@ def read_tiff(data: bytes, notes: list[str]) -> tuple[np.ndarray, float | None]:
     page = _only_page(file)
     with _reading("TIFF"):
         planes, depth, rows, columns, bands = map(int, page.shaped)
-        tile, code = math.prod(map(int, page.chunks)), page.tags.valueof("GDAL_NODATA")
+        unpacked = math.prod(map(int, (*page.chunks, *page.chunked)))  # tiles may reach far past the picture
+        code = page.tags.valueof("GDAL_NODATA")
         code = None if code is None else float(str(code).replace(",", "."))
     check_shape((depth, rows, columns, planes * bands))
     if tifffile.EXTRASAMPLE.UNSPECIFIED in page.extrasamples:  # and so no transparency
         raise ValueError("The TIFF file has several bands. Save the one that holds the heights alone.")
-    if tile > 4 * MAX_CELLS:
+    if unpacked > 5 * MAX_CELLS:
         raise ValueError("The TIFF file's tiles are larger than the largest map. Save it with smaller ones.")
     with _reading("TIFF"):
         values = page.asarray(squeeze=False, maxworkers=1)[:, 0]

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from lrdviz.analysis.landscape import views
 from lrdviz.analysis.landscape.setting import SurfaceSetting
 from lrdviz.arrays import Array
@@ -98,14 +96,17 @@ def _generated_words(ground: Ground, model: Surface, found: Roughness) -> list[B
     return [Readout(figures), Paragraph(" ".join(sentences))]
 
 
-def _measured_words(found: Roughness) -> list[Block]:
+def _measured_words(ground: Ground, found: Roughness) -> list[Block]:
+    rows, columns = ground.map.values.shape
+    about = " ".join([f"{ground.origin}: {columns:,} × {rows:,} cells.", *found.notes])
     figures = [
         _with_margin("H at lags {:,} to {:,}".format(*found.lags), found),
         Figure("Dimension", f"{found.dimension:.2f}"),
         _with_margin("Along x", found.along_x),
         _with_margin("Along y", found.along_y),
     ]
-    return [Readout(figures), Paragraph(found.summary), *paragraphs(found.warnings, "warning")]
+    warnings = paragraphs(found.warnings, "warning")
+    return [Readout(figures), Paragraph(found.summary), Paragraph(about, "quiet"), *warnings]
 
 
 def _structure_chart(ground: Ground, found: Roughness, order: int) -> Chart:
@@ -134,10 +135,8 @@ def frame_of(ground: Ground, view: Any, stages: Stages) -> SurfaceFrame:
             "curvature", (ground, view.fold), lambda: plots.curvature(heights, view.fold)
         ),
     }
-    if ground.model:
-        words = {"readout": _generated_words(ground, ground.model, found)}
-    else:
-        about = "{}: {:,} × {:,} cells.".format(ground.origin, *np.flip(heights.shape))
-        words = {"readout": _measured_words(found), "about": paragraphs([about, *found.notes], "quiet")}
+    words = _generated_words(ground, ground.model, found) if ground.model else _measured_words(ground, found)
     code = Script().add(*ground.lines, f"print(lrdviz.surfaces.roughness(z, lags={lags}))")
-    return SurfaceFrame(charts=charts, words=words, code=str(code), ground=ground, roughness=found)
+    return SurfaceFrame(
+        charts=charts, words={"readout": words}, code=str(code), ground=ground, roughness=found
+    )

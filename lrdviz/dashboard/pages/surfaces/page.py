@@ -14,7 +14,7 @@ from lrdviz.dashboard.pages.views.generator_panel import draw_afresh
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.options import UPLOAD
-from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
+from lrdviz.dashboard.widgets.form import Form, column, row
 from lrdviz.dashboard.widgets.parts import Part, Text, group, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
 from lrdviz.io.limits import MAX_UPLOAD_BYTES
@@ -22,15 +22,19 @@ from lrdviz.io.maps.writing import map_file
 from lrdviz.plots.words import Paragraph
 
 _PROMPT = "Drop or choose a height map to measure: PNG, TIFF, .npy or text"
-_ABOVE = 150  # pixels of the screen that the page's bar and its answer take
-_SIDE = f"min(max(100vh - {_ABOVE}px - var(--lrdviz-strips, 0px), 300px), max(45vw, min(94vw, 380px)))"
+# The screen's height, less the page's bar and its words
+_ROOM = "max(100vh - 150px - var(--lrdviz-strips, 0px) - var(--more-words, 0px), 300px)"
+_IF_NARROW = "min(96vw, 56vh, (900px - 100vw) * 1000)"  # below 900 pixels the relief has a row to itself
+_RELIEF = f"min({_ROOM}, max(45vw, {_IF_NARROW}))"
+_UPPER, _LOWER = (f"calc({share} * clamp(440px, 45vw, {_ROOM}))" for share in (0.58, 0.41))
+_LINE, _WARNING = 20, 38  # pixels that each takes
 _BYTES_A_CELL = 60  # while the page works on it
 
 
 class SurfacesPage(Page[SurfaceFrame]):
     key = PAGE
     plot_names = ("relief", "structure", "profile", "curvature")
-    word_names = ("readout", "about")
+    word_names = ("readout",)
     uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
@@ -49,18 +53,26 @@ class SurfacesPage(Page[SurfaceFrame]):
             self._lattice,
             self._how,
         ]
-        return sidebar, [Form(self.text("readout")), self._plots(), Form(self.text("about"))]
+        self._plots = self._laid_out()
+        return sidebar, [Form(self.text("readout")), self._plots]
 
-    def _plots(self) -> Any:
-        upper, lower = (screen_share(share, _ABOVE) for share in (0.58, 0.41))
-        relief = self.chart("relief", height=_SIDE, caption_lines=1, on_tap=self._move_line)
-        structure = self.chart("structure", options=self.controls("lags", "order"), height=upper)
-        profile = self.chart("profile", "3 1 200px", self.controls("line"), height=lower)
-        curvature = self.chart("curvature", "1 1 250px", self.controls("fold"), height=lower)
+    def _laid_out(self) -> Any:
+        relief = self.chart("relief", height=_RELIEF, caption_lines=1, on_tap=self._move_line)
+        structure = self.chart("structure", options=self.controls("lags", "order"), height=_UPPER)
+        profile = self.chart("profile", "1 1 160px", self.controls("line"), height=_LOWER)
+        curvature = self.chart(
+            "curvature", f"0 1 calc({_LOWER} + 25px)", self.controls("fold"), height=_LOWER
+        )
         beside = column(
             row(structure), row(profile, curvature), styles={"flex": "1 1 340px", "min-width": "0"}
         )
-        return row(row(relief, flex=f"0 1 {_SIDE}"), beside)
+        plots = row(row(relief, flex=f"0 1 {_RELIEF}"), beside)
+        plots.styles = {**plots.styles, "justify-content": "center"}
+        return plots
+
+    def after_paint(self, frame: SurfaceFrame) -> None:
+        more = 0 if frame.ground.model else _LINE + _WARNING * len(frame.roughness.warnings)
+        self._plots.styles = {**self._plots.styles, "--more-words": f"{more}px"}
 
     @property
     def _is_generated(self) -> bool:
