@@ -17,6 +17,7 @@ STILLS = {
     "teach": ("lesson=terrace.2", "the drop between neighbours"),
     "tune": ("page=tune&tune.purpose=height", "(theory "),
     "measure": ("page=measure&measure.trace=bursty", "95% interval"),
+    "surfaces": ("page=surfaces&surfaces.kind=diamond-square", "rougher than its H says"),
 }
 
 

@@ -6,7 +6,9 @@ import numpy as np
 import param
 
 from lrdviz.arrays import Array, Indices
+from lrdviz.generators import Perlin as PerlinTrace
 from lrdviz.generators.parameters import Typed
+from lrdviz.messages import number
 from lrdviz.surfaces.base import Drawer, Surface
 from lrdviz.surfaces.octaves import draw_octaves, map_bends, map_covariance
 from lrdviz.theory.lattice import Lattice
@@ -35,7 +37,11 @@ class Perlin(Surface):
         doc="Each knot has a random slope, which the libraries call Perlin, or a random value.",
     )
     octaves = param.Integer(
-        default=8, bounds=(1, 32), softbounds=(1, 16), label="Octaves", doc="How many layers are added."
+        default=8,
+        bounds=PerlinTrace.param.octaves.bounds,
+        softbounds=(1, 16),
+        label="Octaves",
+        doc="How many layers are added.",
     )
     gain = param.Number(
         default=None,
@@ -77,7 +83,7 @@ class Perlin(Surface):
         cells = [self.cell / self.lacunarity**octave for octave in range(self.octaves)]
         if cells[-1] < _FINEST_CELL:
             raise ValueError(
-                f"The finest octave has {1 / cells[-1]:,.0f} cells in one sample, and the limit is "
+                f"The finest octave has {number(1 / cells[-1], 2)} cells in one sample, and the limit is "
                 f"{1 / _FINEST_CELL:,.0f}. Use fewer octaves."
             )
         fade, gradient = FADE_OF[self.noise], self.noise == "gradient"

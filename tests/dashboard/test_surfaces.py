@@ -92,6 +92,14 @@ def test_the_tuners_height_opens_here_with_its_h(visitor, start, roughness):
     assert abs(found.hurst - roughness) < found.interval[1] - found.interval[0]
 
 
+def test_a_tuned_surface_takes_as_many_octaves_as_the_tuner_can_ask_for(visitor):
+    query = (
+        "page=surfaces&surfaces.kind=perlin&surfaces.tuned=true&surfaces.lacunarity=1.25&surfaces.cell=9000"
+    )
+    visitor.explorer.state.load_query(dict(parse_qsl(query)))
+    assert visitor.frame.ground.model.octaves > 32 and "It has the H that is asked for" in visitor.html()
+
+
 def test_an_upload_is_measured_and_a_bad_one_loses_nothing(visitor, page):
     heights = Exact(hurst=0.4).sample(700, rng=2)[:300]
     heights[:100, :200] = -9999

@@ -80,7 +80,8 @@ def _body(lines: list[_Line], separator: str | None, notes: list[str]) -> list[_
             "of the map, not a list of x, y and z. For a series, use Measure or lrdviz estimate."
         )
     limits.refuse_past(_MOST_COLUMNS, usual, "cells in a line", "Save the map as a TIFF or as .npy")
-    check_shape((max(widths.count(usual) - 1, 1), usual - 1))  # less a row and a column of labels
+    if (widths.count(usual) - 1) * (usual - 1) > MAX_CELLS:  # even without a row and a column of labels
+        check_shape((widths.count(usual), usual))
 
     def is_row(place: int) -> bool:
         cells = [cell for cell in _cells(lines[place], separator) if cell not in _MISSING]
