@@ -77,21 +77,41 @@ def costs():
     table(["four times the side", "time (≤ 24)", "memory (≤ 17)", "MB at 4,096²"], rows)
 
 
-def reading(side, hurst):
-    model = Exact(hurst=hurst)
-    found = [roughness(model.sample(side, RNG)) for _ in range(COUNTS[side])]
+def reading(model, side, count, spoil=np.asarray):
+    found, hurst = [roughness(spoil(model.sample(side, RNG))) for _ in range(count)], model.real_hurst(side)
     coverage = np.mean([each.interval[0] < hurst < each.interval[1] for each in found])
     return f"{np.mean([each.hurst for each in found]) - hurst:+.4f}, {coverage:.1%}"
 
 
 def accuracy():
     rows = [
-        [f"{side}², {count:,} maps", *(reading(side, h) for h in HURSTS)] for side, count in COUNTS.items()
+        [f"{side}², {count:,} maps", *(reading(Exact(hurst=h), side, count) for h in HURSTS)]
+        for side, count in COUNTS.items()
     ]
     table(["bias (< 0.005), coverage (92% to 98%)", *(f"H = {hurst}" for hurst in HURSTS)], rows)
     print(roughness(real_ground()), end="\n\n")
 
 
+def harder_maps():
+    def in_8_bits(heights):
+        return np.rint(255 * (heights - heights.min()) / np.ptp(heights))
+
+    cases = {
+        "exact, 512², in 8 bits": (Exact(), 512, in_8_bits),
+        "exact, 128², with a fifth of its cells missing": (
+            Exact(),
+            128,
+            lambda z: np.where(RNG.random(z.shape) < 0.2, np.nan, z),
+        ),
+        "exact, 128², half under a sea": (Exact(), 128, lambda z: np.maximum(z, np.median(z))),
+        "diamond-square, 256²": (DiamondSquare(), 256, np.asarray),
+        "SRA, 256²": (SRA(), 256, np.asarray),
+    }
+    rows = [[name, reading(model, side, 400, spoil)] for name, (model, side, spoil) in cases.items()]
+    table(["400 maps for H = 0.8", "bias from the real H, coverage"], rows)
+
+
 def main():
     costs()
     accuracy()
+    harder_maps()
