@@ -11,7 +11,7 @@ from lrdviz.surfaces.lags import hurst_weights
 from lrdviz.surfaces.scatter import log_covariance
 
 SMALLEST_SIDE = 32
-_BLOCKS = 8  # along each axis
+_BLOCKS = 7  # along each axis. With eight, their edges would cut through diamond-square's spikes.
 _FEWEST = 256  # differences, for a lag to count
 _AXES = {"x": (1.0, 0.0), "y": (0.0, 1.0), "both": (0.5, 0.5)}
 
