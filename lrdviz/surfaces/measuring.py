@@ -112,7 +112,8 @@ def _holds(differences: Differences, first: int) -> LagRange | None:
         parts = [(slope(start, cut), slope(cut, end)) for cut in range(start + 1, end)]
         return is_steady(start, end - 1) and is_steady(start + 1, end) and all(starmap(_agree, parts))
 
-    for width in range(lags.size - 1, 1, -1):
+    narrowest = min(2, lags.size - 1)  # in doublings
+    for width in range(lags.size - 1, narrowest - 1, -1):
         for start in range(lags.size - width):
             if is_steady(start, start + width):
                 return LagRange._of(lags[start : start + width + 1], slope(start, start + width))

@@ -140,6 +140,10 @@ def test_rounding_is_seen_through_a_scale_and_a_tilt():
     assert "at every lag" in roughness(np.median(MAP) < MAP).warnings[0]
 
 
+def test_with_only_two_lags_it_does_not_say_that_the_slope_changes():
+    assert roughness(np.where(X % 64 < 6, MAP, np.nan)).summary == "One H holds from lag 1 to 2."
+
+
 def test_it_finds_the_lags_over_which_one_h_holds():
     noisy = roughness(Exact().sample(512, rng=1) + np.random.default_rng(1).normal(0, 0.3, (512, 512)))
     assert noisy.holds.lags[0] >= 4 and covered([noisy.holds], 0.8) and "is an average" in str(noisy)
