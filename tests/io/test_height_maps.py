@@ -101,6 +101,7 @@ FILES = {
     "a size, in a fence": (f"40 48\n{lines(MAP)}```", MAP),
     "spreadsheet errors": (lines(HOLED[:, 5:], ",").replace("nan", "#DIV/0!"), HOLED[:, 5:]),
     "wide digits": (lines(-MAP, ";").replace("-1", "−１"), -MAP),
+    "a wide sea above": (lines(np.full((300, 48), np.nan)) + lines(MAP), MAP),
     "utf-16 tabs": (lines(MAP, "\t").encode("utf-16"), MAP),
     "esri": (ESRI + lines(np.where(HOLE, 1, MAP).reshape(-1, 10)), HOLED),
 }

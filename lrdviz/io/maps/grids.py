@@ -23,7 +23,7 @@ _MISSING = ["", "-", "?", "*", "nan", "-nan", "NaN", "NAN", "NA", "N/A", "n/a", 
 _MISSING += ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"]
 _NUMBER = re.compile(r"[-+.,\d][-+.,\d '’eE]*")
 _LOOKED_AT = 2**16  # characters, for the way that numbers are written
-_MOST_AROUND = 200  # lines of words above the grid, or below it
+_MOST_AROUND = 200  # lines with words and digits above the grid, or below it
 _MOST_COLUMNS, _LONGEST_LINE = 2**14, 2**20
 
 
@@ -88,7 +88,7 @@ def _body(lines: list[_Line], separator: str | None, notes: list[str]) -> list[_
         mostly_numbers = 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
         return mostly_numbers and (place > 0 or widths[0] >= usual - 1)  # a first line may give the size
 
-    places = range(len(lines))
+    places = [place for place, line in enumerate(lines) if re.search(r"\d", line.text)]
     first = next(filter(is_row, places[:_MOST_AROUND]), len(lines))
     end = next(filter(is_row, reversed(places[-_MOST_AROUND:])), -1) + 1
     if first < end and widths[first] == usual - 1 and _is_axis(_cells(lines[first], separator)):
