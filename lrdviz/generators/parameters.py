@@ -1,5 +1,6 @@
 """Kinds of parameter that tell the dashboard, the command line and saved settings how to treat them."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -38,6 +39,13 @@ class Typed(param.Number):
 
 class Numbers(param.Parameter):
     """A list of numbers, typed as text with commas or spaces between them."""
+
+
+def declared_like(parameter: Any) -> Any:
+    """For another class to take a model's parameter as its own."""
+    twin = copy.copy(parameter)
+    twin.owner = None
+    return twin
 
 
 def hurst_parameter(lowest: float = 0.01) -> param.Number:

@@ -1,6 +1,5 @@
 """All that fixes a generated surface, under the names that a link gives it."""
 
-import copy
 from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
@@ -8,7 +7,7 @@ from urllib.parse import urlencode
 import param
 
 from lrdviz.analysis.tuning import tune
-from lrdviz.generators.parameters import SteppedInteger
+from lrdviz.generators.parameters import SteppedInteger, declared_like
 from lrdviz.settings.record import VERSION
 from lrdviz.settings.values import set_leniently, to_text
 from lrdviz.surfaces import SRA, DiamondSquare, Exact, Fourier, Perlin, Surface
@@ -30,21 +29,15 @@ def side_parameter(largest: int) -> SteppedInteger:
     return SteppedInteger(256, stops=stops, bounds=(32, largest), label="Side", doc="In cells.")
 
 
-def _as_in_perlin(name: str) -> Any:
-    declared = copy.copy(Perlin.param[name])
-    declared.owner = None
-    return declared
-
-
 class SurfaceSetting(param.Parameterized):
     kind: param.Selector = param.Selector(objects=SURFACE_TITLES, label="Surface")
-    hurst = _as_in_perlin("hurst")
+    hurst = declared_like(Perlin.param.hurst)
     tuned = param.Boolean(label="Tune it for H", doc="Take the gain and the octaves from the Perlin tuner.")
-    noise = _as_in_perlin("noise")
-    octaves = _as_in_perlin("octaves")
-    gain = _as_in_perlin("gain")
-    lacunarity = _as_in_perlin("lacunarity")
-    cell = _as_in_perlin("cell")
+    noise = declared_like(Perlin.param.noise)
+    octaves = declared_like(Perlin.param.octaves)
+    gain = declared_like(Perlin.param.gain)
+    lacunarity = declared_like(Perlin.param.lacunarity)
+    cell = declared_like(Perlin.param.cell)
     side = side_parameter(MAX_SIDE)
 
     def in_use(self) -> list[str]:

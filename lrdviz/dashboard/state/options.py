@@ -15,13 +15,13 @@ from lrdviz.estimators import METHODS, TITLES
 from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.estimators.remedies import TRANSFORMS
 from lrdviz.generators import GENERATORS, Perlin
-from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger
+from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger, declared_like
 from lrdviz.io.limits import MAX_VALUES
 from lrdviz.io.maps.writing import MAP_FORMATS
 from lrdviz.io.steering import MISSING_POLICIES
 from lrdviz.plots.linked.marginal import MARGINAL_VIEWS
 from lrdviz.plots.linked.traces import VALUE_AXES
-from lrdviz.surfaces.perlin import GAIN_BOUNDS, LACUNARITY_BOUNDS, USUAL_CELL
+from lrdviz.surfaces.perlin import GAIN_BOUNDS, USUAL_CELL
 from lrdviz.theory.lattice import FADES
 from lrdviz.traces.timeline import SECONDS
 
@@ -41,11 +41,6 @@ def _length(default: int, longest: int = MAX_SIZE, label: str = "Length") -> Ste
     return SteppedInteger(
         default, stops=stops, bounds=(64, longest), label=label, doc="How many samples the trace has."
     )
-
-
-def _like(model: type[param.Parameterized], name: str) -> param.Integer:
-    slots = ("default", "bounds", "softbounds", "label", "doc")
-    return param.Integer(**{slot: getattr(model.param[name], slot) for slot in slots})
 
 
 class SourceOptions(param.Parameterized):
@@ -168,14 +163,7 @@ class TuneOptions(param.Parameterized):
         label="Cell",
         doc="How many samples apart the coarsest knots are: 1 / frequency.",
     )
-    lacunarity = param.Number(
-        default=2.0,
-        bounds=LACUNARITY_BOUNDS,
-        softbounds=(1.5, 4),
-        step=0.05,
-        label="Lacunarity",
-        doc="How many times finer each octave is than the one before.",
-    )
+    lacunarity = declared_like(SurfaceSetting.param.lacunarity)
     fade: param.Selector = param.Selector(objects=list(FADES), label="Fade", doc=Perlin.param["fade"].doc)
     view: param.Selector = param.Selector(
         objects={"the answer": "answer", "the criteria's curves": "curves"}, label="Plots show"
@@ -200,8 +188,8 @@ class TuneOptions(param.Parameterized):
         label="Target H",
         doc="The H that the noise should have.",
     )
-    octaves = _like(Perlin, "octaves")
-    factor = _like(Perlin, "factor")
+    octaves = declared_like(Perlin.param.octaves)
+    factor = declared_like(Perlin.param.factor)
     criterion: param.Selector = param.Selector(
         objects=CRITERIA, label="Criterion for H", doc="Which reading must equal the target."
     )
