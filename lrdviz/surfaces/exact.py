@@ -16,8 +16,8 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.cache import Stages, cached, lazy
 from lrdviz.surfaces.base import Drawer, Surface
 
-# One R for all H, so that the torus and its random numbers stay as H moves. Stein proves R = 2 valid, at
-# twice the cost. This one is not proved, so its eigenvalues are checked.
+# One R for all H, so that the torus and its random numbers stay as H moves. The usual R = 2 costs nearly
+# twice as much. This one is not proved valid, so its eigenvalues are checked.
 REACH = 1.3
 _ROUNDING = 1e-15  # of the largest eigenvalue: negatives this small come from the transform itself
 _PIECE = 2**15  # numbers that are worked on together, to stay in the processor's cache
