@@ -21,9 +21,9 @@ def listed(items: Sequence[str]) -> str:
 
 
 def bulleted(sentences: Iterable[str]) -> list[str]:
-    return [
-        textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ") for sentence in sentences
-    ]
+    """A link or a flag stays whole, so that it can be copied."""
+    wrapper = textwrap.TextWrapper(100, "- ", "  ", break_long_words=False, break_on_hyphens=False)
+    return list(map(wrapper.fill, sentences))
 
 
 def aligned(rows: Sequence[Sequence[object]]) -> list[str]:

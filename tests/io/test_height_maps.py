@@ -267,7 +267,7 @@ def test_the_command_writes_a_map_that_its_link_and_its_settings_make_again(tmp_
         == 0
     )
     link = capsys.readouterr().err.split()[-1]
-    assert link[1:] in lrdviz.read_heights(picture).notes[0]
+    assert link[1:] in str(roughness(lrdviz.read_heights(picture)))
     for source in (f"http://localhost:5006/explore{link}", settings):
         assert main(["surface", "--settings", source, "-o", again]) == 0
         assert np.array_equal(np.load(again), model.sample(64, rng=3))
