@@ -66,7 +66,7 @@ class Differences:
                 f"This map is {columns:,} × {rows:,}, which is too small to show an H. "
                 f"It needs at least {SMALLEST_SIDE} cells each way."
             )
-        self._share = 1 - np.isnan(heights).mean()
+        self._share = 1 - float(np.isnan(heights).mean())
         self.size = float(np.fmax.reduce(np.abs(heights), None))
         if self.size > 1e100 or 0 < self.size < 1e-100:
             raise ValueError(f"The heights reach {self.size:.3g}. Scale them to between 1e-100 and 1e100.")
