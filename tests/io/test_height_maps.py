@@ -291,3 +291,11 @@ def test_the_command_writes_a_map_that_its_link_and_its_settings_make_again(tmp_
 def test_the_command_refuses_with_a_cause(tmp_path, capsys, flags, message):
     assert main(["surface", *flags.split(), "-o", str(tmp_path / "a.png")]) == 2
     assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("ending", ["png", "tif"])
+def test_a_map_read_as_a_series_is_sent_to_the_command_that_measures_it(ending, tmp_path):
+    lrdviz.save_heights(MAP, path := tmp_path / f"map.{ending}")
+    with pytest.raises(ValueError, match="lrdviz roughness"):
+        lrdviz.read_trace(path)
+    assert main(["roughness", str(path)]) == 0

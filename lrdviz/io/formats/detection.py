@@ -22,6 +22,7 @@ _CODE_PAGES = ["cp1252", "cp1251", "cp932", "gb18030", "cp949"]
 # Text from a web page is padded with no-break spaces. Those between thousands alone part no cells.
 _NO_BREAK_BLANK = re.compile(rb"(?<!\d)\xc2\xa0|\xc2\xa0(?!\d{3}(?!\d))")
 _NOT_TEXT = "The file is not text, nor any other kind that can be read."
+_PICTURE = re.compile(rb"\x89PNG|II[*+]\0|MM\0[*+]|\xff\xd8\xff|GIF8[79]a")
 # How each begins, its name, and what opens it
 _NOT_READ = (
     (rb"CDF[\x01\x02\x05]", "a NetCDF file", "xarray"),
@@ -37,7 +38,6 @@ _NOT_READ = (
     (rb"0 {7}.{160}\d\d\.\d\d\.\d{4}\.\d\d\.", "an EDF file", "MNE"),
     (rb"\x80[\x02-\x05][\x95(\]}c]", "a Python pickle", "Python if you trust it"),
     (rb"%PDF-\d", "a PDF", "a viewer"),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image", "a viewer"),
     (rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", "a 7z, RAR or Zstandard archive", "an unpacker"),
     (rb".{257}ustar[\0 ]", "a tar archive", "an unpacker"),
     (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|\?xml)", "a web page or XML", "a spreadsheet"),
@@ -116,6 +116,11 @@ def _sheets(data: bytes) -> list[workbooks.Sheet] | None:
 
 
 def table_of(data: bytes, steering: Steering, ledger: Ledger) -> Table:
+    if _PICTURE.match(data):
+        raise ValueError(
+            "This is an image, not a table. To measure a height map, as a grey PNG or a TIFF, "
+            "use the Surfaces page or lrdviz roughness."
+        )
     for start, name, opener in _NOT_READ:
         if re.match(start, data[:600], re.DOTALL):
             raise ValueError(
