@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -22,3 +23,9 @@ def real_data():
 def pytest_collection_modifyitems(items):
     """The longest first, so that no worker is left with one of them at the end."""
     items.sort(key=lambda item: "every_lesson_plays" not in item.name)
+
+
+def pytest_collection_finish():
+    """As in the server: collect garbage less often, and pass over the imported libraries."""
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
