@@ -34,10 +34,10 @@ def _block_sums(values: np.ndarray, edges: tuple[Indices, Indices], lag: int) ->
     return np.transpose([block.sum(axis=1) for block in np.split(bands, np.maximum(edges[1] - lag, 0), 1)])
 
 
-def _along_rows(heights: Array, lags: Indices, gaps: bool) -> Array:
-    """The sums of the squares, and their numbers, for each lag and block."""
+def _along_rows(heights: Array, lags: Indices, gaps: bool) -> tuple[Array, Array]:
+    """The sums of the squares and their numbers, for each lag and block; and each lag's norm of them."""
     rows, columns = (np.arange(1, _BLOCKS) * each // _BLOCKS for each in heights.shape)
-    found = []
+    found, norms = [], []
     for lag in lags:
         squares = second_differences(heights, lag)
         np.square(squares, out=squares)
@@ -45,7 +45,8 @@ def _along_rows(heights: Array, lags: Indices, gaps: bool) -> Array:
         if gaps:
             squares[~known] = 0
         found.append([_block_sums(each, (rows, columns), lag) for each in (squares, known)])
-    return np.stack(found, axis=1)
+        norms.append(scipy.linalg.norm(squares.ravel("K")))  # fourth powers would overflow
+    return np.stack(found, axis=1), np.array(norms)
 
 
 @dataclass(frozen=True)
@@ -71,15 +72,17 @@ class Differences:
         if self.size > 1e100 or 0 < self.size < 1e-100:
             raise ValueError(f"The heights reach {self.size:.3g}. Scale them to between 1e-100 and 1e100.")
         lags = powers_of_two(min(rows, columns) // 4)
-        along_x = _along_rows(heights, lags, self._share < 1)
-        along_y = _along_rows(heights.T, lags, self._share < 1).swapaxes(-1, -2)
-        sums, counts = np.stack([along_x, along_y], axis=1).reshape(2, 2, lags.size, -1)
+        along_x, x_norms = _along_rows(heights, lags, self._share < 1)
+        along_y, y_norms = _along_rows(heights.T, lags, self._share < 1)
+        sums, counts = np.stack([along_x, along_y.swapaxes(-1, -2)], axis=1).reshape(2, 2, lags.size, -1)
         usable = np.logical_and.accumulate(counts.sum(axis=-1).min(axis=0) >= _FEWEST)
         if usable.sum() < 2:
             raise ValueError("Too few cells with data lie side by side to show an H. Use a fuller map.")
         self.lags, self._sums, self._counts = lags[usable], sums[:, usable], counts[:, usable]
         self.squares = self._sums.sum(axis=-1) / self._counts.sum(axis=-1)  # V: a row for x, and one for y
         self._refuse_flat()
+        norms = np.array([x_norms, y_norms])[:, usable]
+        self._kurtosis = (norms / self.squares) ** 2 / self._counts.sum(axis=-1)
 
     def _refuse_flat(self) -> None:
         flat = (self.squares <= (1e-14 * self.size) ** 2).any(axis=1)
@@ -104,12 +107,16 @@ class Differences:
         return float(np.log(self.squares[:, self._places(lags)] - noise).mean(axis=0) @ hurst_weights(lags))
 
     def slope(self, lags: Indices, axis: str = "both") -> Slope:
-        """The margin is an exact surface's, or what the map's own blocks show if that is more."""
+        """The margin is an exact surface's, widened for spikes, or what the blocks show if that is more."""
         places, weights = self._places(lags), np.outer(_AXES[axis], hurst_weights(lags))
         covariance = log_covariance(self.plain_hurst(lags), self.shape, lags) / self._share
         logs = np.log(self.squares[:, places]).ravel() + np.diag(covariance) / 2  # a mean's log reads low
-        exact = Z_95 * np.sqrt(weights.ravel() @ covariance @ weights.ravel())
-        return Slope(float(weights.ravel() @ logs), float(max(exact, self._blocks_margin(places, weights))))
+        # A Gaussian's kurtosis is 3. Each unit more adds a third to the variance of a mean square,
+        # and counts three times, since one spike is in three differences.
+        spikes = max(self._kurtosis[:, places[0]] @ _AXES[axis] - 2, 1)
+        expected = Z_95 * np.sqrt(spikes * weights.ravel() @ covariance @ weights.ravel())
+        margin = max(expected, self._blocks_margin(places, weights))
+        return Slope(float(weights.ravel() @ logs), float(margin))
 
     def _blocks_margin(self, places: Indices, weights: Array) -> float:
         """From how far each block pulls H. Real ground is rougher in some places than in others."""

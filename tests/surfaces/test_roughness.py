@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrdviz.analysis.landscape.views import real_ground
-from lrdviz.surfaces import DiamondSquare, Exact, roughness
+from lrdviz.surfaces import SRA, DiamondSquare, Exact, roughness
 
 MAP = Exact(hurst=0.7).sample(128, rng=1)
 Y, X = np.indices(MAP.shape)
@@ -57,6 +57,15 @@ def test_the_interval_covers_on_part_of_a_map(spoil):
     rng = np.random.default_rng(1)
     found = [roughness(spoil(each, rng)) for each in Exact(hurst=0.7).sample(128, rng, count=150)]
     assert covered(found, 0.7) >= at_least(0.95, 150)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", [DiamondSquare(hurst=0.95), SRA(hurst=0.8), SRA(hurst=0.95)], ids=repr)
+def test_the_interval_covers_on_a_spiky_surface(model):
+    found = [roughness(each) for each in model.sample(64, rng=1, count=300)]
+    assert covered(found, model.real_hurst(64)) >= at_least(0.95, 300)
+    readings, margins = np.transpose([(each.hurst, each.interval[1] - each.hurst) for each in found])
+    assert np.median(margins) < 3 * readings.std()
 
 
 @pytest.mark.slow
