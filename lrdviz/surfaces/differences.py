@@ -7,7 +7,8 @@ import scipy
 
 from lrdviz.arrays import Array, Indices, powers_of_two, thinned
 from lrdviz.estimators.result import Z_95
-from lrdviz.surfaces.lags import hurst_weights
+from lrdviz.surfaces.coast import hidden_by_coast
+from lrdviz.surfaces.lags import FINE_LAGS, hurst_weights
 from lrdviz.surfaces.scatter import log_covariance
 
 SMALLEST_SIDE = 32
@@ -83,6 +84,13 @@ class Differences:
         self._refuse_flat()
         norms = np.array([x_norms, y_norms])[:, usable]
         self._kurtosis = (norms / self.squares) ** 2 / self._counts.sum(axis=-1)
+        self._hidden = self._hidden_by_coast(heights) if self._share < 1 else np.zeros_like(self.squares)
+        self.squares *= np.exp(self._hidden)
+
+    def _hidden_by_coast(self, heights: Array) -> Array:
+        hurst = self.plain_hurst(self.lags[self.lags <= FINE_LAGS[1]])
+        step = np.sqrt(mean_squared_steps(heights, self.lags[:1])[0])
+        return hidden_by_coast(heights, self.lags, self._counts.sum(axis=-1), hurst, step)
 
     def _refuse_flat(self) -> None:
         flat = (self.squares <= (1e-14 * self.size) ** 2).any(axis=1)
@@ -106,6 +114,10 @@ class Differences:
         """As if V were less by `noise` at every lag."""
         return float(np.log(self.squares[:, self._places(lags)] - noise).mean(axis=0) @ hurst_weights(lags))
 
+    def added_for_coast(self, lags: Indices) -> float:
+        """The part of H that allows for a coast."""
+        return float(self._hidden[:, self._places(lags)].mean(axis=0) @ hurst_weights(lags))
+
     def slope(self, lags: Indices, axis: str = "both") -> Slope:
         """The margin is an exact surface's, widened for spikes, or what the blocks show if that is more."""
         places, weights = self._places(lags), np.outer(_AXES[axis], hurst_weights(lags))
@@ -116,7 +128,8 @@ class Differences:
         spikes = max(self._kurtosis[:, places[0]] @ _AXES[axis] - 2, 1)
         expected = Z_95 * np.sqrt(spikes * weights.ravel() @ covariance @ weights.ravel())
         margin = max(expected, self._blocks_margin(places, weights))
-        return Slope(float(weights.ravel() @ logs), float(margin))
+        doubt = self.added_for_coast(lags) / 2  # real heights are not quite Gaussian
+        return Slope(float(weights.ravel() @ logs), float(np.hypot(margin, doubt)))
 
     def _blocks_margin(self, places: Indices, weights: Array) -> float:
         """From how far each block pulls H. Real ground is rougher in some places than in others."""

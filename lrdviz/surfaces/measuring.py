@@ -43,7 +43,7 @@ class Roughness:
 
     `hurst` and its 95% `interval` hold between the two `lags`. `along_x` and `along_y` have the same for
     each axis alone, and `holds` for the widest range of lags with one H, or is None. `curve` has every lag,
-    and the mean squared second difference there.
+    and the mean squared second difference there, with what a coast hides.
     """
 
     hurst: float
@@ -178,6 +178,10 @@ def _other_warnings(whole: Slope, along_x: Slope, along_y: Slope, bends: Array) 
     return found
 
 
+def _coast_notes(added: float) -> list[str]:
+    return [f"A coast hides the sharpest bends, so {added:.3f} is added to H."] if added > _HARMLESS else []
+
+
 def roughness(
     heights: Any, lags: tuple[int, int] | None = None, *, no_data: float | None = None
 ) -> Roughness:
@@ -223,5 +227,5 @@ def roughness(
         (differences.lags, differences.squares.mean(axis=0)),
         _rounding_warnings(differences, step, clear, chosen)
         + _other_warnings(whole, along_x, along_y, bends),
-        grid.notes,
+        grid.notes + _coast_notes(differences.added_for_coast(chosen)),
     )

@@ -60,6 +60,41 @@ def test_the_interval_covers_on_part_of_a_map(spoil):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("hurst", "sea"), [(0.1, 0.1), (0.3, 0.5), (0.5, 0.5), (0.9, 0.1)])
+def test_a_sea_does_not_lower_h(hurst, sea):
+    maps = Exact(hurst=hurst).sample(128, rng=1, count=100)
+    found = [roughness(np.maximum(each, np.quantile(each, sea))) for each in maps]
+    assert_mean_agrees([each.hurst for each in found], hurst, errors=3.5)
+    assert covered(found, hurst) >= at_least(0.95, 100)
+    assert sum(each.summary.startswith("One H") for each in found) > 90
+
+
+def test_a_coast_is_known_by_its_height_and_the_note_says_what_it_added():
+    rough = Exact(hurst=0.2).sample(128, rng=1)
+    land = np.where(rough > np.median(rough), rough, np.nan)
+    found = roughness(land)
+    added = float(re.search(r"so (\S+) is added to H", found.notes[-1])[1])
+    assert added == pytest.approx(found.hurst - (plain_hurst(land) + plain_hurst(land.T)) / 2, abs=1e-3)
+    assert added > 0.01 and roughness(5 - 3 * land).interval == pytest.approx(found.interval)
+
+
+@given(st.floats(0.01, 0.99), st.floats(0.001, 0.6), st.integers(-90, 90), st.integers(0, 99))
+def test_a_flooded_map_reads_the_same_at_any_scale(hurst, sea, power, seed):
+    heights = Exact(hurst=hurst).sample(64, rng=seed)
+    land = np.where(heights > np.quantile(heights, sea), heights, np.nan)
+    assert roughness(land * 10.0**power).interval == pytest.approx(roughness(land).interval, abs=1e-6)
+
+
+def test_gaps_at_any_height_are_no_coast_whatever_their_shape():
+    maps = Exact(hurst=0.1).sample(128, rng=1, count=5)
+    for kept in (np.median(MAP) < MAP, np.hypot(X - 50, Y - 50) < 30):
+        for each in np.where(kept, maps, np.nan):
+            found = roughness(each)
+            assert found.hurst == pytest.approx((plain_hurst(each) + plain_hurst(each.T)) / 2, abs=0.002)
+            assert "coast" not in str(found)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [DiamondSquare(hurst=0.95), SRA(hurst=0.8), SRA(hurst=0.95)], ids=repr)
 def test_the_interval_covers_on_a_spiky_surface(model):
     found = [roughness(each) for each in model.sample(64, rng=1, count=300)]
