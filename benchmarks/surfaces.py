@@ -96,19 +96,26 @@ def harder_maps():
     def in_8_bits(heights):
         return np.rint(255 * (heights - heights.min()) / np.ptp(heights))
 
+    def with_holes(heights):
+        return np.where(RNG.random(heights.shape) < 0.2, np.nan, heights)
+
+    def flooded(share):
+        return lambda heights: np.maximum(heights, np.quantile(heights, share))
+
     cases = {
-        "exact, 512², in 8 bits": (Exact(), 512, in_8_bits),
-        "exact, 128², with a fifth of its cells missing": (
-            Exact(),
-            128,
-            lambda z: np.where(RNG.random(z.shape) < 0.2, np.nan, z),
-        ),
-        "exact, 128², half under a sea": (Exact(), 128, lambda z: np.maximum(z, np.median(z))),
-        "diamond-square, 256²": (DiamondSquare(), 256, np.asarray),
-        "SRA, 256²": (SRA(), 256, np.asarray),
+        "exact, 512², in 8 bits": (Exact, 512, in_8_bits),
+        "exact, 128², with a fifth of its cells missing": (Exact, 128, with_holes),
+        "exact, 128², a tenth under a sea": (Exact, 128, flooded(0.1)),
+        "exact, 128², half under a sea": (Exact, 128, flooded(0.5)),
+        "diamond-square, 256²": (DiamondSquare, 256, np.asarray),
+        "SRA, 256²": (SRA, 256, np.asarray),
     }
-    rows = [[name, reading(model, side, 400, spoil)] for name, (model, side, spoil) in cases.items()]
-    table(["400 maps for H = 0.8", "bias from the real H, coverage"], rows)
+    hursts = (0.2, 0.5, 0.8)
+    rows = [
+        [name, *(reading(kind(hurst=hurst), side, 400, spoil) for hurst in hursts)]
+        for name, (kind, side, spoil) in cases.items()
+    ]
+    table(["400 maps: bias from the real H, coverage", *(f"H = {hurst}" for hurst in hursts)], rows)
 
 
 def main():
