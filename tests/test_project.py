@@ -35,7 +35,7 @@ def test_importing_loads_no_heavy_library():
     loaded = subprocess.check_output(
         [sys.executable, "-c", "import sys, lrdviz; print(*sys.modules)"], text=True
     ).split()
-    assert not {"panel", "holoviews", "bokeh", "numba", "pandas"} & set(loaded)
+    assert not {"panel", "holoviews", "bokeh", "numba", "pandas", "scipy.special"} & set(loaded)
 
 
 def imports_of(folder):

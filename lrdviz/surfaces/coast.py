@@ -11,7 +11,8 @@ import scipy
 from lrdviz.arrays import Array, Indices
 
 _NORMALS = np.linspace(-4.5, 4.5, 37)
-_WEIGHTS = scipy.special.softmax(-(_NORMALS**2) / 2)
+_DENSITY = np.exp(-(_NORMALS**2) / 2)
+_WEIGHTS = _DENSITY / _DENSITY.sum()
 _SHORE, _WATERLINE = 2, 0.5  # heights above a sea, in steps between neighbours
 _CROWDED = 0.05  # a coast has at least this share of its cells at the waterline; a map's lowest dip has not
 
