@@ -1,9 +1,12 @@
 """A patch changes no answer, and steps aside if it cannot do its work."""
 
+import asyncio
 import gc
 import json
 import re
 import warnings
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import panel as pn
 import pytest
@@ -108,11 +111,20 @@ def test_a_patch_whose_name_has_gone_steps_aside(monkeypatch, caplog):
     assert len(caplog.messages) == 3 and all("does not fit this Panel" in line for line in caplog.messages)
 
 
-def test_garbage_is_collected_only_when_it_is_due(monkeypatch):
-    due, collected = [False], []
-    assert "_garbage_collect" in pn.io.document._destroy_document.__code__.co_names
-    monkeypatch.setattr(gc, "collect", lambda: collected.append(due[0]))
-    patches.collect_garbage_seldom(lambda: due[0])
-    for due[0] in (False, True):
-        pn.io.document._garbage_collect()
-    assert collected == [True]
+@pytest.mark.parametrize("due", [False, True])
+def test_garbage_is_collected_only_when_it_is_due(monkeypatch, due):
+    scheduled, collected = [], []
+    monkeypatch.setattr(type(pn.state), "schedule_task", lambda state, name, task, at: scheduled.append(task))
+    monkeypatch.setattr(gc, "collect", lambda: collected.append(True))
+    patches.collect_garbage_seldom(lambda: due)
+
+    async def end_a_session():  # Panel schedules only on a running loop
+        document = Document()
+        document.destroy = partial(pn.io.document._destroy_document, document)  # as Panel's server does
+        document.destroy(None)
+
+    with ThreadPoolExecutor(1) as thread:  # a browser test may have left a loop running in this one
+        thread.submit(asyncio.run, end_a_session()).result()
+    (task,) = scheduled
+    task()
+    assert collected == ([True] if due else [])
