@@ -111,12 +111,11 @@ def test_a_patch_whose_name_has_gone_steps_aside(monkeypatch, caplog):
     assert len(caplog.messages) == 3 and all("does not fit this Panel" in line for line in caplog.messages)
 
 
-@pytest.mark.parametrize("due", [False, True])
-def test_garbage_is_collected_only_when_it_is_due(monkeypatch, due):
-    scheduled, collected = [], []
+def test_garbage_is_collected_only_when_it_is_due(monkeypatch):
+    due, scheduled, collected = [False], [], []
     monkeypatch.setattr(type(pn.state), "schedule_task", lambda state, name, task, at: scheduled.append(task))
-    monkeypatch.setattr(gc, "collect", lambda: collected.append(True))
-    patches.collect_garbage_seldom(lambda: due)
+    monkeypatch.setattr(gc, "collect", lambda: collected.append(due[0]))
+    patches.collect_garbage_seldom(lambda: due[0])
 
     async def end_a_session():  # Panel schedules only on a running loop
         document = Document()
@@ -126,5 +125,6 @@ def test_garbage_is_collected_only_when_it_is_due(monkeypatch, due):
     with ThreadPoolExecutor(1) as thread:  # a browser test may have left a loop running in this one
         thread.submit(asyncio.run, end_a_session()).result()
     (task,) = scheduled
-    task()
-    assert collected == ([True] if due else [])
+    for due[0] in (False, True):
+        task()
+    assert collected == [True]
