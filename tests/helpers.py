@@ -1,5 +1,8 @@
 """Checks and plain implementations that several test files use."""
 
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import scipy
 
@@ -47,3 +50,9 @@ class UnitVector:
 def at_least(share, count):
     """The fewest successes that this share gives 999 times in 1,000."""
     return scipy.stats.binom.ppf(0.001, count, share)
+
+
+def run_on_own_loop(coroutine):
+    """In another thread, since a browser test may have left a loop running in this one."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()

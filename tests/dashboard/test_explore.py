@@ -1,12 +1,12 @@
 """What the explorer shows is true, and can be read."""
 
 import asyncio
-import threading
 from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
 import scipy.stats
+from helpers import run_on_own_loop
 
 import lrdviz
 from lrdviz.dashboard import Explorer
@@ -51,10 +51,7 @@ def test_a_simulated_band_arrives_after_the_frame_and_is_never_stale():
         await until(lambda: page.frame.settings.seed == 2)
         return [frame for frame in seen if frame.settings.model.hurst == 0.6]
 
-    results = []
-    thread = threading.Thread(target=lambda: results.extend(asyncio.run(scene())))  # a loop of its own
-    thread.start()
-    thread.join()
+    results = run_on_own_loop(scene())
     band = lrdviz.chance(lrdviz.Circulant(hurst=0.6, marginal="pareto"), 512).variance_time
     assert drawn_band(results[0])[0].size == 0
     assert drawn_band(results[-1])[1] == pytest.approx(band.high, rel=1e-5)

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from helpers import run_on_own_loop
 
 import lrdviz
 from lrdviz.cache import ByteCache
@@ -46,11 +47,7 @@ def test_requests_merge_and_light_work_passes_heavy_work():
             await asyncio.sleep(0.01)
         return shown, working
 
-    results = []
-    thread = threading.Thread(target=lambda: results.append(asyncio.run(scene())))  # a loop of its own
-    thread.start()
-    thread.join()
-    assert results == [(["quick", 1, 5], [True, True])]
+    assert run_on_own_loop(scene()) == (["quick", 1, 5], [True, True])
 
 
 def test_one_visitors_heavy_jobs_leave_room_for_anothers():
@@ -70,8 +67,7 @@ def test_one_visitors_heavy_jobs_leave_room_for_anothers():
                 release.set()
         return shown
 
-    with ThreadPoolExecutor(1) as thread:  # a loop of its own
-        assert thread.submit(asyncio.run, scene()).result() == ["other", "first", "newest", "older"]
+    assert run_on_own_loop(scene()) == ["other", "first", "newest", "older"]
 
 
 def test_visitors_share_a_frame_but_only_of_the_very_same_setting(monkeypatch, visitor, another_visitor):

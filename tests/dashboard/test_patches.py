@@ -1,11 +1,9 @@
 """A patch changes no answer, and steps aside if it cannot do its work."""
 
-import asyncio
 import gc
 import json
 import re
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import panel as pn
@@ -17,6 +15,7 @@ from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.model import Model, util
+from helpers import run_on_own_loop
 
 from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.runtime import patches, shortcuts
@@ -122,8 +121,7 @@ def test_garbage_is_collected_only_when_it_is_due(monkeypatch):
         document.destroy = partial(pn.io.document._destroy_document, document)  # as Panel's server does
         document.destroy(None)
 
-    with ThreadPoolExecutor(1) as thread:  # a browser test may have left a loop running in this one
-        thread.submit(asyncio.run, end_a_session()).result()
+    run_on_own_loop(end_a_session())
     (task,) = scheduled
     for due[0] in (False, True):
         task()
