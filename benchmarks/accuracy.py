@@ -19,7 +19,7 @@ RMSE_TARGETS = {
 
 
 def flagged(traces, *names):
-    found = [lrdviz.estimate(trace).findings for trace in traces]
+    found = [lrdviz.estimate(trace, "whittle").findings for trace in traces]
     return f"{np.mean([any(name in each for name in names) for each in found]):.1%}"
 
 
@@ -52,7 +52,7 @@ def main():
         f"{np.mean([any(each.warnings for each in fit.values()) for fit in fits[h]]):.1%}" for h in HURSTS
     ]
     rows = [["clean fGn: any warning from any estimator", *warned]]
-    rows.append(["its cumulative sum", *(flagged(traces[h].cumsum(axis=1), "cumulative") for h in HURSTS)])
+    rows.append(["its cumulative sum", *(flagged(traces[h].cumsum(axis=1), "path") for h in HURSTS)])
     rows.append(["plus a trend of 2σ", *(flagged(traces[h] + ramp, "shift") for h in HURSTS)])
     rows.append(["plus a 1σ level shift", *(flagged(traces[h] + step, "shift") for h in HURSTS)])
     table(["share flagged", *(f"H = {h}" for h in HURSTS)], rows)

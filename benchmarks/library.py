@@ -90,7 +90,7 @@ def ratios(size):
     yield (
         "Whittle / whittlehurst",
         0.1,
-        against(lambda: lrdviz.estimate(trace), lambda: their_whittle(trace, K=2), 7),
+        against(lambda: lrdviz.estimate(trace, "whittle"), lambda: their_whittle(trace, K=2), 7),
     )
     yield "all seven estimators", 40, against(lambda: lrdviz.estimate_all(trace), unit, 7)
 
@@ -173,7 +173,7 @@ def speed():
     """Until a process has freed one large array, glibc maps each new one afresh. That
     slows the peers most."""
     trace, (_, their_whittle) = lrdviz.Circulant().sample(2**16, 1), load_peers()
-    fresh = against(lambda: lrdviz.estimate(trace), lambda: their_whittle(trace, K=2), 7)
+    fresh = against(lambda: lrdviz.estimate(trace, "whittle"), lambda: their_whittle(trace, K=2), 7)
     tune_for_small_jobs()
     columns = [list(ratios(size)) for size in SIZES]
     rows = [

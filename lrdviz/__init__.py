@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 from lrdviz.analysis.assessment.answer import Assessment, assess
 from lrdviz.analysis.assessment.rolling import rolling
 from lrdviz.analysis.chance import chance
+from lrdviz.analysis.estimation import estimate
 from lrdviz.analysis.tuning import tune
-from lrdviz.analysis.twin.fitting import fit, twin
-from lrdviz.estimators import Estimate, estimate, estimate_all
+from lrdviz.analysis.twin.fitting import twin
+from lrdviz.estimators import Estimate, estimate_all
 from lrdviz.estimators.checks.tails import normality
 from lrdviz.estimators.remedies import remedy
 from lrdviz.generators import (
@@ -42,11 +43,11 @@ if TYPE_CHECKING:
     from lrdviz.studies.monte_carlo import study, summarise
     from lrdviz.studies.scoreboard import scoreboard
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "RMD", "SRA", "ARSum", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "MGInfinity",
     "Micropulses", "OnOff", "Paxson", "Perlin", "Settings", "Shaper", "Trace", "Wavelet", "Weierstrass",
-    "assess", "chance", "estimate", "estimate_all", "fit", "load_twin", "normality", "packets", "queue",
+    "assess", "chance", "estimate", "estimate_all", "load_twin", "normality", "packets", "queue",
     "read_heights", "read_trace", "register", "remedy", "rolling", "save_heights", "save_twin", "scoreboard",
     "shape", "size_buffer", "size_capacity", "study", "summarise", "tune", "twin",
 ]  # fmt: skip

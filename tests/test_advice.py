@@ -20,8 +20,8 @@ def test_every_sample_leaves_the_periodograms_band_though_it_holds_nine_points_i
 def test_whittle_tells_eight_short_memories_from_fgn():
     """They lie 0.009 apart, which is 3.5 standard errors."""
     short, exact = (
-        np.array([lrdviz.estimate(x).hurst for x in kind(hurst=0.8).sample(2**16, rng=7, count=12)])
-        for kind in (lrdviz.ARSum, lrdviz.Circulant)
+        np.array([lrdviz.estimate(x, "whittle").hurst for x in model.sample(2**16, rng=7, count=12)])
+        for model in (lrdviz.ARSum(terms=8, reach=2**16), lrdviz.Circulant())
     )
     assert short.max() < 0.8 and exact.mean() - short.mean() == pytest.approx(0.009, abs=0.004)
 
@@ -58,7 +58,7 @@ def test_the_stream_that_a_refusal_names_has_long_memory_by_default():
 def test_closing_gaps_pulls_h_towards_a_half(hurst):
     rng = np.random.default_rng(7)
     rows = lrdviz.Circulant(hurst=hurst).sample(8192, rng, count=10)
-    closed = np.mean([lrdviz.estimate(x[rng.random(x.size) > 0.3]).hurst for x in rows])
+    closed = np.mean([lrdviz.estimate(x[rng.random(x.size) > 0.3], "whittle").hurst for x in rows])
     assert 0 < (closed - 0.5) / (hurst - 0.5) < 0.96
 
 

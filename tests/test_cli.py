@@ -29,7 +29,7 @@ def run(*arguments):
 
 @pytest.mark.parametrize("name", GENERATORS)
 def test_every_generator_in_every_format(name, tmp_path):
-    expected = GENERATORS[name].aiming_at(0.7, mean=2.0).sample(200, rng=5)
+    expected = GENERATORS[name].aiming_at(0.7, 200, mean=2.0).sample(200, rng=5)
     for form in ("csv", "txt", "npy"):
         assert (
             run(f"generate {name} --hurst 0.7 --mean 2 --size 200 --seed 5 -o", tmp_path / f"x.{form}") == 0
@@ -142,7 +142,7 @@ def test_a_failed_write_leaves_the_file_whole(tmp_path, monkeypatch, capsys):
         ("generate circulant --kink 5", "no effect"),
         ("generate perlin --hurst 0.7 --persistence 2", "one or the other"),
         ("generate rmd --m two", "'two' is not a valid value"),
-        ("tune --hurst 0.97", "out of reach"),
+        ("tune --hurst 0.98 --octaves 6", "out of reach"),
         ("tune --hurst 0.3", "Add --height"),
         ("estimate absent.csv", "Cannot open"),
     ],
@@ -160,8 +160,8 @@ def test_tune(capsys):
     assert "has H = 1.00 over lags of 1 to 16" in capsys.readouterr().out
     run("tune --hurst 0.9 --interval 10ms --longest 10min")
     assert capsys.readouterr().out.strip() == str(lrdviz.tune(0.9, interval="10ms", longest="10min"))
-    run("tune --hurst 0.7 --criterion whittle --json")
-    assert json.loads(capsys.readouterr().out)["persistence"] == pytest.approx(1.4395, abs=1e-4)
+    run("tune --hurst 0.7 --octaves 6 --criterion whittle --json")
+    assert json.loads(capsys.readouterr().out)["gain"] == pytest.approx(1.4395, abs=1e-4)
 
 
 def test_estimate(tmp_path, capsys):
@@ -171,7 +171,7 @@ def test_estimate(tmp_path, capsys):
     assert r"'path', 'other\x1b[2J'" in capsys.readouterr().err
     run("estimate", tmp_path / "x.csv", "--column path")
     assert "cumulative path" in capsys.readouterr().out
-    run("estimate", tmp_path / "x.csv", "--column path --transform differences --json")
+    run("estimate", tmp_path / "x.csv", "--column path --differences --json")
     report = json.loads(capsys.readouterr().out)
     assert len(report["estimates"]) == 7
     assert report["estimates"]["dfa"]["hurst"] == pytest.approx(lrdviz.estimate(noise[1:], "dfa").hurst)
@@ -188,7 +188,9 @@ def test_the_answer_leads_and_remedies_chain_in_the_order_given(tmp_path, capsys
     record = json.loads(capsys.readouterr().out)
     wanted = lrdviz.assess(series, period=24, remedies=["log", "remove_cycle=24", "detrend"])
     assert next(iter(record)) == "assessment" and record["assessment"]["hurst"] == pytest.approx(wanted.hurst)
-    assert record["estimates"]["whittle"]["hurst"] == pytest.approx(lrdviz.estimate(noise).hurst, abs=0.01)
+    assert record["estimates"]["whittle"]["hurst"] == pytest.approx(
+        lrdviz.estimate(noise, "whittle").hurst, abs=0.01
+    )
     assert record["rolling"]["centre"][0] == "2020-01-11 16:00:00"
     assert run("estimate", path, "--log --method arfima --order 1 1 --rolling auto") == 0
     said = capsys.readouterr().out
@@ -234,6 +236,8 @@ def test_generate_like_a_file(tmp_path, capsys):
     assert np.load(tmp_path / "twin.npy") == pytest.approx(lrdviz.twin(data).sample(5000, rng=3))
     np.savetxt(path, (data - data.mean()).cumsum())
     assert run("generate --like", path) == 2 and "differences" in capsys.readouterr().err
+    assert run("generate --differences --like", path) == 2 and "own quantity" in capsys.readouterr().err
+    np.savetxt(path, data.cumsum())  # a counter, whose steps are its traffic
     assert run("generate --differences --like", path) == 0 and len(capsys.readouterr().out.split()) == 1999
 
 

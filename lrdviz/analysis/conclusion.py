@@ -5,7 +5,7 @@ import numpy as np
 from lrdviz.analysis.curves import Chance
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.arrays import Array
-from lrdviz.generators import Circulant
+from lrdviz.generators import Circulant, Perlin
 from lrdviz.messages import number, percent
 
 _REST = "the rest is chance."
@@ -48,6 +48,12 @@ def _is_by_choice(theory: Theory) -> bool:
     return not model.takes_hurst()
 
 
+def _why_it_departs(theory: Theory) -> str:
+    if isinstance(theory.model, Perlin):  # no setting of it claims to be fGn
+        return "Perlin noise only nears fGn"
+    return "This covariance is not fGn's" if _is_by_choice(theory) else "This generator has a fault"
+
+
 def _on_exact(expected: float, usual: float | None) -> str:
     if usual is None:
         return "This generator is exact, so the gap from the target is chance, or the estimator's own bias."
@@ -74,8 +80,7 @@ def on_generator(subject: Subject, expected: float, usual: float | None) -> str:
     rest = f"so expect about {expected:.2f}." if usual is None else f"so expect {usual:.3f}; {_REST}"
     if largest > _SLIGHT:
         departure = _departure(ratios, 0.5 / theory.curves.frequencies)
-        opening = "This covariance is not fGn's" if _is_by_choice(theory) else "This generator has a fault"
-        return f"{opening}: {departure}, {rest}"
+        return f"{_why_it_departs(theory)}: {departure}, {rest}"
     if seams > _SLIGHT:
         return (
             f"This generator has a fault that the reading misses: its covariance varies along the trace, by "

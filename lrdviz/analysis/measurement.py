@@ -54,6 +54,16 @@ class Measurement:
         self.series, self._period = Series(trace), period
 
     @lazy
+    def _of_untreated(self) -> "Measurement | None":
+        trace = self.series.trace.untreated
+        return None if trace is None else Measurement(trace, self._period)
+
+    @property
+    def untreated(self) -> "Measurement":
+        """That of the data itself, before any remedy changed its values."""
+        return self._of_untreated or self
+
+    @lazy
     def diagnosis(self) -> Diagnosis:
         return Diagnosis(self.series, self._period)
 

@@ -16,11 +16,11 @@ from lrdviz.arrays import Array, as_count
 from lrdviz.cli.inputs import add_input_options, add_parameter_option, explained_by, read_input
 from lrdviz.cli.output import destination, progress_bar
 from lrdviz.generators import GENERATORS, Generator
-from lrdviz.generators.twin import Twin
 from lrdviz.io.writing import FORMATS, PACKET_FORMATS, chunk_length, chunks_of, write_chunks
 from lrdviz.settings import Settings
 from lrdviz.settings.twin_file import load_twin, twin_to_json
 from lrdviz.settings.values import from_text
+from lrdviz.traffic.packing import packing_of_model
 from lrdviz.traffic.shaping import shape
 
 _OWN = "model."  # keeps a generator's parameters apart from the command's options of the same name
@@ -50,11 +50,11 @@ def _add_output_options(parser: argparse.ArgumentParser, taken: Collection[str] 
         *flags,
         dest="rate",
         metavar="R",
-        help="the mean, in bit/s, such as 10M; default: the values are bytes",
+        help="the mean, in bit/s, such as 10M; default: the values are bytes, unless too small to keep H",
     )
     for name, kind, text in (
-        ("bin_width", float, "seconds a sample; default: 0.01"),
-        ("packet_size", int, "bytes; default: 1000"),
+        ("bin_width", float, "seconds a sample; default: a twin's own, or 0.01"),
+        ("packet_size", int, "bytes; default: the largest that keeps H, from 64 to 1000"),
     ):
         if name not in taken:
             group.add_argument(f"--{name.replace('_', '-')}", type=kind, help=text)
@@ -70,8 +70,7 @@ def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -
             dest=f"{_OWN}hurst",
             metavar="HURST",
             type=float,
-            help="Tune the other parameters for this H, by the criterion and within the reach. "
-            "For the H that estimators will read, see lrdviz tune.",
+            help="Tune the other parameters for this H, over the trace's length.",
         )
     group.add_argument(
         "--peakedness",
@@ -100,8 +99,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         _add_output_options(command, kind.parameter_names())
 
 
+def _length(given: dict[str, Any]) -> int | None:
+    """How many samples are asked for. An endless stream has no length."""
+    if "stream" in given and "size" not in given:
+        return None
+    return as_count(given.get("size", Settings.size), "--size")
+
+
 def _model(name: str, given: dict[str, Any]) -> Generator:
-    kind = GENERATORS[name]
+    kind, size = GENERATORS[name], _length(given)
     given = {key.removeprefix(_OWN): value for key, value in given.items() if key.startswith(_OWN)}
     values = {
         key: from_text(kind.param[key], value) if isinstance(value, str) else value
@@ -109,7 +115,7 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
         if key in (*kind.parameter_names(), "peakedness")
     }
     if "hurst" in given and "hurst" not in kind.param:
-        model = kind.aiming_at(given["hurst"], **values)
+        model = kind.aiming_at(given["hurst"], size, **values)
         if tuned := [key for key, value in values.items() if getattr(model, key, value) != value]:
             raise ValueError(f"--hurst sets --{tuned[0].replace('_', '-')}. Give one or the other.")
     else:
@@ -130,7 +136,7 @@ def _like(given: dict[str, Any]) -> Settings:
     if given["save_twin"]:
         with destination(given["save_twin"]) as file:
             file.write(twin_to_json(twin.model).encode())
-    return Settings(twin.model, trace.values.size + trace.timeline.missing)
+    return Settings(twin.model, twin.size)
 
 
 def _settings(given: dict[str, Any]) -> Settings:
@@ -138,7 +144,7 @@ def _settings(given: dict[str, Any]) -> Settings:
         raise ValueError(
             f"Give either --settings FILE, --like FILE, --twin FILE or a generator: {', '.join(GENERATORS)}."
         )
-    if not given["like"] and (given["remedies"] or given["column"] or given["transform"] != "none"):
+    if not given["like"] and (given["remedies"] or given["column"]):
         raise ValueError("The options for reading a file, and the remedies, go with --like FILE.")
     if given["save_twin"] and not given["like"]:
         raise ValueError("--save-twin goes with --like FILE, the data to make a twin of.")
@@ -193,13 +199,15 @@ def _taken(stream: Any, size: int | None) -> Iterator[Array]:
     return (stream.take(min(step, size - start)) for start in range(0, size, step))
 
 
-def _write_packets(file: BinaryIO, traffic: Any, form: str, size: int, given: dict[str, Any]) -> None:
+def _write_packets(
+    file: BinaryIO, traffic: Any, form: str, settings: Settings, given: dict[str, Any]
+) -> None:
     from lrdviz.io.packets import packets
 
-    width = given["bin_width"] or 0.01
-    packets(
-        traffic, width, given.get("packet_size", 1000), rate=given.get("rate"), duration=size * width
-    ).write(file, form)
+    width = None if given["like"] else given["bin_width"]  # there it is for reading, and the twin keeps it
+    packing = packing_of_model(settings.model, form, width, given.get("packet_size"), given.get("rate"))
+    packets(traffic, **vars(packing), duration=settings.size * packing.bin_width).write(file, form)
+    print(f"The file has {packing}.", file=sys.stderr)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -207,12 +215,10 @@ def run(options: argparse.Namespace) -> None:
     settings, path = _settings(given), given.get("output")
     if given["save_twin"] and path is None:
         return
-    if isinstance(settings.model, Twin):
-        given["bin_width"] = given["bin_width"] or settings.model.bin_width
     sources = as_count(given["sources"], "--sources") if "sources" in given else None
     ending = Path(path or "").suffix.lower().lstrip(".")
     form = given.get("format") or (ending if ending in (*FORMATS, *PACKET_FORMATS) else "txt")
-    size = None if "stream" in given and "size" not in given else settings.size
+    size = _length(given) and settings.size
     if form not in PACKET_FORMATS and given.keys() & {"rate", "packet_size"}:
         raise ValueError(
             f"--rate and --packet-size are for packets. Give --format, one of: {', '.join(PACKET_FORMATS)}."
@@ -228,7 +234,7 @@ def run(options: argparse.Namespace) -> None:
         bar.disable = bar.disable or file.isatty()
         traffic = _stream(settings, sources) if "stream" in given else _whole_trace(settings, sources, bar)
         if form in PACKET_FORMATS:
-            return _write_packets(file, traffic, PACKET_FORMATS[form], settings.size, given)
+            return _write_packets(file, traffic, PACKET_FORMATS[form], settings, given)
 
         def counted() -> Iterator[Array]:
             for chunk in _taken(traffic, size) if "stream" in given else chunks_of(traffic):

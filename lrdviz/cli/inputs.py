@@ -11,7 +11,7 @@ from typing import Any
 import param
 
 import lrdviz
-from lrdviz.estimators.remedies import REMEDIES, TRANSFORMS, USUAL_WIDTH, chain_of
+from lrdviz.estimators.remedies import REMEDIES, USUAL_WIDTH, chain_of
 from lrdviz.io.ledger import Ledger
 from lrdviz.settings.values import to_text
 from lrdviz.traces.trace import Trace
@@ -73,7 +73,6 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--show", action="store_true", help="show the file's first and last lines, as they were read")
 
     add = parser.add_argument_group("remedies, applied in the order given").add_argument
-    add("--transform", choices=list(TRANSFORMS.values()), default="none", help="applied before the others")
     for name, remedy in REMEDIES.items():
         if name != "wider_bins":
             add(
@@ -131,4 +130,4 @@ def read_input(path: str, options: argparse.Namespace) -> Trace:
         if options.show:
             _show(ledger)
     with explained_by(trace):
-        return lrdviz.remedy(trace, chain_of(options.transform, options.remedies or [], options.period))
+        return lrdviz.remedy(trace, chain_of(options.remedies or [], options.period))

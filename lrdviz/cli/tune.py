@@ -6,8 +6,9 @@ import json
 
 from lrdviz.analysis.tuning import tune
 from lrdviz.analysis.tuning.libraries import LIBRARIES, NOISES
-from lrdviz.analysis.tuning.request import CRITERIA, NoRate
+from lrdviz.analysis.tuning.request import NoRate
 from lrdviz.cli.inputs import add_input_options, explained_by, read_input
+from lrdviz.generators.perlin.tuner import CRITERIA
 from lrdviz.theory.lattice import FADES
 
 
@@ -15,17 +16,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group(required=True).add_argument
     add("--hurst", type=float, help="the target H")
     add("--like", metavar="FILE", help="take H and the time scales from a measured trace")
-    add("--gain", "--persistence", type=float, help="read the H of this gain, with --octaves")
+    add("--gain", type=float, help="read the H of this gain, or persistence, with --octaves")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
     add = parser.add_argument_group("for a rate, such as traffic").add_argument
-    add("--longest", metavar="T", help="the longest time scale that matters, such as 10min, or in samples")
+    add(
+        "--longest",
+        metavar="T",
+        help="the longest time scale that matters, such as 10min; default: 2^20 samples",
+    )
     add("--interval", metavar="T", help="between samples, such as 10ms")
     add("--matched", action="store_true", help="lead with the matched octaves, not one persistence")
     add(
         "--criterion",
         choices=list(CRITERIA.values()),
-        help="default: the usual estimators with --longest or --like, and else variance_time",
+        help="default: usual, or variance_time for --octaves that reach under 1,024 samples",
     )
 
     add = parser.add_argument_group("for a height, such as terrain, a texture or motion").add_argument
@@ -34,14 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("the noise").add_argument
     add("--library", choices=list(LIBRARIES), help="default: lrdviz for a rate, fastnoiselite for a height")
-    add("--noise", choices=NOISES, help="a library's kind; default: gradient, which it calls Perlin")
-    add("--octaves", type=int, help="default: as many as needed, or 6 for a rate with no time scale")
-    add("--lacunarity", "--factor", type=float, help="how many times finer each octave is; default: 2")
+    add("--noise", choices=NOISES, help="a library's kind; default: value for a rate, gradient for a height")
+    add("--octaves", type=int, help="default: as many as needed")
+    add("--lacunarity", type=float, help="or factor: how many times finer each octave is")
     add("--fade", choices=list(FADES), help="how lrdviz joins its knots; default: linear")
     add(
         "--random-start",
         action=argparse.BooleanOptionalAction,
-        help="for stationary noise; default: with --longest or --like",
+        help="for stationary noise; default: on for a rate",
     )
     add_input_options(parser)
 

@@ -85,9 +85,10 @@ def range_in_samples(fit_range: Any, line: Timeline) -> FitRange | None:
     )
 
 
-def _estimates(
+def estimates_by(
     x: Any, fits: list[Fit], fit_range: Any, corrected: bool, remedies: Remedies, period: Any
 ) -> dict[str, Estimate]:
+    """Each fit's estimate of the series, with its warnings, under the name of its method."""
     series = Series(treated(x, remedies, gaps=False) if remedies else x)
     fit_range = range_in_samples(fit_range, series.trace.timeline)
     diagnosis = Diagnosis(series, period)
@@ -98,51 +99,6 @@ def _estimates(
         for fit in fits
     ]
     return warned(diagnosis, next_step(diagnosis), estimates, TITLES)
-
-
-def estimate(
-    x: Any,
-    method: Method = "whittle",
-    *,
-    fit_range: Any = None,
-    corrected: bool = True,
-    remedies: Remedies = (),
-    order: tuple[int, int] | None = None,
-    period: Any = None,
-) -> Estimate:
-    """Estimate the Hurst parameter of a noise.
-
-    Parameters
-    ----------
-    x : array, pandas Series or Trace
-        The noise, not its cumulative sum: at least 64 finite values.
-    method : str or function
-        The name of an estimator, or your own function from an array to H.
-    fit_range : pair, optional
-        The finest and the coarsest scale, in samples or such as "3 s". Scale m stands for frequency 1/(2m).
-    corrected : bool
-        False keeps the textbook form, and its bias.
-    remedies : str or list of str
-        Applied first: see `remedy`.
-    order : (int, int), optional
-        (p, q) for the method "arfima"; (1, 0) unless given.
-    period : float, str or list, optional
-        Of a known cycle, for the warnings: see `assess`.
-
-    Returns
-    -------
-    Estimate
-        H, its 95% interval and any warnings. With your own function the interval is None.
-
-    Examples
-    --------
-    >>> import lrdviz
-    >>> fit = estimate(lrdviz.Circulant(hurst=0.8).sample(65_536, rng=1))
-    >>> round(fit.hurst, 2), fit.warnings
-    (0.8, [])
-    """
-    fits = _estimates(x, [estimator_named(method, order)], fit_range, corrected, remedies, period)
-    return fits[method_name(method)]
 
 
 def estimate_all(
@@ -175,7 +131,7 @@ def estimate_all(
     >>> {round(fit.hurst, 1) for fit in fits.values()}
     {0.7}
     """
-    return _estimates(x, list(map(estimator_named, METHODS)), fit_range, corrected, remedies, period)
+    return estimates_by(x, list(map(estimator_named, METHODS)), fit_range, corrected, remedies, period)
 
 
 def all_warnings(estimates: Iterable[Estimate], names: Container[str] | None = None) -> list[str]:

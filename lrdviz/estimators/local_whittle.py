@@ -3,10 +3,11 @@
 import numpy as np
 import scipy
 
+from lrdviz.arrays import Array
 from lrdviz.estimators.fitting.bands import low_band, plot_band
-from lrdviz.estimators.result import Estimate, FitRange, interval_about
+from lrdviz.estimators.result import Estimate, Expectation, FitRange, interval_about
 from lrdviz.estimators.series import Series
-from lrdviz.estimators.whittle import fit_fgn
+from lrdviz.estimators.whittle import expect_on, fit_fgn
 
 _TEXTBOOK_BOUNDS = (-0.5, 2.0)  # wide enough to tell a path, or a differenced noise, from a noise
 
@@ -33,3 +34,8 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
     fitted = level(hurst) * np.exp((1 - 2 * hurst) * (np.log(plot_band(series.size).frequencies) - centre))
     interval = interval_about(hurst, error, bounded=False)
     return Estimate("local_whittle", hurst, interval, band.fit_range, False, band.points(series, fitted))
+
+
+def expect(size: int, power: Array) -> Expectation:
+    """What the corrected form reads, from the exact mean of the periodogram."""
+    return expect_on(low_band(size, None), power)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -19,7 +19,6 @@ Remedies = str | Iterable[str]
 USUAL_WIDTH = "10"  # samples, of wider bins
 _MOST = 20  # in one chain
 _NOTHING_LEFT = "Nothing is left but rounding, so there is no H."
-TRANSFORMS = {"as it is": "none", "differences": "differences", "log returns": "log_returns"}
 
 
 def _changed(trace: Trace, values: Array, note: str) -> Trace:
@@ -141,6 +140,8 @@ class Remedy:
     title: str
     treat: Callable[..., Trace]
     argument: str = ""  # what may follow its name and an equals sign
+    # It changes the "values" of the same quantity, or the "times" that it is sampled at, or the "quantity".
+    changes: Literal["values", "times", "quantity"] = "values"
 
 
 REMEDIES = {
@@ -149,13 +150,13 @@ REMEDIES = {
     "remove_cycle": Remedy("Remove the cycle", _remove_cycle, "period"),
     "cap_outliers": Remedy("Cap outliers", _cap_outliers),
     "log": Remedy("Take logs", _log),
-    "abs": Remedy("Take absolute values", _abs),
+    "abs": Remedy("Take absolute values", _abs, changes="quantity"),
     "normal_scores": Remedy("Take normal scores", _normal_scores),
-    "differences": Remedy("Take differences", _differences),
-    "log_returns": Remedy("Take log returns", _log_returns),
-    "cumulative_sum": Remedy("Take the cumulative sum", _cumulative_sum),
-    "wider_bins": Remedy("Widen the bins", _wider_bins, "width"),
-    "close_gaps": Remedy("Close the gaps", _close_gaps),
+    "differences": Remedy("Take differences", _differences, changes="quantity"),
+    "log_returns": Remedy("Take log returns", _log_returns, changes="quantity"),
+    "cumulative_sum": Remedy("Take the cumulative sum", _cumulative_sum, changes="quantity"),
+    "wider_bins": Remedy("Widen the bins", _wider_bins, "width", changes="times"),
+    "close_gaps": Remedy("Close the gaps", _close_gaps, changes="times"),
 }
 
 
@@ -180,19 +181,28 @@ def parsed(remedies: Remedies) -> list[tuple[str, list[str]]]:
     return steps
 
 
-def chain_of(transform: str, remedies: Iterable[str], period: str | None) -> list[str]:
-    """As the command and the page give them: a transform comes first, and remove_cycle takes the period."""
-    steps = [step.strip() for step in (transform, *remedies)]
+def chain_of(remedies: Iterable[str], period: str | None) -> list[str]:
+    """As the command and the page give them, where remove_cycle takes the period."""
+    steps = [step.strip() for step in remedies]
     given = {"remove_cycle": f"remove_cycle={period}"} if period else {}
-    return [given.get(step, step) for step in steps if step not in ("", "none")]
+    return [given.get(step, step) for step in steps if step]
+
+
+def _untreated_after(trace: Trace, step: Remedy, arguments: list[str]) -> Trace | None:
+    """The data itself, at the places that the trace has after this step."""
+    if step.changes == "values":
+        return trace.untreated or trace
+    if step.changes == "times" and trace.untreated:
+        return step.treat(trace.untreated, *arguments)
+    return None
 
 
 def treated(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
     steps, trace = parsed(remedies), as_trace(x, SHORTEST, gaps=gaps)
     for name, arguments in steps:
-        spread = np.ptp(trace.values)
+        spread, untreated = np.ptp(trace.values), _untreated_after(trace, REMEDIES[name], arguments)
         trace = as_trace(REMEDIES[name].treat(trace, *arguments), SHORTEST)
-        trace = replace(trace, remedies=(*trace.remedies, name))
+        trace = replace(trace, remedies=(*trace.remedies, name), untreated=untreated)
         if name in ("detrend", "remove_shift") and np.ptp(trace.values) < 1e-9 * spread:
             raise ValueError(f"{trace.notes[-1]} {_NOTHING_LEFT}")
     return trace

@@ -27,14 +27,14 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """One estimator's H, with its 95% interval, the scales that it used, and any warnings.
+    """An estimate of H, with its 95% interval, the scales that it used, and any warnings.
 
     A function of your own gives only H, so its `interval`, `fit_range` and `points` are None.
     """
 
     method: str
     hurst: float
-    interval: tuple[float, float]  # 95%, if the data is fGn over the fit range
+    interval: tuple[float, float]  # 95%; a standard estimator's holds if the data is fGn over the fit range
     fit_range: FitRange  # in samples; scale m stands for frequency 1/(2m)
     corrected: bool
     points: Points = field(repr=False)

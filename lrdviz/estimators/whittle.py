@@ -81,7 +81,11 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
 
 def expect(size: int, power: Array) -> Expectation:
     """From the exact mean of the periodogram. The margin allows for a spectrum that is not fGn's."""
-    band = fit_band(size, None, (size - 1) // 2)
+    return expect_on(fit_band(size, None, (size - 1) // 2), power)
+
+
+def expect_on(band: FrequencyBand, power: Array) -> Expectation:
+    """The same, on these frequencies only."""
     likelihood = likelihood_on(band)
     power = np.maximum(band.means(power) / power.max(), FLOOR)
     hurst = likelihood.maximise(power)

@@ -76,11 +76,16 @@ class Generator(Model, metaclass=GeneratorType):
         return [name for name in cls.param if name not in ("name", *shared)] + shared
 
     @classmethod
-    def aiming_at(cls, hurst: float, **params: Any) -> Self:
-        """The generator that aims at this H, whichever parameter sets it."""
+    def aiming_at(cls, hurst: float, size: int | None = None, **params: Any) -> Self:
+        """The generator that aims at this H, whichever parameter sets it, in traces of `size` if known."""
         if not cls.takes_hurst():
             raise ValueError(f"{cls.__name__} has no H to set. Set its own parameters.")
         return cls(hurst=hurst, **params)
+
+    def retuned(self, hurst: float, size: int) -> Self:
+        """A copy that aims at this H in traces of this size, as when a user types a new target."""
+        others = {name: value for name, value in self.parameters().items() if name != "hurst"}
+        return self.aiming_at(hurst, size, **others)
 
     @classmethod
     def takes_hurst(cls) -> bool:
@@ -170,7 +175,7 @@ class Generator(Model, metaclass=GeneratorType):
         return traces
 
     def _drawer(self, size: int) -> Sampler:
-        """By whichever of the two hooks was written last."""
+        """A function that draws a trace by `make_sampler` or `unit_noise`, whichever was overridden last."""
         written = (vars(each).keys() & {"unit_noise", "make_sampler"} for each in type(self).__mro__)
         if "make_sampler" in next(filter(None, written)):
             return self.make_sampler(size)
@@ -335,18 +340,6 @@ def rescale(noise: Array, mean: float, variance: float) -> Array:
     if mean != 0:
         noise += mean
     return noise
-
-
-def dealer(numbers: Array) -> Callable[[int], Array]:
-    """Hands out the next columns, so that each row gets the numbers that a lone trace would have drawn."""
-    used = 0
-
-    def deal(count: int) -> Array:
-        nonlocal used
-        used += count
-        return numbers[..., used - count : used]
-
-    return deal
 
 
 def in_blocks(next_block: Callable[[int], Array], size: int, block: int) -> Array:

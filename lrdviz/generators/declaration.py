@@ -7,17 +7,6 @@ import param
 
 from lrdviz.generators.model import ModelType
 
-# The hooks' names in release 0.1.0, which subclasses may still define and call
-_OLDER_NAMES = {
-    "unit_noise": "_noise",
-    "unit_autocovariance": "_autocovariance",
-    "unit_covariance_matrix": "_covariance_matrix",
-    "unit_block_variances": "_block_variances",
-    "unit_drift": "_drift",
-    "make_sampler": "_sampler",
-    "acts_gaussian": "_acts_gaussian",
-    "upper_quantiles": "_upper_quantiles",
-}
 _DRAWING = {"sample", "unit_noise", "make_sampler"}
 # These hold only for the way of drawing that they were written beside.
 _CLAIMS = {"is_gaussian", "acts_gaussian", "block_covariance", "excess_scatter", "upper_quantiles"}
@@ -33,10 +22,6 @@ class GeneratorType(ModelType):
         if parents:
             _drop_claims_that_lapse(cls, added, parents)
             cls.how_it_works = cls.how_it_works or " ".join(own.partition("\n\n")[0].split())
-        for hook, older in _OLDER_NAMES.items():
-            if hook in added:
-                setattr(cls, hook, added[hook])
-                setattr(cls, older, added[hook])
         for parameter in added.values():  # a mixin's too
             if isinstance(parameter, param.Parameter):
                 parameter.allow_refs = True
@@ -45,12 +30,10 @@ class GeneratorType(ModelType):
 
 
 def _added_by(cls: type, parents: list[Any]) -> dict[str, Any]:
-    """What the class and its mixins put before its parent's attributes, under today's names."""
+    """What the class and its mixins put before its parent's attributes."""
     added: dict[str, Any] = {}
     for each in reversed(cls.__mro__[: cls.__mro__.index(parents[0]) if parents else 1]):
-        own = vars(each)
-        added |= {hook: own[older] for hook, older in _OLDER_NAMES.items() if callable(own.get(older))}
-        added |= own
+        added |= vars(each)
     return added
 
 

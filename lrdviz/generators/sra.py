@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.generators.base import Generator, dealer
+from lrdviz.generators.base import Generator
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import stationary
 
@@ -62,8 +62,8 @@ class SRA(Generator):
         return deque(self.level_slopes(size, rng.standard_normal), maxlen=1)[0][0]
 
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
-        needed = 1 + sum(-(-size // spacing) + 1 for spacing, _ in self.level_variances(size)[1])
-        return deque(self.level_slopes(size, dealer(rng.standard_normal((count, needed)))), maxlen=1)[0][0]
+        levels = self.level_slopes(size, lambda needed: rng.standard_normal((count, needed)))
+        return deque(levels, maxlen=1)[0][0]
 
     def unit_covariance_matrix(self, size: int) -> Array:
         return self.covariance_after(size, None)

@@ -55,8 +55,12 @@ class Twin(Generator):
         doc="The log of the filter's power at each frequency.",
     )
     bin_width = Typed(
-        default=None, bounds=(1e-9, 1e10), label="Bin width (s)", doc="If the values are bytes a bin."
+        default=None,
+        bounds=(1e-9, 1e10),
+        label="Bin width (s)",
+        doc="How long a sample lasts, if that is known.",
     )
+    in_bytes = param.Boolean(label="Values are bytes", doc="Whether the values are bytes a bin.")
 
     title = "Twin"
     how_it_works = (

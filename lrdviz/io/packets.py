@@ -9,11 +9,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from lrdviz.arrays import Array, Indices, as_count, as_series
+from lrdviz.arrays import Array, Indices, as_series
 from lrdviz.io.captures import traces
 from lrdviz.io.writing import CHUNK, chunks_of, replacing
 from lrdviz.messages import number, quoted
-from lrdviz.traffic.units import bits_a_second, positive
+from lrdviz.traffic.packing import MAHIMAHI_BYTES, USUAL_BIN_WIDTH, packing_for
+from lrdviz.traffic.queueing import units_of
+from lrdviz.traffic.units import positive
 
 _PIECE = 2**12  # packets at a time
 _ROUNDING = 1e-9  # of a packet
@@ -65,6 +67,8 @@ class Packets:
     bin_width: float
     packet_size: int
     gain: float  # bytes for each unit of the source
+    rate: float  # the mean, in bit/s
+    _rate_is_open: bool = field(repr=False)  # it was chosen to keep H, and stands for no real rate
 
     @property
     def _width(self) -> int:
@@ -106,7 +110,7 @@ class Packets:
         size = self.packet_size
         fine = self._width % 1000 != 0
         count = 0
-        pieces = self._pieces(traces.MAHIMAHI_BYTES if form == "mahimahi" else size)
+        pieces = self._pieces(MAHIMAHI_BYTES if form == "mahimahi" and not self._rate_is_open else size)
         if (first := next(pieces, None)) is None:
             raise ValueError(
                 "All the traffic is less than one packet. Give a rate, or a smaller packet size."
@@ -135,8 +139,8 @@ class Packets:
 
 def packets(
     x: Any,
-    bin_width: float = 0.01,
-    packet_size: int = 1000,
+    bin_width: float | str | None = None,
+    packet_size: int | None = None,
     *,
     rate: float | str | None = None,
     duration: float | None = None,
@@ -145,28 +149,31 @@ def packets(
 
     Parameters
     ----------
-    x : array or Stream
+    x : array, Trace or Stream
         Bytes in each bin. A stream is written in constant memory, and moves on as it is written.
-    bin_width : float
-        In seconds.
-    packet_size : int
-        In bytes.
+    bin_width : float or str, optional
+        In seconds, or such as "10 ms". By default it is a Trace's own, or else 10 ms.
+    packet_size : int, optional
+        In bytes. By default it is the largest, from 64 to 1,000, at which whole packets keep the traffic's H.
     rate : float or str, optional
-        In bit/s, such as "10M". x is first scaled to that mean.
+        In bit/s, such as "10M". x is first scaled to that mean. With neither this nor a bin width, values
+        that are too small to be bytes are scaled to the least rate that keeps their H.
     duration : float, optional
         In seconds. A stream needs one.
 
     Returns
     -------
     Packets
-        Its `times()` lists them, and its `write(path)` saves them.
+        Its `times()` lists them, and its `write(path)` saves them. It has the `bin_width`, the
+        `packet_size` and the `rate` that were taken.
 
     Examples
     --------
     >>> packets([2500, 0, 1500], bin_width=0.01, packet_size=1000).times().tolist()
     [0.0, 0.005, 0.02, 0.025]
     """
-    width, size = positive(bin_width, "bin_width"), as_count(packet_size, "packet_size")
+    units = units_of(x, bin_width)
+    width = units.seconds or USUAL_BIN_WIDTH
     is_stream = hasattr(x, "take") and hasattr(x, "sources")
     several = x.sources if is_stream else np.ndim(getattr(x, "values", x)) == 2 and 1 not in np.shape(x)
     if several:
@@ -180,13 +187,15 @@ def packets(
         bins = x.size
     assert bins is not None
     mean = float(x.mean if is_stream else x.mean())
-    gain = 1.0
-    if rate is not None:
+    variance = float(getattr(x, "stream", x).variance if is_stream else x.var())
+    packing = packing_for(mean, variance**0.5, units, packet_size, rate)
+    size, gain = packing.packet_size, 1.0
+    if packing.rate is not None:
         if mean <= 0:
             raise ValueError(
                 "The traffic's mean is not above 0, so it cannot be scaled to a rate. Raise its mean."
             )
-        gain = bits_a_second(rate) * width / 8 / mean
+        gain = packing.rate * width / 8 / mean
     if width < 1e-6 or bins * width * 1e9 >= _LONGEST or size >= 2**31:
         raise ValueError(
             "A bin lasts at least a microsecond, all of them under 136 years, and a packet has under 2 GB."
@@ -196,4 +205,5 @@ def packets(
             f"That is {number(expected, 3)} packets, and the limit is {MAX_PACKETS:,}. "
             "Lower the rate or the length."
         )
-    return Packets(x, bins, width, size, gain)
+    rate_is_open = rate is None and packing.rate is not None
+    return Packets(x, bins, width, size, gain, 8 * gain * mean / width, rate_is_open)

@@ -9,9 +9,10 @@ from lrdviz.analysis.tuning import curves
 from lrdviz.analysis.tuning.height_report import HeightTuning
 from lrdviz.analysis.tuning.rate_report import RateTuning
 from lrdviz.analysis.tuning.report import Tuning
-from lrdviz.analysis.tuning.stack import picture
 from lrdviz.arrays import Array
-from lrdviz.generators.perlin.tuning import CRITERIA
+from lrdviz.cache import cached
+from lrdviz.generators.perlin.criteria import CRITERIA
+from lrdviz.generators.perlin.stack import Stack
 from lrdviz.plots.chart import (
     STYLES,
     Axis,
@@ -28,6 +29,7 @@ from lrdviz.plots.chart import (
 )
 from lrdviz.plots.linked.traces import Shown
 from lrdviz.plots.measuring.units import over_scales
+from lrdviz.surfaces.octaves import draw_octaves
 
 _TRACE_SIZE, _PROFILE_SIZE = 8192, 1024
 _MAP_ROWS, _MAP_COLUMNS = 144, 208
@@ -41,13 +43,25 @@ def answer_charts(tuning: Tuning) -> dict[str, Chart]:
     return {"noise": _rate_picture(tuning), "by_scale": _hurst_by_scale(tuning)}
 
 
+@cached
+def _octave_picture(octave: Stack, rows: int, columns: int, step: int) -> Array:
+    rng = np.random.default_rng(round(1000 * abs(np.log(octave.cell))))
+    return draw_octaves(octave, step * np.arange(columns), step * np.arange(rows), rng)
+
+
+def _picture(stack: Stack, rows: int, columns: int, step: int = 1) -> Array:
+    """Each octave keeps its knots, so that the picture morphs as the gain moves."""
+    alone = (Stack(stack.gradient, stack.fade, cell, 2, 1) for cell in stack.cells)
+    return np.tensordot(stack.amplitudes, [_octave_picture(each, rows, columns, step) for each in alone], 1)
+
+
 def _standardised(values: Array) -> Array:
     return (values - values.mean()) / (values.std() or 1)
 
 
 def _rate_picture(tuning: RateTuning) -> Chart:
     size = min(tuning.meter.size, _TRACE_SIZE)
-    values = tuning.model.sample(size, rng=1) if tuning.model else picture(tuning.stack, 1, size)[0]
+    values = tuning.model.sample(size, rng=1) if tuning.model else _picture(tuning.stack, 1, size)[0]
     x, means, extremes = Shown(_standardised(values)).columns()
     shade = replace(STYLES["sample"], alpha=0.24)
     layers = {
@@ -68,7 +82,7 @@ def _height_picture(tuning: HeightTuning) -> Chart:
         layers = {"trace": line(np.arange(heights.size), heights, replace(STYLES["sample"], width=1.5))}
         y_axis = Axis("height (σ from its mean)", limits_of(heights))
         return Chart("The noise", caption, Axis("place (samples)", (0, heights.size)), y_axis, layers)
-    heights = _standardised(picture(tuning.stack, _MAP_ROWS, _MAP_COLUMNS, step))
+    heights = _standardised(_picture(tuning.stack, _MAP_ROWS, _MAP_COLUMNS, step))
     x_axis = Axis("x (samples)", (0, step * _MAP_COLUMNS))
     y_axis = Axis("y (samples)", (0, step * _MAP_ROWS), fixed=True)
     layers = {"map": image(heights, x_axis.limits, y_axis.limits)}
@@ -129,7 +143,7 @@ def criteria_charts(tuning: Tuning) -> dict[str, Chart]:
         title: curves.errors_within(each, hurst, need.longest if need else None)
         for title, each in models.items()
     }
-    title = next(title for title, key in CRITERIA.items() if key == model.criterion)
+    title = next(title for title, key in CRITERIA.items() if key == curves.papers_criterion(model))
     shown = int(np.clip(4 * model.reach, 128, 2**13))
     return {
         "criteria": _hurst_chart(

@@ -14,20 +14,12 @@ from lrdviz.generators import GENERATORS, Generator, generator_named
 from lrdviz.generators.registry import name_of
 from lrdviz.messages import quoted
 from lrdviz.settings import python, twin_file
+from lrdviz.settings.migration import VERSION, checked_version, current_record
 from lrdviz.settings.values import from_text, plain, set_leniently, to_text
 from lrdviz.traffic.shaping import shape
 
-VERSION = 1
 FORMAT = "lrdviz-settings"
 MAX_SETTINGS_BYTES = 20 * 10**6
-
-
-def check_version(version: Any) -> None:
-    if to_text(version) != str(VERSION):
-        raise ValueError(
-            f"These settings have version {quoted(version)}, and this lrdviz reads version {VERSION}. "
-            "Upgrade lrdviz."
-        )
 
 
 def _arguments_in(text: str | bytes) -> dict[str, Any]:
@@ -44,11 +36,12 @@ def _arguments_in(text: str | bytes) -> dict[str, Any]:
         raise ValueError("This is a saved twin, not settings. Open it as a twin, as --twin does.")
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise ValueError(f'This is not a settings file: it lacks "format": "{FORMAT}".')
-    check_version(record.get("version"))
+    checked_version(record.get("version"))
+    if not all(isinstance(record.get(name, {}), dict) for name in ("parameters", "view")):
+        raise ValueError('"parameters" and "view" must each be a JSON object.')
+    record = current_record(record)
     kind, capacity = generator_named(record.get("generator")), record.get("capacity")
     parameters, view = record.get("parameters", {}), record.get("view", {})
-    if not isinstance(parameters, dict) or not isinstance(view, dict):
-        raise ValueError('"parameters" and "view" must each be a JSON object.')
     if capacity is not None and not isinstance(capacity, int | float):
         raise ValueError(f"The capacity must be a number or null, not {quoted(capacity)}.")
     for name, value in parameters.items():
@@ -75,9 +68,9 @@ def _arguments_in(text: str | bytes) -> dict[str, Any]:
 def model_from_query(
     query: Mapping[str, str], problems: list[str], kinds: Mapping[str, type[Generator]] = GENERATORS
 ) -> Generator:
-    """A link's generator. Whatever is wrong falls back to the opening setting."""
+    """The generator of a link of the current version. Whatever is wrong falls back to the opening setting."""
     try:
-        check_version(query.get("v", VERSION))
+        checked_version(query.get("v", VERSION))
     except ValueError as error:
         problems.append(str(error))
     try:
@@ -93,7 +86,26 @@ def model_from_query(
     except ValueError as error:
         problems.append(f"{error} The opening setting is shown instead.")
         return kind(**kind.opening)
+    if "hurst" in query and "hurst" not in kind.param and kind.takes_hurst():
+        return _tuned_by_link(model, query, problems)
     return model
+
+
+def _tuned_by_link(model: Generator, query: Mapping[str, str], problems: list[str]) -> Generator:
+    """A typed link may give the H of a generator that is tuned to one, as `lrdviz generate` may."""
+    size = query.get("size", "")
+    named = {name: getattr(model, name) for name in model.parameter_names() if name in query}
+    try:
+        hurst = from_text(param.Number(label="the target H"), query["hurst"])
+        return model.aiming_at(hurst, int(size[:9]) if size.isdecimal() else model.opening_size, **named)
+    except ValueError as error:
+        problems.append(f"{error} The setting is shown as it was before tuning.")
+        return model
+
+
+def names_in_a_link(kind: type[Generator]) -> list[str]:
+    """The names that `model_from_query` reads for this generator."""
+    return [*kind.parameter_names(), *["hurst"] * kind.takes_hurst()]
 
 
 @dataclass

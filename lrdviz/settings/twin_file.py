@@ -11,11 +11,11 @@ from lrdviz.io.writing import replacing
 from lrdviz.messages import quoted
 from lrdviz.settings.values import plain, to_text
 
-VERSION = 1
+VERSION = 2
 FORMAT = "lrdviz-twin"
 USUAL_NAME = "lrdviz-twin.json"
 _LISTS = ("observed", "groups", "cycle", "frequencies", "gains")
-NUMBERS = ("hurst", "period", "bin_width", "mean", "variance")
+NUMBERS = ("hurst", "period", "bin_width", "in_bytes", "mean", "variance")
 
 
 def is_twin_file(contents: bytes) -> bool:
@@ -47,9 +47,12 @@ def twin_from_json(contents: bytes) -> Twin:
         raise ValueError(f"This is no twin file, or it is damaged: its JSON fails with {error}.") from None
     if not isinstance(record, dict) or record.pop("format", None) != FORMAT:
         raise ValueError(f'This is not a twin file: it lacks "format": "{FORMAT}".')
-    if to_text(version := record.pop("version", None)) != str(VERSION):
+    version = record.pop("version", None)
+    if to_text(version) == "1":  # it kept a bin width only for bytes
+        record["in_bytes"] = record.get("bin_width") is not None
+    elif to_text(version) != str(VERSION):
         raise ValueError(
-            f"This twin file has version {quoted(version)}, and this lrdviz reads version {VERSION}. "
+            f"This twin file has version {quoted(version)}, and this lrdviz reads versions up to {VERSION}. "
             "Upgrade lrdviz."
         )
     if odd := record.keys() ^ {*_LISTS, *NUMBERS}:

@@ -55,7 +55,7 @@ def _label(model: Generator) -> str:
     changed = [
         f"{name}={value}" if isinstance(value, str | int | float) else name
         for name, value in model.parameters().items()
-        if name not in ("hurst", "persistence") and not np.array_equal(value, plain.get(name, ()))
+        if name not in ("hurst", "persistence", "longest") and not np.array_equal(value, plain.get(name, ()))
     ]
     return type(model).__name__ + (f"({', '.join(changed)})" if changed else "")
 
@@ -72,12 +72,21 @@ def _told_apart(labels: list[str]) -> list[str]:
     return [f"{label} #{at}" if labels.count(label) > 1 else label for at, label in enumerate(labels, 1)]
 
 
-def _aimed(model: Generator, hursts: list[Any]) -> list[tuple[float, Generator]]:
-    """A generator with no H to set runs once, against the H that Whittle's estimator expects of it."""
+def _aimed(given: str | Generator, hursts: list[Any], size: int) -> list[tuple[float, Generator]]:
+    """A model keeps its other parameters, and a name leaves them open.
+
+    A generator with no H to set runs once, against the H that Whittle's estimator expects of it.
+    """
+    model = _model_of(given)
     if not model.takes_hurst():
         return [(round(model.target_hurst, 3), model.replace())]
-    others = {name: value for name, value in model.parameters().items() if name != "hurst"}
-    return [(hurst, type(model).aiming_at(float(hurst), **others)) for hurst in hursts]
+    kept = model.parameters() if model is given else {}
+    kept.pop("hurst", None)
+    return [(hurst, model.aiming_at(float(hurst), size, **kept)) for hurst in hursts]
+
+
+def _model_of(given: str | Generator) -> Generator:
+    return given if isinstance(given, Generator) else generator_named(given)()
 
 
 def plan(
@@ -85,21 +94,19 @@ def plan(
 ) -> list[Batch]:
     """Checks every setting before any work starts."""
     hursts, methods = _listed(hursts, "H"), _listed(methods, "estimator")
-    models = [
-        each if isinstance(each, Generator) else generator_named(each)()
-        for each in _listed(generators, "generator")
-    ]
+    generators = _listed(generators, "generator")
+    labels = _told_apart([_label(_model_of(each)) for each in generators])
     replicates = as_count(replicates, "replicates")
     size = as_count(size, "size", SHORTEST)
     seed = as_count(seed, "seed", 0)
     for method in methods:
         estimator_named(method)
-    if len(models) * len(hursts) * len(methods) * replicates > MAX_ROWS:
+    if len(generators) * len(hursts) * len(methods) * replicates > MAX_ROWS:
         raise ValueError(f"A study has at most {MAX_ROWS:,} rows. Use fewer replicates or settings.")
     batches = []
     named = dict(zip(_told_apart(list(map(method_name, methods))), methods, strict=True))
-    for label, model in zip(_told_apart(list(map(_label, models))), models, strict=True):
-        for hurst, aimed in _aimed(model, hursts):
+    for label, given in zip(labels, generators, strict=True):
+        for hurst, aimed in _aimed(given, hursts, size):
             step = int(np.clip(_BATCH_COST // aimed.cost(aimed.checked_size(size)), 1, 10))
             for first in range(0, replicates, step):
                 numbers = range(first, min(first + step, replicates))

@@ -3,7 +3,7 @@
 A knot's kernel is w(x)·w(y), times a random height or a random slope. theory/lattice.py has w.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.polynomial.polynomial import polyval
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.compiled import compiled
+from lrdviz.generators.perlin.stack import Stack
 from lrdviz.theory.lattice import FADES, Lattice
 
 # A knot is one byte, which names its height, or the two parts of its slope.
@@ -73,10 +74,9 @@ def _octave(
     return lambda total, band: _add_octave(total[band], knots, table, columns, across, rows[band], down[band])
 
 
-def draw_octaves(
-    octaves: Iterable[tuple[float, Lattice]], x: Indices, y: Indices, rng: np.random.Generator
-) -> Array:
-    """The sum of these lattices' noise, each times its amplitude, with a row for each y."""
+def draw_octaves(stack: Stack, x: Indices, y: Indices, rng: np.random.Generator) -> Array:
+    """The sum of the stack's octaves, with a row for each y."""
+    octaves = zip(stack.amplitudes, stack.lattices, strict=True)
     adders = [_octave(amplitude, lattice, x, y, rng) for amplitude, lattice in octaves]
     total, step = np.zeros((y.size, x.size)), max(_BAND // x.size, 1)
     for start in range(0, y.size, step):

@@ -1,47 +1,59 @@
 """Octaves of value or gradient noise, as the noise libraries stack them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import param
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.generators import Perlin as PerlinTrace
+from lrdviz.cache import cached
 from lrdviz.generators.parameters import Typed
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack
 from lrdviz.messages import number
 from lrdviz.surfaces.base import Drawer, Surface
 from lrdviz.surfaces.octaves import draw_octaves, map_bends, map_covariance
+from lrdviz.surfaces.tuning import LARGEST_CELL, USUAL_CELL, Heights
 from lrdviz.theory.lattice import Lattice
 
-USUAL_CELL = 250.0  # near the usual 256, but off the lattice of samples
-LARGEST_CELL = 2**20
 LACUNARITY_BOUNDS = (1.25, 32)
 GAIN_BOUNDS = (0.01, 100)
 FADE_OF = {"gradient": "quintic", "value": "cubic"}  # as in FastNoiseLite
+_USUAL_OCTAVES = 8  # the last that a map with the usual cell can show
 _FARTHEST_START = 2**28
 _FINEST_CELL = 2**-16  # so that doubles still place a sample within its cell, that far out
 
 
+@cached
+def _tuned(shape: Stack, hurst: float, octaves: int | None) -> Stack:
+    return Heights(shape).tuned(hurst, octaves)
+
+
 class Perlin(Surface):
-    """Perlin noise, with the settings of the noise libraries. With few octaves it is smoother than its H.
+    """Perlin noise, with the settings of the noise libraries. Its gain and its octaves are tuned for H.
 
     A map is a window at a random place on the endless noise, so it does not tile.
 
-    >>> round(Perlin(hurst=0.5, octaves=8).real_hurst(256), 2)
-    0.68
+    >>> [round(Perlin(hurst=0.5, tuned=tuned).real_hurst(256), 2) for tuned in (True, False)]
+    [0.5, 0.68]
     """
 
+    tuned = param.Boolean(
+        default=True,
+        label="Tune it for H",
+        doc="Find the gain that gives H. Otherwise take the textbook's, lacunarity^−H, which is too smooth.",
+    )
     noise: param.Selector = param.Selector(
         objects=list(FADE_OF),
         label="Noise",
         doc="Each knot has a random slope, which the libraries call Perlin, or a random value.",
     )
     octaves = param.Integer(
-        default=8,
-        bounds=PerlinTrace.param.octaves.bounds,
+        default=None,
+        bounds=(1, MOST_OCTAVES),
         softbounds=(1, 16),
         label="Octaves",
-        doc="How many layers are added.",
+        doc="How many layers are added. Unset, the tuner chooses, or with any other gain there are eight.",
     )
     gain = param.Number(
         default=None,
@@ -49,7 +61,7 @@ class Perlin(Surface):
         softbounds=(0.2, 1.5),
         step=0.01,
         label="Gain",
-        doc="Each octave's strength over the one before. Unset, it is the textbook's lacunarity^−H.",
+        doc="Each octave's strength over the one before. Unset, it follows from H.",
     )
     lacunarity = param.Number(
         default=2.0,
@@ -69,7 +81,8 @@ class Perlin(Surface):
     title = "Perlin noise"
     how_it_works = (
         "Each octave fades smoothly between random knots on a grid, and each is finer and weaker than the "
-        "one before. The textbook gain gives H only if the octaves go on far below one sample."
+        "one before. The textbook gain gives H only if the octaves go on far below one sample, so the gain "
+        "is tuned."
     )
     citation = "K. Perlin, An image synthesizer, 1985."
 
@@ -77,24 +90,34 @@ class Perlin(Surface):
         super().__init__(**params)
         self._octaves()
 
-    def _octaves(self) -> list[tuple[float, Lattice]]:
-        """Each one's amplitude and lattice."""
-        gain = self.gain or self.lacunarity**-self.hurst
-        cells = [self.cell / self.lacunarity**octave for octave in range(self.octaves)]
-        if cells[-1] < _FINEST_CELL:
+    @property
+    def _is_tuned(self) -> bool:
+        return self.tuned and self.gain is None
+
+    def _stack(self) -> Stack:
+        """The octaves that are drawn, with the number and the gain that were left open filled in."""
+        gradient, octaves = self.noise == "gradient", self.octaves or _USUAL_OCTAVES
+        stack = Stack(gradient, FADE_OF[self.noise], self.cell, self.lacunarity, octaves)
+        if stack.finest < _FINEST_CELL and not (self._is_tuned and self.octaves is None):
             raise ValueError(
-                f"The finest octave has {number(1 / cells[-1], 2)} cells in one sample, and the limit is "
+                f"The finest octave has {number(1 / stack.finest, 2)} cells in one sample, and the limit is "
                 f"{1 / _FINEST_CELL:,.0f}. Use fewer octaves."
             )
-        fade, gradient = FADE_OF[self.noise], self.noise == "gradient"
-        return [(gain**octave, Lattice(cell, fade, gradient)) for octave, cell in enumerate(cells)]
+        if self._is_tuned:
+            return _tuned(stack, self.hurst, self.octaves)
+        return replace(stack, gain=self.gain or self.lacunarity**-self.hurst)
+
+    def _octaves(self) -> list[tuple[float, Lattice]]:
+        """Each one's amplitude and lattice."""
+        stack = self._stack()
+        return list(zip(stack.amplitudes, stack.lattices, strict=True))
 
     def _drawer(self, side: int) -> Drawer:
-        octaves = self._octaves()
+        stack = self._stack()
 
         def draw(rng: np.random.Generator) -> Array:
             x, y = rng.integers(_FARTHEST_START, size=(2, 1)) + np.arange(side)
-            return draw_octaves(octaves, x, y, rng)
+            return draw_octaves(stack, x, y, rng)
 
         return draw
 

@@ -25,6 +25,8 @@ class Trace:
     across_gaps: np.ndarray | None = field(default=None, repr=False)  # which values are steps over a gap
     in_bytes: bool = field(default=False, repr=False)  # whether the values are known to be bytes a bin
     remedies: tuple[str, ...] = field(default=(), repr=False)  # the names of those that it has had
+    # The data itself at the same places, if a remedy has changed the values and kept their places
+    untreated: "Trace | None" = field(default=None, repr=False)
 
     def __getitem__(self, kept: slice | np.ndarray) -> "Trace":
         """A stretch, with its own times."""
@@ -35,6 +37,7 @@ class Trace:
             values=self.values[kept],
             timeline=self.timeline.taken(kept, self.values.size),
             across_gaps=None if self.across_gaps is None else self.across_gaps[kept],
+            untreated=None if self.untreated is None else self.untreated[kept],
         )
 
     @property

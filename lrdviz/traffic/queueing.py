@@ -11,7 +11,6 @@ from lrdviz.traces.trace import Trace
 from lrdviz.traffic.needs import GivenBuffer, spilled
 from lrdviz.traffic.units import Units
 
-FEWEST_EPISODES = 10  # separate busy periods; with fewer, a level rests on one or two bursts
 USUAL_UTILISATION = 0.8
 _PIECE = 2**15
 
@@ -63,21 +62,16 @@ class BufferAdvice:
     probability: float
     buffer: float  # the level that the queue passes this share of the time, in this trace
     episodes: int  # how many separate busy periods pass it
-    reliable: bool  # as a description of this trace
     level: str = field(default="", repr=False, compare=False)  # the buffer in words
 
     def __str__(self) -> str:
         share = percent(self.probability)
         if self.buffer:
-            fact = f"an unlimited queue stands above {self.level} for {share} of the time"
+            periods = counted(self.episodes, "busy period")
+            fact = f"an unlimited queue stands above {self.level} for {share} of the time, in {periods}"
         else:
             fact = f"the queue is empty all but {share} of the time, or less"
-        if self.reliable:
-            return f"In this trace {fact}. Other traffic from the same source can need far more."
-        return (
-            f"The trace is too short to tell. In it {fact}, but that rests on "
-            f"{counted(self.episodes, 'busy period')}. Other traffic from the same source can need far more."
-        )
+        return f"In this trace {fact}. That sizes no buffer: other traffic from its source can need far more."
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,14 +102,12 @@ class Queue:
         Returns
         -------
         BufferAdvice
-            The `buffer`. It is `reliable` if at least ten separate busy periods of this trace pass it.
+            The `buffer`, and as `episodes` the number of separate busy periods that pass it.
         """
         level = float(np.quantile(self.backlog, 1 - checked_probability(probability), method="inverted_cdf"))
         # A level is passed in runs, so the evidence is the number of busy periods, not of samples.
         episodes = np.unique(np.cumsum(self.backlog == 0)[self.backlog > level]).size
-        idle = level == 0 and probability * self.backlog.size >= FEWEST_EPISODES
-        reliable = idle or episodes >= FEWEST_EPISODES
-        return BufferAdvice(probability, level, episodes, reliable, self.units.level(level, self.rate))
+        return BufferAdvice(probability, level, episodes, self.units.level(level, self.rate))
 
     def capacity_for(self, buffer: float | str, probability: float) -> float:
         """The least rate at which this trace's backlog exceeds the buffer at most this share of the time.

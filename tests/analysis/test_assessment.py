@@ -88,7 +88,7 @@ def test_a_gap_is_the_same_in_an_array_a_series_and_a_file():
     assert [lrdviz.assess(form).hurst for form in forms] == pytest.approx(
         [lrdviz.assess(x).hurst] * len(forms)
     )
-    assert "gaps" in lrdviz.estimate(series.dropna()).findings
+    assert "gaps" in lrdviz.estimate(series.dropna(), "whittle").findings
 
 
 def test_the_answer_says_what_else_it_found():

@@ -10,6 +10,7 @@ from lrdviz.analysis import readings
 from lrdviz.analysis.chance import gaussian, simulated
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.generators import GENERATORS
+from lrdviz.generators.perlin.model import PAPERS_SETTING
 from lrdviz.theory.marginals import NAMED
 
 # A share of 0.9 then has a standard error of 0.008, or 0.012 with a simulated band's own.
@@ -48,7 +49,7 @@ def plain_curves(x, mean, bands):
         (Circulant(hurst=0.97), 100, None),
         (Circulant(), 1024, (100, 400)),
         (lrdviz.Paxson(), 1024, (100, 400)),
-        (Perlin(octaves=9), 512, (50, 300)),
+        (Perlin(**PAPERS_SETTING | {"octaves": 9}), 512, (50, 300)),
     ],
     ids=lambda value: getattr(value, "marginal", None) or getattr(value, "title", str(value)),
 )
@@ -77,6 +78,7 @@ def test_white_noise_has_chi_square_bands():
         Circulant(hurst=0.85),
         RMD(hurst=0.9, m=0, n=1),
         SRA(hurst=0.9),
+        Perlin(**PAPERS_SETTING),
         Perlin(),
         Circulant(hurst=0.85, marginal="pareto"),
     ],
@@ -102,7 +104,7 @@ def test_each_margin_covers_what_the_theory_expects(model):
         (RMD(m=0, n=1), 0.741),
         (RMD(m=1, n=1), 0.777),
         (SRA(hurst=0.9), 0.825),
-        (Perlin(), 0.714),
+        (Perlin(**PAPERS_SETTING), 0.714),
     ],
 )
 def test_the_theory_expects_the_published_and_checked_readings(model, whittle):

@@ -22,7 +22,8 @@ def said_of(model, size=SIZE, seed=1):
 
 
 def mean_power(model, seed):
-    return np.mean(np.abs(np.fft.rfft(model.sample(SIZE, rng=seed, count=COUNT))[:, 1:]) ** 2, axis=0)
+    rng = np.random.default_rng(seed)
+    return np.mean(np.abs(np.fft.rfft([model.sample(SIZE, rng) for _ in range(COUNT)])[:, 1:]) ** 2, axis=0)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,7 @@ def test_a_fault_is_at_the_scales_that_it_names(model):
 @pytest.mark.parametrize("model", [lrdviz.SRA(hurst=0.8), lrdviz.Circulant(hurst=0.85, marginal="pareto")])
 def test_fresh_samples_read_what_it_says_to_expect(model):
     expected = float(re.search(r"expect (\S+);", said_of(model)[0])[1])
-    readings = [lrdviz.estimate(x).hurst for x in model.sample(SIZE, rng=5, count=200)]
+    readings = [lrdviz.estimate(x, "whittle").hurst for x in model.sample(SIZE, rng=5, count=200)]
     assert abs(np.median(readings) - expected) < 0.5 * np.std(readings) < abs(model.hurst - expected)
 
 

@@ -21,15 +21,14 @@ SPOILERS = {
     "differences": lambda rng, x: np.diff(x, prepend=x[0]),
     "zeros": lambda rng, x: np.maximum(x - np.quantile(x, 0.7), 0),
 }
-IN_WARNINGS = {"path": "cumulative", "cycle": "period"}
 
 
 def followed(x):
     """The steps that are advised, one after another. Each must mend what it is for."""
     trace, steps = lrdviz.remedy(x), []
     while True:
-        answer, fit = lrdviz.assess(trace), lrdviz.estimate(trace)
-        told = [IN_WARNINGS.get(name, name) for name in answer.findings if name != "volatility"]
+        answer, fit = lrdviz.assess(trace), lrdviz.estimate(trace, "whittle")
+        told = [name for name in answer.findings if name != "volatility"]
         assert told == [
             name for name in fit.findings if name not in ("bound", "misfit", "edge", "disagreement")
         ]
@@ -41,7 +40,7 @@ def followed(x):
         (aim,) = (name for name, warning in fit.findings.items() if f"remedy {steps[-1]})" in warning)
         trace = lrdviz.remedy(trace, answer.remedies)
         assert len(steps) <= 3 and not trace.notes[-1].startswith("Found no")
-        assert aim in ("cumulative", "differenced") or aim not in lrdviz.estimate(trace).findings
+        assert aim in ("path", "differenced") or aim not in lrdviz.estimate(trace, "whittle").findings
 
 
 @settings(max_examples=80)
@@ -114,5 +113,5 @@ def test_a_spike_is_set_beside_its_neighbours():
 @pytest.mark.parametrize("hurst", [1.4, 1.7])
 def test_the_way_to_read_above_1_does(hurst):
     path = fgn(1, 4096, hurst - 1).cumsum()
-    method = lrdviz.estimate(path).findings["bound"].split()[-1].rstrip(".")
+    method = lrdviz.estimate(path, "whittle").findings["bound"].split()[-1].rstrip(".")
     assert lrdviz.estimate(path, method).hurst == pytest.approx(hurst, abs=0.1)  # 3 s.e.

@@ -25,7 +25,7 @@ def test_a_step_is_found_and_each_side_reads_as_whittle_does():
     table = lrdviz.rolling(np.exp(x), 2048, step=2048)
     assert table.attrs["changes"] and table.index.tolist() == list(range(1024, 16384, 2048))
     assert table.hurst.tolist() == pytest.approx(
-        [lrdviz.estimate(part).hurst for part in x.reshape(8, -1)], abs=0.04
+        [lrdviz.estimate(part, "whittle").hurst for part in x.reshape(8, -1)], abs=0.04
     )
 
 

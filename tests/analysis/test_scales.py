@@ -73,7 +73,7 @@ def test_a_fit_range_may_be_lengths_of_time():
     assert [fit.hurst for fit in timed.values()] == [fit.hurst for fit in counted.values()]
     assert lrdviz.plots.Plots(x, fit_range=("80 ms", "2.56 s")).fit_range == (8, 256)
     with pytest.raises(ValueError, match="no known unit"):
-        lrdviz.estimate(x.to_numpy(), fit_range=("80 ms", "3 s"))
+        lrdviz.estimate(x.to_numpy(), "whittle", fit_range=("80 ms", "3 s"))
 
 
 @given(name=st.sampled_from(list(TUNING)), size=st.integers(64, 3000), seed=st.integers(0, 99))

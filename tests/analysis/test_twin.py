@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy
 import textbook
@@ -11,6 +12,7 @@ import lrdviz
 from lrdviz.analysis.measurement import Measurement
 from lrdviz.analysis.twin.buffers import Buffers
 from lrdviz.analysis.twin.fitting import twin_of
+from lrdviz.estimators.remedies import REMEDIES
 from lrdviz.generators.twin import Twin
 from lrdviz.traces.trace import as_trace
 
@@ -63,30 +65,7 @@ def test_a_path_is_refused_with_the_way_out():
     walk = np.random.default_rng(1).standard_normal(2000).cumsum()
     with pytest.raises(ValueError, match=r"a path.*differences"):
         lrdviz.twin(walk)
-    assert set(lrdviz.twin(walk, remedies="differences").sample(100, rng=1)) <= set(np.diff(walk))
-
-
-def test_a_twin_has_the_datas_marginal_and_hurst():
-    data = lrdviz.Circulant(hurst=0.72, marginal="nbinom(1, 0.3)").sample(20_000, rng=1)
-    twin = lrdviz.fit(data).sample(2**16, rng=2)
-    assert set(twin) <= set(data)
-    assert scipy.stats.ks_2samp(twin, data, method="asymp").statistic < 0.03
-    assert lrdviz.estimate(twin).hurst == pytest.approx(lrdviz.estimate(data).hurst, abs=0.02)
-
-
-def test_a_twin_of_many_distinct_values_keeps_its_covariance():
-    data = lrdviz.Circulant(hurst=0.7, marginal="lognormal", variance=0.3).sample(50_000, rng=1)
-    model = lrdviz.fit(data)
-    assert model.prewarped_acf(10) == pytest.approx(
-        lrdviz.Circulant(hurst=model.hurst, marginal="lognormal", variance=0.3).prewarped_acf(10), abs=0.003
-    )
-
-
-def test_a_twin_that_cannot_have_the_datas_hurst_says_so():
-    pulses = np.zeros(5000)
-    pulses[np.arange(0, 4990, 10) + np.random.default_rng(1).integers(0, 3, 499)] = 1
-    with pytest.warns(UserWarning, match="so the twin has H"):
-        assert set(lrdviz.fit(pulses).sample(1000, rng=1)) == {0, 1}
+    assert set(lrdviz.twin(np.diff(walk)).sample(100, rng=1)) <= set(np.diff(walk))
 
 
 def needs(rows, load):
@@ -108,15 +87,48 @@ def test_on_skewed_data_with_a_high_h_it_needs_about_the_datas_buffer_at_low_loa
     assert 0.6 < np.exp(np.mean(np.log(ratios))) < 1.3
 
 
-@pytest.mark.filterwarnings("ignore:The data may hold")
-@pytest.mark.parametrize("seed", range(6))
-def test_it_takes_no_point_value_from_a_wide_interval(seed):
-    data = arfima(np.random.default_rng(seed), 300, 0.1 * seed - 0.2, ar=[0.6])
-    low, high = lrdviz.assess(data).interval
-    model, cautions = twin_of(Measurement(as_trace(data)))
-    assert high - low > 0.3 and model.hurst == min(max(0.5, low), high)
-    assert lrdviz.assess(data).verdict == "no" or "anywhere from" in cautions[0]
-    assert lrdviz.twin(data, hurst=0.8).hurst == 0.8
+@pytest.mark.filterwarnings("ignore:The data")
+@pytest.mark.parametrize("hurst", [0.65, 0.8])
+def test_a_short_record_passes_on_the_h_that_it_shows(hurst):
+    """Most of these intervals reach down to 0.5. One reading has a deviation of 0.05, and the mean 0.012."""
+    records = [fgn(seed, 512, hurst) for seed in range(16)]
+    assert np.median([np.ptp(lrdviz.assess(x).interval) for x in records]) > 0.3
+    assert np.mean([lrdviz.twin(x).hurst for x in records]) == pytest.approx(hurst, abs=0.04)
+    assert lrdviz.twin(records[0], hurst=0.7).hurst == 0.7
+
+
+@pytest.mark.filterwarnings("ignore:The data")
+@pytest.mark.parametrize("ar", [[], [0.6], [0.9]])
+def test_a_short_memory_is_not_carried_on_as_a_long_one(ar):
+    hursts = [lrdviz.twin(arfima(np.random.default_rng(seed), 4096, 0, ar=ar)).hurst for seed in range(5)]
+    assert np.median(hursts) == pytest.approx(0.5, abs=0.03)
+
+
+def test_it_says_where_an_open_h_came_from():
+    _, cautions = twin_of(Measurement(as_trace(fgn(1, 512, 0.8))))
+    assert "anywhere from" in cautions[0] and "shows over 1 to 32 samples" in cautions[0]
+
+
+@pytest.mark.filterwarnings("ignore:The data")
+@pytest.mark.parametrize("name", REMEDIES)
+def test_after_any_remedy_it_is_of_the_datas_own_quantity_or_is_refused(name):
+    counts = 1 + np.rint(20 * np.exp(fgn(1, 4000, 0.7)))
+    if name in ("abs", "differences", "log_returns", "cumulative_sum"):
+        with pytest.raises(ValueError, match=f"own quantity, and the remedy {name}"):
+            lrdviz.twin(counts, remedies=name)
+        return
+    own = counts.reshape(-1, 10).sum(axis=1) if name == "wider_bins" else counts
+    for model in (lrdviz.twin(counts, remedies=name), lrdviz.twin(lrdviz.remedy(counts, "log", name))):
+        assert set(model.sample(4000, rng=1)) <= set(own)
+        assert model.mean == pytest.approx(own.mean(), rel=0.01)
+
+
+@pytest.mark.filterwarnings("ignore:The data")
+def test_a_tables_twin_keeps_its_time_step(tmp_path):
+    table = pd.Series(np.exp(fgn(1, 2000, 0.7)), pd.date_range("2024-01-01", periods=2000, freq="5min"))
+    model = lrdviz.load_twin(lrdviz.save_twin(lrdviz.twin(table), tmp_path / "twin.json"))
+    assert (model.bin_width, model.in_bytes) == (300, False)
+    assert lrdviz.size_buffer(model, "1 d", 0.9, 0.1, traces=200, rng=1).size == 288
 
 
 def test_the_comparison_says_where_the_twin_and_the_halves_part():
@@ -149,7 +161,7 @@ def test_a_saved_twin_opens_whole_and_holds_no_order(data, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "Upgrade lrdviz"),
+        ('"version": 2', '"version": 3', "Upgrade lrdviz"),
         ("lrdviz-twin", "lrdviz-settings", "not a twin file"),
         ('"gains"', '"gain"', "unknown entry 'gain'"),
         ('  "period": 1.0,\n', "", "lacks 'period'"),

@@ -16,12 +16,12 @@ from lrdviz.dashboard.runtime.loop import open_pages
 class Smoothed(lrdviz.Generator):
     weight = param.Number(default=0.5, bounds=(0, 1))
 
-    def _noise(self, size, rng):
+    def unit_noise(self, size, rng):
         return np.convolve(rng.standard_normal(size + 1), [1, self.weight], "valid") / np.hypot(
             1, self.weight
         )
 
-    def _autocovariance(self, size):
+    def unit_autocovariance(self, size):
         return np.pad([1, self.weight / (1 + self.weight**2)], (0, size))[:size]
 
 

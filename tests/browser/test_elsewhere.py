@@ -19,10 +19,10 @@ from lrdviz.dashboard import LivePlots
 class AR1(lrdviz.Generator):
     phi = param.Number(default=0.5, bounds=(-0.99, 0.99))
 
-    def _noise(self, size, rng):
+    def unit_noise(self, size, rng):
         return scipy.signal.lfilter([np.sqrt(1 - self.phi**2)], [1, -self.phi], rng.standard_normal(size))
 
-    def _autocovariance(self, size):
+    def unit_autocovariance(self, size):
         return self.phi ** np.arange(size)
 
 model = AR1()

@@ -129,7 +129,7 @@ def test_zoom_select_and_fit_range_are_linked(tab):
         int(each.replace(",", "").strip("."))
         for each in tab.sees("Measuring samples").inner_text().split()[2:5:2]
     )
-    tab.sees(f"{lrdviz.estimate(trace[first:last]).hurst:.3f}")
+    tab.sees(f"{lrdviz.estimate(trace[first:last], 'whittle').hurst:.3f}")
     assert tab.source("curve 0", CURVE_AXES[0])["y"][0] == pytest.approx(
         np.mean((trace[first:last] - 1) ** 2)
     )

@@ -62,7 +62,7 @@ def test_large_broken_and_oversized_files(open_tab, server, tmp_path):
     assert large.stat().st_size > 30e6
     tab.control(DROP).set_input_files(large)
     tab.sees("1,550,000 values")
-    tab.sees(f"{lrdviz.estimate(trace).hurst:.3f}")
+    tab.sees(f"{lrdviz.estimate(trace, 'whittle').hurst:.3f}")
 
     (tmp_path / "broken.csv").write_bytes(np.random.default_rng(1).bytes(5000))
     tab.control(DROP).set_input_files(tmp_path / "broken.csv")

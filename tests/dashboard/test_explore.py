@@ -63,7 +63,7 @@ def test_a_simulated_band_arrives_after_the_frame_and_is_never_stale():
     [("", "0.7"), ("octaves=10", "0.9"), ("octaves=5&factor=3", "0.6"), ("criterion=whittle", "0.8")],
 )
 def test_a_typed_perlin_target_is_what_its_criterion_reads(visitor, query, target):
-    open_link(visitor, f"generator=perlin&{query}")
+    open_link(visitor, f"generator=perlin&octaves=6&criterion=variance_time&random_start=false&{query}")
     visitor.enter("Fit range", ["16", "512"])
     visitor.enter("Target H", target)
     figure = visitor.frame.words["readings"][0].figures[2 if "whittle" in query else 0]
@@ -75,6 +75,8 @@ def test_a_typed_perlin_target_is_what_its_criterion_reads(visitor, query, targe
 def test_the_fit_range_follows_perlins_reach_until_it_is_moved(visitor):
     options = visitor.explorer.state.options["explore"]
     visitor.enter("Generator", "Perlin noise")
+    assert options.fit_range == (1, 2**14)
+    visitor.enter("Octaves n", 6)
     assert options.fit_range == (1, 32)
     visitor.enter("Octaves n", 8)
     assert options.fit_range == (1, 128)
@@ -208,7 +210,7 @@ def test_more_samples_are_those_of_the_next_seeds(visitor):
         assert frame.charts["trace"].layers[f"more {index}"].columns["y"] == pytest.approx(x, abs=1e-5)
         variances = frame.charts["variance_time"].layers[f"curve {index + 3}"].columns["y"]
         assert variances[0] == pytest.approx(np.mean((x[:512] - 1) ** 2), rel=1e-5)
-    assert ", ".join(f"{lrdviz.estimate(x[:512]).hurst:.3f}" for x in traces) in visitor.html()
+    assert ", ".join(f"{lrdviz.estimate(x[:512], 'whittle').hurst:.3f}" for x in traces) in visitor.html()
 
 
 @pytest.mark.parametrize(

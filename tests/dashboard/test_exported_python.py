@@ -35,7 +35,7 @@ def test_explore(visitor, capsys):
         "textbook=true",
         "own_range=true&measure.fit_range=16,512&measure.textbook=true&measure.selection=10,5000",
         "own_range=true&measure.fit_range=1,4&measure.twin=true",  # too fine for some estimators
-        "trace=price&measure.transform=log_returns",
+        "trace=price&measure.remedies=log_returns",
         "trace=stock&measure.remedies=log_returns,abs,cap_outliers&measure.method=arfima&measure.ma_order=1",
         "trace=cycle&measure.period=288&measure.remedies=remove_cycle&measure.rolling_window=512",
     ],
@@ -94,12 +94,6 @@ def test_tune(visitor, link):
     assert made["model"].sample(99, rng=1) == pytest.approx(
         visitor.frame.tuning.model.sample(99, rng=1), abs=1e-3
     )
-
-
-def test_python_that_the_first_release_exported_still_runs():
-    made = {}
-    exec("from lrdviz.studies.practice import PRACTICE\nx = PRACTICE['fgn'].make()", made)
-    assert made["x"].size == 8192
 
 
 def test_the_saved_page_holds_the_same_code(visitor):

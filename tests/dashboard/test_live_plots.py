@@ -64,7 +64,7 @@ def test_it_shows_measured_data_with_its_assessment(form):
     centred = x - x.mean()
     assert heatmap(root)[0, 1] == pytest.approx(centred[1:] @ centred[:-1] / (centred @ centred), abs=1e-6)
     assert lrdviz.assess(x).headline in words(root)
-    assert f"Whittle, all scales <b>{lrdviz.estimate(x).hurst:.3f}" in words(root)
+    assert f"Whittle, all scales <b>{lrdviz.estimate(x, 'whittle').hurst:.3f}" in words(root)
 
 
 def test_data_keeps_its_dates_and_tells_of_its_gaps():

@@ -82,7 +82,7 @@ def test_a_refused_remedy_can_be_undone_and_a_new_trace_starts_clean(visitor):
     visitor.enter("Trace", "Trap: a price (synthetic)")
     assert "path" in visitor.frame.assessment.findings and not visitor.part("Take logs").pressed
     visitor.press("Make a synthetic twin")
-    assert visitor.frame.twin is None and "take that twin&#x27;s cumulative sum" in visitor.html()
+    assert visitor.frame.twin is None and "no steady distribution to copy" in visitor.html()
 
 
 def test_the_estimators_stand_where_there_is_no_answer(visitor, hourly):

@@ -24,12 +24,12 @@ class AR1(lrdviz.Generator):
     span = param.Range(default=(0.25, 0.5))
     weights = param.Array(default=np.array([0.5, 1.5]))
 
-    def _noise(self, size, rng):
+    def unit_noise(self, size, rng):
         shocks = rng.standard_normal(size)
         shocks[1:] *= np.sqrt(1 - self.phi**2)
         return scipy.signal.lfilter([1], [1, -self.phi], shocks)
 
-    def _autocovariance(self, size):
+    def unit_autocovariance(self, size):
         return self.phi ** np.arange(size)
 
 
@@ -96,8 +96,12 @@ def test_a_name_that_is_taken_is_refused():
         ((lrdviz.Generator,), {}, "must define unit_noise"),
         ((AR1,), {"seed": param.Integer()}, "parameter 'seed'"),
         ((AR1,), {"title": "Perlin noise"}, "title 'Perlin noise' is taken"),
-        ((AR1,), {"_noise": lambda self, size, rng: np.zeros(size + 1)}, "_noise must return 100 real"),
-        ((AR1,), {"_noise": lambda self, size, rng: np.full(size, np.nan)}, "_noise returned NaN"),
+        (
+            (AR1,),
+            {"unit_noise": lambda self, size, rng: np.zeros(size + 1)},
+            "unit_noise must return 100 real",
+        ),
+        ((AR1,), {"unit_noise": lambda self, size, rng: np.full(size, np.nan)}, "unit_noise returned NaN"),
     ],
 )
 def test_a_faulty_generator_is_told_why(bases, body, message):

@@ -118,7 +118,7 @@ def test_a_bad_step_is_named_with_its_fault(lines, fault):
     [
         (HEAD + "[[lesson.step]]\ntext = unquoted\n", "not valid TOML in step 2 of lesson 1"),
         (HEAD + "[[lesson.step]]\n", "step 2: It has no text"),
-        (HEAD.replace("version = 1", "version = 2"), "Upgrade lrdviz"),
+        (HEAD.replace("version = 1", "version = 3"), "Upgrade lrdviz"),
         ("", "lacks format"),
         (HEAD + "#" * 500_000, "at most 500,000 bytes"),
         (HEAD + '[[lesson.step]]\ntext = "a"\n' * 200, "201 steps"),

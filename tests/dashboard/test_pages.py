@@ -140,7 +140,7 @@ def test_an_upload_stays_text_and_stays_private(visitor, another_visitor):
     assert "1+1" not in another_visitor.html() + str(another_visitor.part("Trace").options)
 
 
-def test_measuring_a_price_and_making_its_twin(visitor):
+def test_a_prices_returns_are_measured_and_have_no_twin(visitor):
     visitor.press("Measure")
     visitor.enter("Trace", "Trap: a price (synthetic)")
     assert "log returns" in visitor.html()
@@ -151,9 +151,7 @@ def test_measuring_a_price_and_making_its_twin(visitor):
         (16, 512)
     }
     visitor.press("Make a synthetic twin")
-    assert np.array_equal(
-        run(visitor.part("Python").text)["twin"], lrdviz.read_trace(visitor.download("Download")).values
-    )
+    assert visitor.frame.twin is None and "the remedy log_returns has made another" in visitor.html()
 
 
 def test_comparing_four(visitor):
@@ -171,6 +169,7 @@ def test_comparing_four(visitor):
 def test_the_tuner_hands_over_to_the_explorer(visitor):
     visitor.press("Tune Perlin")
     visitor.enter("Start from", "octaves and a factor")
+    visitor.enter("Octaves n", 6)
     visitor.enter("Random start", False)
     visitor.enter("Criterion for H", "variance-time")
     visitor.enter("Target H", 0.98)
@@ -178,7 +177,10 @@ def test_the_tuner_hands_over_to_the_explorer(visitor):
     visitor.enter("Target H", 0.8)
     visitor.enter("Match the octaves to fGn", True)
     visitor.press("Open in Explore")
-    assert visitor.frame.settings.model.parameters() == lrdviz.Perlin.matched(0.8, 6, mean=1).parameters()
+    assert (
+        visitor.frame.settings.model.parameters()
+        == lrdviz.Perlin.matched(0.8, 6, mean=1, random_start=False).parameters()
+    )
 
 
 def test_the_tuner_starts_from_a_need_or_from_a_measured_trace(visitor):
@@ -258,7 +260,7 @@ def test_the_notebook_plots_hold_the_same_numbers():
         data.qq(),
         data.estimates(),
         data.acf(log=False),
-        plot_estimate(lrdviz.estimate(model.sample(500, rng=1))),
+        plot_estimate(lrdviz.estimate(model.sample(500, rng=1), "whittle")),
     ]
     assert all(hv.render(plot, backend="bokeh") for plot in (*others, plot_study(lrdviz.study(replicates=2))))
 
@@ -271,6 +273,15 @@ def test_the_fitted_line_runs_through_the_points_shown(visitor):
 
 def test_perlins_target_and_persistence_follow_each_other(visitor):
     visitor.enter("Generator", "Perlin noise")
+    assert visitor.part("Target H").value == "0.8"
+    setting = {
+        "Octaves n": 6,
+        "Persistence p": 1.4,
+        "Criterion for H": "variance-time",
+        "Random start": False,
+    }
+    for label, value in setting.items():
+        visitor.enter(label, value)
     assert visitor.part("Target H").value == "0.663"
     visitor.enter("Target H", "0.7")
     assert visitor.part("Persistence p").value == pytest.approx([1.2925], abs=1e-4)

@@ -58,7 +58,7 @@ def test_measured_data_is_told_of_itself_alone(visitor):
     visitor.explorer.state.load_query({"page": "measure", "measure.trace": "volume"})
     visitor.press("Queue")
     visitor.enter("Traffic from", "the Measure page's trace")
-    assert visitor.frame.sized is None and "Other traffic from the same source" in visitor.html()
+    assert visitor.frame.sized is None and "That sizes no buffer" in visitor.html()
     assert "a finite buffer of that size loses" in visitor.html() and "needed" not in visitor.html()
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import lrdviz
 
 class Ones(lrdviz.Generator):
-    def _noise(self, size, rng):
+    def unit_noise(self, size, rng):
         return np.ones(size)
 """
 

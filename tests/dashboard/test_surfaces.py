@@ -88,7 +88,7 @@ def test_the_tuners_height_opens_here_with_its_h(visitor, start, roughness):
     tuning = visitor.frame.tuning
     visitor.press("Open in Surfaces")
     model, found = visitor.frame.ground.model, visitor.frame.roughness
-    assert (model.gain, model.octaves, model.noise) == (tuning.stack.gain, tuning.stack.octaves, "value")
+    assert model._stack() == tuning.stack and model.noise == "value"
     assert abs(found.hurst - roughness) < found.interval[1] - found.interval[0]
 
 
@@ -97,7 +97,10 @@ def test_a_tuned_surface_takes_as_many_octaves_as_the_tuner_can_ask_for(visitor)
         "page=surfaces&surfaces.kind=perlin&surfaces.tuned=true&surfaces.lacunarity=1.25&surfaces.cell=9000"
     )
     visitor.explorer.state.load_query(dict(parse_qsl(query)))
-    assert visitor.frame.ground.model.octaves > 32 and "It has the H that is asked for" in visitor.html()
+    assert (
+        visitor.frame.ground.model._stack().octaves > 32
+        and "It has the H that is asked for" in visitor.html()
+    )
 
 
 def test_an_upload_is_measured_and_a_bad_one_loses_nothing(visitor, page):

@@ -68,7 +68,7 @@ def test_whittle():
         )
         return np.log(np.mean(POWER / shape)) + np.log(shape).mean()
 
-    assert lrdviz.estimate(X).hurst == pytest.approx(
+    assert lrdviz.estimate(X, "whittle").hurst == pytest.approx(
         minimum(deviance), abs=1e-4
     )  # the binning moves it by well under 1% of its error
 
@@ -146,11 +146,13 @@ def test_offset_and_unit_do_not_matter(unit, offset, method):
 
 def test_a_huge_offset_on_whole_numbers():
     counts = np.rint(100 * X)
-    assert lrdviz.estimate(counts + 1e12).hurst == lrdviz.estimate(counts).hurst
+    assert lrdviz.estimate(counts + 1e12, "whittle").hurst == lrdviz.estimate(counts, "whittle").hurst
 
 
 def test_every_usual_container():
     counts = np.rint(100 * X).astype(np.int32)
     dated = pd.Series(counts, index=pd.date_range("2020-01-01", periods=counts.size))[::-1]
     forms = [counts.tolist(), counts, counts[:, None], dated, dated.astype("Int64"), dated.to_frame()]
-    assert {lrdviz.estimate(form).hurst for form in forms} == {lrdviz.estimate(counts.astype(float)).hurst}
+    assert {lrdviz.estimate(form, "whittle").hurst for form in forms} == {
+        lrdviz.estimate(counts.astype(float), "whittle").hurst
+    }

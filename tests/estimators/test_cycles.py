@@ -28,7 +28,7 @@ def test_one_pass_divides_them_out_and_leaves_the_noise():
     rest = lrdviz.remedy(dated(100 * factors * noise), "remove_cycle")
     assert np.std(np.log(rest.values / noise)) < 0.07  # of 0.82 before
     assert rest.notes == ["Divided out cycles of a day and a week."]
-    assert not lrdviz.assess(rest).findings and not lrdviz.estimate(rest).warnings
+    assert not lrdviz.assess(rest).findings and not lrdviz.estimate(rest, "whittle").warnings
 
 
 def test_a_cycle_that_adds_is_subtracted():
@@ -90,9 +90,9 @@ def test_a_moving_average_has_none():
 
 def test_a_given_period_reaches_the_warnings():
     x = fgn(1, 3000, 0.7) + 2 * np.sin(2 * np.pi * np.arange(3000) / 1000)
-    fit = lrdviz.estimate(x, period=1000)
-    assert list(fit.findings)[:1] == ["period"] and "1,000 samples" in fit.findings["period"]
-    assert not lrdviz.estimate(x, remedies=fit.remedies).warnings
+    fit = lrdviz.estimate(x, "whittle", period=1000)
+    assert list(fit.findings)[:1] == ["cycle"] and "1,000 samples" in fit.findings["cycle"]
+    assert not lrdviz.estimate(x, "whittle", remedies=fit.remedies).warnings
 
 
 @pytest.mark.filterwarnings("ignore:The data")

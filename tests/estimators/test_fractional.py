@@ -40,4 +40,4 @@ def test_the_seven_stay_seven_and_an_order_is_checked():
     with pytest.raises(ValueError, match=r"\(p, q\)"):
         lrdviz.estimate(x, "arfima", order=(1, 0.3, 1))
     with pytest.raises(ValueError, match="Only the method 'arfima'"):
-        lrdviz.estimate(x, order=(1, 0))
+        lrdviz.estimate(x, "whittle", order=(1, 0))

@@ -40,7 +40,7 @@ def test_it_sees_the_values_after_the_remedies_and_cannot_spoil_them():
 
 
 def test_the_datas_warnings_still_come():
-    assert "cumulative" in lrdviz.estimate(np.cumsum(X - 5), from_neighbours).findings
+    assert "path" in lrdviz.estimate(np.cumsum(X - 5), from_neighbours).findings
 
 
 @pytest.mark.parametrize("result", [np.nan, np.inf, None, (0.7, 0.1), "0.7"])

@@ -22,10 +22,12 @@ SPOILT = {
 
 @pytest.mark.parametrize("name", SPOILT)
 def test_a_warning_names_the_remedy_and_the_remedy_restores_h(name):
-    fit = lrdviz.estimate(SPOILT[name])
+    fit = lrdviz.estimate(SPOILT[name], "whittle")
     assert name in fit.remedies and any(name in warning for warning in fit.warnings)
-    mended = lrdviz.estimate(SPOILT[name], remedies=name)
-    assert mended.hurst == pytest.approx(lrdviz.estimate(X).hurst, abs=0.012) and not mended.warnings
+    mended = lrdviz.estimate(SPOILT[name], "whittle", remedies=name)
+    assert (
+        mended.hurst == pytest.approx(lrdviz.estimate(X, "whittle").hurst, abs=0.012) and not mended.warnings
+    )
 
 
 def test_they_chain_in_order_and_match_plain_versions():

@@ -16,11 +16,11 @@ from lrdviz.estimators.series import Series
 SIZE = 4096
 TIME = np.arange(SIZE)
 TRAPS = {
-    "random walk": ("cumulative", lambda x: x.cumsum()),
+    "random walk": ("path", lambda x: x.cumsum()),
     "trend": ("shift", lambda x: x + 2 * TIME / SIZE),
     "level shift": ("shift", lambda x: x + (TIME >= SIZE // 2)),
     "early level shift": ("shift", lambda x: x - (TIME >= SIZE // 4)),
-    "cycle": ("period", lambda x: x + 0.6 * np.sin(2 * np.pi * TIME / 23.7)),
+    "cycle": ("cycle", lambda x: x + 0.6 * np.sin(2 * np.pi * TIME / 23.7)),
     "smoothing": ("misfit", lambda x: x + 0.5 * np.roll(x, 1)),
     "sparse": ("empty", lambda x: (x > 1) * 1500),
 }
@@ -32,37 +32,39 @@ TRAPS = {
 def test_traps_are_flagged(trap, hurst):
     name, spoil = TRAPS[trap]
     traces = lrdviz.Circulant(hurst=hurst).sample(SIZE, rng=1, count=60)
-    assert np.mean([name in lrdviz.estimate(spoil(trace)).findings for trace in traces]) >= 0.9
+    assert np.mean([name in lrdviz.estimate(spoil(trace), "whittle").findings for trace in traces]) >= 0.9
 
 
 def test_warnings_name_the_cause_and_the_next_step():
     noise = np.random.default_rng(1).standard_normal(SIZE)
-    price = lrdviz.estimate(np.exp(noise.cumsum() / 100)).findings
-    assert "log returns" in price["cumulative"] and "at the bound" in price["bound"]
-    assert "near sample 2,0" in lrdviz.estimate(noise + (TIME >= 2050)).findings["shift"]
-    assert "of 64 samples" in lrdviz.estimate(noise + np.sin(2 * np.pi * TIME / 64)).findings["period"]
-    assert "cumulative sum" in lrdviz.estimate(np.diff(noise, 2)).findings["differenced"]
+    price = lrdviz.estimate(np.exp(noise.cumsum() / 100), "whittle").findings
+    assert "log returns" in price["path"] and "at the bound" in price["bound"]
+    assert "near sample 2,0" in lrdviz.estimate(noise + (TIME >= 2050), "whittle").findings["shift"]
+    assert (
+        "of 64 samples" in lrdviz.estimate(noise + np.sin(2 * np.pi * TIME / 64), "whittle").findings["cycle"]
+    )
+    assert "cumulative sum" in lrdviz.estimate(np.diff(noise, 2), "whittle").findings["differenced"]
     assert "past the bound" in lrdviz.estimate(noise.cumsum(), "dfa", corrected=False).findings["bound"]
     assert "disagree" in lrdviz.estimate_all(noise + np.roll(noise, 1))["dfa"].findings["disagreement"]
 
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("AR(0.9)", "misfit"), ("fGn + cycle", "period"), ("outliers", "outliers"), ("lognormal", "skew")],
+    [("AR(0.9)", "misfit"), ("fGn + cycle", "cycle"), ("outliers", "outliers"), ("lognormal", "skew")],
 )
 def test_a_shift_is_not_blamed_for_other_causes(name, cause):
     rng = np.random.default_rng(2)
-    found = [lrdviz.estimate(TUNING[name][1](rng, SIZE)).findings for _ in range(40)]
+    found = [lrdviz.estimate(TUNING[name][1](rng, SIZE), "whittle").findings for _ in range(40)]
     assert all(cause in each for each in found)
-    assert sum(bool(each.keys() & {"shift", "cumulative"}) for each in found) <= 4  # 3 s.e. above 2%
+    assert sum(bool(each.keys() & {"shift", "path"}) for each in found) <= 4  # 3 s.e. above 2%
 
 
 def test_one_outlier_is_named_with_its_value_and_place():
     x = fgn(1, 1000)
     x[612] = 50
-    assert "50 at sample 612" in lrdviz.estimate(x).findings["outliers"]
+    assert "50 at sample 612" in lrdviz.estimate(x, "whittle").findings["outliers"]
     dated = pd.Series(x, pd.date_range("2000-01-01", periods=1000))
-    assert "50 at 2001-09-04" in lrdviz.estimate(dated[::-1]).findings["outliers"]
+    assert "50 at 2001-09-04" in lrdviz.estimate(dated[::-1], "whittle").findings["outliers"]
 
 
 def test_a_spike_within_the_range_of_a_path_is_an_outlier():
@@ -74,7 +76,10 @@ def test_a_spike_within_the_range_of_a_path_is_an_outlier():
 
 def test_a_short_rough_path_does_not_pass_as_noise():
     rng = np.random.default_rng(3)
-    assert sum("cumulative" in lrdviz.estimate(fgn(rng, 512, 0.2).cumsum()).findings for _ in range(40)) >= 28
+    assert (
+        sum("path" in lrdviz.estimate(fgn(rng, 512, 0.2).cumsum(), "whittle").findings for _ in range(40))
+        >= 28
+    )
 
 
 @pytest.mark.parametrize("corrected", [True, False])
@@ -91,7 +96,7 @@ def test_a_warning_quotes_what_the_estimator_returns(name, corrected):
 @pytest.mark.parametrize("hurst", [0.05, 0.15, 0.95])
 def test_clean_fgn_is_quiet_at_the_extremes_too(hurst):
     traces = lrdviz.Circulant(hurst=hurst).sample(2**14, rng=1, count=100)
-    assert np.mean([bool(lrdviz.estimate(trace).warnings) for trace in traces]) <= 0.1
+    assert np.mean([bool(lrdviz.estimate(trace, "whittle").warnings) for trace in traces]) <= 0.1
 
 
 def test_qus_test_has_its_level_and_power():
@@ -126,16 +131,19 @@ def test_qus_test_has_its_level_and_power():
 )
 def test_unusable_series(values, message):
     with pytest.raises(ValueError, match=message):
-        lrdviz.estimate(values)
+        lrdviz.estimate(values, "whittle")
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"method": "hurst"}, "Choose from"),
-        ({"fit_range": (9, 3)}, "rising"),
+        ({"method": "whittle", "fit_range": (9, 3)}, "rising"),
         ({"method": "dfa", "fit_range": (5, 7)}, "Widen"),
-        ({"fit_range": (400, 500)}, "Widen"),
+        ({"method": "whittle", "fit_range": (400, 500)}, "Widen"),
+        ({"fit_range": (4, 64)}, "fit_range is an option of one estimator.*method='whittle'"),
+        ({"corrected": False}, "corrected=False is an option"),
+        ({"order": (1, 1)}, "method='arfima'"),
     ],
 )
 def test_unusable_options(options, message):

@@ -32,12 +32,12 @@ def test_on_off_correlation_against_a_plain_renewal_recursion():
 
 
 def test_on_off_starts_in_equilibrium():
-    traces = OnOff(hurst=0.8, sources=1).sample(60, rng=1, count=4000)
+    traces = OnOff(hurst=0.8, sources=1, shortest=4).sample(60, rng=1, count=4000)
     assert set(np.unique(traces)) == {-1, 1}
     assert_mean_agrees(traces[:, 1:] != traces[:, :-1], 1 / renewal.mean_period(1.4, 4))
 
 
 def test_on_off_converges_slowly():
-    slopes = 1 + np.diff(np.log2(OnOff(hurst=0.7).variance_time(2**18)[1])) / 2
+    slopes = 1 + np.diff(np.log2(OnOff(hurst=0.7, shortest=4).variance_time(2**18)[1])) / 2
     assert slopes[0] > 0.9
     assert slopes[-1] == pytest.approx(0.7, abs=0.01)

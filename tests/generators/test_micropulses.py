@@ -53,7 +53,7 @@ def test_variance_kept(hurst, kept):
 )
 def test_whittle(hurst, fill, checked):
     traces = Micropulses(hurst=hurst, fill_cutoff=fill).sample(2**13, rng=1, count=12)
-    values = [lrdviz.estimate(trace).hurst for trace in traces]
+    values = [lrdviz.estimate(trace, "whittle").hurst for trace in traces]
     assert np.mean(values) == pytest.approx(checked, abs=3.5 * np.std(values) * np.sqrt(2 / 12))
 
 
@@ -61,7 +61,7 @@ def test_whittle(hurst, fill, checked):
 def test_the_defaults_are_exactly_fgn(pulse):
     model = Micropulses(hurst=0.3, pulse=pulse, epsilon=0.3)
     assert model.covariance_matrix(20) == pytest.approx(plain_fgn_matrix(0.3, 20))
-    values = [lrdviz.estimate(trace).hurst for trace in model.sample(2**13, rng=1, count=12)]
+    values = [lrdviz.estimate(trace, "whittle").hurst for trace in model.sample(2**13, rng=1, count=12)]
     assert_mean_agrees(values, 0.3)
 
 

@@ -108,7 +108,7 @@ def test_the_stream_has_the_covariance_of_a_whole_trace(m, n, monkeypatch):
 
 
 def mean_whittle(model, size, count):
-    values = [lrdviz.estimate(trace).hurst for trace in model.sample(size, rng=1, count=count)]
+    values = [lrdviz.estimate(trace, "whittle").hurst for trace in model.sample(size, rng=1, count=count)]
     return np.mean(values), np.std(values) / np.sqrt(count)
 
 

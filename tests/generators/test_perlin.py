@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 import lrdviz
 from lrdviz import Perlin
-from lrdviz.generators.perlin import tuning as perlin_tuning
+from lrdviz.generators.perlin import criteria
+from lrdviz.generators.perlin.model import PAPERS_SETTING
 from lrdviz.generators.perlin.source import OctaveSource, SmoothSource
 from lrdviz.theory import octaves
 
@@ -21,7 +22,7 @@ def test_the_variance():
     [("whittle", 0.714, 1.4395), ("variance_time", 0.663, 1.2925), ("asymptotic", 0.515, 1.2311)],
 )
 def test_the_tuning_table(criterion, reading, persistence):
-    assert Perlin(persistence=1.4).hurst_by(criterion) == pytest.approx(reading, abs=5e-4)
+    assert Perlin(**PAPERS_SETTING).hurst_by(criterion) == pytest.approx(reading, abs=5e-4)
     tuned = Perlin.for_hurst(0.7, octaves=6, factor=2, criterion=criterion)
     assert tuned.persistence == pytest.approx(persistence, abs=1e-4)
     assert tuned.target_hurst == pytest.approx(0.7, abs=1e-5)
@@ -99,7 +100,7 @@ def test_smooth_blocks_against_plain_interpolation(count, factor, sizes, fade):
 
 @pytest.mark.parametrize("fade", SMOOTH)
 def test_a_fade_keeps_the_seeds_knots(fade):
-    straight, smooth = Perlin(), Perlin(fade=fade)
+    straight, smooth = Perlin(**PAPERS_SETTING), Perlin(**PAPERS_SETTING, fade=fade)
     knots = [each.sample_octaves(500, rng=1)[0, ::32] / each.octave_weights[0] for each in (straight, smooth)]
     assert knots[0] == pytest.approx(knots[1])
 
@@ -132,7 +133,7 @@ def test_an_octaves_theory_against_its_matrix(fade, spacing):
 
 @pytest.mark.parametrize("fade", FADES)
 def test_the_variance_time_criterion_against_the_traces_own_curve(fade):
-    model = Perlin(octaves=13, fade=fade)
+    model = Perlin(octaves=13, fade=fade, random_start=False)
     _, variances = model.variance_time(4 * model.reach)
     assert model.criterion_variances() / model.unscaled_variance == pytest.approx(variances[:13], rel=1e-9)
 
@@ -151,8 +152,8 @@ def test_many_smooth_streams_have_the_theorys_covariance(fade, random_start):
 @pytest.mark.parametrize("fade", SMOOTH)
 def test_smooth_knots_are_tuned_by_their_own_theory(fade):
     by_whittle = Perlin.for_hurst(0.8, criterion="whittle", fade=fade)
-    assert lrdviz.estimate(by_whittle.sample(2**18, rng=1)).hurst == pytest.approx(0.8, abs=0.005)
-    by_slope = Perlin.for_hurst(0.8, fade=fade)
+    assert lrdviz.estimate(by_whittle.sample(2**18, rng=1), "whittle").hurst == pytest.approx(0.8, abs=0.005)
+    by_slope = Perlin.for_hurst(0.8, octaves=6, fade=fade)
     assert by_slope.hurst_in(by_slope.sample(2**18, rng=1)) == pytest.approx(0.8, abs=0.005)
     scales, variances = Perlin.matched(0.8, 14, fade=fade, random_start=True).variance_time(1024)
     assert variances == pytest.approx(scales**-0.4, rel=0.015)
@@ -162,7 +163,7 @@ def test_smooth_knots_are_tuned_by_their_own_theory(fade):
 @pytest.mark.parametrize(("count", "factor"), [(6, 2), (5, 3)])
 def test_the_criterion_measured_on_fresh_traces(hurst, count, factor):
     by_whittle = Perlin.for_hurst(hurst, count, factor, "whittle").sample(2**18, rng=1)
-    assert lrdviz.estimate(by_whittle).hurst == pytest.approx(hurst, abs=0.01)
+    assert lrdviz.estimate(by_whittle, "whittle").hurst == pytest.approx(hurst, abs=0.01)
     trace = Perlin.for_hurst(hurst, count, factor, "variance_time").sample(
         factor ** (count - 1) * 8000, rng=1
     )
@@ -183,13 +184,13 @@ def test_matched_octaves_follow_fgn_at_every_block_size(hurst, count):
 
 
 def largest_error(amplitudes, hurst):
-    return np.abs(perlin_tuning.variance_time_error(amplitudes, 2, hurst)[1]).max()
+    return np.abs(criteria.variance_time_error(amplitudes, 2, hurst)[1]).max()
 
 
 @pytest.mark.parametrize(("hurst", "checked"), [(0.7, 0.003), (0.8, 0.009), (0.9, 0.031)])
 def test_matching_is_as_close_as_the_checked_fit_and_one_persistence_is_not(hurst, checked):
-    assert largest_error(Perlin.matched(hurst).amplitudes, hurst) <= checked
-    assert largest_error(Perlin.for_hurst(hurst, octaves=12).amplitudes, hurst) > 10 * checked
+    assert largest_error(Perlin.matched(hurst, 12).amplitudes, hurst) <= checked
+    assert largest_error(Perlin.for_hurst(hurst, 12, 2, "variance_time").amplitudes, hurst) > 10 * checked
 
 
 def test_a_reach_longer_than_any_array():

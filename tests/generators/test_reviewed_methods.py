@@ -54,7 +54,7 @@ def test_the_weierstrass_ripple(ratio, ripple):
 
 @pytest.mark.parametrize(("terms", "least_squares"), [(4, 0.2), (6, 0.036), (8, 0.01), (12, 0.003)])
 def test_a_sum_of_ars_is_at_least_as_close_as_plain_least_squares(terms, least_squares):
-    model = ARSum(hurst=0.8, terms=terms)
+    model = ARSum(hurst=0.8, terms=terms, reach=2**16)
     scales, variances = model.variance_time(2**16)
     assert (
         0.7 * model.error < np.abs(variances / scales**-0.4 - 1).max() <= model.error + 1e-9 <= least_squares
@@ -105,7 +105,7 @@ def test_an_unusable_filter_is_refused(ar, message):
 def test_a_random_start_makes_matched_octaves_as_close_as_the_tuner_says():
     errors = []
     for random_start in (False, True):
-        scales, variances = Perlin.matched(0.8, random_start=random_start).variance_time(2**13)
+        scales, variances = Perlin.matched(0.8, 12, random_start=random_start).variance_time(2**13)
         errors.append(np.abs(variances / scales**-0.4 - 1)[:12].max())
     assert errors[0] > 0.05 and errors[1] < 0.01
 

@@ -1,7 +1,6 @@
 """A subclass keeps what it has not overridden, and a generator can declare what it can do."""
 
 import numpy as np
-import param
 import pytest
 import scipy.stats
 
@@ -33,13 +32,12 @@ def test_its_band_and_its_construction_are_the_parents():
     assert np.array_equal(construction(mine, 32, seed=1)[-1].trace, mine.sample(32, rng=1))
 
 
-@pytest.mark.parametrize("hook", ["unit_noise", "_noise"])
 @pytest.mark.parametrize("kind", GENERATORS.values())
-def test_one_that_bends_the_noise_is_heard_and_loses_the_claims(kind, hook):
+def test_one_that_bends_the_noise_is_heard_and_loses_the_claims(kind):
     def signs(self, size, rng):
-        return np.sign(getattr(kind, hook)(self, size, rng))
+        return np.sign(kind.unit_noise(self, size, rng))
 
-    model = subclass(kind, **{hook: signs})(mean=1)
+    model = subclass(kind, unit_noise=signs)(mean=1)
     assert np.array_equal(model.sample(200, rng=1), 1 + np.sign(kind().sample(200, rng=1)))
     assert set(model.sample(50, rng=1, count=3).flat) <= {0, 1, 2}
     assert not model.acts_gaussian(4096) and not has_construction(model)
@@ -48,7 +46,7 @@ def test_one_that_bends_the_noise_is_heard_and_loses_the_claims(kind, hook):
 
 def test_so_does_one_that_overrides_a_helper_or_takes_a_mixin():
     class Flat:
-        def _noise(self, size, rng):
+        def unit_noise(self, size, rng):
             return np.ones(size)
 
     class Mixed(Flat, lrdviz.SRA):
@@ -76,25 +74,3 @@ def test_a_generator_that_declares_itself_gaussian_gets_its_band_from_theory():
     assert White(mean=2, variance=9).upper_quantiles(SHARES) == pytest.approx(
         scipy.stats.norm(2, 3).isf(SHARES)
     )
-
-
-def test_the_older_names_of_the_hooks_still_work_beside_parameters_called_noise_and_drift():
-    class Ramp(lrdviz.Generator):
-        noise = param.Number(default=1.0)
-        drift = param.Number(default=0.0)
-
-        def _noise(self, size, rng):
-            return self.noise * np.arange(1, size + 1) * rng.standard_normal(size)
-
-        def _autocovariance(self, size):
-            return np.eye(1, size)[0] * self._covariance_matrix(size).diagonal().mean()
-
-        def _covariance_matrix(self, size):
-            return np.diag(np.arange(1.0, size + 1) ** 2)
-
-        def _block_variances(self, size, scales):
-            return self._autocovariance(size)[0] / scales
-
-    assert Ramp(variance=2).covariance_matrix(2).tolist() == [[2, 0], [0, 8]]
-    assert Ramp().variance_time(2)[1].tolist() == [2.5, 1.25]
-    assert Ramp().sample(2, rng=1) == pytest.approx([1, 2] * np.random.default_rng(1).standard_normal(2))

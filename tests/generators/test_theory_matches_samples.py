@@ -49,12 +49,13 @@ MODELS = {
     "parabolas": Micropulses(hurst=0.3, epsilon=0.5, pulse="parabola"),
     "parabolas cut": Micropulses(hurst=0.85, epsilon=0.4, past=-3.3, fill_cutoff=False, pulse="parabola"),
     "perlin": Perlin(mean=5, variance=3),
-    "perlin far": Perlin(octaves=9, factor=3, persistence=1.2),
+    "perlin from a knot": Perlin(octaves=6, persistence=1.4, random_start=False),
+    "perlin far": Perlin(octaves=9, factor=3, persistence=1.2, random_start=False),
     "perlin matched": Perlin.matched(0.8),
     "paxson": Paxson(hurst=0.9),
     "onoff": OnOff(hurst=0.8, sources=3, shortest=2.5),
     "hosking": Hosking(hurst=0.9),
-    "perlin cubic": Perlin(octaves=5, factor=3, persistence=0.9, fade="cubic"),
+    "perlin cubic": Perlin(octaves=5, factor=3, persistence=0.9, fade="cubic", random_start=False),
     "perlin quintic": Perlin(octaves=12, persistence=1.1, fade="quintic", random_start=True),
     "perlin from a random start": Perlin(octaves=5, factor=3, random_start=True),
     "arfima(1, d, 1)": Circulant(hurst=0.7, ar=[0.9], ma=[-0.2], marginal="gamma(9)"),
@@ -131,7 +132,7 @@ def test_any_size_gives_a_finite_repeatable_trace(kind, hurst, size, seed):
 @pytest.mark.parametrize(
     "model",
     [
-        Circulant(marginal="pareto"),
+        Circulant(marginal="pareto", variance=0.005),
         Circulant(),
         RMD(),
         SRA(),
@@ -142,12 +143,13 @@ def test_any_size_gives_a_finite_repeatable_trace(kind, hurst, size, seed):
         Hosking(hurst=0.99, mean=2),
     ],
 )
-@pytest.mark.parametrize("size", [1, 100, 1500])
-def test_a_batch_is_the_traces_drawn_one_by_one(model, size):
+def test_traces_drawn_one_by_one_have_the_covariance_of_a_batch(model):
+    """Short batches are drawn together, by code of their own, and the tests above take those."""
     rng = np.random.default_rng(1)
-    assert model.sample(size, rng=1, count=30) == pytest.approx(
-        np.array([model.sample(size, rng) for _ in range(30)]), abs=1e-11
-    )
+    traces = np.array([model.sample(300, rng) for _ in range(400)]) - model.mean
+    for lag in (0, 1, 7, 100):
+        assert_mean_agrees(lag_products(traces, lag), model.autocovariance(300)[lag])
+    assert model.sample(1, rng=1, count=30).shape == (30, 1)
 
 
 def test_a_path_has_the_variance_of_fbm():

@@ -281,7 +281,7 @@ def test_the_command_writes_a_map_that_its_link_and_its_settings_make_again(tmp_
     [
         ("exact --side 8192", "Side cannot be 8192. It must be 32 to 4,096"),
         ("exact --octaves 3", "--octaves has no effect"),
-        ("perlin --tuned --gain 0.5", "--gain has no effect"),
+        ("perlin --tuned --gain 0.5", "--tuned has no effect"),
         ("exact --seed -1", "whole number"),
         ("--settings generator=rmd", "holds no surface"),
         ("--settings surfaces.kind=upload", "no generated surface"),

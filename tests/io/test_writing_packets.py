@@ -50,7 +50,7 @@ def test_read_trace_gives_back_the_bins(form, width):
 
 
 def test_tcpdump_counts_every_packet_and_byte():
-    capture = written(lrdviz.packets(X), "pcap")
+    capture = written(lrdviz.packets(X, packet_size=1000), "pcap")
     said = subprocess.run(
         [tool("tcpdump"), "-nevv", "-tt", "-r", "-"], input=capture, capture_output=True, check=True
     ).stdout.decode()
@@ -91,16 +91,16 @@ def test_the_text_formats():
 
 
 def test_a_rate_sets_the_mean():
-    times = lrdviz.packets(X / X.mean(), bin_width=0.5, rate="2M").times()
+    times = lrdviz.packets(X / X.mean(), bin_width=0.5, packet_size=1000, rate="2M").times()
     assert times.size * 8000 / 300 == pytest.approx(2e6, rel=1e-4)
 
 
 def test_a_stream_is_written_in_constant_memory():
     def peak(duration):
-        stream = lrdviz.shape(lrdviz.Perlin(mean=0.4, variance=0.05).stream(rng=1))
+        stream = lrdviz.shape(lrdviz.Perlin(octaves=6, mean=0.4, variance=0.05).stream(rng=1))
         tracemalloc.start()
         with open(os.devnull, "wb") as file:
-            count = lrdviz.packets(stream, 0.001, rate=8e6, duration=duration).write(file, "ns2")
+            count = lrdviz.packets(stream, 0.001, 1000, rate=8e6, duration=duration).write(file, "ns2")
         held = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert count == pytest.approx(1000 * duration, rel=0.02)

@@ -88,5 +88,5 @@ def test_the_layouts_keep_each_plots_axes_in_matplotlib(plots):
     assert sorted(scales) == ["linear"] * 3 + ["log"] * 3
     for axes in hv.render(plots.self_similarity(), backend="matplotlib").axes:
         assert axes.yaxis_inverted() and not axes.get_xticks().size
-    assert in_matplotlib(plot_estimate(lrdviz.estimate(MODEL.sample(500, rng=1))))[0][2] == "xy"
+    assert in_matplotlib(plot_estimate(lrdviz.estimate(MODEL.sample(500, rng=1), "whittle")))[0][2] == "xy"
     assert in_matplotlib(plot_study(lrdviz.study(replicates=2)))[0][:2] == ("target H", "bias")

@@ -38,7 +38,7 @@ GOOD = json.loads(Settings(lrdviz.SRA()).to_json())
     ("change", "message"),
     [
         ({"format": "other"}, "not a settings file"),
-        ({"version": 2}, "Upgrade"),
+        ({"version": 3}, "Upgrade"),
         ({"generator": "magic"}, "no generator"),
         ({"parameters": {"hurst": 3}}, "at most"),
         ({"parameters": {"hurst": [1]}}, "hurst"),

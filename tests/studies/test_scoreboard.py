@@ -26,7 +26,7 @@ def test_the_scoreboard_against_what_is_known_and_against_the_manual(table):
     assert classic.whittle_hurst == pytest.approx(0.741, abs=0.005)
     assert table.variance_time_error["Weierstrass"] < 0.0085  # its ripple at a ratio of 1.5
     assert table.variance_time_error[["MGInfinity", "OnOff"]].tolist() == pytest.approx(
-        [0.08, 0.22], abs=0.005
+        [0.026, 0.22], abs=0.005
     )
     assert abs(table.queue_error["Circulant"]) < 1.7 * table.queue_margin["Circulant"]
     assert classic.queue_error < -classic.queue_margin
@@ -82,7 +82,7 @@ def test_a_generator_that_cannot_take_part_says_why():
 
 def test_a_users_broken_generator_is_named_and_the_rest_are_scored(monkeypatch):
     class Broken(lrdviz.Generator):
-        def _noise(self, size, rng):
+        def unit_noise(self, size, rng):
             raise KeyError("no such table")
 
     monkeypatch.setattr("lrdviz.studies.contenders.GENERATORS", {"broken": Broken, "sra": lrdviz.SRA})

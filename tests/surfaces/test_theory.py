@@ -114,8 +114,13 @@ def test_diamond_squares_checked_values():
         (DiamondSquare, {}, (1, 8), {0.2: 0.277, 0.5: 0.424, 0.8: 0.627}),
         (SRA, {}, (4, 32), {0.2: 0.230, 0.5: 0.461, 0.8: 0.749}),
         (Fourier, {}, (1, 8), {0.2: 0.417, 0.5: 0.631, 0.8: 0.876}),
-        (Perlin, {"cell": 251.3}, (1, 8), {0.3: 0.557, 0.5: 0.684, 0.8: 0.904}),
-        (Perlin, {"cell": 251.3, "noise": "value", "octaves": 12}, (1, 8), {0.3: 0.335, 0.8: 0.802}),
+        (Perlin, {"cell": 251.3, "tuned": False}, (1, 8), {0.3: 0.557, 0.5: 0.684, 0.8: 0.904}),
+        (
+            Perlin,
+            {"cell": 251.3, "noise": "value", "octaves": 12, "tuned": False},
+            (1, 8),
+            {0.3: 0.335, 0.8: 0.802},
+        ),
     ],
 )
 def test_the_real_h_is_the_checked_one(kind, setting, lags, read):

@@ -35,14 +35,13 @@ def test_norros_at_one_half_is_the_brownian_tail():
     assert norros_tail(levels, 0.5, 0.3, 2.0) == pytest.approx(np.exp(-2 * 0.3 * levels / 2.0))
 
 
-def test_the_buffer_and_when_it_cannot_be_told():
+def test_the_buffer_against_its_closed_form():
     served = lrdviz.queue(np.random.default_rng(1).exponential(size=200_000), 0.5)
     advice = served.buffer_for(0.01)
     # Exponential work against a fixed rate of 2 has the tail (1 − θ)·exp(−θx), where 1 − θ = exp(−2θ).
     theta = 0.796812
-    assert advice.reliable and advice.buffer == pytest.approx(np.log((1 - theta) / 0.01) / theta, rel=0.05)
+    assert advice.buffer == pytest.approx(np.log((1 - theta) / 0.01) / theta, rel=0.05)
     assert served.tail(advice.buffer) <= 0.01 + 1e-12
-    assert "too short to tell" in str(served.buffer_for(1e-6))
 
 
 @pytest.mark.parametrize(
@@ -85,8 +84,8 @@ def test_the_loss_against_a_plain_finite_buffer(seed, buffer, utilisation):
 
 def test_advice_from_one_trace_speaks_of_that_trace_and_keeps_its_number():
     advice = lrdviz.queue(lrdviz.Circulant(hurst=0.85, mean=1).sample(2**16, rng=1), 0.5).buffer_for(0.01)
-    assert (round(advice.buffer, 1), advice.episodes, advice.reliable) == (13.2, 19, True)
-    assert str(advice).startswith("In this trace") and "overflow" not in str(advice)
+    assert (round(advice.buffer, 1), advice.episodes) == (13.2, 19) and not hasattr(advice, "reliable")
+    assert str(advice).startswith("In this trace") and "sizes no buffer" in str(advice)
 
 
 def test_a_trace_of_packets_brings_its_bytes_and_seconds(tmp_path):

@@ -156,7 +156,7 @@ def test_the_noise_packages_traffic_reads_the_target(hurst, matched):
 
 
 def test_a_rates_gain_on_the_lattice_is_read_backwards():
-    tuning = tune(gain=1.2311, octaves=17, cell=2**16, library="fastnoiselite")
+    tuning = tune(gain=1.2311, octaves=17, cell=2**16, library="fastnoiselite", noise="gradient")
     predicted = tuning.single.readings["whittle"]
     assert predicted.hurst > 0.85  # the finest octave is lost
     reading = np.mean([textbook.whittle(made(tuning, "x", seed)) for seed in range(6)])

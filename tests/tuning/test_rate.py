@@ -110,7 +110,7 @@ def test_the_advice_names_the_better_setting():
 
 
 def test_a_gain_is_read_backwards():
-    tuning = tune(gain=1.2, octaves=15, factor=2, random_start=True)
+    tuning = tune(gain=1.2, octaves=15, lacunarity=2)
     found = holds_its_predictions(tuning.single, tuning.model.sample(tuning.meter.size, rng=10, count=40))
     assert tuning.hurst == pytest.approx(found["local_whittle"][0], abs=0.015)
     assert "read it as a height" in tune(gain=0.5, octaves=8).warnings[0]
@@ -152,7 +152,7 @@ def test_each_check_is_named_by_its_own_measure():
 def test_a_need_from_a_trace_and_bad_ones():
     x = lrdviz.Circulant(hurst=0.7).sample(20_000, rng=1)
     tuning = tune(like=x)
-    assert (tuning.hurst, tuning.meter.size) == (pytest.approx(0.7, abs=0.02), 2000)
+    assert (tuning.hurst, tuning.meter.size) == (pytest.approx(0.7, abs=0.02), 20_000)
     assert Need.of(600, 1e-5).longest == Need.of("10 min", "10 µs").longest == 6 * 10**7
     with pytest.raises(ValueError, match="outside that"):
         tune(like=x.cumsum())

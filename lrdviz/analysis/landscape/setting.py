@@ -6,9 +6,8 @@ from urllib.parse import urlencode
 
 import param
 
-from lrdviz.analysis.tuning import tune
 from lrdviz.generators.parameters import SteppedInteger, declared_like
-from lrdviz.settings.record import VERSION
+from lrdviz.settings.migration import VERSION
 from lrdviz.settings.values import set_leniently, to_text
 from lrdviz.surfaces import SRA, DiamondSquare, Exact, Fourier, Perlin, Surface
 from lrdviz.surfaces.base import MAX_SIDE
@@ -32,7 +31,7 @@ def side_parameter(largest: int) -> SteppedInteger:
 class SurfaceSetting(param.Parameterized):
     kind: param.Selector = param.Selector(objects=SURFACE_TITLES, label="Surface")
     hurst = declared_like(Perlin.param.hurst)
-    tuned = param.Boolean(label="Tune it for H", doc="Take the gain and the octaves from the Perlin tuner.")
+    tuned = declared_like(Perlin.param.tuned)
     noise = declared_like(Perlin.param.noise)
     octaves = declared_like(Perlin.param.octaves)
     gain = declared_like(Perlin.param.gain)
@@ -44,8 +43,8 @@ class SurfaceSetting(param.Parameterized):
         """The parameters that bear on the surface."""
         if self.kind != "perlin":
             return ["kind", "hurst", "side"]
-        strengths = ["hurst"] if self.tuned else ["hurst"] * (self.gain is None) + ["octaves", "gain"]
-        return ["kind", "tuned", "noise", *strengths, "lacunarity", "cell", "side"]
+        aim = ["hurst", "tuned"] if self.gain is None else []
+        return ["kind", *aim, "noise", "octaves", "gain", "lacunarity", "cell", "side"]
 
     @property
     def target(self) -> float | None:
@@ -54,11 +53,7 @@ class SurfaceSetting(param.Parameterized):
 
     def model(self) -> Surface:
         kind, chosen = SURFACES[self.kind], self.chosen()
-        given = {name: chosen[name] for name in kind.parameter_names() if name in chosen}
-        if chosen.get("tuned"):
-            stack = tune(height=True, **given).stack
-            given |= {"octaves": stack.octaves, "gain": stack.gain}
-        return kind(**given)
+        return kind(**{name: chosen[name] for name in kind.parameter_names() if name in chosen})
 
     def chosen(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.in_use()}

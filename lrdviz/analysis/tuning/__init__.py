@@ -24,7 +24,6 @@ def tune(
     gain: float | None = None,
     octaves: int | None = None,
     lacunarity: float | None = None,
-    factor: float | None = None,
     fade: str | None = None,
     criterion: str | None = None,
     random_start: bool | None = None,
@@ -39,7 +38,7 @@ def tune(
         The noise is terrain, a texture or motion, and H is its roughness. Otherwise it is a rate.
     longest, interval : number or str
         For a rate: the longest time scale that matters, and the time between samples, such as "10 min" and
-        "10 ms". Without an interval, `longest` counts samples.
+        "10 ms". Without an interval, `longest` counts samples. By default it is 2^20 samples.
     like : array, Series or Trace
         In place of `hurst`: take H and the time scales from measured data.
     matched : bool
@@ -47,22 +46,24 @@ def tune(
     library : str
         "lrdviz", "fastnoiselite" or "noise". By default lrdviz for a rate, and FastNoiseLite for a height.
     noise : str
-        "gradient", which the libraries call Perlin and is their default here, or "value".
+        "gradient", which the libraries call Perlin, or "value". By default a height takes the first, and a
+        rate the second.
     cell : float
         The samples between the coarsest knots, which is 1 / frequency. For a height, 250 by default.
     gain : float
         In place of `hurst`: read the H of this gain, or persistence, with these `octaves`.
     octaves : int
-        By default the tuner chooses. For lrdviz's own rate with no time scale, it is 6.
-    lacunarity, factor : float
-        Two names for how many times finer each octave is than the last.
+        By default the tuner chooses.
+    lacunarity : float
+        How many times finer each octave is than the last. The paper calls it the factor.
     fade : str
         Of lrdviz's own noise: "linear", "cubic" or "quintic".
     criterion : str
         Which reading of lrdviz's own rate must equal the target: "usual" for local Whittle and DFA,
-        "variance_time", "whittle" or "asymptotic". By default "usual", or "variance_time" with no time scale.
+        "variance_time", "whittle" or "asymptotic". The default is that of `Perlin.for_hurst`.
     random_start : bool
-        Of lrdviz's own noise. By default it is on where there is a time scale.
+        Of lrdviz's own noise. By default it is on for a rate, but for your own octaves with a criterion of
+        the paper's.
 
     Returns
     -------
@@ -72,7 +73,7 @@ def tune(
 
     Examples
     --------
-    >>> traffic = tune(0.9, interval="10 ms", longest="10 min", matched=True).model.sample(60_000, rng=1)
+    >>> traffic = tune(0.9, interval="10 ms", longest="10 min").model.sample(60_000, rng=1)
     >>> tune(0.5, height=True, octaves=8, cell=251.3).setting["gain"]
     0.872
     """
@@ -86,8 +87,6 @@ def tune(
         need = Need.of(longest, interval or known)
     elif interval is not None:
         raise ValueError("The interval goes with the longest time scale that matters. Give that too.")
-    if factor is not None and lacunarity not in (None, factor):
-        raise ValueError("The factor and the lacunarity are the same thing. Give one.")
     if library is None:
         library = OWN if fade or not (height or cell or noise) else "fastnoiselite"
     request = Request(
@@ -99,7 +98,7 @@ def tune(
         noise=noise,
         fade=fade,
         octaves=octaves,
-        lacunarity=lacunarity if factor is None else factor,
+        lacunarity=lacunarity,
         cell=cell,
         criterion=criterion,
         matched=matched,

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrdviz.analysis.tuning.height import StackTheory
-from lrdviz.analysis.tuning.meter import STEEPEST, meter_for
-from lrdviz.analysis.tuning.stack import Stack
+from lrdviz.arrays import Array, Indices
 from lrdviz.estimators import local_whittle, whittle
 from lrdviz.estimators.series import Series
 from lrdviz.generators import Perlin
-from lrdviz.generators.perlin import tuning as perlin_tuning
+from lrdviz.generators.perlin import criteria
+from lrdviz.generators.perlin.meter import STEEPEST, meter_for
+from lrdviz.generators.perlin.stack import Stack
+from lrdviz.surfaces.octaves import draw_octaves
+from lrdviz.surfaces.tuning import StackTheory
 
 TRACES = 8
 _SEED = 1
@@ -41,6 +43,11 @@ class FreshCheck:
         return f"{self.mean:.3f} ± {margin:.3f} (theory {theory})"
 
 
+def _line(stack: Stack, x: Indices, rng: np.random.Generator) -> Array:
+    """The noise along y = 0."""
+    return draw_octaves(stack, x, np.zeros(1, np.int64), rng)[0]
+
+
 def by_criterion(model: Perlin) -> FreshCheck:
     size = int(np.clip(512 * model.reach, *_CRITERION_SIZES))
     traces = model.sample(size, rng=_SEED, count=TRACES)
@@ -48,8 +55,8 @@ def by_criterion(model: Perlin) -> FreshCheck:
         readings = (whittle.fit(Series(trace)).hurst for trace in traces)
         return FreshCheck.of("Whittle", readings, model.hurst_by("whittle"), size)
     # "Many octaves" is a limit that no trace shows, so it gets the variance-time check too.
-    scales = perlin_tuning.criterion_scales(model.octaves, model.factor, size // 32)
-    expected = perlin_tuning.slope_hurst(model.factor, np.log(model.criterion_variances()[: len(scales)]))
+    scales = criteria.criterion_scales(model.octaves, model.factor, size // 32)
+    expected = criteria.slope_hurst(model.factor, np.log(model.criterion_variances()[: len(scales)]))
     readings = (model.hurst_in(trace, longest=scales[-1]) for trace in traces)
     return FreshCheck.of(f"variance-time over blocks of 1 to {scales[-1]:,}", readings, expected, size)
 
@@ -59,7 +66,7 @@ def by_local_whittle(stack: Stack, model: Perlin | None, size: int) -> FreshChec
     scales = meter.size / (2 * meter.low_count), meter.size
 
     def reading() -> float:
-        trace = model.sample(meter.size, rng) if model else stack.draw_line(meter.size, rng)
+        trace = model.sample(meter.size, rng) if model else _line(stack, np.arange(meter.size), rng)
         return local_whittle.fit(Series(trace), scales, corrected=False).hurst
 
     readings = (reading() for _ in range(max(_SAMPLES // meter.size, TRACES)))
@@ -75,9 +82,9 @@ def by_roughness(stack: Stack, roughness: StackTheory, on_map: bool) -> FreshChe
     def reading() -> float:
         x = np.arange(_ROW_LENGTH) * lags[0] + rng.integers(2**24)
         if on_map:
-            rows = stack.draw(x, np.sort(rng.integers(2**24, size=_ROWS)), rng)
+            rows = draw_octaves(stack, x, np.sort(rng.integers(2**24, size=_ROWS)), rng)
         else:
-            rows = np.vstack([stack.draw(x, np.zeros(1, np.int64), rng) for _ in range(_ROWS // 4)])
+            rows = np.vstack([_line(stack, x, rng) for _ in range(_ROWS // 4)])
         squares = [np.mean((rows[:, 2 * h :] - 2 * rows[:, h:-h] + rows[:, : -2 * h]) ** 2) for h in steps]
         return float(np.polyfit(np.log(lags), np.log(squares), 1)[0] / 2)
 

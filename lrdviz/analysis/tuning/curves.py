@@ -5,15 +5,15 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.generators import Perlin
-from lrdviz.generators.perlin import tuning as perlin_tuning
-from lrdviz.generators.perlin.model import MAX_REACH
+from lrdviz.generators.perlin import criteria
+from lrdviz.generators.perlin.tuner import MAX_REACH, USUAL
 
 PERSISTENCES = np.geomspace(0.5, 4, 36)
 
 
 def errors_within(model: Perlin, hurst: float, longest: int | None) -> tuple[Array, Array]:
     """Block sizes up to the longest or the reach, and the relative error against fGn's variance at each."""
-    scales, errors = perlin_tuning.variance_time_error(model.amplitudes, model.factor, hurst, model.fade)
+    scales, errors = criteria.variance_time_error(model.amplitudes, model.factor, hurst, model.fade)
     if longest is None or longest >= scales[-1]:
         return scales, errors
     kept = np.append(scales[scales < longest], longest)
@@ -23,20 +23,25 @@ def errors_within(model: Perlin, hurst: float, longest: int | None) -> tuple[Arr
 @cached
 def _hurst_curve(octaves: int, factor: int, criterion: str, sliding: bool, fade: str) -> Array:
     """H at each of PERSISTENCES: Figure 2 of Prieto et al."""
-    amplitudes = (perlin_tuning.geometric(octaves, persistence) for persistence in PERSISTENCES)
-    return np.array([perlin_tuning.hurst_of(each, factor, criterion, sliding, fade) for each in amplitudes])
+    amplitudes = (criteria.geometric(octaves, persistence) for persistence in PERSISTENCES)
+    return np.array([criteria.hurst_of(each, factor, criterion, sliding, fade) for each in amplitudes])
 
 
 def curves_by_criterion(model: Perlin) -> dict[str, Array]:
     return {
         title: _hurst_curve(model.octaves, model.factor, criterion, model.random_start, model.fade)
-        for title, criterion in perlin_tuning.CRITERIA.items()
+        for title, criterion in criteria.CRITERIA.items()
     }
+
+
+def papers_criterion(model: Perlin) -> str:
+    """The model's own criterion, if the paper draws curves for it, and else the variance-time slope."""
+    return "variance_time" if model.criterion == USUAL else model.criterion
 
 
 def neighbouring_curves(model: Perlin) -> dict[str, Array]:
     """The curve for this setting, then for fewer and more octaves and a larger factor."""
-    octaves, factor = model.octaves, model.factor
+    octaves, factor, criterion = model.octaves, model.factor, papers_criterion(model)
     settings = [
         (octaves, factor),
         (max(octaves // 2, 2), factor),
@@ -45,7 +50,7 @@ def neighbouring_curves(model: Perlin) -> dict[str, Array]:
         (octaves, factor + 2),
     ]
     return {
-        f"n = {n}, f = {f}": _hurst_curve(n, f, model.criterion, model.random_start, model.fade)
+        f"n = {n}, f = {f}": _hurst_curve(n, f, criterion, model.random_start, model.fade)
         for n, f in settings
         if f ** (n - 1) <= MAX_REACH
     }

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from lrdviz.analysis.tuning import check
-from lrdviz.analysis.tuning.height import CLOSES, Heights, StackTheory
 from lrdviz.analysis.tuning.libraries import MAP_SIDE, OWN, precision_warnings, python_for
 from lrdviz.analysis.tuning.report import Tuning, call_for
 from lrdviz.analysis.tuning.request import Request
-from lrdviz.analysis.tuning.stack import Stack
 from lrdviz.generators import Perlin
+from lrdviz.generators.perlin.stack import Stack, octaves_reaching
+from lrdviz.surfaces.tuning import CLOSES, USUAL_CELL, Heights, StackTheory
 from lrdviz.theory.lattice import Lattice
 
 _UNEVEN = 0.1  # in H
@@ -72,7 +72,9 @@ class HeightTuning(Tuning):
                 f"samples apart, and a smaller map reads another H. "
                 f"Use a cell of {self._cell_off_the_lattice()}."
             )
-        return found + ([] if self.model else precision_warnings(stack, MAP_SIDE))
+        return found + (
+            precision_warnings(stack, MAP_SIDE) if self.request.library == "fastnoiselite" else []
+        )
 
     def _finer_cells(self) -> list[float]:
         """The finest octave's and the next."""
@@ -124,12 +126,22 @@ class HeightTuning(Tuning):
         return details
 
 
+def _heights_for(request: Request) -> Heights:
+    cell, lacunarity = request.cell or USUAL_CELL, request.lacunarity or 2
+    if request.library != OWN:
+        return Heights(Stack(request.gradient, request.chosen_fade, cell, lacunarity, octaves=1))
+    if request.cell and request.octaves:
+        raise ValueError("lrdviz's own cell follows from its octaves. Give one or the other.")
+    octaves = int(request.octaves or octaves_reaching(cell, lacunarity))
+    return Heights(Stack.own(octaves, int(lacunarity), request.chosen_fade), on_map=False)
+
+
 def tune_height(request: Request) -> HeightTuning:
-    heights, textbook = Heights(request), None
+    heights, textbook = _heights_for(request), None
     if request.hurst is None:
         stack = heights.stack(request.octaves or 1, request.gain or 1)
     else:
-        stack = heights.tuned(request.hurst)
+        stack = heights.tuned(request.hurst, request.octaves)
         # Most people stop at the last octave that the samples can show.
         usual = heights.textbook(request.hurst, request.octaves or heights.counts()[0])
         textbook = Textbook(usual, heights.roughness(usual), heights.closing_octaves(request.hurst))

@@ -3,17 +3,18 @@
 import math
 from dataclasses import dataclass
 
-from lrdviz.analysis.tuning.stack import Stack
+from lrdviz.generators.perlin.stack import Stack
 
 OWN = "lrdviz"
 NOISES = ("gradient", "value", "simplex")
 MAP_SIDE = 512
+_FEW_PHASES = 4  # places within a cell; samples that fall on so few are often on a knot
 
 
 @dataclass(frozen=True)
 class Library:
     title: str
-    fades: dict[str, str]  # for each kind of noise that it has a theory for, the usual one first
+    fades: dict[str, str]  # for each kind of noise that it has a theory for
 
 
 LIBRARIES = {
@@ -59,6 +60,18 @@ def _fastnoiselite(stack: Stack, size: int | None) -> list[str]:
         "noise = FastNoiseLite(seed=1)",
         f"noise.noise_type = NoiseType.NoiseType_{noise_type(stack)}",
     ]
+    if size and stack.gradient:
+        return [
+            *lines,
+            "noise.frequency = 1",
+            "",
+            "# Along one row this library's gradients recur, so each octave takes a new row every 256 cells.",
+            f"x = np.zeros({size})",
+            f"for octave, strength in enumerate({_strengths(stack)}):",
+            "    noise.seed += 1",
+            f"    rows, places = np.divmod(np.arange({size}) * {_frequency(stack)}, 256)",
+            "    x += strength * noise.gen_from_coords(np.array([places, rows], np.float32))",
+        ]
     row = f"places = np.array([np.arange({size}), np.zeros({size})], np.float32)"
     if stack.matched:
         return [
@@ -67,7 +80,7 @@ def _fastnoiselite(stack: Stack, size: int | None) -> list[str]:
             f"x = np.zeros({size})",
             f"for octave, strength in enumerate({_strengths(stack)}):",
             "    noise.seed += 1",
-            f"    noise.frequency = {stack.frequency!r} * {stack.lacunarity:.12g}**octave",
+            f"    noise.frequency = {_frequency(stack)}",
             "    x += strength * noise.gen_from_coords(places)",
         ]
     lines += [
@@ -87,31 +100,50 @@ def _fastnoiselite(stack: Stack, size: int | None) -> list[str]:
 
 
 def _noise_package(stack: Stack, size: int | None) -> list[str]:
+    """This noise repeats after 256 cells along each axis, so the lines use its third dimension."""
+    lines = ["import numpy as np", "from noise import pnoise3", "", "noise = np.vectorize(pnoise3)"]
+    loop = f"for octave, strength in enumerate({_strengths(stack)}):"
     if size is None:
-        setting = f"octaves={stack.octaves}, persistence={stack.gain:.6g}, lacunarity={stack.lacunarity:.12g}"
         return [
-            "import numpy as np",
-            "from noise import pnoise2",
-            "",
-            f"setting = dict({setting})",
-            f"places = np.arange({MAP_SIDE}) * {stack.frequency!r}",
-            "z = np.array([[pnoise2(x, y, **setting) for x in places] for y in places])",
+            *lines,
+            f"z = np.zeros(({MAP_SIDE}, {MAP_SIDE}))",
+            loop,
+            f"    y, x = np.indices(z.shape) * {_frequency(stack)}",
+            *_depth_lines(stack),
+            "    z += strength * noise(x % 256, y % 256, depth % 256)",
         ]
-    strengths = _strengths(stack) if stack.matched else f"{stack.gain:.6g} ** np.arange({stack.octaves})"
     return [
-        "import numpy as np",
-        "from noise import pnoise3",
-        "",
-        "# A row repeats after 256 cells, so each octave goes on to other rows.",
+        *lines,
         f"x = np.zeros({size})",
-        f"for octave, strength in enumerate({strengths}):",
-        f"    places = np.arange({size}) * {stack.frequency!r} * {stack.lacunarity:.12g}**octave",
-        "    row = [pnoise3(u % 256, u // 256 % 256, u // 65536 + 7 * octave) for u in places]",
-        "    x += strength * np.array(row)",
+        loop,
+        "    # A row repeats after 256 cells, so each octave goes on to other rows, at scattered places.",
+        f"    rows, places = np.divmod(np.arange({size}) * {_frequency(stack)}, 256)",
+        "    x += strength * noise(places + rows**2 % 251, rows % 256, rows // 256 + 7 * octave)",
     ]
 
 
+def _depth_lines(stack: Stack) -> list[str]:
+    """A tilt leaves no seam. But where samples fall on the knots, at which the noise is zero, it changes H."""
+    if any(lattice.phases and lattice.phases <= _FEW_PHASES for lattice in stack.lattices):
+        return [
+            "    # A slice repeats after 256 cells, so each square of that side takes a slice of its own.",
+            "    depth = (x // 256 + 37 * (y // 256)) ** 2 % 251 + 7 * octave",
+        ]
+    return [
+        "    # A level slice repeats after 256 cells, and a slightly tilted one does not.",
+        "    depth = 0.0131 * x + 0.0293 * y + 7 * octave",
+    ]
+
+
+def _frequency(stack: Stack) -> str:
+    """The code for the frequency of `octave`."""
+    return f"{stack.frequency!r} * {float(stack.lacunarity)!r}**octave"
+
+
 def _strengths(stack: Stack) -> str:
+    """The code for all the octaves' strengths."""
+    if not stack.matched:
+        return f"{stack.gain:.6g} ** np.arange({stack.octaves})"
     return "[" + ", ".join(f"{each:.4g}" for each in stack.matched) + "]"
 
 

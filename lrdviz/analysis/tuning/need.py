@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from lrdviz.analysis.assessment.answer import assess
-from lrdviz.generators.perlin.model import MAX_REACH
+from lrdviz.analysis.assessment.onward import onward_hurst
+from lrdviz.generators.perlin.tuner import MAX_REACH
 from lrdviz.messages import quoted
 from lrdviz.traces.timeline import Timeline, seconds_in
 from lrdviz.traces.trace import as_trace
@@ -44,14 +45,14 @@ class Need:
 
     @classmethod
     def like(cls, x: Any) -> tuple[float, "Need"]:
-        """The trace's H, as far as a tenth of its length, past which it says little."""
+        """The H that the trace's twin would carry on, over the trace's length."""
         trace = as_trace(x)
         answer = assess(trace)
-        if not 0.5 < answer.hurst < 0.99:
+        hurst, span = onward_hurst(answer)
+        if not 0.5 < hurst < 0.99:
             raise ValueError(
                 f"Perlin noise spans H from 0.5 to 0.99, and the trace is outside that. {answer.headline}"
             )
         line = replace(trace.timeline, places=None, times=None)
-        return round(answer.hurst, 3), cls(
-            trace.values.size // 10, line, f"From the measured trace. {answer.headline}"
-        )
+        origin = f"It shows H = {hurst:.2f} over {span}." if span else answer.headline
+        return round(hurst, 3), cls(trace.values.size, line, f"From the measured trace. {origin}")

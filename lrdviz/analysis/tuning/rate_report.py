@@ -9,12 +9,12 @@ import numpy as np
 from lrdviz.analysis.tuning import check, rate
 from lrdviz.analysis.tuning.curves import errors_within
 from lrdviz.analysis.tuning.libraries import OWN, precision_warnings, python_for
-from lrdviz.analysis.tuning.meter import OVERFLOW, SPARE_RATE, Meter, Reading, meter_for
 from lrdviz.analysis.tuning.report import Tuning, call_for
-from lrdviz.analysis.tuning.request import USUAL, Request
-from lrdviz.analysis.tuning.stack import Stack
+from lrdviz.analysis.tuning.request import Request
 from lrdviz.generators import Perlin
-from lrdviz.generators.perlin.tuning import CRITERIA
+from lrdviz.generators.perlin.meter import OVERFLOW, SPARE_RATE, Meter, Reading, meter_for
+from lrdviz.generators.perlin.stack import Stack
+from lrdviz.generators.perlin.tuner import CRITERIA, HURST_BOUNDS, USUAL
 from lrdviz.traces.timeline import Timeline
 
 ESTIMATORS = {"local_whittle": "local Whittle", "dfa": "DFA", "whittle": "Whittle"}
@@ -22,7 +22,7 @@ MISREAD = 0.03  # a reading further than this from the target is another H
 _AS_GOOD, _AS_GOOD_A_BUFFER = 0.01, 0.15  # a noise this near fGn passes for it
 # Added to each margin: for the meter's bins, and for a library's single precision
 _OWN_SLACK, _LIBRARY_SLACK = 0.002, 0.005
-_LONGEST_EXAMPLE = 2**20  # samples, in a library's lines
+_USUAL_EXAMPLE, _LONGEST_EXAMPLE = 2**17, 2**20  # samples that a library's lines make
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,7 @@ class RateTuning(Tuning):
     @property
     def warnings(self) -> list[str]:
         found = [self._misreading()]
-        if self.request.library == "fastnoiselite":
+        if self.request.library == "fastnoiselite" and not self.stack.gradient:  # whose lines stay near 0
             found += precision_warnings(self.stack, self.meter.size)
         return list(filter(None, found))
 
@@ -118,16 +118,14 @@ class RateTuning(Tuning):
                 return "Above 1 it is a path, not a rate. For terrain or motion, read it as a height."
             return ""
         errors = self.chosen.errors(self.hurst)
-        if request.need and rate.criterion_of(request) == USUAL:
+        if rate.criterion_of(request) == USUAL:
             del errors["whittle"]  # one persistence cannot mend that, and the advice names it
         off = [f"{ESTIMATORS[name]} {_short(readings[name])}" for name in errors if errors[name] > MISREAD]
         if not off:
             return ""
-        way_out = "Give the longest time scale that matters, and leave the rest to the tuner."
-        if request.need and request.criterion not in (None, USUAL):
+        way_out = "Leave the octaves, the cell and the lacunarity to the tuner."
+        if request.criterion not in (None, USUAL) and not request.octaves:
             way_out = "Tune for the usual estimators, or match the octaves."
-        elif request.need:
-            way_out = "Leave the octaves, the cell and the lacunarity to the tuner."
         return f"Others will read another H: {', '.join(off)}. {way_out}"
 
     def table(self) -> list[list[str]]:
@@ -156,7 +154,8 @@ class RateTuning(Tuning):
 
     def python(self) -> str:
         if not self.model:
-            return python_for(self.request.library, self.stack, min(self.meter.size, _LONGEST_EXAMPLE))
+            longest = _LONGEST_EXAMPLE if self.request.need else _USUAL_EXAMPLE
+            return python_for(self.request.library, self.stack, min(self.meter.size, longest))
         lines = ["import lrdviz", "", f"model = {call_for(self.model)}"]
         for other in self.settings:
             if other.model and other is not self.chosen:
@@ -178,12 +177,9 @@ class RateTuning(Tuning):
         need = self.request.need
         scales, errors = errors_within(model, self.hurst, need.longest if need else None)
         return details | {
-            "factor": model.factor,
             "criterion": "matched" if self.stack.matched else rate.criterion_of(self.request),
-            "persistence": self.setting["gain"],
             "fade": model.fade,
             "unscaled_variance": model.unscaled_variance,
-            "reach": model.reach,
             "random_start": model.random_start,
             "longest_scale": int(scales[-1]),
             "hurst_by_criterion": {criterion: model.hurst_by(criterion) for criterion in CRITERIA.values()},
@@ -217,7 +213,7 @@ def _record(setting: RateSetting) -> dict[str, object]:
 
 def _measured(title: str, noise: Stack | Perlin, meter: Meter, hurst: float | None) -> RateSetting:
     """With no target, its buffer is set against that of the fGn that local Whittle takes it for."""
-    stack = Stack.of(noise) if isinstance(noise, Perlin) else noise
+    stack = noise._stack if isinstance(noise, Perlin) else noise
     spectrum = stack.spectrum(meter.size)
     slack = _OWN_SLACK if isinstance(noise, Perlin) else _LIBRARY_SLACK
     readings = {
@@ -225,7 +221,7 @@ def _measured(title: str, noise: Stack | Perlin, meter: Meter, hurst: float | No
     }
     hurst = hurst or readings["local_whittle"].hurst
     buffer = None
-    if 0.45 <= hurst <= rate.HURST_BOUNDS[1]:
+    if 0.45 <= hurst <= HURST_BOUNDS[1]:
         buffer = meter.buffer(spectrum) / meter.buffer(meter.fgn(hurst))
     return RateSetting(title, stack, noise if isinstance(noise, Perlin) else None, readings, buffer)
 

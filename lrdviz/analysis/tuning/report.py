@@ -7,9 +7,10 @@ from html import escape
 from lrdviz.analysis.tuning.check import FreshCheck
 from lrdviz.analysis.tuning.libraries import noise_type, setting_of
 from lrdviz.analysis.tuning.request import Request
-from lrdviz.analysis.tuning.stack import Stack
 from lrdviz.cache import lazy
 from lrdviz.generators import Perlin
+from lrdviz.generators.perlin.stack import Stack
+from lrdviz.generators.perlin.tuner import LONG_RUN, USUAL
 from lrdviz.messages import aligned
 
 
@@ -121,12 +122,14 @@ def _filled(text: str) -> str:
 def call_for(model: Perlin) -> str:
     """The Python that builds it."""
     options = f"octaves={model.octaves}, factor={model.factor}"
-    if model.random_start:
-        options += ", random_start=True"
+    if not model.random_start:
+        options += ", random_start=False"
     if model.fade != "linear":
         options += f", fade={model.fade!r}"
     if model.matched_hurst is not None:
         return f"lrdviz.Perlin.matched({model.matched_hurst:g}, {options})"
-    if model.criterion != "variance_time":
+    if model.criterion != USUAL:
         options += f", criterion={model.criterion!r}"
+    elif model.longest != LONG_RUN:
+        options += f", longest={model.longest}"
     return f"lrdviz.Perlin(persistence={model.persistence:.6g}, {options})"

@@ -6,17 +6,14 @@ from typing import Any
 from lrdviz.analysis.tuning.libraries import LIBRARIES, NOISES, OWN
 from lrdviz.analysis.tuning.need import Need
 from lrdviz.arrays import as_count, as_number
-from lrdviz.generators import Perlin
-from lrdviz.generators.perlin import tuning as perlin_tuning
+from lrdviz.generators.perlin.stack import MOST_OCTAVES
+from lrdviz.generators.perlin.tuner import CRITERIA, USUAL
 from lrdviz.messages import quoted
 from lrdviz.surfaces.perlin import GAIN_BOUNDS, LACUNARITY_BOUNDS
 from lrdviz.theory.lattice import FADES
 
-USUAL = "usual"
-CRITERIA = {"the usual estimators": USUAL, **perlin_tuning.CRITERIA}
 ROUGHNESS_BOUNDS = (0.05, 1.0)
 CELL_BOUNDS = (2, 2**40)
-MOST_OCTAVES = Perlin.param["octaves"].bounds[1]
 
 
 class NoRate(ValueError):
@@ -51,7 +48,7 @@ class Request:
         _one_of("fade", self.fade, FADES)
         _one_of("criterion", self.criterion, CRITERIA.values())
         _within("gain", self.gain, GAIN_BOUNDS)
-        _within("lacunarity, or factor,", self.lacunarity, LACUNARITY_BOUNDS)
+        _within("lacunarity", self.lacunarity, LACUNARITY_BOUNDS)
         _within("cell", self.cell, CELL_BOUNDS)
         if self.octaves is not None:
             _within("number of octaves", as_count(self.octaves, "octaves"), (1, MOST_OCTAVES))
@@ -94,18 +91,27 @@ class Request:
                 f"H = {self.hurst:g} is out of reach for a rate: Perlin noise is never rougher than white "
                 "noise, so use Circulant. For terrain, a texture or motion, tune it as a height."
             )
-        if self.library == OWN and self.need and self.gain is None and (self.octaves or self.lacunarity):
-            raise ValueError("The time scales choose the octaves and the factor. Give one or the other.")
+        if self.library == OWN and self.need and self.gain is None and self.octaves:
+            raise ValueError("The time scales choose the octaves. Give one or the other.")
 
     @property
     def gradient(self) -> bool:
-        return (self.noise or next(iter(LIBRARIES[self.library].fades))) == "gradient"
+        return self.chosen_noise == "gradient"
+
+    @property
+    def chosen_noise(self) -> str:
+        """A height takes what the libraries call Perlin noise.
+
+        A rate takes value noise where there is one, since a library's own sum of that does not repeat.
+        """
+        wanted, kinds = "gradient" if self.height else "value", LIBRARIES[self.library].fades
+        return self.noise or (wanted if wanted in kinds else next(iter(kinds)))
 
     @property
     def chosen_fade(self) -> str:
         if self.library == OWN and self.fade:
             return self.fade
-        return LIBRARIES[self.library].fades["gradient" if self.gradient else "value"]
+        return LIBRARIES[self.library].fades[self.chosen_noise]
 
 
 def _one_of(name: str, value: Any, allowed: Any) -> None:

@@ -40,6 +40,7 @@ class Compared:
 @dataclass(frozen=True, eq=False)
 class Comparison:
     model: Twin
+    size: int  # of the data, with its gaps
     cautions: list[str]
     trace: Array  # one, to draw beside the data
     acf: Compared
@@ -49,7 +50,7 @@ class Comparison:
 
     @classmethod
     def of(cls, measurement: Measurement) -> "Comparison":
-        series = measurement.series
+        series = measurement.untreated.series
         model, cautions = twin_of(measurement)
         data = series.raw
         places = by_weekday(series.trace).grid_places
@@ -71,8 +72,11 @@ class Comparison:
             scales * 1.0, lambda values: np.array([each.var() for each in halvings(values, scales.size)])
         )
         error = np.sqrt(np.mean((acf.twins.mean(axis=0) - acf.data) ** 2))
+        whose = "data's" if measurement.untreated is measurement else "untreated data's"
         summary = (
-            f"The twin takes the data's values{' and cycle' if model.period > 1 else ''}. Over "
+            f"The twin takes the {whose} values{' and cycle' if model.period > 1 else ''}. Over "
             f"{counted(count, 'trace')}, its correlation is within {error:.3f} of the data's (RMS)."
         )
-        return cls(model, cautions, traces[0], acf, variances, Buffers.of(data, traces), summary)
+        return cls(
+            model, int(places[-1]) + 1, cautions, traces[0], acf, variances, Buffers.of(data, traces), summary
+        )

@@ -1,4 +1,4 @@
-"""Twins of data: one with its own spectrum and cycle, and a simpler one with fGn's covariance."""
+"""The twin of a series: a generator with its values, its spectrum and its cycle."""
 
 import warnings
 from dataclasses import replace
@@ -8,23 +8,20 @@ import numpy as np
 import scipy
 
 from lrdviz.analysis.assessment.answer import Assessment
+from lrdviz.analysis.assessment.onward import HIGHEST_STEADY_HURST, onward_hurst
 from lrdviz.analysis.assessment.verdict import VAGUE
 from lrdviz.analysis.measurement import Measurement
 from lrdviz.arrays import Array
-from lrdviz.estimators import whittle
 from lrdviz.estimators.averaging.cosines import cosine_bands
 from lrdviz.estimators.averaging.posterior import BandSpectrum
 from lrdviz.estimators.averaging.versions import Version
 from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.cycles.harmonics import phases_of
-from lrdviz.estimators.remedies import Remedies, treated
-from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
+from lrdviz.estimators.remedies import REMEDIES, Remedies, treated
 from lrdviz.estimators.series import FLOOR, Series
-from lrdviz.generators import Circulant
 from lrdviz.generators.twin import Twin
-from lrdviz.traces.trace import by_weekday
+from lrdviz.traces.trace import Trace, by_weekday
 
-_HIGHEST_TWIN_HURST = 0.95  # past this, most of the variance would lie beyond any trace
 _ROUNDS = 6
 _BANDS = (3, 0.12)  # finer than the assessment's, to follow the ACF
 _LEAKY, _DEEPEST = 12, 1.5  # so many of the lowest bands, and how far their logs may part
@@ -138,39 +135,48 @@ def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
 
 
 def _supported_hurst(answer: Assessment, reach: str) -> tuple[float, list[str]]:
-    """The H past the data's length. Where that is open, the twin claims the least memory that fits."""
-    low, high = answer.interval
-    is_open = low <= 0.5 <= high or high - low > VAGUE
-    supported = np.clip(0.5, low, high) if is_open else answer.hurst
-    hurst = float(np.clip(supported, 1 - _HIGHEST_TWIN_HURST, _HIGHEST_TWIN_HURST))
-    if is_open and answer.verdict != "no":
-        return hurst, [
-            f"The data leaves H anywhere from {low:.2f} to {high:.2f}. Past {reach} the twin has only "
-            f"{hurst:.2f}, so longer runs may need more buffer than it does."
-        ]
+    """The H past the data's length, and what its user should know about it."""
+    (low, high), (supported, span) = answer.interval, onward_hurst(answer)
+    hurst = float(np.clip(supported, 1 - HIGHEST_STEADY_HURST, HIGHEST_STEADY_HURST))
     if hurst != supported:
         return hurst, [
-            f"The data reads H = {answer.hurst:.2f}. Past {reach} the twin has {hurst:g}, to stay steady."
+            f"The data reads H = {supported:.2f}. Past {reach} the twin has {hurst:g}, to stay steady."
+        ]
+    if high - low > VAGUE and answer.verdict != "no":
+        source = f"which the data shows over {span}" if span else "the likeliest"
+        return hurst, [
+            f"The data leaves H anywhere from {low:.2f} to {high:.2f}. Past {reach} the twin has "
+            f"{hurst:.2f}, {source}."
         ]
     return hurst, []
 
 
+def _refuse_another_quantity(trace: Trace) -> None:
+    """The steps of a counter are the exception, since they are the traffic that it counts."""
+    others = [name for name in trace.remedies if REMEDIES[name].changes == "quantity"]
+    if trace.remedies[:1] == ("differences",) and (trace.untreated or trace).values.min() >= 0:
+        others.remove("differences")
+    if others:
+        raise ValueError(
+            f"A twin copies the data's own quantity, and the remedy {others[0]} has made another of it. "
+            "Leave that remedy out. If you want a twin of the treated values, give those as the data."
+        )
+
+
 def twin_of(measurement: Measurement, hurst: float | None = None) -> tuple[Twin, list[str]]:
-    """The twin, and what its user should know about it."""
-    series = measurement.series
-    answer = measurement.answer
-    diagnosis = measurement.diagnosis
-    read = diagnosis.versions
-    trace = series.trace
+    """The twin, and what its user should know about it. Remedies bear only on its H."""
+    _refuse_another_quantity(measurement.series.trace)
+    own = measurement.untreated
+    series, answer, diagnosis = own.series, own.answer, own.diagnosis
+    read, trace = diagnosis.versions, series.trace
     if diagnosis.level == "path" or (answer.hurst > 1 and len(read) == 1):
         raise ValueError(
-            f"The data is a path (H = {answer.hurst:.2f}), so it has no steady distribution to copy. Make a "
-            "twin of its steps, with the remedy differences, and take that twin's cumulative sum. With "
-            "the remedy log_returns, that sum is the path's log."
+            f"The data is a path (H = {answer.hurst:.2f}), so it has no steady distribution to copy. Give "
+            "its differences as the data, and take the cumulative sum of their twin."
         )
     cautions: list[str] = []
     if hurst is None:
-        hurst, cautions = _supported_hurst(answer, trace.timeline.length(read[0].rest.size))
+        hurst, cautions = _supported_hurst(measurement.answer, trace.timeline.length(read[0].rest.size))
     if "shift" in answer.findings:
         cautions.append(
             "The data may hold a trend or a shift. The twin has slow swells of that size in its place."
@@ -180,8 +186,8 @@ def twin_of(measurement: Measurement, hurst: float | None = None) -> tuple[Twin,
     order = np.lexsort((series.raw, cycle["groups"])) if cycle else np.argsort(series.raw)
     if cycle:
         cycle["groups"] = cycle["groups"][order]
-    width = trace.timeline.seconds if trace.in_bytes else None
-    model = Twin(hurst=hurst, observed=series.raw[order], bin_width=width, **cycle)
+    units = {"bin_width": trace.timeline.seconds, "in_bytes": trace.in_bytes}
+    model = Twin(hurst=hurst, observed=series.raw[order], **units, **cycle)
     return _calibrated(model, series, read), cautions
 
 
@@ -195,10 +201,11 @@ def twin(x: Any, *, period: Any = None, remedies: Remedies = (), hurst: float | 
     period : float, str or list, optional
         Of a known cycle, in samples or such as "1 d". Needed only if it repeats just a few times.
     remedies : str or list of str
-        Applied first: see `remedy`.
+        They help to read H: see `remedy`. The twin still copies the data as it was, in any wider bins.
+        One that makes another quantity of it, such as log_returns, is refused.
     hurst : float, optional
-        The H past the data's length. By default it is the assessed one; or, if the interval is wide or
-        holds 0.5, its value nearest to 0.5.
+        The H past the data's length. By default it is the assessed one; or, if the interval is wide, the
+        one that the data shows at its coarsest well-measured scales.
 
     Returns
     -------
@@ -213,57 +220,6 @@ def twin(x: Any, *, period: Any = None, remedies: Remedies = (), hurst: float | 
     True
     """
     model, cautions = twin_of(Measurement(treated(x, remedies), period), hurst)
-    for caution in cautions:
-        warnings.warn(caution, stacklevel=2)
-    return model
-
-
-def _fgn_twin_of(series: Series) -> tuple[Circulant, list[str]]:
-    """The twin, and what its user should know about it."""
-    measured = whittle.fit(series).hurst
-    model = Circulant(hurst=0.5, marginal="empirical", observed=series.raw)
-    cautions = []
-    if measured in (LOWEST_HURST, HIGHEST_HURST):
-        cautions.append(
-            "The data's H is at a bound, so the data may not be stationary and the twin may not resemble it."
-        )
-    # A lopsided or stepped marginal rules out some correlations: move towards ½ until it can be made.
-    for step in range(51):
-        model.hurst = measured + (0.5 - measured) * step / 50
-        try:
-            if model.embedding(_TRIAL_SIZE).exact:
-                break
-        except ValueError:
-            continue
-    if step:
-        cautions.append(
-            f"This marginal cannot be made exactly at the data's H = {measured:.3f}, so the twin has H = "
-            f"{model.hurst:.3f}."
-        )
-    return model, cautions
-
-
-def fit(x: Any) -> Circulant:
-    """A generator with the data's Whittle H and its empirical marginal. `twin` follows the data more closely.
-
-    Parameters
-    ----------
-    x : array, pandas Series or Trace
-        The noise, not its cumulative sum: at least 64 finite values.
-
-    Returns
-    -------
-    Circulant
-        It warns if the marginal cannot be made at that H, and takes the nearest H that can.
-
-    Examples
-    --------
-    >>> import lrdviz
-    >>> data = lrdviz.Circulant(hurst=0.7, marginal="exponential").sample(4096, rng=1)
-    >>> set(fit(data).sample(10_000, rng=2)) <= set(data)
-    True
-    """
-    model, cautions = _fgn_twin_of(Series(x))
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
     return model

@@ -14,7 +14,7 @@ from lrdviz.cli.output import destination
 from lrdviz.generators import Circulant
 from lrdviz.io.maps.writing import form_of, map_file
 from lrdviz.settings import Settings
-from lrdviz.settings.record import VERSION, check_version
+from lrdviz.settings.migration import VERSION, checked_version, current_link
 from lrdviz.settings.values import set_from_text
 
 _OPTIONS = [name for name in SurfaceSetting.param if name not in ("name", "kind")]
@@ -36,8 +36,8 @@ def _saved(source: str) -> tuple[SurfaceSetting, int]:
     if os.path.exists(source) or "=" not in source:
         settings = Settings.from_json(Path(source).read_bytes())
         return SurfaceSetting.from_view(settings.view), settings.seed
-    query = dict(parse_qsl(source.rpartition("?")[2]))
-    check_version(query.get("v", VERSION))
+    query = current_link(dict(parse_qsl(source.rpartition("?")[2])))
+    checked_version(query.get("v", VERSION))
     seed = query.get("seed", "1")
     return SurfaceSetting.from_view(query), as_count(int(seed) if seed.isdecimal() else seed, "seed", 0)
 

@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -15,8 +16,9 @@ from lrdviz.messages import listed, quoted
 from lrdviz.plots.chart import Limits
 from lrdviz.plots.focus import Focus, Highlight
 from lrdviz.plots.words import Prediction
+from lrdviz.settings import migration
 
-FORMAT, VERSION = "lrdviz-lessons", 1
+FORMAT, VERSION = "lrdviz-lessons", 2
 MAX_LESSON_BYTES, MOST_STEPS = 500_000, 200
 LONGEST_TEXT, LONGEST_LINE = 2000, 200  # characters
 MOST_PLOTS, MOST_CHOICES, _MOST_VALUES = 2, 4, 40
@@ -138,7 +140,16 @@ def _step(table: Any, shared: dict[str, str], is_first: bool) -> LessonStep:
     )
 
 
-def _lesson(table: Any, number: int) -> Lesson:
+def _step_from_1(step: LessonStep) -> LessonStep:
+    """Its view is a link of version 1, unless it says otherwise, and its control may be the transform."""
+    if step.control == migration.TRANSFORM:
+        transforms = step.values or ("none", "differences", "log_returns")
+        chains = (migration.remedies_after(each, step.query.get(migration.REMEDIES)) for each in transforms)
+        step = replace(step, control=migration.REMEDIES, values=tuple(chains))
+    return replace(step, query={"v": "1"} | step.query)
+
+
+def _lesson(table: Any, number: int, version: int) -> Lesson:
     with naming(f"Lesson {number}"):
         entries = _Entries(table, "title", "key", "part", "view", "step")
         title, key, part = entries.text("title", needed=True), entries.text("key"), entries.text("part")
@@ -148,7 +159,9 @@ def _lesson(table: Any, number: int) -> Lesson:
     steps = []
     for place, each in enumerate(tables, 1):
         with naming(step_place(title, place)):
-            steps.append(_step(each, shared, place == 1))
+            step = _step(each, shared, place == 1)
+        step = _step_from_1(step) if version == 1 else step
+        steps.append(replace(step, query=migration.current_link(step.query)))
     return Lesson(title, tuple(steps), key, part)
 
 
@@ -189,14 +202,14 @@ def lessons_from(contents: bytes) -> list[Lesson]:
         raise ValueError(f'This is not a lesson file: it lacks format = "{FORMAT}".')
     if "version" not in record:
         raise ValueError(f"The lesson file lacks version = {VERSION}.")
-    if str(record["version"]) != str(VERSION):
+    if str(record["version"]) not in ("1", str(VERSION)):
         raise ValueError(
-            f"These lessons have version {quoted(record['version'])}, and this lrdviz reads version "
+            f"These lessons have version {quoted(record['version'])}, and this lrdviz reads versions up to "
             f"{VERSION}. Upgrade lrdviz."
         )
     with naming("The lesson file"):
         tables = _Entries(record, "format", "version", "lesson").tables("lesson", "[[lesson]]")
-    lessons = [_lesson(table, number) for number, table in enumerate(tables, 1)]
+    lessons = [_lesson(table, number, int(record["version"])) for number, table in enumerate(tables, 1)]
     refuse_too_many(lessons)
     return lessons
 

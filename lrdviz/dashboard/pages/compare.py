@@ -23,7 +23,7 @@ from lrdviz.plots.words import (
 )
 from lrdviz.settings.python import Script
 
-_READINGS = 'print(lrdviz.estimate(x).hurst, lrdviz.estimate(x, "variance_time").hurst)'
+_READINGS = 'print(lrdviz.estimate(x, "whittle").hurst, lrdviz.estimate(x, "variance_time").hurst)'
 _LETTERS = "ABCD"
 _LIVE = " (live)"
 _HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]

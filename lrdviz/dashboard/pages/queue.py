@@ -89,6 +89,7 @@ class QueuePage(Page[QueueFrame]):
 
     def _of_measured(self, view: Any) -> Job:
         measured = self.state.measured
+        measured = measured and (measured.untreated or measured)  # a queue holds traffic, and not its logs
         if measured is None or measured.values is None:
             raise ValueError(
                 "No trace has been measured yet. Open the Measure page first, or use the generator."

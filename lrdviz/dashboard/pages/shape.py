@@ -126,7 +126,7 @@ def _code(settings: Settings) -> str:
     return str(
         settings.script().add(
             f"for trace in (model.sample({settings.size}, rng={settings.seed}), x):",
-            "    print(trace.mean(), trace.var(), lrdviz.estimate(trace).hurst)",
+            '    print(trace.mean(), trace.var(), lrdviz.estimate(trace, "whittle").hurst)',
         )
     )
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from lrdviz.analysis.tuning import answer
 from lrdviz.analysis.tuning.height_report import HeightTuning
 from lrdviz.analysis.tuning.libraries import OWN
@@ -17,6 +19,8 @@ from lrdviz.dashboard.runtime.jobs import HEAVY, Errand, Job
 from lrdviz.dashboard.runtime.loop import CROWD, open_pages
 from lrdviz.dashboard.widgets.form import Form, gathering, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, section, side_by_side
+from lrdviz.generators.perlin.meter import SHORTEST
+from lrdviz.generators.perlin.tuner import LONG_RUN
 from lrdviz.plots import tuning as plots
 from lrdviz.plots.words import Figure, Paragraph, Readout, TextTable, paragraphs
 
@@ -123,10 +127,11 @@ class TunePage(Page[TuneFrame]):
         if self.frame and not self.problem and (model := self.frame.tuning.model):
             with self.state.batch():
                 self.state.source.generator = "perlin"
-                self.state.page = "explore"
-                self.state.model.param.update(
-                    {name: getattr(model, name) for name in model.parameter_names()[:-2]}
+                self.state.open_model(
+                    model.replace(mean=self.state.model.mean, variance=self.state.model.variance)
                 )
+                if need := self.frame.tuning.request.need:  # its H holds for traces of this length
+                    self.state.source.size = int(np.clip(need.longest, SHORTEST, LONG_RUN))
 
     def open_in_surfaces(self) -> None:
         if self.frame and not self.problem and isinstance(tuning := self.frame.tuning, HeightTuning):
@@ -146,7 +151,8 @@ class TunePage(Page[TuneFrame]):
         in_use, measured = _in_use(self.options), self.state.measured
         for name, control in self._controls.items():
             control.visible = name in in_use
-        self._more.visible = self._to_explore.visible = "fade" in in_use
+        self._more.visible = "fade" in in_use
+        self._to_explore.visible = self.options.purpose == "rate" and "fade" in in_use
         self._to_surfaces.visible = self.options.purpose == "height" and "noise" in in_use
         chosen = {name: getattr(self.options, name) for name in in_use}
         trace = measured.trace if measured and chosen.get("start") == "measured" else None

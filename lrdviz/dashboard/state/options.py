@@ -10,18 +10,19 @@ from lrdviz.analysis.readings import USUAL_FIT_RANGE
 from lrdviz.analysis.subject import MATRIX_VIEWS
 from lrdviz.analysis.tuning.height_report import HeightTuning
 from lrdviz.analysis.tuning.libraries import LIBRARIES
-from lrdviz.analysis.tuning.request import CELL_BOUNDS, CRITERIA, ROUGHNESS_BOUNDS
+from lrdviz.analysis.tuning.request import CELL_BOUNDS, ROUGHNESS_BOUNDS
 from lrdviz.estimators import METHODS, TITLES
 from lrdviz.estimators.fractional import HIGHEST_ORDER
-from lrdviz.estimators.remedies import TRANSFORMS
 from lrdviz.generators import GENERATORS, Perlin
 from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger, declared_like
+from lrdviz.generators.perlin.tuner import CRITERIA
 from lrdviz.io.limits import MAX_VALUES
 from lrdviz.io.maps.writing import MAP_FORMATS
 from lrdviz.io.steering import MISSING_POLICIES
 from lrdviz.plots.linked.marginal import MARGINAL_VIEWS
 from lrdviz.plots.linked.traces import VALUE_AXES
-from lrdviz.surfaces.perlin import GAIN_BOUNDS, USUAL_CELL
+from lrdviz.surfaces.perlin import GAIN_BOUNDS
+from lrdviz.surfaces.tuning import USUAL_CELL
 from lrdviz.theory.lattice import FADES
 from lrdviz.traces.timeline import SECONDS
 
@@ -36,10 +37,10 @@ _LIBRARY_TITLES = {library.title: name for name, library in LIBRARIES.items()}
 _METHOD_TITLES = {title: method for method, title in METHODS.items()}
 
 
-def _length(default: int, longest: int = MAX_SIZE, label: str = "Length") -> SteppedInteger:
+def _length(default: int, longest: int = MAX_SIZE) -> SteppedInteger:
     stops = [2**power for power in range(8, longest.bit_length())]
     return SteppedInteger(
-        default, stops=stops, bounds=(64, longest), label=label, doc="How many samples the trace has."
+        default, stops=stops, bounds=(64, longest), label="Length", doc="How many samples the trace has."
     )
 
 
@@ -153,9 +154,9 @@ class TuneOptions(param.Parameterized):
         default="fastnoiselite", objects=_LIBRARY_TITLES, label="Library"
     )
     noise: param.Selector = param.Selector(
-        objects={"Perlin": "gradient", "value": "value", "simplex": "simplex"},
+        objects={"automatic": None, "Perlin": "gradient", "value": "value", "simplex": "simplex"},
         label="Kind",
-        doc="The libraries' Perlin noise is gradient noise. lrdviz's own is value noise.",
+        doc="The libraries' Perlin noise is gradient noise. It suits a height, and value noise a rate.",
     )
     cell = param.Number(
         default=USUAL_CELL,
@@ -188,7 +189,13 @@ class TuneOptions(param.Parameterized):
         label="Target H",
         doc="The H that the noise should have.",
     )
-    octaves = declared_like(Perlin.param.octaves)
+    octaves = param.Integer(
+        default=15,  # enough for a rate's readings, and not too fine for a height
+        bounds=Perlin.param.octaves.bounds,
+        softbounds=Perlin.param.octaves.softbounds,
+        label=Perlin.param.octaves.label,
+        doc=Perlin.param.octaves.doc,
+    )
     factor = declared_like(Perlin.param.factor)
     criterion: param.Selector = param.Selector(
         objects=CRITERIA, label="Criterion for H", doc="Which reading must equal the target."
@@ -303,7 +310,6 @@ class MeasureOptions(LinkedOptions):
         | {f"{each.title} (real)": name for name, each in EXAMPLES.items()},
         label="Trace",
     )
-    transform: param.Selector = param.Selector(objects=TRANSFORMS, label="Transform")
     remedies = param.String(
         default=None,
         label="Remedies, in order",
@@ -325,7 +331,9 @@ class MeasureOptions(LinkedOptions):
     )
     textbook = param.Boolean(label="Textbook forms", doc="Leave each estimator's known bias uncorrected.")
     twin = param.Boolean(label="Synthetic twin")
-    twin_size = _length(2**16, label="Twin's length")
+    twin_size = param.Integer(
+        default=None, bounds=(64, MAX_SIZE), label="Twin's length", doc="In samples. Empty takes the data's."
+    )
 
 
 class StudyOptions(param.Parameterized):
@@ -392,10 +400,13 @@ class SurfacesOptions(SurfaceSetting):
         """On the lags that it is tuned for. One from the target alone stays tuned as H moves."""
         stack, request, theory = tuning.stack, tuning.request, tuning.roughness
         tuned = request.octaves is None and tuning.hurst <= self.param.hurst.bounds[1]
-        self.param.update(kind="perlin", noise=request.noise, lacunarity=stack.lacunarity, cell=stack.cell)
         self.param.update(
-            {"hurst": tuning.hurst} if tuned else {"gain": stack.gain, "octaves": stack.octaves}
+            kind="perlin", noise=request.chosen_noise, lacunarity=stack.lacunarity, cell=stack.cell
         )
+        if tuned:
+            self.param.update(hurst=tuning.hurst, tuned=True, gain=None, octaves=None)
+        else:
+            self.param.update(gain=stack.gain, octaves=stack.octaves)
         first, *_, last = theory.lags[theory.fitted].tolist()
         self.side = min(max(self.side, 4 * last), MAX_SIDE)
-        self.param.update(tuned=tuned, lags=(first, last) if 4 * last <= self.side else None)
+        self.lags = (first, last) if 4 * last <= self.side else None

@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl
 from lrdviz.arrays import Array
 from lrdviz.dashboard.state import options
 from lrdviz.settings import Settings
+from lrdviz.settings.migration import current_link
 from lrdviz.settings.python import Script
 from lrdviz.settings.record import model_from_query
 from lrdviz.settings.values import set_leniently, to_text
@@ -23,6 +24,7 @@ class Pin:
     values: Array | None = None
     script: Script = field(default_factory=Script)  # that leaves the trace in x
     trace: Trace | None = None  # the measured values again, with their times
+    untreated: "Pin | None" = None  # the data itself, if a remedy has changed the measured values
 
 
 def pin_of(settings: Settings, remark: str = "") -> Pin:
@@ -42,7 +44,7 @@ def pin_of(settings: Settings, remark: str = "") -> Pin:
 
 
 def pin_from(query: str, problems: list[str]) -> Pin:
-    values = dict(parse_qsl(query))
+    values = current_link(dict(parse_qsl(query)))
     model = model_from_query(values, problems)
     source = options.SourceOptions(size=model.opening_size)
     set_leniently(source, {name: values[name] for name in ("size", "seed") if name in values}, problems)

@@ -19,7 +19,8 @@ from lrdviz.generators import GENERATORS, RMD, Circulant, Generator
 from lrdviz.generators.registry import is_registered, name_of
 from lrdviz.messages import quoted
 from lrdviz.settings import Settings
-from lrdviz.settings.record import model_from_query
+from lrdviz.settings.migration import current_link
+from lrdviz.settings.record import model_from_query, names_in_a_link
 from lrdviz.settings.values import is_plain, set_leniently
 
 PAGES = {
@@ -194,7 +195,7 @@ class State(param.Parameterized):
 
     def aim_at(self, hurst: float) -> None:
         """Tune the model for this H, and fit it on the scales that show it."""
-        aimed = type(self.model).aiming_at(hurst, **self.model.parameters())
+        aimed = self.model.retuned(hurst, self.source.size)
         with self.batch():
             self.model.param.update(aimed.parameters())
             self._follow_own_range(reset=True)
@@ -270,7 +271,7 @@ class State(param.Parameterized):
             f"{page}.{name}": value
             for page, owner in self.options.items()
             for name, default in _defaults(type(owner)).items()
-            if (value := getattr(owner, name)) != default or name in ("fit_range", "start", "criterion")
+            if (value := getattr(owner, name)) != default or name == "fit_range"
         }
         settings = Settings(self.model, self.source.size, self.source.seed, view=self._view([]) | changed)
         return settings.to_query() if self.can_be_saved else ""
@@ -284,8 +285,9 @@ class State(param.Parameterized):
 
     def load_query(self, query: Mapping[str, str]) -> list[str]:
         problems: list[str] = []
+        query = current_link(query)
         model = model_from_query(query, problems, self.kinds)
-        own = {"v", "generator", "capacity", "theme", *model.parameter_names()}
+        own = {"v", "generator", "capacity", "theme", *names_in_a_link(type(model))}
         view = {name: value for name, value in query.items() if name not in own}
         if query.get("capacity", "none") != "none":
             view.setdefault("shape.capacity", query["capacity"])
@@ -302,10 +304,6 @@ class State(param.Parameterized):
             self.source.param.update(size=min(model.opening_size, model.max_size), seed=1)
             take(self.source, ["size", "seed"])
             self.page = "explore"
-            if "tune.octaves" in view and "tune.start" not in view:  # saved before the tuner took a need
-                view |= {"tune.start": "octaves", "tune.random_start": view.get("tune.random_start", False)}
-            if view.get("tune.start") == "octaves":  # as in the command, and before there was a choice
-                view.setdefault("tune.criterion", "variance_time")
             take(self, ["page", "lesson", "present"])
             if view.get("measure.trace") == options.UPLOAD and not self.upload_name:
                 del view["measure.trace"]

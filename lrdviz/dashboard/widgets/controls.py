@@ -109,7 +109,7 @@ def value_label(parameter: Any, value: Any) -> str:
         return "on" if value else "off"
     if isinstance(value, tuple):
         return " to ".join(map(shown_number, value))
-    return shown_number(value) if isinstance(value, int | float) else to_text(value)
+    return shown_number(value) if isinstance(value, int | float) else to_text(value).replace("_", " ")
 
 
 def _stepped(parameter: Any, usual: Sequence[float], report: Report) -> Part:

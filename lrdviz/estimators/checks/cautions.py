@@ -11,14 +11,13 @@ from lrdviz.estimators.checks.fgn_fit import ROUGH, FgnFit
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Estimate
 
 OF_THE_MODEL = ("bound", "misfit", "edge", "disagreement")
-_RELEASED_NAMES = {"path": "cumulative", "cycle": "period"}
 _ABOVE_ONE = "To read above 1, use the method exact_local_whittle."
 _FGN_BOUNDS = (LOWEST_HURST, HIGHEST_HURST)
 
 
 def _of_the_data(diagnosis: Diagnosis, step: NextStep | None) -> dict[str, str]:
     return {
-        _RELEASED_NAMES.get(name, name): f"{finding.fact} {finding.harm}"
+        name: f"{finding.fact} {finding.harm}"
         + (f" {step.title} (remedy {step.remedy})." if step and step.finding == name else "")
         for name, finding in diagnosis.findings.items()
     }
@@ -92,9 +91,9 @@ def warned(
     for each in estimates:
         found = _at_bound(each) | shared
         if each.interval and each.bounds != _FGN_BOUNDS and len(estimates) == 1:  # its model is not fGn
-            outside = ("misfit", "edge", "cumulative") if each.bounds[1] > 1 else ("misfit",)
+            outside = ("misfit", "edge", "path") if each.bounds[1] > 1 else ("misfit",)
             found = {name: warning for name, warning in found.items() if name not in outside}
-        advised = step and _RELEASED_NAMES.get(step.finding, step.finding) in found
+        advised = step and step.finding in found
         result[each.method] = replace(
             each, findings=found, remedies=[step.remedy] if step and advised else []
         )

@@ -1,1 +1,1 @@
-"""Perlin noise: the model, its octaves, and their tuning."""
+"""Perlin noise: the model, its octaves, and the tuner that gives them an H."""

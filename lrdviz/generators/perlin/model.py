@@ -1,6 +1,7 @@
 """Perlin noise as traffic."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -8,38 +9,53 @@ import numpy as np
 import param
 import scipy
 
-from lrdviz.arrays import Array, Indices, Seed, as_rng, as_series
+from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, as_series
 from lrdviz.estimators.series import blocks, mean_square
-from lrdviz.generators.base import Generator, RowsSampler, dealer, in_blocks
+from lrdviz.generators.base import Generator, in_blocks
 from lrdviz.generators.parameters import Typed
-from lrdviz.generators.perlin import tuning
+from lrdviz.generators.perlin import criteria, tuner
+from lrdviz.generators.perlin.meter import SHORTEST
 from lrdviz.generators.perlin.source import (
     BLOCK,
     OctaveSource,
     SmoothSource,
     SmoothStaggeredSources,
     StaggeredSources,
-    knot_ends,
 )
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack
+from lrdviz.generators.perlin.tuner import LONG_RUN, MAX_REACH, USUAL
 from lrdviz.generators.stream import BlockSource, Stream, block_length, rows_for
 from lrdviz.theory import octaves as octave_theory
 from lrdviz.theory import stationary
 from lrdviz.theory.lattice import FADES
 
-MAX_REACH = 2**50
+# The setting of Prieto et al., whose memory ends at 32 samples
+PAPERS_SETTING: dict[str, Any] = {
+    "octaves": 6,
+    "factor": 2,
+    "persistence": 1.4,
+    "criterion": "variance_time",
+    "random_start": False,
+}
+
+
+def _checked_length(longest: int | None) -> int | None:
+    return None if longest is None else as_count(longest, "longest", 2)
 
 
 class Perlin(Generator):
     """A sum of ever finer octaves of interpolated uniform noise. It has no single H.
+
+    By default the usual estimators read H = 0.8 on it. `Perlin.for_hurst` gives any other H.
 
     >>> round(Perlin.for_hurst(0.7, octaves=6, criterion="variance_time").persistence, 4)
     1.2925
     """
 
     octaves = param.Integer(
-        default=6,
-        bounds=(1, 40),
-        softbounds=(1, 16),
+        default=22,
+        bounds=(1, MOST_OCTAVES),
+        softbounds=(1, 24),
         label="Octaves n",
         doc="How many layers of noise are added. Each one multiplies the reach by the factor.",
     )
@@ -51,18 +67,25 @@ class Perlin(Generator):
         doc="How many times closer together each octave's knots are than those of the one before.",
     )
     persistence = param.Number(
-        default=1.4,
-        bounds=tuning.PERSISTENCE_BOUNDS,
+        default=1.161,  # the tuner's for H = 0.8, with the other defaults
+        bounds=criteria.PERSISTENCE_BOUNDS,
         softbounds=(0.5, 3),
         step=0.01,
         label="Persistence p",
         doc="How many times stronger each octave is than the one before. More persistence lowers H.",
     )
     criterion: param.Selector = param.Selector(
-        default="variance_time",
-        objects=tuning.CRITERIA,
+        default=USUAL,
+        objects=tuner.CRITERIA,
         label="Criterion for H",
         doc="Which reading counts as this noise's H. It does not change the trace.",
+    )
+    longest = param.Integer(
+        default=LONG_RUN,
+        bounds=(2, MAX_REACH),
+        precedence=-1,  # a page sets it to the trace's length, so it needs no control
+        label="Longest scale",
+        doc="The length of trace on which the usual estimators read H. It does not change the trace.",
     )
     matched_hurst = Typed(
         default=None,
@@ -72,7 +95,7 @@ class Perlin(Generator):
         doc="Fit each octave's strength to the variance-time curve of fGn, in place of one persistence.",
     )
     random_start = param.Boolean(
-        default=False,
+        default=True,
         label="Random start",
         doc="Start anywhere between two of the coarsest knots, not on one. The noise is then stationary.",
     )
@@ -93,46 +116,122 @@ class Perlin(Generator):
     latex = r"n(t) = \sum_{i=0}^{n-1} p^i\, x_i(t)"
     citation = "I. Prieto, M. Izal, D. Morato and E. Magaña, Traffic generator using Perlin noise, 2012."
 
+    def __init__(self, **params: Any) -> None:
+        if "hurst" in params:
+            raise ValueError(
+                "Perlin noise is tuned to an H, and has no such parameter. Use Perlin.for_hurst."
+            )
+        super().__init__(**params)
+
     @classmethod
     def for_hurst(
-        cls, hurst: float, octaves: int = 6, factor: int = 2, criterion: str = "variance_time", **params: Any
+        cls,
+        hurst: float,
+        octaves: int | None = None,
+        factor: int | None = None,
+        criterion: str | None = None,
+        *,
+        longest: int | None = None,
+        **params: Any,
     ) -> Self:
-        """The persistence at which the criterion reads this H.
+        """The noise with one persistence on which others will measure this H.
 
         Parameters
         ----------
         hurst : float
             The target.
-        octaves, factor : int
-            They fix the reach.
-        criterion : str
-            "variance_time", "whittle" or "asymptotic".
+        octaves, factor : int, optional
+            They fix the reach. By default the tuner chooses them.
+        criterion : str, optional
+            Which reading must equal the target: "usual" for local Whittle and DFA, "variance_time",
+            "whittle" or "asymptotic". By default it is "usual", or "variance_time" for octaves that reach
+            under 1,024 samples.
+        longest : int, optional
+            The length of your traces. By default it is 2^20, or the reach of the octaves that you name.
         **params
-            Any other parameters of the model.
+            Any other parameters of the model. With your own octaves and one of the paper's criteria,
+            `random_start` is off unless you give it, as in the paper.
 
         Returns
         -------
         Perlin
             With that persistence.
         """
-        model = cls(octaves=octaves, factor=factor, criterion=criterion, **params)
         if not isinstance(hurst, int | float | np.number) or not 0 < hurst < 1:
             raise ValueError(f"The target H must be a number between 0 and 1, not {hurst!r}.")
-        model.persistence = tuning.persistence_for(
-            float(hurst), model.octaves, model.factor, criterion, model.random_start, model.fade
-        )
+        model = cls._with_named(octaves, factor, **params)
+        model.criterion = criterion or tuner.criterion_for(octaves, factor)
+        length = tuner.tuned_length(_checked_length(longest), model.reach if octaves else None)
+        if model.criterion == USUAL or not octaves:
+            tuner.check_bounds(hurst)
+        elif "random_start" not in params:  # the paper's criteria count blocks from a knot
+            model.random_start = False
+        if not octaves:
+            model.octaves, model.factor = tuner.octaves_for_one_persistence(hurst, length, factor, model.fade)
+        if model.criterion == USUAL:
+            model.longest = length
+            model.persistence = tuner.with_gain_for(hurst, model._stack, length).gain
+        else:
+            model.persistence = criteria.persistence_for(
+                float(hurst), model.octaves, model.factor, model.criterion, model.random_start, model.fade
+            )
         return model
 
     @classmethod
-    def matched(cls, hurst: float, octaves: int = 12, factor: int = 2, **params: Any) -> Self:
-        """Octaves fitted one by one to the variance-time curve of fGn, over the reach."""
-        return cls(octaves=octaves, factor=factor, matched_hurst=hurst, **params)
+    def matched(
+        cls,
+        hurst: float,
+        octaves: int | None = None,
+        factor: int | None = None,
+        *,
+        longest: int | None = None,
+        **params: Any,
+    ) -> Self:
+        """Octaves fitted one by one to fGn's variance-time curve. The arguments are those of `for_hurst`."""
+        tuner.check_bounds(as_number(hurst, "The target H"))
+        model = cls._with_named(octaves, factor, matched_hurst=hurst, **params)
+        if not octaves:
+            length = tuner.tuned_length(_checked_length(longest), None)
+            model.octaves, model.factor = tuner.octaves_to_match(length, factor)
+        if model.octaves == 1:
+            raise ValueError(
+                "One octave is white noise, so there is nothing to match. Use two octaves or more."
+            )
+        return model
 
     @classmethod
-    def aiming_at(cls, hurst: float, **params: Any) -> Self:
-        if params.get("matched_hurst") is not None:
-            return cls(**{**params, "matched_hurst": hurst})
-        return cls.for_hurst(hurst, **params)
+    def _with_named(cls, octaves: int | None, factor: int | None, **params: Any) -> Self:
+        """A model that has checked these arguments. One octave stands in for a number yet to be chosen."""
+        return cls(
+            octaves=1 if octaves is None else octaves, factor=2 if factor is None else factor, **params
+        )
+
+    @classmethod
+    def aiming_at(cls, hurst: float, size: int | None = None, **params: Any) -> Self:
+        """Where nothing calls for one persistence, the octaves are matched, so that any estimator reads H."""
+        is_matched = params.pop("matched_hurst", None) is not None
+        is_open = not params.keys() & {"octaves", "factor", "persistence", "criterion", "longest"}
+        params["longest"] = size or params.get("longest")
+        return cls.matched(hurst, **params) if is_matched or is_open else cls.for_hurst(hurst, **params)
+
+    def retuned(self, hurst: float, size: int) -> Self:
+        """The usual estimators look at the whole trace, so they get more octaves if these fall short."""
+        params = self.parameters()
+        if self._is_read_as_usual and self.reach < max(size, SHORTEST):
+            del params["octaves"]
+        return self.aiming_at(hurst, size, **params)
+
+    @property
+    def _is_read_as_usual(self) -> bool:
+        return self.matched_hurst is None and self.criterion == USUAL
+
+    @property
+    def _stack(self) -> Stack:
+        """The same octaves, in the tuner's terms."""
+        matched = () if self.matched_hurst is None else tuple(self.amplitudes)
+        return replace(
+            Stack.own(self.octaves, self.factor, self.fade), gain=self.persistence, matched=matched
+        )
 
     @property
     def reach(self) -> int:
@@ -143,8 +242,8 @@ class Perlin(Generator):
     def amplitudes(self) -> Array:
         """Each octave's strength before scaling to the variance, coarsest first."""
         if self.matched_hurst is None:
-            return tuning.geometric(self.octaves, self.persistence)
-        return tuning.matched_amplitudes(self.matched_hurst, self.octaves, self.factor, self.fade).copy()
+            return criteria.geometric(self.octaves, self.persistence)
+        return criteria.matched_amplitudes(self.matched_hurst, self.octaves, self.factor, self.fade).copy()
 
     @property
     def unscaled_variance(self) -> float:
@@ -152,20 +251,22 @@ class Perlin(Generator):
         return float(self.amplitudes**2 @ [layer.variance() for layer in self._layers])
 
     def hurst_by(self, criterion: str) -> float:
-        """The H that a long trace reads under "variance_time", "whittle" or "asymptotic"."""
+        """The H that a long trace reads under "usual", "variance_time", "whittle" or "asymptotic"."""
         self.check()
-        return tuning.hurst_of(self.amplitudes, self.factor, criterion, self.random_start, self.fade)
+        if criterion == USUAL:
+            return tuner.usual_hurst(self._stack, tuner.tuned_length(self.longest, self.reach))
+        return criteria.hurst_of(self.amplitudes, self.factor, criterion, self.random_start, self.fade)
 
     def criterion_variances(self) -> Array:
         """The variance of block means at 1, f, f² … up to the reach, before scaling to `variance`."""
-        terms = tuning.variance_time_terms(self.octaves, self.factor, self.random_start, self.fade)
+        terms = criteria.variance_time_terms(self.octaves, self.factor, self.random_start, self.fade)
         return terms @ self.amplitudes**2
 
     def hurst_in(self, x: Any, longest: int | None = None) -> float:
         """The H that the variance-time criterion reads in a trace of this noise, on
         blocks up to `longest`."""
         centred = as_series(x, least=4 * self.factor) - self.mean
-        scales = tuning.criterion_scales(
+        scales = criteria.criterion_scales(
             self.octaves, self.factor, min(longest or centred.size, centred.size // 4)
         )
         variances: list[float] = []
@@ -173,7 +274,7 @@ class Perlin(Generator):
         for _ in scales:
             variances.append(mean_square(means))
             means = sum(blocks(means, self.factor).T) / self.factor
-        return tuning.slope_hurst(self.factor, np.log(variances))
+        return criteria.slope_hurst(self.factor, np.log(variances))
 
     @property
     def target_hurst(self) -> float:
@@ -182,7 +283,9 @@ class Perlin(Generator):
         return float(np.clip(self.hurst_by(self.criterion), 0.01, 0.99))
 
     def active_parameters(self) -> list[str]:
-        unused = () if self.matched_hurst is None else ("persistence", "criterion")
+        unused = [] if self.matched_hurst is None else ["persistence", "criterion"]
+        if not self._is_read_as_usual:
+            unused.append("longest")
         return [name for name in self.parameter_names() if name not in unused]
 
     def check(self) -> None:
@@ -198,24 +301,25 @@ class Perlin(Generator):
         return size + theory if self.fade == "linear" else self.octaves * size / 4 + 3 * theory
 
     def remarks(self, size: int) -> list[str]:
-        readings = ", ".join(f"{name} {self.hurst_by(key):.3f}" for name, key in tuning.CRITERIA.items())
+        readings = ", ".join(f"{name} {self.hurst_by(key):.3f}" for name, key in tuner.CRITERIA.items())
         return [f"H by criterion: {readings}. Reach: {self.reach:,} samples."]
 
     def stream(self, rng: Seed = None, *, sources: int | None = None) -> Stream:
         """An endless trace in constant memory, or so many independent ones."""
         self.check()
-        rows, generator, weights = rows_for(sources), as_rng(rng), self.octave_weights[::-1]
+        rows = rows_for(sources)
         block = block_length(rows, BLOCK)
-        source: BlockSource
         if rows and self.random_start:
-            starts = generator.integers(self.reach, size=rows)
-            staggered = (
-                StaggeredSources if self.fade == "linear" else partial(SmoothStaggeredSources, self.fade)
-            )
-            source = staggered(weights, self.factor, generator, starts, block // 4)
-        else:
-            source = self._source(weights, self.factor, generator, self.draw_start(generator), rows, block)
-        return Stream(source, self.mean, self.variance, rows)
+            block //= 4  # each row then holds a window of every octave's knots
+        return Stream(self._sources(as_rng(rng), rows, block), self.mean, self.variance, rows)
+
+    def _sources(self, rng: np.random.Generator, rows: tuple[int, ...], block: int) -> BlockSource:
+        """One source, or a row for each of many. With a random start, each has a start of its own."""
+        weights = self.octave_weights[::-1]
+        if not (rows and self.random_start):
+            return self._source(weights, self.factor, rng, self.draw_start(rng), rows, block)
+        staggered = StaggeredSources if self.fade == "linear" else partial(SmoothStaggeredSources, self.fade)
+        return staggered(weights, self.factor, rng, rng.integers(self.reach, size=rows), block)
 
     def sample_octaves(self, size: int, rng: int) -> Array:
         """One row an octave, coarsest first. With the mean, they add up to `sample(size, rng)`."""
@@ -226,7 +330,7 @@ class Perlin(Generator):
     @property
     def octave_spacings(self) -> list[int]:
         """How many samples apart each octave's knots are, coarsest first."""
-        return tuning.spacings(self.octaves, self.factor)
+        return criteria.spacings(self.octaves, self.factor)
 
     @property
     def _layers(self) -> tuple[octave_theory.Octave, ...]:
@@ -245,15 +349,8 @@ class Perlin(Generator):
         """How far past a coarsest knot a trace starts."""
         return int(rng.random() * self.reach) if self.random_start else 0
 
-    def make_rows_sampler(self, size: int) -> RowsSampler | None:
-        return None if self.random_start else super().make_rows_sampler(size)
-
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
-        # With time running down the columns, every step works on long runs of memory.
-        uniforms = np.asfortranarray(rng.random((count, sum(knot_ends(size, self.octaves, self.factor)))))
-        return self._source(self.octave_weights[::-1], self.factor, rng, rows=(count,)).next_block(
-            size, dealer(uniforms)
-        )
+        return self._sources(rng, (count,), size).next_block()
 
     def _stationary_covariance(self, weights: Array, size: int) -> Array:
         covariance = np.zeros(size)

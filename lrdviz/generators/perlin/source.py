@@ -1,6 +1,5 @@
 """The Perlin algorithm itself: octaves of uniform knots joined by straight lines or by a smooth fade."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -44,11 +43,12 @@ class OctaveSource:
         self.knots_made = [start // factor**octave for octave in range(amplitudes.size)]
         self.latest: list[Array] = [np.empty((*rows, 0))] * amplitudes.size  # each octave's last two sums
 
-    def next_block(self, size: int | None = None, uniforms: Callable[[int], Array] | None = None) -> Array:
-        draw = uniforms or (lambda count: self.rng.random((*self.rows, count)))
+    def next_block(self, size: int | None = None) -> Array:
         ends = knot_ends(self.knots_made[0] + (size or self.block), len(self.amplitudes), self.factor)
         # The finest octave draws first, so that adding a coarser one keeps the others' knots.
-        knots = [draw(end - made) for end, made in zip(ends, self.knots_made, strict=True)]
+        knots: list[Array] = [
+            self.rng.random((*self.rows, end - made)) for end, made in zip(ends, self.knots_made, strict=True)
+        ]
         total = self._summed(knots, ends)
         self.knots_made = ends
         return total

@@ -8,7 +8,7 @@ import scipy
 
 from lrdviz.arrays import Array, Seed, as_rng, log_spaced
 from lrdviz.cache import cached
-from lrdviz.generators.base import Generator, RowsSampler, in_blocks
+from lrdviz.generators.base import Generator, in_blocks
 from lrdviz.generators.parameters import SteppedInteger, hurst_parameter
 from lrdviz.generators.stream import Stream, block_length, rows_for
 
@@ -69,20 +69,20 @@ class _Source:
 class ARSum(Generator):
     """White noise plus AR(1) processes whose time constants rise geometrically, weighted to follow fGn.
 
-    >>> round(ARSum(hurst=0.8, terms=8).error, 2)
+    >>> round(ARSum(hurst=0.8).error, 2)
     0.01
     """
 
     hurst = hurst_parameter(lowest=0.5)
     terms = param.Integer(
-        default=8,
+        default=10,
         bounds=(1, 32),
         softbounds=(1, 16),
         label="Terms",
         doc="How many short memories are added up.",
     )
     reach = SteppedInteger(
-        2**16,
+        2**20,
         stops=[4**power for power in range(2, 13)],
         bounds=(4, 2**24),
         label="Reach",
@@ -130,10 +130,6 @@ class ARSum(Generator):
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
         return in_blocks(_Source(self._mixture, rng, (), _BLOCK).next_block, size, _BLOCK)
-
-    def make_rows_sampler(self, size: int) -> RowsSampler | None:
-        # Rows use the numbers in another order, and a subclass's seeds have always drawn one at a time.
-        return super().make_rows_sampler(size) if type(self) is ARSum else None
 
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         return _Source(self._mixture, rng, (count,), size).next_block()

@@ -11,6 +11,7 @@ from lrdviz.generators.stream import Stream, block_length, rows_for
 
 MAX_ARRIVALS, MAX_BUSY = 5e8, 2e7
 _ARRIVALS_AT_ONCE = 2**16
+_SHORTEST = 0.01  # samples, of a service
 _LONGEST_LOG = 600.0  # a longer service outlasts any trace, and would overflow
 
 
@@ -25,7 +26,7 @@ class _Servers:
         self.block = block
         self.rate = model.rate
         self.index = model._index
-        self.shortest = model.shortest
+        self.shortest = model._scale
         self.busy = model.mean_busy
         # Those already there have numbers of their own, so that a change of H keeps the arrivals.
         first, self.rng = (np.random.default_rng(seed) for seed in rng.integers(2**63, size=2))
@@ -60,7 +61,7 @@ class MGInfinity(Generator):
 
     With its mean and its variance both set to `mean_busy`, the trace is the count itself.
 
-    >>> round(MGInfinity(hurst=0.8).mean_busy, 6)
+    >>> round(MGInfinity(hurst=0.8, shortest=1).mean_busy, 6)
     14.0
     """
 
@@ -74,20 +75,21 @@ class MGInfinity(Generator):
         doc="Arrivals in each sample. More make the trace more Gaussian, and the correlation stays.",
     )
     shortest = param.Number(
-        default=1.0,
-        bounds=(0.01, 1e4),
+        default=None,
+        bounds=(_SHORTEST, 1e4),
         softbounds=(0.1, 20),
         step=0.1,
         label="Shortest service",
-        doc="The Pareto scale of the time that each arrival stays, in samples.",
+        doc="The Pareto scale of the time that each arrival stays, in samples. Unset, it is the one that "
+        "gives the correlation the tail of fGn's.",
     )
 
     title = "M/G/∞ queue"
     how_it_works = (
         "Sessions start at random, and each lasts a Pareto time of index 3 − 2H. The trace counts those "
         "under way, so its values are Poisson. A few very long sessions make the memory: look for a level "
-        "that one of them holds up. The variance-time slope reaches that of fGn only beyond the typical "
-        "service."
+        "that one of them holds up. With a longer service, the variance-time slope reaches that of fGn only "
+        "far beyond it."
     )
     equation = "Cov(k) = λ · E[(S − k)⁺],  P(S > s) = (shortest / s)^(3 − 2H)"
     latex = r"\mathrm{Cov}(k) = \lambda\, E[(S - k)^+]"
@@ -101,9 +103,20 @@ class MGInfinity(Generator):
         return 3 - 2 * self.hurst
 
     @property
+    def _scale(self) -> float:
+        """The shortest service s, as it is set or else from H.
+
+        The correlation at lag k is (k / s)^(2H − 2) / (3 − 2H), and fGn's tends to H·(2H − 1)·k^(2H − 2).
+        """
+        if self.shortest is not None:
+            return self.shortest
+        level = self._index * self.hurst * (2 * self.hurst - 1)
+        return max(level ** (1 / (2 - 2 * self.hurst)), _SHORTEST)
+
+    @property
     def mean_busy(self) -> float:
         """The mean number of busy servers, which is also its variance."""
-        return self.rate * self.shortest * self._index / (self._index - 1)
+        return self.rate * self._scale * self._index / (self._index - 1)
 
     def check(self) -> None:
         super().check()
@@ -139,8 +152,7 @@ class MGInfinity(Generator):
         return in_blocks(_Servers(self, rng, (), self._block).next_block, size, self._block)
 
     def make_rows_sampler(self, size: int) -> RowsSampler | None:
-        # Rows use the numbers in another order, and a subclass's seeds have always drawn one at a time.
-        if type(self) is not MGInfinity or self.rate + self.mean_busy / size >= 100:
+        if self.rate + self.mean_busy / size >= 100:  # so many sessions would not fit in memory together
             return None
         return super().make_rows_sampler(size)
 
@@ -148,7 +160,7 @@ class MGInfinity(Generator):
         return _Servers(self, rng, (count,), size).next_block()
 
     def unit_autocovariance(self, size: int) -> Array:
-        lags = np.arange(size) / self.shortest
+        lags = np.arange(size) / self._scale
         far = np.maximum(lags, 1) ** (1 - self._index) / self._index
         return np.where(lags < 1, 1 - lags * (self._index - 1) / self._index, far)
 

@@ -27,12 +27,13 @@ class OnOff(Generator):
         doc="More sources make the trace more Gaussian. The covariance stays.",
     )
     shortest = param.Number(
-        default=4.0,
+        default=None,
         bounds=(0.1, 1e6),
-        softbounds=(0.5, 50),
-        step=0.5,
+        softbounds=(0.1, 50),
+        step=0.1,
         label="Shortest period",
-        doc="The Pareto scale of ON and OFF periods, which are rounded up to whole samples.",
+        doc="The Pareto scale of ON and OFF periods, which are rounded up to whole samples. Unset, it is "
+        "about 2H − 0.6, which follows fGn best.",
     )
 
     title = "Pareto ON/OFF sources"
@@ -53,9 +54,18 @@ class OnOff(Generator):
     def _index(self) -> float:
         return 3 - 2 * self.hurst
 
+    @property
+    def _scale(self) -> float:
+        """The shortest period, as it is set or else from H.
+
+        From H = 0.5 to 0.95, that lies within 0.15 of the one with the least variance-time error. It moves in
+        tenths, so that a small change of H keeps a trace's switches.
+        """
+        return round(2 * self.hurst - 0.6, 1) if self.shortest is None else self.shortest
+
     def _switches(self, size: int) -> float:
         """Expected, for all sources together."""
-        return self.sources * size / renewal.mean_period(self._index, self.shortest)
+        return self.sources * size / renewal.mean_period(self._index, self._scale)
 
     def cost(self, size: int) -> float:
         return 4 * size + self._switches(size) / 3 + 300 * self.sources
@@ -66,8 +76,8 @@ class OnOff(Generator):
                 f"This trace needs {self._switches(size):.2g} switches, and the limit is {MAX_SWITCHES:.0e}. "
                 "Use fewer sources, longer periods or a shorter trace."
             )
-        mean_period = renewal.mean_period(self._index, self.shortest)
-        first_switch = np.cumsum(renewal.survival(self._index, self.shortest, size)) / mean_period
+        mean_period = renewal.mean_period(self._index, self._scale)
+        first_switch = np.cumsum(renewal.survival(self._index, self._scale, size)) / mean_period
         batch = 2 * min(int(size / mean_period) + 8, _BATCH)  # even, so each batch starts in the same state
 
         def draw(rng: np.random.Generator) -> Array:
@@ -78,7 +88,7 @@ class OnOff(Generator):
                 changes[0] += state
                 time = 1 + int(np.searchsorted(first_switch, source.random()))
                 while time < size:
-                    lengths = self.shortest * np.exp(source.standard_exponential(batch) / self._index)
+                    lengths = self._scale * np.exp(source.standard_exponential(batch) / self._index)
                     periods = np.minimum(np.ceil(lengths), size).astype(np.int64)
                     times = time + np.append(0, np.cumsum(periods))
                     time = times[-1]
@@ -90,7 +100,7 @@ class OnOff(Generator):
         return draw
 
     def unit_autocovariance(self, size: int) -> Array:
-        return _autocorrelation(self._index, self.shortest, size)
+        return _autocorrelation(self._index, self._scale, size)
 
     def upper_quantiles(self, shares: Array) -> Array:
         on = scipy.stats.binom(self.sources, 0.5).isf(shares)

@@ -5,7 +5,7 @@ import param
 import pywt
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.generators.base import Generator, dealer
+from lrdviz.generators.base import Generator
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.theory import wavelets
 
@@ -21,7 +21,7 @@ class Wavelet(Generator):
 
     hurst = hurst_parameter()
     wavelet: param.Selector = param.Selector(
-        default="db2",
+        default="db4",
         objects=WAVELETS,
         label="Wavelet",
         doc="A longer one overlaps its neighbours, which softens the terraces.",
@@ -52,10 +52,9 @@ class Wavelet(Generator):
 
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         pyramid = self._pyramid(size)
-        normals = dealer(rng.standard_normal((count, 2 ** (size - 1).bit_length())))
-        trace = normals(len(pyramid.factor)) @ pyramid.factor
+        trace = rng.standard_normal((count, len(pyramid.factor))) @ pyramid.factor
         for variance in pyramid.fine_variances:
-            details = np.sqrt(variance) * normals(trace.shape[1])
+            details = np.sqrt(variance) * rng.standard_normal(trace.shape)
             trace = pywt.idwt(trace, details, self.wavelet, wavelets.MODE)
         return trace[:, :size]
 

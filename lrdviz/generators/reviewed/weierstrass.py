@@ -58,9 +58,9 @@ class Weierstrass(Generator):
 
     hurst = hurst_parameter()
     ratio = param.Number(
-        default=2.0,
+        default=1.05,
         bounds=(1.05, 10),
-        softbounds=(1.1, 4),
+        softbounds=(1.05, 4),
         step=0.05,
         label="Frequency ratio γ",
         doc="How many times faster each wave is than the one before. Closer waves follow fGn better.",
@@ -79,7 +79,6 @@ class Weierstrass(Generator):
         "Royal Society A 370, 1980."
     )
     is_gaussian = True
-    opening = {"ratio": 1.5}
     max_size = 2**25
 
     @property

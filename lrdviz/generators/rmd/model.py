@@ -8,7 +8,7 @@ import param
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.cache import cached
-from lrdviz.generators.base import Generator, dealer
+from lrdviz.generators.base import Generator
 from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.generators.rmd.bisection import Bisection
 from lrdviz.generators.rmd.source import LeftmostSource
@@ -77,7 +77,7 @@ class RMD(Generator):
         return self._from_normals(size, rng.standard_normal)
 
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
-        return self._from_normals(size, dealer(rng.standard_normal((count, 1 + sum(_splits(size, self.n))))))
+        return self._from_normals(size, lambda needed: rng.standard_normal((count, needed)))
 
     def unit_covariance_matrix(self, size: int) -> Array:
         factor = _factor(self.hurst, self.m, self.n, size)

@@ -10,6 +10,7 @@ from lrdviz.traces.timeline import DATE, Timeline
 from lrdviz.traces.trace import Trace
 
 _FEW_PACKETS = 4 * SHORTEST
+_PACING_PACKETS = 50_000  # enough for many bins, and quick to search
 
 
 def nanoseconds(seconds: Array) -> Indices:
@@ -21,15 +22,32 @@ def nanoseconds(seconds: Array) -> Indices:
     return np.rint(seconds * (1e9 / tick)).astype(np.int64) * tick
 
 
+def _pacing_width(times: Indices, finest: float) -> float | None:
+    """The bins that a generator spread its packets over, if it did: each starts with a packet on its edge.
+
+    Within such a bin the packets are evenly spaced, so finer bins would show a memory that is not there.
+    """
+    first_times, decade = times[:_PACING_PACKETS], 10 ** np.floor(np.log10(finest))
+    for width in (float(f"{step * scale * decade:.0e}") for scale in (1, 10, 100) for step in range(1, 10)):
+        step = round(width * 1e9)
+        if width >= finest and step < 2**62:
+            starts = first_times[1:][np.diff(first_times // step) > 0]
+            if starts.size >= SHORTEST and not np.any(starts % step):
+                return width
+    return None
+
+
 def sensible_width(times: Indices) -> float:
-    """A round width that gives a few packets a bin, and is no finer than the clock."""
+    """A round width that gives a few packets a bin, and is no finer than the clock or any pacing."""
     steps = np.diff(times)
     tick = float(np.gcd.reduce(steps[:10_000])) if steps.size else 0
     wanted = max(float(times[-1] - times[0]) * max(3 / times.size, 2.0**-18), tick, 1) / 1e9
     decade = 10 ** np.floor(np.log10(wanted))
-    return next(
+    width = next(
         float(f"{step * decade:.0e}") for step in (1, 2, 5, 10) if step * decade >= wanted * (1 - 1e-9)
     )
+    is_paced = tick < width * 1e9 / 100  # on a coarse clock, any packet may fall on an edge
+    return (_pacing_width(times, width) if is_paced else None) or width
 
 
 def binned(

@@ -10,7 +10,6 @@ from lrdviz.arrays import Indices
 
 HEADERS = 14 + 20 + 8  # Ethernet, IPv4 and UDP
 _LARGEST_FRAME = 14 + 65535
-MAHIMAHI_BYTES = 1500
 Pieces = Iterable[Indices]
 
 

@@ -31,7 +31,7 @@ def fit_chart(fit: Estimate) -> Chart:
         "points": points(shown.x, shown.y, STYLES["sample"], "sample"),
         "fit": fit_layer(fit, shown.y if shown.spectral else None),
     }
-    name = TITLES[fit.method]
+    name = TITLES.get(fit.method, fit.method)
     caption = "Trust the estimate only where the points follow the fitted line."
     xlabel = "frequency (cycles a sample)" if shown.spectral else "scale (samples)"
     x_axis = Axis(xlabel, padded(limits_of(shown.x, log=True), True), log=True)

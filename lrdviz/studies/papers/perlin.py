@@ -4,7 +4,8 @@ from lrdviz.arrays import Array
 from lrdviz.estimators import variance_time, whittle
 from lrdviz.estimators.series import Series
 from lrdviz.generators import RMD, Perlin
-from lrdviz.generators.perlin.tuning import CRITERIA
+from lrdviz.generators.perlin.criteria import CRITERIA
+from lrdviz.generators.perlin.model import PAPERS_SETTING
 from lrdviz.studies.papers.result import Result
 from lrdviz.traffic.shaping import shape
 
@@ -25,7 +26,7 @@ def _measured(label: str, values: Array, digits: int) -> list[str]:
 
 
 def table_1(_share: float) -> Result:
-    trace = Perlin(octaves=6, factor=2, persistence=1.4, mean=60_000, variance=15_000).sample(_SIZE, rng=1)
+    trace = Perlin(**PAPERS_SETTING, mean=60_000, variance=15_000).sample(_SIZE, rng=1)
     return Result(
         "Perlin noise: Table I",
         "Targets: mean 60,000, variance 15,000, H = 0.7, with n = 6, f = 2, p = 1.4. The paper gives no "
@@ -41,7 +42,7 @@ def table_2(_share: float) -> Result:
     traffic = {"mean": 0.38, "variance": 0.096}
     perlin, classic = (
         shape(model.sample(_SIZE, rng=1))
-        for model in (Perlin(**traffic), RMD(hurst=0.7, m=0, n=1, **traffic))
+        for model in (Perlin(**PAPERS_SETTING, **traffic), RMD(hurst=0.7, m=0, n=1, **traffic))
     )
     return Result(
         "Perlin noise: Table II",
@@ -61,12 +62,13 @@ def table_2(_share: float) -> Result:
 
 def figure_2(_share: float) -> Result:
     persistences = (0.8, 1.0, 1.2, 1.4, 1.5, 2.0, 3.0)
+    papers = Perlin(**PAPERS_SETTING)
     rows = [
         [
             f"n = {octaves}, f = {factor}",
             title,
             *(
-                f"{Perlin(octaves=octaves, factor=factor, persistence=p).hurst_by(criterion):.3f}"
+                f"{papers.replace(octaves=octaves, factor=factor, persistence=p).hurst_by(criterion):.3f}"
                 for p in persistences
             ),
         ]

@@ -14,6 +14,11 @@ from lrdviz.traffic.sizing.result import Sizing
 from lrdviz.traffic.units import Units, bits_a_second
 
 
+def units_of_model(model: Generator) -> Units:
+    """A twin keeps those of its data. Other models have none."""
+    return Units(model.bin_width, model.in_bytes) if isinstance(model, Twin) else Units()
+
+
 def in_units(model: Generator, bin_width: Any, rate: Any) -> tuple[Generator, Units]:
     """A copy of the model, in bytes a bin if there is a bin width, and scaled to the rate if there is one."""
     if not isinstance(model, Generator):
@@ -22,13 +27,15 @@ def in_units(model: Generator, bin_width: Any, rate: Any) -> tuple[Generator, Un
             "lrdviz.queue(x), which speaks of that trace only."
         )
     refuse_no_traffic(model.mean, "model")
-    units = Units.of(model.bin_width if bin_width is None and isinstance(model, Twin) else bin_width)
+    units = units_of_model(model) if bin_width is None else Units.of(bin_width)
     if rate is None:
         return model.replace(), units
     if not units.seconds:
         raise ValueError("A rate in bit/s needs a bin width, such as 10 ms. Give one, or leave the rate out.")
     mean = bits_a_second(rate) * units.seconds / 8
-    return model.replace(mean=mean, variance=model.variance * (mean / model.mean) ** 2), units
+    return model.replace(mean=mean, variance=model.variance * (mean / model.mean) ** 2), Units(
+        units.seconds, True
+    )
 
 
 def _finished(

@@ -1,5 +1,1 @@
-"""The Measure page: one answer for a file or an example, and all that lies behind it."""
-
-from lrdviz.dashboard.pages.measure.page import MeasurePage
-
-__all__ = ["MeasurePage"]
+"""The Measure page: one answer for a file, and its twin."""

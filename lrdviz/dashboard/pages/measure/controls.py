@@ -68,7 +68,7 @@ class FileView:
 
 
 def chain(view: Any, period: str | None = None) -> list[str]:
-    return chain_of(view.transform, (view.remedies or "").split(","), period)
+    return chain_of((view.remedies or "").split(","), period)
 
 
 class RemedyButtons:
@@ -81,12 +81,12 @@ class RemedyButtons:
         self.every = group(*self._all.values(), look="chips")
         self.offered = group(*self._offered.values(), look="chips")
         self.offer(None)
-        options.param.watch(lambda *_: self.offer(None), ["transform", "remedies"])
+        options.param.watch(lambda *_: self.offer(None), "remedies")
 
     def _apply(self, steps: list[str], changed: str) -> None:
         # The zoom and the selection count samples, and wider bins are fewer.
         moved = {"window": None, "selection": None} if changed == "wider_bins" else {}
-        self._options.param.update(transform="none", remedies=", ".join(steps) or None, **moved)
+        self._options.param.update(remedies=", ".join(steps) or None, **moved)
 
     def _toggle(self, name: str) -> None:
         steps = chain(self._options)

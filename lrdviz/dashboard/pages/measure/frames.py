@@ -27,7 +27,7 @@ from lrdviz.dashboard.state.pins import Pin
 from lrdviz.estimators import METHODS, Estimate
 from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.checks.tails import Normality
-from lrdviz.estimators.remedies import name_of, treated
+from lrdviz.estimators.remedies import REMEDIES, name_of, treated
 from lrdviz.messages import counted, number
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.linked import curves, traces
@@ -123,6 +123,16 @@ def _left_out(trace: Trace) -> str:
     return f" The reading has {counted(count, 'remark')} on what it left out or doubts." if count else ""
 
 
+def _pin(source: Source, remedies: list[str], selection: tuple[int, int] | None, trace: Trace) -> Pin:
+    """What is measured, for the other pages. `trace` has had the remedies and the selection."""
+    untreated = None
+    if trace.untreated:
+        kept = [step for step in remedies if REMEDIES[name_of(step)].changes != "values"]
+        untreated = _pin(source, kept, selection, trace.untreated)
+    script = source.script(remedies, selection)
+    return Pin(source.name, values=trace.values, script=script, trace=trace, untreated=untreated)
+
+
 @dataclass(eq=False, kw_only=True)
 class MeasureFrame(Frame):
     linked: LinkedFrame
@@ -160,14 +170,17 @@ class MeasureFrames:
         part = data[slice(*selection)] if selection else data
         measurement = stage("measurement", (stretch, view.period), lambda: Measurement(part, view.period))
         script = source.script(remedies, selection)
-        pin = stage(
-            "pin", stretch, lambda: Pin(source.name, values=stretch.values, script=script, trace=part)
-        )
+        pin = stage("pin", stretch, lambda: _pin(source, remedies, selection, part))
         made = None
         if view.twin and view.view != "zooms":
             made = self._attempt("twin", measurement, lambda: Comparison.of(measurement))
         twin = made if isinstance(made, Comparison) else None
-        drawn = None if selection else stage("twin trace", twin, lambda: twin and Subject(twin.trace))
+        # A twin is of the whole and untreated data, so only that can be drawn beside it.
+        drawn = (
+            None
+            if selection or data.untreated
+            else stage("twin trace", twin, lambda: twin and Subject(twin.trace))
+        )
         linked = self._linked.frame(subject, view, drawn, curves=False)
 
         frame = MeasureFrame(
@@ -281,5 +294,7 @@ def _code(frame: MeasureFrame, view: Any) -> list[str]:
         lines.append(f"fits[{method!r}] = lrdviz.estimate(data, {method!r}{order}{how})")
     lines += ["for method, fit in fits.items():", "    print(method, fit.hurst, *fit.interval)"]
     if frame.twin:
-        lines.append(f"twin = lrdviz.twin(data{period}).sample({view.twin_size}, rng={SEED})")
+        lines.append(
+            f"twin = lrdviz.twin(data{period}).sample({view.twin_size or frame.twin.size}, rng={SEED})"
+        )
     return lines

@@ -29,7 +29,6 @@ _ABOVE = 295  # pixels of the screen that the page's bar and the answer take
 _BYTES_A_VALUE = 250  # while the page works on it; it keeps half of that
 _TWIN_PLOTS = ("twin acf", "twin variance", "twin queue")
 _FRESH = {
-    "transform": "none",
     "remedies": None,
     "period": None,
     "rolling_window": None,
@@ -199,7 +198,7 @@ class MeasurePage(Page[MeasureFrame]):
         twin = self.frame.twin if self.frame else None
         if twin is None or self.problem:
             raise ValueError("There is no up-to-date twin to download. Mend the setting first.")
-        return Settings(twin.model, self.options.twin_size, SEED)
+        return Settings(twin.model, self.options.twin_size or twin.size, SEED)
 
     def _twin_file(self) -> tuple[str, Job]:
         model: Any = self._twin_settings().model

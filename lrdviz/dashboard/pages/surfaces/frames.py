@@ -9,7 +9,7 @@ from lrdviz.arrays import Array
 from lrdviz.cache import Stages
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.io.maps.reading import read_heights
-from lrdviz.messages import quoted
+from lrdviz.messages import counted, quoted
 from lrdviz.plots import surfaces as plots
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.words import Block, Figure, Paragraph, Readout, paragraphs
@@ -89,8 +89,9 @@ def _generated_words(ground: Ground, model: Surface, found: Roughness) -> list[B
         Figure("Dimension", f"{found.dimension:.2f}"),
     ]
     sentences = [_verdict(real, ground.target, found.lags)]
-    if isinstance(model, Perlin) and model.gain and target:
-        sentences.append(f"The tuner chose {model.octaves} octaves and a gain of {model.gain}.")
+    if isinstance(model, Perlin) and model.gain is None:
+        stack, whose = model._stack(), "tuned" if model.tuned else "textbook's"
+        sentences.append(f"It has {counted(stack.octaves, 'octave')} and the {whose} gain, {stack.gain:.4f}.")
     if model.tiles(side):
         sentences.append("This map tiles.")
     return [Readout(figures), Paragraph(" ".join(sentences))]

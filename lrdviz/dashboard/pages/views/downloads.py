@@ -2,18 +2,19 @@
 
 import io
 from collections.abc import Callable
-from typing import Any
 
 import param
 
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets.controls import control
-from lrdviz.dashboard.widgets.parts import CopyBox, Report, group, side_by_side
+from lrdviz.dashboard.widgets.parts import CopyBox, Report, Text, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.io import limits
 from lrdviz.io.writing import FORMATS, PACKET_FORMATS, chunks_of, write_chunks
+from lrdviz.plots.words import Paragraph
 from lrdviz.settings import Settings
+from lrdviz.traffic.packing import Packing, packing_of_model
 
 _BYTES_A_LINE = 20
 
@@ -23,16 +24,21 @@ class TraceDownload(param.Parameterized):
 
     form: param.Selector = param.Selector(objects=[*FORMATS, *PACKET_FORMATS], label="Format")
     rate = param.String(
-        default="1M",
-        allow_None=True,
+        default=None,
         label="Rate (bit/s)",
-        doc="The mean, such as 10M. Empty takes the values as bytes.",
+        doc="The mean, such as 10M. Empty takes the values as bytes, or scales small ones up to keep H.",
     )
     bin_width = param.Number(
-        default=0.001, bounds=(1e-6, 1e6), label="Bin (s)", doc="How long one sample lasts."
+        default=None,
+        bounds=(1e-6, 1e6),
+        label="Bin (s)",
+        doc="How long one sample lasts. Empty takes a twin's own, or 0.01.",
     )
     packet_size = param.Integer(
-        default=1000, bounds=(1, 65_535), label="Packet (B)", doc="What does not fill one is carried on."
+        default=None,
+        bounds=(1, 65_535),
+        label="Packet (B)",
+        doc="What does not fill one is carried on. Empty takes the largest that keeps H.",
     )
 
     def __init__(
@@ -40,9 +46,9 @@ class TraceDownload(param.Parameterized):
     ) -> None:
         super().__init__()
         self._stem, self._settings, self._variable, self._script = stem, settings, variable, ""
-        self._code = CopyBox("Python")
+        self._code, self._taken = CopyBox("Python"), Text()
         sizes = side_by_side(control(self, "bin_width", report), control(self, "packet_size", report))
-        self._packets = group(control(self, "rate", report), sizes, visible=False)
+        self._packets = group(control(self, "rate", report), sizes, self._taken, visible=False)
         self.view = group(
             side_by_side(control(self, "form", report), Download("Download", self.file, loop, report)),
             self._packets,
@@ -56,37 +62,43 @@ class TraceDownload(param.Parameterized):
     def _name(self) -> str:
         return f"{self._stem}.{PACKET_FORMATS.get(self.form, self.form)}"
 
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return {"bin_width": self.bin_width, "packet_size": self.packet_size, "rate": self.rate}
+    def _packing(self, settings: Settings) -> Packing:
+        return packing_of_model(settings.model, self.form, self.bin_width, self.packet_size, self.rate)
 
     def show_code(self, script: str) -> None:
         """`script` makes the trace."""
         self._script, self._packets.visible = script, self.form in PACKET_FORMATS
-        given = ", ".join(f"{name}={value!r}" for name, value in self._arguments.items())
         if self._packets.visible:
-            script += f"lrdviz.packets({self._variable}, {given}).write({self._name!r})\n"
+            try:
+                packing = self._packing(self._settings())
+            except ValueError as error:
+                self._taken.show(Paragraph(str(error), "warning"))
+            else:
+                self._taken.show(Paragraph(f"The file has {packing}.", "quiet"))
+                given = ", ".join(f"{name}={value!r}" for name, value in vars(packing).items())
+                script += f"lrdviz.packets({self._variable}, {given}).write({self._name!r})\n"
         self._code.text = script
 
     def file(self) -> tuple[str, Job]:
-        form, settings, arguments = self.form, self._settings(), self._arguments
+        form, settings = self.form, self._settings()
+        packing = self._packing(settings) if form in PACKET_FORMATS else None
 
         def make() -> bytes:
             file = io.BytesIO()
-            if form in PACKET_FORMATS:
-                _write_packets(file, settings, PACKET_FORMATS[form], arguments)
+            if packing:
+                _write_packets(file, settings, PACKET_FORMATS[form], packing)
             else:
                 write_chunks(file, chunks_of(settings.trace()), form, settings.size)
             return file.getvalue()
 
         cost = settings.model.cost(settings.size) + 5 * settings.size
-        return self._name, Job(make, max(cost, HEAVY) if form in PACKET_FORMATS else cost)
+        return self._name, Job(make, max(cost, HEAVY) if packing else cost)
 
 
-def _write_packets(file: io.BytesIO, settings: Settings, form: str, arguments: dict[str, Any]) -> None:
+def _write_packets(file: io.BytesIO, settings: Settings, form: str, packing: Packing) -> None:
     from lrdviz.io.packets import packets
 
-    made = packets(settings.trace(), **arguments)
+    made = packets(settings.trace(), **vars(packing))
     volume = made.gain * made.source.sum()
     expected = volume if form == "pcap" else _BYTES_A_LINE * volume / made.packet_size
     limits.refuse_past(

@@ -72,8 +72,7 @@ class ModelControls:
         }
         self._target = TextField(
             "Target H",
-            "Type an H, and the other parameters are tuned to give it by the generator's own criterion. "
-            "Estimators can read another.",
+            "Type an H, and the other parameters are tuned to give it over the trace's length.",
             lambda text: aim(from_text(param.Number(label="the target H"), text)),
             report,
         )

@@ -27,6 +27,8 @@ class Readings:
     medians: Mapping[str, float]  # of simulated samples, if there are any
 
     def _label(self, method: str) -> str:
+        if method == "local_whittle":
+            return "Local Whittle"
         criterion = criterion_scales(self.subject.theory, self.fit_range)
         first, last = (1, criterion[-1]) if criterion and method == "variance_time" else self.fit_range
         return f"{_TITLES[method]}, " + ("all scales" if method == "whittle" else f"{first:,} to {last:,}")
@@ -74,6 +76,7 @@ class Readings:
             method: f'lrdviz.estimate(x, "{method}", fit_range={self.fit_range}).hurst' for method in _TITLES
         }
         calls["whittle"] = 'lrdviz.estimate(x, "whittle").hurst'
+        calls["local_whittle"] = 'lrdviz.estimate(x, "local_whittle").hurst'
         if criterion_scales(self.subject.theory, self.fit_range):
             calls["variance_time"] = "model.hurst_in(x)"
         return [f"print({call})" for method, call in calls.items() if method in self.read]

@@ -183,7 +183,7 @@ def _trace_words(subject: Subject, own: Served, shuffled: Served, asked: Asked) 
     loss = f", and a finite buffer of that size loses {percent(queue.loss(advice.buffer))} of it"
     return [
         Readout(figures),
-        Paragraph(str(advice), "" if advice.reliable else "warning"),
+        Paragraph(f"{advice} To size one, load the trace's twin as the generator."),
         Paragraph(f"{served}{loss}.{_negative_remark(subject)}", "quiet"),
     ]
 

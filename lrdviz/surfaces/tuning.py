@@ -10,15 +10,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from lrdviz.analysis.tuning.libraries import OWN
-from lrdviz.analysis.tuning.rate import octaves_reaching
-from lrdviz.analysis.tuning.request import MOST_OCTAVES, Request
-from lrdviz.analysis.tuning.stack import Stack, bends
 from lrdviz.arrays import Array, Indices, powers_of_two
-from lrdviz.generators.perlin.tuning import PERSISTENCE_BOUNDS
+from lrdviz.cache import cached
+from lrdviz.generators.perlin.criteria import PERSISTENCE_BOUNDS
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack
 from lrdviz.surfaces.lags import hurst_weights
-from lrdviz.surfaces.perlin import LARGEST_CELL, USUAL_CELL
+from lrdviz.surfaces.octaves import map_bends
+from lrdviz.theory.lattice import Lattice
 
+USUAL_CELL = 250.0  # near the usual 256, but off the lattice of samples
+LARGEST_CELL = 2**20
 FINEST_CELL = 1 / 128  # the libraries place a sample in single precision, so finer cells blur on a large map
 HOLDS, CLOSES = 0.01, 0.02  # how near H must be for a range of lags, and for the textbook gain
 _OCTAVE_PRICE = 0.005  # in H: one more octave must bring the lags this much nearer to each other
@@ -62,37 +63,39 @@ class StackTheory:
         return self.lags[:-1] * np.sqrt(2), np.diff(self.logs) / np.log(4)
 
 
-class Heights:
-    """A library's noise is a map, read along its axes. lrdviz's own is a line."""
+@cached
+def _line_bends(lattice: Lattice, lags: tuple[int, ...]) -> Array:
+    return lattice.bends(np.array(lags, dtype=np.float64))
 
-    def __init__(self, request: Request) -> None:
-        self._request = request
-        self.on_map = request.library != OWN
-        self._lacunarity = request.lacunarity or 2
-        self._cell = request.cell or USUAL_CELL
-        if not self.on_map:  # its finest cell is one sample
-            if request.cell and request.octaves:
-                raise ValueError("lrdviz's own cell follows from its octaves. Give one or the other.")
-            self._own_octaves = int(request.octaves or octaves_reaching(self._cell, self._lacunarity))
-            self._cell = self._lacunarity ** (self._own_octaves - 1)
+
+class Heights:
+    """Stacks that share a kind of noise, a cell and a lacunarity, and differ in their octaves and gain.
+
+    A library's noise is a map, read along its axes. lrdviz's own is a line, whose cell fixes its octaves.
+    """
+
+    def __init__(self, shape: Stack, on_map: bool = True) -> None:
+        self._shape, self.on_map = shape, on_map
+        self._cell, self._lacunarity = shape.cell, shape.lacunarity
         if self._cell > LARGEST_CELL:
             raise ValueError(f"A height's cell is at most {LARGEST_CELL:,} samples, not {self._cell:,.0f}.")
         self._lags = powers_of_two(max(int(2 * self._cell), 2))
 
     def stack(self, octaves: int, gain: float = 1) -> Stack:
-        request = self._request
-        return Stack(request.gradient, request.chosen_fade, self._cell, self._lacunarity, int(octaves), gain)
+        return replace(self._shape, octaves=int(octaves), gain=gain)
 
     def counts(self, finest: float = FINEST_CELL) -> range:
         """The numbers of octaves that are rough from a lag of 1, with cells no finer than this."""
         if not self.on_map:
-            return range(self._own_octaves, self._own_octaves + 1)
+            return range(self._shape.octaves, self._shape.octaves + 1)
         fewest = math.ceil(math.log(self._cell / 2, self._lacunarity) - 1e-9) + 1
         most = max(int(math.log(self._cell / finest, self._lacunarity) + 1e-9) + 1, fewest)
         return range(min(fewest, MOST_OCTAVES), min(most, MOST_OCTAVES) + 1)
 
     def _terms(self, stack: Stack) -> Array:
-        return bends(stack, tuple(self._lags.tolist()), self.on_map)
+        """Each octave's mean squared second difference at each lag along an axis, as rows."""
+        of_octave = map_bends if self.on_map else _line_bends
+        return np.array([of_octave(lattice, tuple(self._lags.tolist())) for lattice in stack.lattices])
 
     def _fitted(self, stack: Stack) -> slice:
         """Below half of the finest cell the noise is smooth, and past half of the coarsest it is level."""
@@ -121,18 +124,17 @@ class Heights:
             return None
         return replace(stack, gain=round(scipy.optimize.brentq(gap, low, high, xtol=1e-6), 4))
 
-    def tuned(self, hurst: float) -> Stack:
+    def tuned(self, hurst: float, octaves: int | None = None) -> Stack:
         """Unless the octaves are named, so many that all lags have nearly the same H."""
-        named = self._request.octaves
         found = [
             stack
-            for count in ([named] if named else self.counts())
+            for count in ([octaves] if octaves else self.counts())
             if (stack := self.with_gain_for(hurst, count))
         ]
         if not found:
             raise ValueError(
                 f"H = {hurst:g} is out of reach: no gain gives it with these octaves. Add octaves, or use a "
-                f"library with a cell such as {USUAL_CELL:g}, which does not line up with the samples."
+                f"map with a cell such as {USUAL_CELL:g}, which does not line up with the samples."
             )
         return min(found, key=lambda stack: self.roughness(stack).straying() + _OCTAVE_PRICE * stack.octaves)
 

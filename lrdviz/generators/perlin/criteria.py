@@ -1,4 +1,4 @@
-"""Which H a set of Perlin octaves has, and which octaves have a given H. All from theory.
+"""The H of Perlin octaves by the paper's criteria, and the amplitudes that give an H. All from theory.
 
 Amplitudes run from the coarsest octave to the finest, as in the paper.
 """
@@ -76,7 +76,9 @@ def hurst_of(
         levels = np.flatnonzero(powers[::-1] > 0) * np.log(factor)
         return float(np.clip(1 + np.polyfit(levels, log_variances, 1)[0] / 2, 0.5, 1))
     else:
-        raise ValueError(f"The criterion must be one of {', '.join(CRITERIA.values())}, not {criterion!r}.")
+        raise ValueError(
+            f"The criterion must be one of usual, {', '.join(CRITERIA.values())}, not {criterion!r}."
+        )
     return slope_hurst(factor, log_variances)
 
 

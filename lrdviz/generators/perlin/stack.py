@@ -1,0 +1,76 @@
+"""A stack of octaves as any noise library makes it, and its exact spectrum along a line."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.cache import cached
+from lrdviz.generators.perlin.criteria import geometric
+from lrdviz.generators.perlin.meter import meter_for
+from lrdviz.theory.lattice import Lattice
+
+MOST_OCTAVES = 40
+
+
+def octaves_reaching(length: float, factor: float) -> int:
+    """How many octaves it takes to reach so many samples, if the finest cell is one sample."""
+    return max(math.ceil(math.log(length) / math.log(factor) - 1e-9), 1) + 1
+
+
+@dataclass(frozen=True)
+class Stack:
+    gradient: bool  # or else value noise
+    fade: str
+    cell: float  # of the coarsest octave, in samples
+    lacunarity: float
+    octaves: int
+    gain: float = 1
+    matched: tuple[float, ...] = ()  # each octave's strength, in place of the gain's powers
+
+    @classmethod
+    def own(cls, octaves: int, factor: int, fade: str) -> "Stack":
+        """As `lrdviz.Perlin` has it: value noise whose finest knots fall on every sample."""
+        return cls(False, fade, factor ** (octaves - 1), factor, octaves)
+
+    @property
+    def cells(self) -> list[float]:
+        return [self.cell / self.lacunarity**octave for octave in range(self.octaves)]
+
+    @property
+    def lattices(self) -> list[Lattice]:
+        return [Lattice(cell, self.fade, self.gradient) for cell in self.cells]
+
+    @property
+    def frequency(self) -> float:
+        return float(f"{1 / self.cell:.12g}")
+
+    @property
+    def finest(self) -> float:
+        return self.cell / self.lacunarity ** (self.octaves - 1)
+
+    @property
+    def amplitudes(self) -> Array:
+        return np.array(self.matched) if self.matched else geometric(self.octaves, self.gain)
+
+    @property
+    def shape(self) -> "Stack":
+        """All but the octaves' strengths, which is what the cached terms depend on."""
+        return replace(self, gain=1, matched=())
+
+    def spectrum(self, size: int) -> Array:
+        """Along the line y = 0, at the frequencies of the meter for this size. Its level is arbitrary."""
+        power = self.amplitudes**2 @ spectra(self.shape, size)
+        return power / power.max()
+
+
+@cached
+def _octave_spectrum(lattice: Lattice, size: int) -> Array:
+    return lattice.spectrum(meter_for(size).frequencies)
+
+
+@cached
+def spectra(stack: Stack, size: int) -> Array:
+    """One row an octave."""
+    return np.array([_octave_spectrum(lattice, size) for lattice in stack.lattices])
