@@ -45,7 +45,7 @@ def ends(owner, name):
 def links(state):
     for name, kind in GENERATORS.items():
         numbers = [
-            each for each in kind().active_parameters()[:-2] if isinstance(kind.param[each], param.Number)
+            each for each in kind()._active_parameters()[:-2] if isinstance(kind.param[each], param.Number)
         ]
         numbers = [each for each in numbers if each != "matched_hurst"]
         longest = {"generator": name, "size": min(LONGEST["size"], kind.max_size)}
@@ -57,7 +57,7 @@ def links(state):
                     "size": size,
                     "explore.matrix_size": 256,
                 }
-        for each in kind.parameter_names():
+        for each in kind._parameter_names():
             yield from ({"generator": name, each: value} for value in ends(kind, each))
     for family, each in (("kinked", "kink"), ("kinked", "coarse_hurst"), ("asymptotic", "short_memory")):
         yield from (
@@ -111,7 +111,7 @@ def opening_links(explorer):
 
 def downloading_packets(explorer):
     explorer.state.load_query({"marginal": "lognormal", "size": str(LONGEST["size"])})
-    download = explorer.current.download
+    download = explorer._current.download
     for form, rate, size in itertools.product(PACKET_FORMATS, ("1", "100k", "1e300"), (1, 65_535)):
         download.param.update(form=form, rate=rate, packet_size=size)
         yield f"a {form} file at {rate} bit/s, in packets of {size}", download.file()[1].compute
@@ -120,9 +120,9 @@ def downloading_packets(explorer):
 def uploading(explorer):
     explorer.state.page = "measure"
     np.savetxt(file := io.BytesIO(), Circulant(mean=5).sample(5_000_000, rng=1), "%.16f")
-    yield "an upload of 95 MB", partial(explorer.current.accept, "long.txt", file.getvalue())
+    yield "an upload of 95 MB", partial(explorer._current.accept, "long.txt", file.getvalue())
     for name, value in (("remedies", "detrend"), ("rolling_window", "128"), ("twin", True)):
-        yield f"an upload of 95 MB, with {name}", partial(setattr, explorer.current.options, name, value)
+        yield f"an upload of 95 MB, with {name}", partial(setattr, explorer._current.options, name, value)
 
 
 def walk(steps):
@@ -133,7 +133,7 @@ def walk(steps):
         began = time.perf_counter()
         try:
             work()
-            problem = explorer.current.problem or ""
+            problem = explorer._current.problem or ""
         except ValueError as error:
             problem = str(error)
         results.append((time.perf_counter() - began, problem, label))

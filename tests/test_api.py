@@ -40,7 +40,7 @@ def test_dir_lists_every_name_and_each_loads():
 @pytest.mark.parametrize("kind", [*GENERATORS.values(), *SURFACES.values()])
 def test_help_lists_every_parameter(kind):
     text = " ".join(pydoc.plain(pydoc.render_doc(kind)).replace("|", " ").split())
-    for name in kind.parameter_names():
+    for name in kind._parameter_names():
         assert f"{name} : " in text and kind.param[name].doc in text
         assert inspect.signature(kind).parameters[name].default == kind.param[name].default
 

@@ -29,7 +29,7 @@ def run(*arguments):
 
 @pytest.mark.parametrize("name", GENERATORS)
 def test_every_generator_in_every_format(name, tmp_path):
-    expected = GENERATORS[name].aiming_at(0.7, 200, mean=2.0).sample(200, rng=5)
+    expected = GENERATORS[name]._aiming_at(0.7, 200, mean=2.0).sample(200, rng=5)
     for form in ("csv", "txt", "npy"):
         assert (
             run(f"generate {name} --hurst 0.7 --mean 2 --size 200 --seed 5 -o", tmp_path / f"x.{form}") == 0

@@ -74,7 +74,9 @@ def test_notebooks_are_clean_and_run(path, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "path", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda path: path.stem
+    "path",
+    [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))],
+    ids=lambda path: path.stem,
 )
 def test_the_docs_examples_run_and_their_links_lead_somewhere(path, tmp_path, monkeypatch):
     text, names = path.read_text(encoding="utf-8"), {}

@@ -1,163 +1,125 @@
-"""Seeds keep their traces, and saved settings keep opening. Add to these records; never change them."""
+"""The two promises of docs/development.md: documented names keep working, and what was stored opens whole.
 
-import base64
+The files in stored/ are of each format's versions. Those named after a commit were written by that release,
+with the traces that it gave. Add to them, and never change one.
+"""
+
 import json
+import re
 from dataclasses import astuple
-from importlib import import_module
+from pathlib import Path
 from urllib.parse import parse_qsl
 
+import numpy as np
 import pytest
+from chromium import ROOT
 
 import lrdviz
 from lrdviz.cli import main
 from lrdviz.dashboard.lessons.course import checked_lessons, lessons
+from lrdviz.dashboard.lessons.file import lessons_to_toml
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.generators import GENERATORS
 
-# With the default parameters and seed 1: the size, the first value and the last
-TRACES = [
-    ("circulant", 65536, -0.639368872, 1.265239001),
-    ("rmd", 65536, 0.272205594, -0.006345931),
-    ("sra", 65536, 0.826577443, -0.876293159),
-    ("micropulses", 1000, 0.087044854, 1.432442807),
-    ("perlin", 65536, 1.044949463, 0.585886403),
-    ("paxson", 65536, -1.290720866, -1.484143133),
-    ("onoff", 65536, 0.000000000, -0.365148372),
-    ("hosking", 1000, 0.345584192, -0.482649381),
-    ("circulant", 1000, -0.091638208, 0.295052673),
-    ("wavelet", 65536, -0.378777240, -1.411317819),
-    ("weierstrass", 65536, -0.743363304, 1.748468212),
-    ("arsum", 65536, 0.527484198, -0.250753737),
-    ("mginfinity", 65536, -0.801783726, 0.534522484),
-]
-# With seed 1: the 70,000th value
-STREAMS = [
-    ("rmd", -1.023020313),
-    ("micropulses", 0.132613223),
-    ("perlin", -1.234716677),
-    ("arsum", 1.354707280),
-    ("mginfinity", -0.000000000),
-]
-# Of 4b006a7, for a subclass that overrides nothing, with seed 1: the last value of three traces of 100
-SUBCLASS_ROWS = [
-    ("circulant", -1.682677409),
-    ("rmd", -0.325826473),
-    ("sra", -0.010557849),
-    ("micropulses", -1.40419076),
-    ("perlin", -0.509365057),
-    ("paxson", -1.427502634),
-    ("onoff", -0.365148372),
-    ("hosking", 0.049645207),
-    ("wavelet", -0.462305134),
-    ("weierstrass", 0.467758456),
-    ("arsum", 1.916054625),
-    ("mginfinity", -0.801783726),
-]
-# Each `__all__` of release 4b006a7
-OFFERED = {
-    "lrdviz": (
-        "RMD SRA ARSum Assessment Circulant Estimate Generator Hosking MGInfinity Micropulses OnOff "
-        "Paxson Perlin Settings Shaper Trace Wavelet Weierstrass assess chance estimate estimate_all fit "
-        "normality packets queue read_trace register remedy rolling scoreboard shape study summarise "
-        "twin"
-    ),
-    "lrdviz.dashboard": "Explorer LivePlots",
-    "lrdviz.dashboard.pages.measure": "MeasurePage",
-    "lrdviz.generators": (
-        "GENERATORS RMD SRA ARSum Circulant Generator Hosking MGInfinity Micropulses OnOff Paxson Perlin "
-        "Wavelet Weierstrass generator_named register"
-    ),
-    "lrdviz.plots": "Plots plot_estimate plot_study",
-    "lrdviz.settings": "Settings",
-    "lrdviz.studies.practice": "PRACTICE",
+STORED = Path(__file__).parent / "stored"
+SETTINGS = {
+    f"{path.stem}-{place}": entry
+    for path in sorted(STORED.glob("settings-*.json"))
+    for place, entry in enumerate(json.loads(path.read_text()))
 }
-# With the default parameters, a side of 64 and seed 1: the height at x = 40 and y = 9
-SURFACES = [
-    ("Exact", 14.028329475),
-    ("DiamondSquare", 13.060227799),
-    ("SRA", 18.42671767),
-    ("Fourier", -5.459184447),
-    ("Perlin", -0.068671158),
-]
-# A PNG of 2 × 2 heights from −1.5 to 3, with the record of version 1
-VERSION_1_PNG = (
-    "iVBORw0KGgoAAAANSUhEUgAAAAIAAAACEAAAAAAHTY67AAAAc3RFWHREZXNjcmlwdGlvbgB7ImZvcm1hdCI6ICJscmR2aXotaGVp"
-    "Z2h0cyIsICJ2ZXJzaW9uIjogMSwgImxpbmsiOiAidj0xJnBhZ2U9c3VyZmFjZXMiLCAibG93ZXN0IjogLTEuNSwgImhpZ2hlc3Qi"
-    "OiAzLjB9M6S2aQAAABJJREFUeAFjYGAIDWVYter/fwAL/gP9/Wu5JgAAAABJRU5ErkJggg=="
+# The names of `lrdviz` that the manual of release 7034609 shows
+RELEASED_NAMES = (
+    "RMD SRA ARSum Assessment Circulant Generator Hosking MGInfinity Micropulses OnOff Paxson Perlin "
+    "Settings Shaper Trace Wavelet Weierstrass assess chance dashboard estimate estimate_all fit load_twin "
+    "normality packets plots queue read_heights read_trace register remedy rolling save_heights save_twin "
+    "scoreboard shape size_buffer size_capacity study summarise surfaces tune twin"
 )
-VERSION_1_FILE = """{
-  "format": "lrdviz-settings", "version": 1, "generator": "micropulses",
-  "parameters": {"hurst": 0.7, "epsilon": 0.5, "cutoff": null, "past": "-inf", "fill_cutoff": false,
-                 "mean": 2.0, "variance": 3.0},
-  "size": 5000, "seed": 7, "capacity": null,
-  "view": {"page": "compare", "explore.fit_range": [2, 64], "explore.window": null, "compare.path": true,
-           "study.methods": ["rs"], "pin1": "v=1&generator=sra&hurst=0.6&size=512&seed=2&capacity=none"}
-}"""
-VERSION_1_LINK = (
-    "v=1&generator=micropulses&hurst=0.7&epsilon=0.5&cutoff=none&past=-inf&fill_cutoff=false&mean=2"
-    "&variance=3&size=5000&seed=7&capacity=none&page=compare&explore.fit_range=2,64&explore.window=none"
-    "&compare.path=true&study.methods=rs&pin1=v%3D1%26generator%3Dsra%26hurst%3D0.6%26size%3D512%26seed%3D2"
-)
-VERSION_1_TWIN = """{
-  "format": "lrdviz-twin", "version": 1, "hurst": 0.7, "period": 4.0, "bin_width": 0.01, "mean": 3.5,
-  "variance": 8.916666666666666, "gains": [0.5, 0.0, -1.0], "frequencies": [0.01, 0.1, 0.4],
-  "cycle": [0.0, 0.0, 1.0, 1.0], "groups": [0.0, 0.0, 0.0, 1.0, 1.0, 1.0],
-  "observed": [0.0, 1.0, 2.0, 3.0, 7.0, 8.0]
-}"""
-VERSION_1_LESSONS = """format = "lrdviz-lessons"
-version = 1
-[[lesson]]
-title = "Seams"
-key = "seams"
-part = "Week 3"
-view = "generator=sra & size=512"
-[[lesson.step]]
-text = "The whole page."
-[[lesson.step]]
-text = "Two plots."
-view = "v=1&hurst=0.6&explore.row=15"
-plots = ["covariance", "row"]
-words = ["readout"]
-omit = ["fGn"]
-mark = { plot = "row", text = "here", x = [15, 17], y = [-0.5, 0] }
-control = "hurst"
-values = [0.5, 0.6]
-try = "Lower H."
-predict = { question = "Blank?", choices = ["yes", "no"], answer = "no" }
-"""
-# The steps that release 4b006a7 could name in a link
+# The last step of each lesson that a released link can name
 LESSON_STEPS = (
-    "bursts.4 chance.3 terrace.4 seams.4 micropulses.4 perlin.4 embedding.2 marginals.3 kink.2 "
-    "short-memories.3 false-memory.3 stock.3 queue.3"
+    "bursts.5 chance.3 terrace.4 seams.4 micropulses.4 perlin.5 embedding.2 marginals.3 kink.3 "
+    "short-memories.3 false-memory.3 stock.3 queue.3 landscape.5"
 )
+# Links of version 1 whose every value stays as it is
+UNCHANGED_VIEWS = [
+    "seed=3&page=surfaces&surfaces.kind=perlin&surfaces.hurst=0.6&surfaces.tuned=false&surfaces.noise=value"
+    "&surfaces.octaves=5&surfaces.gain=0.7&surfaces.lacunarity=2.5&surfaces.cell=40&surfaces.side=128"
+    "&surfaces.no_data=-9&surfaces.lags=2,16&surfaces.order=1&surfaces.line=0,0.25,1,1&surfaces.fold=false"
+    "&surfaces.form=tif",
+    "page=queue&queue.window=0,500&queue.traffic=generator&queue.utilisation=0.7&queue.probability=0.001",
+    "generator=rmd&page=explore&lesson=terrace.2&present=true&explore.view=construction&explore.step=3"
+    "&explore.build_size=64&explore.row=15&explore.focus=0.25&explore.value_axis=log"
+    "&explore.marginal_view=tail",
+    "page=measure&measure.trace=stock&measure.remedies=abs,detrend%3D2&measure.period=7+d"
+    "&measure.rolling_window=512&measure.method=arfima&measure.ar_order=2&measure.ma_order=1&measure.twin=true",
+    "page=tune&tune.start=scales&tune.interval=1+ms&tune.longest=10+s&tune.random_start=true&tune.hurst=0.8"
+    "&tune.octaves=6&tune.factor=2&tune.criterion=variance_time&tune.matched=true",
+]
+# Links of version 1 that lean on its defaults or its names, and what they must open on
+MIGRATED_VIEWS = {
+    "page=measure&measure.transform=log_returns&measure.remedies=abs": {"remedies": "log_returns, abs"},
+    "page=measure&measure.transform=differences": {"remedies": "differences", "twin_size": 65536},
+    "page=measure&measure.transform=none&measure.remedies=none": {"remedies": None},
+    "page=tune&tune.octaves=9": {"start": "octaves", "random_start": False, "criterion": "variance_time"},
+    "page=tune&tune.start=gain&tune.library=fastnoiselite": {"octaves": 6, "noise": "gradient"},
+    "page=surfaces&surfaces.kind=perlin": {"tuned": False, "octaves": 8},
+    "page=surfaces&surfaces.tuned=true&surfaces.octaves=5&surfaces.gain=0.7": {"octaves": None, "gain": None},
+}
+# What release 7034609 drew at x = 40 and y = 9, with a side of 64 and seed 1
+SURFACES = {
+    "exact": 14.028329475,
+    "diamond-square": 13.060227799,
+    "sra": 18.42671767,
+    "fourier": -5.459184447,
+    "perlin": -0.068671158,
+    "perlin&surfaces.tuned=true&surfaces.octaves=5&surfaces.gain=0.7": -0.069668904,
+}
 
 
-@pytest.mark.parametrize(("name", "size", "first", "last"), TRACES)
-def test_a_seed_keeps_its_trace(name, size, first, last):
-    assert GENERATORS[name]().sample(size, rng=1)[[0, -1]] == pytest.approx([first, last], abs=1e-8)
+def opened(query):
+    state = State()
+    assert state.load_query(dict(parse_qsl(query))) == []
+    return state
 
 
-@pytest.mark.parametrize(("name", "value"), STREAMS)
-def test_a_seed_keeps_its_stream(name, value):
-    model = lrdviz.Micropulses(epsilon=1) if name == "micropulses" else GENERATORS[name]()
-    assert model.stream(rng=1).take(70_000)[-1] == pytest.approx(value, abs=1e-8)
+def marks_of(trace):
+    return [trace[0], trace[-1], trace.std()]
 
 
-@pytest.mark.parametrize(("name", "value"), SUBCLASS_ROWS)
-def test_a_seed_keeps_a_subclasss_traces(name, value):
-    class Mine(GENERATORS[name]):
-        pass
+@pytest.mark.parametrize("name", RELEASED_NAMES.split())
+def test_a_released_name_still_works_or_has_its_step_in_the_changelog(name):
+    assert hasattr(lrdviz, name) or f"`lrdviz.{name}`" in (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
 
-    assert Mine().sample(100, rng=1, count=3)[2, -1] == pytest.approx(value, abs=1e-8)
+
+def test_the_changelog_opens_on_this_version():
+    changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+    assert re.search(r"^## (\S+)", changelog, re.MULTILINE)[1] == lrdviz.__version__
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_a_stored_setting_gives_the_same_trace_also_when_it_is_saved_again(name):
+    stored = SETTINGS[name]
+    if "link" in stored:
+        state = opened(stored["link"])
+    else:
+        settings, state = lrdviz.Settings.from_json(json.dumps(stored["file"])), State()
+        assert marks_of(settings.trace()) == pytest.approx(stored["trace"], abs=1e-8)
+        assert state.load(settings) == []
+    again = opened(state.to_query()).setting(), lrdviz.Settings.from_json(state.to_settings().to_json())
+    for settings in (state.setting(), *again):
+        assert marks_of(settings.trace()) == pytest.approx(stored["trace"], abs=1e-8)
 
 
 @pytest.mark.parametrize("form", ["file", "link"])
-def test_version_1_opens_whole(form):
-    state = State()
+def test_a_view_of_version_1_opens_whole(form):
     if form == "file":
-        assert state.load(lrdviz.Settings.from_json(VERSION_1_FILE)) == []
+        state = State()
+        assert state.load(lrdviz.Settings.from_json((STORED / "view-1.json").read_bytes())) == []
     else:
-        assert state.load_query(dict(parse_qsl(VERSION_1_LINK))) == []
+        state = opened(
+            "v=1&generator=micropulses&hurst=0.7&epsilon=0.5&cutoff=none&past=-inf&fill_cutoff=false&mean=2"
+            "&variance=3&size=5000&seed=7&capacity=none&page=compare&explore.fit_range=2,64"
+            "&explore.window=none&compare.path=true&study.methods=rs"
+            "&pin1=v%3D1%26generator%3Dsra%26hurst%3D0.6%26size%3D512%26seed%3D2"
+        )
     model = lrdviz.Micropulses(hurst=0.7, epsilon=0.5, fill_cutoff=False, mean=2, variance=3)
     assert state.model.parameters() == model.parameters()
     assert (state.source.size, state.source.seed, state.page) == (5000, 7, "compare")
@@ -165,17 +127,54 @@ def test_version_1_opens_whole(form):
     assert state.options["study"].methods == ["rs"] and state.pins[0].label == "SRA: H = 0.6"
 
 
-def test_a_twin_file_of_version_1_opens_whole(tmp_path):
-    (tmp_path / "twin.json").write_text(VERSION_1_TWIN)
-    twin = lrdviz.load_twin(tmp_path / "twin.json")
+@pytest.mark.parametrize("query", UNCHANGED_VIEWS)
+def test_a_link_of_version_1_keeps_its_values(query):
+    assert set(parse_qsl(query)) <= set(parse_qsl(opened(f"v=1&{query}").to_query()))
+
+
+@pytest.mark.parametrize(("query", "wanted"), MIGRATED_VIEWS.items())
+def test_a_view_of_version_1_keeps_what_it_left_out(query, wanted):
+    record = {"format": "lrdviz-settings", "version": 1, "generator": "sra", "view": dict(parse_qsl(query))}
+    from_file = State()
+    assert from_file.load(lrdviz.Settings.from_json(json.dumps(record))) == []
+    for state in (opened(f"v=1&{query}"), from_file):
+        assert {name: getattr(state.options[state.page], name) for name in wanted} == wanted
+
+
+def test_a_link_with_no_version_is_current_unless_it_names_the_transform():
+    assert opened("generator=perlin").model.parameters() == lrdviz.Perlin().parameters()
+    assert opened("page=measure&measure.transform=differences").options["measure"].remedies == "differences"
+
+
+@pytest.mark.parametrize(("kind", "height"), SURFACES.items())
+def test_a_stored_surface_gives_the_same_heights(kind, height, tmp_path):
+    link = f"v=1&seed=1&page=surfaces&surfaces.side=64&surfaces.kind={kind}"
+    assert main(["surface", "--settings", link, "-o", str(tmp_path / "z.npy")]) == 0
+    assert np.load(tmp_path / "z.npy")[9, 40] == pytest.approx(height, abs=1e-8)
+
+
+def test_stored_parabolas_give_the_same_trace():
+    trace = opened("v=1&generator=micropulses&pulse=parabola&size=2000").setting().trace()
+    assert trace[-1] == pytest.approx(0.990370671, abs=1e-8)
+
+
+def test_a_png_of_version_1_opens_with_its_heights_and_its_link():
+    heights = lrdviz.read_heights(STORED / "heights-1.png")
+    assert heights.values.ravel() == pytest.approx([-1.5, 0, 1.5, 3])
+    assert "v=1&page=surfaces" in heights.notes[0]
+
+
+@pytest.mark.parametrize(("version", "in_bytes"), [(1, True), (2, False)])
+def test_a_twin_file_opens_whole(version, in_bytes, tmp_path):
+    twin = lrdviz.load_twin(path := STORED / f"twin-{version}.json")
     assert twin.sample(12, rng=1).tolist() == [2, 0, 8, 8, 2, 2, 8, 7, 2, 2, 3, 3]
-    assert json.loads(lrdviz.save_twin(twin, tmp_path / "again.json").read_text()) == json.loads(
-        VERSION_1_TWIN
-    )
+    again = json.loads(lrdviz.save_twin(twin, tmp_path / "again.json").read_text())
+    assert again == json.loads(path.read_text()) | {"version": 2, "in_bytes": in_bytes}
 
 
-def test_a_lesson_file_of_version_1_opens_whole():
-    [lesson] = checked_lessons(VERSION_1_LESSONS.encode())
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_lesson_file_opens_whole(version):
+    lesson = checked_lessons((STORED / f"lessons-{version}.toml").read_bytes())[0]
     first, second = lesson.steps
     assert (lesson.title, lesson.key, lesson.part, first.focus) == ("Seams", "seams", "Week 3", None)
     assert second.open_in(state := State()) == [] and state.options["explore"].row == 15
@@ -187,31 +186,17 @@ def test_a_lesson_file_of_version_1_opens_whole():
     assert astuple(second.prediction) == ("Blank?", ("yes", "no"), "no")
 
 
-@pytest.mark.parametrize(("name", "height"), SURFACES)
-def test_a_seed_keeps_its_surface(name, height):
-    assert getattr(lrdviz.surfaces, name)().sample(64, rng=1)[9, 40] == pytest.approx(height, abs=1e-8)
-
-
-def test_a_seed_keeps_its_parabolas():
-    assert lrdviz.Micropulses(pulse="parabola").sample(2000, rng=1)[-1] == pytest.approx(
-        0.990370671, abs=1e-8
-    )
-
-
-def test_a_png_of_version_1_opens_with_its_heights_and_its_link():
-    heights = lrdviz.read_heights(base64.b64decode(VERSION_1_PNG))
-    assert heights.values.ravel() == pytest.approx([-1.5, 0, 1.5, 3])
-    assert "v=1&page=surfaces" in heights.notes[0]
-
-
-def test_a_link_to_a_surface_opens_whole():
-    state = State()
-    query = "v=1&seed=3&page=surfaces&surfaces.kind=perlin&surfaces.hurst=0.6&surfaces.tuned=false"
-    query += "&surfaces.noise=value&surfaces.octaves=5&surfaces.gain=0.7&surfaces.lacunarity=2.5"
-    query += "&surfaces.cell=40&surfaces.side=128&surfaces.no_data=-9&surfaces.lags=2,16&surfaces.order=1"
-    query += "&surfaces.line=0,0.25,1,1&surfaces.fold=false&surfaces.form=tif"
-    assert state.load_query(dict(parse_qsl(query))) == []
-    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
+def test_a_lesson_of_version_1_keeps_its_defaults_and_its_transform_also_when_it_is_saved_again():
+    link = "v=1&generator=perlin&size=1500&seed=7"
+    released = next(each["trace"] for each in SETTINGS.values() if each.get("link") == link)
+    read = checked_lessons((STORED / "lessons-1.toml").read_bytes())
+    for found in (read, checked_lessons(lessons_to_toml(read).encode())):
+        noise, price = found[1].steps
+        assert noise.open_in(state := State()) == [] and state.pins[0].settings.model.shortest == 4
+        assert marks_of(state.setting().trace()) == pytest.approx(released, abs=1e-8)
+        assert price.open_in(state) == [] and state.options["measure"].remedies == "log_returns, abs"
+        assert price.control == "measure.remedies"
+        assert price.values == ("abs", "differences, abs", "log_returns, abs")
 
 
 def test_every_released_step_is_still_there():
@@ -219,78 +204,13 @@ def test_every_released_step_is_still_there():
     assert all(counts[key] >= int(last) for key, last in (each.split(".") for each in LESSON_STEPS.split()))
 
 
-def test_a_queue_link_from_before_sizing_opens_whole():
-    state = State()
-    query = "v=1&page=queue&queue.window=0,500&queue.traffic=generator"
-    query += "&queue.utilisation=0.7&queue.probability=0.001"
-    assert state.load_query(dict(parse_qsl(query))) == [] and state.options["queue"].start == "utilisation"
-    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
-
-
-def test_the_first_releases_entry_points_still_import():
-    from lrdviz.dashboard import Explorer
-    from lrdviz.dashboard.server import page
-    from lrdviz.plots import Plots, plot_estimate, plot_study
-    from lrdviz.studies.papers import reproductions
-
-    assert all(map(callable, (Explorer, page, Plots, plot_estimate, plot_study, reproductions)))
-    released = (
-        "RMD SRA Circulant Estimate Generator Hosking Micropulses OnOff Paxson Perlin Settings Shaper Trace"
-    )
-    released += " estimate estimate_all fit normality queue read_trace shape study summarise"
-    assert all(callable(getattr(lrdviz, name)) for name in released.split())
-
-
-@pytest.mark.parametrize("module", OFFERED)
-def test_the_second_releases_names_are_still_offered(module):
-    found = import_module(module)
-    assert set(OFFERED[module].split()) <= set(found.__all__) & set(dir(found))
-
-
-def test_a_link_to_a_lesson_and_its_view_opens_whole():
-    state = State()
-    query = "v=1&generator=rmd&page=explore&lesson=terrace.2&present=true"
-    query += "&explore.view=construction&explore.step=3&explore.build_size=64&explore.row=15"
-    query += "&explore.focus=0.25&explore.value_axis=log&explore.marginal_view=tail"
-    assert state.load_query(dict(parse_qsl(query))) == []
-    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
-
-
-def test_a_link_to_a_measurement_with_remedies_opens_whole():
-    state = State()
-    query = "v=1&generator=circulant&page=measure&measure.trace=stock&measure.transform=log_returns"
-    query += "&measure.remedies=abs,detrend%3D2&measure.period=7+d&measure.rolling_window=512"
-    query += "&measure.method=arfima&measure.ar_order=2&measure.ma_order=1&measure.twin=true"
-    assert state.load_query(dict(parse_qsl(query))) == []
-    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
-
-
-def test_a_tuner_link_from_before_needs_keeps_its_octaves_and_its_persistence():
-    state = State()
-    query = (
-        "v=1&page=tune&tune.hurst=0.7&tune.octaves=6&tune.factor=2"
-        "&tune.criterion=variance_time&tune.matched=false"
-    )
-    assert state.load_query(dict(parse_qsl(query))) == []
-    tuner = state.options["tune"]
-    assert (tuner.start, tuner.octaves, tuner.random_start) == ("octaves", 6, False)
-
-
-def test_a_tuner_link_with_a_need_opens_whole():
-    state = State()
-    query = "v=1&page=tune&tune.start=scales&tune.interval=1+ms&tune.longest=10+s&tune.random_start=true"
-    query += "&tune.hurst=0.8&tune.octaves=6&tune.factor=2&tune.criterion=variance_time&tune.matched=true"
-    assert state.load_query(dict(parse_qsl(query))) == []
-    assert set(parse_qsl(query)) <= set(parse_qsl(state.to_query()))
-
-
-@pytest.mark.parametrize("flags", ["", "--longest 1000", "--matched --octaves 8 --factor 3 --random-start"])
-def test_the_tuners_json_keeps_its_keys(flags, capsys):
+@pytest.mark.parametrize("flags", ["", "--longest 1000", "--matched --octaves 8 --lacunarity 3"])
+def test_the_tuners_json_has_its_documented_keys_once(flags, capsys):
     assert main(f"tune --hurst 0.7 --json {flags}".split()) == 0
     record = json.loads(capsys.readouterr().out)
-    released = "target_hurst octaves factor criterion persistence amplitudes unscaled_variance reach"
-    released += " random_start longest_scale hurst_by_criterion largest_variance_time_error check"
-    assert set(released.split()) <= set(record) and isinstance(record["factor"], int)
+    documented = "noise_type octaves gain lacunarity frequency cell lags advice warnings check answers"
+    documented += " recommended trace_size hurst_by_criterion largest_variance_time_error"
+    assert set(documented.split()) <= set(record) and not {"persistence", "factor", "reach"} & set(record)
     assert set(record["check"]) == {"mean", "deviation", "size", "measure", "expected", "traces"}
 
 

@@ -92,3 +92,25 @@ def own_slopes(traces):
     scales = 2 ** np.arange(int(np.log2(traces[0].size / 16)) + 1)
     means = {scale: np.mean([haar_fluctuation(1.0 * x, scale) for x in traces]) for scale in scales}
     return lambda first, last: 1 + np.log(means[last] / means[first]) / np.log(last / first) / 2
+
+
+def excess_correlation(x, hurst):
+    """The most by which a rate's correlation exceeds fGn's, at any lag up to half of its length."""
+    lags = np.arange(x.size // 2)
+    sums = scipy.signal.correlate(x - x.mean(), x - x.mean())[x.size - 1 :][lags]
+    of_fgn = np.diff(np.abs(np.arange(-1.0, lags.size + 1)) ** (2 * hurst), 2) / 2
+    return np.max(sums / sums[0] * x.size / (x.size - lags) - of_fgn)
+
+
+def repeating_detail(z, nearest=8):
+    """The largest correlation of a line's or a map's finest detail between places that lie apart.
+
+    Second differences of a fractal are all but independent from a few samples on. Shifts that leave under an
+    eighth of the samples in common are left out.
+    """
+    detail = scipy.ndimage.laplace(z)[(slice(1, -1),) * z.ndim]
+    detail, ones = detail - detail.mean(), np.ones(detail.shape)
+    pairs = scipy.signal.correlate(ones, ones, method="fft")
+    correlations = scipy.signal.correlate(detail, detail, method="fft") / pairs / detail.var()
+    correlations[tuple(slice(size - nearest, size + nearest - 1) for size in detail.shape)] = 0
+    return np.abs(correlations[pairs > detail.size / 8]).max()

@@ -45,7 +45,7 @@ def _is_by_choice(theory: Theory) -> bool:
     model = theory.model
     if isinstance(model, Circulant):
         return model.covariance != "fgn" and model.embedding((theory.whole or theory).size).exact
-    return not model.takes_hurst()
+    return not model._takes_hurst()
 
 
 def _why_it_departs(theory: Theory) -> str:

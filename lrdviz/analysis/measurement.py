@@ -37,7 +37,7 @@ def _interval(fit: Estimate) -> str:
 
 
 def estimate_rows(fits: Iterable[Estimate], timeline: Timeline) -> list[tuple[str, ...]]:
-    return [(_title(fit), fit.figure, _interval(fit), timeline.scales(*fit.fit_range)) for fit in fits]
+    return [(_title(fit), fit._figure, _interval(fit), timeline.scales(*fit.fit_range)) for fit in fits]
 
 
 def estimator_warnings(fits: Collection[Estimate]) -> list[str]:

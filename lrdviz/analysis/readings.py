@@ -71,6 +71,6 @@ def expect(theory: Theory, fit_range: FitRange, fits: Fits) -> dict[str, Expecta
             theory.size, theory.block_variances, of_mean, fit_range
         )
     if (scales := criterion_scales(theory, fit_range)) and isinstance(model := theory.model, Perlin):
-        hurst = criteria.slope_hurst(model.factor, np.log(model.criterion_variances()[: len(scales)]))
+        hurst = criteria.slope_hurst(model.factor, np.log(model._criterion_variances()[: len(scales)]))
         expected["variance_time"] = Expectation(hurst, expected["variance_time"].margin)
     return expected

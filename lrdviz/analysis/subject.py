@@ -55,7 +55,7 @@ class Theory:
 
     @lazy
     def remarks(self) -> list[str]:
-        return self.model.remarks(self.size)
+        return self.model._remarks(self.size)
 
 
 @dataclass(eq=False)

@@ -58,7 +58,7 @@ class Scroll:
         self.stream = model.stream(seed)  # type: ignore[attr-defined]
         self.path = path
         self.aggregation = aggregation
-        while self.aggregation > 1 and model.cost(self.STEP * self.aggregation) > 2**22:
+        while self.aggregation > 1 and model._cost(self.STEP * self.aggregation) > 2**22:
             self.aggregation //= 4  # or one step would take minutes
         self.values: Array = np.empty(0)
 

@@ -62,9 +62,9 @@ def _add_output_options(parser: argparse.ArgumentParser, taken: Collection[str] 
 
 def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -> None:
     group = parser.add_argument_group("model", argument_default=_UNSET)
-    for name in kind.parameter_names():
+    for name in kind._parameter_names():
         add_parameter_option(group, kind.param[name], _OWN + name)
-    if "hurst" not in kind.param and kind.takes_hurst():
+    if "hurst" not in kind.param and kind._takes_hurst():
         group.add_argument(
             "--hurst",
             dest=f"{_OWN}hurst",
@@ -96,7 +96,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, kind in GENERATORS.items():
         command = kinds.add_parser(name, help=kind.title, description=kind.how_it_works)
         _add_model_options(command, kind)
-        _add_output_options(command, kind.parameter_names())
+        _add_output_options(command, kind._parameter_names())
 
 
 def _length(given: dict[str, Any]) -> int | None:
@@ -112,15 +112,15 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
     values = {
         key: from_text(kind.param[key], value) if isinstance(value, str) else value
         for key, value in given.items()
-        if key in (*kind.parameter_names(), "peakedness")
+        if key in (*kind._parameter_names(), "peakedness")
     }
     if "hurst" in given and "hurst" not in kind.param:
-        model = kind.aiming_at(given["hurst"], size, **values)
+        model = kind._aiming_at(given["hurst"], size, **values)
         if tuned := [key for key, value in values.items() if getattr(model, key, value) != value]:
             raise ValueError(f"--hurst sets --{tuned[0].replace('_', '-')}. Give one or the other.")
     else:
         model = kind(**values)
-    if unused := values.keys() - {*model.active_parameters(), "peakedness"}:
+    if unused := values.keys() - {*model._active_parameters(), "peakedness"}:
         raise ValueError(
             f"--{min(unused).replace('_', '-')} has no effect with the other options. See --help."
         )

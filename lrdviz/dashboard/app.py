@@ -90,12 +90,12 @@ class Explorer(pn.viewable.Viewer):
         problems = self._open(start, owns_address)
 
         self._generator = GeneratorPanel(self.state, self._report)
-        self._sharing = Sharing(self.state, self._loop, lambda: self.current, self.notify, owns_address)
+        self._sharing = Sharing(self.state, self._loop, lambda: self._current, self._notify, owns_address)
         self.lessons = LessonBar(self.state, own, self._report)
         problems += self.lessons.follow_link(
             bare=_query(self._loop).keys() - {"theme", "present"} == {"lesson"}
         )
-        self._editor = LessonEditor(self.state, self._loop, self.lessons, lambda: self.current, own)
+        self._editor = LessonEditor(self.state, self._loop, self.lessons, lambda: self._current, own)
         self._present = Button(
             "Present",
             lambda: setattr(self.state, "present", not self.state.present),
@@ -129,7 +129,7 @@ class Explorer(pn.viewable.Viewer):
         self.state.listeners.append(lambda: self._loop.run(self._refresh))
         on_register(self._registered)
         self._refresh(at_once=True)
-        self.notify(problems)
+        self._notify(problems)
         if self._loop.document:
             pn.state.on_session_destroyed(lambda _: self.close())
 
@@ -153,40 +153,40 @@ class Explorer(pn.viewable.Viewer):
         return self.state.model
 
     @property
-    def current(self) -> Page:
+    def _current(self) -> Page:
         """The page in view."""
         return self.pages[self.state.page]
 
-    def notify(self, problems: list[str]) -> None:
+    def _notify(self, problems: list[str]) -> None:
         """Show these sentences above the controls, until the next change."""
         self._notice.show(*paragraphs(problems[:6], "warning"))
         self._repeat_notices()
 
     def _repeat_notices(self) -> None:
         """Their own place is the sidebar, which a narrow screen and a lesson shut."""
-        notices = self._notice.html + self.current.status.html
-        self.lessons.problems.html = notices if self.current.is_focused else ""
+        notices = self._notice.html + self._current.status.html
+        self.lessons.problems.html = notices if self._current.is_focused else ""
         if self._quick:
             self._quick.problems.html = notices
 
     def _report(self, problem: str | None) -> None:
-        self.current.report(problem)
+        self._current.report(problem)
         self._repeat_notices()
 
     def _narrow(self) -> None:
         if not self._quick:
             self._quick = QuickStrip(self.state, self._report)
             self._repeat_notices()
-            self._quick.refresh(self.current.main_parameter(), self.current.uses_generator)
+            self._quick.refresh(self._current.main_parameter(), self._current.uses_generator)
             self._make_way()
             self.main.insert(0, self._quick.form)
 
     def _make_way(self) -> None:
         """A lesson's step has one control, beside its text."""
-        self.sidebar.visible = not self.current.is_focused
-        self.sidebar.css_classes = ["shut"] if self.current.is_focused else []
+        self.sidebar.visible = not self._current.is_focused
+        self.sidebar.css_classes = ["shut"] if self._current.is_focused else []
         if self._quick:
-            self._quick.form.visible = not self.current.is_focused
+            self._quick.form.visible = not self._current.is_focused
 
     def _visit(self, key: str) -> None:
         with self.state.batch():
@@ -209,14 +209,14 @@ class Explorer(pn.viewable.Viewer):
         kind = GENERATORS[name]
         self._loop.run(lambda: self.state.offer(kind))
 
-    def forms(self) -> list[Form]:
+    def _forms(self) -> list[Form]:
         """The forms in view."""
         return [
             self.header,
             self.controls,
             self._top,
-            *filter(None, [self.current.above]),
-            *self.current.body.select(Form),
+            *filter(None, [self._current.above]),
+            *self._current.body.select(Form),
         ]
 
     def _resume(self, kept: Return) -> None:
@@ -226,8 +226,8 @@ class Explorer(pn.viewable.Viewer):
                 problems = visitor.restore(self.state, kept.snapshot)
                 self._editor.recover()
                 problems += self.lessons.follow_link()
-        enter_again(self.forms, kept.inputs)
-        self.notify(problems)
+        enter_again(self._forms, kept.inputs)
+        self._notify(problems)
 
     def _build(self, key: str) -> None:
         page = self.pages[key] = PAGE_KINDS[key](self.state, self._loop)
@@ -244,7 +244,7 @@ class Explorer(pn.viewable.Viewer):
     def _follow_frame(self) -> None:
         """What merely describes the setting travels with its frame, in the same message."""
         self._generator.show_target()
-        self.lessons.refresh(self.current)
+        self.lessons.refresh(self._current)
         self._make_way()
         self._repeat_notices()
         self._sharing.refresh()
@@ -257,16 +257,16 @@ class Explorer(pn.viewable.Viewer):
         with pn.io.hold(self._loop.document), gathering():
             if key not in self.pages:
                 self._build(key)
-            self._generator.refresh(self.current.uses_generator, self.current.uses_length)
+            self._generator.refresh(self._current.uses_generator, self._current.uses_length)
             self._present.pressed = self.state.present
-            self.current.concentrate(self.lessons.focus())
-            self.lessons.refresh(self.current)
+            self._current.concentrate(self.lessons.focus())
+            self.lessons.refresh(self._current)
             self._make_way()
             self.main.styles = {**self.main.styles, **self._main_styles()}
-            self.current.dress(self.state.dark, self.state.present)
-            self.current.refresh(at_once)
+            self._current.dress(self.state.dark, self.state.present)
+            self._current.refresh(at_once)
             if self._quick:
-                self._quick.refresh(self.current.main_parameter(), self.current.uses_generator)
+                self._quick.refresh(self._current.main_parameter(), self._current.uses_generator)
             for name, tab in self._tabs.items():
                 tab.pressed = name == key
             for page in self.pages.values():
@@ -274,7 +274,7 @@ class Explorer(pn.viewable.Viewer):
             for part in self.controls.root.walk():
                 if isinstance(part, TextField):
                     part.revert()
-            self.notify(problems)
+            self._notify(problems)
 
     def close(self) -> None:
         """Stop its streams and studies. A served one does this when its visitor leaves."""
@@ -289,7 +289,7 @@ class Explorer(pn.viewable.Viewer):
         self.main.styles = {"flex": "1 1 480px", "min-width": "0"}
         return column(self.header, row(self.sidebar, self.main))
 
-    def set_dark(self, dark: bool) -> None:
+    def _set_dark(self, dark: bool) -> None:
         """Redraw the plots for a dark or a light page."""
         self.state.dark = dark
         self._sharing.refresh()

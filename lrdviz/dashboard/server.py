@@ -61,7 +61,7 @@ def page(start: Settings | None = None, lessons: list[Lesson] | None = None) -> 
         local = f"{pn.state.rel_path}/{LOCAL_DIST}" if pn.state.rel_path else LOCAL_DIST
         pn.state.curdoc.template_variables.setdefault("dist_url", local)
     explorer = Explorer(start, lessons=lessons, owns_address=True, reconnect=True, workers=True)
-    theme = ThemeSwitch("Dark theme", explorer.state.dark, explorer.set_dark)
+    theme = ThemeSwitch("Dark theme", explorer.state.dark, explorer._set_dark)
     explorer.header.root.look = "bar"
     explorer.header.root.append(theme)
     parts = {"header": explorer.header, "sidebar": explorer.sidebar, "main": explorer.main}

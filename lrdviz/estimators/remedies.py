@@ -124,7 +124,7 @@ def _wider_bins(trace: Trace, width: str = USUAL_WIDTH) -> Trace:
         )
     sums = grid[: grid.size // count * count].reshape(-1, count).sum(axis=1)
     whole = np.flatnonzero(~np.isnan(sums))
-    times = None if line.times is None else np.interp(whole * count, trace.grid_places, line.times)
+    times = None if line.times is None else np.interp(whole * count, trace._grid_places, line.times)
     wider = replace(line.widened(count), places=whole, times=times)
     note = f"Summed each {counted(count, 'sample')} into one."
     seconds = trace.bin_width and trace.bin_width * count
@@ -132,7 +132,7 @@ def _wider_bins(trace: Trace, width: str = USUAL_WIDTH) -> Trace:
 
 
 def _close_gaps(trace: Trace) -> Trace:
-    return _changed(trace.closed_up(), trace.values, "Closed the gaps up.")
+    return _changed(trace._closed_up(), trace.values, "Closed the gaps up.")
 
 
 @dataclass(frozen=True)

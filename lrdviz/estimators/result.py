@@ -54,7 +54,7 @@ class Estimate:
         return not self.bounds[0] < self.hurst < self.bounds[1]
 
     @property
-    def figure(self) -> str:
+    def _figure(self) -> str:
         """H as text. At a bound it is only a limit, such as "≥ 0.99"."""
         if self.hurst in self.bounds:
             return f"{'≥' if self.hurst == self.bounds[1] else '≤'} {self.hurst:g}"

@@ -61,7 +61,7 @@ class Generator(Model, metaclass=GeneratorType):
         if peakedness is not None:
             if "variance" in params:
                 raise ValueError("Peakedness sets the variance. Give one or the other.")
-            self.set_peakedness(peakedness)
+            self._set_peakedness(peakedness)
         self.check()
 
     def _follow_references(self, references: dict[str, Any]) -> None:
@@ -70,27 +70,27 @@ class Generator(Model, metaclass=GeneratorType):
         super()._follow_references(references)
 
     @classmethod
-    def parameter_names(cls) -> list[str]:
+    def _parameter_names(cls) -> list[str]:
         """The generator's own parameters, then mean and variance."""
         shared = ["mean", "variance"]
         return [name for name in cls.param if name not in ("name", *shared)] + shared
 
     @classmethod
-    def aiming_at(cls, hurst: float, size: int | None = None, **params: Any) -> Self:
+    def _aiming_at(cls, hurst: float, size: int | None = None, **params: Any) -> Self:
         """The generator that aims at this H, whichever parameter sets it, in traces of `size` if known."""
-        if not cls.takes_hurst():
+        if not cls._takes_hurst():
             raise ValueError(f"{cls.__name__} has no H to set. Set its own parameters.")
         return cls(hurst=hurst, **params)
 
-    def retuned(self, hurst: float, size: int) -> Self:
+    def _retuned(self, hurst: float, size: int) -> Self:
         """A copy that aims at this H in traces of this size, as when a user types a new target."""
         others = {name: value for name, value in self.parameters().items() if name != "hurst"}
-        return self.aiming_at(hurst, size, **others)
+        return self._aiming_at(hurst, size, **others)
 
     @classmethod
-    def takes_hurst(cls) -> bool:
+    def _takes_hurst(cls) -> bool:
         """Whether it can be aimed at an H."""
-        return "hurst" in cls.param or cls.aiming_at.__func__ is not Generator.aiming_at.__func__  # type: ignore[attr-defined]
+        return "hurst" in cls.param or cls._aiming_at.__func__ is not Generator._aiming_at.__func__  # type: ignore[attr-defined]
 
     @property
     def target_hurst(self) -> float:
@@ -100,7 +100,7 @@ class Generator(Model, metaclass=GeneratorType):
         size = min(_READING_SIZE, self.max_size)
         return whittle.expect(size, self.spectrum(size)[1]).hurst
 
-    def set_peakedness(self, peakedness: float) -> None:
+    def _set_peakedness(self, peakedness: float) -> None:
         """Set the variance to mean × peakedness."""
         if not (self.mean > 0 and as_number(peakedness, "peakedness") > 0):
             raise ValueError(
@@ -109,7 +109,7 @@ class Generator(Model, metaclass=GeneratorType):
             )
         self.variance = self.mean * peakedness
 
-    def remarks(self, size: int) -> list[str]:
+    def _remarks(self, size: int) -> list[str]:
         """Facts about this setting that are worth a line on the screen."""
         return []
 
@@ -121,11 +121,11 @@ class Generator(Model, metaclass=GeneratorType):
                 "Raise the variance, or bring the mean closer to 0."
             )
 
-    def cost(self, size: int) -> float:
+    def _cost(self, size: int) -> float:
         """Roughly how much work a trace is, counted in samples of circulant embedding."""
         return size
 
-    def checked_size(self, size: int) -> int:
+    def _checked_size(self, size: int) -> int:
         """The size as an int, once it and the parameters are known to be workable."""
         size = as_count(size, "size")
         if size > self.max_size:
@@ -160,14 +160,14 @@ class Generator(Model, metaclass=GeneratorType):
         >>> lrdviz.SRA(hurst=0.7).sample(1000, rng=1, count=3).shape
         (3, 1000)
         """
-        size, generator = self.checked_size(size), as_rng(rng)
+        size, generator = self._checked_size(size), as_rng(rng)
         if count is None:
             return self._drawer(size)(generator)
         count = as_count(count, "count")
         if count * size > Generator.max_size:
             raise ValueError(f"One call makes at most {Generator.max_size:,} samples. Ask for fewer traces.")
         draw, traces = self._drawer(size), np.empty((count, size))
-        together = self.make_rows_sampler(size) if size <= _SHORT else None
+        together = self._make_rows_sampler(size) if size <= _SHORT else None
         step = _PIECE // size if together else 1
         for start in range(0, count, step):
             piece = traces[start : start + step]
@@ -220,7 +220,7 @@ class Generator(Model, metaclass=GeneratorType):
 
     def covariance_matrix(self, size: int) -> Array:
         """The exact covariance of `sample(size)`."""
-        size = self.checked_size(size)
+        size = self._checked_size(size)
         if size > MAX_MATRIX_SIZE:
             raise ValueError(
                 f"A covariance matrix has at most {MAX_MATRIX_SIZE} rows, not {size:,}. "
@@ -230,7 +230,7 @@ class Generator(Model, metaclass=GeneratorType):
 
     def expected_trace(self, size: int) -> Array:
         """The mean of each sample: `mean`, unless the algorithm drifts."""
-        drift = self.unit_drift(self.checked_size(size))
+        drift = self.unit_drift(self._checked_size(size))
         return self.mean + np.sqrt(self.variance) * (np.zeros(int(size)) if drift is None else drift)
 
     def autocovariance(self, size: int) -> Array:
@@ -238,7 +238,7 @@ class Generator(Model, metaclass=GeneratorType):
 
         There is one value for each lag from 0 to size − 1.
         """
-        size = self.checked_size(size)
+        size = self._checked_size(size)
         result, drift = self._checked("unit_autocovariance", size), self.unit_drift(size)
         if drift is not None:
             result = result + stationary.lag_sums(drift) / stationary.pair_counts(size)
@@ -256,7 +256,7 @@ class Generator(Model, metaclass=GeneratorType):
 
     def variance_time(self, size: int) -> tuple[Indices, Array]:
         """Block sizes 1, 2, 4 …, and the expected squared distance of a block's mean from `mean`."""
-        size = self.checked_size(size)
+        size = self._checked_size(size)
         scales = powers_of_two(size)
         result, drift = self.unit_block_variances(size, scales), self.unit_drift(size)
         if drift is not None:
@@ -304,7 +304,7 @@ class Generator(Model, metaclass=GeneratorType):
         """Hook: a function from an rng to a finished trace, so that many traces can share a set-up."""
         return lambda rng: rescale(self._checked("unit_noise", size, rng), self.mean, self.variance)
 
-    def make_rows_sampler(self, size: int) -> RowsSampler | None:
+    def _make_rows_sampler(self, size: int) -> RowsSampler | None:
         """Hook: a function from an rng and a count to so many short traces, or None to draw each alone."""
         if "unit_noise_rows" not in vars(self.drawn_by):
             return None

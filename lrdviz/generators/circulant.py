@@ -176,34 +176,34 @@ class Circulant(Generator):
         if _is_positive(self.marginal) and self.mean == 0 and "mean" not in self._followed:
             self.mean = float(np.sqrt(self.variance))
 
-    def active_parameters(self) -> list[str]:
+    def _active_parameters(self) -> list[str]:
         optional = {name for group in (_FAMILY_PARAMETERS | _MARGINAL_PARAMETERS).values() for name in group}
         used = (*_FAMILY_PARAMETERS[self.covariance], *_MARGINAL_PARAMETERS.get(self.marginal, ()))
-        return [name for name in self.parameter_names() if name in used or name not in optional]
+        return [name for name in self._parameter_names() if name in used or name not in optional]
 
     def check(self) -> None:
         super().check()
         if self.marginal != "gaussian" or self.covariance != "fgn":
-            self.marginal_transform().prewarp(self._target(2))
+            self._marginal_transform().prewarp(self._target(2))
 
     def target_acf(self, size: int) -> Array:
         """The correlation asked for, at lags 0 to size − 1."""
-        return self._target(self.checked_size(size))
+        return self._target(self._checked_size(size))
 
     def prewarped_acf(self, size: int) -> Array:
         """The correlation of the Gaussian traces under the marginal's transform."""
-        return self.marginal_transform().prewarp(self.target_acf(size))
+        return self._marginal_transform().prewarp(self.target_acf(size))
 
     def embedding(self, size: int) -> EmbeddingReport:
         """Whether a trace of this size is exact, and what clipping would cost if it is not."""
-        size = self.checked_size(size)
-        embedding = self.gaussian_embedding(size)
+        size = self._checked_size(size)
+        embedding = self._gaussian_embedding(size)
         if not embedding.negative_eigenvalues:
             return EmbeddingReport(True, 0, 0.0, 0.0)
         error = np.abs(self._clipped_covariance(size) - self._target(size)).max()
         return EmbeddingReport(False, embedding.negative_eigenvalues, embedding.squared_error, float(error))
 
-    def remarks(self, size: int) -> list[str]:
+    def _remarks(self, size: int) -> list[str]:
         report = self.embedding(size)
         lines = ["The embedding is exact."]
         if not report.exact:
@@ -226,7 +226,7 @@ class Circulant(Generator):
         before, after = self._target(self.kink + 2)[-2:]
         return f"The correlation jumps from {before:.2g} to {after:.2g} after lag {self.kink:,}."
 
-    def marginal_transform(self) -> marginals.Marginal:
+    def _marginal_transform(self) -> marginals.Marginal:
         """What turns Gaussian traces into ones with this marginal, and how it bends their correlation."""
         if self.marginal in marginals.NAMED:
             return marginals.NAMED[self.marginal](self.mean, self.variance)
@@ -266,14 +266,14 @@ class Circulant(Generator):
                 return np.pad(sequence[:size] / sequence[0], (0, max(size - sequence.size, 0)))
         return fgn.autocovariance(self.hurst, size)
 
-    def gaussian_embedding(self, size: int) -> Embedding:
+    def _gaussian_embedding(self, size: int) -> Embedding:
         """The circulant that holds the prewarped correlation, whether it is exact or not."""
         last_lag = scipy.fft.next_fast_len(max(size - 1, 1), real=True)
         if self.covariance == "custom" and 1 < size <= len(self.sequence):
             last_lag = min(last_lag, len(self.sequence) - 1)  # padding with zeros would break it
 
         def embed() -> Embedding:
-            marginal, lag = self.marginal_transform(), last_lag
+            marginal, lag = self._marginal_transform(), last_lag
             embedding = Embedding.of(marginal.prewarp(self._target(lag + 1)))
             # A filter's memory can outlast a short trace, and a longer ring then holds it.
             while self._is_filtered and embedding.negative_eigenvalues and lag < _LONGEST_RING:
@@ -284,7 +284,7 @@ class Circulant(Generator):
         return CACHE.get((setting, last_lag), embed) if setting else embed()
 
     def _usable_embedding(self, size: int) -> Embedding:
-        embedding = self.gaussian_embedding(size)
+        embedding = self._gaussian_embedding(size)
         if embedding.negative_eigenvalues and not self.clip:
             usual = "Change ar or ma," if self._is_filtered else "Raise H"
             way_out = _WAYS_OUT.get(self.covariance, f"{usual} or choose the gaussian marginal")
@@ -298,10 +298,10 @@ class Circulant(Generator):
         return embedding
 
     def _clipped_covariance(self, size: int) -> Array:
-        gaussian = self.gaussian_embedding(size).autocovariance()[:size]
-        return self.marginal_transform().warp(gaussian / gaussian[0])
+        gaussian = self._gaussian_embedding(size).autocovariance()[:size]
+        return self._marginal_transform().warp(gaussian / gaussian[0])
 
-    def unit_embedding(self, size: int) -> Embedding:
+    def _unit_embedding(self, size: int) -> Embedding:
         """The one that traces are drawn from: exact, or clipped and brought back to variance 1."""
         embedding = self._usable_embedding(size)
         if embedding.negative_eigenvalues:  # clipping adds variance, which would distort the marginal
@@ -310,11 +310,11 @@ class Circulant(Generator):
         return embedding
 
     def make_sampler(self, size: int) -> Sampler:
-        embedding, marginal = self.unit_embedding(size), self.marginal_transform()
+        embedding, marginal = self._unit_embedding(size), self._marginal_transform()
         return lambda rng: marginal.transform([embedding.draw(rng)[:size] for _ in range(marginal.gaussians)])
 
-    def make_rows_sampler(self, size: int) -> RowsSampler | None:
-        embedding, marginal = self.unit_embedding(size), self.marginal_transform()
+    def _make_rows_sampler(self, size: int) -> RowsSampler | None:
+        embedding, marginal = self._unit_embedding(size), self._marginal_transform()
 
         def draw(rng: np.random.Generator, count: int) -> Array:
             gaussians = embedding.draw_rows(rng, (count, marginal.gaussians))[..., :size]
@@ -326,7 +326,7 @@ class Circulant(Generator):
         return self.marginal == "gaussian" and self.covariance != "custom"
 
     def upper_quantiles(self, shares: Array) -> Array:
-        return self.marginal_transform().upper_quantiles(shares)
+        return self._marginal_transform().upper_quantiles(shares)
 
     def unit_autocovariance(self, size: int) -> Array:
         clipped = self._usable_embedding(size).negative_eigenvalues

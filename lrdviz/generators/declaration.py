@@ -10,7 +10,7 @@ from lrdviz.generators.model import ModelType
 _DRAWING = {"sample", "unit_noise", "make_sampler"}
 # These hold only for the way of drawing that they were written beside.
 _CLAIMS = {"is_gaussian", "acts_gaussian", "block_covariance", "excess_scatter", "upper_quantiles"}
-_CLAIMS |= {"make_rows_sampler"}
+_CLAIMS |= {"_make_rows_sampler"}
 
 
 class GeneratorType(ModelType):

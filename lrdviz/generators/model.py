@@ -41,7 +41,7 @@ class ModelType(ParameterizedMetaclass):
 
     def __call__(cls: Any, *args: Any, **params: Any) -> Any:
         """A constructor sees only values. The model follows any references once it is made."""
-        given = params.keys() & {*cls.parameter_names(), *cls._other_arguments}
+        given = params.keys() & {*cls._parameter_names(), *cls._other_arguments}
         references = {name: params[name] for name in given if resolve_ref(params[name])}
         model = super().__call__(*args, **params | resolve_value(references))
         model._follow_references(references)
@@ -49,7 +49,7 @@ class ModelType(ParameterizedMetaclass):
 
     @property
     def __signature__(cls: Any) -> inspect.Signature:  # type: ignore[override]
-        defaults = {name: cls.param[name].default for name in cls.parameter_names()}
+        defaults = {name: cls.param[name].default for name in cls._parameter_names()}
         defaults |= dict.fromkeys(cls._other_arguments) | {"name": cls.__name__}
         kind = inspect.Parameter.KEYWORD_ONLY
         return inspect.Signature([inspect.Parameter(name, kind, default=defaults[name]) for name in defaults])
@@ -58,7 +58,7 @@ class ModelType(ParameterizedMetaclass):
 def _help(cls: Any, own: str) -> str:
     """The class's docstring with its parameters listed, for `help()` and `?`."""
     entries = [PARAMETERS_HEADING]
-    for name in cls.parameter_names():
+    for name in cls._parameter_names():
         parameter = cls.param[name]
         values = filter(None, [allowed_values(parameter), f"default {parameter.default!r}"])
         entries += [f"{name} : {'; '.join(values)}", *_indented(parameter.doc or "")]
@@ -79,7 +79,7 @@ class Model(param.Parameterized, metaclass=ModelType):
     _followed: frozenset[str] = frozenset()  # the parameters that were given a reference
 
     def __init__(self, **params: Any) -> None:
-        known = self.parameter_names()
+        known = self._parameter_names()
         for name in params:
             if name not in (*known, "name"):
                 raise ValueError(
@@ -106,17 +106,17 @@ class Model(param.Parameterized, metaclass=ModelType):
         return _restored, (type(self), self.param.values(), own | {"_followed": frozenset()})
 
     @classmethod
-    def parameter_names(cls) -> list[str]:
+    def _parameter_names(cls) -> list[str]:
         """In the order of their declaration."""
         return [name for name in cls.param if name != "name"]
 
-    def active_parameters(self) -> list[str]:
+    def _active_parameters(self) -> list[str]:
         """Those that matter in the present setting."""
-        return self.parameter_names()
+        return self._parameter_names()
 
     def parameters(self) -> dict[str, Any]:
         """The arguments that build a model with the same samples."""
-        return {name: getattr(self, name) for name in self.active_parameters()}
+        return {name: getattr(self, name) for name in self._active_parameters()}
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some parameters changed."""

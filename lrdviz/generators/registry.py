@@ -76,7 +76,7 @@ def _check(kind: Any) -> None:
         raise ValueError(
             f"{kind.__name__} must define unit_noise(self, size, rng) and unit_autocovariance(self, size)."
         )
-    if reserved := _RESERVED.intersection(kind.parameter_names()):
+    if reserved := _RESERVED.intersection(kind._parameter_names()):
         raise ValueError(
             f"{kind.__name__} has a parameter {min(reserved)!r}, a name that links and the "
             "command use. Rename it."

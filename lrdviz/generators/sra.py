@@ -37,16 +37,16 @@ class SRA(Generator):
     seam_allowance = 1.3
     opening = {"hurst": 0.9}
 
-    def level_variances(self, size: int) -> tuple[float, list[tuple[int, float]]]:
+    def _level_variances(self, size: int) -> tuple[float, list[tuple[int, float]]]:
         """The variance of the first line's slope; and, from the top, each level's spacing and the
         variance of its offsets over the spacing squared."""
         depth = (size - 1).bit_length()
         decay = 2 ** (2 * self.hurst - 2)
         return decay**depth, [(2**level, decay**level * (1 - decay) / 2) for level in reversed(range(depth))]
 
-    def level_slopes(self, size: int, normals: Callable[[int], Array]) -> Iterator[tuple[Array, Array]]:
+    def _level_slopes(self, size: int, normals: Callable[[int], Array]) -> Iterator[tuple[Array, Array]]:
         """From the first line on: the path's slopes, and the normals that displaced its points."""
-        top, levels = self.level_variances(size)
+        top, levels = self._level_variances(size)
         slopes = np.sqrt(top) * normals(1)
         yield slopes, np.zeros(2)
         for spacing, variance in levels:
@@ -59,18 +59,18 @@ class SRA(Generator):
             yield slopes, offsets
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
-        return deque(self.level_slopes(size, rng.standard_normal), maxlen=1)[0][0]
+        return deque(self._level_slopes(size, rng.standard_normal), maxlen=1)[0][0]
 
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
-        levels = self.level_slopes(size, lambda needed: rng.standard_normal((count, needed)))
+        levels = self._level_slopes(size, lambda needed: rng.standard_normal((count, needed)))
         return deque(levels, maxlen=1)[0][0]
 
     def unit_covariance_matrix(self, size: int) -> Array:
-        return self.covariance_after(size, None)
+        return self._covariance_after(size, None)
 
-    def covariance_after(self, size: int, count: int | None) -> Array:
+    def _covariance_after(self, size: int, count: int | None) -> Array:
         """The unit covariance matrix after so many levels, or after all."""
-        top, levels = self.level_variances(size)
+        top, levels = self._level_variances(size)
         matrix = np.full((size, size), top)
         for spacing, variance in levels[:count]:
             cell = np.arange(size) // spacing
@@ -84,7 +84,7 @@ class SRA(Generator):
         width = size // count
         finer = sum(
             variance * (spacing / width) ** 2
-            for spacing, variance in self.level_variances(size)[1]
+            for spacing, variance in self._level_variances(size)[1]
             if spacing < width
         )
         # Finer levels move only a block's two ends.
@@ -92,7 +92,7 @@ class SRA(Generator):
         return self.unit_covariance_matrix(count) * width ** (2 * self.hurst - 2) + finer * ends
 
     def unit_autocovariance(self, size: int) -> Array:
-        top, levels = self.level_variances(size)
+        top, levels = self._level_variances(size)
         sums = np.zeros(size)
         for spacing, variance in levels:
             lags = np.arange(min(2 * spacing, size))
@@ -105,7 +105,7 @@ class SRA(Generator):
         return top + sums / stationary.pair_counts(size)
 
     def unit_block_variances(self, size: int, scales: Indices) -> Array:
-        top, levels = self.level_variances(size)
+        top, levels = self._level_variances(size)
         result = np.full(scales.size, top)
         for spacing, variance in levels:
             result += 2 * variance * np.minimum(spacing / scales, 1) ** 2

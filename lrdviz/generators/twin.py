@@ -87,7 +87,7 @@ class Twin(Generator):
         if set(np.unique(self.cycle)) != set(np.unique(self.groups)):
             raise ValueError("The cycle and the observed values must have the same groups.")
 
-    def cost(self, size: int) -> float:
+    def _cost(self, size: int) -> float:
         return 3 * (size + self.filter().size)
 
     def filter(self) -> Array:

@@ -45,9 +45,9 @@ def _arguments_in(text: str | bytes) -> dict[str, Any]:
     if capacity is not None and not isinstance(capacity, int | float):
         raise ValueError(f"The capacity must be a number or null, not {quoted(capacity)}.")
     for name, value in parameters.items():
-        if isinstance(value, str) and name in kind.parameter_names():
+        if isinstance(value, str) and name in kind._parameter_names():
             parameters[name] = from_text(kind.param[name], value)
-        elif isinstance(value, list) and name in kind.parameter_names():  # JSON has no tuples or arrays
+        elif isinstance(value, list) and name in kind._parameter_names():  # JSON has no tuples or arrays
             declared = kind.param[name]
             if isinstance(declared, param.Tuple | param.Array):
                 parameters[name] = tuple(value) if isinstance(declared, param.Tuple) else np.array(value)
@@ -80,13 +80,13 @@ def model_from_query(
         kind = generator_named("circulant")
     kind = kinds.get(name_of(kind), kind)
     model = kind(**kind.opening)
-    set_leniently(model, {name: query[name] for name in kind.parameter_names() if name in query}, problems)
+    set_leniently(model, {name: query[name] for name in kind._parameter_names() if name in query}, problems)
     try:
         model.check()
     except ValueError as error:
         problems.append(f"{error} The opening setting is shown instead.")
         return kind(**kind.opening)
-    if "hurst" in query and "hurst" not in kind.param and kind.takes_hurst():
+    if "hurst" in query and "hurst" not in kind.param and kind._takes_hurst():
         return _tuned_by_link(model, query, problems)
     return model
 
@@ -94,10 +94,10 @@ def model_from_query(
 def _tuned_by_link(model: Generator, query: Mapping[str, str], problems: list[str]) -> Generator:
     """A typed link may give the H of a generator that is tuned to one, as `lrdviz generate` may."""
     size = query.get("size", "")
-    named = {name: getattr(model, name) for name in model.parameter_names() if name in query}
+    named = {name: getattr(model, name) for name in model._parameter_names() if name in query}
     try:
         hurst = from_text(param.Number(label="the target H"), query["hurst"])
-        return model.aiming_at(hurst, int(size[:9]) if size.isdecimal() else model.opening_size, **named)
+        return model._aiming_at(hurst, int(size[:9]) if size.isdecimal() else model.opening_size, **named)
     except ValueError as error:
         problems.append(f"{error} The setting is shown as it was before tuning.")
         return model
@@ -105,7 +105,7 @@ def _tuned_by_link(model: Generator, query: Mapping[str, str], problems: list[st
 
 def names_in_a_link(kind: type[Generator]) -> list[str]:
     """The names that `model_from_query` reads for this generator."""
-    return [*kind.parameter_names(), *["hurst"] * kind.takes_hurst()]
+    return [*kind._parameter_names(), *["hurst"] * kind._takes_hurst()]
 
 
 @dataclass
@@ -134,16 +134,16 @@ class Settings:
         """The generator's name in files and links."""
         return name_of(type(self.model))
 
-    def fingerprint(self) -> tuple[Any, ...]:
+    def _fingerprint(self) -> tuple[Any, ...]:
         """Equal for two settings of one generator if their parameters are."""
         return tuple(
             each.tobytes() if isinstance(each, np.ndarray) else each
             for each in self.model.parameters().values()
         )
 
-    def identity(self) -> tuple[Any, ...]:
+    def _identity(self) -> tuple[Any, ...]:
         """Equal for two settings with the same trace."""
-        return type(self.model), self.fingerprint(), self.size, self.seed, self.capacity
+        return type(self.model), self._fingerprint(), self.size, self.seed, self.capacity
 
     @property
     def _trace_arguments(self) -> dict[str, Any]:
@@ -175,8 +175,8 @@ class Settings:
 
     def to_python(self) -> str:
         """The Python that makes the same trace, as `x`."""
-        return str(self.script())
+        return str(self._script())
 
-    def script(self) -> python.Script:
+    def _script(self) -> python.Script:
         """`to_python`, open to more lines."""
         return python.Script().add_trace(self.model, **self._trace_arguments)

@@ -31,7 +31,7 @@ def _makers(kind: type[Generator], hurst: float, size: int) -> dict[str, Callabl
             "Perlin": partial(Perlin.for_hurst, hurst, longest=size),
             "Perlin, matched": partial(Perlin.matched, hurst, longest=horizon_of(size)),
         }
-    return {kind.__name__: partial(kind.aiming_at, hurst, size) if kind.takes_hurst() else kind}
+    return {kind.__name__: partial(kind._aiming_at, hurst, size) if kind._takes_hurst() else kind}
 
 
 def contenders(hurst: float, size: int) -> dict[str, Generator | str]:
@@ -41,7 +41,7 @@ def contenders(hurst: float, size: int) -> dict[str, Generator | str]:
         for name, make in _makers(kind, hurst, size).items():
             try:
                 found[name] = model = make()
-                model.checked_size(size)
+                model._checked_size(size)
             except ValueError as error:
                 lowest = kind.param["hurst"].bounds[0] if "hurst" in kind.param else 0.5
                 found[name] = f"It needs H of {lowest:g} or more." if hurst < lowest else str(error)

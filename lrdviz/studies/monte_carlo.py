@@ -78,11 +78,11 @@ def _aimed(given: str | Generator, hursts: list[Any], size: int) -> list[tuple[f
     A generator with no H to set runs once, against the H that Whittle's estimator expects of it.
     """
     model = _model_of(given)
-    if not model.takes_hurst():
+    if not model._takes_hurst():
         return [(round(model.target_hurst, 3), model.replace())]
     kept = model.parameters() if model is given else {}
     kept.pop("hurst", None)
-    return [(hurst, model.aiming_at(float(hurst), size, **kept)) for hurst in hursts]
+    return [(hurst, model._aiming_at(float(hurst), size, **kept)) for hurst in hursts]
 
 
 def _model_of(given: str | Generator) -> Generator:
@@ -107,7 +107,7 @@ def plan(
     named = dict(zip(_told_apart(list(map(method_name, methods))), methods, strict=True))
     for label, given in zip(labels, generators, strict=True):
         for hurst, aimed in _aimed(given, hursts, size):
-            step = int(np.clip(_BATCH_COST // aimed.cost(aimed.checked_size(size)), 1, 10))
+            step = int(np.clip(_BATCH_COST // aimed._cost(aimed._checked_size(size)), 1, 10))
             for first in range(0, replicates, step):
                 numbers = range(first, min(first + step, replicates))
                 batches.append(Batch(label, aimed, float(hurst), size, seed, numbers, named, corrected))

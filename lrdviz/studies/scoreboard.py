@@ -86,7 +86,7 @@ def _nanoseconds(models: list[Generator], size: int) -> list[float]:
     times: list[list[float]] = [[] for _ in models]
     for _ in range(_TURNS):
         for model, own in zip(models, times, strict=True):
-            if len(own) * model.cost(size) < _BUDGET / 8:
+            if len(own) * model._cost(size) < _BUDGET / 8:
                 own += [once(model), once(model)]  # the first brings it into the processor's cache
     return [min(each) / size for each in times]
 
@@ -105,7 +105,7 @@ def _bytes(model: Generator, size: int) -> float:
 
 def _log_buffers(model: Generator, size: int, seed: list[int], effort: float) -> Array:
     """The log of each trace's buffer, plus one σ so that an idle queue counts."""
-    count = int(np.clip(effort * _BUDGET / model.cost(size), _FEWEST, effort * _MOST))
+    count = int(np.clip(effort * _BUDGET / model._cost(size), _FEWEST, effort * _MOST))
     rng = np.random.default_rng(seed)
     step = max(2**18 // size, 1)
     pieces = (model.sample(size, rng, count=min(step, count - done)) for done in range(0, count, step))
@@ -155,7 +155,7 @@ def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.Dat
     rows = {}
     absent = {}
     for name, model in contenders(hurst, size).items():
-        if isinstance(model, str) or model.cost(size) > _BUDGET:
+        if isinstance(model, str) or model._cost(size) > _BUDGET:
             absent[name] = model if isinstance(model, str) else "It is too slow at this length."
             continue
         try:

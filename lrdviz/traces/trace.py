@@ -41,7 +41,7 @@ class Trace:
         )
 
     @property
-    def grid_places(self) -> Indices:
+    def _grid_places(self) -> Indices:
         """Of each value, in what `with_gaps` returns."""
         places = self.timeline.places_of(self.values.size)
         return places - places[0]
@@ -52,11 +52,11 @@ class Trace:
         return (self.timeline.missing + across) / (self.values.size + self.timeline.missing)
 
     @property
-    def too_many_gaps(self) -> bool:
+    def _too_many_gaps(self) -> bool:
         """Whether they are more than can be allowed for."""
         return self._missing_share > MOST_MISSING
 
-    def closed_up(self) -> "Trace":
+    def _closed_up(self) -> "Trace":
         """As if its values were evenly spaced."""
         line = self.timeline.widened(1 + self.timeline.missing / self.values.size)
         return replace(self, timeline=replace(line, places=None), across_gaps=None)
@@ -66,14 +66,14 @@ class Trace:
         values = self.values if values is None else values
         if self.timeline.places is None or not self._missing_share:
             return values
-        if self.too_many_gaps:
+        if self._too_many_gaps:
             raise ValueError(
                 f"Gaps take up {self._missing_share:.0%} of the time, and the most that can be allowed for "
                 f"is {MOST_MISSING:.0%}. Choose a stretch with fewer, or use the remedy close_gaps."
             )
         known = slice(None) if self.across_gaps is None else ~self.across_gaps
         grid = np.full(self.values.size + self.timeline.missing, np.nan)
-        grid[self.grid_places[known]] = values[known]
+        grid[self._grid_places[known]] = values[known]
         return grid
 
 

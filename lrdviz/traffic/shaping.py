@@ -57,7 +57,7 @@ class Shaper:
         self.carry = carries if values.ndim == 2 else float(carries[0])
         return shaped
 
-    def check_mean(self, mean: float) -> None:
+    def _check_mean(self, mean: float) -> None:
         """Raise ValueError if traffic of this mean could never be carried."""
         if not 0 < mean < self.capacity:
             raise ValueError(
@@ -70,7 +70,7 @@ class ShapedStream:
     """A stream behind a shaper. Like the stream, it pickles and does not depend on chunking."""
 
     def __init__(self, stream: Stream, shaper: Shaper) -> None:
-        shaper.check_mean(stream.mean)
+        shaper._check_mean(stream.mean)
         self.stream, self.shaper, self.mean, self.sources = stream, shaper, stream.mean, stream.sources
         shaper.carry = np.zeros(stream.sources) if stream.sources else 0.0
 
@@ -110,7 +110,7 @@ def shape(x: Any, capacity: float = 1.0) -> Array | ShapedStream:
     if isinstance(x, Stream):
         return ShapedStream(x, shaper)
     values = _checked(x, 1)
-    shaper.check_mean(float(values.mean()))
+    shaper._check_mean(float(values.mean()))
     return shaper(values)
 
 

@@ -12,6 +12,7 @@ from processes import TUNING, ar, fgn, garch, with_gaps
 import lrdviz
 from lrdviz.estimators.averaging import families
 from lrdviz.estimators.averaging.cosines import cosine_bands
+from lrdviz.plots import plot_estimate
 
 COUNT = 30
 
@@ -172,3 +173,15 @@ def test_odd_series_get_an_answer_or_a_reason(pattern, hold, size, path):
 def test_the_unit_and_the_offset_do_not_matter(seed, scale, offset):
     x = fgn(seed, 512)
     assert lrdviz.assess(scale * (x + offset)).hurst == pytest.approx(lrdviz.assess(x).hurst, abs=1e-4)
+
+
+def test_an_estimate_with_no_method_is_the_assessments():
+    """Whittle's estimator reads 0.93 on this short memory."""
+    x = scipy.signal.lfilter([1], [1, -0.6], np.random.default_rng(1).standard_normal(8192))
+    x[100:110] = np.nan
+    fit, answer = lrdviz.estimate(x), lrdviz.assess(x)
+    assert (fit.hurst, fit.interval, fit.findings) == (answer.hurst, answer.interval, answer.findings)
+    assert fit.interval[0] <= 0.5 <= fit.interval[1] < 0.7 and fit.details["verdict"] == "no"
+    assert json.loads(json.dumps(fit.as_dict()))["method"] == "assessment"
+    assert plot_estimate(fit).opts.get().kwargs["title"] == "Assessment fit"
+    assert lrdviz.estimate(np.exp(x), remedies="log").hurst == pytest.approx(fit.hurst)

@@ -63,7 +63,7 @@ def test_every_control_of_every_generator_moves_the_plots(tab):
             with tab.changing_plots():
                 tab.choose("Generator", kind.title)
         tab.settle()
-        own = {kind.param[each].label for each in kind.parameter_names()}
+        own = {kind.param[each].label for each in kind._parameter_names()}
         for label in labels_within(tab.page):
             if label in moved and label not in own - {"Mean", "Variance"}:
                 continue

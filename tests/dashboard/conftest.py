@@ -12,14 +12,14 @@ class Visitor:
 
     @property
     def frame(self):
-        assert self.explorer.current.problem is None
-        return self.explorer.current.frame
+        assert self.explorer._current.problem is None
+        return self.explorer._current.frame
 
     def parts(self):
         for part in self.explorer.controls.root.walk():
             if part.kind == "section" and not part.open:
                 part.receive({"open": True})
-        return [part for form in self.explorer.forms() for part in form.root.walk(hidden=False)]
+        return [part for form in self.explorer._forms() for part in form.root.walk(hidden=False)]
 
     def part(self, label):
         return next(

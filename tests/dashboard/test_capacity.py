@@ -17,7 +17,7 @@ def upload(visitor, size):
     np.save(file := io.BytesIO(), lrdviz.Circulant().sample(size, rng=1))
     visitor.explorer.state.page = "measure"
     visitor.upload("Drop or choose", "trace.npy", file.getvalue())
-    return visitor.explorer.current.problem
+    return visitor.explorer._current.problem
 
 
 def test_uploads_share_their_room_until_a_visitor_leaves(visitor, another_visitor):
@@ -34,8 +34,8 @@ def test_a_file_that_cannot_fit_is_refused_before_it_is_sent_and_the_last_one_st
     zone, sent = visitor.part("Drop or choose"), []
     zone.send = sent.append
     zone.receive({"upload": 2, "name": "large.csv", "size": 3_000_000})
-    assert sent == [{"upload": 2}] and "memory for uploads" in visitor.explorer.current.problem
-    assert visitor.explorer.current.upload.name == "trace.npy"
+    assert sent == [{"upload": 2}] and "memory for uploads" in visitor.explorer._current.problem
+    assert visitor.explorer._current.upload.name == "trace.npy"
 
 
 @pytest.mark.parametrize("text", ["0", "-3", "many", "", "2.5"])

@@ -33,7 +33,7 @@ def test_a_selected_stretch_has_the_band_of_its_own_length(visitor):
 def test_a_simulated_band_arrives_after_the_frame_and_is_never_stale():
     async def scene():
         explorer = Explorer(lrdviz.Settings(lrdviz.Circulant(marginal="pareto"), 512))
-        page, seen = explorer.current, []
+        page, seen = explorer._current, []
         page.on_shown = lambda: seen.append(page.frame)
 
         async def until(condition):
@@ -156,7 +156,7 @@ def test_self_similarity_on_measured_data(visitor):
 def test_any_sliders_value_can_be_typed(visitor, label, text, query):
     open_link(visitor, "generator=micropulses&size=4096")
     visitor.part(label).receive({"typed": "nonsense"})
-    assert label in visitor.explorer.current.problem
+    assert label in visitor.explorer._current.problem
     visitor.part(label).receive({"typed": text})
     assert visitor.frame and query in visitor.explorer.state.to_query()
 
@@ -198,7 +198,7 @@ def test_numbers_have_no_e(value, text):
 
 def test_a_saved_construction_keeps_every_step_live(visitor):
     open_link(visitor, "generator=rmd&explore.view=construction&explore.step=11")
-    slide = slide_job(visitor.explorer.current, "explore.step").compute()
+    slide = slide_job(visitor.explorer._current, "explore.step").compute()
     assert (slide.values, slide.opening) == (list("123456"), 5)
     assert slide.frames[-1].charts["so far"].title == "The finished trace"
 
@@ -230,7 +230,7 @@ def test_controls_that_would_do_nothing_are_not_shown(visitor, query, idle):
 
 
 def test_an_enlarged_plot_follows_the_sliders_and_gives_way_again(visitor):
-    page = visitor.explorer.current
+    page = visitor.explorer._current
     menu = visitor.part("Options of the periodogram plot")
     next(part for part in menu.walk() if getattr(part, "label", "") == "Enlarge").receive({})
     visitor.enter("Hurst parameter H", 0.6)

@@ -112,7 +112,7 @@ def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, anoth
     os.kill(other, signal.SIGTERM)
     shared_frames.FRAMES.clear()
     another_visitor.explorer.state.load_query(query)  # a lost process costs nothing but speed
-    far, near = visitor.explorer.current.exported(), another_visitor.explorer.current.exported()
+    far, near = visitor.explorer._current.exported(), another_visitor.explorer._current.exported()
     assert (
         far.blocks == near.blocks
         and far.code == near.code

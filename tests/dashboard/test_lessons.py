@@ -180,7 +180,7 @@ def test_every_step_plays_and_its_numbers_hold(visitor, number):
             visitor.press("Next")
         if step.prediction:
             visitor.press(step.prediction.answer)
-        name, page = f"{lesson.key}.{place}", visitor.explorer.current
+        name, page = f"{lesson.key}.{place}", visitor.explorer._current
         assert f"Step {place} of" in visitor.html() and page.is_focused
         assert 2 <= len(re.findall(r"\.(?: |$)", step.text)) <= 3 and step.task and step.control
         assert not wrong_numbers(step, CLAIMS.get(name, []), visitor.frame), name
@@ -227,7 +227,7 @@ def test_a_prediction_comes_before_its_step_and_is_answered(visitor):
 
 def test_the_mark_holds_for_the_steps_own_setting_and_the_whole_page_comes_back(visitor):
     visitor.press("Lessons")
-    page = visitor.explorer.current
+    page = visitor.explorer._current
     assert page.focus.marked and not visitor.explorer.sidebar.visible
     visitor.enter("Hurst parameter H", 0.6)
     assert not page.focus.marked
@@ -241,7 +241,7 @@ def test_the_mark_holds_for_the_steps_own_setting_and_the_whole_page_comes_back(
 def test_a_link_to_a_step_shows_the_whole_page_if_it_changes_more_than_the_control(visitor, change, focused):
     query = f"v=1&generator=rmd&hurst=0.9&m=0&n=1&explore.row=15&lesson=terrace.2{change}"
     visitor.explorer.state.load_query(dict(parse_qsl(query)))
-    assert visitor.explorer.current.is_focused == focused and "Step 2 of 4" in visitor.html()
+    assert visitor.explorer._current.is_focused == focused and "Step 2 of 4" in visitor.html()
 
 
 @pytest.mark.parametrize("place", [0, 1])

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import textbook
 
 import lrdviz
 from lrdviz.plots.chart import Chart
@@ -44,7 +45,7 @@ def test_a_named_remedy_is_one_click_and_one_more_undoes_it(visitor, hourly):
     hourly.iloc[700] = 500
     upload(visitor, hourly)
     assert "500 at 2024-01-30 04:00" in visitor.html()
-    button = next(part for part in visitor.explorer.current.remedies.offered.children if part.visible)
+    button = next(part for part in visitor.explorer._current.remedies.offered.children if part.visible)
     assert button.label == "Cap outliers"
     button.receive({})
     assert visitor.frame.estimates["whittle"].hurst == pytest.approx(0.75, abs=0.04)
@@ -66,13 +67,13 @@ def test_findings_are_listed_and_marked_on_the_plots(visitor, hourly):
     assert charts["scales"].layers["ranges"].columns["y0"] == pytest.approx(
         [each.hurst for each in answer.scales]
     )
-    assert sum(part.visible for part in visitor.explorer.current.remedies.offered.children) == 1
+    assert sum(part.visible for part in visitor.explorer._current.remedies.offered.children) == 1
 
 
 def test_the_fit_range_takes_lengths_of_time(visitor, hourly):
     upload(visitor, hourly)
     visitor.part("Fit range").receive({"typed": "4 h to 8 d"})
-    assert visitor.explorer.current.options.fit_range == (4, 192)
+    assert visitor.explorer._current.options.fit_range == (4, 192)
 
 
 def test_a_refused_remedy_can_be_undone_and_a_new_trace_starts_clean(visitor):
@@ -134,4 +135,44 @@ def test_a_file_of_several_series_offers_them_in_a_menu(visitor, hourly):
     upload(visitor, hourly)
     assert visitor.frame.size == hourly.size and not any(
         part.label == "Series" for part in visitor.parts() if hasattr(part, "label")
+    )
+
+
+def test_a_twin_and_a_queue_after_an_advised_step_are_of_the_data_itself(visitor):
+    counts = np.rint(5 * np.exp(1.2 * lrdviz.Circulant(hurst=0.7).sample(5000, rng=1)))
+    visitor.press("Measure")
+    visitor.upload("Drop or choose", "requests.txt", "\n".join(map(str, counts)).encode())
+    assert visitor.frame.step == "normal_scores"
+    visitor.press("Take normal scores")
+    visitor.press("Make a synthetic twin")
+    twin = lrdviz.read_trace(visitor.download("Download")).values
+    assert twin.size == counts.size and set(twin) <= set(counts) and "untreated data" in visitor.html()
+    visitor.press("Queue")
+    visitor.enter("Traffic from", "the Measure page's trace")
+    assert visitor.frame.buffers["this trace"].buffer == lrdviz.queue(counts, 0.5).buffer_for(0.01).buffer
+    assert "remedy" not in visitor.part("this page's code").text
+
+
+def test_a_captures_twin_downloads_with_its_bins_and_its_rate(visitor, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    x = lrdviz.Circulant(hurst=0.6, marginal="lognormal", variance=0.3).sample(4000, rng=1)
+    lrdviz.packets(x, 0.05, 200, rate="400k").write("capture.pcap")
+    visitor.press("Measure")
+    visitor.upload("Drop or choose", "capture.pcap", (tmp_path / "capture.pcap").read_bytes())
+    visitor.press("Make a synthetic twin")
+    visitor.enter("Format", "pcap")
+    twin = lrdviz.read_trace(file := visitor.download("Download"))
+    # One trace's mean has a deviation of 0.55 · 4000^−0.4, which is 2%.
+    assert twin.bin_width == 0.05 and 160 * twin.values.mean() == pytest.approx(400e3, rel=0.07)
+    assert twin.values.size == pytest.approx(4000, abs=3)
+    exec(visitor.part("Python").text, {})
+    assert (tmp_path / "twin.pcap").read_bytes() == file
+
+
+def test_the_default_packet_file_has_the_pages_h(visitor):
+    visitor.explorer.state.load_query({"marginal": "lognormal", "hurst": "0.93", "size": "16384"})
+    visitor.enter("Format", "packets-csv")
+    shown = float(visitor.frame.words["readout"][0].figures[1].value)
+    assert textbook.whittle(lrdviz.read_trace(visitor.download("Download")).values) == pytest.approx(
+        shown, abs=0.015
     )

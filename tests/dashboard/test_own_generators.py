@@ -135,5 +135,5 @@ def test_an_explorer_opens_any_model(visitor, model):
 
 def test_the_python_for_a_scipy_marginal_runs(visitor):
     model, made = lrdviz.Circulant(marginal=scipy.stats.gamma(2, scale=3)), {}
-    exec(Explorer(model).current.code(), made)
+    exec(Explorer(model)._current.code(), made)
     assert np.array_equal(made["x"], model.sample(2**16, rng=1))

@@ -242,7 +242,7 @@ def test_a_study_past_the_budget_is_refused(visitor):
 def test_the_explorer_follows_its_model():
     explorer = Explorer(lrdviz.SRA(hurst=0.6))
     explorer.model.hurst = 0.75
-    assert "Target H <b>0.750" in as_html(explorer.current.frame.words["readout"])
+    assert "Target H <b>0.750" in as_html(explorer._current.frame.words["readout"])
 
 
 def test_the_notebook_plots_hold_the_same_numbers():

@@ -43,7 +43,7 @@ def test_the_other_way_round_in_bytes_and_seconds(visitor, capsys):
     assert visitor.frame.charts["tail"].x.label == "capacity (Mbit/s)"
     assert printed(visitor, capsys)[0][0] == sized.capacity
     visitor.enter("Start from", "a capacity")
-    assert "not above the mean traffic of 10 Mbit/s" in visitor.explorer.current.problem
+    assert "not above the mean traffic of 10 Mbit/s" in visitor.explorer._current.problem
     visitor.enter("Capacity", f"{sized.bit_rate:.0f}")
     assert visitor.frame.sized.delay == pytest.approx(0.05, rel=0.15)
 
@@ -70,7 +70,7 @@ def test_the_simulation_arrives_after_the_frame_and_outlasts_a_new_seed():
     async def visit():
         explorer = Explorer()
         explorer.state.load_query(SHORT)
-        page = explorer.current
+        page = explorer._current
         await until(page, lambda frame: True)
         assert page.frame.sized is None and "Simulating" in page.badge.html
         with pytest.raises(ValueError, match="still running"):

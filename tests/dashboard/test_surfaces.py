@@ -13,7 +13,7 @@ from lrdviz.surfaces import DiamondSquare, Exact
 @pytest.fixture
 def page(visitor):
     visitor.press("Surfaces")
-    return visitor.explorer.current
+    return visitor.explorer._current
 
 
 def column(frame, chart, layer, name):
@@ -120,7 +120,7 @@ def test_a_link_cannot_ask_for_a_large_map_or_hold_a_file(visitor):
     state = visitor.explorer.state
     assert "Side cannot be '4096'" in state.load_query({"page": "surfaces", "surfaces.side": "4096"})[0]
     state.load_query({"page": "surfaces", "surfaces.kind": "upload"})
-    assert "No height map is open" in visitor.explorer.current.problem
+    assert "No height map is open" in visitor.explorer._current.problem
 
 
 def test_the_page_and_the_command_share_links_and_settings(visitor, another_visitor, page, tmp_path):

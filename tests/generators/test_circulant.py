@@ -239,7 +239,7 @@ def test_clipping_reports_the_papers_error():
     report = model.embedding(17)
     assert not report.exact and report.negative_eigenvalues == np.sum(spectrum < 0)
     assert report.squared_error == pytest.approx(np.sum((np.fft.ifft(spectrum.clip(0)).real - row) ** 2))
-    assert "Not exact" in model.remarks(17)[0]
+    assert "Not exact" in model._remarks(17)[0]
 
 
 @pytest.mark.parametrize("marginal", [scipy.stats.gamma(0.7, scale=3), "gamma(0.7, 0, 3)"])

@@ -28,7 +28,7 @@ def test_the_parabolas_constant(hurst, constant):
 def test_the_trace_is_the_plain_sum_of_its_pulses_from_block_to_block(pulse, hurst):
     model = Micropulses(hurst=hurst, pulse=pulse, epsilon=1, past=-1e4, fill_cutoff=False)
     seen, trace = [], []
-    source = model.pulse_source(
+    source = model._pulse_source(
         np.random.default_rng(1), lambda starts, widths: seen.append((starts + len(trace), widths))
     )
     for _ in range(4):
@@ -43,7 +43,7 @@ def test_the_trace_is_the_plain_sum_of_its_pulses_from_block_to_block(pulse, hur
 )
 def test_variance_kept(hurst, kept):
     model = Micropulses(hurst=hurst, fill_cutoff=False)
-    assert model.pulse_rate == pytest.approx(100)
+    assert model._pulse_rate == pytest.approx(100)
     assert model.covariance_matrix(1)[0, 0] == pytest.approx(kept, abs=5e-5)
 
 

@@ -12,7 +12,7 @@ from lrdviz.theory import octaves
 
 
 def test_the_variance():
-    assert Perlin(octaves=6, factor=2, persistence=1.4).unscaled_variance == pytest.approx(
+    assert Perlin(octaves=6, factor=2, persistence=1.4)._unscaled_variance == pytest.approx(
         16.575908, abs=1e-6
     )
 
@@ -101,7 +101,9 @@ def test_smooth_blocks_against_plain_interpolation(count, factor, sizes, fade):
 @pytest.mark.parametrize("fade", SMOOTH)
 def test_a_fade_keeps_the_seeds_knots(fade):
     straight, smooth = Perlin(**PAPERS_SETTING), Perlin(**PAPERS_SETTING, fade=fade)
-    knots = [each.sample_octaves(500, rng=1)[0, ::32] / each.octave_weights[0] for each in (straight, smooth)]
+    knots = [
+        each.sample_octaves(500, rng=1)[0, ::32] / each._octave_weights[0] for each in (straight, smooth)
+    ]
     assert knots[0] == pytest.approx(knots[1])
 
 
@@ -135,7 +137,7 @@ def test_an_octaves_theory_against_its_matrix(fade, spacing):
 def test_the_variance_time_criterion_against_the_traces_own_curve(fade):
     model = Perlin(octaves=13, fade=fade, random_start=False)
     _, variances = model.variance_time(4 * model.reach)
-    assert model.criterion_variances() / model.unscaled_variance == pytest.approx(variances[:13], rel=1e-9)
+    assert model._criterion_variances() / model._unscaled_variance == pytest.approx(variances[:13], rel=1e-9)
 
 
 @pytest.mark.parametrize("fade", SMOOTH)
@@ -197,3 +199,16 @@ def test_a_reach_longer_than_any_array():
     model = Perlin(octaves=40, persistence=1.1)
     assert model.variance_time(64)[1][0] == pytest.approx(np.diag(model.covariance_matrix(64)).mean())
     assert model.hurst_by("variance_time") == pytest.approx(model.hurst_by("asymptotic"), abs=0.01)
+
+
+def test_the_default_is_the_tuners_answer_for_the_default_h():
+    assert Perlin().parameters() == Perlin.for_hurst(0.8, 22, longest=2**20).parameters()
+
+
+@pytest.mark.parametrize("how", ["stream", "sample"])
+def test_many_sources_do_not_have_their_knots_in_step(how):
+    """In step, the variance over the sources is far larger on a knot than between two."""
+    model = Perlin(octaves=4, persistence=0.5)
+    rows = model.stream(1, sources=20_000).take(32) if how == "stream" else model.sample(32, 1, count=20_000)
+    assert rows.var(axis=0) == pytest.approx(np.ones(32), abs=4.5 * np.sqrt(2 / 20_000))
+    assert np.ptp(model.replace(random_start=False).sample(32, 1, count=20_000).var(axis=0)) > 0.3

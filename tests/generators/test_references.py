@@ -14,7 +14,7 @@ from lrdviz.generators import GENERATORS
 @pytest.mark.parametrize("kind", GENERATORS.values())
 def test_every_parameter_of_every_generator_takes_one(kind):
     values = kind().param.values()
-    sources = {name: param.rx(values[name]) for name in kind.parameter_names()}
+    sources = {name: param.rx(values[name]) for name in kind._parameter_names()}
     model = kind(**sources)
     sources["mean"].rx.value = 3
     assert np.array_equal(model.sample(100, rng=1), kind(mean=3).sample(100, rng=1))

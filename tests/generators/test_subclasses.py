@@ -26,7 +26,7 @@ def test_an_empty_subclass_can_do_all_that_its_parent_can(kind):
 
 
 def test_its_band_and_its_construction_are_the_parents():
-    mine = subclass(lrdviz.Circulant, remarks=lambda self, size: ["Mine."])(hurst=0.7)
+    mine = subclass(lrdviz.Circulant, _remarks=lambda self, size: ["Mine."])(hurst=0.7)
     bands = [lrdviz.chance(model, 4096) for model in (mine, lrdviz.Circulant(hurst=0.7))]
     assert bands[0].traces == 0 and np.array_equal(bands[0].acf.high, bands[1].acf.high)
     assert np.array_equal(construction(mine, 32, seed=1)[-1].trace, mine.sample(32, rng=1))
@@ -52,7 +52,7 @@ def test_so_does_one_that_overrides_a_helper_or_takes_a_mixin():
     class Mixed(Flat, lrdviz.SRA):
         pass
 
-    helped = subclass(lrdviz.SRA, level_variances=lambda self, size: (1.0, []))
+    helped = subclass(lrdviz.SRA, _level_variances=lambda self, size: (1.0, []))
     assert Mixed().sample(3).tolist() == [1, 1, 1]
     assert not Mixed().acts_gaussian(4096) and not helped().acts_gaussian(4096)
 

@@ -122,7 +122,7 @@ def test_curves_follow_from_the_matrix(model, size):
     seed=st.integers(0, 2**32),
 )
 def test_any_size_gives_a_finite_repeatable_trace(kind, hurst, size, seed):
-    model = kind.aiming_at(hurst)
+    model = kind._aiming_at(hurst)
     trace = model.sample(size, rng=seed)
     assert trace.shape == (size,) and trace.dtype == np.float64 and np.isfinite(trace).all()
     assert np.array_equal(trace, model.replace().sample(size, rng=np.random.default_rng(seed)))
@@ -163,7 +163,7 @@ def test_a_path_has_the_variance_of_fbm():
 
 @pytest.mark.parametrize("kind", GENERATORS.values())
 def test_a_small_change_morphs_the_trace(kind):
-    before, after = (kind.aiming_at(hurst).sample(1024, rng=3) for hurst in (0.7, 0.7002))
+    before, after = (kind._aiming_at(hurst).sample(1024, rng=3) for hurst in (0.7, 0.7002))
     assert np.corrcoef(before, after)[0, 1] > 0.9
 
 

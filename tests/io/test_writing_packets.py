@@ -7,6 +7,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import textbook
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -127,3 +128,37 @@ def test_refusals_leave_no_file(x, options, message, tmp_path):
     with pytest.raises(ValueError, match=message):
         lrdviz.packets(x, **options).write(tmp_path / "load.pcap")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("hurst", [0.55, 0.93])
+@pytest.mark.parametrize(("mean", "variance"), [(1, 1), (100, 900), (2000, 4e6)])
+@pytest.mark.parametrize("form", ["pcap", "csv"])
+def test_a_file_with_no_options_reads_back_with_its_h(hurst, mean, variance, form):
+    x = lrdviz.Circulant(hurst=hurst, marginal="lognormal", mean=mean, variance=variance).sample(8192, rng=1)
+    packets = lrdviz.packets(x)
+    trace = lrdviz.read_trace(written(packets, form))
+    assert trace.bin_width == 0.01
+    assert textbook.whittle(trace.values) == pytest.approx(textbook.whittle(x), abs=0.015)
+    if mean > 1000:  # such values are bytes
+        assert packets.rate == pytest.approx(800 * x.mean()) == pytest.approx(800 * trace.values.mean(), 1e-3)
+
+
+def test_a_link_for_mahimahi_keeps_h_too():
+    x = lrdviz.Circulant(hurst=0.9, marginal="lognormal").sample(8192, rng=1)
+    chances = np.bincount(np.array(written(lrdviz.packets(x), "mahimahi").split(), int) // 10)
+    assert textbook.whittle(chances * 1.0) == pytest.approx(textbook.whittle(x), abs=0.015)
+
+
+def test_light_traffic_that_is_known_to_be_bytes_keeps_its_rate_and_its_bins():
+    light = X / 50
+    given = lrdviz.packets(light, "50 ms")
+    assert given.rate == pytest.approx(160 * light.mean())
+    again = lrdviz.packets(lrdviz.read_trace(written(given, "pcap"), bin_width=0.05))
+    assert (again.bin_width, again.rate) == (0.05, pytest.approx(given.rate, rel=0.01))
+
+
+def test_packets_at_random_times_are_not_taken_for_paced_ones():
+    times = np.random.default_rng(1).exponential(0.001, 20_000).cumsum()
+    for digits in (3, 6):
+        text = "time (s),length\n" + "".join(f"{time:.{digits}f},500\n" for time in times)
+        assert lrdviz.read_trace(text.encode()).bin_width == 0.005

@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 import textbook
+from noise import pnoise2
 from pyfastnoiselite.pyfastnoiselite import FastNoiseLite, FractalType, NoiseType
 
 from lrdviz import tune
@@ -21,15 +22,19 @@ def made(tuning, name, seed=1):
     return names[name].astype(np.float64)
 
 
-def height_map(setting, seed, side=512):
+def fractal(setting, seed):
     noise = FastNoiseLite(seed=100 * seed)
     noise.noise_type = getattr(NoiseType, f"NoiseType_{setting['noise_type']}")
     noise.fractal_type = FractalType.FractalType_FBm
     noise.frequency = setting["frequency"]
     for name in ("octaves", "gain", "lacunarity"):
         setattr(noise, f"fractal_{name}", setting[name])
+    return noise
+
+
+def height_map(setting, seed, side=512):
     places = np.indices((side, side), np.float32).reshape(2, -1)
-    return noise.gen_from_coords(places).reshape(side, side).astype(np.float64)
+    return fractal(setting, seed).gen_from_coords(places).reshape(side, side).astype(np.float64)
 
 
 def roughness(setting, *lags, maps=3):
@@ -166,3 +171,36 @@ def test_a_rates_gain_on_the_lattice_is_read_backwards():
 def test_single_precision_is_warned_of():
     assert "single precision" in tune(0.7, longest=10**8, library="fastnoiselite").warnings[0]
     assert "single precision" in tune(gain=1, octaves=30, height=True).warnings[0]
+
+
+KINDS = [("fastnoiselite", None), ("fastnoiselite", "gradient"), ("fastnoiselite", "value"), ("noise", None)]
+
+
+@pytest.mark.parametrize(("library", "noise"), KINDS)
+@pytest.mark.parametrize("matched", [False, True])
+@pytest.mark.parametrize("hurst", [0.55, *(pytest.param(each, marks=slow) for each in (0.7, 0.8, 0.95))])
+def test_an_exported_rate_has_no_correlation_beyond_its_h(library, noise, matched, hurst):
+    x = made(tune(hurst, library=library, noise=noise, matched=matched), "x")
+    assert textbook.excess_correlation(x, hurst) < 0.08
+
+
+@pytest.mark.parametrize(("library", "noise"), KINDS[1:])
+@pytest.mark.parametrize(
+    ("hurst", "cell"),
+    [
+        (0.3, None),
+        *(pytest.param(*each, marks=slow) for each in [(0.1, None), (0.9, None), (0.5, 256), (0.5, 96)]),
+    ],
+)
+def test_an_exported_height_does_not_repeat_its_detail(library, noise, hurst, cell):
+    z = made(tune(hurst, height=True, library=library, noise=noise, cell=cell), "z")
+    assert textbook.repeating_detail(z) < 0.08
+
+
+def test_the_libraries_own_sums_do_repeat_where_the_export_avoids_them():
+    setting = tune(0.7, library="fastnoiselite", noise="gradient").setting
+    row = np.array([np.arange(2**17), np.zeros(2**17)], np.float32)
+    assert textbook.excess_correlation(fractal(setting, 1).gen_from_coords(row), 0.7) > 0.2
+    places = np.arange(512) / 250
+    z = np.array([[pnoise2(x, y, octaves=12, persistence=0.71) for x in places] for y in places])
+    assert textbook.repeating_detail(z) > 0.5

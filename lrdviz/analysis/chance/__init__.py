@@ -36,7 +36,7 @@ def chance(model: Generator, size: int, *, stretch: tuple[int, int] | None = Non
     """
     if not isinstance(model, Generator):
         raise ValueError(f"chance takes a generator, not {quoted(model)}. For data, pass lrdviz.twin(x).")
-    theory = Theory(model.replace(), model.checked_size(as_count(size, "size", SHORTEST)))
+    theory = Theory(model.replace(), model._checked_size(as_count(size, "size", SHORTEST)))
     if stretch is not None:
         first, last = (as_count(end, "Each end of the stretch", least=0) for end in stretch)
         if not first + SHORTEST <= last <= theory.size:

@@ -38,7 +38,7 @@ def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
     if theory.whole and model.drawn_by is not Circulant:  # whose every stretch is like a short trace
         size = theory.whole.size
         stretch = (theory.start, theory.start + theory.size)
-    cost = model.cost(size)
+    cost = model._cost(size)
     if FEWEST * cost > _MAX_COST:
         raise ValueError(
             f"Chance bands for this setting need {FEWEST} traces, which would take too long. Shorten it."

@@ -17,12 +17,12 @@ def _wrapped(half: Array) -> Array:
 
 def _set_up(model: Circulant, size: int) -> list[Step]:
     """The steps that need no random numbers."""
-    lags = np.arange(model.gaussian_embedding(size).size)
+    lags = np.arange(model._gaussian_embedding(size).size)
     target, gaussian = model.target_acf(lags.size), model.prewarped_acf(lags.size)
     circle, spectrum = _wrapped(gaussian), _wrapped(eigenvalues(gaussian))
     count = circle.size
     bent = slice(0) if model.marginal == "gaussian" else slice(None)
-    negative = spectrum < 0 if model.gaussian_embedding(size).negative_eigenvalues else np.zeros(count, bool)
+    negative = spectrum < 0 if model._gaussian_embedding(size).negative_eigenvalues else np.zeros(count, bool)
     matrix, ring = (
         model.variance * each
         for each in (scipy.linalg.toeplitz(target[:size]), scipy.linalg.circulant(circle))
@@ -90,9 +90,9 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
 def steps(model: Circulant, size: int, seed: int, focus: float) -> list[Step]:
     """It stops at the eigenvalues if they show that there is no such trace."""
     result = _set_up(model, size)
-    if model.gaussian_embedding(size).negative_eigenvalues and not model.clip:
+    if model._gaussian_embedding(size).negative_eigenvalues and not model.clip:
         return result
-    embedding, marginal, rng = model.unit_embedding(size), model.marginal_transform(), as_rng(seed)
+    embedding, marginal, rng = model._unit_embedding(size), model._marginal_transform(), as_rng(seed)
     weights = _wrapped(embedding.amplitudes)
     gaussians = [embedding.draw(rng)[:size] for _ in range(marginal.gaussians)]
     places = np.arange(weights.size)

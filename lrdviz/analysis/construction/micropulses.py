@@ -37,20 +37,20 @@ def _outlines(pulse: str, slope: float, size: int, chosen: Pulses, role: Role, l
 
 def _too_narrow(model: Micropulses, seed: int, span: int) -> Pulses:
     """The algorithm never draws these, so here are some of their kind, down to half of b."""
-    rng, delta, cutoff = as_rng(seed), 3 - 2 * model.hurst, model.narrowest
-    rate = arrival_rate(model.hurst, model.epsilon, cutoff / 2) - model.pulse_rate
+    rng, delta, cutoff = as_rng(seed), 3 - 2 * model.hurst, model._narrowest
+    rate = arrival_rate(model.hurst, model.epsilon, cutoff / 2) - model._pulse_rate
     count = rng.poisson(span * rate)
     return span * rng.random(count), cutoff * (1 + (2**delta - 1) * rng.random(count)) ** (-1 / delta)
 
 
 def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
     seen: list[Pulses] = []
-    source = model.pulse_source(as_rng(seed), lambda *drawn: seen.append(drawn))
+    source = model._pulse_source(as_rng(seed), lambda *drawn: seen.append(drawn))
     final = rescale(source.next_block(size), model.mean, model.variance)
     whole = model.covariance_matrix(size)
     starts, widths = (np.concatenate(each) for each in zip(*seen, strict=True))
     born = starts >= model.past
-    cutoff = model.narrowest
+    cutoff = model._narrowest
     slope = source.height * np.sqrt(model.variance)
     shape = pulses.SHAPES[model.pulse]
     filling = shape.narrow_variance(model.hurst, cutoff) * model.fill_cutoff * np.pad([2, -1], (0, size - 2))

@@ -83,11 +83,11 @@ def _sra_sketch(size: int, before: Array, path: Array, midpoints: bool) -> Sketc
 
 
 def sra_steps(model: SRA, size: int, seed: int, focus: float) -> list[Step]:
-    deviation, levels, result = np.sqrt(model.variance), model.level_variances(size)[1], list[Step]()
-    for level, (slopes, offsets) in enumerate(model.level_slopes(size, as_rng(seed).standard_normal)):
+    deviation, levels, result = np.sqrt(model.variance), model._level_variances(size)[1], list[Step]()
+    for level, (slopes, offsets) in enumerate(model._level_slopes(size, as_rng(seed).standard_normal)):
         spacing = size >> level
         trace = rescale(np.repeat(slopes, spacing), model.mean, model.variance)
-        covariance = model.variance * model.covariance_after(size, level)
+        covariance = model.variance * model._covariance_after(size, level)
         if not level:
             path = np.array([0, deviation * size * slopes[0]])
             text = "The path starts at zero, and its far end is drawn. The trace is the path's slope."

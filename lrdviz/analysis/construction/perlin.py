@@ -19,10 +19,10 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
     octaves = model.sample_octaves(size, seed)
     times = np.arange(size)
     result = []
-    for octave, spacing in enumerate(model.octave_spacings):
-        weights = np.where(np.arange(model.octaves) <= octave, model.octave_weights, 0)
-        trace = rescale(model.octave_sum(weights, size, as_rng(seed)), model.mean, model.variance)
-        knots = times[(times + model.draw_start(as_rng(seed))) % spacing == 0]
+    for octave, spacing in enumerate(model._octave_spacings):
+        weights = np.where(np.arange(model.octaves) <= octave, model._octave_weights, 0)
+        trace = rescale(model._octave_sum(weights, size, as_rng(seed)), model.mean, model.variance)
+        knots = times[(times + model._draw_start(as_rng(seed))) % spacing == 0]
         marks = [
             Mark("line", "old", (times, octaves[:octave].sum(axis=0)), "the octaves before, summed"),
             Mark("line", "new", (times, octaves[octave]), "this octave"),
@@ -46,6 +46,6 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
             "p^i", "p^i" if model.matched_hurst is None else "a_i"
         )
         sketch = Sketch("Octaves", "time (samples)", "value, less the mean", marks, (0, size))
-        covariance = model.variance * model.octave_covariance(weights, size)
+        covariance = model.variance * model._octave_covariance(weights, size)
         result.append(Step(f"Add octave {octave}", text, latex, sketch, trace, covariance))
     return result

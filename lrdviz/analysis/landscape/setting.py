@@ -53,7 +53,7 @@ class SurfaceSetting(param.Parameterized):
 
     def model(self) -> Surface:
         kind, chosen = SURFACES[self.kind], self.chosen()
-        return kind(**{name: chosen[name] for name in kind.parameter_names() if name in chosen})
+        return kind(**{name: chosen[name] for name in kind._parameter_names() if name in chosen})
 
     def chosen(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.in_use()}

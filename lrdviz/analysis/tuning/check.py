@@ -56,7 +56,7 @@ def by_criterion(model: Perlin) -> FreshCheck:
         return FreshCheck.of("Whittle", readings, model.hurst_by("whittle"), size)
     # "Many octaves" is a limit that no trace shows, so it gets the variance-time check too.
     scales = criteria.criterion_scales(model.octaves, model.factor, size // 32)
-    expected = criteria.slope_hurst(model.factor, np.log(model.criterion_variances()[: len(scales)]))
+    expected = criteria.slope_hurst(model.factor, np.log(model._criterion_variances()[: len(scales)]))
     readings = (model.hurst_in(trace, longest=scales[-1]) for trace in traces)
     return FreshCheck.of(f"variance-time over blocks of 1 to {scales[-1]:,}", readings, expected, size)
 

@@ -109,8 +109,7 @@ def _noise_package(stack: Stack, size: int | None) -> list[str]:
             f"z = np.zeros(({MAP_SIDE}, {MAP_SIDE}))",
             loop,
             f"    y, x = np.indices(z.shape) * {_frequency(stack)}",
-            *_depth_lines(stack),
-            "    z += strength * noise(x % 256, y % 256, depth % 256)",
+            *_slice_lines(stack),
         ]
     return [
         *lines,
@@ -122,16 +121,23 @@ def _noise_package(stack: Stack, size: int | None) -> list[str]:
     ]
 
 
-def _depth_lines(stack: Stack) -> list[str]:
-    """A tilt leaves no seam. But where samples fall on the knots, at which the noise is zero, it changes H."""
+def _slice_lines(stack: Stack) -> list[str]:
+    """The lines that add one octave to a map, from a slice of the noise package's three dimensions.
+
+    A tilted slice leaves no seam. But it changes H if samples fall on the knots, where the noise is zero.
+    """
     if any(lattice.phases and lattice.phases <= _FEW_PHASES for lattice in stack.lattices):
         return [
             "    # A slice repeats after 256 cells, so each square of that side takes a slice of its own.",
             "    depth = (x // 256 + 37 * (y // 256)) ** 2 % 251 + 7 * octave",
+            "    z += strength * noise(x % 256, y % 256, depth)",
+            "    # The columns of a slice are alike, so a second one is laid across it.",
+            "    z += strength * noise(y % 256, x % 256, depth + 128)",
         ]
     return [
         "    # A level slice repeats after 256 cells, and a slightly tilted one does not.",
         "    depth = 0.0131 * x + 0.0293 * y + 7 * octave",
+        "    z += strength * noise(x % 256, y % 256, depth % 256)",
     ]
 
 

@@ -179,7 +179,7 @@ class RateTuning(Tuning):
         return details | {
             "criterion": "matched" if self.stack.matched else rate.criterion_of(self.request),
             "fade": model.fade,
-            "unscaled_variance": model.unscaled_variance,
+            "unscaled_variance": model._unscaled_variance,
             "random_start": model.random_start,
             "longest_scale": int(scales[-1]),
             "hurst_by_criterion": {criterion: model.hurst_by(criterion) for criterion in CRITERIA.values()},

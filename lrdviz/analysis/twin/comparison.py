@@ -53,7 +53,7 @@ class Comparison:
         series = measurement.untreated.series
         model, cautions = twin_of(measurement)
         data = series.raw
-        places = by_weekday(series.trace).grid_places
+        places = by_weekday(series.trace)._grid_places
         count = int(np.clip(_MOST_SAMPLES // data.size, 1, _MOST_TRACES))
         # The twins get the data's gaps, so that closing them up does the same to both.
         traces = model.sample(places[-1] + 1, rng=SEED, count=count)[:, places]

@@ -43,7 +43,7 @@ def _common_period(periods: list[float], size: int) -> float:
 
 def _cycle(diagnosis: Diagnosis) -> dict[str, Any]:
     """Phases at which the cycles together stand about as high form a group, which shares its values."""
-    cycles, places = diagnosis.cycles.named, by_weekday(diagnosis.trace).grid_places
+    cycles, places = diagnosis.cycles.named, by_weekday(diagnosis.trace)._grid_places
     if not cycles:
         return {}
     period = _common_period([cycle.period for cycle in cycles], places[-1])
@@ -117,7 +117,7 @@ def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
     size = read[0].rest.size
     bands = cosine_bands(size, *_BANDS)
     drift = model.expected_trace(size)
-    places = by_weekday(series.trace).grid_places
+    places = by_weekday(series.trace)._grid_places
     rest = series.trace.with_gaps(series.raw - model.expected_trace(places[-1] + 1)[places]) / np.sqrt(
         series.variance
     )

@@ -65,7 +65,7 @@ class Page(Board[PageFrame]):
         if not self.uses_generator:
             return None
         model = self.state.model
-        active = model.active_parameters()
+        active = model._active_parameters()
         return model.param[next((name for name in _MAIN_PARAMETERS if name in active), active[0])]
 
     def live_options(self) -> list[str]:
@@ -103,8 +103,8 @@ class Page(Board[PageFrame]):
             "subject", (self.theory_of(settings), settings.seed)
         ):
             return make, settings.size / 2
-        return make, settings.model.cost(settings.model.checked_size(settings.size))
+        return make, settings.model._cost(settings.model._checked_size(settings.size))
 
 
 def _theory_key(settings: Settings) -> tuple[Any, ...]:
-    return type(settings.model), settings.fingerprint(), settings.size
+    return type(settings.model), settings._fingerprint(), settings.size

@@ -105,8 +105,8 @@ class ComparePage(Page[CompareFrame]):
             unpin.visible = index < len(pins)
         if len(pins) < MOST_PINS:  # the live setting takes the next place, unless it is pinned as it is
             live = self.state.setting()
-            if all(pin.settings is None or pin.settings.identity() != live.identity() for pin in pins):
-                pins.append(self.stages.get("live", live.identity(), lambda: pin_of(live, _LIVE)))
+            if all(pin.settings is None or pin.settings._identity() != live._identity() for pin in pins):
+                pins.append(self.stages.get("live", live._identity(), lambda: pin_of(live, _LIVE)))
 
         def compute() -> Frame:
             self._subjects = {pin: self._subjects.get(pin) or _subject(pin) for pin in pins}
@@ -118,7 +118,7 @@ class ComparePage(Page[CompareFrame]):
         if pin.settings is None:
             return np.asarray(pin.values).size / 2
         size = pin.settings.size
-        return size / 2 if pin in self._subjects else 2 * pin.settings.model.cost(size)
+        return size / 2 if pin in self._subjects else 2 * pin.settings.model._cost(size)
 
 
 def _height(share: float) -> str:
@@ -130,7 +130,7 @@ def _subject(pin: Pin) -> Subject:
         return Subject(np.asarray(pin.values))
     theory = Theory(pin.settings.model, pin.settings.size)
     # A first trace also pays for one-off set-up, so time the quickest of three unless they are slow.
-    tries = 1 if theory.model.cost(theory.size) > 2**19 else 3
+    tries = 1 if theory.model._cost(theory.size) > 2**19 else 3
     made = (Subject.generated(theory, pin.settings.seed) for _ in range(tries))
     return min(made, key=lambda subject: subject.seconds or 0)
 
@@ -160,8 +160,8 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
                 letter,
                 pin.label,
                 f"{hurst:.3f}" if exact else "–",
-                subject.whittle.figure,
-                slope.figure,
+                subject.whittle._figure,
+                slope._figure,
                 f"{np.abs(subject.matrix(view.matrix_size, 'difference')).max():.4f}" if exact else "–",
                 f"{1e9 * subject.seconds / subject.values.size:,.0f} ns" if subject.seconds else "–",
             ]

@@ -40,7 +40,7 @@ def construction_frame(stages: Stages, settings: Settings, view: Any) -> tuple[F
         return Frame(words={"readout": [Paragraph(f"{model.title} {_NONE}", "warning")]}), 0
     steps = stages.get(
         "steps",
-        (settings.identity(), view.focus),
+        (settings._identity(), view.focus),
         lambda: construction(model, settings.size, settings.seed, view.focus),
     )
     index = min(view.step, len(steps)) - 1
@@ -180,10 +180,10 @@ class ExplorePage(Page[ExploreFrame]):
             self._stop_stream()
         if view.view == "construction":
             short = replace(settings, size=view.build_size)
-            return Job(lambda: self._construction(short, view), 30 * model.cost(short.size))
+            return Job(lambda: self._construction(short, view), 30 * model._cost(short.size))
         make_subject, cost = self.generated(settings)
         if view.others:
-            cost += more_samples(settings.size) * model.cost(settings.size)
+            cost += more_samples(settings.size) * model._cost(settings.size)
         play = self._plays if self._timer else None
 
         def here() -> LinkedFrame:
@@ -194,7 +194,7 @@ class ExplorePage(Page[ExploreFrame]):
                 linked = shared_frame(settings, view, self.loop, here, lambda: self.theory_of(settings))
             else:
                 linked = here()
-            script = settings.script()
+            script = settings._script()
             if linked.selection:
                 script.add("x = x[{}:{}]".format(*linked.selection))
             charts = dict(linked.charts)
@@ -213,7 +213,7 @@ class ExplorePage(Page[ExploreFrame]):
                 charts=charts, words=linked.words, code=code, settings=settings, linked=linked
             )
 
-        return Job(compute, cost + (model.cost(Scroll.STEP * view.aggregation) if play else 0))
+        return Job(compute, cost + (model._cost(Scroll.STEP * view.aggregation) if play else 0))
 
     def _construction(self, settings: Settings, view: Any) -> ExploreFrame:
         frame, steps = construction_frame(self.stages, settings, view)

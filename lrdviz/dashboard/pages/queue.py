@@ -112,7 +112,7 @@ class QueuePage(Page[QueueFrame]):
         asked = Asked.of(view, model.mean, units)
         make_subject, cost = self.generated(settings)
         plan = SizingPlan(model, settings.size, asked.given, asked.probability, units, seed_from(SIZING_SEED))
-        key = replace(settings, seed=0).identity(), asked
+        key = replace(settings, seed=0)._identity(), asked
         latest, waits = self._latest, bool(self.loop.route())
 
         def compute() -> QueueFrame:
@@ -121,7 +121,7 @@ class QueuePage(Page[QueueFrame]):
             else:
                 stages = partial(_in_stages, key, plan, tally.run, self._work_ahead)
                 answer = self.stages.get("sized", key, lambda: [*filter(None, stages())][-1][1])
-            frame = self._frames.frame(make_subject(), asked, view.window, settings.script(), answer)
+            frame = self._frames.frame(make_subject(), asked, view.window, settings._script(), answer)
             unfinished = answer is None or (isinstance(answer, Sizing) and not answer.final)
             return replace(frame, wanted=(key, plan) if unfinished else None)
 

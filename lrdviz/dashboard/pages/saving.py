@@ -55,7 +55,7 @@ def live_values(page: Page, name: str) -> list[Any]:
 
 def live_choices(page: Page) -> dict[str, str]:
     """The sliders that a saved page can keep, by label, under their names in a link."""
-    names = page.state.model.active_parameters() if page.uses_generator else []
+    names = page.state.model._active_parameters() if page.uses_generator else []
     names += [f"{page.key}.{name}" for name in page.live_options()]
     return {page.state.parameter(name).label: name for name in names if len(live_values(page, name)) > 1}
 
@@ -84,7 +84,7 @@ def slide(page: Page, name: str, values: Sequence[Any]) -> Slide:
 def slide_job(page: Page, name: str) -> Job:
     remembered, measured, values = page.state.remember(), page.state.measured, live_values(page, name)
     size = page.state.source.size
-    if (cost := len(values) * (page.state.model.cost(size) if page.uses_generator else HEAVY)) > _MOST_AHEAD:
+    if (cost := len(values) * (page.state.model._cost(size) if page.uses_generator else HEAVY)) > _MOST_AHEAD:
         raise ValueError(
             f"{len(values)} frames of this setting would take too long. Shorten the trace, "
             "or keep no slider live."

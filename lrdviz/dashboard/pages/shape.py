@@ -68,7 +68,7 @@ class ShapePage(Page[ShapeFrame]):
         return sidebar, body
 
     def _set_peakedness(self, text: str) -> None:
-        self.state.model.set_peakedness(from_text(param.Number(label="Peakedness"), text))
+        self.state.model._set_peakedness(from_text(param.Number(label="Peakedness"), text))
 
     def _use_table_two(self) -> None:
         with self.state.batch():
@@ -81,7 +81,7 @@ class ShapePage(Page[ShapeFrame]):
     def prepare(self) -> Job:
         settings, view = self._settings(), self.snapshot()
         capacity, model = view.capacity, settings.model
-        Shaper(capacity).check_mean(model.mean)
+        Shaper(capacity)._check_mean(model.mean)
         make_subject, cost = self.generated(settings)
 
         def compute() -> Frame:
@@ -124,7 +124,7 @@ class ShapePage(Page[ShapeFrame]):
 
 def _code(settings: Settings) -> str:
     return str(
-        settings.script().add(
+        settings._script().add(
             f"for trace in (model.sample({settings.size}, rng={settings.seed}), x):",
             '    print(trace.mean(), trace.var(), lrdviz.estimate(trace, "whittle").hurst)',
         )
@@ -133,13 +133,13 @@ def _code(settings: Settings) -> str:
 
 def _shaped(before: Subject, capacity: float) -> tuple[Subject, list[Block]]:
     shaper = Shaper(capacity)
-    shaper.check_mean(float(before.values.mean()))
+    shaper._check_mean(float(before.values.mean()))
     after = Subject(shaper(before.values))
     both = (before, after)
     rows = [
         ("mean", *(number(each.values.mean()) for each in both)),
         ("variance", *(number(each.values.var()) for each in both)),
-        ("H (Whittle)", *(each.whittle.figure for each in both)),
+        ("H (Whittle)", *(each.whittle._figure for each in both)),
     ]
     limited = np.mean((after.values == 0) | (after.values == capacity))
     remark = (

@@ -221,7 +221,7 @@ def _check_budget(asked: Any, models: list[Generator]) -> None:
         raise ValueError(
             f"The dashboard takes at most {MOST_HURSTS} values of H. Remove some, or use lrdviz study."
         )
-    each = sum(model.cost(asked.size) + asked.size * len(asked.methods) / 2 for model in models)
+    each = sum(model._cost(asked.size) + asked.size * len(asked.methods) / 2 for model in models)
     if each * len(asked.hursts) * asked.replicates > MAX_COST:
         raise ValueError(
             "This study would take too long for a shared page. Use fewer replicates or shorter traces, or "

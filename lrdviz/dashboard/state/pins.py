@@ -34,12 +34,15 @@ def pin_of(settings: Settings, remark: str = "") -> Pin:
         parameter = type(settings.model).param[name]
         label = str(parameter.label)
         number = type(value) in (int, float)
-        if name not in ("mean", "variance") and (number or to_text(value) != to_text(parameter.default)):
-            symbol = label.split()[-1]
-            text = f"{value:.4g}" if number else to_text(value)[:20]
-            shown.append(f"{symbol if len(symbol) < 3 else label.lower()} = {text}")
+        if name in ("mean", "variance") or (parameter.precedence or 0) < 0:  # the last have no control
+            continue
+        symbol = label.split()[-1]
+        if number:
+            shown.append(f"{symbol if len(symbol) < 3 else label.lower()} = {value:.4g}")
+        elif to_text(value) != to_text(parameter.default):
+            shown.append(f"{name} = {to_text(value)[:20]}".replace("_", " "))
     return Pin(
-        f"{type(settings.model).__name__}: {', '.join(shown)}{remark}", settings, script=settings.script()
+        f"{type(settings.model).__name__}: {', '.join(shown)}{remark}", settings, script=settings._script()
     )
 
 

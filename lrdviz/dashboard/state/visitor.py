@@ -119,7 +119,7 @@ class State(param.Parameterized):
     def _keep(self, name: str, model: Generator) -> None:
         self._models[name] = model
         self._watchers.append(
-            (model, model.param.watch(self._announce, model.parameter_names(), precedence=1))
+            (model, model.param.watch(self._announce, model._parameter_names(), precedence=1))
         )
 
     def _list_kinds(self) -> None:
@@ -150,7 +150,7 @@ class State(param.Parameterized):
         """Make a copy of it the live one, on a page that shows it. The other options stay."""
         with self.batch():
             self.source.generator = self.offer(type(model))
-            self.model.param.update({name: getattr(model, name) for name in model.parameter_names()})
+            self.model.param.update({name: getattr(model, name) for name in model._parameter_names()})
             if self.page in ("tune", "measure", "study", "surfaces"):
                 self.page = "explore"
 
@@ -195,7 +195,7 @@ class State(param.Parameterized):
 
     def aim_at(self, hurst: float) -> None:
         """Tune the model for this H, and fit it on the scales that show it."""
-        aimed = self.model.retuned(hurst, self.source.size)
+        aimed = self.model._retuned(hurst, self.source.size)
         with self.batch():
             self.model.param.update(aimed.parameters())
             self._follow_own_range(reset=True)
@@ -212,7 +212,7 @@ class State(param.Parameterized):
             for name, model in list(self._models.items()):
                 kept = remembered.models.get(name) or type(model)(**model.opening)
                 model.param.update(
-                    {each: getattr(kept, each) for each in model.parameter_names() if each in kept.param}
+                    {each: getattr(kept, each) for each in model._parameter_names() if each in kept.param}
                 )
             self.pins = remembered.pins
 

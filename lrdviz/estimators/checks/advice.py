@@ -107,5 +107,5 @@ def next_step(diagnosis: Diagnosis) -> NextStep | None:
     trace = diagnosis.series.trace
     if len(trace.remedies) >= MOST_STEPS:
         return None
-    names = ["gaps"] if trace.too_many_gaps else [name for name in _ORDER if name in diagnosis.findings]
+    names = ["gaps"] if trace._too_many_gaps else [name for name in _ORDER if name in diagnosis.findings]
     return next(filter(None, (_tried(name, diagnosis) for name in names)), None)

@@ -34,7 +34,7 @@ _CLUSTERS_BY_CHANCE = 3  # over the root of the length
 class Diagnosis:
     def __init__(self, series: Series, period: Any = None) -> None:
         self.series = series
-        self.trace: Trace = series.trace.closed_up() if series.trace.too_many_gaps else series.trace
+        self.trace: Trace = series.trace._closed_up() if series.trace._too_many_gaps else series.trace
         given = period if isinstance(period, list | tuple) else [period]
         self.periods = [self.trace.timeline.samples_in(each, "period") for each in given if each is not None]
         self.cycles, self.rest, self.only_repeats = Cycles([]), Tamed(series), False

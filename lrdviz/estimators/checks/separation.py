@@ -40,7 +40,7 @@ class Tamed:
 def without_cycles(trace: Trace, cycles: Cycles) -> Array | None:
     """The trace's values, or None if nothing else is left of them."""
     trace = by_weekday(trace)
-    rest = cycles.without(trace.with_gaps())[trace.grid_places]
+    rest = cycles.without(trace.with_gaps())[trace._grid_places]
     return rest if rest.var() > _ALL_CYCLE * trace.values.var() else None
 
 

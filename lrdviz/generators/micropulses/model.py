@@ -78,32 +78,32 @@ class Micropulses(Generator):
         super().__setattr__(name, -np.inf if name == "past" and value is None else value)
 
     @property
-    def narrowest(self) -> float:
+    def _narrowest(self) -> float:
         """The cutoff in use."""
         return pulses.papers_cutoff(self.hurst) if self.cutoff is None else self.cutoff
 
     @property
-    def pulse_rate(self) -> float:
+    def _pulse_rate(self) -> float:
         """Pulses a sample."""
-        return arrival_rate(self.hurst, self.epsilon, self.narrowest)
+        return arrival_rate(self.hurst, self.epsilon, self._narrowest)
 
     def check(self) -> None:
         super().check()
-        alive = mean_alive(self.hurst, self.epsilon, self.narrowest)
-        if self.pulse_rate > MAX_RATE or alive > MAX_ALIVE:
+        alive = mean_alive(self.hurst, self.epsilon, self._narrowest)
+        if self._pulse_rate > MAX_RATE or alive > MAX_ALIVE:
             raise ValueError(
-                f"This setting needs {self.pulse_rate:.2g} pulses a sample, with {alive:.2g} alive at once; "
+                f"This setting needs {self._pulse_rate:.2g} pulses a sample, with {alive:.2g} alive at once; "
                 f"the limits are {MAX_RATE:.0e} and {MAX_ALIVE:.0e}. Raise ε (epsilon) or b (cutoff)."
             )
 
-    def cost(self, size: int) -> float:
-        alive = mean_alive(self.hurst, self.epsilon, self.narrowest)
-        return size * (1 + (self.pulse_rate + alive / BLOCK) / 5) + alive
+    def _cost(self, size: int) -> float:
+        alive = mean_alive(self.hurst, self.epsilon, self._narrowest)
+        return size * (1 + (self._pulse_rate + alive / BLOCK) / 5) + alive
 
-    def remarks(self, size: int) -> list[str]:
+    def _remarks(self, size: int) -> list[str]:
         kept = self.unit_autocovariance(1)[0]
         return [
-            f"b = {self.narrowest:.3g}; {self.pulse_rate:,.3g} pulses a sample; {kept:.1%} of the variance "
+            f"b = {self._narrowest:.3g}; {self._pulse_rate:,.3g} pulses a sample; {kept:.1%} of the variance "
             "kept."
         ]
 
@@ -112,27 +112,27 @@ class Micropulses(Generator):
         self.check()
         rows, generator = rows_for(sources), as_rng(rng)
         if not rows:
-            return Stream(self.pulse_source(generator), self.mean, self.variance)
-        if rows[0] * (mean_alive(self.hurst, self.epsilon, self.narrowest) + BLOCK) > 10 * MAX_ALIVE:
+            return Stream(self._pulse_source(generator), self.mean, self.variance)
+        if rows[0] * (mean_alive(self.hurst, self.epsilon, self._narrowest) + BLOCK) > 10 * MAX_ALIVE:
             raise ValueError(
                 f"{rows[0]:,} sources would hold too many pulses. Use fewer, or raise ε (epsilon)."
             )
-        source = Separate([self.pulse_source(generator) for _ in range(rows[0])])
+        source = Separate([self._pulse_source(generator) for _ in range(rows[0])])
         return Stream(source, self.mean, self.variance, rows)
 
-    def pulse_source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:
+    def _pulse_source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:
         """What makes the unit noise, block by block. `witness` is shown the pulses' starts and widths."""
         return PulseSource(
-            self.pulse, self.hurst, self.epsilon, self.narrowest, self.past, self.fill_cutoff, rng, witness
+            self.pulse, self.hurst, self.epsilon, self._narrowest, self.past, self.fill_cutoff, rng, witness
         )
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
-        if size * self.pulse_rate > MAX_PULSES:
+        if size * self._pulse_rate > MAX_PULSES:
             raise ValueError(
-                f"This trace needs {size * self.pulse_rate:.2g} pulses, and the limit is {MAX_PULSES:.0e}. "
+                f"This trace needs {size * self._pulse_rate:.2g} pulses, and the limit is {MAX_PULSES:.0e}. "
                 "Raise ε (epsilon) or b (cutoff), shorten the trace, or use .stream()."
             )
-        return in_blocks(self.pulse_source(rng).next_block, size, BLOCK)
+        return in_blocks(self._pulse_source(rng).next_block, size, BLOCK)
 
     @property
     def _shape(self) -> pulses.PulseShape:
@@ -140,7 +140,7 @@ class Micropulses(Generator):
 
     @property
     def _narrow_loss(self) -> float:
-        return 0.0 if self.fill_cutoff else self._shape.narrow_variance(self.hurst, self.narrowest)
+        return 0.0 if self.fill_cutoff else self._shape.narrow_variance(self.hurst, self._narrowest)
 
     def _with_infinite_past(self, size: int) -> Array:
         covariance = fgn.autocovariance(self.hurst, size)

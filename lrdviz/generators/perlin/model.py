@@ -207,19 +207,19 @@ class Perlin(Generator):
         )
 
     @classmethod
-    def aiming_at(cls, hurst: float, size: int | None = None, **params: Any) -> Self:
+    def _aiming_at(cls, hurst: float, size: int | None = None, **params: Any) -> Self:
         """Where nothing calls for one persistence, the octaves are matched, so that any estimator reads H."""
         is_matched = params.pop("matched_hurst", None) is not None
         is_open = not params.keys() & {"octaves", "factor", "persistence", "criterion", "longest"}
         params["longest"] = size or params.get("longest")
         return cls.matched(hurst, **params) if is_matched or is_open else cls.for_hurst(hurst, **params)
 
-    def retuned(self, hurst: float, size: int) -> Self:
+    def _retuned(self, hurst: float, size: int) -> Self:
         """The usual estimators look at the whole trace, so they get more octaves if these fall short."""
         params = self.parameters()
         if self._is_read_as_usual and self.reach < max(size, SHORTEST):
             del params["octaves"]
-        return self.aiming_at(hurst, size, **params)
+        return self._aiming_at(hurst, size, **params)
 
     @property
     def _is_read_as_usual(self) -> bool:
@@ -246,7 +246,7 @@ class Perlin(Generator):
         return criteria.matched_amplitudes(self.matched_hurst, self.octaves, self.factor, self.fade).copy()
 
     @property
-    def unscaled_variance(self) -> float:
+    def _unscaled_variance(self) -> float:
         """The variance of the plain sum of octaves: (11) in the paper."""
         return float(self.amplitudes**2 @ [layer.variance() for layer in self._layers])
 
@@ -257,7 +257,7 @@ class Perlin(Generator):
             return tuner.usual_hurst(self._stack, tuner.tuned_length(self.longest, self.reach))
         return criteria.hurst_of(self.amplitudes, self.factor, criterion, self.random_start, self.fade)
 
-    def criterion_variances(self) -> Array:
+    def _criterion_variances(self) -> Array:
         """The variance of block means at 1, f, f² … up to the reach, before scaling to `variance`."""
         terms = criteria.variance_time_terms(self.octaves, self.factor, self.random_start, self.fade)
         return terms @ self.amplitudes**2
@@ -282,11 +282,11 @@ class Perlin(Generator):
             return self.matched_hurst
         return float(np.clip(self.hurst_by(self.criterion), 0.01, 0.99))
 
-    def active_parameters(self) -> list[str]:
+    def _active_parameters(self) -> list[str]:
         unused = [] if self.matched_hurst is None else ["persistence", "criterion"]
         if not self._is_read_as_usual:
             unused.append("longest")
-        return [name for name in self.parameter_names() if name not in unused]
+        return [name for name in self._parameter_names() if name not in unused]
 
     def check(self) -> None:
         super().check()
@@ -296,12 +296,14 @@ class Perlin(Generator):
                 f"limit is {MAX_REACH:.2g}. Use fewer octaves or a smaller factor."
             )
 
-    def cost(self, size: int) -> float:
-        theory = sum(min(step, size) for step in self.octave_spacings)
+    def _cost(self, size: int) -> float:
+        theory = sum(min(step, size) for step in self._octave_spacings)
         return size + theory if self.fade == "linear" else self.octaves * size / 4 + 3 * theory
 
-    def remarks(self, size: int) -> list[str]:
-        readings = ", ".join(f"{name} {self.hurst_by(key):.3f}" for name, key in tuner.CRITERIA.items())
+    def _remarks(self, size: int) -> list[str]:
+        usual = f"the usual estimators on {tuner.tuned_length(self.longest, self.reach):,} samples"
+        titles = {usual: USUAL, **criteria.CRITERIA}
+        readings = ", ".join(f"{title} {self.hurst_by(key):.3f}" for title, key in titles.items())
         return [f"H by criterion: {readings}. Reach: {self.reach:,} samples."]
 
     def stream(self, rng: Seed = None, *, sources: int | None = None) -> Stream:
@@ -315,20 +317,20 @@ class Perlin(Generator):
 
     def _sources(self, rng: np.random.Generator, rows: tuple[int, ...], block: int) -> BlockSource:
         """One source, or a row for each of many. With a random start, each has a start of its own."""
-        weights = self.octave_weights[::-1]
+        weights = self._octave_weights[::-1]
         if not (rows and self.random_start):
-            return self._source(weights, self.factor, rng, self.draw_start(rng), rows, block)
+            return self._source(weights, self.factor, rng, self._draw_start(rng), rows, block)
         staggered = StaggeredSources if self.fade == "linear" else partial(SmoothStaggeredSources, self.fade)
         return staggered(weights, self.factor, rng, rng.integers(self.reach, size=rows), block)
 
     def sample_octaves(self, size: int, rng: int) -> Array:
         """One row an octave, coarsest first. With the mean, they add up to `sample(size, rng)`."""
-        size = self.checked_size(size)
-        rows = [self.octave_sum(weights, size, as_rng(rng)) for weights in np.diag(self.octave_weights)]
+        size = self._checked_size(size)
+        rows = [self._octave_sum(weights, size, as_rng(rng)) for weights in np.diag(self._octave_weights)]
         return np.sqrt(self.variance) * np.array(rows)
 
     @property
-    def octave_spacings(self) -> list[int]:
+    def _octave_spacings(self) -> list[int]:
         """How many samples apart each octave's knots are, coarsest first."""
         return criteria.spacings(self.octaves, self.factor)
 
@@ -341,11 +343,11 @@ class Perlin(Generator):
         return OctaveSource if self.fade == "linear" else partial(SmoothSource, self.fade)
 
     @property
-    def octave_weights(self) -> Array:
+    def _octave_weights(self) -> Array:
         """`amplitudes`, scaled so that the sum has variance 1."""
-        return self.amplitudes / np.sqrt(self.unscaled_variance)
+        return self.amplitudes / np.sqrt(self._unscaled_variance)
 
-    def draw_start(self, rng: np.random.Generator) -> int:
+    def _draw_start(self, rng: np.random.Generator) -> int:
         """How far past a coarsest knot a trace starts."""
         return int(rng.random() * self.reach) if self.random_start else 0
 
@@ -361,21 +363,21 @@ class Perlin(Generator):
 
     def _block_terms(self, size: int) -> Array:
         """Each octave's part in the variance of block means at 1, 2, 4 …"""
-        return octave_theory.block_variances(self._layers, size, self.random_start) * self.octave_weights**2
+        return octave_theory.block_variances(self._layers, size, self.random_start) * self._octave_weights**2
 
-    def octave_sum(self, weights: Array, size: int, rng: np.random.Generator) -> Array:
+    def _octave_sum(self, weights: Array, size: int, rng: np.random.Generator) -> Array:
         """A trace of the octaves, each with its weight."""
-        source = self._source(weights[::-1], self.factor, rng, self.draw_start(rng))
+        source = self._source(weights[::-1], self.factor, rng, self._draw_start(rng))
         return source.next_block(size) if size <= BLOCK else in_blocks(source.next_block, size, BLOCK)
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
-        return self.octave_sum(self.octave_weights, size, rng)
+        return self._octave_sum(self._octave_weights, size, rng)
 
     def unit_covariance_matrix(self, size: int) -> Array:
-        return self.octave_covariance(self.octave_weights, size)
+        return self._octave_covariance(self._octave_weights, size)
 
-    def octave_covariance(self, weights: Array, size: int) -> Array:
-        """The covariance matrix of `octave_sum`."""
+    def _octave_covariance(self, weights: Array, size: int) -> Array:
+        """The covariance matrix of `_octave_sum`."""
         if self.random_start:
             return scipy.linalg.toeplitz(self._stationary_covariance(weights, size))
         layers = zip(weights, self._layers, strict=True)
@@ -384,9 +386,9 @@ class Perlin(Generator):
 
     def unit_autocovariance(self, size: int) -> Array:
         if self.random_start:
-            return self._stationary_covariance(self.octave_weights, size)
+            return self._stationary_covariance(self._octave_weights, size)
         sums = np.zeros(size)
-        for weight, layer in zip(self.octave_weights, self._layers, strict=True):
+        for weight, layer in zip(self._octave_weights, self._layers, strict=True):
             part = layer.lag_sums(size)
             sums[: part.size] += weight**2 * part
         return sums / stationary.pair_counts(size)
@@ -400,4 +402,4 @@ class Perlin(Generator):
 
     def excess_scatter(self, size: int) -> Array:
         """It is less, since a uniform knot has an excess kurtosis of −1.2."""
-        return -1.2 * self._block_terms(size) ** 2 @ np.array(self.octave_spacings) / size
+        return -1.2 * self._block_terms(size) ** 2 @ np.array(self._octave_spacings) / size

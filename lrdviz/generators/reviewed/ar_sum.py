@@ -112,13 +112,13 @@ class ARSum(Generator):
     def _mixture(self) -> _Mixture:
         return _mixture(self.hurst, self.terms, self.reach)
 
-    def remarks(self, size: int) -> list[str]:
+    def _remarks(self, size: int) -> list[str]:
         return [
             f"The variance-time curve is within {100 * self.error:.2g}% of fGn's, "
             f"up to {self.reach:,} samples."
         ]
 
-    def cost(self, size: int) -> float:
+    def _cost(self, size: int) -> float:
         return size * (1 + self.terms) / 2
 
     def stream(self, rng: Seed = None, *, sources: int | None = None) -> Stream:

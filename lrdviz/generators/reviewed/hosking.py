@@ -55,13 +55,13 @@ class Hosking(Generator):
     opening_size = 2**12
     max_size = 2**16
 
-    def cost(self, size: int) -> float:
+    def _cost(self, size: int) -> float:
         return size + size**2 / 100
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
         return _durbin_levinson(self.unit_autocovariance(size), rng.standard_normal(size))
 
-    def make_rows_sampler(self, size: int) -> RowsSampler | None:
+    def _make_rows_sampler(self, size: int) -> RowsSampler | None:
         """The recursion multiplies the normals by the covariance's Cholesky factor, which rows can share."""
         if size > _SHARED_FACTOR:
             return None

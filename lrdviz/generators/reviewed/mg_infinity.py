@@ -128,7 +128,7 @@ class MGInfinity(Generator):
                 f"That keeps over {MAX_BUSY:.0e} sessions at once. Lower the rate, the shortest service or H."
             )
 
-    def cost(self, size: int) -> float:
+    def _cost(self, size: int) -> float:
         return size * (1 + self.rate / 2) + self.mean_busy * (1 + size / self._block)
 
     @property
@@ -151,10 +151,10 @@ class MGInfinity(Generator):
             )
         return in_blocks(_Servers(self, rng, (), self._block).next_block, size, self._block)
 
-    def make_rows_sampler(self, size: int) -> RowsSampler | None:
+    def _make_rows_sampler(self, size: int) -> RowsSampler | None:
         if self.rate + self.mean_busy / size >= 100:  # so many sessions would not fit in memory together
             return None
-        return super().make_rows_sampler(size)
+        return super()._make_rows_sampler(size)
 
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
         return _Servers(self, rng, (count,), size).next_block()

@@ -67,7 +67,7 @@ class OnOff(Generator):
         """Expected, for all sources together."""
         return self.sources * size / renewal.mean_period(self._index, self._scale)
 
-    def cost(self, size: int) -> float:
+    def _cost(self, size: int) -> float:
         return 4 * size + self._switches(size) / 3 + 300 * self.sources
 
     def make_sampler(self, size: int) -> Sampler:

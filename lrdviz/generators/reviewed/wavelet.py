@@ -44,7 +44,7 @@ class Wavelet(Generator):
     opening = {"hurst": 0.9}
     max_size = 2**26
 
-    def cost(self, size: int) -> float:
+    def _cost(self, size: int) -> float:
         return size * pywt.Wavelet(self.wavelet).dec_len / 2
 
     def _pyramid(self, size: int) -> wavelets.Pyramid:

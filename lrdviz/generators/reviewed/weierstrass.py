@@ -93,10 +93,10 @@ class Weierstrass(Generator):
         variances = waves + lines.variances[0] * lengths[:, 0] ** 2 + 2 * lines.rough
         return float(np.abs(variances / lengths[:, 0] ** (2 * self.hurst) - 1).max())
 
-    def remarks(self, size: int) -> list[str]:
+    def _remarks(self, size: int) -> list[str]:
         return [f"The variance ripples by up to {100 * self.ripple:.2g}% about the power law."]
 
-    def cost(self, size: int) -> float:
+    def _cost(self, size: int) -> float:
         return size * (1 + 0.3 / math.log(self.ratio))
 
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:

@@ -16,7 +16,7 @@ _MARK_LABELS = {"gaps": "gaps", "outliers": "outliers", "shift": "the shift"}
 
 
 def _gaps(chart: Chart, data: Trace) -> Layer:
-    gaps = np.flatnonzero(np.diff(data.grid_places) > 1) + 0.5
+    gaps = np.flatnonzero(np.diff(data._grid_places) > 1) + 0.5
     gaps = gaps[(gaps > chart.x.limits[0]) & (gaps < chart.x.limits[1])]
     gaps = gaps[:: gaps.size // _MOST_MARKS + 1]
     low, high = chart.y.limits

@@ -85,7 +85,7 @@ def figure_2_7(_share: float) -> Result:
 
 def _wavelet_row(label: str, kind: type[Generator], share: float, **params: int) -> list[str]:
     fits = (
-        textbook_fits(kind.aiming_at(hurst, **params), 2**14, replicates(100, share), "wavelet", (8, 2**14))
+        textbook_fits(kind._aiming_at(hurst, **params), 2**14, replicates(100, share), "wavelet", (8, 2**14))
         for hurst in _HURSTS
     )
     return [label, *(with_margin([fit.hurst for fit in each]) for each in fits)]

@@ -44,7 +44,7 @@ def _finished(
     if isinstance(size, str) or hasattr(size, "days"):
         size = max(round(units.timeline.samples_in(size, "The length")), 1)
     plan = SizingPlan(
-        model, model.checked_size(size), given, checked_probability(probability, 0.5), units, seed_from(rng)
+        model, model._checked_size(size), given, checked_probability(probability, 0.5), units, seed_from(rng)
     )
     for result in filter(None, plan.stages(traces=None if traces is None else as_count(traces, "traces"))):
         sized = result

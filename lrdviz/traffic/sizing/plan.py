@@ -41,7 +41,7 @@ class SizingPlan:
 
     @property
     def _trace_work(self) -> float:
-        return max(self.model.cost(self.size), self.size)
+        return max(self.model._cost(self.size), self.size)
 
     def _most_lots(self, traces: int | None, work: float) -> int:
         lot_work = self._traces_a_lot * self._trace_work

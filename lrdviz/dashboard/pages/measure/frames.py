@@ -245,7 +245,7 @@ class MeasureFrames:
             frame.words["no rolling"] = [Paragraph(f"No H over time. {rolling}", "quiet")]
             return
         start = frame.linked.selection[0] if frame.linked.selection else 0
-        centres = start + np.searchsorted(measurement.series.trace.grid_places, rolling.centres) * 1.0
+        centres = start + np.searchsorted(measurement.series.trace._grid_places, rolling.centres) * 1.0
         chart = answer.rolling_chart(found, rolling, centres, frame.charts["trace"].x.limits, limits)
         frame.charts["rolling"] = replace(chart, left_margin=_MARGIN)
 

@@ -91,7 +91,7 @@ class TraceDownload(param.Parameterized):
                 write_chunks(file, chunks_of(settings.trace()), form, settings.size)
             return file.getvalue()
 
-        cost = settings.model.cost(settings.size) + 5 * settings.size
+        cost = settings.model._cost(settings.size) + 5 * settings.size
         return self._name, Job(make, max(cost, HEAVY) if packing else cost)
 
 

@@ -67,7 +67,7 @@ class ModelControls:
         self._model = model
         self._own = {
             name: group(control(model, name, report))
-            for name in model.parameter_names()
+            for name in model._parameter_names()
             if _has_own_control(model, name)
         }
         self._target = TextField(
@@ -76,13 +76,13 @@ class ModelControls:
             lambda text: aim(from_text(param.Number(label="the target H"), text)),
             report,
         )
-        self._target.visible = "hurst" not in model.param and model.takes_hurst()
+        self._target.visible = "hurst" not in model.param and model._takes_hurst()
         seldom = [part for name, part in self._own.items() if name == "clip" and isinstance(model, Circulant)]
         self.view = group(self._target, *(part for part in self._own.values() if part not in seldom))
         self.more = group(side_by_side(*(control(model, name, report) for name in _MOMENTS)), *seldom)
 
     def refresh(self) -> None:
-        active = self._model.active_parameters()
+        active = self._model._active_parameters()
         for name, part in self._own.items():
             part.visible = name in active
 
@@ -95,7 +95,7 @@ class ModelControls:
 
 
 def how_it_works(model: Generator) -> list[Block]:
-    parameters = (model.param[name] for name in model.active_parameters() if _has_own_control(model, name))
+    parameters = (model.param[name] for name in model._active_parameters() if _has_own_control(model, name))
     return [
         Paragraph(model.how_it_works),
         Equation(model.latex) if model.latex else Paragraph(model.equation, "equation"),

@@ -51,7 +51,7 @@ class ChanceBands:
         if wanted is None:
             return False
         theory = wanted.theory
-        if theory.model.cost((theory.whole or theory).size) > _MOST_AT_ONCE:
+        if theory.model._cost((theory.whole or theory).size) > _MOST_AT_ONCE:
             return False
         stages = simulated.in_stages(theory, wanted.fit_range, wanted.expected)
         self._frames.simulated = next(filter(None, stages))

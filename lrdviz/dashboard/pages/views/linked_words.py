@@ -52,7 +52,7 @@ class Readings:
         method = main_method(theory, self.fit_range)
         hurst, expected = self.read[method], self.expected[method].hurst
         figures = [
-            Figure("Target H" if theory.model.takes_hurst() else "Nearest fGn's H", f"{theory.hurst:.3f}"),
+            Figure("Target H" if theory.model._takes_hurst() else "Nearest fGn's H", f"{theory.hurst:.3f}"),
             Figure(
                 "This sample reads", f"{hurst:.3f}", f"{self._margin(method)} ({self._label(method)})".strip()
             ),
@@ -90,7 +90,7 @@ def line_key(subject: Subject, has_band: bool = False, has_more: bool = False, r
         MORE: STYLES["more"] if has_more else None,
         "90% of samples, at each scale": STYLES["chance"] if has_band else None,
         "its theory": STYLES["theory"],
-        "target fGn" if subject.theory.model.takes_hurst() else "nearest fGn": STYLES["fgn"],
+        "target fGn" if subject.theory.model._takes_hurst() else "nearest fGn": STYLES["fgn"],
         "fit": STYLES["fit"],
     }
     return Key({label: style for label, style in styles.items() if style}, remark)

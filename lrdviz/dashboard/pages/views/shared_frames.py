@@ -63,7 +63,7 @@ def shared_frame(
 
     def make() -> LinkedFrame:
         if _crowded(loop) and FRAME_WORKERS.warm:
-            heavy = settings.model.cost(settings.size) >= HEAVY
+            heavy = settings.model._cost(settings.size) >= HEAVY
             with suppress(WorkerLost):
                 return (SLOW_WORKERS if heavy else FRAME_WORKERS).run(_whole_frame, settings, view)
         return _with_theory(here(), lambda: None)
