@@ -4,7 +4,6 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from processes import HELD_OUT, TUNING, fgn, with_gaps
-from releases import release
 from timing import side_by_side, table
 
 import lrdviz
@@ -45,24 +44,6 @@ def speed_row(size):
     return [f"{size:,}", f"{seconds['assess'] / seconds['all']:.2f}"]
 
 
-TIMED = {"fGn": ["fGn 0.8"], "all 27 processes": list(TUNING), "a path": ["fBm(0.7)"]}
-
-
-def release_row(earlier, title):
-    cells = []
-    for size in REPLICATES:
-        rng = np.random.default_rng(SEED)
-        traces = [
-            TUNING[name][1](rng, size) for name in TIMED[title] for _ in range(2 + 8 // len(TIMED[title]))
-        ]
-        works = {
-            each: lambda each=each, traces=traces: [*map(each.assess, traces)] for each in (lrdviz, earlier)
-        }
-        seconds = side_by_side(works, 7)
-        cells.append(f"{seconds[lrdviz] / seconds[earlier]:.2f}")
-    return [title, *cells]
-
-
 def main():
     with ProcessPoolExecutor() as pool:
         for group in (TUNING, HELD_OUT):
@@ -72,14 +53,9 @@ def main():
         gapped = ("fGn 0.8", "lognormal", "fGn + cycle", "fBm(0.7)")
         table(["H moves, with 20% missing", "at random", "in blocks"], pool.map(gap_row, gapped))
     table(["samples", "assess over estimate_all (≤ 3)"], map(speed_row, REPLICATES))
-    earlier = release("4b006a7")
-    table(
-        ["assess over 4b006a7's (≤ 1.5)", *(f"{size:,}" for size in REPLICATES)],
-        [release_row(earlier, title) for title in TIMED],
-    )
     x = fgn(SEED, 8192)
     seconds = side_by_side(
-        {"rolling": lambda: lrdviz.rolling(x, 1024), "one": lambda: lrdviz.estimate(x[:1024])}
+        {"rolling": lambda: lrdviz.rolling(x, 1024), "one": lambda: lrdviz.estimate(x[:1024], "whittle")}
     )
     share = seconds["rolling"] / len(lrdviz.rolling(x, 1024)) / seconds["one"]
     print(f"A rolling window of 1,024, in 8,192 samples, costs {share:.2f} of one estimate (≤ 0.2).\n")

@@ -1,4 +1,4 @@
-"""The dashboard in Chromium, beside the last release and the pages in baselines/."""
+"""The dashboard in Chromium, beside the pages in baselines/."""
 
 import time
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from chromium import launch, wait_until_drawn
 from playwright.sync_api import sync_playwright
-from servers import LAST_RELEASE, last_release, server
+from servers import server
 from timing import table
 
 GENERATORS = ("circulant", "rmd", "sra", "micropulses", "perlin")
@@ -18,7 +18,7 @@ TUNER = {
     "a rate in FastNoiseLite": "tune.hurst=0.9&tune.library=fastnoiselite",
     "a height": "tune.purpose=height&tune.roughness=0.9",
 }
-SURFACES = ("exact", "diamond-square", "sra", "fourier", "perlin", "perlin&surfaces.tuned=true")
+SURFACES = ("exact", "diamond-square", "sra", "fourier", "perlin", "perlin&surfaces.tuned=false")
 
 # A change counts as painted at the end of the frame in which any canvas was last drawn on.
 WATCH = """
@@ -71,16 +71,16 @@ def median_steps(tabs, rounds=ROUNDS):
 def slider_to_paint(browser, urls):
     rows = []
     for generator in GENERATORS:
-        names = ("explore", "released", "minimal", "usual")[: 4 if generator == GENERATORS[0] else 3]
+        names = ("explore", "minimal", "usual")[: 3 if generator == GENERATORS[0] else 2]
         tabs = [
             Tab(browser, f"{urls[name]}?generator={generator}", 1500 if name == "usual" else 400)
             for name in names
         ]
-        for tab in tabs[3:]:  # it shares the library's cache with the minimal page, so it starts further on
+        for tab in tabs[2:]:  # it shares the library's cache with the minimal page, so it starts further on
             for _ in range(ROUNDS + 1):
                 tab.page.keyboard.press("ArrowLeft")
             tab.page.wait_for_timeout(8000)
-        ours, released, minimal, *usual = median_steps(tabs)
+        ours, minimal, *usual = median_steps(tabs)
         sent = []
         for size in (2**12, 2**20):
             tab = Tab(browser, f"{urls['explore']}?generator={generator}&size={size}")
@@ -88,9 +88,9 @@ def slider_to_paint(browser, urls):
             tab.page.wait_for_timeout(1500)
             sent.append(f"{tab.step()[1] / 1000:.0f}")
             tab.page.close()
-        ratios = f"{ours / released:.2f}", f"{ours / minimal:.2f}", f"{usual[0] / ours:.1f}" if usual else ""
+        ratios = f"{ours / minimal:.2f}", f"{usual[0] / ours:.1f}" if usual else ""
         rows.append([generator, *ratios, f"{ours:.0f}", *sent])
-    header = [f"ours / {LAST_RELEASE} (≤ 1.1)", "ours / minimal (≤ 1.1)", "usual / ours (≥ 8)"]
+    header = ["ours / minimal (≤ 1.1)", "usual / ours (≥ 8)"]
     table(["generator", *header, "ours, ms", "kB at 2^12", "kB at 2^20"], rows)
 
 
@@ -131,11 +131,11 @@ def first_screen(browser, urls):
         page.close()
         return answered, drawn
 
-    times = [[load("explore"), load("released"), load("empty")] for _ in range(8)]
-    ours, released, empty = np.median(times[1:], axis=0)
+    times = [[load("explore"), load("empty")] for _ in range(8)]
+    ours, empty = np.median(times[1:], axis=0)
     rows = [
         [name, f"{times[0]:.2f}", f"{times[1]:.2f}", f"{times[1] / empty[1]:.2f}"]
-        for name, times in (("explorer", ours), (LAST_RELEASE, released), ("empty page", empty))
+        for name, times in (("explorer", ours), ("empty page", empty))
     ]
     table(["first screen", "server answers, s", "drawn, s", "ratio (≤ 1.5)"], rows)
 
@@ -145,13 +145,10 @@ def main(parts=(first_screen, slider_to_paint, tuner, surfaces)):
     with (
         server() as (ours, _, _),
         server(apps=BASELINES) as (baselines, _, _),
-        last_release() as folder,
-        server(root=folder) as (released, _, _),
         sync_playwright() as playwright,
     ):
         urls = {Path(app).stem: f"http://localhost:{baselines}/{Path(app).stem}" for app in BASELINES}
         urls["explore"] = f"http://localhost:{ours}/explore"
-        urls["released"] = f"http://localhost:{released}/explore"
         browser = launch(playwright)
         for part in parts:
             part(browser, urls)

@@ -5,8 +5,7 @@ import os
 import time
 
 import numpy as np
-from chromium import ROOT
-from servers import LAST_RELEASE, last_release, server
+from servers import server
 from timing import table
 from visitors import Visitor
 
@@ -58,9 +57,9 @@ def comfortable_class(lone_seconds):
     return int(min(os.cpu_count(), 4) * np.mean(PAUSE) / (2 * lone_seconds))
 
 
-async def lesson(count, root=ROOT):
+async def lesson(count):
     """With no count, as many come as the manual calls comfortable."""
-    with server("--warm", root=root) as (port, process, log):
+    with server("--warm") as (port, process, log):
         alone = np.median(await lone_moves(port))
         count = count or comfortable_class(alone)
         (*students, heavy, studying), joining = await all_join(port, count)
@@ -110,8 +109,7 @@ async def turnover():
 
 
 def main():
-    with last_release() as folder:
-        plan = {LAST_RELEASE: (30, folder), "a class": (30,), "comfortable": (None,), "a hall": (100,)}
-        results = [asyncio.run(lesson(*each)) for each in plan.values()]
+    plan = {"a class": 30, "comfortable": None, "a hall": 100}
+    results = [asyncio.run(lesson(count)) for count in plan.values()]
     table([f"for {SECONDS} s", *plan], [[name, *(each[name] for each in results)] for name in results[0]])
     asyncio.run(turnover())

@@ -206,8 +206,7 @@ def batches():
 def sources():
     models = {
         "RMD": lrdviz.RMD(),
-        "Perlin": lrdviz.Perlin(octaves=12),
-        "Perlin, random start": lrdviz.Perlin(octaves=12, random_start=True),
+        "Perlin": lrdviz.Perlin(),
     }
 
     def opened(model, sources):

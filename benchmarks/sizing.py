@@ -17,7 +17,7 @@ MODELS = {
     "Circulant": lambda hurst: lrdviz.Circulant(hurst=hurst, **MOMENTS),
     "Circulant, lognormal": lambda hurst: lrdviz.Circulant(hurst=hurst, marginal="lognormal", **MOMENTS),
     "RMD": lambda hurst: lrdviz.RMD(hurst=hurst, **MOMENTS),
-    "Perlin, matched": lambda hurst: lrdviz.Perlin.matched(hurst, 20, random_start=True, **MOMENTS),
+    "Perlin, matched": lambda hurst: lrdviz.Perlin.matched(hurst, 20, **MOMENTS),
 }
 
 

@@ -21,6 +21,11 @@ HURSTS = (0.1, 0.3, 0.5, 0.7, 0.8, 0.95)
 COUNTS = {64: 2000, 128: 1000, 256: 1000, 512: 500}
 
 
+def model_of(kind):
+    """Perlin noise gets as many octaves as the library that it is compared with."""
+    return Perlin(octaves=8) if kind is Perlin else kind()
+
+
 def by_fastnoiselite(side):
     noise = FastNoiseLite(seed=1)
     noise.noise_type, noise.fractal_type = NoiseType.NoiseType_Perlin, FractalType.FractalType_FBm
@@ -40,7 +45,7 @@ def by_gstools(side):
 
 def seconds(side):
     fresh = (0.7 + 1e-4 * step for step in itertools.count())
-    works = {kind.__name__: partial(kind().sample, side, RNG) for kind in KINDS}
+    works = {kind.__name__: partial(model_of(kind).sample, side, RNG) for kind in KINDS}
     works["Exact, new H"] = lambda: Exact(hurst=next(fresh)).sample(side, RNG)
     works["roughness"] = partial(roughness, Fourier().sample(side, RNG))
     works["pyfastnoiselite"] = by_fastnoiselite(side)
@@ -54,7 +59,7 @@ def seconds(side):
 def peak_bytes(kind, side):
     CACHE.clear()
     tracemalloc.start()
-    kind().sample(side, RNG)
+    model_of(kind).sample(side, RNG)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak

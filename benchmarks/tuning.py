@@ -53,16 +53,18 @@ def made(tuning, name):
 
 
 def library_row(library, noise):
-    heights, rates = [], []
+    heights, rates, details, excesses = [], [], [], []
     for hurst, cell in product((0.2, 0.35, 0.5, 0.7, 0.9), (250, 256, 97.3)):
         tuning = lrdviz.tune(hurst, height=True, library=library, noise=noise, cell=cell)
-        heights.append(
-            np.mean([textbook.roughness(z, *tuning.roughness.holding) for z in made(tuning, "z")]) - hurst
-        )
-    for hurst in HURSTS:
-        traces = list(made(lrdviz.tune(hurst, longest=100_000, library=library, noise=noise), "x"))
-        rates += [np.mean([getattr(textbook, name)(x) for x in traces]) - hurst for name in ESTIMATORS]
-    return [library, noise, f"{np.abs(heights).max():.3f}", f"{np.abs(rates).max():.3f}"]
+        maps = list(made(tuning, "z"))
+        heights.append(np.mean([textbook.roughness(z, *tuning.roughness.holding) for z in maps]) - hurst)
+        details += map(textbook.repeating_detail, maps)
+    for hurst, longest in product(HURSTS, (None, 10**6)):
+        traces = list(made(lrdviz.tune(hurst, longest=longest, library=library, noise=noise), "x"))
+        rates += [np.mean([getattr(textbook, name)(x) for x in traces]) - hurst for name in ESTIMATORS[:2]]
+        excesses += [textbook.excess_correlation(x, hurst) for x in traces]
+    gaps = (np.abs(heights), np.abs(rates), details, excesses)
+    return [library, noise, *(f"{np.max(each):.3f}" for each in gaps)]
 
 
 def main():
@@ -78,4 +80,5 @@ def main():
     ]
     table(header, [row for longest, counts in NEEDS.items() for row in rate_rows(longest, *counts)])
     kinds = (("fastnoiselite", "gradient"), ("fastnoiselite", "value"), ("noise", "gradient"))
-    table(["library", "noise", "height (≤ 0.02)", "rate (≤ 0.04)"], [library_row(*kind) for kind in kinds])
+    header = ["height (≤ 0.02)", "rate (≤ 0.03)", "detail repeats (≤ 0.08)", "excess correlation (≤ 0.08)"]
+    table(["library", "noise", *header], [library_row(*kind) for kind in kinds])

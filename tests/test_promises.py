@@ -154,7 +154,11 @@ def test_a_stored_surface_gives_the_same_heights(kind, height, tmp_path):
 
 
 def test_stored_parabolas_give_the_same_trace():
-    trace = opened("v=1&generator=micropulses&pulse=parabola&size=2000").setting().trace()
+    trace = (
+        opened("v=1&generator=micropulses&pulse=parabola&size=2000&past=-inf&fill_cutoff=true")
+        .setting()
+        .trace()
+    )
     assert trace[-1] == pytest.approx(0.990370671, abs=1e-8)
 
 

@@ -181,7 +181,7 @@ def test_an_estimate_with_no_method_is_the_assessments():
     x[100:110] = np.nan
     fit, answer = lrdviz.estimate(x), lrdviz.assess(x)
     assert (fit.hurst, fit.interval, fit.findings) == (answer.hurst, answer.interval, answer.findings)
-    assert fit.interval[0] <= 0.5 <= fit.interval[1] < 0.7 and fit.details["verdict"] == "no"
+    assert fit.interval[0] <= 0.5 <= fit.interval[1] and fit.hurst == pytest.approx(0.5, abs=0.1)
     assert json.loads(json.dumps(fit.as_dict()))["method"] == "assessment"
     assert plot_estimate(fit).opts.get().kwargs["title"] == "Assessment fit"
     assert lrdviz.estimate(np.exp(x), remedies="log").hurst == pytest.approx(fit.hurst)

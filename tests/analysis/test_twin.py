@@ -112,7 +112,7 @@ def test_it_says_where_an_open_h_came_from():
 @pytest.mark.filterwarnings("ignore:The data")
 @pytest.mark.parametrize("name", REMEDIES)
 def test_after_any_remedy_it_is_of_the_datas_own_quantity_or_is_refused(name):
-    counts = 1 + np.rint(20 * np.exp(fgn(1, 4000, 0.7)))
+    counts = 2 + np.rint(20 * np.exp(fgn(1, 4000, 0.7)))
     if name in ("abs", "differences", "log_returns", "cumulative_sum"):
         with pytest.raises(ValueError, match=f"own quantity, and the remedy {name}"):
             lrdviz.twin(counts, remedies=name)

@@ -23,7 +23,7 @@ MODELS = [
     Circulant(marginal=scipy.stats.poisson(3), mean=5),
     Circulant(marginal="exponential", mean=3),
     Circulant(covariance=[2, 1, 0.5]),
-    lrdviz.twin(Circulant().sample(500, rng=1)),
+    Circulant(marginal="empirical", observed=Circulant().sample(500, rng=1)),
 ]
 every_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: type(model).__name__)
 

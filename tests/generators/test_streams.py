@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from lrdviz import RMD, ARSum, MGInfinity, Micropulses, Perlin, shape
 
 MODELS = {
-    "perlin": Perlin(octaves=12, mean=2, variance=3),
-    "perlin quintic": Perlin(octaves=8, factor=3, fade="quintic"),
+    "perlin": Perlin(octaves=12, mean=2, variance=3, random_start=False),
+    "perlin quintic": Perlin(octaves=8, factor=3, fade="quintic", random_start=False),
     "perlin by threes": Perlin(octaves=7, factor=3),
     "rmd classic": RMD(hurst=0.85, m=0, n=1),
     "rmd": RMD(hurst=0.85, mean=2, variance=3),
@@ -18,7 +18,7 @@ MODELS = {
     "micropulses short past": Micropulses(epsilon=1, past=-50, fill_cutoff=False),
     "perlin from a random start": Perlin(octaves=12, random_start=True),
     "ar sum": ARSum(terms=3, reach=1024),
-    "m/g/infinity": MGInfinity(hurst=0.6, rate=1),
+    "m/g/infinity": MGInfinity(hurst=0.6, rate=1, shortest=1),
 }
 each_model = pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 

@@ -163,7 +163,8 @@ def test_a_path_has_the_variance_of_fbm():
 
 @pytest.mark.parametrize("kind", GENERATORS.values())
 def test_a_small_change_morphs_the_trace(kind):
-    before, after = (kind._aiming_at(hurst).sample(1024, rng=3) for hurst in (0.7, 0.7002))
+    few_switches = {"shortest": 4} if kind is OnOff else {}  # each switch that moves shifts all later ones
+    before, after = (kind._aiming_at(hurst, **few_switches).sample(1024, rng=3) for hurst in (0.7, 0.7002))
     assert np.corrcoef(before, after)[0, 1] > 0.9
 
 

@@ -77,7 +77,12 @@ def test_the_band_holds_nine_single_traces_in_ten():
 def test_memory_does_not_grow_with_the_traces():
     def peak(traces):
         tracemalloc.start()
-        assert lrdviz.size_buffer(lrdviz.Perlin(mean=1), 4096, traces=traces, rng=1).traces >= traces
+        assert (
+            lrdviz.size_buffer(
+                lrdviz.Perlin(octaves=6, persistence=1.4, mean=1), 4096, traces=traces, rng=1
+            ).traces
+            >= traces
+        )
         held = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return held

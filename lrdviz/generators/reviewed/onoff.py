@@ -58,8 +58,7 @@ class OnOff(Generator):
     def _scale(self) -> float:
         """The shortest period, as it is set or else from H.
 
-        From H = 0.5 to 0.95, that lies within 0.15 of the one with the least variance-time error. It moves in
-        tenths, so that a small change of H keeps a trace's switches.
+        From H = 0.5 to 0.95, that lies within 0.15 of the one with the least variance-time error.
         """
         return round(2 * self.hurst - 0.6, 1) if self.shortest is None else self.shortest
 
