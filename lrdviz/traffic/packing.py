@@ -28,8 +28,8 @@ class Packing:
     rate: float | None  # in bit/s; None takes the values as bytes
 
     def __str__(self) -> str:
-        rate = "the values as bytes" if self.rate is None else Units(1, True).rate(self.rate / 8, 3)
-        return f"packets of {self.packet_size:,} bytes, in bins of {duration(self.bin_width)}, with {rate}"
+        rate = "" if self.rate is None else f", at {Units(1, True).rate(self.rate / 8, 3)}"
+        return f"packets of {self.packet_size:,} bytes, in bins of {duration(self.bin_width)}{rate}"
 
 
 def packing_for(
@@ -55,13 +55,15 @@ def packing_for(
 
 
 def packing_of_model(
-    model: Generator, form: str, bin_width: float | None, packet_size: int | None, rate: str | None
+    model: Generator, form: str, bin_width: float | None, packet_size: int | None, rate: float | str | None
 ) -> Packing:
-    """For a file of this format. A twin brings its data's bin width, and says whether it holds bytes.
+    """For a file of this format. A twin brings its data's bin width, and a capture's twin its rate too.
 
-    Someone who gives both the bin width and the packet size has worked in bytes too.
+    Someone who gives both the bin width and the packet size has worked in bytes.
     """
     own = units_of_model(model)
+    if own.in_bytes and own.seconds and bin_width is None and rate is None and model.mean > 0:
+        rate = float(f"{8 * model.mean / own.seconds:.6g}")  # one trace's own mean may be far from it
     in_bytes = own.in_bytes or (bin_width is not None and packet_size is not None)
     units = Units(own.seconds if bin_width is None else positive(bin_width, "The bin width"), in_bytes)
     size = MAHIMAHI_BYTES if form == "mahimahi" else packet_size

@@ -12,7 +12,7 @@ from processes import TUNING, ar, fgn, garch, with_gaps
 import lrdviz
 from lrdviz.estimators.averaging import families
 from lrdviz.estimators.averaging.cosines import cosine_bands
-from lrdviz.plots import plot_estimate
+from lrdviz.plots.measuring.estimates import fit_chart
 
 COUNT = 30
 
@@ -183,5 +183,5 @@ def test_an_estimate_with_no_method_is_the_assessments():
     assert (fit.hurst, fit.interval, fit.findings) == (answer.hurst, answer.interval, answer.findings)
     assert fit.interval[0] <= 0.5 <= fit.interval[1] and fit.hurst == pytest.approx(0.5, abs=0.1)
     assert json.loads(json.dumps(fit.as_dict()))["method"] == "assessment"
-    assert plot_estimate(fit).opts.get().kwargs["title"] == "Assessment fit"
+    assert np.array_equal(fit.points.y, answer.points.y) and fit_chart(fit).title == "Assessment fit"
     assert lrdviz.estimate(np.exp(x), remedies="log").hurst == pytest.approx(fit.hurst)

@@ -121,3 +121,8 @@ def test_each_zoom_lies_within_the_one_above(size, centre):
             zoom.start + zoom.scale * np.arange(zoom.means.size) + (zoom.scale - 1) / 2
         )
         first, last = zoom.start, zoom.start + zoom.length
+
+
+def test_the_octaves_that_span_a_short_trace_share_a_step():
+    steps = construction(Perlin(), 32, seed=1)
+    assert len(steps) == 6 and "It comes with 16 coarser octaves" in steps[0].text

@@ -9,12 +9,14 @@ import lrdviz
 
 def test_a_tuned_setting_and_a_typed_target_open_on_their_h(tab):
     tab.press("Tune Perlin")
-    tab.control("Target H").first.press("ArrowRight")
-    tab.sees("0.710 ±")
+    tab.sees("On 8 fresh traces")
+    with tab.changing_plots():
+        tab.control("Target H").press("ArrowRight")
     tab.press("Open in Explore")
     tab.sees("Target H 0.710")
     assert "fault" not in tab.sees("Perlin noise only nears fGn").inner_text()
 
+    tab.settle()
     tab.type("Target H", "0.85")
     tab.sees("Target H 0.850")
     tab.open_section("Download the trace")

@@ -206,6 +206,7 @@ def test_a_fast_drag_shows_frames_in_order_and_ends_on_its_last_value(tab):
 def test_perlin_tuning_streaming_and_download(open_tab, server):
     tab = open_tab(f"{server}?generator=perlin&size=4096&octaves=6&random_start=false")
     tab.choose("Criterion for H", "variance-time")
+    tab.settle()
     tab.type("Target H", "0.7")
     tab.open_section("Other readings of H")
     tab.sees("variance-time 0.700, Whittle 0.758, many octaves 0.630")

@@ -162,8 +162,7 @@ def test_a_captures_twin_downloads_with_its_bins_and_its_rate(visitor, tmp_path,
     visitor.press("Make a synthetic twin")
     visitor.enter("Format", "pcap")
     twin = lrdviz.read_trace(file := visitor.download("Download"))
-    # One trace's mean has a deviation of 0.55 · 4000^−0.4, which is 2%.
-    assert twin.bin_width == 0.05 and 160 * twin.values.mean() == pytest.approx(400e3, rel=0.07)
+    assert twin.bin_width == 0.05 and 160 * twin.values.mean() == pytest.approx(400e3, rel=0.005)
     assert twin.values.size == pytest.approx(4000, abs=3)
     exec(visitor.part("Python").text, {})
     assert (tmp_path / "twin.pcap").read_bytes() == file

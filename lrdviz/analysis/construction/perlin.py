@@ -6,7 +6,7 @@ from lrdviz.analysis.construction.steps import Mark, Sketch, Step
 from lrdviz.arrays import as_rng
 from lrdviz.generators import Perlin
 from lrdviz.generators.base import rescale
-from lrdviz.messages import number
+from lrdviz.messages import counted, number
 
 _JOINS = {
     "linear": "straight lines",
@@ -15,11 +15,17 @@ _JOINS = {
 }
 
 
+def _first_shown(model: Perlin, size: int) -> int:
+    """A tuned noise has many octaves for long traces. All are level in a short one, so they share a step."""
+    level = sum(spacing >= size for spacing in model._octave_spacings)
+    return max(level - 1, 0) if model._is_read_as_usual else 0
+
+
 def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
     octaves = model.sample_octaves(size, seed)
     times = np.arange(size)
-    result = []
-    for octave, spacing in enumerate(model._octave_spacings):
+    result, first = [], _first_shown(model, size)
+    for octave, spacing in list(enumerate(model._octave_spacings))[first:]:
         weights = np.where(np.arange(model.octaves) <= octave, model._octave_weights, 0)
         trace = rescale(model._octave_sum(weights, size, as_rng(seed)), model.mean, model.variance)
         knots = times[(times + model._draw_start(as_rng(seed))) % spacing == 0]
@@ -33,6 +39,8 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
             text = "Uniform random knots fall on every sample."
         if not octave:
             text += " That spacing is the reach: no correlation lasts twice as long."
+        elif octave == first:
+            text += f" It comes with {counted(first, 'coarser octave')}, nearly level over so few samples."
         elif model.matched_hurst is None:
             text += (
                 f" They are {model.factor} times closer than the last, "

@@ -148,9 +148,10 @@ def _slider(parameter: Any, report: Report) -> Part:
     """A parameter that may be None gets a tick box, and its slider shows when that is ticked."""
     low, high, step = _scale(parameter)
     kind = int if isinstance(parameter, param.Integer) else float
+    start = (low + high) // 2 if kind is int else min(max(0.7, low), high)  # where a tick first sets it
     slider = Slider(
         parameter.label,
-        [min(max(0.7, low), high)],
+        [start],
         lambda thumbs: _set(parameter, kind(thumbs[0])),
         parameter.doc,
         min=low,
