@@ -324,3 +324,11 @@ def test_every_help_prints_on_a_legacy_console(encoding, monkeypatch):
     console.flush()
     text = " ".join(console.buffer.getvalue().decode(encoding).split())
     assert "index delta = 3 - 2H" in text and "?" not in text
+
+
+def test_named_octaves_get_the_papers_persistence_and_a_word_on_where_their_memory_ends(capsys):
+    assert run("generate perlin --hurst 0.7 --octaves 6 --size 100 --seed 1") == 0
+    said, papers = capsys.readouterr(), lrdviz.Perlin(octaves=6, persistence=1.2925, random_start=False)
+    assert np.array(said.out.split(), float) == pytest.approx(papers.sample(100, rng=1), abs=1e-3)
+    assert "the memory ends at 32 samples" in said.err
+    assert run("generate perlin --hurst 0.7 --longest 5000 --size 100") == 0 and not capsys.readouterr().err

@@ -15,7 +15,7 @@ from lrdviz.analysis.twin.comparison import Comparison
 from lrdviz.arrays import Array, as_count
 from lrdviz.cli.inputs import add_input_options, add_parameter_option, explained_by, read_input
 from lrdviz.cli.output import destination, progress_bar
-from lrdviz.generators import GENERATORS, Generator
+from lrdviz.generators import GENERATORS, Generator, Perlin
 from lrdviz.io.writing import FORMATS, PACKET_FORMATS, chunk_length, chunks_of, write_chunks
 from lrdviz.settings import Settings
 from lrdviz.settings.twin_file import load_twin, twin_to_json
@@ -115,9 +115,15 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
         if key in (*kind._parameter_names(), "peakedness")
     }
     if "hurst" in given and "hurst" not in kind.param:
-        model = kind._aiming_at(given["hurst"], size, **values)
+        model = kind._aiming_at(given["hurst"], values.get("longest", size), **values)
         if tuned := [key for key, value in values.items() if getattr(model, key, value) != value]:
             raise ValueError(f"--hurst sets --{tuned[0].replace('_', '-')}. Give one or the other.")
+        if isinstance(model, Perlin) and model.reach < (size or 0):
+            print(
+                f"With these octaves the memory ends at {model.reach:,} samples, so the whole trace reads a "
+                "lower H. Leave them to the tuner for that H throughout.",
+                file=sys.stderr,
+            )
     else:
         model = kind(**values)
     if unused := values.keys() - {*model._active_parameters(), "peakedness"}:

@@ -56,7 +56,7 @@ class Twin(Generator):
     )
     bin_width = Typed(
         default=None,
-        bounds=(1e-9, 1e10),
+        bounds=(1e-20, 1e20),
         label="Bin width (s)",
         doc="How long a sample lasts, if that is known.",
     )

@@ -26,7 +26,7 @@ class TraceDownload(param.Parameterized):
     rate = param.String(
         default=None,
         label="Rate (bit/s)",
-        doc="The mean, such as 10M. Empty takes a capture's own, or the values as bytes, or one that keeps H.",
+        doc="The mean, such as 10M. Empty takes a capture's own, the values as bytes, or one that keeps H.",
     )
     bin_width = param.Number(
         default=None,
