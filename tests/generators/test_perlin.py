@@ -1,4 +1,5 @@
 import numpy as np
+import param
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -212,3 +213,16 @@ def test_many_sources_do_not_have_their_knots_in_step(how):
     rows = model.stream(1, sources=20_000).take(32) if how == "stream" else model.sample(32, 1, count=20_000)
     assert rows.var(axis=0) == pytest.approx(np.ones(32), abs=4.5 * np.sqrt(2 / 20_000))
     assert np.ptp(model.replace(random_start=False).sample(32, 1, count=20_000).var(axis=0)) > 0.3
+
+
+@pytest.mark.parametrize("factor", [3, 8, 32])
+def test_any_factor_works_with_the_default_octaves(factor):
+    assert 10**6 < Perlin(factor=factor).reach <= 2**50
+    assert Perlin().replace(factor=Perlin.param.factor.softbounds[1]).octaves == Perlin().octaves
+
+
+def test_matched_octaves_follow_a_reference():
+    level = param.rx(0.7)
+    model = Perlin.matched(level)
+    level.rx.value = 0.9
+    assert model.target_hurst == 0.9

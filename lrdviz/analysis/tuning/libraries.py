@@ -130,9 +130,9 @@ def _slice_lines(stack: Stack) -> list[str]:
         return [
             "    # A slice repeats after 256 cells, so each square of that side takes a slice of its own.",
             "    depth = (x // 256 + 37 * (y // 256)) ** 2 % 251 + 7 * octave",
-            "    z += strength * noise(x % 256, y % 256, depth)",
-            "    # The columns of a slice are alike, so a second one is laid across it.",
-            "    z += strength * noise(y % 256, x % 256, depth + 128)",
+            "    # The columns of one slice are alike, so four are added, and two of them crosswise.",
+            "    for lift, (u, v) in enumerate([(x, y), (y, x)] * 2):",
+            "        z += strength * noise(u % 256, v % 256, depth + 64 * lift)",
         ]
     return [
         "    # A level slice repeats after 256 cells, and a slightly tilted one does not.",

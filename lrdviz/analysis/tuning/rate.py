@@ -64,6 +64,7 @@ def own_single(request: Request, hurst: float) -> Perlin:
 
 
 def own_matched(request: Request, hurst: float) -> Perlin:
+    tuner.check_bounds(hurst)
     return Perlin.matched(hurst, longest=_longest(request), **_own_options(request))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import param
 import scipy
 
-from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, as_series
+from lrdviz.arrays import Array, Indices, Seed, as_count, as_rng, as_series
 from lrdviz.estimators.series import blocks, mean_square
 from lrdviz.generators.base import Generator, in_blocks
 from lrdviz.generators.parameters import Typed
@@ -62,7 +62,7 @@ class Perlin(Generator):
     factor = param.Integer(
         default=2,
         bounds=(2, 32),
-        softbounds=(2, 8),
+        softbounds=(2, 5),  # with more, the default octaves would reach past the limit
         label="Factor f",
         doc="How many times closer together each octave's knots are than those of the one before.",
     )
@@ -121,6 +121,8 @@ class Perlin(Generator):
             raise ValueError(
                 "Perlin noise is tuned to an H, and has no such parameter. Use Perlin.for_hurst."
             )
+        if "octaves" not in params and isinstance(factor := params.get("factor"), int) and factor > 1:
+            params["octaves"] = min(type(self).octaves, tuner.most_octaves(factor))
         super().__init__(**params)
 
     @classmethod
@@ -187,8 +189,7 @@ class Perlin(Generator):
         longest: int | None = None,
         **params: Any,
     ) -> Self:
-        """Octaves fitted one by one to fGn's variance-time curve. The arguments are those of `for_hurst`."""
-        tuner.check_bounds(as_number(hurst, "The target H"))
+        """Octaves fitted one by one to fGn's variance-time curve. `for_hurst` describes the arguments."""
         model = cls._with_named(octaves, factor, matched_hurst=hurst, **params)
         if not octaves:
             length = tuner.tuned_length(_checked_length(longest), None)

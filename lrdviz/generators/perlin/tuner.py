@@ -79,14 +79,15 @@ def with_gain_for(hurst: float, stack: Stack, length: int) -> Stack:
     return replace(stack, gain=round(math.exp(scipy.optimize.brentq(gap, low, high, xtol=1e-6)), 4))
 
 
-def _most_octaves(factor: int) -> int:
+def most_octaves(factor: int) -> int:
+    """The most octaves of this factor that stay within the longest reach."""
     return min(int(math.log(MAX_REACH, factor) + 1e-9) + 1, MOST_OCTAVES)
 
 
 def _factors_reaching(length: int, factor: int | None) -> list[int]:
     """The factors to try: the one that is named, or else the usual ones whose octaves can reach so far."""
     tried = [factor] if factor else _FACTORS
-    if found := [each for each in tried if octaves_reaching(length, each) <= _most_octaves(each)]:
+    if found := [each for each in tried if octaves_reaching(length, each) <= most_octaves(each)]:
         return found
     raise ValueError(
         f"No octaves of factor {tried[-1]} reach {length:.2g} samples. Shorten the longest time scale."
@@ -104,7 +105,7 @@ def _misfit(stack: Stack, hurst: float, length: int) -> float:
 def _with_spare_octaves(stack: Stack, hurst: float, length: int) -> Stack:
     """At a high H much of fGn's variance lies past the trace, and only coarser octaves can hold it."""
     factor = int(stack.lacunarity)
-    scales, terms = criteria.sliding_terms(_most_octaves(factor), factor, stack.fade)
+    scales, terms = criteria.sliding_terms(most_octaves(factor), factor, stack.fade)
     within = scales <= length
     finest_first = terms[within, ::-1] * stack.gain ** (-2.0 * np.arange(terms.shape[1]))
     variances = np.cumsum(finest_first, axis=1)  # a column for each number of octaves
@@ -126,4 +127,4 @@ def octaves_for_one_persistence(hurst: float, length: int, factor: int | None, f
 def octaves_to_match(length: int, factor: int | None) -> tuple[int, int]:
     """The number of octaves and the factor with which matched octaves pass for fGn over this length."""
     factor = _factors_reaching(length, factor)[0]
-    return min(octaves_reaching(_MATCHED_SPARE * length, factor), _most_octaves(factor)), factor
+    return min(octaves_reaching(_MATCHED_SPARE * length, factor), most_octaves(factor)), factor
