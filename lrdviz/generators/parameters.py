@@ -37,6 +37,10 @@ class Typed(param.Number):
         return (lowest if lowest and lowest > 0 else None), None
 
 
+class TypedInteger(Typed, param.Integer):
+    pass
+
+
 class Numbers(param.Parameter):
     """A list of numbers, typed as text with commas or spaces between them."""
 

@@ -8,7 +8,7 @@ import param
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
-from lrdviz.generators.parameters import Typed
+from lrdviz.generators.parameters import Typed, TypedInteger
 from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack
 from lrdviz.messages import number
 from lrdviz.surfaces.base import Drawer, Surface
@@ -48,14 +48,14 @@ class Perlin(Surface):
         label="Noise",
         doc="Each knot has a random slope, which the libraries call Perlin, or a random value.",
     )
-    octaves = param.Integer(
+    octaves = TypedInteger(
         default=None,
         bounds=(1, MOST_OCTAVES),
         softbounds=(1, 16),
         label="Octaves",
         doc="How many layers are added. Unset, the tuner chooses, or with any other gain there are eight.",
     )
-    gain = param.Number(
+    gain = Typed(
         default=None,
         bounds=GAIN_BOUNDS,
         softbounds=(0.2, 1.5),

@@ -210,6 +210,7 @@ class Perlin(Generator):
     @classmethod
     def _aiming_at(cls, hurst: float, size: int | None = None, **params: Any) -> Self:
         """Where nothing calls for one persistence, the octaves are matched, so that any estimator reads H."""
+        tuner.check_bounds(hurst)
         is_matched = params.pop("matched_hurst", None) is not None
         is_open = not params.keys() & {"octaves", "factor", "persistence", "criterion", "longest"}
         params["longest"] = size or params.get("longest")

@@ -6,7 +6,7 @@ import scipy
 
 from lrdviz.arrays import Array, Seed, as_rng
 from lrdviz.generators.base import Generator, RowsSampler, in_blocks, rescale
-from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.generators.parameters import Typed, hurst_parameter
 from lrdviz.generators.stream import Stream, block_length, rows_for
 
 MAX_ARRIVALS, MAX_BUSY = 5e8, 2e7
@@ -74,7 +74,7 @@ class MGInfinity(Generator):
         label="Arrival rate λ",
         doc="Arrivals in each sample. More make the trace more Gaussian, and the correlation stays.",
     )
-    shortest = param.Number(
+    shortest = Typed(
         default=None,
         bounds=(_SHORTEST, 1e4),
         softbounds=(0.1, 20),

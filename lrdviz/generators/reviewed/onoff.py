@@ -7,7 +7,7 @@ import scipy
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.generators.base import Generator, Sampler, rescale
-from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.generators.parameters import Typed, hurst_parameter
 from lrdviz.theory import renewal
 
 MAX_SWITCHES = 2e8
@@ -26,7 +26,7 @@ class OnOff(Generator):
         label="Sources",
         doc="More sources make the trace more Gaussian. The covariance stays.",
     )
-    shortest = param.Number(
+    shortest = Typed(
         default=None,
         bounds=(0.1, 1e6),
         softbounds=(0.1, 50),
