@@ -33,9 +33,8 @@ def in_units(model: Generator, bin_width: Any, rate: Any) -> tuple[Generator, Un
     if not units.seconds:
         raise ValueError("A rate in bit/s needs a bin width, such as 10 ms. Give one, or leave the rate out.")
     mean = bits_a_second(rate) * units.seconds / 8
-    return model.replace(mean=mean, variance=model.variance * (mean / model.mean) ** 2), Units(
-        units.seconds, True
-    )
+    scaled = model.replace(mean=mean, variance=model.variance * (mean / model.mean) ** 2)
+    return scaled, Units(units.seconds, in_bytes=True)
 
 
 def _finished(
