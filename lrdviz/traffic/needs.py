@@ -70,6 +70,11 @@ def spilled(backlogs: Array, buffer: float) -> float:
     return lost
 
 
+def answer_from(needs: Array, probability: float) -> float:
+    """The least buffer or capacity that falls short of these needs at most this share of the time."""
+    return max(float(np.quantile(needs, 1 - probability, method="inverted_cdf")), 0.0)
+
+
 @dataclass(frozen=True)
 class GivenCapacity:
     capacity: float  # served in each sample

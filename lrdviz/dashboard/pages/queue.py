@@ -32,7 +32,8 @@ def _in_stages(
     setting = sharing_key(plan.model)  # a class mostly looks at the same few
 
     def shared(batch: tally.SizingBatch) -> Any:
-        return CACHE.get((setting, batch.size, batch.given, batch.lots, batch.guess), partial(run, batch))
+        asked = batch.size, batch.given, batch.probability, batch.lots, batch.guess
+        return CACHE.get((setting, asked), partial(run, batch))
 
     try:
         for sized in plan.stages(shared if setting else run, work=work):

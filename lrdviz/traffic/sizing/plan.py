@@ -66,7 +66,16 @@ class SizingPlan:
         step = max(int(_BATCH_WORK / (self._traces_a_lot * self._trace_work)), 1)
         for start in range(0, len(lots), step):
             part = lots[start : start + step]
-            yield SizingBatch(self.model, self.size, self.given, self.seed, part, self._traces_a_lot, guess)
+            yield SizingBatch(
+                self.model,
+                self.size,
+                self.given,
+                self.probability,
+                self.seed,
+                part,
+                self._traces_a_lot,
+                guess,
+            )
 
     def stages(
         self,

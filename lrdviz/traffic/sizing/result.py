@@ -27,7 +27,7 @@ class Tails:
     def of(cls, total: Tally, levels: Array, probability: float) -> "Tails":
         coarse = levels[tally.COARSE]
         band = np.quantile(total.singles, [0.05, 0.95], axis=0)
-        low, high = (max(float(coarse[np.argmax(edge <= probability)]), 0.0) for edge in band)
+        low, high = np.quantile(total.answers, [0.05, 0.95]).tolist()
         top = float(levels[total.place_of(probability / 100)])
         return cls(coarse, total.tail[tally.COARSE], band, (low, high), top)
 

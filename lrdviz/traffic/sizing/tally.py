@@ -7,7 +7,7 @@ import numpy as np
 from lrdviz.arrays import Array, Indices
 from lrdviz.compiled import compiled
 from lrdviz.generators import Generator
-from lrdviz.traffic.needs import Given, GivenCapacity, spilled
+from lrdviz.traffic.needs import Given, GivenCapacity, answer_from, spilled
 
 # A float's leading bits count octaves and equal parts of one, so a shift finds its bin with no logarithm.
 _OCTAVES, _PART_BITS = 32, 8
@@ -62,6 +62,7 @@ class Tally:
     squares: Array
     largest: Array
     singles: Array  # the shares of the first few traces, a row each
+    answers: Array  # what each of those traces would answer alone, which may lie below the grid
     lost: float  # a sample, by a finite buffer at the answer so far; summed over lots
     above: float  # the share of time that the unlimited queue passed that buffer; summed likewise
 
@@ -72,6 +73,7 @@ class Tally:
             self.squares + other.squares,
             np.maximum(self.largest, other.largest),
             np.concatenate([self.singles, other.singles]),
+            np.concatenate([self.answers, other.answers]),
             self.lost + other.lost,
             self.above + other.above,
         )
@@ -101,6 +103,7 @@ class SizingBatch:
     model: Generator
     size: int
     given: Given
+    probability: float
     seed: int
     lots: range
     traces_a_lot: int
@@ -113,13 +116,14 @@ def run(batch: SizingBatch) -> Tally:
     traces = batch.model.sample(batch.size, rng, count=count * batch.traces_a_lot)
     if not np.isfinite(traces.sum()):
         raise ValueError(f"{type(batch.model).__name__} made a trace with NaN or infinity in it.")
-    shares, singles = [], []
+    shares, singles, answers = [], [], []
     lost = above = 0.0
     for number, rows in zip(batch.lots, np.split(traces, count), strict=True):
         needs = batch.given.needs(rows)
         shares.append(grid.shares(needs))
         for row in needs[: max(SINGLES - number * len(rows), 0)]:
             singles.append((shares[-1] if len(rows) == 1 else grid.shares(row))[COARSE])
+            answers.append(answer_from(row, batch.probability))
         if batch.guess is not None and (passing := np.count_nonzero(needs > batch.guess)):
             above += passing / rows.size
             capacity, buffer = batch.given.server(batch.guess)
@@ -129,4 +133,5 @@ def run(batch: SizingBatch) -> Tally:
             lost += spilled(backlogs, buffer) / rows.size
     table = np.array(shares)
     kept = np.array(singles, np.float32).reshape(-1, _STEPS[COARSE].size)
-    return Tally(count, table.sum(axis=0), np.sum(table**2, axis=0), table.max(axis=0), kept, lost, above)
+    moments = table.sum(axis=0), np.sum(table**2, axis=0), table.max(axis=0)
+    return Tally(count, *moments, kept, np.array(answers), lost, above)
