@@ -53,7 +53,7 @@ def _add_output_options(parser: argparse.ArgumentParser, taken: Collection[str] 
         help="the mean, in bit/s, such as 10M; default: the values are bytes, unless too small to keep H",
     )
     for name, kind, text in (
-        ("bin_width", float, "seconds a sample; default: a twin's own, or 0.01"),
+        ("bin_width", str, "how long a sample lasts, such as 1ms; default: a twin's own, or 0.01"),
         ("packet_size", int, "bytes; default: the largest that keeps H, from 64 to 1000"),
     ):
         if name not in taken:

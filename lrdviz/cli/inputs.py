@@ -53,9 +53,8 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--column", metavar="C", help="its name, or its position from 1")
     add(
         "--bin-width",
-        type=float,
-        metavar="S",
-        help="seconds, for packets or arrival times; 0 keeps one sample a row",
+        metavar="T",
+        help="seconds or such as 10ms, for packets or arrival times; 0 keeps one sample a row",
     )
     add("--missing", default="drop", metavar="drop|interpolate|zero|error", help="default: drop")
     add(

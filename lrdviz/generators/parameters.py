@@ -41,6 +41,10 @@ class TypedInteger(Typed, param.Integer):
     pass
 
 
+class Seconds(Typed):
+    """A time in seconds. It may be typed with a unit, such as 10 ms."""
+
+
 class Numbers(param.Parameter):
     """A list of numbers, typed as text with commas or spaces between them."""
 

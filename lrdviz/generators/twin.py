@@ -10,7 +10,7 @@ from lrdviz.arrays import Array, Indices, as_series
 from lrdviz.estimators.cycles.harmonics import phases_of
 from lrdviz.generators.base import Generator, Sampler
 from lrdviz.generators.circulant import Circulant
-from lrdviz.generators.parameters import Numbers, Typed, hurst_parameter
+from lrdviz.generators.parameters import Numbers, Seconds, hurst_parameter
 from lrdviz.theory import covariances, hermite, stationary
 
 _LONGEST_FILTER = 2**20
@@ -54,7 +54,7 @@ class Twin(Generator):
         label="Gains",
         doc="The log of the filter's power at each frequency.",
     )
-    bin_width = Typed(
+    bin_width = Seconds(
         default=None,
         bounds=(1e-20, 1e20),
         label="Bin width (s)",

@@ -65,7 +65,7 @@ def read_trace(
     source: Source,
     *,
     column: str | int | None = None,
-    bin_width: float | None = None,
+    bin_width: float | str | None = None,
     missing: str = "drop",
     sentinels: Sequence[float] | None = None,
     decimal: str | None = None,
@@ -88,8 +88,8 @@ def read_trace(
         Its kind is told by its contents.
     column : str or int, optional
         Its name or its position. Needed only if several columns could be the data.
-    bin_width : float, optional
-        In seconds, for packets or arrival times. With 0, each row is one sample.
+    bin_width : float or str, optional
+        In seconds or such as "10 ms", for packets or arrival times. With 0, each row is one sample.
     missing : str
         "drop", "interpolate", "zero" or "error", for missing values and gaps in time alike.
     sentinels : list of float, optional

@@ -9,7 +9,7 @@ import numpy as np
 
 from lrdviz.arrays import as_count
 from lrdviz.messages import quoted
-from lrdviz.traces.timeline import SECONDS, unit_named
+from lrdviz.traces.timeline import SECONDS, as_seconds, unit_named
 
 MISSING_POLICIES = {
     "leave out": "drop",
@@ -81,6 +81,7 @@ class Steering:
         separator: Any = None,
         time_column: Any = None,
         time_unit: Any = None,
+        bin_width: Any = None,
         **plain: Any,
     ) -> "Steering":
         if time_column is None and plain.get("time_format"):
@@ -102,6 +103,7 @@ class Steering:
         if header is not None:
             header = 0 if header in ("none", False) else as_count(header, "header", 0)
         return cls(
+            bin_width=None if bin_width is None else as_seconds(bin_width, "The bin width"),
             rows=() if rows is None else _spans(rows),
             header=header,
             separator=separator and _SEPARATORS.get(separator.lower(), separator),
@@ -117,9 +119,6 @@ class Steering:
             )
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
-        width = self.bin_width
-        if width is not None and not (isinstance(width, int | float | np.number) and 0 <= width < np.inf):
-            raise ValueError(f"The bin width must be a number of seconds above 0, not {width!r}.")
         if not (isinstance(self.where, Mapping | None) or re.match(r"\s*[^=\s].*=", str(self.where))):
             raise ValueError(
                 f"where must name a column and a value, such as 'event=r' or '1=r', not {quoted(self.where)}."

@@ -10,10 +10,18 @@ import param
 import scipy
 
 from lrdviz.generators.model import allowed_values
-from lrdviz.generators.parameters import Numbers
+from lrdviz.generators.parameters import Numbers, Seconds
 from lrdviz.messages import quoted
+from lrdviz.quantities import number_in, whole_number_in
+from lrdviz.traces.timeline import as_seconds
 
 _CONTAINERS: dict[type, Any] = {Numbers: tuple, param.Tuple: tuple, param.List: list, param.Array: np.array}
+_FORMS = {
+    Seconds: " Write a time, such as 10 ms or 0.01.",
+    param.Integer: " Write a whole number.",
+    param.Number: " Write a number.",
+    param.Range: " Write two numbers, the lower first, such as 0,500.",
+}
 
 
 def to_text(value: Any) -> str:
@@ -28,7 +36,10 @@ def to_text(value: Any) -> str:
 
 
 def from_text(parameter: param.Parameter, text: str) -> Any:
-    """The inverse of `to_text`. The parameter itself checks the bounds when it is set."""
+    """The inverse of `to_text`, which also reads numbers as people write them.
+
+    The parameter itself checks the bounds when it is set.
+    """
     text = text.strip()
     try:
         if (
@@ -39,12 +50,13 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
             return None
         if isinstance(parameter, param.Boolean):
             return {"true": True, "false": False}[text.lower()]
-        if isinstance(parameter, param.Integer):
-            return int(text)
+        if isinstance(parameter, Seconds):
+            return as_seconds(text, "It")
         if isinstance(parameter, param.Number):
-            return float(text)
+            return _number(text, whole=isinstance(parameter, param.Integer))
         if isinstance(parameter, param.Range):
-            low, high = map(int if _is_whole(parameter) else float, text.split(","))
+            ends = text.split(" to " if " to " in text else ",")
+            low, high = (_number(end, _is_whole(parameter)) for end in ends)
             if low >= high:
                 raise ValueError
             return low, high
@@ -55,22 +67,26 @@ def from_text(parameter: param.Parameter, text: str) -> Any:
                 number = int if getattr(parameter, "item_type", None) is int else float
                 return container([number(part) for part in re.split(r"[,;\s]+", text) if part])
     except (KeyError, ValueError):
-        if isinstance(parameter, param.Range):
-            form = " Write two numbers, the lower first, such as 0,500."
-        else:
-            form = ""
+        form = next((words for kind, words in _FORMS.items() if isinstance(parameter, kind)), "")
         raise ValueError(f"{quoted(text)} is not a valid value for {parameter.label}.{form}") from None
     return _option(parameter, text) if isinstance(parameter, param.Selector) else text
 
 
-def set_from_text(parameter: Any, text: str, typed: str | None = None) -> None:
-    """A refusal names the limits, and quotes what was `typed`, if the text is a tidied form of that."""
+def _number(text: str, whole: bool) -> float:
+    value = whole_number_in(text) if whole else number_in(text)
+    if value is None:
+        raise ValueError(text)
+    return value
+
+
+def set_from_text(parameter: Any, text: str) -> None:
+    """A refusal names the limits."""
     value = from_text(parameter, text)
     try:
         setattr(parameter.owner, parameter.name, value)
     except ValueError:
         limits = f" It must be {allowed}." if (allowed := allowed_values(parameter)) else ""
-        raise ValueError(f"{parameter.label} cannot be {(typed or text).strip()[:30]}.{limits}") from None
+        raise ValueError(f"{parameter.label} cannot be {text.strip()[:30]}.{limits}") from None
 
 
 def _is_whole(parameter: param.Range) -> bool:

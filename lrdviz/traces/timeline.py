@@ -1,5 +1,6 @@
 """When each value of a trace was taken, and lengths of time as people write and read them."""
 
+import numbers
 import re
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.messages import number, quoted
+from lrdviz.quantities import number_in
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 WEEK = 7 * DAY
@@ -39,10 +41,24 @@ def unit_named(word: str) -> str | None:
 
 
 def seconds_in(text: str) -> float | None:
-    """Of a text such as "1.5 h" or "day"."""
-    match = re.fullmatch(r"\s*(\d*\.?\d+)?\s*(\D+)", text)
-    unit = match and unit_named(match[2])
-    return float(match[1] or 1) * SECONDS[unit] if match and unit else None
+    """The seconds in a text that names its unit, such as "1.5 h" or "day". None for any other text."""
+    match = re.fullmatch(r"(.{0,80}?)([A-Za-zµμ]\D{0,20})", text.strip())
+    if not match or not (unit := unit_named(match[2])):
+        return None
+    count = number_in(match[1]) if match[1] else 1.0
+    return count * SECONDS[unit] if count is not None and 0 <= count < np.inf else None
+
+
+def as_seconds(time: Any, name: str) -> float:
+    """A time that is given in seconds, as a time span, or as a text such as "10 ms" or "0.01"."""
+    seconds = _seconds(time)
+    if seconds is None and isinstance(time, str):
+        seconds = number_in(time)
+    elif seconds is None and isinstance(time, numbers.Real) and not isinstance(time, bool):
+        seconds = float(time)
+    if seconds is None or not 0 <= seconds < np.inf:
+        raise ValueError(f"{name} must be a time, such as 10 ms or 0.01 seconds, not {quoted(time)}.")
+    return seconds
 
 
 def _seconds(length: Any) -> float | None:
@@ -167,7 +183,7 @@ class Timeline:
             samples = self.samples_of(seconds) if self.seconds else np.nan
         else:
             try:
-                samples = float(length)
+                samples = float(number_in(length) if isinstance(length, str) else length)  # type: ignore[arg-type]
             except (TypeError, ValueError):
                 samples = np.nan
         if not 0 < samples < np.inf:

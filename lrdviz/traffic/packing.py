@@ -5,12 +5,13 @@ unless the traffic varies by several packets from bin to bin.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 from lrdviz.arrays import as_count
 from lrdviz.generators import Generator
 from lrdviz.traces.timeline import duration
 from lrdviz.traffic.sizing import units_of_model
-from lrdviz.traffic.units import Units, bits_a_second, positive
+from lrdviz.traffic.units import Units, bits_a_second
 
 USUAL_BIN_WIDTH = 0.01  # seconds
 SMALLEST_PACKET, LARGEST_PACKET = 64, 1000  # bytes: Ethernet's least, and one that no simulator splits
@@ -55,7 +56,7 @@ def packing_for(
 
 
 def packing_of_model(
-    model: Generator, form: str, bin_width: float | None, packet_size: int | None, rate: float | str | None
+    model: Generator, form: str, bin_width: Any, packet_size: int | None, rate: float | str | None
 ) -> Packing:
     """For a file of this format. A twin brings its data's bin width, and a capture's twin its rate too.
 
@@ -65,6 +66,6 @@ def packing_of_model(
     if own.in_bytes and own.seconds and bin_width is None and rate is None and model.mean > 0:
         rate = float(f"{8 * model.mean / own.seconds:.6g}")  # one trace's own mean may be far from it
     in_bytes = own.in_bytes or (bin_width is not None and packet_size is not None)
-    units = Units(own.seconds if bin_width is None else positive(bin_width, "The bin width"), in_bytes)
+    units = Units(own.seconds if bin_width is None else Units.of(bin_width).seconds, in_bytes)
     size = MAHIMAHI_BYTES if form == "mahimahi" else packet_size
     return packing_for(model.mean, model.variance**0.5, units, size, rate)

@@ -8,11 +8,12 @@ import numpy as np
 from lrdviz.arrays import Array, as_number, as_series
 from lrdviz.messages import counted, percent
 from lrdviz.traces.trace import Trace
-from lrdviz.traffic.needs import GivenBuffer, spilled
+from lrdviz.traffic.needs import GivenBuffer, answer_from, spilled
 from lrdviz.traffic.units import Units
 
 USUAL_UTILISATION = 0.8
 _PIECE = 2**15
+_FAR_ABOVE_THE_MEAN = 1000
 
 
 def backlog(arrivals: Array, rate: float) -> Array:
@@ -49,7 +50,12 @@ def capacity_at(mean: float, utilisation: float | None, capacity: Any, units: Un
     if capacity is not None:
         if utilisation is not None:
             raise ValueError("The utilisation sets the capacity. Give one or the other.")
-        return units.rate_from(capacity, "capacity")
+        served = units.rate_from(capacity, "capacity")
+        # "20M" beside a mean of 1 is a bit rate whose bin width was forgotten.
+        has_prefix = isinstance(capacity, str) and capacity.strip()[-1:].isalpha()
+        if has_prefix and served > _FAR_ABOVE_THE_MEAN * mean:
+            units.need_bytes(capacity)
+        return served
     if utilisation is None:
         return mean / USUAL_UTILISATION
     if not 0 < as_number(utilisation, "The utilisation") < 1:
@@ -104,7 +110,7 @@ class Queue:
         BufferAdvice
             The `buffer`, and as `episodes` the number of separate busy periods that pass it.
         """
-        level = float(np.quantile(self.backlog, 1 - checked_probability(probability), method="inverted_cdf"))
+        level = answer_from(self.backlog, checked_probability(probability))
         # A level is passed in runs, so the evidence is the number of busy periods, not of samples.
         episodes = np.unique(np.cumsum(self.backlog == 0)[self.backlog > level]).size
         return BufferAdvice(probability, level, episodes, self.units.level(level, self.rate))
@@ -125,9 +131,7 @@ class Queue:
             Served in each sample, like `rate`.
         """
         needs = GivenBuffer(*self.units.buffer_from(buffer)).needs(self.arrivals[None])
-        return max(
-            float(np.quantile(needs, 1 - checked_probability(probability), method="inverted_cdf")), 0.0
-        )
+        return answer_from(needs, checked_probability(probability))
 
     def loss(self, buffer: float | str) -> float:
         """The share of this trace's traffic that a finite buffer drops.

@@ -8,10 +8,11 @@ import numpy as np
 
 from lrdviz.arrays import as_number
 from lrdviz.messages import number, quoted
-from lrdviz.traces.timeline import Timeline, duration, seconds_in
+from lrdviz.quantities import PREFIXES, number_in
+from lrdviz.traces.timeline import Timeline, as_seconds, duration, seconds_in
 
-_PREFIXES = ("", "k", "M", "G", "T")
-_AMOUNT = r"\s*([\d.]+(?:e[-+]?\d+)?)\s*([kKMGT]?)"
+_BIT_RATE = "bps|bits?/s|b/s"
+_BYTES = "B|bytes?"
 
 
 def positive(value: Any, name: str) -> float:
@@ -21,35 +22,36 @@ def positive(value: Any, name: str) -> float:
 
 
 def _plain(value: Any) -> Any:
-    """A text that is only a number, as that number."""
-    try:
-        return float(value) if isinstance(value, str) else value
-    except ValueError:
-        return value
+    """A text that is only a number, as that number. Anything else stays as it is."""
+    figure = number_in(value) if isinstance(value, str) else None
+    return value if figure is None else figure
 
 
-def _with_prefix(figure: str, prefix: str, base: int = 1000) -> float:
-    return float(figure) * base ** _PREFIXES.index(prefix.replace("K", "k"))
+def _amount_of(unit: str, text: str) -> float | None:
+    """How many of the unit there are in a text such as "1.5 Mbit/s" or "64 KiB". `unit` is a pattern."""
+    match = re.fullmatch(rf"(.{{1,80}}?)(?:([kKmMgGtT])(i?))?(?:{unit})", text.strip())
+    figure = number_in(match[1]) if match else None
+    if not match or figure is None:
+        return None
+    # No one counts traffic in thousandths of a bit, so "mbps" means megabits.
+    power = "KMGT".index(match[2].upper()) + 1 if match[2] else 0
+    return figure * (1024 if match[3] else 1000) ** power
 
 
 def _thousands(value: float) -> int:
-    return sum(value >= 999.5 * 1000**each for each in range(len(_PREFIXES) - 1))
+    return sum(value >= 999.5 * 1000**each for each in range(len(PREFIXES) - 1))
 
 
 def _prefixed(value: float, unit: str, digits: int) -> str:
     power = _thousands(value)
-    return f"{number(value / 1000**power, digits)} {_PREFIXES[power]}{unit}"
+    return f"{number(value / 1000**power, digits)} {PREFIXES[power]}{unit}"
 
 
 def bits_a_second(rate: float | str, name: str = "rate") -> float:
-    """From such as 10M, 1.5 Gbit/s or 64000."""
-    if not isinstance(rate, str):
-        return positive(rate, name)
-    match = re.fullmatch(rf"{_AMOUNT}(?:bps|bit/s|b/s)?\s*", rate)
-    try:
-        bits = _with_prefix(match[1], match[2])  # type: ignore[index]
-    except (TypeError, ValueError):
-        raise ValueError(f"A {name} is in bit/s, such as 64000 or 10M, not {quoted(rate)}.") from None
+    """A rate that is given as a number, or as a text such as "10M", "1.5 Gbit/s" or "64,000"."""
+    bits = _plain(rate)
+    if isinstance(bits, str) and (bits := _amount_of(_BIT_RATE, bits)) is None:
+        raise ValueError(f"A {name} is in bit/s, such as 64000 or 10M, not {quoted(rate)}.")
     return positive(bits, name)
 
 
@@ -65,12 +67,10 @@ class Units:
         """Bytes in bins of this width, in seconds or such as "10 ms". None is no units."""
         if bin_width is None:
             return cls()
-        width = _plain(bin_width)
-        if isinstance(width, str) and not (width := seconds_in(width)):
-            raise ValueError(f"The bin width must be a time, such as 10 ms, not {quoted(bin_width)}.")
-        return cls(positive(width, "The bin width"), True)
+        return cls(positive(as_seconds(bin_width, "The bin width"), "The bin width"), True)
 
-    def _need_bytes(self, given: Any) -> float:
+    def need_bytes(self, given: Any) -> float:
+        """Refuses what was given unless the traffic is bytes a bin. Returns the bin width."""
         if not (self.in_bytes and self.seconds):
             raise ValueError(
                 f"{quoted(given)} needs traffic in bytes a bin. Give a bin width, or a plain number."
@@ -81,18 +81,18 @@ class Units:
         """An amount a sample. For bytes in bins, it is given in bit/s."""
         if not self.in_bytes and not isinstance(_plain(rate), str):
             return positive(_plain(rate), f"The {name}")
-        return bits_a_second(rate, name) * self._need_bytes(rate) / 8
+        return bits_a_second(rate, name) * self.need_bytes(rate) / 8
 
     def buffer_from(self, buffer: Any) -> tuple[float, float]:
         """An amount and a delay in samples, of which one is 0. From such as 50, "64 kB" or "20 ms"."""
-        if not isinstance(given := _plain(buffer), str):
+        given = _plain(buffer)
+        if isinstance(given, str) and (in_bytes := _amount_of(_BYTES, given)) is not None:
+            self.need_bytes(given)
+            given = in_bytes
+        if not isinstance(given, str):
             if not 0 <= as_number(given, "The buffer") < np.inf:
                 raise ValueError(f"The buffer must be a number from 0 up, not {buffer!r}.")
             return float(given), 0.0
-        if match := re.fullmatch(rf"{_AMOUNT}(i?)(?:B|bytes?)\s*", given):
-            self._need_bytes(given)
-            if not isinstance(_plain(match[1]), str):
-                return _with_prefix(match[1], match[2], 1024 if match[3] else 1000), 0.0
         if (delay := seconds_in(given)) is None:
             raise ValueError(
                 f"A buffer is a number, bytes such as 64 kB, or a delay such as 20 ms; not {quoted(given)}."
@@ -121,10 +121,10 @@ class Units:
         if not (self.in_bytes and self.seconds):
             return 1.0, "a sample"
         power = _thousands(8 * largest / self.seconds)
-        return 8 / self.seconds / 1000**power, f"{_PREFIXES[power]}bit/s"
+        return 8 / self.seconds / 1000**power, f"{PREFIXES[power]}bit/s"
 
     def level(self, buffer: float, capacity: float) -> str:
         """A buffer, and how long it takes to drain."""
-        if self.seconds and buffer:
+        if self.seconds and buffer and capacity:
             return f"{self.amount(buffer)} ({duration(buffer / capacity * self.seconds)} of delay)"
         return self.amount(buffer)

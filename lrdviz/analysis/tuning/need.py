@@ -7,17 +7,9 @@ from typing import Any
 from lrdviz.analysis.assessment.answer import assess
 from lrdviz.analysis.assessment.onward import onward_hurst
 from lrdviz.generators.perlin.tuner import MAX_REACH
-from lrdviz.messages import quoted
-from lrdviz.traces.timeline import Timeline, seconds_in
+from lrdviz.traces.timeline import Timeline, as_seconds
 from lrdviz.traces.trace import as_trace
-
-
-def _seconds(time: Any) -> float | None:
-    try:
-        seconds = time.total_seconds() if hasattr(time, "total_seconds") else float(time)
-    except (TypeError, ValueError):
-        return seconds_in(str(time))
-    return seconds if 0 < seconds < math.inf else None
+from lrdviz.traffic.units import positive
 
 
 @dataclass(frozen=True)
@@ -31,12 +23,14 @@ class Need:
     @classmethod
     def of(cls, longest: float | str, interval: float | str | None) -> "Need":
         """Each is a time such as "10 ms", or seconds. Without an interval, `longest` counts samples."""
-        step = None if interval is None else _seconds(interval)
-        if interval is not None and not step:
-            raise ValueError(f"The sample interval must be a time, such as 10 ms, not {quoted(interval)}.")
-        line = Timeline(step=step, unit="s") if step else Timeline()
-        seconds = _seconds(longest)
-        samples = line.samples_in(seconds / step if step and seconds else longest, "The longest time scale")
+        name = "The longest time scale"
+        if interval is None:
+            line = Timeline()
+            samples = line.samples_in(longest, name)
+        else:
+            step = positive(as_seconds(interval, "The sample interval"), "The sample interval")
+            line = Timeline(step=step, unit="s")
+            samples = line.samples_in(as_seconds(longest, name) / step, name)
         if not 2 <= samples <= MAX_REACH // 4:
             raise ValueError(
                 f"The longest time scale must be 2 to {MAX_REACH // 4:.0e} samples long, not {samples:.3g}."

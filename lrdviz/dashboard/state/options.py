@@ -14,7 +14,7 @@ from lrdviz.analysis.tuning.request import CELL_BOUNDS, ROUGHNESS_BOUNDS
 from lrdviz.estimators import METHODS, TITLES
 from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.generators import GENERATORS, Perlin
-from lrdviz.generators.parameters import Numbers, Stepped, SteppedInteger, declared_like
+from lrdviz.generators.parameters import Numbers, Seconds, Stepped, SteppedInteger, declared_like
 from lrdviz.generators.perlin.tuner import CRITERIA
 from lrdviz.io.limits import MAX_VALUES
 from lrdviz.io.maps.writing import MAP_FORMATS
@@ -256,11 +256,11 @@ class ReadingOptions(param.Parameterized):
     """The arguments of `read_trace`."""
 
     column = param.String(default=None, label="Column")
-    bin_width = param.Number(
+    bin_width = Seconds(
         default=None,
         bounds=(0, 1e9),
         label="Bin width (s)",
-        doc="For packets or arrival times. Empty chooses one; 0 keeps one sample a row.",
+        doc="For packets or arrival times, such as 10 ms. Empty chooses one; 0 keeps one sample a row.",
     )
     missing: param.Selector = param.Selector(objects=MISSING_POLICIES, label="Missing values and gaps")
     sentinels = Numbers(

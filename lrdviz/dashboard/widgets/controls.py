@@ -1,7 +1,6 @@
 """A control for any parameter, from its declaration alone."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -39,31 +38,10 @@ def _set(parameter: Any, value: Any) -> None:
     setattr(parameter.owner, parameter.name, value)
 
 
-def _plain_number(text: str, whole: bool) -> str:
-    """From a number as people write it, such as 65,536 or 2^16 or 1e6, −∞ or 0,7."""
-    text = text.replace("−", "-").replace("∞", "inf").strip()
-    if re.fullmatch(r"-?[1-9]\d{0,2}([, ]\d{3})+", text):
-        text = re.sub("[, ]", "", text)
-    if power := re.fullmatch(r"(\d{1,2})(?:\^|\*\*)(\d{1,2})", text):
-        return str(int(power[1]) ** int(power[2]))
-    if whole and re.fullmatch(r"\d+(\.\d+)?[eE]\+?\d", text) and float(text).is_integer():
-        return str(int(float(text)))
-    return text.replace(",", ".")
-
-
-def _take(parameter: Any, text: str) -> None:
-    """Raises ValueError for text that the parameter cannot take."""
-    if isinstance(parameter, param.Range):
-        text = re.sub(r",(?=\d{3}\b)", "", text).replace(" to ", ",") if " to " in text else text
-    number = isinstance(parameter, param.Number)
-    whole = isinstance(parameter, param.Integer)
-    set_from_text(parameter, _plain_number(text, whole) if number else text, typed=text)
-
-
 def _typing(parameter: Any, report: Report, then: Callable[[], None] = lambda: None) -> Callable[[str], None]:
     def typed(text: str) -> None:
         try:
-            _take(parameter, text)
+            set_from_text(parameter, text)
         except ValueError as error:
             report(str(error))
         else:
@@ -182,7 +160,7 @@ def _typed(parameter: Any, report: Report) -> Part:
         text = "" if value is None else to_text(value) or ","
         field.show(text if len(text) <= LONGEST_TYPED else f"({np.size(value):,} values)")
 
-    field = TextField(parameter.label, parameter.doc, lambda text: _take(parameter, text), report)
+    field = TextField(parameter.label, parameter.doc, lambda text: set_from_text(parameter, text), report)
     _follow(parameter, show)
     return field
 

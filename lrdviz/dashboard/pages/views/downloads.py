@@ -10,6 +10,7 @@ from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.parts import CopyBox, Report, Text, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
+from lrdviz.generators.parameters import Seconds
 from lrdviz.io import limits
 from lrdviz.io.writing import FORMATS, PACKET_FORMATS, chunks_of, write_chunks
 from lrdviz.plots.words import Paragraph
@@ -28,11 +29,11 @@ class TraceDownload(param.Parameterized):
         label="Rate (bit/s)",
         doc="The mean, such as 10M. Empty takes a capture's own, the values as bytes, or one that keeps H.",
     )
-    bin_width = param.Number(
+    bin_width = Seconds(
         default=None,
         bounds=(1e-6, 1e6),
         label="Bin (s)",
-        doc="How long one sample lasts. Empty takes a twin's own, or 0.01.",
+        doc="How long one sample lasts, such as 1 ms. Empty takes a twin's own, or 10 ms.",
     )
     packet_size = param.Integer(
         default=None,
