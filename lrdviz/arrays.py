@@ -74,6 +74,14 @@ def as_series(values: Any, least: int = 1, *, gaps: bool = False) -> Array:
     return series
 
 
+def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, int] | None:
+    """The span within the trace and at least so long, or None for all of it."""
+    if span is None or span[0] >= size or (span[0] <= 0 and span[1] >= size):
+        return None
+    start = max(min(int(span[0]), size - least), 0)
+    return start, min(max(int(span[1]), start + least), size)
+
+
 def log_spaced(first: int, last: int, count: int) -> Indices:
     """At most `count` distinct whole numbers from first to last, evenly spread on a log axis."""
     return np.unique(np.rint(np.exp(np.linspace(np.log(first), np.log(last), count))).astype(np.int64))

@@ -1,9 +1,11 @@
 """Checks and plain implementations that several test files use."""
 
 import asyncio
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 import scipy
 
 
@@ -56,3 +58,10 @@ def run_on_own_loop(coroutine):
     """In another thread, since a browser test may have left a loop running in this one."""
     with ThreadPoolExecutor(1) as thread:
         return thread.submit(asyncio.run, coroutine).result()
+
+
+def missing_tool(reason):
+    """A test that lacks its browser or tool is skipped, but not in CI, which installs them all."""
+    if os.environ.get("LRDVIZ_REQUIRE_BROWSER"):
+        pytest.fail(reason)
+    pytest.skip(reason)

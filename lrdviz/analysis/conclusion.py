@@ -6,9 +6,11 @@ from lrdviz.analysis.curves import Chance
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.arrays import Array
 from lrdviz.generators import Circulant, Perlin
+from lrdviz.generators.twin import Twin
 from lrdviz.messages import number, percent
 
 _REST = "the rest is chance."
+_OF_A_TWIN = "A twin copies its data, and not fGn"
 _ROUNDING = 1e-6
 _SLIGHT = 0.05  # of the power, which the periodogram cannot show; or of the variance, on the heatmap
 _SEAM_SIZE = 32  # the heatmap's opening size
@@ -51,6 +53,8 @@ def _is_by_choice(theory: Theory) -> bool:
 def _why_it_departs(theory: Theory) -> str:
     if isinstance(theory.model, Perlin):  # no setting of it claims to be fGn
         return "Perlin noise only nears fGn"
+    if isinstance(theory.model, Twin):
+        return _OF_A_TWIN
     return "This covariance is not fGn's" if _is_by_choice(theory) else "This generator has a fault"
 
 
@@ -81,6 +85,8 @@ def on_generator(subject: Subject, expected: float, usual: float | None) -> str:
     if largest > _SLIGHT:
         departure = _departure(ratios, 0.5 / theory.curves.frequencies)
         return f"{_why_it_departs(theory)}: {departure}, {rest}"
+    if seams > _SLIGHT and isinstance(theory.model, Twin):
+        return f"{_OF_A_TWIN}: its covariance follows the data's cycle, {rest}"
     if seams > _SLIGHT:
         return (
             f"This generator has a fault that the reading misses: its covariance varies along the trace, by "

@@ -17,10 +17,11 @@ from lrdviz.dashboard.pages.saving import Sharing
 from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel, QuickStrip
 from lrdviz.dashboard.runtime.connection import Connection, Return
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.state import visitor
+from lrdviz.dashboard.state.snapshot import restore, snapshot
 from lrdviz.dashboard.state.visitor import PAGES, State
+from lrdviz.dashboard.widgets.controls import set_or_restore
 from lrdviz.dashboard.widgets.form import Form, column, enter_again, gathering, row
-from lrdviz.dashboard.widgets.parts import Button, NarrowScreen, Text, TextField, group
+from lrdviz.dashboard.widgets.parts import Button, NarrowScreen, Text, group
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import on_register
 from lrdviz.messages import quoted
@@ -89,9 +90,10 @@ class Explorer(pn.viewable.Viewer):
         self.pages: dict[str, Page] = {}
         problems = self._open(start, owns_address)
 
-        self._generator = GeneratorPanel(self.state, self._report)
+        self._generator = GeneratorPanel(self.state)
         self._sharing = Sharing(self.state, self._loop, lambda: self._current, self._notify, owns_address)
-        self.lessons = LessonBar(self.state, own, self._report)
+        self._linked_lesson = self.state.lesson  # It may be among unsaved ones, which arrive later.
+        self.lessons = LessonBar(self.state, own)
         problems += self.lessons.follow_link(
             bare=_query(self._loop).keys() - {"theme", "present"} == {"lesson"}
         )
@@ -103,11 +105,14 @@ class Explorer(pn.viewable.Viewer):
             "mode",
         )
         self._quick: QuickStrip | None = None
-        self._has_compared = self.state.page == "compare" and not self.state.lesson
         self._notice, self._page_controls, self._badges = Text(role="alert"), group(), group()
         self._statuses = group(self._notice, look="sticky")
-        self._tabs = {key: Button(title, partial(self._visit, key)) for title, key in PAGES.items()}
-        self.header = Form(group(*self._tabs.values(), self._present, self.lessons.switch, look="tabs"))
+        self._tabs = {
+            key: Button(title, partial(set_or_restore, self.state.param.page, key))
+            for title, key in PAGES.items()
+        }
+        self.header = Form(group(*self._tabs.values(), look="tabs"), self._present, self.lessons.switch)
+        self.header.root.look = "bar"
         sections = self._generator.sections, self._sharing.view, self._editor.view
         self.controls = Form(
             self._statuses, self._generator.view, self._page_controls, *sections, margin=(8, 10)
@@ -137,10 +142,7 @@ class Explorer(pn.viewable.Viewer):
         """A link comes before what the server was started on. In another app, only a whole link counts."""
         query = _query(self._loop)
         if query.keys() - {"theme"} if owns_address else query.keys() >= {"v", "generator"}:
-            problems = self.state.load_query(query)
-            if self.state.page == "compare" and not query.keys() & {"v", "lesson"}:  # typed, and not saved
-                self.state.offer_comparison()
-            return problems
+            return self.state.load_query(query)
         if start is None:
             return []
         return self.state.load(
@@ -169,13 +171,9 @@ class Explorer(pn.viewable.Viewer):
         if self._quick:
             self._quick.problems.html = notices
 
-    def _report(self, problem: str | None) -> None:
-        self._current.report(problem)
-        self._repeat_notices()
-
     def _narrow(self) -> None:
         if not self._quick:
-            self._quick = QuickStrip(self.state, self._report)
+            self._quick = QuickStrip(self.state)
             self._repeat_notices()
             self._quick.refresh(self._current.main_parameter(), self._current.uses_generator)
             self._make_way()
@@ -187,13 +185,6 @@ class Explorer(pn.viewable.Viewer):
         self.sidebar.css_classes = ["shut"] if self._current.is_focused else []
         if self._quick:
             self._quick.form.visible = not self._current.is_focused
-
-    def _visit(self, key: str) -> None:
-        with self.state.batch():
-            if key == "compare" and not (self._has_compared or self.state.lesson):
-                self._has_compared = True
-                self.state.offer_comparison()
-            self.state.page = key
 
     def _main_styles(self) -> dict[str, str]:
         """The plots give up the height that the strips take."""
@@ -221,11 +212,13 @@ class Explorer(pn.viewable.Viewer):
 
     def _resume(self, kept: Return) -> None:
         problems = []
-        if kept.snapshot is not None:
-            with self.state.batch():
-                problems = visitor.restore(self.state, kept.snapshot)
-                self._editor.recover()
-                problems += self.lessons.follow_link()
+        with self.state.batch():
+            if kept.draft and not self.state.draft:
+                problems += self._editor.recover(kept.draft)
+                self.state.lesson = self._linked_lesson
+            if kept.snapshot is not None:
+                problems += restore(self.state, kept.snapshot)
+            problems += self.lessons.follow_link()
         enter_again(self._forms, kept.inputs)
         self._notify(problems)
 
@@ -250,7 +243,7 @@ class Explorer(pn.viewable.Viewer):
         self._sharing.refresh()
         self._editor.refresh()
         if self._connection:
-            self._connection.snapshot = visitor.snapshot(self.state)
+            self._connection.param.update(snapshot=snapshot(self.state), draft=self.state.draft)
 
     def _refresh(self, at_once: bool = False) -> None:
         key, problems = self.state.page, self.lessons.follow_link()
@@ -271,9 +264,6 @@ class Explorer(pn.viewable.Viewer):
                 tab.pressed = name == key
             for page in self.pages.values():
                 page.set_visible(page.key == key)
-            for part in self.controls.root.walk():
-                if isinstance(part, TextField):
-                    part.revert()
             self._notify(problems)
 
     def close(self) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from lrdviz.dashboard.pages import unseen_page
 from lrdviz.dashboard.pages.measure.frames import MeasureFrames
 from lrdviz.dashboard.pages.measure.page import MeasurePage
-from lrdviz.dashboard.pages.measure.source import Source, Upload
 from lrdviz.dashboard.pages.views.linked_frames import LinkedFrames
+from lrdviz.dashboard.state.measured import ReadResult, Source, Upload
 from lrdviz.dashboard.state.options import UPLOAD, MeasureOptions
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.messages import listed, quoted
@@ -41,5 +41,5 @@ def of_setting(setting: Settings | Mapping[str, str], name: str | None) -> Chart
 
 def of_data(trace: Trace, name: str | None, period: str | None) -> Chart:
     source = Source(UPLOAD, Upload("data", b""), ())
-    frame = MeasureFrames(LinkedFrames()).frame(source, trace, MeasureOptions(period=period))
+    frame = MeasureFrames(LinkedFrames()).frame(source, ReadResult(trace), MeasureOptions(period=period))
     return _chosen(frame.charts, MeasurePage.plot_names, name)

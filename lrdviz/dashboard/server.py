@@ -62,7 +62,7 @@ def page(start: Settings | None = None, lessons: list[Lesson] | None = None) -> 
         pn.state.curdoc.template_variables.setdefault("dist_url", local)
     explorer = Explorer(start, lessons=lessons, owns_address=True, reconnect=True, workers=True)
     theme = ThemeSwitch("Dark theme", explorer.state.dark, explorer._set_dark)
-    explorer.header.root.look = "bar"
+    explorer.header.root.look = "bar coloured"
     explorer.header.root.append(theme)
     parts = {"header": explorer.header, "sidebar": explorer.sidebar, "main": explorer.main}
     result = pn.Template(_PAGE, items=parts)

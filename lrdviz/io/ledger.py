@@ -32,6 +32,8 @@ class Ledger:
     header: int | None = None
     taken: Indices = field(default_factory=lambda: np.empty(0, np.int64))
     roles: dict[int, str] = field(default_factory=dict)  # by a column's position from 1
+    sheets: list[str] = field(default_factory=list)  # of a workbook: those in view, and the one that was read
+    sheet: str | None = None
     _left_out: list[tuple[Indices, str]] = field(default_factory=list)
 
     def at(self, number: int) -> str:

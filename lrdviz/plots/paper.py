@@ -12,7 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
+from lrdviz.messages import quoted
 from lrdviz.plots.chart import DASHES, MARKERS, STYLES, Chart, Layer
+from lrdviz.plots.fonts import fonts_for
 
 COLUMN_WIDTH = 86  # millimetres
 # The screen's colours are all of about one lightness, to suit both themes. Print needs them to differ.
@@ -148,11 +150,32 @@ def _figure(chart: Chart, millimetres: float) -> Figure:
     return figure
 
 
-def figure_file(chart: Chart, form: str, millimetres: float | None = None) -> bytes:
-    """`form` is "svg" or "pdf". A chart with names on it needs two columns, and the others one."""
+def _font_settings(chart: Chart, form: str) -> dict[str, Any]:
+    """Those that write every character of the chart's words. A PDF of empty boxes is refused."""
+    labels = [chart.title, chart.x.label, chart.y.label, *chart.subtitles, *chart.yticks]
+    fonts = fonts_for("".join([*labels, *(layer.label for layer in chart.key)]))
+    if fonts.missing and form == "pdf":
+        raise ValueError(
+            f"No font on the machine that runs lrdviz has {quoted(fonts.missing)}. Install one, such as Noto "
+            "Sans CJK for Chinese, or save the figure as SVG."
+        )
+    settings: dict[str, Any] = {"font.family": fonts.families}
+    if fonts.missing:  # The text stays text, for the viewer's own fonts to draw.
+        settings["svg.fonttype"] = "none"
+    if not fonts.are_truetype:  # Type 42 holds only TrueType outlines.
+        settings["pdf.fonttype"] = 3
+    return settings
+
+
+def figure_file(chart: Chart, form: str, millimetres: float | None = None, source: str = "") -> bytes:
+    """`form` is "svg" or "pdf". A chart with names on it needs two columns, and the others one.
+
+    The `source` goes in the file's properties, since a paper has its own caption.
+    """
     named = any(layer.kind == "labels" for layer in chart.layers.values())
     file = io.BytesIO()
-    with _drawing, matplotlib.rc_context(_RC):
-        figure = _figure(chart.alone(), millimetres or COLUMN_WIDTH * (2 if named else 1))
-        figure.savefig(file, format=form, metadata=_NO_DATE[form])
+    chart = chart.alone()
+    with _drawing, matplotlib.rc_context(_RC | _font_settings(chart, form)):
+        figure = _figure(chart, millimetres or COLUMN_WIDTH * (2 if named else 1))
+        figure.savefig(file, format=form, metadata=_NO_DATE[form] | ({"Title": source} if source else {}))
     return file.getvalue()

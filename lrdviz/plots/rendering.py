@@ -42,6 +42,8 @@ const raised = [...String(power)].map((each) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[ea
 return `${sign}${(Math.abs(tick) / 10 ** power).toFixed(Math.min(Math.max(power - last, 0), 16))}×10${raised}`
 """
 _EQUIPPED = "lrdviz"
+# Bokeh names Helvetica alone. Firefox then falls back on a serif, where that font is not installed.
+_FONT = "Helvetica, Arial, sans-serif"
 _rendering = threading.Lock()  # HoloViews keeps options in one global store
 _QUIET_AXIS: dict[str, Any] = {
     "axis_line_color": None,
@@ -104,6 +106,7 @@ def bokeh_style(layer: Layer, chart: Chart) -> dict[str, Any]:
                 "text_color": style.colour,
                 "text_align": "left",
                 "text_baseline": "middle",
+                "text_font": _FONT,
                 "text_font_size": "13px",
             }
     assert chart.colours is not None
@@ -166,7 +169,9 @@ def _equip(chart: Chart, figure: models.Plot) -> None:
     plain = models.CustomJSTickFormatter(code=LINEAR_LABELS)
     for axis in (*figure.xaxis, *figure.yaxis):
         axis.formatter = plain
-        axis.axis_label_text_font_style = "normal"
+        axis.update(
+            axis_label_text_font_style="normal", axis_label_text_font=_FONT, major_label_text_font=_FONT
+        )
         if hasattr(axis.ticker, "desired_num_ticks") and not (chart.extent and axis in figure.xaxis):
             axis.ticker.desired_num_ticks = 4
         if isinstance(axis, models.LogAxis):
@@ -175,7 +180,11 @@ def _equip(chart: Chart, figure: models.Plot) -> None:
                 part.ticker = ticker
             axis.formatter = models.CustomJSTickFormatter(code=LOG_LABELS)
     for bar in figure.select(models.ColorBar):
-        bar.formatter = plain
+        bar.update(formatter=plain, major_label_text_font=_FONT)
+    for legend in figure.select(models.Legend):
+        legend.label_text_font = _FONT
+    if figure.title:
+        figure.title.text_font = _FONT
     if chart.bare_x:
         figure.xaxis.ticker = models.FixedTicker(ticks=[])
     elif chart.xticks:

@@ -78,6 +78,8 @@ def _view_from_1(stored: Mapping[str, Any]) -> dict[str, Any]:
         view[REMEDIES] = remedies_after(view.pop(TRANSFORM), view.get(REMEDIES))
     if "measure" in pages:
         view.setdefault("measure.twin_size", "65536")
+    if to_text(view.get("page")) == "compare":  # A reference was stored as a pin, if there was one.
+        view.setdefault("compare.reference", "false")
     if "tune" in pages:
         _spell_out_the_tuner(view)
     if "surfaces" in pages:

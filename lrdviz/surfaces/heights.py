@@ -15,6 +15,7 @@ MAX_CELLS = MAX_SIDE**2
 _USUAL_CODES = (-999, -9999, -32767, -32768, -99999, -999999)
 _SEA = 0.02  # of the cells, at the very lowest or highest value
 _FEW_LEVELS = 32  # with no more, any level is that common
+FOR_A_SERIES = "For a series, use Measure or lrdviz estimate."
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,8 @@ def check_shape(shape: Sequence[int]) -> None:
         shape = [each for each in shape if each != 1]
     if not (len(shape) == 2 or (len(shape) == 3 and shape[2] <= 4)) or 0 in shape:
         raise ValueError(
-            f"A height map has rows and columns, and this has shape {tuple(shape)}. Give one map."
+            f"A height map has rows and columns, and this has shape {tuple(shape)}. Give one map. "
+            f"{FOR_A_SERIES}"
         )
     rows, columns = shape[:2]
     if rows * columns > MAX_CELLS:

@@ -6,13 +6,13 @@ from functools import partial
 import pytest
 from chromium import find_chromium, free_port, launch, panel_serve, serving
 from driver import Tab
+from helpers import missing_tool
 
 
 @pytest.fixture(scope="session")
 def chromium_found():
     if not find_chromium():
-        reason = "no Chromium or Chrome on the PATH; install one, or set LRDVIZ_CHROMIUM to its path"
-        pytest.fail(reason) if os.environ.get("LRDVIZ_REQUIRE_BROWSER") else pytest.skip(reason)
+        missing_tool("no Chromium or Chrome on the PATH; install one, or set LRDVIZ_CHROMIUM to its path")
 
 
 # Not for the whole session: Playwright keeps an event loop running, which other tests must not find.

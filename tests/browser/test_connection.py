@@ -90,7 +90,7 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
     tab.sees(LOST)
     tab.type("Seed", "77")
     with served(relay, tmp_path / "log"):
-        tab.sees("no longer has your upload 'mine.txt'")
+        tab.sees("The uploaded file 'mine.txt' is not kept")
         tab.sees("Step 2 of")
         tab.page.wait_for_url("**seed=77**")
         tab.settle()

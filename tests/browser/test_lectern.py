@@ -87,17 +87,20 @@ def test_on_a_phone_the_slider_and_the_plots_are_in_view_together(open_tab, serv
     assert 0 < slider.bounding_box()["y"] < 130
     tab.page.locator(".quick").get_by_label("Hurst parameter H, typed").fill("7")
     tab.page.keyboard.press("Enter")
-    tab.page.locator(".quick").get_by_text("cannot be 7").wait_for()
+    assert 0 < tab.sees("cannot be 7").bounding_box()["y"] < 200
 
 
 @pytest.mark.slow
-def test_on_a_phone_the_present_tab_is_in_view(open_tab, server):
+def test_on_a_phone_the_present_tab_and_the_modes_are_in_view(open_tab, server):
     tab = open_tab(f"{server}?page=queue", width=390, height=800)
     bar, button = (
         each.bounding_box()
         for each in (tab.page.locator(".tabs"), tab.page.get_by_role("button", name="Queue", exact=True))
     )
-    assert bar["x"] <= button["x"] and button["x"] + button["width"] <= bar["x"] + bar["width"] < 390
+    assert bar["x"] <= button["x"] and button["x"] + button["width"] <= bar["x"] + bar["width"] <= 390
+    for name in ("Present", "Lessons", "Dark theme"):
+        box = tab.page.get_by_role("button", name=name, exact=True).bounding_box()
+        assert box["x"] > 120 and box["x"] + box["width"] <= 390, name
 
 
 def test_a_saved_page_keeps_a_slider_live(tab, open_tab, tmp_path):

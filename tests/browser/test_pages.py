@@ -97,6 +97,7 @@ def test_the_queues_answer_arrives_after_its_frame_and_follows_the_question(open
     tab.sees(lrdviz.size_buffer(model, 2048, 0.5, rng=1).summary)
     assert tab.source("band", "buffer")["x"] and tab.source("all", "buffer")["x"]
     tab.choose("Start from", "a buffer")
+    tab.type("Buffer", "20")
     tab.sees(lrdviz.size_capacity(model, 2048, 20, rng=1).summary)
     assert tab.source("band", "capacity (a sample)")["x"]
 

@@ -1,11 +1,18 @@
+import html
+
 import pytest
 
 from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.pages.views.shared_frames import FRAMES
+from lrdviz.dashboard.widgets.form import Form
+
+SENT = []  # the messages that any form has sent to its browser
 
 
 class Visitor:
     """Sends the messages that a browser would. With no event loop, pages paint at once."""
+
+    sent = SENT
 
     def __init__(self, explorer):
         self.explorer = explorer
@@ -31,8 +38,26 @@ class Visitor:
     def labels(self):
         return {getattr(part, "label", "") for part in self.parts()}
 
+    def send(self, part, message):
+        """Returns what the part answered."""
+        SENT.clear()
+        part.receive(message)
+        return {name: value for each in SENT if each["id"] == part.id for name, value in each.items()}
+
+    @property
+    def refusal(self):
+        """Of the last action, as the browser shows it beside the control."""
+        return " ".join(each["refusal"] for each in SENT if "refusal" in each)
+
     def press(self, label):
-        self.part(label).receive({})
+        self.send(self.part(label), {})
+
+    def type(self, label, text):
+        part = self.part(label)
+        self.send(part, {"typed" if part.kind == "slider" else "value": text})
+
+    def copy(self, label):
+        return self.send(self.part(label), {}).get("text")
 
     def enter(self, label, value):
         part = self.part(label)
@@ -43,21 +68,40 @@ class Visitor:
                 part.stops.index(each) if part.stops else each
                 for each in (value if isinstance(value, list) else [value])
             ]
-        part.receive({"value": value})
+        self.send(part, {"value": value})
+
+    def tick(self, label, *options):
+        """Clicks these boxes of a group."""
+        part = self.part(label)
+        for option in options:
+            self.send(part, {"value": sorted(set(part.value) ^ {part.options.index(option)})})
 
     def download(self, label):
-        part, sent = self.part(label), []
-        part.send = sent.append
-        part.receive({})
-        return sent[0]["contents"]
+        answer = self.send(self.part(label), {})
+        assert "refusal" not in answer, answer["refusal"]
+        return answer["contents"]
 
     def upload(self, label, name, contents):
         part = self.part(label)
-        part.receive({"upload": 1, "name": name, "size": len(contents)})
-        part.receive({"upload": 1, "piece": contents})
+        if "from" in self.send(part, {"upload": 1, "name": name, "size": len(contents)}):
+            self.send(part, {"upload": 1, "piece": contents})
 
     def html(self):
-        return " ".join(part.html for part in self.parts() if part.kind == "words")
+        refusal = html.escape(self.refusal)
+        return " ".join([refusal, *(part.html for part in self.parts() if part.kind == "words")])
+
+
+@pytest.fixture(autouse=True)
+def hear_the_forms(monkeypatch):
+    SENT.clear()
+    monkeypatch.setattr(Form, "send", lambda _, message: SENT.append(message))
+
+
+@pytest.fixture(autouse=True)
+def no_unexpected_errors(caplog):
+    """A page shows these and carries on, so they would not fail a test by themselves."""
+    yield
+    assert not [each.exc_text for each in caplog.get_records("call") if each.msg == "A page failed"]
 
 
 @pytest.fixture(autouse=True)

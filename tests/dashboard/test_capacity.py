@@ -31,11 +31,11 @@ def test_uploads_share_their_room_until_a_visitor_leaves(visitor, another_visito
 
 def test_a_file_that_cannot_fit_is_refused_before_it_is_sent_and_the_last_one_stays(visitor):
     assert upload(visitor, 1000) is None
-    zone, sent = visitor.part("Drop or choose"), []
-    zone.send = sent.append
-    zone.receive({"upload": 2, "name": "large.csv", "size": 3_000_000})
-    assert sent == [{"upload": 2}] and "memory for uploads" in visitor.explorer._current.problem
-    assert visitor.explorer._current.upload.name == "trace.npy"
+    answer = visitor.send(
+        visitor.part("Drop or choose"), {"upload": 2, "name": "large.csv", "size": 3_000_000}
+    )
+    assert answer["upload"] == 2 and "from" not in answer and "memory for uploads" in answer["refusal"]
+    assert visitor.frame.source == "'trace.npy'"
 
 
 @pytest.mark.parametrize("text", ["0", "-3", "many", "", "2.5"])

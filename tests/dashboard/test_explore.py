@@ -156,7 +156,7 @@ def test_self_similarity_on_measured_data(visitor):
 def test_any_sliders_value_can_be_typed(visitor, label, text, query):
     open_link(visitor, "generator=micropulses&size=4096")
     visitor.part(label).receive({"typed": "nonsense"})
-    assert label in visitor.explorer._current.problem
+    assert label in visitor.refusal
     visitor.part(label).receive({"typed": text})
     assert visitor.frame and query in visitor.explorer.state.to_query()
 
@@ -220,7 +220,7 @@ def test_more_samples_are_those_of_the_next_seeds(visitor):
         ("explore.path=true", {"Value axis"}),
         ("explore.view=zooms", {"Show more samples", "Other readings of H"}),
         ("explore.view=construction", {"Length", "Show more samples"}),
-        ("page=compare", {"Pin the Measure page's trace"}),
+        ("page=compare", {"Unpin B"}),
         ("page=measure&measure.view=zooms", {"Estimators", "Generator"}),
     ],
 )
@@ -246,7 +246,7 @@ def test_an_enlarged_plot_follows_the_sliders_and_gives_way_again(visitor):
 def test_compare_opens_on_a_comparison_once(visitor, query, pinned):
     open_link(visitor, query)
     visitor.press("Compare")
-    assert [pin.label for pin in visitor.explorer.state.pins] == [pinned] and len(visitor.frame.subjects) == 2
+    assert visitor.frame.words["table"][0].rows[0][1] == pinned and len(visitor.frame.subjects) == 2
     for label in ("Unpin A", "Explore", "Compare"):
         visitor.press(label)
-    assert not visitor.explorer.state.pins
+    assert len(visitor.frame.subjects) == 1

@@ -1,7 +1,6 @@
 """A lecturer's lessons: made on the page, saved, opened, and refused with a reason."""
 
 import html
-import json
 import re
 from urllib.parse import parse_qsl
 
@@ -17,7 +16,7 @@ from lrdviz.dashboard.lessons.course import checked_lessons
 from lrdviz.dashboard.lessons.file import lessons_from, lessons_to_toml
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
 from lrdviz.dashboard.runtime.connection import Return
-from lrdviz.dashboard.state.visitor import snapshot
+from lrdviz.dashboard.state.snapshot import snapshot
 
 HEAD = 'format = "lrdviz-lessons"\nversion = 1\n[[lesson]]\ntitle = "Mine"\n[[lesson.step]]\ntext = "Één."\n'
 MARKUP = '<img src=x onerror=alert(1)> """ \\ </script>'
@@ -65,10 +64,27 @@ def test_opening_a_file_keeps_steps_that_are_not_saved(visitor):
 def test_unsaved_steps_outlive_a_restart(visitor, another_visitor):
     add_step(visitor, "Unsaved.")
     visitor.press("Play it")
-    kept = snapshot(visitor.explorer.state)
-    another_visitor.explorer._resume(Return(kept, []))
+    state = visitor.explorer.state
+    another_visitor.explorer._resume(Return(snapshot(state), [], state.draft))
     assert another_visitor.explorer.state.lesson == "own-1.1" and "Unsaved." in another_visitor.html()
-    assert json.loads(kept)["draft"] == another_visitor.download("Save the lessons").decode()
+    assert state.draft == another_visitor.download("Save the lessons").decode()
+
+
+def test_a_new_title_renames_the_lesson_and_the_menu_starts_another(visitor):
+    add_step(visitor, "First.")
+    visitor.enter("Title of the lesson", "Seams")
+    assert "Step 1: &#x27;First." in visitor.html()
+    visitor.enter("Title of the lesson", " ")
+    assert "needs a title" in visitor.refusal and visitor.part("Title of the lesson").value == "Seams"
+    visitor.enter("Lesson to edit", "(a new lesson)")
+    add_step(visitor, "Another.")
+    visitor.enter("Lesson to edit", "1. Seams")
+    add_step(visitor, "Second.")
+    saved = lessons_from(visitor.download("Save the lessons"))
+    assert {each.title: [step.text for step in each.steps] for each in saved} == {
+        "Seams": ["First.", "Second."],
+        "My lesson 2": ["Another."],
+    }
 
 
 def test_a_step_that_could_not_open_again_is_refused_and_its_text_is_kept(visitor):

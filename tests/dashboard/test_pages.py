@@ -77,16 +77,6 @@ def test_only_what_a_change_affects_is_computed(visitor, monkeypatch):
     assert set(visitor.explorer.pages) == {"explore", "tune"}
 
 
-def test_refused_typing_marks_the_plots_until_the_next_valid_change(visitor):
-    visitor.enter("Variance", "-3")
-    assert "Variance cannot be -3" in visitor.html() and "Out of date" in visitor.html()
-    visitor.enter("Hurst parameter H", 0.6)
-    assert visitor.part("Variance").value == "1" and "Out of date" not in visitor.html()
-    visitor.enter("Seed", "x")
-    visitor.enter("Seed", "1")
-    assert visitor.frame.settings.seed == 1
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES.values())
 def test_links_and_settings_restore_every_page(visitor, another_visitor, page):
@@ -189,11 +179,9 @@ def test_the_tuner_starts_from_a_need_or_from_a_measured_trace(visitor):
     model = visitor.frame.tuning.model
     assert model.reach >= 6000 and visitor.html().count(f"Persistence <b>{model.persistence:.4f}") == 1
     visitor.enter("Start from", "the Measure page's trace")
-    assert "No trace has been measured" in visitor.html()
+    tuned, words = visitor.frame.tuning.hurst, visitor.html()
     visitor.press("Measure")
-    hurst = visitor.frame.assessment.hurst
-    visitor.press("Tune Perlin")
-    assert visitor.frame.tuning.hurst == pytest.approx(hurst, abs=0.001)
+    assert tuned == pytest.approx(visitor.frame.assessment.hurst, abs=0.001) and visitor.frame.source in words
 
 
 def test_the_tuner_asks_what_the_noise_is_for_and_shows_only_what_bears_on_it(visitor):

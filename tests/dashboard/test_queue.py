@@ -43,9 +43,42 @@ def test_the_other_way_round_in_bytes_and_seconds(visitor, capsys):
     assert visitor.frame.charts["tail"].x.label == "capacity (Mbit/s)"
     assert printed(visitor, capsys)[0][0] == sized.capacity
     visitor.enter("Start from", "a capacity")
-    assert "not above the mean traffic of 10 Mbit/s" in visitor.explorer._current.problem
-    visitor.enter("Capacity", f"{sized.bit_rate:.0f}")
+    assert visitor.part("Capacity").value == f"{sized.bit_rate / 1e6:.4g} Mbit/s"
     assert visitor.frame.sized.delay == pytest.approx(0.05, rel=0.15)
+    visitor.enter("Start from", "a utilisation")
+    assert visitor.part("Utilisation").value == pytest.approx([10e6 / sized.bit_rate], abs=0.001)
+
+
+def test_it_takes_what_an_engineer_types(visitor):
+    visitor.explorer.state.load_query(SHORT | {"queue.start": "buffer", "queue.buffer": "5"})
+    for label, text in {"Bin width": "10 ms", "Mean (bit/s)": "1,250,000", "Buffer": "6.4k"}.items():
+        visitor.type(label, text)
+    visitor.type("Share of time above", "2%")
+    sized = visitor.frame.sized
+    assert (sized.probability, sized.buffer) == (0.02, 6400)
+    assert sized.bit_rate * sized.utilisation == pytest.approx(1_250_000)
+
+
+def test_a_capacity_that_one_trace_needs_can_be_typed_back_though_it_is_below_the_mean(visitor):
+    visitor.explorer.state.load_query(SHORT | {"queue.start": "buffer", "queue.buffer": "200"})
+    alone = visitor.frame.words["advice"][0].figures[1].value
+    assert float(alone) < 1 and "needs less than the mean" in visitor.html()
+    visitor.enter("Start from", "a capacity")
+    visitor.enter("Capacity", alone)
+    needed, this_trace, _ = visitor.frame.words["advice"][0].figures
+    assert float(this_trace.value) == pytest.approx(200, rel=0.01)
+    assert needed.value == "?" and "grows without end" in visitor.html()
+
+
+def test_its_own_buffer_is_taken_back_even_if_it_holds_all_of_the_trace_shown(visitor):
+    visitor.explorer.state.load_query(SHORT | {"hurst": "0.9", "size": "2048", "queue.utilisation": "0.8"})
+    first = visitor.frame.sized
+    model = visitor.explorer.model
+    seed = next(each for each in range(99) if model.sample(2048, rng=each).sum() < first.buffer)
+    visitor.enter("Seed", str(seed))
+    visitor.enter("Start from", "a buffer")
+    assert visitor.frame.sized.capacity == pytest.approx(first.capacity, rel=0.1)
+    assert visitor.frame.words["advice"][0].figures[1].value == "0"
 
 
 def test_a_probability_that_is_too_small_gets_no_figure(visitor):

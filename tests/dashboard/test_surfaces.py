@@ -119,7 +119,9 @@ def test_an_upload_is_measured_and_a_bad_one_loses_nothing(visitor, page):
 def test_a_link_cannot_ask_for_a_large_map_or_hold_a_file(visitor):
     state = visitor.explorer.state
     assert "Side cannot be '4096'" in state.load_query({"page": "surfaces", "surfaces.side": "4096"})[0]
-    state.load_query({"page": "surfaces", "surfaces.kind": "upload"})
+    [problem] = state.load_query({"page": "surfaces", "surfaces.kind": "upload", "surfaces.lags": "8,32"})
+    assert "Choose it again on the Surfaces page" in problem and visitor.frame.roughness.lags == (1, 8)
+    visitor.enter("Surface", "Your file")
     assert "No height map is open" in visitor.explorer._current.problem
 
 

@@ -8,6 +8,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import textbook
+from helpers import missing_tool
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -19,8 +20,7 @@ COUNT = int(X.sum() // 1000)
 
 def tool(name):
     if not (path := shutil.which(name)):
-        reason = f"{name} is not on the PATH; Debian has it in tcpdump or ns2"
-        pytest.fail(reason) if os.environ.get("LRDVIZ_REQUIRE_BROWSER") else pytest.skip(reason)
+        missing_tool(f"{name} is not on the PATH; Debian has it in tcpdump or ns2")
     return path
 
 

@@ -1,10 +1,12 @@
 """Figures for a paper, from the library, the page and the command."""
 
 import re
+import zlib
 from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
+from helpers import missing_tool
 from matplotlib.colors import to_rgb
 
 import lrdviz
@@ -12,7 +14,9 @@ from lrdviz.cli import main
 from lrdviz.dashboard import figures
 from lrdviz.dashboard.pages import unseen_page
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.plots import paper
+from lrdviz.messages import number
+from lrdviz.plots import fonts, paper
+from lrdviz.plots.chart import Axis, Chart
 
 LINK = "generator=rmd&size=1024"
 
@@ -115,3 +119,32 @@ def test_the_command_refuses_with_the_cause(arguments, cause, tmp_path, monkeypa
     monkeypatch.chdir(tmp_path)
     assert main(["plot", *arguments.split()]) == 2
     assert cause in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_a_figure_that_cuts_off_a_tail_says_how_far_it_goes():
+    charts = charts_of("marginal=pareto&hurst=0.8&explore.value_axis=linear&size=4096")
+    highest = lrdviz.Circulant(hurst=0.8, marginal="pareto").sample(4096, rng=1).max()
+    assert charts["trace"].y.limits[1] < highest / 2
+    for name in ("trace", "histogram"):
+        words = " ".join(texts_in(paper.figure_file(charts[name], "svg")))
+        assert number(highest, 3) in words and "all values" not in words
+
+
+CHINESE = Chart("Trace", "", Axis("时间", (0, 1)), Axis("流量 (kW)", (0, 1)), {})
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_a_column_name_in_chinese_is_written_in_a_font_that_has_it():
+    if fonts.fonts_for("流量").missing:
+        missing_tool("no font on this machine has Chinese; install fonts-droid-fallback")
+    streams = re.findall(rb"stream\n(.*?)\nendstream", paper.figure_file(CHINESE, "pdf"), re.DOTALL)
+    characters = b"".join(zlib.decompress(each) for each in streams).lower()
+    assert all(f"<{ord(each):04x}>".encode() in characters for each in "时间流量")
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_with_no_such_font_a_pdf_is_refused_and_an_svg_keeps_the_text(monkeypatch):
+    monkeypatch.setattr(fonts.font_manager, "findSystemFonts", list)
+    with pytest.raises(ValueError, match=r"No font .* has '时间流量'"):
+        paper.figure_file(CHINESE, "pdf")
+    assert ">流量 (kW)</text>" in paper.figure_file(CHINESE, "svg").decode()

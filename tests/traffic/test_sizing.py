@@ -74,6 +74,14 @@ def test_the_band_holds_nine_single_traces_in_ten():
     assert np.mean((low < own) & (own < high)) == pytest.approx(0.9, abs=0.06)
 
 
+def test_so_does_the_band_of_capacities_though_many_lie_below_the_mean():
+    model = MODELS["gaussian"](0.9)
+    low, high = lrdviz.size_capacity(model, 2048, 200, rng=1).tails.singles
+    traces = fresh(model, 2048, 2000)
+    enough = [np.mean(textbook.backlogs(traces, each) > 200, axis=1) <= 0.01 for each in (low, high)]
+    assert low < model.mean and np.mean(enough, axis=1) == pytest.approx([0.05, 0.95], abs=0.045)
+
+
 def test_memory_does_not_grow_with_the_traces():
     def peak(traces):
         tracemalloc.start()

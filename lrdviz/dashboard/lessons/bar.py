@@ -13,15 +13,15 @@ from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.generator_panel import draw_afresh
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import among
-from lrdviz.dashboard.widgets.parts import Button, Choice, Part, Report, Text, group
+from lrdviz.dashboard.widgets.parts import Button, Choice, Part, Text, group
 from lrdviz.messages import quoted
 from lrdviz.plots.focus import Focus
 from lrdviz.plots.words import Paragraph
 
 
 class LessonBar:
-    def __init__(self, state: State, own: Sequence[Lesson], report: Report) -> None:
-        self._state, self._report = state, report
+    def __init__(self, state: State, own: Sequence[Lesson]) -> None:
+        self._state = state
         self.offer(own)
         self._whole = self._asking = False
         self._reply = ""  # to the prediction
@@ -173,7 +173,7 @@ class LessonBar:
             afresh = step.control == "seed" and not step.values
             wanted = "seed" if afresh else (parameter, *values)
             if wanted not in self._controls:
-                made = draw_afresh(self._state) if afresh else among(parameter, values, self._report)
+                made = draw_afresh(self._state) if afresh else among(parameter, values)
                 self._controls[wanted] = group(made)
                 self._control.append(self._controls[wanted])
         for key, part in self._controls.items():

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 from urllib.parse import parse_qsl
 
 from lrdviz.dashboard.lessons import file
@@ -11,20 +12,22 @@ from lrdviz.dashboard.lessons.course import checked_lessons
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.saving import live_choices, why_not_saved
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner, explanation
-from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
+from lrdviz.dashboard.runtime.loop import Call, PageLoop
 from lrdviz.dashboard.state.visitor import State
-from lrdviz.dashboard.widgets.parts import Button, Choice, Prose, Text, section, side_by_side
+from lrdviz.dashboard.widgets.file_kinds import LESSONS
+from lrdviz.dashboard.widgets.parts import Button, Choice, Text, TextField, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
 from lrdviz.messages import quoted
 from lrdviz.plots.focus import Focus
 from lrdviz.plots.words import Bullets, Paragraph
 
+_FIRST_TITLE = "My lesson"
+
 
 def _view_of(state: State, page: Page) -> dict[str, str]:
     """Refuses one that would not open again."""
-    if page.problem:
-        raise ValueError("The plots are out of date. Mend the setting first.")
+    page.current_frame()
     if not state.can_be_saved:
         raise ValueError(why_not_saved(state.model))
     if page.needs_measured:
@@ -46,54 +49,59 @@ class LessonEditor:
         own: Sequence[Lesson],
     ) -> None:
         self._state, self._bar, self._page, self.own = state, bar, page, list(own)
-        self._title = Prose("Title of the lesson", "My lesson", lambda _: self.refresh(), lines=1)
-        self._text = Prose("Text of the step", "", lambda _: None, lines=4)
+        self._place = len(self.own)  # of the lesson that is being edited; a new one goes last
+        self._chooser = Choice("Lesson to edit", self._edit)
+        self._title = TextField("Title of the lesson", _FIRST_TITLE, self._rename)
+        self._text = TextField("Text of the step", "", lambda _: None, lines=4)
         self._chosen: dict[str, str | None] = {"Plot": None, "Second plot": None, "Control": None}
-        self._menus = {label: Choice(label, self._chooser(label)) for label in self._chosen}
-        self._steps, self._problem = Text(role="status"), Text(role="alert")
+        self._menus = {label: Choice(label, partial(self._choose, label)) for label in self._chosen}
+        self._steps = Text(role="status")
         self._buttons = side_by_side(Button("Play it", self._play), Button("Remove last", self._remove_last))
-        self._save = Download("Save the lessons", self._file, loop, self._report)
+        self._save = Download("Save the lessons", self._file, loop)
         self._arrived = b""
         self._opener = JobRunner(loop, self._opening, self._opened, lambda: None)
+        self._zone = DropZone(
+            "Open lessons: drop or choose a file", LESSONS, 2 * file.MAX_LESSON_BYTES, self._open, loop
+        )
         self.view = section(
             "Your own lessons",
+            self._chooser,
             self._title,
             self._text,
             *self._menus.values(),
-            Button("Add this view as a step", self._add, look="main"),
-            self._problem,
+            Button("Add this view as a step", self._add, look="main", wait=self._when_current),
             self._steps,
             self._buttons,
             self._save,
-            DropZone(
-                "Open lessons: drop or choose a file",
-                2 * file.MAX_LESSON_BYTES,
-                self._open,
-                loop,
-                self._report,
-            ),
+            self._zone,
         )
         self.view.on_open = self.refresh
 
-    def _chooser(self, label: str) -> Callable[[str | None], None]:
-        def choose(name: str | None) -> None:
-            self._chosen[label] = name
-            self.refresh()
+    def _when_current(self, call: Call) -> None:
+        self._page().when_current(call)
 
-        return choose
-
-    def _report(self, problem: str | None) -> None:
-        self._problem.show(Paragraph(problem or "", "error"))
-
-    @property
-    def _place(self) -> int:
-        """Of the lesson with the title that is typed. A new one goes last."""
-        title = " ".join(self._title.value.split())
-        return next((place for place, each in enumerate(self.own) if each.title == title), len(self.own))
+    def _choose(self, label: str, name: str | None) -> None:
+        self._chosen[label] = name
+        self.refresh()
 
     @property
     def _lesson(self) -> Lesson:
         return [*self.own, Lesson(" ".join(self._title.value.split()), ())][self._place]
+
+    def _edit(self, place: int) -> None:
+        self._place = place
+        if place < len(self.own):
+            self._title.value = self.own[place].title
+        else:
+            self._title.value = f"{_FIRST_TITLE} {place + 1}" if place else _FIRST_TITLE
+        self.refresh()
+
+    def _rename(self, text: str) -> None:
+        title = " ".join(text.split())
+        if not title:
+            raise ValueError("A lesson needs a title.")
+        if self._place < len(self.own):
+            self._take(self._with(replace(self._lesson, title=title)))
 
     def refresh(self) -> None:
         if not self.view.open:
@@ -110,6 +118,9 @@ class LessonEditor:
         for label, options in offered.items():
             self._chosen[label] = self._chosen[label] if self._chosen[label] in options.values() else None
             self._menus[label].show(options, self._chosen[label])
+        titles = {f"{place + 1}. {each.title}": place for place, each in enumerate(self.own)}
+        self._chooser.show(titles | {"(a new lesson)": len(self.own)}, self._place)
+        self._chooser.visible = bool(self.own)
         self._menus["Second plot"].visible = self._chosen["Plot"] is not None
         self._steps.show(
             Bullets([f"Step {number}: {quoted(step.text, 26)}" for number, step in enumerate(steps, 1)]),
@@ -124,31 +135,32 @@ class LessonEditor:
             file.lessons_from(text.encode())
         with self._state.batch():
             self.own, self._state.draft = own, "" if saved else text
+            self._place = min(self._place, len(own))
             self._bar.offer(own)
-        self._report(None)
         self.refresh()
 
-    def _with_steps(self, steps: Sequence[LessonStep]) -> list[Lesson]:
-        changed = [replace(self._lesson, steps=tuple(steps))] if steps else []
+    def _with(self, lesson: Lesson) -> list[Lesson]:
+        """The lessons, with this in place of the one that is being edited. One with no steps is dropped."""
+        changed = [lesson] if lesson.steps else []
         return [*self.own[: self._place], *changed, *self.own[self._place + 1 :]]
 
     def _add(self) -> None:
         first, second, control = self._chosen.values()
         focus = Focus(tuple(dict.fromkeys(filter(None, [first, second])))) if first else None
-        try:
-            view = _view_of(self._state, self._page())
-            step = LessonStep(" ".join(self._text.value.split()), view, focus, control or "")
-            self._take(self._with_steps([*self._lesson.steps, step]))
-        except ValueError as error:
-            self._report(str(error))
-        else:
-            self._text.value = ""
+        view = _view_of(self._state, self._page())
+        step = LessonStep(" ".join(self._text.value.split()), view, focus, control or "")
+        self._take(self._with(replace(self._lesson, steps=(*self._lesson.steps, step))))
+        self._text.value = ""
 
     def _remove_last(self) -> None:
         """Its text comes back, so that it can be mended."""
-        if steps := self._lesson.steps:
-            self._text.value = self._text.value or steps[-1].text
-            self._take(self._with_steps(steps[:-1]))
+        lesson = self._lesson
+        if lesson.steps:
+            self._text.value = self._text.value or lesson.steps[-1].text
+            own = self._with(replace(lesson, steps=lesson.steps[:-1]))
+            if len(own) < len(self.own):  # That was its only step, so it is a new lesson again.
+                self._place = len(own)
+            self._take(own)
 
     def _play(self) -> None:
         self._bar.go_to(self._place, 0)
@@ -169,16 +181,19 @@ class LessonEditor:
     def _opened(self, done: Future[list[Lesson]]) -> None:
         """The file's lessons take the place of those that are saved, and follow those that are not."""
         kept = self.own if self._state.draft else []
-        try:
-            found = done.result()
-            with self._state.batch():
-                self._take([*kept, *found], saved=not kept)
-                self._title.value = found[0].title
-                self._bar.go_to(len(kept), 0)
-        except Exception as error:
-            self._report(f"{explanation(error)} Nothing was changed.")
+        with self._zone.explaining_errors(), self._state.batch():
+            try:
+                self._take([*kept, *done.result()], saved=not kept)
+            except ValueError as error:
+                raise ValueError(f"{error} Nothing was changed.") from None
+            self._edit(len(kept))
+            self._bar.go_to(len(kept), 0)
 
-    def recover(self) -> None:
-        """The unsaved lessons that the browser kept while the server was away."""
-        if self._state.draft:
-            self._take(checked_lessons(self._state.draft.encode()))
+    def recover(self, draft: str) -> list[str]:
+        """Take the unsaved lessons that the browser has kept. Returns why not, if they do not open."""
+        try:
+            self._take(checked_lessons(draft.encode()))
+        except ValueError as error:
+            return [f"Your unsaved lessons do not open here. {error}"]
+        self._edit(len(self.own) - 1)
+        return []

@@ -23,9 +23,7 @@ class LessonStep:
 
     def open_in(self, state: State) -> list[str]:
         """Returns what could not be set."""
-        with state.batch():
-            state.pins = []  # a link keeps those that there are
-            return state.load_query(self.query)
+        return state.load_query(self.query)
 
     def control_values(self, page: Page) -> list[Any]:
         parameter = page.state.parameter(self.control)

@@ -4,14 +4,26 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from lrdviz.analysis.subject import Subject, Theory
+from lrdviz.arrays import clipped
 from lrdviz.dashboard.pages.views.board import Board, PageFrame
+from lrdviz.dashboard.runtime import capacity
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.state.measured import ReadResult, Source, Upload, chain
+from lrdviz.dashboard.state.pins import Pin
+from lrdviz.dashboard.state.sources import SOURCE_MENUS
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.parts import Part, group
+from lrdviz.estimators.remedies import treated
+from lrdviz.estimators.series import SHORTEST
+from lrdviz.io.tables.choosing import OpenChoice
 from lrdviz.plots.chart import Chart
 from lrdviz.settings import Settings
+from lrdviz.traces.trace import Trace
 
 _MAIN_PARAMETERS = ("hurst", "persistence", "matched_hurst")
+_BYTES_A_VALUE = 250  # while a page works on an upload; it keeps half of that
+_BYTES_A_PINNED_VALUE = 24  # with its time
 
 
 class Page(Board[PageFrame]):
@@ -41,7 +53,7 @@ class Page(Board[PageFrame]):
     @property
     def needs_measured(self) -> bool:
         """Whether the view rests on a trace that no link holds."""
-        return False
+        return self.state.uses_measured and self.state.sources.shows_upload("measure")
 
     def build(self) -> tuple[list[Part], list[Any]]:
         """The parts of the sidebar, and the rows of the body."""
@@ -77,12 +89,72 @@ class Page(Board[PageFrame]):
         return None
 
     def frame_ahead(self) -> PageFrame:
-        """For a page that no one sees: the whole frame, now."""
+        """For a page that no one sees: the whole frame, now. It may simulate fewer traces than a page."""
         return self.prepare().compute()
 
+    def final_frame(self) -> PageFrame:
+        """Likewise, as a served page leaves it, however long that takes."""
+        return self.frame_ahead()
+
     def final_charts(self, wanted: str) -> dict[str, Chart]:
-        """Likewise, with the one of this name as a served page leaves it, however long that takes."""
-        return self.frame_ahead().charts
+        """The final frame's charts. Only the one of this name need be final."""
+        return self.final_frame().charts
+
+    def source_menu(self) -> Part:
+        """Chooses the page's data, and forgets the options that were for the data before."""
+        menu: Any = self.control(SOURCE_MENUS[self.key])
+        choose = menu.on_input
+
+        def choose_afresh(place: int) -> None:
+            with self.state.batch():
+                choose(place)
+                self.state.sources.forget(self.key)
+
+        menu.on_input = choose_afresh
+        return menu
+
+    def accept(self, name: str, contents: bytes) -> None:
+        """Take an uploaded file as the page's source."""
+        capacity.hold(self.loop, (self.key, "file"), len(contents))  # it had this room on its way in
+        with self.state.batch():
+            self.state.sources.open(self.key, Upload(name, contents))
+
+    def read(self, source: Source) -> ReadResult:
+        """Runs in a thread."""
+
+        def read_afresh() -> ReadResult:
+            reading = source.read()
+            size = reading.trace.values.size if source.upload and isinstance(reading.trace, Trace) else 0
+            pinned = sum(pin.values.size for pin in self.state.pins if pin.values is not None)
+            capacity.hold(self.loop, "values", _BYTES_A_VALUE * size + _BYTES_A_PINNED_VALUE * pinned)
+            return reading
+
+        return self.state.sources.last_reading.get(source, read_afresh)
+
+    def measured(self) -> Job:
+        """Gives the trace that the Measure page's controls now stand for, whether or not it was visited."""
+        source, view = self.state.sources.measured(), self.state.options["measure"]
+        remedies, selection = chain(view, view.period), view.selection
+
+        def make() -> Pin:
+            reading = self.read(source)
+            try:
+                if isinstance(reading.trace, ValueError):
+                    raise reading.trace
+                data = treated(reading.trace, remedies)
+            except ValueError as error:
+                problem = error.problem if isinstance(error, OpenChoice) else error
+                raise ValueError(
+                    f"There is no trace from {source.title(reading)} yet. {problem} See the Measure page."
+                ) from None
+            span = clipped(selection, data.values.size, SHORTEST)
+            return source.pin(reading, remedies, span, data[slice(*span)] if span else data)
+
+        key = source, remedies, selection
+        if self.stages.holds("measured", key):
+            pin = self.stages.get("measured", key, make)
+            return Job(lambda: pin, 2 * pin.values.size)
+        return Job(lambda: self.stages.get("measured", key, make), HEAVY if source.upload else HEAVY / 2)
 
     def theory_of(self, settings: Settings) -> Theory:
         return self.stages.get("theory", _theory_key(settings), lambda: Theory(settings.model, settings.size))

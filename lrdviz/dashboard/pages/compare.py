@@ -10,9 +10,11 @@ from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.runtime.jobs import Job
-from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
+from lrdviz.dashboard.state.pins import MOST_PINS, Pin, described, distinct_labels, pin_of
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, section, side_by_side
+from lrdviz.dashboard.widgets.transfers import JobButton
+from lrdviz.generators import RMD, Circulant
 from lrdviz.plots.chart import series_style
 from lrdviz.plots.linked import covariance, curves, traces
 from lrdviz.plots.linked.curves import Drawn
@@ -21,11 +23,11 @@ from lrdviz.plots.words import (
     Paragraph,
     TextTable,
 )
+from lrdviz.settings import Settings
 from lrdviz.settings.python import Script
 
 _READINGS = 'print(lrdviz.estimate(x, "whittle").hurst, lrdviz.estimate(x, "variance_time").hurst)'
 _LETTERS = "ABCD"
-_LIVE = " (live)"
 _HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]
 _FOOTNOTE = (
     "Each trace is scaled to variance 1. Lines are each generator's exact theory; points and thin lines "
@@ -46,7 +48,9 @@ class ComparePage(Page[CompareFrame]):
     def build(self) -> tuple[list[Part], list[Any]]:
         self._subjects: dict[Pin, Subject] = {}
         self.pin_button = Button("Pin this setting", self.pin_setting, look="main")
-        self.pin_measured_button = Button("Pin the Measure page's trace", self.pin_measured)
+        self.pin_measured_button = JobButton(
+            "Pin the Measure page's trace", self.measured, self._add, self.loop, self.when_current
+        )
         self.unpin_buttons = [
             Button(f"Unpin {letter}", partial(self.unpin, index)) for index, letter in enumerate(_LETTERS)
         ]
@@ -81,36 +85,55 @@ class ComparePage(Page[CompareFrame]):
     def live_options(self) -> list[str]:
         return ["aggregation"]
 
-    def pin_setting(self) -> None:
-        try:
-            self._add(pin_of(self.state.setting()))
-        except ValueError as error:
-            self.report(str(error))
+    def _references(self) -> list[Pin]:
+        """Until something is pinned: exact fGn that follows the live setting, or the terrace beside fGn."""
+        if self.state.pins or not self.options.reference:
+            return []
+        live = self.state.setting()
+        model = live.model
+        given: dict[str, Any] = {"hurst": model.target_hurst, "mean": model.mean, "variance": model.variance}
+        is_exact = type(model) is Circulant and (model.covariance, model.marginal) == ("fgn", "gaussian")
+        other = RMD(m=0, n=1, **given) if is_exact else Circulant(**given)
+        return [self._pin_for("reference", replace(live, model=other))]
 
-    def pin_measured(self) -> None:
-        if self.state.measured:
-            self._add(self.state.measured)
+    def _pin_for(self, role: str, settings: Settings) -> Pin:
+        """The same one for as long as the setting stays, so that its trace is made once."""
+        return self.stages.get(role, settings._identity(), lambda: pin_of(settings))
+
+    def _keep(self, pins: list[Pin]) -> None:
+        with self.state.batch():
+            self.state.pins = pins
+            self.options.reference = False
+
+    def pin_setting(self) -> None:
+        self._add(pin_of(self.state.setting()))
 
     def _add(self, pin: Pin) -> None:
-        self.state.pins = [*self.state.pins, pin][:MOST_PINS]
+        """The reference is pinned with it, so that no trace changes its letter."""
+        pins = [*self._references(), *self.state.pins]
+        for letter, each in zip(_LETTERS, pins, strict=False):
+            if each.has_same_trace(pin):
+                raise ValueError(f"That is pinned already, as {letter}. Change it first.")
+        if len(pins) >= MOST_PINS:
+            raise ValueError(f"At most {MOST_PINS} can be pinned. Unpin one first.")
+        self._keep([*pins, pin])
 
     def unpin(self, index: int) -> None:
-        self.state.pins = [pin for place, pin in enumerate(self.state.pins) if place != index]
+        self._keep([pin for place, pin in enumerate(self.state.pins) if place != index])
 
     def prepare(self) -> Job:
         pins, view = list(self.state.pins), self.snapshot()
-        self.pin_button.visible = len(pins) < MOST_PINS
-        self.pin_measured_button.visible = len(pins) < MOST_PINS and self.state.measured not in (None, *pins)
+        self.pin_button.visible = self.pin_measured_button.visible = len(pins) < MOST_PINS
         for index, unpin in enumerate(self.unpin_buttons):
-            unpin.visible = index < len(pins)
-        if len(pins) < MOST_PINS:  # the live setting takes the next place, unless it is pinned as it is
-            live = self.state.setting()
-            if all(pin.settings is None or pin.settings._identity() != live._identity() for pin in pins):
-                pins.append(self.stages.get("live", live._identity(), lambda: pin_of(live, _LIVE)))
+            unpin.visible = index < (len(pins) or view.reference)
+        pins += self._references()
+        live = self._pin_for("live", self.state.setting()) if len(pins) < MOST_PINS else None
+        if live:  # It keeps its place even when it equals a pin, so that it can be moved onto one.
+            pins.append(live)
 
         def compute() -> Frame:
             self._subjects = {pin: self._subjects.get(pin) or _subject(pin) for pin in pins}
-            return _frame(self._subjects, view)
+            return _frame(self._subjects, live, view)
 
         return Job(compute, sum(map(self._cost, pins)))
 
@@ -135,14 +158,19 @@ def _subject(pin: Pin) -> Subject:
     return min(made, key=lambda subject: subject.seconds or 0)
 
 
-def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
+def _frame(subjects: dict[Pin, Subject], live: Pin | None, view: Any) -> Frame:
     drawn, rows, stacked, script = [], [], {}, Script()
     matrices = [subject.matrix(view.matrix_size, view.matrix_view) for subject in subjects.values()]
     colours = covariance.colours_for(matrices, view.matrix_view)
     frame = CompareFrame(subjects=list(subjects.values()))
+    labels = distinct_labels(list(subjects))
+    frame.source = "; ".join(
+        f"{letter} is {described(pin.settings) if pin.settings else label}"
+        for letter, pin, label in zip(_LETTERS, subjects, labels, strict=False)
+    )
     for index, (pin, subject) in enumerate(subjects.items()):
         letter, style, (hurst, variance) = _LETTERS[index], series_style(index), subject.reference
-        setting = pin.label.removesuffix(_LIVE)
+        setting = labels[index]
         name = f"{letter}. {setting}"
         if subject.theory:
             drawn.append(Drawn(subject.curves.over(variance), replace(style, alpha=0.55), measured=True))
@@ -158,7 +186,7 @@ def _frame(subjects: dict[Pin, Subject], view: Any) -> Frame:
         rows.append(
             [
                 letter,
-                pin.label,
+                f"{setting} (live)" if pin is live else setting,
                 f"{hurst:.3f}" if exact else "–",
                 subject.whittle._figure,
                 slope._figure,

@@ -18,6 +18,7 @@ from lrdviz.dashboard.pages.views.linked_view import LINKED_PLOTS, LinkedView
 from lrdviz.dashboard.pages.views.shared_frames import shared_frame, start_workers_if_crowded
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.state.pins import described
 from lrdviz.dashboard.widgets.form import column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, Slider, group, section
 from lrdviz.generators import Circulant
@@ -26,11 +27,13 @@ from lrdviz.plots.construction import charts
 from lrdviz.plots.linked import curves, marginal, traces
 from lrdviz.plots.words import Equation, Heading, Paragraph
 from lrdviz.settings import Settings
+from lrdviz.settings.values import from_text
 
 _HEIGHT = screen_share(0.5, above=200)
 _NONE = "has no construction to watch. Choose one of the papers' five: they come first in the menu."
 _TICK_MILLISECONDS = 120
 _PREWARP_LAGS = 101
+_NO_BANDS = "This frame has no chance bands, since they would take too long to simulate. Shorten the trace."
 
 
 def construction_frame(stages: Stages, settings: Settings, view: Any) -> tuple[Frame, int]:
@@ -74,7 +77,7 @@ class BuildingView:
         self._options.step = int(np.clip(step, 1, self._slider.max))
 
     def _typed(self, text: str) -> None:
-        self._go_to(int(text[:4]) if text.isdecimal() else self._slider.value[0])
+        self._go_to(from_text(self._options.param.step, text))
 
     def _pick_focus(self, x: float, _y: float) -> None:
         self._options.focus = float(np.clip(round(x / self._options.build_size, 3), 0, 1))
@@ -106,7 +109,7 @@ class ExplorePage(Page[ExploreFrame]):
         self._timer: Any = None
         self._plays = 0
         self._building: BuildingView | None = None
-        self.download = TraceDownload("trace", self.state.setting, self.loop, self.report)
+        self.download = TraceDownload("trace", self.state.setting, self)
         self.play_button = Button(
             "Play stream", self.toggle_play, "Scroll through an endless trace.", "closes-menu"
         )
@@ -138,15 +141,24 @@ class ExplorePage(Page[ExploreFrame]):
         return list(range(1, self.frame.steps + 1)) if name == "step" and self.frame else None
 
     def frame_ahead(self) -> ExploreFrame:
-        frame = super().frame_ahead()
-        return super().frame_ahead() if self.linked.chance.simulate_now(frame.linked.wanted) else frame
+        frame = self.prepare().compute()
+        if self.linked.chance.simulate_now(frame.linked.wanted):
+            return self.prepare().compute()
+        if frame.linked.wanted and not frame.linked.chance:
+            frame.words = frame.words | {"key": [*frame.words["key"], Paragraph(_NO_BANDS, "warning")]}
+        return frame
+
+    def final_frame(self) -> ExploreFrame:
+        frame = self.prepare().compute()
+        if not frame.linked.wanted:
+            return frame
+        self.linked.chance.simulate_to_the_end(frame.linked.wanted)
+        return self.prepare().compute()
 
     def final_charts(self, wanted: str) -> dict[str, Chart]:
-        frame = self.prepare().compute()
-        if frame.linked.wanted and wanted in frame.charts and "chance" in frame.charts[wanted].layers:
-            self.linked.chance.simulate_to_the_end(frame.linked.wanted)
-            frame = self.prepare().compute()
-        return frame.charts
+        charts = self.prepare().compute().charts
+        has_bands = wanted in charts and "chance" in charts[wanted].layers
+        return self.final_frame().charts if has_bands else charts
 
     def toggle_play(self) -> None:
         if self._timer:
@@ -171,6 +183,7 @@ class ExplorePage(Page[ExploreFrame]):
 
     def after_error(self, error: BaseException) -> None:
         self.leave()
+        self.download.show_code("")
 
     def prepare(self) -> Job:
         settings = self.state.setting()
@@ -210,14 +223,19 @@ class ExplorePage(Page[ExploreFrame]):
                 charts |= self._scrolled(make_subject(), settings, view, play)
             code = str(script.add(*linked.lines))
             return ExploreFrame(
-                charts=charts, words=linked.words, code=code, settings=settings, linked=linked
+                charts=charts,
+                words=linked.words,
+                code=code,
+                source=described(settings),
+                settings=settings,
+                linked=linked,
             )
 
         return Job(compute, cost + (model._cost(Scroll.STEP * view.aggregation) if play else 0))
 
     def _construction(self, settings: Settings, view: Any) -> ExploreFrame:
         frame, steps = construction_frame(self.stages, settings, view)
-        frame.code = settings.to_python()
+        frame.code, frame.source = settings.to_python(), described(settings)
         return ExploreFrame(**vars(frame), settings=settings, linked=LinkedFrame(view=view.view), steps=steps)
 
     def _scrolled(self, subject: Subject, settings: Settings, view: Any, play: int) -> dict[str, Chart]:

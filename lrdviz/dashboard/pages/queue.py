@@ -8,13 +8,14 @@ from typing import Any
 from lrdviz.analysis.subject import Subject
 from lrdviz.cache import CACHE
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.views.queue_frames import SIZING_SEED, Asked, QueueFrame, QueueFrames
+from lrdviz.dashboard.pages.views.queue_frames import SIZING_SEED, Asked, QueueFrame, QueueFrames, overload
 from lrdviz.dashboard.pages.views.simulation import Simulation
 from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.state.pins import described
 from lrdviz.dashboard.widgets.form import Form, screen_share
 from lrdviz.dashboard.widgets.parts import Part, section, side_by_side
 from lrdviz.generators.registry import sharing_key
-from lrdviz.plots.chart import Chart
+from lrdviz.generators.twin import Twin
 from lrdviz.plots.offline.page import Contents
 from lrdviz.traffic.queueing import refuse_no_traffic, units_of
 from lrdviz.traffic.sizing import in_units, seed_from, tally
@@ -54,7 +55,8 @@ class QueuePage(Page[QueueFrame]):
         self._simulation = Simulation(self, "Simulating…", tally.run, partial(setattr, self, "_latest"))
         self._controls = {name: self.control(name) for name in (*_STARTS, "rate")}
         sidebar = [
-            *map(self.control, ("traffic", "start")),
+            self._traffic_menu(),
+            self._start_menu(),
             *(self._controls[name] for name in _STARTS),
             self.control("probability"),
             section("Bytes and seconds", side_by_side(self.control("bin_width"), self._controls["rate"])),
@@ -74,9 +76,39 @@ class QueuePage(Page[QueueFrame]):
     def uses_generator(self) -> bool:
         return self.options.traffic == "generator"
 
-    @property
-    def needs_measured(self) -> bool:
-        return self.options.traffic == "measured"
+    def _traffic_menu(self) -> Part:
+        """A trace has its own bin width, so the generator's is put by until the generator is back."""
+        menu: Any = self.control("traffic")
+        choose = menu.on_input
+        put_by = None
+
+        def switch(place: int) -> None:
+            nonlocal put_by
+            with self.state.batch():
+                choose(place)
+                if self.options.traffic == "measured":
+                    put_by, self.options.bin_width = self.options.bin_width, None
+                else:
+                    self.options.bin_width = None if isinstance(self.state.model, Twin) else put_by
+                    self.options.rate = self.options.rate if self.options.bin_width else None
+
+        menu.on_input = switch
+        return menu
+
+    def _start_menu(self) -> Part:
+        """The new start takes its value from the answer, so the page goes on with the same server."""
+        menu: Any = self.control("start")
+        choose = menu.on_input
+
+        def switch(place: int) -> None:
+            with self.state.batch():
+                choose(place)
+                if self.frame and not self.problem:
+                    start = self.options.start
+                    setattr(self.options, start, self.frame.starts[start])
+
+        menu.on_input = switch
+        return menu
 
     def live_options(self) -> list[str]:
         return ["utilisation", "probability"] if self.options.start == "utilisation" else ["probability"]
@@ -89,21 +121,17 @@ class QueuePage(Page[QueueFrame]):
         return self._of_generator(view) if view.traffic == "generator" else self._of_measured(view)
 
     def _of_measured(self, view: Any) -> Job:
-        measured = self.state.measured
-        measured = measured and (measured.untreated or measured)  # a queue holds traffic, and not its logs
-        if measured is None or measured.values is None:
-            raise ValueError(
-                "No trace has been measured yet. Open the Measure page first, or use the generator."
-            )
-        values, mean = measured.values, float(measured.values.mean())
-        refuse_no_traffic(mean, "trace")
-        asked = Asked.of(view, mean, units_of(measured.trace, view.bin_width))
+        job = self.measured()
 
         def compute() -> QueueFrame:
-            subject = self.stages.get("measured", measured, partial(Subject, values))
-            return self._frames.frame(subject, asked, view.window, measured.script)
+            pin = job.compute()
+            pin = pin.untreated or pin  # a queue holds traffic, and not its logs
+            subject = self.stages.get("measured subject", pin, partial(Subject, pin.values))
+            refuse_no_traffic(subject.mean, "trace")
+            asked = Asked.of(view, subject.mean, units_of(pin.trace, view.bin_width))
+            return self._frames.frame(subject, asked, view.window, pin.script, pin.label)
 
-        return Job(compute, 2 * values.size)
+        return Job(compute, job.cost)
 
     def _of_generator(self, view: Any) -> Job:
         if self.state.model.mean <= 0:
@@ -117,12 +145,19 @@ class QueuePage(Page[QueueFrame]):
         latest, waits = self._latest, bool(self.loop.route())
 
         def compute() -> QueueFrame:
-            if waits:
+            answer: Sizing | str | None
+            if asked.overloads(model.mean):
+                answer = overload(model.mean, units)
+            elif waits:
                 answer = latest[1] if latest[0] == key else None
             else:
                 stages = partial(_in_stages, key, plan, tally.run, self._work_ahead)
-                answer = self.stages.get("sized", key, lambda: [*filter(None, stages())][-1][1])
-            frame = self._frames.frame(make_subject(), asked, view.window, settings._script(), answer)
+                answer = self.stages.get(
+                    "sized", (key, self._work_ahead), lambda: [*filter(None, stages())][-1][1]
+                )
+            frame = self._frames.frame(
+                make_subject(), asked, view.window, settings._script(), described(settings), answer
+            )
             unfinished = answer is None or (isinstance(answer, Sizing) and not answer.final)
             return replace(frame, wanted=(key, plan) if unfinished else None)
 
@@ -135,9 +170,12 @@ class QueuePage(Page[QueueFrame]):
         else:
             self.leave()
 
-    def final_charts(self, wanted: str) -> dict[str, Chart]:
+    def final_frame(self) -> QueueFrame:
         self._work_ahead = USUAL_WORK
-        return super().final_charts(wanted)
+        try:
+            return self.frame_ahead()
+        finally:
+            self._work_ahead = _WORK_AHEAD
 
     def exported(self) -> Contents:
         if self.frame and self.frame.wanted and not self.problem:

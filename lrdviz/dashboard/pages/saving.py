@@ -7,10 +7,10 @@ import param
 
 from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.state.options import UPLOAD
+from lrdviz.dashboard.runtime.loop import Call, PageLoop
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import slider_values, value_label
+from lrdviz.dashboard.widgets.file_kinds import SETTINGS
 from lrdviz.dashboard.widgets.parts import Address, Choice, CopyBox, Text, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone
 from lrdviz.generators import Generator
@@ -60,8 +60,11 @@ def live_choices(page: Page) -> dict[str, str]:
     return {page.state.parameter(name).label: name for name in names if len(live_values(page, name)) > 1}
 
 
-def slide(page: Page, name: str, values: Sequence[Any]) -> Slide:
-    """Sets the parameter to each value in turn. One that is refused, with a reason, is left out."""
+def slide(page: Page, name: str, values: Sequence[Any], opens_as_served: bool = False) -> Slide:
+    """Sets the parameter to each value in turn. One that is refused, with a reason, is left out.
+
+    With `opens_as_served`, the opening frame simulates as many traces as the page did, and so says the same.
+    """
     parameter = page.state.parameter(name)
     frames = {}
     present = getattr(parameter.owner, parameter.name)
@@ -73,7 +76,8 @@ def slide(page: Page, name: str, values: Sequence[Any]) -> Slide:
     for value in values:
         try:
             setattr(parameter.owner, parameter.name, value)
-            frames[value] = page.contents(page.frame_ahead())
+            is_final = opens_as_served and value == opening
+            frames[value] = page.contents(page.final_frame() if is_final else page.frame_ahead())
         except ValueError:
             if value == opening:
                 raise
@@ -82,7 +86,7 @@ def slide(page: Page, name: str, values: Sequence[Any]) -> Slide:
 
 
 def slide_job(page: Page, name: str) -> Job:
-    remembered, measured, values = page.state.remember(), page.state.measured, live_values(page, name)
+    values = live_values(page, name)
     size = page.state.source.size
     if (cost := len(values) * (page.state.model._cost(size) if page.uses_generator else HEAVY)) > _MOST_AHEAD:
         raise ValueError(
@@ -90,11 +94,12 @@ def slide_job(page: Page, name: str) -> Job:
             "or keep no slider live."
         )
 
+    state = State()
+    state.sources.share_files_of(page.state.sources)
+    state.recall(page.state.remember())
+
     def compute() -> Slide:
-        state = State()
-        state.recall(remembered)
-        state.measured = measured
-        return slide(type(page)(state, PageLoop(detached=True)), name, values)
+        return slide(type(page)(state, PageLoop(detached=True)), name, values, opens_as_served=True)
 
     return Job(compute, max(cost, HEAVY))
 
@@ -111,12 +116,9 @@ class Sharing:
         self._state, self._page, self._notify = state, page, notify
         self._owns_address = owns_address and loop.document is not None
 
-        def report(problem: str | None) -> None:
-            notify([problem] if problem else [])
-
-        self._link, self._caveat = CopyBox("link", is_query=True), Text()
-        self.address = Address(self._query())
-        self._code = CopyBox("this page's code")
+        self._link, self._caveat = CopyBox("link", is_query=True, wait=self._when_current), Text()
+        self.address = Address(self._themed(state.to_address()))
+        self._code = CopyBox("this page's code", wait=self._when_current)
         self._live: str | None = None
         self._live_choice = Choice("Slider to keep in the HTML", self._keep_live, _LIVE)
         self.view = section(
@@ -125,43 +127,44 @@ class Sharing:
             self._caveat,
             self._live_choice,
             side_by_side(
-                Download("Save settings", self.settings_file, loop, report),
-                Download("Save as HTML", self.html_file, loop, report),
+                Download("Save settings", self.settings_file, loop),
+                Download("Save as HTML", self.html_file, loop, self._when_current),
             ),
             DropZone(
                 "Load settings or a twin: drop or choose a file",
+                SETTINGS,
                 MAX_SETTINGS_BYTES,
                 self.open_settings,
                 loop,
-                report,
             ),
             self._code,
             Text().show(Paragraph(_IMAGES, "quiet")),
         )
         self.view.on_open = self.refresh
 
-    def _query(self) -> str:
-        query = self._state.to_query()
+    def _when_current(self, call: Call) -> None:
+        self._page().when_current(call)
+
+    def _themed(self, query: str) -> str:
         return f"{query}&theme=dark" if query and self._state.dark else query
 
     def refresh(self) -> None:
-        state, query = self._state, self._query()
+        state = self._state
         if self._owns_address:  # otherwise it belongs to Jupyter, or to the app around the explorer
-            self.address.query = query
+            self.address.query = self._themed(state.to_address())
         if not self.view.open:  # the rest would travel with every frame, unseen
             return
         choices: dict[str, str | None] = {"none": None, **live_choices(self._page())}
         self._live = self._live if self._live in choices.values() else None
         self._live_choice.show(choices, self._live)
         self._live_choice.visible = len(choices) > 1
-        self._code.text = self._page().code()
-        self._code.visible = bool(self._code.text)
-        self._link.text, self._link.visible = query, self._owns_address and bool(query)
+        self._code.show(self._page().code())
+        query = self._themed(state.to_query())
+        self._link.show(query if self._owns_address else "")
         caveat = "" if query else "This setting is too long for a link. Save the settings instead."
         if not state.can_be_saved:
             caveat = why_not_saved(state.model)
-        uploads = state.options["measure"].trace, state.options["surfaces"].kind
-        if UPLOAD in uploads or any(pin.values is not None for pin in state.pins):
+        if state.sources.view() or any(pin.values is not None for pin in state.pins):
             caveat += " Links and settings never hold a measured trace or map."
         self._caveat.show(Paragraph(caveat, "warning"))
 
@@ -179,7 +182,7 @@ class Sharing:
             else:
                 self._notify(self._state.load(Settings.from_json(contents)))
         except ValueError as error:
-            self._notify([f"{error} Nothing was changed."])
+            raise ValueError(f"{error} Nothing was changed.") from None
 
     def html_file(self) -> tuple[str, Job]:
         board = self._page()

@@ -7,11 +7,13 @@ import numpy as np
 import param
 
 from lrdviz.analysis.subject import Subject
+from lrdviz.arrays import clipped
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.views.board import Frame, clipped
+from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked_view import MARGINAL_FLEX
 from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.state.pins import described
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, TextField, section, side_by_side
 from lrdviz.messages import number
@@ -45,8 +47,8 @@ class ShapePage(Page[ShapeFrame]):
 
     def build(self) -> tuple[list[Part], list[Any]]:
         doc = "The traffic form: variance = mean rate × peakedness."
-        self.peakedness = TextField("Peakedness", doc, self._set_peakedness, self.report)
-        self.download = TraceDownload("shaped", self._settings, self.loop, self.report)
+        self.peakedness = TextField("Peakedness", "", self._set_peakedness, doc)
+        self.download = TraceDownload("shaped", self._settings, self)
         sidebar = [
             side_by_side(self.control("capacity"), self.peakedness),
             Button("Use the Perlin paper's traffic", self._use_table_two),
@@ -112,14 +114,20 @@ class ShapePage(Page[ShapeFrame]):
                 "map": traffic.error_map(shaping.MEANS, shaping.DEVIATIONS, errors, *place),
             }
             words = {"key": [Key(key)], "effect": effect}
-            return ShapeFrame(charts=charts, words=words, code=_code(settings), settings=settings)
+            source = f"{described(settings)}; shaped to a capacity of {number(capacity, 6)}"
+            return ShapeFrame(
+                charts=charts, words=words, code=_code(settings), source=source, settings=settings
+            )
 
         return Job(compute, 2 * cost + 2**17)
 
     def after_paint(self, frame: ShapeFrame) -> None:
         model = frame.settings.model
-        self.peakedness.show(f"{model.variance / model.mean:.4g}")
+        self.peakedness.value = f"{model.variance / model.mean:.4g}"
         self.download.show_code(frame.settings.to_python())
+
+    def after_error(self, error: BaseException) -> None:
+        self.download.show_code("")
 
 
 def _code(settings: Settings) -> str:

@@ -3,7 +3,7 @@
 import functools
 import threading
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -19,9 +19,9 @@ from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import view_buttons
 from lrdviz.dashboard.widgets.form import Form, row, screen_share, scrolling
 from lrdviz.dashboard.widgets.parts import Button, Choice, Part, Text, group, side_by_side
-from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.estimators import METHODS
 from lrdviz.generators import GENERATORS, Generator
+from lrdviz.messages import counted
 from lrdviz.plots import studies
 from lrdviz.plots import studies as plots
 from lrdviz.plots.words import (
@@ -38,6 +38,7 @@ from lrdviz.studies.monte_carlo import study, summarise
 from lrdviz.studies.scoreboard import HEADER, Report, scoreboard
 
 MOST_HURSTS = 12
+_NOT_RUN = "The controls ask for another study than the one shown. Press “Run the study”."
 _SLIGHT_BIAS = 0.02
 _PROGRESS_STEPS = 50
 MAX_COST = 5e8  # in samples of circulant embedding: a few minutes
@@ -48,6 +49,7 @@ class StudyFrame(Frame):
     """It has one of the two tables."""
 
     estimates: Any = None
+    arguments: dict[str, Any] = field(default_factory=dict)  # of the study that gave the estimates
     scores: Any = None
 
 
@@ -110,7 +112,7 @@ class StudyPage(Page[StudyFrame]):
         self.run_button = Button("Run the study", self.run, look="main")
         self.cancel_button = Button("Cancel", self.close, visible=False)
         self.progress = Text(role="status")
-        self.download = Download("Download every estimate", self._csv, self.loop, self.report)
+        self.download = self.download_button("Download every estimate", self._csv)
         self._study_controls = group(
             *map(self.control, ("generators", "hursts", "methods", "replicates", "size", "textbook")),
             side_by_side(self.run_button, self.cancel_button),
@@ -129,6 +131,8 @@ class StudyPage(Page[StudyFrame]):
     def after_paint(self, frame: StudyFrame) -> None:
         self.scores.after_paint(frame)
         self._study_controls.visible = frame.estimates is not None
+        if not self._cancel and frame.outdated:
+            self.progress.show()  # "Done." was said of the study before.
 
     def make_room(self, frame: Frame) -> None:
         while str(len(self._plots)) in frame.charts:  # one for each generator
@@ -137,9 +141,7 @@ class StudyPage(Page[StudyFrame]):
             )
 
     def _csv(self) -> tuple[str, Job]:
-        table = self.frame.estimates if self.frame else None
-        if table is None:
-            raise ValueError("There is nothing to download yet. Wait for the study.")
+        table = self.current_frame().estimates
         return "study.csv", Job(lambda: table.to_csv(index=False).encode(), 100 * len(table))
 
     def close(self) -> None:
@@ -151,14 +153,21 @@ class StudyPage(Page[StudyFrame]):
             return
         asked = self.snapshot()
         arguments = _arguments(asked)
-        try:
-            models = [self.state.kinds[name]() for name in asked.generators]
-            _check_budget(asked, models)
-        except ValueError as error:
-            return self.report(str(error))
+        models = self._models(asked)
         self._cancel = threading.Event()
         self._show_running("Starting…")
         Errand(self.loop, functools.partial(self._work, arguments, models), self._fail)
+
+    def _models(self, asked: Any) -> list[Generator]:
+        """Refuses a study that is empty, or too long."""
+        for name in ("generators", "hursts", "methods"):
+            if not getattr(asked, name):
+                raise ValueError(
+                    f"There is nothing under {self.options.param[name].label}. Give at least one."
+                )
+        models = [self.state.kinds[name]() for name in asked.generators]
+        _check_budget(asked, models)
+        return models
 
     def _show_running(self, state: str) -> None:
         self.run_button.disabled = self._cancel is not None
@@ -183,7 +192,7 @@ class StudyPage(Page[StudyFrame]):
     def _fail(self, problem: str) -> None:
         self._cancel = None
         self._show_running("")
-        self.report(problem)
+        self.run_button.refuse(problem)
 
     def _finish(self, frame: StudyFrame | None, complete: bool) -> None:
         self._cancel = None
@@ -194,18 +203,41 @@ class StudyPage(Page[StudyFrame]):
     def prepare(self) -> Job:
         if self.options.view == "scoreboard":
             return self.scores.job(self.snapshot())
-        if self._result:
-            return Job(lambda: self._result, 0)
+        arguments, result = _arguments(self.options), self._result
+        if _is_opening(arguments) and not (result and _is_same(result.arguments, arguments)):
+            result = None
         opening = functools.partial(KEPT.get, "opening study", lambda: _opening(self.loop.workers))
-        return Job(
-            lambda: self.stages.get("opening", None, opening),
-            0 if self.stages.holds("opening", None) else HEAVY,
-        )
+
+        def compute() -> StudyFrame:
+            frame = result or self.stages.get("opening", None, opening)
+            return frame if _is_same(frame.arguments, arguments) else replace(frame, outdated=_NOT_RUN)
+
+        return Job(compute, 0 if result or self.stages.holds("opening", None) else HEAVY)
+
+    def frame_ahead(self) -> StudyFrame:
+        """No one can press the button, so the study is run here."""
+        arguments = _arguments(self.options)
+        if self.options.view == "scoreboard" or _is_opening(arguments):
+            return super().frame_ahead()
+        given: dict[str, Any] = arguments | {"generators": self._models(self.options)}
+        return _frame(arguments, study(**given))
 
 
 def _arguments(asked: Any) -> dict[str, Any]:
     names = ("generators", "hursts", "methods", "replicates", "size")
     return {name: getattr(asked, name) for name in names} | {"corrected": not asked.textbook}
+
+
+def _is_same(one: dict[str, Any], other: dict[str, Any]) -> bool:
+    """The order in which the boxes were ticked makes no other study."""
+    return all(
+        set(value) == set(other[name]) if isinstance(value, list) else value == other[name]
+        for name, value in one.items()
+    )
+
+
+def _is_opening(arguments: dict[str, Any]) -> bool:
+    return _is_same(_arguments(options.StudyOptions()), arguments)
 
 
 def _opening(in_process: bool) -> StudyFrame:
@@ -246,10 +278,9 @@ def _bias_sentence(generator: Any, rows: pd.DataFrame) -> str:
 
 def _finding(summary: pd.DataFrame, arguments: dict[str, Any]) -> list[Block]:
     sentences = [_bias_sentence(*each) for each in summary.groupby("generator", sort=False)]
-    method = (
-        f"From {arguments['replicates']:,} traces of {arguments['size']:,} samples at each H. "
-        "To try others, run the study."
-    )
+    fewest, most = summary["replicates"].min(), summary["replicates"].max()
+    count = counted(most, "trace") if fewest == most else f"{fewest:,} to {most:,} traces"
+    method = f"From {count} of {arguments['size']:,} samples at each H. To try others, run the study."
     return [Heading(" ".join(sentences)), Paragraph(method, "quiet")]
 
 
@@ -272,10 +303,20 @@ def _frame(arguments: dict[str, Any], table: pd.DataFrame) -> StudyFrame:
         )
         for each in summary.itertuples()
     ]
-    partial = "" if table.attrs["complete"] else "The study was cancelled. These are the traces done by then."
+    cancelled = ""
+    if not table.attrs["complete"]:
+        done = summary.groupby(["generator", "hurst"])["replicates"].max().sum()
+        asked = arguments["replicates"] * len(arguments["generators"]) * len(arguments["hursts"])
+        cancelled = (
+            f"The study was cancelled after {done:,} of its {asked:,} traces. It speaks of those alone."
+        )
     header = ["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"]
-    frame = StudyFrame(estimates=table, code=str(script.add("print(lrdviz.summarise(table).to_string())")))
-    frame.words["about"] = [Paragraph(partial, "warning"), *_finding(summary, arguments)]
+    frame = StudyFrame(
+        estimates=table,
+        arguments=arguments,
+        code=str(script.add("print(lrdviz.summarise(table).to_string())")),
+    )
+    frame.words["about"] = [Paragraph(cancelled, "warning"), *_finding(summary, arguments)]
     frame.words["summary"] = [TextTable(header, rows)]
     frame.charts = {str(index): chart for index, chart in enumerate(studies.bias_charts(summary))}
     return frame

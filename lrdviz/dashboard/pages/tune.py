@@ -1,7 +1,7 @@
 """The Perlin tuner."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -17,6 +17,7 @@ from lrdviz.dashboard.pages.base import Page
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.runtime.jobs import HEAVY, Errand, Job
 from lrdviz.dashboard.runtime.loop import CROWD, open_pages
+from lrdviz.dashboard.state.pins import Pin
 from lrdviz.dashboard.widgets.form import Form, gathering, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, section, side_by_side
 from lrdviz.generators.perlin.meter import SHORTEST
@@ -83,6 +84,11 @@ def _request(chosen: dict[str, Any], like: tuple[float, Need] | None) -> Request
     )
 
 
+def _need_like(pin: Pin) -> tuple[float, Need]:
+    hurst, need = Need.like(pin.trace)
+    return hurst, replace(need, origin=f"{pin.label}. {need.origin}")
+
+
 class TunePage(Page[TuneFrame]):
     key = "tune"
     plot_names = tuple(name for pair in _CHARTS for name in pair)
@@ -90,11 +96,12 @@ class TunePage(Page[TuneFrame]):
     uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        self.python, self.json, self._checked = CopyBox("Python"), CopyBox("JSON"), Text(look="two-lines")
+        self.python, self.json = (CopyBox(label, wait=self.when_current) for label in ("Python", "JSON"))
+        self._checked = Text(look="two-lines")
         self._errand: Errand | None = None
         self._controls = {name: self.control(name) for name in self.options.param if name != "name"}
-        self._to_explore = Button("Open in Explore", self.open_in_explore)
-        self._to_surfaces = Button("Open in Surfaces", self.open_in_surfaces)
+        self._to_explore = Button("Open in Explore", self.open_in_explore, wait=self.when_current)
+        self._to_surfaces = Button("Open in Surfaces", self.open_in_surfaces, wait=self.when_current)
 
         def controls(names: str) -> list[Part]:
             return [self._controls[name] for name in names.split()]
@@ -119,22 +126,20 @@ class TunePage(Page[TuneFrame]):
         ]
         return sidebar, [Form(self.text("summary")), *rows, Form(self.text("table"), self._checked)]
 
-    @property
-    def needs_measured(self) -> bool:
-        return self.options.purpose == "rate" and self.options.start == "measured"
-
     def open_in_explore(self) -> None:
-        if self.frame and not self.problem and (model := self.frame.tuning.model):
+        tuning = self.current_frame().tuning
+        if model := tuning.model:
             with self.state.batch():
                 self.state.source.generator = "perlin"
                 self.state.open_model(
                     model.replace(mean=self.state.model.mean, variance=self.state.model.variance)
                 )
-                if need := self.frame.tuning.request.need:  # its H holds for traces of this length
+                if need := tuning.request.need:  # its H holds for traces of this length
                     self.state.source.size = int(np.clip(need.longest, SHORTEST, LONG_RUN))
 
     def open_in_surfaces(self) -> None:
-        if self.frame and not self.problem and isinstance(tuning := self.frame.tuning, HeightTuning):
+        tuning = self.current_frame().tuning
+        if isinstance(tuning, HeightTuning):
             with self.state.batch():
                 self.state.options["surfaces"].show_tuned(tuning)
                 self.state.page = "surfaces"
@@ -148,29 +153,30 @@ class TunePage(Page[TuneFrame]):
 
     def prepare(self) -> Job:
         self.leave()
-        in_use, measured = _in_use(self.options), self.state.measured
+        in_use = _in_use(self.options)
         for name, control in self._controls.items():
             control.visible = name in in_use
         self._more.visible = "fade" in in_use
         self._to_explore.visible = self.options.purpose == "rate" and "fade" in in_use
         self._to_surfaces.visible = self.options.purpose == "height" and "noise" in in_use
         chosen = {name: getattr(self.options, name) for name in in_use}
-        trace = measured.trace if measured and chosen.get("start") == "measured" else None
-        if chosen.get("start") == "measured" and trace is None:
-            raise ValueError("No trace has been measured yet. Choose one on the Measure page first.")
+        measured = self.measured() if self.state.uses_measured else None
         curves = chosen.get("view") == "curves"
 
-        def compute() -> Frame:
-            like = self.stages.get("need", trace, lambda: Need.like(trace)) if trace else None
+        def answered(pin: Pin | None) -> TuneFrame:
+            like = self.stages.get("need", pin, lambda: _need_like(pin)) if pin else None
             return _frame(answer(_request(chosen, like)), curves)
 
-        cost = HEAVY if trace or curves else HEAVY / 8
-        return Job(lambda: self.stages.get("frame", (trace, chosen), compute), cost)
+        def compute() -> TuneFrame:
+            pin = measured.compute() if measured else None
+            return self.stages.get("frame", (pin, chosen), lambda: answered(pin))
+
+        return Job(compute, HEAVY if measured or curves else HEAVY / 8)
 
     def after_paint(self, frame: TuneFrame) -> None:
         self.leave()
-        self.python.text = frame.code
-        self.json.text = frame.record
+        self.python.show(frame.code)
+        self.json.show(frame.record)
         self._say("Checking on fresh noise…")
         pause = _PAUSE * max(open_pages() / CROWD, 1) if self.loop.route() else 0
         self._errand = Errand(self.loop, partial(self._check, frame.tuning, pause), self._say)
@@ -182,13 +188,15 @@ class TunePage(Page[TuneFrame]):
     def _show_check(self, sentence: str, record: str) -> None:
         with gathering():
             self._say(sentence)
-            self.json.text = record
+            self.json.show(record)
 
     def _say(self, sentence: str) -> None:
         self._checked.show(Paragraph(sentence, "quiet"))
 
     def after_error(self, error: BaseException) -> None:
         self._say("")
+        self.python.show("")
+        self.json.show("")
 
     def leave(self) -> None:
         if self._errand:

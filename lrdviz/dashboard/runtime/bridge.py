@@ -6,7 +6,9 @@ Returning a new HoloViews object for each change is several times slower: see do
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -121,7 +123,10 @@ class LiveChart:
         caption_lines: int = 2,
         on_tap: Callable[[float, float], None] | None = None,
         menu_button: str = "",
+        explaining_errors: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
+        """The `on_` handlers run within `explaining_errors`, as those of any other control do."""
+        self._explaining_errors = explaining_errors
         self.chart: Chart | None = None
         self.ylim: Limits | None = None
         self._on_zoom, self._on_select, self._on_tap = on_zoom, on_select, on_tap
@@ -223,8 +228,15 @@ class LiveChart:
         figure.left[0].axis_label = chart.y.label
         name_ticks(chart, figure)
 
+    def _handle(self, handler: Callable[..., None], *where: Any) -> None:
+        with self._explaining_errors():
+            handler(*where)
+
     def _listen(self, figure: models.Plot) -> None:
-        on_zoom, on_select, on_tap = self._on_zoom, self._on_select, self._on_tap
+        on_zoom, on_select, on_tap = (
+            handler and partial(self._handle, handler)
+            for handler in (self._on_zoom, self._on_select, self._on_tap)
+        )
         if on_tap:
             figure.on_event(events.Tap, lambda event: on_tap(event.x, event.y))
 

@@ -53,7 +53,9 @@ function stored(action) {
 function takeUpAgain(model, page, slot) {
   const kept = JSON.parse(stored((storage) => storage.getItem(slot)))
   stored((storage) => storage.removeItem(slot))
-  if (kept) model.send_msg(kept)
+  const draft = stored((storage) => storage.getItem(`${slot} draft`)) ?? ""
+  if (kept || draft) model.send_msg({ life: model.life, inputs: [], ...kept, draft })
+  model.on("draft", () => stored((storage) => storage.setItem(`${slot} draft`, model.draft)))
   if (kept?.hadSessionInAddress || !location.search.includes(SESSION)) return
   // Whoever had this address would share the session, so it must not stay, here or in Panel's copy of it.
   const search = withSession(location.search, null)

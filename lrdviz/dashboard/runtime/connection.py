@@ -22,6 +22,7 @@ class Return:
 
     snapshot: str | None  # None if its session is still here
     inputs: list[dict[str, Any]]  # each a label and a value, which the server may not have got
+    draft: str = ""  # work that was not saved
 
 
 class Connection(JSComponent):
@@ -29,6 +30,7 @@ class Connection(JSComponent):
     session = param.String(doc="Bokeh's id for it. Empty if it cannot be rejoined.")
     life = param.String(doc="Tells this session from a later one with the same id.")
     snapshot = param.String(doc="Whatever the page needs to carry on in a new session.")
+    draft = param.String(doc="Work that is not saved. The browser keeps it over a reload too.")
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
@@ -41,6 +43,6 @@ class Connection(JSComponent):
     def _handle_msg(self, message: Any) -> None:
         if "life" in message and (route := self._loop.route()):
             snapshot = None if message["life"] == self.life else str(message["snapshot"])
-            route(lambda: self._on_return(Return(snapshot, message["inputs"])))
+            route(lambda: self._on_return(Return(snapshot, message["inputs"], str(message["draft"]))))
         else:
             self._send_msg({})

@@ -86,6 +86,17 @@ class JobRunner:
     ) -> None:
         self._loop, self._prepare, self._show, self._working = loop, prepare, show, working
         self.running = self._again = False
+        self._after_this: list[Call] = []  # These wait for the job that is running.
+        self._after_next: list[Call] = []
+
+    def when_shown(self, call: Call) -> None:
+        """Make the call once the result for the present settings is shown, or has failed."""
+        if not self.running:
+            call()
+        elif self._again:
+            self._after_next.append(call)
+        else:
+            self._after_this.append(call)
 
     def request(self, at_once: bool = False) -> None:
         """`at_once` does light work on the spot, so that a first screen arrives drawn."""
@@ -102,7 +113,14 @@ class JobRunner:
             result.set_result(job.compute())
         except Exception as error:
             result.set_exception(error)
-        self._show(result)
+        self._hand_over(result)
+
+    def _hand_over(self, done: Future[Any]) -> None:
+        due = self._after_this
+        self._after_this, self._after_next = self._after_next, []
+        self._show(done)
+        for call in due:
+            call()
 
     def _submit(self, job: Job, route: Callable[[Call], Any]) -> None:
         self.running = True
@@ -125,7 +143,7 @@ class JobRunner:
     def _finish(self, done: Future[Any]) -> None:
         again, self._again, self.running = self._again, False, False
         try:
-            self._show(done)
+            self._hand_over(done)
         finally:
             if again:
                 self.request()

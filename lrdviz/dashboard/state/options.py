@@ -1,5 +1,7 @@
 """What each page lets one choose. Widgets, links and saved settings all derive from these."""
 
+from typing import Any
+
 import param
 
 from lrdviz.analysis.construction import SIZES
@@ -11,6 +13,7 @@ from lrdviz.analysis.subject import MATRIX_VIEWS
 from lrdviz.analysis.tuning.height_report import HeightTuning
 from lrdviz.analysis.tuning.libraries import LIBRARIES
 from lrdviz.analysis.tuning.request import CELL_BOUNDS, ROUGHNESS_BOUNDS
+from lrdviz.cache import kept
 from lrdviz.estimators import METHODS, TITLES
 from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.generators import GENERATORS, Perlin
@@ -35,6 +38,12 @@ _GENERATOR_TITLES = {
 }  # each State keeps its own current
 _LIBRARY_TITLES = {library.title: name for name, library in LIBRARIES.items()}
 _METHOD_TITLES = {title: method for method, title in METHODS.items()}
+
+
+@kept
+def defaults_of(kind: Any) -> dict[str, Any]:
+    """Of every option that the class declares."""
+    return {name: kind.param[name].default for name in kind.param if name != "name"}
 
 
 def _length(default: int, longest: int = MAX_SIZE) -> SteppedInteger:
@@ -68,6 +77,14 @@ class OverviewOptions(param.Parameterized):
     matrix_view: param.Selector = param.Selector(objects=MATRIX_VIEWS, label="Covariance shows")
     matrix_size: param.Selector = param.Selector(
         default=32, objects={f"{n} × {n}": n for n in (16, 32, 64, 128, 256)}, label="Covariance size"
+    )
+
+
+class CompareOptions(OverviewOptions):
+    reference = param.Boolean(
+        default=True,
+        label="Reference",
+        doc="While nothing is pinned, the live setting has exact fGn beside it, or else classic RMD.",
     )
 
 

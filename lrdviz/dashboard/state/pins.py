@@ -1,10 +1,15 @@
 """Settings and measured traces that are kept for comparison."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 from urllib.parse import parse_qsl
+
+import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.dashboard.state import options
+from lrdviz.messages import number
 from lrdviz.settings import Settings
 from lrdviz.settings.migration import current_link
 from lrdviz.settings.python import Script
@@ -26,24 +31,75 @@ class Pin:
     trace: Trace | None = None  # the measured values again, with their times
     untreated: "Pin | None" = None  # the data itself, if a remedy has changed the measured values
 
+    def has_same_trace(self, other: "Pin") -> bool:
+        if self.settings and other.settings:
+            return self.settings._identity() == other.settings._identity()
+        return np.array_equal(np.asarray(self.values), np.asarray(other.values))
 
-def pin_of(settings: Settings, remark: str = "") -> Pin:
+
+def pin_of(settings: Settings) -> Pin:
     """Labelled with the model's numbers, and with whatever else is not its default."""
     shown = []
     for name, value in settings.model.parameters().items():
         parameter = type(settings.model).param[name]
         label = str(parameter.label)
-        number = type(value) in (int, float)
         if name in ("mean", "variance") or (parameter.precedence or 0) < 0:  # the last have no control
             continue
         symbol = label.split()[-1]
-        if number:
+        if type(value) in (int, float):
             shown.append(f"{symbol if len(symbol) < 3 else label.lower()} = {value:.4g}")
         elif to_text(value) != to_text(parameter.default):
             shown.append(f"{name} = {to_text(value)[:20]}".replace("_", " "))
-    return Pin(
-        f"{type(settings.model).__name__}: {', '.join(shown)}{remark}", settings, script=settings._script()
-    )
+    return Pin(f"{type(settings.model).__name__}: {', '.join(shown)}", settings, script=settings._script())
+
+
+def _details(settings: Settings) -> dict[str, str]:
+    """What fixes a trace, though its label leaves it out."""
+    model = settings.model
+    return {
+        "mean": f"mean {number(model.mean, 6)}",
+        "variance": f"variance {number(model.variance, 6)}",
+        "size": f"{settings.size:,} samples",
+        "seed": f"seed {settings.seed}",
+    }
+
+
+def described(settings: Settings) -> str:
+    """The setting in one line, for a file that is saved from it."""
+    return f"{pin_of(settings).label}; {', '.join(_details(settings).values())}"
+
+
+def distinct_labels(pins: Sequence[Pin]) -> list[str]:
+    """Each label, with whatever tells its pin from the others of that label."""
+    labels = []
+    for pin in pins:
+        alike = [each for each in pins if each.label == pin.label and not each.has_same_trace(pin)]
+        labels.append(", ".join([pin.label, *_differences(pin, alike)]))
+    return labels
+
+
+def _differences(pin: Pin, others: Sequence[Pin]) -> list[str]:
+    if pin.settings is None:  # Two files may have one name, and one file may be read in two ways.
+        values = np.asarray(pin.values)
+        return [f"{values.size:,} values with mean {number(values.mean(), 6)}"] if others else []
+    found: dict[str, str] = {}
+    model = pin.settings.model
+    for other in filter(None, (each.settings for each in others)):
+        theirs = _details(other)
+        differing = {name: text for name, text in _details(pin.settings).items() if text != theirs[name]}
+        found |= differing or {
+            # The label has rounded this number, or has cut this list short.
+            name: f"{name.replace('_', ' ')} = {_in_brief(value)}"
+            for name, value in model.parameters().items()
+            if not np.array_equal(value, getattr(other.model, name))
+        }
+    return list(found.values())
+
+
+def _in_brief(value: Any) -> str:
+    if np.ndim(value):
+        return f"{np.size(value):,} values with mean {number(np.mean(value), 6)}"
+    return to_text(value)
 
 
 def pin_from(query: str, problems: list[str]) -> Pin:

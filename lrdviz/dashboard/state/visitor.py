@@ -1,22 +1,22 @@
-"""All that one visitor has chosen. It converts to and from settings, links and the browser's snapshot."""
+"""All that one visitor has chosen. It converts to and from settings and links."""
 
 import copy
-import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import urlencode
 
 import param
 
 from lrdviz.analysis.readings import USUAL_FIT_RANGE, own_fit_range
-from lrdviz.cache import kept
 from lrdviz.dashboard.state import options
-from lrdviz.dashboard.state.options import UPLOAD
-from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from, pin_of
-from lrdviz.generators import GENERATORS, RMD, Circulant, Generator
+from lrdviz.dashboard.state.options import defaults_of
+from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from
+from lrdviz.dashboard.state.sources import Sources
+from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import is_registered, name_of
+from lrdviz.generators.twin import Twin
 from lrdviz.messages import quoted
 from lrdviz.settings import Settings
 from lrdviz.settings.migration import current_link
@@ -34,16 +34,16 @@ PAGES = {
     "Surfaces": "surfaces",
 }
 LONGEST_LINK = 6000
-_LONGEST_SNAPSHOT = 20_000  # characters, since it travels with every frame
+_LOST = {  # What an address says in place of a setting that no link can hold.
+    "twin": "A link cannot hold a twin, so this is another generator. Load the twin's file again, under "
+    "“Share and keep”.",
+    "setting": "A link could not hold your setting, so this is the opening one.",
+}
+_MEASURED_OPTIONS = ("trace", "remedies", "period", "selection")  # These fix the Measure page's trace.
 
 
 def _names(owner: param.Parameterized) -> list[str]:
     return [name for name in owner.param if name != "name"]
-
-
-@kept
-def _defaults(kind: Any) -> dict[str, Any]:
-    return {name: kind.param[name].default for name in _names(kind)}
 
 
 def _can_be_saved(model: Generator) -> bool:
@@ -69,19 +69,17 @@ class State(param.Parameterized):
     def __init__(self) -> None:
         super().__init__()
         self.source = options.SourceOptions()
-        self.reading = options.ReadingOptions()
         self.options: dict[str, Any] = {
             "explore": options.ExploreOptions(),
             "tune": options.TuneOptions(),
             "measure": options.MeasureOptions(),
-            "compare": options.OverviewOptions(),
+            "compare": options.CompareOptions(),
             "shape": options.ShapeOptions(),
             "queue": options.QueueOptions(),
             "study": options.StudyOptions(),
             "surfaces": options.SurfacesOptions(),
         }
-        self.measured: Pin | None = None  # the Measure page's trace, for Compare and Queue
-        self.upload_name: str | None = None
+        self.sources = Sources(self.options)
         self.draft = ""  # the visitor's lessons as a file, while they are not saved
         self.dark = False
         self.listeners: list[Callable[[], None]] = []
@@ -93,7 +91,7 @@ class State(param.Parameterized):
         self.kinds = dict(GENERATORS)
         self._list_kinds()
         self.source.param.watch(self._switch_generator, "generator", precedence=0)
-        for owner in (self, self.source, self.reading, *self.options.values()):
+        for owner in (self, self.source, self.sources.reading, *self.options.values()):
             owner.param.watch(self._announce, _names(owner), precedence=1)
 
     @property
@@ -125,7 +123,8 @@ class State(param.Parameterized):
     def _list_kinds(self) -> None:
         titles = {kind.title: name for name, kind in self.kinds.items()}
         self.source.param.generator.objects = titles
-        self.options["study"].param.generators.objects = dict(titles)
+        studied = {title: name for title, name in titles.items() if self.kinds[name] is not Twin}
+        self.options["study"].param.generators.objects = studied
 
     def offer(self, kind: type[Generator]) -> str:
         """Put a generator in this visitor's menus, registered or not. Returns its name there."""
@@ -151,25 +150,14 @@ class State(param.Parameterized):
         with self.batch():
             self.source.generator = self.offer(type(model))
             self.model.param.update({name: getattr(model, name) for name in model._parameter_names()})
+            self._give_way_to_twin()
             if self.page in ("tune", "measure", "study", "surfaces"):
                 self.page = "explore"
 
-    def offer_comparison(self) -> None:
-        """With nothing pinned, Compare gets exact fGn beside the live setting; or the terrace, beside fGn."""
-        if self.pins:
-            return
-        model, source = self.model, self.source
-        try:
-            given: dict[str, Any] = {
-                "hurst": model.target_hurst,
-                "mean": model.mean,
-                "variance": model.variance,
-            }
-            is_exact = type(model) is Circulant and (model.covariance, model.marginal) == ("fgn", "gaussian")
-            other = RMD(m=0, n=1, **given) if is_exact else Circulant(**given)
-            self.pins = [pin_of(Settings(other, source.size, source.seed))]
-        except ValueError:  # the page reports what is wrong with the setting
-            return
+    def _give_way_to_twin(self) -> None:
+        """A twin brings its data's bin width and rate, which those left on Queue must not override."""
+        if isinstance(self.model, Twin) and self.options["queue"].traffic == "generator":
+            self.sources.forget("queue")
 
     def release(self) -> None:
         """Stop watching the models, which may outlive the visitor."""
@@ -230,10 +218,20 @@ class State(param.Parameterized):
         """The mean and the variance carry over, and so does a length that the user has set."""
         old, new = self._model_named(event.old), self.model
         self._batches += 1
-        new.param.update(mean=old.mean, variance=old.variance)
+        if not isinstance(new, Twin):  # It keeps those of its data.
+            new.param.update(mean=old.mean, variance=old.variance)
+        self._give_way_to_twin()
         size = new.opening_size if self.source.size == old.opening_size else self.source.size
         self.source.size = min(size, new.max_size)
         self._batches -= 1
+
+    @property
+    def uses_measured(self) -> bool:
+        """Whether the page in view works on the Measure page's trace."""
+        queue, tune = self.options["queue"], self.options["tune"]
+        if self.page == "tune":
+            return tune.purpose == "rate" and tune.start == "measured"
+        return self.page == "queue" and queue.traffic == "measured"
 
     def _view(self, pages: list[str]) -> dict[str, Any]:
         view: dict[str, Any] = {"page": self.page} | {
@@ -243,6 +241,8 @@ class State(param.Parameterized):
             view |= {
                 f"{page}.{name}": getattr(self.options[page], name) for name in _names(self.options[page])
             }
+        if self.uses_measured:
+            view |= {f"measure.{name}": getattr(self.options["measure"], name) for name in _MEASURED_OPTIONS}
         settings = [pin.settings for pin in self.pins if pin.settings and _can_be_saved(pin.settings.model)]
         return view | {f"pin{number}": each.to_query() for number, each in enumerate(settings, 1)}
 
@@ -251,15 +251,20 @@ class State(param.Parameterized):
         return Settings(self.model.replace(), self.source.size, self.source.seed)
 
     def to_settings(self, pages: list[str] | None = None) -> Settings:
+        """With the options of these pages; or else of all, and with the names of the files in use."""
         capacity = self.options["shape"].capacity if self.page == "shape" else None
-        return Settings(
-            self.model, self.source.size, self.source.seed, capacity, self._view(pages or list(self.options))
-        )
+        view = self._view(pages) if pages else self._view(list(self.options)) | self.sources.view()
+        return Settings(self.model, self.source.size, self.source.seed, capacity, view)
 
     def to_query(self) -> str:
         """The generator and the page in view. Empty if a link cannot hold them."""
         query = self.to_settings([self.page]).to_query() if self.can_be_saved else ""
         return query if len(query) <= LONGEST_LINK else ""
+
+    def to_address(self) -> str:
+        """The link, or else a query that says what was lost when the page is loaded again."""
+        lost = "twin" if isinstance(self.model, Twin) else "setting"
+        return self.to_query() or urlencode({"lost": lost, "page": self.page})
 
     @property
     def can_be_saved(self) -> bool:
@@ -270,10 +275,11 @@ class State(param.Parameterized):
         changed = {
             f"{page}.{name}": value
             for page, owner in self.options.items()
-            for name, default in _defaults(type(owner)).items()
+            for name, default in defaults_of(type(owner)).items()
             if (value := getattr(owner, name)) != default or name == "fit_range"
         }
-        settings = Settings(self.model, self.source.size, self.source.seed, view=self._view([]) | changed)
+        view = self._view([]) | changed | self.sources.view()
+        settings = Settings(self.model, self.source.size, self.source.seed, view=view)
         return settings.to_query() if self.can_be_saved else ""
 
     def load(self, settings: Settings) -> list[str]:
@@ -287,8 +293,10 @@ class State(param.Parameterized):
         problems: list[str] = []
         query = current_link(query)
         model = model_from_query(query, problems, self.kinds)
-        own = {"v", "generator", "capacity", "theme", *names_in_a_link(type(model))}
+        own = {"v", "generator", "capacity", "theme", "lost", *names_in_a_link(type(model))}
         view = {name: value for name, value in query.items() if name not in own}
+        if "lost" in query:
+            problems.append(_LOST.get(query["lost"], _LOST["setting"]))
         if query.get("capacity", "none") != "none":
             view.setdefault("shape.capacity", query["capacity"])
         return self._load(model, view, problems)
@@ -303,54 +311,16 @@ class State(param.Parameterized):
             self.open_model(model)
             self.source.param.update(size=min(model.opening_size, model.max_size), seed=1)
             take(self.source, ["size", "seed"])
-            self.page = "explore"
+            self.param.update(page="explore", lesson=None)
             take(self, ["page", "lesson", "present"])
-            if view.get("measure.trace") == options.UPLOAD and not self.upload_name:
-                del view["measure.trace"]
-                problems.append("The uploaded file is not kept in a link or in settings. Choose it again.")
+            self.sources.load(view, problems)
             for page, owner in self.options.items():
-                owner.param.update(_defaults(type(owner)))
+                owner.param.update(defaults_of(type(owner)))
                 if page == "explore":
                     self._follow_own_range(reset=True)
                 take(owner, _names(owner), f"{page}.")
             pins = [view.pop(f"pin{number}") for number in range(1, MOST_PINS + 1) if f"pin{number}" in view]
-            if pins:
-                self.pins = [pin_from(str(query), problems) for query in pins]
+            self.pins = [pin_from(str(query), problems) for query in pins]
         if view:
             problems.append(f"Unknown settings were ignored: {', '.join(map(quoted, list(view)[:5]))}.")
         return problems
-
-
-def snapshot(state: State) -> str:
-    queries = {"query": state.whole_query(), "set aside": state.set_aside.query if state.set_aside else ""}
-    queries["draft"] = state.draft
-    kept = {name: query for name, query in queries.items() if 0 < len(query) <= _LONGEST_SNAPSHOT}
-    return json.dumps(kept | {"upload": state.upload_name, "had draft": bool(state.draft)})
-
-
-def _parsed(query: str) -> dict[str, str]:
-    pairs = parse_qsl(query, keep_blank_values=True)
-    return dict(pair for pair in pairs if pair != ("measure.trace", UPLOAD))
-
-
-def restore(state: State, kept: str) -> list[str]:
-    """Returns what could not be restored."""
-    record = json.loads(kept or "{}")
-    problems = ["The server has restarted, and this setting could not be kept."]
-    with state.batch():
-        if "set aside" in record:
-            state.param.update(pins=[], lesson=None)
-            state.load_query(_parsed(record["set aside"]))
-            state.set_aside = state.remember()
-        if "query" in record:
-            problems = state.load_query(_parsed(record["query"]))
-    state.draft = record.get("draft", "")
-    if record.get("had draft") and not state.draft:
-        problems.insert(0, "The server has restarted, and your unsaved lessons were too long to keep.")
-    if record.get("upload"):
-        problems.insert(
-            0,
-            f"The server no longer has your upload {quoted(record['upload'])}. "
-            "Choose the file again on the Measure page.",
-        )
-    return problems

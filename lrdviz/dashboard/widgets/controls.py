@@ -1,7 +1,8 @@
 """A control for any parameter, from its declaration alone."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -9,19 +10,19 @@ import numpy as np
 import param
 
 from lrdviz.dashboard.widgets.parts import (
-    LONGEST_TYPED,
     Button,
     Check,
     Checks,
     Choice,
     Part,
-    Report,
     Slider,
     TextField,
     group,
 )
 from lrdviz.generators.parameters import Stepped
 from lrdviz.settings.values import set_from_text, to_text
+
+LONGEST_TYPED = 20_000
 
 
 def _follow(parameter: Any, show: Callable[[Any], None]) -> None:
@@ -34,32 +35,43 @@ def _follow(parameter: Any, show: Callable[[Any], None]) -> None:
         parameter.owner.param.watch(again, parameter.name, what="objects")
 
 
-def _set(parameter: Any, value: Any) -> None:
-    setattr(parameter.owner, parameter.name, value)
+@contextmanager
+def _restoring(parameter: Any) -> Iterator[None]:
+    """If whatever follows the parameter fails on its new value, the old one comes back."""
+    owner, name = parameter.owner, parameter.name
+    before = getattr(owner, name)
+    try:
+        yield
+    except Exception:
+        if getattr(owner, name) is not before:
+            setattr(owner, name, before)
+        raise
 
 
-def _typing(parameter: Any, report: Report, then: Callable[[], None] = lambda: None) -> Callable[[str], None]:
-    def typed(text: str) -> None:
-        try:
-            set_from_text(parameter, text)
-        except ValueError as error:
-            report(str(error))
-        else:
-            then()
-            report(None)
+def set_or_restore(parameter: Any, value: Any) -> None:
+    with _restoring(parameter):
+        setattr(parameter.owner, parameter.name, value)
 
-    return typed
+
+def _set_typed(parameter: Any, text: str) -> None:
+    if len(text) > LONGEST_TYPED:
+        raise ValueError(
+            f"{parameter.label} takes at most {LONGEST_TYPED:,} characters. Load a settings file."
+        )
+    with _restoring(parameter):
+        set_from_text(parameter, text)
 
 
 def _choice(parameter: Any) -> Part:
-    part = Choice(parameter.label, lambda value: _set(parameter, value), parameter.doc)
+    part = Choice(parameter.label, lambda value: set_or_restore(parameter, value), parameter.doc)
     _follow(parameter, lambda value: part.show(parameter.get_range(), value))
     return part
 
 
 def _choices(parameter: Any) -> Part:
     def take(places: list[int]) -> None:
-        _set(parameter, [parameter.objects[place] for place in places])
+        offered = list(parameter.objects)  # Param's own list takes a number for a name.
+        set_or_restore(parameter, [offered[place] for place in places])
 
     def show(chosen: list[Any]) -> None:
         part.options = list(parameter.get_range())
@@ -71,7 +83,7 @@ def _choices(parameter: Any) -> Part:
 
 
 def _check(parameter: Any) -> Part:
-    part = Check(parameter.label, False, lambda ticked: _set(parameter, ticked), parameter.doc)
+    part = Check(parameter.label, False, lambda ticked: set_or_restore(parameter, ticked), parameter.doc)
     _follow(parameter, lambda ticked: setattr(part, "value", ticked))
     return part
 
@@ -90,11 +102,13 @@ def value_label(parameter: Any, value: Any) -> str:
     return shown_number(value) if isinstance(value, int | float) else to_text(value).replace("_", " ")
 
 
-def _stepped(parameter: Any, usual: Sequence[float], report: Report) -> Part:
+def _stepped(parameter: Any, usual: Sequence[float]) -> Part:
     stops = list(usual)
-    part = Slider(parameter.label, [0], lambda thumbs: _set(parameter, stops[int(thumbs[0])]), parameter.doc)
+    part = Slider(
+        parameter.label, [0], lambda thumbs: set_or_restore(parameter, stops[int(thumbs[0])]), parameter.doc
+    )
 
-    part.on_typed = _typing(parameter, report)
+    part.on_typed = partial(_set_typed, parameter)
 
     def show(value: float | None) -> None:
         value = stops[0] if value is None else value
@@ -122,7 +136,7 @@ def _scale(parameter: Any) -> tuple[float, float, float]:
     return low, high, step
 
 
-def _slider(parameter: Any, report: Report) -> Part:
+def _slider(parameter: Any) -> Part:
     """A parameter that may be None gets a tick box, and its slider shows when that is ticked."""
     low, high, step = _scale(parameter)
     kind = int if isinstance(parameter, param.Integer) else float
@@ -130,17 +144,17 @@ def _slider(parameter: Any, report: Report) -> Part:
     slider = Slider(
         parameter.label,
         [start],
-        lambda thumbs: _set(parameter, kind(thumbs[0])),
+        lambda thumbs: set_or_restore(parameter, kind(thumbs[0])),
         parameter.doc,
         min=low,
         max=high,
         step=step,
-        on_typed=_typing(parameter, report),
+        on_typed=partial(_set_typed, parameter),
     )
     switch = Check(
         f"Set {parameter.label[0].lower()}{parameter.label[1:]}",
         False,
-        lambda ticked: _set(parameter, kind(slider.value[0]) if ticked else None),
+        lambda ticked: set_or_restore(parameter, kind(slider.value[0]) if ticked else None),
         parameter.doc,
     )
 
@@ -155,17 +169,17 @@ def _slider(parameter: Any, report: Report) -> Part:
     return group(switch, slider) if parameter.allow_None else slider
 
 
-def _typed(parameter: Any, report: Report) -> Part:
+def _typed(parameter: Any) -> Part:
     def show(value: Any) -> None:
         text = "" if value is None else to_text(value) or ","
-        field.show(text if len(text) <= LONGEST_TYPED else f"({np.size(value):,} values)")
+        field.value = text if len(text) <= LONGEST_TYPED else f"({np.size(value):,} values)"
 
-    field = TextField(parameter.label, parameter.doc, lambda text: set_from_text(parameter, text), report)
+    field = TextField(parameter.label, "", partial(_set_typed, parameter), parameter.doc)
     _follow(parameter, show)
     return field
 
 
-def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None], report: Report) -> Slider:
+def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None]) -> Slider:
     """Two thumbs on the powers of two. Its `max` is the highest power offered."""
     part = Slider(
         parameter.label,
@@ -175,7 +189,12 @@ def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None], rep
         max=14,
         stops=[f"{2**power:,}" for power in range(25)],
     )
-    part.on_typed = _typing(parameter, report, lambda: moved(getattr(parameter.owner, parameter.name)))
+
+    def typed(text: str) -> None:
+        _set_typed(parameter, text)
+        moved(getattr(parameter.owner, parameter.name))
+
+    part.on_typed = typed
 
     def show(ends: tuple[int, int]) -> None:
         part.text = "{:,} to {:,}".format(*ends)
@@ -185,13 +204,13 @@ def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None], rep
     return part
 
 
-def among(parameter: Any, values: Sequence[Any], report: Report) -> Part:
+def among(parameter: Any, values: Sequence[Any]) -> Part:
     """A control that offers only these values, and the one in force."""
     if isinstance(parameter, param.Boolean):
         return _check(parameter)
     if isinstance(parameter, param.Number) and None not in values:
-        return _stepped(parameter, sorted(values), report)
-    part = Choice(parameter.label, partial(_set, parameter), parameter.doc)
+        return _stepped(parameter, sorted(values))
+    part = Choice(parameter.label, partial(set_or_restore, parameter), parameter.doc)
     _follow(
         parameter,
         lambda value: part.show({value_label(parameter, each): each for each in (*values, value)}, value),
@@ -203,7 +222,8 @@ def view_buttons(options: param.Parameterized) -> Part:
     """One for each of a page's views. It goes down at once, however long its view takes."""
     parameter: Any = options.param["view"]
     buttons = {
-        view: Button(title, partial(_set, parameter, view)) for title, view in parameter.get_range().items()
+        view: Button(title, partial(set_or_restore, parameter, view))
+        for title, view in parameter.get_range().items()
     }
 
     def show(chosen: str) -> None:
@@ -235,12 +255,12 @@ def _has_slider(parameter: Any) -> bool:
     return low is not None and high is not None and high - low <= 1000
 
 
-def control(owner: param.Parameterized, name: str, report: Report) -> Part:
+def control(owner: param.Parameterized, name: str) -> Part:
     parameter = owner.param[name]
     if isinstance(parameter, param.Selector):
         return _choices(parameter) if isinstance(parameter, param.ListSelector) else _choice(parameter)
     if isinstance(parameter, param.Boolean):
         return _check(parameter)
     if isinstance(parameter, Stepped):
-        return _stepped(parameter, parameter.stops, report)
-    return _slider(parameter, report) if _has_slider(parameter) else _typed(parameter, report)
+        return _stepped(parameter, parameter.stops)
+    return _slider(parameter) if _has_slider(parameter) else _typed(parameter)

@@ -7,7 +7,7 @@ is slow to open, on the server and in the browser.
 import json
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -85,9 +85,8 @@ def enter_again(forms: Callable[[], Iterable[Form]], inputs: Iterable[Message]) 
             (each for each in shown if isinstance(each, Input) and each.label == message["label"]), None
         )
         if part and part.value != message.get("value"):
-            part.value = message.get("value", part.value)
-            with suppress(IndexError):  # a list of options that the new session does not have
-                part.receive(message)
+            part.receive(message)
+            part.changed("value")  # This browser has not seen the value yet.
 
 
 def column(*parts: Any, **params: Any) -> pn.Column:

@@ -2,17 +2,19 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from html import escape
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from lrdviz.cache import lazy
+from lrdviz.dashboard.runtime.jobs import explanation
+from lrdviz.dashboard.runtime.loop import Call
 from lrdviz.plots.words import Block, as_html
 
 Message = dict[str, Any]
 Value = TypeVar("Value")
-Report = Callable[[str | None], None]  # a problem with what was typed, or None once it is mended
-LONGEST_TYPED = 20_000
+Wait = Callable[[Call], None]  # It makes the call once the page shows the setting in its controls.
 _ids = itertools.count()
 _PRIVATE = {"private": True}  # marks a field that the browser is not sent
 
@@ -51,7 +53,23 @@ class Part:
             self.parent.send({"id": self.id, **message})
 
     def receive(self, message: Message) -> None:
-        """What the user did."""
+        """Every action of the user's comes in here, so that none can fail in silence."""
+        with self.explaining_errors():
+            self.act(message)
+
+    def act(self, message: Message) -> None:
+        """Carry out what the user did. To refuse it, raise a ValueError that says why."""
+
+    @contextmanager
+    def explaining_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self.refuse(explanation(error))
+
+    def refuse(self, reason: str) -> None:
+        """Show the reason beside this part, until the user's next action. The page stays as it is."""
+        self.send({"refusal": reason})
 
     def walk(self, hidden: bool = True) -> Iterator["Part"]:
         if hidden or self.visible:
@@ -111,7 +129,7 @@ class Section(Group):
     def shows_children(self) -> bool:
         return self.visible and self.open
 
-    def receive(self, message: Message) -> None:
+    def act(self, message: Message) -> None:
         self.open = bool(message["open"])
         if self.open and self.on_open:
             self.on_open()
@@ -144,7 +162,32 @@ class Text(Part):
 
 
 @dataclass(eq=False)
-class Button(Part):
+class Pressable(Part):
+    """One that uses the page's result must `wait`, since the result may still be of an earlier setting."""
+
+    wait: Wait | None = field(default=None, kw_only=True, metadata=_PRIVATE)
+
+    def act(self, message: Message) -> None:
+        if self.wait:
+            self.wait(self._press)
+        else:
+            self._press()
+
+    def _press(self) -> None:
+        with self.explaining_errors():
+            self.press()
+        self.send({})  # The browser shows it as busy until now.
+
+    def press(self) -> None:
+        raise NotImplementedError
+
+    def record(self) -> Message:
+        """Only the browser knows of a file that is still on its way, so it waits for that."""
+        return super().record() | ({"waits": True} if self.wait else {})
+
+
+@dataclass(eq=False)
+class Button(Pressable):
     kind = "button"
     label: str
     on_click: Callable[[], object] = field(metadata=_PRIVATE)
@@ -153,20 +196,29 @@ class Button(Part):
     disabled: bool = False
     pressed: bool | None = None  # for one that stays down
 
-    def receive(self, message: Message) -> None:
-        try:
-            if not self.disabled:
-                self.on_click()
-        finally:
-            self.send({})  # the browser shows it as busy until now
+    def press(self) -> None:
+        if not self.disabled:
+            self.on_click()
 
 
 @dataclass(eq=False)
-class CopyBox(Part):
+class CopyBox(Pressable):
+    """The browser asks for the text at each press, since the one that it shows may be about to change."""
+
     kind = "copy"
     label: str
     text: str = ""
     is_query: bool = False  # the browser puts the page's own address before it
+
+    def show(self, text: str) -> None:
+        """With no text, it is hidden."""
+        self.text = text
+        self.visible = bool(text)
+
+    def press(self) -> None:
+        if not self.text:
+            raise ValueError("Nothing was copied, since the page has no result for this setting.")
+        self.send({"text": self.text})
 
 
 @dataclass(eq=False)
@@ -184,7 +236,7 @@ class NarrowScreen(Part):
     kind = "narrow"
     on_narrow: Callable[[], None] = field(metadata=_PRIVATE)
 
-    def receive(self, message: Message) -> None:
+    def act(self, message: Message) -> None:
         self.on_narrow()
 
 
@@ -202,9 +254,15 @@ class Input(Part, Generic[Value]):
         vars(self)["revision"] = self.revision + (name == "value")
         super().changed()
 
-    def receive(self, message: Message) -> None:
+    def act(self, message: Message) -> None:
+        """A value that fails is put back, so that the control always shows what is in force."""
+        before = self.value
         vars(self)["value"] = message["value"]
-        self.on_input(self.value)
+        try:
+            self.on_input(self.value)
+        except Exception:
+            self.value = before
+            raise
 
 
 @dataclass(eq=False)
@@ -213,7 +271,7 @@ class Check(Input[bool]):
 
 
 @dataclass(eq=False)
-class Prose(Input[str]):
+class TextField(Input[str]):
     """Any text, on one line or several."""
 
     kind = "text"
@@ -226,8 +284,8 @@ class ThemeSwitch(Input[bool]):
 
     kind = "theme"
 
-    def receive(self, message: Message) -> None:
-        super().receive(message)
+    def act(self, message: Message) -> None:
+        super().act(message)
         self.changed()  # for a page that is loaded again into this session
 
 
@@ -252,12 +310,14 @@ class Slider(Input[list[float]]):
     plays: bool = False  # its sweep runs once and slowly, not to and fro
     on_typed: Callable[[str], None] | None = field(default=None, metadata=_PRIVATE)
 
-    def receive(self, message: Message) -> None:
+    def act(self, message: Message) -> None:
         if "typed" not in message:
-            return super().receive(message)
-        if self.on_typed:
-            self.on_typed(str(message["typed"])[:60])
-        self.changed("value")  # so that the box shows what is in force
+            return super().act(message)
+        try:
+            if self.on_typed:
+                self.on_typed(str(message["typed"])[:60])
+        finally:
+            self.changed("value")  # so that the box shows what is in force
 
 
 @dataclass(eq=False, init=False)
@@ -269,46 +329,17 @@ class Choice(Input[int]):
     groups: Sequence[str] = ()  # the heading above each option, if there are any
 
     def __init__(self, label: str, take: Callable[[Any], None], hint: str | None = None) -> None:
-        super().__init__(label, 0, lambda place: take(self._values[place]), hint)
+        super().__init__(label, 0, lambda place: take(self._value_at(place)), hint)
         self._values: list[Any] = []
+
+    def _value_at(self, place: int) -> Any:
+        if not 0 <= place < len(self._values):
+            raise ValueError(f"The choices under {self.label} have changed. Choose again.")
+        return self._values[place]
 
     def show(self, options: Mapping[str, Any], chosen: Any) -> None:
         self._values = list(options.values())
         self.options, self.value = list(options), self._values.index(chosen)
-
-
-@dataclass(eq=False, init=False)
-class TextField(Input[str]):
-    """`take` raises ValueError for text that it cannot use."""
-
-    kind = "text"
-    invalid: bool = False
-
-    def __init__(self, label: str, hint: str | None, take: Callable[[str], None], report: Report) -> None:
-        super().__init__(label, "", self._typed, hint)
-        self._take, self._report, self._valid = take, report, ""
-
-    def _typed(self, text: str) -> None:
-        try:
-            if len(text) > LONGEST_TYPED:
-                raise ValueError(
-                    f"{self.label} takes at most {LONGEST_TYPED:,} characters. Load a settings file."
-                )
-            self._take(text)
-        except ValueError as error:
-            self.invalid = True
-            self._report(str(error))
-        else:
-            self.show(self.value)
-            self._report(None)
-
-    def revert(self) -> None:
-        """Drop text that was refused, so that the field shows what is in force."""
-        if self.invalid:
-            self.show(self._valid)
-
-    def show(self, text: str) -> None:
-        self._valid, self.value, self.invalid = text, text, False
 
 
 def group(*parts: Part, look: str = "", visible: bool = True) -> Group:

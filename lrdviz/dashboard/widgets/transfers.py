@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from lrdviz.dashboard.runtime import capacity
-from lrdviz.dashboard.runtime.jobs import Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.jobs import Job, JobRunner
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.widgets.parts import Button, Message, Part, Report
+from lrdviz.dashboard.widgets.file_kinds import FileKind, places_for_data, refuse_if_misplaced
+from lrdviz.dashboard.widgets.parts import Button, Message, Part, Wait
 from lrdviz.io.limits import MEGABYTE
 from lrdviz.messages import quoted
 
@@ -21,69 +22,85 @@ class DropZone(Part):
     label: str
 
     def __init__(
-        self, label: str, limit: int, accept: Callable[[str, bytes], None], loop: PageLoop, report: Report
+        self, label: str, wanted: FileKind, limit: int, accept: Callable[[str, bytes], None], loop: PageLoop
     ) -> None:
         super().__init__()
         self.label, self._loop = label, loop
-        self._limit, self._accept, self._report = limit, accept, report
+        self._wanted, self._limit, self._accept = wanted, limit, accept
         self._upload, self._name, self._size, self._received = None, "", 0, bytearray()
 
-    def receive(self, message: Message) -> None:
+    def act(self, message: Message) -> None:
+        if "name" not in message and message["upload"] != self._upload:
+            return  # It is a piece of a file that another has replaced.
+        try:
+            self._take(message)
+        except Exception:
+            self._end()
+            raise
+        if len(self._received) < self._size:
+            self.send({"upload": self._upload, "from": len(self._received)})
+            return
+        contents = bytes(self._received)
+        self._end()
+        refuse_if_misplaced(self._name, contents, self._wanted)
+        self._accept(self._name, contents)
+
+    def _take(self, message: Message) -> None:
+        """The first message names the file, and each later one brings a piece."""
         if "name" in message:
             self._upload = message["upload"]
             self._name = str(message["name"])
             self._size = int(message["size"])
             self._received = bytearray()
-        elif message["upload"] != self._upload:
-            return
-        elif not message["piece"]:
-            return self._end(f"The browser could not read {quoted(self._name)}. Choose a single file.")
-        else:
+        elif message["piece"]:
             self._received += message["piece"]
+        else:
+            raise ValueError(f"The browser could not read {quoted(self._name)}. Choose a single file.")
         size = max(self._size, len(self._received))
         if size > self._limit:
-            return self._end(
+            # Our own files are small, so a large one in their place is most likely data.
+            way_out = places_for_data() if self._wanted.mark else "Cut it down, or use the lrdviz command."
+            raise ValueError(
                 f"{quoted(self._name)} has {size / MEGABYTE:,.1f} MB, and the limit here is "
-                f"{self._limit // MEGABYTE} MB. Cut it down, or use the lrdviz command."
+                f"{self._limit // MEGABYTE} MB. {way_out}"
             )
-        try:
-            capacity.hold(self._loop, self.id, size)
-        except ValueError as error:
-            return self._end(str(error))
-        if len(self._received) < self._size:
-            self.send({"upload": self._upload, "from": len(self._received)})
-        else:
-            self._end(None)
+        capacity.hold(self._loop, self.id, size)
 
-    def _end(self, problem: str | None) -> None:
+    def _end(self) -> None:
         self.send({"upload": self._upload})
-        contents, self._received, self._upload = bytes(self._received), bytearray(), None
+        self._received, self._upload = bytearray(), None
         capacity.hold(self._loop, self.id, 0)
-        if problem:
-            self._report(problem)
-        else:
-            self._accept(self._name, contents)
 
 
-class Download(Button):
+class JobButton(Button):
+    """Runs the job that `prepare` returns away from the page, and then hands its result to `take`."""
+
+    def __init__(
+        self,
+        label: str,
+        prepare: Callable[[], Job],
+        take: Callable[[Any], None],
+        loop: PageLoop,
+        wait: Wait | None = None,
+    ) -> None:
+        super().__init__(label, lambda: self._runner.request(), wait=wait)
+        self._label, self._take = label, take
+        self._runner = JobRunner(loop, prepare, self._finish, lambda: setattr(self, "label", "Preparing…"))
+
+    def _finish(self, done: Future[Any]) -> None:
+        self.label = self._label
+        with self.explaining_errors():
+            self._take(done.result())
+
+
+class Download(JobButton):
     """`prepare` takes a snapshot, and returns the file's name and the job that makes its bytes."""
 
     def __init__(
-        self, label: str, prepare: Callable[[], tuple[str, Job]], loop: PageLoop, report: Report
+        self, label: str, prepare: Callable[[], tuple[str, Job]], loop: PageLoop, wait: Wait | None = None
     ) -> None:
-        super().__init__(label, lambda: self._runner.request())
-        self._label, self._prepare, self._report = label, prepare, report
-        self._runner = JobRunner(
-            loop, self._job, self._hand_over, lambda: setattr(self, "label", "Preparing…")
-        )
+        def named() -> Job:
+            name, job = prepare()
+            return Job(lambda: {"name": name, "contents": job.compute()}, job.cost)
 
-    def _job(self) -> Job:
-        name, job = self._prepare()
-        return Job(lambda: {"name": name, "contents": job.compute()}, job.cost)
-
-    def _hand_over(self, done: Future[dict[str, Any]]) -> None:
-        self.label = self._label
-        if error := done.exception():
-            self._report(explanation(error))
-        else:
-            self.send(done.result())
+        super().__init__(label, named, lambda file: self.send(file), loop, wait)

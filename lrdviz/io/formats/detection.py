@@ -115,8 +115,12 @@ def _sheets(data: bytes) -> list[workbooks.Sheet] | None:
     return sheets_of(data, archive)
 
 
+def is_picture(data: bytes) -> bool:
+    return bool(_PICTURE.match(data))
+
+
 def table_of(data: bytes, steering: Steering, ledger: Ledger) -> Table:
-    if _PICTURE.match(data):
+    if is_picture(data):
         raise ValueError(
             "This is an image, not a table. To measure a height map, as a grey PNG or a TIFF, "
             "use the Surfaces page or lrdviz roughness."

@@ -187,6 +187,8 @@ def read_workbook(sheets: list[Sheet], steering: Steering, ledger: Ledger) -> Ta
         if size <= 1:
             raise ValueError(ledger.notes[-1])
     vars(ledger).update(vars(own) | {"notes": ledger.notes + own.notes})
+    ledger.sheets = [each.title for each in sheets if each.visible or each is sheet]
+    ledger.sheet = sheet.title
     if isinstance(result, ValueError):
         raise result
     return result

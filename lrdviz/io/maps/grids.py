@@ -13,7 +13,7 @@ from lrdviz.arrays import Array
 from lrdviz.io import limits
 from lrdviz.messages import counted, quoted
 from lrdviz.surfaces.differences import SMALLEST_SIDE
-from lrdviz.surfaces.heights import MAX_CELLS, check_shape
+from lrdviz.surfaces.heights import FOR_A_SERIES, MAX_CELLS, check_shape
 
 _ESRI_LINE = re.compile(
     r"\s*(ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata\w*|byteorder)\s+(\S+)[ \t]*\n", re.I
@@ -77,7 +77,7 @@ def _body(lines: list[_Line], separator: str | None, notes: list[str]) -> list[_
     if usual < SMALLEST_SIDE // 2:
         raise ValueError(
             f"Its rows have {counted(usual, 'cell')}, so this is no height map. Give one line for each row "
-            "of the map, not a list of x, y and z. For a series, use Measure or lrdviz estimate."
+            f"of the map, not a list of x, y and z. {FOR_A_SERIES}"
         )
     limits.refuse_past(_MOST_COLUMNS, usual, "cells in a line", "Save the map as a TIFF or as .npy")
     if (widths.count(usual) - 1) * (usual - 1) > MAX_CELLS:  # even without a row and a column of labels
@@ -94,7 +94,7 @@ def _body(lines: list[_Line], separator: str | None, notes: list[str]) -> list[_
     if first < end and widths[first] == usual - 1 and _is_axis(_cells(lines[first], separator)):
         first += 1  # R leaves out the corner of its header
     if first >= end:
-        raise ValueError("The file holds no rows of numbers.")
+        raise ValueError(f"The file holds no rows of numbers. {FOR_A_SERIES}")
     for line, width in zip(lines[first:end], widths[first:end], strict=True):
         if width != usual:
             raise ValueError(
@@ -190,7 +190,7 @@ def read_grid(text: str, notes: list[str]) -> tuple[Array, float | None]:
     numbered = map(_Line._make, enumerate(text.split("\n"), 1))
     lines = [line for line in numbered if line.text.strip() and not _COMMENT.match(line.text)]
     if not lines:
-        raise ValueError("The file holds no rows of numbers.")
+        raise ValueError(f"The file holds no rows of numbers. {FOR_A_SERIES}")
     longest = max(len(line.text) for line in lines)
     limits.refuse_past(_LONGEST_LINE, longest, "characters in a line", "Give one line for each row")
     separator = _separator(max((line.text for line in lines[:50]), key=len))

@@ -13,7 +13,7 @@ from lrdviz.io.maps.grids import read_grid
 from lrdviz.io.maps.pictures import read_png, read_tiff
 from lrdviz.io.reading import bytes_of
 from lrdviz.messages import listed, quoted
-from lrdviz.surfaces.heights import HeightMap, as_grid, as_height_map, check_shape, without
+from lrdviz.surfaces.heights import FOR_A_SERIES, HeightMap, as_grid, as_height_map, check_shape, without
 
 _NPY = b"\x93NUMPY"
 _KINDS = "a grey PNG, a TIFF, .npy or a grid of numbers as text"
@@ -48,7 +48,9 @@ def _map_in_zip(data: bytes) -> bytes:
     maps = [name for name, each in members.items() if not name.endswith(".npy") or len(_npy_shape(each)) > 1]
     if len(maps) != 1:
         held = listed(list(map(quoted, maps[:5]))) if maps else "no map"
-        raise ValueError(f"The zip file or workbook holds {held}. Save one map alone, as {_KINDS}.")
+        raise ValueError(
+            f"The zip file or workbook holds {held}. Save one map alone, as {_KINDS}. {FOR_A_SERIES}"
+        )
     return members[maps[0]]
 
 

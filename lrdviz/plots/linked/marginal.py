@@ -8,6 +8,7 @@ import scipy
 
 from lrdviz.analysis.subject import Subject
 from lrdviz.arrays import Array, log_spaced
+from lrdviz.messages import number
 from lrdviz.plots.chart import STYLES, Axis, Chart, Limits, boxes, limits_of, line, padded, points
 from lrdviz.plots.linked.traces import BARS, DrawnTrace, value_limits
 
@@ -37,7 +38,12 @@ def histogram(traces: Sequence[DrawnTrace], log: bool = False) -> Chart:
     widest = next(limit for limit in (5, 10, 20, 40, 70, 100.1) if tallest <= limit)
     x_axis = Axis("share (%)", (0, 1.06 * widest))
     y_axis = Axis("", limits, log=log, shared_label="value")
-    return Chart("Marginal", "Value counts.", x_axis, y_axis, layers, breadth=0.8)
+    lowest, highest = traces[-1][0].ends
+    is_cut = lowest < limits[0] or highest > limits[1]
+    left_out = (f"The values run past the plot: from {number(lowest, 3)} to {number(highest, 3)}.",)
+    return Chart(
+        "Marginal", "Value counts.", x_axis, y_axis, layers, breadth=0.8, subtitles=left_out if is_cut else ()
+    )
 
 
 def tail(subject: Subject) -> Chart:

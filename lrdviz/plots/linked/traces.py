@@ -17,6 +17,7 @@ _MOST_DRAWN = 1030  # values, one by one
 _COLUMNS = 256  # about three pixels each
 _STROKES = 500
 _DECADES = 7
+_ALL_VALUES = "all values"
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +121,7 @@ def _layers(
     light = replace(style, alpha=0.24)
     envelope = area([], [], [], light)
     if extremes and label:
-        envelope, label = area(x, *extremes, light, f"{label}: all values"), f"{label}: local mean"
+        envelope, label = area(x, *extremes, light, f"{label}: {_ALL_VALUES}"), f"{label}: local mean"
     elif extremes:
         envelope = area(x, *extremes, light)
     return {
@@ -147,6 +148,7 @@ def chart(
         layers |= _layers(str(index), (x, np.maximum(middle, floor), extremes), style, label)
     ylim = whole = limits_of(*(layer.columns["y"] for layer in layers.values()), log=log, decades=_DECADES)
     caption = "Long memory shows as slow swells that survive averaging."
+    left_out = ""  # A figure has no caption, so it says this under its title.
     if extremes:
         caption = ENVELOPE_CAPTION
         if (
@@ -156,15 +158,18 @@ def chart(
             and whole[0] < limits[1]
         ):
             ylim = max(whole[0], limits[0]), min(whole[1], limits[1])
-            caption = (
-                "The line is the local mean. Spikes run off the plot, "
-                f"as far as {number(max(whole, key=abs), 3)}."
-            )
+            left_out = f"Spikes run off the plot, as far as {number(max(whole, key=abs), 3)}."
+            caption = f"The line is the local mean. {left_out}"
     if log and top.ends[0] <= 0:
-        caption = (
+        caption = left_out = (
             f"A log scale cannot show the {np.mean(top.sample <= 0):.0%} of the values that are "
             "not above zero."
         )
+    if left_out:
+        layers = {
+            name: replace(layer, label=layer.label.replace(_ALL_VALUES, "range of values"))
+            for name, layer in layers.items()
+        }
     layers["selection"] = band(selection, ylim, log, replace(STYLES["sample"], alpha=0.18), "selected")
     ylabel = "value" if top.step == 1 else f"mean of {top.step:,}"
     if top.path:
@@ -180,6 +185,7 @@ def chart(
         extent=extent,
         breadth=3.6,
         hint="Scroll to zoom; drag to select.",
+        subtitles=(left_out,) if left_out else (),
     )
 
 

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from lrdviz.dashboard.state.options import ReadingOptions
+from lrdviz.dashboard.state.measured import ReadResult, chain
+from lrdviz.dashboard.state.options import ReadingOptions, defaults_of
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.form import Form
-from lrdviz.dashboard.widgets.parts import Button, Choice, Report, Text, group
-from lrdviz.estimators.remedies import REMEDIES, chain_of, name_of
-from lrdviz.io.ledger import ShownLine
+from lrdviz.dashboard.widgets.parts import Button, Choice, Text, group
+from lrdviz.estimators.remedies import REMEDIES, name_of
 from lrdviz.plots.words import Bullets, Listing
 
 _CHOOSE = "(choose one)"
-MENUS = {"sheet": "Table or series", "where": "Series", "column": "Column"}
+MENUS = {"sheet": "Sheet or table", "where": "Series", "column": "Column"}
 _CONTROLS = ("rows", "header", "separator", "where", "time_column", "time_unit", "time_format", "bin_width")
 _MORE = ("missing", "sentinels", "decimal", "sheet")
 
@@ -21,10 +21,10 @@ _MORE = ("missing", "sentinels", "decimal", "sheet")
 class FileView:
     """It stays out of the page's body, which is greyed just when a refusal needs this most."""
 
-    def __init__(self, reading: ReadingOptions, report: Report) -> None:
+    def __init__(self, reading: ReadingOptions) -> None:
         self._reading = reading
         self._menus = {
-            option: Choice(label, partial(setattr, reading, option)) for option, label in MENUS.items()
+            option: Choice(label, partial(self._choose, option)) for option, label in MENUS.items()
         }
         self._offered: dict[str, dict[str, str]] = {}
         self.menus = list(self._menus.values())
@@ -33,12 +33,18 @@ class FileView:
         )
         self._words = Text()
         rows = (
-            group(*(control(reading, name, report) for name in names), look="wrap")
-            for names in (_CONTROLS, _MORE)
+            group(*(control(reading, name) for name in names), look="wrap") for names in (_CONTROLS, _MORE)
         )
         self._panel = group(*rows, self._words, look="file", visible=False)
         self.form = Form(self._panel)
         self.forget()
+
+    def _choose(self, option: str, value: str | None) -> None:
+        if option == "sheet":  # Another table has other columns and lines.
+            self._offered["where"] = {}
+            self._reading.param.update(defaults_of(ReadingOptions), sheet=value)
+        else:
+            setattr(self._reading, option, value)
 
     def open(self, wanted: bool = True) -> None:
         self._panel.visible = wanted
@@ -46,29 +52,29 @@ class FileView:
 
     def forget(self) -> None:
         self._offered = {option: {} for option in MENUS}
+        self._guessed: dict[str, str | None] = {}
         self.offer("column", {})
 
-    def offer(self, option: str, choices: Mapping[str, str], column: str | None = None) -> None:
-        """A file lists its series only while none is chosen, so they stay on offer. `column` was guessed."""
+    def offer(self, option: str, choices: Mapping[str, str], guessed: str | None = None) -> None:
+        """A file lists its series only while none is chosen, so they stay on offer."""
         self._offered[option] = {**({} if option == "column" else self._offered[option]), **choices}
-        chosen = self._reading.param.values() | ({"column": column} if column else {})
+        self._guessed[option] = guessed
+        chosen = {each: self._guessed.get(each) or getattr(self._reading, each) for each in MENUS}
         for each, menu in self._menus.items():
             offered = self._offered[each]
             is_open = chosen[each] not in offered.values()
             menu.show(*(({_CHOOSE: None, **offered}, None) if is_open else (offered, chosen[each])))
             menu.visible = len(offered) > 1 or (bool(offered) and is_open)
 
-    def show(self, is_file: bool, lines: list[ShownLine], notes: list[str]) -> None:
-        self._words.show(Listing(lines), Bullets(notes))
+    def show(self, is_file: bool, reading: ReadResult | None, notes: list[str]) -> None:
+        self._words.show(Listing(reading.lines if reading else []), Bullets(notes))
+        if reading:
+            self.offer("sheet", {title: title for title in reading.sheets}, reading.sheet)
         self.button.visible = is_file
         if not is_file:
             self.open(False)
             for menu in self.menus:
                 menu.visible = False
-
-
-def chain(view: Any, period: str | None = None) -> list[str]:
-    return chain_of((view.remedies or "").split(","), period)
 
 
 class RemedyButtons:

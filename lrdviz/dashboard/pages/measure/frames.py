@@ -18,16 +18,14 @@ from lrdviz.analysis.measurement import (
 from lrdviz.analysis.subject import Subject
 from lrdviz.analysis.twin.comparison import SEED, Comparison
 from lrdviz.cache import Stages
-from lrdviz.dashboard.pages.measure.controls import chain
-from lrdviz.dashboard.pages.measure.source import Source
 from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, LinkedFrames
 from lrdviz.dashboard.pages.views.linked_words import line_key
-from lrdviz.dashboard.state.pins import Pin
+from lrdviz.dashboard.state.measured import ReadResult, Source, chain
 from lrdviz.estimators import METHODS, Estimate
 from lrdviz.estimators.checks.diagnostics import Diagnosis
 from lrdviz.estimators.checks.tails import Normality
-from lrdviz.estimators.remedies import REMEDIES, name_of, treated
+from lrdviz.estimators.remedies import name_of, treated
 from lrdviz.messages import counted, number
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.linked import curves, traces
@@ -123,23 +121,12 @@ def _left_out(trace: Trace) -> str:
     return f" The reading has {counted(count, 'remark')} on what it left out or doubts." if count else ""
 
 
-def _pin(source: Source, remedies: list[str], selection: tuple[int, int] | None, trace: Trace) -> Pin:
-    """What is measured, for the other pages. `trace` has had the remedies and the selection."""
-    untreated = None
-    if trace.untreated:
-        kept = [step for step in remedies if REMEDIES[name_of(step)].changes != "values"]
-        untreated = _pin(source, kept, selection, trace.untreated)
-    script = source.script(remedies, selection)
-    return Pin(source.name, values=trace.values, script=script, trace=trace, untreated=untreated)
-
-
 @dataclass(eq=False, kw_only=True)
 class MeasureFrame(Frame):
     linked: LinkedFrame
     trace: Trace  # as it was read
     size: int  # after the remedies
     timeline: Timeline  # likewise
-    pin: Pin
     assessment: Assessment | None = None
     estimates: dict[str, Estimate] = field(default_factory=dict)
     twin: Comparison | None = None
@@ -161,8 +148,10 @@ class MeasureFrames:
 
         return self._stages.get(name, key, attempt)
 
-    def frame(self, source: Source, trace: Trace, view: Any) -> MeasureFrame:
-        stage = self._stages.get
+    def frame(self, source: Source, reading: ReadResult, view: Any) -> MeasureFrame:
+        stage, trace = self._stages.get, reading.trace
+        if isinstance(trace, ValueError):
+            raise trace
         remedies = chain(view, view.period)
         data: Trace = stage("data", (trace, tuple(remedies)), lambda: treated(trace, remedies))
         subject: Subject = stage("subject", data, lambda: Subject(data.values))
@@ -170,7 +159,6 @@ class MeasureFrames:
         part = data[slice(*selection)] if selection else data
         measurement = stage("measurement", (stretch, view.period), lambda: Measurement(part, view.period))
         script = source.script(remedies, selection)
-        pin = stage("pin", stretch, lambda: _pin(source, remedies, selection, part))
         made = None
         if view.twin and view.view != "zooms":
             made = self._attempt("twin", measurement, lambda: Comparison.of(measurement))
@@ -184,12 +172,13 @@ class MeasureFrames:
         linked = self._linked.frame(subject, view, drawn, curves=False)
 
         frame = MeasureFrame(
-            linked=linked, trace=trace, size=data.values.size, timeline=data.timeline, pin=pin, twin=twin
+            linked=linked, trace=trace, size=data.values.size, timeline=data.timeline, twin=twin
         )
+        frame.source = source.pin(reading, remedies, selection, part).label
         frame.charts |= linked.charts
         frame.words |= linked.words
         chosen = f" Measuring {part.timeline.where(0)} to {part.timeline.where(-1)}." if selection else ""
-        about = f"{source.origin}. {overview(part.values)}.{chosen}{_left_out(trace)}"
+        about = f"{source.origin(reading)}. {overview(part.values)}.{chosen}{_left_out(trace)}"
         frame.words["about"] = [Paragraph(about, "quiet")]
         if data.notes:
             frame.words["notes"] = [Heading("How the data was read and treated"), Bullets(data.notes)]

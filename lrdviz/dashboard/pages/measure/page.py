@@ -4,18 +4,16 @@ from typing import Any
 
 from lrdviz.analysis.twin.comparison import SEED
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.measure.controls import MENUS, FileView, RemedyButtons, chain
+from lrdviz.dashboard.pages.measure.controls import MENUS, FileView, RemedyButtons
 from lrdviz.dashboard.pages.measure.frames import MeasureFrame, MeasureFrames
-from lrdviz.dashboard.pages.measure.source import Source, Upload
 from lrdviz.dashboard.pages.views.downloads import TraceDownload
 from lrdviz.dashboard.pages.views.linked_view import LINKED_PLOTS, MARGINAL_FLEX, LinkedView
-from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.state.options import UPLOAD, ReadingOptions
+from lrdviz.dashboard.state.measured import ReadResult, chain
+from lrdviz.dashboard.widgets.file_kinds import HEIGHT_MAP, SERIES
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
-from lrdviz.dashboard.widgets.transfers import Download, DropZone
-from lrdviz.io.ledger import ShownLine
+from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
 from lrdviz.io.tables.choosing import OpenChoice, column_choice
 from lrdviz.messages import quoted
@@ -26,15 +24,8 @@ from lrdviz.traces.trace import Trace
 
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _ABOVE = 295  # pixels of the screen that the page's bar and the answer take
-_BYTES_A_VALUE = 250  # while the page works on it; it keeps half of that
 _TWIN_PLOTS = ("twin acf", "twin variance", "twin queue")
-_FRESH = {
-    "remedies": None,
-    "period": None,
-    "rolling_window": None,
-    "window": None,
-    "selection": None,
-}
+_MANY_COLUMNS = 32  # The least side of a height map.
 
 
 class MeasurePage(Page[MeasureFrame]):
@@ -54,9 +45,8 @@ class MeasurePage(Page[MeasureFrame]):
     uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        self.upload: Upload | None = None
-        self.file = FileView(self.state.reading, self.report)
-        self._last_read: list[ShownLine] = []
+        self.file = FileView(self.state.sources.reading)
+        self._last_read: ReadResult | None = None
         self.above = self.file.form
         self.remedies = RemedyButtons(self.options)
         # A saved page keeps its texts and charts in the order in which they are made.
@@ -79,7 +69,7 @@ class MeasurePage(Page[MeasureFrame]):
 
     @property
     def needs_measured(self) -> bool:
-        return self.options.trace == UPLOAD
+        return self.state.sources.shows_upload(self.key)
 
     def _answer_rows(self) -> list[Any]:
         """The three lower plots share their axis of H."""
@@ -119,31 +109,22 @@ class MeasurePage(Page[MeasureFrame]):
         self.twin_button = Button(
             "Make a synthetic twin", lambda: setattr(self.options, "twin", not self.options.twin), look="main"
         )
-        self.download = TraceDownload("twin", self._twin_settings, self.loop, self.report, "twin")
-        keep = Download("Save the twin", self._twin_file, self.loop, self.report)
+        self.download = TraceDownload("twin", self._twin_settings, self, "twin")
+        keep = self.download_button("Save the twin", self._twin_file)
         self.twin_parts = group(keep, self.control("twin_size"), self.download.view, visible=False)
         self.orders = side_by_side(self.control("ar_order"), self.control("ma_order"))
-        chooser: Any = self.control("trace")
-        choose = chooser.on_input
-
-        def choose_afresh(place: int) -> None:
-            with self.state.batch():
-                choose(place)
-                self.options.param.update(_FRESH)
-
-        chooser.on_input = choose_afresh
         estimators = [self._fit_slider, *self.controls("own_range", "textbook", "method"), self.orders]
         self._for_answer = group(
             section("Known cycle", self.control("period")), section("Estimators", *estimators)
         )
         return [
-            DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.loop, self.report),
-            chooser,
+            DropZone(_PROMPT, SERIES, MAX_UPLOAD_BYTES, self.accept, self.loop),
+            self.source_menu(),
             *self.file.menus,
             self.file.button,
             self.twin_button,
             self.twin_parts,
-            Download("Save a report", self._report_file, self.loop, self.report),
+            self.download_button("Save a report", self._report_file),
             section("Remedies", self.remedies.every, self.control("remedies")),
             self._for_answer,
         ]
@@ -153,11 +134,7 @@ class MeasurePage(Page[MeasureFrame]):
         ends = text.split(" to ")
         line = self.frame.timeline if self.frame else None
         if line and len(ends) == 2 and any(seconds_in(end) for end in ends):
-            try:
-                counts = [line.samples_in(end, "Each end") for end in ends]
-            except ValueError as error:
-                self.report(str(error))
-                return
+            counts = [line.samples_in(end, "Each end") for end in ends]
             text = " to ".join(str(max(round(count), 1)) for count in counts)
         self._type_samples(text)
 
@@ -169,35 +146,32 @@ class MeasurePage(Page[MeasureFrame]):
             )
 
     def accept(self, name: str, contents: bytes) -> None:
-        capacity.hold(self.loop, "file", len(contents))  # it had this room on its way in
-        self.upload, self.state.upload_name = Upload(name, contents), name
-        choices = self.options.param.trace
-        with self.state.batch():
-            practice = {title: key for title, key in choices.names.items() if key != UPLOAD}
-            choices.objects = {f"File {quoted(name)}": UPLOAD, **practice}
-            self.state.reading.param.update(
-                {key: ReadingOptions.param[key].default for key in ReadingOptions.param if key != "name"}
-            )
-            self.options.param.update(_FRESH, trace=UPLOAD, twin=False)
-            self.file.forget()
+        self.file.forget()
+        super().accept(name, contents)
 
     def explain(self, error: BaseException) -> str:
-        if isinstance(error, OpenChoice) and error.choices:
-            return f"{error.problem} Choose one in the menu {quoted(MENUS[error.option])}."
-        return super().explain(error)
+        if not (isinstance(error, OpenChoice) and error.choices):
+            return super().explain(error)
+        sentence = f"{error.problem} Choose one in the menu {quoted(MENUS[error.option])}."
+        if error.option == "column" and len(error.choices) >= _MANY_COLUMNS:
+            sentence += f" If the file is a grid of heights, drop it {HEIGHT_MAP.place}."
+        return sentence
 
     def after_error(self, error: BaseException) -> None:
         if isinstance(error, OpenChoice):
             self.file.offer(error.option, error.choices)
-        self.file.show(self.options.trace == UPLOAD, self._last_read, [])
+        elif not (self._last_read and isinstance(self._last_read.trace, Trace)):
+            self.file.offer("column", {})  # Those on offer were of an earlier reading.
+        self.file.show(self.needs_measured, self._last_read, [])
+        self.download.show_code("")
         menu_suffices = isinstance(error, OpenChoice) and error.option != "column"
-        if self.options.trace == UPLOAD and not chain(self.options) and not menu_suffices:
+        if self.needs_measured and not chain(self.options) and not menu_suffices:
             self.file.open()
 
     def _twin_settings(self) -> Settings:
-        twin = self.frame.twin if self.frame else None
-        if twin is None or self.problem:
-            raise ValueError("There is no up-to-date twin to download. Mend the setting first.")
+        twin = self.current_frame().twin
+        if twin is None:
+            raise ValueError("This trace has no twin to download.")
         return Settings(twin.model, self.options.twin_size or twin.size, SEED)
 
     def _twin_file(self) -> tuple[str, Job]:
@@ -208,46 +182,39 @@ class MeasurePage(Page[MeasureFrame]):
 
     def _report_file(self) -> tuple[str, Job]:
         contents = self.exported()
-        title = f"Long memory in {self.frame and self.frame.pin.label}"
+        title = f"Long memory in {self.current_frame().source}"
         return "lrdviz-report.html", Job(lambda: offline_html(title, contents).encode(), HEAVY / 2)
 
     def prepare(self) -> Job:
         view = self.snapshot()
-        source = Source.chosen(view.trace, self.upload if view.trace == UPLOAD else None, self.state.reading)
+        source = self.state.sources.measured()
 
         def compute() -> MeasureFrame:
-            trace, self._last_read = self.stages.get("trace file", source, lambda: self._read(source))
-            if isinstance(trace, ValueError):
-                raise trace
+            self._last_read = None  # It stays so if there is no room for the file.
+            reading = self._last_read = self.read(source)
             try:
-                return self.frames.frame(source, trace, view)
+                return self.frames.frame(source, reading, view)
             except ValueError as error:
-                problem = " ".join([str(error), *trace.notes])
-                if len(trace.columns) > 1:
-                    raise column_choice(problem, trace.columns) from None
+                if not isinstance(reading.trace, Trace):
+                    raise
+                problem = " ".join([str(error), *reading.trace.notes])
+                if len(reading.trace.columns) > 1:
+                    raise column_choice(problem, reading.trace.columns) from None
                 raise ValueError(problem) from None
 
         if view.twin and not (self.frame and self.frame.twin):
             return Job(compute, HEAVY)
-        if self.frame and self.stages.holds("trace file", source):
+        if self.frame and self.state.sources.last_reading.is_of(source):
             return Job(compute, 8 * self.frame.trace.values.size)
         return Job(compute, HEAVY if source.upload else HEAVY / 2)
 
-    def _read(self, source: Source) -> tuple[Trace | ValueError, list[ShownLine]]:
-        trace, lines = source.read()
-        size = trace.values.size if source.upload and isinstance(trace, Trace) else 0
-        pinned = sum(pin.values.size for pin in self.state.pins if pin.values is not None)
-        capacity.hold(self.loop, "values", _BYTES_A_VALUE * size + 24 * pinned)  # those with their times
-        return trace, lines
-
     def after_paint(self, frame: MeasureFrame) -> None:
         trace = frame.trace
-        self.state.measured = frame.pin
         self.linked.after_paint(frame.linked, frame.size)
         self.charts["odds"].set_flex(MARGINAL_FLEX[self.options.marginal_view])
         self.remedies.offer(frame.step)
         self.file.offer("column", {name: name for name in trace.columns}, trace.column)
-        self.file.show(self.options.trace == UPLOAD, self._last_read, trace.notes)
+        self.file.show(self.needs_measured, self._last_read, trace.notes)
         self.orders.visible = self.options.method == "arfima"
         self.twin_button.visible = self._for_answer.visible = frame.linked.view == "plots"
         self.twin_parts.visible = frame.twin is not None

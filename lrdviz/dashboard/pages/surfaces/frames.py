@@ -27,7 +27,7 @@ class Ground:
 
     map: HeightMap
     lines: tuple[str, ...]  # of Python, which leave it in `z`
-    origin: str = ""  # of a measured one
+    origin: str  # its method and setting, or its file
     model: Surface | None = None
     target: float | None = None
     link: str = ""
@@ -41,7 +41,8 @@ class Ground:
             f"z = model.sample({setting.side}, rng={seed})",
         )
         heights = HeightMap(model.sample(setting.side, seed), [])
-        return cls(heights, lines, model=model, target=setting.target, link=setting.link(seed))
+        origin = f"{model.title}: {arguments}; side {setting.side}, seed {seed}"
+        return cls(heights, lines, origin, model=model, target=setting.target, link=setting.link(seed))
 
     @classmethod
     def real(cls) -> "Ground":
@@ -139,5 +140,10 @@ def frame_of(ground: Ground, view: Any, stages: Stages) -> SurfaceFrame:
     words = _generated_words(ground, ground.model, found) if ground.model else _measured_words(ground, found)
     code = Script().add(*ground.lines, f"print(lrdviz.surfaces.roughness(z, lags={lags}))")
     return SurfaceFrame(
-        charts=charts, words={"readout": words}, code=str(code), ground=ground, roughness=found
+        charts=charts,
+        words={"readout": words},
+        code=str(code),
+        source=ground.origin,
+        ground=ground,
+        roughness=found,
     )

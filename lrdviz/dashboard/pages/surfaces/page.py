@@ -8,15 +8,15 @@ import numpy as np
 
 from lrdviz.analysis.landscape.setting import PAGE, SURFACES, SurfaceSetting
 from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.measure.source import Upload
 from lrdviz.dashboard.pages.surfaces.frames import Ground, SurfaceFrame, frame_of
 from lrdviz.dashboard.pages.views.generator_panel import draw_afresh
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.state.options import UPLOAD
+from lrdviz.dashboard.state.measured import Upload
+from lrdviz.dashboard.widgets.file_kinds import HEIGHT_MAP
 from lrdviz.dashboard.widgets.form import Form, column, row
 from lrdviz.dashboard.widgets.parts import Part, Text, group, section, side_by_side
-from lrdviz.dashboard.widgets.transfers import Download, DropZone
+from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.io.limits import MAX_UPLOAD_BYTES
 from lrdviz.io.maps.writing import map_file
 from lrdviz.plots.words import Paragraph
@@ -38,9 +38,9 @@ class SurfacesPage(Page[SurfaceFrame]):
     uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        self.upload: Upload | None = None
-        names = [name for name in SurfaceSetting.param if name != "name"]
-        self._controls = {name: group(self.control(name)) for name in (*names, "no_data")}
+        names = [name for name in SurfaceSetting.param if name not in ("name", "kind")]
+        self._controls = {"kind": group(self.source_menu())}
+        self._controls |= {name: group(self.control(name)) for name in (*names, "no_data")}
         self._note, self._afresh = Text(), draw_afresh(self.state)
         self._how = section("How it works", self._note)
         lattice = [self._controls[name] for name in ("noise", "lacunarity", "cell")]
@@ -48,8 +48,8 @@ class SurfacesPage(Page[SurfaceFrame]):
         sidebar = [
             *(part for part in self._controls.values() if part not in lattice),
             self._afresh,
-            side_by_side(self.control("form"), Download("Download", self._file, self.loop, self.report)),
-            DropZone(_PROMPT, MAX_UPLOAD_BYTES, self.accept, self.loop, self.report),
+            side_by_side(self.control("form"), self.download_button("Download", self._file)),
+            DropZone(_PROMPT, HEIGHT_MAP, MAX_UPLOAD_BYTES, self.accept, self.loop),
             self._lattice,
             self._how,
         ]
@@ -80,7 +80,7 @@ class SurfacesPage(Page[SurfaceFrame]):
 
     @property
     def needs_measured(self) -> bool:
-        return self.options.kind == UPLOAD
+        return self.state.sources.shows_upload(self.key)
 
     def main_parameter(self) -> Any:
         return next((self.options.param[name] for name in self.live_options()), None)
@@ -88,12 +88,6 @@ class SurfacesPage(Page[SurfaceFrame]):
     def live_options(self) -> list[str]:
         in_use = self.options.in_use() if self._is_generated else []
         return [name for name in ("hurst", "gain", "octaves") if name in in_use]
-
-    def accept(self, name: str, contents: bytes) -> None:
-        capacity.hold(self.loop, "map file", len(contents))  # it had this room on its way in
-        with self.state.batch():
-            self.upload = Upload(name, contents)
-            self.options.param.update(kind=UPLOAD, lags=None, no_data=None)
 
     def _move_line(self, x: float, y: float) -> None:
         if self.frame and not self.problem:
@@ -124,12 +118,11 @@ class SurfacesPage(Page[SurfaceFrame]):
             return (chosen, seed), partial(Ground.generated, SurfaceSetting(**chosen), seed), cost
         if not self.needs_measured:
             return self.options.kind, Ground.real, HEAVY / 2
-        if not self.upload:
-            raise ValueError(
-                "No height map is open, since links and settings hold none. Drop or choose a file."
-            )
+        upload = self.state.sources.uploads.get(self.key)
+        if not upload:
+            raise ValueError("No height map is open. Drop or choose a file.")
         code = self.options.no_data
-        return (self.upload, str(code)), partial(self._read, self.upload, code), HEAVY
+        return (upload, str(code)), partial(self._read, upload, code), HEAVY
 
     def prepare(self) -> Job:
         self._show_controls()
@@ -137,8 +130,6 @@ class SurfacesPage(Page[SurfaceFrame]):
         return Job(lambda: frame_of(self.stages.get("ground", key, make), view, self.stages), cost)
 
     def _file(self) -> tuple[str, Job]:
-        if self.problem or not self.frame:
-            raise ValueError("The page has no up-to-date map to save. Mend the setting first.")
-        ground, form = self.frame.ground, self.options.form
+        ground, form = self.current_frame().ground, self.options.form
         heights = ground.map.values
         return f"lrdviz-surface.{form}", Job(lambda: map_file(heights, form, ground.link), heights.size)

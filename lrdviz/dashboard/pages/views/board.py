@@ -15,7 +15,7 @@ from lrdviz.dashboard.pages.views import stage
 from lrdviz.dashboard.runtime.bridge import LiveChart, template_for
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import HEAVY, NOTICEABLE, Job, JobRunner, explanation
-from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.loop import Call, PageLoop
 from lrdviz.dashboard.widgets import controls
 from lrdviz.dashboard.widgets.form import Form, column, gathering
 from lrdviz.dashboard.widgets.parts import Button, Menu, Part, Text, side_by_side
@@ -23,7 +23,7 @@ from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.focus import Focus
 from lrdviz.plots.offline.page import Contents
-from lrdviz.plots.words import Block, Paragraph
+from lrdviz.plots.words import Block, Paragraph, Tone
 
 _STALE = {"filter": "grayscale(1) opacity(0.35)"}  # one property, since Bokeh never takes a style away again
 
@@ -35,17 +35,11 @@ class Frame:
     charts: dict[str, Chart] = field(default_factory=dict)
     words: dict[str, list[Block]] = field(default_factory=dict)
     code: str = ""  # the Python that prints its numbers
+    source: str = ""  # names the generator or the file, in whatever is saved from it
+    outdated: str = ""  # why it is not of the setting in the controls, if it is not
 
 
 PageFrame = TypeVar("PageFrame", bound=Frame)
-
-
-def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, int] | None:
-    """The span within the trace and at least so long, or None for all of it."""
-    if span is None or span[0] >= size or (span[0] <= 0 and span[1] >= size):
-        return None
-    start = max(min(int(span[0]), size - least), 0)
-    return start, min(max(int(span[1]), start + least), size)
 
 
 class Board(Generic[PageFrame]):
@@ -75,7 +69,20 @@ class Board(Generic[PageFrame]):
 
     def code(self) -> str:
         """The Python that gives the numbers in view."""
-        return self.frame.code if self.frame else ""
+        return self.frame.code if self.frame and not self.problem else ""
+
+    def when_current(self, call: Call) -> None:
+        """Make the call once the page shows the setting in its controls, or has said why it cannot."""
+        self.runner.when_shown(call)
+
+    def current_frame(self) -> PageFrame:
+        """For whatever saves, copies or hands on the page's result. It must wait with `when_current`."""
+        if self.problem or not self.frame:
+            raise ValueError(f"The page has no up-to-date result. {self.problem or ''}".strip())
+        return self.frame
+
+    def download_button(self, label: str, prepare: Callable[[], tuple[str, Job]]) -> Download:
+        return Download(label, prepare, self.loop, self.when_current)
 
     def make_room(self, frame: PageFrame) -> None:
         """Add the charts and texts that this frame is the first to need."""
@@ -96,13 +103,13 @@ class Board(Generic[PageFrame]):
         """`options` go in the plot's own menu."""
         self._enlargers.append(Button("Enlarge", partial(self.enlarge, name), look="closes-menu"))
         saves = (
-            Download(f"Save {form.upper()}", partial(self._figure, name, form), self.loop, self.report)
+            self.download_button(f"Save {form.upper()}", partial(self._figure, name, form))
             for form in ("svg", "pdf")
         )
         actions = side_by_side(self._enlargers[-1], *saves)
         menu = Menu([*options, actions], label=f"Options of the {name.replace('_', ' ')} plot")
         self._menus.root.append(menu)
-        params["menu_button"] = menu.button
+        params |= {"menu_button": menu.button, "explaining_errors": menu.explaining_errors}
         self._large[name] = partial(
             self._live_chart, flex, params | {"height": stage.HEIGHT, "caption_lines": 1}
         )
@@ -115,13 +122,15 @@ class Board(Generic[PageFrame]):
         return live
 
     def _figure(self, name: str, form: str) -> tuple[str, Job]:
-        charts = self.exported().charts
+        charts, source = self.exported().charts, self.current_frame().source
+        if name not in charts:
+            raise ValueError("This setting has no such plot.")
         chart = (self.focus.of(charts) if self.focus and self.is_focused else charts)[name]
 
         def make() -> bytes:
             from lrdviz.plots.paper import figure_file  # Matplotlib is slow to load
 
-            return figure_file(chart, form)
+            return figure_file(chart, form, source=source)
 
         return f"lrdviz-{name.replace(' ', '_')}.{form}", Job(make, HEAVY / 2)
 
@@ -130,7 +139,7 @@ class Board(Generic[PageFrame]):
         return self.texts[name]
 
     def control(self, name: str) -> Part:
-        return controls.control(self.options, name, self.report)
+        return controls.control(self.options, name)
 
     def controls(self, *names: str) -> list[Part]:
         return [self.control(name) for name in names]
@@ -162,17 +171,11 @@ class Board(Generic[PageFrame]):
     def refresh(self, at_once: bool = False) -> None:
         self.runner.request(at_once)
 
-    def report(self, problem: str | None) -> None:
-        """Show a problem by the controls and mark the plots as out of date, until the next valid change."""
-        if problem is None and self.problem:
-            self.refresh()
-        elif problem:
-            self._mark(problem)
-
-    def _mark(self, problem: str | None) -> None:
+    def _mark(self, problem: str | None, tone: Tone = "error") -> None:
+        """Grey the plots, and say why they are not of the setting in the controls. None undoes that."""
         self.problem = problem
-        self.status.show(Paragraph(problem or "", "error"))
-        self.badge.show(Paragraph("Out of date" if problem and self.frame else "", "error"))
+        self.status.show(Paragraph(problem or "", tone))
+        self.badge.show(Paragraph("Out of date" if problem and self.frame else "", tone))
         self.body.styles = _STALE if problem else GREY_WHEN_LOST
 
     def _working(self) -> None:
@@ -193,20 +196,19 @@ class Board(Generic[PageFrame]):
         return Job(compute, max(job.cost, NOTICEABLE) if is_new else job.cost)
 
     def _show(self, done: Future[PageFrame]) -> None:
-        error = done.exception()
         with pn.io.hold(self.loop.document), gathering():
-            if error:
+            try:
+                self.paint(done.result())
+            except Exception as error:
                 self._mark(self.explain(error))
                 self.after_error(error)
-            else:
-                self.paint(done.result())
             self.on_shown()
         pn.io.push_notebook(self.body)  # there Panel sends its own objects' changes, but not Bokeh's models'
 
     def paint(self, frame: PageFrame) -> None:
         self.make_room(frame)
         self.frame = frame
-        self._mark(None)
+        self._mark(frame.outdated or None, "warning")
         staged = self._show_stage(frame)
         for name, live in self.charts.items():
             chart = None if staged else frame.charts.get(name)
@@ -245,11 +247,13 @@ class Board(Generic[PageFrame]):
         """The frame's charts, words and code, in the order of the page."""
         self.make_room(frame)
         charts = {name: frame.charts[name] for name in self.charts if name in frame.charts}
-        return Contents(
-            charts, {name: frame.words[name] for name in self.texts if name in frame.words}, frame.code
-        )
+        words = {name: frame.words[name] for name in self.texts if name in frame.words}
+        if frame.source:
+            words["source"] = [Paragraph(f"{frame.source}.", "quiet", lead="Source:")]
+        return Contents(charts, words, frame.code)
 
     def exported(self) -> Contents:
-        if self.problem or not (self.frame and self.frame.charts):
-            raise ValueError("The page has no up-to-date plots to save. Mend the setting first.")
-        return self.contents(self.frame)
+        frame = self.current_frame()
+        if not frame.charts:
+            raise ValueError("This view has no plots to save.")
+        return self.contents(frame)

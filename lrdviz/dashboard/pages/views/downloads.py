@@ -5,11 +5,10 @@ from collections.abc import Callable
 
 import param
 
+from lrdviz.dashboard.pages.views.board import Board
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.widgets.controls import control
-from lrdviz.dashboard.widgets.parts import CopyBox, Report, Text, group, side_by_side
-from lrdviz.dashboard.widgets.transfers import Download
+from lrdviz.dashboard.widgets.parts import CopyBox, Text, group, side_by_side
 from lrdviz.generators.parameters import Seconds
 from lrdviz.io import limits
 from lrdviz.io.writing import FORMATS, PACKET_FORMATS, chunks_of, write_chunks
@@ -43,15 +42,15 @@ class TraceDownload(param.Parameterized):
     )
 
     def __init__(
-        self, stem: str, settings: Callable[[], Settings], loop: PageLoop, report: Report, variable: str = "x"
+        self, stem: str, settings: Callable[[], Settings], board: Board, variable: str = "x"
     ) -> None:
         super().__init__()
         self._stem, self._settings, self._variable, self._script = stem, settings, variable, ""
-        self._code, self._taken = CopyBox("Python"), Text()
-        sizes = side_by_side(control(self, "bin_width", report), control(self, "packet_size", report))
-        self._packets = group(control(self, "rate", report), sizes, self._taken, visible=False)
+        self._code, self._taken = CopyBox("Python", wait=board.when_current), Text()
+        sizes = side_by_side(control(self, "bin_width"), control(self, "packet_size"))
+        self._packets = group(control(self, "rate"), sizes, self._taken, visible=False)
         self.view = group(
-            side_by_side(control(self, "form", report), Download("Download", self.file, loop, report)),
+            side_by_side(control(self, "form"), board.download_button("Download", self.file)),
             self._packets,
             self._code,
         )
@@ -67,18 +66,20 @@ class TraceDownload(param.Parameterized):
         return packing_of_model(settings.model, self.form, self.bin_width, self.packet_size, self.rate)
 
     def show_code(self, script: str) -> None:
-        """`script` makes the trace."""
+        """`script` makes the trace. It is empty while the page has no result."""
         self._script, self._packets.visible = script, self.form in PACKET_FORMATS
-        if self._packets.visible:
+        self._taken.show()
+        if script and self._packets.visible:
             try:
                 packing = self._packing(self._settings())
             except ValueError as error:
                 self._taken.show(Paragraph(str(error), "warning"))
+                script = ""  # It would not make the file that is asked for.
             else:
                 self._taken.show(Paragraph(f"The file has {packing}.", "quiet"))
                 given = ", ".join(f"{name}={value!r}" for name, value in vars(packing).items())
                 script += f"lrdviz.packets({self._variable}, {given}).write({self._name!r})\n"
-        self._code.text = script
+        self._code.show(script)
 
     def file(self) -> tuple[str, Job]:
         form, settings = self.form, self._settings()

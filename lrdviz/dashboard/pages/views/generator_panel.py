@@ -12,7 +12,6 @@ from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.parts import (
     Button,
     Part,
-    Report,
     Text,
     TextField,
     group,
@@ -43,8 +42,8 @@ def _heading(kind: type[Generator]) -> str:
     return "Methods that they review" if kind in BUILT_IN else "Your own"
 
 
-def generator_menu(state: State, report: Report) -> Part:
-    menu: Any = control(state.source, "generator", report)
+def generator_menu(state: State) -> Part:
+    menu: Any = control(state.source, "generator")
 
     def head(*_: object) -> None:
         menu.groups = [_heading(state.kinds[name]) for name in state.source.param.generator.objects]
@@ -63,23 +62,23 @@ def draw_afresh(state: State) -> Part:
 class ModelControls:
     """One model's controls. Only those that matter in its present setting show."""
 
-    def __init__(self, model: Generator, aim: Callable[[float], None], report: Report) -> None:
+    def __init__(self, model: Generator, aim: Callable[[float], None]) -> None:
         self._model = model
         self._own = {
-            name: group(control(model, name, report))
+            name: group(control(model, name))
             for name in model._parameter_names()
             if _has_own_control(model, name)
         }
         self._target = TextField(
             "Target H",
-            "Type an H, and the other parameters are tuned to give it over the trace's length.",
+            "",
             lambda text: aim(from_text(param.Number(label="the target H"), text)),
-            report,
+            "Type an H, and the other parameters are tuned to give it over the trace's length.",
         )
         self._target.visible = "hurst" not in model.param and model._takes_hurst()
         seldom = [part for name, part in self._own.items() if name == "clip" and isinstance(model, Circulant)]
         self.view = group(self._target, *(part for part in self._own.values() if part not in seldom))
-        self.more = group(side_by_side(*(control(model, name, report) for name in _MOMENTS)), *seldom)
+        self.more = group(side_by_side(*(control(model, name) for name in _MOMENTS)), *seldom)
 
     def refresh(self) -> None:
         active = self._model._active_parameters()
@@ -89,9 +88,9 @@ class ModelControls:
     def show_target(self) -> None:
         if self._target.visible:
             try:
-                self._target.show(f"{self._model.target_hurst:.3f}".rstrip("0"))
+                self._target.value = f"{self._model.target_hurst:.3f}".rstrip("0")
             except ValueError:  # the page reports it
-                self._target.show("")
+                self._target.value = ""
 
 
 def how_it_works(model: Generator) -> list[Block]:
@@ -105,14 +104,14 @@ def how_it_works(model: Generator) -> list[Block]:
 
 
 class GeneratorPanel:
-    def __init__(self, state: State, report: Report) -> None:
-        self._state, self._report, source = state, report, state.source
+    def __init__(self, state: State) -> None:
+        self._state, source = state, state.source
         self._models: dict[Generator, ModelControls] = {}
         self._parameters, self._more, self._note = group(), group(), Text()
-        self._length = control(source, "size", report)
-        self.view = group(generator_menu(state, report), self._parameters, self._length, draw_afresh(state))
+        self._length = control(source, "size")
+        self.view = group(generator_menu(state), self._parameters, self._length, draw_afresh(state))
         self.sections = group(
-            section("Mean, variance, seed, clipping", self._more, control(source, "seed", report)),
+            section("Mean, variance, seed, clipping", self._more, control(source, "seed")),
             section("How it works", self._note),
         )
 
@@ -121,7 +120,7 @@ class GeneratorPanel:
         self._length.visible = uses_length
         model = self._state.model
         if model not in self._models:
-            self._models[model] = ModelControls(model, self._state.aim_at, self._report)
+            self._models[model] = ModelControls(model, self._state.aim_at)
             self._parameters.append(self._models[model].view)
             self._more.append(self._models[model].more)
         self._models[model].refresh()
@@ -138,10 +137,9 @@ class GeneratorPanel:
 class QuickStrip:
     """The generator and the page's main slider. They stay in view while the plots scroll under them."""
 
-    def __init__(self, state: State, report: Report) -> None:
-        self._report = report
+    def __init__(self, state: State) -> None:
         self._sliders: dict[Any, Part] = {}
-        self._generator = generator_menu(state, report)
+        self._generator = generator_menu(state)
         self._row, self.problems = group(self._generator, look="row"), Text(role="alert")
         self.form = Form(
             group(self._row, self.problems, look="quick"),
@@ -151,7 +149,7 @@ class QuickStrip:
 
     def refresh(self, parameter: Any, uses_generator: bool) -> None:
         if parameter is not None and parameter not in self._sliders:
-            self._sliders[parameter] = control(parameter.owner, parameter.name, self._report)
+            self._sliders[parameter] = control(parameter.owner, parameter.name)
             self._row.append(self._sliders[parameter])
         for each, slider in self._sliders.items():
             slider.visible = each is parameter

@@ -12,8 +12,9 @@ from lrdviz.analysis.chance.simulated import Simulated
 from lrdviz.analysis.curves import Chance
 from lrdviz.analysis.subject import Subject, Theory
 from lrdviz.analysis.zooms import Zoom, zooms
+from lrdviz.arrays import clipped
 from lrdviz.cache import Stages
-from lrdviz.dashboard.pages.views.board import Frame, clipped
+from lrdviz.dashboard.pages.views.board import Frame
 from lrdviz.dashboard.pages.views.linked_words import Readings, line_key
 from lrdviz.estimators.result import Expectation
 from lrdviz.estimators.series import SHORTEST

@@ -16,7 +16,7 @@ from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, Slider, group, side_by_side
 from lrdviz.plots.chart import Limits
 
-_MOST_AT_ONCE = 2**15  # what one trace may cost, for a saved page to wait for its bands
+_MOST_AT_ONCE = 2**18  # what one trace may cost, for a saved page to wait for the bands of each frame
 _TOP, _BOTTOM = screen_share(0.44, above=133), screen_share(0.56, above=133)
 LINKED_PLOTS = (
     "trace",
@@ -82,9 +82,7 @@ class LinkedView:
         self._top, self.plots = row(), column()
 
     def fit_slider(self) -> Slider:
-        self.fit_sliders.append(
-            doubling_range(self._options.param.fit_range, self._move_range, self._board.report)
-        )
+        self.fit_sliders.append(doubling_range(self._options.param.fit_range, self._move_range))
         return self.fit_sliders[-1]
 
     def _trace_row(self, height: str, buttons: Sequence[Part]) -> Any:

@@ -7,18 +7,19 @@ import numpy as np
 
 from lrdviz.analysis import zooms
 from lrdviz.analysis.subject import Subject
-from lrdviz.arrays import Array
+from lrdviz.arrays import Array, clipped
 from lrdviz.cache import Stages
-from lrdviz.dashboard.pages.views.board import Frame, clipped
+from lrdviz.dashboard.pages.views.board import Frame
+from lrdviz.dashboard.state.options import QueueOptions
 from lrdviz.messages import percent
 from lrdviz.plots import traffic
 from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import traces
 from lrdviz.plots.words import Block, Figure, Paragraph, Readout
 from lrdviz.settings.python import Script
-from lrdviz.traffic.needs import Given, GivenBuffer, GivenCapacity
-from lrdviz.traffic.queueing import BufferAdvice, Queue, norros_tail, share_above
-from lrdviz.traffic.sizing import capacity_above
+from lrdviz.traces.timeline import duration
+from lrdviz.traffic.needs import Given, GivenBuffer, GivenCapacity, answer_from
+from lrdviz.traffic.queueing import BufferAdvice, Queue, capacity_at, norros_tail, share_above
 from lrdviz.traffic.sizing.plan import SizingPlan
 from lrdviz.traffic.sizing.result import Sizing
 from lrdviz.traffic.units import Units
@@ -41,10 +42,13 @@ class Asked:
         if view.start == "buffer":
             given = GivenBuffer(*units.buffer_from(typed))
         elif view.start == "capacity":
-            given = GivenCapacity(capacity_above(mean, None, typed, units))
+            given = GivenCapacity(capacity_at(mean, None, typed, units))
         else:
-            given = GivenCapacity(capacity_above(mean, typed, None, units))
+            given = GivenCapacity(capacity_at(mean, typed, None, units))
         return cls(given, view.probability, units, view.start, typed)
+
+    def overloads(self, mean: float) -> bool:
+        return isinstance(self.given, GivenCapacity) and self.given.capacity <= mean
 
     @property
     def sought(self) -> str:
@@ -60,6 +64,7 @@ class Asked:
 @dataclass(eq=False, kw_only=True)
 class QueueFrame(Frame):
     buffers: dict[str, BufferAdvice]
+    starts: dict[str, Any]  # the answer, as each of the options that one can start from
     sized: Sizing | None = None
     wanted: tuple[Any, SizingPlan] | None = None  # a simulation that it lacks, or has only a stage of
 
@@ -78,10 +83,7 @@ class Served:
             queue = Queue.of(values, asked.given.capacity, asked.units)
             return cls(queue, queue.backlog, queue.buffer_for(asked.probability))
         needs = asked.given.needs(np.ascontiguousarray(values)[None])[0]
-        capacity = float(np.quantile(needs, 1 - asked.probability, method="inverted_cdf"))
-        if capacity <= 0:
-            raise ValueError("That buffer holds all of this trace. Give a smaller buffer, or a longer trace.")
-        queue = Queue.of(values, capacity, asked.units)
+        queue = Queue.of(values, answer_from(needs, asked.probability), asked.units)
         return cls(queue, needs, queue.buffer_for(asked.probability))
 
     def figure(self, label: str, asked: Asked, remark: str = "") -> Figure:
@@ -95,7 +97,13 @@ class QueueFrames:
         self._stages = Stages()
 
     def frame(
-        self, subject: Subject, asked: Asked, window: Any, script: Script, answer: Sizing | str | None = None
+        self,
+        subject: Subject,
+        asked: Asked,
+        window: Any,
+        script: Script,
+        source: str,
+        answer: Sizing | str | None = None,
     ) -> QueueFrame:
         """`answer` is from many traces, or says why there is none. It is None until it arrives."""
         stage = self._stages.get
@@ -104,7 +112,12 @@ class QueueFrames:
             "served", (subject, asked), lambda: [Served.of(each, asked) for each in (subject.values, mixed)]
         )
         sized = answer if isinstance(answer, Sizing) else None
-        frame = QueueFrame(buffers={"this trace": own.advice, "shuffled": shuffled.advice}, sized=sized)
+        frame = QueueFrame(
+            buffers={"this trace": own.advice, "shuffled": shuffled.advice},
+            starts=_starts(subject.mean, own, asked, sized),
+            sized=sized,
+            source=source,
+        )
         frame.charts["tail"] = stage(
             "tail", (own, sized), lambda: _tail_chart(subject, own, shuffled, asked, sized)
         )
@@ -114,9 +127,31 @@ class QueueFrames:
         if subject.theory:
             frame.words["advice"] = _model_words(subject, own, shuffled, asked, answer)
         else:
-            frame.words["advice"] = stage("words", own, lambda: _trace_words(subject, own, shuffled, asked))
+            frame.words["advice"] = stage(
+                "words", own, lambda: _trace_words(subject, own, shuffled, asked, source)
+            )
         frame.code = str(Script().extend(script).extend(_code(subject, own, asked, sized)))
         return frame
+
+
+def overload(mean: float, units: Units) -> str:
+    return (
+        f"A capacity that is not above the mean traffic of {units.rate(mean)} serves for a while only. "
+        "Over a longer time its queue grows without end, whatever the buffer."
+    )
+
+
+def _starts(mean: float, own: Served, asked: Asked, sized: Sizing | None) -> dict[str, Any]:
+    """Until many traces have answered, this one does."""
+    capacity, buffer = own.queue.rate, own.advice.buffer
+    if sized and sized.reliable:
+        capacity, buffer = sized.capacity, sized.buffer
+    capacity = capacity or mean  # A buffer that holds the whole trace needs no server at all.
+    return {
+        "utilisation": float(np.clip(round(mean / capacity, 4), *QueueOptions.param.utilisation.bounds)),
+        "capacity": asked.units.rate(capacity),
+        "buffer": asked.units.amount(buffer),
+    }
 
 
 def _tail_chart(subject: Subject, own: Served, shuffled: Served, asked: Asked, sized: Sizing | None) -> Chart:
@@ -126,7 +161,7 @@ def _tail_chart(subject: Subject, own: Served, shuffled: Served, asked: Asked, s
     top = max(float(own.needs.max()), many.top if many else 0)
     if of_buffer:
         levels = traffic.buffer_levels(np.sqrt(variance), top)
-        norros = norros_tail(levels, hurst, own.queue.rate - subject.mean, variance)
+        norros = norros_tail(levels, hurst, max(own.queue.rate - subject.mean, 0), variance)
     else:
         levels, norros = traffic.capacity_levels(subject.mean, np.sqrt(variance), top), None
     tails = share_above(own.needs, levels), share_above(shuffled.needs, levels)
@@ -164,6 +199,9 @@ def _model_words(
         ends = (asked.shown(end, fewer=1) for end in answer.tails.singles)
         spread = "90% of traces say {} to {}".format(*ends)
         sentence = Paragraph(answer.summary + _negative_remark(subject))
+        if asked.start == "buffer" and min(answer.tails.singles[0], own.queue.rate) <= subject.mean:
+            lull = f" A trace that needs less than the mean, {asked.shown(subject.mean)}, ran in a lull."
+            sentence = replace(sentence, text=sentence.text + lull)
     elif answer is None or (isinstance(answer, Sizing) and not answer.final):
         value = "…"
         sentence = Paragraph(
@@ -176,15 +214,19 @@ def _model_words(
     return [Readout([Figure(f"{asked.sought} needed", value), *beside]), sentence]
 
 
-def _trace_words(subject: Subject, own: Served, shuffled: Served, asked: Asked) -> list[Block]:
+def _trace_words(subject: Subject, own: Served, shuffled: Served, asked: Asked, source: str) -> list[Block]:
     queue, advice = own.queue, own.advice
     figures = [own.figure(f"{asked.sought}, this trace", asked), shuffled.figure("Shuffled", asked)]
-    served = f"It is served at {asked.units.served(queue.rate)}"
+    bins = f", in bins of {duration(asked.units.seconds)}" if asked.units.seconds else ""
+    traffic = f"The traffic is {source}{bins}, with a mean of {asked.units.served(subject.mean)}."
+    served = f"{traffic} It is served at {asked.units.served(queue.rate)}"
+    too_slow = overload(subject.mean, asked.units) if queue.rate <= subject.mean else ""
     loss = f", and a finite buffer of that size loses {percent(queue.loss(advice.buffer))} of it"
     return [
         Readout(figures),
         Paragraph(f"{advice} To size one, load the trace's twin as the generator."),
         Paragraph(f"{served}{loss}.{_negative_remark(subject)}", "quiet"),
+        Paragraph(too_slow, "warning"),
     ]
 
 

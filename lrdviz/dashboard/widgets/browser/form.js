@@ -2,6 +2,7 @@
 // Each kind builds its element once, and returns it with a function that updates it.
 
 const UPLOAD_PIECE = 2 ** 21
+const LONG_TEXT = 20 // characters
 const NARROW = "(max-width: 899px)" // where the page's sidebar becomes a drawer
 
 function make(tag, parent, properties = {}) {
@@ -28,17 +29,50 @@ function whenSet(apply) {
   }
 }
 
+// The text is a promise. Safari lets a page copy only during the press, so the promise itself is handed over.
 async function copy(text, button) {
   try {
-    await navigator.clipboard.writeText(text)
+    const blob = text.then((each) => new Blob([each], { type: "text/plain" }))
+    blob.catch(() => {}) // It is awaited again below.
+    await navigator.clipboard.write([new ClipboardItem({ "text/plain": blob })])
+    return true
   } catch {
     // A page served over plain HTTP, as in a classroom, has no clipboard API.
-    const field = make("textarea", document.body, { value: text })
+    const field = make("textarea", document.body, { value: await text })
     field.select()
-    document.execCommand("copy")
+    const copied = document.execCommand("copy")
     field.remove()
     button.focus()
+    return copied
   }
+}
+
+// Says why an action was refused, beside its control, until the user's next action.
+// It lies in the page's top layer, so that a menu or a drawer that has closed meanwhile cannot hide it.
+function showRefusal(text, control) {
+  document.getElementById("lrdviz-refusal")?.remove()
+  const note = make("div", document.body, { id: "lrdviz-refusal", role: "alert", popover: "manual", textContent: text })
+  note.style.cssText = `inset: auto; margin: 0; box-sizing: border-box; width: max-content; max-width: min(26em, 100vw - 16px);
+    padding: 7px 10px; border: 0; border-radius: 5px; pointer-events: none; overflow-wrap: anywhere;
+    font: 14px/1.35 system-ui, sans-serif; color: #fff; background: #b3261e; box-shadow: 0 2px 10px #0006`
+  note.showPopover()
+  const [own, near] = [note, control].map((each) => each.getBoundingClientRect())
+  const place = near.width ? near : { left: (innerWidth - own.width) / 2, top: 0, bottom: 56 }
+  const top = place.bottom + own.height + 8 <= innerHeight ? place.bottom + 3 : place.top - own.height - 3
+  const within = (value, most) => `${Math.max(Math.min(value, most - 8), 8)}px`
+  Object.assign(note.style, { left: within(place.left, innerWidth - own.width), top: within(top, innerHeight - own.height) })
+  const shown = new AbortController()
+  for (const action of ["pointerdown", "keydown", "input"])
+    addEventListener(action, () => { note.remove(); shown.abort() }, { capture: true, signal: shown.signal })
+}
+
+// The files that are on their way to the server, from any form on the page.
+const uploads = (globalThis.lrdvizUploads ??= new Set())
+
+// A press that uses the page's result is held back until they have arrived, or it would use the file before.
+async function press(part, send) {
+  while (part.waits && uploads.size) await Promise.all(uploads)
+  send({})
 }
 
 // Makes the button move a slider's thumbs to and fro, or once to the end. Returns how to stop them.
@@ -142,7 +176,7 @@ const KINDS = {
     const element = make("button", null, { className: part.look ?? "", title: part.hint ?? "" })
     element.onclick = () => {
       element.classList.add("taken")
-      send({})
+      press(part, send)
     }
     const update = ({ label, disabled, pressed }) => {
       Object.assign(element, { textContent: label, disabled, ariaPressed: pressed ?? null })
@@ -213,9 +247,20 @@ const KINDS = {
   text(part, send) {
     const { box, name } = labelled(part)
     const input = name(part.lines > 1 ? make("textarea", box, { rows: part.lines }) : make("input", box, { type: "text", spellcheck: false }))
-    input.onchange = () => send({ value: input.value })
-    const fill = whenSet((value) => { input.value = value })
-    return { element: box, update: (now) => { fill(now); input.ariaInvalid = String(Boolean(now.invalid)) } }
+    let sent = "", refused
+    input.onchange = () => send({ value: (sent = input.value) })
+    input.onkeydown = ({ key }) => {
+      if (key !== "ArrowUp" || !refused) return
+      input.select()
+      document.execCommand("insertText", false, refused) // This counts as typing, so Enter sends it.
+      refused = undefined
+    }
+    // A refused text is put back, but a long one must not be lost.
+    const wayBack = () => {
+      refused = sent.length > LONG_TEXT ? sent : undefined
+      return refused ? " Press ↑ in the box to get your text back." : ""
+    }
+    return { element: box, update: whenSet((value) => { input.value = value }), wayBack }
   },
 
   // The value is a list: one number for each thumb. With `stops`, the numbers index those names.
@@ -248,6 +293,12 @@ const KINDS = {
     }
     const stop = sweeping(sweeper, inputs, part.plays, moved)
     typed.onfocus = () => { stop(); typed.select() }
+    // WebKit would put a caret in place of that selection, so that typing would add to the old value.
+    typed.onmousedown = (event) => {
+      if (typed.matches(":focus")) return
+      event.preventDefault()
+      typed.focus()
+    }
     typed.onchange = () => send({ typed: typed.value })
     let scale, revision
     const update = (now) => {
@@ -261,17 +312,25 @@ const KINDS = {
     return { element: box, update }
   },
 
-  copy(part) {
+  copy(part, send) {
     const element = make("div", null, { className: "copy" })
     const button = make("button", element, { textContent: `Copy ${part.label}` })
     const shown = make("pre", element, { tabIndex: 0, role: "region", ariaLabel: part.label })
+    const prefix = part.is_query ? `${location.origin}${location.pathname}?` : ""
+    let answer
     button.onclick = async () => {
-      await copy(shown.textContent, button)
+      const text = new Promise((resolve, reject) => { answer = { resolve, reject } })
+      button.classList.add("taken")
+      press(part, send)
+      const copied = await copy(text, button).catch(() => null) // The server has said why there is no text.
+      button.classList.remove("taken")
+      if (copied === false) showRefusal("The browser did not allow the copy. Press again, or select the text.", button)
+      if (!copied) return
       button.textContent = "Copied"
       setTimeout(() => { button.textContent = `Copy ${part.label}` }, 1500)
     }
-    const prefix = part.is_query ? `${location.origin}${location.pathname}?` : ""
-    return { element, update: ({ text }) => { shown.textContent = prefix + text } }
+    const receive = ({ text }) => (text ? answer?.resolve(prefix + text) : answer?.reject())
+    return { element, receive, update: ({ text }) => { shown.textContent = prefix + text } }
   },
 
   // The server asks for each piece in turn, so it can refuse a file before any of it is sent.
@@ -279,9 +338,12 @@ const KINDS = {
     const element = make("label", null, { className: "drop" })
     const input = make("input", element, { type: "file", ariaLabel: part.label, onchange: () => start(input.files[0]) })
     const words = make("span", element, { textContent: part.label })
-    let file, upload = 0
+    let file, arrival, arrived, upload = 0
+    const end = () => { uploads.delete(arrival); arrived?.() }
     const start = (chosen) => {
       if (!chosen) return
+      end()
+      uploads.add((arrival = new Promise((resolve) => { arrived = resolve })))
       file = chosen
       send({ upload: ++upload, name: file.name, size: file.size })
     }
@@ -289,7 +351,10 @@ const KINDS = {
       if (message.upload !== upload) return
       const done = message.from === undefined
       words.textContent = done ? part.label : `Uploading: ${Math.round((100 * message.from) / file.size)}%`
-      if (done) return void (input.value = "")
+      if (done) {
+        input.value = ""
+        return end()
+      }
       const piece = await file.slice(message.from, message.from + UPLOAD_PIECE).arrayBuffer().catch(() => null)
       send({ upload: message.upload, piece })
     }
@@ -358,6 +423,10 @@ export function render({ model }) {
     return view.element
   }
   model.on("tree", () => draw(JSON.parse(model.tree)))
-  model.on("msg:custom", (message) => drawn.get(message.id)?.receive(message))
+  model.on("msg:custom", (message) => {
+    const view = drawn.get(message.id)
+    if (message.refusal) showRefusal(message.refusal + (view?.wayBack?.() ?? ""), view?.element ?? document.head)
+    else view?.receive(message)
+  })
   return draw(JSON.parse(model.tree))
 }

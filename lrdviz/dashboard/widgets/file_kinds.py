@@ -1,0 +1,55 @@
+"""What kind of file a visitor has dropped, and where on the page that kind belongs."""
+
+import re
+from dataclasses import dataclass
+
+from lrdviz.io.captures import pcap
+from lrdviz.io.formats.detection import is_picture
+from lrdviz.messages import quoted
+
+
+@dataclass(frozen=True)
+class FileKind:
+    name: str
+    place: str
+    mark: str = ""  # The entry that every such file holds, if the format is one of ours.
+
+
+SERIES = FileKind("a series or a capture", "on the Measure page")
+HEIGHT_MAP = FileKind("a picture or a height map", "on the Surfaces page")
+SETTINGS = FileKind(
+    "a settings or twin file",
+    "under “Share and keep”",
+    '"format": "lrdviz-settings" or "lrdviz-twin"',
+)
+LESSONS = FileKind("a lesson file", "under “Your own lessons”", 'format = "lrdviz-lessons"')
+
+_OWN_FORMAT = re.compile(rb"""format["']?\s*[:=]\s*["']lrdviz-(settings|twin|lessons)""")
+_END_BYTES = 2**16  # The entry stands first, or near one end if some tool has sorted the entries.
+
+
+def _kind_of(contents: bytes) -> FileKind | None:
+    """None if its first bytes do not tell, as for a table, which may be a series or a map."""
+    ends = (contents[:_END_BYTES] + contents[-_END_BYTES:]).replace(b"\0", b"")  # UTF-16 pads with zeros.
+    if is_picture(contents) or contents[:6].lower() == b"ncols ":  # That opens an ESRI grid.
+        return HEIGHT_MAP
+    if pcap.is_capture(contents):
+        return SERIES
+    if own := _OWN_FORMAT.search(ends):
+        return LESSONS if own[1] == b"lessons" else SETTINGS
+    return None
+
+
+def places_for_data() -> str:
+    return f"A series goes {SERIES.place}, and a height map {HEIGHT_MAP.place}."
+
+
+def refuse_if_misplaced(name: str, contents: bytes, wanted: FileKind) -> None:
+    found = _kind_of(contents)
+    if found and found != wanted:
+        raise ValueError(f"{quoted(name)} is {found.name}. Drop it {found.place}. Nothing was changed.")
+    if found is None and wanted.mark:
+        raise ValueError(
+            f"{quoted(name)} is not {wanted.name}: it lacks {wanted.mark}. {places_for_data()} "
+            "Nothing was changed."
+        )
