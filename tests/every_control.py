@@ -5,262 +5,238 @@ Nothing here lists the controls, so one that is added later is covered too.
 
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
 
 import sample_files
 from driver import PLOTS
 
-# Finds elements in every shadow root, and numbers each control when it is first seen.
-TOOLS = """() => {
-  const within = (root) => [...root.querySelectorAll("*")]
-    .flatMap((each) => (each.shadowRoot ? [each, ...within(each.shadowRoot)] : [each]))
-  window.all = (selector) => within(document).filter((each) => each.matches(selector))
-  window.named = (name) => all("button").find((each) => each.textContent == name)
-  let count = 0
-  window.controls = () => {
-    const menus = new Set(all("[data-menu]").filter((each) => each.checkVisibility()).map((each) => each.ariaLabel))
-    const isOffered = (each, menu) => (menu ? menus.has(menu) && !each.closest("[hidden]") : each.checkVisibility())
-    return all("button:not([data-menu]), select, input, textarea, summary").flatMap((each) => {
-      const menu = each.closest(".menu")?.ariaLabel ?? ""
-      const isIdle = each.disabled || each.matches('details[open] > *, .views > [aria-pressed="true"]')
-      if (!isOffered(each, menu) || isIdle || each.closest(".tabs")) return []
-      each.dataset.control ??= ++count
-      const name = each.ariaLabel || (each.labels?.[0] ?? each).textContent
-      const kind = each.matches("input") ? each.type : each.localName
-      return { number: each.dataset.control, name, kind, menu, hint: each.ariaDescription ?? "" }
-    })
-  }
-}"""
-# The server answers a copy button only once the page shows the setting in its controls.
-SETTLED = """async () => {
-  const frame = () => new Promise(requestAnimationFrame)
-  const busy = () => all(".taken, progress").length || globalThis.lrdvizUploads.size || named("Preparing…")
-  const refusal = () => document.getElementById("lrdviz-refusal")?.textContent ?? ""
-  while (busy()) await frame()
-  const copy = all(".copy > pre").find((each) => each.ariaLabel == "link").previousSibling
-  copy.click()
-  while (busy()) await frame()
-  await frame()
-  return refusal()
-}"""
-# Timings and simulations change a page by themselves, which must not count as a control's doing.
-SEEN = f"""() => ({{
-  link: all(".copy > pre").find((each) => each.ariaLabel == "link").textContent,
-  code: all(".copy > pre").map((each) => each.textContent).join(),
-  words: all(".words").filter((each) => each.checkVisibility() && !each.matches(".corner, .two-lines"))
-    .map((each) => each.textContent.replace(/[\\d,]+ ns/g, "")).join(),
-  plots: ({PLOTS})().map((plot) => plot.digest + Math.round(plot.box.width / 40)).join(),
-  problem: all(".words[role=alert] p").filter((each) => each.checkVisibility()).map((each) => each.textContent).join(),
-}})"""
-# The buttons that end in a file, and that lie nearest to a control.
-SAVERS = """(control) => {
-  const saves = (each) => each.checkVisibility() && /^(Save|Download)/.test(each.textContent)
-  for (let box = control; box; box = box.parentElement) {
-    const buttons = [...box.querySelectorAll("button")]
-    if (box.matches("details") || buttons.some(saves))
-      return buttons.filter((each) => saves(each) || (box.matches("details") && each.matches(".main")))
-        .map((each) => each.dataset.control)
-  }
-  return []
-}"""
-ORDINARY_TEXTS = ["2", "0.75", "300", "10 ms", "0.1,0.2,0.8,0.9", "log", "1 d"]
+ORDINARY_TEXTS = ["2", "0.75", "-9", "300", "10 ms", "0.1,0.2,0.8,0.9", "log", "1 d"]
 _IDS = re.compile(rb"\b(p\d+|[0-9a-f-]{36})\b")  # Bokeh numbers its models afresh in each saved page.
 
 
 @dataclass(frozen=True)
 class Control:
     number: str
-    name: str
-    kind: str
-    menu: str
-    hint: str
+    name: str = field(compare=False)
+    kind: str = field(compare=False)
+    menu: str = field(compare=False)  # of the plot that it belongs to, if any
+    hint: str = field(compare=False)
+
+    def __str__(self):
+        return f"{self.name} ({self.menu or self.kind})"
+
+
+@dataclass(frozen=True)
+class Sight:
+    """What the page shows. Two are equal if the link and the result are."""
+
+    link: str
+    problem: str
+    code: str
+    words: str
+    plots: str
+    controls: list = field(compare=False)
+    refusal: str = field(compare=False)
+
+    def offers(self, controls):
+        return set(controls) <= set(self.controls)
+
+
+def texts_for(control, value):
+    """The examples in its hint come first, then values near its own, and then some that suit most boxes."""
+    examples = re.findall(r"such as (.+?)(?: or |[.:;,] |\.$)", control.hint, re.IGNORECASE)
+    nearby = []
+    if re.fullmatch(r"−?\d[\d,]*", value):
+        nearby = [str(int(value.replace(",", "").replace("−", "-")) + step) for step in (-1, 1)]
+    elif re.fullmatch(r"\d*\.\d+", value):
+        nearby = [f"{0.97 * float(value):.4g}"]
+    elif " to " in value:
+        nearby = ["2 to 32", "4 to 16"]
+    return [text for text in dict.fromkeys([*examples, *nearby, *ORDINARY_TEXTS]) if text != value]
 
 
 class Crawler:
-    def __init__(self, tab, title, brief_menus=()):
-        """Of the `brief_menus`, only one other choice is tried."""
-        self.tab, self.page, self.title, self.brief_menus = tab, tab.page, title, brief_menus
-        self.worked, self.idle, self.refusals, self.files = {}, [], [], []
-        self.page.on("download", lambda download: self.files.append(download))
-        self.page.evaluate(TOOLS)
+    def __init__(self, tab, page_key, slow_menus=()):
+        """Every choice of a menu is tried, since it may bring controls into view; but one of a slow menu."""
+        self.page, self.page_key, self.slow_menus = tab.page, page_key, slow_menus
+        self.shared = []  # What these bring into view is worked on another tab.
+        self.found, self.worked, self.idle, self.refusals, self.files = set(), set(), [], [], []
         self.uploads = [
             sample_files.workbook(),
             sample_files.height_map(),
             sample_files.settings(),
             sample_files.LESSON,
         ]
-        self.refusal = ""
+        self.page.on("download", lambda download: self.files.append(download))
+        script = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+        self.page.evaluate(f"({script})({PLOTS})")
+        self.look()
 
-    def element(self, number):
-        return self.page.locator(f'[data-control="{number}"]')
+    def element(self, control):
+        return self.page.locator(f'[data-control="{control.number}"]')
 
-    def controls(self):
-        """All that are on offer, with every section open."""
-        while True:
-            found = [Control(**each) for each in self.page.evaluate("controls()")]
-            folded = [each for each in found if each.kind == "summary"]
-            if not folded:
-                return found
-            for each in folded:
-                self.element(each.number).press("Enter")
+    def look(self):
+        """Waits for the page's answer, and opens any section that is folded."""
+        seen = self.page.evaluate("crawler.settled()")
+        self.now = Sight(**seen | {"controls": [Control(**each) for each in seen["controls"]]})
+        self.refusals += filter(None, [self.now.refusal])
+        folded = [each for each in self.now.controls if each.kind == "summary"]
+        for each in folded:
+            self.element(each).press("Enter")
+        if folded:
             self.page.get_by_label("link", exact=True).wait_for(state="attached")
-            self.settle()
+            self.look()
+        return self.now
 
-    def settle(self):
-        self.refusal = self.page.evaluate(SETTLED)
-        self.refusals += filter(None, [self.refusal])
+    def do(self, control, action):
+        """Opens the control's menu, if it is in one, and acts. Returns what the action does."""
+        element = self.element(control)
+        if not (control.menu and element.is_visible()):
+            self.page.keyboard.press("Escape")  # Another menu may lie over it.
+            if control.menu:
+                self.page.get_by_role("button", name=control.menu, exact=True).click()
+        if control.kind == "button":  # A section's button may need the text that goes with it.
+            empty = element.locator("xpath=ancestor::details//textarea")
+            if empty.count() and not empty.input_value():
+                self.type(empty, "Some text.")
+        result = action()
+        self.look()
+        return result
 
-    def seen(self):
-        return self.page.evaluate(SEEN)
-
-    def reach(self, control):
-        element = self.element(control.number)
-        if control.menu and not element.is_visible():
-            self.page.keyboard.press("Escape")
-            self.page.get_by_role("button", name=control.menu, exact=True).click()
-        elif not control.menu:
-            self.page.keyboard.press("Escape")  # An open menu may lie over it.
-        return element
-
-    def crawl(self, known=(), again=False):
-        """Works each control that is on offer and not `known`, and then those that it brings into view."""
-        here = self.controls()
-        todo = [each for each in here if each not in known and (again or each.number not in self.worked)]
-        if not todo:
+    def crawl(self, known=()):
+        """Works each control that is new, and then those that it brings into view."""
+        wanted = [each for each in self.now.controls if each not in self.found and each not in known]
+        if not wanted:
             return
+        self.found.update(wanted)
         with self.page.expect_download() as saved:
-            self.page.evaluate("named('Save settings').click()")
-        for control in todo:
-            if control.number in self.worked and not again:
-                continue
-            self.worked[control.number] = control
-            print(
-                time.strftime("%X"), control.menu, control.name, control.kind
-            )  # Pytest shows it on a failure.
-            if not self.work(control, here, saved.value.path()):
-                self.idle.append(f"{control.menu} {control.name} ({control.kind}) {self.refusal}".strip())
+            self.page.evaluate("crawler.saveSettings()")
+        # Those that change nothing go first, while the page is sure to have a result. The plots' follow.
+        for control in sorted(wanted, key=lambda each: (each.kind not in ("save", "copy"), not each.menu)):
+            if control in self.now.controls and control not in self.worked:
+                print(time.strftime("%X"), control)  # Pytest shows these if the test fails.
+                self.worked.add(control)
+                if not self.work(control, saved.value.path()):
+                    self.idle.append(f"{control} {self.now.refusal}")
 
-    def work(self, control, here, settings):
-        """Whether it changed the link, the result or a file."""
-        has_effect, put_back = False, None
+    def work(self, control, settings):
+        """Whether it changed the link, the result or a file. It leaves the other controls on offer."""
+        has_effect = False
         for action, undo in self.actions(control):
-            before, files = self.seen(), len(self.files)
-            self.reach(control)
-            copied = action()
-            self.settle()
-            if self.refusal:
+            before = self.now
+            has_delivered = self.do(control, action)
+            after = self.now
+            if after.refusal:
                 continue
-            after = self.seen()
-            has_effect = has_effect or bool(copied) or after != before or self.has_saved(control, files)
-            has_effect = has_effect or (undo and self.changes_a_file(control, action, undo))
-            is_same_tab = f"page={self.title}&" in after["link"] + "&" and "lesson=" not in after["link"]
-            if is_same_tab and self.controls() != here:
-                self.crawl(here, again=control.kind == "button" and after["link"] == before["link"])
-            put_back = undo if after["link"] == before["link"] else None
-            if after["link"] != before["link"] and (
-                after["problem"] or not set(here) <= set(self.controls())
-            ):
-                self.load(settings)
+            has_effect = has_effect or has_delivered is True or after != before
+            if undo and not has_effect:
+                has_effect = self.changes_a_file(control, action, undo)
+            is_in_link = after.link != before.link
+            is_on_tab = f"&page={self.page_key}&" in after.link and "&lesson=" not in after.link
+            if is_on_tab and control not in self.shared:
+                self.crawl(before.controls)
+            if undo and not is_in_link and control in self.now.controls:
+                self.do(control, undo)
+            self.go_back(before, control, settings)
             if has_effect and control.kind != "select":
                 break
-        if put_back:
-            self.reach(control)
-            put_back()
-            self.settle()
-        if not set(here) <= set(self.controls()):
-            self.load(settings)
         return has_effect
 
-    def load(self, settings):
-        self.page.get_by_label("Load settings").set_input_files(settings)
-        self.settle()
-
-    def has_saved(self, control, count):
-        if control.kind == "button" and control.name.startswith(("Save", "Download")):
-            for _ in range(100):
-                if len(self.files) > count:
-                    break
-                self.page.wait_for_timeout(50)
-        return len(self.files) > count and self.files[-1].path().stat().st_size > 0
+    def go_back(self, before, control, settings):
+        """To a page that has a result and all the controls of before, if the action has left any other."""
+        if self.now.link != before.link and (self.now.problem or not self.now.offers(before.controls)):
+            self.page.get_by_label("Load settings").set_input_files(settings)
+            self.look()
+        if control.kind == "button":  # It has brought a way back, or is undone by a second press.
+            brought = [each for each in self.now.controls if each not in before.controls]
+            for button in [*brought, control]:
+                if (
+                    button.kind == "button"
+                    and self.now.offers([button])
+                    and not self.now.offers(before.controls)
+                ):
+                    self.do(button, self.element(button).click)
 
     def changes_a_file(self, control, action, undo):
         """For a control that only says what a button beside it will save."""
         lines = []
         for step in (undo, action):
-            self.reach(control)
-            step()
-            self.settle()
-            lines.append(set())
-            self.controls()
-            for number in self.element(control.number).evaluate(SAVERS):
-                count, button = len(self.files), self.element(number)
-                button.click()
-                self.settle()
-                if not self.refusal and self.has_saved(
-                    Control(number, button.inner_text(), "button", "", ""), count
-                ):
-                    lines[-1] |= set(_IDS.sub(b"", self.files[-1].path().read_bytes()).splitlines())
-            self.controls()
+            self.do(control, step)
+            count, pressed = len(self.files), set()
+            while (
+                numbers := set(self.element(control).evaluate("(each) => crawler.saversNear(each)")) - pressed
+            ):
+                button = next(each for each in self.now.controls if each.number in numbers)
+                self.do(
+                    button,
+                    partial(self.save, button) if button.kind == "save" else self.element(button).click,
+                )
+                pressed.add(button.number)
+            saved = b"\n".join(each.path().read_bytes() for each in self.files[count:])
+            lines.append(set(_IDS.sub(b"", saved).splitlines()))
         return bool(lines[1] - lines[0])
 
     def actions(self, control):
         """Ways to work it, each with a way to undo that or None. They are tried until one has an effect."""
-        element = self.element(control.number)
-        if control.kind == "select":
-            chosen, count = element.evaluate("(menu) => [menu.selectedIndex, menu.length]")
-            others = [place for place in range(count) if place != chosen]
-            for place in others[: 1 if control.name in self.brief_menus else None]:
-                yield (
-                    lambda at=place: not element.select_option(index=at),
-                    lambda: element.select_option(index=chosen),
-                )
-        elif control.kind == "checkbox":
-            was = element.is_checked()
-            yield lambda: element.set_checked(not was), lambda: element.set_checked(was)
-        elif control.kind == "range":
-            for key in ("ArrowLeft", "ArrowRight"):
-                yield lambda key=key: element.press(key), None
-        elif control.kind in ("text", "textarea"):
-            was = element.input_value()
-            for text in texts_for(control, was):
-                yield lambda text=text: self.type(element, text), lambda: self.type(element, was)
-        elif control.kind == "file":
-            for contents in self.uploads:
-                file = {"name": "mine", "mimeType": "application/octet-stream", "buffer": contents}
-                yield lambda file=file: element.set_input_files(file), None
-        elif control.name.startswith("Copy"):
-            yield lambda: self.copy(element), None
-        elif element.evaluate("(button) => button.matches('.sweep')"):
-            yield (
-                lambda: element.dblclick(),
-                None,
-            )  # The first click moves it a step, and the second stops it.
-        else:
-            yield lambda: element.click(), None
+        element = self.element(control)
+        match control.kind:
+            case "select":
+                chosen = element.evaluate("(menu) => menu.selectedOptions[0].text")
+                others = [each for each in element.locator("option").all_inner_texts() if each != chosen]
+                is_brief = control.name in self.slow_menus or control in self.shared
+                for label in others[: 1 if is_brief else None]:
+                    yield partial(self.choose, element, label), partial(self.choose, element, chosen)
+            case "checkbox":
+                was = element.is_checked()
+                yield partial(element.set_checked, not was), partial(element.set_checked, was)
+            case "range":
+                for key in ("ArrowLeft", "ArrowRight"):
+                    yield partial(element.press, key), None
+            case "text" | "textarea":
+                was = element.input_value()
+                for text in texts_for(control, was):
+                    yield partial(self.type, element, text), partial(self.type, element, was)
+            case "file":
+                for contents in self.uploads:
+                    file = {"name": "mine", "mimeType": "application/octet-stream", "buffer": contents}
+                    yield partial(element.set_input_files, file), None
+            case "copy":
+                yield partial(self.copy, element), None
+            case "save":
+                yield partial(self.save, control), None
+            case "sweep":  # The first click moves its slider a step, and the second stops it.
+                yield element.dblclick, None
+            case "button":
+                yield element.click, None
+            case _:
+                raise AssertionError(f"There is no way yet to work {control}.")
+
+    def choose(self, menu, label):
+        if label in menu.locator("option").all_inner_texts():  # "(choose one)" goes once there is a choice.
+            menu.select_option(label=label)
 
     def type(self, element, text):
-        element.click()
-        self.page.keyboard.press("ControlOrMeta+a")
-        self.page.keyboard.press("Delete")
-        self.page.keyboard.insert_text(text)
-        self.page.keyboard.press("Tab")
+        element.fill(text)
+        element.press("Tab")
 
     def copy(self, button):
+        """Whether the clipboard then holds the text that is shown."""
         self.page.evaluate("navigator.clipboard.writeText('')")
         button.click()
-        self.page.wait_for_function("!all('.taken').length")
+        self.page.evaluate("crawler.idle()")
         shown = button.evaluate("(each) => each.nextSibling.textContent")
         return self.page.evaluate("navigator.clipboard.readText()") == shown
 
-
-def texts_for(control, value):
-    """The examples in its hint come first, so a hint that gives a wrong one is found out."""
-    examples = re.findall(r"such as (.+?)(?: or |[.;,] |\.$)", control.hint, re.IGNORECASE)
-    nearby = []
-    if re.fullmatch(r"[\d,]+", value):
-        nearby = [str(int(value.replace(",", "")) + step) for step in (-1, 1)]
-    elif re.fullmatch(r"\d*\.\d+", value):
-        nearby = [f"{0.97 * float(value):.4g}"]
-    elif " to " in value:
-        nearby = ["2 to 32", "4 to 16"]
-    return [text for text in dict.fromkeys([*examples, *nearby, *ORDINARY_TEXTS]) if text != value]
+    def save(self, control):
+        """Whether a file with something in it arrived."""
+        self.page.locator(".corner .working").filter(visible=True).wait_for(state="hidden", timeout=60_000)
+        count = len(self.files)
+        self.element(control).click()
+        deadline = time.monotonic() + 60
+        while len(self.files) == count and time.monotonic() < deadline:
+            if self.page.evaluate("Boolean(document.getElementById('lrdviz-refusal'))"):
+                return False
+            self.page.wait_for_timeout(30)
+        return len(self.files) > count and self.files[-1].path().stat().st_size > 0

@@ -47,7 +47,7 @@ def serve(chromium_found, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def server(chromium_found, tmp_path_factory):
+def server(tmp_path_factory):
     with served(tmp_path_factory.mktemp("server") / "log", "apps/explore.py") as address:
         yield f"{address}/explore"
 

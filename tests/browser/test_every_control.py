@@ -5,21 +5,24 @@ from every_control import Crawler
 
 from lrdviz.dashboard.state.visitor import PAGES
 
-# Short traces and small studies are quick. Positive values can be queued and written as packets.
-QUICK = "size=256&marginal=lognormal&surfaces.side=64&study.replicates=5&study.size=256&study.score_size=256"
+# Short traces and small maps are quick. Positive values can be written as packets.
+QUICK = "size=256&mean=1&variance=0.04&surfaces.side=64&study.score_size=256"
+SCOREBOARD_MENUS = ("Hurst parameter H", "Length of a trace", "Open in Explore")
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("title", PAGES)
 def test_every_control_changes_the_link_the_result_or_a_file(open_tab, server, title):
-    first = "shape" if title == "Explore" else "explore"
-    tab = open_tab(f"{server}?{QUICK}&page={first}", height=1400)
-    tab.press(title)
-    tab.page.wait_for_url(f"**page={PAGES[title]}&**")
-    # Each generator's controls are the same on every tab, so they are all worked on the first.
-    crawler = Crawler(tab, PAGES[title], brief_menus=() if title == "Explore" else ("Generator",))
+    tab = open_tab(f"{server}?{QUICK}")
+    tab.page.set_default_timeout(20_000)
+    crawler = Crawler(tab, PAGES[title], slow_menus=SCOREBOARD_MENUS)
+    if title != "Explore":
+        crawler.shared = crawler.now.controls
+        tab.press(title)
+        crawler.look()
     crawler.crawl()
-    print(f"{title}: worked {len(crawler.worked)} controls")
+    print(f"{title} has {len(crawler.found)} controls.")
     assert not [each for each in crawler.refusals if "unexpected" in each]
-    assert not crawler.idle, "\n".join(crawler.idle)
-    assert {"select", "button", "text", "file", "range"} <= {each.kind for each in crawler.worked.values()}
+    assert not crawler.idle, "\n".join(["These did nothing:", *crawler.idle])
+    assert not [str(each) for each in crawler.found - crawler.worked]
+    assert {"select", "button", "text", "file", "range", "save"} <= {each.kind for each in crawler.worked}

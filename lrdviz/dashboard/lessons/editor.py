@@ -118,6 +118,7 @@ class LessonEditor:
         for label, options in offered.items():
             self._chosen[label] = self._chosen[label] if self._chosen[label] in options.values() else None
             self._menus[label].show(options, self._chosen[label])
+            self._menus[label].visible = len(options) > 1
         titles = {f"{place + 1}. {each.title}": place for place, each in enumerate(self.own)}
         self._chooser.show(titles | {"(a new lesson)": len(self.own)}, self._place)
         self._chooser.visible = bool(self.own)

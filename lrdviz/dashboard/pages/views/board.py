@@ -202,6 +202,9 @@ class Board(Generic[PageFrame]):
             except Exception as error:
                 self._mark(self.explain(error))
                 self.after_error(error)
+                for live in self.charts.values():
+                    if not live.chart:  # It would show a menu with no plot.
+                        live.set_visible(False)
             self.on_shown()
         pn.io.push_notebook(self.body)  # there Panel sends its own objects' changes, but not Bokeh's models'
 

@@ -293,13 +293,20 @@ const KINDS = {
     }
     const stop = sweeping(sweeper, inputs, part.plays, moved)
     typed.onfocus = () => { stop(); typed.select() }
-    // WebKit would put a caret in place of that selection, so that typing would add to the old value.
+    // The first click selects the value, so that typing replaces it. WebKit would undo that as the button rises.
+    let editing = false
     typed.onmousedown = (event) => {
-      if (typed.matches(":focus")) return
+      if (editing) return
       event.preventDefault()
       typed.focus()
+      typed.select()
+      editing = true
     }
-    typed.onchange = () => send({ typed: typed.value })
+    typed.onblur = () => { editing = false }
+    typed.onchange = () => {
+      editing = false
+      send({ typed: typed.value })
+    }
     let scale, revision
     const update = (now) => {
       const { min, max, step } = now
@@ -308,6 +315,7 @@ const KINDS = {
       scale = `${min} ${max}`, revision = now.revision, stops = now.stops
       inputs.forEach((input, index) => Object.assign(input, { min, max, step, value: now.value[index] }))
       describe(now.value, now.text)
+      if (typed.matches(":focus")) typed.select()
     }
     return { element: box, update }
   },
