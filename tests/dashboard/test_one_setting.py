@@ -103,6 +103,8 @@ def test_a_capture_and_its_twin_keep_their_own_bin_width(visitor):
     visitor.enter("Traffic from", "the Measure page's trace")
     mean = re.search(r"in bins of 50 ms, with a mean of ([\d.]+) Mbit/s", visitor.html())[1]
     assert float(mean) == pytest.approx(1, abs=0.005)
+    visitor.enter("Bin width", "20 ms")
+    assert "was read in bins of 50 ms" in visitor.explorer._current.problem
     visitor.enter("Traffic from", "the generator")
     assert visitor.part("Bin width").value == "10ms"
     visitor.upload("Load settings", "twin.json", sample_files.twin())

@@ -100,18 +100,22 @@ class Page(Board[PageFrame]):
         """The final frame's charts. Only the one of this name need be final."""
         return self.final_frame().charts
 
-    def source_menu(self) -> Part:
-        """Chooses the page's data, and forgets the options that were for the data before."""
-        menu: Any = self.control(SOURCE_MENUS[self.key])
+    def control_with(self, name: str, then: Callable[[], None]) -> Part:
+        """An option's menu, whose choice brings other changes with it. A link or a lesson brings none."""
+        menu: Any = self.control(name)
         choose = menu.on_input
 
-        def choose_afresh(place: int) -> None:
+        def choose_and_follow(place: int) -> None:
             with self.state.batch():
                 choose(place)
-                self.state.sources.forget(self.key)
+                then()
 
-        menu.on_input = choose_afresh
+        menu.on_input = choose_and_follow
         return menu
+
+    def source_menu(self) -> Part:
+        """Chooses the page's data, and forgets the options that were for the data before."""
+        return self.control_with(SOURCE_MENUS[self.key], lambda: self.state.sources.forget(self.key))
 
     def accept(self, name: str, contents: bytes) -> None:
         """Take an uploaded file as the page's source."""

@@ -91,9 +91,12 @@ class ComparePage(Page[CompareFrame]):
             return []
         live = self.state.setting()
         model = live.model
-        given: dict[str, Any] = {"hurst": model.target_hurst, "mean": model.mean, "variance": model.variance}
         is_exact = type(model) is Circulant and (model.covariance, model.marginal) == ("fgn", "gaussian")
-        other = RMD(m=0, n=1, **given) if is_exact else Circulant(**given)
+        kind = partial(RMD, m=0, n=1) if is_exact else Circulant
+        try:
+            other = kind(hurst=model.target_hurst, mean=model.mean, variance=model.variance)
+        except ValueError:  # The live setting has an H that no fGn has, so it stands alone.
+            return []
         return [self._pin_for("reference", replace(live, model=other))]
 
     def _pin_for(self, role: str, settings: Settings) -> Pin:

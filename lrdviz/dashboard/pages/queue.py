@@ -1,5 +1,6 @@
 """Size a buffer or a capacity from many traces, and see one trace among them."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -17,13 +18,17 @@ from lrdviz.dashboard.widgets.parts import Part, section, side_by_side
 from lrdviz.generators.registry import sharing_key
 from lrdviz.generators.twin import Twin
 from lrdviz.plots.offline.page import Contents
+from lrdviz.traces.timeline import duration
+from lrdviz.traces.trace import Trace
 from lrdviz.traffic.queueing import refuse_no_traffic, units_of
 from lrdviz.traffic.sizing import in_units, seed_from, tally
 from lrdviz.traffic.sizing.plan import USUAL_WORK, SizingPlan
 from lrdviz.traffic.sizing.result import Sizing
+from lrdviz.traffic.units import Units
 
 _WORK_AHEAD = 2**25  # for each frame of a page that cannot wait for stages, as a saved one
 _STARTS = ("utilisation", "capacity", "buffer")
+_NO_UNITS: dict[str, str | None] = {"bin_width": None, "rate": None}
 Stage = tuple[Any, Sizing | str]  # the setting, and its answer or why there is none
 
 
@@ -43,6 +48,17 @@ def _in_stages(
         yield key, str(error)
 
 
+def _units_of(trace: Trace, bin_width: str | None) -> Units:
+    """A capture's bins last as long as they do, so another width would only give a false rate."""
+    own, given = units_of(trace, None), units_of(trace, bin_width)
+    if own.in_bytes and own.seconds and not math.isclose(own.seconds, given.seconds or 0):
+        raise ValueError(
+            f"This capture was read in bins of {duration(own.seconds)}. Empty the bin width under “Bytes and "
+            "seconds”, or read the capture in other bins on the Measure page."
+        )
+    return given
+
+
 class QueuePage(Page[QueueFrame]):
     key = "queue"
     plot_names = ("tail", "backlog")
@@ -50,13 +66,14 @@ class QueuePage(Page[QueueFrame]):
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._frames = QueueFrames()
+        self._put_by = _NO_UNITS
         self._work_ahead: float = _WORK_AHEAD
         self._latest: Stage = None, ""  # to arrive, which may be of another setting
         self._simulation = Simulation(self, "Simulating…", tally.run, partial(setattr, self, "_latest"))
         self._controls = {name: self.control(name) for name in (*_STARTS, "rate")}
         sidebar = [
-            self._traffic_menu(),
-            self._start_menu(),
+            self.control_with("traffic", self._switch_traffic),
+            self.control_with("start", self._carry_over),
             *(self._controls[name] for name in _STARTS),
             self.control("probability"),
             section("Bytes and seconds", side_by_side(self.control("bin_width"), self._controls["rate"])),
@@ -76,39 +93,18 @@ class QueuePage(Page[QueueFrame]):
     def uses_generator(self) -> bool:
         return self.options.traffic == "generator"
 
-    def _traffic_menu(self) -> Part:
-        """A trace has its own bin width, so the generator's is put by until the generator is back."""
-        menu: Any = self.control("traffic")
-        choose = menu.on_input
-        put_by = None
+    def _switch_traffic(self) -> None:
+        """A trace has its own bin width and rate, so the generator's are put by until it is back."""
+        in_force = {name: getattr(self.options, name) for name in _NO_UNITS}
+        is_plain_model = self.options.traffic == "generator" and not isinstance(self.state.model, Twin)
+        self.options.param.update(self._put_by if is_plain_model else _NO_UNITS)
+        if self.options.traffic == "measured":
+            self._put_by = in_force
 
-        def switch(place: int) -> None:
-            nonlocal put_by
-            with self.state.batch():
-                choose(place)
-                if self.options.traffic == "measured":
-                    put_by, self.options.bin_width = self.options.bin_width, None
-                else:
-                    self.options.bin_width = None if isinstance(self.state.model, Twin) else put_by
-                    self.options.rate = self.options.rate if self.options.bin_width else None
-
-        menu.on_input = switch
-        return menu
-
-    def _start_menu(self) -> Part:
+    def _carry_over(self) -> None:
         """The new start takes its value from the answer, so the page goes on with the same server."""
-        menu: Any = self.control("start")
-        choose = menu.on_input
-
-        def switch(place: int) -> None:
-            with self.state.batch():
-                choose(place)
-                if self.frame and not self.problem:
-                    start = self.options.start
-                    setattr(self.options, start, self.frame.starts[start])
-
-        menu.on_input = switch
-        return menu
+        if self.frame and not self.problem:
+            setattr(self.options, self.options.start, self.frame.starts[self.options.start])
 
     def live_options(self) -> list[str]:
         return ["utilisation", "probability"] if self.options.start == "utilisation" else ["probability"]
@@ -128,7 +124,7 @@ class QueuePage(Page[QueueFrame]):
             pin = pin.untreated or pin  # a queue holds traffic, and not its logs
             subject = self.stages.get("measured subject", pin, partial(Subject, pin.values))
             refuse_no_traffic(subject.mean, "trace")
-            asked = Asked.of(view, subject.mean, units_of(pin.trace, view.bin_width))
+            asked = Asked.of(view, subject.mean, _units_of(pin.trace, view.bin_width))
             return self._frames.frame(subject, asked, view.window, pin.script, pin.label)
 
         return Job(compute, job.cost)

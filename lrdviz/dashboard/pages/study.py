@@ -39,6 +39,7 @@ from lrdviz.studies.scoreboard import HEADER, Report, scoreboard
 
 MOST_HURSTS = 12
 _NOT_RUN = "The controls ask for another study than the one shown. Press “Run the study”."
+_RUNNING = "A study is running. The one shown is of other settings."
 _SLIGHT_BIAS = 0.02
 _PROGRESS_STEPS = 50
 MAX_COST = 5e8  # in samples of circulant embedding: a few minutes
@@ -156,6 +157,7 @@ class StudyPage(Page[StudyFrame]):
         models = self._models(asked)
         self._cancel = threading.Event()
         self._show_running("Starting…")
+        self.refresh()
         Errand(self.loop, functools.partial(self._work, arguments, models), self._fail)
 
     def _models(self, asked: Any) -> list[Generator]:
@@ -192,6 +194,7 @@ class StudyPage(Page[StudyFrame]):
     def _fail(self, problem: str) -> None:
         self._cancel = None
         self._show_running("")
+        self.refresh()
         self.run_button.refuse(problem)
 
     def _finish(self, frame: StudyFrame | None, complete: bool) -> None:
@@ -208,9 +211,11 @@ class StudyPage(Page[StudyFrame]):
             result = None
         opening = functools.partial(KEPT.get, "opening study", lambda: _opening(self.loop.workers))
 
+        why_not = _RUNNING if self._cancel else _NOT_RUN
+
         def compute() -> StudyFrame:
             frame = result or self.stages.get("opening", None, opening)
-            return frame if _is_same(frame.arguments, arguments) else replace(frame, outdated=_NOT_RUN)
+            return frame if _is_same(frame.arguments, arguments) else replace(frame, outdated=why_not)
 
         return Job(compute, 0 if result or self.stages.holds("opening", None) else HEAVY)
 
