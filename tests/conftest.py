@@ -22,7 +22,8 @@ def real_data():
 
 def pytest_collection_modifyitems(items):
     """The longest first, so that no worker is left with one of them at the end."""
-    items.sort(key=lambda item: "every_lesson_plays" not in item.name)
+    longest = ("every_lesson_plays", "every_control_changes")
+    items.sort(key=lambda item: not any(name in item.name for name in longest))
 
 
 def pytest_collection_finish():

@@ -29,13 +29,14 @@
       if (kind == "button" && isSaver(each)) kind = "save"
       if (each.matches(".copy > *")) kind = "copy"
       if (each.matches(".sweep")) kind = "sweep"
-      return { number, name, kind, menu, hint: each.ariaDescription ?? "" }
+      const is_in_header = Boolean(each.closest("header, .bar"))
+      return { number, name, kind, menu, hint: each.ariaDescription ?? "", is_in_header }
     })
   }
 
   const idle = async () => {
-    const isBusy = (each) => each.matches(".taken, progress") || each.textContent == "Preparing…"
-    while (globalThis.lrdvizUploads.size || all("button, progress").some(isBusy))
+    const isBusy = (each) => each.matches(".taken, progress") || /^(Preparing|Starting)…$/.test(each.textContent)
+    while (globalThis.lrdvizUploads.size || all("button, progress, [role=status]").some(isBusy))
       await new Promise((resume) => setTimeout(resume, 25))
   }
 

@@ -23,6 +23,7 @@ class Control:
     kind: str = field(compare=False)
     menu: str = field(compare=False)  # of the plot that it belongs to, if any
     hint: str = field(compare=False)
+    is_in_header: bool = field(compare=False)
 
     def __str__(self):
         return f"{self.name} ({self.menu or self.kind})"
@@ -61,8 +62,9 @@ class Crawler:
     def __init__(self, tab, page_key, slow_menus=()):
         """Every choice of a menu is tried, since it may bring controls into view; but one of a slow menu."""
         self.page, self.page_key, self.slow_menus = tab.page, page_key, slow_menus
-        self.shared = []  # What these bring into view is worked on another tab.
-        self.found, self.worked, self.idle, self.refusals, self.files = set(), set(), [], [], []
+        # Those that every tab has. What they bring into view, or put in a file, is checked on the first.
+        self.shared = []
+        self.worked, self.idle, self.refusals, self.files = set(), [], [], []
         self.uploads = [
             sample_files.workbook(),
             sample_files.height_map(),
@@ -105,17 +107,24 @@ class Crawler:
         self.look()
         return result
 
+    def comes_to(self, holds, seconds=3):
+        """Panel shows and hides its rows a little after a frame, so a first look may be too early."""
+        deadline = time.monotonic() + seconds
+        while not holds(self.now) and time.monotonic() < deadline:
+            self.page.wait_for_timeout(100)
+            self.look()
+        return holds(self.now)
+
     def crawl(self, known=()):
         """Works each control that is new, and then those that it brings into view."""
-        wanted = [each for each in self.now.controls if each not in self.found and each not in known]
+        wanted = [each for each in self.now.controls if each not in self.worked and each not in known]
         if not wanted:
             return
-        self.found.update(wanted)
         with self.page.expect_download() as saved:
             self.page.evaluate("crawler.saveSettings()")
         # Those that change nothing go first, while the page is sure to have a result. The plots' follow.
         for control in sorted(wanted, key=lambda each: (each.kind not in ("save", "copy"), not each.menu)):
-            if control in self.now.controls and control not in self.worked:
+            if control not in self.worked and self.comes_to(partial(Sight.offers, controls=[control])):
                 print(time.strftime("%X"), control)  # Pytest shows these if the test fails.
                 self.worked.add(control)
                 if not self.work(control, saved.value.path()):
@@ -126,38 +135,39 @@ class Crawler:
         has_effect = False
         for action, undo in self.actions(control):
             before = self.now
-            has_delivered = self.do(control, action)
-            after = self.now
-            if after.refusal:
+            has_delivered = self.do(control, action) is True
+            if self.now.refusal:
                 continue
-            has_effect = has_effect or has_delivered is True or after != before
+            has_effect = has_effect or has_delivered or self.now != before
             if undo and not has_effect:
-                has_effect = self.changes_a_file(control, action, undo)
-            is_in_link = after.link != before.link
-            is_on_tab = f"&page={self.page_key}&" in after.link and "&lesson=" not in after.link
-            if is_on_tab and control not in self.shared:
-                self.crawl(before.controls)
-            if undo and not is_in_link and control in self.now.controls:
+                has_effect = control in self.shared or self.changes_a_file(control, action, undo)
+            elif control.kind == "button" and not has_effect:
+                has_effect = self.comes_to(before.__ne__)
+            link = self.now.link
+            if f"&page={self.page_key}&" in link and "&lesson=" not in link and control not in self.shared:
+                self.crawl([*before.controls, *self.shared])
+            if link != before.link:
+                self.load_if_needed(before, settings)
+            elif undo and self.now.offers([control]):
                 self.do(control, undo)
-            self.go_back(before, control, settings)
+            elif control.kind == "button":
+                self.press_the_way_back(before, control)
             if has_effect and control.kind != "select":
                 break
         return has_effect
 
-    def go_back(self, before, control, settings):
-        """To a page that has a result and all the controls of before, if the action has left any other."""
-        if self.now.link != before.link and (self.now.problem or not self.now.offers(before.controls)):
+    def load_if_needed(self, before, settings):
+        if self.now.problem or not self.now.offers(before.controls):
             self.page.get_by_label("Load settings").set_input_files(settings)
             self.look()
-        if control.kind == "button":  # It has brought a way back, or is undone by a second press.
-            brought = [each for each in self.now.controls if each not in before.controls]
-            for button in [*brought, control]:
-                if (
-                    button.kind == "button"
-                    and self.now.offers([button])
-                    and not self.now.offers(before.controls)
-                ):
-                    self.do(button, self.element(button).click)
+
+    def press_the_way_back(self, before, control):
+        """A button that hides other controls has brought a way back, or is undone by a second press."""
+        brought = [each for each in self.now.controls if each not in before.controls]
+        for button in [each for each in [*brought, control] if each.kind == "button"]:
+            if self.now.offers([button]) and not self.now.offers(before.controls):
+                self.do(button, self.element(button).click)
+                self.comes_to(partial(Sight.offers, controls=before.controls), seconds=1)
 
     def changes_a_file(self, control, action, undo):
         """For a control that only says what a button beside it will save."""

@@ -56,8 +56,8 @@ def as_seconds(time: Any, name: str) -> float:
         seconds = number_in(time)
     elif seconds is None and isinstance(time, numbers.Real) and not isinstance(time, bool):
         seconds = float(time)
-    if seconds is None or not 0 <= seconds < np.inf:
-        raise ValueError(f"{name} must be a time, such as 10 ms or 0.01 seconds, not {quoted(time)}.")
+    if seconds is None or not 0 <= seconds < np.inf:  # To some callers, 0 means "none".
+        raise ValueError(f"{name} must be a time above 0, such as 10 ms or 0.01 seconds, not {quoted(time)}.")
     return seconds
 
 

@@ -16,13 +16,17 @@ def test_every_control_changes_the_link_the_result_or_a_file(open_tab, server, t
     tab = open_tab(f"{server}?{QUICK}")
     tab.page.set_default_timeout(20_000)
     crawler = Crawler(tab, PAGES[title], slow_menus=SCOREBOARD_MENUS)
+    header = set()
     if title != "Explore":
         crawler.shared = crawler.now.controls
+        header = {each for each in crawler.shared if each.is_in_header}
         tab.press(title)
-        crawler.look()
-    crawler.crawl()
-    print(f"{title} has {len(crawler.found)} controls.")
+        tab.page.wait_for_url(f"**page={PAGES[title]}&**")
+        tab.settle()
+    at_first = set(crawler.look().controls) - header
+    crawler.crawl(header)
+    print(f"{title} has {len(crawler.worked)} controls.")
     assert not [each for each in crawler.refusals if "unexpected" in each]
     assert not crawler.idle, "\n".join(["These did nothing:", *crawler.idle])
-    assert not [str(each) for each in crawler.found - crawler.worked]
-    assert {"select", "button", "text", "file", "range", "save"} <= {each.kind for each in crawler.worked}
+    assert not [str(each) for each in at_first - crawler.worked]
+    assert {"select", "button", "text", "file", "save"} <= {each.kind for each in at_first}

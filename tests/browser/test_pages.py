@@ -22,6 +22,7 @@ def test_a_link_and_a_settings_file_restore_the_view(tab, open_tab, server):
     tab.settle()
     tab.open_section("Share and keep")
     tab.press("Copy link")
+    tab.sees("Copied")
     link = tab.page.evaluate("navigator.clipboard.readText()")
     assert link == tab.page.url and tab.page.evaluate("history.length") == history
 

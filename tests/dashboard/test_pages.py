@@ -90,6 +90,9 @@ def test_links_and_settings_restore_every_page(visitor, another_visitor, page):
         == []
     )
     assert another_visitor.explorer.state.load_query(dict(parse_qsl(visitor.explorer.state.to_query()))) == []
+    if page == "study":
+        for each in (visitor, another_visitor):
+            each.press("Run the study")
     assert (
         another_visitor.explorer.state.to_query() == state.to_query()
         and another_visitor.frame.charts.keys() == visitor.frame.charts.keys()

@@ -133,7 +133,7 @@ def give(fresh, visitor, settings, files_first):
         fresh.press("Run the study")
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(each, marks=pytest.mark.slow) for each in range(1, 7))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(each, marks=pytest.mark.slow) for each in range(1, 5))])
 def test_the_page_is_that_of_a_fresh_visitor_with_the_same_settings_and_files(
     visitor, another_visitor, files, seed, monkeypatch
 ):

@@ -122,8 +122,8 @@ def test_the_command_refuses_with_the_cause(arguments, cause, tmp_path, monkeypa
 
 
 def test_a_figure_that_cuts_off_a_tail_says_how_far_it_goes():
-    charts = charts_of("marginal=pareto&hurst=0.8&explore.value_axis=linear&size=4096")
-    highest = lrdviz.Circulant(hurst=0.8, marginal="pareto").sample(4096, rng=1).max()
+    charts = charts_of("marginal=pareto&hurst=0.8&explore.value_axis=linear")
+    highest = lrdviz.Circulant(hurst=0.8, marginal="pareto").sample(2**16, rng=1).max()
     assert charts["trace"].y.limits[1] < highest / 2
     for name in ("trace", "histogram"):
         words = " ".join(texts_in(paper.figure_file(charts[name], "svg")))
