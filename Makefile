@@ -14,8 +14,8 @@ run: $(VENV)/has-base
 test: $(VENV)/has-dev
 	$(PYTEST) -m "not slow" $(ONLY)
 
-test-all: test
-	$(PYTEST) -m slow $(ONLY)
+test-all: $(VENV)/has-dev
+	$(PYTEST) $(ONLY)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

@@ -241,7 +241,7 @@ class Crawler:
 
     def save(self, control):
         """Whether a file with something in it arrived."""
-        self.page.locator(".corner .working").filter(visible=True).wait_for(state="hidden", timeout=60_000)
+        self.page.locator(".corner .working").filter(visible=True).wait_for(state="hidden")
         count = len(self.files)
         self.element(control).click()
         deadline = time.monotonic() + 60

@@ -35,8 +35,8 @@ def buffer_levels(deviation: float, top: float) -> Array:
     return np.geomspace(deviation / 10, 2 * max(top, deviation), _POINTS)
 
 
-def capacity_levels(mean: float, deviation: float, top: float) -> Array:
-    return np.linspace(mean, mean + 1.1 * max(top - mean, deviation / 100), _POINTS)
+def capacity_levels(lowest: float, deviation: float, top: float) -> Array:
+    return np.linspace(lowest, lowest + 1.1 * max(top - lowest, deviation / 100), _POINTS)
 
 
 def tail_chart(
@@ -57,19 +57,21 @@ def tail_chart(
         scale, unit = units.rate_axis(levels[-1])
         x, label = scale * levels, f"capacity ({unit})"
 
-    def curve(tail: Array | None, style: Style, name: str) -> Layer:
+    def curve(tail: Array | None, style: Style, name: str, x: Array = x) -> Layer:
         if tail is None:
             return line([], [], style, name)
         return line(x, np.maximum(tail, ylim[0] / 100), style, name)
 
     pooled, band = None, area([], [], [], STYLES["chance"], "90% of single traces")
+    counted = levels >= (many.levels[0] if many else 0)  # Many traces are not counted below the mean.
     if many:
-        pooled, low, high = (np.interp(levels, many.levels, each) for each in (many.pooled, *many.band))
+        tails = many.pooled, *many.band
+        pooled, low, high = (np.interp(levels[counted], many.levels, each) for each in tails)
         low, high = np.maximum([low, high], ylim[0] / 100)
-        band = area(x, low, high, band.style, band.label)
+        band = area(x[counted], low, high, band.style, band.label)
     xlim = float(x[0]), float(x[-1])
     layers = {
-        "all": curve(pooled, replace(STYLES["theory"], width=3), "all traces"),
+        "all": curve(pooled, replace(STYLES["theory"], width=3), "all traces", x[counted]),
         "band": band,
         "own": curve(own, replace(STYLES["sample"], width=2), "this trace"),
         "shuffled": curve(shuffled, STYLES["other"], "shuffled"),

@@ -59,6 +59,7 @@ def test_the_closed_forms_against_a_plain_sum_over_each_grid():
         assert found[name][60:200:20] == pytest.approx(plain, abs=0.25)  # each best H is rounded to a cell
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["fGn 0.8", "fBm(0.7)"])
 @pytest.mark.parametrize("blocks", [False, True])
 def test_gaps_leave_h_where_it_was_and_widen_the_interval(name, blocks):

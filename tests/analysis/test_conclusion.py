@@ -59,6 +59,7 @@ def test_a_fault_is_at_the_scales_that_it_names(model):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [lrdviz.SRA(hurst=0.8), lrdviz.Circulant(hurst=0.85, marginal="pareto")])
 def test_fresh_samples_read_what_it_says_to_expect(model):
     expected = float(re.search(r"expect (\S+);", said_of(model)[0])[1])

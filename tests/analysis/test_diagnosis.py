@@ -43,6 +43,7 @@ def followed(x):
         assert aim in ("path", "differenced") or aim not in lrdviz.estimate(trace, "whittle").findings
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(
     name=st.sampled_from(list(PROCESSES)),

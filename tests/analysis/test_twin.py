@@ -87,6 +87,7 @@ def test_on_skewed_data_with_a_high_h_it_needs_about_the_datas_buffer_at_low_loa
     assert 0.6 < np.exp(np.mean(np.log(ratios))) < 1.3
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The data")
 @pytest.mark.parametrize("hurst", [0.65, 0.8])
 def test_a_short_record_passes_on_the_h_that_it_shows(hurst):
@@ -97,6 +98,7 @@ def test_a_short_record_passes_on_the_h_that_it_shows(hurst):
     assert lrdviz.twin(records[0], hurst=0.7).hurst == 0.7
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The data")
 @pytest.mark.parametrize("ar", [[], [0.6], [0.9]])
 def test_a_short_memory_is_not_carried_on_as_a_long_one(ar):
@@ -109,6 +111,7 @@ def test_it_says_where_an_open_h_came_from():
     assert "anywhere from" in cautions[0] and "shows over 1 to 32 samples" in cautions[0]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The data")
 @pytest.mark.parametrize("name", REMEDIES)
 def test_after_any_remedy_it_is_of_the_datas_own_quantity_or_is_refused(name):

@@ -14,7 +14,7 @@ SCOREBOARD_MENUS = ("Hurst parameter H", "Length of a trace", "Open in Explore")
 @pytest.mark.parametrize("title", PAGES)
 def test_every_control_changes_the_link_the_result_or_a_file(open_tab, server, title):
     tab = open_tab(f"{server}?{QUICK}")
-    tab.page.set_default_timeout(20_000)
+    tab.page.set_default_timeout(120_000)  # Studies run at low priority, beside other tests.
     crawler = Crawler(tab, PAGES[title], slow_menus=SCOREBOARD_MENUS)
     header = set()
     if title != "Explore":

@@ -20,7 +20,7 @@ from lrdviz.generators import GENERATORS
 
 SIZE, COUNT = 2**16, 12
 SIDE, MAPS = 256, 6
-HURSTS = [0.55, *(pytest.param(each, marks=pytest.mark.slow) for each in (0.65, 0.75, 0.85)), 0.95]
+HURSTS = [0.55, *(pytest.param(each, marks=pytest.mark.slow) for each in (0.65, 0.75, 0.85, 0.95))]
 RATE_TOLERANCE, HEIGHT_TOLERANCE = 0.03, 0.02
 # The slowest generators draw fewer traces, or shorter ones.
 SLOW = {"hosking": (2**13, 40), "onoff": (SIZE, 6), "micropulses": (SIZE, 8)}

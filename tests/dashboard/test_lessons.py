@@ -244,6 +244,7 @@ def test_a_link_to_a_step_shows_the_whole_page_if_it_changes_more_than_the_contr
     assert visitor.explorer._current.is_focused == focused and "Step 2 of 4" in visitor.html()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [0, 1])
 def test_a_served_page_ends_on_the_queue_lessons_numbers(visitor, place):
     """It may do more work than a page with no loop, which the claims are checked on."""

@@ -22,6 +22,7 @@ def run(code):
     return made
 
 
+@pytest.mark.slow
 def test_no_choice_from_a_default_lands_in_an_error(visitor):
     for label in ("Marginal", "Covariance"):
         for option in [*visitor.part(label).options, visitor.part(label).options[0]]:

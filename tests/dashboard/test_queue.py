@@ -63,6 +63,8 @@ def test_a_capacity_that_one_trace_needs_can_be_typed_back_though_it_is_below_th
     visitor.explorer.state.load_query(SHORT | {"queue.start": "buffer", "queue.buffer": "200"})
     alone = visitor.frame.words["advice"][0].figures[1].value
     assert float(alone) < 1 and "needs less than the mean" in visitor.html()
+    own = visitor.frame.charts["tail"].layers["own"].columns
+    assert own["x"][np.argmax(own["y"] <= 0.01)] == pytest.approx(float(alone), rel=0.03)
     visitor.enter("Start from", "a capacity")
     visitor.enter("Capacity", alone)
     needed, this_trace, _ = visitor.frame.words["advice"][0].figures
@@ -122,6 +124,7 @@ def test_the_simulation_arrives_after_the_frame_and_outlasts_a_new_seed():
     asyncio.run(asyncio.wait_for(visit(), 120))
 
 
+@pytest.mark.slow
 def test_a_twin_is_saved_on_measure_and_sized_on_queue(
     visitor, another_visitor, capsys, tmp_path, monkeypatch
 ):

@@ -75,6 +75,7 @@ STEADY = {name: make for name, (_, make) in (TUNING | HELD_OUT).items() if "cycl
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "step"), [(600, None), (400, "h"), (4032, "5min")])
 def test_false_cycles_are_rare(size, step):
     rng = np.random.default_rng(23)

@@ -69,6 +69,7 @@ SERIES = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(
     **SERIES,

@@ -83,6 +83,7 @@ def test_a_users_own_options_come_first(plots):
     assert in_bokeh(plots.variance_time().opts(logy=False, ylabel="mine"))[0][1:] == ("mine", "x")
 
 
+@pytest.mark.slow
 def test_the_layouts_keep_each_plots_axes_in_matplotlib(plots):
     scales = [axes.get_xscale() for axes in hv.render(plots.layout(), backend="matplotlib").axes[:6]]
     assert sorted(scales) == ["linear"] * 3 + ["log"] * 3

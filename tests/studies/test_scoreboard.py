@@ -15,6 +15,7 @@ def table():
     return lrdviz.scoreboard()
 
 
+@pytest.mark.slow
 def test_the_scoreboard_against_what_is_known_and_against_the_manual(table):
     assert {type(model) for model in table.model} == set(GENERATORS.values())
     assert set(table.index[table.covariance_error < 1e-9]) == {"Circulant", "Micropulses", "Hosking"}

@@ -78,6 +78,7 @@ def test_it_says_whether_it_tiles(kind, side):
     assert kind().tiles(side) == (seam < 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [

@@ -82,6 +82,7 @@ def test_so_does_the_band_of_capacities_though_many_lie_below_the_mean():
     assert low < model.mean and np.mean(enough, axis=1) == pytest.approx([0.05, 0.95], abs=0.045)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_traces():
     def peak(traces):
         tracemalloc.start()

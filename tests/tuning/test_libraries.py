@@ -125,6 +125,7 @@ def test_the_cell_that_a_warning_suggests_does_better(cell):
     assert [textbook.roughness(z, lag, 2 * lag) for lag in (1, 2, 4)] == pytest.approx([0.3] * 3, abs=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.2, 0.9])
 @pytest.mark.parametrize("cell", [250, 256])
 def test_the_noise_package_has_the_target_roughness(hurst, cell):

@@ -163,7 +163,9 @@ def _tail_chart(subject: Subject, own: Served, shuffled: Served, asked: Asked, s
         levels = traffic.buffer_levels(np.sqrt(variance), top)
         norros = norros_tail(levels, hurst, max(own.queue.rate - subject.mean, 0), variance)
     else:
-        levels, norros = traffic.capacity_levels(subject.mean, np.sqrt(variance), top), None
+        lowest = min(subject.mean, 0.95 * own.queue.rate, 0.95 * shuffled.queue.rate)
+        levels = traffic.capacity_levels(lowest, np.sqrt(variance), max(top, subject.mean))
+        norros = None
     tails = share_above(own.needs, levels), share_above(shuffled.needs, levels)
     rarest = max(1 / subject.values.size, asked.probability / 1000)
     return traffic.tail_chart(levels, *tails, norros, many, asked.probability, rarest, asked.units)
@@ -199,9 +201,12 @@ def _model_words(
         ends = (asked.shown(end, fewer=1) for end in answer.tails.singles)
         spread = "90% of traces say {} to {}".format(*ends)
         sentence = Paragraph(answer.summary + _negative_remark(subject))
-        if asked.start == "buffer" and min(answer.tails.singles[0], own.queue.rate) <= subject.mean:
-            lull = f" A trace that needs less than the mean, {asked.shown(subject.mean)}, ran in a lull."
-            sentence = replace(sentence, text=sentence.text + lull)
+        least = min(answer.tails.singles[0], own.queue.rate, shuffled.queue.rate)
+        if asked.start == "buffer" and least <= subject.mean:
+            remark = (
+                f" One trace needs less than the mean, {asked.shown(subject.mean)}, only because it ends."
+            )
+            sentence = replace(sentence, text=sentence.text + remark)
     elif answer is None or (isinstance(answer, Sizing) and not answer.final):
         value = "…"
         sentence = Paragraph(
