@@ -113,6 +113,9 @@ class StudyPage(Page[StudyFrame]):
         self.run_button = Button("Run the study", self.run, look="main")
         self.cancel_button = Button("Cancel", self.close, visible=False)
         self.progress = Text(role="status")
+        # In the sidebar, it would move the boxes from under the pointer at the first tick.
+        self._outdated = Text(role="alert")
+        self.above = Form(self._outdated)
         self.download = self.download_button("Download every estimate", self._csv)
         self._study_controls = group(
             *map(self.control, ("generators", "hursts", "methods", "replicates", "size", "textbook")),
@@ -131,6 +134,7 @@ class StudyPage(Page[StudyFrame]):
 
     def after_paint(self, frame: StudyFrame) -> None:
         self.scores.after_paint(frame)
+        self._outdated.show(Paragraph(frame.outdated, "warning"))
         self._study_controls.visible = frame.estimates is not None
         if not self._cancel and frame.outdated:
             self.progress.show()  # "Done." was said of the study before.

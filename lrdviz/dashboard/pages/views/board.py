@@ -36,7 +36,7 @@ class Frame:
     words: dict[str, list[Block]] = field(default_factory=dict)
     code: str = ""  # the Python that prints its numbers
     source: str = ""  # names the generator or the file, in whatever is saved from it
-    outdated: str = ""  # why it is not of the setting in the controls, if it is not
+    outdated: str = ""  # why it is not of the setting in the controls, if it is not; its page shows this
 
 
 PageFrame = TypeVar("PageFrame", bound=Frame)
@@ -172,9 +172,8 @@ class Board(Generic[PageFrame]):
         self.runner.request(at_once)
 
     def _mark(self, problem: str | None, tone: Tone = "error") -> None:
-        """Grey the plots, and say why they are not of the setting in the controls. None undoes that."""
+        """Grey the plots, since they are not of the setting in the controls. None undoes that."""
         self.problem = problem
-        self.status.show(Paragraph(problem or "", tone))
         self.badge.show(Paragraph("Out of date" if problem and self.frame else "", tone))
         self.body.styles = _STALE if problem else GREY_WHEN_LOST
 
@@ -200,7 +199,9 @@ class Board(Generic[PageFrame]):
             try:
                 self.paint(done.result())
             except Exception as error:
-                self._mark(self.explain(error))
+                problem = self.explain(error)
+                self._mark(problem)
+                self.status.show(Paragraph(problem, "error"))
                 self.after_error(error)
                 for live in self.charts.values():
                     if not live.chart:  # It would show a menu with no plot.
@@ -212,6 +213,7 @@ class Board(Generic[PageFrame]):
         self.make_room(frame)
         self.frame = frame
         self._mark(frame.outdated or None, "warning")
+        self.status.show()
         staged = self._show_stage(frame)
         for name, live in self.charts.items():
             chart = None if staged else frame.charts.get(name)
