@@ -154,6 +154,11 @@ def test_a_file_opens_as_windows_saves_it(encoding):
     assert lessons_from(HEAD.replace("\n", "\r\n").encode(encoding))[0].steps[0].text == "Één."
 
 
+def test_the_page_opens_a_file_with_no_break_spaces(visitor):
+    visitor.upload("Open lessons", "mine.toml", HEAD.replace(" = ", "\xa0=\xa0").encode())
+    assert "Één." in visitor.html()
+
+
 TEXTS = (
     st.text(st.characters(exclude_categories=["Cs"]), max_size=60)
     .map(lambda each: " ".join(each.split()))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from lrdviz.io.captures import pcap
 from lrdviz.io.formats.detection import is_picture
 from lrdviz.messages import quoted
+from lrdviz.settings.record import MAX_SETTINGS_BYTES
 
 
 @dataclass(frozen=True)
@@ -24,18 +25,18 @@ SETTINGS = FileKind(
 )
 LESSONS = FileKind("a lesson file", "under “Your own lessons”", 'format = "lrdviz-lessons"')
 
-_OWN_FORMAT = re.compile(rb"""format["']?\s*[:=]\s*["']lrdviz-(settings|twin|lessons)""")
-_END_BYTES = 2**16  # The entry stands first, or near one end if some tool has sorted the entries.
+# Text that was pasted from a web page has no-break spaces, which are the bytes c2 and a0.
+_OWN_FORMAT = re.compile(rb"""format["']?[\s\xc2\xa0]*[:=][\s\xc2\xa0]*["']lrdviz-(settings|twin|lessons)""")
 
 
 def _kind_of(contents: bytes) -> FileKind | None:
     """None if its first bytes do not tell, as for a table, which may be a series or a map."""
-    ends = (contents[:_END_BYTES] + contents[-_END_BYTES:]).replace(b"\0", b"")  # UTF-16 pads with zeros.
     if is_picture(contents) or contents[:6].lower() == b"ncols ":  # That opens an ESRI grid.
         return HEIGHT_MAP
     if pcap.is_capture(contents):
         return SERIES
-    if own := _OWN_FORMAT.search(ends):
+    text = contents[:MAX_SETTINGS_BYTES].replace(b"\0", b"")  # UTF-16 pads with zeros.
+    if own := _OWN_FORMAT.search(text):
         return LESSONS if own[1] == b"lessons" else SETTINGS
     return None
 
