@@ -30,6 +30,7 @@ def test_coverage_and_false_alarms(name):
             assert sum(each.verdict != "yes" for each in answers) >= at_least(1 - alarms, COUNT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "width", "power"), [(512, 0.5, 0.65), (4096, 0.12, 0.95), (32768, 0.03, 0.99)]
 )
@@ -148,6 +149,7 @@ def test_refusals(x, options, message):
         lrdviz.assess(x, **options)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     pattern=st.lists(st.sampled_from([0, 0, 1, -1, 1e6, np.nan]), min_size=2, max_size=90),

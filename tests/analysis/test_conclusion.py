@@ -26,6 +26,7 @@ def mean_power(model, seed):
     return np.mean(np.abs(np.fft.rfft([model.sample(SIZE, rng) for _ in range(COUNT)])[:, 1:]) ** 2, axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "opening"),
     [
@@ -67,6 +68,7 @@ def test_fresh_samples_read_what_it_says_to_expect(model):
     assert abs(np.median(readings) - expected) < 0.5 * np.std(readings) < abs(model.hurst - expected)
 
 
+@pytest.mark.slow
 def test_the_opening_paretos_rare_value_is_named_with_odds_that_hold():
     model = lrdviz.Circulant(hurst=0.85, marginal="pareto", mean=1)
     remark = said_of(model, 2**16)[1]

@@ -25,6 +25,7 @@ MODELS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.title)
 @pytest.mark.parametrize("size", SIZES)
 def test_it_ends_on_the_sample_and_on_its_covariance(model, size):
@@ -38,6 +39,7 @@ def test_it_ends_on_the_sample_and_on_its_covariance(model, size):
             )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [

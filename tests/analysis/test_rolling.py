@@ -11,6 +11,7 @@ STEADY = {name: TUNING[name] for name in ("fGn 0.8", "lognormal", "AR(0.9)", "fG
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STEADY)
 def test_a_steady_h_is_covered_and_seldom_called_a_change(name):
     (hurst, make), rng = STEADY[name], np.random.default_rng(5)
@@ -37,6 +38,7 @@ LOADS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LOADS)
 def test_a_change_of_load_is_no_change_of_h(name):
     rng = np.random.default_rng(6)

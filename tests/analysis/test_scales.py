@@ -22,6 +22,7 @@ def test_each_doubling_against_a_plain_fluctuation():
     assert np.all(np.abs(found.hursts - plain) < found.margins / 3)  # longer blocks skip some starts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.3, 0.8])
 def test_fgn_has_one_range_with_its_h(hurst):
     found = [lrdviz.assess(x).scales for x in lrdviz.Circulant(hurst=hurst).sample(4096, rng=11, count=60)]
@@ -40,6 +41,7 @@ def test_a_range_covers_the_processs_own_slope(name):
     assert sum(covers(part, own(part.first, part.last)) for part in parts) >= at_least(0.88, len(parts))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("blocks", [False, True])
 def test_gaps_leave_it_where_it_was(blocks):
     rng = np.random.default_rng(13)
@@ -76,6 +78,7 @@ def test_a_fit_range_may_be_lengths_of_time():
         lrdviz.estimate(x.to_numpy(), "whittle", fit_range=("80 ms", "3 s"))
 
 
+@pytest.mark.slow
 @given(name=st.sampled_from(list(TUNING)), size=st.integers(64, 3000), seed=st.integers(0, 99))
 def test_the_ranges_join_up_from_fine_to_coarse(name, size, seed):
     parts = lrdviz.assess(TUNING[name][1](np.random.default_rng(seed), size)).scales

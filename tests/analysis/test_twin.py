@@ -26,6 +26,7 @@ def data(request):
     )
 
 
+@pytest.mark.slow
 def test_it_keeps_the_values_the_short_memory_and_the_cycle(data):
     traces = lrdviz.twin(data).sample(data.size, rng=1, count=40)
     assert set(traces.ravel()) <= set(data)
@@ -37,6 +38,7 @@ def test_it_keeps_the_values_the_short_memory_and_the_cycle(data):
     assert traces.reshape(-1, 24).mean(axis=0) == pytest.approx(data.reshape(-1, 24).mean(axis=0), rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The data leaves H")
 def test_its_theory_agrees_with_its_samples(data):
     model = lrdviz.twin(data[:600]).replace(mean=1, variance=4)
@@ -147,6 +149,7 @@ def test_the_comparison_says_where_the_twin_and_the_halves_part():
     assert "at a spare rate of 0.1 to" in Buffers.of(fgn(1, 4000, 0.9), twins - 1).summary
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The data")
 def test_a_saved_twin_opens_whole_and_holds_no_order(data, tmp_path):
     model = lrdviz.twin(data).replace(bin_width=0.01)

@@ -7,6 +7,7 @@ from lrdviz.dashboard.state.visitor import PAGES
 
 # Short traces and small maps are quick. Positive values can be written as packets.
 QUICK = "size=256&mean=1&variance=0.04&surfaces.side=64&study.score_size=256"
+WORKED_ONCE = ("text", "textarea", "sweep", "file")
 SCOREBOARD_MENUS = ("Hurst parameter H", "Length of a trace", "Open in Explore")
 
 
@@ -16,17 +17,18 @@ def test_every_control_changes_the_link_the_result_or_a_file(open_tab, server, t
     tab = open_tab(f"{server}?{QUICK}")
     tab.page.set_default_timeout(120_000)  # Studies run at low priority, beside other tests.
     crawler = Crawler(tab, PAGES[title], slow_menus=SCOREBOARD_MENUS)
-    header = set()
+    done_on_explore = set()
     if title != "Explore":
         crawler.shared = crawler.now.controls
-        header = {each for each in crawler.shared if each.is_in_header}
+        # Of the controls that every tab has, the sliders, menus and buttons are worked on each.
+        done_on_explore = {each for each in crawler.shared if each.is_in_header or each.kind in WORKED_ONCE}
         tab.press(title)
         tab.page.wait_for_url(f"**page={PAGES[title]}&**")
         tab.settle()
-    at_first = set(crawler.look().controls) - header
-    crawler.crawl(header)
+    at_first = set(crawler.look().controls) - done_on_explore
+    crawler.crawl(done_on_explore)
     print(f"{title} has {len(crawler.worked)} controls.")
     assert not [each for each in crawler.refusals if "unexpected" in each]
     assert not crawler.idle, "\n".join(["These did nothing:", *crawler.idle])
     assert not [str(each) for each in at_first - crawler.worked]
-    assert {"select", "button", "text", "file", "save"} <= {each.kind for each in at_first}
+    assert {"select", "button", "save", "copy"} <= {each.kind for each in at_first}

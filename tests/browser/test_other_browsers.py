@@ -23,12 +23,12 @@ FIND = f"""{ALL} const [name] = arguments
 WORDS = f"""{ALL} return all()
   .filter((each) => each.matches(".words, button, #lrdviz-refusal") && each.checkVisibility())
   .map((each) => each.textContent).join(" ")"""
-# How wide the axes' font writes a label, and how wide the browser's serif does.
+# How wide the axes' font writes a label, and how wide the browser's serif does. Small type rounds alike.
 WIDTHS = """const axis = [...Bokeh.documents[0].all_models].find((each) => each.type == "LinearAxis")
   const context = document.createElement("canvas").getContext("2d")
   return [axis.axis_label_text_font.value ?? axis.axis_label_text_font, "serif"].map((font) => {
-    context.font = `12px ${font}`
-    return context.measureText("time (samples)").width
+    context.font = `200px ${font}`
+    return context.measureText("time (samples) ".repeat(50)).width
   })"""
 NOTE_ERRORS = """window.errors = []
   addEventListener("error", (event) => errors.push(event.message))

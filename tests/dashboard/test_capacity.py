@@ -20,6 +20,7 @@ def upload(visitor, size):
     return visitor.explorer._current.problem
 
 
+@pytest.mark.slow
 def test_uploads_share_their_room_until_a_visitor_leaves(visitor, another_visitor):
     assert upload(visitor, 5000) is None
     assert upload(visitor, 5001) is None  # in place of the first

@@ -30,6 +30,7 @@ def test_a_selected_stretch_has_the_band_of_its_own_length(visitor):
     assert low == pytest.approx(band.low, rel=1e-5) and high == pytest.approx(band.high, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_simulated_band_arrives_after_the_frame_and_is_never_stale():
     async def scene():
         explorer = Explorer(lrdviz.Settings(lrdviz.Circulant(marginal="pareto"), 512))

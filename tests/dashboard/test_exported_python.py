@@ -48,6 +48,7 @@ def test_measure(visitor, capsys, options):
     ]
 
 
+@pytest.mark.slow
 def test_the_answer_and_h_over_time(visitor, capsys):
     open_link(visitor, "page=measure&measure.trace=volume&measure.remedies=log&measure.selection=500,3000")
     exec(visitor.part("this page's code").text, {})
@@ -56,6 +57,7 @@ def test_the_answer_and_h_over_time(visitor, capsys):
     assert visitor.frame.charts["rolling"].caption.partition(").")[0] in said
 
 
+@pytest.mark.slow
 def test_an_upload_on_measure_compare_and_queue(visitor, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     values = lrdviz.Circulant(hurst=0.6, marginal="exponential").sample(9000, rng=1)

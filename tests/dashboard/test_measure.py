@@ -153,6 +153,7 @@ def test_a_twin_and_a_queue_after_an_advised_step_are_of_the_data_itself(visitor
     assert "remedy" not in visitor.part("this page's code").text
 
 
+@pytest.mark.slow
 def test_a_captures_twin_downloads_with_its_bins_and_its_rate(visitor, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     x = lrdviz.Circulant(hurst=0.6, marginal="lognormal", variance=0.3).sample(4000, rng=1)

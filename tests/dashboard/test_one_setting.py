@@ -97,6 +97,7 @@ def test_a_link_to_a_measured_examples_queue_opens_on_it(visitor, another_visito
     assert another_visitor.frame.words == visitor.frame.words
 
 
+@pytest.mark.slow
 def test_a_capture_and_its_twin_keep_their_own_bin_width(visitor):
     measure(visitor, "link.pcap", sample_files.capture())
     open_link(visitor, "page=queue&size=256&queue.bin_width=10ms&measure.trace=upload")
@@ -243,6 +244,7 @@ def test_a_cancelled_study_counts_the_traces_that_it_has(visitor, monkeypatch):
     assert f"From {done} traces" in visitor.html()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "source"),
     [

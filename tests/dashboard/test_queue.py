@@ -32,6 +32,7 @@ def test_it_leads_with_many_traces_and_draws_this_one_among_them(visitor, capsys
     assert this[1] == frame.buffers["this trace"].buffer
 
 
+@pytest.mark.slow
 def test_the_other_way_round_in_bytes_and_seconds(visitor, capsys):
     visitor.explorer.state.load_query(SHORT)
     visitor.enter("Bin width", "10 ms")

@@ -42,6 +42,7 @@ def test_a_tab_that_cannot_be_built_leaves_the_visitor_where_they_were(visitor, 
     caplog.clear()
 
 
+@pytest.mark.slow
 def test_a_refused_download_or_an_oversize_file_greys_nothing(visitor):
     visitor.enter("Format", "pcap")
     visitor.press("Download")
@@ -51,6 +52,7 @@ def test_a_refused_download_or_an_oversize_file_greys_nothing(visitor):
     assert "the limit here is" in visitor.refusal and visitor.frame and visitor.download("Save a report")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("zone", "file", "place"),
     [

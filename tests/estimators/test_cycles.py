@@ -7,6 +7,7 @@ from processes import HELD_OUT, TUNING, dated, fgn, moving_average, traffic
 import lrdviz
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("hurst", "weeks", "a_day", "weekend_shape"),
     [(0.9, 2, 288, False), (0.5, 10, 24, False), (0.8, 4, 48, False), (0.7, 2.5, 96, True)],

@@ -22,6 +22,7 @@ def test_exact_local_whittle_against_a_plain_search(hurst, path):
     assert fit.hurst == pytest.approx(0.5 + min(grid, key=deviance), abs=0.002) and not fit.at_bound
 
 
+@pytest.mark.slow
 def test_arfima_finds_its_parameters_with_statsmodels_signs():
     rng = np.random.default_rng(1)
     fits = [

@@ -48,6 +48,7 @@ def test_warnings_name_the_cause_and_the_next_step():
     assert "disagree" in lrdviz.estimate_all(noise + np.roll(noise, 1))["dfa"].findings["disagreement"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "cause"),
     [("AR(0.9)", "misfit"), ("fGn + cycle", "cycle"), ("outliers", "outliers"), ("lognormal", "skew")],
@@ -93,6 +94,7 @@ def test_a_warning_quotes_what_the_estimator_returns(name, corrected):
         assert set(re.findall(r"(?:: |, and )([\w/ -]+) reads (\d\.\d+)", warning)) <= returned
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.05, 0.15, 0.95])
 def test_clean_fgn_is_quiet_at_the_extremes_too(hurst):
     traces = lrdviz.Circulant(hurst=hurst).sample(2**14, rng=1, count=100)
@@ -151,6 +153,7 @@ def test_unusable_options(options, message):
         lrdviz.estimate(np.random.default_rng(1).random(1000), **options)
 
 
+@pytest.mark.slow
 @given(
     pattern=st.lists(st.sampled_from([0, 0, 1, -1, 1e6]), min_size=2, max_size=40).filter(
         lambda each: len(set(each)) > 1

@@ -80,6 +80,7 @@ def test_the_fast_transforms_against_plain_ffts(size):
     assert len(found) == len(indices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.01, 0.99])
 def test_exact_at_four_million_samples(hurst):
     size, model = 2**22, Circulant(hurst=hurst)

@@ -47,6 +47,7 @@ def test_variance_kept(hurst, kept):
     assert model.covariance_matrix(1)[0, 0] == pytest.approx(kept, abs=5e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("hurst", "fill", "checked"),
     [(0.2, False, 0.322), (0.8, False, 0.832), (0.2, True, 0.2), (0.8, True, 0.801)],
@@ -65,12 +66,14 @@ def test_the_defaults_are_exactly_fgn(pulse):
     assert_mean_agrees(values, 0.3)
 
 
+@pytest.mark.slow
 def test_a_finite_past_drifts():
     model = Micropulses(hurst=0.8, past=-100)
     assert model.expected_trace(1)[0] == pytest.approx(0.49, abs=0.005)
     assert_mean_agrees(model.sample(1, rng=1, count=3000), model.expected_trace(1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("hurst", "past"), [(0.8, -1), (0.5, -2.5), (0.2, -1), (0.9, -70)])
 @each_shape
 def test_the_lost_past_against_direct_integration(hurst, past, pulse):

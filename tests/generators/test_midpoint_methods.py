@@ -82,6 +82,7 @@ def test_table_3_1():
         assert errors.mean() == pytest.approx(checked, abs=3.5 * errors.std() * np.sqrt(2 / 20) + 5e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("m", "n"), [(0, 1), (1, 1), (1, 2), (4, 3), (20, 10), (50, 1), (50, 25)])
 @pytest.mark.parametrize(
     ("hurst", "size", "bound"), [(0.01, 513, 0.02), (0.1, 2048, 1e-3), (0.75, 1100, 1e-3), (0.99, 1024, 1e-3)]
@@ -96,6 +97,7 @@ def test_long_curves_stay_within_the_stated_bound_of_the_matrix(hurst, size, bou
         assert variance == pytest.approx(np.mean(blocks), rel=bound)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("m", "n"), [(0, 1), (1, 2), (4, 3), (50, 25)])
 def test_the_stream_has_the_covariance_of_a_whole_trace(m, n, monkeypatch):
     monkeypatch.setattr(rmd_stream, "_LONGEST_BLOCK", 64)
@@ -118,6 +120,7 @@ def test_rmd_whittle(m, n, checked):
     assert mean == pytest.approx(checked, abs=3 * np.sqrt(2) * error + 5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("hurst", "paper"), [(0.5, 0.5), (0.55, 0.538), (0.7, 0.656), (0.9, 0.825), (0.95, 0.869)]
 )

@@ -108,6 +108,7 @@ def test_a_fade_keeps_the_seeds_knots(fade):
     assert knots[0] == pytest.approx(knots[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fade", FADES)
 @pytest.mark.parametrize("spacing", [1, 2, 9, 1100])
 def test_an_octaves_theory_against_its_matrix(fade, spacing):
@@ -141,6 +142,7 @@ def test_the_variance_time_criterion_against_the_traces_own_curve(fade):
     assert model._criterion_variances() / model._unscaled_variance == pytest.approx(variances[:13], rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fade", SMOOTH)
 @pytest.mark.parametrize("random_start", [False, True])
 def test_many_smooth_streams_have_the_theorys_covariance(fade, random_start):

@@ -6,6 +6,7 @@ from helpers import assert_mean_agrees, block_mean_squares, plain_fgn_matrix
 from lrdviz import RMD, ARSum, Circulant, MGInfinity, Perlin, Wavelet, Weierstrass
 
 
+@pytest.mark.slow
 def test_haars_wavelet_is_classic_rmd():
     haar, classic = Wavelet(wavelet="haar"), RMD(m=0, n=1)
     assert haar.covariance_matrix(512) == pytest.approx(classic.covariance_matrix(512), abs=1e-10)

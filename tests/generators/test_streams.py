@@ -23,6 +23,7 @@ MODELS = {
 each_model = pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 
 
+@pytest.mark.slow
 @each_model
 def test_chunking_does_not_matter(model):
     size = 7 * 4096 * 5

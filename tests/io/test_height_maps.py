@@ -196,6 +196,7 @@ print(*(main(["roughness", path]) for path in sys.argv[1:]))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is Linux's")
 def test_a_small_file_that_is_huge_unpacked_is_refused_under_a_memory_cap(tmp_path):
     bombs = {
@@ -237,6 +238,7 @@ def test_a_map_that_cannot_be_saved_leaves_the_file(tmp_path):
     assert path.read_text() == "kept" and list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "model"),
     [

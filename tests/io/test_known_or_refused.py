@@ -109,6 +109,7 @@ def test_a_series_among_others(
     assert trace.values.tolist() == series[labels[-1]].tolist()
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(**SERIES, named=st.booleans(), known=st.integers(1, 12), blank=st.sampled_from(["*****", "", "NaN"]))
 def test_months_that_run_together(tail, seed, burst_at, comments, named, known, blank):

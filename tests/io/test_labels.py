@@ -71,6 +71,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_each_listed_series_is_read_alone(form):
     *wheres, together = asked(FORMS[form])

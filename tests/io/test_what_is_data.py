@@ -162,6 +162,7 @@ def test_a_burst_is_no_section_and_a_leap_in_a_running_total_is_no_title():
     assert read(source, column="total").values.tolist() == totals.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("across", ["month", "day"])
 @pytest.mark.parametrize("named", [True, False])
 @pytest.mark.parametrize("years", [1, 3, 40])
@@ -417,6 +418,7 @@ FOOTERS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     titles=st.lists(st.sampled_from(TITLES), max_size=3),

@@ -96,6 +96,7 @@ def test_a_rate_sets_the_mean():
     assert times.size * 8000 / 300 == pytest.approx(2e6, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_stream_is_written_in_constant_memory():
     def peak(duration):
         stream = lrdviz.shape(lrdviz.Perlin(octaves=6, mean=0.4, variance=0.05).stream(rng=1))
@@ -130,6 +131,7 @@ def test_refusals_leave_no_file(x, options, message, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.55, 0.93])
 @pytest.mark.parametrize(("mean", "variance"), [(1, 1), (100, 900), (2000, 4e6)])
 @pytest.mark.parametrize("form", ["pcap", "csv"])

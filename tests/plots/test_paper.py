@@ -72,6 +72,7 @@ def test_lines_differ_in_grey():
         assert all(stroke != other or abs(grey - shade) > 0.3 for shade, other in looks[:place])
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_pages_figure(tmp_path):
     expected = paper.figure_file(charts_of(LINK)["variance_time"], "svg")
     assert {"Variance-time", "its theory", "90% of samples"} <= set(texts_in(expected))
@@ -87,12 +88,14 @@ def test_the_command_writes_the_pages_figure(tmp_path):
         assert (tmp_path / "a.svg").read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_a_figures_simulated_band_is_the_final_one():
     chart = figures.of_setting({"marginal": "uniform", "size": "64"}, "variance_time")
     high = lrdviz.chance(lrdviz.Circulant(hurst=0.85, marginal="uniform"), 64).variance_time.high
     assert chart.layers["chance"].columns["y"][: high.size] == pytest.approx(high, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_figure_of_a_file_keeps_its_columns_name_as_text(tmp_path):
     path, name = tmp_path / "a=b.csv", r"$\cost$ <b>"
     path.write_text(f"{name}\n" + "\n".join(map(str, lrdviz.Circulant().sample(300, rng=1))))
@@ -121,6 +124,7 @@ def test_the_command_refuses_with_the_cause(arguments, cause, tmp_path, monkeypa
     assert cause in capsys.readouterr().err and not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_figure_that_cuts_off_a_tail_says_how_far_it_goes():
     charts = charts_of("marginal=pareto&hurst=0.8&explore.value_axis=linear")
     highest = lrdviz.Circulant(hurst=0.8, marginal="pareto").sample(2**16, rng=1).max()
@@ -133,6 +137,7 @@ def test_a_figure_that_cuts_off_a_tail_says_how_far_it_goes():
 CHINESE = Chart("Trace", "", Axis("时间", (0, 1)), Axis("流量 (kW)", (0, 1)), {})
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error:Glyph")
 def test_a_column_name_in_chinese_is_written_in_a_font_that_has_it():
     if fonts.fonts_for("流量").missing:

@@ -49,6 +49,7 @@ def test_the_summary(table):
     )
 
 
+@pytest.mark.slow
 def test_the_same_numbers_on_threads_and_processes(table):
     for pool in (ThreadPoolExecutor(5), ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))):
         with pool:
@@ -92,6 +93,7 @@ def test_a_bad_plan_is_refused_before_any_work(change, message):
         lrdviz.study(**PLAN | change, progress=pytest.fail)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "work",
     [

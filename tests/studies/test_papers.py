@@ -9,6 +9,7 @@ from lrdviz.studies.papers import reproductions
 MANUAL = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("job", reproductions(), ids=lambda job: f"{job.__module__}.{job.__name__}")
 def test_each_result_runs_and_has_its_table_in_the_manual(job):
     title, _, _, _, header, *rows = job(0.002).markdown().splitlines()

@@ -49,6 +49,7 @@ def test_chance_is_no_fault_and_a_bound_is_no_estimate(table):
     assert Report.of(table.assign(whittle_hurst=0.99)).rows[0][3] == "its bound, 0.99"
 
 
+@pytest.mark.slow
 def test_a_stream_whose_memory_ends_early_is_not_recommended(monkeypatch):
     found = {"short": lrdviz.Perlin.matched(0.8, 11, random_start=True), "exact": lrdviz.Circulant()}
     monkeypatch.setattr("lrdviz.studies.scoreboard.contenders", lambda *_: found)

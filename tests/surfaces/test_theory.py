@@ -29,6 +29,7 @@ def mean_squared_step(maps, dx, dy):
     return ((maps[:, dy:, dx:] - maps[:, : side - dy, : side - dx]) ** 2).mean(axis=(1, 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.01, 0.3, 0.75, 0.9, 0.99])
 @pytest.mark.parametrize("side", [2, 5, 12])
 def test_exact_has_the_power_law_between_every_two_cells(hurst, side):
@@ -40,6 +41,7 @@ def test_exact_has_the_power_law_between_every_two_cells(hurst, side):
     assert Exact(hurst=hurst).structure_function(side, dx, dy) == pytest.approx(implied, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.2, 0.75, 0.95])
 def test_exacts_far_corners_have_their_whole_variance(hurst):
     maps = Exact(hurst=hurst).sample(33, rng=1, count=2000)
@@ -58,6 +60,7 @@ def test_negative_eigenvalues_are_refused(monkeypatch):
         Exact(hurst=0.9).sample(65)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "side"), [(DiamondSquare, 16), (SRA, 16), (Fourier, 16), (Fourier, 9)])
 @pytest.mark.parametrize("hurst", [0.2, 0.8])
 def test_a_torus_has_its_structure_function_at_every_lag_and_so_tiles(kind, side, hurst):

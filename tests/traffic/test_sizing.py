@@ -21,6 +21,7 @@ def fresh(model, size, count=10_000):
     return model.sample(size, rng=2026, count=count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.6, 0.9])
 @pytest.mark.parametrize("name", MODELS)
 def test_fresh_traffic_passes_the_buffer_as_often_as_was_asked(name, hurst):
@@ -33,6 +34,7 @@ def test_fresh_traffic_passes_the_buffer_as_often_as_was_asked(name, hurst):
     assert sized.loss == pytest.approx(textbook.lost(rows, 1 / 0.7, sized.buffer), rel=0.35)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("buffer", "amount", "delay"), [(5000, 5000, 0), ("40 ms", 0, 4), (0, 0, 0)])
 def test_fresh_traffic_keeps_to_a_buffer_at_the_capacity_for_it(buffer, amount, delay):
     model = MODELS["lognormal"](0.8)
@@ -45,6 +47,7 @@ def test_fresh_traffic_keeps_to_a_buffer_at_the_capacity_for_it(buffer, amount, 
     assert sized.interval[0] < sized.capacity < sized.interval[1] and "Mbit/s" in str(sized)
 
 
+@pytest.mark.slow
 def test_independent_exponential_work_has_its_closed_form():
     """Against a rate of 2 the tail is (1 − θ)·exp(−θx), where 1 − θ = exp(−2θ)."""
     theta, model = 0.796812, lrdviz.Circulant(hurst=0.5, marginal="exponential")
@@ -74,6 +77,7 @@ def test_the_band_holds_nine_single_traces_in_ten():
     assert np.mean((low < own) & (own < high)) == pytest.approx(0.9, abs=0.06)
 
 
+@pytest.mark.slow
 def test_so_does_the_band_of_capacities_though_many_lie_below_the_mean():
     model = MODELS["gaussian"](0.9)
     low, high = lrdviz.size_capacity(model, 2048, 200, rng=1).tails.singles

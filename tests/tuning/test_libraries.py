@@ -50,6 +50,7 @@ def test_an_octaves_variance_against_its_integral(fade, value, gradient):
     assert Lattice(np.pi, fade, gradient=True).variance == pytest.approx(gradient, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.2, *(pytest.param(each, marks=slow) for each in (0.35, 0.5, 0.7)), 0.9])
 @pytest.mark.parametrize("noise", ["gradient", "value"])
 @pytest.mark.parametrize("cell", [250, 256, pytest.param(97.3, marks=slow), pytest.param(96, marks=slow)])
@@ -90,6 +91,7 @@ def test_the_textbooks_gap_and_the_octaves_that_close_it(noise):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -141,6 +143,7 @@ def test_our_own_noise_as_a_height(hurst, fade):
     assert textbook.roughness(z, *tuning.roughness.holding) == pytest.approx(hurst, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hurst", [0.55, pytest.param(0.7, marks=slow), pytest.param(0.8, marks=slow), 0.95])
 @pytest.mark.parametrize("noise", ["gradient", "value"])
 @pytest.mark.parametrize("matched", [False, True])
@@ -177,6 +180,7 @@ def test_single_precision_is_warned_of():
 KINDS = [("fastnoiselite", None), ("fastnoiselite", "gradient"), ("fastnoiselite", "value"), ("noise", None)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("library", "noise"), KINDS)
 @pytest.mark.parametrize("matched", [False, True])
 @pytest.mark.parametrize("hurst", [0.55, *(pytest.param(each, marks=slow) for each in (0.7, 0.8, 0.95))])
@@ -185,6 +189,7 @@ def test_an_exported_rate_has_no_correlation_beyond_its_h(library, noise, matche
     assert textbook.excess_correlation(x, hurst) < 0.08
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("library", "noise"), KINDS[1:])
 @pytest.mark.parametrize(
     ("hurst", "cell"),

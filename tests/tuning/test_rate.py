@@ -75,6 +75,7 @@ def test_the_buffers_are_as_predicted_and_the_matched_one_is_fgns(hurst, longest
     assert abs(ratio - 1) < 0.15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fade", ["cubic", "quintic"])
 def test_smooth_knots_are_tuned_too(fade):
     for setting in tune(0.8, longest=4096, fade=fade).settings:
@@ -89,6 +90,7 @@ def test_assess_reads_the_target():
         assert np.mean(readings) == pytest.approx(0.9, abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("hurst", "octaves", "criterion", "persistence"),
     [(0.7, 6, "variance_time", 1.2925), (0.7, 6, "whittle", 1.4395), (0.95, 17, "variance_time", 0.9261)],
@@ -116,6 +118,7 @@ def test_a_gain_is_read_backwards():
     assert "read it as a height" in tune(gain=0.5, octaves=8).warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
