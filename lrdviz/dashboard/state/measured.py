@@ -67,6 +67,15 @@ class Source:
             parts.append(f"column {quoted(reading.trace.column)}")
         return ", ".join(parts)
 
+    def label(self, reading: ReadResult, remedies: list[str], selection: tuple[int, int] | None) -> str:
+        """Its title, with what has been done to it."""
+        label = self.title(reading)
+        if remedies:
+            label += f", after {' and '.join(remedies).replace('_', ' ')}"
+        if selection:
+            label += f", samples {selection[0]:,} to {selection[1]:,}"
+        return label
+
     def origin(self, reading: ReadResult) -> str:
         if self.upload:
             return self.title(reading)
@@ -100,11 +109,7 @@ class Source:
         if trace.untreated:
             kept = [step for step in remedies if REMEDIES[name_of(step)].changes != "values"]
             untreated = self.pin(reading, kept, selection, trace.untreated)
-        label = self.title(reading)
-        if remedies:
-            label += f", after {' and '.join(remedies).replace('_', ' ')}"
-        if selection:
-            label += f", samples {selection[0]:,} to {selection[1]:,}"
+        label = self.label(reading, remedies, selection)
         script = self.script(remedies, selection)
         return Pin(label, values=trace.values, script=script, trace=trace, untreated=untreated)
 

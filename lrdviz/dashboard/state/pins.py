@@ -38,7 +38,11 @@ class Pin:
 
 
 def pin_of(settings: Settings) -> Pin:
-    """Labelled with the model's numbers, and with whatever else is not its default."""
+    return Pin(_label(settings), settings, script=settings._script())
+
+
+def _label(settings: Settings) -> str:
+    """The model's numbers, and whatever else is not its default."""
     shown = []
     for name, value in settings.model.parameters().items():
         parameter = type(settings.model).param[name]
@@ -50,7 +54,7 @@ def pin_of(settings: Settings) -> Pin:
             shown.append(f"{symbol if len(symbol) < 3 else label.lower()} = {value:.4g}")
         elif to_text(value) != to_text(parameter.default):
             shown.append(f"{name} = {to_text(value)[:20]}".replace("_", " "))
-    return Pin(f"{type(settings.model).__name__}: {', '.join(shown)}", settings, script=settings._script())
+    return f"{type(settings.model).__name__}: {', '.join(shown)}"
 
 
 def _details(settings: Settings) -> dict[str, str]:
@@ -66,7 +70,7 @@ def _details(settings: Settings) -> dict[str, str]:
 
 def described(settings: Settings) -> str:
     """The setting in one line, for a file that is saved from it."""
-    return f"{pin_of(settings).label}; {', '.join(_details(settings).values())}"
+    return f"{_label(settings)}; {', '.join(_details(settings).values())}"
 
 
 def distinct_labels(pins: Sequence[Pin]) -> list[str]:

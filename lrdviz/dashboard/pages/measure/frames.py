@@ -174,7 +174,7 @@ class MeasureFrames:
         frame = MeasureFrame(
             linked=linked, trace=trace, size=data.values.size, timeline=data.timeline, twin=twin
         )
-        frame.source = source.pin(reading, remedies, selection, part).label
+        frame.source = source.label(reading, remedies, selection)
         frame.charts |= linked.charts
         frame.words |= linked.words
         chosen = f" Measuring {part.timeline.where(0)} to {part.timeline.where(-1)}." if selection else ""
