@@ -4,9 +4,9 @@ import numpy as np
 from timing import table
 
 import lrdviz
-from lrdviz.analysis import readings
-from lrdviz.analysis.chance import gaussian, simulated
-from lrdviz.analysis.subject import Subject, Theory
+from lrdviz.exploration import readings
+from lrdviz.exploration.chance import gaussian, simulated
+from lrdviz.exploration.trace_analysis import Subject, Theory
 from lrdviz.generators import GENERATORS
 from lrdviz.theory.marginals import NAMED
 

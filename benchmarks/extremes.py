@@ -14,7 +14,7 @@ import param
 from timing import table
 
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.pages.views.downloads import PACKET_FORMATS
+from lrdviz.dashboard.board.downloads import PACKET_FORMATS
 from lrdviz.generators import GENERATORS, Circulant
 from lrdviz.settings.values import to_text
 

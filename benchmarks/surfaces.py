@@ -10,9 +10,9 @@ import numpy as np
 from pyfastnoiselite.pyfastnoiselite import FastNoiseLite, FractalType, NoiseType
 from timing import side_by_side, table
 
-from lrdviz.analysis.landscape.views import real_ground
 from lrdviz.cache import CACHE
 from lrdviz.surfaces import SRA, DiamondSquare, Exact, Fourier, Perlin, roughness
+from lrdviz.surfaces.views import real_ground
 
 RNG = np.random.default_rng(1)
 KINDS = {Exact: "20", DiamondSquare: "5", SRA: "", Fourier: "", Perlin: "5"}

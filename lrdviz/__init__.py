@@ -3,15 +3,14 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from lrdviz.analysis.assessment.answer import Assessment, assess
-from lrdviz.analysis.assessment.rolling import rolling
-from lrdviz.analysis.chance import chance
-from lrdviz.analysis.estimation import estimate
-from lrdviz.analysis.tuning import tune
-from lrdviz.analysis.twin.fitting import twin
-from lrdviz.estimators import Estimate, estimate_all
-from lrdviz.estimators.checks.tails import normality
-from lrdviz.estimators.remedies import remedy
+from lrdviz.assessment.answer import Assessment, assess
+from lrdviz.assessment.checks.tails import normality
+from lrdviz.assessment.estimation import estimate, estimate_all
+from lrdviz.assessment.remedies import remedy
+from lrdviz.assessment.rolling import rolling
+from lrdviz.assessment.twin.fitting import twin
+from lrdviz.estimators import Estimate
+from lrdviz.exploration.chance import chance
 from lrdviz.generators import (
     RMD,
     SRA,
@@ -32,16 +31,17 @@ from lrdviz.traces.trace import Trace
 from lrdviz.traffic.queueing import queue
 from lrdviz.traffic.shaping import Shaper, shape
 from lrdviz.traffic.sizing import size_buffer, size_capacity
+from lrdviz.tuning import tune
 
 if TYPE_CHECKING:
-    from lrdviz.io.maps.reading import read_heights
-    from lrdviz.io.maps.writing import save_heights
-    from lrdviz.io.packets import packets
     from lrdviz.io.reading import read_trace
     from lrdviz.settings import Settings
     from lrdviz.settings.twin_file import load_twin, save_twin
     from lrdviz.studies.monte_carlo import study, summarise
     from lrdviz.studies.scoreboard import scoreboard
+    from lrdviz.surfaces.files.reading import read_heights
+    from lrdviz.surfaces.files.writing import save_heights
+    from lrdviz.traffic.packets import packets
 
 __version__ = "0.3.0"
 __all__ = [
@@ -57,10 +57,10 @@ _ON_DEMAND = {
     "Settings": "settings",
     "load_twin": "settings.twin_file",
     "save_twin": "settings.twin_file",
-    "packets": "io.packets",
+    "packets": "traffic.packets",
     "scoreboard": "studies.scoreboard",
-    "read_heights": "io.maps.reading",
-    "save_heights": "io.maps.writing",
+    "read_heights": "surfaces.files.reading",
+    "save_heights": "surfaces.files.writing",
     "read_trace": "io.reading",
     "study": "studies.monte_carlo",
     "summarise": "studies.monte_carlo",

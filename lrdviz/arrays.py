@@ -98,3 +98,8 @@ def thinned(values: Any, about: int) -> Any:
 def powers_of_two(last: int) -> Indices:
     """1, 2, 4 and so on, up to `last`."""
     return 2 ** np.arange(int(last).bit_length(), dtype=np.int64)
+
+
+def phases_of(places: Array | Indices, period: float, count: int) -> Indices:
+    """Which of `count` equal parts of the cycle each place is nearest to."""
+    return np.rint(places * (count / period)).astype(np.int64) % count

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 import lrdviz
-from lrdviz.io.maps.writing import map_file
 from lrdviz.settings.twin_file import twin_to_json
+from lrdviz.surfaces.files.writing import map_file
 
 LESSON = (
     b'format = "lrdviz-lessons"\nversion = 2\n[[lesson]]\ntitle = "Mine"\n[[lesson.step]]\ntext = "One."\n'

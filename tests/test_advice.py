@@ -5,8 +5,8 @@ import pytest
 from processes import arfima
 
 import lrdviz
-from lrdviz.dashboard.pages.study import _bias_sentence
-from lrdviz.estimators import all_warnings
+from lrdviz.assessment.estimation import all_warnings
+from lrdviz.dashboard.pages.study.frames import _bias_sentence
 
 
 def test_every_sample_leaves_the_periodograms_band_though_it_holds_nine_points_in_ten():

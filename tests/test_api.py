@@ -9,8 +9,8 @@ import pytest
 from chromium import ROOT
 
 import lrdviz
-from lrdviz.analysis.landscape.setting import SURFACES
 from lrdviz.generators import GENERATORS
+from lrdviz.surfaces.setting import SURFACES
 
 REFERENCE = runpy.run_path(str(ROOT / "tools" / "reference.py"))
 

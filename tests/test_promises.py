@@ -18,7 +18,7 @@ import lrdviz
 from lrdviz.cli import main
 from lrdviz.dashboard.lessons.course import checked_lessons, lessons
 from lrdviz.dashboard.lessons.file import lessons_to_toml
-from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.pages import new_state
 
 STORED = Path(__file__).parent / "stored"
 SETTINGS = {
@@ -75,7 +75,7 @@ SURFACES = {
 
 
 def opened(query):
-    state = State()
+    state = new_state()
     assert state.load_query(dict(parse_qsl(query))) == []
     return state
 
@@ -100,7 +100,7 @@ def test_a_stored_setting_gives_the_same_trace_also_when_it_is_saved_again(name)
     if "link" in stored:
         state = opened(stored["link"])
     else:
-        settings, state = lrdviz.Settings.from_json(json.dumps(stored["file"])), State()
+        settings, state = lrdviz.Settings.from_json(json.dumps(stored["file"])), new_state()
         assert marks_of(settings.trace()) == pytest.approx(stored["trace"], abs=1e-8)
         assert state.load(settings) == []
     again = opened(state.to_query()).setting(), lrdviz.Settings.from_json(state.to_settings().to_json())
@@ -111,7 +111,7 @@ def test_a_stored_setting_gives_the_same_trace_also_when_it_is_saved_again(name)
 @pytest.mark.parametrize("form", ["file", "link"])
 def test_a_view_of_version_1_opens_whole(form):
     if form == "file":
-        state = State()
+        state = new_state()
         assert state.load(lrdviz.Settings.from_json((STORED / "view-1.json").read_bytes())) == []
     else:
         state = opened(
@@ -135,7 +135,7 @@ def test_a_link_of_version_1_keeps_its_values(query):
 @pytest.mark.parametrize(("query", "wanted"), MIGRATED_VIEWS.items())
 def test_a_view_of_version_1_keeps_what_it_left_out(query, wanted):
     record = {"format": "lrdviz-settings", "version": 1, "generator": "sra", "view": dict(parse_qsl(query))}
-    from_file = State()
+    from_file = new_state()
     assert from_file.load(lrdviz.Settings.from_json(json.dumps(record))) == []
     for state in (opened(f"v=1&{query}"), from_file):
         assert {name: getattr(state.options[state.page], name) for name in wanted} == wanted
@@ -181,7 +181,7 @@ def test_a_lesson_file_opens_whole(version):
     lesson = checked_lessons((STORED / f"lessons-{version}.toml").read_bytes())[0]
     first, second = lesson.steps
     assert (lesson.title, lesson.key, lesson.part, first.focus) == ("Seams", "seams", "Week 3", None)
-    assert second.open_in(state := State()) == [] and state.options["explore"].row == 15
+    assert second.open_in(state := new_state()) == [] and state.options["explore"].row == 15
     assert (type(state.model), state.model.hurst, state.source.size) == (lrdviz.SRA, 0.6, 512)
     focus = second.focus
     assert (focus.plots, focus.words, focus.omit) == (("covariance", "row"), ("readout",), ("fGn",))
@@ -196,7 +196,7 @@ def test_a_lesson_of_version_1_keeps_its_defaults_and_its_transform_also_when_it
     read = checked_lessons((STORED / "lessons-1.toml").read_bytes())
     for found in (read, checked_lessons(lessons_to_toml(read).encode())):
         noise, price = found[1].steps
-        assert noise.open_in(state := State()) == [] and state.pins[0].settings.model.shortest == 4
+        assert noise.open_in(state := new_state()) == [] and state.pins[0].settings.model.shortest == 4
         assert marks_of(state.setting().trace()) == pytest.approx(released, abs=1e-8)
         assert price.open_in(state) == [] and state.options["measure"].remedies == "log_returns, abs"
         assert price.control == "measure.remedies"

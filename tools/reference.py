@@ -9,7 +9,8 @@ from pathlib import Path
 import param
 from panel.viewable import Layoutable
 
-from lrdviz.generators.model import PARAMETERS_HEADING, Model, allowed_values
+from lrdviz.generators.model import Model
+from lrdviz.parameters import PARAMETERS_HEADING, allowed_values
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 MODULES = ("lrdviz", "lrdviz.surfaces", "lrdviz.plots", "lrdviz.dashboard")

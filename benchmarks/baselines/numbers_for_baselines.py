@@ -1,6 +1,6 @@
 """What both baseline pages show. It is the library's own arithmetic, so the ratios compare pages alone."""
 
-from lrdviz.analysis.subject import Subject, Theory
+from lrdviz.exploration.trace_analysis import Subject, Theory
 from lrdviz.generators import generator_named
 from lrdviz.plots.linked.traces import Shown
 

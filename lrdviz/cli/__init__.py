@@ -7,8 +7,19 @@ import sys
 from collections.abc import Sequence
 
 import lrdviz
-from lrdviz.cli import estimate, explore, generate, lessons, papers, plot, scoreboard, study, tune
-from lrdviz.cli.maps import roughness, surface
+from lrdviz.cli.commands import (
+    estimate,
+    explore,
+    generate,
+    lessons,
+    papers,
+    plot,
+    roughness,
+    scoreboard,
+    study,
+    surface,
+    tune,
+)
 from lrdviz.cli.output import spell_out_on_legacy_consoles, standard_output
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf)")

@@ -11,8 +11,8 @@ from typing import Any
 import param
 
 import lrdviz
-from lrdviz.estimators.remedies import REMEDIES, USUAL_WIDTH, chain_of
-from lrdviz.io.ledger import Ledger
+from lrdviz.assessment.remedies import REMEDIES, USUAL_WIDTH, chain_of
+from lrdviz.io.report import Ledger
 from lrdviz.settings.values import to_text
 from lrdviz.traces.trace import Trace
 

@@ -7,18 +7,17 @@ from typing import Any
 
 import panel as pn
 
+from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.lessons.bar import LessonBar
 from lrdviz.dashboard.lessons.course import read_lessons
 from lrdviz.dashboard.lessons.editor import LessonEditor
 from lrdviz.dashboard.lessons.lesson import Lesson
-from lrdviz.dashboard.pages import PAGE_KINDS
-from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.saving import Sharing
-from lrdviz.dashboard.pages.views.generator_panel import GeneratorPanel, QuickStrip
+from lrdviz.dashboard.pages import PAGE_KINDS, new_state
 from lrdviz.dashboard.runtime.connection import Connection, Return
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.state.snapshot import restore, snapshot
-from lrdviz.dashboard.state.visitor import PAGES, State
+from lrdviz.dashboard.sidebar.generator import GeneratorPanel, QuickStrip
+from lrdviz.dashboard.sidebar.sharing import Sharing
+from lrdviz.dashboard.state.visitor import restore, snapshot
 from lrdviz.dashboard.widgets.controls import set_or_restore
 from lrdviz.dashboard.widgets.form import Form, column, enter_again, gathering, row
 from lrdviz.dashboard.widgets.parts import Button, NarrowScreen, Text, group
@@ -85,7 +84,7 @@ class Explorer(pn.viewable.Viewer):
             raise ValueError(f"An Explorer opens on a generator or on Settings, not on {quoted(start)}.")
         own = _own_lessons(lessons)
         super().__init__()
-        self.state, self._loop = State(), PageLoop(workers=workers)
+        self.state, self._loop = new_state(), PageLoop(workers=workers)
         self.state.dark = pn.config.theme == "dark"
         self.pages: dict[str, Page] = {}
         problems = self._open(start, owns_address)
@@ -109,7 +108,7 @@ class Explorer(pn.viewable.Viewer):
         self._statuses = group(self._notice, look="sticky")
         self._tabs = {
             key: Button(title, partial(set_or_restore, self.state.param.page, key))
-            for title, key in PAGES.items()
+            for title, key in self.state.param.page.get_range().items()
         }
         self.header = Form(group(*self._tabs.values(), look="tabs"), self._present, self.lessons.switch)
         self.header.root.look = "bar"

@@ -1,14 +1,15 @@
 """One of a page's plots, with no page in view. `lrdviz plot` writes it."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from lrdviz.dashboard.pages import unseen_page
+from lrdviz.dashboard.board.page import Page
+from lrdviz.dashboard.linked.frames import LinkedFrames
+from lrdviz.dashboard.pages import PAGE_KINDS, new_state, unseen_page
 from lrdviz.dashboard.pages.measure.frames import MeasureFrames
-from lrdviz.dashboard.pages.measure.page import MeasurePage
-from lrdviz.dashboard.pages.views.linked_frames import LinkedFrames
-from lrdviz.dashboard.state.measured import ReadResult, Source, Upload
-from lrdviz.dashboard.state.options import UPLOAD, MeasureOptions
-from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.pages.measure.page import MeasureOptions, MeasurePage
+from lrdviz.dashboard.state.base_options import UPLOAD
+from lrdviz.dashboard.state.sources import ReadResult, Source, Upload
 from lrdviz.messages import listed, quoted
 from lrdviz.plots.chart import Chart
 from lrdviz.settings import Settings
@@ -17,6 +18,14 @@ from lrdviz.traces.trace import Trace
 
 def _spelled(name: str) -> str:
     return name.replace("-", "_").replace(" ", "_")
+
+
+def _options_that_show(name: str | None, kind: type[Page]) -> dict[str, Any]:
+    """Give the options that bring this plot into view, if it belongs to another view of its tab."""
+    for plots, options in kind.options_for_plots.items():
+        if _spelled(name or "") in map(_spelled, plots):
+            return options
+    return {}
 
 
 def _chosen(charts: Mapping[str, Chart], order: tuple[str, ...], name: str | None) -> Chart:
@@ -32,14 +41,16 @@ def _chosen(charts: Mapping[str, Chart], order: tuple[str, ...], name: str | Non
 
 def of_setting(setting: Settings | Mapping[str, str], name: str | None) -> Chart:
     """A page would go on with what it could not restore, but a figure of it would be silently wrong."""
-    state = State()
+    state = new_state()
     if problems := state.load(setting) if isinstance(setting, Settings) else state.load_query(setting):
         raise ValueError(f"The setting does not open as it stands. {problems[0]}")
+    state.options[state.page].param.update(_options_that_show(name, PAGE_KINDS[state.page]))
     page = unseen_page(state)
     return _chosen(page.final_charts(_spelled(name or "")), page.plot_names, name)
 
 
 def of_data(trace: Trace, name: str | None, period: str | None) -> Chart:
     source = Source(UPLOAD, Upload("data", b""), ())
-    frame = MeasureFrames(LinkedFrames()).frame(source, ReadResult(trace), MeasureOptions(period=period))
+    options = MeasureOptions(period=period, **_options_that_show(name, MeasurePage))
+    frame = MeasureFrames(LinkedFrames()).frame(source, ReadResult(trace), options)
     return _chosen(frame.charts, MeasurePage.plot_names, name)

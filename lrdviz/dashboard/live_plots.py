@@ -6,22 +6,22 @@ from typing import Any
 import panel as pn
 import param
 
-from lrdviz.analysis.measurement import Measurement
-from lrdviz.analysis.subject import Subject
-from lrdviz.dashboard.pages.explore import ExplorePage
+from lrdviz.assessment.measurement import Measurement
+from lrdviz.dashboard.board.board import Board
+from lrdviz.dashboard.linked.frames import LinkedFrame
+from lrdviz.dashboard.linked.view import LinkedOptions, LinkedView
+from lrdviz.dashboard.pages import new_state
+from lrdviz.dashboard.pages.explore.page import ExplorePage
 from lrdviz.dashboard.pages.measure.frames import in_own_units, own_trace, value_name
-from lrdviz.dashboard.pages.views.board import Board
-from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame
-from lrdviz.dashboard.pages.views.linked_view import LinkedView
 from lrdviz.dashboard.runtime import patches
 from lrdviz.dashboard.runtime.connection import Connection
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.state.options import LinkedOptions, SourceOptions
-from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.state.base_options import SourceOptions
 from lrdviz.dashboard.widgets.form import Form, column, enter_again
 from lrdviz.dashboard.widgets.parts import group
 from lrdviz.estimators.series import SHORTEST
+from lrdviz.exploration.trace_analysis import Subject
 from lrdviz.generators import Generator
 from lrdviz.plots.words import Block, Bullets, Paragraph
 from lrdviz.traces.trace import Trace, as_trace
@@ -114,7 +114,7 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
 
 class _ModelPlots(ExplorePage):
     def __init__(self, loop: PageLoop) -> None:
-        state = State()
+        state = new_state()
         state.dark = pn.config.theme == "dark"
         super().__init__(state, loop)
         self.state.listeners.append(lambda: loop.run(lambda: self.refresh(at_once=not self.frame)))

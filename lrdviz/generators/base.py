@@ -12,7 +12,7 @@ from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, pow
 from lrdviz.estimators import whittle
 from lrdviz.generators.declaration import GeneratorType
 from lrdviz.generators.model import Model
-from lrdviz.generators.parameters import Typed
+from lrdviz.parameters import Typed
 from lrdviz.theory import stationary
 
 MAX_MATRIX_SIZE = 4096

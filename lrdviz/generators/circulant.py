@@ -11,8 +11,8 @@ import scipy
 from lrdviz.arrays import Array, as_series
 from lrdviz.cache import CACHE
 from lrdviz.generators.base import Generator, RowsSampler, Sampler
-from lrdviz.generators.parameters import Numbers, hurst_parameter
 from lrdviz.generators.registry import sharing_key
+from lrdviz.parameters import Numbers, hurst_parameter
 from lrdviz.theory import covariances, fgn, hermite, marginals
 from lrdviz.theory.embedding import Embedding
 

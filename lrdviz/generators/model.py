@@ -1,7 +1,6 @@
 """The habits of every Param model here: checked values, references, copies, and help."""
 
 import inspect
-import textwrap
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -10,24 +9,7 @@ import param
 from param.parameterized import ParameterizedMetaclass, resolve_ref, resolve_value
 
 from lrdviz.arrays import as_number
-
-PARAMETERS_HEADING = "Parameters\n----------"
-
-
-def _end(value: float) -> str:
-    return f"{value:,}" if isinstance(value, int) and abs(value) < 1e12 else f"{value:g}"
-
-
-def allowed_values(parameter: Any) -> str:
-    """Such as "0.01 to 0.99", or empty if anything of its type will do."""
-    if isinstance(parameter, param.Selector):
-        return ", ".join(map(repr, parameter.objects))
-    low, high = getattr(parameter, "bounds", None) or (None, None)
-    closed = getattr(parameter, "inclusive_bounds", (True, True))
-    if low is not None and high is not None and all(closed):
-        return f"{_end(low)} to {_end(high)}"
-    ends = zip((low, high), closed, (("above", "at least"), ("below", "at most")), strict=True)
-    return " and ".join(f"{words[shut]} {_end(end)}" for end, shut, words in ends if end is not None)
+from lrdviz.parameters import PARAMETERS_HEADING, allowed_values, indented_help
 
 
 class ModelType(ParameterizedMetaclass):
@@ -61,14 +43,10 @@ def _help(cls: Any, own: str) -> str:
     for name in cls._parameter_names():
         parameter = cls.param[name]
         values = filter(None, [allowed_values(parameter), f"default {parameter.default!r}"])
-        entries += [f"{name} : {'; '.join(values)}", *_indented(parameter.doc or "")]
+        entries += [f"{name} : {'; '.join(values)}", *indented_help(parameter.doc or "")]
     for name, meaning in cls._other_arguments.items():
-        entries += [f"{name} : optional", *_indented(meaning)]
+        entries += [f"{name} : optional", *indented_help(meaning)]
     return f"{own}\n\n".lstrip() + "\n".join(entries) + "\n"
-
-
-def _indented(text: str) -> list[str]:
-    return textwrap.wrap(" ".join(text.split()), 76, initial_indent="    ", subsequent_indent="    ")
 
 
 class Model(param.Parameterized, metaclass=ModelType):

@@ -8,7 +8,7 @@ import scipy
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.generators.base import Generator
-from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.parameters import hurst_parameter
 from lrdviz.theory import stationary
 
 

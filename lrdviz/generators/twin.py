@@ -6,11 +6,10 @@ import numpy as np
 import param
 import scipy
 
-from lrdviz.arrays import Array, Indices, as_series
-from lrdviz.estimators.cycles.harmonics import phases_of
+from lrdviz.arrays import Array, Indices, as_series, phases_of
 from lrdviz.generators.base import Generator, Sampler
 from lrdviz.generators.circulant import Circulant
-from lrdviz.generators.parameters import Numbers, Seconds, hurst_parameter
+from lrdviz.parameters import Numbers, Seconds, hurst_parameter
 from lrdviz.theory import covariances, hermite, stationary
 
 _LONGEST_FILTER = 2**20

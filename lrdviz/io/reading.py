@@ -1,7 +1,9 @@
-"""One way in for every kind of file."""
+"""From a file's bytes to its table: its kind, and the encoding of a text."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
@@ -9,15 +11,96 @@ import numpy as np
 import pandas as pd
 
 from lrdviz.io import limits
-from lrdviz.io.captures import pcap
-from lrdviz.io.captures.binning import binned
-from lrdviz.io.formats.detection import contents_of, table_of
-from lrdviz.io.ledger import Ledger
+from lrdviz.io.formats import archives, arrays, json_tables, workbooks
+from lrdviz.io.formats.captures import is_capture, read_capture
+from lrdviz.io.formats.logs import read_log
+from lrdviz.io.options import Steering
+from lrdviz.io.report import Ledger
+from lrdviz.io.series.binning import binned
 from lrdviz.io.series.building import trace_of
-from lrdviz.io.steering import Steering
 from lrdviz.io.tables.frames import frame_of, read_frame
+from lrdviz.io.tables.table import Table
+from lrdviz.io.text.decoding import as_utf8
+from lrdviz.io.text.delimited import read_delimited
 from lrdviz.messages import quoted
 from lrdviz.traces.trace import Trace
+
+_PICTURE = re.compile(rb"\x89PNG|II[*+]\0|MM\0[*+]|\xff\xd8\xff|GIF8[79]a")
+# How each begins, its name, and what opens it
+_NOT_READ = (
+    (rb"CDF[\x01\x02\x05]", "a NetCDF file", "xarray"),
+    (rb"MATLAB 7\.3 MAT", "a MATLAB 7.3 file", "MATLAB, and save it with -v7"),
+    (rb"\x89HDF\r\n|\x0e\x03\x13\x01", "an HDF or NetCDF-4 file", "xarray or h5py"),
+    (rb"RD[AXB][23]\n|[XAB]\n\0\0\0[\x02\x03]", "an R data file (.rda or .rds)", "R"),
+    (rb"ARROW1\0|FEA1", "a Feather file", "pandas"),
+    (rb"SQLite format 3\0", "an SQLite database", "pandas"),
+    (rb"<stata_dta>|\$FL[23]@|\0{12}\xc2\xea\x81", "a Stata, SPSS or SAS file", "pandas"),
+    (rb"GRIB.{3}[\x01\x02]", "a GRIB file", "xarray"),
+    (rb"RIFF.{4}WAVE", "a WAV file", "scipy.io.wavfile"),
+    (rb"SIMPLE  = {20}T", "a FITS file", "astropy"),
+    (rb"0 {7}.{160}\d\d\.\d\d\.\d{4}\.\d\d\.", "an EDF file", "MNE"),
+    (rb"\x80[\x02-\x05][\x95(\]}c]", "a Python pickle", "Python if you trust it"),
+    (rb"%PDF-\d", "a PDF", "a viewer"),
+    (rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", "a 7z, RAR or Zstandard archive", "an unpacker"),
+    (rb".{257}ustar[\0 ]", "a tar archive", "an unpacker"),
+    (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|\?xml)", "a web page or XML", "a spreadsheet"),
+)
+
+
+def contents_of(data: bytes, steering: Steering, notes: list[str]) -> tuple[bytes, Steering]:
+    """What a compressed file or a plain zip holds."""
+    data = archives.unpacked(data)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        archive = archives.opened_zip(data)
+        if not {"xl/workbook.xml", "content.xml", "[Content_Types].xml"} & set(archive.namelist()):
+            data, sheet = archives.table_in(archive, steering.sheet, notes)
+            data, steering = archives.unpacked(data), replace(steering, sheet=sheet)
+    if not data or data.isspace():
+        raise ValueError("The file is empty.")
+    return data, steering
+
+
+def _sheets(data: bytes) -> list[workbooks.Sheet] | None:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return workbooks.xls_sheets(data)
+    if not data.startswith(b"PK\x03\x04"):
+        return None
+    archive = archives.opened_zip(data)
+    sheets_of = workbooks.ods_sheets if "content.xml" in archive.namelist() else workbooks.xlsx_sheets
+    return sheets_of(data, archive)
+
+
+def is_picture(data: bytes) -> bool:
+    return bool(_PICTURE.match(data))
+
+
+def table_of(data: bytes, steering: Steering, ledger: Ledger) -> Table:
+    if is_picture(data):
+        raise ValueError(
+            "This is an image, not a table. To measure a height map, as a grey PNG or a TIFF, "
+            "use the Surfaces page or lrdviz roughness."
+        )
+    for start, name, opener in _NOT_READ:
+        if re.match(start, data[:600], re.DOTALL):
+            raise ValueError(
+                f"This is {name}, which is not read. Open it with {opener}, and save the table as CSV."
+            )
+    if sheets := _sheets(data):
+        return workbooks.read_workbook(sheets, steering, ledger)
+    if data.startswith(b"\x93NUMPY"):
+        return read_frame(arrays.read_npy(data), steering, ledger)
+    if data[124:128] in (b"\0\x01IM", b"\x01\0MI"):
+        return read_frame(arrays.read_mat(data, steering.sheet, ledger.notes), steering, ledger)
+    if data.startswith(b"PAR1") and not data[4:8].isalnum() and b"\0" in data[:4096]:
+        return read_frame(arrays.read_parquet(data), steering, ledger)
+    text = as_utf8(data, ledger.notes)
+    if steering.separator is None and steering.header is None:
+        if json_tables.looks_like_json(text):
+            return read_frame(json_tables.read_json(text, steering.sheet, ledger.notes), steering, ledger)
+        if log := read_log(text, steering, ledger):
+            return log
+    return read_delimited(text, steering, ledger)
+
 
 Source: TypeAlias = (
     str | os.PathLike[str] | bytes | BinaryIO | pd.DataFrame | pd.Series | np.ndarray | list[Any]
@@ -51,11 +134,11 @@ def read_into(ledger: Ledger, source: Source, **options: Any) -> Trace:
     if isinstance(source, pd.DataFrame | pd.Series | np.ndarray | list | tuple):
         return trace_of(read_frame(frame_of(source), steering, ledger), steering, ledger)
     data, steering = contents_of(bytes_of(source), steering, ledger.notes)
-    if not pcap.is_capture(data):
+    if not is_capture(data):
         return trace_of(table_of(data, steering, ledger), steering, ledger)
     if steering.where or steering.rows:
         raise ValueError("rows and where are for tables. Filter a capture with tcpdump or Wireshark first.")
-    times, sizes = pcap.read_capture(data, ledger.notes)
+    times, sizes = read_capture(data, ledger.notes)
     if steering.bin_width == 0:
         return Trace(sizes, [*ledger.notes, "Each packet's length is one sample."])
     return binned(times, sizes, steering.bin_width, ledger.notes)

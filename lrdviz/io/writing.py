@@ -13,8 +13,6 @@ import numpy as np
 from lrdviz.arrays import Array
 
 FORMATS = ("csv", "txt", "npy")
-# By their names beside those above, and their names to lrdviz.packets
-PACKET_FORMATS = {"pcap": "pcap", "ns2": "ns2", "ns3": "ns3", "mahimahi": "mahimahi", "packets-csv": "csv"}
 CHUNK = 2**16
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.analysis.construction.steps import Sketch, Step
 from lrdviz.arrays import Array
+from lrdviz.exploration.construction.steps import Sketch, Step
 from lrdviz.plots.chart import STYLES, Axis, Chart, Layer, Style, boxes, limits_of, line, points, segments
 from lrdviz.plots.linked import covariance
 

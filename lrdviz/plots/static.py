@@ -5,22 +5,23 @@ from typing import Any
 import holoviews as hv
 import pandas as pd
 
-from lrdviz.analysis.chance import chance, gaussian
-from lrdviz.analysis.curves import Chance
-from lrdviz.analysis.readings import USUAL_FIT_RANGE, own_fit_range
-from lrdviz.analysis.subject import MATRIX_VIEWS, Subject, Theory
-from lrdviz.analysis.zooms import zooms
 from lrdviz.arrays import Seed, as_count, as_number, as_series
+from lrdviz.assessment.checks.tails import normality
+from lrdviz.assessment.estimation import estimate_all
 from lrdviz.cache import lazy
-from lrdviz.estimators import Estimate, estimate_all, range_in_samples
-from lrdviz.estimators.checks.tails import normality
+from lrdviz.estimators import Estimate, range_in_samples
 from lrdviz.estimators.series import SHORTEST
+from lrdviz.exploration.chance import chance, gaussian
+from lrdviz.exploration.curves import Chance
+from lrdviz.exploration.readings import USUAL_FIT_RANGE, own_fit_range
+from lrdviz.exploration.trace_analysis import MATRIX_VIEWS, Subject, Theory
+from lrdviz.exploration.zooms import zooms
 from lrdviz.generators import Generator
 from lrdviz.plots import studies
 from lrdviz.plots.chart import STYLES, Chart
+from lrdviz.plots.drawing.overlays import to_layout, to_overlay
 from lrdviz.plots.linked import covariance, curves, marginal, self_similarity, traces
 from lrdviz.plots.measuring import estimates
-from lrdviz.plots.overlays import to_layout, to_overlay
 from lrdviz.studies.monte_carlo import summarise
 from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import as_trace

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.analysis.landscape import views
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import kept
 from lrdviz.plots.chart import (
@@ -19,6 +18,7 @@ from lrdviz.plots.chart import (
     line,
     points,
 )
+from lrdviz.surfaces import views
 
 _RELIEF_SIDE, _CURVATURE_SIDE = 512, 86
 # A cell travels as one byte, which names a tint for its height and a shade of that for its light.

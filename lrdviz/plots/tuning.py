@@ -5,10 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.analysis.tuning import curves
-from lrdviz.analysis.tuning.height_report import HeightTuning
-from lrdviz.analysis.tuning.rate_report import RateTuning
-from lrdviz.analysis.tuning.report import Tuning
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.generators.perlin.criteria import CRITERIA
@@ -29,7 +25,11 @@ from lrdviz.plots.chart import (
 )
 from lrdviz.plots.linked.traces import Shown
 from lrdviz.plots.measuring.units import over_scales
-from lrdviz.surfaces.octaves import draw_octaves
+from lrdviz.surfaces.generators.octaves import draw_octaves
+from lrdviz.tuning import curves
+from lrdviz.tuning.height import HeightTuning
+from lrdviz.tuning.rate import RateTuning
+from lrdviz.tuning.report import Tuning
 
 _TRACE_SIZE, _PROFILE_SIZE = 8192, 1024
 _MAP_ROWS, _MAP_COLUMNS = 144, 208

@@ -9,7 +9,7 @@ from typing import Literal, Protocol
 import latex2mathml.converter
 
 from lrdviz.cache import kept
-from lrdviz.io.ledger import ShownLine
+from lrdviz.io.report import ShownLine
 from lrdviz.plots.chart import Chart, Layer, Style
 
 STYLESHEET = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")

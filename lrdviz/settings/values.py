@@ -9,9 +9,8 @@ import numpy as np
 import param
 import scipy
 
-from lrdviz.generators.model import allowed_values
-from lrdviz.generators.parameters import Numbers, Seconds
 from lrdviz.messages import quoted
+from lrdviz.parameters import Numbers, Seconds, allowed_values
 from lrdviz.quantities import number_in, whole_number_in
 from lrdviz.traces.timeline import as_seconds
 

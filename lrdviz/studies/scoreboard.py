@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from lrdviz.analysis.subject import Theory
 from lrdviz.arrays import Array, as_count, as_number
 from lrdviz.estimators import whittle
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
+from lrdviz.exploration.trace_analysis import Theory
 from lrdviz.generators import Circulant, Generator
 from lrdviz.generators.registry import BUILT_IN
 from lrdviz.studies.contenders import call_of, contenders, horizon_of, sliding_error

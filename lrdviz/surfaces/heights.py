@@ -9,7 +9,7 @@ import numpy as np
 
 from lrdviz.arrays import Array, as_number, thinned
 from lrdviz.messages import counted, number
-from lrdviz.surfaces.base import MAX_SIDE
+from lrdviz.surfaces.generators.base import MAX_SIDE
 
 MAX_CELLS = MAX_SIDE**2
 _USUAL_CODES = (-999, -9999, -32767, -32768, -99999, -999999)

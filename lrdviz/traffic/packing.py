@@ -69,3 +69,7 @@ def packing_of_model(
     units = Units(own.seconds if bin_width is None else Units.of(bin_width).seconds, in_bytes)
     size = MAHIMAHI_BYTES if form == "mahimahi" else packet_size
     return packing_for(model.mean, model.variance**0.5, units, size, rate)
+
+
+# By their names beside those above, and their names to lrdviz.packets
+PACKET_FORMATS = {"pcap": "pcap", "ns2": "ns2", "ns3": "ns3", "mahimahi": "mahimahi", "packets-csv": "csv"}

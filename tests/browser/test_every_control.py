@@ -2,8 +2,7 @@
 
 import pytest
 from every_control import Crawler
-
-from lrdviz.dashboard.state.visitor import PAGES
+from tabs import PAGES
 
 # Short traces and small maps are quick. Positive values can be written as packets.
 QUICK = "size=256&mean=1&variance=0.04&surfaces.side=64&study.score_size=256"

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from tabs import PAGES
 
 import lrdviz
-from lrdviz.dashboard.state.visitor import PAGES
 
 DROP = "Drop or choose a file: a table, workbook, log or capture, up to 100 MB"
 

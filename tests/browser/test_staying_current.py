@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 import sample_files
+from tabs import PAGES
 
 import lrdviz
-from lrdviz.dashboard.state.visitor import PAGES
 
 # Each text in view, with the ratio of its luminance to that of the page. The bar and the main buttons
 # have a colour of their own behind them.

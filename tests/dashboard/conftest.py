@@ -3,7 +3,7 @@ import html
 import pytest
 
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.pages.views.shared_frames import FRAMES
+from lrdviz.dashboard.pages.explore.frames import FRAMES
 from lrdviz.dashboard.widgets.form import Form
 
 SENT = []  # the messages that any form has sent to its browser

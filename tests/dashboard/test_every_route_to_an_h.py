@@ -14,9 +14,9 @@ import textbook
 
 import lrdviz
 from lrdviz import Perlin, surfaces
-from lrdviz.analysis.landscape.setting import SURFACES
 from lrdviz.cli import main
 from lrdviz.generators import GENERATORS
+from lrdviz.surfaces.setting import SURFACES
 
 SIZE, COUNT = 2**16, 12
 SIDE, MAPS = 256, 6

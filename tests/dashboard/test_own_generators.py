@@ -9,11 +9,11 @@ import param
 import pytest
 import scipy.signal
 import scipy.stats
+from tabs import PAGES
 
 import lrdviz
 from lrdviz.cli import main
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.state.visitor import PAGES
 from lrdviz.plots import Plots
 
 

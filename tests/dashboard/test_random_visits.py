@@ -6,11 +6,11 @@ import re
 import numpy as np
 import pytest
 import sample_files
+from tabs import PAGES
 
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.pages import queue
-from lrdviz.dashboard.pages.views import generator_panel
-from lrdviz.dashboard.state.visitor import PAGES
+from lrdviz.dashboard.pages.queue import page as queue
+from lrdviz.dashboard.sidebar import generator as generator_panel
 from lrdviz.quantities import number_in
 
 SERIES, MAP, SETTINGS = "Drop or choose a file", "Drop or choose a height map", "Load settings"

@@ -3,7 +3,7 @@
 import pytest
 import sample_files
 
-from lrdviz.dashboard.pages.study import StudyPage
+from lrdviz.dashboard.pages.study.page import StudyPage
 
 ZONES = {
     "series": ("Measure", "Drop or choose a file"),

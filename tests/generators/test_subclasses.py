@@ -5,7 +5,7 @@ import pytest
 import scipy.stats
 
 import lrdviz
-from lrdviz.analysis.construction import construction, has_construction
+from lrdviz.exploration.construction import construction, has_construction
 from lrdviz.generators import GENERATORS, PAPERS
 
 SHARES = np.array([0.01, 0.2])

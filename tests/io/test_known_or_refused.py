@@ -7,7 +7,7 @@ from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
 import lrdviz
-from lrdviz.io.tables.choosing import OpenChoice
+from lrdviz.io.tables.table import OpenChoice
 
 SIZE = 240
 MINUTES = pd.date_range("2024-03-04", periods=40 * 48, freq="30min")

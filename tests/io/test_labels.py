@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import lrdviz
-from lrdviz.io.tables.choosing import OpenChoice
+from lrdviz.io.tables.table import OpenChoice
 
 RNG = np.random.default_rng(5)
 VALUES = RNG.normal(50, 5, (4, 90)).round(2)

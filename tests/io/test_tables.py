@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import lrdviz
 from lrdviz.io import limits
-from lrdviz.io.tables.choosing import OpenChoice
+from lrdviz.io.tables.table import OpenChoice
 
 VALUES = np.random.default_rng(1).uniform(-500, 30_000, 80).round(2)
 DAYS = pd.date_range("2024-01-01", periods=VALUES.size)

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrdviz
-from lrdviz.io.ledger import Ledger
 from lrdviz.io.reading import read_into
+from lrdviz.io.report import Ledger
 
 X = np.random.default_rng(3).normal(50, 5, 120).round(1)
 YEARS, MONTHS = np.arange(1901, 2021), pd.date_range("2001-01-01", periods=120, freq="MS")

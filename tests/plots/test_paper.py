@@ -12,17 +12,16 @@ from matplotlib.colors import to_rgb
 import lrdviz
 from lrdviz.cli import main
 from lrdviz.dashboard import figures
-from lrdviz.dashboard.pages import unseen_page
-from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.pages import new_state, unseen_page
 from lrdviz.messages import number
-from lrdviz.plots import fonts, paper
 from lrdviz.plots.chart import Axis, Chart
+from lrdviz.plots.drawing import fonts, paper
 
 LINK = "generator=rmd&size=1024"
 
 
 def charts_of(query):
-    state = State()
+    state = new_state()
     assert state.load_query(dict(parse_qsl(query))) == []
     page = unseen_page(state)
     charts = page.frame_ahead().charts

@@ -9,8 +9,8 @@ from helpers import assert_mean_agrees, at_least
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrdviz.analysis.landscape.views import real_ground
 from lrdviz.surfaces import SRA, DiamondSquare, Exact, roughness
+from lrdviz.surfaces.views import real_ground
 
 MAP = Exact(hurst=0.7).sample(128, rng=1)
 Y, X = np.indices(MAP.shape)

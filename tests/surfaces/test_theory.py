@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lrdviz
-from lrdviz.surfaces import SRA, DiamondSquare, Exact, Fourier, Perlin, exact
+from lrdviz.surfaces import SRA, DiamondSquare, Exact, Fourier, Perlin
+from lrdviz.surfaces.generators import exact
 
 KINDS = [Exact, DiamondSquare, SRA, Fourier, Perlin]
 each_kind = pytest.mark.parametrize("kind", KINDS)

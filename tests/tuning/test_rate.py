@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import lrdviz
 from lrdviz import tune
-from lrdviz.analysis.tuning.curves import errors_within
-from lrdviz.analysis.tuning.need import Need
+from lrdviz.tuning.curves import errors_within
+from lrdviz.tuning.options import Need
 
 ESTIMATORS = {"local_whittle": textbook.local_whittle, "dfa": textbook.dfa, "whittle": textbook.whittle}
 slow = pytest.mark.slow

@@ -6,11 +6,12 @@ from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 
+from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.lessons.course import course
 from lrdviz.dashboard.lessons.file import MOST_CHOICES
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
-from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.views.generator_panel import draw_afresh
+from lrdviz.dashboard.pages import new_state
+from lrdviz.dashboard.sidebar.generator import draw_afresh
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import among
 from lrdviz.dashboard.widgets.parts import Button, Choice, Part, Text, group
@@ -125,7 +126,7 @@ class LessonBar:
 
     def _changes(self) -> set[str]:
         """What a link has otherwise than its step. More than the step's control needs the whole page."""
-        own = State()
+        own = new_state()
         self._steps[self.step].open_in(own)
         own.param.update(lesson=self._state.lesson, present=self._state.present)
         usual, given = (set(parse_qsl(each.to_query())) for each in (own, self._state))

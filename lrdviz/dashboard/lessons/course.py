@@ -10,7 +10,7 @@ import param
 from lrdviz.cache import kept
 from lrdviz.dashboard.lessons.file import MAX_LESSON_BYTES, lessons_from, naming, step_place
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
-from lrdviz.dashboard.pages import PAGE_KINDS
+from lrdviz.dashboard.pages import PAGE_KINDS, new_state
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import slider_values
 from lrdviz.messages import listed, quoted
@@ -71,7 +71,7 @@ def _try_step(step: LessonStep, state: State) -> None:
 
 
 def checked_lessons(contents: bytes) -> list[Lesson]:
-    found, state = lessons_from(contents), State()
+    found, state = lessons_from(contents), new_state()
     for lesson in found:
         for number, step in enumerate(lesson.steps, 1):
             with naming(step_place(lesson.title, number)):

@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import partial
 from urllib.parse import parse_qsl
 
+from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.lessons import file
 from lrdviz.dashboard.lessons.bar import LessonBar
 from lrdviz.dashboard.lessons.course import checked_lessons
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
-from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.saving import live_choices, why_not_saved
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
 from lrdviz.dashboard.runtime.loop import Call, PageLoop
+from lrdviz.dashboard.sidebar.sharing import live_choices, why_not_saved
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.file_kinds import LESSONS
 from lrdviz.dashboard.widgets.parts import Button, Choice, Text, TextField, section, side_by_side

@@ -11,7 +11,7 @@ from urllib.parse import parse_qsl, urlencode
 import tomli_w
 
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
-from lrdviz.io.formats.detection import as_utf8
+from lrdviz.io.text.decoding import as_utf8
 from lrdviz.messages import listed, quoted
 from lrdviz.plots.chart import Limits
 from lrdviz.plots.focus import Focus, Highlight

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.saving import live_values
+from lrdviz.dashboard.board.page import Page
+from lrdviz.dashboard.sidebar.sharing import live_values
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.plots.focus import Focus
 from lrdviz.plots.words import Prediction

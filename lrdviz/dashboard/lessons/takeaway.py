@@ -5,15 +5,14 @@ from dataclasses import replace
 
 from lrdviz.dashboard.lessons.file import naming, step_place
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
-from lrdviz.dashboard.pages import unseen_page
-from lrdviz.dashboard.pages.saving import slide
-from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.pages import new_state, unseen_page
+from lrdviz.dashboard.sidebar.sharing import slide
 from lrdviz.messages import listed
 from lrdviz.plots.offline.slides import Slide, Telling
 
 
 def _slide(step: LessonStep) -> Slide:
-    state = State()
+    state = new_state()
     step.open_in(state)
     page = unseen_page(state)
     page.frame = page.frame_ahead()

@@ -1,18 +1,19 @@
 """One module for each page. A page is built when it is first visited."""
 
-from lrdviz.dashboard.pages.base import Page
-from lrdviz.dashboard.pages.compare import ComparePage
-from lrdviz.dashboard.pages.explore import ExplorePage
+from lrdviz.dashboard.board.page import Page
+from lrdviz.dashboard.pages.compare.page import ComparePage
+from lrdviz.dashboard.pages.explore.page import ExplorePage
 from lrdviz.dashboard.pages.measure.page import MeasurePage
-from lrdviz.dashboard.pages.queue import QueuePage
-from lrdviz.dashboard.pages.shape import ShapePage
-from lrdviz.dashboard.pages.study import StudyPage
+from lrdviz.dashboard.pages.queue.page import QueuePage
+from lrdviz.dashboard.pages.shape.page import ShapePage
+from lrdviz.dashboard.pages.study.page import StudyPage
 from lrdviz.dashboard.pages.surfaces.page import SurfacesPage
-from lrdviz.dashboard.pages.tune import TunePage
+from lrdviz.dashboard.pages.tune.page import TunePage
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.visitor import State
 
-_LISTED: list[type[Page]] = [
+# A new tab is listed here, and nowhere else. The tab bar keeps this order.
+_TABS: list[type[Page]] = [
     ExplorePage,
     TunePage,
     MeasurePage,
@@ -22,7 +23,12 @@ _LISTED: list[type[Page]] = [
     StudyPage,
     SurfacesPage,
 ]
-PAGE_KINDS = {kind.key: kind for kind in _LISTED}
+PAGE_KINDS = {kind.options_class.key: kind for kind in _TABS}
+
+
+def new_state() -> State:
+    """Make the state of a visitor who has just arrived, with the options of every tab."""
+    return State([kind.options_class for kind in PAGE_KINDS.values()])
 
 
 def unseen_page(state: State) -> Page:

@@ -20,7 +20,7 @@ from bokeh.models import dom
 from lrdviz.cache import KEPT
 from lrdviz.dashboard.runtime.shortcuts import model_with
 from lrdviz.plots.chart import Chart, Layer, Limits, padded
-from lrdviz.plots.rendering import blank_figure, ink, name_ticks, set_large
+from lrdviz.plots.drawing.rendering import blank_figure, ink, name_ticks, set_large
 from lrdviz.plots.words import Caption
 
 _SHORT_COLUMN = 100

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.dashboard.state import options
+from lrdviz.dashboard.state.base_options import SourceOptions
 from lrdviz.messages import number
 from lrdviz.settings import Settings
 from lrdviz.settings.migration import current_link
@@ -109,6 +109,6 @@ def _in_brief(value: Any) -> str:
 def pin_from(query: str, problems: list[str]) -> Pin:
     values = current_link(dict(parse_qsl(query)))
     model = model_from_query(values, problems)
-    source = options.SourceOptions(size=model.opening_size)
+    source = SourceOptions(size=model.opening_size)
     set_leniently(source, {name: values[name] for name in ("size", "seed") if name in values}, problems)
     return pin_of(Settings(model, source.size, source.seed))

@@ -4,30 +4,140 @@ A remedy, a stretch or a bin width suits the data that it was chosen for. Applie
 it would give a wrong answer that looks right. So each is forgotten when its source changes.
 """
 
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
-from lrdviz.dashboard.state.measured import LastReading, Source, Upload
-from lrdviz.dashboard.state.options import UPLOAD, ReadingOptions, defaults_of
+from lrdviz.assessment.examples import EXAMPLES, PRACTICE
+from lrdviz.assessment.remedies import REMEDIES, chain_of, name_of
+from lrdviz.cache import Stages
+from lrdviz.dashboard.state.base_options import UPLOAD, ReadingOptions, defaults_of
+from lrdviz.dashboard.state.pins import Pin
+from lrdviz.io.reading import read_into
+from lrdviz.io.report import Ledger, ShownLine
 from lrdviz.messages import quoted
+from lrdviz.settings.python import Script
 from lrdviz.settings.values import set_leniently
+from lrdviz.traces.trace import Trace
 
-# For each page that takes a file, the option that chooses between that file and its other sources.
-SOURCE_MENUS = {"measure": "trace", "surfaces": "kind"}
-_OF_ONE_SOURCE = {
-    "measure": (
-        "remedies",
-        "period",
-        "rolling_window",
-        "window",
-        "selection",
-        "fit_range",
-        "own_range",
-        "twin",
-        "twin_size",
-    ),
-    "surfaces": ("lags", "no_data"),
-    "queue": ("bin_width", "rate", "window"),
-}
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    name: str
+    contents: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class ReadResult:
+    """What came of reading a source."""
+
+    trace: Trace | ValueError  # or why the file was refused
+    lines: list[ShownLine] = field(default_factory=list)  # that show how a file was read
+    sheets: list[str] = field(default_factory=list)  # of a workbook
+    sheet: str | None = None  # the one that was read
+
+
+@dataclass(frozen=True)
+class Source:
+    key: str  # of a practice trace or an example, unless there is an upload
+    upload: Upload | None
+    reading: tuple[tuple[str, Any], ...]  # the arguments of read_trace that the user has set
+
+    def read(self) -> ReadResult:
+        if self.key in EXAMPLES:
+            return ReadResult(EXAMPLES[self.key].make())
+        if not self.upload:
+            return ReadResult(Trace(PRACTICE[self.key].make(), []))
+        ledger = Ledger()
+        trace: Trace | ValueError
+        try:
+            trace = read_into(ledger, self.upload.contents, **dict(self.reading))
+        except ValueError as error:
+            trace = error.with_traceback(None)
+        return ReadResult(trace, ledger.preview(), ledger.sheets, ledger.sheet)
+
+    def title(self, reading: ReadResult) -> str:
+        """Its name, with the part of the file that was read wherever there was a choice."""
+        if not self.upload:
+            return (EXAMPLES[self.key] if self.key in EXAMPLES else PRACTICE[self.key]).title
+        parts, given = [quoted(self.upload.name, 80)], dict(self.reading)
+        if len(reading.sheets) > 1:
+            parts.append(f"sheet {quoted(reading.sheet)} of {len(reading.sheets)}")
+        elif "sheet" in given:
+            parts.append(quoted(given["sheet"]))
+        if "where" in given:
+            parts.append(f"where {quoted(given['where'])}")
+        if isinstance(reading.trace, Trace) and len(reading.trace.columns) > 1:
+            parts.append(f"column {quoted(reading.trace.column)}")
+        return ", ".join(parts)
+
+    def label(self, reading: ReadResult, remedies: list[str], selection: tuple[int, int] | None) -> str:
+        """Its title, with what has been done to it."""
+        label = self.title(reading)
+        if remedies:
+            label += f", after {' and '.join(remedies).replace('_', ' ')}"
+        if selection:
+            label += f", samples {selection[0]:,} to {selection[1]:,}"
+        return label
+
+    def origin(self, reading: ReadResult) -> str:
+        if self.upload:
+            return self.title(reading)
+        if self.key in EXAMPLES:
+            return f"{self.title(reading)}, from {EXAMPLES[self.key].credit}"
+        return f"Synthetic practice trace: {PRACTICE[self.key].truth}"
+
+    def script(self, remedies: list[str], selection: tuple[int, int] | None) -> Script:
+        """Leaves what is measured in `data`, and its bare values in `x`."""
+        script = Script()
+        if self.upload:
+            given = "".join(f", {name}={value!r}" for name, value in self.reading)
+            script.add(f"data = lrdviz.read_trace({self.upload.name!r}{given})")
+        else:
+            table = "EXAMPLES" if self.key in EXAMPLES else "PRACTICE"
+            script.add(
+                f"data = {table}[{self.key!r}].make()",
+                imports=[f"from lrdviz.assessment.examples import {table}"],
+            )
+        if remedies:
+            script.add(f"data = lrdviz.remedy(data, {', '.join(map(repr, remedies))})")
+        if selection:
+            script.add(f"data = data[{selection[0]}:{selection[1]}]")
+        return script.add("x = data.values" if self.key not in PRACTICE or remedies else "x = data")
+
+    def pin(
+        self, reading: ReadResult, remedies: list[str], selection: tuple[int, int] | None, trace: Trace
+    ) -> Pin:
+        """What is measured, for the other pages. `trace` has had the remedies and the selection."""
+        untreated = None
+        if trace.untreated:
+            kept = [step for step in remedies if REMEDIES[name_of(step)].changes != "values"]
+            untreated = self.pin(reading, kept, selection, trace.untreated)
+        label = self.label(reading, remedies, selection)
+        script = self.script(remedies, selection)
+        return Pin(label, values=trace.values, script=script, trace=trace, untreated=untreated)
+
+
+class LastReading:
+    """Several pages use the same file, each from its own thread, and it is read only once."""
+
+    def __init__(self) -> None:
+        self._stages, self._lock = Stages(), threading.Lock()
+
+    def is_of(self, source: Source) -> bool:
+        return self._stages.holds("file", source)
+
+    def get(self, source: Source, read: Callable[[], ReadResult]) -> ReadResult:
+        with self._lock:
+            return self._stages.get("file", source, read)
+
+
+def chain(view: Any, period: str | None = None) -> list[str]:
+    """The remedies that the Measure page's options name, in order."""
+    return chain_of((view.remedies or "").split(","), period)
+
+
 _CHOOSE_A_SERIES = ("column", "sheet", "where")
 _READING = "reading"  # Settings name its options as they name a page's.
 
@@ -37,13 +147,15 @@ class Sources:
         self.reading = ReadingOptions()
         self.uploads: dict[str, Upload] = {}  # by page
         self.last_reading = LastReading()
+        self._tabs = options
+        self._menus = {key: tab.source_menu for key, tab in options.items() if tab.source_menu}
         self._owners: dict[str, Any] = options | {_READING: self.reading}
         # Settings may name a file that is not open. Their options for it wait here, by page and file name.
         self._awaited: dict[tuple[str, str | None], dict[str, Any]] = {}
         self.reading.param.watch(lambda *_: self.forget("measure"), list(_CHOOSE_A_SERIES), precedence=0)
 
     def shows_upload(self, page: str) -> bool:
-        return getattr(self._owners[page], SOURCE_MENUS[page]) == UPLOAD
+        return getattr(self._owners[page], self._menus[page]) == UPLOAD
 
     def measured(self) -> Source:
         """A snapshot of what the Measure page reads."""
@@ -58,18 +170,27 @@ class Sources:
 
     def forget(self, page: str) -> None:
         """The page has another source, so whatever was said of the last one no longer holds."""
-        for each in self._pages_fed_by(page, self._owners["queue"].traffic):
-            owner = self._owners[each]
-            owner.param.update({name: defaults_of(type(owner))[name] for name in _OF_ONE_SOURCE[each]})
+        self._tabs[page].forget_source()
+        for tab in self._tabs.values():
+            if page == "measure" and tab.uses_measured:
+                tab.forget_source()
 
-    @staticmethod
-    def _pages_fed_by(page: str, queues_traffic: str | None) -> list[str]:
-        return [page, "queue"] if page == "measure" and queues_traffic == "measured" else [page]
+    def _keys_of_one_source(self, page: str, view: dict[str, Any]) -> list[str]:
+        """List a stored view's keys that suit only this page's source, on any tab that works on it."""
+        keys = []
+        for key, tab in self._tabs.items():
+            conditions = tab.measured_when.items()
+            uses_measured = conditions and all(
+                view.get(f"{key}.{name}") == value for name, value in conditions
+            )
+            if key == page or (page == "measure" and uses_measured):
+                keys += [f"{key}.{name}" for name in tab.of_one_source]
+        return keys
 
     def open(self, page: str, upload: Upload) -> None:
         """Make the file the page's source, with the options that settings have left for it, if any."""
         self.uploads[page] = upload
-        menu = self._owners[page].param[SOURCE_MENUS[page]]
+        menu = self._owners[page].param[self._menus[page]]
         if page == "measure":
             others = {title: key for title, key in menu.names.items() if key != UPLOAD}
             menu.objects = {f"File {quoted(upload.name)}": UPLOAD, **others}
@@ -97,15 +218,14 @@ class Sources:
         """Takes out of a stored view all that it says of files, and all that is for one that is not open."""
         self._awaited.clear()
         reading = _taken_from(view, [f"{_READING}.{name}" for name in defaults_of(ReadingOptions)])
-        for page, menu in SOURCE_MENUS.items():
+        for page, menu in self._menus.items():
             name = view.pop(f"{page}.file", None)
             if view.get(f"{page}.{menu}") != UPLOAD:
                 continue
             own = reading if page == "measure" else {}
             if page not in self.uploads or name not in (None, self.uploads[page].name):
                 del view[f"{page}.{menu}"]
-                pages = self._pages_fed_by(page, view.get("queue.traffic"))
-                keys = [f"{each}.{option}" for each in pages for option in _OF_ONE_SOURCE[each]]
+                keys = self._keys_of_one_source(page, view)
                 # The reading comes first, since a change of column forgets the rest.
                 self._awaited[page, name and str(name)] = own | _taken_from(view, keys)
                 problems.append(missing_file(page, name))

@@ -1,38 +1,28 @@
-"""All that one visitor has chosen. It converts to and from settings and links."""
+"""What the browser keeps of a visitor's state, so that the page can carry on after the server restarts."""
 
 import copy
-from collections.abc import Callable, Iterator, Mapping
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import param
 
-from lrdviz.analysis.readings import USUAL_FIT_RANGE, own_fit_range
-from lrdviz.dashboard.state import options
-from lrdviz.dashboard.state.options import defaults_of
+from lrdviz.dashboard.state.base_options import SourceOptions, TabOptions, defaults_of
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from
-from lrdviz.dashboard.state.sources import Sources
+from lrdviz.dashboard.state.sources import Sources, missing_file
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import is_registered, name_of
 from lrdviz.generators.twin import Twin
 from lrdviz.messages import quoted
+from lrdviz.parameters import declared_names
 from lrdviz.settings import Settings
 from lrdviz.settings.migration import current_link
 from lrdviz.settings.record import model_from_query, names_in_a_link
 from lrdviz.settings.values import is_plain, set_leniently
 
-PAGES = {
-    "Explore": "explore",
-    "Tune Perlin": "tune",
-    "Measure": "measure",
-    "Compare": "compare",
-    "Shape": "shape",
-    "Queue": "queue",
-    "Study": "study",
-    "Surfaces": "surfaces",
-}
 LONGEST_LINK = 6000
 _LOST = {  # What an address says in place of a setting that no link can hold.
     "twin": "A link cannot hold a twin, so this is another generator. Load the twin's file again, under "
@@ -40,10 +30,6 @@ _LOST = {  # What an address says in place of a setting that no link can hold.
     "setting": "A link could not hold your setting, so this is the opening one.",
 }
 _MEASURED_OPTIONS = ("trace", "remedies", "period", "selection")  # These fix the Measure page's trace.
-
-
-def _names(owner: param.Parameterized) -> list[str]:
-    return [name for name in owner.param if name != "name"]
 
 
 def _can_be_saved(model: Generator) -> bool:
@@ -61,24 +47,18 @@ class Remembered:
 
 
 class State(param.Parameterized):
-    page: param.Selector = param.Selector(objects=PAGES, label="Page")
+    page: param.Selector = param.Selector(objects=["explore"], label="Page")
     present = param.Boolean(label="Presentation mode")
     pins = param.List(item_type=Pin)
     lesson = param.String(default=None, label="Lesson", doc="The step in view, such as terrace.2.")
 
-    def __init__(self) -> None:
+    def __init__(self, tabs: Sequence[type[TabOptions]]) -> None:
+        """`tabs` are the classes of the tabs' options. `pages.new_state` passes the dashboard's own."""
         super().__init__()
-        self.source = options.SourceOptions()
-        self.options: dict[str, Any] = {
-            "explore": options.ExploreOptions(),
-            "tune": options.TuneOptions(),
-            "measure": options.MeasureOptions(),
-            "compare": options.CompareOptions(),
-            "shape": options.ShapeOptions(),
-            "queue": options.QueueOptions(),
-            "study": options.StudyOptions(),
-            "surfaces": options.SurfacesOptions(),
-        }
+        self.tabs = tabs
+        self.param.page.objects = {tab.title: tab.key for tab in tabs}
+        self.source = SourceOptions()
+        self.options: dict[str, Any] = {tab.key: tab() for tab in tabs}
         self.sources = Sources(self.options)
         self.draft = ""  # the visitor's lessons as a file, while they are not saved
         self.dark = False
@@ -86,13 +66,12 @@ class State(param.Parameterized):
         self._models: dict[str, Generator] = {}
         self._watchers: list[tuple[Generator, Any]] = []
         self._batches = 0
-        self._own_range = USUAL_FIT_RANGE
         self.set_aside: Remembered | None = None  # the visitor's own setting, during the lessons
         self.kinds = dict(GENERATORS)
         self._list_kinds()
         self.source.param.watch(self._switch_generator, "generator", precedence=0)
         for owner in (self, self.source, self.sources.reading, *self.options.values()):
-            owner.param.watch(self._announce, _names(owner), precedence=1)
+            owner.param.watch(self._announce, declared_names(owner), precedence=1)
 
     @property
     def model(self) -> Generator:
@@ -101,13 +80,13 @@ class State(param.Parameterized):
 
     @property
     def page_title(self) -> str:
-        return next(title for title, key in PAGES.items() if key == self.page)
+        return self.options[self.page].title
 
     def parameter(self, name: str) -> Any:
         """By its name in a link. None if the generator and the page in view have no such."""
         page, _, option = name.rpartition(".")
         owners = {"": (self.source, self.model), self.page: (self.options[self.page],)}.get(page, ())
-        return next((owner.param[option] for owner in owners if option in _names(owner)), None)
+        return next((owner.param[option] for owner in owners if option in declared_names(owner)), None)
 
     def _model_named(self, name: str) -> Generator:
         if name not in self._models:
@@ -121,10 +100,9 @@ class State(param.Parameterized):
         )
 
     def _list_kinds(self) -> None:
-        titles = {kind.title: name for name, kind in self.kinds.items()}
-        self.source.param.generator.objects = titles
-        studied = {title: name for title, name in titles.items() if self.kinds[name] is not Twin}
-        self.options["study"].param.generators.objects = studied
+        self.source.param.generator.objects = {kind.title: name for name, kind in self.kinds.items()}
+        for options in self.options.values():
+            options.list_generators(self.kinds)
 
     def offer(self, kind: type[Generator]) -> str:
         """Put a generator in this visitor's menus, registered or not. Returns its name there."""
@@ -150,14 +128,13 @@ class State(param.Parameterized):
         with self.batch():
             self.source.generator = self.offer(type(model))
             self.model.param.update({name: getattr(model, name) for name in model._parameter_names()})
-            self._give_way_to_twin()
-            if self.page in ("tune", "measure", "study", "surfaces"):
+            self._tell_options_of_model()
+            if not self.options[self.page].shows_generator:
                 self.page = "explore"
 
-    def _give_way_to_twin(self) -> None:
-        """A twin brings its data's bin width and rate, which those left on Queue must not override."""
-        if isinstance(self.model, Twin) and self.options["queue"].traffic == "generator":
-            self.sources.forget("queue")
+    def _tell_options_of_model(self) -> None:
+        for options in self.options.values():
+            options.model_opened(self.model)
 
     def release(self) -> None:
         """Stop watching the models, which may outlive the visitor."""
@@ -168,25 +145,23 @@ class State(param.Parameterized):
 
     def _announce(self, *_: Any) -> None:
         if not self._batches:
-            self._follow_own_range()
+            self._let_options_follow_model()
             for listener in self.listeners:
                 listener()
 
-    def _follow_own_range(self, reset: bool = False) -> None:
-        """Until the user moves it, the fit range is on the scales where the generator means its H."""
-        before = self._own_range
-        self._own_range = own_fit_range(self.model, self.source.size)
-        if reset or self.options["explore"].fit_range == before:
-            self._batches += 1
-            self.options["explore"].fit_range = self._own_range
-            self._batches -= 1
+    def _let_options_follow_model(self, reset: bool = False) -> None:
+        """Update the options whose defaults depend on the generator, without announcing that again."""
+        self._batches += 1
+        for options in self.options.values():
+            options.follow_model(self.model, self.source.size, reset)
+        self._batches -= 1
 
     def aim_at(self, hurst: float) -> None:
         """Tune the model for this H, and fit it on the scales that show it."""
         aimed = self.model._retuned(hurst, self.source.size)
         with self.batch():
             self.model.param.update(aimed.parameters())
-            self._follow_own_range(reset=True)
+            self._let_options_follow_model(reset=True)
 
     def remember(self) -> Remembered:
         models = {name: copy.copy(model) for name, model in self._models.items()}
@@ -220,7 +195,7 @@ class State(param.Parameterized):
         self._batches += 1
         if not isinstance(new, Twin):  # It keeps those of its data.
             new.param.update(mean=old.mean, variance=old.variance)
-        self._give_way_to_twin()
+        self._tell_options_of_model()
         size = new.opening_size if self.source.size == old.opening_size else self.source.size
         self.source.size = min(size, new.max_size)
         self._batches -= 1
@@ -228,10 +203,7 @@ class State(param.Parameterized):
     @property
     def uses_measured(self) -> bool:
         """Whether the page in view works on the Measure page's trace."""
-        queue, tune = self.options["queue"], self.options["tune"]
-        if self.page == "tune":
-            return tune.purpose == "rate" and tune.start == "measured"
-        return self.page == "queue" and queue.traffic == "measured"
+        return self.options[self.page].uses_measured
 
     def _view(self, pages: list[str]) -> dict[str, Any]:
         view: dict[str, Any] = {"page": self.page} | {
@@ -239,7 +211,7 @@ class State(param.Parameterized):
         }
         for page in pages:
             view |= {
-                f"{page}.{name}": getattr(self.options[page], name) for name in _names(self.options[page])
+                f"{page}.{name}": getattr(self.options[page], name) for name in self.options[page].names()
             }
         if self.uses_measured:
             view |= {f"measure.{name}": getattr(self.options["measure"], name) for name in _MEASURED_OPTIONS}
@@ -316,11 +288,33 @@ class State(param.Parameterized):
             self.sources.load(view, problems)
             for page, owner in self.options.items():
                 owner.param.update(defaults_of(type(owner)))
-                if page == "explore":
-                    self._follow_own_range(reset=True)
-                take(owner, _names(owner), f"{page}.")
+                owner.follow_model(self.model, self.source.size, reset=True)
+                take(owner, owner.names(), f"{page}.")
             pins = [view.pop(f"pin{number}") for number in range(1, MOST_PINS + 1) if f"pin{number}" in view]
             self.pins = [pin_from(str(query), problems) for query in pins]
         if view:
             problems.append(f"Unknown settings were ignored: {', '.join(map(quoted, list(view)[:5]))}.")
         return problems
+
+
+_LONGEST = 20_000  # characters, since it travels with every frame
+
+
+def snapshot(state: State) -> str:
+    queries = {"query": state.whole_query(), "set aside": state.set_aside.query if state.set_aside else ""}
+    kept = {name: query for name, query in queries.items() if 0 < len(query) <= _LONGEST}
+    return json.dumps(kept | {"uploads": {page: each.name for page, each in state.sources.uploads.items()}})
+
+
+def restore(state: State, kept: str) -> list[str]:
+    """Returns what could not be restored."""
+    record = json.loads(kept or "{}")
+    problems = ["The server has restarted, and this setting could not be kept."]
+    with state.batch():
+        if "set aside" in record:
+            state.load_query(dict(parse_qsl(record["set aside"], keep_blank_values=True)))
+            state.set_aside = state.remember()
+        if "query" in record:
+            problems = state.load_query(dict(parse_qsl(record["query"], keep_blank_values=True)))
+    missing = [missing_file(page, name) for page, name in record.get("uploads", {}).items()]
+    return list(dict.fromkeys(missing + problems))

@@ -19,7 +19,7 @@ from lrdviz.dashboard.widgets.parts import (
     TextField,
     group,
 )
-from lrdviz.generators.parameters import Stepped
+from lrdviz.parameters import Stepped
 from lrdviz.settings.values import set_from_text, to_text
 
 LONGEST_TYPED = 20_000

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from lrdviz.io.captures import pcap
-from lrdviz.io.formats.detection import is_picture
+from lrdviz.io.formats.captures import is_capture
+from lrdviz.io.reading import is_picture
 from lrdviz.messages import quoted
 from lrdviz.settings.record import MAX_SETTINGS_BYTES
 
@@ -33,7 +33,7 @@ def _kind_of(contents: bytes) -> FileKind | None:
     """None if its first bytes do not tell, as for a table, which may be a series or a map."""
     if is_picture(contents) or contents[:6].lower() == b"ncols ":  # That opens an ESRI grid.
         return HEIGHT_MAP
-    if pcap.is_capture(contents):
+    if is_capture(contents):
         return SERIES
     text = contents[:MAX_SETTINGS_BYTES].replace(b"\0", b"")  # UTF-16 pads with zeros.
     if own := _OWN_FORMAT.search(text):

@@ -9,8 +9,8 @@ import scipy
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.generators.base import Generator, in_blocks
 from lrdviz.generators.micropulses.source import BLOCK, PulseSource, arrival_rate, mean_alive
-from lrdviz.generators.parameters import Stepped, Typed, hurst_parameter
 from lrdviz.generators.stream import Separate, Stream, rows_for
+from lrdviz.parameters import Stepped, Typed, hurst_parameter
 from lrdviz.theory import fgn, pulses, stationary
 
 MAX_PULSES = 5e8  # in one trace

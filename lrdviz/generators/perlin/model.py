@@ -12,7 +12,6 @@ import scipy
 from lrdviz.arrays import Array, Indices, Seed, as_count, as_rng, as_series
 from lrdviz.estimators.series import blocks, mean_square
 from lrdviz.generators.base import Generator, in_blocks
-from lrdviz.generators.parameters import Typed
 from lrdviz.generators.perlin import criteria, tuner
 from lrdviz.generators.perlin.meter import SHORTEST
 from lrdviz.generators.perlin.source import (
@@ -25,6 +24,7 @@ from lrdviz.generators.perlin.source import (
 from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack
 from lrdviz.generators.perlin.tuner import LONG_RUN, MAX_REACH, USUAL
 from lrdviz.generators.stream import BlockSource, Stream, block_length, rows_for
+from lrdviz.parameters import Typed
 from lrdviz.theory import octaves as octave_theory
 from lrdviz.theory import stationary
 from lrdviz.theory.lattice import FADES

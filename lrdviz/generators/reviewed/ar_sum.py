@@ -9,8 +9,8 @@ import scipy
 from lrdviz.arrays import Array, Seed, as_rng, log_spaced
 from lrdviz.cache import cached
 from lrdviz.generators.base import Generator, in_blocks
-from lrdviz.generators.parameters import SteppedInteger, hurst_parameter
 from lrdviz.generators.stream import Stream, block_length, rows_for
+from lrdviz.parameters import SteppedInteger, hurst_parameter
 
 _BLOCK = 2**13
 _ROUNDS = 8

@@ -5,7 +5,7 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.compiled import compiled
 from lrdviz.generators.base import Generator, RowsSampler, rescale
-from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.parameters import hurst_parameter
 from lrdviz.theory import fgn
 
 _SHARED_FACTOR = 512  # samples

@@ -6,8 +6,8 @@ import scipy
 
 from lrdviz.arrays import Array, Seed, as_rng
 from lrdviz.generators.base import Generator, RowsSampler, in_blocks, rescale
-from lrdviz.generators.parameters import Typed, hurst_parameter
 from lrdviz.generators.stream import Stream, block_length, rows_for
+from lrdviz.parameters import Typed, hurst_parameter
 
 MAX_ARRIVALS, MAX_BUSY = 5e8, 2e7
 _ARRIVALS_AT_ONCE = 2**16

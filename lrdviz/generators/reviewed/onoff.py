@@ -7,7 +7,7 @@ import scipy
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.generators.base import Generator, Sampler, rescale
-from lrdviz.generators.parameters import Typed, hurst_parameter
+from lrdviz.parameters import Typed, hurst_parameter
 from lrdviz.theory import renewal
 
 MAX_SWITCHES = 2e8

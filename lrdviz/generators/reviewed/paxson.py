@@ -6,7 +6,7 @@ import scipy
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.generators.base import Generator
-from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.parameters import hurst_parameter
 from lrdviz.theory import fgn
 
 

@@ -6,7 +6,7 @@ import pywt
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.generators.base import Generator
-from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.parameters import hurst_parameter
 from lrdviz.theory import wavelets
 
 WAVELETS = {"Haar": "haar", **{f"Daubechies {n}": f"db{n}" for n in (2, 3, 4, 6, 8)}, "Symlet 4": "sym4"}

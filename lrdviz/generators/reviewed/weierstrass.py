@@ -9,7 +9,7 @@ import param
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.generators.base import Generator
-from lrdviz.generators.parameters import hurst_parameter
+from lrdviz.parameters import hurst_parameter
 
 _FASTEST = 1e5  # radians a sample. The waves above it add up to white noise on the path.
 _SLOWEST = 1e-3  # radians a trace. Those below it add up to a constant.

@@ -9,10 +9,10 @@ import param
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.cache import cached
 from lrdviz.generators.base import Generator
-from lrdviz.generators.parameters import hurst_parameter
 from lrdviz.generators.rmd.bisection import Bisection
 from lrdviz.generators.rmd.source import LeftmostSource
 from lrdviz.generators.stream import Stream, rows_for
+from lrdviz.parameters import hurst_parameter
 from lrdviz.theory import fgn, stationary
 
 _MATRIX_LEVELS = 8

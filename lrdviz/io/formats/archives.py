@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Mapping
 
 from lrdviz.io import limits
-from lrdviz.io.tables.choosing import OpenChoice
+from lrdviz.io.tables.table import OpenChoice
 from lrdviz.messages import quoted
 
 _PACKERS = {

@@ -7,13 +7,12 @@ import pandas as pd
 
 from lrdviz.arrays import Array
 from lrdviz.io import limits
-from lrdviz.io.ledger import Ledger
-from lrdviz.io.steering import Steering
-from lrdviz.io.tables.choosing import matching, position_of
-from lrdviz.io.tables.columns import Column, Table
+from lrdviz.io.options import Steering
+from lrdviz.io.report import Ledger
+from lrdviz.io.tables.cells import common_scale
 from lrdviz.io.tables.dates import parse_times, parsed_times, past_midnight
-from lrdviz.io.tables.units import common_scale
-from lrdviz.io.text.parsing import Lines
+from lrdviz.io.tables.table import Column, Table, matching, position_of
+from lrdviz.io.text.delimited import Lines
 
 _PING = re.compile(
     r"^(?=.*(?:from \S.* time[=<]|(?:ms|мс) TTL=))(?:.*?(?P<host>[\da-f]*[.:][\da-f.:]+)\)? ?: )?"

@@ -14,11 +14,11 @@ from xml.parsers import expat
 
 from lrdviz.io import limits
 from lrdviz.io.formats.archives import member
-from lrdviz.io.ledger import Ledger
+from lrdviz.io.options import Steering
 from lrdviz.io.quiet import quietly
+from lrdviz.io.report import Ledger
 from lrdviz.io.series.roles import Roles
-from lrdviz.io.steering import Steering
-from lrdviz.io.tables.columns import Table
+from lrdviz.io.tables.table import Table
 from lrdviz.io.text.delimited import NoRows, read_delimited
 from lrdviz.messages import counted, quoted
 

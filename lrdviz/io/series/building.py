@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.io.captures.binning import binned, nanoseconds
-from lrdviz.io.ledger import Ledger
-from lrdviz.io.series import cleaning, clock
-from lrdviz.io.series.calendar import add_dates
-from lrdviz.io.series.ends import check_ends, drop_titles
+from lrdviz.io.options import Steering
+from lrdviz.io.report import Ledger
+from lrdviz.io.series import cleaning
+from lrdviz.io.series.binning import binned, nanoseconds
+from lrdviz.io.series.cleaning import check_ends, drop_titles
 from lrdviz.io.series.labels import check_one_series
 from lrdviz.io.series.roles import Roles
+from lrdviz.io.series.times import add_dates, chosen_time, seconds_of, with_unit
 from lrdviz.io.series.wide import unfolded
-from lrdviz.io.steering import Steering
-from lrdviz.io.tables.columns import Column, Table, runs_one_way
-from lrdviz.io.tables.units import brought_to_one, common_scale
+from lrdviz.io.tables.cells import brought_to_one, common_scale
+from lrdviz.io.tables.table import Column, Table, runs_one_way
 from lrdviz.messages import counted, quoted
 from lrdviz.traces.spacing import time_order, timeline_of
 from lrdviz.traces.timeline import Timeline
@@ -61,7 +61,7 @@ def _in_bins(
     if not usable.all():
         ledger.leave_out(table.lines[~usable], "it has a missing time or size")
         table.keep_rows(usable)
-    seconds = clock.seconds_of(time, steering, ledger.notes)
+    seconds = seconds_of(time, steering, ledger.notes)
     sizes = data.values if data and np.any(data.values != 1) else None
     trace = binned(nanoseconds(seconds), sizes, steering.bin_width, ledger.notes, table.events)
     return replace(trace, column=data.name if data else "arrivals")
@@ -69,7 +69,7 @@ def _in_bins(
 
 def _timeline(table: Table, time: Column, steering: Steering, ledger: Ledger) -> Timeline:
     """Puts the table in time order, and finds its gaps."""
-    time.values, unit = clock.with_unit(time, steering, ledger.notes)
+    time.values, unit = with_unit(time, steering, ledger.notes)
     if (order := time_order(time.values, lambda row: ledger.at(table.lines[row]), ledger.notes)) is not None:
         table.keep_rows(order)
     return timeline_of(time.values, unit, time.name, lambda row: ledger.at(table.lines[row]), ledger.notes)
@@ -85,7 +85,7 @@ def trace_of(table: Table, steering: Steering, ledger: Ledger) -> Trace:
     guess_ends = not steering.rows and ledger.noun == "line"  # a frame has no titles or footers
     if guess_ends:
         drop_titles(table, ledger)
-    named = clock.chosen_time(table, steering)
+    named = chosen_time(table, steering)
     wide = None if named else unfolded(table)
     if not named and not wide and not steering.time_unit:
         add_dates(table)

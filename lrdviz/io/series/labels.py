@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.io.series.calendar import TIME_NAME
-from lrdviz.io.steering import Where
-from lrdviz.io.tables.choosing import ANY, OpenChoice, conditions, some_of
-from lrdviz.io.tables.columns import Column, Table
+from lrdviz.io.options import Where
+from lrdviz.io.series.times import TIME_NAME
+from lrdviz.io.tables.table import ANY, Column, OpenChoice, Table, conditions, some_of
 from lrdviz.messages import listed, quoted
 
 Labels = dict[int, Indices]  # by a column's position: a code for each row

@@ -4,10 +4,8 @@ import re
 
 import numpy as np
 
-from lrdviz.io.series.calendar import TIME_NAME
-from lrdviz.io.series.clock import unit_in
-from lrdviz.io.tables.choosing import column_choice
-from lrdviz.io.tables.columns import Column, Table, runs_one_way
+from lrdviz.io.series.times import TIME_NAME, unit_in
+from lrdviz.io.tables.table import Column, Table, column_choice, runs_one_way
 from lrdviz.messages import quoted
 from lrdviz.traces.spacing import is_regular
 

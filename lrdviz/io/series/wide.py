@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.io.series.calendar import holds_years, month_of
-from lrdviz.io.tables.columns import Column, Table
+from lrdviz.io.series.times import holds_years, month_of
 from lrdviz.io.tables.dates import month_starts
+from lrdviz.io.tables.table import Column, Table
 from lrdviz.traces.timeline import DAY
 
 

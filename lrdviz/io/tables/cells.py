@@ -4,8 +4,14 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.messages import quoted
+from lrdviz.traces.timeline import SECONDS, unit_named
 
 Kind = Literal["empty", "missing", "number", "time", "text"]
 TYPED = ("number", "time")
@@ -109,3 +115,86 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     if doubtful[","] >= 5:
         return "."
     return "," if doubtful["."] >= 5 else None
+
+
+_PREFIXES = {"": 1, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9}
+_PREFIXES |= {each: 1e3**power for power, pair in enumerate(["kK", "M", "Gg", "Tt"], 1) for each in pair}
+_PREFIXES |= {f"{letter}i": 1024.0**power for power, letter in enumerate("KMGT", 1)}
+_MULTIPLIERS = {"k": 1e3, "m": 1e6, "mn": 1e6, "b": 1e9, "bn": 1e9, "g": 1e9, "t": 1e12}
+_BITS = {"b": 1, "bit": 1, "bits": 1, "B": 8, "byte": 8, "bytes": 8}
+
+
+def _readings(unit: str) -> dict[str, float]:
+    """Each base that the unit could have, with its size in that base."""
+    found: dict[str, float] = {}
+    if named := unit_named(unit):
+        found["seconds"] = SECONDS[named]
+    for prefix, factor in _PREFIXES.items():
+        base = unit.removeprefix(prefix)
+        if not unit.startswith(prefix) or not base:
+            continue
+        amount, _, per = (base[:-2] + "/s" if base.endswith("ps") else base).partition("/")
+        if bits := _BITS.get(amount) or _BITS.get(amount.lower()):  # no one means millibits
+            found[f"bits/{unit_named(per) or per}"] = bits * (1e6 if prefix == "m" else factor)
+        elif prefix not in ("g", "t"):
+            found.setdefault(base, factor)
+    return found
+
+
+def common_scale(units: list[str]) -> dict[str, float] | None:
+    """The size of each in the first, if they are all one kind of thing."""
+    readings = [_readings(unit) for unit in units]
+    base = next((base for base in readings[0] if all(base in each for each in readings)), None)
+    if base is None or (base == "seconds" and all(len(unit) == 1 and unit.isupper() for unit in units)):
+        return None
+    return {unit: each[base] / readings[0][base] for unit, each in zip(units, readings, strict=True)}
+
+
+def brought_to_one(units: list[str]) -> str:
+    listed = ", ".join(map(quoted, units[:8]))
+    return f"The units {listed} were all brought to {quoted(units[0])}; a kilo is 1,000."
+
+
+def _multiplied(groups: Mapping[str, Array]) -> dict[str, float] | None:
+    """For K, M and B. Alone, each is as likely a flag, so the reading that fits the plain numbers wins."""
+    factors = {unit: _MULTIPLIERS.get(unit.lower(), 0) for unit in groups if unit}
+    if "k" in map(str.lower, factors) and "B" in factors and np.abs(groups["B"]).max() > 99:
+        factors["B"] = 1  # bytes, as du writes them
+    if not all(factors.values()) or len(groups) < 2:
+        return None
+    if "k" in map(str.lower, factors) or "" not in groups:
+        return factors
+    largest = max(np.abs(groups[""]).max(), 1e-300)
+    unit = min(factors, key=lambda each: factors[each])
+    usual, smallest = (max(float(size(np.abs(groups[unit]))), 1e-300) for size in (np.median, np.min))
+    plain = max(float(np.median(np.abs(groups[""]))), 1e-300)
+    return factors if abs(np.log(smallest * factors[unit] / largest)) < abs(np.log(usual / plain)) else None
+
+
+def factors_for(groups: Mapping[str, Array], notes: list[str]) -> tuple[dict[str, float], str]:
+    """From the values under each suffix: what to multiply them by, and their unit then.
+
+    A suffix that gets no factor cannot be read.
+    """
+    units = sorted(filter(None, groups), key=lambda unit: -groups[unit].size)
+    if not units:
+        return {"": 1}, ""
+    listed = ", ".join(map(quoted, units[:5]))
+    total = sum(each.size for each in groups.values())
+    if factors := _multiplied(groups):
+        notes.append(f"The suffixes {listed} were read as powers of a thousand.")
+        return {"": 1} | factors, ""
+    if len(units) > 1 and (factors := common_scale(units)):
+        notes.append(brought_to_one(units))
+        return {"": 1} | factors, units[0]
+    if len(units) == 1 and (groups[units[0]].size > total / 2 or len(units[0]) > 2):
+        return {"": 1, units[0]: 1}, units[0]
+    flags = [unit for unit in units if len(unit) <= 2 and (len(unit) == 1 or "" in groups)]
+    if len(flags) == len(units):
+        notes.append(f"The letters {listed} after some values were taken as flags, and the values kept.")
+        return dict.fromkeys(groups, 1), ""
+    if groups[units[0]].size < groups.get("", np.empty(0)).size:
+        return dict.fromkeys(["", *flags], 1), ""
+    kin = common_scale([unit for unit in units if common_scale([units[0], unit])] or units[:1]) or {}
+    notes.append(f"The column mixes the units {listed}. Only those like {quoted(units[0])} were read.")
+    return {"": 1, units[0]: 1} | kin, units[0]

@@ -4,15 +4,13 @@ import re
 
 import pandas as pd
 
-from lrdviz.io.ledger import Ledger
-from lrdviz.io.series.calendar import TIME_NAME
+from lrdviz.io.options import SPACES, Steering
+from lrdviz.io.report import Ledger
 from lrdviz.io.series.roles import COUNTER
-from lrdviz.io.steering import SPACES, Steering
+from lrdviz.io.series.times import TIME_NAME
 from lrdviz.io.tables.cells import CLOCK, TYPED, kind_of, tidy
-from lrdviz.io.tables.choosing import conditions
-from lrdviz.io.tables.columns import runs_one_way
-from lrdviz.io.text.aligned import names_over
-from lrdviz.io.text.layout import COMMENT, Layout, split
+from lrdviz.io.tables.table import conditions, runs_one_way
+from lrdviz.io.text.layout import COMMENT, Layout, names_over, split
 from lrdviz.io.text.rows import FORMAT_CODE
 
 _UNIT = re.compile(

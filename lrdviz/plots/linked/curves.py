@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lrdviz.analysis.curves import Band, Chance, Curves
-from lrdviz.analysis.subject import Subject
 from lrdviz.arrays import Array
 from lrdviz.estimators import Estimate, FitRange
+from lrdviz.exploration.curves import Band, Chance, Curves
+from lrdviz.exploration.trace_analysis import Subject
 from lrdviz.plots.chart import STYLES, Axis, Chart, Layer, Limits, Style, area, band, limits_of, line, points
 
 MORE = "more samples"

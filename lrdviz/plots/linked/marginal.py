@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from lrdviz.analysis.subject import Subject
 from lrdviz.arrays import Array, log_spaced
+from lrdviz.exploration.trace_analysis import Subject
 from lrdviz.messages import number
 from lrdviz.plots.chart import STYLES, Axis, Chart, Limits, boxes, limits_of, line, padded, points
 from lrdviz.plots.linked.traces import BARS, DrawnTrace, value_limits

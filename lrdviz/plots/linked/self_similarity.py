@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrdviz.analysis.zooms import Zoom
+from lrdviz.exploration.zooms import Zoom
 from lrdviz.plots.chart import STYLES, Axis, Chart, area, boxes, segments
 
 _HALF = 0.39  # of a row's height; the rest is for the lines that lead to the next row

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.analysis.assessment.answer import Assessment
-from lrdviz.analysis.assessment.rolling import Rolling
-from lrdviz.analysis.twin.buffers import PROBABILITY, Buffers
-from lrdviz.analysis.twin.comparison import Compared, Comparison
 from lrdviz.arrays import Array
-from lrdviz.estimators.averaging.families import HURSTS
+from lrdviz.assessment.answer import Assessment
+from lrdviz.assessment.averaging.families import HURSTS
+from lrdviz.assessment.rolling import Rolling
+from lrdviz.assessment.twin.comparison import PROBABILITY, Buffers, Compared, Comparison
 from lrdviz.plots.chart import (
     STYLES,
     Axis,

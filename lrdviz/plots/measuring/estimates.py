@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from lrdviz.assessment.checks.tails import Normality
 from lrdviz.estimators import TITLES, Estimate
-from lrdviz.estimators.checks.tails import Normality
 from lrdviz.plots.chart import STYLES, Axis, Chart, band, limits_of, line, padded, points, segments
 from lrdviz.plots.linked.curves import fit_layer
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.estimators.checks.diagnostics import Diagnosis
-from lrdviz.estimators.checks.findings import cycle_lengths
+from lrdviz.assessment.checks.diagnosis import Diagnosis
+from lrdviz.assessment.checks.findings import cycle_lengths
 from lrdviz.messages import listed
 from lrdviz.plots.chart import STYLES, Chart, Layer, line, points, segments
 from lrdviz.traces.trace import Trace

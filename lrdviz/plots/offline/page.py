@@ -8,7 +8,7 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from lrdviz.plots.chart import Chart
-from lrdviz.plots.rendering import to_bokeh
+from lrdviz.plots.drawing.rendering import to_bokeh
 from lrdviz.plots.words import STYLESHEET, Block, Caption, as_html
 
 

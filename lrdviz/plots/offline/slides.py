@@ -13,9 +13,9 @@ import numpy as np
 from bokeh.embed import json_item
 
 from lrdviz.plots.chart import Chart, Limits, padded
+from lrdviz.plots.drawing.rendering import blank_figure
 from lrdviz.plots.focus import Focus, wrapping
 from lrdviz.plots.offline.page import Contents, document
-from lrdviz.plots.rendering import blank_figure
 from lrdviz.plots.words import Caption, Prediction, as_html
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lrdviz.estimators.checks.tails import normality
+from lrdviz.assessment.checks.tails import normality
 from lrdviz.generators import SRA
 from lrdviz.studies.papers.result import Result, replicates, textbook_fits
 

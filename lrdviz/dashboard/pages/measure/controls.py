@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from lrdviz.dashboard.state.measured import ReadResult, chain
-from lrdviz.dashboard.state.options import ReadingOptions, defaults_of
+from lrdviz.assessment.remedies import REMEDIES, name_of
+from lrdviz.dashboard.state.base_options import ReadingOptions, defaults_of
+from lrdviz.dashboard.state.sources import ReadResult, chain
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.parts import Button, Choice, Text, group
-from lrdviz.estimators.remedies import REMEDIES, name_of
 from lrdviz.plots.words import Bullets, Listing
 
 _CHOOSE = "(choose one)"

@@ -6,26 +6,25 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from lrdviz.analysis.assessment.answer import Assessment
-from lrdviz.analysis.assessment.rolling import rolled
-from lrdviz.analysis.measurement import (
+from lrdviz.assessment.answer import Assessment
+from lrdviz.assessment.checks.diagnosis import Diagnosis
+from lrdviz.assessment.checks.tails import Normality
+from lrdviz.assessment.measurement import (
     ESTIMATE_HEADER,
     Measurement,
     estimate_rows,
     estimator_warnings,
     overview,
 )
-from lrdviz.analysis.subject import Subject
-from lrdviz.analysis.twin.comparison import SEED, Comparison
+from lrdviz.assessment.remedies import name_of, treated
+from lrdviz.assessment.rolling import rolled
+from lrdviz.assessment.twin.comparison import SEED, Comparison
 from lrdviz.cache import Stages
-from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.dashboard.pages.views.linked_frames import LinkedFrame, LinkedFrames
-from lrdviz.dashboard.pages.views.linked_words import line_key
-from lrdviz.dashboard.state.measured import ReadResult, Source, chain
+from lrdviz.dashboard.board.board import Frame
+from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames, line_key
+from lrdviz.dashboard.state.sources import ReadResult, Source, chain
 from lrdviz.estimators import METHODS, Estimate
-from lrdviz.estimators.checks.diagnostics import Diagnosis
-from lrdviz.estimators.checks.tails import Normality
-from lrdviz.estimators.remedies import name_of, treated
+from lrdviz.exploration.trace_analysis import Subject
 from lrdviz.messages import counted, number
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.linked import curves, traces

@@ -2,25 +2,83 @@
 
 from typing import Any
 
-from lrdviz.analysis.twin.comparison import SEED
-from lrdviz.dashboard.pages.base import Page
+import param
+
+from lrdviz.assessment.examples import EXAMPLES, PRACTICE
+from lrdviz.assessment.twin.comparison import SEED
+from lrdviz.dashboard.board.downloads import TraceDownload
+from lrdviz.dashboard.board.page import Page
+from lrdviz.dashboard.linked.view import LINKED_PLOTS, MARGINAL_FLEX, LinkedOptions, LinkedView
 from lrdviz.dashboard.pages.measure.controls import MENUS, FileView, RemedyButtons
 from lrdviz.dashboard.pages.measure.frames import MeasureFrame, MeasureFrames
-from lrdviz.dashboard.pages.views.downloads import TraceDownload
-from lrdviz.dashboard.pages.views.linked_view import LINKED_PLOTS, MARGINAL_FLEX, LinkedView
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.state.measured import ReadResult, chain
+from lrdviz.dashboard.state.base_options import MAX_SIZE
+from lrdviz.dashboard.state.sources import ReadResult, chain
 from lrdviz.dashboard.widgets.file_kinds import HEIGHT_MAP, SERIES
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import DropZone
+from lrdviz.estimators import TITLES
+from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
-from lrdviz.io.tables.choosing import OpenChoice, column_choice
+from lrdviz.io.tables.table import OpenChoice, column_choice
 from lrdviz.messages import quoted
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.settings import Settings, twin_file
 from lrdviz.traces.timeline import seconds_in
 from lrdviz.traces.trace import Trace
+
+
+class MeasureOptions(LinkedOptions):
+    key = "measure"
+    title = "Measure"
+    shows_generator = False
+    source_menu = "trace"
+    of_one_source = (
+        "remedies",
+        "period",
+        "rolling_window",
+        "window",
+        "selection",
+        "fit_range",
+        "own_range",
+        "twin",
+        "twin_size",
+    )
+
+    view: param.Selector = param.Selector(
+        objects={"Answer": "plots", "Self-similarity": "zooms"}, label="View"
+    )
+    trace: param.Selector = param.Selector(
+        objects={f"{each.title} (synthetic)": name for name, each in PRACTICE.items()}
+        | {f"{each.title} (real)": name for name, each in EXAMPLES.items()},
+        label="Trace",
+    )
+    remedies = param.String(
+        default=None,
+        label="Remedies, in order",
+        doc="The buttons fill this in. Some take a value: detrend=2, wider_bins=60.",
+    )
+    period = param.String(
+        default=None, label="Known period", doc="Of a cycle, in samples or such as 1 d. Empty looks for one."
+    )
+    rolling_window = param.String(
+        default=None, label="Window of H over time", doc="In samples, or such as 30 d. Empty chooses one."
+    )
+    method: param.Selector = param.Selector(
+        default="wavelet", objects={title: method for method, title in TITLES.items()}, label="Fit to show"
+    )
+    ar_order = param.Integer(default=1, bounds=(0, HIGHEST_ORDER), label="AR order p")
+    ma_order = param.Integer(default=0, bounds=(0, HIGHEST_ORDER), label="MA order q")
+    own_range = param.Boolean(
+        label="Fit all seven over this range", doc="Otherwise each uses its own default range."
+    )
+    textbook = param.Boolean(label="Textbook forms", doc="Leave each estimator's known bias uncorrected.")
+    twin = param.Boolean(label="Synthetic twin")
+    twin_size = param.Integer(
+        default=None, bounds=(64, MAX_SIZE), label="Twin's length", doc="In samples. Empty takes the data's."
+    )
+
 
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _ABOVE = 295  # pixels of the screen that the page's bar and the answer take
@@ -29,7 +87,7 @@ _MANY_COLUMNS = 32  # The least side of a height map.
 
 
 class MeasurePage(Page[MeasureFrame]):
-    key = "measure"
+    options_class = MeasureOptions
     plot_names = (
         *LINKED_PLOTS,
         "spectrum",
@@ -41,8 +99,11 @@ class MeasurePage(Page[MeasureFrame]):
         "qq",
         *_TWIN_PLOTS,
     )
+    options_for_plots = {
+        ("means", "shuffled"): {"view": "zooms"},
+        _TWIN_PLOTS: {"twin": True},
+    }
     word_names = ("answer", "about", "readout", "twin words", "details", "findings")
-    uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.file = FileView(self.state.sources.reading)

@@ -3,20 +3,19 @@
 from dataclasses import dataclass
 from typing import Any
 
-from lrdviz.analysis.landscape import views
-from lrdviz.analysis.landscape.setting import SurfaceSetting
 from lrdviz.arrays import Array
 from lrdviz.cache import Stages
-from lrdviz.dashboard.pages.views.board import Frame
-from lrdviz.io.maps.reading import read_heights
+from lrdviz.dashboard.board.board import Frame
 from lrdviz.messages import counted, quoted
 from lrdviz.plots import surfaces as plots
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.words import Block, Figure, Paragraph, Readout, paragraphs
 from lrdviz.settings.python import Script
-from lrdviz.surfaces import HeightMap, Perlin, Roughness, Surface, roughness
-from lrdviz.surfaces.differences import mean_squared_steps
-from lrdviz.surfaces.lags import FINE_LAGS
+from lrdviz.surfaces import HeightMap, Perlin, Roughness, Surface, roughness, views
+from lrdviz.surfaces.files.reading import read_heights
+from lrdviz.surfaces.measuring.differences import mean_squared_steps
+from lrdviz.surfaces.measuring.lags import FINE_LAGS
+from lrdviz.surfaces.setting import SurfaceSetting
 
 _ON_TARGET = 0.01
 

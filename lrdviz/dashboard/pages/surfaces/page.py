@@ -5,21 +5,78 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import param
 
-from lrdviz.analysis.landscape.setting import PAGE, SURFACES, SurfaceSetting
-from lrdviz.dashboard.pages.base import Page
+from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.pages.surfaces.frames import Ground, SurfaceFrame, frame_of
-from lrdviz.dashboard.pages.views.generator_panel import draw_afresh
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
-from lrdviz.dashboard.state.measured import Upload
+from lrdviz.dashboard.sidebar.generator import draw_afresh
+from lrdviz.dashboard.state.base_options import UPLOAD, TabOptions
+from lrdviz.dashboard.state.sources import Upload
 from lrdviz.dashboard.widgets.file_kinds import HEIGHT_MAP
 from lrdviz.dashboard.widgets.form import Form, column, row
 from lrdviz.dashboard.widgets.parts import Part, Text, group, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.io.limits import MAX_UPLOAD_BYTES
-from lrdviz.io.maps.writing import map_file
+from lrdviz.parameters import Numbers
 from lrdviz.plots.words import Paragraph
+from lrdviz.surfaces.files.writing import MAP_FORMATS, map_file
+from lrdviz.surfaces.setting import PAGE, SURFACE_TITLES, SURFACES, SurfaceSetting, side_parameter
+from lrdviz.tuning.height import HeightTuning
+
+MAX_SIDE = 1024
+
+
+class SurfacesOptions(TabOptions, SurfaceSetting):
+    key = PAGE
+    title = "Surfaces"
+    shows_generator = False
+    source_menu = "kind"
+    of_one_source = ("lags", "no_data")
+
+    kind: param.Selector = param.Selector(
+        objects=SURFACE_TITLES | {"Hills in Tennessee (real)": "jacksboro", "Your file": UPLOAD},
+        label="Surface",
+    )
+    side = side_parameter(MAX_SIDE)
+    no_data = param.Number(
+        default=None, label="Code for no data", doc="Such as -9999. Empty guesses it; nan keeps every value."
+    )
+    lags = param.Range(
+        default=None,
+        bounds=(1, 1024),
+        label="Read H at lags",
+        doc="Two powers of two, such as 4,32. Empty takes the finest that can be trusted.",
+    )
+    order: param.Selector = param.Selector(
+        objects={"second: bends": 2, "first: steps": 1}, label="Differences"
+    )
+    line = Numbers(
+        default=(0.1, 0.5, 0.9, 0.5),
+        label="Line",
+        doc="x and y of its start and of its end, as shares of the map. A click on the relief moves it too.",
+    )
+    fold: param.Selector = param.Selector(
+        objects={"the mean of all blocks": True, "the whole map": False}, label="Curvature shows"
+    )
+    form: param.Selector = param.Selector(objects=MAP_FORMATS, label="Format")
+
+    def show_tuned(self, tuning: HeightTuning) -> None:
+        """On the lags that it is tuned for. One from the target alone stays tuned as H moves."""
+        stack, request, theory = tuning.stack, tuning.request, tuning.roughness
+        tuned = request.octaves is None and tuning.hurst <= self.param.hurst.bounds[1]
+        self.param.update(
+            kind="perlin", noise=request.chosen_noise, lacunarity=stack.lacunarity, cell=stack.cell
+        )
+        if tuned:
+            self.param.update(hurst=tuning.hurst, tuned=True, gain=None, octaves=None)
+        else:
+            self.param.update(gain=stack.gain, octaves=stack.octaves)
+        first, *_, last = theory.lags[theory.fitted].tolist()
+        self.side = min(max(self.side, 4 * last), MAX_SIDE)
+        self.lags = (first, last) if 4 * last <= self.side else None
+
 
 _PROMPT = "Drop or choose a height map to measure: PNG, TIFF, .npy or text"
 # The screen's height, less the page's bar and its words
@@ -32,10 +89,9 @@ _BYTES_A_CELL = 60  # while the page works on it
 
 
 class SurfacesPage(Page[SurfaceFrame]):
-    key = PAGE
+    options_class = SurfacesOptions
     plot_names = ("relief", "structure", "profile", "curvature")
     word_names = ("readout",)
-    uses_generator = False
 
     def build(self) -> tuple[list[Part], list[Any]]:
         names = [name for name in SurfaceSetting.param if name not in ("name", "kind")]

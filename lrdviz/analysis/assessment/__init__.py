@@ -1,1 +1,0 @@
-"""Is there long memory, how much, how sure is that, and does it change?"""

@@ -1,1 +1,0 @@
-"""Generators fitted to data."""

@@ -1,0 +1,171 @@
+"""What is odd about a series. The answer and the estimators' warnings both speak from this.
+
+One fault sets off several tests. So cycles, outliers and skew are found first and taken out, and what is
+still odd is put to the competing models, which tell a shift from short memory and from a path.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.assessment.averaging.posterior import Posterior, Version, neighbour_correlation, volatility
+from lrdviz.assessment.checks import findings, tails
+from lrdviz.assessment.checks.findings import Finding
+from lrdviz.assessment.checks.level import FgnFit, Level, Shift, level_of
+from lrdviz.assessment.checks.tails import SMOOTH
+from lrdviz.assessment.cycles.background import FEWEST_TO_FIND
+from lrdviz.assessment.cycles.search import Cycles, calendar_periods
+from lrdviz.cache import lazy
+from lrdviz.estimators.series import Series
+from lrdviz.traces.trace import Trace, by_weekday
+
+_ALL_CYCLE = 1e-7  # of the variance; less than this is rounding
+
+
+class Tamed:
+    """A series with its outliers capped, and what is odd about its values."""
+
+    def __init__(self, series: Series) -> None:
+        self.whole = series
+        self.outliers = tails.harmful_outliers(series.values)
+        self.series = Series(tails.capped(series.raw, self.outliers)) if self.outliers.size else series
+
+    @lazy
+    def skew(self) -> float | None:
+        """The histogram of a path, or of a level that jumps, says nothing of its shocks."""
+        skew = tails.harmful_skew(self.series.values)
+        return skew if skew and neighbour_correlation(self.series.values) < tails.SMOOTH else None
+
+    @lazy
+    def scores(self) -> Array:
+        return tails.normal_scores(self.whole.raw)
+
+    @lazy
+    def fit(self) -> FgnFit:
+        return FgnFit(Series(self.scores) if self.skew else self.series)
+
+
+def without_cycles(trace: Trace, cycles: Cycles) -> Array | None:
+    """The trace's values, or None if nothing else is left of them."""
+    trace = by_weekday(trace)
+    rest = cycles.without(trace.with_gaps())[trace._grid_places]
+    return rest if rest.var() > _ALL_CYCLE * trace.values.var() else None
+
+
+def cycles_in(trace: Trace, given: Sequence[float] = (), search: bool = True) -> Cycles:
+    """A spike that recurs is a cycle's, and one that does not can hide a cycle. So outliers are judged
+    against the cycles, and those are then fitted again."""
+    trace = by_weekday(trace)
+    cycles = Cycles.of(trace.with_gaps(), trace.timeline, given, search)
+    rest = without_cycles(trace, cycles)
+    if rest is None or not (tamed := Tamed(Series(rest))).outliers.size:
+        return cycles
+    return Cycles.of(cycles.restored(trace.with_gaps(tamed.series.raw)), trace.timeline, given, search)
+
+
+_MOSTLY = 0.5  # past this share of zeros, the outliers and the skew are only the events themselves
+_FEW_GAPS = 0.0002  # of the samples; closing so few moves no estimate in its third decimal
+_SAME_READING = 0.05  # in H: long series can tell closer readings apart, but nobody would act on that
+_CLUSTERED = 1.1  # a spectrum that scatters this much more than a Gaussian's widens an interval by 5%
+_CLUSTERS_BY_CHANCE = 3  # over the root of the length
+
+
+class Diagnosis:
+    def __init__(self, series: Series, period: Any = None) -> None:
+        self.series = series
+        self.trace: Trace = series.trace._closed_up() if series.trace._too_many_gaps else series.trace
+        given = period if isinstance(period, list | tuple) else [period]
+        self.periods = [self.trace.timeline.samples_in(each, "period") for each in given if each is not None]
+        self.cycles, self.rest, self.only_repeats = Cycles([]), Tamed(series), False
+        if self.periods or self._may_repeat():
+            self.cycles = cycles_in(self.trace, self.periods)
+        if self.cycles.removed is not None:
+            rest = without_cycles(self.trace, self.cycles)
+            self.only_repeats = rest is None
+            self.rest = self.rest if rest is None else Tamed(Series(rest))
+
+    def _may_repeat(self) -> bool:
+        line, fit = self.trace.timeline, self.rest.fit
+        repeats = 2 if calendar_periods(line, self.series.size) else FEWEST_TO_FIND
+        smooth = neighbour_correlation(fit.series.values) > SMOOTH
+        return bool(line.missing or smooth or fit.misfits or fit.has_peak(repeats))
+
+    def refuse_if_unreadable(self) -> None:
+        """The estimators still run on these, but there is no answer."""
+        self.series.trace.with_gaps()
+        if self.only_repeats:
+            period = max((cycle.period for cycle in self.cycles.named), default=0)
+            every = f", every {period:,.6g} samples" if period else ""
+            raise ValueError(f"The series only repeats itself{every}. With no random part it has no H.")
+
+    @lazy
+    def versions(self) -> list[Version]:
+        """The plain one first, and the scores last. Ranks would only bend a smooth series."""
+        plain = Version.of(self.trace.with_gaps(self.rest.series.values))
+        scores = self.trace.with_gaps(self.rest.scores)
+        return [plain] if neighbour_correlation(scores) > SMOOTH else [plain, Version.of(scores)]
+
+    @lazy
+    def posterior(self) -> Posterior:
+        return Posterior.pooled([version.posterior for version in self.versions])
+
+    @property
+    def readings_apart(self) -> tuple[float, float] | None:
+        """The H of the values and of their ranks, if those differ by more than chance."""
+        plain, scores = self.versions[0].posterior, self.versions[-1].posterior
+        values, ranks = plain.quantile(0.5), scores.quantile(0.5)
+        agree = abs(values - ranks) < _SAME_READING or plain.quantile(0.1) < ranks < plain.quantile(0.9)
+        return None if agree else (values, ranks)
+
+    @lazy
+    def level(self) -> Level:
+        return "steady" if self.only_repeats else level_of(self.rest.fit, lambda: self.posterior)
+
+    @property
+    def is_path(self) -> bool:
+        return self.level in ("path", "maybe path")
+
+    @lazy
+    def shift(self) -> Shift:
+        return Shift.largest_in(self.rest.series.raw)
+
+    @lazy
+    def is_empty(self) -> bool:
+        return bool(np.mean(self.series.raw == 0) > _MOSTLY)
+
+    @lazy
+    def findings(self) -> dict[str, Finding]:
+        """The most important first."""
+        trace, rest, found = self.trace, self.rest, {}
+        if self.is_path:
+            found["path"] = findings.of_path(self.level == "path")
+        if self.level == "shift":
+            found["shift"] = findings.of_shift(trace, self.shift)
+        if self.level == "differenced":
+            found["differenced"] = findings.DIFFERENCED
+        if self.cycles.named:
+            found["cycle"] = findings.of_cycles(replace(trace, across_gaps=None), self.cycles)
+        if self.is_empty:
+            found["empty"] = findings.of_zeros(trace)
+        else:
+            if rest.outliers.size:
+                found["outliers"] = findings.of_outliers(trace, rest.outliers)
+            if rest.skew:
+                found["skew"] = findings.of_skew(rest.skew)
+        if self.series.trace.timeline.missing > _FEW_GAPS * self.series.size:
+            found["gaps"] = findings.of_gaps(self.series.trace)
+        return found
+
+    @property
+    def clusters(self) -> bool:
+        """Whether large shocks do. Skew, a path and a cycle in their size would each look like that."""
+        version = self.versions[-1]
+        limit = _CLUSTERED + _CLUSTERS_BY_CHANCE / np.sqrt(self.series.size)
+        if version.spectrum.excess <= limit or self.rest.skew or self.is_path:
+            return False
+        periods = {cycle.period for cycle in self.cycles.named}
+        periods |= calendar_periods(self.trace.timeline, version.rest.size).keys()
+        return not periods or volatility(version.completed, ~np.isnan(version.rest), sorted(periods)) > limit

@@ -1,0 +1,102 @@
+"""What is odd about a series, in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrdviz.arrays import Indices
+from lrdviz.assessment.checks.level import Shift
+from lrdviz.assessment.cycles.search import Cycle, Cycles
+from lrdviz.messages import counted, listed, number, percent
+from lrdviz.traces.timeline import Timeline
+from lrdviz.traces.trace import Trace, by_weekday
+
+_NEIGHBOURS = 2  # to each side of an outlier
+_MOST_CYCLES_NAMED = 3
+_SMALL_SHARE = 0.02  # a path's cycle can rule its own scale and still hold less, which would mislead
+
+
+@dataclass(frozen=True)
+class Finding:
+    fact: str  # a sentence on what is there
+    harm: str = ""  # a sentence on what it does to an estimator that assumes Gaussian fGn
+
+
+DIFFERENCED = Finding(
+    "Each rise is undone at once, as in the differences of a steady series.",
+    "H is about 0 or less, which fGn cannot have.",
+)
+VOLATILITY = Finding("Large shocks come in clusters, so their sizes may have a memory of their own.")
+
+
+def of_gaps(trace: Trace) -> Finding:
+    missing = trace.timeline.missing
+    share = percent(missing / (missing + trace.values.size))
+    return Finding(
+        f"The series has gaps: {counted(missing, 'sample')} ({share}).",
+        "The estimators close them up, which pulls H towards 0.5.",
+    )
+
+
+def of_outliers(trace: Trace, found: Indices) -> Finding:
+    """The furthest is set beside its neighbours, since in a path it can lie well within the range."""
+    place = found[0]
+    others = np.delete(np.arange(trace.values.size), found)
+    after = np.searchsorted(others, place)
+    usual = np.median(trace.values[others[max(after - _NEIGHBOURS, 0) : after + _NEIGHBOURS]])
+    digits = 6 if abs(trace.values[place] - usual) < abs(usual) / 10 else 3  # enough to tell them apart
+    count = "is an outlier:" if found.size == 1 else f"are {found.size:,} outliers. The furthest is"
+    return Finding(
+        f"There {count} {number(trace.values[place], 6)} at {trace.timeline.where(place)}, where its "
+        f"neighbours are near {number(usual, digits)}.",
+        "Outliers drown the memory, and pull H towards 0.5.",
+    )
+
+
+def of_skew(skew: float) -> Finding:
+    return Finding(
+        f"The values are skewed (skewness {number(skew, 2)}).",
+        "Skew can bias H, mostly towards 0.5, and it makes the interval too narrow.",
+    )
+
+
+def of_zeros(trace: Trace) -> Finding:
+    return Finding(
+        f"{np.mean(trace.values == 0):.0%} of the values are zero.",
+        "The fine scales then show single events, and pull H towards 0.5.",
+    )
+
+
+def _length(cycle: Cycle, line: Timeline) -> str:
+    """Such as "a week", "1.5 h" or "30 samples"."""
+    return f"a {cycle.name}" if cycle.name else line.length(cycle.period)
+
+
+def cycle_lengths(cycles: Cycles, line: Timeline) -> str:
+    strongest = sorted(cycles.named[:_MOST_CYCLES_NAMED], key=lambda cycle: cycle.period)
+    lengths = list(dict.fromkeys(_length(cycle, line) for cycle in strongest))
+    return f"{'a cycle' if len(lengths) == 1 else 'cycles'} of {listed(lengths)}"
+
+
+def of_cycles(trace: Trace, cycles: Cycles) -> Finding:
+    share = cycles.share(by_weekday(trace).with_gaps())
+    size = f", with {percent(share)} of the variance" if share > _SMALL_SHARE else ""
+    return Finding(
+        f"It has {cycle_lengths(cycles, trace.timeline)}{size}.", "A cycle bends the plots near its period."
+    )
+
+
+def of_shift(trace: Trace, shift: Shift) -> Finding:
+    return Finding(
+        f"There may be a trend or a shift: {shift.in_words(trace.timeline)}.",
+        "That can pass for long memory.",
+    )
+
+
+def of_path(sure: bool) -> Finding:
+    return Finding(
+        "It wanders like a cumulative path, with no steady mean."
+        if sure
+        else "It may be a cumulative path, though strong short memory would look much the same.",
+        "The estimators expect a noise, such as a path's steps.",
+    )

@@ -1,0 +1,252 @@
+"""An estimate's warnings: the diagnosis of the data, and what concerns only the estimators' own model."""
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+from lrdviz.assessment.answer import Assessment, assess
+from lrdviz.assessment.checks.diagnosis import Diagnosis
+from lrdviz.assessment.checks.level import ROUGH, FgnFit
+from lrdviz.assessment.remedies import NextStep, Remedies, next_step, treated
+from lrdviz.estimators import (
+    METHODS,
+    TITLES,
+    Estimate,
+    Fit,
+    Method,
+    estimator_named,
+    local_whittle,
+    method_name,
+    range_in_samples,
+    whittle,
+)
+from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
+from lrdviz.estimators.series import Series
+
+OF_THE_MODEL = ("bound", "misfit", "edge", "disagreement")
+_ABOVE_ONE = "To read above 1, use the method exact_local_whittle."
+_FGN_BOUNDS = (LOWEST_HURST, HIGHEST_HURST)
+
+
+def _of_the_data(diagnosis: Diagnosis, step: NextStep | None) -> dict[str, str]:
+    return {
+        name: f"{finding.fact} {finding.harm}"
+        + (f" {step.title} (remedy {step.remedy})." if step and step.finding == name else "")
+        for name, finding in diagnosis.findings.items()
+    }
+
+
+def _misfit(diagnosis: Diagnosis) -> dict[str, str]:
+    """Only if nothing that was found explains it."""
+    fit = diagnosis.rest.fit
+    if diagnosis.level == "edge":
+        return {"edge": f"The spectrum is close to 1/f noise's, which has H = 1, beyond fGn. {_ABOVE_ONE}"}
+    if diagnosis.level != "steady" or not fit.rejected:
+        return {}
+    too_high = diagnosis.posterior.quantile(0.5) < fit.whittle.hurst
+    cause = "short memory raises" if too_high else "added noise, or something like it, lowers"
+    chance = "< 1e-6" if fit.chance < 1e-6 else f"= {fit.chance:.1g}"
+    harm = f"{cause} H at the fine scales, and the interval is too narrow"
+    return {"misfit": f"fGn does not fit (p {chance}): {harm}."}
+
+
+def _at_bound(estimate: Estimate) -> dict[str, str]:
+    if not estimate.at_bound:
+        return {}
+    place = "at the bound" if estimate.hurst in estimate.bounds else "past the bound"
+    fact = f"The estimate is {place} of its model, so it is no measurement of H."
+    return {"bound": f"{fact} {_ABOVE_ONE}" if estimate.hurst > 0.5 and estimate.bounds[1] < 1 else fact}
+
+
+def _furthest_apart(estimates: list[Estimate]) -> list[Estimate]:
+    """The lower and the higher, if any two intervals do not meet."""
+    pairs = [sorted(pair, key=lambda each: each.hurst) for pair in combinations(estimates, 2)]
+    apart = [pair for pair in pairs if pair[1].interval[0] > pair[0].interval[1]]
+    return max(apart, key=lambda pair: pair[1].interval[0] - pair[0].interval[1], default=[])
+
+
+def plain_fit(diagnosis: Diagnosis) -> FgnFit:
+    """Of the series with nothing taken out, which is most often the one that the diagnosis has fitted."""
+    fit = diagnosis.rest.fit
+    return fit if fit.series is diagnosis.series else FgnFit(diagnosis.series)
+
+
+def _with_yardsticks(diagnosis: Diagnosis, lone: Estimate) -> list[Estimate]:
+    """Whittle and local Whittle, in the form that the user would get by asking for them."""
+    if lone.bounds != _FGN_BOUNDS:  # its model is not fGn, so fGn's are no yardsticks
+        return [lone]
+    fit = plain_fit(diagnosis)
+    estimates, quick = [lone, fit.whittle], fit.power_law
+    if quick.hurst <= ROUGH or not _furthest_apart([*estimates, quick]):
+        return estimates
+    return [*estimates, local_whittle.fit(diagnosis.series) if lone.corrected else quick]
+
+
+def _disagreement(
+    diagnosis: Diagnosis, estimates: list[Estimate], titles: Mapping[str, str]
+) -> dict[str, str]:
+    compared = estimates if len(estimates) > 1 else _with_yardsticks(diagnosis, estimates[0])
+    pair = _furthest_apart([each for each in compared if not each.at_bound])
+    if not pair:
+        return {}
+    line = diagnosis.series.trace.timeline
+    low, high = (
+        f"{titles[each.method]} reads {each.hurst:.2f} over {line.scales(*each.fit_range)}" for each in pair
+    )
+    return {"disagreement": f"The estimators disagree, so do not average them: {low}, and {high}."}
+
+
+def warned(
+    diagnosis: Diagnosis, step: NextStep | None, estimates: list[Estimate], titles: Mapping[str, str]
+) -> dict[str, Estimate]:
+    shared = _of_the_data(diagnosis, step) | _misfit(diagnosis) | _disagreement(diagnosis, estimates, titles)
+    result = {}
+    for each in estimates:
+        found = _at_bound(each) | shared
+        if each.interval and each.bounds != _FGN_BOUNDS and len(estimates) == 1:  # its model is not fGn
+            outside = ("misfit", "edge", "path") if each.bounds[1] > 1 else ("misfit",)
+            found = {name: warning for name, warning in found.items() if name not in outside}
+        advised = step and step.finding in found
+        result[each.method] = replace(
+            each, findings=found, remedies=[step.remedy] if step and advised else []
+        )
+    return result
+
+
+def all_warnings(estimates: Iterable[Estimate], names: Container[str] | None = None) -> list[str]:
+    """Each warning once, or only those so named. One that concerns only some estimators names them."""
+    estimates = list(estimates)
+    concerned: dict[str, list[str]] = {}
+    for each in estimates:
+        for name, warning in each.findings.items():
+            if names is None or name in names:
+                concerned.setdefault(warning, []).append(TITLES.get(each.method, each.method))
+    return [
+        warning
+        if len(titles) == len(estimates)
+        else f"For {', '.join(titles)}: {warning[0].lower()}{warning[1:]}"
+        for warning, titles in concerned.items()
+    ]
+
+
+def estimates_by(
+    x: Any, fits: list[Fit], fit_range: Any, corrected: bool, remedies: Remedies, period: Any
+) -> dict[str, Estimate]:
+    """Each fit's estimate of the series, with its warnings, under the name of its method."""
+    series = Series(treated(x, remedies, gaps=False) if remedies else x)
+    fit_range = range_in_samples(fit_range, series.trace.timeline)
+    diagnosis = Diagnosis(series, period)
+    estimates = [
+        replace(plain_fit(diagnosis).whittle, corrected=corrected)
+        if fit is whittle.fit and fit_range is None
+        else fit(series, fit_range, corrected)
+        for fit in fits
+    ]
+    return warned(diagnosis, next_step(diagnosis), estimates, TITLES)
+
+
+def estimate_all(
+    x: Any, *, fit_range: Any = None, corrected: bool = True, remedies: Remedies = (), period: Any = None
+) -> dict[str, Estimate]:
+    """All seven estimates. They share their work.
+
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The noise, not its cumulative sum: at least 64 finite values.
+    fit_range : pair, optional
+        The finest and the coarsest scale, in samples or such as "3 s". Scale m stands for frequency 1/(2m).
+    corrected : bool
+        False keeps the textbook form, and its bias.
+    remedies : str or list of str
+        Applied first: see `remedy`.
+    period : float, str or list, optional
+        Of a known cycle, for the warnings: see `assess`.
+
+    Returns
+    -------
+    dict of str to Estimate
+        By method.
+
+    Examples
+    --------
+    >>> import lrdviz
+    >>> fits = estimate_all(lrdviz.Circulant(hurst=0.7).sample(65_536, rng=1))
+    >>> {round(fit.hurst, 1) for fit in fits.values()}
+    {0.7}
+    """
+    return estimates_by(x, list(map(estimator_named, METHODS)), fit_range, corrected, remedies, period)
+
+
+ASSESSMENT = "assessment"
+_ASSESSED_BOUNDS = (0.0, 2.0)
+
+
+def _as_estimate(answer: Assessment) -> Estimate:
+    scales = 0.5 / answer.points.x
+    return Estimate(
+        ASSESSMENT,
+        answer.hurst,
+        answer.interval,
+        (float(scales.min()), float(scales.max())),
+        corrected=True,
+        points=answer.points,
+        details={"verdict": answer.verdict, "summary": answer.summary},
+        findings=answer.findings,
+        remedies=answer.remedies,
+        bounds=_ASSESSED_BOUNDS,
+    )
+
+
+def estimate(
+    x: Any,
+    method: Method | None = None,
+    *,
+    fit_range: Any = None,
+    corrected: bool = True,
+    remedies: Remedies = (),
+    order: tuple[int, int] | None = None,
+    period: Any = None,
+) -> Estimate:
+    """Estimate the Hurst parameter of a series.
+
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        At least 64 values. A named estimator needs a noise, not its cumulative sum, and no NaN.
+    method : str or function, optional
+        The name of an estimator, or your own function from an array to H. By default the H and the interval
+        are those of `assess`, which allows for short memory, cycles and shifts.
+    fit_range : pair, optional
+        For a named estimator: the finest and the coarsest scale, in samples or such as "3 s". Scale m stands
+        for frequency 1/(2m).
+    corrected : bool
+        For a named estimator: False keeps the textbook form, and its bias.
+    remedies : str or list of str
+        Applied first: see `remedy`.
+    order : (int, int), optional
+        (p, q) for the method "arfima"; (1, 0) unless given.
+    period : float, str or list, optional
+        Of a known cycle: see `assess`.
+
+    Returns
+    -------
+    Estimate
+        H, its 95% interval and any warnings. With your own function the interval is None.
+
+    Examples
+    --------
+    >>> import lrdviz
+    >>> short_memory = lrdviz.Circulant(hurst=0.5, ar=[0.6]).sample(65_536, rng=1)
+    >>> round(estimate(short_memory).hurst, 1), round(estimate(short_memory, "whittle").hurst, 1)
+    (0.5, 0.9)
+    """
+    if method is not None:
+        fits = estimates_by(x, [estimator_named(method, order)], fit_range, corrected, remedies, period)
+        return fits[method_name(method)]
+    given = {"fit_range": fit_range is not None, "corrected=False": not corrected, "order": order is not None}
+    if option := next((name for name, is_given in given.items() if is_given), None):
+        example = "arfima" if option == "order" else "whittle"
+        raise ValueError(f"{option} is an option of one estimator. Name it too, such as method={example!r}.")
+    return _as_estimate(assess(x, period=period, remedies=remedies))

@@ -1,0 +1,98 @@
+"""Everything that the Measure page and the estimate command report about one series."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from lrdviz.arrays import Array
+from lrdviz.assessment.answer import Assessment, assessed
+from lrdviz.assessment.checks.diagnosis import Diagnosis
+from lrdviz.assessment.checks.tails import Normality, normality
+from lrdviz.assessment.estimation import OF_THE_MODEL, all_warnings, warned
+from lrdviz.assessment.remedies import NextStep, next_step
+from lrdviz.cache import lazy
+from lrdviz.estimators import TITLES, Estimate, estimator_named, range_in_samples
+from lrdviz.estimators.series import Series
+from lrdviz.messages import number
+from lrdviz.traces.timeline import Timeline
+from lrdviz.traces.trace import Trace
+
+ESTIMATE_HEADER = ("estimator", "H", "95% interval", "scales fitted")
+
+
+def overview(values: Array) -> str:
+    return (
+        f"{values.size:,} values, mean {number(values.mean(), 5)}, "
+        f"standard deviation {number(values.std(), 5)}"
+    )
+
+
+def _title(fit: Estimate) -> str:
+    return TITLES[fit.method] + (
+        "({}, d, {})".format(*fit.details["order"]) if "order" in fit.details else ""
+    )
+
+
+def _interval(fit: Estimate) -> str:
+    return "at its bound" if fit.hurst in fit.bounds else "{:.3f} to {:.3f}".format(*fit.interval)
+
+
+def estimate_rows(fits: Iterable[Estimate], timeline: Timeline) -> list[tuple[str, ...]]:
+    return [(_title(fit), fit._figure, _interval(fit), timeline.scales(*fit.fit_range)) for fit in fits]
+
+
+def estimator_warnings(fits: Collection[Estimate]) -> list[str]:
+    """For a reader who has just seen the findings, so that none is said twice."""
+    own = all_warnings(fits, OF_THE_MODEL)
+    misled = any(fit.findings.keys() - OF_THE_MODEL for fit in fits)
+    return ["They assume Gaussian fGn, so the findings above can mislead them."] * misled + own
+
+
+class Measurement:
+    """All its parts speak from one diagnosis."""
+
+    def __init__(self, trace: Trace, period: Any = None) -> None:
+        self.series, self._period = Series(trace), period
+
+    @lazy
+    def _of_untreated(self) -> "Measurement | None":
+        trace = self.series.trace.untreated
+        return None if trace is None else Measurement(trace, self._period)
+
+    @property
+    def untreated(self) -> "Measurement":
+        """That of the data itself, before any remedy changed its values."""
+        return self._of_untreated or self
+
+    @lazy
+    def diagnosis(self) -> Diagnosis:
+        return Diagnosis(self.series, self._period)
+
+    @lazy
+    def step(self) -> NextStep | None:
+        return next_step(self.diagnosis)
+
+    @lazy
+    def normality(self) -> Normality:
+        return normality(self.series.raw)
+
+    @lazy
+    def answer(self) -> Assessment:
+        return assessed(self.diagnosis, self.step)
+
+    def estimates(
+        self, methods: Iterable[str], fit_range: Any, corrected: bool, order: tuple[int, int] | None
+    ) -> tuple[dict[str, Estimate], list[str]]:
+        """Those that can be made, and why the others cannot."""
+        fit_range = range_in_samples(fit_range, self.series.trace.timeline)
+        made, refusals = [], []
+        for method in methods:
+            fit = estimator_named(method, order if method == "arfima" else None)
+            try:
+                made.append(fit(self.series, fit_range, corrected))
+            except ValueError as error:
+                refusals.append(f"No {TITLES[method]} estimate. {error}")
+        if not made:
+            raise ValueError(
+                "The fit range is too narrow for every estimator. Widen it." if refusals[1:] else refusals[0]
+            )
+        return warned(self.diagnosis, self.step, made, TITLES), refusals

@@ -1,0 +1,333 @@
+"""The one next step. A remedy is advised only after it has been tried on the data, and has helped."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from lrdviz.arrays import Array, as_count
+from lrdviz.assessment.checks import tails
+from lrdviz.assessment.checks.diagnosis import Diagnosis, cycles_in, without_cycles
+from lrdviz.assessment.checks.findings import cycle_lengths
+from lrdviz.assessment.checks.level import FgnFit, Shift
+from lrdviz.estimators.series import SHORTEST, Series
+from lrdviz.messages import counted, number, quoted
+from lrdviz.traces.trace import Trace, as_trace
+
+Remedies = str | Iterable[str]
+USUAL_WIDTH = "10"  # samples, of wider bins
+_MOST = 20  # in one chain
+_NOTHING_LEFT = "Nothing is left but rounding, so there is no H."
+
+
+def _changed(trace: Trace, values: Array, note: str) -> Trace:
+    return replace(trace, values=values, notes=[*trace.notes, note])
+
+
+def _transformed(trace: Trace, values: Array, note: str) -> Trace:
+    """For values that are no longer in the trace's own unit."""
+    return replace(_changed(trace, values, note), in_bytes=False)
+
+
+def _logs(trace: Trace, way_out: str) -> Array:
+    if trace.values.min() <= 0:
+        first = int(np.argmax(trace.values <= 0))
+        raise ValueError(
+            f"Logs need values above zero, and there is {number(trace.values[first])} at "
+            f"{trace.timeline.where(first)}. Use the remedy {way_out}."
+        )
+    return np.log(trace.values)
+
+
+def _steps(trace: Trace, levels: Array, note: str) -> Trace:
+    across = np.diff(trace.timeline.places_of(levels.size)) > 1
+    if trace.across_gaps is not None:
+        across |= trace.across_gaps[1:] | trace.across_gaps[:-1]
+    return replace(
+        _transformed(trace[1:], np.diff(levels), note), across_gaps=across if across.any() else None
+    )
+
+
+def _differences(trace: Trace) -> Trace:
+    return _steps(trace, trace.values, "Took differences.")
+
+
+def _log_returns(trace: Trace) -> Trace:
+    return _steps(trace, _logs(trace, "differences"), "Took log returns.")
+
+
+def _cumulative_sum(trace: Trace) -> Trace:
+    return _transformed(
+        trace, np.cumsum(trace.values - trace.values.mean()), "Summed the values, less their mean."
+    )
+
+
+def _log(trace: Trace) -> Trace:
+    return _transformed(trace, _logs(trace, "normal_scores"), "Took logs.")
+
+
+def _abs(trace: Trace) -> Trace:
+    return _changed(trace, np.abs(trace.values), "Took absolute values.")
+
+
+def _normal_scores(trace: Trace) -> Trace:
+    return _transformed(trace, tails.normal_scores(trace.values), "Took normal scores.")
+
+
+def _cap_outliers(trace: Trace) -> Trace:
+    found = tails.outliers(trace.values)
+    note = f"Capped {counted(found.size, 'outlier')} to the range of the other values."
+    return _changed(
+        trace, tails.capped(trace.values, found), note if found.size else "Found no outlier to cap."
+    )
+
+
+def _detrend(trace: Trace, degree: str = "1") -> Trace:
+    if degree not in ("1", "2", "3"):
+        raise ValueError(f"detrend takes a degree of 1, 2 or 3, not {quoted(degree)}.")
+    places = trace.timeline.places_of(trace.values.size)
+    trend = np.polynomial.Legendre.fit(places, trace.values, int(degree))(places)
+    shape = "straight trend" if degree == "1" else f"trend of degree {degree}"
+    note = f"Removed a {shape}, which moved the level by {number(trend[-1] - trend[0], 3)}."
+    return _changed(trace, trace.values - trend + trend.mean(), note)
+
+
+def _remove_shift(trace: Trace) -> Trace:
+    shift = Shift.largest_in(trace.values)
+    if shift.start is None:
+        return _detrend(trace)
+    note = f"Removed a step: {shift.in_words(trace.timeline)}."
+    return _changed(trace, trace.values - shift.shape + shift.shape.mean(), note)
+
+
+def _remove_cycle(trace: Trace, period: str | None = None) -> Trace:
+    line = trace.timeline
+    given = [] if period is None else [line.samples_in(period, "The period")]
+    cycles = cycles_in(trace, given, search=not given)
+    if not cycles.named and not given:
+        return _changed(trace, trace.values, "Found no cycle to remove. If you know its period, give it.")
+    lengths = cycle_lengths(cycles, line) if cycles.named else f"a cycle of {line.length(given[0])}"
+    note = f"{'Removed' if cycles.lift is None else 'Divided out'} {lengths}."
+    rest = without_cycles(trace, cycles)
+    if rest is None:
+        raise ValueError(f"{note} {_NOTHING_LEFT}")
+    return _changed(trace, rest, note)
+
+
+def _wider_bins(trace: Trace, width: str = USUAL_WIDTH) -> Trace:
+    line, grid = trace.timeline, trace.with_gaps()
+    count = as_count(line.samples_in(width, "The width of a bin"), "The width of a bin, in samples,")
+    if count > grid.size:
+        raise ValueError(
+            f"That bin is wider than the whole series of {grid.size:,} samples. Choose a narrower one."
+        )
+    sums = grid[: grid.size // count * count].reshape(-1, count).sum(axis=1)
+    whole = np.flatnonzero(~np.isnan(sums))
+    times = None if line.times is None else np.interp(whole * count, trace._grid_places, line.times)
+    wider = replace(line.widened(count), places=whole, times=times)
+    note = f"Summed each {counted(count, 'sample')} into one."
+    seconds = trace.bin_width and trace.bin_width * count
+    return replace(_changed(trace, sums[whole], note), bin_width=seconds, timeline=wider, across_gaps=None)
+
+
+def _close_gaps(trace: Trace) -> Trace:
+    return _changed(trace._closed_up(), trace.values, "Closed the gaps up.")
+
+
+@dataclass(frozen=True)
+class Remedy:
+    title: str
+    treat: Callable[..., Trace]
+    argument: str = ""  # what may follow its name and an equals sign
+    # It changes the "values" of the same quantity, or the "times" that it is sampled at, or the "quantity".
+    changes: Literal["values", "times", "quantity"] = "values"
+
+
+REMEDIES = {
+    "detrend": Remedy("Detrend", _detrend, "degree"),
+    "remove_shift": Remedy("Remove the shift", _remove_shift),
+    "remove_cycle": Remedy("Remove the cycle", _remove_cycle, "period"),
+    "cap_outliers": Remedy("Cap outliers", _cap_outliers),
+    "log": Remedy("Take logs", _log),
+    "abs": Remedy("Take absolute values", _abs, changes="quantity"),
+    "normal_scores": Remedy("Take normal scores", _normal_scores),
+    "differences": Remedy("Take differences", _differences, changes="quantity"),
+    "log_returns": Remedy("Take log returns", _log_returns, changes="quantity"),
+    "cumulative_sum": Remedy("Take the cumulative sum", _cumulative_sum, changes="quantity"),
+    "wider_bins": Remedy("Widen the bins", _wider_bins, "width", changes="times"),
+    "close_gaps": Remedy("Close the gaps", _close_gaps, changes="times"),
+}
+
+
+def name_of(step: str) -> str:
+    """Without any value that it takes."""
+    return step.partition("=")[0].strip()
+
+
+def parsed(remedies: Remedies) -> list[tuple[str, list[str]]]:
+    """Each remedy's name with its argument, if it has one."""
+    texts = [remedies] if isinstance(remedies, str) or not np.iterable(remedies) else list(remedies)  # type: ignore[arg-type]
+    steps = []
+    for text in (part.strip() for each in texts for part in str(each).split(",") if part.strip()):
+        name, _, argument = (part.strip() for part in text.partition("="))
+        if name not in REMEDIES:
+            raise ValueError(f"There is no remedy {quoted(name)}. Choose from: {', '.join(REMEDIES)}.")
+        if argument and not REMEDIES[name].argument:
+            raise ValueError(f"The remedy {name} takes no value, and was given {quoted(argument)}.")
+        steps.append((name, [argument] if argument else []))
+    if len(steps) > _MOST:
+        raise ValueError(f"At most {_MOST} remedies can be chained, not {len(steps)}.")
+    return steps
+
+
+def chain_of(remedies: Iterable[str], period: str | None) -> list[str]:
+    """As the command and the page give them, where remove_cycle takes the period."""
+    steps = [step.strip() for step in remedies]
+    given = {"remove_cycle": f"remove_cycle={period}"} if period else {}
+    return [given.get(step, step) for step in steps if step]
+
+
+def _untreated_after(trace: Trace, step: Remedy, arguments: list[str]) -> Trace | None:
+    """The data itself, at the places that the trace has after this step."""
+    if step.changes == "values":
+        return trace.untreated or trace
+    if step.changes == "times" and trace.untreated:
+        return step.treat(trace.untreated, *arguments)
+    return None
+
+
+def treated(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
+    steps, trace = parsed(remedies), as_trace(x, SHORTEST, gaps=gaps)
+    for name, arguments in steps:
+        spread, untreated = np.ptp(trace.values), _untreated_after(trace, REMEDIES[name], arguments)
+        trace = as_trace(REMEDIES[name].treat(trace, *arguments), SHORTEST)
+        trace = replace(trace, remedies=(*trace.remedies, name), untreated=untreated)
+        if name in ("detrend", "remove_shift") and np.ptp(trace.values) < 1e-9 * spread:
+            raise ValueError(f"{trace.notes[-1]} {_NOTHING_LEFT}")
+    return trace
+
+
+def remedy(x: Any, *remedies: Remedies) -> Trace:
+    """The series after these remedies, in order.
+
+    Parameters
+    ----------
+    x : array, pandas Series or Trace
+        The series. NaN is a gap.
+    *remedies : str
+        Any of detrend, remove_shift, remove_cycle, cap_outliers, log, abs, normal_scores,
+        differences, log_returns, cumulative_sum, wider_bins and close_gaps. Three take a value:
+        detrend=2, remove_cycle=288 or remove_cycle=1 d, and wider_bins=60.
+
+    Returns
+    -------
+    Trace
+        It keeps its times and gaps, and notes each step.
+
+    Examples
+    --------
+    >>> remedy(np.exp(np.arange(100.0) % 2), "log_returns", "abs").values[:3].tolist()
+    [1.0, 1.0, 1.0]
+    """
+    return treated(x, [each for some in remedies for each in ([some] if isinstance(some, str) else some)])
+
+
+MOST_STEPS = 3  # past these, the H would be more the remedies' than the data's
+_REPEATABLE = ("differences", "cumulative_sum")  # any other that is needed again is going in a circle
+_WIDER = ("wider_bins", "wider_bins=100", "wider_bins=1000")
+_LOWEST_OF_STEPS = 0.1  # steps with a lower H show nothing but that they undo each other
+_SAME_FIT = 0.01  # in H
+_FEWEST_BINS = 256
+_CLEARLY_LIKELIER = 3  # in log likelihood
+# An earlier remedy often mends the later findings too, as logs do the outliers of a skewed series.
+_ORDER = ("path", "shift", "differenced", "empty", "skew", "outliers", "cycle")
+
+Test = Callable[[Diagnosis], bool]
+
+
+@dataclass(frozen=True, eq=False)
+class NextStep:
+    finding: str  # the name of what it mends
+    remedy: str
+    after: Diagnosis
+
+    @property
+    def title(self) -> str:
+        """Such as "Take log returns"."""
+        return REMEDIES[name_of(self.remedy)].title
+
+
+def _steps_grow_with_the_level(trace: Trace) -> bool:
+    """Whether Gaussian steps are likelier for the logs than for the values."""
+    if trace.values.min() <= 0:
+        return False
+    logs = np.log(trace.values)
+    plain, relative = np.diff(trace.values).std(), np.diff(logs).std() * np.exp(logs.mean())
+    return bool(plain > relative * np.exp(_CLEARLY_LIKELIER / logs.size))
+
+
+def _shows_steps(after: Diagnosis) -> bool:
+    return after.level != "differenced" and after.posterior.quantile(0.5) > _LOWEST_OF_STEPS
+
+
+def _ranks_lose_memory(diagnosis: Diagnosis) -> bool:
+    """A bent Gaussian reads too low. If its ranks read lower still, the memory lies in the large values."""
+    if diagnosis.rest.fit.whittle.hurst < FgnFit(diagnosis.rest.series).whittle.hurst - _SAME_FIT:
+        return True
+    readings = diagnosis.readings_apart
+    return readings is not None and readings[1] < readings[0]
+
+
+def _trials(name: str, before: Diagnosis) -> Iterator[tuple[str, Test]]:
+    """The remedies for a finding, each with what must hold after it."""
+    # The steps of a path under noise only undo each other, and summing those would lead back here.
+    if name == "path" and before.posterior.quantile(0.5) > 1 + _LOWEST_OF_STEPS / 2:
+        steps = "log_returns" if _steps_grow_with_the_level(before.trace) else "differences"
+        yield steps, _shows_steps
+    if name == "differenced":
+        yield "cumulative_sum", lambda after: not after.is_path
+    if name == "shift":
+        yield before.shift.remedy, lambda after: after.level == "steady"
+    if name == "cycle" and not before.only_repeats:
+        given = f"={max(before.periods):.12g}" if before.periods else ""
+        yield f"remove_cycle{given}", lambda after: not after.cycles.named
+    if name == "empty":
+        for wider in _WIDER:
+            yield wider, lambda after: not after.is_empty and after.series.size >= _FEWEST_BINS
+    if name == "outliers":
+        yield "cap_outliers", lambda after: not after.rest.outliers.size
+    if name == "skew" and not _ranks_lose_memory(before):
+        for straighten in ("log", "normal_scores"):
+            yield straighten, lambda after: not after.rest.skew
+    if name == "gaps":
+        yield "close_gaps", lambda after: True
+
+
+def _after(name: str, remedy: str, before: Diagnosis) -> Diagnosis:
+    if remedy == "remove_cycle":  # the diagnosis has already done that
+        return Diagnosis(Series(replace(before.trace, values=before.rest.whole.raw)))
+    periods = [] if name == "empty" else before.periods  # wider bins would need other periods
+    return Diagnosis(Series(treated(before.series.trace, remedy)), periods)
+
+
+def _tried(name: str, diagnosis: Diagnosis) -> NextStep | None:
+    for remedy, helps in _trials(name, diagnosis):
+        if name_of(remedy) in diagnosis.trace.remedies and remedy not in _REPEATABLE:
+            continue
+        try:
+            after = _after(name, remedy, diagnosis)
+        except ValueError:  # such as logs of zero
+            continue
+        if helps(after):
+            return NextStep(name, remedy, after)
+    return None
+
+
+def next_step(diagnosis: Diagnosis) -> NextStep | None:
+    """For the first finding that a remedy mends."""
+    trace = diagnosis.series.trace
+    if len(trace.remedies) >= MOST_STEPS:
+        return None
+    names = ["gaps"] if trace._too_many_gaps else [name for name in _ORDER if name in diagnosis.findings]
+    return next(filter(None, (_tried(name, diagnosis) for name in names)), None)

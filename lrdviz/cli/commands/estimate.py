@@ -1,0 +1,111 @@
+"""Say whether a table, a packet list or a capture has long memory, and estimate H."""
+
+import argparse
+import json
+import textwrap
+from typing import Any
+
+from lrdviz.assessment.estimation import all_warnings
+from lrdviz.assessment.measurement import (
+    ESTIMATE_HEADER,
+    Measurement,
+    estimate_rows,
+    estimator_warnings,
+    overview,
+)
+from lrdviz.assessment.rolling import as_table, rolled
+from lrdviz.cli.inputs import add_input_options, explained_by, in_flags, read_input, remedy_flag
+from lrdviz.cli.output import print_list, print_table
+from lrdviz.estimators import METHODS, TITLES, Estimate, estimator_named
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a table, a log or a capture; - for standard input")
+    parser.add_argument("--method", choices=list(TITLES), help="default: the first seven")
+    parser.add_argument("--order", type=int, nargs=2, metavar=("P", "Q"), help="for arfima; default: 1 0")
+    parser.add_argument(
+        "--fit-range", nargs=2, metavar=("FINE", "COARSE"), help="scales: in samples, or such as 100ms 3s"
+    )
+    parser.add_argument("--textbook", action="store_true", help="do not correct the estimators' bias")
+    parser.add_argument(
+        "--rolling", metavar="WINDOW", help="also give H over time: in samples, such as 30d, or auto"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    add_input_options(parser)
+
+
+def _estimates(measurement: Measurement, options: argparse.Namespace) -> list[Estimate]:
+    methods = [options.method or "arfima"] if options.method or options.order else list(METHODS)
+    estimator_named(methods[0], options.order)  # refuses an order that the method does not take
+    fits, refusals = measurement.estimates(methods, options.fit_range, not options.textbook, options.order)
+    if refusals:
+        raise ValueError(refusals[0])
+    return list(fits.values())
+
+
+def _assessment(measurement: Measurement) -> dict[str, Any]:
+    """The estimators can run on some series that cannot be assessed, so this only says why not."""
+    try:
+        return measurement.answer.as_dict()
+    except ValueError as error:
+        return {
+            "hurst": None,
+            "interval": None,
+            "verdict": "cannot tell",
+            "summary": f"No assessment. {in_flags(str(error))}",
+            "findings": {name: each.fact for name, each in measurement.diagnosis.findings.items()},
+            "remedies": [measurement.step.remedy] if measurement.step else [],
+        }
+
+
+def _over_time(measurement: Measurement, window: str) -> dict[str, Any]:
+    rolling = rolled(measurement, None if window == "auto" else window)
+    table = as_table(rolling, measurement.series.trace)
+    centres = table.index.astype(str) if table.index.dtype.kind == "M" else table.index
+    return {**table.attrs, "centre": centres.tolist(), **table.to_dict("list")}
+
+
+def _print_answer(answer: dict[str, Any]) -> None:
+    summary = answer["summary"]
+    if answer["remedies"] and answer["hurst"] is not None:  # the summary ends on that step
+        summary = f"{summary.removesuffix('.')} ({remedy_flag(answer['remedies'][0])})."
+    print(textwrap.fill(summary, 100, break_on_hyphens=False))
+    print_list("Findings", answer["findings"].values())
+
+
+def _print_over_time(rolling: dict[str, Any]) -> None:
+    print("", textwrap.fill(rolling["summary"], 100), sep="\n")
+    rows = zip(rolling["centre"], rolling["hurst"], rolling["low"], rolling["high"], strict=True)
+    shown = [(centre, f"{hurst:.3f}", f"{low:.3f} to {high:.3f}") for centre, hurst, low, high in rows]
+    print_table([("centre", "H", "95% interval"), *shown[::8]])
+
+
+def run(options: argparse.Namespace) -> None:
+    trace = read_input(options.file, options)
+    with explained_by(trace):
+        measurement = Measurement(trace, options.period)
+        fits, answer = _estimates(measurement, options), _assessment(measurement)
+        rolling = {"rolling": _over_time(measurement, options.rolling)} if options.rolling else {}
+    values, marginal = trace.values, measurement.normality
+    if options.json:
+        record = {
+            "assessment": answer,
+            "column": trace.column,
+            "bin_width": trace.bin_width,
+            "size": values.size,
+            "mean": values.mean(),
+            "variance": values.var(),
+            "notes": trace.notes,
+            "estimates": {fit.method: fit.as_dict() for fit in fits},
+            "anderson_darling": {"statistic": marginal.statistic, "gaussian": marginal.passes},
+            "warnings": all_warnings(fits),
+        }
+        print(json.dumps(record | rolling, indent=2, allow_nan=False))
+        return
+    _print_answer(answer)
+    print()
+    print_table([ESTIMATE_HEADER, *estimate_rows(fits, trace.timeline)])
+    print_list("Warnings on these estimators", map(in_flags, estimator_warnings(fits)))
+    for each in rolling.values():
+        _print_over_time(each)
+    print_list("Notes", [f"{overview(values)}; {marginal.in_brief}.", *trace.notes])

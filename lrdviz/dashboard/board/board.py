@@ -1,0 +1,304 @@
+"""Charts and words that follow some options: take a snapshot, compute a frame in a thread, paint it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, field, replace
+from functools import partial
+from types import SimpleNamespace
+from typing import Any, Generic, TypeVar
+
+import panel as pn
+import param
+
+from lrdviz.cache import Stages
+from lrdviz.dashboard.runtime.bridge import LiveChart, template_for
+from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
+from lrdviz.dashboard.runtime.jobs import HEAVY, NOTICEABLE, Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.loop import Call, PageLoop
+from lrdviz.dashboard.widgets import controls
+from lrdviz.dashboard.widgets.form import Form, column, gathering, row
+from lrdviz.dashboard.widgets.parts import Button, Menu, Part, Text, side_by_side
+from lrdviz.dashboard.widgets.transfers import Download
+from lrdviz.plots.chart import Chart, Limits
+from lrdviz.plots.focus import Focus, wrapping
+from lrdviz.plots.offline.page import Contents
+from lrdviz.plots.words import Block, Paragraph, Tone
+
+_LARGE_HEIGHT = "clamp(170px, min(100vh - var(--above) - var(--lrdviz-strips, 0px), var(--tallest)), 1400px)"
+_SQUARE = f"0 1 calc({_LARGE_HEIGHT} + 110px)"  # for a heatmap, with its axis and its colour bar
+_BAR, _WORDS, _HEADLINE = 84, 50, 120  # pixels of the screen that each takes
+
+
+def _flex(chart: Chart, alone: bool) -> str:
+    if chart.is_picture:
+        return f"0 1 {_LARGE_HEIGHT}"
+    return _SQUARE if chart.colours and alone else f"{chart.breadth**0.5:.2f} 1 280px"
+
+
+class Stage:
+    def __init__(self, make: Callable[[str], LiveChart], leave: Callable[[], None]) -> None:
+        """`make` gives a large twin of the board's plot of that name."""
+        self._make = make
+        self.charts: dict[str, LiveChart] = {}
+        self._words, self._back = Text(), Button("Show all the plots", leave, look="snug")
+        self._row = row()
+        self.view = column(Form(self._words, self._back), self._row)
+
+    def show(self, charts: Mapping[str, Chart], words: Sequence[Block], enlarged: bool) -> None:
+        """An `enlarged` plot lies under the page's headline, and has a way back."""
+        self.view.visible, self._back.visible = bool(charts), enlarged
+        self._words.show(*words)
+        above = _BAR + _WORDS * bool(words) + _HEADLINE * enlarged
+        self.view.styles = {
+            "--above": f"{above}px",
+            "--tallest": "72vw" if len(charts) == 1 else "46vw",
+        }  # on a phone, two are stacked
+        self._row.styles = {**self._row.styles, "justify-content": "center", "flex-wrap": wrapping(charts)}
+        for order, (name, chart) in enumerate(charts.items()):
+            if name not in self.charts:
+                self.charts[name] = self._make(name)
+                self._row.append(self.charts[name].view)
+            tied = name == "histogram" and chart.y.shared_label and "trace" in list(charts)[:order]
+            self.charts[name].show(chart, self.charts["trace"].ylim if tied else None)
+            self.charts[name].set_flex(_flex(chart, alone=len(charts) == 1), order)
+        for name, live in self.charts.items():
+            live.set_visible(name in charts)
+
+
+_STALE = {"filter": "grayscale(1) opacity(0.35)"}  # one property, since Bokeh never takes a style away again
+
+
+@dataclass(eq=False, kw_only=True)
+class Frame:
+    """All that a page shows for one setting. A page that needs more of its result extends this."""
+
+    charts: dict[str, Chart] = field(default_factory=dict)
+    words: dict[str, list[Block]] = field(default_factory=dict)
+    code: str = ""  # the Python that prints its numbers
+    source: str = ""  # names the generator or the file, in whatever is saved from it
+    outdated: str = ""  # why it is not of the setting in the controls, if it is not; its page shows this
+
+
+PageFrame = TypeVar("PageFrame", bound=Frame)
+
+
+class Board(Generic[PageFrame]):
+    def __init__(self, options: param.Parameterized, loop: PageLoop) -> None:
+        self.options: Any = options
+        self.loop, self._look = loop, (False, False)
+        self.enlarged: str | None = None  # the name of a chart to show alone
+        self.focus: Focus | None = None  # a lesson's
+        self.is_focused = False  # the frame in view has the lesson's plots, and shows only those
+        self._layout: object = None  # that the latest job was for
+        self._stage: Stage | None = None
+        self._large: dict[str, Callable[[], LiveChart]] = {}
+        self._enlargers: list[Button] = []
+        self.stages = Stages()
+        self.charts: dict[str, LiveChart] = {}
+        self.texts: dict[str, Text] = {}
+        self.status, self.badge = Text(role="alert"), Text(look="corner", role="status")
+        self._menus = Form(margin=0)
+        self.body = column(self._menus, styles=GREY_WHEN_LOST)
+        self.on_shown: Callable[[], None] = lambda: None
+        self.frame: PageFrame | None = None
+        self.problem: str | None = None
+        self.runner = JobRunner(loop, self._job, self._show, self._working)
+
+    def prepare(self) -> Job:
+        raise NotImplementedError
+
+    def code(self) -> str:
+        """The Python that gives the numbers in view."""
+        return self.frame.code if self.frame and not self.problem else ""
+
+    def when_current(self, call: Call) -> None:
+        """Make the call once the page shows the setting in its controls, or has said why it cannot."""
+        self.runner.when_shown(call)
+
+    def current_frame(self) -> PageFrame:
+        """For whatever saves, copies or hands on the page's result. It must wait with `when_current`."""
+        if self.problem or not self.frame:
+            raise ValueError(f"The page has no up-to-date result. {self.problem or ''}".strip())
+        return self.frame
+
+    def download_button(self, label: str, prepare: Callable[[], tuple[str, Job]]) -> Download:
+        return Download(label, prepare, self.loop, self.when_current)
+
+    def make_room(self, frame: PageFrame) -> None:
+        """Add the charts and texts that this frame is the first to need."""
+
+    def after_paint(self, frame: PageFrame) -> None:
+        """Bring the controls in line with a new frame."""
+
+    def close(self) -> None:
+        """The visitor has gone."""
+
+    def explain(self, error: BaseException) -> str:
+        return explanation(error)
+
+    def after_error(self, error: BaseException) -> None:
+        """Offer the way out, if there is one."""
+
+    def chart(self, name: str, flex: str = "1 1 320px", options: Sequence[Part] = (), **params: Any) -> Any:
+        """`options` go in the plot's own menu."""
+        self._enlargers.append(Button("Enlarge", partial(self.enlarge, name), look="closes-menu"))
+        saves = (
+            self.download_button(f"Save {form.upper()}", partial(self._figure, name, form))
+            for form in ("svg", "pdf")
+        )
+        actions = side_by_side(self._enlargers[-1], *saves)
+        menu = Menu([*options, actions], label=f"Options of the {name.replace('_', ' ')} plot")
+        self._menus.root.append(menu)
+        params |= {"menu_button": menu.button, "explaining_errors": menu.explaining_errors}
+        self._large[name] = partial(
+            self._live_chart, flex, params | {"height": _LARGE_HEIGHT, "caption_lines": 1}
+        )
+        self.charts[name] = self._live_chart(flex, params)
+        return self.charts[name].view
+
+    def _live_chart(self, flex: str, params: dict[str, Any]) -> LiveChart:
+        live = LiveChart(flex, **params)
+        live.dress(*self._look)
+        return live
+
+    def _figure(self, name: str, form: str) -> tuple[str, Job]:
+        charts, source = self.exported().charts, self.current_frame().source
+        if name not in charts:
+            raise ValueError("This setting has no such plot.")
+        chart = (self.focus.of(charts) if self.focus and self.is_focused else charts)[name]
+
+        def make() -> bytes:
+            from lrdviz.plots.drawing.paper import figure_file
+
+            return figure_file(chart, form, source=source)
+
+        return f"lrdviz-{name.replace(' ', '_')}.{form}", Job(make, HEAVY / 2)
+
+    def text(self, name: str, look: str = "") -> Text:
+        self.texts[name] = Text(look=look)
+        return self.texts[name]
+
+    def control(self, name: str) -> Part:
+        return controls.control(self.options, name)
+
+    def controls(self, *names: str) -> list[Part]:
+        return [self.control(name) for name in names]
+
+    def dress(self, dark: bool, large: bool) -> None:
+        self._look = dark, large
+        for live in [*self.charts.values(), *(self._stage.charts.values() if self._stage else ())]:
+            live.dress(dark, large)
+
+    def concentrate(self, focus: Focus | None) -> None:
+        """From the next frame on, which is taken to have those plots."""
+        if focus is None or self.focus is None or focus.plots != self.focus.plots:
+            self.is_focused = focus is not None
+        self.focus = focus
+
+    def enlarge(self, name: str | None) -> None:
+        self.enlarged = name
+        self.refresh()
+
+    def snapshot(self) -> Any:
+        return SimpleNamespace(**self.options.param.values())
+
+    def zoom(self, window: Limits) -> None:
+        charts = self.frame.charts.values() if self.frame else ()
+        extent = next((chart.extent for chart in charts if chart.extent), None)
+        whole = extent is None or (window[0] <= extent[0] and window[1] >= extent[1])
+        self.options.window = None if whole else (max(window[0], 0), window[1])
+
+    def refresh(self, at_once: bool = False) -> None:
+        self.runner.request(at_once)
+
+    def _mark(self, problem: str | None, tone: Tone = "error") -> None:
+        """Grey the plots, since they are not of the setting in the controls. None undoes that."""
+        self.problem = problem
+        self.badge.show(Paragraph("Out of date" if problem and self.frame else "", tone))
+        self.body.styles = _STALE if problem else GREY_WHEN_LOST
+
+    def _working(self) -> None:
+        self.badge.show(Paragraph("Working…", "working"))
+
+    def _job(self) -> Job:
+        job, focus = self.prepare(), self.focus
+
+        def compute() -> Frame:
+            frame = job.compute()
+            for chart in ((focus and focus.of(frame.charts)) or frame.charts).values():
+                template_for(chart)  # a first rendering is slow, so it belongs in the thread too
+            return frame
+
+        # New plots are slow to draw, so the page says that it is working, however short its trace.
+        layout = focus and focus.plots, self.enlarged, getattr(self.options, "view", None)
+        is_new, self._layout = layout != self._layout or not self.frame, layout
+        return Job(compute, max(job.cost, NOTICEABLE) if is_new else job.cost)
+
+    def _show(self, done: Future[PageFrame]) -> None:
+        with pn.io.hold(self.loop.document), gathering():
+            try:
+                self.paint(done.result())
+            except Exception as error:
+                problem = self.explain(error)
+                self._mark(problem)
+                self.status.show(Paragraph(problem, "error"))
+                self.after_error(error)
+                for live in self.charts.values():
+                    if not live.chart:  # It would show a menu with no plot.
+                        live.set_visible(False)
+            self.on_shown()
+        pn.io.push_notebook(self.body)  # there Panel sends its own objects' changes, but not Bokeh's models'
+
+    def paint(self, frame: PageFrame) -> None:
+        self.make_room(frame)
+        self.frame = frame
+        self._mark(frame.outdated or None, "warning")
+        self.status.show()
+        staged = self._show_stage(frame)
+        for name, live in self.charts.items():
+            chart = None if staged else frame.charts.get(name)
+            if chart:
+                tied = name == "histogram" and not chart.y.label  # on its side, beside the trace
+                live.show(chart, self.charts["trace"].ylim if tied else None)
+            live.set_visible(bool(chart))
+        for name, text in self.texts.items():
+            text.show(*frame.words.get(name, ()))
+        self.after_paint(frame)
+
+    def _show_stage(self, frame: Frame) -> bool:
+        """Whether it takes the place of the other plots. An enlarged plot keeps the page's first row."""
+        charts = self.focus.of(frame.charts) if self.focus else {}
+        self.is_focused = bool(charts)
+        words = self.focus.blocks(frame.words) if self.focus and charts else []
+        if self.is_focused or self.enlarged not in frame.charts:
+            self.enlarged = None
+        if self.enlarged:
+            chart = frame.charts[self.enlarged]
+            charts = {self.enlarged: replace(chart.alone(), legend=chart.legend)}
+        if charts and not self._stage:
+            self._stage = Stage(lambda name: self._large[name](), partial(self.enlarge, None))
+            self.body.insert(2, self._stage.view)
+        if self._stage:
+            self._stage.show(charts, words, bool(self.enlarged))
+            _menus, headline, _stage, *rows = self.body
+            headline.visible = not self.is_focused
+            for each in rows:
+                each.visible = not charts
+            for button in self._enlargers:
+                button.visible = not charts
+        return bool(charts)
+
+    def contents(self, frame: PageFrame) -> Contents:
+        """The frame's charts, words and code, in the order of the page."""
+        self.make_room(frame)
+        charts = {name: frame.charts[name] for name in self.charts if name in frame.charts}
+        words = {name: frame.words[name] for name in self.texts if name in frame.words}
+        if frame.source:
+            words["source"] = [Paragraph(f"{frame.source}.", "quiet", lead="Source:")]
+        return Contents(charts, words, frame.code)
+
+    def exported(self) -> Contents:
+        frame = self.current_frame()
+        if not frame.charts:
+            raise ValueError("This view has no plots to save.")
+        return self.contents(frame)

@@ -1,0 +1,67 @@
+"""A simulation that starts once a frame is up, and whose results arrive in stages."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from lrdviz.dashboard.board.board import Board
+from lrdviz.dashboard.runtime.jobs import Errand
+from lrdviz.dashboard.runtime.loop import CROWD, open_pages
+from lrdviz.generators import Generator
+from lrdviz.plots.words import Paragraph
+from lrdviz.studies.background import run_in_background
+
+_PAUSE = 0.3  # seconds, so that a slider on its way starts nothing; longer in a crowd
+# Given a way to run one batch, it yields after each: a result, or None.
+InStages = Callable[[Callable[[Any], Any]], Iterator[Any]]
+
+
+class Simulation:
+    def __init__(
+        self, board: Board, label: str, run: Callable[[Any], Any], take: Callable[[Any], None]
+    ) -> None:
+        """`run` does one batch, perhaps in another process. `take` gets each result, before a new frame."""
+        self._board = board
+        self._label = label
+        self._run = run
+        self._take = take
+        self._errand: Errand | None = None
+        self._key: object = None
+        self._problem: str | None = None
+
+    def follow(self, key: object, model: Generator, in_stages: InStages) -> None:
+        """After each frame that wants one. It goes on for as long as the key stays."""
+        if key != self._key:
+            self.stop()
+            self._key = key
+            if self._board.loop.route():
+                self._errand = Errand(
+                    self._board.loop, partial(self._simulate, model, in_stages), self._failed
+                )
+        if self._problem:
+            self._board.badge.show(Paragraph(self._problem, "warning"))
+        elif self._errand:
+            self._board.badge.show(Paragraph(self._label, "working"))
+
+    def stop(self) -> None:
+        if self._errand:
+            self._errand.dropped.set()
+        self._key = self._errand = self._problem = None
+
+    def _simulate(self, model: Generator, in_stages: InStages, errand: Errand) -> None:
+        if errand.dropped.wait(_PAUSE * max(open_pages() / CROWD, 1)):
+            return
+        in_process = self._board.loop.may_send_away(type(model))
+        for result in in_stages(partial(run_in_background, self._run, in_process=in_process)):
+            if errand.dropped.is_set() or self._board.loop.closed:
+                return
+            if result:
+                errand.post(self._arrived, result)
+
+    def _arrived(self, result: Any) -> None:
+        self._take(result)
+        self._board.refresh()
+
+    def _failed(self, problem: str) -> None:
+        self._problem = problem
+        self._board.refresh()

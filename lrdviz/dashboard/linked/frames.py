@@ -1,0 +1,310 @@
+"""The words above the linked plots: the readings of H, what to conclude from them, and the key."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from lrdviz.arrays import clipped
+from lrdviz.cache import Stages
+from lrdviz.dashboard.board.board import Frame
+from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Expectation
+from lrdviz.estimators.series import SHORTEST
+from lrdviz.exploration import conclusion, readings
+from lrdviz.exploration.chance import gaussian
+from lrdviz.exploration.chance.simulated import Simulated
+from lrdviz.exploration.curves import Chance
+from lrdviz.exploration.readings import criterion_scales, main_method
+from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.zooms import Zoom, zooms
+from lrdviz.plots.chart import STYLES, Chart
+from lrdviz.plots.linked import covariance, curves, marginal, self_similarity, traces
+from lrdviz.plots.linked.curves import MORE
+from lrdviz.plots.words import Block, Figure, Key, Paragraph, Readout, paragraphs
+
+_TITLES = {"variance_time": "Variance-time", "periodogram": "Periodogram", "whittle": "Whittle"}
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Of one trace, each by method. There is a margin only where one holds for this generator."""
+
+    subject: Subject
+    fit_range: tuple[int, int]
+    read: Mapping[str, float]
+    expected: Mapping[str, Expectation]
+    margins: Mapping[str, float]
+    medians: Mapping[str, float]  # of simulated samples, if there are any
+
+    def _label(self, method: str) -> str:
+        if method == "local_whittle":
+            return "Local Whittle"
+        criterion = criterion_scales(self.subject.theory, self.fit_range)
+        first, last = (1, criterion[-1]) if criterion and method == "variance_time" else self.fit_range
+        return f"{_TITLES[method]}, " + ("all scales" if method == "whittle" else f"{first:,} to {last:,}")
+
+    def _margin(self, method: str) -> str:
+        if self.read[method] in (LOWEST_HURST, HIGHEST_HURST):
+            return "at the bound"
+        return f"± {max(self.margins[method], 0.001):.3f}" if method in self.margins else ""
+
+    def _figure(self, method: str) -> Figure:
+        if method not in self.read:
+            return Figure(self._label(method), "–", below="widen the fit range")
+        expects = f"theory expects {self.expected[method].hurst:.3f}" if method in self.expected else ""
+        return Figure(self._label(method), f"{self.read[method]:.3f}", self._margin(method), expects)
+
+    def words(self, chance: Chance | None, others: Sequence[Mapping[str, float]]) -> dict[str, list[Block]]:
+        """`others` are the readings of more samples. Data has no target, so it shows all three."""
+        every, theory = Readout([self._figure(method) for method in _TITLES]), self.subject.theory
+        if theory is None:
+            return {"readout": [every]}
+        method = main_method(theory, self.fit_range)
+        hurst, expected = self.read[method], self.expected[method].hurst
+        figures = [
+            Figure("Target H" if theory.model._takes_hurst() else "Nearest fGn's H", f"{theory.hurst:.3f}"),
+            Figure(
+                "This sample reads", f"{hurst:.3f}", f"{self._margin(method)} ({self._label(method)})".strip()
+            ),
+        ]
+        if others:
+            figures.append(Figure("The others", "", ", ".join(f"{each[method]:.3f}" for each in others)))
+        usual = conclusion.usual_reading(expected, self.margins.get(method), self.medians.get(method))
+        off_margin = abs(hurst - expected) > max(self.margins.get(method, 1), 0.001)
+        return {
+            "readout": [Readout(figures)],
+            "verdict": [
+                Paragraph(conclusion.on_generator(self.subject, expected, usual)),
+                Paragraph(conclusion.on_sample(self.subject, chance, off_margin), "unusual"),
+            ],
+            "readings": [every, *paragraphs(theory.remarks, "quiet")],
+        }
+
+    def code(self) -> list[str]:
+        """The lines of Python that print them, for a trace x."""
+        calls = {
+            method: f'lrdviz.estimate(x, "{method}", fit_range={self.fit_range}).hurst' for method in _TITLES
+        }
+        calls["whittle"] = 'lrdviz.estimate(x, "whittle").hurst'
+        calls["local_whittle"] = 'lrdviz.estimate(x, "local_whittle").hurst'
+        if criterion_scales(self.subject.theory, self.fit_range):
+            calls["variance_time"] = "model.hurst_in(x)"
+        return [f"print({call})" for method, call in calls.items() if method in self.read]
+
+
+def line_key(subject: Subject, has_band: bool = False, has_more: bool = False, remark: str = "") -> Key:
+    if not subject.theory:
+        return Key({"data": STYLES["sample"], "fitted fGn": STYLES["fgn"], "fit": STYLES["fit"]}, remark)
+    styles = {
+        "one sample": STYLES["sample"],
+        MORE: STYLES["more"] if has_more else None,
+        "90% of samples, at each scale": STYLES["chance"] if has_band else None,
+        "its theory": STYLES["theory"],
+        "target fGn" if subject.theory.model._takes_hurst() else "nearest fGn": STYLES["fgn"],
+        "fit": STYLES["fit"],
+    }
+    return Key({label: style for label, style in styles.items() if style}, remark)
+
+
+_MORE_SAMPLES, _MORE_VALUES = 4, 2**22  # at most, of each
+
+
+def more_samples(size: int) -> int:
+    return max(min(_MORE_SAMPLES, _MORE_VALUES // size), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Wanted:
+    """A simulation that a frame lacks, or has only the first stage of."""
+
+    theory: Theory
+    fit_range: tuple[int, int]
+    expected: Mapping[str, Expectation]
+
+
+@dataclass(eq=False, kw_only=True)
+class LinkedFrame(Frame):
+    view: str  # the one that it is of, which the options may have left by now
+    zooms: list[Zoom] = field(default_factory=list)
+    chance: Chance | None = None
+    wanted: Wanted | None = None
+    lines: list[str] = field(default_factory=list)  # of Python, that print the readout of a trace x
+    selection: tuple[int, int] | None = None
+
+
+class LinkedFrames:
+    def __init__(self) -> None:
+        self._stages = Stages()
+        self.simulated: Simulated | None = None  # the latest to arrive, which may be of another setting
+
+    def stretch(self, subject: Subject, view: Any) -> tuple[Subject, tuple[int, int] | None]:
+        """The selected part of the subject. Its theory outlasts a change of seed."""
+        stage = self._stages.get
+        selection = clipped(view.selection, subject.values.size, SHORTEST)
+        whole = subject.theory
+        theory = stage(
+            "stretch theory", (whole, selection), lambda: whole and selection and whole.stretch(*selection)
+        )
+        return stage("stretch", (subject, selection), lambda: subject.stretch(selection, theory)), selection
+
+    def frame(
+        self, subject: Subject, view: Any, twin: Subject | None = None, *, curves: bool = True
+    ) -> LinkedFrame:
+        """Runs in a thread. `view` is a snapshot of the options."""
+        stretch, selection = self.stretch(subject, view)
+        remark = f"Measuring samples {selection[0]:,} to {selection[1]:,}." if selection else ""
+        if view.view == "zooms":
+            zoomed = self._stages.get(
+                "zooms", (stretch, view.focus), lambda: _zooms(stretch, view.focus, remark)
+            )
+            return replace(zoomed, selection=selection)
+        frame = LinkedFrame(view=view.view, selection=selection)
+        frame.charts |= self._values(subject, stretch, selection, view, twin)
+        frame.charts |= self._matrix(subject if subject.theory else stretch, view)
+        others = self._add_others(frame, subject, stretch, view) if getattr(view, "others", False) else ()
+        if curves:
+            self._add_curves(frame, stretch, others, view, remark)
+        return frame
+
+    def _add_others(
+        self, frame: LinkedFrame, subject: Subject, stretch: Subject, view: Any
+    ) -> tuple[Subject, ...]:
+        """Lays the next seeds' traces under this one, and gives their selected parts."""
+        stage, theory, seed = self._stages.get, subject.theory, subject.seed
+        assert theory is not None and isinstance(seed, int)
+        seeds = range(seed + 1, seed + 1 + more_samples(theory.size))
+        others = stage("others", subject, lambda: [Subject.generated(theory, each) for each in seeds])
+        shown = stage(
+            "others shown",
+            (subject, view.aggregation, view.path),
+            lambda: [traces.Shown.of(each.values, each.mean, view.aggregation, view.path) for each in others],
+        )
+        window = clipped(view.window, theory.size, 8)
+        frame.charts["trace"] = traces.with_others(frame.charts["trace"], shown, window, curves.MORE)
+        return stage(
+            "other stretches",
+            stretch,
+            lambda: tuple(each.stretch(frame.selection, stretch.theory) for each in others),
+        )
+
+    def _values(
+        self,
+        subject: Subject,
+        stretch: Subject,
+        selection: tuple[int, int] | None,
+        view: Any,
+        twin: Subject | None,
+    ) -> dict[str, Chart]:
+        stage, size = self._stages.get, subject.values.size
+
+        def shown(each: Subject) -> traces.Shown:
+            return traces.Shown.of(each.values[:size], each.mean, view.aggregation, view.path)
+
+        look = (view.aggregation, view.path, twin)
+        window = clipped(view.window, size, 8)
+        beside = stage("twin shown", look, lambda: [(shown(twin), STYLES["other"], "twin")] if twin else [])
+        whole = stage("shown", (subject, *look), lambda: shown(subject))
+        log = whole.wants_log(view.value_axis)
+
+        def distribution() -> Any:
+            if view.marginal_view == "tail":
+                return marginal.tail(stretch)
+            own = shown(stretch) if selection and not view.path else whole
+            return marginal.histogram([*beside, (own, STYLES["sample"], "sample")], log and own.ends[1] > 0)
+
+        return {
+            "trace": stage(
+                "trace",
+                (whole, window, selection, log),
+                lambda: traces.chart([*beside, (whole, STYLES["sample"], "sample")], window, selection, log),
+            ),
+            "histogram": stage("histogram", (whole, stretch, log, view.marginal_view), distribution),
+        }
+
+    def _matrix(self, subject: Subject, view: Any) -> dict[str, Chart]:
+        size, measured = view.matrix_size, not subject.theory
+        chosen = None if view.row is None else min(view.row, size - 1)
+
+        def make() -> dict[str, Chart]:
+            heatmap = covariance.chart(
+                subject.matrix(size, view.matrix_view), view.matrix_view, measured=measured, row=chosen
+            )
+            if chosen is None:
+                return {"covariance": replace(heatmap, hint="Click to plot a row.")}
+            return {
+                "covariance": replace(heatmap, hint="Click the row to close it."),
+                "row": covariance.row_chart(
+                    subject.matrix(size, "own"), subject.matrix(size, "fgn"), chosen, measured
+                ),
+            }
+
+        return self._stages.get(
+            "covariance", (subject.theory or subject, size, view.matrix_view, chosen), make
+        )
+
+    def _add_curves(
+        self, frame: LinkedFrame, stretch: Subject, others: tuple[Subject, ...], view: Any, remark: str
+    ) -> None:
+        stage = self._stages.get
+        theory = stretch.theory
+        fit_range = view.fit_range
+        fits = stage("fits", (stretch, fit_range), lambda: stretch.ranged_fits(fit_range))
+        read = stage("readings", (stretch, fit_range), lambda: readings.read(stretch, fit_range, fits))
+        expected: Mapping[str, Expectation] = {}
+        margins: Mapping[str, float] = {}
+        if theory:
+            expected = stage(
+                "expected", (theory, fit_range), lambda: readings.expect(theory, fit_range, fits)
+            )
+            frame.chance, margins, frame.wanted = self._chance(Wanted(theory, fit_range, expected))
+        frame.charts |= stage(
+            "curves",
+            (stretch, fit_range, view.log_acf, frame.chance, others),
+            lambda: curves.curve_charts(stretch, fit_range, fits, view.log_acf, frame.chance, others),
+        )
+        more = stage(
+            "other readings",
+            (others, fit_range),
+            lambda: [readings.read(each, fit_range, {}) for each in others],
+        )
+        latest = self.simulated
+        medians = latest.medians if latest and latest.theory is theory else {}
+        found = Readings(stretch, fit_range, read, expected, margins, medians)
+        frame.words |= found.words(frame.chance, more)
+        frame.words["key"] = [line_key(stretch, frame.chance is not None, bool(others), remark)]
+        frame.lines = found.code()
+
+    def _chance(self, wanted: Wanted) -> tuple[Chance | None, dict[str, float], Wanted | None]:
+        """The bands and the margins that hold for this very theory, and what is still to simulate."""
+        theory, latest = wanted.theory, self.simulated
+        if gaussian.applies(theory):
+            margins = {method: each.margin for method, each in wanted.expected.items()}
+            return self._stages.get("chance", theory, lambda: gaussian.bands(theory)), margins, None
+        if latest is None or latest.theory is not theory:
+            return None, {}, wanted
+        current = latest.fit_range == wanted.fit_range  # the bands hold for any range, but not the margins
+        return latest.chance, latest.margins if current else {}, None if current and latest.final else wanted
+
+
+def _zooms(subject: Subject, focus: float, remark: str) -> LinkedFrame:
+    rows = zooms(subject.values, focus)
+    deviation = np.sqrt(subject.series.variance)
+    top = rows[0]
+    figures = [
+        Figure(f"Spread kept by means of {top.scale:,} samples:", f"{top.means.std() / deviation:.0%}"),
+        Figure("once shuffled:", f"{top.shuffled.std() / deviation:.0%}"),
+    ]
+    cause = "memory" if subject.theory else "memory, or a trend or a cycle"
+    sentence = (
+        f"Shuffling keeps every value and destroys their order, so what differs between the sides is {cause}."
+    )
+    words: list[Block] = [Readout(figures), Paragraph(f"{sentence} {remark}".strip(), "quiet")]
+    means = f"x[{top.start}:{top.start + top.length}].reshape(-1, {top.scale}).mean(axis=1)"
+    return LinkedFrame(
+        charts={name: self_similarity.chart(rows, name) for name in ("means", "shuffled")},
+        words={"readout": words},
+        view="zooms",
+        zooms=rows,
+        lines=[f"print({means}.std() / x.std())"],
+    )

@@ -1,0 +1,230 @@
+"""One trace's linked plots and its five time scales, with the chance bands that arrive after them."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import param
+
+from lrdviz.dashboard.board.board import Board, Frame
+from lrdviz.dashboard.board.simulation import Simulation
+from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames, Wanted
+from lrdviz.dashboard.state.base_options import TabOptions, ZoomableOptions
+from lrdviz.dashboard.widgets.controls import doubling_range, view_buttons
+from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
+from lrdviz.dashboard.widgets.parts import Button, Part, Slider, group, side_by_side
+from lrdviz.exploration.chance import simulated
+from lrdviz.exploration.readings import USUAL_FIT_RANGE
+from lrdviz.exploration.trace_analysis import MATRIX_VIEWS
+from lrdviz.exploration.zooms import Zoom
+from lrdviz.io.limits import MAX_VALUES
+from lrdviz.plots.chart import Limits
+from lrdviz.plots.linked.marginal import MARGINAL_VIEWS
+from lrdviz.plots.linked.traces import VALUE_AXES
+
+VIEWS = {"Five plots": "plots", "Self-similarity": "zooms"}
+
+
+class OverviewOptions(TabOptions):
+    aggregation: param.Selector = param.Selector(
+        objects={f"{4**power:,}": 4**power for power in range(7)}, label="Averaged over"
+    )
+    path: param.Selector = param.Selector(
+        objects={"noise": False, "cumulative path": True}, label="Trace shows"
+    )
+    log_acf: param.Selector = param.Selector(
+        objects={"log-log": True, "linear": False}, label="Correlation axes"
+    )
+    matrix_view: param.Selector = param.Selector(objects=MATRIX_VIEWS, label="Covariance shows")
+    matrix_size: param.Selector = param.Selector(
+        default=32, objects={f"{n} × {n}": n for n in (16, 32, 64, 128, 256)}, label="Covariance size"
+    )
+
+
+class LinkedOptions(OverviewOptions, ZoomableOptions):
+    view: param.Selector = param.Selector(objects=VIEWS, label="View")
+    value_axis: param.Selector = param.Selector(objects=VALUE_AXES, label="Value axis")
+    marginal_view: param.Selector = param.Selector(objects=MARGINAL_VIEWS, label="Marginal shows")
+    row = param.Integer(
+        default=None,
+        bounds=(0, 10**6),
+        label="Covariance row",
+        doc="To plot against fGn's. Clicking the heatmap sets it too.",
+    )
+    focus = param.Number(
+        default=0.5,
+        bounds=(0, 1),
+        step=0.01,
+        label="Zoom in on",
+        doc="The share of the way along the trace. A click sets it too.",
+    )
+    fit_range = param.Range(
+        default=USUAL_FIT_RANGE,
+        bounds=(1, MAX_VALUES),
+        label="Fit range",
+        doc="The scales, in samples, that the fitted lines use. It is the green band on the three curves.",
+    )
+    selection = param.Range(
+        default=None,
+        bounds=(0, MAX_VALUES),
+        label="Measure only samples",
+        doc="First and last, such as 1000,9000. Dragging on the trace sets it too.",
+    )
+
+
+_MOST_AT_ONCE = 2**18  # what one trace may cost, for a saved page to wait for the bands of each frame
+_TOP, _BOTTOM = screen_share(0.44, above=133), screen_share(0.56, above=133)
+LINKED_PLOTS = (
+    "trace",
+    "histogram",
+    "variance_time",
+    "periodogram",
+    "acf",
+    "covariance",
+    "row",
+    "means",
+    "shuffled",
+)
+# Wide enough for a caption of one line in DejaVu Sans, the widest of the usual fonts.
+MARGINAL_FLEX = {"histogram": "0 0 min(190px, 28%)", "tail": "0 0 min(290px, 45%)"}
+
+
+class ChanceBands:
+    def __init__(self, board: Board, frames: LinkedFrames) -> None:
+        self._frames = frames
+        take = partial(setattr, frames, "simulated")
+        self._simulation = Simulation(board, "Simulating chance…", simulated.run, take)
+
+    def follow(self, wanted: Wanted | None) -> None:
+        """After each frame."""
+        if wanted is None:
+            return self._simulation.stop()
+        in_stages = partial(simulated.in_stages, wanted.theory, wanted.fit_range, wanted.expected)
+        self._simulation.follow((wanted.theory, wanted.fit_range), wanted.theory.model, in_stages)
+
+    def simulate_now(self, wanted: Wanted | None) -> bool:
+        """The first stage, if it is quick."""
+        if wanted is None:
+            return False
+        theory = wanted.theory
+        if theory.model._cost((theory.whole or theory).size) > _MOST_AT_ONCE:
+            return False
+        stages = simulated.in_stages(theory, wanted.fit_range, wanted.expected)
+        self._frames.simulated = next(filter(None, stages))
+        return True
+
+    def simulate_to_the_end(self, wanted: Wanted) -> None:
+        *_, self._frames.simulated = simulated.in_stages(wanted.theory, wanted.fit_range, wanted.expected)
+
+
+class LinkedView:
+    def __init__(
+        self, board: Board, move_range: Callable[[tuple[int, int]], None], *buttons: Part, top: str = _TOP
+    ) -> None:
+        """`buttons` go in the trace's menu."""
+        self._board, self._options, self._move_range = board, board.options, move_range
+        self.frames = LinkedFrames()
+        self._zooms: list[Zoom] = []
+        self.chance = ChanceBands(board, self.frames)
+        self.fit_sliders: list[Slider] = []
+        self.view_buttons = view_buttons(self._options)
+        self.whole_button = Button(
+            "Whole trace",
+            lambda: self._options.param.update(window=None, selection=None),
+            look="snug",
+            visible=False,
+        )
+        self.trace_row, self.curves_row = self._trace_row(top, buttons), self._curves_row()
+        self._top, self.plots = row(), column()
+
+    def fit_slider(self) -> Slider:
+        self.fit_sliders.append(doubling_range(self._options.param.fit_range, self._move_range))
+        return self.fit_sliders[-1]
+
+    def _trace_row(self, height: str, buttons: Sequence[Part]) -> Any:
+        chart = partial(self._board.chart, height=height, caption_lines=1)
+        self._value_axis = self._board.control("value_axis")
+        options = [
+            side_by_side(*self._board.controls("path", "aggregation")),
+            self._value_axis,
+            *self._board.controls("window", "selection"),
+            *buttons,
+        ]
+        return row(
+            chart("trace", "1 1 0px", options, on_zoom=self._board.zoom, on_select=self._select),
+            chart("histogram", MARGINAL_FLEX["histogram"], self._board.controls("marginal_view")),
+            wrap=False,
+            flex="3 1 420px",
+        )
+
+    def _curves_row(self) -> Any:
+        chart = partial(self._board.chart, height=_BOTTOM)
+        variances = chart("variance_time", "0.93 1 0px", [self.fit_slider()])
+        powers = chart("periodogram", "1.07 1 0px", [self.fit_slider()])
+        correlations = chart("acf", "1 1 0px", [self.fit_slider(), *self._board.controls("log_acf")])
+        options = self._board.controls("matrix_view", "matrix_size", "row")
+        heatmap = chart("covariance", "1.15 1 0px", options, on_tap=self._pick_row)
+        return row(
+            row(variances, powers, wrap=False, flex="1 1 420px"),
+            row(correlations, heatmap, wrap=False, flex="1.07 1 450px"),
+        )
+
+    def on_one_screen(self, *buttons: Part, above: Sequence[Part] = ()) -> list[Any]:
+        """The reading, over the trace, over the other four plots. `buttons` go beside the reading."""
+        text = self._board.text
+        headline = group(text("readout"), *buttons, self.whole_button, self.view_buttons, look="headline")
+        self.form = Form(*above, headline, text("verdict", "verdict"), text("key"))
+        self._top.append(self.trace_row)
+        self.plots.extend([self._top, self.curves_row])
+        return [self.form, self.plots]
+
+    def without_trace(self) -> Any:
+        """For a page that shows the trace elsewhere."""
+        self.plots.extend([self.curves_row, self._top])
+        return self.plots
+
+    def _select(self, span: Limits | None) -> None:
+        wide = span is not None and abs(span[1] - span[0]) >= 1
+        self._options.selection = tuple(max(round(end), 0) for end in sorted(span)) if span and wide else None
+
+    def _pick_row(self, _x: float, y: float) -> None:
+        chosen = int(np.clip(round(y), 0, self._options.matrix_size - 1))
+        self._options.row = None if chosen == self._options.row else chosen
+
+    def _pick_focus(self, x: float, y: float) -> None:
+        if rows := self._zooms:
+            zoom = rows[int(np.clip(round(y), 0, len(rows) - 1))]
+            self._options.focus = float(
+                np.clip(round((zoom.start + x * zoom.length) / rows[0].length, 4), 0, 1)
+            )
+
+    def make_room(self, frame: Frame) -> None:
+        board = self._board
+        if "row" in frame.charts and "row" not in board.charts:
+            self._top.append(
+                board.chart("row", "1 1 230px", self._board.controls("row"), height=_TOP, caption_lines=1)
+            )
+        if "means" in frame.charts and "means" not in board.charts:
+            sides = (
+                board.chart(
+                    name,
+                    "1 1 330px",
+                    self._board.controls("focus"),
+                    height=screen_share(1, above=150),
+                    on_tap=self._pick_focus,
+                )
+                for name in ("means", "shuffled")
+            )
+            self.plots.append(row(*sides))
+
+    def after_paint(self, frame: LinkedFrame, size: int) -> None:
+        self._zooms = frame.zooms
+        options = self._options
+        for slider in self.fit_sliders:
+            slider.max = max(size.bit_length() - 2, slider.value[1])
+        self._value_axis.visible = not options.path
+        narrowed = {"plots": options.window or options.selection, "zooms": options.selection}
+        self.whole_button.visible = bool(narrowed.get(frame.view))
+        self._board.charts["histogram"].set_flex(MARGINAL_FLEX[options.marginal_view])
+        self.chance.follow(frame.wanted)

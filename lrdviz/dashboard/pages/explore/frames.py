@@ -1,0 +1,106 @@
+"""The frames of a setting that is new to a page. A hall mostly looks at the same few."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lrdviz.cache import ByteCache, Stages
+from lrdviz.dashboard.board.board import Frame
+from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames
+from lrdviz.dashboard.linked.view import LinkedOptions
+from lrdviz.dashboard.runtime.jobs import HEAVY
+from lrdviz.dashboard.runtime.loop import CROWD, PageLoop, open_pages
+from lrdviz.exploration.construction import construction, has_construction
+from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.generators import GENERATORS
+from lrdviz.generators.registry import sharing_key
+from lrdviz.plots.construction import charts
+from lrdviz.plots.words import Equation, Heading, Paragraph
+from lrdviz.settings import Settings
+from lrdviz.studies.background import SLOW_WORKERS, UnguardedScript, WorkerLost, Workers
+
+FRAMES = ByteCache(16 * 2**20)  # some six hundred; apart, so that long traces do not push them out
+
+
+def _with_theory(frame: LinkedFrame, theory: Callable[[], Any]) -> LinkedFrame:
+    return replace(frame, wanted=replace(frame.wanted, theory=theory())) if frame.wanted else frame
+
+
+def _whole_frame(settings: Settings, view: Any) -> LinkedFrame:
+    subject = Subject.generated(Theory(settings.model, settings.size), settings.seed)
+    return _with_theory(LinkedFrames().frame(subject, view), lambda: None)  # its arrays are too large to keep
+
+
+def _warm_up() -> None:
+    for kind in GENERATORS.values():
+        _whole_frame(Settings(kind(), 1024), LinkedOptions())
+
+
+# A frame is mostly short calls from Python, so threads would only take turns with the server's loop.
+_CORES = min(os.cpu_count() or 1, 4)
+FRAME_WORKERS = Workers(_CORES, niceness=3, warm_up=_warm_up)  # the server's loop comes first
+
+
+def _crowded(loop: PageLoop) -> bool:
+    return loop.workers and _CORES > 1 and open_pages() >= CROWD
+
+
+def start_workers_if_crowded(loop: PageLoop) -> None:
+    if _crowded(loop):
+        with suppress(UnguardedScript):
+            FRAME_WORKERS.start()
+
+
+def shared_frame(
+    settings: Settings,
+    view: Any,
+    loop: PageLoop,
+    here: Callable[[], LinkedFrame],
+    theory: Callable[[], Theory],
+) -> LinkedFrame:
+    """From another visitor, from a worker, or else from `here`, which keeps its stages for later."""
+    setting = sharing_key(settings.model)
+    if view.selection or setting is None:
+        return here()
+
+    def make() -> LinkedFrame:
+        if _crowded(loop) and FRAME_WORKERS.warm:
+            heavy = settings.model._cost(settings.size) >= HEAVY
+            with suppress(WorkerLost):
+                return (SLOW_WORKERS if heavy else FRAME_WORKERS).run(_whole_frame, settings, view)
+        return _with_theory(here(), lambda: None)
+
+    chosen = tuple(each for each in vars(view).items() if each[0] != "name")
+    return _with_theory(FRAMES.get((setting, settings.size, settings.seed, chosen), make), theory)
+
+
+_NO_CONSTRUCTION = (
+    "has no construction to watch. Choose one of the papers' five: they come first in the menu."
+)
+
+
+def construction_frame(stages: Stages, settings: Settings, view: Any) -> tuple[Frame, int]:
+    """Also gives the number of steps, which is 0 for a generator that has none."""
+    model = settings.model
+    if not has_construction(model):
+        return Frame(words={"readout": [Paragraph(f"{model.title} {_NO_CONSTRUCTION}", "warning")]}), 0
+    steps = stages.get(
+        "steps",
+        (settings._identity(), view.focus),
+        lambda: construction(model, settings.size, settings.seed, view.focus),
+    )
+    index = min(view.step, len(steps)) - 1
+    step = steps[index]
+    heading = f"{model.title}, {index + 1} of {len(steps)}: {step.title[0].lower()}{step.title[1:]}"
+    frame = Frame(charts=charts(steps, index, model.mean, model.variance))
+    frame.words = {"readout": [Heading(heading)], "key": [Paragraph(step.text), Equation(step.latex)]}
+    return frame, len(steps)
+
+
+@dataclass(eq=False, kw_only=True)
+class ExploreFrame(Frame):
+    settings: Settings
+    linked: LinkedFrame
+    steps: int = 0  # of the construction in view

@@ -1,0 +1,260 @@
+"""What the Queue page shows, computed away from the page."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lrdviz.arrays import Array, clipped
+from lrdviz.cache import Stages
+from lrdviz.dashboard.board.board import Frame
+from lrdviz.exploration import zooms
+from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.messages import percent
+from lrdviz.plots import traffic
+from lrdviz.plots.chart import STYLES, Chart
+from lrdviz.plots.linked import traces
+from lrdviz.plots.words import Block, Figure, Paragraph, Readout
+from lrdviz.settings.python import Script
+from lrdviz.traces.timeline import duration
+from lrdviz.traffic.needs import Given, GivenBuffer, GivenCapacity, answer_from
+from lrdviz.traffic.queueing import BufferAdvice, Queue, capacity_at, norros_tail, share_above
+from lrdviz.traffic.sizing.plan import SizingPlan
+from lrdviz.traffic.sizing.result import Sizing
+from lrdviz.traffic.units import Units
+
+SIZING_SEED = 1
+UTILISATION_BOUNDS = (0.05, 0.99)
+
+
+@dataclass(frozen=True)
+class Asked:
+    given: Given
+    probability: float
+    units: Units
+    start: str  # the option that is given
+    typed: Any  # its value
+
+    @classmethod
+    def of(cls, view: Any, mean: float, units: Units) -> "Asked":
+        typed = getattr(view, view.start)
+        given: Given
+        if view.start == "buffer":
+            given = GivenBuffer(*units.buffer_from(typed))
+        elif view.start == "capacity":
+            given = GivenCapacity(capacity_at(mean, None, typed, units))
+        else:
+            given = GivenCapacity(capacity_at(mean, typed, None, units))
+        return cls(given, view.probability, units, view.start, typed)
+
+    def overloads(self, mean: float) -> bool:
+        return isinstance(self.given, GivenCapacity) and self.given.capacity <= mean
+
+    @property
+    def sought(self) -> str:
+        return "Capacity" if self.start == "buffer" else "Buffer"
+
+    def shown(self, answer: float, fewer: int = 0) -> str:
+        """With so many digits fewer than usual."""
+        if self.start == "buffer":
+            return self.units.rate(answer, 4 - fewer)
+        return self.units.amount(answer, 3 - fewer)
+
+
+@dataclass(eq=False, kw_only=True)
+class QueueFrame(Frame):
+    buffers: dict[str, BufferAdvice]
+    starts: dict[str, Any]  # the answer, as each of the options that one can start from
+    sized: Sizing | None = None
+    wanted: tuple[Any, SizingPlan] | None = None  # a simulation that it lacks, or has only a stage of
+
+
+@dataclass(frozen=True, eq=False)
+class Served:
+    """One trace, at the capacity that is given or at the one that it needs itself."""
+
+    queue: Queue
+    needs: Array
+    advice: BufferAdvice
+
+    @classmethod
+    def of(cls, values: Array, asked: Asked) -> "Served":
+        if isinstance(asked.given, GivenCapacity):
+            queue = Queue.of(values, asked.given.capacity, asked.units)
+            return cls(queue, queue.backlog, queue.buffer_for(asked.probability))
+        needs = asked.given.needs(np.ascontiguousarray(values)[None])[0]
+        queue = Queue.of(values, answer_from(needs, asked.probability), asked.units)
+        return cls(queue, needs, queue.buffer_for(asked.probability))
+
+    def figure(self, label: str, asked: Asked, remark: str = "") -> Figure:
+        return Figure(
+            label, asked.shown(self.queue.rate if asked.start == "buffer" else self.advice.buffer), remark
+        )
+
+
+class QueueFrames:
+    def __init__(self) -> None:
+        self._stages = Stages()
+
+    def frame(
+        self,
+        subject: Subject,
+        asked: Asked,
+        window: Any,
+        script: Script,
+        source: str,
+        answer: Sizing | str | None = None,
+    ) -> QueueFrame:
+        """`answer` is from many traces, or says why there is none. It is None until it arrives."""
+        stage = self._stages.get
+        mixed = stage("shuffled", subject, lambda: zooms.shuffled(subject.values))
+        own, shuffled = stage(
+            "served", (subject, asked), lambda: [Served.of(each, asked) for each in (subject.values, mixed)]
+        )
+        sized = answer if isinstance(answer, Sizing) else None
+        frame = QueueFrame(
+            buffers={"this trace": own.advice, "shuffled": shuffled.advice},
+            starts=_starts(subject.mean, own, asked, sized),
+            sized=sized,
+            source=source,
+        )
+        frame.charts["tail"] = stage(
+            "tail", (own, sized), lambda: _tail_chart(subject, own, shuffled, asked, sized)
+        )
+        frame.charts["backlog"] = stage(
+            "backlog", (own, window), lambda: _backlog_chart(own.queue, shuffled.queue, window)
+        )
+        if subject.theory:
+            frame.words["advice"] = _model_words(subject, own, shuffled, asked, answer)
+        else:
+            frame.words["advice"] = stage(
+                "words", own, lambda: _trace_words(subject, own, shuffled, asked, source)
+            )
+        frame.code = str(Script().extend(script).extend(_code(subject, own, asked, sized)))
+        return frame
+
+
+def overload(mean: float, units: Units) -> str:
+    return (
+        f"A capacity that is not above the mean traffic of {units.rate(mean)} serves for a while only. "
+        "Over a longer time its queue grows without end, whatever the buffer."
+    )
+
+
+def _starts(mean: float, own: Served, asked: Asked, sized: Sizing | None) -> dict[str, Any]:
+    """Until many traces have answered, this one does."""
+    capacity, buffer = own.queue.rate, own.advice.buffer
+    if sized and sized.reliable:
+        capacity, buffer = sized.capacity, sized.buffer
+    capacity = capacity or mean  # A buffer that holds the whole trace needs no server at all.
+    return {
+        "utilisation": float(np.clip(round(mean / capacity, 4), *UTILISATION_BOUNDS)),
+        "capacity": asked.units.rate(capacity),
+        "buffer": asked.units.amount(buffer),
+    }
+
+
+def _tail_chart(subject: Subject, own: Served, shuffled: Served, asked: Asked, sized: Sizing | None) -> Chart:
+    of_buffer = isinstance(asked.given, GivenCapacity)
+    hurst, variance = subject.reference
+    many = sized.tails if sized else None
+    top = max(float(own.needs.max()), many.top if many else 0)
+    if of_buffer:
+        levels = traffic.buffer_levels(np.sqrt(variance), top)
+        norros = norros_tail(levels, hurst, max(own.queue.rate - subject.mean, 0), variance)
+    else:
+        lowest = min(subject.mean, 0.95 * own.queue.rate, 0.95 * shuffled.queue.rate)
+        levels = traffic.capacity_levels(lowest, np.sqrt(variance), max(top, subject.mean))
+        norros = None
+    tails = share_above(own.needs, levels), share_above(shuffled.needs, levels)
+    rarest = max(1 / subject.values.size, asked.probability / 1000)
+    return traffic.tail_chart(levels, *tails, norros, many, asked.probability, rarest, asked.units)
+
+
+def _backlog_chart(own: Queue, shuffled: Queue, window: Any) -> Chart:
+    drawn = [
+        (traces.Shown(own.backlog), STYLES["sample"], "this trace"),
+        (traces.Shown(shuffled.backlog), STYLES["other"], "shuffled"),
+    ]
+    chart = traces.chart(drawn, clipped(window, own.backlog.size, 8), spikes=True)
+    return replace(
+        chart,
+        title="This trace's queue",
+        caption="Long bursts build long queues, and shuffling breaks them up.",
+        hint="Scroll to zoom.",
+        y=replace(chart.y, label="bytes waiting" if own.units.in_bytes else "waiting"),
+        legend=None,
+    )
+
+
+def _negative_remark(subject: Subject) -> str:
+    negative = np.mean(subject.values < 0)
+    return f" {negative:.0%} of the samples are negative, and count as service." if negative >= 0.005 else ""
+
+
+def _model_words(
+    subject: Subject, own: Served, shuffled: Served, asked: Asked, answer: Sizing | str | None
+) -> list[Block]:
+    spread = ""
+    if isinstance(answer, Sizing) and answer.reliable:
+        value = asked.shown(answer.capacity if asked.start == "buffer" else answer.buffer)
+        ends = (asked.shown(end, fewer=1) for end in answer.tails.singles)
+        spread = "90% of traces say {} to {}".format(*ends)
+        sentence = Paragraph(answer.summary + _negative_remark(subject))
+        least = min(answer.tails.singles[0], own.queue.rate, shuffled.queue.rate)
+        if asked.start == "buffer" and least <= subject.mean:
+            remark = (
+                f" One trace needs less than the mean, {asked.shown(subject.mean)}, only because it ends."
+            )
+            sentence = replace(sentence, text=sentence.text + remark)
+    elif answer is None or (isinstance(answer, Sizing) and not answer.final):
+        value = "…"
+        sentence = Paragraph(
+            "One trace cannot size a queue under long memory, so many are being run.", "quiet"
+        )
+    else:
+        value = "?"
+        sentence = Paragraph(answer if isinstance(answer, str) else answer.summary, "warning")
+    beside = own.figure("This trace alone", asked, spread), shuffled.figure("Shuffled", asked)
+    return [Readout([Figure(f"{asked.sought} needed", value), *beside]), sentence]
+
+
+def _trace_words(subject: Subject, own: Served, shuffled: Served, asked: Asked, source: str) -> list[Block]:
+    queue, advice = own.queue, own.advice
+    figures = [own.figure(f"{asked.sought}, this trace", asked), shuffled.figure("Shuffled", asked)]
+    bins = f", in bins of {duration(asked.units.seconds)}" if asked.units.seconds else ""
+    traffic = f"The traffic is {source}{bins}, with a mean of {asked.units.served(subject.mean)}."
+    served = f"{traffic} It is served at {asked.units.served(queue.rate)}"
+    too_slow = overload(subject.mean, asked.units) if queue.rate <= subject.mean else ""
+    loss = f", and a finite buffer of that size loses {percent(queue.loss(advice.buffer))} of it"
+    return [
+        Readout(figures),
+        Paragraph(f"{advice} To size one, load the trace's twin as the generator."),
+        Paragraph(f"{served}{loss}.{_negative_remark(subject)}", "quiet"),
+        Paragraph(too_slow, "warning"),
+    ]
+
+
+def _code(subject: Subject, own: Served, asked: Asked, sized: Sizing | None) -> Script:
+    units, probability = asked.units, asked.probability
+    width = f", bin_width={units.seconds!r}" if units.in_bytes else ""
+    script = Script()
+    if sized:
+        name = "size_capacity" if asked.start == "buffer" else "size_buffer"
+        arguments = f"{asked.start}={asked.typed!r}, probability={probability}{width}"
+        arguments += f", traces={sized.traces}, rng={SIZING_SEED}"
+        script.add(
+            f"sized = lrdviz.{name}(model, {sized.size}, {arguments})",
+            "print(sized.capacity, sized.buffer, *sized.interval, sized.loss)",
+        )
+    script.add(
+        f"for traffic in (x, np.random.default_rng({zooms.SHUFFLE_SEED}).permutation(x)):",
+        imports=["import numpy as np"],
+    )
+    if isinstance(asked.given, GivenCapacity):
+        return script.add(
+            f"    queue = lrdviz.queue(traffic, capacity={own.queue.rate!r})",
+            f"    print(queue.rate, queue.buffer_for({probability}).buffer)",
+        )
+    width = f", bin_width={units.seconds!r}" if units.seconds else ""
+    return script.add(f"    print(lrdviz.queue(traffic{width}).capacity_for({asked.typed!r}, {probability}))")

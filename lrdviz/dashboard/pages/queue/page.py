@@ -1,0 +1,247 @@
+"""Size a buffer or a capacity from many traces, and see one trace among them."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import param
+
+from lrdviz.cache import CACHE
+from lrdviz.dashboard.board.page import Page
+from lrdviz.dashboard.board.simulation import Simulation
+from lrdviz.dashboard.pages.queue.frames import (
+    SIZING_SEED,
+    UTILISATION_BOUNDS,
+    Asked,
+    QueueFrame,
+    QueueFrames,
+    overload,
+)
+from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.state.base_options import ZoomableOptions
+from lrdviz.dashboard.state.pins import described
+from lrdviz.dashboard.widgets.form import Form, screen_share
+from lrdviz.dashboard.widgets.parts import Part, section, side_by_side
+from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.generators import Generator
+from lrdviz.generators.registry import sharing_key
+from lrdviz.generators.twin import Twin
+from lrdviz.parameters import Stepped
+from lrdviz.plots.offline.page import Contents
+from lrdviz.traces.timeline import duration
+from lrdviz.traces.trace import Trace
+from lrdviz.traffic.queueing import refuse_no_traffic, units_of
+from lrdviz.traffic.sizing import in_units, seed_from, tally
+from lrdviz.traffic.sizing.plan import USUAL_WORK, SizingPlan
+from lrdviz.traffic.sizing.result import Sizing
+from lrdviz.traffic.units import Units
+
+
+class QueueOptions(ZoomableOptions):
+    key = "queue"
+    title = "Queue"
+    of_one_source = ("bin_width", "rate", "window")
+    measured_when = {"traffic": "measured"}
+
+    traffic: param.Selector = param.Selector(
+        objects={"the generator": "generator", "the Measure page's trace": "measured"}, label="Traffic from"
+    )
+    start: param.Selector = param.Selector(
+        objects={"a utilisation": "utilisation", "a capacity": "capacity", "a buffer": "buffer"},
+        label="Start from",
+        doc="From a utilisation or a capacity, it finds the buffer. From a buffer, it finds the capacity.",
+    )
+    utilisation = param.Number(
+        default=0.5,
+        bounds=UTILISATION_BOUNDS,
+        step=0.01,
+        label="Utilisation",
+        doc="The mean traffic over the server's rate.",
+    )
+    capacity = param.String(
+        default="2",
+        label="Capacity",
+        doc="Served in each sample. With a bin width it is in bit/s, such as 20M.",
+    )
+    buffer = param.String(
+        default="20",
+        label="Buffer",
+        doc="With a bin width it is in bytes, such as 64 kB, or a delay, such as 20 ms.",
+    )
+    probability = Stepped(
+        0.01,
+        stops=(1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1),
+        bounds=(1e-9, 0.5),
+        label="Share of time above",
+        doc="The probability that an unlimited queue stands above the buffer. It is not the loss.",
+    )
+    bin_width = param.String(
+        default=None, label="Bin width", doc="Such as 10 ms. The values are then bytes a bin."
+    )
+    rate = param.String(default=None, label="Mean (bit/s)", doc="Such as 10M. The traffic is scaled to it.")
+
+    def model_opened(self, model: Generator) -> None:
+        """A twin brings its data's bin width and rate, so those that were typed here are dropped."""
+        if isinstance(model, Twin) and self.traffic == "generator":
+            self.forget_source()
+
+
+_WORK_AHEAD = 2**25  # for each frame of a page that cannot wait for stages, as a saved one
+_STARTS = ("utilisation", "capacity", "buffer")
+_NO_UNITS: dict[str, str | None] = {"bin_width": None, "rate": None}
+Stage = tuple[Any, Sizing | str]  # the setting, and its answer or why there is none
+
+
+def _in_stages(
+    key: Any, plan: SizingPlan, run: Callable[[Any], Any], work: float = USUAL_WORK
+) -> Iterator[Stage | None]:
+    setting = sharing_key(plan.model)  # a class mostly looks at the same few
+
+    def shared(batch: tally.SizingBatch) -> Any:
+        asked = batch.size, batch.given, batch.probability, batch.lots, batch.guess
+        return CACHE.get((setting, asked), partial(run, batch))
+
+    try:
+        for sized in plan.stages(shared if setting else run, work=work):
+            yield (key, sized) if sized else None
+    except ValueError as error:
+        yield key, str(error)
+
+
+def _units_of(trace: Trace, bin_width: str | None) -> Units:
+    """A capture's bins last as long as they do, so another width would only give a false rate."""
+    own, given = units_of(trace, None), units_of(trace, bin_width)
+    if own.in_bytes and own.seconds and not math.isclose(own.seconds, given.seconds or 0):
+        raise ValueError(
+            f"This capture was read in bins of {duration(own.seconds)}. Empty the bin width under “Bytes and "
+            "seconds”, or read the capture in other bins on the Measure page."
+        )
+    return given
+
+
+class QueuePage(Page[QueueFrame]):
+    options_class = QueueOptions
+    plot_names = ("tail", "backlog")
+    word_names = ("advice",)
+
+    def build(self) -> tuple[list[Part], list[Any]]:
+        self._frames = QueueFrames()
+        self._put_by = _NO_UNITS
+        self._work_ahead: float = _WORK_AHEAD
+        self._latest: Stage = None, ""  # to arrive, which may be of another setting
+        self._simulation = Simulation(self, "Simulating…", tally.run, partial(setattr, self, "_latest"))
+        self._controls = {name: self.control(name) for name in (*_STARTS, "rate")}
+        sidebar = [
+            self.control_with("traffic", self._switch_traffic),
+            self.control_with("start", self._carry_over),
+            *(self._controls[name] for name in _STARTS),
+            self.control("probability"),
+            section("Bytes and seconds", side_by_side(self.control("bin_width"), self._controls["rate"])),
+        ]
+        tail = self.chart("tail", "none", height=screen_share(0.6, above=190), caption_lines=1)
+        backlog = self.chart(
+            "backlog",
+            "none",
+            [self.control("window")],
+            height=screen_share(0.4, above=190),
+            caption_lines=1,
+            on_zoom=self.zoom,
+        )
+        return sidebar, [Form(self.text("advice", "three-lines")), tail, backlog]
+
+    @property
+    def uses_generator(self) -> bool:
+        return self.options.traffic == "generator"
+
+    def _switch_traffic(self) -> None:
+        """A trace has its own bin width and rate, so the generator's are put by until it is back."""
+        in_force = {name: getattr(self.options, name) for name in _NO_UNITS}
+        is_plain_model = self.options.traffic == "generator" and not isinstance(self.state.model, Twin)
+        self.options.param.update(self._put_by if is_plain_model else _NO_UNITS)
+        if self.options.traffic == "measured":
+            self._put_by = in_force
+
+    def _carry_over(self) -> None:
+        """The new start takes its value from the answer, so the page goes on with the same server."""
+        if self.frame and not self.problem:
+            setattr(self.options, self.options.start, self.frame.starts[self.options.start])
+
+    def live_options(self) -> list[str]:
+        return ["utilisation", "probability"] if self.options.start == "utilisation" else ["probability"]
+
+    def prepare(self) -> Job:
+        view = self.snapshot()
+        for name in _STARTS:
+            self._controls[name].visible = name == view.start
+        self._controls["rate"].visible = view.traffic == "generator"
+        return self._of_generator(view) if view.traffic == "generator" else self._of_measured(view)
+
+    def _of_measured(self, view: Any) -> Job:
+        job = self.measured()
+
+        def compute() -> QueueFrame:
+            pin = job.compute()
+            pin = pin.untreated or pin  # a queue holds traffic, and not its logs
+            subject = self.stages.get("measured subject", pin, partial(Subject, pin.values))
+            refuse_no_traffic(subject.mean, "trace")
+            asked = Asked.of(view, subject.mean, _units_of(pin.trace, view.bin_width))
+            return self._frames.frame(subject, asked, view.window, pin.script, pin.label)
+
+        return Job(compute, job.cost)
+
+    def _of_generator(self, view: Any) -> Job:
+        if self.state.model.mean <= 0:
+            raise ValueError("A queue needs traffic. Set the mean above 0.")
+        model, units = in_units(self.state.model, view.bin_width, view.rate)
+        settings = replace(self.state.setting(), model=model)
+        asked = Asked.of(view, model.mean, units)
+        make_subject, cost = self.generated(settings)
+        plan = SizingPlan(model, settings.size, asked.given, asked.probability, units, seed_from(SIZING_SEED))
+        key = replace(settings, seed=0)._identity(), asked
+        latest, waits = self._latest, bool(self.loop.route())
+
+        def compute() -> QueueFrame:
+            answer: Sizing | str | None
+            if asked.overloads(model.mean):
+                answer = overload(model.mean, units)
+            elif waits:
+                answer = latest[1] if latest[0] == key else None
+            else:
+                stages = partial(_in_stages, key, plan, tally.run, self._work_ahead)
+                answer = self.stages.get(
+                    "sized", (key, self._work_ahead), lambda: [*filter(None, stages())][-1][1]
+                )
+            frame = self._frames.frame(
+                make_subject(), asked, view.window, settings._script(), described(settings), answer
+            )
+            unfinished = answer is None or (isinstance(answer, Sizing) and not answer.final)
+            return replace(frame, wanted=(key, plan) if unfinished else None)
+
+        return Job(compute, 2 * cost)
+
+    def after_paint(self, frame: QueueFrame) -> None:
+        if frame.wanted and self.body.visible:
+            key, plan = frame.wanted
+            self._simulation.follow(key, plan.model, partial(_in_stages, key, plan))
+        else:
+            self.leave()
+
+    def final_frame(self) -> QueueFrame:
+        self._work_ahead = USUAL_WORK
+        try:
+            return self.frame_ahead()
+        finally:
+            self._work_ahead = _WORK_AHEAD
+
+    def exported(self) -> Contents:
+        if self.frame and self.frame.wanted and not self.problem:
+            raise ValueError("The simulation is still running. Save the page when it has ended.")
+        return super().exported()
+
+    def after_error(self, error: BaseException) -> None:
+        self.leave()
+
+    def leave(self) -> None:
+        self._simulation.stop()

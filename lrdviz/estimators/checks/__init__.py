@@ -1,1 +1,0 @@
-"""Tests of whether a series is what the estimators assume."""

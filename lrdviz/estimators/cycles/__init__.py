@@ -1,1 +1,0 @@
-"""Finds cycles, and takes them out without leaving a hole in the spectrum."""

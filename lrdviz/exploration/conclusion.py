@@ -1,0 +1,129 @@
+"""What the eye should conclude: whether a gap is a fault or chance, and whether the sample is unusual."""
+
+import numpy as np
+
+from lrdviz.arrays import Array
+from lrdviz.exploration.curves import Chance
+from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.generators import Circulant, Perlin
+from lrdviz.generators.twin import Twin
+from lrdviz.messages import number, percent
+
+_REST = "the rest is chance."
+_OF_A_TWIN = "A twin copies its data, and not fGn"
+_ROUNDING = 1e-6
+_SLIGHT = 0.05  # of the power, which the periodogram cannot show; or of the variance, on the heatmap
+_SEAM_SIZE = 32  # the heatmap's opening size
+_ODDS = np.array([50, 100, 1000, 10_000])
+_WEIGHTY = 0.03  # a value that holds this share of the variance moves the curves
+
+
+def _span(scales: Array) -> str:
+    first, last = (f"{float(f'{end:.2g}'):,.0f}" for end in (scales.min(), scales.max()))
+    return f"scale {first}" if first == last else f"scales {first} to {last}"
+
+
+def _departure(ratios: Array, scales: Array) -> str:
+    """Where the expected periodogram leaves fGn's. A scale is half a period, as in the fit range."""
+    more, less = scales[ratios > 1 + _SLIGHT], scales[ratios < 1 - _SLIGHT]
+    least, most = number(ratios.min(), 2), number(ratios.max(), 3 if ratios.max() < 1.2 else 2)
+    if not less.size:
+        return f"its power is up to {most} times fGn's at {_span(more)}"
+    if not more.size:
+        return f"its power is down to {least} times fGn's at {_span(less)}"
+    if more.min() < less.max() and less.min() < more.max():
+        return f"its power is {least} to {most} times fGn's at {_span(np.append(more, less))}"
+    return f"its power is up to {most} times fGn's at {_span(more)} and down to {least} at {_span(less)}"
+
+
+def _seams(subject: Subject) -> float:
+    """How far the covariance at one lag varies along the trace, which the periodogram averages out."""
+    matrix = subject.matrix(_SEAM_SIZE, "own")
+    return max(float(np.ptp(np.diagonal(matrix, lag))) for lag in range(_SEAM_SIZE // 2))
+
+
+def _is_by_choice(theory: Theory) -> bool:
+    """Whether it was asked for something other than fGn, and makes just that."""
+    model = theory.model
+    if isinstance(model, Circulant):
+        return model.covariance != "fgn" and model.embedding((theory.whole or theory).size).exact
+    return not model._takes_hurst()
+
+
+def _why_it_departs(theory: Theory) -> str:
+    if isinstance(theory.model, Perlin):  # no setting of it claims to be fGn
+        return "Perlin noise only nears fGn"
+    if isinstance(theory.model, Twin):
+        return _OF_A_TWIN
+    return "This covariance is not fGn's" if _is_by_choice(theory) else "This generator has a fault"
+
+
+def _on_exact(expected: float, usual: float | None) -> str:
+    if usual is None:
+        return "This generator is exact, so the gap from the target is chance, or the estimator's own bias."
+    if usual != expected:
+        return f"This generator is exact, but the estimator is biased here, so expect {usual:.3f}; {_REST}"
+    return "This generator is exact, so the gap from the target is chance."
+
+
+def usual_reading(expected: float, margin: float | None, median: float | None) -> float | None:
+    """The theory's, unless simulated samples clearly read another. None while their margin is unknown."""
+    if margin is None:
+        return None
+    return median if median is not None and abs(median - expected) > max(margin / 5, 0.003) else expected
+
+
+def on_generator(subject: Subject, expected: float, usual: float | None) -> str:
+    """One sentence, which no seed changes. `expected` is what the theory gives for the reading in view."""
+    theory = subject.theory
+    assert theory is not None
+    ratios = theory.curves.power / subject.fgn_curves.power
+    largest, seams = float(np.abs(ratios - 1).max()), _seams(subject)
+    if max(largest, seams) < _ROUNDING:
+        return _on_exact(expected, usual)
+    rest = f"so expect about {expected:.2f}." if usual is None else f"so expect {usual:.3f}; {_REST}"
+    if largest > _SLIGHT:
+        departure = _departure(ratios, 0.5 / theory.curves.frequencies)
+        return f"{_why_it_departs(theory)}: {departure}, {rest}"
+    if seams > _SLIGHT and isinstance(theory.model, Twin):
+        return f"{_OF_A_TWIN}: its covariance follows the data's cycle, {rest}"
+    if seams > _SLIGHT:
+        return (
+            f"This generator has a fault that the reading misses: its covariance varies along the trace, by "
+            f"up to {seams:.2f} of the variance."
+        )
+    if largest < _ROUNDING:
+        return "This generator is nearly exact, so the gap from the target is chance."
+    return f"This generator's power is within {percent(largest)} of fGn's at every scale, {rest}"
+
+
+def _rare_value(subject: Subject, theory: Theory) -> str:
+    """The chance that any of n values passes a level is at most n times that of one, whatever the memory."""
+    highest, model = float(subject.values.max()), theory.model
+    if (highest - model.mean) ** 2 < _WEIGHTY * theory.size * model.variance:
+        return ""
+    levels = model.upper_quantiles(1 / (_ODDS * theory.size))
+    if levels is None or not highest > levels[0]:
+        return ""
+    return (
+        f"fewer than 1 in {_ODDS[highest > levels][-1]:,} hold a value as large as its {number(highest, 3)}"
+    )
+
+
+def _outside_band(subject: Subject, chance: Chance) -> str:
+    variances, band = subject.curves.variances, chance.variance_time
+    for side, outside in (("above", variances > band.high), ("below", variances < band.low)):
+        if outside.mean() > 0.75:
+            return f"its variance lies {side} the band at {outside.sum()} of {outside.size} scales"
+    return ""
+
+
+def on_sample(subject: Subject, chance: Chance | None, off_margin: bool) -> str:
+    """Empty for a usual one. `off_margin` says that its reading is outside the 95% margin."""
+    assert subject.theory is not None
+    reason = (
+        _rare_value(subject, subject.theory)
+        or (chance and _outside_band(subject, chance))
+        or (off_margin and "only 1 in 20 reads so far from the theory")
+    )
+    return f"This sample is unusual: {reason}." if reason else ""

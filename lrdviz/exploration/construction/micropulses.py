@@ -1,0 +1,110 @@
+"""Micropulses, from the widest to the narrowest."""
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import scipy
+
+from lrdviz.arrays import Array, as_rng
+from lrdviz.exploration.construction.steps import Mark, Role, Sketch, Step
+from lrdviz.generators import Micropulses
+from lrdviz.generators.base import rescale
+from lrdviz.generators.micropulses.source import arrival_rate
+from lrdviz.generators.micropulses.sums import SUMS, Pulses
+from lrdviz.messages import number
+from lrdviz.theory import pulses
+
+_MOST_DRAWN = 40
+
+
+def _increments(pulse: str, starts: Array, widths: Array, size: int) -> Array:
+    """For pulses that start with slope 1."""
+    alive = starts < 0
+    return SUMS[pulse](starts[alive], widths[alive]).advance(size, [(starts[~alive], widths[~alive])])
+
+
+def _outlines(pulse: str, slope: float, size: int, chosen: Pulses, role: Role, label: str) -> Mark:
+    """Heights are taken from time 0, so that a pulse far wider than the trace is a straight line."""
+    starts, widths = chosen
+    shown = np.flatnonzero(starts < size)
+    drawn = shown[:: -(-shown.size // _MOST_DRAWN) or 1]
+    times, heights = SUMS[pulse].outlines(starts[drawn], widths[drawn], size)
+    sides = times[:-1], slope * heights[:-1], times[1:], slope * heights[1:]
+    count = f"{shown.size:,}" if drawn.size == shown.size else f"{drawn.size} of {shown.size:,}"
+    return Mark("segments", role, tuple(map(np.ravel, sides)), f"{label} ({count})")
+
+
+def _too_narrow(model: Micropulses, seed: int, span: int) -> Pulses:
+    """The algorithm never draws these, so here are some of their kind, down to half of b."""
+    rng, delta, cutoff = as_rng(seed), 3 - 2 * model.hurst, model._narrowest
+    rate = arrival_rate(model.hurst, model.epsilon, cutoff / 2) - model._pulse_rate
+    count = rng.poisson(span * rate)
+    return span * rng.random(count), cutoff * (1 + (2**delta - 1) * rng.random(count)) ** (-1 / delta)
+
+
+def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
+    seen: list[Pulses] = []
+    source = model._pulse_source(as_rng(seed), lambda *drawn: seen.append(drawn))
+    final = rescale(source.next_block(size), model.mean, model.variance)
+    whole = model.covariance_matrix(size)
+    starts, widths = (np.concatenate(each) for each in zip(*seen, strict=True))
+    born = starts >= model.past
+    cutoff = model._narrowest
+    slope = source.height * np.sqrt(model.variance)
+    shape = pulses.SHAPES[model.pulse]
+    filling = shape.narrow_variance(model.hurst, cutoff) * model.fill_cutoff * np.pad([2, -1], (0, size - 2))
+
+    def sketch(within: np.ndarray, span: int, narrow: Pulses) -> Sketch:
+        outlines = partial(_outlines, model.pulse, slope, span)
+        marks = [
+            outlines((starts[within & ~born], widths[within & ~born]), "omitted", "born before T"),
+            outlines(narrow, "omitted", "narrower than b"),
+            outlines((starts[within & born], widths[within & born]), "later", "pulses"),
+        ]
+        return Sketch("The pulses", "time (samples)", "height gained since time 0", marks, (0, span))
+
+    # No pulse narrower than the past is lost to it, so the covariance of such a class is stationary.
+    edges = [np.inf, *(edge for edge in (size, size / 4, size / 16) if cutoff < edge <= -model.past), cutoff]
+    result = []
+    for widest, narrowest in pairwise(edges):
+        wide = widths >= narrowest
+        noise = source.height * _increments(model.pulse, starts[wide & born], widths[wide & born], size)
+        rest = filling + shape.autocovariance_between(model.hurst, cutoff, narrowest, size)
+        last = narrowest == cutoff
+        span = int(min(size, 4 * widest)) if last else size
+        if widest == np.inf:
+            title = f"Pulses wider than {number(narrowest, 3)}"
+            text = (
+                f"Each pulse is a {model.pulse} that starts at the same slope. The widest began long ago and "
+                "outlast the trace: they carry the long memory. Any born before T are left out, in grey."
+            )
+        else:
+            title = f"Add widths from {number(widest, 3)} down to {number(narrowest, 3)}"
+            text = (
+                "Narrower pulses are lower and more common. They roughen the sum, "
+                "and add covariance only at short lags."
+            )
+        if last:
+            text += " Those narrower than b are left out, in grey."
+        narrow = _too_narrow(model, seed, span) if last else (np.empty(0), np.empty(0))
+        result.append(
+            Step(
+                title,
+                text,
+                model.latex,
+                sketch(wide & (widths < widest), span, narrow),
+                rescale(noise, model.mean, model.variance),
+                whole - model.variance * scipy.linalg.toeplitz(rest),
+                as_path=True,
+            )
+        )
+    text = "Gaussian noise stands in for the narrow pulses. " if model.fill_cutoff else ""
+    text += (
+        "The trace is the sum's change over each sample. "
+        f"It keeps {whole[0, 0] / model.variance:.1%} of the variance."
+    )
+    return [
+        *result,
+        Step("Take the increments", text, "X_t = Y(t+1) - Y(t)", result[-1].sketch, final, whole),
+    ]

@@ -1,0 +1,146 @@
+"""From a setting or from data to the numbers that the linked plots show. Each stage is computed once."""
+
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy
+
+from lrdviz.arrays import Array, Seed, powers_of_two
+from lrdviz.cache import Stages, lazy
+from lrdviz.estimators import Estimate, FitRange, estimator_named, variance_time, whittle
+from lrdviz.estimators.series import Series
+from lrdviz.exploration.curves import Curves, expected_curves, fgn_curves, measured_curves
+from lrdviz.generators import Generator
+from lrdviz.theory import fgn, stationary
+
+MATRIX_VIEWS = {"its own": "own", "fGn's": "fgn", "the difference": "difference"}
+
+
+@dataclass(eq=False)
+class Theory:
+    """What a generator claims for its traces of one size. The model must not change afterwards."""
+
+    model: Generator
+    size: int
+    whole: "Theory | None" = None  # if this is of a stretch of a longer trace
+    start: int = 0
+
+    def stretch(self, start: int, stop: int) -> "Theory":
+        return Theory(self.model, stop - start, self, start)
+
+    @lazy
+    def autocovariance(self) -> Array:
+        return self.whole.autocovariance[: self.size] if self.whole else self.model.autocovariance(self.size)
+
+    @lazy
+    def block_variances(self) -> Array:
+        """At 1, 2, 4 … A stretch's blocks start anywhere, not on the algorithm's seams."""
+        stationary_throughout = type(self.model).unit_block_variances is Generator.unit_block_variances
+        if self.whole or (stationary_throughout and self.model.unit_drift(1) is None):
+            return stationary.block_variances(self.autocovariance, powers_of_two(self.size))
+        return self.model.variance_time(self.size)[1]
+
+    @lazy
+    def periodogram(self) -> Array:
+        return stationary.expected_periodogram(self.autocovariance)
+
+    @lazy
+    def curves(self) -> Curves:
+        return expected_curves(self.autocovariance, self.block_variances, self.periodogram)
+
+    @lazy
+    def hurst(self) -> float:
+        return self.whole.hurst if self.whole else self.model.target_hurst
+
+    @lazy
+    def remarks(self) -> list[str]:
+        return self.model._remarks(self.size)
+
+
+@dataclass(eq=False)
+class Subject:
+    """A trace, with the theory of its generator if it has one."""
+
+    values: Array
+    theory: Theory | None = None
+    seconds: float | None = None  # that it took to generate
+    seed: Seed = None
+    _stages: Stages = field(default_factory=Stages)
+
+    @classmethod
+    def generated(cls, theory: Theory, seed: Seed) -> "Subject":
+        wall, own = time.perf_counter(), time.thread_time()
+        values = theory.model.sample(theory.size, seed)
+        wall, own = time.perf_counter() - wall, time.thread_time() - own
+        # The thread's own time leaves out waiting for other visitors, but on Windows it is too coarse.
+        return cls(values, theory, min(wall, own or wall), seed)
+
+    def stretch(self, selection: tuple[int, int] | None, theory: Theory | None = None) -> "Subject":
+        """`theory` is that of the stretch, if it is already at hand."""
+        if selection is None:
+            return self
+        theory = theory or (self.theory and self.theory.stretch(*selection))
+        return Subject(self.values[selection[0] : selection[1]], theory)
+
+    @lazy
+    def series(self) -> Series:
+        return Series(self.values)
+
+    @lazy
+    def mean(self) -> float:
+        return self.theory.model.mean if self.theory else float(self.values.mean())
+
+    @lazy
+    def curves(self) -> Curves:
+        return measured_curves(self.series, self.mean)
+
+    @lazy
+    def whittle(self) -> Estimate:
+        return whittle.fit(self.series)
+
+    @lazy
+    def default_variance_time(self) -> Estimate:
+        return variance_time.fit(self.series)
+
+    @property
+    def reference(self) -> tuple[float, float]:
+        """The H and the variance of the fGn that it aims at; for data, of the fGn that fits best."""
+        if self.theory:
+            return self.theory.hurst, self.theory.model.variance
+        return self.whittle.hurst, self.whittle.details["variance"]
+
+    @lazy
+    def fgn_curves(self) -> Curves:
+        if self.theory and _is_fgn(self.theory.curves, *self.reference):
+            return self.theory.curves
+        return fgn_curves(*self.reference, self.values.size)
+
+    def ranged_fits(self, fit_range: FitRange) -> dict[str, Estimate | None]:
+        """The two estimates that follow the fit range. None where the range holds too little."""
+        fits: dict[str, Estimate | None] = {}
+        series = self.series
+        for method in ("variance_time", "periodogram"):
+            try:
+                fits[method] = estimator_named(method)(series, fit_range, True)
+            except ValueError:
+                fits[method] = None
+        return fits
+
+    def matrix(self, size: int, view: str) -> Array:
+        """The covariance of a trace of this size, over the variance; for data, its sample correlation."""
+        if view == "fgn":
+            return fgn.covariance_matrix(self.reference[0], size)
+        own = self._stages.get("matrix", size, lambda: self._own_matrix(size))
+        return own - self.matrix(size, "fgn") if view == "difference" else own
+
+    def _own_matrix(self, size: int) -> Array:
+        if self.theory:
+            return self.theory.model.covariance_matrix(size) / self.theory.model.variance
+        sums = stationary.lag_sums(self.series.values, min(size, self.values.size))
+        return scipy.linalg.toeplitz(np.pad(sums / sums[0], (0, size - sums.size)))
+
+
+def _is_fgn(curves: Curves, hurst: float, variance: float) -> bool:
+    exact = fgn.covariance_at(hurst, curves.lags), variance * curves.scales ** (2.0 * hurst - 2)
+    return np.allclose(curves.acf, exact[0], 1e-9, 1e-15) and np.allclose(curves.variances, exact[1], 1e-9, 0)

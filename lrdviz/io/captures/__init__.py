@@ -1,1 +1,0 @@
-"""From packets to bytes in each bin."""

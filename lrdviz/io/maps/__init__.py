@@ -1,1 +1,0 @@
-"""Height maps in and out."""

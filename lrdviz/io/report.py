@@ -1,0 +1,96 @@
+"""The account of one reading: what was taken, what was left out and why."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lrdviz.arrays import Indices
+from lrdviz.io.options import SPACES, Spans
+from lrdviz.messages import counted, quoted
+
+_ENDS, _MOST_SHOWN, _WIDEST = 4, 40, 400
+
+
+@dataclass(frozen=True)
+class ShownLine:
+    """One line of the file, in pieces. A piece's role is "data", "time" or nothing."""
+
+    number: int
+    pieces: list[tuple[str, str]]
+    status: str  # "header", "taken", or why it was left out
+
+
+@dataclass(eq=False)
+class Ledger:
+    notes: list[str] = field(default_factory=list)
+    noun: str = "line"  # or "row", where there is no text
+    count: int = 0
+    line: Callable[[int], str] = str  # the text of one, by its number from 1
+    separator: str = SPACES
+    header: int | None = None
+    taken: Indices = field(default_factory=lambda: np.empty(0, np.int64))
+    roles: dict[int, str] = field(default_factory=dict)  # by a column's position from 1
+    sheets: list[str] = field(default_factory=list)  # of a workbook: those in view, and the one that was read
+    sheet: str | None = None
+    _left_out: list[tuple[Indices, str]] = field(default_factory=list)
+
+    def at(self, number: int) -> str:
+        return f"{self.noun} {number:,}"
+
+    def leave_out(
+        self, numbers: Sequence[int] | Indices, reason: str, way_back: str = "", quiet: bool = False
+    ) -> None:
+        """Records it, and says so in a note unless it is `quiet`."""
+        if not len(numbers):
+            return
+        self._left_out.append((np.asarray(numbers, dtype=np.int64), reason))
+        if not quiet:
+            text = self.line(int(numbers[0])).strip()
+            which = self.at(int(numbers[0])) + (f", {quoted(text)}" if re.search(r"\w", text) else "")
+            some = which if len(numbers) == 1 else f"{counted(len(numbers), self.noun)}, from {which}"
+            self.notes.append(f"Left out {some}: {reason}.{f' {way_back}.' if way_back else ''}")
+
+    def choose(self, rows: Spans) -> Indices:
+        """The numbers, from 1, of the lines or rows to look at."""
+        chosen = np.full(self.count + 1, not rows)
+        for first, last in rows:
+            chosen[first : last + 1] = True
+        if not chosen.any():
+            raise ValueError(f"rows starts past the end: there are only {self.count:,}.")
+        self.leave_out(np.flatnonzero(~chosen)[1:], "it is outside rows", quiet=True)
+        return np.flatnonzero(chosen[1:]) + 1
+
+    def _status(self, number: int) -> str:
+        if number == self.header:
+            return "header"
+        reasons = (reason for numbers, reason in reversed(self._left_out) if number in numbers)
+        return next(reasons, "taken" if number in self.taken else "")
+
+    def _pieces(self, text: str, marked: bool) -> list[tuple[str, str]]:
+        between = r"[ \t]+" if self.separator == SPACES else re.escape(self.separator)
+        pieces, position, quotes = [], 1, 0
+        for index, piece in enumerate(re.split(f"({between})", text[:_WIDEST])):
+            cell = index % 2 == 0 or quotes % 2
+            pieces.append((piece, self.roles.get(position, "") if cell and marked else ""))
+            position += not cell and not (self.separator == SPACES and index == 1 and not pieces[0][0])
+            quotes += piece.count('"')
+        return [each for each in pieces if each[0]]
+
+    def preview(self) -> list[ShownLine]:
+        """The first and last lines, and those around the header, the table's ends and what was left out."""
+        wanted = [*range(1, _ENDS + 1), *range(self.count - _ENDS + 1, self.count + 1), self.header or 1]
+        if self.taken.size:
+            first, last = int(self.taken.min()), int(self.taken.max())
+            wanted += [*range(first - 1, first + 3), last - 1, last, last + 1]
+        wanted += [int(number) for numbers, _ in self._left_out for number in (*numbers[:2], numbers[-1])]
+        wanted += [] if self.taken.size else range(_ENDS, 4 * _ENDS)
+        numbers = sorted(
+            [number for number in dict.fromkeys(wanted) if 1 <= number <= self.count][:_MOST_SHOWN]
+        )
+        statuses = {number: self._status(number) for number in numbers}
+        return [
+            ShownLine(number, self._pieces(self.line(number), status in ("header", "taken")), status)
+            for number, status in statuses.items()
+        ]

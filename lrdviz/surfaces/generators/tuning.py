@@ -1,0 +1,149 @@
+"""The setting that gives a height its roughness.
+
+With V(h) the mean square of z(x − h) − 2·z(x) + z(x + h), the H of a height is half the slope of log V on
+log h, at lags that double.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+
+from lrdviz.arrays import Array, Indices, powers_of_two
+from lrdviz.cache import cached
+from lrdviz.generators.perlin.criteria import PERSISTENCE_BOUNDS
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack
+from lrdviz.surfaces.generators.octaves import map_bends
+from lrdviz.surfaces.measuring.lags import hurst_weights
+from lrdviz.theory.lattice import Lattice
+
+USUAL_CELL = 250.0  # near the usual 256, but off the lattice of samples
+LARGEST_CELL = 2**20
+FINEST_CELL = 1 / 128  # the libraries place a sample in single precision, so finer cells blur on a large map
+HOLDS, CLOSES = 0.01, 0.02  # how near H must be for a range of lags, and for the textbook gain
+_OCTAVE_PRICE = 0.005  # in H: one more octave must bring the lags this much nearer to each other
+_FITTED = 4  # lags: 1, 2, 4 and 8, where the octaves are fine enough
+
+
+@dataclass(frozen=True)
+class StackTheory:
+    """Of one stack of octaves, from the exact theory."""
+
+    lags: Indices  # doubling from 1 to past the coarsest cell
+    logs: Array  # of V at each
+    fitted: slice  # of the lags
+    longest: float  # past it a map has too few cells to show an H
+
+    def over(self, span: slice) -> float:
+        return float(hurst_weights(self.lags[span]) @ self.logs[span])
+
+    @property
+    def hurst(self) -> float:
+        return self.over(self.fitted)
+
+    @property
+    def holding(self) -> tuple[int, int]:
+        """The first and the last lag between which every span as wide as the fitted one reads this H."""
+        start, stop = self.fitted.start, self.fitted.stop
+        while self.lags[stop - 1] <= self.longest / 2:
+            if abs(self.over(slice(start + 1, stop + 1)) - self.hurst) > HOLDS:
+                break
+            start += 1
+            stop += 1
+        return int(self.lags[self.fitted.start]), int(self.lags[stop - 1])
+
+    def straying(self) -> float:
+        """How far from this H the slope goes between any two neighbouring lags."""
+        lags, hursts = self.by_lag()
+        return float(np.abs(hursts[lags < max(self.longest, 2)] - self.hurst).max())
+
+    def by_lag(self) -> tuple[Array, Array]:
+        """From each lag to the next."""
+        return self.lags[:-1] * np.sqrt(2), np.diff(self.logs) / np.log(4)
+
+
+@cached
+def _line_bends(lattice: Lattice, lags: tuple[int, ...]) -> Array:
+    return lattice.bends(np.array(lags, dtype=np.float64))
+
+
+class Heights:
+    """Stacks that share a kind of noise, a cell and a lacunarity, and differ in their octaves and gain.
+
+    A library's noise is a map, read along its axes. lrdviz's own is a line, whose cell fixes its octaves.
+    """
+
+    def __init__(self, shape: Stack, on_map: bool = True) -> None:
+        self._shape, self.on_map = shape, on_map
+        self._cell, self._lacunarity = shape.cell, shape.lacunarity
+        if self._cell > LARGEST_CELL:
+            raise ValueError(f"A height's cell is at most {LARGEST_CELL:,} samples, not {self._cell:,.0f}.")
+        self._lags = powers_of_two(max(int(2 * self._cell), 2))
+
+    def stack(self, octaves: int, gain: float = 1) -> Stack:
+        return replace(self._shape, octaves=int(octaves), gain=gain)
+
+    def counts(self, finest: float = FINEST_CELL) -> range:
+        """The numbers of octaves that are rough from a lag of 1, with cells no finer than this."""
+        if not self.on_map:
+            return range(self._shape.octaves, self._shape.octaves + 1)
+        fewest = math.ceil(math.log(self._cell / 2, self._lacunarity) - 1e-9) + 1
+        most = max(int(math.log(self._cell / finest, self._lacunarity) + 1e-9) + 1, fewest)
+        return range(min(fewest, MOST_OCTAVES), min(most, MOST_OCTAVES) + 1)
+
+    def _terms(self, stack: Stack) -> Array:
+        """Each octave's mean squared second difference at each lag along an axis, as rows."""
+        of_octave = map_bends if self.on_map else _line_bends
+        return np.array([of_octave(lattice, tuple(self._lags.tolist())) for lattice in stack.lattices])
+
+    def _fitted(self, stack: Stack) -> slice:
+        """Below half of the finest cell the noise is smooth, and past half of the coarsest it is level."""
+        first = max(math.ceil(math.log2(stack.finest / 2) - 1e-9), 0)
+        last = int(np.clip(math.log2(stack.cell / 2), first + 1, first + _FITTED - 1))
+        return slice(first, last + 1)
+
+    def roughness(self, stack: Stack) -> StackTheory:
+        return self._roughness(stack, self._terms(stack))
+
+    def _roughness(self, stack: Stack, terms: Array) -> StackTheory:
+        return StackTheory(
+            self._lags, np.log(stack.amplitudes**2 @ terms), self._fitted(stack), stack.cell / 8
+        )
+
+    def with_gain_for(self, hurst: float, octaves: int) -> Stack | None:
+        stack = self.stack(octaves)
+        terms = self._terms(stack)
+
+        def gap(gain: float) -> float:
+            return self._roughness(replace(stack, gain=gain), terms).hurst - hurst
+
+        low = 0.5 / self._lacunarity if self.on_map else max(0.5 / self._lacunarity, PERSISTENCE_BOUNDS[0])
+        high = 2 * self._lacunarity
+        if not gap(low) > 0 > gap(high):
+            return None
+        return replace(stack, gain=round(scipy.optimize.brentq(gap, low, high, xtol=1e-6), 4))
+
+    def tuned(self, hurst: float, octaves: int | None = None) -> Stack:
+        """Unless the octaves are named, so many that all lags have nearly the same H."""
+        found = [
+            stack
+            for count in ([octaves] if octaves else self.counts())
+            if (stack := self.with_gain_for(hurst, count))
+        ]
+        if not found:
+            raise ValueError(
+                f"H = {hurst:g} is out of reach: no gain gives it with these octaves. Add octaves, or use a "
+                f"map with a cell such as {USUAL_CELL:g}, which does not line up with the samples."
+            )
+        return min(found, key=lambda stack: self.roughness(stack).straying() + _OCTAVE_PRICE * stack.octaves)
+
+    def textbook(self, hurst: float, octaves: int) -> Stack:
+        return self.stack(octaves, self._lacunarity**-hurst)
+
+    def closing_octaves(self, hurst: float) -> int | None:
+        """The fewest with which the textbook gain is right from a lag of 1, if a library can make so many."""
+        for count in self.counts(FINEST_CELL / 32):
+            if abs(self.roughness(self.textbook(hurst, count)).hurst - hurst) <= CLOSES:
+                return count
+        return None

@@ -1,0 +1,158 @@
+"""The tuner's answer for a height: the gain, the lags over which it holds, and the textbook's gap."""
+
+from dataclasses import dataclass
+
+from lrdviz.generators import Perlin
+from lrdviz.generators.perlin.stack import Stack, octaves_reaching
+from lrdviz.surfaces.generators.tuning import CLOSES, USUAL_CELL, Heights, StackTheory
+from lrdviz.theory.lattice import Lattice
+from lrdviz.tuning import check
+from lrdviz.tuning.libraries import MAP_SIDE, OWN, precision_warnings, python_for
+from lrdviz.tuning.options import Request
+from lrdviz.tuning.report import Tuning, call_for
+
+_UNEVEN = 0.1  # in H
+_WIDEST_BAND = 512  # samples; a map of this side no longer averages over wider ones
+
+
+@dataclass(frozen=True, eq=False)
+class Textbook:
+    """The rule gain = lacunarity^−H."""
+
+    stack: Stack
+    roughness: StackTheory
+    closing: int | None  # the octaves with which it is right
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HeightTuning(Tuning):
+    roughness: StackTheory
+    textbook: Textbook | None  # None if a gain was given
+
+    @property
+    def advice(self) -> str:
+        first, last = self.roughness.holding
+        found = f"This height has H = {self.roughness.hurst:.2f} over lags of {first:,} to {last:,} samples."
+        lags, hursts = self.roughness.by_lag()
+        within = hursts[(first < lags) & (lags < last)]
+        if within.max() - within.min() > _UNEVEN:
+            found += (
+                f" That is an average: from lag to lag it runs from {within.max():.2f} to {within.min():.2f}."
+            )
+        if not (textbook := self.textbook):
+            return found
+        rule, gap = f"The textbook gain, {textbook.stack.gain:.4f},", textbook.roughness.hurst - self.hurst
+        if abs(gap) <= CLOSES:
+            return f"{found} {rule} does as well with {textbook.stack.octaves} octaves."
+        closing = f"{textbook.closing} octaves close the gap"
+        if not textbook.closing:
+            closing = "a gap stays with all the octaves that can be added"
+        return (
+            f"{found} {rule} gives {textbook.roughness.hurst:.2f} with {textbook.stack.octaves} octaves, "
+            f"and {closing}."
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        stack, found = self.stack, []
+        first = self.roughness.holding[0]
+        if first > 1:
+            found.append(
+                f"Below a lag of {first:,} it is smooth. More octaves carry the roughness down to 1."
+            )
+        if stack.gradient and any(Lattice(cell, stack.fade).phases == 1 for cell in self._finer_cells()):
+            found.append(
+                "The cells line up with the samples, and gradient noise is zero on its knots, so finer "
+                f"octaves add nothing. A cell of {self._cell_off_the_lattice()} lets them count."
+            )
+        drifts = (abs(2 / cell - round(2 / cell)) / 2 for cell in stack.cells if cell < 3)
+        if width := next((1 / drift for drift in drifts if 1e-9 < drift < 1 / _WIDEST_BAND / 2), None):
+            found.append(
+                f"The cells nearly line up with the samples, so the roughness comes in bands {width:,.0f} "
+                f"samples apart, and a smaller map reads another H. "
+                f"Use a cell of {self._cell_off_the_lattice()}."
+            )
+        return found + (
+            precision_warnings(stack, MAP_SIDE) if self.request.library == "fastnoiselite" else []
+        )
+
+    def _finer_cells(self) -> list[float]:
+        """The finest octave's and the next."""
+        return [self.stack.finest, self.stack.finest / self.stack.lacunarity]
+
+    def _cell_off_the_lattice(self) -> str:
+        return f"{0.977 * self.stack.cell:.3g}" if self.stack.cell < 999 else f"{0.977 * self.stack.cell:.0f}"
+
+    def table(self) -> list[list[str]]:
+        rows = [("this setting", self.stack, self.roughness)]
+        if self.textbook:
+            rows.append(("the textbook's", self.textbook.stack, self.textbook.roughness))
+        return [["", "gain", "octaves", "H", "over lags"]] + [
+            [
+                title,
+                f"{stack.gain:.4f}",
+                str(stack.octaves),
+                f"{each.hurst:.3f}",
+                "{:,} to {:,}".format(*each.holding),
+            ]
+            for title, stack, each in rows
+        ]
+
+    def footnote(self) -> str:
+        where = "along the trace" if self.model else "along a map's axes"
+        return f"From exact theory. H is half the log-log slope of the squared second differences {where}."
+
+    def _check(self) -> dict[str, check.FreshCheck]:
+        return {"this setting": check.by_roughness(self.stack, self.roughness, on_map=not self.model)}
+
+    def python(self) -> str:
+        if self.model:
+            return f"import lrdviz\n\nmodel = {call_for(self.model)}\nz = model.sample(4096, rng=1)\n"
+        return python_for(self.request.library, self.stack)
+
+    def _details(self) -> dict[str, object]:
+        details: dict[str, object] = {
+            "fade": self.stack.fade,
+            "hurst": self.roughness.hurst,
+            "lags": list(self.roughness.holding),
+        }
+        if textbook := self.textbook:
+            details["textbook"] = {
+                "gain": textbook.stack.gain,
+                "octaves": textbook.stack.octaves,
+                "hurst": textbook.roughness.hurst,
+                "octaves_that_close_the_gap": textbook.closing,
+            }
+        return details
+
+
+def _heights_for(request: Request) -> Heights:
+    cell, lacunarity = request.cell or USUAL_CELL, request.lacunarity or 2
+    if request.library != OWN:
+        return Heights(Stack(request.gradient, request.chosen_fade, cell, lacunarity, octaves=1))
+    if request.cell and request.octaves:
+        raise ValueError("lrdviz's own cell follows from its octaves. Give one or the other.")
+    octaves = int(request.octaves or octaves_reaching(cell, lacunarity))
+    return Heights(Stack.own(octaves, int(lacunarity), request.chosen_fade), on_map=False)
+
+
+def tune_height(request: Request) -> HeightTuning:
+    heights, textbook = _heights_for(request), None
+    if request.hurst is None:
+        stack = heights.stack(request.octaves or 1, request.gain or 1)
+    else:
+        stack = heights.tuned(request.hurst, request.octaves)
+        # Most people stop at the last octave that the samples can show.
+        usual = heights.textbook(request.hurst, request.octaves or heights.counts()[0])
+        textbook = Textbook(usual, heights.roughness(usual), heights.closing_octaves(request.hurst))
+    model = None
+    if request.library == OWN:
+        model = Perlin(
+            octaves=stack.octaves,
+            factor=int(stack.lacunarity),
+            persistence=stack.gain,
+            fade=stack.fade,
+            random_start=bool(request.random_start),
+        )
+    roughness = heights.roughness(stack)
+    return HeightTuning(request, request.hurst or roughness.hurst, stack, model, roughness, textbook)

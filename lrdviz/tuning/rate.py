@@ -1,0 +1,375 @@
+"""The tuner's answer for a rate: two settings, what others will measure of each, and which to use."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import scipy
+
+from lrdviz.generators import Perlin
+from lrdviz.generators.perlin import criteria, tuner
+from lrdviz.generators.perlin.meter import OVERFLOW, SHORTEST, SPARE_RATE, Meter, Reading, meter_for
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack, octaves_reaching, spectra
+from lrdviz.generators.perlin.tuner import CRITERIA, HURST_BOUNDS, MAX_REACH, USUAL
+from lrdviz.traces.timeline import Timeline
+from lrdviz.tuning import check
+from lrdviz.tuning.curves import errors_within
+from lrdviz.tuning.libraries import OWN, precision_warnings, python_for
+from lrdviz.tuning.options import Request
+from lrdviz.tuning.report import Tuning, call_for
+
+# The finest cells to try, in samples. Gradient noise is zero on its knots, so none of its cells line up.
+_GRADIENT_CELLS = (0.59, 0.73, 0.87, 1.13, 1.37, 1.63)
+_VALUE_CELLS = (0.125, 0.25, 0.5, 0.59, 0.73, 1.0)
+_COARSEST_FINEST = 32
+
+
+def _longest(request: Request) -> int | None:
+    return request.need.longest if request.need else None
+
+
+def tuned_size(request: Request) -> int:
+    """The length of trace that the gain is chosen for."""
+    reach = request.cell or (request.octaves and (request.lacunarity or 2) ** (request.octaves - 1))
+    return tuner.tuned_length(_longest(request), None if request.need else reach)
+
+
+def measured_size(request: Request) -> int:
+    """The length of the trace that the readings are for. Others will not stop at a short reach."""
+    return tuned_size(request) if request.need else max(tuned_size(request), criteria.WHITTLE_SIZE)
+
+
+def criterion_of(request: Request) -> str:
+    if request.library != OWN:
+        return USUAL
+    return request.criterion or tuner.criterion_for(request.octaves, request.lacunarity)
+
+
+def _own_options(request: Request) -> dict[str, Any]:
+    """What the request names, in the terms of `Perlin`."""
+    options = {
+        "octaves": request.octaves and int(request.octaves),
+        "factor": request.lacunarity and int(request.lacunarity),
+        "random_start": request.random_start,
+        "fade": request.fade,
+    }
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def own_with_gain(request: Request) -> Perlin:
+    return Perlin(persistence=request.gain, criterion=criterion_of(request), **_own_options(request))
+
+
+def own_single(request: Request, hurst: float) -> Perlin:
+    tuner.check_bounds(hurst)
+    options = _own_options(request)
+    return Perlin.for_hurst(hurst, criterion=request.criterion, longest=_longest(request), **options)
+
+
+def own_matched(request: Request, hurst: float) -> Perlin:
+    tuner.check_bounds(hurst)
+    return Perlin.matched(hurst, longest=_longest(request), **_own_options(request))
+
+
+def _library_stacks(request: Request, size: int) -> list[Stack]:
+    """All that the request leaves open. The finest cell decides how much white noise there is."""
+    lacunarity = request.lacunarity or 2
+    if request.cell:
+        nearest = octaves_reaching(request.cell, lacunarity)
+        counts = [request.octaves] if request.octaves else [nearest - 1, nearest, nearest + 1]
+        shapes = [(request.cell, count) for count in counts]
+    else:
+        shapes = []
+        for finest in _GRADIENT_CELLS if request.gradient else _VALUE_CELLS:
+            count = request.octaves or octaves_reaching(2 * size / finest, lacunarity)
+            cell = max(finest * lacunarity ** (count - 1), 2)
+            if not math.log2(cell).is_integer():  # off the lattice, a frequency of a few digits will do
+                cell = 1 / float(f"{1 / cell:.4g}")
+            shapes.append((cell, count))
+    if max(count for _, count in shapes) > MOST_OCTAVES:
+        raise ValueError(f"That takes more than {MOST_OCTAVES} octaves. Raise the lacunarity.")
+    if max(cell for cell, _ in shapes) > 8 * MAX_REACH:
+        raise ValueError("These octaves reach past any trace. Use fewer, or a smaller lacunarity.")
+    stacks = [Stack(request.gradient, request.chosen_fade, cell, lacunarity, int(n)) for cell, n in shapes]
+    if stacks[-1].finest > _COARSEST_FINEST:
+        raise ValueError(
+            f"The finest cell is {stacks[-1].finest:,.0f} samples wide, so this noise is a smooth curve "
+            "and no rate. Add octaves, or read it as a height."
+        )
+    return stacks
+
+
+def library_with_gain(request: Request) -> Stack:
+    if not request.cell:
+        raise ValueError("The H of a library's gain depends on the cell, 1 / frequency. Give that too.")
+    return replace(_library_stacks(request, 0)[0], gain=float(request.gain or 1))
+
+
+def _worst_error(meter: Meter, stack: Stack, hurst: float) -> float:
+    return max(abs(each.hurst - hurst) for each in meter.readings(stack.spectrum(meter.size)).values())
+
+
+def library_single(request: Request, hurst: float) -> Stack:
+    tuner.check_bounds(hurst)
+    meter = meter_for(tuned_size(request))
+    tuned = (tuner.with_gain_for(hurst, stack, meter.size) for stack in _library_stacks(request, meter.size))
+    return min(tuned, key=lambda stack: _worst_error(meter, stack, hurst))
+
+
+def library_matched(request: Request, hurst: float) -> Stack:
+    tuner.check_bounds(hurst)
+    meter = meter_for(tuned_size(request))
+    fitted = (_matched(stack, hurst) for stack in _library_stacks(request, meter.size))
+    return min(fitted, key=lambda stack: _worst_error(meter, stack, hurst))
+
+
+def _matched(stack: Stack, hurst: float) -> Stack:
+    """Non-negative least squares on the relative error of the spectrum, down to the coarsest octave's."""
+    meter = meter_for(max(2 ** int(2 * stack.cell).bit_length(), SHORTEST))
+    relative = spectra(stack, meter.size).T / meter.fgn(hurst)[:, None]
+    # Every octave of frequency counts, and so do the many high frequencies on which Whittle rests.
+    widths = meter.counts / meter.frequencies
+    weights = np.sqrt(widths / widths.sum() + meter.counts / meter.counts.sum())
+    norms = np.maximum(relative.max(axis=0), 1e-9 * relative.max())
+    powers, _ = scipy.optimize.nnls(weights[:, None] * relative / norms, weights, maxiter=100 * stack.octaves)
+    strengths = np.sqrt(powers / norms)
+    return replace(stack, matched=tuple(float(f"{each:.4g}") for each in strengths / strengths.max()))
+
+
+ESTIMATORS = {"local_whittle": "local Whittle", "dfa": "DFA", "whittle": "Whittle"}
+MISREAD = 0.03  # a reading further than this from the target is another H
+_AS_GOOD, _AS_GOOD_A_BUFFER = 0.01, 0.15  # a noise this near fGn passes for it
+# Added to each margin: for the meter's bins, and for a library's single precision
+_OWN_SLACK, _LIBRARY_SLACK = 0.002, 0.005
+_USUAL_EXAMPLE, _LONGEST_EXAMPLE = 2**17, 2**20  # samples that a library's lines make
+
+
+@dataclass(frozen=True, eq=False)
+class RateSetting:
+    title: str
+    stack: Stack
+    model: Perlin | None
+    readings: dict[str, Reading]
+    buffer: float | None  # over fGn's; None if no fGn has this H
+
+    def errors(self, hurst: float) -> dict[str, float]:
+        return {name: abs(reading.hurst - hurst) for name, reading in self.readings.items()}
+
+    def misfit(self, hurst: float) -> float:
+        """At most 1 if it passes for fGn."""
+        return max(
+            max(self.errors(hurst).values()) / _AS_GOOD, abs(math.log(self.buffer or 1)) / _AS_GOOD_A_BUFFER
+        )
+
+    def row(self) -> list[str]:
+        buffer = "" if self.buffer is None else f"{self.buffer:.2f} ± {_margin(self.buffer):.2f}"
+        stack = self.stack
+        gain = "" if stack.matched else f"{stack.gain:.4f}"
+        return [
+            self.title,
+            gain,
+            str(stack.octaves),
+            f"{stack.lacunarity:g}",
+            *map(str, self.readings.values()),
+            buffer,
+        ]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RateTuning(Tuning):
+    meter: Meter
+    single: RateSetting | None  # None if it cannot reach the target
+    matched: RateSetting | None
+
+    @property
+    def settings(self) -> list[RateSetting]:
+        return [each for each in (self.single, self.matched) if each]
+
+    @property
+    def chosen(self) -> RateSetting:
+        return next(each for each in self.settings if each.stack is self.stack)
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.request.need.timeline if self.request.need else Timeline()
+
+    @property
+    def recommended(self) -> RateSetting:
+        return min(self.settings, key=lambda each: max(each.misfit(self.hurst), 1))
+
+    @property
+    def advice(self) -> str:
+        best = self.recommended
+        if self.request.gain is not None:
+            low, dfa, whole = map(_short, best.readings.values())
+            return f"As a rate, its H will read {low} by local Whittle, {dfa} by DFA and {whole} by Whittle."
+        if not (self.single and self.matched):
+            return f"Use the {best.title}, which alone can reach H = {self.hurst:g} with these octaves."
+        if best is self.matched:
+            return (
+                f"Use the matched octaves if you can: with {self.single.title}, {self._fault(self.single)}."
+            )
+        if best.misfit(self.hurst) <= 1:
+            return f"Use {best.title}: it is simpler, and here it measures as fGn does."
+        return f"Use {best.title}: with matched octaves, {self._fault(self.matched)}."
+
+    def _fault(self, setting: RateSetting) -> str:
+        errors = setting.errors(self.hurst)
+        worst = max(errors, key=errors.__getitem__)
+        faults = []
+        if errors[worst] > _AS_GOOD:
+            faults.append(f"{ESTIMATORS[worst]} reads {_short(setting.readings[worst])}")
+        if setting.buffer and abs(math.log(setting.buffer)) > _AS_GOOD_A_BUFFER:
+            faults.append(f"a queue needs {setting.buffer:.1f} times fGn's buffer")
+        return " and ".join(faults)
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [self._misreading()]
+        if self.request.library == "fastnoiselite" and not self.stack.gradient:  # whose lines stay near 0
+            found += precision_warnings(self.stack, self.meter.size)
+        return list(filter(None, found))
+
+    def _misreading(self) -> str:
+        request, readings = self.request, self.chosen.readings
+        if request.gain is not None:
+            if readings["local_whittle"].hurst > 1:
+                return "Above 1 it is a path, not a rate. For terrain or motion, read it as a height."
+            return ""
+        errors = self.chosen.errors(self.hurst)
+        if criterion_of(request) == USUAL:
+            del errors["whittle"]  # one persistence cannot mend that, and the advice names it
+        off = [f"{ESTIMATORS[name]} {_short(readings[name])}" for name in errors if errors[name] > MISREAD]
+        if not off:
+            return ""
+        way_out = "Leave the octaves, the cell and the lacunarity to the tuner."
+        if request.criterion not in (None, USUAL) and not request.octaves:
+            way_out = "Tune for the usual estimators, or match the octaves."
+        return f"Others will read another H: {', '.join(off)}. {way_out}"
+
+    def table(self) -> list[list[str]]:
+        shape = ["persistence", "octaves", "factor"] if self.model else ["gain", "octaves", "lacunarity"]
+        return [["", *shape, *ESTIMATORS.values(), "buffer / fGn's"], *(each.row() for each in self.settings)]
+
+    def footnote(self) -> str:
+        size = self.meter.size
+        time = f" ({self.timeline.length(size)})" if self.timeline.seconds else ""
+        text = f"From theory, for one trace of {size:,} samples{time}: 95% of traces read within the ±."
+        if self.chosen.buffer:
+            text += f" The buffer is its {1 - OVERFLOW:.0%} backlog when served at its mean + {SPARE_RATE}σ."
+        if self.stack.cell < size:
+            text += f" The memory ends at {self.stack.cell:,.0f} samples."
+        return text
+
+    def _check(self) -> dict[str, check.FreshCheck]:
+        by_criterion = self.request.gain is None and criterion_of(self.request) != USUAL
+        found = {}
+        for each in sorted(self.settings, key=lambda each: each is not self.chosen):
+            if each.model and by_criterion:
+                found[each.title] = check.by_criterion(each.model)
+            else:
+                found[each.title] = check.by_local_whittle(each.stack, each.model, self.meter.size)
+        return found
+
+    def python(self) -> str:
+        if not self.model:
+            longest = _LONGEST_EXAMPLE if self.request.need else _USUAL_EXAMPLE
+            return python_for(self.request.library, self.stack, min(self.meter.size, longest))
+        lines = ["import lrdviz", "", f"model = {call_for(self.model)}"]
+        for other in self.settings:
+            if other.model and other is not self.chosen:
+                lines.append(f"{'matched' if other is self.matched else 'single'} = {call_for(other.model)}")
+        return "\n".join(lines) + "\n"
+
+    def _details(self) -> dict[str, object]:
+        meter = self.meter
+        details: dict[str, object] = {
+            "lags": [int(meter.blocks[0]), int(meter.blocks[-1])],
+            "amplitudes": self.stack.amplitudes.tolist(),
+            "trace_size": meter.size,
+            "local_whittle_frequencies": meter.low_count,
+            "recommended": self._key(self.recommended),
+            "answers": {self._key(each): _record(each) for each in self.settings},
+        }
+        if not (model := self.model):
+            return details
+        need = self.request.need
+        scales, errors = errors_within(model, self.hurst, need.longest if need else None)
+        return details | {
+            "criterion": "matched" if self.stack.matched else criterion_of(self.request),
+            "fade": model.fade,
+            "unscaled_variance": model._unscaled_variance,
+            "random_start": model.random_start,
+            "longest_scale": int(scales[-1]),
+            "hurst_by_criterion": {criterion: model.hurst_by(criterion) for criterion in CRITERIA.values()},
+            "largest_variance_time_error": float(np.abs(errors).max()),
+        }
+
+    def _key(self, setting: RateSetting) -> str:
+        return "matched" if setting is self.matched else "single"
+
+
+def _margin(buffer: float) -> float:
+    """The meter's queue is an approximation, which is worse the further a noise is from fGn."""
+    return buffer * (0.15 + 0.1 * abs(math.log(buffer)))
+
+
+def _short(reading: Reading) -> str:
+    return str(reading) if reading.bound else f"{reading.hurst:.2f}"
+
+
+def _record(setting: RateSetting) -> dict[str, object]:
+    stack, buffer = setting.stack, setting.buffer
+    return {
+        "octaves": stack.octaves,
+        "lacunarity": stack.lacunarity,
+        "gain": None if stack.matched else stack.gain,
+        "amplitudes": stack.amplitudes.tolist(),
+        "readings": {name: vars(reading) for name, reading in setting.readings.items()},
+        "buffer_over_fgn": buffer and {"ratio": buffer, "margin": _margin(buffer)},
+    }
+
+
+def _measured(title: str, noise: Stack | Perlin, meter: Meter, hurst: float | None) -> RateSetting:
+    """With no target, its buffer is set against that of the fGn that local Whittle takes it for."""
+    stack = noise._stack if isinstance(noise, Perlin) else noise
+    spectrum = stack.spectrum(meter.size)
+    slack = _OWN_SLACK if isinstance(noise, Perlin) else _LIBRARY_SLACK
+    readings = {
+        name: replace(each, margin=each.margin + slack) for name, each in meter.readings(spectrum).items()
+    }
+    hurst = hurst or readings["local_whittle"].hurst
+    buffer = None
+    if 0.45 <= hurst <= HURST_BOUNDS[1]:
+        buffer = meter.buffer(spectrum) / meter.buffer(meter.fgn(hurst))
+    return RateSetting(title, stack, noise if isinstance(noise, Perlin) else None, readings, buffer)
+
+
+def tune_rate(request: Request) -> RateTuning:
+    meter, hurst, own = meter_for(measured_size(request)), request.hurst, request.library == OWN
+    if hurst is None:
+        noise = own_with_gain(request) if own else library_with_gain(request)
+        given = _measured("this setting", noise, meter, None)
+        reading = given.readings["local_whittle"].hurst
+        return RateTuning(request, reading, given.stack, given.model, meter, given, None)
+
+    def single() -> RateSetting:
+        if own:
+            return _measured("one persistence", own_single(request, hurst), meter, hurst)
+        return _measured("one gain", library_single(request, hurst), meter, hurst)
+
+    def matched() -> RateSetting:
+        noise = own_matched(request, hurst) if own else library_matched(request, hurst)
+        return _measured("matched octaves", noise, meter, hurst)
+
+    # Only the setting that was asked for must be within reach.
+    asked, other = (matched, single) if request.matched else (single, matched)
+    chosen = asked()
+    found: dict[object, RateSetting] = {asked: chosen}
+    with suppress(ValueError):
+        found[other] = other()
+    return RateTuning(
+        request, hurst, chosen.stack, chosen.model, meter, found.get(single), found.get(matched)
+    )
