@@ -48,10 +48,10 @@ def main():
     )
 
     step, ramp = np.arange(SIZE) >= SIZE // 2, np.linspace(0, 2, SIZE)
-    warned = [
+    with_warnings = [
         f"{np.mean([any(each.warnings for each in fit.values()) for fit in fits[h]]):.1%}" for h in HURSTS
     ]
-    rows = [["clean fGn: any warning from any estimator", *warned]]
+    rows = [["clean fGn: any warning from any estimator", *with_warnings]]
     rows.append(["its cumulative sum", *(flagged(traces[h].cumsum(axis=1), "path") for h in HURSTS)])
     rows.append(["plus a trend of 2σ", *(flagged(traces[h] + ramp, "shift") for h in HURSTS)])
     rows.append(["plus a 1σ level shift", *(flagged(traces[h] + step, "shift") for h in HURSTS)])

@@ -6,7 +6,7 @@ from timing import table
 import lrdviz
 from lrdviz.exploration import readings
 from lrdviz.exploration.chance import gaussian, simulated
-from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.generators import GENERATORS
 from lrdviz.theory.marginals import NAMED
 
@@ -18,7 +18,7 @@ def coverage(model, size, stretch=None, traces=TRACES):
     """The lowest and highest share held on each curve, and the share that each margin covers."""
     whole, fit_range = Theory(model, size), readings.own_fit_range(model, size)
     theory = whole.stretch(*stretch) if stretch else whole
-    first = Subject.generated(whole, 0).stretch(stretch)
+    first = TraceAnalysis.generated(whole, 0).stretch(stretch)
     expected = readings.expect(theory, fit_range, first.ranged_fits(fit_range))
     if gaussian.applies(theory):
         bands, margins = gaussian.bands(theory), {name: each.margin for name, each in expected.items()}
@@ -28,11 +28,11 @@ def coverage(model, size, stretch=None, traces=TRACES):
         margins = simulated.margins(results, expected)
     held, covered = {name: [] for name in CURVES}, {name: [] for name in margins}
     for seed in range(traces):
-        subject = Subject.generated(whole, 10_000 + seed).stretch(stretch)
-        for name, heights in bands.measure(subject.values).items():
+        analysis = TraceAnalysis.generated(whole, 10_000 + seed).stretch(stretch)
+        for name, heights in bands.measure(analysis.values).items():
             band = getattr(bands, name)
             held[name].append((band.low <= heights) & (heights <= band.high))
-        for name, hurst in readings.read(subject, fit_range, subject.ranged_fits(fit_range)).items():
+        for name, hurst in readings.read(analysis, fit_range, analysis.ranged_fits(fit_range)).items():
             covered[name].append(abs(hurst - expected[name].hurst) <= margins[name])
     shares = {name: np.mean(rows, axis=0) for name, rows in held.items()}
     return bands, shares, {name: np.mean(rows) for name, rows in covered.items()}

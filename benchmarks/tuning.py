@@ -22,7 +22,7 @@ def rate_rows(longest, traces, queues):
     rng, found = np.random.default_rng(longest), {}
     for hurst in HURSTS:
         tuning = lrdviz.tune(hurst, longest=longest)
-        size = tuning.meter.size
+        size = tuning.predictor.size
         exact = typical_buffer(lrdviz.Circulant(hurst=hurst), size, queues, rng)
         for setting in tuning.settings:
             drawn = (setting.model.sample(size, rng) for _ in range(traces))

@@ -1,4 +1,4 @@
-"""Three ways to keep a result: a `ByteCache` for the process, `lazy` for an object, `Stages` for a page."""
+"""Three ways to keep a result: for the process, for one object, and for one page."""
 
 import functools
 import threading
@@ -66,9 +66,9 @@ class ByteCache:
 
 
 CACHE = ByteCache(MAX_BYTES)
-KEPT = ByteCache(4 * 2**20)  # tables and templates; apart, so that long traces do not push them out
+TABLE_CACHE = ByteCache(4 * 2**20)  # tables and templates; apart, so that long traces do not push them out
 cached = CACHE.remembering
-kept = KEPT.remembering
+cached_table = TABLE_CACHE.remembering
 
 
 class lazy(Generic[Result]):
@@ -84,7 +84,7 @@ class lazy(Generic[Result]):
         return value
 
 
-class Stages:
+class StageCache:
     """Remembers the last result of each named stage, so that a change recomputes only what it affects."""
 
     def __init__(self) -> None:

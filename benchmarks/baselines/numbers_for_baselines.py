@@ -1,8 +1,8 @@
 """What both baseline pages show. It is the library's own arithmetic, so the ratios compare pages alone."""
 
-from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.generators import generator_named
-from lrdviz.plots.linked.traces import Shown
+from lrdviz.plots.linked.traces import ShownTrace
 
 COLOURS = {"sample": "#2385c4", "theory": "#e0650f", "fgn": "#8a8a8a"}
 CURVES = ("variance-time", "periodogram", "acf")
@@ -17,13 +17,13 @@ def opening(name):
 
 
 def numbers(model):
-    subject = Subject.generated(Theory(model, model.opening_size), 1)
-    lines = {("trace", "sample"): Shown(subject.values).envelope()}
+    analysis = TraceAnalysis.generated(Theory(model, model.opening_size), 1)
+    lines = {("trace", "sample"): ShownTrace(analysis.values).envelope()}
     for role, curves in zip(
-        COLOURS, (subject.curves, subject.theory.curves, subject.fgn_curves), strict=True
+        COLOURS, (analysis.curves, analysis.theory.curves, analysis.fgn_curves), strict=True
     ):
         lines["variance-time", role] = curves.scales, curves.variances
         lines["periodogram", role] = curves.frequencies, curves.power
         lines["acf", role] = curves.lags, abs(curves.acf)
     lines = {key: {"x": x.astype("float32"), "y": y.astype("float32")} for key, (x, y) in lines.items()}
-    return lines, subject.matrix(32, "own").astype("float32")
+    return lines, analysis.matrix(32, "own").astype("float32")

@@ -12,7 +12,7 @@ from lrdviz.assessment.averaging.posterior import Posterior
 from lrdviz.assessment.averaging.spectrum import cosine_bands
 from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.checks.findings import VOLATILITY
-from lrdviz.assessment.remedies import NextStep, Remedies, next_step, treated
+from lrdviz.assessment.remedies import NextStep, Remedies, next_step, with_remedies
 from lrdviz.assessment.scales import Doublings, ScaleRange
 from lrdviz.estimators.result import Z_95, Points
 from lrdviz.estimators.series import Series
@@ -24,13 +24,13 @@ _CONVINCING_ODDS = 3
 
 
 @dataclass(frozen=True)
-class Judgement:
+class Verdict:
     word: str
     hurst: float
     interval: tuple[float, float]
 
     @classmethod
-    def of(cls, posterior: Posterior) -> "Judgement":
+    def of(cls, posterior: Posterior) -> "Verdict":
         low, hurst, high = map(posterior.quantile, (0.025, 0.5, 0.975))
         odds = posterior.odds_of_memory
         top = min(high + ALLOWANCE, 2.0)
@@ -60,7 +60,7 @@ _OF_STEPS = {"yes": "have long memory", "no": "have no long memory", "cannot tel
 _ALLOWED_FOR = ("cycle", "skew")  # by the answer, so that only the estimators gain from their remedies
 
 
-def _figures(verdict: Judgement) -> str:
+def _figures(verdict: Verdict) -> str:
     low, high = verdict.interval
     if verdict.hurst > _HIGHEST_READING:
         return "H is 2 or more"
@@ -70,14 +70,14 @@ def _figures(verdict: Judgement) -> str:
     return f"H = {verdict.hurst:.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
 
 
-def _headline(verdict: Judgement, diagnosis: Diagnosis, step: NextStep | None, finest: ScaleRange) -> str:
+def _headline(verdict: Verdict, diagnosis: Diagnosis, step: NextStep | None, finest: ScaleRange) -> str:
     if diagnosis.level != "path":
         return f"{_OPENINGS[verdict.word]}: {_figures(verdict)}."
     if not step or step.finding != "path":
         why = "under noise that hides its steps" if finest.hurst < _UNDER_NOISE else "with no steady mean"
         return f"A path, {why}: {_figures(verdict)}."
     steps = "log returns" if step.remedy == "log_returns" else "steps"
-    theirs = Judgement.of(step.after.posterior)
+    theirs = Verdict.of(step.after.posterior)
     shown = "are a path too" if theirs.interval[0] > 1 else _OF_STEPS[theirs.word]
     return f"A path, whose {steps} {shown}: their {_figures(theirs)}."
 
@@ -86,13 +86,13 @@ def _reading(part: ScaleRange) -> str:
     return "{:.2f} ({:.2f}–{:.2f})".format(part.hurst, *part.interval).replace("-", "−")
 
 
-def _by_scale(scales: Sequence[ScaleRange], subject: str) -> str:
+def _by_scale(scales: Sequence[ScaleRange], analysis: str) -> str:
     spans = [f"from {scales[0].span}", *(f"to {part.span.partition(' to ')[2]}" for part in scales[1:])]
     parts = [f"{_reading(part)} {span}" for part, span in zip(scales, spans, strict=True)]
-    return f"{subject} {listed(parts)}."
+    return f"{analysis} {listed(parts)}."
 
 
-def _meaning(verdict: Judgement, diagnosis: Diagnosis, scales: Sequence[ScaleRange]) -> str:
+def _meaning(verdict: Verdict, diagnosis: Diagnosis, scales: Sequence[ScaleRange]) -> str:
     if diagnosis.level == "path":
         return "A random walk has 1.5, and its steps 0.5."
     if verdict.word == "yes":
@@ -116,7 +116,7 @@ def _advice(step: NextStep | None) -> str:
 
 
 def _explanation(
-    lead: str, verdict: Judgement, diagnosis: Diagnosis, step: NextStep | None, scales: Sequence[ScaleRange]
+    lead: str, verdict: Verdict, diagnosis: Diagnosis, step: NextStep | None, scales: Sequence[ScaleRange]
 ) -> str:
     """What follows the headline. What the figures mean is left out where there is no room for it."""
     by_scale = _by_scale(
@@ -208,9 +208,9 @@ def _doublings(diagnosis: Diagnosis) -> Doublings:
     return Doublings.of(values, 1 - gaps.mean())
 
 
-def assessed(diagnosis: Diagnosis, step: NextStep | None) -> Assessment:
+def assessment_of(diagnosis: Diagnosis, step: NextStep | None) -> Assessment:
     diagnosis.refuse_if_unreadable()
-    verdict, doublings = Judgement.of(diagnosis.posterior), _doublings(diagnosis)
+    verdict, doublings = Verdict.of(diagnosis.posterior), _doublings(diagnosis)
     scales = doublings.ranges(diagnosis.trace.timeline, diagnosis.level == "shift")
     headline = _headline(verdict, diagnosis, step, scales[0])
     return Assessment(
@@ -257,8 +257,8 @@ def assess(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Assessment
     >>> [part.span for part in answer.scales]
     ['1 to 2,048 samples']
     """
-    diagnosis = Diagnosis(Series(treated(x, remedies)), period)
-    return assessed(diagnosis, next_step(diagnosis))
+    diagnosis = Diagnosis(Series(with_remedies(x, remedies)), period)
+    return assessment_of(diagnosis, next_step(diagnosis))
 
 
 HIGHEST_STEADY_HURST = 0.95  # past this, most of the variance would lie beyond any trace
@@ -274,7 +274,7 @@ def _coarsest_well_measured(scales: list[ScaleRange]) -> ScaleRange:
     return sure[-1] if sure else min(scales, key=lambda each: _width(each.interval))
 
 
-def onward_hurst(answer: Assessment) -> tuple[float, str]:
+def extrapolated_hurst(answer: Assessment) -> tuple[float, str]:
     """The H, and the span of scales that it was read on, which is empty if it is the assessed one.
 
     A wide interval says only that the record cannot tell whether its memory goes on for ever. The memory

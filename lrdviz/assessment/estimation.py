@@ -8,7 +8,7 @@ from typing import Any
 from lrdviz.assessment.answer import Assessment, assess
 from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.checks.level import ROUGH, FgnFit
-from lrdviz.assessment.remedies import NextStep, Remedies, next_step, treated
+from lrdviz.assessment.remedies import NextStep, Remedies, next_step, with_remedies
 from lrdviz.estimators import (
     METHODS,
     TITLES,
@@ -72,7 +72,7 @@ def plain_fit(diagnosis: Diagnosis) -> FgnFit:
     return fit if fit.series is diagnosis.series else FgnFit(diagnosis.series)
 
 
-def _with_yardsticks(diagnosis: Diagnosis, lone: Estimate) -> list[Estimate]:
+def _with_reference_fits(diagnosis: Diagnosis, lone: Estimate) -> list[Estimate]:
     """Whittle and local Whittle, in the form that the user would get by asking for them."""
     if lone.bounds != _FGN_BOUNDS:  # its model is not fGn, so fGn's are no yardsticks
         return [lone]
@@ -86,7 +86,7 @@ def _with_yardsticks(diagnosis: Diagnosis, lone: Estimate) -> list[Estimate]:
 def _disagreement(
     diagnosis: Diagnosis, estimates: list[Estimate], titles: Mapping[str, str]
 ) -> dict[str, str]:
-    compared = estimates if len(estimates) > 1 else _with_yardsticks(diagnosis, estimates[0])
+    compared = estimates if len(estimates) > 1 else _with_reference_fits(diagnosis, estimates[0])
     pair = _furthest_apart([each for each in compared if not each.at_bound])
     if not pair:
         return {}
@@ -97,7 +97,7 @@ def _disagreement(
     return {"disagreement": f"The estimators disagree, so do not average them: {low}, and {high}."}
 
 
-def warned(
+def with_warnings(
     diagnosis: Diagnosis, step: NextStep | None, estimates: list[Estimate], titles: Mapping[str, str]
 ) -> dict[str, Estimate]:
     shared = _of_the_data(diagnosis, step) | _misfit(diagnosis) | _disagreement(diagnosis, estimates, titles)
@@ -134,7 +134,7 @@ def estimates_by(
     x: Any, fits: list[Fit], fit_range: Any, corrected: bool, remedies: Remedies, period: Any
 ) -> dict[str, Estimate]:
     """Each fit's estimate of the series, with its warnings, under the name of its method."""
-    series = Series(treated(x, remedies, gaps=False) if remedies else x)
+    series = Series(with_remedies(x, remedies, gaps=False) if remedies else x)
     fit_range = range_in_samples(fit_range, series.trace.timeline)
     diagnosis = Diagnosis(series, period)
     estimates = [
@@ -143,7 +143,7 @@ def estimates_by(
         else fit(series, fit_range, corrected)
         for fit in fits
     ]
-    return warned(diagnosis, next_step(diagnosis), estimates, TITLES)
+    return with_warnings(diagnosis, next_step(diagnosis), estimates, TITLES)
 
 
 def estimate_all(

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from lrdviz.arrays import Array
-from lrdviz.assessment.answer import Assessment, assessed
+from lrdviz.assessment.answer import Assessment, assessment_of
 from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.checks.tails import Normality, normality
-from lrdviz.assessment.estimation import OF_THE_MODEL, all_warnings, warned
+from lrdviz.assessment.estimation import OF_THE_MODEL, all_warnings, with_warnings
 from lrdviz.assessment.remedies import NextStep, next_step
 from lrdviz.cache import lazy
 from lrdviz.estimators import TITLES, Estimate, estimator_named, range_in_samples
@@ -77,7 +77,7 @@ class Measurement:
 
     @lazy
     def answer(self) -> Assessment:
-        return assessed(self.diagnosis, self.step)
+        return assessment_of(self.diagnosis, self.step)
 
     def estimates(
         self, methods: Iterable[str], fit_range: Any, corrected: bool, order: tuple[int, int] | None
@@ -95,4 +95,4 @@ class Measurement:
             raise ValueError(
                 "The fit range is too narrow for every estimator. Widen it." if refusals[1:] else refusals[0]
             )
-        return warned(self.diagnosis, self.step, made, TITLES), refusals
+        return with_warnings(self.diagnosis, self.step, made, TITLES), refusals

@@ -30,12 +30,12 @@ def _transformed(trace: Trace, values: Array, note: str) -> Trace:
     return replace(_changed(trace, values, note), in_bytes=False)
 
 
-def _logs(trace: Trace, way_out: str) -> Array:
+def _logs(trace: Trace, suggestion: str) -> Array:
     if trace.values.min() <= 0:
         first = int(np.argmax(trace.values <= 0))
         raise ValueError(
             f"Logs need values above zero, and there is {number(trace.values[first])} at "
-            f"{trace.timeline.where(first)}. Use the remedy {way_out}."
+            f"{trace.timeline.where(first)}. Use the remedy {suggestion}."
         )
     return np.log(trace.values)
 
@@ -197,7 +197,7 @@ def _untreated_after(trace: Trace, step: Remedy, arguments: list[str]) -> Trace 
     return None
 
 
-def treated(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
+def with_remedies(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
     steps, trace = parsed(remedies), as_trace(x, SHORTEST, gaps=gaps)
     for name, arguments in steps:
         spread, untreated = np.ptp(trace.values), _untreated_after(trace, REMEDIES[name], arguments)
@@ -230,7 +230,9 @@ def remedy(x: Any, *remedies: Remedies) -> Trace:
     >>> remedy(np.exp(np.arange(100.0) % 2), "log_returns", "abs").values[:3].tolist()
     [1.0, 1.0, 1.0]
     """
-    return treated(x, [each for some in remedies for each in ([some] if isinstance(some, str) else some)])
+    return with_remedies(
+        x, [each for some in remedies for each in ([some] if isinstance(some, str) else some)]
+    )
 
 
 MOST_STEPS = 3  # past these, the H would be more the remedies' than the data's
@@ -308,7 +310,7 @@ def _after(name: str, remedy: str, before: Diagnosis) -> Diagnosis:
     if remedy == "remove_cycle":  # the diagnosis has already done that
         return Diagnosis(Series(replace(before.trace, values=before.rest.whole.raw)))
     periods = [] if name == "empty" else before.periods  # wider bins would need other periods
-    return Diagnosis(Series(treated(before.series.trace, remedy)), periods)
+    return Diagnosis(Series(with_remedies(before.series.trace, remedy)), periods)
 
 
 def _tried(name: str, diagnosis: Diagnosis) -> NextStep | None:

@@ -13,11 +13,16 @@ import scipy
 from lrdviz.arrays import Array, Indices, as_count
 from lrdviz.assessment.answer import ALLOWANCE
 from lrdviz.assessment.averaging.families import HURSTS, STEP, fgn_logs
-from lrdviz.assessment.averaging.posterior import BandSpectrum, Posterior, Version, neighbour_correlation
+from lrdviz.assessment.averaging.posterior import (
+    BandSpectrum,
+    Posterior,
+    SeriesVersion,
+    neighbour_correlation,
+)
 from lrdviz.assessment.averaging.spectrum import cosine_bands
 from lrdviz.assessment.checks.tails import SMOOTH
 from lrdviz.assessment.measurement import Measurement
-from lrdviz.assessment.remedies import Remedies, treated
+from lrdviz.assessment.remedies import Remedies, with_remedies
 from lrdviz.estimators.result import Z_95
 from lrdviz.estimators.series import FLOOR
 from lrdviz.traces.timeline import DATE, Timeline
@@ -45,7 +50,7 @@ def _less_a_step(rows: Array) -> Array:
 class Windows:
     """Of one length, in a version of the series."""
 
-    def __init__(self, version: Version, window: int) -> None:
+    def __init__(self, version: SeriesVersion, window: int) -> None:
         self._values, self._window, self._bands = version.completed, window, cosine_bands(window)
         self._known = np.concatenate([[0], np.cumsum(~np.isnan(version.rest))])
         self._flat = np.concatenate([[0, 0], np.cumsum(np.diff(version.rest) == 0)])
@@ -127,7 +132,7 @@ class Rolling:
         )
 
 
-def _habits(version: Version, window: int, hurst: float) -> tuple[float, float]:
+def _level_effect_and_scatter(version: SeriesVersion, window: int, hurst: float) -> tuple[float, float]:
     """How a window's slope follows its level, as in many skewed series, and how many times more than
     Gaussian theory says it then scatters. Both come from neighbouring quarters, which share their H."""
     quarters = Windows(version, max(window // 4, 64))
@@ -183,7 +188,7 @@ def _window_and_step(line: Timeline, size: int, window: Any, step: Any) -> tuple
     return window, step
 
 
-def _versions(measurement: Measurement) -> tuple[list[Version], int]:
+def _versions(measurement: Measurement) -> tuple[list[SeriesVersion], int]:
     """A path is read by its steps, whose ranks do not mind how it grows. Its H is then 1 more than theirs."""
     diagnosis = measurement.diagnosis
     step = measurement.step if diagnosis.level == "path" else None
@@ -192,12 +197,14 @@ def _versions(measurement: Measurement) -> tuple[list[Version], int]:
     # The first value has no step, and nor has a gap that follows it.
     lacking = (diagnosis.versions[0].rest.size - step.after.versions[0].rest.size, 0)
     return [
-        Version(np.pad(each.rest, lacking, "edge"), each.spectrum, np.pad(each.completed, lacking, "edge"))
+        SeriesVersion(
+            np.pad(each.rest, lacking, "edge"), each.spectrum, np.pad(each.completed, lacking, "edge")
+        )
         for each in step.after.versions
     ], 1
 
 
-def rolled(measurement: Measurement, window: Any = None, step: Any = None) -> Rolling:
+def rolling_estimates(measurement: Measurement, window: Any = None, step: Any = None) -> Rolling:
     diagnosis = measurement.diagnosis
     diagnosis.refuse_if_unreadable()
     line = diagnosis.trace.timeline
@@ -211,7 +218,7 @@ def rolled(measurement: Measurement, window: Any = None, step: Any = None) -> Ro
         raise ValueError("Every window is mostly a gap, or holds one value. Change the window's length.")
     posterior = Posterior.pooled([Posterior.of(part.mean_spectrum()) for part in each])
     middle = posterior.quantile(0.5)
-    pull, scatter = _habits(read[-1], window, middle)
+    pull, scatter = _level_effect_and_scatter(read[-1], window, middle)
 
     # The moving windows come first, and then the separate ones, which are tested.
     both, moving, apart = np.append(starts, windows.apart), slice(starts.size), slice(starts.size, None)
@@ -285,8 +292,8 @@ def rolling(
     >>> table.hurst.iloc[[0, -1]].round(1).tolist(), table.attrs["changes"]
     ([0.6, 0.9], True)
     """
-    trace = treated(x, remedies)
-    table = as_table(rolled(Measurement(trace, period), window, step), trace)
+    trace = with_remedies(x, remedies)
+    table = as_table(rolling_estimates(Measurement(trace, period), window, step), trace)
     if (zone := getattr(getattr(x, "index", None), "tz", None)) is not None and trace.timeline.unit == DATE:
         table.index = (table.index - x.index.min().utcoffset()).tz_localize("UTC").tz_convert(zone)
     return table

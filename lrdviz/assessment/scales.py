@@ -13,7 +13,7 @@ import numpy as np
 from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.assessment.averaging.posterior import neighbour_correlation
 from lrdviz.assessment.checks.tails import SMOOTH
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 from lrdviz.estimators.result import Z_95
 from lrdviz.estimators.series import FLOOR
 from lrdviz.traces.timeline import Timeline
@@ -58,7 +58,7 @@ def _squares_by_stretch(sums: Array, scale: int) -> tuple[Array, Indices]:
     return np.add.reduceat(squares, edges[:-1]), np.diff(edges)
 
 
-@kept
+@cached_table
 def _gaussian_covariance(first: int, count: int) -> Array:
     """Of the H of so many doublings, times the record's length."""
     orders = np.arange(count + 1)
@@ -69,7 +69,7 @@ def _gaussian_covariance(first: int, count: int) -> Array:
     return np.diff(np.diff(of_logs, axis=0), axis=1) / (2 * np.log(2)) ** 2
 
 
-@kept
+@cached_table
 def _partitions(count: int, ranges: int) -> tuple[list[tuple[int, ...]], Array]:
     """Each way to cut so many doublings into ranges: its edges, and which doublings each range holds."""
     every = [(0, *cuts, count) for cuts in combinations(range(1, count), ranges - 1)]

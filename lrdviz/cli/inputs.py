@@ -12,7 +12,7 @@ import param
 
 import lrdviz
 from lrdviz.assessment.remedies import REMEDIES, USUAL_WIDTH, chain_of
-from lrdviz.io.report import Ledger
+from lrdviz.io.report import ReadReport
 from lrdviz.settings.values import to_text
 from lrdviz.traces.trace import Trace
 
@@ -101,23 +101,26 @@ def explained_by(trace: Trace) -> Iterator[None]:
         raise ValueError("\n- ".join([in_flags(str(error)), *trace.notes])) from None
 
 
-def _show(ledger: Ledger) -> None:
+def _show(report: ReadReport) -> None:
     marks = {"data": "[{}]", "time": "<{}>", "": "{}"}
     print("[the column], <its time>", file=sys.stderr)
-    for line in ledger.preview():
+    for line in report.preview():
         text = "".join(marks[role].format(piece) for piece, role in line.pieces).expandtabs(4)[:70]
         printable = "".join(each if each.isprintable() else "?" for each in text)
         print(f"{line.number:>7}  {printable:<70}  {line.status}", file=sys.stderr)
 
 
 def read_input(path: str, options: argparse.Namespace) -> Trace:
-    from lrdviz.io.reading import read_into, read_trace  # pandas is slow to load, and most commands need none
+    from lrdviz.io.reading import (  # pandas is slow to load, and most commands need none
+        read_trace,
+        read_with_report,
+    )
 
     names = list(inspect.signature(read_trace).parameters)[1:]
     reading = {name: getattr(options, name) for name in names}
-    ledger = Ledger()
+    report = ReadReport()
     try:
-        trace = read_into(ledger, sys.stdin.buffer if path == "-" else path, **reading)
+        trace = read_with_report(report, sys.stdin.buffer if path == "-" else path, **reading)
     except ValueError as error:
         flags = re.sub(
             rf"(?<=[sS]et )({'|'.join(names)})\b",
@@ -127,6 +130,6 @@ def read_input(path: str, options: argparse.Namespace) -> Trace:
         raise ValueError(flags) from None
     finally:
         if options.show:
-            _show(ledger)
+            _show(report)
     with explained_by(trace):
         return lrdviz.remedy(trace, chain_of(options.remedies or [], options.period))

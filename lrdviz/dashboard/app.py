@@ -13,13 +13,13 @@ from lrdviz.dashboard.lessons.course import read_lessons
 from lrdviz.dashboard.lessons.editor import LessonEditor
 from lrdviz.dashboard.lessons.lesson import Lesson
 from lrdviz.dashboard.pages import PAGE_KINDS, new_state
-from lrdviz.dashboard.runtime.connection import Connection, Return
+from lrdviz.dashboard.runtime.connection import Connection, ResumedPage
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.sidebar.generator import GeneratorPanel, QuickStrip
 from lrdviz.dashboard.sidebar.sharing import Sharing
 from lrdviz.dashboard.state.visitor import restore, snapshot
 from lrdviz.dashboard.widgets.controls import set_or_restore
-from lrdviz.dashboard.widgets.form import Form, column, enter_again, gathering, row
+from lrdviz.dashboard.widgets.form import Form, batched_changes, column, replay_inputs, row
 from lrdviz.dashboard.widgets.parts import Button, NarrowScreen, Text, group
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.registry import on_register
@@ -175,10 +175,10 @@ class Explorer(pn.viewable.Viewer):
             self._quick = QuickStrip(self.state)
             self._repeat_notices()
             self._quick.refresh(self._current.main_parameter(), self._current.uses_generator)
-            self._make_way()
+            self._update_sidebar()
             self.main.insert(0, self._quick.form)
 
-    def _make_way(self) -> None:
+    def _update_sidebar(self) -> None:
         """A lesson's step has one control, beside its text."""
         self.sidebar.visible = not self._current.is_focused
         self.sidebar.css_classes = ["shut"] if self._current.is_focused else []
@@ -209,7 +209,7 @@ class Explorer(pn.viewable.Viewer):
             *self._current.body.select(Form),
         ]
 
-    def _resume(self, kept: Return) -> None:
+    def _resume(self, kept: ResumedPage) -> None:
         problems = []
         with self.state.batch():
             if kept.draft and not self.state.draft:
@@ -218,7 +218,7 @@ class Explorer(pn.viewable.Viewer):
             if kept.snapshot is not None:
                 problems += restore(self.state, kept.snapshot)
             problems += self.lessons.follow_link()
-        enter_again(self._forms, kept.inputs)
+        replay_inputs(self._forms, kept.inputs)
         self._notify(problems)
 
     def _build(self, key: str) -> None:
@@ -237,7 +237,7 @@ class Explorer(pn.viewable.Viewer):
         """What merely describes the setting travels with its frame, in the same message."""
         self._generator.show_target()
         self.lessons.refresh(self._current)
-        self._make_way()
+        self._update_sidebar()
         self._repeat_notices()
         self._sharing.refresh()
         self._editor.refresh()
@@ -246,16 +246,16 @@ class Explorer(pn.viewable.Viewer):
 
     def _refresh(self, at_once: bool = False) -> None:
         key, problems = self.state.page, self.lessons.follow_link()
-        with pn.io.hold(self._loop.document), gathering():
+        with pn.io.hold(self._loop.document), batched_changes():
             if key not in self.pages:
                 self._build(key)
             self._generator.refresh(self._current.uses_generator, self._current.uses_length)
             self._present.pressed = self.state.present
-            self._current.concentrate(self.lessons.focus())
+            self._current.set_focus(self.lessons.focus())
             self.lessons.refresh(self._current)
-            self._make_way()
+            self._update_sidebar()
             self.main.styles = {**self.main.styles, **self._main_styles()}
-            self._current.dress(self.state.dark, self.state.present)
+            self._current.set_theme(self.state.dark, self.state.present)
             self._current.refresh(at_once)
             if self._quick:
                 self._quick.refresh(self._current.main_parameter(), self._current.uses_generator)
@@ -283,4 +283,4 @@ class Explorer(pn.viewable.Viewer):
         self.state.dark = dark
         self._sharing.refresh()
         for page in self.pages.values():
-            page.dress(dark, self.state.present)
+            page.set_theme(dark, self.state.present)

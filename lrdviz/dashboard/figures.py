@@ -5,11 +5,11 @@ from typing import Any
 
 from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.linked.frames import LinkedFrames
-from lrdviz.dashboard.pages import PAGE_KINDS, new_state, unseen_page
+from lrdviz.dashboard.pages import PAGE_KINDS, new_state, offscreen_page
 from lrdviz.dashboard.pages.measure.frames import MeasureFrames
 from lrdviz.dashboard.pages.measure.page import MeasureOptions, MeasurePage
 from lrdviz.dashboard.state.base_options import UPLOAD
-from lrdviz.dashboard.state.sources import ReadResult, Source, Upload
+from lrdviz.dashboard.state.sources import MeasuredSource, ReadResult, Upload
 from lrdviz.messages import listed, quoted
 from lrdviz.plots.chart import Chart
 from lrdviz.settings import Settings
@@ -45,12 +45,12 @@ def of_setting(setting: Settings | Mapping[str, str], name: str | None) -> Chart
     if problems := state.load(setting) if isinstance(setting, Settings) else state.load_query(setting):
         raise ValueError(f"The setting does not open as it stands. {problems[0]}")
     state.options[state.page].param.update(_options_that_show(name, PAGE_KINDS[state.page]))
-    page = unseen_page(state)
+    page = offscreen_page(state)
     return _chosen(page.final_charts(_spelled(name or "")), page.plot_names, name)
 
 
 def of_data(trace: Trace, name: str | None, period: str | None) -> Chart:
-    source = Source(UPLOAD, Upload("data", b""), ())
+    source = MeasuredSource(UPLOAD, Upload("data", b""), ())
     options = MeasureOptions(period=period, **_options_that_show(name, MeasurePage))
     frame = MeasureFrames(LinkedFrames()).frame(source, ReadResult(trace), options)
     return _chosen(frame.charts, MeasurePage.plot_names, name)

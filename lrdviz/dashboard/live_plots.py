@@ -18,10 +18,10 @@ from lrdviz.dashboard.runtime.connection import Connection
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.base_options import SourceOptions
-from lrdviz.dashboard.widgets.form import Form, column, enter_again
+from lrdviz.dashboard.widgets.form import Form, column, replay_inputs
 from lrdviz.dashboard.widgets.parts import group
 from lrdviz.estimators.series import SHORTEST
-from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.generators import Generator
 from lrdviz.plots.words import Block, Bullets, Paragraph
 from lrdviz.traces.trace import Trace, as_trace
@@ -107,7 +107,7 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
         watcher = self.param.watch(lambda *_: loop.run(follow), ["model", "size", "seed"])
         if self.reconnect:
             holder.append(
-                Connection(loop, lambda kept: enter_again(lambda: holder.select(Form), kept.inputs))
+                Connection(loop, lambda kept: replay_inputs(lambda: holder.select(Form), kept.inputs))
             )
         return holder, close
 
@@ -133,7 +133,7 @@ class _ModelPlots(ExplorePage):
 class _DataPlots(Board[LinkedFrame]):
     def __init__(self, loop: PageLoop) -> None:
         super().__init__(LinkedOptions(), loop)
-        self.dress(pn.config.theme == "dark", large=False)
+        self.set_theme(pn.config.theme == "dark", large=False)
         answer = self.text("answer")
         self.linked = LinkedView(self, lambda scales: setattr(self.options, "fit_range", scales))
         self.body.extend(self.linked.on_one_screen(above=[answer]))
@@ -150,8 +150,8 @@ class _DataPlots(Board[LinkedFrame]):
         view = self.snapshot()
 
         def compute() -> LinkedFrame:
-            subject = self.stages.get("subject", trace, lambda: Subject(trace.values))
-            frame = self.linked.frames.frame(subject, view)
+            analysis = self.stages.get("analysis", trace, lambda: TraceAnalysis(trace.values))
+            frame = self.linked.frames.frame(analysis, view)
             part = trace[slice(*frame.selection)] if frame.selection else trace
             answer = self.stages.get("answer", (trace, frame.selection), lambda: _answer(part))
             charts = dict(frame.charts)
@@ -163,8 +163,8 @@ class _DataPlots(Board[LinkedFrame]):
 
         return Job(compute, 4 * trace.values.size)
 
-    def make_room(self, frame: LinkedFrame) -> None:
-        self.linked.make_room(frame)
+    def add_missing_views(self, frame: LinkedFrame) -> None:
+        self.linked.add_missing_views(frame)
 
     def after_paint(self, frame: LinkedFrame) -> None:
         self.linked.after_paint(frame, self._trace.values.size)

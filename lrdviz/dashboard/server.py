@@ -31,7 +31,7 @@ _FULL = """<!doctype html>
 <code>LRDVIZ_MAX_VISITORS</code> in its environment.</p></body></html>"""
 
 
-def _is_the_only_app() -> bool:
+def _is_only_app_in_process() -> bool:
     """Neither Panel nor Bokeh tells a session of its server, so this looks for those in the process."""
     found = gc.get_referrers(BokehTornado, *BokehTornado.__subclasses__())
     return sum(len(each.app_paths) for each in found if isinstance(each, BokehTornado)) == 1
@@ -39,7 +39,7 @@ def _is_the_only_app() -> bool:
 
 def _tune_process() -> None:
     """All of this reaches every app in the process."""
-    if _is_the_only_app():
+    if _is_only_app_in_process():
         tune_for_small_jobs()
         gc.freeze()  # so that collecting garbage passes over the imported libraries
         gc.set_threshold(50_000, 10, 10)  # at the usual 700, it goes through every session again and again

@@ -3,11 +3,11 @@
 import numpy as np
 
 from lrdviz.arrays import Array, Indices, powers_of_two
-from lrdviz.estimators.fitting.scaling import Behaviour, Law, default_range, fit_scaling
+from lrdviz.estimators.fitting.scaling import ScalingLaw, StatisticOnFgn, default_range, fit_scaling
 from lrdviz.estimators.result import Estimate, FitRange
 from lrdviz.estimators.series import Series, blocks
 
-LAW = Law(2, 0)
+LAW = ScalingLaw(2, 0)
 
 
 def squared_fluctuations(values: Array, scales: Indices) -> Array:
@@ -44,7 +44,7 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
         LAW,
         scales,
         squared_fluctuations(series.values, scales),
-        Behaviour.calibrated("dfa", LAW, scales, counts),
+        StatisticOnFgn.calibrated("dfa", LAW, scales, counts),
         weights=counts if corrected else np.ones(scales.size),
         unit=series.variance,
         fit_range=fit_range or default_range(series.size, finest=4, at_4096=8),

@@ -4,11 +4,11 @@ import numpy as np
 
 from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.estimators.fitting import calibration
-from lrdviz.estimators.fitting.scaling import Behaviour, Law, default_range, fit_scaling
+from lrdviz.estimators.fitting.scaling import ScalingLaw, StatisticOnFgn, default_range, fit_scaling
 from lrdviz.estimators.result import Estimate, FitRange
 from lrdviz.estimators.series import Series, blocks, halvings
 
-LAW = Law(1, 0)
+LAW = ScalingLaw(1, 0)
 _PIECE = 2**16  # samples at a time, which stay in the processor's cache
 
 
@@ -58,7 +58,7 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
         LAW,
         scales,
         ratios,
-        Behaviour.calibrated("rs", LAW, scales, counts),
+        StatisticOnFgn.calibrated("rs", LAW, scales, counts),
         weights=counts if corrected else np.ones(scales.size),
         unit=1.0,
         fit_range=fit_range

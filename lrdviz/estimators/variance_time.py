@@ -6,15 +6,15 @@ from lrdviz.arrays import Array, powers_of_two
 from lrdviz.cache import cached
 from lrdviz.estimators.fitting import calibration
 from lrdviz.estimators.fitting.inversion import HURST_GRID, expectation, slope_weights
-from lrdviz.estimators.fitting.scaling import Behaviour, Law, fit_scaling
+from lrdviz.estimators.fitting.scaling import ScalingLaw, StatisticOnFgn, fit_scaling
 from lrdviz.estimators.result import Estimate, Expectation, FitRange
 from lrdviz.estimators.series import FLOOR, Series, halvings, mean_square
 
-LAW = Law(2, -2)
+LAW = ScalingLaw(2, -2)
 
 
 @cached
-def _behaviour(size: int) -> Behaviour:
+def _behaviour(size: int) -> StatisticOnFgn:
     """The variance at one block size is the sum of the drops from it to all coarser sizes, and those
     drops are the nearly independent energies of the Haar wavelet."""
     scales = powers_of_two(size // 4)
@@ -25,7 +25,7 @@ def _behaviour(size: int) -> Behaviour:
     relative = calibration.relative_covariances("haar", np.arange(1, parents.size + 1), size / parents)
     shares = np.triu(np.ones((scales.size, parents.size))) * drops[:, None, :]
     shares /= shares.sum(axis=2, keepdims=True)
-    return Behaviour.of(np.log(means), shares @ relative @ shares.transpose(0, 2, 1))
+    return StatisticOnFgn.of(np.log(means), shares @ relative @ shares.transpose(0, 2, 1))
 
 
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:

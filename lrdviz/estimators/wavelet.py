@@ -7,15 +7,15 @@ import pywt
 import scipy
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 from lrdviz.estimators.fitting import calibration
 from lrdviz.estimators.fitting.inversion import HURST_GRID, at_hurst, slope_weights
-from lrdviz.estimators.fitting.scaling import Behaviour, Law, default_range, fit_scaling
+from lrdviz.estimators.fitting.scaling import ScalingLaw, StatisticOnFgn, default_range, fit_scaling
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Z_95, Estimate, FitRange
 from lrdviz.estimators.series import Series, mean_square
 from lrdviz.theory import fgn
 
-LAW = Law(2, -1)
+LAW = ScalingLaw(2, -1)
 WAVELET = "db2"  # two vanishing moments, so a straight trend leaves no mark
 _EXACT_OCTAVES = 14
 
@@ -33,7 +33,7 @@ def energies(values: Array) -> tuple[Array, Array]:
     return np.array(means), np.array(counts, dtype=np.float64)
 
 
-@kept
+@cached_table
 def _exact_log_energies() -> Array:
     """For unit fGn: one row for each H on the grid, one column for each octave from the first."""
     wavelet = pywt.Wavelet(WAVELET)
@@ -60,7 +60,7 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
     """The textbook form takes each octave's energy for a pure power law; the finest ones are not."""
     energy, counts = energies(series.values)
     octaves = np.arange(1, counts.size + 1)
-    behaviour = Behaviour.of(
+    behaviour = StatisticOnFgn.of(
         log_energies(octaves), calibration.relative_covariances("wavelet", octaves, counts)
     )
     if not corrected:  # Veitch and Abry do remove the bias of the logarithm
@@ -79,7 +79,7 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
     return replace(estimate, details=_joint_details(estimate, behaviour, counts))
 
 
-def _joint_details(estimate: Estimate, behaviour: Behaviour, counts: Array) -> dict[str, object]:
+def _joint_details(estimate: Estimate, behaviour: StatisticOnFgn, counts: Array) -> dict[str, object]:
     """The variance α and the coefficient c_f of the fGn that fits, and how well the line fits."""
     points = estimate.points
     hurst = float(np.clip(estimate.hurst, LOWEST_HURST, HIGHEST_HURST))

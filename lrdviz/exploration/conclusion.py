@@ -4,7 +4,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.exploration.curves import Chance
-from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.generators import Circulant, Perlin
 from lrdviz.generators.twin import Twin
 from lrdviz.messages import number, percent
@@ -36,9 +36,9 @@ def _departure(ratios: Array, scales: Array) -> str:
     return f"its power is up to {most} times fGn's at {_span(more)} and down to {least} at {_span(less)}"
 
 
-def _seams(subject: Subject) -> float:
+def _seams(analysis: TraceAnalysis) -> float:
     """How far the covariance at one lag varies along the trace, which the periodogram averages out."""
-    matrix = subject.matrix(_SEAM_SIZE, "own")
+    matrix = analysis.matrix(_SEAM_SIZE, "own")
     return max(float(np.ptp(np.diagonal(matrix, lag))) for lag in range(_SEAM_SIZE // 2))
 
 
@@ -73,12 +73,12 @@ def usual_reading(expected: float, margin: float | None, median: float | None) -
     return median if median is not None and abs(median - expected) > max(margin / 5, 0.003) else expected
 
 
-def on_generator(subject: Subject, expected: float, usual: float | None) -> str:
+def on_generator(analysis: TraceAnalysis, expected: float, usual: float | None) -> str:
     """One sentence, which no seed changes. `expected` is what the theory gives for the reading in view."""
-    theory = subject.theory
+    theory = analysis.theory
     assert theory is not None
-    ratios = theory.curves.power / subject.fgn_curves.power
-    largest, seams = float(np.abs(ratios - 1).max()), _seams(subject)
+    ratios = theory.curves.power / analysis.fgn_curves.power
+    largest, seams = float(np.abs(ratios - 1).max()), _seams(analysis)
     if max(largest, seams) < _ROUNDING:
         return _on_exact(expected, usual)
     rest = f"so expect about {expected:.2f}." if usual is None else f"so expect {usual:.3f}; {_REST}"
@@ -97,9 +97,9 @@ def on_generator(subject: Subject, expected: float, usual: float | None) -> str:
     return f"This generator's power is within {percent(largest)} of fGn's at every scale, {rest}"
 
 
-def _rare_value(subject: Subject, theory: Theory) -> str:
+def _rare_value(analysis: TraceAnalysis, theory: Theory) -> str:
     """The chance that any of n values passes a level is at most n times that of one, whatever the memory."""
-    highest, model = float(subject.values.max()), theory.model
+    highest, model = float(analysis.values.max()), theory.model
     if (highest - model.mean) ** 2 < _WEIGHTY * theory.size * model.variance:
         return ""
     levels = model.upper_quantiles(1 / (_ODDS * theory.size))
@@ -110,20 +110,20 @@ def _rare_value(subject: Subject, theory: Theory) -> str:
     )
 
 
-def _outside_band(subject: Subject, chance: Chance) -> str:
-    variances, band = subject.curves.variances, chance.variance_time
+def _outside_band(analysis: TraceAnalysis, chance: Chance) -> str:
+    variances, band = analysis.curves.variances, chance.variance_time
     for side, outside in (("above", variances > band.high), ("below", variances < band.low)):
         if outside.mean() > 0.75:
             return f"its variance lies {side} the band at {outside.sum()} of {outside.size} scales"
     return ""
 
 
-def on_sample(subject: Subject, chance: Chance | None, off_margin: bool) -> str:
+def on_sample(analysis: TraceAnalysis, chance: Chance | None, off_margin: bool) -> str:
     """Empty for a usual one. `off_margin` says that its reading is outside the 95% margin."""
-    assert subject.theory is not None
+    assert analysis.theory is not None
     reason = (
-        _rare_value(subject, subject.theory)
-        or (chance and _outside_band(subject, chance))
+        _rare_value(analysis, analysis.theory)
+        or (chance and _outside_band(analysis, chance))
         or (off_margin and "only 1 in 20 reads so far from the theory")
     )
     return f"This sample is unusual: {reason}." if reason else ""

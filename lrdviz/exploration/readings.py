@@ -7,7 +7,7 @@ import numpy as np
 
 from lrdviz.estimators import Estimate, FitRange, local_whittle, periodogram, variance_time, whittle
 from lrdviz.estimators.result import Expectation
-from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.generators import Generator, Perlin
 from lrdviz.generators.perlin import criteria
 from lrdviz.theory import stationary
@@ -47,13 +47,13 @@ def main_method(theory: Theory, fit_range: FitRange) -> str:
     return "variance_time" if by_variances and criterion_scales(theory, fit_range) else "whittle"
 
 
-def read(subject: Subject, fit_range: FitRange, fits: Fits) -> dict[str, float]:
+def read(analysis: TraceAnalysis, fit_range: FitRange, fits: Fits) -> dict[str, float]:
     """By method, for those that the range allows. `fits` are the subject's over that range."""
-    readings = {method: fit.hurst for method, fit in {**fits, "whittle": subject.whittle}.items() if fit}
-    if subject.theory and criterion_scales(subject.theory, fit_range):
-        readings["variance_time"] = subject.theory.model.hurst_in(subject.values)  # type: ignore[attr-defined]
-    if _is_tuned_for_local_whittle(subject.theory):
-        readings["local_whittle"] = local_whittle.fit(subject.series).hurst
+    readings = {method: fit.hurst for method, fit in {**fits, "whittle": analysis.whittle}.items() if fit}
+    if analysis.theory and criterion_scales(analysis.theory, fit_range):
+        readings["variance_time"] = analysis.theory.model.hurst_in(analysis.values)  # type: ignore[attr-defined]
+    if _is_tuned_for_local_whittle(analysis.theory):
+        readings["local_whittle"] = local_whittle.fit(analysis.series).hurst
     return readings
 
 

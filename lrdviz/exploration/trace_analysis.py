@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Seed, powers_of_two
-from lrdviz.cache import Stages, lazy
+from lrdviz.cache import StageCache, lazy
 from lrdviz.estimators import Estimate, FitRange, estimator_named, variance_time, whittle
 from lrdviz.estimators.series import Series
 from lrdviz.exploration.curves import Curves, expected_curves, fgn_curves, measured_curves
@@ -59,29 +59,29 @@ class Theory:
 
 
 @dataclass(eq=False)
-class Subject:
+class TraceAnalysis:
     """A trace, with the theory of its generator if it has one."""
 
     values: Array
     theory: Theory | None = None
     seconds: float | None = None  # that it took to generate
     seed: Seed = None
-    _stages: Stages = field(default_factory=Stages)
+    _stages: StageCache = field(default_factory=StageCache)
 
     @classmethod
-    def generated(cls, theory: Theory, seed: Seed) -> "Subject":
+    def generated(cls, theory: Theory, seed: Seed) -> "TraceAnalysis":
         wall, own = time.perf_counter(), time.thread_time()
         values = theory.model.sample(theory.size, seed)
         wall, own = time.perf_counter() - wall, time.thread_time() - own
         # The thread's own time leaves out waiting for other visitors, but on Windows it is too coarse.
         return cls(values, theory, min(wall, own or wall), seed)
 
-    def stretch(self, selection: tuple[int, int] | None, theory: Theory | None = None) -> "Subject":
+    def stretch(self, selection: tuple[int, int] | None, theory: Theory | None = None) -> "TraceAnalysis":
         """`theory` is that of the stretch, if it is already at hand."""
         if selection is None:
             return self
         theory = theory or (self.theory and self.theory.stretch(*selection))
-        return Subject(self.values[selection[0] : selection[1]], theory)
+        return TraceAnalysis(self.values[selection[0] : selection[1]], theory)
 
     @lazy
     def series(self) -> Series:

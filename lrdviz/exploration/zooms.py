@@ -51,7 +51,7 @@ def zooms(values: Array, centre: float = 0.5) -> list[Zoom]:
     return result
 
 
-class Scroll:
+class ScrollingStream:
     WIDTH, STEP = 1000, 25  # in plotted points
 
     def __init__(self, model: Generator, seed: int, aggregation: int, path: bool) -> None:

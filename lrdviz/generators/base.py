@@ -129,10 +129,10 @@ class Generator(Model, metaclass=GeneratorType):
         """The size as an int, once it and the parameters are known to be workable."""
         size = as_count(size, "size")
         if size > self.max_size:
-            way_out = "use .stream()" if hasattr(self, "stream") else "use RMD, which streams"
+            suggestion = "use .stream()" if hasattr(self, "stream") else "use RMD, which streams"
             raise ValueError(
                 f"{type(self).__name__} makes at most {self.max_size:,} samples at once, not {size:,}. "
-                f"Ask for fewer, or {way_out}."
+                f"Ask for fewer, or {suggestion}."
             )
         self.check()
         return size

@@ -287,12 +287,12 @@ class Circulant(Generator):
         embedding = self._gaussian_embedding(size)
         if embedding.negative_eigenvalues and not self.clip:
             usual = "Change ar or ma," if self._is_filtered else "Raise H"
-            way_out = _WAYS_OUT.get(self.covariance, f"{usual} or choose the gaussian marginal")
+            suggestion = _WAYS_OUT.get(self.covariance, f"{usual} or choose the gaussian marginal")
             if self.covariance == "kinked" and not self.transition:
-                way_out = "Construction shows them if its trace outlasts the kink. Turn on transition"
+                suggestion = "Construction shows them if its trace outlasts the kink. Turn on transition"
             raise ValueError(
                 f"This covariance cannot be made exactly with the {self.marginal} marginal: its embedding "
-                f"has {embedding.negative_eigenvalues:,} negative eigenvalues. {way_out}, or turn on clip "
+                f"has {embedding.negative_eigenvalues:,} negative eigenvalues. {suggestion}, or turn on clip "
                 "to accept an inexact trace."
             )
         return embedding

@@ -18,7 +18,7 @@ class BlockSource(Protocol):
         source alone decides how far."""
 
 
-class Separate:
+class SeparateSources:
     """Sources that cannot be worked on together, as the rows of one."""
 
     def __init__(self, sources: list[BlockSource]) -> None:

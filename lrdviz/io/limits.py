@@ -13,10 +13,10 @@ MAX_SHEET_CELLS = 3_000_000
 MAX_VALUES = 2**24  # rows, bins or filled samples in one trace
 
 
-class PastLimit(ValueError):
+class LimitExceeded(ValueError):
     """The file may be sound, but it is too large."""
 
 
-def refuse_past(limit: int, amount: float, what: str, way_out: str) -> None:
+def refuse_past(limit: int, amount: float, what: str, suggestion: str) -> None:
     if amount > limit:
-        raise PastLimit(f"That is {amount:,.0f} {what}, and the limit is {limit:,}. {way_out}.")
+        raise LimitExceeded(f"That is {amount:,.0f} {what}, and the limit is {limit:,}. {suggestion}.")

@@ -15,7 +15,7 @@ from lrdviz.io.formats import archives, arrays, json_tables, workbooks
 from lrdviz.io.formats.captures import is_capture, read_capture
 from lrdviz.io.formats.logs import read_log
 from lrdviz.io.options import Steering
-from lrdviz.io.report import Ledger
+from lrdviz.io.report import ReadReport
 from lrdviz.io.series.binning import binned
 from lrdviz.io.series.building import trace_of
 from lrdviz.io.tables.frames import frame_of, read_frame
@@ -74,7 +74,7 @@ def is_picture(data: bytes) -> bool:
     return bool(_PICTURE.match(data))
 
 
-def table_of(data: bytes, steering: Steering, ledger: Ledger) -> Table:
+def table_of(data: bytes, steering: Steering, report: ReadReport) -> Table:
     if is_picture(data):
         raise ValueError(
             "This is an image, not a table. To measure a height map, as a grey PNG or a TIFF, "
@@ -86,20 +86,20 @@ def table_of(data: bytes, steering: Steering, ledger: Ledger) -> Table:
                 f"This is {name}, which is not read. Open it with {opener}, and save the table as CSV."
             )
     if sheets := _sheets(data):
-        return workbooks.read_workbook(sheets, steering, ledger)
+        return workbooks.read_workbook(sheets, steering, report)
     if data.startswith(b"\x93NUMPY"):
-        return read_frame(arrays.read_npy(data), steering, ledger)
+        return read_frame(arrays.read_npy(data), steering, report)
     if data[124:128] in (b"\0\x01IM", b"\x01\0MI"):
-        return read_frame(arrays.read_mat(data, steering.sheet, ledger.notes), steering, ledger)
+        return read_frame(arrays.read_mat(data, steering.sheet, report.notes), steering, report)
     if data.startswith(b"PAR1") and not data[4:8].isalnum() and b"\0" in data[:4096]:
-        return read_frame(arrays.read_parquet(data), steering, ledger)
-    text = as_utf8(data, ledger.notes)
+        return read_frame(arrays.read_parquet(data), steering, report)
+    text = as_utf8(data, report.notes)
     if steering.separator is None and steering.header is None:
         if json_tables.looks_like_json(text):
-            return read_frame(json_tables.read_json(text, steering.sheet, ledger.notes), steering, ledger)
-        if log := read_log(text, steering, ledger):
+            return read_frame(json_tables.read_json(text, steering.sheet, report.notes), steering, report)
+        if log := read_log(text, steering, report):
             return log
-    return read_delimited(text, steering, ledger)
+    return read_delimited(text, steering, report)
 
 
 Source: TypeAlias = (
@@ -128,20 +128,20 @@ def bytes_of(source: Any) -> bytes:
     return b"".join(pieces)
 
 
-def read_into(ledger: Ledger, source: Source, **options: Any) -> Trace:
+def read_with_report(report: ReadReport, source: Source, **options: Any) -> Trace:
     """`read_trace`, with its account kept where the caller can see it even if the file is refused."""
     steering = Steering.of(**options)
     if isinstance(source, pd.DataFrame | pd.Series | np.ndarray | list | tuple):
-        return trace_of(read_frame(frame_of(source), steering, ledger), steering, ledger)
-    data, steering = contents_of(bytes_of(source), steering, ledger.notes)
+        return trace_of(read_frame(frame_of(source), steering, report), steering, report)
+    data, steering = contents_of(bytes_of(source), steering, report.notes)
     if not is_capture(data):
-        return trace_of(table_of(data, steering, ledger), steering, ledger)
+        return trace_of(table_of(data, steering, report), steering, report)
     if steering.where or steering.rows:
         raise ValueError("rows and where are for tables. Filter a capture with tcpdump or Wireshark first.")
-    times, sizes = read_capture(data, ledger.notes)
+    times, sizes = read_capture(data, report.notes)
     if steering.bin_width == 0:
-        return Trace(sizes, [*ledger.notes, "Each packet's length is one sample."])
-    return binned(times, sizes, steering.bin_width, ledger.notes)
+        return Trace(sizes, [*report.notes, "Each packet's length is one sample."])
+    return binned(times, sizes, steering.bin_width, report.notes)
 
 
 def read_trace(
@@ -206,4 +206,4 @@ def read_trace(
     [1.5, 2.25, 0.5]
     """
     arguments = dict(locals())
-    return read_into(Ledger(), **arguments)
+    return read_with_report(ReadReport(), **arguments)

@@ -23,7 +23,7 @@ class ShownLine:
 
 
 @dataclass(eq=False)
-class Ledger:
+class ReadReport:
     notes: list[str] = field(default_factory=list)
     noun: str = "line"  # or "row", where there is no text
     count: int = 0

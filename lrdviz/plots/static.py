@@ -14,7 +14,7 @@ from lrdviz.estimators.series import SHORTEST
 from lrdviz.exploration.chance import chance, gaussian
 from lrdviz.exploration.curves import Chance
 from lrdviz.exploration.readings import USUAL_FIT_RANGE, own_fit_range
-from lrdviz.exploration.trace_analysis import MATRIX_VIEWS, Subject, Theory
+from lrdviz.exploration.trace_analysis import MATRIX_VIEWS, Theory, TraceAnalysis
 from lrdviz.exploration.zooms import zooms
 from lrdviz.generators import Generator
 from lrdviz.plots import studies
@@ -51,22 +51,24 @@ class Plots:
         bands: bool | None = None,
     ) -> None:
         if isinstance(source, Generator):
-            self._subject = Subject.generated(Theory(source.replace(), as_count(size, "size", SHORTEST)), rng)
+            self._analysis = TraceAnalysis.generated(
+                Theory(source.replace(), as_count(size, "size", SHORTEST)), rng
+            )
         else:
-            self._subject = Subject(as_series(source, SHORTEST))
+            self._analysis = TraceAnalysis(as_series(source, SHORTEST))
         own = own_fit_range(source, int(size)) if isinstance(source, Generator) else USUAL_FIT_RANGE
         line = Timeline() if isinstance(source, Generator) else as_trace(source).timeline
         self.fit_range, self._bands = range_in_samples(fit_range, line) or own, bands
 
     @lazy
     def _chance(self) -> Chance | None:
-        theory = self._subject.theory
+        theory = self._analysis.theory
         wanted = theory and (gaussian.applies(theory) if self._bands is None else self._bands)
         return chance(theory.model, theory.size) if theory and wanted else None
 
     def _traces(self, aggregation: int, path: bool) -> list[traces.DrawnTrace]:
-        shown = traces.Shown.of(
-            self._subject.values, self._subject.mean, as_count(aggregation, "aggregation"), path
+        shown = traces.ShownTrace.of(
+            self._analysis.values, self._analysis.mean, as_count(aggregation, "aggregation"), path
         )
         return [(shown, STYLES["sample"], "")]
 
@@ -77,9 +79,9 @@ class Plots:
         return traces.chart(drawn, window, log=drawn[0][0].wants_log(axis))
 
     def _curve(self, name: str, log: bool = True) -> hv.Overlay:
-        fits = self._subject.ranged_fits(self.fit_range)
+        fits = self._analysis.ranged_fits(self.fit_range)
         return _sized(
-            curves.curve_charts(self._subject, self.fit_range, fits, log, chance=self._chance)[name]
+            curves.curve_charts(self._analysis, self.fit_range, fits, log, chance=self._chance)[name]
         )
 
     def trace(
@@ -94,11 +96,11 @@ class Plots:
 
     def tail(self) -> hv.Overlay:
         """The share of the samples above each value, against the marginal's theory."""
-        return _sized(marginal.tail(self._subject))
+        return _sized(marginal.tail(self._analysis))
 
     def self_similarity(self, centre: float = 0.5) -> hv.Layout:
         """Five time scales, closing in on this share of the way along, beside the same values shuffled."""
-        rows = zooms(self._subject.values, as_number(centre, "centre"))
+        rows = zooms(self._analysis.values, as_number(centre, "centre"))
         charts = (self_similarity.chart(rows, which) for which in ("means", "shuffled"))
         return to_layout([to_overlay(chart, 480, 480) for chart in charts])
 
@@ -125,15 +127,15 @@ class Plots:
             raise ValueError(
                 f"The view is one of {', '.join(MATRIX_VIEWS.values())}, and the size from 2 to 1024."
             )
-        return _sized(covariance.chart(self._subject.matrix(size, view), view))
+        return _sized(covariance.chart(self._analysis.matrix(size, view), view))
 
     def estimates(self) -> hv.Overlay:
         """Every estimator's H, with its interval."""
-        return _sized(estimates.interval_chart(estimate_all(self._subject.values)))
+        return _sized(estimates.interval_chart(estimate_all(self._analysis.values)))
 
     def qq(self) -> hv.Overlay:
         """The values' quantiles against a Gaussian's."""
-        return _sized(estimates.qq_chart(normality(self._subject.values)))
+        return _sized(estimates.qq_chart(normality(self._analysis.values)))
 
     def layout(self) -> hv.Layout:
         """The explorer's plots together."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 from lrdviz.plots.chart import (
     STYLES,
     Axis,
@@ -39,7 +39,7 @@ _NO_DATA = len(_TINTS) * _SHADES
 _LINE = Style("#0a3fa8", width=2, size=9)
 
 
-@kept
+@cached_table
 def _relief_palette() -> tuple[str, ...]:
     tints = np.array([list(bytes.fromhex(each[1:].ljust(6, "f"))) for each in _TINTS])
     shades = tints[:, None] * np.linspace(0.3, 1.12, _SHADES)[:, None]

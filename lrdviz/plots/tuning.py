@@ -8,7 +8,7 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.generators.perlin.criteria import CRITERIA
-from lrdviz.generators.perlin.stack import Stack
+from lrdviz.generators.perlin.stack import OctaveStack
 from lrdviz.plots.chart import (
     STYLES,
     Axis,
@@ -23,7 +23,7 @@ from lrdviz.plots.chart import (
     points,
     series_style,
 )
-from lrdviz.plots.linked.traces import Shown
+from lrdviz.plots.linked.traces import ShownTrace
 from lrdviz.plots.measuring.units import over_scales
 from lrdviz.surfaces.generators.octaves import draw_octaves
 from lrdviz.tuning import curves
@@ -44,14 +44,14 @@ def answer_charts(tuning: Tuning) -> dict[str, Chart]:
 
 
 @cached
-def _octave_picture(octave: Stack, rows: int, columns: int, step: int) -> Array:
+def _octave_picture(octave: OctaveStack, rows: int, columns: int, step: int) -> Array:
     rng = np.random.default_rng(round(1000 * abs(np.log(octave.cell))))
     return draw_octaves(octave, step * np.arange(columns), step * np.arange(rows), rng)
 
 
-def _picture(stack: Stack, rows: int, columns: int, step: int = 1) -> Array:
+def _picture(stack: OctaveStack, rows: int, columns: int, step: int = 1) -> Array:
     """Each octave keeps its knots, so that the picture morphs as the gain moves."""
-    alone = (Stack(stack.gradient, stack.fade, cell, 2, 1) for cell in stack.cells)
+    alone = (OctaveStack(stack.gradient, stack.fade, cell, 2, 1) for cell in stack.cells)
     return np.tensordot(stack.amplitudes, [_octave_picture(each, rows, columns, step) for each in alone], 1)
 
 
@@ -60,9 +60,9 @@ def _standardised(values: Array) -> Array:
 
 
 def _rate_picture(tuning: RateTuning) -> Chart:
-    size = min(tuning.meter.size, _TRACE_SIZE)
+    size = min(tuning.predictor.size, _TRACE_SIZE)
     values = tuning.model.sample(size, rng=1) if tuning.model else _picture(tuning.stack, 1, size)[0]
-    x, means, extremes = Shown(_standardised(values)).columns()
+    x, means, extremes = ShownTrace(_standardised(values)).columns()
     shade = replace(STYLES["sample"], alpha=0.24)
     layers = {
         "envelope": area(x, *extremes, shade, "all values") if extremes else area([], [], [], shade),
@@ -110,10 +110,11 @@ def _following(
 
 
 def _hurst_by_scale(tuning: RateTuning) -> Chart:
-    meter = tuning.meter
+    predictor = tuning.predictor
     like = float(np.clip(tuning.hurst, 0.5, 0.99))
     lines = {
-        each.title: meter.hurst_by_scale(each.stack.spectrum(meter.size), like) for each in tuning.settings
+        each.title: predictor.hurst_by_scale(each.stack.spectrum(predictor.size), like)
+        for each in tuning.settings
     }
     caption = "What an estimator reads if it looks at that scale alone."
     return over_scales(_following(tuning, lines, "time scale (samples)", caption, None), tuning.timeline)
@@ -136,11 +137,11 @@ def criteria_charts(tuning: Tuning) -> dict[str, Chart]:
     """Of lrdviz's own rate: the paper's curves, the octaves, and the variance-time error."""
     assert isinstance(tuning, RateTuning)
     models = {each.title: each.model for each in tuning.settings if each.model}
-    model, need, hurst = next(iter(models.values())), tuning.request.need, tuning.hurst
+    model, time_scales, hurst = next(iter(models.values())), tuning.request.time_scales, tuning.hurst
     chosen = model.persistence if model.matched_hurst is None else None
     by_criterion, neighbours = curves.curves_by_criterion(model), curves.neighbouring_curves(model)
     errors = {
-        title: curves.errors_within(each, hurst, need.longest if need else None)
+        title: curves.errors_within(each, hurst, time_scales.longest if time_scales else None)
         for title, each in models.items()
     }
     title = next(title for title, key in CRITERIA.items() if key == curves.papers_criterion(model))
@@ -191,7 +192,7 @@ def _octave_chart(octaves: Array) -> Chart:
     scale = 0.9 / np.abs(rows[-1]).max()
     layers = {}
     for place, row in enumerate(rows):
-        x, y = Shown(row).envelope()
+        x, y = ShownTrace(row).envelope()
         last = place == len(shown)
         style = STYLES["sample"] if last else replace(STYLES["theory"], width=1)
         layers[f"row {place}"] = line(x, place + last - scale * y, style)

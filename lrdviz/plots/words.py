@@ -8,7 +8,7 @@ from typing import Literal, Protocol
 
 import latex2mathml.converter
 
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 from lrdviz.io.report import ShownLine
 from lrdviz.plots.chart import Chart, Layer, Style
 
@@ -65,7 +65,7 @@ class Equation:
         return f'<p class="equation">{_mathml(self.latex)}</p>' if self.latex else ""
 
 
-@kept
+@cached_table
 def _mathml(latex: str) -> str:
     return latex2mathml.converter.convert(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
 

@@ -5,7 +5,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from lrdviz.arrays import Array
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 
 # (first lag, terms of the series in 1/k² that reach double precision from there)
 _SERIES_LENGTHS = ((2, 28), (64, 5), (16384, 2))
@@ -15,7 +15,7 @@ _SMOOTH, _STRETCH = 4096, 128
 _NODES = (np.polynomial.chebyshev.chebpts1(8) + 1) * (_STRETCH - 1) / 2
 
 
-@kept
+@cached_table
 def _interpolation() -> Array:
     """Lagrange's weights, with a row for each node."""
     lags = np.arange(_STRETCH)[:, None]

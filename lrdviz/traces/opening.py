@@ -11,7 +11,7 @@ import scipy
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.messages import counted, listed, number
-from lrdviz.traces.timeline import DATE, DAY, HOUR, Opening, Timeline
+from lrdviz.traces.timeline import DATE, DAY, HOUR, OpeningHours, Timeline
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FIRST_WEEKDAY = 3  # 1970 began on a Thursday
@@ -126,4 +126,4 @@ def while_open(line: Timeline, notes: list[str]) -> Timeline | None:
     closed = listed(_closed_times(due, holidays.size, line.unit == DATE))
     notes.append(f"These hold no values, and were taken as closed times, not as gaps: {closed}.")
     reopenings = line.times[np.searchsorted(days, holidays)]
-    return replace(line, places=places, opening=Opening(a_day, int(due.sum()), reopenings))
+    return replace(line, places=places, opening=OpeningHours(a_day, int(due.sum()), reopenings))

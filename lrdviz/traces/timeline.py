@@ -85,7 +85,7 @@ def duration(seconds: float) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Opening:
+class OpeningHours:
     """How many samples are due in a day and in a week, where nights or weekends have none."""
 
     a_day: float
@@ -100,7 +100,7 @@ class Timeline:
     step: float = 1.0  # the time from one place to the next
     unit: str = ""  # of the times: DATE for seconds since 1970, a key of SECONDS, or nothing
     name: str = "time"
-    opening: Opening | None = None  # if the grid leaves out the times at which it is closed
+    opening: OpeningHours | None = None  # if the grid leaves out the times at which it is closed
 
     def taken(self, kept: Any, size: int) -> "Timeline":
         """Of these values only, out of `size`."""

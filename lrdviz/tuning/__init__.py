@@ -4,7 +4,7 @@ from typing import Any
 
 from lrdviz.tuning.height import tune_height
 from lrdviz.tuning.libraries import OWN
-from lrdviz.tuning.options import Need, Request
+from lrdviz.tuning.options import Request, TimeScales
 from lrdviz.tuning.rate import tune_rate
 from lrdviz.tuning.report import Tuning
 
@@ -76,14 +76,14 @@ def tune(
     >>> tune(0.5, height=True, octaves=8, cell=251.3).setting["gain"]
     0.872
     """
-    need = None
+    time_scales = None
     if like is not None:
         if hurst is not None or gain is not None:
             raise ValueError("Measured data gives the target H. Leave out the H or the gain.")
-        hurst, need = Need.like(like)
+        hurst, time_scales = TimeScales.like(like)
     if longest is not None:
-        known = need.timeline.seconds if need else None
-        need = Need.of(longest, interval or known)
+        known = time_scales.timeline.seconds if time_scales else None
+        time_scales = TimeScales.of(longest, interval or known)
     elif interval is not None:
         raise ValueError("The interval goes with the longest time scale that matters. Give that too.")
     if library is None:
@@ -92,7 +92,7 @@ def tune(
         hurst=hurst,
         gain=gain,
         height=height,
-        need=need,
+        time_scales=time_scales,
         library=library.lower() if isinstance(library, str) else library,
         noise=noise,
         fade=fade,

@@ -10,8 +10,8 @@ from lrdviz.estimators import local_whittle, whittle
 from lrdviz.estimators.series import Series
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin import criteria
-from lrdviz.generators.perlin.meter import STEEPEST, meter_for
-from lrdviz.generators.perlin.stack import Stack
+from lrdviz.generators.perlin.predictor import STEEPEST, predictor_for
+from lrdviz.generators.perlin.stack import OctaveStack
 from lrdviz.surfaces.generators.octaves import draw_octaves
 from lrdviz.surfaces.generators.tuning import StackTheory
 
@@ -43,7 +43,7 @@ class FreshCheck:
         return f"{self.mean:.3f} ± {margin:.3f} (theory {theory})"
 
 
-def _line(stack: Stack, x: Indices, rng: np.random.Generator) -> Array:
+def _line(stack: OctaveStack, x: Indices, rng: np.random.Generator) -> Array:
     """The noise along y = 0."""
     return draw_octaves(stack, x, np.zeros(1, np.int64), rng)[0]
 
@@ -61,20 +61,20 @@ def by_criterion(model: Perlin) -> FreshCheck:
     return FreshCheck.of(f"variance-time over blocks of 1 to {scales[-1]:,}", readings, expected, size)
 
 
-def by_local_whittle(stack: Stack, model: Perlin | None, size: int) -> FreshCheck:
-    meter, rng = meter_for(min(size, _LONGEST)), np.random.default_rng(_SEED)
-    scales = meter.size / (2 * meter.low_count), meter.size
+def by_local_whittle(stack: OctaveStack, model: Perlin | None, size: int) -> FreshCheck:
+    predictor, rng = predictor_for(min(size, _LONGEST)), np.random.default_rng(_SEED)
+    scales = predictor.size / (2 * predictor.low_count), predictor.size
 
     def reading() -> float:
-        trace = model.sample(meter.size, rng) if model else _line(stack, np.arange(meter.size), rng)
+        trace = model.sample(predictor.size, rng) if model else _line(stack, np.arange(predictor.size), rng)
         return local_whittle.fit(Series(trace), scales, corrected=False).hurst
 
-    readings = (reading() for _ in range(max(_SAMPLES // meter.size, TRACES)))
-    expected = meter.local_whittle(stack.spectrum(meter.size)).hurst
-    return FreshCheck.of("local Whittle", readings, expected, meter.size)
+    readings = (reading() for _ in range(max(_SAMPLES // predictor.size, TRACES)))
+    expected = predictor.local_whittle(stack.spectrum(predictor.size)).hurst
+    return FreshCheck.of("local Whittle", readings, expected, predictor.size)
 
 
-def by_roughness(stack: Stack, roughness: StackTheory, on_map: bool) -> FreshCheck:
+def by_roughness(stack: OctaveStack, roughness: StackTheory, on_map: bool) -> FreshCheck:
     """On rows that lie far apart, so that few samples take in many cells."""
     rng, lags = np.random.default_rng(_SEED), roughness.lags[roughness.fitted]
     steps = lags // lags[0]

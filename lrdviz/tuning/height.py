@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from lrdviz.generators import Perlin
-from lrdviz.generators.perlin.stack import Stack, octaves_reaching
-from lrdviz.surfaces.generators.tuning import CLOSES, USUAL_CELL, Heights, StackTheory
+from lrdviz.generators.perlin.stack import OctaveStack, octaves_reaching
+from lrdviz.surfaces.generators.tuning import CLOSES, USUAL_CELL, HeightTuner, StackTheory
 from lrdviz.theory.lattice import Lattice
 from lrdviz.tuning import check
 from lrdviz.tuning.libraries import MAP_SIDE, OWN, precision_warnings, python_for
@@ -19,7 +19,7 @@ _WIDEST_BAND = 512  # samples; a map of this side no longer averages over wider 
 class Textbook:
     """The rule gain = lacunarity^−H."""
 
-    stack: Stack
+    stack: OctaveStack
     roughness: StackTheory
     closing: int | None  # the octaves with which it is right
 
@@ -126,14 +126,14 @@ class HeightTuning(Tuning):
         return details
 
 
-def _heights_for(request: Request) -> Heights:
+def _heights_for(request: Request) -> HeightTuner:
     cell, lacunarity = request.cell or USUAL_CELL, request.lacunarity or 2
     if request.library != OWN:
-        return Heights(Stack(request.gradient, request.chosen_fade, cell, lacunarity, octaves=1))
+        return HeightTuner(OctaveStack(request.gradient, request.chosen_fade, cell, lacunarity, octaves=1))
     if request.cell and request.octaves:
         raise ValueError("lrdviz's own cell follows from its octaves. Give one or the other.")
     octaves = int(request.octaves or octaves_reaching(cell, lacunarity))
-    return Heights(Stack.own(octaves, int(lacunarity), request.chosen_fade), on_map=False)
+    return HeightTuner(OctaveStack.own(octaves, int(lacunarity), request.chosen_fade), on_map=False)
 
 
 def tune_height(request: Request) -> HeightTuning:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from lrdviz.generators.perlin.stack import Stack
+from lrdviz.generators.perlin.stack import OctaveStack
 
 OWN = "lrdviz"
 NOISES = ("gradient", "value", "simplex")
@@ -24,12 +24,12 @@ LIBRARIES = {
 }
 
 
-def noise_type(stack: Stack) -> str:
+def noise_type(stack: OctaveStack) -> str:
     """FastNoiseLite's name for it."""
     return "Perlin" if stack.gradient else "Value"
 
 
-def setting_of(stack: Stack) -> dict[str, object]:
+def setting_of(stack: OctaveStack) -> dict[str, object]:
     return {
         "noise_type": noise_type(stack),
         "octaves": stack.octaves,
@@ -40,7 +40,7 @@ def setting_of(stack: Stack) -> dict[str, object]:
     }
 
 
-def precision_warnings(stack: Stack, extent: int) -> list[str]:
+def precision_warnings(stack: OctaveStack, extent: int) -> list[str]:
     """For so many samples along an axis. Cells that divide a sample stay exact for longer."""
     on_knots = math.log2(stack.finest).is_integer() and stack.finest <= 1
     if extent / stack.finest <= (2**24 if on_knots else 2**21):
@@ -52,7 +52,7 @@ def precision_warnings(stack: Stack, extent: int) -> list[str]:
     ]
 
 
-def _fastnoiselite(stack: Stack, size: int | None) -> list[str]:
+def _fastnoiselite(stack: OctaveStack, size: int | None) -> list[str]:
     lines = [
         "import numpy as np",
         "from pyfastnoiselite.pyfastnoiselite import FastNoiseLite, FractalType, NoiseType",
@@ -99,7 +99,7 @@ def _fastnoiselite(stack: Stack, size: int | None) -> list[str]:
     ]
 
 
-def _noise_package(stack: Stack, size: int | None) -> list[str]:
+def _noise_package(stack: OctaveStack, size: int | None) -> list[str]:
     """This noise repeats after 256 cells along each axis, so the lines use its third dimension."""
     lines = ["import numpy as np", "from noise import pnoise3", "", "noise = np.vectorize(pnoise3)"]
     loop = f"for octave, strength in enumerate({_strengths(stack)}):"
@@ -121,7 +121,7 @@ def _noise_package(stack: Stack, size: int | None) -> list[str]:
     ]
 
 
-def _slice_lines(stack: Stack) -> list[str]:
+def _slice_lines(stack: OctaveStack) -> list[str]:
     """The lines that add one octave to a map, from a slice of the noise package's three dimensions.
 
     A tilted slice leaves no seam. But it changes H if samples fall on the knots, where the noise is zero.
@@ -141,19 +141,19 @@ def _slice_lines(stack: Stack) -> list[str]:
     ]
 
 
-def _frequency(stack: Stack) -> str:
+def _frequency(stack: OctaveStack) -> str:
     """The code for the frequency of `octave`."""
     return f"{stack.frequency!r} * {float(stack.lacunarity)!r}**octave"
 
 
-def _strengths(stack: Stack) -> str:
+def _strengths(stack: OctaveStack) -> str:
     """The code for all the octaves' strengths."""
     if not stack.matched:
         return f"{stack.gain:.6g} ** np.arange({stack.octaves})"
     return "[" + ", ".join(f"{each:.4g}" for each in stack.matched) + "]"
 
 
-def python_for(library: str, stack: Stack, size: int | None = None) -> str:
+def python_for(library: str, stack: OctaveStack, size: int | None = None) -> str:
     """Lines that make a trace `x` of this size, or with no size a map `z`."""
     write = _fastnoiselite if library == "fastnoiselite" else _noise_package
     return "\n".join(write(stack, size)) + "\n"

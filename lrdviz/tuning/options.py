@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from lrdviz.arrays import as_count, as_number
-from lrdviz.assessment.answer import assess, onward_hurst
+from lrdviz.assessment.answer import assess, extrapolated_hurst
 from lrdviz.generators.perlin.stack import MOST_OCTAVES
 from lrdviz.generators.perlin.tuner import CRITERIA, MAX_REACH, USUAL
 from lrdviz.messages import quoted
@@ -18,7 +18,7 @@ from lrdviz.tuning.libraries import LIBRARIES, NOISES, OWN
 
 
 @dataclass(frozen=True)
-class Need:
+class TimeScales:
     """What an engineer knows: how far the memory must reach."""
 
     longest: int  # in samples
@@ -26,7 +26,7 @@ class Need:
     origin: str = ""  # if it comes from data
 
     @classmethod
-    def of(cls, longest: float | str, interval: float | str | None) -> "Need":
+    def of(cls, longest: float | str, interval: float | str | None) -> "TimeScales":
         """Each is a time such as "10 ms", or seconds. Without an interval, `longest` counts samples."""
         name = "The longest time scale"
         if interval is None:
@@ -43,11 +43,11 @@ class Need:
         return cls(math.ceil(samples), line)
 
     @classmethod
-    def like(cls, x: Any) -> tuple[float, "Need"]:
+    def like(cls, x: Any) -> tuple[float, "TimeScales"]:
         """The H that the trace's twin would carry on, over the trace's length."""
         trace = as_trace(x)
         answer = assess(trace)
-        hurst, span = onward_hurst(answer)
+        hurst, span = extrapolated_hurst(answer)
         if not 0.5 < hurst < 0.99:
             raise ValueError(
                 f"Perlin noise spans H from 0.5 to 0.99, and the trace is outside that. {answer.headline}"
@@ -72,7 +72,7 @@ class Request:
     hurst: float | None = None
     gain: float | None = None
     height: bool = False
-    need: Need | None = None
+    time_scales: TimeScales | None = None
     library: str = OWN
     noise: str | None = None
     fade: str | None = None
@@ -126,7 +126,7 @@ class Request:
         if self.gain is not None and (self.matched or self.criterion):
             raise ValueError("Matched octaves and a criterion need a target H, not a gain.")
         if self.height:
-            if self.need or self.matched or self.criterion:
+            if self.time_scales or self.matched or self.criterion:
                 raise ValueError(
                     "Time scales, matched octaves and a criterion go with a rate. A height takes a cell."
                 )
@@ -136,7 +136,7 @@ class Request:
                 f"H = {self.hurst:g} is out of reach for a rate: Perlin noise is never rougher than white "
                 "noise, so use Circulant. For terrain, a texture or motion, tune it as a height."
             )
-        if self.library == OWN and self.need and self.gain is None and self.octaves:
+        if self.library == OWN and self.time_scales and self.gain is None and self.octaves:
             raise ValueError("The time scales choose the octaves. Give one or the other.")
 
     @property

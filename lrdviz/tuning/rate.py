@@ -10,8 +10,15 @@ import scipy
 
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin import criteria, tuner
-from lrdviz.generators.perlin.meter import OVERFLOW, SHORTEST, SPARE_RATE, Meter, Reading, meter_for
-from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack, octaves_reaching, spectra
+from lrdviz.generators.perlin.predictor import (
+    OVERFLOW,
+    SHORTEST,
+    SPARE_RATE,
+    Reading,
+    ReadingPredictor,
+    predictor_for,
+)
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack, octaves_reaching, spectra
 from lrdviz.generators.perlin.tuner import CRITERIA, HURST_BOUNDS, MAX_REACH, USUAL
 from lrdviz.traces.timeline import Timeline
 from lrdviz.tuning import check
@@ -27,18 +34,18 @@ _COARSEST_FINEST = 32
 
 
 def _longest(request: Request) -> int | None:
-    return request.need.longest if request.need else None
+    return request.time_scales.longest if request.time_scales else None
 
 
 def tuned_size(request: Request) -> int:
     """The length of trace that the gain is chosen for."""
     reach = request.cell or (request.octaves and (request.lacunarity or 2) ** (request.octaves - 1))
-    return tuner.tuned_length(_longest(request), None if request.need else reach)
+    return tuner.tuned_length(_longest(request), None if request.time_scales else reach)
 
 
 def measured_size(request: Request) -> int:
     """The length of the trace that the readings are for. Others will not stop at a short reach."""
-    return tuned_size(request) if request.need else max(tuned_size(request), criteria.WHITTLE_SIZE)
+    return tuned_size(request) if request.time_scales else max(tuned_size(request), criteria.WHITTLE_SIZE)
 
 
 def criterion_of(request: Request) -> str:
@@ -73,7 +80,7 @@ def own_matched(request: Request, hurst: float) -> Perlin:
     return Perlin.matched(hurst, longest=_longest(request), **_own_options(request))
 
 
-def _library_stacks(request: Request, size: int) -> list[Stack]:
+def _library_stacks(request: Request, size: int) -> list[OctaveStack]:
     """All that the request leaves open. The finest cell decides how much white noise there is."""
     lacunarity = request.lacunarity or 2
     if request.cell:
@@ -92,7 +99,9 @@ def _library_stacks(request: Request, size: int) -> list[Stack]:
         raise ValueError(f"That takes more than {MOST_OCTAVES} octaves. Raise the lacunarity.")
     if max(cell for cell, _ in shapes) > 8 * MAX_REACH:
         raise ValueError("These octaves reach past any trace. Use fewer, or a smaller lacunarity.")
-    stacks = [Stack(request.gradient, request.chosen_fade, cell, lacunarity, int(n)) for cell, n in shapes]
+    stacks = [
+        OctaveStack(request.gradient, request.chosen_fade, cell, lacunarity, int(n)) for cell, n in shapes
+    ]
     if stacks[-1].finest > _COARSEST_FINEST:
         raise ValueError(
             f"The finest cell is {stacks[-1].finest:,.0f} samples wide, so this noise is a smooth curve "
@@ -101,37 +110,42 @@ def _library_stacks(request: Request, size: int) -> list[Stack]:
     return stacks
 
 
-def library_with_gain(request: Request) -> Stack:
+def library_with_gain(request: Request) -> OctaveStack:
     if not request.cell:
         raise ValueError("The H of a library's gain depends on the cell, 1 / frequency. Give that too.")
     return replace(_library_stacks(request, 0)[0], gain=float(request.gain or 1))
 
 
-def _worst_error(meter: Meter, stack: Stack, hurst: float) -> float:
-    return max(abs(each.hurst - hurst) for each in meter.readings(stack.spectrum(meter.size)).values())
+def _worst_error(predictor: ReadingPredictor, stack: OctaveStack, hurst: float) -> float:
+    return max(
+        abs(each.hurst - hurst) for each in predictor.readings(stack.spectrum(predictor.size)).values()
+    )
 
 
-def library_single(request: Request, hurst: float) -> Stack:
+def library_single(request: Request, hurst: float) -> OctaveStack:
     tuner.check_bounds(hurst)
-    meter = meter_for(tuned_size(request))
-    tuned = (tuner.with_gain_for(hurst, stack, meter.size) for stack in _library_stacks(request, meter.size))
-    return min(tuned, key=lambda stack: _worst_error(meter, stack, hurst))
+    predictor = predictor_for(tuned_size(request))
+    tuned = (
+        tuner.with_gain_for(hurst, stack, predictor.size)
+        for stack in _library_stacks(request, predictor.size)
+    )
+    return min(tuned, key=lambda stack: _worst_error(predictor, stack, hurst))
 
 
-def library_matched(request: Request, hurst: float) -> Stack:
+def library_matched(request: Request, hurst: float) -> OctaveStack:
     tuner.check_bounds(hurst)
-    meter = meter_for(tuned_size(request))
-    fitted = (_matched(stack, hurst) for stack in _library_stacks(request, meter.size))
-    return min(fitted, key=lambda stack: _worst_error(meter, stack, hurst))
+    predictor = predictor_for(tuned_size(request))
+    fitted = (_matched(stack, hurst) for stack in _library_stacks(request, predictor.size))
+    return min(fitted, key=lambda stack: _worst_error(predictor, stack, hurst))
 
 
-def _matched(stack: Stack, hurst: float) -> Stack:
+def _matched(stack: OctaveStack, hurst: float) -> OctaveStack:
     """Non-negative least squares on the relative error of the spectrum, down to the coarsest octave's."""
-    meter = meter_for(max(2 ** int(2 * stack.cell).bit_length(), SHORTEST))
-    relative = spectra(stack, meter.size).T / meter.fgn(hurst)[:, None]
+    predictor = predictor_for(max(2 ** int(2 * stack.cell).bit_length(), SHORTEST))
+    relative = spectra(stack, predictor.size).T / predictor.fgn(hurst)[:, None]
     # Every octave of frequency counts, and so do the many high frequencies on which Whittle rests.
-    widths = meter.counts / meter.frequencies
-    weights = np.sqrt(widths / widths.sum() + meter.counts / meter.counts.sum())
+    widths = predictor.counts / predictor.frequencies
+    weights = np.sqrt(widths / widths.sum() + predictor.counts / predictor.counts.sum())
     norms = np.maximum(relative.max(axis=0), 1e-9 * relative.max())
     powers, _ = scipy.optimize.nnls(weights[:, None] * relative / norms, weights, maxiter=100 * stack.octaves)
     strengths = np.sqrt(powers / norms)
@@ -149,7 +163,7 @@ _USUAL_EXAMPLE, _LONGEST_EXAMPLE = 2**17, 2**20  # samples that a library's line
 @dataclass(frozen=True, eq=False)
 class RateSetting:
     title: str
-    stack: Stack
+    stack: OctaveStack
     model: Perlin | None
     readings: dict[str, Reading]
     buffer: float | None  # over fGn's; None if no fGn has this H
@@ -179,7 +193,7 @@ class RateSetting:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RateTuning(Tuning):
-    meter: Meter
+    predictor: ReadingPredictor
     single: RateSetting | None  # None if it cannot reach the target
     matched: RateSetting | None
 
@@ -193,7 +207,7 @@ class RateTuning(Tuning):
 
     @property
     def timeline(self) -> Timeline:
-        return self.request.need.timeline if self.request.need else Timeline()
+        return self.request.time_scales.timeline if self.request.time_scales else Timeline()
 
     @property
     def recommended(self) -> RateSetting:
@@ -229,7 +243,7 @@ class RateTuning(Tuning):
     def warnings(self) -> list[str]:
         found = [self._misreading()]
         if self.request.library == "fastnoiselite" and not self.stack.gradient:  # whose lines stay near 0
-            found += precision_warnings(self.stack, self.meter.size)
+            found += precision_warnings(self.stack, self.predictor.size)
         return list(filter(None, found))
 
     def _misreading(self) -> str:
@@ -244,17 +258,17 @@ class RateTuning(Tuning):
         off = [f"{ESTIMATORS[name]} {_short(readings[name])}" for name in errors if errors[name] > MISREAD]
         if not off:
             return ""
-        way_out = "Leave the octaves, the cell and the lacunarity to the tuner."
+        suggestion = "Leave the octaves, the cell and the lacunarity to the tuner."
         if request.criterion not in (None, USUAL) and not request.octaves:
-            way_out = "Tune for the usual estimators, or match the octaves."
-        return f"Others will read another H: {', '.join(off)}. {way_out}"
+            suggestion = "Tune for the usual estimators, or match the octaves."
+        return f"Others will read another H: {', '.join(off)}. {suggestion}"
 
     def table(self) -> list[list[str]]:
         shape = ["persistence", "octaves", "factor"] if self.model else ["gain", "octaves", "lacunarity"]
         return [["", *shape, *ESTIMATORS.values(), "buffer / fGn's"], *(each.row() for each in self.settings)]
 
     def footnote(self) -> str:
-        size = self.meter.size
+        size = self.predictor.size
         time = f" ({self.timeline.length(size)})" if self.timeline.seconds else ""
         text = f"From theory, for one trace of {size:,} samples{time}: 95% of traces read within the ±."
         if self.chosen.buffer:
@@ -270,13 +284,13 @@ class RateTuning(Tuning):
             if each.model and by_criterion:
                 found[each.title] = check.by_criterion(each.model)
             else:
-                found[each.title] = check.by_local_whittle(each.stack, each.model, self.meter.size)
+                found[each.title] = check.by_local_whittle(each.stack, each.model, self.predictor.size)
         return found
 
     def python(self) -> str:
         if not self.model:
-            longest = _LONGEST_EXAMPLE if self.request.need else _USUAL_EXAMPLE
-            return python_for(self.request.library, self.stack, min(self.meter.size, longest))
+            longest = _LONGEST_EXAMPLE if self.request.time_scales else _USUAL_EXAMPLE
+            return python_for(self.request.library, self.stack, min(self.predictor.size, longest))
         lines = ["import lrdviz", "", f"model = {call_for(self.model)}"]
         for other in self.settings:
             if other.model and other is not self.chosen:
@@ -284,19 +298,19 @@ class RateTuning(Tuning):
         return "\n".join(lines) + "\n"
 
     def _details(self) -> dict[str, object]:
-        meter = self.meter
+        predictor = self.predictor
         details: dict[str, object] = {
-            "lags": [int(meter.blocks[0]), int(meter.blocks[-1])],
+            "lags": [int(predictor.blocks[0]), int(predictor.blocks[-1])],
             "amplitudes": self.stack.amplitudes.tolist(),
-            "trace_size": meter.size,
-            "local_whittle_frequencies": meter.low_count,
+            "trace_size": predictor.size,
+            "local_whittle_frequencies": predictor.low_count,
             "recommended": self._key(self.recommended),
             "answers": {self._key(each): _record(each) for each in self.settings},
         }
         if not (model := self.model):
             return details
-        need = self.request.need
-        scales, errors = errors_within(model, self.hurst, need.longest if need else None)
+        time_scales = self.request.time_scales
+        scales, errors = errors_within(model, self.hurst, time_scales.longest if time_scales else None)
         return details | {
             "criterion": "matched" if self.stack.matched else criterion_of(self.request),
             "fade": model.fade,
@@ -332,37 +346,39 @@ def _record(setting: RateSetting) -> dict[str, object]:
     }
 
 
-def _measured(title: str, noise: Stack | Perlin, meter: Meter, hurst: float | None) -> RateSetting:
+def _measured(
+    title: str, noise: OctaveStack | Perlin, predictor: ReadingPredictor, hurst: float | None
+) -> RateSetting:
     """With no target, its buffer is set against that of the fGn that local Whittle takes it for."""
     stack = noise._stack if isinstance(noise, Perlin) else noise
-    spectrum = stack.spectrum(meter.size)
+    spectrum = stack.spectrum(predictor.size)
     slack = _OWN_SLACK if isinstance(noise, Perlin) else _LIBRARY_SLACK
     readings = {
-        name: replace(each, margin=each.margin + slack) for name, each in meter.readings(spectrum).items()
+        name: replace(each, margin=each.margin + slack) for name, each in predictor.readings(spectrum).items()
     }
     hurst = hurst or readings["local_whittle"].hurst
     buffer = None
     if 0.45 <= hurst <= HURST_BOUNDS[1]:
-        buffer = meter.buffer(spectrum) / meter.buffer(meter.fgn(hurst))
+        buffer = predictor.buffer(spectrum) / predictor.buffer(predictor.fgn(hurst))
     return RateSetting(title, stack, noise if isinstance(noise, Perlin) else None, readings, buffer)
 
 
 def tune_rate(request: Request) -> RateTuning:
-    meter, hurst, own = meter_for(measured_size(request)), request.hurst, request.library == OWN
+    predictor, hurst, own = predictor_for(measured_size(request)), request.hurst, request.library == OWN
     if hurst is None:
         noise = own_with_gain(request) if own else library_with_gain(request)
-        given = _measured("this setting", noise, meter, None)
+        given = _measured("this setting", noise, predictor, None)
         reading = given.readings["local_whittle"].hurst
-        return RateTuning(request, reading, given.stack, given.model, meter, given, None)
+        return RateTuning(request, reading, given.stack, given.model, predictor, given, None)
 
     def single() -> RateSetting:
         if own:
-            return _measured("one persistence", own_single(request, hurst), meter, hurst)
-        return _measured("one gain", library_single(request, hurst), meter, hurst)
+            return _measured("one persistence", own_single(request, hurst), predictor, hurst)
+        return _measured("one gain", library_single(request, hurst), predictor, hurst)
 
     def matched() -> RateSetting:
         noise = own_matched(request, hurst) if own else library_matched(request, hurst)
-        return _measured("matched octaves", noise, meter, hurst)
+        return _measured("matched octaves", noise, predictor, hurst)
 
     # Only the setting that was asked for must be within reach.
     asked, other = (matched, single) if request.matched else (single, matched)
@@ -371,5 +387,5 @@ def tune_rate(request: Request) -> RateTuning:
     with suppress(ValueError):
         found[other] = other()
     return RateTuning(
-        request, hurst, chosen.stack, chosen.model, meter, found.get(single), found.get(matched)
+        request, hurst, chosen.stack, chosen.model, predictor, found.get(single), found.get(matched)
     )

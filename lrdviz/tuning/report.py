@@ -6,7 +6,7 @@ from html import escape
 
 from lrdviz.cache import lazy
 from lrdviz.generators import Perlin
-from lrdviz.generators.perlin.stack import Stack
+from lrdviz.generators.perlin.stack import OctaveStack
 from lrdviz.generators.perlin.tuner import LONG_RUN, USUAL
 from lrdviz.messages import aligned
 from lrdviz.tuning.check import FreshCheck
@@ -20,7 +20,7 @@ class Tuning:
 
     request: Request
     hurst: float  # the target, or the reading if a gain was given
-    stack: Stack
+    stack: OctaveStack
     model: Perlin | None  # None for another library's noise
 
     @property
@@ -98,9 +98,9 @@ class Tuning:
         return "Amplitudes, coarsest first: " + ", ".join(f"{each:.3g}" for each in self.stack.matched)
 
     def __repr__(self) -> str:
-        need = self.request.need
+        time_scales = self.request.time_scales
         paragraphs = [
-            _filled(need.origin if need else ""),
+            _filled(time_scales.origin if time_scales else ""),
             "   ".join(f"{label} {value}" for label, value in self.headline().items()),
             _filled(self.advice),
             *(_filled(f"Warning: {warning}") for warning in self.warnings),

@@ -11,7 +11,7 @@ from processes import arfima, fgn
 import lrdviz
 from lrdviz.assessment.measurement import Measurement
 from lrdviz.assessment.remedies import REMEDIES
-from lrdviz.assessment.twin.comparison import Buffers
+from lrdviz.assessment.twin.comparison import BufferComparison
 from lrdviz.assessment.twin.fitting import twin_of
 from lrdviz.generators.twin import Twin
 from lrdviz.traces.trace import as_trace
@@ -139,14 +139,14 @@ def test_a_tables_twin_keeps_its_time_step(tmp_path):
 def test_the_comparison_says_where_the_twin_and_the_halves_part():
     rng = np.random.default_rng(1)
     calm, twins = rng.exponential(size=2000), rng.exponential(size=(40, 4000))
-    assert "within 1.5 times the data's throughout" in Buffers.of(twins[0], twins[1:]).twin_sentence
-    buffers = Buffers.of(np.append(calm, np.repeat(calm[:100], 20)), twins)
+    assert "within 1.5 times the data's throughout" in BufferComparison.of(twins[0], twins[1:]).twin_sentence
+    buffers = BufferComparison.of(np.append(calm, np.repeat(calm[:100], 20)), twins)
     assert buffers.data[3] == pytest.approx(needs(np.append(calm, np.repeat(calm[:100], 20)), 0.5))
     assert (
         "times too small at load 0.2 to 0.95" in buffers.summary and "outside the twin's" in buffers.summary
     )
     assert "two halves differ" in buffers.summary
-    assert "at a spare rate of 0.1 to" in Buffers.of(fgn(1, 4000, 0.9), twins - 1).summary
+    assert "at a spare rate of 0.1 to" in BufferComparison.of(fgn(1, 4000, 0.9), twins - 1).summary
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ import sample_files
 
 import lrdviz
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.pages import unseen_page
+from lrdviz.dashboard.pages import offscreen_page
 from lrdviz.plots.words import as_html
 
 DROP = "Drop or choose a file"
@@ -177,7 +177,7 @@ def test_perlin_noise_opens_on_its_target_and_is_called_no_fault(visitor):
 def test_b_stays_when_it_is_as_flat_as_a(visitor):
     visitor.press("Lessons")
     visitor.enter("Hurst parameter H", "0.5")
-    first, second = visitor.frame.subjects
+    first, second = visitor.frame.analyses
     assert np.array_equal(first.values, second.values) and visitor.frame.charts["traces"].yticks == ("A", "B")
 
 
@@ -216,7 +216,7 @@ def test_different_pins_have_different_labels(visitor, label, text, told):
 
 def test_a_comparison_of_version_1_gains_no_reference(visitor):
     open_link(visitor, "v=1&generator=sra&size=512&page=compare")
-    assert len(visitor.frame.subjects) == 1
+    assert len(visitor.frame.analyses) == 1
 
 
 def test_the_studys_boxes_choose_the_study_and_the_one_before_is_marked(visitor):
@@ -231,7 +231,7 @@ def test_the_studys_boxes_choose_the_study_and_the_one_before_is_marked(visitor)
     visitor.press("Run the study")
     table = visitor.frame.estimates
     assert "dfa" in set(table["method"]) and "RMD" in set(table["generator"]) and "Done." in visitor.html()
-    assert unseen_page(visitor.explorer.state).final_frame().words == visitor.frame.words
+    assert offscreen_page(visitor.explorer.state).final_frame().words == visitor.frame.words
 
 
 def test_a_cancelled_study_counts_the_traces_that_it_has(visitor, monkeypatch):
@@ -263,7 +263,7 @@ def test_saved_files_name_their_source(visitor, query, source):
 @pytest.mark.slow
 def test_a_live_slider_keeps_the_bands_and_the_sentence_of_the_page(visitor):
     open_link(visitor, "marginal=pareto&size=32768")
-    served = unseen_page(visitor.explorer.state).final_frame()
+    served = offscreen_page(visitor.explorer.state).final_frame()
     visitor.enter("Slider to keep in the HTML", "Averaged over")
     packed = re.search(r'id="packed" type="text/plain">([^<]+)', visitor.download("Save as HTML").decode())[1]
     [slide] = json.loads(gzip.decompress(base64.b64decode(packed)))["slides"]

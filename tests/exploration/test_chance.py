@@ -8,7 +8,7 @@ import lrdviz
 from lrdviz import RMD, SRA, Circulant, Perlin
 from lrdviz.exploration import readings
 from lrdviz.exploration.chance import gaussian, simulated
-from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.generators import GENERATORS
 from lrdviz.generators.perlin.model import PAPERS_SETTING
 from lrdviz.theory.marginals import NAMED
@@ -86,13 +86,13 @@ def test_white_noise_has_chi_square_bands():
 )
 def test_each_margin_covers_what_the_theory_expects(model):
     theory, fit_range = Theory(model, 2048), readings.own_fit_range(model, 2048)
-    subjects = [Subject.generated(theory, seed) for seed in range(400)]  # 0.95 is then known to 0.011
-    expected = readings.expect(theory, fit_range, subjects[0].ranged_fits(fit_range))
+    analyses = [TraceAnalysis.generated(theory, seed) for seed in range(400)]  # 0.95 is then known to 0.011
+    expected = readings.expect(theory, fit_range, analyses[0].ranged_fits(fit_range))
     if gaussian.applies(theory):
         margins = {method: each.margin for method, each in expected.items()}
     else:
         margins = list(simulated.in_stages(theory, fit_range, expected))[-1].margins
-    read = [readings.read(each, fit_range, each.ranged_fits(fit_range)) for each in subjects]
+    read = [readings.read(each, fit_range, each.ranged_fits(fit_range)) for each in analyses]
     for method, margin in margins.items():
         assert np.mean([abs(each[method] - expected[method].hurst) <= margin for each in read]) >= 0.9, method
 

@@ -7,9 +7,9 @@ import pytest
 import scipy.stats
 
 import lrdviz
-from lrdviz.dashboard.pages import new_state, unseen_page
+from lrdviz.dashboard.pages import new_state, offscreen_page
 from lrdviz.exploration import conclusion
-from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 
 SIZE, COUNT = 1024, 400
 
@@ -17,7 +17,7 @@ SIZE, COUNT = 1024, 400
 def said_of(model, size=SIZE, seed=1):
     state = new_state()
     state.load(lrdviz.Settings(model, size, seed))
-    return [each.text for each in unseen_page(state).frame_ahead().words["verdict"]]
+    return [each.text for each in offscreen_page(state).frame_ahead().words["verdict"]]
 
 
 def mean_power(model, seed):
@@ -83,5 +83,7 @@ def test_the_opening_paretos_rare_value_is_named_with_odds_that_hold():
 def test_few_samples_are_called_unusual():
     model = lrdviz.Circulant(hurst=0.85)
     theory, chance = Theory(model, SIZE), lrdviz.chance(model, SIZE)
-    remarks = [conclusion.on_sample(Subject.generated(theory, seed), chance, False) for seed in range(COUNT)]
+    remarks = [
+        conclusion.on_sample(TraceAnalysis.generated(theory, seed), chance, False) for seed in range(COUNT)
+    ]
     assert 0 < np.mean([bool(each) for each in remarks]) < 0.1

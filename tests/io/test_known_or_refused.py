@@ -7,7 +7,7 @@ from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
 import lrdviz
-from lrdviz.io.tables.table import OpenChoice
+from lrdviz.io.tables.table import ChoiceNeeded
 
 SIZE = 240
 MINUTES = pd.date_range("2024-03-04", periods=40 * 48, freq="30min")
@@ -99,7 +99,7 @@ def test_a_series_among_others(
     try:
         trace = read(lines, column=column)
         assert len(labels) == 1
-    except OpenChoice as choice:
+    except ChoiceNeeded as choice:
         assert (choice.option, list(choice.choices)[:-1]) == ("where", labels)
         trace = read(lines, column=column, where=choice.choices[labels[-1]])
     except ValueError as error:

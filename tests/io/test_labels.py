@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import lrdviz
-from lrdviz.io.tables.table import OpenChoice
+from lrdviz.io.tables.table import ChoiceNeeded
 
 RNG = np.random.default_rng(5)
 VALUES = RNG.normal(50, 5, (4, 90)).round(2)
@@ -39,7 +39,7 @@ def csv(frame, **options):
 
 
 def asked(source, **options):
-    with pytest.raises(OpenChoice, match="Set where to one of") as raised:
+    with pytest.raises(ChoiceNeeded, match="Set where to one of") as raised:
         lrdviz.read_trace(source, **options)
     return list(raised.value.choices.values())
 
@@ -142,7 +142,7 @@ def test_years_by_months_under_a_station():
 
 
 def test_the_question_crosses_between_processes():
-    error = pickle.loads(pickle.dumps(OpenChoice("Which?", "Say.", "where", {"a": "x=a"})))
+    error = pickle.loads(pickle.dumps(ChoiceNeeded("Which?", "Say.", "where", {"a": "x=a"})))
     assert (str(error), error.option, error.choices) == ("Which? Say.", "where", {"a": "x=a"})
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import lrdviz
 from lrdviz.io import limits
-from lrdviz.io.tables.table import OpenChoice
+from lrdviz.io.tables.table import ChoiceNeeded
 
 VALUES = np.random.default_rng(1).uniform(-500, 30_000, 80).round(2)
 DAYS = pd.date_range("2024-01-01", periods=VALUES.size)
@@ -158,13 +158,13 @@ def test_an_ambiguous_mark_is_reported_and_can_be_set(mark, other):
 
 def test_several_columns_must_be_chosen_from():
     text = lines(["time,in,out", *(f"{row},{value},{-value}" for row, value in enumerate(VALUES))])
-    with pytest.raises(OpenChoice, match="'in', 'out'") as raised:
+    with pytest.raises(ChoiceNeeded, match="'in', 'out'") as raised:
         read(text)
     assert list(raised.value.choices) == ["in", "out"]
     assert (
         read(text, column="OUT").values.tolist() == read(text, column=3).values.tolist() == (-VALUES).tolist()
     )
-    with pytest.raises(OpenChoice, match="no column of numbers called 'up'"):
+    with pytest.raises(ChoiceNeeded, match="no column of numbers called 'up'"):
         read(text, column="up")
 
 
@@ -175,7 +175,7 @@ def test_a_column_that_starts_late_is_not_lost():
             *(f"{row},{row % 7}.5,{f'{row % 5}.25' if row >= 400 else ''}" for row in range(500)),
         ]
     )
-    with pytest.raises(OpenChoice, match="'early', 'late'"):
+    with pytest.raises(ChoiceNeeded, match="'early', 'late'"):
         read(text)
     assert read(text, column="late").values.tolist() == [row % 5 + 0.25 for row in range(400, 500)]
 

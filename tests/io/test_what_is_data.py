@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrdviz
-from lrdviz.io.reading import read_into
-from lrdviz.io.report import Ledger
+from lrdviz.io.reading import read_with_report
+from lrdviz.io.report import ReadReport
 
 X = np.random.default_rng(3).normal(50, 5, 120).round(1)
 YEARS, MONTHS = np.arange(1901, 2021), pd.date_range("2001-01-01", periods=120, freq="MS")
@@ -378,12 +378,12 @@ def test_bad_steering_is_named(options, message):
 
 
 def test_the_preview_marks_what_was_taken():
-    ledger = Ledger()
-    read_into(
-        ledger,
+    report = ReadReport()
+    read_with_report(
+        report,
         text("A title", " year  site  level", [f" {row}" for row in yearly("  x  ")], "Total 9").encode(),
     )
-    lines = {line.number: line for line in ledger.preview()}
+    lines = {line.number: line for line in report.preview()}
     assert [lines[number].status for number in (1, 2, 3, 122, 123)] == [
         "it is text",
         "header",

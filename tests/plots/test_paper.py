@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgb
 import lrdviz
 from lrdviz.cli import main
 from lrdviz.dashboard import figures
-from lrdviz.dashboard.pages import new_state, unseen_page
+from lrdviz.dashboard.pages import new_state, offscreen_page
 from lrdviz.messages import number
 from lrdviz.plots.chart import Axis, Chart
 from lrdviz.plots.drawing import fonts, paper
@@ -23,7 +23,7 @@ LINK = "generator=rmd&size=1024"
 def charts_of(query):
     state = new_state()
     assert state.load_query(dict(parse_qsl(query))) == []
-    page = unseen_page(state)
+    page = offscreen_page(state)
     charts = page.frame_ahead().charts
     assert set(charts) <= set(page.plot_names)
     return charts

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import lrdviz
 from lrdviz import tune
 from lrdviz.tuning.curves import errors_within
-from lrdviz.tuning.options import Need
+from lrdviz.tuning.options import TimeScales
 
 ESTIMATORS = {"local_whittle": textbook.local_whittle, "dfa": textbook.dfa, "whittle": textbook.whittle}
 slow = pytest.mark.slow
@@ -49,7 +49,7 @@ def test_others_measure_the_target(hurst, longest, count):
     tuning = tune(hurst, longest=longest)
     assert not tuning.warnings
     single, matched = (
-        holds_its_predictions(each, each.model.sample(tuning.meter.size, rng=3, count=count))
+        holds_its_predictions(each, each.model.sample(tuning.predictor.size, rng=3, count=count))
         for each in tuning.settings
     )
     assert abs(single["local_whittle"][0] - hurst) < 0.03 and abs(single["dfa"][0] - hurst) < 0.03
@@ -68,9 +68,9 @@ def test_a_far_longer_trace_reads_right_within_the_needs_scales(hurst):
 @pytest.mark.parametrize(("longest", "count"), [(1000, 1000), (20_000, 500)])
 def test_the_buffers_are_as_predicted_and_the_matched_one_is_fgns(hurst, longest, count):
     tuning, rng = tune(hurst, longest=longest), np.random.default_rng(5)
-    exact, _ = log_buffers(lrdviz.Circulant(hurst=hurst), tuning.meter.size, count, rng)
+    exact, _ = log_buffers(lrdviz.Circulant(hurst=hurst), tuning.predictor.size, count, rng)
     for setting, record in zip(tuning.settings, tuning.as_dict(check=False)["answers"].values(), strict=True):
-        ratio = np.exp(log_buffers(setting.model, tuning.meter.size, count, rng)[0] - exact)
+        ratio = np.exp(log_buffers(setting.model, tuning.predictor.size, count, rng)[0] - exact)
         assert abs(ratio - record["buffer_over_fgn"]["ratio"]) < record["buffer_over_fgn"]["margin"]
     assert abs(ratio - 1) < 0.15
 
@@ -98,7 +98,7 @@ def test_assess_reads_the_target():
 def test_named_octaves_keep_their_persistence_and_get_a_true_warning(hurst, octaves, criterion, persistence):
     tuning = tune(hurst, octaves=octaves, criterion=criterion)
     assert tuning.model.persistence == pytest.approx(persistence, abs=1e-4)
-    found = holds_its_predictions(tuning.single, tuning.model.sample(tuning.meter.size, rng=8, count=20))
+    found = holds_its_predictions(tuning.single, tuning.model.sample(tuning.predictor.size, rng=8, count=20))
     assert abs(found["local_whittle"][0] - hurst) > 0.03
     assert "Others will read another H: local Whittle" in tuning.warnings[0]
 
@@ -113,7 +113,7 @@ def test_the_advice_names_the_better_setting():
 
 def test_a_gain_is_read_backwards():
     tuning = tune(gain=1.2, octaves=15, lacunarity=2)
-    found = holds_its_predictions(tuning.single, tuning.model.sample(tuning.meter.size, rng=10, count=40))
+    found = holds_its_predictions(tuning.single, tuning.model.sample(tuning.predictor.size, rng=10, count=40))
     assert tuning.hurst == pytest.approx(found["local_whittle"][0], abs=0.015)
     assert "read it as a height" in tune(gain=0.5, octaves=8).warnings[0]
 
@@ -155,13 +155,13 @@ def test_each_check_is_named_by_its_own_measure():
 def test_a_need_from_a_trace_and_bad_ones():
     x = lrdviz.Circulant(hurst=0.7).sample(20_000, rng=1)
     tuning = tune(like=x)
-    assert (tuning.hurst, tuning.meter.size) == (pytest.approx(0.7, abs=0.02), 20_000)
-    assert Need.of(600, 1e-5).longest == Need.of("10 min", "10 µs").longest == 6 * 10**7
+    assert (tuning.hurst, tuning.predictor.size) == (pytest.approx(0.7, abs=0.02), 20_000)
+    assert TimeScales.of(600, 1e-5).longest == TimeScales.of("10 min", "10 µs").longest == 6 * 10**7
     with pytest.raises(ValueError, match="outside that"):
         tune(like=x.cumsum())
     for longest, interval in (("1 ms", "1 s"), ("1 h", None), ("1 h", "soon"), (np.nan, None), (5, -1)):
         with pytest.raises(ValueError, match=r"longest time scale|sample interval"):
-            Need.of(longest, interval)
+            TimeScales.of(longest, interval)
 
 
 @pytest.mark.parametrize(

@@ -121,13 +121,13 @@ class Posterior:
 
 
 @dataclass(frozen=True, eq=False)
-class Version:
+class SeriesVersion:
     rest: Array  # less the cycles, with NaN in the gaps
     spectrum: BandSpectrum
     completed: Array  # with one draw of what the gaps could have held
 
     @classmethod
-    def of(cls, rest: Array) -> "Version":
+    def of(cls, rest: Array) -> "SeriesVersion":
         return cls(rest, *BandSpectrum.of(rest))
 
     @lazy

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.assessment.averaging.posterior import Posterior, Version, neighbour_correlation, volatility
+from lrdviz.assessment.averaging.posterior import Posterior, SeriesVersion, neighbour_correlation, volatility
 from lrdviz.assessment.checks import findings, tails
 from lrdviz.assessment.checks.findings import Finding
 from lrdviz.assessment.checks.level import FgnFit, Level, Shift, level_of
@@ -25,7 +25,7 @@ from lrdviz.traces.trace import Trace, by_weekday
 _ALL_CYCLE = 1e-7  # of the variance; less than this is rounding
 
 
-class Tamed:
+class CappedSeries:
     """A series with its outliers capped, and what is odd about its values."""
 
     def __init__(self, series: Series) -> None:
@@ -61,9 +61,11 @@ def cycles_in(trace: Trace, given: Sequence[float] = (), search: bool = True) ->
     trace = by_weekday(trace)
     cycles = Cycles.of(trace.with_gaps(), trace.timeline, given, search)
     rest = without_cycles(trace, cycles)
-    if rest is None or not (tamed := Tamed(Series(rest))).outliers.size:
+    if rest is None or not (capped_series := CappedSeries(Series(rest))).outliers.size:
         return cycles
-    return Cycles.of(cycles.restored(trace.with_gaps(tamed.series.raw)), trace.timeline, given, search)
+    return Cycles.of(
+        cycles.restored(trace.with_gaps(capped_series.series.raw)), trace.timeline, given, search
+    )
 
 
 _MOSTLY = 0.5  # past this share of zeros, the outliers and the skew are only the events themselves
@@ -79,13 +81,13 @@ class Diagnosis:
         self.trace: Trace = series.trace._closed_up() if series.trace._too_many_gaps else series.trace
         given = period if isinstance(period, list | tuple) else [period]
         self.periods = [self.trace.timeline.samples_in(each, "period") for each in given if each is not None]
-        self.cycles, self.rest, self.only_repeats = Cycles([]), Tamed(series), False
+        self.cycles, self.rest, self.only_repeats = Cycles([]), CappedSeries(series), False
         if self.periods or self._may_repeat():
             self.cycles = cycles_in(self.trace, self.periods)
         if self.cycles.removed is not None:
             rest = without_cycles(self.trace, self.cycles)
             self.only_repeats = rest is None
-            self.rest = self.rest if rest is None else Tamed(Series(rest))
+            self.rest = self.rest if rest is None else CappedSeries(Series(rest))
 
     def _may_repeat(self) -> bool:
         line, fit = self.trace.timeline, self.rest.fit
@@ -102,11 +104,11 @@ class Diagnosis:
             raise ValueError(f"The series only repeats itself{every}. With no random part it has no H.")
 
     @lazy
-    def versions(self) -> list[Version]:
+    def versions(self) -> list[SeriesVersion]:
         """The plain one first, and the scores last. Ranks would only bend a smooth series."""
-        plain = Version.of(self.trace.with_gaps(self.rest.series.values))
+        plain = SeriesVersion.of(self.trace.with_gaps(self.rest.series.values))
         scores = self.trace.with_gaps(self.rest.scores)
-        return [plain] if neighbour_correlation(scores) > SMOOTH else [plain, Version.of(scores)]
+        return [plain] if neighbour_correlation(scores) > SMOOTH else [plain, SeriesVersion.of(scores)]
 
     @lazy
     def posterior(self) -> Posterior:

@@ -37,7 +37,7 @@ def _search_bands(size: int) -> tuple[list[int], Array, Array]:
     return edges, np.log(starts * (starts + widths)) / 2, limits
 
 
-class Background:
+class BackgroundSpectrum:
     """Of the series less its trend and its lag-1 memory, whose ends would leak into every frequency."""
 
     def __init__(self, values: Array) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Indices, powers_of_two
-from lrdviz.assessment.cycles.background import Background
+from lrdviz.assessment.cycles.background import BackgroundSpectrum
 from lrdviz.cache import cached
 
 _MOST_HARMONICS = 2048  # of a week: they place a step to within three minutes
@@ -115,7 +115,12 @@ class Harmonics:
     """They are measured in units of the background, where by chance each has a mean power of 1."""
 
     def __init__(
-        self, background: Background, period: float, phases: Indices, days: Weekdays | None, wary: bool
+        self,
+        background: BackgroundSpectrum,
+        period: float,
+        phases: Indices,
+        days: Weekdays | None,
+        wary: bool,
     ) -> None:
         self._background = background
         self._count = count = phase_count(period)

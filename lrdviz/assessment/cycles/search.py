@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Indices, phases_of, powers_of_two
-from lrdviz.assessment.cycles.background import Background
+from lrdviz.assessment.cycles.background import BackgroundSpectrum
 from lrdviz.assessment.cycles.harmonics import Harmonics, Weekdays, phase_count
 from lrdviz.traces.timeline import DATE, DAY, WEEK, Timeline
 
@@ -38,7 +38,7 @@ def weekdays_in(line: Timeline, period: float) -> Weekdays | None:
     return Weekdays(count, monday, 2 if count == 7 else 0)
 
 
-def guessed_calendar(background: Background) -> Timeline:
+def guessed_calendar(background: BackgroundSpectrum) -> Timeline:
     """For a series without times. One that repeats every 24 or 288 samples may well have a week too."""
     size, peaks = background.size, background.peaks()
     for count in _USUAL_DAYS:
@@ -93,7 +93,7 @@ class CycleSearch:
     def __init__(self, values: Array, line: Timeline) -> None:
         self._values = self.rest = values
         self.shapes: dict[float, Array] = {}
-        self.background = Background(values)
+        self.background = BackgroundSpectrum(values)
         self._names = calendar_periods(line, values.size)
         self._line = line if line.seconds else guessed_calendar(self.background)
         self._calendar = list(calendar_periods(self._line, values.size))
@@ -112,7 +112,7 @@ class CycleSearch:
             values = self.rest + shape[phases]
             self.shapes[period] = self._harmonics(period, phases).shape(values, shape)
             self.rest = values - self.shapes[period][phases]
-        self.background = Background(self.rest)
+        self.background = BackgroundSpectrum(self.rest)
 
     def _add(self, period: float) -> None:
         """A strong cycle raises the background that it is first judged against, and so do the others."""
@@ -137,7 +137,7 @@ class CycleSearch:
         if not recurs or self._harmonics(period, phases, wary=True).chance(self.rest + cycle) > _SURE:
             self.rest = self.rest + cycle
             del self.shapes[period]
-            self.background = Background(self.rest)
+            self.background = BackgroundSpectrum(self.rest)
 
     def take(self, given: Sequence[float], search: bool) -> None:
         """The calendar's periods and the given ones, shortest first; then any others."""
@@ -180,7 +180,7 @@ class CycleSearch:
             _variance_up_to(cycle, each) > _RULES * _variance_up_to(self._values, each) for each in scales
         )
 
-    def worth_naming(self, given: Sequence[float]) -> list[Cycle]:
+    def significant_cycles(self, given: Sequence[float]) -> list[Cycle]:
         """The strongest first."""
         named: list[Cycle] = []
         for period, shape in self.shapes.items():
@@ -238,7 +238,7 @@ class Cycles:
             fit.take(given, search)
         if not fit.shapes:
             return cls([])
-        return cls(fit.worth_naming(given), np.nan_to_num(read - fit.rest), lift)
+        return cls(fit.significant_cycles(given), np.nan_to_num(read - fit.rest), lift)
 
     def without(self, values: Array) -> Array:
         """The values with the cycles taken out, about the same mean."""

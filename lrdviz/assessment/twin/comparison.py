@@ -24,7 +24,7 @@ _APART = 1.5  # times; buffers nearer than this are alike, for a purchase
 
 
 @dataclass(frozen=True, eq=False)
-class Buffers:
+class BufferComparison:
     """Each trace is served by its own mean, as the data is."""
 
     by_load: bool  # or by the spare rate
@@ -35,7 +35,7 @@ class Buffers:
     least: float  # a buffer below this counts as none
 
     @classmethod
-    def of(cls, data: Array, traces: Array) -> "Buffers":
+    def of(cls, data: Array, traces: Array) -> "BufferComparison":
         by_load = bool(data.min() >= 0 and np.mean(data > data.mean() / 0.8) > 0.05)
         deviation = float(data.std())
         least = deviation / 4
@@ -94,7 +94,7 @@ _MOST_TRACES, _MOST_SAMPLES = 40, 2**21
 
 
 @dataclass(frozen=True, eq=False)
-class Compared:
+class ComparedCurve:
     x: Array
     data: Array
     twins: Array  # a row for each trace
@@ -110,18 +110,18 @@ class Compared:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class TwinComparison:
     model: Twin
     size: int  # of the data, with its gaps
     cautions: list[str]
     trace: Array  # one, to draw beside the data
-    acf: Compared
-    variance_time: Compared
-    buffers: Buffers
+    acf: ComparedCurve
+    variance_time: ComparedCurve
+    buffers: BufferComparison
     summary: str
 
     @classmethod
-    def of(cls, measurement: Measurement) -> "Comparison":
+    def of(cls, measurement: Measurement) -> "TwinComparison":
         series = measurement.untreated.series
         model, cautions = twin_of(measurement)
         data = series.raw
@@ -130,8 +130,8 @@ class Comparison:
         # The twins get the data's gaps, so that closing them up does the same to both.
         traces = model.sample(places[-1] + 1, rng=SEED, count=count)[:, places]
 
-        def compared(x: Array, statistic: Callable[[Array], Array]) -> Compared:
-            return Compared(x, statistic(data), np.array([statistic(trace) for trace in traces]))
+        def compared(x: Array, statistic: Callable[[Array], Array]) -> ComparedCurve:
+            return ComparedCurve(x, statistic(data), np.array([statistic(trace) for trace in traces]))
 
         def correlations(values: Array) -> Array:
             sums = lag_sums(values - values.mean(), lags.size + 1)
@@ -150,5 +150,12 @@ class Comparison:
             f"{counted(count, 'trace')}, its correlation is within {error:.3f} of the data's (RMS)."
         )
         return cls(
-            model, int(places[-1]) + 1, cautions, traces[0], acf, variances, Buffers.of(data, traces), summary
+            model,
+            int(places[-1]) + 1,
+            cautions,
+            traces[0],
+            acf,
+            variances,
+            BufferComparison.of(data, traces),
+            summary,
         )

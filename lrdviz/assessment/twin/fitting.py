@@ -8,12 +8,12 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, phases_of
-from lrdviz.assessment.answer import HIGHEST_STEADY_HURST, VAGUE, Assessment, onward_hurst
-from lrdviz.assessment.averaging.posterior import BandSpectrum, Version
+from lrdviz.assessment.answer import HIGHEST_STEADY_HURST, VAGUE, Assessment, extrapolated_hurst
+from lrdviz.assessment.averaging.posterior import BandSpectrum, SeriesVersion
 from lrdviz.assessment.averaging.spectrum import cosine_bands
 from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.measurement import Measurement
-from lrdviz.assessment.remedies import REMEDIES, Remedies, treated
+from lrdviz.assessment.remedies import REMEDIES, Remedies, with_remedies
 from lrdviz.estimators.series import FLOOR, Series
 from lrdviz.generators.twin import Twin
 from lrdviz.traces.trace import Trace, by_weekday
@@ -108,7 +108,7 @@ def _spread(model: Twin, widening: float) -> Array:
     return _picked(offset, tables, scores)
 
 
-def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
+def _calibrated(model: Twin, series: Series, read: list[SeriesVersion]) -> Twin:
     """The marginal bends the spectrum, so the filter is corrected until trial traces have the data's."""
     size = read[0].rest.size
     bands = cosine_bands(size, *_BANDS)
@@ -132,7 +132,7 @@ def _calibrated(model: Twin, series: Series, read: list[Version]) -> Twin:
 
 def _supported_hurst(answer: Assessment, reach: str) -> tuple[float, list[str]]:
     """The H past the data's length, and what its user should know about it."""
-    (low, high), (supported, span) = answer.interval, onward_hurst(answer)
+    (low, high), (supported, span) = answer.interval, extrapolated_hurst(answer)
     hurst = float(np.clip(supported, 1 - HIGHEST_STEADY_HURST, HIGHEST_STEADY_HURST))
     if hurst != supported:
         return hurst, [
@@ -215,7 +215,7 @@ def twin(x: Any, *, period: Any = None, remedies: Remedies = (), hurst: float | 
     >>> set(twin(data).sample(10_000, rng=2)) <= set(data)
     True
     """
-    model, cautions = twin_of(Measurement(treated(x, remedies), period), hurst)
+    model, cautions = twin_of(Measurement(with_remedies(x, remedies), period), hurst)
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
     return model

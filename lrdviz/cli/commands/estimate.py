@@ -13,7 +13,7 @@ from lrdviz.assessment.measurement import (
     estimator_warnings,
     overview,
 )
-from lrdviz.assessment.rolling import as_table, rolled
+from lrdviz.assessment.rolling import as_table, rolling_estimates
 from lrdviz.cli.inputs import add_input_options, explained_by, in_flags, read_input, remedy_flag
 from lrdviz.cli.output import print_list, print_table
 from lrdviz.estimators import METHODS, TITLES, Estimate, estimator_named
@@ -59,7 +59,7 @@ def _assessment(measurement: Measurement) -> dict[str, Any]:
 
 
 def _over_time(measurement: Measurement, window: str) -> dict[str, Any]:
-    rolling = rolled(measurement, None if window == "auto" else window)
+    rolling = rolling_estimates(measurement, None if window == "auto" else window)
     table = as_table(rolling, measurement.series.trace)
     centres = table.index.astype(str) if table.index.dtype.kind == "M" else table.index
     return {**table.attrs, "centre": centres.tolist(), **table.to_dict("list")}

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from lrdviz.arrays import Array, as_count
 from lrdviz.assessment.measurement import Measurement
-from lrdviz.assessment.twin.comparison import Comparison
+from lrdviz.assessment.twin.comparison import TwinComparison
 from lrdviz.cli.inputs import add_input_options, add_parameter_option, explained_by, read_input
 from lrdviz.cli.output import destination, progress_bar
 from lrdviz.generators import GENERATORS, Generator, Perlin
@@ -136,7 +136,7 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
 def _like(given: dict[str, Any]) -> Settings:
     trace = read_input(given["like"], argparse.Namespace(**given))
     with explained_by(trace):
-        twin = Comparison.of(Measurement(trace, given["period"]))
+        twin = TwinComparison.of(Measurement(trace, given["period"]))
     for sentence in [*trace.notes, twin.buffers.summary, *twin.cautions]:
         print(sentence, file=sys.stderr)
     if given["save_twin"]:

@@ -10,13 +10,13 @@ from typing import Any, Generic, TypeVar
 import panel as pn
 import param
 
-from lrdviz.cache import Stages
+from lrdviz.cache import StageCache
 from lrdviz.dashboard.runtime.bridge import LiveChart, template_for
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import HEAVY, NOTICEABLE, Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import Call, PageLoop
 from lrdviz.dashboard.widgets import controls
-from lrdviz.dashboard.widgets.form import Form, column, gathering, row
+from lrdviz.dashboard.widgets.form import Form, batched_changes, column, row
 from lrdviz.dashboard.widgets.parts import Button, Menu, Part, Text, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download
 from lrdviz.plots.chart import Chart, Limits
@@ -35,7 +35,7 @@ def _flex(chart: Chart, alone: bool) -> str:
     return _SQUARE if chart.colours and alone else f"{chart.breadth**0.5:.2f} 1 280px"
 
 
-class Stage:
+class LargePlots:
     def __init__(self, make: Callable[[str], LiveChart], leave: Callable[[], None]) -> None:
         """`make` gives a large twin of the board's plot of that name."""
         self._make = make
@@ -90,10 +90,10 @@ class Board(Generic[PageFrame]):
         self.focus: Focus | None = None  # a lesson's
         self.is_focused = False  # the frame in view has the lesson's plots, and shows only those
         self._layout: object = None  # that the latest job was for
-        self._stage: Stage | None = None
+        self._large_plots: LargePlots | None = None
         self._large: dict[str, Callable[[], LiveChart]] = {}
         self._enlargers: list[Button] = []
-        self.stages = Stages()
+        self.stages = StageCache()
         self.charts: dict[str, LiveChart] = {}
         self.texts: dict[str, Text] = {}
         self.status, self.badge = Text(role="alert"), Text(look="corner", role="status")
@@ -124,7 +124,7 @@ class Board(Generic[PageFrame]):
     def download_button(self, label: str, prepare: Callable[[], tuple[str, Job]]) -> Download:
         return Download(label, prepare, self.loop, self.when_current)
 
-    def make_room(self, frame: PageFrame) -> None:
+    def add_missing_views(self, frame: PageFrame) -> None:
         """Add the charts and texts that this frame is the first to need."""
 
     def after_paint(self, frame: PageFrame) -> None:
@@ -158,7 +158,7 @@ class Board(Generic[PageFrame]):
 
     def _live_chart(self, flex: str, params: dict[str, Any]) -> LiveChart:
         live = LiveChart(flex, **params)
-        live.dress(*self._look)
+        live.set_theme(*self._look)
         return live
 
     def _figure(self, name: str, form: str) -> tuple[str, Job]:
@@ -184,12 +184,15 @@ class Board(Generic[PageFrame]):
     def controls(self, *names: str) -> list[Part]:
         return [self.control(name) for name in names]
 
-    def dress(self, dark: bool, large: bool) -> None:
+    def set_theme(self, dark: bool, large: bool) -> None:
         self._look = dark, large
-        for live in [*self.charts.values(), *(self._stage.charts.values() if self._stage else ())]:
-            live.dress(dark, large)
+        for live in [
+            *self.charts.values(),
+            *(self._large_plots.charts.values() if self._large_plots else ()),
+        ]:
+            live.set_theme(dark, large)
 
-    def concentrate(self, focus: Focus | None) -> None:
+    def set_focus(self, focus: Focus | None) -> None:
         """From the next frame on, which is taken to have those plots."""
         if focus is None or self.focus is None or focus.plots != self.focus.plots:
             self.is_focused = focus is not None
@@ -235,7 +238,7 @@ class Board(Generic[PageFrame]):
         return Job(compute, max(job.cost, NOTICEABLE) if is_new else job.cost)
 
     def _show(self, done: Future[PageFrame]) -> None:
-        with pn.io.hold(self.loop.document), gathering():
+        with pn.io.hold(self.loop.document), batched_changes():
             try:
                 self.paint(done.result())
             except Exception as error:
@@ -250,11 +253,11 @@ class Board(Generic[PageFrame]):
         pn.io.push_notebook(self.body)  # there Panel sends its own objects' changes, but not Bokeh's models'
 
     def paint(self, frame: PageFrame) -> None:
-        self.make_room(frame)
+        self.add_missing_views(frame)
         self.frame = frame
         self._mark(frame.outdated or None, "warning")
         self.status.show()
-        staged = self._show_stage(frame)
+        staged = self._show_large_plots(frame)
         for name, live in self.charts.items():
             chart = None if staged else frame.charts.get(name)
             if chart:
@@ -265,7 +268,7 @@ class Board(Generic[PageFrame]):
             text.show(*frame.words.get(name, ()))
         self.after_paint(frame)
 
-    def _show_stage(self, frame: Frame) -> bool:
+    def _show_large_plots(self, frame: Frame) -> bool:
         """Whether it takes the place of the other plots. An enlarged plot keeps the page's first row."""
         charts = self.focus.of(frame.charts) if self.focus else {}
         self.is_focused = bool(charts)
@@ -275,12 +278,12 @@ class Board(Generic[PageFrame]):
         if self.enlarged:
             chart = frame.charts[self.enlarged]
             charts = {self.enlarged: replace(chart.alone(), legend=chart.legend)}
-        if charts and not self._stage:
-            self._stage = Stage(lambda name: self._large[name](), partial(self.enlarge, None))
-            self.body.insert(2, self._stage.view)
-        if self._stage:
-            self._stage.show(charts, words, bool(self.enlarged))
-            _menus, headline, _stage, *rows = self.body
+        if charts and not self._large_plots:
+            self._large_plots = LargePlots(lambda name: self._large[name](), partial(self.enlarge, None))
+            self.body.insert(2, self._large_plots.view)
+        if self._large_plots:
+            self._large_plots.show(charts, words, bool(self.enlarged))
+            _menus, headline, _large_plots, *rows = self.body
             headline.visible = not self.is_focused
             for each in rows:
                 each.visible = not charts
@@ -290,7 +293,7 @@ class Board(Generic[PageFrame]):
 
     def contents(self, frame: PageFrame) -> Contents:
         """The frame's charts, words and code, in the order of the page."""
-        self.make_room(frame)
+        self.add_missing_views(frame)
         charts = {name: frame.charts[name] for name in self.charts if name in frame.charts}
         words = {name: frame.words[name] for name in self.texts if name in frame.words}
         if frame.source:

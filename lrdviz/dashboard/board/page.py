@@ -4,19 +4,19 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from lrdviz.arrays import clipped
-from lrdviz.assessment.remedies import treated
+from lrdviz.assessment.remedies import with_remedies
 from lrdviz.dashboard.board.board import Board, PageFrame
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.base_options import TabOptions
 from lrdviz.dashboard.state.pins import Pin
-from lrdviz.dashboard.state.sources import ReadResult, Source, Upload, chain
+from lrdviz.dashboard.state.sources import MeasuredSource, ReadResult, Upload, chain
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.parts import Part, group
 from lrdviz.estimators.series import SHORTEST
-from lrdviz.exploration.trace_analysis import Subject, Theory
-from lrdviz.io.tables.table import OpenChoice
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
+from lrdviz.io.tables.table import ChoiceNeeded
 from lrdviz.plots.chart import Chart
 from lrdviz.settings import Settings
 from lrdviz.traces.trace import Trace
@@ -38,7 +38,7 @@ class Page(Board[PageFrame]):
     def __init__(self, state: State, loop: PageLoop) -> None:
         self.key = self.options_class.key
         super().__init__(state.options[self.key], loop)
-        self.dress(state.dark, state.present)
+        self.set_theme(state.dark, state.present)
         self.state = state
         sidebar, rows = self.build()
         self.sidebar = group(*sidebar)
@@ -126,7 +126,7 @@ class Page(Board[PageFrame]):
         with self.state.batch():
             self.state.sources.open(self.key, Upload(name, contents))
 
-    def read(self, source: Source) -> ReadResult:
+    def read(self, source: MeasuredSource) -> ReadResult:
         """Runs in a thread."""
 
         def read_afresh() -> ReadResult:
@@ -148,9 +148,9 @@ class Page(Board[PageFrame]):
             try:
                 if isinstance(reading.trace, ValueError):
                     raise reading.trace
-                data = treated(reading.trace, remedies)
+                data = with_remedies(reading.trace, remedies)
             except ValueError as error:
-                problem = error.problem if isinstance(error, OpenChoice) else error
+                problem = error.problem if isinstance(error, ChoiceNeeded) else error
                 raise ValueError(
                     f"There is no trace from {source.title(reading)} yet. {problem} See the Measure page."
                 ) from None
@@ -169,17 +169,17 @@ class Page(Board[PageFrame]):
     def knows_theory(self, settings: Settings) -> bool:
         return self.stages.holds("theory", _theory_key(settings))
 
-    def generated(self, settings: Settings) -> tuple[Callable[[], Subject], float]:
+    def generated(self, settings: Settings) -> tuple[Callable[[], TraceAnalysis], float]:
         """How to get the setting's trace, and what that will cost."""
 
-        def make() -> Subject:
+        def make() -> TraceAnalysis:
             theory = self.theory_of(settings)
             return self.stages.get(
-                "subject", (theory, settings.seed), lambda: Subject.generated(theory, settings.seed)
+                "analysis", (theory, settings.seed), lambda: TraceAnalysis.generated(theory, settings.seed)
             )
 
         if self.knows_theory(settings) and self.stages.holds(
-            "subject", (self.theory_of(settings), settings.seed)
+            "analysis", (self.theory_of(settings), settings.seed)
         ):
             return make, settings.size / 2
         return make, settings.model._cost(settings.model._checked_size(settings.size))

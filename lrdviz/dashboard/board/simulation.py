@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from lrdviz.dashboard.board.board import Board
-from lrdviz.dashboard.runtime.jobs import Errand
-from lrdviz.dashboard.runtime.loop import CROWD, open_pages
+from lrdviz.dashboard.runtime.jobs import BackgroundTask
+from lrdviz.dashboard.runtime.loop import BUSY_PAGE_COUNT, open_pages
 from lrdviz.generators import Generator
 from lrdviz.plots.words import Paragraph
 from lrdviz.studies.background import run_in_background
@@ -25,7 +25,7 @@ class Simulation:
         self._label = label
         self._run = run
         self._take = take
-        self._errand: Errand | None = None
+        self._task: BackgroundTask | None = None
         self._key: object = None
         self._problem: str | None = None
 
@@ -35,28 +35,28 @@ class Simulation:
             self.stop()
             self._key = key
             if self._board.loop.route():
-                self._errand = Errand(
+                self._task = BackgroundTask(
                     self._board.loop, partial(self._simulate, model, in_stages), self._failed
                 )
         if self._problem:
             self._board.badge.show(Paragraph(self._problem, "warning"))
-        elif self._errand:
+        elif self._task:
             self._board.badge.show(Paragraph(self._label, "working"))
 
     def stop(self) -> None:
-        if self._errand:
-            self._errand.dropped.set()
-        self._key = self._errand = self._problem = None
+        if self._task:
+            self._task.dropped.set()
+        self._key = self._task = self._problem = None
 
-    def _simulate(self, model: Generator, in_stages: InStages, errand: Errand) -> None:
-        if errand.dropped.wait(_PAUSE * max(open_pages() / CROWD, 1)):
+    def _simulate(self, model: Generator, in_stages: InStages, task: BackgroundTask) -> None:
+        if task.dropped.wait(_PAUSE * max(open_pages() / BUSY_PAGE_COUNT, 1)):
             return
-        in_process = self._board.loop.may_send_away(type(model))
+        in_process = self._board.loop.may_use_workers(type(model))
         for result in in_stages(partial(run_in_background, self._run, in_process=in_process)):
-            if errand.dropped.is_set() or self._board.loop.closed:
+            if task.dropped.is_set() or self._board.loop.closed:
                 return
             if result:
-                errand.post(self._arrived, result)
+                task.post(self._arrived, result)
 
     def _arrived(self, result: Any) -> None:
         self._take(result)

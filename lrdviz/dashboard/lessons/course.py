@@ -7,7 +7,7 @@ from importlib import resources
 
 import param
 
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 from lrdviz.dashboard.lessons.file import MAX_LESSON_BYTES, lessons_from, naming, step_place
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
 from lrdviz.dashboard.pages import PAGE_KINDS, new_state
@@ -20,7 +20,7 @@ _OWN = "Your own"
 _STEERABLE = param.Number, param.Selector, param.Boolean, param.Range, param.String
 
 
-@kept
+@cached_table
 def lessons() -> list[Lesson]:
     """Ours."""
     return lessons_from(resources.files(__package__).joinpath("lessons.toml").read_bytes())

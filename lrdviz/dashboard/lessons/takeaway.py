@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from lrdviz.dashboard.lessons.file import naming, step_place
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
-from lrdviz.dashboard.pages import new_state, unseen_page
+from lrdviz.dashboard.pages import new_state, offscreen_page
 from lrdviz.dashboard.sidebar.sharing import slide
 from lrdviz.messages import listed
-from lrdviz.plots.offline.slides import Slide, Telling
+from lrdviz.plots.offline.slides import Narration, Slide
 
 
 def _slide(step: LessonStep) -> Slide:
     state = new_state()
     step.open_in(state)
-    page = unseen_page(state)
+    page = offscreen_page(state)
     page.frame = page.frame_ahead()
     if step.focus and not step.focus.of(page.frame.charts):
         raise ValueError(f"Its view lacks a plot that it names. It has {listed(list(page.frame.charts))}.")
@@ -29,7 +29,7 @@ def slides(lessons: Sequence[Lesson]) -> Iterator[Slide]:
         for place, step in enumerate(lesson.steps, 1):
             with naming(step_place(lesson.title, place)):
                 made = _slide(step)
-            telling = Telling(
+            narration = Narration(
                 lesson.part,
                 f"{number}. {lesson.title}",
                 f"Step {place} of {len(lesson.steps)}.",
@@ -37,4 +37,4 @@ def slides(lessons: Sequence[Lesson]) -> Iterator[Slide]:
                 step.task,
                 step.prediction,
             )
-            yield replace(made, focus=step.focus, telling=telling)
+            yield replace(made, focus=step.focus, narration=narration)

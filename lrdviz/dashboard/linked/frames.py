@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lrdviz.arrays import clipped
-from lrdviz.cache import Stages
+from lrdviz.cache import StageCache
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Expectation
 from lrdviz.estimators.series import SHORTEST
@@ -16,7 +16,7 @@ from lrdviz.exploration.chance import gaussian
 from lrdviz.exploration.chance.simulated import Simulated
 from lrdviz.exploration.curves import Chance
 from lrdviz.exploration.readings import criterion_scales, main_method
-from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.exploration.zooms import Zoom, zooms
 from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import covariance, curves, marginal, self_similarity, traces
@@ -30,7 +30,7 @@ _TITLES = {"variance_time": "Variance-time", "periodogram": "Periodogram", "whit
 class Readings:
     """Of one trace, each by method. There is a margin only where one holds for this generator."""
 
-    subject: Subject
+    analysis: TraceAnalysis
     fit_range: tuple[int, int]
     read: Mapping[str, float]
     expected: Mapping[str, Expectation]
@@ -40,7 +40,7 @@ class Readings:
     def _label(self, method: str) -> str:
         if method == "local_whittle":
             return "Local Whittle"
-        criterion = criterion_scales(self.subject.theory, self.fit_range)
+        criterion = criterion_scales(self.analysis.theory, self.fit_range)
         first, last = (1, criterion[-1]) if criterion and method == "variance_time" else self.fit_range
         return f"{_TITLES[method]}, " + ("all scales" if method == "whittle" else f"{first:,} to {last:,}")
 
@@ -57,7 +57,7 @@ class Readings:
 
     def words(self, chance: Chance | None, others: Sequence[Mapping[str, float]]) -> dict[str, list[Block]]:
         """`others` are the readings of more samples. Data has no target, so it shows all three."""
-        every, theory = Readout([self._figure(method) for method in _TITLES]), self.subject.theory
+        every, theory = Readout([self._figure(method) for method in _TITLES]), self.analysis.theory
         if theory is None:
             return {"readout": [every]}
         method = main_method(theory, self.fit_range)
@@ -75,8 +75,8 @@ class Readings:
         return {
             "readout": [Readout(figures)],
             "verdict": [
-                Paragraph(conclusion.on_generator(self.subject, expected, usual)),
-                Paragraph(conclusion.on_sample(self.subject, chance, off_margin), "unusual"),
+                Paragraph(conclusion.on_generator(self.analysis, expected, usual)),
+                Paragraph(conclusion.on_sample(self.analysis, chance, off_margin), "unusual"),
             ],
             "readings": [every, *paragraphs(theory.remarks, "quiet")],
         }
@@ -88,20 +88,22 @@ class Readings:
         }
         calls["whittle"] = 'lrdviz.estimate(x, "whittle").hurst'
         calls["local_whittle"] = 'lrdviz.estimate(x, "local_whittle").hurst'
-        if criterion_scales(self.subject.theory, self.fit_range):
+        if criterion_scales(self.analysis.theory, self.fit_range):
             calls["variance_time"] = "model.hurst_in(x)"
         return [f"print({call})" for method, call in calls.items() if method in self.read]
 
 
-def line_key(subject: Subject, has_band: bool = False, has_more: bool = False, remark: str = "") -> Key:
-    if not subject.theory:
+def line_key(
+    analysis: TraceAnalysis, has_band: bool = False, has_more: bool = False, remark: str = ""
+) -> Key:
+    if not analysis.theory:
         return Key({"data": STYLES["sample"], "fitted fGn": STYLES["fgn"], "fit": STYLES["fit"]}, remark)
     styles = {
         "one sample": STYLES["sample"],
         MORE: STYLES["more"] if has_more else None,
         "90% of samples, at each scale": STYLES["chance"] if has_band else None,
         "its theory": STYLES["theory"],
-        "target fGn" if subject.theory.model._takes_hurst() else "nearest fGn": STYLES["fgn"],
+        "target fGn" if analysis.theory.model._takes_hurst() else "nearest fGn": STYLES["fgn"],
         "fit": STYLES["fit"],
     }
     return Key({label: style for label, style in styles.items() if style}, remark)
@@ -115,7 +117,7 @@ def more_samples(size: int) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Wanted:
+class PendingSimulation:
     """A simulation that a frame lacks, or has only the first stage of."""
 
     theory: Theory
@@ -128,31 +130,31 @@ class LinkedFrame(Frame):
     view: str  # the one that it is of, which the options may have left by now
     zooms: list[Zoom] = field(default_factory=list)
     chance: Chance | None = None
-    wanted: Wanted | None = None
+    wanted: PendingSimulation | None = None
     lines: list[str] = field(default_factory=list)  # of Python, that print the readout of a trace x
     selection: tuple[int, int] | None = None
 
 
 class LinkedFrames:
     def __init__(self) -> None:
-        self._stages = Stages()
+        self._stages = StageCache()
         self.simulated: Simulated | None = None  # the latest to arrive, which may be of another setting
 
-    def stretch(self, subject: Subject, view: Any) -> tuple[Subject, tuple[int, int] | None]:
+    def stretch(self, analysis: TraceAnalysis, view: Any) -> tuple[TraceAnalysis, tuple[int, int] | None]:
         """The selected part of the subject. Its theory outlasts a change of seed."""
         stage = self._stages.get
-        selection = clipped(view.selection, subject.values.size, SHORTEST)
-        whole = subject.theory
+        selection = clipped(view.selection, analysis.values.size, SHORTEST)
+        whole = analysis.theory
         theory = stage(
             "stretch theory", (whole, selection), lambda: whole and selection and whole.stretch(*selection)
         )
-        return stage("stretch", (subject, selection), lambda: subject.stretch(selection, theory)), selection
+        return stage("stretch", (analysis, selection), lambda: analysis.stretch(selection, theory)), selection
 
     def frame(
-        self, subject: Subject, view: Any, twin: Subject | None = None, *, curves: bool = True
+        self, analysis: TraceAnalysis, view: Any, twin: TraceAnalysis | None = None, *, curves: bool = True
     ) -> LinkedFrame:
         """Runs in a thread. `view` is a snapshot of the options."""
-        stretch, selection = self.stretch(subject, view)
+        stretch, selection = self.stretch(analysis, view)
         remark = f"Measuring samples {selection[0]:,} to {selection[1]:,}." if selection else ""
         if view.view == "zooms":
             zoomed = self._stages.get(
@@ -160,25 +162,27 @@ class LinkedFrames:
             )
             return replace(zoomed, selection=selection)
         frame = LinkedFrame(view=view.view, selection=selection)
-        frame.charts |= self._values(subject, stretch, selection, view, twin)
-        frame.charts |= self._matrix(subject if subject.theory else stretch, view)
-        others = self._add_others(frame, subject, stretch, view) if getattr(view, "others", False) else ()
+        frame.charts |= self._values(analysis, stretch, selection, view, twin)
+        frame.charts |= self._matrix(analysis if analysis.theory else stretch, view)
+        others = self._add_others(frame, analysis, stretch, view) if getattr(view, "others", False) else ()
         if curves:
             self._add_curves(frame, stretch, others, view, remark)
         return frame
 
     def _add_others(
-        self, frame: LinkedFrame, subject: Subject, stretch: Subject, view: Any
-    ) -> tuple[Subject, ...]:
+        self, frame: LinkedFrame, analysis: TraceAnalysis, stretch: TraceAnalysis, view: Any
+    ) -> tuple[TraceAnalysis, ...]:
         """Lays the next seeds' traces under this one, and gives their selected parts."""
-        stage, theory, seed = self._stages.get, subject.theory, subject.seed
+        stage, theory, seed = self._stages.get, analysis.theory, analysis.seed
         assert theory is not None and isinstance(seed, int)
         seeds = range(seed + 1, seed + 1 + more_samples(theory.size))
-        others = stage("others", subject, lambda: [Subject.generated(theory, each) for each in seeds])
+        others = stage("others", analysis, lambda: [TraceAnalysis.generated(theory, each) for each in seeds])
         shown = stage(
             "others shown",
-            (subject, view.aggregation, view.path),
-            lambda: [traces.Shown.of(each.values, each.mean, view.aggregation, view.path) for each in others],
+            (analysis, view.aggregation, view.path),
+            lambda: [
+                traces.ShownTrace.of(each.values, each.mean, view.aggregation, view.path) for each in others
+            ],
         )
         window = clipped(view.window, theory.size, 8)
         frame.charts["trace"] = traces.with_others(frame.charts["trace"], shown, window, curves.MORE)
@@ -190,21 +194,21 @@ class LinkedFrames:
 
     def _values(
         self,
-        subject: Subject,
-        stretch: Subject,
+        analysis: TraceAnalysis,
+        stretch: TraceAnalysis,
         selection: tuple[int, int] | None,
         view: Any,
-        twin: Subject | None,
+        twin: TraceAnalysis | None,
     ) -> dict[str, Chart]:
-        stage, size = self._stages.get, subject.values.size
+        stage, size = self._stages.get, analysis.values.size
 
-        def shown(each: Subject) -> traces.Shown:
-            return traces.Shown.of(each.values[:size], each.mean, view.aggregation, view.path)
+        def shown(each: TraceAnalysis) -> traces.ShownTrace:
+            return traces.ShownTrace.of(each.values[:size], each.mean, view.aggregation, view.path)
 
         look = (view.aggregation, view.path, twin)
         window = clipped(view.window, size, 8)
         beside = stage("twin shown", look, lambda: [(shown(twin), STYLES["other"], "twin")] if twin else [])
-        whole = stage("shown", (subject, *look), lambda: shown(subject))
+        whole = stage("shown", (analysis, *look), lambda: shown(analysis))
         log = whole.wants_log(view.value_axis)
 
         def distribution() -> Any:
@@ -222,29 +226,34 @@ class LinkedFrames:
             "histogram": stage("histogram", (whole, stretch, log, view.marginal_view), distribution),
         }
 
-    def _matrix(self, subject: Subject, view: Any) -> dict[str, Chart]:
-        size, measured = view.matrix_size, not subject.theory
+    def _matrix(self, analysis: TraceAnalysis, view: Any) -> dict[str, Chart]:
+        size, measured = view.matrix_size, not analysis.theory
         chosen = None if view.row is None else min(view.row, size - 1)
 
         def make() -> dict[str, Chart]:
             heatmap = covariance.chart(
-                subject.matrix(size, view.matrix_view), view.matrix_view, measured=measured, row=chosen
+                analysis.matrix(size, view.matrix_view), view.matrix_view, measured=measured, row=chosen
             )
             if chosen is None:
                 return {"covariance": replace(heatmap, hint="Click to plot a row.")}
             return {
                 "covariance": replace(heatmap, hint="Click the row to close it."),
                 "row": covariance.row_chart(
-                    subject.matrix(size, "own"), subject.matrix(size, "fgn"), chosen, measured
+                    analysis.matrix(size, "own"), analysis.matrix(size, "fgn"), chosen, measured
                 ),
             }
 
         return self._stages.get(
-            "covariance", (subject.theory or subject, size, view.matrix_view, chosen), make
+            "covariance", (analysis.theory or analysis, size, view.matrix_view, chosen), make
         )
 
     def _add_curves(
-        self, frame: LinkedFrame, stretch: Subject, others: tuple[Subject, ...], view: Any, remark: str
+        self,
+        frame: LinkedFrame,
+        stretch: TraceAnalysis,
+        others: tuple[TraceAnalysis, ...],
+        view: Any,
+        remark: str,
     ) -> None:
         stage = self._stages.get
         theory = stretch.theory
@@ -257,7 +266,7 @@ class LinkedFrames:
             expected = stage(
                 "expected", (theory, fit_range), lambda: readings.expect(theory, fit_range, fits)
             )
-            frame.chance, margins, frame.wanted = self._chance(Wanted(theory, fit_range, expected))
+            frame.chance, margins, frame.wanted = self._chance(PendingSimulation(theory, fit_range, expected))
         frame.charts |= stage(
             "curves",
             (stretch, fit_range, view.log_acf, frame.chance, others),
@@ -275,7 +284,9 @@ class LinkedFrames:
         frame.words["key"] = [line_key(stretch, frame.chance is not None, bool(others), remark)]
         frame.lines = found.code()
 
-    def _chance(self, wanted: Wanted) -> tuple[Chance | None, dict[str, float], Wanted | None]:
+    def _chance(
+        self, wanted: PendingSimulation
+    ) -> tuple[Chance | None, dict[str, float], PendingSimulation | None]:
         """The bands and the margins that hold for this very theory, and what is still to simulate."""
         theory, latest = wanted.theory, self.simulated
         if gaussian.applies(theory):
@@ -287,15 +298,15 @@ class LinkedFrames:
         return latest.chance, latest.margins if current else {}, None if current and latest.final else wanted
 
 
-def _zooms(subject: Subject, focus: float, remark: str) -> LinkedFrame:
-    rows = zooms(subject.values, focus)
-    deviation = np.sqrt(subject.series.variance)
+def _zooms(analysis: TraceAnalysis, focus: float, remark: str) -> LinkedFrame:
+    rows = zooms(analysis.values, focus)
+    deviation = np.sqrt(analysis.series.variance)
     top = rows[0]
     figures = [
         Figure(f"Spread kept by means of {top.scale:,} samples:", f"{top.means.std() / deviation:.0%}"),
         Figure("once shuffled:", f"{top.shuffled.std() / deviation:.0%}"),
     ]
-    cause = "memory" if subject.theory else "memory, or a trend or a cycle"
+    cause = "memory" if analysis.theory else "memory, or a trend or a cycle"
     sentence = (
         f"Shuffling keeps every value and destroys their order, so what differs between the sides is {cause}."
     )

@@ -9,7 +9,7 @@ import param
 
 from lrdviz.dashboard.board.board import Board, Frame
 from lrdviz.dashboard.board.simulation import Simulation
-from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames, Wanted
+from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames, PendingSimulation
 from lrdviz.dashboard.state.base_options import TabOptions, ZoomableOptions
 from lrdviz.dashboard.widgets.controls import doubling_range, view_buttons
 from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
@@ -96,14 +96,14 @@ class ChanceBands:
         take = partial(setattr, frames, "simulated")
         self._simulation = Simulation(board, "Simulating chance…", simulated.run, take)
 
-    def follow(self, wanted: Wanted | None) -> None:
+    def follow(self, wanted: PendingSimulation | None) -> None:
         """After each frame."""
         if wanted is None:
             return self._simulation.stop()
         in_stages = partial(simulated.in_stages, wanted.theory, wanted.fit_range, wanted.expected)
         self._simulation.follow((wanted.theory, wanted.fit_range), wanted.theory.model, in_stages)
 
-    def simulate_now(self, wanted: Wanted | None) -> bool:
+    def simulate_now(self, wanted: PendingSimulation | None) -> bool:
         """The first stage, if it is quick."""
         if wanted is None:
             return False
@@ -114,7 +114,7 @@ class ChanceBands:
         self._frames.simulated = next(filter(None, stages))
         return True
 
-    def simulate_to_the_end(self, wanted: Wanted) -> None:
+    def simulate_to_the_end(self, wanted: PendingSimulation) -> None:
         *_, self._frames.simulated = simulated.in_stages(wanted.theory, wanted.fit_range, wanted.expected)
 
 
@@ -199,7 +199,7 @@ class LinkedView:
                 np.clip(round((zoom.start + x * zoom.length) / rows[0].length, 4), 0, 1)
             )
 
-    def make_room(self, frame: Frame) -> None:
+    def add_missing_views(self, frame: Frame) -> None:
         board = self._board
         if "row" in frame.charts and "row" not in board.charts:
             self._top.append(

@@ -31,6 +31,6 @@ def new_state() -> State:
     return State([kind.options_class for kind in PAGE_KINDS.values()])
 
 
-def unseen_page(state: State) -> Page:
+def offscreen_page(state: State) -> Page:
     """The state's page, for computing frames that no one watches."""
     return PAGE_KINDS[state.page](state, PageLoop(detached=True))

@@ -17,7 +17,7 @@ from bokeh import events, models
 from bokeh.model import Model
 from bokeh.models import dom
 
-from lrdviz.cache import KEPT
+from lrdviz.cache import TABLE_CACHE
 from lrdviz.dashboard.runtime.shortcuts import model_with
 from lrdviz.plots.chart import Chart, Layer, Limits, padded
 from lrdviz.plots.drawing.rendering import blank_figure, ink, name_ticks, set_large
@@ -37,7 +37,7 @@ _TAPPED = ":host(:active) { outline: 2px solid #1677b8; outline-offset: -2px; }"
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
+class FigureRecipe:
     """How to build a Bokeh model again. This is many times quicker than rendering it from HoloViews."""
 
     kind: type[Model]
@@ -55,34 +55,34 @@ def _mapped(value: Any, kind: type, convert: Callable[[Any], Any], done: dict[in
     return done[id(value)] if isinstance(value, kind) else value
 
 
-def _recipe_of(figure: models.Plot) -> Recipe:
+def _recipe_of(figure: models.Plot) -> FigureRecipe:
     done: dict[int, Any] = {}
 
-    def convert(model: Model) -> Recipe:
+    def convert(model: Model) -> FigureRecipe:
         kind = models.Plot if model is figure else type(model)  # a figure would add axes of its own
         names = model.properties_with_values(include_defaults=False)
         defaults = {name: model.lookup(name).class_default(type(model)) for name in names if name != "tags"}
         values = {name: getattr(model, name) for name in defaults if getattr(model, name) != defaults[name]}
-        return Recipe(kind, _mapped(values, Model, convert, done))
+        return FigureRecipe(kind, _mapped(values, Model, convert, done))
 
     return convert(figure)
 
 
-def built(recipe: Recipe) -> Any:
+def build_figure(recipe: FigureRecipe) -> Any:
     done: dict[int, Any] = {}
 
-    def convert(part: Recipe) -> Model:
-        return model_with(part.kind, _mapped(part.properties, Recipe, convert, done))
+    def convert(part: FigureRecipe) -> Model:
+        return model_with(part.kind, _mapped(part.properties, FigureRecipe, convert, done))
 
     return convert(recipe)
 
 
-def template_for(chart: Chart) -> Recipe:
+def template_for(chart: Chart) -> FigureRecipe:
     """Sessions share one rendering of each structure. It is emptied, so it holds no one's data."""
-    return KEPT.get(chart.structure, lambda: _recipe_of(blank_figure(chart)))
+    return TABLE_CACHE.get(chart.structure, lambda: _recipe_of(blank_figure(chart)))
 
 
-def steady(shown: Limits | None, needed: Limits, log: bool) -> Limits:
+def steady_limits(shown: Limits | None, needed: Limits, log: bool) -> Limits:
     """The limits stay still while the data fits them and fills a fair part, so that a change shows."""
     if shown is not None:
         (low, high), (first, last) = np.log([shown, needed]) if log else (shown, needed)
@@ -162,7 +162,7 @@ class LiveChart:
         )
         self.view = pn.pane.Bokeh(self._card)
 
-    def dress(self, dark: bool, large: bool) -> None:
+    def set_theme(self, dark: bool, large: bool) -> None:
         if self.chart and dark != self._dark:
             ink(self.figure, dark)
         if self.chart and large != self._large:
@@ -190,7 +190,7 @@ class LiveChart:
         if previous is not None and previous.structure == chart.structure:
             self._write(self.figure, chart, previous, ylim)
             return
-        figure = built(template_for(chart))
+        figure = build_figure(template_for(chart))
         self.ylim = None
         self._write(figure, chart, None, ylim)
         self._listen(figure)
@@ -201,7 +201,9 @@ class LiveChart:
         self._holder.elements = [figure]
 
     def _write(self, figure: models.Plot, chart: Chart, previous: Chart | None, ylim: Limits | None) -> None:
-        wanted = ylim or (chart.y.limits if chart.y.fixed else steady(self.ylim, chart.y.limits, chart.y.log))
+        wanted = ylim or (
+            chart.y.limits if chart.y.fixed else steady_limits(self.ylim, chart.y.limits, chart.y.log)
+        )
         moved = wanted != self.ylim
         self.ylim = wanted
         for renderer, (name, layer) in zip(figure.renderers, chart.layers.items(), strict=True):

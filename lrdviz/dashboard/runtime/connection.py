@@ -17,7 +17,7 @@ GREY_WHEN_LOST = {"filter": "var(--lrdviz-lost, none)"}
 
 
 @dataclass(frozen=True)
-class Return:
+class ResumedPage:
     """What a page that has come back remembers."""
 
     snapshot: str | None  # None if its session is still here
@@ -34,7 +34,7 @@ class Connection(JSComponent):
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
-    def __init__(self, loop: PageLoop, on_return: Callable[[Return], None]) -> None:
+    def __init__(self, loop: PageLoop, on_return: Callable[[ResumedPage], None]) -> None:
         document = loop.document
         session = document.session_context.id if document and patches.keep_token_fresh(document) else ""
         super().__init__(served=bool(document), session=session, life=secrets.token_hex(8), margin=0)
@@ -43,6 +43,6 @@ class Connection(JSComponent):
     def _handle_msg(self, message: Any) -> None:
         if "life" in message and (route := self._loop.route()):
             snapshot = None if message["life"] == self.life else str(message["snapshot"])
-            route(lambda: self._on_return(Return(snapshot, message["inputs"], str(message["draft"]))))
+            route(lambda: self._on_return(ResumedPage(snapshot, message["inputs"], str(message["draft"]))))
         else:
             self._send_msg({})

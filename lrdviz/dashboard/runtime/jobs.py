@@ -18,17 +18,17 @@ NOTICEABLE = HEAVY / 4  # from here on, a page says that it is working
 _log = logging.getLogger(__name__)
 
 
-def _give_way() -> None:
+def _lower_priority() -> None:
     if sys.platform == "linux":  # where a thread has a priority of its own
         os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
 
 
 # Heavy work has its own queue: it waits its turn, which bounds memory, and light work passes it.
 _light_pool = ThreadPoolExecutor(max(os.cpu_count() or 2, 6), "lrdviz-light")
-_heavy_pool = ThreadPoolExecutor(2, "lrdviz-heavy", _give_way)
+_heavy_pool = ThreadPoolExecutor(2, "lrdviz-heavy", _lower_priority)
 
 
-class _Turns:
+class _VisitorQueue:
     """One visitor's heavy jobs, which enter the shared queue one at a time. The newest is what they see."""
 
     def __init__(self) -> None:
@@ -51,7 +51,7 @@ class _Turns:
                 _heavy_pool.submit(work).add_done_callback(self._next)
 
 
-_turns: "weakref.WeakKeyDictionary[object, _Turns]" = weakref.WeakKeyDictionary()
+_visitor_queues: "weakref.WeakKeyDictionary[object, _VisitorQueue]" = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ class JobRunner:
             route(lambda: self._finish(done))
 
         if job.cost >= HEAVY:
-            _turns.setdefault(self._loop.document or self._loop, _Turns()).add(work)
+            _visitor_queues.setdefault(self._loop.document or self._loop, _VisitorQueue()).add(work)
         else:
             _light_pool.submit(work)
 
@@ -149,10 +149,12 @@ class JobRunner:
                 self.request()
 
 
-class Errand:
+class BackgroundTask:
     """Long work in a thread of its own, which reports to its page as it goes. With no loop it runs here."""
 
-    def __init__(self, loop: PageLoop, work: Callable[["Errand"], None], fail: Callable[[str], None]) -> None:
+    def __init__(
+        self, loop: PageLoop, work: Callable[["BackgroundTask"], None], fail: Callable[[str], None]
+    ) -> None:
         self.dropped = threading.Event()  # the work should look at it often
         self._route = loop.route()
 

@@ -12,7 +12,7 @@ from lrdviz.dashboard.runtime import patches
 from lrdviz.generators.registry import BUILT_IN
 
 Call = Callable[[], object]
-CROWD = 8  # open pages
+BUSY_PAGE_COUNT = 8  # open pages
 _served: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 _left: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 
@@ -50,7 +50,7 @@ class PageLoop:
             # Bokeh's own event comes only once, and so would be missed by a part that is made later.
             pn.state.onload(lambda: self._on_loop(self._release))
 
-    def may_send_away(self, *kinds: type) -> bool:
+    def may_use_workers(self, *kinds: type) -> bool:
         """Whether a worker process can work on these generators. It could not import a notebook's own."""
         return self.workers and BUILT_IN.issuperset(kinds)
 

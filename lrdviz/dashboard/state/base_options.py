@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import param
 
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.io.limits import MAX_VALUES
 from lrdviz.io.options import MISSING_POLICIES
@@ -17,7 +17,7 @@ UPLOAD = "upload"
 GENERATOR_TITLES = {kind.title: name for name, kind in GENERATORS.items()}  # each State keeps its own current
 
 
-@kept
+@cached_table
 def defaults_of(kind: Any) -> dict[str, Any]:
     """Of every option that the class declares."""
     return {name: kind.param[name].default for name in declared_names(kind)}

@@ -11,11 +11,11 @@ from typing import Any
 
 from lrdviz.assessment.examples import EXAMPLES, PRACTICE
 from lrdviz.assessment.remedies import REMEDIES, chain_of, name_of
-from lrdviz.cache import Stages
+from lrdviz.cache import StageCache
 from lrdviz.dashboard.state.base_options import UPLOAD, ReadingOptions, defaults_of
 from lrdviz.dashboard.state.pins import Pin
-from lrdviz.io.reading import read_into
-from lrdviz.io.report import Ledger, ShownLine
+from lrdviz.io.reading import read_with_report
+from lrdviz.io.report import ReadReport, ShownLine
 from lrdviz.messages import quoted
 from lrdviz.settings.python import Script
 from lrdviz.settings.values import set_leniently
@@ -39,7 +39,7 @@ class ReadResult:
 
 
 @dataclass(frozen=True)
-class Source:
+class MeasuredSource:
     key: str  # of a practice trace or an example, unless there is an upload
     upload: Upload | None
     reading: tuple[tuple[str, Any], ...]  # the arguments of read_trace that the user has set
@@ -49,13 +49,13 @@ class Source:
             return ReadResult(EXAMPLES[self.key].make())
         if not self.upload:
             return ReadResult(Trace(PRACTICE[self.key].make(), []))
-        ledger = Ledger()
+        report = ReadReport()
         trace: Trace | ValueError
         try:
-            trace = read_into(ledger, self.upload.contents, **dict(self.reading))
+            trace = read_with_report(report, self.upload.contents, **dict(self.reading))
         except ValueError as error:
             trace = error.with_traceback(None)
-        return ReadResult(trace, ledger.preview(), ledger.sheets, ledger.sheet)
+        return ReadResult(trace, report.preview(), report.sheets, report.sheet)
 
     def title(self, reading: ReadResult) -> str:
         """Its name, with the part of the file that was read wherever there was a choice."""
@@ -123,12 +123,12 @@ class LastReading:
     """Several pages use the same file, each from its own thread, and it is read only once."""
 
     def __init__(self) -> None:
-        self._stages, self._lock = Stages(), threading.Lock()
+        self._stages, self._lock = StageCache(), threading.Lock()
 
-    def is_of(self, source: Source) -> bool:
+    def is_of(self, source: MeasuredSource) -> bool:
         return self._stages.holds("file", source)
 
-    def get(self, source: Source, read: Callable[[], ReadResult]) -> ReadResult:
+    def get(self, source: MeasuredSource, read: Callable[[], ReadResult]) -> ReadResult:
         with self._lock:
             return self._stages.get("file", source, read)
 
@@ -157,10 +157,10 @@ class Sources:
     def shows_upload(self, page: str) -> bool:
         return getattr(self._owners[page], self._menus[page]) == UPLOAD
 
-    def measured(self) -> Source:
+    def measured(self) -> MeasuredSource:
         """A snapshot of what the Measure page reads."""
         upload = self.uploads["measure"] if self.shows_upload("measure") else None
-        return Source(
+        return MeasuredSource(
             self._owners["measure"].trace, upload, tuple(self._steering().items()) if upload else ()
         )
 

@@ -37,7 +37,7 @@ def _can_be_saved(model: Generator) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Remembered:
+class SavedState:
     """A state to come back to."""
 
     settings: Settings
@@ -66,7 +66,7 @@ class State(param.Parameterized):
         self._models: dict[str, Generator] = {}
         self._watchers: list[tuple[Generator, Any]] = []
         self._batches = 0
-        self.set_aside: Remembered | None = None  # the visitor's own setting, during the lessons
+        self.set_aside: SavedState | None = None  # the visitor's own setting, during the lessons
         self.kinds = dict(GENERATORS)
         self._list_kinds()
         self.source.param.watch(self._switch_generator, "generator", precedence=0)
@@ -163,13 +163,13 @@ class State(param.Parameterized):
             self.model.param.update(aimed.parameters())
             self._let_options_follow_model(reset=True)
 
-    def remember(self) -> Remembered:
+    def remember(self) -> SavedState:
         models = {name: copy.copy(model) for name, model in self._models.items()}
         settings = replace(self.to_settings(), model=copy.copy(self.model))
         settings.view.pop("present", None)
-        return Remembered(settings, self.whole_query(), models, list(self.pins))
+        return SavedState(settings, self.whole_query(), models, list(self.pins))
 
-    def recall(self, remembered: Remembered) -> None:
+    def recall(self, remembered: SavedState) -> None:
         with self.batch():
             self.load(remembered.settings)
             for name, model in list(self._models.items()):

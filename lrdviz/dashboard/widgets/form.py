@@ -21,26 +21,26 @@ from lrdviz.plots import words
 _BROWSER = Path(__file__).parent / "browser"
 
 
-class _Gathered(threading.local):
+class _Batch(threading.local):
     """Not a context variable: a callback that is scheduled meanwhile would inherit it, and never send."""
 
     forms: list["Form"] | None = None
 
 
-_gathered = _Gathered()
+_batch = _Batch()
 
 
 @contextmanager
-def gathering() -> Iterator[None]:
+def batched_changes() -> Iterator[None]:
     """Send all the changes to each form as one."""
-    if _gathered.forms is not None:
+    if _batch.forms is not None:
         yield
         return
-    forms = _gathered.forms = []
+    forms = _batch.forms = []
     try:
         yield
     finally:
-        _gathered.forms = None
+        _batch.forms = None
         for form in forms:
             form.publish()
 
@@ -61,7 +61,7 @@ class Form(JSComponent):
         self.tree = json.dumps(self.root.record(), ensure_ascii=False, separators=(",", ":"))
 
     def child_changed(self) -> None:
-        forms = _gathered.forms
+        forms = _batch.forms
         if forms is None:
             self.publish()
         elif self not in forms:
@@ -73,11 +73,11 @@ class Form(JSComponent):
     def _handle_msg(self, message: Any) -> None:
         part = next((part for part in self.root.walk() if part.id == message["id"]), None)
         if part:
-            with gathering():
+            with batched_changes():
                 part.receive(message)
 
 
-def enter_again(forms: Callable[[], Iterable[Form]], inputs: Iterable[Message]) -> None:
+def replay_inputs(forms: Callable[[], Iterable[Form]], inputs: Iterable[Message]) -> None:
     """Values that a user gave while the server was out of reach. They go by label, not by id."""
     for message in inputs:
         shown = (part for form in forms() for part in form.root.walk(hidden=False))

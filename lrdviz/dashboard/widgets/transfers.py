@@ -59,10 +59,10 @@ class DropZone(Part):
         size = max(self._size, len(self._received))
         if size > self._limit:
             # Our own files are small, so a large one in their place is most likely data.
-            way_out = places_for_data() if self._wanted.mark else "Cut it down, or use the lrdviz command."
+            suggestion = places_for_data() if self._wanted.mark else "Cut it down, or use the lrdviz command."
             raise ValueError(
                 f"{quoted(self._name)} has {size / MEGABYTE:,.1f} MB, and the limit here is "
-                f"{self._limit // MEGABYTE} MB. {way_out}"
+                f"{self._limit // MEGABYTE} MB. {suggestion}"
             )
         capacity.hold(self._loop, self.id, size)
 

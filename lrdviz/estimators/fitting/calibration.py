@@ -10,12 +10,12 @@ from importlib import resources
 import numpy as np
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 
 _MOST_OCTAVES = 32
 
 
-@kept
+@cached_table
 def _table(statistic: str) -> tuple[int, Array, Array]:
     entry = json.loads(resources.files(__package__).joinpath("calibration.json").read_text())[statistic]
     return entry["first_octave"], np.array(entry["log_mean"]), np.array(entry["covariance"])
@@ -33,7 +33,7 @@ def log_means(statistic: str, octaves: Indices, exponents: Array) -> Array:
     return table[:, known - first] + np.log(2) * np.outer(exponents, octaves - known)
 
 
-@kept
+@cached_table
 def _extended(statistic: str) -> Array:
     """The covariance table for every octave. Coarser pairs correlate as the coarsest in the table do."""
     table = _table(statistic)[2]

@@ -8,14 +8,14 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST, Z_95, Expectation
 
 HURST_GRID = np.array([0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99])
 _FINE_GRID = np.linspace(LOWEST_HURST, HIGHEST_HURST, 197)
 
 
-@kept
+@cached_table
 def _refinement() -> Array:
     """The matrix of the cubic spline from the grid to the fine grid."""
     return scipy.interpolate.CubicSpline(HURST_GRID, np.eye(HURST_GRID.size))(_FINE_GRID)

@@ -13,7 +13,7 @@ from lrdviz.estimators.series import FLOOR
 
 
 @dataclass(frozen=True)
-class Law:
+class ScalingLaw:
     """In the limit the statistic grows as block size to the power gain·H + offset."""
 
     gain: float
@@ -24,7 +24,7 @@ class Law:
 
 
 @dataclass(frozen=True)
-class Behaviour:
+class StatisticOnFgn:
     """The logarithm of a statistic on unit fGn. The first axis runs over HURST_GRID."""
 
     log_mean: Array  # the log of its mean
@@ -36,7 +36,7 @@ class Behaviour:
         return np.sqrt(np.einsum("i,hij,j->h", weights, self.covariance, weights))
 
     @classmethod
-    def of(cls, log_mean: Array, relative_covariance: Array) -> "Behaviour":
+    def of(cls, log_mean: Array, relative_covariance: Array) -> "StatisticOnFgn":
         """Treats each statistic as a scaled chi-square with the right variance."""
         half_freedom = 1 / np.diagonal(relative_covariance, axis1=1, axis2=2)
         stretch = np.sqrt(scipy.special.polygamma(1, half_freedom) * half_freedom)
@@ -44,7 +44,7 @@ class Behaviour:
         return cls(log_mean, bias, relative_covariance * stretch[:, :, None] * stretch[:, None, :])
 
     @classmethod
-    def calibrated(cls, statistic: str, law: Law, scales: Indices, counts: Array) -> "Behaviour":
+    def calibrated(cls, statistic: str, law: ScalingLaw, scales: Indices, counts: Array) -> "StatisticOnFgn":
         octaves = np.log2(scales).astype(np.int64)
         log_mean = calibration.log_means(statistic, octaves, law.exponent(HURST_GRID))
         return cls.of(log_mean, calibration.relative_covariances(statistic, octaves, counts))
@@ -57,10 +57,10 @@ def default_range(size: int, finest: int, at_4096: int) -> FitRange:
 
 def fit_scaling(
     method: str,
-    law: Law,
+    law: ScalingLaw,
     scales: Indices,
     values: Array,
-    behaviour: Behaviour,
+    behaviour: StatisticOnFgn,
     *,
     weights: Array,
     unit: float,

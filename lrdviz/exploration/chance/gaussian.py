@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, log_spaced
-from lrdviz.cache import kept
+from lrdviz.cache import cached_table
 from lrdviz.estimators.fitting.bands import plot_band
 from lrdviz.exploration.curves import EDGES, Band, Chance
 from lrdviz.exploration.trace_analysis import Theory
@@ -50,14 +50,14 @@ def bands(theory: Theory) -> Chance:
     )
 
 
-@kept
+@cached_table
 def _normals() -> Array:
     """Each row is an even spread of the normal distribution, in an order of its own."""
     spread = scipy.special.ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS).astype(np.float32)
     return np.random.default_rng(0).permuted(np.tile(spread, (2 * _BLOCKS, 1)), axis=1)
 
 
-@kept
+@cached_table
 def _squares() -> Array:
     return _normals() ** 2
 

@@ -12,7 +12,7 @@ from lrdviz.estimators import FitRange
 from lrdviz.estimators.result import Expectation
 from lrdviz.exploration import readings
 from lrdviz.exploration.curves import EDGES, Band, Chance, heights
-from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.generators import Circulant, Generator
 from lrdviz.generators.registry import sharing_key
 
@@ -55,12 +55,14 @@ def run(batch: SimulationBatch) -> Rows:
     theory = Theory(batch.model, batch.size)
     rows = []
     for number in batch.numbers:
-        subject = Subject.generated(theory, np.random.SeedSequence([_SALT, number])).stretch(batch.stretch)
-        if np.ptp(subject.values) == 0:  # as one ON/OFF source can be; no page shows its curves
+        analysis = TraceAnalysis.generated(theory, np.random.SeedSequence([_SALT, number])).stretch(
+            batch.stretch
+        )
+        if np.ptp(analysis.values) == 0:  # as one ON/OFF source can be; no page shows its curves
             continue
-        rows.append(heights(subject.curves))
+        rows.append(heights(analysis.curves))
         if batch.fit_range:
-            read = readings.read(subject, batch.fit_range, subject.ranged_fits(batch.fit_range))
+            read = readings.read(analysis, batch.fit_range, analysis.ranged_fits(batch.fit_range))
             rows[-1] |= {f"H {method}": np.array(hurst) for method, hurst in read.items()}
     return {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
 

@@ -9,7 +9,7 @@ import scipy
 from lrdviz.arrays import Array, Indices, Seed, as_rng
 from lrdviz.generators.base import Generator, in_blocks
 from lrdviz.generators.micropulses.source import BLOCK, PulseSource, arrival_rate, mean_alive
-from lrdviz.generators.stream import Separate, Stream, rows_for
+from lrdviz.generators.stream import SeparateSources, Stream, rows_for
 from lrdviz.parameters import Stepped, Typed, hurst_parameter
 from lrdviz.theory import fgn, pulses, stationary
 
@@ -117,7 +117,7 @@ class Micropulses(Generator):
             raise ValueError(
                 f"{rows[0]:,} sources would hold too many pulses. Use fewer, or raise ε (epsilon)."
             )
-        source = Separate([self._pulse_source(generator) for _ in range(rows[0])])
+        source = SeparateSources([self._pulse_source(generator) for _ in range(rows[0])])
         return Stream(source, self.mean, self.variance, rows)
 
     def _pulse_source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:

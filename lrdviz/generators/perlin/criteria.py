@@ -94,12 +94,12 @@ def persistence_for(
     if octaves == 1:
         raise ValueError("One octave is white noise, whatever the persistence. Use two octaves or more.")
     if not lowest < hurst < highest:
-        way_out = "Lower H or add octaves" if criterion == "variance_time" else "Lower H"
+        suggestion = "Lower H or add octaves" if criterion == "variance_time" else "Lower H"
         if hurst <= lowest:
-            way_out = "Perlin noise is never rougher than white noise: raise H, or use Circulant"
+            suggestion = "Perlin noise is never rougher than white noise: raise H, or use Circulant"
         raise ValueError(
             f"H = {hurst:g} is out of reach: with {octaves} octaves and factor {factor}, the "
-            f"{criterion.replace('_', '-')} criterion spans {lowest:.3f} to {highest:.3f}. {way_out}."
+            f"{criterion.replace('_', '-')} criterion spans {lowest:.3f} to {highest:.3f}. {suggestion}."
         )
     if criterion == "asymptotic":
         return float(factor ** (1 - hurst))

@@ -13,7 +13,7 @@ from lrdviz.arrays import Array, Indices, Seed, as_count, as_rng, as_series
 from lrdviz.estimators.series import blocks, mean_square
 from lrdviz.generators.base import Generator, in_blocks
 from lrdviz.generators.perlin import criteria, tuner
-from lrdviz.generators.perlin.meter import SHORTEST
+from lrdviz.generators.perlin.predictor import SHORTEST
 from lrdviz.generators.perlin.source import (
     BLOCK,
     OctaveSource,
@@ -21,7 +21,7 @@ from lrdviz.generators.perlin.source import (
     SmoothStaggeredSources,
     StaggeredSources,
 )
-from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack
 from lrdviz.generators.perlin.tuner import LONG_RUN, MAX_REACH, USUAL
 from lrdviz.generators.stream import BlockSource, Stream, block_length, rows_for
 from lrdviz.parameters import Typed
@@ -228,11 +228,11 @@ class Perlin(Generator):
         return self.matched_hurst is None and self.criterion == USUAL
 
     @property
-    def _stack(self) -> Stack:
+    def _stack(self) -> OctaveStack:
         """The same octaves, in the tuner's terms."""
         matched = () if self.matched_hurst is None else tuple(self.amplitudes)
         return replace(
-            Stack.own(self.octaves, self.factor, self.fade), gain=self.persistence, matched=matched
+            OctaveStack.own(self.octaves, self.factor, self.fade), gain=self.persistence, matched=matched
         )
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
 from lrdviz.generators.perlin.criteria import geometric
-from lrdviz.generators.perlin.meter import meter_for
+from lrdviz.generators.perlin.predictor import predictor_for
 from lrdviz.theory.lattice import Lattice
 
 MOST_OCTAVES = 40
@@ -20,7 +20,7 @@ def octaves_reaching(length: float, factor: float) -> int:
 
 
 @dataclass(frozen=True)
-class Stack:
+class OctaveStack:
     gradient: bool  # or else value noise
     fade: str
     cell: float  # of the coarsest octave, in samples
@@ -30,7 +30,7 @@ class Stack:
     matched: tuple[float, ...] = ()  # each octave's strength, in place of the gain's powers
 
     @classmethod
-    def own(cls, octaves: int, factor: int, fade: str) -> "Stack":
+    def own(cls, octaves: int, factor: int, fade: str) -> "OctaveStack":
         """As `lrdviz.Perlin` has it: value noise whose finest knots fall on every sample."""
         return cls(False, fade, factor ** (octaves - 1), factor, octaves)
 
@@ -55,7 +55,7 @@ class Stack:
         return np.array(self.matched) if self.matched else geometric(self.octaves, self.gain)
 
     @property
-    def shape(self) -> "Stack":
+    def shape(self) -> "OctaveStack":
         """All but the octaves' strengths, which is what the cached terms depend on."""
         return replace(self, gain=1, matched=())
 
@@ -67,10 +67,10 @@ class Stack:
 
 @cached
 def _octave_spectrum(lattice: Lattice, size: int) -> Array:
-    return lattice.spectrum(meter_for(size).frequencies)
+    return lattice.spectrum(predictor_for(size).frequencies)
 
 
 @cached
-def spectra(stack: Stack, size: int) -> Array:
+def spectra(stack: OctaveStack, size: int) -> Array:
     """One row an octave."""
     return np.array([_octave_spectrum(lattice, size) for lattice in stack.lattices])

@@ -11,8 +11,8 @@ import numpy as np
 import scipy
 
 from lrdviz.generators.perlin import criteria
-from lrdviz.generators.perlin.meter import SHORTEST, Meter, meter_for
-from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack, octaves_reaching
+from lrdviz.generators.perlin.predictor import SHORTEST, ReadingPredictor, predictor_for
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack, octaves_reaching
 
 USUAL = "usual"
 CRITERIA = {"the usual estimators": USUAL, **criteria.CRITERIA}
@@ -28,8 +28,8 @@ _OCTAVE_PRICE = 0.002  # in variance-time error, which one more octave must save
 def check_bounds(hurst: float) -> None:
     lowest, highest = HURST_BOUNDS
     if not lowest <= hurst <= highest:
-        way_out = "For rougher than white noise, use Circulant" if hurst < lowest else "Lower H"
-        raise ValueError(f"H = {hurst:g} is out of reach: a rate spans {lowest} to {highest}. {way_out}.")
+        suggestion = "For rougher than white noise, use Circulant" if hurst < lowest else "Lower H"
+        raise ValueError(f"H = {hurst:g} is out of reach: a rate spans {lowest} to {highest}. {suggestion}.")
 
 
 def criterion_for(octaves: int | None, factor: float | None) -> str:
@@ -48,18 +48,22 @@ def tuned_length(longest: int | None, reach: float | None) -> int:
     return int(np.clip(min(known, default=LONG_RUN), SHORTEST, MAX_REACH))
 
 
-def _readings(stack: Stack, meter: Meter) -> list[float]:
-    spectrum = stack.spectrum(meter.size)
-    readings = meter.local_whittle(spectrum), meter.dfa(spectrum), meter.local_whittle(spectrum, _COARSE)
+def _readings(stack: OctaveStack, predictor: ReadingPredictor) -> list[float]:
+    spectrum = stack.spectrum(predictor.size)
+    readings = (
+        predictor.local_whittle(spectrum),
+        predictor.dfa(spectrum),
+        predictor.local_whittle(spectrum, _COARSE),
+    )
     return [each.hurst for each in readings]
 
 
-def usual_hurst(stack: Stack, length: int) -> float:
+def usual_hurst(stack: OctaveStack, length: int) -> float:
     """The mean of what local Whittle and DFA read on a trace of this length."""
-    return float(np.mean(_readings(stack, meter_for(length))))
+    return float(np.mean(_readings(stack, predictor_for(length))))
 
 
-def with_gain_for(hurst: float, stack: Stack, length: int) -> Stack:
+def with_gain_for(hurst: float, stack: OctaveStack, length: int) -> OctaveStack:
     """The same octaves, with the gain at which `usual_hurst` is the target."""
 
     def gap(log_gain: float) -> float:
@@ -94,15 +98,15 @@ def _factors_reaching(length: int, factor: int | None) -> list[int]:
     )
 
 
-def _misfit(stack: Stack, hurst: float, length: int) -> float:
+def _misfit(stack: OctaveStack, hurst: float, length: int) -> float:
     """The worst reading, and how far H by scale strays, so that other choices of scales read well too."""
-    meter = meter_for(length)
-    _, hursts = meter.hurst_by_scale(stack.spectrum(length), hurst)
-    worst = max(abs(reading - hurst) for reading in _readings(stack, meter))
+    predictor = predictor_for(length)
+    _, hursts = predictor.hurst_by_scale(stack.spectrum(length), hurst)
+    worst = max(abs(reading - hurst) for reading in _readings(stack, predictor))
     return worst + float(np.sqrt(np.mean((hursts - hurst) ** 2))) / 3
 
 
-def _with_spare_octaves(stack: Stack, hurst: float, length: int) -> Stack:
+def _with_spare_octaves(stack: OctaveStack, hurst: float, length: int) -> OctaveStack:
     """At a high H much of fGn's variance lies past the trace, and only coarser octaves can hold it."""
     factor = int(stack.lacunarity)
     scales, terms = criteria.sliding_terms(most_octaves(factor), factor, stack.fade)
@@ -111,13 +115,13 @@ def _with_spare_octaves(stack: Stack, hurst: float, length: int) -> Stack:
     variances = np.cumsum(finest_first, axis=1)  # a column for each number of octaves
     errors = np.abs(np.log(variances / variances[0] / scales[within, None] ** (2 * hurst - 2))).max(axis=0)
     costs = (errors + _OCTAVE_PRICE * np.arange(errors.size))[stack.octaves - 1 :]
-    return Stack.own(stack.octaves + int(costs.argmin()), factor, stack.fade)
+    return OctaveStack.own(stack.octaves + int(costs.argmin()), factor, stack.fade)
 
 
 def octaves_for_one_persistence(hurst: float, length: int, factor: int | None, fade: str) -> tuple[int, int]:
     """The number of octaves and the factor that follow fGn best over a trace of this length."""
     tuned = [
-        with_gain_for(hurst, Stack.own(octaves_reaching(2 * length, each), each, fade), length)
+        with_gain_for(hurst, OctaveStack.own(octaves_reaching(2 * length, each), each, fade), length)
         for each in _factors_reaching(2 * length, factor)
     ]
     best = _with_spare_octaves(min(tuned, key=lambda stack: _misfit(stack, hurst, length)), hurst, length)

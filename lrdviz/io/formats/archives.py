@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Mapping
 
 from lrdviz.io import limits
-from lrdviz.io.tables.table import OpenChoice
+from lrdviz.io.tables.table import ChoiceNeeded
 from lrdviz.messages import quoted
 
 _PACKERS = {
@@ -28,8 +28,8 @@ def damaged(kind: str) -> ValueError:
     return ValueError(f"The {kind} file is damaged or cut short. Fetch or save it again, or as CSV.")
 
 
-def refuse_unpacked(size: int, way_out: str = "Unpack it first, or save it as CSV") -> None:
-    limits.refuse_past(limits.MAX_UNPACKED_BYTES, size, "bytes or more once unpacked", way_out)
+def refuse_unpacked(size: int, suggestion: str = "Unpack it first, or save it as CSV") -> None:
+    limits.refuse_past(limits.MAX_UNPACKED_BYTES, size, "bytes or more once unpacked", suggestion)
 
 
 def unpacked(data: bytes) -> bytes:
@@ -78,7 +78,7 @@ def one_of(titles: Mapping[str, str], wanted: str | None, what: str, notes: list
         shown = {f"{name} ({title})" if title else name: name for name, title in titles.items()}
         listed = [f"{quoted(name)} ({title[:80]})".removesuffix(" ()") for name, title in titles.items()]
         some = ", ".join(listed[:20]) + " …" * (len(listed) > 20)
-        raise OpenChoice(f"{problem}.", f"Set sheet to one of: {some}.", "sheet", shown)
+        raise ChoiceNeeded(f"{problem}.", f"Set sheet to one of: {some}.", "sheet", shown)
     notes.append(f"Read the {what} {quoted(found[0])}.")
     return found[0]
 

@@ -56,7 +56,7 @@ def read_mat(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
         sizes = {name: math.prod(shape) for name, shape, kind in listed if _READABLE.fullmatch(kind)}
         limits.refuse_past(limits.MAX_CELLS, sum(sizes.values()), "values", _ONE_ALONE)
         loaded = scipy.io.loadmat(io.BytesIO(data), simplify_cells=True, variable_names=list(sizes))
-    except limits.PastLimit:
+    except limits.LimitExceeded:
         raise
     except Exception:  # SciPy fails on a damaged file in many ways
         raise damaged(".mat") from None

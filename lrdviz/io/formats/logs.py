@@ -8,7 +8,7 @@ import pandas as pd
 from lrdviz.arrays import Array
 from lrdviz.io import limits
 from lrdviz.io.options import Steering
-from lrdviz.io.report import Ledger
+from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import common_scale
 from lrdviz.io.tables.dates import parse_times, parsed_times, past_midnight
 from lrdviz.io.tables.table import Column, Table, matching, position_of
@@ -39,8 +39,8 @@ _MOST_LINES = 3_000_000
 class _Log:
     """Its `fields` have a row for each line that holds a measurement, under that line's number."""
 
-    def __init__(self, text: pd.Series, pattern: re.Pattern[str], ledger: Ledger) -> None:
-        self.text, self.pattern, self.ledger = text, pattern, ledger
+    def __init__(self, text: pd.Series, pattern: re.Pattern[str], report: ReadReport) -> None:
+        self.text, self.pattern, self.report = text, pattern, report
         self.fields = text.str.extract(pattern).dropna(subset="value")
 
     def numbers(self, field: str) -> Array:
@@ -53,7 +53,7 @@ class _Log:
         return self.fields.iloc[:, position_of(name, list(self.fields), "where") - 1]
 
     def keep(self, kept: np.ndarray, reason: str) -> None:
-        self.ledger.leave_out(self.fields.index[~kept].to_numpy(), reason)
+        self.report.leave_out(self.fields.index[~kept].to_numpy(), reason)
         self.fields = self.fields[kept]
 
     def column(self, field: str, name: str, values: Array, role: str = "") -> Column:
@@ -84,7 +84,7 @@ def _with_losses(log: _Log) -> pd.DataFrame:
 
 
 def _ping(log: _Log) -> list[Column]:
-    log.ledger.notes.append("This is ping's output. The values are round trips in ms, and a loss is missing.")
+    log.report.notes.append("This is ping's output. The values are round trips in ms, and a loss is missing.")
     return [
         log.column("seq", "icmp_seq", np.unwrap(log.numbers("seq"), period=65536), "counter"),
         log.column("value", "time (ms)", log.numbers("value"), "data"),
@@ -92,7 +92,7 @@ def _ping(log: _Log) -> list[Column]:
 
 
 def _iperf(log: _Log) -> list[Column]:
-    log.ledger.notes.append("This is iperf's output.")
+    log.report.notes.append("This is iperf's output.")
     if (sums := (log.fields["stream"] == "SUM").to_numpy()).sum() > 4:
         log.keep(sums, "it is part of a sum; for one stream, set where to such as stream=5")
     lengths = log.numbers("end") - log.numbers("time")
@@ -111,7 +111,7 @@ def _iperf(log: _Log) -> list[Column]:
 
 
 def _tcpdump(log: _Log) -> list[Column]:
-    log.ledger.notes.append(
+    log.report.notes.append(
         "This is tcpdump's output. Its lengths leave out the headers, unless it ran with -e; "
         "a capture has them."
     )
@@ -128,7 +128,7 @@ def _tcpdump(log: _Log) -> list[Column]:
 
 
 def _access(log: _Log) -> list[Column]:
-    log.ledger.notes.append("This is a web server's log. Its columns are 'bytes' and 'requests'.")
+    log.report.notes.append("This is a web server's log. Its columns are 'bytes' and 'requests'.")
     stamps = log.fields["time"] + log.fields["zone"].fillna("Z")
     if "/" in stamps.iloc[0]:
         times = parsed_times(stamps.str.replace(" ", ":"), format="%d/%b/%Y:%H:%M:%S%z")
@@ -152,7 +152,7 @@ _KINDS = {
 }
 
 
-def read_log(data: bytes, steering: Steering, ledger: Ledger) -> Table | None:
+def read_log(data: bytes, steering: Steering, report: ReadReport) -> Table | None:
     """None if it is no such text."""
     windows = (data[start : start + 20_000] for start in (0, len(data) // 2))
     sample = [line[:2000] for each in windows for line in each.decode(errors="replace").split("\n")[:100]]
@@ -162,27 +162,27 @@ def read_log(data: bytes, steering: Steering, ledger: Ledger) -> Table | None:
         return None
     lines = Lines(data)
     limits.refuse_past(_MOST_LINES, lines.count, "lines of a log", "Split the file")
-    ledger.count, ledger.line = lines.count, lines.__getitem__
-    numbers = ledger.choose(steering.rows)
+    report.count, report.line = lines.count, lines.__getitem__
+    numbers = report.choose(steering.rows)
     log = _Log(
-        pd.Series([lines[each][:20_000] for each in numbers.tolist()], numbers, object), pattern, ledger
+        pd.Series([lines[each][:20_000] for each in numbers.tolist()], numbers, object), pattern, report
     )
     if len(log.fields) < 2:
         raise ValueError("Too few lines of the log hold a measurement. Change rows.")
     if pattern is _PING:
         log.fields = _with_losses(log)
     others = log.text.drop(log.fields.index).str.strip()
-    ledger.leave_out(others.index[others != ""].to_numpy(), "it holds no measurement, or is damaged")
+    report.leave_out(others.index[others != ""].to_numpy(), "it holds no measurement, or is damaged")
     log.fields = log.fields.loc[
-        matching(log.fields.index.to_numpy(), steering.where, list(log.fields), log.cells, ledger)
+        matching(log.fields.index.to_numpy(), steering.where, list(log.fields), log.cells, report)
     ]
     columns_of, events = _KINDS[pattern]
     columns = columns_of(log)
-    ledger.taken = log.fields.index.to_numpy()
+    report.taken = log.fields.index.to_numpy()
     names = {column.position: column.name for column in columns}
     table = Table(
         columns,
-        ledger.taken,
+        report.taken,
         [names.get(at, f"column {at}") for at in range(1, max(names) + 1)],
         events=events,
     )

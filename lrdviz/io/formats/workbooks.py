@@ -16,8 +16,8 @@ from lrdviz.io import limits
 from lrdviz.io.formats.archives import member
 from lrdviz.io.options import Steering
 from lrdviz.io.quiet import quietly
-from lrdviz.io.report import Ledger
-from lrdviz.io.series.roles import Roles
+from lrdviz.io.report import ReadReport
+from lrdviz.io.series.roles import ColumnRoles
 from lrdviz.io.tables.table import Table
 from lrdviz.io.text.delimited import NoRows, read_delimited
 from lrdviz.messages import counted, quoted
@@ -41,7 +41,7 @@ def _reading(kind: str) -> Iterator[None]:
     try:
         with quietly():
             yield
-    except limits.PastLimit:
+    except limits.LimitExceeded:
         raise
     except Exception:
         raise ValueError(
@@ -155,7 +155,7 @@ def _text_of(sheet: Sheet) -> bytes:
     return text.getvalue().rstrip("\n").encode()
 
 
-def read_workbook(sheets: list[Sheet], steering: Steering, ledger: Ledger) -> Table:
+def read_workbook(sheets: list[Sheet], steering: Steering, report: ReadReport) -> Table:
     """The named sheet, or the first in view that has a long table of data, or else the longest."""
     listed = ", ".join(quoted(each.title) for each in sheets)
     candidates = [
@@ -164,13 +164,13 @@ def read_workbook(sheets: list[Sheet], steering: Steering, ledger: Ledger) -> Ta
     if not candidates:
         wanted = "visible sheet" if steering.sheet is None else f"sheet {quoted(steering.sheet)}"
         raise ValueError(f"There is no {wanted}. Set sheet to one of: {listed}.")
-    tries: list[tuple[int, Sheet, Ledger, Table | ValueError]] = []
+    tries: list[tuple[int, Sheet, ReadReport, Table | ValueError]] = []
     for sheet in candidates:
-        own, text = Ledger(), _text_of(sheet)
+        own, text = ReadReport(), _text_of(sheet)
         try:
             table = read_delimited(text or b"\n", replace(steering, separator="\t"), own)
             size = table.lines.size * (12 if len(table.columns) > 12 else 1)
-            tries.append((size if Roles(table).choices else 1, sheet, own, table))
+            tries.append((size if ColumnRoles(table).choices else 1, sheet, own, table))
         except ValueError as error:
             tries.append((0 if isinstance(error, NoRows) else own.count, sheet, own, error))
         if tries[-1][0] >= _ENOUGH_ROWS or (tries[-1][0] <= 1 and sheet.unsaved_formulas() >= _ENOUGH_ROWS):
@@ -178,17 +178,17 @@ def read_workbook(sheets: list[Sheet], steering: Steering, ledger: Ledger) -> Ta
             break
     size, sheet, own, result = max(tries, key=lambda each: each[0])
     if len(sheets) > 1:
-        ledger.notes.append(f"Read the sheet {quoted(sheet.title)}. The sheets are: {listed}.")
+        report.notes.append(f"Read the sheet {quoted(sheet.title)}. The sheets are: {listed}.")
     if unsaved := sheet.unsaved_formulas():
-        ledger.notes.append(
+        report.notes.append(
             f"The sheet {quoted(sheet.title)} has {counted(unsaved, 'formula')} without a saved value. Open "
             "and save it in a spreadsheet, so that they are worked out."
         )
         if size <= 1:
-            raise ValueError(ledger.notes[-1])
-    vars(ledger).update(vars(own) | {"notes": ledger.notes + own.notes})
-    ledger.sheets = [each.title for each in sheets if each.visible or each is sheet]
-    ledger.sheet = sheet.title
+            raise ValueError(report.notes[-1])
+    vars(report).update(vars(own) | {"notes": report.notes + own.notes})
+    report.sheets = [each.title for each in sheets if each.visible or each is sheet]
+    report.sheet = sheet.title
     if isinstance(result, ValueError):
         raise result
     return result

@@ -8,7 +8,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.io import limits
-from lrdviz.io.report import Ledger
+from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.table import Column, Table, runs_one_way
 from lrdviz.messages import counted, number, quoted
 from lrdviz.traces.spacing import is_regular
@@ -40,7 +40,7 @@ def _is_title(keys: Array, others: list[Array]) -> bool:
     return _excess(keys[0], keys) > 1 or bool(turns_back and unlike)
 
 
-def drop_titles(table: Table, ledger: Ledger) -> None:
+def drop_titles(table: Table, report: ReadReport) -> None:
     """Before the dates are read, since a title's numbers would hide them."""
     if len(table.columns) < 2 or table.columns[0].is_date:
         return
@@ -50,7 +50,7 @@ def drop_titles(table: Table, ledger: Ledger) -> None:
             if keys.size < _FEWEST or not _is_title(keys, others):
                 break
             reason = "it does not follow on from the other rows"
-            ledger.leave_out(table.lines[::way][:1], reason, "To keep it, set rows")
+            report.leave_out(table.lines[::way][:1], reason, "To keep it, set rows")
             table.keep_rows(rest)
 
 
@@ -74,7 +74,7 @@ def _summaries(values: Array, absent: int, bare: bool, set_apart: bool) -> dict[
     return found
 
 
-def check_ends(table: Table, data: Column, time: Column | None, ledger: Ledger) -> None:
+def check_ends(table: Table, data: Column, time: Column | None, report: ReadReport) -> None:
     """A burst stays, and is remarked on."""
     present = ~np.isnan(data.values)
     some = slice(None) if present.all() else present  # a slice makes no copy
@@ -86,11 +86,11 @@ def check_ends(table: Table, data: Column, time: Column | None, ledger: Ledger) 
     )
     summaries = _summaries(values, present.size - values.size, not (time or table.texts), set_apart)
     for at, reason in summaries.items():
-        ledger.leave_out([lines[at]], reason, "To keep it, set rows")
+        report.leave_out([lines[at]], reason, "To keep it, set rows")
     if summaries:
         table.keep_rows(~np.isin(table.lines, lines[list(summaries)]))
-    ledger.notes += [
-        f"{number(values[at], 6)} on {ledger.at(lines[at])} is far unlike the other values. "
+    report.notes += [
+        f"{number(values[at], 6)} on {report.at(lines[at])} is far unlike the other values. "
         "It was kept; to drop it, set rows."
         for at in (0, values.size - 1)
         if at not in summaries and _excess(values[at], values) > 1
@@ -145,14 +145,14 @@ def _remark_on_lone_negative(values: Array, notes: list[str]) -> None:
         )
 
 
-def mark_missing(data: Column, sentinels: Sequence[float] | None, ledger: Ledger) -> None:
+def mark_missing(data: Column, sentinels: Sequence[float] | None, report: ReadReport) -> None:
     """Turn sentinels into NaN, and report every kind of missing value."""
-    values, notes = data.values, ledger.notes
+    values, notes = data.values, report.notes
     absent = ~np.isfinite(values)
-    if data.unreadable and (lines := ledger.taken[np.isin(ledger.taken, list(data.unreadable))]).size:
+    if data.unreadable and (lines := report.taken[np.isin(report.taken, list(data.unreadable))]).size:
         notes.append(
             f"Found {counted(lines.size, 'cell')} with no readable number, such as "
-            f"{quoted(data.unreadable[lines[0]])} on {ledger.at(lines[0])}."
+            f"{quoted(data.unreadable[lines[0]])} on {report.at(lines[0])}."
         )
     why = "since it looks like a code for no reading; set sentinels to choose otherwise"
     for sentinel in likely_sentinels(values) if sentinels is None else sentinels:
@@ -169,13 +169,13 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, ledger: Ledger
 
 
 def settle_missing(
-    values: Array, line: Timeline, lines: np.ndarray, policy: str, ledger: Ledger
+    values: Array, line: Timeline, lines: np.ndarray, policy: str, report: ReadReport
 ) -> tuple[Array, Timeline]:
-    absent, notes = np.isnan(values), ledger.notes
+    absent, notes = np.isnan(values), report.notes
     if absent.any():
         notes.append(
             f"Found {counted(int(absent.sum()), 'missing value')}, "
-            f"the first on {ledger.at(lines[absent][0])}."
+            f"the first on {report.at(lines[absent][0])}."
         )
     elif not line.missing:
         return values, line

@@ -9,7 +9,7 @@ import pandas as pd
 from lrdviz.arrays import Array, Indices
 from lrdviz.io.options import Where
 from lrdviz.io.series.times import TIME_NAME
-from lrdviz.io.tables.table import ANY, Column, OpenChoice, Table, conditions, some_of
+from lrdviz.io.tables.table import ANY, ChoiceNeeded, Column, Table, conditions, some_of
 from lrdviz.messages import listed, quoted
 
 Labels = dict[int, Indices]  # by a column's position: a code for each row
@@ -146,7 +146,7 @@ def _simulator_labels(table: Table) -> list[int]:
     ]
 
 
-def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) -> OpenChoice:
+def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) -> ChoiceNeeded:
     frame = pd.DataFrame({position: table.cells(position).to_numpy() for position in positions})
     rows = frame.drop_duplicates().convert_dtypes().astype("string").fillna("").to_numpy()
     names = [table.names[position - 1] for position in positions]
@@ -158,7 +158,7 @@ def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) 
     picks.append([*settled, (keys[0], ANY)])
     titles = [", ".join("(all together)" if value == ANY else value for _, value in pick) for pick in picks]
     wheres = [",".join(map("=".join, pick)) for pick in picks]
-    return OpenChoice(
+    return ChoiceNeeded(
         f"The file holds {len(rows):,} series, told apart by {listed(list(map(quoted, names)))}.",
         f"Set where to one of: {some_of(wheres[:-1])}. {quoted(wheres[-1], 120)} takes them all together.",
         "where",

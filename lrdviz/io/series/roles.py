@@ -45,7 +45,7 @@ def _role(column: Column, first: bool, alone: bool) -> str:
     return "time" if first and not alone and not column.labels else "data"
 
 
-class Roles:
+class ColumnRoles:
     def __init__(self, table: Table) -> None:
         self.table = table
         varying = [column for column in table.columns if column.present().size]

@@ -10,7 +10,7 @@ import pandas as pd
 from lrdviz.arrays import Array, Indices, thinned
 from lrdviz.io import limits
 from lrdviz.io.options import Steering
-from lrdviz.io.report import Ledger
+from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import CLOCK, Kind, decimal_mark, factors_for, kind_of, parse_number, tidy
 from lrdviz.io.tables.dates import in_seconds, parse_times, past_midnight
 from lrdviz.io.tables.table import Column, Table, distinct_names, matching, position_of
@@ -188,7 +188,7 @@ def _typed(cells: pd.Series) -> tuple[pd.Series, Kind]:
     return cells.astype(object).map(str, na_action="ignore"), "text" if kind == "empty" else kind
 
 
-def read_frame(frame: pd.DataFrame, steering: Steering, ledger: Ledger) -> Table:
+def read_frame(frame: pd.DataFrame, steering: Steering, report: ReadReport) -> Table:
     refuse_large(*frame.shape)
     if steering.separator or steering.header:
         raise ValueError("separator and header are for text and workbooks. This data is already in columns.")
@@ -199,20 +199,20 @@ def read_frame(frame: pd.DataFrame, steering: Steering, ledger: Ledger) -> Table
     labels = [["" if unnamed else name] for name in spelt]
     whole = frame.set_axis(range(frame.shape[1]), axis=1)
     names = distinct_names([each[0] for each in labels])
-    ledger.noun, ledger.count, ledger.separator = "row", len(whole), "\t"
-    ledger.line = lambda number: "\t".join(
+    report.noun, report.count, report.separator = "row", len(whole), "\t"
+    report.line = lambda number: "\t".join(
         str(whole.iat[number - 1, at])[:40] for at in range(min(len(names), 40))
     )
-    numbers = ledger.choose(steering.rows)
+    numbers = report.choose(steering.rows)
 
     def cells_of(name: str) -> pd.Series:
         return whole[position_of(name, names, "where") - 1].iloc[numbers - 1]
 
-    numbers = matching(numbers, steering.where, names, cells_of, ledger)
+    numbers = matching(numbers, steering.where, names, cells_of, report)
     chosen = whole.iloc[numbers - 1] if numbers.size < len(whole) else whole
     typed = [_typed(chosen[at]) for at in range(len(names))]
     for at in formatted_columns(steering, labels):
         typed[at] = chosen[at].astype(str), "text"
-    ledger.taken = numbers
+    report.taken = numbers
     columns, kinds = zip(*typed, strict=True)
     return typed_table(pd.DataFrame(dict(enumerate(columns))), kinds, labels, numbers, steering.decimal)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.io.options import Where
-from lrdviz.io.report import Ledger
+from lrdviz.io.report import ReadReport
 from lrdviz.messages import counted, quoted
 
 
@@ -78,19 +78,19 @@ def some_of(names: Iterable[str]) -> str:
     return ", ".join(quoted(name, 120) for name in names[:30]) + (" …" if len(names) > 30 else "")
 
 
-class OpenChoice(ValueError):
+class ChoiceNeeded(ValueError):
     """Several things could be the series. `choices` has a title for each value that `option` can take."""
 
     def __init__(
-        self, problem: str, way_out: str = "", option: str = "", choices: Mapping[str, str] | None = None
+        self, problem: str, suggestion: str = "", option: str = "", choices: Mapping[str, str] | None = None
     ) -> None:
-        super().__init__(f"{problem} {way_out}".strip())
+        super().__init__(f"{problem} {suggestion}".strip())
         self.problem, self.option, self.choices = problem, option, dict(choices or {})
 
 
-def column_choice(problem: str, names: list[str]) -> OpenChoice:
-    way_out = f"Choose a column: {some_of(names)}." if names else "The table has no column of numbers."
-    return OpenChoice(problem, way_out, "column", {name: name for name in names})
+def column_choice(problem: str, names: list[str]) -> ChoiceNeeded:
+    suggestion = f"Choose a column: {some_of(names)}." if names else "The table has no column of numbers."
+    return ChoiceNeeded(problem, suggestion, "column", {name: name for name in names})
 
 
 def position_of(wanted: str, names: list[str], option: str) -> int:
@@ -113,7 +113,7 @@ def conditions(where: Where, names: list[str]) -> list[tuple[str, str]]:
 
 
 def matching(
-    numbers: Indices, where: Where, names: list[str], cells_of: Callable[[str], Iterable], ledger: Ledger
+    numbers: Indices, where: Where, names: list[str], cells_of: Callable[[str], Iterable], report: ReadReport
 ) -> Indices:
     """The lines that `where` keeps. `cells_of` gives their cells under a name."""
     kept = np.ones(numbers.size, dtype=bool)
@@ -131,6 +131,6 @@ def matching(
             )
         kept &= hits if hits.any() else True
     if where:
-        ledger.leave_out(numbers[~kept], "where passes over it", quiet=True)
-        ledger.notes.append(f"Kept the {counted(int(kept.sum()), 'row')} that match where.")
+        report.leave_out(numbers[~kept], "where passes over it", quiet=True)
+        report.notes.append(f"Kept the {counted(int(kept.sum()), 'row')} that match where.")
     return numbers[kept]

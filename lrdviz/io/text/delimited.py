@@ -17,7 +17,7 @@ from lrdviz.arrays import Indices, thinned
 from lrdviz.io import limits
 from lrdviz.io.options import SPACES, Steering
 from lrdviz.io.quiet import quietly
-from lrdviz.io.report import Ledger
+from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import Kind, kind_of
 from lrdviz.io.tables.frames import doubt_about, formatted_columns, refuse_large, typed_table
 from lrdviz.io.tables.table import Table, distinct_names, matching, position_of
@@ -88,7 +88,7 @@ def _by_arrow(data: bytes, start: int, count: int, layout: Layout) -> pd.DataFra
     return frame if plain and len(frame) == count else None
 
 
-class OpenQuote(ValueError):
+class UnclosedQuote(ValueError):
     """Quotation marks join some lines."""
 
     def __str__(self) -> str:
@@ -152,7 +152,7 @@ def parsed(
         # In pieces it is quicker, but then one piece of a column can be numbers and another text.
         frame = read(data, start, width, low_memory=False)
     if frame is None or len(frame) != count:
-        raise OpenQuote
+        raise UnclosedQuote
     return frame
 
 
@@ -179,30 +179,30 @@ def _with_one_separator(data: bytes, separator: str | None) -> tuple[bytes, str 
 
 
 class _Reader:
-    def __init__(self, lines: Lines, steering: Steering, ledger: Ledger) -> None:
-        self.lines, self.steering, self.ledger = lines, steering, ledger
+    def __init__(self, lines: Lines, steering: Steering, report: ReadReport) -> None:
+        self.lines, self.steering, self.report = lines, steering, report
         self.others: dict[int, str] = {}  # why each line that is no row is none
         self.mended: dict[int, str] = {}  # the rows that were rewritten for pandas
 
     def read(self, numbers: Indices, find_sections: bool = True) -> Table:
         """The table on these lines."""
-        steering, ledger = self.steering, self.ledger
+        steering, report = self.steering, self.report
         numbers = self._below_header(numbers)
         layout = self._layout(numbers)
-        inner = self._trimmed(numbers, rows.Shape(layout, bool(steering.rows)), last=False)
-        labels = find_header(int(inner[0]), layout, steering, ledger)
+        inner = self._trimmed(numbers, rows.RowShape(layout, bool(steering.rows)), last=False)
+        labels = find_header(int(inner[0]), layout, steering, report)
         if steering.where:
             return self._filtered(numbers, layout, labels)
-        shape = rows.Shape(layout, bool(steering.rows))  # the header may have changed the width
+        shape = rows.RowShape(layout, bool(steering.rows))  # the header may have changed the width
         inner = self._trimmed(inner, shape, last=True)
-        table = self._sifted(inner, shape, labels)
+        table = self._table_of_rows(inner, shape, labels)
         guessing = find_sections and not (steering.rows or steering.time_format)
-        if guessing and (starts := section_starts(table, layout, self.others, ledger)):
+        if guessing and (starts := section_starts(table, layout, self.others, report)):
             return self._main_section(numbers, table, starts)
         if layout.width == 1:
             table = self._with_stray_words(inner, table, layout, labels)
-        self._account(self.others, table.lines)
-        ledger.taken = table.lines
+        self._report_left_out(self.others, table.lines)
+        report.taken = table.lines
         return table
 
     def _below_header(self, numbers: Indices) -> Indices:
@@ -210,7 +210,7 @@ class _Reader:
         passed = numbers == header if self.steering.rows else numbers <= header
         if passed.all() or header > self.lines.count:
             raise ValueError("There is no line below the header. Change header.")
-        self.ledger.leave_out(numbers[passed], "it is above the header", quiet=True)
+        self.report.leave_out(numbers[passed], "it is above the header", quiet=True)
         return numbers[~passed] if header else numbers
 
     def _layout(self, numbers: Indices) -> Layout:
@@ -221,12 +221,12 @@ class _Reader:
             layout = find_layout(sample, self.steering.decimal, self.steering.separator)
             if len(layout.sample) > 10 or len(picks) == numbers.size:
                 break
-        self.ledger.separator = layout.separator
+        self.report.separator = layout.separator
         if not layout.typed:
             raise NoRows
         return layout
 
-    def _trimmed(self, numbers: Indices, shape: rows.Shape, last: bool) -> Indices:
+    def _trimmed(self, numbers: Indices, shape: rows.RowShape, last: bool) -> Indices:
         """Less the lines at one end that are no rows."""
         inward = numbers[::-1] if last else numbers
         for index, number in enumerate(map(int, inward)):
@@ -264,7 +264,7 @@ class _Reader:
         unreadable = [number for column in table.columns for number in column.unreadable]
         return table, np.union1d(numbers[odd], np.array(unreadable, np.int64))
 
-    def _with_closed_quotes(self, numbers: Indices, shape: rows.Shape) -> Indices:
+    def _with_closed_quotes(self, numbers: Indices, shape: rows.RowShape) -> Indices:
         """A quoted cell may run over several lines, but never over another row."""
         layout, gone = shape.layout, set[int]()
         for number in numbers.tolist():
@@ -282,11 +282,11 @@ class _Reader:
                 gone.add(number)
         return numbers[~np.isin(numbers, list(gone))]
 
-    def _sifted(self, numbers: Indices, shape: rows.Shape, labels: Labels) -> Table:
+    def _table_of_rows(self, numbers: Indices, shape: rows.RowShape, labels: Labels) -> Table:
         """The table of the rows among these lines. Only those that pandas stumbled over are judged."""
         try:
             table, suspects = self._table(numbers, shape.layout, labels)
-        except OpenQuote:
+        except UnclosedQuote:
             numbers = self._with_closed_quotes(numbers, shape)
             table, suspects = self._table(numbers, shape.layout, labels)
         limits.refuse_past(_MOST_SUSPECTS, suspects.size, "irregular lines", "Set separator, rows or where")
@@ -320,7 +320,7 @@ class _Reader:
             del self.others[number]
         return self._table(np.sort(np.append(table.lines, strays)), layout, labels)[0] if strays else table
 
-    def _account(self, others: Mapping[int, str], taken: Indices) -> None:
+    def _report_left_out(self, others: Mapping[int, str], taken: Indices) -> None:
         odd = [number for number, reason in others.items() if reason not in _WITHOUT_NUMBERS]
         among = [number for number in odd if taken.size and taken[0] < number < taken[-1]]
         too_many = len(among) > max(_MOST_ODD * taken.size, 2) or len(odd) > max(taken.size / 2, 12)
@@ -331,27 +331,27 @@ class _Reader:
                 f"{others[first]}. Set rows or where to choose some, or set separator."
             )
         by_reason = defaultdict(list)
-        for number in sorted(others.keys() - {self.ledger.header}):
+        for number in sorted(others.keys() - {self.report.header}):
             by_reason[others[number]].append(number)
         for index, (reason, numbers) in enumerate(by_reason.items()):
             outside = reason == rows.EMPTY and not any(taken[0] < number < taken[-1] for number in numbers)
-            self.ledger.leave_out(numbers, reason, quiet=outside or index > 8)
+            self.report.leave_out(numbers, reason, quiet=outside or index > 8)
 
     def _main_section(self, numbers: Indices, table: Table, starts: list[int]) -> Table:
-        first, last = main_section(table.lines, starts, self.ledger)
+        first, last = main_section(table.lines, starts, self.report)
         before, after = table.lines[table.lines < first], table.lines[table.lines > last]
-        self.ledger.leave_out([*before, *after], "it belongs to another section", "To read that, set rows")
+        self.report.leave_out([*before, *after], "it belongs to another section", "To read that, set rows")
         start = before.max(initial=0)
         stop = after.min(initial=self.lines.count + 1)
-        self._account(
+        self._report_left_out(
             {each: why for each, why in self.others.items() if not start < each < stop}, table.lines
         )
-        again = _Reader(self.lines, self.steering, self.ledger)
+        again = _Reader(self.lines, self.steering, self.report)
         return again.read(numbers[(numbers > start) & (numbers < stop)], find_sections=False)
 
     def _filtered(self, numbers: Indices, layout: Layout, labels: Labels) -> Table:
         """Rows of one kind may have a shape of their own, so the table is found again among them."""
-        below = numbers[numbers > (self.ledger.header or 0)]
+        below = numbers[numbers > (self.report.header or 0)]
         names = distinct_names([each[0] for each in labels])
 
         def cells_of(name: str) -> list[str]:
@@ -362,12 +362,12 @@ class _Reader:
                 "".join(layout.split(self.lines[each])[position - 1 : position]) for each in below.tolist()
             ]
 
-        kept = matching(below, self.steering.where, names, cells_of, self.ledger)
-        again = replace(self.steering, where=None, header=self.ledger.header or 0, separator=layout.separator)
-        return _Reader(self.lines, again, self.ledger).read(kept, find_sections=False)
+        kept = matching(below, self.steering.where, names, cells_of, self.report)
+        again = replace(self.steering, where=None, header=self.report.header or 0, separator=layout.separator)
+        return _Reader(self.lines, again, self.report).read(kept, find_sections=False)
 
 
-def _turned(lines: Lines) -> bytes | None:
+def _transposed(lines: Lines) -> bytes | None:
     """A row vector, or a few long rows, with a value a line."""
     if lines.count > 12 or len(lines.data) < 60:
         return None
@@ -382,12 +382,12 @@ def _turned(lines: Lines) -> bytes | None:
     return None
 
 
-def read_delimited(data: bytes, steering: Steering, ledger: Ledger) -> Table:
+def read_delimited(data: bytes, steering: Steering, report: ReadReport) -> Table:
     """`data` is UTF-8 with plain line ends."""
     data, separator = _with_one_separator(data, steering.separator)
     lines = Lines(data)
-    if not steering.rows and (turned := _turned(lines)):
-        ledger.notes.append("The values lie along a row, and were read from left to right.")
+    if not steering.rows and (turned := _transposed(lines)):
+        report.notes.append("The values lie along a row, and were read from left to right.")
         lines, separator = Lines(turned), "\t"
-    ledger.count, ledger.line = lines.count, lines.__getitem__
-    return _Reader(lines, replace(steering, separator=separator), ledger).read(ledger.choose(steering.rows))
+    report.count, report.line = lines.count, lines.__getitem__
+    return _Reader(lines, replace(steering, separator=separator), report).read(report.choose(steering.rows))

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from lrdviz.io.options import SPACES, Steering
-from lrdviz.io.report import Ledger
+from lrdviz.io.report import ReadReport
 from lrdviz.io.series.roles import COUNTER
 from lrdviz.io.series.times import TIME_NAME
 from lrdviz.io.tables.cells import CLOCK, TYPED, kind_of, tidy
@@ -115,11 +115,11 @@ def _is_asked_for(names: list[str], steering: Steering) -> bool:
     return not {str(each).lower() for each in asked if each}.isdisjoint(map(str.lower, names))
 
 
-def _candidates(first: int, layout: Layout, steering: Steering, ledger: Ledger) -> dict[int, list[str]]:
+def _candidates(first: int, layout: Layout, steering: Steering, report: ReadReport) -> dict[int, list[str]]:
     """Up to three lines close above the `first` row."""
     found: dict[int, list[str]] = {}
     for number in range(first - 1, max(first - 1 - _REACH, 0), -1):
-        line = ledger.line(number)
+        line = report.line(number)
         (names, lined_up), remark = _names(line, layout), COMMENT.match(line)
         if found and (not names or remark or len(found) == 3):
             break
@@ -132,30 +132,30 @@ def _candidates(first: int, layout: Layout, steering: Steering, ledger: Ledger) 
     return found
 
 
-def find_header(first: int, layout: Layout, steering: Steering, ledger: Ledger) -> Labels:
+def find_header(first: int, layout: Layout, steering: Steering, report: ReadReport) -> Labels:
     """`first` is the first row's line. The header's goes into the ledger, and settles the layout's width."""
     if steering.header is None:
-        found = _candidates(first, layout, steering, ledger)
+        found = _candidates(first, layout, steering, report)
     else:
-        found = {steering.header: _names(ledger.line(steering.header), layout)[0]} if steering.header else {}
+        found = {steering.header: _names(report.line(steering.header), layout)[0]} if steering.header else {}
 
     def merit(number: int) -> tuple[bool, int, int]:
         names = found[number]
         return not all(map(_UNIT.fullmatch, names)), len(set(names[: layout.width]) - {""}), number
 
-    ledger.header = used = max(found, key=merit, default=None)
+    report.header = used = max(found, key=merit, default=None)
     if used is None:
         return [[""] for _ in layout.kinds]
     names = found.pop(used)
-    if layout.separator != SPACES and layout.separator in ledger.line(used):
+    if layout.separator != SPACES and layout.separator in report.line(used):
         layout.kinds += ["empty"] * (len(names) - layout.width)  # a named column may fill only further down
     extra = layout.cells(len(names)) if layout.key < len(names) else []
     if layout.separator == "," and extra and all(re.fullmatch(r"\d{3}(\.\d+)?", cell) for cell in extra):
         del layout.kinds[len(names) :]  # thousands without quotes, so those rows are too long
-    count = len(names) if layout.separator == SPACES else ledger.line(used).count(layout.separator) + 1
+    count = len(names) if layout.separator == SPACES else report.line(used).count(layout.separator) + 1
     if count < layout.width or len(names) > layout.width:
         way = "left" if any(names[:1]) else "right"
-        ledger.notes.append(
+        report.notes.append(
             f"The header has {count} names for {layout.width} columns, matched from the {way}."
         )
     above = [names, *(each for number, each in found.items() if number > used or layout.separator != SPACES)]

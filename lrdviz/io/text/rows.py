@@ -10,7 +10,7 @@ import numpy as np
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import lazy
 from lrdviz.io.options import SPACES
-from lrdviz.io.report import Ledger
+from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import FLAG, TYPED, any_number, kind_of, tidy
 from lrdviz.io.tables.table import Table
 from lrdviz.io.text.layout import COMMENT, Layout, split
@@ -28,7 +28,7 @@ FORMAT_CODE = re.compile(
 )
 
 
-class Verdict(NamedTuple):
+class LineVerdict(NamedTuple):
     reason: str = ""  # why the line is no row
     moved: list[str] | None = None  # the row's cells in their columns, if they were not
 
@@ -44,26 +44,28 @@ def _wording(cell: str) -> str:
     return found.name + found.unit[1:][-1:] if found else ""
 
 
-class Shape:
+class RowShape:
     def __init__(self, layout: Layout, trusting: bool = False) -> None:
         """If it is `trusting`, the user chose the rows, and one of another width is read from the left."""
         self.layout, self._trusting = layout, trusting
         self._typed, self._key = layout.typed, layout.key
 
-    def judge(self, line: str, last: bool = False) -> Verdict:
+    def judge(self, line: str, last: bool = False) -> LineVerdict:
         """Of a line inside the table. The `last` may stop short."""
         layout = self.layout
         cells = split(line, layout.separator)
         if line.strip() == '""' and layout.width == 1:  # how one column marks a missing value
-            return Verdict()
+            return LineVerdict()
         if not cells or COMMENT.match(line):
-            return Verdict(REMARK if cells else EMPTY)
+            return LineVerdict(REMARK if cells else EMPTY)
         if layout.separator != SPACES:
-            return Verdict(self._words(cells) or self._width(line, cells) or self._key_fault(cells))
+            return LineVerdict(self._words(cells) or self._width(line, cells) or self._key_fault(cells))
         if (placed := self._placed(line, cells, last)) is None:
             starts_alike = kind_of(cells[0]) in (layout.kinds[0], "number")
-            return Verdict(self._words(cells) or (self._count(len(cells)) if starts_alike else WORDS))
-        return Verdict(self._words(placed) or self._key_fault(placed), None if placed == cells else placed)
+            return LineVerdict(self._words(cells) or (self._count(len(cells)) if starts_alike else WORDS))
+        return LineVerdict(
+            self._words(placed) or self._key_fault(placed), None if placed == cells else placed
+        )
 
     def judge_end(self, line: str, inner: list[list[str]], last: bool) -> str:
         """Of a first or last line, where titles and summaries are. `inner` has the two rows further in."""
@@ -227,7 +229,7 @@ def _ordered_steps(table: Table, layout: Layout, breaks: Indices) -> Array | Non
     return steps if is_ordered else None
 
 
-def section_starts(table: Table, layout: Layout, others: Mapping[int, str], ledger: Ledger) -> list[int]:
+def section_starts(table: Table, layout: Layout, others: Mapping[int, str], report: ReadReport) -> list[int]:
     """The rows that start a new section. `others` says why each line that is no row is none."""
     numbers = sorted(others)
     before: dict[int, list[int]] = defaultdict(list)  # the lines between each row and the one above it
@@ -237,7 +239,7 @@ def section_starts(table: Table, layout: Layout, others: Mapping[int, str], ledg
     if not before:
         return []
     steps = _ordered_steps(table, layout, np.array(list(before)))
-    header = ledger.line(ledger.header).strip() if ledger.header else ""
+    header = report.line(report.header).strip() if report.header else ""
     runs = np.split(table.columns[-1].values, list(before))
 
     def is_another_header(text: str) -> bool:
@@ -249,7 +251,7 @@ def section_starts(table: Table, layout: Layout, others: Mapping[int, str], ledg
 
     def starts(index: int, row: int) -> bool:
         reasons = {others[number] for number in before[row]}
-        texts = [ledger.line(number).strip() for number in before[row][:50] if others[number] == WORDS]
+        texts = [report.line(number).strip() for number in before[row][:50] if others[number] == WORDS]
         words = [text for text in texts if text != header]
         if any(map(is_another_header, words)):
             return True
@@ -267,7 +269,7 @@ def section_starts(table: Table, layout: Layout, others: Mapping[int, str], ledg
     return [row for index, row in enumerate(before) if starts(index, row)]
 
 
-def main_section(lines: Indices, starts: list[int], ledger: Ledger) -> tuple[int, int]:
+def main_section(lines: Indices, starts: list[int], report: ReadReport) -> tuple[int, int]:
     """The first and last line of the one that holds nearly all the rows."""
     sections = np.split(lines, starts)
     main = max(sections, key=len)
@@ -275,7 +277,7 @@ def main_section(lines: Indices, starts: list[int], ledger: Ledger) -> tuple[int
 
         def named(section: Indices) -> str:
             above = (
-                ledger.line(number).strip() for number in range(section[0] - 1, max(section[0] - 3, 0), -1)
+                report.line(number).strip() for number in range(section[0] - 1, max(section[0] - 3, 0), -1)
             )
             title = next(filter(None, above), "")
             return f"{section[0]}-{section[-1]}" + (f" under {quoted(title)}" if title else "")

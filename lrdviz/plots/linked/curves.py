@@ -8,7 +8,7 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.estimators import Estimate, FitRange
 from lrdviz.exploration.curves import Band, Chance, Curves
-from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.plots.chart import STYLES, Axis, Chart, Layer, Limits, Style, area, band, limits_of, line, points
 
 MORE = "more samples"
@@ -16,7 +16,7 @@ NOT_YET = Band(*np.empty((3, 0)))  # keeps a band's place until it arrives
 
 
 @dataclass(frozen=True, eq=False)
-class Drawn:
+class DrawnCurves:
     curves: Curves
     style: Style
     label: str = ""
@@ -25,7 +25,7 @@ class Drawn:
 
 
 def curve_layers(
-    drawn: Sequence[Drawn],
+    drawn: Sequence[DrawnCurves],
     xy: Callable[[Curves], tuple[Array, Array]],
     span: Limits | None,
     chance: Band | None = None,
@@ -63,7 +63,7 @@ def fit_layer(fit: Estimate | None, through: Array | None = None, lift: float = 
 
 
 def variance_time_chart(
-    drawn: Sequence[Drawn],
+    drawn: Sequence[DrawnCurves],
     fit_range: Limits | None = None,
     fit: Estimate | None = None,
     chance: Band | None = None,
@@ -83,7 +83,7 @@ def variance_time_chart(
 
 
 def periodogram_chart(
-    drawn: Sequence[Drawn],
+    drawn: Sequence[DrawnCurves],
     fit_range: Limits | None = None,
     fit: Estimate | None = None,
     chance: Band | None = None,
@@ -100,7 +100,10 @@ def periodogram_chart(
 
 
 def acf_chart(
-    drawn: Sequence[Drawn], fit_range: Limits | None = None, log: bool = True, chance: Band | None = None
+    drawn: Sequence[DrawnCurves],
+    fit_range: Limits | None = None,
+    log: bool = True,
+    chance: Band | None = None,
 ) -> Chart:
     last = max(int(each.curves.lags[-1]) for each in drawn)
     if not log:
@@ -139,22 +142,22 @@ def prewarping_chart(target: Array, prewarped: Array) -> Chart:
 
 
 def curve_charts(
-    subject: Subject,
+    analysis: TraceAnalysis,
     fit_range: FitRange | None,
     fits: Mapping[str, Estimate | None],
     log_acf: bool = True,
     chance: Chance | None = None,
-    others: Sequence[Subject] = (),
+    others: Sequence[TraceAnalysis] = (),
 ) -> dict[str, Chart]:
     """With no fit range, each plot marks that of its own estimate."""
-    drawn = [Drawn(subject.curves, STYLES["sample"], "sample", measured=True)]
-    if subject.theory:
-        drawn.append(Drawn(subject.theory.curves, STYLES["theory"], "its theory"))
-    drawn.append(Drawn(subject.fgn_curves, STYLES["fgn"], "fGn"))
-    drawn += [Drawn(each.curves, STYLES["more"], MORE, under=True) for each in others]
+    drawn = [DrawnCurves(analysis.curves, STYLES["sample"], "sample", measured=True)]
+    if analysis.theory:
+        drawn.append(DrawnCurves(analysis.theory.curves, STYLES["theory"], "its theory"))
+    drawn.append(DrawnCurves(analysis.fgn_curves, STYLES["fgn"], "fGn"))
+    drawn += [DrawnCurves(each.curves, STYLES["more"], MORE, under=True) for each in others]
 
     def band(name: str) -> Band | None:
-        return getattr(chance, name, NOT_YET) if subject.theory else None
+        return getattr(chance, name, NOT_YET) if analysis.theory else None
 
     def fitted(name: str) -> tuple[FitRange | None, Estimate | None]:
         fit = fits.get(name)

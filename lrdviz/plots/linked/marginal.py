@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, log_spaced
-from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.messages import number
 from lrdviz.plots.chart import STYLES, Axis, Chart, Limits, boxes, limits_of, line, padded, points
 from lrdviz.plots.linked.traces import BARS, DrawnTrace, value_limits
@@ -46,16 +46,16 @@ def histogram(traces: Sequence[DrawnTrace], log: bool = False) -> Chart:
     )
 
 
-def tail(subject: Subject) -> Chart:
+def tail(analysis: TraceAnalysis) -> Chart:
     """The share of the samples above each value. A positive, skewed trace gets log-log axes."""
-    ordered = np.sort(subject.values)
-    model = subject.theory and subject.theory.model
+    ordered = np.sort(analysis.values)
+    model = analysis.theory and analysis.theory.model
     ranks = log_spaced(1, ordered.size, 60)
     values = ordered[-ranks]
     shares = (ranks - 0.5) / ordered.size
     smooth = np.unique(np.concatenate([np.geomspace(shares[0], 0.5, 50), np.linspace(0.5, 0.99, 15)]))
-    deviation = np.sqrt(model.variance if model else subject.series.variance)
-    gaussian = subject.mean - deviation * scipy.special.ndtri(smooth)
+    deviation = np.sqrt(model.variance if model else analysis.series.variance)
+    gaussian = analysis.mean - deviation * scipy.special.ndtri(smooth)
     exact = model.upper_quantiles(smooth) if model else None
     exact = smooth[:0] if exact is None else exact
     log = bool(ordered[0] >= 0 and ordered[-1] > 5 * np.median(ordered))

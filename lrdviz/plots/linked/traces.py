@@ -21,7 +21,7 @@ _ALL_VALUES = "all values"
 
 
 @dataclass(frozen=True, eq=False)
-class Shown:
+class ShownTrace:
     """A trace as the plot shows it: one value for every `step` samples."""
 
     values: Array
@@ -30,7 +30,7 @@ class Shown:
     start: int = 0
 
     @classmethod
-    def of(cls, values: Array, mean: float, aggregation: int = 1, path: bool = False) -> "Shown":
+    def of(cls, values: Array, mean: float, aggregation: int = 1, path: bool = False) -> "ShownTrace":
         step = max(min(aggregation, values.size // 8), 1)
         if path:
             return cls(np.cumsum(values - mean)[step - 1 :: step], step, path)
@@ -102,7 +102,7 @@ class Shown:
         )
 
 
-DrawnTrace = tuple[Shown, Style, str]
+DrawnTrace = tuple[ShownTrace, Style, str]
 
 
 def value_limits(traces: Sequence[DrawnTrace], log: bool) -> Limits:
@@ -189,7 +189,7 @@ def chart(
     )
 
 
-def with_others(chart: Chart, others: Sequence[Shown], window: Limits | None, label: str) -> Chart:
+def with_others(chart: Chart, others: Sequence[ShownTrace], window: Limits | None, label: str) -> Chart:
     """More samples, as faint lines under the chart's own."""
     layers = {}
     for index, shown in enumerate(others):
@@ -201,7 +201,7 @@ def with_others(chart: Chart, others: Sequence[Shown], window: Limits | None, la
     return replace(chart, layers=layers | chart.layers, y=replace(chart.y, limits=limits))
 
 
-def stacked(traces: Mapping[str, tuple[Shown, Style]]) -> Chart:
+def stacked(traces: Mapping[str, tuple[ShownTrace, Style]]) -> Chart:
     """Centred traces, one above the other on one scale."""
     columns = [shown.columns() for shown, _ in traces.values()]
     scale = 0.49 / (max(float(np.abs(extremes or middle).max()) for _, middle, extremes in columns) or 1)

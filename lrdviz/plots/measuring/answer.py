@@ -8,7 +8,7 @@ from lrdviz.arrays import Array
 from lrdviz.assessment.answer import Assessment
 from lrdviz.assessment.averaging.families import HURSTS
 from lrdviz.assessment.rolling import Rolling
-from lrdviz.assessment.twin.comparison import PROBABILITY, Buffers, Compared, Comparison
+from lrdviz.assessment.twin.comparison import PROBABILITY, BufferComparison, ComparedCurve, TwinComparison
 from lrdviz.plots.chart import (
     STYLES,
     Axis,
@@ -122,7 +122,7 @@ def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Lim
     return Chart("H over time", caption, x_axis, y_axis, layers, breadth=3.6)
 
 
-def _twin_chart(title: str, caption: str, xlabel: str, ylabel: str, each: Compared, log: bool) -> Chart:
+def _twin_chart(title: str, caption: str, xlabel: str, ylabel: str, each: ComparedCurve, log: bool) -> Chart:
     middle, spread = each.middle, each.spread
     ylim = limits_of(each.data, middle, *(() if log or spread is None else spread), log=log, decades=6)
     floor = ylim[0] / 100 if log else -np.inf
@@ -145,8 +145,8 @@ def _twin_chart(title: str, caption: str, xlabel: str, ylabel: str, each: Compar
     return Chart(title, caption, x_axis, y_axis, layers, legend="bottom_left", breadth=1.5)
 
 
-def _buffer_chart(buffers: Buffers) -> Chart:
-    compared = Compared(buffers.x, buffers.data, buffers.twins)
+def _buffer_chart(buffers: BufferComparison) -> Chart:
+    compared = ComparedCurve(buffers.x, buffers.data, buffers.twins)
     caption = f"What a queue passes {PROBABILITY:.0%} of the time."
     xlabel = "load" if buffers.by_load else "rate above the mean (σ)"
     chart = _twin_chart("Buffer", caption, xlabel, "buffer", compared, True)
@@ -164,7 +164,7 @@ def _buffer_chart(buffers: Buffers) -> Chart:
     return replace(chart, x=replace(chart.x, log=False), y=y_axis, layers=chart.layers | halves)
 
 
-def twin_charts(twin: Comparison) -> dict[str, Chart]:
+def twin_charts(twin: TwinComparison) -> dict[str, Chart]:
     return {
         "twin acf": _twin_chart(
             "Autocorrelation", "The short memory.", "lag (samples)", "correlation", twin.acf, False

@@ -20,7 +20,7 @@ from lrdviz.plots.words import Caption, Prediction, as_html
 
 
 @dataclass(frozen=True)
-class Telling:
+class Narration:
     """What a lesson says on a slide."""
 
     part: str
@@ -38,7 +38,7 @@ class Slide:
     values: Sequence[str] = ("",)  # as shown, one for each frame
     opening: int = 0
     focus: Focus | None = None
-    telling: Telling | None = None
+    narration: Narration | None = None
 
 
 class _Store:
@@ -129,13 +129,13 @@ def _record(slide: Slide, store: _Store) -> dict[str, Any]:
         name: [_frame(frames, each, store) for each in frames] for name, frames in views.items()
     }
     record |= {"slider": slide.slider, "values": slide.values, "opening": slide.opening}
-    if slide.telling:
-        asked = slide.telling.prediction
+    if slide.narration:
+        asked = slide.narration.prediction
         replies = asked and {
             "question": asked.question,
             "choices": [(each, asked.reply(each)) for each in asked.choices],
         }
-        record |= vars(slide.telling) | {"prediction": replies}
+        record |= vars(slide.narration) | {"prediction": replies}
     return record
 
 

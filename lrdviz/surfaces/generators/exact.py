@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.cache import Stages, cached, lazy
+from lrdviz.cache import StageCache, cached, lazy
 from lrdviz.surfaces.generators.base import Drawer, Surface
 
 # One R for all H, so that the torus and its random numbers stay as H moves. The usual R = 2 costs nearly
@@ -104,13 +104,13 @@ class Exact(Surface):
     citation = "M. L. Stein, Fast and exact simulation of fractional Brownian surfaces, 2002."
 
     @lazy
-    def _last(self) -> Stages:
+    def _last(self) -> StageCache:
         """The largest maps' eigenvalues are too many for the shared cache."""
-        return Stages()
+        return StageCache()
 
     def __reduce__(self) -> tuple[Any, ...]:
         restore, (kind, values, attributes) = super().__reduce__()
-        return restore, (kind, values, attributes | {"_last": Stages()})
+        return restore, (kind, values, attributes | {"_last": StageCache()})
 
     def _drawer(self, side: int) -> Drawer:
         hurst, diagonal = self.hurst, _diagonal(side)

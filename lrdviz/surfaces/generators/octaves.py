@@ -12,7 +12,7 @@ from numpy.polynomial.polynomial import polyval
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.compiled import compiled
-from lrdviz.generators.perlin.stack import Stack
+from lrdviz.generators.perlin.stack import OctaveStack
 from lrdviz.theory.lattice import FADES, Lattice
 
 # A knot is one byte, which names its height, or the two parts of its slope.
@@ -74,7 +74,7 @@ def _octave(
     return lambda total, band: _add_octave(total[band], knots, table, columns, across, rows[band], down[band])
 
 
-def draw_octaves(stack: Stack, x: Indices, y: Indices, rng: np.random.Generator) -> Array:
+def draw_octaves(stack: OctaveStack, x: Indices, y: Indices, rng: np.random.Generator) -> Array:
     """The sum of the stack's octaves, with a row for each y."""
     octaves = zip(stack.amplitudes, stack.lattices, strict=True)
     adders = [_octave(amplitude, lattice, x, y, rng) for amplitude, lattice in octaves]

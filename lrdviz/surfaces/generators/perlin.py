@@ -8,12 +8,12 @@ import param
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
-from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack
 from lrdviz.messages import number
 from lrdviz.parameters import Typed, TypedInteger
 from lrdviz.surfaces.generators.base import Drawer, Surface
 from lrdviz.surfaces.generators.octaves import draw_octaves, map_bends, map_covariance
-from lrdviz.surfaces.generators.tuning import LARGEST_CELL, USUAL_CELL, Heights
+from lrdviz.surfaces.generators.tuning import LARGEST_CELL, USUAL_CELL, HeightTuner
 from lrdviz.theory.lattice import Lattice
 
 LACUNARITY_BOUNDS = (1.25, 32)
@@ -25,8 +25,8 @@ _FINEST_CELL = 2**-16  # so that doubles still place a sample within its cell, t
 
 
 @cached
-def _tuned(shape: Stack, hurst: float, octaves: int | None) -> Stack:
-    return Heights(shape).tuned(hurst, octaves)
+def _tuned(shape: OctaveStack, hurst: float, octaves: int | None) -> OctaveStack:
+    return HeightTuner(shape).tuned(hurst, octaves)
 
 
 class Perlin(Surface):
@@ -94,10 +94,10 @@ class Perlin(Surface):
     def _is_tuned(self) -> bool:
         return self.tuned and self.gain is None
 
-    def _stack(self) -> Stack:
+    def _stack(self) -> OctaveStack:
         """The octaves that are drawn, with the number and the gain that were left open filled in."""
         gradient, octaves = self.noise == "gradient", self.octaves or _USUAL_OCTAVES
-        stack = Stack(gradient, FADE_OF[self.noise], self.cell, self.lacunarity, octaves)
+        stack = OctaveStack(gradient, FADE_OF[self.noise], self.cell, self.lacunarity, octaves)
         if stack.finest < _FINEST_CELL and not (self._is_tuned and self.octaves is None):
             raise ValueError(
                 f"The finest octave has {number(1 / stack.finest, 2)} cells in one sample, and the limit is "

@@ -13,7 +13,7 @@ import scipy
 from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.cache import cached
 from lrdviz.generators.perlin.criteria import PERSISTENCE_BOUNDS
-from lrdviz.generators.perlin.stack import MOST_OCTAVES, Stack
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack
 from lrdviz.surfaces.generators.octaves import map_bends
 from lrdviz.surfaces.measuring.lags import hurst_weights
 from lrdviz.theory.lattice import Lattice
@@ -68,20 +68,20 @@ def _line_bends(lattice: Lattice, lags: tuple[int, ...]) -> Array:
     return lattice.bends(np.array(lags, dtype=np.float64))
 
 
-class Heights:
+class HeightTuner:
     """Stacks that share a kind of noise, a cell and a lacunarity, and differ in their octaves and gain.
 
     A library's noise is a map, read along its axes. lrdviz's own is a line, whose cell fixes its octaves.
     """
 
-    def __init__(self, shape: Stack, on_map: bool = True) -> None:
+    def __init__(self, shape: OctaveStack, on_map: bool = True) -> None:
         self._shape, self.on_map = shape, on_map
         self._cell, self._lacunarity = shape.cell, shape.lacunarity
         if self._cell > LARGEST_CELL:
             raise ValueError(f"A height's cell is at most {LARGEST_CELL:,} samples, not {self._cell:,.0f}.")
         self._lags = powers_of_two(max(int(2 * self._cell), 2))
 
-    def stack(self, octaves: int, gain: float = 1) -> Stack:
+    def stack(self, octaves: int, gain: float = 1) -> OctaveStack:
         return replace(self._shape, octaves=int(octaves), gain=gain)
 
     def counts(self, finest: float = FINEST_CELL) -> range:
@@ -92,26 +92,26 @@ class Heights:
         most = max(int(math.log(self._cell / finest, self._lacunarity) + 1e-9) + 1, fewest)
         return range(min(fewest, MOST_OCTAVES), min(most, MOST_OCTAVES) + 1)
 
-    def _terms(self, stack: Stack) -> Array:
+    def _terms(self, stack: OctaveStack) -> Array:
         """Each octave's mean squared second difference at each lag along an axis, as rows."""
         of_octave = map_bends if self.on_map else _line_bends
         return np.array([of_octave(lattice, tuple(self._lags.tolist())) for lattice in stack.lattices])
 
-    def _fitted(self, stack: Stack) -> slice:
+    def _fitted(self, stack: OctaveStack) -> slice:
         """Below half of the finest cell the noise is smooth, and past half of the coarsest it is level."""
         first = max(math.ceil(math.log2(stack.finest / 2) - 1e-9), 0)
         last = int(np.clip(math.log2(stack.cell / 2), first + 1, first + _FITTED - 1))
         return slice(first, last + 1)
 
-    def roughness(self, stack: Stack) -> StackTheory:
+    def roughness(self, stack: OctaveStack) -> StackTheory:
         return self._roughness(stack, self._terms(stack))
 
-    def _roughness(self, stack: Stack, terms: Array) -> StackTheory:
+    def _roughness(self, stack: OctaveStack, terms: Array) -> StackTheory:
         return StackTheory(
             self._lags, np.log(stack.amplitudes**2 @ terms), self._fitted(stack), stack.cell / 8
         )
 
-    def with_gain_for(self, hurst: float, octaves: int) -> Stack | None:
+    def with_gain_for(self, hurst: float, octaves: int) -> OctaveStack | None:
         stack = self.stack(octaves)
         terms = self._terms(stack)
 
@@ -124,7 +124,7 @@ class Heights:
             return None
         return replace(stack, gain=round(scipy.optimize.brentq(gap, low, high, xtol=1e-6), 4))
 
-    def tuned(self, hurst: float, octaves: int | None = None) -> Stack:
+    def tuned(self, hurst: float, octaves: int | None = None) -> OctaveStack:
         """Unless the octaves are named, so many that all lags have nearly the same H."""
         found = [
             stack
@@ -138,7 +138,7 @@ class Heights:
             )
         return min(found, key=lambda stack: self.roughness(stack).straying() + _OCTAVE_PRICE * stack.octaves)
 
-    def textbook(self, hurst: float, octaves: int) -> Stack:
+    def textbook(self, hurst: float, octaves: int) -> OctaveStack:
         return self.stack(octaves, self._lacunarity**-hurst)
 
     def closing_octaves(self, hurst: float) -> int | None:

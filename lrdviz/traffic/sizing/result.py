@@ -68,10 +68,10 @@ class Sizing:
         runs = f"{self.traces:,} traces of {units.timeline.length(self.size)}"
         if not self.reliable:
             fact = f"A probability of {self.probability:g} is too small for the work allowed"
-            way_out = (
+            suggestion = (
                 f"Ask for {self.least_probability:g} or more" if self.least_probability else "Shorten them"
             )
-            return f"{fact}: too few of {runs} come that far. {way_out}."
+            return f"{fact}: too few of {runs} come that far. {suggestion}."
         shown = units.amount if self.sought == "buffer" else units.rate
         low, high = map(shown, self.interval)
         basis = f"The {self.sought}'s 95% interval is {low} to {high}, from {runs}."

@@ -28,8 +28,8 @@ def theory(frame):
 
 
 def spread_kept(frame, index):
-    values = frame.subjects[index].values - frame.subjects[index].mean
-    scales, variances = frame.subjects[index].theory.model.variance_time(values.size)
+    values = frame.analyses[index].values - frame.analyses[index].mean
+    scales, variances = frame.analyses[index].theory.model.variance_time(values.size)
     return np.sqrt(variances[scales == 256][0])
 
 

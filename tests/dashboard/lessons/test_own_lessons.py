@@ -15,7 +15,7 @@ from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.lessons.course import checked_lessons
 from lrdviz.dashboard.lessons.file import lessons_from, lessons_to_toml
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
-from lrdviz.dashboard.runtime.connection import Return
+from lrdviz.dashboard.runtime.connection import ResumedPage
 from lrdviz.dashboard.state.visitor import snapshot
 
 HEAD = 'format = "lrdviz-lessons"\nversion = 1\n[[lesson]]\ntitle = "Mine"\n[[lesson.step]]\ntext = "Één."\n'
@@ -65,7 +65,7 @@ def test_unsaved_steps_outlive_a_restart(visitor, another_visitor):
     add_step(visitor, "Unsaved.")
     visitor.press("Play it")
     state = visitor.explorer.state
-    another_visitor.explorer._resume(Return(snapshot(state), [], state.draft))
+    another_visitor.explorer._resume(ResumedPage(snapshot(state), [], state.draft))
     assert another_visitor.explorer.state.lesson == "own-1.1" and "Unsaved." in another_visitor.html()
     assert state.draft == another_visitor.download("Save the lessons").decode()
 

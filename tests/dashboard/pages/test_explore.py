@@ -235,9 +235,11 @@ def test_an_enlarged_plot_follows_the_sliders_and_gives_way_again(visitor):
     menu = visitor.part("Options of the periodogram plot")
     next(part for part in menu.walk() if getattr(part, "label", "") == "Enlarge").receive({})
     visitor.enter("Hurst parameter H", 0.6)
-    assert page._stage.charts["periodogram"].chart.layers is visitor.frame.charts["periodogram"].layers
+    assert page._large_plots.charts["periodogram"].chart.layers is visitor.frame.charts["periodogram"].layers
     visitor.press("Self-similarity")
-    assert page.enlarged is None and all(row.visible for row in page.body if row is not page._stage.view)
+    assert page.enlarged is None and all(
+        row.visible for row in page.body if row is not page._large_plots.view
+    )
 
 
 @pytest.mark.parametrize(
@@ -247,7 +249,7 @@ def test_an_enlarged_plot_follows_the_sliders_and_gives_way_again(visitor):
 def test_compare_opens_on_a_comparison_once(visitor, query, pinned):
     open_link(visitor, query)
     visitor.press("Compare")
-    assert visitor.frame.words["table"][0].rows[0][1] == pinned and len(visitor.frame.subjects) == 2
+    assert visitor.frame.words["table"][0].rows[0][1] == pinned and len(visitor.frame.analyses) == 2
     for label in ("Unpin A", "Explore", "Compare"):
         visitor.press(label)
-    assert len(visitor.frame.subjects) == 1
+    assert len(visitor.frame.analyses) == 1

@@ -14,11 +14,11 @@ import lrdviz
 from lrdviz.cache import ByteCache
 from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.pages.explore import frames as shared_frames
-from lrdviz.dashboard.pages.explore.frames import FRAMES, _warm_up
-from lrdviz.dashboard.runtime.bridge import steady
+from lrdviz.dashboard.pages.explore.frames import FRAME_CACHE, _warm_up
+from lrdviz.dashboard.runtime.bridge import steady_limits
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
-from lrdviz.dashboard.runtime.loop import CROWD, PageLoop
-from lrdviz.dashboard.widgets.form import Form, gathering
+from lrdviz.dashboard.runtime.loop import BUSY_PAGE_COUNT, PageLoop
+from lrdviz.dashboard.widgets.form import Form, batched_changes
 from lrdviz.dashboard.widgets.parts import Text
 from lrdviz.plots.words import Paragraph
 from lrdviz.studies.background import Workers
@@ -84,9 +84,9 @@ def test_visitors_share_a_frame_but_only_of_the_very_same_setting(monkeypatch, v
 
 
 def test_axes_stay_still_while_the_data_fits():
-    assert steady((0, 10), (1, 8), log=False) == (0, 10)
-    assert steady((0, 10), (1, 11), log=False)[1] > 11
-    assert steady((1, 1e6), (10, 100), log=True)[1] < 200
+    assert steady_limits((0, 10), (1, 8), log=False) == (0, 10)
+    assert steady_limits((0, 10), (1, 11), log=False)[1] > 11
+    assert steady_limits((1, 1e6), (10, 100), log=True)[1] < 200
 
 
 def test_the_cache_is_bounded_in_bytes():
@@ -99,7 +99,7 @@ def test_the_cache_is_bounded_in_bytes():
 
 @pytest.mark.slow
 def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, another_visitor):
-    monkeypatch.setattr(shared_frames, "open_pages", lambda: CROWD)
+    monkeypatch.setattr(shared_frames, "open_pages", lambda: BUSY_PAGE_COUNT)
     monkeypatch.setattr(shared_frames, "_CORES", 2)
     monkeypatch.setattr(shared_frames, "FRAME_WORKERS", workers := Workers(1, 0, _warm_up))
     visitor.explorer, another_visitor.explorer = Explorer(workers=True), Explorer(workers=True)
@@ -111,7 +111,7 @@ def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, anoth
         here.setattr(lrdviz.Generator, "sample", lambda *_, **__: pytest.fail("made in this process"))
         visitor.explorer.state.load_query(query)
     os.kill(other, signal.SIGTERM)
-    FRAMES.clear()
+    FRAME_CACHE.clear()
     another_visitor.explorer.state.load_query(query)  # a lost process costs nothing but speed
     far, near = visitor.explorer._current.exported(), another_visitor.explorer._current.exported()
     assert (
@@ -129,7 +129,7 @@ def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, anoth
 
 def test_a_callback_scheduled_while_changes_are_gathered_still_sends_its_own():
     form = Form(text := Text())
-    with gathering():
+    with batched_changes():
         inherited = contextvars.copy_context()  # as an event loop keeps with each callback
     inherited.run(text.show, Paragraph("later"))
     assert "later" in form.tree
@@ -139,7 +139,7 @@ def test_a_callback_scheduled_while_changes_are_gathered_still_sends_its_own():
 def test_an_embedded_explorer_starts_no_process_unless_it_is_asked_to(workers, visitor, monkeypatch):
     started = []
     monkeypatch.setattr(Workers, "start", lambda _: started.append(1) or ThreadPoolExecutor(1))
-    monkeypatch.setattr(shared_frames, "open_pages", lambda: CROWD)
+    monkeypatch.setattr(shared_frames, "open_pages", lambda: BUSY_PAGE_COUNT)
     visitor.explorer = Explorer(workers=workers)
     visitor.explorer.state.load_query({"page": "study", "study.replicates": "5"})
     visitor.press("Run the study")

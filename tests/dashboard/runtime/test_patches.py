@@ -50,7 +50,7 @@ def in_order(value):
     )
 
 
-def built(page):
+def build_figure(page):
     explorer, document = Explorer(), Document()
     explorer.state.page = page
     explorer.__panel__().server_doc(document)
@@ -60,9 +60,9 @@ def built(page):
 
 @pytest.mark.parametrize("page", ["explore", "tune"])
 def test_the_document_is_the_same(page):
-    expected = built(page)
+    expected = build_figure(page)
     assert all(take_shortcuts())
-    assert built(page) == expected and expected[1].count("Plot") >= 6
+    assert build_figure(page) == expected and expected[1].count("Plot") >= 6
 
 
 def outcomes(kind):

@@ -16,7 +16,7 @@ from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import JobButton
-from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.generators import RMD, Circulant
 from lrdviz.settings import Settings
 
@@ -38,7 +38,7 @@ class ComparePage(Page[CompareFrame]):
     word_names = ("table",)
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        self._subjects: dict[Pin, Subject] = {}
+        self._analyses: dict[Pin, TraceAnalysis] = {}
         self.pin_button = Button("Pin this setting", self.pin_setting, look="main")
         self.pin_measured_button = JobButton(
             "Pin the Measure page's trace", self.measured, self._add, self.loop, self.when_current
@@ -127,8 +127,8 @@ class ComparePage(Page[CompareFrame]):
             pins.append(live)
 
         def compute() -> Frame:
-            self._subjects = {pin: self._subjects.get(pin) or analysis_of(pin) for pin in pins}
-            return compare_frame(self._subjects, live, view)
+            self._analyses = {pin: self._analyses.get(pin) or analysis_of(pin) for pin in pins}
+            return compare_frame(self._analyses, live, view)
 
         return Job(compute, sum(map(self._cost, pins)))
 
@@ -136,7 +136,7 @@ class ComparePage(Page[CompareFrame]):
         if pin.settings is None:
             return np.asarray(pin.values).size / 2
         size = pin.settings.size
-        return size / 2 if pin in self._subjects else 2 * pin.settings.model._cost(size)
+        return size / 2 if pin in self._analyses else 2 * pin.settings.model._cost(size)
 
 
 def _height(share: float) -> str:

@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lrdviz.cache import ByteCache, Stages
+from lrdviz.cache import ByteCache, StageCache
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames
 from lrdviz.dashboard.linked.view import LinkedOptions
 from lrdviz.dashboard.runtime.jobs import HEAVY
-from lrdviz.dashboard.runtime.loop import CROWD, PageLoop, open_pages
+from lrdviz.dashboard.runtime.loop import BUSY_PAGE_COUNT, PageLoop, open_pages
 from lrdviz.exploration.construction import construction, has_construction
-from lrdviz.exploration.trace_analysis import Subject, Theory
+from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.generators import GENERATORS
 from lrdviz.generators.registry import sharing_key
 from lrdviz.plots.construction import charts
@@ -21,7 +21,7 @@ from lrdviz.plots.words import Equation, Heading, Paragraph
 from lrdviz.settings import Settings
 from lrdviz.studies.background import SLOW_WORKERS, UnguardedScript, WorkerLost, Workers
 
-FRAMES = ByteCache(16 * 2**20)  # some six hundred; apart, so that long traces do not push them out
+FRAME_CACHE = ByteCache(16 * 2**20)  # some six hundred; apart, so that long traces do not push them out
 
 
 def _with_theory(frame: LinkedFrame, theory: Callable[[], Any]) -> LinkedFrame:
@@ -29,8 +29,10 @@ def _with_theory(frame: LinkedFrame, theory: Callable[[], Any]) -> LinkedFrame:
 
 
 def _whole_frame(settings: Settings, view: Any) -> LinkedFrame:
-    subject = Subject.generated(Theory(settings.model, settings.size), settings.seed)
-    return _with_theory(LinkedFrames().frame(subject, view), lambda: None)  # its arrays are too large to keep
+    analysis = TraceAnalysis.generated(Theory(settings.model, settings.size), settings.seed)
+    return _with_theory(
+        LinkedFrames().frame(analysis, view), lambda: None
+    )  # its arrays are too large to keep
 
 
 def _warm_up() -> None:
@@ -43,12 +45,12 @@ _CORES = min(os.cpu_count() or 1, 4)
 FRAME_WORKERS = Workers(_CORES, niceness=3, warm_up=_warm_up)  # the server's loop comes first
 
 
-def _crowded(loop: PageLoop) -> bool:
-    return loop.workers and _CORES > 1 and open_pages() >= CROWD
+def _is_busy(loop: PageLoop) -> bool:
+    return loop.workers and _CORES > 1 and open_pages() >= BUSY_PAGE_COUNT
 
 
-def start_workers_if_crowded(loop: PageLoop) -> None:
-    if _crowded(loop):
+def start_workers_if_busy(loop: PageLoop) -> None:
+    if _is_busy(loop):
         with suppress(UnguardedScript):
             FRAME_WORKERS.start()
 
@@ -66,14 +68,14 @@ def shared_frame(
         return here()
 
     def make() -> LinkedFrame:
-        if _crowded(loop) and FRAME_WORKERS.warm:
+        if _is_busy(loop) and FRAME_WORKERS.warm:
             heavy = settings.model._cost(settings.size) >= HEAVY
             with suppress(WorkerLost):
                 return (SLOW_WORKERS if heavy else FRAME_WORKERS).run(_whole_frame, settings, view)
         return _with_theory(here(), lambda: None)
 
     chosen = tuple(each for each in vars(view).items() if each[0] != "name")
-    return _with_theory(FRAMES.get((setting, settings.size, settings.seed, chosen), make), theory)
+    return _with_theory(FRAME_CACHE.get((setting, settings.size, settings.seed, chosen), make), theory)
 
 
 _NO_CONSTRUCTION = (
@@ -81,7 +83,7 @@ _NO_CONSTRUCTION = (
 )
 
 
-def construction_frame(stages: Stages, settings: Settings, view: Any) -> tuple[Frame, int]:
+def construction_frame(stages: StageCache, settings: Settings, view: Any) -> tuple[Frame, int]:
     """Also gives the number of steps, which is 0 for a generator that has none."""
     model = settings.model
     if not has_construction(model):

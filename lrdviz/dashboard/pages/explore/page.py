@@ -16,7 +16,7 @@ from lrdviz.dashboard.pages.explore.frames import (
     ExploreFrame,
     construction_frame,
     shared_frame,
-    start_workers_if_crowded,
+    start_workers_if_busy,
 )
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import Job
@@ -25,8 +25,8 @@ from lrdviz.dashboard.widgets.form import column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, Slider, group, section
 from lrdviz.exploration.construction import SIZES
 from lrdviz.exploration.readings import USUAL_FIT_RANGE, own_fit_range
-from lrdviz.exploration.trace_analysis import Subject
-from lrdviz.exploration.zooms import Scroll
+from lrdviz.exploration.trace_analysis import TraceAnalysis
+from lrdviz.exploration.zooms import ScrollingStream
 from lrdviz.generators import Circulant, Generator
 from lrdviz.plots.chart import STYLES, Chart
 from lrdviz.plots.linked import curves, marginal, traces
@@ -64,7 +64,7 @@ _PREWARP_LAGS = 101
 _NO_BANDS = "This frame has no chance bands, since they would take too long to simulate. Shorten the trace."
 
 
-class BuildingView:
+class ConstructionView:
     def __init__(self, board: Board) -> None:
         self._options = board.options
         self._slider = Slider(
@@ -112,10 +112,10 @@ class ExplorePage(Page[ExploreFrame]):
     word_names = ("readout", "verdict", "key", "readings")
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        start_workers_if_crowded(self.loop)
+        start_workers_if_busy(self.loop)
         self._timer: Any = None
         self._plays = 0
-        self._building: BuildingView | None = None
+        self._construction_view: ConstructionView | None = None
         self.download = TraceDownload("trace", self.state.setting, self)
         self.play_button = Button(
             "Play stream", self.toggle_play, "Scroll through an endless trace.", "closes-menu"
@@ -134,12 +134,12 @@ class ExplorePage(Page[ExploreFrame]):
     def uses_length(self) -> bool:
         return self.options.view != "construction"
 
-    def make_room(self, frame: ExploreFrame) -> None:
-        self.linked.make_room(frame)
-        if frame.steps and not self._building:
-            self._building = BuildingView(self)
-            self.linked.form.root.append(self._building.controls)
-            self.body.append(self._building.plots)
+    def add_missing_views(self, frame: ExploreFrame) -> None:
+        self.linked.add_missing_views(frame)
+        if frame.steps and not self._construction_view:
+            self._construction_view = ConstructionView(self)
+            self.linked.form.root.append(self._construction_view.controls)
+            self.body.append(self._construction_view.plots)
 
     def live_options(self) -> list[str]:
         return {"plots": ["aggregation"], "zooms": ["focus"], "construction": ["step"]}[self.options.view]
@@ -201,13 +201,13 @@ class ExplorePage(Page[ExploreFrame]):
         if view.view == "construction":
             short = replace(settings, size=view.build_size)
             return Job(lambda: self._construction(short, view), 30 * model._cost(short.size))
-        make_subject, cost = self.generated(settings)
+        make_analysis, cost = self.generated(settings)
         if view.others:
             cost += more_samples(settings.size) * model._cost(settings.size)
         play = self._plays if self._timer else None
 
         def here() -> LinkedFrame:
-            return self.linked.frames.frame(make_subject(), view)
+            return self.linked.frames.frame(make_analysis(), view)
 
         def compute() -> ExploreFrame:
             if play is None and not self.knows_theory(settings):
@@ -227,7 +227,7 @@ class ExplorePage(Page[ExploreFrame]):
                     ),
                 )
             if play:
-                charts |= self._scrolled(make_subject(), settings, view, play)
+                charts |= self._scrolled(make_analysis(), settings, view, play)
             code = str(script.add(*linked.lines))
             return ExploreFrame(
                 charts=charts,
@@ -238,22 +238,24 @@ class ExplorePage(Page[ExploreFrame]):
                 linked=linked,
             )
 
-        return Job(compute, cost + (model._cost(Scroll.STEP * view.aggregation) if play else 0))
+        return Job(compute, cost + (model._cost(ScrollingStream.STEP * view.aggregation) if play else 0))
 
     def _construction(self, settings: Settings, view: Any) -> ExploreFrame:
         frame, steps = construction_frame(self.stages, settings, view)
         frame.code, frame.source = settings.to_python(), described(settings)
         return ExploreFrame(**vars(frame), settings=settings, linked=LinkedFrame(view=view.view), steps=steps)
 
-    def _scrolled(self, subject: Subject, settings: Settings, view: Any, play: int) -> dict[str, Chart]:
-        key = (subject, view.aggregation, view.path, play)
-        scroll: Scroll = self.stages.get(
-            "scroll", key, lambda: Scroll(settings.model, settings.seed, view.aggregation, view.path)
+    def _scrolled(
+        self, analysis: TraceAnalysis, settings: Settings, view: Any, play: int
+    ) -> dict[str, Chart]:
+        key = (analysis, view.aggregation, view.path, play)
+        scroll: ScrollingStream = self.stages.get(
+            "scroll", key, lambda: ScrollingStream(settings.model, settings.seed, view.aggregation, view.path)
         )
         scroll.advance()
         drawn = [
             (
-                traces.Shown(scroll.values, scroll.aggregation, view.path, scroll.start),
+                traces.ShownTrace(scroll.values, scroll.aggregation, view.path, scroll.start),
                 STYLES["sample"],
                 "sample",
             )
@@ -271,8 +273,8 @@ class ExplorePage(Page[ExploreFrame]):
         settings = frame.settings
         self.linked.after_paint(frame.linked, settings.size)
         self.texts["key"].look = "step" if frame.steps else ""
-        if self._building:
-            self._building.after_paint(frame.steps)
+        if self._construction_view:
+            self._construction_view.after_paint(frame.steps)
         self.play_button.visible = hasattr(settings.model, "stream") and not self._timer
         self._for_plots.visible = frame.linked.view == "plots"
         self.download.show_code(replace(settings, size=self.state.source.size).to_python())

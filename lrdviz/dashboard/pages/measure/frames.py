@@ -16,15 +16,15 @@ from lrdviz.assessment.measurement import (
     estimator_warnings,
     overview,
 )
-from lrdviz.assessment.remedies import name_of, treated
-from lrdviz.assessment.rolling import rolled
-from lrdviz.assessment.twin.comparison import SEED, Comparison
-from lrdviz.cache import Stages
+from lrdviz.assessment.remedies import name_of, with_remedies
+from lrdviz.assessment.rolling import rolling_estimates
+from lrdviz.assessment.twin.comparison import SEED, TwinComparison
+from lrdviz.cache import StageCache
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames, line_key
-from lrdviz.dashboard.state.sources import ReadResult, Source, chain
+from lrdviz.dashboard.state.sources import MeasuredSource, ReadResult, chain
 from lrdviz.estimators import METHODS, Estimate
-from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.messages import counted, number
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.linked import curves, traces
@@ -128,13 +128,13 @@ class MeasureFrame(Frame):
     timeline: Timeline  # likewise
     assessment: Assessment | None = None
     estimates: dict[str, Estimate] = field(default_factory=dict)
-    twin: Comparison | None = None
+    twin: TwinComparison | None = None
     step: str | None = None  # the remedy to offer
 
 
 class MeasureFrames:
     def __init__(self, linked: LinkedFrames) -> None:
-        self._linked, self._stages = linked, Stages()
+        self._linked, self._stages = linked, StageCache()
 
     def _attempt(self, name: str, key: Any, make: Callable[[], Made]) -> Made | ValueError:
         """A part that fails says why in its own place, and the rest of the page stands."""
@@ -147,28 +147,28 @@ class MeasureFrames:
 
         return self._stages.get(name, key, attempt)
 
-    def frame(self, source: Source, reading: ReadResult, view: Any) -> MeasureFrame:
+    def frame(self, source: MeasuredSource, reading: ReadResult, view: Any) -> MeasureFrame:
         stage, trace = self._stages.get, reading.trace
         if isinstance(trace, ValueError):
             raise trace
         remedies = chain(view, view.period)
-        data: Trace = stage("data", (trace, tuple(remedies)), lambda: treated(trace, remedies))
-        subject: Subject = stage("subject", data, lambda: Subject(data.values))
-        stretch, selection = self._linked.stretch(subject, view)
+        data: Trace = stage("data", (trace, tuple(remedies)), lambda: with_remedies(trace, remedies))
+        analysis: TraceAnalysis = stage("analysis", data, lambda: TraceAnalysis(data.values))
+        stretch, selection = self._linked.stretch(analysis, view)
         part = data[slice(*selection)] if selection else data
         measurement = stage("measurement", (stretch, view.period), lambda: Measurement(part, view.period))
         script = source.script(remedies, selection)
         made = None
         if view.twin and view.view != "zooms":
-            made = self._attempt("twin", measurement, lambda: Comparison.of(measurement))
-        twin = made if isinstance(made, Comparison) else None
+            made = self._attempt("twin", measurement, lambda: TwinComparison.of(measurement))
+        twin = made if isinstance(made, TwinComparison) else None
         # A twin is of the whole and untreated data, so only that can be drawn beside it.
         drawn = (
             None
             if selection or data.untreated
-            else stage("twin trace", twin, lambda: twin and Subject(twin.trace))
+            else stage("twin trace", twin, lambda: twin and TraceAnalysis(twin.trace))
         )
-        linked = self._linked.frame(subject, view, drawn, curves=False)
+        linked = self._linked.frame(analysis, view, drawn, curves=False)
 
         frame = MeasureFrame(
             linked=linked, trace=trace, size=data.values.size, timeline=data.timeline, twin=twin
@@ -224,7 +224,7 @@ class MeasureFrames:
         rolling = self._attempt(
             "rolling",
             (measurement, view.rolling_window),
-            lambda: rolled(measurement, view.rolling_window),
+            lambda: rolling_estimates(measurement, view.rolling_window),
         )
         limits = answer.hurst_limits(found, None if isinstance(rolling, ValueError) else rolling)
         frame.charts["odds"] = answer.odds_chart(found, limits)
@@ -238,7 +238,7 @@ class MeasureFrames:
         frame.charts["rolling"] = replace(chart, left_margin=_MARGIN)
 
     def _add_estimates(
-        self, frame: MeasureFrame, measurement: Measurement, stretch: Subject, view: Any
+        self, frame: MeasureFrame, measurement: Measurement, stretch: TraceAnalysis, view: Any
     ) -> None:
         fit_range = view.fit_range if view.own_range else None
         asked = (

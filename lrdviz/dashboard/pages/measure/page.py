@@ -21,7 +21,7 @@ from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.estimators import TITLES
 from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
-from lrdviz.io.tables.table import OpenChoice, column_choice
+from lrdviz.io.tables.table import ChoiceNeeded, column_choice
 from lrdviz.messages import quoted
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.settings import Settings, twin_file
@@ -199,8 +199,8 @@ class MeasurePage(Page[MeasureFrame]):
             text = " to ".join(str(max(round(count), 1)) for count in counts)
         self._type_samples(text)
 
-    def make_room(self, frame: MeasureFrame) -> None:
-        self.linked.make_room(frame)
+    def add_missing_views(self, frame: MeasureFrame) -> None:
+        self.linked.add_missing_views(frame)
         if frame.twin and "twin acf" not in self.charts:
             self._twin_row.extend(
                 [self.chart(name, "1 1 260px", height=screen_share(0.62, _ABOVE)) for name in _TWIN_PLOTS]
@@ -211,7 +211,7 @@ class MeasurePage(Page[MeasureFrame]):
         super().accept(name, contents)
 
     def explain(self, error: BaseException) -> str:
-        if not (isinstance(error, OpenChoice) and error.choices):
+        if not (isinstance(error, ChoiceNeeded) and error.choices):
             return super().explain(error)
         sentence = f"{error.problem} Choose one in the menu {quoted(MENUS[error.option])}."
         if error.option == "column" and len(error.choices) >= _MANY_COLUMNS:
@@ -219,13 +219,13 @@ class MeasurePage(Page[MeasureFrame]):
         return sentence
 
     def after_error(self, error: BaseException) -> None:
-        if isinstance(error, OpenChoice):
+        if isinstance(error, ChoiceNeeded):
             self.file.offer(error.option, error.choices)
         elif not (self._last_read and isinstance(self._last_read.trace, Trace)):
             self.file.offer("column", {})  # Those on offer were of an earlier reading.
         self.file.show(self.needs_measured, self._last_read, [])
         self.download.show_code("")
-        menu_suffices = isinstance(error, OpenChoice) and error.option != "column"
+        menu_suffices = isinstance(error, ChoiceNeeded) and error.option != "column"
         if self.needs_measured and not chain(self.options) and not menu_suffices:
             self.file.open()
 

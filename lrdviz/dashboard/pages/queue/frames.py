@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from lrdviz.arrays import Array, clipped
-from lrdviz.cache import Stages
+from lrdviz.cache import StageCache
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.exploration import zooms
-from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.messages import percent
 from lrdviz.plots import traffic
 from lrdviz.plots.chart import STYLES, Chart
@@ -28,7 +28,7 @@ UTILISATION_BOUNDS = (0.05, 0.99)
 
 
 @dataclass(frozen=True)
-class Asked:
+class QueueQuestion:
     given: Given
     probability: float
     units: Units
@@ -36,7 +36,7 @@ class Asked:
     typed: Any  # its value
 
     @classmethod
-    def of(cls, view: Any, mean: float, units: Units) -> "Asked":
+    def of(cls, view: Any, mean: float, units: Units) -> "QueueQuestion":
         typed = getattr(view, view.start)
         given: Given
         if view.start == "buffer":
@@ -70,7 +70,7 @@ class QueueFrame(Frame):
 
 
 @dataclass(frozen=True, eq=False)
-class Served:
+class ServedTrace:
     """One trace, at the capacity that is given or at the one that it needs itself."""
 
     queue: Queue
@@ -78,7 +78,7 @@ class Served:
     advice: BufferAdvice
 
     @classmethod
-    def of(cls, values: Array, asked: Asked) -> "Served":
+    def of(cls, values: Array, asked: QueueQuestion) -> "ServedTrace":
         if isinstance(asked.given, GivenCapacity):
             queue = Queue.of(values, asked.given.capacity, asked.units)
             return cls(queue, queue.backlog, queue.buffer_for(asked.probability))
@@ -86,7 +86,7 @@ class Served:
         queue = Queue.of(values, answer_from(needs, asked.probability), asked.units)
         return cls(queue, needs, queue.buffer_for(asked.probability))
 
-    def figure(self, label: str, asked: Asked, remark: str = "") -> Figure:
+    def figure(self, label: str, asked: QueueQuestion, remark: str = "") -> Figure:
         return Figure(
             label, asked.shown(self.queue.rate if asked.start == "buffer" else self.advice.buffer), remark
         )
@@ -94,12 +94,12 @@ class Served:
 
 class QueueFrames:
     def __init__(self) -> None:
-        self._stages = Stages()
+        self._stages = StageCache()
 
     def frame(
         self,
-        subject: Subject,
-        asked: Asked,
+        analysis: TraceAnalysis,
+        asked: QueueQuestion,
         window: Any,
         script: Script,
         source: str,
@@ -107,30 +107,32 @@ class QueueFrames:
     ) -> QueueFrame:
         """`answer` is from many traces, or says why there is none. It is None until it arrives."""
         stage = self._stages.get
-        mixed = stage("shuffled", subject, lambda: zooms.shuffled(subject.values))
+        mixed = stage("shuffled", analysis, lambda: zooms.shuffled(analysis.values))
         own, shuffled = stage(
-            "served", (subject, asked), lambda: [Served.of(each, asked) for each in (subject.values, mixed)]
+            "served",
+            (analysis, asked),
+            lambda: [ServedTrace.of(each, asked) for each in (analysis.values, mixed)],
         )
         sized = answer if isinstance(answer, Sizing) else None
         frame = QueueFrame(
             buffers={"this trace": own.advice, "shuffled": shuffled.advice},
-            starts=_starts(subject.mean, own, asked, sized),
+            starts=_starts(analysis.mean, own, asked, sized),
             sized=sized,
             source=source,
         )
         frame.charts["tail"] = stage(
-            "tail", (own, sized), lambda: _tail_chart(subject, own, shuffled, asked, sized)
+            "tail", (own, sized), lambda: _tail_chart(analysis, own, shuffled, asked, sized)
         )
         frame.charts["backlog"] = stage(
             "backlog", (own, window), lambda: _backlog_chart(own.queue, shuffled.queue, window)
         )
-        if subject.theory:
-            frame.words["advice"] = _model_words(subject, own, shuffled, asked, answer)
+        if analysis.theory:
+            frame.words["advice"] = _model_words(analysis, own, shuffled, asked, answer)
         else:
             frame.words["advice"] = stage(
-                "words", own, lambda: _trace_words(subject, own, shuffled, asked, source)
+                "words", own, lambda: _trace_words(analysis, own, shuffled, asked, source)
             )
-        frame.code = str(Script().extend(script).extend(_code(subject, own, asked, sized)))
+        frame.code = str(Script().extend(script).extend(_code(analysis, own, asked, sized)))
         return frame
 
 
@@ -141,7 +143,7 @@ def overload(mean: float, units: Units) -> str:
     )
 
 
-def _starts(mean: float, own: Served, asked: Asked, sized: Sizing | None) -> dict[str, Any]:
+def _starts(mean: float, own: ServedTrace, asked: QueueQuestion, sized: Sizing | None) -> dict[str, Any]:
     """Until many traces have answered, this one does."""
     capacity, buffer = own.queue.rate, own.advice.buffer
     if sized and sized.reliable:
@@ -154,27 +156,33 @@ def _starts(mean: float, own: Served, asked: Asked, sized: Sizing | None) -> dic
     }
 
 
-def _tail_chart(subject: Subject, own: Served, shuffled: Served, asked: Asked, sized: Sizing | None) -> Chart:
+def _tail_chart(
+    analysis: TraceAnalysis,
+    own: ServedTrace,
+    shuffled: ServedTrace,
+    asked: QueueQuestion,
+    sized: Sizing | None,
+) -> Chart:
     of_buffer = isinstance(asked.given, GivenCapacity)
-    hurst, variance = subject.reference
+    hurst, variance = analysis.reference
     many = sized.tails if sized else None
     top = max(float(own.needs.max()), many.top if many else 0)
     if of_buffer:
         levels = traffic.buffer_levels(np.sqrt(variance), top)
-        norros = norros_tail(levels, hurst, max(own.queue.rate - subject.mean, 0), variance)
+        norros = norros_tail(levels, hurst, max(own.queue.rate - analysis.mean, 0), variance)
     else:
-        lowest = min(subject.mean, 0.95 * own.queue.rate, 0.95 * shuffled.queue.rate)
-        levels = traffic.capacity_levels(lowest, np.sqrt(variance), max(top, subject.mean))
+        lowest = min(analysis.mean, 0.95 * own.queue.rate, 0.95 * shuffled.queue.rate)
+        levels = traffic.capacity_levels(lowest, np.sqrt(variance), max(top, analysis.mean))
         norros = None
     tails = share_above(own.needs, levels), share_above(shuffled.needs, levels)
-    rarest = max(1 / subject.values.size, asked.probability / 1000)
+    rarest = max(1 / analysis.values.size, asked.probability / 1000)
     return traffic.tail_chart(levels, *tails, norros, many, asked.probability, rarest, asked.units)
 
 
 def _backlog_chart(own: Queue, shuffled: Queue, window: Any) -> Chart:
     drawn = [
-        (traces.Shown(own.backlog), STYLES["sample"], "this trace"),
-        (traces.Shown(shuffled.backlog), STYLES["other"], "shuffled"),
+        (traces.ShownTrace(own.backlog), STYLES["sample"], "this trace"),
+        (traces.ShownTrace(shuffled.backlog), STYLES["other"], "shuffled"),
     ]
     chart = traces.chart(drawn, clipped(window, own.backlog.size, 8), spikes=True)
     return replace(
@@ -187,24 +195,28 @@ def _backlog_chart(own: Queue, shuffled: Queue, window: Any) -> Chart:
     )
 
 
-def _negative_remark(subject: Subject) -> str:
-    negative = np.mean(subject.values < 0)
+def _negative_remark(analysis: TraceAnalysis) -> str:
+    negative = np.mean(analysis.values < 0)
     return f" {negative:.0%} of the samples are negative, and count as service." if negative >= 0.005 else ""
 
 
 def _model_words(
-    subject: Subject, own: Served, shuffled: Served, asked: Asked, answer: Sizing | str | None
+    analysis: TraceAnalysis,
+    own: ServedTrace,
+    shuffled: ServedTrace,
+    asked: QueueQuestion,
+    answer: Sizing | str | None,
 ) -> list[Block]:
     spread = ""
     if isinstance(answer, Sizing) and answer.reliable:
         value = asked.shown(answer.capacity if asked.start == "buffer" else answer.buffer)
         ends = (asked.shown(end, fewer=1) for end in answer.tails.singles)
         spread = "90% of traces say {} to {}".format(*ends)
-        sentence = Paragraph(answer.summary + _negative_remark(subject))
+        sentence = Paragraph(answer.summary + _negative_remark(analysis))
         least = min(answer.tails.singles[0], own.queue.rate, shuffled.queue.rate)
-        if asked.start == "buffer" and least <= subject.mean:
+        if asked.start == "buffer" and least <= analysis.mean:
             remark = (
-                f" One trace needs less than the mean, {asked.shown(subject.mean)}, only because it ends."
+                f" One trace needs less than the mean, {asked.shown(analysis.mean)}, only because it ends."
             )
             sentence = replace(sentence, text=sentence.text + remark)
     elif answer is None or (isinstance(answer, Sizing) and not answer.final):
@@ -219,23 +231,25 @@ def _model_words(
     return [Readout([Figure(f"{asked.sought} needed", value), *beside]), sentence]
 
 
-def _trace_words(subject: Subject, own: Served, shuffled: Served, asked: Asked, source: str) -> list[Block]:
+def _trace_words(
+    analysis: TraceAnalysis, own: ServedTrace, shuffled: ServedTrace, asked: QueueQuestion, source: str
+) -> list[Block]:
     queue, advice = own.queue, own.advice
     figures = [own.figure(f"{asked.sought}, this trace", asked), shuffled.figure("Shuffled", asked)]
     bins = f", in bins of {duration(asked.units.seconds)}" if asked.units.seconds else ""
-    traffic = f"The traffic is {source}{bins}, with a mean of {asked.units.served(subject.mean)}."
+    traffic = f"The traffic is {source}{bins}, with a mean of {asked.units.served(analysis.mean)}."
     served = f"{traffic} It is served at {asked.units.served(queue.rate)}"
-    too_slow = overload(subject.mean, asked.units) if queue.rate <= subject.mean else ""
+    too_slow = overload(analysis.mean, asked.units) if queue.rate <= analysis.mean else ""
     loss = f", and a finite buffer of that size loses {percent(queue.loss(advice.buffer))} of it"
     return [
         Readout(figures),
         Paragraph(f"{advice} To size one, load the trace's twin as the generator."),
-        Paragraph(f"{served}{loss}.{_negative_remark(subject)}", "quiet"),
+        Paragraph(f"{served}{loss}.{_negative_remark(analysis)}", "quiet"),
         Paragraph(too_slow, "warning"),
     ]
 
 
-def _code(subject: Subject, own: Served, asked: Asked, sized: Sizing | None) -> Script:
+def _code(analysis: TraceAnalysis, own: ServedTrace, asked: QueueQuestion, sized: Sizing | None) -> Script:
     units, probability = asked.units, asked.probability
     width = f", bin_width={units.seconds!r}" if units.in_bytes else ""
     script = Script()

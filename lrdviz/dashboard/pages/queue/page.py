@@ -14,9 +14,9 @@ from lrdviz.dashboard.board.simulation import Simulation
 from lrdviz.dashboard.pages.queue.frames import (
     SIZING_SEED,
     UTILISATION_BOUNDS,
-    Asked,
     QueueFrame,
     QueueFrames,
+    QueueQuestion,
     overload,
 )
 from lrdviz.dashboard.runtime.jobs import Job
@@ -24,7 +24,7 @@ from lrdviz.dashboard.state.base_options import ZoomableOptions
 from lrdviz.dashboard.state.pins import described
 from lrdviz.dashboard.widgets.form import Form, screen_share
 from lrdviz.dashboard.widgets.parts import Part, section, side_by_side
-from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.generators import Generator
 from lrdviz.generators.registry import sharing_key
 from lrdviz.generators.twin import Twin
@@ -91,12 +91,12 @@ class QueueOptions(ZoomableOptions):
 _WORK_AHEAD = 2**25  # for each frame of a page that cannot wait for stages, as a saved one
 _STARTS = ("utilisation", "capacity", "buffer")
 _NO_UNITS: dict[str, str | None] = {"bin_width": None, "rate": None}
-Stage = tuple[Any, Sizing | str]  # the setting, and its answer or why there is none
+SizingStage = tuple[Any, Sizing | str]  # the setting, and its answer or why there is none
 
 
 def _in_stages(
     key: Any, plan: SizingPlan, run: Callable[[Any], Any], work: float = USUAL_WORK
-) -> Iterator[Stage | None]:
+) -> Iterator[SizingStage | None]:
     setting = sharing_key(plan.model)  # a class mostly looks at the same few
 
     def shared(batch: tally.SizingBatch) -> Any:
@@ -128,9 +128,9 @@ class QueuePage(Page[QueueFrame]):
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._frames = QueueFrames()
-        self._put_by = _NO_UNITS
+        self._generator_units = _NO_UNITS
         self._work_ahead: float = _WORK_AHEAD
-        self._latest: Stage = None, ""  # to arrive, which may be of another setting
+        self._latest: SizingStage = None, ""  # to arrive, which may be of another setting
         self._simulation = Simulation(self, "Simulating…", tally.run, partial(setattr, self, "_latest"))
         self._controls = {name: self.control(name) for name in (*_STARTS, "rate")}
         sidebar = [
@@ -159,9 +159,9 @@ class QueuePage(Page[QueueFrame]):
         """A trace has its own bin width and rate, so the generator's are put by until it is back."""
         in_force = {name: getattr(self.options, name) for name in _NO_UNITS}
         is_plain_model = self.options.traffic == "generator" and not isinstance(self.state.model, Twin)
-        self.options.param.update(self._put_by if is_plain_model else _NO_UNITS)
+        self.options.param.update(self._generator_units if is_plain_model else _NO_UNITS)
         if self.options.traffic == "measured":
-            self._put_by = in_force
+            self._generator_units = in_force
 
     def _carry_over(self) -> None:
         """The new start takes its value from the answer, so the page goes on with the same server."""
@@ -184,10 +184,10 @@ class QueuePage(Page[QueueFrame]):
         def compute() -> QueueFrame:
             pin = job.compute()
             pin = pin.untreated or pin  # a queue holds traffic, and not its logs
-            subject = self.stages.get("measured subject", pin, partial(Subject, pin.values))
-            refuse_no_traffic(subject.mean, "trace")
-            asked = Asked.of(view, subject.mean, _units_of(pin.trace, view.bin_width))
-            return self._frames.frame(subject, asked, view.window, pin.script, pin.label)
+            analysis = self.stages.get("measured analysis", pin, partial(TraceAnalysis, pin.values))
+            refuse_no_traffic(analysis.mean, "trace")
+            asked = QueueQuestion.of(view, analysis.mean, _units_of(pin.trace, view.bin_width))
+            return self._frames.frame(analysis, asked, view.window, pin.script, pin.label)
 
         return Job(compute, job.cost)
 
@@ -196,8 +196,8 @@ class QueuePage(Page[QueueFrame]):
             raise ValueError("A queue needs traffic. Set the mean above 0.")
         model, units = in_units(self.state.model, view.bin_width, view.rate)
         settings = replace(self.state.setting(), model=model)
-        asked = Asked.of(view, model.mean, units)
-        make_subject, cost = self.generated(settings)
+        asked = QueueQuestion.of(view, model.mean, units)
+        make_analysis, cost = self.generated(settings)
         plan = SizingPlan(model, settings.size, asked.given, asked.probability, units, seed_from(SIZING_SEED))
         key = replace(settings, seed=0)._identity(), asked
         latest, waits = self._latest, bool(self.loop.route())
@@ -214,7 +214,7 @@ class QueuePage(Page[QueueFrame]):
                     "sized", (key, self._work_ahead), lambda: [*filter(None, stages())][-1][1]
                 )
             frame = self._frames.frame(
-                make_subject(), asked, view.window, settings._script(), described(settings), answer
+                make_analysis(), asked, view.window, settings._script(), described(settings), answer
             )
             unfinished = answer is None or (isinstance(answer, Sizing) and not answer.final)
             return replace(frame, wanted=(key, plan) if unfinished else None)

@@ -16,7 +16,7 @@ from lrdviz.dashboard.state.base_options import ZoomableOptions
 from lrdviz.dashboard.state.pins import described
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, TextField, section, side_by_side
-from lrdviz.exploration.trace_analysis import Subject
+from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.messages import number
 from lrdviz.plots import traffic
 from lrdviz.plots.chart import STYLES, line
@@ -93,15 +93,15 @@ class ShapePage(Page[ShapeFrame]):
         settings, view = self._settings(), self.snapshot()
         capacity, model = view.capacity, settings.model
         Shaper(capacity)._check_mean(model.mean)
-        make_subject, cost = self.generated(settings)
+        make_analysis, cost = self.generated(settings)
 
         def compute() -> Frame:
-            before = make_subject()
+            before = make_analysis()
             after, effect = self.stages.get("shaped", (before, capacity), lambda: _shaped(before, capacity))
             errors = self.stages.get("errors", before, lambda: shaping.variance_errors(before.values))
             drawn = [
-                (traces.Shown(before.values), STYLES["other"], "unshaped"),
-                (traces.Shown(after.values), STYLES["sample"], "shaped"),
+                (traces.ShownTrace(before.values), STYLES["other"], "unshaped"),
+                (traces.ShownTrace(after.values), STYLES["sample"], "shaped"),
             ]
             chart = traces.chart(drawn, clipped(view.window, settings.size, 8), spikes=True)
             bounds = {
@@ -148,10 +148,10 @@ def _code(settings: Settings) -> str:
     )
 
 
-def _shaped(before: Subject, capacity: float) -> tuple[Subject, list[Block]]:
+def _shaped(before: TraceAnalysis, capacity: float) -> tuple[TraceAnalysis, list[Block]]:
     shaper = Shaper(capacity)
     shaper._check_mean(float(before.values.mean()))
-    after = Subject(shaper(before.values))
+    after = TraceAnalysis(shaper(before.values))
     both = (before, after)
     rows = [
         ("mean", *(number(each.values.mean()) for each in both)),

@@ -10,11 +10,11 @@ from typing import Any
 
 import param
 
-from lrdviz.cache import KEPT
+from lrdviz.cache import TABLE_CACHE
 from lrdviz.dashboard.board.board import Board, Frame
 from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.pages.study.frames import StudyFrame, scores_frame, study_frame
-from lrdviz.dashboard.runtime.jobs import HEAVY, Errand, Job
+from lrdviz.dashboard.runtime.jobs import HEAVY, BackgroundTask, Job
 from lrdviz.dashboard.state.base_options import GENERATOR_TITLES, TabOptions, length_parameter
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import view_buttons
@@ -107,8 +107,10 @@ class Scores:
     def job(self, asked: Any) -> Job:
         kinds = tuple(GENERATORS.values())
         work = partial(scoreboard, asked.score_hurst)
-        make = partial(run_in_background, work, asked.score_size, self._loop.may_send_away(*kinds))
-        return Job(lambda: scores_frame(KEPT.get((asked.score_hurst, asked.score_size, kinds), make)), HEAVY)
+        make = partial(run_in_background, work, asked.score_size, self._loop.may_use_workers(*kinds))
+        return Job(
+            lambda: scores_frame(TABLE_CACHE.get((asked.score_hurst, asked.score_size, kinds), make)), HEAVY
+        )
 
     def after_paint(self, frame: StudyFrame) -> None:
         self._table = frame.scores
@@ -155,7 +157,7 @@ class StudyPage(Page[StudyFrame]):
         if not self._cancel and frame.outdated:
             self.progress.show()  # "Done." was said of the study before.
 
-    def make_room(self, frame: Frame) -> None:
+    def add_missing_views(self, frame: Frame) -> None:
         while str(len(self._plots)) in frame.charts:  # one for each generator
             self._plots.append(
                 self.chart(str(len(self._plots)), "1 1 400px", height=screen_share(0.6), caption_lines=1)
@@ -178,7 +180,7 @@ class StudyPage(Page[StudyFrame]):
         self._cancel = threading.Event()
         self._show_running("Starting…")
         self.refresh()
-        Errand(self.loop, functools.partial(self._work, arguments, models), self._fail)
+        BackgroundTask(self.loop, functools.partial(self._work, arguments, models), self._fail)
 
     def _models(self, asked: Any) -> list[Generator]:
         """Refuses a study that is empty, or too long."""
@@ -196,20 +198,20 @@ class StudyPage(Page[StudyFrame]):
         self.cancel_button.visible = self._cancel is not None
         self.progress.show(Paragraph(state))
 
-    def _work(self, arguments: dict[str, Any], models: list[Generator], errand: Errand) -> None:
+    def _work(self, arguments: dict[str, Any], models: list[Generator], task: BackgroundTask) -> None:
         shown = -1
 
         def advance(done: int, total: int) -> None:
             nonlocal shown
             if _PROGRESS_STEPS * done // total > shown:
                 shown = _PROGRESS_STEPS * done // total
-                errand.post(self.progress.show, Progress(done, total, "traces"))
+                task.post(self.progress.show, Progress(done, total, "traces"))
 
         given: dict[str, Any] = arguments | {"generators": models}
-        with SLOW_WORKERS.pool() if self.loop.may_send_away(*map(type, models)) else nullcontext() as pool:
+        with SLOW_WORKERS.pool() if self.loop.may_use_workers(*map(type, models)) else nullcontext() as pool:
             # Few batches at a time, so that visitors' studies take turns.
             table = study(**given, executor=pool, progress=advance, cancel=self._cancel, in_flight=2)
-        errand.post(
+        task.post(
             self._finish, study_frame(arguments, table) if len(table) else None, table.attrs["complete"]
         )
 
@@ -231,7 +233,7 @@ class StudyPage(Page[StudyFrame]):
         arguments, result = _arguments(self.options), self._result
         if _is_opening(arguments) and not (result and _is_same(result.arguments, arguments)):
             result = None
-        opening = functools.partial(KEPT.get, "opening study", lambda: _opening(self.loop.workers))
+        opening = functools.partial(TABLE_CACHE.get, "opening study", lambda: _opening(self.loop.workers))
 
         why_not = _RUNNING if self._cancel else _NOT_RUN
 

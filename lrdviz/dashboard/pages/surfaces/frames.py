@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lrdviz.arrays import Array
-from lrdviz.cache import Stages
+from lrdviz.cache import StageCache
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.messages import counted, quoted
 from lrdviz.plots import surfaces as plots
@@ -21,7 +21,7 @@ _ON_TARGET = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class SourcedMap:
     """A height map, and where it comes from."""
 
     map: HeightMap
@@ -32,7 +32,7 @@ class Ground:
     link: str = ""
 
     @classmethod
-    def generated(cls, setting: SurfaceSetting, seed: int) -> "Ground":
+    def generated(cls, setting: SurfaceSetting, seed: int) -> "SourcedMap":
         model = setting.model()
         arguments = ", ".join(f"{name}={value!r}" for name, value in model.parameters().items())
         lines = (
@@ -44,7 +44,7 @@ class Ground:
         return cls(heights, lines, origin, model=model, target=setting.target, link=setting.link(seed))
 
     @classmethod
-    def real(cls) -> "Ground":
+    def real(cls) -> "SourcedMap":
         lines = (
             "from matplotlib.cbook import get_sample_data",
             f"z = lrdviz.read_heights(get_sample_data({views.REAL_GROUND_FILE!r}, asfileobj=False))",
@@ -52,7 +52,7 @@ class Ground:
         return cls(views.real_ground(), lines, views.REAL_GROUND)
 
     @classmethod
-    def uploaded(cls, name: str, contents: bytes, no_data: float | None) -> "Ground":
+    def uploaded(cls, name: str, contents: bytes, no_data: float | None) -> "SourcedMap":
         code = "" if no_data is None else f", no_data=float('{no_data}')"
         lines = (f"z = lrdviz.read_heights({name!r}{code})",)
         return cls(read_heights(contents, no_data=no_data), lines, quoted(name, 80))
@@ -60,7 +60,7 @@ class Ground:
 
 @dataclass(eq=False, kw_only=True)
 class SurfaceFrame(Frame):
-    ground: Ground
+    ground: SourcedMap
     roughness: Roughness
 
 
@@ -78,7 +78,7 @@ def _verdict(real: float, target: float | None, lags: tuple[int, int]) -> str:
     return f"Asked for {target:.2f}, it gives {real:.2f} {where}: {look} than its H says."
 
 
-def _generated_words(ground: Ground, model: Surface, found: Roughness) -> list[Block]:
+def _generated_words(ground: SourcedMap, model: Surface, found: Roughness) -> list[Block]:
     side = len(ground.map.values)
     real = model.real_hurst(side, found.lags)
     target = [] if ground.target is None else [Figure("Target H", f"{ground.target:.2f}")]
@@ -97,7 +97,7 @@ def _generated_words(ground: Ground, model: Surface, found: Roughness) -> list[B
     return [Readout(figures), Paragraph(" ".join(sentences))]
 
 
-def _measured_words(ground: Ground, found: Roughness) -> list[Block]:
+def _measured_words(ground: SourcedMap, found: Roughness) -> list[Block]:
     rows, columns = ground.map.values.shape
     about = " ".join([f"{ground.origin}: {columns:,} × {rows:,} cells.", *found.notes])
     figures = [
@@ -110,7 +110,7 @@ def _measured_words(ground: Ground, found: Roughness) -> list[Block]:
     return [Readout(figures), Paragraph(found.summary), Paragraph(about, "quiet"), *warnings]
 
 
-def _structure_chart(ground: Ground, found: Roughness, order: int) -> Chart:
+def _structure_chart(ground: SourcedMap, found: Roughness, order: int) -> Chart:
     heights, (lags, sample) = ground.map.values, found.curve
     curves: dict[str, Array] = {"sample": sample if order == 2 else mean_squared_steps(heights, lags)}
     if model := ground.model:
@@ -121,7 +121,7 @@ def _structure_chart(ground: Ground, found: Roughness, order: int) -> Chart:
     return plots.structure_function(lags, curves, found.lags, order)
 
 
-def frame_of(ground: Ground, view: Any, stages: Stages) -> SurfaceFrame:
+def frame_of(ground: SourcedMap, view: Any, stages: StageCache) -> SurfaceFrame:
     heights = ground.map.values
     lags = view.lags or (FINE_LAGS if ground.model else None)
     found = stages.get("roughness", (ground, lags), lambda: roughness(ground.map, lags))

@@ -8,7 +8,7 @@ import numpy as np
 import param
 
 from lrdviz.dashboard.board.page import Page
-from lrdviz.dashboard.pages.surfaces.frames import Ground, SurfaceFrame, frame_of
+from lrdviz.dashboard.pages.surfaces.frames import SourcedMap, SurfaceFrame, frame_of
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.sidebar.generator import draw_afresh
@@ -161,19 +161,19 @@ class SurfacesPage(Page[SurfaceFrame]):
         if kind := SURFACES.get(self.options.kind):
             self._note.show(Paragraph(kind.how_it_works), Paragraph(kind.citation, "quiet"))
 
-    def _read(self, upload: Upload, no_data: float | None) -> Ground:
-        ground = Ground.uploaded(upload.name, upload.contents, no_data)
+    def _read(self, upload: Upload, no_data: float | None) -> SourcedMap:
+        ground = SourcedMap.uploaded(upload.name, upload.contents, no_data)
         capacity.hold(self.loop, "map", _BYTES_A_CELL * ground.map.values.size)
         return ground
 
-    def _source(self) -> tuple[object, Callable[[], Ground], float]:
+    def _source(self) -> tuple[object, Callable[[], SourcedMap], float]:
         """What tells this map from another, how to get it, and what a frame of it costs."""
         if self._is_generated:
             chosen, seed = self.options.chosen(), self.state.source.seed
             cost = 1.5 * chosen["side"] ** 2
-            return (chosen, seed), partial(Ground.generated, SurfaceSetting(**chosen), seed), cost
+            return (chosen, seed), partial(SourcedMap.generated, SurfaceSetting(**chosen), seed), cost
         if not self.needs_measured:
-            return self.options.kind, Ground.real, HEAVY / 2
+            return self.options.kind, SourcedMap.real, HEAVY / 2
         upload = self.state.sources.uploads.get(self.key)
         if not upload:
             raise ValueError("No height map is open. Drop or choose a file.")

@@ -10,14 +10,14 @@ import param
 
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.board.page import Page
-from lrdviz.dashboard.runtime.jobs import HEAVY, Errand, Job
-from lrdviz.dashboard.runtime.loop import CROWD, open_pages
+from lrdviz.dashboard.runtime.jobs import HEAVY, BackgroundTask, Job
+from lrdviz.dashboard.runtime.loop import BUSY_PAGE_COUNT, open_pages
 from lrdviz.dashboard.state.base_options import TabOptions
 from lrdviz.dashboard.state.pins import Pin
-from lrdviz.dashboard.widgets.form import Form, gathering, row, screen_share
+from lrdviz.dashboard.widgets.form import Form, batched_changes, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, section, side_by_side
 from lrdviz.generators import Perlin
-from lrdviz.generators.perlin.meter import SHORTEST
+from lrdviz.generators.perlin.predictor import SHORTEST
 from lrdviz.generators.perlin.tuner import CRITERIA, LONG_RUN
 from lrdviz.parameters import declared_like
 from lrdviz.plots import tuning as plots
@@ -29,7 +29,7 @@ from lrdviz.theory.lattice import FADES
 from lrdviz.tuning import answer
 from lrdviz.tuning.height import HeightTuning
 from lrdviz.tuning.libraries import LIBRARIES, OWN
-from lrdviz.tuning.options import CELL_BOUNDS, ROUGHNESS_BOUNDS, Need, Request
+from lrdviz.tuning.options import CELL_BOUNDS, ROUGHNESS_BOUNDS, Request, TimeScales
 from lrdviz.tuning.report import Tuning
 
 _LIBRARY_TITLES = {library.title: name for name, library in LIBRARIES.items()}
@@ -159,10 +159,10 @@ def _in_use(asked: Any) -> set[str]:
     return names | {"noise"}
 
 
-def _request(chosen: dict[str, Any], like: tuple[float, Need] | None) -> Request:
-    hurst, need = like or (chosen.get("hurst", chosen.get("roughness")), None)
+def _request(chosen: dict[str, Any], like: tuple[float, TimeScales] | None) -> Request:
+    hurst, time_scales = like or (chosen.get("hurst", chosen.get("roughness")), None)
     if "longest" in chosen:
-        need = Need.of(chosen["longest"], chosen["interval"])
+        time_scales = TimeScales.of(chosen["longest"], chosen["interval"])
     alike = chosen.keys() & {
         "gain",
         "noise",
@@ -176,16 +176,16 @@ def _request(chosen: dict[str, Any], like: tuple[float, Need] | None) -> Request
     return Request(
         hurst=hurst,
         height=chosen["purpose"] == "height",
-        need=need,
+        time_scales=time_scales,
         library=chosen.get("library") or chosen["height_library"],
         lacunarity=chosen.get("factor", chosen.get("lacunarity")),
         **{name: chosen[name] for name in alike},
     )
 
 
-def _need_like(pin: Pin) -> tuple[float, Need]:
-    hurst, need = Need.like(pin.trace)
-    return hurst, replace(need, origin=f"{pin.label}. {need.origin}")
+def _time_scales_like(pin: Pin) -> tuple[float, TimeScales]:
+    hurst, time_scales = TimeScales.like(pin.trace)
+    return hurst, replace(time_scales, origin=f"{pin.label}. {time_scales.origin}")
 
 
 class TunePage(Page[TuneFrame]):
@@ -197,7 +197,7 @@ class TunePage(Page[TuneFrame]):
     def build(self) -> tuple[list[Part], list[Any]]:
         self.python, self.json = (CopyBox(label, wait=self.when_current) for label in ("Python", "JSON"))
         self._checked = Text(look="two-lines")
-        self._errand: Errand | None = None
+        self._task: BackgroundTask | None = None
         self._controls = {name: self.control(name) for name in self.options.param if name != "name"}
         self._to_explore = Button("Open in Explore", self.open_in_explore, wait=self.when_current)
         self._to_surfaces = Button("Open in Surfaces", self.open_in_surfaces, wait=self.when_current)
@@ -233,8 +233,8 @@ class TunePage(Page[TuneFrame]):
                 self.state.open_model(
                     model.replace(mean=self.state.model.mean, variance=self.state.model.variance)
                 )
-                if need := tuning.request.need:  # its H holds for traces of this length
-                    self.state.source.size = int(np.clip(need.longest, SHORTEST, LONG_RUN))
+                if time_scales := tuning.request.time_scales:  # its H holds for traces of this length
+                    self.state.source.size = int(np.clip(time_scales.longest, SHORTEST, LONG_RUN))
 
     def open_in_surfaces(self) -> None:
         tuning = self.current_frame().tuning
@@ -263,7 +263,7 @@ class TunePage(Page[TuneFrame]):
         curves = chosen.get("view") == "curves"
 
         def answered(pin: Pin | None) -> TuneFrame:
-            like = self.stages.get("need", pin, lambda: _need_like(pin)) if pin else None
+            like = self.stages.get("need", pin, lambda: _time_scales_like(pin)) if pin else None
             return _frame(answer(_request(chosen, like)), curves)
 
         def compute() -> TuneFrame:
@@ -277,15 +277,15 @@ class TunePage(Page[TuneFrame]):
         self.python.show(frame.code)
         self.json.show(frame.record)
         self._say("Checking on fresh noise…")
-        pause = _PAUSE * max(open_pages() / CROWD, 1) if self.loop.route() else 0
-        self._errand = Errand(self.loop, partial(self._check, frame.tuning, pause), self._say)
+        pause = _PAUSE * max(open_pages() / BUSY_PAGE_COUNT, 1) if self.loop.route() else 0
+        self._task = BackgroundTask(self.loop, partial(self._check, frame.tuning, pause), self._say)
 
-    def _check(self, tuning: Tuning, pause: float, errand: Errand) -> None:
-        if not errand.dropped.wait(pause):
-            errand.post(self._show_check, tuning.check_sentence(), json.dumps(tuning.as_dict(), indent=2))
+    def _check(self, tuning: Tuning, pause: float, task: BackgroundTask) -> None:
+        if not task.dropped.wait(pause):
+            task.post(self._show_check, tuning.check_sentence(), json.dumps(tuning.as_dict(), indent=2))
 
     def _show_check(self, sentence: str, record: str) -> None:
-        with gathering():
+        with batched_changes():
             self._say(sentence)
             self.json.show(record)
 
@@ -298,17 +298,17 @@ class TunePage(Page[TuneFrame]):
         self.json.show("")
 
     def leave(self) -> None:
-        if self._errand:
-            self._errand.dropped.set()
+        if self._task:
+            self._task.dropped.set()
 
 
 def _frame(tuning: Tuning, curves: bool) -> TuneFrame:
     record = json.dumps(tuning.as_dict(check=False), indent=2)
     frame = TuneFrame(tuning=tuning, code=tuning.python(), record=record)
-    need = tuning.request.need
+    time_scales = tuning.request.time_scales
     frame.words["summary"] = [
         Readout([Figure(label, value) for label, value in tuning.headline().items()]),
-        Paragraph(need.origin if need else "", "quiet"),
+        Paragraph(time_scales.origin if time_scales else "", "quiet"),
         Paragraph(tuning.advice),
         *paragraphs(tuning.warnings, "warning"),
     ]

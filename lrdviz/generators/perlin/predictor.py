@@ -39,7 +39,7 @@ class Reading:
         return f"{self.hurst:.3f} ± {self.margin:.3f}"
 
 
-class Meter:
+class ReadingPredictor:
     def __init__(self, size: int) -> None:
         self.size = size
         self.low_count = int(size**BANDWIDTH)
@@ -124,4 +124,4 @@ def _detrended_response(frequencies: Array, blocks: Array) -> Array:
     return np.where(blocks * angle > 0.01, left, 0) / (2 * np.sin(angle)) ** 2
 
 
-meter_for = cached(Meter)
+predictor_for = cached(ReadingPredictor)
