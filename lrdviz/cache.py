@@ -2,11 +2,13 @@
 
 import functools
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from contextlib import suppress
+from operator import itemgetter
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
+from cachetools import LRUCache
 
 MAX_BYTES = 128 * 2**20
 _ENTRY_BYTES = 2048  # keys and wrappers, so that small entries cannot pile up without end
@@ -27,33 +29,32 @@ def bytes_held(value: Any) -> int:
 
 
 class ByteCache:
-    """Bounded in bytes, and safe to share between threads. It forgets the least recently used first."""
+    """A cache that threads can share. Past so many bytes, it drops the least recently used results."""
 
     def __init__(self, max_bytes: int) -> None:
-        self.max_bytes = max_bytes
-        self.held = 0
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        # Each entry is a result and its size.
+        self._entries = LRUCache[Hashable, tuple[Any, int]](max_bytes, getsizeof=itemgetter(1))
         self._lock = threading.Lock()
+
+    @property
+    def held(self) -> float:
+        """How many bytes it holds now."""
+        return self._entries.currsize
 
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()
-            self.held = 0
 
     def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
-        with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return self._entries[key][0]
-        value = compute()
-        size = bytes_held(value) + _ENTRY_BYTES
-        with self._lock:
-            if key not in self._entries and size <= self.max_bytes // 2:
-                self._entries[key] = value, size
-                self.held += size
-                while self.held > self.max_bytes:
-                    self.held -= self._entries.popitem(last=False)[1][1]
-        return value
+        """Return the result under this key, and compute it if there is none. No lock is held meanwhile."""
+        with self._lock, suppress(KeyError):
+            return self._entries[key][0]
+        result = compute()
+        size = bytes_held(result) + _ENTRY_BYTES
+        if size <= self._entries.maxsize // 2:  # A larger one would push out all the others.
+            with self._lock:
+                self._entries[key] = result, size
+        return result
 
     def remembering(self, function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
         """Keeps results by their arguments. Callers share a result, so they must not change it."""

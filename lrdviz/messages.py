@@ -1,8 +1,40 @@
 """Small helpers for the wording of errors and notes."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import SupportsFloat
+
+# Takes an option's name and its value, which may be empty, and gives the words for them.
+Spelling = Callable[[str, str], str]
+
+
+def as_in_python(name: str, value: str) -> str:
+    """Spell an option for the library's users: "rows", or with a value "the remedy detrend"."""
+    return f"the {name} {value}" if value else name
+
+
+_spelling: ContextVar[Spelling] = ContextVar("spelling", default=as_in_python)
+
+
+def option_name(name: str, value: str = "") -> str:
+    """Name an option in a message, as its reader would give it.
+
+    >>> option_name("time_unit"), option_name("remedy", "detrend")
+    ('time_unit', 'the remedy detrend')
+    """
+    return _spelling.get()(name, value)
+
+
+@contextmanager
+def spelling_options(spelling: Spelling) -> Iterator[None]:
+    """Make `option_name` use this spelling. The command does so, to speak of --time-unit."""
+    token = _spelling.set(spelling)
+    try:
+        yield
+    finally:
+        _spelling.reset(token)
 
 
 def quoted(text: object, longest: int = 40) -> str:

@@ -1,12 +1,22 @@
-"""Kinds of parameter that tell the dashboard, the command line and saved settings how to treat them."""
+"""Declare a parameter once, and derive its control, its flag, its help and its place in a link from that.
+
+The first half has the kinds of parameter that Param lacks. The second has `Options`, the base of a function's
+options, and the help text that `Options` and the generators share.
+"""
 
 import copy
+import inspect
 import textwrap
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import param
+
+from lrdviz.arrays import as_count, as_number
+from lrdviz.messages import option_name, quoted
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Stepped(param.Number):
@@ -50,6 +60,13 @@ class Numbers(param.Parameter):
     """A list of numbers, typed as text with commas or spaces between them."""
 
 
+class TextLike(param.String):
+    """Text as people type it. Python may pass what the text stands for, such as (5, 200) for "5-200"."""
+
+    def _validate_value(self, value: Any, allow_None: bool) -> None:
+        """Take any value. The class that declares the parameter parses it, and says what is wrong."""
+
+
 def declared_names(owner: Any) -> list[str]:
     """List the parameters of a class or an instance, without the `name` that Param gives to each."""
     return [name for name in owner.param if name != "name"]
@@ -80,16 +97,87 @@ def _end(value: float) -> str:
 
 
 def allowed_values(parameter: Any) -> str:
-    """Such as "0.01 to 0.99", or empty if anything of its type will do."""
+    """Describe the values that a parameter takes, such as "0.01 to 0.99". It is empty if any will do."""
     if isinstance(parameter, param.Selector):
         return ", ".join(map(repr, parameter.objects))
     low, high = getattr(parameter, "bounds", None) or (None, None)
-    closed = getattr(parameter, "inclusive_bounds", (True, True))
-    if low is not None and high is not None and all(closed):
+    includes_low, includes_high = getattr(parameter, "inclusive_bounds", (True, True))
+    if low is not None and high is not None and includes_low and includes_high:
         return f"{_end(low)} to {_end(high)}"
-    ends = zip((low, high), closed, (("above", "at least"), ("below", "at most")), strict=True)
-    return " and ".join(f"{words[shut]} {_end(end)}" for end, shut, words in ends if end is not None)
+    limits = []
+    if low is not None:
+        limits.append(f"{'at least' if includes_low else 'above'} {_end(low)}")
+    if high is not None:
+        limits.append(f"{'at most' if includes_high else 'below'} {_end(high)}")
+    return " and ".join(limits)
 
 
 def indented_help(text: str) -> list[str]:
     return textwrap.wrap(" ".join(text.split()), 76, initial_indent="    ", subsequent_indent="    ")
+
+
+def help_lines(parameter: Any) -> list[str]:
+    """Write a parameter's entry in a NumPy-style docstring."""
+    values = filter(None, [allowed_values(parameter), f"default {parameter.default!r}"])
+    return [f"{parameter.name} : {'; '.join(values)}", *indented_help(parameter.doc or "")]
+
+
+def _checked(parameter: Any, value: Any) -> Any:
+    """Return the value as the parameter holds it. Param's own errors would name the class, not the option."""
+    name = option_name(parameter.name)
+    if value is None and parameter.allow_None:
+        return None
+    if isinstance(parameter, param.Boolean):
+        return bool(value)
+    if isinstance(parameter, param.Selector) and value not in list(parameter.objects):
+        choices = ", ".join(repr(each) for each in parameter.objects if each is not None)
+        raise ValueError(f"{name} must be one of {choices}, not {quoted(value)}.")
+    if isinstance(parameter, param.Number):
+        bounds: Any = parameter.bounds or (-np.inf, np.inf)
+        low, high = bounds
+        value = as_count(value, name, low) if isinstance(parameter, param.Integer) else as_number(value, name)
+        if not low <= value <= high:
+            raise ValueError(f"{name} must be from {allowed_values(parameter)}, not {value:g}.")
+    return value
+
+
+class Options(param.Parameterized):
+    """The options of one public function.
+
+    `takes_options` turns the declarations into the function's keywords and their help. The command turns them
+    into flags, and the dashboard into controls and the names in a link.
+    """
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """Check a caller's keyword arguments. A subclass extends this to parse and to cross-check them."""
+        known = declared_names(cls)
+        if unknown := given.keys() - known:
+            raise TypeError(f"There is no option {quoted(min(unknown))}. Choose from: {', '.join(known)}.")
+        return cls(**{name: _checked(cls.param[name], value) for name, value in given.items()})
+
+    def replace(self, **changes: Any) -> Self:
+        """Make a copy with some options changed."""
+        return type(self)(**{name: getattr(self, name) for name in declared_names(self)} | changes)
+
+
+def takes_options(kind: type[Options]) -> Callable[[Function], Function]:
+    """Show a function's `**options` as named keywords, in its signature and in its docstring.
+
+    The docstring marks their place with a line that reads {options}.
+    """
+
+    def describe(function: Any) -> Any:
+        *own, _options = inspect.signature(function).parameters.values()
+        declared = [kind.param[name] for name in declared_names(kind)]
+        keywords = [
+            inspect.Parameter(str(each.name), inspect.Parameter.KEYWORD_ONLY, default=each.default)
+            for each in declared
+            if each.name not in [argument.name for argument in own]
+        ]
+        function.__signature__ = inspect.signature(function).replace(parameters=[*own, *keywords])
+        entries = "\n".join(line for each in declared for line in help_lines(each))
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", entries)
+        return function
+
+    return describe

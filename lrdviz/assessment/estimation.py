@@ -23,10 +23,14 @@ from lrdviz.estimators import (
 )
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
 from lrdviz.estimators.series import Series
+from lrdviz.messages import option_name
 
 OF_THE_MODEL = ("bound", "misfit", "edge", "disagreement")
-_ABOVE_ONE = "To read above 1, use the method exact_local_whittle."
 _FGN_BOUNDS = (LOWEST_HURST, HIGHEST_HURST)
+
+
+def _how_to_read_above_one() -> str:
+    return f"To read above 1, use {option_name('method', 'exact_local_whittle')}."
 
 
 def _of_the_data(diagnosis: Diagnosis, step: NextStep | None) -> dict[str, str]:
@@ -41,7 +45,10 @@ def _misfit(diagnosis: Diagnosis) -> dict[str, str]:
     """Only if nothing that was found explains it."""
     fit = diagnosis.rest.fit
     if diagnosis.level == "edge":
-        return {"edge": f"The spectrum is close to 1/f noise's, which has H = 1, beyond fGn. {_ABOVE_ONE}"}
+        return {
+            "edge": "The spectrum is close to 1/f noise's, which has H = 1, beyond fGn. "
+            f"{_how_to_read_above_one()}"
+        }
     if diagnosis.level != "steady" or not fit.rejected:
         return {}
     too_high = diagnosis.posterior.quantile(0.5) < fit.whittle.hurst
@@ -56,7 +63,9 @@ def _at_bound(estimate: Estimate) -> dict[str, str]:
         return {}
     place = "at the bound" if estimate.hurst in estimate.bounds else "past the bound"
     fact = f"The estimate is {place} of its model, so it is no measurement of H."
-    return {"bound": f"{fact} {_ABOVE_ONE}" if estimate.hurst > 0.5 and estimate.bounds[1] < 1 else fact}
+    if estimate.hurst > 0.5 and estimate.bounds[1] < 1:
+        fact += f" {_how_to_read_above_one()}"
+    return {"bound": fact}
 
 
 def _furthest_apart(estimates: list[Estimate]) -> list[Estimate]:

@@ -12,7 +12,7 @@ from lrdviz.assessment.checks.diagnosis import Diagnosis, cycles_in, without_cyc
 from lrdviz.assessment.checks.findings import cycle_lengths
 from lrdviz.assessment.checks.level import FgnFit, Shift
 from lrdviz.estimators.series import SHORTEST, Series
-from lrdviz.messages import counted, number, quoted
+from lrdviz.messages import counted, number, option_name, quoted
 from lrdviz.traces.trace import Trace, as_trace
 
 Remedies = str | Iterable[str]
@@ -35,7 +35,7 @@ def _logs(trace: Trace, suggestion: str) -> Array:
         first = int(np.argmax(trace.values <= 0))
         raise ValueError(
             f"Logs need values above zero, and there is {number(trace.values[first])} at "
-            f"{trace.timeline.where(first)}. Use the remedy {suggestion}."
+            f"{trace.timeline.where(first)}. Use {option_name('remedy', suggestion)}."
         )
     return np.log(trace.values)
 

@@ -20,7 +20,9 @@ from lrdviz.cli.commands import (
     surface,
     tune,
 )
-from lrdviz.cli.output import spell_out_on_legacy_consoles, standard_output
+from lrdviz.cli.flags import as_flag
+from lrdviz.cli.output import standard_output, tolerate_legacy_consoles
+from lrdviz.messages import spelling_options
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf)")
 
@@ -61,10 +63,11 @@ def _join_negatives(arguments: Sequence[str]) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    spell_out_on_legacy_consoles()
+    tolerate_legacy_consoles()
     options = _parser().parse_args(_join_negatives(sys.argv[1:] if arguments is None else arguments))
     try:
-        options.run(options)
+        with spelling_options(as_flag):
+            options.run(options)
         with standard_output():
             sys.stdout.flush()
     except BrokenPipeError:  # the reader has had enough; keep the last flush from failing too

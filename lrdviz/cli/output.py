@@ -1,9 +1,7 @@
 """Text and progress for a terminal."""
 
-import codecs
 import errno
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, BinaryIO
@@ -13,41 +11,12 @@ from tqdm import tqdm
 from lrdviz.io.writing import replacing
 from lrdviz.messages import aligned, bulleted
 
-_SPELLINGS = {
-    "−": "-",
-    "–": "-",
-    "×": "x",
-    "·": "*",
-    "±": "+/-",
-    "∞": "inf",
-    "≥": ">=",
-    "≤": "<=",
-    "½": "1/2",
-}
-_SPELLINGS |= {"²": "^2", "“": '"', "”": '"', "’": "'"}
 
-
-def _spelled(character: str) -> str:
-    name = unicodedata.name(character, "")
-    if name.startswith("GREEK"):
-        return name.split()[-1].lower()
-    return (
-        _SPELLINGS.get(character)
-        or unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-        or "?"
-    )
-
-
-def spell_out_on_legacy_consoles() -> None:
-    """What cp1252 or ASCII cannot show is written out, such as epsilon for ε."""
-
-    def spell(error: Any) -> tuple[str, int]:
-        return "".join(map(_spelled, error.object[error.start : error.end])), error.end
-
-    codecs.register_error("lrdviz-spell", spell)
+def tolerate_legacy_consoles() -> None:
+    """Print a question mark for a character that the console's encoding lacks, such as ε in cp1252."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="lrdviz-spell")
+            stream.reconfigure(errors="replace")
 
 
 def progress_bar(total: int | None, unit: str) -> Any:

@@ -10,7 +10,7 @@ from lrdviz.arrays import Array, as_number
 from lrdviz.estimators import dfa, fractional, local_whittle, periodogram, rs, variance_time, wavelet, whittle
 from lrdviz.estimators.result import Estimate, FitRange
 from lrdviz.estimators.series import Series
-from lrdviz.messages import quoted
+from lrdviz.messages import option_name, quoted
 from lrdviz.traces.timeline import Timeline
 
 Fit = Callable[[Series, FitRange | None, bool], Estimate]
@@ -57,7 +57,9 @@ def estimator_named(method: Method, order: tuple[int, int] | None = None) -> Fit
             "In Python, a function from an array to H will also do."
         )
     if order is not None and method != "arfima":
-        raise ValueError(f"Only the method 'arfima' takes an order, not {method_name(method)!r}.")
+        raise ValueError(
+            f"Only {option_name('method', repr('arfima'))} takes an order, not {method_name(method)!r}."
+        )
     if callable(method):
         return partial(_own_fit, method)
     if order is None:
@@ -71,10 +73,12 @@ def range_in_samples(fit_range: Any, line: Timeline) -> FitRange | None:
         return None
     if np.iterable(fit_range) and not isinstance(fit_range, str) and len(ends := list(fit_range)) == 2:
         low, high = (
-            np.inf if end == np.inf else line.samples_in(end, "Each end of fit_range") for end in ends
+            np.inf if end == np.inf else line.samples_in(end, f"Each end of {option_name('fit_range')}")
+            for end in ends
         )
         if low < high:
             return low, high
     raise ValueError(
-        f"fit_range must be two rising scales, such as 4 and 256, or 0.1s and 3s: not {quoted(fit_range)}."
+        f"{option_name('fit_range')} must be two rising scales, such as 4 and 256, or 0.1s and 3s: not "
+        f"{quoted(fit_range)}."
     )

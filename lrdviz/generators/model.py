@@ -9,7 +9,7 @@ import param
 from param.parameterized import ParameterizedMetaclass, resolve_ref, resolve_value
 
 from lrdviz.arrays import as_number
-from lrdviz.parameters import PARAMETERS_HEADING, allowed_values, indented_help
+from lrdviz.parameters import PARAMETERS_HEADING, declared_names, help_lines, indented_help
 
 
 class ModelType(ParameterizedMetaclass):
@@ -41,9 +41,7 @@ def _help(cls: Any, own: str) -> str:
     """The class's docstring with its parameters listed, for `help()` and `?`."""
     entries = [PARAMETERS_HEADING]
     for name in cls._parameter_names():
-        parameter = cls.param[name]
-        values = filter(None, [allowed_values(parameter), f"default {parameter.default!r}"])
-        entries += [f"{name} : {'; '.join(values)}", *indented_help(parameter.doc or "")]
+        entries += help_lines(cls.param[name])
     for name, meaning in cls._other_arguments.items():
         entries += [f"{name} : optional", *indented_help(meaning)]
     return f"{own}\n\n".lstrip() + "\n".join(entries) + "\n"
@@ -86,7 +84,7 @@ class Model(param.Parameterized, metaclass=ModelType):
     @classmethod
     def _parameter_names(cls) -> list[str]:
         """In the order of their declaration."""
-        return [name for name in cls.param if name != "name"]
+        return declared_names(cls)
 
     def _active_parameters(self) -> list[str]:
         """Those that matter in the present setting."""

@@ -1,24 +1,22 @@
-"""What the user can say about a file, in place of the reader's guesses."""
+"""The options of `read_trace`: what a user can say about a file, in place of the reader's guesses.
+
+Each declaration in `ReadOptions` also becomes a flag of the commands that read a file, a control on the
+Measure page, and an entry in saved settings.
+"""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, Self
 
-import numpy as np
+import param
 
-from lrdviz.arrays import as_count
-from lrdviz.messages import quoted
+from lrdviz.io.limits import MAX_VALUES
+from lrdviz.messages import option_name, quoted
+from lrdviz.parameters import Numbers, Options, Seconds, TextLike
 from lrdviz.traces.timeline import SECONDS, as_seconds, unit_named
 
-MISSING_POLICIES = {
-    "leave out": "drop",
-    "interpolate": "interpolate",
-    "count as zero": "zero",
-    "refuse": "error",
-}
-SPACES = " "  # stands for any run of blanks
-_SEPARATORS = {
+SPACES = " "  # As a separator, this stands for any run of blanks.
+_SEPARATOR_NAMES = {
     "tab": "\t",
     r"\t": "\t",
     "space": SPACES,
@@ -27,104 +25,177 @@ _SEPARATORS = {
     "semicolon": ";",
     "wide": "  ",
 }
-_END = 2**62
-Spans = tuple[tuple[int, int], ...]
+_LAST_LINE = 2**62  # It ends an open span, such as "95-".
+_SPAN = re.compile(r"(?P<first>\d*) *(?:(?P<dash>[-–:]|to) *(?P<last>\d*))?")
+
+Spans = tuple[tuple[int, int], ...]  # Each is a first and a last line.
 Where = str | Mapping[str | int, Any] | None
 
 
-def _spans(rows: Any) -> Spans:
-    if isinstance(rows, str):
-        found = [re.fullmatch(r"(\d*) *(?:([-–:]|to) *(\d*))?", part.strip()) for part in rows.split(",")]
-        pairs = [
-            (each[1] or 1, (each[3] or _END) if each[2] else each[1]) if each else ("", "") for each in found
-        ]
-    else:
-        pairs = [tuple(rows)] if np.iterable(rows) else [("", "")]
+class ReadOptions(Options):
+    """How to read a file. Whatever is left at None is guessed. Lines and columns count from 1."""
+
+    column = TextLike(
+        default=None,
+        label="Column",
+        doc="The name or the position of the data's column. It is needed only if several could be the data.",
+    )
+    rows = TextLike(
+        default=None, label="Rows", doc="The lines to take as they are, such as 5-200 or 5-90,95-."
+    )
+    header = param.Integer(
+        default=None,
+        bounds=(0, MAX_VALUES),
+        label="Header line",
+        doc="The line that names the columns, or 0 if there is none.",
+    )
+    separator = TextLike(
+        default=None,
+        label="Separator",
+        doc="The characters between two cells. Or write tab, space, or wide for two blanks or more.",
+    )
+    where = TextLike(
+        default=None,
+        label="Only rows where",
+        doc="Keeps the rows in which a column has a value, such as event=r or 1=r. It is needed if a label "
+        "tells several series apart. The value * takes them all together.",
+    )
+    time_column = TextLike(
+        default=None,
+        label="Time column",
+        doc="The name or the position of the times, several such as year+month, or 0 if there are none.",
+    )
+    time_unit: param.Selector = param.Selector(
+        objects={"detect": None} | {unit: unit for unit in SECONDS},
+        label="Time unit",
+        doc="The unit of times that are written as plain numbers.",
+    )
+    time_format = TextLike(
+        default=None, label="Time format", doc="How the dates are written, such as %d/%m/%Y %H:%M."
+    )
+    bin_width = Seconds(
+        default=None,
+        bounds=(0, 1e9),
+        label="Bin width (s)",
+        doc="Packets or arrival times are summed in bins of this length, such as 10 ms. "
+        "With 0, each row is one sample.",
+    )
+    missing: param.Selector = param.Selector(
+        objects={
+            "leave out": "drop",
+            "interpolate": "interpolate",
+            "count as zero": "zero",
+            "refuse": "error",
+        },
+        label="Missing values and gaps",
+        doc="What to do with missing values, and with gaps in time.",
+    )
+    sentinels = Numbers(
+        default=None,
+        label="Codes for no reading",
+        doc="The values that mean no reading, such as -999. An empty list, typed as a lone comma, keeps "
+        "every value.",
+    )
+    decimal: param.Selector = param.Selector(
+        objects={"detect": None, "point": ".", "comma": ","},
+        label="Decimal mark",
+        doc="It is needed only if the file leaves a doubt, as 1,234 does.",
+    )
+    sheet = TextLike(
+        default=None,
+        label="Sheet",
+        doc="The sheet of a workbook, the member of a zip, the variable of a .mat file, or a path in JSON.",
+    )
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """Parse and check the arguments of `read_trace`, before any of the file is read."""
+        for name, parse in _PARSERS.items():
+            if given.get(name) is not None:
+                given[name] = parse(given[name])
+        return super().of(**given)
+
+    @property
+    def time_columns(self) -> tuple[str, ...] | None:
+        """The columns that spell the time. It is empty if there are none, and None is a guess."""
+        if self.time_column is None and self.time_format:
+            return ("1",)
+        return self.time_column
+
+
+def _parse_span(text: str) -> tuple[Any, Any]:
+    """Split "5-90", "95-", "-90" or "7" into its ends. An open end is None."""
+    found = _SPAN.fullmatch(text.strip())
+    if not found:
+        raise ValueError(text)
+    last = (found["last"] or None) if found["dash"] else found["first"]
+    return found["first"] or None, last
+
+
+def _parse_rows(rows: Any) -> Spans:
     try:
+        pairs = map(_parse_span, rows.split(",")) if isinstance(rows, str) else [tuple(rows)]
         spans = tuple(
-            (int(first or (1 if first is None else 0)), int(_END if last is None else last))
+            (1 if first is None else int(first), _LAST_LINE if last is None else int(last))
             for first, last in pairs
         )
     except (TypeError, ValueError):
-        spans = ((0, 0),)
-    if not all(1 <= first <= last for first, last in spans):
+        spans = ()
+    if not spans or not all(1 <= first <= last for first, last in spans):
         raise ValueError(
-            f"rows must be line numbers from 1, such as (5, 200), '5-200' or '5-90,95-', not {quoted(rows)}."
+            f"{option_name('rows')} must be line numbers from 1, such as 5-200 or 5-90,95-, not "
+            f"{quoted(rows)}."
         )
     return spans
 
 
-@dataclass(frozen=True)
-class Steering:
-    """The arguments of `read_trace`, checked."""
+def _parse_header(header: Any) -> Any:
+    return 0 if header in ("none", False) else header
 
-    column: str | int | None = None
-    bin_width: float | None = None
-    missing: str = "drop"
-    sentinels: Sequence[float] | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    rows: Spans = ()
-    header: int | None = None  # 0 for none
-    separator: str | None = None
-    time_columns: tuple[str, ...] | None = None  # empty for none
-    time_unit: str | None = None
-    time_format: str | None = None
-    where: Where = None
 
-    @classmethod
-    def of(
-        cls,
-        *,
-        rows: Any = None,
-        header: Any = None,
-        separator: Any = None,
-        time_column: Any = None,
-        time_unit: Any = None,
-        bin_width: Any = None,
-        **plain: Any,
-    ) -> "Steering":
-        if time_column is None and plain.get("time_format"):
-            time_column = 1
-        if time_column is not None:
-            names = time_column if isinstance(time_column, list | tuple) else str(time_column).split("+")
-            time_column = () if names in (["none"], ["0"]) else tuple(str(name).strip() for name in names)
-        if time_unit is not None and not (unit := unit_named(str(time_unit))):
-            raise ValueError(f"time_unit must be one of {', '.join(SECONDS)}, not {quoted(time_unit)}.")
-        if separator is not None and not (
-            isinstance(separator, str)
-            and 0 < len(separator) < 10
-            and (separator.isprintable() or separator == "\t")
-            and '"' not in separator
-        ):
-            raise ValueError(
-                f"separator must be a few characters, or tab, space or wide, not {quoted(separator)}."
-            )
-        if header is not None:
-            header = 0 if header in ("none", False) else as_count(header, "header", 0)
-        return cls(
-            bin_width=None if bin_width is None else as_seconds(bin_width, "The bin width"),
-            rows=() if rows is None else _spans(rows),
-            header=header,
-            separator=separator and _SEPARATORS.get(separator.lower(), separator),
-            time_columns=time_column,
-            time_unit=None if time_unit is None else unit,
-            **plain,
+def _parse_separator(separator: Any) -> str:
+    is_short_text = isinstance(separator, str) and 0 < len(separator) < 10
+    if not (is_short_text and (separator.isprintable() or separator == "\t") and '"' not in separator):
+        raise ValueError(
+            f"{option_name('separator')} must be a few characters, or tab, space or wide, not "
+            f"{quoted(separator)}."
         )
+    return _SEPARATOR_NAMES.get(separator.lower(), separator)
 
-    def __post_init__(self) -> None:
-        if self.missing not in MISSING_POLICIES.values():
-            raise ValueError(
-                f"missing must be one of {', '.join(MISSING_POLICIES.values())}, not {self.missing!r}."
-            )
-        if self.decimal not in (None, ".", ","):
-            raise ValueError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
-        if not (isinstance(self.where, Mapping | None) or re.match(r"\s*[^=\s].*=", str(self.where))):
-            raise ValueError(
-                f"where must name a column and a value, such as 'event=r' or '1=r', not {quoted(self.where)}."
-            )
-        if self.time_format is not None and "%" not in str(self.time_format):
-            raise ValueError(
-                f"time_format takes codes such as %d/%m/%Y, not {quoted(self.time_format)}. "
-                "For a unit, set time_unit."
-            )
+
+def _parse_where(where: Any) -> Where:
+    if not (isinstance(where, Mapping) or re.match(r"\s*[^=\s].*=", str(where))):
+        raise ValueError(
+            f"{option_name('where')} must name a column and a value, such as 'event=r' or '1=r', not "
+            f"{quoted(where)}."
+        )
+    return where
+
+
+def _parse_time_column(column: Any) -> tuple[str, ...]:
+    names = column if isinstance(column, list | tuple) else str(column).split("+")
+    if names in (["none"], ["0"]):
+        return ()
+    return tuple(str(name).strip() for name in names)
+
+
+def _parse_time_format(form: Any) -> str:
+    if "%" not in str(form):
+        raise ValueError(
+            f"{option_name('time_format')} takes codes such as %d/%m/%Y, not {quoted(form)}. For a unit, "
+            f"set {option_name('time_unit')}."
+        )
+    return form
+
+
+# An option that can be written in several ways is brought to one of them here.
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    "rows": _parse_rows,
+    "header": _parse_header,
+    "separator": _parse_separator,
+    "where": _parse_where,
+    "time_column": _parse_time_column,
+    "time_unit": lambda unit: unit_named(str(unit)) or unit,
+    "time_format": _parse_time_format,
+    "bin_width": lambda width: as_seconds(width, "The bin width"),
+}

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 # pandas gives its warnings in the name of its caller.
-_IGNORED = ("ignore", None, Warning, re.compile(r"(openpyxl|dateutil|lrdviz\.io)\b"), 0)
+_IGNORED = ("ignore", None, Warning, re.compile(r"(dateutil|lrdviz\.io)\b"), 0)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 
 from lrdviz.arrays import Indices
 from lrdviz.io.options import SPACES, Spans
-from lrdviz.messages import counted, quoted
+from lrdviz.messages import counted, option_name, quoted
 
 _ENDS, _MOST_SHOWN, _WIDEST = 4, 40, 400
 
@@ -52,13 +52,13 @@ class ReadReport:
             some = which if len(numbers) == 1 else f"{counted(len(numbers), self.noun)}, from {which}"
             self.notes.append(f"Left out {some}: {reason}.{f' {way_back}.' if way_back else ''}")
 
-    def choose(self, rows: Spans) -> Indices:
+    def choose(self, rows: Spans | None) -> Indices:
         """The numbers, from 1, of the lines or rows to look at."""
         chosen = np.full(self.count + 1, not rows)
-        for first, last in rows:
+        for first, last in rows or ():
             chosen[first : last + 1] = True
         if not chosen.any():
-            raise ValueError(f"rows starts past the end: there are only {self.count:,}.")
+            raise ValueError(f"{option_name('rows')} starts past the end: there are only {self.count:,}.")
         self.leave_out(np.flatnonzero(~chosen)[1:], "it is outside rows", quiet=True)
         return np.flatnonzero(chosen[1:]) + 1
 

@@ -97,7 +97,7 @@ def _following(
     xlim = float(scales[0]) / 1.2, 1.2 * float(scales[-1])
     hursts = np.concatenate([values for _, values in lines.values()])
     ylim = limits_of(np.clip(hursts, 0, 2), tuning.hurst + np.array([-0.08, 0.08]))
-    target = [] if tuning.request.hurst is None else [tuning.hurst] * 2
+    target = [] if tuning.options.hurst is None else [tuning.hurst] * 2
     layers = {
         "held": band(held, (-1, 3), False, label="where it holds"),
         "target": line(xlim[: len(target)], target, STYLES["fgn"], "target"),
@@ -137,7 +137,7 @@ def criteria_charts(tuning: Tuning) -> dict[str, Chart]:
     """Of lrdviz's own rate: the paper's curves, the octaves, and the variance-time error."""
     assert isinstance(tuning, RateTuning)
     models = {each.title: each.model for each in tuning.settings if each.model}
-    model, time_scales, hurst = next(iter(models.values())), tuning.request.time_scales, tuning.hurst
+    model, time_scales, hurst = next(iter(models.values())), tuning.options.time_scales, tuning.hurst
     chosen = model.persistence if model.matched_hurst is None else None
     by_criterion, neighbours = curves.curves_by_criterion(model), curves.neighbouring_curves(model)
     errors = {

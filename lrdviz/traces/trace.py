@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lrdviz.arrays import Array, Indices, as_series
+from lrdviz.messages import option_name
 from lrdviz.traces.spacing import time_order, timeline_of
 from lrdviz.traces.timeline import DATE, Timeline
 
@@ -69,7 +70,8 @@ class Trace:
         if self._too_many_gaps:
             raise ValueError(
                 f"Gaps take up {self._missing_share:.0%} of the time, and the most that can be allowed for "
-                f"is {MOST_MISSING:.0%}. Choose a stretch with fewer, or use the remedy close_gaps."
+                f"is {MOST_MISSING:.0%}. Choose a stretch with fewer, or use "
+                f"{option_name('remedy', 'close_gaps')}."
             )
         known = slice(None) if self.across_gaps is None else ~self.across_gaps
         grid = np.full(self.values.size + self.timeline.missing, np.nan)

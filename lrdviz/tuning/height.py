@@ -8,7 +8,7 @@ from lrdviz.surfaces.generators.tuning import CLOSES, USUAL_CELL, HeightTuner, S
 from lrdviz.theory.lattice import Lattice
 from lrdviz.tuning import check
 from lrdviz.tuning.libraries import MAP_SIDE, OWN, precision_warnings, python_for
-from lrdviz.tuning.options import Request
+from lrdviz.tuning.options import TuningOptions
 from lrdviz.tuning.report import Tuning, call_for
 
 _UNEVEN = 0.1  # in H
@@ -73,7 +73,7 @@ class HeightTuning(Tuning):
                 f"Use a cell of {self._cell_off_the_lattice()}."
             )
         return found + (
-            precision_warnings(stack, MAP_SIDE) if self.request.library == "fastnoiselite" else []
+            precision_warnings(stack, MAP_SIDE) if self.options.library == "fastnoiselite" else []
         )
 
     def _finer_cells(self) -> list[float]:
@@ -108,7 +108,7 @@ class HeightTuning(Tuning):
     def python(self) -> str:
         if self.model:
             return f"import lrdviz\n\nmodel = {call_for(self.model)}\nz = model.sample(4096, rng=1)\n"
-        return python_for(self.request.library, self.stack)
+        return python_for(self.options.library, self.stack)
 
     def _details(self) -> dict[str, object]:
         details: dict[str, object] = {
@@ -126,33 +126,33 @@ class HeightTuning(Tuning):
         return details
 
 
-def _heights_for(request: Request) -> HeightTuner:
-    cell, lacunarity = request.cell or USUAL_CELL, request.lacunarity or 2
-    if request.library != OWN:
-        return HeightTuner(OctaveStack(request.gradient, request.chosen_fade, cell, lacunarity, octaves=1))
-    if request.cell and request.octaves:
+def _heights_for(options: TuningOptions) -> HeightTuner:
+    cell, lacunarity = options.cell or USUAL_CELL, options.lacunarity or 2
+    if options.library != OWN:
+        return HeightTuner(OctaveStack(options.gradient, options.chosen_fade, cell, lacunarity, octaves=1))
+    if options.cell and options.octaves:
         raise ValueError("lrdviz's own cell follows from its octaves. Give one or the other.")
-    octaves = int(request.octaves or octaves_reaching(cell, lacunarity))
-    return HeightTuner(OctaveStack.own(octaves, int(lacunarity), request.chosen_fade), on_map=False)
+    octaves = int(options.octaves or octaves_reaching(cell, lacunarity))
+    return HeightTuner(OctaveStack.own(octaves, int(lacunarity), options.chosen_fade), on_map=False)
 
 
-def tune_height(request: Request) -> HeightTuning:
-    heights, textbook = _heights_for(request), None
-    if request.hurst is None:
-        stack = heights.stack(request.octaves or 1, request.gain or 1)
+def tune_height(options: TuningOptions) -> HeightTuning:
+    heights, textbook = _heights_for(options), None
+    if options.hurst is None:
+        stack = heights.stack(options.octaves or 1, options.gain or 1)
     else:
-        stack = heights.tuned(request.hurst, request.octaves)
+        stack = heights.tuned(options.hurst, options.octaves)
         # Most people stop at the last octave that the samples can show.
-        usual = heights.textbook(request.hurst, request.octaves or heights.counts()[0])
-        textbook = Textbook(usual, heights.roughness(usual), heights.closing_octaves(request.hurst))
+        usual = heights.textbook(options.hurst, options.octaves or heights.counts()[0])
+        textbook = Textbook(usual, heights.roughness(usual), heights.closing_octaves(options.hurst))
     model = None
-    if request.library == OWN:
+    if options.library == OWN:
         model = Perlin(
             octaves=stack.octaves,
             factor=int(stack.lacunarity),
             persistence=stack.gain,
             fade=stack.fade,
-            random_start=bool(request.random_start),
+            random_start=bool(options.random_start),
         )
     roughness = heights.roughness(stack)
-    return HeightTuning(request, request.hurst or roughness.hurst, stack, model, roughness, textbook)
+    return HeightTuning(options, options.hurst or roughness.hurst, stack, model, roughness, textbook)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from lrdviz.generators.perlin.stack import OctaveStack
 
 OWN = "lrdviz"
-NOISES = ("gradient", "value", "simplex")
 MAP_SIDE = 512
 _FEW_PHASES = 4  # places within a cell; samples that fall on so few are often on a knot
 

@@ -2,19 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
-from lrdviz.arrays import as_count, as_number
+import param
+
 from lrdviz.assessment.answer import assess, extrapolated_hurst
 from lrdviz.generators.perlin.stack import MOST_OCTAVES
 from lrdviz.generators.perlin.tuner import CRITERIA, MAX_REACH, USUAL
-from lrdviz.messages import quoted
+from lrdviz.parameters import Options, TextLike
 from lrdviz.surfaces.generators.perlin import GAIN_BOUNDS, LACUNARITY_BOUNDS
 from lrdviz.theory.lattice import FADES
 from lrdviz.traces.timeline import Timeline, as_seconds
 from lrdviz.traces.trace import as_trace
 from lrdviz.traffic.units import positive
-from lrdviz.tuning.libraries import LIBRARIES, NOISES, OWN
+from lrdviz.tuning.libraries import LIBRARIES, OWN
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class TimeScales:
 
     longest: int  # in samples
     timeline: Timeline  # of the samples, to speak of scales in
-    origin: str = ""  # if it comes from data
+    origin: str = ""  # A sentence on the data that they come from, if any.
+    hurst: float | None = None  # The H of that data.
 
     @classmethod
     def of(cls, longest: float | str, interval: float | str | None) -> "TimeScales":
@@ -43,7 +45,7 @@ class TimeScales:
         return cls(math.ceil(samples), line)
 
     @classmethod
-    def like(cls, x: Any) -> tuple[float, "TimeScales"]:
+    def like(cls, x: Any) -> "TimeScales":
         """The H that the trace's twin would carry on, over the trace's length."""
         trace = as_trace(x)
         answer = assess(trace)
@@ -54,53 +56,141 @@ class TimeScales:
             )
         line = replace(trace.timeline, places=None, times=None)
         origin = f"It shows H = {hurst:.2f} over {span}." if span else answer.headline
-        return round(hurst, 3), cls(trace.values.size, line, f"From the measured trace. {origin}")
+        return cls(trace.values.size, line, f"From the measured trace. {origin}", round(hurst, 3))
 
 
 ROUGHNESS_BOUNDS = (0.05, 1.0)
 CELL_BOUNDS = (2, 2**40)
+LIBRARY_TITLES = {library.title: name for name, library in LIBRARIES.items()}
 
 
 class NoRate(ValueError):
     """The H is one that only a height can have."""
 
 
-@dataclass(frozen=True)
-class Request:
-    """The arguments of `lrdviz.tune`. None leaves the choice to the tuner."""
+class TuningOptions(Options):
+    """What the tuner is asked for. An option that is left at None is chosen by the tuner."""
 
-    hurst: float | None = None
-    gain: float | None = None
-    height: bool = False
+    hurst = param.Number(
+        default=None,
+        label="Target H",
+        doc="The H that the noise should have: 0.5 to 0.99 for a rate, and 0.05 to 1 for a height.",
+    )
+    height = param.Boolean(
+        doc="The noise is terrain, a texture or motion, and H is its roughness. Otherwise it is a rate."
+    )
+    longest = TextLike(
+        default=None,
+        label="Longest scale",
+        doc="For a rate: the longest time scale that matters, such as 5 min. Past it the memory may end. "
+        "If none is given, it is 2^20 samples.",
+    )
+    interval = TextLike(
+        default=None,
+        label="Interval",
+        doc="For a rate: the time between samples, such as 1 ms. Without it, the longest scale counts "
+        "samples.",
+    )
+    like = param.Parameter(doc="Measured data. Its H and its time scales are taken in place of a target H.")
+    matched = param.Boolean(
+        label="Match the octaves to fGn",
+        doc="For a rate: fit each octave's strength to fGn, and lead with that in place of one persistence.",
+    )
+    library: param.Selector = param.Selector(
+        objects={"automatic": None} | LIBRARY_TITLES,
+        label="Library",
+        doc="Whose noise is tuned. Left to the tuner, it is lrdviz for a rate and FastNoiseLite for a "
+        "height.",
+    )
+    noise: param.Selector = param.Selector(
+        objects={"automatic": None, "Perlin": "gradient", "value": "value", "simplex": "simplex"},
+        label="Kind",
+        doc="The libraries' Perlin noise is gradient noise. Left to the tuner, a height takes that, and a "
+        "rate takes value noise.",
+    )
+    cell = param.Number(
+        default=None,
+        bounds=CELL_BOUNDS,
+        label="Cell",
+        doc="How many samples apart the coarsest knots are, which is 1 / frequency. For a height it is "
+        "usually 250.",
+    )
+    gain = param.Number(
+        default=None,
+        bounds=GAIN_BOUNDS,
+        softbounds=(0.2, 2),
+        step=0.01,
+        label="Gain",
+        doc="How many times stronger each octave is than the one before, also called the persistence. "
+        "Give it with the octaves, and no target, to read its H.",
+    )
+    octaves = param.Integer(
+        default=None,
+        bounds=(1, MOST_OCTAVES),
+        softbounds=(1, 24),
+        label="Octaves n",
+        doc="How many layers of noise are added. Each one lengthens the memory by the lacunarity.",
+    )
+    lacunarity = param.Number(
+        default=None,
+        bounds=LACUNARITY_BOUNDS,
+        softbounds=(1.5, 4),
+        step=0.05,
+        label="Lacunarity",
+        doc="How many times finer each octave is than the one before. The paper calls it the factor.",
+    )
+    fade: param.Selector = param.Selector(
+        objects={"automatic": None} | {fade: fade for fade in FADES},
+        label="Fade",
+        doc="For lrdviz's own noise: whether straight lines or the libraries' smooth curves join the knots.",
+    )
+    criterion: param.Selector = param.Selector(
+        objects={"automatic": None} | CRITERIA,
+        label="Criterion for H",
+        doc="For lrdviz's own rate: which reading must equal the target. The usual ones are local Whittle "
+        "and DFA.",
+    )
+    random_start = param.Boolean(
+        default=None,
+        label="Random start",
+        doc="For lrdviz's own noise: start anywhere between two knots, so that it is stationary. Left to the "
+        "tuner, a rate does, unless you give its octaves and one of the paper's criteria.",
+    )
+
+    # `of` works this out from `longest`, `interval` and `like`.
     time_scales: TimeScales | None = None
-    library: str = OWN
-    noise: str | None = None
-    fade: str | None = None
-    octaves: int | None = None
-    lacunarity: float | None = None
-    cell: float | None = None
-    criterion: str | None = None
-    matched: bool = False
-    random_start: bool | None = None
 
-    def __post_init__(self) -> None:
-        if (self.hurst is None) == (self.gain is None):
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """Check the arguments of `tune` against each other, and fill in the time scales and the library."""
+        if isinstance(given.get("library"), str):
+            given["library"] = given["library"].lower()
+        options = super().of(**given)
+        options._settle_time_scales()
+        if options.library is None:
+            needs_a_library = options.height or options.cell or options.noise
+            options.library = "fastnoiselite" if needs_a_library and not options.fade else OWN
+        if (options.hurst is None) == (options.gain is None):
             raise ValueError("Give a target H to find its setting, or a gain to read its H, and not both.")
-        if self.gain is not None and self.octaves is None:
+        if options.gain is not None and options.octaves is None:
             raise ValueError("The H of a gain depends on the number of octaves. Give that too.")
-        _one_of("library", self.library, LIBRARIES)
-        _one_of("noise", self.noise, NOISES)
-        _one_of("fade", self.fade, FADES)
-        _one_of("criterion", self.criterion, CRITERIA.values())
-        _within("gain", self.gain, GAIN_BOUNDS)
-        _within("lacunarity", self.lacunarity, LACUNARITY_BOUNDS)
-        _within("cell", self.cell, CELL_BOUNDS)
-        if self.octaves is not None:
-            _within("number of octaves", as_count(self.octaves, "octaves"), (1, MOST_OCTAVES))
-        if self.hurst is not None:
-            as_number(self.hurst, "The target H")
-        self._check_library()
-        self._check_purpose()
+        options._check_library()
+        options._check_purpose()
+        return options
+
+    def _settle_time_scales(self) -> None:
+        if self.like is not None:
+            if self.hurst is not None or self.gain is not None:
+                raise ValueError("Measured data gives the target H. Leave out the H or the gain.")
+            # The dashboard assesses a trace once, and then passes what it found with each change.
+            measured = self.like if isinstance(self.like, TimeScales) else TimeScales.like(self.like)
+            self.hurst = measured.hurst
+            self.time_scales = measured
+        if self.longest is not None:
+            own_interval = self.time_scales.timeline.seconds if self.time_scales else None
+            self.time_scales = TimeScales.of(self.longest, self.interval or own_interval)
+        elif self.interval is not None:
+            raise ValueError("The interval goes with the longest time scale that matters. Give that too.")
 
     def _check_library(self) -> None:
         library = LIBRARIES[self.library]
@@ -130,7 +220,9 @@ class Request:
                 raise ValueError(
                     "Time scales, matched octaves and a criterion go with a rate. A height takes a cell."
                 )
-            _within("H of a height", self.hurst, ROUGHNESS_BOUNDS)
+            lowest, highest = ROUGHNESS_BOUNDS
+            if self.hurst is not None and not lowest <= self.hurst <= highest:
+                raise ValueError(f"The H of a height must be from {lowest} to {highest}, not {self.hurst:g}.")
         elif self.hurst is not None and self.hurst < 0.5:
             raise NoRate(
                 f"H = {self.hurst:g} is out of reach for a rate: Perlin noise is never rougher than white "
@@ -157,13 +249,3 @@ class Request:
         if self.library == OWN and self.fade:
             return self.fade
         return LIBRARIES[self.library].fades[self.chosen_noise]
-
-
-def _one_of(name: str, value: Any, allowed: Any) -> None:
-    if value is not None and value not in list(allowed):
-        raise ValueError(f"The {name} must be one of {', '.join(allowed)}, not {quoted(value)}.")
-
-
-def _within(name: str, value: Any, bounds: tuple[float, float]) -> None:
-    if value is not None and not bounds[0] <= as_number(value, f"The {name}") <= bounds[1]:
-        raise ValueError(f"The {name} must be from {bounds[0]:,} to {bounds[1]:,}, not {value:g}.")

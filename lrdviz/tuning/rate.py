@@ -24,7 +24,7 @@ from lrdviz.traces.timeline import Timeline
 from lrdviz.tuning import check
 from lrdviz.tuning.curves import errors_within
 from lrdviz.tuning.libraries import OWN, precision_warnings, python_for
-from lrdviz.tuning.options import Request
+from lrdviz.tuning.options import TuningOptions
 from lrdviz.tuning.report import Tuning, call_for
 
 # The finest cells to try, in samples. Gradient noise is zero on its knots, so none of its cells line up.
@@ -33,64 +33,65 @@ _VALUE_CELLS = (0.125, 0.25, 0.5, 0.59, 0.73, 1.0)
 _COARSEST_FINEST = 32
 
 
-def _longest(request: Request) -> int | None:
-    return request.time_scales.longest if request.time_scales else None
+def _longest(options: TuningOptions) -> int | None:
+    return options.time_scales.longest if options.time_scales else None
 
 
-def tuned_size(request: Request) -> int:
+def tuned_size(options: TuningOptions) -> int:
     """The length of trace that the gain is chosen for."""
-    reach = request.cell or (request.octaves and (request.lacunarity or 2) ** (request.octaves - 1))
-    return tuner.tuned_length(_longest(request), None if request.time_scales else reach)
+    reach = options.cell or (options.octaves and (options.lacunarity or 2) ** (options.octaves - 1))
+    return tuner.tuned_length(_longest(options), None if options.time_scales else reach)
 
 
-def measured_size(request: Request) -> int:
+def measured_size(options: TuningOptions) -> int:
     """The length of the trace that the readings are for. Others will not stop at a short reach."""
-    return tuned_size(request) if request.time_scales else max(tuned_size(request), criteria.WHITTLE_SIZE)
+    return tuned_size(options) if options.time_scales else max(tuned_size(options), criteria.WHITTLE_SIZE)
 
 
-def criterion_of(request: Request) -> str:
-    if request.library != OWN:
+def criterion_of(options: TuningOptions) -> str:
+    if options.library != OWN:
         return USUAL
-    return request.criterion or tuner.criterion_for(request.octaves, request.lacunarity)
+    return options.criterion or tuner.criterion_for(options.octaves, options.lacunarity)
 
 
-def _own_options(request: Request) -> dict[str, Any]:
+def _perlin_arguments(options: TuningOptions) -> dict[str, Any]:
     """What the request names, in the terms of `Perlin`."""
-    options = {
-        "octaves": request.octaves and int(request.octaves),
-        "factor": request.lacunarity and int(request.lacunarity),
-        "random_start": request.random_start,
-        "fade": request.fade,
+    named = {
+        "octaves": options.octaves and int(options.octaves),
+        "factor": options.lacunarity and int(options.lacunarity),
+        "random_start": options.random_start,
+        "fade": options.fade,
     }
-    return {name: value for name, value in options.items() if value is not None}
+    return {name: value for name, value in named.items() if value is not None}
 
 
-def own_with_gain(request: Request) -> Perlin:
-    return Perlin(persistence=request.gain, criterion=criterion_of(request), **_own_options(request))
+def own_with_gain(options: TuningOptions) -> Perlin:
+    return Perlin(persistence=options.gain, criterion=criterion_of(options), **_perlin_arguments(options))
 
 
-def own_single(request: Request, hurst: float) -> Perlin:
+def own_single(options: TuningOptions, hurst: float) -> Perlin:
     tuner.check_bounds(hurst)
-    options = _own_options(request)
-    return Perlin.for_hurst(hurst, criterion=request.criterion, longest=_longest(request), **options)
+    return Perlin.for_hurst(
+        hurst, criterion=options.criterion, longest=_longest(options), **_perlin_arguments(options)
+    )
 
 
-def own_matched(request: Request, hurst: float) -> Perlin:
+def own_matched(options: TuningOptions, hurst: float) -> Perlin:
     tuner.check_bounds(hurst)
-    return Perlin.matched(hurst, longest=_longest(request), **_own_options(request))
+    return Perlin.matched(hurst, longest=_longest(options), **_perlin_arguments(options))
 
 
-def _library_stacks(request: Request, size: int) -> list[OctaveStack]:
+def _library_stacks(options: TuningOptions, size: int) -> list[OctaveStack]:
     """All that the request leaves open. The finest cell decides how much white noise there is."""
-    lacunarity = request.lacunarity or 2
-    if request.cell:
-        nearest = octaves_reaching(request.cell, lacunarity)
-        counts = [request.octaves] if request.octaves else [nearest - 1, nearest, nearest + 1]
-        shapes = [(request.cell, count) for count in counts]
+    lacunarity = options.lacunarity or 2
+    if options.cell:
+        nearest = octaves_reaching(options.cell, lacunarity)
+        counts = [options.octaves] if options.octaves else [nearest - 1, nearest, nearest + 1]
+        shapes = [(options.cell, count) for count in counts]
     else:
         shapes = []
-        for finest in _GRADIENT_CELLS if request.gradient else _VALUE_CELLS:
-            count = request.octaves or octaves_reaching(2 * size / finest, lacunarity)
+        for finest in _GRADIENT_CELLS if options.gradient else _VALUE_CELLS:
+            count = options.octaves or octaves_reaching(2 * size / finest, lacunarity)
             cell = max(finest * lacunarity ** (count - 1), 2)
             if not math.log2(cell).is_integer():  # off the lattice, a frequency of a few digits will do
                 cell = 1 / float(f"{1 / cell:.4g}")
@@ -100,7 +101,7 @@ def _library_stacks(request: Request, size: int) -> list[OctaveStack]:
     if max(cell for cell, _ in shapes) > 8 * MAX_REACH:
         raise ValueError("These octaves reach past any trace. Use fewer, or a smaller lacunarity.")
     stacks = [
-        OctaveStack(request.gradient, request.chosen_fade, cell, lacunarity, int(n)) for cell, n in shapes
+        OctaveStack(options.gradient, options.chosen_fade, cell, lacunarity, int(n)) for cell, n in shapes
     ]
     if stacks[-1].finest > _COARSEST_FINEST:
         raise ValueError(
@@ -110,10 +111,10 @@ def _library_stacks(request: Request, size: int) -> list[OctaveStack]:
     return stacks
 
 
-def library_with_gain(request: Request) -> OctaveStack:
-    if not request.cell:
+def library_with_gain(options: TuningOptions) -> OctaveStack:
+    if not options.cell:
         raise ValueError("The H of a library's gain depends on the cell, 1 / frequency. Give that too.")
-    return replace(_library_stacks(request, 0)[0], gain=float(request.gain or 1))
+    return replace(_library_stacks(options, 0)[0], gain=float(options.gain or 1))
 
 
 def _worst_error(predictor: ReadingPredictor, stack: OctaveStack, hurst: float) -> float:
@@ -122,20 +123,20 @@ def _worst_error(predictor: ReadingPredictor, stack: OctaveStack, hurst: float) 
     )
 
 
-def library_single(request: Request, hurst: float) -> OctaveStack:
+def library_single(options: TuningOptions, hurst: float) -> OctaveStack:
     tuner.check_bounds(hurst)
-    predictor = predictor_for(tuned_size(request))
+    predictor = predictor_for(tuned_size(options))
     tuned = (
         tuner.with_gain_for(hurst, stack, predictor.size)
-        for stack in _library_stacks(request, predictor.size)
+        for stack in _library_stacks(options, predictor.size)
     )
     return min(tuned, key=lambda stack: _worst_error(predictor, stack, hurst))
 
 
-def library_matched(request: Request, hurst: float) -> OctaveStack:
+def library_matched(options: TuningOptions, hurst: float) -> OctaveStack:
     tuner.check_bounds(hurst)
-    predictor = predictor_for(tuned_size(request))
-    fitted = (_matched(stack, hurst) for stack in _library_stacks(request, predictor.size))
+    predictor = predictor_for(tuned_size(options))
+    fitted = (_matched(stack, hurst) for stack in _library_stacks(options, predictor.size))
     return min(fitted, key=lambda stack: _worst_error(predictor, stack, hurst))
 
 
@@ -207,7 +208,7 @@ class RateTuning(Tuning):
 
     @property
     def timeline(self) -> Timeline:
-        return self.request.time_scales.timeline if self.request.time_scales else Timeline()
+        return self.options.time_scales.timeline if self.options.time_scales else Timeline()
 
     @property
     def recommended(self) -> RateSetting:
@@ -216,7 +217,7 @@ class RateTuning(Tuning):
     @property
     def advice(self) -> str:
         best = self.recommended
-        if self.request.gain is not None:
+        if self.options.gain is not None:
             low, dfa, whole = map(_short, best.readings.values())
             return f"As a rate, its H will read {low} by local Whittle, {dfa} by DFA and {whole} by Whittle."
         if not (self.single and self.matched):
@@ -242,24 +243,24 @@ class RateTuning(Tuning):
     @property
     def warnings(self) -> list[str]:
         found = [self._misreading()]
-        if self.request.library == "fastnoiselite" and not self.stack.gradient:  # whose lines stay near 0
+        if self.options.library == "fastnoiselite" and not self.stack.gradient:  # whose lines stay near 0
             found += precision_warnings(self.stack, self.predictor.size)
         return list(filter(None, found))
 
     def _misreading(self) -> str:
-        request, readings = self.request, self.chosen.readings
-        if request.gain is not None:
+        options, readings = self.options, self.chosen.readings
+        if options.gain is not None:
             if readings["local_whittle"].hurst > 1:
                 return "Above 1 it is a path, not a rate. For terrain or motion, read it as a height."
             return ""
         errors = self.chosen.errors(self.hurst)
-        if criterion_of(request) == USUAL:
+        if criterion_of(options) == USUAL:
             del errors["whittle"]  # one persistence cannot mend that, and the advice names it
         off = [f"{ESTIMATORS[name]} {_short(readings[name])}" for name in errors if errors[name] > MISREAD]
         if not off:
             return ""
         suggestion = "Leave the octaves, the cell and the lacunarity to the tuner."
-        if request.criterion not in (None, USUAL) and not request.octaves:
+        if options.criterion not in (None, USUAL) and not options.octaves:
             suggestion = "Tune for the usual estimators, or match the octaves."
         return f"Others will read another H: {', '.join(off)}. {suggestion}"
 
@@ -278,7 +279,7 @@ class RateTuning(Tuning):
         return text
 
     def _check(self) -> dict[str, check.FreshCheck]:
-        by_criterion = self.request.gain is None and criterion_of(self.request) != USUAL
+        by_criterion = self.options.gain is None and criterion_of(self.options) != USUAL
         found = {}
         for each in sorted(self.settings, key=lambda each: each is not self.chosen):
             if each.model and by_criterion:
@@ -289,8 +290,8 @@ class RateTuning(Tuning):
 
     def python(self) -> str:
         if not self.model:
-            longest = _LONGEST_EXAMPLE if self.request.time_scales else _USUAL_EXAMPLE
-            return python_for(self.request.library, self.stack, min(self.predictor.size, longest))
+            longest = _LONGEST_EXAMPLE if self.options.time_scales else _USUAL_EXAMPLE
+            return python_for(self.options.library, self.stack, min(self.predictor.size, longest))
         lines = ["import lrdviz", "", f"model = {call_for(self.model)}"]
         for other in self.settings:
             if other.model and other is not self.chosen:
@@ -309,10 +310,10 @@ class RateTuning(Tuning):
         }
         if not (model := self.model):
             return details
-        time_scales = self.request.time_scales
+        time_scales = self.options.time_scales
         scales, errors = errors_within(model, self.hurst, time_scales.longest if time_scales else None)
         return details | {
-            "criterion": "matched" if self.stack.matched else criterion_of(self.request),
+            "criterion": "matched" if self.stack.matched else criterion_of(self.options),
             "fade": model.fade,
             "unscaled_variance": model._unscaled_variance,
             "random_start": model.random_start,
@@ -363,29 +364,29 @@ def _measured(
     return RateSetting(title, stack, noise if isinstance(noise, Perlin) else None, readings, buffer)
 
 
-def tune_rate(request: Request) -> RateTuning:
-    predictor, hurst, own = predictor_for(measured_size(request)), request.hurst, request.library == OWN
+def tune_rate(options: TuningOptions) -> RateTuning:
+    predictor, hurst, own = predictor_for(measured_size(options)), options.hurst, options.library == OWN
     if hurst is None:
-        noise = own_with_gain(request) if own else library_with_gain(request)
+        noise = own_with_gain(options) if own else library_with_gain(options)
         given = _measured("this setting", noise, predictor, None)
         reading = given.readings["local_whittle"].hurst
-        return RateTuning(request, reading, given.stack, given.model, predictor, given, None)
+        return RateTuning(options, reading, given.stack, given.model, predictor, given, None)
 
     def single() -> RateSetting:
         if own:
-            return _measured("one persistence", own_single(request, hurst), predictor, hurst)
-        return _measured("one gain", library_single(request, hurst), predictor, hurst)
+            return _measured("one persistence", own_single(options, hurst), predictor, hurst)
+        return _measured("one gain", library_single(options, hurst), predictor, hurst)
 
     def matched() -> RateSetting:
-        noise = own_matched(request, hurst) if own else library_matched(request, hurst)
+        noise = own_matched(options, hurst) if own else library_matched(options, hurst)
         return _measured("matched octaves", noise, predictor, hurst)
 
     # Only the setting that was asked for must be within reach.
-    asked, other = (matched, single) if request.matched else (single, matched)
+    asked, other = (matched, single) if options.matched else (single, matched)
     chosen = asked()
     found: dict[object, RateSetting] = {asked: chosen}
     with suppress(ValueError):
         found[other] = other()
     return RateTuning(
-        request, hurst, chosen.stack, chosen.model, predictor, found.get(single), found.get(matched)
+        options, hurst, chosen.stack, chosen.model, predictor, found.get(single), found.get(matched)
     )

@@ -11,14 +11,14 @@ from lrdviz.generators.perlin.tuner import LONG_RUN, USUAL
 from lrdviz.messages import aligned
 from lrdviz.tuning.check import FreshCheck
 from lrdviz.tuning.libraries import noise_type, setting_of
-from lrdviz.tuning.options import Request
+from lrdviz.tuning.options import TuningOptions
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuning:
     """A setting of Perlin noise, with the H that it has. Print it for the report."""
 
-    request: Request
+    options: TuningOptions
     hurst: float  # the target, or the reading if a gain was given
     stack: OctaveStack
     model: Perlin | None  # None for another library's noise
@@ -52,7 +52,7 @@ class Tuning:
 
     def as_dict(self, check: bool = True) -> dict[str, object]:
         """What `lrdviz tune --json` prints. With `check=False` it measures no fresh noise."""
-        record = {"target_hurst": self.request.hurst, "library": self.request.library, **self.setting}
+        record = {"target_hurst": self.options.hurst, "library": self.options.library, **self.setting}
         record |= {"advice": self.advice, "warnings": self.warnings, **self._details()}
         return record | ({"check": vars(next(iter(self.checks.values())))} if check else {})
 
@@ -88,7 +88,7 @@ class Tuning:
         for title, check in self.checks.items():
             other = "" if check.measure == first.measure else f"{check.measure} reads "
             found.append(f"{other}{check} for {title}")
-        drawn = "patches" if self.request.height else f"traces of {first.size:,}"
+        drawn = "patches" if self.options.height else f"traces of {first.size:,}"
         origin = "" if self.model else ", drawn here as the library draws them"
         return f"On {first.traces} fresh {drawn}{origin}, {first.measure} reads {' and '.join(found)}."
 
@@ -98,7 +98,7 @@ class Tuning:
         return "Amplitudes, coarsest first: " + ", ".join(f"{each:.3g}" for each in self.stack.matched)
 
     def __repr__(self) -> str:
-        time_scales = self.request.time_scales
+        time_scales = self.options.time_scales
         paragraphs = [
             _filled(time_scales.origin if time_scales else ""),
             "   ".join(f"{label} {value}" for label, value in self.headline().items()),

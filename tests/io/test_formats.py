@@ -151,18 +151,11 @@ def test_a_frame_is_steered_like_a_file():
     assert lrdviz.read_trace(frame, where="site=a", rows="3-").values.tolist() == X[1:].tolist()
 
 
-@pytest.mark.parametrize(
-    ("start", "name"),
-    [
-        (b"CDF\x01", "NetCDF"),
-        (b"\x89HDF\r\n\x1a\n", "HDF"),
-        (b"RDX3\nX\n", r"\.rda"),
-        (b"MATLAB 7.3 MAT-file", "-v7"),
-    ],
-)
-def test_a_known_format_that_is_not_read_is_named(start, name):
-    for data in (start + bytes(300), gzip.compress(start + bytes(300))):
-        with pytest.raises(ValueError, match=name):
+@pytest.mark.parametrize("start", [b"CDF\x01", b"\x89HDF\r\n\x1a\n", b"RDX3\nX\n", b"MATLAB 7.3 MAT-file"])
+def test_a_format_that_is_not_read_is_refused_with_those_that_are(start):
+    contents = start + bytes(300) + X.tobytes()
+    for data in (contents, gzip.compress(contents)):
+        with pytest.raises(ValueError, match=r"not text, nor a workbook.*up to version 7.*as CSV"):
             lrdviz.read_trace(data)
 
 
@@ -195,6 +188,26 @@ def test_formulas_without_saved_values_are_named():
         lrdviz.read_trace(written(book.save))
 
 
+def test_an_error_in_a_lone_column_of_a_sheet_is_a_gap():
+    book = openpyxl.Workbook()
+    for at, value in enumerate(X):
+        book.active.append(["#N/A" if at == 40 else value])
+    trace = lrdviz.read_trace(written(book.save))
+    assert np.array_equal(trace.with_gaps(), np.where(np.arange(100) == 40, np.nan, X), equal_nan=True)
+
+
+def test_hours_in_a_sheet_keep_their_midnights():
+    hourly = SERIES.set_axis(pd.date_range("2020-01-01", periods=100, freq="h"))
+    trace = lrdviz.read_trace(written(hourly.to_excel))
+    assert trace.values.tolist() == X.tolist() and np.all(np.diff(trace.timeline.times) == 3600)
+
+
+def far_corner_xlsx():
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1000000"] = 1
+    return written(book.save)
+
+
 def repeated_ods():
     with zipfile.ZipFile(io.BytesIO(DATED["ods"]())) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
@@ -212,6 +225,7 @@ TOO_LARGE = {
     "zip": lambda: zipped({"a.csv": bytes(limits.MAX_UNPACKED_BYTES + 1)}),
     "bzip2": lambda: bz2.compress(bytes(10**6)) * 2000,
     "ods": repeated_ods,
+    "xlsx": far_corner_xlsx,
     "xls": lambda: b"\xd0\xcf\x11\xe0" + bytes(limits.MAX_UNPACKED_BYTES),
     "mat": lambda: mat({"x": np.zeros(limits.MAX_UNPACKED_BYTES // 8 + 1)}, do_compression=True),
     "Parquet": lambda: written(pd.DataFrame({"x": np.zeros(limits.MAX_VALUES + 1, bool)}).to_parquet),

@@ -128,12 +128,28 @@ def test_every_digit_is_read(values, separator, end):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding", "end"),
-    [("débit réel", "utf-8-sig", b"# \xff\n"), ("débit", "cp1252", b""), ("通信量の測定値", "cp932", b"")],
+    ("name", "encoding"),
+    [("débit", "cp1252"), ("значение трафика", "cp1251"), ("通信量の測定値", "cp932")],
 )
-def test_a_name_keeps_its_letters(name, encoding, end):
-    trace = read(table(header=("date", name)).encode(encoding) + end, column=name)
+def test_a_name_keeps_its_letters(name, encoding):
+    trace = read(table(header=("date", name)).encode(encoding), column=name)
     assert trace.values.tolist() == VALUES.tolist() and "not UTF-8" in notes(trace)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "end"),
+    [("débit réel", "utf-8-sig", b"# \xff\n"), ("网络流量", "gb18030", b""), ("트래픽", "cp949", b"")],
+)
+def test_a_name_that_is_garbled_spoils_no_number(name, encoding, end):
+    trace = read(table(header=("date", name)).encode(encoding) + end)
+    assert trace.values.tolist() == VALUES.tolist() and "not UTF-8" in notes(trace)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-16"])
+@pytest.mark.parametrize("form", ["{} €", "£{}", "{}°C", "{} µs"])
+def test_a_sign_beside_each_number_is_not_taken_for_another_script(form, encoding):
+    text = lines(["n;v", *(f"{row};{form.format(value)}" for row, value in enumerate(VALUES))])
+    assert read(text.encode(encoding)).values.tolist() == VALUES.tolist()
 
 
 def test_whole_numbers_with_thousands_marks():
@@ -151,8 +167,8 @@ def test_whole_numbers_with_thousands_marks():
 @pytest.mark.parametrize(("mark", "other"), [",.", ".,"])
 def test_an_ambiguous_mark_is_reported_and_can_be_set(mark, other):
     text = lines(["n;v", *(f"{row};{row % 7 + 1}{mark}{100 + row * 37 % 800}" for row in range(30))])
-    assert notes(read(text)).count("set the decimal mark") == 1
-    assert "set the decimal mark" not in notes(read(text, decimal=mark))
+    assert notes(read(text)).count("set decimal") == 1
+    assert "set decimal" not in notes(read(text, decimal=mark))
     assert read(text, decimal=other).values == pytest.approx(1000 * read(text, decimal=mark).values)
 
 

@@ -1,37 +1,28 @@
 """Reading leaves the process's warnings as they were."""
 
-import io
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
-import openpyxl
+import pandas as pd
 import pytest
 
 import lrdviz
 
 
-def workbook():
-    book = openpyxl.Workbook()
-    for value in range(100):
-        book.active.append([value * 37 % 11])
-    book.save(file := io.BytesIO())
-    return file.getvalue()
-
-
-def test_two_workbooks_read_at_once_suppress_no_one_elses_warnings(monkeypatch):
+def test_two_files_read_at_once_suppress_no_one_elses_warnings(monkeypatch):
     """The first to come in is the first to leave, which is the order that `catch_warnings` gets wrong."""
-    data, load = workbook(), openpyxl.reader.excel.ExcelReader.read
+    data, load = "\n".join(str(value * 37 % 11) for value in range(100)).encode(), pd.read_csv
     entered, released = [threading.Event(), threading.Event()], [threading.Event(), threading.Event()]
     turns = iter(range(2))
 
-    def held(reader):
+    def held(*arguments, **options):
         entered[turn := next(turns)].set()
         assert released[turn].wait(60)
-        load(reader)
+        return load(*arguments, **options)
 
     lrdviz.read_trace(data)  # so that no import adds a filter of its own later
-    monkeypatch.setattr(openpyxl.reader.excel.ExcelReader, "read", held)
+    monkeypatch.setattr(pd, "read_csv", held)
     warnings.simplefilter("error", UserWarning)
     before = list(warnings.filters)
     with ThreadPoolExecutor(2) as pool:

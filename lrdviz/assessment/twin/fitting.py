@@ -16,6 +16,7 @@ from lrdviz.assessment.measurement import Measurement
 from lrdviz.assessment.remedies import REMEDIES, Remedies, with_remedies
 from lrdviz.estimators.series import FLOOR, Series
 from lrdviz.generators.twin import Twin
+from lrdviz.messages import option_name
 from lrdviz.traces.trace import Trace, by_weekday
 
 _ROUNDS = 6
@@ -154,8 +155,9 @@ def _refuse_another_quantity(trace: Trace) -> None:
         others.remove("differences")
     if others:
         raise ValueError(
-            f"A twin copies the data's own quantity, and the remedy {others[0]} has made another of it. "
-            "Leave that remedy out. If you want a twin of the treated values, give those as the data."
+            f"A twin copies the data's own quantity, and {option_name('remedy', others[0])} has made "
+            "another of it. Leave that remedy out. If you want a twin of the treated values, give those as "
+            "the data."
         )
 
 

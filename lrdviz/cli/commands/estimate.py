@@ -14,7 +14,8 @@ from lrdviz.assessment.measurement import (
     overview,
 )
 from lrdviz.assessment.rolling import as_table, rolling_estimates
-from lrdviz.cli.inputs import add_input_options, explained_by, in_flags, read_input, remedy_flag
+from lrdviz.cli.flags import remedy_flag
+from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.cli.output import print_list, print_table
 from lrdviz.estimators import METHODS, TITLES, Estimate, estimator_named
 
@@ -52,7 +53,7 @@ def _assessment(measurement: Measurement) -> dict[str, Any]:
             "hurst": None,
             "interval": None,
             "verdict": "cannot tell",
-            "summary": f"No assessment. {in_flags(str(error))}",
+            "summary": f"No assessment. {error}",
             "findings": {name: each.fact for name, each in measurement.diagnosis.findings.items()},
             "remedies": [measurement.step.remedy] if measurement.step else [],
         }
@@ -105,7 +106,7 @@ def run(options: argparse.Namespace) -> None:
     _print_answer(answer)
     print()
     print_table([ESTIMATE_HEADER, *estimate_rows(fits, trace.timeline)])
-    print_list("Warnings on these estimators", map(in_flags, estimator_warnings(fits)))
+    print_list("Warnings on these estimators", estimator_warnings(fits))
     for each in rolling.values():
         _print_over_time(each)
     print_list("Notes", [f"{overview(values)}; {marginal.in_brief}.", *trace.notes])

@@ -13,7 +13,8 @@ from typing import Any, BinaryIO
 from lrdviz.arrays import Array, as_count
 from lrdviz.assessment.measurement import Measurement
 from lrdviz.assessment.twin.comparison import TwinComparison
-from lrdviz.cli.inputs import add_input_options, add_parameter_option, explained_by, read_input
+from lrdviz.cli.flags import add_flag, flag_for
+from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.cli.output import destination, progress_bar
 from lrdviz.generators import GENERATORS, Generator, Perlin
 from lrdviz.io.writing import FORMATS, chunk_length, chunks_of, write_chunks
@@ -57,13 +58,13 @@ def _add_output_options(parser: argparse.ArgumentParser, taken: Collection[str] 
         ("packet_size", int, "bytes; default: the largest that keeps H, from 64 to 1000"),
     ):
         if name not in taken:
-            group.add_argument(f"--{name.replace('_', '-')}", type=kind, help=text)
+            group.add_argument(flag_for(name), type=kind, help=text)
 
 
 def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -> None:
     group = parser.add_argument_group("model", argument_default=_UNSET)
     for name in kind._parameter_names():
-        add_parameter_option(group, kind.param[name], _OWN + name)
+        add_flag(group, kind.param[name], _OWN + name)
     if "hurst" not in kind.param and kind._takes_hurst():
         group.add_argument(
             "--hurst",
@@ -117,7 +118,7 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
     if "hurst" in given and "hurst" not in kind.param:
         model = kind._aiming_at(given["hurst"], values.get("longest", size), **values)
         if tuned := [key for key, value in values.items() if getattr(model, key, value) != value]:
-            raise ValueError(f"--hurst sets --{tuned[0].replace('_', '-')}. Give one or the other.")
+            raise ValueError(f"--hurst sets {flag_for(tuned[0])}. Give one or the other.")
         if isinstance(model, Perlin) and model.reach < (size or 0):
             print(
                 f"With these octaves the memory ends at {model.reach:,} samples, so the whole trace reads a "
@@ -127,9 +128,7 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
     else:
         model = kind(**values)
     if unused := values.keys() - {*model._active_parameters(), "peakedness"}:
-        raise ValueError(
-            f"--{min(unused).replace('_', '-')} has no effect with the other options. See --help."
-        )
+        raise ValueError(f"{flag_for(min(unused))} has no effect with the other options. See --help.")
     return model
 
 

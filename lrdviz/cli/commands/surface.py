@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl
 
 from lrdviz.arrays import as_count
-from lrdviz.cli.inputs import add_parameter_option
+from lrdviz.cli.flags import add_flag
 from lrdviz.cli.output import destination
 from lrdviz.generators import Circulant
 from lrdviz.settings import Settings
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--save-settings", metavar="FILE", help="also keep the setting, for the page")
     every, perlin = (parser.add_argument_group(each) for each in ("any surface", "perlin"))
     for name in _OPTIONS:
-        add_parameter_option(every if name in ("hurst", "side") else perlin, SurfaceSetting.param[name], name)
+        add_flag(every if name in ("hurst", "side") else perlin, SurfaceSetting.param[name], name)
 
 
 def _saved(source: str) -> tuple[SurfaceSetting, int]:

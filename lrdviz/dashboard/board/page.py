@@ -28,8 +28,9 @@ _BYTES_A_PINNED_VALUE = 24  # with its time
 
 class Page(Board[PageFrame]):
     options_class: ClassVar[type[TabOptions]]
-    plot_names: ClassVar[tuple[str, ...]]  # of all its views, for a lesson to choose from
-    word_names: ClassVar[tuple[str, ...]]
+    # The names of the charts and the texts of all its views. A lesson chooses from these.
+    plot_names: ClassVar[tuple[str, ...]] = ()
+    word_names: ClassVar[tuple[str, ...]] = ()
     # Some plots belong to another view of the tab. `lrdviz plot` sets these options to reach them.
     options_for_plots: ClassVar[dict[tuple[str, ...], dict[str, Any]]] = {}
     aside: Any = None  # a plot for the sidebar

@@ -8,9 +8,7 @@ import param
 from lrdviz.cache import cached_table
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.io.limits import MAX_VALUES
-from lrdviz.io.options import MISSING_POLICIES
-from lrdviz.parameters import Numbers, Seconds, SteppedInteger, declared_names
-from lrdviz.traces.timeline import SECONDS
+from lrdviz.parameters import SteppedInteger, declared_names
 
 MAX_SIZE = 2**22
 UPLOAD = "upload"
@@ -90,53 +88,4 @@ class TabOptions(param.Parameterized):
 class ZoomableOptions(TabOptions):
     window = param.Range(
         default=None, bounds=(0, MAX_VALUES), label="Zoom to samples", doc="First and last, such as 0,500."
-    )
-
-
-class ReadingOptions(param.Parameterized):
-    """The arguments of `read_trace`."""
-
-    column = param.String(default=None, label="Column")
-    bin_width = Seconds(
-        default=None,
-        bounds=(0, 1e9),
-        label="Bin width (s)",
-        doc="For packets or arrival times, such as 10 ms. Empty chooses one; 0 keeps one sample a row.",
-    )
-    missing: param.Selector = param.Selector(objects=MISSING_POLICIES, label="Missing values and gaps")
-    sentinels = Numbers(
-        default=None,
-        label="Codes for no reading",
-        doc="Such as -999. Empty guesses them; a lone comma keeps every value.",
-    )
-    decimal: param.Selector = param.Selector(
-        objects={"detect": None, "point": ".", "comma": ","}, label="Decimal mark"
-    )
-    sheet = param.String(
-        default=None,
-        label="Sheet",
-        doc="Of a workbook; or a zip's member, a .mat variable or a path in JSON.",
-    )
-    rows = param.String(
-        default=None, label="Rows", doc="The lines to take as they are, such as 5-200 or 5-90,95-."
-    )
-    header = param.Integer(default=None, bounds=(0, MAX_VALUES), label="Header line", doc="0 for none.")
-    separator = param.String(
-        default=None,
-        label="Separator",
-        doc="A few characters; or tab, space, or wide for two blanks or more.",
-    )
-    time_column = param.String(
-        default=None,
-        label="Time column",
-        doc="A name or position, several such as year+month, or 0 for none.",
-    )
-    time_unit: param.Selector = param.Selector(
-        objects={"detect": None} | {unit: unit for unit in SECONDS}, label="Time unit"
-    )
-    time_format = param.String(default=None, label="Time format", doc="Such as %d/%m/%Y %H:%M.")
-    where = param.String(
-        default=None,
-        label="Only rows where",
-        doc="A column and its value, such as event=r or 1=r. A * takes any.",
     )

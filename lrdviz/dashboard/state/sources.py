@@ -12,8 +12,9 @@ from typing import Any
 from lrdviz.assessment.examples import EXAMPLES, PRACTICE
 from lrdviz.assessment.remedies import REMEDIES, chain_of, name_of
 from lrdviz.cache import StageCache
-from lrdviz.dashboard.state.base_options import UPLOAD, ReadingOptions, defaults_of
+from lrdviz.dashboard.state.base_options import UPLOAD, defaults_of
 from lrdviz.dashboard.state.pins import Pin
+from lrdviz.io.options import ReadOptions
 from lrdviz.io.reading import read_with_report
 from lrdviz.io.report import ReadReport, ShownLine
 from lrdviz.messages import quoted
@@ -144,7 +145,7 @@ _READING = "reading"  # Settings name its options as they name a page's.
 
 class Sources:
     def __init__(self, options: dict[str, Any]) -> None:
-        self.reading = ReadingOptions()
+        self.reading = ReadOptions()
         self.uploads: dict[str, Upload] = {}  # by page
         self.last_reading = LastReading()
         self._tabs = options
@@ -161,11 +162,11 @@ class Sources:
         """A snapshot of what the Measure page reads."""
         upload = self.uploads["measure"] if self.shows_upload("measure") else None
         return MeasuredSource(
-            self._owners["measure"].trace, upload, tuple(self._steering().items()) if upload else ()
+            self._owners["measure"].trace, upload, tuple(self._reading_in_force().items()) if upload else ()
         )
 
-    def _steering(self) -> dict[str, Any]:
-        defaults = defaults_of(ReadingOptions).items()
+    def _reading_in_force(self) -> dict[str, Any]:
+        defaults = defaults_of(ReadOptions).items()
         return {name: value for name, usual in defaults if (value := getattr(self.reading, name)) != usual}
 
     def forget(self, page: str) -> None:
@@ -194,7 +195,7 @@ class Sources:
         if page == "measure":
             others = {title: key for title, key in menu.names.items() if key != UPLOAD}
             menu.objects = {f"File {quoted(upload.name)}": UPLOAD, **others}
-            self.reading.param.update(defaults_of(ReadingOptions))
+            self.reading.param.update(defaults_of(ReadOptions))
         setattr(menu.owner, menu.name, UPLOAD)
         self.forget(page)
         self._set(self._awaited.pop((page, upload.name), {}), [])
@@ -211,13 +212,13 @@ class Sources:
             if self.shows_upload(page):
                 view[f"{page}.file"] = upload.name
         if "measure.file" in view:
-            view |= {f"{_READING}.{name}": value for name, value in self._steering().items()}
+            view |= {f"{_READING}.{name}": value for name, value in self._reading_in_force().items()}
         return view
 
     def load(self, view: dict[str, Any], problems: list[str]) -> None:
         """Takes out of a stored view all that it says of files, and all that is for one that is not open."""
         self._awaited.clear()
-        reading = _taken_from(view, [f"{_READING}.{name}" for name in defaults_of(ReadingOptions)])
+        reading = _taken_from(view, [f"{_READING}.{name}" for name in defaults_of(ReadOptions)])
         for page, menu in self._menus.items():
             name = view.pop(f"{page}.file", None)
             if view.get(f"{page}.{menu}") != UPLOAD:
@@ -230,7 +231,7 @@ class Sources:
                 self._awaited[page, name and str(name)] = own | _taken_from(view, keys)
                 problems.append(missing_file(page, name))
             elif page == "measure" and name:
-                self.reading.param.update(defaults_of(ReadingOptions))
+                self.reading.param.update(defaults_of(ReadOptions))
                 self._set(own, problems)
 
     def share_files_of(self, other: "Sources") -> None:

@@ -85,7 +85,10 @@ class State(param.Parameterized):
     def parameter(self, name: str) -> Any:
         """By its name in a link. None if the generator and the page in view have no such."""
         page, _, option = name.rpartition(".")
-        owners = {"": (self.source, self.model), self.page: (self.options[self.page],)}.get(page, ())
+        if page:
+            tab = self.options[self.page]
+            return tab.param[option] if page == self.page and option in tab.names() else None
+        owners = self.source, self.model
         return next((owner.param[option] for owner in owners if option in declared_names(owner)), None)
 
     def _model_named(self, name: str) -> Generator:

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 
 from lrdviz.io import limits
 from lrdviz.io.tables.table import ChoiceNeeded
-from lrdviz.messages import quoted
+from lrdviz.messages import option_name, quoted
 
 _PACKERS = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -78,7 +78,7 @@ def one_of(titles: Mapping[str, str], wanted: str | None, what: str, notes: list
         shown = {f"{name} ({title})" if title else name: name for name, title in titles.items()}
         listed = [f"{quoted(name)} ({title[:80]})".removesuffix(" ()") for name, title in titles.items()]
         some = ", ".join(listed[:20]) + " …" * (len(listed) > 20)
-        raise ChoiceNeeded(f"{problem}.", f"Set sheet to one of: {some}.", "sheet", shown)
+        raise ChoiceNeeded(f"{problem}.", f"Set {option_name('sheet')} to one of: {some}.", "sheet", shown)
     notes.append(f"Read the {what} {quoted(found[0])}.")
     return found[0]
 

@@ -11,6 +11,7 @@ from lrdviz.io import limits
 from lrdviz.io.formats.archives import one_of
 from lrdviz.io.tables.cells import kind_of
 from lrdviz.io.tables.frames import refuse_large
+from lrdviz.messages import option_name
 
 _START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[{"]|(-?[\d.eE+-]+|null|NaN)\s*,))')
 _REMARK = re.compile(rb"(?m)^[ \t]*(//|#|```).*")
@@ -152,8 +153,8 @@ def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame
         found = list(_tables(loaded, ""))
     except json.JSONDecodeError as error:
         raise ValueError(
-            f"The JSON is damaged on line {error.lineno:,}: {error.msg}. If it is a plain table, "
-            "set separator."
+            f"The JSON is damaged on line {error.lineno:,}: {error.msg}. If it is a plain table, set "
+            f"{option_name('separator')}."
         ) from None
     except RecursionError:
         raise ValueError("The JSON is nested too deeply. Save the table as CSV.") from None

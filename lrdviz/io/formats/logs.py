@@ -7,12 +7,13 @@ import pandas as pd
 
 from lrdviz.arrays import Array
 from lrdviz.io import limits
-from lrdviz.io.options import Steering
+from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import common_scale
 from lrdviz.io.tables.dates import parse_times, parsed_times, past_midnight
 from lrdviz.io.tables.table import Column, Table, matching, position_of
 from lrdviz.io.text.delimited import Lines
+from lrdviz.messages import option_name
 
 _PING = re.compile(
     r"^(?=.*(?:from \S.* time[=<]|(?:ms|мс) TTL=))(?:.*?(?P<host>[\da-f]*[.:][\da-f.:]+)\)? ?: )?"
@@ -94,7 +95,7 @@ def _ping(log: _Log) -> list[Column]:
 def _iperf(log: _Log) -> list[Column]:
     log.report.notes.append("This is iperf's output.")
     if (sums := (log.fields["stream"] == "SUM").to_numpy()).sum() > 4:
-        log.keep(sums, "it is part of a sum; for one stream, set where to such as stream=5")
+        log.keep(sums, f"it is part of a sum; for one stream, set {option_name('where')} to such as stream=5")
     lengths = log.numbers("end") - log.numbers("time")
     usual = np.quantile(lengths, 0.5, method="lower")
     log.keep(np.abs(lengths - usual) <= 0.3 * usual, "it is a summary, or part of an interval")
@@ -152,7 +153,7 @@ _KINDS = {
 }
 
 
-def read_log(data: bytes, steering: Steering, report: ReadReport) -> Table | None:
+def read_log(data: bytes, options: ReadOptions, report: ReadReport) -> Table | None:
     """None if it is no such text."""
     windows = (data[start : start + 20_000] for start in (0, len(data) // 2))
     sample = [line[:2000] for each in windows for line in each.decode(errors="replace").split("\n")[:100]]
@@ -163,18 +164,18 @@ def read_log(data: bytes, steering: Steering, report: ReadReport) -> Table | Non
     lines = Lines(data)
     limits.refuse_past(_MOST_LINES, lines.count, "lines of a log", "Split the file")
     report.count, report.line = lines.count, lines.__getitem__
-    numbers = report.choose(steering.rows)
+    numbers = report.choose(options.rows)
     log = _Log(
         pd.Series([lines[each][:20_000] for each in numbers.tolist()], numbers, object), pattern, report
     )
     if len(log.fields) < 2:
-        raise ValueError("Too few lines of the log hold a measurement. Change rows.")
+        raise ValueError(f"Too few lines of the log hold a measurement. Change {option_name('rows')}.")
     if pattern is _PING:
         log.fields = _with_losses(log)
     others = log.text.drop(log.fields.index).str.strip()
     report.leave_out(others.index[others != ""].to_numpy(), "it holds no measurement, or is damaged")
     log.fields = log.fields.loc[
-        matching(log.fields.index.to_numpy(), steering.where, list(log.fields), log.cells, report)
+        matching(log.fields.index.to_numpy(), options.where, list(log.fields), log.cells, report)
     ]
     columns_of, events = _KINDS[pattern]
     columns = columns_of(log)

@@ -5,7 +5,7 @@ import numpy as np
 from lrdviz.arrays import Array, Indices
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.io import limits
-from lrdviz.messages import counted
+from lrdviz.messages import counted, option_name
 from lrdviz.traces.timeline import DATE, Timeline
 from lrdviz.traces.trace import Trace
 
@@ -17,7 +17,9 @@ def nanoseconds(seconds: Array) -> Indices:
     """Whole numbers, since dividing floats puts a packet on a bin's edge into the bin before."""
     largest = float(np.abs(seconds).max())
     if largest > 9e9:
-        raise ValueError(f"The times reach {largest:.3g}, which is too large for seconds. Set time_unit.")
+        raise ValueError(
+            f"The times reach {largest:.3g}, which is too large for seconds. Set {option_name('time_unit')}."
+        )
     tick = 1000 if largest > 1e6 else 1  # floats hold no more than microseconds of a date
     return np.rint(seconds * (1e9 / tick)).astype(np.int64) * tick
 
@@ -56,8 +58,8 @@ def binned(
     """The sum of the sizes in each whole bin, or with no sizes the number of arrivals."""
     if times.min() == times.max():
         raise ValueError(
-            "The packets have no times, or all the same one, so they cannot be binned. "
-            "Set bin_width to 0 to take their lengths in order."
+            "The packets have no times, or all the same one, so they cannot be binned. Set "
+            f"{option_name('bin_width')} to 0 to take their lengths in order."
         )
     what = "arrivals" if sizes is None else "bytes"
     noun = noun or ("arrival" if sizes is None else "packet")

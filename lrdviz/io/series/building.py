@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.io.options import Steering
+from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.io.series import cleaning
 from lrdviz.io.series.binning import binned, nanoseconds
@@ -15,7 +15,7 @@ from lrdviz.io.series.times import add_dates, chosen_time, seconds_of, with_unit
 from lrdviz.io.series.wide import unfolded
 from lrdviz.io.tables.cells import brought_to_one, common_scale
 from lrdviz.io.tables.table import Column, Table, runs_one_way
-from lrdviz.messages import counted, quoted
+from lrdviz.messages import counted, option_name, quoted
 from lrdviz.traces.spacing import time_order, timeline_of
 from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import Trace
@@ -32,13 +32,13 @@ def _in_one_unit(table: Table, data: Column, notes: list[str]) -> None:
         notes.append(brought_to_one(units))
 
 
-def _arrivals(roles: ColumnRoles, named: Column | None, steering: Steering) -> Column | None:
+def _arrivals(roles: ColumnRoles, named: Column | None, options: ReadOptions) -> Column | None:
     """The times to count in bins, if there is a bin width and nothing to sum."""
-    if not steering.bin_width:
+    if not options.bin_width:
         return None
     columns, time = roles.table.columns, named or roles.time(None)
-    if steering.column is not None:
-        asked = str(steering.column).lower()
+    if options.column is not None:
+        asked = str(options.column).lower()
         columns = [column for column in columns if asked in (column.name.lower(), str(column.position))]
         if time:
             return time if time in columns else None
@@ -48,28 +48,33 @@ def _arrivals(roles: ColumnRoles, named: Column | None, steering: Steering) -> C
 
 
 def _in_bins(
-    table: Table, data: Column | None, time: Column | None, steering: Steering, report: ReadReport
+    table: Table, data: Column | None, time: Column | None, options: ReadOptions, report: ReadReport
 ) -> Trace:
     if time is None:
-        raise ValueError("A bin width needs a column of times. Set time_column, or leave bin_width out.")
+        raise ValueError(
+            f"A bin width needs a column of times. Set {option_name('time_column')}, or leave "
+            f"{option_name('bin_width')} out."
+        )
     if data:
-        cleaning.mark_missing(data, steering.sentinels or [], report)
+        cleaning.mark_missing(data, options.sentinels or [], report)
     usable = np.isfinite(time.values) & (np.isfinite(data.values) if data else True)
-    if not usable.any() or (steering.missing == "error" and not usable.all()):
+    if not usable.any() or (options.missing == "error" and not usable.all()):
         place = report.at(table.lines[~usable][0])
-        raise ValueError(f"There is a missing time or size on {place}. Mend it, or set missing to drop.")
+        raise ValueError(
+            f"There is a missing time or size on {place}. Mend it, or set {option_name('missing')} to drop."
+        )
     if not usable.all():
         report.leave_out(table.lines[~usable], "it has a missing time or size")
         table.keep_rows(usable)
-    seconds = seconds_of(time, steering, report.notes)
+    seconds = seconds_of(time, options, report.notes)
     sizes = data.values if data and np.any(data.values != 1) else None
-    trace = binned(nanoseconds(seconds), sizes, steering.bin_width, report.notes, table.events)
+    trace = binned(nanoseconds(seconds), sizes, options.bin_width, report.notes, table.events)
     return replace(trace, column=data.name if data else "arrivals")
 
 
-def _timeline(table: Table, time: Column, steering: Steering, report: ReadReport) -> Timeline:
+def _timeline(table: Table, time: Column, options: ReadOptions, report: ReadReport) -> Timeline:
     """Puts the table in time order, and finds its gaps."""
-    time.values, unit = with_unit(time, steering, report.notes)
+    time.values, unit = with_unit(time, options, report.notes)
     if (order := time_order(time.values, lambda row: report.at(table.lines[row]), report.notes)) is not None:
         table.keep_rows(order)
     return timeline_of(time.values, unit, time.name, lambda row: report.at(table.lines[row]), report.notes)
@@ -80,44 +85,47 @@ def _mark(report: ReadReport, **columns: Column | None) -> None:
         report.roles |= dict.fromkeys(column.parts or [column.position], role) if column else {}
 
 
-def trace_of(table: Table, steering: Steering, report: ReadReport) -> Trace:
-    notes, column = report.notes, steering.column
-    guess_ends = not steering.rows and report.noun == "line"  # a frame has no titles or footers
+def trace_of(table: Table, options: ReadOptions, report: ReadReport) -> Trace:
+    notes, column = report.notes, options.column
+    guess_ends = not options.rows and report.noun == "line"  # a frame has no titles or footers
     if guess_ends:
         drop_titles(table, report)
-    named = chosen_time(table, steering)
+    named = chosen_time(table, options)
     wide = None if named else unfolded(table)
-    if not named and not wide and not steering.time_unit:
+    if not named and not wide and not options.time_unit:
         add_dates(table)
     roles = ColumnRoles(table)
-    if steering.time_columns != ():
-        check_one_series(wide or table, named, steering.where, bool(roles.sizes), notes)
+    if options.time_columns != ():
+        check_one_series(wide or table, named, options.where, bool(roles.sizes), notes)
     choices = roles.choices
     if wide:
         choices = [wide.columns[1].name, *choices]
         if column in (None, choices[0]):
             table, roles, column = wide, ColumnRoles(wide), None
-    if events := _arrivals(roles, named, steering):
+    if events := _arrivals(roles, named, options):
         _mark(report, time=events)
-        return replace(_in_bins(table, None, events, steering, report), columns=choices)
+        return replace(_in_bins(table, None, events, options, report), columns=choices)
 
     data = roles.data(column)
-    time = None if steering.time_columns == () else roles.time(data)
+    time = None if options.time_columns == () else roles.time(data)
     _mark(report, time=time, data=data)
     in_bytes = roles.is_packet_list(data, time)
-    packets = in_bytes if steering.bin_width is None else steering.bin_width > 0
+    packets = in_bytes if options.bin_width is None else options.bin_width > 0
     timed = f", against {quoted(time.name)}" if time else ""
     notes += [f"Read {counted(data.values.size, 'cell')} of {quoted(data.name)}{timed}.", *data.notes]
     _in_one_unit(table, data, notes)
     if packets:
-        trace = _in_bins(table, data, time, steering, report)
+        trace = _in_bins(table, data, time, options, report)
         return replace(trace, columns=choices, in_bytes=in_bytes and trace.in_bytes)
 
-    cleaning.mark_missing(data, steering.sentinels, report)
+    cleaning.mark_missing(data, options.sentinels, report)
     if guess_ends and table is not wide:
         check_ends(table, data, time, report)
     if len(table.columns) == 1 and data.values.size > 20 and np.all(np.diff(data.values[:1000]) >= 0):
-        notes.append("The values only rise. If they are arrival times, set bin_width to count them in bins.")
-    line = _timeline(table, time, steering, report) if time else Timeline()
-    values, line = cleaning.settle_missing(data.values, line, table.lines, steering.missing, report)
+        notes.append(
+            f"The values only rise. If they are arrival times, set {option_name('bin_width')} to count them "
+            "in bins."
+        )
+    line = _timeline(table, time, options, report) if time else Timeline()
+    values, line = cleaning.settle_missing(data.values, line, table.lines, options.missing, report)
     return Trace(np.array(values), notes, data.name, choices, timeline=line)

@@ -10,7 +10,7 @@ from lrdviz.arrays import Array
 from lrdviz.io import limits
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.table import Column, Table, runs_one_way
-from lrdviz.messages import counted, number, quoted
+from lrdviz.messages import counted, number, option_name, quoted
 from lrdviz.traces.spacing import is_regular
 from lrdviz.traces.timeline import Timeline
 
@@ -50,7 +50,7 @@ def drop_titles(table: Table, report: ReadReport) -> None:
             if keys.size < _FEWEST or not _is_title(keys, others):
                 break
             reason = "it does not follow on from the other rows"
-            report.leave_out(table.lines[::way][:1], reason, "To keep it, set rows")
+            report.leave_out(table.lines[::way][:1], reason, f"To keep it, set {option_name('rows')}")
             table.keep_rows(rest)
 
 
@@ -86,12 +86,12 @@ def check_ends(table: Table, data: Column, time: Column | None, report: ReadRepo
     )
     summaries = _summaries(values, present.size - values.size, not (time or table.texts), set_apart)
     for at, reason in summaries.items():
-        report.leave_out([lines[at]], reason, "To keep it, set rows")
+        report.leave_out([lines[at]], reason, f"To keep it, set {option_name('rows')}")
     if summaries:
         table.keep_rows(~np.isin(table.lines, lines[list(summaries)]))
     report.notes += [
-        f"{number(values[at], 6)} on {report.at(lines[at])} is far unlike the other values. "
-        "It was kept; to drop it, set rows."
+        f"{number(values[at], 6)} on {report.at(lines[at])} is far unlike the other values. It was kept; to "
+        f"drop it, set {option_name('rows')}."
         for at in (0, values.size - 1)
         if at not in summaries and _excess(values[at], values) > 1
     ]
@@ -140,8 +140,8 @@ def _remark_on_lone_negative(values: Array, notes: list[str]) -> None:
     others_vary = np.unique(rest[:1000]).size > 2 and rest.min() >= 0
     if others_vary and (code % 1 == 0 or count > 1 or -code > np.ptp(rest) / 10):
         notes.append(
-            f"{number(code, 6)} is the only negative value, and occurs {counted(count, 'time')}. "
-            "It was kept; if it means no reading, set sentinels."
+            f"{number(code, 6)} is the only negative value, and occurs {counted(count, 'time')}. It was "
+            f"kept; if it means no reading, set {option_name('sentinels')}."
         )
 
 
@@ -154,7 +154,7 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, report: ReadRe
             f"Found {counted(lines.size, 'cell')} with no readable number, such as "
             f"{quoted(data.unreadable[lines[0]])} on {report.at(lines[0])}."
         )
-    why = "since it looks like a code for no reading; set sentinels to choose otherwise"
+    why = f"since it looks like a code for no reading; set {option_name('sentinels')} to choose otherwise"
     for sentinel in likely_sentinels(values) if sentinels is None else sentinels:
         hits = values == sentinel
         absent |= hits
@@ -163,7 +163,9 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, report: ReadRe
     if absent.any():
         data.values = values = np.where(absent, np.nan, values)
     if absent.all():
-        raise ValueError(f"The column {quoted(data.name)} has no numbers. Set column to another.")
+        raise ValueError(
+            f"The column {quoted(data.name)} has no numbers. Set {option_name('column')} to another."
+        )
     if sentinels is None:
         _remark_on_lone_negative(values, notes)
 
@@ -180,7 +182,7 @@ def settle_missing(
     elif not line.missing:
         return values, line
     if policy == "error":
-        raise ValueError(f"{notes[-1]} Set missing to drop, interpolate or zero.")
+        raise ValueError(f"{notes[-1]} Set {option_name('missing')} to drop, interpolate or zero.")
     notes.append(
         f"What is missing was {_DONE[policy]}. The choices for missing are drop, interpolate, zero and error."
     )
@@ -190,7 +192,10 @@ def settle_missing(
         return values, line
     places = line.places_of(values.size)
     limits.refuse_past(
-        limits.MAX_VALUES, values.size + line.missing, "samples with the gaps filled", "Set missing to drop"
+        limits.MAX_VALUES,
+        values.size + line.missing,
+        "samples with the gaps filled",
+        f"Set {option_name('missing')} to drop",
     )
     grid = np.arange(places[0], places[-1] + 1)
     filled = replace(

@@ -10,7 +10,7 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.io.options import Where
 from lrdviz.io.series.times import TIME_NAME
 from lrdviz.io.tables.table import ANY, ChoiceNeeded, Column, Table, conditions, some_of
-from lrdviz.messages import listed, quoted
+from lrdviz.messages import listed, option_name, quoted
 
 Labels = dict[int, Indices]  # by a column's position: a code for each row
 _CALENDAR = re.compile(
@@ -160,7 +160,8 @@ def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) 
     wheres = [",".join(map("=".join, pick)) for pick in picks]
     return ChoiceNeeded(
         f"The file holds {len(rows):,} series, told apart by {listed(list(map(quoted, names)))}.",
-        f"Set where to one of: {some_of(wheres[:-1])}. {quoted(wheres[-1], 120)} takes them all together.",
+        f"Set {option_name('where')} to one of: {some_of(wheres[:-1])}. {quoted(wheres[-1], 120)} takes "
+        "them all together.",
         "where",
         dict(zip(titles, wheres, strict=True)),
     )
@@ -176,7 +177,8 @@ def check_one_series(
     found = _simulator_labels(table)
     if found and settled:
         notes.append(
-            "A packet counts at each of its events and links. For one, set where to such as '1=r,3=0,4=1'."
+            f"A packet counts at each of its events and links. For one, set {option_name('where')} to such "
+            "as '1=r,3=0,4=1'."
         )
         return
     clocks = [time] if time else _clocks(table)
@@ -188,5 +190,5 @@ def check_one_series(
         first = next(iter(_choice(table, found, settled).choices.values()))
         notes.append(
             "Each label has equally many rows, and all were taken as one series. If they are several, set "
-            f"where to such as {quoted(first, 120)}."
+            f"{option_name('where')} to such as {quoted(first, 120)}."
         )

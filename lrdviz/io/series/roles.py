@@ -6,7 +6,7 @@ import numpy as np
 
 from lrdviz.io.series.times import TIME_NAME, unit_in
 from lrdviz.io.tables.table import Column, Table, column_choice, runs_one_way
-from lrdviz.messages import quoted
+from lrdviz.messages import option_name, quoted
 from lrdviz.traces.spacing import is_regular
 
 COUNTER = re.compile(
@@ -90,8 +90,8 @@ class ColumnRoles:
         found = [f"{quoted(column.name)} is {words.get(role, role)}" for column, role in self.roles.items()]
         found += [f"{quoted(self.table.names[position - 1])} is text" for position in self.table.texts]
         raise ValueError(
-            f"No column holds data: {'; '.join(found[:8])}. To use one anyway, set column; "
-            "to count times in bins, set bin_width."
+            f"No column holds data: {'; '.join(found[:8])}. To use one anyway, set {option_name('column')}; "
+            f"to count times in bins, set {option_name('bin_width')}."
         )
 
     def _find(self, wanted: str | int) -> Column:

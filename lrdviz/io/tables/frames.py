@@ -9,12 +9,12 @@ import pandas as pd
 
 from lrdviz.arrays import Array, Indices, thinned
 from lrdviz.io import limits
-from lrdviz.io.options import Steering
+from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import CLOCK, Kind, decimal_mark, factors_for, kind_of, parse_number, tidy
 from lrdviz.io.tables.dates import in_seconds, parse_times, past_midnight
 from lrdviz.io.tables.table import Column, Table, distinct_names, matching, position_of
-from lrdviz.messages import counted, quoted
+from lrdviz.messages import counted, option_name, quoted
 
 _MOST_ODD_CELLS = 1_500_000  # distinct cells in a column that need parsing one by one
 
@@ -33,7 +33,7 @@ def _finite(numbers: pd.Series) -> Array:
 
 def doubt_about(cell: str, decimal: str) -> str:
     role = "a decimal mark" if decimal in cell else "a thousands separator"
-    return f"In {quoted(cell)} the mark was read as {role}. If that is wrong, set the decimal mark."
+    return f"In {quoted(cell)} the mark was read as {role}. If that is wrong, set {option_name('decimal')}."
 
 
 def _mark_of(texts: list[str], column: Column, decimal: str | None, usual: str) -> str:
@@ -140,9 +140,9 @@ def refuse_large(rows: int, columns: int) -> None:
     limits.refuse_past(limits.MAX_CELLS, rows * columns, "cells", "Keep only the columns you need")
 
 
-def formatted_columns(steering: Steering, labels: list[list[str]]) -> list[int]:
+def formatted_columns(options: ReadOptions, labels: list[list[str]]) -> list[int]:
     """Those to keep as text, since `time_format` is matched against the very digits."""
-    wanted = steering.time_columns if steering.time_format else ()
+    wanted = options.time_columns if options.time_format else ()
     names = distinct_names([each[0] for each in labels])
     return [position_of(name, names, "time_column") - 1 for name in wanted or ()]
 
@@ -188,10 +188,13 @@ def _typed(cells: pd.Series) -> tuple[pd.Series, Kind]:
     return cells.astype(object).map(str, na_action="ignore"), "text" if kind == "empty" else kind
 
 
-def read_frame(frame: pd.DataFrame, steering: Steering, report: ReadReport) -> Table:
+def read_frame(frame: pd.DataFrame, options: ReadOptions, report: ReadReport) -> Table:
     refuse_large(*frame.shape)
-    if steering.separator or steering.header:
-        raise ValueError("separator and header are for text and workbooks. This data is already in columns.")
+    if options.separator or options.header:
+        raise ValueError(
+            f"{option_name('separator')} and {option_name('header')} are for text and workbooks. This data "
+            "is already in columns."
+        )
     if frame.empty:
         raise ValueError("The table is empty.")
     unnamed = isinstance(frame.columns, pd.RangeIndex)
@@ -203,16 +206,16 @@ def read_frame(frame: pd.DataFrame, steering: Steering, report: ReadReport) -> T
     report.line = lambda number: "\t".join(
         str(whole.iat[number - 1, at])[:40] for at in range(min(len(names), 40))
     )
-    numbers = report.choose(steering.rows)
+    numbers = report.choose(options.rows)
 
     def cells_of(name: str) -> pd.Series:
         return whole[position_of(name, names, "where") - 1].iloc[numbers - 1]
 
-    numbers = matching(numbers, steering.where, names, cells_of, report)
+    numbers = matching(numbers, options.where, names, cells_of, report)
     chosen = whole.iloc[numbers - 1] if numbers.size < len(whole) else whole
     typed = [_typed(chosen[at]) for at in range(len(names))]
-    for at in formatted_columns(steering, labels):
+    for at in formatted_columns(options, labels):
         typed[at] = chosen[at].astype(str), "text"
     report.taken = numbers
     columns, kinds = zip(*typed, strict=True)
-    return typed_table(pd.DataFrame(dict(enumerate(columns))), kinds, labels, numbers, steering.decimal)
+    return typed_table(pd.DataFrame(dict(enumerate(columns))), kinds, labels, numbers, options.decimal)

@@ -10,7 +10,7 @@ import pandas as pd
 from lrdviz.arrays import Array, Indices
 from lrdviz.io.options import Where
 from lrdviz.io.report import ReadReport
-from lrdviz.messages import counted, quoted
+from lrdviz.messages import counted, option_name, quoted
 
 
 @dataclass(eq=False)
@@ -100,7 +100,7 @@ def position_of(wanted: str, names: list[str], option: str) -> int:
             return known.index(spelt(wanted)) + 1
     if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
         return int(wanted)
-    raise ValueError(f"{option} names {quoted(wanted)}, and the columns are {some_of(names)}.")
+    raise ValueError(f"{option_name(option)} names {quoted(wanted)}, and the columns are {some_of(names)}.")
 
 
 def conditions(where: Where, names: list[str]) -> list[tuple[str, str]]:
@@ -127,10 +127,10 @@ def matching(
         if not (kept & hits).any() and value != ANY:
             raise ValueError(
                 f"No row has {quoted(value)} in the column {quoted(name)}, which holds such as "
-                f"{some_of(cells[kept].unique()[:8])}. Change where."
+                f"{some_of(cells[kept].unique()[:8])}. Change {option_name('where')}."
             )
         kept &= hits if hits.any() else True
     if where:
-        report.leave_out(numbers[~kept], "where passes over it", quiet=True)
-        report.notes.append(f"Kept the {counted(int(kept.sum()), 'row')} that match where.")
+        report.leave_out(numbers[~kept], f"it does not match {option_name('where')}", quiet=True)
+        report.notes.append(f"Kept the {counted(int(kept.sum()), 'row')} that match {option_name('where')}.")
     return numbers[kept]

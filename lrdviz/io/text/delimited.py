@@ -6,7 +6,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from itertools import chain, islice, tee
 
@@ -15,7 +14,7 @@ import pandas as pd
 
 from lrdviz.arrays import Indices, thinned
 from lrdviz.io import limits
-from lrdviz.io.options import SPACES, Steering
+from lrdviz.io.options import SPACES, ReadOptions
 from lrdviz.io.quiet import quietly
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import Kind, kind_of
@@ -25,11 +24,10 @@ from lrdviz.io.text import rows
 from lrdviz.io.text.header import Labels, find_header
 from lrdviz.io.text.layout import COMMENT, Layout, find_layout, split
 from lrdviz.io.text.rows import main_section, section_starts
-from lrdviz.messages import counted
+from lrdviz.messages import counted, option_name
 
 _PIECE = 2**18
 _LONGEST_LINE = 2**20
-_MANY_ROWS = 50_000
 
 
 class Lines:
@@ -68,31 +66,14 @@ class Lines:
         ), 0
 
 
-def _by_arrow(data: bytes, start: int, count: int, layout: Layout) -> pd.DataFrame | None:
-    """If pyarrow is installed, it reads plain dates and numbers in one pass. None if the
-    rows are less plain."""
-    try:
-        import pyarrow
-        import pyarrow.csv
-    except ImportError:
-        return None
-    names = pyarrow.csv.ReadOptions(column_names=list(map(str, range(layout.width))))
-    try:
-        table = pyarrow.csv.read_csv(
-            pyarrow.py_buffer(data)[start:], names, pyarrow.csv.ParseOptions(delimiter=layout.separator)
-        )
-    except pyarrow.ArrowException:
-        return None
-    frame = table.to_pandas(date_as_object=False).set_axis(range(layout.width), axis=1)
-    plain = all(frame[at].dtype.kind in ("M" if layout.kinds[at] == "time" else "if") for at in layout.typed)
-    return frame if plain and len(frame) == count else None
-
-
 class UnclosedQuote(ValueError):
     """Quotation marks join some lines."""
 
     def __str__(self) -> str:
-        return "The table has a quotation mark that is never closed. Close it, or set rows to pass over it."
+        return (
+            f"The table has a quotation mark that is never closed. Close it, or set {option_name('rows')} "
+            "to pass over it."
+        )
 
 
 def first_record(lines: Iterable[str], separator: str) -> list[str]:
@@ -115,9 +96,6 @@ def parsed(
     """
     width, separator = layout.width, layout.separator
     spaces = separator == SPACES
-    quick = count > _MANY_ROWS and "time" in layout.kinds and not (spaces or as_text or decimal != ".")
-    if quick and (frame := _by_arrow(data, start, count, layout)) is not None:
-        return frame
 
     def read(text: bytes, offset: int, columns: int, **more: object) -> pd.DataFrame | None:
         file = io.BytesIO(text)
@@ -166,7 +144,10 @@ class NoRows(ValueError):
     """It is no table at all, as a sheet of notes is."""
 
     def __str__(self) -> str:
-        return "The file has no rows of numbers. If it has a column of values, set separator or rows."
+        return (
+            f"The file has no rows of numbers. If it has a column of values, set {option_name('separator')} "
+            f"or {option_name('rows')}."
+        )
 
 
 def _with_one_separator(data: bytes, separator: str | None) -> tuple[bytes, str | None]:
@@ -179,24 +160,24 @@ def _with_one_separator(data: bytes, separator: str | None) -> tuple[bytes, str 
 
 
 class _Reader:
-    def __init__(self, lines: Lines, steering: Steering, report: ReadReport) -> None:
-        self.lines, self.steering, self.report = lines, steering, report
+    def __init__(self, lines: Lines, options: ReadOptions, report: ReadReport) -> None:
+        self.lines, self.options, self.report = lines, options, report
         self.others: dict[int, str] = {}  # why each line that is no row is none
         self.mended: dict[int, str] = {}  # the rows that were rewritten for pandas
 
     def read(self, numbers: Indices, find_sections: bool = True) -> Table:
         """The table on these lines."""
-        steering, report = self.steering, self.report
+        options, report = self.options, self.report
         numbers = self._below_header(numbers)
         layout = self._layout(numbers)
-        inner = self._trimmed(numbers, rows.RowShape(layout, bool(steering.rows)), last=False)
-        labels = find_header(int(inner[0]), layout, steering, report)
-        if steering.where:
+        inner = self._trimmed(numbers, rows.RowShape(layout, bool(options.rows)), last=False)
+        labels = find_header(int(inner[0]), layout, options, report)
+        if options.where:
             return self._filtered(numbers, layout, labels)
-        shape = rows.RowShape(layout, bool(steering.rows))  # the header may have changed the width
+        shape = rows.RowShape(layout, bool(options.rows))  # the header may have changed the width
         inner = self._trimmed(inner, shape, last=True)
         table = self._table_of_rows(inner, shape, labels)
-        guessing = find_sections and not (steering.rows or steering.time_format)
+        guessing = find_sections and not (options.rows or options.time_format)
         if guessing and (starts := section_starts(table, layout, self.others, report)):
             return self._main_section(numbers, table, starts)
         if layout.width == 1:
@@ -206,19 +187,19 @@ class _Reader:
         return table
 
     def _below_header(self, numbers: Indices) -> Indices:
-        header = self.steering.header or 0
-        passed = numbers == header if self.steering.rows else numbers <= header
+        header = self.options.header or 0
+        passed = numbers == header if self.options.rows else numbers <= header
         if passed.all() or header > self.lines.count:
-            raise ValueError("There is no line below the header. Change header.")
+            raise ValueError(f"There is no line below the header. Change {option_name('header')}.")
         self.report.leave_out(numbers[passed], "it is above the header", quiet=True)
         return numbers[~passed] if header else numbers
 
     def _layout(self, numbers: Indices) -> Layout:
         # All through the file, so that no long preamble decides.
         for count in (_SAMPLE, 40 * _SAMPLE):
-            picks = [numbers[0] if self.steering.rows else 1, *thinned(numbers, count)[1:]]
+            picks = [numbers[0] if self.options.rows else 1, *thinned(numbers, count)[1:]]
             sample = [self.lines[each] for each in picks]
-            layout = find_layout(sample, self.steering.decimal, self.steering.separator)
+            layout = find_layout(sample, self.options.decimal, self.options.separator)
             if len(layout.sample) > 10 or len(picks) == numbers.size:
                 break
         self.report.separator = layout.separator
@@ -230,7 +211,12 @@ class _Reader:
         """Less the lines at one end that are no rows."""
         inward = numbers[::-1] if last else numbers
         for index, number in enumerate(map(int, inward)):
-            limits.refuse_past(limits.MAX_OTHER_LINES, index, "lines at one end that are no rows", "Set rows")
+            limits.refuse_past(
+                limits.MAX_OTHER_LINES,
+                index,
+                "lines at one end that are no rows",
+                f"Set {option_name('rows')}",
+            )
             inner = [shape.layout.split(self.lines[each]) for each in inward[index + 1 : index + 3]]
             if not (reason := shape.judge_end(self.lines[number], inner, last)):
                 return numbers[: numbers.size - index] if last else numbers[index:]
@@ -242,14 +228,14 @@ class _Reader:
         if not numbers.size:
             raise NoRows
         refuse_large(numbers.size, layout.width)
-        usual, as_text = layout.decimal_marks(self.steering.decimal)
-        formatted = formatted_columns(self.steering, labels)
+        usual, as_text = layout.decimal_marks(self.options.decimal)
+        formatted = formatted_columns(self.options, labels)
         kinds: list[Kind] = ["text" if at in formatted else kind for at, kind in enumerate(layout.kinds)]
         frame = parsed(
             *self.lines.joined(numbers, self.mended), numbers.size, layout, usual, as_text + formatted
         )
-        table = typed_table(frame, kinds, labels, numbers, self.steering.decimal, usual)
-        doubtful = layout.doubtful_cells() if usual == "." and not self.steering.decimal else {}
+        table = typed_table(frame, kinds, labels, numbers, self.options.decimal, usual)
+        doubtful = layout.doubtful_cells() if usual == "." and not self.options.decimal else {}
         for column in table.columns:
             if cell := doubtful.get(column.position - 1):
                 column.notes.append(doubt_about(cell, usual))
@@ -289,7 +275,12 @@ class _Reader:
         except UnclosedQuote:
             numbers = self._with_closed_quotes(numbers, shape)
             table, suspects = self._table(numbers, shape.layout, labels)
-        limits.refuse_past(_MOST_SUSPECTS, suspects.size, "irregular lines", "Set separator, rows or where")
+        limits.refuse_past(
+            _MOST_SUSPECTS,
+            suspects.size,
+            "irregular lines",
+            f"Set {option_name('separator')}, {option_name('rows')} or {option_name('where')}",
+        )
         judge, rewritten = cache(shape.judge), {}
         for number in suspects.tolist():
             verdict = judge(self.mended.get(number) or self.lines[number], number == numbers[-1])
@@ -297,7 +288,7 @@ class _Reader:
                 raise ValueError(
                     f"Line {number:,} has more cells than the table's "
                     f"{counted(shape.layout.width, 'column')}. Put quotes around numbers that hold the "
-                    "separator, or set rows to pass over it or to take it as it is."
+                    f"separator, or set {option_name('rows')} to pass over it or to take it as it is."
                 )
             if verdict.reason not in ("", rows.DAMAGED):
                 self.others[number] = verdict.reason
@@ -328,7 +319,8 @@ class _Reader:
             first = min(among or odd or others)
             raise ValueError(
                 f"{counted(len(odd), 'line')} differ from the rows in shape, such as line {first:,}: "
-                f"{others[first]}. Set rows or where to choose some, or set separator."
+                f"{others[first]}. Set {option_name('rows')} or {option_name('where')} to choose some, or "
+                f"set {option_name('separator')}."
             )
         by_reason = defaultdict(list)
         for number in sorted(others.keys() - {self.report.header}):
@@ -340,13 +332,15 @@ class _Reader:
     def _main_section(self, numbers: Indices, table: Table, starts: list[int]) -> Table:
         first, last = main_section(table.lines, starts, self.report)
         before, after = table.lines[table.lines < first], table.lines[table.lines > last]
-        self.report.leave_out([*before, *after], "it belongs to another section", "To read that, set rows")
+        self.report.leave_out(
+            [*before, *after], "it belongs to another section", f"To read that, set {option_name('rows')}"
+        )
         start = before.max(initial=0)
         stop = after.min(initial=self.lines.count + 1)
         self._report_left_out(
             {each: why for each, why in self.others.items() if not start < each < stop}, table.lines
         )
-        again = _Reader(self.lines, self.steering, self.report)
+        again = _Reader(self.lines, self.options, self.report)
         return again.read(numbers[(numbers > start) & (numbers < stop)], find_sections=False)
 
     def _filtered(self, numbers: Indices, layout: Layout, labels: Labels) -> Table:
@@ -362,8 +356,8 @@ class _Reader:
                 "".join(layout.split(self.lines[each])[position - 1 : position]) for each in below.tolist()
             ]
 
-        kept = matching(below, self.steering.where, names, cells_of, self.report)
-        again = replace(self.steering, where=None, header=self.report.header or 0, separator=layout.separator)
+        kept = matching(below, self.options.where, names, cells_of, self.report)
+        again = self.options.replace(where=None, header=self.report.header or 0, separator=layout.separator)
         return _Reader(self.lines, again, self.report).read(kept, find_sections=False)
 
 
@@ -382,12 +376,12 @@ def _transposed(lines: Lines) -> bytes | None:
     return None
 
 
-def read_delimited(data: bytes, steering: Steering, report: ReadReport) -> Table:
+def read_delimited(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
     """`data` is UTF-8 with plain line ends."""
-    data, separator = _with_one_separator(data, steering.separator)
+    data, separator = _with_one_separator(data, options.separator)
     lines = Lines(data)
-    if not steering.rows and (turned := _transposed(lines)):
+    if not options.rows and (turned := _transposed(lines)):
         report.notes.append("The values lie along a row, and were read from left to right.")
         lines, separator = Lines(turned), "\t"
     report.count, report.line = lines.count, lines.__getitem__
-    return _Reader(lines, replace(steering, separator=separator), report).read(report.choose(steering.rows))
+    return _Reader(lines, options.replace(separator=separator), report).read(report.choose(options.rows))

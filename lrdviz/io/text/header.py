@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from lrdviz.io.options import SPACES, Steering
+from lrdviz.io.options import SPACES, ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.io.series.roles import COUNTER
 from lrdviz.io.series.times import TIME_NAME
@@ -108,14 +108,14 @@ def _could_be_names(names: list[str], layout: Layout) -> bool:
     return all(kind_of(name) == "number" and re.search("[a-zA-Z]", name) for name in fitting)  # such as 5min
 
 
-def _is_asked_for(names: list[str], steering: Steering) -> bool:
+def _is_asked_for(names: list[str], options: ReadOptions) -> bool:
     """Whether an option names one of them, which shows that they are no sentence."""
-    filtered = [name for name, _ in conditions(steering.where, names)]
-    asked = [steering.column, *(steering.time_columns or ()), *filtered]
+    filtered = [name for name, _ in conditions(options.where, names)]
+    asked = [options.column, *(options.time_columns or ()), *filtered]
     return not {str(each).lower() for each in asked if each}.isdisjoint(map(str.lower, names))
 
 
-def _candidates(first: int, layout: Layout, steering: Steering, report: ReadReport) -> dict[int, list[str]]:
+def _candidates(first: int, layout: Layout, options: ReadOptions, report: ReadReport) -> dict[int, list[str]]:
     """Up to three lines close above the `first` row."""
     found: dict[int, list[str]] = {}
     for number in range(first - 1, max(first - 1 - _REACH, 0), -1):
@@ -127,17 +127,17 @@ def _candidates(first: int, layout: Layout, steering: Steering, report: ReadRepo
         enough = len(names) == layout.width if exact else len(names) >= min(layout.width, 2)
         if not enough or not _could_be_names(names, layout) or (remark and first - number > 3):
             continue
-        if lined_up or _is_asked_for(names, steering) or not _is_sentence(line, names, layout):
+        if lined_up or _is_asked_for(names, options) or not _is_sentence(line, names, layout):
             found[number] = names
     return found
 
 
-def find_header(first: int, layout: Layout, steering: Steering, report: ReadReport) -> Labels:
+def find_header(first: int, layout: Layout, options: ReadOptions, report: ReadReport) -> Labels:
     """`first` is the first row's line. The header's goes into the ledger, and settles the layout's width."""
-    if steering.header is None:
-        found = _candidates(first, layout, steering, report)
+    if options.header is None:
+        found = _candidates(first, layout, options, report)
     else:
-        found = {steering.header: _names(report.line(steering.header), layout)[0]} if steering.header else {}
+        found = {options.header: _names(report.line(options.header), layout)[0]} if options.header else {}
 
     def merit(number: int) -> tuple[bool, int, int]:
         names = found[number]

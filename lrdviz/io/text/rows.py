@@ -14,7 +14,7 @@ from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import FLAG, TYPED, any_number, kind_of, tidy
 from lrdviz.io.tables.table import Table
 from lrdviz.io.text.layout import COMMENT, Layout, split
-from lrdviz.messages import counted, quoted
+from lrdviz.messages import counted, option_name, quoted
 
 EMPTY, REMARK, WORDS, SUMMARY = "it is empty", "it is a comment", "it is text", "it sums up other rows"
 DAMAGED, SPLIT = "it is a damaged row, or a title", "it has more cells"
@@ -284,7 +284,7 @@ def main_section(lines: Indices, starts: list[int], report: ReadReport) -> tuple
 
         listed = "; ".join(map(named, sections[:6])) + (" …" if len(sections) > 6 else "")
         raise ValueError(
-            f"The file has {len(sections):,} sections, on lines {listed}. Set rows to one of them, or to all "
-            "of them if they are one series."
+            f"The file has {len(sections):,} sections, on lines {listed}. Set {option_name('rows')} to one "
+            "of them, or to all of them if they are one series."
         )
     return int(main[0]), int(main[-1])

@@ -5,23 +5,23 @@ from functools import partial
 from typing import Any
 
 from lrdviz.assessment.remedies import REMEDIES, name_of
-from lrdviz.dashboard.state.base_options import ReadingOptions, defaults_of
+from lrdviz.dashboard.state.base_options import defaults_of
 from lrdviz.dashboard.state.sources import ReadResult, chain
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.form import Form
 from lrdviz.dashboard.widgets.parts import Button, Choice, Text, group
+from lrdviz.io.options import ReadOptions
+from lrdviz.parameters import declared_names
 from lrdviz.plots.words import Bullets, Listing
 
 _CHOOSE = "(choose one)"
 MENUS = {"sheet": "Sheet or table", "where": "Series", "column": "Column"}
-_CONTROLS = ("rows", "header", "separator", "where", "time_column", "time_unit", "time_format", "bin_width")
-_MORE = ("missing", "sentinels", "decimal", "sheet")
 
 
 class FileView:
     """It stays out of the page's body, which is greyed just when a refusal needs this most."""
 
-    def __init__(self, reading: ReadingOptions) -> None:
+    def __init__(self, reading: ReadOptions) -> None:
         self._reading = reading
         self._menus = {
             option: Choice(label, partial(self._choose, option)) for option, label in MENUS.items()
@@ -32,17 +32,16 @@ class FileView:
             "See and steer the reading", lambda: self.open(not self._panel.visible), visible=False
         )
         self._words = Text()
-        rows = (
-            group(*(control(reading, name) for name in names), look="wrap") for names in (_CONTROLS, _MORE)
-        )
-        self._panel = group(*rows, self._words, look="file", visible=False)
+        # The column is chosen from a menu in the sidebar. Every other option has a control here.
+        controls = [control(reading, name) for name in declared_names(reading) if name != "column"]
+        self._panel = group(group(*controls, look="wrap"), self._words, look="file", visible=False)
         self.form = Form(self._panel)
         self.forget()
 
     def _choose(self, option: str, value: str | None) -> None:
         if option == "sheet":  # Another table has other columns and lines.
             self._offered["where"] = {}
-            self._reading.param.update(defaults_of(ReadingOptions), sheet=value)
+            self._reading.param.update(defaults_of(ReadOptions), sheet=value)
         else:
             setattr(self._reading, option, value)
 

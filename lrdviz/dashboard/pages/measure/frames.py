@@ -23,9 +23,9 @@ from lrdviz.cache import StageCache
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames, line_key
 from lrdviz.dashboard.state.sources import MeasuredSource, ReadResult, chain
-from lrdviz.estimators import METHODS, Estimate
+from lrdviz.estimators import METHODS, TITLES, Estimate
 from lrdviz.exploration.trace_analysis import TraceAnalysis
-from lrdviz.messages import counted, number
+from lrdviz.messages import as_in_python, counted, number, spelling_options
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.linked import curves, traces
 from lrdviz.plots.measuring import answer, estimates
@@ -60,8 +60,14 @@ _VALUES = {
 
 def _warning_words(sentences: list[str]) -> list[Block]:
     quiet = "No warnings. A mild short memory can still pass all seven, so go by the answer above."
-    way = "the method exact_local_whittle", "exact local Whittle, under Estimators"
-    return paragraphs([each.replace(*way) for each in sentences], "warning") or [Paragraph(quiet)]
+    return paragraphs(sentences, "warning") or [Paragraph(quiet)]
+
+
+def _as_on_this_page(name: str, value: str) -> str:
+    """Spell an estimator as the page's menu does, and say where that menu is."""
+    if name == "method":
+        return f"{TITLES[value]}, under Estimators"
+    return as_in_python(name, value)
 
 
 def _detail_words(fits: dict[str, Estimate], timeline: Timeline, marginal: Normality) -> list[Block]:
@@ -247,9 +253,10 @@ class MeasureFrames:
             not view.textbook,
             (view.ar_order, view.ma_order),
         )
-        fits, refusals = self._stages.get(
-            "estimates", (measurement, asked), lambda: measurement.estimates(*asked)
-        )
+        with spelling_options(_as_on_this_page):
+            fits, refusals = self._stages.get(
+                "estimates", (measurement, asked), lambda: measurement.estimates(*asked)
+            )
         frame.estimates = fits
         frame.words["introduction"] = _INTRODUCTION
         frame.words["details"] = _detail_words(fits, measurement.series.trace.timeline, measurement.normality)

@@ -64,10 +64,10 @@ class SurfacesOptions(TabOptions, SurfaceSetting):
 
     def show_tuned(self, tuning: HeightTuning) -> None:
         """On the lags that it is tuned for. One from the target alone stays tuned as H moves."""
-        stack, request, theory = tuning.stack, tuning.request, tuning.roughness
-        tuned = request.octaves is None and tuning.hurst <= self.param.hurst.bounds[1]
+        stack, options, theory = tuning.stack, tuning.options, tuning.roughness
+        tuned = options.octaves is None and tuning.hurst <= self.param.hurst.bounds[1]
         self.param.update(
-            kind="perlin", noise=request.chosen_noise, lacunarity=stack.lacunarity, cell=stack.cell
+            kind="perlin", noise=options.chosen_noise, lacunarity=stack.lacunarity, cell=stack.cell
         )
         if tuned:
             self.param.update(hurst=tuning.hurst, tuned=True, gain=None, octaves=None)

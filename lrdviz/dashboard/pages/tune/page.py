@@ -19,23 +19,24 @@ from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, section,
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin.predictor import SHORTEST
 from lrdviz.generators.perlin.tuner import CRITERIA, LONG_RUN
-from lrdviz.parameters import declared_like
+from lrdviz.parameters import TextLike, declared_like
 from lrdviz.plots import tuning as plots
 from lrdviz.plots.words import Figure, Paragraph, Readout, TextTable, paragraphs
-from lrdviz.surfaces.generators.perlin import GAIN_BOUNDS
 from lrdviz.surfaces.generators.tuning import USUAL_CELL
-from lrdviz.surfaces.setting import SurfaceSetting
 from lrdviz.theory.lattice import FADES
-from lrdviz.tuning import answer
+from lrdviz.tuning import tune
 from lrdviz.tuning.height import HeightTuning
-from lrdviz.tuning.libraries import LIBRARIES, OWN
-from lrdviz.tuning.options import CELL_BOUNDS, ROUGHNESS_BOUNDS, Request, TimeScales
+from lrdviz.tuning.libraries import OWN
+from lrdviz.tuning.options import LIBRARY_TITLES, ROUGHNESS_BOUNDS, TimeScales, TuningOptions
 from lrdviz.tuning.report import Tuning
 
-_LIBRARY_TITLES = {library.title: name for name, library in LIBRARIES.items()}
 
+class TuneOptions(TabOptions, TuningOptions):
+    """The tuner's own options, with the values that their controls open on, and the page's menus.
 
-class TuneOptions(TabOptions):
+    A rate and a height each keep their own target, starting point and library.
+    """
+
     key = "tune"
     title = "Tune Perlin"
     shows_generator = False
@@ -62,68 +63,43 @@ class TuneOptions(TabOptions):
     roughness = param.Number(
         default=0.5, bounds=ROUGHNESS_BOUNDS, step=0.01, label="Target H", doc="The lower, the rougher."
     )
-    gain = param.Number(
-        default=0.5,
-        bounds=GAIN_BOUNDS,
-        softbounds=(0.2, 2),
-        step=0.01,
-        label="Gain",
-        doc="Or persistence: how many times stronger each octave is than the one before.",
-    )
-    library: param.Selector = param.Selector(objects=_LIBRARY_TITLES, label="Library")
     height_library: param.Selector = param.Selector(
-        default="fastnoiselite", objects=_LIBRARY_TITLES, label="Library"
+        default="fastnoiselite", objects=LIBRARY_TITLES, label="Library"
     )
-    noise: param.Selector = param.Selector(
-        objects={"automatic": None, "Perlin": "gradient", "value": "value", "simplex": "simplex"},
-        label="Kind",
-        doc="The libraries' Perlin noise is gradient noise. It suits a height, and value noise a rate.",
-    )
-    cell = param.Number(
-        default=USUAL_CELL,
-        bounds=CELL_BOUNDS,
-        label="Cell",
-        doc="How many samples apart the coarsest knots are: 1 / frequency.",
-    )
-    lacunarity = declared_like(SurfaceSetting.param.lacunarity)
-    fade: param.Selector = param.Selector(objects=list(FADES), label="Fade", doc=Perlin.param["fade"].doc)
+    factor = declared_like(Perlin.param.factor)
     view: param.Selector = param.Selector(
         objects={"the answer": "answer", "the criteria's curves": "curves"}, label="Plots show"
     )
-    interval = param.String(
-        default="10 ms",
-        allow_None=True,
-        label="Interval",
-        doc="The time between samples, such as 1 ms. Empty counts in samples.",
-    )
-    longest = param.String(
-        default="10 min",
-        label="Longest scale",
-        doc="That matters to you, such as 5 min. Past it the memory may end.",
-    )
-    random_start = param.Boolean(default=True, label="Random start", doc=Perlin.param["random_start"].doc)
-    hurst = param.Number(
-        default=0.7,
-        bounds=(0.01, 0.99),
-        softbounds=(0.5, 0.99),
-        step=0.01,
-        label="Target H",
-        doc="The H that the noise should have.",
-    )
+
+    # A control cannot stand at None, so these open on a value. They inherit the rest of their declarations.
+    hurst = param.Number(default=0.7, bounds=(0.01, 0.99), softbounds=(0.5, 0.99), step=0.01)
+    longest = TextLike(default="10 min")
+    interval = TextLike(default="10 ms", allow_None=True)
+    library: param.Selector = param.Selector(objects=LIBRARY_TITLES)
+    cell = param.Number(default=USUAL_CELL)
+    gain = param.Number(default=0.5)
     octaves = param.Integer(
-        default=15,  # enough for a rate's readings, and not too fine for a height
-        bounds=Perlin.param.octaves.bounds,
-        softbounds=Perlin.param.octaves.softbounds,
-        label=Perlin.param.octaves.label,
-        doc=Perlin.param.octaves.doc,
-    )
-    factor = declared_like(Perlin.param.factor)
-    criterion: param.Selector = param.Selector(
-        objects=CRITERIA, label="Criterion for H", doc="Which reading must equal the target."
-    )
-    matched = param.Boolean(label="Match the octaves to fGn", doc=Perlin.param["matched_hurst"].doc)
+        default=15
+    )  # That is enough for a rate's readings, and not too fine for a height.
+    lacunarity = param.Number(default=2.0)
+    fade: param.Selector = param.Selector(objects={fade: fade for fade in FADES})
+    criterion: param.Selector = param.Selector(objects=CRITERIA)
+    random_start = param.Boolean(default=True)
+
+    @classmethod
+    def names(cls) -> list[str]:
+        """The menus `purpose` and `start` take the place of the tuner's `height` and `like`."""
+        return [name for name in super().names() if name not in ("height", "like")]
 
 
+# The sidebar's controls, from the top. Those that share a line stand side by side.
+_SIDEBAR = (
+    "purpose", "hurst", "roughness", "gain", "start", "height_start", "interval longest",
+    "octaves", "factor", "lacunarity", "library", "height_library", "noise cell", "matched",
+)  # fmt: skip
+_MORE_OPTIONS = ("criterion", "fade", "random_start")
+# The page's own options that stand for one of the tuner's.
+_STANDS_FOR = {"roughness": "hurst", "height_library": "library", "factor": "lacunarity"}
 _PAUSE = 0.4  # seconds before a check begins, so that none runs during a drag; longer in a crowd
 _CHARTS = {("noise", "by_scale"): 0.95, ("criteria", "neighbours"): 0.6, ("octaves", "error"): 0.6}
 
@@ -132,6 +108,12 @@ _CHARTS = {("noise", "by_scale"): 0.95, ("criteria", "neighbours"): 0.6, ("octav
 class TuneFrame(Frame):
     tuning: Tuning
     record: str  # as JSON, before the check
+
+
+def _other_options() -> list[str]:
+    """List the options that have no place of their own. They go under "More options", and always apply."""
+    placed = {*" ".join(_SIDEBAR).split(), *_MORE_OPTIONS, "view"}
+    return [name for name in TuneOptions.names() if name not in placed]
 
 
 def _in_use(asked: Any) -> set[str]:
@@ -150,6 +132,7 @@ def _in_use(asked: Any) -> set[str]:
         }[start]
         if own:
             names |= {"random_start"} if start == "gain" else {"random_start", "criterion", "view"}
+    names.update(_other_options())
     if start in ("octaves", "gain"):
         names |= {"octaves", "factor" if own else "lacunarity"}
     if own:
@@ -159,33 +142,16 @@ def _in_use(asked: Any) -> set[str]:
     return names | {"noise"}
 
 
-def _request(chosen: dict[str, Any], like: tuple[float, TimeScales] | None) -> Request:
-    hurst, time_scales = like or (chosen.get("hurst", chosen.get("roughness")), None)
-    if "longest" in chosen:
-        time_scales = TimeScales.of(chosen["longest"], chosen["interval"])
-    alike = chosen.keys() & {
-        "gain",
-        "noise",
-        "fade",
-        "octaves",
-        "cell",
-        "criterion",
-        "matched",
-        "random_start",
-    }
-    return Request(
-        hurst=hurst,
-        height=chosen["purpose"] == "height",
-        time_scales=time_scales,
-        library=chosen.get("library") or chosen["height_library"],
-        lacunarity=chosen.get("factor", chosen.get("lacunarity")),
-        **{name: chosen[name] for name in alike},
-    )
+def _arguments(chosen: dict[str, Any]) -> dict[str, Any]:
+    """Turn the options in use into the arguments of `tune`."""
+    renamed = {_STANDS_FOR.get(name, name): value for name, value in chosen.items()}
+    arguments = {name: value for name, value in renamed.items() if name in TuningOptions.param}
+    return arguments | {"height": chosen["purpose"] == "height"}
 
 
-def _time_scales_like(pin: Pin) -> tuple[float, TimeScales]:
-    hurst, time_scales = TimeScales.like(pin.trace)
-    return hurst, replace(time_scales, origin=f"{pin.label}. {time_scales.origin}")
+def _time_scales_like(pin: Pin) -> TimeScales:
+    measured = TimeScales.like(pin.trace)
+    return replace(measured, origin=f"{pin.label}. {measured.origin}")
 
 
 class TunePage(Page[TuneFrame]):
@@ -198,24 +164,21 @@ class TunePage(Page[TuneFrame]):
         self.python, self.json = (CopyBox(label, wait=self.when_current) for label in ("Python", "JSON"))
         self._checked = Text(look="two-lines")
         self._task: BackgroundTask | None = None
-        self._controls = {name: self.control(name) for name in self.options.param if name != "name"}
+        self._controls = {name: self.control(name) for name in self.options.names()}
         self._to_explore = Button("Open in Explore", self.open_in_explore, wait=self.when_current)
         self._to_surfaces = Button("Open in Surfaces", self.open_in_surfaces, wait=self.when_current)
 
-        def controls(names: str) -> list[Part]:
-            return [self._controls[name] for name in names.split()]
+        def line(names: str) -> Part:
+            controls = [self._controls[name] for name in names.split()]
+            return side_by_side(*controls) if len(controls) > 1 else controls[0]
 
-        self._more = section("More options", *controls("criterion fade random_start"))
+        self._more = section("More options", *map(line, [*_MORE_OPTIONS, *_other_options()]))
         sidebar = [
-            *controls("purpose hurst roughness gain start height_start"),
-            side_by_side(*controls("interval longest")),
-            *controls("octaves factor lacunarity library height_library"),
-            side_by_side(*controls("noise cell")),
-            *controls("matched"),
+            *map(line, _SIDEBAR),
             self.python,
             self._to_explore,
             self._to_surfaces,
-            *controls("view"),
+            line("view"),
             self._more,
             section("As JSON", self.json),
         ]
@@ -233,7 +196,7 @@ class TunePage(Page[TuneFrame]):
                 self.state.open_model(
                     model.replace(mean=self.state.model.mean, variance=self.state.model.variance)
                 )
-                if time_scales := tuning.request.time_scales:  # its H holds for traces of this length
+                if time_scales := tuning.options.time_scales:  # its H holds for traces of this length
                     self.state.source.size = int(np.clip(time_scales.longest, SHORTEST, LONG_RUN))
 
     def open_in_surfaces(self) -> None:
@@ -255,7 +218,7 @@ class TunePage(Page[TuneFrame]):
         in_use = _in_use(self.options)
         for name, control in self._controls.items():
             control.visible = name in in_use
-        self._more.visible = "fade" in in_use
+        self._more.visible = "fade" in in_use or bool(_other_options())
         self._to_explore.visible = self.options.purpose == "rate" and "fade" in in_use
         self._to_surfaces.visible = self.options.purpose == "height" and "noise" in in_use
         chosen = {name: getattr(self.options, name) for name in in_use}
@@ -263,8 +226,8 @@ class TunePage(Page[TuneFrame]):
         curves = chosen.get("view") == "curves"
 
         def answered(pin: Pin | None) -> TuneFrame:
-            like = self.stages.get("need", pin, lambda: _time_scales_like(pin)) if pin else None
-            return _frame(answer(_request(chosen, like)), curves)
+            like = self.stages.get("time scales", pin, lambda: _time_scales_like(pin)) if pin else None
+            return _frame(tune(like=like, **_arguments(chosen)), curves)
 
         def compute() -> TuneFrame:
             pin = measured.compute() if measured else None
@@ -305,7 +268,7 @@ class TunePage(Page[TuneFrame]):
 def _frame(tuning: Tuning, curves: bool) -> TuneFrame:
     record = json.dumps(tuning.as_dict(check=False), indent=2)
     frame = TuneFrame(tuning=tuning, code=tuning.python(), record=record)
-    time_scales = tuning.request.time_scales
+    time_scales = tuning.options.time_scales
     frame.words["summary"] = [
         Readout([Figure(label, value) for label, value in tuning.headline().items()]),
         Paragraph(time_scales.origin if time_scales else "", "quiet"),
