@@ -1,4 +1,4 @@
-"""Array types, and the checks that every entry point applies to what users pass."""
+"""Array types, checks of what users pass, and small helpers for arrays."""
 
 import numbers
 from typing import Any
@@ -12,6 +12,7 @@ Seed = int | np.random.Generator | np.random.SeedSequence | None
 
 
 def as_rng(rng: Seed) -> np.random.Generator:
+    """Make a NumPy generator from a user's seed."""
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
@@ -21,7 +22,7 @@ def as_rng(rng: Seed) -> np.random.Generator:
 
 
 def as_number(value: Any, name: str) -> Any:
-    """The value as one plain number, never NaN."""
+    """Check that a value is one real number and not NaN. `name` is for the error."""
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         value = value.item()
     if np.iterable(value) and not isinstance(value, str | bytes):
@@ -34,7 +35,7 @@ def as_number(value: Any, name: str) -> Any:
 
 
 def as_count(value: Any, name: str, least: int = 1) -> int:
-    """The value as an int. Whole floats such as 1e6 are welcome."""
+    """Check that a value is a whole number from `least` up, and return it as an int. 1e6 is accepted."""
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (real and least <= value < np.inf and value == int(value)):
         raise ValueError(f"{name} must be a whole number from {least} up, not {value!r}.")
@@ -42,7 +43,7 @@ def as_count(value: Any, name: str, least: int = 1) -> int:
 
 
 def as_series(values: Any, least: int = 1, *, gaps: bool = False) -> Array:
-    """The values as a one-dimensional float64 array: finite, but for NaN where `gaps` are allowed."""
+    """Check a user's series, and return it as a float64 vector. It must be finite, but `gaps` allows NaN."""
     if isinstance(values, str | bytes):
         raise ValueError("The series is text, not numbers. To read a file, use lrdviz.read_trace.")
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
@@ -75,7 +76,10 @@ def as_series(values: Any, least: int = 1, *, gaps: bool = False) -> Array:
 
 
 def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, int] | None:
-    """The span within the trace and at least so long, or None for all of it."""
+    """Fit a span into a trace of this size, and lengthen it to `least` samples.
+
+    None means the whole trace.
+    """
     if span is None or span[0] >= size or (span[0] <= 0 and span[1] >= size):
         return None
     start = max(min(int(span[0]), size - least), 0)
@@ -83,12 +87,15 @@ def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, i
 
 
 def log_spaced(first: int, last: int, count: int) -> Indices:
-    """At most `count` distinct whole numbers from first to last, evenly spread on a log axis."""
+    """Pick at most `count` whole numbers from first to last, evenly spread on a log axis."""
     return np.unique(np.rint(np.exp(np.linspace(np.log(first), np.log(last), count))).astype(np.int64))
 
 
 def thinned(values: Any, about: int) -> Any:
-    """About so many of the values, from all along. The stride is odd, so as not to lock onto a pattern."""
+    """Pick about so many values from all along an array.
+
+    The stride is odd, so as not to lock onto a pattern.
+    """
     stride = values.size // about
     if stride % 2 == 0:
         stride += 1
@@ -96,10 +103,10 @@ def thinned(values: Any, about: int) -> Any:
 
 
 def powers_of_two(last: int) -> Indices:
-    """1, 2, 4 and so on, up to `last`."""
+    """List 1, 2, 4 and so on, up to `last`."""
     return 2 ** np.arange(int(last).bit_length(), dtype=np.int64)
 
 
 def phases_of(places: Array | Indices, period: float, count: int) -> Indices:
-    """Which of `count` equal parts of the cycle each place is nearest to."""
+    """Divide a cycle into `count` equal parts, and give the part that each place is nearest to."""
     return np.rint(places * (count / period)).astype(np.int64) % count

@@ -1,4 +1,9 @@
-"""Three ways to keep a result: for the process, for one object, and for one page."""
+"""Three ways to keep a result, so that it is computed only once.
+
+- A `ByteCache` serves the whole process. `cached` and `cached_table` are decorators that use one.
+- `lazy` keeps a property for the life of its object.
+- A `StageCache` keeps the last result of each stage of one page's work.
+"""
 
 import functools
 import threading
@@ -18,7 +23,7 @@ Result = TypeVar("Result")
 
 
 def bytes_held(value: Any) -> int:
-    """The bytes in every array that the value holds, through containers and attributes."""
+    """Count the bytes in all the arrays that a value holds, through containers and attributes."""
     if isinstance(value, np.ndarray):
         return value.base.nbytes if isinstance(value.base, np.ndarray) else value.nbytes
     if isinstance(value, dict):
@@ -57,7 +62,7 @@ class ByteCache:
         return result
 
     def remembering(self, function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-        """Keeps results by their arguments. Callers share a result, so they must not change it."""
+        """Decorate a function to keep its results. Callers share a result, so they must not change it."""
 
         @functools.wraps(function)
         def remembered(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
@@ -67,13 +72,18 @@ class ByteCache:
 
 
 CACHE = ByteCache(MAX_BYTES)
-TABLE_CACHE = ByteCache(4 * 2**20)  # tables and templates; apart, so that long traces do not push them out
+# Small tables and templates have their own cache, so that long traces do not push them out.
+TABLE_CACHE = ByteCache(4 * 2**20)
 cached = CACHE.remembering
 cached_table = TABLE_CACHE.remembering
 
 
 class lazy(Generic[Result]):
-    """Like functools.cached_property, whose lock in Python 3.11 makes all instances wait for the slowest."""
+    """A property that is computed once.
+
+    `functools.cached_property` does the same, but in Python 3.11 its lock makes all instances wait for the
+    slowest.
+    """
 
     def __init__(self, compute: Callable[[Any], Result]) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__
@@ -92,9 +102,11 @@ class StageCache:
         self._last: dict[str, tuple[Any, Any]] = {}
 
     def holds(self, name: str, key: Any) -> bool:
+        """Tell whether this stage's last result was computed for this key."""
         return name in self._last and self._last[name][0] == key
 
     def get(self, name: str, key: Any, compute: Callable[[], Any]) -> Any:
+        """Return this stage's last result if its key is unchanged, and otherwise compute it again."""
         if not self.holds(name, key):
             self._last[name] = key, compute()
         return self._last[name][1]

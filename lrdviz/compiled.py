@@ -7,7 +7,7 @@ from lrdviz.cache import lazy
 
 
 class compiled:
-    """Compiles on the first call and caches on disk, so that importing lrdviz never waits for Numba."""
+    """A decorator that compiles a loop with Numba on its first call, so that importing lrdviz never waits."""
 
     def __init__(self, loop: Callable[..., Any]) -> None:
         self._loop = loop

@@ -1,4 +1,4 @@
-"""Small helpers for the wording of errors and notes."""
+"""Helpers for writing errors, notes and reports: users' text, counts, numbers and the names of options."""
 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -38,34 +38,38 @@ def spelling_options(spelling: Spelling) -> Iterator[None]:
 
 
 def quoted(text: object, longest: int = 40) -> str:
-    """Users' text for a message: short, and with control characters made visible."""
+    """Quote a user's text for a message. It is cut short, and its control characters are made visible."""
     text = str(text)
     return repr(text if len(text) <= longest else text[: longest - 1] + "…")
 
 
 def counted(count: int, noun: str) -> str:
+    """Write a count with its noun, such as "1 row" or "1,200 rows"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def listed(items: Sequence[str]) -> str:
-    """Such as "a, b and c"."""
+    """Join items as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def bulleted(sentences: Iterable[str]) -> list[str]:
-    """A link or a flag stays whole, so that it can be copied."""
+    """Wrap each sentence as a bullet for a terminal.
+
+    A link or a flag is never broken, so it can be copied.
+    """
     wrapper = textwrap.TextWrapper(100, "- ", "  ", break_long_words=False, break_on_hyphens=False)
     return list(map(wrapper.fill, sentences))
 
 
 def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
-    """A table as lines of text."""
+    """Lay out a table as lines of text."""
     widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, map(str, row), widths)).rstrip() for row in rows]
 
 
 def number(value: SupportsFloat, digits: int = 4) -> str:
-    """With no e+08: 12,346 and 0.0123, or 1.235×10⁸ where that is shorter."""
+    """Write a number for people: 12,346 or 0.0123, and 1.235×10⁸ in place of 1.235e+08."""
     value = float(value)
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     if -5 < int(exponent) < 7:
@@ -77,5 +81,5 @@ def number(value: SupportsFloat, digits: int = 4) -> str:
 
 
 def percent(share: float) -> str:
-    """To two digits, however small: 12%, 0.031% or 1×10⁻⁷%."""
+    """Write a share to two digits, however small it is: 12%, 0.031% or 1×10⁻⁷%."""
     return f"{number(100 * share, 2)}%"

@@ -41,7 +41,7 @@ class SteppedInteger(Stepped, param.Integer):
 
 
 class Typed(param.Number):
-    """A number for which pn.Param shows a box: it has no natural range, or it may be None."""
+    """A number that `pn.Param` shows as a box, since it has no natural range or may be None."""
 
     def get_soft_bounds(self) -> tuple[Any, Any]:
         lowest = self.bounds and self.bounds[0]
@@ -73,13 +73,14 @@ def declared_names(owner: Any) -> list[str]:
 
 
 def declared_like(parameter: Any) -> Any:
-    """For another class to take a model's parameter as its own."""
+    """Copy a parameter's declaration, so that another class can have the same parameter."""
     twin = copy.copy(parameter)
     twin.owner = None
     return twin
 
 
 def hurst_parameter(lowest: float = 0.01) -> param.Number:
+    """Declare a generator's H."""
     return param.Number(
         default=0.8,
         bounds=(lowest, 0.99),
@@ -113,6 +114,7 @@ def allowed_values(parameter: Any) -> str:
 
 
 def indented_help(text: str) -> list[str]:
+    """Wrap a parameter's description, indented as a NumPy-style docstring has it."""
     return textwrap.wrap(" ".join(text.split()), 76, initial_indent="    ", subsequent_indent="    ")
 
 

@@ -41,7 +41,7 @@ def number_in(text: str) -> float | None:
 
 
 def whole_number_in(text: str) -> int | None:
-    """Like `number_in`, for a count or a seed. It keeps every digit of a long one."""
+    """Read a count or a seed as `number_in` would, but keep every digit of a long one."""
     with suppress(ValueError):
         return int(text.replace(",", "") if _IN_THOUSANDS.fullmatch(text) else text)
     value = number_in(text)

@@ -1,4 +1,8 @@
-"""The H to carry on past the end of a record, for whatever is built to be like it."""
+"""`assess`: one H for real data, with its verdict, H by scale, and what else is in the series.
+
+From the top: the verdict, its wording, the `Assessment` and how it is put together, and the H that a model of
+the data should have past the record's end.
+"""
 
 import textwrap
 from collections.abc import Sequence
@@ -18,19 +22,23 @@ from lrdviz.estimators.result import Z_95, Points
 from lrdviz.estimators.series import Series
 from lrdviz.messages import bulleted, listed
 
-ALLOWANCE = 0.004  # added to each end of the interval, for spectra that no family holds
-VAGUE = 0.3  # within an interval of H this wide, no one value means much
-_CONVINCING_ODDS = 3
+# This is added to each end of the interval, since a real spectrum belongs to none of the families.
+ALLOWANCE = 0.004
+VAGUE = 0.3  # In an interval wider than this, a single H would mislead, so the headline gives none.
+_CONVINCING_ODDS = 3  # "Yes" needs these odds against H being exactly ½, and "no" needs them in its favour.
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """The answer "yes", "no" or "cannot tell", with the median H and its 95% interval."""
+
     word: str
     hurst: float
     interval: tuple[float, float]
 
     @classmethod
     def of(cls, posterior: Posterior) -> "Verdict":
+        """Read the verdict from the probability of each H."""
         low, hurst, high = map(posterior.quantile, (0.025, 0.5, 0.975))
         odds = posterior.odds_of_memory
         top = min(high + ALLOWANCE, 2.0)
@@ -49,18 +57,20 @@ class Verdict:
 
 
 MOST_WORDS = 60
-_HIGHEST_READING = 1.97  # the posterior ends at 2
-_UNDER_NOISE = 0.9  # a path whose finest scales read lower than this has noise on top
+_HIGHEST_READING = 1.97  # The grid of H ends at 2, so a higher median means "2 or more".
+_UNDER_NOISE = 0.9  # If a path's finest scales read lower than this, it has noise on top.
 _OPENINGS = {
     "yes": "Yes, there is long memory",
     "no": "No long memory",
     "cannot tell": "Cannot tell whether there is long memory",
 }
 _OF_STEPS = {"yes": "have long memory", "no": "have no long memory", "cannot tell": "may have long memory"}
-_ALLOWED_FOR = ("cycle", "skew")  # by the answer, so that only the estimators gain from their remedies
+# The answer already allows for these findings, so their remedies help only the standard estimators.
+_ALLOWED_FOR = ("cycle", "skew")
 
 
 def _figures(verdict: Verdict) -> str:
+    """Write H and its interval, or only the interval if that is wide."""
     low, high = verdict.interval
     if verdict.hurst > _HIGHEST_READING:
         return "H is 2 or more"
@@ -71,6 +81,7 @@ def _figures(verdict: Verdict) -> str:
 
 
 def _headline(verdict: Verdict, diagnosis: Diagnosis, step: NextStep | None, finest: ScaleRange) -> str:
+    """Write the first sentence. For a path, it speaks of the steps if those could be assessed."""
     if diagnosis.level != "path":
         return f"{_OPENINGS[verdict.word]}: {_figures(verdict)}."
     if not step or step.finding != "path":
@@ -87,12 +98,14 @@ def _reading(part: ScaleRange) -> str:
 
 
 def _by_scale(scales: Sequence[ScaleRange], analysis: str) -> str:
+    """Write the sentence that gives H over each range of scales."""
     spans = [f"from {scales[0].span}", *(f"to {part.span.partition(' to ')[2]}" for part in scales[1:])]
     parts = [f"{_reading(part)} {span}" for part, span in zip(scales, spans, strict=True)]
     return f"{analysis} {listed(parts)}."
 
 
 def _meaning(verdict: Verdict, diagnosis: Diagnosis, scales: Sequence[ScaleRange]) -> str:
+    """Write one sentence on how to take the verdict."""
     if diagnosis.level == "path":
         return "A random walk has 1.5, and its steps 0.5."
     if verdict.word == "yes":
@@ -118,7 +131,7 @@ def _advice(step: NextStep | None) -> str:
 def _explanation(
     lead: str, verdict: Verdict, diagnosis: Diagnosis, step: NextStep | None, scales: Sequence[ScaleRange]
 ) -> str:
-    """What follows the headline. What the figures mean is left out where there is no room for it."""
+    """Write what follows the headline. The sentence on its meaning is dropped if there are too many words."""
     by_scale = _by_scale(
         scales, "The path itself reads" if diagnosis.level == "path" else "By scale, it reads"
     )
@@ -175,6 +188,7 @@ class Assessment:
 
 
 def _findings(diagnosis: Diagnosis) -> dict[str, str]:
+    """Put the diagnosis in words, with what each finding does to this answer."""
     found = {name: finding.fact + _EFFECTS.get(name, "") for name, finding in diagnosis.findings.items()}
     if "skew" in found and (readings := diagnosis.readings_apart):
         found["skew"] += " They read {:.2f} and their ranks {:.2f}, so the interval holds both.".format(
@@ -186,6 +200,7 @@ def _findings(diagnosis: Diagnosis) -> dict[str, str]:
 
 
 def _points(diagnosis: Diagnosis, hurst: float) -> Points:
+    """Give the measured spectrum for its plot, with a line that has the slope of this H."""
     spectrum = diagnosis.versions[0].spectrum
     bands = cosine_bands(spectrum.size)
     logs = spectrum.logs + np.log(diagnosis.rest.series.variance)
@@ -198,7 +213,10 @@ def _points(diagnosis: Diagnosis, hurst: float) -> Points:
 
 
 def _doublings(diagnosis: Diagnosis) -> Doublings:
-    """Of the values less their cycles. A queue feels the outliers too, so they are put back."""
+    """Measure H at each doubling of scale.
+
+    Cycles stay out, but outliers are put back, since a queue feels them.
+    """
     plain, rest = diagnosis.versions[0], diagnosis.rest
     gaps = np.isnan(plain.rest)
     values = plain.completed
@@ -209,6 +227,7 @@ def _doublings(diagnosis: Diagnosis) -> Doublings:
 
 
 def assessment_of(diagnosis: Diagnosis, step: NextStep | None) -> Assessment:
+    """Put the answer together from a diagnosis and its next step."""
     diagnosis.refuse_if_unreadable()
     verdict, doublings = Verdict.of(diagnosis.posterior), _doublings(diagnosis)
     scales = doublings.ranges(diagnosis.trace.timeline, diagnosis.level == "shift")
@@ -261,7 +280,8 @@ def assess(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Assessment
     return assessment_of(diagnosis, next_step(diagnosis))
 
 
-HIGHEST_STEADY_HURST = 0.95  # past this, most of the variance would lie beyond any trace
+# With a higher H, most of the variance would lie at scales longer than any trace.
+HIGHEST_STEADY_HURST = 0.95
 
 
 def _width(interval: tuple[float, float]) -> float:
@@ -269,16 +289,17 @@ def _width(interval: tuple[float, float]) -> float:
 
 
 def _coarsest_well_measured(scales: list[ScaleRange]) -> ScaleRange:
-    """Or the best measured, in a record too short for any range to be sure."""
+    """Pick the coarsest range whose interval is narrow, or else the range with the narrowest."""
     sure = [each for each in scales if _width(each.interval) <= VAGUE]
     return sure[-1] if sure else min(scales, key=lambda each: _width(each.interval))
 
 
 def extrapolated_hurst(answer: Assessment) -> tuple[float, str]:
-    """The H, and the span of scales that it was read on, which is empty if it is the assessed one.
+    """Choose the H that a model of the data should have past the record's end.
 
-    A wide interval says only that the record cannot tell whether its memory goes on for ever. The memory
-    that it does show is then carried on, since to assume less would undersize a buffer.
+    A wide interval says only that the record cannot tell whether its memory lasts for ever. The H that it
+    shows at its coarse scales is then taken, since to assume less would undersize a buffer. The second result
+    names those scales, and is empty if the assessed H is taken.
     """
     low, high = answer.interval
     if answer.verdict == "no" and high >= 0.5:

@@ -1,4 +1,8 @@
-"""An estimate's warnings: the diagnosis of the data, and what concerns only the estimators' own model."""
+"""`estimate` and `estimate_all`: the standard estimators, with warnings.
+
+The first half writes the warnings. Some come from the diagnosis of the data, and others concern only the
+model that the estimators assume.
+"""
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
@@ -25,6 +29,7 @@ from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
 from lrdviz.estimators.series import Series
 from lrdviz.messages import option_name
 
+# These warnings concern the estimators' own model, and not the data.
 OF_THE_MODEL = ("bound", "misfit", "edge", "disagreement")
 _FGN_BOUNDS = (LOWEST_HURST, HIGHEST_HURST)
 
@@ -34,6 +39,7 @@ def _how_to_read_above_one() -> str:
 
 
 def _of_the_data(diagnosis: Diagnosis, step: NextStep | None) -> dict[str, str]:
+    """Turn each finding into a warning that says what harm it does, and which remedy helps."""
     return {
         name: f"{finding.fact} {finding.harm}"
         + (f" {step.title} (remedy {step.remedy})." if step and step.finding == name else "")
@@ -42,7 +48,7 @@ def _of_the_data(diagnosis: Diagnosis, step: NextStep | None) -> dict[str, str]:
 
 
 def _misfit(diagnosis: Diagnosis) -> dict[str, str]:
-    """Only if nothing that was found explains it."""
+    """Warn if fGn does not fit, and no finding about the level explains that."""
     fit = diagnosis.rest.fit
     if diagnosis.level == "edge":
         return {
@@ -59,6 +65,7 @@ def _misfit(diagnosis: Diagnosis) -> dict[str, str]:
 
 
 def _at_bound(estimate: Estimate) -> dict[str, str]:
+    """Warn if the estimate ran into a bound of its model."""
     if not estimate.at_bound:
         return {}
     place = "at the bound" if estimate.hurst in estimate.bounds else "past the bound"
@@ -69,20 +76,20 @@ def _at_bound(estimate: Estimate) -> dict[str, str]:
 
 
 def _furthest_apart(estimates: list[Estimate]) -> list[Estimate]:
-    """The lower and the higher, if any two intervals do not meet."""
+    """Find the two estimates whose intervals lie furthest apart, the lower first. It is empty if all meet."""
     pairs = [sorted(pair, key=lambda each: each.hurst) for pair in combinations(estimates, 2)]
     apart = [pair for pair in pairs if pair[1].interval[0] > pair[0].interval[1]]
     return max(apart, key=lambda pair: pair[1].interval[0] - pair[0].interval[1], default=[])
 
 
 def plain_fit(diagnosis: Diagnosis) -> FgnFit:
-    """Of the series with nothing taken out, which is most often the one that the diagnosis has fitted."""
+    """Fit fGn to the series with nothing taken out. The diagnosis has usually done that already."""
     fit = diagnosis.rest.fit
     return fit if fit.series is diagnosis.series else FgnFit(diagnosis.series)
 
 
 def _with_reference_fits(diagnosis: Diagnosis, lone: Estimate) -> list[Estimate]:
-    """Whittle and local Whittle, in the form that the user would get by asking for them."""
+    """Add Whittle's and local Whittle's estimates to a lone one, so that a disagreement can be seen."""
     if lone.bounds != _FGN_BOUNDS:  # its model is not fGn, so fGn's are no yardsticks
         return [lone]
     fit = plain_fit(diagnosis)
@@ -95,6 +102,7 @@ def _with_reference_fits(diagnosis: Diagnosis, lone: Estimate) -> list[Estimate]
 def _disagreement(
     diagnosis: Diagnosis, estimates: list[Estimate], titles: Mapping[str, str]
 ) -> dict[str, str]:
+    """Warn if any two estimates have intervals that do not meet."""
     compared = estimates if len(estimates) > 1 else _with_reference_fits(diagnosis, estimates[0])
     pair = _furthest_apart([each for each in compared if not each.at_bound])
     if not pair:
@@ -109,6 +117,7 @@ def _disagreement(
 def with_warnings(
     diagnosis: Diagnosis, step: NextStep | None, estimates: list[Estimate], titles: Mapping[str, str]
 ) -> dict[str, Estimate]:
+    """Add the warnings and the next step to each estimate, and return them by method."""
     shared = _of_the_data(diagnosis, step) | _misfit(diagnosis) | _disagreement(diagnosis, estimates, titles)
     result = {}
     for each in estimates:
@@ -124,7 +133,10 @@ def with_warnings(
 
 
 def all_warnings(estimates: Iterable[Estimate], names: Container[str] | None = None) -> list[str]:
-    """Each warning once, or only those so named. One that concerns only some estimators names them."""
+    """List each warning once, or only those with these names.
+
+    One that concerns some estimators names them.
+    """
     estimates = list(estimates)
     concerned: dict[str, list[str]] = {}
     for each in estimates:
@@ -142,7 +154,7 @@ def all_warnings(estimates: Iterable[Estimate], names: Container[str] | None = N
 def estimates_by(
     x: Any, fits: list[Fit], fit_range: Any, corrected: bool, remedies: Remedies, period: Any
 ) -> dict[str, Estimate]:
-    """Each fit's estimate of the series, with its warnings, under the name of its method."""
+    """Apply the remedies, run each fit, and return the estimates by method, with their warnings."""
     series = Series(with_remedies(x, remedies, gaps=False) if remedies else x)
     fit_range = range_in_samples(fit_range, series.trace.timeline)
     diagnosis = Diagnosis(series, period)
@@ -193,6 +205,7 @@ _ASSESSED_BOUNDS = (0.0, 2.0)
 
 
 def _as_estimate(answer: Assessment) -> Estimate:
+    """Give an assessment the form of an estimate."""
     scales = 0.5 / answer.points.x
     return Estimate(
         ASSESSMENT,

@@ -1,4 +1,7 @@
-"""Real series to measure. They come with the bokeh_sampledata package, so they need no network."""
+"""Series to try the measuring on: synthetic ones with traps, and real ones.
+
+The real ones come with the bokeh_sampledata package, so they need no network.
+"""
 
 import importlib
 from collections.abc import Callable
@@ -18,6 +21,8 @@ _TIME = np.arange(_PRACTICE_SIZE)
 
 @dataclass(frozen=True)
 class Practice:
+    """A synthetic trace. `truth` says what it really is."""
+
     title: str
     truth: str
     make: Callable[[], Array]
@@ -67,6 +72,8 @@ _QUANDL = "Quandl's WIKI Prices (public domain)"
 
 @dataclass(frozen=True)
 class Example:
+    """A real series, and where bokeh_sampledata keeps it."""
+
     title: str
     column: str  # with its unit
     source: str

@@ -20,6 +20,7 @@ ESTIMATE_HEADER = ("estimator", "H", "95% interval", "scales fitted")
 
 
 def overview(values: Array) -> str:
+    """Describe the values in one line: their count, mean and standard deviation."""
     return (
         f"{values.size:,} values, mean {number(values.mean(), 5)}, "
         f"standard deviation {number(values.std(), 5)}"
@@ -37,18 +38,22 @@ def _interval(fit: Estimate) -> str:
 
 
 def estimate_rows(fits: Iterable[Estimate], timeline: Timeline) -> list[tuple[str, ...]]:
+    """Write one row of text for each estimate, under `ESTIMATE_HEADER`."""
     return [(_title(fit), fit._figure, _interval(fit), timeline.scales(*fit.fit_range)) for fit in fits]
 
 
 def estimator_warnings(fits: Collection[Estimate]) -> list[str]:
-    """For a reader who has just seen the findings, so that none is said twice."""
+    """List the estimators' own warnings. The reader has just seen the findings, so those are not repeated."""
     own = all_warnings(fits, OF_THE_MODEL)
     misled = any(fit.findings.keys() - OF_THE_MODEL for fit in fits)
     return ["They assume Gaussian fGn, so the findings above can mislead them."] * misled + own
 
 
 class Measurement:
-    """All its parts speak from one diagnosis."""
+    """One series with its diagnosis, answer and estimates.
+
+    Each is computed once, and all share the diagnosis.
+    """
 
     def __init__(self, trace: Trace, period: Any = None) -> None:
         self.series, self._period = Series(trace), period
@@ -60,7 +65,7 @@ class Measurement:
 
     @property
     def untreated(self) -> "Measurement":
-        """That of the data itself, before any remedy changed its values."""
+        """The measurement of the data as it was, before any remedy changed its values."""
         return self._of_untreated or self
 
     @lazy
@@ -82,7 +87,10 @@ class Measurement:
     def estimates(
         self, methods: Iterable[str], fit_range: Any, corrected: bool, order: tuple[int, int] | None
     ) -> tuple[dict[str, Estimate], list[str]]:
-        """Those that can be made, and why the others cannot."""
+        """Run these estimators.
+
+        Return the estimates that could be made, and a reason for each of the others.
+        """
         fit_range = range_in_samples(fit_range, self.series.trace.timeline)
         made, refusals = [], []
         for method in methods:

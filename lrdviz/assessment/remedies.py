@@ -1,4 +1,8 @@
-"""The one next step. A remedy is advised only after it has been tried on the data, and has helped."""
+"""Remedies: what can be done to a series before it is measured.
+
+The first half has each remedy and `remedy`, which chains them. The second half chooses the one next step to
+advise. A remedy is advised only after it has been tried on the data, and has helped.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -16,17 +20,18 @@ from lrdviz.messages import counted, number, option_name, quoted
 from lrdviz.traces.trace import Trace, as_trace
 
 Remedies = str | Iterable[str]
-USUAL_WIDTH = "10"  # samples, of wider bins
-_MOST = 20  # in one chain
+USUAL_WIDTH = "10"  # So many samples make one wider bin, unless the user gives a width.
+_MOST = 20  # The limit on the remedies in one chain.
 _NOTHING_LEFT = "Nothing is left but rounding, so there is no H."
 
 
 def _changed(trace: Trace, values: Array, note: str) -> Trace:
+    """Give the trace new values in the same unit, and note what was done."""
     return replace(trace, values=values, notes=[*trace.notes, note])
 
 
 def _transformed(trace: Trace, values: Array, note: str) -> Trace:
-    """For values that are no longer in the trace's own unit."""
+    """Give the trace new values that are no longer in its own unit, and note what was done."""
     return replace(_changed(trace, values, note), in_bytes=False)
 
 
@@ -41,6 +46,7 @@ def _logs(trace: Trace, suggestion: str) -> Array:
 
 
 def _steps(trace: Trace, levels: Array, note: str) -> Trace:
+    """Take the differences of these levels, and mark each that reaches across a gap."""
     across = np.diff(trace.timeline.places_of(levels.size)) > 1
     if trace.across_gaps is not None:
         across |= trace.across_gaps[1:] | trace.across_gaps[:-1]
@@ -137,6 +143,8 @@ def _close_gaps(trace: Trace) -> Trace:
 
 @dataclass(frozen=True)
 class Remedy:
+    """One remedy, with its button's title and the function that applies it."""
+
     title: str
     treat: Callable[..., Trace]
     argument: str = ""  # what may follow its name and an equals sign
@@ -161,12 +169,12 @@ REMEDIES = {
 
 
 def name_of(step: str) -> str:
-    """Without any value that it takes."""
+    """Give a step's remedy without its value, such as "detrend" for "detrend=2"."""
     return step.partition("=")[0].strip()
 
 
 def parsed(remedies: Remedies) -> list[tuple[str, list[str]]]:
-    """Each remedy's name with its argument, if it has one."""
+    """Split a chain of remedies into each one's name and its argument, if it has one."""
     texts = [remedies] if isinstance(remedies, str) or not np.iterable(remedies) else list(remedies)  # type: ignore[arg-type]
     steps = []
     for text in (part.strip() for each in texts for part in str(each).split(",") if part.strip()):
@@ -182,14 +190,14 @@ def parsed(remedies: Remedies) -> list[tuple[str, list[str]]]:
 
 
 def chain_of(remedies: Iterable[str], period: str | None) -> list[str]:
-    """As the command and the page give them, where remove_cycle takes the period."""
+    """Tidy the remedies that the command or the page gives, and pass the known period to remove_cycle."""
     steps = [step.strip() for step in remedies]
     given = {"remove_cycle": f"remove_cycle={period}"} if period else {}
     return [given.get(step, step) for step in steps if step]
 
 
 def _untreated_after(trace: Trace, step: Remedy, arguments: list[str]) -> Trace | None:
-    """The data itself, at the places that the trace has after this step."""
+    """Give the data as it was before any change of its values, on the times that it has after this step."""
     if step.changes == "values":
         return trace.untreated or trace
     if step.changes == "times" and trace.untreated:
@@ -198,6 +206,7 @@ def _untreated_after(trace: Trace, step: Remedy, arguments: list[str]) -> Trace 
 
 
 def with_remedies(x: Any, remedies: Remedies, *, gaps: bool = True) -> Trace:
+    """Check a user's series, and apply the remedies in order."""
     steps, trace = parsed(remedies), as_trace(x, SHORTEST, gaps=gaps)
     for name, arguments in steps:
         spread, untreated = np.ptp(trace.values), _untreated_after(trace, REMEDIES[name], arguments)
@@ -235,10 +244,11 @@ def remedy(x: Any, *remedies: Remedies) -> Trace:
     )
 
 
-MOST_STEPS = 3  # past these, the H would be more the remedies' than the data's
-_REPEATABLE = ("differences", "cumulative_sum")  # any other that is needed again is going in a circle
+MOST_STEPS = 3  # After so many remedies, the H would say more about them than about the data.
+# Only these may be advised twice. If any other is needed again, the advice is going in a circle.
+_REPEATABLE = ("differences", "cumulative_sum")
 _WIDER = ("wider_bins", "wider_bins=100", "wider_bins=1000")
-_LOWEST_OF_STEPS = 0.1  # steps with a lower H show nothing but that they undo each other
+_LOWEST_OF_STEPS = 0.1  # Steps with a lower H show only that they undo each other.
 _SAME_FIT = 0.01  # in H
 _FEWEST_BINS = 256
 _CLEARLY_LIKELIER = 3  # in log likelihood
@@ -250,18 +260,20 @@ Test = Callable[[Diagnosis], bool]
 
 @dataclass(frozen=True, eq=False)
 class NextStep:
-    finding: str  # the name of what it mends
+    """A remedy that has been tried and has helped."""
+
+    finding: str  # The name of the finding that it mends.
     remedy: str
     after: Diagnosis
 
     @property
     def title(self) -> str:
-        """Such as "Take log returns"."""
+        """The remedy in words, such as "Take log returns"."""
         return REMEDIES[name_of(self.remedy)].title
 
 
 def _steps_grow_with_the_level(trace: Trace) -> bool:
-    """Whether Gaussian steps are likelier for the logs than for the values."""
+    """Tell whether Gaussian steps are likelier for the logs than for the values, as for a price."""
     if trace.values.min() <= 0:
         return False
     logs = np.log(trace.values)
@@ -270,11 +282,15 @@ def _steps_grow_with_the_level(trace: Trace) -> bool:
 
 
 def _shows_steps(after: Diagnosis) -> bool:
+    """Tell whether the differences of a path can be measured, and are not merely noise that undoes itself."""
     return after.level != "differenced" and after.posterior.quantile(0.5) > _LOWEST_OF_STEPS
 
 
 def _ranks_lose_memory(diagnosis: Diagnosis) -> bool:
-    """A bent Gaussian reads too low. If its ranks read lower still, the memory lies in the large values."""
+    """Tell whether the memory lies in the large values, so that removing the skew would lose it.
+
+    A transformed Gaussian reads too low, and its ranks read higher. Here the ranks read lower still.
+    """
     if diagnosis.rest.fit.whittle.hurst < FgnFit(diagnosis.rest.series).whittle.hurst - _SAME_FIT:
         return True
     readings = diagnosis.readings_apart
@@ -282,7 +298,7 @@ def _ranks_lose_memory(diagnosis: Diagnosis) -> bool:
 
 
 def _trials(name: str, before: Diagnosis) -> Iterator[tuple[str, Test]]:
-    """The remedies for a finding, each with what must hold after it."""
+    """Yield each remedy to try for a finding, with a test that the result must pass."""
     # The steps of a path under noise only undo each other, and summing those would lead back here.
     if name == "path" and before.posterior.quantile(0.5) > 1 + _LOWEST_OF_STEPS / 2:
         steps = "log_returns" if _steps_grow_with_the_level(before.trace) else "differences"
@@ -307,6 +323,7 @@ def _trials(name: str, before: Diagnosis) -> Iterator[tuple[str, Test]]:
 
 
 def _after(name: str, remedy: str, before: Diagnosis) -> Diagnosis:
+    """Diagnose the series after this remedy."""
     if remedy == "remove_cycle":  # the diagnosis has already done that
         return Diagnosis(Series(replace(before.trace, values=before.rest.whole.raw)))
     periods = [] if name == "empty" else before.periods  # wider bins would need other periods
@@ -314,6 +331,7 @@ def _after(name: str, remedy: str, before: Diagnosis) -> Diagnosis:
 
 
 def _tried(name: str, diagnosis: Diagnosis) -> NextStep | None:
+    """Try the remedies for one finding, and return the first that helps."""
     for remedy, helps in _trials(name, diagnosis):
         if name_of(remedy) in diagnosis.trace.remedies and remedy not in _REPEATABLE:
             continue
@@ -327,7 +345,7 @@ def _tried(name: str, diagnosis: Diagnosis) -> NextStep | None:
 
 
 def next_step(diagnosis: Diagnosis) -> NextStep | None:
-    """For the first finding that a remedy mends."""
+    """Find a remedy for the first finding that has one. It is None if no remedy helps."""
     trace = diagnosis.series.trace
     if len(trace.remedies) >= MOST_STEPS:
         return None

@@ -32,13 +32,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-_PIECE = 2**19
-_LEAST_SEEN = 0.5  # of a window
-_LEAST_MOVING = 0.03
+_PIECE = 2**19  # Windows are transformed in batches of about so many samples.
+_LEAST_SEEN = 0.5  # A window must have data in this share of its places.
+_LEAST_MOVING = 0.03  # And its value must change in this share of them.
 
 
 def _less_a_step(rows: Array) -> Array:
-    """Each less the one step in its level that explains most, which would pass for a steeper slope."""
+    """Remove the largest step in the level from each row. It would otherwise pass for a steeper slope."""
     size = rows.shape[1]
     before = np.arange(1, size)
     sums = np.cumsum(rows - rows.mean(axis=1, keepdims=True), axis=1)[:, :-1]
@@ -48,7 +48,7 @@ def _less_a_step(rows: Array) -> Array:
 
 
 class Windows:
-    """Of one length, in a version of the series."""
+    """The windows of one length in a series. `apart` has the starts of those that do not overlap."""
 
     def __init__(self, version: SeriesVersion, window: int) -> None:
         self._values, self._window, self._bands = version.completed, window, cosine_bands(window)
@@ -59,21 +59,23 @@ class Windows:
         self.apart = self.usable(window * np.arange(self._values.size // window))
 
     def seen(self, starts: Indices) -> Array:
+        """Give the share of each window that is no gap."""
         return (self._known[starts + self._window] - self._known[starts]) / self._window
 
     def usable(self, starts: Indices) -> Indices:
-        """Those that are not mostly a gap, or one value held."""
+        """Keep the starts of the windows that are neither mostly a gap nor one value held."""
         held = (self._flat[starts + self._window] - self._flat[starts]) / self._window
         return starts[(self.seen(starts) >= _LEAST_SEEN) & (held < self.seen(starts) - _LEAST_MOVING)]
 
     def means(self, starts: Indices, values: Array | None = None) -> Array:
-        """Of its own values, or of as many others. NaN is a gap."""
+        """Give each window's mean, of the series or of other values on the same grid. NaN is a gap."""
         values = self._values if values is None else values
         sums, counts = (np.append(0, np.cumsum(each)) for each in (np.nan_to_num(values), ~np.isnan(values)))
         ends = starts + self._window
         return (sums[ends] - sums[starts]) / (counts[ends] - counts[starts])
 
     def _logs(self, starts: Indices, steady: bool = False) -> Array:
+        """Give each window's log spectrum. With `steady`, its largest step is removed first."""
         rows = np.lib.stride_tricks.sliding_window_view(self._values, self._window)
         pieces = (rows[each] for each in np.array_split(starts, 1 + starts.size * self._window // _PIECE))
         return np.concatenate(
@@ -81,12 +83,15 @@ class Windows:
         )
 
     def mean_spectrum(self) -> BandSpectrum:
+        """Average the log spectra of the separate windows."""
         count = np.round(np.sum(self.seen(self.apart) ** 2), 1)
         logs = self._logs(self.apart).mean(axis=0)
         return BandSpectrum(self._window, logs, self._bands.variances / count, self._excess)
 
     def departures(self, starts: Indices, hurst: float) -> tuple[Array, Array]:
-        """Of each window's H from the mean of the separate ones, and their standard errors."""
+        """Give how far each window's H lies from the mean of the separate windows, and the
+        standard errors.
+        """
         weights = 1 / self._bands.variances
         shapes = fgn_logs(self._window)
         shapes = shapes - np.average(shapes, axis=1, weights=weights)[:, None]
@@ -103,20 +108,22 @@ class Windows:
 
 
 SHORTEST_WINDOW = 128
-MOST_WORK = 2**29  # samples in all the windows together
+MOST_WORK = 2**29  # The limit on the samples in all the windows together.
 _LEVEL = 0.05
-_MOST_FROM_LOAD = 0.15  # in H, for e times the load: Poisson counts gain up to 0.1
+_MOST_FROM_LOAD = 0.15  # The most H that e times the load may explain. Poisson counts gain up to 0.1.
 
 
 @dataclass(frozen=True, eq=False)
 class Rolling:
+    """H in each moving window, and the test of whether it changes."""
+
     window: int
-    centres: Indices  # places on the trace's even grid, from its first
+    centres: Indices  # Places on the trace's even grid, counted from its first.
     hurst: Array = field(repr=False)
     low: Array = field(repr=False)
     high: Array = field(repr=False)
-    p_value: float | None  # of so much change, if H is steady
-    verdict: str  # the test in a short sentence
+    p_value: float | None  # The chance of so much change if H is steady.
+    verdict: str  # The test's result, in a short sentence.
 
     @property
     def changes(self) -> bool | None:
@@ -133,8 +140,11 @@ class Rolling:
 
 
 def _level_effect_and_scatter(version: SeriesVersion, window: int, hurst: float) -> tuple[float, float]:
-    """How a window's slope follows its level, as in many skewed series, and how many times more than
-    Gaussian theory says it then scatters. Both come from neighbouring quarters, which share their H."""
+    """Measure how a window's slope follows its level, and how much more it scatters than a Gaussian's.
+
+    In a skewed series, windows with a high level tend to read another H. Both figures come from neighbouring
+    quarter windows, which have the same H even if it changes slowly.
+    """
     quarters = Windows(version, max(window // 4, 64))
     if quarters.apart.size < 6:
         return 0.0, 1.0
@@ -149,8 +159,10 @@ def _level_effect_and_scatter(version: SeriesVersion, window: int, hurst: float)
 
 
 def _due_to_load(found: Array, errors: Array, loads: Array, apart: slice) -> tuple[Array, int]:
-    """Counting noise flattens the fine scales of a quiet window. This is the part of each departure that the
-    log of its load can explain, and how many degrees of freedom that takes."""
+    """Give the part of each window's departure that its load explains, and the degrees of freedom used.
+
+    Counting noise flattens the fine scales of a quiet window, which is no change of H.
+    """
     weights = errors[apart] ** -2
     loads = np.log(loads) - np.average(np.log(loads[apart]), weights=weights)
     gain = (weights * loads[apart]) @ found[apart] / (weights @ loads[apart] ** 2 + FLOOR)
@@ -158,6 +170,7 @@ def _due_to_load(found: Array, errors: Array, loads: Array, apart: slice) -> tup
 
 
 def _chance_of_change(found: Array, errors: Array, fitted: int) -> float | None:
+    """Test by χ² whether separate windows share one H. It is None if there are not two."""
     if found.size < 2:
         return None
     spread = np.sum(((found - np.average(found, weights=errors**-2)) / errors) ** 2)
@@ -172,6 +185,7 @@ def _verdict(p_value: float | None, count: int, length: str) -> str:
 
 
 def usual_window(size: int) -> int:
+    """Choose a power of two that gives 8 to 16 separate windows."""
     return max(2 ** int(np.log2(size / 8)), SHORTEST_WINDOW)
 
 
@@ -189,7 +203,10 @@ def _window_and_step(line: Timeline, size: int, window: Any, step: Any) -> tuple
 
 
 def _versions(measurement: Measurement) -> tuple[list[SeriesVersion], int]:
-    """A path is read by its steps, whose ranks do not mind how it grows. Its H is then 1 more than theirs."""
+    """Give the series to read in windows, and what to add to its H.
+
+    A path is read by its steps, whose ranks do not depend on how it grows. Its H is 1 more than theirs.
+    """
     diagnosis = measurement.diagnosis
     step = measurement.step if diagnosis.level == "path" else None
     if step is None or step.finding != "path":
@@ -205,6 +222,7 @@ def _versions(measurement: Measurement) -> tuple[list[SeriesVersion], int]:
 
 
 def rolling_estimates(measurement: Measurement, window: Any = None, step: Any = None) -> Rolling:
+    """Estimate H in each moving window, and test whether it changes."""
     diagnosis = measurement.diagnosis
     diagnosis.refuse_if_unreadable()
     line = diagnosis.trace.timeline
@@ -244,6 +262,7 @@ def rolling_estimates(measurement: Measurement, window: Any = None, step: Any = 
 
 
 def as_table(result: Rolling, trace: Trace) -> "pd.DataFrame":
+    """Make the DataFrame that `rolling` returns, indexed by the windows' centres."""
     import pandas as pd
 
     line = trace.timeline

@@ -1,4 +1,4 @@
-"""H by scale. Whether memory goes on for ever is often more than a record can say, but this it always can.
+"""H by scale. A record may not show whether memory lasts for ever, but it does show how it scales within it.
 
 A(m) is the mean square difference between the means of two neighbouring blocks of m samples: the Haar
 fluctuation. For fGn it is (4 − 4^H) m^(2H − 2), and that law holds on to H = 2. So each doubling of m has
@@ -18,18 +18,21 @@ from lrdviz.estimators.result import Z_95
 from lrdviz.estimators.series import FLOOR
 from lrdviz.traces.timeline import Timeline
 
-_STRETCHES = 16  # of the record, for the jackknife; no block is longer than one
-_STUDENT = (2.131 / Z_95) ** 2  # a variance from so few stretches is itself unsure
-_STARTS_A_BLOCK = 4  # closer starts would add next to nothing
-_FIRST_IF_SMOOTH = 4  # the samples of a path, unlike its local means, bend the finest scales
-_FEWEST_DOUBLINGS = 2  # in a range
+# The jackknife leaves out one of so many stretches at a time. No block is longer than a stretch.
+_STRETCHES = 16
+# A variance from so few stretches is itself uncertain, so Student's t replaces the normal.
+_STUDENT = (2.131 / Z_95) ** 2
+_STARTS_A_BLOCK = 4  # Blocks overlap so many times. Closer starts would add almost nothing.
+# Sampling a path bends its finest scales, so a smooth series is read from this scale on.
+_FIRST_IF_SMOOTH = 4
+_FEWEST_DOUBLINGS = 2  # A range has at least so many.
 _MOST_RANGES = 3
-_RANGE_COST = 8  # in χ², which fGn gains from a second range about once in a hundred
-_LEAST_DIFFERENCE = 0.1  # in H, between neighbouring ranges
-_WITH_SHIFTS = 1.25  # times as wide: a few jumps then set the coarse scales, and one record has just its own
-_ROUGHNESS = (
-    0.04  # in H: a doubling may stray so far from its range, or long series would split on every ripple
-)
+_RANGE_COST = 8  # Another range must gain this much in χ². On fGn, chance gains that about once in a hundred.
+_LEAST_DIFFERENCE = 0.1  # Neighbouring ranges must differ by this much in H, or no one would act on it.
+# Intervals are so many times wider if the level jumps, since a few jumps then set the coarse scales.
+_WITH_SHIFTS = 1.25
+# A doubling's H may stray this far from its range's. Otherwise a long series would split on every ripple.
+_ROUGHNESS = 0.04
 
 # For a Gaussian, ln A(m) has a variance near 1.4 m / n, and more at 1 and 2, where fewer blocks overlap.
 _VARIANCE = 1.4
@@ -50,7 +53,10 @@ class ScaleRange:
 
 
 def _squares_by_stretch(sums: Array, scale: int) -> tuple[Array, Indices]:
-    """The sum of the squared differences in each stretch of time, and how many there are."""
+    """Sum the squared differences of neighbouring block means in each stretch, and count them.
+
+    `sums` is the cumulative sum of the series.
+    """
     stride = max(scale // _STARTS_A_BLOCK, 1)
     marks, lag = sums[::stride], scale // stride
     squares = np.square((marks[2 * lag :] - 2 * marks[lag:-lag] + marks[: -2 * lag]) / scale)
@@ -60,7 +66,7 @@ def _squares_by_stretch(sums: Array, scale: int) -> tuple[Array, Indices]:
 
 @cached_table
 def _gaussian_covariance(first: int, count: int) -> Array:
-    """Of the H of so many doublings, times the record's length."""
+    """Give the covariance of the doublings' H for a Gaussian series, times the record's length."""
     orders = np.arange(count + 1)
     deviations = np.sqrt(
         [_VARIANCE * _MORE_VARIANCE.get(scale, 1) * scale for scale in (first * 2**orders).tolist()]
@@ -71,7 +77,9 @@ def _gaussian_covariance(first: int, count: int) -> Array:
 
 @cached_table
 def _partitions(count: int, ranges: int) -> tuple[list[tuple[int, ...]], Array]:
-    """Each way to cut so many doublings into ranges: its edges, and which doublings each range holds."""
+    """List each way to cut the doublings into so many ranges: its edges, and which doublings each range
+    holds.
+    """
     every = [(0, *cuts, count) for cuts in combinations(range(1, count), ranges - 1)]
     edges = [each for each in every if min(np.diff(each)) >= _FEWEST_DOUBLINGS]
     places = np.arange(count)
@@ -81,13 +89,19 @@ def _partitions(count: int, ranges: int) -> tuple[list[tuple[int, ...]], Array]:
 
 @dataclass(frozen=True, eq=False)
 class Doublings:
+    """The H between each scale and the next, with the covariance of those readings."""
+
     scales: Indices  # in samples
     hursts: Array  # from each scale to the next
     covariance: Array
 
     @classmethod
     def of(cls, values: Array, seen: float = 1) -> "Doublings":
-        """`seen` is the share of the values that are data, and not draws for a gap."""
+        """Measure a series. `seen` is the share of its values that are data, and were not drawn to fill a
+        gap.
+
+        Each error is the Gaussian one, or the jackknife's if that is larger.
+        """
         scales = powers_of_two(values.size // _STRETCHES)
         if neighbour_correlation(values) > SMOOTH and scales[-1] >= _FIRST_IF_SMOOTH * 2**_FEWEST_DOUBLINGS:
             scales = scales[scales >= _FIRST_IF_SMOOTH]
@@ -111,7 +125,10 @@ class Doublings:
         return Z_95 * np.sqrt(np.diag(self.covariance))
 
     def _best_cut(self) -> tuple[tuple[int, ...], Array, Array]:
-        """By generalised least squares: the edges of the ranges, their H, and its variance."""
+        """Fit one to three ranges by generalised least squares.
+
+        Return their edges, their H and its variance.
+        """
         count, precision = self.hursts.size, np.linalg.inv(self.covariance)
         perfect, fits = self.hursts @ precision @ self.hursts, []
         for ranges in range(1, min(_MOST_RANGES, count // _FEWEST_DOUBLINGS) + 1):
@@ -128,8 +145,12 @@ class Doublings:
         return max(fits, key=lambda fit: fit[0])[1:]
 
     def ranges(self, line: Timeline, shifts: bool = False) -> list[ScaleRange]:
-        """H leans on the finer doublings, which are surer. The curve may bend within a range, so the
-        interval also holds that of their plain mean, which is the slope from one end to the other."""
+        """Give the ranges, the finest first.
+
+        A range's H rests mostly on its finer doublings, which are surer. But the curve may bend within the
+        range. So the interval also covers the plain mean of the doublings, which is the slope from one end to
+        the other.
+        """
         edges, hursts, variances = self._best_cut()
         found, reach = [], Z_95 * (_WITH_SHIFTS if shifts else 1)
         for (start, stop), hurst, variance in zip(pairwise(edges), hursts, variances, strict=True):

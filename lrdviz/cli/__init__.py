@@ -1,4 +1,9 @@
-"""The lrdviz command: arguments in, library calls, text out. One module for each subcommand."""
+"""The `lrdviz` command: arguments in, library calls, text out.
+
+`main` builds the parser from the modules in `commands/`. They share `flags.py`, which makes flags from
+declared parameters, `inputs.py`, which reads a data file, and `output.py`, which writes to the terminal or a
+file.
+"""
 
 import argparse
 import os
@@ -52,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _join_negatives(arguments: Sequence[str]) -> list[str]:
-    """argparse takes -1e10 and -inf for options, unless they are joined to theirs."""
+    """Join a value such as -1e10 or -inf to its flag. argparse would take it for another flag."""
     joined: list[str] = []
     for argument in arguments:
         if joined and _NEGATIVE.match(argument) and re.fullmatch(r"--[\w-]+", joined[-1]):
@@ -63,6 +68,7 @@ def _join_negatives(arguments: Sequence[str]) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status. Bad input gets a message and the status 2."""
     tolerate_legacy_consoles()
     options = _parser().parse_args(_join_negatives(sys.argv[1:] if arguments is None else arguments))
     try:

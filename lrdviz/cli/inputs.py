@@ -1,4 +1,4 @@
-"""The options that say how a file is read and treated, for every command that reads one."""
+"""Reading a data file and applying its remedies, for every command that takes one."""
 
 import argparse
 import sys
@@ -44,7 +44,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
 
 @contextmanager
 def explained_by(trace: Trace) -> Iterator[None]:
-    """An error may come from how the file was read, so it is followed by the notes."""
+    """Follow any error with the trace's notes, since it may come from how the file was read."""
     try:
         yield
     except ValueError as error:
@@ -52,6 +52,7 @@ def explained_by(trace: Trace) -> Iterator[None]:
 
 
 def _show(report: ReadReport) -> None:
+    """Print the file's first and last lines, with the data and the time marked."""
     marks = {"data": "[{}]", "time": "<{}>", "": "{}"}
     print("[the column], <its time>", file=sys.stderr)
     for line in report.preview():
@@ -61,6 +62,7 @@ def _show(report: ReadReport) -> None:
 
 
 def read_input(path: str, options: argparse.Namespace) -> Trace:
+    """Read the file as the flags say, and apply the remedies. The path "-" is standard input."""
     from lrdviz.io.reading import read_with_report  # pandas is slow to load, and most commands do without it.
 
     report = ReadReport()

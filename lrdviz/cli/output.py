@@ -1,4 +1,4 @@
-"""Text and progress for a terminal."""
+"""Writing text, progress and files from a command."""
 
 import errno
 import sys
@@ -20,7 +20,7 @@ def tolerate_legacy_consoles() -> None:
 
 
 def progress_bar(total: int | None, unit: str) -> Any:
-    """Shows on a terminal only, and only once the work has taken a moment."""
+    """Make a progress bar. It shows only on a terminal, and only once the work has taken a moment."""
     return tqdm(
         total=total, unit=f" {unit}", unit_scale=True, delay=0.5, disable=None, leave=False, miniters=0
     )
@@ -38,7 +38,7 @@ def print_list(heading: str, sentences: Iterable[str]) -> None:
 
 @contextmanager
 def standard_output() -> Iterator[None]:
-    """On Windows, writing to a pipe that the reader has closed raises EINVAL, and no BrokenPipeError."""
+    """Raise BrokenPipeError when the reader has closed the pipe, also on Windows, which reports EINVAL."""
     try:
         yield
     except OSError as error:
@@ -49,6 +49,7 @@ def standard_output() -> Iterator[None]:
 
 @contextmanager
 def destination(path: str | None) -> Iterator[BinaryIO]:
+    """Open a file that is replaced only once all is written, or standard output for None and "-"."""
     if path in (None, "-"):
         with standard_output():
             yield sys.stdout.buffer

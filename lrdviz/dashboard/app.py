@@ -31,6 +31,7 @@ SIDEBAR_WIDTH = 248
 
 
 def _query(loop: PageLoop) -> dict[str, str]:
+    """Give the names and values in the link that the visitor opened."""
     arguments = pn.state.session_args.items() if loop.document else ()
     return {
         name: values[-1].decode(errors="replace")
@@ -40,7 +41,7 @@ def _query(loop: PageLoop) -> dict[str, str]:
 
 
 def _own_lessons(given: object) -> list[Lesson]:
-    """A server reads the file once, for all its visitors."""
+    """Read a lesson file. A server passes lessons that it has already read, once for all its visitors."""
     if isinstance(given, str | os.PathLike):
         return read_lessons(given)
     if given is None or (isinstance(given, list) and all(isinstance(each, Lesson) for each in given)):
@@ -138,7 +139,11 @@ class Explorer(pn.viewable.Viewer):
             pn.state.on_session_destroyed(lambda _: self.close())
 
     def _open(self, start: Generator | Settings | None, owns_address: bool) -> list[str]:
-        """A link comes before what the server was started on. In another app, only a whole link counts."""
+        """Load the opening setting, and return what could not be restored.
+
+        A link wins over what the server was started on. In someone else's app, only a complete link of ours
+        counts.
+        """
         query = _query(self._loop)
         if query.keys() - {"theme"} if owns_address else query.keys() >= {"v", "generator"}:
             return self.state.load_query(query)
@@ -164,13 +169,16 @@ class Explorer(pn.viewable.Viewer):
         self._repeat_notices()
 
     def _repeat_notices(self) -> None:
-        """Their own place is the sidebar, which a narrow screen and a lesson shut."""
+        """Copy the notices to the lesson bar and the narrow screen's strip, since both hide the sidebar."""
         notices = self._notice.html + self._current.status.html
         self.lessons.problems.html = notices if self._current.is_focused else ""
         if self._quick:
             self._quick.problems.html = notices
 
     def _narrow(self) -> None:
+        """Add the strip of main controls, once the browser says that its window is too narrow
+        for a sidebar.
+        """
         if not self._quick:
             self._quick = QuickStrip(self.state)
             self._repeat_notices()
@@ -179,14 +187,14 @@ class Explorer(pn.viewable.Viewer):
             self.main.insert(0, self._quick.form)
 
     def _update_sidebar(self) -> None:
-        """A lesson's step has one control, beside its text."""
+        """Hide the sidebar during a lesson's step, which has its one control beside its text."""
         self.sidebar.visible = not self._current.is_focused
         self.sidebar.css_classes = ["shut"] if self._current.is_focused else []
         if self._quick:
             self._quick.form.visible = not self._current.is_focused
 
     def _main_styles(self) -> dict[str, str]:
-        """The plots give up the height that the strips take."""
+        """Tell the plots how much height the lesson bar takes, and whether type is large."""
         large, lesson = self.state.present, bool(self.state.lesson)
         strips = (160 if large else 124) * lesson + 22 * large
         return {
@@ -196,11 +204,12 @@ class Explorer(pn.viewable.Viewer):
         }
 
     def _registered(self, name: str) -> None:
+        """Offer a generator that was registered after this dashboard was made."""
         kind = GENERATORS[name]
         self._loop.run(lambda: self.state.offer(kind))
 
     def _forms(self) -> list[Form]:
-        """The forms in view."""
+        """List the forms in view."""
         return [
             self.header,
             self.controls,
@@ -210,6 +219,7 @@ class Explorer(pn.viewable.Viewer):
         ]
 
     def _resume(self, kept: ResumedPage) -> None:
+        """Carry on after a lost connection, from what the browser has kept."""
         problems = []
         with self.state.batch():
             if kept.draft and not self.state.draft:
@@ -222,6 +232,7 @@ class Explorer(pn.viewable.Viewer):
         self._notify(problems)
 
     def _build(self, key: str) -> None:
+        """Build a tab, the first time that it is visited."""
         page = self.pages[key] = PAGE_KINDS[key](self.state, self._loop)
         page.on_shown = self._follow_frame
         self._statuses.append(page.status)
@@ -234,7 +245,10 @@ class Explorer(pn.viewable.Viewer):
             self.sidebar.append(page.aside)
 
     def _follow_frame(self) -> None:
-        """What merely describes the setting travels with its frame, in the same message."""
+        """Update the link and the other text that describes the setting.
+
+        It is sent in the same message as the frame.
+        """
         self._generator.show_target()
         self.lessons.refresh(self._current)
         self._update_sidebar()
@@ -245,6 +259,7 @@ class Explorer(pn.viewable.Viewer):
             self._connection.param.update(snapshot=snapshot(self.state), draft=self.state.draft)
 
     def _refresh(self, at_once: bool = False) -> None:
+        """Bring the whole dashboard in line with the state, and ask the tab in view for a new frame."""
         key, problems = self.state.page, self.lessons.follow_link()
         with pn.io.hold(self._loop.document), batched_changes():
             if key not in self.pages:
@@ -272,7 +287,7 @@ class Explorer(pn.viewable.Viewer):
             page.close()
 
     def __panel__(self) -> Any:
-        """For a notebook: the same parts, without a page around them."""
+        """Give the same parts without a page around them, for a notebook or another app."""
         self._statuses.look = ""
         self.sidebar.styles = {"flex": f"0 0 {SIDEBAR_WIDTH}px"}
         self.main.styles = {"flex": "1 1 480px", "min-width": "0"}

@@ -1,4 +1,4 @@
-"""One of a page's plots, with no page in view. `lrdviz plot` writes it."""
+"""Drawing one of a tab's plots without showing the tab, for `lrdviz plot`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,6 +17,7 @@ from lrdviz.traces.trace import Trace
 
 
 def _spelled(name: str) -> str:
+    """Give a plot's name in one spelling, so that blanks, hyphens and underscores all work."""
     return name.replace("-", "_").replace(" ", "_")
 
 
@@ -29,6 +30,7 @@ def _options_that_show(name: str | None, kind: type[Page]) -> dict[str, Any]:
 
 
 def _chosen(charts: Mapping[str, Chart], order: tuple[str, ...], name: str | None) -> Chart:
+    """Pick the named chart, or else the first in the tab's order."""
     named = {_spelled(each): charts[each] for each in order if each in charts}
     if not named:
         raise ValueError("This view has no plots.")
@@ -40,7 +42,11 @@ def _chosen(charts: Mapping[str, Chart], order: tuple[str, ...], name: str | Non
 
 
 def of_setting(setting: Settings | Mapping[str, str], name: str | None) -> Chart:
-    """A page would go on with what it could not restore, but a figure of it would be silently wrong."""
+    """Draw a plot from settings or a link.
+
+    A page can go on with a warning about a bad value, but a figure would be silently wrong. So that is
+    refused.
+    """
     state = new_state()
     if problems := state.load(setting) if isinstance(setting, Settings) else state.load_query(setting):
         raise ValueError(f"The setting does not open as it stands. {problems[0]}")
@@ -50,6 +56,7 @@ def of_setting(setting: Settings | Mapping[str, str], name: str | None) -> Chart
 
 
 def of_data(trace: Trace, name: str | None, period: str | None) -> Chart:
+    """Draw one of the Measure page's plots for a trace."""
     source = MeasuredSource(UPLOAD, Upload("data", b""), ())
     options = MeasureOptions(period=period, **_options_that_show(name, MeasurePage))
     frame = MeasureFrames(LinkedFrames()).frame(source, ReadResult(trace), options)

@@ -81,6 +81,7 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
         return pn.Column(self._display()[0], **layout) if view is None else view
 
     def _display(self) -> patches.Display:
+        """Build the plots for one cell or session. Return them, with the call that closes them."""
         loop = PageLoop(workers=self.workers)
         holder = pn.Column(styles=_WITHIN_ITS_BOX)
         board: Any = None
@@ -113,6 +114,8 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
 
 
 class _ModelPlots(ExplorePage):
+    """The Explore page's plots, following a model that the caller owns."""
+
     def __init__(self, loop: PageLoop) -> None:
         state = new_state()
         state.dark = pn.config.theme == "dark"
@@ -131,6 +134,8 @@ class _ModelPlots(ExplorePage):
 
 
 class _DataPlots(Board[LinkedFrame]):
+    """The linked plots of a series, under its assessment."""
+
     def __init__(self, loop: PageLoop) -> None:
         super().__init__(LinkedOptions(), loop)
         self.set_theme(pn.config.theme == "dark", large=False)
@@ -171,7 +176,10 @@ class _DataPlots(Board[LinkedFrame]):
 
 
 def _answer(trace: Trace) -> list[Block]:
-    """The three readings assume fGn and have no margins, so on real data they must not stand alone."""
+    """Write the assessment.
+
+    The three readings assume fGn and have no margins, so on real data they must not stand alone.
+    """
     try:
         found = Measurement(trace).answer
     except ValueError as error:

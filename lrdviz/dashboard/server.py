@@ -32,13 +32,19 @@ _FULL = """<!doctype html>
 
 
 def _is_only_app_in_process() -> bool:
-    """Neither Panel nor Bokeh tells a session of its server, so this looks for those in the process."""
+    """Tell whether the process serves no other app.
+
+    Neither Panel nor Bokeh tells a session about its server, so this searches the process for servers.
+    """
     found = gc.get_referrers(BokehTornado, *BokehTornado.__subclasses__())
     return sum(len(each.app_paths) for each in found if isinstance(each, BokehTornado)) == 1
 
 
 def _tune_process() -> None:
-    """All of this reaches every app in the process."""
+    """Make the process quicker for many small sessions.
+
+    That affects every app in it, so it is done only if ours is alone.
+    """
     if _is_only_app_in_process():
         tune_for_small_jobs()
         gc.freeze()  # so that collecting garbage passes over the imported libraries
@@ -49,7 +55,7 @@ def _tune_process() -> None:
 
 
 def page(start: Settings | None = None, lessons: list[Lesson] | None = None) -> pn.Template:
-    """One visitor's dashboard, or a notice if the server is full."""
+    """Make one visitor's dashboard, or a notice if the server is full."""
     if served_document() and _first_visit.acquire(blocking=False):  # a --warm run has no server yet
         _tune_process()
     pn.extension()  # unless it is told which extras a page needs, Panel links all that HoloViews imports
@@ -83,6 +89,7 @@ def serve(
     upload_megabytes: int | None = None,
     lessons: list[Lesson] | None = None,
 ) -> None:
+    """Serve the dashboard until the process is stopped. This is `lrdviz explore`."""
     capacity.share_out(processes, max_visitors, upload_megabytes)
     if processes == 1:  # threads do not survive the fork of several processes
         Explorer()  # renders the plots now, so that the first visitor does not wait for it

@@ -1,4 +1,10 @@
-"""Seven estimators of H under fGn, and two more by name. All return an Estimate."""
+"""The standard estimators of H: seven that assume fGn, and two more that are chosen by name.
+
+Each module has one estimator's `fit`, which takes a `Series` from `series.py` and returns an `Estimate` from
+`result.py`. Read those two first, and then `whittle.py`. `fitting/` has what several estimators share.
+
+These are bare fits. The package `assessment` adds their warnings, and has `estimate` and `estimate_all`.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -33,12 +39,14 @@ TITLES = {method: title for method, (title, _) in _ESTIMATORS.items()}
 
 
 def method_name(method: Method) -> str:
+    """Give the name of a method, or of a user's function."""
     if isinstance(method, partial):
         return method_name(method.func)
     return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
 
 
 def _own_fit(function: Any, series: Series, fit_range: FitRange | None, _corrected: bool) -> Estimate:
+    """Run a user's function as an estimator. It gives H alone, with no interval."""
     name = method_name(function)
     if fit_range is not None:
         raise ValueError(f"{name} is given the values alone, so it takes no fit_range. Leave that out.")
@@ -50,7 +58,7 @@ def _own_fit(function: Any, series: Series, fit_range: FitRange | None, _correct
 
 
 def estimator_named(method: Method, order: tuple[int, int] | None = None) -> Fit:
-    """The bare fit, without warnings."""
+    """Give the fit of a named estimator or of a user's function, without warnings."""
     if not callable(method) and not (isinstance(method, str) and method in _ESTIMATORS):
         raise ValueError(
             f"There is no method {method!r}. Choose from: {', '.join(TITLES)}. "
@@ -68,7 +76,7 @@ def estimator_named(method: Method, order: tuple[int, int] | None = None) -> Fit
 
 
 def range_in_samples(fit_range: Any, line: Timeline) -> FitRange | None:
-    """Each end is a number of samples, or a length of time."""
+    """Convert a user's fit range to samples. Each end is a number of samples, or a length of time."""
     if fit_range is None:
         return None
     if np.iterable(fit_range) and not isinstance(fit_range, str) and len(ends := list(fit_range)) == 2:

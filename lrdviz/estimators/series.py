@@ -14,7 +14,10 @@ FLOOR = 1e-30  # stands in for a statistic that is exactly zero, so that its log
 
 
 class Series:
-    """Held at mean 0 and variance 1, so that no result depends on the offset or the unit."""
+    """A checked series.
+
+    `values` has mean 0 and variance 1, so that no result depends on the offset or the unit.
+    """
 
     def __init__(self, values: Any) -> None:
         self.trace = as_trace(values, SHORTEST, gaps=False)
@@ -32,7 +35,7 @@ class Series:
 
     @lazy
     def periodogram(self) -> Array:
-        """At frequencies j/size, for j from 1 to just below the Nyquist frequency."""
+        """The power at the frequencies j/size, for j from 1 to just below the Nyquist frequency."""
         transform = scipy.fft.rfft(self.values)[1 : (self.size + 1) // 2]
         power = transform.real**2
         power += transform.imag**2
@@ -41,12 +44,12 @@ class Series:
 
 
 def blocks(values: Array, scale: int) -> Array:
-    """One row for each whole block."""
+    """Reshape the values to one row for each whole block."""
     return values[: values.size // scale * scale].reshape(-1, scale)
 
 
 def halvings(values: Array, count: int) -> list[Array]:
-    """The means of blocks of 1, 2, 4 … samples."""
+    """Give the means of blocks of 1, 2, 4 … samples."""
     means = [values]
     while len(means) < count:
         means.append((means[-1][:-1:2] + means[-1][1::2]) * 0.5)

@@ -1,4 +1,6 @@
-"""What the eye should conclude: whether a gap is a fault or chance, and whether the sample is unusual."""
+"""The explorer's conclusion in words: whether a gap from the target is a fault or chance, and whether the
+sample is unusual.
+"""
 
 import numpy as np
 
@@ -24,7 +26,7 @@ def _span(scales: Array) -> str:
 
 
 def _departure(ratios: Array, scales: Array) -> str:
-    """Where the expected periodogram leaves fGn's. A scale is half a period, as in the fit range."""
+    """Describe where the expected periodogram leaves fGn's. A scale is half a period, as in the fit range."""
     more, less = scales[ratios > 1 + _SLIGHT], scales[ratios < 1 - _SLIGHT]
     least, most = number(ratios.min(), 2), number(ratios.max(), 3 if ratios.max() < 1.2 else 2)
     if not less.size:
@@ -37,13 +39,13 @@ def _departure(ratios: Array, scales: Array) -> str:
 
 
 def _seams(analysis: TraceAnalysis) -> float:
-    """How far the covariance at one lag varies along the trace, which the periodogram averages out."""
+    """Measure how far the covariance at one lag varies along the trace. The periodogram averages that out."""
     matrix = analysis.matrix(_SEAM_SIZE, "own")
     return max(float(np.ptp(np.diagonal(matrix, lag))) for lag in range(_SEAM_SIZE // 2))
 
 
 def _is_by_choice(theory: Theory) -> bool:
-    """Whether it was asked for something other than fGn, and makes just that."""
+    """Tell whether the generator was asked for something other than fGn, and makes exactly that."""
     model = theory.model
     if isinstance(model, Circulant):
         return model.covariance != "fgn" and model.embedding((theory.whole or theory).size).exact
@@ -67,14 +69,20 @@ def _on_exact(expected: float, usual: float | None) -> str:
 
 
 def usual_reading(expected: float, margin: float | None, median: float | None) -> float | None:
-    """The theory's, unless simulated samples clearly read another. None while their margin is unknown."""
+    """Give the H that a typical sample reads. It is None until the margin is known.
+
+    That is the theory's, unless the median of simulated samples clearly differs.
+    """
     if margin is None:
         return None
     return median if median is not None and abs(median - expected) > max(margin / 5, 0.003) else expected
 
 
 def on_generator(analysis: TraceAnalysis, expected: float, usual: float | None) -> str:
-    """One sentence, which no seed changes. `expected` is what the theory gives for the reading in view."""
+    """Say in one sentence whether the generator is exact, and what to expect. No seed changes it.
+
+    `expected` is what the theory gives for the reading in view, and `usual` comes from `usual_reading`.
+    """
     theory = analysis.theory
     assert theory is not None
     ratios = theory.curves.power / analysis.fgn_curves.power
@@ -98,7 +106,10 @@ def on_generator(analysis: TraceAnalysis, expected: float, usual: float | None) 
 
 
 def _rare_value(analysis: TraceAnalysis, theory: Theory) -> str:
-    """The chance that any of n values passes a level is at most n times that of one, whatever the memory."""
+    """Say how rare the sample's largest value is, if it is rare and large enough to move the curves.
+
+    Whatever the memory, the chance that any of n values passes a level is at most n times that of one.
+    """
     highest, model = float(analysis.values.max()), theory.model
     if (highest - model.mean) ** 2 < _WEIGHTY * theory.size * model.variance:
         return ""
@@ -119,7 +130,10 @@ def _outside_band(analysis: TraceAnalysis, chance: Chance) -> str:
 
 
 def on_sample(analysis: TraceAnalysis, chance: Chance | None, off_margin: bool) -> str:
-    """Empty for a usual one. `off_margin` says that its reading is outside the 95% margin."""
+    """Say why this sample is unusual, or nothing.
+
+    `off_margin` says that its reading is outside the 95% margin.
+    """
     assert analysis.theory is not None
     reason = (
         _rare_value(analysis, analysis.theory)

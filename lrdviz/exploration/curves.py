@@ -11,11 +11,13 @@ from lrdviz.estimators.fitting.bands import plot_band
 from lrdviz.estimators.series import Series, halvings, mean_square
 from lrdviz.theory import fgn, stationary
 
-EDGES = (0.05, 0.95)
+EDGES = (0.05, 0.95)  # The quantiles that bound a 90% band.
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
+    """The variance-time curve, the periodogram and the ACF, at the points that are plotted."""
+
     scales: Indices
     variances: Array  # of block means
     frequencies: Array
@@ -24,7 +26,7 @@ class Curves:
     acf: Array
 
     def over(self, variance: float) -> "Curves":
-        """In units of this variance, so that traces of different sizes can share a plot."""
+        """Divide by this variance, so that traces of different sizes can share a plot."""
         return replace(self, variances=self.variances / variance, power=self.power / variance)
 
 
@@ -34,7 +36,10 @@ def plotted_lags(size: int) -> Indices:
 
 
 def correlations(centred: Array, lags: Indices) -> Array:
-    """Each lag's products, over the sizes of the two stretches that they pair. None can pass 1."""
+    """Give the ACF at these lags.
+
+    Each is scaled by the two stretches that it pairs, so that none can pass 1.
+    """
     whole = centred.size * mean_square(centred)
     reach = lags[-1]
     first, last = (np.cumsum(end**2)[lags - 1] for end in (centred[:reach], centred[: -reach - 1 : -1]))
@@ -44,7 +49,7 @@ def correlations(centred: Array, lags: Indices) -> Array:
 
 
 def measured_curves(series: Series, mean: float | None = None) -> Curves:
-    """About a known mean, the variances and the power meet the theory on average."""
+    """Measure a series' curves. If they are taken about the true `mean`, they meet the theory on average."""
     centred = series.raw - (series.raw.mean() if mean is None else mean)
     scales, lags, band = powers_of_two(series.size // 4), plotted_lags(series.size), plot_band(series.size)
     variances = np.array([mean_square(means) for means in halvings(centred, scales.size)])
@@ -53,7 +58,10 @@ def measured_curves(series: Series, mean: float | None = None) -> Curves:
 
 
 def expected_curves(autocovariance: Array, block_variances: Array, periodogram: Array) -> Curves:
-    """From a trace's position-averaged autocovariance, and its block variances at 1, 2, 4 …"""
+    """Give the curves of a theory.
+
+    The autocovariance is averaged over position, and the blocks have 1, 2, 4 … samples.
+    """
     size = autocovariance.size
     scales, lags, band = powers_of_two(size // 4), plotted_lags(size), plot_band(size)
     power = band.means(periodogram)
@@ -79,12 +87,14 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Chance:
+    """The band of each curve in which 90% of a generator's samples lie."""
+
     variance_time: Band = field(repr=False)
     periodogram: Band = field(repr=False)
     acf: Band = field(repr=False)
     size: int
-    mean: float  # that the curves are taken about
-    traces: int  # that were simulated; 0 if theory was enough
+    mean: float  # The curves are taken about this mean.
+    traces: int  # How many were simulated. It is 0 if the bands come from theory.
 
     def measure(self, x: Any) -> dict[str, Array]:
         """One trace's three curves at the bands' x, as the explorer plots them."""

@@ -17,14 +17,17 @@ Fits = Mapping[str, Estimate | None]
 
 
 def own_fit_range(model: Generator, size: int) -> tuple[int, int]:
-    """The scales on which the generator means its H. Past its reach, Perlin noise is white."""
+    """Give the scales on which a generator has its H. Past its reach, Perlin noise is white."""
     if not isinstance(model, Perlin):
         return USUAL_FIT_RANGE
     return 1, min(2 ** (max(model.reach, 2) - 1).bit_length(), 2 ** (size.bit_length() - 3))
 
 
 def criterion_scales(theory: Theory | None, fit_range: FitRange) -> list[int]:
-    """The block sizes of Perlin's variance-time criterion, if it is the reading for this range."""
+    """Give the block sizes of Perlin's variance-time criterion.
+
+    It is empty unless that is the reading for this range.
+    """
     if theory is None or theory.whole or not isinstance(model := theory.model, Perlin):
         return []
     scales = criteria.criterion_scales(model.octaves, model.factor, theory.size // 4)
@@ -32,12 +35,18 @@ def criterion_scales(theory: Theory | None, fit_range: FitRange) -> list[int]:
 
 
 def _is_tuned_for_local_whittle(theory: Theory | None) -> bool:
-    """One persistence waves from scale to scale, so Whittle, which rests on the finest, misreads it."""
+    """Tell whether this is Perlin noise that was tuned for local Whittle.
+
+    With one persistence its spectrum ripples, so Whittle, which rests on the finest scales, misreads it.
+    """
     return theory is not None and isinstance(theory.model, Perlin) and theory.model._is_read_as_usual
 
 
 def main_method(theory: Theory, fit_range: FitRange) -> str:
-    """The one reading to set against the target: Whittle's, unless the target is meant by another."""
+    """Choose the one reading to set against the target.
+
+    It is Whittle's, unless the noise was tuned for another.
+    """
     if _is_tuned_for_local_whittle(theory):
         return "local_whittle"
     model = theory.model
@@ -48,7 +57,7 @@ def main_method(theory: Theory, fit_range: FitRange) -> str:
 
 
 def read(analysis: TraceAnalysis, fit_range: FitRange, fits: Fits) -> dict[str, float]:
-    """By method, for those that the range allows. `fits` are the subject's over that range."""
+    """Give the trace's H by each method that the range allows. `fits` are its estimates over that range."""
     readings = {method: fit.hurst for method, fit in {**fits, "whittle": analysis.whittle}.items() if fit}
     if analysis.theory and criterion_scales(analysis.theory, fit_range):
         readings["variance_time"] = analysis.theory.model.hurst_in(analysis.values)  # type: ignore[attr-defined]
@@ -58,6 +67,7 @@ def read(analysis: TraceAnalysis, fit_range: FitRange, fits: Fits) -> dict[str, 
 
 
 def expect(theory: Theory, fit_range: FitRange, fits: Fits) -> dict[str, Expectation]:
+    """Give what each method should read on this theory, with its margin."""
     whole_band = whittle.expect(theory.size, theory.periodogram)
     expected = {"whittle": replace(whole_band, margin=whole_band.margin * theory.model.seam_allowance)}
     if _is_tuned_for_local_whittle(theory):

@@ -1,4 +1,4 @@
-"""From a setting or from data to the numbers that the linked plots show. Each stage is computed once."""
+"""A trace and its generator's theory, as the numbers that the linked plots show. Each is computed once."""
 
 import time
 from dataclasses import dataclass, field
@@ -19,11 +19,11 @@ MATRIX_VIEWS = {"its own": "own", "fGn's": "fgn", "the difference": "difference"
 
 @dataclass(eq=False)
 class Theory:
-    """What a generator claims for its traces of one size. The model must not change afterwards."""
+    """The exact statistics of a generator's traces of one size. The model must not change afterwards."""
 
     model: Generator
     size: int
-    whole: "Theory | None" = None  # if this is of a stretch of a longer trace
+    whole: "Theory | None" = None  # If this is the theory of a stretch, that of the whole trace.
     start: int = 0
 
     def stretch(self, start: int, stop: int) -> "Theory":
@@ -35,7 +35,10 @@ class Theory:
 
     @lazy
     def block_variances(self) -> Array:
-        """At 1, 2, 4 … A stretch's blocks start anywhere, not on the algorithm's seams."""
+        """The variance of the means of 1, 2, 4 … samples.
+
+        A stretch's blocks start anywhere, not on the algorithm's seams.
+        """
         stationary_throughout = type(self.model).unit_block_variances is Generator.unit_block_variances
         if self.whole or (stationary_throughout and self.model.unit_drift(1) is None):
             return stationary.block_variances(self.autocovariance, powers_of_two(self.size))
@@ -60,16 +63,17 @@ class Theory:
 
 @dataclass(eq=False)
 class TraceAnalysis:
-    """A trace, with the theory of its generator if it has one."""
+    """A trace with its curves and estimates. `theory` is None for measured data."""
 
     values: Array
     theory: Theory | None = None
-    seconds: float | None = None  # that it took to generate
+    seconds: float | None = None  # The time that it took to generate.
     seed: Seed = None
     _stages: StageCache = field(default_factory=StageCache)
 
     @classmethod
     def generated(cls, theory: Theory, seed: Seed) -> "TraceAnalysis":
+        """Draw a trace from the theory's generator, and time that."""
         wall, own = time.perf_counter(), time.thread_time()
         values = theory.model.sample(theory.size, seed)
         wall, own = time.perf_counter() - wall, time.thread_time() - own
@@ -77,7 +81,7 @@ class TraceAnalysis:
         return cls(values, theory, min(wall, own or wall), seed)
 
     def stretch(self, selection: tuple[int, int] | None, theory: Theory | None = None) -> "TraceAnalysis":
-        """`theory` is that of the stretch, if it is already at hand."""
+        """Analyse only the selected samples. Pass the stretch's `theory` if it is already at hand."""
         if selection is None:
             return self
         theory = theory or (self.theory and self.theory.stretch(*selection))
@@ -105,7 +109,10 @@ class TraceAnalysis:
 
     @property
     def reference(self) -> tuple[float, float]:
-        """The H and the variance of the fGn that it aims at; for data, of the fGn that fits best."""
+        """The H and the variance of the fGn that the generator aims at.
+
+        For data, those of the fGn that fits best.
+        """
         if self.theory:
             return self.theory.hurst, self.theory.model.variance
         return self.whittle.hurst, self.whittle.details["variance"]
@@ -117,7 +124,10 @@ class TraceAnalysis:
         return fgn_curves(*self.reference, self.values.size)
 
     def ranged_fits(self, fit_range: FitRange) -> dict[str, Estimate | None]:
-        """The two estimates that follow the fit range. None where the range holds too little."""
+        """Run the two estimators that follow the fit range.
+
+        An estimate is None if the range is too narrow for it.
+        """
         fits: dict[str, Estimate | None] = {}
         series = self.series
         for method in ("variance_time", "periodogram"):
@@ -128,7 +138,11 @@ class TraceAnalysis:
         return fits
 
     def matrix(self, size: int, view: str) -> Array:
-        """The covariance of a trace of this size, over the variance; for data, its sample correlation."""
+        """Give the covariance matrix of so many samples, over the variance. For data, it is the sample
+        correlation.
+
+        `view` is "own", "fgn", or their "difference".
+        """
         if view == "fgn":
             return fgn.covariance_matrix(self.reference[0], size)
         own = self._stages.get("matrix", size, lambda: self._own_matrix(size))

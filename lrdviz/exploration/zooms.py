@@ -16,6 +16,8 @@ _FEWEST_POINTS = 100
 
 @dataclass(frozen=True, eq=False)
 class Zoom:
+    """One stretch of a trace, averaged down to about a hundred points."""
+
     start: int
     scale: int  # samples in each point
     means: Array
@@ -36,7 +38,10 @@ def shuffled(values: Array) -> Array:
 
 
 def zooms(values: Array, centre: float = 0.5) -> list[Zoom]:
-    """Coarsest first, closing in on this share of the way along. Under 256 samples there are only three."""
+    """Zoom in on this share of the way along the trace, the coarsest view first.
+
+    Under 256 samples there are three views.
+    """
     steps = 4 if values.size >= 256 else 2
     ratio = max(each for each in _RATIOS if each == 2 or values.size >= _FEWEST_POINTS * each**steps)
     points = values.size // ratio**steps
@@ -52,6 +57,8 @@ def zooms(values: Array, centre: float = 0.5) -> list[Zoom]:
 
 
 class ScrollingStream:
+    """The newest values of an endless stream, for a plot that scrolls."""
+
     WIDTH, STEP = 1000, 25  # in plotted points
 
     def __init__(self, model: Generator, seed: int, aggregation: int, path: bool) -> None:

@@ -1,4 +1,4 @@
-"""What follows from a generator's class statement: what it keeps of its parent."""
+"""What a subclass of a generator inherits, and what it does not."""
 
 import inspect
 from typing import Any
@@ -14,6 +14,8 @@ _CLAIMS |= {"_make_rows_sampler"}
 
 
 class GeneratorType(ModelType):
+    """The metaclass of `Generator`."""
+
     def __init__(cls: Any, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> None:
         super().__init__(name, bases, namespace)
         parents = [each for each in cls.__mro__[1:] if isinstance(each, GeneratorType)]
@@ -30,7 +32,7 @@ class GeneratorType(ModelType):
 
 
 def _added_by(cls: type, parents: list[Any]) -> dict[str, Any]:
-    """What the class and its mixins put before its parent's attributes."""
+    """Gather the attributes that a class and its mixins define in front of its parent's."""
     added: dict[str, Any] = {}
     for each in reversed(cls.__mro__[: cls.__mro__.index(parents[0]) if parents else 1]):
         added |= vars(each)
@@ -38,7 +40,11 @@ def _added_by(cls: type, parents: list[Any]) -> dict[str, Any]:
 
 
 def _drop_claims_that_lapse(cls: Any, added: dict[str, Any], parents: list[Any]) -> None:
-    """A subclass keeps its parent's claims unless it overrides the drawing, or a helper of the parent's."""
+    """Reset what a parent claims about its samples, such as being Gaussian, if the subclass draws them
+    differently.
+
+    It does so if it overrides a drawing method, or one of the parent's helpers.
+    """
     base = parents[-1]
     helpers = {name for each in parents for name, value in vars(each).items() if inspect.isroutine(value)}
     helpers |= {name for each in parents for name, value in vars(each).items() if isinstance(value, property)}

@@ -1,4 +1,4 @@
-"""The habits of every Param model here: checked values, references, copies, and help."""
+"""What every Param model here does: check its values, follow references, copy itself, and write its help."""
 
 import inspect
 from functools import partial
@@ -13,6 +13,8 @@ from lrdviz.parameters import PARAMETERS_HEADING, declared_names, help_lines, in
 
 
 class ModelType(ParameterizedMetaclass):
+    """The metaclass of `Model`. It writes each class's help and signature from its parameters."""
+
     def __init__(cls: Any, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> None:
         super().__init__(name, bases, namespace)
         for parameter in namespace.values():
@@ -22,7 +24,7 @@ class ModelType(ParameterizedMetaclass):
         cls.__doc__ = _help(cls, inspect.cleandoc(namespace.get("__doc__") or ""))
 
     def __call__(cls: Any, *args: Any, **params: Any) -> Any:
-        """A constructor sees only values. The model follows any references once it is made."""
+        """Build a model from the values of any references, and then make it follow them."""
         given = params.keys() & {*cls._parameter_names(), *cls._other_arguments}
         references = {name: params[name] for name in given if resolve_ref(params[name])}
         model = super().__call__(*args, **params | resolve_value(references))
@@ -38,7 +40,7 @@ class ModelType(ParameterizedMetaclass):
 
 
 def _help(cls: Any, own: str) -> str:
-    """The class's docstring with its parameters listed, for `help()` and `?`."""
+    """Add the list of parameters to a class's docstring, for `help()` and `?`."""
     entries = [PARAMETERS_HEADING]
     for name in cls._parameter_names():
         entries += help_lines(cls.param[name])
@@ -48,6 +50,8 @@ def _help(cls: Any, own: str) -> str:
 
 
 class Model(param.Parameterized, metaclass=ModelType):
+    """The base of the generators and the surfaces."""
+
     title: ClassVar[str]
     how_it_works: ClassVar[str] = ""
     citation: ClassVar[str] = ""
@@ -77,17 +81,17 @@ class Model(param.Parameterized, metaclass=ModelType):
         super().__setattr__(name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle or a copy takes the values, and not the widgets and plots that watch them."""
+        """Copy or pickle only the values, and not the widgets and plots that watch them."""
         own = {name: value for name, value in vars(self).items() if not name.startswith("_param_")}
         return _restored, (type(self), self.param.values(), own | {"_followed": frozenset()})
 
     @classmethod
     def _parameter_names(cls) -> list[str]:
-        """In the order of their declaration."""
+        """List the parameters in the order of their declaration."""
         return declared_names(cls)
 
     def _active_parameters(self) -> list[str]:
-        """Those that matter in the present setting."""
+        """List the parameters that matter in the present setting."""
         return self._parameter_names()
 
     def parameters(self) -> dict[str, Any]:

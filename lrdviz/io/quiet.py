@@ -1,4 +1,4 @@
-"""The libraries that read files remark on styles and formats, which is of no use to our users."""
+"""Hiding the warnings of pandas and dateutil about date formats, which our users cannot act on."""
 
 import re
 import warnings
@@ -12,8 +12,11 @@ _IGNORED = ("ignore", None, Warning, re.compile(r"(dateutil|lrdviz\.io)\b"), 0)
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Adds one filter, and takes it away. `catch_warnings` would save and restore them all, and two threads
-    that overlap would then leave each other's behind."""
+    """Ignore those warnings while a file is parsed.
+
+    `warnings.catch_warnings` saves and restores all filters, so two threads that overlap would leave each
+    other's behind. This adds one filter, and removes that one again.
+    """
     filters: Any = warnings.filters
     filters.insert(0, _IGNORED)
     try:

@@ -1,4 +1,4 @@
-"""From a file's bytes to its table: its kind, and the encoding of a text."""
+"""`read_trace`, the one way to read any kind of file as a series."""
 
 import os
 import re
@@ -28,7 +28,10 @@ _PICTURE = re.compile(rb"\x89PNG|II[*+]\0|MM\0[*+]|\xff\xd8\xff|GIF8[79]a")
 
 
 def contents_of(data: bytes, options: ReadOptions, notes: list[str]) -> tuple[bytes, ReadOptions]:
-    """What a compressed file or a plain zip holds."""
+    """Unpack a compressed file, or a zip of one table.
+
+    If `sheet` named the zip's member, it is cleared in the options that are returned.
+    """
     data = archives.unpacked(data)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         archive = archives.opened_zip(data)
@@ -41,10 +44,12 @@ def contents_of(data: bytes, options: ReadOptions, notes: list[str]) -> tuple[by
 
 
 def is_picture(data: bytes) -> bool:
+    """Tell a PNG, TIFF, JPEG or GIF by its first bytes."""
     return bool(_PICTURE.match(data))
 
 
 def table_of(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
+    """Tell the kind of an unpacked file by its contents, and read its table."""
     if is_picture(data):
         raise ValueError(
             "This is an image, not a table. To measure a height map, as a grey PNG or a TIFF, "
@@ -73,6 +78,7 @@ Source: TypeAlias = (
 
 
 def bytes_of(source: Any) -> bytes:
+    """Read all the bytes of a path or an open file. A file that is too large is refused."""
     if isinstance(source, bytes | bytearray):
         return bytes(source)
     if isinstance(source, str | os.PathLike):
@@ -94,7 +100,10 @@ def bytes_of(source: Any) -> bytes:
 
 
 def read_with_report(report: ReadReport, source: Source, **given: Any) -> Trace:
-    """`read_trace`, with its account kept where the caller can see it even if the file is refused."""
+    """Do the work of `read_trace`, and fill in the caller's report.
+
+    The caller can then show how far the reading got, even if the file is refused.
+    """
     options = ReadOptions.of(**given)
     if isinstance(source, pd.DataFrame | pd.Series | np.ndarray | list | tuple):
         return trace_of(read_frame(frame_of(source), options, report), options, report)

@@ -1,4 +1,4 @@
-"""The account of one reading: what was taken, what was left out and why."""
+"""The record of how one file was read: which lines were taken, and which were left out and why."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ _ENDS, _MOST_SHOWN, _WIDEST = 4, 40, 400
 
 @dataclass(frozen=True)
 class ShownLine:
-    """One line of the file, in pieces. A piece's role is "data", "time" or nothing."""
+    """One line of the file, for a preview. Each piece of its text has the role "data", "time" or ""."""
 
     number: int
     pieces: list[tuple[str, str]]
@@ -24,25 +24,32 @@ class ShownLine:
 
 @dataclass(eq=False)
 class ReadReport:
+    """The stages of the reader write to this as they go. Its `notes` become those of the trace."""
+
     notes: list[str] = field(default_factory=list)
-    noun: str = "line"  # or "row", where there is no text
+    noun: str = "line"  # It is "row" for a format that has no lines of text.
     count: int = 0
-    line: Callable[[int], str] = str  # the text of one, by its number from 1
+    line: Callable[[int], str] = str  # This gives a line's text, from its number. Lines count from 1.
     separator: str = SPACES
     header: int | None = None
     taken: Indices = field(default_factory=lambda: np.empty(0, np.int64))
-    roles: dict[int, str] = field(default_factory=dict)  # by a column's position from 1
-    sheets: list[str] = field(default_factory=list)  # of a workbook: those in view, and the one that was read
+    # The columns of the data and the time, by their positions from 1.
+    roles: dict[int, str] = field(default_factory=dict)
+    sheets: list[str] = field(default_factory=list)  # A workbook's visible sheets, and the one that was read.
     sheet: str | None = None
     _left_out: list[tuple[Indices, str]] = field(default_factory=list)
 
     def at(self, number: int) -> str:
+        """Name a place in the file, such as "line 1,200"."""
         return f"{self.noun} {number:,}"
 
     def leave_out(
         self, numbers: Sequence[int] | Indices, reason: str, way_back: str = "", quiet: bool = False
     ) -> None:
-        """Records it, and says so in a note unless it is `quiet`."""
+        """Record that these lines are left out, and say so in a note unless `quiet` is set.
+
+        `way_back` tells the user how to keep them.
+        """
         if not len(numbers):
             return
         self._left_out.append((np.asarray(numbers, dtype=np.int64), reason))
@@ -53,7 +60,7 @@ class ReadReport:
             self.notes.append(f"Left out {some}: {reason}.{f' {way_back}.' if way_back else ''}")
 
     def choose(self, rows: Spans | None) -> Indices:
-        """The numbers, from 1, of the lines or rows to look at."""
+        """List the numbers of the lines that the option `rows` chooses, or of all lines."""
         chosen = np.full(self.count + 1, not rows)
         for first, last in rows or ():
             chosen[first : last + 1] = True
@@ -63,12 +70,14 @@ class ReadReport:
         return np.flatnonzero(chosen[1:]) + 1
 
     def _status(self, number: int) -> str:
+        """Say whether a line is the header or was taken, or else why it was left out."""
         if number == self.header:
             return "header"
         reasons = (reason for numbers, reason in reversed(self._left_out) if number in numbers)
         return next(reasons, "taken" if number in self.taken else "")
 
     def _pieces(self, text: str, marked: bool) -> list[tuple[str, str]]:
+        """Split a line into cells and separators. If it is `marked`, each cell gets its column's role."""
         between = r"[ \t]+" if self.separator == SPACES else re.escape(self.separator)
         pieces, position, quotes = [], 1, 0
         for index, piece in enumerate(re.split(f"({between})", text[:_WIDEST])):
@@ -79,7 +88,11 @@ class ReadReport:
         return [each for each in pieces if each[0]]
 
     def preview(self) -> list[ShownLine]:
-        """The first and last lines, and those around the header, the table's ends and what was left out."""
+        """Pick the lines that show how the file was read.
+
+        They are the first and the last, and those around the header, the table's ends and whatever was left
+        out.
+        """
         wanted = [*range(1, _ENDS + 1), *range(self.count - _ENDS + 1, self.count + 1), self.header or 1]
         if self.taken.size:
             first, last = int(self.taken.min()), int(self.taken.max())

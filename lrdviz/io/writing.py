@@ -1,4 +1,4 @@
-"""Traces out, as CSV, plain text or .npy."""
+"""Writing a trace as CSV, plain text or .npy, and replacing a file safely."""
 
 import os
 import shutil
@@ -17,18 +17,23 @@ CHUNK = 2**16
 
 
 def chunks_of(values: Array) -> Iterator[Array]:
+    """Cut a trace, or rows of traces, into pieces that are small enough to write at once."""
     step = chunk_length(values.size // values.shape[-1])
     return (values[..., start : start + step] for start in range(0, values.shape[-1], step))
 
 
 def chunk_length(sources: int | None) -> int:
+    """Give the length of a piece that holds about `CHUNK` values over all the sources."""
     return max(CHUNK // (sources or 1), 1)
 
 
 def write_chunks(
     file: BinaryIO, chunks: Iterable[Array], form: str, size: int | None, sources: int | None = None
 ) -> None:
-    """Text keeps every digit, so it reads back exactly. Each source's row becomes a column."""
+    """Write pieces of a trace to an open file. With several sources, each becomes a column.
+
+    Text keeps every digit, so it reads back exactly.
+    """
     if form == "npy":
         if size is None:
             raise ValueError("A .npy file states its length first. Give a size, or write csv or txt.")
@@ -51,7 +56,7 @@ def write_chunks(
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """Write beside the file and swap at the end, so that a failure leaves what was there."""
+    """Open a draft beside the file, and swap it in at the end. A failure then leaves the old file whole."""
     target = Path(path)
     if target.exists() and not target.is_file():  # a pipe or a device
         with target.open("wb") as file:

@@ -42,7 +42,10 @@ def checked_version(version: Any) -> int:
 
 
 def current_record(record: dict[str, Any]) -> dict[str, Any]:
-    """A settings file's contents in the current version. Its parameters and its view must be mappings."""
+    """Bring a settings file's contents up to the current version.
+
+    Its parameters and its view must be mappings.
+    """
     if checked_version(record.get("version")) == VERSION:
         return record
     defaults = _DEFAULTS_1.get(_generator_name(record), {})
@@ -62,7 +65,7 @@ def current_link(query: Mapping[str, str]) -> dict[str, str]:
 
 
 def remedies_after(transform: Any, remedies: Any) -> str:
-    """Version 1 had a transform, which was applied before the remedies. It is now the first of them."""
+    """Join version 1's transform and its remedies into one chain. The transform was applied first."""
     steps = [to_text(each) for each in (transform, remedies)]
     return ", ".join(step for step in steps if step.strip().lower() not in ("", "none")) or "none"
 
@@ -101,7 +104,10 @@ def _spell_out_the_tuner(view: dict[str, Any]) -> None:
 
 
 def _spell_out_the_surface(view: dict[str, Any]) -> None:
-    """Tuning was off unless asked for, and it then overrode the octaves and the gain."""
+    """Write out version 1's defaults for a surface.
+
+    Tuning was off unless asked for, and then overrode the octaves and the gain.
+    """
     if to_text(view.setdefault("surfaces.tuned", "false")).strip().lower() == "true":
         view |= {"surfaces.octaves": "none", "surfaces.gain": "none"}
     else:

@@ -23,7 +23,7 @@ MAX_SETTINGS_BYTES = 20 * 10**6
 
 
 def _arguments_in(text: str | bytes) -> dict[str, Any]:
-    """The arguments of `Settings` that the file gives."""
+    """Read a settings file as the arguments of `Settings`."""
     if len(text) > MAX_SETTINGS_BYTES:
         raise ValueError(
             f"A settings file has at most {MAX_SETTINGS_BYTES:,} bytes. This is some other file."
@@ -68,7 +68,10 @@ def _arguments_in(text: str | bytes) -> dict[str, Any]:
 def model_from_query(
     query: Mapping[str, str], problems: list[str], kinds: Mapping[str, type[Generator]] = GENERATORS
 ) -> Generator:
-    """The generator of a link of the current version. Whatever is wrong falls back to the opening setting."""
+    """Build the generator of a current link.
+
+    A bad value is added to `problems`, and falls back on the opening setting.
+    """
     try:
         checked_version(query.get("v", VERSION))
     except ValueError as error:
@@ -92,7 +95,7 @@ def model_from_query(
 
 
 def _tuned_by_link(model: Generator, query: Mapping[str, str], problems: list[str]) -> Generator:
-    """A typed link may give the H of a generator that is tuned to one, as `lrdviz generate` may."""
+    """Tune a generator for the H that a typed link gives, as `lrdviz generate --hurst` does."""
     size = query.get("size", "")
     named = {name: getattr(model, name) for name in model._parameter_names() if name in query}
     try:
@@ -104,7 +107,7 @@ def _tuned_by_link(model: Generator, query: Mapping[str, str], problems: list[st
 
 
 def names_in_a_link(kind: type[Generator]) -> list[str]:
-    """The names that `model_from_query` reads for this generator."""
+    """List the names that `model_from_query` reads for this generator."""
     return [*kind._parameter_names(), *["hurst"] * kind._takes_hurst()]
 
 
@@ -135,14 +138,14 @@ class Settings:
         return name_of(type(self.model))
 
     def _fingerprint(self) -> tuple[Any, ...]:
-        """Equal for two settings of one generator if their parameters are."""
+        """Give a key that is equal for two settings of one generator if their parameters are."""
         return tuple(
             each.tobytes() if isinstance(each, np.ndarray) else each
             for each in self.model.parameters().values()
         )
 
     def _identity(self) -> tuple[Any, ...]:
-        """Equal for two settings with the same trace."""
+        """Give a key that is equal for two settings with the same trace."""
         return type(self.model), self._fingerprint(), self.size, self.seed, self.capacity
 
     @property
@@ -178,5 +181,5 @@ class Settings:
         return str(self._script())
 
     def _script(self) -> python.Script:
-        """`to_python`, open to more lines."""
+        """Write the script of `to_python`, so that more lines can be added."""
         return python.Script().add_trace(self.model, **self._trace_arguments)

@@ -24,7 +24,7 @@ _FORMS = {
 
 
 def to_text(value: Any) -> str:
-    """A parameter's value as people type it."""
+    """Write a parameter's value as people type it."""
     if isinstance(value, np.ndarray | tuple | list):
         return ",".join(map(to_text, value.tolist() if isinstance(value, np.ndarray) else value))
     if isinstance(value, float):
@@ -79,7 +79,7 @@ def _number(text: str, whole: bool) -> float:
 
 
 def set_from_text(parameter: Any, text: str) -> None:
-    """A refusal names the limits."""
+    """Set a parameter from typed text. If the value is refused, the error names the limits."""
     value = from_text(parameter, text)
     try:
         setattr(parameter.owner, parameter.name, value)
@@ -97,12 +97,15 @@ def _option(parameter: Any, text: str) -> Any:
 
 
 def is_plain(value: Any) -> bool:
-    """Whether a file or a link can hold it."""
+    """Tell whether a file or a link can hold this value."""
     return value is None or isinstance(value, str | int | float | list | tuple | np.ndarray)
 
 
 def scipy_call(value: Any) -> str | None:
-    """Such as "gamma(2, scale=3)", for a frozen distribution of scipy.stats."""
+    """Write a frozen distribution of scipy.stats as text, such as "gamma(2, scale=3)".
+
+    It is None for anything else.
+    """
     family = getattr(value, "dist", None)
     if (
         type(getattr(scipy.stats, str(getattr(family, "name", "")), None)) is not type(family)
@@ -114,7 +117,7 @@ def scipy_call(value: Any) -> str | None:
 
 
 def plain(value: Any) -> Any:
-    """As strict JSON can hold it."""
+    """Convert a value to what strict JSON can hold."""
     if isinstance(value, np.ndarray | tuple):
         return np.asarray(value).tolist()
     if isinstance(value, float) and not math.isfinite(value):

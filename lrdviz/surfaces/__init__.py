@@ -1,4 +1,8 @@
-"""Height maps: five ways to make one, each with its exact theory, and the roughness of any."""
+"""Height maps: five ways to make one, each with its exact theory, and the roughness of any.
+
+Start with `heights.py`, which defines a `HeightMap`. `generators/` makes one, `measuring/` reads its H, and
+`files/` opens and saves it. `setting.py` and `views.py` serve the Surfaces page and the command.
+"""
 
 from lrdviz.surfaces.generators.base import Surface
 from lrdviz.surfaces.generators.exact import Exact

@@ -24,11 +24,17 @@ SURFACE_TITLES = {kind.title: name for name, kind in SURFACES.items()}
 
 
 def side_parameter(largest: int) -> SteppedInteger:
+    """Declare the side of a map, with a slider over the powers of two."""
     stops = [2**power for power in range(6, largest.bit_length())]
     return SteppedInteger(256, stops=stops, bounds=(32, largest), label="Side", doc="In cells.")
 
 
 class SurfaceSetting(param.Parameterized):
+    """The algorithm, its parameters and the side.
+
+    The page's controls and the command's flags derive from it.
+    """
+
     kind: param.Selector = param.Selector(objects=SURFACE_TITLES, label="Surface")
     hurst = declared_like(Perlin.param.hurst)
     tuned = declared_like(Perlin.param.tuned)
@@ -40,7 +46,7 @@ class SurfaceSetting(param.Parameterized):
     side = side_parameter(MAX_SIDE)
 
     def in_use(self) -> list[str]:
-        """The parameters that bear on the surface."""
+        """List the parameters that affect this kind of surface."""
         if self.kind != "perlin":
             return ["kind", "hurst", "side"]
         aim = ["hurst", "tuned"] if self.gain is None else []
@@ -48,7 +54,7 @@ class SurfaceSetting(param.Parameterized):
 
     @property
     def target(self) -> float | None:
-        """The H that is asked for. A gain of one's own aims at none."""
+        """The H that is asked for. It is None if the user gave a gain in its place."""
         return self.hurst if "hurst" in self.in_use() else None
 
     def model(self) -> Surface:
@@ -59,17 +65,20 @@ class SurfaceSetting(param.Parameterized):
         return {name: getattr(self, name) for name in self.in_use()}
 
     def view(self) -> dict[str, Any]:
-        """As `Settings.view` holds it."""
+        """Give the setting as `Settings.view` stores it."""
         return {"page": PAGE} | {f"{PAGE}.{name}": value for name, value in self.chosen().items()}
 
     def link(self, seed: int) -> str:
-        """What follows the question mark."""
+        """Write the query of a link to this surface."""
         values = {"v": VERSION, "seed": seed, **self.view()}
         return urlencode({name: to_text(value) for name, value in values.items()})
 
     @classmethod
     def from_view(cls, view: Mapping[str, Any]) -> "SurfaceSetting":
-        """A page would go on with what it could not restore, but a file of it would be silently wrong."""
+        """Restore a stored setting, or refuse it.
+
+        A page can go on with a warning about a bad value, but a file made from it would be silently wrong.
+        """
         given = {name: view[f"{PAGE}.{name}"] for name in cls.param if f"{PAGE}.{name}" in view}
         if not given and view.get("page") != PAGE:
             raise ValueError("This setting holds no surface. Save one on the Surfaces page.")

@@ -17,6 +17,7 @@ _LONGEST_PROFILE = 1024
 
 @cached
 def real_ground() -> HeightMap:
+    """Load the real elevation grid that the Surfaces page offers."""
     from matplotlib import cbook
 
     with np.load(str(cbook.get_sample_data(REAL_GROUND_FILE, asfileobj=False))) as arrays:
@@ -24,7 +25,10 @@ def real_ground() -> HeightMap:
 
 
 def _in_blocks(values: Array, block: int) -> Array:
-    """Its axes are a block's row, the row within it, a block's column, and the column within it."""
+    """Cut a map into square blocks.
+
+    The axes are: block row, row in the block, block column, column in the block.
+    """
     whole = np.pad(values, [(0, -each % block) for each in values.shape], constant_values=np.nan)
     return whole.reshape(len(whole) // block, block, -1, block)
 
@@ -35,13 +39,13 @@ def _known_mean(values: Array, axes: tuple[int, int]) -> Array:
 
 
 def shrunk(values: Array, most: int) -> tuple[Array, int]:
-    """The means of blocks, at most so many each way, and a block's side."""
+    """Average a map over blocks, to at most `most` cells each way. Also return a block's side."""
     block = -(-max(values.shape) // most)
     return (values if block == 1 else _known_mean(_in_blocks(values, block), (1, 3))), block
 
 
 def lighting(heights: Array) -> Array:
-    """From 0 to 1, with the sun at the top left, 45° up."""
+    """Shade a relief from 0 to 1, with the sun at the top left and 45° up."""
     padded = np.pad(heights, 1, mode="edge")
     across = np.nan_to_num(padded[1:-1, 2:] - padded[1:-1, :-2])
     down = np.nan_to_num(padded[2:, 1:-1] - padded[:-2, 1:-1])
@@ -52,16 +56,18 @@ def lighting(heights: Array) -> Array:
 
 
 def curvature(heights: Array) -> Array:
-    """The square of each cell's height over the mean of its four neighbours, in units of its own mean."""
+    """Square each cell's height above the mean of its four neighbours, and scale the result to
+    a mean of 1.
+    """
     around = heights[:-2, 1:-1] + heights[2:, 1:-1] + heights[1:-1, :-2] + heights[1:-1, 2:]
     squares = np.pad((heights[1:-1, 1:-1] - around / 4) ** 2, 1, constant_values=np.nan)
     return squares / (_known_mean(squares, (0, 1)) or 1)
 
 
 def folded(values: Array) -> Array:
-    """The mean of all the map's blocks, laid on each other, with their corner in the middle.
+    """Lay all the map's blocks on each other and average them, with their corner in the middle.
 
-    Chance hides a grid of spikes on one map, and it averages out here.
+    Chance hides an algorithm's grid of spikes on one map, and averaging brings it out.
     """
     block = min(2 ** ((min(values.shape) // _FEWEST_BLOCKS).bit_length() - 1), _LARGEST_BLOCK)
     around_corner = np.arange(-block // 2, block // 2 + 1)
@@ -69,14 +75,17 @@ def folded(values: Array) -> Array:
 
 
 def line_ends(shares: Sequence[float], shape: tuple[int, ...]) -> Array:
-    """In cells, as a row of x and y for each end."""
+    """Convert a line's ends from shares of the map to cells. Each row has the x and y of one end."""
     if len(shares) != 4 or not all(0 <= each <= 1 for each in shares):
         raise ValueError("The line is four numbers from 0 to 1: x and y of its start, and of its end.")
     return np.rint(np.reshape(shares, (2, 2)) * (np.array(shape[::-1]) - 1))
 
 
 def profile(heights: Array, ends: Array) -> tuple[Array, Array]:
-    """Distances along the line, and the nearest cells' heights. Interpolating would smooth them."""
+    """Give the distances along a line, and the heights of the nearest cells.
+
+    Interpolation would smooth them.
+    """
     count = int(np.clip(np.abs(ends[1] - ends[0]).max() + 1, 2, _LONGEST_PROFILE))
     x, y = np.rint(np.linspace(ends[0], ends[1], count)).astype(np.int64).T
     return np.linspace(0, np.linalg.norm(ends[1] - ends[0]), count), heights[y, x]

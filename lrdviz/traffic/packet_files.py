@@ -1,4 +1,7 @@
-"""Packets as the files that simulators and replay tools read. Each takes times in nanoseconds, in pieces."""
+"""Encoding packets in the formats of simulators and replay tools.
+
+Each function takes the packets' times in nanoseconds, in pieces, and yields the bytes of the file.
+"""
 
 import socket
 from collections.abc import Iterable, Iterator
@@ -14,6 +17,7 @@ Pieces = Iterable[Indices]
 
 
 def pcap(pieces: Pieces, size: int, nanoseconds: bool) -> Iterator[bytes]:
+    """Encode UDP frames of this size for tcpdump, Wireshark and tcpreplay."""
     if not HEADERS <= size <= _LARGEST_FRAME:
         raise ValueError(
             f"A UDP frame has {HEADERS} to {_LARGEST_FRAME:,} bytes, not {size:,}. Change the packet size."
@@ -34,6 +38,7 @@ def pcap(pieces: Pieces, size: int, nanoseconds: bool) -> Iterator[bytes]:
 
 
 def ns2(pieces: Pieces, size: int) -> Iterator[bytes]:
+    """Encode ns-2's traffic trace: each packet's gap in microseconds and its size, as big-endian integers."""
     last = 0
     for times in pieces:
         gaps = np.diff(times // 1000, prepend=last)
@@ -46,6 +51,7 @@ def ns2(pieces: Pieces, size: int) -> Iterator[bytes]:
 
 
 def ns3(pieces: Pieces, size: int) -> Iterator[bytes]:
+    """Encode the frames that ns-3's UdpTraceClient reads, with times in milliseconds."""
     count = 0
     for times in pieces:  # it drops a first row numbered 0
         yield "".join(
@@ -55,6 +61,7 @@ def ns3(pieces: Pieces, size: int) -> Iterator[bytes]:
 
 
 def mahimahi(pieces: Pieces) -> Iterator[bytes]:
+    """Encode a Mahimahi link: the millisecond of each chance to deliver a packet."""
     last = 0
     for times in pieces:
         yield "".join(f"{time}\n" for time in (times // 10**6).tolist()).encode()
@@ -64,6 +71,7 @@ def mahimahi(pieces: Pieces) -> Iterator[bytes]:
 
 
 def csv(pieces: Pieces, size: int, nanoseconds: bool) -> Iterator[bytes]:
+    """Encode each packet's time in seconds and its length."""
     yield b"time (s),length\n"
     digits, tick = (9, 1) if nanoseconds else (6, 1000)
     for times in pieces:

@@ -26,6 +26,7 @@ _LONGEST = 2**32 * 10**9  # nanoseconds: a pcap counts its seconds in 32 bits
 
 
 def refuse_negative(volumes: Array, first: int = 0) -> None:
+    """Refuse traffic that has a negative bin. `first` is the number of the first bin, for the message."""
     if volumes.min(initial=0) < 0:
         at = int(np.argmax(volumes < 0))
         raise ValueError(
@@ -35,7 +36,10 @@ def refuse_negative(volumes: Array, first: int = 0) -> None:
 
 
 def arrival_times(chunks: Iterable[Array], width: int, packet_size: int, most: int) -> Iterator[Indices]:
-    """In nanoseconds, like the width. A bin's packets are evenly spread from its start."""
+    """Yield the packets' times, in pieces. Each bin's packets are spread evenly from its start.
+
+    The times and the bins' width are in nanoseconds.
+    """
     carry, bins, sent = 0.0, 0, 0
     tick = 1000 if width % 1000 == 0 else 1  # most formats hold only microseconds
     for volumes in chunks:

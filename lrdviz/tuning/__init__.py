@@ -1,4 +1,9 @@
-"""The Perlin tuner."""
+"""The tuner: the setting of Perlin noise that has a target H, in the terms of any noise library.
+
+Read `options.py` first, for what can be asked. `rate.py` answers for a noise such as traffic, and `height.py`
+for one such as terrain. Both answers print through `report.py`. `libraries.py` has each library's terms and
+code, `check.py` measures a setting on fresh noise, and `curves.py` has the paper's curves.
+"""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""A setting measured on fresh noise, beside what its theory says."""
+"""Checking a tuned setting: it is measured on fresh noise, and compared with its theory."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -25,6 +25,8 @@ _ROWS, _ROW_LENGTH = 16, 1024  # of a height, in steps of its first lag
 
 @dataclass(frozen=True)
 class FreshCheck:
+    """The mean reading of one measure over several fresh traces."""
+
     measure: str
     mean: float
     deviation: float  # from trace to trace
@@ -44,11 +46,12 @@ class FreshCheck:
 
 
 def _line(stack: OctaveStack, x: Indices, rng: np.random.Generator) -> Array:
-    """The noise along y = 0."""
+    """Draw a library's noise along y = 0."""
     return draw_octaves(stack, x, np.zeros(1, np.int64), rng)[0]
 
 
 def by_criterion(model: Perlin) -> FreshCheck:
+    """Check lrdviz's own noise by the paper's criterion that it was tuned for."""
     size = int(np.clip(512 * model.reach, *_CRITERION_SIZES))
     traces = model.sample(size, rng=_SEED, count=TRACES)
     if model.criterion == "whittle" and model.matched_hurst is None:
@@ -62,6 +65,7 @@ def by_criterion(model: Perlin) -> FreshCheck:
 
 
 def by_local_whittle(stack: OctaveStack, model: Perlin | None, size: int) -> FreshCheck:
+    """Check a rate by the textbook local Whittle estimate."""
     predictor, rng = predictor_for(min(size, _LONGEST)), np.random.default_rng(_SEED)
     scales = predictor.size / (2 * predictor.low_count), predictor.size
 
@@ -75,7 +79,10 @@ def by_local_whittle(stack: OctaveStack, model: Perlin | None, size: int) -> Fre
 
 
 def by_roughness(stack: OctaveStack, roughness: StackTheory, on_map: bool) -> FreshCheck:
-    """On rows that lie far apart, so that few samples take in many cells."""
+    """Check a height by its second differences.
+
+    The rows lie far apart, so that few samples span many cells.
+    """
     rng, lags = np.random.default_rng(_SEED), roughness.lags[roughness.fitted]
     steps = lags // lags[0]
 

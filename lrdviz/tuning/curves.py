@@ -12,7 +12,9 @@ PERSISTENCES = np.geomspace(0.5, 4, 36)
 
 
 def errors_within(model: Perlin, hurst: float, longest: int | None) -> tuple[Array, Array]:
-    """Block sizes up to the longest or the reach, and the relative error against fGn's variance at each."""
+    """Give block sizes up to the longest scale or the reach, and the relative error from fGn's variance at
+    each.
+    """
     scales, errors = criteria.variance_time_error(model.amplitudes, model.factor, hurst, model.fade)
     if longest is None or longest >= scales[-1]:
         return scales, errors
@@ -22,12 +24,13 @@ def errors_within(model: Perlin, hurst: float, longest: int | None) -> tuple[Arr
 
 @cached
 def _hurst_curve(octaves: int, factor: int, criterion: str, sliding: bool, fade: str) -> Array:
-    """H at each of PERSISTENCES: Figure 2 of Prieto et al."""
+    """Give H at each of PERSISTENCES, as in Figure 2 of Prieto et al."""
     amplitudes = (criteria.geometric(octaves, persistence) for persistence in PERSISTENCES)
     return np.array([criteria.hurst_of(each, factor, criterion, sliding, fade) for each in amplitudes])
 
 
 def curves_by_criterion(model: Perlin) -> dict[str, Array]:
+    """Give H against the persistence by each of the paper's criteria."""
     return {
         title: _hurst_curve(model.octaves, model.factor, criterion, model.random_start, model.fade)
         for title, criterion in criteria.CRITERIA.items()
@@ -35,12 +38,14 @@ def curves_by_criterion(model: Perlin) -> dict[str, Array]:
 
 
 def papers_criterion(model: Perlin) -> str:
-    """The model's own criterion, if the paper draws curves for it, and else the variance-time slope."""
+    """Give the model's own criterion if the paper draws curves for it, and otherwise the
+    variance-time slope.
+    """
     return "variance_time" if model.criterion == USUAL else model.criterion
 
 
 def neighbouring_curves(model: Perlin) -> dict[str, Array]:
-    """The curve for this setting, then for fewer and more octaves and a larger factor."""
+    """Give the curve for this setting, and then for fewer octaves, more octaves and larger factors."""
     octaves, factor, criterion = model.octaves, model.factor, papers_criterion(model)
     settings = [
         (octaves, factor),

@@ -1,4 +1,6 @@
-"""The tuner's answer for a height: the gain, the lags over which it holds, and the textbook's gap."""
+"""Tuning a height, such as terrain: the gain, the lags over which its H holds, and how far the textbook rule
+is off.
+"""
 
 from dataclasses import dataclass
 
@@ -11,21 +13,23 @@ from lrdviz.tuning.libraries import MAP_SIDE, OWN, precision_warnings, python_fo
 from lrdviz.tuning.options import TuningOptions
 from lrdviz.tuning.report import Tuning, call_for
 
-_UNEVEN = 0.1  # in H
-_WIDEST_BAND = 512  # samples; a map of this side no longer averages over wider ones
+_UNEVEN = 0.1  # If H varies by more than this from lag to lag, the advice says so.
+_WIDEST_BAND = 512  # A map of this side does not average over wider bands of roughness.
 
 
 @dataclass(frozen=True, eq=False)
 class Textbook:
-    """The rule gain = lacunarity^−H."""
+    """What the textbook rule, gain = lacunarity^−H, gives."""
 
     stack: OctaveStack
     roughness: StackTheory
-    closing: int | None  # the octaves with which it is right
+    closing: int | None  # The number of octaves with which the rule is right, if there is one.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HeightTuning(Tuning):
+    """The tuner's answer for a height."""
+
     roughness: StackTheory
     textbook: Textbook | None  # None if a gain was given
 
@@ -77,10 +81,11 @@ class HeightTuning(Tuning):
         )
 
     def _finer_cells(self) -> list[float]:
-        """The finest octave's and the next."""
+        """Give the cell of the finest octave, and that of one more."""
         return [self.stack.finest, self.stack.finest / self.stack.lacunarity]
 
     def _cell_off_the_lattice(self) -> str:
+        """Suggest a nearby cell whose knots do not line up with the samples."""
         return f"{0.977 * self.stack.cell:.3g}" if self.stack.cell < 999 else f"{0.977 * self.stack.cell:.0f}"
 
     def table(self) -> list[list[str]]:
@@ -137,6 +142,7 @@ def _heights_for(options: TuningOptions) -> HeightTuner:
 
 
 def tune_height(options: TuningOptions) -> HeightTuning:
+    """Answer for a height: the setting for a target H, or the H of a given gain."""
     heights, textbook = _heights_for(options), None
     if options.hurst is None:
         stack = heights.stack(options.octaves or 1, options.gain or 1)

@@ -1,4 +1,6 @@
-"""The libraries that a setting can be taken to: what each makes, and the lines that use it."""
+"""The noise libraries that a setting can be taken to: the kinds of noise in each, and the code
+that uses it.
+"""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +15,7 @@ _FEW_PHASES = 4  # places within a cell; samples that fall on so few are often o
 @dataclass(frozen=True)
 class Library:
     title: str
-    fades: dict[str, str]  # for each kind of noise that it has a theory for
+    fades: dict[str, str]  # The fade of each kind of noise that the tuner has a theory for.
 
 
 LIBRARIES = {
@@ -24,7 +26,7 @@ LIBRARIES = {
 
 
 def noise_type(stack: OctaveStack) -> str:
-    """FastNoiseLite's name for it."""
+    """Give FastNoiseLite's name for this kind of noise."""
     return "Perlin" if stack.gradient else "Value"
 
 
@@ -40,7 +42,10 @@ def setting_of(stack: OctaveStack) -> dict[str, object]:
 
 
 def precision_warnings(stack: OctaveStack, extent: int) -> list[str]:
-    """For so many samples along an axis. Cells that divide a sample stay exact for longer."""
+    """Warn if single precision cannot tell the finest cells apart, over so many samples along an axis.
+
+    Cells that divide a sample exactly stay exact for longer.
+    """
     on_knots = math.log2(stack.finest).is_integer() and stack.finest <= 1
     if extent / stack.finest <= (2**24 if on_knots else 2**21):
         return []
@@ -52,6 +57,7 @@ def precision_warnings(stack: OctaveStack, extent: int) -> list[str]:
 
 
 def _fastnoiselite(stack: OctaveStack, size: int | None) -> list[str]:
+    """Write the lines for pyfastnoiselite."""
     lines = [
         "import numpy as np",
         "from pyfastnoiselite.pyfastnoiselite import FastNoiseLite, FractalType, NoiseType",
@@ -99,7 +105,10 @@ def _fastnoiselite(stack: OctaveStack, size: int | None) -> list[str]:
 
 
 def _noise_package(stack: OctaveStack, size: int | None) -> list[str]:
-    """This noise repeats after 256 cells along each axis, so the lines use its third dimension."""
+    """Write the lines for the noise package.
+
+    It repeats after 256 cells along each axis, so they use its third dimension.
+    """
     lines = ["import numpy as np", "from noise import pnoise3", "", "noise = np.vectorize(pnoise3)"]
     loop = f"for octave, strength in enumerate({_strengths(stack)}):"
     if size is None:
@@ -121,7 +130,7 @@ def _noise_package(stack: OctaveStack, size: int | None) -> list[str]:
 
 
 def _slice_lines(stack: OctaveStack) -> list[str]:
-    """The lines that add one octave to a map, from a slice of the noise package's three dimensions.
+    """Write the lines that add one octave to a map, from a slice of the noise package's three dimensions.
 
     A tilted slice leaves no seam. But it changes H if samples fall on the knots, where the noise is zero.
     """
@@ -141,18 +150,18 @@ def _slice_lines(stack: OctaveStack) -> list[str]:
 
 
 def _frequency(stack: OctaveStack) -> str:
-    """The code for the frequency of `octave`."""
+    """Write the expression for the frequency of `octave`."""
     return f"{stack.frequency!r} * {float(stack.lacunarity)!r}**octave"
 
 
 def _strengths(stack: OctaveStack) -> str:
-    """The code for all the octaves' strengths."""
+    """Write the expression for all the octaves' strengths."""
     if not stack.matched:
         return f"{stack.gain:.6g} ** np.arange({stack.octaves})"
     return "[" + ", ".join(f"{each:.4g}" for each in stack.matched) + "]"
 
 
 def python_for(library: str, stack: OctaveStack, size: int | None = None) -> str:
-    """Lines that make a trace `x` of this size, or with no size a map `z`."""
+    """Write a script that makes a trace `x` of this size, or a map `z` if there is no size."""
     write = _fastnoiselite if library == "fastnoiselite" else _noise_package
     return "\n".join(write(stack, size)) + "\n"

@@ -1,4 +1,8 @@
-"""What the tuner is asked, once it is known to make sense."""
+"""The options of `tune`, and the checks that they make sense together.
+
+Each declaration in `TuningOptions` also becomes a flag of `lrdviz tune`, a control on the Tune Perlin page,
+and a name in that page's link.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -20,16 +24,19 @@ from lrdviz.tuning.libraries import LIBRARIES, OWN
 
 @dataclass(frozen=True)
 class TimeScales:
-    """What an engineer knows: how far the memory must reach."""
+    """How far the noise's memory must reach, and how long a sample lasts."""
 
-    longest: int  # in samples
-    timeline: Timeline  # of the samples, to speak of scales in
+    longest: int  # In samples.
+    timeline: Timeline  # It lets a report speak of scales in seconds.
     origin: str = ""  # A sentence on the data that they come from, if any.
     hurst: float | None = None  # The H of that data.
 
     @classmethod
     def of(cls, longest: float | str, interval: float | str | None) -> "TimeScales":
-        """Each is a time such as "10 ms", or seconds. Without an interval, `longest` counts samples."""
+        """Take two times, each in seconds or such as "10 ms".
+
+        Without an interval, `longest` counts samples.
+        """
         name = "The longest time scale"
         if interval is None:
             line = Timeline()
@@ -46,7 +53,7 @@ class TimeScales:
 
     @classmethod
     def like(cls, x: Any) -> "TimeScales":
-        """The H that the trace's twin would carry on, over the trace's length."""
+        """Take the length of a measured trace, and the H that its twin would have."""
         trace = as_trace(x)
         answer = assess(trace)
         hurst, span = extrapolated_hurst(answer)
@@ -65,7 +72,7 @@ LIBRARY_TITLES = {library.title: name for name, library in LIBRARIES.items()}
 
 
 class NoRate(ValueError):
-    """The H is one that only a height can have."""
+    """The target H is one that only a height can have."""
 
 
 class TuningOptions(Options):
@@ -237,9 +244,10 @@ class TuningOptions(Options):
 
     @property
     def chosen_noise(self) -> str:
-        """A height takes what the libraries call Perlin noise.
+        """The kind of noise, if the user has not chosen one.
 
-        A rate takes value noise where there is one, since a library's own sum of that does not repeat.
+        A height takes gradient noise, which the libraries call Perlin. A rate takes value noise where there
+        is one, since a library's own sum of that does not repeat.
         """
         wanted, kinds = "gradient" if self.height else "value", LIBRARIES[self.library].fades
         return self.noise or (wanted if wanted in kinds else next(iter(kinds)))

@@ -1,4 +1,8 @@
-"""The tuner's answer for a rate: two settings, what others will measure of each, and which to use."""
+"""Tuning a rate, such as traffic.
+
+There are two answers: the best single persistence, and octaves that are each matched to fGn. The first half
+finds both. The second half reports what others will measure of each, and which to use.
+"""
 
 import math
 from contextlib import suppress
@@ -38,24 +42,28 @@ def _longest(options: TuningOptions) -> int | None:
 
 
 def tuned_size(options: TuningOptions) -> int:
-    """The length of trace that the gain is chosen for."""
+    """Give the length of trace that the gain is chosen for."""
     reach = options.cell or (options.octaves and (options.lacunarity or 2) ** (options.octaves - 1))
     return tuner.tuned_length(_longest(options), None if options.time_scales else reach)
 
 
 def measured_size(options: TuningOptions) -> int:
-    """The length of the trace that the readings are for. Others will not stop at a short reach."""
+    """Give the length of trace that the readings are predicted for.
+
+    Others will measure past a short reach.
+    """
     return tuned_size(options) if options.time_scales else max(tuned_size(options), criteria.WHITTLE_SIZE)
 
 
 def criterion_of(options: TuningOptions) -> str:
+    """Give the reading that must equal the target."""
     if options.library != OWN:
         return USUAL
     return options.criterion or tuner.criterion_for(options.octaves, options.lacunarity)
 
 
 def _perlin_arguments(options: TuningOptions) -> dict[str, Any]:
-    """What the request names, in the terms of `Perlin`."""
+    """Give the options that the user has set, under their names in `Perlin`."""
     named = {
         "octaves": options.octaves and int(options.octaves),
         "factor": options.lacunarity and int(options.lacunarity),
@@ -66,10 +74,12 @@ def _perlin_arguments(options: TuningOptions) -> dict[str, Any]:
 
 
 def own_with_gain(options: TuningOptions) -> Perlin:
+    """Make lrdviz's own noise with the user's gain."""
     return Perlin(persistence=options.gain, criterion=criterion_of(options), **_perlin_arguments(options))
 
 
 def own_single(options: TuningOptions, hurst: float) -> Perlin:
+    """Tune lrdviz's own noise with one persistence."""
     tuner.check_bounds(hurst)
     return Perlin.for_hurst(
         hurst, criterion=options.criterion, longest=_longest(options), **_perlin_arguments(options)
@@ -77,12 +87,16 @@ def own_single(options: TuningOptions, hurst: float) -> Perlin:
 
 
 def own_matched(options: TuningOptions, hurst: float) -> Perlin:
+    """Tune lrdviz's own noise with matched octaves."""
     tuner.check_bounds(hurst)
     return Perlin.matched(hurst, longest=_longest(options), **_perlin_arguments(options))
 
 
 def _library_stacks(options: TuningOptions, size: int) -> list[OctaveStack]:
-    """All that the request leaves open. The finest cell decides how much white noise there is."""
+    """List the choices of cell and octaves that the options leave open.
+
+    The finest cell decides how much white noise there is, so several are tried.
+    """
     lacunarity = options.lacunarity or 2
     if options.cell:
         nearest = octaves_reaching(options.cell, lacunarity)
@@ -112,6 +126,7 @@ def _library_stacks(options: TuningOptions, size: int) -> list[OctaveStack]:
 
 
 def library_with_gain(options: TuningOptions) -> OctaveStack:
+    """Describe a library's noise with the user's gain."""
     if not options.cell:
         raise ValueError("The H of a library's gain depends on the cell, 1 / frequency. Give that too.")
     return replace(_library_stacks(options, 0)[0], gain=float(options.gain or 1))
@@ -124,6 +139,7 @@ def _worst_error(predictor: ReadingPredictor, stack: OctaveStack, hurst: float) 
 
 
 def library_single(options: TuningOptions, hurst: float) -> OctaveStack:
+    """Tune a library's noise with one gain, and keep the stack whose worst reading is nearest."""
     tuner.check_bounds(hurst)
     predictor = predictor_for(tuned_size(options))
     tuned = (
@@ -134,6 +150,7 @@ def library_single(options: TuningOptions, hurst: float) -> OctaveStack:
 
 
 def library_matched(options: TuningOptions, hurst: float) -> OctaveStack:
+    """Tune a library's noise with matched octaves, and keep the stack whose worst reading is nearest."""
     tuner.check_bounds(hurst)
     predictor = predictor_for(tuned_size(options))
     fitted = (_matched(stack, hurst) for stack in _library_stacks(options, predictor.size))
@@ -141,7 +158,7 @@ def library_matched(options: TuningOptions, hurst: float) -> OctaveStack:
 
 
 def _matched(stack: OctaveStack, hurst: float) -> OctaveStack:
-    """Non-negative least squares on the relative error of the spectrum, down to the coarsest octave's."""
+    """Fit each octave's strength to fGn's spectrum, by non-negative least squares on the relative error."""
     predictor = predictor_for(max(2 ** int(2 * stack.cell).bit_length(), SHORTEST))
     relative = spectra(stack, predictor.size).T / predictor.fgn(hurst)[:, None]
     # Every octave of frequency counts, and so do the many high frequencies on which Whittle rests.
@@ -163,17 +180,19 @@ _USUAL_EXAMPLE, _LONGEST_EXAMPLE = 2**17, 2**20  # samples that a library's line
 
 @dataclass(frozen=True, eq=False)
 class RateSetting:
+    """One setting, with what the estimators will read on it and the buffer that it needs."""
+
     title: str
     stack: OctaveStack
     model: Perlin | None
     readings: dict[str, Reading]
-    buffer: float | None  # over fGn's; None if no fGn has this H
+    buffer: float | None  # As a multiple of fGn's. It is None if no fGn has this H.
 
     def errors(self, hurst: float) -> dict[str, float]:
         return {name: abs(reading.hurst - hurst) for name, reading in self.readings.items()}
 
     def misfit(self, hurst: float) -> float:
-        """At most 1 if it passes for fGn."""
+        """Measure how far it is from fGn. At 1 or less, it passes for fGn."""
         return max(
             max(self.errors(hurst).values()) / _AS_GOOD, abs(math.log(self.buffer or 1)) / _AS_GOOD_A_BUFFER
         )
@@ -194,6 +213,8 @@ class RateSetting:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RateTuning(Tuning):
+    """The tuner's answer for a rate."""
+
     predictor: ReadingPredictor
     single: RateSetting | None  # None if it cannot reach the target
     matched: RateSetting | None
@@ -212,6 +233,7 @@ class RateTuning(Tuning):
 
     @property
     def recommended(self) -> RateSetting:
+        """The setting to advise. One persistence wins if it passes for fGn, since it is simpler."""
         return min(self.settings, key=lambda each: max(each.misfit(self.hurst), 1))
 
     @property
@@ -231,6 +253,7 @@ class RateTuning(Tuning):
         return f"Use {best.title}: with matched octaves, {self._fault(self.matched)}."
 
     def _fault(self, setting: RateSetting) -> str:
+        """Say how a setting differs from fGn."""
         errors = setting.errors(self.hurst)
         worst = max(errors, key=errors.__getitem__)
         faults = []
@@ -248,6 +271,7 @@ class RateTuning(Tuning):
         return list(filter(None, found))
 
     def _misreading(self) -> str:
+        """Warn if the chosen setting will not read as its target."""
         options, readings = self.options, self.chosen.readings
         if options.gain is not None:
             if readings["local_whittle"].hurst > 1:
@@ -327,7 +351,7 @@ class RateTuning(Tuning):
 
 
 def _margin(buffer: float) -> float:
-    """The meter's queue is an approximation, which is worse the further a noise is from fGn."""
+    """Give the margin of a predicted buffer. The prediction is worse the further a noise is from fGn."""
     return buffer * (0.15 + 0.1 * abs(math.log(buffer)))
 
 
@@ -350,7 +374,10 @@ def _record(setting: RateSetting) -> dict[str, object]:
 def _measured(
     title: str, noise: OctaveStack | Perlin, predictor: ReadingPredictor, hurst: float | None
 ) -> RateSetting:
-    """With no target, its buffer is set against that of the fGn that local Whittle takes it for."""
+    """Predict a setting's readings and its buffer.
+
+    With no target, the buffer is compared with that of the fGn that local Whittle takes the noise for.
+    """
     stack = noise._stack if isinstance(noise, Perlin) else noise
     spectrum = stack.spectrum(predictor.size)
     slack = _OWN_SLACK if isinstance(noise, Perlin) else _LIBRARY_SLACK
@@ -365,6 +392,7 @@ def _measured(
 
 
 def tune_rate(options: TuningOptions) -> RateTuning:
+    """Answer for a rate: both settings for a target H, or the readings of a given gain."""
     predictor, hurst, own = predictor_for(measured_size(options)), options.hurst, options.library == OWN
     if hurst is None:
         noise = own_with_gain(options) if own else library_with_gain(options)

@@ -1,4 +1,4 @@
-"""What every answer of the tuner can do: print as a short report, and give its setting as code or data."""
+"""What every answer of the tuner can do: print as a short report, and give its setting as code or as data."""
 
 import textwrap
 from dataclasses import dataclass
@@ -120,7 +120,7 @@ def _filled(text: str) -> str:
 
 
 def call_for(model: Perlin) -> str:
-    """The Python that builds it."""
+    """Write the Python that builds this model."""
     options = f"octaves={model.octaves}, factor={model.factor}"
     if not model.random_start:
         options += ", random_start=False"

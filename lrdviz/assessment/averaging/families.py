@@ -28,20 +28,20 @@ _NEGLIGIBLE = 30  # a log likelihood this far below the best adds nothing
 
 
 def _aliased(exponents: Array, angles: Array) -> Array:
-    """The log of the sum of |λ + 2πk|^−exponent over k, for each exponent."""
+    """Give the log of the sum of |λ + 2πk|^−exponent over k, for each exponent."""
     cycles = angles / (2 * np.pi)
     exponents = exponents[:, None]
     return np.log(scipy.special.zeta(exponents, cycles) + scipy.special.zeta(exponents, 1 - cycles))
 
 
 def _fgn_logs(hursts: Array, angles: Array) -> Array:
-    """Past H = 1 the same formula is the spectrum of a path's local means."""
+    """Give the shape of fGn's log spectrum. Past H = 1, the same formula holds for a path's local means."""
     return _aliased(2 * hursts + 1, angles) + 2 * np.log(np.sin(angles / 2))
 
 
 @cached
 def fgn_logs(size: int) -> Array:
-    """The shape of fGn's log spectrum in the bands, for each of HURSTS."""
+    """Give the shape of fGn's log spectrum in the bands, for each of HURSTS."""
     return _fgn_logs(HURSTS, cosine_bands(size).angles)
 
 
@@ -50,7 +50,9 @@ def _log_grid(first: float, last: float, step: float) -> Array:
 
 
 def _tables(bands: CosineBands) -> Iterator[tuple[str, slice, Array]]:
-    """Families that are not linear in H: the cells that each spans, and its spectra by variant and H."""
+    """Yield the families that are not linear in H: each one's name, its cells of H, and its spectra by
+    variant and H.
+    """
     size, angles, fgn = bands.size, bands.angles, fgn_logs(bands.size)
     half, one = HURSTS.size // 4, HURSTS.size // 2
     yield "fgn", slice(None), fgn[None]
@@ -67,13 +69,16 @@ def _tables(bands: CosineBands) -> Iterator[tuple[str, slice, Array]]:
 
 
 def _log_mean_exp(logs: Array) -> Array:
-    """Over the first axis."""
+    """Give the log of the mean of the exponentials, over the first axis."""
     top = logs.max(axis=0)
     return top + np.log(np.exp(np.maximum(logs - top, -_NEGLIGIBLE)).mean(axis=0))
 
 
 class Families:
-    """Prepared for log spectra in these bands, measured with these variances. The level is always free."""
+    """The ten families, prepared for log spectra of this size that are measured with these variances.
+
+    The level of the spectrum is always free.
+    """
 
     def __init__(self, size: int, variances: tuple[float, ...]) -> None:
         bands = cosine_bands(size)
@@ -100,13 +105,18 @@ class Families:
         self._bent_slope = self._bends @ self._slope
 
     def whitened(self, logs: Array) -> Array:
-        """With unit errors and no level, so that a squared distance is twice a log likelihood."""
+        """Scale log spectra to unit errors and remove their level.
+
+        A squared distance is then −2 log likelihood.
+        """
         scaled = logs / self.errors
         return scaled - np.einsum("...b,b->...", scaled, self._level)[..., None] * self._level
 
     def _bending(self, bands: CosineBands) -> tuple[Array, Array]:
-        """Above some frequency the slope wanders. For each variant: its whitening, and its log
-        determinant."""
+        """Prepare the family whose slope drifts above some frequency.
+
+        For each variant, it gives the matrix that whitens it, and half its log determinant.
+        """
         middles = np.sqrt(bands.angles[1:] * bands.angles[:-1])
         flat = self.whitened(np.eye(self.errors.size))
         corners = np.pi / bands.size * 2.0 ** np.arange(4, np.log2(bands.size) + 0.5)
@@ -119,7 +129,10 @@ class Families:
         return np.linalg.inv(roots), np.log(np.einsum("vbb->vb", roots)).sum(axis=1)
 
     def _of_variants(self, best: Array, misfits: Array, excess: float) -> Array:
-        """Of variants that are linear in H, each with its best H and its misfit there."""
+        """Give the log likelihood at each H, of variants that are linear in H.
+
+        Each variant is known by its best H, and by its misfit there.
+        """
         least = misfits.min()
         kept = np.flatnonzero(misfits < least + 2 * excess * _NEGLIGIBLE)
         likelihoods = np.exp((misfits.take(kept) - least) * (-0.5 / excess))
@@ -134,7 +147,7 @@ class Families:
             return np.log(spread / misfits.size) - least / (2 * excess)
 
     def evidence(self, logs: Array, excess: float) -> dict[str, Array]:
-        """The log likelihood of each family at each of HURSTS. `excess` multiplies every variance."""
+        """Give the log likelihood of each family at each of HURSTS. `excess` multiplies every variance."""
         seen = self.whitened(logs)
         found = {}
         for name, (cells, table, norms) in self._tables.items():

@@ -1,7 +1,4 @@
-"""A series as it is and as normal scores.
-
-Skew misleads the first, and skewed shocks under a linear filter the second. So both are read.
-"""
+"""The probability of each H and each family, given one series."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,7 +21,7 @@ def _lag_products(values: Array, lags: range) -> Array:
 
 
 def neighbour_correlation(values: Array) -> float:
-    """At lag 1. NaN is a gap."""
+    """Give the correlation at lag 1. NaN is a gap."""
     steps = values[1:] - values[:-1]
     if np.isnan(steps.sum()):
         steps, values = steps[~np.isnan(steps)], values[~np.isnan(values)]
@@ -34,9 +31,10 @@ def neighbour_correlation(values: Array) -> float:
 
 
 def volatility(values: Array, known: np.ndarray | None = None, periods: Sequence[float] = ()) -> float:
-    """How many times more a spectrum scatters than a Gaussian series', because large shocks cluster.
+    """Measure how many times more the spectrum scatters than a Gaussian series', because large shocks
+    cluster.
 
-    Shocks that are larger at one phase of these periods do not count.
+    Shocks that are only larger at one phase of these periods do not count.
     """
     values = np.diff(values) if neighbour_correlation(values) > 0.95 else values[1:]
     values = values - values.mean()
@@ -61,16 +59,16 @@ def volatility(values: Array, known: np.ndarray | None = None, periods: Sequence
 
 @dataclass(frozen=True, eq=False)
 class BandSpectrum:
-    """A log spectrum in the cosine bands of a series of this size."""
+    """A log spectrum in the cosine bands of a series of this size, with its variances."""
 
     size: int
     logs: Array
     variances: Array
-    excess: float  # the volatility
+    excess: float  # Clustered shocks multiply the variances by this: see `volatility`.
 
     @classmethod
     def of(cls, values: Array) -> tuple["BandSpectrum", Array]:
-        """Also gives the series, with one draw of what any gaps could have held."""
+        """Measure a series. Also return it, with one draw of what any gaps could have held."""
         bands = cosine_bands(values.size)
         known = ~np.isnan(values)
         if known.all():
@@ -81,6 +79,8 @@ class BandSpectrum:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
+    """The joint probability of the family and of H."""
+
     joint: Array  # a row for each family and a column for each of HURSTS; it sums to 1
 
     @classmethod
@@ -92,6 +92,7 @@ class Posterior:
 
     @classmethod
     def pooled(cls, parts: Sequence["Posterior"]) -> "Posterior":
+        """Average several posteriors, so that the interval covers each of them."""
         return cls(np.mean([part.joint for part in parts], axis=0))
 
     @property
@@ -108,23 +109,29 @@ class Posterior:
         return float(STEP * (cell + (share - below[cell]) / (below[cell + 1] - below[cell])))
 
     def above(self, hurst: float) -> float:
+        """Give the probability that H is higher than this."""
         return float(self.joint[:, hurst < HURSTS].sum())
 
     def share(self, *names: str) -> float:
-        """The probability of these families together."""
+        """Give the probability of these families together."""
         return float(sum(row.sum() for name, row in zip(WEIGHTS, self.joint, strict=True) if name in names))
 
     @property
     def odds_of_memory(self) -> float:
-        """For H between ½ and 1 or beyond, against exactly ½: the Savage-Dickey ratio."""
+        """The odds that H is above ½, against its being exactly ½. This is the Savage-Dickey ratio."""
         return 2 * self.above(0.5) / max(float(np.interp(0.5, HURSTS, self.density)), 1e-300)
 
 
 @dataclass(frozen=True, eq=False)
 class SeriesVersion:
-    rest: Array  # less the cycles, with NaN in the gaps
+    """One of the two forms in which a series is read: as it is, or as normal scores.
+
+    Skew misleads the first, and skewed shocks under a linear filter mislead the second. So both are read.
+    """
+
+    rest: Array  # The series without its cycles, and with NaN in its gaps.
     spectrum: BandSpectrum
-    completed: Array  # with one draw of what the gaps could have held
+    completed: Array  # The same, with one draw of what the gaps could have held.
 
     @classmethod
     def of(cls, rest: Array) -> "SeriesVersion":

@@ -1,7 +1,7 @@
-"""The spectrum of a series with gaps, by Monte Carlo EM.
+"""The log spectrum of a series in bands, from its cosine transform. That holds for a path as well as a noise.
 
-Closing a gap, or bridging it with a line, changes the spectrum. So nothing is put in a gap for good: each
-round averages over what the spectrum so far says that it could have held.
+The second half handles gaps, by Monte Carlo EM. Closing a gap, or bridging it with a line, would change the
+spectrum. So each round averages over what the gap could have held, given the spectrum so far.
 """
 
 import numpy as np
@@ -12,16 +12,20 @@ from lrdviz.cache import cached
 from lrdviz.estimators.fitting.inversion import slope_weights
 from lrdviz.estimators.series import FLOOR
 
-MODEL_ERROR = 0.01  # no model is trusted to follow the log spectrum more closely
+MODEL_ERROR = 0.01  # No model is trusted to follow the log spectrum more closely than this.
 
 
 def steepness(angles: Array) -> Array:
-    """What the log spectrum of fractional noise gains for each unit of H, in radians a sample."""
+    """Give what the log spectrum of fractional noise gains for each unit of H, at angles in
+    radians a sample.
+    """
     return -2 * np.log(2 * np.sin(angles / 2))
 
 
 class CosineBands:
-    """Coefficients 1 to size − 1, in bands whose width is a share of their frequency."""
+    """The cosine coefficients 1 to size − 1, grouped in bands that are about a fifth of their
+    frequency wide.
+    """
 
     def __init__(self, size: int, fewest: int = 4, width: float = 0.19) -> None:
         edges = [1]
@@ -41,18 +45,19 @@ class CosineBands:
 
     @property
     def frequencies(self) -> Array:
-        """In cycles a sample."""
+        """The bands' centres, in cycles a sample."""
         return self.angles / (2 * np.pi)
 
     def means(self, each: Array) -> Array:
+        """Average a value for each coefficient over each band."""
         return np.add.reduceat(each, self.starts, axis=-1) / self.counts
 
     def powers(self, values: Array) -> Array:
-        """The squared coefficients of a series, or of each row."""
+        """Give the squared coefficients of a series, or of each row."""
         return scipy.fft.dct(values, norm="ortho")[..., 1:] ** 2
 
     def logs(self, values: Array) -> Array:
-        """Unbiased estimates of the log spectrum at the bands' centres, of a series or of each row."""
+        """Estimate the log spectrum at the bands' centres without bias, for a series or for each row."""
         powers = self.powers(values)
         # A steep spectrum falls within a band, so a first slope is divided out before averaging.
         slope = np.mean(np.log(self.means(powers) + FLOOR) @ self._to_slope)
@@ -60,13 +65,13 @@ class CosineBands:
         return np.log(self.means(powers) + FLOOR) - self.log_bias
 
     def spread(self, logs: Array) -> Array:
-        """From the bands' centres to every coefficient."""
+        """Interpolate a log spectrum from the bands' centres to every coefficient."""
         first_slope = np.clip((logs[0] - logs[1]) / (self.steepness[0] - self.steepness[1]), -1, 2)
         beyond = first_slope * np.maximum(self.each_steepness - self.steepness[0], 0)
         return np.interp(-self.each_steepness, -self.steepness, logs) + beyond
 
     def wandering(self, deviations: Array | float) -> Array:
-        """The covariance of a log spectrum whose slope drifts at random along the log frequency."""
+        """Give the covariance of a log spectrum whose slope drifts at random along the log frequency."""
         places = np.log(self.angles)
         middles = (places[1:] + places[:-1]) / 2
         effects = np.maximum(places[:, None] - middles, 0) * deviations * np.sqrt(np.diff(places))
@@ -77,7 +82,7 @@ cosine_bands = cached(CosineBands)
 
 
 _MOST_ROUNDS = 12
-_SETTLED = 0.2  # of a band's standard error
+_SETTLED = 0.2  # The rounds end when no band moves by more than this share of its standard error.
 
 
 def _filtered(rows: Array, gains: Array) -> Array:
@@ -85,6 +90,8 @@ def _filtered(rows: Array, gains: Array) -> Array:
 
 
 class _Gaps:
+    """The places of a series' gaps, and the linear system that fills them."""
+
     def __init__(self, missing: np.ndarray) -> None:
         self.size, self.places = missing.size, np.flatnonzero(missing)
         starts = np.flatnonzero(np.diff(self.places, prepend=-2) > 1)
@@ -92,7 +99,9 @@ class _Gaps:
         self._by_length = [starts[lengths == each, None] + np.arange(each) for each in np.unique(lengths)]
 
     def solve(self, spectrum: Array, pulls: Array, tolerance: float) -> Array:
-        """The values in the gaps that the precision matrix turns into `pulls`, a row for each."""
+        """Solve for the values in the gaps that the precision matrix turns into `pulls`, by conjugate
+        gradients.
+        """
         precision = np.concatenate([[0], 1 / spectrum])
 
         def precise(flat: Array) -> Array:
@@ -101,7 +110,10 @@ class _Gaps:
             return _filtered(rows, precision)[:, self.places].ravel()
 
         def gap_by_gap(flat: Array) -> Array:
-            """Nearly the inverse, which keeps a long gap in a path from taking a thousand steps."""
+            """Solve each gap alone.
+
+            As a preconditioner, this spares a long gap in a path a thousand steps.
+            """
             rows = flat.reshape(pulls.shape).copy()
             for cells in self._by_length:
                 length = cells.shape[1]
@@ -118,7 +130,7 @@ class _Gaps:
 
 
 def smoothed(bands: CosineBands, logs: Array, variances: Array) -> Array:
-    """The likeliest log spectrum under one whose slope drifts."""
+    """Smooth a measured log spectrum, under a prior in which its slope drifts."""
     line = np.column_stack([np.ones(logs.size), bands.steepness])
     prior = bands.wandering(1.0) + 1e3 * line @ line.T
     centre = logs.mean()
@@ -126,7 +138,10 @@ def smoothed(bands: CosineBands, logs: Array, variances: Array) -> Array:
 
 
 def across_gaps(values: Array, bands: CosineBands) -> tuple[Array, Array, Array]:
-    """The log spectrum, its variances, and one draw of the whole series. NaN marks the gaps."""
+    """Estimate the log spectrum of a series with NaN in its gaps.
+
+    It also returns the variances of that estimate, and the series with one draw in its gaps.
+    """
     missing = np.isnan(values)
     gaps, known = _Gaps(missing), np.flatnonzero(~missing)
     # Row 0 is the series with its expected values in the gaps, and the others are draws of their error.

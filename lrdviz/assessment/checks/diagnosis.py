@@ -1,4 +1,4 @@
-"""What is odd about a series. The answer and the estimators' warnings both speak from this.
+"""What is odd about a series. The answer and the estimators' warnings are both based on this.
 
 One fault sets off several tests. So cycles, outliers and skew are found first and taken out, and what is
 still odd is put to the competing models, which tell a shift from short memory and from a path.
@@ -22,11 +22,11 @@ from lrdviz.cache import lazy
 from lrdviz.estimators.series import Series
 from lrdviz.traces.trace import Trace, by_weekday
 
-_ALL_CYCLE = 1e-7  # of the variance; less than this is rounding
+_ALL_CYCLE = 1e-7  # If less than this share of the variance is left without the cycles, it is only rounding.
 
 
 class CappedSeries:
-    """A series with its outliers capped, and what is odd about its values."""
+    """A series with its outliers capped, and what else is odd about its values."""
 
     def __init__(self, series: Series) -> None:
         self.whole = series
@@ -35,7 +35,10 @@ class CappedSeries:
 
     @lazy
     def skew(self) -> float | None:
-        """The histogram of a path, or of a level that jumps, says nothing of its shocks."""
+        """The skewness, if it is harmful.
+
+        That of a smooth series is ignored, since it says nothing of the shocks.
+        """
         skew = tails.harmful_skew(self.series.values)
         return skew if skew and neighbour_correlation(self.series.values) < tails.SMOOTH else None
 
@@ -45,19 +48,23 @@ class CappedSeries:
 
     @lazy
     def fit(self) -> FgnFit:
+        """The fit of fGn, to the normal scores if the values are skewed."""
         return FgnFit(Series(self.scores) if self.skew else self.series)
 
 
 def without_cycles(trace: Trace, cycles: Cycles) -> Array | None:
-    """The trace's values, or None if nothing else is left of them."""
+    """Give the trace's values with the cycles taken out. It is None if nothing is left."""
     trace = by_weekday(trace)
     rest = cycles.without(trace.with_gaps())[trace._grid_places]
     return rest if rest.var() > _ALL_CYCLE * trace.values.var() else None
 
 
 def cycles_in(trace: Trace, given: Sequence[float] = (), search: bool = True) -> Cycles:
-    """A spike that recurs is a cycle's, and one that does not can hide a cycle. So outliers are judged
-    against the cycles, and those are then fitted again."""
+    """Find a trace's cycles: those with the `given` periods, and any others if `search` is set.
+
+    A spike that recurs belongs to a cycle, and one that does not can hide a cycle. So outliers are judged
+    against a first fit of the cycles, which are then fitted again without them.
+    """
     trace = by_weekday(trace)
     cycles = Cycles.of(trace.with_gaps(), trace.timeline, given, search)
     rest = without_cycles(trace, cycles)
@@ -68,14 +75,19 @@ def cycles_in(trace: Trace, given: Sequence[float] = (), search: bool = True) ->
     )
 
 
-_MOSTLY = 0.5  # past this share of zeros, the outliers and the skew are only the events themselves
-_FEW_GAPS = 0.0002  # of the samples; closing so few moves no estimate in its third decimal
-_SAME_READING = 0.05  # in H: long series can tell closer readings apart, but nobody would act on that
+_MOSTLY = 0.5  # Past this share of zeros, the outliers and the skew are only the events themselves.
+_FEW_GAPS = 0.0002  # Closing up this share of the samples moves no estimate in its third decimal.
+_SAME_READING = 0.05  # Long series can tell closer readings of H apart, but no one would act on that.
 _CLUSTERED = 1.1  # a spectrum that scatters this much more than a Gaussian's widens an interval by 5%
-_CLUSTERS_BY_CHANCE = 3  # over the root of the length
+_CLUSTERS_BY_CHANCE = 3  # Divided by the root of the length, this is how far chance raises that scatter.
 
 
 class Diagnosis:
+    """The findings about one series. Each test runs when it is first needed.
+
+    `rest` is the series without its cycles, and with its outliers capped.
+    """
+
     def __init__(self, series: Series, period: Any = None) -> None:
         self.series = series
         self.trace: Trace = series.trace._closed_up() if series.trace._too_many_gaps else series.trace
@@ -90,13 +102,17 @@ class Diagnosis:
             self.rest = self.rest if rest is None else CappedSeries(Series(rest))
 
     def _may_repeat(self) -> bool:
+        """Tell quickly whether the slower search for cycles is needed."""
         line, fit = self.trace.timeline, self.rest.fit
         repeats = 2 if calendar_periods(line, self.series.size) else FEWEST_TO_FIND
         smooth = neighbour_correlation(fit.series.values) > SMOOTH
         return bool(line.missing or smooth or fit.misfits or fit.has_peak(repeats))
 
     def refuse_if_unreadable(self) -> None:
-        """The estimators still run on these, but there is no answer."""
+        """Refuse a series that is mostly gaps, or that only repeats.
+
+        The standard estimators still run on those.
+        """
         self.series.trace.with_gaps()
         if self.only_repeats:
             period = max((cycle.period for cycle in self.cycles.named), default=0)
@@ -105,7 +121,10 @@ class Diagnosis:
 
     @lazy
     def versions(self) -> list[SeriesVersion]:
-        """The plain one first, and the scores last. Ranks would only bend a smooth series."""
+        """The series as it is, and then as normal scores.
+
+        A smooth one is read only as it is, since ranks would bend it.
+        """
         plain = SeriesVersion.of(self.trace.with_gaps(self.rest.series.values))
         scores = self.trace.with_gaps(self.rest.scores)
         return [plain] if neighbour_correlation(scores) > SMOOTH else [plain, SeriesVersion.of(scores)]
@@ -116,7 +135,7 @@ class Diagnosis:
 
     @property
     def readings_apart(self) -> tuple[float, float] | None:
-        """The H of the values and of their ranks, if those differ by more than chance."""
+        """The H of the values and the H of their ranks. It is None unless they differ by more than chance."""
         plain, scores = self.versions[0].posterior, self.versions[-1].posterior
         values, ranks = plain.quantile(0.5), scores.quantile(0.5)
         agree = abs(values - ranks) < _SAME_READING or plain.quantile(0.1) < ranks < plain.quantile(0.9)
@@ -140,7 +159,7 @@ class Diagnosis:
 
     @lazy
     def findings(self) -> dict[str, Finding]:
-        """The most important first."""
+        """Each finding under its fixed name, the most important first."""
         trace, rest, found = self.trace, self.rest, {}
         if self.is_path:
             found["path"] = findings.of_path(self.level == "path")
@@ -163,7 +182,10 @@ class Diagnosis:
 
     @property
     def clusters(self) -> bool:
-        """Whether large shocks do. Skew, a path and a cycle in their size would each look like that."""
+        """Whether large shocks come in clusters.
+
+        Skew, a path, or a cycle in their size would look alike, and do not count.
+        """
         version = self.versions[-1]
         limit = _CLUSTERED + _CLUSTERS_BY_CHANCE / np.sqrt(self.series.size)
         if version.spectrum.excess <= limit or self.rest.skew or self.is_path:

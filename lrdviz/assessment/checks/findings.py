@@ -1,4 +1,4 @@
-"""What is odd about a series, in words."""
+"""The sentences for each finding of the diagnosis."""
 
 from dataclasses import dataclass
 
@@ -13,13 +13,16 @@ from lrdviz.traces.trace import Trace, by_weekday
 
 _NEIGHBOURS = 2  # to each side of an outlier
 _MOST_CYCLES_NAMED = 3
-_SMALL_SHARE = 0.02  # a path's cycle can rule its own scale and still hold less, which would mislead
+# A smaller share of the variance is not stated. In a path it would make a strong cycle sound slight.
+_SMALL_SHARE = 0.02
 
 
 @dataclass(frozen=True)
 class Finding:
-    fact: str  # a sentence on what is there
-    harm: str = ""  # a sentence on what it does to an estimator that assumes Gaussian fGn
+    """One finding, in two sentences."""
+
+    fact: str  # What is in the series.
+    harm: str = ""  # What that does to an estimator that assumes Gaussian fGn.
 
 
 DIFFERENCED = Finding(
@@ -39,7 +42,10 @@ def of_gaps(trace: Trace) -> Finding:
 
 
 def of_outliers(trace: Trace, found: Indices) -> Finding:
-    """The furthest is set beside its neighbours, since in a path it can lie well within the range."""
+    """Describe the outliers.
+
+    The furthest is set beside its neighbours, since in a path it may lie within the range.
+    """
     place = found[0]
     others = np.delete(np.arange(trace.values.size), found)
     after = np.searchsorted(others, place)
@@ -68,11 +74,12 @@ def of_zeros(trace: Trace) -> Finding:
 
 
 def _length(cycle: Cycle, line: Timeline) -> str:
-    """Such as "a week", "1.5 h" or "30 samples"."""
+    """Write a cycle's period, such as "a week", "1.5 h" or "30 samples"."""
     return f"a {cycle.name}" if cycle.name else line.length(cycle.period)
 
 
 def cycle_lengths(cycles: Cycles, line: Timeline) -> str:
+    """Name the strongest cycles, as in "cycles of a day and a week"."""
     strongest = sorted(cycles.named[:_MOST_CYCLES_NAMED], key=lambda cycle: cycle.period)
     lengths = list(dict.fromkeys(_length(cycle, line) for cycle in strongest))
     return f"{'a cycle' if len(lengths) == 1 else 'cycles'} of {listed(lengths)}"

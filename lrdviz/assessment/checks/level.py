@@ -1,4 +1,8 @@
-"""How well fGn fits a series. It is quick, and where it finds nothing odd the slower checks are spared."""
+"""Whether the level of a series is steady, shifts, or wanders as a path does.
+
+`FgnFit` is a quick test of how well fGn fits. `Shift` and the tests after it look for one step or trend.
+`level_of`, at the end, weighs them against the competing models.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,13 +23,15 @@ from lrdviz.messages import number
 from lrdviz.theory import fgn
 from lrdviz.traces.timeline import Timeline
 
-ROUGH = 0.35  # below this H, leakage from the ends of the trace swamps the lowest frequencies
+ROUGH = 0.35  # Below this H, leakage from the ends of the trace swamps the lowest frequencies.
 _MISFIT_LEVEL = 0.005
 _MISFIT_BANDS = 24
-_PEAK_LEVEL = 0.02  # lenient, since a peak only starts the search for cycles
+_PEAK_LEVEL = 0.02  # This is lenient, since a peak only starts the search for cycles.
 
 
 class FgnFit:
+    """How well fGn fits a series. Where it fits, the slower checks are skipped."""
+
     def __init__(self, series: Series) -> None:
         self.series = series
 
@@ -35,11 +41,12 @@ class FgnFit:
 
     @lazy
     def power_law(self) -> Estimate:
+        """The textbook local Whittle estimate, which uses only the low frequencies."""
         return local_whittle.fit(self.series, corrected=False)
 
     @lazy
     def _ratios(self) -> np.ndarray:
-        """Of the periodogram to the fit. Under fGn these are independent unit exponentials."""
+        """The periodogram over the fitted spectrum. Under fGn, these are independent unit exponentials."""
         series = self.series
         whole = band(series.size, 1, series.periodogram.size, FIT_BINS)
         spectrum = whittle.likelihood_on(whole).spectrum(self.whittle.hurst)
@@ -47,7 +54,9 @@ class FgnFit:
         return series.periodogram / np.repeat(spectrum, whole.counts.astype(np.int64))
 
     def has_peak(self, repeats: int) -> bool:
-        """At a period that repeats at least so often in the record."""
+        """Tell whether the periodogram has a peak, at a period that repeats at least so often
+        in the record.
+        """
         series = self.series
         # The periodogram stops short of a period of 2. Half of that power is a unit exponential, at most.
         alternation = (series.values[::2].sum() - series.values[1::2].sum()) ** 2 / (2 * series.size)
@@ -57,7 +66,7 @@ class FgnFit:
 
     @lazy
     def chance(self) -> float:
-        """Of so large a departure from fGn's spectrum."""
+        """The chance that fGn departs so far from its own spectrum."""
         # Leakage adds about size^(2H − 1) at every frequency: skip those where fGn has little more.
         hurst, last = self.whittle.hurst, self._ratios.size
         first = int((4 / fgn.spectrum_coefficient(hurst)) ** (1 / (1 - 2 * hurst))) if hurst < ROUGH else 1
@@ -75,15 +84,19 @@ class FgnFit:
         return self.whittle.at_bound or self.rejected
 
 
-_LONGEST = 4096  # longer series are averaged down to this, since a shift lives at the coarsest scales
+_LONGEST = 4096  # A longer series is averaged down to this, since a shift shows at the coarsest scales.
 _STRETCHES, _NEARLY_ALL = 64, 0.85  # of the variance of so many means
-_MOST_RAISED = 2  # over the root of the length: how far a shift can raise H while fGn still fits
-_Z_LIMIT = 3.7  # passed by about 1 in 100 traces of fGn
-_Z_LIMIT_LOCAL = 4.5  # higher, since the local fit leaves H less certain
+# Divided by the root of the length, this is how far a shift can raise H while fGn still fits.
+_MOST_RAISED = 2
+_Z_LIMIT = 3.7  # About 1 in 100 traces of fGn pass this score.
+_Z_LIMIT_LOCAL = 4.5  # This is higher, since the local fit leaves H less certain.
 
 
 def qu_statistic(series: Series, hurst: float) -> tuple[float, float]:
-    """Qu's (2011) W and its 1% critical value, given the textbook local Whittle estimate."""
+    """Give Qu's (2011) statistic W for false long memory, and its 1% critical value.
+
+    `hurst` is the textbook local Whittle estimate.
+    """
     count = int(series.size**0.7)
     trim, critical = (0.02, 1.517) if series.size >= 500 else (0.05, 1.426)
     offsets = np.log(np.arange(1, count + 1))
@@ -96,14 +109,16 @@ def qu_statistic(series: Series, hurst: float) -> tuple[float, float]:
 
 
 def _step_deviations(hurst: float, before: Array, size: int) -> Array:
-    """Of the difference between the means before and after a point, in unit fGn."""
+    """Give the standard deviation of the difference between the means before and after a
+    point, in unit fGn.
+    """
     after = size - before
     shared = size ** (2 * hurst) - before ** (2 * hurst) - after ** (2 * hurst)
     return np.sqrt(before ** (2 * hurst - 2) + after ** (2 * hurst - 2) - shared / (before * after))
 
 
 def _trend_deviation(hurst: float, ramp: Array) -> float:
-    """Of the ramp's product with unit fGn, which is a weighted sum of the bridge of its path."""
+    """Give the standard deviation of the product of a ramp with unit fGn."""
     return float((ramp[1] - ramp[0]) * ramp.size ** (hurst + 1) * np.sqrt(1 / (2 * hurst + 2) - 0.25))
 
 
@@ -112,11 +127,12 @@ class Shift:
     """The one step, or the straight trend, that explains most of a series."""
 
     height: float
-    start: int | None  # of the step; None for a trend
+    start: int | None  # The sample at which a step happens. It is None for a trend.
     size: int
 
     @classmethod
     def largest_in(cls, values: Array) -> "Shift":
+        """Fit one step and one straight trend by least squares, and keep the better."""
         size, values = values.size, values - values.mean()
         before = np.arange(max(size // 20, 4), size - max(size // 20, 4) + 1, dtype=np.float64)
         steps = -np.cumsum(values)[before.astype(np.int64) - 1] * size / (before * (size - before))
@@ -149,7 +165,7 @@ def _ramp(size: int) -> Array:
 
 
 def _score(shift: Shift, hurst: float) -> float:
-    """Its size, in standard deviations of what unit fGn does by chance."""
+    """Give a shift's size, in standard deviations of what unit fGn does by chance."""
     if shift.start is None:
         ramp = _ramp(shift.size)
         return abs(shift.height) / float(np.ptp(ramp)) / _trend_deviation(hurst, ramp)
@@ -157,7 +173,7 @@ def _score(shift: Shift, hurst: float) -> float:
 
 
 def shift_stands_out(fit: FgnFit) -> bool:
-    """Whether the largest shift is too large for the long memory in the rest of the series."""
+    """Tell whether the largest shift is too large for the long memory in the rest of the series."""
     values = blocks(fit.series.values, -(-fit.series.size // _LONGEST)).mean(axis=1)
     shift = Shift.largest_in(values)
     residual = values - shift.shape
@@ -172,7 +188,10 @@ def shift_stands_out(fit: FgnFit) -> bool:
 
 
 def is_one_shift(series: Series) -> bool:
-    """Whether one step or trend is nearly all that the level does. Its spectrum would pass for a path's."""
+    """Tell whether one step or trend is nearly all that the level does.
+
+    Its spectrum would pass for a path's.
+    """
     means = blocks(series.values, series.size // _STRETCHES).mean(axis=1)
     if np.var(means - Shift.largest_in(means).shape) > (1 - _NEARLY_ALL) * means.var():
         return False
@@ -199,7 +218,12 @@ _MAY_WANDER = ((2048, 0.75), (2**15, 0.9))  # up to these lengths, fGn above the
 
 
 def level_of(fit: FgnFit, assess: Callable[[], Posterior]) -> Level:
-    """Quick tests, each at about 1% on clean fGn, decide whether to ask the competing models."""
+    """Decide what the level does.
+
+    Quick tests come first, and each fires on about 1% of clean fGn. Only then is `assess` called, for the
+    slower verdict of the competing models. "differenced" means one difference too many, and "edge" means 1/f
+    noise.
+    """
     series = fit.series
     neighbours = neighbour_correlation(series.values)
     if neighbours > SMOOTH and not is_one_shift(series) and assess().above(1) > _NEARLY_SURE:

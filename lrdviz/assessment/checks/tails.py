@@ -1,4 +1,6 @@
-"""How a marginal departs from a Gaussian: its outliers and skew, which drown the memory, and a test."""
+"""How the distribution of the values departs from a Gaussian: outliers, skew, and the
+Anderson-Darling test.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,21 +12,29 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.estimators.series import Series
 
-SMOOTH = 0.9  # neighbours that correlate more are a path's, or nearly: fGn gets there at H = 0.96
-_HARMFUL_SKEW = 0.9  # of a lognormal that lowers its correlations by up to 4%
-_GAUSSIAN_REACH = 1.96 / 0.6745  # from the median to the 97.5% point, over that to the quartile
+# If neighbours correlate more than this, the series is a path or nearly one. fGn gets there at H = 0.96.
+SMOOTH = 0.9
+_HARMFUL_SKEW = 0.9  # A lognormal marginal with this skewness lowers the correlations by up to 4%.
+# In a Gaussian, the 97.5% point lies this many times further from the median than the quartile.
+_GAUSSIAN_REACH = 1.96 / 0.6745
 _CRITICAL_5_PERCENT = 0.752  # with the mean and the variance estimated
 
 
 def _level(values: Array) -> Array | None:
-    """Of a smooth series, in which a spike can lie well within the range. None for any other."""
+    """Give the running median of a smooth series, in which a spike can lie within the range.
+
+    It is None for any other.
+    """
     centred = values - values.mean()
     smooth = np.einsum("i,i", centred[1:], centred[:-1]) > SMOOTH * np.einsum("i,i", centred, centred)
     return scipy.ndimage.median_filter(values, 5, mode="mirror") if smooth else None
 
 
 def outliers(values: Array) -> Indices:
-    """Values far past where their own tail was heading, the furthest first. For a Gaussian, past 5.9σ."""
+    """Find the values far past where their own tail was heading, the furthest first.
+
+    For a Gaussian, that is past 5.9σ. A heavier tail moves the limit out.
+    """
     if (level := _level(values)) is not None:
         values = values - level
     lowest, low, middle, high, highest = np.quantile(values, [0.025, 0.25, 0.5, 0.75, 0.975])
@@ -42,7 +52,10 @@ def outliers(values: Array) -> Indices:
 
 
 def harmful_outliers(standard: Array) -> Indices:
-    """Of a series with mean 0 and variance 1. None, unless they could move H by its standard error."""
+    """Find the outliers of a standardised series, but only if they could move H by its standard error.
+
+    That is so when they hold more than 1/√n of the variance.
+    """
     if (level := _level(standard)) is not None:
         found = outliers(standard)
         steps = np.sum(np.diff(standard) ** 2)
@@ -54,7 +67,7 @@ def harmful_outliers(standard: Array) -> Indices:
 
 
 def capped(values: Array, at: Indices) -> Array:
-    """With the values at these places drawn in to the range of the others, or to a smooth series' level."""
+    """Pull the values at these places in to the range of the others, or to the level of a smooth series."""
     if (level := _level(values)) is not None:
         return np.where(np.isin(np.arange(values.size), at), level, values)
     rest = np.delete(values, at)
@@ -62,7 +75,7 @@ def capped(values: Array, at: Indices) -> Array:
 
 
 def harmful_skew(standard: Array) -> float | None:
-    """The skewness of a series with mean 0 and variance 1, if it is harmful by more than chance."""
+    """Give the skewness of a standardised series, if it is harmful by more than chance."""
     skew = float(np.einsum("i,i,i", standard, standard, standard)) / standard.size
     return skew if abs(skew) > _HARMFUL_SKEW + 2 * np.sqrt(6 / standard.size) else None
 
@@ -73,7 +86,7 @@ def _untied_scores(size: int) -> Array:
 
 
 def normal_scores(values: Array) -> Array:
-    """The Gaussian values with the same ranks. Equal values share their middle rank."""
+    """Replace values by the Gaussian values with the same ranks. Equal values share their middle rank."""
     order = np.argsort(values)
     rising, scores = values[order], np.empty(values.size)
     starts = np.flatnonzero(np.concatenate([[True], rising[1:] != rising[:-1]]))
@@ -87,6 +100,8 @@ def normal_scores(values: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Normality:
+    """The result of the Anderson-Darling test, with the points of a Q-Q plot."""
+
     statistic: float  # Anderson-Darling A², adjusted for the sample size
     passes: bool  # at the 5% level
     expected: Array = field(repr=False)  # quantiles of the fitted Gaussian, for a Q-Q plot

@@ -10,7 +10,7 @@ from lrdviz.cache import cached
 from lrdviz.estimators.series import FLOOR
 
 FALSE_ALARMS = 0.005
-FEWEST_TO_FIND = 4  # repeats of a cycle whose period is not known
+FEWEST_TO_FIND = 4  # A cycle whose period is not known must repeat so often.
 _NARROWEST_BAND = 30  # ordinates of the twice-padded periodogram, as are the next three
 _OWN_WIDTH = 4  # to each side of a peak
 _NEIGHBOURHOOD = 40
@@ -22,7 +22,10 @@ _ZOOM_BLOCKS = 64
 
 @cached
 def _search_bands(size: int) -> tuple[list[int], Array, Array]:
-    """On the twice-padded periodogram: the edges, their centres' logs, and how tall a peak must be."""
+    """Cut the twice-padded periodogram into bands.
+
+    Return their edges, their log centres, and how tall a peak must be.
+    """
     edges = [2]
     while edges[-1] < size:
         edges.append(edges[-1] + max(_NARROWEST_BAND, min(edges[-1], size // 12)))
@@ -38,7 +41,11 @@ def _search_bands(size: int) -> tuple[list[int], Array, Array]:
 
 
 class BackgroundSpectrum:
-    """Of the series less its trend and its lag-1 memory, whose ends would leak into every frequency."""
+    """The smooth spectrum of a series, from the medians of bands, which peaks do not raise.
+
+    The trend and the lag-1 correlation are removed first, since the series' ends would leak into every
+    frequency.
+    """
 
     def __init__(self, values: Array) -> None:
         self.size = size = values.size
@@ -66,13 +73,17 @@ class BackgroundSpectrum:
         return centred - np.einsum("i,i", centred, self._ramp) * self._ramp
 
     def whitened(self, values: Array) -> Array:
+        """Remove the same trend and lag-1 correlation from other values."""
         return self._detrended(values[1:] - self.memory * values[:-1])
 
     def level(self, frequencies: Array) -> Array:
+        """Give the background's power at these frequencies."""
         return np.exp(np.interp(np.log(2 * self.size * frequencies), self._centres, self._logs))
 
     def wary_level(self, frequencies: Array) -> Array:
-        """No lower than the mean power close by, and any climb towards the slow end goes on."""
+        """Give a cautious background: no lower than the mean power nearby, and still rising past the slowest
+        band.
+        """
         ordinates = 2 * self.size * frequencies
         climb = np.clip((self._logs[0] - self._logs[1]) / (self._centres[1] - self._centres[0]), 0, 2)
         beyond = climb * np.maximum(self._centres[0] - np.log(ordinates), 0)
@@ -80,7 +91,9 @@ class BackgroundSpectrum:
         return np.maximum(self.level(frequencies) * np.exp(beyond), near[np.rint(ordinates).astype(np.int64)])
 
     def freedom(self, frequencies: Array) -> Array:
-        """The level there is as sure as the mean of so many independent ordinates."""
+        """Give the number of independent ordinates whose mean would be as sure as the level at each
+        frequency.
+        """
         widths = np.interp(np.log(2 * self.size * frequencies), self._centres, np.diff(self._edges))
         return _MEDIAN_WORTH * widths
 
@@ -89,7 +102,7 @@ class BackgroundSpectrum:
         return self._power[self.size - np.abs(self.size - places)]
 
     def peaks(self) -> Indices:
-        """The ordinates that stand out, tallest first."""
+        """List the ordinates that stand out from the background, the tallest first."""
         levels = np.pad(np.exp(self._logs), 1, "edge")
         least = np.repeat(np.minimum.reduce([levels[:-2], levels[1:-1], levels[2:]]), np.diff(self._edges))
         near = np.flatnonzero(self._power[2:] > self._limits[2:] * least) + 2
@@ -101,7 +114,7 @@ class BackgroundSpectrum:
         return near[kept][np.argsort(-ratios[kept])][:_MOST_PEAKS]
 
     def period_of(self, peaks: Indices) -> float:
-        """That of the comb which explains the peaks best, made whole if the data allows."""
+        """Find the period whose harmonics explain the peaks best. It is rounded if the data allows that."""
         size = self.size
         coarse = peaks[0] / (2 * size)
         starts = np.linspace(0, size - 1, min(_ZOOM_BLOCKS, size - 1), endpoint=False).astype(np.int64)

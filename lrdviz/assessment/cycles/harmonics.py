@@ -1,6 +1,7 @@
-"""A week as a level for each day, and a daily shape of its own for the weekend.
+"""Fitting one cycle of a known period: how surely it is there, and its shape.
 
-The steps at midnight spread over hundreds of harmonics, each too faint to stand out. Together they do.
+A week also gets a level for each day, and a daily shape of its own for the weekend. Those steps at midnight
+spread over hundreds of harmonics, each too faint to stand out, so the first half fits them together.
 """
 
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ _TYPICAL = 0.8  # the mean size of a standard normal
 
 @dataclass(frozen=True)
 class Weekdays:
+    """How a week's cycle divides into days."""
+
     count: int
     monday: float  # the phase of its midnight, as a share of the week
     weekend: int  # how many of the last days usually differ from the others
@@ -29,7 +32,7 @@ class Weekdays:
 
 @cached
 def _templates(phases: int, harmonics: int, days: int, weekend: int) -> np.ndarray:
-    """The harmonics of each day, and then of waves that last only through the weekend."""
+    """Give the harmonics of each day, and then of waves that last only through the weekend."""
     times = np.arange(phases) * days / phases
     orders = range(1, min(max(_WEEKEND_WAVES), (phases // days - 1) // 2) + 1) if weekend else ()
     rows = [times // 1 == day for day in range(days)]
@@ -42,14 +45,14 @@ def _templates(phases: int, harmonics: int, days: int, weekend: int) -> np.ndarr
 
 
 def _orthonormal(overlaps: Array) -> Array:
-    """A row of weights for each independent mixture of the templates."""
+    """Give a row of weights for each independent mixture of the templates."""
     sizes, mixtures = np.linalg.eigh(overlaps)
     kept = sizes > 1e-6 * sizes.max()
     return (mixtures[:, kept] / np.sqrt(sizes[kept])).T
 
 
 class WeekFit:
-    """By least squares on a week's harmonics, in units of the background."""
+    """Fits the days' levels and the weekend's shape to a week's harmonics, by least squares."""
 
     def __init__(self, days: Weekdays, phases: int, units: np.ndarray) -> None:
         self._days, self._hours = days, 24 * days.count
@@ -63,14 +66,16 @@ class WeekFit:
         self._bases = [_orthonormal(self._overlaps[:size, :size]) for size in sizes]
 
     def _scores(self, harmonics: np.ndarray) -> Array:
-        """Of each template, for a week that starts at each hour: times in UTC move the users' midnight."""
+        """Score each template for a week that starts at each hour, since times in UTC move the users'
+        midnight.
+        """
         products = self._templates.conj() * harmonics[: self._orders.size]
         padded = np.pad(products, ((0, 0), (1, -(self._orders.size + 1) % self._hours)))
         folded = padded.reshape(len(products), -1, self._hours).sum(axis=1)
         return 2 * scipy.fft.ifft(folded, norm="forward").real
 
     def _best(self, scores: Array) -> tuple[Array, int, float]:
-        """The best basis, the hour at which its week starts, and its χ² less the cost of that choice."""
+        """Choose the best basis and starting hour. Also return its χ², less the cost of that choice."""
         fits = []
         for basis in self._bases:
             gains = np.sum((basis @ scores[: basis.shape[1]]) ** 2, axis=0)
@@ -79,7 +84,10 @@ class WeekFit:
         return max(fits, key=lambda fit: fit[2] - _PARAMETER_COST * len(fit[0]))
 
     def fitted(self, harmonics: np.ndarray) -> np.ndarray:
-        """Each part as far as it rises above the background, so as to leave no hole."""
+        """Give the fitted harmonics.
+
+        Each part counts only as far as it rises above the background, to leave no hole.
+        """
         scores = self._scores(harmonics)
         basis, hour, _ = self._best(scores)
         parts = basis @ scores[: basis.shape[1], hour]
@@ -89,7 +97,9 @@ class WeekFit:
         return np.pad(fitted, (0, harmonics.size - fitted.size))
 
     def chance(self, harmonics: np.ndarray, freedoms: Array) -> float:
-        """Of so good a fit: by all the templates, or by the usual weekend alone."""
+        """Give the chance of so good a fit without a week, by all the templates or by the usual weekend
+        alone.
+        """
         scores, days = self._scores(harmonics), self._days
         freedom = 2 / np.average(1 / freedoms[: self._orders.size], weights=np.abs(self._templates[0]) ** 2)
         basis, _, gain = self._best(scores)
@@ -101,7 +111,7 @@ class WeekFit:
         return float(chance)
 
 
-_PHASES = 2**14  # for a period that is no whole number
+_PHASES = 2**14  # A period that is no whole number of samples is divided into so many phases.
 _PHASES_A_WAVE = 16
 _RUN, _RUN_LIMIT = 9, 2.2  # so many harmonics in a row pass this mean power once in 500 by chance
 _PASSES = 2  # gaps and a part cycle make the harmonics overlap a little
@@ -112,7 +122,7 @@ def phase_count(period: float) -> int:
 
 
 class Harmonics:
-    """They are measured in units of the background, where by chance each has a mean power of 1."""
+    """The harmonics of one period, in units of the background. By chance, each then has a mean power of 1."""
 
     def __init__(
         self,
@@ -140,7 +150,9 @@ class Harmonics:
         return scipy.fft.rfft(folded)[self._orders] / self._noise
 
     def chance(self, values: Array) -> float:
-        """Of so strong a cycle: in its first 1, 2, 4 … harmonics, or in its days."""
+        """Give the chance of so strong a cycle without one, in its first 1, 2, 4 … harmonics
+        or in its days.
+        """
         harmonics = self._of(values)
         # An unsure background makes tall peaks likelier. These are unit exponentials again.
         powers = self._freedom * np.log1p(np.abs(harmonics) ** 2 / self._freedom)
@@ -149,13 +161,13 @@ class Harmonics:
         return float(min(chance, self._week.chance(harmonics, self._freedom)) if self._week else chance)
 
     def _standing(self, powers: Array) -> np.ndarray:
-        """Those that stand out alone, or together with their neighbours."""
+        """Mark the harmonics that stand out, alone or together with their neighbours."""
         alone = powers > np.where(self._orders == 1, 1, 1.3 * np.log(powers.size / 0.1))
         run = scipy.ndimage.uniform_filter1d(np.minimum(powers, 2 * _RUN_LIMIT), _RUN, mode="mirror")
         return alone | ((run > _RUN_LIMIT) & (powers.size >= _RUN))
 
     def shape(self, values: Array, shape: Array) -> Array:
-        """A better one: the days' levels, and each harmonic as far as it rises above the background."""
+        """Improve a cycle's shape. Each harmonic counts only as far as it rises above the background."""
         fitted = scipy.fft.rfft(shape)[self._orders] / self._to_shape
         for _ in range(_PASSES):
             harmonics = self._of(values - shape[self._phases]) + fitted

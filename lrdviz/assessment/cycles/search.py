@@ -1,4 +1,7 @@
-"""Whether the cycles add or multiply, and what is left without them."""
+"""Which cycles a series has, whether they add or multiply, and what is left without them.
+
+From the top: the periods that the calendar suggests, `CycleSearch`, and `Cycles`, which the diagnosis uses.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,11 +17,11 @@ from lrdviz.traces.timeline import DATE, DAY, WEEK, Timeline
 _NAMES = ("day", "week", "year")
 _FIRST_MONDAY = 4 * DAY  # of 1970
 _USUAL_DAYS = (1440, 288, 144, 96, 48, 24)  # in samples of 1, 5, 10, 15, 30 and 60 minutes
-FEWEST_REPEATS = 1.95  # two, though the last few samples may be missing
+FEWEST_REPEATS = 1.95  # A known period needs two repeats, though the last few samples may be missing.
 
 
 def calendar_periods(line: Timeline, size: int) -> dict[float, str]:
-    """Those that a grid of this size can show, in samples and shortest first, with their names."""
+    """List the day, the week and the year in samples, as far as a record of this size can show them."""
     if not line.seconds:
         return {}
     lengths = {line.samples_in(f"1 {name}", name): name for name in _NAMES}
@@ -26,7 +29,7 @@ def calendar_periods(line: Timeline, size: int) -> dict[float, str]:
 
 
 def weekdays_in(line: Timeline, period: float) -> Weekdays | None:
-    """If this period is a week, of days that hold several samples."""
+    """Describe the days of this period. It is None unless it is a week whose days hold several samples."""
     if not line.seconds or abs(period / line.samples_of(WEEK) - 1) > 1e-6:
         return None
     count = round(period / line.samples_of(DAY))
@@ -39,7 +42,10 @@ def weekdays_in(line: Timeline, period: float) -> Weekdays | None:
 
 
 def guessed_calendar(background: BackgroundSpectrum) -> Timeline:
-    """For a series without times. One that repeats every 24 or 288 samples may well have a week too."""
+    """Guess a time step for a series without times.
+
+    One that repeats every 24 or 288 samples may have a week too.
+    """
     size, peaks = background.size, background.peaks()
     for count in _USUAL_DAYS:
         has_day = 7 * count <= size / FEWEST_REPEATS and np.any(np.abs(peaks - 2 * size / count) <= 1)
@@ -48,17 +54,23 @@ def guessed_calendar(background: BackgroundSpectrum) -> Timeline:
     return Timeline()
 
 
-_WORTH_A_TRY = 0.05  # the chance of a calendar's cycle while it still raises its own background
-_SURE = 0.001  # and once it is out
-_LEAST_IN_A_HALF = 0.5  # of its mean strength
+# A calendar's cycle is fitted at this chance. That is lenient, since it still raises its own background.
+_WORTH_A_TRY = 0.05
+_SURE = 0.001  # Once it has been taken out, it is kept only at this chance.
+_LEAST_IN_A_HALF = 0.5  # Each half of the record must show this share of a cycle's mean strength.
 _MOST_ROUNDS = 8
-_MATTERS, _RULES = 0.02, 0.25  # shares of a variance; a smaller cycle is taken out in silence
-_NEARLY_ALL = 0.97  # of a cycle's variance; two rush hours a day are still a day's
-_DRIFT = 1.5  # cycles over the record, by which a peak may miss the harmonic that it belongs to
+# A cycle is named if it has the first share of the variance, or the second at some scale. A smaller one is
+# still taken out.
+_MATTERS, _RULES = 0.02, 0.25
+# A shorter period must hold this share of the variance. Two rush hours a day are still a daily cycle.
+_NEARLY_ALL = 0.97
+_DRIFT = 1.5  # A peak may miss the harmonic that it belongs to by so many cycles over the record.
 
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
+    """One cycle, with its shape."""
+
     period: float  # in samples
     name: str  # "day", "week" or "year", or nothing
     shape: Array  # at equal steps of its phase; in logs, if it multiplies
@@ -68,7 +80,7 @@ class Cycle:
 
 
 def _variance_up_to(values: Array, period: float) -> float:
-    """Leaves out what is much slower, which in a path is nearly everything."""
+    """Give the variance at scales up to this period. What is much slower is nearly everything in a path."""
     lag = max(int(period / 2), 1)
     steps = values[lag:] - values[:-lag]
     known = steps[~np.isnan(steps)]
@@ -76,7 +88,10 @@ def _variance_up_to(values: Array, period: float) -> float:
 
 
 def _repeating_part(period: float, shape: Array) -> tuple[float, Array]:
-    """A job that runs every hour also repeats every day, but its period is the hour."""
+    """Reduce a cycle to its shortest period.
+
+    An hourly job also repeats every day, but its period is the hour.
+    """
     powers = np.abs(scipy.fft.rfft(shape)[1:]) ** 2
     strongest = int(np.argmax(powers)) + 1
     times = max(
@@ -88,7 +103,7 @@ def _repeating_part(period: float, shape: Array) -> tuple[float, Array]:
 
 
 class CycleSearch:
-    """Cycles that add, each fitted to what the others leave."""
+    """Finds cycles that add. Each is fitted to what the others leave, which is kept in `rest`."""
 
     def __init__(self, values: Array, line: Timeline) -> None:
         self._values = self.rest = values
@@ -123,7 +138,10 @@ class CycleSearch:
         return self._harmonics(period, self._phases(period)).chance(self.rest) < _WORTH_A_TRY
 
     def _drop_unless_sure(self, period: float) -> None:
-        """Both halves of the record must show it, since with few repeats one event could pass for a cycle."""
+        """Put a cycle back unless both halves of the record show it.
+
+        With few repeats, one event could pass for one.
+        """
         if period not in self.shapes:
             return
         phases = self._phases(period)
@@ -140,7 +158,10 @@ class CycleSearch:
             self.background = BackgroundSpectrum(self.rest)
 
     def take(self, given: Sequence[float], search: bool) -> None:
-        """The calendar's periods and the given ones, shortest first; then any others."""
+        """Take out the calendar's periods and the given ones, the shortest first.
+
+        With `search`, then take out any others.
+        """
         tried = [
             period
             for period in self._calendar
@@ -161,14 +182,17 @@ class CycleSearch:
                 self._drop_unless_sure(period)
 
     def _belongs(self, period: float, to: float) -> bool:
-        """Whether it is a harmonic of that cycle, or what its drifting leaves beside one."""
+        """Tell whether a period is a harmonic of another, or a side peak from that one's drifting."""
         size = self.rest.size
         miss = abs(max(round(to / period), 1) / to - 1 / period) * size
         return miss < min(_DRIFT, size / to / 4)
 
     def _matters(self, period: float, expected: bool) -> bool:
-        """One that was expected need only stand out from the noise at its own scale. Any other must hold
-        some of the whole variance, or else rule some scale, as it may in a path."""
+        """Tell whether a cycle is large enough to name.
+
+        An `expected` one need only stand out from the noise at its own scale. Any other must hold some of the
+        whole variance, or else dominate some scale, as it may in a path.
+        """
         own = float(self.shapes[period].var())
         if expected:
             return own > _MATTERS * _variance_up_to(self.rest, period)
@@ -181,7 +205,7 @@ class CycleSearch:
         )
 
     def significant_cycles(self, given: Sequence[float]) -> list[Cycle]:
-        """The strongest first."""
+        """List the cycles that are large enough to name, the strongest first."""
         named: list[Cycle] = []
         for period, shape in self.shapes.items():
             expected = period in given or period in self._calendar
@@ -195,7 +219,10 @@ class CycleSearch:
 
 
 def _lift(values: Array) -> float | None:
-    """What to add before taking logs, so that zeros do not lie far below the rest. None for signed values."""
+    """Choose what to add before taking logs, so that zeros do not lie far below the rest.
+
+    It is None for signed values.
+    """
     known = values[~np.isnan(values)]
     lowest = float(known.min())
     if lowest < 0 or not known.any():
@@ -204,7 +231,7 @@ def _lift(values: Array) -> float | None:
 
 
 def _multiplies(logs: Array, fit: CycleSearch) -> bool:
-    """Whether the shocks grow with the level: as its root, as in counts, or faster."""
+    """Tell whether the shocks grow with the level, at least as fast as its root, as they do in counts."""
     shocks = fit.background.flat
     known = shocks != 0
     levels = (logs[1:] - shocks)[known]
@@ -223,6 +250,7 @@ class Cycles:
 
     @classmethod
     def of(cls, values: Array, line: Timeline, given: Sequence[float] = (), search: bool = True) -> "Cycles":
+        """Find the cycles. They are fitted in logs first, and again in the values if they turn out to add."""
         for period in given:
             if not 2 <= period <= values.size / FEWEST_REPEATS:
                 raise ValueError(
@@ -241,7 +269,7 @@ class Cycles:
         return cls(fit.significant_cycles(given), np.nan_to_num(read - fit.rest), lift)
 
     def without(self, values: Array) -> Array:
-        """The values with the cycles taken out, about the same mean."""
+        """Take the cycles out of the values, and keep the mean."""
         if self.removed is None:
             return values
         if self.lift is None:
@@ -250,7 +278,7 @@ class Cycles:
         return (values + self.lift) / factors * factors.mean() - self.lift
 
     def restored(self, rest: Array) -> Array:
-        """The reverse of `without`."""
+        """Put the cycles back. This is the reverse of `without`."""
         if self.removed is None:
             return rest
         if self.lift is None:
@@ -259,6 +287,6 @@ class Cycles:
         return np.maximum((rest + self.lift) * factors / factors.mean() - self.lift, 0)
 
     def share(self, values: Array) -> float:
-        """Of the values' variance."""
+        """Give the share of the values' variance that the cycles hold."""
         repeating = self.restored(np.full(values.size, np.nanmean(self.without(values))))
         return min(float(np.var(repeating[~np.isnan(values)]) / np.nanvar(values)), 1.0)

@@ -1,4 +1,6 @@
-"""The buffer against the load: for the data, for each of its halves, and for traces of its twin."""
+"""Comparing the data with traces of its twin: the buffer that they need, their ACF and their variance-time
+curve.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,17 +19,21 @@ from lrdviz.traces.trace import by_weekday
 from lrdviz.traffic.queueing import backlog
 
 PROBABILITY = 0.01
-FEWEST_FOR_A_RANGE = 20  # traces
+FEWEST_FOR_A_RANGE = 20  # With fewer traces, no 90% range is given.
 _LOADS = np.array([0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
-_SPARES = np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2])  # in σ, for a series that is no traffic
-_APART = 1.5  # times; buffers nearer than this are alike, for a purchase
+# A series that is no traffic is served at so many σ above its mean.
+_SPARES = np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2])
+_APART = 1.5  # Buffers within this factor of each other would lead to the same purchase.
 
 
 @dataclass(frozen=True, eq=False)
 class BufferComparison:
-    """Each trace is served by its own mean, as the data is."""
+    """The buffer at each load, for the data, its two halves and the twin's traces.
 
-    by_load: bool  # or by the spare rate
+    Each trace is served in proportion to its own mean, as the data is.
+    """
+
+    by_load: bool  # If this is False, x is the spare rate in σ.
     x: Array
     data: Array
     halves: Array  # two rows
@@ -50,6 +56,7 @@ class BufferComparison:
         return cls(by_load, _LOADS if by_load else _SPARES, needs(data), halves, twins, least)
 
     def _where(self, chosen: np.ndarray) -> str:
+        """Describe the chosen loads, as in "at load 0.2 to 0.4"."""
         places = np.flatnonzero(chosen)
         runs = np.split(self.x[places], np.flatnonzero(np.diff(places) > 1) + 1)
         spans = " and ".join(f"{run[0]:g}" if run.size == 1 else f"{run[0]:g} to {run[-1]:g}" for run in runs)
@@ -95,6 +102,8 @@ _MOST_TRACES, _MOST_SAMPLES = 40, 2**21
 
 @dataclass(frozen=True, eq=False)
 class ComparedCurve:
+    """One statistic of the data, and of each of the twin's traces."""
+
     x: Array
     data: Array
     twins: Array  # a row for each trace
@@ -105,12 +114,14 @@ class ComparedCurve:
 
     @property
     def spread(self) -> Array | None:
-        """Where 90% of the traces lie, if there are enough of them to say."""
+        """The band in which 90% of the traces lie. It is None if there are too few of them."""
         return np.quantile(self.twins, EDGES, axis=0) if len(self.twins) >= FEWEST_FOR_A_RANGE else None
 
 
 @dataclass(frozen=True, eq=False)
 class TwinComparison:
+    """A twin, and all that the Measure page and the command say about it."""
+
     model: Twin
     size: int  # of the data, with its gaps
     cautions: list[str]

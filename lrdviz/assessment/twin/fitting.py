@@ -1,4 +1,8 @@
-"""The twin of a series: a generator with its values, its spectrum and its cycle."""
+"""`twin`: a generator with a series' own values, spectrum and cycle.
+
+Fractional noise is filtered, and then mapped through the data's values. That mapping bends the spectrum, so
+the filter is corrected until trial traces have the data's spectrum.
+"""
 
 import warnings
 from dataclasses import replace
@@ -20,17 +24,19 @@ from lrdviz.messages import option_name
 from lrdviz.traces.trace import Trace, by_weekday
 
 _ROUNDS = 6
-_BANDS = (3, 0.12)  # finer than the assessment's, to follow the ACF
+_BANDS = (3, 0.12)  # These are finer than the assessment's bands, so that the twin follows the ACF.
 _LEAKY, _DEEPEST = 12, 1.5  # so many of the lowest bands, and how far their logs may part
-_MOST_BEYOND = 0.12
+_MOST_BEYOND = 0.12  # At most this share of the variance may lie at scales beyond the data's length.
 _MOST_GROUPS, _LEAST_IN_GROUP = 64, 24
 _LONGEST_CYCLE = 2**17  # samples
-_LARGEST_SLIP = 0.02  # of a cycle, over the whole data
+_LARGEST_SLIP = 0.02  # Over the whole data, the common period may drift from each cycle by this share of it.
 _TRIAL_SIZE = 2**16
 
 
 def _common_period(periods: list[float], size: int) -> float:
-    """The shortest that holds each a whole number of times, nearly: a week for a day and a week."""
+    """Find the shortest period that holds each of these nearly a whole number of times, as a week holds a
+    day.
+    """
     base = max(periods, key=lambda period: (period == int(period), period))
     lengths = base * np.arange(1, max(_LONGEST_CYCLE // base, 1) + 1)
     repeats = lengths[:, None] / periods
@@ -39,7 +45,10 @@ def _common_period(periods: list[float], size: int) -> float:
 
 
 def _cycle(diagnosis: Diagnosis) -> dict[str, Any]:
-    """Phases at which the cycles together stand about as high form a group, which shares its values."""
+    """Give the twin's arguments for the data's cycles.
+
+    Phases at about the same height form a group, which shares its values.
+    """
     cycles, places = diagnosis.cycles.named, by_weekday(diagnosis.trace)._grid_places
     if not cycles:
         return {}
@@ -62,17 +71,20 @@ def _cycle(diagnosis: Diagnosis) -> dict[str, Any]:
 
 
 def _shares(rows: Array) -> Array:
-    """Of each row's variance in each band: what a sample ACF shows. Averaging their roots aims at a
-    typical row, where a plain mean would follow the rare large ones."""
+    """Give the share of the variance in each band, for a typical row.
+
+    The roots are averaged, since a plain mean would follow the rare large rows.
+    """
     bands = cosine_bands(rows.shape[-1], *_BANDS)
     powers = bands.means(bands.powers(rows))
     return np.mean(np.sqrt(powers / (powers @ bands.counts + FLOOR)[:, None]), axis=0) ** 2 + FLOOR
 
 
 def _with_gains(model: Twin, gains: Array, size: int) -> Twin:
-    """The lowest band is mostly chance, so the power law beyond it starts from the lowest three.
+    """Give the twin this filter, and continue it as a power law past the lowest band.
 
-    The data cannot show the variance that lies beyond its length, so that is kept to a small share.
+    That band is mostly chance, so the law starts from the mean of the lowest three. The data cannot show the
+    variance beyond its length, so that is kept to a small share.
     """
     bands = cosine_bands(size, *_BANDS)
     start = gains[:3].mean()
@@ -91,7 +103,7 @@ def _picked(offset: float, tables: list[Array], scores: list[Array]) -> Array:
 
 
 def _spread(model: Twin, widening: float) -> Array:
-    """Its values, which rise within each group, picked again: a little wider, but about the same mean.
+    """Pick the twin's values again from the data's, a little wider but about the same mean.
 
     One trace lacks the variance of its own mean, and so does the data. Without this, a typical trace would be
     narrower than the data, and short of the high values that fill a queue at low load.
@@ -110,7 +122,7 @@ def _spread(model: Twin, widening: float) -> Array:
 
 
 def _calibrated(model: Twin, series: Series, read: list[SeriesVersion]) -> Twin:
-    """The marginal bends the spectrum, so the filter is corrected until trial traces have the data's."""
+    """Correct the twin's filter until trial traces have the data's spectrum."""
     size = read[0].rest.size
     bands = cosine_bands(size, *_BANDS)
     drift = model.expected_trace(size)
@@ -132,7 +144,7 @@ def _calibrated(model: Twin, series: Series, read: list[SeriesVersion]) -> Twin:
 
 
 def _supported_hurst(answer: Assessment, reach: str) -> tuple[float, list[str]]:
-    """The H past the data's length, and what its user should know about it."""
+    """Choose the twin's H past the data's length, with any cautions for its user."""
     (low, high), (supported, span) = answer.interval, extrapolated_hurst(answer)
     hurst = float(np.clip(supported, 1 - HIGHEST_STEADY_HURST, HIGHEST_STEADY_HURST))
     if hurst != supported:
@@ -149,7 +161,10 @@ def _supported_hurst(answer: Assessment, reach: str) -> tuple[float, list[str]]:
 
 
 def _refuse_another_quantity(trace: Trace) -> None:
-    """The steps of a counter are the exception, since they are the traffic that it counts."""
+    """Refuse data that a remedy has turned into another quantity, such as its log returns.
+
+    The differences of a counter are allowed, since they are the traffic that it counts.
+    """
     others = [name for name in trace.remedies if REMEDIES[name].changes == "quantity"]
     if trace.remedies[:1] == ("differences",) and (trace.untreated or trace).values.min() >= 0:
         others.remove("differences")
@@ -162,7 +177,7 @@ def _refuse_another_quantity(trace: Trace) -> None:
 
 
 def twin_of(measurement: Measurement, hurst: float | None = None) -> tuple[Twin, list[str]]:
-    """The twin, and what its user should know about it. Remedies bear only on its H."""
+    """Fit the twin, and list the cautions for its user. Remedies affect only its H."""
     _refuse_another_quantity(measurement.series.trace)
     own = measurement.untreated
     series, answer, diagnosis = own.series, own.answer, own.diagnosis

@@ -1,1 +1,1 @@
-"""TODO"""
+"""One module for each subcommand. Each has `add_arguments` and `run`, and its docstring is its help."""

@@ -45,7 +45,7 @@ def _estimates(measurement: Measurement, options: argparse.Namespace) -> list[Es
 
 
 def _assessment(measurement: Measurement) -> dict[str, Any]:
-    """The estimators can run on some series that cannot be assessed, so this only says why not."""
+    """Give the assessment as a record. If there can be none, say why, since the estimators may still run."""
     try:
         return measurement.answer.as_dict()
     except ValueError as error:

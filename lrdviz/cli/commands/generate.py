@@ -29,7 +29,7 @@ _UNSET = argparse.SUPPRESS  # so that an option given before the generator's nam
 
 
 def _add_output_options(parser: argparse.ArgumentParser, taken: Collection[str] = ()) -> None:
-    """A generator's own parameters keep the names that are `taken`."""
+    """Add the flags for the trace and its packets, except those whose names are `taken` by the generator."""
     group = parser.add_argument_group("trace and output", argument_default=_UNSET)
     group.add_argument(
         "--size", type=float, help="samples; default: 65536, the data's with --like, or endless with --stream"
@@ -101,13 +101,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _length(given: dict[str, Any]) -> int | None:
-    """How many samples are asked for. An endless stream has no length."""
+    """Give the number of samples that is asked for. It is None for an endless stream."""
     if "stream" in given and "size" not in given:
         return None
     return as_count(given.get("size", Settings.size), "--size")
 
 
 def _model(name: str, given: dict[str, Any]) -> Generator:
+    """Build the named generator from its flags, and refuse a flag that would have no effect."""
     kind, size = GENERATORS[name], _length(given)
     given = {key.removeprefix(_OWN): value for key, value in given.items() if key.startswith(_OWN)}
     values = {
@@ -133,6 +134,7 @@ def _model(name: str, given: dict[str, Any]) -> Generator:
 
 
 def _like(given: dict[str, Any]) -> Settings:
+    """Make the twin of a data file, report on it, and save it if that is asked for."""
     trace = read_input(given["like"], argparse.Namespace(**given))
     with explained_by(trace):
         twin = TwinComparison.of(Measurement(trace, given["period"]))
@@ -145,6 +147,7 @@ def _like(given: dict[str, Any]) -> Settings:
 
 
 def _settings(given: dict[str, Any]) -> Settings:
+    """Gather what fixes the trace, from whichever of the four sources is given."""
     if sum(bool(given[name]) for name in ("settings", "generator", "like", "twin")) != 1:
         raise ValueError(
             f"Give either --settings FILE, --like FILE, --twin FILE or a generator: {', '.join(GENERATORS)}."
@@ -172,7 +175,7 @@ def _settings(given: dict[str, Any]) -> Settings:
 
 
 def _whole_trace(settings: Settings, sources: int | None, bar: Any) -> Array:
-    """Made in a thread, so that the clock keeps ticking and Ctrl-C is heard."""
+    """Generate the trace in a thread, so that the progress bar ticks and Ctrl-C is heard."""
     made: Future[Array] = Future()
 
     def make() -> None:
@@ -198,6 +201,7 @@ def _stream(settings: Settings, sources: int | None) -> Any:
 
 
 def _taken(stream: Any, size: int | None) -> Iterator[Array]:
+    """Yield pieces of a stream, up to `size` samples or without end."""
     step = chunk_length(stream.sources)
     if size is None:
         return (stream.take(step) for _ in count())

@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _is_settings(path: Path) -> bool:
+    """Tell a settings file from a data file, by its first bytes."""
     if not path.is_file():  # a pipe can be read only once
         return False
     with path.open("rb") as file:
@@ -40,7 +41,7 @@ def _is_settings(path: Path) -> bool:
 
 
 def _setting(options: argparse.Namespace) -> Settings | dict[str, str] | None:
-    """None for a data file."""
+    """Give the settings or the link that the source stands for. It is None for a data file."""
     source = options.source
     if options.settings:
         return Settings.from_json(options.settings.read_bytes())

@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _saved(source: str) -> tuple[SurfaceSetting, int]:
+    """Read a surface's setting and its seed from a settings file or a link."""
     if os.path.exists(source) or "=" not in source:
         settings = Settings.from_json(Path(source).read_bytes())
         return SurfaceSetting.from_view(settings.view), settings.seed
@@ -43,7 +44,7 @@ def _saved(source: str) -> tuple[SurfaceSetting, int]:
 
 
 def _setting(options: argparse.Namespace) -> tuple[SurfaceSetting, int]:
-    """Options change a saved setting."""
+    """Start from a saved setting or from the named algorithm, and apply the flags to it."""
     if options.settings:
         setting, seed = _saved(options.settings)
     else:

@@ -1,4 +1,11 @@
-"""Charts and words that follow some options: take a snapshot, compute a frame in a thread, paint it."""
+"""A `Board` is a set of charts and texts that follow some options.
+
+Each change goes through three steps:
+
+1. `prepare` takes a snapshot of the options, and returns a job.
+2. The job computes a `Frame` in a thread. It must not touch the page.
+3. `paint` writes that frame into figures that were rendered once.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
@@ -30,14 +37,19 @@ _BAR, _WORDS, _HEADLINE = 84, 50, 120  # pixels of the screen that each takes
 
 
 def _flex(chart: Chart, alone: bool) -> str:
+    """Give a large plot's CSS flex, which keeps a picture or a lone heatmap square."""
     if chart.is_picture:
         return f"0 1 {_LARGE_HEIGHT}"
     return _SQUARE if chart.colours and alone else f"{chart.breadth**0.5:.2f} 1 280px"
 
 
 class LargePlots:
+    """One or two of a board's plots at a large size, in place of the rest. Lessons and "Enlarge" use this."""
+
     def __init__(self, make: Callable[[str], LiveChart], leave: Callable[[], None]) -> None:
-        """`make` gives a large twin of the board's plot of that name."""
+        """`make` gives a large copy of the board's plot of that name, and `leave` shows all
+        the plots again.
+        """
         self._make = make
         self.charts: dict[str, LiveChart] = {}
         self._words, self._back = Text(), Button("Show all the plots", leave, look="snug")
@@ -45,7 +57,10 @@ class LargePlots:
         self.view = column(Form(self._words, self._back), self._row)
 
     def show(self, charts: Mapping[str, Chart], words: Sequence[Block], enlarged: bool) -> None:
-        """An `enlarged` plot lies under the page's headline, and has a way back."""
+        """Show these charts, or hide if there are none.
+
+        An `enlarged` one keeps the page's headline, and has a way back.
+        """
         self.view.visible, self._back.visible = bool(charts), enlarged
         self._words.show(*words)
         above = _BAR + _WORDS * bool(words) + _HEADLINE * enlarged
@@ -74,15 +89,20 @@ class Frame:
 
     charts: dict[str, Chart] = field(default_factory=dict)
     words: dict[str, list[Block]] = field(default_factory=dict)
-    code: str = ""  # the Python that prints its numbers
-    source: str = ""  # names the generator or the file, in whatever is saved from it
-    outdated: str = ""  # why it is not of the setting in the controls, if it is not; its page shows this
+    code: str = ""  # The Python that prints the same numbers.
+    source: str = ""  # It names the generator or the file, in whatever is saved from this frame.
+    outdated: str = ""  # If the frame is not of the setting in the controls, this says why.
 
 
 PageFrame = TypeVar("PageFrame", bound=Frame)
 
 
 class Board(Generic[PageFrame]):
+    """Charts and texts that follow some options.
+
+    A subclass writes `prepare`, and may override the hooks after it.
+    """
+
     def __init__(self, options: param.Parameterized, loop: PageLoop) -> None:
         self.options: Any = options
         self.loop, self._look = loop, (False, False)
@@ -105,10 +125,11 @@ class Board(Generic[PageFrame]):
         self.runner = JobRunner(loop, self._job, self._show, self._working)
 
     def prepare(self) -> Job:
+        """Take a snapshot of the options, and return the job that computes their frame."""
         raise NotImplementedError
 
     def code(self) -> str:
-        """The Python that gives the numbers in view."""
+        """Give the Python that prints the numbers in view. It is empty if there is no result."""
         return self.frame.code if self.frame and not self.problem else ""
 
     def when_current(self, call: Call) -> None:
@@ -116,12 +137,15 @@ class Board(Generic[PageFrame]):
         self.runner.when_shown(call)
 
     def current_frame(self) -> PageFrame:
-        """For whatever saves, copies or hands on the page's result. It must wait with `when_current`."""
+        """Give the frame to save, copy or hand on. The caller must first wait with `when_current`."""
         if self.problem or not self.frame:
             raise ValueError(f"The page has no up-to-date result. {self.problem or ''}".strip())
         return self.frame
 
     def download_button(self, label: str, prepare: Callable[[], tuple[str, Job]]) -> Download:
+        """Make a button that waits for the current frame, and then sends the file that
+        `prepare` describes.
+        """
         return Download(label, prepare, self.loop, self.when_current)
 
     def add_missing_views(self, frame: PageFrame) -> None:
@@ -131,16 +155,20 @@ class Board(Generic[PageFrame]):
         """Bring the controls in line with a new frame."""
 
     def close(self) -> None:
-        """The visitor has gone."""
+        """Stop all work, since the visitor has gone."""
 
     def explain(self, error: BaseException) -> str:
+        """Put an error in words for the visitor."""
         return explanation(error)
 
     def after_error(self, error: BaseException) -> None:
-        """Offer the way out, if there is one."""
+        """Update the controls after a frame has failed, and offer the way out if there is one."""
 
     def chart(self, name: str, flex: str = "1 1 320px", options: Sequence[Part] = (), **params: Any) -> Any:
-        """`options` go in the plot's own menu."""
+        """Make the view of the frame's chart with this name.
+
+        `options` are controls for the plot's own menu.
+        """
         self._enlargers.append(Button("Enlarge", partial(self.enlarge, name), look="closes-menu"))
         saves = (
             self.download_button(f"Save {form.upper()}", partial(self._figure, name, form))
@@ -162,6 +190,7 @@ class Board(Generic[PageFrame]):
         return live
 
     def _figure(self, name: str, form: str) -> tuple[str, Job]:
+        """Give the name and the job for saving one chart as SVG or PDF."""
         charts, source = self.exported().charts, self.current_frame().source
         if name not in charts:
             raise ValueError("This setting has no such plot.")
@@ -175,16 +204,19 @@ class Board(Generic[PageFrame]):
         return f"lrdviz-{name.replace(' ', '_')}.{form}", Job(make, HEAVY / 2)
 
     def text(self, name: str, look: str = "") -> Text:
+        """Make the view of the frame's words with this name."""
         self.texts[name] = Text(look=look)
         return self.texts[name]
 
     def control(self, name: str) -> Part:
+        """Make the control for one of the options."""
         return controls.control(self.options, name)
 
     def controls(self, *names: str) -> list[Part]:
         return [self.control(name) for name in names]
 
     def set_theme(self, dark: bool, large: bool) -> None:
+        """Redraw the charts for a dark or a light page, and with large or usual type."""
         self._look = dark, large
         for live in [
             *self.charts.values(),
@@ -193,25 +225,29 @@ class Board(Generic[PageFrame]):
             live.set_theme(dark, large)
 
     def set_focus(self, focus: Focus | None) -> None:
-        """From the next frame on, which is taken to have those plots."""
+        """Show only a lesson's plots from the next frame on, or all of them again for None."""
         if focus is None or self.focus is None or focus.plots != self.focus.plots:
             self.is_focused = focus is not None
         self.focus = focus
 
     def enlarge(self, name: str | None) -> None:
+        """Show this chart alone, or all of them again for None."""
         self.enlarged = name
         self.refresh()
 
     def snapshot(self) -> Any:
+        """Copy the options' values, so that a job is not affected by later changes."""
         return SimpleNamespace(**self.options.param.values())
 
     def zoom(self, window: Limits) -> None:
+        """Store the window that the visitor has zoomed to."""
         charts = self.frame.charts.values() if self.frame else ()
         extent = next((chart.extent for chart in charts if chart.extent), None)
         whole = extent is None or (window[0] <= extent[0] and window[1] >= extent[1])
         self.options.window = None if whole else (max(window[0], 0), window[1])
 
     def refresh(self, at_once: bool = False) -> None:
+        """Ask for a new frame. With `at_once`, a light one is computed before this returns."""
         self.runner.request(at_once)
 
     def _mark(self, problem: str | None, tone: Tone = "error") -> None:
@@ -224,6 +260,7 @@ class Board(Generic[PageFrame]):
         self.badge.show(Paragraph("Working…", "working"))
 
     def _job(self) -> Job:
+        """Wrap the job of `prepare`, so that it also renders any new kind of chart."""
         job, focus = self.prepare(), self.focus
 
         def compute() -> Frame:
@@ -238,6 +275,7 @@ class Board(Generic[PageFrame]):
         return Job(compute, max(job.cost, NOTICEABLE) if is_new else job.cost)
 
     def _show(self, done: Future[PageFrame]) -> None:
+        """Paint a finished job's frame, or say why it failed."""
         with pn.io.hold(self.loop.document), batched_changes():
             try:
                 self.paint(done.result())
@@ -253,6 +291,7 @@ class Board(Generic[PageFrame]):
         pn.io.push_notebook(self.body)  # there Panel sends its own objects' changes, but not Bokeh's models'
 
     def paint(self, frame: PageFrame) -> None:
+        """Write a frame into the charts and the texts."""
         self.add_missing_views(frame)
         self.frame = frame
         self._mark(frame.outdated or None, "warning")
@@ -269,7 +308,7 @@ class Board(Generic[PageFrame]):
         self.after_paint(frame)
 
     def _show_large_plots(self, frame: Frame) -> bool:
-        """Whether it takes the place of the other plots. An enlarged plot keeps the page's first row."""
+        """Show a lesson's plots or an enlarged one, and tell whether they take the place of the others."""
         charts = self.focus.of(frame.charts) if self.focus else {}
         self.is_focused = bool(charts)
         words = self.focus.blocks(frame.words) if self.focus and charts else []
@@ -292,7 +331,7 @@ class Board(Generic[PageFrame]):
         return bool(charts)
 
     def contents(self, frame: PageFrame) -> Contents:
-        """The frame's charts, words and code, in the order of the page."""
+        """Give a frame's charts, words and code in the order of the page, for saving."""
         self.add_missing_views(frame)
         charts = {name: frame.charts[name] for name in self.charts if name in frame.charts}
         words = {name: frame.words[name] for name in self.texts if name in frame.words}
@@ -301,6 +340,7 @@ class Board(Generic[PageFrame]):
         return Contents(charts, words, frame.code)
 
     def exported(self) -> Contents:
+        """Give the contents of the current frame, or refuse if it has no plots."""
         frame = self.current_frame()
         if not frame.charts:
             raise ValueError("This view has no plots to save.")

@@ -1,4 +1,4 @@
-"""A trace to take away, as values or as packets."""
+"""Downloading a trace, as values or as packets."""
 
 import io
 from collections.abc import Callable
@@ -20,7 +20,7 @@ _BYTES_A_LINE = 20
 
 
 class TraceDownload(param.Parameterized):
-    """A setting's trace as a file, beside the Python that makes the same one."""
+    """The controls that save a setting's trace as a file, with the Python that makes the same file."""
 
     form: param.Selector = param.Selector(objects=[*FORMATS, *PACKET_FORMATS], label="Format")
     rate = param.String(
@@ -66,7 +66,10 @@ class TraceDownload(param.Parameterized):
         return packing_of_model(settings.model, self.form, self.bin_width, self.packet_size, self.rate)
 
     def show_code(self, script: str) -> None:
-        """`script` makes the trace. It is empty while the page has no result."""
+        """Offer this script, which makes the trace, with a line that writes any packets.
+
+        An empty one hides the box.
+        """
         self._script, self._packets.visible = script, self.form in PACKET_FORMATS
         self._taken.show()
         if script and self._packets.visible:
@@ -82,6 +85,7 @@ class TraceDownload(param.Parameterized):
         self._code.show(script)
 
     def file(self) -> tuple[str, Job]:
+        """Give the file's name, and the job that makes its bytes."""
         form, settings = self.form, self._settings()
         packing = self._packing(settings) if form in PACKET_FORMATS else None
 

@@ -1,4 +1,4 @@
-"""What every tab has: a board of plots, controls for the sidebar, and the visitor's state."""
+"""`Page`, the base of every tab: a board of plots, controls for the sidebar, and the visitor's state."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -22,11 +22,13 @@ from lrdviz.settings import Settings
 from lrdviz.traces.trace import Trace
 
 _MAIN_PARAMETERS = ("hurst", "persistence", "matched_hurst")
-_BYTES_A_VALUE = 250  # while a page works on an upload; it keeps half of that
+_BYTES_A_VALUE = 250  # A page needs this much while it works on an upload, and then keeps half.
 _BYTES_A_PINNED_VALUE = 24  # with its time
 
 
 class Page(Board[PageFrame]):
+    """One tab. A subclass names its `options_class`, and writes `build` and `prepare`."""
+
     options_class: ClassVar[type[TabOptions]]
     # The names of the charts and the texts of all its views. A lesson chooses from these.
     plot_names: ClassVar[tuple[str, ...]] = ()
@@ -47,7 +49,7 @@ class Page(Board[PageFrame]):
 
     @property
     def uses_generator(self) -> bool:
-        """Whether the generator's controls bear on the view. Only then are they shown."""
+        """Whether the generator's controls affect this view. They are shown only then."""
         return self.options_class.shows_generator
 
     @property
@@ -56,11 +58,11 @@ class Page(Board[PageFrame]):
 
     @property
     def needs_measured(self) -> bool:
-        """Whether the view rests on a trace that no link holds."""
+        """Whether the view rests on an uploaded file, which no link can hold."""
         return self.state.uses_measured and self.state.sources.shows_upload("measure")
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        """The parts of the sidebar, and the rows of the body."""
+        """Make the parts of the sidebar, and the rows of the body."""
         raise NotImplementedError
 
     def set_visible(self, visible: bool) -> None:
@@ -77,7 +79,7 @@ class Page(Board[PageFrame]):
         self.leave()
 
     def main_parameter(self) -> Any:
-        """The one whose slider stays in view on a phone, if any."""
+        """Give the parameter whose slider stays in view on a phone, if any."""
         if not self.uses_generator:
             return None
         model = self.state.model
@@ -85,27 +87,33 @@ class Page(Board[PageFrame]):
         return model.param[next((name for name in _MAIN_PARAMETERS if name in active), active[0])]
 
     def live_options(self) -> list[str]:
-        """The options whose sliders are worth keeping live."""
+        """List the options whose slider a saved HTML page or a lesson can offer."""
         return []
 
     def option_values(self, name: str) -> list[Any] | None:
-        """The values of an option that only the present frame knows. None leaves them to its slider."""
+        """List an option's values, if only the present frame knows them. None leaves that to its slider."""
         return None
 
     def frame_ahead(self) -> PageFrame:
-        """For a page that no one sees: the whole frame, now. It may simulate fewer traces than a page."""
+        """Compute a complete frame now, for an offscreen page.
+
+        It may simulate fewer traces than a served page.
+        """
         return self.prepare().compute()
 
     def final_frame(self) -> PageFrame:
-        """Likewise, as a served page leaves it, however long that takes."""
+        """Compute the frame that a served page ends on, however long that takes."""
         return self.frame_ahead()
 
     def final_charts(self, wanted: str) -> dict[str, Chart]:
-        """The final frame's charts. Only the one of this name need be final."""
+        """Compute the charts for a figure. Only the one that is `wanted` need be final."""
         return self.final_frame().charts
 
     def control_with(self, name: str, then: Callable[[], None]) -> Part:
-        """An option's menu, whose choice brings other changes with it. A link or a lesson brings none."""
+        """Make an option's menu that also calls `then` when the visitor chooses.
+
+        A link or a lesson does not call it.
+        """
         menu: Any = self.control(name)
         choose = menu.on_input
 
@@ -118,7 +126,7 @@ class Page(Board[PageFrame]):
         return menu
 
     def source_menu(self) -> Part:
-        """Chooses the page's data, and forgets the options that were for the data before."""
+        """Make the menu of the tab's data. A choice resets the options that were for the previous data."""
         return self.control_with(self.options.source_menu, lambda: self.state.sources.forget(self.key))
 
     def accept(self, name: str, contents: bytes) -> None:
@@ -128,7 +136,7 @@ class Page(Board[PageFrame]):
             self.state.sources.open(self.key, Upload(name, contents))
 
     def read(self, source: MeasuredSource) -> ReadResult:
-        """Runs in a thread."""
+        """Read a source, or reuse the last reading. This runs in a job's thread."""
 
         def read_afresh() -> ReadResult:
             reading = source.read()
@@ -140,7 +148,9 @@ class Page(Board[PageFrame]):
         return self.state.sources.last_reading.get(source, read_afresh)
 
     def measured(self) -> Job:
-        """Gives the trace that the Measure page's controls now stand for, whether or not it was visited."""
+        """Give the job that makes the Measure page's trace from its options, even if that page was never
+        visited.
+        """
         source, view = self.state.sources.measured(), self.state.options["measure"]
         remedies, selection = chain(view, view.period), view.selection
 
@@ -165,13 +175,14 @@ class Page(Board[PageFrame]):
         return Job(lambda: self.stages.get("measured", key, make), HEAVY if source.upload else HEAVY / 2)
 
     def theory_of(self, settings: Settings) -> Theory:
+        """Give a setting's theory, which is kept until the setting changes."""
         return self.stages.get("theory", _theory_key(settings), lambda: Theory(settings.model, settings.size))
 
     def knows_theory(self, settings: Settings) -> bool:
         return self.stages.holds("theory", _theory_key(settings))
 
     def generated(self, settings: Settings) -> tuple[Callable[[], TraceAnalysis], float]:
-        """How to get the setting's trace, and what that will cost."""
+        """Give a function that makes the setting's trace, and the cost of calling it."""
 
         def make() -> TraceAnalysis:
             theory = self.theory_of(settings)

@@ -1,4 +1,4 @@
-"""A simulation that starts once a frame is up, and whose results arrive in stages."""
+"""A simulation that starts once a frame is shown, and whose results arrive in stages."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,16 +11,18 @@ from lrdviz.generators import Generator
 from lrdviz.plots.words import Paragraph
 from lrdviz.studies.background import run_in_background
 
-_PAUSE = 0.3  # seconds, so that a slider on its way starts nothing; longer in a crowd
+_PAUSE = 0.3  # It waits so many seconds, or longer on a busy server, so that a moving slider starts nothing.
 # Given a way to run one batch, it yields after each: a result, or None.
 InStages = Callable[[Callable[[Any], Any]], Iterator[Any]]
 
 
 class Simulation:
+    """Runs one simulation at a time for a board, and refreshes the board with each result."""
+
     def __init__(
         self, board: Board, label: str, run: Callable[[Any], Any], take: Callable[[Any], None]
     ) -> None:
-        """`run` does one batch, perhaps in another process. `take` gets each result, before a new frame."""
+        """`run` does one batch, perhaps in another process. `take` gets each result, before the new frame."""
         self._board = board
         self._label = label
         self._run = run
@@ -30,7 +32,7 @@ class Simulation:
         self._problem: str | None = None
 
     def follow(self, key: object, model: Generator, in_stages: InStages) -> None:
-        """After each frame that wants one. It goes on for as long as the key stays."""
+        """Start the simulation that a frame lacks. One that is already running for this key goes on."""
         if key != self._key:
             self.stop()
             self._key = key

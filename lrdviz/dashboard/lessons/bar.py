@@ -21,6 +21,8 @@ from lrdviz.plots.words import Paragraph
 
 
 class LessonBar:
+    """The strip above the plots during a lesson."""
+
     def __init__(self, state: State, own: Sequence[Lesson]) -> None:
         self._state = state
         self.offer(own)
@@ -45,6 +47,7 @@ class LessonBar:
         )
 
     def offer(self, own: Sequence[Lesson]) -> None:
+        """Offer these lessons of a lecturer's, before ours."""
         self.lessons = course(own)
         self.lesson = self.step = 0
         self._shown: str | None = None  # the step's name in a link
@@ -54,6 +57,7 @@ class LessonBar:
         return self.lessons[self.lesson].steps
 
     def go_to(self, lesson: int, step: int, reply: str = "") -> None:
+        """Open a step. The visitor's own setting is set aside until they leave the lessons."""
         state = self._state
         with state.batch():
             if not state.lesson:
@@ -69,11 +73,13 @@ class LessonBar:
         self._reply, self._step_view = "", self._view()
 
     def _view(self) -> str:
+        """Write the present view as a query, to tell whether the visitor has changed the step."""
         view = self._state.to_settings([self._state.page])
         view.view.pop("present", None)
         return view.to_query() if self._state.can_be_saved else ""
 
     def _advance(self) -> None:
+        """Go on to the next step. If that has a prediction, ask it first."""
         if self.step + 1 == len(self._steps):
             return self.go_to((self.lesson + 1) % len(self.lessons), 0)
         if self._asking or not self._steps[self.step + 1].prediction:
@@ -105,7 +111,10 @@ class LessonBar:
             state.lesson = state.set_aside = None
 
     def follow_link(self, bare: bool = False) -> list[str]:
-        """Find the step that the state names, or say why not. A `bare` link holds no view of its own."""
+        """Go to the step that the state names, or return why not.
+
+        A `bare` link names a step, and has no view.
+        """
         name = self._state.lesson
         if not name or name == self._shown:
             return []
@@ -125,7 +134,7 @@ class LessonBar:
         return []
 
     def _changes(self) -> set[str]:
-        """What a link has otherwise than its step. More than the step's control needs the whole page."""
+        """List the names in which the state differs from its step's own view."""
         own = new_state()
         self._steps[self.step].open_in(own)
         own.param.update(lesson=self._state.lesson, present=self._state.present)
@@ -133,7 +142,7 @@ class LessonBar:
         return {name for name, _ in usual ^ given}
 
     def focus(self) -> Focus | None:
-        """What the page should show in place of the whole."""
+        """Give the plots that the page should show alone. It is None if the whole page should show."""
         step = self._steps[self.step]
         on_its_page = step.query.get("page", "explore") == self._state.page
         if self._state.lesson and on_its_page and step.focus and not self._whole:

@@ -1,4 +1,4 @@
-"""The lessons on offer: ours, and a lecturer's own, which are tried before they are taken."""
+"""The lessons on offer: ours, and a lecturer's own, whose steps are checked before they are accepted."""
 
 import os
 from collections.abc import Sequence
@@ -22,12 +22,12 @@ _STEERABLE = param.Number, param.Selector, param.Boolean, param.Range, param.Str
 
 @cached_table
 def lessons() -> list[Lesson]:
-    """Ours."""
+    """Read our own course."""
     return lessons_from(resources.files(__package__).joinpath("lessons.toml").read_bytes())
 
 
 def course(own: Sequence[Lesson]) -> list[Lesson]:
-    """A lecturer's come first. Each gets a key that no other has."""
+    """List a lecturer's lessons and then ours. Each gets a key that no other has."""
     named: dict[str, Lesson] = {}
     for number, lesson in enumerate(own, 1):
         key = f"own-{lesson.key if lesson.key and f'own-{lesson.key}' not in named else number}"
@@ -44,6 +44,7 @@ def _refuse_unknown(kind: str, names: Sequence[str], known: Sequence[str], page:
 
 
 def _try_control(step: LessonStep, state: State) -> None:
+    """Refuse a step whose control does not exist, or cannot take its values."""
     parameter = state.parameter(step.control)
     if parameter is None:
         raise ValueError(f"This view has no control {quoted(step.control)}. Give its name in a link.")
@@ -60,6 +61,7 @@ def _try_control(step: LessonStep, state: State) -> None:
 
 
 def _try_step(step: LessonStep, state: State) -> None:
+    """Refuse a step whose view does not open, or lacks a plot that it names."""
     if problems := step.open_in(state):
         raise ValueError(f"Its view does not open as it stands. {problems[0]}")
     page = PAGE_KINDS[state.page]
@@ -71,6 +73,7 @@ def _try_step(step: LessonStep, state: State) -> None:
 
 
 def checked_lessons(contents: bytes) -> list[Lesson]:
+    """Read a lesson file, and check that each of its steps opens."""
     found, state = lessons_from(contents), new_state()
     for lesson in found:
         for number, step in enumerate(lesson.steps, 1):

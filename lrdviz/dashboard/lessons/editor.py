@@ -1,4 +1,4 @@
-"""A lecturer collects views as steps, and saves and opens them as a file."""
+""" "Your own lessons": a lecturer collects views as steps, and saves and opens them as a file."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
@@ -26,7 +26,7 @@ _FIRST_TITLE = "My lesson"
 
 
 def _view_of(state: State, page: Page) -> dict[str, str]:
-    """Refuses one that would not open again."""
+    """Give the view that a step stores. A view that would not open again is refused."""
     page.current_frame()
     if not state.can_be_saved:
         raise ValueError(why_not_saved(state.model))
@@ -40,6 +40,8 @@ def _view_of(state: State, page: Page) -> dict[str, str]:
 
 
 class LessonEditor:
+    """The sidebar's section for making lessons."""
+
     def __init__(
         self,
         state: State,
@@ -130,7 +132,7 @@ class LessonEditor:
         self._buttons.visible, self._save.visible = bool(steps), bool(self.own)
 
     def _take(self, own: list[Lesson], saved: bool = False) -> None:
-        """Only lessons whose file would open again."""
+        """Make these the lecturer's lessons, unless their file would not open again."""
         text = file.lessons_to_toml(own) if own else ""
         if text and not saved:
             file.lessons_from(text.encode())
@@ -141,7 +143,10 @@ class LessonEditor:
         self.refresh()
 
     def _with(self, lesson: Lesson) -> list[Lesson]:
-        """The lessons, with this in place of the one that is being edited. One with no steps is dropped."""
+        """Give the lessons with this one in place of the one that is being edited.
+
+        One with no steps is dropped.
+        """
         changed = [lesson] if lesson.steps else []
         return [*self.own[: self._place], *changed, *self.own[self._place + 1 :]]
 
@@ -154,7 +159,7 @@ class LessonEditor:
         self._text.value = ""
 
     def _remove_last(self) -> None:
-        """Its text comes back, so that it can be mended."""
+        """Remove the last step, and put its text back in the box so that it can be mended."""
         lesson = self._lesson
         if lesson.steps:
             self._text.value = self._text.value or lesson.steps[-1].text
@@ -180,7 +185,7 @@ class LessonEditor:
         return Job(lambda: checked_lessons(contents), HEAVY / 2)
 
     def _opened(self, done: Future[list[Lesson]]) -> None:
-        """The file's lessons take the place of those that are saved, and follow those that are not."""
+        """Take a file's lessons. They replace saved lessons, and are added after unsaved ones."""
         kept = self.own if self._state.draft else []
         with self._zone.explaining_errors(), self._state.batch():
             try:
@@ -191,7 +196,7 @@ class LessonEditor:
             self._bar.go_to(len(kept), 0)
 
     def recover(self, draft: str) -> list[str]:
-        """Take the unsaved lessons that the browser has kept. Returns why not, if they do not open."""
+        """Take the unsaved lessons that the browser has kept. If they do not open, return the reason."""
         try:
             self._take(checked_lessons(draft.encode()))
         except ValueError as error:

@@ -31,7 +31,7 @@ _DEEP_KEY = re.compile(
 
 @contextmanager
 def naming(place: str) -> Iterator[None]:
-    """A fault within is said to be of this place."""
+    """Start the message of any ValueError within with this place in the file."""
     try:
         yield
     except ValueError as error:
@@ -84,7 +84,7 @@ class _Entries:
         return found
 
     def query(self) -> dict[str, str]:
-        """From a link, or the part of one after its question mark. Blanks may follow an &."""
+        """Read the view, from a link or the part of one after its question mark. Blanks may follow an &."""
         view = re.sub(r" ?& ?", "&", self.text("view", _LONGEST_VIEW).rpartition("?")[2])
         try:
             pairs = parse_qsl(view.strip("&"), keep_blank_values=True, strict_parsing=True)
@@ -141,7 +141,10 @@ def _step(table: Any, shared: dict[str, str], is_first: bool) -> LessonStep:
 
 
 def _step_from_1(step: LessonStep) -> LessonStep:
-    """Its view is a link of version 1, unless it says otherwise, and its control may be the transform."""
+    """Migrate a step of version 1.
+
+    Its view is a link of version 1, and its control may be the old transform.
+    """
     if step.control == migration.TRANSFORM:
         transforms = step.values or ("none", "differences", "log_returns")
         chains = (migration.remedies_after(each, step.query.get(migration.REMEDIES)) for each in transforms)
@@ -166,6 +169,7 @@ def _lesson(table: Any, number: int, version: int) -> Lesson:
 
 
 def _record(contents: bytes) -> dict[str, Any]:
+    """Parse the file as TOML."""
     if len(contents) > MAX_LESSON_BYTES:
         raise ValueError(f"A lesson file has at most {MAX_LESSON_BYTES:,} bytes. Split it into several.")
     try:
@@ -183,6 +187,7 @@ def _record(contents: bytes) -> dict[str, Any]:
 
 
 def _step_at(text: str, problem: str) -> str:
+    """Name the step in which a TOML error lies, from the line number in its message."""
     line = re.search(r"at line (\d+)", problem)
     before = "\n".join(text.split("\n")[: int(line[1])]) if line else text
     _, *lessons = re.split(r"(?m)^[ \t]*\[\[lesson\]\]", before)
@@ -196,7 +201,7 @@ def refuse_too_many(lessons: Sequence[Lesson]) -> None:
 
 
 def lessons_from(contents: bytes) -> list[Lesson]:
-    """Checks the file's form, but not that its views open."""
+    """Read a lesson file. This checks its form, and `course.checked_lessons` checks that its views open."""
     record = _record(contents)
     if record.get("format") != FORMAT:
         raise ValueError(f'This is not a lesson file: it lacks format = "{FORMAT}".')

@@ -13,6 +13,8 @@ from lrdviz.settings.values import from_text
 
 @dataclass(frozen=True)
 class LessonStep:
+    """One step: a text, the view that it opens, and at most one control."""
+
     text: str
     query: dict[str, str]  # the view, in the names that a link uses
     focus: Focus | None = None  # without one, it shows the whole page
@@ -22,10 +24,11 @@ class LessonStep:
     prediction: Prediction | None = None  # asked before the step is shown
 
     def open_in(self, state: State) -> list[str]:
-        """Returns what could not be set."""
+        """Load the step's view. Return a sentence for each thing that could not be set."""
         return state.load_query(self.query)
 
     def control_values(self, page: Page) -> list[Any]:
+        """List the values that the step's control offers."""
         parameter = page.state.parameter(self.control)
         return [from_text(parameter, text) for text in self.values] or live_values(page, self.control)
 

@@ -24,7 +24,7 @@ def _slide(step: LessonStep) -> Slide:
 
 
 def slides(lessons: Sequence[Lesson]) -> Iterator[Slide]:
-    """One for each step."""
+    """Yield one slide for each step."""
     for number, lesson in enumerate(lessons, 1):
         for place, step in enumerate(lesson.steps, 1):
             with naming(step_place(lesson.title, place)):

@@ -1,1 +1,4 @@
-"""TODO"""
+"""The five linked plots of one trace, which Explore, Measure and `LivePlots` share.
+
+`view.py` has their options, controls and layout. `frames.py` computes their charts and words.
+"""

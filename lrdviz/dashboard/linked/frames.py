@@ -1,4 +1,4 @@
-"""The words above the linked plots: the readings of H, what to conclude from them, and the key."""
+"""The charts and the words of the linked plots. All of this runs in a job's thread."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -28,7 +28,10 @@ _TITLES = {"variance_time": "Variance-time", "periodogram": "Periodogram", "whit
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """Of one trace, each by method. There is a margin only where one holds for this generator."""
+    """The readings of H above the plots, by method.
+
+    A method has a margin only if one holds for this generator.
+    """
 
     analysis: TraceAnalysis
     fit_range: tuple[int, int]
@@ -56,7 +59,10 @@ class Readings:
         return Figure(self._label(method), f"{self.read[method]:.3f}", self._margin(method), expects)
 
     def words(self, chance: Chance | None, others: Sequence[Mapping[str, float]]) -> dict[str, list[Block]]:
-        """`others` are the readings of more samples. Data has no target, so it shows all three."""
+        """Write the readout and the conclusion. `others` are the readings of more samples.
+
+        Data has no target, so it gets all three readings and no conclusion.
+        """
         every, theory = Readout([self._figure(method) for method in _TITLES]), self.analysis.theory
         if theory is None:
             return {"readout": [every]}
@@ -82,7 +88,7 @@ class Readings:
         }
 
     def code(self) -> list[str]:
-        """The lines of Python that print them, for a trace x."""
+        """Write the lines of Python that print these readings for a trace x."""
         calls = {
             method: f'lrdviz.estimate(x, "{method}", fit_range={self.fit_range}).hurst' for method in _TITLES
         }
@@ -96,6 +102,7 @@ class Readings:
 def line_key(
     analysis: TraceAnalysis, has_band: bool = False, has_more: bool = False, remark: str = ""
 ) -> Key:
+    """Make the key to the lines of the three curves."""
     if not analysis.theory:
         return Key({"data": STYLES["sample"], "fitted fGn": STYLES["fgn"], "fit": STYLES["fit"]}, remark)
     styles = {
@@ -113,6 +120,7 @@ _MORE_SAMPLES, _MORE_VALUES = 4, 2**22  # at most, of each
 
 
 def more_samples(size: int) -> int:
+    """Give the number of further samples that "Show more samples" draws at this length."""
     return max(min(_MORE_SAMPLES, _MORE_VALUES // size), 1)
 
 
@@ -127,21 +135,28 @@ class PendingSimulation:
 
 @dataclass(eq=False, kw_only=True)
 class LinkedFrame(Frame):
-    view: str  # the one that it is of, which the options may have left by now
+    """The frame of the linked plots."""
+
+    view: str  # The view that it was computed for. The options may have moved on since.
     zooms: list[Zoom] = field(default_factory=list)
     chance: Chance | None = None
     wanted: PendingSimulation | None = None
-    lines: list[str] = field(default_factory=list)  # of Python, that print the readout of a trace x
+    lines: list[str] = field(default_factory=list)  # The Python that prints the readout for a trace x.
     selection: tuple[int, int] | None = None
 
 
 class LinkedFrames:
+    """Computes the linked plots' frames. Each stage is kept, so that a change redoes only what it affects."""
+
     def __init__(self) -> None:
         self._stages = StageCache()
         self.simulated: Simulated | None = None  # the latest to arrive, which may be of another setting
 
     def stretch(self, analysis: TraceAnalysis, view: Any) -> tuple[TraceAnalysis, tuple[int, int] | None]:
-        """The selected part of the subject. Its theory outlasts a change of seed."""
+        """Give the selected part of the trace, and the selection.
+
+        Its theory is kept when only the seed changes.
+        """
         stage = self._stages.get
         selection = clipped(view.selection, analysis.values.size, SHORTEST)
         whole = analysis.theory
@@ -153,7 +168,7 @@ class LinkedFrames:
     def frame(
         self, analysis: TraceAnalysis, view: Any, twin: TraceAnalysis | None = None, *, curves: bool = True
     ) -> LinkedFrame:
-        """Runs in a thread. `view` is a snapshot of the options."""
+        """Compute one frame. `view` is a snapshot of the options, and `twin` is drawn beside the trace."""
         stretch, selection = self.stretch(analysis, view)
         remark = f"Measuring samples {selection[0]:,} to {selection[1]:,}." if selection else ""
         if view.view == "zooms":
@@ -172,7 +187,7 @@ class LinkedFrames:
     def _add_others(
         self, frame: LinkedFrame, analysis: TraceAnalysis, stretch: TraceAnalysis, view: Any
     ) -> tuple[TraceAnalysis, ...]:
-        """Lays the next seeds' traces under this one, and gives their selected parts."""
+        """Draw the next seeds' traces under this one, and return their selected parts."""
         stage, theory, seed = self._stages.get, analysis.theory, analysis.seed
         assert theory is not None and isinstance(seed, int)
         seeds = range(seed + 1, seed + 1 + more_samples(theory.size))
@@ -200,6 +215,7 @@ class LinkedFrames:
         view: Any,
         twin: TraceAnalysis | None,
     ) -> dict[str, Chart]:
+        """Draw the trace and its histogram or tail."""
         stage, size = self._stages.get, analysis.values.size
 
         def shown(each: TraceAnalysis) -> traces.ShownTrace:
@@ -227,6 +243,7 @@ class LinkedFrames:
         }
 
     def _matrix(self, analysis: TraceAnalysis, view: Any) -> dict[str, Chart]:
+        """Draw the covariance heatmap, and the row that was clicked."""
         size, measured = view.matrix_size, not analysis.theory
         chosen = None if view.row is None else min(view.row, size - 1)
 
@@ -255,6 +272,7 @@ class LinkedFrames:
         view: Any,
         remark: str,
     ) -> None:
+        """Add the three curves, the readings and the key to the frame."""
         stage = self._stages.get
         theory = stretch.theory
         fit_range = view.fit_range
@@ -287,7 +305,9 @@ class LinkedFrames:
     def _chance(
         self, wanted: PendingSimulation
     ) -> tuple[Chance | None, dict[str, float], PendingSimulation | None]:
-        """The bands and the margins that hold for this very theory, and what is still to simulate."""
+        """Give the bands and the margins that are known for this theory, and what is still to
+        be simulated.
+        """
         theory, latest = wanted.theory, self.simulated
         if gaussian.applies(theory):
             margins = {method: each.margin for method, each in wanted.expected.items()}
@@ -299,6 +319,7 @@ class LinkedFrames:
 
 
 def _zooms(analysis: TraceAnalysis, focus: float, remark: str) -> LinkedFrame:
+    """Compute the view of the trace at five time scales, beside the same values shuffled."""
     rows = zooms(analysis.values, focus)
     deviation = np.sqrt(analysis.series.variance)
     top = rows[0]

@@ -1,4 +1,4 @@
-"""One trace's linked plots and its five time scales, with the chance bands that arrive after them."""
+"""The linked plots on the page: their options, their controls and their layout."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -27,6 +27,8 @@ VIEWS = {"Five plots": "plots", "Self-similarity": "zooms"}
 
 
 class OverviewOptions(TabOptions):
+    """How a trace and its covariance are shown. Compare has these too."""
+
     aggregation: param.Selector = param.Selector(
         objects={f"{4**power:,}": 4**power for power in range(7)}, label="Averaged over"
     )
@@ -43,6 +45,8 @@ class OverviewOptions(TabOptions):
 
 
 class LinkedOptions(OverviewOptions, ZoomableOptions):
+    """The options of the five linked plots, and of the view at five time scales."""
+
     view: param.Selector = param.Selector(objects=VIEWS, label="View")
     value_axis: param.Selector = param.Selector(objects=VALUE_AXES, label="Value axis")
     marginal_view: param.Selector = param.Selector(objects=MARGINAL_VIEWS, label="Marginal shows")
@@ -73,7 +77,7 @@ class LinkedOptions(OverviewOptions, ZoomableOptions):
     )
 
 
-_MOST_AT_ONCE = 2**18  # what one trace may cost, for a saved page to wait for the bands of each frame
+_MOST_AT_ONCE = 2**18  # A saved page waits for each frame's bands only if one trace costs no more than this.
 _TOP, _BOTTOM = screen_share(0.44, above=133), screen_share(0.56, above=133)
 LINKED_PLOTS = (
     "trace",
@@ -91,20 +95,22 @@ MARGINAL_FLEX = {"histogram": "0 0 min(190px, 28%)", "tail": "0 0 min(290px, 45%
 
 
 class ChanceBands:
+    """Simulates the chance bands of a generator that is not Gaussian, after its frame is shown."""
+
     def __init__(self, board: Board, frames: LinkedFrames) -> None:
         self._frames = frames
         take = partial(setattr, frames, "simulated")
         self._simulation = Simulation(board, "Simulating chance…", simulated.run, take)
 
     def follow(self, wanted: PendingSimulation | None) -> None:
-        """After each frame."""
+        """Start the simulation that a frame lacks, or stop if it lacks none."""
         if wanted is None:
             return self._simulation.stop()
         in_stages = partial(simulated.in_stages, wanted.theory, wanted.fit_range, wanted.expected)
         self._simulation.follow((wanted.theory, wanted.fit_range), wanted.theory.model, in_stages)
 
     def simulate_now(self, wanted: PendingSimulation | None) -> bool:
-        """The first stage, if it is quick."""
+        """Run the first stage at once if that is quick, and tell whether it was run."""
         if wanted is None:
             return False
         theory = wanted.theory
@@ -119,10 +125,15 @@ class ChanceBands:
 
 
 class LinkedView:
+    """The linked plots of one board, with the controls in their menus."""
+
     def __init__(
         self, board: Board, move_range: Callable[[tuple[int, int]], None], *buttons: Part, top: str = _TOP
     ) -> None:
-        """`buttons` go in the trace's menu."""
+        """`move_range` takes a new fit range.
+
+        `buttons` go in the trace's menu, and `top` is the trace's height.
+        """
         self._board, self._options, self._move_range = board, board.options, move_range
         self.frames = LinkedFrames()
         self._zooms: list[Zoom] = []
@@ -171,7 +182,10 @@ class LinkedView:
         )
 
     def on_one_screen(self, *buttons: Part, above: Sequence[Part] = ()) -> list[Any]:
-        """The reading, over the trace, over the other four plots. `buttons` go beside the reading."""
+        """Lay out the reading, the trace and the other four plots, from the top.
+
+        `buttons` go beside the reading.
+        """
         text = self._board.text
         headline = group(text("readout"), *buttons, self.whole_button, self.view_buttons, look="headline")
         self.form = Form(*above, headline, text("verdict", "verdict"), text("key"))
@@ -180,7 +194,7 @@ class LinkedView:
         return [self.form, self.plots]
 
     def without_trace(self) -> Any:
-        """For a page that shows the trace elsewhere."""
+        """Lay out the plots for a page that shows the trace elsewhere."""
         self.plots.extend([self.curves_row, self._top])
         return self.plots
 

@@ -1,4 +1,8 @@
-"""One module for each page. A page is built when it is first visited."""
+"""The tabs. Each has one folder, which holds all that it owns.
+
+In a tab's folder, `page.py` has its options and its layout, and `frames.py` computes what it shows. A tab is
+built when it is first visited. `shape/` is the smallest, so read it first.
+"""
 
 from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.pages.compare.page import ComparePage
@@ -32,5 +36,5 @@ def new_state() -> State:
 
 
 def offscreen_page(state: State) -> Page:
-    """The state's page, for computing frames that no one watches."""
+    """Build the state's tab without showing it, to compute its frames."""
     return PAGE_KINDS[state.page](state, PageLoop(detached=True))

@@ -45,7 +45,7 @@ class FigureRecipe:
 
 
 def _mapped(value: Any, kind: type, convert: Callable[[Any], Any], done: dict[int, Any]) -> Any:
-    """The value with each `kind` in it converted, and each of those only once."""
+    """Convert each instance of `kind` in a nested value. One that occurs twice is converted only once."""
     if isinstance(value, list):
         return [_mapped(item, kind, convert, done) for item in value]
     if isinstance(value, dict):
@@ -56,6 +56,7 @@ def _mapped(value: Any, kind: type, convert: Callable[[Any], Any], done: dict[in
 
 
 def _recipe_of(figure: models.Plot) -> FigureRecipe:
+    """Record how to build a rendered figure again."""
     done: dict[int, Any] = {}
 
     def convert(model: Model) -> FigureRecipe:
@@ -69,6 +70,7 @@ def _recipe_of(figure: models.Plot) -> FigureRecipe:
 
 
 def build_figure(recipe: FigureRecipe) -> Any:
+    """Build a new Bokeh figure from a recipe."""
     done: dict[int, Any] = {}
 
     def convert(part: FigureRecipe) -> Model:
@@ -78,12 +80,15 @@ def build_figure(recipe: FigureRecipe) -> Any:
 
 
 def template_for(chart: Chart) -> FigureRecipe:
-    """Sessions share one rendering of each structure. It is emptied, so it holds no one's data."""
+    """Give the recipe for charts of this structure.
+
+    All sessions share it, so it is rendered without anyone's data.
+    """
     return TABLE_CACHE.get(chart.structure, lambda: _recipe_of(blank_figure(chart)))
 
 
 def steady_limits(shown: Limits | None, needed: Limits, log: bool) -> Limits:
-    """The limits stay still while the data fits them and fills a fair part, so that a change shows."""
+    """Keep an axis' limits while the data fits them and fills half of them, so that a change can be seen."""
     if shown is not None:
         (low, high), (first, last) = np.log([shown, needed]) if log else (shown, needed)
         if low <= first and last <= high and last - first > 0.5 * (high - low):
@@ -92,13 +97,17 @@ def steady_limits(shown: Limits | None, needed: Limits, log: bool) -> Limits:
 
 
 def _as_sent(key: str, column: np.ndarray) -> Any:
-    """An array travels as two websocket frames of its own, so a short one is quicker as a list."""
+    """Give a column in the form that is quickest to send.
+
+    An array takes two websocket frames, so a short one is a list.
+    """
     if key == "image":
         return [column]
     return column.tolist() if column.size <= _SHORT_COLUMN else column
 
 
 def _write_layer(source: Any, layer: Layer, old: dict[str, np.ndarray], axis_moved: bool) -> None:
+    """Write only the changed columns of a layer to its data source."""
     changed = [
         key for key, new in layer.columns.items() if key not in old or not np.array_equal(new, old[key])
     ]
@@ -180,7 +189,10 @@ class LiveChart:
         return self._holder.elements[0]
 
     def show(self, chart: Chart, ylim: Limits | None = None) -> None:
-        """`ylim` ties the vertical axis to another plot's."""
+        """Show this chart. Its data is written into the present figure, unless its structure differs.
+
+        `ylim` ties the vertical axis to another plot's.
+        """
         previous, self.chart = self.chart, chart
         if chart is previous and ylim in (None, self.ylim):
             return

@@ -1,4 +1,4 @@
-"""What all the visitors of one process may have together."""
+"""The limits that all the visitors of one process share: their number, and the memory for their uploads."""
 
 import os
 import threading
@@ -13,7 +13,7 @@ _VISITORS, _UPLOADS = "LRDVIZ_MAX_VISITORS", "LRDVIZ_UPLOAD_MEGABYTES"
 
 
 def _limit_from(variable: str, default: int) -> int:
-    """The environment is the one way to tell an app that `panel serve` runs."""
+    """Read a limit from the environment, which is the only way to configure an app under `panel serve`."""
     text = os.environ.get(variable, str(default))
     if not text.strip().isdecimal() or int(text) < 1:
         raise ValueError(f"{variable} must be a whole number above 0, not {text!r}.")
@@ -29,7 +29,7 @@ def upload_megabytes() -> int:
 
 
 def share_out(processes: int, visitors: int | None, megabytes: int | None) -> None:
-    """Gives each process of a server its part of the limits."""
+    """Give each process of a server its part of the limits."""
     for variable, limit in (
         (_VISITORS, visitors or max_visitors()),
         (_UPLOADS, megabytes or upload_megabytes()),
@@ -42,8 +42,10 @@ _lock = threading.Lock()
 
 
 def hold(visitor: PageLoop, purpose: object, size: int) -> None:
-    """Count so many bytes of uploads for this purpose, in place of what it had. Refused
-    if they do not fit."""
+    """Reserve so many bytes of the uploads' memory for this purpose, in place of what it had.
+
+    Refuse if they do not fit.
+    """
     with _lock:
         own, room = _held.setdefault(visitor, {}), upload_megabytes() * MEGABYTE
         others = sum(

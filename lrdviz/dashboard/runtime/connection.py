@@ -18,7 +18,7 @@ GREY_WHEN_LOST = {"filter": "var(--lrdviz-lost, none)"}
 
 @dataclass(frozen=True)
 class ResumedPage:
-    """What a page that has come back remembers."""
+    """What the browser has kept, when a page comes back after a lost connection."""
 
     snapshot: str | None  # None if its session is still here
     inputs: list[dict[str, Any]]  # each a label and a value, which the server may not have got
@@ -26,6 +26,8 @@ class ResumedPage:
 
 
 class Connection(JSComponent):
+    """An invisible component that watches the connection, and keeps a snapshot in the browser."""
+
     served = param.Boolean()
     session = param.String(doc="Bokeh's id for it. Empty if it cannot be rejoined.")
     life = param.String(doc="Tells this session from a later one with the same id.")

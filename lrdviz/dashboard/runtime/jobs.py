@@ -1,4 +1,4 @@
-"""Work away from the server's loop, so that no setting blocks the controls or other visitors."""
+"""Running work in threads, so that no setting blocks the controls or other visitors."""
 
 import logging
 import os
@@ -13,8 +13,9 @@ from typing import Any
 
 from lrdviz.dashboard.runtime.loop import Call, PageLoop
 
-HEAVY = 2**19  # in samples of circulant embedding: about a tenth of a second
-NOTICEABLE = HEAVY / 4  # from here on, a page says that it is working
+# Costs are counted in samples of circulant embedding. This many take about a tenth of a second.
+HEAVY = 2**19
+NOTICEABLE = HEAVY / 4  # From this cost on, a page says that it is working.
 _log = logging.getLogger(__name__)
 
 
@@ -29,7 +30,7 @@ _heavy_pool = ThreadPoolExecutor(2, "lrdviz-heavy", _lower_priority)
 
 
 class _VisitorQueue:
-    """One visitor's heavy jobs, which enter the shared queue one at a time. The newest is what they see."""
+    """One visitor's heavy jobs. They enter the shared queue one at a time, and the newest goes first."""
 
     def __init__(self) -> None:
         self._waiting: list[Call] = []
@@ -63,6 +64,7 @@ class Job:
 
 
 def explanation(error: BaseException) -> str:
+    """Put an error in words for the visitor. An unexpected one is logged, and its details are not shown."""
     if isinstance(error, ValueError):
         return str(error)
     if isinstance(error, MemoryError):
@@ -99,7 +101,10 @@ class JobRunner:
             self._after_this.append(call)
 
     def request(self, at_once: bool = False) -> None:
-        """`at_once` does light work on the spot, so that a first screen arrives drawn."""
+        """Ask for a new result.
+
+        With `at_once`, light work is done on the spot, so that a first screen arrives drawn.
+        """
         if self.running:
             self._again = True
             return
@@ -150,7 +155,10 @@ class JobRunner:
 
 
 class BackgroundTask:
-    """Long work in a thread of its own, which reports to its page as it goes. With no loop it runs here."""
+    """Long work in a thread of its own, which posts results to its page as it goes.
+
+    In a plain script there is no loop to post to, so the work runs at once.
+    """
 
     def __init__(
         self, loop: PageLoop, work: Callable[["BackgroundTask"], None], fail: Callable[[str], None]
@@ -172,7 +180,7 @@ class BackgroundTask:
             run()
 
     def post(self, take: Callable[..., object], *results: Any) -> None:
-        """Have the page take them, unless the errand is dropped by then."""
+        """Have the page call `take` with these results, unless the task has been dropped by then."""
 
         def hand_over() -> None:
             if not self.dropped.is_set():

@@ -1,4 +1,4 @@
-"""The way back from any thread to where a page may be changed."""
+"""Getting back from any thread to the server's loop, which is the only place where a page may be changed."""
 
 import asyncio
 import weakref
@@ -12,23 +12,23 @@ from lrdviz.dashboard.runtime import patches
 from lrdviz.generators.registry import BUILT_IN
 
 Call = Callable[[], object]
-BUSY_PAGE_COUNT = 8  # open pages
+BUSY_PAGE_COUNT = 8  # With so many pages open, the server counts as busy.
 _served: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 _left: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 
 
 def open_pages() -> int:
-    """Several parts on one page are one visitor."""
+    """Count the visitors' pages. Several lrdviz parts on one page count once."""
     return len({loop.document for loop in list(_served)})
 
 
 def enough_have_left() -> bool:
-    """Whether the pages that have closed, and are still in memory, are worth a pause for those open."""
+    """Tell whether enough closed pages are in memory to be worth a pause for collecting garbage."""
     return 4 * len(_left) > open_pages()
 
 
 def served_document() -> Any:
-    """The present one, if a server shows it to a visitor."""
+    """Give the present Bokeh document, if a server shows it to a visitor."""
     context = pn.state.curdoc and pn.state.curdoc.session_context
     return pn.state.curdoc if context and context.server_context else None
 
@@ -37,7 +37,7 @@ class PageLoop:
     """Carries calls from any thread back to where the page may be changed."""
 
     def __init__(self, detached: bool = False, workers: bool = False) -> None:
-        """A `detached` one is for a page that no one sees. With `workers` it may start other processes."""
+        """A `detached` loop is for an offscreen page. With `workers`, the page may start other processes."""
         self.workers = workers
         if pn.state.curdoc and not detached:
             patches.keep_generators_working(pn.state.curdoc)
@@ -51,7 +51,7 @@ class PageLoop:
             pn.state.onload(lambda: self._on_loop(self._release))
 
     def may_use_workers(self, *kinds: type) -> bool:
-        """Whether a worker process can work on these generators. It could not import a notebook's own."""
+        """Tell whether a worker process can run these generators. It could not import one from a notebook."""
         return self.workers and BUILT_IN.issuperset(kinds)
 
     def close(self) -> None:
@@ -67,14 +67,20 @@ class PageLoop:
             self._add_callback(call)
 
     def run(self, call: Call) -> None:
-        """At once if the page may be changed from here; later if this is another visitor's turn or thread."""
+        """Make the call now if the page may be changed from here.
+
+        From another visitor's turn or a thread, schedule it.
+        """
         if self.document and pn.state.curdoc is not self.document:
             self._on_next_tick(call)
         elif not self.closed:
             call()
 
     def route(self) -> Callable[[Call], Any] | None:
-        """None in a plain script, where there is no loop to come back to."""
+        """Give a function that schedules a call on the page's loop.
+
+        It is None in a plain script, which has no loop.
+        """
         if self.document:
             return self._on_next_tick
         try:

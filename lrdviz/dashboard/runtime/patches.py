@@ -32,8 +32,11 @@ _stepped_aside: set[str] = set()
 
 
 def patch(apply: Callable[Arguments, Result]) -> Callable[Arguments, Result | None]:
-    """A patch reads all that it needs before it changes anything. If that fails, or if LRDVIZ_PATCHES_OFF
-    names it or is "all", it logs one line and from then on returns None."""
+    """Decorate a function that relies on the insides of Panel or Bokeh.
+
+    A patch reads all that it needs before it changes anything. If that fails, or if LRDVIZ_PATCHES_OFF names
+    it or is "all", it logs one line and returns None from then on.
+    """
     name = apply.__name__
 
     @functools.wraps(apply)
@@ -66,15 +69,21 @@ def lighter_painting() -> str:
 
 @patch
 def collect_garbage_seldom(due: Callable[[], bool]) -> None:
-    """Panel collects it after any session ends. That goes through all the others, and stalls a hall."""
+    """Collect garbage only when it is `due`.
+
+    Panel does so after every session, which stalls a large class.
+    """
     require(pn.io.document, "_garbage_collect")
     pn.io.document._garbage_collect = lambda: due() and gc.collect()
 
 
 @patch
 def keep_token_fresh(document: Document) -> bool:
-    """A page that is loaded again into its session is given that session's first token, which expires after
-    five minutes. This renews it in the server. False if it is signed with a key that is not known here."""
+    """Renew a session's token on the server, since a page that reconnects is given the first, which lasts
+    five minutes.
+
+    It returns False if the token is signed with a key that is not known here.
+    """
     context = document.session_context
     key = bokeh_settings.secret_key_bytes()
     signed = "." in context._token
@@ -97,7 +106,10 @@ def keep_token_fresh(document: Document) -> bool:
 
 @patch
 def keep_generators_working(document: Any) -> None:
-    """A script's globals are emptied when its visitor leaves, though others may still use its generator."""
+    """Keep the globals of a script that defines a generator.
+
+    Bokeh empties them when the script's visitor leaves.
+    """
     scripts = document.modules._modules
     for at, script in enumerate(scripts):
         kinds = [each for each in vars(script).values() if isinstance(each, type)]
@@ -107,7 +119,9 @@ def keep_generators_working(document: Any) -> None:
 
 @patch
 def build_per_display(build: Callable[[], Display], **layout: Any) -> pn.Column:
-    """A column whose content is built afresh wherever it is shown. A Bokeh model has only one document."""
+    """Make a column whose content is built afresh wherever it is shown, since a Bokeh model has only one
+    document.
+    """
     require(pn.Column, "_get_objects", "_get_model", "_cleanup")
     return _PerDisplay(build, **layout)
 

@@ -29,7 +29,9 @@ def _is_empty(value: Any) -> bool:
 
 
 def _init(self: Any, **properties: Any) -> None:
-    """Empty lists and dictionaries are made when they are first asked for."""
+    """Initialise a model as Bokeh does, but make its empty lists and dictionaries only when they are first
+    asked for.
+    """
     super(HasProps, self).__init__()
     kind, values = type(self), vars(self).pop("_valid", {})
     vars(self).update(_property_values={}, _unstable_default_values={}, _unstable_themed_values={})
@@ -50,7 +52,9 @@ def _init(self: Any, **properties: Any) -> None:
 
 
 def _own(model: Any, names: dict[str, Any]) -> Iterator[str]:
-    """Those whose value is not the one that the class shares, or that have none, so that reading raises."""
+    """List the properties that a model has its own value for, or that have no default and so
+    raise when read.
+    """
     kind = type(model)
     if kind not in _required:
         each = map(model.lookup, model.properties())
@@ -86,7 +90,7 @@ def _query(self: Any, query: Callable[[Any], bool], *, include_defaults: bool = 
 
 
 def _probe() -> list[Any]:
-    """Some answers that every shortcut has a part in."""
+    """Ask Bokeh some things that every shortcut affects, so that its answers can be compared."""
     label = models.Label(x=1, y=2, tags=[models.Range1d()])
     plot = models.Plot(center=[label], title=None)
     sent = [each.properties_with_values(include_defaults=False).keys() for each in (plot, label)]
@@ -128,7 +132,7 @@ SHORTCUTS = (make_models_lazily, send_own_values, visit_own_references)
 
 
 def model_with(kind: Any, values: dict[str, Any]) -> Model:
-    """From another model's values, which need no second validation."""
+    """Build a model from another model's values, which need no second validation."""
     if HasProps.__init__ is not _init:
         return kind(**values)
     model = kind.__new__(kind)

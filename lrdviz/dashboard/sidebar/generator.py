@@ -19,7 +19,10 @@ _MOMENTS = ("mean", "variance")
 
 
 def _has_own_control(model: Generator, name: str) -> bool:
-    """A negative precedence hides a parameter, as in pn.Param."""
+    """Tell whether a parameter gets a control among the model's own.
+
+    A negative precedence hides it, as in pn.Param.
+    """
     return name not in _MOMENTS and (model.param[name].precedence or 0) >= 0
 
 
@@ -30,6 +33,7 @@ def _heading(kind: type[Generator]) -> str:
 
 
 def generator_menu(state: State) -> Part:
+    """Make the menu of generators, under its three headings."""
     menu: Any = control(state.source, "generator")
 
     def head(*_: object) -> None:
@@ -41,13 +45,14 @@ def generator_menu(state: State) -> Part:
 
 
 def draw_afresh(state: State) -> Part:
+    """Make the button that picks a new seed."""
     return Button(
         "Draw afresh", lambda: setattr(state.source, "seed", secrets.randbelow(10**6)), "New random numbers"
     )
 
 
 class ModelControls:
-    """One model's controls. Only those that matter in its present setting show."""
+    """One model's controls. Only those that matter in its present setting are shown."""
 
     def __init__(self, model: Generator, aim: Callable[[float], None]) -> None:
         self._model = model
@@ -91,6 +96,8 @@ def how_it_works(model: Generator) -> list[Block]:
 
 
 class GeneratorPanel:
+    """The generator's part of the sidebar: its menu, its parameters, the length and the seed."""
+
     def __init__(self, state: State) -> None:
         self._state, source = state, state.source
         self._models: dict[Generator, ModelControls] = {}
@@ -116,13 +123,16 @@ class GeneratorPanel:
         self._note.show(*how_it_works(model))
 
     def show_target(self) -> None:
-        """For a generator that has no H of its own to set: the H that its parameters now give."""
+        """Show the H that the parameters now give, for a generator that has no H of its own."""
         if self._state.model in self._models:
             self._models[self._state.model].show_target()
 
 
 class QuickStrip:
-    """The generator and the page's main slider. They stay in view while the plots scroll under them."""
+    """The generator's menu and the tab's main slider, for a narrow screen.
+
+    They stay in view while the plots scroll.
+    """
 
     def __init__(self, state: State) -> None:
         self._sliders: dict[Any, Part] = {}

@@ -1,4 +1,4 @@
-"""Any page as a link, a settings file, or one HTML file with frames computed ahead for a slider."""
+""" "Share and keep": any tab as a link, a settings file, or one HTML file with a working slider."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -23,7 +23,8 @@ from lrdviz.settings.record import MAX_SETTINGS_BYTES
 from lrdviz.settings.twin_file import is_twin_file, twin_from_json
 
 _FRAMES, _SEEDS = 21, 12
-_MOST_AHEAD = 2**25  # in samples of circulant embedding
+# The limit on the cost of all the frames of a saved slider, in samples of circulant embedding.
+_MOST_AHEAD = 2**25
 _LIVE = "Its frames are computed ahead, so it moves with no Python and no network."
 _IMAGES = "To save one plot as a figure, press the ⋯ at its corner."
 _CANNOT_BE_SAVED = (
@@ -33,6 +34,7 @@ _CANNOT_BE_SAVED = (
 
 
 def why_not_saved(model: Generator) -> str:
+    """Say why links and settings cannot hold this model."""
     return (
         "Links and settings cannot hold a twin. Keep its own file."
         if isinstance(model, Twin)
@@ -41,6 +43,7 @@ def why_not_saved(model: Generator) -> str:
 
 
 def live_values(page: Page, name: str) -> list[Any]:
+    """List the values for which a saved slider gets a frame. `name` is the parameter's name in a link."""
     parameter = page.state.parameter(name)
     if parameter.owner is page.options and (own := page.option_values(parameter.name)) is not None:
         return own
@@ -54,14 +57,14 @@ def live_values(page: Page, name: str) -> list[Any]:
 
 
 def live_choices(page: Page) -> dict[str, str]:
-    """The sliders that a saved page can keep, by label, under their names in a link."""
+    """List the sliders that a saved page can keep. It maps each one's label to its name in a link."""
     names = page.state.model._active_parameters() if page.uses_generator else []
     names += [f"{page.key}.{name}" for name in page.live_options()]
     return {page.state.parameter(name).label: name for name in names if len(live_values(page, name)) > 1}
 
 
 def slide(page: Page, name: str, values: Sequence[Any], opens_as_served: bool = False) -> Slide:
-    """Sets the parameter to each value in turn. One that is refused, with a reason, is left out.
+    """Compute a frame for each value of a parameter. A value that is refused is left out.
 
     With `opens_as_served`, the opening frame simulates as many traces as the page did, and so says the same.
     """
@@ -86,6 +89,7 @@ def slide(page: Page, name: str, values: Sequence[Any], opens_as_served: bool = 
 
 
 def slide_job(page: Page, name: str) -> Job:
+    """Give the job that computes a saved slider's frames, on a copy of the visitor's state."""
     values = live_values(page, name)
     size = page.state.source.size
     if (cost := len(values) * (page.state.model._cost(size) if page.uses_generator else HEAVY)) > _MOST_AHEAD:
@@ -105,6 +109,8 @@ def slide_job(page: Page, name: str) -> Job:
 
 
 class Sharing:
+    """The section "Share and keep", and the link in the browser's address bar."""
+
     def __init__(
         self,
         state: State,

@@ -1,4 +1,4 @@
-"""What each page lets one choose. Widgets, links and saved settings all derive from these."""
+"""The base of each tab's options, and the options that fix the generator's trace."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -17,11 +17,12 @@ GENERATOR_TITLES = {kind.title: name for name, kind in GENERATORS.items()}  # ea
 
 @cached_table
 def defaults_of(kind: Any) -> dict[str, Any]:
-    """Of every option that the class declares."""
+    """Give the default of each option that a class declares."""
     return {name: kind.param[name].default for name in declared_names(kind)}
 
 
 def length_parameter(default: int, longest: int = MAX_SIZE) -> SteppedInteger:
+    """Declare the length of a trace, with a slider over the powers of two."""
     stops = [2**power for power in range(8, longest.bit_length())]
     return SteppedInteger(
         default, stops=stops, bounds=(64, longest), label="Length", doc="How many samples the trace has."
@@ -29,6 +30,8 @@ def length_parameter(default: int, longest: int = MAX_SIZE) -> SteppedInteger:
 
 
 class SourceOptions(param.Parameterized):
+    """The generator, the length and the seed, which all tabs share."""
+
     generator: param.Selector = param.Selector(objects=GENERATOR_TITLES, label="Generator")
     size = length_parameter(2**16)
     seed = param.Integer(
@@ -86,6 +89,8 @@ class TabOptions(param.Parameterized):
 
 
 class ZoomableOptions(TabOptions):
+    """The options of a tab whose trace can be zoomed."""
+
     window = param.Range(
         default=None, bounds=(0, MAX_VALUES), label="Zoom to samples", doc="First and last, such as 0,500."
     )

@@ -27,7 +27,7 @@ class Pin:
     label: str
     settings: Settings | None = None
     values: Array | None = None
-    script: Script = field(default_factory=Script)  # that leaves the trace in x
+    script: Script = field(default_factory=Script)  # The Python that leaves the trace in x.
     trace: Trace | None = None  # the measured values again, with their times
     untreated: "Pin | None" = None  # the data itself, if a remedy has changed the measured values
 
@@ -42,7 +42,7 @@ def pin_of(settings: Settings) -> Pin:
 
 
 def _label(settings: Settings) -> str:
-    """The model's numbers, and whatever else is not its default."""
+    """Name a setting by its model's numbers, and by any other parameter that is not at its default."""
     shown = []
     for name, value in settings.model.parameters().items():
         parameter = type(settings.model).param[name]
@@ -58,7 +58,7 @@ def _label(settings: Settings) -> str:
 
 
 def _details(settings: Settings) -> dict[str, str]:
-    """What fixes a trace, though its label leaves it out."""
+    """Describe the rest of what fixes a trace, which its label leaves out."""
     model = settings.model
     return {
         "mean": f"mean {number(model.mean, 6)}",
@@ -69,12 +69,12 @@ def _details(settings: Settings) -> dict[str, str]:
 
 
 def described(settings: Settings) -> str:
-    """The setting in one line, for a file that is saved from it."""
+    """Describe a setting in one line, for a file that is saved from it."""
     return f"{_label(settings)}; {', '.join(_details(settings).values())}"
 
 
 def distinct_labels(pins: Sequence[Pin]) -> list[str]:
-    """Each label, with whatever tells its pin from the others of that label."""
+    """Label each pin, and add whatever tells it from other pins with the same label."""
     labels = []
     for pin in pins:
         alike = [each for each in pins if each.label == pin.label and not each.has_same_trace(pin)]
@@ -107,6 +107,7 @@ def _in_brief(value: Any) -> str:
 
 
 def pin_from(query: str, problems: list[str]) -> Pin:
+    """Restore a pin from its part of a link. Whatever is wrong with it is added to `problems`."""
     values = current_link(dict(parse_qsl(query)))
     model = model_from_query(values, problems)
     source = SourceOptions(size=model.opening_size)

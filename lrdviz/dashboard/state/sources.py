@@ -1,4 +1,4 @@
-"""A visitor's files, and the options that are said of one source of data alone.
+"""Where a visitor's data comes from: uploads, examples and practice traces.
 
 A remedy, a stretch or a bin width suits the data that it was chosen for. Applied to the next file or column,
 it would give a wrong answer that looks right. So each is forgotten when its source changes.
@@ -31,7 +31,7 @@ class Upload:
 
 @dataclass(frozen=True, eq=False)
 class ReadResult:
-    """What came of reading a source."""
+    """The outcome of reading a source."""
 
     trace: Trace | ValueError  # or why the file was refused
     lines: list[ShownLine] = field(default_factory=list)  # that show how a file was read
@@ -41,6 +41,11 @@ class ReadResult:
 
 @dataclass(frozen=True)
 class MeasuredSource:
+    """A snapshot of where the Measure page's trace comes from.
+
+    It can be read, named, and written as Python.
+    """
+
     key: str  # of a practice trace or an example, unless there is an upload
     upload: Upload | None
     reading: tuple[tuple[str, Any], ...]  # the arguments of read_trace that the user has set
@@ -59,7 +64,7 @@ class MeasuredSource:
         return ReadResult(trace, report.preview(), report.sheets, report.sheet)
 
     def title(self, reading: ReadResult) -> str:
-        """Its name, with the part of the file that was read wherever there was a choice."""
+        """Name the source, with the sheet, series or column wherever there was a choice."""
         if not self.upload:
             return (EXAMPLES[self.key] if self.key in EXAMPLES else PRACTICE[self.key]).title
         parts, given = [quoted(self.upload.name, 80)], dict(self.reading)
@@ -74,7 +79,7 @@ class MeasuredSource:
         return ", ".join(parts)
 
     def label(self, reading: ReadResult, remedies: list[str], selection: tuple[int, int] | None) -> str:
-        """Its title, with what has been done to it."""
+        """Name the source, and what has been done to it."""
         label = self.title(reading)
         if remedies:
             label += f", after {' and '.join(remedies).replace('_', ' ')}"
@@ -90,7 +95,7 @@ class MeasuredSource:
         return f"Synthetic practice trace: {PRACTICE[self.key].truth}"
 
     def script(self, remedies: list[str], selection: tuple[int, int] | None) -> Script:
-        """Leaves what is measured in `data`, and its bare values in `x`."""
+        """Write the Python that leaves the measured trace in `data`, and its bare values in `x`."""
         script = Script()
         if self.upload:
             given = "".join(f", {name}={value!r}" for name, value in self.reading)
@@ -110,7 +115,7 @@ class MeasuredSource:
     def pin(
         self, reading: ReadResult, remedies: list[str], selection: tuple[int, int] | None, trace: Trace
     ) -> Pin:
-        """What is measured, for the other pages. `trace` has had the remedies and the selection."""
+        """Wrap the measured trace for the other tabs. `trace` has had the remedies and the selection."""
         untreated = None
         if trace.untreated:
             kept = [step for step in remedies if REMEDIES[name_of(step)].changes != "values"]
@@ -121,7 +126,7 @@ class MeasuredSource:
 
 
 class LastReading:
-    """Several pages use the same file, each from its own thread, and it is read only once."""
+    """Keeps the last file that was read. Several tabs use it, each from its own thread."""
 
     def __init__(self) -> None:
         self._stages, self._lock = StageCache(), threading.Lock()
@@ -135,7 +140,7 @@ class LastReading:
 
 
 def chain(view: Any, period: str | None = None) -> list[str]:
-    """The remedies that the Measure page's options name, in order."""
+    """List the remedies that the Measure page's options name, in order."""
     return chain_of((view.remedies or "").split(","), period)
 
 
@@ -144,6 +149,8 @@ _READING = "reading"  # Settings name its options as they name a page's.
 
 
 class Sources:
+    """A visitor's uploads, and the options for reading them."""
+
     def __init__(self, options: dict[str, Any]) -> None:
         self.reading = ReadOptions()
         self.uploads: dict[str, Upload] = {}  # by page
@@ -159,18 +166,21 @@ class Sources:
         return getattr(self._owners[page], self._menus[page]) == UPLOAD
 
     def measured(self) -> MeasuredSource:
-        """A snapshot of what the Measure page reads."""
+        """Take a snapshot of what the Measure page reads."""
         upload = self.uploads["measure"] if self.shows_upload("measure") else None
         return MeasuredSource(
             self._owners["measure"].trace, upload, tuple(self._reading_in_force().items()) if upload else ()
         )
 
     def _reading_in_force(self) -> dict[str, Any]:
+        """Give the reader's options that the visitor has set."""
         defaults = defaults_of(ReadOptions).items()
         return {name: value for name, usual in defaults if (value := getattr(self.reading, name)) != usual}
 
     def forget(self, page: str) -> None:
-        """The page has another source, so whatever was said of the last one no longer holds."""
+        """Reset the options that were chosen for this page's previous source, on every tab
+        that works on it.
+        """
         self._tabs[page].forget_source()
         for tab in self._tabs.values():
             if page == "measure" and tab.uses_measured:
@@ -189,7 +199,10 @@ class Sources:
         return keys
 
     def open(self, page: str, upload: Upload) -> None:
-        """Make the file the page's source, with the options that settings have left for it, if any."""
+        """Make the file the page's source.
+
+        If loaded settings were waiting for this file, apply their options.
+        """
         self.uploads[page] = upload
         menu = self._owners[page].param[self._menus[page]]
         if page == "measure":
@@ -206,7 +219,7 @@ class Sources:
             set_leniently(self._owners[owner], {name: value}, problems)
 
     def view(self) -> dict[str, Any]:
-        """What settings keep of the files in use: their names, and how the series is read."""
+        """Give what settings keep of the files in use: their names, and how the series is read."""
         view: dict[str, Any] = {}
         for page, upload in self.uploads.items():
             if self.shows_upload(page):
@@ -216,7 +229,10 @@ class Sources:
         return view
 
     def load(self, view: dict[str, Any], problems: list[str]) -> None:
-        """Takes out of a stored view all that it says of files, and all that is for one that is not open."""
+        """Restore what a stored view says about files, and remove those entries from it.
+
+        Options for a file that is not open are set aside until the visitor uploads it.
+        """
         self._awaited.clear()
         reading = _taken_from(view, [f"{_READING}.{name}" for name in defaults_of(ReadOptions)])
         for page, menu in self._menus.items():
@@ -235,7 +251,7 @@ class Sources:
                 self._set(own, problems)
 
     def share_files_of(self, other: "Sources") -> None:
-        """For a copy of a visitor's state, which is then given the same settings."""
+        """Open the same uploads as another state, of which this one is to be a copy."""
         self.last_reading = other.last_reading
         for page, upload in other.uploads.items():
             self.open(page, upload)
@@ -246,6 +262,7 @@ def _taken_from(view: dict[str, Any], keys: list[str]) -> dict[str, Any]:
 
 
 def missing_file(page: str, name: str | None) -> str:
+    """Tell the visitor that a file must be uploaded again."""
     return (
         f"The uploaded file{f' {quoted(name)}' if name else ''} is not kept in a link, in settings or over a "
         f"restart. Choose it again on the {page.title()} page."

@@ -1,4 +1,4 @@
-"""What the browser keeps of a visitor's state, so that the page can carry on after the server restarts."""
+"""`State`: all that one visitor has chosen. It converts to and from settings and links."""
 
 import copy
 import json
@@ -38,7 +38,7 @@ def _can_be_saved(model: Generator) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class SavedState:
-    """A state to come back to."""
+    """A state to come back to, as after the lessons."""
 
     settings: Settings
     query: str
@@ -47,6 +47,8 @@ class SavedState:
 
 
 class State(param.Parameterized):
+    """One visitor's generator, tabs' options, files and pins. Each change calls the `listeners`."""
+
     page: param.Selector = param.Selector(objects=["explore"], label="Page")
     present = param.Boolean(label="Presentation mode")
     pins = param.List(item_type=Pin)
@@ -83,7 +85,10 @@ class State(param.Parameterized):
         return self.options[self.page].title
 
     def parameter(self, name: str) -> Any:
-        """By its name in a link. None if the generator and the page in view have no such."""
+        """Find a parameter by its name in a link.
+
+        It is None unless the generator or the tab in view has it.
+        """
         page, _, option = name.rpartition(".")
         if page:
             tab = self.options[self.page]
@@ -108,7 +113,7 @@ class State(param.Parameterized):
             options.list_generators(self.kinds)
 
     def offer(self, kind: type[Generator]) -> str:
-        """Put a generator in this visitor's menus, registered or not. Returns its name there."""
+        """Put a generator in this visitor's menus, whether or not it is registered. Return its name there."""
         name = name_of(kind)
         if self.kinds.get(name) is not kind:
             with self.batch():
@@ -118,7 +123,7 @@ class State(param.Parameterized):
         return name
 
     def follow(self, model: Generator) -> None:
-        """Make this very model the live one. Nothing here changes it."""
+        """Make this very model the live one, and not a copy. Nothing here changes it."""
         with self.batch():
             name = self.offer(type(model))
             self._models.pop(name, None)
@@ -127,7 +132,7 @@ class State(param.Parameterized):
             self._keep(name, model)
 
     def open_model(self, model: Generator) -> None:
-        """Make a copy of it the live one, on a page that shows it. The other options stay."""
+        """Make a copy of this model the live one, and go to a tab that shows it. The other options stay."""
         with self.batch():
             self.source.generator = self.offer(type(model))
             self.model.param.update({name: getattr(model, name) for name in model._parameter_names()})
@@ -147,6 +152,7 @@ class State(param.Parameterized):
         self._models.clear()
 
     def _announce(self, *_: Any) -> None:
+        """Tell the listeners of a change, unless a batch of changes is still open."""
         if not self._batches:
             self._let_options_follow_model()
             for listener in self.listeners:
@@ -184,7 +190,7 @@ class State(param.Parameterized):
 
     @contextmanager
     def batch(self) -> Iterator[None]:
-        """Many changes, announced once."""
+        """Make many changes, and announce them once at the end."""
         self._batches += 1
         try:
             yield
@@ -193,7 +199,9 @@ class State(param.Parameterized):
             self._announce()
 
     def _switch_generator(self, event: Any) -> None:
-        """The mean and the variance carry over, and so does a length that the user has set."""
+        """Carry the mean and the variance over to the new generator, and a length that the
+        visitor has set.
+        """
         old, new = self._model_named(event.old), self.model
         self._batches += 1
         if not isinstance(new, Twin):  # It keeps those of its data.
@@ -209,6 +217,9 @@ class State(param.Parameterized):
         return self.options[self.page].uses_measured
 
     def _view(self, pages: list[str]) -> dict[str, Any]:
+        """Gather the options of these tabs, with the pins and the tab in view, as `Settings.view` stores
+        them.
+        """
         view: dict[str, Any] = {"page": self.page} | {
             name: getattr(self, name) for name in ("lesson", "present") if getattr(self, name)
         }
@@ -222,22 +233,31 @@ class State(param.Parameterized):
         return view | {f"pin{number}": each.to_query() for number, each in enumerate(settings, 1)}
 
     def setting(self) -> Settings:
-        """A checked snapshot of what fixes the trace."""
+        """Take a checked snapshot of what fixes the trace."""
         return Settings(self.model.replace(), self.source.size, self.source.seed)
 
     def to_settings(self, pages: list[str] | None = None) -> Settings:
-        """With the options of these pages; or else of all, and with the names of the files in use."""
+        """Give settings with the options of these tabs.
+
+        By default they have all tabs, and the names of the files in use.
+        """
         capacity = self.options["shape"].capacity if self.page == "shape" else None
         view = self._view(pages) if pages else self._view(list(self.options)) | self.sources.view()
         return Settings(self.model, self.source.size, self.source.seed, capacity, view)
 
     def to_query(self) -> str:
-        """The generator and the page in view. Empty if a link cannot hold them."""
+        """Write the link's query, for the generator and the tab in view.
+
+        It is empty if a link cannot hold them.
+        """
         query = self.to_settings([self.page]).to_query() if self.can_be_saved else ""
         return query if len(query) <= LONGEST_LINK else ""
 
     def to_address(self) -> str:
-        """The link, or else a query that says what was lost when the page is loaded again."""
+        """Write the query for the address bar.
+
+        If no link can hold the setting, it says so when the page is reloaded.
+        """
         lost = "twin" if isinstance(self.model, Twin) else "setting"
         return self.to_query() or urlencode({"lost": lost, "page": self.page})
 
@@ -246,7 +266,7 @@ class State(param.Parameterized):
         return _can_be_saved(self.model)
 
     def whole_query(self) -> str:
-        """Every page's options, less those that are as they open."""
+        """Write a query with every tab's options, without those that are at their defaults."""
         changed = {
             f"{page}.{name}": value
             for page, owner in self.options.items()
@@ -258,13 +278,14 @@ class State(param.Parameterized):
         return settings.to_query() if self.can_be_saved else ""
 
     def load(self, settings: Settings) -> list[str]:
-        """Returns what could not be restored."""
+        """Restore settings. Return a sentence for each thing that could not be restored."""
         view = {"size": settings.size, "seed": settings.seed, **settings.view}
         if settings.capacity is not None:
             view = {"page": "shape", **view, "shape.capacity": settings.capacity}
         return self._load(settings.model, view, [])
 
     def load_query(self, query: Mapping[str, str]) -> list[str]:
+        """Restore a link. Return a sentence for each thing that could not be restored."""
         problems: list[str] = []
         query = current_link(query)
         model = model_from_query(query, problems, self.kinds)
@@ -300,17 +321,18 @@ class State(param.Parameterized):
         return problems
 
 
-_LONGEST = 20_000  # characters, since it travels with every frame
+_LONGEST = 20_000  # A longer query is left out of a snapshot, which is sent with every frame.
 
 
 def snapshot(state: State) -> str:
+    """Write what the browser keeps, so that the page can carry on after the server restarts."""
     queries = {"query": state.whole_query(), "set aside": state.set_aside.query if state.set_aside else ""}
     kept = {name: query for name, query in queries.items() if 0 < len(query) <= _LONGEST}
     return json.dumps(kept | {"uploads": {page: each.name for page, each in state.sources.uploads.items()}})
 
 
 def restore(state: State, kept: str) -> list[str]:
-    """Returns what could not be restored."""
+    """Load the browser's snapshot. Return a sentence for each thing that could not be restored."""
     record = json.loads(kept or "{}")
     problems = ["The server has restarted, and this setting could not be kept."]
     with state.batch():

@@ -26,6 +26,8 @@ LONGEST_TYPED = 20_000
 
 
 def _follow(parameter: Any, show: Callable[[Any], None]) -> None:
+    """Call `show` with the parameter's value, now and after each change."""
+
     def again(*_: Any) -> None:
         show(getattr(parameter.owner, parameter.name))
 
@@ -37,7 +39,7 @@ def _follow(parameter: Any, show: Callable[[Any], None]) -> None:
 
 @contextmanager
 def _restoring(parameter: Any) -> Iterator[None]:
-    """If whatever follows the parameter fails on its new value, the old one comes back."""
+    """Put the parameter's old value back if anything that follows it fails on the new one."""
     owner, name = parameter.owner, parameter.name
     before = getattr(owner, name)
     try:
@@ -49,6 +51,7 @@ def _restoring(parameter: Any) -> Iterator[None]:
 
 
 def set_or_restore(parameter: Any, value: Any) -> None:
+    """Set a parameter, and put its old value back if that leads to an error."""
     with _restoring(parameter):
         setattr(parameter.owner, parameter.name, value)
 
@@ -93,6 +96,7 @@ def shown_number(value: float) -> str:
 
 
 def value_label(parameter: Any, value: Any) -> str:
+    """Write a value as its control shows it."""
     if isinstance(parameter, param.Selector):
         return next((label for label, each in parameter.get_range().items() if each == value), str(value))
     if isinstance(value, bool):
@@ -103,6 +107,7 @@ def value_label(parameter: Any, value: Any) -> str:
 
 
 def _stepped(parameter: Any, usual: Sequence[float]) -> Part:
+    """Make a slider that visits only the listed values, and the one in force."""
     stops = list(usual)
     part = Slider(
         parameter.label, [0], lambda thumbs: set_or_restore(parameter, stops[int(thumbs[0])]), parameter.doc
@@ -123,7 +128,10 @@ def _stepped(parameter: Any, usual: Sequence[float]) -> Part:
 
 
 def _scale(parameter: Any) -> tuple[float, float, float]:
-    """A slider's ends and step. With no step declared it has 50 to 500, and an open end is left out."""
+    """Give a slider's ends and its step.
+
+    If no step is declared it has 50 to 500, and an open bound is left out.
+    """
     low, high = param.Number.get_soft_bounds(parameter)
     whole = isinstance(parameter, param.Integer) or low == high
     step = parameter.step or (1 if whole else 10.0 ** math.floor(math.log10((high - low) / 50)))
@@ -137,7 +145,10 @@ def _scale(parameter: Any) -> tuple[float, float, float]:
 
 
 def _slider(parameter: Any) -> Part:
-    """A parameter that may be None gets a tick box, and its slider shows when that is ticked."""
+    """Make a slider.
+
+    A parameter that may be None also gets a tick box, and its slider shows while that is ticked.
+    """
     low, high, step = _scale(parameter)
     kind = int if isinstance(parameter, param.Integer) else float
     start = (low + high) // 2 if kind is int else min(max(0.7, low), high)  # where a tick first sets it
@@ -180,7 +191,7 @@ def _typed(parameter: Any) -> Part:
 
 
 def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None]) -> Slider:
-    """Two thumbs on the powers of two. Its `max` is the highest power offered."""
+    """Make a slider with two thumbs on the powers of two. Its `max` is the highest power that is offered."""
     part = Slider(
         parameter.label,
         [],
@@ -205,7 +216,7 @@ def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None]) -> 
 
 
 def among(parameter: Any, values: Sequence[Any]) -> Part:
-    """A control that offers only these values, and the one in force."""
+    """Make a control that offers only these values, and the one in force."""
     if isinstance(parameter, param.Boolean):
         return _check(parameter)
     if isinstance(parameter, param.Number) and None not in values:
@@ -219,7 +230,7 @@ def among(parameter: Any, values: Sequence[Any]) -> Part:
 
 
 def view_buttons(options: param.Parameterized) -> Part:
-    """One for each of a page's views. It goes down at once, however long its view takes."""
+    """Make a button for each of a page's views. One looks pressed at once, however long its view takes."""
     parameter: Any = options.param["view"]
     buttons = {
         view: Button(title, partial(set_or_restore, parameter, view))
@@ -235,7 +246,10 @@ def view_buttons(options: param.Parameterized) -> Part:
 
 
 def slider_values(parameter: Any, most: int) -> list[Any]:
-    """At most so many places on its slider, with its present value among them. Empty if it has no slider."""
+    """Pick at most so many values along a parameter's slider, with its present one.
+
+    It is empty if there is no slider.
+    """
     value = getattr(parameter.owner, parameter.name)
     if isinstance(parameter, Stepped):
         return sorted({*parameter.stops, value})
@@ -256,6 +270,7 @@ def _has_slider(parameter: Any) -> bool:
 
 
 def control(owner: param.Parameterized, name: str) -> Part:
+    """Make the control that suits a parameter: a menu, tick boxes, a slider or a text box."""
     parameter = owner.param[name]
     if isinstance(parameter, param.Selector):
         return _choices(parameter) if isinstance(parameter, param.ListSelector) else _choice(parameter)

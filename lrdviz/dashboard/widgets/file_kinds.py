@@ -11,6 +11,8 @@ from lrdviz.settings.record import MAX_SETTINGS_BYTES
 
 @dataclass(frozen=True)
 class FileKind:
+    """A kind of file, and the place on the page that takes it."""
+
     name: str
     place: str
     mark: str = ""  # The entry that every such file holds, if the format is one of ours.
@@ -30,7 +32,7 @@ _OWN_FORMAT = re.compile(rb"""format["']?[\s\xc2\xa0]*[:=][\s\xc2\xa0]*["']lrdvi
 
 
 def _kind_of(contents: bytes) -> FileKind | None:
-    """None if its first bytes do not tell, as for a table, which may be a series or a map."""
+    """Tell a file's kind by its contents. It is None for a table, which may be a series or a map."""
     if is_picture(contents) or contents[:6].lower() == b"ncols ":  # That opens an ESRI grid.
         return HEIGHT_MAP
     if is_capture(contents):
@@ -46,6 +48,7 @@ def places_for_data() -> str:
 
 
 def refuse_if_misplaced(name: str, contents: bytes, wanted: FileKind) -> None:
+    """Refuse a file that belongs in another drop zone, and say which."""
     found = _kind_of(contents)
     if found and found != wanted:
         raise ValueError(f"{quoted(name)} is {found.name}. Drop it {found.place}. Nothing was changed.")

@@ -22,7 +22,10 @@ _BROWSER = Path(__file__).parent / "browser"
 
 
 class _Batch(threading.local):
-    """Not a context variable: a callback that is scheduled meanwhile would inherit it, and never send."""
+    """The forms with unsent changes in this thread.
+
+    A context variable would leak into callbacks, which would never send.
+    """
 
     forms: list["Form"] | None = None
 
@@ -32,7 +35,7 @@ _batch = _Batch()
 
 @contextmanager
 def batched_changes() -> Iterator[None]:
-    """Send all the changes to each form as one."""
+    """Send all the changes to each form as one message, at the end."""
     if _batch.forms is not None:
         yield
         return
@@ -46,6 +49,8 @@ def batched_changes() -> Iterator[None]:
 
 
 class Form(JSComponent):
+    """A Panel component that draws a tree of parts, and passes the user's actions to them."""
+
     tree = param.String()
 
     _esm = (_BROWSER / "form.js").read_text(encoding="utf-8")
@@ -78,7 +83,7 @@ class Form(JSComponent):
 
 
 def replay_inputs(forms: Callable[[], Iterable[Form]], inputs: Iterable[Message]) -> None:
-    """Values that a user gave while the server was out of reach. They go by label, not by id."""
+    """Enter the values that the user gave while the server was out of reach. They are matched by label."""
     for message in inputs:
         shown = (part for form in forms() for part in form.root.walk(hidden=False))
         part = next(
@@ -99,15 +104,15 @@ def row(*parts: Any, wrap: bool = True, flex: str | None = None) -> pn.Row:
 
 
 def scrolling(part: Any, least_width: int) -> pn.Column:
-    """On a narrower screen it scrolls sideways."""
+    """Wrap a part so that it scrolls sideways on a narrower screen."""
     wide = column(part, styles={"min-width": f"{least_width}px"})  # Panel passes its own min_width upwards
     return column(wide, styles={"overflow-x": "auto"})
 
 
 def screen_share(share: float, above: int = 200) -> str:
-    """A height that is a share of what the screen has left for plots, below so many pixels.
+    """Write a CSS height that is a share of what the screen has left for plots, below so many pixels.
 
-    It is less in a narrow window, or in a narrow LivePlots, which cqw is a share of.
+    It is less in a narrow window or a narrow `LivePlots`, whose width the unit cqw is a hundredth of.
     """
     left = f"min(100vh - {above}px - var(--lrdviz-strips, 0px), max(60cqw, 440px))"
     return f"clamp({360 * share:.0f}px, {left} * {share}, {1100 * share:.0f}px)"

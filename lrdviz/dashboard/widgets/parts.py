@@ -20,6 +20,8 @@ _PRIVATE = {"private": True}  # marks a field that the browser is not sent
 
 
 class Holder(Protocol):
+    """What a part needs of its parent, which is a group or the form."""
+
     def child_changed(self) -> None: ...
 
     def send(self, message: Message) -> None: ...
@@ -27,7 +29,7 @@ class Holder(Protocol):
 
 @dataclass(eq=False)
 class Part:
-    """Assigning to a field updates the browser."""
+    """One element of a form. Assigning to one of its fields updates the browser."""
 
     kind: ClassVar[str]
     visible: bool = field(default=True, kw_only=True)
@@ -53,7 +55,7 @@ class Part:
             self.parent.send({"id": self.id, **message})
 
     def receive(self, message: Message) -> None:
-        """Every action of the user's comes in here, so that none can fail in silence."""
+        """Take an action of the user's. All of them come in here, so that none can fail in silence."""
         with self.explaining_errors():
             self.act(message)
 
@@ -76,11 +78,14 @@ class Part:
             yield self
 
     def record(self) -> Message:
+        """Give the fields that the browser draws it from."""
         return {"kind": self.kind, **{name: getattr(self, name) for name in self._sent_fields}}
 
 
 @dataclass(eq=False)
 class Group(Part):
+    """Several parts together."""
+
     kind = "group"
     children: list[Part] = field(default_factory=list, metadata=_PRIVATE)
     look: str = ""  # a class in form.css
@@ -105,7 +110,7 @@ class Group(Part):
                 yield from child.walk(hidden)
 
     def record(self) -> Message:
-        """The browser keeps what it has drawn, so the contents of a hidden group can wait."""
+        """Leave out the contents of a hidden group. The browser keeps what it has already drawn."""
         return {
             **super().record(),
             "children": [child.record() for child in self.children if self.shows_children],
@@ -118,7 +123,7 @@ class Group(Part):
 
 @dataclass(eq=False)
 class Section(Group):
-    """Folded at first."""
+    """A group under a heading, which is folded at first."""
 
     kind = "section"
     label: str = ""
@@ -137,14 +142,14 @@ class Section(Group):
 
 @dataclass(eq=False)
 class Menu(Group):
-    """Floats by the button that opens it, which may lie outside any form."""
+    """A group that floats beside its button. That button may lie outside any form."""
 
     kind = "menu"
     label: str = ""
 
     @property
     def button(self) -> str:
-        """As HTML."""
+        """The HTML of the button that opens it."""
         named = f'aria-label="{escape(self.label)}" title="Options"'
         return f'<button data-menu="{self.id}" aria-haspopup="dialog" {named}>⋯</button>'
 
@@ -163,7 +168,10 @@ class Text(Part):
 
 @dataclass(eq=False)
 class Pressable(Part):
-    """One that uses the page's result must `wait`, since the result may still be of an earlier setting."""
+    """A part that is pressed.
+
+    If it uses the page's result it must `wait`, since that may be of an earlier setting.
+    """
 
     wait: Wait | None = field(default=None, kw_only=True, metadata=_PRIVATE)
 
@@ -182,7 +190,7 @@ class Pressable(Part):
         raise NotImplementedError
 
     def record(self) -> Message:
-        """Only the browser knows of a file that is still on its way, so it waits for that."""
+        """Tell the browser to hold the press back during an upload, which the server does not know of yet."""
         return super().record() | ({"waits": True} if self.wait else {})
 
 
@@ -203,7 +211,10 @@ class Button(Pressable):
 
 @dataclass(eq=False)
 class CopyBox(Pressable):
-    """The browser asks for the text at each press, since the one that it shows may be about to change."""
+    """A box of text with a button that copies it.
+
+    The text is fetched at each press, since it may be about to change.
+    """
 
     kind = "copy"
     label: str
@@ -211,7 +222,7 @@ class CopyBox(Pressable):
     is_query: bool = False  # the browser puts the page's own address before it
 
     def show(self, text: str) -> None:
-        """With no text, it is hidden."""
+        """Show this text. The box is hidden if there is none."""
         self.text = text
         self.visible = bool(text)
 
@@ -223,7 +234,7 @@ class CopyBox(Pressable):
 
 @dataclass(eq=False)
 class Address(Part):
-    """Keeps the address bar on this query."""
+    """Keeps the browser's address bar on this query."""
 
     kind = "address"
     query: str
@@ -242,7 +253,10 @@ class NarrowScreen(Part):
 
 @dataclass(eq=False)
 class Input(Part, Generic[Value]):
-    """The browser takes a value only when the revision moves, so an echo never fights the user's hand."""
+    """A part with a value.
+
+    The browser takes a new value only when `revision` rises, so an echo never undoes a drag.
+    """
 
     label: str
     value: Value
@@ -255,7 +269,10 @@ class Input(Part, Generic[Value]):
         super().changed()
 
     def act(self, message: Message) -> None:
-        """A value that fails is put back, so that the control always shows what is in force."""
+        """Pass the user's value on.
+
+        If that fails, put the old one back, so that the control shows what is in force.
+        """
         before = self.value
         vars(self)["value"] = message["value"]
         try:
@@ -291,7 +308,7 @@ class ThemeSwitch(Input[bool]):
 
 @dataclass(eq=False)
 class Checks(Input[list[int]]):
-    """The value lists the places of the options that are ticked."""
+    """A group of tick boxes. Its value lists the places of those that are ticked."""
 
     kind = "choices"
     options: Sequence[str] = ()
@@ -299,7 +316,10 @@ class Checks(Input[list[int]]):
 
 @dataclass(eq=False)
 class Slider(Input[list[float]]):
-    """The value has a number for each thumb. With `stops`, those numbers are places in that list."""
+    """A slider whose value has a number for each thumb.
+
+    With `stops`, those numbers are places in that list.
+    """
 
     kind = "slider"
     min: float = 0
@@ -322,7 +342,7 @@ class Slider(Input[list[float]]):
 
 @dataclass(eq=False, init=False)
 class Choice(Input[int]):
-    """One of a list of named values."""
+    """A menu of named values."""
 
     kind = "choice"
     options: Sequence[str] = ()

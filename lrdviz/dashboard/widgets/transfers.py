@@ -73,7 +73,7 @@ class DropZone(Part):
 
 
 class JobButton(Button):
-    """Runs the job that `prepare` returns away from the page, and then hands its result to `take`."""
+    """A button that runs the job from `prepare` in a thread, and then passes its result to `take`."""
 
     def __init__(
         self,
@@ -94,7 +94,10 @@ class JobButton(Button):
 
 
 class Download(JobButton):
-    """`prepare` takes a snapshot, and returns the file's name and the job that makes its bytes."""
+    """A button that sends a file.
+
+    `prepare` takes a snapshot, and returns the name and the job that makes the bytes.
+    """
 
     def __init__(
         self, label: str, prepare: Callable[[], tuple[str, Job]], loop: PageLoop, wait: Wait | None = None

@@ -1,4 +1,8 @@
-"""How far a generator's samples stray from its theory by chance."""
+"""How far a generator's samples stray from its theory by chance.
+
+`gaussian.py` works the bands out from the autocovariance. `simulated.py` draws many traces, for any other
+generator.
+"""
 
 from lrdviz.arrays import as_count
 from lrdviz.estimators.series import SHORTEST

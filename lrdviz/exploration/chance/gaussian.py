@@ -23,6 +23,7 @@ _LAGS = 28  # the ACF's band is interpolated between so many
 
 
 def applies(theory: Theory) -> bool:
+    """Tell whether the generator is Gaussian enough for these bands."""
     return theory.model.acts_gaussian(theory.size)
 
 
@@ -52,7 +53,7 @@ def bands(theory: Theory) -> Chance:
 
 @cached_table
 def _normals() -> Array:
-    """Each row is an even spread of the normal distribution, in an order of its own."""
+    """Give fixed normal numbers. Each row is an even spread of the distribution, in an order of its own."""
     spread = scipy.special.ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS).astype(np.float32)
     return np.random.default_rng(0).permuted(np.tile(spread, (2 * _BLOCKS, 1)), axis=1)
 
@@ -63,7 +64,7 @@ def _squares() -> Array:
 
 
 def _edges(draws: Array) -> Array:
-    """The lower and the upper edge of each row's band."""
+    """Give the lower and the upper edge of each row's band."""
     return np.sort(draws)[:, [round(share * _DRAWS) for share in EDGES]].T.astype(np.float64)
 
 

@@ -1,4 +1,7 @@
-"""Chance bands, and the margins of the readings, from many samples. For what is not Gaussian."""
+"""Chance bands, and the margins of the readings, from many simulated samples.
+
+This serves whatever is not Gaussian.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -24,7 +27,7 @@ Rows = dict[str, Array]  # a row for each trace: by curve, and by "H" and the me
 
 @dataclass(frozen=True)
 class SimulationBatch:
-    """Plain data, so that another process can run it."""
+    """Some traces to simulate. It is plain data, so that another process can run it."""
 
     model: Generator
     size: int
@@ -34,6 +37,10 @@ class SimulationBatch:
 
 
 def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
+    """Split the simulation into batches.
+
+    A costly setting gets fewer traces, and a very costly one is refused.
+    """
     model, size, stretch = theory.model, theory.size, None
     if theory.whole and model.drawn_by is not Circulant:  # whose every stretch is like a short trace
         size = theory.whole.size
@@ -52,6 +59,7 @@ def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
 
 
 def run(batch: SimulationBatch) -> Rows:
+    """Simulate one batch, and give each trace's curves and readings."""
     theory = Theory(batch.model, batch.size)
     rows = []
     for number in batch.numbers:
@@ -88,7 +96,7 @@ def bands(theory: Theory, results: Sequence[Rows]) -> Chance:
 
 
 def margins(results: Sequence[Rows], expected: Mapping[str, Expectation]) -> dict[str, float]:
-    """How near to what the theory expects 95% of the readings lie."""
+    """Give the distance from the expected H within which 95% of each method's readings lie."""
     return {
         method: float(_quantiles(np.abs(_gathered(results, f"H {method}") - each.hurst), [0.95])[0])
         for method, each in expected.items()
@@ -97,6 +105,8 @@ def margins(results: Sequence[Rows], expected: Mapping[str, Expectation]) -> dic
 
 @dataclass(frozen=True, eq=False)
 class Simulated:
+    """The bands and the margins so far. It is `final` once all the traces are in."""
+
     theory: Theory
     fit_range: FitRange
     chance: Chance
@@ -111,7 +121,10 @@ def in_stages(
     expected: Mapping[str, Expectation],
     runner: Callable[[SimulationBatch], Rows] = run,
 ) -> Iterator[Simulated | None]:
-    """Yields after each batch: a first result once there are enough traces, the final one, or else None."""
+    """Run the batches, and yield after each.
+
+    It yields a first result once there are enough traces, the final one, or None.
+    """
     batches, results = plan(theory, fit_range), []
     setting = sharing_key(theory.model)  # a class mostly looks at the same few
     for batch in batches:

@@ -1,4 +1,7 @@
-"""Each paper's algorithm at work on a short trace, step by step. The last step is what `sample` returns."""
+"""Each paper's algorithm at work on a short trace, step by step. The last step is what `sample` returns.
+
+`steps.py` defines a step. Each other module makes the steps of one algorithm, or of two.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -22,6 +25,9 @@ def has_construction(model: Generator) -> bool:
 
 
 def construction(model: Generator, size: int, seed: int, focus: float = 0.5) -> list[Step]:
-    """`focus` is the share of the way along the trace at which a step points out its detail."""
+    """List the steps.
+
+    `focus` is the share of the way along the trace at which a step points out its detail.
+    """
     model.check()
     return _BUILDERS[model.drawn_by](model, size, seed, focus)

@@ -12,11 +12,12 @@ from lrdviz.theory.embedding import eigenvalues
 
 
 def _wrapped(half: Array) -> Array:
+    """Mirror half of a ring, to give the whole ring."""
     return np.concatenate([half, half[-2:0:-1]])
 
 
 def _set_up(model: Circulant, size: int) -> list[Step]:
-    """The steps that need no random numbers."""
+    """Make the three steps that need no random numbers."""
     lags = np.arange(model._gaussian_embedding(size).size)
     target, gaussian = model.target_acf(lags.size), model.prewarped_acf(lags.size)
     circle, spectrum = _wrapped(gaussian), _wrapped(eigenvalues(gaussian))
@@ -88,7 +89,7 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
 
 
 def steps(model: Circulant, size: int, seed: int, focus: float) -> list[Step]:
-    """It stops at the eigenvalues if they show that there is no such trace."""
+    """Make all the steps. They end at the eigenvalues if those show that no such trace exists."""
     result = _set_up(model, size)
     if model._gaussian_embedding(size).negative_eigenvalues and not model.clip:
         return result

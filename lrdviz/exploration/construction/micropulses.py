@@ -19,13 +19,16 @@ _MOST_DRAWN = 40
 
 
 def _increments(pulse: str, starts: Array, widths: Array, size: int) -> Array:
-    """For pulses that start with slope 1."""
+    """Sum these pulses into a trace, for a starting slope of 1."""
     alive = starts < 0
     return SUMS[pulse](starts[alive], widths[alive]).advance(size, [(starts[~alive], widths[~alive])])
 
 
 def _outlines(pulse: str, slope: float, size: int, chosen: Pulses, role: Role, label: str) -> Mark:
-    """Heights are taken from time 0, so that a pulse far wider than the trace is a straight line."""
+    """Draw some of the pulses.
+
+    Heights count from time 0, so that a pulse far wider than the trace is a straight line.
+    """
     starts, widths = chosen
     shown = np.flatnonzero(starts < size)
     drawn = shown[:: -(-shown.size // _MOST_DRAWN) or 1]
@@ -36,7 +39,7 @@ def _outlines(pulse: str, slope: float, size: int, chosen: Pulses, role: Role, l
 
 
 def _too_narrow(model: Micropulses, seed: int, span: int) -> Pulses:
-    """The algorithm never draws these, so here are some of their kind, down to half of b."""
+    """Draw examples of the pulses that the algorithm leaves out, down to half of its narrowest width."""
     rng, delta, cutoff = as_rng(seed), 3 - 2 * model.hurst, model._narrowest
     rate = arrival_rate(model.hurst, model.epsilon, cutoff / 2) - model._pulse_rate
     count = rng.poisson(span * rate)

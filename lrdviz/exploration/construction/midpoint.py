@@ -1,4 +1,6 @@
-"""The two that halve a path level by level: midpoint displacement, and successive random additions."""
+"""The two algorithms that halve a path level by level: midpoint displacement, and successive random
+additions.
+"""
 
 import numpy as np
 

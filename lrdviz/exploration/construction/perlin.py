@@ -16,7 +16,10 @@ _JOINS = {
 
 
 def _first_shown(model: Perlin, size: int) -> int:
-    """A tuned noise has many octaves for long traces. All are level in a short one, so they share a step."""
+    """Give the first octave that gets a step.
+
+    Coarser ones are nearly level in so short a trace, and share that step.
+    """
     level = sum(spacing >= size for spacing in model._octave_spacings)
     return max(level - 1, 0) if model._is_read_as_usual else 0
 

@@ -13,7 +13,10 @@ Role = Literal["new", "later", "old", "focus", "left", "right", "omitted", "faul
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """Lines and points have x and y; segments x0, y0, x1 and y1; spans of the x axis a left and a right."""
+    """One thing to draw. Its `role` chooses its colour.
+
+    Lines and points have the columns x and y. Segments have x0, y0, x1 and y1. Spans have a left and a right.
+    """
 
     kind: Literal["line", "points", "segments", "spans"]
     role: Role
@@ -23,6 +26,8 @@ class Mark:
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
+    """The picture of one step's work."""
+
     title: str
     xlabel: str
     ylabel: str
@@ -33,6 +38,8 @@ class Sketch:
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    """One step of an algorithm: its words, its sketch, and the trace and the covariance so far."""
+
     title: str
     text: str
     latex: str
@@ -44,5 +51,6 @@ class Step:
 
 
 def stems(values: Array, role: Role, label: str = "", keep: np.ndarray | slice = slice(None)) -> Mark:
+    """Draw each value as a vertical line from zero."""
     places = np.arange(values.size)[keep]
     return Mark("segments", role, (places, 0 * places, places, values[places]), label)

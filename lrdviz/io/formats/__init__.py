@@ -1,1 +1,4 @@
-"""Each kind of file, told by its contents and opened as a text or a frame."""
+"""One module for each kind of file that is not a plain text table. Each can be read alone.
+
+`archives.py` unpacks a file, and `captures.py` lists its packets. The others give a table.
+"""

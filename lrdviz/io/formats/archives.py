@@ -1,4 +1,4 @@
-"""Compressed files, and a zip of one table."""
+"""Unpacking gzip, bzip2, xz and zip, and choosing one of several tables in a file."""
 
 import bz2
 import gzip
@@ -25,14 +25,17 @@ _FAULTS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, No
 
 
 def damaged(kind: str) -> ValueError:
+    """Make the error for a file of this kind that does not open."""
     return ValueError(f"The {kind} file is damaged or cut short. Fetch or save it again, or as CSV.")
 
 
 def refuse_unpacked(size: int, suggestion: str = "Unpack it first, or save it as CSV") -> None:
+    """Refuse a file that would be too large once it is unpacked."""
     limits.refuse_past(limits.MAX_UNPACKED_BYTES, size, "bytes or more once unpacked", suggestion)
 
 
 def unpacked(data: bytes) -> bytes:
+    """Undo gzip, bzip2 or xz. Any other bytes are returned as they are."""
     for name, (magic, opened) in _PACKERS.items():
         if re.match(magic, data):
             try:
@@ -44,6 +47,7 @@ def unpacked(data: bytes) -> bytes:
 
 
 def opened_zip(data: bytes) -> zipfile.ZipFile:
+    """Open a zip, unless its members are too large together."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except _FAULTS:
@@ -53,6 +57,7 @@ def opened_zip(data: bytes) -> zipfile.ZipFile:
 
 
 def member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Read one member of a zip, and no more bytes than it claims to have."""
     try:
         with archive.open(name) as file:
             return file.read(archive.getinfo(name).file_size)
@@ -65,7 +70,11 @@ def member(archive: zipfile.ZipFile, name: str) -> bytes:
 
 
 def one_of(titles: Mapping[str, str], wanted: str | None, what: str, notes: list[str]) -> str:
-    """The one that `sheet` names, or the only one. A name's title may be empty."""
+    """Choose the table that the option `sheet` names, or the only one. Otherwise the user must choose.
+
+    `titles` maps each table's name to a description, which may be empty. `what` is the word for one, such as
+    "array".
+    """
     found = [name for name in titles if wanted in (None, name)] or [
         name for name in titles if wanted in (name.rpartition("/")[2], name.removesuffix(".npy"))
     ]
@@ -84,7 +93,10 @@ def one_of(titles: Mapping[str, str], wanted: str | None, what: str, notes: list
 
 
 def table_in(archive: zipfile.ZipFile, wanted: str | None, notes: list[str]) -> tuple[bytes, str | None]:
-    """Also gives what is left of `wanted`, since the only member may have sheets of its own."""
+    """Read the zip's only table, or the member that is wanted.
+
+    The second result is `wanted` again if it names no member, since it may name a sheet inside the only one.
+    """
     names = [name for name in archive.namelist() if not _NO_TABLE.search(name) or name == wanted]
     inner = wanted if len(names) == 1 and wanted not in (names[0], names[0].removesuffix(".npy")) else None
     return member(archive, one_of(dict.fromkeys(names, ""), None if inner else wanted, "table", notes)), inner

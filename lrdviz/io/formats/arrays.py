@@ -1,4 +1,4 @@
-"""NumPy's, MATLAB's and Parquet's files."""
+"""Reading NumPy's .npy, MATLAB's .mat and Parquet as DataFrames."""
 
 import io
 import math
@@ -21,6 +21,7 @@ _ONE_ALONE = "Save the one variable alone"
 
 
 def read_npy(data: bytes) -> pd.DataFrame:
+    """Read a .npy file. Pickled objects are refused, since loading them would run code."""
     try:
         array = np.load(io.BytesIO(data), allow_pickle=False)
     except (ValueError, EOFError, MemoryError, OverflowError) as error:
@@ -29,7 +30,11 @@ def read_npy(data: bytes) -> pd.DataFrame:
 
 
 def _refuse_unpacking(data: bytes) -> None:
-    """Each variable is compressed alone, and a struct does not say how much it holds."""
+    """Refuse a .mat file that is too large once unpacked.
+
+    Each variable is compressed alone, and a struct does not state its size, so each is unpacked to measure
+    it.
+    """
     tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
     at, total = 128, 0
     while at + tag.size <= len(data):
@@ -41,6 +46,7 @@ def _refuse_unpacking(data: bytes) -> None:
 
 
 def _arrays_in(path: str, value: object) -> Iterator[tuple[str, np.ndarray]]:
+    """Yield each numeric array in a variable, with its dotted path through any structs."""
     if isinstance(value, dict):
         for name, inner in value.items():
             yield from _arrays_in(f"{path}.{name}".lstrip("."), inner)
@@ -49,7 +55,7 @@ def _arrays_in(path: str, value: object) -> Iterator[tuple[str, np.ndarray]]:
 
 
 def read_mat(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
-    """Vectors of one length are the columns of one table."""
+    """Read the main array of a .mat file. Several vectors of one length become the columns of one table."""
     try:
         _refuse_unpacking(data)
         listed = scipy.io.whosmat(io.BytesIO(data))
@@ -70,6 +76,7 @@ def read_mat(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
 
 
 def read_parquet(data: bytes) -> pd.DataFrame:
+    """Read the flat columns of a Parquet file. This needs pyarrow, which is optional."""
     try:
         import pyarrow
         from pyarrow import parquet

@@ -1,7 +1,7 @@
-"""Times and wire lengths from pcap and pcapng.
+"""Reading each packet's time and its length on the wire from pcap and pcapng.
 
-dpkt's readers drop the length on the wire and assume one interface, so this walks the records with
-dpkt's own header definitions.
+dpkt's readers drop the length on the wire, and assume one interface. So this module walks the records itself,
+with dpkt's definitions of their headers.
 """
 
 import struct
@@ -19,11 +19,16 @@ _LONGEST_PACKET = 2**24
 
 
 def is_capture(data: bytes) -> bool:
+    """Tell pcap and pcapng by their first bytes."""
     pcapng = data[:4] == _PCAPNG and data[8:12] in (b"\x1a\x2b\x3c\x4d", b"\x4d\x3c\x2b\x1a")
     return pcapng or int.from_bytes(data[:4]) in dpkt.pcap.MAGIC_TO_PKT_HDR
 
 
 def _read_pcap(data: bytes, times: array, sizes: array) -> int:
+    """Append each packet of a pcap file to `times` and `sizes`.
+
+    Return the offset at which reading stopped.
+    """
     magic = int.from_bytes(data[:4])
     header = struct.Struct(dpkt.pcap.MAGIC_TO_PKT_HDR[magic].__hdr_fmt__)
     tick = 1 if magic in _NANOSECOND_MAGICS else 1000
@@ -42,7 +47,7 @@ def _read_pcap(data: bytes, times: array, sizes: array) -> int:
 
 
 def _clock_of(block: bytes, order: str) -> tuple[int, int]:
-    """An interface's ticks a second, and its offset in seconds."""
+    """Read an interface's clock from its block: its ticks in a second, and its offset in seconds."""
     options, at = {}, 16
     while at + 8 <= len(block):  # dpkt would decode the comments, and fail on one that is not UTF-8
         code, length = struct.unpack_from(order + "HH", block, at)
@@ -54,6 +59,10 @@ def _clock_of(block: bytes, order: str) -> tuple[int, int]:
 
 
 def _read_pcapng(data: bytes, times: array, sizes: array, untimed: array) -> int:
+    """Append each packet of a pcapng file to `times` and `sizes`. Return the offset at which reading stopped.
+
+    A simple packet block has no time, so its length goes to `untimed`.
+    """
     at, order = 0, "<"
     clocks: list[tuple[int, int]] = []
     while at + 12 <= len(data):
@@ -81,7 +90,10 @@ def _read_pcapng(data: bytes, times: array, sizes: array, untimed: array) -> int
 
 
 def read_capture(data: bytes, notes: list[str]) -> tuple[Indices, Array]:
-    """Each packet's time in nanoseconds, and its length on the wire. With no times at all, they are zero."""
+    """Return each packet's time in nanoseconds, and its length on the wire.
+
+    If no packet has a time, all the times are zero. A capture that is cut short is read as far as it goes.
+    """
     times, sizes, untimed = array("q"), array("d"), array("d")
     end = _read_pcapng(data, times, sizes, untimed) if data[:4] == _PCAPNG else _read_pcap(data, times, sizes)
     if untimed and not times:

@@ -1,4 +1,4 @@
-"""JSON and JSON Lines. The table is the longest list, or the longest mapping, wherever it lies."""
+"""Finding a table in JSON or JSON Lines. It is the longest list or dated mapping, however deep that lies."""
 
 import json
 import re
@@ -20,17 +20,21 @@ _SHORTEST_SERIES = 8
 
 
 class _Found(NamedTuple):
+    """A part of the document that could be the table."""
+
     path: str
-    title: str  # the texts that stand beside it
+    title: str  # The texts beside it, such as a series' labels.
     size: int
     table: Any
 
 
 def looks_like_json(data: bytes) -> bool:
+    """Tell JSON by its start, after any comments."""
     return bool(_START.match(_REMARK.sub(b"", data[:4096])))
 
 
 def _loaded(data: bytes, notes: list[str]) -> Any:
+    """Parse one JSON document, or else one on each line. A damaged last line is left out."""
     limits.refuse_past(limits.MAX_JSON_BYTES, len(data), "bytes of JSON", "Save the table as CSV")
     count = sum(data.count(mark) for mark in (b",", b"[", b"{"))
     limits.refuse_past(limits.MAX_JSON_VALUES, count, "JSON values", "Save the table as CSV")
@@ -54,7 +58,7 @@ def _loaded(data: bytes, notes: list[str]) -> Any:
 
 
 def _is_keyed(value: Any) -> bool:
-    """By times or numbers, where a record is keyed by names."""
+    """Tell whether a mapping's keys are times or numbers. Those of a record are names."""
     return (
         isinstance(value, dict)
         and len(value) > 2
@@ -63,6 +67,7 @@ def _is_keyed(value: Any) -> bool:
 
 
 def _is_flat(value: Any) -> bool:
+    """Tell whether a value is a list of scalars."""
     return isinstance(value, list) and not any(isinstance(each, list | dict) for each in value[:20])
 
 
@@ -71,13 +76,13 @@ def _items(value: Any) -> Iterable[tuple[Any, Any]]:
 
 
 def _scalars(record: Any) -> list[Any]:
-    """A record's own, and those of the records in it."""
+    """List the scalar values of a record, and of the records directly inside it."""
     inner = [each for _, each in _items(record) if not isinstance(each, list) and not _is_keyed(each)]
     return [scalar for each in inner for scalar in (each.values() if isinstance(each, dict) else [each])]
 
 
 def _holds_series(value: Any, depth: int) -> bool:
-    """Whether its items are no rows, but each a series with its labels."""
+    """Tell whether each item is a whole series with its labels, as in Prometheus, and not a row."""
     first = next((each for _, each in _items(value)), None)
     longest = (
         0 if _is_flat(first) else max((each.size for each in _tables(first, "", "", depth + 1)), default=0)
@@ -87,7 +92,7 @@ def _holds_series(value: Any, depth: int) -> bool:
 
 
 def _tables(value: Any, path: str, title: str = "", depth: int = 0) -> Iterator[_Found]:
-    """Each thing that could be a table."""
+    """Yield every part of the document that could be the table."""
     if depth > _DEEPEST or not isinstance(value, list | dict):
         return
     is_index = _holds_series(value, depth)
@@ -125,6 +130,7 @@ def _tables(value: Any, path: str, title: str = "", depth: int = 0) -> Iterator[
 
 
 def _frame(value: Any) -> pd.DataFrame:
+    """Turn a mapping by time, a mapping of columns, a list of records or a list of rows into a DataFrame."""
     if _is_keyed(value):
         frame = _frame(list(value.values()))
         frame = frame.set_axis([name if isinstance(name, str) else "" for name in frame.columns], axis=1)
@@ -148,6 +154,7 @@ def _frame(value: Any) -> pd.DataFrame:
 
 
 def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
+    """Read the document's one long table, or the one whose path is `wanted`."""
     try:
         loaded = _loaded(data, notes)
         found = list(_tables(loaded, ""))

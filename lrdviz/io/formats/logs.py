@@ -1,4 +1,7 @@
-"""What ping, iperf, tcpdump and web servers print."""
+"""Reading the text that ping, iperf, tcpdump and web servers print.
+
+Each kind has a pattern for its lines, and a function that makes columns from the pattern's fields.
+"""
 
 import re
 
@@ -38,7 +41,7 @@ _MOST_LINES = 3_000_000
 
 
 class _Log:
-    """Its `fields` have a row for each line that holds a measurement, under that line's number."""
+    """A log's lines, and the fields of those that hold a measurement. Both are indexed by line number."""
 
     def __init__(self, text: pd.Series, pattern: re.Pattern[str], report: ReadReport) -> None:
         self.text, self.pattern, self.report = text, pattern, report
@@ -48,17 +51,21 @@ class _Log:
         return pd.to_numeric(self.fields[field], errors="coerce").to_numpy(np.float64, na_value=np.nan)
 
     def cells(self, name: str) -> pd.Series:
-        """By a field's name, or by a word's position."""
+        """Give a field by its name, or each line's word at a position such as "3"."""
         if name.isdecimal():
             return self.text[self.fields.index].str.split().str[int(name) - 1]
         return self.fields.iloc[:, position_of(name, list(self.fields), "where") - 1]
 
     def keep(self, kept: np.ndarray, reason: str) -> None:
+        """Keep only these lines, and report why the others are left out."""
         self.report.leave_out(self.fields.index[~kept].to_numpy(), reason)
         self.fields = self.fields[kept]
 
     def column(self, field: str, name: str, values: Array, role: str = "") -> Column:
-        """Its position is that of its word in most lines, where a quotation is one word."""
+        """Make a column from a field.
+
+        For the preview, its position is that of its word in most lines. A quotation counts as one word.
+        """
         found = filter(None, map(self.pattern.search, self.text[self.fields.index[:200]]))
         before = [re.sub(_QUOTED, "_", each.string[: each.start(field) + 1]) for each in found if each[field]]
         position = int(np.bincount([len(each.split()) for each in before] or [0]).argmax())
@@ -66,7 +73,11 @@ class _Log:
 
 
 def _with_losses(log: _Log) -> pd.DataFrame:
-    """Any line in a reply's place is a loss. Windows numbers none, so there the place is all there is."""
+    """Add a row without a value for each lost ping.
+
+    A loss is any other line in a reply's place. Windows prints no sequence numbers, so there they are
+    counted.
+    """
     text = log.text[log.text.str.strip() != ""]
     fields = log.fields.reindex(text.index)
     replied = fields["value"].notna()
@@ -144,7 +155,7 @@ def _access(log: _Log) -> list[Column]:
     ]
 
 
-# Each kind's columns, and what a line is if lines are summed in bins
+# For each pattern: what makes its columns, and the word for a line if lines are summed in bins.
 _KINDS = {
     _PING: (_ping, ""),
     _IPERF: (_iperf, ""),
@@ -154,7 +165,7 @@ _KINDS = {
 
 
 def read_log(data: bytes, options: ReadOptions, report: ReadReport) -> Table | None:
-    """None if it is no such text."""
+    """Read a log of a known kind. Return None if the text is no such log."""
     windows = (data[start : start + 20_000] for start in (0, len(data) // 2))
     sample = [line[:2000] for each in windows for line in each.decode(errors="replace").split("\n")[:100]]
     enough = max(len(sample) / 8, 4)

@@ -1,4 +1,4 @@
-"""From a list of packets to bytes in each bin."""
+"""Summing a list of packets into bytes in each bin of time."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ _PACING_PACKETS = 50_000  # enough for many bins, and quick to search
 
 
 def nanoseconds(seconds: Array) -> Indices:
-    """Whole numbers, since dividing floats puts a packet on a bin's edge into the bin before."""
+    """Convert seconds to whole nanoseconds.
+
+    Dividing floats would put a packet on an edge in the bin before.
+    """
     largest = float(np.abs(seconds).max())
     if largest > 9e9:
         raise ValueError(
@@ -25,9 +28,10 @@ def nanoseconds(seconds: Array) -> Indices:
 
 
 def _pacing_width(times: Indices, finest: float) -> float | None:
-    """The bins that a generator spread its packets over, if it did: each starts with a packet on its edge.
+    """Find the width of the bins that a generator spread its packets over. It is None for real traffic.
 
-    Within such a bin the packets are evenly spaced, so finer bins would show a memory that is not there.
+    Each such bin starts with a packet on its edge. Within it the packets are evenly spaced, so finer bins
+    would show a memory that is not there.
     """
     first_times, decade = times[:_PACING_PACKETS], 10 ** np.floor(np.log10(finest))
     for width in (float(f"{step * scale * decade:.0e}") for scale in (1, 10, 100) for step in range(1, 10)):
@@ -40,7 +44,7 @@ def _pacing_width(times: Indices, finest: float) -> float | None:
 
 
 def sensible_width(times: Indices) -> float:
-    """A round width that gives a few packets a bin, and is no finer than the clock or any pacing."""
+    """Choose a round bin width that holds a few packets, and is no finer than the clock or any pacing."""
     steps = np.diff(times)
     tick = float(np.gcd.reduce(steps[:10_000])) if steps.size else 0
     wanted = max(float(times[-1] - times[0]) * max(3 / times.size, 2.0**-18), tick, 1) / 1e9
@@ -55,7 +59,7 @@ def sensible_width(times: Indices) -> float:
 def binned(
     times: Indices, sizes: Array | None, bin_width: float | None, notes: list[str], noun: str = ""
 ) -> Trace:
-    """The sum of the sizes in each whole bin, or with no sizes the number of arrivals."""
+    """Sum the sizes in each whole bin. With no sizes, count the arrivals. Times are in nanoseconds."""
     if times.min() == times.max():
         raise ValueError(
             "The packets have no times, or all the same one, so they cannot be binned. Set "

@@ -1,4 +1,4 @@
-"""A table as a trace: one column, in order, with its gaps; or packets or events, in bins."""
+"""Turning a table into a trace: one column in time order with its gaps, or events summed in bins."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ from lrdviz.traces.trace import Trace
 
 
 def _in_one_unit(table: Table, data: Column, notes: list[str]) -> None:
-    """A column of units may follow the numbers, as in 894 kb/s and 1.04 Mb/s."""
+    """Convert the data to one unit, if the next column holds units such as kb/s and Mb/s."""
     if (cells := table.texts.get(data.position + 1)) is None or cells.iloc[:1000].nunique() > 8:
         return
     cells = cells.astype("string").str.strip()
@@ -33,7 +33,7 @@ def _in_one_unit(table: Table, data: Column, notes: list[str]) -> None:
 
 
 def _arrivals(roles: ColumnRoles, named: Column | None, options: ReadOptions) -> Column | None:
-    """The times to count in bins, if there is a bin width and nothing to sum."""
+    """Find a column of arrival times to count, if there is a bin width and no column to sum."""
     if not options.bin_width:
         return None
     columns, time = roles.table.columns, named or roles.time(None)
@@ -50,6 +50,7 @@ def _arrivals(roles: ColumnRoles, named: Column | None, options: ReadOptions) ->
 def _in_bins(
     table: Table, data: Column | None, time: Column | None, options: ReadOptions, report: ReadReport
 ) -> Trace:
+    """Sum the data in bins of time. With no data, count the rows in each bin."""
     if time is None:
         raise ValueError(
             f"A bin width needs a column of times. Set {option_name('time_column')}, or leave "
@@ -73,7 +74,7 @@ def _in_bins(
 
 
 def _timeline(table: Table, time: Column, options: ReadOptions, report: ReadReport) -> Timeline:
-    """Puts the table in time order, and finds its gaps."""
+    """Put the table in time order, and find its step and its gaps."""
     time.values, unit = with_unit(time, options, report.notes)
     if (order := time_order(time.values, lambda row: report.at(table.lines[row]), report.notes)) is not None:
         table.keep_rows(order)
@@ -81,11 +82,13 @@ def _timeline(table: Table, time: Column, options: ReadOptions, report: ReadRepo
 
 
 def _mark(report: ReadReport, **columns: Column | None) -> None:
+    """Record which columns are the data and the time, for the preview."""
     for role, column in columns.items():
         report.roles |= dict.fromkeys(column.parts or [column.position], role) if column else {}
 
 
 def trace_of(table: Table, options: ReadOptions, report: ReadReport) -> Trace:
+    """Choose the series in a table, clean it, and return it with its times and notes."""
     notes, column = report.notes, options.column
     guess_ends = not options.rows and report.noun == "line"  # a frame has no titles or footers
     if guess_ends:

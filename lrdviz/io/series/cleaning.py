@@ -1,4 +1,8 @@
-"""A first or last row that has the table's shape is data, unless it is shown to be something else."""
+"""Removing what is no data from a column, with a note for each removal.
+
+The first half looks at the table's ends. A row there is data unless it is shown to be a title, a count, a
+total or a mean. The second half deals with missing values, and with the codes that stand for them.
+"""
 
 import re
 from collections.abc import Sequence
@@ -14,24 +18,28 @@ from lrdviz.messages import counted, number, option_name, quoted
 from lrdviz.traces.spacing import is_regular
 from lrdviz.traces.timeline import Timeline
 
-_FEWEST = 16  # rows, to judge an end by
-_END = 3  # rows at each end that may be no data
+_FEWEST = 16  # With fewer rows, there is too little to judge an end by.
+_END = 3  # So many rows at each end may turn out to be no data.
 
 
 def _excess(value: float, column: Array) -> float:
-    """How far it lies outside the values between the column's ends, in ranges of those."""
+    """Measure how far a value lies outside the range of the column's inner rows, in widths of that range."""
     inner = column[_END:-_END]
     low, high = float(np.fmin.reduce(inner)), float(np.fmax.reduce(inner))
     return max(float(value) - high, low - float(value), 0) / (high - low) if high > low else 0.0
 
 
 def _is_unlike(value: float, column: Array) -> bool:
+    """Tell whether a value is out of the column's range, or is whole among fractions."""
     whole_among_fractions = value % 1 == 0 and np.mean(column[:100] % 1 > 0) > 0.5
     return bool(whole_among_fractions or _excess(value, column) > 0.2)
 
 
 def _is_title(keys: Array, others: list[Array]) -> bool:
-    """Of the first row, such as "1901 2020" or "120 2": its time is out of place, and not only that."""
+    """Tell whether the first row is a title such as "1901 2020" or "120 2".
+
+    Its key must be far out of place. Or it must be out of order, with some other sign that it is no data.
+    """
     inner = keys[_END:-_END][:1000]
     if not (runs_one_way(inner) and is_regular(np.unique(inner))):
         return False
@@ -41,7 +49,10 @@ def _is_title(keys: Array, others: list[Array]) -> bool:
 
 
 def drop_titles(table: Table, report: ReadReport) -> None:
-    """Before the dates are read, since a title's numbers would hide them."""
+    """Drop rows of numbers at either end that are titles.
+
+    This comes before the dates are read, since a title's numbers would hide them.
+    """
     if len(table.columns) < 2 or table.columns[0].is_date:
         return
     for way, rest in ((1, slice(1, None)), (-1, slice(-1))):
@@ -55,7 +66,11 @@ def drop_titles(table: Table, report: ReadReport) -> None:
 
 
 def _summaries(values: Array, absent: int, bare: bool, set_apart: bool) -> dict[int, str]:
-    """Those at the ends that sum up the others, by index. Only a `bare` number can be a count or a mean."""
+    """Find the values at the ends that are a count, a total or a mean of the rest. It maps indices to
+    reasons.
+
+    Only a `bare` number, with no time or label beside it, can be a count or a mean.
+    """
     found: dict[int, str] = {}
     ends = [*range(_END), *range(values.size - _END, values.size)]
     for value in set(values[[0, -1]]) if bare else ():
@@ -75,7 +90,7 @@ def _summaries(values: Array, absent: int, bare: bool, set_apart: bool) -> dict[
 
 
 def check_ends(table: Table, data: Column, time: Column | None, report: ReadReport) -> None:
-    """A burst stays, and is remarked on."""
+    """Drop a count, a total or a mean at either end. A mere burst there is kept, with a note."""
     present = ~np.isnan(data.values)
     some = slice(None) if present.all() else present  # a slice makes no copy
     values, lines = data.values[some], table.lines[some]
@@ -107,10 +122,12 @@ _OTHER_LOW_CODES = (-200, -888, -8888, -7777, -32768, -2147483648)
 
 
 def _is_code(value: float) -> bool:
+    """Tell whether a value is a customary code for no reading, such as -999 or 1e30."""
     return abs(value) >= 1e20 or value in _OTHER_LOW_CODES or bool(_NINES.fullmatch(f"{abs(value):.10g}"))
 
 
 def _stands_apart(code: float, codes: list[float], values: Array) -> bool:
+    """Tell whether a code lies far enough from the other values to be no real one."""
     bulk = values[~np.isin(values, codes)]
     if bulk.size < 8 or not (spread := np.ptp(bulk)):
         return False
@@ -121,7 +138,7 @@ def _stands_apart(code: float, codes: list[float], values: Array) -> bool:
 
 
 def likely_sentinels(values: Array) -> list[float]:
-    """Customary codes for "no reading" that lie well apart from the real values."""
+    """List the customary codes for no reading that occur, and lie well apart from the real values."""
     found: list[float] = []
     values = values if np.isfinite(values).all() else values[np.isfinite(values)]
     while values.size and len(found) < 4:
@@ -134,6 +151,7 @@ def likely_sentinels(values: Array) -> list[float]:
 
 
 def _remark_on_lone_negative(values: Array, notes: list[str]) -> None:
+    """Note a single negative value among positive ones, which may be an unusual code."""
     if (code := np.nanmin(values)) >= 0 or values.size < 16:
         return
     rest, count = values[values > code], int(np.sum(values == code))
@@ -146,7 +164,7 @@ def _remark_on_lone_negative(values: Array, notes: list[str]) -> None:
 
 
 def mark_missing(data: Column, sentinels: Sequence[float] | None, report: ReadReport) -> None:
-    """Turn sentinels into NaN, and report every kind of missing value."""
+    """Replace the codes for no reading with NaN, and report them and any unreadable cells."""
     values, notes = data.values, report.notes
     absent = ~np.isfinite(values)
     if data.unreadable and (lines := report.taken[np.isin(report.taken, list(data.unreadable))]).size:
@@ -173,6 +191,7 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, report: ReadRe
 def settle_missing(
     values: Array, line: Timeline, lines: np.ndarray, policy: str, report: ReadReport
 ) -> tuple[Array, Timeline]:
+    """Apply the option `missing` to missing values and to gaps in time."""
     absent, notes = np.isnan(values), report.notes
     if absent.any():
         notes.append(

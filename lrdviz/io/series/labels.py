@@ -1,4 +1,8 @@
-"""One series is one thing. Where times repeat or start again along with a label, the user chooses one."""
+"""Noticing that a table holds several series, such as one for each host.
+
+The sign is that the times repeat, or start again, along with a label. The user must then choose one series
+with `where`, since a mixture has no meaningful H.
+"""
 
 import re
 from itertools import combinations
@@ -12,14 +16,15 @@ from lrdviz.io.series.times import TIME_NAME
 from lrdviz.io.tables.table import ANY, ChoiceNeeded, Column, Table, conditions, some_of
 from lrdviz.messages import listed, option_name, quoted
 
-Labels = dict[int, Indices]  # by a column's position: a code for each row
+# For each column that could be a label, by position: a code for each row's value.
+Labels = dict[int, Indices]
 _CALENDAR = re.compile(
     r"year|quarter|qtr|season|month|week|day|hour|period|^(mon|min(ute)?|sec(ond)?|time|date)s?(?![a-z])",
     re.IGNORECASE,
 )
 _START_OF_A_CYCLE = re.compile(r"jan(uary?)?|mon(day)?|q1|am|winter", re.IGNORECASE)
-_HEAD = 100_000  # rows, enough to see labels take turns
-_EVEN = 0.55  # of the steps; two series that take turns have half at each length
+_HEAD = 100_000  # So many rows are enough to see labels take turns.
+_EVEN = 0.55  # One series has at least this share of its steps at one length. Two that take turns have half.
 _MOST_LISTED = 1000
 
 
@@ -30,7 +35,10 @@ def _mostly_rises(column: Column) -> bool:
 
 
 def _clocks(table: Table) -> list[Column]:
-    """A time that starts again is not yet known as one, so all that could be are tried."""
+    """List the columns that could be the time.
+
+    One that starts again has not been recognised as a time yet.
+    """
     if dates := [column for column in table.columns if column.is_date]:
         return [max(dates, key=lambda column: pd.unique(column.present()).size)]
     rising = list(filter(_mostly_rises, table.columns))
@@ -38,7 +46,7 @@ def _clocks(table: Table) -> list[Column]:
 
 
 def _labels(table: Table, clock: Column, rows: np.ndarray) -> Labels:
-    """Texts, and then numbers, of which each value has several rows."""
+    """Code the columns that could be labels: those in which each value has several rows."""
     is_named = clock.is_date or TIME_NAME.search(clock.name)
     most = rows.sum() / 3
     # Only so many columns are tried, and a label is more often whole.
@@ -58,7 +66,7 @@ def _labels(table: Table, clock: Column, rows: np.ndarray) -> Labels:
 
 
 def _stacked(times: Array, labels: Labels) -> list[int]:
-    """Those that change where the time starts again, and seldom elsewhere."""
+    """Find the labels of series that follow one another. They change where the time starts again."""
     steps = np.diff(times)
     restarts = steps * np.sign(np.sign(steps).sum()) < -np.ptp(times) / 4
     starts = pd.DataFrame({each: codes[np.append(True, restarts)] for each, codes in labels.items()})
@@ -74,20 +82,24 @@ def _stacked(times: Array, labels: Labels) -> list[int]:
 
 
 def _steps_within(times: np.ndarray, *codes: Indices) -> Array:
+    """Give the steps of time within each group of rows that share these codes."""
     order = np.lexsort((times, *codes))
     same = np.all([np.diff(each[order]) == 0 for each in codes], axis=0)
     return np.diff(times[order])[same]
 
 
 def _evenness(steps: Array) -> float:
-    """The share of the steps, or of the time if that is less, at the usual step. Repeats do not count."""
+    """Give the share of the steps that have the usual length, or their share of the time if that is less."""
     steps = steps[steps > 0]
     usual = np.abs(steps - np.median(steps)) <= 0.15 * np.median(steps) if steps.size else steps > 0
     return float(min(usual.mean(), steps[usual].sum() / steps.sum())) if usual.any() else 0.0
 
 
 def _interleaved(times: Array, labels: Labels, texts: list[int]) -> list[int]:
-    """The fewest under which each series has its own even times. Packets that share a time have none."""
+    """Find the fewest labels under which series that take turns each have even times.
+
+    Packets that merely share a time have no such labels.
+    """
     distinct, turns = np.unique(times, return_inverse=True)
     if (repeats := times.size - distinct.size) > 0.02 * times.size:
         steady = [each for each in labels if _evenness(_steps_within(turns, labels[each])) > 0.3][:6]
@@ -106,12 +118,13 @@ def _interleaved(times: Array, labels: Labels, texts: list[int]) -> list[int]:
 
 
 def _ticks_evenly(times: Array) -> bool:
-    """Such a clock is one series', which spares coding every column as a label."""
+    """Tell whether times rise in even steps. They are then of one series, and no label need be tried."""
     steps = np.diff(times)
     return bool(np.all(steps > 0)) and _evenness(steps[: _HEAD - 1]) >= _EVEN
 
 
 def _parting_labels(table: Table, clock: Column, packets: bool) -> list[int]:
+    """Find the labels that tell several series apart, if this column is the time."""
     rows = np.isfinite(clock.values)
     times = clock.values[rows]
     if times.size < 6 or _ticks_evenly(times) or not (labels := _labels(table, clock, rows)):
@@ -121,7 +134,10 @@ def _parting_labels(table: Table, clock: Column, packets: bool) -> list[int]:
 
 
 def _untimed_labels(table: Table) -> list[int]:
-    """One with equally many rows of each value, in turns or in blocks. With no times, that proves nothing."""
+    """Find a label with equally many rows of each value, in turns or in blocks.
+
+    Without times, that suggests several series but does not prove it.
+    """
     for position, cells in table.texts.items():
         codes, values = pd.factorize(cells, use_na_sentinel=False)
         counts = np.bincount(codes)
@@ -136,7 +152,7 @@ def _untimed_labels(table: Table) -> list[int]:
 
 
 def _simulator_labels(table: Table) -> list[int]:
-    """ns-2 lists a packet again at each event and on each link, with another time."""
+    """Find the event and link columns of an ns-2 trace, which lists a packet again at each of them."""
     if 1 not in table.texts or not table.texts[1].iloc[:1000].isin(list("+-rdsfhD")).all():
         return []
     if len(table.names) < 6 or table.names[0] != "column 1":
@@ -147,6 +163,7 @@ def _simulator_labels(table: Table) -> list[int]:
 
 
 def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) -> ChoiceNeeded:
+    """Make the error that lists each series, with the `where` that selects it."""
     frame = pd.DataFrame({position: table.cells(position).to_numpy() for position in positions})
     rows = frame.drop_duplicates().convert_dtypes().astype("string").fillna("").to_numpy()
     names = [table.names[position - 1] for position in positions]
@@ -170,7 +187,10 @@ def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) 
 def check_one_series(
     table: Table, time: Column | None, where: Where, packets: bool, notes: list[str]
 ) -> None:
-    """`time` is the column that the user has named, if any."""
+    """Refuse a table that holds several series, unless `where` has settled that.
+
+    `time` is the column that the user has named, if any.
+    """
     settled = conditions(where, table.names)
     if (len(table.columns) < 3 and not table.texts) or any(value == ANY for _, value in settled):
         return

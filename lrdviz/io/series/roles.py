@@ -1,4 +1,4 @@
-"""Which column is the data, and which is the time."""
+"""Deciding which column of a table is the data, and which is the time."""
 
 import re
 
@@ -22,6 +22,11 @@ def _named(column: Column, pattern: re.Pattern[str]) -> bool:
 
 
 def _role(column: Column, first: bool, alone: bool) -> str:
+    """Guess whether a column is data, a time, a counter, a part of the calendar, a constant, or empty.
+
+    `first` says that only counters and constants stand before it. `alone` says that no other column has
+    values.
+    """
     values = column.present()
     if column.role:
         return column.role
@@ -46,6 +51,8 @@ def _role(column: Column, first: bool, alone: bool) -> str:
 
 
 class ColumnRoles:
+    """The role of each column of numbers or dates in a table."""
+
     def __init__(self, table: Table) -> None:
         self.table = table
         varying = [column for column in table.columns if column.present().size]
@@ -63,19 +70,24 @@ class ColumnRoles:
 
     @property
     def choices(self) -> list[str]:
+        """The names of the columns that the user could choose as the data."""
         return [column.name for column in self._with("data", "spare")]
 
     @property
     def sizes(self) -> list[Column]:
-        """Those named like the length of a packet."""
+        """The columns that are named like the length of a packet."""
         return [each for each in self._with("data", "constant") if _PACKET_SIZE.fullmatch(each.name)]
 
     def time(self, data: Column | None) -> Column | None:
-        """Dates first; failing any time, a row number, whose gaps are gaps in time too."""
+        """Choose the column of times, and prefer dates.
+
+        A row number will do, since its gaps are gaps in time.
+        """
         times = sorted(self._with("time"), key=lambda column: (not column.role, not column.is_date))
         return next((column for column in times + self._with("counter") if column is not data), None)
 
     def data(self, wanted: str | int | None) -> Column:
+        """Choose the column that is wanted, or else the only one that could be the data."""
         if wanted is not None:
             return self._find(wanted)
         candidates = [column for column in self._with("data") if column.role] or self._with("data")
@@ -95,6 +107,7 @@ class ColumnRoles:
         )
 
     def _find(self, wanted: str | int) -> Column:
+        """Find a column by its exact name, by any of its labels, or by its position."""
         columns = [column for column in self.table.columns if not column.is_date]
         text = " ".join(str(wanted).split())
         for matches in (
@@ -109,6 +122,7 @@ class ColumnRoles:
         raise column_choice(f"There is no column of numbers called {quoted(wanted)}.", names)
 
     def is_packet_list(self, data: Column, time: Column | None) -> bool:
+        """Tell whether each row is a packet or a request, so that the data must be summed in bins."""
         if time is None or self.roles[time] != "time":
             return False
         if self.table.events:

@@ -1,4 +1,8 @@
-"""Dates that are written as numbers: 200131, 2001.01, or a column for each part."""
+"""Finding the times in a table of numbers.
+
+The first half builds dates from numbers: 200131, 2001.01, or a column each for year, month and day. The
+second half finds the unit of plain times, and the column that the user names.
+"""
 
 import re
 from itertools import pairwise
@@ -38,12 +42,13 @@ _PARTS = {
 
 
 def month_of(name: str) -> int:
-    """From 1, or 0 if it names none."""
+    """Give the number of the month that a name starts with, in any of four languages, or 0."""
     found = _MONTH.match(name.strip())
     return (found and found.lastindex) or 0
 
 
 def dates_column(name: str, values: Array, positions: list[int]) -> Column:
+    """Make a column of dates that was put together from the columns at these positions."""
     return Column(name, values, True, ("date",), positions[0], parts=tuple(positions))
 
 
@@ -52,6 +57,7 @@ def _whole(values: Array) -> bool:
 
 
 def holds_years(column: Column) -> bool:
+    """Tell whether a column holds years, by its name or by its values."""
     years = column.present()
     named = any(map(_YEAR.fullmatch, column.labels))
     if column.is_date or not _whole(years) or years.max() >= 3000:
@@ -61,6 +67,7 @@ def holds_years(column: Column) -> bool:
 
 
 def _with_part(times: Array, years: Array, part: str, values: Array) -> Array:
+    """Refine times by one more part of the date, such as the month or the hour."""
     if part in ("month", "quarter"):
         return month_starts(years, values if part == "month" else 3 * values - 2)
     if part == "hhmm":
@@ -71,7 +78,10 @@ def _with_part(times: Array, years: Array, part: str, values: Array) -> Array:
 
 
 def _from_digits(values: Array, count: int) -> Array | None:
-    """From so many digits, as in yyyymmddhh. None unless they all make a date."""
+    """Read numbers of `count` digits as dates, such as yyyymmddhh.
+
+    It is None unless all of them are dates.
+    """
     years = values // 10 ** (count - 4)
     times = month_starts(years, 1)
     parts = ["day of year"] if count == 7 else ["month", "day", "hour", "minute", "second"][: count // 2 - 2]
@@ -85,6 +95,7 @@ def _from_digits(values: Array, count: int) -> Array | None:
 
 
 def _compact(column: Column, alone: bool) -> Array | None:
+    """Read a column as dates such as 200131 or 2001.01. It is None if the column holds something else."""
     values, some = column.values, column.present()
     named = any(TIME_NAME.search(label) or "yyyy" in label.lower() for label in column.labels)
     if (
@@ -105,7 +116,7 @@ def _compact(column: Column, alone: bool) -> Array | None:
 
 
 def _month_names(table: Table) -> list[Column]:
-    """Text columns that name months, as numbers."""
+    """Turn each text column of months' names into a column of their numbers."""
     found = []
     for position, cells in table.texts.items():
         numbers = {name: month_of(str(name)) for name in cells.iloc[:2000].dropna().unique()[:13]}
@@ -116,7 +127,11 @@ def _month_names(table: Table) -> list[Column]:
 
 
 def _completed(first: Column, others: list[Column], trusted: bool) -> Column | None:
-    """Takes finer parts for as long as the times repeat, so that a column of rainfall in mm is never one."""
+    """Join a column of years or dates with the columns of finer parts. It is None if there are none.
+
+    Parts are added only while the times still repeat, so that rainfall under "mm" is not taken for minutes.
+    If the columns are `trusted`, the user named them, in order.
+    """
     times = first.values if first.is_date else month_starts(first.values, 1)
     following: tuple[str, ...] = ("hour", "hhmm") if first.is_date else ("month", "quarter", "day of year")
     used = [first]
@@ -152,7 +167,10 @@ def _completed(first: Column, others: list[Column], trusted: bool) -> Column | N
 
 
 def add_dates(table: Table, only: list[int] | None = None) -> None:
-    """Adds a column of dates for those that numbers spell. `only` has the positions to use, in order."""
+    """Add a column of dates to the table, if its numbers spell any.
+
+    `only` has the positions of the columns that the user named, in order.
+    """
     columns = [each for each in table.columns if not each.role and (not only or each.position in only)]
     for at, column in enumerate(columns):
         if (times := _compact(column, alone=len(table.columns) == 1 and not only)) is not None:
@@ -177,7 +195,7 @@ _BETWEEN_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?i:(?<=time)|(?<=stamp)|(?<=e
 
 
 def unit_in(column: Column) -> str | None:
-    """That its cells or its header name, however it is spelt."""
+    """Find the unit of time that a column's cells or header name, such as "ms" in "timestampMs"."""
     words = re.findall(r"[^\W\d_]+", _BETWEEN_WORDS.sub(" ", " ".join([column.unit, *column.labels])))
     for first, second in pairwise(words):
         is_prefix = len(second) > 1 or first.lower() in ("milli", "micro", "nano")
@@ -188,7 +206,7 @@ def unit_in(column: Column) -> str | None:
 
 
 def with_unit(time: Column, options: ReadOptions, notes: list[str]) -> tuple[Array, str]:
-    """The times, and their unit for a Timeline. Counts since 1970 or 1900 become dates."""
+    """Return the times and their unit. Counts since 1970, and a spreadsheet's days, become dates."""
     if time.is_date:
         return time.values, "s" if time.unit == "clock" else DATE
     unit = options.time_unit or unit_in(time)
@@ -210,6 +228,7 @@ def with_unit(time: Column, options: ReadOptions, notes: list[str]) -> tuple[Arr
 
 
 def seconds_of(time: Column, options: ReadOptions, notes: list[str]) -> Array:
+    """Return the times in seconds. Times without a unit are taken to be seconds."""
     values, unit = with_unit(time, options, notes)
     if unit in (DATE, "s"):
         return values
@@ -221,6 +240,7 @@ def seconds_of(time: Column, options: ReadOptions, notes: list[str]) -> Array:
 
 
 def _formatted(table: Table, positions: list[int], form: str) -> Column:
+    """Parse the columns at these positions with the user's `time_format`."""
     first, *rest = (table.texts[position].astype("string").str.strip() for position in positions)
     cells = first.str.cat(rest, sep=" ") if rest else first
     try:
@@ -234,7 +254,10 @@ def _formatted(table: Table, positions: list[int], form: str) -> Column:
 
 
 def chosen_time(table: Table, options: ReadOptions) -> Column | None:
-    """The column that the user names, which may be put together from several."""
+    """Give the column of times that the user names, which may be joined from several.
+
+    It is None if none is named.
+    """
     names = options.time_columns or ()
     positions = [position_of(name, table.names, "time_column") for name in names]
     if not positions:

@@ -1,4 +1,4 @@
-"""A calendar that runs across the columns: twelve months in each row, or the 31 days of a month."""
+"""Unfolding a table whose calendar runs across the columns, such as twelve months in each row."""
 
 import re
 
@@ -12,7 +12,7 @@ from lrdviz.traces.timeline import DAY
 
 
 def _numbered(columns: list[Column], count: int) -> list[Column] | None:
-    """Those whose names hold 1 to `count`, or else just so many unnamed ones."""
+    """Find the columns whose names hold the numbers 1 to `count`, or else exactly so many without names."""
     by_number = {re.sub(r"^[a-zA-Z ._]*0?", "", column.name): column for column in columns if column.labels}
     if all(str(each) in by_number for each in range(1, count + 1)) and str(count + 1) not in by_number:
         return [by_number[str(each)] for each in range(1, count + 1)]
@@ -20,14 +20,14 @@ def _numbered(columns: list[Column], count: int) -> list[Column] | None:
 
 
 def _is_annual(column: Column, twelve: list[Column]) -> bool:
-    """Whether it is the months' mean or their sum."""
+    """Tell whether a column is the mean or the sum of the twelve months."""
     months = np.array([each.values for each in twelve])
     errors = [np.abs(column.values / times - months.mean(axis=0)) for times in (1, 12)]
     return any(np.mean(each <= 0.1 * months.std(axis=0)) > 0.6 for each in errors)
 
 
 def _months(columns: list[Column], after: list[Column]) -> list[Column] | None:
-    """Without their names, they must come right `after` the year."""
+    """Find the twelve columns of months. Without their names, they must be the first in `after`."""
     named = [[column for column in columns if month_of(column.name) == month] for month in range(1, 13)]
     if all(named):
         return [min(matches, key=lambda column: len(column.name)) for matches in named]
@@ -40,7 +40,7 @@ def _months(columns: list[Column], after: list[Column]) -> list[Column] | None:
 
 
 def _counts_up(column: Column) -> bool:
-    """As the days of a month do, or the months of a year."""
+    """Tell whether a column counts the days of a month, or the months of a year."""
     values = column.present()
     return bool(
         values.size > 1 and np.isin(values, range(1, 32)).all() and np.mean(np.diff(values) == 1) > 0.7
@@ -48,13 +48,13 @@ def _counts_up(column: Column) -> bool:
 
 
 def _dates(years: Array, months: Array, days: Array) -> Array:
-    """NaN for a day that never comes, such as 30 February."""
+    """Give the date of each day. It is NaN for one that never comes, such as 30 February."""
     dates = month_starts(years, months) + DAY * (days - 1)
     return np.where(dates < month_starts(years, months + 1), dates, np.nan)
 
 
 def _layout(table: Table) -> tuple[list[Column], Array, str] | None:
-    """The columns of values, the date of each cell, and what a row is."""
+    """Recognise a wide table. Return its columns of values, the date of each cell, and the word for a row."""
     columns = table.columns
     years = next(filter(holds_years, columns[:4]), None)
     repeats = years is not None and np.sum(np.diff(years.values) == 0) > years.values.size / 2
@@ -76,7 +76,7 @@ def _layout(table: Table) -> tuple[list[Column], Array, str] | None:
 
 
 def unfolded(table: Table) -> Table | None:
-    """The same values, one a row and in time order. None if the table is not laid out so."""
+    """Rewrite a wide table with one value in each row, in time order. It is None for any other table."""
     if len(table.columns) < 12 or not (layout := _layout(table)):
         return None
     cells, dates, row = layout

@@ -1,1 +1,5 @@
-"""From cells to columns of numbers and dates."""
+"""Turning a table's cells into columns of numbers and dates.
+
+`table.py` defines the result. `frames.py` builds it from a DataFrame, with `cells.py` for numbers and their
+units, and `dates.py` for times.
+"""

@@ -1,4 +1,7 @@
-"""What the text in a cell means: a number, a time, a missing value or plain text."""
+"""What the text in a cell means: a number, a time, a missing value or plain text.
+
+The second half brings the numbers of one column to one unit, such as 894 kb/s beside 1.04 Mb/s.
+"""
 
 import math
 import re
@@ -46,19 +49,25 @@ _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
 
 
 class Number(NamedTuple):
+    """A number, with what was written around it."""
+
     value: float
-    unit: str = ""  # or a flag that is a letter
-    mark: str = ""  # such as * or <
-    name: str = ""  # from name=value
+    unit: str = ""  # It may also be a flag of one letter.
+    mark: str = ""  # Such as * or <.
+    name: str = ""  # From a cell such as rtt=12.
 
 
 def tidy(cell: str) -> str:
+    """Strip a cell, and replace Unicode's variants of digits, blanks and the minus sign with
+    the plain ones.
+    """
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("\ufeff", "")
     return cell.strip()
 
 
 def kind_of(cell: str) -> Kind:
+    """Tell whether a cell is empty, missing, a number, a time or text."""
     cell = tidy(cell)
     if not cell:
         return "empty"
@@ -74,11 +83,12 @@ def kind_of(cell: str) -> Kind:
 
 
 def any_number(cell: str) -> Number | None:
+    """Parse a number with whichever decimal mark works."""
     return parse_number(cell, ".") or parse_number(cell, ",")
 
 
 def parse_number(cell: str, decimal: str) -> Number | None:
-    """The other mark is accepted only between thousands."""
+    """Parse a number with this decimal mark. The other mark is accepted only between thousands."""
     match = _NUMBER.fullmatch(tidy(cell)) if len(cell) <= 100 else None
     if not match:
         return None
@@ -98,7 +108,7 @@ def parse_number(cell: str, decimal: str) -> Number | None:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark that the cells prove. None if they hold no mark, or only ones like 1,234."""
+    """Find the decimal mark that a column's cells prove. It is None if all could be read either way."""
     votes, small, marked = {".": 0, ",": 0}, set(), []
     for cell in cells:
         as_point, as_comma = parse_number(cell, "."), parse_number(cell, ",")
@@ -125,7 +135,7 @@ _BITS = {"b": 1, "bit": 1, "bits": 1, "B": 8, "byte": 8, "bytes": 8}
 
 
 def _readings(unit: str) -> dict[str, float]:
-    """Each base that the unit could have, with its size in that base."""
+    """List each base unit that this unit could be a multiple of, with the multiple."""
     found: dict[str, float] = {}
     if named := unit_named(unit):
         found["seconds"] = SECONDS[named]
@@ -142,7 +152,7 @@ def _readings(unit: str) -> dict[str, float]:
 
 
 def common_scale(units: list[str]) -> dict[str, float] | None:
-    """The size of each in the first, if they are all one kind of thing."""
+    """Give the size of each unit in terms of the first. It is None if they measure different things."""
     readings = [_readings(unit) for unit in units]
     base = next((base for base in readings[0] if all(base in each for each in readings)), None)
     if base is None or (base == "seconds" and all(len(unit) == 1 and unit.isupper() for unit in units)):
@@ -151,12 +161,16 @@ def common_scale(units: list[str]) -> dict[str, float] | None:
 
 
 def brought_to_one(units: list[str]) -> str:
+    """Write the note for a column whose units were converted."""
     listed = ", ".join(map(quoted, units[:8]))
     return f"The units {listed} were all brought to {quoted(units[0])}; a kilo is 1,000."
 
 
 def _multiplied(groups: Mapping[str, Array]) -> dict[str, float] | None:
-    """For K, M and B. Alone, each is as likely a flag, so the reading that fits the plain numbers wins."""
+    """Give the factors of suffixes such as K, M and B, if they are powers of a thousand.
+
+    One such letter alone is as likely a flag. It is a factor only if that fits the plain numbers better.
+    """
     factors = {unit: _MULTIPLIERS.get(unit.lower(), 0) for unit in groups if unit}
     if "k" in map(str.lower, factors) and "B" in factors and np.abs(groups["B"]).max() > 99:
         factors["B"] = 1  # bytes, as du writes them
@@ -172,9 +186,9 @@ def _multiplied(groups: Mapping[str, Array]) -> dict[str, float] | None:
 
 
 def factors_for(groups: Mapping[str, Array], notes: list[str]) -> tuple[dict[str, float], str]:
-    """From the values under each suffix: what to multiply them by, and their unit then.
+    """Decide what the suffixes in a column mean. `groups` has the values under each suffix.
 
-    A suffix that gets no factor cannot be read.
+    It returns the factor for each suffix, and the resulting unit. A suffix without a factor cannot be read.
     """
     units = sorted(filter(None, groups), key=lambda unit: -groups[unit].size)
     if not units:

@@ -1,4 +1,4 @@
-"""Dates and times of day in text, as seconds since 1970."""
+"""Parsing dates and times of day, as seconds since 1970."""
 
 import re
 
@@ -12,6 +12,7 @@ from lrdviz.traces.timeline import DAY
 
 
 def in_seconds(times: pd.Series) -> Array:
+    """Convert pandas' times to seconds since 1970 in UTC. A missing time becomes NaN."""
     raw = (times.dt.tz_convert(None) if times.dt.tz else times).to_numpy()
     seconds = raw.view(np.int64) / {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}[times.dt.unit]
     seconds[np.isnat(raw)] = np.nan
@@ -19,11 +20,13 @@ def in_seconds(times: pd.Series) -> Array:
 
 
 def parsed_times(cells: pd.Series, **how: object) -> Array:
+    """Parse cells with `pandas.to_datetime`. A cell that is no time becomes NaN."""
     with quietly():
         return in_seconds(pd.to_datetime(cells, errors="coerce", utc=True, **how))
 
 
 def month_starts(years: Array, months: Array | float) -> Array:
+    """Give the start of each month. Months count from 1, and may run past 12."""
     counts = 12 * (years - 1970) + months - 1
     known = np.abs(counts) < 1e6
     starts = np.where(known, counts, 0).astype(np.int64).astype("datetime64[M]").astype("datetime64[s]")
@@ -31,7 +34,7 @@ def month_starts(years: Array, months: Array | float) -> Array:
 
 
 def _periods(cells: pd.Series, kind: str) -> Array:
-    """Such as 2001Q3, 2001M07 or 2001-W28."""
+    """Give the start of each quarter, month or ISO week, written as 2001Q3, 2001M07 or 2001-W28."""
     parts = cells.str.extract(PERIOD)
     years, counts = (pd.to_numeric(parts[at]).to_numpy(np.float64, na_value=np.nan) for at in (0, 2))
     if kind != "W":
@@ -41,7 +44,7 @@ def _periods(cells: pd.Series, kind: str) -> Array:
 
 
 def past_midnight(clock: Array) -> Array:
-    """Times of day, counted on from the first day."""
+    """Add a day to times of day wherever the clock passes midnight."""
     known = np.flatnonzero(~np.isnan(clock))
     days = np.zeros(clock.size)
     days[known[1:]] = np.diff(clock[known]) < -DAY / 2
@@ -49,7 +52,10 @@ def past_midnight(clock: Array) -> Array:
 
 
 def parse_times(cells: pd.Series, example: str) -> Array:
-    """NaN where a cell is no time. Day and month take the order that fits better."""
+    """Parse a column of times that are written like the example. A cell that is no time becomes NaN.
+
+    If the day could come before or after the month, the order that gives the more even steps is taken.
+    """
     example = tidy(example)
     if "=" in example:
         cells = cells.str.replace(r"^.*=", "", regex=True)

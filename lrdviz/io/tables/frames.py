@@ -1,4 +1,8 @@
-"""A table that is already in cells: a DataFrame, an array, or a format that gives one."""
+"""Turning a DataFrame of cells into a `Table`.
+
+`typed_table` serves every kind of file. `read_frame` is for data that arrives in columns: a DataFrame, an
+array, JSON, Parquet or a .mat file.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -16,27 +20,32 @@ from lrdviz.io.tables.dates import in_seconds, parse_times, past_midnight
 from lrdviz.io.tables.table import Column, Table, distinct_names, matching, position_of
 from lrdviz.messages import counted, option_name, quoted
 
-_MOST_ODD_CELLS = 1_500_000  # distinct cells in a column that need parsing one by one
+_MOST_ODD_CELLS = 1_500_000  # So many distinct cells of a column may need to be parsed one by one.
 
 
 def usual_kind(cells: Sequence[str]) -> Kind:
+    """Give the commonest kind among the cells that are neither empty nor missing."""
     found = Counter(map(kind_of, cells))
     return next((kind for kind, _ in found.most_common() if kind not in ("empty", "missing")), "empty")
 
 
 def _finite(numbers: pd.Series) -> Array:
-    """An infinity is missing, in a time as in a value."""
+    """Convert a column to floats. An infinity counts as missing."""
     plain = numbers.dtype == np.float64  # which needs no copy
     values = numbers.to_numpy() if plain else numbers.to_numpy(np.float64, na_value=np.nan)
     return np.where(infinite, np.nan, values) if (infinite := np.isinf(values)).any() else values
 
 
 def doubt_about(cell: str, decimal: str) -> str:
+    """Write the note for a cell whose point or comma could be read either way."""
     role = "a decimal mark" if decimal in cell else "a thousands separator"
     return f"In {quoted(cell)} the mark was read as {role}. If that is wrong, set {option_name('decimal')}."
 
 
 def _mark_of(texts: list[str], column: Column, decimal: str | None, usual: str) -> str:
+    """Choose a column's decimal mark: the user's, or the one that its cells prove, or the
+    table's usual one.
+    """
     marked = [text for text in texts[:200_000] if "," in text or "." in text]
     mark = decimal or decimal_mark(marked[:: 1 + len(marked) // 1000] + texts[:500])
     if mark is None and any("," in text or (usual == "," and "." in text) for text in marked):
@@ -47,7 +56,7 @@ def _mark_of(texts: list[str], column: Column, decimal: str | None, usual: str) 
 
 
 def _from_text(cells: pd.Series, column: Column, lines: Indices, decimal: str | None, usual: str) -> Array:
-    """The slow way, for columns that pandas could not read as numbers."""
+    """Parse a column that pandas could not read as numbers, such as one with units or thousands marks."""
     codes, distinct = pd.factorize(cells)
     texts = [str(text) for text in distinct]
     mark = _mark_of(texts, column, decimal, usual)
@@ -84,7 +93,7 @@ def _from_text(cells: pd.Series, column: Column, lines: Indices, decimal: str | 
 
 
 def _times(cells: pd.Series) -> tuple[Array, bool]:
-    """Also says whether they are only times of day."""
+    """Parse a column of times. Also tell whether they are only times of day."""
     if cells.dtype.kind == "M":
         return in_seconds(cells), False
     cells = cells if isinstance(cells.dtype, pd.StringDtype) else cells.astype("string")
@@ -103,7 +112,11 @@ def typed_table(
     decimal: str | None = None,
     usual: str = ".",
 ) -> Table:
-    """The frame's columns are numbered from 0. `labels` has each one's name first."""
+    """Build a table from a frame whose columns are numbered from 0.
+
+    `kinds` and `labels` have an entry for each column, and `lines` has each row's line in the file. `decimal`
+    is the user's mark, and `usual` is the table's.
+    """
     table = Table([], lines, distinct_names([each[0] for each in labels]))
     for at, (name, kind) in enumerate(zip(table.names, kinds, strict=True)):
         cells = frame[at]
@@ -135,19 +148,21 @@ def typed_table(
 
 
 def refuse_large(rows: int, columns: int) -> None:
+    """Refuse a table that has too many rows, columns or cells."""
     limits.refuse_past(limits.MAX_COLUMNS, columns, "columns", "Keep the ones you need")
     limits.refuse_past(limits.MAX_VALUES, rows, "rows", "Split the data, or sum it into wider bins")
     limits.refuse_past(limits.MAX_CELLS, rows * columns, "cells", "Keep only the columns you need")
 
 
 def formatted_columns(options: ReadOptions, labels: list[list[str]]) -> list[int]:
-    """Those to keep as text, since `time_format` is matched against the very digits."""
+    """List the columns that `time_format` applies to. They stay text, so that leading zeros survive."""
     wanted = options.time_columns if options.time_format else ()
     names = distinct_names([each[0] for each in labels])
     return [position_of(name, names, "time_column") - 1 for name in wanted or ()]
 
 
 def frame_of_array(array: np.ndarray) -> pd.DataFrame:
+    """Turn an array of one or two dimensions into a frame. Its longer axis is time."""
     array = np.atleast_1d(array.squeeze())
     if array.dtype.names and array.ndim == 1:
         names = [name for name in array.dtype.names if array[name].ndim == 1]
@@ -162,7 +177,10 @@ def frame_of_array(array: np.ndarray) -> pd.DataFrame:
 
 
 def frame_of(source: Any) -> pd.DataFrame:
-    """Its index becomes a column, unless it only numbers the rows."""
+    """Turn a user's array, Series or DataFrame into a frame.
+
+    An index becomes a column, unless it only numbers the rows.
+    """
     if not isinstance(source, pd.Series | pd.DataFrame):
         return frame_of_array(
             np.ma.filled(source.astype(float), np.nan) if np.ma.is_masked(source) else np.asarray(source)
@@ -177,6 +195,7 @@ def frame_of(source: Any) -> pd.DataFrame:
 
 
 def _typed(cells: pd.Series) -> tuple[pd.Series, Kind]:
+    """Give a column in a form that `typed_table` takes, with its kind."""
     if isinstance(cells.dtype, pd.PeriodDtype):
         cells = cells.dt.to_timestamp()
     if cells.dtype.kind == "m":
@@ -189,6 +208,7 @@ def _typed(cells: pd.Series) -> tuple[pd.Series, Kind]:
 
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions, report: ReadReport) -> Table:
+    """Apply the options to a frame, and build its table."""
     refuse_large(*frame.shape)
     if options.separator or options.header:
         raise ValueError(

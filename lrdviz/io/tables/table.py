@@ -1,4 +1,4 @@
-"""What a file leaves to the user to choose, and the rows that `where` chooses."""
+"""A table's columns, whatever file they came from, and the choice of rows by the option `where`."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -15,39 +15,47 @@ from lrdviz.messages import counted, option_name, quoted
 
 @dataclass(eq=False)
 class Column:
+    """A column of numbers or of dates."""
+
     name: str
-    values: Array  # NaN where missing; seconds for dates
+    values: Array  # A missing value is NaN. Dates are seconds since 1970.
     is_date: bool = False
-    labels: tuple[str, ...] = ()  # every header cell above it; none if the file has no header
-    position: int = 0  # in the file, from 1
-    notes: list[str] = field(default_factory=list)  # how it was read, to report if it is used
-    unreadable: dict[int, str] = field(default_factory=dict)  # the text of cells that were no value, by line
-    unit: str = ""  # that its cells name
-    parts: tuple[int, ...] = ()  # the positions of the columns that it was put together from
-    role: str = ""  # if it is known, and need not be guessed
-    cells: pd.Series | None = None  # as they were written, unless they were plain numbers
+    labels: tuple[str, ...] = ()  # All the header cells above it. There are none if the file has no header.
+    position: int = 0  # Its place in the file, from 1.
+    # How it was read. These are reported only if the column is used.
+    notes: list[str] = field(default_factory=list)
+    # The text of each cell that was no value, by line.
+    unreadable: dict[int, str] = field(default_factory=dict)
+    unit: str = ""  # The unit that its cells name.
+    parts: tuple[int, ...] = ()  # The positions of the columns that it was put together from, if any.
+    role: str = ""  # It is set if the format tells the role, so that it need not be guessed.
+    cells: pd.Series | None = None  # The cells as they were written, unless they were plain numbers.
 
     def present(self) -> Array:
-        """Enough of its values to judge it by."""
+        """Give the values at the column's start that are not missing, which are enough to judge it by."""
         head = self.values[:50_000]
         return head[np.isfinite(head)]
 
 
 @dataclass(eq=False)
 class Table:
+    """The columns of numbers and dates, with the text columns beside them."""
+
     columns: list[Column]  # of numbers and dates
     lines: Indices  # each row's line in the file
     names: list[str] = field(default_factory=list)  # of every column, by position
     texts: dict[int, pd.Series] = field(default_factory=dict)  # the other columns, by position
-    events: str = ""  # what a row is, if rows are known to be things that arrive
+    events: str = ""  # If rows are known to be events, this is the word for one, such as "packet".
 
     def cells(self, position: int) -> pd.Series:
+        """Give the cells of the column at this position, as they were written."""
         if position in self.texts:
             return self.texts[position]
         column = next(each for each in self.columns if each.position == position)
         return pd.Series(column.values) if column.cells is None else column.cells
 
     def keep_rows(self, kept: np.ndarray | slice) -> None:
+        """Keep only these rows, in this order."""
         self.lines = self.lines[kept]
         self.texts = {position: cells.iloc[kept] for position, cells in self.texts.items()}
         for column in self.columns:
@@ -56,6 +64,7 @@ class Table:
 
 
 def distinct_names(headers: list[str]) -> list[str]:
+    """Name each column. One without a name, or with a name that is taken, is known by its position."""
     names: list[str] = []
     for position, header in enumerate(headers, 1):
         name = header[:80] or f"column {position}"
@@ -64,7 +73,10 @@ def distinct_names(headers: list[str]) -> list[str]:
 
 
 def runs_one_way(values: Array) -> bool:
-    """Allows for neighbours that are slightly out of order, and for a counter that restarts."""
+    """Tell whether values rise throughout, or fall throughout.
+
+    Neighbours may be slightly out of order, and a counter may restart.
+    """
     steps = values[5:] - values[:-5] if values.size > 20 else np.diff(values)
     against, along = sorted((int(np.count_nonzero(steps > 0)), int(np.count_nonzero(steps < 0))))
     return against <= 0.02 * steps.size and against < 0.1 * along
@@ -74,12 +86,17 @@ ANY = "*"
 
 
 def some_of(names: Iterable[str]) -> str:
+    """Quote up to 30 names for a message."""
     names = list(names)
     return ", ".join(quoted(name, 120) for name in names[:30]) + (" …" if len(names) > 30 else "")
 
 
 class ChoiceNeeded(ValueError):
-    """Several things could be the series. `choices` has a title for each value that `option` can take."""
+    """Several things in the file could be the series, and the user must choose.
+
+    `option` names the option that settles it. `choices` maps a title to each value that it can take, for a
+    menu.
+    """
 
     def __init__(
         self, problem: str, suggestion: str = "", option: str = "", choices: Mapping[str, str] | None = None
@@ -89,12 +106,13 @@ class ChoiceNeeded(ValueError):
 
 
 def column_choice(problem: str, names: list[str]) -> ChoiceNeeded:
+    """Make the error that asks the user to choose one of these columns."""
     suggestion = f"Choose a column: {some_of(names)}." if names else "The table has no column of numbers."
     return ChoiceNeeded(problem, suggestion, "column", {name: name for name in names})
 
 
 def position_of(wanted: str, names: list[str], option: str) -> int:
-    """From 1, of the column with this name or this number."""
+    """Find a column by its name or its number, and return its position from 1."""
     for spelt in (str, str.lower):
         if spelt(wanted) in (known := list(map(spelt, names))):
             return known.index(spelt(wanted)) + 1
@@ -104,7 +122,10 @@ def position_of(wanted: str, names: list[str], option: str) -> int:
 
 
 def conditions(where: Where, names: list[str]) -> list[tuple[str, str]]:
-    """Each name and its value. A comma starts another only before a column's name, as labels hold commas."""
+    """Split `where` into pairs of a column and a value.
+
+    A value may hold commas, so a comma starts another pair only if a column's name and "=" follow it.
+    """
     if isinstance(where, Mapping):
         return [(str(name), str(value)) for name, value in where.items()]
     known = "|".join([*map(re.escape, names), r"\d+"])
@@ -115,7 +136,7 @@ def conditions(where: Where, names: list[str]) -> list[tuple[str, str]]:
 def matching(
     numbers: Indices, where: Where, names: list[str], cells_of: Callable[[str], Iterable], report: ReadReport
 ) -> Indices:
-    """The lines that `where` keeps. `cells_of` gives their cells under a name."""
+    """Keep the line numbers that match `where`. `cells_of` gives those lines' cells in a named column."""
     kept = np.ones(numbers.size, dtype=bool)
     for name, value in conditions(where, names):
         cells = pd.Series(cells_of(name)).astype("string").fillna("").str.strip()

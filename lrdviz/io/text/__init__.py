@@ -1,1 +1,6 @@
-"""Finding the table in a text."""
+"""Finding the table in a text file.
+
+`delimited.py` leads the work, so read it first. It takes the text from `decoding.py`, the separator and the
+kinds of column from `layout.py`, and the names from `header.py`. pandas then parses the rows, and `rows.py`
+judges the lines that pandas could not read as plain rows.
+"""

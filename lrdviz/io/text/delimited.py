@@ -1,4 +1,7 @@
-"""A text table. `_Reader.read` has the stages of a reading in order."""
+"""Reading a text table. Start at `read_delimited`, at the end. `_Reader.read` has the stages in order.
+
+The first part of the module gives access to lines by number, and hands rows to pandas.
+"""
 
 import csv
 import io
@@ -31,7 +34,10 @@ _LONGEST_LINE = 2**20
 
 
 class Lines:
-    """Of UTF-8 with plain line ends, numbered from 1, and with no Python object for each."""
+    """The lines of a UTF-8 text, numbered from 1.
+
+    Only their offsets are stored, so that millions are cheap.
+    """
 
     def __init__(self, data: bytes) -> None:
         self.data = data
@@ -54,7 +60,10 @@ class Lines:
         return self.data[start : min(self._ends.item(number), start + _LONGEST_LINE)].decode(errors="replace")
 
     def joined(self, numbers: Indices, mended: Mapping[int, str]) -> tuple[bytes, int]:
-        """These lines, in rising order, with some rewritten. They start at the offset, which saves a copy."""
+        """Join these lines, which must rise, with those in `mended` replaced.
+
+        It returns bytes and the offset at which the lines start in them, which saves copying a large file.
+        """
         if not mended and numbers[-1] - numbers[0] + 1 == numbers.size:
             data = self.data if numbers[-1] == self.count else self.data[: self._ends[numbers[-1]]]
             return data, int(self._ends[numbers[0] - 1]) + 1
@@ -67,7 +76,7 @@ class Lines:
 
 
 class UnclosedQuote(ValueError):
-    """Quotation marks join some lines."""
+    """A quotation mark joins several lines, so that pandas finds too few rows."""
 
     def __str__(self) -> str:
         return (
@@ -77,7 +86,7 @@ class UnclosedQuote(ValueError):
 
 
 def first_record(lines: Iterable[str], separator: str) -> list[str]:
-    """The lines that the first row takes up. There are none if its quotation mark is never closed."""
+    """List the lines that the first row takes up. There are none if its quotation mark is never closed."""
     lines, again = tee(lines)
     reader = csv.reader(chain(lines, [""]), delimiter=separator, skipinitialspace=True)
     with suppress(csv.Error):
@@ -90,9 +99,9 @@ def first_record(lines: Iterable[str], separator: str) -> list[str]:
 def parsed(
     data: bytes, start: int, count: int, layout: Layout, decimal: str, as_text: list[int]
 ) -> pd.DataFrame:
-    """A row for each of the `count` lines from `start` on.
+    """Parse `count` lines from the offset `start` with pandas, and give one row for each.
 
-    If any line is too long, there is a further column with what comes next in it.
+    If any line has too many cells, the frame has one more column, which holds the next cell.
     """
     width, separator = layout.width, layout.separator
     spaces = separator == SPACES
@@ -134,14 +143,14 @@ def parsed(
     return frame
 
 
-_SAMPLE = 90
-_MOST_ODD = 0.1  # of the rows, that may hold numbers in another shape
+_SAMPLE = 90  # The layout is guessed from about so many lines.
+_MOST_ODD = 0.1  # If more than this share of the rows have numbers in another shape, the layout is wrong.
 _MOST_SUSPECTS = 5 * limits.MAX_OTHER_LINES
 _WITHOUT_NUMBERS = (rows.EMPTY, rows.REMARK, rows.WORDS)
 
 
 class NoRows(ValueError):
-    """It is no table at all, as a sheet of notes is."""
+    """The text holds no table at all, as a sheet of notes does not."""
 
     def __str__(self) -> str:
         return (
@@ -151,7 +160,7 @@ class NoRows(ValueError):
 
 
 def _with_one_separator(data: bytes, separator: str | None) -> tuple[bytes, str | None]:
-    """pandas is quick only with a separator of one byte."""
+    """Replace a separator of several bytes with a tab, since pandas is quick only with one byte."""
     if separator is None or len(separator.encode()) == 1:
         return data, separator
     if separator.isspace():
@@ -160,13 +169,15 @@ def _with_one_separator(data: bytes, separator: str | None) -> tuple[bytes, str 
 
 
 class _Reader:
+    """Reads one table from some of a text's lines."""
+
     def __init__(self, lines: Lines, options: ReadOptions, report: ReadReport) -> None:
         self.lines, self.options, self.report = lines, options, report
         self.others: dict[int, str] = {}  # why each line that is no row is none
         self.mended: dict[int, str] = {}  # the rows that were rewritten for pandas
 
     def read(self, numbers: Indices, find_sections: bool = True) -> Table:
-        """The table on these lines."""
+        """Read the table on the lines with these numbers."""
         options, report = self.options, self.report
         numbers = self._below_header(numbers)
         layout = self._layout(numbers)
@@ -187,6 +198,7 @@ class _Reader:
         return table
 
     def _below_header(self, numbers: Indices) -> Indices:
+        """Drop the header that the user named, and the lines above it unless `rows` chose them."""
         header = self.options.header or 0
         passed = numbers == header if self.options.rows else numbers <= header
         if passed.all() or header > self.lines.count:
@@ -208,7 +220,7 @@ class _Reader:
         return layout
 
     def _trimmed(self, numbers: Indices, shape: rows.RowShape, last: bool) -> Indices:
-        """Less the lines at one end that are no rows."""
+        """Drop the lines at the start, or at the end if `last`, that are no rows."""
         inward = numbers[::-1] if last else numbers
         for index, number in enumerate(map(int, inward)):
             limits.refuse_past(
@@ -224,7 +236,7 @@ class _Reader:
         raise NoRows
 
     def _table(self, numbers: Indices, layout: Layout, labels: Labels) -> tuple[Table, Indices]:
-        """Also gives the lines that pandas did not read as plain, whole rows."""
+        """Parse these lines as a table. Also list those that pandas did not read as plain, whole rows."""
         if not numbers.size:
             raise NoRows
         refuse_large(numbers.size, layout.width)
@@ -251,7 +263,10 @@ class _Reader:
         return table, np.union1d(numbers[odd], np.array(unreadable, np.int64))
 
     def _with_closed_quotes(self, numbers: Indices, shape: rows.RowShape) -> Indices:
-        """A quoted cell may run over several lines, but never over another row."""
+        """Join the lines of a quoted cell, and drop a line whose quotation mark is never closed.
+
+        A cell may run over several lines, but never over another row.
+        """
         layout, gone = shape.layout, set[int]()
         for number in numbers.tolist():
             if number in gone or '"' not in self.lines[number]:
@@ -269,7 +284,7 @@ class _Reader:
         return numbers[~np.isin(numbers, list(gone))]
 
     def _table_of_rows(self, numbers: Indices, shape: rows.RowShape, labels: Labels) -> Table:
-        """The table of the rows among these lines. Only those that pandas stumbled over are judged."""
+        """Parse these lines, judge those that pandas stumbled over, and keep the rows."""
         try:
             table, suspects = self._table(numbers, shape.layout, labels)
         except UnclosedQuote:
@@ -303,7 +318,7 @@ class _Reader:
         return table
 
     def _with_stray_words(self, numbers: Indices, table: Table, layout: Layout, labels: Labels) -> Table:
-        """In a lone column, a word that starts no section stands for a value."""
+        """In a table of one column, keep a word among the values as a missing value."""
         words = [each for each, why in self.others.items() if why == rows.WORDS]
         inside = [each for each in words if numbers[0] <= each <= numbers[-1]]
         strays = [each for each in inside if self.lines[each].strip() != labels[0][0]]
@@ -312,6 +327,7 @@ class _Reader:
         return self._table(np.sort(np.append(table.lines, strays)), layout, labels)[0] if strays else table
 
     def _report_left_out(self, others: Mapping[int, str], taken: Indices) -> None:
+        """Report the lines that are no rows. If too many of them hold numbers, refuse the file."""
         odd = [number for number, reason in others.items() if reason not in _WITHOUT_NUMBERS]
         among = [number for number in odd if taken.size and taken[0] < number < taken[-1]]
         too_many = len(among) > max(_MOST_ODD * taken.size, 2) or len(odd) > max(taken.size / 2, 12)
@@ -330,6 +346,7 @@ class _Reader:
             self.report.leave_out(numbers, reason, quiet=outside or index > 8)
 
     def _main_section(self, numbers: Indices, table: Table, starts: list[int]) -> Table:
+        """Read the largest section again alone, since it may have its own header and layout."""
         first, last = main_section(table.lines, starts, self.report)
         before, after = table.lines[table.lines < first], table.lines[table.lines > last]
         self.report.leave_out(
@@ -344,7 +361,7 @@ class _Reader:
         return again.read(numbers[(numbers > start) & (numbers < stop)], find_sections=False)
 
     def _filtered(self, numbers: Indices, layout: Layout, labels: Labels) -> Table:
-        """Rows of one kind may have a shape of their own, so the table is found again among them."""
+        """Keep the lines that `where` chooses, and read them afresh, since they may have their own layout."""
         below = numbers[numbers > (self.report.header or 0)]
         names = distinct_names([each[0] for each in labels])
 
@@ -362,7 +379,7 @@ class _Reader:
 
 
 def _transposed(lines: Lines) -> bytes | None:
-    """A row vector, or a few long rows, with a value a line."""
+    """If the values lie along one to four long rows, rewrite them as columns. Otherwise return None."""
     if lines.count > 12 or len(lines.data) < 60:
         return None
     texts = [text.strip().strip("[]();").strip() for text in lines.data.decode(errors="replace").split("\n")]
@@ -377,7 +394,7 @@ def _transposed(lines: Lines) -> bytes | None:
 
 
 def read_delimited(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
-    """`data` is UTF-8 with plain line ends."""
+    """Read the table in a UTF-8 text whose lines end in a line feed."""
     data, separator = _with_one_separator(data, options.separator)
     lines = Lines(data)
     if not options.rows and (turned := _transposed(lines)):

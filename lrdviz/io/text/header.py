@@ -1,4 +1,4 @@
-"""The header: the nearest line above the rows that has a name for each column."""
+"""Finding the header: the nearest line above the rows that has a name for each column, and is no sentence."""
 
 import re
 
@@ -19,16 +19,17 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _PROSE = re.compile(r"(\b(the|of|and|for|with|is|are|was|were|this)|ed (at|by|from)) |[a-z]{3}[.:!]$", re.I)
-_REACH = 8  # lines above the first row
-Labels = list[list[str]]  # for each column: its name, then whatever else stands above it
+_REACH = 8  # The header is looked for in so many lines above the first row.
+Labels = list[list[str]]  # For each column: its name, and then any other cells above it, such as a unit.
 
 
 def _count_up(cells: list[str]) -> bool:
+    """Tell whether the cells are whole numbers that rise, as row numbers and years do."""
     return all(map(str.isdecimal, cells)) and sorted(set(cells), key=int) == cells
 
 
 def _unnamed(names: list[str], layout: Layout) -> list[int]:
-    """The columns that go without a name in a header that is short of some."""
+    """If the header has fewer names than there are columns, list the columns that go without."""
     kinds, short = layout.kinds, layout.width - len(names)
     clocks = [at for at in range(1, layout.width) if kinds[at - 1] == kinds[at] == "time"]
     if short == len(clocks):  # one name for a date and its time of day
@@ -47,6 +48,7 @@ def _unnamed(names: list[str], layout: Layout) -> list[int]:
 
 
 def _by_count(line: str, layout: Layout) -> list[str]:
+    """Split a header into names, and match them to the columns by counting."""
     names, spaces = split(line, layout.separator), layout.separator == SPACES
     if spaces and len(names) > layout.width:  # a unit after each, or blanks in them
         with_units = re.split(r"\s+(?![\[(])", line.strip())
@@ -59,7 +61,7 @@ def _by_count(line: str, layout: Layout) -> list[str]:
 
 
 def _names(line: str, layout: Layout) -> tuple[list[str], bool]:
-    """Also says whether they stand over their columns."""
+    """Read a line as names. Also tell whether they were matched by standing over their columns."""
     padded = "  " in line
     if COMMENT.match(line):
         line = line.lstrip("#%/ ").removeprefix("Fields:").rjust(len(line))  # as a W3C log starts its names
@@ -73,7 +75,7 @@ def _names(line: str, layout: Layout) -> tuple[list[str], bool]:
 
 
 def _names_a_clock(names: list[str], layout: Layout) -> bool:
-    """Whether a time's name comes first, or stands over times."""
+    """Tell whether a name such as "time" comes first, or stands over a column that could be times."""
     return any(
         at == 0 or layout.kinds[at] == "time" or runs_one_way(pd.to_numeric(layout.cells(at), "coerce"))
         for at, name in enumerate(names)
@@ -82,7 +84,7 @@ def _names_a_clock(names: list[str], layout: Layout) -> bool:
 
 
 def _is_sentence(line: str, names: list[str], layout: Layout) -> bool:
-    """For words that do not stand over the columns, and may be as many by chance."""
+    """Tell whether a line is prose that has as many words as there are columns by chance."""
     remark, text = bool(COMMENT.match(line)), " ".join(names)
     if layout.separator != SPACES:
         return remark and f"{layout.separator} " in line and bool(_PROSE.search(text))
@@ -95,7 +97,10 @@ def _is_sentence(line: str, names: list[str], layout: Layout) -> bool:
 
 
 def _could_be_names(names: list[str], layout: Layout) -> bool:
-    """Numbers can be names too, as months and years are, but only if they count up."""
+    """Tell whether cells could be names.
+
+    Numbers can be, as months and years are, but only if they count up.
+    """
     if not any(map(str.isalnum, "".join(names))) or all(map(FORMAT_CODE.fullmatch, filter(None, names))):
         return False
     numbers = [name for name in names if kind_of(name) in TYPED]
@@ -109,14 +114,14 @@ def _could_be_names(names: list[str], layout: Layout) -> bool:
 
 
 def _is_asked_for(names: list[str], options: ReadOptions) -> bool:
-    """Whether an option names one of them, which shows that they are no sentence."""
+    """Tell whether one of the user's options refers to one of these names. They are then surely a header."""
     filtered = [name for name, _ in conditions(options.where, names)]
     asked = [options.column, *(options.time_columns or ()), *filtered]
     return not {str(each).lower() for each in asked if each}.isdisjoint(map(str.lower, names))
 
 
 def _candidates(first: int, layout: Layout, options: ReadOptions, report: ReadReport) -> dict[int, list[str]]:
-    """Up to three lines close above the `first` row."""
+    """Find up to three lines above the first row that could be the header, with their names."""
     found: dict[int, list[str]] = {}
     for number in range(first - 1, max(first - 1 - _REACH, 0), -1):
         line = report.line(number)
@@ -133,7 +138,10 @@ def _candidates(first: int, layout: Layout, options: ReadOptions, report: ReadRe
 
 
 def find_header(first: int, layout: Layout, options: ReadOptions, report: ReadReport) -> Labels:
-    """`first` is the first row's line. The header's goes into the ledger, and settles the layout's width."""
+    """Find the labels of each column. `first` is the line of the first row.
+
+    The header's line is written to the report. A header may also change the layout's width.
+    """
     if options.header is None:
         found = _candidates(first, layout, options, report)
     else:

@@ -1,4 +1,8 @@
-"""Columns that are lined up with blanks. There, position says which column a word belongs to."""
+"""The layout of a text table: what separates its cells, and what each column holds.
+
+The first half handles columns that are lined up with blanks, where a word's position tells its column. The
+second half has `Layout`, and `find_layout`, which guesses one from a sample of lines.
+"""
 
 import csv
 import re
@@ -14,11 +18,12 @@ from lrdviz.io.options import SPACES
 from lrdviz.io.tables.cells import FLAG, TYPED, Kind, decimal_mark, kind_of
 from lrdviz.io.tables.frames import usual_kind
 
-Span = tuple[int, int]  # of characters
-_LINED_UP = 0.8  # of the lines
+Span = tuple[int, int]  # A column's first character, and the one after its last.
+_LINED_UP = 0.8  # A table counts as lined up if this share of its lines fit the columns.
 
 
 def _is_one_cell(text: str) -> bool:
+    """Tell whether some words can share a cell: a number with its flag, or a phrase with no number."""
     words = text.split()
     flagged = len(words) == 2 and FLAG.fullmatch(words[1])
     return len(words) < 2 or bool(flagged) or all(kind_of(word) not in TYPED for word in words)
@@ -29,7 +34,10 @@ def _plain(line: str) -> str:
 
 
 def cut(line: str, spans: list[Span], texts: Container[int] = ()) -> list[str] | None:
-    """The line's cell in each column. None if it does not line up. Columns of `texts` may hold any words."""
+    """Cut a line into one cell for each span. Return None if it does not line up with them.
+
+    A cell holds one value, except in the columns that `texts` lists.
+    """
     line = _plain(line).ljust(spans[-1][1])
     edges = [0]
     for at, ((_, end), (start, next_end)) in enumerate(pairwise(spans), 1):
@@ -45,7 +53,7 @@ def cut(line: str, spans: list[Span], texts: Container[int] = ()) -> list[str] |
 
 
 def find_spans(lines: list[str]) -> list[Span]:
-    """The columns under which most lines line up. None are found in lines that are not padded."""
+    """Find the columns under which most lines line up. There are none unless the lines are padded."""
     lines = [_plain(line) for line in lines if len(line) < 20_000]
     if not any("  " in line for line in lines):
         return []
@@ -61,7 +69,10 @@ def find_spans(lines: list[str]) -> list[Span]:
 
 
 def _names_by_column(words: list[re.Match[str]], spans: list[Span]) -> dict[int, re.Match[str]]:
-    """Empty if two names stand over one column, or a name of several words over two."""
+    """Give each word to the column that it overlaps most.
+
+    The result is empty if two names stand over one column, or a name of several words stands over two.
+    """
     starts, ends = np.array(spans).T
     names: dict[int, re.Match[str]] = {}
     for word in words:
@@ -75,7 +86,10 @@ def _names_by_column(words: list[re.Match[str]], spans: list[Span]) -> dict[int,
 
 
 def names_over(line: str, spans: list[Span], needed: list[int]) -> list[str] | None:
-    """The name over each column. None unless the `needed` have one each, or all end with their columns."""
+    """Read a header by position, and return the name over each column.
+
+    The result is None unless every `needed` column has a name, or all the names end where their columns do.
+    """
     line = _plain(line)
     starts, ends = zip(*spans, strict=True)
     # A name may hold a blank, so the line is parted at wide gaps first, and then at the columns' edges too.
@@ -88,12 +102,12 @@ def names_over(line: str, spans: list[Span], needed: list[int]) -> list[str] | N
     return None
 
 
-NONE = "\x1f"  # a separator that never occurs
+NONE = "\x1f"  # A separator that never occurs, for a table of one column.
 COMMENT = re.compile(r"[ \t]*(#(?![\w/]+[!?]|N/A)|%|//|```)", re.IGNORECASE)
 
 
 def split(line: str, separator: str) -> list[str]:
-    """The line's cells, less empty ones at its end."""
+    """Split a line into its cells, without the empty ones at its end."""
     if separator == SPACES:
         line = line.replace("\t", " ").strip(" ")
     try:
@@ -107,6 +121,8 @@ def split(line: str, separator: str) -> list[str]:
 
 @dataclass
 class Layout:
+    """The shape of a table's rows, as a sample of its lines shows it."""
+
     separator: str
     kinds: list[Kind]  # what each column usually holds
     sample: list[list[str]]  # rows of that shape, from all over the file
@@ -115,6 +131,7 @@ class Layout:
 
     @classmethod
     def of(cls, lines: list[str], separator: str) -> "Layout":
+        """Find the usual width and the kinds of column, if the lines are split by this separator."""
         rows = [(line, split(line, separator)) for line in lines]
         rows = [(line, row) for line, row in rows if any(kind_of(cell) in TYPED for cell in row)]
         widths = sorted(len(row) for _, row in rows)
@@ -137,17 +154,21 @@ class Layout:
 
     @property
     def share(self) -> float:
-        """How many of the sampled cells are no plain text, in rows' worth."""
+        """Count the sampled cells that are not plain text, in whole rows.
+
+        The right separator scores highest.
+        """
         cells = [cell for row in self.sample if len(row) == self.width for cell in row]
         return round(sum(kind_of(cell) != "text" for cell in cells) / max(self.width, 1), 6)
 
     @property
     def has_phrases(self) -> bool:
-        """Whether some cells have more words than others. The right count may then hide an empty cell."""
+        """Whether some cells have more words than others. A row with the usual count may then lack a cell."""
         counts = {"".join(row).count(" ") for row in self.sample}
         return bool(self.spans) and len(counts) > 1
 
     def split(self, line: str) -> list[str]:
+        """Split a line by position if it lines up, and otherwise by the separator."""
         return self.by_position(line) or split(line, self.separator)
 
     def by_position(self, line: str) -> list[str] | None:
@@ -156,19 +177,21 @@ class Layout:
         return cut(line, self.spans, [at for at, kind in enumerate(self.kinds) if kind == "text"])
 
     def cells(self, column: int) -> list[str]:
+        """List the sampled cells of one column."""
         return [row[column] for row in self.sample if column < len(row)]
 
     @property
     def typed(self) -> list[int]:
+        """The columns that hold numbers or times, from 0."""
         return [at for at, kind in enumerate(self.kinds) if kind in TYPED]
 
     @property
     def key(self) -> int:
-        """The column that says which row it is: the first of times, or else of numbers."""
+        """The column that tells the rows apart: the first of times, or else the first of numbers."""
         return self.kinds.index("time") if "time" in self.kinds else self.typed[0]
 
     def decimal_marks(self, decimal: str | None) -> tuple[str, list[int]]:
-        """The table's usual decimal mark, and the columns that pandas must leave as text."""
+        """Return the table's usual decimal mark, and the columns that pandas must leave as text."""
         numeric = {at: self.cells(at) for at, kind in enumerate(self.kinds) if kind == "number"}
         commas = {at for at, cells in numeric.items() if "," in "".join(cells)}
         # 1.037 Mb/s beside 894 kb/s has no thousands mark, and neither has a plain CSV.
@@ -185,7 +208,10 @@ class Layout:
         return usual, [at for at in numeric if at in marked or marks.get(at) not in (None, usual)]
 
     def doubtful_cells(self) -> dict[int, str]:
-        """By column, one like 51.700 if no decimal mark is proven. Between semicolons it may be whole."""
+        """For each column, give a cell such as 51.700 if nothing proves what its point means.
+
+        In a file with semicolons, the point may separate thousands.
+        """
         if self.separator != ";" or any(decimal_mark(self.cells(at)) for at in self.typed):
             return {}
         pointed = ((at, cell) for at in self.typed for cell in reversed(self.cells(at)) if "." in cell)
@@ -193,7 +219,7 @@ class Layout:
 
 
 def _commas_are_decimal(lines: list[str], layout: Layout) -> bool:
-    """For lines like 12,5, which could be one number or two."""
+    """Tell whether a line such as 12,5 is one number with a decimal comma, and not two numbers."""
     rows = [row for row in layout.sample if len(row) == layout.width and kind_of(row[0]) == "number"]
     above = list(takewhile(lambda line: "," not in line or kind_of(line) != "number", lines))
     names = [len(split(line, ",")) for line in above if kind_of(line) == "text"]
@@ -207,7 +233,7 @@ def _commas_are_decimal(lines: list[str], layout: Layout) -> bool:
 
 
 def find_layout(lines: list[str], decimal: str | None, separator: str | None) -> Layout:
-    """From the file's first line and a sample of the others."""
+    """Guess the layout from the file's first line and a sample of the others."""
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
     lines = [line for line in lines if line.strip() and not COMMENT.match(line)]
     if separator or (declared and declared[1].isascii()):

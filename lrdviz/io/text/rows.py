@@ -1,4 +1,8 @@
-"""A line is a row if it has the table's shape. Each check gives the reason why it is none, or nothing."""
+"""Judging which lines of a text are rows of its table, and whether those rows form one table or several.
+
+pandas reads the plain rows. Only the lines that it stumbles over, and those at the table's ends, are judged
+here. Each check returns the reason why a line is no row, which is empty if it is one.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -29,8 +33,11 @@ FORMAT_CODE = re.compile(
 
 
 class LineVerdict(NamedTuple):
-    reason: str = ""  # why the line is no row
-    moved: list[str] | None = None  # the row's cells in their columns, if they were not
+    """The judgement of one line."""
+
+    reason: str = ""  # Why the line is no row. It is empty for a row.
+    # The row's cells in their right columns, if splitting would misplace them.
+    moved: list[str] | None = None
 
 
 def _number(cell: str) -> float:
@@ -39,19 +46,21 @@ def _number(cell: str) -> float:
 
 
 def _wording(cell: str) -> str:
-    """What tells the words around one column's numbers from another's: "kB" and "MB" give the same."""
+    """Reduce the words around a number to what a column's cells share, so that "kB" and "MB" are alike."""
     found = any_number(cell)
     return found.name + found.unit[1:][-1:] if found else ""
 
 
 class RowShape:
+    """Judges lines against the shape that a layout's rows have."""
+
     def __init__(self, layout: Layout, trusting: bool = False) -> None:
-        """If it is `trusting`, the user chose the rows, and one of another width is read from the left."""
+        """Set `trusting` if the user chose the rows. A row of another width is then read from the left."""
         self.layout, self._trusting = layout, trusting
         self._typed, self._key = layout.typed, layout.key
 
     def judge(self, line: str, last: bool = False) -> LineVerdict:
-        """Of a line inside the table. The `last` may stop short."""
+        """Judge a line inside the table. The `last` line may stop short."""
         layout = self.layout
         cells = split(line, layout.separator)
         if line.strip() == '""' and layout.width == 1:  # how one column marks a missing value
@@ -68,7 +77,10 @@ class RowShape:
         )
 
     def judge_end(self, line: str, inner: list[list[str]], last: bool) -> str:
-        """Of a first or last line, where titles and summaries are. `inner` has the two rows further in."""
+        """Judge a first or a last line more strictly, since titles and totals stand there.
+
+        `inner` has the cells of the next two rows towards the table's middle.
+        """
         verdict = self.judge(line, last)
         cells = verdict.moved or split(line, self.layout.separator)
         if verdict.reason == SPLIT and self._follows_on(cells, inner):
@@ -85,17 +97,20 @@ class RowShape:
         return "" if in_line or self.layout.width == 1 else self._loose_fit(line, cells)
 
     def is_whole(self, line: str) -> bool:
-        """Whether it has all a row's numbers and times, with its quotation marks or without."""
+        """Tell whether a line has all of a row's numbers and times, with or without its quotation marks."""
         return any(
             self._fitting(self.layout.split(each)) == self._typed for each in (line, line.replace('"', ""))
         )
 
     def _fitting(self, cells: list[str]) -> list[int]:
-        """The columns of numbers and times that hold what they usually do."""
+        """List the columns of numbers and times in which these cells hold what is usual."""
         return [at for at in self._typed if at < len(cells) and self._fits(cells[at], at)]
 
     def _fits(self, cell: str, at: int) -> bool:
-        """A word after a number makes a title of it, unless the column has such words."""
+        """Tell whether a cell suits its column.
+
+        A number with a word after it does only if that is usual there.
+        """
         wording = _wording(cell)
         return kind_of(cell) == self.layout.kinds[at] and (not wording or self._wordings[at, wording] > 2)
 
@@ -104,10 +119,12 @@ class RowShape:
         return Counter((at, _wording(cell)) for at in self._typed for cell in self.layout.cells(at))
 
     def _misfits(self, cells: list[str]) -> list[int]:
+        """List the columns of numbers and times in which these cells hold something else."""
         filled = [at for at in self._typed if at < len(cells) and kind_of(cells[at]) in ("text", *TYPED)]
         return [at for at in filled if not self._fits(cells[at], at)]
 
     def _could_be(self, cell: str, at: int) -> bool:
+        """Tell whether a cell is of its column's kind, and near enough to the sampled values."""
         values = [value for value in map(_number, self.layout.cells(at)) if value == value]
         if not values or kind_of(cell) != "number":
             return kind_of(cell) == self.layout.kinds[at]
@@ -115,7 +132,10 @@ class RowShape:
         return 2 * low - high <= _number(cell) <= 2 * high - low
 
     def _placed(self, line: str, cells: list[str], last: bool) -> list[str] | None:
-        """Between blanks, an empty cell leaves no trace. None if the cells' columns cannot be told."""
+        """Put blank-separated cells in their columns, although an empty cell leaves no trace.
+
+        The result is None if the columns cannot be told.
+        """
         if not (placed := self.layout.by_position(line)):
             return self._from_the_left(cells, last)
         if sum(map(bool, placed)) == 1:  # as likely a count or a page number
@@ -124,6 +144,7 @@ class RowShape:
         return cells if has_drifted else placed
 
     def _from_the_left(self, cells: list[str], last: bool) -> list[str] | None:
+        """Match cells to columns from the left, if that is safe. It is None otherwise."""
         width, after = self.layout.width, self._typed[-1] + 1
         unflagged = [cell for at, cell in enumerate(cells) if not (at and FLAG.fullmatch(cell))]
         if len(cells) > width == len(unflagged):
@@ -143,7 +164,7 @@ class RowShape:
         return f"it has {counted(count, 'cell')}, and a row has {self.layout.width}"
 
     def _words(self, cells: list[str]) -> str:
-        """A row needs a number or a time, unless all its values are marked as missing."""
+        """Reject a line that has no number and no time, unless all its values are marked as missing."""
         kinds = list(map(kind_of, cells))
         values = [kinds[at] for at in self._typed if at < len(kinds)]
         if values.count("text") > 1 and "number" not in values:  # as in a header that starts with the time
@@ -153,6 +174,7 @@ class RowShape:
         return "" if set(kinds) & set(TYPED) or (all_missing and starts_alike) else WORDS
 
     def _width(self, line: str, cells: list[str]) -> str:
+        """Reject a line that has numbers past the last column, or no separator at all."""
         layout, kinds = self.layout, list(map(kind_of, cells))
         if "number" in kinds[layout.width :] and not self._trusting:
             return SPLIT if kinds[self._key] == layout.kinds[self._key] else self._count(len(cells))
@@ -160,6 +182,7 @@ class RowShape:
         return self._count(1) if lone else ""
 
     def _key_fault(self, cells: list[str]) -> str:
+        """Reject a line whose key cell is not the usual time or number."""
         key = kind_of(cells[self._key]) if self._key < len(cells) else "empty"
         if self.layout.width == 1 and self._misfits(cells):
             return WORDS
@@ -173,21 +196,24 @@ class RowShape:
         return bool(_SUMMARY.fullmatch(next(filter(None, map(tidy, cells)), "")))
 
     def _is_machine_header(self, cells: list[str]) -> bool:
-        """The one that pandas writes, or format codes, unless the rows look like those, as 12s does."""
+        """Tell whether cells are the numbered header of pandas, or format codes such as F8.2.
+
+        Codes do not count if the rows look like them too, as a column of "12s" does.
+        """
         if cells == ["", *map(str, range(len(cells) - 1))]:
             return True
         rows = [cells, *self.layout.sample] if all(map(FORMAT_CODE.fullmatch, cells)) else []
         return 0 < sum(all(map(FORMAT_CODE.fullmatch, row)) for row in rows) <= 2
 
     def _follows_on(self, cells: list[str], inner: list[list[str]]) -> bool:
-        """Whether its key comes next after, or just before, those of the two lines further in."""
+        """Tell whether a line's key continues the sequence of the next two rows."""
         if self.layout.kinds[self._key] == "time":
             return self._key in self._fitting(cells)
         keys = [_number(row[self._key]) if self._key < len(row) else np.nan for row in (cells, *inner)]
         return len(keys) == 3 and abs(keys[0] - 2 * keys[1] + keys[2]) < 0.2 * abs(keys[1] - keys[2])
 
     def _loose_fit(self, line: str, cells: list[str]) -> str:
-        """An end that does not follow on must be about as full as the other rows."""
+        """Reject an end line whose key does not follow on, unless it is about as full as the other rows."""
         layout, fitting, filled = self.layout, self._fitting(cells), sum(map(bool, cells))
         if not fitting or (self._misfits(cells) and len(fitting) <= max(len(self._typed) / 2, 2)):
             return WORDS
@@ -200,11 +226,14 @@ class RowShape:
 
 _HEADING = re.compile(r"\s*(\[.*\]|<.*>|[-=*_]{3,}.*|[^:]*:)[\s,;]*")
 _MOST_BREAKS = 300
-_CLEARLY_MAIN = 0.8
+_CLEARLY_MAIN = 0.8  # A section with this share of the rows is the data, and the others are appendices.
 
 
 def _jumps(before: Array, after: Array) -> bool:
-    """Whether the level changes by more than it ever does within the longer side. A burst is none."""
+    """Tell whether the level changes at a break by more than at any step of the longer side.
+
+    Medians are compared, so that a burst is no jump.
+    """
     before, after = before[np.isfinite(before)], after[np.isfinite(after)]
     longer = max(before, after, key=len)
     if min(before.size, after.size) < 5 or longer.size < 8:
@@ -213,14 +242,14 @@ def _jumps(before: Array, after: Array) -> bool:
 
 
 def _stands_alone(before: Array, after: Array) -> bool:
-    """Whether the shorter side is long, or unlike the longer. A few values that fit are data."""
+    """Tell whether the shorter side of a break is a table of its own: long, or unlike the longer side."""
     shorter, longer = sorted((before[np.isfinite(before)], after[np.isfinite(after)]), key=len)
     is_unlike = shorter.size > 2 and not longer.min() <= np.median(shorter) <= longer.max()
     return is_unlike or shorter.size > longer.size / 4
 
 
 def _ordered_steps(table: Table, layout: Layout, breaks: Indices) -> Array | None:
-    """The steps of the key, if it runs one way between the breaks. Those against that way are negative."""
+    """Give the steps of the key column, if it runs one way between the breaks. A step back is negative."""
     key = next(each for each in table.columns if layout.key + 1 in (each.position, *each.parts))
     steps = np.diff(key.values)
     steps *= 1 if np.sum(steps > 0) >= np.sum(steps < 0) else -1
@@ -230,7 +259,10 @@ def _ordered_steps(table: Table, layout: Layout, breaks: Indices) -> Array | Non
 
 
 def section_starts(table: Table, layout: Layout, others: Mapping[int, str], report: ReadReport) -> list[int]:
-    """The rows that start a new section. `others` says why each line that is no row is none."""
+    """List the rows at which another table starts.
+
+    `others` gives the reason for each line that is no row. Such lines may also just interrupt one table.
+    """
     numbers = sorted(others)
     before: dict[int, list[int]] = defaultdict(list)  # the lines between each row and the one above it
     for row, number in zip(np.searchsorted(table.lines, numbers).tolist(), numbers, strict=True):
@@ -270,7 +302,7 @@ def section_starts(table: Table, layout: Layout, others: Mapping[int, str], repo
 
 
 def main_section(lines: Indices, starts: list[int], report: ReadReport) -> tuple[int, int]:
-    """The first and last line of the one that holds nearly all the rows."""
+    """Give the first and the last line of the section that has nearly all the rows, or refuse the file."""
     sections = np.split(lines, starts)
     main = max(sections, key=len)
     if main.size < _CLEARLY_MAIN * lines.size:

@@ -33,7 +33,7 @@ class _Line(NamedTuple):
 
 
 def _esri(text: str) -> tuple[Array, float | None]:
-    """Its rows may be broken anywhere."""
+    """Read an ESRI ASCII grid, and its code for no data. Its rows may be broken over lines anywhere."""
     header, at = {}, 0
     while found := _ESRI_LINE.match(text, at):
         header[found[1].lower()[:6]] = found[2].replace(",", ".")
@@ -57,7 +57,7 @@ def _esri(text: str) -> tuple[Array, float | None]:
 
 
 def _separator(line: str) -> str | None:
-    """None for blanks. Commas within numbers that blanks part are decimal marks."""
+    """Find the separator in a row. It is None for blanks, and any commas are then decimal marks."""
     bare = re.sub(r'"[^"]*"', "0", line[:_LOOKED_AT])
     for mark in "\t;|":
         if bare.count(mark) > 1:
@@ -71,7 +71,7 @@ def _width(line: str, separator: str | None) -> int:
 
 
 def _body(lines: list[_Line], separator: str | None, notes: list[str]) -> list[_Line]:
-    """The rows of numbers, without the titles and the names of columns above them, or the words below."""
+    """Keep the rows of numbers, without the titles and column names above them or the words below."""
     widths = [_width(line.text, separator) for line in lines]
     usual = Counter(widths).most_common(1)[0][0]
     if usual < SMALLEST_SIDE // 2:
@@ -110,14 +110,14 @@ def _cells(line: _Line, separator: str | None) -> list[str]:
 
 
 def _is_axis(cells: Any) -> bool:
-    """Whether these are places, in even steps, and not heights."""
+    """Tell whether cells rise in even steps, and so are coordinates and not heights."""
     values = pd.to_numeric(pd.Series(cells), "coerce").to_numpy(np.float64)
     steps = np.diff(values) if np.isfinite(values).all() else np.empty(0)
     return bool(steps.size and steps.mean() and np.allclose(steps, steps.mean(), rtol=0.05, atol=0))
 
 
 def _plainly_written(text: str, separator: str | None, notes: list[str]) -> str:
-    """With a decimal point, and no marks between thousands."""
+    """Rewrite the numbers with a decimal point, and with no marks between thousands."""
     start = text[:_LOOKED_AT]
     numbers = " ".join(re.findall(r'"[^"]*"', start)) if separator == "," else start
     if separator and re.search(r"\d[ '’]\d{3}", start):
@@ -135,6 +135,7 @@ def _plainly_written(text: str, separator: str | None, notes: list[str]) -> str:
 
 
 def _numbers(body: list[_Line], separator: str | None, notes: list[str]) -> Array:
+    """Parse the rows. A column of words is left out, and any other word is an error."""
     text = _plainly_written("\n".join(line.text for line in body), separator, notes)
     try:
         table = pd.read_csv(
@@ -164,13 +165,13 @@ def _numbers(body: list[_Line], separator: str | None, notes: list[str]) -> Arra
 
 
 def _trimmed(values: Array) -> Array:
-    """A spreadsheet pads its table with empty cells."""
+    """Drop the empty rows and columns with which a spreadsheet pads its table."""
     rows, columns = (np.flatnonzero(~np.isnan(values).all(axis=axis)) for axis in (1, 0))
     return values[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1] if rows.size else values
 
 
 def _without_margins(values: Array, notes: list[str]) -> Array:
-    """A table may number its rows and columns, or give their places."""
+    """Drop a first row, and a first or last column, that only number the cells."""
     if min(values.shape) > 2 and _is_axis(values[0, 1:-1]) and not _is_axis(values[1, 1:-1]):
         notes.append("Left out the first row, which numbers the columns.")
         values = values[1:]
@@ -182,7 +183,7 @@ def _without_margins(values: Array, notes: list[str]) -> Array:
 
 
 def read_grid(text: str, notes: list[str]) -> tuple[Array, float | None]:
-    """The heights, and the code for no data that the file names."""
+    """Read a text grid's heights, and the code for no data that it names, if any."""
     text = text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
     if _ESRI_LINE.match(text):
         return _esri(text)

@@ -1,4 +1,4 @@
-"""PNG and TIFF. Each is measured by its header before anything is unpacked."""
+"""Reading a height map from PNG or TIFF. The size in the header is checked before anything is unpacked."""
 
 import io
 import itertools
@@ -32,6 +32,7 @@ def _reading(kind: str) -> Iterator[None]:
 
 
 def _our_record(description: object, notes: list[str]) -> dict[str, Any]:
+    """Read the record that lrdviz writes in a picture's description. It is empty for any other picture."""
     with suppress(ValueError, TypeError, KeyError, RecursionError):
         record = json.loads(description)  # type: ignore[arg-type]
         if record["format"] == FORMAT:
@@ -41,6 +42,7 @@ def _our_record(description: object, notes: list[str]) -> dict[str, Any]:
 
 
 def read_png(data: bytes, notes: list[str]) -> np.ndarray:
+    """Read a PNG's levels. If lrdviz wrote it, they are scaled back to the heights."""
     with _reading("PNG"):
         header = PngImagePlugin.PngImageFile(io.BytesIO(data))
     check_shape((header.height, header.width))
@@ -54,7 +56,7 @@ def read_png(data: bytes, notes: list[str]) -> np.ndarray:
 
 
 def _only_page(file: tifffile.TiffFile) -> Any:
-    """Smaller copies and masks do not count."""
+    """Find the TIFF's one picture. Smaller copies and masks do not count."""
     with _reading("TIFF"):
         pages: list[Any] = list(itertools.islice(file.pages, _MOST_PAGES))
         whole = [page for page in pages if not (page.keyframe.is_reduced or page.keyframe.is_mask)] or [
@@ -66,7 +68,7 @@ def _only_page(file: tifffile.TiffFile) -> Any:
 
 
 def read_tiff(data: bytes, notes: list[str]) -> tuple[np.ndarray, float | None]:
-    """The heights, and the code for no data that a GeoTIFF names."""
+    """Read a TIFF's heights, and the code for no data that a GeoTIFF names."""
     with _reading("TIFF"):
         file = tifffile.TiffFile(io.BytesIO(data))
     page = _only_page(file)

@@ -1,4 +1,4 @@
-"""One way in for every kind of height map."""
+"""`read_heights`, the one way to read any kind of height map."""
 
 import io
 import os
@@ -21,6 +21,7 @@ _OTHER_PICTURE = re.compile(rb"\xff\xd8\xff|GIF8[79]a|BM.{4}\0{4}|RIFF.{4}WEBP|\
 
 
 def _npy_shape(data: bytes) -> tuple[int, ...]:
+    """Read the shape of a .npy file from its header, so that a huge one is refused before it is loaded."""
     file, npy = io.BytesIO(data), np.lib.format
     try:
         read_header = npy.read_array_header_1_0 if npy.read_magic(file)[0] == 1 else npy.read_array_header_2_0
@@ -41,7 +42,7 @@ def _read_npy(data: bytes) -> np.ndarray:
 
 
 def _map_in_zip(data: bytes) -> bytes:
-    """The only picture or grid. Of an .npz, it is the only array with rows and columns."""
+    """Find the zip's only picture or grid. In an .npz file, that is the only array with rows and columns."""
     archive = archives.opened_zip(data)
     names = [name for name in archive.namelist() if re.search(r"\.(png|tiff?|asc|csv|txt|npy)$", name, re.I)]
     members = {name: archives.member(archive, name) for name in names if "__MACOSX" not in name}
@@ -55,6 +56,7 @@ def _map_in_zip(data: bytes) -> bytes:
 
 
 def _decoded(data: bytes, notes: list[str]) -> tuple[np.ndarray, float | None]:
+    """Read a file's heights, and the code for no data that it names, if any."""
     data = archives.unpacked(data)
     if data.startswith(b"PK\x03\x04"):
         data = _map_in_zip(data)

@@ -43,6 +43,7 @@ def _write_tiff(file: io.BytesIO, heights: Array, link: str) -> None:
 
 
 def map_file(heights: Array, form: str, link: str = "") -> bytes:
+    """Encode a map as "png", "tif" or "npy". A picture records the `link` that makes the map again."""
     file = io.BytesIO()
     if form == "npy":
         np.save(file, heights)
@@ -52,6 +53,7 @@ def map_file(heights: Array, form: str, link: str = "") -> bytes:
 
 
 def form_of(path: str | os.PathLike[str]) -> str:
+    """Tell the format from the ending of a file's name."""
     form = Path(path).suffix.lower().removeprefix(".").replace("tiff", "tif")
     if form not in MAP_FORMATS.values():
         raise ValueError(f"A height map's name must end in .png, .tif or .npy, and {quoted(path)} does not.")

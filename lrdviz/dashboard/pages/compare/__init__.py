@@ -1,1 +1,1 @@
-"""TODO"""
+"""The Compare tab: up to four settings or measured traces, side by side."""

@@ -1,4 +1,4 @@
-"""TODO"""
+"""What the Compare tab computes: its table, the shared curves, and a heatmap for each trace."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -29,6 +29,7 @@ class CompareFrame(Frame):
 
 
 def analysis_of(pin: Pin) -> TraceAnalysis:
+    """Give a pin's trace. A setting's trace is generated, and timed for the table."""
     if pin.settings is None:
         return TraceAnalysis(np.asarray(pin.values))
     theory = Theory(pin.settings.model, pin.settings.size)
@@ -39,6 +40,7 @@ def analysis_of(pin: Pin) -> TraceAnalysis:
 
 
 def compare_frame(analyses: dict[Pin, TraceAnalysis], live: Pin | None, view: Any) -> Frame:
+    """Compute the frame for these pins. `live` is the one that follows the controls, if any."""
     drawn, rows, stacked, script = [], [], {}, Script()
     matrices = [analysis.matrix(view.matrix_size, view.matrix_view) for analysis in analyses.values()]
     colours = covariance.colours_for(matrices, view.matrix_view)

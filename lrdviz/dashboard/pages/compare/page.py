@@ -1,4 +1,4 @@
-"""Up to four settings or traces, side by side."""
+"""The Compare tab's options, its pins and its layout."""
 
 from dataclasses import replace
 from functools import partial
@@ -78,7 +78,11 @@ class ComparePage(Page[CompareFrame]):
         return ["aggregation"]
 
     def _references(self) -> list[Pin]:
-        """Until something is pinned: exact fGn that follows the live setting, or the terrace beside fGn."""
+        """Give the trace that stands beside the live one until something is pinned.
+
+        That is exact fGn with the same H. If the live setting is exact fGn itself, it is classic midpoint
+        displacement.
+        """
         if self.state.pins or not self.options.reference:
             return []
         live = self.state.setting()
@@ -92,7 +96,7 @@ class ComparePage(Page[CompareFrame]):
         return [self._pin_for("reference", replace(live, model=other))]
 
     def _pin_for(self, role: str, settings: Settings) -> Pin:
-        """The same one for as long as the setting stays, so that its trace is made once."""
+        """Give the same pin for as long as the setting stays, so that its trace is made only once."""
         return self.stages.get(role, settings._identity(), lambda: pin_of(settings))
 
     def _keep(self, pins: list[Pin]) -> None:
@@ -104,7 +108,7 @@ class ComparePage(Page[CompareFrame]):
         self._add(pin_of(self.state.setting()))
 
     def _add(self, pin: Pin) -> None:
-        """The reference is pinned with it, so that no trace changes its letter."""
+        """Pin a trace. The reference is pinned with it, so that no trace changes its letter."""
         pins = [*self._references(), *self.state.pins]
         for letter, each in zip(LETTERS, pins, strict=False):
             if each.has_same_trace(pin):

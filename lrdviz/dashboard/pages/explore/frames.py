@@ -1,4 +1,8 @@
-"""The frames of a setting that is new to a page. A hall mostly looks at the same few."""
+"""What the Explore tab computes: the linked plots' frames, and those of a construction.
+
+The linked frames are cached across visitors, since a class mostly opens the same settings. On a busy server,
+worker processes compute them.
+"""
 
 import os
 from collections.abc import Callable
@@ -21,14 +25,20 @@ from lrdviz.plots.words import Equation, Heading, Paragraph
 from lrdviz.settings import Settings
 from lrdviz.studies.background import SLOW_WORKERS, UnguardedScript, WorkerLost, Workers
 
-FRAME_CACHE = ByteCache(16 * 2**20)  # some six hundred; apart, so that long traces do not push them out
+# It holds about six hundred frames. It is apart from the arrays, so that long traces do not push them out.
+FRAME_CACHE = ByteCache(16 * 2**20)
 
 
 def _with_theory(frame: LinkedFrame, theory: Callable[[], Any]) -> LinkedFrame:
+    """Replace the theory in a frame's pending simulation.
+
+    A cached frame holds none, since its arrays are large.
+    """
     return replace(frame, wanted=replace(frame.wanted, theory=theory())) if frame.wanted else frame
 
 
 def _whole_frame(settings: Settings, view: Any) -> LinkedFrame:
+    """Compute a frame from nothing, as a worker process does."""
     analysis = TraceAnalysis.generated(Theory(settings.model, settings.size), settings.seed)
     return _with_theory(
         LinkedFrames().frame(analysis, view), lambda: None
@@ -50,6 +60,7 @@ def _is_busy(loop: PageLoop) -> bool:
 
 
 def start_workers_if_busy(loop: PageLoop) -> None:
+    """Start the worker processes once enough pages are open to need them."""
     if _is_busy(loop):
         with suppress(UnguardedScript):
             FRAME_WORKERS.start()
@@ -62,7 +73,10 @@ def shared_frame(
     here: Callable[[], LinkedFrame],
     theory: Callable[[], Theory],
 ) -> LinkedFrame:
-    """From another visitor, from a worker, or else from `here`, which keeps its stages for later."""
+    """Take a setting's frame from the cache, or have a worker compute it, or else call `here`.
+
+    `here` computes it in this thread, and keeps its stages for the visitor's next change.
+    """
     setting = sharing_key(settings.model)
     if view.selection or setting is None:
         return here()
@@ -84,7 +98,10 @@ _NO_CONSTRUCTION = (
 
 
 def construction_frame(stages: StageCache, settings: Settings, view: Any) -> tuple[Frame, int]:
-    """Also gives the number of steps, which is 0 for a generator that has none."""
+    """Draw the chosen step of the algorithm.
+
+    Also return the number of steps, which is 0 if there are none.
+    """
     model = settings.model
     if not has_construction(model):
         return Frame(words={"readout": [Paragraph(f"{model.title} {_NO_CONSTRUCTION}", "warning")]}), 0

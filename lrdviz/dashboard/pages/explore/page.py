@@ -1,4 +1,4 @@
-"""Pick a generator, drag its parameters, and watch five plots follow; or step through its construction."""
+"""The Explore tab's options and layout: the five plots, the endless stream, and the construction."""
 
 from dataclasses import replace
 from typing import Any
@@ -65,6 +65,8 @@ _NO_BANDS = "This frame has no chance bands, since they would take too long to s
 
 
 class ConstructionView:
+    """The controls and the three plots that step through an algorithm."""
+
     def __init__(self, board: Board) -> None:
         self._options = board.options
         self._slider = Slider(
@@ -168,6 +170,7 @@ class ExplorePage(Page[ExploreFrame]):
         return self.final_frame().charts if has_bands else charts
 
     def toggle_play(self) -> None:
+        """Start or stop scrolling through an endless stream."""
         if self._timer:
             self._stop_stream()
         else:
@@ -248,6 +251,7 @@ class ExplorePage(Page[ExploreFrame]):
     def _scrolled(
         self, analysis: TraceAnalysis, settings: Settings, view: Any, play: int
     ) -> dict[str, Chart]:
+        """Advance the stream, and draw its newest values in place of the fixed trace."""
         key = (analysis, view.aggregation, view.path, play)
         scroll: ScrollingStream = self.stages.get(
             "scroll", key, lambda: ScrollingStream(settings.model, settings.seed, view.aggregation, view.path)

@@ -1,1 +1,4 @@
-"""The Measure page: one answer for a file, and its twin."""
+"""The Measure tab: one answer for a file, and its twin.
+
+`controls.py` has the reading's controls and the remedies' buttons.
+"""

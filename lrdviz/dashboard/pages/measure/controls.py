@@ -19,7 +19,10 @@ MENUS = {"sheet": "Sheet or table", "where": "Series", "column": "Column"}
 
 
 class FileView:
-    """It stays out of the page's body, which is greyed just when a refusal needs this most."""
+    """The reader's controls, the preview of the file, and the menus of its sheets, series and columns.
+
+    It lies outside the page's body, which is greyed after a refusal, when these are needed most.
+    """
 
     def __init__(self, reading: ReadOptions) -> None:
         self._reading = reading
@@ -55,7 +58,10 @@ class FileView:
         self.offer("column", {})
 
     def offer(self, option: str, choices: Mapping[str, str], guessed: str | None = None) -> None:
-        """A file lists its series only while none is chosen, so they stay on offer."""
+        """Put these choices in an option's menu.
+
+        A file lists its series only while none is chosen, so earlier ones stay.
+        """
         self._offered[option] = {**({} if option == "column" else self._offered[option]), **choices}
         self._guessed[option] = guessed
         chosen = {each: self._guessed.get(each) or getattr(self._reading, each) for each in MENUS}
@@ -77,6 +83,8 @@ class FileView:
 
 
 class RemedyButtons:
+    """A button for each remedy, and a second row that offers only the next step and those in force."""
+
     def __init__(self, options: Any) -> None:
         self._options, self._advised = options, ""
         self._all = {name: Button(each.title, partial(self._toggle, name)) for name, each in REMEDIES.items()}
@@ -99,14 +107,17 @@ class RemedyButtons:
         self._apply([*steps, name] if kept == steps else kept, name)
 
     def _take(self, name: str) -> None:
-        """The advised step may have a value, or repeat one that is in force."""
+        """Apply the advised step, which may have a value or repeat a remedy.
+
+        Any other button toggles its remedy.
+        """
         if name == name_of(self._advised):
             self._apply([*chain(self._options), self._advised], name)
         else:
             self._toggle(name)
 
     def offer(self, step: str | None) -> None:
-        """Shows the next step, and those in force so that they can be undone."""
+        """Show the button of the next step, and those of the remedies in force so that they can be undone."""
         self._advised = step or ""
         applied = set(map(name_of, chain(self._options)))
         for name, button in self._offered.items():

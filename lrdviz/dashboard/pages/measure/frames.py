@@ -1,4 +1,4 @@
-"""What the Measure page shows, computed away from the page."""
+"""What the Measure tab computes: the answer, H over time, the estimators and the twin."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -95,6 +95,7 @@ def _detail_words(fits: dict[str, Estimate], timeline: Timeline, marginal: Norma
 
 
 def value_name(trace: Trace, remedies: list[str]) -> str:
+    """Name the measured quantity for an axis, such as "log of bytes"."""
     name = trace.column if trace.column and not trace.column.startswith("column ") else "value"
     name = "bytes a bin" if trace.bin_width and not trace.column else name
     for step in remedies:
@@ -105,20 +106,23 @@ def value_name(trace: Trace, remedies: list[str]) -> str:
 def own_trace(
     chart: Chart, data: Trace, name: str, diagnosis: Diagnosis | None = None, start: int = 0
 ) -> Chart:
-    """With the data's name, and its marks."""
+    """Label a trace's chart with the data's name, and mark its findings."""
     caption = chart.caption.replace(traces.ENVELOPE_CAPTION, "The line is the local mean.")
     y = replace(chart.y, label=chart.y.label.replace("value", name, 1))
     return marked_trace(replace(chart, caption=caption, y=y, left_margin=_MARGIN), data, diagnosis, start)
 
 
 def in_own_units(drawn: dict[str, Chart], timeline: Timeline) -> dict[str, Chart]:
+    """Convert the charts' axes from samples to the data's own times."""
     timed = {name: along_time(drawn[name], timeline) for name in ("trace", "rolling") if name in drawn}
     scaled = {name: over_scales(drawn[name], timeline) for name in _SCALED if name in drawn}
     return drawn | timed | scaled
 
 
 def _left_out(trace: Trace) -> str:
-    """So that it is seen without opening anything."""
+    """Count the notes on what was left out or is in doubt, so that the visitor sees it without opening
+    anything.
+    """
     count = sum(
         note.startswith(("Left out", "Found")) or "set sentinels" in note or "set rows" in note
         for note in trace.notes
@@ -139,11 +143,16 @@ class MeasureFrame(Frame):
 
 
 class MeasureFrames:
+    """Computes the tab's frames. Each stage is kept, so that a change redoes only what it affects."""
+
     def __init__(self, linked: LinkedFrames) -> None:
         self._linked, self._stages = linked, StageCache()
 
     def _attempt(self, name: str, key: Any, make: Callable[[], Made]) -> Made | ValueError:
-        """A part that fails says why in its own place, and the rest of the page stands."""
+        """Compute one stage, or return its error.
+
+        A part that fails then says so in its place, and the rest stands.
+        """
 
         def attempt() -> Made | ValueError:
             try:
@@ -270,7 +279,7 @@ class MeasureFrames:
 
 
 def _code(frame: MeasureFrame, view: Any) -> list[str]:
-    """The lines that print the page's numbers."""
+    """Write the lines of Python that print the page's numbers."""
     period = f", period={view.period!r}" if view.period else ""
     lines = [f"print(lrdviz.assess(data{period}))"] if frame.assessment else []
     if "rolling" in frame.charts:

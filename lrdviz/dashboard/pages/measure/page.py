@@ -1,4 +1,4 @@
-"""The Measure page's controls, and where each part of a frame goes."""
+"""The Measure tab's options and layout."""
 
 from typing import Any
 
@@ -133,7 +133,7 @@ class MeasurePage(Page[MeasureFrame]):
         return self.state.sources.shows_upload(self.key)
 
     def _answer_rows(self) -> list[Any]:
-        """The three lower plots share their axis of H."""
+        """Lay out the answer's plots. The three lower ones share their axis of H."""
         upper, lower = screen_share(0.55, _ABOVE), screen_share(0.45, _ABOVE)
         over_time = row(
             self.chart("rolling", "1 1 0px", self.controls("rolling_window"), height=lower, caption_lines=1),
@@ -191,7 +191,7 @@ class MeasurePage(Page[MeasureFrame]):
         ]
 
     def _type_fit_range(self, text: str) -> None:
-        """Such as "1 h to 3 d", as well as numbers of samples."""
+        """Take a typed fit range, in samples or such as "1 h to 3 d"."""
         ends = text.split(" to ")
         line = self.frame.timeline if self.frame else None
         if line and len(ends) == 2 and any(seconds_in(end) for end in ends):
@@ -211,6 +211,7 @@ class MeasurePage(Page[MeasureFrame]):
         super().accept(name, contents)
 
     def explain(self, error: BaseException) -> str:
+        """Point to the menu that settles a choice, in place of the option's name."""
         if not (isinstance(error, ChoiceNeeded) and error.choices):
             return super().explain(error)
         sentence = f"{error.problem} Choose one in the menu {quoted(MENUS[error.option])}."

@@ -1,4 +1,4 @@
-"""What the Queue page shows, computed away from the page."""
+"""What the Queue tab computes: one trace's queue, its tail beside that of many traces, and the advice."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -29,11 +29,13 @@ UTILISATION_BOUNDS = (0.05, 0.99)
 
 @dataclass(frozen=True)
 class QueueQuestion:
+    """What the visitor asks: the buffer for a given capacity, or the capacity for a given buffer."""
+
     given: Given
     probability: float
     units: Units
-    start: str  # the option that is given
-    typed: Any  # its value
+    start: str  # The name of the option that is given.
+    typed: Any  # Its value, as it was typed.
 
     @classmethod
     def of(cls, view: Any, mean: float, units: Units) -> "QueueQuestion":
@@ -55,7 +57,7 @@ class QueueQuestion:
         return "Capacity" if self.start == "buffer" else "Buffer"
 
     def shown(self, answer: float, fewer: int = 0) -> str:
-        """With so many digits fewer than usual."""
+        """Write an answer in its units, with so many digits fewer than usual."""
         if self.start == "buffer":
             return self.units.rate(answer, 4 - fewer)
         return self.units.amount(answer, 3 - fewer)
@@ -64,14 +66,14 @@ class QueueQuestion:
 @dataclass(eq=False, kw_only=True)
 class QueueFrame(Frame):
     buffers: dict[str, BufferAdvice]
-    starts: dict[str, Any]  # the answer, as each of the options that one can start from
+    starts: dict[str, Any]  # The answer as a utilisation, a capacity and a buffer.
     sized: Sizing | None = None
-    wanted: tuple[Any, SizingPlan] | None = None  # a simulation that it lacks, or has only a stage of
+    wanted: tuple[Any, SizingPlan] | None = None  # A simulation that has not ended yet.
 
 
 @dataclass(frozen=True, eq=False)
 class ServedTrace:
-    """One trace, at the capacity that is given or at the one that it needs itself."""
+    """One trace's queue, at the capacity that is given or at the one that this trace needs."""
 
     queue: Queue
     needs: Array
@@ -105,7 +107,10 @@ class QueueFrames:
         source: str,
         answer: Sizing | str | None = None,
     ) -> QueueFrame:
-        """`answer` is from many traces, or says why there is none. It is None until it arrives."""
+        """Compute one frame.
+
+        `answer` comes from many traces, or says why there is none. It is None until it arrives.
+        """
         stage = self._stages.get
         mixed = stage("shuffled", analysis, lambda: zooms.shuffled(analysis.values))
         own, shuffled = stage(
@@ -137,6 +142,7 @@ class QueueFrames:
 
 
 def overload(mean: float, units: Units) -> str:
+    """Explain why a capacity that is not above the mean has no buffer."""
     return (
         f"A capacity that is not above the mean traffic of {units.rate(mean)} serves for a while only. "
         "Over a longer time its queue grows without end, whatever the buffer."
@@ -144,7 +150,10 @@ def overload(mean: float, units: Units) -> str:
 
 
 def _starts(mean: float, own: ServedTrace, asked: QueueQuestion, sized: Sizing | None) -> dict[str, Any]:
-    """Until many traces have answered, this one does."""
+    """Express the answer as each starting point.
+
+    Until many traces have answered, this trace's answer is used.
+    """
     capacity, buffer = own.queue.rate, own.advice.buffer
     if sized and sized.reliable:
         capacity, buffer = sized.capacity, sized.buffer
@@ -207,6 +216,7 @@ def _model_words(
     asked: QueueQuestion,
     answer: Sizing | str | None,
 ) -> list[Block]:
+    """Write the advice for a generator, which many traces can size."""
     spread = ""
     if isinstance(answer, Sizing) and answer.reliable:
         value = asked.shown(answer.capacity if asked.start == "buffer" else answer.buffer)
@@ -234,6 +244,7 @@ def _model_words(
 def _trace_words(
     analysis: TraceAnalysis, own: ServedTrace, shuffled: ServedTrace, asked: QueueQuestion, source: str
 ) -> list[Block]:
+    """Write the advice for one measured trace."""
     queue, advice = own.queue, own.advice
     figures = [own.figure(f"{asked.sought}, this trace", asked), shuffled.figure("Shuffled", asked)]
     bins = f", in bins of {duration(asked.units.seconds)}" if asked.units.seconds else ""

@@ -1,4 +1,4 @@
-"""Size a buffer or a capacity from many traces, and see one trace among them."""
+"""The Queue tab's options and layout, and the simulation that runs behind it."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -88,7 +88,7 @@ class QueueOptions(ZoomableOptions):
             self.forget_source()
 
 
-_WORK_AHEAD = 2**25  # for each frame of a page that cannot wait for stages, as a saved one
+_WORK_AHEAD = 2**25  # An offscreen page cannot wait for stages, so it simulates this much for each frame.
 _STARTS = ("utilisation", "capacity", "buffer")
 _NO_UNITS: dict[str, str | None] = {"bin_width": None, "rate": None}
 SizingStage = tuple[Any, Sizing | str]  # the setting, and its answer or why there is none
@@ -97,6 +97,10 @@ SizingStage = tuple[Any, Sizing | str]  # the setting, and its answer or why the
 def _in_stages(
     key: Any, plan: SizingPlan, run: Callable[[Any], Any], work: float = USUAL_WORK
 ) -> Iterator[SizingStage | None]:
+    """Run a sizing, and yield each stage's answer or the reason why there is none.
+
+    Visitors share its batches.
+    """
     setting = sharing_key(plan.model)  # a class mostly looks at the same few
 
     def shared(batch: tally.SizingBatch) -> Any:
@@ -111,7 +115,10 @@ def _in_stages(
 
 
 def _units_of(trace: Trace, bin_width: str | None) -> Units:
-    """A capture's bins last as long as they do, so another width would only give a false rate."""
+    """Give a measured trace's units.
+
+    A capture's own bin width cannot be overridden, since that would falsify its rate.
+    """
     own, given = units_of(trace, None), units_of(trace, bin_width)
     if own.in_bytes and own.seconds and not math.isclose(own.seconds, given.seconds or 0):
         raise ValueError(
@@ -156,7 +163,9 @@ class QueuePage(Page[QueueFrame]):
         return self.options.traffic == "generator"
 
     def _switch_traffic(self) -> None:
-        """A trace has its own bin width and rate, so the generator's are put by until it is back."""
+        """Set the generator's bin width and rate aside while a measured trace is in use, and bring them back
+        after.
+        """
         in_force = {name: getattr(self.options, name) for name in _NO_UNITS}
         is_plain_model = self.options.traffic == "generator" and not isinstance(self.state.model, Twin)
         self.options.param.update(self._generator_units if is_plain_model else _NO_UNITS)
@@ -164,7 +173,9 @@ class QueuePage(Page[QueueFrame]):
             self._generator_units = in_force
 
     def _carry_over(self) -> None:
-        """The new start takes its value from the answer, so the page goes on with the same server."""
+        """Fill the new starting point from the present answer, so that the page goes on with
+        the same server.
+        """
         if self.frame and not self.problem:
             setattr(self.options, self.options.start, self.frame.starts[self.options.start])
 

@@ -1,4 +1,4 @@
-"""Keep a trace within a link's capacity, and see what that costs."""
+"""The Shape tab's options, its layout and its frame."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -41,7 +41,7 @@ class ShapeOptions(ZoomableOptions):
     window = param.Range(default=(0, 400))
 
 
-_TABLE_TWO = {"mean": 0.38, "variance": 0.096}
+_TABLE_TWO = {"mean": 0.38, "variance": 0.096}  # The traffic of Table 2 in the Perlin paper.
 
 
 @dataclass(eq=False, kw_only=True)
@@ -149,6 +149,7 @@ def _code(settings: Settings) -> str:
 
 
 def _shaped(before: TraceAnalysis, capacity: float) -> tuple[TraceAnalysis, list[Block]]:
+    """Shape the trace, and describe what that did to it."""
     shaper = Shaper(capacity)
     shaper._check_mean(float(before.values.mean()))
     after = TraceAnalysis(shaper(before.values))

@@ -1,4 +1,4 @@
-"""TODO"""
+"""What the Study tab shows of a finished study, and of the scoreboard."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,7 +21,7 @@ _SLIGHT_BIAS = 0.02
 
 @dataclass(eq=False, kw_only=True)
 class StudyFrame(Frame):
-    """It has one of the two tables."""
+    """The frame of either view. It has a study's `estimates` or the scoreboard's `scores`."""
 
     estimates: Any = None
     arguments: dict[str, Any] = field(default_factory=dict)  # of the study that gave the estimates
@@ -39,7 +39,10 @@ def scores_frame(table: Any) -> Frame:
 
 
 def _bias_sentence(generator: Any, rows: pd.DataFrame) -> str:
-    """The largest of many means is often past its 95% margin by chance, so a fault must be well past it."""
+    """Say whether a generator reads its target.
+
+    The largest of many means often passes its 95% margin by chance, so a fault must lie well past it.
+    """
     sizes = rows["bias"].abs()
     if sizes.max() < _SLIGHT_BIAS:
         return f"{generator} reads within {_SLIGHT_BIAS} of its target throughout."

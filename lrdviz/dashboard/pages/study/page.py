@@ -1,4 +1,4 @@
-"""The estimators' bias over many traces, and the generators' scoreboard."""
+"""The Study tab's options and layout, and the running of a study in the background."""
 
 import functools
 import threading
@@ -81,6 +81,8 @@ MAX_COST = 5e8  # in samples of circulant embedding: a few minutes
 
 
 class Scores:
+    """The scoreboard's controls, chart and table."""
+
     def __init__(self, board: Board, state: State) -> None:
         self._state = state
         self._loop = board.loop
@@ -183,7 +185,7 @@ class StudyPage(Page[StudyFrame]):
         BackgroundTask(self.loop, functools.partial(self._work, arguments, models), self._fail)
 
     def _models(self, asked: Any) -> list[Generator]:
-        """Refuses a study that is empty, or too long."""
+        """Build the study's generators. A study that is empty, or too long, is refused."""
         for name in ("generators", "hursts", "methods"):
             if not getattr(asked, name):
                 raise ValueError(
@@ -244,7 +246,7 @@ class StudyPage(Page[StudyFrame]):
         return Job(compute, 0 if result or self.stages.holds("opening", None) else HEAVY)
 
     def frame_ahead(self) -> StudyFrame:
-        """No one can press the button, so the study is run here."""
+        """Run the study here, since an offscreen page has no one to press the button."""
         arguments = _arguments(self.options)
         if self.options.view == "scoreboard" or _is_opening(arguments):
             return super().frame_ahead()
@@ -258,7 +260,10 @@ def _arguments(asked: Any) -> dict[str, Any]:
 
 
 def _is_same(one: dict[str, Any], other: dict[str, Any]) -> bool:
-    """The order in which the boxes were ticked makes no other study."""
+    """Tell whether two sets of arguments make the same study.
+
+    The order of ticking the boxes does not matter.
+    """
     return all(
         set(value) == set(other[name]) if isinstance(value, list) else value == other[name]
         for name, value in one.items()
@@ -270,7 +275,7 @@ def _is_opening(arguments: dict[str, Any]) -> bool:
 
 
 def _opening(in_process: bool) -> StudyFrame:
-    """The study that the controls open on, run once for all visitors."""
+    """Run the study that the controls open on. Its frame is kept for all visitors."""
     arguments = _arguments(StudyOptions())
     others = {name: value for name, value in arguments.items() if name != "generators"}
     table = run_in_background(functools.partial(study, **others), arguments["generators"], in_process)

@@ -1,1 +1,1 @@
-"""The Surfaces page."""
+"""The Surfaces tab: see H as a landscape, and measure a height map."""

@@ -1,4 +1,4 @@
-"""What the Surfaces page shows for one height map."""
+"""What the Surfaces tab computes for one height map."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +25,7 @@ class SourcedMap:
     """A height map, and where it comes from."""
 
     map: HeightMap
-    lines: tuple[str, ...]  # of Python, which leave it in `z`
+    lines: tuple[str, ...]  # The Python that leaves the map in `z`.
     origin: str  # its method and setting, or its file
     model: Surface | None = None
     target: float | None = None
@@ -122,6 +122,7 @@ def _structure_chart(ground: SourcedMap, found: Roughness, order: int) -> Chart:
 
 
 def frame_of(ground: SourcedMap, view: Any, stages: StageCache) -> SurfaceFrame:
+    """Measure a map, and draw its relief, its structure function, a profile and its curvature."""
     heights = ground.map.values
     lags = view.lags or (FINE_LAGS if ground.model else None)
     found = stages.get("roughness", (ground, lags), lambda: roughness(ground.map, lags))

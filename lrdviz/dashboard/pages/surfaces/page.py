@@ -1,4 +1,4 @@
-"""See H as a landscape, and measure a height map."""
+"""The Surfaces tab's options and layout."""
 
 from collections.abc import Callable
 from functools import partial
@@ -63,7 +63,10 @@ class SurfacesOptions(TabOptions, SurfaceSetting):
     form: param.Selector = param.Selector(objects=MAP_FORMATS, label="Format")
 
     def show_tuned(self, tuning: HeightTuning) -> None:
-        """On the lags that it is tuned for. One from the target alone stays tuned as H moves."""
+        """Show the tuner's answer, on the lags that it was tuned for.
+
+        If the tuner chose the octaves too, the surface stays tuned as H moves.
+        """
         stack, options, theory = tuning.stack, tuning.options, tuning.roughness
         tuned = options.octaves is None and tuning.hurst <= self.param.hurst.bounds[1]
         self.param.update(
@@ -146,6 +149,7 @@ class SurfacesPage(Page[SurfaceFrame]):
         return [name for name in ("hurst", "gain", "octaves") if name in in_use]
 
     def _move_line(self, x: float, y: float) -> None:
+        """Move the nearer end of the profile's line to a click on the relief."""
         if self.frame and not self.problem:
             size = np.flip(self.frame.ground.map.values.shape)
             ends, place = np.reshape(self.options.line, (2, 2)), np.clip([x, y] / size, 0, 1)
@@ -167,7 +171,9 @@ class SurfacesPage(Page[SurfaceFrame]):
         return ground
 
     def _source(self) -> tuple[object, Callable[[], SourcedMap], float]:
-        """What tells this map from another, how to get it, and what a frame of it costs."""
+        """Give a key that tells this map from any other, a function that makes it, and the
+        cost of its frame.
+        """
         if self._is_generated:
             chosen, seed = self.options.chosen(), self.state.source.seed
             cost = 1.5 * chosen["side"] ** 2

@@ -1,1 +1,1 @@
-"""TODO"""
+"""The Tune Perlin tab: the setting of Perlin noise for a target H, as a rate or as a height."""

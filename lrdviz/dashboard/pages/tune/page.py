@@ -1,4 +1,4 @@
-"""The Perlin tuner."""
+"""The Tune Perlin tab's options, its layout and its frame."""
 
 import json
 from dataclasses import dataclass, replace
@@ -100,7 +100,8 @@ _SIDEBAR = (
 _MORE_OPTIONS = ("criterion", "fade", "random_start")
 # The page's own options that stand for one of the tuner's.
 _STANDS_FOR = {"roughness": "hurst", "height_library": "library", "factor": "lacunarity"}
-_PAUSE = 0.4  # seconds before a check begins, so that none runs during a drag; longer in a crowd
+# The check on fresh noise waits so many seconds, or longer on a busy server, so that none runs during a drag.
+_PAUSE = 0.4
 _CHARTS = {("noise", "by_scale"): 0.95, ("criteria", "neighbours"): 0.6, ("octaves", "error"): 0.6}
 
 
@@ -117,7 +118,7 @@ def _other_options() -> list[str]:
 
 
 def _in_use(asked: Any) -> set[str]:
-    """The options that bear on the answer. Only they are shown."""
+    """List the options that affect the answer. Only those are shown, and passed to the tuner."""
     if asked.purpose == "height":
         start, own = asked.height_start, asked.height_library == OWN
         names = {"purpose", "height_start", "height_library", "gain" if start == "gain" else "roughness"}
