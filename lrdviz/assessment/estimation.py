@@ -40,11 +40,10 @@ def _how_to_read_above_one() -> str:
 
 def _of_the_data(diagnosis: Diagnosis, step: NextStep | None) -> dict[str, str]:
     """Turn each finding into a warning that says what harm it does, and which remedy helps."""
-    return {
-        name: f"{finding.fact} {finding.harm}"
-        + (f" {step.title} (remedy {step.remedy})." if step and step.finding == name else "")
-        for name, finding in diagnosis.findings.items()
-    }
+    warnings = {name: f"{finding.fact} {finding.harm}" for name, finding in diagnosis.findings.items()}
+    if step and step.finding in warnings:
+        warnings[step.finding] += f" {step.title} (remedy {step.remedy})."
+    return warnings
 
 
 def _misfit(diagnosis: Diagnosis) -> dict[str, str]:

@@ -46,7 +46,9 @@ def estimator_warnings(fits: Collection[Estimate]) -> list[str]:
     """List the estimators' own warnings. The reader has just seen the findings, so those are not repeated."""
     own = all_warnings(fits, OF_THE_MODEL)
     misled = any(fit.findings.keys() - OF_THE_MODEL for fit in fits)
-    return ["They assume Gaussian fGn, so the findings above can mislead them."] * misled + own
+    if misled:
+        return ["They assume Gaussian fGn, so the findings above can mislead them.", *own]
+    return own
 
 
 class Measurement:

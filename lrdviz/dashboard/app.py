@@ -145,13 +145,14 @@ class Explorer(pn.viewable.Viewer):
         counts.
         """
         query = _query(self._loop)
-        if query.keys() - {"theme"} if owns_address else query.keys() >= {"v", "generator"}:
+        has_link = bool(query.keys() - {"theme"}) if owns_address else query.keys() >= {"v", "generator"}
+        if has_link:
             return self.state.load_query(query)
         if start is None:
             return []
-        return self.state.load(
-            start if isinstance(start, Settings) else Settings(start, min(start.opening_size, start.max_size))
-        )
+        if isinstance(start, Generator):
+            start = Settings(start, min(start.opening_size, start.max_size))
+        return self.state.load(start)
 
     @property
     def model(self) -> Generator:

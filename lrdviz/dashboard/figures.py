@@ -48,7 +48,8 @@ def of_setting(setting: Settings | Mapping[str, str], name: str | None) -> Chart
     refused.
     """
     state = new_state()
-    if problems := state.load(setting) if isinstance(setting, Settings) else state.load_query(setting):
+    problems = state.load(setting) if isinstance(setting, Settings) else state.load_query(setting)
+    if problems:
         raise ValueError(f"The setting does not open as it stands. {problems[0]}")
     state.options[state.page].param.update(_options_that_show(name, PAGE_KINDS[state.page]))
     page = offscreen_page(state)

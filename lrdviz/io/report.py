@@ -54,10 +54,13 @@ class ReadReport:
             return
         self._left_out.append((np.asarray(numbers, dtype=np.int64), reason))
         if not quiet:
+            first = self.at(int(numbers[0]))
             text = self.line(int(numbers[0])).strip()
-            which = self.at(int(numbers[0])) + (f", {quoted(text)}" if re.search(r"\w", text) else "")
-            some = which if len(numbers) == 1 else f"{counted(len(numbers), self.noun)}, from {which}"
-            self.notes.append(f"Left out {some}: {reason}.{f' {way_back}.' if way_back else ''}")
+            if re.search(r"\w", text):
+                first += f", {quoted(text)}"
+            which = first if len(numbers) == 1 else f"{counted(len(numbers), self.noun)}, from {first}"
+            note = f"Left out {which}: {reason}."
+            self.notes.append(f"{note} {way_back}." if way_back else note)
 
     def choose(self, rows: Spans | None) -> Indices:
         """List the numbers of the lines that the option `rows` chooses, or of all lines."""
@@ -98,7 +101,8 @@ class ReadReport:
             first, last = int(self.taken.min()), int(self.taken.max())
             wanted += [*range(first - 1, first + 3), last - 1, last, last + 1]
         wanted += [int(number) for numbers, _ in self._left_out for number in (*numbers[:2], numbers[-1])]
-        wanted += [] if self.taken.size else range(_ENDS, 4 * _ENDS)
+        if not self.taken.size:
+            wanted += range(_ENDS, 4 * _ENDS)
         numbers = sorted(
             [number for number in dict.fromkeys(wanted) if 1 <= number <= self.count][:_MOST_SHOWN]
         )

@@ -108,7 +108,8 @@ def _tuned_by_link(model: Generator, query: Mapping[str, str], problems: list[st
 
 def names_in_a_link(kind: type[Generator]) -> list[str]:
     """List the names that `model_from_query` reads for this generator."""
-    return [*kind._parameter_names(), *["hurst"] * kind._takes_hurst()]
+    names = kind._parameter_names()
+    return [*names, "hurst"] if kind._takes_hurst() else names
 
 
 @dataclass

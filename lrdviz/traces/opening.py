@@ -15,14 +15,17 @@ from lrdviz.traces.timeline import DATE, DAY, HOUR, OpeningHours, Timeline
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FIRST_WEEKDAY = 3  # 1970 began on a Thursday
-_REPEATS = 3  # a long stretch that is empty so often in a row is closed, and not missing by chance
+_REPEATS = 3  # A long stretch that is empty so many times in a row is closed, and not missing by chance.
 _REPEATS_IF_SHORT = 10
-_LONG = 1 / 8  # of a day
-_LEAST_FILLED = 0.6  # of the open times; emptier data could miss a time again and again by chance
-_SUMMER_TIMES = ("America/New_York", "Europe/London", "Australia/Sydney")  # one for each set of dates
-# In open days: the longest holiday, and how many of up to that length make a custom in a year
+_LONG = 1 / 8  # A stretch is long from this share of a day.
+# This share of the open times must have data. Emptier data could miss a time again and again by chance.
+_LEAST_FILLED = 0.6
+# Summer time moves opening hours in UTC. These zones stand for the three sets of dates on which it starts.
+_SUMMER_TIMES = ("America/New_York", "Europe/London", "Australia/Sydney")
+# Empty days are holidays if they are as short and as frequent as real ones: up to four open days at least
+# three times a year, or up to seven once a year.
 _HOLIDAYS = ((4, 3), (7, 1))
-_MOST_HOLIDAYS = 0.12  # of the open days
+_MOST_HOLIDAYS = 0.12  # No calendar has a larger share of holidays among its open days.
 
 
 def _open_hours(ticks: Indices, count: int) -> np.ndarray:

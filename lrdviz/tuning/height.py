@@ -136,7 +136,9 @@ def _heights_for(options: TuningOptions) -> HeightTuner:
     if options.library != OWN:
         return HeightTuner(OctaveStack(options.gradient, options.chosen_fade, cell, lacunarity, octaves=1))
     if options.cell and options.octaves:
-        raise ValueError("lrdviz's own cell follows from its octaves. Give one or the other.")
+        raise ValueError(
+            "lrdviz's own cell follows from its octaves. Give the cell or the octaves, not both."
+        )
     octaves = int(options.octaves or octaves_reaching(cell, lacunarity))
     return HeightTuner(OctaveStack.own(octaves, int(lacunarity), options.chosen_fade), on_map=False)
 

@@ -136,7 +136,7 @@ class TuningOptions(Options):
         bounds=(1, MOST_OCTAVES),
         softbounds=(1, 24),
         label="Octaves n",
-        doc="How many layers of noise are added. Each one lengthens the memory by the lacunarity.",
+        doc="How many layers of noise are added. Each further one makes the memory reach further.",
     )
     lacunarity = param.Number(
         default=None,
@@ -180,7 +180,7 @@ class TuningOptions(Options):
         if (options.hurst is None) == (options.gain is None):
             raise ValueError("Give a target H to find its setting, or a gain to read its H, and not both.")
         if options.gain is not None and options.octaves is None:
-            raise ValueError("The H of a gain depends on the number of octaves. Give that too.")
+            raise ValueError("The H of a gain depends on the number of octaves. Give the octaves too.")
         options._check_library()
         options._check_purpose()
         return options
@@ -197,7 +197,7 @@ class TuningOptions(Options):
             own_interval = self.time_scales.timeline.seconds if self.time_scales else None
             self.time_scales = TimeScales.of(self.longest, self.interval or own_interval)
         elif self.interval is not None:
-            raise ValueError("The interval goes with the longest time scale that matters. Give that too.")
+            raise ValueError("An interval is of no use alone. Give the longest time scale that matters too.")
 
     def _check_library(self) -> None:
         library = LIBRARIES[self.library]
@@ -221,7 +221,9 @@ class TuningOptions(Options):
 
     def _check_purpose(self) -> None:
         if self.gain is not None and (self.matched or self.criterion):
-            raise ValueError("Matched octaves and a criterion need a target H, not a gain.")
+            raise ValueError(
+                "Matched octaves and a criterion need a target H. Give one in place of the gain."
+            )
         if self.height:
             if self.time_scales or self.matched or self.criterion:
                 raise ValueError(
@@ -236,7 +238,9 @@ class TuningOptions(Options):
                 "noise, so use Circulant. For terrain, a texture or motion, tune it as a height."
             )
         if self.library == OWN and self.time_scales and self.gain is None and self.octaves:
-            raise ValueError("The time scales choose the octaves. Give one or the other.")
+            raise ValueError(
+                "The time scales choose the octaves. Give the time scales or the octaves, not both."
+            )
 
     @property
     def gradient(self) -> bool:

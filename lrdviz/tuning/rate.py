@@ -128,7 +128,9 @@ def _library_stacks(options: TuningOptions, size: int) -> list[OctaveStack]:
 def library_with_gain(options: TuningOptions) -> OctaveStack:
     """Describe a library's noise with the user's gain."""
     if not options.cell:
-        raise ValueError("The H of a library's gain depends on the cell, 1 / frequency. Give that too.")
+        raise ValueError(
+            "The H of a library's gain depends on the cell, which is 1 / frequency. Give the cell too."
+        )
     return replace(_library_stacks(options, 0)[0], gain=float(options.gain or 1))
 
 

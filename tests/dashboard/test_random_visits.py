@@ -84,8 +84,8 @@ def shown(visitor):
     """The page's controls, words and plots, and all that it copies and downloads."""
     page = visitor.explorer._current
     seen = {"problem": page.problem}
-    if "See and steer the reading" in visitor.labels():
-        visitor.press("See and steer the reading")
+    if "Show how the file was read" in visitor.labels():
+        visitor.press("Show how the file was read")
     for part in visitor.parts():
         if part.kind == "copy":
             seen[f"copy {part.label}"] = visitor.send(part, {}).get("text")

@@ -146,7 +146,7 @@ def test_a_table_without_numbers_offers_no_empty_choice():
         lrdviz.read_trace(as_json([{"name": "a"}] * 60), column="v")
 
 
-def test_a_frame_is_steered_like_a_file():
+def test_a_frame_takes_options_like_a_file():
     frame = pd.DataFrame({"site": ["a", "b"] * 100, "v": np.repeat(X, 2) * ([1, 2] * 100)})
     assert lrdviz.read_trace(frame, where="site=a", rows="3-").values.tolist() == X[1:].tolist()
 

@@ -316,7 +316,7 @@ def test_a_lone_negative_code_is_remarked_on(code):
     assert trace.values.size == 122 and f"{code} is the only negative value" in " ".join(trace.notes)
 
 
-def test_steering_reads_what_the_guess_does_not():
+def test_options_read_what_the_guess_does_not():
     sections = text("[A]", X + 1, "", "[B]", X)
     assert (
         read(sections, rows="124-").values.tolist()
@@ -372,7 +372,7 @@ def test_one_kind_of_event_in_an_ns2_trace():
         ({"time_format": "%H:%M"}, "does not match"),
     ],
 )
-def test_bad_steering_is_named(options, message):
+def test_a_bad_option_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         read(text("year,level", yearly()), **options)
 

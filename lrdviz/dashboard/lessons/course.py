@@ -17,7 +17,7 @@ from lrdviz.messages import listed, quoted
 from lrdviz.settings.values import set_leniently
 
 _OWN = "Your own"
-_STEERABLE = param.Number, param.Selector, param.Boolean, param.Range, param.String
+_CONTROL_KINDS = param.Number, param.Selector, param.Boolean, param.Range, param.String
 
 
 @cached_table
@@ -48,7 +48,7 @@ def _try_control(step: LessonStep, state: State) -> None:
     parameter = state.parameter(step.control)
     if parameter is None:
         raise ValueError(f"This view has no control {quoted(step.control)}. Give its name in a link.")
-    if not isinstance(parameter, _STEERABLE) or isinstance(parameter, param.ListSelector):
+    if not isinstance(parameter, _CONTROL_KINDS) or isinstance(parameter, param.ListSelector):
         raise ValueError(f"{parameter.label} holds several values, so it cannot be a step's control.")
     has_own = isinstance(parameter, param.Selector | param.Boolean) or step.control == "seed"
     if not (step.values or has_own or slider_values(parameter, 21)):

@@ -1,4 +1,4 @@
-"""Quicker ways for Bokeh to reach the same answers. tests/dashboard/test_patches.py compares the two.
+"""Quicker ways for Bokeh to reach the same answers. tests/dashboard/runtime/test_patches.py checks them.
 
 A model has about a hundred properties, nearly all unset. Each time that Bokeh makes one, looks for its
 references or sends it, it works out and validates every default again. That is most of opening a page.

@@ -48,7 +48,8 @@ def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
     cost = model._cost(size)
     if FEWEST * cost > _MAX_COST:
         raise ValueError(
-            f"Chance bands for this setting need {FEWEST} traces, which would take too long. Shorten it."
+            f"Chance bands for this setting need {FEWEST} traces, which would take too long. Choose a "
+            "shorter trace."
         )
     count = int(np.clip(_USUAL_COST / cost, FEWEST, MOST))
     step = int(np.clip(_BATCH_COST / cost, 1, 50))

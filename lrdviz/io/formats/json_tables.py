@@ -72,7 +72,9 @@ def _is_flat(value: Any) -> bool:
 
 
 def _items(value: Any) -> Iterable[tuple[Any, Any]]:
-    return value.items() if isinstance(value, dict) else enumerate(value if isinstance(value, list) else ())
+    if isinstance(value, dict):
+        return value.items()
+    return enumerate(value) if isinstance(value, list) else ()
 
 
 def _scalars(record: Any) -> list[Any]:
@@ -105,7 +107,8 @@ def _tables(value: Any, path: str, title: str = "", depth: int = 0) -> Iterator[
         yield _Found(path, title, len(value[0]), list(zip(*value, strict=True)))  # a few long rows
         return
     if isinstance(value, list) or _is_keyed(value):
-        yield from [] if is_index else [_Found(path, title, len(value), value)]
+        if not is_index:
+            yield _Found(path, title, len(value), value)
     elif (
         isinstance(value.get("data"), list) and _is_flat(value.get("columns")) and not _is_flat(value["data"])
     ):
@@ -173,6 +176,5 @@ def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame
     tables = {each.path or "top": each for each in found if each.size > max(shortest, 1)}
     if list(tables) == ["top"] and wanted is None:
         return _frame(tables["top"].table)
-    return _frame(
-        tables[one_of({path: each.title for path, each in tables.items()}, wanted, "list", notes)].table
-    )
+    titles = {path: each.title for path, each in tables.items()}
+    return _frame(tables[one_of(titles, wanted, "list", notes)].table)

@@ -106,7 +106,7 @@ def _ping(log: _Log) -> list[Column]:
 def _iperf(log: _Log) -> list[Column]:
     log.report.notes.append("This is iperf's output.")
     if (sums := (log.fields["stream"] == "SUM").to_numpy()).sum() > 4:
-        log.keep(sums, f"it is part of a sum; for one stream, set {option_name('where')} to such as stream=5")
+        log.keep(sums, f"it is part of a sum; for one stream, set {option_name('where')}, as in stream=5")
     lengths = log.numbers("end") - log.numbers("time")
     usual = np.quantile(lengths, 0.5, method="lower")
     log.keep(np.abs(lengths - usual) <= 0.3 * usual, "it is a summary, or part of an interval")

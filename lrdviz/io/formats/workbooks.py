@@ -45,8 +45,8 @@ def _refusing_if_damaged() -> Iterator[None]:
         raise
     except BaseException:  # A panic in calamine's Rust is no Exception.
         raise ValueError(
-            "The file is no readable .xlsx, .xls or .ods workbook. It may be damaged, or have a password. "
-            f"{_SAVE_AS_CSV}."
+            "The file does not open as an .xlsx, .xls or .ods workbook. It may be damaged, or have a "
+            f"password. {_SAVE_AS_CSV}."
         ) from None
 
 

@@ -84,7 +84,8 @@ def _timeline(table: Table, time: Column, options: ReadOptions, report: ReadRepo
 def _mark(report: ReadReport, **columns: Column | None) -> None:
     """Record which columns are the data and the time, for the preview."""
     for role, column in columns.items():
-        report.roles |= dict.fromkeys(column.parts or [column.position], role) if column else {}
+        if column:
+            report.roles |= dict.fromkeys(column.parts or [column.position], role)
 
 
 def trace_of(table: Table, options: ReadOptions, report: ReadReport) -> Trace:

@@ -197,8 +197,8 @@ def check_one_series(
     found = _simulator_labels(table)
     if found and settled:
         notes.append(
-            f"A packet counts at each of its events and links. For one, set {option_name('where')} to such "
-            "as '1=r,3=0,4=1'."
+            f"A packet counts at each of its events and links. For one, set {option_name('where')}, as in "
+            "'1=r,3=0,4=1'."
         )
         return
     clocks = [time] if time else _clocks(table)
@@ -210,5 +210,5 @@ def check_one_series(
         first = next(iter(_choice(table, found, settled).choices.values()))
         notes.append(
             "Each label has equally many rows, and all were taken as one series. If they are several, set "
-            f"{option_name('where')} to such as {quoted(first, 120)}."
+            f"{option_name('where')}, as in {quoted(first, 120)}."
         )

@@ -147,7 +147,7 @@ def matching(
             )
         if not (kept & hits).any() and value != ANY:
             raise ValueError(
-                f"No row has {quoted(value)} in the column {quoted(name)}, which holds such as "
+                f"No row has {quoted(value)} in the column {quoted(name)}, which holds values such as "
                 f"{some_of(cells[kept].unique()[:8])}. Change {option_name('where')}."
             )
         kept &= hits if hits.any() else True

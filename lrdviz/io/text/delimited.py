@@ -31,6 +31,7 @@ from lrdviz.messages import counted, option_name
 
 _PIECE = 2**18
 _LONGEST_LINE = 2**20
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 class Lines:
@@ -105,6 +106,12 @@ def parsed(
     """
     width, separator = layout.width, layout.separator
     spaces = separator == SPACES
+    # pandas parses ISO dates quickest as it reads them. If one fails, it leaves the column as text.
+    iso_dates = [
+        at
+        for at, kind in enumerate(layout.kinds)
+        if kind == "time" and at not in as_text and all(map(_ISO_DATE.match, layout.cells(at)))
+    ]
 
     def read(text: bytes, offset: int, columns: int, **more: object) -> pd.DataFrame | None:
         file = io.BytesIO(text)
@@ -118,6 +125,8 @@ def parsed(
                 index_col=False,
                 decimal=decimal if decimal != separator else ".",
                 dtype=dict.fromkeys(as_text, object),
+                parse_dates=iso_dates,
+                date_format="ISO8601",
                 skip_blank_lines=False,
                 skipinitialspace=not spaces and any(f"{separator} " in line for line in layout.lines),
                 **more,

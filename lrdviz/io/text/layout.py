@@ -198,12 +198,18 @@ class Layout:
         own_units = {
             at - 1 for at, kind in enumerate(self.kinds) if kind == "text" and len(set(self.cells(at))) > 1
         }
-        judged = numeric.keys() - (own_units - commas) if commas or self.separator != "," else ()
-        marks = (
-            dict.fromkeys(numeric, decimal) if decimal else {at: decimal_mark(numeric[at]) for at in judged}
-        )
+        marks: dict[int, str | None] = {}
+        if decimal:
+            marks = dict.fromkeys(numeric, decimal)
+        elif commas or self.separator != ",":
+            marks = {at: decimal_mark(numeric[at]) for at in numeric.keys() - (own_units - commas)}
         proven = Counter(filter(None, marks.values())).most_common(1)
-        usual = proven[0][0] if proven else "," if commas and self.separator == ";" else "."
+        if proven:
+            usual = proven[0][0]
+        elif commas and self.separator == ";":
+            usual = ","
+        else:
+            usual = "."
         marked = [at for at, cells in numeric.items() if usual == "," and re.search("[.,]", "".join(cells))]
         return usual, [at for at in numeric if at in marked or marks.get(at) not in (None, usual)]
 

@@ -128,7 +128,9 @@ def _plainly_written(text: str, separator: str | None, notes: list[str]) -> str:
         comma = ""
     else:
         notes.append("Commas within numbers were read as decimal marks.")
-        comma, text = ".", text.replace(".", "") if re.search(r"\d\.\d{3},\d", numbers) else text
+        comma = "."
+        if re.search(r"\d\.\d{3},\d", numbers):
+            text = text.replace(".", "")
     if separator == ",":
         return re.sub(r'"[^"]*"', lambda cell: cell[0].replace(",", comma), text)
     return text.replace(",", comma)

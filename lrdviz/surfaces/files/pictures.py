@@ -36,7 +36,8 @@ def _our_record(description: object, notes: list[str]) -> dict[str, Any]:
     with suppress(ValueError, TypeError, KeyError, RecursionError):
         record = json.loads(description)  # type: ignore[arg-type]
         if record["format"] == FORMAT:
-            notes += [f"lrdviz made it, from the link {quoted(record['link'], 400)}."] * bool(record["link"])
+            if record["link"]:
+                notes.append(f"lrdviz made it, from the link {quoted(record['link'], 400)}.")
             return record
     return {}
 

@@ -111,7 +111,7 @@ def test_examples_carry_their_credit_into_the_report(visitor, example):
         )
 
 
-def test_a_refused_file_is_shown_and_can_be_steered(visitor, hourly):
+def test_a_refused_file_is_shown_and_its_reading_can_be_changed(visitor, hourly):
     visitor.press("Measure")
     rows = "\n".join(map(str, hourly.round(2)[:200]))
     visitor.upload("Drop or choose", "two.txt", f"[<A>]\n{rows}\n\n[B]\n{rows}\n".encode())

@@ -32,7 +32,7 @@ class FileView:
         self._offered: dict[str, dict[str, str]] = {}
         self.menus = list(self._menus.values())
         self.button = Button(
-            "See and steer the reading", lambda: self.open(not self._panel.visible), visible=False
+            "Show how the file was read", lambda: self.open(not self._panel.visible), visible=False
         )
         self._words = Text()
         # The column is chosen from a menu in the sidebar. Every other option has a control here.
@@ -50,7 +50,7 @@ class FileView:
 
     def open(self, wanted: bool = True) -> None:
         self._panel.visible = wanted
-        self.button.label = "Hide the reading" if wanted else "See and steer the reading"
+        self.button.label = "Hide how the file was read" if wanted else "Show how the file was read"
 
     def forget(self) -> None:
         self._offered = {option: {} for option in MENUS}
@@ -62,13 +62,17 @@ class FileView:
 
         A file lists its series only while none is chosen, so earlier ones stay.
         """
-        self._offered[option] = {**({} if option == "column" else self._offered[option]), **choices}
+        earlier = {} if option == "column" else self._offered[option]
+        self._offered[option] = {**earlier, **choices}
         self._guessed[option] = guessed
         chosen = {each: self._guessed.get(each) or getattr(self._reading, each) for each in MENUS}
         for each, menu in self._menus.items():
             offered = self._offered[each]
             is_open = chosen[each] not in offered.values()
-            menu.show(*(({_CHOOSE: None, **offered}, None) if is_open else (offered, chosen[each])))
+            if is_open:
+                menu.show({_CHOOSE: None, **offered}, None)
+            else:
+                menu.show(offered, chosen[each])
             menu.visible = len(offered) > 1 or (bool(offered) and is_open)
 
     def show(self, is_file: bool, reading: ReadResult | None, notes: list[str]) -> None:

@@ -127,7 +127,9 @@ def _left_out(trace: Trace) -> str:
         note.startswith(("Left out", "Found")) or "set sentinels" in note or "set rows" in note
         for note in trace.notes
     )
-    return f" The reading has {counted(count, 'remark')} on what it left out or doubts." if count else ""
+    return (
+        f" The reading has {counted(count, 'remark')} on what it left out or is unsure of." if count else ""
+    )
 
 
 @dataclass(eq=False, kw_only=True)
@@ -178,11 +180,9 @@ class MeasureFrames:
             made = self._attempt("twin", measurement, lambda: TwinComparison.of(measurement))
         twin = made if isinstance(made, TwinComparison) else None
         # A twin is of the whole and untreated data, so only that can be drawn beside it.
-        drawn = (
-            None
-            if selection or data.untreated
-            else stage("twin trace", twin, lambda: twin and TraceAnalysis(twin.trace))
-        )
+        drawn = None
+        if twin and not selection and not data.untreated:
+            drawn = stage("twin trace", twin, lambda: TraceAnalysis(twin.trace))
         linked = self._linked.frame(analysis, view, drawn, curves=False)
 
         frame = MeasureFrame(

@@ -88,7 +88,8 @@ def study_frame(arguments: dict[str, Any], table: pd.DataFrame) -> StudyFrame:
         done = summary.groupby(["generator", "hurst"])["replicates"].max().sum()
         asked = arguments["replicates"] * len(arguments["generators"]) * len(arguments["hursts"])
         cancelled = (
-            f"The study was cancelled after {done:,} of its {asked:,} traces. It speaks of those alone."
+            f"The study was cancelled after {done:,} of its {asked:,} traces. The results are from those "
+            "alone."
         )
     header = ["generator", "H", "estimator", "traces", "bias", "RMSE", "intervals that cover H"]
     frame = StudyFrame(

@@ -157,7 +157,12 @@ class SurfacesPage(Page[SurfaceFrame]):
             self.options.line = tuple(ends.ravel().tolist())
 
     def _show_controls(self) -> None:
-        in_use = self.options.in_use() if self._is_generated else ["kind", *["no_data"] * self.needs_measured]
+        if self._is_generated:
+            in_use = self.options.in_use()
+        elif self.needs_measured:
+            in_use = ["kind", "no_data"]
+        else:
+            in_use = ["kind"]
         for name, part in self._controls.items():
             part.visible = name in in_use
         self._lattice.visible = "noise" in in_use
