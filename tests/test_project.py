@@ -34,6 +34,17 @@ def test_the_docs_examples_run_and_their_links_lead_somewhere(path, tmp_path, mo
     ] == []
 
 
+def test_the_worked_example_quotes_what_its_commands_print(tmp_path, monkeypatch, capsys):
+    text = (ROOT / "docs" / "example.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], {})
+    commands = re.findall(r"```console\n\$ lrdviz (.*?)\n(.*?)```", text, re.DOTALL)
+    for arguments, shown in commands:
+        main(arguments.split())
+        assert " ".join(shown.split()) in " ".join("".join(capsys.readouterr()).split())
+    assert len(commands) == 4 and (tmp_path / "example.svg").exists()
+
+
 def test_the_papers_page_holds_what_the_command_prints(capsys):
     assert main(["papers", "--only", "perlin"]) == 0
     assert capsys.readouterr().out.strip() in (ROOT / "docs" / "papers.md").read_text(encoding="utf-8")
