@@ -1,4 +1,12 @@
-"""One Param model for each algorithm. A generator listed here appears everywhere."""
+"""The generators: one Param model for each algorithm, which knows its own exact theory.
+
+Read `base.py` first, for `Generator` and the hooks that a subclass writes. `sra.py` is the shortest of the
+five papers' algorithms. The others are `circulant.py`, `rmd/`, `micropulses/` and `perlin/`, and `reviewed/`
+has the seven methods that those papers compare against. `twin.py` is the generator that is fitted to data.
+
+`stream.py` serves endless traces, `registry.py` knows generators by name, and `model.py` and `declaration.py`
+handle their parameters. A generator that is listed at the end of this file appears everywhere.
+"""
 
 from lrdviz.generators.base import Generator
 from lrdviz.generators.circulant import Circulant

@@ -17,7 +17,8 @@ from lrdviz.theory import stationary
 
 MAX_MATRIX_SIZE = 4096
 _READING_SIZE = 2**14
-_SHORT, _PIECE = 2**12, 2**15  # samples in a trace, and in the rows that are drawn together
+# Traces up to the first length are drawn many at a time, in pieces of the second number of samples.
+_SHORT, _PIECE = 2**12, 2**15
 Sampler = Callable[[np.random.Generator], Array]
 RowsSampler = Callable[[np.random.Generator, int], Array]
 
@@ -71,25 +72,28 @@ class Generator(Model, metaclass=GeneratorType):
 
     @classmethod
     def _parameter_names(cls) -> list[str]:
-        """The generator's own parameters, then mean and variance."""
+        """List the generator's own parameters, and then the mean and the variance."""
         shared = ["mean", "variance"]
         return [name for name in cls.param if name not in ("name", *shared)] + shared
 
     @classmethod
     def _aiming_at(cls, hurst: float, size: int | None = None, **params: Any) -> Self:
-        """The generator that aims at this H, whichever parameter sets it, in traces of `size` if known."""
+        """Build the generator that aims at this H, whichever parameter sets it.
+
+        `size` is the traces' length, if known.
+        """
         if not cls._takes_hurst():
             raise ValueError(f"{cls.__name__} has no H to set. Set its own parameters.")
         return cls(hurst=hurst, **params)
 
     def _retuned(self, hurst: float, size: int) -> Self:
-        """A copy that aims at this H in traces of this size, as when a user types a new target."""
+        """Make a copy that aims at this H in traces of this size, as when a user types a new target."""
         others = {name: value for name, value in self.parameters().items() if name != "hurst"}
         return self._aiming_at(hurst, size, **others)
 
     @classmethod
     def _takes_hurst(cls) -> bool:
-        """Whether it can be aimed at an H."""
+        """Tell whether the generator can be aimed at an H."""
         return "hurst" in cls.param or cls._aiming_at.__func__ is not Generator._aiming_at.__func__  # type: ignore[attr-defined]
 
     @property
@@ -110,7 +114,7 @@ class Generator(Model, metaclass=GeneratorType):
         self.variance = self.mean * peakedness
 
     def _remarks(self, size: int) -> list[str]:
-        """Facts about this setting that are worth a line on the screen."""
+        """List facts about this setting for the explorer to show."""
         return []
 
     def check(self) -> None:
@@ -122,11 +126,11 @@ class Generator(Model, metaclass=GeneratorType):
             )
 
     def _cost(self, size: int) -> float:
-        """Roughly how much work a trace is, counted in samples of circulant embedding."""
+        """Estimate the work of one trace, counted in samples of circulant embedding."""
         return size
 
     def _checked_size(self, size: int) -> int:
-        """The size as an int, once it and the parameters are known to be workable."""
+        """Check the size and the parameters, and return the size as an int."""
         size = as_count(size, "size")
         if size > self.max_size:
             suggestion = "use .stream()" if hasattr(self, "stream") else "use RMD, which streams"
@@ -175,7 +179,10 @@ class Generator(Model, metaclass=GeneratorType):
         return traces
 
     def _drawer(self, size: int) -> Sampler:
-        """A function that draws a trace by `make_sampler` or `unit_noise`, whichever was overridden last."""
+        """Return a function that draws one trace from an rng.
+
+        It uses `make_sampler` or `unit_noise`, whichever of the two hooks the most derived class defines.
+        """
         written = (vars(each).keys() & {"unit_noise", "make_sampler"} for each in type(self).__mro__)
         if "make_sampler" in next(filter(None, written)):
             return self.make_sampler(size)
@@ -265,7 +272,7 @@ class Generator(Model, metaclass=GeneratorType):
         return scales, self.variance * result
 
     def _checked(self, hook: str, size: int, *arguments: Any) -> Array:
-        """The result of a method that a user may have written."""
+        """Call a hook that a user may have written, and check that it returns `size` finite numbers."""
         values = np.asarray(getattr(self, hook)(size, *arguments))
         where = f"{type(self).__name__}.{hook}"
         if values.shape != (size,) or values.dtype.kind not in "fiub":
@@ -343,7 +350,7 @@ def rescale(noise: Array, mean: float, variance: float) -> Array:
 
 
 def in_blocks(next_block: Callable[[int], Array], size: int, block: int) -> Array:
-    """A trace from a source that makes at most `block` samples at a time."""
+    """Assemble a trace from a source that makes at most `block` samples at a time."""
     noise = np.empty(size)
     for start in range(0, size, block):
         noise[start : start + block] = next_block(min(block, size - start))

@@ -34,6 +34,8 @@ _WAYS_OUT = {
 
 @dataclass(frozen=True)
 class EmbeddingReport:
+    """Whether the embedding is exact, and the error of clipping if it is not."""
+
     exact: bool
     negative_eigenvalues: int
     squared_error: float  # summed over the embedded Gaussian row: (28) in the paper
@@ -172,6 +174,7 @@ class Circulant(Generator):
 
     @param.depends("marginal", watch=True)
     def _leave_zero_mean(self) -> None:
+        """Move the mean off zero when a positive marginal is chosen, since none can have that mean."""
         # Setting the mean would cut it from a reference.
         if _is_positive(self.marginal) and self.mean == 0 and "mean" not in self._followed:
             self.mean = float(np.sqrt(self.variance))
@@ -227,7 +230,9 @@ class Circulant(Generator):
         return f"The correlation jumps from {before:.2g} to {after:.2g} after lag {self.kink:,}."
 
     def _marginal_transform(self) -> marginals.Marginal:
-        """What turns Gaussian traces into ones with this marginal, and how it bends their correlation."""
+        """Give the transform from Gaussian traces to this marginal, which also knows how it changes their
+        correlation.
+        """
         if self.marginal in marginals.NAMED:
             return marginals.NAMED[self.marginal](self.mean, self.variance)
         (name,) = _MARGINAL_PARAMETERS[self.marginal]
@@ -241,6 +246,7 @@ class Circulant(Generator):
         return self.covariance == "arfima" and bool(np.size(self.ar) or np.size(self.ma))
 
     def _target(self, size: int) -> Array:
+        """Give the correlation of the chosen family, at lags 0 to size − 1."""
         match self.covariance:
             case "asymptotic":
                 return covariances.asymptotic_fgn(self.hurst, self.short_memory, size)
@@ -267,7 +273,7 @@ class Circulant(Generator):
         return fgn.autocovariance(self.hurst, size)
 
     def _gaussian_embedding(self, size: int) -> Embedding:
-        """The circulant that holds the prewarped correlation, whether it is exact or not."""
+        """Embed the prewarped correlation in a circulant matrix, whether or not that is exact."""
         last_lag = scipy.fft.next_fast_len(max(size - 1, 1), real=True)
         if self.covariance == "custom" and 1 < size <= len(self.sequence):
             last_lag = min(last_lag, len(self.sequence) - 1)  # padding with zeros would break it
@@ -284,12 +290,16 @@ class Circulant(Generator):
         return CACHE.get((setting, last_lag), embed) if setting else embed()
 
     def _usable_embedding(self, size: int) -> Embedding:
+        """Give the embedding, or refuse it if it has negative eigenvalues and clipping is off."""
         embedding = self._gaussian_embedding(size)
         if embedding.negative_eigenvalues and not self.clip:
             usual = "Change ar or ma," if self._is_filtered else "Raise H"
             suggestion = _WAYS_OUT.get(self.covariance, f"{usual} or choose the gaussian marginal")
             if self.covariance == "kinked" and not self.transition:
-                suggestion = "Construction shows them if its trace outlasts the kink. Turn on transition"
+                suggestion = (
+                    "The Construction view shows them, if its trace is longer than the kink. Turn on "
+                    "transition"
+                )
             raise ValueError(
                 f"This covariance cannot be made exactly with the {self.marginal} marginal: its embedding "
                 f"has {embedding.negative_eigenvalues:,} negative eigenvalues. {suggestion}, or turn on clip "
@@ -298,11 +308,12 @@ class Circulant(Generator):
         return embedding
 
     def _clipped_covariance(self, size: int) -> Array:
+        """Give the correlation that traces really have once negative eigenvalues are set to zero."""
         gaussian = self._gaussian_embedding(size).autocovariance()[:size]
         return self._marginal_transform().warp(gaussian / gaussian[0])
 
     def _unit_embedding(self, size: int) -> Embedding:
-        """The one that traces are drawn from: exact, or clipped and brought back to variance 1."""
+        """Give the embedding that traces are drawn from. A clipped one is scaled back to variance 1."""
         embedding = self._usable_embedding(size)
         if embedding.negative_eigenvalues:  # clipping adds variance, which would distort the marginal
             amplitudes = embedding.amplitudes / np.sqrt(embedding.autocovariance()[0])
@@ -335,7 +346,10 @@ class Circulant(Generator):
 
 @dataclass(frozen=True)
 class _PickledNormal:
-    """SciPy's own pickle of a Normal comes back as a broken StandardNormal."""
+    """Pickles as the Normal that it holds.
+
+    SciPy's own pickle of one comes back as a broken StandardNormal.
+    """
 
     normal: Any
 
@@ -355,6 +369,7 @@ def _is_positive(marginal: Any) -> bool:
 
 
 def _expand(parameter: str, source: Any) -> hermite.Expansion:
+    """Expand observed values or a SciPy distribution in Hermite polynomials."""
     if parameter == "observed":
         return hermite.of_values(as_series(source))
     return hermite.of_text(source) if isinstance(source, str) else hermite.of_scipy(source)

@@ -9,7 +9,8 @@ from lrdviz.generators.base import Generator
 
 Kind = TypeVar("Kind", bound=type[Generator])
 GENERATORS: dict[str, type[Generator]] = {}
-BUILT_IN: set[type[Generator]] = set()  # any process can import these, and their code never changes
+# Any process can import these, and their code never changes while it runs.
+BUILT_IN: set[type[Generator]] = set()
 # Links and the command line set these beside a generator's parameters.
 _RESERVED = {"v", "generator", "size", "seed", "capacity", "page", "theme", "lesson", "present", "peakedness"}
 _RESERVED |= {"settings", "stream", "output", "format", "help", "run"}
@@ -17,6 +18,7 @@ _listeners: list[weakref.WeakMethod[Callable[[str], None]]] = []
 
 
 def name_of(kind: type[Generator]) -> str:
+    """Give a generator's name in links and settings."""
     return kind.__name__.lower()
 
 
@@ -26,7 +28,10 @@ def is_registered(kind: type[Generator]) -> bool:
 
 
 def sharing_key(model: Generator) -> tuple[Any, ...] | None:
-    """Equal for models with the same traces, so that visitors can share results. None if that is not sure."""
+    """Give a key that is equal for models with the same traces, so that visitors can share results.
+
+    It is None for a user's own generator, or for parameters that are arrays or objects.
+    """
     values = tuple(model.parameters().items())
     plain = all(isinstance(value, str | int | float | tuple | None) for _, value in values)
     return (type(model), values) if plain and type(model) in BUILT_IN else None
@@ -59,7 +64,10 @@ def on_register(listener: Callable[[str], None]) -> None:
 
 
 def _run_again(known: type[Generator], kind: type[Generator]) -> bool:
-    """`panel serve` runs an app's script for each visitor, so one definition makes many classes."""
+    """Tell whether two classes come from one definition.
+
+    `panel serve` runs an app's script again for each visitor.
+    """
 
     def source(each: type[Generator]) -> tuple[str, str | None]:
         code = next((value.__code__ for value in vars(each).values() if hasattr(value, "__code__")), None)
@@ -70,6 +78,7 @@ def _run_again(known: type[Generator], kind: type[Generator]) -> bool:
 
 
 def _check(kind: Any) -> None:
+    """Refuse a class that cannot work as a registered generator."""
     if not (isinstance(kind, type) and issubclass(kind, Generator)):
         raise ValueError(f"register takes a subclass of lrdviz.Generator, not {kind!r}.")
     if not kind.drawn_by or kind.unit_autocovariance is Generator.unit_autocovariance:

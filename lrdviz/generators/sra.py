@@ -38,14 +38,16 @@ class SRA(Generator):
     opening = {"hurst": 0.9}
 
     def _level_variances(self, size: int) -> tuple[float, list[tuple[int, float]]]:
-        """The variance of the first line's slope; and, from the top, each level's spacing and the
-        variance of its offsets over the spacing squared."""
+        """Give the variance of the first line's slope, and a pair for each level from the top.
+
+        The pair is the level's spacing, and the variance of its offsets over that spacing squared.
+        """
         depth = (size - 1).bit_length()
         decay = 2 ** (2 * self.hurst - 2)
         return decay**depth, [(2**level, decay**level * (1 - decay) / 2) for level in reversed(range(depth))]
 
     def _level_slopes(self, size: int, normals: Callable[[int], Array]) -> Iterator[tuple[Array, Array]]:
-        """From the first line on: the path's slopes, and the normals that displaced its points."""
+        """Yield the path's slopes after each level, with the normals that displaced its points."""
         top, levels = self._level_variances(size)
         slopes = np.sqrt(top) * normals(1)
         yield slopes, np.zeros(2)
@@ -69,7 +71,7 @@ class SRA(Generator):
         return self._covariance_after(size, None)
 
     def _covariance_after(self, size: int, count: int | None) -> Array:
-        """The unit covariance matrix after so many levels, or after all."""
+        """Give the unit covariance matrix after so many levels, or after all of them for None."""
         top, levels = self._level_variances(size)
         matrix = np.full((size, size), top)
         for spacing, variance in levels[:count]:

@@ -13,13 +13,14 @@ MAX_SOURCES = 100_000
 
 
 class BlockSource(Protocol):
+    """What a stream draws from."""
+
     def next_block(self) -> Array:
-        """The next stretch of standard noise. Time runs along the last axis, and the
-        source alone decides how far."""
+        """Make the next stretch of standard noise, of any length. Time runs along the last axis."""
 
 
 class SeparateSources:
-    """Sources that cannot be worked on together, as the rows of one."""
+    """Several sources that must each be run alone, presented as the rows of one."""
 
     def __init__(self, sources: list[BlockSource]) -> None:
         self._sources = sources
@@ -29,14 +30,17 @@ class SeparateSources:
 
 
 def rows_for(sources: int | None) -> tuple[int, ...]:
-    """The shape of a stream's values, less the axis of time."""
+    """Give the shape of a stream's values without the axis of time: () for one source, or (sources,)."""
     if sources is not None and as_count(sources, "sources") > MAX_SOURCES:
         raise ValueError(f"A stream has at most {MAX_SOURCES:,} sources, not {int(sources):,}. Open several.")
     return () if sources is None else (int(sources),)
 
 
 def block_length(rows: tuple[int, ...], alone: int) -> int:
-    """Shorter for many sources, so that each holds little."""
+    """Choose the samples in a block.
+
+    With many sources it is shorter than `alone`, so that each holds little.
+    """
     return min(alone, max(2**18 >> (rows[0] - 1).bit_length(), 256)) if rows else alone
 
 

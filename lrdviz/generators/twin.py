@@ -98,7 +98,7 @@ class Twin(Generator):
         return weights / np.sqrt(covariances.filtered_arfima(self.hurst, weights, 1)[0])
 
     def _tables(self) -> list[Array]:
-        """The rising values of each group, at this mean and variance."""
+        """Give each group's values in rising order, scaled to this mean and variance."""
         values = as_series(self.observed)
         if (self.mean, self.variance) != (values.mean(), values.var()):
             values = self.mean + np.sqrt(self.variance) * (values - values.mean()) / values.std()
@@ -106,6 +106,7 @@ class Twin(Generator):
         return [np.sort(values[groups == each]) for each in np.unique(groups)]
 
     def _group_at(self, size: int) -> Indices:
+        """Give the group of each sample in a trace."""
         ranks = np.unique(self.cycle, return_inverse=True)[1]
         return ranks[phases_of(np.arange(size), self.period, ranks.size)]
 
@@ -136,7 +137,9 @@ class Twin(Generator):
         return float(np.average(np.sinc(frequencies * size) ** 2, weights=powers))
 
     def _hermite_terms(self) -> Array:
-        """A row for each order from 1, and a column for each group, at variance 1."""
+        """Give the Hermite coefficients at variance 1, with a row for each order from 1 and a column for each
+        group.
+        """
         tables = self._tables()
         terms = np.zeros((1 + (hermite.MAX_TERMS if len(tables) == 1 else _ORDERS_WITH_CYCLE), len(tables)))
         for group, table in enumerate(tables):

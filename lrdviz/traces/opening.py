@@ -1,4 +1,7 @@
-"""Nights, closed weekdays and holidays are no gaps, since no value was due. The times show which they are."""
+"""Learning opening hours from a series' times.
+
+Nights, closed weekdays and holidays are no gaps, since no value was due then.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -29,7 +32,10 @@ _MOST_HOLIDAYS = 0.12  # No calendar has a larger share of holidays among its op
 
 
 def _open_hours(ticks: Indices, count: int) -> np.ndarray:
-    """Which of a day's `count` slots ever hold a value. One night could be an outage."""
+    """Mark which of a day's `count` slots are open.
+
+    Empty slots count as closed only after several days, since one could be an outage.
+    """
     seen = np.bincount(ticks % count, minlength=count) > 0
     days = 1 + np.count_nonzero(np.diff(ticks // count))
     proven = days >= (_REPEATS if 1 - seen.mean() >= _LONG else _REPEATS_IF_SHORT)
@@ -37,14 +43,17 @@ def _open_hours(ticks: Indices, count: int) -> np.ndarray:
 
 
 def _open_weekdays(days: Indices, has_nights: bool) -> np.ndarray:
-    """Of a place that closes at night, one empty weekend is evidence enough."""
+    """Mark which weekdays are open.
+
+    For a place that closes at night, one empty weekend is evidence enough.
+    """
     seen = np.bincount(days % 7, minlength=7) > 0
     chances = (days[-1] - np.arange(7)) // 7 - (days[0] - 1 - np.arange(7)) // 7
     return seen | (chances < (1 if has_nights else _REPEATS))
 
 
 def _open_week(ticks: Indices, count: int) -> np.ndarray:
-    """When a value is due: a row for each weekday, and a column for each slot of the day."""
+    """Mark when a value is due, with a row for each weekday and a column for each slot of the day."""
     hours = _open_hours(ticks, count)
     due = np.outer(_open_weekdays(ticks // count, not hours.all()), hours)
     if np.ptp(ticks) >= _REPEATS * due.size:  # enough to show part of a day, such as Friday evening
@@ -55,7 +64,7 @@ def _open_week(ticks: Indices, count: int) -> np.ndarray:
 
 
 def _summer_times(seconds: Array) -> Iterator[Array]:
-    """How far some local clocks are ahead of their winter time."""
+    """Yield, for each of a few zones, how far its clock is ahead of winter time at these moments."""
     days, day_of = np.unique(seconds // DAY, return_inverse=True)
     for name in _SUMMER_TIMES:
         with suppress(ZoneInfoNotFoundError, ValueError, OverflowError, OSError):
@@ -64,7 +73,10 @@ def _summer_times(seconds: Array) -> Iterator[Array]:
 
 
 def _calendar(seconds: Array, count: int, dated: bool) -> tuple[Indices, np.ndarray]:
-    """Each value's slot, counted from a Monday, and the open week. Hours in UTC move with summer time."""
+    """Give each value's slot, counted from a Monday, and the open week.
+
+    The clock with the fewest open slots is taken.
+    """
 
     def on_clock(times: Array) -> tuple[Indices, np.ndarray]:
         step = DAY / count
@@ -80,7 +92,10 @@ def _calendar(seconds: Array, count: int, dated: bool) -> tuple[Indices, np.ndar
 
 
 def _holidays(days: Indices, due: np.ndarray) -> Indices:
-    """Open days without a value, in a week that has closed ones, if they are as few and short as holidays."""
+    """List the open days without a value, if they are as few and as short as holidays.
+
+    Only a week with closed days has any.
+    """
     lengths = due.sum(axis=1)
     span = np.arange(days[0], days[-1] + 1)
     whole = span[lengths[span % 7] == lengths.max()]
@@ -109,7 +124,10 @@ def _closed_times(due: np.ndarray, holidays: int, dated: bool) -> list[str]:
 
 
 def while_open(line: Timeline, notes: list[str]) -> Timeline | None:
-    """The same values, on a grid that holds only the times when one was due. None if that is always."""
+    """Put the values on a grid that holds only the times when one was due.
+
+    It is None if a value was always due.
+    """
     if line.times is None or not line.seconds or not 1 <= line.seconds <= DAY:
         return None
     count, size = round(DAY / line.seconds), line.seconds / line.step

@@ -1,4 +1,4 @@
-"""From the times of some rows to their order and their gaps. Nothing passes silently."""
+"""Finding the order, the step and the gaps of rows from their times. Each finding gets a note."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,18 +13,19 @@ from lrdviz.traces.timeline import DATE, DAY, MONTH, Timeline, duration
 Row = Callable[[int], str]  # names a row by its index, such as "line 12"
 _LONG_GAP = 10  # samples
 _LONGEST_OPEN_STEP = 5 * DAY  # a weekly series has no closed weekdays
-_MOST_CROWDED = 0.02  # of the steps, that may be under half the usual one
+_MOST_CROWDED = 0.02  # If a larger share of the steps are under half the usual one, the times are uneven.
 _ONE_A_ROW = "Each row was taken as one sample; to sum them over time, set bin_width."
 
 
 def is_regular(times: Array) -> bool:
+    """Tell whether most of the steps between these times have about one length."""
     steps = np.diff(np.sort(times[np.isfinite(times)][:50_000]))
     usual = np.median(steps) if steps.size else 0
     return bool(usual > 0 and np.mean(np.abs(steps - usual) <= 0.15 * usual) >= 0.6)
 
 
 def time_order(times: Array, row: Row, notes: list[str]) -> Indices | None:
-    """The order to take the rows in, or None to keep theirs."""
+    """Give the order that sorts the rows by time. It is None if they should keep theirs."""
     untimed = np.flatnonzero(np.isnan(times))
     if untimed.size:
         notes.append(
@@ -60,6 +61,7 @@ def time_order(times: Array, row: Row, notes: list[str]) -> Indices | None:
 
 
 def _usual_step(steps: Array, dated: bool) -> float:
+    """Give the usual step. For dates, one near a whole number of months is exactly that."""
     usual = float(np.median(steps[:50_000]))
     # Rounded times, such as 2001.08 and 2001.17, have no step of the true length.
     mean = float(np.mean(steps[:50_000][np.abs(steps[:50_000] - usual) <= 0.25 * usual]))
@@ -87,7 +89,10 @@ def _gap_note(line: Timeline, row: Row) -> str:
 
 
 def _on_calendar(line: Timeline, steps: Array, regular: bool, notes: list[str]) -> Timeline | None:
-    """Two values a day, or three a week, are evenly spaced only once the closed times are left out."""
+    """Try a grid without the closed times.
+
+    Two values a day, or three a week, are evenly spaced only on that.
+    """
     if not line.seconds or line.seconds > _LONGEST_OPEN_STEP or not steps.all():
         return None
     day = DAY * line.step / line.seconds
@@ -96,7 +101,7 @@ def _on_calendar(line: Timeline, steps: Array, regular: bool, notes: list[str]) 
 
 
 def timeline_of(times: Array, unit: str, name: str, row: Row, notes: list[str]) -> Timeline:
-    """Of rows that are already in their final order."""
+    """Build the timeline of rows that are already in their final order."""
     steps = np.diff(times)
     if times.size < 3 or not np.all(steps >= 0) or not steps.any():
         return Timeline()

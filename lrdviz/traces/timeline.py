@@ -36,12 +36,15 @@ DATE = "date"
 
 
 def unit_named(word: str) -> str | None:
-    """The key of SECONDS for a unit however it is spelt."""
+    """Give the key of SECONDS for a unit, however it is spelt."""
     return next((unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, word.strip(), re.I)), None)
 
 
 def seconds_in(text: str) -> float | None:
-    """The seconds in a text that names its unit, such as "1.5 h" or "day". None for any other text."""
+    """Read a text that names its unit, such as "1.5 h" or "day", as seconds.
+
+    It is None for any other text.
+    """
     match = re.fullmatch(r"(.{0,80}?)([A-Za-zµμ]\D{0,20})", text.strip())
     if not match or not (unit := unit_named(match[2])):
         return None
@@ -50,7 +53,10 @@ def seconds_in(text: str) -> float | None:
 
 
 def as_seconds(time: Any, name: str) -> float:
-    """A time that is given in seconds, as a time span, or as a text such as "10 ms" or "0.01"."""
+    """Check a user's time and convert it to seconds.
+
+    It may be a number, a time span, or a text such as "10 ms".
+    """
     seconds = _seconds(time)
     if seconds is None and isinstance(time, str):
         seconds = number_in(time)
@@ -62,7 +68,7 @@ def as_seconds(time: Any, name: str) -> float:
 
 
 def _seconds(length: Any) -> float | None:
-    """Of a text or a time span. None for a bare number."""
+    """Convert a text with a unit, or a time span, to seconds. It is None for a bare number."""
     if isinstance(length, np.timedelta64):
         if np.datetime_data(length.dtype)[0] in ("Y", "M"):
             return float(length / np.timedelta64(1, "M")) * MONTH
@@ -95,15 +101,17 @@ class OpeningHours:
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    places: Indices | None = None  # of each value on an even grid; None if they are 0, 1, 2 …
-    times: Array | None = None  # of each value; None if only their order is known
+    """When each value of a trace was taken. The values lie on an even grid, which may have gaps."""
+
+    places: Indices | None = None  # Each value's place on the grid. It is None if they are 0, 1, 2 …
+    times: Array | None = None  # Each value's time. It is None if only their order is known.
     step: float = 1.0  # the time from one place to the next
-    unit: str = ""  # of the times: DATE for seconds since 1970, a key of SECONDS, or nothing
+    unit: str = ""  # The unit of the times: DATE for seconds since 1970, a key of SECONDS, or nothing.
     name: str = "time"
     opening: OpeningHours | None = None  # if the grid leaves out the times at which it is closed
 
     def taken(self, kept: Any, size: int) -> "Timeline":
-        """Of these values only, out of `size`."""
+        """Give the timeline of only the kept values, out of `size`."""
         times = None if self.times is None else self.times[kept]
         return replace(self, places=self.places_of(size)[kept], times=times)
 
@@ -124,7 +132,7 @@ class Timeline:
         return self.step * size if size else None
 
     def seconds_of(self, samples: float) -> float:
-        """The time that so many samples take, with any nights and weekends. The step must be known."""
+        """Give the time that so many samples take, with any nights and weekends. The step must be known."""
         assert self.seconds
         if self.opening is None or samples < self.opening.a_day:
             return samples * self.seconds
@@ -133,7 +141,7 @@ class Timeline:
         return samples / self.opening.a_week * WEEK
 
     def samples_of(self, seconds: float) -> float:
-        """The reverse of `seconds_of`."""
+        """Give the number of samples in so many seconds. This is the reverse of `seconds_of`."""
         assert self.seconds
         if self.opening is None:
             return seconds / self.seconds
@@ -144,14 +152,14 @@ class Timeline:
         return seconds / WEEK * self.opening.a_week
 
     def widened(self, count: float) -> "Timeline":
-        """With a step so many times as long."""
+        """Give the timeline with a step so many times as long."""
         opening = self.opening
         if opening:
             opening = replace(opening, a_day=opening.a_day / count, a_week=opening.a_week / count)
         return replace(self, step=self.step * count, opening=opening)
 
     def label(self, time: float) -> str:
-        """A time, as finely as the step needs."""
+        """Write a time, as finely as the step needs."""
         if self.unit != DATE:
             text = number(time, 10 if self.step < 1e-4 * abs(time) else 6)
             return text.replace(",", "") if self.unit == "year" else f"{text} {self.unit}".strip()
@@ -160,25 +168,25 @@ class Timeline:
         return str(np.datetime64(round(time * 1000), "ms").astype(f"datetime64[{unit}]")).replace("T", " ")
 
     def where(self, index: int) -> str:
-        """The place of a value in words: its date, its time or its number."""
+        """Name the place of a value by its date, its time or its number."""
         if self.times is None:
             return f"sample {index if self.places is None else self.places[index]:,}"
         return f"{'' if self.unit else f'{self.name} '}{self.label(self.times[index])}"
 
     def length(self, samples: float) -> str:
-        """A number of samples as a length of time, where that is known."""
+        """Write a number of samples as a length of time, if the step is known."""
         if self.seconds:
             return duration(self.seconds_of(samples))
         return f"{number(samples)} sample{'' if samples == 1 else 's'}"
 
     def scales(self, fine: float, coarse: float) -> str:
-        """Such as "1 h to 3 d"."""
+        """Write a range of scales, such as "1 h to 3 d"."""
         if self.seconds:
             return f"{self.length(fine)} to {self.length(coarse)}"
         return f"{fine:,.0f} to {coarse:,.0f} samples"
 
     def samples_in(self, length: Any, name: str) -> float:
-        """A number of samples, given as that or as a length of time such as "1 d"."""
+        """Convert a user's length to samples. It may be a number of samples, or a time such as "1 d"."""
         if (seconds := _seconds(length)) is not None:
             samples = self.samples_of(seconds) if self.seconds else np.nan
         else:

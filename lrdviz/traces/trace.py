@@ -10,6 +10,7 @@ from lrdviz.messages import option_name
 from lrdviz.traces.spacing import time_order, timeline_of
 from lrdviz.traces.timeline import DATE, Timeline
 
+# With a larger share of gaps, the spectrum would rest more on what is drawn for them than on the data.
 MOST_MISSING = 0.75
 
 
@@ -43,7 +44,7 @@ class Trace:
 
     @property
     def _grid_places(self) -> Indices:
-        """Of each value, in what `with_gaps` returns."""
+        """Each value's index in the array that `with_gaps` returns."""
         places = self.timeline.places_of(self.values.size)
         return places - places[0]
 
@@ -54,11 +55,11 @@ class Trace:
 
     @property
     def _too_many_gaps(self) -> bool:
-        """Whether they are more than can be allowed for."""
+        """Whether the gaps are more than the assessment can allow for."""
         return self._missing_share > MOST_MISSING
 
     def _closed_up(self) -> "Trace":
-        """As if its values were evenly spaced."""
+        """Give the trace as if its values were evenly spaced."""
         line = self.timeline.widened(1 + self.timeline.missing / self.values.size)
         return replace(self, timeline=replace(line, places=None), across_gaps=None)
 
@@ -80,7 +81,7 @@ class Trace:
 
 
 def by_weekday(trace: Trace) -> Trace:
-    """With every value, and with holidays as gaps, so that each weekday keeps its place in a cycle."""
+    """Put the holidays back as gaps, so that each weekday keeps its place in a weekly cycle."""
     line = trace.timeline
     if line.opening and line.times is not None:
         holidays = np.searchsorted(line.opening.reopenings, line.times, side="right")
@@ -91,7 +92,7 @@ def by_weekday(trace: Trace) -> Trace:
 
 
 def _index_times(index: Any) -> tuple[Array, str] | None:
-    """A pandas index as times and their unit, if it holds any."""
+    """Read a pandas index as times, with their unit. It is None if the index holds no times."""
     if hasattr(index, "to_timestamp"):
         index = index.to_timestamp()
     elif getattr(index, "inferred_type", "") in ("date", "datetime"):
@@ -110,6 +111,7 @@ def _index_times(index: Any) -> tuple[Array, str] | None:
 
 
 def _of_pandas(series: Any, values: Array) -> Trace:
+    """Make a trace from a pandas Series, in the order and with the gaps that its index gives."""
     name = series.columns[0] if hasattr(series, "columns") else series.name
     notes: list[str] = []
     trace = Trace(values, notes, None if name is None else str(name))
@@ -127,7 +129,10 @@ def _of_pandas(series: Any, values: Array) -> Trace:
 
 
 def as_trace(x: Any, least: int = 1, *, gaps: bool = True) -> Trace:
-    """With `gaps`, NaN and masked values are gaps. Without, they are refused."""
+    """Check a user's series, and make a trace of it.
+
+    NaN and masked values become gaps, or are refused without `gaps`.
+    """
     if isinstance(x, Trace):
         values = as_series(x.values, least)
         return x if values is x.values else replace(x, values=values)

@@ -14,7 +14,7 @@ from lrdviz.compiled import compiled
 
 @compiled
 def _waiting(rows: Array, capacity: float, needs: Array) -> None:
-    """Lindley's recursion. A need is the backlog, or minus the service that goes unused."""
+    """Run Lindley's recursion. Each need is the backlog, or minus the service that goes unused."""
     for row in range(len(rows)):
         need = 0.0
         for t in range(rows.shape[1]):
@@ -57,7 +57,7 @@ def _steepest(rows: Array, buffer: float, delay: float, needs: Array) -> None:
 
 @compiled
 def spilled(backlogs: Array, buffer: float) -> float:
-    """All that a finite buffer drops, from the unlimited queue's backlog in each row."""
+    """Sum what a finite buffer drops, from the unlimited queue's backlog in each row."""
     lost = 0.0
     for row in range(len(backlogs)):
         shorter = 0.0  # how much less the finite queue holds
@@ -71,12 +71,16 @@ def spilled(backlogs: Array, buffer: float) -> float:
 
 
 def answer_from(needs: Array, probability: float) -> float:
-    """The least buffer or capacity that falls short of these needs at most this share of the time."""
+    """Give the least buffer or capacity that falls short of these needs for at most this share
+    of the time.
+    """
     return max(float(np.quantile(needs, 1 - probability, method="inverted_cdf")), 0.0)
 
 
 @dataclass(frozen=True)
 class GivenCapacity:
+    """The capacity is known, and the buffer is sought. A sample's need is the backlog."""
+
     capacity: float  # served in each sample
 
     def needs(self, rows: Array) -> Array:
@@ -85,16 +89,24 @@ class GivenCapacity:
         return needs
 
     def span(self, mean: float, deviation: float) -> tuple[float, float]:
-        """A need that at least half of the samples pass, and the finest scale of those above it."""
+        """Give the origin and the unit of a grid for the needs.
+
+        At least half of the samples pass that origin.
+        """
         return mean - self.capacity - 2 * deviation, deviation
 
     def server(self, need: float) -> tuple[float, float]:
-        """The capacity and the buffer that meet this need."""
+        """Give the capacity and the buffer that meet this need."""
         return self.capacity, max(need, 0.0)
 
 
 @dataclass(frozen=True)
 class GivenBuffer:
+    """The buffer is known, and the capacity is sought.
+
+    A sample's need is the rate that keeps it within the buffer.
+    """
+
     buffer: float
     delay: float  # in samples: the buffer also holds what is served in that time
 
@@ -104,7 +116,7 @@ class GivenBuffer:
         return needs
 
     def span(self, mean: float, deviation: float) -> tuple[float, float]:
-        """The least capacity that makes sense, and the finest scale of those above it."""
+        """Give the origin and the unit of a grid for the needs. No capacity below the mean makes sense."""
         return mean, deviation / 2**16
 
     def server(self, need: float) -> tuple[float, float]:

@@ -58,9 +58,10 @@ def packing_for(
 def packing_of_model(
     model: Generator, form: str, bin_width: Any, packet_size: int | None, rate: float | str | None
 ) -> Packing:
-    """For a file of this format. A twin brings its data's bin width, and a capture's twin its rate too.
+    """Choose the packing of a model's trace for a file of this format.
 
-    Someone who gives both the bin width and the packet size has worked in bytes.
+    A twin brings its data's bin width, and a capture's twin brings its rate too. If the user gives both the
+    bin width and the packet size, the values are taken as bytes.
     """
     own = units_of_model(model)
     if own.in_bytes and own.seconds and bin_width is None and rate is None and model.mean > 0:
@@ -71,5 +72,5 @@ def packing_of_model(
     return packing_for(model.mean, model.variance**0.5, units, size, rate)
 
 
-# By their names beside those above, and their names to lrdviz.packets
+# Each format's name in the command and on the page, where "csv" is taken, and its name for lrdviz.packets.
 PACKET_FORMATS = {"pcap": "pcap", "ns2": "ns2", "ns3": "ns3", "mahimahi": "mahimahi", "packets-csv": "csv"}

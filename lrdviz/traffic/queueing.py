@@ -1,4 +1,4 @@
-"""One trace through a single server. What it tells is true of that trace only."""
+"""One trace through a single server. The results hold for that trace only."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,7 +17,10 @@ _FAR_ABOVE_THE_MEAN = 1000
 
 
 def backlog(arrivals: Array, rate: float) -> Array:
-    """Lindley's recursion Q = max(Q + x − rate, 0), from empty: the walk's height above its lowest point."""
+    """Run Lindley's recursion Q = max(Q + x − rate, 0) from empty.
+
+    Q is the walk's height above its lowest point so far.
+    """
     result = np.empty(arrivals.size)
     waiting = 0.0
     for start in range(0, arrivals.size, _PIECE):  # short walks round less, and stay in the cache
@@ -46,10 +49,10 @@ def refuse_no_traffic(mean: float, owner: str) -> None:
 
 
 def capacity_at(mean: float, utilisation: float | None, capacity: Any, units: Units) -> float:
-    """What is served in each sample, from whichever of the two is given."""
+    """Give the amount that is served in each sample, from the utilisation or the capacity."""
     if capacity is not None:
         if utilisation is not None:
-            raise ValueError("The utilisation sets the capacity. Give one or the other.")
+            raise ValueError("The utilisation sets the capacity. Give one or the other, not both.")
         served = units.rate_from(capacity, "capacity")
         # "20M" beside a mean of 1 is a bit rate whose bin width was forgotten.
         has_prefix = isinstance(capacity, str) and capacity.strip()[-1:].isalpha()
@@ -65,6 +68,8 @@ def capacity_at(mean: float, utilisation: float | None, capacity: Any, units: Un
 
 @dataclass(frozen=True)
 class BufferAdvice:
+    """The buffer that one trace needs, and how much evidence there is for it."""
+
     probability: float
     buffer: float  # the level that the queue passes this share of the time, in this trace
     episodes: int  # how many separate busy periods pass it
@@ -77,11 +82,16 @@ class BufferAdvice:
             fact = f"an unlimited queue stands above {self.level} for {share} of the time, in {periods}"
         else:
             fact = f"the queue is empty all but {share} of the time, or less"
-        return f"In this trace {fact}. That sizes no buffer: other traffic from its source can need far more."
+        return (
+            f"In this trace {fact}. That sizes no buffer, since other traffic from its source can need far "
+            "more."
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Queue:
+    """One trace's queue at a fixed rate of service."""
+
     rate: float  # served in each sample
     backlog: Array = field(repr=False)
     arrivals: Array = field(repr=False)
@@ -151,11 +161,12 @@ class Queue:
 
 
 def share_above(values: Array, levels: Any) -> Array:
+    """Give the share of the values above each level."""
     return 1 - np.searchsorted(np.sort(values), levels, side="right") / values.size
 
 
 def units_of(x: Any, bin_width: Any) -> Units:
-    """A width that is given comes before the trace's own."""
+    """Give a trace's units. A bin width that the user gives wins over the trace's own."""
     if bin_width is None and isinstance(x, Trace):
         return Units(x.timeline.seconds, x.in_bytes)
     return Units.of(bin_width)
@@ -198,7 +209,10 @@ def queue(
 
 
 def norros_tail(levels: Any, hurst: float, spare_rate: float, variance: float) -> Array:
-    """Norros's (1995) approximation for fGn input. It gives the tail's shape, not its constant."""
+    """Give Norros's (1995) approximation of the tail for fGn input.
+
+    It has the right shape, but not the right constant.
+    """
     kappa = hurst**hurst * (1 - hurst) ** (1 - hurst)
     deviation = np.sqrt(variance)
     exponent = (spare_rate / deviation) ** (2 * hurst) * (np.asarray(levels) / deviation) ** (2 - 2 * hurst)

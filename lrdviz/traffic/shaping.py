@@ -26,7 +26,10 @@ def _clip_and_carry(rows: Array, capacity: float, carries: Array, shaped: Array)
 
 
 def _checked(values: Any, least: int, sources: bool = False) -> Array:
-    """One trace, or a row for each source. A lone row or column is one trace, unless they are `sources`."""
+    """Check one trace, or a row for each source.
+
+    A lone row or column is one trace, unless `sources` is set.
+    """
     shape = getattr(values, "shape", ())
     if isinstance(values, np.ndarray) and len(shape) == 2 and (sources or 1 not in shape):
         return as_series(values.ravel(), least).reshape(shape)

@@ -16,19 +16,23 @@ _BYTES = "B|bytes?"
 
 
 def positive(value: Any, name: str) -> float:
+    """Check that a user's value is a finite number above 0."""
     if not 0 < as_number(value, name) < np.inf:
         raise ValueError(f"{name} must be a number above 0, not {value!r}.")
     return float(value)
 
 
 def _plain(value: Any) -> Any:
-    """A text that is only a number, as that number. Anything else stays as it is."""
+    """Convert a text that is only a number. Anything else is returned as it is."""
     figure = number_in(value) if isinstance(value, str) else None
     return value if figure is None else figure
 
 
 def _amount_of(unit: str, text: str) -> float | None:
-    """How many of the unit there are in a text such as "1.5 Mbit/s" or "64 KiB". `unit` is a pattern."""
+    """Read the amount in a text such as "1.5 Mbit/s" or "64 KiB".
+
+    `unit` is a pattern for what follows the prefix.
+    """
     match = re.fullmatch(rf"(.{{1,80}}?)(?:([kKmMgGtT])(i?))?(?:{unit})", text.strip())
     figure = number_in(match[1]) if match else None
     if not match or figure is None:
@@ -48,7 +52,7 @@ def _prefixed(value: float, unit: str, digits: int) -> str:
 
 
 def bits_a_second(rate: float | str, name: str = "rate") -> float:
-    """A rate that is given as a number, or as a text such as "10M", "1.5 Gbit/s" or "64,000"."""
+    """Check a user's rate, which is a number or a text such as "10M", "1.5 Gbit/s" or "64,000"."""
     bits = _plain(rate)
     if isinstance(bits, str) and (bits := _amount_of(_BIT_RATE, bits)) is None:
         raise ValueError(f"A {name} is in bit/s, such as 64000 or 10M, not {quoted(rate)}.")
@@ -57,20 +61,26 @@ def bits_a_second(rate: float | str, name: str = "rate") -> float:
 
 @dataclass(frozen=True)
 class Units:
-    """What a trace's samples stand for. Inside the library, amounts stay as they are and time is samples."""
+    """What a trace's samples stand for.
+
+    The library itself counts time in samples, and leaves amounts as they are.
+    """
 
     seconds: float | None = None  # that a sample lasts
     in_bytes: bool = False
 
     @classmethod
     def of(cls, bin_width: Any) -> "Units":
-        """Bytes in bins of this width, in seconds or such as "10 ms". None is no units."""
+        """Give the units of bytes in bins of this width, in seconds or such as "10 ms".
+
+        None gives no units.
+        """
         if bin_width is None:
             return cls()
         return cls(positive(as_seconds(bin_width, "The bin width"), "The bin width"), True)
 
     def need_bytes(self, given: Any) -> float:
-        """Refuses what was given unless the traffic is bytes a bin. Returns the bin width."""
+        """Return the bin width. If the traffic is not in bytes a bin, refuse the value that needs that."""
         if not (self.in_bytes and self.seconds):
             raise ValueError(
                 f"{quoted(given)} needs traffic in bytes a bin. Give a bin width, or a plain number."
@@ -78,13 +88,16 @@ class Units:
         return self.seconds
 
     def rate_from(self, rate: Any, name: str) -> float:
-        """An amount a sample. For bytes in bins, it is given in bit/s."""
+        """Convert a user's rate to an amount a sample. For bytes in bins, it is given in bit/s."""
         if not self.in_bytes and not isinstance(_plain(rate), str):
             return positive(_plain(rate), f"The {name}")
         return bits_a_second(rate, name) * self.need_bytes(rate) / 8
 
     def buffer_from(self, buffer: Any) -> tuple[float, float]:
-        """An amount and a delay in samples, of which one is 0. From such as 50, "64 kB" or "20 ms"."""
+        """Read a buffer such as 50, "64 kB" or "20 ms".
+
+        It gives an amount and a delay in samples, of which one is 0.
+        """
         given = _plain(buffer)
         if isinstance(given, str) and (in_bytes := _amount_of(_BYTES, given)) is not None:
             self.need_bytes(given)
@@ -117,14 +130,14 @@ class Units:
         return self.rate(capacity) + ("" if self.in_bytes else " a sample")
 
     def rate_axis(self, largest: float) -> tuple[float, str]:
-        """What to multiply rates by, and their unit then."""
+        """Give the factor and the unit with which to plot rates up to this one."""
         if not (self.in_bytes and self.seconds):
             return 1.0, "a sample"
         power = _thousands(8 * largest / self.seconds)
         return 8 / self.seconds / 1000**power, f"{PREFIXES[power]}bit/s"
 
     def level(self, buffer: float, capacity: float) -> str:
-        """A buffer, and how long it takes to drain."""
+        """Write a buffer, with the time that it takes to drain."""
         if self.seconds and buffer and capacity:
             return f"{self.amount(buffer)} ({duration(buffer / capacity * self.seconds)} of delay)"
         return self.amount(buffer)

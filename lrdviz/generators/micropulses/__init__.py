@@ -1,1 +1,4 @@
-"""Micropulses: the model, and the source of its pulses."""
+"""Micropulses.
+
+Read `model.py` first, then `source.py` for the drawing of pulses, and `sums.py` for adding them up.
+"""

@@ -79,12 +79,12 @@ class Micropulses(Generator):
 
     @property
     def _narrowest(self) -> float:
-        """The cutoff in use."""
+        """The width of the narrowest pulse: the one that is set, or else the paper's."""
         return pulses.papers_cutoff(self.hurst) if self.cutoff is None else self.cutoff
 
     @property
     def _pulse_rate(self) -> float:
-        """Pulses a sample."""
+        """The number of pulses that start in each sample."""
         return arrival_rate(self.hurst, self.epsilon, self._narrowest)
 
     def check(self) -> None:
@@ -121,7 +121,10 @@ class Micropulses(Generator):
         return Stream(source, self.mean, self.variance, rows)
 
     def _pulse_source(self, rng: np.random.Generator, witness: Any = None) -> PulseSource:
-        """What makes the unit noise, block by block. `witness` is shown the pulses' starts and widths."""
+        """Make the source of unit noise.
+
+        `witness` is called with the starts and the widths of the pulses that it draws.
+        """
         return PulseSource(
             self.pulse, self.hurst, self.epsilon, self._narrowest, self.past, self.fill_cutoff, rng, witness
         )
@@ -140,9 +143,11 @@ class Micropulses(Generator):
 
     @property
     def _narrow_loss(self) -> float:
+        """The variance on the path that is lost with the narrow pulses, unless noise fills in for them."""
         return 0.0 if self.fill_cutoff else self._shape.narrow_variance(self.hurst, self._narrowest)
 
     def _with_infinite_past(self, size: int) -> Array:
+        """Give the autocovariance if no pulse were too old to count."""
         covariance = fgn.autocovariance(self.hurst, size)
         covariance[:2] -= self._narrow_loss * np.array([2, -1])[:size]
         return covariance
@@ -174,7 +179,7 @@ class Micropulses(Generator):
         return gain * self._shape.lost_past(self.hurst, -self.past).drifts(size)
 
     def acts_gaussian(self, size: int) -> bool:
-        """It does while many pulses shape even the coarsest scale, and the drift is slight."""
+        """It is nearly Gaussian while many pulses shape even the coarsest scale, and the drift is slight."""
         drift = self.unit_drift(1)
         wide = mean_alive(self.hurst, self.epsilon, size / 4)
         return wide >= 10 and (drift is None or drift[0] < 0.01)

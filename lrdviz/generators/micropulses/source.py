@@ -14,6 +14,8 @@ _LONGEST_LOG_WIDTH = 600.0  # wider pulses outlast any trace, and would overflow
 
 
 class PulseSource:
+    """Draws pulses and sums them, to make standard noise a block at a time."""
+
     def __init__(
         self,
         pulse: str,
@@ -25,7 +27,9 @@ class PulseSource:
         rng: np.random.Generator,
         witness: Callable[[Array, Array], None] | None = None,
     ) -> None:
-        """`witness` is shown the starts and widths of the pulses, those born before the past included."""
+        """`witness` is called with the starts and the widths of all pulses, even those that are too old to
+        count.
+        """
         self._witness = witness
         self.delta, self.cutoff = 3 - 2 * hurst, cutoff
         self.rate = arrival_rate(hurst, epsilon, cutoff)
@@ -47,7 +51,9 @@ class PulseSource:
         self.sum = SUMS[pulse](-ages[born], widths[born])
 
     def _fresh_rngs(self) -> list[np.random.Generator]:
-        """Each block and purpose has its own numbers, so a change of setting keeps most pulses."""
+        """Give each block and purpose its own random numbers, so that a change of setting
+        keeps most pulses.
+        """
         self.blocks_made += 1
         return [np.random.default_rng([*self.entropy, self.blocks_made, purpose]) for purpose in range(3)]
 
@@ -70,10 +76,12 @@ class PulseSource:
 
 
 def arrival_rate(hurst: float, epsilon: float, cutoff: float) -> float:
+    """Give the number of pulses wider than the cutoff that start in each sample."""
     delta = 3 - 2 * hurst
     return 1 / (epsilon**2 * delta * cutoff**delta)
 
 
 def mean_alive(hurst: float, epsilon: float, cutoff: float) -> float:
+    """Give the mean number of pulses wider than the cutoff that are under way at one time."""
     delta = 3 - 2 * hurst
     return cutoff ** (1 - delta) / (epsilon**2 * (delta - 1))

@@ -38,8 +38,13 @@ def _add_triangles(starts: Array, widths: Array, cells: Array, later: Array) -> 
 
 
 class Triangles:
+    """The sum of triangular pulses.
+
+    It keeps the present slope, and the changes of slope that are still to come.
+    """
+
     def __init__(self, starts: Array, widths: Array) -> None:
-        """Of the pulses that are alive at time 0."""
+        """Start from the pulses that are under way at time 0."""
         peaks, ends = starts + widths / 2, starts + widths
         rising = peaks[peaks > 0]
         self.slope = 2.0 * rising.size - ends.size
@@ -47,7 +52,7 @@ class Triangles:
         self.changes = np.concatenate([np.full(rising.size, -2.0), np.ones(ends.size)])
 
     def advance(self, size: int, arrivals: Iterable[Pulses]) -> Array:
-        """The sum's change over each of the next samples. Time 0 then moves to their end."""
+        """Give the sum's change over each of the next `size` samples, and move time 0 to their end."""
         due = self.times < size
         cell = self.times[due].astype(np.int64)
         cells = np.zeros((size, 2))
@@ -66,7 +71,9 @@ class Triangles:
 
     @staticmethod
     def outlines(starts: Array, widths: Array, size: int) -> tuple[Array, Array]:
-        """Times from 0 to `size` along each pulse, in a column, and the height gained since time 0."""
+        """Give each pulse's corners from time 0 to `size` as a column, and the heights gained there since
+        time 0.
+        """
         start, peak, end = times = np.clip([starts, starts + widths / 2, starts + widths], 0, size)
         return times, np.array([0 * start, peak - start, (peak - start) - (end - peak)])
 
@@ -92,7 +99,10 @@ def _add_parabolas(starts: Array, widths: Array, cells: Array) -> None:
 
 
 class Parabolas:
-    """Each block starts afresh from the pulses that are alive, since rounding in a rate would pile up."""
+    """The sum of parabolic pulses.
+
+    Each block starts afresh from the pulses under way, so that rounding does not pile up.
+    """
 
     def __init__(self, starts: Array, widths: Array) -> None:
         self.alive = starts, widths

@@ -18,18 +18,20 @@ WHITTLE_SIZE = 2**14  # the criterion uses this length's frequencies; any longer
 
 
 def spacings(octaves: int, factor: int) -> list[int]:
+    """List how many samples apart each octave's knots are, the coarsest first."""
     return [factor**power for power in reversed(range(octaves))]
 
 
 def geometric(octaves: int, persistence: float) -> Array:
+    """Give each octave's amplitude under one persistence."""
     return float(persistence) ** np.arange(octaves)
 
 
 @cached
 def variance_time_terms(octaves: int, factor: int, sliding: bool = False, fade: str = "linear") -> Array:
-    """Each octave's part in the variance of block means at 1, f, f² … up to the reach.
+    """Give each octave's part in the variance of the means of 1, f, f² … samples, up to the reach.
 
-    The blocks start on a knot, unless they are `sliding`, as after a random start.
+    The blocks start on a knot, unless they are `sliding`, as they are after a random start.
     """
     scales = np.array(spacings(max(octaves, 2), factor)[::-1])
     layers = octaves_of(octaves, factor, fade)
@@ -47,19 +49,19 @@ def _whittle_terms(octaves: int, factor: int, fade: str) -> tuple[WhittleLikelih
 
 
 def criterion_scales(octaves: int, factor: int, longest: int) -> list[int]:
-    """The variance-time criterion's block sizes, as far as a trace can show them."""
+    """List the variance-time criterion's block sizes, up to `longest`."""
     return [scale for scale in reversed(spacings(max(octaves, 2), factor)) if scale <= longest]
 
 
 def slope_hurst(factor: int, log_variances: Array) -> float:
-    """From the variances of block means at 1, f, f² …"""
+    """Read H from the log variances of the means of 1, f, f² … samples."""
     return float(1 + np.polyfit(np.arange(log_variances.size) * np.log(factor), log_variances, 1)[0] / 2)
 
 
 def hurst_of(
     amplitudes: Array, factor: int, criterion: str, sliding: bool = False, fade: str = "linear"
 ) -> float:
-    """The H that the criterion reads, free of sampling error."""
+    """Give the H that a criterion reads on these amplitudes, without sampling error."""
     octaves = amplitudes.size
     powers = (amplitudes / amplitudes.max()) ** 2
     if criterion == "whittle":
@@ -86,6 +88,8 @@ def hurst_of(
 def persistence_for(
     hurst: float, octaves: int, factor: int, criterion: str, sliding: bool = False, fade: str = "linear"
 ) -> float:
+    """Solve for the persistence at which a criterion reads this H."""
+
     def reading(log_persistence: float) -> float:
         return hurst_of(geometric(octaves, np.exp(log_persistence)), factor, criterion, sliding, fade)
 
@@ -108,7 +112,9 @@ def persistence_for(
 
 @cached
 def sliding_terms(octaves: int, factor: int, fade: str) -> tuple[Array, Array]:
-    """Block sizes within the reach, and each octave's position-averaged variance of block means."""
+    """Give block sizes within the reach, and each octave's variance of block means, averaged
+    over position.
+    """
     reach = factor ** (octaves - 1)
     scales = log_spaced(1, reach, 4 * reach.bit_length() - 3)
     terms = [layer.sliding_block_variances(scales) for layer in octaves_of(octaves, factor, fade)]
@@ -118,7 +124,7 @@ def sliding_terms(octaves: int, factor: int, fade: str) -> tuple[Array, Array]:
 def variance_time_error(
     amplitudes: Array, factor: int, hurst: float, fade: str = "linear"
 ) -> tuple[Array, Array]:
-    """Block sizes within the reach, and the relative error of the variance against fGn's at each."""
+    """Give block sizes within the reach, and the relative error from fGn's variance at each."""
     scales, terms = sliding_terms(amplitudes.size, factor, fade)
     variances = terms @ amplitudes**2
     return scales, variances / variances[0] / scales ** (2 * hurst - 2) - 1
@@ -126,7 +132,10 @@ def variance_time_error(
 
 @cached
 def matched_amplitudes(hurst: float, octaves: int, factor: int, fade: str) -> Array:
-    """Non-negative least squares on the relative error, with the variance itself held exact."""
+    """Fit the amplitudes to fGn's variance-time curve, by non-negative least squares on the relative error.
+
+    The variance of single samples is held exact.
+    """
     scales, terms = sliding_terms(octaves, factor, fade)
     relative = terms / scales[:, None] ** (2 * hurst - 2)
     norms = relative.max(axis=0)

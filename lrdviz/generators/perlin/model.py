@@ -202,14 +202,19 @@ class Perlin(Generator):
 
     @classmethod
     def _with_named(cls, octaves: int | None, factor: int | None, **params: Any) -> Self:
-        """A model that has checked these arguments. One octave stands in for a number yet to be chosen."""
+        """Build a model that checks the user's arguments.
+
+        One octave stands in for a number that is yet to be chosen.
+        """
         return cls(
             octaves=1 if octaves is None else octaves, factor=2 if factor is None else factor, **params
         )
 
     @classmethod
     def _aiming_at(cls, hurst: float, size: int | None = None, **params: Any) -> Self:
-        """Where nothing calls for one persistence, the octaves are matched, so that any estimator reads H."""
+        """Match the octaves, so that any estimator reads H, unless the parameters call for one
+        persistence.
+        """
         tuner.check_bounds(hurst)
         is_matched = params.pop("matched_hurst", None) is not None
         is_open = not params.keys() & {"octaves", "factor", "persistence", "criterion", "longest"}
@@ -217,7 +222,11 @@ class Perlin(Generator):
         return cls.matched(hurst, **params) if is_matched or is_open else cls.for_hurst(hurst, **params)
 
     def _retuned(self, hurst: float, size: int) -> Self:
-        """The usual estimators look at the whole trace, so they get more octaves if these fall short."""
+        """Tune again.
+
+        If the octaves do not reach across the trace, more are chosen, since the usual estimators see all of
+        it.
+        """
         params = self.parameters()
         if self._is_read_as_usual and self.reach < max(size, SHORTEST):
             del params["octaves"]
@@ -249,7 +258,7 @@ class Perlin(Generator):
 
     @property
     def _unscaled_variance(self) -> float:
-        """The variance of the plain sum of octaves: (11) in the paper."""
+        """The variance of the plain sum of octaves, which is (11) in the paper."""
         return float(self.amplitudes**2 @ [layer.variance() for layer in self._layers])
 
     def hurst_by(self, criterion: str) -> float:
@@ -260,13 +269,16 @@ class Perlin(Generator):
         return criteria.hurst_of(self.amplitudes, self.factor, criterion, self.random_start, self.fade)
 
     def _criterion_variances(self) -> Array:
-        """The variance of block means at 1, f, f² … up to the reach, before scaling to `variance`."""
+        """Give the variance of the means of 1, f, f² … samples up to the reach, before scaling
+        to `variance`.
+        """
         terms = criteria.variance_time_terms(self.octaves, self.factor, self.random_start, self.fade)
         return terms @ self.amplitudes**2
 
     def hurst_in(self, x: Any, longest: int | None = None) -> float:
-        """The H that the variance-time criterion reads in a trace of this noise, on
-        blocks up to `longest`."""
+        """The H that the variance-time criterion reads in a trace of this noise, on blocks up
+        to `longest`.
+        """
         centred = as_series(x, least=4 * self.factor) - self.mean
         scales = criteria.criterion_scales(
             self.octaves, self.factor, min(longest or centred.size, centred.size // 4)
@@ -318,7 +330,10 @@ class Perlin(Generator):
         return Stream(self._sources(as_rng(rng), rows, block), self.mean, self.variance, rows)
 
     def _sources(self, rng: np.random.Generator, rows: tuple[int, ...], block: int) -> BlockSource:
-        """One source, or a row for each of many. With a random start, each has a start of its own."""
+        """Make the source of one trace, or of a row for each of many.
+
+        With a random start, each row has its own.
+        """
         weights = self._octave_weights[::-1]
         if not (rows and self.random_start):
             return self._source(weights, self.factor, rng, self._draw_start(rng), rows, block)
@@ -350,7 +365,7 @@ class Perlin(Generator):
         return self.amplitudes / np.sqrt(self._unscaled_variance)
 
     def _draw_start(self, rng: np.random.Generator) -> int:
-        """How far past a coarsest knot a trace starts."""
+        """Draw how far past a coarsest knot a trace starts."""
         return int(rng.random() * self.reach) if self.random_start else 0
 
     def unit_noise_rows(self, size: int, rng: np.random.Generator, count: int) -> Array:
@@ -364,11 +379,11 @@ class Perlin(Generator):
         return covariance
 
     def _block_terms(self, size: int) -> Array:
-        """Each octave's part in the variance of block means at 1, 2, 4 …"""
+        """Give each octave's part in the variance of the means of 1, 2, 4 … samples."""
         return octave_theory.block_variances(self._layers, size, self.random_start) * self._octave_weights**2
 
     def _octave_sum(self, weights: Array, size: int, rng: np.random.Generator) -> Array:
-        """A trace of the octaves, each with its weight."""
+        """Draw a trace of the octaves with these weights."""
         source = self._source(weights[::-1], self.factor, rng, self._draw_start(rng))
         return source.next_block(size) if size <= BLOCK else in_blocks(source.next_block, size, BLOCK)
 
@@ -379,7 +394,7 @@ class Perlin(Generator):
         return self._octave_covariance(self._octave_weights, size)
 
     def _octave_covariance(self, weights: Array, size: int) -> Array:
-        """The covariance matrix of `_octave_sum`."""
+        """Give the covariance matrix of `_octave_sum`."""
         if self.random_start:
             return scipy.linalg.toeplitz(self._stationary_covariance(weights, size))
         layers = zip(weights, self._layers, strict=True)
@@ -399,9 +414,9 @@ class Perlin(Generator):
         return self._block_terms(size).sum(axis=1)
 
     def acts_gaussian(self, size: int) -> bool:
-        """It does while the trace has many of the coarsest knots."""
+        """It is nearly Gaussian while the trace spans many of the coarsest knots."""
         return size >= 64 * self.reach
 
     def excess_scatter(self, size: int) -> Array:
-        """It is less, since a uniform knot has an excess kurtosis of −1.2."""
+        """It scatters less than a Gaussian, since a uniform knot has an excess kurtosis of −1.2."""
         return -1.2 * self._block_terms(size) ** 2 @ np.array(self._octave_spacings) / size

@@ -29,6 +29,8 @@ _HIGHEST_BURST, _LONE_BURST, _BURST_GROWTH = 2.74, 1.19, 0.37
 
 @dataclass(frozen=True)
 class Reading:
+    """The H that an estimator is predicted to read."""
+
     hurst: float
     margin: float  # 95% of single traces read within it
     bound: str = ""  # "or more" or "or less", where the estimator can be predicted no further
@@ -40,6 +42,8 @@ class Reading:
 
 
 class ReadingPredictor:
+    """Predicts the readings on one trace of this size. Each method takes a spectrum at `frequencies`."""
+
     def __init__(self, size: int) -> None:
         self.size = size
         self.low_count = int(size**BANDWIDTH)
@@ -58,7 +62,7 @@ class ReadingPredictor:
         self._summed = waves**2 * self.counts
 
     def local_whittle(self, spectrum: Array, highest: float | None = None) -> Reading:
-        """The H at which S·ν^(2H−1) has no trend in log ν, up to the highest frequency."""
+        """Find the H at which S·ν^(2H−1) has no trend in log ν, up to the highest frequency."""
         low = self.frequencies <= (highest or self.low_count / self.size)
         counts, logs = self.counts[low], np.log(self.frequencies[low])
         offsets = logs - counts @ logs / counts.sum()
@@ -76,7 +80,7 @@ class ReadingPredictor:
         return Reading(hurst, float(Z_95 * scatter / (2 * offsets**2 @ power)))
 
     def dfa(self, spectrum: Array) -> Reading:
-        """Half the slope of log F² on the log of the block size."""
+        """Give half the slope of log F² against the log of the block size."""
         squares = self._detrended @ spectrum
         scatter = _SEPARATE_BLOCKS * self._detrended * spectrum / np.sqrt(self.counts) / squares[:, None]
         mean_logs = np.log(squares) - np.sum(scatter**2, axis=1) / 2
@@ -103,19 +107,19 @@ class ReadingPredictor:
         return self.likelihood.spectrum(hurst)
 
     def hurst_by_scale(self, spectrum: Array, hurst: float) -> tuple[Array, Array]:
-        """DFA's slope from each block size to the next, less its known bias on fGn of this H."""
+        """Give DFA's slope from each block size to the next, without its known bias on fGn of this H."""
         excess = np.log2((self._detrended @ spectrum) / (self._detrended @ self.fgn(hurst)))
         return self.scales[:-1] * np.sqrt(2), hurst + np.diff(excess) / 2
 
     def buffer(self, spectrum: Array) -> float:
-        """In σ: the most that an unusual burst of any length leaves unserved."""
+        """Predict the buffer in σ, as the most that an unusual burst of any length leaves unserved."""
         variances = self._summed @ spectrum
         heights = np.minimum(_LONE_BURST + _BURST_GROWTH * np.log(self.size / self._spans), _HIGHEST_BURST)
         return float(np.max(heights * np.sqrt(variances / variances[0]) - SPARE_RATE * self._spans))
 
 
 def _detrended_response(frequencies: Array, blocks: Array) -> Array:
-    """What is left of a wave's running sum, once each block's level and slope are taken out."""
+    """Give the mean square of a wave's running sum, once each block's level and slope are removed."""
     angle = np.pi * frequencies
     level = np.sin(blocks * angle) / (blocks * np.sin(angle))
     slope = (level * np.cos(angle) - np.cos(blocks * angle)) / np.sin(angle)

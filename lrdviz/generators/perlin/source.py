@@ -11,7 +11,7 @@ BLOCK = 2**16
 
 
 def knot_ends(first_end: int, octaves: int, factor: int) -> list[int]:
-    """How many knots of each octave, finest first, a trace of this length rests on."""
+    """Count the knots of each octave, the finest first, that a trace of this length depends on."""
     ends = [first_end]
     for _ in range(octaves - 1):
         ends.append((ends[-1] - 1) // factor + 2)
@@ -34,7 +34,10 @@ class OctaveSource:
         rows: tuple[int, ...] = (),
         block: int = BLOCK,
     ) -> None:
-        """The amplitudes run from the finest octave to the coarsest. `start` counts from a coarsest knot."""
+        """The amplitudes run from the finest octave to the coarsest.
+
+        `start` counts samples from a coarsest knot.
+        """
         self.amplitudes = amplitudes.tolist()
         self.factor = factor
         self.rng = rng
@@ -81,7 +84,7 @@ class OctaveSource:
 
 
 def _faded(knots: Array, places: Indices, spacing: int, fade: str) -> Array:
-    """The curve through the knots, at places that count from the first of them."""
+    """Interpolate between knots with this fade, at places that count from the first knot."""
     cells, phases = np.divmod(places, spacing)
     left = np.take_along_axis(knots, cells, axis=-1)
     right = np.take_along_axis(knots, cells + 1, axis=-1)
@@ -89,7 +92,10 @@ def _faded(knots: Array, places: Indices, spacing: int, fade: str) -> Array:
 
 
 class SmoothSource(OctaveSource):
-    """The same knots. A sum of smooth octaves is no such curve itself, so each is drawn alone."""
+    """The same knots, joined by a smooth fade.
+
+    A sum of such octaves is no such curve, so each is drawn alone.
+    """
 
     def __init__(self, fade: str, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -108,7 +114,7 @@ class SmoothSource(OctaveSource):
 
 
 class StaggeredSources:
-    """Rows that each start at a place of their own, so that their knots do not line up."""
+    """Many sources that each start at their own place, so that their knots do not line up."""
 
     def __init__(
         self, amplitudes: Array, factor: int, rng: np.random.Generator, starts: Indices, block: int
@@ -146,6 +152,8 @@ class StaggeredSources:
 
 
 class SmoothStaggeredSources(StaggeredSources):
+    """Staggered sources with a smooth fade."""
+
     def __init__(self, fade: str, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.fade = fade

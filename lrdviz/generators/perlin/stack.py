@@ -15,12 +15,14 @@ MOST_OCTAVES = 40
 
 
 def octaves_reaching(length: float, factor: float) -> int:
-    """How many octaves it takes to reach so many samples, if the finest cell is one sample."""
+    """Count the octaves that reach so many samples, if the finest cell is one sample."""
     return max(math.ceil(math.log(length) / math.log(factor) - 1e-9), 1) + 1
 
 
 @dataclass(frozen=True)
 class OctaveStack:
+    """The octaves of a noise, in the noise libraries' terms."""
+
     gradient: bool  # or else value noise
     fade: str
     cell: float  # of the coarsest octave, in samples
@@ -31,7 +33,7 @@ class OctaveStack:
 
     @classmethod
     def own(cls, octaves: int, factor: int, fade: str) -> "OctaveStack":
-        """As `lrdviz.Perlin` has it: value noise whose finest knots fall on every sample."""
+        """Describe the octaves of `lrdviz.Perlin`: value noise whose finest knots fall on every sample."""
         return cls(False, fade, factor ** (octaves - 1), factor, octaves)
 
     @property
@@ -56,11 +58,14 @@ class OctaveStack:
 
     @property
     def shape(self) -> "OctaveStack":
-        """All but the octaves' strengths, which is what the cached terms depend on."""
+        """The same stack without its strengths. Cached terms depend only on this."""
         return replace(self, gain=1, matched=())
 
     def spectrum(self, size: int) -> Array:
-        """Along the line y = 0, at the frequencies of the meter for this size. Its level is arbitrary."""
+        """Give the spectrum along y = 0, at the predictor's frequencies for this size.
+
+        Its level is arbitrary.
+        """
         power = self.amplitudes**2 @ spectra(self.shape, size)
         return power / power.max()
 
@@ -72,5 +77,5 @@ def _octave_spectrum(lattice: Lattice, size: int) -> Array:
 
 @cached
 def spectra(stack: OctaveStack, size: int) -> Array:
-    """One row an octave."""
+    """Give each octave's spectrum as a row."""
     return np.array([_octave_spectrum(lattice, size) for lattice in stack.lattices])

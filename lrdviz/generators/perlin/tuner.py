@@ -20,12 +20,15 @@ HURST_BOUNDS = (0.5, 0.99)
 MAX_REACH = 2**50
 LONG_RUN = 2**20  # samples; the length that is tuned for when none is known
 _FACTORS = (2, 3, 4, 5, 6)
-_COARSE = 1 / 64  # cycles a sample: on a trace far longer than the need, local Whittle sees little above it
-_MATCHED_SPARE = 256  # matched octaves stray from fGn over the last few octaves of their reach
-_OCTAVE_PRICE = 0.002  # in variance-time error, which one more octave must save
+# In cycles a sample. On a trace far longer than it was tuned for, local Whittle sees little above this.
+_COARSE = 1 / 64
+# Matched octaves reach so many times further than needed, since they stray from fGn near their reach.
+_MATCHED_SPARE = 256
+_OCTAVE_PRICE = 0.002  # One more octave must lower the variance-time error by this much.
 
 
 def check_bounds(hurst: float) -> None:
+    """Refuse an H that no rate can have."""
     lowest, highest = HURST_BOUNDS
     if not lowest <= hurst <= highest:
         suggestion = "For rougher than white noise, use Circulant" if hurst < lowest else "Lower H"
@@ -33,7 +36,7 @@ def check_bounds(hurst: float) -> None:
 
 
 def criterion_for(octaves: int | None, factor: float | None) -> str:
-    """The criterion when none is named.
+    """Choose the criterion when the user names none.
 
     The usual estimators look at coarse scales, which a few octaves do not reach. Those get the paper's
     criterion, the variance-time slope within their reach.
@@ -43,7 +46,7 @@ def criterion_for(octaves: int | None, factor: float | None) -> str:
 
 
 def tuned_length(longest: int | None, reach: float | None) -> int:
-    """The length of trace to tune for. `reach` is that of the octaves, if they are already fixed."""
+    """Choose the length of trace to tune for. `reach` is that of the octaves, if they are already fixed."""
     known = [length for length in (longest, reach) if length]
     return int(np.clip(min(known, default=LONG_RUN), SHORTEST, MAX_REACH))
 
@@ -59,12 +62,12 @@ def _readings(stack: OctaveStack, predictor: ReadingPredictor) -> list[float]:
 
 
 def usual_hurst(stack: OctaveStack, length: int) -> float:
-    """The mean of what local Whittle and DFA read on a trace of this length."""
+    """Give the mean of what local Whittle and DFA will read on a trace of this length."""
     return float(np.mean(_readings(stack, predictor_for(length))))
 
 
 def with_gain_for(hurst: float, stack: OctaveStack, length: int) -> OctaveStack:
-    """The same octaves, with the gain at which `usual_hurst` is the target."""
+    """Solve for the gain at which `usual_hurst` is the target, and return the stack with it."""
 
     def gap(log_gain: float) -> float:
         return usual_hurst(replace(stack, gain=math.exp(log_gain)), length) - hurst
@@ -84,12 +87,14 @@ def with_gain_for(hurst: float, stack: OctaveStack, length: int) -> OctaveStack:
 
 
 def most_octaves(factor: int) -> int:
-    """The most octaves of this factor that stay within the longest reach."""
+    """Count the most octaves of this factor that stay within the longest reach."""
     return min(int(math.log(MAX_REACH, factor) + 1e-9) + 1, MOST_OCTAVES)
 
 
 def _factors_reaching(length: int, factor: int | None) -> list[int]:
-    """The factors to try: the one that is named, or else the usual ones whose octaves can reach so far."""
+    """List the factors to try: the one that is named, or else the usual ones whose octaves can
+    reach so far.
+    """
     tried = [factor] if factor else _FACTORS
     if found := [each for each in tried if octaves_reaching(length, each) <= most_octaves(each)]:
         return found
@@ -99,7 +104,7 @@ def _factors_reaching(length: int, factor: int | None) -> list[int]:
 
 
 def _misfit(stack: OctaveStack, hurst: float, length: int) -> float:
-    """The worst reading, and how far H by scale strays, so that other choices of scales read well too."""
+    """Score a stack by its worst reading, and by how far H strays from scale to scale."""
     predictor = predictor_for(length)
     _, hursts = predictor.hurst_by_scale(stack.spectrum(length), hurst)
     worst = max(abs(reading - hurst) for reading in _readings(stack, predictor))
@@ -107,7 +112,10 @@ def _misfit(stack: OctaveStack, hurst: float, length: int) -> float:
 
 
 def _with_spare_octaves(stack: OctaveStack, hurst: float, length: int) -> OctaveStack:
-    """At a high H much of fGn's variance lies past the trace, and only coarser octaves can hold it."""
+    """Add coarse octaves while they help.
+
+    At a high H, much of fGn's variance lies at scales beyond the trace.
+    """
     factor = int(stack.lacunarity)
     scales, terms = criteria.sliding_terms(most_octaves(factor), factor, stack.fade)
     within = scales <= length
@@ -119,7 +127,7 @@ def _with_spare_octaves(stack: OctaveStack, hurst: float, length: int) -> Octave
 
 
 def octaves_for_one_persistence(hurst: float, length: int, factor: int | None, fade: str) -> tuple[int, int]:
-    """The number of octaves and the factor that follow fGn best over a trace of this length."""
+    """Choose the number of octaves and the factor that follow fGn best over a trace of this length."""
     tuned = [
         with_gain_for(hurst, OctaveStack.own(octaves_reaching(2 * length, each), each, fade), length)
         for each in _factors_reaching(2 * length, factor)
@@ -129,6 +137,8 @@ def octaves_for_one_persistence(hurst: float, length: int, factor: int | None, f
 
 
 def octaves_to_match(length: int, factor: int | None) -> tuple[int, int]:
-    """The number of octaves and the factor with which matched octaves pass for fGn over this length."""
+    """Choose the number of octaves and the factor with which matched octaves pass for fGn over
+    this length.
+    """
     factor = _factors_reaching(length, factor)[0]
     return min(octaves_reaching(_MATCHED_SPARE * length, factor), most_octaves(factor)), factor

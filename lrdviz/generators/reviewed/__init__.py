@@ -1,1 +1,1 @@
-"""The other methods that the five papers review."""
+"""The seven other methods that the five papers review. Each module holds one, and can be read alone."""

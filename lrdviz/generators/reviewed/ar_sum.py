@@ -18,6 +18,8 @@ _ROUNDS = 8
 
 @dataclass(frozen=True, eq=False)
 class _Mixture:
+    """The terms' time constants, and their shares of the variance."""
+
     time_constants: Array
     shares: Array  # of the variance: the white noise's, then each term's
     error: float  # the largest, relative, of the variance-time curve within the reach
@@ -25,7 +27,7 @@ class _Mixture:
 
 @cached
 def _mixture(hurst: float, terms: int, reach: int) -> _Mixture:
-    """Non-negative least squares on the relative error, with the variance itself held exact."""
+    """Fit the shares to fGn's variance-time curve, by non-negative least squares on the relative error."""
     constants = np.geomspace(0.5, 4 * reach, terms) if terms > 1 else np.array([np.sqrt(reach)])
     scales = log_spaced(1, reach, 4 * reach.bit_length() - 3)[:, None] * 1.0
     lost = -np.expm1(-1 / constants)  # 1 − φ
@@ -45,6 +47,8 @@ def _mixture(hurst: float, terms: int, reach: int) -> _Mixture:
 
 
 class _Source:
+    """Runs each AR(1) term on from its last value, a block at a time."""
+
     def __init__(
         self, mixture: _Mixture, rng: np.random.Generator, rows: tuple[int, ...], block: int
     ) -> None:

@@ -13,6 +13,7 @@ _SHARED_FACTOR = 512  # samples
 
 @compiled
 def _durbin_levinson(covariance: Array, normals: Array) -> Array:
+    """Turn independent normals into a trace with this autocovariance."""
     trace = normals.copy()
     weights = np.zeros(normals.size)
     variance = 1.0
@@ -62,7 +63,9 @@ class Hosking(Generator):
         return _durbin_levinson(self.unit_autocovariance(size), rng.standard_normal(size))
 
     def _make_rows_sampler(self, size: int) -> RowsSampler | None:
-        """The recursion multiplies the normals by the covariance's Cholesky factor, which rows can share."""
+        """Draw short traces with the Cholesky factor of their covariance, which is what the recursion
+        applies.
+        """
         if size > _SHARED_FACTOR:
             return None
         factor = np.linalg.cholesky(fgn.covariance_matrix(self.hurst, size)).T

@@ -16,7 +16,7 @@ _LONGEST_LOG = 600.0  # a longer service outlasts any trace, and would overflow
 
 
 class _Servers:
-    """Customers come and go in continuous time, and are counted at each whole time."""
+    """The queue itself. Customers come and go in continuous time, and are counted at each whole time."""
 
     def __init__(
         self, model: "MGInfinity", rng: np.random.Generator, rows: tuple[int, ...], block: int
@@ -123,6 +123,7 @@ class MGInfinity(Generator):
         self._refuse_crowd(1)
 
     def _refuse_crowd(self, sources: int) -> None:
+        """Refuse a setting that would hold too many sessions in memory."""
         if sources * (self.mean_busy + 256 * self.rate) > MAX_BUSY:
             raise ValueError(
                 f"That keeps over {MAX_BUSY:.0e} sessions at once. Lower the rate, the shortest service or H."

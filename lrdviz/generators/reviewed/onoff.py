@@ -63,7 +63,7 @@ class OnOff(Generator):
         return round(2 * self.hurst - 0.6, 1) if self.shortest is None else self.shortest
 
     def _switches(self, size: int) -> float:
-        """Expected, for all sources together."""
+        """Give the expected number of switches in a trace, for all the sources together."""
         return self.sources * size / renewal.mean_period(self._index, self._scale)
 
     def _cost(self, size: int) -> float:

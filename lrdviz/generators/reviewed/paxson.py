@@ -49,6 +49,6 @@ class Paxson(Generator):
 
 @cached
 def _power(hurst: float, period: int) -> Array:
-    """fGn's spectrum at the Fourier frequencies, with none at zero, scaled to unit variance."""
+    """Give fGn's spectrum at the Fourier frequencies, with none at zero, scaled to unit variance."""
     power = np.concatenate([[0], fgn.spectrum(hurst, scipy.fft.rfftfreq(period)[1:])])
     return power * period / (2 * power.sum() - (power[-1] if period % 2 == 0 else 0))

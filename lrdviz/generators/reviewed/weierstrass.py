@@ -17,6 +17,8 @@ _SLOWEST = 1e-3  # radians a trace. Those below it add up to a constant.
 
 @dataclass(frozen=True, eq=False)
 class _Lines:
+    """The spectral lines of the sum, one for each wave."""
+
     angles: Array  # radians a sample; the first is 0
     variances: Array  # that each adds to one sample
     rough: float  # the variance of the white noise on the path
@@ -35,7 +37,7 @@ def _lines(hurst: float, ratio: float, size: int) -> _Lines:
 
 @cached
 def _waves(ratio: float, size: int) -> tuple[np.ndarray, Array]:
-    """Each line's phase at the start of each block, and its cosine and sine within a block."""
+    """Give each line's phase at the start of each block, and its cosine and sine within a block."""
     angles = _lines(0.5, ratio, size).angles
     width = size if size <= 256 else min(math.isqrt(size), 2048)
     within = np.exp(-1j * np.outer(np.arange(width), angles))
@@ -43,7 +45,7 @@ def _waves(ratio: float, size: int) -> tuple[np.ndarray, Array]:
 
 
 def _summed(amplitudes: np.ndarray, ratio: float, size: int) -> Array:
-    """The real part of Σ a·e^(iωt) for each row, as one product of matrices."""
+    """Give the real part of Σ a·e^(iωt) for each row of amplitudes, as one product of matrices."""
     starts, within = _waves(ratio, size)
     turned = (amplitudes[:, None] * starts).view(np.float64)
     return (turned.reshape(-1, len(within)) @ within).reshape(len(amplitudes), -1)[:, :size]
@@ -115,5 +117,5 @@ class Weierstrass(Generator):
         return covariance
 
     def acts_gaussian(self, size: int) -> bool:
-        """It is Gaussian, but a few amplitudes decide every scale, which the quick bands do not allow for."""
+        """It is Gaussian, but a few amplitudes decide each scale, so its chance bands must be simulated."""
         return False

@@ -26,7 +26,9 @@ class Bisection:
         self._taps = np.concatenate([pairs[:, 1], on_parents])
 
     def rule(self, left: int, right: int) -> tuple[Array, Array, float]:
-        """Weights on `left` halves and `right` parents, and the deviation that remains."""
+        """Give the weights on `left` finished halves and `right` parents, and the standard deviation that
+        remains.
+        """
         if (left, right) not in self._rules:
             known = slice(self.m - left, self.m + right)
             weights = np.linalg.solve(self._gram[known, known], self._gram[known, -1])
@@ -79,7 +81,10 @@ class Bisection:
         return halves[..., known:]
 
     def _filter(self, history: Array, parents: Array, drive: Array) -> Array:
-        """The left halves in the interior. `drive` comes in as their noise, and is overwritten."""
+        """Draw the left halves away from the edges, as a recursive filter.
+
+        `drive` is their noise, and is overwritten.
+        """
         count = drive.shape[-1]
         parents = np.concatenate([history[..., ::2] + history[..., 1::2], parents], axis=-1)
         # Rows laid end to end filter in one call; what spills between them is cut off.
@@ -92,7 +97,7 @@ class Bisection:
         return scipy.signal.lfilter([1.0], self._feedback, drive)
 
     def responses(self) -> tuple[Array, Array]:
-        """How one parent, and one normal, show in the halves of the interior."""
+        """Give the effect of one parent, and of one normal, on the halves away from the edges."""
         lead = self.lookback + self.n
         length = lead + 24 * (self.lookback + 1)  # the feedback has died out by then
         parents = np.zeros((2, length + self.n))

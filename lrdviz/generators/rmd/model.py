@@ -63,6 +63,7 @@ class RMD(Generator):
         return Stream(LeftmostSource(bisection, as_rng(rng), rows), self.mean, self.variance, rows)
 
     def _from_normals(self, size: int, normals: Callable[[int], Array]) -> Array:
+        """Build a trace, or rows of them, from a function that draws so many normals."""
         splits = _splits(size, self.n)
         bisection = _bisection(self.hurst, self.m, self.n)
         top, below = splits[:_MATRIX_LEVELS], splits[_MATRIX_LEVELS:]
@@ -101,7 +102,7 @@ def _bisection(hurst: float, m: int, n: int) -> Bisection:
 
 
 def _splits(size: int, n: int) -> tuple[int, ...]:
-    """How many increments each level must split, from the top, to fix the first `size` samples."""
+    """Count the increments that each level must split, from the top, to fix the first `size` samples."""
     splits: list[int] = []
     needed = size
     for parents in reversed([2**level for level in range((size - 1).bit_length())]):
@@ -111,7 +112,10 @@ def _splits(size: int, n: int) -> tuple[int, ...]:
 
 
 def descent(hurst: float, m: int, n: int, splits: tuple[int, ...]) -> Iterator[Array]:
-    """Each normal's effect on each level in turn, one a row. The algorithm is linear in them."""
+    """Yield each level in turn, as a matrix with one row for each normal's effect.
+
+    The algorithm is linear in them.
+    """
     normals = np.eye(1 + sum(splits))
     bisection = _bisection(hurst, m, n)
     increments: Array = normals[:, :1] * 2 ** (len(splits) * hurst)
@@ -131,6 +135,7 @@ _top_factor = cached(_descend)
 
 
 def _factor(hurst: float, m: int, n: int, size: int) -> Array:
+    """Give the matrix that turns the normals into a trace of this size."""
     descend = _top_factor if size <= 2**_MATRIX_LEVELS else _descend
     return descend(hurst, m, n, _splits(size, n))[:, :size]
 

@@ -1,4 +1,8 @@
-"""A buffer or a capacity for a model's traffic, from many traces."""
+"""Sizing a buffer or a capacity for a model's traffic, from many traces.
+
+`plan.py` draws traces in rounds until the answer is sure enough. `tally.py` counts their needs in fixed
+memory, and `result.py` puts the answer in words.
+"""
 
 import warnings
 from typing import Any
@@ -24,7 +28,7 @@ def in_units(model: Generator, bin_width: Any, rate: Any) -> tuple[Generator, Un
     if not isinstance(model, Generator):
         raise ValueError(
             f"Sizing takes a generator, not {quoted(model)}. For data, pass lrdviz.twin(x); or use "
-            "lrdviz.queue(x), which speaks of that trace only."
+            "lrdviz.queue(x), whose results hold for that trace only."
         )
     refuse_no_traffic(model.mean, "model")
     units = units_of_model(model) if bin_width is None else Units.of(bin_width)
@@ -40,6 +44,7 @@ def in_units(model: Generator, bin_width: Any, rate: Any) -> tuple[Generator, Un
 def _finished(
     model: Generator, size: Any, given: Given, probability: float, units: Units, traces: Any, rng: Seed
 ) -> Sizing:
+    """Run a sizing to its end, and warn if its answer is not reliable."""
     if isinstance(size, str) or hasattr(size, "days"):
         size = max(round(units.timeline.samples_in(size, "The length")), 1)
     plan = SizingPlan(
@@ -48,7 +53,9 @@ def _finished(
     for result in filter(None, plan.stages(traces=None if traces is None else as_count(traces, "traces"))):
         sized = result
     if not sized.reliable:
-        warnings.warn(f"{sized.summary} Or allow more, with traces.", stacklevel=3)
+        warnings.warn(
+            f"{sized.summary} Or simulate more traces: pass traces={4 * sized.traces}.", stacklevel=3
+        )
     return sized
 
 
@@ -110,6 +117,7 @@ def size_buffer(
 
 
 def capacity_above(mean: float, utilisation: float | None, capacity: Any, units: Units) -> float:
+    """Give the amount that is served in each sample, and refuse one that is not above the mean."""
     served = capacity_at(mean, utilisation, capacity, units)
     if served <= mean:
         raise ValueError(

@@ -26,7 +26,10 @@ _AIM, _WORST = 0.1, 0.25
 
 @dataclass(frozen=True)
 class SizingPlan:
-    """The model must not change afterwards."""
+    """One sizing's question, and the rounds of traces that answer it. The model must not change afterwards.
+
+    Traces are counted in lots. A lot is one trace, or several short ones.
+    """
 
     model: Generator
     size: int
@@ -44,6 +47,7 @@ class SizingPlan:
         return max(self.model._cost(self.size), self.size)
 
     def _most_lots(self, traces: int | None, work: float) -> int:
+        """Give the most lots that may be drawn, or refuse a sizing that the work allowed cannot answer."""
         lot_work = self._traces_a_lot * self._trace_work
         if traces is None:
             lots, limit = max(int(work / lot_work), _FEWEST_LOTS), USUAL_WORK
@@ -83,7 +87,11 @@ class SizingPlan:
         traces: int | None = None,
         work: float = USUAL_WORK,
     ) -> Iterator[Sizing | None]:
-        """Yields after each batch. Each round doubles the traces; all but the first end on a result."""
+        """Run the batches, and yield after each: a result at the end of each round but the first, and
+        otherwise None.
+
+        Each round doubles the traces.
+        """
         most = self._most_lots(traces, work)
         levels = Grid.of(self.model, self.given).levels
         lots = range(min(_FIRST_LOTS, most // 2))
@@ -102,6 +110,7 @@ class SizingPlan:
             lots = range(lots.stop, min(2 * lots.stop, most))
 
     def _sized(self, total: Tally, levels: Array, most: int, may_stop: bool) -> Sizing:
+        """Read the answer and its interval from the tally so far."""
         place = total.place_of(self.probability)
         sought = "buffer" if isinstance(self.given, GivenCapacity) else "capacity"
         if sought == "capacity" and not place:
@@ -140,7 +149,7 @@ class SizingPlan:
 
 
 def _least_probability(total: Tally, growth: float) -> float | None:
-    """The smallest power of ten that so many times these traces would surely tell."""
+    """Give the smallest power of ten that `growth` times as many traces could surely size for."""
     allowed = min(1.5 * _AIM * np.sqrt(growth), 2 * _WORST)  # a larger error is too unsure to go by
     least = None
     for power in range(1, 16):

@@ -15,7 +15,9 @@ from lrdviz.traffic.units import Units
 
 @dataclass(frozen=True, eq=False)
 class Tails:
-    """The share of time that the queue stands above the buffer, against the figure that is sought."""
+    """The share of time that the queue stands above the buffer, for each value of the buffer or capacity that
+    is sought.
+    """
 
     levels: Array
     pooled: Array  # over all traces
@@ -71,7 +73,7 @@ class Sizing:
             suggestion = (
                 f"Ask for {self.least_probability:g} or more" if self.least_probability else "Shorten them"
             )
-            return f"{fact}: too few of {runs} come that far. {suggestion}."
+            return f"{fact}: too few of {runs} reach so rare a level. {suggestion}."
         shown = units.amount if self.sought == "buffer" else units.rate
         low, high = map(shown, self.interval)
         basis = f"The {self.sought}'s 95% interval is {low} to {high}, from {runs}."

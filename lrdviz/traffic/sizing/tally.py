@@ -21,7 +21,10 @@ SINGLES = 200  # traces, for their band
 
 @compiled
 def _count(needs: Array, origin: float, unit: float, counts: Indices) -> None:
-    """Bin 0 is for those below the grid. Placing a piece before counting it lets the first loop vectorise."""
+    """Count the needs in each bin of the grid. Bin 0 is for those below it.
+
+    A piece is scaled before it is counted, so that the first loop vectorises.
+    """
     scale = 1 / unit
     scaled = np.empty(1024)
     bits = scaled.view(np.uint64)
@@ -35,6 +38,8 @@ def _count(needs: Array, origin: float, unit: float, counts: Indices) -> None:
 
 @dataclass(frozen=True)
 class Grid:
+    """Levels that rise from an origin in steps of about 0.3%."""
+
     origin: float
     unit: float
 
@@ -47,7 +52,7 @@ class Grid:
         return self.origin + self.unit * _STEPS
 
     def shares(self, needs: Array) -> Array:
-        """Of the needs that reach each level."""
+        """Give the share of the needs that reach each level."""
         counts = np.zeros(_STEPS.size + 1, np.int64)
         _count(needs.ravel(), self.origin, self.unit, counts)
         return (needs.size - np.cumsum(counts[:-1])) / needs.size
@@ -55,7 +60,7 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """Over lots. A lot is one trace, or several short ones, and is independent of the others."""
+    """Sums over independent lots, each of one trace or of several short ones. Tallies add."""
 
     lots: int
     sums: Array  # of each lot's share of time above each level
@@ -83,11 +88,14 @@ class Tally:
         return self.sums / self.lots
 
     def place_of(self, probability: float) -> int:
-        """Of the lowest level that is passed no more often than that."""
+        """Give the index of the lowest level that is passed with at most this probability."""
         return min(int(np.searchsorted(-self.tail, -probability)), _STEPS.size - 1)
 
     def error_at(self, place: int) -> float:
-        """The tail's relative standard error just below a level, with one more lot as bad as the worst."""
+        """Give the tail's relative standard error just below a level.
+
+        It allows for one more lot as bad as the worst.
+        """
         if not place:
             return 0.0
         place -= 1
@@ -98,7 +106,7 @@ class Tally:
 
 @dataclass(frozen=True)
 class SizingBatch:
-    """Plain data, so that another process can run it."""
+    """Some lots to draw. It is plain data, so that another process can run it."""
 
     model: Generator
     size: int
@@ -111,6 +119,7 @@ class SizingBatch:
 
 
 def run(batch: SizingBatch) -> Tally:
+    """Draw one batch of traces, and tally their needs."""
     grid, count = Grid.of(batch.model, batch.given), len(batch.lots)
     rng = np.random.SeedSequence(batch.seed, spawn_key=(batch.lots.start,))
     traces = batch.model.sample(batch.size, rng, count=count * batch.traces_a_lot)
