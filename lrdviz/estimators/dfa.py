@@ -1,4 +1,8 @@
-"""Detrended fluctuation analysis, with a straight line removed from each block of the path."""
+"""Detrended fluctuation analysis (DFA), of order 1.
+
+The series is summed into a path, and the path is cut into blocks. A straight line is removed from each block.
+The mean square of what remains grows as the block size to the power 2H.
+"""
 
 import numpy as np
 
@@ -11,10 +15,11 @@ LAW = ScalingLaw(2, 0)
 
 
 def squared_fluctuations(values: Array, scales: Indices) -> Array:
-    """The mean squared residual at block sizes that double from 4.
+    """Return the mean squared residual at block sizes that double from 4.
 
-    Two fitted lines merge into one, and what the merge loses is known from their levels and slopes.
-    So each size costs half the one before, and nothing cancels.
+    A block's line is not fitted afresh. It is merged from the lines of its two halves, and the residual that
+    the merge adds is known from their levels and slopes. So each size costs half as much as the one before,
+    and no large sums are subtracted from each other.
     """
     first, second = blocks(values, 2).T
     # A block's line: its slope, and its level measured from the path before and after the block.
@@ -37,6 +42,11 @@ def squared_fluctuations(values: Array, scales: Indices) -> Array:
 
 
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
+    """Estimate H by DFA.
+
+    The corrected form weights each block size by its number of blocks, and removes the bias on fGn. The
+    textbook form is a plain least-squares slope.
+    """
     scales = powers_of_two(series.size // 4)[2:]
     counts = (series.size // scales).astype(np.float64)
     return fit_scaling(

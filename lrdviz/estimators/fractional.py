@@ -19,9 +19,10 @@ _STEP = 1e-5
 def fit_exact_local_whittle(
     series: Series, fit_range: FitRange | None = None, corrected: bool = True
 ) -> Estimate:
-    """Shimotsu and Phillips's (2005), with Shimotsu's (2010) unknown mean. It has one form only.
+    """Estimate d by the exact local Whittle method of Shimotsu and Phillips (2005).
 
-    It finds the d whose fractional difference leaves the low frequencies flat.
+    It finds the d whose fractional difference leaves the low frequencies flat. The unknown mean is handled as
+    in Shimotsu (2010). The corrected and the textbook forms are the same.
     """
     size, values = series.size, series.values
     band = fit_band(size, fit_range, int(size**0.65))
@@ -41,7 +42,7 @@ def fit_exact_local_whittle(
     def deviance(hurst: float) -> float:
         return float(np.log(level(hurst - 0.5)) - (2 * hurst - 1) * np.log(angles).mean())
 
-    start = min(np.linspace(*_LOCAL_BOUNDS, 13), key=deviance)  # it can have a second dip
+    start = min(np.linspace(*_LOCAL_BOUNDS, 13), key=deviance)  # the deviance can have two minima
     near = np.clip([start - 0.25, start + 0.25], *_LOCAL_BOUNDS)
     hurst = float(scipy.optimize.minimize_scalar(deviance, bounds=near, options={"xatol": 1e-5}).x)
     hurst = next((bound for bound in _LOCAL_BOUNDS if abs(hurst - bound) < 1e-4), hurst)
@@ -60,6 +61,7 @@ def fit_exact_local_whittle(
 
 
 def checked_order(order: Any) -> tuple[int, int]:
+    """Return an ARFIMA order as (p, q), or raise a ValueError that says what is allowed."""
     parts = list(order) if np.iterable(order) else []
     if len(parts) != 2 or not all(part in range(HIGHEST_ORDER + 1) for part in parts):
         raise ValueError(
@@ -69,7 +71,10 @@ def checked_order(order: Any) -> tuple[int, int]:
 
 
 def _coefficients(partial: Array) -> Array:
-    """From partial correlations within ±1, by Levinson's recursion, so that every filter tried is stable."""
+    """Turn partial correlations into filter coefficients, by Levinson's recursion.
+
+    Any partial correlations within ±1 give a stable filter, so the optimiser needs only box limits.
+    """
     weights = np.empty(0)
     for each in partial:
         weights = np.append(weights - each * weights[::-1], each)
@@ -77,6 +82,10 @@ def _coefficients(partial: Array) -> Array:
 
 
 def _log_spectrum(guess: Array, p: int, frequencies: Array) -> Array:
+    """Return the log of the ARFIMA spectrum, up to a constant.
+
+    `guess` holds H, then p partial correlations of the AR part, then those of the MA part.
+    """
     delay = np.exp(-2j * np.pi * frequencies)
     ar, ma = (
         np.polynomial.polynomial.polyval(delay, np.append(1, -_coefficients(part)))
@@ -88,7 +97,10 @@ def _log_spectrum(guess: Array, p: int, frequencies: Array) -> Array:
 def fit_arfima(
     series: Series, fit_range: FitRange | None = None, corrected: bool = True, order: tuple[int, int] = (1, 0)
 ) -> Estimate:
-    """Whittle's fit of ARFIMA(p, d, q), with statsmodels' signs: x = ar₁·x₋₁ + … + e + ma₁·e₋₁ + …"""
+    """Fit ARFIMA(p, d, q) by Whittle's likelihood.
+
+    The coefficients have the signs that statsmodels uses: x = ar₁·x₋₁ + … + e + ma₁·e₋₁ + …
+    """
     p, q = checked_order(order)
     band = fit_band(series.size, fit_range, (series.size - 1) // 2)
     if band.counts.sum() < 3 * (p + q + 2):

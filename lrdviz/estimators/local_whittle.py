@@ -13,7 +13,11 @@ _TEXTBOOK_BOUNDS = (-0.5, 2.0)  # wide enough to tell a path, or a differenced n
 
 
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
-    """The textbook form fits a pure power law. The corrected one fits fGn's spectrum, which bends."""
+    """Estimate H from the low frequencies.
+
+    The textbook form fits a pure power law. The corrected form fits the exact spectrum of fGn, which bends
+    away from a power law as the frequency rises.
+    """
     band = low_band(series.size, fit_range)
     if corrected:
         return fit_fgn(series, band, "local_whittle", corrected)
@@ -37,5 +41,5 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
 
 
 def expect(size: int, power: Array) -> Expectation:
-    """What the corrected form reads, from the exact mean of the periodogram."""
+    """Predict the corrected estimate for a process whose mean periodogram is `power`."""
     return expect_on(low_band(size, None), power)

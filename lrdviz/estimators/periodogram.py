@@ -13,13 +13,17 @@ from lrdviz.estimators.whittle import likelihood_on
 
 @cached
 def _regression(band: FrequencyBand) -> tuple[Array, Array, float]:
-    """Weights that turn log power into H − ½; their mean result under fGn; and their standard error."""
+    """Return the weights that turn log power into H − ½, with the result's mean and standard error.
+
+    The mean is that under fGn, at each H on the grid.
+    """
     weights = -slope_weights(np.log(band.frequencies), band.counts) / 2
     expected = np.log([likelihood_on(band).spectrum(hurst) for hurst in HURST_GRID]) @ weights
     return weights, expected, float(np.sqrt(np.pi**2 / 6 * np.sum(weights**2 / band.counts)))
 
 
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
+    """Estimate H from the slope of the log periodogram, which is 1 − 2H near frequency zero."""
     band = low_band(series.size, fit_range)
     weights, expected, error = _regression(band)
     log_power = band.means(np.log(series.periodogram[: band.last])) + np.euler_gamma
@@ -36,7 +40,7 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
 
 
 def expect(size: int, power: Array, fit_range: FitRange) -> Expectation:
-    """From the exact mean of the periodogram."""
+    """Predict the corrected estimate for a process whose mean periodogram is `power`."""
     band = low_band(size, fit_range)
     weights, expected, error = _regression(band)
     log_power = band.means(np.log(np.maximum(power[: band.last] / power.max(), FLOOR)))

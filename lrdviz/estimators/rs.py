@@ -1,4 +1,8 @@
-"""Hurst's rescaled range."""
+"""Hurst's rescaled range, R/S.
+
+In each block, R is the range of the summed deviations from the block's mean, and S is the standard deviation.
+The mean of R/S grows as the block size to the power H.
+"""
 
 import numpy as np
 
@@ -9,11 +13,11 @@ from lrdviz.estimators.result import Estimate, FitRange
 from lrdviz.estimators.series import Series, blocks, halvings
 
 LAW = ScalingLaw(1, 0)
-_PIECE = 2**16  # samples at a time, which stay in the processor's cache
+_PIECE = 2**16  # Samples handled at a time: few enough to stay in the processor's cache.
 
 
 def _ranges(path: Array, means: Array, scale: int) -> Array:
-    """The range of each block's path about the line that joins its ends."""
+    """Return the range of each block's path about the line that joins its ends."""
     rows = blocks(path, scale)
     steps = np.arange(1.0, scale + 1)
     if scale <= 64:  # NumPy reduces short rows slowly, so lay them out as columns
@@ -26,7 +30,10 @@ def _ranges(path: Array, means: Array, scale: int) -> Array:
 
 
 def rescaled_ranges(values: Array, scales: Indices) -> Array:
-    """The mean R/S at block sizes that double from 4. Constant blocks have none, and are left out."""
+    """Return the mean R/S at block sizes that double from 4.
+
+    A constant block has no R/S, and is left out.
+    """
     totals, counts = np.zeros((2, scales.size))
     for start in range(0, values.size, _PIECE):
         piece = values[start : start + _PIECE]
@@ -45,6 +52,7 @@ def rescaled_ranges(values: Array, scales: Indices) -> Array:
 
 
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
+    """Estimate H from the slope of log R/S against log block size."""
     scales = powers_of_two(min(series.size // 4, 2 ** calibration.last_octave("rs")))[2:]
     ratios = rescaled_ranges(series.values, scales)
     scales, ratios = scales[ratios > 0], ratios[ratios > 0]

@@ -1,4 +1,7 @@
-"""The variance of block means against block size."""
+"""The variance-time estimator.
+
+The variance of the means of blocks of m samples falls as m to the power 2H − 2.
+"""
 
 import numpy as np
 
@@ -14,9 +17,12 @@ LAW = ScalingLaw(2, -2)
 
 
 @cached
-def _behaviour(size: int) -> StatisticOnFgn:
-    """The variance at one block size is the sum of the drops from it to all coarser sizes, and those
-    drops are the nearly independent energies of the Haar wavelet."""
+def _statistic_on_fgn(size: int) -> StatisticOnFgn:
+    """Return the distribution of the log variances for fGn of this length.
+
+    The variance at one block size is the sum of the drops in variance from it to all coarser sizes. Those
+    drops are the energies of the Haar wavelet, whose covariances are in the calibration table.
+    """
     scales = powers_of_two(size // 4)
     exponents = LAW.exponent(HURST_GRID)[:, None]
     means = scales**exponents - (size // scales * scales) ** exponents  # less the sample mean's variance
@@ -29,6 +35,7 @@ def _behaviour(size: int) -> StatisticOnFgn:
 
 
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
+    """Estimate H from the slope of log variance against log block size."""
     scales = powers_of_two(series.size // 4)
     variances = np.array(
         [mean_square(means) - means.mean() ** 2 for means in halvings(series.values, scales.size)]
@@ -38,7 +45,7 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
         LAW,
         scales,
         variances,
-        _behaviour(series.size),
+        _statistic_on_fgn(series.size),
         weights=np.ones(scales.size),
         unit=series.variance,
         fit_range=fit_range or (1, max(np.sqrt(series.size) / 2, 8)),
@@ -47,10 +54,14 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
 
 
 def expect(size: int, block_variances: Array, mean_variance: float, fit_range: FitRange) -> Expectation:
-    """From the exact variances of block means at 1, 2, 4 …, and that of the whole trace's mean."""
-    scales, behaviour = powers_of_two(size // 4), _behaviour(size)
+    """Predict the corrected estimate for a process whose exact variances are known.
+
+    `block_variances` are those of block means at sizes 1, 2, 4 and so on. `mean_variance` is that of the
+    whole trace's mean.
+    """
+    scales, on_fgn = powers_of_two(size // 4), _statistic_on_fgn(size)
     to_slope = slope_weights(np.log(scales), 1.0 * ((scales >= fit_range[0]) & (scales <= fit_range[1])))
     variances = np.maximum((block_variances[: scales.size] - mean_variance) / block_variances[0], FLOOR)
     return expectation(
-        float(to_slope @ np.log(variances)), behaviour.log_mean @ to_slope, behaviour.errors(to_slope)
+        float(to_slope @ np.log(variances)), on_fgn.log_mean @ to_slope, on_fgn.errors(to_slope)
     )

@@ -1,4 +1,7 @@
-"""Veitch and Abry's joint estimator of H and the variance coefficient."""
+"""Veitch and Abry's joint wavelet estimator of H and the variance coefficient.
+
+The mean squared wavelet detail at scale 2^j grows as the scale to the power 2H − 1.
+"""
 
 from dataclasses import replace
 
@@ -21,7 +24,7 @@ _EXACT_OCTAVES = 14
 
 
 def energies(values: Array) -> tuple[Array, Array]:
-    """The mean squared detail in each octave from the first, and how many details each has."""
+    """Return the mean squared detail in each octave from the first, and the number of details in each."""
     means, counts = [], []
     while values.size >= 10:
         inside = slice(1, values.size // 2)  # the others reach past the ends of the data
@@ -35,7 +38,7 @@ def energies(values: Array) -> tuple[Array, Array]:
 
 @cached_table
 def _exact_log_energies() -> Array:
-    """For unit fGn: one row for each H on the grid, one column for each octave from the first."""
+    """Return the exact log energies of unit fGn: a row for each H on the grid, a column for each octave."""
     wavelet = pywt.Wavelet(WAVELET)
     smoothing, detail = (np.correlate(taps, taps, "full") for taps in (wavelet.dec_lo, wavelet.dec_hi))
     table = np.empty((HURST_GRID.size, _EXACT_OCTAVES))
@@ -49,7 +52,7 @@ def _exact_log_energies() -> Array:
 
 
 def log_energies(octaves: Indices) -> Array:
-    """Past the exact octaves the power law takes over."""
+    """Return the log energies of unit fGn in these octaves. The power law extends the exact table."""
     known = np.minimum(octaves, _EXACT_OCTAVES)
     return _exact_log_energies()[:, known - 1] + np.log(2) * np.outer(
         LAW.exponent(HURST_GRID), octaves - known
@@ -57,10 +60,14 @@ def log_energies(octaves: Indices) -> Array:
 
 
 def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = True) -> Estimate:
-    """The textbook form takes each octave's energy for a pure power law; the finest ones are not."""
+    """Estimate H from the slope of log energy against octave.
+
+    The textbook form assumes a pure power law. The finest octaves of fGn depart from one, and the corrected
+    form allows for that.
+    """
     energy, counts = energies(series.values)
     octaves = np.arange(1, counts.size + 1)
-    behaviour = StatisticOnFgn.of(
+    on_fgn = StatisticOnFgn.of(
         log_energies(octaves), calibration.relative_covariances("wavelet", octaves, counts)
     )
     if not corrected:  # Veitch and Abry do remove the bias of the logarithm
@@ -70,22 +77,22 @@ def fit(series: Series, fit_range: FitRange | None = None, corrected: bool = Tru
         LAW,
         2**octaves,
         energy,
-        behaviour,
+        on_fgn,
         weights=1 / scipy.special.polygamma(1, counts / 2),
         unit=series.variance,
         fit_range=fit_range or default_range(series.size, finest=2, at_4096=4),
         corrected=corrected,
     )
-    return replace(estimate, details=_joint_details(estimate, behaviour, counts))
+    return replace(estimate, details=_joint_details(estimate, on_fgn, counts))
 
 
-def _joint_details(estimate: Estimate, behaviour: StatisticOnFgn, counts: Array) -> dict[str, object]:
-    """The variance α and the coefficient c_f of the fGn that fits, and how well the line fits."""
+def _joint_details(estimate: Estimate, on_fgn: StatisticOnFgn, counts: Array) -> dict[str, object]:
+    """Return the variance α and the spectrum coefficient c_f of the fitted fGn, and the goodness of fit."""
     points = estimate.points
     hurst = float(np.clip(estimate.hurst, LOWEST_HURST, HIGHEST_HURST))
     used, x = points.used, np.log(points.x)
     if estimate.corrected:
-        unit_curves: Array = behaviour.log_mean + behaviour.log_bias
+        unit_curves: Array = on_fgn.log_mean + on_fgn.log_bias
     else:
         limit = log_energies(np.array([_EXACT_OCTAVES]))
         unit_curves = limit + np.outer(LAW.exponent(HURST_GRID), x - _EXACT_OCTAVES * np.log(2))
@@ -97,7 +104,7 @@ def _joint_details(estimate: Estimate, behaviour: StatisticOnFgn, counts: Array)
     near = [max(hurst - 0.01, LOWEST_HURST), min(hurst + 0.01, HIGHEST_HURST)]
     pull = np.diff([at_hurst(levels, h) for h in near])[0] / (near[1] - near[0])
     influence = weights + pull * slope_weights(x, weights) / LAW.gain
-    covariance = at_hurst(behaviour.covariance, hurst)
+    covariance = at_hurst(on_fgn.covariance, hurst)
     margin = float(np.exp(Z_95 * np.sqrt(influence @ covariance @ influence)))
     misfit = np.sum((np.log(points.y / points.fitted) ** 2 / np.diag(covariance))[used])
     return {

@@ -12,6 +12,8 @@ Limits = tuple[float, float]
 
 @dataclass(frozen=True)
 class Style:
+    """How a layer is painted. Widths and sizes are in pixels, and the names are Bokeh's."""
+
     colour: str
     dash: str = "solid"
     marker: str = "circle"
@@ -38,7 +40,7 @@ _SERIES = (
     *(("#cc79a7", "dashdot", "diamond"), ("#c9a000", "dotdash", "inverted_triangle")),
     *(("#56b4e9", "dashed", "hex"), ("#8a8a8a", "solid", "plus"), ("#9a6fd8", "dotted", "star")),
 )
-# Matplotlib's names for Bokeh's
+# Matplotlib's dashes and markers, under Bokeh's names for them.
 DASHES = {"solid": "-", "dashed": "--", "dotted": ":", "dashdot": "-.", "dotdash": (0, (1, 1.5, 5, 1.5))}
 MARKERS = {
     "circle": "o",
@@ -53,17 +55,19 @@ MARKERS = {
 
 
 def series_style(index: int) -> Style:
-    """For things of one kind that are set side by side."""
+    """Return the style of the index-th of several like things, such as generators in a comparison."""
     return Style(*_SERIES[index % len(_SERIES)])
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
+    """One set of marks in a chart, such as a line or a band. The functions below make each kind."""
+
     kind: Kind
     style: Style
     columns: dict[str, np.ndarray]  # under the names that Bokeh's glyph reads
     label: str = ""
-    backdrop: bool = False  # it reaches far past the top and the bottom, so its height is of no interest
+    backdrop: bool = False  # True for shading that runs past the top and bottom of the plot
 
     @property
     def is_empty(self) -> bool:
@@ -71,7 +75,7 @@ class Layer:
 
 
 def _for_screen(values: ArrayLike) -> np.ndarray:
-    """float32 halves what is sent, unless it would blur or lose the values."""
+    """Convert to float32, which halves what is sent to the browser, unless that would blur the values."""
     array = np.asarray(values, dtype=np.float64)
     low, high = (float(array.min()), float(array.max())) if array.size else (0, 0)
     largest = max(-low, high)
@@ -84,7 +88,7 @@ def line(x: ArrayLike, y: ArrayLike, style: Style, label: str = "") -> Layer:
 
 
 def area(x: ArrayLike, low: ArrayLike, high: ArrayLike, style: Style, label: str = "") -> Layer:
-    """Held as its outline: along the top, and back along the bottom."""
+    """Make a shaded area between two curves. It is stored as its outline: along the top, then back."""
     x, low, high = np.broadcast_arrays(x, low, high)
     outline = {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([high, low[::-1]])}
     return Layer("area", style, {name: _for_screen(values) for name, values in outline.items()}, label)
@@ -109,7 +113,7 @@ def segments(
 
 
 def labels(x: ArrayLike, y: ArrayLike, texts: list[str], style: Style) -> Layer:
-    """Each text starts just to the right of its place."""
+    """Make text labels. Each starts just to the right of its point."""
     return Layer(
         "labels",
         style,
@@ -118,7 +122,7 @@ def labels(x: ArrayLike, y: ArrayLike, texts: list[str], style: Style) -> Layer:
 
 
 def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:
-    """Row 0 lies at the lower y. Bytes stay bytes."""
+    """Make a heatmap or picture, with row 0 at the lower y. An array of bytes is sent as bytes."""
     frame = {"x": xlim[0], "y": ylim[0], "dw": xlim[1] - xlim[0], "dh": ylim[1] - ylim[0]}
     columns = {name: np.array([value]) for name, value in frame.items()}
     sent = values if values.dtype == np.uint8 else values.astype(np.float32)
@@ -128,7 +132,7 @@ def image(values: np.ndarray, xlim: Limits, ylim: Limits) -> Layer:
 def band(
     span: Limits | None, ylim: Limits, logy: bool, style: Style = STYLES["range"], label: str = "fit range"
 ) -> Layer:
-    """A stretch of the x axis, shaded well past the top and the bottom."""
+    """Shade a stretch of the x axis, well past the top and bottom. With no `span`, the layer is empty."""
     if logy:
         low, high = ylim[0] / 1e6, ylim[1] * 1e6
     else:
@@ -138,7 +142,10 @@ def band(
 
 
 def limits_of(*arrays: ArrayLike, log: bool = False, decades: float = 12) -> Limits:
-    """The span of the values. A log axis takes only positive ones, and only so many decades."""
+    """Return axis limits that cover the values.
+
+    A log axis covers only the positive values, and at most `decades` decades below the largest.
+    """
     values = np.concatenate([np.ravel(array) for array in arrays]).astype(np.float64)
     values = values[values > 0] if log else values
     if not values.size:
@@ -150,6 +157,7 @@ def limits_of(*arrays: ArrayLike, log: bool = False, decades: float = 12) -> Lim
 
 
 def padded(limits: Limits, log: bool, share: float = 0.06) -> Limits:
+    """Widen the limits at each end by a share of their span."""
     low, high = np.log(limits) if log else limits
     wider = np.array([low - share * (high - low), high + share * (high - low)])
     low, high = np.exp(wider) if log else wider
@@ -158,19 +166,23 @@ def padded(limits: Limits, log: bool, share: float = 0.06) -> Limits:
 
 @dataclass(frozen=True)
 class Colours:
+    """The colour scale of an image."""
+
     label: str
     limits: Limits
     diverging: bool = False
-    palette: tuple[str, ...] = ()  # of a picture, whose values only name these colours. Its plot is square.
+    palette: tuple[str, ...] = ()  # For a picture, whose values index these colours. It is drawn square.
 
 
 @dataclass(frozen=True)
 class Axis:
+    """One axis of a chart."""
+
     label: str
     limits: Limits
     log: bool = False
     fixed: bool = False  # Otherwise a y axis adds a margin to its limits. An x axis never does.
-    shared_label: str = ""  # in place of `label`, if the plot beside it usually says that
+    shared_label: str = ""  # used when the chart is shown without the neighbour that labels this axis
 
     @property
     def shown(self) -> Limits:
@@ -180,6 +192,8 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
+    """Everything that a plot shows: its words, axes and layers. Later layers are drawn on top."""
+
     title: str
     caption: str  # one sentence on what to look for
     x: Axis
@@ -194,10 +208,10 @@ class Chart:
     legend: str | None = None  # the corner for one, if the chart needs a key of its own
     breadth: float = 1  # its share of a row, in an export
     hint: str = ""  # what the pointer can do, on a served page
-    subtitles: tuple[str, ...] = ()  # what a figure of it must say, and its page says elsewhere
+    subtitles: tuple[str, ...] = ()  # for a saved figure, which lacks the page's captions
 
     def alone(self) -> "Chart":
-        """With the label and the key that it otherwise leaves to its page."""
+        """Return the chart with the axis label and legend that its page would otherwise supply."""
         y = replace(self.y, label=self.y.label or self.y.shared_label)
         return replace(self, y=y, legend=self.legend or ("top_left" if self.extent else "bottom_left"))
 
@@ -214,7 +228,10 @@ class Chart:
 
     @property
     def structure(self) -> tuple[object, ...]:
-        """Charts that agree in this differ only in their data, limits and words."""
+        """A key for the chart's make-up.
+
+        Charts with equal keys differ only in data, limits and words, so one Bokeh figure can show either.
+        """
         layers = tuple((name, layer.kind, layer.style) for name, layer in self.layers.items())
         colours = self.colours and (self.colours.label, self.colours.diverging, self.is_picture, self.x.label)
         axes = self.x.log, self.y.log, self.yticks, bool(self.xticks), self.bare_x, self.left_margin

@@ -1,4 +1,4 @@
-"""One step of a construction: its own sketch, the trace so far, and the covariance so far."""
+"""The charts of one step in a generator's construction."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,6 +23,7 @@ _ROLES = {
 
 
 def _sketch(sketch: Sketch) -> Chart:
+    """Draw the marks that explain this step, each in the style of its role."""
     layers: dict[str, Layer] = {}
     heights = [mark.columns[1::2] for mark in sketch.marks if mark.kind != "spans"]
     low, high = ylim = limits_of(*(column for columns in heights for column in columns))
@@ -47,6 +48,8 @@ def _sketch(sketch: Sketch) -> Chart:
 
 
 def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
+    """Draw the trace as it stands after this step, over a faint copy of the finished one."""
+
     def drawn(trace: Array | None) -> tuple[Array, Array]:
         if trace is None:
             return np.empty(0), np.empty(0)
@@ -64,7 +67,7 @@ def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
         title, ylabel = "The trace so far", "value"
     caption = "Grey is where it will end."
     if final is None:
-        caption = "There is none with this covariance."
+        caption = "No trace can have this covariance."
     elif step.trace is final:
         title, caption = "The finished trace", f"Exactly what this setting gives at a length of {size}."
     ylim = limits_of(*(layer.columns["y"] for layer in layers.values()))
@@ -74,6 +77,7 @@ def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
 
 
 def charts(steps: Sequence[Step], index: int, mean: float, variance: float) -> dict[str, Chart]:
+    """Return the sketch, the trace so far and the covariance so far, for the step at `index`."""
     step = steps[index]
     matrices = [each.covariance / variance for each in steps]
     heatmap = covariance.chart(

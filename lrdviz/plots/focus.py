@@ -1,4 +1,4 @@
-"""One or two of a page's plots, as a lesson shows them: with nothing that its text does not explain."""
+"""Reducing a page to the one or two plots of a lesson step, without the lines that it does not explain."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ _MARKED = Style("#d4268c", width=2.5)
 
 @dataclass(frozen=True)
 class Highlight:
-    """The place to look, in the units of the plot's axes. A side that is left out takes all of the data."""
+    """A rectangle to outline on a plot, in the units of its axes. A range left out covers the whole axis."""
 
     plot: str
     text: str
@@ -32,31 +32,37 @@ def _outline(mark: Highlight, chart: Chart) -> Layer:
 
 
 def wrapping(charts: Mapping[str, Chart]) -> str:
-    """As CSS's flex-wrap. A phone stacks two plots, and has room for all of the marked one only on top."""
+    """Return the CSS flex-wrap value that puts the highlighted plot on top when a phone stacks two."""
     is_second = any("mark" in chart.layers for chart in list(charts.values())[1:])
     return "wrap-reverse" if is_second else "wrap"
 
 
 def _emptied(layer: Layer) -> Layer:
-    """It keeps its place, so that the plot need not be built again."""
+    """Remove a layer's data but keep the layer, so that the figure need not be built again."""
     return replace(layer, columns={name: column[:0] for name, column in layer.columns.items()})
 
 
 @dataclass(frozen=True)
 class Focus:
+    """Which of a page's plots and texts a lesson step shows."""
+
     plots: tuple[str, ...]
     words: tuple[str, ...] = ()  # the names of the page's texts to keep
     omit: tuple[str, ...] = ()  # lines, as a legend names them
     mark: Highlight | None = None
-    marked: bool = True  # it holds for the step's own setting only
+    marked: bool = True  # False once the setting has changed, since the mark may then be misplaced
 
     def of(self, charts: Mapping[str, Chart]) -> dict[str, Chart]:
-        """Empty if the page has moved on to a view that lacks one of them."""
+        """Pick out and simplify the step's charts.
+
+        Return none if the page's current view lacks one of them.
+        """
         if not charts.keys() >= set(self.plots):
             return {}
         return {name: self._plain(name, charts[name]) for name in self.plots}
 
     def blocks(self, words: Mapping[str, Sequence[Block]]) -> list[Block]:
+        """Pick out the page's texts that the step keeps."""
         return [block for name in self.words for block in words.get(name, ())]
 
     def _plain(self, name: str, chart: Chart) -> Chart:

@@ -9,12 +9,13 @@ from lrdviz.estimators import TITLES
 from lrdviz.plots.chart import STYLES, Axis, Chart, labels, limits_of, line, points, segments, series_style
 
 _FLOOR = 0.01  # per cent; an exact method is drawn here
-LEAST_WIDTH = 960  # pixels, for the names to keep apart
-_LINE, _LETTER = 0.055, 0.008  # the room that they take, as shares of the plot's height and width
+LEAST_WIDTH = 960  # In pixels: on a narrower plot the generators' names would overlap.
+# The height of a line of text and the width of a letter, as shares of the plot's size.
+_LINE, _LETTER = 0.055, 0.008
 
 
 def bias_charts(summary: pd.DataFrame) -> list[Chart]:
-    """One for each generator, on one scale, from `lrdviz.summarise`."""
+    """Draw bias against H for each generator, all on one scale. `summary` is from `lrdviz.summarise`."""
     low, high = summary["bias"] - summary["margin"], summary["bias"] + summary["margin"]
     ylim = limits_of(low, high, [-0.02, 0.02])
     methods = list(summary["method"].unique())
@@ -30,7 +31,7 @@ def bias_charts(summary: pd.DataFrame) -> list[Chart]:
                 x, bias - margin, x, bias + margin, replace(style, dash="solid")
             )
             layers[method] = points(x, np.asarray(bias), style, TITLES.get(method, method))
-        caption = "The mean estimate less the target, with its 95% interval."
+        caption = "The mean estimate minus the target, with its 95% interval."
         x_axis = Axis("target H", xlim)
         y_axis = Axis("bias", ylim)
         result.append(Chart(str(generator), caption, x_axis, y_axis, layers, legend="bottom_left", breadth=2))
@@ -38,6 +39,7 @@ def bias_charts(summary: pd.DataFrame) -> list[Chart]:
 
 
 def scoreboard_chart(table: pd.DataFrame) -> Chart:
+    """Draw each generator's variance-time error against its time per sample."""
     x = table.nanoseconds.to_numpy()
     y = np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
     low, high = limits_of(x, log=True)
@@ -68,15 +70,17 @@ def scoreboard_chart(table: pd.DataFrame) -> Chart:
 
 
 def _shares(values: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
+    """Convert values to their positions along a log axis, from 0 to 1."""
     return np.log(values / limits[0]) / np.log(limits[1] / limits[0])
 
 
 def _values(shares: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
+    """Convert positions along a log axis back to values."""
     return limits[0] * (limits[1] / limits[0]) ** shares
 
 
 def _place_names(names: list[str], across: np.ndarray, up: np.ndarray) -> np.ndarray:
-    """Where each name starts: on whichever side of its point it covers the least of the others."""
+    """Return where each name starts: on the side of its point where it hides the least of the others."""
     taken = [(x, x + _LETTER, y) for x, y in zip(across - _LETTER / 2, up, strict=True)]
     for name, x, y in zip(names, across, up, strict=True):
         width = _LETTER * (len(name) + 1)
@@ -95,7 +99,7 @@ def _place_names(names: list[str], across: np.ndarray, up: np.ndarray) -> np.nda
 
 
 def nearest(table: pd.DataFrame, x: float, y: float) -> str | None:
-    """The generator whose point is at about this place."""
+    """Return the name of the generator drawn nearest to a click, or None if none is near."""
     drawn = scoreboard_chart(table)
     errors = np.maximum(100 * table.variance_time_error.to_numpy(), _FLOOR)
     across = _shares(table.nanoseconds.to_numpy(), drawn.x.limits) - _shares(np.array(x), drawn.x.limits)

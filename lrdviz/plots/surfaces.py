@@ -21,7 +21,7 @@ from lrdviz.plots.chart import (
 from lrdviz.surfaces import views
 
 _RELIEF_SIDE, _CURVATURE_SIDE = 512, 86
-# A cell travels as one byte, which names a tint for its height and a shade of that for its light.
+# Each cell is sent as one byte. The byte picks a tint for the cell's height, and a shade for its lighting.
 _TINTS = (
     "#5d9c73",
     "#79ad78",
@@ -41,6 +41,7 @@ _LINE = Style("#0a3fa8", width=2, size=9)
 
 @cached_table
 def _relief_palette() -> tuple[str, ...]:
+    """Return every shade of every tint, and then the colour of a cell with no data."""
     tints = np.array([list(bytes.fromhex(each[1:].ljust(6, "f"))) for each in _TINTS])
     shades = tints[:, None] * np.linspace(0.3, 1.12, _SHADES)[:, None]
     colours = ["#" + bytes(each).hex() for each in np.minimum(shades, 255).astype(np.uint8).reshape(-1, 3)]
@@ -48,12 +49,13 @@ def _relief_palette() -> tuple[str, ...]:
 
 
 def _map_axes(shape: tuple[int, ...]) -> tuple[Axis, Axis]:
-    """Both as long as the longer side, so that cells are square on a square plot."""
+    """Return two axes that are both as long as the map's longer side, so that the cells are square."""
     (top, bottom), across = ((each / 2 - max(shape) / 2, each / 2 + max(shape) / 2) for each in shape)
     return Axis("x (cells)", across), Axis("y (cells)", (bottom, top), fixed=True)
 
 
 def relief(heights: Array) -> Chart:
+    """Draw the map as a landscape, tinted by height and lit from one side."""
     shown, block = views.shrunk(heights, _RELIEF_SIDE)
     low, high = np.nanmin(shown), np.nanmax(shown)
     tints = np.minimum(np.floor((shown - low) / (high - low or 1) * len(_TINTS)), len(_TINTS) - 1)
@@ -66,6 +68,7 @@ def relief(heights: Array) -> Chart:
 
 
 def with_line(chart: Chart, ends: Array) -> Chart:
+    """Add the line along which the profile is taken to a relief chart."""
     x, y = (ends + 0.5).T
     drawn = {
         "line": line(x, y, _LINE, "the profile's line"),
@@ -75,6 +78,7 @@ def with_line(chart: Chart, ends: Array) -> Chart:
 
 
 def profile(heights: Array, ends: Array) -> Chart:
+    """Draw the heights along the line between two points of the map."""
     distances, values = views.profile(heights, ends)
     layers = {"profile": line(distances, values, replace(STYLES["sample"], width=1.5))}
     x_axis = Axis("distance (cells)", (0, max(distances[-1], 1)))
@@ -88,6 +92,10 @@ def profile(heights: Array, ends: Array) -> Chart:
 
 
 def curvature(heights: Array, fold: bool) -> Chart:
+    """Draw the squared curvature.
+
+    With `fold`, it is averaged over blocks of the map, which shows any artefact that repeats with the grid.
+    """
     squares, label = views.curvature(heights), "curvature² / its mean"
     if fold:
         shown = views.folded(squares)
@@ -105,7 +113,11 @@ def curvature(heights: Array, fold: bool) -> Chart:
 
 
 def structure_function(lags: Indices, curves: dict[str, Array], fitted: tuple[int, int], order: int) -> Chart:
-    """`curves` has the sample, and may have the theory and the target."""
+    """Draw the mean squared difference of this `order` against the lag.
+
+    `curves` holds the "sample", and may hold the "theory" and the "target". `fitted` is the range of lags
+    from which H is read.
+    """
     ylim, nothing = limits_of(*curves.values(), log=True), np.empty(0)
     theory, target = curves.get("theory", nothing), curves.get("target", nothing)
     layers = {

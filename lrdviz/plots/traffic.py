@@ -13,12 +13,16 @@ _POINTS = 120
 
 
 def _edges(centres: Array) -> tuple[float, float]:
+    """Return the outer edges of a row of evenly spaced cells."""
     half = (centres[1] - centres[0]) / 2
     return float(centres[0] - half), float(centres[-1] + half)
 
 
 def error_map(means: Array, deviations: Array, errors: Array, mean: float, deviation: float) -> Chart:
-    """Means and deviations are shares of the capacity."""
+    """Draw the share of the variance that shaping removes.
+
+    Means and deviations are shares of the capacity.
+    """
     xlim, ylim = _edges(means), _edges(deviations)
     layers = {
         "map": image(100 * errors, xlim, ylim),
@@ -32,10 +36,12 @@ def error_map(means: Array, deviations: Array, errors: Array, mean: float, devia
 
 
 def buffer_levels(deviation: float, top: float) -> Array:
+    """Return the buffer sizes at which to draw the tail: log-spaced, and reaching past `top`."""
     return np.geomspace(deviation / 10, 2 * max(top, deviation), _POINTS)
 
 
 def capacity_levels(lowest: float, deviation: float, top: float) -> Array:
+    """Return the capacities at which to draw the tail: evenly spaced, and reaching past `top`."""
     return np.linspace(lowest, lowest + 1.1 * max(top - lowest, deviation / 100), _POINTS)
 
 
@@ -49,7 +55,12 @@ def tail_chart(
     rarest: float,
     units: Units,
 ) -> Chart:
-    """Against the buffer; or against the capacity, where there is no curve of Norros's."""
+    """Draw the share of time that the backlog exceeds the buffer.
+
+    `levels` are buffer sizes if `norros` is given, and capacities if it is None. `own` and `shuffled` are the
+    tails of this trace and of its shuffled copy, and `many` those of the simulated traces. `probability` is
+    the goal, and `rarest` the smallest share that the simulation can measure.
+    """
     ylim = min(rarest, probability) / 2, 1.3
     of_buffer = norros is not None
     x, label = levels, "buffer" + (" (bytes)" if units.in_bytes else "")

@@ -36,7 +36,7 @@ _MAP_ROWS, _MAP_COLUMNS = 144, 208
 
 
 def answer_charts(tuning: Tuning) -> dict[str, Chart]:
-    """The noise that the setting makes, and how it follows the target."""
+    """Return a picture of the tuned noise, and a chart of how closely it follows the target H."""
     if isinstance(tuning, HeightTuning):
         return {"noise": _height_picture(tuning), "by_scale": _roughness_by_lag(tuning)}
     assert isinstance(tuning, RateTuning)
@@ -45,12 +45,13 @@ def answer_charts(tuning: Tuning) -> dict[str, Chart]:
 
 @cached
 def _octave_picture(octave: OctaveStack, rows: int, columns: int, step: int) -> Array:
+    """Draw one octave at unit amplitude. Its seed depends only on its cell size."""
     rng = np.random.default_rng(round(1000 * abs(np.log(octave.cell))))
     return draw_octaves(octave, step * np.arange(columns), step * np.arange(rows), rng)
 
 
 def _picture(stack: OctaveStack, rows: int, columns: int, step: int = 1) -> Array:
-    """Each octave keeps its knots, so that the picture morphs as the gain moves."""
+    """Sum the octaves of a stack. Each keeps its random numbers, so the picture morphs as the gain moves."""
     alone = (OctaveStack(stack.gradient, stack.fade, cell, 2, 1) for cell in stack.cells)
     return np.tensordot(stack.amplitudes, [_octave_picture(each, rows, columns, step) for each in alone], 1)
 
@@ -60,6 +61,7 @@ def _standardised(values: Array) -> Array:
 
 
 def _rate_picture(tuning: RateTuning) -> Chart:
+    """Draw a sample of the tuned rate."""
     size = min(tuning.predictor.size, _TRACE_SIZE)
     values = tuning.model.sample(size, rng=1) if tuning.model else _picture(tuning.stack, 1, size)[0]
     x, means, extremes = ShownTrace(_standardised(values)).columns()
@@ -76,6 +78,7 @@ def _rate_picture(tuning: RateTuning) -> Chart:
 
 
 def _height_picture(tuning: HeightTuning) -> Chart:
+    """Draw a sample of the tuned heights: a profile for lrdviz's own noise, and a map for a library's."""
     step, caption = tuning.roughness.holding[0], "A lower H is rougher."
     if tuning.model:
         heights = _standardised(tuning.model.sample(_PROFILE_SIZE, rng=1))
@@ -92,7 +95,11 @@ def _height_picture(tuning: HeightTuning) -> Chart:
 def _following(
     tuning: Tuning, lines: Mapping[str, tuple[Array, Array]], axis: str, caption: str, held: Limits | None
 ) -> Chart:
-    """Every chart has the same layers, so that a change of setting redraws no figure."""
+    """Draw H against scale for one or two settings, beside the target.
+
+    `held` is the range of scales to shade. The chart always has the same layers, so a change of setting never
+    rebuilds the figure.
+    """
     scales = next(iter(lines.values()))[0]
     xlim = float(scales[0]) / 1.2, 1.2 * float(scales[-1])
     hursts = np.concatenate([values for _, values in lines.values()])
@@ -110,6 +117,7 @@ def _following(
 
 
 def _hurst_by_scale(tuning: RateTuning) -> Chart:
+    """Draw the H that each setting of a rate shows at each time scale."""
     predictor = tuning.predictor
     like = float(np.clip(tuning.hurst, 0.5, 0.99))
     lines = {
@@ -121,6 +129,7 @@ def _hurst_by_scale(tuning: RateTuning) -> Chart:
 
 
 def _roughness_by_lag(tuning: HeightTuning) -> Chart:
+    """Draw the H that the heights show at each lag, beside that of the textbook gain."""
     lines = {"this setting": tuning.roughness.by_lag()}
     if textbook := tuning.textbook:
         lines[f"the textbook gain, with {textbook.stack.octaves} octaves"] = textbook.roughness.by_lag()
@@ -134,7 +143,7 @@ def _roughness_by_lag(tuning: HeightTuning) -> Chart:
 
 
 def criteria_charts(tuning: Tuning) -> dict[str, Chart]:
-    """Of lrdviz's own rate: the paper's curves, the octaves, and the variance-time error."""
+    """Return the detailed charts for lrdviz's own rate: H against persistence, the octaves and the error."""
     assert isinstance(tuning, RateTuning)
     models = {each.title: each.model for each in tuning.settings if each.model}
     model, time_scales, hurst = next(iter(models.values())), tuning.options.time_scales, tuning.hurst
@@ -159,6 +168,7 @@ def criteria_charts(tuning: Tuning) -> dict[str, Chart]:
 def _hurst_chart(
     title: str, caption: str, hursts_of: Mapping[str, Array], target: float, chosen: float | None
 ) -> Chart:
+    """Draw curves of H against persistence, and mark the `chosen` persistence if there is one."""
     persistences = curves.PERSISTENCES
     xlim = float(persistences[0]), float(persistences[-1])
     layers = {"target": line(xlim, [target, target], STYLES["faint"], "target")}
@@ -173,6 +183,7 @@ def _hurst_chart(
 
 
 def _error_chart(errors: Mapping[str, tuple[Array, Array]]) -> Chart:
+    """Draw each setting's relative error against the variance-time curve of fGn."""
     xlim = 1, 1.3 * max(2, *(float(scales[-1]) for scales, _ in errors.values()))
     layers = {"fgn": line(xlim, [0, 0], STYLES["fgn"], "fGn")}
     for index, (label, (scales, error)) in enumerate(errors.items()):
@@ -185,7 +196,7 @@ def _error_chart(errors: Mapping[str, tuple[Array, Array]]) -> Chart:
 
 
 def _octave_chart(octaves: Array) -> Chart:
-    """Rows for the first and the last octaves, coarsest first, and their sum, all on one scale."""
+    """Draw the coarsest and the finest octaves in rows, and their sum below, all on one scale."""
     count = len(octaves)
     shown = list(range(count)) if count <= 8 else [*range(4), *range(count - 4, count)]
     rows = [*octaves[shown], octaves.sum(axis=0)]

@@ -28,6 +28,8 @@ _DASHES = {"solid": "none", "dashed": "6 4", "dotted": "2 3", "dashdot": "6 3 2 
 
 
 class Block(Protocol):
+    """Anything that can be shown as HTML."""
+
     def html(self) -> str: ...
 
 
@@ -37,7 +39,7 @@ def as_html(blocks: Iterable[Block]) -> str:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Shows nothing if there is no text."""
+    """A paragraph of plain text. An empty one shows nothing."""
 
     text: str
     tone: Tone = ""
@@ -54,9 +56,10 @@ def paragraphs(sentences: Iterable[str], tone: Tone = "") -> list[Block]:
 
 @dataclass(frozen=True)
 class Equation:
-    """Typeset as MathML, which browsers draw with no script or font from elsewhere.
+    """LaTeX, typeset as MathML, which browsers draw without any script or downloaded font.
 
-    Radicals and tall brackets need a mathematics font, which many machines lack, so write powers of ½.
+    Radicals and tall brackets need a mathematics font, which many machines lack. So write a root as a power
+    of ½.
     """
 
     latex: str
@@ -103,6 +106,8 @@ class TextTable:
 
 @dataclass(frozen=True)
 class Figure:
+    """One labelled number in a Readout."""
+
     label: str
     value: str
     remark: str = ""
@@ -129,12 +134,14 @@ def _key_item(symbol: str, label: str) -> str:
 
 
 def _swatch(label: str, style: Style) -> str:
+    """Return a legend entry that shows a short piece of line."""
     stroke = f'stroke="{style.colour}" stroke-width="{max(style.width, 2)}" opacity="{max(style.alpha, 0.3)}"'
     path = f'<path d="M0 5H24" {stroke} stroke-dasharray="{_DASHES[style.dash]}"/>'
     return _key_item(f'<svg width="28" height="9">{path}</svg>', label)
 
 
 def _marker(label: str, style: Style) -> str:
+    """Return a legend entry that shows a marker."""
     return _key_item(f'<span style="color: {style.colour}">{_MARKERS[style.marker]}</span> ', label)
 
 
@@ -147,7 +154,7 @@ def _layer_key(layer: Layer) -> str:
 
 @dataclass(frozen=True)
 class Key:
-    """What each line means, on all the plots of a page."""
+    """One legend for all the plots of a page."""
 
     styles: Mapping[str, Style]
     remark: str = ""
@@ -159,10 +166,13 @@ class Key:
 
 @dataclass(frozen=True)
 class Caption:
-    """With the chart's key, if the page has none: inside a small plot a legend would hide the data."""
+    """A chart's title and caption, and its legend if it needs its own.
+
+    The legend goes here because inside a small plot it would hide the data.
+    """
 
     chart: Chart
-    served: bool = True  # so that the chart's hint on how to use it holds
+    served: bool = True  # False in a saved file, where the hint about clicking would not work
 
     def html(self) -> str:
         chart = self.chart
@@ -191,6 +201,8 @@ class Prediction:
 
 @dataclass(frozen=True)
 class Progress:
+    """A progress bar with its count."""
+
     done: int
     total: int
     unit: str
@@ -202,7 +214,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class Listing:
-    """Some lines of a file, with what was taken from them marked."""
+    """Some lines of a file, with the cells that were read highlighted."""
 
     lines: Sequence[ShownLine]
 

@@ -34,6 +34,7 @@ class Script:
         return "\n".join([*imports, "", *self.lines, ""])
 
     def add_model(self, model: Generator, variable: str = "model") -> "Script":
+        """Add the lines that build the model, with every parameter spelled out."""
         kind = type(model)
         if kind is Twin:  # its values are too many to spell out
             changes = ", ".join(f"{name}={getattr(model, name)!r}" for name in twin_file.NUMBERS)
@@ -52,10 +53,15 @@ class Script:
         return self.add(f"{variable} = {call}")
 
     def add_trace(self, model: Generator, size: int, seed: int, capacity: float | None) -> "Script":
+        """Add the lines that build the model, sample it into `x`, and shape it if there is a capacity."""
         self.add_model(model).add(f"x = model.sample({size}, rng={seed})")
         return self if capacity is None else self.add(f"x = lrdviz.shape(x, capacity={capacity!r})")
 
     def _literal(self, model: Generator, name: str) -> str:
+        """Return the Python for one parameter's value, and add any import that it needs.
+
+        A value that cannot be written out gets a comment that asks the user to define it.
+        """
         value: Any = getattr(model, name)
         if isinstance(value, np.ndarray):
             if isinstance(model.param[name], param.Array):

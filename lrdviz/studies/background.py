@@ -1,4 +1,7 @@
-"""Worker processes that a server's visitors share, and that yield to its interactive work."""
+"""Worker processes for slow jobs.
+
+All of a server's visitors share them. They run at low priority, so that sliders stay quick.
+"""
 
 import ast
 import multiprocessing
@@ -22,15 +25,18 @@ _in_turn = ThreadPoolExecutor(1, "lrdviz-background")  # a lock would not serve 
 
 
 class UnguardedScript(ValueError, BrokenProcessPool):
-    pass
+    """The main script lacks a `__main__` guard, so worker processes cannot start."""
 
 
 class WorkerLost(ValueError):
-    pass
+    """A worker process died before it finished its job."""
 
 
 def _refuse_unguarded_script() -> None:
-    """A new worker process imports the main script, and so runs all of it that is not guarded."""
+    """Raise UnguardedScript if the main script never tests `__main__`.
+
+    A new worker process imports the main script, and would run all of it again.
+    """
     main = sys.modules["__main__"]
     if main.__spec__ and main.__spec__.name.endswith("__main__"):  # a package's is never imported again
         return
@@ -48,6 +54,7 @@ def _refuse_unguarded_script() -> None:
 
 @contextmanager
 def naming_a_missing_guard() -> Iterator[None]:
+    """If a process pool breaks for lack of a `__main__` guard, raise an error that says so."""
     try:
         yield
     except BrokenProcessPool:
@@ -56,6 +63,7 @@ def naming_a_missing_guard() -> Iterator[None]:
 
 
 def tune_for_small_jobs() -> None:
+    """Set this process up for many small array jobs in a row."""
     # Freeing one large block teaches glibc to keep freed memory of that size. Otherwise each job's
     # arrays are mapped and zeroed afresh, which takes longer than the FFTs on them.
     np.empty(24 * 2**20, dtype=np.uint8)
@@ -64,6 +72,8 @@ def tune_for_small_jobs() -> None:
 
 
 def _become_worker(niceness: int, warm_up: Callable[[], None] | None) -> None:
+    """Prepare a new worker: lower its priority, ignore Ctrl-C, and end it when its parent ends."""
+
     def end_with_parent() -> None:
         multiprocessing.parent_process().join()  # type: ignore[union-attr]
         os._exit(0)
@@ -91,6 +101,7 @@ class Workers:
         self.warm = False  # whether a job would start at once
 
     def start(self) -> Executor:
+        """Return the pool, after starting it if need be."""
         with self._lock:
             if self._pool is None:
                 _refuse_unguarded_script()
@@ -102,6 +113,7 @@ class Workers:
 
     @contextmanager
     def pool(self) -> Iterator[Executor]:
+        """Lend the pool. If a worker dies, raise WorkerLost, and start afresh the next time."""
         pool = self.start()
         try:
             yield pool
@@ -111,6 +123,7 @@ class Workers:
             raise WorkerLost("A worker process ended early, perhaps for lack of memory. Try again.") from None
 
     def run(self, work: Callable[..., Result], *arguments: Any) -> Result:
+        """Run a function in a worker, and wait for its result."""
         with self.pool() as pool:
             return pool.submit(work, *arguments).result()
 
@@ -119,7 +132,10 @@ SLOW_WORKERS = Workers(max((os.cpu_count() or 2) // 2, 1), _IDLE)
 
 
 def run_in_background(work: Callable[[Any], Result], argument: Any, in_process: bool) -> Result:
-    """In a slow worker, or else in a thread. One at a time, so that studies get their turns."""
+    """Run `work(argument)` and wait for it: in a worker process if `in_process`, or else in a thread.
+
+    Jobs run one at a time and in order, so that no visitor's job can crowd out the others.
+    """
 
     def run() -> Result:
         if in_process:

@@ -11,12 +11,12 @@ from lrdviz.theory import stationary
 
 
 def horizon_of(size: int) -> int:
-    """The scale up to which a stream is judged, since it is run for far longer than a trace."""
+    """Return the longest scale at which a stream is judged. A stream runs for far longer than a trace."""
     return max(2**20, 16 * size)
 
 
 def sliding_error(correlation: Array, hurst: float) -> float:
-    """The largest relative error of the variance-time curve: between the powers of two as well."""
+    """Return the largest relative error of the variance-time curve, between the powers of two as well."""
     scales = log_spaced(1, correlation.size, 200)
     return float(
         np.abs(stationary.block_variances(correlation, scales) / scales ** (2.0 * hurst - 2) - 1).max()
@@ -24,6 +24,9 @@ def sliding_error(correlation: Array, hurst: float) -> float:
 
 
 def _makers(kind: type[Generator], hurst: float, size: int) -> dict[str, Callable[[], Generator]]:
+    """Return the rows that one kind of generator contributes, each as a name and a function
+    that builds it.
+    """
     if kind is RMD:
         return {f"RMD({m}, {n})": partial(RMD, hurst=hurst, m=m, n=n) for m, n in ((0, 1), (4, 3))}
     if kind is Perlin:
@@ -35,7 +38,7 @@ def _makers(kind: type[Generator], hurst: float, size: int) -> dict[str, Callabl
 
 
 def contenders(hurst: float, size: int) -> dict[str, Generator | str]:
-    """Each method aimed at this H, or why it cannot take part."""
+    """Return each generator aimed at this H, or in its place a sentence on why it cannot take part."""
     found: dict[str, Generator | str] = {}
     for kind in GENERATORS.values():
         for name, make in _makers(kind, hurst, size).items():
@@ -49,7 +52,7 @@ def contenders(hurst: float, size: int) -> dict[str, Generator | str]:
 
 
 def call_of(model: Generator) -> str:
-    """With its H, and whatever else is not the default."""
+    """Return the Python call that builds a model, with its H and any parameter that is not the default."""
     kind = type(model)
     given = [
         f"{name}={value!r}"

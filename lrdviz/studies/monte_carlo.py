@@ -1,4 +1,8 @@
-"""Generators × H × estimators × replicates, on any executor."""
+"""Monte Carlo studies: each estimator on many traces of each generator, at each H.
+
+`plan` cuts a study into batches, `study` runs them on any executor, and `summarise` reduces the resulting
+table to bias, error and coverage.
+"""
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -26,7 +30,7 @@ _LOCAL_THREADS = 2
 
 @dataclass(frozen=True)
 class Batch:
-    """Plain data, so that any executor can ship it."""
+    """A few replicates of one setting. It is plain data, so any executor can send it to a worker."""
 
     label: str
     model: Generator
@@ -39,6 +43,7 @@ class Batch:
 
 
 def run_batch(batch: Batch) -> list[tuple[Any, ...]]:
+    """Generate the batch's traces, and return a row of the table for each trace and estimator."""
     rows = []
     for replicate in batch.replicates:
         # The seed depends on the replicate alone: not on the worker, nor on what else is in the study.
@@ -51,6 +56,7 @@ def run_batch(batch: Batch) -> list[tuple[Any, ...]]:
 
 
 def _label(model: Generator) -> str:
+    """Name a model by its class, and by the changed parameters that the study does not set itself."""
     plain = type(model)().parameters()
     changed = [
         f"{name}={value}" if isinstance(value, str | int | float) else name
@@ -61,6 +67,7 @@ def _label(model: Generator) -> str:
 
 
 def _listed(values: Any, what: str) -> list[Any]:
+    """Turn one value or several into a list without repeats."""
     lone = isinstance(values, str | int | float | Generator) or callable(values)
     listed = [values] if lone else list(values)
     if not listed:
@@ -69,13 +76,15 @@ def _listed(values: Any, what: str) -> list[Any]:
 
 
 def _told_apart(labels: list[str]) -> list[str]:
+    """Number any labels that are the same, so that their rows are not merged."""
     return [f"{label} #{at}" if labels.count(label) > 1 else label for at, label in enumerate(labels, 1)]
 
 
 def _aimed(given: str | Generator, hursts: list[Any], size: int) -> list[tuple[float, Generator]]:
-    """A model keeps its other parameters, and a name leaves them open.
+    """Return the generator aimed at each H, as pairs of H and model.
 
-    A generator with no H to set runs once, against the H that Whittle's estimator expects of it.
+    A model keeps its other parameters. For a bare name they may be chosen to suit each H. A generator with no
+    H to set runs once, against the H that Whittle's estimator expects of it.
     """
     model = _model_of(given)
     if not model._takes_hurst():
@@ -92,7 +101,7 @@ def _model_of(given: str | Generator) -> Generator:
 def plan(
     generators: Any, hursts: Any, methods: Any, replicates: int, size: int, seed: int, corrected: bool
 ) -> list[Batch]:
-    """Checks every setting before any work starts."""
+    """Cut a study into batches. Every setting is checked here, before any work starts."""
     hursts, methods = _listed(hursts, "H"), _listed(methods, "estimator")
     generators = _listed(generators, "generator")
     labels = _told_apart([_label(_model_of(each)) for each in generators])
@@ -186,11 +195,15 @@ def study(
 
 
 def _with_absent_ends(table: pd.DataFrame) -> pd.DataFrame:
-    """A user's function gives no interval. As NaN, its ends would count as an interval that misses."""
+    """Mark missing interval ends as absent.
+
+    A user's function gives no interval. Left as NaN, its ends would count as an interval that misses.
+    """
     return table.astype({"low": "Float64", "high": "Float64"}) if table["low"].isna().any() else table
 
 
 def _margin(errors: pd.Series) -> float:
+    """Return the half-width of the 95% interval of the mean error."""
     return scipy.special.stdtrit(len(errors) - 1, 0.975) * errors.sem() if len(errors) > 1 else 1.0
 
 
@@ -226,7 +239,7 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
 
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
-    """The cluster whose scheduler is at this address. Its workers need lrdviz installed."""
+    """Connect to the Dask scheduler at this address, and lend its executor. Its workers need lrdviz."""
     try:
         from distributed import Client
     except ImportError:

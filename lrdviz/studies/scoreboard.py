@@ -21,10 +21,8 @@ from lrdviz.theory import fgn
 from lrdviz.traffic.queueing import backlog
 
 SMALLEST, LARGEST = 256, 2**18
-SPARE, PROBABILITY = (
-    0.5,
-    0.01,
-)  # the server's rate over the mean, in σ; and the share of time above the buffer
+SPARE = 0.5  # how far the queue's service rate lies above the mean, in σ
+PROBABILITY = 0.01  # the share of time that the backlog may exceed the buffer
 _BUDGET = 2**22  # for each generator's queues, in samples of circulant embedding
 _TURNS = 20
 _FEWEST, _MOST = 8, 1000
@@ -55,6 +53,7 @@ METHOD = (
 
 
 def _errors(model: Generator, hurst: float, size: int) -> dict[str, Any]:
+    """Return a generator's exact errors against fGn, and whether it streams and is stationary."""
     theory = Theory(model, size)
     matrix = model.covariance_matrix(_CORNER) / model.variance
     covariance = theory.autocovariance[: size // 4] / model.variance
@@ -74,8 +73,10 @@ def _errors(model: Generator, hurst: float, size: int) -> dict[str, Any]:
 
 
 def _nanoseconds(models: list[Generator], size: int) -> list[float]:
-    """The quickest time a sample of each. They take turns, so that a slow moment does not
-    change their order."""
+    """Return each generator's best time per sample.
+
+    The generators take turns, so that a slow moment on the machine does not change their order.
+    """
 
     def once(model: Generator) -> float:
         start = time.thread_time_ns(), time.perf_counter_ns()
@@ -92,6 +93,7 @@ def _nanoseconds(models: list[Generator], size: int) -> list[float]:
 
 
 def _bytes(model: Generator, size: int) -> float:
+    """Return the peak memory per sample while one trace is made."""
     tracing = tracemalloc.is_tracing()
     tracemalloc.start()
     tracemalloc.reset_peak()
@@ -104,7 +106,10 @@ def _bytes(model: Generator, size: int) -> float:
 
 
 def _log_buffers(model: Generator, size: int, seed: list[int], effort: float) -> Array:
-    """The log of each trace's buffer, plus one σ so that an idle queue counts."""
+    """Return, for many traces, the log of the buffer that each needs.
+
+    One σ is added to each buffer first, so that a queue that stays empty still has a logarithm.
+    """
     count = int(np.clip(effort * _BUDGET / model._cost(size), _FEWEST, effort * _MOST))
     rng = np.random.default_rng(seed)
     step = max(2**18 // size, 1)
@@ -115,6 +120,7 @@ def _log_buffers(model: Generator, size: int, seed: list[int], effort: float) ->
 
 
 def _queue_error(own: Array, exact: Array) -> dict[str, Any]:
+    """Compare a generator's log buffers with those of exact fGn, by Welch's t-test."""
     test = scipy.stats.ttest_ind(own, exact, equal_var=False)
     interval = test.confidence_interval()
     middle, low, high = (
@@ -178,6 +184,7 @@ def _share(error: float) -> str:
 
 
 def _queue_cell(row: Any) -> str:
+    """Format a queue error, or only its upper limit if chance could explain it."""
     if row.queue_differs:
         return f"{row.queue_error:+.0%} ± {max(row.queue_margin, 0.01):.0%}"
     limit = math.ceil(100 * (abs(row.queue_error) + row.queue_margin))
@@ -185,6 +192,7 @@ def _queue_cell(row: Any) -> str:
 
 
 def _cells(name: str, row: Any) -> tuple[str, ...]:
+    """Format one row of the table."""
     at_bound = row.whittle_hurst in (LOWEST_HURST, HIGHEST_HURST)
     return (
         name,
@@ -201,7 +209,7 @@ def _cells(name: str, row: Any) -> tuple[str, ...]:
 
 
 def recommended_stream(table: pd.DataFrame) -> str | None:
-    """The quickest that follows fGn far past the table's length, and whose queue does not differ."""
+    """Return the quickest stream that follows fGn far past the table's length, in its queue as well."""
     streams = table[table.streams & ~table.queue_differs]
     misread = (streams.whittle_hurst - table.attrs["hurst"]).abs()
     close = streams[(streams.stream_error < _CLOSE) & (misread < _CLOSE_HURST)]

@@ -13,8 +13,9 @@ from lrdviz.surfaces.generators.base import MAX_SIDE
 
 MAX_CELLS = MAX_SIDE**2
 _USUAL_CODES = (-999, -9999, -32767, -32768, -99999, -999999)
-_SEA = 0.02  # of the cells, at the very lowest or highest value
-_FEW_LEVELS = 32  # with no more, any level is that common
+_SEA = 0.02  # A lowest or highest value that fills more than this share of the cells is taken for a sea.
+# In a map with so few distinct values, every value is that common, so none is taken for a sea.
+_FEW_LEVELS = 32
 FOR_A_SERIES = "For a series, use Measure or lrdviz estimate."
 
 
@@ -33,7 +34,10 @@ class HeightMap:
 
 
 def check_shape(shape: Sequence[int]) -> None:
-    """It can be asked before a file is unpacked. A picture's bands come last."""
+    """Raise a ValueError unless this is the shape of one map within the size limit.
+
+    It needs only the shape, so a file can be refused before it is unpacked. A picture's bands come last.
+    """
     if len(shape) > 2:
         shape = [each for each in shape if each != 1]
     if not (len(shape) == 2 or (len(shape) == 3 and shape[2] <= 4)) or 0 in shape:
@@ -50,7 +54,10 @@ def check_shape(shape: Sequence[int]) -> None:
 
 
 def _one_layer(picture: np.ndarray) -> np.ndarray:
-    """Grey is often stored as three equal colours, and transparent cells have no data."""
+    """Reduce a picture to one layer of heights, or refuse it if it has real colour.
+
+    Grey is often stored as three equal colours. Transparent cells have no data.
+    """
     count = 3 if picture.shape[2] > 2 else 1
     colours, alpha = picture[..., :count], picture[..., count:]
     hidden = (alpha == 0).any(axis=-1) | np.isnan(colours[..., 0])
@@ -64,7 +71,10 @@ def _one_layer(picture: np.ndarray) -> np.ndarray:
 
 
 def _why_no_data(values: Array, end: float) -> str | None:
-    """Of the lowest or the highest value."""
+    """Return why `end`, the lowest or highest value, looks like a code for no data.
+
+    None means it does not.
+    """
     others = values != end
     low, high = (each.reduce(values, None, where=others, initial=np.nan) for each in (np.fmin, np.fmax))
     if not high > low:
@@ -80,14 +90,20 @@ def _why_no_data(values: Array, end: float) -> str | None:
 
 
 def without(values: Array, code: float) -> Array:
-    """A code such as −3.40282e38 has fewer digits as text than it has in the file."""
+    """Return the values with NaN in place of a code for no data.
+
+    A code such as −3.40282e38 has fewer digits as text than it has in the file, so it is matched loosely.
+    """
     tolerance = 1e-5 if abs(code) > 1e20 else 0
     in_single = float(np.float32(code)) if not tolerance else code
     return np.where(np.isclose(values, code, rtol=tolerance, atol=0) | (values == in_single), np.nan, values)
 
 
 def as_height_map(given: Any, no_data: float | None = None, notes: Sequence[str] = ()) -> HeightMap:
-    """With no code for no data, one is guessed. NaN says that there is none."""
+    """Check a grid of heights, and mark the cells that have no data.
+
+    If `no_data` is None, the code is guessed. If it is NaN, every value is kept.
+    """
     if isinstance(given, HeightMap) and no_data is None:
         return given
     if isinstance(given, str | bytes | os.PathLike):
@@ -107,7 +123,7 @@ def as_height_map(given: Any, no_data: float | None = None, notes: Sequence[str]
 
 
 def as_grid(given: Any) -> Array:
-    """As float64, with NaN for what is masked or infinite."""
+    """Convert to a two-dimensional float64 array, with NaN for masked and infinite cells."""
     try:
         grid = np.asarray(given)
         if grid.dtype.kind in "cmMV":

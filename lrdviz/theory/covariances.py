@@ -15,7 +15,10 @@ LONGEST_TRANSITION = 2**20
 
 
 def asymptotic_fgn(hurst: float, short_memory: float, size: int) -> Array:
-    """fGn plus a term that decays like an AR(1) process, (36). Not every setting is a covariance."""
+    """Return the ACF of fGn plus a term that decays like an AR(1) process, from equation (36).
+
+    Not every setting gives a valid covariance.
+    """
     shift = short_memory * (2 - 2 * hurst)
     if shift >= 2 * hurst:
         raise ValueError(
@@ -32,14 +35,14 @@ def asymptotic_fgn(hurst: float, short_memory: float, size: int) -> Array:
 
 
 def arfima(hurst: float, size: int) -> Array:
-    """ARFIMA(0, d, 0) with d = H − ½."""
+    """Return the ACF of ARFIMA(0, d, 0), with d = H − ½."""
     d = hurst - 0.5
     lags = np.arange(1, size)
     return np.concatenate([[1.0], np.cumprod((lags - 1 + d) / (lags - d))])
 
 
 def arma_response(ar: Array, ma: Array) -> Array:
-    """The filter's response to one shock, until it is lost in rounding. The signs are statsmodels'."""
+    """Return an ARMA filter's impulse response, until it is lost in rounding. The signs are statsmodels'."""
     if max(ar.size, ma.size) > MAX_ORDER or np.abs(np.concatenate([ar, ma])).max(initial=0) > 1e6:
         raise ValueError(f"ar and ma each take at most {MAX_ORDER} coefficients, of moderate size.")
     slowest = float(np.abs(np.roots(np.append(1, -ar))).max(initial=0))
@@ -53,7 +56,7 @@ def arma_response(ar: Array, ma: Array) -> Array:
 
 
 def filtered_arfima(hurst: float, weights: Array, size: int) -> Array:
-    """The autocovariance of ARFIMA(0, d, 0) of variance 1 after a filter with these weights."""
+    """Return the autocovariance of unit-variance ARFIMA(0, d, 0) after a filter with these weights."""
     sums = stationary.lag_sums(weights)
     signal, taps = (
         np.concatenate([each[sums.size - 1 : 0 : -1], each])
@@ -73,12 +76,12 @@ class Kink(NamedTuple):
 
 
 def _growth(hurst: float, lag: int) -> float:
-    """What the last sample of so many adds to the variance of their sum."""
+    """Return how much the variance of a sum of fGn grows from lag − 1 samples to `lag` samples."""
     return lag ** (2 * hurst) - (lag - 1) ** (2 * hurst)
 
 
 def _kinks(fine: float, coarse: float, start: int, ends: Array) -> tuple[Array, Array]:
-    """The slope (51) and the gain (50) for each candidate end."""
+    """Return the slope, equation (51), and the gain, equation (50), for each candidate end."""
     entry = fgn.covariance_at(fine, [start])[0]
     tail = fgn.covariance_at(coarse, ends)
     eta = -(ends ** (2 * coarse)) * np.expm1(2 * coarse * np.log1p(-1 / ends)) / tail
@@ -88,13 +91,14 @@ def _kinks(fine: float, coarse: float, start: int, ends: Array) -> tuple[Array, 
 
 
 def kink_ending_at(fine: float, coarse: float, start: int, end: int) -> Kink:
+    """Return the transition from H = `fine` at lag `start` to H = `coarse` at lag `end`."""
     slope, gain = _kinks(fine, coarse, start, np.array([float(end)]))
     return Kink(end, float(slope[0]), float(gain[0]))
 
 
 @cached
 def shortest_kink(fine: float, coarse: float, start: int) -> Kink:
-    """The shortest transition that keeps the covariance convex and falling, (53)."""
+    """Find the shortest transition that keeps the covariance convex and falling: condition (53)."""
     if fine == coarse:
         return Kink(start + 1, 0.0, 1.0)
     if fine <= 0.5:
@@ -118,12 +122,12 @@ def shortest_kink(fine: float, coarse: float, start: int) -> Kink:
 
 
 def abrupt_kink(fine: float, coarse: float, start: int) -> Kink:
-    """With no transition the covariance jumps, (41). Not every setting is then a covariance."""
+    """Return a kink with no transition, from equation (41). The covariance jumps, and may not be valid."""
     return Kink(start + 1, 0.0, _growth(fine, start) / _growth(coarse, start))
 
 
 def kinked_fgn(fine: float, coarse: float, start: int, kink: Kink, size: int) -> Array:
-    """fGn with one H up to lag `start` and another from the kink's end on, (43)."""
+    """Return the ACF that has one H up to lag `start` and another from the kink's end, from equation (43)."""
     head = fgn.autocovariance(fine, start + 1)
     transition = head[-1] + kink.slope * np.arange(1, kink.end - start)
     tail = kink.gain * fgn.covariance_at(coarse, np.arange(kink.end, size))

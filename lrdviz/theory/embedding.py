@@ -1,4 +1,9 @@
-"""The circulant matrix that holds a Toeplitz covariance in its corner."""
+"""Circulant embedding: exact sampling of a stationary Gaussian series by FFT.
+
+The series' Toeplitz covariance matrix is the top-left corner of a circulant matrix twice its size. The FFT
+diagonalises a circulant matrix. So normals that are weighted by the square roots of its eigenvalues, and then
+transformed, have exactly the wanted covariance.
+"""
 
 import math
 import operator
@@ -20,7 +25,7 @@ _TWO_PASS_LENGTHS = range(2**17, 2**22 + 1)  # past this the twiddle factors are
 
 
 def eigenvalues(row: Array) -> Array:
-    """The distinct eigenvalues of the circulant whose first row is r(0) … r(n), r(n − 1) … r(1).
+    """Return the distinct eigenvalues of the circulant whose first row is r(0) … r(n), r(n − 1) … r(1).
 
     This is a DCT-I, which SciPy computes at double length. Halving it into DCT-IIIs is quicker.
     """
@@ -37,12 +42,13 @@ def eigenvalues(row: Array) -> Array:
 
 @cached
 def _twiddles(rows: int, width: int) -> np.ndarray:
+    """Return the phase factors that join the two passes of an FFT of length rows·width."""
     angles = np.outer(np.arange(rows), np.arange(width // 2 + 1)) * (-2j * np.pi / (rows * width))
     return np.exp(angles, out=angles)
 
 
 def _dealt(values: Array, rows: int) -> Array:
-    """Row r has the values at r, r + rows, r + 2·rows …, for r from 0 to rows."""
+    """Rearrange the values so that row r holds those at r, r + rows, r + 2·rows …, for r from 0 to rows."""
     columns = np.lib.stride_tricks.sliding_window_view(values, rows + 1)[::rows]
     result = np.empty(columns.shape[::-1])
     for start in range(0, len(columns), 32):  # a few at a time, to stay in the processor's cache
@@ -52,7 +58,10 @@ def _dealt(values: Array, rows: int) -> Array:
 
 @contextmanager
 def _second_thread(wanted: bool) -> Iterator[Callable[..., None]]:
-    """Yields a way to call a function there, or here if it is not wanted. All calls end with the block."""
+    """Yield a function that runs calls on a second thread, or on this one if it is not `wanted`.
+
+    All the calls have finished when the `with` block ends.
+    """
     if not wanted:
         yield operator.call
         return
@@ -67,7 +76,9 @@ class Embedding:
     """Turns 2n independent normals into n + 1 with a given autocovariance."""
 
     def __init__(self, amplitudes: Array, negative_eigenvalues: int, squared_error: float) -> None:
-        """The error is that of the circulant's row after clipping: (28) in Crouse and Baraniuk."""
+        """`squared_error` is what clipping negative eigenvalues does to the row: Crouse and
+        Baraniuk's (28).
+        """
         self.negative_eigenvalues, self.squared_error = negative_eigenvalues, squared_error
         self.size = amplitudes.size  # n + 1
         half = self.size - 1
@@ -77,12 +88,16 @@ class Embedding:
 
     @property
     def amplitudes(self) -> Array:
-        """In order of frequency. A long embedding holds them in another order, and makes a copy here."""
+        """The normals' weights, in order of frequency.
+
+        A long embedding stores them in another order, so this makes a copy.
+        """
         weights = self._weights
         return np.append(weights[:-1].T, weights[-1, -1]) if self._two_passes else weights
 
     @classmethod
     def of(cls, row: Array) -> "Embedding":
+        """Embed an autocovariance. Any negative eigenvalues are counted, and set to zero."""
         values = eigenvalues(row)
         length = 2 * (row.size - 1)
         negative = np.flatnonzero(values < -_ROUNDING * values.max() if values.min() < 0 else [])
@@ -93,14 +108,20 @@ class Embedding:
         return cls(np.sqrt(values, out=values), int(copies.sum()), error)
 
     def autocovariance(self) -> Array:
-        """What `draw` really has: the row asked for, unless eigenvalues were clipped."""
+        """Return the autocovariance that `draw` really has: the one asked for, unless eigenvalues were
+        clipped.
+        """
         return eigenvalues(self.amplitudes**2)
 
     def draw(self, rng: np.random.Generator) -> Array:
-        """Weights the normals and takes their Hartley transform. Symmetric weights make that enough."""
+        """Draw one series, as the Hartley transform of weighted normals.
+
+        The weights are symmetric, so this real transform does the work of the usual complex one.
+        """
         return self._draw_in_two_passes(rng, self._weights) if self._two_passes else self.draw_rows(rng, ())
 
     def draw_rows(self, rng: np.random.Generator, rows: tuple[int, ...]) -> Array:
+        """Draw an array of series with one FFT each. `rows` is the shape of the leading axes."""
         half = self.size - 1
         amplitudes = self.amplitudes
         normals = rng.standard_normal((*rows, 2 * half))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from lrdviz.arrays import Array
 from lrdviz.cache import cached_table
 
-# (first lag, terms of the series in 1/k² that reach double precision from there)
+# Each pair is a first lag, and how many terms of the series in 1/k² give double precision from there on.
 _SERIES_LENGTHS = ((2, 28), (64, 5), (16384, 2))
 _ALIAS_ORDERS = 2 * np.arange(22)
 # From this lag on, a polynomial through eight of each stretch's values gives the rest to double precision.
@@ -17,7 +17,7 @@ _NODES = (np.polynomial.chebyshev.chebpts1(8) + 1) * (_STRETCH - 1) / 2
 
 @cached_table
 def _interpolation() -> Array:
-    """Lagrange's weights, with a row for each node."""
+    """Return Lagrange's interpolation weights over one stretch, with a row for each node."""
     lags = np.arange(_STRETCH)[:, None]
     others = (np.delete(_NODES, at) for at in range(_NODES.size))
     return np.array(
@@ -26,6 +26,7 @@ def _interpolation() -> Array:
 
 
 def _covariance_series(hurst: float, lags: Array, terms: int) -> Array:
+    """Sum the first terms of the autocovariance's binomial series in 1/k², by Horner's rule."""
     coefficients = scipy.special.binom(2 * hurst, 2 * np.arange(terms, 0, -1))
     inverse_square = 1 / (lags * lags)
     total = coefficients[0] * inverse_square
@@ -57,7 +58,7 @@ def covariance_at(hurst: float, lags: ArrayLike) -> Array:
 
 
 def autocovariance(hurst: float, size: int) -> Array:
-    """The autocovariance at lags 0 to size − 1."""
+    """Return the autocovariance at lags 0 to size − 1. Long lags are interpolated, to double precision."""
     if size < 2 * _SMOOTH:
         return covariance_at(hurst, np.arange(size, dtype=np.float64))
     starts = np.arange(_SMOOTH, size, _STRETCH)
@@ -69,11 +70,12 @@ def autocovariance(hurst: float, size: int) -> Array:
 
 
 def covariance_matrix(hurst: float, size: int) -> Array:
+    """Return the covariance matrix of `size` consecutive samples."""
     return scipy.linalg.toeplitz(autocovariance(hurst, size))
 
 
 def spectrum_coefficient(hurst: float) -> float:
-    """c_f, where the spectrum tends to c_f·ν^(1 − 2H) at low frequency."""
+    """Return c_f, where the spectrum tends to c_f·ν^(1 − 2H) at low frequency."""
     return scipy.special.gamma(2 * hurst + 1) * np.sin(np.pi * hurst) / (2 * np.pi) ** (2 * hurst - 1)
 
 
@@ -98,6 +100,6 @@ class Spectrum:
 
 
 def spectrum(hurst: float, frequencies: Array) -> Array:
-    """The spectral density, in cycles a sample: it integrates to 1 over (−½, ½)."""
+    """Return the spectral density at frequencies in cycles a sample. It integrates to 1 over (−½, ½)."""
     pieces = np.array_split(frequencies, 1 + frequencies.size // 4096)
     return np.concatenate([Spectrum(piece)(hurst) for piece in pieces])

@@ -1,4 +1,8 @@
-"""Any marginal of finite variance, as Y = F⁻¹(Φ(X)), prewarped through its Hermite series."""
+"""Any marginal of finite variance, as a function of one Gaussian trace: Y = F⁻¹(Φ(X)).
+
+The transform weakens correlation. If it has the normalised Hermite coefficients c₁, c₂ …, a Gaussian
+correlation ρ becomes Σ cₖ²·ρᵏ. Prewarping inverts that series, to find the ρ that gives the target.
+"""
 
 import re
 from collections.abc import Callable
@@ -27,7 +31,7 @@ TEXT_DISTRIBUTIONS = (
 
 @dataclass(frozen=True)
 class Expansion:
-    """A distribution as a function of one unit normal."""
+    """A distribution, as a function of one unit normal, with that function's Hermite coefficients."""
 
     quantile: Callable[[Array], Array]
     mean: float
@@ -36,12 +40,15 @@ class Expansion:
 
     @property
     def shares(self) -> Array:
-        """Of the variance."""
+        """The share of the variance in each Hermite order."""
         return self.coefficients**2
 
 
 def _coefficients(nodes: Array, weights: Array, variance: float, *, steps: bool) -> Array:
-    """From quadrature weights or from the heights of steps."""
+    """Return the Hermite coefficients, until they account for the variance.
+
+    `weights` are quadrature weights times the function's values or, with `steps`, the heights of its steps.
+    """
     previous = np.zeros_like(nodes)
     current = weights * np.exp(-(nodes**2) / 2) / np.sqrt(2 * np.pi)
     found: list[float] = []
@@ -58,7 +65,7 @@ def _coefficients(nodes: Array, weights: Array, variance: float, *, steps: bool)
 
 
 def of_discrete(values: Array, weights: Array) -> Expansion:
-    """The distribution that takes each of the rising values in proportion to its weight."""
+    """Expand the distribution that takes each of the sorted values in proportion to its weight."""
     if values.size < 2:
         raise ValueError("The marginal has only one value, so it cannot vary. Give at least two.")
     probabilities = weights / weights.sum()
@@ -78,6 +85,11 @@ def of_discrete(values: Array, weights: Array) -> Expansion:
 
 @dataclass(frozen=True)
 class _Steps:
+    """The step function from a unit normal to a discrete distribution.
+
+    Unlike a closure, it can be pickled.
+    """
+
     thresholds: Array
     values: Array
 
@@ -86,18 +98,26 @@ class _Steps:
 
 
 def of_values(values: Array) -> Expansion:
-    """The empirical distribution of the values."""
+    """Expand the empirical distribution of the values."""
     distinct, counts = np.unique(values, return_counts=True)
     return of_discrete(distinct, counts.astype(np.float64))
 
 
 def _tail_inverses(distribution: Any) -> tuple[Any, Any]:
+    """Return the inverses of a SciPy distribution's lower and upper tails, for either of
+    SciPy's interfaces.
+    """
     classic = hasattr(distribution, "ppf")
     return (distribution.ppf, distribution.isf) if classic else (distribution.icdf, distribution.iccdf)
 
 
 @dataclass(frozen=True)
 class _Quantiles:
+    """The function from a unit normal to a continuous distribution.
+
+    Each half uses the inverse of its own tail, which keeps precision far out.
+    """
+
     distribution: Any
 
     def __call__(self, normals: Array) -> Array:
@@ -111,7 +131,7 @@ class _Quantiles:
 
 
 def of_scipy(distribution: Any) -> Expansion:
-    """A frozen scipy.stats distribution, or one of the newer kind such as scipy.stats.Normal()."""
+    """Expand a frozen scipy.stats distribution, or one of the newer kind such as scipy.stats.Normal()."""
     classic = hasattr(distribution, "ppf")
     try:
         lower, upper = _tail_inverses(distribution)
@@ -149,7 +169,7 @@ def of_scipy(distribution: Any) -> Expansion:
 
 @cached
 def of_text(text: str) -> Expansion:
-    """A distribution written as in Python, such as "gamma(2)" or "beta(2, 5)"."""
+    """Expand a distribution that is written as in Python, such as "gamma(2)" or "beta(2, 5)"."""
     match = re.fullmatch(r"\s*(\w+)\s*(?:\(([^()]{0,100})\))?\s*", text)
     if not match or match[1] not in TEXT_DISTRIBUTIONS:
         raise ValueError(
@@ -186,6 +206,7 @@ class HermiteMarginal(Marginal):
         return scale * self.expansion.quantile(traces[0]) + (self.mean - scale * self.expansion.mean)
 
     def _table(self) -> tuple[Array, Array]:
+        """Tabulate the output's correlation against the Gaussian's, over the range where it rises."""
         gaussian = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 2049))
         output = np.polynomial.polynomial.polyval(gaussian, self._series)
         flat = np.flatnonzero(np.diff(output) < 1e-12)  # skewed shapes level off at negative correlation

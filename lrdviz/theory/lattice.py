@@ -32,7 +32,7 @@ _KNOTS = np.array([-1.0, 0.0, 1.0])
 
 
 def integral(integrand: Callable[[Array], Array], breaks: Array) -> Array:
-    """Of a function that is a polynomial between the breaks, which run along the last axis."""
+    """Integrate a function that is a polynomial between the breaks, which run along the last axis."""
     breaks = np.sort(breaks)
     half = np.diff(breaks) / 2
     places = breaks[..., :-1, None] + half[..., None] * (1 + _NODES)
@@ -40,13 +40,14 @@ def integral(integrand: Callable[[Array], Array], breaks: Array) -> Array:
 
 
 def kernel(places: Array, fade: str, gradient: bool = False) -> Array:
+    """Return one knot's weight at these distances from it, in cells."""
     weights = 1 - FADES[fade](np.minimum(np.abs(places), 1))
     return places * weights if gradient else weights
 
 
 @cached
 def _overlap_pieces(fade: str, gradient: bool) -> list[Chebyshev]:
-    """The integral is a polynomial in the lag, within one cell and within the second."""
+    """Return the kernel's overlap with itself as two polynomials in the lag: for 0 to 1 cell, and 1 to 2."""
 
     def overlap(lags: Array) -> Array:
         breaks = np.hstack([_KNOTS - lag * lags[:, None] for lag in (0, 1)])
@@ -58,13 +59,17 @@ def _overlap_pieces(fade: str, gradient: bool) -> list[Chebyshev]:
 
 @dataclass(frozen=True)
 class Lattice:
+    """One octave of noise along a line: its cell size, its fade, and whether its knots hold slopes."""
+
     cell: float  # in samples
     fade: str
     gradient: bool = False
 
     @lazy
     def phases(self) -> int | None:
-        """On how many places of a cell the samples fall. None if they fall all over it."""
+        """The number of distinct places within a cell on which samples fall, or None if they fall all over
+        it.
+        """
         if self.cell > MOST_PHASES:
             return None
         step = Fraction(1 / self.cell).limit_denominator(MOST_PHASES)
@@ -77,6 +82,7 @@ class Lattice:
         return self._kernel(np.arange(-phases, phases + 1) / phases)
 
     def covariance(self, lags: Array | Indices) -> Array:
+        """Return the covariance at these lags, in samples, averaged over position."""
         shifts = np.minimum(lags / self.cell, 2)
         if self.phases:
             weights = self._sampled_kernel(self.phases)
@@ -90,9 +96,9 @@ class Lattice:
         return float(self.covariance(np.zeros(1))[0])
 
     def bends(self, lags: Array) -> Array:
-        """The mean square of x[t − lag] − 2·x[t] + x[t + lag].
+        """Return the mean square of x[t − lag] − 2·x[t] + x[t + lag].
 
-        It comes from the kernel, since in a long cell the covariances would cancel to nothing.
+        It is integrated from the kernel, since in a long cell the covariances would cancel to rounding error.
         """
         if self.phases:
             return 6 * self.variance - 8 * self.covariance(lags) + 2 * self.covariance(2 * lags)
@@ -105,7 +111,7 @@ class Lattice:
         return integral(squared_bend, np.hstack([_KNOTS + side * shifts[:, None] for side in (-1, 0, 1)]))
 
     def spectrum(self, frequencies: Array) -> Array:
-        """At frequencies from 0 to ½, in cycles a sample."""
+        """Return the spectrum at frequencies from 0 to ½, in cycles a sample."""
         squeeze = max(self.cell / _LONGEST_TRANSFORMED, 1)
         shorter = Lattice(min(self.cell, _LONGEST_TRANSFORMED), self.fade, self.gradient)
         grid, power = _fine_spectrum(shorter)
@@ -115,6 +121,7 @@ class Lattice:
 
 @cached
 def _fine_spectrum(lattice: Lattice) -> tuple[Array, Array]:
+    """Return frequencies and the spectrum at each, on a grid fine enough to interpolate."""
     covariance = lattice.covariance(np.arange(2 * lattice.cell))
     size = 2 ** (128 * max(covariance.size, 8) - 1).bit_length()
     power = 2 * scipy.fft.rfft(covariance, size).real - covariance[0]

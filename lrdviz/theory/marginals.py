@@ -1,4 +1,8 @@
-"""The marginals of Crouse and Baraniuk (1999), section 5.4, each with a given mean and variance."""
+"""The marginals of Crouse and Baraniuk (1999), section 5.4, each with a given mean and variance.
+
+Each is made by transforming Gaussian traces, which weakens their correlation. `warp` says by how much.
+`prewarp` is its inverse: it finds the stronger Gaussian correlation that ends up at the target.
+"""
 
 import numpy as np
 import scipy
@@ -33,27 +37,30 @@ class Marginal:
 
     @property
     def variation(self) -> float:
+        """The coefficient of variation: the standard deviation over the mean."""
         return self.deviation / self.mean
 
     def transform(self, traces: list[Array]) -> Array:
+        """Turn `gaussians` unit Gaussian traces into one with this marginal. It may overwrite them."""
         (trace,) = traces
         trace *= self.deviation
         trace += self.mean
         return trace
 
     def warp(self, gaussian: Array) -> Array:
-        """The output's correlation, given that of the Gaussian traces."""
+        """Return the output's correlation, given that of the Gaussian traces."""
         return gaussian
 
     def prewarp(self, target: Array) -> Array:
-        """The Gaussian correlation that gives the target."""
+        """Return the Gaussian correlation that gives the target correlation."""
         return target
 
     def upper_quantiles(self, shares: Array) -> Array:
-        """The values that these shares of the samples exceed."""
+        """Return the values that these shares of the samples exceed."""
         return self.transform([-scipy.special.ndtri(shares)])
 
     def refuse_below(self, lowest: float, target: Array) -> None:
+        """Raise a ValueError if the target needs a correlation below the lowest that this marginal allows."""
         if target.min() < lowest:
             raise ValueError(
                 f"The {self.name} marginal cannot have a correlation below {lowest:.3g}, and this "
@@ -62,6 +69,8 @@ class Marginal:
 
 
 class Lognormal(Marginal):
+    """The exponential of a Gaussian trace."""
+
     name = "lognormal"
     positive = True
 
@@ -81,7 +90,7 @@ class Lognormal(Marginal):
 
 
 class FromExponential(Marginal):
-    """A function of (X₁² + X₂²)/2, which is a unit exponential with correlation ρ²."""
+    """A marginal made from (X₁² + X₂²)/2, which is a unit exponential with correlation ρ²."""
 
     gaussians = 2
 
@@ -99,17 +108,20 @@ class FromExponential(Marginal):
         return self.from_exponential(-np.log(shares))
 
     def from_exponential(self, exponential: Array) -> Array:
+        """Turn unit exponential values into values of this marginal."""
         raise NotImplementedError
 
     def warp_square(self, square: Array) -> Array:
+        """Return the output's correlation, given ρ², the correlation of the exponential."""
         return square
 
     def prewarp_square(self, target: Array) -> Array:
+        """Return the ρ² that gives the target correlation."""
         return target
 
 
 class Exponential(FromExponential):
-    """Starts at mean − σ: at zero when the variance is the mean squared."""
+    """A shifted exponential that starts at mean − σ. That is zero when the variance is the mean squared."""
 
     name = "exponential"
     positive = True
@@ -127,6 +139,8 @@ class Exponential(FromExponential):
 
 
 class Uniform(FromExponential):
+    """A uniform marginal, from exp(−E) of a unit exponential E."""
+
     name = "uniform"
 
     def upper_quantiles(self, shares: Array) -> Array:
@@ -143,11 +157,14 @@ class Uniform(FromExponential):
 
 
 class Pareto(FromExponential):
+    """A Pareto marginal, from exp(E / index) of a unit exponential E."""
+
     name = "pareto"
     positive = True
 
     @property
     def index(self) -> float:
+        """The tail index that gives the mean and variance. It is always above 2."""
         return 1 + float(np.sqrt(1 + self.variation**-2))
 
     def from_exponential(self, exponential: Array) -> Array:
@@ -161,12 +178,14 @@ class Pareto(FromExponential):
 
 
 class Weibull(FromExponential):
+    """A Weibull marginal, from a power of a unit exponential."""
+
     name = "weibull"
     positive = True
 
     @lazy
     def power(self) -> float:
-        """s, where the values are an exponential to the power s: the inverse of the usual shape."""
+        """The power s to which the exponential is raised. It is the inverse of the usual shape parameter."""
 
         def excess(power: float) -> float:
             log_ratio = scipy.special.gammaln(1 + 2 * power) - 2 * scipy.special.gammaln(1 + power)

@@ -17,7 +17,7 @@ from lrdviz.theory.lattice import FADES, MOST_PHASES, Lattice, integral, kernel
 
 @dataclass(frozen=True)
 class Octave:
-    """With a smooth fade."""
+    """An octave whose knots are joined by a smooth fade."""
 
     spacing: int
     fade: str
@@ -27,24 +27,24 @@ class Octave:
         return Lattice(self.spacing, self.fade)
 
     def variance(self) -> float:
-        """Averaged over position."""
+        """Return the variance, averaged over position."""
         return self._lattice.variance / 3
 
     def spectrum(self, frequencies: Array, resolution: Array) -> Array:
-        """Averaged over position."""
+        """Return the spectrum, averaged over position. Only the straight fade needs `resolution`."""
         return self._lattice.spectrum(frequencies) / 3
 
     def covariance_factor(self, size: int) -> Array:
-        """F, with one column a knot, such that the covariance matrix is F·Fᵀ."""
+        """Return a matrix F, with a column for each knot, such that the covariance matrix is F·Fᵀ."""
         knots = np.arange((size - 1) // self.spacing + 2)
         return kernel(np.arange(size)[:, None] / self.spacing - knots, self.fade) / np.sqrt(3)
 
     def stationary_covariance(self, size: int) -> Array:
-        """From a random start, for the lags below `size` at which it is not zero."""
+        """Return the covariance averaged over position, at the lags below `size` where it is not zero."""
         return self._lattice.covariance(np.arange(min(2 * self.spacing, size))) / 3
 
     def lag_sums(self, size: int) -> Array:
-        """The sum of Cov(x[t], x[t + lag]) over the trace, for the lags at which it is not zero."""
+        """Return the sum of Cov(x[t], x[t + lag]) over the trace, at the lags where it is not zero."""
         spacing = self.spacing
         whole = max(size // spacing - 1, 0)  # knots whose kernels the trace's ends do not cut
         sums = whole * spacing * self.stationary_covariance(size)
@@ -54,7 +54,10 @@ class Octave:
         return sums
 
     def _mean_fade(self, first: Array | float, count: Array | float) -> Array:
-        """Over so many samples, from `first` past a knot: Taylor's series about their middle, which ends."""
+        """Return the mean of the fade over `count` samples, starting `first` samples past a knot.
+
+        The fade is a polynomial, so its Taylor series about the samples' middle is finite and exact.
+        """
         fade = FADES[self.fade]
         middle = (first + (count - 1) / 2) / self.spacing
         second_moment = (count**2 - 1) / (12 * float(self.spacing) ** 2)
@@ -63,7 +66,7 @@ class Octave:
         return fade(middle) + bend(middle) * second_moment / 2 + bend.deriv(2)(middle) * fourth_moment / 24
 
     def block_variance(self, scale: int, blocks: int) -> float:
-        """The variance of the mean of `scale` samples, averaged over the trace's first `blocks` blocks."""
+        """Return the variance of the mean of `scale` samples, averaged over the first `blocks` blocks."""
         spacing = self.spacing
         period = spacing // math.gcd(spacing, scale)
         index = np.arange(min(blocks, period), dtype=np.int64)
@@ -85,20 +88,24 @@ class Octave:
         return float(repeats @ squares) / (3 * blocks * scale**2)
 
     def aligned_block_variance(self, scale: float) -> float:
-        """The same in an endless trace, where one of the scale and the spacing divides the other."""
+        """Return the variance of a block mean in an endless trace.
+
+        The scale must divide the spacing, or the spacing the scale.
+        """
         spacing = float(self.spacing)
         if scale > spacing:
             return (spacing * scale - (spacing**2 - 1) / 2) / (3 * scale**2)
         return self._inner_block_variance(scale)
 
     def _inner_block_variance(self, scale: float) -> float:
+        """Return the mean variance of the blocks that fill the stretch between two knots."""
         blocks = min(round(self.spacing / scale), MOST_PHASES)
         middles = (np.arange(blocks) + 0.5) * self.spacing / blocks
         shares = self._mean_fade(middles - scale / 2, scale)
         return float(np.mean(shares**2 + (1 - shares) ** 2)) / 3
 
     def sliding_block_variances(self, scales: Indices) -> Array:
-        """The variance of the mean of each number of samples, averaged over every starting position."""
+        """Return the variance of a block mean at each scale, averaged over every starting position."""
         sizes, covariance = scales.astype(np.float64), self._lattice.covariance
         if self._lattice.phases:
             lags = np.arange(2 * self.spacing)
@@ -113,14 +120,14 @@ class Octave:
 
 
 class StraightOctave(Octave):
-    """The paper's: knots joined by straight lines, for which all has a closed form."""
+    """The paper's octave, whose knots are joined by straight lines. Everything has a closed form."""
 
     def variance(self) -> float:
-        """(10) in Prieto et al."""
+        """Return the variance, averaged over position: equation (10) of Prieto et al."""
         return (2 + 1 / self.spacing**2) / 9
 
     def spectrum(self, frequencies: Array, resolution: Array) -> Array:
-        """Averaged also over ripples finer than the resolution at each frequency."""
+        """Return the spectrum, with any ripples finer than the `resolution` at a frequency averaged out."""
         spacing = self.spacing
         ripple = np.where(spacing * resolution < 0.25, np.sin(np.pi * spacing * frequencies) ** 4, 3 / 8)
         return ripple / (3 * float(spacing) ** 3 * np.sin(np.pi * frequencies) ** 4)
@@ -171,14 +178,14 @@ class StraightOctave(Octave):
 
 @cached
 def octaves_of(count: int, factor: int, fade: str) -> tuple[Octave, ...]:
-    """Coarsest first."""
+    """Return the octaves of a Perlin trace, coarsest first."""
     kind = StraightOctave if fade == "linear" else Octave
     return tuple(kind(factor**power, fade) for power in reversed(range(count)))
 
 
 @cached
 def block_variances(octaves: tuple[Octave, ...], size: int, sliding: bool = False) -> Array:
-    """One row for each block size 1, 2, 4 … and one column an octave."""
+    """Return the variances of block means: a row for each block size 1, 2, 4 …, a column for each octave."""
     scales = powers_of_two(size)
     if sliding:
         return np.column_stack([octave.sliding_block_variances(scales) for octave in octaves])

@@ -1,4 +1,4 @@
-"""A source that alternates between ON and OFF for Pareto numbers of whole samples."""
+"""The theory of an ON/OFF source, whose periods are Pareto lengths rounded up to whole samples."""
 
 import numpy as np
 import scipy
@@ -7,17 +7,18 @@ from lrdviz.arrays import Array
 
 
 def survival(index: float, shortest: float, size: int) -> Array:
-    """P(D > k) for k = 0 … size − 1, where D is a Pareto length rounded up."""
+    """Return P(D > k) for k = 0 … size − 1, where D is the length of a period."""
     return (shortest / np.maximum(np.arange(size), shortest)) ** index
 
 
 def mean_period(index: float, shortest: float) -> float:
+    """Return the mean length of a period."""
     certain = np.floor(shortest) + 1
     return float(certain + shortest**index * scipy.special.zeta(index, certain))
 
 
 def _reciprocal(series: Array) -> Array:
-    """The power series of 1/series, by Newton's iteration."""
+    """Return the power series of 1/series, by Newton's iteration."""
     result = 1 / series[:1]
     while result.size < series.size:
         known = result.size
@@ -29,7 +30,10 @@ def _reciprocal(series: Array) -> Array:
 
 
 def autocorrelation(index: float, shortest: float, size: int) -> Array:
-    """In equilibrium this is the mean of (−1)^(switches in k steps), found by generating functions."""
+    """Return the source's ACF in equilibrium.
+
+    At lag k it is the mean of (−1)^(the switches in k steps), which generating functions give.
+    """
     tail = survival(index, shortest, size)
     one_plus_period = np.concatenate([[1.0], -np.diff(tail)])
     first_switch = np.concatenate([[0.0], tail[:-1]]) / mean_period(index, shortest)

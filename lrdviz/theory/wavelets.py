@@ -20,7 +20,7 @@ _MATRIX_LEVELS = 8
 
 @cached
 def _basis(wavelet: str, levels: int) -> Array:
-    """A row for each coefficient, coarsest first."""
+    """Return the periodic wavelet basis, with a row for each coefficient, coarsest first."""
     basis = np.ones((1, 1))
     for _ in range(levels):
         blank = np.zeros_like(basis)
@@ -29,7 +29,7 @@ def _basis(wavelet: str, levels: int) -> Array:
 
 
 def _overlaps(wavelet: str) -> tuple[Array, Array]:
-    """Of the smoothing filter with itself at every shift, and of the detail filter."""
+    """Return the autocorrelations of the wavelet's smoothing filter and of its detail filter."""
     filters = pywt.Wavelet(wavelet)
     return np.correlate(filters.rec_lo, filters.rec_lo, "full"), np.correlate(
         filters.rec_hi, filters.rec_hi, "full"
@@ -38,8 +38,11 @@ def _overlaps(wavelet: str) -> tuple[Array, Array]:
 
 @cached
 def _block_energies(wavelet: str, levels: int) -> Array:
-    """The mean square of block means at 1, 2, 4 …, for unit coefficients: a column for each level of
-    details, coarsest first. Blocks wider than a top coefficient's step are left to the matrix."""
+    """Return the mean square of block means at sizes 1, 2, 4 …, for coefficients of unit variance.
+
+    There is a column for each level of details, coarsest first. Blocks wider than a top coefficient's step
+    are left to the matrix.
+    """
     energies = np.zeros((levels + 1, levels))
     for level in range(levels):
         shape = pywt.idwt(None, np.eye(1, min(2**level, 64))[0], wavelet, MODE)
@@ -59,6 +62,10 @@ def _block_energies(wavelet: str, levels: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Pyramid:
+    """The variances of all the coefficients of a wavelet trace, and the exact theory that
+    follows from them.
+    """
+
     wavelet: str
     top_variances: Array  # of each top coefficient
     factor: Array  # each one's effect on the smooth part below the top levels
@@ -69,11 +76,13 @@ class Pyramid:
         return len(self.factor).bit_length() - 1 + len(self.fine_variances)
 
     def _refined(self, rows: Array, levels: int) -> Array:
+        """Apply some levels of the inverse transform to each row, with no details."""
         for _ in range(levels):
             rows = pywt.idwt(rows, None, self.wavelet, MODE)
         return rows
 
     def covariance_matrix(self) -> Array:
+        """Return the covariance matrix of the whole trace."""
         matrix = self.factor.T @ self.factor
         for variance in self.fine_variances:
             details = pywt.idwt(None, np.eye(len(matrix)), self.wavelet, MODE)
@@ -82,18 +91,21 @@ class Pyramid:
         return matrix
 
     def _cell_sums(self) -> Array:
-        """Each top coefficient's effect on the sums over the cells of the lowest top level."""
+        """Return each top coefficient's effect on the sum over each cell of the lowest top level."""
         fine, count = len(self.fine_variances), len(self.factor)
         if not fine:
             return self.factor
         return self.factor @ scipy.linalg.circulant(_cell_shares(self.wavelet, fine, count)).T
 
     def block_covariance(self, count: int) -> Array:
-        """Of the means of so many equal blocks, less the little that the fine levels add."""
+        """Return the covariance of the means of `count` equal blocks, without the little that fine levels
+        add.
+        """
         sums = self._cell_sums().reshape(len(self.factor), count, -1).sum(axis=2) * count / 2**self._levels
         return sums.T @ sums
 
     def autocovariance(self, size: int) -> Array:
+        """Return the autocovariance of the first `size` samples, averaged over position."""
         fine = len(self.fine_variances)
         factor = self.factor[:, : -(-size // 2**fine)]
         covariance = stationary.lag_sums(factor) / stationary.pair_counts(factor.shape[1])
@@ -113,7 +125,7 @@ class Pyramid:
         return covariance
 
     def block_variances(self, size: int) -> Array:
-        """At 1, 2, 4 … up to the size."""
+        """Return the variances of block means at sizes 1, 2, 4 …, up to `size`."""
         fine = len(self.fine_variances)
         top = len(self.factor).bit_length() - 1
         sums, result = self._cell_sums(), np.zeros(size.bit_length())
@@ -130,7 +142,7 @@ class Pyramid:
 
 @cached
 def _cell_shares(wavelet: str, fine: int, count: int) -> Array:
-    """How one smooth coefficient spreads over its own cell and those around it."""
+    """Return how one smooth coefficient spreads over its own cell and those around it."""
     shape = np.eye(1, 32)[0]
     for _ in range(fine):
         shape = pywt.idwt(shape, None, wavelet, MODE)
@@ -140,6 +152,7 @@ def _cell_shares(wavelet: str, fine: int, count: int) -> Array:
 
 @cached
 def pyramid(hurst: float, wavelet: str, levels: int) -> Pyramid:
+    """Give each coefficient of a trace of 2^levels samples the variance that it has in fGn."""
     fine, (smooth, detail) = max(levels - _MATRIX_LEVELS, 0), _overlaps(wavelet)
     reach = smooth.size // 2
     count = 2 ** (levels - fine)

@@ -175,7 +175,7 @@ def _matched(stack: OctaveStack, hurst: float) -> OctaveStack:
 ESTIMATORS = {"local_whittle": "local Whittle", "dfa": "DFA", "whittle": "Whittle"}
 MISREAD = 0.03  # a reading further than this from the target is another H
 _AS_GOOD, _AS_GOOD_A_BUFFER = 0.01, 0.15  # a noise this near fGn passes for it
-# Added to each margin: for the meter's bins, and for a library's single precision
+# Added to each margin: for the predictor's bins, and for a library's single precision
 _OWN_SLACK, _LIBRARY_SLACK = 0.002, 0.005
 _USUAL_EXAMPLE, _LONGEST_EXAMPLE = 2**17, 2**20  # samples that a library's lines make
 

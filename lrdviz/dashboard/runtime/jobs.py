@@ -175,7 +175,7 @@ class BackgroundTask:
                 self.post(lambda cause: fail(explanation(cause)), error)
 
         if self._route:
-            threading.Thread(target=run, name="lrdviz-errand", daemon=True).start()
+            threading.Thread(target=run, name="lrdviz-task", daemon=True).start()
         else:
             run()
 

@@ -1,4 +1,7 @@
-"""Stretches of the periodogram, summed into log-spaced bins."""
+"""Ranges of Fourier frequencies, grouped into log-spaced bins.
+
+A spectral fit works on the mean power in each bin, so its cost hardly grows with the series' length.
+"""
 
 import numpy as np
 
@@ -8,12 +11,15 @@ from lrdviz.estimators.result import FitRange, Points
 from lrdviz.estimators.series import Series
 
 FEWEST_FREQUENCIES = 6
-FIT_BINS = 1500  # moves an estimate by about 1e-5
+FIT_BINS = 1500  # Fitting on this many bins, and not on every frequency, moves an estimate by about 1e-5.
 PLOT_BINS = 90
 
 
 class FrequencyBand:
-    """Fourier frequencies first/size to last/size."""
+    """The Fourier frequencies from first/size to last/size, grouped into at most `bins` bins.
+
+    `frequencies` holds the centre of each bin, and `counts` the number of Fourier frequencies in it.
+    """
 
     def __init__(self, size: int, first: int, last: int, bins: int) -> None:
         self.size, self.first, self.last = size, first, last
@@ -24,16 +30,22 @@ class FrequencyBand:
 
     @property
     def fit_range(self) -> FitRange:
+        """The band as a range of time scales. A scale of m samples corresponds to the frequency 1/(2m)."""
         return self.size / (2 * self.last), self.size / (2 * self.first)
 
     def cut(self, periodogram: Array) -> Array:
+        """Return the part of a whole periodogram that lies in the band."""
         return periodogram[self.first - 1 : self.last]
 
     def means(self, periodogram: Array) -> Array:
+        """Return the mean of the periodogram in each bin."""
         return np.add.reduceat(self.cut(periodogram), self._starts) / self.counts
 
     def points(self, series: Series, fitted: Array) -> Points:
-        """The whole periodogram for a plot, with `fitted` given at the frequencies of `plot_band`."""
+        """Return the whole periodogram for a plot, with this band's points marked as used.
+
+        `fitted` is the fitted spectrum at the frequencies of `plot_band`.
+        """
         whole = plot_band(series.size)
         used = (whole.frequencies >= self.first / self.size) & (whole.frequencies <= self.last / self.size)
         power = whole.means(series.periodogram)
@@ -46,10 +58,15 @@ band = cached(FrequencyBand)
 
 
 def plot_band(size: int) -> FrequencyBand:
+    """Return all the frequencies of a series, in few enough bins to draw."""
     return band(size, 1, (size - 1) // 2, PLOT_BINS)
 
 
 def fit_band(size: int, fit_range: FitRange | None, default_last: int) -> FrequencyBand:
+    """Return the band that covers a range of time scales.
+
+    With no `fit_range`, it runs from the lowest frequency to the one numbered `default_last`.
+    """
     first, last = 1, default_last
     if fit_range is not None:
         first = max(int(np.ceil(size / (2 * fit_range[1]) - 1e-9)), 1)
@@ -63,5 +80,5 @@ def fit_band(size: int, fit_range: FitRange | None, default_last: int) -> Freque
 
 
 def low_band(size: int, fit_range: FitRange | None) -> FrequencyBand:
-    """By default the lowest size^0.7 frequencies."""
+    """Return the band of a low-frequency estimator: by default, the lowest size^0.7 frequencies."""
     return fit_band(size, fit_range, int(size**0.7))

@@ -17,7 +17,7 @@ _FINE_GRID = np.linspace(LOWEST_HURST, HIGHEST_HURST, 197)
 
 @cached_table
 def _refinement() -> Array:
-    """The matrix of the cubic spline from the grid to the fine grid."""
+    """Return the matrix that interpolates from HURST_GRID to the fine grid, by a cubic spline."""
     return scipy.interpolate.CubicSpline(HURST_GRID, np.eye(HURST_GRID.size))(_FINE_GRID)
 
 
@@ -30,7 +30,10 @@ def at_hurst(on_grid: Array, hurst: float) -> Array:
 
 
 def invert(slope: float, expected: Array, errors: Array) -> tuple[float, tuple[float, float]]:
-    """H and its interval, given the mean and the standard error of the slope on HURST_GRID."""
+    """Return H and its 95% interval for an observed slope.
+
+    `expected` and `errors` are the slope's mean and standard error at each H on HURST_GRID.
+    """
     expected = _refinement() @ expected
     margin = Z_95 * np.exp(_refinement() @ np.log(errors))
 
@@ -45,7 +48,10 @@ def invert(slope: float, expected: Array, errors: Array) -> tuple[float, tuple[f
 
 
 def expectation(slope: float, expected: Array, errors: Array) -> Expectation:
-    """For a process whose mean slope is this, and whose slope is as spread as that of fGn with its H."""
+    """Predict the estimate, and its 95% margin, for a process with this mean slope.
+
+    The slope is assumed to scatter as it does for fGn of the same H.
+    """
     curve = np.maximum.accumulate(_refinement() @ expected)
     hurst = float(np.interp(slope, curve, _FINE_GRID))
     reach = Z_95 * np.exp(at_hurst(np.log(errors), hurst)) * np.array([-1, 1])
@@ -53,6 +59,6 @@ def expectation(slope: float, expected: Array, errors: Array) -> Expectation:
 
 
 def slope_weights(x: Array, weights: Array) -> Array:
-    """w such that w·y is the weighted least-squares slope of y on x."""
+    """Return the vector w for which w·y is the weighted least-squares slope of y on x."""
     centred = x - weights @ x / weights.sum()
     return weights * centred / (weights @ centred**2)

@@ -25,19 +25,25 @@ class ScalingLaw:
 
 @dataclass(frozen=True)
 class StatisticOnFgn:
-    """The logarithm of a statistic on unit fGn. The first axis runs over HURST_GRID."""
+    """The distribution of a statistic's logarithm on fGn of unit variance.
+
+    The first axis of each array runs over HURST_GRID, and the others over block sizes.
+    """
 
     log_mean: Array  # the log of its mean
-    log_bias: Array  # the mean of its log, less that
+    log_bias: Array  # the mean of its log, minus the log of its mean
     covariance: Array
 
     def errors(self, weights: Array) -> Array:
-        """The standard error of this weighted sum of the logarithms."""
+        """Return the standard error of a weighted sum of the logarithms, at each H."""
         return np.sqrt(np.einsum("i,hij,j->h", weights, self.covariance, weights))
 
     @classmethod
     def of(cls, log_mean: Array, relative_covariance: Array) -> "StatisticOnFgn":
-        """Treats each statistic as a scaled chi-square with the right variance."""
+        """Derive the bias and covariance of the logarithm from the statistic's relative covariance.
+
+        Each statistic is treated as a scaled chi-square variable with the right variance.
+        """
         half_freedom = 1 / np.diagonal(relative_covariance, axis1=1, axis2=2)
         stretch = np.sqrt(scipy.special.polygamma(1, half_freedom) * half_freedom)
         bias = scipy.special.digamma(half_freedom) - np.log(half_freedom)
@@ -45,13 +51,19 @@ class StatisticOnFgn:
 
     @classmethod
     def calibrated(cls, statistic: str, law: ScalingLaw, scales: Indices, counts: Array) -> "StatisticOnFgn":
+        """Look the distribution up in the simulated table, for `counts` blocks at each of `scales`."""
         octaves = np.log2(scales).astype(np.int64)
         log_mean = calibration.log_means(statistic, octaves, law.exponent(HURST_GRID))
         return cls.of(log_mean, calibration.relative_covariances(statistic, octaves, counts))
 
 
 def default_range(size: int, finest: int, at_4096: int) -> FitRange:
-    """Longer series can afford to skip more of the fine scales, where short memory lives."""
+    """Return the block sizes to fit when the user names none.
+
+    Short memory distorts the fine scales, and a longer series can afford to skip more of them. So the range
+    starts at `at_4096` for 4,096 samples, and its start grows as the cube root of the length. It never starts
+    below `finest`.
+    """
     return max(finest, 2 ** np.floor(np.log2(at_4096 * (size / 4096) ** (1 / 3)) + 1e-9)), size
 
 
@@ -60,14 +72,20 @@ def fit_scaling(
     law: ScalingLaw,
     scales: Indices,
     values: Array,
-    behaviour: StatisticOnFgn,
+    on_fgn: StatisticOnFgn,
     *,
     weights: Array,
     unit: float,
     fit_range: FitRange,
     corrected: bool,
 ) -> Estimate:
-    """`values` is the statistic of the standardised series, and `unit` takes it to the data's units."""
+    """Fit a line to log `values` against log `scales`, and turn its slope into H.
+
+    `values` is the statistic of the standardised series. Multiplying by `unit` gives it in the data's units,
+    for the plot.
+    The corrected form finds the H at which fGn has the observed slope on average. The textbook form reads H
+    straight from the scaling law.
+    """
     used = (scales >= fit_range[0]) & (scales <= fit_range[1])
     if used.sum() < 2:
         raise ValueError(
@@ -77,9 +95,9 @@ def fit_scaling(
     x, y, weights = np.log(scales), np.log(np.maximum(values, FLOOR)), np.where(used, weights, 0)
     to_slope = slope_weights(x, weights)
     slope = float(to_slope @ y)
-    errors = behaviour.errors(to_slope)
+    errors = on_fgn.errors(to_slope)
     if corrected:
-        expected = behaviour.log_mean + behaviour.log_bias
+        expected = on_fgn.log_mean + on_fgn.log_bias
         hurst, interval = invert(slope, expected @ to_slope, errors)
         shape = at_hurst(expected, hurst)
     else:
@@ -89,7 +107,7 @@ def fit_scaling(
         )
         shape = slope * x
     fitted = shape + np.average(y - shape, weights=weights)
-    margin = Z_95 * np.exp(at_hurst(np.log(np.diagonal(behaviour.covariance, axis1=1, axis2=2)), hurst) / 2)
+    margin = Z_95 * np.exp(at_hurst(np.log(np.diagonal(on_fgn.covariance, axis1=1, axis2=2)), hurst) / 2)
     middle, line, low, high = unit * np.exp(np.minimum([y, fitted, y - margin, y + margin], 50))
     points = Points(scales.astype(np.float64), middle, line, used, low, high)
     covered = float(scales[used][0]), float(scales[used][-1])

@@ -1,7 +1,7 @@
-"""A chart as a HoloViews object for a user to combine, in Bokeh or in Matplotlib.
+"""A chart as a HoloViews object that a user can combine with others, in Bokeh or in Matplotlib.
 
 An Overlay loses its own options when it is multiplied, and takes them from its elements instead. So every
-element carries them all.
+element carries all the options.
 """
 
 from dataclasses import replace
@@ -13,11 +13,12 @@ import holoviews as hv
 from lrdviz.plots.chart import DASHES, MARKERS, Chart, Layer
 from lrdviz.plots.drawing import rendering
 
-_USUAL_WIDTH = 384  # pixels of Matplotlib's four inches, which fig_size is a percentage of
+_USUAL_WIDTH = 384  # Matplotlib's four inches, in pixels. HoloViews' fig_size is a percentage of it.
 _QUIET_LEGEND = {"background_fill_alpha": 0.6, "border_line_alpha": 0, "spacing": 0, "click_policy": "none"}
 
 
 def _matplotlib_style(layer: Layer, chart: Chart) -> dict[str, Any]:
+    """Translate a layer's style into HoloViews' options for Matplotlib."""
     style = layer.style
     paint = {"color": style.colour, "alpha": style.alpha}
     match layer.kind:
@@ -45,6 +46,7 @@ def _finish_matplotlib(chart: Chart, plot: Any, _element: Any) -> None:
 
 
 def to_overlay(chart: Chart, width: int, height: int) -> hv.Overlay:
+    """Convert a chart to an Overlay of the given size in pixels, styled for both back ends."""
     import holoviews.plotting.mpl  # noqa: F401  It is slow to load, and the dashboard never needs it.
 
     chart = chart.alone()
@@ -72,5 +74,6 @@ def to_overlay(chart: Chart, width: int, height: int) -> hv.Overlay:
 
 
 def to_layout(plots: list[hv.Overlay]) -> hv.Layout:
+    """Arrange plots in two columns, each with its own axes."""
     layout = hv.Layout(plots).cols(2).opts(backend="bokeh", shared_axes=False, merge_tools=False)
     return layout.opts(backend="matplotlib", shared_axes=False, sublabel_format="", hspace=0.4, vspace=0.4)

@@ -46,7 +46,7 @@ _drawing = threading.Lock()  # Matplotlib has one set of settings for all thread
 
 
 def _draw(axes: Axes, layer: Layer) -> Any:
-    """Returns what stands for the layer in the legend."""
+    """Draw one layer, and return the artist that stands for it in the legend."""
     columns, style = layer.columns, layer.style
     paint: dict[str, Any] = {"color": INKS.get(style.colour, style.colour), "alpha": style.alpha}
     stroke: dict[str, Any] = paint | {
@@ -81,7 +81,10 @@ def _draw(axes: Axes, layer: Layer) -> Any:
 
 
 def _draw_image(figure: Figure, axes: Axes, layer: Layer, chart: Chart) -> None:
-    """Viridis runs from dark to light, where red and blue would print as the same grey."""
+    """Draw a heatmap or a picture.
+
+    A heatmap uses viridis, which runs from dark to light. Red and blue would print as the same grey.
+    """
     assert chart.colours is not None
     x, y, width, height = (float(layer.columns[name][0]) for name in ("x", "y", "dw", "dh"))
     picture = axes.imshow(
@@ -98,6 +101,7 @@ def _draw_image(figure: Figure, axes: Axes, layer: Layer, chart: Chart) -> None:
 
 
 def _label_axes(axes: Axes, chart: Chart) -> None:
+    """Set the title, labels, ticks and limits. Users' text is never parsed as mathematics."""
     for axis, declared in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
         axis.set_label_text(declared.label, parse_math=False)
         if not declared.log:
@@ -118,7 +122,7 @@ def _label_axes(axes: Axes, chart: Chart) -> None:
 
 
 def _add_legend(figure: Figure, handles: dict[str, Any]) -> None:
-    """Below the plot, where it hides nothing. The figure grows to hold it."""
+    """Put the legend below the plot, where it hides nothing, and make the figure taller to hold it."""
     room = int(_LETTERS_AN_INCH * figure.get_figwidth())
     labels = [textwrap.fill(label, room - 7) for label in handles]
     count = max(room // (max(map(len, labels)) + 6), 1)
@@ -132,6 +136,7 @@ def _add_legend(figure: Figure, handles: dict[str, Any]) -> None:
 
 
 def _figure(chart: Chart, millimetres: float) -> Figure:
+    """Draw the whole chart as a Matplotlib figure of the given width."""
     inches = millimetres / 25.4
     height = 0.85 * inches if chart.is_picture else min(0.72 * inches, 3.2)
     figure = Figure((inches, height + 0.14 * len(chart.subtitles)), layout="constrained")
@@ -151,7 +156,10 @@ def _figure(chart: Chart, millimetres: float) -> Figure:
 
 
 def _font_settings(chart: Chart, form: str) -> dict[str, Any]:
-    """Those that write every character of the chart's words. A PDF of empty boxes is refused."""
+    """Return Matplotlib settings that can write every character in the chart.
+
+    If no font has one of them, a PDF would show empty boxes, so that raises a ValueError.
+    """
     labels = [chart.title, chart.x.label, chart.y.label, *chart.subtitles, *chart.yticks]
     fonts = fonts_for("".join([*labels, *(layer.label for layer in chart.key)]))
     if fonts.missing and form == "pdf":
@@ -168,9 +176,10 @@ def _font_settings(chart: Chart, form: str) -> dict[str, Any]:
 
 
 def figure_file(chart: Chart, form: str, millimetres: float | None = None, source: str = "") -> bytes:
-    """`form` is "svg" or "pdf". A chart with names on it needs two columns, and the others one.
+    """Return the bytes of the chart as a file. `form` is "svg" or "pdf".
 
-    The `source` goes in the file's properties, since a paper has its own caption.
+    By default it is one column wide, or two if the chart has text labels on it. `source` goes into the file's
+    properties and not onto the figure, since a paper has its own caption.
     """
     named = any(layer.kind == "labels" for layer in chart.layers.values())
     file = io.BytesIO()

@@ -1,4 +1,8 @@
-"""A chart as a HoloViews object, and as an empty Bokeh figure for the dashboard to write into."""
+"""Drawing a chart with Bokeh, by way of HoloViews.
+
+`element_of` converts one layer, and `to_bokeh` a whole chart. The dashboard uses `blank_figure`, and writes
+each frame's data into the figure that it returns.
+"""
 
 import threading
 from typing import Any
@@ -59,7 +63,11 @@ _FILL = {"position": "absolute", "inset": "0", "width": "100%", "height": "100%"
 
 
 def element_of(layer: Layer, chart: Chart) -> Any:
-    """HoloViews links the axes of plots whose dimensions agree, so these carry the chart's labels."""
+    """Convert a layer to a HoloViews element.
+
+    HoloViews links the axes of plots whose dimensions agree. The dimensions carry the chart's labels, so that
+    unrelated plots stay apart.
+    """
     columns = layer.columns
     x = hv.Dimension("x", label=chart.x.label)
     y = hv.Dimension("y", label=chart.y.label or chart.title)
@@ -86,12 +94,14 @@ def element_of(layer: Layer, chart: Chart) -> Any:
 
 
 def colour_options(colours: Colours) -> dict[str, Any]:
+    """Return HoloViews' options for an image's colour scale."""
     if colours.palette:
         return {"cmap": list(colours.palette), "clim": colours.limits, "colorbar": False}
     return {"cmap": "RdBu_r" if colours.diverging else "viridis", "clim": colours.limits, "colorbar": True}
 
 
 def bokeh_style(layer: Layer, chart: Chart) -> dict[str, Any]:
+    """Translate a layer's style into HoloViews' options for Bokeh."""
     style = layer.style
     paint = {"color": style.colour, "alpha": style.alpha}
     match layer.kind:
@@ -126,7 +136,7 @@ def bokeh_style(layer: Layer, chart: Chart) -> dict[str, Any]:
 
 
 def finish(chart: Chart, figure: models.Plot) -> None:
-    """What HoloViews has no option for."""
+    """Apply to a Bokeh figure the settings for which HoloViews has no option."""
     if chart.y.limits[0] > chart.y.limits[1]:  # with HoloViews' own inversion, hovering misses an image
         figure.y_range.update(
             start=chart.y.limits[0], end=chart.y.limits[1], reset_start=None, reset_end=None
@@ -140,6 +150,7 @@ def finish(chart: Chart, figure: models.Plot) -> None:
 
 
 def name_ticks(chart: Chart, figure: models.Plot) -> None:
+    """Put the chart's named ticks, if it has any, on the x axis."""
     if chart.xticks:
         axis = figure.below[0]
         axis.ticker.ticks = [place for place, _ in chart.xticks]
@@ -147,6 +158,7 @@ def name_ticks(chart: Chart, figure: models.Plot) -> None:
 
 
 def _equip(chart: Chart, figure: models.Plot) -> None:
+    """Give a new figure its tools, fonts and tick formats."""
     figure.output_backend = "canvas"  # quicker than WebGL at this size, and needs no GPU
     tools = [models.SaveTool(filename=chart.title.lower().replace(" ", "-"))]
     if chart.extent:
@@ -194,7 +206,7 @@ def _equip(chart: Chart, figure: models.Plot) -> None:
 
 
 def axes_options(chart: Chart) -> dict[str, Any]:
-    """Those that both of HoloViews' back ends take."""
+    """Return the axis options that both of HoloViews' back ends accept."""
     options = {
         "title": chart.title,
         "xlabel": chart.x.label,
@@ -210,6 +222,7 @@ def axes_options(chart: Chart) -> dict[str, Any]:
 
 
 def bokeh_options(chart: Chart) -> dict[str, Any]:
+    """Return HoloViews' options for the whole plot in Bokeh."""
     return axes_options(chart) | {
         "shared_axes": False,
         "toolbar": "above",
@@ -219,7 +232,7 @@ def bokeh_options(chart: Chart) -> dict[str, Any]:
 
 
 def to_bokeh(chart: Chart, **options: Any) -> models.Plot:
-    """With no title and no legend, which a caption holds."""
+    """Convert a chart to a Bokeh figure. It has no title or legend, since the page's caption holds them."""
     with _rendering:
         elements = [
             element_of(layer, chart).opts(default_tools=[], backend="bokeh", **bokeh_style(layer, chart))
@@ -236,6 +249,7 @@ def to_bokeh(chart: Chart, **options: Any) -> models.Plot:
 
 
 def ink(figure: models.Plot, dark: bool) -> None:
+    """Colour the background and the text for the light or the dark theme."""
     colour, paper = ("#ddd", "#121212") if dark else ("#333", "#fff")
     figure.update(background_fill_color=paper, border_fill_color=paper)  # opaque, for saved images
     for axis in (*figure.below, *figure.left):
@@ -245,7 +259,7 @@ def ink(figure: models.Plot, dark: bool) -> None:
 
 
 def set_large(figure: models.Plot, chart: Chart, large: bool) -> None:
-    """Type and lines for the back of a room."""
+    """Switch between the usual type and lines, and larger ones that can be read across a lecture room."""
     size, label_size = ("16px", "14px") if large else ("12px", "12px")  # larger labels would be cut off
     for axis in (*figure.below, *figure.left):
         axis.update(major_label_text_font_size=size, axis_label_text_font_size=label_size)
@@ -259,6 +273,7 @@ def set_large(figure: models.Plot, chart: Chart, large: bool) -> None:
 
 
 def blank_figure(chart: Chart) -> models.Plot:
+    """Make a figure with the chart's structure and no data, for the dashboard to fill."""
     figure = to_bokeh(chart)
     figure.update(title=None, margin=0, min_border=6, min_border_right=10, styles=_FILL)
     figure.update(outline_line_color=None, min_border_left=chart.left_margin or None)

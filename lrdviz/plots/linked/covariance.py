@@ -16,7 +16,7 @@ _CAPTIONS = {
 
 
 def colours_for(matrices: Sequence[Array], view: str) -> Colours:
-    """One scale for all the matrices, in round steps so that it seldom moves."""
+    """Choose one colour scale for all the matrices. Its limits are round numbers, so it seldom moves."""
     low, high = min(float(each.min()) for each in matrices), max(float(each.max()) for each in matrices)
     if view == "difference":
         largest = max(-low, high)
@@ -36,6 +36,10 @@ def chart(
     measured: bool = False,
     row: int | None = None,
 ) -> Chart:
+    """Draw a covariance matrix.
+
+    `view` is "own", "fgn" or "difference", and chooses the caption and the colours. `row` is outlined.
+    """
     edges = -0.5, len(matrix) - 0.5
     sides = np.array([] if row is None else [row - 0.5, row + 0.5])
     marked = segments(edges[0], sides, edges[1], sides, replace(STYLES["theory"], width=1.5))
@@ -53,6 +57,7 @@ def chart(
 
 
 def row_chart(own: Array, fgn: Array, row: int, measured: bool) -> Chart:
+    """Draw one row of the covariance matrix beside the same row of fGn's."""
     columns = np.arange(len(own))
     style = STYLES["sample" if measured else "theory"]
     layers = {

@@ -12,16 +12,19 @@ from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.plots.chart import STYLES, Axis, Chart, Layer, Limits, Style, area, band, limits_of, line, points
 
 MORE = "more samples"
-NOT_YET = Band(*np.empty((3, 0)))  # keeps a band's place until it arrives
+# An empty band, which keeps the layer's place while the real one is being simulated.
+NOT_YET = Band(*np.empty((3, 0)))
 
 
 @dataclass(frozen=True, eq=False)
 class DrawnCurves:
+    """One set of curves, with how to draw it."""
+
     curves: Curves
     style: Style
     label: str = ""
     measured: bool = False  # from a sample, so drawn as points where there are few
-    under: bool = False  # the others
+    under: bool = False  # drawn beneath the other curves
 
 
 def curve_layers(
@@ -34,7 +37,11 @@ def curve_layers(
     dots: bool = False,
     decades: float = 12,
 ) -> tuple[dict[str, Layer], Limits]:
-    """The fit range's band under one layer for each curve, and the limits that they need."""
+    """Return the layers of a curve plot, and the y limits that they need.
+
+    `xy` picks this plot's curve from each set. `span` is the fit range, which is shaded, and `chance` is the
+    band that holds 90% of samples.
+    """
     layers = {}
     if chance:
         layers["chance"] = area(chance.x, chance.low, chance.high, STYLES["chance"], "90% of samples")
@@ -51,8 +58,11 @@ def curve_layers(
 
 
 def fit_layer(fit: Estimate | None, through: Array | None = None, lift: float = 0) -> Layer:
-    """`through` holds the points as they are drawn, and the line is set at their level. The estimators'
-    own level allows for the scatter of a Gaussian trace, which a heavy tail does not have."""
+    """Draw an estimate's fitted line over the points that it used.
+
+    If `through` holds the points as drawn, the line is moved to their level. The estimator's own level allows
+    for the scatter of a Gaussian trace, so it can miss the points of a heavy-tailed one.
+    """
     if fit is None:
         return line([], [], STYLES["fit"], "fit")
     used = fit.points.used
@@ -68,6 +78,7 @@ def variance_time_chart(
     fit: Estimate | None = None,
     chance: Band | None = None,
 ) -> Chart:
+    """Draw the variance of block means against block size, on log-log axes."""
     layers, ylim = curve_layers(
         drawn, lambda curves: (curves.scales * 1.0, curves.variances), fit_range, chance, dots=True
     )
@@ -88,6 +99,7 @@ def periodogram_chart(
     fit: Estimate | None = None,
     chance: Band | None = None,
 ) -> Chart:
+    """Draw power against frequency, on log-log axes. `fit_range` is in samples, as elsewhere."""
     span = fit_range and (0.5 / fit_range[1], 0.5 / fit_range[0])
     layers, ylim = curve_layers(drawn, lambda curves: (curves.frequencies, curves.power), span, chance)
     if fit_range:
@@ -105,6 +117,7 @@ def acf_chart(
     log: bool = True,
     chance: Band | None = None,
 ) -> Chart:
+    """Draw the autocorrelation: its size on log-log axes, or else the first lags on linear axes."""
     last = max(int(each.curves.lags[-1]) for each in drawn)
     if not log:
         last = min(last, int(1.25 * max(fit_range[1] if fit_range else 0, 80)))
@@ -130,6 +143,7 @@ def acf_chart(
 
 
 def prewarping_chart(target: Array, prewarped: Array) -> Chart:
+    """Draw the target ACF, and the stronger Gaussian ACF that the marginal's transform turns into it."""
     lags = np.arange(target.size)
     layers = {
         "target": line(lags, target, STYLES["theory"], "target"),
@@ -149,7 +163,11 @@ def curve_charts(
     chance: Chance | None = None,
     others: Sequence[TraceAnalysis] = (),
 ) -> dict[str, Chart]:
-    """With no fit range, each plot marks that of its own estimate."""
+    """Return the variance-time, periodogram and ACF charts of a trace.
+
+    With no `fit_range`, each chart shades the range of its own estimate. `others` are more samples of the
+    same process, drawn faintly.
+    """
     drawn = [DrawnCurves(analysis.curves, STYLES["sample"], "sample", measured=True)]
     if analysis.theory:
         drawn.append(DrawnCurves(analysis.theory.curves, STYLES["theory"], "its theory"))

@@ -16,6 +16,7 @@ MARGINAL_VIEWS = {"histogram": "histogram", "tail plot": "tail"}
 
 
 def _shares(values: Array, limits: Limits, log: bool) -> tuple[Array, Array]:
+    """Return the bars' edges, and the percentage of all the values that falls in each bar."""
     inside = values[(values >= limits[0]) & (values <= limits[1])]
     places, (low, high) = (np.log(inside), np.log(limits)) if log else (inside, limits)
     bar = np.clip(((places - low) * (BARS / (high - low))).astype(np.intp), 0, BARS - 1)
@@ -24,7 +25,10 @@ def _shares(values: Array, limits: Limits, log: bool) -> tuple[Array, Array]:
 
 
 def histogram(traces: Sequence[DrawnTrace], log: bool = False) -> Chart:
-    """On its side, to share the trace's vertical axis. The last trace is filled and the others outlined."""
+    """Draw a histogram on its side, to share the trace's vertical axis.
+
+    The last trace is filled, and the others are outlined.
+    """
     limits = value_limits(traces, log)
     layers, tallest = {}, 0.0
     for index, (shown, style, label) in reversed(list(enumerate(traces))):
@@ -47,7 +51,7 @@ def histogram(traces: Sequence[DrawnTrace], log: bool = False) -> Chart:
 
 
 def tail(analysis: TraceAnalysis) -> Chart:
-    """The share of the samples above each value. A positive, skewed trace gets log-log axes."""
+    """Draw the share of the samples above each value. A positive, skewed trace gets log-log axes."""
     ordered = np.sort(analysis.values)
     model = analysis.theory and analysis.theory.model
     ranks = log_spaced(1, ordered.size, 60)

@@ -23,7 +23,10 @@ _TEXTS = {
 
 
 def chart(zooms: Sequence[Zoom], which: str) -> Chart:
-    """`which` is "means" or "shuffled". Both are scaled alike, row by row."""
+    """Draw one row for each time scale.
+
+    `which` is "means" or "shuffled". Each row has the same vertical scale in both, so they can be compared.
+    """
     style = STYLES["sample" if which == "means" else "other"]
     layers = {}
     for row, zoom in enumerate(zooms):

@@ -1,4 +1,8 @@
-"""The trace."""
+"""The chart of the trace itself.
+
+A long trace has more values than the screen has pixels. It is drawn as a line of local means inside a shaded
+envelope of all the values.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -31,6 +35,7 @@ class ShownTrace:
 
     @classmethod
     def of(cls, values: Array, mean: float, aggregation: int = 1, path: bool = False) -> "ShownTrace":
+        """Average the trace over blocks of `aggregation` samples, or with `path`, sum it about its mean."""
         step = max(min(aggregation, values.size // 8), 1)
         if path:
             return cls(np.cumsum(values - mean)[step - 1 :: step], step, path)
@@ -43,12 +48,17 @@ class ShownTrace:
         return self.start, self.start + self.values.size * self.step
 
     def _within(self, window: Limits | None) -> tuple[int, Array]:
+        """Return the index of the first value in the window, and the values, with one more at each end."""
         low, high = (np.array(window or self.extent) - self.start) / self.step
         first = max(int(low) - 1, 0)
         return first, self.values[first : int(high) + 2]
 
     def columns(self, window: Limits | None = None) -> tuple[Array, Array, tuple[Array, Array] | None]:
-        """Times and values in the window. If they are too many, each column's mean and its extremes."""
+        """Return the times, the values and the extremes to draw in the window.
+
+        If the values fit the screen, they are returned as they are, and the extremes are None. Otherwise they
+        are grouped into columns, each with its mean, lowest and highest value.
+        """
         first, values = self._within(window)
         if values.size <= _MOST_DRAWN:
             return (
@@ -63,7 +73,7 @@ class ShownTrace:
         return self.start + self.step * (first + places), sums / np.diff(edges), (lows, highs)
 
     def envelope(self, window: Limits | None = None) -> tuple[Array, Array]:
-        """One line: every value in the window if they fit the screen, or else each column's extremes."""
+        """Return a single line for the window: every value if they fit, or else each column's extremes."""
         first, values = self._within(window)
         if values.size <= _MOST_DRAWN:
             return self.columns(window)[:2]
@@ -79,17 +89,21 @@ class ShownTrace:
 
     @lazy
     def ends(self) -> Limits:
+        """The lowest and the highest value."""
         return float(self.values.min()), float(self.values.max())
 
     @lazy
     def bulk(self) -> Limits:
-        """The range, less any tail that is longer than all the rest."""
+        """The range of the values, without any outlying tail that is longer than the rest of the range."""
         low, high = map(float, np.quantile(thinned(self.sample, 2**13), [0.002, 0.998]))
         (lowest, highest), span = self.ends, high - low
         return low if low - lowest > span > 0 else lowest, high if highest - high > span > 0 else highest
 
     def wants_log(self, axis: str) -> bool:
-        """Left to itself, it does if half of its values would share the histogram's lowest bar."""
+        """Say whether the value axis should be logarithmic.
+
+        With "automatic", it is if half of the values would otherwise share the histogram's lowest bar.
+        """
         if axis not in VALUE_AXES.values():
             raise ValueError(f"The axis is one of {', '.join(VALUE_AXES.values())}, not {axis!r}.")
         if self.path or self.ends[1] <= 0:
@@ -106,6 +120,7 @@ DrawnTrace = tuple[ShownTrace, Style, str]
 
 
 def value_limits(traces: Sequence[DrawnTrace], log: bool) -> Limits:
+    """Return the limits of the value axis, which the trace and its histogram share."""
     if log:
         positive = (shown.values[shown.values > 0] for shown, _, _ in traces)
         return limits_of(
@@ -117,6 +132,7 @@ def value_limits(traces: Sequence[DrawnTrace], log: bool) -> Limits:
 def _layers(
     name: str, columns: tuple[Array, Array, tuple[Array, Array] | None], style: Style, label: str = ""
 ) -> dict[str, Layer]:
+    """Return the envelope and the line of one trace."""
     x, middle, extremes = columns
     light = replace(style, alpha=0.24)
     envelope = area([], [], [], light)
@@ -137,7 +153,10 @@ def chart(
     log: bool = False,
     spikes: bool = False,
 ) -> Chart:
-    """The last trace lies on top. Unless the `spikes` are the point, a long tail runs off the plot."""
+    """Draw one or more traces, with the last on top.
+
+    A long tail is allowed to run off the plot, with a note, unless `spikes` asks to show it all.
+    """
     top = traces[-1][0]
     extent = top.start, max(shown.extent[1] for shown, _, _ in traces)
     limits, layers = value_limits(traces, log), dict[str, Layer]()
@@ -190,7 +209,7 @@ def chart(
 
 
 def with_others(chart: Chart, others: Sequence[ShownTrace], window: Limits | None, label: str) -> Chart:
-    """More samples, as faint lines under the chart's own."""
+    """Add more samples to a trace chart, as faint lines beneath its own."""
     layers = {}
     for index, shown in enumerate(others):
         x, middle, _ = shown.columns(window)
@@ -202,7 +221,7 @@ def with_others(chart: Chart, others: Sequence[ShownTrace], window: Limits | Non
 
 
 def stacked(traces: Mapping[str, tuple[ShownTrace, Style]]) -> Chart:
-    """Centred traces, one above the other on one scale."""
+    """Draw centred traces one above the other, on one scale."""
     columns = [shown.columns() for shown, _ in traces.values()]
     scale = 0.49 / (max(float(np.abs(extremes or middle).max()) for _, middle, extremes in columns) or 1)
     layers: dict[str, Layer] = {}

@@ -1,1 +1,4 @@
-"""The charts of measured data."""
+"""The charts of measured data.
+
+`answer` draws what supports an assessment, and `estimates` draws the single estimators.
+"""

@@ -30,6 +30,7 @@ _TWIN = replace(STYLES["other"], width=2.5)
 
 
 def spectrum_chart(answer: Assessment) -> Chart:
+    """Draw the low-frequency spectrum, with the slope of H and the fan of slopes in its interval."""
     shown = answer.points
     assert shown.low is not None and shown.high is not None
     pivot = max(shown.x.size // 6, 2)
@@ -51,7 +52,7 @@ def spectrum_chart(answer: Assessment) -> Chart:
 
 
 def hurst_limits(answer: Assessment, rolling: Rolling | None) -> Limits:
-    """Shared by H over time, its odds, and H by scale."""
+    """Return the limits of the H axis that the charts of H over time, overall and by scale share."""
     assert answer.doublings
     spans = (rolling.low, rolling.high) if rolling else ()
     by_scale = [part.interval for part in answer.scales]
@@ -59,6 +60,7 @@ def hurst_limits(answer: Assessment, rolling: Rolling | None) -> Limits:
 
 
 def scales_chart(answer: Assessment, ylim: Limits) -> Chart:
+    """Draw H at each doubling of scale, and over each range of scales that one H describes."""
     each = answer.doublings
     assert each
     middles = each.scales[:-1] * np.sqrt(2)
@@ -84,7 +86,7 @@ def scales_chart(answer: Assessment, ylim: Limits) -> Chart:
 
 
 def odds_chart(answer: Assessment, ylim: Limits) -> Chart:
-    """On its side, to share the vertical axis of H over time."""
+    """Draw how likely each H is. The chart lies on its side, to share the axis of H over time."""
     density = answer.posterior.density.reshape(-1, 2).mean(axis=1)
     middles = HURSTS.reshape(-1, 2).mean(axis=1)
     half = HURSTS[1] - HURSTS[0]
@@ -103,7 +105,7 @@ def odds_chart(answer: Assessment, ylim: Limits) -> Chart:
 
 
 def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Limits, ylim: Limits) -> Chart:
-    """`places` are the windows' centres on the trace's axis."""
+    """Draw H in a sliding window. `places` are the windows' centres on the trace's time axis."""
     kept = slice(None, None, -(-places.size // _MOST_WINDOWS))
     x = places[kept]
     layers = {
@@ -123,6 +125,7 @@ def rolling_chart(answer: Assessment, rolling: Rolling, places: Array, xlim: Lim
 
 
 def _twin_chart(title: str, caption: str, xlabel: str, ylabel: str, each: ComparedCurve, log: bool) -> Chart:
+    """Draw one curve of the data against the same curve of its twins."""
     middle, spread = each.middle, each.spread
     ylim = limits_of(each.data, middle, *(() if log or spread is None else spread), log=log, decades=6)
     floor = ylim[0] / 100 if log else -np.inf
@@ -146,8 +149,9 @@ def _twin_chart(title: str, caption: str, xlabel: str, ylabel: str, each: Compar
 
 
 def _buffer_chart(buffers: BufferComparison) -> Chart:
+    """Draw the buffer that the data needs against its twins', with each half of the data for scale."""
     compared = ComparedCurve(buffers.x, buffers.data, buffers.twins)
-    caption = f"What a queue passes {PROBABILITY:.0%} of the time."
+    caption = f"The backlog exceeded {PROBABILITY:.0%} of the time."
     xlabel = "load" if buffers.by_load else "rate above the mean (σ)"
     chart = _twin_chart("Buffer", caption, xlabel, "buffer", compared, True)
     thin = replace(STYLES["sample"], dash="dotted", width=1.5)
@@ -165,6 +169,7 @@ def _buffer_chart(buffers: BufferComparison) -> Chart:
 
 
 def twin_charts(twin: TwinComparison) -> dict[str, Chart]:
+    """Compare a twin with the data: in short memory, in long memory and in a queue."""
     return {
         "twin acf": _twin_chart(
             "Autocorrelation", "The short memory.", "lag (samples)", "correlation", twin.acf, False

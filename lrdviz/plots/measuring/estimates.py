@@ -20,6 +20,7 @@ _STATISTICS = {
 
 
 def fit_chart(fit: Estimate) -> Chart:
+    """Draw the points that one estimator fitted, with its range and its fitted line."""
     shown, (fine, coarse) = fit.points, fit.fit_range
     low, high = (shown.y, shown.y) if shown.low is None or shown.high is None else (shown.low, shown.high)
     ylim = limits_of(low, high, shown.fitted[shown.used], log=True)
@@ -40,6 +41,7 @@ def fit_chart(fit: Estimate) -> Chart:
 
 
 def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
+    """Draw each estimator's H with its interval. An estimate at a bound has no interval to show."""
     rows = np.arange(len(fits))
     hursts = np.array([fit.hurst for fit in fits.values()])
     bound = np.array([fit.hurst in fit.bounds for fit in fits.values()])
@@ -60,6 +62,7 @@ def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
 
 
 def qq_chart(check: Normality) -> Chart:
+    """Draw the data's quantiles against a Gaussian's."""
     ends = limits_of(check.expected)
     layers = {
         "gaussian": line(ends, ends, STYLES["fgn"], "Gaussian"),

@@ -1,4 +1,4 @@
-"""The findings, each marked on the plot where it shows."""
+"""Marking the assessment's findings on the plots: gaps, outliers, a shift of level, and cycles."""
 
 from dataclasses import replace
 
@@ -16,6 +16,7 @@ _MARK_LABELS = {"gaps": "gaps", "outliers": "outliers", "shift": "the shift"}
 
 
 def _gaps(chart: Chart, data: Trace) -> Layer:
+    """Mark the gaps with short ticks below the trace."""
     gaps = np.flatnonzero(np.diff(data._grid_places) > 1) + 0.5
     gaps = gaps[(gaps > chart.x.limits[0]) & (gaps < chart.x.limits[1])]
     gaps = gaps[:: gaps.size // _MOST_MARKS + 1]
@@ -24,7 +25,7 @@ def _gaps(chart: Chart, data: Trace) -> Layer:
 
 
 def _outliers(chart: Chart, diagnosis: Diagnosis | None, start: int) -> Layer:
-    """One that runs off the plot is marked at its edge."""
+    """Mark the outliers. One that runs off the plot is marked at its edge."""
     style = replace(STYLES["mark"], size=9)
     if diagnosis is None or "outliers" not in diagnosis.findings:
         return points([], [], style)
@@ -33,6 +34,7 @@ def _outliers(chart: Chart, diagnosis: Diagnosis | None, start: int) -> Layer:
 
 
 def _shift(chart: Chart, diagnosis: Diagnosis | None, start: int) -> Layer:
+    """Draw the level before and after a step, or along a trend."""
     style = replace(STYLES["mark"], width=2.5)
     if diagnosis is None or diagnosis.level != "shift":
         return line([], [], style)
@@ -45,7 +47,7 @@ def _shift(chart: Chart, diagnosis: Diagnosis | None, start: int) -> Layer:
 
 
 def marked_trace(chart: Chart, data: Trace, diagnosis: Diagnosis | None = None, start: int = 0) -> Chart:
-    """The diagnosis is of the stretch that begins at `start`."""
+    """Add the marks to a trace chart. `diagnosis` is of the stretch that begins at `start`."""
     marks = {
         "gaps": _gaps(chart, data),
         "outliers": _outliers(chart, diagnosis, start),
@@ -58,7 +60,7 @@ def marked_trace(chart: Chart, data: Trace, diagnosis: Diagnosis | None = None, 
 
 
 def marked_spectrum(chart: Chart, diagnosis: Diagnosis) -> Chart:
-    """With a line where each cycle was taken out."""
+    """Add a vertical line to a spectrum at each cycle that was taken out."""
     cycles = diagnosis.cycles
     frequencies = np.array([1 / cycle.period for cycle in cycles.named])
     low, high = chart.y.limits

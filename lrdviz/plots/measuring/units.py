@@ -10,7 +10,7 @@ from lrdviz.plots.chart import Chart
 from lrdviz.traces.timeline import DATE, DAY, HOUR, MINUTE, MONTH, YEAR, Timeline, duration
 
 _MOST_TICKS = 6
-# A numpy unit, its length in seconds, and the multiples of it that people count in
+# Each entry has a NumPy unit, its length in seconds, and the multiples of it that people count in.
 _CALENDAR = (
     ("ms", 1e-3, (1, 2, 5, 10, 20, 50, 100, 200, 500)),
     ("s", 1.0, (1, 2, 5, 15, 30)),
@@ -25,6 +25,7 @@ _LENGTHS = np.concatenate([10.0 ** np.arange(-9, 2), _WITHIN_A_YEAR, YEAR * 10.0
 
 
 def _dates(first: float, last: float) -> tuple[Array, list[str]]:
+    """Return round dates between two times in seconds since 1970, as seconds and as labels."""
     unit, count = next(
         (unit, count) for unit, size, counts in _CALENDAR for count in counts
         if (last - first) / (size * count) <= _MOST_TICKS - (size < DAY)
@@ -44,6 +45,7 @@ def _dates(first: float, last: float) -> tuple[Array, list[str]]:
 
 
 def _round_times(first: float, last: float) -> Array:
+    """Return a few round numbers between two plain times."""
     least = (last - first) / _MOST_TICKS
     step = next(each for each in 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10]) if each >= least)
     return step * np.arange(np.ceil(first / step), last / step + 1)
@@ -54,7 +56,7 @@ def _relabelled(chart: Chart, label: str, ticks: Iterable[tuple[float, str]] = (
 
 
 def along_time(chart: Chart, line: Timeline) -> Chart:
-    """For a chart whose x is the number of a value."""
+    """Relabel a chart whose x is a sample's index, with the data's own dates or times."""
     if line.times is None:
         return _relabelled(chart, "time (samples, less the gaps)") if line.missing else chart
     ends = np.clip(np.array(chart.x.limits, dtype=np.int64), 0, line.times.size - 1)
@@ -84,7 +86,7 @@ def along_time(chart: Chart, line: Timeline) -> Chart:
 
 
 def over_scales(chart: Chart, line: Timeline) -> Chart:
-    """For a chart whose x is a number of samples, or a frequency in cycles a sample."""
+    """Relabel a chart whose x is a scale or a frequency, with durations such as "1 hour"."""
     if not line.seconds:
         return chart
     spectral = chart.x.label.startswith("frequency")

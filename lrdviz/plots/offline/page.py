@@ -1,4 +1,4 @@
-"""One view, as it stands."""
+"""One view of the dashboard as a static HTML page."""
 
 from dataclasses import dataclass, field
 from html import escape
@@ -14,6 +14,8 @@ from lrdviz.plots.words import STYLESHEET, Block, Caption, as_html
 
 @dataclass(frozen=True, eq=False)
 class Contents:
+    """What a view shows: its charts, its texts, and the Python that reproduces it."""
+
     charts: dict[str, Chart]
     words: dict[str, list[Block]] = field(default_factory=dict)
     code: str = ""
@@ -24,6 +26,7 @@ class Contents:
 
 
 def document(title: str, body: str) -> str:
+    """Wrap a body in a whole HTML document, with Bokeh's script and our styles inside it."""
     # Not render_js, which would also link the scripts of every Panel model that is imported.
     library = "".join(
         f"<script>{source}</script>" for source in Resources("inline", components=["bokeh"]).js_raw
@@ -37,6 +40,7 @@ def document(title: str, body: str) -> str:
 
 
 def offline_html(title: str, contents: Contents) -> str:
+    """Return a page of the view's texts, plots and code."""
     charts = list(contents.charts.values())
     script, plots = components([to_bokeh(chart, height=300) for chart in charts])
     figures = "".join(

@@ -1,4 +1,8 @@
-"""Views that each keep one slider live, from frames computed ahead. slides.js plays them."""
+"""Offline slides, each with one working slider.
+
+A frame is computed ahead for every position of the slider and packed into the file. In the browser, slides.js
+swaps the frames' data into the figures.
+"""
 
 import base64
 import gzip
@@ -33,6 +37,8 @@ class Narration:
 
 @dataclass(frozen=True, eq=False)
 class Slide:
+    """One view, with a frame for each value of its slider. It opens on the frame numbered `opening`."""
+
     frames: list[Contents]
     slider: str = ""
     values: Sequence[str] = ("",)  # as shown, one for each frame
@@ -42,13 +48,14 @@ class Slide:
 
 
 class _Store:
-    """Holds each distinct item once. Frames refer to them by place."""
+    """Holds each distinct array or figure once, to keep the file small. Frames refer to items by index."""
 
     def __init__(self) -> None:
         self.items: list[Any] = []
         self._places: dict[Hashable, int] = {}
 
     def column(self, values: np.ndarray) -> int:
+        """Store an array, and return its index."""
         if values.dtype.kind == "U":
             self.items.append(["text", values.shape, values.tolist()])
             return len(self.items) - 1
@@ -59,6 +66,7 @@ class _Store:
         return self._places[key]
 
     def figure(self, chart: Chart) -> int:
+        """Store an empty Bokeh figure with this chart's structure, and return its index."""
         if chart.structure not in self._places:
             figure = blank_figure(chart)
             for renderer, layer in zip(figure.renderers, chart.layers.values(), strict=True):
@@ -75,7 +83,11 @@ class _Store:
 
 
 def _ylim(frames: Sequence[Contents], frame: Contents, name: str) -> Limits:
-    """That of all the frames, so that the axis stays still, unless this one would be lost in it."""
+    """Return the y limits of a chart in one frame.
+
+    They cover all the frames, so that the axis stays still as the slider moves. A frame whose data would fill
+    less than half of that keeps its own limits.
+    """
     if name == "histogram" and frame.charts[name].y.shared_label and "trace" in frame.charts:
         name = "trace"
     chart = frame.charts[name]
@@ -92,6 +104,7 @@ def _ylim(frames: Sequence[Contents], frame: Contents, name: str) -> Limits:
 
 
 def _frame(frames: Sequence[Contents], frame: Contents, store: _Store) -> dict[str, Any]:
+    """Describe one frame as JSON data for slides.js."""
     charts = [
         {
             "name": name,
@@ -115,7 +128,7 @@ def _frame(frames: Sequence[Contents], frame: Contents, store: _Store) -> dict[s
 
 
 def _focused(slide: Slide, focus: Focus) -> list[Contents]:
-    """A frame that lacks the step's plots stays whole."""
+    """Reduce each frame to the lesson step's plots. A frame that lacks them stays whole."""
     frames = []
     for place, frame in enumerate(slide.frames):
         charts = replace(focus, marked=place == slide.opening).of(frame.charts)
@@ -124,6 +137,7 @@ def _focused(slide: Slide, focus: Focus) -> list[Contents]:
 
 
 def _record(slide: Slide, store: _Store) -> dict[str, Any]:
+    """Describe one slide as JSON data for slides.js."""
     views = {"whole": slide.frames} | ({"focused": _focused(slide, slide.focus)} if slide.focus else {})
     record: dict[str, Any] = {
         name: [_frame(frames, each, store) for each in frames] for name, frames in views.items()
@@ -140,6 +154,7 @@ def _record(slide: Slide, store: _Store) -> dict[str, Any]:
 
 
 def slides_html(title: str, slides: Sequence[Slide]) -> str:
+    """Return the slides as one HTML document."""
     store = _Store()
     records = [_record(slide, store) for slide in slides]
     packed = gzip.compress(

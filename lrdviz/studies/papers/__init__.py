@@ -1,4 +1,8 @@
-"""The five papers' results, recomputed. One module for each paper."""
+"""The five papers' results, recomputed.
+
+Each paper has a module, with one function for each table or figure. Each function returns the `Result` of
+`result.py`. Its argument, `share`, is the share of the paper's replicates to run.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -12,5 +16,5 @@ _PAPERS = {
 
 
 def reproductions(papers: Iterable[str] = tuple(_PAPERS)) -> list[Callable[[float], Result]]:
-    """Each takes the share of the paper's replicates to run."""
+    """Return the functions that recompute these papers' results."""
     return [result for paper in papers for result in _PAPERS[paper]]

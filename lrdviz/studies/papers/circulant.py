@@ -16,6 +16,7 @@ def _figure_5_model(marginal: str) -> Circulant:
 
 
 def figure_1(share: float) -> Result:
+    """Check that a kinked covariance has one H on fine scales and another on coarse ones."""
     models = {
         "fGn, H = 0.9": Circulant(hurst=0.9),
         "kinked, 0.9 then 0.6": Circulant(hurst=0.9, covariance="kinked", coarse_hurst=0.6, kink=64),
@@ -41,6 +42,7 @@ def figure_1(share: float) -> Result:
 
 
 def figure_3(_share: float) -> Result:
+    """Compare the shortest convex transition between two values of H with the paper's."""
     rows = []
     for fine, coarse, start, published in ((0.75, 0.9, 32, 248), (0.75, 0.6, 32, 82), (0.9, 0.6, 64, 340)):
         gain = covariances.kink_ending_at(fine, coarse, start, published).gain
@@ -64,6 +66,7 @@ def figure_3(_share: float) -> Result:
 
 
 def figure_5(share: float) -> Result:
+    """Check that traces with each marginal keep the target autocovariance."""
     size = 65_537
     count = replicates(500, share)
     lags = np.array([0, *_LAGS])
@@ -86,6 +89,7 @@ def figure_5(share: float) -> Result:
 
 
 def figure_6(_share: float) -> Result:
+    """List the prewarped Gaussian correlation that each marginal needs."""
     return Result(
         "Circulant embedding: Figure 6",
         "The Gaussian correlation that each marginal needs for Figure 5's target.",

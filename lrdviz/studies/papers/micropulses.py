@@ -7,6 +7,7 @@ from lrdviz.studies.papers.result import Result, replicates, textbook_fits, with
 
 
 def figures_3_and_4(share: float) -> Result:
+    """Estimate H and the variance coefficient α by wavelets, for H from 0.1 to 0.9."""
     rows, count = [], replicates(100, share)
     for hurst in np.arange(1, 10) / 10:
         model = Micropulses(hurst=hurst, past=-1e10, fill_cutoff=False)

@@ -14,6 +14,7 @@ _COLUMNS = ["", "mean", "variance", "H, variance-time over 1 to 32", "H, Whittle
 
 
 def _measured(label: str, values: Array, digits: int) -> list[str]:
+    """Return a table row with the trace's mean, variance and two estimates of H."""
     series = Series(values)
     slope = variance_time.fit(series, (1, 32), corrected=False).hurst
     return [
@@ -26,6 +27,7 @@ def _measured(label: str, values: Array, digits: int) -> list[str]:
 
 
 def table_1(_share: float) -> Result:
+    """Check that a Perlin trace meets its target mean, variance and H."""
     trace = Perlin(**PAPERS_SETTING, mean=60_000, variance=15_000).sample(_SIZE, rng=1)
     return Result(
         "Perlin noise: Table I",
@@ -39,6 +41,7 @@ def table_1(_share: float) -> Result:
 
 
 def table_2(_share: float) -> Result:
+    """Compare Perlin noise with RMD after both are shaped to a link's capacity."""
     traffic = {"mean": 0.38, "variance": 0.096}
     perlin, classic = (
         shape(model.sample(_SIZE, rng=1))
@@ -61,6 +64,7 @@ def table_2(_share: float) -> Result:
 
 
 def figure_2(_share: float) -> Result:
+    """List H against persistence, for several numbers of octaves and factors."""
     persistences = (0.8, 1.0, 1.2, 1.4, 1.5, 2.0, 3.0)
     papers = Perlin(**PAPERS_SETTING)
     rows = [

@@ -14,6 +14,8 @@ from lrdviz.generators import Generator
 
 @dataclass(frozen=True)
 class Result:
+    """A table, with the setting that produced it and a verdict on how it compares with the paper."""
+
     title: str
     setting: str
     header: Sequence[object]
@@ -32,13 +34,14 @@ class Result:
 
 
 def replicates(published: int, share: float) -> int:
+    """Return how many traces to run: a share of the paper's number, and at least two."""
     return max(round(published * share), 2)
 
 
 def textbook_fits(
     model: Generator, size: int, count: int, method: str, fit_range: FitRange | None = None
 ) -> list[Estimate]:
-    """The papers had no bias corrections. Every result starts from seed 1."""
+    """Estimate H on `count` traces, from seed 1. The papers used no bias correction, so neither does this."""
     return [
         estimator_named(method)(Series(trace), fit_range, False)
         for trace in model.sample(size, rng=1, count=count)
@@ -46,6 +49,6 @@ def textbook_fits(
 
 
 def with_margin(values: ArrayLike, digits: int = 3) -> str:
-    """The mean, and the half-width of its 95% interval."""
+    """Format the mean of the values with the half-width of its 95% interval."""
     sample = np.asarray(values)
     return f"{sample.mean():.{digits}f} ± {Z_95 * sample.std(ddof=1) / np.sqrt(sample.size):.{digits}f}"

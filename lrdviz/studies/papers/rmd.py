@@ -22,6 +22,7 @@ _WAVELET = (
 
 
 def table_3_1(share: float) -> Result:
+    """Measure how far RMD(m, n) lies from the nearly exact RMD(50, 25), on the same random numbers."""
     powers = (12, 14, 16, 18)
     count = replicates(20, share)
     rows = {pair: [f"{pair[0]}, {pair[1]}"] for pair in _TABLE_3_1}
@@ -43,6 +44,7 @@ def table_3_1(share: float) -> Result:
 
 
 def figures_2_4_to_2_6(_share: float) -> Result:
+    """Compare the covariance matrices of RMD(0, 1) and RMD(1, 1) with that of fGn."""
     exact = fgn.covariance_matrix(0.9, 32)
     columns = [1, 2, 4, 8, 16]
     matrices = {
@@ -72,6 +74,7 @@ def figures_2_4_to_2_6(_share: float) -> Result:
 
 
 def figure_2_7(_share: float) -> Result:
+    """Show how far the variances of RMD(1, 1) stray from that of fGn."""
     diagonals = {size: np.diag(RMD(hurst=0.75, m=1, n=1).covariance_matrix(size)) for size in (32, 1024)}
     return Result(
         "RMD: Figure 2.7",
@@ -84,6 +87,7 @@ def figure_2_7(_share: float) -> Result:
 
 
 def _wavelet_row(label: str, kind: type[Generator], share: float, **params: int) -> list[str]:
+    """Return a table row of one generator's mean wavelet estimate at each H."""
     fits = (
         textbook_fits(kind._aiming_at(hurst, **params), 2**14, replicates(100, share), "wavelet", (8, 2**14))
         for hurst in _HURSTS
@@ -92,6 +96,7 @@ def _wavelet_row(label: str, kind: type[Generator], share: float, **params: int)
 
 
 def figure_3_3(share: float) -> Result:
+    """Estimate H for RMD with several pairs of m and n."""
     pairs = ((0, 1), (1, 1), (1, 2), (2, 1), (2, 2), (4, 3), (10, 6), (20, 10))
     return Result(
         "RMD: Figure 3.3",
@@ -105,6 +110,7 @@ def figure_3_3(share: float) -> Result:
 
 
 def figure_3_4(share: float) -> Result:
+    """Compare Paxson's FFT method with RMD(1, 2)."""
     return Result(
         "RMD: Figure 3.4",
         "The FFT method beside RMD(1, 2), measured as for Figure 3.3.",
@@ -116,6 +122,7 @@ def figure_3_4(share: float) -> Result:
 
 
 def figure_3_5(_share: float) -> Result:
+    """Show how slowly a sum of ON/OFF sources approaches its target H."""
     model = OnOff(hurst=0.5, sources=30)
     octaves = [0, 2, 4, 6, 8, 10, 12]
     theory = 1 + np.diff(np.log2(model.variance_time(2**20)[1])) / 2

@@ -12,6 +12,7 @@ _HEADER = ["", *(f"H = {hurst}" for hurst in _HURSTS)]
 
 
 def table_1(share: float) -> Result:
+    """Count the traces that pass the Anderson-Darling test of normality."""
     count = replicates(100, share)
     passed = [
         np.mean([normality(trace).passes for trace in SRA(hurst=hurst).sample(_SIZE, rng=1, count=count)])
@@ -29,6 +30,7 @@ def table_1(share: float) -> Result:
 
 
 def tables_2_to_4(share: float) -> Result:
+    """Measure the error of the periodogram, R/S and variance-time estimates."""
     published = {
         ("2: periodogram", "periodogram"): (-0.09, -1.41, -3.78, -5.13, -5.31),
         ("3: R/S", "rs"): (8.71, 6.23, 1.26, -4.44, -6.31),
@@ -56,6 +58,7 @@ def tables_2_to_4(share: float) -> Result:
 
 
 def table_5(share: float) -> Result:
+    """Measure the mean Whittle estimate."""
     fits = [textbook_fits(SRA(hurst=hurst), _SIZE, replicates(100, share), "whittle") for hurst in _HURSTS]
     return Result(
         "SRA: Table 5",

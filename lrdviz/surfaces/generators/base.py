@@ -1,4 +1,7 @@
-"""What every surface has: samples, and the exact structure function of what it really makes."""
+"""The base class of the surface generators.
+
+Every surface can draw height maps, and knows the exact structure function of the maps that it draws.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +16,7 @@ from lrdviz.surfaces.measuring.lags import FINE_LAGS, doubling, hurst_weights
 
 MAX_SIDE = 4096
 _MOST_CELLS = 2**27  # in one call
+# A function that draws one map. Whatever does not depend on the random numbers is already computed.
 Drawer = Callable[[np.random.Generator], Array]
 
 
@@ -57,22 +61,28 @@ class Surface(Model):
         return np.fromiter((draw(generator) for _ in range(count)), (np.float64, (side, side)), count)
 
     def structure_function(self, side: int, dx: ArrayLike, dy: ArrayLike = 0) -> Array:
-        """D: the expected square of z(x + dx, y + dy) − z(x, y), averaged over position. Lags are whole."""
+        """Return the expected square of z(x + dx, y + dy) − z(x, y), averaged over position.
+
+        This is the structure function, D. The lags are whole numbers of cells.
+        """
         side = self._checked_side(side)
         return self._structure(side, *np.broadcast_arrays(_lags(dx, side), _lags(dy, side)))
 
     def second_differences(self, side: int, lags: ArrayLike) -> Array:
-        """V: the expected square of z(x − h) − 2·z(x) + z(x + h) along an axis, which no tilt changes."""
+        """Return the expected square of z(x − h) − 2·z(x) + z(x + h) along an axis, for each lag h.
+
+        This is called V. Unlike the structure function, it does not change when the map is tilted.
+        """
         side = self._checked_side(side)
         return self._second_differences(side, _lags(lags, (side + 1) // 2))
 
     def real_hurst(self, side: int, lags: tuple[int, int] = FINE_LAGS) -> float:
-        """The H that it really has between these lags, which `roughness` reads on average."""
+        """Return the H that the maps really have between these lags. `roughness` reads this on average."""
         steps = doubling(lags)
         return float(hurst_weights(steps) @ np.log(self.second_differences(side, steps)))
 
     def tiles(self, side: int) -> bool:
-        """Whether copies of a map of this side join with no seam."""
+        """Say whether copies of a map of this side join without a seam."""
         return False
 
     def _checked_side(self, side: Any) -> int:
@@ -82,10 +92,11 @@ class Surface(Model):
         return side
 
     def _drawer(self, side: int) -> Drawer:
+        """Return the function that draws maps of this side. Every subclass defines this."""
         raise NotImplementedError
 
     def _structure(self, side: int, dx: Indices, dy: Indices) -> Array:
-        """At lags from 0 up."""
+        """Return the structure function at lags of zero or more. Every subclass defines this."""
         raise NotImplementedError
 
     def _second_differences(self, side: int, lags: Indices) -> Array:
@@ -93,6 +104,7 @@ class Surface(Model):
 
 
 def _lags(given: ArrayLike, limit: int) -> Indices:
+    """Check that lags are whole and below the limit, and return their absolute values."""
     lags = np.asarray(given)
     if lags.dtype.kind not in "iuf" or not np.all((np.abs(lags) < limit) & (lags == np.rint(lags))):
         raise ValueError(f"On a map of this side, a lag is a whole number of cells, up to {limit - 1:,}.")

@@ -16,8 +16,8 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.cache import StageCache, cached, lazy
 from lrdviz.surfaces.generators.base import Drawer, Surface
 
-# One R for all H, so that the torus and its random numbers stay as H moves. The usual R = 2 costs nearly
-# twice as much. This one is not proved valid, so its eigenvalues are checked.
+# This is R. It is the same for every H, so the torus and its random numbers stay the same as H moves. The
+# usual R = 2 costs nearly twice as much. This value is not proved valid, so its eigenvalues are checked.
 REACH = 1.3
 _ROUNDING = 1e-15  # of the largest eigenvalue: negatives this small come from the transform itself
 _PIECE = 2**15  # numbers that are worked on together, to stay in the processor's cache
@@ -28,7 +28,7 @@ def _diagonal(side: int) -> float:
 
 
 def _constants(hurst: float, reach: float) -> tuple[float, float, float]:
-    """β, c₀ and c₂."""
+    """Return β, c₀ and c₂ of the covariance above."""
     alpha = 2 * hurst
     beta = alpha * (2 - alpha) / (3 * reach * (reach**2 - 1))
     c2 = (alpha - beta * (reach - 1) ** 2 * (reach + 2)) / 2
@@ -36,7 +36,7 @@ def _constants(hurst: float, reach: float) -> tuple[float, float, float]:
 
 
 def _covariance(hurst: float, side: int, reach: float, size: int) -> Array:
-    """φ at the lags from 0 to size − 1, along both axes."""
+    """Return φ at the lags from 0 to size − 1, along both axes."""
     beta, c0, c2 = _constants(hurst, reach)
     squares = (np.arange(size) / _diagonal(side)) ** 2
     result, step = np.empty((size, size)), max(_PIECE // size, 1)
@@ -49,7 +49,10 @@ def _covariance(hurst: float, side: int, reach: float, size: int) -> Array:
 
 
 def eigenvalues(hurst: float, side: int, reach: float = REACH) -> Array:
-    """One quadrant of them, on a torus so wide that no wrapped image of φ reaches into the map."""
+    """Return one quadrant of the embedding's eigenvalues.
+
+    The torus is just wide enough that no wrapped copy of φ reaches into the map.
+    """
     farthest = int(reach * _diagonal(side))
     half = scipy.fft.next_fast_len(-(-(farthest + side) // 2), real=True)
     wrapped = _covariance(hurst, side, reach, max(farthest, half) + 1)
@@ -62,6 +65,7 @@ def eigenvalues(hurst: float, side: int, reach: float = REACH) -> Array:
 
 @cached
 def _amplitudes(hurst: float, side: int, reach: float) -> Array:
+    """Return the weights of the normals: the scaled square roots of the eigenvalues."""
     values = eigenvalues(hurst, side, reach)
     if values.min() < -_ROUNDING * values.max():
         raise ValueError(
@@ -74,7 +78,10 @@ def _amplitudes(hurst: float, side: int, reach: float) -> Array:
 
 
 def _stationary_field(amplitudes: Array, side: int, rng: np.random.Generator) -> Array:
-    """A corner of the Hartley transform of weighted normals. The torus is never held whole."""
+    """Draw the stationary field, as one corner of the Hartley transform of weighted normals.
+
+    The torus is transformed a few rows at a time, and is never in memory whole.
+    """
     half = len(amplitudes) - 1
     folded = np.minimum(np.arange(2 * half), np.arange(2 * half, 0, -1))
     step = max(_PIECE // folded.size, 8)
@@ -105,7 +112,7 @@ class Exact(Surface):
 
     @lazy
     def _last(self) -> StageCache:
-        """The largest maps' eigenvalues are too many for the shared cache."""
+        """The eigenvalues last used. Those of the largest maps do not fit in the shared cache."""
         return StageCache()
 
     def __reduce__(self) -> tuple[Any, ...]:

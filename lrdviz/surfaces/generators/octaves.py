@@ -15,7 +15,7 @@ from lrdviz.compiled import compiled
 from lrdviz.generators.perlin.stack import OctaveStack
 from lrdviz.theory.lattice import FADES, Lattice
 
-# A knot is one byte, which names its height, or the two parts of its slope.
+# Each knot is one random byte, which picks its height or its slope from these tables.
 _ANGLES = np.arange(256) * 2 * np.pi / 256
 _SLOPES = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 _LEVELS = np.linspace(-1, 1, 256)[None] * np.sqrt(255 / 257)  # with a uniform height's variance, ⅓
@@ -26,7 +26,10 @@ _BAND = 2**17  # samples that take all their octaves together, to stay in the pr
 def _add_octave(
     total: Array, knots: Array, table: Array, columns: Indices, across: Array, rows: Indices, down: Array
 ) -> None:
-    """Each row of knots is blended along x once. Each sample then blends the rows above and below it."""
+    """Add one octave to `total`, in place.
+
+    Each row of knots is blended along x once. Each sample then blends the two rows above and below it.
+    """
     blended, held = np.empty((2, len(table), columns.size)), np.full(2, -1)
     for y in range(rows.size):
         for row in range(rows[y], rows[y] + 2):
@@ -47,9 +50,10 @@ def _add_octave(
 
 
 def _knots_beside(places: Array, fade: str) -> tuple[Indices, Array, Array]:
-    """For rising places, in cells: the knot before each, and the weights of that knot and the next.
+    """Return the knot before each place, and the weights of that knot and the next.
 
-    Those of their heights come first, and then those of their slopes. Unused knots get no number.
+    `places` are in cells, in rising order. The first weights are for the knots' heights, and the second for
+    their slopes. Knots that no place is near are left out of the numbering.
     """
     cells = np.floor(places)
     way = places - cells
@@ -62,7 +66,7 @@ def _knots_beside(places: Array, fade: str) -> tuple[Indices, Array, Array]:
 def _octave(
     amplitude: float, lattice: Lattice, x: Indices, y: Indices, rng: np.random.Generator
 ) -> Callable[[Array, slice], None]:
-    """Draws the knots beside these samples. The result adds the octave to a band of a map's rows."""
+    """Draw the knots around these samples, and return a function that adds the octave to a band of rows."""
     columns, level_x, sloped_x = _knots_beside(x / lattice.cell, lattice.fade)
     rows, level_y, sloped_y = _knots_beside(y / lattice.cell, lattice.fade)
     knots = rng.integers(256, size=(rows[-1] + 2, columns[-1] + 2), dtype=np.uint8)
@@ -75,7 +79,7 @@ def _octave(
 
 
 def draw_octaves(stack: OctaveStack, x: Indices, y: Indices, rng: np.random.Generator) -> Array:
-    """The sum of the stack's octaves, with a row for each y."""
+    """Return the sum of the stack's octaves at these samples, with a row for each y."""
     octaves = zip(stack.amplitudes, stack.lattices, strict=True)
     adders = [_octave(amplitude, lattice, x, y, rng) for amplitude, lattice in octaves]
     total, step = np.zeros((y.size, x.size)), max(_BAND // x.size, 1)
@@ -86,7 +90,10 @@ def draw_octaves(stack: OctaveStack, x: Indices, y: Indices, rng: np.random.Gene
 
 
 def _on_map(lattice: Lattice, of_x: Callable[[Lattice], Array], of_y: Callable[[Lattice], Array]) -> Array:
-    """A slope's two parts each have the variance ½, and a uniform height has ⅓."""
+    """Combine a statistic of the noise along x with one along y, into the statistic on the map.
+
+    Each of a slope's two components has the variance ½, and a uniform height has ⅓.
+    """
     level = replace(lattice, gradient=False)
     if lattice.gradient:
         return (of_x(lattice) * of_y(level) + of_x(level) * of_y(lattice)) / 2
@@ -94,11 +101,12 @@ def _on_map(lattice: Lattice, of_x: Callable[[Lattice], Array], of_y: Callable[[
 
 
 def map_covariance(lattice: Lattice, dx: Indices, dy: Indices) -> Array:
+    """Return one octave's covariance between cells that lie (dx, dy) apart."""
     return _on_map(lattice, lambda each: each.covariance(dx), lambda each: each.covariance(dy))
 
 
 @cached
 def map_bends(lattice: Lattice, lags: tuple[int, ...]) -> Array:
-    """The mean squared second difference along an axis."""
+    """Return one octave's mean squared second difference along an axis, at each lag."""
     shifts = np.array(lags, dtype=np.float64)
     return _on_map(lattice, lambda each: each.bends(shifts), lambda each: np.array(each.variance))

@@ -95,7 +95,7 @@ class Perlin(Surface):
         return self.tuned and self.gain is None
 
     def _stack(self) -> OctaveStack:
-        """The octaves that are drawn, with the number and the gain that were left open filled in."""
+        """Return the octaves to draw. Their number and gain are worked out here if they were left unset."""
         gradient, octaves = self.noise == "gradient", self.octaves or _USUAL_OCTAVES
         stack = OctaveStack(gradient, FADE_OF[self.noise], self.cell, self.lacunarity, octaves)
         if stack.finest < _FINEST_CELL and not (self._is_tuned and self.octaves is None):
@@ -108,7 +108,7 @@ class Perlin(Surface):
         return replace(stack, gain=self.gain or self.lacunarity**-self.hurst)
 
     def _octaves(self) -> list[tuple[float, Lattice]]:
-        """Each one's amplitude and lattice."""
+        """Return each octave's amplitude and lattice."""
         stack = self._stack()
         return list(zip(stack.amplitudes, stack.lattices, strict=True))
 

@@ -1,4 +1,7 @@
-"""Surfaces that are made on a torus, whose spectrum gives their structure function."""
+"""Surfaces that are made on a torus: diamond-square, successive random additions and Fourier synthesis.
+
+The exact structure function of each follows from its spectrum.
+"""
 
 import numpy as np
 import scipy
@@ -9,16 +12,17 @@ from lrdviz.surfaces.generators.base import Drawer, Surface
 
 
 def _frequencies(size: int) -> Array:
-    """In radians a cell. A spectrum here is even, so it is held for these alone, along both axes."""
+    """Return the non-negative frequencies, in radians a cell. The spectra are even, so these are enough."""
     return 2 * np.pi * scipy.fft.rfftfreq(size)
 
 
 def _folded(places: Indices, size: int) -> Indices:
+    """Return the distance from 0 to each place, the shorter way round the torus."""
     return np.minimum(places, size - places)
 
 
 def _structure_at(spectrum: Array, size: int, dx: Indices, dy: Indices) -> Array:
-    """2·(C(0) − C(h)), where the covariance C is the spectrum's inverse transform."""
+    """Return the structure function 2·(C(0) − C(h)). The covariance C is the spectrum's inverse transform."""
     lags, places = np.unique(_folded(np.array([dy, 0 * dy]), size), return_inverse=True)
     rows = scipy.fft.irfft(spectrum, size, axis=0)[lags]
     covariance = scipy.fft.irfft(rows, size)
@@ -27,7 +31,10 @@ def _structure_at(spectrum: Array, size: int, dx: Indices, dy: Indices) -> Array
 
 @cached
 def _midpoint_spectrum(hurst: float, size: int) -> Array:
-    """Averaged over position. Each half step filters the points so far, and adds white noise."""
+    """Return the spectrum of diamond-square, averaged over position.
+
+    Each half step filters the points made so far, and adds white noise.
+    """
     spectrum = np.zeros((size // 2 + 1,) * 2)
     for step in 2 ** np.arange(size.bit_length() - 1, 0, -1):
         across = np.cos(step / 2 * _frequencies(size))
@@ -39,7 +46,7 @@ def _midpoint_spectrum(hurst: float, size: int) -> Array:
 
 
 def _paired(values: Array, shift: int, axis: int) -> Array:
-    """Each value plus its neighbour's, round the torus."""
+    """Add to each value that of its neighbour along one axis, wrapping round the torus."""
     return values + np.roll(values, shift, axis)
 
 
@@ -61,10 +68,10 @@ class DiamondSquare(Surface):
         return self._checked_side(side).bit_count() == 1
 
     def _shake(self, older: Array, deviation: float, rng: np.random.Generator) -> None:
-        """What a half step does to the points that are there already."""
+        """Displace the points that exist already. Diamond-square leaves them alone, and SRA does not."""
 
     def _halved(self, corners: Array, step: int, rng: np.random.Generator) -> Array:
-        """From points `step` apart to points half as far apart."""
+        """Refine a grid of points `step` apart into one of points half as far apart."""
 
         def displaced(sum_of_four: Array, deviation: float) -> Array:
             return sum_of_four / 4 + deviation * rng.standard_normal(corners.shape)
@@ -123,6 +130,7 @@ class SRA(DiamondSquare):
 
 @cached
 def _power_law(hurst: float, size: int) -> Array:
+    """Return the Fourier filter's spectrum, scaled so that neighbouring cells differ by a variance of 1."""
     squares = _frequencies(size) ** 2
     distances = squares + squares[:, None]
     distances[0, 0] = np.inf

@@ -1,7 +1,7 @@
-"""The setting that gives a height its roughness.
+"""Finding the gain and the number of octaves that give Perlin heights a wanted H.
 
-With V(h) the mean square of z(x − h) − 2·z(x) + z(x + h), the H of a height is half the slope of log V on
-log h, at lags that double.
+Let V(h) be the mean square of z(x − h) − 2·z(x) + z(x + h). The H of the heights is half the slope of log V
+against log h, at lags that double.
 """
 
 import math
@@ -28,7 +28,7 @@ _FITTED = 4  # lags: 1, 2, 4 and 8, where the octaves are fine enough
 
 @dataclass(frozen=True)
 class StackTheory:
-    """Of one stack of octaves, from the exact theory."""
+    """The exact V of one stack of octaves at each lag, and the H that follows from it."""
 
     lags: Indices  # doubling from 1 to past the coarsest cell
     logs: Array  # of V at each
@@ -36,6 +36,7 @@ class StackTheory:
     longest: float  # past it a map has too few cells to show an H
 
     def over(self, span: slice) -> float:
+        """Return the H that a span of the lags shows."""
         return float(hurst_weights(self.lags[span]) @ self.logs[span])
 
     @property
@@ -54,12 +55,12 @@ class StackTheory:
         return int(self.lags[self.fitted.start]), int(self.lags[stop - 1])
 
     def straying(self) -> float:
-        """How far from this H the slope goes between any two neighbouring lags."""
+        """Return the furthest that the H between two neighbouring lags lies from the overall H."""
         lags, hursts = self.by_lag()
         return float(np.abs(hursts[lags < max(self.longest, 2)] - self.hurst).max())
 
     def by_lag(self) -> tuple[Array, Array]:
-        """From each lag to the next."""
+        """Return the midpoints between neighbouring lags, and the H from each lag to the next."""
         return self.lags[:-1] * np.sqrt(2), np.diff(self.logs) / np.log(4)
 
 
@@ -69,9 +70,10 @@ def _line_bends(lattice: Lattice, lags: tuple[int, ...]) -> Array:
 
 
 class HeightTuner:
-    """Stacks that share a kind of noise, a cell and a lacunarity, and differ in their octaves and gain.
+    """Searches among stacks that share a kind of noise, a cell and a lacunarity.
 
-    A library's noise is a map, read along its axes. lrdviz's own is a line, whose cell fixes its octaves.
+    The stacks differ in their number of octaves and their gain. A library's noise is a map (`on_map`), and is
+    read along its axes. lrdviz's own noise is a line, whose cell fixes its number of octaves.
     """
 
     def __init__(self, shape: OctaveStack, on_map: bool = True) -> None:
@@ -85,7 +87,10 @@ class HeightTuner:
         return replace(self._shape, octaves=int(octaves), gain=gain)
 
     def counts(self, finest: float = FINEST_CELL) -> range:
-        """The numbers of octaves that are rough from a lag of 1, with cells no finer than this."""
+        """Return the numbers of octaves worth trying.
+
+        There must be enough for the noise to be rough at a lag of 1, and no cell may be finer than `finest`.
+        """
         if not self.on_map:
             return range(self._shape.octaves, self._shape.octaves + 1)
         fewest = math.ceil(math.log(self._cell / 2, self._lacunarity) - 1e-9) + 1
@@ -93,17 +98,23 @@ class HeightTuner:
         return range(min(fewest, MOST_OCTAVES), min(most, MOST_OCTAVES) + 1)
 
     def _terms(self, stack: OctaveStack) -> Array:
-        """Each octave's mean squared second difference at each lag along an axis, as rows."""
+        """Return each octave's mean squared second difference: a row for each octave, a column
+        for each lag.
+        """
         of_octave = map_bends if self.on_map else _line_bends
         return np.array([of_octave(lattice, tuple(self._lags.tolist())) for lattice in stack.lattices])
 
     def _fitted(self, stack: OctaveStack) -> slice:
-        """Below half of the finest cell the noise is smooth, and past half of the coarsest it is level."""
+        """Choose the lags from which H is read.
+
+        Below half of the finest cell the noise is smooth, and past half of the coarsest cell V is level.
+        """
         first = max(math.ceil(math.log2(stack.finest / 2) - 1e-9), 0)
         last = int(np.clip(math.log2(stack.cell / 2), first + 1, first + _FITTED - 1))
         return slice(first, last + 1)
 
     def roughness(self, stack: OctaveStack) -> StackTheory:
+        """Return the exact theory of a stack."""
         return self._roughness(stack, self._terms(stack))
 
     def _roughness(self, stack: OctaveStack, terms: Array) -> StackTheory:
@@ -112,6 +123,7 @@ class HeightTuner:
         )
 
     def with_gain_for(self, hurst: float, octaves: int) -> OctaveStack | None:
+        """Return the stack of this many octaves whose gain gives H, or None if no gain does."""
         stack = self.stack(octaves)
         terms = self._terms(stack)
 
@@ -125,7 +137,10 @@ class HeightTuner:
         return replace(stack, gain=round(scipy.optimize.brentq(gap, low, high, xtol=1e-6), 4))
 
     def tuned(self, hurst: float, octaves: int | None = None) -> OctaveStack:
-        """Unless the octaves are named, so many that all lags have nearly the same H."""
+        """Return the best stack for H.
+
+        If `octaves` is not given, the number is chosen so that all lags show nearly the same H.
+        """
         found = [
             stack
             for count in ([octaves] if octaves else self.counts())
@@ -139,10 +154,14 @@ class HeightTuner:
         return min(found, key=lambda stack: self.roughness(stack).straying() + _OCTAVE_PRICE * stack.octaves)
 
     def textbook(self, hurst: float, octaves: int) -> OctaveStack:
+        """Return the stack with the textbook gain, lacunarity^−H."""
         return self.stack(octaves, self._lacunarity**-hurst)
 
     def closing_octaves(self, hurst: float) -> int | None:
-        """The fewest with which the textbook gain is right from a lag of 1, if a library can make so many."""
+        """Return the fewest octaves with which the textbook gain gives H from a lag of 1.
+
+        The result is None if a library cannot make that many.
+        """
         for count in self.counts(FINEST_CELL / 32):
             if abs(self.roughness(self.textbook(hurst, count)).hurst - hurst) <= CLOSES:
                 return count

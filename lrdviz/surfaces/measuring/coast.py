@@ -1,4 +1,4 @@
-"""How much of V a coast hides.
+"""Correcting V, the mean squared second difference, for what a coast hides.
 
 A second difference is lost if any of its three cells lies under the sea. The sharper a bend, the likelier
 that is, so V reads low, and lower at longer lags. For Gaussian heights the shortfall follows from H, the
@@ -18,7 +18,7 @@ _CROWDED = 0.05  # a coast has at least this share of its cells at the waterline
 
 
 def _shortfalls(hurst: float, sea: float) -> tuple[Array, Array]:
-    """From short lags to long: the share lost of the differences centred on land, and what log V lacks."""
+    """Tabulate the shortfall in log V against the share of the differences centred on land that are lost."""
     # The middle height has variance 1, and this correlation with its bend, which grows with the lag.
     correlations = np.geomspace(1e-4, 0.99, 64)[:, None, None]
     ratio = 4 - 4**hurst  # V over D
@@ -32,7 +32,10 @@ def _shortfalls(hurst: float, sea: float) -> tuple[Array, Array]:
 
 
 def _coastal_share(heights: Array, gaps: np.ndarray, step: float) -> float:
-    """Of the cells beside a gap. Holes and ragged edges lie at any height, and hide nothing."""
+    """Return the share of the cells beside a gap that lie on a shore.
+
+    Holes and ragged edges lie at any height, so they hide nothing and do not count.
+    """
     beside = heights[scipy.ndimage.binary_dilation(gaps) & ~gaps]
     levels = np.nanmin(heights), np.nanmax(heights)  # a flat top does as a sea does
     steps = min((np.abs(beside - level) / step for level in levels), key=np.median)
@@ -40,7 +43,7 @@ def _coastal_share(heights: Array, gaps: np.ndarray, step: float) -> float:
 
 
 def hidden_by_coast(heights: Array, lags: Indices, counts: Array, hurst: float, step: float) -> Array:
-    """What log V lacks. Like the `counts` of differences, it has a row for x and one for y."""
+    """Return what to add to log V at each lag. Like `counts`, it has a row for x and a row for y."""
     gaps = np.isnan(heights)
     coastal = _coastal_share(heights, gaps, step)
     if not coastal:

@@ -18,25 +18,29 @@ _AXES = {"x": (1.0, 0.0), "y": (0.0, 1.0), "both": (0.5, 0.5)}
 
 
 def second_differences(heights: Array, lag: int) -> Array:
-    """Along each row."""
+    """Return z(x − lag) − 2·z(x) + z(x + lag) along each row."""
     steps = heights[:, lag:] - heights[:, :-lag]
     return steps[:, lag:] - steps[:, :-lag]
 
 
 def mean_squared_steps(heights: Array, lags: Indices) -> Array:
-    """The sample's D, over both axes."""
+    """Return the map's structure function at each lag, averaged over both axes."""
     both = heights, heights.T
     return np.mean([[np.nanmean((each[:, h:] - each[:, :-h]) ** 2) for h in lags] for each in both], axis=0)
 
 
 def _block_sums(values: np.ndarray, edges: tuple[Indices, Indices], lag: int) -> Array:
-    """A difference belongs to the block that holds its middle."""
+    """Sum the values in each block of the map. A difference belongs to the block that holds its middle."""
     bands = np.array([band.sum(axis=0) for band in np.split(values, edges[0])])
     return np.transpose([block.sum(axis=1) for block in np.split(bands, np.maximum(edges[1] - lag, 0), 1)])
 
 
 def _along_rows(heights: Array, lags: Indices, gaps: bool) -> tuple[Array, Array]:
-    """The sums of the squares and their numbers, for each lag and block; and each lag's norm of them."""
+    """Total the squared second differences along the rows.
+
+    The first result holds their sums and their counts, for each lag and block. The second holds their norm at
+    each lag, from which the kurtosis follows.
+    """
     rows, columns = (np.arange(1, _BLOCKS) * each // _BLOCKS for each in heights.shape)
     found, norms = [], []
     for lag in lags:
@@ -52,6 +56,8 @@ def _along_rows(heights: Array, lags: Indices, gaps: bool) -> tuple[Array, Array
 
 @dataclass(frozen=True)
 class Slope:
+    """An estimate of H with its margin."""
+
     hurst: float
     margin: float  # half of its 95% interval
 
@@ -61,6 +67,11 @@ class Slope:
 
 
 class Differences:
+    """A map's mean squared second difference, V, at each lag and along each axis.
+
+    The sums are also kept for each block of the map, since their scatter shows how far to trust H.
+    """
+
     def __init__(self, heights: Array) -> None:
         rows, columns = self.shape = heights.shape
         if min(rows, columns) < SMALLEST_SIDE:
@@ -93,6 +104,7 @@ class Differences:
         return hidden_by_coast(heights, self.lags, self._counts.sum(axis=-1), hurst, step)
 
     def _refuse_flat(self) -> None:
+        """Raise a ValueError if V is zero, within rounding, along either axis."""
         flat = (self.squares <= (1e-14 * self.size) ** 2).any(axis=1)
         if flat.all():
             raise ValueError(
@@ -103,6 +115,7 @@ class Differences:
             raise ValueError(f"This map is straight along {axis}. Measure one profile with lrdviz.assess.")
 
     def _places(self, lags: Indices) -> Indices:
+        """Return the indices of these lags, or raise a ValueError if the map is too small for them."""
         if lags[-1] > self.lags[-1]:
             raise ValueError(
                 f"This map has data enough for lags of up to {self.lags[-1]:,}, not {lags[-1]:,}. "
@@ -111,15 +124,19 @@ class Differences:
         return np.searchsorted(self.lags, lags)
 
     def plain_hurst(self, lags: Indices, noise: float = 0) -> float:
-        """As if V were less by `noise` at every lag."""
+        """Return H from the plain slope of log V, after subtracting `noise` from V at every lag."""
         return float(np.log(self.squares[:, self._places(lags)] - noise).mean(axis=0) @ hurst_weights(lags))
 
     def added_for_coast(self, lags: Indices) -> float:
-        """The part of H that allows for a coast."""
+        """Return how much the correction for a coast adds to H."""
         return float(self._hidden[:, self._places(lags)].mean(axis=0) @ hurst_weights(lags))
 
     def slope(self, lags: Indices, axis: str = "both") -> Slope:
-        """The margin is an exact surface's, widened for spikes, or what the blocks show if that is more."""
+        """Estimate H between these lags, along "x", "y" or "both".
+
+        The margin is that of an exact surface, widened if the map has spikes. If the scatter between the
+        blocks implies a wider one, that is used.
+        """
         places, weights = self._places(lags), np.outer(_AXES[axis], hurst_weights(lags))
         covariance = log_covariance(self.plain_hurst(lags), self.shape, lags) / self._share
         logs = np.log(self.squares[:, places]).ravel() + np.diag(covariance) / 2  # a mean's log reads low
@@ -132,7 +149,10 @@ class Differences:
         return Slope(float(weights.ravel() @ logs), float(np.hypot(margin, doubt)))
 
     def _blocks_margin(self, places: Indices, weights: Array) -> float:
-        """From how far each block pulls H. Real ground is rougher in some places than in others."""
+        """Return the 95% margin implied by how far each block pulls H.
+
+        Real ground is rougher in some places than in others, which the margin of an exact surface misses.
+        """
         sums, counts = self._sums[:, places], self._counts[:, places]
         surplus = sums / sums.sum(axis=-1, keepdims=True) - counts / counts.sum(axis=-1, keepdims=True)
         pulls = np.tensordot(weights, surplus, 2)
@@ -145,7 +165,7 @@ class Differences:
 
 
 def finest_bends(heights: Array) -> Array:
-    """The sizes of some second differences at lag 1, from all over the map, in order."""
+    """Return the sorted sizes of the second differences at lag 1, from rows all over the map."""
     rows = heights[thinned(np.arange(len(heights)), max(2**16 // heights.shape[1], 1))]
     sizes = np.abs(second_differences(rows, 1)).ravel()
     return np.sort(sizes[~np.isnan(sizes)])

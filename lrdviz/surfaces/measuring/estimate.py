@@ -93,11 +93,12 @@ class Roughness:
 
 
 def _agree(one: Slope, other: Slope) -> bool:
+    """Say whether two slopes are close enough to count as one H."""
     return abs(one.hurst - other.hurst) <= math.hypot(_ONE_H, _CHANCE * one.margin, _CHANCE * other.margin)
 
 
 def _holds(differences: Differences, first: int) -> LagRange | None:
-    """The widest range in which any two neighbouring parts have the same H."""
+    """Return the widest range of lags in which every two neighbouring parts agree on H, or None."""
     lags = differences.lags[differences.lags >= first]
     lags = lags[: max(lags.size - 1, 4)]  # at the last, chance would let any H pass
 
@@ -121,18 +122,25 @@ def _holds(differences: Differences, first: int) -> LagRange | None:
 
 
 def _rounding_step(bends: Array) -> float:
-    """Rounded heights bend by whole steps, however they are tilted or scaled. Others give a trifle."""
+    """Estimate the step to which the heights were rounded.
+
+    The second differences of rounded heights are multiples of that step, however the map is tilted or scaled.
+    For heights that were not rounded, the result is too small to matter.
+    """
     seen = bends[bends > 1e-3 * np.sqrt(np.mean(bends**2))] if bends.size else bends
     return float(seen[seen.size // 100]) if seen.size else 0.0
 
 
 def _lags_from(differences: Differences, first: int) -> Indices:
-    """As many as the fine lags, or fewer if the map ends first."""
+    """Return four doubling lags from `first`, or fewer if the map is too small for them."""
     return differences.lags[differences.lags >= first][: doubling(FINE_LAGS).size]
 
 
 def _past_rounding(differences: Differences, step: float) -> int | None:
-    """The first lag that rounding leaves alone. It adds 6·step²/12 to V at every lag."""
+    """Return the first lag from which rounding does not move H, or None if there is none.
+
+    Rounding adds 6·step²/12 to V at every lag.
+    """
     noise = step**2 / 2
     for place, first in enumerate(differences.lags[:-1]):
         lags = _lags_from(differences, first)
@@ -144,6 +152,7 @@ def _past_rounding(differences: Differences, step: float) -> int | None:
 
 
 def _rounding_warnings(differences: Differences, step: float, clear: int | None, lags: Indices) -> list[str]:
+    """Say how rounding affects these lags. `clear` is the first lag that it does not affect."""
     rounded = f"The heights are rounded to steps of {number(step, 3)}"
     if clear is None:
         return [
@@ -162,6 +171,7 @@ def _rounding_warnings(differences: Differences, step: float, clear: int | None,
 
 
 def _other_warnings(whole: Slope, along_x: Slope, along_y: Slope, bends: Array) -> list[str]:
+    """Warn of an H outside 0 to 1, of axes that differ, and of a few cells that dominate."""
     found = []
     if whole.interval[0] > 1:
         found.append("An H above 1 means that the map is smooth at these lags, and no fractal.")

@@ -1,4 +1,7 @@
-"""How H is read: half the slope of log V on log h, at lags h that double."""
+"""How H is read from a map: as half the slope of log V against log h, at lags h that double.
+
+V(h) is the mean square of the second difference z(x − h) − 2·z(x) + z(x + h).
+"""
 
 from typing import Any
 
@@ -10,7 +13,7 @@ FINE_LAGS = (1, 8)
 
 
 def doubling(ends: Any) -> Indices:
-    """All the lags from the first to the last."""
+    """Return all the powers of two from the first of `ends` to the second."""
     powers = powers_of_two(2**24)
     try:
         first, last = map(powers.tolist().index, ends)
@@ -22,6 +25,6 @@ def doubling(ends: Any) -> Indices:
 
 
 def hurst_weights(lags: Indices) -> Array:
-    """Their product with log V is H."""
+    """Return the weights whose dot product with log V is H."""
     centred = np.log(lags) - np.log(lags).mean()
     return centred / (2 * centred @ centred)

@@ -19,7 +19,10 @@ _WINDOW = 4  # in lags; ρ² is negligible past it
 
 @cached
 def _squared_correlations(hurst: float, lag: int, other: int, crossed: bool) -> Array:
-    """Of a difference along x with another along x, or along y if they are crossed. Rows are for y."""
+    """Return ρ² at each offset, with a row for each y.
+
+    ρ is the correlation of a difference along x with another along x, or along y if they are `crossed`.
+    """
     reach, margin = _WINDOW * max(lag, other), lag + other
     squares = np.arange(-reach - margin, reach + margin + 1) ** 2
     structure = (squares + squares[:, None]) ** hurst
@@ -32,12 +35,13 @@ def _squared_correlations(hurst: float, lag: int, other: int, crossed: bool) -> 
 
 
 def _shares(length: float, other: float, reach: int) -> Array:
-    """Of the pairs of places on two centred stretches, at each distance."""
+    """Return the share of all pairs of places, on two stretches with one centre, at each distance apart."""
     overlaps = (length + other) / 2 - np.abs(np.arange(-reach, reach + 1))
     return np.clip(overlaps, 0, min(length, other)) / (length * other)
 
 
 def _covariance(hurst: float, along: int, across: int, lag: int, other: int, crossed: bool) -> float:
+    """Return the relative covariance of V at two lags, on a map `along` by `across` cells."""
     if max(lag, other) > _WIDEST_RATIO * min(lag, other):
         return 0.0
     scale = max(max(lag, other) // _LONGEST, 1)
@@ -59,6 +63,6 @@ def _matrix(hurst: float, shape: tuple[int, int], lags: tuple[int, ...]) -> Arra
 
 
 def log_covariance(hurst: float, shape: tuple[int, int], lags: Indices) -> Array:
-    """Of log V at each lag along x, and then at each along y."""
+    """Return the covariance matrix of log V: first at each lag along x, then at each lag along y."""
     nearest = round(20 * min(max(hurst, 0.05), 0.95)) / 20  # it changes slowly with H
     return _matrix(nearest, shape, tuple(lags.tolist()))

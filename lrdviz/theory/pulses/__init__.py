@@ -17,28 +17,33 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
 def papers_cutoff(hurst: float) -> float:
-    """The b with δ·b^δ = 1, which makes the arrival rate ε⁻²."""
+    """Return the paper's cutoff: the b with δ·b^δ = 1, which makes the arrival rate ε⁻²."""
     delta = 3 - 2 * hurst
     return delta ** (-1 / delta)
 
 
 @dataclass(frozen=True)
 class PulseShape:
+    """What the theory needs to know about one shape of pulse."""
+
     overlap: Callable[[Array], Array]  # A(u) = ∫ f(t)·f(t + u) dt, for u from 0 to 1
     constant: Callable[[float], float]  # c = ∫ u^(δ−4)·2(A(0) − A(u)) du, from δ
     lost: type[LostPast]
 
     def variance_constant(self, hurst: float) -> float:
-        """c in (5): the variance of one step."""
+        """Return c of the paper's equation (5): the variance of one step."""
         return self.constant(3 - 2 * hurst)
 
     def narrow_variance(self, hurst: float, cutoff: float) -> float:
-        """The variance that pulses narrower than the cutoff would add to the path at each sample."""
+        """Return the variance that pulses narrower than the cutoff would add to the path at each sample."""
         square = float(self.overlap(np.zeros(())))
         return square * cutoff ** (2 * hurst) / (2 * hurst * self.variance_constant(hurst))
 
     def autocovariance_between(self, hurst: float, narrowest: float, widest: float, size: int) -> Array:
-        """Of the increments that the pulses between these widths make, if none is lost to the past."""
+        """Return the autocovariance of the increments that the pulses between two widths make.
+
+        It assumes an endless past.
+        """
         edges = np.geomspace(narrowest, widest, 9)[:, None]
         widths = (edges[:-1] * (edges[1:] / edges[:-1]) ** ((_NODES + 1) / 2)).ravel()
         density = np.tile(_WEIGHTS, 8) * np.log(widest / narrowest) / 16 * widths ** (2 * hurst)
@@ -46,6 +51,7 @@ class PulseShape:
         return -np.diff(self.overlap(shifts) @ density, 2) / self.variance_constant(hurst)
 
     def lost_past(self, hurst: float, age: float) -> LostPast:
+        """Return the theory of the pulses that are missing because the past is only `age` samples long."""
         return self.lost(3 - 2 * hurst, self.variance_constant(hurst), age)
 
 

@@ -1,6 +1,7 @@
-"""What the micropulses born before T would have added, in units of the ideal variance.
+"""What is lost because the simulation starts at a finite time T in the past.
 
-Time runs from T here, so the trace starts at `age` = −T.
+Pulses born before T are missing. This module gives the covariance that they would have added, in units of the
+ideal variance. Time runs from T here, so the trace starts at `age` = −T.
 """
 
 from abc import ABC, abstractmethod
@@ -16,12 +17,15 @@ _FEW_NODES = np.polynomial.legendre.leggauss(3)  # enough for the cells that are
 
 
 def _power_integral(start: Array, length: Array | float, power: float) -> Array:
-    """Of z^power, from `start` on. It stays accurate when the start is huge."""
+    """Integrate z^power from `start` over `length`. It stays accurate when the start is huge."""
     return start ** (power + 1) * scipy.special.boxcox1p(length / start, power + 1)
 
 
 class LostPast(ABC):
-    """Each shape's formulas rest on P(z) = z^(1−δ) / (δ(δ−1)c)."""
+    """The covariance of the missing pulses. There is a subclass for each shape of pulse.
+
+    Each shape's formulas are built from P(z) = z^(1−δ) / (δ(δ−1)c).
+    """
 
     def __init__(self, delta: float, constant: float, age: float) -> None:
         self.delta, self.age = delta, age
@@ -32,12 +36,15 @@ class LostPast(ABC):
         return self.unit * _power_integral(start, length, self.power)
 
     def cell_means(self, size: int) -> Array:
-        """The mean of P over each sample."""
+        """Return the mean of P over each sample."""
         return self._integral(self.age + np.arange(size), 1.0)
 
     @abstractmethod
     def drifts(self, size: int) -> Array:
-        """The lost pulses fall on average, so the rest rise: by this much in each sample, times √c / ε."""
+        """Return the drift in each sample, in units of √c / ε.
+
+        The missing pulses would be falling on average, so the sum of the others rises.
+        """
 
     @abstractmethod
     def variances(self, size: int) -> Array: ...
@@ -47,11 +54,11 @@ class LostPast(ABC):
 
     @abstractmethod
     def lag_sums(self, size: int) -> Array:
-        """The sums of the covariance matrix's diagonals."""
+        """Return the sums of the covariance matrix's diagonals."""
 
 
 class LostParabolas(LostPast):
-    """The covariance of the lost slope at times s < t is (level + tilt·s / t)·P(t)."""
+    """For parabolic pulses, the lost slope has the covariance (level + tilt·s / t)·P(t) at times s < t."""
 
     def __init__(self, delta: float, constant: float, age: float) -> None:
         super().__init__(delta, constant, age)
@@ -64,6 +71,7 @@ class LostParabolas(LostPast):
         return (self.delta - 1) / (self.delta + 1) * self.cell_means(size)
 
     def _within_cells(self, starts: Array, nodes: Array, weights: Array) -> Array:
+        """Integrate the covariance over each sample with itself, by Gaussian quadrature."""
         span = np.log1p(1 / starts[:, None])
         way = starts[:, None] * np.expm1(span * (nodes + 1) / 2)  # even in log t, since P is steep near 0
         t = starts[:, None] + way
@@ -76,7 +84,7 @@ class LostParabolas(LostPast):
         return np.concatenate([near, self._within_cells(starts[near.size :], *_FEW_NODES)])
 
     def _pair_terms(self, size: int) -> tuple[Array, Array]:
-        """Samples i < j have the covariance first[j] + i·step[j]."""
+        """Return `first` and `step`, such that samples i < j have the covariance first[j] + i·step[j]."""
         step = self.tilt * self.unit * _power_integral(self.age + np.arange(size), 1.0, -self.delta)
         return self.level * self.cell_means(size) + (self.age + 0.5) * step, step
 
@@ -94,8 +102,10 @@ class LostParabolas(LostPast):
 
 
 class LostTriangles(LostPast):
-    """With q = 2^(1−δ), the covariance of the lost slope at times s < t is
-    (1 + q)·P(t) − q·P(s) while t ≤ 2s, and (q − 1)·P(t) + q·P(t − s) beyond.
+    """The loss for triangular pulses.
+
+    With q = 2^(1−δ), the covariance of the lost slope at times s < t is (1 + q)·P(t) − q·P(s) while t ≤ 2s,
+    and (q − 1)·P(t) + q·P(t − s) beyond.
     """
 
     @property
@@ -138,13 +148,13 @@ class LostTriangles(LostPast):
         return np.maximum(np.ceil(lags - self.age - 0.5), 0)
 
     def _pairs(self, early: np.ndarray, late: np.ndarray, means: Array) -> Array:
-        """Covariances of distinct samples, with each pair of cells taken as wholly on one side."""
+        """Return the covariances of distinct samples, as if each pair lay wholly on one side of t = 2s."""
         close = (1 + self.q) * means[late] - self.q * means[early]
         far = (self.q - 1) * means[late] + self.q * self._lag_means(late.max(initial=0) + 1)[late - early]
         return np.where(early >= self._first_close(late - early), close, far)
 
     def _corrections(self, means: Array) -> tuple[np.ndarray, np.ndarray, Array]:
-        """For the early pairs of cells that the line t = 2s cuts, or nearly: what `_pairs` misses."""
+        """Return the early pairs of samples on or near the line t = 2s, and what `_pairs` misses for each."""
         early, late = np.triu_indices(min(means.size, 2 * _NEAR if self.age < _NEAR else 0), 1)
         cut = (np.abs(late - 2 * early - self.age) < 3) | (late < 16)
         early, late = early[cut], late[cut]
