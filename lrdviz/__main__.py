@@ -1,3 +1,5 @@
+"""Runs the command line as `python -m lrdviz`."""
+
 import sys
 
 from lrdviz.cli import main

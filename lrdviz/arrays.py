@@ -51,7 +51,7 @@ def as_series(values: Any, least: int = 1, *, gaps: bool = False) -> Array:
             raise ValueError("The series has masked values. Drop or fill them first.")
         values = np.where(values.mask, np.nan, values.data)
     if gaps and hasattr(values, "iloc") and values.isna().to_numpy().any():
-        values = values.astype(object).where(values.notna(), np.nan)  # pandas' own NA is no number
+        values = values.astype(object).where(values.notna(), np.nan)  # pandas' own NA is not a number
     if hasattr(values, "notes") and not hasattr(values, "__len__"):
         values = values.values
     try:

@@ -17,7 +17,7 @@ _LARGEST_EXACT = 2**53  # Past this, a float no longer holds every whole number.
 
 
 def number_in(text: str) -> float | None:
-    """The number that a text stands for, or None if it is no number.
+    """The number that a text stands for, or None if it is not a number.
 
     A comma parts thousands if it can, and is otherwise a decimal mark.
 

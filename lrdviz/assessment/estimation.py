@@ -68,7 +68,7 @@ def _at_bound(estimate: Estimate) -> dict[str, str]:
     if not estimate.at_bound:
         return {}
     place = "at the bound" if estimate.hurst in estimate.bounds else "past the bound"
-    fact = f"The estimate is {place} of its model, so it is no measurement of H."
+    fact = f"The estimate is {place} of its model, so it is not a measurement of H."
     if estimate.hurst > 0.5 and estimate.bounds[1] < 1:
         fact += f" {_how_to_read_above_one()}"
     return {"bound": fact}
@@ -89,7 +89,7 @@ def plain_fit(diagnosis: Diagnosis) -> FgnFit:
 
 def _with_reference_fits(diagnosis: Diagnosis, lone: Estimate) -> list[Estimate]:
     """Add Whittle's and local Whittle's estimates to a lone one, so that a disagreement can be seen."""
-    if lone.bounds != _FGN_BOUNDS:  # its model is not fGn, so fGn's are no yardsticks
+    if lone.bounds != _FGN_BOUNDS:  # its model is not fGn, so fGn's estimates do not apply
         return [lone]
     fit = plain_fit(diagnosis)
     estimates, quick = [lone, fit.whittle], fit.power_law

@@ -108,6 +108,7 @@ def _remove_shift(trace: Trace) -> Trace:
 
 
 def _remove_cycle(trace: Trace, period: str | None = None) -> Trace:
+    """Subtract the cycle of the given period, or else whichever cycles the search finds."""
     line = trace.timeline
     given = [] if period is None else [line.samples_in(period, "The period")]
     cycles = cycles_in(trace, given, search=not given)
@@ -122,6 +123,7 @@ def _remove_cycle(trace: Trace, period: str | None = None) -> Trace:
 
 
 def _wider_bins(trace: Trace, width: str = USUAL_WIDTH) -> Trace:
+    """Merge neighbouring samples into bins of the given width."""
     line, grid = trace.timeline, trace.with_gaps()
     count = as_count(line.samples_in(width, "The width of a bin"), "The width of a bin, in samples,")
     if count > grid.size:

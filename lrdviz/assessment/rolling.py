@@ -59,7 +59,7 @@ class Windows:
         self.apart = self.usable(window * np.arange(self._values.size // window))
 
     def seen(self, starts: Indices) -> Array:
-        """Give the share of each window that is no gap."""
+        """Give the share of each window that is not a gap."""
         return (self._known[starts + self._window] - self._known[starts]) / self._window
 
     def usable(self, starts: Indices) -> Indices:
@@ -161,7 +161,7 @@ def _level_effect_and_scatter(version: SeriesVersion, window: int, hurst: float)
 def _due_to_load(found: Array, errors: Array, loads: Array, apart: slice) -> tuple[Array, int]:
     """Give the part of each window's departure that its load explains, and the degrees of freedom used.
 
-    Counting noise flattens the fine scales of a quiet window, which is no change of H.
+    Counting noise flattens the fine scales of a quiet window, which is not a change of H.
     """
     weights = errors[apart] ** -2
     loads = np.log(loads) - np.average(np.log(loads[apart]), weights=weights)
@@ -190,6 +190,7 @@ def usual_window(size: int) -> int:
 
 
 def _window_and_step(line: Timeline, size: int, window: Any, step: Any) -> tuple[int, int]:
+    """Return the window and the step in samples, with their defaults filled in and their limits checked."""
     window = usual_window(size) if window is None else round(line.samples_in(window, "window"))
     if not SHORTEST_WINDOW <= window <= size:
         raise ValueError(

@@ -33,6 +33,7 @@ _NEGATIVE = re.compile(r"-(\.?\d|inf)")
 
 
 def _parser() -> argparse.ArgumentParser:
+    """Build the parser, with one subcommand for each module of `commands`."""
     parser = argparse.ArgumentParser(prog="lrdviz", description=lrdviz.__doc__)
     parser.add_argument("--version", action="version", version=f"lrdviz {lrdviz.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -50,7 +50,7 @@ class Estimate:
 
     @property
     def at_bound(self) -> bool:
-        """Whether H ran into a bound, 0.01 or 0.99 under fGn, and so is no measurement."""
+        """Whether H ran into a bound, 0.01 or 0.99 under fGn, and so is not a measurement."""
         return not self.bounds[0] < self.hurst < self.bounds[1]
 
     @property

@@ -8,7 +8,7 @@ MAX_JSON_BYTES = 100 * MEGABYTE
 MAX_JSON_VALUES = 6_000_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 60_000_000  # rows × columns
-MAX_OTHER_LINES = 200_000  # Lines that are no plain rows are judged one by one, which is slow.
+MAX_OTHER_LINES = 200_000  # Lines that are not plain rows are judged one by one, which is slow.
 MAX_SHEET_CELLS = 3_000_000
 MAX_VALUES = 2**24  # The rows, bins or filled samples of one trace.
 

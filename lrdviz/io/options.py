@@ -133,6 +133,7 @@ def _parse_span(text: str) -> tuple[Any, Any]:
 
 
 def _parse_rows(rows: Any) -> Spans:
+    """Return the `rows` option as pairs of first and last line numbers."""
     try:
         pairs = map(_parse_span, rows.split(",")) if isinstance(rows, str) else [tuple(rows)]
         spans = tuple(

@@ -75,6 +75,7 @@ def _generator_name(stored: Mapping[str, Any]) -> str:
 
 
 def _view_from_1(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Convert the tabs' options from version 1 of the settings format."""
     view = dict(stored)
     pages = {to_text(view.get("page")), *(name.partition(".")[0] for name in view)}
     if TRANSFORM in view:

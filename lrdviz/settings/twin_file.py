@@ -41,10 +41,11 @@ def _is_number(value: object) -> bool:
 
 
 def twin_from_json(contents: bytes) -> Twin:
+    """Read and check a twin file."""
     try:
         record = json.loads(contents)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"This is no twin file, or it is damaged: its JSON fails with {error}.") from None
+        raise ValueError(f"This is not a twin file, or it is damaged: its JSON fails with {error}.") from None
     if not isinstance(record, dict) or record.pop("format", None) != FORMAT:
         raise ValueError(f'This is not a twin file: it lacks "format": "{FORMAT}".')
     version = record.pop("version", None)

@@ -1,6 +1,6 @@
 """Learning opening hours from a series' times.
 
-Nights, closed weekdays and holidays are no gaps, since no value was due then.
+Nights, closed weekdays and holidays are not gaps, since no value was due then.
 """
 
 from collections.abc import Iterator
@@ -112,6 +112,7 @@ def _holidays(days: Indices, due: np.ndarray) -> Indices:
 
 
 def _closed_times(due: np.ndarray, holidays: int, dated: bool) -> list[str]:
+    """Describe in words the hours and days at which no values are due."""
     hours, weekdays = due.any(axis=0), due.any(axis=1)
     closed = [f"{_WEEKDAYS[day]}s" for day in np.flatnonzero(~weekdays)]
     if closed and not dated:

@@ -71,6 +71,7 @@ def _usual_step(steps: Array, dated: bool) -> float:
 
 
 def _gap_note(line: Timeline, row: Row) -> str:
+    """Describe the gaps in the times, for the reader's notes."""
     assert line.places is not None and line.times is not None
     lengths = np.diff(line.places) - 1
     gaps, longest = np.flatnonzero(lengths), int(np.argmax(lengths))

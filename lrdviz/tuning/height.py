@@ -132,6 +132,7 @@ class HeightTuning(Tuning):
 
 
 def _heights_for(options: TuningOptions) -> HeightTuner:
+    """Return the tuner for the kind of noise, the cell and the lacunarity that the options name."""
     cell, lacunarity = options.cell or USUAL_CELL, options.lacunarity or 2
     if options.library != OWN:
         return HeightTuner(OctaveStack(options.gradient, options.chosen_fade, cell, lacunarity, octaves=1))

@@ -362,6 +362,7 @@ def _short(reading: Reading) -> str:
 
 
 def _record(setting: RateSetting) -> dict[str, object]:
+    """Return one setting as JSON data."""
     stack, buffer = setting.stack, setting.buffer
     return {
         "octaves": stack.octaves,

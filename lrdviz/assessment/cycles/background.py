@@ -107,7 +107,7 @@ class BackgroundSpectrum:
         least = np.repeat(np.minimum.reduce([levels[:-2], levels[1:-1], levels[2:]]), np.diff(self._edges))
         near = np.flatnonzero(self._power[2:] > self._limits[2:] * least) + 2
         near = near[self._power[near] >= self._around(near, _OWN_WIDTH).max(axis=1)]
-        # A broad hump, such as the lobe of a moving average, is no cycle: its neighbours stand high too.
+        # A broad hump, such as the lobe of a moving average, is not a cycle: its neighbours stand high too.
         neighbours = np.median(self._around(near, _NEIGHBOURHOOD), axis=1) / np.log(2)
         ratios = self._power[near] / np.maximum(self.level(near / (2 * self.size)), neighbours)
         kept = ratios > self._limits[near]

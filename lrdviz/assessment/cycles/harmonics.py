@@ -111,7 +111,7 @@ class WeekFit:
         return float(chance)
 
 
-_PHASES = 2**14  # A period that is no whole number of samples is divided into so many phases.
+_PHASES = 2**14  # A period that is not a whole number of samples is divided into so many phases.
 _PHASES_A_WAVE = 16
 _RUN, _RUN_LIMIT = 9, 2.2  # so many harmonics in a row pass this mean power once in 500 by chance
 _PASSES = 2  # gaps and a part cycle make the harmonics overlap a little

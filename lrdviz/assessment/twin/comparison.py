@@ -21,7 +21,7 @@ from lrdviz.traffic.queueing import backlog
 PROBABILITY = 0.01
 FEWEST_FOR_A_RANGE = 20  # With fewer traces, no 90% range is given.
 _LOADS = np.array([0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
-# A series that is no traffic is served at so many σ above its mean.
+# A series that is not traffic is served at so many σ above its mean.
 _SPARES = np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2])
 _APART = 1.5  # Buffers within this factor of each other would lead to the same purchase.
 
@@ -88,7 +88,7 @@ class BufferComparison:
         else:
             fact = f"The data's two halves differ by up to {number(times.max(), 2)} times, "
             fact += f"{self._where(times > _APART)}."
-        return f"{fact} The twin's range is no forecast of later traffic."
+        return f"{fact} The twin's range is not a forecast of later traffic."
 
     @property
     def summary(self) -> str:

@@ -62,6 +62,7 @@ def _add_output_options(parser: argparse.ArgumentParser, taken: Collection[str] 
 
 
 def _add_model_options(parser: argparse.ArgumentParser, kind: type[Generator]) -> None:
+    """Add a flag for each of a generator's parameters."""
     group = parser.add_argument_group("model", argument_default=_UNSET)
     for name in kind._parameter_names():
         add_flag(group, kind.param[name], _OWN + name)

@@ -102,6 +102,7 @@ class TraceDownload(param.Parameterized):
 
 
 def _write_packets(file: io.BytesIO, settings: Settings, form: str, packing: Packing) -> None:
+    """Write the setting's trace as packets. A file that would be too large is refused first."""
     from lrdviz.traffic.packets import packets
 
     made = packets(settings.trace(), **vars(packing))

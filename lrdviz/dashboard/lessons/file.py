@@ -122,6 +122,7 @@ def _focus(entries: _Entries) -> Focus | None:
 
 
 def _step(table: Any, shared: dict[str, str], is_first: bool) -> LessonStep:
+    """Read and check one [[lesson.step]] table."""
     entries = _Entries(
         table, "text", "view", "plots", "words", "omit", "mark", "control", "values", "try", "predict"
     )
@@ -153,6 +154,7 @@ def _step_from_1(step: LessonStep) -> LessonStep:
 
 
 def _lesson(table: Any, number: int, version: int) -> Lesson:
+    """Read and check one [[lesson]] table. Any error names the lesson's number."""
     with naming(f"Lesson {number}"):
         entries = _Entries(table, "title", "key", "part", "view", "step")
         title, key, part = entries.text("title", needed=True), entries.text("key"), entries.text("part")
@@ -224,6 +226,7 @@ def _given(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _step_table(step: LessonStep) -> dict[str, Any]:
+    """Return a step as the table that `_step` reads back."""
     focus = step.focus or Focus(())
     table = {
         "text": step.text,
@@ -241,6 +244,7 @@ def _step_table(step: LessonStep) -> dict[str, Any]:
 
 
 def lessons_to_toml(lessons: Sequence[Lesson]) -> str:
+    """Return the text of a lesson file that holds these lessons."""
     tables = [
         _given(
             {

@@ -12,6 +12,7 @@ from lrdviz.plots.offline.slides import Narration, Slide
 
 
 def _slide(step: LessonStep) -> Slide:
+    """Compute the frames of one step's offline slide, on a page that is never shown."""
     state = new_state()
     step.open_in(state)
     page = offscreen_page(state)

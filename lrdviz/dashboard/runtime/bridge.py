@@ -148,7 +148,7 @@ class LiveChart:
                 "margin": "0 28px 0 6px",
             }
         )
-        # A Pane is no layout, so the plot in it is laid out alone and not whenever anything else moves.
+        # A Pane is not a layout, so the plot in it is laid out alone and not whenever anything else moves.
         self._holder = models.Pane(
             styles={
                 "flex": "none",

@@ -83,6 +83,7 @@ def distinct_labels(pins: Sequence[Pin]) -> list[str]:
 
 
 def _differences(pin: Pin, others: Sequence[Pin]) -> list[str]:
+    """Return the phrases that tell a pin apart from the others."""
     if pin.settings is None:  # Two files may have one name, and one file may be read in two ways.
         values = np.asarray(pin.values)
         return [f"{values.size:,} values with mean {number(values.mean(), 6)}"] if others else []

@@ -72,6 +72,8 @@ def _choice(parameter: Any) -> Part:
 
 
 def _choices(parameter: Any) -> Part:
+    """Make the control for a parameter that takes several of its options at once."""
+
     def take(places: list[int]) -> None:
         offered = list(parameter.objects)  # Param's own list takes a number for a name.
         set_or_restore(parameter, [offered[place] for place in places])

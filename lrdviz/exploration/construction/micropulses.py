@@ -47,6 +47,7 @@ def _too_narrow(model: Micropulses, seed: int, span: int) -> Pulses:
 
 
 def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
+    """Return the steps by which micropulses build a trace."""
     seen: list[Pulses] = []
     source = model._pulse_source(as_rng(seed), lambda *drawn: seen.append(drawn))
     final = rescale(source.next_block(size), model.mean, model.variance)

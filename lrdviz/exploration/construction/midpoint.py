@@ -18,6 +18,7 @@ def _levels(means: Array, width: int, first: int, last: int, role: Role, label: 
 
 
 def _rmd_sketch(model: RMD, parents: Array, halves: Array, size: int, split: int) -> tuple[Sketch, int, int]:
+    """Sketch one split, with the neighbours that it is conditioned on, and count those on each side."""
     width = size // halves.size
     left = min(model.m, 2 * split)
     right = min(model.n, parents.size - split)
@@ -42,6 +43,7 @@ def _rmd_sketch(model: RMD, parents: Array, halves: Array, size: int, split: int
 
 
 def rmd_steps(model: RMD, size: int, seed: int, focus: float) -> list[Step]:
+    """Return the steps by which RMD builds a trace: one for each level of splits."""
     normals = as_rng(seed).standard_normal(size)
     result: list[Step] = []
     splits = tuple(2**level for level in range(size.bit_length() - 1))
@@ -71,6 +73,7 @@ def rmd_steps(model: RMD, size: int, seed: int, focus: float) -> list[Step]:
 
 
 def _sra_sketch(size: int, before: Array, path: Array, midpoints: bool) -> Sketch:
+    """Sketch the path before and after one half of a level: its new midpoints, or its random offsets."""
     times = np.linspace(0, size, path.size)
     fresh = slice(1, None, 2) if midpoints else slice(0)
     moved = slice(0) if midpoints else slice(None)
@@ -85,6 +88,7 @@ def _sra_sketch(size: int, before: Array, path: Array, midpoints: bool) -> Sketc
 
 
 def sra_steps(model: SRA, size: int, seed: int, focus: float) -> list[Step]:
+    """Return the steps by which successive random additions build a trace."""
     deviation, levels, result = np.sqrt(model.variance), model._level_variances(size)[1], list[Step]()
     for level, (slopes, offsets) in enumerate(model._level_slopes(size, as_rng(seed).standard_normal)):
         spacing = size >> level

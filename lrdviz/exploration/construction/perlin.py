@@ -25,6 +25,7 @@ def _first_shown(model: Perlin, size: int) -> int:
 
 
 def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
+    """Return the steps by which Perlin noise builds a trace: one for each octave that is shown."""
     octaves = model.sample_octaves(size, seed)
     times = np.arange(size)
     result, first = [], _first_shown(model, size)

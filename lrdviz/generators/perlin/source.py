@@ -94,7 +94,7 @@ def _faded(knots: Array, places: Indices, spacing: int, fade: str) -> Array:
 class SmoothSource(OctaveSource):
     """The same knots, joined by a smooth fade.
 
-    A sum of such octaves is no such curve, so each is drawn alone.
+    A sum of such octaves is not such a curve, so each is drawn alone.
     """
 
     def __init__(self, fade: str, *arguments: Any, **options: Any) -> None:

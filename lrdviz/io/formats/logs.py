@@ -104,6 +104,7 @@ def _ping(log: _Log) -> list[Column]:
 
 
 def _iperf(log: _Log) -> list[Column]:
+    """Return the columns of iperf's output, without its summaries and partial intervals."""
     log.report.notes.append("This is iperf's output.")
     if (sums := (log.fields["stream"] == "SUM").to_numpy()).sum() > 4:
         log.keep(sums, f"it is part of a sum; for one stream, set {option_name('where')}, as in stream=5")
@@ -123,6 +124,7 @@ def _iperf(log: _Log) -> list[Column]:
 
 
 def _tcpdump(log: _Log) -> list[Column]:
+    """Return the columns of tcpdump's text output."""
     log.report.notes.append(
         "This is tcpdump's output. Its lengths leave out the headers, unless it ran with -e; "
         "a capture has them."
@@ -140,6 +142,7 @@ def _tcpdump(log: _Log) -> list[Column]:
 
 
 def _access(log: _Log) -> list[Column]:
+    """Return the bytes and the requests of a web server's access log."""
     log.report.notes.append("This is a web server's log. Its columns are 'bytes' and 'requests'.")
     stamps = log.fields["time"] + log.fields["zone"].fillna("Z")
     if "/" in stamps.iloc[0]:
@@ -165,7 +168,7 @@ _KINDS = {
 
 
 def read_log(data: bytes, options: ReadOptions, report: ReadReport) -> Table | None:
-    """Read a log of a known kind. Return None if the text is no such log."""
+    """Read a log of a known kind. Return None if the text is not such a log."""
     windows = (data[start : start + 20_000] for start in (0, len(data) // 2))
     sample = [line[:2000] for each in windows for line in each.decode(errors="replace").split("\n")[:100]]
     enough = max(len(sample) / 8, 4)

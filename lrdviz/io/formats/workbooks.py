@@ -39,6 +39,7 @@ def is_workbook(data: bytes) -> bool:
 
 @contextmanager
 def _refusing_if_damaged() -> Iterator[None]:
+    """Turn any failure of the workbook library into a ValueError that says that the file is damaged."""
     try:
         yield
     except (limits.LimitExceeded, KeyboardInterrupt):
@@ -203,6 +204,7 @@ class _Attempt:
 
 
 def _attempt(book: _Workbook, title: str, options: ReadOptions) -> _Attempt:
+    """Try to read one sheet as a table. A failure is returned, so that another sheet can be tried."""
     report = ReadReport()
     text = _text_of(book.rows(title))
     try:

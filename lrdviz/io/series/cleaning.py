@@ -1,4 +1,4 @@
-"""Removing what is no data from a column, with a note for each removal.
+"""Removing what is not data from a column, with a note for each removal.
 
 The first half looks at the table's ends. A row there is data unless it is shown to be a title, a count, a
 total or a mean. The second half deals with missing values, and with the codes that stand for them.
@@ -38,7 +38,7 @@ def _is_unlike(value: float, column: Array) -> bool:
 def _is_title(keys: Array, others: list[Array]) -> bool:
     """Tell whether the first row is a title such as "1901 2020" or "120 2".
 
-    Its key must be far out of place. Or it must be out of order, with some other sign that it is no data.
+    Its key must be far out of place. Or it must be out of order, with some other sign that it is not data.
     """
     inner = keys[_END:-_END][:1000]
     if not (runs_one_way(inner) and is_regular(np.unique(inner))):

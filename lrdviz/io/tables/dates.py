@@ -20,7 +20,7 @@ def in_seconds(times: pd.Series) -> Array:
 
 
 def parsed_times(cells: pd.Series, **how: object) -> Array:
-    """Parse cells with `pandas.to_datetime`. A cell that is no time becomes NaN."""
+    """Parse cells with `pandas.to_datetime`. A cell that is not a time becomes NaN."""
     with quietly():
         return in_seconds(pd.to_datetime(cells, errors="coerce", utc=True, **how))
 
@@ -52,7 +52,7 @@ def past_midnight(clock: Array) -> Array:
 
 
 def parse_times(cells: pd.Series, example: str) -> Array:
-    """Parse a column of times that are written like the example. A cell that is no time becomes NaN.
+    """Parse a column of times that are written like the example. A cell that is not a time becomes NaN.
 
     If the day could come before or after the month, the order that gives the more even steps is taken.
     """

@@ -24,7 +24,7 @@ class Column:
     position: int = 0  # Its place in the file, from 1.
     # How it was read. These are reported only if the column is used.
     notes: list[str] = field(default_factory=list)
-    # The text of each cell that was no value, by line.
+    # The text of each cell that was not a value, by line.
     unreadable: dict[int, str] = field(default_factory=dict)
     unit: str = ""  # The unit that its cells name.
     parts: tuple[int, ...] = ()  # The positions of the columns that it was put together from, if any.

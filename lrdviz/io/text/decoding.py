@@ -11,7 +11,7 @@ _ENCODINGS = {"utf_8": 0, "utf_16": 1, "utf_32": 1, "cp1252": 2, "cp1251": 3, "c
 # UTF-16 without a byte order mark comes last, since nearly any bytes are valid in it.
 _ENCODINGS |= {"utf_16_le": 4, "utf_16_be": 4}
 _MOST_CHAOS = 0.2  # The library's usual limit on how garbled a text may look.
-# Text from a web page is padded with no-break spaces. This finds one that is no thousands separator.
+# Text from a web page is padded with no-break spaces. This finds one that is not a thousands separator.
 _NO_BREAK_BLANK = re.compile(r"(?<!\d)\xa0|\xa0(?!\d{3}(?!\d))")
 _NOT_TEXT = (
     "The file is not text, nor a workbook, a capture, or a .npy, .mat (up to version 7) or Parquet file. "

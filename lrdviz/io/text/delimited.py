@@ -182,7 +182,7 @@ class _Reader:
 
     def __init__(self, lines: Lines, options: ReadOptions, report: ReadReport) -> None:
         self.lines, self.options, self.report = lines, options, report
-        self.others: dict[int, str] = {}  # why each line that is no row is none
+        self.others: dict[int, str] = {}  # for each line that is not a row, the reason
         self.mended: dict[int, str] = {}  # the rows that were rewritten for pandas
 
     def read(self, numbers: Indices, find_sections: bool = True) -> Table:
@@ -229,13 +229,13 @@ class _Reader:
         return layout
 
     def _trimmed(self, numbers: Indices, shape: rows.RowShape, last: bool) -> Indices:
-        """Drop the lines at the start, or at the end if `last`, that are no rows."""
+        """Drop the lines at the start, or at the end if `last`, that are not rows."""
         inward = numbers[::-1] if last else numbers
         for index, number in enumerate(map(int, inward)):
             limits.refuse_past(
                 limits.MAX_OTHER_LINES,
                 index,
-                "lines at one end that are no rows",
+                "lines at one end that are not rows",
                 f"Set {option_name('rows')}",
             )
             inner = [shape.layout.split(self.lines[each]) for each in inward[index + 1 : index + 3]]
@@ -336,7 +336,7 @@ class _Reader:
         return self._table(np.sort(np.append(table.lines, strays)), layout, labels)[0] if strays else table
 
     def _report_left_out(self, others: Mapping[int, str], taken: Indices) -> None:
-        """Report the lines that are no rows. If too many of them hold numbers, refuse the file."""
+        """Report the lines that are not rows. If too many of them hold numbers, refuse the file."""
         odd = [number for number, reason in others.items() if reason not in _WITHOUT_NUMBERS]
         among = [number for number in odd if taken.size and taken[0] < number < taken[-1]]
         too_many = len(among) > max(_MOST_ODD * taken.size, 2) or len(odd) > max(taken.size / 2, 12)

@@ -1,4 +1,4 @@
-"""Finding the header: the nearest line above the rows that has a name for each column, and is no sentence."""
+"""Finding the header: the nearest line above the rows that has a name for each column, and is not prose."""
 
 import re
 

@@ -1,7 +1,7 @@
 """Judging which lines of a text are rows of its table, and whether those rows form one table or several.
 
 pandas reads the plain rows. Only the lines that it stumbles over, and those at the table's ends, are judged
-here. Each check returns the reason why a line is no row, which is empty if it is one.
+here. Each check returns the reason why a line is not a row, which is empty if it is one.
 """
 
 import re
@@ -35,7 +35,7 @@ FORMAT_CODE = re.compile(
 class LineVerdict(NamedTuple):
     """The judgement of one line."""
 
-    reason: str = ""  # Why the line is no row. It is empty for a row.
+    reason: str = ""  # Why the line is not a row. It is empty for a row.
     # The row's cells in their right columns, if splitting would misplace them.
     moved: list[str] | None = None
 
@@ -232,7 +232,7 @@ _CLEARLY_MAIN = 0.8  # A section with this share of the rows is the data, and th
 def _jumps(before: Array, after: Array) -> bool:
     """Tell whether the level changes at a break by more than at any step of the longer side.
 
-    Medians are compared, so that a burst is no jump.
+    Medians are compared, so that a burst is not taken for a jump.
     """
     before, after = before[np.isfinite(before)], after[np.isfinite(after)]
     longer = max(before, after, key=len)
@@ -261,7 +261,7 @@ def _ordered_steps(table: Table, layout: Layout, breaks: Indices) -> Array | Non
 def section_starts(table: Table, layout: Layout, others: Mapping[int, str], report: ReadReport) -> list[int]:
     """List the rows at which another table starts.
 
-    `others` gives the reason for each line that is no row. Such lines may also just interrupt one table.
+    `others` gives the reason for each line that is not a row. Such lines may also just interrupt one table.
     """
     numbers = sorted(others)
     before: dict[int, list[int]] = defaultdict(list)  # the lines between each row and the one above it

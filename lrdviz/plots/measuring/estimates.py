@@ -52,7 +52,7 @@ def interval_chart(fits: Mapping[str, Estimate]) -> Chart:
         "estimates": points(hursts[~bound], rows[~bound], STYLES["sample"], "estimate"),
         "at the bound": points(hursts[bound], rows[bound], STYLES["mark"], "at its bound"),
     }
-    caption = "If the data is fGn, the 95% intervals overlap. The dashed line is no memory."
+    caption = "If the data is fGn, the 95% intervals overlap. The dashed line marks no memory."
     caption += " ◆ is at its bound." * bool(bound.any())
     x_axis = Axis("Hurst parameter H", padded(limits_of(low, high, [0.5, 1]), False, 0.04))
     y_axis = Axis("", (len(fits) - 0.5, -0.5), fixed=True)

@@ -76,8 +76,8 @@ def _body(lines: list[_Line], separator: str | None, notes: list[str]) -> list[_
     usual = Counter(widths).most_common(1)[0][0]
     if usual < SMALLEST_SIDE // 2:
         raise ValueError(
-            f"Its rows have {counted(usual, 'cell')}, so this is no height map. Give one line for each row "
-            f"of the map, not a list of x, y and z. {FOR_A_SERIES}"
+            f"Its rows have {counted(usual, 'cell')}, so this is not a height map. Give one line for each "
+            f"row of the map, not a list of x, y and z. {FOR_A_SERIES}"
         )
     limits.refuse_past(_MOST_COLUMNS, usual, "cells in a line", "Save the map as a TIFF or as .npy")
     if (widths.count(usual) - 1) * (usual - 1) > MAX_CELLS:  # even without a row and a column of labels
@@ -161,7 +161,7 @@ def _numbers(body: list[_Line], separator: str | None, notes: list[str]) -> Arra
         elif (wrong := wrong[1:] if column == 0 and has_header else wrong).any():
             row = wrong.idxmax()
             raise ValueError(
-                f"Line {body[row].number:,} has {quoted(cells[row])}, which is no number. Mend it."
+                f"Line {body[row].number:,} has {quoted(cells[row])}, which is not a number. Correct it."
             )
     return table.to_numpy(np.float64)
 

@@ -23,6 +23,7 @@ def _description(link: str, **more: float) -> str:
 
 
 def _write_png(file: io.BytesIO, heights: Array, link: str) -> None:
+    """Write the heights as a 16-bit grey PNG that spans their whole range."""
     from PIL import Image, PngImagePlugin
 
     if np.isnan(heights).any():

@@ -33,6 +33,8 @@ class CompareOptions(OverviewOptions):
 
 
 class ComparePage(Page[CompareFrame]):
+    """The Compare tab's controls and layout."""
+
     options_class = CompareOptions
     plot_names = ("traces", "variance_time", "periodogram", "acf", *LETTERS)
     word_names = ("table",)

@@ -36,6 +36,8 @@ from lrdviz.settings.values import from_text
 
 
 class ExploreOptions(LinkedOptions):
+    """The Explore tab's options, which its controls edit and its link stores."""
+
     key = "explore"
     title = "Explore"
 
@@ -105,6 +107,8 @@ class ConstructionView:
 
 
 class ExplorePage(Page[ExploreFrame]):
+    """The Explore tab's controls and layout."""
+
     options_class = ExploreOptions
     plot_names = (*LINKED_PLOTS, "prewarping", "sketch", "so far", "covariance so far")
     options_for_plots = {

@@ -71,6 +71,7 @@ def _as_on_this_page(name: str, value: str) -> str:
 
 
 def _detail_words(fits: dict[str, Estimate], timeline: Timeline, marginal: Normality) -> list[Block]:
+    """Return the sentences that go with the single estimators and the test of normality."""
     sentences = []
     if "wavelet" in fits and not fits["wavelet"].at_bound:
         joint = fits["wavelet"].details

@@ -30,6 +30,8 @@ from lrdviz.traces.trace import Trace
 
 
 class MeasureOptions(LinkedOptions):
+    """The Measure tab's options, which its controls edit and its link stores."""
+
     key = "measure"
     title = "Measure"
     shows_generator = False
@@ -87,6 +89,8 @@ _MANY_COLUMNS = 32  # The least side of a height map.
 
 
 class MeasurePage(Page[MeasureFrame]):
+    """The Measure tab's controls and layout."""
+
     options_class = MeasureOptions
     plot_names = (
         *LINKED_PLOTS,

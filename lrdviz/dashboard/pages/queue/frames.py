@@ -95,6 +95,8 @@ class ServedTrace:
 
 
 class QueueFrames:
+    """Computes what the Queue tab shows, and keeps the stages that a change does not affect."""
+
     def __init__(self) -> None:
         self._stages = StageCache()
 
@@ -172,6 +174,7 @@ def _tail_chart(
     asked: QueueQuestion,
     sized: Sizing | None,
 ) -> Chart:
+    """Draw the queue's tail for this trace and its shuffled copy, and for many traces once they are sized."""
     of_buffer = isinstance(asked.given, GivenCapacity)
     hurst, variance = analysis.reference
     many = sized.tails if sized else None
@@ -189,6 +192,7 @@ def _tail_chart(
 
 
 def _backlog_chart(own: Queue, shuffled: Queue, window: Any) -> Chart:
+    """Draw the backlog over time, for this trace and its shuffled copy."""
     drawn = [
         (traces.ShownTrace(own.backlog), STYLES["sample"], "this trace"),
         (traces.ShownTrace(shuffled.backlog), STYLES["other"], "shuffled"),
@@ -261,6 +265,7 @@ def _trace_words(
 
 
 def _code(analysis: TraceAnalysis, own: ServedTrace, asked: QueueQuestion, sized: Sizing | None) -> Script:
+    """Return the Python that reproduces the tab's answer."""
     units, probability = asked.units, asked.probability
     width = f", bin_width={units.seconds!r}" if units.in_bytes else ""
     script = Script()

@@ -40,6 +40,8 @@ from lrdviz.traffic.units import Units
 
 
 class QueueOptions(ZoomableOptions):
+    """The Queue tab's options, which its controls edit and its link stores."""
+
     key = "queue"
     title = "Queue"
     of_one_source = ("bin_width", "rate", "window")
@@ -129,6 +131,8 @@ def _units_of(trace: Trace, bin_width: str | None) -> Units:
 
 
 class QueuePage(Page[QueueFrame]):
+    """The Queue tab's controls and layout."""
+
     options_class = QueueOptions
     plot_names = ("tail", "backlog")
     word_names = ("advice",)

@@ -29,6 +29,8 @@ from lrdviz.traffic.shaping import Shaper
 
 
 class ShapeOptions(ZoomableOptions):
+    """The Shape tab's options, which its controls edit and its link stores."""
+
     key = "shape"
     title = "Shape"
 
@@ -50,6 +52,8 @@ class ShapeFrame(Frame):
 
 
 class ShapePage(Page[ShapeFrame]):
+    """The Shape tab's controls and layout."""
+
     options_class = ShapeOptions
     plot_names = ("trace", "histogram", "map")
     word_names = ("effect",)

@@ -65,6 +65,7 @@ def _finding(summary: pd.DataFrame, arguments: dict[str, Any]) -> list[Block]:
 
 
 def study_frame(arguments: dict[str, Any], table: pd.DataFrame) -> StudyFrame:
+    """Turn a study's table into what the tab shows. `arguments` are those that `lrdviz.study` was given."""
     script = Script().add(
         f"table = lrdviz.study({', '.join(f'{name}={value!r}' for name, value in arguments.items())})"
     )

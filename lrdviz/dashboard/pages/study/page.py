@@ -34,6 +34,8 @@ _METHOD_TITLES = {title: method for method, title in METHODS.items()}
 
 
 class StudyOptions(TabOptions):
+    """The Study tab's options, which its controls edit and its link stores."""
+
     key = "study"
     title = "Study"
     shows_generator = False
@@ -122,6 +124,8 @@ class Scores:
 
 
 class StudyPage(Page[StudyFrame]):
+    """The Study tab's controls and layout."""
+
     options_class = StudyOptions
     plot_names = ("scores", "0", "1")  # those of the opening study
     options_for_plots = {("scores",): {"view": "scoreboard"}}
@@ -283,6 +287,7 @@ def _opening(in_process: bool) -> StudyFrame:
 
 
 def _check_budget(asked: Any, models: list[Generator]) -> None:
+    """Raise a ValueError if a study is too large to run on a shared server."""
     if len(asked.hursts) > MOST_HURSTS:
         raise ValueError(
             f"The dashboard takes at most {MOST_HURSTS} values of H. Remove some, or use lrdviz study."

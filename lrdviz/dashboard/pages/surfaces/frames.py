@@ -79,6 +79,7 @@ def _verdict(real: float, target: float | None, lags: tuple[int, int]) -> str:
 
 
 def _generated_words(ground: SourcedMap, model: Surface, found: Roughness) -> list[Block]:
+    """Return the readout for a generated map, with its target, real and measured H."""
     side = len(ground.map.values)
     real = model.real_hurst(side, found.lags)
     target = [] if ground.target is None else [Figure("Target H", f"{ground.target:.2f}")]
@@ -98,6 +99,7 @@ def _generated_words(ground: SourcedMap, model: Surface, found: Roughness) -> li
 
 
 def _measured_words(ground: SourcedMap, found: Roughness) -> list[Block]:
+    """Return the readout for a map from a file."""
     rows, columns = ground.map.values.shape
     about = " ".join([f"{ground.origin}: {columns:,} × {rows:,} cells.", *found.notes])
     figures = [

@@ -29,6 +29,8 @@ MAX_SIDE = 1024
 
 
 class SurfacesOptions(TabOptions, SurfaceSetting):
+    """The Surfaces tab's options, which its controls edit and its link stores."""
+
     key = PAGE
     title = "Surfaces"
     shows_generator = False
@@ -92,6 +94,8 @@ _BYTES_A_CELL = 60  # while the page works on it
 
 
 class SurfacesPage(Page[SurfaceFrame]):
+    """The Surfaces tab's controls and layout."""
+
     options_class = SurfacesOptions
     plot_names = ("relief", "structure", "profile", "curvature")
     word_names = ("readout",)

@@ -156,6 +156,8 @@ def _time_scales_like(pin: Pin) -> TimeScales:
 
 
 class TunePage(Page[TuneFrame]):
+    """The Tune Perlin tab's controls and layout."""
+
     options_class = TuneOptions
     plot_names = tuple(name for pair in _CHARTS for name in pair)
     options_for_plots = {("criteria", "neighbours", "octaves", "error"): {"view": "curves"}}
@@ -267,6 +269,7 @@ class TunePage(Page[TuneFrame]):
 
 
 def _frame(tuning: Tuning, curves: bool) -> TuneFrame:
+    """Turn a tuning into what the tab shows."""
     record = json.dumps(tuning.as_dict(check=False), indent=2)
     frame = TuneFrame(tuning=tuning, code=tuning.python(), record=record)
     time_scales = tuning.options.time_scales
