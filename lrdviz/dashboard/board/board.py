@@ -66,8 +66,8 @@ class LargePlots:
         above = _BAR + _WORDS * bool(words) + _HEADLINE * enlarged
         self.view.styles = {
             "--above": f"{above}px",
-            "--tallest": "72vw" if len(charts) == 1 else "46vw",
-        }  # on a phone, two are stacked
+            "--tallest": "72vw" if len(charts) == 1 else "46vw",  # On a phone, two plots are stacked.
+        }
         self._row.styles = {**self._row.styles, "justify-content": "center", "flex-wrap": wrapping(charts)}
         for order, (name, chart) in enumerate(charts.items()):
             if name not in self.charts:

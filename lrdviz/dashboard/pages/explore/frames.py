@@ -40,9 +40,8 @@ def _with_theory(frame: LinkedFrame, theory: Callable[[], Any]) -> LinkedFrame:
 def _whole_frame(settings: Settings, view: Any) -> LinkedFrame:
     """Compute a frame from nothing, as a worker process does."""
     analysis = TraceAnalysis.generated(Theory(settings.model, settings.size), settings.seed)
-    return _with_theory(
-        LinkedFrames().frame(analysis, view), lambda: None
-    )  # its arrays are too large to keep
+    # The frame does not keep the theory, whose arrays are too large.
+    return _with_theory(LinkedFrames().frame(analysis, view), lambda: None)
 
 
 def _warm_up() -> None:

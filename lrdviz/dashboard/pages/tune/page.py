@@ -78,9 +78,7 @@ class TuneOptions(TabOptions, TuningOptions):
     library: param.Selector = param.Selector(objects=LIBRARY_TITLES)
     cell = param.Number(default=USUAL_CELL)
     gain = param.Number(default=0.5)
-    octaves = param.Integer(
-        default=15
-    )  # That is enough for a rate's readings, and not too fine for a height.
+    octaves = param.Integer(default=15)  # enough for a rate's readings, and not too fine for a height
     lacunarity = param.Number(default=2.0)
     fade: param.Selector = param.Selector(objects={fade: fade for fade in FADES})
     criterion: param.Selector = param.Selector(objects=CRITERIA)
