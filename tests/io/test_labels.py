@@ -109,7 +109,7 @@ IOSTAT = "".join(
 )
 def test_labels_with_no_times_get_a_note_that_leads_to_one_series(source):
     joined = lrdviz.read_trace(source)
-    [where] = re.findall(r"set where to such as '(.*?)'", " ".join(joined.notes))
+    [where] = re.findall(r"set where, as in '(.*?)'", " ".join(joined.notes))
     assert joined.values.size == VALUES.size
     assert lrdviz.read_trace(source, where=where).values.tolist() == VALUES[0].tolist()
 
