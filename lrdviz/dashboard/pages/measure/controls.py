@@ -37,7 +37,7 @@ class FileView:
         self._words = Text()
         # The column is chosen from a menu in the sidebar. Every other option has a control here.
         controls = [control(reading, name) for name in declared_names(reading) if name != "column"]
-        self._panel = group(group(*controls, look="wrap"), self._words, look="file", visible=False)
+        self._panel = group(group(*controls, look="grid"), self._words, look="file", visible=False)
         self.form = Form(self._panel)
         self.forget()
 
