@@ -1,4 +1,4 @@
-"""The exact mathematics of the generators. Nothing here draws a random number of its own.
+"""The exact mathematics of the generators: covariances, spectra and marginals.
 
 Start with `fgn`, the process that every generator aims at, and `stationary`, which derives the other plots
 from an autocovariance. The rest can be read by generator:

@@ -254,7 +254,7 @@ def test_a_twin_is_saved_and_opened_with_its_bin_width(tmp_path, capsys):
     assert np.array_equal(np.load(tmp_path / "x.npy"), lrdviz.load_twin(saved).sample(400, rng=3))
     assert run("generate --twin", saved, "--seed 3 --size 400 -o", tmp_path / "x.pcap") == 0
     assert lrdviz.read_trace(tmp_path / "x.pcap", bin_width=1).values.size == 19
-    assert run("generate --twin", capture) == 2 and "no twin file" in capsys.readouterr().err
+    assert run("generate --twin", capture) == 2 and "not a twin file" in capsys.readouterr().err
     assert run("generate --save-twin", saved, "rmd") == 2 and "goes with --like" in capsys.readouterr().err
 
 
