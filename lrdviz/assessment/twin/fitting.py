@@ -30,7 +30,6 @@ _MOST_BEYOND = 0.12  # At most this share of the variance may lie at scales beyo
 _MOST_GROUPS, _LEAST_IN_GROUP = 64, 24
 _LONGEST_CYCLE = 2**17  # samples
 _LARGEST_SLIP = 0.02  # Over the whole data, the common period may drift from each cycle by this share of it.
-_TRIAL_SIZE = 2**16
 
 
 def _common_period(periods: list[float], size: int) -> float:
