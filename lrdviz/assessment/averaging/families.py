@@ -1,29 +1,42 @@
 """The families of spectra that compete to explain a series, and the evidence for each at every H."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 import scipy
 
-from lrdviz.arrays import Array
+from lrdviz.arrays import Array, Indices
 from lrdviz.assessment.averaging.spectrum import MODEL_ERROR, CosineBands, cosine_bands
 from lrdviz.cache import cached
 
 STEP = 0.005
 HURSTS = np.arange(STEP / 2, 2, STEP)  # the middles of the grid's cells
-# The prior weights. Each is spread evenly over H, and over the logs of its other parameters.
-WEIGHTS = {
-    "fgn": 0.3,
-    "fractional": 0.15,  # ARFIMA(0, d, 0), which the next four filter
-    "pole": 0.5,
-    "zero": 1.0,
-    "pole then zero": 1.5,
-    "zero then pole": 1.0,
+# Below ½, fGn's spectrum changes ever faster with H. Under an even prior, that would count against it.
+_MORE_NEAR_ZERO = np.maximum(0.5 / HURSTS, 1)
+# A slow pole adds 1 to the slope. So a low H under one mimics a high H, and is far less plausible than that.
+_LESS_NEAR_ZERO = np.exp(-7 * np.maximum(0.5 - HURSTS, 0))
+# A sum of short memories has H = ½ itself, and may lie on top of a long one.
+_FROM_A_HALF = np.where(HURSTS > 0.5, np.exp(-3 * (HURSTS - 0.5)), 0)
+# The prior weight of each family at each H. It is spread evenly over the logs of the other parameters.
+WEIGHTS: dict[str, Array | float] = {
+    "fgn": 0.3 * _MORE_NEAR_ZERO,
+    "fractional": 0.1,  # ARFIMA(0, d, 0), which the next five filter
+    "pole": 1.75 * _LESS_NEAR_ZERO,
+    "zero": 0.35,
+    "pole then zero": 2.2 * _LESS_NEAR_ZERO,
+    "zero then pole": 2.0,
+    "two poles": 2.1 * _FROM_A_HALF,  # with a zero between them: the sum of two autoregressions
     "fbm": 0.3,
-    "noise": 0.75,  # fGn under white noise
+    "noise": 0.65,  # fGn under white noise
     "shifts": 2.0,  # fGn on a level that jumps
     "bend": 0.8,  # any smooth departure at the fine scales
 }
+PRIOR = np.array([np.broadcast_to(weight, HURSTS.shape) for weight in WEIGHTS.values()])
+_LEAKAGES = np.array([0.15, 0.5, 1, 2, 4.5])  # as multiples of the mean leakage
+# Two poles lie below this corner, which is a correlation of ⅓. With a weaker one, they would mimic any fGn.
+_HIGHEST_CORNER = 0.5
+_CORNER_STEP, _MOST_CORNERS = 0.14, 44  # They take their corners from a coarser grid, since there are three.
 _NEGLIGIBLE = 30  # a log likelihood this far below the best adds nothing
 
 
@@ -45,6 +58,16 @@ def fgn_logs(size: int) -> Array:
     return _fgn_logs(HURSTS, cosine_bands(size).angles)
 
 
+def leakage(hursts: Array, angles: Array, size: int) -> Array:
+    """Give the mean power that a record's two ends add to fGn's cosine coefficients, with a row for each H.
+
+    Over the low-frequency spectrum it is 2 (1 − H) cot(πH) / (size × λ), so it swamps the lowest bands when H
+    is near 0. It is in the units of `fgn_logs`, and is left out above H = ½, where it is slight.
+    """
+    hursts = np.minimum(hursts, 0.5)[:, None]
+    return np.pi * (1 - hursts) / np.tan(np.pi * hursts) * (2 * np.pi / angles) ** (2 * hursts) / size
+
+
 def _log_grid(first: float, last: float, step: float) -> Array:
     return np.geomspace(first, last, int(np.log(last / first) / step) + 2)
 
@@ -55,7 +78,8 @@ def _tables(bands: CosineBands) -> Iterator[tuple[str, slice, Array]]:
     """
     size, angles, fgn = bands.size, bands.angles, fgn_logs(bands.size)
     half, one = HURSTS.size // 4, HURSTS.size // 2
-    yield "fgn", slice(None), fgn[None]
+    # The leakage comes from only two random values, so its size varies widely from one record to the next.
+    yield "fgn", slice(None), np.log(np.exp(fgn) + _LEAKAGES[:, None, None] * leakage(HURSTS, angles, size))
     yield "fbm", slice(one, None), _aliased(2 * HURSTS[one:] - 1, angles)[None]
 
     cells = slice(half, one + half)
@@ -68,6 +92,13 @@ def _tables(bands: CosineBands) -> Iterator[tuple[str, slice, Array]]:
     yield "shifts", slice(one), np.log(np.exp(fgn[:one]) + levels * steps)
 
 
+def _triples(corners: Array) -> Indices:
+    """List each choice of a pole, a zero and a pole among these rising corners, as three rows of indices."""
+    count = int(np.count_nonzero(corners < _HIGHEST_CORNER))
+    stride = max(round(_CORNER_STEP / np.log(corners[1] / corners[0])), -(-count // _MOST_CORNERS))
+    return np.array(list(combinations(range(0, count, stride), 3))).T.copy()
+
+
 def _log_mean_exp(logs: Array) -> Array:
     """Give the log of the mean of the exponentials, over the first axis."""
     top = logs.max(axis=0)
@@ -75,7 +106,7 @@ def _log_mean_exp(logs: Array) -> Array:
 
 
 class Families:
-    """The ten families, prepared for log spectra of this size that are measured with these variances.
+    """The families, prepared for log spectra of this size that are measured with these variances.
 
     The level of the spectrum is always free.
     """
@@ -101,6 +132,11 @@ class Families:
         self._pairs = np.triu_indices(corners.size, 1)  # the lower corner, then the higher
         self._pair_distances = scipy.spatial.distance.pdist(self._filters, "sqeuclidean")
         self._pair_slopes = self._filter_slopes[self._pairs[0]] - self._filter_slopes[self._pairs[1]]
+        slow, zero, fast = self._triples = _triples(corners[:, 0])
+        apart = scipy.spatial.distance.squareform(self._pair_distances)
+        crossed = apart[slow, zero] + apart[zero, fast] - apart[slow, fast]
+        self._triple_norms = self._of_triples(self._filter_norms) + crossed
+        self._triple_slopes = self._of_triples(self._filter_slopes)
         self._bends, self._bend_penalties = self._bending(bands)
         self._bent_slope = self._bends @ self._slope
 
@@ -111,6 +147,11 @@ class Families:
         """
         scaled = logs / self.errors
         return scaled - np.einsum("...b,b->...", scaled, self._level)[..., None] * self._level
+
+    def _of_triples(self, each: Array) -> Array:
+        """Combine a value for each corner over each triple: the two poles add, and the zero subtracts."""
+        slow, zero, fast = self._triples
+        return each.take(slow) - each.take(zero) + each.take(fast)
 
     def _bending(self, bands: CosineBands) -> tuple[Array, Array]:
         """Prepare the family whose slope drifts above some frequency.
@@ -166,6 +207,8 @@ class Families:
         apart = misfit + self._pair_distances
         found["pole then zero"] = self._of_variants(best + self._pair_slopes, apart + crossed, excess)
         found["zero then pole"] = self._of_variants(best - self._pair_slopes, apart - crossed, excess)
+        summed = misfit + self._of_triples(overlaps) + self._triple_norms
+        found["two poles"] = self._of_variants(best + self._triple_slopes, summed, excess)
 
         bent, slope = self._bends @ seen, self._bent_slope
         square, cross, precision = (

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrdviz.arrays import Array, phases_of
-from lrdviz.assessment.averaging.families import HURSTS, STEP, WEIGHTS, families
-from lrdviz.assessment.averaging.spectrum import across_gaps, cosine_bands
+from lrdviz.assessment.averaging.families import HURSTS, PRIOR, STEP, WEIGHTS, families
+from lrdviz.assessment.averaging.spectrum import across_gaps, cosine_bands, without_dip
 from lrdviz.cache import lazy
 from lrdviz.estimators.series import FLOOR, mean_square
 
@@ -86,8 +86,8 @@ class Posterior:
     @classmethod
     def of(cls, spectrum: BandSpectrum) -> "Posterior":
         prepared = families(spectrum.size, tuple(spectrum.variances.tolist()))
-        logs = np.array(list(prepared.evidence(spectrum.logs, spectrum.excess).values()))
-        joint = np.exp(logs - logs.max()) * np.array(list(WEIGHTS.values()))[:, None]
+        logs = np.array(list(prepared.evidence(without_dip(spectrum.logs), spectrum.excess).values()))
+        joint = np.exp(logs - logs.max()) * PRIOR
         return cls(joint / joint.sum())
 
     @classmethod

@@ -80,6 +80,17 @@ class CosineBands:
 
 cosine_bands = cached(CosineBands)
 
+_DEEPEST_DIP = 1.4  # in the log. At H = 0, the lowest band lies so far below the next three.
+
+
+def without_dip(logs: Array) -> Array:
+    """Raise the lowest band of a log spectrum, if it lies further below the next ones than any H explains.
+
+    The log of its four squares falls far below its mean much more often than a Gaussian would. The families
+    are scored as if it were Gaussian, so such a dip would pass for proof that the memory ends.
+    """
+    return np.append(max(logs[0], np.median(logs[1:4]) - _DEEPEST_DIP), logs[1:])
+
 
 _MOST_ROUNDS = 12
 _SETTLED = 0.2  # The rounds end when no band moves by more than this share of its standard error.
