@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
@@ -22,6 +23,7 @@ from lrdviz.io.text.decoding import as_utf8
 from lrdviz.io.text.delimited import read_delimited
 from lrdviz.messages import option_name, quoted
 from lrdviz.parameters import takes_options
+from lrdviz.traces.spacing import in_utc
 from lrdviz.traces.trace import Trace
 
 _PICTURE = re.compile(rb"\x89PNG|II[*+]\0|MM\0[*+]|\xff\xd8\xff|GIF8[79]a")
@@ -118,7 +120,8 @@ def read_with_report(report: ReadReport, source: Source, **given: Any) -> Trace:
     times, sizes = read_capture(data, report.notes)
     if options.bin_width == 0:
         return Trace(sizes, [*report.notes, "Each packet's length is one sample."])
-    return binned(times, sizes, options.bin_width, report.notes)
+    trace = binned(times, sizes, options.bin_width, report.notes)
+    return replace(trace, timeline=in_utc(trace.timeline, report.notes))
 
 
 @takes_options(ReadOptions)

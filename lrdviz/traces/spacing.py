@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.arrays import Array, Indices
+from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.messages import counted, quoted
 from lrdviz.traces.opening import while_open
 from lrdviz.traces.timeline import DATE, DAY, MONTH, Timeline, duration
@@ -14,6 +14,7 @@ Row = Callable[[int], str]  # names a row by its index, such as "line 12"
 _LONG_GAP = 10  # samples
 _LONGEST_OPEN_STEP = 5 * DAY  # a weekly series has no closed weekdays
 _MOST_CROWDED = 0.02  # If a larger share of the steps are under half the usual one, the times are uneven.
+_NEARLY_AS_LONG = 0.25  # as a share of the length
 _ONE_A_ROW = "Each row was taken as one sample; to sum them over time, set bin_width."
 
 
@@ -101,6 +102,15 @@ def _on_calendar(line: Timeline, steps: Array, regular: bool, notes: list[str]) 
     return while_open(replace(line, step=min(step, day)), notes)
 
 
+def _fewest_timed(times: Array, step: float) -> float:
+    """Find how many uneven rows it takes before most runs of that many last about as long as they should."""
+    for count in powers_of_two(times.size // 2).tolist():
+        spans = times[count::count] - times[:-count:count]
+        if np.median(np.abs(spans / (count * step) - 1)) < _NEARLY_AS_LONG:
+            return count
+    return np.inf
+
+
 def timeline_of(times: Array, unit: str, name: str, row: Row, notes: list[str]) -> Timeline:
     """Build the timeline of rows that are already in their final order."""
     steps = np.diff(times)
@@ -119,6 +129,7 @@ def timeline_of(times: Array, unit: str, name: str, row: Row, notes: list[str]) 
     repeats = np.flatnonzero(steps == 0)
     if not opened and (not regular or np.mean((steps > 0) & (steps < line.step / 2)) > _MOST_CROWDED):
         notes.append(f"The times are not evenly spaced. {_ONE_A_ROW}")
+        line = replace(line, fewest_timed=_fewest_timed(times, line.step))
     elif repeats.size:
         notes.append(
             f"{quoted(name)} repeats in {counted(repeats.size, 'row')}, first on {row(repeats[0] + 1)}. "
@@ -127,3 +138,11 @@ def timeline_of(times: Array, unit: str, name: str, row: Row, notes: list[str]) 
     if line.missing:
         notes.append(_gap_note(line, row))
     return line
+
+
+def in_utc(line: Timeline, notes: list[str]) -> Timeline:
+    """Mark a timeline's dates as being in UTC, and note that. Whole days need no zone."""
+    if line.unit != DATE or line.times is None or not np.any(line.times % DAY):
+        return line
+    notes.append("Dates and times are shown in UTC.")
+    return replace(line, zone="UTC")

@@ -78,7 +78,7 @@ def _seconds(length: Any) -> float | None:
     return seconds_in(length) if isinstance(length, str) else None
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float, digits: int = 2) -> str:
     """In the largest unit that fits.
 
     >>> duration(0.01), duration(5400), duration(3 * DAY), duration(30 * YEAR)
@@ -86,7 +86,7 @@ def duration(seconds: float) -> str:
     """
     fitting = [unit for unit, size in SECONDS.items() if 0.995 * size <= seconds and unit != "week"]
     unit = fitting[-1] if fitting else "ns"
-    count = number(seconds / SECONDS[unit], 2)
+    count = number(seconds / SECONDS[unit], digits)
     return f"{count} {unit}{'s' if unit in ('month', 'year') and count != '1' else ''}"
 
 
@@ -109,6 +109,10 @@ class Timeline:
     unit: str = ""  # The unit of the times: DATE for seconds since 1970, a key of SECONDS, or nothing.
     name: str = "time"
     opening: OpeningHours | None = None  # if the grid leaves out the times at which it is closed
+    fewest_timed: float = (
+        0  # Where the times are uneven, fewer samples than this take no steady length of time.
+    )
+    zone: str = ""  # such as "UTC", if the dates came with a time zone
 
     def taken(self, kept: Any, size: int) -> "Timeline":
         """Give the timeline of only the kept values, out of `size`."""
@@ -156,7 +160,7 @@ class Timeline:
         opening = self.opening
         if opening:
             opening = replace(opening, a_day=opening.a_day / count, a_week=opening.a_week / count)
-        return replace(self, step=self.step * count, opening=opening)
+        return replace(self, step=self.step * count, opening=opening, fewest_timed=self.fewest_timed / count)
 
     def label(self, time: float) -> str:
         """Write a time, as finely as the step needs."""
@@ -165,23 +169,30 @@ class Timeline:
             return text.replace(",", "") if self.unit == "year" else f"{text} {self.unit}".strip()
         finest = {"Y": 0.9 * YEAR, "M": 0.9 * MONTH, "D": 0.9 * DAY, "m": MINUTE, "s": 1.0, "ms": 0.0}
         unit = next(unit for unit, size in finest.items() if self.step >= size)
+        if unit == "ms" and self.fewest_timed and time % 1 == 0:  # many rows to a stamp in whole seconds
+            unit = "s"
         return str(np.datetime64(round(time * 1000), "ms").astype(f"datetime64[{unit}]")).replace("T", " ")
 
     def where(self, index: int) -> str:
         """Name the place of a value by its date, its time or its number."""
         if self.times is None:
             return f"sample {index if self.places is None else self.places[index]:,}"
-        return f"{'' if self.unit else f'{self.name} '}{self.label(self.times[index])}"
+        parts = ("" if self.unit else self.name, self.label(self.times[index]), self.zone)
+        return " ".join(filter(None, parts))
 
-    def length(self, samples: float) -> str:
-        """Write a number of samples as a length of time, if the step is known."""
-        if self.seconds:
-            return duration(self.seconds_of(samples))
+    def is_timed(self, samples: float) -> bool:
+        """Tell whether so many samples take a known length of time."""
+        return bool(self.seconds) and samples >= self.fewest_timed
+
+    def length(self, samples: float, digits: int = 2) -> str:
+        """Write a number of samples as a length of time, if that is known."""
+        if self.is_timed(samples):
+            return duration(self.seconds_of(samples), digits)
         return f"{number(samples)} sample{'' if samples == 1 else 's'}"
 
     def scales(self, fine: float, coarse: float) -> str:
         """Write a range of scales, such as "1 h to 3 d"."""
-        if self.seconds:
+        if self.is_timed(coarse):
             return f"{self.length(fine)} to {self.length(coarse)}"
         return f"{fine:,.0f} to {coarse:,.0f} samples"
 

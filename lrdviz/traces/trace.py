@@ -1,13 +1,14 @@
 """One type for a measured series, whether it came as an array, a pandas Series or a file."""
 
 from dataclasses import dataclass, field, replace
+from datetime import timezone
 from typing import Any
 
 import numpy as np
 
 from lrdviz.arrays import Array, Indices, as_series
 from lrdviz.messages import option_name
-from lrdviz.traces.spacing import time_order, timeline_of
+from lrdviz.traces.spacing import in_utc, time_order, timeline_of
 from lrdviz.traces.timeline import DATE, Timeline
 
 # With a larger share of gaps, the spectrum would rest more on what is drawn for them than on the data.
@@ -119,12 +120,17 @@ def _of_pandas(series: Any, values: Array) -> Trace:
     if found is None:
         return trace
     times, unit = found
-    if getattr(series.index, "tz", None):  # its own clock, as at the start, names the dates
-        times = times + series.index.min().utcoffset().total_seconds()
+    offset = series.index.min().utcoffset() if getattr(series.index, "tz", None) else None
+    if offset is not None:  # its own clock, as at the start, names the dates
+        times = times + offset.total_seconds()
     order = time_order(times, lambda row: f"row {row:,}", notes)
     rows = np.arange(values.size) if order is None else order
     name = str(series.index.name or ("time" if unit else "index"))
     line = timeline_of(times[rows], unit, name, lambda row: f"row {rows[row]:,}", notes)
+    if offset is not None:
+        line = replace(line, zone=str(timezone(offset)))
+    elif unit == DATE and getattr(series.index[0], "tzinfo", None):  # Mixed offsets were brought to UTC.
+        line = in_utc(line, notes)
     return replace(trace, values=values[rows], timeline=line)
 
 

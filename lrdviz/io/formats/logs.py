@@ -150,7 +150,7 @@ def _access(log: _Log) -> list[Column]:
     else:
         times = parsed_times(stamps, format="ISO8601")
     time = log.column("time", "time", times, "time")
-    time.is_date = True
+    time.is_date, time.in_utc = True, bool(log.fields["zone"].notna().any())
     return [
         time,
         log.column("value", "bytes", np.nan_to_num(log.numbers("value")), "data"),

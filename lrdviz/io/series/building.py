@@ -16,7 +16,7 @@ from lrdviz.io.series.wide import unfolded
 from lrdviz.io.tables.cells import brought_to_one, common_scale
 from lrdviz.io.tables.table import Column, Table, runs_one_way
 from lrdviz.messages import counted, option_name, quoted
-from lrdviz.traces.spacing import time_order, timeline_of
+from lrdviz.traces.spacing import in_utc, time_order, timeline_of
 from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import Trace
 
@@ -70,7 +70,8 @@ def _in_bins(
     seconds = seconds_of(time, options, report.notes)
     sizes = data.values if data and np.any(data.values != 1) else None
     trace = binned(nanoseconds(seconds), sizes, options.bin_width, report.notes, table.events)
-    return replace(trace, column=data.name if data else "arrivals")
+    line = in_utc(trace.timeline, report.notes) if time.in_utc else trace.timeline
+    return replace(trace, column=data.name if data else "arrivals", timeline=line)
 
 
 def _timeline(table: Table, time: Column, options: ReadOptions, report: ReadReport) -> Timeline:
@@ -78,7 +79,8 @@ def _timeline(table: Table, time: Column, options: ReadOptions, report: ReadRepo
     time.values, unit = with_unit(time, options, report.notes)
     if (order := time_order(time.values, lambda row: report.at(table.lines[row]), report.notes)) is not None:
         table.keep_rows(order)
-    return timeline_of(time.values, unit, time.name, lambda row: report.at(table.lines[row]), report.notes)
+    line = timeline_of(time.values, unit, time.name, lambda row: report.at(table.lines[row]), report.notes)
+    return in_utc(line, report.notes) if time.in_utc else line
 
 
 def _mark(report: ReadReport, **columns: Column | None) -> None:

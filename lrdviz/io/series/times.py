@@ -216,6 +216,7 @@ def with_unit(time: Column, options: ReadOptions, notes: list[str]) -> tuple[Arr
             notes.append(
                 f"The times were read as {each} since 1970. If that is wrong, set {option_name('time_unit')}."
             )
+            time.in_utc = True
             return time.values / ticks, DATE
     if unit is None and 20_000 < usual < 60_000 and re.search("dat[eu]|fecha|stamp", time.name, re.I):
         notes.append(
@@ -250,7 +251,9 @@ def _formatted(table: Table, positions: list[int], form: str) -> Column:
     if np.isnan(values).mean() > 0.5:
         example = cells.iloc[int(np.isnan(values).argmax())]
         raise ValueError(f"{quoted(example)} does not match the {option_name('time_format')} {quoted(form)}.")
-    return dates_column(table.names[positions[0] - 1], values, positions)
+    column = dates_column(table.names[positions[0] - 1], values, positions)
+    column.in_utc = "%z" in form.lower()
+    return column
 
 
 def chosen_time(table: Table, options: ReadOptions) -> Column | None:

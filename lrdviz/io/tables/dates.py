@@ -5,10 +5,19 @@ import re
 import numpy as np
 import pandas as pd
 
-from lrdviz.arrays import Array
+from lrdviz.arrays import Array, thinned
 from lrdviz.io.quiet import quietly
 from lrdviz.io.tables.cells import CLOCK, PERIOD, tidy
 from lrdviz.traces.timeline import DAY
+
+_ZONE = re.compile(r"\d:\d\d[\d:.,]* ?([AP]M ?)?(Z|UTC|GMT|[-+]\d\d)", re.IGNORECASE)
+
+
+def has_zone(cells: pd.Series) -> bool:
+    """Tell whether a column of times names a time zone or an offset."""
+    if cells.dtype.kind == "M":
+        return cells.dt.tz is not None
+    return any(_ZONE.search(str(cell)) for cell in thinned(cells, 16))
 
 
 def in_seconds(times: pd.Series) -> Array:

@@ -16,7 +16,7 @@ from lrdviz.io import limits
 from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import CLOCK, Kind, decimal_mark, factors_for, kind_of, parse_number, tidy
-from lrdviz.io.tables.dates import in_seconds, parse_times, past_midnight
+from lrdviz.io.tables.dates import has_zone, in_seconds, parse_times, past_midnight
 from lrdviz.io.tables.table import Column, Table, distinct_names, matching, position_of
 from lrdviz.messages import counted, option_name, quoted
 
@@ -127,11 +127,11 @@ def typed_table(
         if kind == "time":
             if "text" in kinds[at + 1 : at + 2] and frame[at + 1].iloc[:100].isin(["AM", "PM"]).all():
                 cells = cells.astype("string") + " " + frame[at + 1]
-            column.values, is_clock = _times(cells)
+            (column.values, is_clock), column.in_utc = _times(cells), has_zone(cells)
             if is_clock and (days := [each for each in table.columns if each.is_date and not each.parts]):
                 day = days[-1]
                 day.values = day.values + column.values
-                day.parts = (day.position, at + 1)
+                day.parts, day.in_utc = (day.position, at + 1), column.in_utc
                 continue
             column.values = past_midnight(column.values) if is_clock else column.values
             column.unit = "clock" if is_clock else ""

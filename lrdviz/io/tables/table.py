@@ -27,6 +27,7 @@ class Column:
     # The text of each cell that was not a value, by line.
     unreadable: dict[int, str] = field(default_factory=dict)
     unit: str = ""  # The unit that its cells name.
+    in_utc: bool = False  # Its dates came with a time zone, and were converted.
     parts: tuple[int, ...] = ()  # The positions of the columns that it was put together from, if any.
     role: str = ""  # It is set if the format tells the role, so that it need not be guessed.
     cells: pd.Series | None = None  # The cells as they were written, unless they were plain numbers.

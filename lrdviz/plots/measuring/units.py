@@ -67,6 +67,7 @@ def along_time(chart: Chart, line: Timeline) -> Chart:
         times, texts = _dates(first, last)
         day = replace(line, step=DAY).label(first)
         label = "date" if "-" in texts[0][1:] or ":" not in texts[0] else f"time of day, from {day}"
+        label += f" ({line.zone})" if line.zone else ""
     else:
         times = _round_times(first, last)
         plain = replace(line, unit=line.unit if line.unit == "year" else "")
@@ -87,7 +88,7 @@ def along_time(chart: Chart, line: Timeline) -> Chart:
 
 def over_scales(chart: Chart, line: Timeline) -> Chart:
     """Relabel a chart whose x is a scale or a frequency, with durations such as "1 hour"."""
-    if not line.seconds:
+    if not line.is_timed(1):
         return chart
     spectral = chart.x.label.startswith("frequency")
     power = -1.0 if spectral else 1.0
