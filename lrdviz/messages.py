@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from html import escape
 from typing import SupportsFloat
 
 # Takes an option's name and its value, which may be empty, and gives the words for them.
@@ -66,6 +67,16 @@ def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
     """Lay out a table as lines of text."""
     widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, map(str, row), widths)).rstrip() for row in rows]
+
+
+def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Lay out a table as HTML. Its cells are escaped, so that users' text stays text."""
+
+    def row(cells: Sequence[object], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    head = row(header, "th") if header else ""
+    return f"<table>{head}{''.join(row(each, 'td') for each in rows)}</table>"
 
 
 def number(value: SupportsFloat, digits: int = 4) -> str:

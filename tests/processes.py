@@ -63,6 +63,11 @@ def skewed_shocks(rng, n, d=0.3):
     return scipy.signal.fftconvolve(rng.exponential(size=9 * n - 1) - 1, weights, "valid")
 
 
+def many_shifts(rng, n, hurst=0.7):
+    """fGn on a level that takes about ten steps, each of one σ."""
+    return fgn(rng, n, hurst) + np.cumsum((rng.random(n) < 10 / n) * rng.standard_normal(n))
+
+
 def switching(rng, n):
     return rng.standard_normal(n) + np.cumsum(rng.random(n) < 0.05) % 2
 
@@ -138,7 +143,7 @@ TUNING = {
     "fBm(0.3)": (1.3, lambda rng, n: fgn(rng, n, 0.3).cumsum()),
     "fBm(0.7)": (1.7, lambda rng, n: fgn(rng, n, 0.7).cumsum()),
 }
-# Nothing was chosen on these.
+# Of these, only the sums with an autoregression and the rare events had a say in the method.
 HELD_OUT = {
     "AR(2) with a resonance": (0.5, lambda rng, n: ar(rng, n, 1.0, -0.5)),
     "AR(0.5) + AR(0.95)": (0.5, lambda rng, n: ar(rng, n, 0.5) + 0.3 * ar(rng, n, 0.95)),
@@ -151,3 +156,23 @@ HELD_OUT = {
     "fGn × a cycle": (0.75, lambda rng, n: np.exp(fgn(rng, n, 0.75) / 2) * (2 + np.sin(np.arange(n) / 5))),
     "noisy random walk": (1.5, lambda rng, n: rng.standard_normal(n).cumsum() + rng.normal(0, 2, n)),
 }
+# The mean of each stationary process that has one other than 0. That of the GARCH's size is simulated.
+MEANS = {
+    "absolute GARCH": 0.7786,
+    "lognormal": np.exp(0.5),
+    "exponential": 1,
+    "Pareto(2.5)": 2.5 / 1.5,
+    "Poisson": 5,
+    "switching level": 0.5,
+    "rare events": 0.07,
+    "fGn × a cycle": 2 * np.exp(1 / 8),
+}
+NOT_STATIONARY = (
+    "one step",
+    "five shifts",
+    "noise on a slope",
+    "1/f noise",
+    "fBm(0.3)",
+    "fBm(0.7)",
+    "noisy random walk",
+)

@@ -1,11 +1,10 @@
-"""`assess`: one H for real data, with its verdict, H by scale, and what else is in the series.
+"""`assess`: how far memory is seen in real data, whether it lasts, and what follows from it.
 
-From the top: the verdict, its wording, the `Assessment` and how it is put together, and the H that a model of
-the data should have past the record's end.
+From the top: the `Assessment`, how it is put together, and the H that a model of the data should have past
+the record's end.
 """
 
 import textwrap
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from html import escape
 from typing import Any
@@ -16,130 +15,14 @@ from lrdviz.assessment.averaging.posterior import Posterior
 from lrdviz.assessment.averaging.spectrum import cosine_bands
 from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.checks.findings import VOLATILITY
+from lrdviz.assessment.outlook.series import HEADER, Inference, Outlook
 from lrdviz.assessment.remedies import NextStep, Remedies, next_step, with_remedies
 from lrdviz.assessment.scales import Doublings, ScaleRange
+from lrdviz.assessment.summary import in_words
+from lrdviz.assessment.verdict import VAGUE, Verdict
 from lrdviz.estimators.result import Z_95, Points
 from lrdviz.estimators.series import Series
-from lrdviz.messages import bulleted, listed
-
-# This is added to each end of the interval, since a real spectrum belongs to none of the families.
-ALLOWANCE = 0.004
-VAGUE = 0.3  # In an interval wider than this, a single H would mislead, so the headline gives none.
-_CONVINCING_ODDS = 3  # "Yes" needs these odds against H being exactly ½, and "no" needs them in its favour.
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """The answer "yes", "no" or "cannot tell", with the median H and its 95% interval."""
-
-    word: str
-    hurst: float
-    interval: tuple[float, float]
-
-    @classmethod
-    def of(cls, posterior: Posterior) -> "Verdict":
-        """Read the verdict from the probability of each H."""
-        low, hurst, high = map(posterior.quantile, (0.025, 0.5, 0.975))
-        odds = posterior.odds_of_memory
-        top = min(high + ALLOWANCE, 2.0)
-        if odds > _CONVINCING_ODDS and low > 0.5:
-            return cls("yes", hurst, (max(low - ALLOWANCE, (low + 0.5) / 2), top))
-        # Exactly ½ is a real possibility, which a smooth prior gives no weight of its own.
-        interval = float(np.clip(low - ALLOWANCE, 0, 0.5)), top
-        # A second peak, where the level wanders, keeps the question open however tall the first is.
-        if (odds < 1 / _CONVINCING_ODDS and high < 1) or high < 0.5:
-            return cls("no", hurst, interval)
-        return cls("cannot tell", hurst, interval)
-
-    @property
-    def is_vague(self) -> bool:
-        return self.interval[1] - self.interval[0] > VAGUE
-
-
-MOST_WORDS = 60
-_HIGHEST_READING = 1.97  # The grid of H ends at 2, so a higher median means "2 or more".
-_UNDER_NOISE = 0.9  # If a path's finest scales read lower than this, it has noise on top.
-_OPENINGS = {
-    "yes": "Yes, there is long memory",
-    "no": "No long memory",
-    "cannot tell": "Cannot tell whether there is long memory",
-}
-_OF_STEPS = {"yes": "have long memory", "no": "have no long memory", "cannot tell": "may have long memory"}
-# The answer already allows for these findings, so their remedies help only the standard estimators.
-_ALLOWED_FOR = ("cycle", "skew")
-
-
-def _figures(verdict: Verdict) -> str:
-    """Write H and its interval, or only the interval if that is wide."""
-    low, high = verdict.interval
-    if verdict.hurst > _HIGHEST_READING:
-        return "H is 2 or more"
-    if verdict.is_vague:
-        return f"H lies between {low:.2f} and {high:.2f}"
-    digits = 3 if high - low < 0.04 else 2
-    return f"H = {verdict.hurst:.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
-
-
-def _headline(verdict: Verdict, diagnosis: Diagnosis, step: NextStep | None, finest: ScaleRange) -> str:
-    """Write the first sentence. For a path, it speaks of the steps if those could be assessed."""
-    if diagnosis.level != "path":
-        return f"{_OPENINGS[verdict.word]}: {_figures(verdict)}."
-    if not step or step.finding != "path":
-        why = "under noise that hides its steps" if finest.hurst < _UNDER_NOISE else "with no steady mean"
-        return f"A path, {why}: {_figures(verdict)}."
-    steps = "log returns" if step.remedy == "log_returns" else "steps"
-    theirs = Verdict.of(step.after.posterior)
-    shown = "are a path too" if theirs.interval[0] > 1 else _OF_STEPS[theirs.word]
-    return f"A path, whose {steps} {shown}: their {_figures(theirs)}."
-
-
-def _reading(part: ScaleRange) -> str:
-    return "{:.2f} ({:.2f}–{:.2f})".format(part.hurst, *part.interval).replace("-", "−")
-
-
-def _by_scale(scales: Sequence[ScaleRange], analysis: str) -> str:
-    """Write the sentence that gives H over each range of scales."""
-    spans = [f"from {scales[0].span}", *(f"to {part.span.partition(' to ')[2]}" for part in scales[1:])]
-    parts = [f"{_reading(part)} {span}" for part, span in zip(scales, spans, strict=True)]
-    return f"{analysis} {listed(parts)}."
-
-
-def _meaning(verdict: Verdict, diagnosis: Diagnosis, scales: Sequence[ScaleRange]) -> str:
-    """Write one sentence on how to take the verdict."""
-    if diagnosis.level == "path":
-        return "A random walk has 1.5, and its steps 0.5."
-    if verdict.word == "yes":
-        return "Past that the data says little, and a sum of short memories can pass for a long one."
-    if verdict.word == "cannot tell":
-        if diagnosis.level == "shift":
-            return "A level that jumps or drifts looks just like one that wanders."
-        return "Whether any memory lasts beyond that is more than this record can say."
-    if any(part.interval[0] > 0.5 for part in scales):
-        return "That memory is short: it fades towards 0.5."
-    return (
-        "Below 0.5, rises tend to be undone." if verdict.interval[1] < 0.5 else "Independent noise has 0.5."
-    )
-
-
-def _advice(step: NextStep | None) -> str:
-    if step is None:
-        return ""
-    title = step.title.lower()
-    return f"For the standard estimators, {title}." if step.finding in _ALLOWED_FOR else f"Next, {title}."
-
-
-def _explanation(
-    lead: str, verdict: Verdict, diagnosis: Diagnosis, step: NextStep | None, scales: Sequence[ScaleRange]
-) -> str:
-    """Write what follows the headline. The sentence on its meaning is dropped if there are too many words."""
-    by_scale = _by_scale(
-        scales, "The path itself reads" if diagnosis.level == "path" else "By scale, it reads"
-    )
-    sentences = [by_scale, _meaning(verdict, diagnosis, scales), _advice(step)]
-    if len(" ".join([lead, *sentences]).split()) > MOST_WORDS:
-        del sentences[1]
-    return " ".join(filter(None, sentences))
-
+from lrdviz.messages import aligned, bulleted, html_table
 
 _EFFECTS = {
     "cycle": " The answer leaves out what repeats.",
@@ -150,41 +33,71 @@ _EFFECTS = {
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """One H, how sure it is, H by scale, and what else is in the series."""
+    """One H, how sure it is, H by scale, what else is in the series, and what follows for its mean."""
 
     hurst: float  # from 0 to 2: no memory is ½, 1/f noise 1, and the path of fBm(h) 1 + h
     interval: tuple[float, float]  # 95%
     verdict: str  # is there long memory: "yes", "no" or "cannot tell"
-    headline: str  # the verdict in a few words
+    headline: str  # over which lengths of time memory is seen, and how strong it is
     explanation: str  # the rest of the summary
     findings: dict[str, str]  # what else was found, each under a fixed name, the most important first
     remedies: list[str]  # the one next step, if any helps
     periods: list[float]  # of the cycles that were taken out, in samples
     points: Points = field(repr=False)  # the spectrum, less the cycles; `fitted` has the slope of H
     posterior: Posterior = field(repr=False)
-    scales: list[ScaleRange] = field(default_factory=list)  # one to three ranges, the finest first
-    doublings: Doublings | None = field(default=None, repr=False)  # what those ranges were fitted to
+    scales: list[ScaleRange]  # one to three ranges, the finest first
+    doublings: Doublings = field(repr=False)  # what those ranges were fitted to
+    outlook: Outlook = field(repr=False)
 
     @property
     def summary(self) -> str:
-        """The verdict, H by scale and the next step, in at most 60 words."""
+        """What was measured, the verdict and the next step, in at most 60 words."""
         return f"{self.headline} {self.explanation}"
 
-    def as_dict(self) -> dict[str, Any]:
-        """Everything but the curves, ready for JSON."""
-        names = ("hurst", "interval", "verdict", "summary", "findings", "remedies", "periods")
+    @property
+    def mean(self) -> Inference | None:
+        """The level of the process, with an interval that allows for its memory. It is None for a path."""
+        return self.outlook.mean
+
+    @property
+    def trend(self) -> Inference:
+        """The rise of a straight trend, from start to end. If its interval holds 0, no trend is shown."""
+        return self.outlook.trend
+
+    def ahead(self, length: Any = None) -> Inference:
+        """Predict the mean of the values that come next, with any cycles.
+
+        Parameters
+        ----------
+        length : int or str, optional
+            How far to look, in samples or such as "1 d". It is an eighth of the record unless given, and at
+            most ten times the record.
+
+        Returns
+        -------
+        Inference
+            The `value` and its 95% `interval`, beside the `usual_value` and the `usual_interval`.
+        """
+        return self.outlook.ahead(length)
+
+    def as_dict(self, ahead: Any = None) -> dict[str, Any]:
+        """Everything but the curves, ready for JSON. `ahead` is the length of its forecast."""
+        names = ("hurst", "interval", "verdict", "headline", "summary", "findings", "remedies", "periods")
         scales = [asdict(part) | {"interval": list(part.interval)} for part in self.scales]
         return {name: getattr(self, name) for name in names} | {
             "interval": list(self.interval),
             "scales": scales,
+            **self.outlook.as_dict(ahead),
         }
 
     def __str__(self) -> str:
-        return "\n".join([textwrap.fill(self.summary, 100), *bulleted(self.findings.values())])
+        words = [textwrap.fill(self.summary, 100), *bulleted(self.findings.values())]
+        return "\n".join([*words, "", *aligned([HEADER, *self.outlook.rows()])])
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li>{escape(finding)}</li>" for finding in self.findings.values())
-        return f"<p><b>{escape(self.headline)}</b> {escape(self.explanation)}</p><ul>{items}</ul>"
+        lead = f"<p><b>{escape(self.headline)}</b> {escape(self.explanation)}</p>"
+        return f"{lead}<ul>{items}</ul>{html_table(HEADER, self.outlook.rows())}"
 
 
 def _findings(diagnosis: Diagnosis) -> dict[str, str]:
@@ -212,44 +125,28 @@ def _points(diagnosis: Diagnosis, hurst: float) -> Points:
     return Points(bands.frequencies, middle, line, np.ones(logs.size, bool), low, high, spectral=True)
 
 
-def _doublings(diagnosis: Diagnosis) -> Doublings:
-    """Measure H at each doubling of scale.
-
-    Cycles stay out, but outliers are put back, since a queue feels them.
-    """
-    plain, rest = diagnosis.versions[0], diagnosis.rest
-    gaps = np.isnan(plain.rest)
-    values = plain.completed
-    if rest.outliers.size:
-        capped = diagnosis.trace.with_gaps(rest.whole.raw - rest.series.raw)
-        values = values + np.nan_to_num(capped) / np.sqrt(rest.series.variance)
-    return Doublings.of(values, 1 - gaps.mean())
-
-
 def assessment_of(diagnosis: Diagnosis, step: NextStep | None) -> Assessment:
     """Put the answer together from a diagnosis and its next step."""
     diagnosis.refuse_if_unreadable()
-    verdict, doublings = Verdict.of(diagnosis.posterior), _doublings(diagnosis)
-    scales = doublings.ranges(diagnosis.trace.timeline, diagnosis.level == "shift")
-    headline = _headline(verdict, diagnosis, step, scales[0])
+    verdict, doublings = Verdict.on_series(diagnosis), Doublings.in_series(diagnosis)
     return Assessment(
         verdict.hurst,
         verdict.interval,
         verdict.word,
-        headline,
-        _explanation(headline, verdict, diagnosis, step, scales),
+        *in_words(diagnosis, doublings, verdict, step),
         _findings(diagnosis),
         [step.remedy] if step else [],
         [cycle.period for cycle in diagnosis.cycles.named],
         _points(diagnosis, verdict.hurst),
         diagnosis.posterior,
-        scales,
+        doublings.ranges,
         doublings,
+        Outlook(diagnosis, step),
     )
 
 
 def assess(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Assessment:
-    """Whether there is long memory, how much, and how sure that is.
+    """How far memory is seen, whether it is long, and how sure that is.
 
     The interval allows for short memory, added noise, skew, clustered volatility, cycles and shifts.
 
@@ -265,7 +162,8 @@ def assess(x: Any, *, period: Any = None, remedies: Remedies = ()) -> Assessment
     Returns
     -------
     Assessment
-        H, its 95% interval, the verdict, H by scale, what else was found, and the next step.
+        H, its 95% interval, the verdict, H by scale, what else was found, and the next step. Its `mean`,
+        `trend` and `ahead(length)` have intervals that allow for the memory.
 
     Examples
     --------

@@ -28,8 +28,8 @@ class Practice:
     make: Callable[[], Array]
 
 
-def _fgn(hurst: float) -> Array:
-    return Circulant(hurst=hurst).sample(_PRACTICE_SIZE, rng=1)
+def _fgn(hurst: float, seed: int = 1) -> Array:
+    return Circulant(hurst=hurst).sample(_PRACTICE_SIZE, rng=seed)
 
 
 PRACTICE = {
@@ -48,6 +48,11 @@ PRACTICE = {
         "Trap: a trend",
         "independent noise (H = 0.5) on a straight slope",
         lambda: _fgn(0.5) + 2 * _TIME / _PRACTICE_SIZE,
+    ),
+    "swell": Practice(
+        "Trap: a false trend",
+        "exact fGn with H = 0.9 and no trend, picked from a hundred or so because it seems to climb",
+        lambda: _fgn(0.9, seed=111),
     ),
     "price": Practice(
         "Trap: a price",

@@ -4,6 +4,7 @@ The first half has each remedy and `remedy`, which chains them. The second half 
 advise. A remedy is advised only after it has been tried on the data, and has helped.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -15,6 +16,7 @@ from lrdviz.assessment.checks import tails
 from lrdviz.assessment.checks.diagnosis import Diagnosis, cycles_in, without_cycles
 from lrdviz.assessment.checks.findings import cycle_lengths
 from lrdviz.assessment.checks.level import FgnFit, Shift
+from lrdviz.assessment.verdict import Verdict
 from lrdviz.estimators.series import SHORTEST, Series
 from lrdviz.messages import counted, number, option_name, quoted
 from lrdviz.traces.trace import Trace, as_trace
@@ -254,6 +256,11 @@ _LOWEST_OF_STEPS = 0.1  # Steps with a lower H show only that they undo each oth
 _SAME_FIT = 0.01  # in H
 _FEWEST_BINS = 256
 _CLEARLY_LIKELIER = 3  # in log likelihood
+# The zero of these scales is a convention, so the logs of their values mean nothing.
+_ARBITRARY_ZERO = re.compile(
+    r"[°º℃℉]|celsius|fahrenheit|temperat|(?<![a-z])(deg(ree)?s?.?[cf]?|temp|t(min|max|avg|mean)|sst|db[am]?)(?![a-z])",
+    re.IGNORECASE,
+)
 # An earlier remedy often mends the later findings too, as logs do the outliers of a skewed series.
 _ORDER = ("path", "shift", "differenced", "empty", "skew", "outliers", "cycle")
 
@@ -274,11 +281,22 @@ class NextStep:
         return REMEDIES[name_of(self.remedy)].title
 
 
-def _steps_grow_with_the_level(trace: Trace) -> bool:
-    """Tell whether Gaussian steps are likelier for the logs than for the values, as for a price."""
-    if trace.values.min() <= 0:
+def _has_true_zero(trace: Trace) -> bool:
+    """Tell whether ratios of the values can mean anything, as far as the column's name shows."""
+    return not _ARBITRARY_ZERO.search(trace.column or "")
+
+
+def _steps_grow_with_the_level(diagnosis: Diagnosis) -> bool:
+    """Tell whether Gaussian steps are likelier for the logs than for the values, as for a price.
+
+    A temperature also moves more in summer. So a series with a cycle must really grow or shrink, too.
+    """
+    trace = diagnosis.trace
+    if trace.values.min() <= 0 or not _has_true_zero(trace):
         return False
-    logs = np.log(trace.values)
+    logs, end = np.log(trace.values), trace.values.size // 10
+    if diagnosis.cycles.named and abs(logs[-end:].mean() - logs[:end].mean()) < np.log(2):
+        return False
     plain, relative = np.diff(trace.values).std(), np.diff(logs).std() * np.exp(logs.mean())
     return bool(plain > relative * np.exp(_CLEARLY_LIKELIER / logs.size))
 
@@ -302,8 +320,8 @@ def _ranks_lose_memory(diagnosis: Diagnosis) -> bool:
 def _trials(name: str, before: Diagnosis) -> Iterator[tuple[str, Test]]:
     """Yield each remedy to try for a finding, with a test that the result must pass."""
     # The steps of a path under noise only undo each other, and summing those would lead back here.
-    if name == "path" and before.posterior.quantile(0.5) > 1 + _LOWEST_OF_STEPS / 2:
-        steps = "log_returns" if _steps_grow_with_the_level(before.trace) else "differences"
+    if name == "path" and Verdict.on_series(before).hurst > 1 + _LOWEST_OF_STEPS / 2:
+        steps = "log_returns" if _steps_grow_with_the_level(before) else "differences"
         yield steps, _shows_steps
     if name == "differenced":
         yield "cumulative_sum", lambda after: not after.is_path
@@ -318,7 +336,7 @@ def _trials(name: str, before: Diagnosis) -> Iterator[tuple[str, Test]]:
     if name == "outliers":
         yield "cap_outliers", lambda after: not after.rest.outliers.size
     if name == "skew" and not _ranks_lose_memory(before):
-        for straighten in ("log", "normal_scores"):
+        for straighten in ("log", "normal_scores") if _has_true_zero(before.trace) else ("normal_scores",):
             yield straighten, lambda after: not after.rest.skew
     if name == "gaps":
         yield "close_gaps", lambda after: True

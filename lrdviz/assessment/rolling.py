@@ -11,7 +11,6 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Indices, as_count
-from lrdviz.assessment.answer import ALLOWANCE
 from lrdviz.assessment.averaging.families import HURSTS, STEP, fgn_logs
 from lrdviz.assessment.averaging.posterior import (
     BandSpectrum,
@@ -23,6 +22,7 @@ from lrdviz.assessment.averaging.spectrum import cosine_bands
 from lrdviz.assessment.checks.tails import SMOOTH
 from lrdviz.assessment.measurement import Measurement
 from lrdviz.assessment.remedies import Remedies, with_remedies
+from lrdviz.assessment.verdict import ALLOWANCE
 from lrdviz.estimators.result import Z_95
 from lrdviz.estimators.series import FLOOR
 from lrdviz.traces.timeline import DATE, Timeline

@@ -5,15 +5,16 @@ fluctuation. For fGn it is (4 − 4^H) m^(2H − 2), and that law holds on to H 
 an H of its own, 1 + ½ log₂(A(2m) / A(m)), and a range is a run of doublings that share one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 
 import numpy as np
 
 from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.assessment.averaging.posterior import neighbour_correlation
+from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.checks.tails import SMOOTH
-from lrdviz.cache import cached_table
+from lrdviz.cache import cached_table, lazy
 from lrdviz.estimators.result import Z_95
 from lrdviz.estimators.series import FLOOR
 from lrdviz.traces.timeline import Timeline
@@ -94,11 +95,23 @@ class Doublings:
     scales: Indices  # in samples
     hursts: Array  # from each scale to the next
     covariance: Array
+    line: Timeline = field(default_factory=Timeline)
+    shifts: bool = False  # whether the level of the series jumps
+
+    @classmethod
+    def in_series(cls, diagnosis: Diagnosis, outliers: bool = True) -> "Doublings":
+        """Measure a diagnosed series, without its cycles. Its `outliers` count, since a queue feels them."""
+        plain, rest = diagnosis.versions[0], diagnosis.rest
+        values = plain.completed
+        if outliers and rest.outliers.size:
+            capped = diagnosis.trace.with_gaps(rest.whole.raw - rest.series.raw)
+            values = values + np.nan_to_num(capped) / np.sqrt(rest.series.variance)
+        measured = cls.of(values, 1 - np.isnan(plain.rest).mean())
+        return replace(measured, line=diagnosis.trace.timeline, shifts=diagnosis.level == "shift")
 
     @classmethod
     def of(cls, values: Array, seen: float = 1) -> "Doublings":
-        """Measure a series. `seen` is the share of its values that are data, and were not drawn to fill a
-        gap.
+        """Measure plain values. `seen` is the share that are data, and were not drawn to fill a gap.
 
         Each error is the Gaussian one, or the jackknife's if that is larger.
         """
@@ -144,19 +157,40 @@ class Doublings:
                 break
         return max(fits, key=lambda fit: fit[0])[1:]
 
-    def ranges(self, line: Timeline, shifts: bool = False) -> list[ScaleRange]:
-        """Give the ranges, the finest first.
+    def level(self, start: int, stop: int) -> tuple[float, float]:
+        """Fit one H to the doublings from `start` up to `stop`, and return it with its variance."""
+        weights = np.linalg.solve(self.covariance[start:stop, start:stop], np.ones(stop - start))
+        return float(weights @ self.hursts[start:stop] / weights.sum()), float(1 / weights.sum())
 
-        A range's H rests mostly on its finer doublings, which are surer. But the curve may bend within the
-        range. So the interval also covers the plain mean of the doublings, which is the slope from one end to
-        the other.
+    def range_of(self, start: int, stop: int, hurst: float, variance: float) -> ScaleRange:
+        """Give the range over these doublings, from its fitted H.
+
+        That H rests mostly on the finer doublings, which are surer. But the curve may bend within the range.
+        So the interval also covers the plain mean of the doublings, which is the slope from one end to the
+        other.
         """
+        centres = np.array([hurst, self.hursts[start:stop].mean()])
+        deviations = np.sqrt([variance, float(self.covariance[start:stop, start:stop].mean())])
+        margins = Z_95 * (_WITH_SHIFTS if self.shifts else 1) * deviations
+        interval = float(min(centres - margins)), float(max(centres + margins))
+        first, last = int(self.scales[start]), int(self.scales[stop])
+        return ScaleRange(first, last, float(hurst), interval, self.line.scales(first, last))
+
+    @lazy
+    def ranges(self) -> list[ScaleRange]:
+        """One to three ranges that each have one H, the finest first."""
         edges, hursts, variances = self._best_cut()
-        found, reach = [], Z_95 * (_WITH_SHIFTS if shifts else 1)
-        for (start, stop), hurst, variance in zip(pairwise(edges), hursts, variances, strict=True):
-            centres = np.array([hurst, self.hursts[start:stop].mean()])
-            margins = reach * np.sqrt([variance, self.covariance[start:stop, start:stop].mean()])
-            interval = float(min(centres - margins)), float(max(centres + margins))
-            first, last = int(self.scales[start]), int(self.scales[stop])
-            found.append(ScaleRange(first, last, float(hurst), interval, line.scales(first, last)))
-        return found
+        fits = zip(pairwise(edges), hursts, variances, strict=True)
+        return [self.range_of(*ends, hurst, variance) for ends, hurst, variance in fits]
+
+    def slope(self, fine: float, coarse: float) -> tuple[float, float]:
+        """Give the H from one scale to another, in samples, and its standard error.
+
+        Every doubling counts alike, however sure it is. So the figure means the same for any series.
+        """
+        weights = np.diff(np.clip(np.log2(self.scales), np.log2(fine), np.log2(coarse))) / np.log2(
+            coarse / fine
+        )
+        # No one H is assumed here, so the allowance for straying from it is taken out again.
+        variance = weights @ self.covariance @ weights - _ROUGHNESS**2 * weights @ weights
+        return float(weights @ self.hursts), float(np.sqrt(variance))

@@ -10,6 +10,7 @@ import latex2mathml.converter
 
 from lrdviz.cache import cached_table
 from lrdviz.io.report import ShownLine
+from lrdviz.messages import html_table
 from lrdviz.plots.chart import Chart, Layer, Style
 
 STYLESHEET = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
@@ -96,12 +97,7 @@ class TextTable:
     rows: Sequence[Sequence[object]]
 
     def html(self) -> str:
-        def row(cells: Sequence[object], tag: str) -> str:
-            return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-
-        head = row(self.header, "th") if self.header else ""
-        body = (row(each, "td") for each in self.rows)
-        return f'<div class="scroll" tabindex="0"><table>{head}{"".join(body)}</table></div>'
+        return f'<div class="scroll" tabindex="0">{html_table(self.header, self.rows)}</div>'
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy
-from helpers import at_least
+from helpers import at_least, plain_fgn_matrix
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from processes import TUNING, ar, fgn, garch, with_gaps
+from processes import HELD_OUT, TUNING, ar, fgn, garch, many_shifts, with_gaps
 
 import lrdviz
 from lrdviz.assessment.averaging import families
@@ -51,13 +51,65 @@ def test_the_closed_forms_against_a_plain_sum_over_each_grid():
     poles = -np.log(corners**2 * np.cos(bands.angles / 2) ** 2 + np.sin(bands.angles / 2) ** 2)
     low, high = np.triu_indices(len(poles), 1)
     found = families.families(size, tuple(bands.variances)).evidence(logs, 1.3)
-    for name, shapes in {"pole": poles, "zero": -poles, "pole then zero": poles[low] - poles[high]}.items():
+    slow, zero, fast = families._triples(corners[:, 0])
+    variants = {"pole": poles, "zero": -poles, "pole then zero": poles[low] - poles[high]}
+    for name, shapes in (variants | {"two poles": poles[slow] - poles[zero] + poles[fast]}).items():
         plain = []
         for hurst in families.HURSTS[60:200:20]:
             errors = logs - shapes - (1 - 2 * hurst) * np.log(2 * np.sin(bands.angles / 2))
             errors -= np.average(errors, axis=1, weights=weights)[:, None]
             plain.append(np.log(np.mean(np.exp(-(errors**2 @ weights) / 2.6))))
         assert found[name][60:200:20] == pytest.approx(plain, abs=0.25)  # each best H is rounded to a cell
+
+
+@pytest.mark.parametrize("hurst", [0.02, 0.1, 0.3])
+def test_the_leakage_against_the_exact_power_of_each_cosine(hurst):
+    size, orders = 1024, np.arange(4, 40)
+    cosines = scipy.fft.dct(np.eye(size), norm="ortho", axis=0)[orders]
+    exact = np.einsum("ka,ka->k", cosines @ plain_fgn_matrix(hurst, size), cosines)
+    hursts, angles = np.array([hurst]), np.pi * orders / size
+    shape = np.exp(families._fgn_logs(hursts, angles)) + families.leakage(hursts, angles, size)
+    unit = 4 * np.sin(np.pi * hurst) * scipy.special.gamma(2 * hurst + 1) / (2 * np.pi) ** (2 * hurst + 1)
+    assert unit * shape[0] == pytest.approx(exact, rel=0.03)
+
+
+def distances(answers, hurst):
+    """How far each interval lies from the truth."""
+    return np.array([max(each.interval[0] - hurst, hurst - each.interval[1], 0) for each in answers])
+
+
+def test_a_dip_at_the_lowest_frequencies_does_not_make_it_sure_of_a_low_h():
+    """The first and the last dip in one band. The second is low in three, which still leaves it 0.2 short."""
+    apart = distances([lrdviz.assess(fgn(seed, 1024, 0.9)) for seed in (303, 710, 806)], 0.9)
+    assert apart[0] == apart[2] == 0 and apart[1] < 0.3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [640, 4096])
+def test_a_sum_of_two_short_memories_is_seldom_sure_and_far_off(size):
+    rng, make = np.random.default_rng(80), HELD_OUT["AR(0.5) + AR(0.95)"][1]
+    apart = distances([lrdviz.assess(make(rng, size)) for _ in range(100)], 0.5)
+    assert np.sum(apart <= 0.3) >= at_least(0.98, 100)
+    assert np.sum(apart == 0) >= at_least(0.55 if size == 640 else 0.88, 100)
+
+
+def test_a_very_low_h_is_read_as_one():
+    hursts = [lrdviz.assess(x).hurst for x in lrdviz.Circulant(hurst=0.02).sample(1024, rng=81, count=COUNT)]
+    assert np.sum(np.array(hursts) < 0.1) >= at_least(0.97, COUNT)
+
+
+@pytest.mark.slow
+def test_rare_events_are_covered_in_a_long_record():
+    rng, make = np.random.default_rng(82), HELD_OUT["rare events"][1]
+    apart = distances([lrdviz.assess(make(rng, 32768)) for _ in range(COUNT)], 0.8)
+    assert np.sum(apart == 0) >= at_least(0.9, COUNT)
+
+
+@pytest.mark.slow
+def test_under_many_shifts_h_is_that_of_the_memory_between_them():
+    rng = np.random.default_rng(83)
+    hursts = np.array([lrdviz.assess(many_shifts(rng, 4096)).hurst for _ in range(100)])
+    assert np.sum(np.abs(hursts - 0.7) < 0.1) >= at_least(0.98, 100)
 
 
 @pytest.mark.slow

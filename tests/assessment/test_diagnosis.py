@@ -1,12 +1,14 @@
 """The answer and the warnings give one account, and its advice comes to an end."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from processes import HELD_OUT, TUNING, counts, dated, fgn, pink, price, with_gaps
+from processes import HELD_OUT, TUNING, ar, counts, dated, fgn, pink, price, with_gaps
 
 import lrdviz
+from lrdviz.assessment.examples import EXAMPLES
 
 PROCESSES = TUNING | HELD_OUT
 TIME = np.arange(2000)
@@ -79,8 +81,8 @@ def test_a_path_under_noise_is_not_sent_round_in_a_circle():
 def test_a_path_leads_with_what_its_steps_show():
     rng = np.random.default_rng(2)
     cases = {
-        "log returns have no long memory": price(rng, 4096),
-        "steps have long memory": 1e6 + fgn(rng, 4096).cumsum(),
+        "log returns show no sign of memory": price(rng, 4096),
+        "steps show strong memory": 1e6 + fgn(rng, 4096).cumsum(),
     }
     for words, x in cases.items():
         answer = lrdviz.assess(x)
@@ -97,8 +99,8 @@ def test_a_load_that_triples_is_a_shift_and_no_path():
 
 def test_a_wide_interval_gets_no_point_value():
     wide, narrow = lrdviz.assess(fgn(1, 200)), lrdviz.assess(fgn(1, 8192))
-    assert "H lies between {:.2f} and {:.2f}".format(*wide.interval) in wide.headline
-    assert "H =" not in wide.summary and f"H = {narrow.hurst:.2f}" in narrow.headline
+    assert "H lies between {:.2f} and {:.2f}".format(*wide.interval) in wide.explanation
+    assert "H =" not in wide.explanation and f"H = {narrow.hurst:.2f}" in narrow.explanation
 
 
 def test_a_spike_is_set_beside_its_neighbours():
@@ -109,6 +111,39 @@ def test_a_spike_is_set_beside_its_neighbours():
         f"sample 1,500, where its neighbours are near {neighbours:.0f}"
         in lrdviz.assess(x).findings["outliers"]
     )
+
+
+def test_the_furthest_outlier_is_the_furthest_in_the_file_though_it_lies_on_a_cycles_peak():
+    x = np.exp(fgn(1, 2000, 0.6) / 4) * np.where(TIME % 12 == 0, 10, 1)
+    x[[601, 1200]] = 3000, 5000
+    findings = lrdviz.assess(x).findings
+    assert "cycle" in findings and "The furthest is 5,000 at sample 1,200" in findings["outliers"]
+
+
+@pytest.mark.parametrize("rest", [0, -40])
+def test_a_series_that_mostly_rests_at_one_value_is_no_path(rest):
+    rng = np.random.default_rng(5)
+    for x in (ar(rng, 2000, 0.995) for _ in range(8)):
+        answer = lrdviz.assess(rest + np.maximum(x - np.quantile(x, 0.82), 0))
+        assert "path" not in answer.findings and answer.mean.value > rest
+
+
+def test_a_counter_that_starts_late_is_still_a_path():
+    counter = np.cumsum(np.random.default_rng(5).poisson(5, 2000) * (TIME > 1200))
+    assert "path" in lrdviz.assess(counter).findings
+
+
+@pytest.mark.parametrize("name", ["air (°C)", "Temp_F", "tmax", "water temperature", "level dBm"])
+def test_a_scale_with_an_arbitrary_zero_is_never_told_to_take_logs(name):
+    path, skewed = price(np.random.default_rng(6), 4096), np.exp(fgn(6, 4096))
+    advice = [
+        lrdviz.assess(pd.Series(x, name=each)).remedies for each in (name, "attempts") for x in (path, skewed)
+    ]
+    assert advice == [["differences"], ["normal_scores"], ["log_returns"], ["log"]]
+
+
+def test_the_sea_takes_differences_even_without_its_name():
+    assert lrdviz.assess(EXAMPLES["sea"].make().with_gaps()).remedies == ["differences"]
 
 
 @pytest.mark.parametrize("hurst", [1.4, 1.7])

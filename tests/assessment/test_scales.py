@@ -57,7 +57,7 @@ def test_it_shows_where_perlins_memory_ends():
 
 def test_it_is_given_in_the_datas_own_units():
     answer = lrdviz.assess(dated(fgn(1, 4096), "10ms"))
-    assert answer.scales[0].span == "10 ms to 2.6 s" and "from 10 ms to 2.6 s" in answer.summary
+    assert answer.scales[0].span == "10 ms to 2.6 s" and "from 10 ms to about 1 s" in answer.headline
     assert answer.as_dict()["scales"][0]["last"] == 256
 
 

@@ -18,8 +18,9 @@ from lrdviz.assessment.checks.level import FgnFit, Level, Shift, level_of
 from lrdviz.assessment.checks.tails import SMOOTH
 from lrdviz.assessment.cycles.background import FEWEST_TO_FIND
 from lrdviz.assessment.cycles.search import Cycles, calendar_periods
+from lrdviz.assessment.outlook.kriging import BlockMeans
 from lrdviz.cache import lazy
-from lrdviz.estimators.series import Series
+from lrdviz.estimators.series import SHORTEST, Series, blocks
 from lrdviz.traces.trace import Trace, by_weekday
 
 _ALL_CYCLE = 1e-7  # If less than this share of the variance is left without the cycles, it is only rounding.
@@ -76,10 +77,22 @@ def cycles_in(trace: Trace, given: Sequence[float] = (), search: bool = True) ->
 
 
 _MOSTLY = 0.5  # Past this share of zeros, the outliers and the skew are only the events themselves.
+_WIDER_BINS = (
+    0.2  # times the root of the length, so that the bias and the error both shrink in longer records
+)
+_PATHS = ("path", "maybe path")
+_SURE = 0.99
 _FEW_GAPS = 0.0002  # Closing up this share of the samples moves no estimate in its third decimal.
 _SAME_READING = 0.05  # Long series can tell closer readings of H apart, but no one would act on that.
 _CLUSTERED = 1.1  # a spectrum that scatters this much more than a Gaussian's widens an interval by 5%
 _CLUSTERS_BY_CHANCE = 3  # Divided by the root of the length, this is how far chance raises that scatter.
+
+
+def _returns_to_rest(values: Array) -> bool:
+    """Tell whether a series mostly rests at one value and comes back to it, as rainfall does."""
+    resting = values == np.median(values)
+    leaves_and_returns = np.any(np.diff(np.flatnonzero(resting)) > 1)
+    return bool(resting.mean() > _MOSTLY and leaves_and_returns)
 
 
 class Diagnosis:
@@ -131,7 +144,16 @@ class Diagnosis:
 
     @lazy
     def posterior(self) -> Posterior:
-        return Posterior.pooled([version.posterior for version in self.versions])
+        """The probability of each H, pooled over every form in which the series is read.
+
+        Rare events hide their memory at the fine scales, in a way that no family follows. So they are also
+        read in wider bins, where the reading is less sure but less biased.
+        """
+        forms, values = self.versions, self.versions[0].completed
+        width = round(_WIDER_BINS * np.sqrt(values.size))
+        if self.is_empty and values.size >= SHORTEST * width:
+            forms = [*forms, SeriesVersion.of(blocks(values, width).mean(axis=1))]
+        return Posterior.pooled([form.posterior for form in forms])
 
     @property
     def readings_apart(self) -> tuple[float, float] | None:
@@ -143,11 +165,19 @@ class Diagnosis:
 
     @lazy
     def level(self) -> Level:
-        return "steady" if self.only_repeats else level_of(self.rest.fit, lambda: self.posterior)
+        if self.only_repeats:
+            return "steady"
+        level = level_of(self.rest.fit, lambda: self.posterior)
+        if level in _PATHS and _returns_to_rest(self.series.raw):
+            return "steady"
+        # Fine scales cannot tell a path from a very slow short memory, so the coarsest have the last word.
+        if level == "maybe path" and BlockMeans.of_whole(self.versions[0].rest).chance_of_wandering > _SURE:
+            return "path"
+        return level
 
     @property
     def is_path(self) -> bool:
-        return self.level in ("path", "maybe path")
+        return self.level in _PATHS
 
     @lazy
     def shift(self) -> Shift:

@@ -44,12 +44,14 @@ def of_gaps(trace: Trace) -> Finding:
 def of_outliers(trace: Trace, found: Indices) -> Finding:
     """Describe the outliers.
 
-    The furthest is set beside its neighbours, since in a path it may lie within the range.
+    They were found without the cycles, but the furthest is chosen among the values as the user sees them. It
+    is set beside its neighbours, since in a path it may lie within the range.
     """
-    place = found[0]
     others = np.delete(np.arange(trace.values.size), found)
-    after = np.searchsorted(others, place)
-    usual = np.median(trace.values[others[max(after - _NEIGHBOURS, 0) : after + _NEIGHBOURS]])
+    around = np.searchsorted(others, found)[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS)
+    levels = np.median(trace.values[others.take(around, mode="clip")], axis=1)
+    furthest = np.argmax(np.abs(trace.values[found] - levels))
+    place, usual = found[furthest], levels[furthest]
     digits = 6 if abs(trace.values[place] - usual) < abs(usual) / 10 else 3  # enough to tell them apart
     count = "is an outlier:" if found.size == 1 else f"are {found.size:,} outliers. The furthest is"
     return Finding(

@@ -202,6 +202,7 @@ Level = Literal["steady", "path", "maybe path", "shift", "differenced", "edge"]
 
 # How much of the posterior a cause holds
 _NEARLY_SURE = 0.8
+_PROBABLE = 0.65
 _LIKELY = 0.5
 _POSSIBLE = 0.2
 _NOT_RULED_OUT = 0.1
@@ -211,6 +212,7 @@ _FBM_OVER_FGN = 8  # the odds at which a short, rough path stops passing for fGn
 # How neighbouring values correlate
 _PATH_LIKE = 0.5  # less, and the trace looks like noise whatever its slowest swells do
 _TOO_SMOOTH_FOR_A_STEP = 0.7  # a step under independent noise gives more only if it is over 3σ
+_SWELLING = 0.7  # for the means of the stretches: fGn 0.8 gives about 0.5, and the roughest paths 0.8
 
 _PINNED = 0.12  # leakage from the ends makes an H below 0 read a little above it
 _NEAR_PINK = 0.9  # 1/f noise fits fGn of this H, or more
@@ -226,7 +228,7 @@ def level_of(fit: FgnFit, assess: Callable[[], Posterior]) -> Level:
     """
     series = fit.series
     neighbours = neighbour_correlation(series.values)
-    if neighbours > SMOOTH and not is_one_shift(series) and assess().above(1) > _NEARLY_SURE:
+    if neighbours > SMOOTH and not is_one_shift(series) and assess().above(1) > _PROBABLE:
         return "path"
     hurst = fit.whittle.hurst
     statistic, critical = qu_statistic(series, fit.power_law.hurst)
@@ -241,11 +243,13 @@ def level_of(fit: FgnFit, assess: Callable[[], Posterior]) -> Level:
     posterior = assess()
     jumps, wanders, fgn = posterior.share("shifts"), posterior.above(1), posterior.share("fgn")
     looks_like_a_step = stands_out and neighbours < _TOO_SMOOTH_FOR_A_STEP
-    if wanders > _NEARLY_SURE and jumps < (_RULED_OUT if looks_like_a_step else _NOT_RULED_OUT):
+    # The fine scales can suggest a path, but only the coarse ones can show it.
+    swells = neighbour_correlation(blocks(series.values, series.size // _STRETCHES).mean(axis=1)) > _SWELLING
+    if swells and wanders > _NEARLY_SURE and jumps < (_RULED_OUT if looks_like_a_step else _NOT_RULED_OUT):
         return "path"
     like_fbm = wanders > _POSSIBLE and posterior.share("fbm") > _FBM_OVER_FGN * fgn and not looks_like_a_step
     steep = wanders > _LIKELY and (neighbours > SMOOTH or max(jumps, fgn) < _RULED_OUT)
-    if neighbours > _PATH_LIKE and (like_fbm or steep):
+    if swells and neighbours > _PATH_LIKE and (like_fbm or steep):
         return "maybe path"
     if fit.misfits and hurst < _PINNED and fit.power_law.hurst < ROUGH:
         return "differenced"

@@ -75,7 +75,7 @@ class Cycle:
     name: str  # "day", "week" or "year", or nothing
     shape: Array  # at equal steps of its phase; in logs, if it multiplies
 
-    def at(self, places: Array) -> Array:
+    def at(self, places: Array | Indices) -> Array:
         return self.shape[phases_of(places, self.period, self.shape.size)]
 
 
@@ -285,6 +285,20 @@ class Cycles:
             return rest + self.removed
         factors = np.exp(self.removed)
         return np.maximum((rest + self.lift) * factors / factors.mean() - self.lift, 0)
+
+    def mean_over(self, rest: Array, places: Indices) -> Array:
+        """Put the named cycles back into values that each stand for the mean over these places."""
+        assert self.removed is not None
+        heights = np.array([cycle.at(places) for cycle in self.named]).sum(axis=0)
+        if self.lift is None:
+            return rest + heights.mean()
+        return (rest + self.lift) * np.exp(heights).mean() / np.exp(self.removed).mean() - self.lift
+
+    def imbalance(self, level: float, places: Indices) -> float:
+        """Give how far the mean over whole cycles lies above the mean over these places."""
+        longest = max(cycle.period for cycle in self.named)
+        whole = np.arange(round(np.ceil(places[-1] / longest) * longest))
+        return float(self.mean_over(np.array(level), whole) - self.mean_over(np.array(level), places))
 
     def share(self, values: Array) -> float:
         """Give the share of the values' variance that the cycles hold."""

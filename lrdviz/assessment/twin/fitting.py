@@ -12,12 +12,13 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, phases_of
-from lrdviz.assessment.answer import HIGHEST_STEADY_HURST, VAGUE, Assessment, extrapolated_hurst
+from lrdviz.assessment.answer import HIGHEST_STEADY_HURST, Assessment, extrapolated_hurst
 from lrdviz.assessment.averaging.posterior import BandSpectrum, SeriesVersion
 from lrdviz.assessment.averaging.spectrum import cosine_bands
 from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.measurement import Measurement
 from lrdviz.assessment.remedies import REMEDIES, Remedies, with_remedies
+from lrdviz.assessment.verdict import VAGUE
 from lrdviz.estimators.series import FLOOR, Series
 from lrdviz.generators.twin import Twin
 from lrdviz.messages import option_name

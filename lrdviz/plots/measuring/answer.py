@@ -53,7 +53,6 @@ def spectrum_chart(answer: Assessment) -> Chart:
 
 def hurst_limits(answer: Assessment, rolling: Rolling | None) -> Limits:
     """Return the limits of the H axis that the charts of H over time, overall and by scale share."""
-    assert answer.doublings
     spans = (rolling.low, rolling.high) if rolling else ()
     by_scale = [part.interval for part in answer.scales]
     return padded(limits_of(answer.interval, [0.5, 1], by_scale, answer.doublings.hursts, *spans), False)
@@ -62,7 +61,6 @@ def hurst_limits(answer: Assessment, rolling: Rolling | None) -> Limits:
 def scales_chart(answer: Assessment, ylim: Limits) -> Chart:
     """Draw H at each doubling of scale, and over each range of scales that one H describes."""
     each = answer.doublings
-    assert each
     middles = each.scales[:-1] * np.sqrt(2)
     firsts, lasts, hursts = np.array([(part.first, part.last, part.hurst) for part in answer.scales]).T
     lows, highs = np.array([part.interval for part in answer.scales]).T
