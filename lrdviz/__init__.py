@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from lrdviz.assessment.answer import Assessment, assess
 from lrdviz.assessment.checks.tails import normality
 from lrdviz.assessment.estimation import estimate, estimate_all
+from lrdviz.assessment.many import assess_each
 from lrdviz.assessment.remedies import remedy
 from lrdviz.assessment.rolling import rolling
 from lrdviz.assessment.twin.fitting import twin
@@ -47,9 +48,9 @@ __version__ = "0.3.0"
 __all__ = [
     "RMD", "SRA", "ARSum", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "MGInfinity",
     "Micropulses", "OnOff", "Paxson", "Perlin", "Settings", "Shaper", "Trace", "Wavelet", "Weierstrass",
-    "assess", "chance", "estimate", "estimate_all", "load_twin", "normality", "packets", "queue",
-    "read_heights", "read_trace", "register", "remedy", "rolling", "save_heights", "save_twin", "scoreboard",
-    "shape", "size_buffer", "size_capacity", "study", "summarise", "tune", "twin",
+    "assess", "assess_each", "chance", "estimate", "estimate_all", "load_twin", "normality", "packets",
+    "queue", "read_heights", "read_trace", "register", "remedy", "rolling", "save_heights", "save_twin",
+    "scoreboard", "shape", "size_buffer", "size_capacity", "study", "summarise", "tune", "twin",
 ]  # fmt: skip
 
 # Loaded on first use, since most of them bring in pandas.

@@ -4,10 +4,12 @@ import argparse
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import BinaryIO
 
 import lrdviz
 from lrdviz.assessment.remedies import REMEDIES, chain_of
 from lrdviz.cli.flags import add_flags, given_options, remedy_flag
+from lrdviz.cli.output import printable
 from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.traces.trace import Trace
@@ -57,18 +59,21 @@ def _show(report: ReadReport) -> None:
     print("[the column], <its time>", file=sys.stderr)
     for line in report.preview():
         text = "".join(marks[role].format(piece) for piece, role in line.pieces).expandtabs(4)[:70]
-        printable = "".join(each if each.isprintable() else "?" for each in text)
-        print(f"{line.number:>7}  {printable:<70}  {line.status}", file=sys.stderr)
+        print(f"{line.number:>7}  {printable(text):<70}  {line.status}", file=sys.stderr)
 
 
-def read_input(path: str, options: argparse.Namespace) -> Trace:
-    """Read the file as the flags say, and apply the remedies. The path "-" is standard input."""
+def source_at(path: str) -> str | BinaryIO:
+    """Give what to read for a path on the command line. The path "-" is standard input."""
+    return sys.stdin.buffer if path == "-" else path
+
+
+def read_input(path: str, options: argparse.Namespace, report: ReadReport | None = None) -> Trace:
+    """Read the file as the flags say, and apply the remedies. Any `report` is filled in."""
     from lrdviz.io.reading import read_with_report  # pandas is slow to load, and most commands do without it.
 
-    report = ReadReport()
-    source = sys.stdin.buffer if path == "-" else path
+    report = report or ReadReport()
     try:
-        trace = read_with_report(report, source, **given_options(ReadOptions, options))
+        trace = read_with_report(report, source_at(path), **given_options(ReadOptions, options))
     finally:
         if options.show:
             _show(report)

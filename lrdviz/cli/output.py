@@ -1,6 +1,7 @@
 """Writing text, progress and files from a command."""
 
 import errno
+import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from typing import Any, BinaryIO
 
 from tqdm import tqdm
 
+import lrdviz
 from lrdviz.io.writing import replacing
 from lrdviz.messages import aligned, bulleted
 
@@ -24,6 +26,16 @@ def progress_bar(total: int | None, unit: str) -> Any:
     return tqdm(
         total=total, unit=f" {unit}", unit_scale=True, delay=0.5, disable=None, leave=False, miniters=0
     )
+
+
+def printable(text: str) -> str:
+    """Replace the control characters in a user's text, which a terminal would obey."""
+    return "".join(each if each.isprintable() else "?" for each in text)
+
+
+def print_json(record: dict[str, Any]) -> None:
+    """Print a record as JSON, with the version of lrdviz that made it."""
+    print(json.dumps(record | {"lrdviz_version": lrdviz.__version__}, indent=2, allow_nan=False))
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:

@@ -1,14 +1,16 @@
 """The record of how one file was read: which lines were taken, and which were left out and why."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from lrdviz.arrays import Indices
 from lrdviz.io.options import SPACES, Spans
 from lrdviz.messages import counted, option_name, quoted
+from lrdviz.traces.trace import Trace
 
 _ENDS, _MOST_SHOWN, _WIDEST = 4, 40, 400
 
@@ -42,6 +44,22 @@ class ReadReport:
     def at(self, number: int) -> str:
         """Name a place in the file, such as "line 1,200"."""
         return f"{self.noun} {number:,}"
+
+    def series_title(self, file: str, given: Mapping[str, Any], trace: Trace | None) -> str:
+        """Name what was read: the file, with the sheet, the label and the column wherever there was a choice.
+
+        `given` has the options of the reader that the user set.
+        """
+        parts = [quoted(file, 200)]
+        if len(self.sheets) > 1:
+            parts.append(f"sheet {quoted(self.sheet)} of {len(self.sheets)}")
+        elif "sheet" in given:
+            parts.append(quoted(given["sheet"]))
+        if "where" in given:
+            parts.append(f"where {quoted(given['where'])}")
+        if trace and len(trace.columns) > 1:
+            parts.append(f"column {quoted(trace.column)}")
+        return ", ".join(parts)
 
     def leave_out(
         self, numbers: Sequence[int] | Indices, reason: str, way_back: str = "", quiet: bool = False

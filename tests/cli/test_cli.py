@@ -9,6 +9,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+import sample_files
 
 import lrdviz
 from lrdviz.cli import main
@@ -228,6 +229,31 @@ def test_a_refusal_names_its_flag_and_show_marks_the_lines(tmp_path, capsys):
     assert run("estimate", path) == 2 and "Set --rows" in capsys.readouterr().err
     assert run("estimate", path, "--rows 102- --show") == 0
     assert re.search(r"102  <0> \[-?\d.\d\d\] +taken", capsys.readouterr().err)
+
+
+def test_the_report_has_what_follows_and_names_what_it_measured(tmp_path, capsys):
+    (path := tmp_path / "book.xlsx").write_bytes(sample_files.workbook())
+    answer = lrdviz.assess(lrdviz.read_trace(path))
+    assert run("estimate", path, "--ahead 10") == 0
+    said = capsys.readouterr().out
+    assert "sheet 'May'" in " ".join(said.split())
+    assert all(
+        cell in said for each in (answer.mean, answer.trend, answer.ahead(10)) for cell in each.cells()
+    )
+    assert run("estimate", path, "--ahead 10 --json") == 0
+    record = json.loads(capsys.readouterr().out)
+    assert (record["file"], record["sheet"]) == (str(path), "May")
+    assert record["assessment"]["ahead"]["interval"] == pytest.approx(answer.ahead(10).interval)
+    assert run("estimate", path, "--ahead 1e9") == 2 and "10 times the record" in capsys.readouterr().err
+
+
+def test_all_json_names_the_version(tmp_path, capsys):
+    np.savetxt(series := tmp_path / "x.txt", lrdviz.Circulant().sample(256, rng=1))
+    np.save(heights := tmp_path / "h.npy", np.random.default_rng(1).standard_normal((64, 64)).cumsum(axis=0))
+    commands = [("estimate", series), ("estimate --each", series), ("roughness", heights)]
+    for command in [*commands, ("tune --hurst 0.7 --longest 100",)]:
+        assert run(*command, "--json") == 0
+        assert json.loads(capsys.readouterr().out)["lrdviz_version"] == lrdviz.__version__
 
 
 def test_generate_like_a_file(tmp_path, capsys):

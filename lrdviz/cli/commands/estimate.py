@@ -1,7 +1,6 @@
-"""Say whether a table, a packet list or a capture has long memory, and estimate H."""
+"""Say how far memory is seen in a table, a packet list or a capture, and what follows from it."""
 
 import argparse
-import json
 import textwrap
 from typing import Any
 
@@ -13,15 +12,27 @@ from lrdviz.assessment.measurement import (
     estimator_warnings,
     overview,
 )
+from lrdviz.assessment.outlook.series import HEADER
 from lrdviz.assessment.rolling import as_table, rolling_estimates
-from lrdviz.cli.flags import remedy_flag
+from lrdviz.cli.flags import given_options, remedy_flag
 from lrdviz.cli.inputs import add_input_options, explained_by, read_input
-from lrdviz.cli.output import print_list, print_table
+from lrdviz.cli.many import run_many
+from lrdviz.cli.output import print_json, print_list, print_table
 from lrdviz.estimators import METHODS, TITLES, Estimate, estimator_named
+from lrdviz.io.options import ReadOptions
+from lrdviz.io.report import ReadReport
+from lrdviz.traces.trace import Trace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table, a log or a capture; - for standard input")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="a table, a log or a capture; - for standard input"
+    )
+    parser.add_argument(
+        "--ahead",
+        metavar="LENGTH",
+        help="of the forecast: in samples, or such as 1d; default: 1/8 of the record",
+    )
     parser.add_argument("--method", choices=list(TITLES), help="default: the first seven")
     parser.add_argument("--order", type=int, nargs=2, metavar=("P", "Q"), help="for arfima; default: 1 0")
     parser.add_argument(
@@ -32,6 +43,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rolling", metavar="WINDOW", help="also give H over time: in samples, such as 30d, or auto"
     )
     parser.add_argument("--json", action="store_true", help="print JSON")
+    many = parser.add_argument_group(
+        "many series", "Several files, or either flag, give a row for each series."
+    )
+    many.add_argument("--each", action="store_true", help="take every column and every label of each file")
+    many.add_argument("-o", "--output", metavar="FILE", help="write the table as CSV; - for standard output")
     add_input_options(parser)
 
 
@@ -44,10 +60,10 @@ def _estimates(measurement: Measurement, options: argparse.Namespace) -> list[Es
     return list(fits.values())
 
 
-def _assessment(measurement: Measurement) -> dict[str, Any]:
+def _assessment(measurement: Measurement, ahead: str | None) -> dict[str, Any]:
     """Give the assessment as a record. If there can be none, say why, since the estimators may still run."""
     try:
-        return measurement.answer.as_dict()
+        answer = measurement.answer
     except ValueError as error:
         return {
             "hurst": None,
@@ -57,13 +73,19 @@ def _assessment(measurement: Measurement) -> dict[str, Any]:
             "findings": {name: each.fact for name, each in measurement.diagnosis.findings.items()},
             "remedies": [measurement.step.remedy] if measurement.step else [],
         }
+    return answer.as_dict(ahead)
 
 
 def _over_time(measurement: Measurement, window: str) -> dict[str, Any]:
     rolling = rolling_estimates(measurement, None if window == "auto" else window)
     table = as_table(rolling, measurement.series.trace)
     centres = table.index.astype(str) if table.index.dtype.kind == "M" else table.index
-    return {**table.attrs, "centre": centres.tolist(), **table.to_dict("list")}
+    return {
+        **table.attrs,
+        "zone": measurement.series.trace.timeline.zone or None,
+        "centre": centres.tolist(),
+        **table.to_dict("list"),
+    }
 
 
 def _print_answer(answer: dict[str, Any]) -> None:
@@ -78,19 +100,39 @@ def _print_over_time(rolling: dict[str, Any]) -> None:
     print("", textwrap.fill(rolling["summary"], 100), sep="\n")
     rows = zip(rolling["centre"], rolling["hurst"], rolling["low"], rolling["high"], strict=True)
     shown = [(centre, f"{hurst:.3f}", f"{low:.3f} to {high:.3f}") for centre, hurst, low, high in rows]
-    print_table([("centre", "H", "95% interval"), *shown[::8]])
+    print_table(
+        [(f"centre ({rolling['zone']})" if rolling["zone"] else "centre", "H", "95% interval"), *shown[::8]]
+    )
+
+
+def _read_one(options: argparse.Namespace, report: ReadReport) -> Trace:
+    """Read the one series. If the file holds several, also say how to take them all."""
+    from lrdviz.io.tables.table import ChoiceNeeded  # This loads pandas, which most commands do without.
+
+    try:
+        return read_input(options.files[0], options, report)
+    except ChoiceNeeded as error:
+        if error.option == "sheet" or len(error.choices) < 2:
+            raise
+        raise ValueError(f"{error} For a table of them all, add --each.") from None
 
 
 def run(options: argparse.Namespace) -> None:
-    trace = read_input(options.file, options)
+    if len(options.files) > 1 or options.each or options.output:
+        return run_many(options)
+    report = ReadReport()
+    trace = _read_one(options, report)
     with explained_by(trace):
         measurement = Measurement(trace, options.period)
-        fits, answer = _estimates(measurement, options), _assessment(measurement)
+        fits, answer = _estimates(measurement, options), _assessment(measurement, options.ahead)
         rolling = {"rolling": _over_time(measurement, options.rolling)} if options.rolling else {}
     values, marginal = trace.values, measurement.normality
     if options.json:
         record = {
             "assessment": answer,
+            "file": options.files[0],
+            "sheet": report.sheet or options.sheet,
+            "where": options.where,
             "column": trace.column,
             "bin_width": trace.bin_width,
             "size": values.size,
@@ -101,12 +143,15 @@ def run(options: argparse.Namespace) -> None:
             "anderson_darling": {"statistic": marginal.statistic, "gaussian": marginal.passes},
             "warnings": all_warnings(fits),
         }
-        print(json.dumps(record | rolling, indent=2, allow_nan=False))
-        return
+        return print_json(record | rolling)
     _print_answer(answer)
     print()
+    if answer["hurst"] is not None:
+        print_table([HEADER, *measurement.answer.outlook.rows(options.ahead)])
+        print()
     print_table([ESTIMATE_HEADER, *estimate_rows(fits, trace.timeline)])
     print_list("Warnings on these estimators", estimator_warnings(fits))
     for each in rolling.values():
         _print_over_time(each)
-    print_list("Notes", [f"{overview(values)}; {marginal.in_brief}.", *trace.notes])
+    title = report.series_title(options.files[0], given_options(ReadOptions, options), trace)
+    print_list("Notes", [f"Measured {title}.", f"{overview(values)}; {marginal.in_brief}.", *trace.notes])

@@ -1,10 +1,10 @@
 """Measure the H and the fractal dimension of a height map."""
 
 import argparse
-import json
-import sys
 
 import lrdviz
+from lrdviz.cli.inputs import source_at
+from lrdviz.cli.output import print_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    source = sys.stdin.buffer if options.file == "-" else options.file
-    found = lrdviz.surfaces.roughness(lrdviz.read_heights(source, no_data=options.no_data), options.lags)
-    print(json.dumps(found.as_dict(), indent=2, allow_nan=False) if options.json else found)
+    heights = lrdviz.read_heights(source_at(options.file), no_data=options.no_data)
+    found = lrdviz.surfaces.roughness(heights, options.lags)
+    if options.json:
+        print_json(found.as_dict())
+    else:
+        print(found)

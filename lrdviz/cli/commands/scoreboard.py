@@ -1,9 +1,8 @@
 """Compare every generator's error against fGn, and its cost."""
 
 import argparse
-import json
 
-from lrdviz.cli.output import print_list, print_table
+from lrdviz.cli.output import print_json, print_list, print_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,9 +20,7 @@ def run(options: argparse.Namespace) -> None:
     table = scoreboard(options.hurst, options.size, seed=options.seed)
     report = Report.of(table)
     if options.json:
-        print(
-            json.dumps({**table.attrs, "generators": table.drop(columns="model").to_dict("index")}, indent=2)
-        )
+        print_json({**table.attrs, "generators": table.drop(columns="model").to_dict("index")})
     elif options.markdown:
         rows = ("| " + " | ".join(row) + " |" for row in (HEADER, ["---"] * len(HEADER), *report.rows))
         source = (

@@ -1,10 +1,10 @@
 """Find the Perlin noise that measures as a target H, as a rate or as a height; or read a setting's H."""
 
 import argparse
-import json
 
 from lrdviz.cli.flags import add_flags, given_options
 from lrdviz.cli.inputs import add_input_options, explained_by, read_input
+from lrdviz.cli.output import print_json
 from lrdviz.tuning import tune
 from lrdviz.tuning.options import NoRate, TuningOptions
 
@@ -26,4 +26,7 @@ def run(options: argparse.Namespace) -> None:
             tuning = tune(**arguments)
         except NoRate as error:
             raise ValueError(f"{error} Add --height for that.") from None
-    print(json.dumps(tuning.as_dict(), indent=2) if options.json else tuning)
+    if options.json:
+        print_json(tuning.as_dict())
+    else:
+        print(tuning)

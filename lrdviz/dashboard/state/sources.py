@@ -37,6 +37,7 @@ class ReadResult:
     lines: list[ShownLine] = field(default_factory=list)  # that show how a file was read
     sheets: list[str] = field(default_factory=list)  # of a workbook
     sheet: str | None = None  # the one that was read
+    title: str = ""  # of a file, with its sheet, label and column
 
 
 @dataclass(frozen=True)
@@ -61,22 +62,16 @@ class MeasuredSource:
             trace = read_with_report(report, self.upload.contents, **dict(self.reading))
         except ValueError as error:
             trace = error.with_traceback(None)
-        return ReadResult(trace, report.preview(), report.sheets, report.sheet)
+        title = report.series_title(
+            self.upload.name, dict(self.reading), trace if isinstance(trace, Trace) else None
+        )
+        return ReadResult(trace, report.preview(), report.sheets, report.sheet, title)
 
     def title(self, reading: ReadResult) -> str:
         """Name the source, with the sheet, series or column wherever there was a choice."""
         if not self.upload:
             return (EXAMPLES[self.key] if self.key in EXAMPLES else PRACTICE[self.key]).title
-        parts, given = [quoted(self.upload.name, 80)], dict(self.reading)
-        if len(reading.sheets) > 1:
-            parts.append(f"sheet {quoted(reading.sheet)} of {len(reading.sheets)}")
-        elif "sheet" in given:
-            parts.append(quoted(given["sheet"]))
-        if "where" in given:
-            parts.append(f"where {quoted(given['where'])}")
-        if isinstance(reading.trace, Trace) and len(reading.trace.columns) > 1:
-            parts.append(f"column {quoted(reading.trace.column)}")
-        return ", ".join(parts)
+        return reading.title
 
     def label(self, reading: ReadResult, remedies: list[str], selection: tuple[int, int] | None) -> str:
         """Name the source, and what has been done to it."""

@@ -133,11 +133,13 @@ def _parting_labels(table: Table, clock: Column, packets: bool) -> list[int]:
     return _stacked(times, labels) or _interleaved(times[:_HEAD], head, [] if packets else list(table.texts))
 
 
-def _untimed_labels(table: Table) -> list[int]:
-    """Find a label with equally many rows of each value, in turns or in blocks.
+def untimed_labels(table: Table) -> list[int]:
+    """In a table without times, find a label with equally many rows of each value, in turns or in blocks.
 
-    Without times, that suggests several series but does not prove it.
+    That suggests several series, but does not prove it.
     """
+    if not table.texts or _clocks(table):
+        return []
     for position, cells in table.texts.items():
         codes, values = pd.factorize(cells, use_na_sentinel=False)
         counts = np.bincount(codes)
@@ -162,10 +164,25 @@ def _simulator_labels(table: Table) -> list[int]:
     ]
 
 
-def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) -> ChoiceNeeded:
+class SeveralSeries(ChoiceNeeded):
+    """The table holds several series. `positions` has the columns of the labels that tell them apart."""
+
+    positions: list[int]
+
+
+def labels_at(table: Table, positions: list[int]) -> pd.DataFrame:
+    """Give the cells of these label columns, with the rows numbered from 0."""
+    return pd.DataFrame({position: table.cells(position).to_numpy() for position in positions})
+
+
+def as_text(labels: pd.DataFrame) -> pd.DataFrame:
+    """Write labels as the option `where` takes them, so that 1.0 is "1"."""
+    return labels.convert_dtypes().astype("string").fillna("")
+
+
+def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) -> SeveralSeries:
     """Make the error that lists each series, with the `where` that selects it."""
-    frame = pd.DataFrame({position: table.cells(position).to_numpy() for position in positions})
-    rows = frame.drop_duplicates().convert_dtypes().astype("string").fillna("").to_numpy()
+    rows = as_text(labels_at(table, positions).drop_duplicates()).to_numpy()
     names = [table.names[position - 1] for position in positions]
     keys = [
         str(position) if name == f"column {position}" or "=" in name + cell else name
@@ -175,13 +192,15 @@ def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) 
     picks.append([*settled, (keys[0], ANY)])
     titles = [", ".join("(all together)" if value == ANY else value for _, value in pick) for pick in picks]
     wheres = [",".join(map("=".join, pick)) for pick in picks]
-    return ChoiceNeeded(
+    choice = SeveralSeries(
         f"The file holds {len(rows):,} series, told apart by {listed(list(map(quoted, names)))}.",
         f"Set {option_name('where')} to one of: {some_of(wheres[:-1])}. {quoted(wheres[-1], 120)} takes "
         "them all together.",
         "where",
         dict(zip(titles, wheres, strict=True)),
     )
+    choice.positions = positions
+    return choice
 
 
 def check_one_series(
@@ -201,12 +220,11 @@ def check_one_series(
             "'1=r,3=0,4=1'."
         )
         return
-    clocks = [time] if time else _clocks(table)
-    for clock in clocks:
+    for clock in [time] if time else _clocks(table):
         found = found or _parting_labels(table, clock, packets)
     if found:
         raise _choice(table, found, settled)
-    if not clocks and (found := _untimed_labels(table)):
+    if not time and (found := untimed_labels(table)):
         first = next(iter(_choice(table, found, settled).choices.values()))
         notes.append(
             "Each label has equally many rows, and all were taken as one series. If they are several, set "
