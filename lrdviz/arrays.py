@@ -75,7 +75,7 @@ def as_series(values: Any, least: int = 1, *, gaps: bool = False) -> Array:
     return series
 
 
-def clipped(span: tuple[int, int] | None, size: int, least: int) -> tuple[int, int] | None:
+def clipped(span: tuple[int, int] | None, size: int, least: int = 8) -> tuple[int, int] | None:
     """Fit a span into a trace of this size, and lengthen it to `least` samples.
 
     None means the whole trace.

@@ -42,6 +42,15 @@ def _emptied(layer: Layer) -> Layer:
     return replace(layer, columns={name: column[:0] for name, column in layer.columns.items()})
 
 
+def _without_room_ahead(chart: Chart) -> Chart:
+    """End a trace's time axis with the trace, for a step that leaves out the forecast."""
+    start, stop = chart.x.limits
+    end = max(
+        float(layer.columns["x"].max()) for name, layer in chart.layers.items() if name.startswith("trace")
+    )
+    return replace(chart, x=replace(chart.x, limits=(start, min(stop, end + 1))))
+
+
 @dataclass(frozen=True)
 class Focus:
     """Which of a page's plots and texts a lesson step shows."""
@@ -70,6 +79,8 @@ class Focus:
             key: _emptied(layer) if layer.label and layer.label in self.omit else layer
             for key, layer in chart.layers.items()
         }
+        if "fan" in layers and layers["fan"].is_empty:
+            chart = _without_room_ahead(chart)
         if self.mark and self.mark.plot == name:
             outline = _outline(self.mark, chart)
             layers["mark"] = outline if self.marked else _emptied(outline)

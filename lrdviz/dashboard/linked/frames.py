@@ -199,7 +199,7 @@ class LinkedFrames:
                 traces.ShownTrace.of(each.values, each.mean, view.aggregation, view.path) for each in others
             ],
         )
-        window = clipped(view.window, theory.size, 8)
+        window = clipped(view.window, theory.size)
         frame.charts["trace"] = traces.with_others(frame.charts["trace"], shown, window, curves.MORE)
         return stage(
             "other stretches",
@@ -222,7 +222,7 @@ class LinkedFrames:
             return traces.ShownTrace.of(each.values[:size], each.mean, view.aggregation, view.path)
 
         look = (view.aggregation, view.path, twin)
-        window = clipped(view.window, size, 8)
+        window = clipped(view.window, size)
         beside = stage("twin shown", look, lambda: [(shown(twin), STYLES["other"], "twin")] if twin else [])
         whole = stage("shown", (analysis, *look), lambda: shown(analysis))
         log = whole.wants_log(view.value_axis)

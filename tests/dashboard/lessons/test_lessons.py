@@ -77,6 +77,10 @@ MEASURES = {
     "H by scale": lambda frame, verdict: (
         frame.assessment.scales[-1].hurst if frame.assessment.verdict == verdict else np.nan
     ),
+    "usual rise": lambda frame: frame.assessment.trend.usual_value,
+    "usual margin": lambda frame: np.ptp(frame.assessment.trend.usual_interval) / 2,
+    "end of the rise": lambda frame, end: frame.assessment.trend.interval[end],
+    "true H": lambda frame: float(re.search(r"H = ([\d.]+)", frame.words["about"][0].text)[1]),
     "lowest estimate": lambda frame: min(fit.hurst for fit in frame.estimates.values()),
     "roughness": lambda frame: frame.roughness.hurst,
     "real roughness": lambda frame: frame.ground.model.real_hurst(256),
@@ -121,6 +125,9 @@ CLAIMS = {
     "landscape.3": [("0.63", "real roughness")],
     "landscape.4": [("32", "block")],
     "landscape.5": [("1.28", "roughness")],
+    "false-trend.1": [("1.28", "usual rise"), ("0.07", "usual margin")],
+    "false-trend.2": [("0.9", "true H"), ("−0.90", "end of the rise", 0), ("2.45", "end of the rise", 1)],
+    "false-trend.3": [("1.91", "end of the rise", 0), ("2.05", "end of the rise", 1)],
 }
 # Each term, and the steps that explain it
 TERMS = {
@@ -191,6 +198,32 @@ def test_every_step_plays_and_its_numbers_hold(visitor, number):
         assert np.ptp(outline["x"]) > 0 and np.ptp(outline["y"]) > 0, name
         labels = {layer.label for plot in shown for layer in visitor.frame.charts[plot].layers.values()}
         assert set(step.focus.omit) - {"fit"} <= labels, name
+
+
+@pytest.mark.slow
+def test_the_false_trend_does_what_each_task_says(visitor):
+    def layer(name):
+        return visitor.frame.charts["trace"].layers[name].columns["y"]
+
+    visitor.press("Lessons")
+    visitor.enter("Lesson", f"{len(lessons())}. A trend that is not there")
+    spread = np.ptp(layer("trace 0"))
+    visitor.enter("Averaged over", "256")
+    assert np.ptp(layer("trace 0")) < spread and np.diff(layer("least squares")) == pytest.approx(
+        1.28, abs=0.01
+    )
+    for label in ("Next", "no"):
+        visitor.press(label)
+    rises = []
+    for quarter in visitor.part("Measure only samples").options[-4:]:
+        visitor.enter("Measure only samples", quarter)
+        rises += [*np.diff(layer("least squares"))]
+    assert sorted(np.sign(rises)) == [-1, -1, 1, 1]
+    visitor.press("Next")
+    width, climb = np.ptp(layer("fan")), layer("ahead")[-1] - layer("ahead")[0]
+    assert climb == pytest.approx(2 / 8, abs=0.05)  # the true trend, over an eighth of the record
+    visitor.enter("Trace", "Trap: a false trend (synthetic)")
+    assert np.ptp(layer("fan")) > 2 * width and layer("ahead")[-1] - layer("ahead")[0] < climb / 2
 
 
 def test_our_lessons_pass_the_checks_for_a_lecturers():

@@ -70,6 +70,29 @@ def test_findings_are_listed_and_marked_on_the_plots(visitor, hourly):
     assert sum(part.visible for part in visitor.explorer._current.remedies.offered.children) == 1
 
 
+def test_the_mean_the_trend_and_the_fan_follow_the_length_that_is_typed(visitor, hourly):
+    upload(visitor, hourly)
+    visitor.type("Look ahead by", "2 d")
+    answer, chart = lrdviz.assess(hourly), visitor.frame.charts["trace"]
+    assert "Mean of the next 2 d" in visitor.html() and "answer.ahead(48)" in visitor.frame.code
+    report = visitor.download("Save a report").decode()
+    for found in (answer.mean, answer.trend, answer.ahead(48)):
+        assert all(cell in visitor.html() and cell in report for cell in found.cells())
+    fan = chart.layers["fan"].columns
+    assert (fan["x"].min(), fan["x"].max()) == (3000, 3048) and chart.x.limits == (0, 3048)
+    assert chart.layers["ahead"].columns["y"][1:-1].mean() == pytest.approx(answer.ahead(48).value, abs=0.02)
+    visitor.type("Look ahead by", "50 years")
+    assert "10 times the record" in visitor.html() and "Mean of the next 16 d" in visitor.html()
+
+
+def test_a_zoom_can_reach_into_the_fan_and_a_selection_has_its_own(visitor, hourly):
+    upload(visitor, hourly)
+    visitor.explorer._current.zoom((2900, 3200))
+    assert visitor.frame.charts["trace"].x.limits == (2900, 3200)
+    visitor.type("Measure only samples", "0,1600")
+    assert visitor.frame.charts["trace"].layers["fan"].columns["x"][0] == 1600
+
+
 def test_the_fit_range_takes_lengths_of_time(visitor, hourly):
     upload(visitor, hourly)
     visitor.part("Fit range").receive({"typed": "4 h to 8 d"})

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from lrdviz.arrays import clipped
 from lrdviz.assessment.answer import Assessment
 from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.checks.tails import Normality
@@ -16,6 +17,7 @@ from lrdviz.assessment.measurement import (
     estimator_warnings,
     overview,
 )
+from lrdviz.assessment.outlook.series import Outlook
 from lrdviz.assessment.remedies import name_of, with_remedies
 from lrdviz.assessment.rolling import rolling_estimates
 from lrdviz.assessment.twin.comparison import SEED, TwinComparison
@@ -31,6 +33,7 @@ from lrdviz.plots.linked import curves, traces
 from lrdviz.plots.measuring import answer, estimates
 from lrdviz.plots.measuring.answer import twin_charts
 from lrdviz.plots.measuring.marks import marked_spectrum, marked_trace
+from lrdviz.plots.measuring.outlook import FAN_PARTS, covering, outlook_words, with_fan, with_least_squares
 from lrdviz.plots.measuring.units import along_time, over_scales
 from lrdviz.plots.words import Block, Bullets, Heading, Paragraph, TextTable, paragraphs
 from lrdviz.settings.python import Script
@@ -143,6 +146,7 @@ class MeasureFrame(Frame):
     estimates: dict[str, Estimate] = field(default_factory=dict)
     twin: TwinComparison | None = None
     step: str | None = None  # the remedy to offer
+    ahead: int = 0  # the length of the forecast, in samples
 
 
 class MeasureFrames:
@@ -234,6 +238,7 @@ class MeasureFrames:
         frame.assessment = found
         findings = Bullets(list(found.findings.values()))
         frame.words["answer"] = [Heading(found.headline), Paragraph(found.explanation), findings]
+        _add_outlook(frame, found.outlook, view)
         frame.charts["spectrum"] = marked_spectrum(answer.spectrum_chart(found), measurement.diagnosis)
         if frame.twin:  # its plots take the place of H over time and by scale
             return
@@ -279,10 +284,33 @@ class MeasureFrames:
             frame.charts["fit"] = estimates.fit_chart(fits[view.method])
 
 
+def _add_outlook(frame: MeasureFrame, outlook: Outlook, view: Any) -> None:
+    """Add the mean, the trend and the forecast, with the fan past the end of what is measured."""
+    length, refusal = view.ahead or None, []
+    try:
+        frame.ahead = outlook.samples_ahead(length)
+    except ValueError as error:
+        frame.ahead, refusal = outlook.samples_ahead(), [Paragraph(str(error), "warning")]
+    frame.words["outlook"] = [*refusal, outlook_words(outlook, frame.ahead)]
+    if view.path:  # The line and the fan are of the values, and not of their sum.
+        return
+    edges, heights = outlook.fan(frame.ahead, FAN_PARTS)
+    span = frame.linked.selection or (0, frame.size)
+    chart = with_least_squares(frame.charts["trace"], outlook.trend, outlook.moments[0], span)
+    chart = with_fan(chart, span[1] + edges, heights)
+    assert chart.extent
+    limits = clipped(view.window, int(chart.extent[1])) or chart.extent
+    frame.charts["trace"] = replace(chart, x=replace(chart.x, limits=limits))
+    if view.marginal_view != "tail":  # The histogram shares the trace's value axis.
+        frame.charts["histogram"] = covering(frame.charts["histogram"], heights)
+
+
 def _code(frame: MeasureFrame, view: Any) -> list[str]:
     """Write the lines of Python that print the page's numbers."""
     period = f", period={view.period!r}" if view.period else ""
-    lines = [f"print(lrdviz.assess(data{period}))"] if frame.assessment else []
+    lines = [f"answer = lrdviz.assess(data{period})", "print(answer)"] if frame.assessment else []
+    if frame.assessment and view.ahead:
+        lines.append(f"print(answer.ahead({frame.ahead}))")
     if "rolling" in frame.charts:
         window = f", window={view.rolling_window!r}" if view.rolling_window else ""
         lines += [f"over_time = lrdviz.rolling(data{window}{period})", 'print(over_time.attrs["summary"])']

@@ -40,6 +40,7 @@ class MeasureOptions(LinkedOptions):
         "remedies",
         "period",
         "rolling_window",
+        "ahead",
         "window",
         "selection",
         "fit_range",
@@ -67,6 +68,11 @@ class MeasureOptions(LinkedOptions):
     rolling_window = param.String(
         default=None, label="Window of H over time", doc="In samples, or such as 30 d. Empty chooses one."
     )
+    ahead = param.String(
+        default=None,
+        label="Look ahead by",
+        doc="The length of the forecast, in samples or such as 1 d. Empty takes an eighth of the record.",
+    )
     method: param.Selector = param.Selector(
         default="wavelet", objects={title: method for method, title in TITLES.items()}, label="Fit to show"
     )
@@ -83,7 +89,7 @@ class MeasureOptions(LinkedOptions):
 
 
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
-_ABOVE = 295  # pixels of the screen that the page's bar and the answer take
+_ABOVE = 340  # pixels of the screen that the page's bar and the answer take
 _TWIN_PLOTS = ("twin acf", "twin variance", "twin queue")
 _MANY_COLUMNS = 32  # The least side of a height map.
 
@@ -107,7 +113,7 @@ class MeasurePage(Page[MeasureFrame]):
         ("means", "shuffled"): {"view": "zooms"},
         _TWIN_PLOTS: {"twin": True},
     }
-    word_names = ("answer", "about", "readout", "twin words", "details", "findings")
+    word_names = ("answer", "outlook", "about", "readout", "twin words", "details", "findings")
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.file = FileView(self.state.sources.reading)
@@ -115,7 +121,8 @@ class MeasurePage(Page[MeasureFrame]):
         self.above = self.file.form
         self.remedies = RemedyButtons(self.options)
         # A saved page keeps its texts and charts in the order in which they are made.
-        answer, about, zooms = self.text("answer", "answer"), self.text("about"), self.text("readout")
+        answer, outlook = self.text("answer", "answer"), self.text("outlook")
+        about, zooms = self.text("about"), self.text("readout")
         self.linked = LinkedView(
             self,
             lambda scales: self.options.param.update(fit_range=scales, own_range=True),
@@ -128,6 +135,7 @@ class MeasurePage(Page[MeasureFrame]):
         self.frames = MeasureFrames(self.linked.frames)
         top = Form(
             group(group(answer, zooms), self.linked.whole_button, self.linked.view_buttons, look="lead"),
+            outlook,
             group(about, self.remedies.offered, look="lead"),
         )
         return self._sidebar(), [top, *self._answer_rows(), *self._estimator_rows()]
@@ -180,7 +188,9 @@ class MeasurePage(Page[MeasureFrame]):
         self.orders = side_by_side(self.control("ar_order"), self.control("ma_order"))
         estimators = [self._fit_slider, *self.controls("own_range", "textbook", "method"), self.orders]
         self._for_answer = group(
-            section("Known cycle", self.control("period")), section("Estimators", *estimators)
+            section("Forecast", self.control("ahead")),
+            section("Known cycle", self.control("period")),
+            section("Estimators", *estimators),
         )
         return [
             DropZone(_PROMPT, SERIES, MAX_UPLOAD_BYTES, self.accept, self.loop),

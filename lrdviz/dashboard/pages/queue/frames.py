@@ -197,7 +197,7 @@ def _backlog_chart(own: Queue, shuffled: Queue, window: Any) -> Chart:
         (traces.ShownTrace(own.backlog), STYLES["sample"], "this trace"),
         (traces.ShownTrace(shuffled.backlog), STYLES["other"], "shuffled"),
     ]
-    chart = traces.chart(drawn, clipped(window, own.backlog.size, 8), spikes=True)
+    chart = traces.chart(drawn, clipped(window, own.backlog.size), spikes=True)
     return replace(
         chart,
         title="This trace's queue",

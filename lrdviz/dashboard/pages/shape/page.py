@@ -107,7 +107,7 @@ class ShapePage(Page[ShapeFrame]):
                 (traces.ShownTrace(before.values), STYLES["other"], "unshaped"),
                 (traces.ShownTrace(after.values), STYLES["sample"], "shaped"),
             ]
-            chart = traces.chart(drawn, clipped(view.window, settings.size, 8), spikes=True)
+            chart = traces.chart(drawn, clipped(view.window, settings.size), spikes=True)
             bounds = {
                 f"limit {index}": line(chart.extent or chart.x.limits, [level, level], STYLES["fgn"], label)
                 for index, (level, label) in enumerate([(0, ""), (capacity, "0 and the capacity")])
