@@ -12,6 +12,8 @@ from lrdviz.assessment.scales import Doublings
 from lrdviz.assessment.verdict import Verdict
 from lrdviz.estimators.series import SHORTEST, Series
 from lrdviz.messages import option_name, quoted
+from lrdviz.quantities import number_in
+from lrdviz.traces.timeline import Timeline
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,13 +54,14 @@ class SeriesRow:
             verdict, doublings = Verdict.on_series(diagnosis), Doublings.in_series(diagnosis)
         except ValueError as error:
             return cls.failed(error)
+        findings = [*diagnosis.findings, "volatility"] if diagnosis.clusters else diagnosis.findings
         cells = {
             "hurst": verdict.hurst,
             "low": verdict.interval[0],
             "high": verdict.interval[1],
             "verdict": verdict.word,
             "size": diagnosis.series.size,
-            "findings": ", ".join([*diagnosis.findings, *["volatility"] * diagnosis.clusters]),
+            "findings": ", ".join(findings),
             "notes": " ".join(diagnosis.series.trace.notes),
         }
         return cls(cells, doublings)
@@ -90,7 +93,10 @@ def _shared_cells(doublings: Doublings, ends: Sequence[Any]) -> dict[str, Any]:
     if fine < first * (1 - _SLACK) or coarse > last * (1 + _SLACK):
         return {"problem": f"It shows only the scales from {own}, not all of the shared range."}
     hurst, deviation = doublings.slope(fine, coarse)
-    return {"shared_hurst": hurst, "shared_error": deviation, "shared_span": line.scales(fine, coarse)}
+    # A range in samples is the same for every series, but the time that it takes may not be.
+    is_in_samples = all(number_in(str(end)) for end in ends)
+    span = (Timeline() if is_in_samples else line).scales(fine, coarse)
+    return {"shared_hurst": hurst, "shared_error": deviation, "shared_span": span}
 
 
 def as_table(rows: Sequence[tuple[Hashable, SeriesRow]], fit_range: Any = None) -> "pd.DataFrame":

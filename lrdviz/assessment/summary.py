@@ -57,6 +57,18 @@ def _without_shift(doublings: Doublings) -> list[ScaleRange]:
     return ranges[:-1] if shows_shift else ranges
 
 
+def _all_together(doublings: Doublings) -> SeenMemory:
+    """Fit one H to every scale, but for those that show a shift."""
+    ranges = _without_shift(doublings)
+    stop = int(np.searchsorted(doublings.scales, ranges[-1].last))
+    whole = ranges[0] if len(ranges) == 1 else doublings.range_of(0, stop, *doublings.level(0, stop))
+    return SeenMemory(0, stop, whole)
+
+
+def _lies_above_a_half(part: ScaleRange) -> bool:
+    return round(part.interval[0], 2) > 0.5  # as the reader will see it
+
+
 def _reaches(doublings: Doublings, stop: int) -> bool:
     """Tell whether memory is seen in the doubling that ends at this scale."""
     own = doublings.hursts[stop - 1] - 0.5
@@ -79,15 +91,19 @@ def _memory_in(doublings: Doublings) -> SeenMemory | None:
         if index and stop - edges[index] < _FEWEST_DOUBLINGS:
             index -= 1
         coarsest = doublings.range_of(edges[index], stop, *doublings.level(edges[index], stop))
-        if round(coarsest.interval[0], 2) > 0.5:
-            while index and ranges[index - 1].interval[0] > 0.5:
+        if _lies_above_a_half(coarsest):
+            while index and _lies_above_a_half(ranges[index - 1]):
                 index -= 1
             return SeenMemory(edges[index], stop, coarsest)
-    return None
+    faint = _all_together(doublings)  # A memory can be too weak to show in any few doublings.
+    return faint if _lies_above_a_half(faint.coarsest) else None
 
 
 def _fades(memory: SeenMemory, doublings: Doublings, verdict: Verdict) -> bool:
     """Tell whether the memory that is seen comes to an end, or is on its way to one."""
+    finest = doublings.ranges[0]
+    if memory.coarsest.first > finest.first and memory.coarsest.hurst > finest.hurst:
+        return False  # It grows with the scale.
     if verdict.word != "cannot tell":
         return verdict.word == "no"
     if verdict.hurst < memory.coarsest.hurst - _DROP:
@@ -107,7 +123,7 @@ def _about(doublings: Doublings, place: int) -> str:
 def _of_fading(memory: SeenMemory, doublings: Doublings, verdict: Verdict) -> str:
     """Say where memory fades. Its H is left out, so that it cannot pass for a long memory's."""
     kind = "short memory, which" if verdict.word == "no" else "memory that"
-    if memory.stop == doublings.hursts.size:
+    if memory.stop == doublings.hursts.size or _lies_above_a_half(_without_shift(doublings)[-1]):
         return f"{kind} is fading but still seen at {_about(doublings, memory.stop)}"
     return f"{kind} fades past {_about(doublings, memory.stop)}"
 
@@ -126,12 +142,12 @@ def _of_lasting(memory: SeenMemory, doublings: Doublings) -> str:
 def _of_no_memory(doublings: Doublings, verdict: Verdict) -> str:
     """Say that no memory is seen, or that it is negative."""
     ranges = _without_shift(doublings)
-    if negative := [part for part in ranges if round(part.interval[1], 2) < 0.5]:
+    whole = _all_together(doublings).coarsest
+    if negative := [part for part in (whole, *ranges) if round(part.interval[1], 2) < 0.5]:
         return f"negative memory, in which rises tend to be undone, {_over(negative[-1])}"
-    stop = int(np.searchsorted(doublings.scales, ranges[-1].last))
-    whole = ranges[0] if len(ranges) == 1 else doublings.range_of(0, stop, *doublings.level(0, stop))
     is_ruled_out = verdict.word == "no" or (whole.interval[1] < _SLIGHT and verdict.word != "yes")
-    return f"no {'' if is_ruled_out else 'clear '}sign of memory {_over(whole)}"
+    beyond = ", but past that the level moves" if len(ranges) < len(doublings.ranges) else ""
+    return f"no {'' if is_ruled_out else 'clear '}sign of memory {_over(whole)}{beyond}"
 
 
 def _measured(doublings: Doublings, verdict: Verdict) -> str:

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lrdviz.assessment.averaging.posterior import Posterior
-from lrdviz.assessment.checks.diagnosis import Diagnosis
+from lrdviz.assessment.checks.diagnosis import PLAUSIBLE, Diagnosis
 
 # This is added to each end of the interval, since a real spectrum belongs to none of the families.
 ALLOWANCE = 0.004
 VAGUE = 0.3  # In an interval wider than this, a single H would mislead, so the summary gives none.
 _CONVINCING_ODDS = 3  # "Yes" needs these odds against H being exactly ½, and "no" needs them in its favour.
 _SECOND_PEAK = 1.2  # Shifts also fit a random walk under noise, whose peak lies above this H.
-_PLAUSIBLE = 0.05  # The middle of a peak with this much probability lies inside the interval.
 
 
 @dataclass(frozen=True)
@@ -44,13 +43,13 @@ class Verdict:
 
         The probability can have two peaks, one for a steady series and one for a path. The interval keeps
         both, but H is read from the peak that the diagnosis favours. Under shifts, that is the memory apart
-        from the shifts, as in Hou and Perron (2014).
+        from the shifts, as in Hou and Perron's estimator.
         """
         posterior = diagnosis.posterior
         verdict, steady = cls.of(posterior), 1 - posterior.above(1)
-        if diagnosis.level == "path" and verdict.hurst < 1 and steady < 1 - _PLAUSIBLE:
+        if diagnosis.level == "path" and verdict.hurst < 1 and steady < 1 - PLAUSIBLE:
             return replace(verdict, hurst=posterior.quantile((1 + steady) / 2))
-        if not diagnosis.is_path and verdict.hurst > _SECOND_PEAK and posterior.share("shifts") > _PLAUSIBLE:
+        if not diagnosis.is_path and verdict.hurst > _SECOND_PEAK and diagnosis.may_have_shifts:
             return replace(verdict, hurst=posterior.quantile(steady / 2))
         return verdict
 

@@ -2,7 +2,7 @@
 
 `main` builds the parser from the modules in `commands/`. They share `flags.py`, which makes flags from
 declared parameters, `inputs.py`, which reads a data file, and `output.py`, which writes to the terminal or a
-file.
+file. `many.py` is the estimate command for several series.
 """
 
 import argparse

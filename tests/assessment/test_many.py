@@ -60,6 +60,17 @@ def test_series_with_other_steps_share_lengths_of_time():
     assert found.shared_hurst["fine"] == pytest.approx(found.shared_hurst["coarse"], abs=0.01)
 
 
+def test_a_series_without_times_makes_the_range_one_of_samples():
+    assert set(lrdviz.assess_each([WIDE.a, TRACES[1]]).shared_span) == {"1 to 32 samples"}
+
+
+def test_the_findings_are_those_of_assess(real_data):
+    path = real_data / "AirQualityUCI.csv"
+    traces = {name: lrdviz.read_trace(path, column=name) for name in ("CO(GT)", "RH", "PT08.S4(NO2)")}
+    wanted = [", ".join(lrdviz.assess(trace).findings) for trace in traces.values()]
+    assert list(lrdviz.assess_each(traces).findings) == wanted
+
+
 def test_a_series_that_lacks_the_range_says_so_and_keeps_its_verdict():
     found = lrdviz.assess_each([fgn(5, 4096), fgn(6, 256)], fit_range=(4, 64))
     assert list(found.shared_span) == ["4 to 64 samples", ""] and "1 to 16 samples" in found.problem[1]

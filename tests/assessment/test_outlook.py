@@ -54,7 +54,8 @@ def plain_quantiles(means, target, with_trend):
     def excess(value, share):
         return np.average(scipy.stats.t.cdf(value, freedom, centres, scales), weights=weights) - share
 
-    return np.array([scipy.optimize.brentq(excess, -50, 50, (share,)) for share in (0.025, 0.5, 0.975)])
+    low, high = (scipy.optimize.brentq(excess, -50, 50, (share,)) for share in (0.025, 0.975))
+    return np.array([low, np.average(centres, weights=weights), high])
 
 
 def test_the_calculation_against_plain_kriging():

@@ -16,21 +16,22 @@ HURSTS = np.arange(STEP / 2, 2, STEP)  # the middles of the grid's cells
 _MORE_NEAR_ZERO = np.maximum(0.5 / HURSTS, 1)
 # A slow pole adds 1 to the slope. So a low H under one mimics a high H, and is far less plausible than that.
 _LESS_NEAR_ZERO = np.exp(-7 * np.maximum(0.5 - HURSTS, 0))
-# A sum of short memories has H = ½ itself, and may lie on top of a long one.
-_FROM_A_HALF = np.where(HURSTS > 0.5, np.exp(-3 * (HURSTS - 0.5)), 0)
+# A sum of short memories has H = ½ itself, and may lie on top of a long one. The weight must not stop dead
+# below ½, or a long record's interval would lie just above it.
+_FROM_A_HALF = np.exp(np.where(HURSTS > 0.5, -2.4, 35) * (HURSTS - 0.5))
 # The prior weight of each family at each H. It is spread evenly over the logs of the other parameters.
 WEIGHTS: dict[str, Array | float] = {
     "fgn": 0.3 * _MORE_NEAR_ZERO,
     "fractional": 0.1,  # ARFIMA(0, d, 0), which the next five filter
-    "pole": 1.75 * _LESS_NEAR_ZERO,
-    "zero": 0.35,
-    "pole then zero": 2.2 * _LESS_NEAR_ZERO,
-    "zero then pole": 2.0,
-    "two poles": 2.1 * _FROM_A_HALF,  # with a zero between them: the sum of two autoregressions
+    "pole": 2.6 * _LESS_NEAR_ZERO,
+    "zero": 0.4,
+    "pole then zero": 2.4 * _LESS_NEAR_ZERO,
+    "zero then pole": 2.6,
+    "two poles": 1.8 * _FROM_A_HALF,  # with a zero between them: the sum of two autoregressions
     "fbm": 0.3,
-    "noise": 0.65,  # fGn under white noise
+    "noise": 0.7,  # fGn under white noise
     "shifts": 2.0,  # fGn on a level that jumps
-    "bend": 0.8,  # any smooth departure at the fine scales
+    "bend": 0.5,  # any smooth departure at the fine scales
 }
 PRIOR = np.array([np.broadcast_to(weight, HURSTS.shape) for weight in WEIGHTS.values()])
 _LEAKAGES = np.array([0.15, 0.5, 1, 2, 4.5])  # as multiples of the mean leakage

@@ -82,6 +82,7 @@ _WIDER_BINS = (
 )
 _PATHS = ("path", "maybe path")
 _SURE = 0.99
+PLAUSIBLE = 0.05  # The middle of a peak with this much probability lies inside the 95% interval.
 _FEW_GAPS = 0.0002  # Closing up this share of the samples moves no estimate in its third decimal.
 _SAME_READING = 0.05  # Long series can tell closer readings of H apart, but no one would act on that.
 _CLUSTERED = 1.1  # a spectrum that scatters this much more than a Gaussian's widens an interval by 5%
@@ -170,10 +171,15 @@ class Diagnosis:
         level = level_of(self.rest.fit, lambda: self.posterior)
         if level in _PATHS and _returns_to_rest(self.series.raw):
             return "steady"
+        if level != "maybe path" or self.may_have_shifts:
+            return level
         # Fine scales cannot tell a path from a very slow short memory, so the coarsest have the last word.
-        if level == "maybe path" and BlockMeans.of_whole(self.versions[0].rest).chance_of_wandering > _SURE:
-            return "path"
-        return level
+        return "path" if BlockMeans.of_whole(self.versions[0].rest).chance_of_wandering > _SURE else level
+
+    @property
+    def may_have_shifts(self) -> bool:
+        """Whether a steady series on a level that jumps would explain the spectrum."""
+        return self.posterior.share("shifts") > PLAUSIBLE
 
     @property
     def is_path(self) -> bool:

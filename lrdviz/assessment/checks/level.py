@@ -228,8 +228,11 @@ def level_of(fit: FgnFit, assess: Callable[[], Posterior]) -> Level:
     """
     series = fit.series
     neighbours = neighbour_correlation(series.values)
-    if neighbours > SMOOTH and not is_one_shift(series) and assess().above(1) > _PROBABLE:
-        return "path"
+    if neighbours > SMOOTH and not is_one_shift(series):
+        # Many large shifts make a series smooth too, so they raise the bar.
+        enough = _PROBABLE if assess().share("shifts") < _RULED_OUT else _NEARLY_SURE
+        if assess().above(1) > enough:
+            return "path"
     hurst = fit.whittle.hurst
     statistic, critical = qu_statistic(series, fit.power_law.hurst)
     qu_rejects = statistic > critical and fit.power_law.hurst > ROUGH

@@ -23,9 +23,11 @@ _HURSTS = np.arange(0.025, 2, 0.05)  # The prior is even over these. At exactly 
 _EXPONENTS = 2 * _HURSTS[:, None, None]
 _SIGNS = np.sign(1 - _HURSTS)[:, None, None]
 _STEADY = _HURSTS < 1
-_SCORES = np.linspace(-4, 4, 41)  # Each t is stood for by its quantiles at these Gaussian scores.
+# Each H's t is stood for by its quantiles at a row of Gaussian scores. The rows are staggered by the golden
+# ratio, so that the points of neighbouring values of H do not bunch together.
+_SCORES = 0.2 * (np.arange(-20, 20) + (0.618 * np.arange(_HURSTS.size) % 1)[:, None])
 _MASSES = np.exp(-(_SCORES**2) / 2)
-_QUANTILES = np.array([0.025, 0.5, 0.975])
+_TAILS = np.array([0.025, 0.975])
 _NEGLIGIBLE = 1e-4  # of the greatest weight
 _TINY = np.finfo(np.float64).tiny  # This keeps the logarithm finite if every block has the same mean.
 
@@ -105,21 +107,22 @@ class _Fit(NamedTuple):
     def mixture(self, centres: Array, shares: Array) -> Array:
         """Mix an estimate for each H, whose error has this share of the steps' variance.
 
-        Return the mixture's 2.5%, 50% and 97.5% points.
+        Return the mixture's 2.5% point, its mean and its 97.5% point.
         """
         weights = np.exp(self.log_weights - self.log_weights.max())
         kept = weights > _NEGLIGIBLE
         deviations = np.sqrt(self.variances * shares)[kept, None]
-        points = (centres[kept, None] + deviations * _t_quantiles(self.freedom)).ravel()
+        points = (centres[kept, None] + deviations * _t_quantiles(self.freedom)[kept]).ravel()
         order = np.argsort(points)
-        masses = (weights[kept, None] * _MASSES).ravel()[order]
+        masses = (weights[kept, None] * _MASSES[kept]).ravel()[order]
         below = np.cumsum(masses)
-        return np.interp(below[-1] * _QUANTILES, below - masses / 2, points[order])
+        low, high = np.interp(below[-1] * _TAILS, below - masses / 2, points[order])
+        return np.array([low, weights @ centres / weights.sum(), high])
 
 
 @dataclass(frozen=True, eq=False)
 class BlockMeans:
-    """The means of a series over blocks. Each estimate is a low end, a median and a high end."""
+    """The means of a series over blocks. Each estimate is a low end, a value and a high end."""
 
     means: Array
     stretches: Stretches  # They count back from the record's end, which is 0.
