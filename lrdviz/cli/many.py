@@ -33,8 +33,8 @@ def _series_in(path: str, options: argparse.Namespace) -> list[tuple[str, Any]]:
         )
     except ValueError as error:
         found = [([], error)]
-    file = [path] if len(options.files) > 1 or len(found) == 1 else []
-    return [(", ".join([*file, *name]), trace) for name, trace in found]
+    file = [path] if len(options.files) > 1 else []
+    return [(", ".join([*file, *name]) or path, trace) for name, trace in found]
 
 
 def _rows(options: argparse.Namespace) -> Iterator[tuple[str, SeriesRow]]:

@@ -13,6 +13,7 @@ from lrdviz.io.reading import bytes_of, contents_of, read_trace, table_of
 from lrdviz.io.report import ReadReport
 from lrdviz.io.series.building import trace_of
 from lrdviz.io.series.labels import SeveralSeries, as_text, labels_at, untimed_labels
+from lrdviz.io.series.roles import ColumnRoles
 from lrdviz.io.tables.table import ChoiceNeeded, Column, Table
 from lrdviz.traces.trace import Trace
 
@@ -29,12 +30,17 @@ def _copy(table: Table, columns: list[Column]) -> Table:
 def _by_label(
     table: Table, positions: list[int], options: ReadOptions, report: ReadReport
 ) -> Iterator[Found]:
-    labels = as_text(labels_at(table, positions))
+    labels = as_text(labels_at(table, positions)).apply(lambda cells: cells.str.strip())
+    texts = table.texts | {position: labels[position] for position in positions if position in table.texts}
     for _, rows in labels.groupby(list(labels), sort=False):
-        part = replace(table, columns=[replace(column) for column in table.columns])
+        columns = [
+            replace(column, role="label" if column.position in positions else column.role)
+            for column in table.columns
+        ]
+        part = replace(table, columns=columns, texts=texts)
         part.keep_rows(rows.index.to_numpy())
         for name, trace in _each_in(part, options, report):
-            yield [*rows.iloc[0].str.strip(), *name], trace
+            yield [*rows.iloc[0].replace("", "(blank)"), *name], trace
 
 
 def _by_column(table: Table, names: list[str], options: ReadOptions, report: ReadReport) -> Iterator[Found]:
@@ -49,13 +55,22 @@ def _each_in(table: Table, options: ReadOptions, report: ReadReport) -> list[Fou
     """List the series in a table."""
     if not options.where and (positions := untimed_labels(table)):
         return list(_by_label(table, positions, options, report))
+    # A column that is empty or constant is never offered as a choice, but its owner will look for its row.
+    idle: list[Found] = [
+        ([column.name], ValueError(f"The column is {role}, so it has no H."))
+        for column, role in (ColumnRoles(table).roles.items() if options.column is None else ())
+        if role in ("empty", "constant") and column.labels
+    ]
     try:
-        return [([], trace_of(_copy(table, table.columns), options, replace(report, notes=[*report.notes])))]
+        return [
+            ([], trace_of(_copy(table, table.columns), options, replace(report, notes=[*report.notes]))),
+            *idle,
+        ]
     except SeveralSeries as choice:
         return list(_by_label(table, choice.positions, options, report))
     except ValueError as error:
         if isinstance(error, ChoiceNeeded) and options.column is None:
-            return list(_by_column(table, list(error.choices), options, report))
+            return [*_by_column(table, list(error.choices), options, report), *idle]
         return [([], error)]
 
 

@@ -134,6 +134,14 @@ def test_the_command_takes_the_columns_of_each_label_and_says_how(tmp_path, caps
     assert list(table_from(capsys, path, "--each", "--column", "cpu").index) == [1, 2, 3]
 
 
+def test_an_idle_column_has_a_row_and_blanks_around_a_label_make_no_new_series(tmp_path, capsys):
+    WIDE.assign(dead=0.0, unused=np.nan).to_csv(path := tmp_path / "x.csv")
+    problems = table_from(capsys, path, "--each").problem
+    assert "constant" in problems["dead"] and "empty" in problems["unused"] and len(problems) == 5
+    path.write_text(LONG.to_csv().replace(",a,", ", a ,", 1))
+    assert table_from(capsys, path, "--each")["size"].to_dict() == dict.fromkeys("abc", 512)
+
+
 def test_the_command_takes_several_files_and_a_bad_one_stops_no_other(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     WIDE.a.to_csv("a.csv")

@@ -54,7 +54,8 @@ def test_its_theory_agrees_with_its_samples(data):
 
 
 def test_beyond_the_data_it_has_the_assessed_h():
-    data = fgn(1, 1024, 0.75)
+    data = fgn(1, 2048, 0.75)
+    assert np.ptp(lrdviz.assess(data).interval) < 0.3  # With a wider one, it would take the H by scale.
     model = lrdviz.twin(data)
     variances = model.variance_time(2**18)[1]
     assert 1 + np.log2(variances[-1] / variances[-5]) / 8 == pytest.approx(

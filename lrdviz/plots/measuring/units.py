@@ -7,7 +7,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.plots.chart import Chart
-from lrdviz.traces.timeline import DATE, DAY, HOUR, MINUTE, MONTH, YEAR, Timeline, duration
+from lrdviz.traces.timeline import DATE, DAY, HOUR, MINUTE, MONTH, WEEK, YEAR, Timeline, duration
 
 _MOST_TICKS = 6
 # Each entry has a NumPy unit, its length in seconds, and the multiples of it that people count in.
@@ -55,12 +55,21 @@ def _relabelled(chart: Chart, label: str, ticks: Iterable[tuple[float, str]] = (
     return replace(chart, x=replace(chart.x, label=label), xticks=tuple(ticks))
 
 
+def _pace(line: Timeline) -> float:
+    """Return the mean step of the times, with any nights and weekends."""
+    if line.opening and line.seconds:
+        return line.step * WEEK / (line.opening.a_week * line.seconds)
+    return line.step
+
+
 def along_time(chart: Chart, line: Timeline) -> Chart:
     """Relabel a chart whose x is a sample's index, with the data's own dates or times."""
     if line.times is None:
         return _relabelled(chart, "time (samples, less the gaps)") if line.missing else chart
     ends = np.clip(np.array(chart.x.limits, dtype=np.int64), 0, line.times.size - 1)
-    first, last = line.times[ends]
+    # Past the record's end, where a forecast is drawn, the time goes on at its usual pace.
+    pace, final = _pace(line), line.times.size - 1
+    first, last = line.times[ends] + pace * np.maximum(np.array(chart.x.limits) - line.times.size, 0)
     if first >= last:
         return chart
     if line.unit == DATE:
@@ -78,10 +87,12 @@ def along_time(chart: Chart, line: Timeline) -> Chart:
     places = np.searchsorted(line.times, times - 1e-6 * line.step)
     ticks: list[tuple[float, str]] = []
     for time, place, text in zip(times, places, texts, strict=True):
+        if not first <= time <= last:
+            continue
+        if place > final:
+            ticks.append((float(final + (time - line.times[-1]) / pace), text))
         # A tick that falls in a gap would put its date on another day's value.
-        if first <= time <= last and line.times[min(place, line.times.size - 1)] - time < max(
-            1.5 * line.step, (last - first) / 100
-        ):
+        elif line.times[place] - time < max(1.5 * line.step, (last - first) / 100):
             ticks.append((float(place), text))
     return _relabelled(chart, label, ticks or [(float(ends[0]), line.where(ends[0]))])
 

@@ -126,7 +126,7 @@ CLAIMS = {
     "landscape.4": [("32", "block")],
     "landscape.5": [("1.28", "roughness")],
     "false-trend.1": [("1.28", "usual rise"), ("0.07", "usual margin")],
-    "false-trend.2": [("0.9", "true H"), ("−0.90", "end of the rise", 0), ("2.45", "end of the rise", 1)],
+    "false-trend.2": [("0.9", "true H"), ("−0.86", "end of the rise", 0), ("2.46", "end of the rise", 1)],
     "false-trend.3": [("1.91", "end of the rise", 0), ("2.05", "end of the rise", 1)],
 }
 # Each term, and the steps that explain it
@@ -215,8 +215,9 @@ def test_the_false_trend_does_what_each_task_says(visitor):
     for label in ("Next", "no"):
         visitor.press(label)
     rises = []
-    for quarter in visitor.part("Measure only samples").options[-4:]:
-        visitor.enter("Measure only samples", quarter)
+    for stretch in visitor.part("Measure only samples").options[-4:]:
+        visitor.enter("Measure only samples", stretch)
+        assert "may be chance" in visitor.html()
         rises += [*np.diff(layer("least squares"))]
     assert sorted(np.sign(rises)) == [-1, -1, 1, 1]
     visitor.press("Next")

@@ -89,6 +89,11 @@ def test_a_zoom_can_reach_into_the_fan_and_a_selection_has_its_own(visitor, hour
     upload(visitor, hourly)
     visitor.explorer._current.zoom((2900, 3200))
     assert visitor.frame.charts["trace"].x.limits == (2900, 3200)
+    visitor.explorer._current.zoom((3100, 3200))
+    ticks = visitor.frame.charts["trace"].xticks
+    assert ticks and all(
+        hourly.index[0] + pd.Timedelta(hours=place) == pd.Timestamp(text) for place, text in ticks
+    )
     visitor.type("Measure only samples", "0,1600")
     assert visitor.frame.charts["trace"].layers["fan"].columns["x"][0] == 1600
 

@@ -89,7 +89,7 @@ class MeasureOptions(LinkedOptions):
 
 
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
-_ABOVE = 340  # pixels of the screen that the page's bar and the answer take
+_ABOVE = 320  # pixels of the screen that the page's bar and the answer take
 _TWIN_PLOTS = ("twin acf", "twin variance", "twin queue")
 _MANY_COLUMNS = 32  # The least side of a height map.
 
