@@ -7,6 +7,7 @@ from pathlib import Path
 PARTS = (
     "accuracy",
     "assessment",
+    "outlook",
     "diagnosis",
     "chance",
     "tuning",

@@ -1,28 +1,35 @@
 """The assessment on processes whose H is known, and its speed."""
 
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
-from processes import HELD_OUT, TUNING, fgn, with_gaps
+from processes import HELD_OUT, TUNING, fgn, many_shifts, with_gaps
 from timing import side_by_side, table
 
 import lrdviz
 
-SEED = 2026  # nothing was tuned on it
-REPLICATES = {512: 400, 4096: 400, 32768: 200}
-PROCESSES = TUNING | HELD_OUT
+SEED = 2035  # nothing was tuned on it
+REPLICATES = {640: 1000, 4096: 1000, 32768: 200}
+MORE_FGN = {f"fGn {h}": (h, partial(fgn, hurst=h)) for h in (0.02, 0.05, 0.1, 0.2, 0.4, 0.95, 0.98)}
+SHIFTS = {f"fGn {h} + ten shifts": (h, partial(many_shifts, hurst=h)) for h in (0.5, 0.7)}
+PROCESSES = TUNING | HELD_OUT | MORE_FGN | SHIFTS
+FAR = 0.3
 
 
 def cell(name, size):
-    """Coverage, RMSE, median width and the share of "yes"."""
+    """Coverage, the share of intervals far from the truth, RMSE, median width and the share of "yes"."""
     (hurst, make), rng = PROCESSES[name], np.random.default_rng([SEED, size, list(PROCESSES).index(name)])
     answers = [lrdviz.assess(make(rng, size)) for _ in range(REPLICATES[size])]
     low, high = np.array([each.interval for each in answers]).T
     error = np.sqrt(np.mean([(each.hurst - hurst) ** 2 for each in answers]))
+    covered, far = (
+        np.mean((low <= hurst) & (hurst <= high)),
+        np.mean((low > hurst + FAR) | (high < hurst - FAR)),
+    )
     yes = np.mean([each.verdict == "yes" for each in answers])
     return (
-        f"{100 * np.mean((low <= hurst) & (hurst <= high)):.0f} / {error:.3f} / "
-        f"{np.median(high - low):.3f} / {100 * yes:.0f}"
+        f"{100 * covered:.1f} / {100 * far:.1f} / {error:.3f} / {np.median(high - low):.3f} / {100 * yes:.1f}"
     )
 
 
@@ -46,7 +53,7 @@ def speed_row(size):
 
 def main():
     with ProcessPoolExecutor() as pool:
-        for group in (TUNING, HELD_OUT):
+        for group in (TUNING, HELD_OUT, MORE_FGN, SHIFTS):
             cells = {name: [pool.submit(cell, name, size) for size in REPLICATES] for name in group}
             rows = [[name, group[name][0], *(each.result() for each in row)] for name, row in cells.items()]
             table(["process", "H", *(f"{size:,}" for size in REPLICATES)], rows)
