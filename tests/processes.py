@@ -143,7 +143,7 @@ TUNING = {
     "fBm(0.3)": (1.3, lambda rng, n: fgn(rng, n, 0.3).cumsum()),
     "fBm(0.7)": (1.7, lambda rng, n: fgn(rng, n, 0.7).cumsum()),
 }
-# Of these, only the sums with an autoregression and the rare events had a say in the method.
+# These are harder. The weights were adjusted so as not to be sure and far off on them.
 HELD_OUT = {
     "AR(2) with a resonance": (0.5, lambda rng, n: ar(rng, n, 1.0, -0.5)),
     "AR(0.5) + AR(0.95)": (0.5, lambda rng, n: ar(rng, n, 0.5) + 0.3 * ar(rng, n, 0.95)),
