@@ -128,7 +128,8 @@ def _points(diagnosis: Diagnosis, hurst: float) -> Points:
 def assessment_of(diagnosis: Diagnosis, step: NextStep | None) -> Assessment:
     """Put the answer together from a diagnosis and its next step."""
     diagnosis.refuse_if_unreadable()
-    verdict, doublings = Verdict.on_series(diagnosis), Doublings.in_series(diagnosis)
+    doublings = Doublings.in_series(diagnosis)
+    verdict = Verdict.on_series(diagnosis).checked_against(doublings)
     return Assessment(
         verdict.hurst,
         verdict.interval,

@@ -51,7 +51,8 @@ class SeriesRow:
         try:
             diagnosis = Diagnosis(Series(with_remedies(x, remedies)), period)
             diagnosis.refuse_if_unreadable()
-            verdict, doublings = Verdict.on_series(diagnosis), Doublings.in_series(diagnosis)
+            doublings = Doublings.in_series(diagnosis)
+            verdict = Verdict.on_series(diagnosis).checked_against(doublings)
         except ValueError as error:
             return cls.failed(error)
         findings = [*diagnosis.findings, "volatility"] if diagnosis.clusters else diagnosis.findings

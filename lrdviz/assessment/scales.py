@@ -30,6 +30,7 @@ _FEWEST_DOUBLINGS = 2  # A range has at least so many.
 _MOST_RANGES = 3
 _RANGE_COST = 8  # Another range must gain this much in χ². On fGn, chance gains that about once in a hundred.
 _LEAST_DIFFERENCE = 0.1  # Neighbouring ranges must differ by this much in H, or no one would act on it.
+_STRONG = 0.7  # in H
 # Intervals are so many times wider if the level jumps, since a few jumps then set the coarse scales.
 _WITH_SHIFTS = 1.25
 # A doubling's H may stray this far from its range's. Otherwise a long series would split on every ripple.
@@ -182,6 +183,18 @@ class Doublings:
         edges, hursts, variances = self._best_cut()
         fits = zip(pairwise(edges), hursts, variances, strict=True)
         return [self.range_of(*ends, hurst, variance) for ends, hurst, variance in fits]
+
+    @property
+    def holds_a_strong_memory(self) -> bool:
+        """Whether one high H holds from the finest scales on, with no sign of weakening.
+
+        An H above 1 does not count, since any slow short memory has that at its fine scales.
+        """
+        if self.hursts.size < 2 * _FEWEST_DOUBLINGS or self.hursts.mean() < _STRONG or len(self.ranges) > 1:
+            return False
+        finest, others = self.level(0, _FEWEST_DOUBLINGS), self.level(_FEWEST_DOUBLINGS, self.hursts.size)
+        (whole,) = self.ranges
+        return whole.interval[0] > _STRONG and whole.hurst < 1 and finest[0] - others[0] < _LEAST_DIFFERENCE
 
     def slope(self, fine: float, coarse: float) -> tuple[float, float]:
         """Give the H from one scale to another, in samples, and its standard error.

@@ -106,6 +106,8 @@ def _fades(memory: SeenMemory, doublings: Doublings, verdict: Verdict) -> bool:
         return False  # It grows with the scale.
     if verdict.word != "cannot tell":
         return verdict.word == "no"
+    if doublings.holds_a_strong_memory:
+        return False
     if verdict.hurst < memory.coarsest.hurst - _DROP:
         return True
     count = doublings.hursts.size
@@ -222,7 +224,8 @@ def _on_a_path(doublings: Doublings, step: NextStep | None) -> list[str]:
         shown = f"with {_of_lasting(memory, doublings)}" if memory else _over(ranges[-1])
         return [f"A path{noise}, {shown}.", *([itself] if len(ranges) > 1 else []), walk]
     steps = "log returns" if step.remedy == "log_returns" else "steps"
-    theirs, verdict = Doublings.in_series(step.after), Verdict.on_series(step.after)
+    theirs = Doublings.in_series(step.after)
+    verdict = Verdict.on_series(step.after).checked_against(theirs)
     if step.after.level == "path":
         return [f"A path, whose {steps} are a path too, {_over(theirs.ranges[-1])}.", itself, walk]
     long_run = _long_run(verdict, f"For the {steps}, the record")

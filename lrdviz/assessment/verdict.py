@@ -6,6 +6,7 @@ import numpy as np
 
 from lrdviz.assessment.averaging.posterior import Posterior
 from lrdviz.assessment.checks.diagnosis import PLAUSIBLE, Diagnosis
+from lrdviz.assessment.scales import Doublings
 
 # This is added to each end of the interval, since a real spectrum belongs to none of the families.
 ALLOWANCE = 0.004
@@ -52,6 +53,12 @@ class Verdict:
         if not diagnosis.is_path and verdict.hurst > _SECOND_PEAK and diagnosis.may_have_shifts:
             return replace(verdict, hurst=posterior.quantile(steady / 2))
         return verdict
+
+    def checked_against(self, doublings: Doublings) -> "Verdict":
+        """Withhold a "no" that H by scale contradicts. It then rests only on the few slowest waves."""
+        if self.word == "no" and self.interval[1] >= 0.5 and doublings.holds_a_strong_memory:
+            return replace(self, word="cannot tell")
+        return self
 
     @property
     def is_vague(self) -> bool:

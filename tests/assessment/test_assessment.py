@@ -79,8 +79,12 @@ def distances(answers, hurst):
 
 
 def test_a_dip_at_the_lowest_frequencies_does_not_make_it_sure_of_a_low_h():
-    """The first and the last dip in one band. The second is low in three, which still leaves it 0.2 short."""
-    apart = distances([lrdviz.assess(fgn(seed, 1024, 0.9)) for seed in (303, 710, 806)], 0.9)
+    """The first and the last dip in one band. The second is low in three, which still leaves it short."""
+    answers = [lrdviz.assess(fgn(seed, 1024, 0.9)) for seed in (303, 710, 806)]
+    assert all(
+        each.verdict == "cannot tell" and "trong memory from 1 to" in each.headline for each in answers
+    )
+    apart = distances(answers, 0.9)
     assert apart[0] == apart[2] == 0 and apart[1] < 0.3
 
 
