@@ -82,7 +82,7 @@ def test_the_page_works_with_every_patch_off(open_tab, serve, tmp_path):
             tab.control("Hurst parameter H").fill("0.6")
         tab.sees("Target H 0.600")
         tab.press("Measure")
-        tab.sees("there is long memory")
+        tab.sees("points to long memory")
         tab.page.goto("about:blank")
     sources = (ROOT / "lrdviz/dashboard/runtime" / name for name in ("patches.py", "shortcuts.py"))
     every = re.findall(
