@@ -57,11 +57,25 @@ def _steps(trace: Trace, levels: Array, note: str) -> Trace:
     )
 
 
+def _is_counter_as_read(trace: Trace) -> bool:
+    """Tell whether the values are steps that the reader took unasked. The user may think of the totals."""
+    return trace.of_counter and not trace.remedies
+
+
 def _differences(trace: Trace) -> Trace:
+    if _is_counter_as_read(trace):
+        return _changed(
+            trace, trace.values, "The counter's steps are its differences, so no more were taken."
+        )
     return _steps(trace, trace.values, "Took differences.")
 
 
 def _log_returns(trace: Trace) -> Trace:
+    if _is_counter_as_read(trace):
+        raise ValueError(
+            f"The column only rises, and was read as a counter. Set {option_name('counter')} to values for "
+            "its own log returns, or to steps for those of its steps."
+        )
     return _steps(trace, _logs(trace, "differences"), "Took log returns.")
 
 
@@ -320,7 +334,8 @@ def _ranks_lose_memory(diagnosis: Diagnosis) -> bool:
 def _trials(name: str, before: Diagnosis) -> Iterator[tuple[str, Test]]:
     """Yield each remedy to try for a finding, with a test that the result must pass."""
     # The steps of a path under noise only undo each other, and summing those would lead back here.
-    if name == "path" and Verdict.on_series(before).hurst > 1 + _LOWEST_OF_STEPS / 2:
+    has_steps = name == "path" and not _is_counter_as_read(before.series.trace)
+    if has_steps and Verdict.on_series(before).hurst > 1 + _LOWEST_OF_STEPS / 2:
         steps = "log_returns" if _steps_grow_with_the_level(before) else "differences"
         yield steps, _shows_steps
     if name == "differenced":

@@ -12,35 +12,21 @@ from lrdviz.io.options import ReadOptions
 from lrdviz.io.reading import bytes_of, contents_of, read_trace, table_of
 from lrdviz.io.report import ReadReport
 from lrdviz.io.series.building import trace_of
-from lrdviz.io.series.labels import SeveralSeries, as_text, labels_at, untimed_labels
+from lrdviz.io.series.labels import SeveralSeries, rows_by_label
 from lrdviz.io.series.roles import ColumnRoles
-from lrdviz.io.tables.table import ChoiceNeeded, Column, Table
+from lrdviz.io.tables.table import ALL_TOGETHER, ChoiceNeeded, Table
 from lrdviz.traces.trace import Trace
 
 # The parts of a series' name, such as its label and its column, and its trace or why it has none.
 Found = tuple[list[str], Trace | ValueError]
 
 
-def _copy(table: Table, columns: list[Column]) -> Table:
-    """Copy a table with these of its columns, since making a trace changes its table."""
-    copies = [replace(column, values=column.values.copy()) for column in columns]
-    return replace(table, columns=copies, texts=dict(table.texts))
-
-
 def _by_label(
     table: Table, positions: list[int], options: ReadOptions, report: ReadReport
 ) -> Iterator[Found]:
-    labels = as_text(labels_at(table, positions)).apply(lambda cells: cells.str.strip())
-    texts = table.texts | {position: labels[position] for position in positions if position in table.texts}
-    for _, rows in labels.groupby(list(labels), sort=False):
-        columns = [
-            replace(column, role="label" if column.position in positions else column.role)
-            for column in table.columns
-        ]
-        part = replace(table, columns=columns, texts=texts)
-        part.keep_rows(rows.index.to_numpy())
+    for labels, part in rows_by_label(table, positions):
         for name, trace in _each_in(part, options, report):
-            yield [*rows.iloc[0].replace("", "(blank)"), *name], trace
+            yield [*labels, *name], trace
 
 
 def _by_column(table: Table, names: list[str], options: ReadOptions, report: ReadReport) -> Iterator[Found]:
@@ -53,8 +39,6 @@ def _by_column(table: Table, names: list[str], options: ReadOptions, report: Rea
 
 def _each_in(table: Table, options: ReadOptions, report: ReadReport) -> list[Found]:
     """List the series in a table."""
-    if not options.where and (positions := untimed_labels(table)):
-        return list(_by_label(table, positions, options, report))
     # A column that is empty or constant is never offered as a choice, but its owner will look for its row.
     idle: list[Found] = [
         ([column.name], ValueError(f"The column is {role}, so it has no H."))
@@ -63,7 +47,7 @@ def _each_in(table: Table, options: ReadOptions, report: ReadReport) -> list[Fou
     ]
     try:
         return [
-            ([], trace_of(_copy(table, table.columns), options, replace(report, notes=[*report.notes]))),
+            ([], trace_of(table.copy(), options, replace(report, notes=[*report.notes]))),
             *idle,
         ]
     except SeveralSeries as choice:
@@ -78,6 +62,17 @@ def read_each(source: Any, **given: Any) -> list[Found]:
     """Read every series in a path or an open file. It takes the options of `read_trace`."""
     report, whole = ReadReport(), bytes_of(source)
     data, options = contents_of(whole, ReadOptions.of(**given), report.notes)
-    if is_capture(data):
-        return [([], read_trace(whole, **given))]
-    return _each_in(table_of(data, options, report), options, report)
+    try:
+        if is_capture(data):
+            return [([], read_trace(whole, **given))]
+        table = table_of(data, options, report)
+    except ChoiceNeeded as choice:  # among a capture's interfaces, or the columns of tables that take turns
+        if choice.option == "sheet" or given.get(choice.option):
+            raise
+        return [
+            ([*name, title], trace)
+            for title, value in choice.choices.items()
+            if title != ALL_TOGETHER
+            for name, trace in read_each(whole, **given | {choice.option: value})
+        ]
+    return _each_in(table, options, report)

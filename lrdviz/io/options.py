@@ -58,7 +58,7 @@ class ReadOptions(Options):
         default=None,
         label="Only rows where",
         doc="Keeps the rows in which a column has a value, such as event=r or 1=r. It is needed if a label "
-        "tells several series apart. The value * takes them all together.",
+        "tells several series apart. The value * adds them up at each time.",
     )
     time_column = TextLike(
         default=None,
@@ -95,6 +95,16 @@ class ReadOptions(Options):
         label="Codes for no reading",
         doc="The values that mean no reading, such as -999. An empty list, typed as a lone comma, keeps "
         "every value.",
+    )
+    unreadable: param.Selector = param.Selector(
+        objects={"refuse": "error", "count as missing": "missing"},
+        label="Unreadable numbers",
+        doc="What to do with a cell that holds digits, but no number that can be read.",
+    )
+    counter: param.Selector = param.Selector(
+        objects={"detect": None, "a counter: take its steps": "steps", "take them as they are": "values"},
+        label="Values that only rise",
+        doc="A counter is read as its steps, past any wrap or restart. With values, it is read as it stands.",
     )
     decimal: param.Selector = param.Selector(
         objects={"detect": None, "point": ".", "comma": ","},

@@ -27,6 +27,14 @@ from lrdviz.traces.spacing import in_utc
 from lrdviz.traces.trace import Trace
 
 _PICTURE = re.compile(rb"\x89PNG|II[*+]\0|MM\0[*+]|\xff\xd8\xff|GIF8[79]a")
+_FIGURE = re.compile(rb"%PDF-|(<\?xml[^>]*>\s*(<!DOCTYPE[^>]*>\s*)?)?<svg|<!DOCTYPE html", re.IGNORECASE)
+# Text that was pasted from a web page has no-break spaces, which are the bytes c2 and a0.
+_OWN_FORMAT = re.compile(rb"""format["']?[\s\xc2\xa0]*[:=][\s\xc2\xa0]*["']lrdviz-(settings|twin|lessons)""")
+_NOT_TRACES = {
+    "settings": "This is a saved setting, not a trace. Make its trace with lrdviz generate --settings.",
+    "twin": "This is a saved twin, not a trace. Load it as a generator, and measure a trace of it.",
+    "lessons": "This is a lesson file, not a trace. Open it under “Your own lessons”.",
+}
 
 
 def contents_of(data: bytes, options: ReadOptions, notes: list[str]) -> tuple[bytes, ReadOptions]:
@@ -50,6 +58,20 @@ def is_picture(data: bytes) -> bool:
     return bool(_PICTURE.match(data))
 
 
+def own_format(text: bytes) -> str | None:
+    """Tell one of our stored files by the entry that names its format: "settings", "twin" or "lessons"."""
+    found = _OWN_FORMAT.search(text.replace(b"\0", b""))  # UTF-16 pads with zeros.
+    return found[1].decode() if found else None
+
+
+def _refuse_our_other_files(data: bytes) -> None:
+    """Name a file that lrdviz writes, but that holds no series."""
+    if kind := own_format(data[:4096]):
+        raise ValueError(_NOT_TRACES[kind])
+    if _FIGURE.match(data):
+        raise ValueError("This is a figure or a web page, not a table. Save its numbers as CSV.")
+
+
 def table_of(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
     """Tell the kind of an unpacked file by its contents, and read its table."""
     if is_picture(data):
@@ -57,6 +79,7 @@ def table_of(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
             "This is an image, not a table. To measure a height map, as a grey PNG or a TIFF, "
             "use the Surfaces page or lrdviz roughness."
         )
+    _refuse_our_other_files(data)
     if workbooks.is_workbook(data):
         return workbooks.read_workbook(data, options, report)
     if data.startswith(b"\x93NUMPY"):
@@ -68,7 +91,7 @@ def table_of(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
     text = as_utf8(data, report.notes)
     if options.separator is None and options.header is None:
         if json_tables.looks_like_json(text):
-            return read_frame(json_tables.read_json(text, options.sheet, report.notes), options, report)
+            return read_frame(json_tables.read_json(text, options, report.notes), options, report)
         if log := read_log(text, options, report):
             return log
     return read_delimited(text, options, report)
@@ -112,12 +135,11 @@ def read_with_report(report: ReadReport, source: Source, **given: Any) -> Trace:
     data, options = contents_of(bytes_of(source), options, report.notes)
     if not is_capture(data):
         return trace_of(table_of(data, options, report), options, report)
-    if options.where or options.rows:
+    if options.rows:
         raise ValueError(
-            f"{option_name('rows')} and {option_name('where')} are for tables. Filter a capture with "
-            "tcpdump or Wireshark first."
+            f"{option_name('rows')} is for tables. Filter a capture with tcpdump or Wireshark first."
         )
-    times, sizes = read_capture(data, report.notes)
+    times, sizes = read_capture(data, options.where, report.notes)
     if options.bin_width == 0:
         return Trace(sizes, [*report.notes, "Each packet's length is one sample."])
     trace = binned(times, sizes, options.bin_width, report.notes)

@@ -29,6 +29,25 @@ _SUMMER_TIMES = ("America/New_York", "Europe/London", "Australia/Sydney")
 # three times a year, or up to seven once a year.
 _HOLIDAYS = ((4, 3), (7, 1))
 _MOST_HOLIDAYS = 0.12  # No calendar has a larger share of holidays among its open days.
+_RARE = 1 / 4  # A time that has values at most this share as often as the others is closed.
+
+
+def _rarely_used(slots: Indices, count: int) -> tuple[np.ndarray, Indices]:
+    """Mark the values whose slot is used far less often than chance allows. Also count each one's slot."""
+    uses = np.bincount(slots, minlength=count)
+    most, usual = uses.max(), np.median(uses[slots])
+    by_chance = count * scipy.special.bdtr(uses, most, usual / most) > 0.01
+    return ((uses <= _RARE * usual) & ~by_chance)[slots], uses[slots]
+
+
+def _strays(ticks: Indices, count: int) -> np.ndarray:
+    """Mark the values that came outside the usual hours, as on one Saturday of a year.
+
+    Late hours on each Thursday are rare among the days, but they come back every week.
+    """
+    rare_in_week, weeks_used = _rarely_used(ticks % (7 * count), 7 * count)
+    rare_in_day, _ = _rarely_used(ticks % count, count)
+    return rare_in_week | (rare_in_day & (weeks_used == 1))
 
 
 def _open_hours(ticks: Indices, count: int) -> np.ndarray:
@@ -58,8 +77,9 @@ def _open_week(ticks: Indices, count: int) -> np.ndarray:
     due = np.outer(_open_weekdays(ticks // count, not hours.all()), hours)
     if np.ptp(ticks) >= _REPEATS * due.size:  # enough to show part of a day, such as Friday evening
         empty = (np.bincount(ticks % due.size, minlength=due.size) == 0) & np.tile(hours, 7)
-        long = scipy.ndimage.grey_opening(empty, size=int(_LONG * count) + 1, mode="wrap")
-        due &= ~long.reshape(due.shape)
+        if np.ptp(ticks) < _REPEATS_IF_SHORT * due.size:
+            empty = scipy.ndimage.grey_opening(empty, size=int(_LONG * count) + 1, mode="wrap")
+        due &= ~empty.reshape(due.shape)
     return due
 
 
@@ -75,20 +95,24 @@ def _summer_times(seconds: Array) -> Iterator[Array]:
 def _calendar(seconds: Array, count: int, dated: bool) -> tuple[Indices, np.ndarray]:
     """Give each value's slot, counted from a Monday, and the open week.
 
-    The clock with the fewest open slots is taken.
+    The clock with the fewest open slots is taken, and then that with the fewest values outside them.
     """
 
     def on_clock(times: Array) -> tuple[Indices, np.ndarray]:
         step = DAY / count
         first = times[0] // step + _FIRST_WEEKDAY * count
         ticks = (first + np.rint((times - times[0]) / step)).astype(np.int64)
-        return ticks, _open_week(ticks, count)
+        return ticks, _open_week(ticks[~_strays(ticks, count)], count)
+
+    def untidiness(calendar: tuple[Indices, np.ndarray]) -> tuple[int, int]:
+        ticks, due = calendar
+        return due.sum(), np.sum(~due.ravel()[ticks % due.size])
 
     found = [on_clock(seconds)]
     if dated and count > 1 and not found[0][1].all():
         found += [on_clock(seconds + ahead) for ahead in _summer_times(seconds)]
     in_order = [each for each in found if np.all(np.diff(each[0]) > 0)]
-    return min(in_order or found, key=lambda each: each[1].sum())
+    return min(in_order or found, key=untidiness)
 
 
 def _holidays(days: Indices, due: np.ndarray) -> Indices:
@@ -139,13 +163,23 @@ def while_open(line: Timeline, notes: list[str]) -> Timeline | None:
         return None
     days, a_day = ticks // count, int(due.sum(axis=1).max())
     holidays = _holidays(days, due)
-    places = (
-        days // 7 * due.sum() + np.cumsum(due)[ticks % due.size] - a_day * np.searchsorted(holidays, days)
-    )
+    a_week, strays = int(due.sum()), ~due.ravel()[ticks % due.size]
+    places = days // 7 * a_week + np.cumsum(due)[ticks % due.size] - a_day * np.searchsorted(holidays, days)
+    places += np.cumsum(strays)
     places -= places[0]
     if places.size < _LEAST_FILLED * places[-1]:
         return None
     closed = listed(_closed_times(due, holidays.size, line.unit == DATE))
     notes.append(f"These hold no values, and were taken as closed times, not as gaps: {closed}.")
-    reopenings = line.times[np.searchsorted(days, holidays)]
-    return replace(line, places=places, opening=OpeningHours(a_day, int(due.sum()), reopenings))
+    if strays.any():
+        first = line.where(int(strays.argmax()))
+        notes.append(f"Kept {counted(int(strays.sum()), 'value')} from closed times, the first at {first}.")
+    # A holiday takes a day out of its week. After strays, the weekdays are in step again a week later.
+    runs, _ = scipy.ndimage.label(strays[:-1])
+    after_strays = np.flatnonzero(strays[:-1] & (np.diff(runs, append=0) < 0)) + 1
+    reopenings = line.times[np.append(np.searchsorted(days, holidays), after_strays)]
+    skipped = np.append(np.ones(holidays.size), -np.bincount(runs)[1:] % a_week / a_day)
+    order = np.argsort(reopenings)
+    return replace(
+        line, places=places, opening=OpeningHours(a_day, a_week, reopenings[order], skipped[order])
+    )

@@ -96,7 +96,10 @@ class OpeningHours:
 
     a_day: float
     a_week: float
-    reopenings: Array  # for each holiday, the time of the next value
+    reopenings: (
+        Array  # The time of the next value, after each holiday and each run of values in closed hours.
+    )
+    skipped_days: Array  # For each of those, the days that a weekly cycle must skip to stay in step.
 
 
 @dataclass(frozen=True, eq=False)

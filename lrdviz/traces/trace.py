@@ -8,6 +8,7 @@ import numpy as np
 
 from lrdviz.arrays import Array, Indices, as_series
 from lrdviz.messages import option_name
+from lrdviz.traces.clock_changes import on_steady_clock
 from lrdviz.traces.spacing import in_utc, time_order, timeline_of
 from lrdviz.traces.timeline import DATE, Timeline
 
@@ -27,6 +28,7 @@ class Trace:
     timeline: Timeline = field(default_factory=Timeline, repr=False)
     across_gaps: np.ndarray | None = field(default=None, repr=False)  # which values are steps over a gap
     in_bytes: bool = field(default=False, repr=False)  # whether the values are known to be bytes a bin
+    of_counter: bool = field(default=False, repr=False)  # whether the reader took a counter's steps unasked
     remedies: tuple[str, ...] = field(default=(), repr=False)  # the names of those that it has had
     # The data itself at the same places, if a remedy has changed the values and kept their places
     untreated: "Trace | None" = field(default=None, repr=False)
@@ -85,10 +87,11 @@ def by_weekday(trace: Trace) -> Trace:
     """Put the holidays back as gaps, so that each weekday keeps its place in a weekly cycle."""
     line = trace.timeline
     if line.opening and line.times is not None:
-        holidays = np.searchsorted(line.opening.reopenings, line.times, side="right")
-        skipped = np.rint(holidays * line.opening.a_day).astype(np.int64)
-        opening = replace(line.opening, reopenings=np.empty(0))
-        line = replace(line, places=line.places_of(holidays.size) + skipped, opening=opening)
+        passed = np.searchsorted(line.opening.reopenings, line.times, side="right")
+        days = np.cumsum(np.append(0, line.opening.skipped_days))[passed]
+        skipped = np.rint(days * line.opening.a_day).astype(np.int64)
+        opening = replace(line.opening, reopenings=np.empty(0), skipped_days=np.empty(0))
+        line = replace(line, places=line.places_of(days.size) + skipped, opening=opening)
     return replace(trace, timeline=line, across_gaps=None)
 
 
@@ -123,10 +126,12 @@ def _of_pandas(series: Any, values: Array) -> Trace:
     offset = series.index.min().utcoffset() if getattr(series.index, "tz", None) else None
     if offset is not None:  # its own clock, as at the start, names the dates
         times = times + offset.total_seconds()
+    elif unit == DATE and not getattr(series.index[0], "tzinfo", None):
+        times = on_steady_clock(times, lambda row: f"row {row:,}", notes)
     order = time_order(times, lambda row: f"row {row:,}", notes)
     rows = np.arange(values.size) if order is None else order
     name = str(series.index.name or ("time" if unit else "index"))
-    line = timeline_of(times[rows], unit, name, lambda row: f"row {rows[row]:,}", notes)
+    line = timeline_of(times[rows], unit, name, lambda row: f"row {rows[row]:,}", notes, [values[rows]])
     if offset is not None:
         line = replace(line, zone=str(timezone(offset)))
     elif unit == DATE and getattr(series.index[0], "tzinfo", None):  # Mixed offsets were brought to UTC.

@@ -127,6 +127,75 @@ def test_months_that_run_together(tail, seed, burst_at, comments, named, known, 
         assert "rows" in str(error) or "column" in str(error)
 
 
+def with_suffix(value, suffixes):
+    """Shorten a value from 1,000 on, as a monitor does."""
+    return f"{value}{suffixes[0]}" if value < 1000 else f"{value / 1000:.3f}{suffixes[1]}"
+
+
+def local_times(start, step, zone):
+    return pd.date_range(start, periods=SIZE + 1, freq=step, tz=zone).tz_localize(None)
+
+
+WEEKDAYS = pd.bdate_range("2023-01-02", periods=SIZE + 1)
+MONITORED = st.one_of(
+    st.sets(
+        st.integers(0, 40).map(
+            lambda day: pd.Timestamp("2023-01-07") + pd.Timedelta(days=day // 2 * 14 + day % 2)
+        ),
+        max_size=4,
+    ).map(lambda strays: WEEKDAYS.union(pd.DatetimeIndex(sorted(strays)))[: SIZE + 1]),
+    st.builds(
+        local_times,
+        st.sampled_from(["2024-03-09 20:00", "2024-03-30 20:00", "2024-10-26 20:00", "2024-11-02 20:00"]),
+        st.sampled_from(["5min", "15min", "h"]),
+        st.sampled_from(["Europe/Lisbon", "Europe/Paris", "America/Denver", "Australia/Melbourne", "UTC"]),
+    ),
+)
+SUFFIXES = [
+    ("", "K"),
+    ("", " K"),
+    (" req/s", "K req/s"),
+    (" ms", " s"),
+    (" kB", " MB"),
+    ("", " grand"),
+    (" a", " b c"),
+]
+
+
+@settings(max_examples=150)
+@given(
+    **SERIES,
+    times=MONITORED,
+    form=st.sampled_from([*SUFFIXES, 24, 31, 32, 64]),
+    between=st.sampled_from([",", ";", "\t"]),
+    named=st.booleans(),
+    newest_first=st.booleans(),
+)
+def test_a_monitors_export(tail, seed, burst_at, comments, times, form, between, named, newest_first):
+    """The values have suffixes, or they are the steps of a counter that is `form` bits wide."""
+    values = values_of(tail, seed, burst_at)
+    if form in SUFFIXES:
+        cells, times = [with_suffix(value, form) for value in values], times[1:]
+    else:
+        values = values * 2 ** (min(form, 32) - 18)
+        cells = [total % 2**form for total in np.cumsum(np.append(seed, values)).tolist()]
+    rows = [f"{time:%Y-%m-%d %H:%M}{between}{cell}" for time, cell in zip(times, cells, strict=True)]
+    lines = [f"time{between}load"] * named + rows[:: -1 if newest_first else 1]
+    for place, comment in comments:
+        lines.insert(place, comment)
+    try:
+        found = read(lines).values
+    except ValueError as error:
+        event("refused")
+        assert any(option in str(error) for option in ("rows", "unreadable", "counter"))
+        return
+    # The column is given in its commonest unit.
+    assert found * values[5] / found[5] == pytest.approx(values) and values[5] / found[5] in (
+        pytest.approx(1),
+        pytest.approx(1000),
+    )
+
+
 @settings(max_examples=100)
 @given(**SERIES, named=st.booleans())
 def test_a_lone_column_with_a_heavy_tail(tail, seed, burst_at, comments, named):

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import lrdviz
+from lrdviz.io.each import read_each
 from lrdviz.io.tables.table import ChoiceNeeded
 
 RNG = np.random.default_rng(5)
@@ -78,8 +79,9 @@ def test_each_listed_series_is_read_alone(form):
     found = [lrdviz.read_trace(FORMS[form], where=where).values.tolist() for where in wheres]
     assert found == VALUES.tolist()
     column = "v" if form != "no header" else 3
-    assert sorted(lrdviz.read_trace(FORMS[form], where=together, column=column).values) == sorted(
-        VALUES.ravel()
+    parts = VALUES[1:] if form == "numbers and a word" else VALUES  # The word is "all", as sar writes it.
+    assert lrdviz.read_trace(FORMS[form], where=together, column=column).values == pytest.approx(
+        parts.sum(axis=0)
     )
 
 
@@ -104,14 +106,74 @@ IOSTAT = "".join(
 )
 
 
-@pytest.mark.parametrize(
-    "source", [IOSTAT.encode(), pd.DataFrame(VALUES.T, columns=NAMES).melt()], ids=["in turns", "in blocks"]
-)
-def test_labels_with_no_times_get_a_note_that_leads_to_one_series(source):
-    joined = lrdviz.read_trace(source)
-    [where] = re.findall(r"set where, as in '(.*?)'", " ".join(joined.notes))
-    assert joined.values.size == VALUES.size
-    assert lrdviz.read_trace(source, where=where).values.tolist() == VALUES[0].tolist()
+MELTED = pd.DataFrame(VALUES.T, columns=NAMES).melt()
+UNTIMED = {
+    "in turns": IOSTAT.encode(),
+    "in blocks": MELTED,
+    "beside row numbers": MELTED.to_csv().encode(),
+    "numbered": csv(pd.DataFrame({"cpu": np.tile(range(4), 90), "busy": VALUES.T.ravel()})),
+}
+
+
+@pytest.mark.parametrize("source", UNTIMED.values(), ids=UNTIMED)
+def test_labels_with_no_times_are_several_series(source):
+    *wheres, together = asked(source)
+    assert [lrdviz.read_trace(source, where=where).values.tolist() for where in wheres] == VALUES.tolist()
+    assert lrdviz.read_trace(source, where=together).values == pytest.approx(VALUES.sum(axis=0))
+
+
+def test_untimed_labels_need_not_be_equally_many_and_can_be_joined():
+    shorter = MELTED.drop(range(100, 130)).reset_index(drop=True)
+    assert len(asked(shorter)) == len(asked(re.sub("lo .*\n", "", IOSTAT, count=7).encode())) == 5
+    with pytest.raises(ValueError, match="one series, set time_column to 0"):
+        lrdviz.read_trace(shorter)
+    assert lrdviz.read_trace(shorter, time_column=0).values.tolist() == shorter["value"].tolist()
+
+
+def test_a_total_has_a_gap_where_one_host_has_and_counts_nothing_twice():
+    hosts = long_form().drop([20, 90, 91])  # The second host starts late.
+    total = hosts.groupby("time", as_index=False)["v"].sum().assign(host="site")
+    expected = np.delete(total["v"], 20)
+    for source in (hosts, pd.concat([hosts, total], ignore_index=True)):
+        trace = lrdviz.read_trace(csv(by_time(source)), where="host=*")
+        assert trace.values == pytest.approx(expected) and (
+            trace.timeline.missing,
+            trace.timeline.seconds,
+        ) == (1, 60)
+
+
+def test_the_total_of_unlike_hosts_has_no_cycle():
+    times, rng = pd.date_range("2024-06-03", periods=600, freq="min"), np.random.default_rng(1)
+    hosts = pd.DataFrame(rng.normal([10, 50, 200], 1, (600, 3)), times.rename("time"), list("abc"))
+    source = csv(by_time(hosts.reset_index().melt("time", var_name="host")))
+    assert "cycle" not in lrdviz.assess(lrdviz.read_trace(source, where="host=*")).findings
+
+
+def test_series_at_their_own_uneven_times_have_a_total_only_in_bins():
+    rng = np.random.default_rng(1)
+    hosts = long_form().assign(time=np.cumsum(rng.exponential(1, (4, 90)), axis=1).ravel())
+    with pytest.raises(ValueError, match=r"different times.*bin_width"):
+        lrdviz.read_trace(hosts, where="host=*")
+    binned = lrdviz.read_trace(hosts, where="host=*", bin_width=2)
+    start = 0 if hosts["time"].min() < 1 else hosts["time"].min()
+    assert binned.values == pytest.approx(
+        np.bincount(((hosts["time"] - start) // 2).astype(int), hosts["v"])[:-1]
+    )
+
+
+@pytest.mark.parametrize("label", ["NA", "None", "null", "N/A", "nan"])
+@pytest.mark.parametrize("between", [",", " "])
+def test_a_label_that_looks_like_a_missing_value(label, between):
+    source = csv(by_time(long_form([label, "EU", "AS", "SA"], times=np.arange(90))), sep=between)
+    assert asked(source)[0] == f"host={label}"
+    assert lrdviz.read_trace(source, where=f"host={label}").values.tolist() == VALUES[0].tolist()
+    assert lrdviz.read_trace(source, where="host=*").values == pytest.approx(VALUES.sum(axis=0))
+    assert read_each(source)[0][0] == [label]
+
+
+def test_a_missing_label_among_numbers_can_be_chosen():
+    source = csv(by_time(long_form([1, "NA", 3, 4])))
+    assert lrdviz.read_trace(source, where=asked(source)[1]).values.tolist() == VALUES[1].tolist()
 
 
 def test_a_column_or_a_bin_width_does_not_pass_over_the_question():

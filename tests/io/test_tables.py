@@ -214,7 +214,7 @@ GAPPY = "t,v\n0,1.5\n1,\n2,3.5\n3,n/a\n4,1.5\n6,5.5\n7,about 3\n8,1.5\n9,inf\n10
     ],
 )
 def test_missing_values_and_gaps(missing, expected):
-    trace = read(GAPPY, missing=missing)
+    trace = read(GAPPY, missing=missing, unreadable="missing")
     assert trace.values.tolist() == expected
     for said in ("4 missing values, the first on line 3", "1 gap", "'about 3' on line 8"):
         assert said in notes(trace)
@@ -322,7 +322,8 @@ REFUSED = {
         "all the same one",
     ),
     "thousands without quotes": (lambda: table(number="{:,.0f}".format), {}, "Line 2 has more cells"),
-    "missing refused": (lambda: GAPPY, {"missing": "error"}, "4 missing values"),
+    "missing refused": (lambda: GAPPY, {"missing": "error", "unreadable": "missing"}, "4 missing values"),
+    "digits that cannot be read": (lambda: GAPPY, {}, "'about 3' on line 8.*set unreadable to missing"),
     "bin width without times": (lambda: lines(VALUES), {"bin_width": 1}, "needs a column of times"),
     "too many columns": (lambda: lines([",".join(["1"] * 1001)] * 20), {}, "limit is 1,000"),
     "unknown policy": (table, {"missing": "purge"}, "missing must be"),

@@ -114,7 +114,9 @@ def test_what_cannot_be_told_is_refused_with_its_line(source, message):
 @pytest.mark.parametrize(
     "source",
     [
-        text([f"{label},{value}" for label, value in zip(["Max", "Count", "Min"] * 40, X, strict=True)]),
+        text(
+            [f"{label},{value}" for label, value in zip(["Max", "Count", "Min", "Max"] * 30, X, strict=True)]
+        ),
         text(
             "year,level,note",
             [f'{row},"two\nlines"' if at == 7 else f"{row}," for at, row in enumerate(yearly())],
@@ -159,7 +161,7 @@ def test_a_burst_is_no_section_and_a_leap_in_a_running_total_is_no_title():
     assert read(text(X, "", [600, 700])).values.tolist() == [*X, 600, 700]
     totals = np.append(np.cumsum(RATES % 97), 10**6)
     source = text("total,rate", map("{},{}".format, totals, [*X, 50]))
-    assert read(source, column="total").values.tolist() == totals.tolist()
+    assert read(source, column="total", counter="values").values.tolist() == totals.tolist()
 
 
 @pytest.mark.slow
@@ -330,7 +332,7 @@ def test_options_read_what_the_guess_does_not():
         source = text(
             [between.join(["New York" if at % 2 else "Oslo", str(value)]) for at, value in enumerate(X)]
         )
-        assert read(source, separator=separator).values.tolist() == X.tolist()
+        assert read(source, separator=separator, time_column=0).values.tolist() == X.tolist()
     dated = text("v,d,c", [f"{X[at]},{MONTHS[at]:%d%m%y},{MONTHS[at]:%H%M}" for at in np.r_[:9, 12:120]])
     assert read(dated, time_column="d+c", time_format="%d%m%y %H%M").timeline.missing == 3
     assert read(text(yearly()[:9], yearly()[12:]), time_column="none").timeline.missing == 0

@@ -1,10 +1,9 @@
 """What kind of file a visitor has dropped, and where on the page that kind belongs."""
 
-import re
 from dataclasses import dataclass
 
 from lrdviz.io.formats.captures import is_capture
-from lrdviz.io.reading import is_picture
+from lrdviz.io.reading import is_picture, own_format
 from lrdviz.messages import quoted
 from lrdviz.settings.record import MAX_SETTINGS_BYTES
 
@@ -27,9 +26,6 @@ SETTINGS = FileKind(
 )
 LESSONS = FileKind("a lesson file", "under “Your own lessons”", 'format = "lrdviz-lessons"')
 
-# Text that was pasted from a web page has no-break spaces, which are the bytes c2 and a0.
-_OWN_FORMAT = re.compile(rb"""format["']?[\s\xc2\xa0]*[:=][\s\xc2\xa0]*["']lrdviz-(settings|twin|lessons)""")
-
 
 def _kind_of(contents: bytes) -> FileKind | None:
     """Tell a file's kind by its contents. It is None for a table, which may be a series or a map."""
@@ -37,9 +33,8 @@ def _kind_of(contents: bytes) -> FileKind | None:
         return HEIGHT_MAP
     if is_capture(contents):
         return SERIES
-    text = contents[:MAX_SETTINGS_BYTES].replace(b"\0", b"")  # UTF-16 pads with zeros.
-    if own := _OWN_FORMAT.search(text):
-        return LESSONS if own[1] == b"lessons" else SETTINGS
+    if own := own_format(contents[:MAX_SETTINGS_BYTES]):
+        return LESSONS if own == "lessons" else SETTINGS
     return None
 
 

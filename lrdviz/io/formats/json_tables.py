@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -9,8 +10,10 @@ import pandas as pd
 
 from lrdviz.io import limits
 from lrdviz.io.formats.archives import one_of
+from lrdviz.io.options import ReadOptions
 from lrdviz.io.tables.cells import kind_of
 from lrdviz.io.tables.frames import refuse_large
+from lrdviz.io.tables.table import conditions
 from lrdviz.messages import option_name
 
 _START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[{"]|(-?[\d.eE+-]+|null|NaN)\s*,))')
@@ -23,9 +26,18 @@ class _Found(NamedTuple):
     """A part of the document that could be the table."""
 
     path: str
-    title: str  # The texts beside it, such as a series' labels.
+    labels: dict[str, Any]  # The plain values beside it, such as a series' host.
     size: int
     table: Any
+
+    @property
+    def place(self) -> str:
+        """Its path without the positions in lists, which the series of one document share."""
+        return re.sub(r"(?<![^.])\d+(?![^.])", "*", self.path)
+
+    @property
+    def title(self) -> str:
+        return ", ".join(each for each in self.labels.values() if isinstance(each, str))
 
 
 def looks_like_json(data: bytes) -> bool:
@@ -77,23 +89,26 @@ def _items(value: Any) -> Iterable[tuple[Any, Any]]:
     return enumerate(value) if isinstance(value, list) else ()
 
 
-def _scalars(record: Any) -> list[Any]:
-    """List the scalar values of a record, and of the records directly inside it."""
-    inner = [each for _, each in _items(record) if not isinstance(each, list) and not _is_keyed(each)]
-    return [scalar for each in inner for scalar in (each.values() if isinstance(each, dict) else [each])]
+def _scalars(record: Any) -> dict[str, Any]:
+    """Give the scalar values of a record, and of the records directly inside it, by their names."""
+    found: dict[str, Any] = {}
+    for name, each in _items(record):
+        if not isinstance(each, list) and not _is_keyed(each):
+            found |= each if isinstance(each, dict) else {name: each}
+    return found
 
 
 def _holds_series(value: Any, depth: int) -> bool:
     """Tell whether each item is a whole series with its labels, as in Prometheus, and not a row."""
     first = next((each for _, each in _items(value)), None)
     longest = (
-        0 if _is_flat(first) else max((each.size for each in _tables(first, "", "", depth + 1)), default=0)
+        0 if _is_flat(first) else max((each.size for each in _tables(first, "", {}, depth + 1)), default=0)
     )
-    has_numbers = any(isinstance(each, int | float) for each in _scalars(first))
+    has_numbers = any(isinstance(each, int | float) for each in _scalars(first).values())
     return longest >= _SHORTEST_SERIES and (longest > len(value) or not has_numbers)
 
 
-def _tables(value: Any, path: str, title: str = "", depth: int = 0) -> Iterator[_Found]:
+def _tables(value: Any, path: str, labels: dict[str, Any], depth: int = 0) -> Iterator[_Found]:
     """Yield every part of the document that could be the table."""
     if depth > _DEEPEST or not isinstance(value, list | dict):
         return
@@ -104,21 +119,22 @@ def _tables(value: Any, path: str, title: str = "", depth: int = 0) -> Iterator[
         and len(value) > 1
         and all(_is_flat(each) and len(each) == len(value[0]) > len(value) for each in value)
     ):
-        yield _Found(path, title, len(value[0]), list(zip(*value, strict=True)))  # a few long rows
+        yield _Found(path, labels, len(value[0]), list(zip(*value, strict=True)))  # a few long rows
         return
     if isinstance(value, list) or _is_keyed(value):
         if not is_index:
-            yield _Found(path, title, len(value), value)
+            yield _Found(path, labels, len(value), value)
     elif (
         isinstance(value.get("data"), list) and _is_flat(value.get("columns")) and not _is_flat(value["data"])
     ):
         rows = [dict(zip(map(str, value["columns"]), row, strict=False)) for row in value["data"]]
         for key, row in zip(value.get("index") or (), rows, strict=False):
             row["index"] = key
-        yield _Found(path, title, len(rows), rows)
+        yield _Found(path, labels, len(rows), rows)
         return
     else:
-        title = ", ".join(each for each in _scalars(value) if isinstance(each, str)) or title
+        own = _scalars(value)
+        labels = own if any(isinstance(each, str) for each in own.values()) else labels | own
         flat = {
             name: each
             for name, each in value.items()
@@ -126,14 +142,16 @@ def _tables(value: Any, path: str, title: str = "", depth: int = 0) -> Iterator[
         }
         if longest := max(map(len, flat.values()), default=0):
             columns = {name: each for name, each in flat.items() if len(each) == longest}
-            yield _Found(path, title, longest, columns)
+            yield _Found(path, labels, longest, columns)
             inner = {name: each for name, each in inner.items() if name not in columns}
     for key, each in inner.items():
-        yield from _tables(each, f"{path}.{key}".lstrip("."), title, depth + 1)
+        yield from _tables(each, f"{path}.{key}".lstrip("."), labels, depth + 1)
 
 
 def _frame(value: Any) -> pd.DataFrame:
     """Turn a mapping by time, a mapping of columns, a list of records or a list of rows into a DataFrame."""
+    if isinstance(value, pd.DataFrame):
+        return value
     if _is_keyed(value):
         frame = _frame(list(value.values()))
         frame = frame.set_axis([name if isinstance(name, str) else "" for name in frame.columns], axis=1)
@@ -156,11 +174,56 @@ def _frame(value: Any) -> pd.DataFrame:
     return pd.DataFrame(rows[1:], columns=rows[0]) if named else pd.DataFrame(rows)
 
 
-def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
-    """Read the document's one long table, or the one whose path is `wanted`."""
+def _joined(pieces: list[_Found]) -> pd.DataFrame | None:
+    """Join the pieces of one series, as an export by the hour has them. It is None if their times overlap.
+
+    Two pieces may share the row at which they meet.
+    """
+    frames = [_frame(each.table) for each in pieces]
+    if (
+        len({tuple(each.columns) for each in frames}) > 1
+        or not 1 < frames[0].shape[1] == frames[0].columns.nunique()
+    ):
+        return None
+    whole = pd.concat(frames, ignore_index=True)
+    whole = whole[~whole.astype(str).duplicated()]
+    times = (name for name in whole if all(each[name].is_monotonic_increasing for each in frames))
+    return whole if any(whole[name].astype(str).is_unique for name in times) else None
+
+
+def _with_pieces_joined(found: list[_Found], notes: list[str]) -> list[_Found]:
+    """Join the lists that lie at like places and have the same labels. Each keeps its first piece's path."""
+    alike = defaultdict(list)
+    for each in found:
+        alike[each.place, str(sorted(map(str, each.labels.items())))].append(each)
+    series, joined = [], 0
+    for pieces in alike.values():
+        are_long = len(pieces) > 1 and max(each.size for each in pieces) >= _SHORTEST_SERIES
+        whole = _joined(pieces) if are_long else None
+        joined += 0 if whole is None else len(pieces)
+        series += pieces if whole is None else [pieces[0]._replace(size=len(whole), table=whole)]
+    if joined:
+        notes.append(f"Joined {joined:,} lists that are pieces of longer series, by their labels.")
+    return series
+
+
+def _long_table(series: list[_Found]) -> pd.DataFrame:
+    """Put the series below each other, with a column for each label, so that `where` can choose."""
+    refuse_large(sum(each.size for each in series), len(series[0].labels))
+    frames = [_frame(each.table) for each in series]
+    labels = pd.DataFrame([each.labels for each in series]).astype("string")
+    rows = labels.loc[labels.index.repeat(list(map(len, frames)))].reset_index(drop=True)
+    table = pd.concat(frames, ignore_index=True).rename(
+        columns=lambda name: name if isinstance(name, str) else ""
+    )
+    return pd.concat([table, rows], axis=1)
+
+
+def read_json(data: bytes, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+    """Read the document's one long table, or the series that `sheet` or `where` chooses."""
+    wanted = options.sheet
     try:
-        loaded = _loaded(data, notes)
-        found = list(_tables(loaded, ""))
+        found = list(_tables(_loaded(data, notes), "", {}))
     except json.JSONDecodeError as error:
         raise ValueError(
             f"The JSON is damaged on line {error.lineno:,}: {error.msg}. If it is a plain table, set "
@@ -168,10 +231,13 @@ def read_json(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame
         ) from None
     except RecursionError:
         raise ValueError("The JSON is nested too deeply. Save the table as CSV.") from None
-    if isinstance(loaded, dict) and loaded.get("format") == "lrdviz-twin":
-        raise ValueError(
-            "This is a saved twin, not a trace. Load it as a generator, and measure a trace of it."
-        )
+    joined = _with_pieces_joined(found, notes)
+    # A later piece can still be read alone, by its own path.
+    found = joined if wanted in (None, *(each.path for each in joined)) else found
+    if options.where and not wanted and (longest := max(found, key=lambda each: each.size, default=None)):
+        labels = list(map(str, longest.labels))
+        if any(name in labels for name, _ in conditions(options.where, labels)):
+            return _long_table([each for each in found if each.place == longest.place])
     shortest = 1 if wanted else max((each.size / 4 for each in found), default=0)
     tables = {each.path or "top": each for each in found if each.size > max(shortest, 1)}
     if list(tables) == ["top"] and wanted is None:

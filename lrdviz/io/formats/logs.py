@@ -12,8 +12,8 @@ from lrdviz.arrays import Array
 from lrdviz.io import limits
 from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
-from lrdviz.io.tables.cells import common_scale
 from lrdviz.io.tables.dates import parse_times, parsed_times, past_midnight
+from lrdviz.io.tables.suffixes import common_scale
 from lrdviz.io.tables.table import Column, Table, matching, position_of
 from lrdviz.io.text.delimited import Lines
 from lrdviz.messages import option_name
@@ -103,11 +103,25 @@ def _ping(log: _Log) -> list[Column]:
     ]
 
 
+def _with_runs(log: _Log) -> pd.DataFrame:
+    """Number the tests in iperf's output. The server's copy of a client's test is the run "server"."""
+    is_start = log.text.str.contains(r"local \S+ port \d+ connected")
+    is_measured = pd.Series(log.text.index.isin(log.fields.index), log.text.index)
+    starts_before = is_start.cumsum()[is_measured]
+    is_copy = log.text.str.extract(r"^(Server output|Connecting to host)")[0].ffill() == "Server output"
+    runs = starts_before[~is_copy].rank(method="dense").astype(int).astype(str)
+    return log.fields.assign(run=runs.reindex(log.fields.index, fill_value="server"))
+
+
 def _iperf(log: _Log) -> list[Column]:
     """Return the columns of iperf's output, without its summaries and partial intervals."""
     log.report.notes.append("This is iperf's output.")
-    if (sums := (log.fields["stream"] == "SUM").to_numpy()).sum() > 4:
-        log.keep(sums, f"it is part of a sum; for one stream, set {option_name('where')}, as in stream=5")
+    if not (is_copy := (log.fields["run"] == "server").to_numpy()).all():
+        log.keep(~is_copy, f"it is the server's copy; for that, set {option_name('where')} to run=server")
+    is_sum = log.fields["stream"] == "SUM"
+    has_sums = is_sum.groupby(log.fields["run"]).transform("sum") > 4
+    reason = f"it is part of a sum; for one stream, set {option_name('where')}, as in stream=5"
+    log.keep((is_sum | ~has_sums).to_numpy(), reason)
     lengths = log.numbers("end") - log.numbers("time")
     usual = np.quantile(lengths, 0.5, method="lower")
     log.keep(np.abs(lengths - usual) <= 0.3 * usual, "it is a summary, or part of an interval")
@@ -186,6 +200,8 @@ def read_log(data: bytes, options: ReadOptions, report: ReadReport) -> Table | N
         raise ValueError(f"Too few lines of the log hold a measurement. Change {option_name('rows')}.")
     if pattern is _PING:
         log.fields = _with_losses(log)
+    if pattern is _IPERF:
+        log.fields = _with_runs(log)
     others = log.text.drop(log.fields.index).str.strip()
     report.leave_out(others.index[others != ""].to_numpy(), "it holds no measurement, or is damaged")
     log.fields = log.fields.loc[
@@ -201,7 +217,7 @@ def read_log(data: bytes, options: ReadOptions, report: ReadReport) -> Table | N
         [names.get(at, f"column {at}") for at in range(1, max(names) + 1)],
         events=events,
     )
-    for label in ("direction", "stream", "host"):
+    for label in ("run", "direction", "stream", "host"):
         if label in log.fields and not events:
             table.names.append(label)
             table.texts[len(table.names)] = log.fields[label]

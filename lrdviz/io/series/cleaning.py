@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrdviz.arrays import Array
+from lrdviz.arrays import Array, Indices
 from lrdviz.io import limits
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.table import Column, Table, runs_one_way
 from lrdviz.messages import counted, number, option_name, quoted
-from lrdviz.traces.spacing import is_regular
+from lrdviz.traces.spacing import Row, is_regular
 from lrdviz.traces.timeline import Timeline
 
 _FEWEST = 16  # With fewer rows, there is too little to judge an end by.
@@ -65,25 +65,23 @@ def drop_titles(table: Table, report: ReadReport) -> None:
             table.keep_rows(rest)
 
 
-def _summaries(values: Array, absent: int, bare: bool, set_apart: bool) -> dict[int, str]:
-    """Find the values at the ends that are a count, a total or a mean of the rest. It maps indices to
-    reasons.
+def _ends_in_total(values: Array) -> bool:
+    """Tell whether a column's last value is the sum of the others."""
+    last = values[-1]
+    return bool(np.isclose(last, values[:-1].sum(), rtol=1e-4, atol=0) and _excess(last, values))
 
-    Only a `bare` number, with no time or label beside it, can be a count or a mean.
-    """
+
+def _counts_and_means(values: Array, absent: int, set_apart: bool) -> dict[int, str]:
+    """Find the values at the ends that are a count or a mean of the rest. It maps indices to reasons."""
     found: dict[int, str] = {}
     ends = [*range(_END), *range(values.size - _END, values.size)]
-    for value in set(values[[0, -1]]) if bare else ():
+    for value in set(values[[0, -1]]):
         copies = [at for at in ends if values[at] == value]
         if value + len(copies) in (values.size, values.size + absent) and _is_unlike(value, values):
             found |= dict.fromkeys(copies, "it is a count of the others")
     last, rest = values[-1], values[:-1]
-    if np.isclose(last, rest.sum(), rtol=1e-4, atol=0) and _excess(last, values):
-        found[rest.size] = "it is the total of the others"
-    elif (
-        bare
-        and abs(last - rest.mean()) < (0.01 if set_apart else 1e-4) * rest[:5000].std()
-        and (set_apart or np.unique(rest[:200]).size > 30)
+    if abs(last - rest.mean()) < (0.01 if set_apart else 1e-4) * rest[:5000].std() and (
+        set_apart or np.unique(rest[:200]).size > 30
     ):
         found[rest.size] = "it is the mean of the others"
     return found
@@ -99,7 +97,13 @@ def check_ends(table: Table, data: Column, time: Column | None, report: ReadRepo
     set_apart = (
         table.lines[-1] > table.lines[-2] + 1 and table.lines[-2] == table.lines[0] + table.lines.size - 2
     )
-    summaries = _summaries(values, present.size - values.size, not (time or table.texts), set_apart)
+    # Only a bare number, with no time or label beside it, can be a count or a mean.
+    summaries = (
+        {} if time or table.texts else _counts_and_means(values, present.size - values.size, set_apart)
+    )
+    # A row of totals may give a mean in the data's column, so any column can show it.
+    if any(_ends_in_total(column.values[some]) for column in table.columns):
+        summaries[values.size - 1] = "it is the total of the others"
     for at, reason in summaries.items():
         report.leave_out([lines[at]], reason, f"To keep it, set {option_name('rows')}")
     if summaries:
@@ -163,15 +167,32 @@ def _remark_on_lone_negative(values: Array, notes: list[str]) -> None:
         )
 
 
+def check_unreadable(data: Column, lines: Indices, policy: str, report: ReadReport) -> None:
+    """Refuse a column in which a cell with digits cannot be read, since that may well be a peak.
+
+    Any other unreadable cell is a missing value, and gets a note.
+    """
+    cells = {line: data.unreadable[line] for line in lines[np.isin(lines, list(data.unreadable))].tolist()}
+    with_digits = {line: text for line, text in cells.items() if re.search(r"\d", text)}
+
+    def found(some: dict[int, str]) -> str:
+        line, text = next(iter(some.items()))
+        cells = counted(len(some), "cell")
+        return f"Found {cells} with no readable number, such as {quoted(text)} on {report.at(line)}."
+
+    if with_digits and policy == "error":
+        raise ValueError(
+            f"{found(with_digits)} Write the column {quoted(data.name)} as plain numbers in one unit. "
+            f"If such cells mean no reading, set {option_name('unreadable')} to missing."
+        )
+    if cells:
+        report.notes.append(found(cells))
+
+
 def mark_missing(data: Column, sentinels: Sequence[float] | None, report: ReadReport) -> None:
-    """Replace the codes for no reading with NaN, and report them and any unreadable cells."""
+    """Replace the codes for no reading with NaN, and report them."""
     values, notes = data.values, report.notes
     absent = ~np.isfinite(values)
-    if data.unreadable and (lines := report.taken[np.isin(report.taken, list(data.unreadable))]).size:
-        notes.append(
-            f"Found {counted(lines.size, 'cell')} with no readable number, such as "
-            f"{quoted(data.unreadable[lines[0]])} on {report.at(lines[0])}."
-        )
     why = f"since it looks like a code for no reading; set {option_name('sentinels')} to choose otherwise"
     for sentinel in likely_sentinels(values) if sentinels is None else sentinels:
         hits = values == sentinel
@@ -189,14 +210,13 @@ def mark_missing(data: Column, sentinels: Sequence[float] | None, report: ReadRe
 
 
 def settle_missing(
-    values: Array, line: Timeline, lines: np.ndarray, policy: str, report: ReadReport
+    values: Array, line: Timeline, row: Row, policy: str, notes: list[str]
 ) -> tuple[Array, Timeline]:
     """Apply the option `missing` to missing values and to gaps in time."""
-    absent, notes = np.isnan(values), report.notes
+    absent = np.isnan(values)
     if absent.any():
         notes.append(
-            f"Found {counted(int(absent.sum()), 'missing value')}, "
-            f"the first on {report.at(lines[absent][0])}."
+            f"Found {counted(int(absent.sum()), 'missing value')}, the first on {row(int(absent.argmax()))}."
         )
     elif not line.missing:
         return values, line
@@ -222,4 +242,4 @@ def settle_missing(
     )
     if policy == "interpolate":
         return np.interp(grid, places, values), filled
-    return np.bincount(places, np.nan_to_num(values)).astype(np.float64), filled
+    return np.bincount(places - places[0], np.nan_to_num(values)).astype(np.float64), filled

@@ -1,19 +1,23 @@
 """Noticing that a table holds several series, such as one for each host.
 
-The sign is that the times repeat, or start again, along with a label. The user must then choose one series
-with `where`, since a mixture has no meaningful H.
+The sign is that the times repeat, or start again, along with a label. Without times, it is a label that comes
+in turns or in blocks. The user must then choose one series or their total, since a mixture has no meaningful
+H.
 """
 
 import re
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from lrdviz.arrays import Array, Indices
-from lrdviz.io.options import Where
+from lrdviz.io.options import ReadOptions
+from lrdviz.io.series.known_tables import simulator_labels
+from lrdviz.io.series.roles import is_row_number
 from lrdviz.io.series.times import TIME_NAME
-from lrdviz.io.tables.table import ANY, ChoiceNeeded, Column, Table, conditions, some_of
+from lrdviz.io.tables.table import ALL_TOGETHER, ANY, ChoiceNeeded, Column, Table, conditions, some_of
 from lrdviz.messages import listed, option_name, quoted
 
 # For each column that could be a label, by position: a code for each row's value.
@@ -26,6 +30,12 @@ _START_OF_A_CYCLE = re.compile(r"jan(uary?)?|mon(day)?|q1|am|winter", re.IGNOREC
 _HEAD = 100_000  # So many rows are enough to see labels take turns.
 _EVEN = 0.55  # One series has at least this share of its steps at one length. Two that take turns have half.
 _MOST_LISTED = 1000
+_NUMBERED_THING = re.compile(
+    r"(?<![a-z])(id|cpu|core|host|node|sensor|channel|port|series|subject|run|trial|station|device|flow)$",
+    re.I,
+)
+_IN_TURNS = 0.9  # Labels take turns if this share of them follow from the one before.
+_SHORTEST_BLOCK = 32
 
 
 def _mostly_rises(column: Column) -> bool:
@@ -39,6 +49,8 @@ def _clocks(table: Table) -> list[Column]:
 
     One that starts again has not been recognised as a time yet.
     """
+    if known := [column for column in table.columns if column.role == "time"]:
+        return known
     if dates := [column for column in table.columns if column.is_date]:
         return [max(dates, key=lambda column: pd.unique(column.present()).size)]
     rising = list(filter(_mostly_rises, table.columns))
@@ -133,35 +145,27 @@ def _parting_labels(table: Table, clock: Column, packets: bool) -> list[int]:
     return _stacked(times, labels) or _interleaved(times[:_HEAD], head, [] if packets else list(table.texts))
 
 
-def untimed_labels(table: Table) -> list[int]:
-    """In a table without times, find a label with equally many rows of each value, in turns or in blocks.
+def _in_turns_or_blocks(codes: Indices) -> bool:
+    """Tell whether labels come round in a fixed order, or each has one long block of rows."""
+    counts, changes = np.bincount(codes), np.diff(codes) != 0
+    if counts.size < 2 or np.median(counts) < 6:
+        return False
+    if changes.sum() == counts.size - 1:
+        return bool(np.ptp(counts) <= 1 or counts.min() >= max(_SHORTEST_BLOCK, counts.max() / 4))
+    pairs = pd.DataFrame({"label": codes[:-1], "next": codes[1:]}).iloc[:_HEAD]
+    foreseen = pairs.value_counts().groupby("label").max().sum() / len(pairs)
+    return bool(min(changes.mean(), foreseen) > _IN_TURNS)
 
-    That suggests several series, but does not prove it.
-    """
-    if not table.texts or _clocks(table):
-        return []
-    for position, cells in table.texts.items():
-        codes, values = pd.factorize(cells, use_na_sentinel=False)
-        counts = np.bincount(codes)
-        if counts.size < 2 or counts.min() < 6 or np.ptp(counts) > 1:
-            continue
-        spells_dates = any(_START_OF_A_CYCLE.fullmatch(str(value)) for value in values)
-        if spells_dates or _CALENDAR.search(table.names[position - 1]):
-            continue
-        if np.all(np.diff(codes) >= 0) or np.all(codes == np.arange(codes.size) % counts.size):
+
+def _untimed_labels(table: Table) -> list[int]:
+    """In a table without times, find a label whose values take turns or come in blocks."""
+    numbered = [column.position for column in table.columns if _NUMBERED_THING.search(column.name)]
+    for position in [*table.texts, *numbered]:
+        codes, values = pd.factorize(table.cells(position), use_na_sentinel=False)
+        spells_dates = any(_START_OF_A_CYCLE.fullmatch(str(value)) for value in values[:400])
+        if not (spells_dates or _CALENDAR.search(table.names[position - 1])) and _in_turns_or_blocks(codes):
             return [position]
     return []
-
-
-def _simulator_labels(table: Table) -> list[int]:
-    """Find the event and link columns of an ns-2 trace, which lists a packet again at each of them."""
-    if 1 not in table.texts or not table.texts[1].iloc[:1000].isin(list("+-rdsfhD")).all():
-        return []
-    if len(table.names) < 6 or table.names[0] != "column 1":
-        return []
-    return [
-        each for each in ((1, 3, 4) if len(table.names) == 12 else (1,)) if table.cells(each).nunique() > 1
-    ]
 
 
 class SeveralSeries(ChoiceNeeded):
@@ -170,19 +174,21 @@ class SeveralSeries(ChoiceNeeded):
     positions: list[int]
 
 
-def labels_at(table: Table, positions: list[int]) -> pd.DataFrame:
+def _labels_at(table: Table, positions: list[int]) -> pd.DataFrame:
     """Give the cells of these label columns, with the rows numbered from 0."""
     return pd.DataFrame({position: table.cells(position).to_numpy() for position in positions})
 
 
-def as_text(labels: pd.DataFrame) -> pd.DataFrame:
+def _as_text(labels: pd.DataFrame) -> pd.DataFrame:
     """Write labels as the option `where` takes them, so that 1.0 is "1"."""
     return labels.convert_dtypes().astype("string").fillna("")
 
 
-def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) -> SeveralSeries:
+def _choice(
+    table: Table, positions: list[int], settled: list[tuple[str, str]], is_untimed: bool
+) -> SeveralSeries:
     """Make the error that lists each series, with the `where` that selects it."""
-    rows = as_text(labels_at(table, positions).drop_duplicates()).to_numpy()
+    rows = _as_text(_labels_at(table, positions).drop_duplicates()).to_numpy()
     names = [table.names[position - 1] for position in positions]
     keys = [
         str(position) if name == f"column {position}" or "=" in name + cell else name
@@ -190,12 +196,13 @@ def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) 
     ]
     picks = [[*settled, *zip(keys, map(str.strip, row), strict=True)] for row in rows[:_MOST_LISTED]]
     picks.append([*settled, (keys[0], ANY)])
-    titles = [", ".join("(all together)" if value == ANY else value for _, value in pick) for pick in picks]
+    titles = [", ".join(ALL_TOGETHER if value == ANY else value for _, value in pick) for pick in picks]
     wheres = [",".join(map("=".join, pick)) for pick in picks]
+    joined = f" If the rows are one series, set {option_name('time_column')} to 0." if is_untimed else ""
     choice = SeveralSeries(
         f"The file holds {len(rows):,} series, told apart by {listed(list(map(quoted, names)))}.",
-        f"Set {option_name('where')} to one of: {some_of(wheres[:-1])}. {quoted(wheres[-1], 120)} takes "
-        "them all together.",
+        f"Set {option_name('where')} to one of: {some_of(wheres[:-1])}. {quoted(wheres[-1], 120)} adds "
+        f"them up at each time.{joined}",
         "where",
         dict(zip(titles, wheres, strict=True)),
     )
@@ -203,30 +210,42 @@ def _choice(table: Table, positions: list[int], settled: list[tuple[str, str]]) 
     return choice
 
 
-def check_one_series(
-    table: Table, time: Column | None, where: Where, packets: bool, notes: list[str]
-) -> None:
-    """Refuse a table that holds several series, unless `where` has settled that.
+def rows_by_label(table: Table, positions: list[int]) -> Iterator[tuple[list[str], Table]]:
+    """Split a table by these label columns. Yield each series' labels, and a table of its rows."""
+    labels = _as_text(_labels_at(table, positions)).apply(lambda cells: cells.str.strip())
+    for names, rows in labels.groupby(list(labels), sort=False):
+        part = table.part(rows.index.to_numpy())
+        for column in part.columns:
+            column.role = "label" if column.position in positions else column.role
+        yield [name or "(blank)" for name in names], part
 
-    `time` is the column that the user has named, if any.
+
+def labels_to_add(
+    table: Table, time: Column | None, options: ReadOptions, packets: bool, notes: list[str]
+) -> list[int]:
+    """Refuse a table that holds several series, unless the options have settled that.
+
+    If `where` asks for their total, return the positions of the labels that tell them apart. `time` is the
+    column that the user has named, if any.
     """
-    settled = conditions(where, table.names)
-    if (len(table.columns) < 3 and not table.texts) or any(value == ANY for _, value in settled):
-        return
-    found = _simulator_labels(table)
+    settled = conditions(options.where, table.names)
+    wants_total = any(value == ANY for _, value in settled)
+    if options.time_columns == () or (len(table.columns) < 2 and not table.texts):
+        return []
+    found = simulator_labels(table)
     if found and settled:
         notes.append(
             f"A packet counts at each of its events and links. For one, set {option_name('where')}, as in "
             "'1=r,3=0,4=1'."
         )
-        return
-    for clock in [time] if time else _clocks(table):
-        found = found or _parting_labels(table, clock, packets)
-    if found:
-        raise _choice(table, found, settled)
-    if not time and (found := untimed_labels(table)):
-        first = next(iter(_choice(table, found, settled).choices.values()))
-        notes.append(
-            "Each label has equally many rows, and all were taken as one series. If they are several, set "
-            f"{option_name('where')}, as in {quoted(first, 120)}."
-        )
+        return []
+    clocks = [time] if time else _clocks(table)
+    for clock in [] if found else clocks:
+        if found := _parting_labels(table, clock, packets):
+            clock.role = "time"  # Its repeats would hide that.
+            break
+    is_untimed = not found and not time and all(map(is_row_number, clocks))
+    found = _untimed_labels(table) if is_untimed else found
+    if found and not wants_total:
+        raise _choice(table, found, settled, is_untimed)
+    return found

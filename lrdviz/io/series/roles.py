@@ -1,9 +1,12 @@
 """Deciding which column of a table is the data, and which is the time."""
 
 import re
+from collections.abc import Container
+from itertools import starmap
 
 import numpy as np
 
+from lrdviz.arrays import Array
 from lrdviz.io.series.times import TIME_NAME, unit_in
 from lrdviz.io.tables.table import Column, Table, column_choice, runs_one_way
 from lrdviz.messages import option_name, quoted
@@ -14,11 +17,20 @@ COUNTER = re.compile(
 )
 _CALENDAR = {"mon": 12, "month": 12, "quarter": 4, "week": 53, "weekday": 7}
 _CALENDAR |= {"day": 366, "hour": 24, "minute": 60}
+_SMALLEST_PACKET = 20  # bytes
+_SINCE_1970 = 3e8  # A count above this is in seconds since 1970.
 _PACKET_SIZE = re.compile(r"(frame|packet|pkt|ip)?[ ._]?(len|length|size)( ?[(\[].*)?", re.IGNORECASE)
 
 
 def _named(column: Column, pattern: re.Pattern[str]) -> bool:
     return any(pattern.search(label) for label in column.labels)
+
+
+def is_row_number(column: Column) -> bool:
+    """Tell whether a column only numbers the rows, and so says nothing of time."""
+    values = column.present()
+    is_timed = column.is_date or _named(column, TIME_NAME)
+    return not is_timed and values.size > 0 and values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
 
 
 def _role(column: Column, first: bool, alone: bool) -> str:
@@ -41,26 +53,45 @@ def _role(column: Column, first: bool, alone: bool) -> str:
         return "calendar"
     if not runs_one_way(values):
         return "data"
-    if _named(column, TIME_NAME) or (first and not alone and unit_in(column)):
-        return "time"
     steps = np.diff(values)
+    keeps_moving = np.mean(steps != 0) > 0.5  # An idle disk's "r/s" names a unit of time too.
+    if _named(column, TIME_NAME) or (first and not alone and unit_in(column) and keeps_moving):
+        return "time"
     even = np.mean(np.isclose(steps, np.median(steps), rtol=1e-3, atol=0)) >= 0.9 and np.median(steps) != 0
     if _named(column, COUNTER) or (even and values.size > 3):
         return "counter"
     return "time" if first and not alone and not column.labels else "data"
 
 
+def _fill_a_link(sizes: Array, times: Array) -> bool:
+    """Tell packets that mostly follow back to back from samples: they share a size, and keep to no grid."""
+    steps = np.abs(np.diff(times))
+    in_steps = steps / (np.median(steps) or 1)
+    is_off_grid = np.mean(np.abs(in_steps - np.rint(in_steps)) > 0.15) > 0.02
+    return bool(is_off_grid and sizes.min() >= _SMALLEST_PACKET and np.mean(sizes == np.median(sizes)) > 0.5)
+
+
+def _ends_the_lead(column: Column, role: str) -> bool:
+    """Tell whether no unnamed time can follow this column. One can follow a row number, but not a clock."""
+    if role == "counter":
+        return bool(np.median(np.abs(np.diff(column.present()))) != 1 or column.present()[0] > _SINCE_1970)
+    return role not in ("empty", "constant", "label")
+
+
 class ColumnRoles:
     """The role of each column of numbers or dates in a table."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, labels: Container[int] = ()) -> None:
+        """`labels` has the positions of the columns that are known to tell several series apart."""
         self.table = table
         varying = [column for column in table.columns if column.present().size]
         self.roles: dict[Column, str] = {}
         for column in table.columns:
-            leads = all(role in ("counter", "empty", "constant") for role in self.roles.values())
+            leads = not any(starmap(_ends_the_lead, self.roles.items()))
             first = leads and bool(varying) and column is not varying[-1]
-            self.roles[column] = _role(column, first, len(varying) == 1)
+            self.roles[column] = (
+                "label" if column.position in labels else _role(column, first, len(varying) == 1)
+            )
         if varying and not self._with("data") and not any(column.labels for column in table.columns):
             for column in self._with("time"):  # a row number, then a cumulative path
                 self.roles[column] = "time" if column.is_date or column is varying[0] else "data"
@@ -130,8 +161,9 @@ class ColumnRoles:
         sizes, times = data.present(), time.present()
         if not sizes.size or np.any(sizes != np.rint(sizes)) or sizes.min() <= 0 or sizes.max() > 2**18:
             return False
-        if is_regular(times):  # a steady flow, as Wireshark exports it
-            return bool(_PACKET_SIZE.fullmatch(data.name)) and np.median(np.abs(np.diff(times))) < 0.5
+        if is_regular(times):  # a steady flow, or a busy link
+            is_size = _PACKET_SIZE.fullmatch(data.name) or (not data.labels and _fill_a_link(sizes, times))
+            return bool(is_size) and np.median(np.abs(np.diff(times))) < 0.5
         if _PACKET_SIZE.fullmatch(data.name) or "byte" in data.name.lower():
             return True
         # Beat times beside the intervals between them look alike, but one column follows the other.

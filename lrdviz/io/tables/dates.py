@@ -8,9 +8,12 @@ import pandas as pd
 from lrdviz.arrays import Array, thinned
 from lrdviz.io.quiet import quietly
 from lrdviz.io.tables.cells import CLOCK, PERIOD, tidy
-from lrdviz.traces.timeline import DAY
+from lrdviz.traces.timeline import DAY, HOUR, MINUTE
 
 _ZONE = re.compile(r"\d:\d\d[\d:.,]* ?([AP]M ?)?(Z|UTC|GMT|[-+]\d\d)", re.IGNORECASE)
+_ELAPSED = (
+    r"^\s*(?:(?P<days>[0-9]+) days?\.? )?([0-9]+):([0-9]{2})(?::(?P<seconds>[0-9]{2}(?:\.[0-9]+)?))?\s*$"
+)
 
 
 def has_zone(cells: pd.Series) -> bool:
@@ -60,6 +63,17 @@ def past_midnight(clock: Array) -> Array:
     return clock + DAY * np.cumsum(days)
 
 
+def _clock_times(cells: pd.Series, has_am_or_pm: bool) -> Array:
+    """Parse times of day. A time since the start is written alike, but it may run past 24 hours."""
+    cells = cells.str.replace(r"^\s*(\d\d?)\.(\d\d)\.(\d\d)", r"\1:\2:\3", regex=True)
+    cells = cells.str.replace(",", ".")
+    times = parsed_times("1970-01-01 " + cells, format=None if has_am_or_pm else "ISO8601")
+    if (later := np.isnan(times)).any():
+        parts = cells[later].str.extract(_ELAPSED).astype(np.float64).fillna({"days": 0, "seconds": 0})
+        times[later] = parts.to_numpy() @ (DAY, HOUR, MINUTE, 1)
+    return times
+
+
 def parse_times(cells: pd.Series, example: str) -> Array:
     """Parse a column of times that are written like the example. A cell that is not a time becomes NaN.
 
@@ -72,9 +86,7 @@ def parse_times(cells: pd.Series, example: str) -> Array:
     if period := PERIOD.fullmatch(example):
         return _periods(cells, period[2].upper())
     if CLOCK.fullmatch(example):
-        cells = "1970-01-01 " + cells.str.replace(r"^\s*(\d\d?)\.(\d\d)\.(\d\d)", r"\1:\2:\3", regex=True)
-        cells = cells.str.replace(",", ".")
-        return parsed_times(cells, format=None if example[-1].isalpha() else "ISO8601")
+        return _clock_times(cells, has_am_or_pm=example[-1].isalpha())
     if re.match(r"\d{4}-", example) and not re.search("[a-y]{2}", example, re.IGNORECASE):
         return parsed_times(cells, format="ISO8601")
     readings = []

@@ -15,8 +15,9 @@ from lrdviz.arrays import Array, Indices, thinned
 from lrdviz.io import limits
 from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
-from lrdviz.io.tables.cells import CLOCK, Kind, decimal_mark, factors_for, kind_of, parse_number, tidy
+from lrdviz.io.tables.cells import CLOCK, Kind, decimal_mark, kind_of, parse_number, tidy
 from lrdviz.io.tables.dates import has_zone, in_seconds, parse_times, past_midnight
+from lrdviz.io.tables.suffixes import factors_for
 from lrdviz.io.tables.table import Column, Table, distinct_names, matching, position_of
 from lrdviz.messages import counted, option_name, quoted
 
@@ -86,7 +87,9 @@ def _from_text(cells: pd.Series, column: Column, lines: Indices, decimal: str | 
         column.notes.append(f"Kept {kept} with a mark, such as {quoted(texts[flagged[0]].strip())}.")
     if name and not column.labels:
         column.name, column.labels = name, (name,)
-    bad = [at for at in odd if np.isnan(values[at]) and kind_of(texts[at]) not in ("empty", "missing")]
+    bad = [
+        at for at in np.flatnonzero(np.isnan(values[:-1])) if kind_of(texts[at]) not in ("empty", "missing")
+    ]
     rows = np.flatnonzero(np.isin(codes, bad))[:100_000]
     column.unreadable = {int(lines[row]): texts[codes[row]] for row in rows}
     return values[codes]
@@ -120,6 +123,8 @@ def typed_table(
     table = Table([], lines, distinct_names([each[0] for each in labels]))
     for at, (name, kind) in enumerate(zip(table.names, kinds, strict=True)):
         cells = frame[at]
+        if kind == "empty" and usual_kind(list(map(str, cells.iloc[:1000].dropna().unique()))) == "text":
+            kind = "text"
         column = Column(name, np.empty(0), kind == "time", tuple(filter(None, labels[at])), at + 1)
         if kind == "text":
             table.texts[at + 1] = cells

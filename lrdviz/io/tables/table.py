@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from lrdviz.arrays import Array, Indices
 from lrdviz.io.options import Where
 from lrdviz.io.report import ReadReport
+from lrdviz.io.tables.cells import kind_of
 from lrdviz.messages import counted, option_name, quoted
 
 
@@ -55,6 +56,17 @@ class Table:
         column = next(each for each in self.columns if each.position == position)
         return pd.Series(column.values) if column.cells is None else column.cells
 
+    def copy(self) -> "Table":
+        """Copy the table and its values, since making a trace of it changes both."""
+        columns = [replace(column, values=column.values.copy()) for column in self.columns]
+        return replace(self, columns=columns, texts=dict(self.texts))
+
+    def part(self, rows: Indices) -> "Table":
+        """Make a table of only these rows."""
+        part = replace(self, columns=[replace(column) for column in self.columns])
+        part.keep_rows(rows)
+        return part
+
     def keep_rows(self, kept: np.ndarray | slice) -> None:
         """Keep only these rows, in this order."""
         self.lines = self.lines[kept]
@@ -83,7 +95,8 @@ def runs_one_way(values: Array) -> bool:
     return against <= 0.02 * steps.size and against < 0.1 * along
 
 
-ANY = "*"
+ANY = "*"  # As a value in `where`, this asks for the total of all the series.
+ALL_TOGETHER = "(all together)"  # Its title in a menu.
 
 
 def some_of(names: Iterable[str]) -> str:
@@ -146,6 +159,8 @@ def matching(
             hits = np.isin(
                 pd.to_numeric(cells, errors="coerce").astype(float), pd.to_numeric([value], "coerce")
             )
+        if not hits.any() and not value:  # Among numbers, a label such as NA is listed as a blank.
+            hits = cells.isin([cell for cell in cells.unique() if kind_of(cell) == "missing"]).to_numpy()
         if not (kept & hits).any() and value != ANY:
             raise ValueError(
                 f"No row has {quoted(value)} in the column {quoted(name)}, which holds values such as "

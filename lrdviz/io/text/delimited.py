@@ -26,11 +26,29 @@ from lrdviz.io.tables.table import Table, distinct_names, matching, position_of
 from lrdviz.io.text import rows
 from lrdviz.io.text.header import Labels, find_header
 from lrdviz.io.text.layout import COMMENT, Layout, find_layout, split
+from lrdviz.io.text.reports import one_table
 from lrdviz.io.text.rows import main_section, section_starts
 from lrdviz.messages import counted, option_name
 
 _PIECE = 2**18
 _LONGEST_LINE = 2**20
+# pandas reads these as missing at full speed. Rarer spellings are left to `kind_of`.
+_PLAINLY_MISSING = [
+    "",
+    "NA",
+    "N/A",
+    "n/a",
+    "#N/A",
+    "<NA>",
+    "NaN",
+    "nan",
+    "-NaN",
+    "-nan",
+    "NULL",
+    "null",
+    "None",
+]
+_KEY_WITH_COLON = re.compile(rb"(?m)^( *[\d.]+): ")  # as rrdtool writes its times
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -112,6 +130,8 @@ def parsed(
         for at, kind in enumerate(layout.kinds)
         if kind == "time" and at not in as_text and all(map(_ISO_DATE.match, layout.cells(at)))
     ]
+    # Among words, NA may be a name. The sample may have met no other, and taken the column for empty.
+    labels = [at for at, kind in enumerate(layout.kinds) if kind in ("text", "empty")]
 
     def read(text: bytes, offset: int, columns: int, **more: object) -> pd.DataFrame | None:
         file = io.BytesIO(text)
@@ -127,6 +147,8 @@ def parsed(
                 dtype=dict.fromkeys(as_text, object),
                 parse_dates=iso_dates,
                 date_format="ISO8601",
+                keep_default_na=False,
+                na_values={at: [""] if at in labels else _PLAINLY_MISSING for at in range(columns)},
                 skip_blank_lines=False,
                 skipinitialspace=not spaces and any(f"{separator} " in line for line in layout.lines),
                 **more,
@@ -317,10 +339,12 @@ class _Reader:
             if verdict.reason not in ("", rows.DAMAGED):
                 self.others[number] = verdict.reason
             elif verdict.moved:
-                rewritten[number] = " ".join(f'"{cell or "NaN"}"' for cell in verdict.moved)
+                rewritten[number] = " ".join(f'"{cell}"' for cell in verdict.moved)
         kept = ~np.isin(numbers, list(self.others))
         self.mended |= rewritten
-        if rewritten:
+        # The lines that are dropped must have no say in what a column's suffixes mean.
+        has_suffixes = any(column.unit or column.notes for column in table.columns)
+        if rewritten or (has_suffixes and kept.any() and not kept.all()):
             return self._table(numbers[kept], shape.layout, labels)[0]
         if not kept.all():
             table.keep_rows(kept)
@@ -405,9 +429,17 @@ def _transposed(lines: Lines) -> bytes | None:
 def read_delimited(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
     """Read the table in a UTF-8 text whose lines end in a line feed."""
     data, separator = _with_one_separator(data, options.separator)
+    if separator is None and len(_KEY_WITH_COLON.findall(data[:4096])) > data[:4096].count(b"\n") / 2:
+        data = _KEY_WITH_COLON.sub(rb"\1  ", data)
     lines = Lines(data)
     if not options.rows and (turned := _transposed(lines)):
         report.notes.append("The values lie along a row, and were read from left to right.")
         lines, separator = Lines(turned), "\t"
     report.count, report.line = lines.count, lines.__getitem__
-    return _Reader(lines, options.replace(separator=separator), report).read(report.choose(options.rows))
+    numbers = report.choose(options.rows)
+    if not (separator or options.header) and (table := one_table(options, report)):
+        lines = Lines(
+            "\n".join(table.get(number, "") for number in range(1, lines.count + 1)).encode() + b"\n"
+        )
+        report.line, numbers = lines.__getitem__, numbers[np.isin(numbers, list(table))]
+    return _Reader(lines, options.replace(separator=separator), report).read(numbers)

@@ -15,7 +15,8 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.cache import lazy
 from lrdviz.io.options import SPACES
 from lrdviz.io.report import ReadReport
-from lrdviz.io.tables.cells import FLAG, TYPED, any_number, kind_of, tidy
+from lrdviz.io.tables.cells import FLAG, TYPED, any_number, kind_of, starts_with_digit, tidy
+from lrdviz.io.tables.suffixes import is_multiplier
 from lrdviz.io.tables.table import Table
 from lrdviz.io.text.layout import COMMENT, Layout, split
 from lrdviz.messages import counted, option_name, quoted
@@ -48,7 +49,20 @@ def _number(cell: str) -> float:
 def _wording(cell: str) -> str:
     """Reduce the words around a number to what a column's cells share, so that "kB" and "MB" are alike."""
     found = any_number(cell)
-    return found.name + found.unit[1:][-1:] if found else ""
+    if not found:
+        return ""
+    return found.name + ("" if is_multiplier(found.unit) else found.unit[1:][-1:])
+
+
+def _with_multipliers(cells: list[str]) -> list[str]:
+    """Join each word such as "K" or "Mil" to the number before it, from which a blank had parted it."""
+    joined = cells[:1]
+    for cell in cells[1:]:
+        if is_multiplier(cell) and kind_of(joined[-1] + cell) == "number":
+            joined[-1] += cell
+        else:
+            joined.append(cell)
+    return joined
 
 
 class RowShape:
@@ -91,9 +105,9 @@ class RowShape:
             return WORDS
         if last and self._is_summary(cells) and not any(map(self._is_summary, inner)):
             return SUMMARY
-        in_line = self._follows_on(cells, inner) and (
-            len(self._fitting(cells)) > 1 or not self._misfits(cells)
-        )
+        # A value with a rare suffix may be a peak, so its line stays a row.
+        words = [at for at in self._misfits(cells) if not starts_with_digit(cells[at])]
+        in_line = self._follows_on(cells, inner) and (len(self._fitting(cells)) > 1 or not words)
         return "" if in_line or self.layout.width == 1 else self._loose_fit(line, cells)
 
     def is_whole(self, line: str) -> bool:
@@ -146,6 +160,7 @@ class RowShape:
     def _from_the_left(self, cells: list[str], last: bool) -> list[str] | None:
         """Match cells to columns from the left, if that is safe. It is None otherwise."""
         width, after = self.layout.width, self._typed[-1] + 1
+        cells = _with_multipliers(cells) if len(cells) > width else cells
         unflagged = [cell for at, cell in enumerate(cells) if not (at and FLAG.fullmatch(cell))]
         if len(cells) > width == len(unflagged):
             return unflagged
@@ -166,8 +181,10 @@ class RowShape:
     def _words(self, cells: list[str]) -> str:
         """Reject a line that has no number and no time, unless all its values are marked as missing."""
         kinds = list(map(kind_of, cells))
-        values = [kinds[at] for at in self._typed if at < len(kinds)]
-        if values.count("text") > 1 and "number" not in values:  # as in a header that starts with the time
+        typed = [at for at in self._typed if at < len(kinds)]
+        values = [kinds[at] for at in typed]
+        names = [at for at in typed if kinds[at] == "text" and not starts_with_digit(cells[at])]
+        if len(names) > 1 and "number" not in values:  # as in a header that starts with the time
             return WORDS
         all_missing = len(values) == len(self._typed) and "text" not in values
         starts_alike = kinds[:1] == [self.layout.kinds[0]] or "text" not in kinds
