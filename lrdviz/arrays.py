@@ -92,11 +92,11 @@ def log_spaced(first: int, last: int, count: int) -> Indices:
 
 
 def thinned(values: Any, about: int) -> Any:
-    """Pick about so many values from all along an array.
+    """Pick about so many values from all along a list or an array, or so many of its rows.
 
     The stride is odd, so as not to lock onto a pattern.
     """
-    stride = values.size // about
+    stride = len(values) // about
     if stride % 2 == 0:
         stride += 1
     return values[::stride]

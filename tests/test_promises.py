@@ -162,8 +162,9 @@ def test_stored_parabolas_give_the_same_trace():
     assert trace[-1] == pytest.approx(0.990370671, abs=1e-8)
 
 
-def test_a_png_of_version_1_opens_with_its_heights_and_its_link():
-    heights = lrdviz.read_heights(STORED / "heights-1.png")
+@pytest.mark.parametrize("ending", ["png", "tif"])
+def test_a_map_of_version_1_opens_with_its_heights_and_its_link(ending):
+    heights = lrdviz.read_heights(STORED / f"heights-1.{ending}")
     assert heights.values.ravel() == pytest.approx([-1.5, 0, 1.5, 3])
     assert "v=1&page=surfaces" in heights.notes[0]
 

@@ -1,4 +1,4 @@
-"""Hiding the warnings of pandas and dateutil about date formats, which our users cannot act on."""
+"""Hiding warnings that our users cannot act on: about date formats, and about a map that has no place."""
 
 import re
 import warnings
@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 # pandas gives its warnings in the name of its caller.
-_IGNORED = ("ignore", None, Warning, re.compile(r"(dateutil|lrdviz\.io)\b"), 0)
+_IGNORED = ("ignore", None, Warning, re.compile(r"(dateutil|rasterio|lrdviz\.io)\b"), 0)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """`read_trace`, the one way to read any kind of file as a series."""
 
+import math
 import os
 import re
 from dataclasses import replace
@@ -9,6 +10,7 @@ from typing import Any, BinaryIO, TypeAlias
 import numpy as np
 import pandas as pd
 
+from lrdviz.arrays import thinned
 from lrdviz.io import limits
 from lrdviz.io.formats import archives, arrays, json_tables, workbooks
 from lrdviz.io.formats.captures import is_capture, read_capture
@@ -18,7 +20,7 @@ from lrdviz.io.report import ReadReport
 from lrdviz.io.series.binning import binned
 from lrdviz.io.series.building import trace_of
 from lrdviz.io.tables.frames import frame_of, read_frame
-from lrdviz.io.tables.table import Table
+from lrdviz.io.tables.table import FOR_A_MAP, Table
 from lrdviz.io.text.decoding import as_utf8
 from lrdviz.io.text.delimited import read_delimited
 from lrdviz.messages import option_name, quoted
@@ -27,6 +29,8 @@ from lrdviz.traces.spacing import in_utc
 from lrdviz.traces.trace import Trace
 
 _PICTURE = re.compile(rb"\x89PNG|II[*+]\0|MM\0[*+]|\xff\xd8\xff|GIF8[79]a")
+_SMALLEST_RAW = 32  # cells a side
+_PLAIN_TEXT = bytes(range(32, 127)) + b"\t\r\n"
 _FIGURE = re.compile(rb"%PDF-|(<\?xml[^>]*>\s*(<!DOCTYPE[^>]*>\s*)?)?<svg|<!DOCTYPE html", re.IGNORECASE)
 # Text that was pasted from a web page has no-break spaces, which are the bytes c2 and a0.
 _OWN_FORMAT = re.compile(rb"""format["']?[\s\xc2\xa0]*[:=][\s\xc2\xa0]*["']lrdviz-(settings|twin|lessons)""")
@@ -72,13 +76,22 @@ def _refuse_our_other_files(data: bytes) -> None:
         raise ValueError("This is a figure or a web page, not a table. Save its numbers as CSV.")
 
 
+def raw_side(data: bytes) -> int | None:
+    """Give the side of the square that these bytes fill at 16 bits a cell, unless they are text.
+
+    Nearly any bytes would decode as UTF-16, so text is told by its share of plain characters.
+    """
+    side = math.isqrt(len(data) // 2)
+    if 2 * side**2 != len(data) or side < _SMALLEST_RAW:
+        return None
+    some = thinned(data, 100_000).replace(b"\0", b"")
+    return side if len(some.translate(None, _PLAIN_TEXT)) > 0.2 * len(some) else None
+
+
 def table_of(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
     """Tell the kind of an unpacked file by its contents, and read its table."""
     if is_picture(data):
-        raise ValueError(
-            "This is an image, not a table. To measure a height map, as a grey PNG or a TIFF, "
-            "use the Surfaces page or lrdviz roughness."
-        )
+        raise ValueError(f"This is an image, not a table. {FOR_A_MAP}")
     _refuse_our_other_files(data)
     if workbooks.is_workbook(data):
         return workbooks.read_workbook(data, options, report)
@@ -88,6 +101,8 @@ def table_of(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
         return read_frame(arrays.read_mat(data, options.sheet, report.notes), options, report)
     if data.startswith(b"PAR1") and not data[4:8].isalnum() and b"\0" in data[:4096]:
         return read_frame(arrays.read_parquet(data), options, report)
+    if raw_side(data):
+        raise ValueError(f"This looks like a height map in 16-bit RAW, not a table. {FOR_A_MAP}")
     text = as_utf8(data, report.notes)
     if options.separator is None and options.header is None:
         if json_tables.looks_like_json(text):

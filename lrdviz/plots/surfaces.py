@@ -6,6 +6,7 @@ import numpy as np
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached_table
+from lrdviz.messages import number
 from lrdviz.plots.chart import (
     STYLES,
     Axis,
@@ -19,6 +20,7 @@ from lrdviz.plots.chart import (
     points,
 )
 from lrdviz.surfaces import views
+from lrdviz.surfaces.heights import unit_for
 
 _RELIEF_SIDE, _CURVATURE_SIDE = 512, 86
 # Each cell is sent as one byte. The byte picks a tint for the cell's height, and a shade for its lighting.
@@ -77,11 +79,13 @@ def with_line(chart: Chart, ends: Array) -> Chart:
     return replace(chart, layers=chart.layers | drawn, hint="Click to move the line's nearer end.")
 
 
-def profile(heights: Array, ends: Array) -> Chart:
+def profile(heights: Array, ends: Array, cell_size: tuple[float, float] | None) -> Chart:
     """Draw the heights along the line between two points of the map."""
-    distances, values = views.profile(heights, ends)
+    distances, values = views.profile(heights, ends, cell_size or (1, 1))
+    unit, size = unit_for(distances[-1]) if cell_size else ("cells", 1)
+    distances = distances / size
     layers = {"profile": line(distances, values, replace(STYLES["sample"], width=1.5))}
-    x_axis = Axis("distance (cells)", (0, max(distances[-1], 1)))
+    x_axis = Axis(f"distance ({unit})", (0, max(distances[-1], 1)))
     return Chart(
         "Profile",
         "Along the blue line, from its dot.",
@@ -112,11 +116,13 @@ def curvature(heights: Array, fold: bool) -> Chart:
     return Chart("Curvature", caption, *axes, {"map": layer}, colours=Colours(label, (0, 4)))
 
 
-def structure_function(lags: Indices, curves: dict[str, Array], fitted: tuple[int, int], order: int) -> Chart:
+def structure_function(
+    lags: Indices, curves: dict[str, Array], fitted: tuple[int, int], order: int, cell_size: float | None
+) -> Chart:
     """Draw the mean squared difference of this `order` against the lag.
 
     `curves` holds the "sample", and may hold the "theory" and the "target". `fitted` is the range of lags
-    from which H is read.
+    from which H is read. The lags are labelled as lengths if a `cell_size` in metres is given.
     """
     ylim, nothing = limits_of(*curves.values(), log=True), np.empty(0)
     theory, target = curves.get("theory", nothing), curves.get("target", nothing)
@@ -130,6 +136,7 @@ def structure_function(lags: Indices, curves: dict[str, Array], fitted: tuple[in
     if order == 1:
         label, caption = "mean squared step", "A tilt adds to the steps, so H is not read from them."
     y_axis = Axis(label, ylim, log=True)
-    ticks = tuple((float(lag), f"{lag:,}") for lag in lags)
-    x_axis = Axis("lag (cells)", (0.85, 1.2 * lags[-1]), log=True)
+    unit, size = unit_for(cell_size) if cell_size else ("cells", 1)
+    ticks = tuple((float(lag), number(lag * (cell_size or 1) / size, 3)) for lag in lags)
+    x_axis = Axis(f"lag ({unit})", (0.85, 1.2 * lags[-1]), log=True)
     return Chart("Structure function", caption, x_axis, y_axis, layers, xticks=ticks, legend="top_left")

@@ -9,7 +9,8 @@ from lrdviz.surfaces.generators.exact import Exact
 from lrdviz.surfaces.generators.perlin import Perlin
 from lrdviz.surfaces.generators.torus import SRA, DiamondSquare, Fourier
 from lrdviz.surfaces.heights import HeightMap
-from lrdviz.surfaces.measuring.estimate import Roughness, roughness
+from lrdviz.surfaces.measuring.estimate import roughness
+from lrdviz.surfaces.measuring.result import Roughness
 
 __all__ = [
     "SRA", "DiamondSquare", "Exact", "Fourier", "HeightMap", "Perlin", "Roughness", "Surface", "roughness",

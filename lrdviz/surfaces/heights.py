@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,21 +16,56 @@ _USUAL_CODES = (-999, -9999, -32767, -32768, -99999, -999999)
 _SEA = 0.02  # A lowest or highest value that fills more than this share of the cells is taken for a sea.
 # In a map with so few distinct values, every value is that common, so none is taken for a sea.
 _FEW_LEVELS = 32
+_LENGTHS = {"km": 1e3, "m": 1.0, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9}
 FOR_A_SERIES = "For a series, use Measure or lrdviz estimate."
 
 
 @dataclass(frozen=True, eq=False)
 class HeightMap:
-    """Heights that were read from a file.
+    """Heights, with what their file says of them.
 
     `values` has a row for each y, and NaN where there are no data. `notes` say what was guessed or left out.
+    `cell_size` is in metres along x and along y, if the file gives it. `rounding` is the step to which a
+    lossy packing has rounded the heights, or 0.
     """
 
     values: Array = field(repr=False)
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
+    cell_size: tuple[float, float] | None = None
+    rounding: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", as_grid(self.values))
+        if self.cell_size is not None:
+            sides = [as_number(side, "cell_size") for side in np.ravel(self.cell_size)]
+            if len(sides) not in (1, 2) or min(sides) <= 0:
+                raise ValueError(f"cell_size is two lengths above 0, in metres, not {self.cell_size!r}.")
+            object.__setattr__(self, "cell_size", (sides[0], sides[-1]))
+
+    @property
+    def aspect(self) -> float:
+        """A cell's length along x, over that along y."""
+        return self.cell_size[0] / self.cell_size[1] if self.cell_size else 1
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self.values, dtype, copy=copy)
+
+
+def unit_for(length: float) -> tuple[str, float]:
+    """Choose the unit that suits a length in metres. Return its symbol and its size."""
+    return next((unit, size) for unit, size in _LENGTHS.items() if length >= size or unit == "nm")
+
+
+def in_metres(length: float) -> str:
+    """Write a length in the unit that suits it, such as "30 m" or "19.5 nm"."""
+    unit, size = unit_for(length)
+    return f"{number(length / size, 3)} {unit}"
+
+
+def known_mean(values: Array, axes: int | tuple[int, ...] | None = None) -> Array:
+    """Average the values that are not NaN. It is NaN where there are none."""
+    counts = np.sum(~np.isnan(values), axis=axes)
+    return np.nansum(values, axis=axes) / np.where(counts, counts, np.nan)
 
 
 def check_shape(shape: Sequence[int]) -> None:
@@ -99,16 +134,21 @@ def without(values: Array, code: float) -> Array:
     return np.where(np.isclose(values, code, rtol=tolerance, atol=0) | (values == in_single), np.nan, values)
 
 
-def as_height_map(given: Any, no_data: float | None = None, notes: Sequence[str] = ()) -> HeightMap:
-    """Check a grid of heights, and mark the cells that have no data.
+def as_height_map(given: Any, no_data: float | None = None) -> HeightMap:
+    """Check a user's grid of heights. A `HeightMap` has had its cells with no data marked already."""
+    if isinstance(given, HeightMap):
+        return given if no_data is None else with_gaps_marked(given, no_data)
+    if isinstance(given, str | bytes | os.PathLike):
+        raise ValueError("The map is text, not numbers. To read a file, use lrdviz.read_heights.")
+    return with_gaps_marked(HeightMap(given), no_data)
+
+
+def with_gaps_marked(grid: HeightMap, no_data: float | None) -> HeightMap:
+    """Put NaN in the cells that hold a code for no data.
 
     If `no_data` is None, the code is guessed. If it is NaN, every value is kept.
     """
-    if isinstance(given, HeightMap) and no_data is None:
-        return given
-    if isinstance(given, str | bytes | os.PathLike):
-        raise ValueError("The map is text, not numbers. To read a file, use lrdviz.read_heights.")
-    values, notes = as_grid(given), list(given.notes if isinstance(given, HeightMap) else notes)
+    values, notes = grid.values, list(grid.notes)
     if no_data is None:
         for extreme in (np.fmin, np.fmin, np.fmax):  # a sea may lie above a code
             end = extreme.reduce(values, None)
@@ -119,7 +159,7 @@ def as_height_map(given: Any, no_data: float | None = None, notes: Sequence[str]
         values = without(values, as_number(no_data, "no_data"))
     if missing := int(np.isnan(values).sum()):
         notes.append(f"Left out {counted(missing, 'cell')} with no data, of {values.size:,}.")
-    return HeightMap(values, notes)
+    return replace(grid, values=values, notes=notes)
 
 
 def as_grid(given: Any) -> Array:

@@ -6,10 +6,11 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.surfaces.heights import HeightMap, as_height_map
+from lrdviz.surfaces.heights import HeightMap, known_mean
 
 REAL_GROUND = "The Jacksboro fault in Tennessee, in metres, from Matplotlib's sample data"
 REAL_GROUND_FILE = "jacksboro_fault_dem.npz"
+REAL_GROUND_CELL = (74.6, 92.5)  # The metres in 3 seconds of arc, at 36.6° north.
 _LARGEST_BLOCK, _FEWEST_BLOCKS = 32, 8  # along each axis
 _TYPICAL_SLOPE = 0.45  # that a relief is scaled to, so that any map is lit alike
 _LONGEST_PROFILE = 1024
@@ -21,7 +22,7 @@ def real_ground() -> HeightMap:
     from matplotlib import cbook
 
     with np.load(str(cbook.get_sample_data(REAL_GROUND_FILE, asfileobj=False))) as arrays:
-        return as_height_map(arrays["elevation"])
+        return HeightMap(arrays["elevation"], cell_size=REAL_GROUND_CELL)
 
 
 def _in_blocks(values: Array, block: int) -> Array:
@@ -33,15 +34,10 @@ def _in_blocks(values: Array, block: int) -> Array:
     return whole.reshape(len(whole) // block, block, -1, block)
 
 
-def _known_mean(values: Array, axes: tuple[int, int]) -> Array:
-    counts = np.sum(~np.isnan(values), axis=axes)
-    return np.nansum(values, axis=axes) / np.where(counts, counts, np.nan)
-
-
 def shrunk(values: Array, most: int) -> tuple[Array, int]:
     """Average a map over blocks, to at most `most` cells each way. Also return a block's side."""
     block = -(-max(values.shape) // most)
-    return (values if block == 1 else _known_mean(_in_blocks(values, block), (1, 3))), block
+    return (values if block == 1 else known_mean(_in_blocks(values, block), (1, 3))), block
 
 
 def lighting(heights: Array) -> Array:
@@ -61,7 +57,7 @@ def curvature(heights: Array) -> Array:
     """
     around = heights[:-2, 1:-1] + heights[2:, 1:-1] + heights[1:-1, :-2] + heights[1:-1, 2:]
     squares = np.pad((heights[1:-1, 1:-1] - around / 4) ** 2, 1, constant_values=np.nan)
-    return squares / (_known_mean(squares, (0, 1)) or 1)
+    return squares / (known_mean(squares, (0, 1)) or 1)
 
 
 def folded(values: Array) -> Array:
@@ -71,7 +67,7 @@ def folded(values: Array) -> Array:
     """
     block = min(2 ** ((min(values.shape) // _FEWEST_BLOCKS).bit_length() - 1), _LARGEST_BLOCK)
     around_corner = np.arange(-block // 2, block // 2 + 1)
-    return _known_mean(_in_blocks(values, block), (0, 2))[np.ix_(around_corner, around_corner)]
+    return known_mean(_in_blocks(values, block), (0, 2))[np.ix_(around_corner, around_corner)]
 
 
 def line_ends(shares: Sequence[float], shape: tuple[int, ...]) -> Array:
@@ -81,11 +77,11 @@ def line_ends(shares: Sequence[float], shape: tuple[int, ...]) -> Array:
     return np.rint(np.reshape(shares, (2, 2)) * (np.array(shape[::-1]) - 1))
 
 
-def profile(heights: Array, ends: Array) -> tuple[Array, Array]:
+def profile(heights: Array, ends: Array, cell_size: tuple[float, float]) -> tuple[Array, Array]:
     """Give the distances along a line, and the heights of the nearest cells.
 
     Interpolation would smooth them.
     """
     count = int(np.clip(np.abs(ends[1] - ends[0]).max() + 1, 2, _LONGEST_PROFILE))
     x, y = np.rint(np.linspace(ends[0], ends[1], count)).astype(np.int64).T
-    return np.linspace(0, np.linalg.norm(ends[1] - ends[0]), count), heights[y, x]
+    return np.linspace(0, np.linalg.norm((ends[1] - ends[0]) * cell_size), count), heights[y, x]

@@ -4,12 +4,14 @@ import json
 import struct
 import subprocess
 import sys
+import warnings
+import zipfile
 import zlib
 
-import imagecodecs
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
@@ -24,6 +26,9 @@ LEVELS = np.rint(MAP * 10).astype(np.uint16)
 HOLE = np.add.outer(np.arange(40), np.arange(48)) % 23 == 5
 HOLED = np.where(HOLE, np.nan, MAP)
 TABLE = pd.DataFrame(MAP)
+ROWS, COLUMNS = np.indices(MAP.shape)
+POINTS = pd.DataFrame({"x": 5e5 + 10 * COLUMNS.ravel(), "y": 4e6 - 20 * ROWS.ravel(), "z": MAP.ravel()})
+SQUARE = LEVELS[:, :40]
 
 
 def written(write, *arguments, **options):
@@ -35,8 +40,30 @@ def by_pillow(picture, form="PNG", **options):
     return written(picture.save, form, **options)
 
 
+def by_gdal(bands, driver="GTiff", mask=None, **profile):
+    bands = bands.reshape(-1, *bands.shape[-2:])
+    count, rows, columns = bands.shape
+    with (
+        warnings.catch_warnings(action="ignore"),
+        rasterio.Env(GDAL_TIFF_INTERNAL_MASK=True),
+        rasterio.MemoryFile() as file,
+    ):
+        with file.open(driver, columns, rows, count, dtype=bands.dtype, **profile) as dataset:
+            dataset.write(bands)
+            if mask is not None:
+                dataset.write_mask(mask)
+        return file.read()
+
+
 def lines(values, between=" ", end="\n"):
     return "".join(between.join(map(str, row)) + end for row in values.tolist())
+
+
+def zipped(members):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name, contents in members.items():
+            archive.writestr(name, contents)
+    return file.getvalue()
 
 
 def with_overview(file):
@@ -55,7 +82,7 @@ FILES = {
     "png grey as colour": (by_pillow(GREY.convert("RGBA")), LEVELS >> 8),
     "png grey palette": (by_pillow(GREY.convert("P")), LEVELS >> 8),
     "png 16 with alpha": (
-        imagecodecs.png_encode(np.dstack([LEVELS, 65535 * ~HOLE]).astype(np.uint16)),
+        by_gdal(np.array([LEVELS, 65535 * ~HOLE], np.uint16), "PNG"),
         np.where(HOLE, np.nan, LEVELS),
     ),
     "tiff lzw": (by_pillow(Image.fromarray(LEVELS), "TIFF", compression="tiff_lzw"), LEVELS),
@@ -75,6 +102,36 @@ FILES = {
             extratags=[(42113, "s", 0, "1500")],
         ),
         np.where(MAP == 1500, np.nan, HOLED),
+    ),
+    "tiff with a mask": (by_gdal(np.where(HOLE, 0, MAP), mask=~HOLE), HOLED),
+    "float tiff with alpha": (by_gdal(np.array([MAP, 255.0 * ~HOLE]), alpha="YES"), HOLED),
+    "tiff with the lowest float as its code": (
+        by_gdal(np.where(HOLE, -3.4e38, MAP).astype("f4"), nodata=-3.4e38),
+        HOLED,
+    ),
+    "a tile and its readme": (
+        zipped(
+            {
+                "readme.txt": "Version 4, of 2008",
+                "a.tif": by_gdal(MAP),
+                "a.csv": "key,value\nsize,40\n",
+                "a.tfw": "1",
+            }
+        ),
+        MAP,
+    ),
+    "raw": (SQUARE.astype("<u2").tobytes(), SQUARE),
+    "raw from a Mac": (SQUARE.astype(">u2").tobytes(), SQUARE),
+    "raw with a sign": ((SQUARE - 16_000.0).astype(">i2").tobytes(), SQUARE - 16_000.0),
+    "a text that is as long as a raw map": (lines(MAP).ljust(2 * 90**2, "\n"), MAP),
+    "points": (POINTS.to_csv(sep=" ", header=False, index=False), MAP),
+    "points by column, with a title": (
+        "Survey\n" + POINTS.sort_values("x", kind="stable").to_csv(sep=";", decimal=","),
+        MAP,
+    ),
+    "points with y first, and holes": (
+        POINTS[["y", "x", "z"]][~HOLE.ravel()].to_csv(index=False, quoting=1),
+        HOLED,
     ),
     "savetxt": (written(np.savetxt, HOLED, header="made by hand"), HOLED),
     "gzip": (gzip.compress(lines(MAP).encode()), MAP),
@@ -112,8 +169,97 @@ def as_bytes(contents):
 
 
 @pytest.mark.parametrize(("contents", "heights"), FILES.values(), ids=FILES)
-def test_each_form_reads_as_its_heights(contents, heights):
+@pytest.mark.filterwarnings("error")
+def test_each_form_reads_as_its_heights(contents, heights, capfd):
     np.testing.assert_allclose(lrdviz.read_heights(as_bytes(contents)), heights, rtol=1e-7)
+    assert capfd.readouterr().err == ""
+
+
+def placed(step, west, north, crs):
+    return by_gdal(MAP, transform=rasterio.Affine(step, 0, west, 0, -step, north), crs=crs)
+
+
+# At 60° north, a degree is 55,800 m from west to east, and 111,412 m from south to north.
+SIZES = {
+    "metres": (placed(30, 5e5, 4e6, "EPSG:32616"), (30, 30)),
+    "feet": (placed(10, 2e6, 5e5, "EPSG:2263"), (3.048, 3.048)),
+    "degrees": (placed(0.001, 10, 60.02, "EPSG:4326"), (55.8, 111.412)),
+    "degrees with no word": (
+        f"ncols 48\nnrows 40\nxllcorner 10\nyllcorner 59.98\ncellsize 0.001\n{lines(MAP)}",
+        (55.8, 111.412),
+    ),
+    "oblong cells": (ESRI.replace("cellsize 30", "dx 10\r\ndy 20") + lines(MAP), (10, 20)),
+    "points": (FILES["points"][0], (10, 20)),
+    "a fine scan": (
+        POINTS.assign(x=COLUMNS.ravel() * 2e-5, y=ROWS.ravel() * 2e-5).to_csv(index=False),
+        (2e-5, 2e-5),
+    ),
+    "points that count cells": (POINTS.assign(x=COLUMNS.ravel(), y=ROWS.ravel()).to_csv(index=False), None),
+    "a plain picture": (FILES["tiff lzw"][0], None),
+}
+
+
+@pytest.mark.parametrize(("contents", "size"), SIZES.values(), ids=SIZES)
+def test_the_cells_size_is_in_metres_and_a_saved_tiff_keeps_it(contents, size, tmp_path):
+    heights = lrdviz.read_heights(as_bytes(contents))
+    again = lrdviz.read_heights(lrdviz.save_heights(heights, tmp_path / "a.tif"))
+    assert heights.cell_size == again.cell_size == (size and pytest.approx(size, rel=1e-4))
+
+
+def test_an_srtm_tile_takes_its_place_from_its_name(tmp_path):
+    tile = np.add.outer(np.arange(1201), np.arange(1201) % 7) - 5.0
+    tile[3, 4] = np.nan
+    contents = np.nan_to_num(tile, nan=-32768).astype(">i2").tobytes()
+    (path := tmp_path / "N59E010.hgt").write_bytes(contents)
+    for source in (path, zipped({"n59e010.SRTMGL3.hgt": contents})):
+        heights = lrdviz.read_heights(source)
+        np.testing.assert_array_equal(heights, tile)
+        assert heights.cell_size == pytest.approx((56_639 / 1200, 111_404 / 1200), rel=1e-3)
+    np.testing.assert_array_equal(lrdviz.read_heights(contents), tile)
+
+
+def test_a_files_own_code_and_scale():
+    coded = by_gdal(np.where(HOLE, 1500, MAP), nodata=1500)
+    assert np.array_equal(lrdviz.read_heights(coded, no_data=np.nan), np.where(HOLE, 1500, MAP))
+    scale = '<GDALMetadata><Item name="SCALE" sample="0" role="scale">0.1</Item></GDALMetadata>'
+    scaled = written(tifffile.imwrite, LEVELS, extratags=[(42112, "s", 0, scale)])
+    assert lrdviz.read_heights(scaled).values == pytest.approx(LEVELS / 10)
+
+
+def test_lercs_stated_error_is_taken_out():
+    heights = Exact(hurst=0.7).sample(128, rng=1).astype("f4")
+    packed = lrdviz.read_heights(by_gdal(heights, compress="lerc", max_z_error=0.7))
+    assert roughness(packed, corrected=False).hurst < 0.6
+    assert roughness(packed).hurst == pytest.approx(roughness(heights).hurst, abs=0.01)
+
+
+def test_no_file_can_point_at_another(tmp_path):
+    (other := tmp_path / "other.tif").write_bytes(by_gdal(MAP))
+    pointer = (
+        '<VRTDataset rasterXSize="48" rasterYSize="40"><VRTRasterBand dataType="Float64" band="1">'
+        f"<SimpleSource><SourceFilename>{other}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>"
+    )
+    for name in ("a.vrt", "a.tif", "N00E000.hgt"):
+        for start in ("", "II*\0", ESRI):
+            (path := tmp_path / name).write_text(start + pointer)
+            with pytest.raises(ValueError):
+                lrdviz.read_heights(path)
+    with warnings.catch_warnings(action="ignore"), rasterio.open(pointer) as allowed:
+        assert np.array_equal(allowed.read(1), MAP)  # So GDAL would have followed it.
+
+
+@pytest.mark.parametrize(("side", "ending"), [(33, "r16"), pytest.param(4097, "raw", marks=pytest.mark.slow)])
+def test_raw_is_written_as_game_engines_import_it(tmp_path, side, ending):
+    path = tmp_path / f"a.{ending}"
+    assert main(["surface", "perlin", "--side", str(side), "--seed", "1", "-o", str(path)]) == 0
+    levels, heights = np.fromfile(path, "<u2").reshape(side, side), Perlin().sample(side, rng=1)
+    assert np.abs(levels - (heights - heights.min()) / np.ptp(heights) * 65535).max() <= 0.5001
+    assert np.array_equal(lrdviz.read_heights(path), levels)
+    with pytest.raises(ValueError, match="16-bit RAW"):
+        lrdviz.read_trace(path)
+    path.write_bytes(levels.tobytes()[:-2])
+    with pytest.raises(ValueError, match="square of 16-bit heights"):
+        lrdviz.read_heights(path)
 
 
 COLOURED = Image.fromarray(np.dstack([LEVELS >> 8, LEVELS >> 7, LEVELS >> 9]).astype(np.uint8))
@@ -132,7 +278,23 @@ REFUSED = {
     "cut npy": (FILES["npy"][0][:900], "damaged"),
     "objects": (written(np.save, MAP.astype(object)), "not real numbers"),
     "two arrays": (written(np.savez, a=MAP, b=MAP), "'a.npy' and 'b.npy'"),
-    "xyz": (lines(MAP.reshape(-1, 3)), "not a list of x, y and z"),
+    "scattered points": (lines(MAP.reshape(-1, 3)), "do not lie on a grid"),
+    "a place twice": (pd.concat([POINTS, POINTS[:1]]).to_csv(index=False), "1 point at the place of another"),
+    "a word among points": (
+        POINTS.to_csv(index=False).replace(str(MAP[2, 5]), "oops"),
+        "Line 103 has 'oops'",
+    ),
+    "a series": (lines(MAP.reshape(-1, 2)), "2 numbers, so this is not a height map"),
+    "overlong esri": (ESRI.replace("48", "47") + lines(MAP), "1,920 follow"),
+    "cut 8-bit png": (FILES["png 8"][0][:-200], "damaged"),
+    "two maps in a zip": (
+        zipped({"a.tif": FILES["geotiff"][0], "b.csv": TABLE.to_csv()}),
+        "'a.tif' and 'b.csv'",
+    ),
+    "a damaged map beside its preview": (
+        zipped({"a.png": FILES["png 8"][0], "b.tif": FILES["geotiff"][0][:900]}),
+        "damaged",
+    ),
     "short line": (lines(MAP[:7]) + lines(MAP[7:8, :-1]) + lines(MAP[8:]), "Line 8 has 47 cells"),
     "cut line": (lines(MAP) + "1500.25 1501", "Line 41 has 2 cells"),
     "a word": (lines(MAP).replace(str(MAP[2, 5]), "oops"), "Line 3 has 'oops'"),
@@ -205,6 +367,8 @@ def test_a_small_file_that_is_huge_unpacked_is_refused_under_a_memory_cap(tmp_pa
         "tiles are larger": tiff_bomb(64, 2**15),
         "rows and columns": tiff_bomb(1024, 1024, bands=900),
         "40,000 × 40,000": npy_bomb(),
+        "90,000 × 90,000": b"ncols 90000\nnrows 90000\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3",
+        "50,001 × 50,001": lines(np.array([(at, at, 1) for at in (*range(40), 50_000)])).encode(),
     }
     for number, contents in enumerate(bombs.values()):
         assert len(contents) < 5 * 10**6
@@ -231,6 +395,7 @@ def test_a_map_that_cannot_be_saved_leaves_the_file(tmp_path):
     for heights, name, message in [
         (HOLED, "png", "no data"),
         (MAP, "jpg", "must end in"),
+        (MAP, "r16", "must be square"),
         (1e60 * MAP, "tif", "large"),
     ]:
         with pytest.raises(ValueError, match=message):
@@ -281,7 +446,7 @@ def test_the_command_writes_a_map_that_its_link_and_its_settings_make_again(tmp_
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("exact --side 8192", "Side cannot be 8192. It must be 32 to 4,096"),
+        ("exact --side 8192", "Side cannot be 8192. It must be 32 to 4,097"),
         ("exact --octaves 3", "--octaves has no effect"),
         ("perlin --tuned --gain 0.5", "--tuned has no effect"),
         ("exact --seed -1", "whole number"),
@@ -295,9 +460,9 @@ def test_the_command_refuses_with_a_cause(tmp_path, capsys, flags, message):
     assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("ending", ["png", "tif"])
+@pytest.mark.parametrize("ending", ["png", "tif", "r16", "npy"])
 def test_a_map_read_as_a_series_is_sent_to_the_command_that_measures_it(ending, tmp_path):
-    lrdviz.save_heights(MAP, path := tmp_path / f"map.{ending}")
+    lrdviz.save_heights(MAP[:, :40], path := tmp_path / f"map.{ending}")
     with pytest.raises(ValueError, match="lrdviz roughness"):
         lrdviz.read_trace(path)
     assert main(["roughness", str(path)]) == 0

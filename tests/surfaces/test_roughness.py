@@ -9,7 +9,7 @@ from helpers import assert_mean_agrees, at_least
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrdviz.surfaces import SRA, DiamondSquare, Exact, roughness
+from lrdviz.surfaces import SRA, DiamondSquare, Exact, HeightMap, roughness
 from lrdviz.surfaces.views import real_ground
 
 MAP = Exact(hurst=0.7).sample(128, rng=1)
@@ -113,12 +113,25 @@ def test_the_interval_widens_where_a_small_part_holds_the_roughness():
 
 
 def test_real_ground_reads_as_a_plain_fit_does_and_has_no_one_h():
-    found, heights = roughness(real_ground()), real_ground().values
+    heights = real_ground().values
+    found = roughness(heights, corrected=False)
     assert found.along_x.hurst == pytest.approx(plain_hurst(heights), abs=1e-3)
     assert found.along_y.hurst == pytest.approx(plain_hurst(heights.T), abs=1e-3)
     assert (round(found.hurst, 2), found.dimension, found.holds) == (1.15, 2, None)
     assert ["smooth" in each for each in found.warnings] == [True]
     assert json.loads(json.dumps(found.as_dict(), allow_nan=False))["lags"] == [1, 8]
+    lines = str(found).splitlines()
+    assert lines[0] == "H changes with the lag:" and len(found.ranges) == 3
+    assert [found.ranges[0].lags[0], *(part.lags[1] for part in found.ranges)] == [
+        *(part.lags[0] for part in found.ranges),
+        32,
+    ]
+    for part, line in zip(found.ranges, lines[1:], strict=False):
+        lags = 2 ** np.arange(*np.log2(part.lags).astype(int) + np.array([0, 1]))
+        assert part.hurst == pytest.approx(
+            (plain_hurst(heights, lags) + plain_hurst(heights.T, lags)) / 2, abs=0.01
+        )
+        assert f"{part.lags[0]} to {part.lags[1]} cells: H = {part.hurst:.3f}" in line
 
 
 @given(st.floats(-50, 50), st.floats(-50, 50), st.floats(-1e6, 1e6), st.integers(-60, 60))
@@ -163,34 +176,87 @@ def test_a_code_that_is_not_guessed_gets_a_warning_whose_advice_works():
     assert "name that code" in " ".join(roughness(spoilt).warnings)
     found = roughness(spoilt, no_data=140)
     assert covered([found], 0.7) and not found.warnings
-    assert not roughness(np.where(X < 9, -9999, MAP), no_data=np.nan).notes
+    assert not roughness(np.where(X < 9, -9999, MAP), no_data=np.nan, corrected=False).notes
 
 
 @pytest.mark.slow
-def test_rounding_is_named_and_coarser_lags_mend_it():
+def test_rounding_is_taken_out_at_the_same_lags():
     rounded = [in_8_bits(each) for each in Exact(hurst=0.8).sample(512, rng=1, count=30)]
-    fine, chosen = [roughness(each, (1, 8)) for each in rounded], [roughness(each) for each in rounded]
-    assert np.mean([each.hurst for each in fine]) < 0.74 and covered(chosen, 0.8) >= at_least(0.93, 30)
-    for asked, free in zip(fine, chosen, strict=True):
-        assert "Use lags {} to {}".format(*free.lags) in asked.warnings[0]
-        said = re.search(r"would read (\S+)\.", free.warnings[0])[1]
-        assert float(said) == pytest.approx(asked.hurst, abs=0.0051)
+    kept, found = [roughness(each, corrected=False) for each in rounded], list(map(roughness, rounded))
+    assert np.mean([each.hurst for each in kept]) < 0.74 and covered(found, 0.8) >= at_least(0.95, 30)
+    assert_mean_agrees([each.hurst for each in found], 0.8, errors=3.5)
+    for plain, each in zip(kept, found, strict=True):
+        said = re.search(r"steps of 1, so (\S+) is added", each.notes[0])[1]
+        assert each.lags == (1, 8) and float(said) == pytest.approx(each.hurst - plain.hurst, abs=0.001)
 
 
 def test_rounding_is_seen_through_a_scale_and_a_tilt():
-    levels = np.rint(MAP / 2)
-    found = roughness((levels / 255 + 0.01 * X).astype(np.float32))
-    assert "steps of 0.0039" in found.warnings[0] and found.lags == roughness(levels).lags != (1, 8)
-    assert "at every lag" in roughness(np.median(MAP) < MAP).warnings[0]
+    levels = np.rint(MAP)
+    found = roughness((levels / 255 + 0.001 * X).astype(np.float32))
+    assert "steps of 0.0039" in found.notes[0] and found.hurst == pytest.approx(
+        roughness(MAP).hurst, abs=0.01
+    )
+
+
+def test_a_plain_in_terraces_beside_hills_loses_no_more_than_rounding_added():
+    maps = Exact(hurst=0.7).sample(128, rng=1, count=10)
+    for heights in (maps - maps.mean(axis=(1, 2), keepdims=True)) * (0.05 + np.maximum(X - 64, 0) / 64):
+        found = roughness(np.rint(heights + 0.3), no_data=np.nan)
+        assert covered([found], roughness(heights).hurst) and found.lags == (1, 8)
+
+
+def test_terraces_that_hide_the_finest_lags_are_named_and_the_advice_works():
+    terraces = np.rint(Exact(hurst=0.95).sample(512, rng=1) / 12)
+    found, asked = (roughness(terraces, lags, no_data=np.nan) for lags in (None, (1, 8)))
+    assert found.lags[0] > 1 and "terraces" in found.warnings[0] and covered([found], 0.95)
+    assert "Use lags {} to {}".format(*found.lags) in asked.warnings[0]
+
+
+def test_the_rms_height_is_about_the_mean_and_about_the_best_plane():
+    heights = np.where(X + Y < 60, np.nan, MAP + 0.3 * X)
+    known = ~np.isnan(heights)
+    _, [rest], *_ = np.linalg.lstsq(np.column_stack([X[known], Y[known], known[known]]), heights[known])
+    found = roughness(heights)
+    assert (found.rms_height, found.rms_levelled) == pytest.approx(
+        (np.nanstd(heights), np.sqrt(rest / known.sum()))
+    )
+
+
+@pytest.mark.parametrize(("across", "down"), [(1, 2), (3, 2)])
+def test_cells_that_are_not_square_make_no_grain(across, down):
+    noise = np.random.default_rng(1).normal(size=(600, 600))
+    hills = scipy.ndimage.gaussian_filter(noise, 5)[::down, ::across]  # Their H falls with the lag.
+    assert "grain" in " ".join(roughness(hills).warnings)
+    found = roughness(HeightMap(hills, cell_size=(10 * across, 10 * down)))
+    assert "grain" not in " ".join(found.warnings) and covered([found.along_x], found.along_y.hurst)
+    cell = 10 * max(across, down)
+    assert found.ranges[0].metres[0] == cell and f"lags 1 to 8, or {cell} m to {8 * cell} m" in str(found)
+
+
+@pytest.mark.slow
+def test_the_interval_covers_where_cells_are_not_square():
+    maps = Exact(hurst=0.7).sample(256, rng=1, count=100)
+    found = [roughness(HeightMap(each[::2, ::3], cell_size=(3, 2))) for each in maps]
+    assert_mean_agrees([each.hurst for each in found], 0.7, errors=3.5)
+    assert covered(found, 0.7) >= at_least(0.95, 100)
+
+
+def test_cells_too_long_to_match_the_axes_get_a_warning():
+    found = roughness(HeightMap(MAP[:40], cell_size=(1, 100)))
+    assert "own distances" in found.warnings[0] and found.cell_size is None
+    with pytest.raises(ValueError, match="cell_size"):
+        HeightMap(MAP, cell_size=(1, -1))
 
 
 def test_with_only_two_lags_it_does_not_say_that_the_slope_changes():
-    assert roughness(np.where(X % 64 < 6, MAP, np.nan)).summary == "One H holds from lag 1 to 2."
+    assert roughness(np.where(X % 64 < 6, MAP, np.nan)).summary.startswith("One H holds from 1 to 2 cells")
 
 
 def test_it_finds_the_lags_over_which_one_h_holds():
     noisy = roughness(Exact().sample(512, rng=1) + np.random.default_rng(1).normal(0, 0.3, (512, 512)))
-    assert noisy.holds.lags[0] >= 4 and covered([noisy.holds], 0.8) and "is an average" in str(noisy)
+    assert (
+        noisy.holds.lags[0] >= 4 and covered([noisy.holds], 0.8) and "changes with the lag" in noisy.summary
+    )
     found = roughness(DiamondSquare().sample(512, rng=1))
     assert found.holds.lags[0] >= 4 and covered(
         [found.holds], DiamondSquare().real_hurst(512, found.holds.lags)
@@ -205,7 +271,7 @@ def test_it_finds_the_lags_over_which_one_h_holds():
         (np.array([MAP] * 5), None, "rows and columns"),
         (np.dstack([MAP, MAP, MAP + 1]), None, "colour picture"),
         (np.dstack([MAP, MAP]), None, "several bands"),
-        (np.broadcast_to(0.0, (5000, 4000)), None, "the limit is 16,777,216 cells"),
+        (np.broadcast_to(0.0, (5000, 4000)), None, "the limit is 16,785,409 cells"),
         (0.3 * X - 0.7 * Y + 5, None, "a plane"),
         (np.tile(MAP[0], (64, 1)), None, "straight along y"),
         (np.full((64, 64), np.nan), None, "Too few cells"),

@@ -164,8 +164,8 @@ def test_it_has_the_generators_habits(kind):
 @pytest.mark.parametrize(
     ("ask", "message"),
     [
-        (lambda: Exact().sample(4097), "at most 4,096"),
-        (lambda: Fourier().real_hurst(10**9), "at most 4,096"),
+        (lambda: Exact().sample(4098), "at most 4,097"),
+        (lambda: Fourier().real_hurst(10**9), "at most 4,097"),
         (lambda: SRA().sample(2.5), "whole number"),
         (lambda: SRA().sample(4096, count=100), "fewer maps"),
         (lambda: Exact(hurst=1), "at most 0.99"),

@@ -1,4 +1,4 @@
-"""Write a fractal height map as a 16-bit PNG, a float TIFF or .npy."""
+"""Write a fractal height map as a 16-bit PNG, a float TIFF, 16-bit RAW or .npy."""
 
 import argparse
 import os
@@ -25,7 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source.add_argument("kind", nargs="?", choices=list(SURFACES), help="the algorithm")
     source.add_argument("--settings", metavar="FILE", help="a saved setting or a link, in place of one")
     parser.add_argument("--seed", type=int, help="the same seed gives the same map; default: a fresh one")
-    parser.add_argument("-o", "--output", metavar="FILE", required=True, help="ending in .png, .tif or .npy")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", required=True, help="ending in .png, .tif, .r16 or .npy"
+    )
     parser.add_argument("--save-settings", metavar="FILE", help="also keep the setting, for the page")
     every, perlin = (parser.add_argument_group(each) for each in ("any surface", "perlin"))
     for name in _OPTIONS:

@@ -95,6 +95,8 @@ def runs_one_way(values: Array) -> bool:
     return against <= 0.02 * steps.size and against < 0.1 * along
 
 
+FOR_A_MAP = "To measure a height map, use the Surfaces page or lrdviz roughness."
+MANY_COLUMNS = 32  # A table with so many columns of data may be a height map.
 ANY = "*"  # As a value in `where`, this asks for the total of all the series.
 ALL_TOGETHER = "(all together)"  # Its title in a menu.
 
@@ -122,6 +124,7 @@ class ChoiceNeeded(ValueError):
 def column_choice(problem: str, names: list[str]) -> ChoiceNeeded:
     """Make the error that asks the user to choose one of these columns."""
     suggestion = f"Choose a column: {some_of(names)}." if names else "The table has no column of numbers."
+    suggestion += f" {FOR_A_MAP}" if len(names) >= MANY_COLUMNS else ""
     return ChoiceNeeded(problem, suggestion, "column", {name: name for name in names})
 
 

@@ -1,112 +1,127 @@
-"""A grid of numbers as text: plain rows, a spreadsheet's CSV, or an ESRI ASCII grid."""
+"""Heights as text: a line for each row of the map, or a line for each point's x, y and z.
 
-import io
+The series reader parses the cells, so numbers may be written in all the ways that it knows.
+"""
+
 import re
-import unicodedata
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lrdviz.arrays import Array
+from lrdviz.arrays import Array, thinned
 from lrdviz.io import limits
+from lrdviz.io.options import SPACES, ReadOptions
+from lrdviz.io.report import ReadReport
+from lrdviz.io.tables.cells import decimal_mark, kind_of, starts_with_digit
+from lrdviz.io.tables.frames import typed_table
+from lrdviz.io.tables.table import Column
+from lrdviz.io.text.delimited import Lines, NoRows, UnclosedQuote, parsed, read_delimited
+from lrdviz.io.text.layout import COMMENT, Layout, find_layout, split
 from lrdviz.messages import counted, quoted
-from lrdviz.surfaces.heights import FOR_A_SERIES, MAX_CELLS, check_shape
+from lrdviz.surfaces.files.cell_sizes import cell_size_of
+from lrdviz.surfaces.heights import FOR_A_SERIES, MAX_CELLS, HeightMap, check_shape
 from lrdviz.surfaces.measuring.differences import SMALLEST_SIDE
 
-_ESRI_LINE = re.compile(
-    r"\s*(ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata\w*|byteorder)\s+(\S+)[ \t]*\n", re.I
-)
-_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|//)')
-_MISSING = ["", "-", "?", "*", "nan", "-nan", "NaN", "NAN", "NA", "N/A", "n/a", "null", "NULL", "None"]
-_MISSING += ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"]
-_NUMBER = re.compile(r"[-+.,\d][-+.,\d '’eE]*")
-_LOOKED_AT = 2**16  # characters, for the way that numbers are written
+_LOOKED_AT = 900  # So many characters of a line show how it is written.
+_SAMPLE = 30  # lines
 _MOST_AROUND = 200  # lines with words and digits above the grid, or below it
 _MOST_COLUMNS, _LONGEST_LINE = 2**14, 2**20
+_DIGIT = re.compile(r"\d")
+_NO_ROWS = f"The file holds no rows of numbers. {FOR_A_SERIES}"
 
 
-class _Line(NamedTuple):
-    number: int
-    text: str
-
-
-def _esri(text: str) -> tuple[Array, float | None]:
-    """Read an ESRI ASCII grid, and its code for no data. Its rows may be broken over lines anywhere."""
-    header, at = {}, 0
-    while found := _ESRI_LINE.match(text, at):
-        header[found[1].lower()[:6]] = found[2].replace(",", ".")
-        at = found.end()
-    try:
-        shape = int(header["nrows"]), int(header["ncols"])
-        code = float(header["nodata"]) if "nodata" in header else None
-    except (KeyError, ValueError):
-        raise ValueError("An ESRI grid's header needs a number for each of ncols and nrows.") from None
-    check_shape(shape)
-    try:
-        values = np.fromstring(text[at:].replace(",", "."), sep=" ")
-    except (ValueError, DeprecationWarning):  # before NumPy 2.3 it warns, and the count below is short
-        raise ValueError("This ESRI grid has text among its heights. Save it again.") from None
-    if values.size != shape[0] * shape[1]:
+def _refuse_unreadable(columns: list[Column]) -> None:
+    cells = {line: text for column in reversed(columns) for line, text in column.unreadable.items()}
+    if cells:
         raise ValueError(
-            f"The header promises {shape[1]:,} × {shape[0]:,} heights, and {values.size:,} follow. "
-            "Save the grid again."
+            f"Line {min(cells):,} has {quoted(cells[min(cells)])}, which is not a number. Correct it."
         )
-    return values.reshape(shape), code
 
 
-def _separator(line: str) -> str | None:
-    """Find the separator in a row. It is None for blanks, and any commas are then decimal marks."""
-    bare = re.sub(r'"[^"]*"', "0", line[:_LOOKED_AT])
-    for mark in "\t;|":
-        if bare.count(mark) > 1:
-            return mark
-    return "," if bare.count(",") > len(re.findall(r"\d +-?\d", bare)) + 1 else None
-
-
-def _width(line: str, separator: str | None) -> int:
-    bare = re.sub(r'"[^"]*"', "0", line) if '"' in line else line
-    return bare.count(separator) + 1 if separator else len(bare.split())
-
-
-def _body(lines: list[_Line], separator: str | None, notes: list[str]) -> list[_Line]:
-    """Keep the rows of numbers, without the titles and column names above them or the words below."""
-    widths = [_width(line.text, separator) for line in lines]
-    usual = Counter(widths).most_common(1)[0][0]
-    if usual < SMALLEST_SIDE // 2:
+def _on_axis(places: Array, name: str) -> tuple[np.ndarray, float]:
+    """Give each point's index along an evenly spaced axis, and that axis's step."""
+    steps = np.diff(np.unique(places))
+    step = np.ptp(places) / np.rint(steps / np.median(steps)).sum() if steps.size else 1.0
+    indices = (places - places.min()) / step
+    if np.abs(indices - np.rint(indices)).max() > 0.2:
         raise ValueError(
-            f"Its rows have {counted(usual, 'cell')}, so this is not a height map. Give one line for each "
-            f"row of the map, not a list of x, y and z. {FOR_A_SERIES}"
+            f"The points do not lie on a grid: their {name} is not evenly spaced. Resample them to a grid "
+            f"first. {FOR_A_SERIES}"
         )
+    return np.rint(indices).astype(np.int64), float(step)
+
+
+def _read_points(text: bytes) -> HeightMap:
+    """Read a list of x, y and z, in any order.
+
+    GDAL's own reader for these refuses a title, quotation marks, an empty cell and any other order.
+    """
+    report = ReadReport()
+    columns = [each for each in read_delimited(text, ReadOptions(), report).columns if each.present().size]
+    if len(columns) == 4 and np.unique(columns[0].values).size == columns[0].values.size:  # row numbers
+        columns = columns[1:]
+    if len(columns) != 3:
+        raise ValueError(
+            f"Its rows have {counted(len(columns), 'number')}, so this is not a height map. Give a line for "
+            f"each row of the map, or for each point's x, y and z. {FOR_A_SERIES}"
+        )
+    _refuse_unreadable(columns)
+    if columns[0].name.lower().startswith(("y", "lat", "north")):
+        columns[:2] = columns[1], columns[0]
+    x, y, z = np.array([each.values for each in columns])[
+        :, np.isfinite(columns[0].values + columns[1].values)
+    ]
+    (across, x_step), (up, y_step) = _on_axis(x, "x"), _on_axis(y, "y")
+    check_shape(shape := (int(up.max()) + 1, int(across.max()) + 1))
+    if repeats := z.size - np.unique(up * shape[1] + across).size:
+        raise ValueError(f"Found {counted(repeats, 'point')} at the place of another. Give each place once.")
+    heights = np.full(shape, np.nan)
+    heights[up, across] = z
+    heights = heights[::-1] if y[0] > y[-1] else heights  # The row that comes first stays on top.
+    cell_size = cell_size_of((x_step, y_step), (x.min(), x.max()), (y.min(), y.max()), None, report.notes)
+    return HeightMap(heights, report.notes, cell_size)
+
+
+def _width(line: str, separator: str) -> int:
+    """Count a line's cells, with any empty ones at its end."""
+    if '"' not in line:
+        return len(line.split()) if separator == SPACES else line.count(separator) + 1
+    return len(split(f"{line}{separator}0", separator)) - 1
+
+
+def _body(lines: dict[int, str], separator: str, notes: list[str]) -> tuple[list[int], int]:
+    """List the lines that are rows, without the titles and names above them or the words below.
+
+    Also give the number of cells in a row.
+    """
+    widths = {number: _width(line, separator) for number, line in lines.items()}
+    usual, count = Counter(widths.values()).most_common(1)[0]
     limits.refuse_past(_MOST_COLUMNS, usual, "cells in a line", "Save the map as a TIFF or as .npy")
-    if (widths.count(usual) - 1) * (usual - 1) > MAX_CELLS:  # even without a row and a column of labels
-        check_shape((widths.count(usual), usual))
+    if (count - 1) * (usual - 1) > MAX_CELLS:  # even without a row and a column of labels
+        check_shape((count, usual))
 
-    def is_row(place: int) -> bool:
-        cells = [cell for cell in _cells(lines[place], separator) if cell not in _MISSING]
-        mostly_numbers = 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
-        return mostly_numbers and (place > 0 or widths[0] >= usual - 1)  # a first line may give the size
+    def is_row(number: int) -> bool:
+        kinds = Counter(map(kind_of, split(lines[number], separator)))
+        gives_size = number == next(iter(lines)) and widths[number] < usual - 1
+        return kinds["number"] > kinds["text"] + kinds["time"] and not gives_size
 
-    places = [place for place, line in enumerate(lines) if re.search(r"\d", line.text)]
-    first = next(filter(is_row, places[:_MOST_AROUND]), len(lines))
-    end = next(filter(is_row, reversed(places[-_MOST_AROUND:])), -1) + 1
-    if first < end and widths[first] == usual - 1 and _is_axis(_cells(lines[first], separator)):
-        first += 1  # R leaves out the corner of its header
-    if first >= end:
-        raise ValueError(f"The file holds no rows of numbers. {FOR_A_SERIES}")
-    for line, width in zip(lines[first:end], widths[first:end], strict=True):
-        if width != usual:
-            raise ValueError(
-                f"Line {line.number:,} has {counted(width, 'cell')}, and the others {usual:,}. Mend it."
-            )
-    if others := len(lines) - (end - first):
+    with_digits = [number for number, line in lines.items() if _DIGIT.search(line)]
+    first = next(filter(is_row, with_digits[:_MOST_AROUND]), None)
+    last = next(filter(is_row, reversed(with_digits[-_MOST_AROUND:])), None)
+    body = [number for number in lines if first and last and first <= number <= last]
+    if body and widths[body[0]] == usual - 1 and _is_axis(split(lines[body[0]], separator)):
+        body = body[1:]  # R leaves out the corner of its header.
+    if not body:
+        raise ValueError(_NO_ROWS)
+    if odd := next((number for number in body if widths[number] != usual), None):
+        raise ValueError(
+            f"Line {odd:,} has {counted(widths[odd], 'cell')}, and the others {usual:,}. Mend it."
+        )
+    if others := len(lines) - len(body):
         notes.append(f"Left out {counted(others, 'line')} around the grid.")
-    return lines[first:end]
-
-
-def _cells(line: _Line, separator: str | None) -> list[str]:
-    return [cell.strip('" ') for cell in line.text[:_LOOKED_AT].split(separator)]
+    return body, usual
 
 
 def _is_axis(cells: Any) -> bool:
@@ -116,54 +131,30 @@ def _is_axis(cells: Any) -> bool:
     return bool(steps.size and steps.mean() and np.allclose(steps, steps.mean(), rtol=0.05, atol=0))
 
 
-def _plainly_written(text: str, separator: str | None, notes: list[str]) -> str:
-    """Rewrite the numbers with a decimal point, and with no marks between thousands."""
-    start = text[:_LOOKED_AT]
-    numbers = " ".join(re.findall(r'"[^"]*"', start)) if separator == "," else start
-    if separator and re.search(r"\d[ '’]\d{3}", start):
-        text = re.sub(r"(?<=\d)[ '’](?=\d{3})", "", text)
-    if not re.search(r"\d,\d", numbers):
-        return text
-    if re.search(r"\d,\d{3}\.\d", numbers):
-        comma = ""
-    else:
-        notes.append("Commas within numbers were read as decimal marks.")
-        comma = "."
-        if re.search(r"\d\.\d{3},\d", numbers):
-            text = text.replace(".", "")
-    if separator == ",":
-        return re.sub(r'"[^"]*"', lambda cell: cell[0].replace(",", comma), text)
-    return text.replace(",", comma)
-
-
-def _numbers(body: list[_Line], separator: str | None, notes: list[str]) -> Array:
+def _numbers(lines: Lines, body: list[int], separator: str, width: int, notes: list[str]) -> Array:
     """Parse the rows. A column of words is left out, and any other word is an error."""
-    text = _plainly_written("\n".join(line.text for line in body), separator, notes)
+    sample = [lines[number] for number in thinned(body, _SAMPLE)]
+    cells = [cell for line in sample for cell in thinned(split(line, separator), _SAMPLE)]
+    decimal = decimal_mark(cells) or ("," if separator == ";" and "," in "".join(cells) else ".")
+    if decimal == ",":
+        notes.append("Commas within numbers were read as decimal marks.")
+    layout, numbers = Layout(separator, ["number"] * width, [], sample, []), np.array(body)
     try:
-        table = pd.read_csv(
-            io.StringIO(text),
-            sep=separator or r"\s+",
-            header=None,
-            skipinitialspace=True,
-            na_values=_MISSING,
-            keep_default_na=False,
-            low_memory=False,
-        )
-    except pd.errors.ParserError:
+        frame = parsed(*lines.joined(numbers, {}), numbers.size, layout, decimal, [])
+    except UnclosedQuote:
         raise ValueError("A quotation mark in the grid is not closed. Mend it.") from None
-    has_header = _is_axis(table.iloc[0, 1:-1])  # whose corner may hold a name
-    for column, cells in table.select_dtypes(exclude="number").items():
-        cells = cells.astype(object).where(cells.notna(), "").astype(str).str.strip()
-        table[column] = pd.to_numeric(cells, errors="coerce")
-        wrong = table[column].isna() & ~cells.isin(_MISSING)
-        if wrong[1:].all():
-            notes.append(f"Left out column {column + 1}, which holds words.")
-        elif (wrong := wrong[1:] if column == 0 and has_header else wrong).any():
-            row = wrong.idxmax()
-            raise ValueError(
-                f"Line {body[row].number:,} has {quoted(cells[row])}, which is not a number. Correct it."
-            )
-    return table.to_numpy(np.float64)
+    columns = typed_table(frame, layout.kinds, [[""]] * width, numbers, decimal, decimal).columns
+    values = np.column_stack([column.values for column in columns])
+    if _is_axis(values[0, 1:-1]):  # The corner of a header may hold a name.
+        columns[0].unreadable.pop(body[0], None)
+    for column in columns:
+        if len(column.unreadable) > len(body) / 2 and not any(
+            map(starts_with_digit, column.unreadable.values())
+        ):
+            notes.append(f"Left out column {column.position}, which holds words.")
+            values[:, column.position - 1], column.unreadable = np.nan, {}
+    _refuse_unreadable(columns)
+    return values
 
 
 def _trimmed(values: Array) -> Array:
@@ -184,18 +175,36 @@ def _without_margins(values: Array, notes: list[str]) -> Array:
     return values
 
 
-def read_grid(text: str, notes: list[str]) -> tuple[Array, float | None]:
-    """Read a text grid's heights, and the code for no data that it names, if any."""
-    text = text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
-    if _ESRI_LINE.match(text):
-        return _esri(text)
-    limits.refuse_past(MAX_CELLS // SMALLEST_SIDE, text.count("\n"), "lines", "Give one line for each row")
-    numbered = map(_Line._make, enumerate(text.split("\n"), 1))
-    lines = [line for line in numbered if line.text.strip() and not _COMMENT.match(line.text)]
-    if not lines:
-        raise ValueError(f"The file holds no rows of numbers. {FOR_A_SERIES}")
-    longest = max(len(line.text) for line in lines)
-    limits.refuse_past(_LONGEST_LINE, longest, "characters in a line", "Give one line for each row")
-    separator = _separator(max((line.text for line in lines[:50]), key=len))
-    values = _numbers(_body(lines, separator, notes), separator, notes)
-    return _without_margins(_trimmed(values), notes), None
+def _pieces_of(lines: Lines) -> list[str]:
+    """Give the start of the first line, and a piece with digits from each of some lines all over the text."""
+    pieces = []
+    for number in thinned(np.arange(1, lines.count + 1), 40 * _SAMPLE).tolist():
+        if digit := _DIGIT.search(line := lines[number]):
+            start = digit.start() if digit.start() > _LOOKED_AT / 2 else 0  # A row may start with a wide sea.
+            pieces.append(line[start : start + _LOOKED_AT])
+    return [lines[1][:_LOOKED_AT], *thinned(pieces, _SAMPLE)]
+
+
+def read_text(text: bytes) -> HeightMap:
+    """Read a grid, or a list of points, from a UTF-8 text."""
+    lines, notes = Lines(text), list[str]()
+    layout = find_layout(_pieces_of(lines), None, None)
+    if not layout.typed:
+        raise ValueError(_NO_ROWS)
+    if layout.width < SMALLEST_SIDE // 2:
+        try:
+            return _read_points(text)
+        except NoRows:
+            raise ValueError(_NO_ROWS) from None
+    limits.refuse_past(MAX_CELLS // SMALLEST_SIDE, lines.count, "lines", "Give one line for each row")
+    every = {number: lines[number] for number in range(1, lines.count + 1)}
+    filled = {
+        number: line for number, line in every.items() if line.strip() and not COMMENT.match(line.lstrip('"'))
+    }
+    longest = max(map(len, filled.values()))
+    limits.refuse_past(
+        _LONGEST_LINE - 1, longest, "characters in a line or more", "Give one line for each row"
+    )
+    body, width = _body(filled, layout.separator, notes)
+    values = _numbers(lines, body, layout.separator, width, notes)
+    return HeightMap(_without_margins(_trimmed(values), notes), notes)

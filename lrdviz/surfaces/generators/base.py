@@ -14,7 +14,7 @@ from lrdviz.arrays import Array, Indices, Seed, as_count, as_rng
 from lrdviz.generators.model import Model
 from lrdviz.surfaces.measuring.lags import FINE_LAGS, doubling, hurst_weights
 
-MAX_SIDE = 4096
+MAX_SIDE = 4097  # Game engines take a power of two, plus one.
 _MOST_CELLS = 2**27  # in one call
 # A function that draws one map. Whatever does not depend on the random numbers is already computed.
 Drawer = Callable[[np.random.Generator], Array]
@@ -40,7 +40,7 @@ class Surface(Model):
         Parameters
         ----------
         side : int
-            In cells, up to 4,096.
+            In cells, up to 4,097.
         rng : int, numpy Generator or None
             The same seed gives the same heights, and the same landscape at another H.
         count : int, optional

@@ -116,6 +116,23 @@ def test_an_upload_is_measured_and_a_bad_one_loses_nothing(visitor, page):
     assert visitor.frame.ground.target == 0.8
 
 
+def test_a_map_with_a_cell_size_is_shown_in_metres(visitor, page, tmp_path):
+    heights = lrdviz.surfaces.HeightMap(Exact().sample(128, rng=1), cell_size=(15, 30))
+    visitor.upload(
+        "Drop or choose a height map", "a.tif", lrdviz.save_heights(heights, tmp_path / "a.tif").read_bytes()
+    )
+    charts = visitor.frame.charts
+    assert "H from 30 m to" in visitor.html() and "RMS height" in visitor.html()
+    assert (charts["structure"].x.label, charts["structure"].xticks[1]) == ("lag (m)", (2, "60"))
+    assert column(visitor.frame, "profile", "profile", "x")[-1] == pytest.approx(101 * 15 / 1000)
+    visitor.enter("Differences", "first: steps")
+    steps = heights.values[:, 2:] - heights.values[:, :-2], np.diff(heights.values, axis=0)  # both over 30 m
+    expected = np.mean([np.mean(each**2) for each in steps])
+    assert column(visitor.frame, "structure", "sample", "y")[0] == pytest.approx(expected, rel=1e-4)
+    visitor.enter("Format", "16-bit RAW")
+    assert len(visitor.download("Download")) == 2 * 128**2
+
+
 def test_a_link_cannot_ask_for_a_large_map_or_hold_a_file(visitor):
     state = visitor.explorer.state
     assert "Side cannot be '4096'" in state.load_query({"page": "surfaces", "surfaces.side": "4096"})[0]

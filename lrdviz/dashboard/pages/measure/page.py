@@ -21,7 +21,7 @@ from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.estimators import TITLES
 from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
-from lrdviz.io.tables.table import ChoiceNeeded, column_choice
+from lrdviz.io.tables.table import MANY_COLUMNS, ChoiceNeeded, column_choice
 from lrdviz.messages import quoted
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.settings import Settings, twin_file
@@ -91,7 +91,6 @@ class MeasureOptions(LinkedOptions):
 _PROMPT = f"Drop or choose a file: a table, workbook, log or capture, up to {MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _ABOVE = 320  # pixels of the screen that the page's bar and the answer take
 _TWIN_PLOTS = ("twin acf", "twin variance", "twin queue")
-_MANY_COLUMNS = 32  # The least side of a height map.
 
 
 class MeasurePage(Page[MeasureFrame]):
@@ -229,7 +228,7 @@ class MeasurePage(Page[MeasureFrame]):
         if not (isinstance(error, ChoiceNeeded) and error.choices):
             return super().explain(error)
         sentence = f"{error.problem} Choose one in the menu {quoted(MENUS[error.option])}."
-        if error.option == "column" and len(error.choices) >= _MANY_COLUMNS:
+        if error.option == "column" and len(error.choices) >= MANY_COLUMNS:
             sentence += f" If the file is a grid of heights, drop it {HEIGHT_MAP.place}."
         return sentence
 

@@ -6,13 +6,13 @@ from typing import Any
 from lrdviz.arrays import Array
 from lrdviz.cache import StageCache
 from lrdviz.dashboard.board.board import Frame
-from lrdviz.messages import counted, quoted
+from lrdviz.messages import counted, number, quoted
 from lrdviz.plots import surfaces as plots
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.words import Block, Figure, Paragraph, Readout, paragraphs
 from lrdviz.settings.python import Script
 from lrdviz.surfaces import HeightMap, Perlin, Roughness, Surface, roughness, views
-from lrdviz.surfaces.files.reading import read_heights
+from lrdviz.surfaces.files.reading import heights_in
 from lrdviz.surfaces.measuring.differences import mean_squared_steps
 from lrdviz.surfaces.measuring.lags import FINE_LAGS
 from lrdviz.surfaces.setting import SurfaceSetting
@@ -39,7 +39,7 @@ class SourcedMap:
             f"model = lrdviz.surfaces.{type(model).__name__}({arguments})",
             f"z = model.sample({setting.side}, rng={seed})",
         )
-        heights = HeightMap(model.sample(setting.side, seed), [])
+        heights = HeightMap(model.sample(setting.side, seed))
         origin = f"{model.title}: {arguments}; side {setting.side}, seed {seed}"
         return cls(heights, lines, origin, model=model, target=setting.target, link=setting.link(seed))
 
@@ -47,7 +47,8 @@ class SourcedMap:
     def real(cls) -> "SourcedMap":
         lines = (
             "from matplotlib.cbook import get_sample_data",
-            f"z = lrdviz.read_heights(get_sample_data({views.REAL_GROUND_FILE!r}, asfileobj=False))",
+            f"heights = get_sample_data({views.REAL_GROUND_FILE!r})['elevation']",
+            f"z = lrdviz.surfaces.HeightMap(heights, cell_size={views.REAL_GROUND_CELL})",
         )
         return cls(views.real_ground(), lines, views.REAL_GROUND)
 
@@ -55,7 +56,7 @@ class SourcedMap:
     def uploaded(cls, name: str, contents: bytes, no_data: float | None) -> "SourcedMap":
         code = "" if no_data is None else f", no_data=float('{no_data}')"
         lines = (f"z = lrdviz.read_heights({name!r}{code})",)
-        return cls(read_heights(contents, no_data=no_data), lines, quoted(name, 80))
+        return cls(heights_in(contents, name, no_data), lines, quoted(name, 80))
 
 
 @dataclass(eq=False, kw_only=True)
@@ -103,44 +104,52 @@ def _measured_words(ground: SourcedMap, found: Roughness) -> list[Block]:
     rows, columns = ground.map.values.shape
     about = " ".join([f"{ground.origin}: {columns:,} × {rows:,} cells.", *found.notes])
     figures = [
-        _with_margin("H at lags {:,} to {:,}".format(*found.lags), found),
-        Figure("Dimension", f"{found.dimension:.2f}"),
-        _with_margin("Along x", found.along_x),
-        _with_margin("Along y", found.along_y),
+        *(_with_margin(f"H from {part.span}", part) for part in found.ranges),
+        Figure("RMS height", number(found.rms_height, 3), f"{number(found.rms_levelled, 3)} without tilt"),
     ]
+    lead = "One H holds." if len(found.ranges) == 1 else "H changes with the lag."
+    fitted = (
+        f"{lead} From {found.along_x.span} it is {found.hurst:.3f} ± {found.interval[1] - found.hurst:.3f}: "
+        f"{found.along_x.hurst:.2f} along x, and {found.along_y.hurst:.2f} along y. The dimension there is "
+        f"{found.dimension:.2f}."
+    )
     warnings = paragraphs(found.warnings, "warning")
-    return [Readout(figures), Paragraph(found.summary), Paragraph(about, "quiet"), *warnings]
+    return [Readout(figures), Paragraph(fitted), Paragraph(about, "quiet"), *warnings]
 
 
 def _structure_chart(ground: SourcedMap, found: Roughness, order: int) -> Chart:
     heights, (lags, sample) = ground.map.values, found.curve
-    curves: dict[str, Array] = {"sample": sample if order == 2 else mean_squared_steps(heights, lags)}
+    curves: dict[str, Array] = {"sample": sample}
+    if order == 1:
+        curves["sample"] = mean_squared_steps(heights, lags, ground.map.aspect if found.cell_size else 1)
     if model := ground.model:
         expected = model.second_differences if order == 2 else model.structure_function
         curves["theory"] = expected(len(heights), lags)
     if ground.target is not None:  # it has no level of its own, so it starts on the theory
         curves["target"] = curves["theory"][0] * lags ** (2 * ground.target)
-    return plots.structure_function(lags, curves, found.lags, order)
+    return plots.structure_function(lags, curves, found.lags, order, found.cell_size)
 
 
 def frame_of(ground: SourcedMap, view: Any, stages: StageCache) -> SurfaceFrame:
     """Measure a map, and draw its relief, its structure function, a profile and its curvature."""
     heights = ground.map.values
     lags = view.lags or (FINE_LAGS if ground.model else None)
-    found = stages.get("roughness", (ground, lags), lambda: roughness(ground.map, lags))
+    corrected = not ground.model  # No instrument has touched a generated map.
+    found = stages.get("roughness", (ground, lags), lambda: roughness(ground.map, lags, corrected=corrected))
     ends = views.line_ends(view.line, heights.shape)
     charts = {
         "relief": plots.with_line(stages.get("relief", ground, lambda: plots.relief(heights)), ends),
         "structure": stages.get(
             "structure", (found, view.order), lambda: _structure_chart(ground, found, view.order)
         ),
-        "profile": plots.profile(heights, ends),
+        "profile": plots.profile(heights, ends, ground.map.cell_size),
         "curvature": stages.get(
             "curvature", (ground, view.fold), lambda: plots.curvature(heights, view.fold)
         ),
     }
     words = _generated_words(ground, ground.model, found) if ground.model else _measured_words(ground, found)
-    code = Script().add(*ground.lines, f"print(lrdviz.surfaces.roughness(z, lags={lags}))")
+    arguments = f"z, lags={lags}" + ("" if corrected else ", corrected=False")
+    code = Script().add(*ground.lines, f"print(lrdviz.surfaces.roughness({arguments}))")
     return SurfaceFrame(
         charts=charts,
         words={"readout": words},

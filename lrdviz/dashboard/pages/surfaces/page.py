@@ -25,7 +25,7 @@ from lrdviz.surfaces.files.writing import MAP_FORMATS, map_file
 from lrdviz.surfaces.setting import PAGE, SURFACE_TITLES, SURFACES, SurfaceSetting, side_parameter
 from lrdviz.tuning.height import HeightTuning
 
-MAX_SIDE = 1024
+MAX_SIDE = 1025
 
 
 class SurfacesOptions(TabOptions, SurfaceSetting):
@@ -49,7 +49,7 @@ class SurfacesOptions(TabOptions, SurfaceSetting):
         default=None,
         bounds=(1, 1024),
         label="Read H at lags",
-        doc="Two powers of two, such as 4,32. Empty takes the finest that can be trusted.",
+        doc="Two powers of two, such as 4,32, in cells. Empty takes the finest that can be trusted.",
     )
     order: param.Selector = param.Selector(
         objects={"second: bends": 2, "first: steps": 1}, label="Differences"
@@ -83,13 +83,14 @@ class SurfacesOptions(TabOptions, SurfaceSetting):
         self.lags = (first, last) if 4 * last <= self.side else None
 
 
-_PROMPT = "Drop or choose a height map to measure: PNG, TIFF, .npy or text"
+_PROMPT = "Drop or choose a height map to measure: TIFF, PNG, SRTM, RAW, .npy or text"
 # The screen's height, less the page's bar and its words
 _ROOM = "max(100vh - 150px - var(--lrdviz-strips, 0px) - var(--more-words, 0px), 300px)"
 _IF_NARROW = "min(96vw, 56vh, (900px - 100vw) * 1000)"  # below 900 pixels the relief has a row to itself
 _RELIEF = f"min({_ROOM}, max(45vw, {_IF_NARROW}))"
 _UPPER, _LOWER = (f"calc({share} * clamp(440px, 45vw, {_ROOM}))" for share in (0.58, 0.41))
 _LINE, _WARNING = 20, 38  # pixels that each takes
+_LINE_LENGTH = 110  # characters of notes, that take about one more line
 _BYTES_A_CELL = 60  # while the page works on it
 
 
@@ -134,7 +135,9 @@ class SurfacesPage(Page[SurfaceFrame]):
         return plots
 
     def after_paint(self, frame: SurfaceFrame) -> None:
-        more = 0 if frame.ground.model else _LINE + _WARNING * len(frame.roughness.warnings)
+        found = frame.roughness
+        lines = 1 + sum(map(len, found.notes)) // _LINE_LENGTH
+        more = 0 if frame.ground.model else _LINE * lines + _WARNING * len(found.warnings)
         self._plots.styles = {**self._plots.styles, "--more-words": f"{more}px"}
 
     @property
@@ -202,5 +205,5 @@ class SurfacesPage(Page[SurfaceFrame]):
 
     def _file(self) -> tuple[str, Job]:
         ground, form = self.current_frame().ground, self.options.form
-        heights = ground.map.values
-        return f"lrdviz-surface.{form}", Job(lambda: map_file(heights, form, ground.link), heights.size)
+        cost = ground.map.values.size
+        return f"lrdviz-surface.{form}", Job(lambda: map_file(ground.map, form, ground.link), cost)
