@@ -39,6 +39,7 @@ class ReadReport:
     roles: dict[int, str] = field(default_factory=dict)
     sheets: list[str] = field(default_factory=list)  # A workbook's visible sheets, and the one that was read.
     sheet: str | None = None
+    other_columns: list[str] = field(default_factory=list)  # of the tables that take turns with this one
     _left_out: list[tuple[Indices, str]] = field(default_factory=list)
 
     def at(self, number: int) -> str:

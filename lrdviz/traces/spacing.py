@@ -8,6 +8,7 @@ import numpy as np
 from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.messages import counted, quoted
 from lrdviz.traces.opening import while_open
+from lrdviz.traces.running_sums import beyond_own_lengths
 from lrdviz.traces.timeline import DATE, DAY, MONTH, Timeline, duration
 
 Row = Callable[[int], str]  # names a row by its index, such as "line 12"
@@ -15,8 +16,6 @@ _LONG_GAP = 10  # samples
 _LONGEST_OPEN_STEP = 5 * DAY  # a weekly series has no closed weekdays
 _MOST_CROWDED = 0.02  # If a larger share of the steps are under half the usual one, the times are uneven.
 _NEARLY_AS_LONG = 0.25  # as a share of the length
-_FEWEST_BEATS = 16
-_MOST_ROWS = 0.75  # A column must explain this share of the steps. The others may be real gaps.
 _ONE_A_ROW = "Each row was taken as one sample; to sum them over time, set bin_width."
 
 
@@ -113,30 +112,6 @@ def _fewest_timed(times: Array, step: float) -> float:
     return np.inf
 
 
-def _beyond_own_lengths(steps: Array, columns: Sequence[Array]) -> Array | None:
-    """If a column holds the lengths of the steps, as for heartbeats, give the time that each leaves over.
-
-    The column may be in another unit, and its rows may be timed by their start or by their end.
-    """
-    spread = np.quantile(np.abs(steps - np.median(steps)), _MOST_ROWS)
-    for lengths in (each[part] for each in columns for part in (slice(1, None), slice(-1)) if spread):
-        known = np.isfinite(lengths)
-        if known.sum() < _FEWEST_BEATS:
-            continue
-        middle = np.median(lengths[known])
-        long, short = lengths > middle, lengths <= middle
-        if not long.any():
-            continue
-        slope = (np.median(steps[long]) - np.median(steps[short])) / (
-            np.median(lengths[long]) - np.median(lengths[short])
-        )
-        left_over = np.where(known, steps - slope * (lengths - middle), steps)
-        left_over -= np.median(left_over)
-        if slope > 0 and np.quantile(np.abs(left_over[known]), _MOST_ROWS) < spread / 2:
-            return np.where(known, left_over, 0)
-    return None
-
-
 def timeline_of(
     times: Array, unit: str, name: str, row: Row, notes: list[str], columns: Sequence[Array] = ()
 ) -> Timeline:
@@ -152,7 +127,7 @@ def timeline_of(
         None, times, _usual_step(steps, unit == DATE) if regular else float(steps.mean()), unit, name
     )
     gappy = steps.max() >= 1.5 * line.step
-    left_over = _beyond_own_lengths(steps, columns) if gappy and regular else None
+    left_over = beyond_own_lengths(steps, columns) if gappy and regular else None
     if left_over is not None:
         notes.append("The times are the running sum of the rows' lengths, so a long row is not a gap.")
         steps = line.step + left_over

@@ -93,7 +93,7 @@ def test_a_sentence_is_no_header(above, form):
 @pytest.mark.parametrize("time", ["{t:%Y-%m-%dT%H:%M:%S}", "{t:%d %b %Y %H:%M:%S}"])
 def test_a_damaged_first_row_is_no_header_though_its_time_has_letters(time):
     body = rows(f"eth0;{time};{{b}}")
-    trace = read("link;time;load", body[0].replace(f";{B[0]}", ";about 5"), body[1:])
+    trace = read("link;time;load", body[0].replace(f";{B[0]}", ";about"), body[1:])
     assert (trace.column, trace.values.tolist()) == ("load", B[1:].tolist())
 
 

@@ -142,6 +142,16 @@ def test_a_total_has_a_gap_where_one_host_has_and_counts_nothing_twice():
         ) == (1, 60)
 
 
+def test_a_total_takes_in_a_host_with_one_row_and_skips_a_reading_that_is_missing():
+    hosts = long_form()
+    hosts.loc[360] = ["new", MINUTES[5], 1000]
+    hosts.loc[0, "v"] = np.nan
+    expected = VALUES.sum(axis=0) + 1000 * (np.arange(90) == 5)
+    assert lrdviz.read_trace(csv(by_time(hosts)), where="host=*").values == pytest.approx(expected[1:])
+    zeroed = lrdviz.read_trace(csv(by_time(hosts)), where="host=*", missing="zero")
+    assert zeroed.values[0] == pytest.approx(VALUES[1:, 0].sum())
+
+
 def test_the_total_of_unlike_hosts_has_no_cycle():
     times, rng = pd.date_range("2024-06-03", periods=600, freq="min"), np.random.default_rng(1)
     hosts = pd.DataFrame(rng.normal([10, 50, 200], 1, (600, 3)), times.rename("time"), list("abc"))

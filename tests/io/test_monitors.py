@@ -36,6 +36,8 @@ SUFFIXES = [
     (" req/s", "K req/s", 1),
     ("K ops/s", "M ops/s", 1),
     (" kB/s", " MB/s", 1),
+    (" Tsd.", " Mio.", 1e3),
+    (" packets/sec", "K packets/sec", 1),
 ]
 
 
@@ -66,6 +68,13 @@ def test_a_peak_that_cannot_be_read_is_a_refusal_and_not_a_gap(usual, peak):
     ):
         read(rows, "Time,load")
     assert read(rows, "Time,load", unreadable="missing").values.size == SIZE - 3
+
+
+@pytest.mark.parametrize("peaks", [[70], range(0, SIZE, 2)], ids=["one", "many"])
+def test_an_unknown_suffix_after_a_blank_is_not_a_remark(peaks):
+    cells = [f"{value / 1e5:.2f} lakh" if at in peaks else f"{value:.0f}" for at, value in enumerate(LOAD)]
+    with pytest.raises(ValueError, match=r"no readable number, such as '[\d.]+ lakh'"):
+        read(timed(cells, " "))
 
 
 def test_a_word_without_digits_is_still_a_gap():
@@ -190,6 +199,7 @@ def test_tables_that_take_turns(stamped):
     for column, values in (("r/s", READS), ("%user", USER)):
         trace = read(iostat(stamped=stamped), title, column=column)
         assert (trace.values.tolist(), trace.timeline.seconds) == (values.tolist(), 300 if stamped else None)
+        assert sorted(trace.columns) == sorted(asked.value.choices)
     two = list(iostat(("vda", "sdb"), stamped))
     assert read(two, title, column="r/s", where="Device=sdb").values == pytest.approx(READS + 1)
     names = [name for name, _ in read_each("\n".join(two).encode())]

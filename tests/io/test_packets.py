@@ -144,7 +144,14 @@ def busy_link():
     )
 
 
-@pytest.mark.parametrize("row", ["r {:.6f} 2 3 tcp {} ------- 1 0.0 3.0 {at} {at}", "{:.6f} {}"])
+@pytest.mark.parametrize(
+    "row",
+    [
+        "r {:.6f} 2 3 tcp {} ------- 1 0.0 3.0 {at} {at}",
+        "r {:.6f} _1_ AGT --- {at} cbr {} [0 0] ---",
+        "{:.6f} {}",
+    ],
+)
 def test_a_busy_link_is_binned(row):
     times, sizes = busy_link()
     lines = (

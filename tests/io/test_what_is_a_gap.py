@@ -77,6 +77,15 @@ def test_a_long_stride_is_not_a_gap_and_a_lost_one_is(times, scale):
     assert as_trace(table.set_index("time")["left"]).timeline.missing == 0
 
 
+@pytest.mark.parametrize("digits", [0, 1, 3])
+@pytest.mark.parametrize("as_rate", [False, True])
+def test_a_long_heartbeat_is_not_a_gap_however_its_time_is_rounded(digits, as_rate):
+    table = pd.DataFrame(
+        {"time": STRIDES.cumsum().round(digits), "beat": 60 / STRIDES if as_rate else STRIDES}
+    )
+    assert lrdviz.read_trace(table, missing="zero").values.tolist() == table["beat"].tolist()
+
+
 def local(start, step, zone, size=400):
     return pd.date_range(start, periods=size, freq=step, tz=zone).tz_localize(None)
 

@@ -129,8 +129,8 @@ FILES = {
         "Survey\n" + POINTS.sort_values("x", kind="stable").to_csv(sep=";", decimal=","),
         MAP,
     ),
-    "points with y first, and holes": (
-        POINTS[["y", "x", "z"]][~HOLE.ravel()].to_csv(index=False, quoting=1),
+    "points with z first, and holes": (
+        POINTS[["z", "y", "x"]][~HOLE.ravel()].to_csv(index=False, quoting=1),
         HOLED,
     ),
     "savetxt": (written(np.savetxt, HOLED, header="made by hand"), HOLED),

@@ -1,11 +1,22 @@
-"""Summing a list of packets into bytes in each bin of time."""
+"""Summing packets or other events in bins of time. `binned` takes arrays, and `in_bins` a table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.io import limits
+from lrdviz.io.options import ReadOptions
+from lrdviz.io.report import ReadReport
+from lrdviz.io.series import cleaning
+from lrdviz.io.series.counters import counter_steps
+from lrdviz.io.series.times import seconds_of, undo_summer_time
+from lrdviz.io.tables.table import Column, Table
 from lrdviz.messages import counted, option_name
+from lrdviz.traces.spacing import in_utc
 from lrdviz.traces.timeline import DATE, Timeline
 from lrdviz.traces.trace import Trace
 
@@ -107,3 +118,63 @@ def binned(
     dated = start > 3e17
     line = Timeline(None, start / 1e9 * dated + width * np.arange(whole), width, DATE if dated else "s")
     return Trace(sums[:whole], notes, bin_width=width, timeline=line, in_bytes=what == "bytes")
+
+
+def _as_steps(
+    table: Table, data: Column, time: Column, labels: Sequence[int], options: ReadOptions, report: ReadReport
+) -> bool:
+    """Replace each label's counter with its steps, to be summed in bins. Tell whether there was one."""
+    order = np.argsort(time.values, kind="stable")
+    keys = [pd.factorize(table.cells(position))[0][order] for position in labels]
+    values, notes = data.values.copy(), list[str]()
+    for rows in [each.to_numpy() for _, each in pd.Series(order).groupby(keys)] if keys else [order]:
+        steps = counter_steps(data.values[rows], data.name, options.counter, True, notes)
+        if steps is not None:
+            values[rows] = np.append(0, steps[1:])
+    data.values = values
+    report.notes += notes[:1]
+    return bool(notes)
+
+
+def in_bins(
+    table: Table,
+    data: Column | None,
+    time: Column | None,
+    options: ReadOptions,
+    report: ReadReport,
+    labels: Sequence[int] = (),
+) -> Trace:
+    """Sum the data in bins of time. With no data, count the rows in each bin.
+
+    `labels` has the positions of the columns that tell several series apart, if they are to be added up.
+    """
+    if time is None:
+        raise ValueError(
+            f"A bin width needs a column of times. Set {option_name('time_column')}, or leave "
+            f"{option_name('bin_width')} out."
+        )
+    if data:
+        cleaning.mark_missing(data, options.sentinels or [], report)
+    undo_summer_time(table, time, report)
+    of_counter = (
+        data is not None and not table.events and _as_steps(table, data, time, labels, options, report)
+    )
+    usable = np.isfinite(time.values) & (np.isfinite(data.values) if data else True)
+    if not usable.any() or (options.missing == "error" and not usable.all()):
+        place = report.at(table.lines[~usable][0])
+        raise ValueError(
+            f"There is a missing time or size on {place}. Mend it, or set {option_name('missing')} to drop."
+        )
+    if not usable.all():
+        report.leave_out(table.lines[~usable], "it has a missing time or size")
+        table.keep_rows(usable)
+    seconds = seconds_of(time, options, report.notes)
+    sizes = data.values if data and np.any(data.values != 1) else None
+    trace = binned(nanoseconds(seconds), sizes, options.bin_width, report.notes, table.events)
+    line = in_utc(trace.timeline, report.notes) if time.in_utc else trace.timeline
+    return replace(
+        trace,
+        column=data.name if data else "arrivals",
+        timeline=line,
+        of_counter=of_counter and not options.counter,
+    )

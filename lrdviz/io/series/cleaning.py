@@ -12,6 +12,7 @@ import numpy as np
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.io import limits
+from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.table import Column, Table, runs_one_way
 from lrdviz.messages import counted, number, option_name, quoted
@@ -46,6 +47,11 @@ def _is_title(keys: Array, others: list[Array]) -> bool:
     turns_back = (keys[1] - keys[0]) * (inner[-1] - inner[0]) <= 0 and keys[1] != keys[2]
     unlike = keys[0] == keys.size - 1 or any(_excess(column[0], column) > 0.2 for column in others)
     return _excess(keys[0], keys) > 1 or bool(turns_back and unlike)
+
+
+def has_loose_ends(options: ReadOptions, report: ReadReport) -> bool:
+    """Tell whether the first and last rows may be titles or totals. A frame has none."""
+    return not options.rows and report.noun == "line"
 
 
 def drop_titles(table: Table, report: ReadReport) -> None:

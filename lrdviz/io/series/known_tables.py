@@ -23,9 +23,18 @@ def _is_ns2(table: Table) -> bool:
     return len(table.names) >= 6 and _has_only(table, 1, "+-rdsfhD")
 
 
+def _ns2_size(table: Table) -> int | None:
+    """Give the position of the packets' sizes in an ns-2 trace, wired or wireless."""
+    if not _is_ns2(table):
+        return None
+    if 4 in table.texts and table.texts[4].iloc[:1000].isin(["AGT", "RTR", "MAC", "IFQ"]).all():
+        return 8
+    return 6 if len(table.names) == _WIRED_WIDTH else None
+
+
 def simulator_labels(table: Table) -> list[int]:
     """Find the event and link columns of an ns-2 trace, which lists a packet again at each of them."""
-    positions = (1, 3, 4) if len(table.names) == _WIRED_WIDTH else (1,)
+    positions = (1, 3, 4) if _ns2_size(table) else (1,)
     return [each for each in positions if table.cells(each).nunique() > 1] if _is_ns2(table) else []
 
 
@@ -65,8 +74,8 @@ def _as_iperf_json(table: Table, report: ReadReport) -> None:
 
 def recognise(table: Table, options: ReadOptions, report: ReadReport) -> None:
     """Set the roles of a table's columns, if it is of a known shape."""
-    if _is_ns2(table) and len(table.names) == _WIRED_WIDTH:
-        _as_packets(table, time=2, unit="seconds", size=6, options=options)
+    if size := _ns2_size(table):
+        _as_packets(table, time=2, unit="seconds", size=size, options=options)
     elif len(table.names) == 4 and _has_only(table, 2, "IPB"):  # the frames of ns-3's UdpTraceClient
         _as_packets(table, time=3, unit="ms", size=4, options=options)
     elif {"sum.start", "sum.omitted"} <= {column.name for column in table.columns}:

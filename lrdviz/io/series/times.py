@@ -12,9 +12,11 @@ import pandas as pd
 
 from lrdviz.arrays import Array
 from lrdviz.io.options import ReadOptions
+from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.dates import month_starts, parsed_times
 from lrdviz.io.tables.table import Column, Table, position_of, runs_one_way
 from lrdviz.messages import option_name, quoted
+from lrdviz.traces.clock_changes import on_steady_clock
 from lrdviz.traces.timeline import DATE, DAY, HOUR, MINUTE, SECONDS, unit_named
 
 TIME_NAME = re.compile(
@@ -226,6 +228,12 @@ def with_unit(time: Column, options: ReadOptions, notes: list[str]) -> tuple[Arr
     if unit is None and 1000 < usual < 2300 and re.search("date|jahr|ann[ée]e|año|yy", time.name, re.I):
         unit = "year"
     return time.values, unit or ""
+
+
+def undo_summer_time(table: Table, time: Column, report: ReadReport) -> None:
+    """Put a column of local dates on one steady clock."""
+    if time.is_date and time.unit != "clock" and not time.in_utc:
+        time.values = on_steady_clock(time.values, table.place_in(report), report.notes)
 
 
 def seconds_of(time: Column, options: ReadOptions, notes: list[str]) -> Array:

@@ -17,10 +17,12 @@ _MISSING = re.compile(
 )
 _DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 _MARK = r"[*#†‡!?^]+|\(\w{1,3}\)|\[\w{1,3}\]"
+# A multiplier may stand before a unit, as in "1.2K req/s".
+_UNIT = r"[%$€£¥]|(?:Tsd|Mio|Mrd)\.|(?:(?:[kKMBT]|[MB]il) )?[°µμa-zA-Z][a-zA-Z/]{0,9}(?:/[a-z]{1,6})?"
 FLAG = re.compile(rf"{_MARK}|[A-Za-z]")
 _NUMBER = re.compile(
     rf"(?P<name>[A-Za-z_][\w.]*=)?(?P<about>[<>~≈≤≥] ?)?(?P<bracket>\()?(?P<sign>[-+]? ?[$€£¥]? ?[-+]?)"
-    rf"(?P<digits>{_DIGITS})(?P<minus>-)? ?(?P<unit>[%$€£¥]|(?:[kKMBT] )?[°µμa-zA-Z][a-zA-Z/]{{0,9}})?"
+    rf"(?P<digits>{_DIGITS})(?P<minus>-)? ?(?P<unit>{_UNIT})?"
     rf"(?(bracket)\)) ?(?P<mark>{_MARK})?(?(name)[,;]?)"
 )
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -105,7 +107,9 @@ def parse_number(cell: str, decimal: str) -> Number | None:
         return None
     negative = match["bracket"] or match["minus"] or "-" in match["sign"]
     flag = (match["mark"] or match["about"] or "").strip()
-    return Number(-value if negative else value, match["unit"] or "", flag, (match["name"] or "=")[:-1])
+    return Number(
+        -value if negative else value, (match["unit"] or "").rstrip("."), flag, (match["name"] or "=")[:-1]
+    )
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

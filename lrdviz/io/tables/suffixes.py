@@ -17,7 +17,7 @@ _PREFIXES |= {f"{letter}i": 1024.0**power for power, letter in enumerate("KMGT",
 _POWERS = ("k thousand tsd", "m mn mil mio million", "b g bn bil mrd billion", "t tri trillion", "quadr")
 _MULTIPLIERS = {word: 1e3**power for power, words in enumerate(_POWERS, 1) for word in words.split()}
 _MULTIPLIERS |= {f"{letter}i": 1024.0**power for power, letter in enumerate("kmgt", 1)}
-_UNLIKE = 10  # Values that lie so many times outside the others' range are on another scale.
+UNLIKE = 10  # Values that lie so many times outside the others' range are on another scale.
 _BITS = {"b": 1, "bit": 1, "bits": 1, "B": 8, "byte": 8, "bytes": 8}
 
 
@@ -78,19 +78,23 @@ def _multiplied(groups: Mapping[str, Array]) -> dict[str, float] | None:
     return factors if abs(np.log(smallest * factors[unit] / largest)) < abs(np.log(usual / plain)) else None
 
 
+def on_one_scale(values: Array, usual: Array) -> bool:
+    """Tell whether some values are of about the size of the usual ones. Zero is the same in any unit."""
+    values, usual = np.abs(values[values != 0]), np.abs(usual[usual != 0])
+    if not (values.size and usual.size):
+        return True
+    return bool(usual.min() / UNLIKE <= np.median(values) <= usual.max() * UNLIKE)
+
+
 def _changes_nothing(suffix: str, usual: str, groups: Mapping[str, Array]) -> bool:
     """Tell whether a suffix, or the lack of one, is only a flag or a unit that some cells leave out.
 
     An unknown word could stand for any factor. So could a letter, if its values are of another size.
     """
-    values, others = (np.abs(groups[each][groups[each] != 0]) for each in (suffix, usual))
-    if not (values.size and others.size):  # Zero is the same in any unit.
-        return True
-    longest = 2 if "" in groups else 1
-    is_short = all(
-        len(each) <= longest or (not (suffix and usual) and "/" in each) for each in (suffix, usual)
-    )
-    return is_short and bool(others.min() / _UNLIKE <= np.median(values) <= others.max() * _UNLIKE)
+    is_rate = not (suffix and usual) and "/" in suffix + usual
+    is_short = max(len(suffix), len(usual)) <= (2 if "" in groups else 1)
+    is_harmless = is_rate or is_short or not (groups[suffix].any() and groups[usual].any())
+    return is_harmless and on_one_scale(groups[suffix], groups[usual])
 
 
 def known_factors(groups: Mapping[str, Array], notes: list[str]) -> tuple[dict[str, float], str] | None:

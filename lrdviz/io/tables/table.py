@@ -56,6 +56,10 @@ class Table:
         column = next(each for each in self.columns if each.position == position)
         return pd.Series(column.values) if column.cells is None else column.cells
 
+    def place_in(self, report: ReadReport) -> Callable[[int], str]:
+        """Give a function that names a row by its place in the file, such as "line 12"."""
+        return lambda row: report.at(self.lines[row])
+
     def copy(self) -> "Table":
         """Copy the table and its values, since making a trace of it changes both."""
         columns = [replace(column, values=column.values.copy()) for column in self.columns]

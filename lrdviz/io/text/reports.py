@@ -48,10 +48,16 @@ def _blocks(line: Callable[[int], str], count: int) -> Iterator[tuple[Header, st
             numbers = []
 
 
-def _of_numbers(names: Header, row: str) -> Header:
-    """Drop a first name that stands over labels, as "Device" does, or that only names the table."""
-    first = next((word for word in row.split() if not _is_time(word)), "")
-    return names[1:] if names[0].endswith(":") or kind_of(first) == "text" else names
+def _columns_of(headers: dict[Header, str]) -> list[str]:
+    """List the columns of numbers in some tables. `headers` has a row of each.
+
+    A first name may stand over labels, as "Device" does, or may only name the table.
+    """
+    columns: list[str] = []
+    for names, row in headers.items():
+        first = next((word for word in row.split() if not _is_time(word)), "")
+        columns += names[1:] if names[0].endswith(":") or kind_of(first) == "text" else names
+    return columns
 
 
 def _chosen(headers: dict[Header, str], options: ReadOptions) -> Header:
@@ -63,7 +69,7 @@ def _chosen(headers: dict[Header, str], options: ReadOptions) -> Header:
     problem = f"The file holds {len(headers)} tables that take turns."
     if options.column is not None:
         problem += f" {'Several have' if found else 'None has'} a column {quoted(options.column)}."
-    raise column_choice(problem, [name for names, row in headers.items() for name in _of_numbers(names, row)])
+    raise column_choice(problem, _columns_of(headers))
 
 
 def one_table(options: ReadOptions, report: ReadReport) -> dict[int, str] | None:
@@ -87,4 +93,5 @@ def one_table(options: ReadOptions, report: ReadReport) -> dict[int, str] | None
         for number, stamp in (stamped | dict.fromkeys(rows, time)).items():
             lines[number] = (stamp.ljust(_TIME_WIDTH) if is_timed else "") + report.line(number)
     report.leave_out(others, "it belongs to another table")
+    report.other_columns = _columns_of({names: row for names, row in headers.items() if names != chosen})
     return lines

@@ -16,7 +16,7 @@ from lrdviz.cache import lazy
 from lrdviz.io.options import SPACES
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import FLAG, TYPED, any_number, kind_of, starts_with_digit, tidy
-from lrdviz.io.tables.suffixes import is_multiplier
+from lrdviz.io.tables.suffixes import UNLIKE, is_multiplier
 from lrdviz.io.tables.table import Table
 from lrdviz.io.text.layout import COMMENT, Layout, split
 from lrdviz.messages import counted, option_name, quoted
@@ -105,8 +105,8 @@ class RowShape:
             return WORDS
         if last and self._is_summary(cells) and not any(map(self._is_summary, inner)):
             return SUMMARY
-        # A value with a rare suffix may be a peak, so its line stays a row.
-        words = [at for at in self._misfits(cells) if not starts_with_digit(cells[at])]
+        # A cell with digits may be a peak that is spelt in a rare way, so its line stays a row.
+        words = [at for at in self._misfits(cells) if not re.search(r"\d", cells[at])]
         in_line = self._follows_on(cells, inner) and (len(self._fitting(cells)) > 1 or not words)
         return "" if in_line or self.layout.width == 1 else self._loose_fit(line, cells)
 
@@ -145,6 +145,11 @@ class RowShape:
         low, high = min(values), max(values)
         return 2 * low - high <= _number(cell) <= 2 * high - low
 
+    def _is_far_too_small(self, cell: str, at: int) -> bool:
+        """Tell whether a number is far below all the sampled values of its column, as a shortened peak is."""
+        sizes = [abs(value) for value in map(_number, self.layout.cells(at)) if abs(value) > 0]
+        return 0 < UNLIKE * abs(_number(cell)) < min(sizes, default=0)
+
     def _placed(self, line: str, cells: list[str], last: bool) -> list[str] | None:
         """Put blank-separated cells in their columns, although an empty cell leaves no trace.
 
@@ -168,6 +173,9 @@ class RowShape:
             return cells[:width]
         if self._misfits(cells) or len(cells) == 1 < after:
             return None
+        ends_in_word = len(cells) == width + 1 == after + 1 and kind_of(cells[-1]) == "text"
+        if ends_in_word and self._is_far_too_small(cells[-2], width - 1):
+            return [*cells[:-2], " ".join(cells[-2:])]  # Its last word is then a suffix, and not a remark.
         if len(cells) >= after:  # a remark may follow the last number
             return cells[:width] if after < width or kind_of(cells[after]) not in TYPED else None
         # Asterisks may have run together, so no later cell's column is known.

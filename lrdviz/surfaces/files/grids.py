@@ -29,6 +29,7 @@ _SAMPLE = 30  # lines
 _MOST_AROUND = 200  # lines with words and digits above the grid, or below it
 _MOST_COLUMNS, _LONGEST_LINE = 2**14, 2**20
 _DIGIT = re.compile(r"\d")
+_COORDINATES = re.compile(r"x\b|x_|lon|east", re.I), re.compile(r"y\b|y_|lat|north", re.I)
 _NO_ROWS = f"The file holds no rows of numbers. {FOR_A_SERIES}"
 
 
@@ -68,8 +69,9 @@ def _read_points(text: bytes) -> HeightMap:
             f"each row of the map, or for each point's x, y and z. {FOR_A_SERIES}"
         )
     _refuse_unreadable(columns)
-    if columns[0].name.lower().startswith(("y", "lat", "north")):
-        columns[:2] = columns[1], columns[0]
+    named = [column for names in _COORDINATES for column in columns if names.match(column.name)]
+    if len(set(named)) == len(named) == 2:
+        columns = [*named, *(column for column in columns if column not in named)]
     x, y, z = np.array([each.values for each in columns])[
         :, np.isfinite(columns[0].values + columns[1].values)
     ]

@@ -150,13 +150,22 @@ def test_a_refused_file_is_shown_and_its_reading_can_be_changed(visitor, hourly)
     assert "left out: it is outside rows" in visitor.html()
 
 
+def test_a_counter_is_named_and_its_control_gives_the_totals_back(visitor, hourly):
+    visitor.press("Measure")
+    visitor.upload("Drop or choose", "snmp.csv", (hourly * 1e7).round().cumsum().mod(2**32).to_csv().encode())
+    assert visitor.frame.size == hourly.size - 1 and "These are the steps of a counter." in visitor.html()
+    visitor.press("Show how the file was read")
+    visitor.enter("Values that only rise", "take them as they are")
+    assert visitor.frame.size == hourly.size and "counter='values'" in visitor.frame.code
+
+
 def test_a_file_of_several_series_offers_them_in_a_menu(visitor, hourly):
     visitor.press("Measure")
     both = pd.concat({"eth0": hourly[:300], "<b>lo": hourly[:200] + 7}, names=["port"])
     visitor.upload("Drop or choose", "ports.csv", both.to_csv().encode())
     assert "2 series" in visitor.html() and "<b>lo" not in visitor.html()
     assert "Choose one in the menu" in visitor.html() and "Set where" not in visitor.html()
-    for label, size in (("<b>lo", 200), ("eth0", 300), ("(all together)", 500)):
+    for label, size in (("<b>lo", 200), ("eth0", 300), ("(all together)", 300)):
         visitor.enter("Series", label)
         assert visitor.frame.size == size
     assert "where='port=*'" in visitor.frame.code

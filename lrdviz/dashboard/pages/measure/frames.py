@@ -124,16 +124,13 @@ def in_own_units(drawn: dict[str, Chart], timeline: Timeline) -> dict[str, Chart
 
 
 def _left_out(trace: Trace) -> str:
-    """Count the notes on what was left out or is in doubt, so that the visitor sees it without opening
-    anything.
-    """
+    """Say what the reader changed, left out or doubts, so that the visitor need open nothing to see it."""
     count = sum(
         note.startswith(("Left out", "Found")) or "set sentinels" in note or "set rows" in note
         for note in trace.notes
     )
-    return (
-        f" The reading has {counted(count, 'remark')} on what it left out or is unsure of." if count else ""
-    )
+    remarks = f" The reading has {counted(count, 'remark')} on what it left out or is unsure of."
+    return (" These are the steps of a counter." if trace.of_counter else "") + (remarks if count else "")
 
 
 @dataclass(eq=False, kw_only=True)
