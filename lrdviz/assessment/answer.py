@@ -128,8 +128,7 @@ def _points(diagnosis: Diagnosis, hurst: float) -> Points:
 def assessment_of(diagnosis: Diagnosis, step: NextStep | None) -> Assessment:
     """Put the answer together from a diagnosis and its next step."""
     diagnosis.refuse_if_unreadable()
-    doublings = Doublings.in_series(diagnosis)
-    verdict = Verdict.on_series(diagnosis).checked_against(doublings)
+    verdict, doublings = Verdict.with_doublings(diagnosis)
     return Assessment(
         verdict.hurst,
         verdict.interval,

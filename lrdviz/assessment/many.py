@@ -28,9 +28,8 @@ _BLANK_ROW = dict.fromkeys(("hurst", "low", "high"), np.nan) | {
     "problem": "",
     "notes": "",
 }
-_LEAST_RATIO = (
-    4  # The shared range spans at least two doublings. A series that would make it less is left out.
-)
+# The shared range spans at least two doublings. A series that would make it less is left out.
+_LEAST_RATIO = 4
 _SLACK = 1e-6  # Converting a scale between samples and seconds may round it by this share.
 
 
@@ -51,8 +50,7 @@ class SeriesRow:
         try:
             diagnosis = Diagnosis(Series(with_remedies(x, remedies)), period)
             diagnosis.refuse_if_unreadable()
-            doublings = Doublings.in_series(diagnosis)
-            verdict = Verdict.on_series(diagnosis).checked_against(doublings)
+            verdict, doublings = Verdict.with_doublings(diagnosis)
         except ValueError as error:
             return cls.failed(error)
         findings = [*diagnosis.findings, "volatility"] if diagnosis.clusters else diagnosis.findings

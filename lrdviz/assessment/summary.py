@@ -224,8 +224,7 @@ def _on_a_path(doublings: Doublings, step: NextStep | None) -> list[str]:
         shown = f"with {_of_lasting(memory, doublings)}" if memory else _over(ranges[-1])
         return [f"A path{noise}, {shown}.", *([itself] if len(ranges) > 1 else []), walk]
     steps = "log returns" if step.remedy == "log_returns" else "steps"
-    theirs = Doublings.in_series(step.after)
-    verdict = Verdict.on_series(step.after).checked_against(theirs)
+    verdict, theirs = Verdict.with_doublings(step.after)
     if step.after.level == "path":
         return [f"A path, whose {steps} are a path too, {_over(theirs.ranges[-1])}.", itself, walk]
     long_run = _long_run(verdict, f"For the {steps}, the record")

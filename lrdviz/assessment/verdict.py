@@ -54,11 +54,16 @@ class Verdict:
             return replace(verdict, hurst=posterior.quantile(steady / 2))
         return verdict
 
-    def checked_against(self, doublings: Doublings) -> "Verdict":
-        """Withhold a "no" that H by scale contradicts. It then rests only on the few slowest waves."""
-        if self.word == "no" and self.interval[1] >= 0.5 and doublings.holds_a_strong_memory:
-            return replace(self, word="cannot tell")
-        return self
+    @classmethod
+    def with_doublings(cls, diagnosis: Diagnosis) -> tuple["Verdict", Doublings]:
+        """Give the verdict together with H by scale.
+
+        A "no" that H by scale contradicts is withheld, since it then rests only on the few slowest waves.
+        """
+        verdict, doublings = cls.on_series(diagnosis), Doublings.in_series(diagnosis)
+        if verdict.word == "no" and verdict.interval[1] >= 0.5 and doublings.holds_a_strong_memory:
+            verdict = replace(verdict, word="cannot tell")
+        return verdict, doublings
 
     @property
     def is_vague(self) -> bool:

@@ -77,9 +77,8 @@ def cycles_in(trace: Trace, given: Sequence[float] = (), search: bool = True) ->
 
 
 _MOSTLY = 0.5  # Past this share of zeros, the outliers and the skew are only the events themselves.
-_WIDER_BINS = (
-    0.2  # times the root of the length, so that the bias and the error both shrink in longer records
-)
+# This is times the root of the length, so that the bias and the error both shrink in longer records.
+_WIDER_BINS = 0.2
 _PATHS = ("path", "maybe path")
 _SURE = 0.99
 PLAUSIBLE = 0.05  # The middle of a peak with this much probability lies inside the 95% interval.
