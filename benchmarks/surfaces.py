@@ -11,7 +11,7 @@ from pyfastnoiselite.pyfastnoiselite import FastNoiseLite, FractalType, NoiseTyp
 from timing import side_by_side, table
 
 from lrdviz.cache import CACHE
-from lrdviz.surfaces import SRA, DiamondSquare, Exact, Fourier, Perlin, roughness
+from lrdviz.surfaces import SRA, DiamondSquare, Exact, Fourier, HeightMap, Perlin, roughness
 from lrdviz.surfaces.views import real_ground
 
 RNG = np.random.default_rng(1)
@@ -107,8 +107,29 @@ def harder_maps():
     def flooded(share):
         return lambda heights: np.maximum(heights, np.quantile(heights, share))
 
+    def bowed(heights):
+        y, x = np.indices(heights.shape) / len(heights) - 0.5
+        return heights + 100 * heights.std() * (x**2 + y**2)
+
+    def with_offsets(heights):
+        return heights + RNG.normal(size=(len(heights), 1))
+
+    def scarred(heights):
+        for row, start in RNG.integers(4, len(heights) - 20, (10, 2)):
+            heights[row, start : start + RNG.integers(12, 40)] += RNG.choice([-10, 10])
+        return heights
+
     cases = {
         "exact, 512², in 8 bits": (Exact, 512, in_8_bits),
+        "exact, 128², rounded to twice its usual step": (Exact, 128, lambda heights: np.rint(heights / 2)),
+        "exact, 128², bowed": (Exact, 128, bowed),
+        "exact, 128², with an offset for each row": (Exact, 128, with_offsets),
+        "exact, 128², with ten scars": (Exact, 128, scarred),
+        "exact, 86 × 128, in cells of 3 × 2": (
+            Exact,
+            256,
+            lambda heights: HeightMap(heights[::2, ::3], cell_size=(3, 2)),
+        ),
         "exact, 128², with a fifth of its cells missing": (Exact, 128, with_holes),
         "exact, 128², a tenth under a sea": (Exact, 128, flooded(0.1)),
         "exact, 128², half under a sea": (Exact, 128, flooded(0.5)),

@@ -102,9 +102,9 @@ class ReadOptions(Options):
         doc="What to do with a cell that holds digits, but no number that can be read.",
     )
     counter: param.Selector = param.Selector(
-        objects={"detect": None, "a counter: take its steps": "steps", "take them as they are": "values"},
-        label="Values that only rise",
-        doc="A counter is read as its steps, past any wrap or restart. With values, it is read as it stands.",
+        objects={"detect": None, "its steps": "steps", "its values": "values"},
+        label="Counter",
+        doc="Whether to read a column that only rises as its steps, past any wrap, or as its values.",
     )
     decimal: param.Selector = param.Selector(
         objects={"detect": None, "point": ".", "comma": ","},

@@ -30,7 +30,7 @@ from lrdviz.traces.trace import Trace
 
 _PICTURE = re.compile(rb"\x89PNG|II[*+]\0|MM\0[*+]|\xff\xd8\xff|GIF8[79]a")
 _SMALLEST_RAW = 32  # cells a side
-_PLAIN_TEXT = bytes(range(32, 127)) + b"\t\r\n"
+_MOST_CONTROLS = 12  # A text has no more of the 32 control characters.
 _FIGURE = re.compile(rb"%PDF-|(<\?xml[^>]*>\s*(<!DOCTYPE[^>]*>\s*)?)?<svg|<!DOCTYPE html", re.IGNORECASE)
 # Text that was pasted from a web page has no-break spaces, which are the bytes c2 and a0.
 _OWN_FORMAT = re.compile(rb"""format["']?[\s\xc2\xa0]*[:=][\s\xc2\xa0]*["']lrdviz-(settings|twin|lessons)""")
@@ -79,13 +79,13 @@ def _refuse_our_other_files(data: bytes) -> None:
 def raw_side(data: bytes) -> int | None:
     """Give the side of the square that these bytes fill at 16 bits a cell, unless they are text.
 
-    Nearly any bytes would decode as UTF-16, so text is told by its share of plain characters.
+    Nearly any bytes would decode as UTF-16, so text is told by having few kinds of control character.
     """
     side = math.isqrt(len(data) // 2)
     if 2 * side**2 != len(data) or side < _SMALLEST_RAW:
         return None
-    some = thinned(data, 100_000).replace(b"\0", b"")
-    return side if len(some.translate(None, _PLAIN_TEXT)) > 0.2 * len(some) else None
+    controls = set(thinned(data, 100_000)).intersection(range(ord(" ")))
+    return side if len(controls) > _MOST_CONTROLS else None
 
 
 def table_of(data: bytes, options: ReadOptions, report: ReadReport) -> Table:

@@ -53,6 +53,8 @@ def on_steady_clock(times: Array, row: Row, notes: list[str]) -> Array:
     if times[0] > times[-1]:
         return on_steady_clock(times[::-1], lambda at: row(times.size - 1 - at), notes)[::-1]
     steps = np.diff(times)
+    if steps.min() > 0 and steps.max() <= HOUR:
+        return times
     usual = float(np.median(steps[:50_000]))
     skips = (steps > HOUR + usual / 2) & (steps < HOUR + max(1.5 * usual, MINUTE))
     turns = (steps < -HOUR / 4) | ((steps == 0) & (usual > MINUTE / 2))

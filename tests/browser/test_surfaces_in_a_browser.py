@@ -4,7 +4,7 @@ from PIL import Image
 
 from lrdviz.surfaces import Exact
 
-DROP = "Drop or choose a height map to measure: PNG, TIFF, .npy or text"
+DROP = "Drop or choose a height map to measure: TIFF, PNG, SRTM, RAW, .npy or text"
 
 
 def relief(tab):
@@ -47,4 +47,4 @@ def test_a_map_goes_out_as_a_png_and_comes_back_measured_and_is_saved_offline(op
 
     tab.control(DROP).set_input_files(saved)
     tab.sees("'terrain.png': 128 × 128 cells. lrdviz made it")
-    tab.sees("One H holds from lag 1 to 16.")
+    tab.sees("H from 1 to 16 cells")

@@ -131,7 +131,8 @@ def test_a_header_that_fits_nothing_is_said_to_be_matched_from_the_left():
 @pytest.mark.parametrize("padded", [True, False])
 @pytest.mark.parametrize("known", [1, 5, 9, 11])
 def test_asterisks_that_run_together_shift_no_season_into_the_months(known, padded):
-    values = RNG.integers(-99, 130, (30, 12))
+    rng = np.random.default_rng(1)
+    values = rng.integers(-99, 130, (30, 12))
     lines = []
     for year, row in enumerate(values, 1990):
         cells = [f"{value:5}" if year < 2019 or at < known else "*****" for at, value in enumerate(row)]
@@ -145,7 +146,8 @@ def test_asterisks_that_run_together_shift_no_season_into_the_months(known, padd
 @pytest.mark.parametrize("share", [0.01, 0.1, 0.3])
 @pytest.mark.parametrize("wide", [-999.9, 1013.2])
 def test_numbers_that_run_together_are_parted(share, wide):
-    values = np.where(RNG.random((40, 12)) < share, wide, RNG.normal(50, 5, (40, 12)).round(1))
+    rng = np.random.default_rng(1)
+    values = np.where(rng.random((40, 12)) < share, wide, rng.normal(50, 5, (40, 12)).round(1))
     lines = [f"{year}" + "".join(f"{value:6.1f}" for value in row) for year, row in enumerate(values, 1980)]
     assert read(lines, sentinels=[]).values.tolist() == values.ravel().tolist()
 
@@ -153,15 +155,16 @@ def test_numbers_that_run_together_are_parted(share, wide):
 @pytest.mark.parametrize("index", [True, False])
 @pytest.mark.parametrize("share", [0.05, 0.5, 0.9])
 def test_empty_cells_and_names_with_blanks_shift_nothing(share, index):
+    rng = np.random.default_rng(1)
     frame = pd.DataFrame(
         {
-            "make": RNG.choice(["Fiat", "Alfa Romeo", "Saab", "Audi 100"], 60, p=[0.4, 0.3, 0.2, 0.1]),
+            "make": rng.choice(["Fiat", "Alfa Romeo", "Saab", "Audi 100"], 60, p=[0.4, 0.3, 0.2, 0.1]),
             "price": A,
             "repairs": B,
             "weight": C,
         }
     )
-    frame.loc[RNG.random(60) < share, "repairs"] = np.nan
+    frame.loc[rng.random(60) < share, "repairs"] = np.nan
     text = frame.to_string(na_rep="", index=index)
     for name in ("price", "repairs", "weight"):
         assert read(text, column=name).values.tolist() == frame[name].dropna().tolist()

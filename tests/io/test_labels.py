@@ -258,7 +258,8 @@ def test_events_that_share_a_time_are_one_list(rate, sources):
 
 
 def test_an_ns2_trace_lists_its_events_and_links():
-    ticks = np.cumsum(RNG.integers(1, 20, 300))
+    rng = np.random.default_rng(1)
+    ticks = np.cumsum(rng.integers(1, 20, 300))
     rows = sorted(
         (
             tick + 3 * hop + delay,
@@ -272,4 +273,6 @@ def test_an_ns2_trace_lists_its_events_and_links():
     assert asked(source, column=6)[2::3] == ["1=r,3=0,4=1", "1=r,3=1,4=2"]
     trace = lrdviz.read_trace(source, where="1=r,3=1,4=2", column=6, bin_width=0.05)
     assert trace.values.tolist() == np.bincount((ticks + 5) // 50, 100 + ticks % 7)[:-1].tolist()
-    assert "each of its events and links" in " ".join(lrdviz.read_trace(source, where="1=r", column=6).notes)
+    assert asked(source, where="1=r") == ["1=r,3=0,4=1", "1=r,3=1,4=2", "1=r,3=*"]
+    both = lrdviz.read_trace(source, where="1=r,3=*", bin_width=0.05)
+    assert both.values.sum() == pytest.approx(2 * trace.values.sum(), rel=0.05)

@@ -161,7 +161,9 @@ def test_other_series_are_not_taken_for_counters(values):
 
 def test_what_may_or_may_not_be_a_counter_is_refused():
     leak = 10**9 + totals(STEPS // 10_000, 0) % (9 * 10**5)
-    for rows, values in ((timed(leak), leak), (list(map(str, totals())), totals())):
+    glitch = totals() % 2**32
+    glitch[30] = glitch[29] - 5
+    for rows, values in ((timed(leak), leak), (timed(glitch), glitch), (list(map(str, totals())), totals())):
         with pytest.raises(ValueError, match="counter to steps"):
             read(rows)
         assert read(rows, counter="values").values.tolist() == values.tolist()
@@ -265,6 +267,11 @@ def test_pieces_with_the_same_labels_are_one_series(overlap, as_lines):
     assert read(rows, where="instance=b").values.tolist() == READS.tolist()
     assert read(rows, where="instance=*").values == pytest.approx(USER + READS)
     assert read([json.dumps(pieces[::2])]).values.tolist() == USER.tolist()
+
+
+def test_a_text_as_long_as_a_raw_map_is_still_a_table():
+    table = "\n".join(["город,v", *(f"Новосибирск,{value}" for value in USER)]).encode()
+    assert lrdviz.read_trace(table.ljust(2 * 60**2, b"\n")).values.tolist() == USER.tolist()
 
 
 def test_lists_at_the_same_times_are_not_pieces():

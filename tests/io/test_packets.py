@@ -161,15 +161,16 @@ def test_a_busy_link_is_binned(row):
     assert trace.values.tolist() == np.bincount(times // round(trace.bin_width * 1e6), sizes)[:-1].tolist()
 
 
-def written_packets(form):
-    counts = np.random.default_rng(3).integers(1, 9, 300)
+def written_packets(form, most=9):
+    counts = np.random.default_rng(3).integers(1, most, 300)
     lrdviz.packets(1500.0 * counts, 0.05, 1500).write(file := io.BytesIO(), form)
     return file.getvalue(), counts[:-1]
 
 
 @pytest.mark.parametrize("form", ["pcap", "ns2", "ns3", "csv"])
-def test_the_packets_that_we_write_read_back(form):
-    contents, counts = written_packets(form)
+@pytest.mark.parametrize("most", [9, 40, 200])
+def test_the_packets_that_we_write_read_back(form, most):
+    contents, counts = written_packets(form, most)
     trace = lrdviz.read_trace(contents)
     assert (trace.bin_width, trace.in_bytes) == (0.05, True)
     assert trace.values.tolist() == (1500 * counts).tolist()
@@ -207,7 +208,8 @@ def test_zero_width_keeps_the_rows():
 
 
 def test_beat_times_beside_their_intervals_are_not_packets():
-    intervals = RNG.integers(600, 1100, 300)
+    rng = np.random.default_rng(1)
+    intervals = rng.integers(600, 1100, 300)
     text = "\n".join(
         f"{time / 1000:.3f} {each}" for time, each in zip(intervals.cumsum(), intervals, strict=True)
     )

@@ -65,7 +65,8 @@ STRIDES[[40, 41, 200]] = 2.9, 1.9, 2.3
 @pytest.mark.parametrize("scale", [1, 1000])
 @pytest.mark.parametrize("times", [STRIDES.cumsum(), STRIDES.cumsum() - STRIDES], ids=["ends", "starts"])
 def test_a_long_stride_is_not_a_gap_and_a_lost_one_is(times, scale):
-    table = pd.DataFrame({"time": times.round(3), "left": scale * STRIDES, "right": RNG.normal(1, 0.03, 300)})
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"time": times.round(3), "left": scale * STRIDES, "right": rng.normal(1, 0.03, 300)})
     for column in ("left", "right"):
         assert (
             lrdviz.read_trace(table, column=column, missing="zero").values.tolist() == table[column].tolist()
@@ -115,7 +116,8 @@ def test_a_repeated_hour_that_was_sorted_by_its_stamps():
 
 
 def test_events_in_a_repeated_hour_are_not_counted_together():
-    seconds = np.cumsum(np.append(0, RNG.poisson(8, 2000)))
+    rng = np.random.default_rng(1)
+    seconds = np.cumsum(np.append(0, rng.poisson(8, 2000)))
     times = pd.Timestamp("2024-10-27", tz="Europe/Berlin") + pd.to_timedelta(seconds, "s")
     trace = read(on(times.tz_localize(None), 1), bin_width=60)
     assert trace.values.tolist() == np.bincount(seconds // 60)[:-1].tolist()
@@ -141,17 +143,19 @@ ELAPSED = pd.to_timedelta(np.arange(700) * 600, "s")
     ids=["hours", "pandas", "Python"],
 )
 def test_elapsed_times_run_past_a_day(spell):
-    table = pd.DataFrame({"elapsed": list(map(spell, ELAPSED)), "v": RNG.normal(size=700)})
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"elapsed": list(map(spell, ELAPSED)), "v": rng.normal(size=700)})
     for source in (table, table.drop(range(300, 600)).reset_index(drop=True)):
         line = lrdviz.read_trace(source.to_csv(index=False).encode()).timeline
         assert (line.seconds, line.missing) == (600, 700 - len(source))
 
 
 def test_elapsed_times_in_a_workbook():
+    rng = np.random.default_rng(1)
     import openpyxl
 
     book = openpyxl.Workbook()
-    for row in [("elapsed", "v"), *zip(ELAPSED.to_pytimedelta(), RNG.normal(size=700), strict=True)]:
+    for row in [("elapsed", "v"), *zip(ELAPSED.to_pytimedelta(), rng.normal(size=700), strict=True)]:
         book.active.append(row)
     book.save(file := io.BytesIO())
     line = lrdviz.read_trace(file.getvalue()).timeline

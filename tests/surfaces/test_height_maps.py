@@ -93,13 +93,14 @@ FILES = {
         LEVELS,
     ),
     "geotiff": (
-        written(
-            tifffile.imwrite,
-            np.where(HOLE, 1500, MAP).astype(np.float32),
-            tile=(16, 16),
-            compression="zlib",
+        by_gdal(
+            np.where(HOLE, 1500, MAP).astype("f4"),
+            tiled=True,
+            blockxsize=16,
+            blockysize=16,
+            compress="deflate",
             predictor=3,
-            extratags=[(42113, "s", 0, "1500")],
+            nodata=1500,
         ),
         np.where(MAP == 1500, np.nan, HOLED),
     ),

@@ -180,15 +180,17 @@ def _joined(pieces: list[_Found]) -> pd.DataFrame | None:
     Two pieces may share the row at which they meet.
     """
     frames = [_frame(each.table) for each in pieces]
-    if (
-        len({tuple(each.columns) for each in frames}) > 1
-        or not 1 < frames[0].shape[1] == frames[0].columns.nunique()
-    ):
+    names = frames[0].columns
+    if names.size < 2 or not names.is_unique or not all(names.equals(each.columns) for each in frames):
         return None
     whole = pd.concat(frames, ignore_index=True)
     whole = whole[~whole.astype(str).duplicated()]
-    times = (name for name in whole if all(each[name].is_monotonic_increasing for each in frames))
-    return whole if any(whole[name].astype(str).is_unique for name in times) else None
+    rising = [
+        name
+        for name in names
+        if all(each[name].is_monotonic_increasing and each[name].astype(str).is_unique for each in frames)
+    ]
+    return whole if rising and all(whole[name].astype(str).is_unique for name in rising) else None
 
 
 def _with_pieces_joined(found: list[_Found], notes: list[str]) -> list[_Found]:

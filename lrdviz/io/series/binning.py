@@ -12,7 +12,7 @@ from lrdviz.io import limits
 from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.io.series import cleaning
-from lrdviz.io.series.counters import counter_steps
+from lrdviz.io.series.counters import could_count, counter_steps
 from lrdviz.io.series.times import seconds_of, undo_summer_time
 from lrdviz.io.tables.table import Column, Table
 from lrdviz.messages import counted, option_name
@@ -38,18 +38,20 @@ def nanoseconds(seconds: Array) -> Indices:
     return np.rint(seconds * (1e9 / tick)).astype(np.int64) * tick
 
 
-def _pacing_width(times: Indices, finest: float) -> float | None:
+def _pacing_width(times: Indices, finest: float, tick: float) -> float | None:
     """Find the width of the bins that a generator spread its packets over. It is None for real traffic.
 
     Each such bin starts with a packet on its edge. Within it the packets are evenly spaced, so finer bins
-    would show a memory that is not there.
+    would show a memory that is not there. `tick` is the clock's, in nanoseconds.
     """
     first_times, decade = times[:_PACING_PACKETS], 10 ** np.floor(np.log10(finest))
+    # On a coarse clock, a packet falls on an edge by chance as often as on any other tick.
+    by_chance = (1 + np.count_nonzero(np.diff(first_times))) / (1 + np.ptp(first_times) / max(tick, 1))
     for width in (float(f"{step * scale * decade:.0e}") for scale in (1, 10, 100) for step in range(1, 10)):
         step = round(width * 1e9)
-        if width >= finest and step < 2**62:
+        if width >= finest and tick < step < 2**62:
             starts = first_times[1:][np.diff(first_times // step) > 0]
-            if starts.size >= SHORTEST and not np.any(starts % step):
+            if starts.size >= SHORTEST and by_chance**starts.size < 1e-9 and not np.any(starts % step):
                 return width
     return None
 
@@ -63,8 +65,7 @@ def sensible_width(times: Indices) -> float:
     width = next(
         float(f"{step * decade:.0e}") for step in (1, 2, 5, 10) if step * decade >= wanted * (1 - 1e-9)
     )
-    is_paced = tick < width * 1e9 / 100  # on a coarse clock, any packet may fall on an edge
-    return (_pacing_width(times, width) if is_paced else None) or width
+    return _pacing_width(times, width, tick) or width
 
 
 def binned(
@@ -124,6 +125,8 @@ def _as_steps(
     table: Table, data: Column, time: Column, labels: Sequence[int], options: ReadOptions, report: ReadReport
 ) -> bool:
     """Replace each label's counter with its steps, to be summed in bins. Tell whether there was one."""
+    if table.events or not (labels or could_count(data.values, options.counter)):
+        return False
     order = np.argsort(time.values, kind="stable")
     keys = [pd.factorize(table.cells(position))[0][order] for position in labels]
     values, notes = data.values.copy(), list[str]()
@@ -156,9 +159,7 @@ def in_bins(
     if data:
         cleaning.mark_missing(data, options.sentinels or [], report)
     undo_summer_time(table, time, report)
-    of_counter = (
-        data is not None and not table.events and _as_steps(table, data, time, labels, options, report)
-    )
+    of_counter = data is not None and _as_steps(table, data, time, labels, options, report)
     usable = np.isfinite(time.values) & (np.isfinite(data.values) if data else True)
     if not usable.any() or (options.missing == "error" and not usable.all()):
         place = report.at(table.lines[~usable][0])

@@ -75,7 +75,7 @@ def trace_of(table: Table, options: ReadOptions, report: ReadReport) -> Trace:
     if not named and not wide and not options.time_unit:
         add_dates(table)
     roles = ColumnRoles(table)
-    labels = labels_to_add(wide or table, named, options, bool(roles.sizes), notes)
+    labels = labels_to_add(wide or table, named, options, bool(roles.sizes))
     if labels:
         roles = ColumnRoles(table, labels)
     choices = [*roles.choices, *report.other_columns]

@@ -84,7 +84,9 @@ class Counter:
         moving, rises = np.count_nonzero(self._moves), self._moves[self._moves > 0]
         if rises.size < _FEWEST_RISES or not np.ptp(self._moves[~self._falls]):
             return False
-        if self._dips.any() or np.sum(self._falls & ~self._wraps) > _MOST_RESTARTS * moving:
+        if self._dips.any() and not self._wraps.any():
+            return False
+        if np.sum(self._falls & ~self._wraps) > _MOST_RESTARTS * moving:
             return False
         return bool(self._falls.sum() <= _MOST_FALLS * moving) or _wraps_often(self._moves, self._modulus)
 
@@ -117,10 +119,14 @@ class Counter:
         return " ".join([*sentences, f"To keep it as it stands, set {option_name('counter')} to values."])
 
 
-def _could_count(values: Array) -> bool:
-    """Rule out most series at a glance, by how often they fall a little."""
-    moves = np.diff(values[:1000])
-    return bool(np.sum((moves < 0) & (moves > -np.nanmax(moves, initial=0) / 100)) <= 2)
+def could_count(values: Array, choice: str | None) -> bool:
+    """Rule out most series at a glance, since they fall about as often as they rise.
+
+    Only a counter of large values can wrap that often. `choice` is the option `counter`.
+    """
+    moves = np.diff(head := values[:1000])
+    fewer, more = sorted((np.sum(moves < 0), np.sum(moves > 0)))
+    return choice == "steps" or (choice is None and bool(fewer <= 0.6 * more or np.any(np.abs(head) > 2**30)))
 
 
 def counter_steps(
@@ -130,7 +136,7 @@ def counter_steps(
 
     Without times beside them, values that only rise could also be times of arrival.
     """
-    if choice == "values" or (choice is None and not _could_count(values)):
+    if not could_count(values, choice):
         return None
     counter = Counter(values)
     if choice is None:

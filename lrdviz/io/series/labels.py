@@ -220,9 +220,7 @@ def rows_by_label(table: Table, positions: list[int]) -> Iterator[tuple[list[str
         yield [name or "(blank)" for name in names], part
 
 
-def labels_to_add(
-    table: Table, time: Column | None, options: ReadOptions, packets: bool, notes: list[str]
-) -> list[int]:
+def labels_to_add(table: Table, time: Column | None, options: ReadOptions, packets: bool) -> list[int]:
     """Refuse a table that holds several series, unless the options have settled that.
 
     If `where` asks for their total, return the positions of the labels that tell them apart. `time` is the
@@ -233,12 +231,6 @@ def labels_to_add(
     if options.time_columns == () or (len(table.columns) < 2 and not table.texts):
         return []
     found = simulator_labels(table)
-    if found and settled:
-        notes.append(
-            f"A packet counts at each of its events and links. For one, set {option_name('where')}, as in "
-            "'1=r,3=0,4=1'."
-        )
-        return []
     clocks = [time] if time else _clocks(table)
     for clock in [] if found else clocks:
         if found := _parting_labels(table, clock, packets):

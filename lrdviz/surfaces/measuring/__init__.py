@@ -4,6 +4,6 @@
 the sums. `scatter.py` gives their error, and `ranges.py` cuts the lags into ranges. `result.py` has the
 report.
 
-Three modules set right what is not the ground: `instrument.py` a scanner's faults, `rounding.py` the steps of
-the heights, and `coast.py` a sea that hides the low ground.
+The others set right what is not the ground: `instrument.py` and `bow.py` a scanner's faults, `rounding.py`
+the steps of the heights, and `coast.py` a sea that hides the low ground.
 """

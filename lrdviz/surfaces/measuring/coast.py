@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array, Indices
+from lrdviz.surfaces.measuring.lags import in_theorys_range
 
 _NORMALS = np.linspace(-4.5, 4.5, 37)
 _DENSITY = np.exp(-(_NORMALS**2) / 2)
@@ -49,5 +50,5 @@ def hidden_by_coast(heights: Array, lags: Indices, counts: Array, hurst: float, 
     if not coastal:
         return np.zeros(counts.shape)
     centres = [[land[lag:-lag].sum() for lag in lags] for land in ((~gaps).sum(axis) for axis in (0, 1))]
-    table = _shortfalls(min(max(hurst, 0.05), 0.95), coastal * gaps.mean())
+    table = _shortfalls(in_theorys_range(hurst), coastal * gaps.mean())
     return np.interp(coastal * (1 - counts / centres), *table)

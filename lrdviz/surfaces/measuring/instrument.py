@@ -11,17 +11,15 @@ import scipy
 from lrdviz.arrays import Array, Indices, thinned
 from lrdviz.messages import counted, number
 from lrdviz.surfaces.heights import known_mean
+from lrdviz.surfaces.measuring.bow import bow_of
 from lrdviz.surfaces.measuring.differences import second_differences
+from lrdviz.surfaces.measuring.lags import in_theorys_range
 
 _STRETCHES = 8  # A scan line is cut into so many stretches, which must agree on its offset.
 _AGREEMENT = 0.3  # The least mean correlation between stretches that lie apart.
-_SCAR_PIECE = 4  # cells. A scar is at least two such pieces long.
+_SCAR_PIECE = 4  # cells. A scar is at least three such pieces long.
 _SCAR_WIDTH = 3  # The most lines that a scar covers.
 _SCAR_HEIGHT = 4  # Its edges stand out by so many standard deviations.
-_BOW_POINTS = 20  # along each axis, to which a bow is fitted
-_BOW_DEGREES = (2, 4, 6)
-_BOW_CHANCE = 1e-5  # The level and the H of the rest are only estimated, so the real rate is far higher.
-_ROUGH = 1.2  # If the rest reads a higher H, the ground itself is smooth, and no bow can be told from it.
 
 
 def _has_offsets(heights: Array) -> bool:
@@ -45,11 +43,10 @@ def _offsets(heights: Array, past_scars: bool = False) -> Array:
     With `past_scars`, rows are compared by their median step, which a scar hardly moves.
     """
     steps = np.diff(heights, axis=0)
-    steps = (
-        np.ma.median(np.ma.masked_invalid(steps), 1).filled(0)
-        if past_scars
-        else np.nan_to_num(known_mean(steps, 1))
-    )
+    if past_scars:
+        steps = np.ma.median(np.ma.masked_invalid(steps), 1).filled(0)
+    else:
+        steps = np.nan_to_num(known_mean(steps, 1))
     rows, profile = np.arange(len(heights)), np.append(0, np.cumsum(steps))
     return profile - np.polynomial.Polynomial.fit(rows, profile, 2)(rows)
 
@@ -60,7 +57,7 @@ def lost_with_offsets(length: float, lags: Indices, hurst: float) -> Array:
     The ground's own mean along a line goes too. Its share is the mean correlation of the second differences
     along a line of this `length`, on an exact surface.
     """
-    apart, hurst = np.arange(round(length))[:, None], min(max(hurst, 0.05), 0.95)
+    apart, hurst = np.arange(round(length))[:, None], in_theorys_range(hurst)
     covariances = sum(
         weight * np.hypot(apart, times * lags) ** (2 * hurst) for times, weight in enumerate((-3, 4, -1))
     )
@@ -103,62 +100,6 @@ def _scars(heights: Array, step: float) -> np.ndarray | None:
     return scipy.ndimage.maximum_filter(marks, (3, 6 * _SCAR_PIECE + 1))
 
 
-def _powers(degree: int) -> list[tuple[int, int]]:
-    """List the powers of y and x in a polynomial of this degree, the lowest degrees first."""
-    return [(total - of_x, of_x) for total in range(degree + 1) for of_x in range(total + 1)]
-
-
-def _polynomial(weights: Array, degree: int, y: Array, x: Array) -> Array:
-    """Evaluate a polynomial on the grid of these places."""
-    table = np.zeros((degree + 1,) * 2)
-    table[tuple(np.transpose(_powers(degree)))] = weights
-    return np.vander(y, degree + 1, True) @ table @ np.vander(x, degree + 1, True).T
-
-
-def _coarse_roughness(rest: Array) -> tuple[float, float]:
-    """Give H, and V at a lag of 4, for a coarse copy of a map. Of two readings of H, the higher is safer."""
-    squares = [
-        np.mean([known_mean(second_differences(each, lag) ** 2) for each in (rest, rest.T)])
-        for lag in (1, 2, 4)
-    ]
-    if not min(squares) > 0 or np.isnan(squares).any():
-        return np.inf, np.nan
-    return float(np.diff(np.log2(squares)).max() / 2), float(squares[-1])
-
-
-def _bow(heights: Array) -> Array | None:
-    """Fit a polynomial to the map, if it bends far more than ground with the rest's roughness would."""
-    stride, half = min(heights.shape) // 32, max(heights.shape) / 2
-    y, x = ((np.arange(side) - side / 2) / half for side in heights.shape)
-    rows, columns = np.meshgrid(
-        *(thinned(np.arange(side), _BOW_POINTS) for side in heights.shape), indexing="ij"
-    )
-    known = ~np.isnan(heights[rows, columns])
-    rows, columns = rows[known], columns[known]
-    if rows.size < 3 * len(_powers(_BOW_DEGREES[-1])):
-        return None
-    distances = np.hypot(rows - rows[:, None], columns - columns[:, None]) / (4 * stride)
-    found, settled = None, len(_powers(1))
-    for degree in _BOW_DEGREES:
-        solver = np.linalg.pinv(
-            np.transpose([y[rows] ** of_y * x[columns] ** of_x for of_y, of_x in _powers(degree)])
-        )
-        weights = solver @ heights[rows, columns]
-        hurst, square = _coarse_roughness(
-            heights[::stride, ::stride] - _polynomial(weights, degree, y[::stride], x[::stride])
-        )
-        if hurst > _ROUGH:
-            continue
-        # The new terms' covariance on an exact surface follows from its structure function.
-        hurst, new = min(max(hurst, 0.05), 0.95), weights[settled:] / np.sqrt(square)
-        covariance = -solver[settled:] @ distances ** (2 * hurst) @ solver[settled:].T / (2 * (4 - 4**hurst))
-        if scipy.special.chdtrc(new.size, new @ np.linalg.pinv(covariance) @ new) > _BOW_CHANCE:
-            break
-        weights[: len(_powers(1))] = 0  # The tilt stays.
-        found, settled = (weights, degree), weights.size
-    return found and _polynomial(*found, y, x)
-
-
 @dataclass(frozen=True, eq=False)
 class Ground:
     """A map without what the instrument added."""
@@ -197,7 +138,10 @@ def ground_of(heights: Array, step: float) -> Ground:
     heights, along_y = _along_scan_lines(heights, step, "row", notes)
     turned, along_x = _along_scan_lines(heights.T, step, "column", notes)
     heights = turned.T
-    if (bow := _bow(heights)) is not None:
-        heights = heights - (bow - bow.mean())
-        notes.append(f"The map is bowed, over a height of {number(np.ptp(bow), 3)}. The bow was taken out.")
+    if (bow := bow_of(heights)) is not None:
+        on_ground = bow[~np.isnan(heights)]
+        heights = heights - (bow - on_ground.mean())
+        notes.append(
+            f"The map is bowed, over a height of {number(np.ptp(on_ground), 3)}. The bow was taken out."
+        )
     return Ground(heights, notes, (along_x, along_y))

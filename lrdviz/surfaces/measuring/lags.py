@@ -24,6 +24,11 @@ def doubling(ends: Any) -> Indices:
     return powers[first : last + 1]
 
 
+def in_theorys_range(hurst: float) -> float:
+    """Give the nearest H at which an exact surface can stand in for a map. Its formulas fail at 0 and 1."""
+    return min(max(hurst, 0.05), 0.95)
+
+
 def hurst_weights(lags: Indices) -> Array:
     """Return the weights whose dot product with log V is H."""
     centred = np.log(lags) - np.log(lags).mean()

@@ -10,6 +10,7 @@ import numpy as np
 
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
+from lrdviz.surfaces.measuring.lags import in_theorys_range
 
 _BEND = ((-1, 1), (0, -2), (1, 1))  # a second difference's places, in lags, and their weights
 _LONGEST = 16  # a longer lag is scaled down to this one with its map, since the surface is self-similar
@@ -64,5 +65,5 @@ def _matrix(hurst: float, shape: tuple[int, int], lags: tuple[int, ...]) -> Arra
 
 def log_covariance(hurst: float, shape: tuple[int, int], lags: Indices) -> Array:
     """Return the covariance matrix of log V: first at each lag along x, then at each lag along y."""
-    nearest = round(20 * min(max(hurst, 0.05), 0.95)) / 20  # it changes slowly with H
+    nearest = round(20 * in_theorys_range(hurst)) / 20  # it changes slowly with H
     return _matrix(nearest, shape, tuple(lags.tolist()))

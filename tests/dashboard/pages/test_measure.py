@@ -155,7 +155,7 @@ def test_a_counter_is_named_and_its_control_gives_the_totals_back(visitor, hourl
     visitor.upload("Drop or choose", "snmp.csv", (hourly * 1e7).round().cumsum().mod(2**32).to_csv().encode())
     assert visitor.frame.size == hourly.size - 1 and "These are the steps of a counter." in visitor.html()
     visitor.press("Show how the file was read")
-    visitor.enter("Values that only rise", "take them as they are")
+    visitor.enter("Counter", "its values")
     assert visitor.frame.size == hourly.size and "counter='values'" in visitor.frame.code
 
 
