@@ -76,16 +76,19 @@ def _refuse_our_other_files(data: bytes) -> None:
         raise ValueError("This is a figure or a web page, not a table. Save its numbers as CSV.")
 
 
-def raw_side(data: bytes) -> int | None:
-    """Give the side of the square that these bytes fill at 16 bits a cell, unless they are text.
+def is_raw_map(data: bytes) -> bool:
+    """Tell a height map in 16-bit RAW, which has no header: it fills a square, and neighbours are alike.
 
     Nearly any bytes would decode as UTF-16, so text is told by having few kinds of control character.
     """
     side = math.isqrt(len(data) // 2)
     if 2 * side**2 != len(data) or side < _SMALLEST_RAW:
-        return None
-    controls = set(thinned(data, 100_000)).intersection(range(ord(" ")))
-    return side if len(controls) > _MOST_CONTROLS else None
+        return False
+    if len(set(thinned(data, 100_000)).intersection(range(ord(" ")))) <= _MOST_CONTROLS:
+        return False
+    rows = thinned(np.frombuffer(data, np.uint8).reshape(side, side, 2), 64).astype(np.int64)
+    near, far = (np.abs(rows[:, lag:] - rows[:, :-lag]).mean(axis=(0, 1)) for lag in (1, side // 2))
+    return bool(np.any(near < 0.9 * far))  # Either of a cell's two bytes may be the high one.
 
 
 def table_of(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
@@ -101,7 +104,7 @@ def table_of(data: bytes, options: ReadOptions, report: ReadReport) -> Table:
         return read_frame(arrays.read_mat(data, options.sheet, report.notes), options, report)
     if data.startswith(b"PAR1") and not data[4:8].isalnum() and b"\0" in data[:4096]:
         return read_frame(arrays.read_parquet(data), options, report)
-    if raw_side(data):
+    if is_raw_map(data):
         raise ValueError(f"This looks like a height map in 16-bit RAW, not a table. {FOR_A_MAP}")
     text = as_utf8(data, report.notes)
     if options.separator is None and options.header is None:

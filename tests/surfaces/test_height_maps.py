@@ -305,6 +305,7 @@ REFUSED = {
     "cut esri": (ESRI + lines(MAP[:-1]), "1,872 follow"),
     "spoilt esri": (ESRI + lines(MAP).replace(str(MAP[2, 5]), "oops"), "text among"),
     "empty": ("", "no rows"),
+    "noise as long as a raw map": (np.random.default_rng(1).bytes(2 * 50**2), "none of the kinds"),
     "binary": (bytes(range(256)) * 9, "none of the kinds"),
 }
 

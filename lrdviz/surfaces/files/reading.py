@@ -11,7 +11,7 @@ import numpy as np
 
 from lrdviz.arrays import thinned
 from lrdviz.io.formats import archives
-from lrdviz.io.reading import bytes_of, raw_side
+from lrdviz.io.reading import bytes_of, is_raw_map
 from lrdviz.io.text.decoding import as_utf8
 from lrdviz.messages import listed, quoted
 from lrdviz.surfaces.files.grids import read_text
@@ -111,7 +111,7 @@ def _decoded(data: bytes, name: str, uses_code: bool) -> HeightMap:
         return _read_raw(data)
     if _OTHER_PICTURE.match(data):
         raise ValueError(f"This kind of picture is not read. Save the heights as {_KINDS}.")
-    if raw_side(data):
+    if is_raw_map(data):
         return _read_raw(data)
     try:
         text = as_utf8(data, []).removeprefix(codecs.BOM_UTF8)

@@ -30,16 +30,22 @@ def _doublings_apart(aspect: float) -> float:
     return round(math.log2(aspect), 6) if abs(math.log(aspect)) > _SQUARE else 0
 
 
+def _lags_lost(aspect: float) -> int:
+    """Count the coarsest lags that the axis with the shorter cells cannot reach."""
+    return round(abs(_doublings_apart(aspect)))
+
+
 def _at_same_distances(count: int, aspect: float) -> Array:
     """Give the weights that turn logs at `count` doubling lags into logs at the same distances on both axes.
 
-    The axis with the shorter cells is read between its longer lags, so the coarsest distances are lost. The
-    result has a matrix for x and one for y.
+    The axis with the shorter cells is read between its longer lags, and up to half a doubling past the last.
+    Any coarser distances are lost. The result has a matrix for x and one for y.
     """
     shift = _doublings_apart(aspect)
-    places = np.arange(count - math.ceil(abs(shift)))
-    wanted = np.array([places + max(-shift, 0), places + max(shift, 0)])
-    return np.maximum(1 - np.abs(wanted[..., None] - np.arange(count)), 0)
+    places = np.arange(count - _lags_lost(aspect))
+    wanted = np.array([places + max(-shift, 0), places + max(shift, 0)])[..., None]
+    below, own = np.minimum(np.floor(wanted), count - 2), np.arange(count)
+    return (own == below) * (below + 1 - wanted) + (own == below + 1) * (wanted - below)
 
 
 def _mean_of_axes(matching: Array, logs: Array) -> Array:
@@ -51,7 +57,7 @@ def mean_squared_steps(heights: Array, lags: Indices, aspect: float = 1) -> Arra
 
     `aspect` is a cell's length along x over that along y. The lags count the longer side.
     """
-    own = lags[0] * 2 ** np.arange(lags.size + int(np.ceil(abs(_doublings_apart(aspect)))))
+    own = lags[0] * 2 ** np.arange(lags.size + _lags_lost(aspect))
     squares = [[np.nanmean((each[:, h:] - each[:, :-h]) ** 2) for h in own] for each in (heights, heights.T)]
     return _mean_of_axes(_at_same_distances(own.size, aspect), np.log(squares))
 
@@ -124,7 +130,7 @@ class Differences:
         self._refuse_flat()
         norms = np.array([x_norms, y_norms])[:, usable]
         self._kurtosis = (norms / self._seen) ** 2 / self._counts.sum(axis=-1)
-        self.axes_match = self.cell_lags.size - abs(_doublings_apart(aspect)) >= 2
+        self.axes_match = self.cell_lags.size - _lags_lost(aspect) >= 2
         self._matching = _at_same_distances(self.cell_lags.size, aspect if self.axes_match else 1)
         self.lags = self.cell_lags[: self._matching.shape[1]]
         self.first_clear: int | None = 1  # Below this lag the map lies in terraces. None is for all lags.

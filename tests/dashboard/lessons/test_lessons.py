@@ -124,7 +124,7 @@ CLAIMS = {
     "landscape.2": [("0.79", "roughness")],
     "landscape.3": [("0.63", "real roughness")],
     "landscape.4": [("32", "block")],
-    "landscape.5": [("1.28", "roughness")],
+    "landscape.5": [("1.24", "roughness")],
     "false-trend.1": [("1.28", "usual rise"), ("0.07", "usual margin")],
     "false-trend.2": [("0.9", "true H"), ("−0.86", "end of the rise", 0), ("2.46", "end of the rise", 1)],
     "false-trend.3": [("1.91", "end of the rise", 0), ("2.05", "end of the rise", 1)],

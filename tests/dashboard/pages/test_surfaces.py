@@ -133,6 +133,12 @@ def test_a_map_with_a_cell_size_is_shown_in_metres(visitor, page, tmp_path):
     assert len(visitor.download("Download")) == 2 * 128**2
 
 
+def test_a_stored_link_to_the_real_grounds_coarsest_lags_opens(visitor):
+    query = {"v": "1", "page": "surfaces", "surfaces.kind": "jacksboro", "surfaces.lags": "16,64"}
+    assert visitor.explorer.state.load_query(query) == []
+    assert visitor.frame.roughness.lags == (16, 64) and "1.48 km to 5.92 km" in visitor.html()
+
+
 def test_a_link_cannot_ask_for_a_large_map_or_hold_a_file(visitor):
     state = visitor.explorer.state
     assert "Side cannot be '4096'" in state.load_query({"page": "surfaces", "surfaces.side": "4096"})[0]
