@@ -10,7 +10,10 @@ MAX_COLUMNS = 1000
 MAX_CELLS = 60_000_000  # rows × columns
 MAX_OTHER_LINES = 200_000  # Lines that are not plain rows are judged one by one, which is slow.
 MAX_SHEET_CELLS = 3_000_000
+MAX_LOG_LINES = 3_000_000  # of a log, or of a monitor's reports
+MAX_LINE_BYTES = 2**20  # No more of one line is looked at.
 MAX_VALUES = 2**24  # The rows, bins or filled samples of one trace.
+SMALLEST_SIDE = 32  # of a height map
 
 
 class LimitExceeded(ValueError):

@@ -29,7 +29,6 @@ from lrdviz.traces.spacing import in_utc
 from lrdviz.traces.trace import Trace
 
 _PICTURE = re.compile(rb"\x89PNG|II[*+]\0|MM\0[*+]|\xff\xd8\xff|GIF8[79]a")
-_SMALLEST_RAW = 32  # cells a side
 _MOST_CONTROLS = 12  # A text has no more of the 32 control characters.
 _FIGURE = re.compile(rb"%PDF-|(<\?xml[^>]*>\s*(<!DOCTYPE[^>]*>\s*)?)?<svg|<!DOCTYPE html", re.IGNORECASE)
 # Text that was pasted from a web page has no-break spaces, which are the bytes c2 and a0.
@@ -76,13 +75,18 @@ def _refuse_our_other_files(data: bytes) -> None:
         raise ValueError("This is a figure or a web page, not a table. Save its numbers as CSV.")
 
 
+def raw_side(data: bytes) -> int | None:
+    """Give the side of the square map that these bytes would fill, at 16 bits a cell."""
+    side = math.isqrt(len(data) // 2)
+    return side if 2 * side**2 == len(data) and side >= limits.SMALLEST_SIDE else None
+
+
 def is_raw_map(data: bytes) -> bool:
     """Tell a height map in 16-bit RAW, which has no header: it fills a square, and neighbours are alike.
 
     Nearly any bytes would decode as UTF-16, so text is told by having few kinds of control character.
     """
-    side = math.isqrt(len(data) // 2)
-    if 2 * side**2 != len(data) or side < _SMALLEST_RAW:
+    if not (side := raw_side(data)):
         return False
     if len(set(thinned(data, 100_000)).intersection(range(ord(" ")))) <= _MOST_CONTROLS:
         return False

@@ -124,7 +124,7 @@ def _why_no_data(values: Array, end: float) -> str | None:
     return None
 
 
-def without(values: Array, code: float) -> Array:
+def _without(values: Array, code: float) -> Array:
     """Return the values with NaN in place of a code for no data.
 
     A code such as −3.40282e38 has fewer digits as text than it has in the file, so it is matched loosely.
@@ -156,7 +156,7 @@ def with_gaps_marked(grid: HeightMap, no_data: float | None) -> HeightMap:
                 notes.append(f"The value {number(end, 6)} {why}, and was taken for no data.")
                 values = np.where(values == end, np.nan, values)
     elif no_data == no_data:
-        values = without(values, as_number(no_data, "no_data"))
+        values = _without(values, as_number(no_data, "no_data"))
     if missing := int(np.isnan(values).sum()):
         notes.append(f"Left out {counted(missing, 'cell')} with no data, of {values.size:,}.")
     return replace(grid, values=values, notes=notes)

@@ -4,6 +4,7 @@ A long step is then a long value, and not a gap.
 """
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -58,10 +59,10 @@ def beyond_own_lengths(steps: Array, columns: Sequence[Array]) -> Array | None:
 
     The column may be in another unit, or a rate. Its rows may be timed by their end or by their start.
     """
-    rates = [1 / column for column in columns if np.all(column > 1e-100)]
+    rates = (1 / column for column in columns if np.all(column > 1e-100))
     tried = (
         _left_over(column[rows], steps)
-        for column in (*columns, *rates)
+        for column in chain(columns, rates)
         for rows in (slice(1, None), slice(-1))
     )
     return next((found for found in tried if found is not None), None)

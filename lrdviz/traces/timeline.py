@@ -96,9 +96,8 @@ class OpeningHours:
 
     a_day: float
     a_week: float
-    reopenings: (
-        Array  # The time of the next value, after each holiday and each run of values in closed hours.
-    )
+    # The time of the next value, after each holiday and each run of values in closed hours.
+    reopenings: Array
     skipped_days: Array  # For each of those, the days that a weekly cycle must skip to stay in step.
 
 

@@ -29,7 +29,7 @@ class _Packets:
 
     times: array = field(default_factory=lambda: array("q"))  # in nanoseconds
     sizes: array = field(default_factory=lambda: array("d"))
-    interfaces: array = field(default_factory=lambda: array("l"))  # It stays empty if the file has only one.
+    interfaces: array = field(default_factory=lambda: array("l"))  # It stays empty if the file names none.
     names: dict[str, int] = field(default_factory=dict)  # Each interface's number in `interfaces`.
     untimed: array = field(default_factory=lambda: array("d"))  # The sizes of those stored without a time.
 

@@ -37,7 +37,6 @@ _ACCESS = re.compile(
     r" ?(?P<zone>[-+]\d\d:?\d\d|Z)?\] "
     rf'(?P<request>".*?") (?P<status>\d{{3}}|-) (?P<value>\d+|-)(?: (?:[^"]|{_QUOTED})*)?$'
 )
-_MOST_LINES = 3_000_000
 
 
 class _Log:
@@ -190,7 +189,7 @@ def read_log(data: bytes, options: ReadOptions, report: ReadReport) -> Table | N
     if pattern is None:
         return None
     lines = Lines(data)
-    limits.refuse_past(_MOST_LINES, lines.count, "lines of a log", "Split the file")
+    limits.refuse_past(limits.MAX_LOG_LINES, lines.count, "lines of a log", "Split the file")
     report.count, report.line = lines.count, lines.__getitem__
     numbers = report.choose(options.rows)
     log = _Log(

@@ -13,7 +13,7 @@ from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.io.series import cleaning
 from lrdviz.io.series.counters import could_count, counter_steps
-from lrdviz.io.series.times import seconds_of, undo_summer_time
+from lrdviz.io.series.times import EARLIEST_DATE, seconds_of, undo_summer_time
 from lrdviz.io.tables.table import Column, Table
 from lrdviz.messages import counted, option_name
 from lrdviz.traces.spacing import in_utc
@@ -116,7 +116,7 @@ def binned(
             f"No {noun} came for {steps[at] / 1e9:,.4g} s after {times[at] / 1e9:,.4g} s. Those bins are "
             "zero; if the capture was paused, cut it there."
         )
-    dated = start > 3e17
+    dated = start > EARLIEST_DATE * 1e9
     line = Timeline(None, start / 1e9 * dated + width * np.arange(whole), width, DATE if dated else "s")
     return Trace(sums[:whole], notes, bin_width=width, timeline=line, in_bytes=what == "bytes")
 

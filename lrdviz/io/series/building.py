@@ -77,7 +77,8 @@ def trace_of(table: Table, options: ReadOptions, report: ReadReport) -> Trace:
     roles = ColumnRoles(table)
     labels = labels_to_add(wide or table, named, options, bool(roles.sizes))
     if labels:
-        roles = ColumnRoles(table, labels)
+        table.mark_labels(labels)
+        roles = ColumnRoles(table)
     choices = [*roles.choices, *report.other_columns]
     if wide:
         choices = [wide.columns[1].name, *choices]

@@ -34,8 +34,10 @@ def _ns2_size(table: Table) -> int | None:
 
 def simulator_labels(table: Table) -> list[int]:
     """Find the event and link columns of an ns-2 trace, which lists a packet again at each of them."""
+    if not _is_ns2(table):
+        return []
     positions = (1, 3, 4) if _ns2_size(table) else (1,)
-    return [each for each in positions if table.cells(each).nunique() > 1] if _is_ns2(table) else []
+    return [each for each in positions if table.cells(each).nunique() > 1]
 
 
 def _as_packets(table: Table, time: int, unit: str, size: int, options: ReadOptions) -> None:

@@ -215,8 +215,7 @@ def rows_by_label(table: Table, positions: list[int]) -> Iterator[tuple[list[str
     labels = _as_text(_labels_at(table, positions)).apply(lambda cells: cells.str.strip())
     for names, rows in labels.groupby(list(labels), sort=False):
         part = table.part(rows.index.to_numpy())
-        for column in part.columns:
-            column.role = "label" if column.position in positions else column.role
+        part.mark_labels(positions)
         yield [name or "(blank)" for name in names], part
 
 

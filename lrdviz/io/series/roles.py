@@ -1,13 +1,11 @@
 """Deciding which column of a table is the data, and which is the time."""
 
 import re
-from collections.abc import Container
-from itertools import starmap
 
 import numpy as np
 
 from lrdviz.arrays import Array
-from lrdviz.io.series.times import TIME_NAME, unit_in
+from lrdviz.io.series.times import EARLIEST_DATE, TIME_NAME, unit_in
 from lrdviz.io.tables.table import Column, Table, column_choice, runs_one_way
 from lrdviz.messages import option_name, quoted
 from lrdviz.traces.spacing import is_regular
@@ -18,7 +16,6 @@ COUNTER = re.compile(
 _CALENDAR = {"mon": 12, "month": 12, "quarter": 4, "week": 53, "weekday": 7}
 _CALENDAR |= {"day": 366, "hour": 24, "minute": 60}
 _SMALLEST_PACKET = 20  # bytes
-_SINCE_1970 = 3e8  # A count above this is in seconds since 1970.
 _PACKET_SIZE = re.compile(r"(frame|packet|pkt|ip)?[ ._]?(len|length|size)( ?[(\[].*)?", re.IGNORECASE)
 
 
@@ -74,24 +71,22 @@ def _fill_a_link(sizes: Array, times: Array) -> bool:
 def _ends_the_lead(column: Column, role: str) -> bool:
     """Tell whether no unnamed time can follow this column. One can follow a row number, but not a clock."""
     if role == "counter":
-        return bool(np.median(np.abs(np.diff(column.present()))) != 1 or column.present()[0] > _SINCE_1970)
+        return bool(np.median(np.abs(np.diff(column.present()))) != 1 or column.present()[0] > EARLIEST_DATE)
     return role not in ("empty", "constant", "label")
 
 
 class ColumnRoles:
     """The role of each column of numbers or dates in a table."""
 
-    def __init__(self, table: Table, labels: Container[int] = ()) -> None:
-        """`labels` has the positions of the columns that are known to tell several series apart."""
+    def __init__(self, table: Table) -> None:
         self.table = table
         varying = [column for column in table.columns if column.present().size]
         self.roles: dict[Column, str] = {}
+        leads = True
         for column in table.columns:
-            leads = not any(starmap(_ends_the_lead, self.roles.items()))
             first = leads and bool(varying) and column is not varying[-1]
-            self.roles[column] = (
-                "label" if column.position in labels else _role(column, first, len(varying) == 1)
-            )
+            self.roles[column] = _role(column, first, len(varying) == 1)
+            leads = leads and not _ends_the_lead(column, self.roles[column])
         if varying and not self._with("data") and not any(column.labels for column in table.columns):
             for column in self._with("time"):  # a row number, then a cumulative path
                 self.roles[column] = "time" if column.is_date or column is varying[0] else "data"

@@ -191,6 +191,7 @@ def add_dates(table: Table, only: list[int] | None = None) -> None:
         table.columns.append(completed)
 
 
+EARLIEST_DATE = 3e8  # A count of seconds above this is taken to run from 1970.
 _SINCE_1970 = {"s": 1, "ms": 1e3, "µs": 1e6, "ns": 1e9}
 _SPREADSHEET_1970 = 25569
 _BETWEEN_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?i:(?<=time)|(?<=stamp)|(?<=epoch))")
@@ -214,7 +215,7 @@ def with_unit(time: Column, options: ReadOptions, notes: list[str]) -> tuple[Arr
     unit = options.time_unit or unit_in(time)
     usual = float(np.median(time.present())) if time.present().size else 0.0
     for each, ticks in _SINCE_1970.items():
-        if 3e8 < usual / ticks < 5e9 and unit in (None, each):
+        if EARLIEST_DATE < usual / ticks < 5e9 and unit in (None, each):
             notes.append(
                 f"The times were read as {each} since 1970. If that is wrong, set {option_name('time_unit')}."
             )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lrdviz.arrays import Array, Indices
+from lrdviz.io.limits import SMALLEST_SIDE
 from lrdviz.io.options import Where
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import kind_of
@@ -60,6 +61,12 @@ class Table:
         """Give a function that names a row by its place in the file, such as "line 12"."""
         return lambda row: report.at(self.lines[row])
 
+    def mark_labels(self, positions: list[int]) -> None:
+        """Give the columns at these positions the role of labels, so that none is taken for the data."""
+        for column in self.columns:
+            if column.position in positions:
+                column.role = "label"
+
     def copy(self) -> "Table":
         """Copy the table and its values, since making a trace of it changes both."""
         columns = [replace(column, values=column.values.copy()) for column in self.columns]
@@ -100,7 +107,6 @@ def runs_one_way(values: Array) -> bool:
 
 
 FOR_A_MAP = "To measure a height map, use the Surfaces page or lrdviz roughness."
-MANY_COLUMNS = 32  # A table with so many columns of data may be a height map.
 ANY = "*"  # As a value in `where`, this asks for the total of all the series.
 ALL_TOGETHER = "(all together)"  # Its title in a menu.
 
@@ -128,7 +134,7 @@ class ChoiceNeeded(ValueError):
 def column_choice(problem: str, names: list[str]) -> ChoiceNeeded:
     """Make the error that asks the user to choose one of these columns."""
     suggestion = f"Choose a column: {some_of(names)}." if names else "The table has no column of numbers."
-    suggestion += f" {FOR_A_MAP}" if len(names) >= MANY_COLUMNS else ""
+    suggestion += f" {FOR_A_MAP}" if len(names) >= SMALLEST_SIDE else ""
     return ChoiceNeeded(problem, suggestion, "column", {name: name for name in names})
 
 

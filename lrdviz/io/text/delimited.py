@@ -31,7 +31,6 @@ from lrdviz.io.text.rows import main_section, section_starts
 from lrdviz.messages import counted, option_name
 
 _PIECE = 2**18
-_LONGEST_LINE = 2**20
 # pandas reads these as missing at full speed. Rarer spellings are left to `kind_of`.
 _PLAINLY_MISSING = [
     "",
@@ -76,7 +75,8 @@ class Lines:
 
     def __getitem__(self, number: int) -> str:
         start = self._ends.item(number - 1) + 1
-        return self.data[start : min(self._ends.item(number), start + _LONGEST_LINE)].decode(errors="replace")
+        stop = min(self._ends.item(number), start + limits.MAX_LINE_BYTES)
+        return self.data[start:stop].decode(errors="replace")
 
     def joined(self, numbers: Indices, mended: Mapping[int, str]) -> tuple[bytes, int]:
         """Join these lines, which must rise, with those in `mended` replaced.

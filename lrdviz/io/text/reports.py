@@ -18,7 +18,6 @@ from lrdviz.messages import quoted
 Header = tuple[str, ...]
 _LOOKED_AT = 400  # lines
 _REPEATS = 3  # A header that comes so often in those lines belongs to a repeated report.
-_MOST_LINES = 3_000_000
 _TIME_WIDTH = 32  # characters, for the time that is put before each row
 
 
@@ -83,7 +82,7 @@ def one_table(options: ReadOptions, report: ReadReport) -> dict[int, str] | None
     is_timed = len({time for _, time, _ in first}) >= _REPEATS
     if len(headers) < (1 if is_timed else 2):
         return None
-    limits.refuse_past(_MOST_LINES, report.count, "lines of reports", "Split the file")
+    limits.refuse_past(limits.MAX_LOG_LINES, report.count, "lines of reports", "Split the file")
     chosen, lines, others = _chosen(headers, options), dict[int, str](), []
     for names, time, (header, *rows) in _blocks(report.line, report.count):
         if names != chosen:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from lrdviz.arrays import Array, thinned
 from lrdviz.io import limits
+from lrdviz.io.limits import SMALLEST_SIDE
 from lrdviz.io.options import SPACES, ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.io.tables.cells import decimal_mark, kind_of, starts_with_digit
@@ -22,12 +23,11 @@ from lrdviz.io.text.layout import COMMENT, Layout, find_layout, split
 from lrdviz.messages import counted, quoted
 from lrdviz.surfaces.files.cell_sizes import cell_size_of
 from lrdviz.surfaces.heights import FOR_A_SERIES, MAX_CELLS, HeightMap, check_shape
-from lrdviz.surfaces.measuring.differences import SMALLEST_SIDE
 
 _LOOKED_AT = 900  # So many characters of a line show how it is written.
 _SAMPLE = 30  # lines
 _MOST_AROUND = 200  # lines with words and digits above the grid, or below it
-_MOST_COLUMNS, _LONGEST_LINE = 2**14, 2**20
+_MOST_COLUMNS = 2**14
 _DIGIT = re.compile(r"\d")
 _COORDINATES = re.compile(r"x\b|x_|lon|east", re.I), re.compile(r"y\b|y_|lat|north", re.I)
 _NO_ROWS = f"The file holds no rows of numbers. {FOR_A_SERIES}"
@@ -72,9 +72,8 @@ def _read_points(text: bytes) -> HeightMap:
     named = [column for names in _COORDINATES for column in columns if names.match(column.name)]
     if len(set(named)) == len(named) == 2:
         columns = [*named, *(column for column in columns if column not in named)]
-    x, y, z = np.array([each.values for each in columns])[
-        :, np.isfinite(columns[0].values + columns[1].values)
-    ]
+    has_place = np.isfinite(columns[0].values + columns[1].values)
+    x, y, z = (each.values[has_place] for each in columns)
     (across, x_step), (up, y_step) = _on_axis(x, "x"), _on_axis(y, "y")
     check_shape(shape := (int(up.max()) + 1, int(across.max()) + 1))
     if repeats := z.size - np.unique(up * shape[1] + across).size:
@@ -82,7 +81,8 @@ def _read_points(text: bytes) -> HeightMap:
     heights = np.full(shape, np.nan)
     heights[up, across] = z
     heights = heights[::-1] if y[0] > y[-1] else heights  # The row that comes first stays on top.
-    cell_size = cell_size_of((x_step, y_step), (x.min(), x.max()), (y.min(), y.max()), None, report.notes)
+    x_ends, y_ends = ((float(each.min()), float(each.max())) for each in (x, y))
+    cell_size = cell_size_of((x_step, y_step), x_ends, y_ends, None, report.notes)
     return HeightMap(heights, report.notes, cell_size)
 
 
@@ -150,9 +150,8 @@ def _numbers(lines: Lines, body: list[int], separator: str, width: int, notes: l
     if _is_axis(values[0, 1:-1]):  # The corner of a header may hold a name.
         columns[0].unreadable.pop(body[0], None)
     for column in columns:
-        if len(column.unreadable) > len(body) / 2 and not any(
-            map(starts_with_digit, column.unreadable.values())
-        ):
+        words = column.unreadable.values()
+        if len(words) > len(body) / 2 and not any(map(starts_with_digit, words)):
             notes.append(f"Left out column {column.position}, which holds words.")
             values[:, column.position - 1], column.unreadable = np.nan, {}
     _refuse_unreadable(columns)
@@ -205,7 +204,7 @@ def read_text(text: bytes) -> HeightMap:
     }
     longest = max(map(len, filled.values()))
     limits.refuse_past(
-        _LONGEST_LINE - 1, longest, "characters in a line or more", "Give one line for each row"
+        limits.MAX_LINE_BYTES - 1, longest, "characters in a line or more", "Give one line for each row"
     )
     body, width = _body(filled, layout.separator, notes)
     values = _numbers(lines, body, layout.separator, width, notes)

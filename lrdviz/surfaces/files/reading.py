@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import math
 import os
 import re
 from typing import BinaryIO
@@ -11,13 +10,13 @@ import numpy as np
 
 from lrdviz.arrays import thinned
 from lrdviz.io.formats import archives
-from lrdviz.io.reading import bytes_of, is_raw_map
+from lrdviz.io.limits import SMALLEST_SIDE
+from lrdviz.io.reading import bytes_of, is_raw_map, raw_side
 from lrdviz.io.text.decoding import as_utf8
 from lrdviz.messages import listed, quoted
 from lrdviz.surfaces.files.grids import read_text
 from lrdviz.surfaces.files.rasters import ESRI_HEADER, read_esri, read_raster
 from lrdviz.surfaces.heights import FOR_A_SERIES, HeightMap, check_shape, with_gaps_marked
-from lrdviz.surfaces.measuring.differences import SMALLEST_SIDE
 
 _NPY = b"\x93NUMPY"
 _KINDS = "a grey PNG, a TIFF, an SRTM tile, 16-bit RAW, .npy or numbers as text"
@@ -57,8 +56,7 @@ def _read_npy(data: bytes) -> np.ndarray:
 
 def _read_raw(data: bytes) -> HeightMap:
     """Read a square of 16-bit heights. It has no header, so the kind of number that is smoothest is taken."""
-    side = math.isqrt(len(data) // 2)
-    if 2 * side**2 != len(data) or side < SMALLEST_SIDE:
+    if not (side := raw_side(data)):
         raise ValueError(
             f"A RAW map is a square of 16-bit heights, and {len(data):,} bytes do not make one of "
             f"{SMALLEST_SIDE} or more a side. Export it with 16 bits, or as a PNG or a TIFF."

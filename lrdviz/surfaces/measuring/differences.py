@@ -8,11 +8,11 @@ import scipy
 
 from lrdviz.arrays import Array, Indices, powers_of_two, thinned
 from lrdviz.estimators.result import Z_95
+from lrdviz.io.limits import SMALLEST_SIDE
 from lrdviz.surfaces.measuring.coast import hidden_by_coast
 from lrdviz.surfaces.measuring.lags import FINE_LAGS, hurst_weights
 from lrdviz.surfaces.measuring.scatter import log_covariance
 
-SMALLEST_SIDE = 32
 _BLOCKS = 7  # along each axis. With eight, their edges would cut through diamond-square's spikes.
 _FEWEST = 256  # differences, for a lag to count
 _SQUARE = 0.02  # Cells whose sides differ by a smaller share count as square.
@@ -157,9 +157,8 @@ class Differences:
     def take_out_rounding(self, added: Array, doubt: Array) -> None:
         """Subtract what rounding `added` to V, from the first lag on which enough is left."""
         left = self._seen - added
-        is_clear = np.logical_and.accumulate((left > np.maximum(3 * doubt, added / 20)).all(axis=0)[::-1])[
-            ::-1
-        ]
+        is_enough = (left > np.maximum(3 * doubt, added / 20)).all(axis=0)
+        is_clear = np.logical_and.accumulate(is_enough[::-1])[::-1]  # at this lag and all coarser ones
         left = np.where(is_clear, left, self._seen)
         self._for_rounding, self._rounding_doubt = np.log(left / self._seen), is_clear * doubt / left
         self.first_clear = next((int(lag) for lag in self.lags[:-1][is_clear[: self.lags.size - 1]]), None)

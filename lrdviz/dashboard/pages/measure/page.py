@@ -20,8 +20,8 @@ from lrdviz.dashboard.widgets.parts import Button, Part, group, section, side_by
 from lrdviz.dashboard.widgets.transfers import DropZone
 from lrdviz.estimators import TITLES
 from lrdviz.estimators.fractional import HIGHEST_ORDER
-from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE
-from lrdviz.io.tables.table import MANY_COLUMNS, ChoiceNeeded, column_choice
+from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE, SMALLEST_SIDE
+from lrdviz.io.tables.table import ChoiceNeeded, column_choice
 from lrdviz.messages import quoted
 from lrdviz.plots.offline.page import offline_html
 from lrdviz.settings import Settings, twin_file
@@ -228,7 +228,7 @@ class MeasurePage(Page[MeasureFrame]):
         if not (isinstance(error, ChoiceNeeded) and error.choices):
             return super().explain(error)
         sentence = f"{error.problem} Choose one in the menu {quoted(MENUS[error.option])}."
-        if error.option == "column" and len(error.choices) >= MANY_COLUMNS:
+        if error.option == "column" and len(error.choices) >= SMALLEST_SIDE:
             sentence += f" If the file is a grid of heights, drop it {HEIGHT_MAP.place}."
         return sentence
 
