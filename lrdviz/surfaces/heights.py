@@ -26,13 +26,15 @@ class HeightMap:
 
     `values` has a row for each y, and NaN where there are no data. `notes` say what was guessed or left out.
     `cell_size` is in metres along x and along y, if the file gives it. `rounding` is the step to which a
-    lossy packing has rounded the heights, or 0.
+    lossy packing has rounded the heights, or 0. Unless `gaps_marked` is set, `roughness` looks for a code for
+    no data, as it does in an array.
     """
 
     values: Array = field(repr=False)
     notes: list[str] = field(default_factory=list)
     cell_size: tuple[float, float] | None = None
     rounding: float = 0.0
+    gaps_marked: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", as_grid(self.values))
@@ -135,9 +137,9 @@ def _without(values: Array, code: float) -> Array:
 
 
 def as_height_map(given: Any, no_data: float | None = None) -> HeightMap:
-    """Check a user's grid of heights. A `HeightMap` has had its cells with no data marked already."""
+    """Check a user's grid of heights, and mark its cells with no data unless that has been done."""
     if isinstance(given, HeightMap):
-        return given if no_data is None else with_gaps_marked(given, no_data)
+        return given if given.gaps_marked and no_data is None else with_gaps_marked(given, no_data)
     if isinstance(given, str | bytes | os.PathLike):
         raise ValueError("The map is text, not numbers. To read a file, use lrdviz.read_heights.")
     return with_gaps_marked(HeightMap(given), no_data)
@@ -159,7 +161,7 @@ def with_gaps_marked(grid: HeightMap, no_data: float | None) -> HeightMap:
         values = _without(values, as_number(no_data, "no_data"))
     if missing := int(np.isnan(values).sum()):
         notes.append(f"Left out {counted(missing, 'cell')} with no data, of {values.size:,}.")
-    return replace(grid, values=values, notes=notes)
+    return replace(grid, values=values, notes=notes, gaps_marked=True)
 
 
 def as_grid(given: Any) -> Array:

@@ -160,6 +160,7 @@ def test_the_axes_are_told_apart():
         (lambda hole: np.where(hole, -999, 30 * (MAP - MAP.min())), None),
         (lambda hole: np.where(hole, MAP.min() - 1, MAP), None),
         (lambda hole: np.where(hole, 1e30, MAP), None),
+        (lambda hole: HeightMap(np.where(hole, -9999, MAP), cell_size=(30, 30)), None),
         (lambda hole: np.where(hole, 0.1, MAP).astype(np.float32), 0.1),
         (lambda hole: np.where(hole, np.finfo(np.float32).min, MAP), -3.40282e38),
     ],

@@ -39,7 +39,7 @@ class SourcedMap:
             f"model = lrdviz.surfaces.{type(model).__name__}({arguments})",
             f"z = model.sample({setting.side}, rng={seed})",
         )
-        heights = HeightMap(model.sample(setting.side, seed))
+        heights = HeightMap(model.sample(setting.side, seed), gaps_marked=True)
         origin = f"{model.title}: {arguments}; side {setting.side}, seed {seed}"
         return cls(heights, lines, origin, model=model, target=setting.target, link=setting.link(seed))
 
