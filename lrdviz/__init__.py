@@ -28,6 +28,7 @@ from lrdviz.generators import (
     Weierstrass,
     register,
 )
+from lrdviz.generators.own.function import from_function
 from lrdviz.traces.trace import Trace
 from lrdviz.traffic.queueing import queue
 from lrdviz.traffic.shaping import Shaper, shape
@@ -35,6 +36,7 @@ from lrdviz.traffic.sizing import size_buffer, size_capacity
 from lrdviz.tuning import tune
 
 if TYPE_CHECKING:
+    from lrdviz.dashboard.notebook import show
     from lrdviz.io.reading import read_trace
     from lrdviz.settings import Settings
     from lrdviz.settings.twin_file import load_twin, save_twin
@@ -48,13 +50,15 @@ __version__ = "0.3.0"
 __all__ = [
     "RMD", "SRA", "ARSum", "Assessment", "Circulant", "Estimate", "Generator", "Hosking", "MGInfinity",
     "Micropulses", "OnOff", "Paxson", "Perlin", "Settings", "Shaper", "Trace", "Wavelet", "Weierstrass",
-    "assess", "assess_each", "chance", "estimate", "estimate_all", "load_twin", "normality", "packets",
-    "queue", "read_heights", "read_trace", "register", "remedy", "rolling", "save_heights", "save_twin",
-    "scoreboard", "shape", "size_buffer", "size_capacity", "study", "summarise", "tune", "twin",
+    "assess", "assess_each", "chance", "estimate", "estimate_all", "from_function", "load_twin", "normality",
+    "packets", "queue", "read_heights", "read_trace", "register", "remedy", "rolling", "save_heights",
+    "save_twin", "scoreboard", "shape", "show", "size_buffer", "size_capacity", "study", "summarise", "tune",
+    "twin",
 ]  # fmt: skip
 
-# Loaded on first use, since most of them bring in pandas.
+# Loaded on first use, since most of them bring in pandas or Panel.
 _ON_DEMAND = {
+    "show": "dashboard.notebook",
     "Settings": "settings",
     "load_twin": "settings.twin_file",
     "save_twin": "settings.twin_file",

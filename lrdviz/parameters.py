@@ -12,6 +12,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 import param
+import scipy
 
 from lrdviz.arrays import as_count, as_number
 from lrdviz.messages import option_name, quoted
@@ -88,6 +89,19 @@ def hurst_parameter(lowest: float = 0.01) -> param.Number:
         label="Hurst parameter H",
         doc="How slowly correlation fades: 0.5 is independent noise, and above it bursts cluster.",
     )
+
+
+def scipy_call(value: Any) -> str | None:
+    """Write a frozen distribution of scipy.stats as text, such as "gamma(2, scale=3)".
+
+    It is None for anything else.
+    """
+    family: Any = getattr(value, "dist", None)
+    name = str(getattr(family, "name", ""))
+    if family is None or type(getattr(scipy.stats, name, None)) is not type(family):
+        return None
+    named = [f"{keyword}={each}" for keyword, each in value.kwds.items()]
+    return f"{name}({', '.join([*map(str, value.args), *named])})"
 
 
 PARAMETERS_HEADING = "Parameters\n----------"

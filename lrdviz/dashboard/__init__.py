@@ -1,8 +1,8 @@
 """The Panel dashboard. It has no mathematics.
 
 `app.py` puts one visitor's dashboard together as an `Explorer`, and `server.py` serves it. `live_plots.py`
-has the linked plots alone, and `figures.py` draws one plot for the command. Each folder uses only those below
-it:
+has the linked plots alone, `notebook.py` shows them in Jupyter, and `embedding.py` fits both into a cell.
+`figures.py` draws one plot for the command. Each folder uses only those below it:
 
 - `lessons/` has the course, and a lecturer's own lessons.
 - `pages/` has one folder for each tab.

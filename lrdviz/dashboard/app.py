@@ -1,33 +1,36 @@
 """The dashboard: one state, a sidebar, and pages that are built when visited."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import panel as pn
 
 from lrdviz.dashboard.board.page import Page
+from lrdviz.dashboard.embedding import NOTEBOOK_STRIPS, beside
 from lrdviz.dashboard.lessons.bar import LessonBar
 from lrdviz.dashboard.lessons.course import read_lessons
 from lrdviz.dashboard.lessons.editor import LessonEditor
 from lrdviz.dashboard.lessons.lesson import Lesson
 from lrdviz.dashboard.pages import PAGE_KINDS, new_state
 from lrdviz.dashboard.runtime.connection import Connection, ResumedPage
+from lrdviz.dashboard.runtime.kernel import KernelNotice
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.sidebar.generator import GeneratorPanel, QuickStrip
 from lrdviz.dashboard.sidebar.sharing import Sharing
 from lrdviz.dashboard.state.visitor import restore, snapshot
 from lrdviz.dashboard.widgets.controls import set_or_restore
-from lrdviz.dashboard.widgets.form import Form, batched_changes, column, replay_inputs, row
+from lrdviz.dashboard.widgets.form import Form, batched_changes, column, replay_inputs
 from lrdviz.dashboard.widgets.parts import Button, NarrowScreen, Text, group
 from lrdviz.generators import GENERATORS, Generator
+from lrdviz.generators.own.function import as_model
 from lrdviz.generators.registry import on_register
 from lrdviz.messages import quoted
 from lrdviz.plots.words import paragraphs
 from lrdviz.settings import Settings
 
-SIDEBAR_WIDTH = 248
+_TABS_HEIGHT = 44  # pixels
 
 
 def _query(loop: PageLoop) -> dict[str, str]:
@@ -54,7 +57,7 @@ class Explorer(pn.viewable.Viewer):
 
     Parameters
     ----------
-    start : Generator or Settings, optional
+    start : Generator, function or Settings, optional
         It opens on a copy of this.
     lessons : str or Path, optional
         A file of your own lessons, which are listed first.
@@ -74,13 +77,14 @@ class Explorer(pn.viewable.Viewer):
 
     def __init__(
         self,
-        start: Generator | Settings | None = None,
+        start: Generator | Callable[..., Any] | Settings | None = None,
         *,
         lessons: str | os.PathLike[str] | Sequence[Lesson] | None = None,
         owns_address: bool = False,
         reconnect: bool = False,
         workers: bool = False,
     ) -> None:
+        start = as_model(start) or start
         if not isinstance(start, Generator | Settings | None):
             raise ValueError(f"An Explorer opens on a generator or on Settings, not on {quoted(start)}.")
         own = _own_lessons(lessons)
@@ -198,6 +202,8 @@ class Explorer(pn.viewable.Viewer):
         """Tell the plots how much height the lesson bar takes, and whether type is large."""
         large, lesson = self.state.present, bool(self.state.lesson)
         strips = (160 if large else 124) * lesson + 22 * large
+        if self._loop.in_notebook:
+            strips += NOTEBOOK_STRIPS + _TABS_HEIGHT
         return {
             "--lrdviz-strips": f"{strips}px",
             "--lrdviz-large": "1.3" if large else "1",
@@ -290,9 +296,8 @@ class Explorer(pn.viewable.Viewer):
     def __panel__(self) -> Any:
         """Give the same parts without a page around them, for a notebook or another app."""
         self._statuses.look = ""
-        self.sidebar.styles = {"flex": f"0 0 {SIDEBAR_WIDTH}px"}
-        self.main.styles = {"flex": "1 1 480px", "min-width": "0"}
-        return column(self.header, row(self.sidebar, self.main))
+        notice = [KernelNotice()] if self._loop.in_notebook else []
+        return column(*notice, self.header, beside(self.sidebar, self.main, self._loop.in_notebook))
 
     def _set_dark(self, dark: bool) -> None:
         """Redraw the plots for a dark or a light page."""

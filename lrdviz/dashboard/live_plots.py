@@ -8,6 +8,7 @@ import param
 
 from lrdviz.assessment.measurement import Measurement
 from lrdviz.dashboard.board.board import Board
+from lrdviz.dashboard.embedding import NOTEBOOK_STRIPS, beside
 from lrdviz.dashboard.linked.frames import LinkedFrame
 from lrdviz.dashboard.linked.view import LinkedOptions, LinkedView
 from lrdviz.dashboard.pages import new_state
@@ -16,13 +17,15 @@ from lrdviz.dashboard.pages.measure.frames import in_own_units, own_trace, value
 from lrdviz.dashboard.runtime import patches
 from lrdviz.dashboard.runtime.connection import Connection
 from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.runtime.kernel import KernelNotice
 from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.sidebar.generator import GeneratorPanel
 from lrdviz.dashboard.state.base_options import SourceOptions
 from lrdviz.dashboard.widgets.form import Form, column, replay_inputs
-from lrdviz.dashboard.widgets.parts import group
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.generators import Generator
+from lrdviz.generators.own.function import as_model
 from lrdviz.plots.words import Block, Bullets, Paragraph
 from lrdviz.traces.trace import Trace, as_trace
 
@@ -37,14 +40,15 @@ _WITHIN_ITS_BOX = {
 
 
 class _ModelOrData(param.Parameter):
-    """A generator, or whatever makes a trace."""
+    """A generator, a function that makes a noise, or whatever makes a trace."""
 
     def _validate_value(self, value: Any, allow_None: bool) -> None:
+        if as_model(value):
+            return
         try:
-            if not isinstance(value, Generator):
-                as_trace(value, SHORTEST)
+            as_trace(value, SHORTEST)
         except ValueError as error:
-            raise ValueError(f"LivePlots takes a generator or a series. {error}") from None
+            raise ValueError(f"The plots need a generator, a function or a series. {error}") from None
 
 
 class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
@@ -59,7 +63,14 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
     >>> measured = LivePlots(model.sample(1000), width=600)
     """
 
-    model: Any = _ModelOrData(allow_refs=True, doc="A generator; or an array, a pandas Series or a Trace.")
+    model: Any = _ModelOrData(
+        allow_refs=True, doc="A generator or a function; or an array, a pandas Series or a Trace."
+    )
+    controls = param.Boolean(
+        default=None,
+        constant=True,
+        doc="Whether a generator's controls stand beside the plots. By default only a function's do.",
+    )
     size = param.Integer(
         default=None,
         bounds=SourceOptions.param.size.bounds,
@@ -83,20 +94,26 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
     def _display(self) -> patches.Display:
         """Build the plots for one cell or session. Return them, with the call that closes them."""
         loop = PageLoop(workers=self.workers)
-        holder = pn.Column(styles=_WITHIN_ITS_BOX)
+        strips = {"--lrdviz-strips": f"{NOTEBOOK_STRIPS}px"} if loop.in_notebook else {}
+        holder = pn.Column(styles=_WITHIN_ITS_BOX | strips)
+        notice = [KernelNotice()] if loop.in_notebook else []
         board: Any = None
+        source: Any = None
+        model: Any = None
 
         def follow() -> None:
-            nonlocal board
-            kind = _ModelPlots if isinstance(self.model, Generator) else _DataPlots
+            nonlocal board, source, model
+            if source is not self.model:  # A function keeps its model, and so its controls' values.
+                source, model = self.model, as_model(self.model)
+            has_controls = model is not source if self.controls is None else self.controls
+            kind = _DataPlots if not model else _ControlledPlots if has_controls else _ModelPlots
             if type(board) is kind:
-                return board.follow(self)
+                return board.follow(self, model)
             if board:
                 board.close()
             board = kind(loop)
-            board.follow(self)
-            status = Form(board.status, board.badge, styles={"position": "relative"})
-            holder[:1] = [column(status, board.body, Form(board.sidebar))]
+            board.follow(self, model)
+            holder[:1] = [column(*notice, board.laid_out())]
 
         def close() -> None:
             if not loop.closed:
@@ -113,6 +130,10 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
         return holder, close
 
 
+def _under_its_status(board: Board, *below: Any) -> Any:
+    return column(Form(board.status, board.badge, styles={"position": "relative"}), board.body, *below)
+
+
 class _ModelPlots(ExplorePage):
     """The Explore page's plots, following a model that the caller owns."""
 
@@ -122,14 +143,42 @@ class _ModelPlots(ExplorePage):
         super().__init__(state, loop)
         self.state.listeners.append(lambda: loop.run(lambda: self.refresh(at_once=not self.frame)))
 
-    def follow(self, plots: LivePlots) -> None:
-        size = plots.size or min(plots.model.opening_size, plots.model.max_size)
+    def laid_out(self) -> Any:
+        return _under_its_status(self, Form(self.sidebar))
+
+    def follow(self, plots: LivePlots, model: Generator) -> None:
+        size = plots.size or min(model.opening_size, model.max_size)
         with self.state.batch():
-            self.state.follow(plots.model)
+            self.state.follow(model)
             self.state.source.param.update(size=size, seed=plots.seed)
 
     def close(self) -> None:
         self.state.release()
+        super().close()
+
+
+class _ControlledPlots(_ModelPlots):
+    """The same plots, beside controls that change the caller's model."""
+
+    def __init__(self, loop: PageLoop) -> None:
+        super().__init__(loop)
+        self._generator = GeneratorPanel(self.state, menu=False)
+        self.state.listeners.insert(0, lambda: loop.run(self._refresh_controls))
+        self.on_shown = self._generator.show_target
+
+    def _refresh_controls(self) -> None:
+        self._generator.refresh(self.uses_generator, self.uses_length)
+
+    def laid_out(self) -> Any:
+        controls = Form(self._generator.view, self.sidebar, self._generator.sections, margin=(2, 10, 2, 4))
+        return beside(column(controls, self.aside), _under_its_status(self), self.loop.in_notebook)
+
+    def follow(self, plots: LivePlots, model: Generator) -> None:
+        self._generator.release()
+        super().follow(plots, model)
+
+    def close(self) -> None:
+        self._generator.release()
         super().close()
 
 
@@ -142,10 +191,12 @@ class _DataPlots(Board[LinkedFrame]):
         answer = self.text("answer")
         self.linked = LinkedView(self, lambda scales: setattr(self.options, "fit_range", scales))
         self.body.extend(self.linked.on_one_screen(above=[answer]))
-        self.sidebar = group()
         self.options.param.watch(lambda *_: self.refresh(), list(self.options.param))
 
-    def follow(self, plots: LivePlots) -> None:
+    def laid_out(self) -> Any:
+        return _under_its_status(self)
+
+    def follow(self, plots: LivePlots, _model: None) -> None:
         trace = as_trace(plots.model)
         self._trace = replace(trace, values=trace.values.copy())  # its owner may change them meanwhile
         self.refresh(at_once=not self.frame)

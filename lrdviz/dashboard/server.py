@@ -9,7 +9,8 @@ import panel as pn
 from bokeh.server.tornado import BokehTornado
 from panel.io.resources import LOCAL_DIST
 
-from lrdviz.dashboard.app import SIDEBAR_WIDTH, Explorer
+from lrdviz.dashboard.app import Explorer
+from lrdviz.dashboard.embedding import SIDEBAR_WIDTH
 from lrdviz.dashboard.lessons.lesson import Lesson
 from lrdviz.dashboard.runtime import capacity, patches, shortcuts
 from lrdviz.dashboard.runtime.loop import enough_have_left, open_pages, served_document

@@ -4,8 +4,8 @@ sample is unusual.
 
 import numpy as np
 
-from lrdviz.arrays import Array
-from lrdviz.exploration.curves import Chance
+from lrdviz.exploration.curves import SLIGHT, Chance, departure
+from lrdviz.exploration.measured.stages import Evidence
 from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.generators import Circulant, Perlin
 from lrdviz.generators.twin import Twin
@@ -14,28 +14,9 @@ from lrdviz.messages import number, percent
 _REST = "the rest is chance."
 _OF_A_TWIN = "A twin copies its data, and not fGn"
 _ROUNDING = 1e-6
-_SLIGHT = 0.05  # of the power, which the periodogram cannot show; or of the variance, on the heatmap
 _SEAM_SIZE = 32  # the heatmap's opening size
 _ODDS = np.array([50, 100, 1000, 10_000])
 _WEIGHTY = 0.03  # a value that holds this share of the variance moves the curves
-
-
-def _span(scales: Array) -> str:
-    first, last = (f"{float(f'{end:.2g}'):,.0f}" for end in (scales.min(), scales.max()))
-    return f"scale {first}" if first == last else f"scales {first} to {last}"
-
-
-def _departure(ratios: Array, scales: Array) -> str:
-    """Describe where the expected periodogram leaves fGn's. A scale is half a period, as in the fit range."""
-    more, less = scales[ratios > 1 + _SLIGHT], scales[ratios < 1 - _SLIGHT]
-    least, most = number(ratios.min(), 2), number(ratios.max(), 3 if ratios.max() < 1.2 else 2)
-    if not less.size:
-        return f"its power is up to {most} times fGn's at {_span(more)}"
-    if not more.size:
-        return f"its power is down to {least} times fGn's at {_span(less)}"
-    if more.min() < less.max() and less.min() < more.max():
-        return f"its power is {least} to {most} times fGn's at {_span(np.append(more, less))}"
-    return f"its power is up to {most} times fGn's at {_span(more)} and down to {least} at {_span(less)}"
 
 
 def _seams(analysis: TraceAnalysis) -> float:
@@ -78,6 +59,36 @@ def usual_reading(expected: float, margin: float | None, median: float | None) -
     return median if median is not None and abs(median - expected) > max(margin / 5, 0.003) else expected
 
 
+def _what_to_expect(expected: float, usual: float | None) -> str:
+    return f"so expect about {expected:.2f}." if usual is None else f"so expect {usual:.3f}; {_REST}"
+
+
+def on_declared_theory(evidence: Evidence) -> str:
+    """Say where a generator's samples contradict the theory that it declares, or nothing."""
+    found = evidence.against_declared
+    return f"Its declared theory is wrong: in its samples, {', and '.join(found)}." if found else ""
+
+
+def on_users_generator(
+    analysis: TraceAnalysis, evidence: Evidence, expected: float, usual: float | None
+) -> str:
+    """Say what `on_generator` says, but only as far as the draws bear it out."""
+    theory = analysis.theory
+    assert theory is not None
+    traces, rest = f"{evidence.traces:,} traces", _what_to_expect(expected, usual)
+    if theory.is_measured and evidence.against_fgn:
+        # A wrong theory has had its sentence, which is mostly about the same places.
+        where = "" if evidence.against_declared else f": {', and '.join(evidence.against_fgn)}"
+        return f"{_why_it_departs(theory)}{where}, {rest}"
+    if not evidence.traces:
+        return "Its declared theory is not yet checked against its samples."
+    if evidence.heavy_tails:
+        return f"Its tails are too heavy for {traces} to show any but a gross fault, {rest}"
+    if theory.is_measured:
+        return f"Measured from {traces}, this generator shows no departure from fGn, {rest}"
+    return f"{on_generator(analysis, expected, usual)} Its declared theory agrees with {traces}."
+
+
 def on_generator(analysis: TraceAnalysis, expected: float, usual: float | None) -> str:
     """Say in one sentence whether the generator is exact, and what to expect. No seed changes it.
 
@@ -89,13 +100,13 @@ def on_generator(analysis: TraceAnalysis, expected: float, usual: float | None) 
     largest, seams = float(np.abs(ratios - 1).max()), _seams(analysis)
     if max(largest, seams) < _ROUNDING:
         return _on_exact(expected, usual)
-    rest = f"so expect about {expected:.2f}." if usual is None else f"so expect {usual:.3f}; {_REST}"
-    if largest > _SLIGHT:
-        departure = _departure(ratios, 0.5 / theory.curves.frequencies)
-        return f"{_why_it_departs(theory)}: {departure}, {rest}"
-    if seams > _SLIGHT and isinstance(theory.model, Twin):
+    rest = _what_to_expect(expected, usual)
+    if largest > SLIGHT:
+        where = departure(ratios, 0.5 / theory.curves.frequencies)
+        return f"{_why_it_departs(theory)}: {where}, {rest}"
+    if seams > SLIGHT and isinstance(theory.model, Twin):
         return f"{_OF_A_TWIN}: its covariance follows the data's cycle, {rest}"
-    if seams > _SLIGHT:
+    if seams > SLIGHT:
         return (
             f"This generator has a fault that the reading misses: its covariance varies along the trace, by "
             f"up to {seams:.2f} of the variance."
@@ -111,7 +122,7 @@ def _rare_value(analysis: TraceAnalysis, theory: Theory) -> str:
     Whatever the memory, the chance that any of n values passes a level is at most n times that of one.
     """
     highest, model = float(analysis.values.max()), theory.model
-    if (highest - model.mean) ** 2 < _WEIGHTY * theory.size * model.variance:
+    if (highest - theory.mean) ** 2 < _WEIGHTY * theory.size * theory.variance:
         return ""
     levels = model.upper_quantiles(1 / (_ODDS * theory.size))
     if levels is None or not highest > levels[0]:

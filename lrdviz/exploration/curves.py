@@ -9,9 +9,11 @@ from lrdviz.arrays import Array, Indices, log_spaced, powers_of_two
 from lrdviz.cache import cached
 from lrdviz.estimators.fitting.bands import plot_band
 from lrdviz.estimators.series import Series, halvings, mean_square
+from lrdviz.messages import number
 from lrdviz.theory import fgn, stationary
 
 EDGES = (0.05, 0.95)  # The quantiles that bound a 90% band.
+SLIGHT = 0.05  # A difference that the plots cannot show: as a share of the power, or of the variance.
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,26 @@ def fgn_curves(hurst: float, variance: float, size: int) -> Curves:
     block_variances = variance * powers_of_two(size) ** (2.0 * hurst - 2)
     autocovariance = variance * fgn.autocovariance(hurst, size)
     return expected_curves(autocovariance, block_variances, stationary.expected_periodogram(autocovariance))
+
+
+def scale_span(scales: Array | Indices) -> str:
+    """Name a range of scales, to two digits."""
+    first, last = (f"{float(f'{end:.2g}'):,.0f}" for end in (scales.min(), scales.max()))
+    return f"scale {first}" if first == last else f"scales {first} to {last}"
+
+
+def departure(ratios: Array, scales: Array, reference: str = "fGn") -> str:
+    """Describe where a periodogram leaves the reference's. A scale is half a period, as in the fit range."""
+    more, less = scales[ratios > 1 + SLIGHT], scales[ratios < 1 - SLIGHT]
+    least, most = number(ratios.min(), 2), number(ratios.max(), 3 if ratios.max() < 1.2 else 2)
+    times = f"times {reference}'s at"
+    if not less.size:
+        return f"its power is up to {most} {times} {scale_span(more)}"
+    if not more.size:
+        return f"its power is down to {least} {times} {scale_span(less)}"
+    if more.min() < less.max() and less.min() < more.max():
+        return f"its power is {least} to {most} {times} {scale_span(np.append(more, less))}"
+    return f"its power is up to {most} {times} {scale_span(more)} and down to {least} at {scale_span(less)}"
 
 
 @dataclass(frozen=True, eq=False)

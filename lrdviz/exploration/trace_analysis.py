@@ -12,6 +12,7 @@ from lrdviz.estimators import Estimate, FitRange, estimator_named, variance_time
 from lrdviz.estimators.series import Series
 from lrdviz.exploration.curves import Curves, expected_curves, fgn_curves, measured_curves
 from lrdviz.generators import Generator
+from lrdviz.generators.own.trial import try_out
 from lrdviz.theory import fgn, stationary
 
 MATRIX_VIEWS = {"its own": "own", "fGn's": "fgn", "the difference": "difference"}
@@ -25,6 +26,38 @@ class Theory:
     size: int
     whole: "Theory | None" = None  # If this is the theory of a stretch, that of the whole trace.
     start: int = 0
+
+    @classmethod
+    def tried_out(cls, model: Generator, size: int) -> "Theory":
+        """Give the theory that a model declares, once any code of a user's in it is seen to work."""
+        try_out(model, size)
+        return cls(model, size)
+
+    @lazy
+    def is_measured(self) -> bool:
+        """Whether it comes from many draws, and so is not exact."""
+        return bool(self.whole and self.whole.is_measured)
+
+    @property
+    def label(self) -> str:
+        return "measured theory" if self.is_measured else "its theory"
+
+    @lazy
+    def mean(self) -> float:
+        return self.whole.mean if self.whole else self.model.mean
+
+    @lazy
+    def variance(self) -> float:
+        return self.whole.variance if self.whole else self.model.variance
+
+    @lazy
+    def cost(self) -> float:
+        """The work of one whole trace, counted in samples of circulant embedding."""
+        return self.whole.cost if self.whole else self.model._cost(self.size)
+
+    def matrix(self, size: int) -> Array:
+        """Give the covariance matrix of so many samples, over the variance."""
+        return self.whole.matrix(size) if self.whole else self.model.covariance_matrix(size) / self.variance
 
     def stretch(self, start: int, stop: int) -> "Theory":
         return Theory(self.model, stop - start, self, start)
@@ -93,7 +126,7 @@ class TraceAnalysis:
 
     @lazy
     def mean(self) -> float:
-        return self.theory.model.mean if self.theory else float(self.values.mean())
+        return self.theory.mean if self.theory else float(self.values.mean())
 
     @lazy
     def curves(self) -> Curves:
@@ -114,7 +147,7 @@ class TraceAnalysis:
         For data, those of the fGn that fits best.
         """
         if self.theory:
-            return self.theory.hurst, self.theory.model.variance
+            return self.theory.hurst, self.theory.variance
         return self.whittle.hurst, self.whittle.details["variance"]
 
     @lazy
@@ -150,7 +183,7 @@ class TraceAnalysis:
 
     def _own_matrix(self, size: int) -> Array:
         if self.theory:
-            return self.theory.model.covariance_matrix(size) / self.theory.model.variance
+            return self.theory.matrix(size)
         sums = stationary.lag_sums(self.series.values, min(size, self.values.size))
         return scipy.linalg.toeplitz(np.pad(sums / sums[0], (0, size - sums.size)))
 

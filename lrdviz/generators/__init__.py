@@ -2,7 +2,8 @@
 
 Read `base.py` first, for `Generator` and the hooks that a subclass writes. `sra.py` is the shortest of the
 five papers' algorithms. The others are `circulant.py`, `rmd/`, `micropulses/` and `perlin/`, and `reviewed/`
-has the seven methods that those papers compare against. `twin.py` is the generator that is fitted to data.
+has the seven methods that those papers compare against. `twin.py` is the generator that is fitted to data,
+and `own/` serves the generators that users write.
 
 `stream.py` serves endless traces, `registry.py` knows generators by name, and `model.py` and `declaration.py`
 handle their parameters. A generator that is listed at the end of this file appears everywhere.
@@ -44,4 +45,5 @@ __all__ = [
 
 PAPERS = (Circulant, RMD, SRA, Micropulses, Perlin)
 for _kind in (*PAPERS, Paxson, OnOff, Hosking, Wavelet, Weierstrass, ARSum, MGInfinity):
-    BUILT_IN.add(register(_kind))
+    register(_kind)
+    BUILT_IN.add(_kind)

@@ -12,6 +12,8 @@ from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, pow
 from lrdviz.estimators import whittle
 from lrdviz.generators.declaration import GeneratorType
 from lrdviz.generators.model import Model
+from lrdviz.generators.own import draws
+from lrdviz.generators.own.calls import called, checked_values
 from lrdviz.parameters import Typed
 from lrdviz.theory import stationary
 
@@ -26,8 +28,9 @@ RowsSampler = Callable[[np.random.Generator, int], Array]
 class Generator(Model, metaclass=GeneratorType):
     """The base of all generators.
 
-    A subclass declares its parameters, and defines the hooks `unit_noise` and `unit_autocovariance`.
-    `lrdviz.register` has an example, and docs/generators.md says what the other hooks add.
+    A subclass declares its parameters, and defines the hook `unit_noise`. Unless it also defines
+    `unit_autocovariance`, its theory is measured from many seeded draws. `lrdviz.register` has an example,
+    and docs/generators.md says what the other hooks add.
 
     Any parameter also takes a reference, which the model then follows: a widget, another object's
     parameter, or an rx expression. Setting a plain value ends that.
@@ -54,6 +57,7 @@ class Generator(Model, metaclass=GeneratorType):
     seam_allowance: ClassVar[float] = 1
     is_gaussian: ClassVar[bool] = False  # its traces are a linear function of independent normals
     drawn_by: ClassVar[Any] = None  # the class that last changed how traces are drawn; never set it
+    _has_users_code: ClassVar[bool] = False  # so its traces are tried out, and its theory is checked
     _other_arguments = {"peakedness": "The traffic form: variance = mean × peakedness."}
 
     def __init__(self, *, peakedness: float | None = None, **params: Any) -> None:
@@ -96,12 +100,16 @@ class Generator(Model, metaclass=GeneratorType):
         """Tell whether the generator can be aimed at an H."""
         return "hurst" in cls.param or cls._aiming_at.__func__ is not Generator._aiming_at.__func__  # type: ignore[attr-defined]
 
+    @classmethod
+    def _declares_theory(cls) -> bool:
+        return cls.unit_autocovariance is not Generator.unit_autocovariance
+
     @property
     def target_hurst(self) -> float:
         """The H of the fGn that it aims at. With no aim, the H that Whittle's estimator expects."""
         if "hurst" in self.param:
             return self.hurst  # type: ignore[attr-defined]
-        size = min(_READING_SIZE, self.max_size)
+        size = min(_READING_SIZE, self.max_size if self._declares_theory() else self.opening_size)
         return whittle.expect(size, self.spectrum(size)[1]).hurst
 
     def _set_peakedness(self, peakedness: float) -> None:
@@ -226,7 +234,7 @@ class Generator(Model, metaclass=GeneratorType):
         return times, times[1] ** self.target_hurst * sums + self.mean * times
 
     def covariance_matrix(self, size: int) -> Array:
-        """The exact covariance of `sample(size)`."""
+        """The covariance of `sample(size)`: exact, or measured if the generator declares no theory."""
         size = self._checked_size(size)
         if size > MAX_MATRIX_SIZE:
             raise ValueError(
@@ -273,15 +281,10 @@ class Generator(Model, metaclass=GeneratorType):
 
     def _checked(self, hook: str, size: int, *arguments: Any) -> Array:
         """Call a hook that a user may have written, and check that it returns `size` finite numbers."""
-        values = np.asarray(getattr(self, hook)(size, *arguments))
-        where = f"{type(self).__name__}.{hook}"
-        if values.shape != (size,) or values.dtype.kind not in "fiub":
-            raise ValueError(
-                f"{where} must return {size:,} real numbers, not {values.dtype} of shape {values.shape}."
-            )
-        if not np.isfinite(values).all():
-            raise ValueError(f"{where} returned NaN or infinity for {self.parameters()}.")
-        return values.astype(np.float64, copy=False)
+        method = getattr(self, hook)
+        is_ours = method.__module__.startswith("lrdviz.")  # whose errors are already in words
+        values = method(size, *arguments) if is_ours else called(method, self, size, *arguments)
+        return checked_values(values, size, f"{type(self).__name__}.{hook}", self)
 
     # The hooks, for subclasses to write. Those named unit_ work at mean 0 and variance 1.
 
@@ -292,15 +295,20 @@ class Generator(Model, metaclass=GeneratorType):
         return (self.make_sampler(size)(rng) - self.mean) / np.sqrt(self.variance)
 
     def unit_autocovariance(self, size: int) -> Array:
-        """Hook: the mean of each diagonal of the covariance matrix. Every generator defines it."""
-        raise NotImplementedError(f"{type(self).__name__} must define unit_autocovariance(self, size).")
+        """Hook: the mean of each diagonal of the covariance matrix. Without it, the theory is measured."""
+        return draws.autocovariance(draws.many_traces(self, size)) / self.variance
 
     def unit_covariance_matrix(self, size: int) -> Array:
         """Hook, for a generator that is not stationary: the covariance of each pair of samples."""
+        if not self._declares_theory():
+            return draws.covariance_matrix(draws.many_traces(self, size)) / self.variance
         return scipy.linalg.toeplitz(self._checked("unit_autocovariance", size))
 
     def unit_block_variances(self, size: int, scales: Indices) -> Array:
         """Hook, for a generator that is not stationary: the variance of block means at each scale."""
+        if not self._declares_theory():
+            traces = draws.many_traces(self, size)
+            return draws.block_squares(traces, float(traces.mean()), scales).mean(axis=0) / self.variance
         return stationary.block_variances(self._checked("unit_autocovariance", size), scales)
 
     def unit_drift(self, size: int) -> Array | None:

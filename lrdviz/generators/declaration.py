@@ -21,6 +21,8 @@ class GeneratorType(ModelType):
         parents = [each for each in cls.__mro__[1:] if isinstance(each, GeneratorType)]
         added = _added_by(cls, parents)
         own = inspect.cleandoc(namespace.get("__doc__") or "")
+        if not cls.__module__.startswith("lrdviz.") and any(map(_is_code, added.values())):
+            cls._has_users_code = True
         if parents:
             _drop_claims_that_lapse(cls, added, parents)
             cls.how_it_works = cls.how_it_works or " ".join(own.partition("\n\n")[0].split())
@@ -29,6 +31,10 @@ class GeneratorType(ModelType):
                 parameter.allow_refs = True
         if "equation" in added and "latex" not in added:
             cls.latex = ""
+
+
+def _is_code(attribute: object) -> bool:
+    return inspect.isroutine(attribute) or isinstance(attribute, property)
 
 
 def _added_by(cls: type, parents: list[Any]) -> dict[str, Any]:
@@ -46,8 +52,7 @@ def _drop_claims_that_lapse(cls: Any, added: dict[str, Any], parents: list[Any])
     It does so if it overrides a drawing method, or one of the parent's helpers.
     """
     base = parents[-1]
-    helpers = {name for each in parents for name, value in vars(each).items() if inspect.isroutine(value)}
-    helpers |= {name for each in parents for name, value in vars(each).items() if isinstance(value, property)}
+    helpers = {name for each in parents for name, value in vars(each).items() if _is_code(value)}
     if added.keys() & (_DRAWING | (helpers - {*dir(base), "stream"})):
         if cls.drawn_by:
             added |= {name: getattr(base, name) for name in _CLAIMS - added.keys()}

@@ -9,7 +9,9 @@ import param
 from param.parameterized import ParameterizedMetaclass, resolve_ref, resolve_value
 
 from lrdviz.arrays import as_number
-from lrdviz.parameters import PARAMETERS_HEADING, declared_names, help_lines, indented_help
+from lrdviz.parameters import PARAMETERS_HEADING, declared_names, help_lines, indented_help, scipy_call
+
+_LONGEST_PRINTED = 32  # values of one parameter
 
 
 class ModelType(ParameterizedMetaclass):
@@ -80,6 +82,22 @@ class Model(param.Parameterized, metaclass=ModelType):
             value = _plain_value(declared, value)
         super().__setattr__(name, value)
 
+    def __repr__(self) -> str:
+        """Write the call that makes this model."""
+        return f"{type(self).__name__}({', '.join(self._arguments())})"
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def _arguments(self) -> list[str]:
+        """Write the arguments of that call: H, and every parameter that is not at its default."""
+        declared = type(self).param
+        return [
+            f"{name}={_as_python(value)}"
+            for name, value in self.parameters().items()
+            if name == "hurst" or not np.array_equal(value, declared[name].default)
+        ]
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Copy or pickle only the values, and not the widgets and plots that watch them."""
         own = {name: value for name, value in vars(self).items() if not name.startswith("_param_")}
@@ -101,6 +119,17 @@ class Model(param.Parameterized, metaclass=ModelType):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some parameters changed."""
         return type(self)(**{**self.parameters(), **changes})
+
+
+def _as_python(value: Any) -> str:
+    """Write a parameter's value as Python. A long list is only counted."""
+    if isinstance(value, np.ndarray | list | tuple):
+        if len(value) > _LONGEST_PRINTED:
+            return f"<{len(value):,} values>"
+        return repr(value.tolist() if isinstance(value, np.ndarray) else value)
+    if isinstance(value, float) and np.isinf(value):
+        return f'float("{value}")'
+    return f"scipy.stats.{call}" if (call := scipy_call(value)) else repr(value)
 
 
 def _plain_value(declared: param.Parameter, value: Any) -> Any:

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
 from lrdviz.generators.base import Generator
+from lrdviz.generators.own.function import class_of
 
-Kind = TypeVar("Kind", bound=type[Generator])
+Kind = TypeVar("Kind", bound=Callable[..., Any])
 GENERATORS: dict[str, type[Generator]] = {}
 # Any process can import these, and their code never changes while it runs.
 BUILT_IN: set[type[Generator]] = set()
@@ -80,11 +81,9 @@ def _run_again(known: type[Generator], kind: type[Generator]) -> bool:
 def _check(kind: Any) -> None:
     """Refuse a class that cannot work as a registered generator."""
     if not (isinstance(kind, type) and issubclass(kind, Generator)):
-        raise ValueError(f"register takes a subclass of lrdviz.Generator, not {kind!r}.")
-    if not kind.drawn_by or kind.unit_autocovariance is Generator.unit_autocovariance:
-        raise ValueError(
-            f"{kind.__name__} must define unit_noise(self, size, rng) and unit_autocovariance(self, size)."
-        )
+        raise ValueError(f"register takes a function or a subclass of lrdviz.Generator, not {kind!r}.")
+    if not kind.drawn_by:
+        raise ValueError(f"{kind.__name__} must define unit_noise(self, size, rng).")
     if reserved := _RESERVED.intersection(kind._parameter_names()):
         raise ValueError(
             f"{kind.__name__} has a parameter {min(reserved)!r}, a name that links and the "
@@ -101,15 +100,16 @@ def register(kind: Any = None, *, replace: bool = False) -> Any:
 
     Parameters
     ----------
-    kind : subclass of Generator
-        It goes by its name in lower case. A name that is taken is refused.
+    kind : function or subclass of Generator
+        It goes by its name in lower case. A name that is taken is refused. `from_function` has the form of
+        a function.
     replace : bool
         True replaces one of your own, as when you edit a notebook's cell.
 
     Returns
     -------
-    subclass of Generator
-        The same class, so that this works as a decorator.
+    function or subclass of Generator
+        The same one, so that this works as a decorator.
 
     Examples
     --------
@@ -130,18 +130,22 @@ def register(kind: Any = None, *, replace: bool = False) -> Any:
     """
     if kind is None:
         return functools.partial(register, replace=replace)
+    _add(class_of(kind) if callable(kind) and not isinstance(kind, type) else kind, replace)
+    return kind
+
+
+def _add(kind: type[Generator], replace: bool) -> None:
     _check(kind)
     name = name_of(kind)
     known = GENERATORS.get(name)
     if known and is_registered(kind):
         GENERATORS[name] = kind  # the pages that are open keep the class that they have
-        return kind
+        return
     if known and (known in BUILT_IN or not replace):
         other_way = "" if known in BUILT_IN else ", or use @lrdviz.register(replace=True)"
-        raise ValueError(f"The name {name!r} is taken by another generator. Rename the class{other_way}.")
+        raise ValueError(f"The name {name!r} is taken by another generator. Rename yours{other_way}.")
     if any(each.title == kind.title for each in GENERATORS.values() if each is not known):
         raise ValueError(f"The title {kind.title!r} is taken by another generator. Choose another.")
     GENERATORS[name] = kind
     for listener in filter(None, [each() for each in _listeners]):
         listener(name)
-    return kind

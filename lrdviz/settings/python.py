@@ -8,10 +8,12 @@ import numpy as np
 import param
 
 from lrdviz.generators import Generator
+from lrdviz.generators.own.function import FunctionGenerator
 from lrdviz.generators.registry import BUILT_IN, is_registered, name_of
 from lrdviz.generators.twin import Twin
+from lrdviz.parameters import scipy_call
 from lrdviz.settings import twin_file
-from lrdviz.settings.values import is_plain, scipy_call
+from lrdviz.settings.values import is_plain
 
 
 class Script:
@@ -45,6 +47,8 @@ class Script:
         else:
             if is_registered(kind):
                 maker = f"lrdviz.generators.GENERATORS[{name_of(kind)!r}]"
+            elif issubclass(kind, FunctionGenerator):
+                maker, arguments = "lrdviz.from_function", [kind.__name__, *arguments]
             else:
                 maker = kind.__name__
             self.add(f"# {kind.__name__} is your own generator: run its definition first.")

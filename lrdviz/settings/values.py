@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 import param
-import scipy
 
 from lrdviz.messages import quoted
-from lrdviz.parameters import Numbers, Seconds, allowed_values
+from lrdviz.parameters import Numbers, Seconds, allowed_values, scipy_call
 from lrdviz.quantities import number_in, whole_number_in
 from lrdviz.traces.timeline import as_seconds
 
@@ -99,21 +98,6 @@ def _option(parameter: Any, text: str) -> Any:
 def is_plain(value: Any) -> bool:
     """Tell whether a file or a link can hold this value."""
     return value is None or isinstance(value, str | int | float | list | tuple | np.ndarray)
-
-
-def scipy_call(value: Any) -> str | None:
-    """Write a frozen distribution of scipy.stats as text, such as "gamma(2, scale=3)".
-
-    It is None for anything else.
-    """
-    family = getattr(value, "dist", None)
-    if (
-        type(getattr(scipy.stats, str(getattr(family, "name", "")), None)) is not type(family)
-        or family is None
-    ):
-        return None
-    named = [f"{name}={to_text(each)}" for name, each in value.kwds.items()]
-    return f"{family.name}({', '.join([*map(to_text, value.args), *named])})"
 
 
 def plain(value: Any) -> Any:

@@ -49,14 +49,3 @@ def contenders(hurst: float, size: int) -> dict[str, Generator | str]:
                 lowest = kind.param["hurst"].bounds[0] if "hurst" in kind.param else 0.5
                 found[name] = f"It needs H of {lowest:g} or more." if hurst < lowest else str(error)
     return found
-
-
-def call_of(model: Generator) -> str:
-    """Return the Python call that builds a model, with its H and any parameter that is not the default."""
-    kind = type(model)
-    given = [
-        f"{name}={value!r}"
-        for name, value in model.parameters().items()
-        if name == "hurst" or not np.array_equal(value, kind.param[name].default)
-    ]
-    return f"{kind.__name__}({', '.join(given)})"

@@ -20,12 +20,15 @@ from lrdviz.arrays import as_count
 from lrdviz.estimators import METHODS, Method, estimator_named, method_name
 from lrdviz.estimators.series import SHORTEST, Series
 from lrdviz.generators import Generator, generator_named
+from lrdviz.generators.own.function import as_model
+from lrdviz.generators.own.trial import try_out
 from lrdviz.studies.background import naming_a_missing_guard
 
 MAX_ROWS = 10**7
 COLUMNS = ["generator", "hurst", "method", "replicate", "estimate", "low", "high"]
 _BATCH_COST = 2**17  # small enough that cancelling is prompt
 _LOCAL_THREADS = 2
+Studied = str | Generator | Callable[..., Any]  # a generator's name, a model, or a user's function
 
 
 @dataclass(frozen=True)
@@ -80,13 +83,14 @@ def _told_apart(labels: list[str]) -> list[str]:
     return [f"{label} #{at}" if labels.count(label) > 1 else label for at, label in enumerate(labels, 1)]
 
 
-def _aimed(given: str | Generator, hursts: list[Any], size: int) -> list[tuple[float, Generator]]:
+def _aimed(given: Studied, hursts: list[Any], size: int) -> list[tuple[float, Generator]]:
     """Return the generator aimed at each H, as pairs of H and model.
 
     A model keeps its other parameters. For a bare name they may be chosen to suit each H. A generator with no
     H to set runs once, against the H that Whittle's estimator expects of it.
     """
     model = _model_of(given)
+    try_out(model, size)
     if not model._takes_hurst():
         return [(round(model.target_hurst, 3), model.replace())]
     kept = model.parameters() if model is given else {}
@@ -94,8 +98,8 @@ def _aimed(given: str | Generator, hursts: list[Any], size: int) -> list[tuple[f
     return [(hurst, model._aiming_at(float(hurst), size, **kept)) for hurst in hursts]
 
 
-def _model_of(given: str | Generator) -> Generator:
-    return given if isinstance(given, Generator) else generator_named(given)()
+def _model_of(given: Studied) -> Generator:
+    return as_model(given) or generator_named(given)()
 
 
 def plan(
@@ -124,7 +128,7 @@ def plan(
 
 
 def study(
-    generators: Iterable[str | Generator] = ("circulant",),
+    generators: Iterable[Studied] = ("circulant",),
     hursts: Iterable[float] = (0.6, 0.7, 0.8, 0.9),
     methods: Iterable[Method] = tuple(METHODS),
     replicates: int = 50,
@@ -141,8 +145,8 @@ def study(
 
     Parameters
     ----------
-    generators : list of str or Generator
-        Names, or models whose other parameters are kept.
+    generators : list of str, Generator or function
+        Names, models whose other parameters are kept, or your own functions, as for `from_function`.
     hursts : list of float
         Each generator is aimed at each.
     methods : list of str or function

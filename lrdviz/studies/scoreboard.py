@@ -13,10 +13,12 @@ import scipy
 from lrdviz.arrays import Array, as_count, as_number
 from lrdviz.estimators import whittle
 from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
+from lrdviz.exploration.conclusion import on_declared_theory
+from lrdviz.exploration.measured.stages import checked_theory
 from lrdviz.exploration.trace_analysis import Theory
 from lrdviz.generators import Circulant, Generator
 from lrdviz.generators.registry import BUILT_IN
-from lrdviz.studies.contenders import call_of, contenders, horizon_of, sliding_error
+from lrdviz.studies.contenders import contenders, horizon_of, sliding_error
 from lrdviz.theory import fgn
 from lrdviz.traffic.queueing import backlog
 
@@ -50,6 +52,14 @@ METHOD = (
     "exact fGn's, with its 95% margin. Where chance could explain it, only its upper limit is given. Time "
     "and peak memory are for one trace, on the computer that made the table."
 )
+
+
+def _doubt_about(model: Generator, size: int) -> str:
+    """Say why a user's generator has no exact errors to list. It is empty if its theory can be used."""
+    if not model._declares_theory():
+        return "It declares no theory, so its errors are not known exactly. lrdviz.show measures them."
+    _, evidence = checked_theory(model, size)
+    return on_declared_theory(evidence) or evidence.problem if evidence else ""
 
 
 def _errors(model: Generator, hurst: float, size: int) -> dict[str, Any]:
@@ -165,9 +175,12 @@ def scoreboard(hurst: float = 0.8, size: int = 4096, *, seed: int = 1) -> pd.Dat
             absent[name] = model if isinstance(model, str) else "It is too slow at this length."
             continue
         try:
+            if doubt := _doubt_about(model, size):
+                absent[name] = doubt
+                continue
             own = _log_buffers(model, size, [seed, 1], effort=1)
             scores = _errors(model, hurst, size) | _queue_error(own, exact)
-            rows[name] = scores | {"bytes": _bytes(model, size), "call": call_of(model), "model": model}
+            rows[name] = scores | {"bytes": _bytes(model, size), "call": repr(model), "model": model}
         except Exception as error:
             if type(model) in BUILT_IN:
                 raise

@@ -96,7 +96,7 @@ def test_it_follows_references_and_goes_from_data_to_a_model_and_back():
     ("bad", "why"), [("a.csv", "read_trace"), ([1, 2], "too short"), (np.ones((9, 9)), "shape")]
 )
 def test_what_is_neither_is_refused(bad, why):
-    with pytest.raises(ValueError, match=f"LivePlots takes a generator or a series.*{why}"):
+    with pytest.raises(ValueError, match=f"a generator, a function or a series.*{why}"):
         LivePlots(bad)
 
 

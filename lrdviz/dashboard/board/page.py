@@ -176,7 +176,9 @@ class Page(Board[PageFrame]):
 
     def theory_of(self, settings: Settings) -> Theory:
         """Give a setting's theory, which is kept until the setting changes."""
-        return self.stages.get("theory", _theory_key(settings), lambda: Theory(settings.model, settings.size))
+        return self.stages.get(
+            "theory", _theory_key(settings), lambda: Theory.tried_out(settings.model, settings.size)
+        )
 
     def knows_theory(self, settings: Settings) -> bool:
         return self.stages.holds("theory", _theory_key(settings))

@@ -1,5 +1,6 @@
 """A simulation that starts once a frame is shown, and whose results arrive in stages."""
 
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from lrdviz.plots.words import Paragraph
 from lrdviz.studies.background import run_in_background
 
 _PAUSE = 0.3  # It waits so many seconds, or longer on a busy server, so that a moving slider starts nothing.
+_GLANCE = 0.01  # seconds
 # Given a way to run one batch, it yields after each: a result, or None.
 InStages = Callable[[Callable[[Any], Any]], Iterator[Any]]
 
@@ -59,6 +61,9 @@ class Simulation:
                 return
             if result:
                 task.post(self._arrived, result)
+            # A user's loop in Python would hold the interpreter's lock against the page's next frame.
+            while not in_process and self._board.runner.running and not self._board.loop.closed:
+                time.sleep(_GLANCE)
 
     def _arrived(self, result: Any) -> None:
         self._take(result)

@@ -15,6 +15,7 @@ from lrdviz.exploration import conclusion, readings
 from lrdviz.exploration.chance import gaussian
 from lrdviz.exploration.chance.simulated import Simulated
 from lrdviz.exploration.curves import Chance
+from lrdviz.exploration.measured.stages import Evidence, TheoryStages
 from lrdviz.exploration.readings import criterion_scales, main_method
 from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.exploration.zooms import Zoom, zooms
@@ -24,6 +25,10 @@ from lrdviz.plots.linked.curves import MORE
 from lrdviz.plots.words import Block, Figure, Key, Paragraph, Readout, paragraphs
 
 _TITLES = {"variance_time": "Variance-time", "periodogram": "Periodogram", "whittle": "Whittle"}
+_FITS = {"fitted fGn": STYLES["fgn"], "fit": STYLES["fit"]}
+_BEING_MEASURED = "Its theory is being measured from many draws."
+# A first round that takes no more seconds than this comes with the trace, so that the heatmap follows a drag.
+_WITH_THE_TRACE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +44,7 @@ class Readings:
     expected: Mapping[str, Expectation]
     margins: Mapping[str, float]
     medians: Mapping[str, float]  # of simulated samples, if there are any
+    evidence: Evidence | None = None  # if the generator is a user's own
 
     def _label(self, method: str) -> str:
         if method == "local_whittle":
@@ -57,6 +63,13 @@ class Readings:
             return Figure(self._label(method), "–", below="widen the fit range")
         expects = f"theory expects {self.expected[method].hurst:.3f}" if method in self.expected else ""
         return Figure(self._label(method), f"{self.read[method]:.3f}", self._margin(method), expects)
+
+    def _on_generator(self, expected: float, usual: float | None) -> list[Block]:
+        if not self.evidence:
+            return [Paragraph(conclusion.on_generator(self.analysis, expected, usual))]
+        return _on_evidence(
+            self.evidence, conclusion.on_users_generator(self.analysis, self.evidence, expected, usual)
+        )
 
     def words(self, chance: Chance | None, others: Sequence[Mapping[str, float]]) -> dict[str, list[Block]]:
         """Write the readout and the conclusion. `others` are the readings of more samples.
@@ -81,7 +94,7 @@ class Readings:
         return {
             "readout": [Readout(figures)],
             "verdict": [
-                Paragraph(conclusion.on_generator(self.analysis, expected, usual)),
+                *self._on_generator(expected, usual),
                 Paragraph(conclusion.on_sample(self.analysis, chance, off_margin), "unusual"),
             ],
             "readings": [every, *paragraphs(theory.remarks, "quiet")],
@@ -99,17 +112,26 @@ class Readings:
         return [f"print({call})" for method, call in calls.items() if method in self.read]
 
 
+def _on_evidence(evidence: Evidence, sentence: str) -> list[Block]:
+    """Put a sentence on a user's generator between those on its declared theory and on any problem."""
+    return [
+        Paragraph(conclusion.on_declared_theory(evidence), "unusual"),
+        Paragraph(sentence),
+        Paragraph(evidence.problem, "unusual"),
+    ]
+
+
 def line_key(
     analysis: TraceAnalysis, has_band: bool = False, has_more: bool = False, remark: str = ""
 ) -> Key:
     """Make the key to the lines of the three curves."""
     if not analysis.theory:
-        return Key({"data": STYLES["sample"], "fitted fGn": STYLES["fgn"], "fit": STYLES["fit"]}, remark)
+        return Key({"data": STYLES["sample"]} | _FITS, remark)
     styles = {
         "one sample": STYLES["sample"],
         MORE: STYLES["more"] if has_more else None,
         "90% of samples, at each scale": STYLES["chance"] if has_band else None,
-        "its theory": STYLES["theory"],
+        analysis.theory.label: STYLES["theory"],
         "target fGn" if analysis.theory.model._takes_hurst() else "nearest fGn": STYLES["fgn"],
         "fit": STYLES["fit"],
     }
@@ -141,6 +163,7 @@ class LinkedFrame(Frame):
     zooms: list[Zoom] = field(default_factory=list)
     chance: Chance | None = None
     wanted: PendingSimulation | None = None
+    unfinished: TheoryStages | None = None  # the measuring of a user's generator, while it goes on
     lines: list[str] = field(default_factory=list)  # The Python that prints the readout for a trace x.
     selection: tuple[int, int] | None = None
 
@@ -169,6 +192,50 @@ class LinkedFrames:
         self, analysis: TraceAnalysis, view: Any, twin: TraceAnalysis | None = None, *, curves: bool = True
     ) -> LinkedFrame:
         """Compute one frame. `view` is a snapshot of the options, and `twin` is drawn beside the trace."""
+        if analysis.theory and analysis.theory.model._has_users_code and view.view != "zooms":
+            return self._frame_of_users_generator(analysis, analysis.theory, view)
+        return self._frame(analysis, view, twin, curves)
+
+    def _frame_of_users_generator(self, analysis: TraceAnalysis, declared: Theory, view: Any) -> LinkedFrame:
+        """Compute a frame with the theory that the draws so far bear out."""
+
+        def start() -> TheoryStages:
+            stages = TheoryStages(declared, view.matrix_size)
+            stages.advance(_WITH_THE_TRACE)
+            return stages
+
+        stages: TheoryStages = self._stages.get("measuring", (declared, view.matrix_size), start)
+        evidence = stages.latest
+        shown = self._stages.get(
+            "measured",
+            (analysis, evidence.theory),
+            lambda: TraceAnalysis(analysis.values, evidence.theory, analysis.seconds, analysis.seed),
+        )
+        frame = self._frame(shown, view, evidence=evidence)
+        if not evidence.theory:
+            frame.words["verdict"] = _on_evidence(evidence, "" if evidence.final else _BEING_MEASURED)
+            frame.words["key"] = [Key({"one sample": STYLES["sample"]} | _FITS)]
+            frame.charts["covariance"] = covariance.blank(view.matrix_size)
+            frame.charts.pop("row", None)
+        elif evidence.theory.is_measured:
+            frame.charts["covariance"] = covariance.as_measured(
+                frame.charts["covariance"], evidence.matrix_draws
+            )
+        if (
+            not evidence.final or evidence.problem
+        ):  # The bands wait for the theory, and would be slower still.
+            frame.wanted = None
+        frame.unfinished = None if evidence.final else stages
+        return frame
+
+    def _frame(
+        self,
+        analysis: TraceAnalysis,
+        view: Any,
+        twin: TraceAnalysis | None = None,
+        curves: bool = True,
+        evidence: Evidence | None = None,
+    ) -> LinkedFrame:
         stretch, selection = self.stretch(analysis, view)
         remark = f"Measuring samples {selection[0]:,} to {selection[1]:,}." if selection else ""
         if view.view == "zooms":
@@ -179,9 +246,9 @@ class LinkedFrames:
         frame = LinkedFrame(view=view.view, selection=selection)
         frame.charts |= self._values(analysis, stretch, selection, view, twin)
         frame.charts |= self._matrix(analysis if analysis.theory else stretch, view)
-        others = self._add_others(frame, analysis, stretch, view) if getattr(view, "others", False) else ()
+        others = self._add_others(frame, analysis, stretch, view) if analysis.theory and view.others else ()
         if curves:
-            self._add_curves(frame, stretch, others, view, remark)
+            self._add_curves(frame, stretch, others, view, remark, evidence)
         return frame
 
     def _add_others(
@@ -256,7 +323,10 @@ class LinkedFrames:
             return {
                 "covariance": replace(heatmap, hint="Click the row to close it."),
                 "row": covariance.row_chart(
-                    analysis.matrix(size, "own"), analysis.matrix(size, "fgn"), chosen, measured
+                    analysis.matrix(size, "own"),
+                    analysis.matrix(size, "fgn"),
+                    chosen,
+                    analysis.theory.label if analysis.theory else None,
                 ),
             }
 
@@ -271,6 +341,7 @@ class LinkedFrames:
         others: tuple[TraceAnalysis, ...],
         view: Any,
         remark: str,
+        evidence: Evidence | None,
     ) -> None:
         """Add the three curves, the readings and the key to the frame."""
         stage = self._stages.get
@@ -297,7 +368,7 @@ class LinkedFrames:
         )
         latest = self.simulated
         medians = latest.medians if latest and latest.theory is theory else {}
-        found = Readings(stretch, fit_range, read, expected, margins, medians)
+        found = Readings(stretch, fit_range, read, expected, margins, medians, evidence)
         frame.words |= found.words(frame.chance, more)
         frame.words["key"] = [line_key(stretch, frame.chance is not None, bool(others), remark)]
         frame.lines = found.code()

@@ -1,6 +1,6 @@
 """The linked plots on the page: their options, their controls and their layout."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from lrdviz.dashboard.widgets.controls import doubling_range, view_buttons
 from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, Slider, group, side_by_side
 from lrdviz.exploration.chance import simulated
+from lrdviz.exploration.measured.stages import TheoryStages
 from lrdviz.exploration.readings import USUAL_FIT_RANGE
 from lrdviz.exploration.trace_analysis import MATRIX_VIEWS
 from lrdviz.exploration.zooms import Zoom
@@ -78,7 +79,9 @@ class LinkedOptions(OverviewOptions, ZoomableOptions):
 
 
 _MOST_AT_ONCE = 2**18  # A saved page waits for each frame's bands only if one trace costs no more than this.
+_AT_A_TIME = 0.03  # seconds of drawing, after which a new frame goes first
 _TOP, _BOTTOM = screen_share(0.44, above=133), screen_share(0.56, above=133)
+_HALF = screen_share(0.5, above=133)
 LINKED_PLOTS = (
     "trace",
     "histogram",
@@ -124,11 +127,33 @@ class ChanceBands:
         *_, self._frames.simulated = simulated.in_stages(wanted.theory, wanted.fit_range, wanted.expected)
 
 
+class Measuring:
+    """Goes on measuring a user's generator after its frame is shown, and shows each round."""
+
+    def __init__(self, board: Board) -> None:
+        advance = partial(TheoryStages.advance, seconds=_AT_A_TIME)
+        self._simulation = Simulation(board, "Drawing more traces…", advance, take=lambda _: None)
+
+    def follow(self, stages: TheoryStages | None) -> None:
+        if stages is None:
+            return self._simulation.stop()
+
+        def in_stages(advance: Callable[[TheoryStages], bool]) -> Iterator[bool]:
+            while not stages.latest.final:
+                yield advance(stages)
+
+        self._simulation.follow(stages, stages.model, in_stages)
+
+
 class LinkedView:
     """The linked plots of one board, with the controls in their menus."""
 
     def __init__(
-        self, board: Board, move_range: Callable[[tuple[int, int]], None], *buttons: Part, top: str = _TOP
+        self,
+        board: Board,
+        move_range: Callable[[tuple[int, int]], None],
+        *buttons: Part,
+        top: str | None = None,
     ) -> None:
         """`move_range` takes a new fit range.
 
@@ -138,6 +163,7 @@ class LinkedView:
         self.frames = LinkedFrames()
         self._zooms: list[Zoom] = []
         self.chance = ChanceBands(board, self.frames)
+        self.measuring = Measuring(board)
         self.fit_sliders: list[Slider] = []
         self.view_buttons = view_buttons(self._options)
         self.whole_button = Button(
@@ -146,7 +172,7 @@ class LinkedView:
             look="snug",
             visible=False,
         )
-        self.trace_row, self.curves_row = self._trace_row(top, buttons), self._curves_row()
+        self.trace_row = self._trace_row(top or (_HALF if board.loop.in_notebook else _TOP), buttons)
         self._top, self.plots = row(), column()
 
     def fit_slider(self) -> Slider:
@@ -169,13 +195,20 @@ class LinkedView:
             flex="3 1 420px",
         )
 
-    def _curves_row(self) -> Any:
-        chart = partial(self._board.chart, height=_BOTTOM)
+    def _curves(self, height: str) -> list[Any]:
+        chart = partial(self._board.chart, height=height)
         variances = chart("variance_time", "0.93 1 0px", [self.fit_slider()])
         powers = chart("periodogram", "1.07 1 0px", [self.fit_slider()])
         correlations = chart("acf", "1 1 0px", [self.fit_slider(), *self._board.controls("log_acf")])
+        return [variances, powers, correlations]
+
+    def _heatmap(self, flex: str, **size: Any) -> Any:
         options = self._board.controls("matrix_view", "matrix_size", "row")
-        heatmap = chart("covariance", "1.15 1 0px", options, on_tap=self._pick_row)
+        return self._board.chart("covariance", flex, options, on_tap=self._pick_row, **size)
+
+    def _row_of_four(self) -> Any:
+        variances, powers, correlations = self._curves(_BOTTOM)
+        heatmap = self._heatmap("1.15 1 0px", height=_BOTTOM)
         return row(
             row(variances, powers, wrap=False, flex="1 1 420px"),
             row(correlations, heatmap, wrap=False, flex="1.07 1 450px"),
@@ -190,12 +223,17 @@ class LinkedView:
         headline = group(text("readout"), *buttons, self.whole_button, self.view_buttons, look="headline")
         self.form = Form(*above, headline, text("verdict", "verdict"), text("key"))
         self._top.append(self.trace_row)
-        self.plots.extend([self._top, self.curves_row])
+        if self._board.loop.in_notebook:  # A cell is too narrow for a row of four.
+            curves = row(*self._curves(_HALF), wrap=False)
+            self._top.append(self._heatmap("1 1 260px", height=_HALF, caption_lines=1))
+        else:
+            curves = self._row_of_four()
+        self.plots.extend([self._top, curves])
         return [self.form, self.plots]
 
     def without_trace(self) -> Any:
         """Lay out the plots for a page that shows the trace elsewhere."""
-        self.plots.extend([self.curves_row, self._top])
+        self.plots.extend([self._row_of_four(), self._top])
         return self.plots
 
     def _select(self, span: Limits | None) -> None:
@@ -242,3 +280,4 @@ class LinkedView:
         self.whole_button.visible = bool(narrowed.get(frame.view))
         self._board.charts["histogram"].set_flex(MARGINAL_FLEX[options.marginal_view])
         self.chance.follow(frame.wanted)
+        self.measuring.follow(frame.unfinished)

@@ -9,6 +9,7 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from lrdviz.dashboard.runtime import patches
+from lrdviz.dashboard.runtime.kernel import notebook_shell
 from lrdviz.generators.registry import BUILT_IN
 
 Call = Callable[[], object]
@@ -42,6 +43,7 @@ class PageLoop:
         if pn.state.curdoc and not detached:
             patches.keep_generators_working(pn.state.curdoc)
         self.document = None if detached else served_document()
+        self.in_notebook = not (detached or self.document) and notebook_shell() is not None
         self.closed = False
         # A change that is held while the browser still loads the page never reaches it, so calls wait here.
         self._waiting: list[Call] | None = []

@@ -15,6 +15,7 @@ from types import ModuleType
 from typing import Any, ParamSpec, TypeVar
 
 import panel as pn
+import param
 from bokeh.document import Document
 from bokeh.settings import settings as bokeh_settings
 from bokeh.util.token import check_token_signature, generate_jwt_token
@@ -111,9 +112,9 @@ def keep_generators_working(document: Any) -> None:
     Bokeh empties them when the script's visitor leaves.
     """
     scripts = document.modules._modules
+    with_generators = {kind.__module__ for kind in param.descendents(Generator)}
     for at, script in enumerate(scripts):
-        kinds = [each for each in vars(script).values() if isinstance(each, type)]
-        if any(issubclass(kind, Generator) and kind.__module__ == script.__name__ for kind in kinds):
+        if script.__name__ in with_generators:
             scripts[at] = ModuleType(script.__name__)  # to be emptied in its place
 
 

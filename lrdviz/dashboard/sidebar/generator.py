@@ -51,11 +51,18 @@ def draw_afresh(state: State) -> Part:
     )
 
 
+def _watchers_of(model: Generator) -> list[Any]:
+    """List all that watches a model's values, or the choices in its menus."""
+    groups = [*model.param.watchers.values(), *(each.watchers for each in model.param.objects().values())]
+    return [watcher for by_what in groups for watchers in by_what.values() for watcher in watchers]
+
+
 class ModelControls:
     """One model's controls. Only those that matter in its present setting are shown."""
 
     def __init__(self, model: Generator, aim: Callable[[float], None]) -> None:
         self._model = model
+        others = _watchers_of(model)
         self._own = {
             name: group(control(model, name))
             for name in model._parameter_names()
@@ -71,6 +78,12 @@ class ModelControls:
         seldom = [part for name, part in self._own.items() if name == "clip" and isinstance(model, Circulant)]
         self.view = group(self._target, *(part for part in self._own.values() if part not in seldom))
         self.more = group(side_by_side(*(control(model, name) for name in _MOMENTS)), *seldom)
+        self._watchers = [each for each in _watchers_of(model) if each not in others]
+
+    def release(self) -> None:
+        """Stop watching the model, which may outlive its controls."""
+        for watcher in self._watchers:
+            self._model.param.unwatch(watcher)
 
     def refresh(self) -> None:
         active = self._model._active_parameters()
@@ -98,12 +111,14 @@ def how_it_works(model: Generator) -> list[Block]:
 class GeneratorPanel:
     """The generator's part of the sidebar: its menu, its parameters, the length and the seed."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, menu: bool = True) -> None:
         self._state, source = state, state.source
         self._models: dict[Generator, ModelControls] = {}
         self._parameters, self._more, self._note = group(), group(), Text()
         self._length = control(source, "size")
-        self.view = group(generator_menu(state), self._parameters, self._length, draw_afresh(state))
+        self.view = group(
+            *([generator_menu(state)] if menu else []), self._parameters, self._length, draw_afresh(state)
+        )
         self.sections = group(
             section("Mean, variance, seed, clipping", self._more, control(source, "seed")),
             section("How it works", self._note),
@@ -121,6 +136,13 @@ class GeneratorPanel:
         for each, controls in self._models.items():
             controls.view.visible = controls.more.visible = each is model
         self._note.show(*how_it_works(model))
+
+    def release(self) -> None:
+        """Drop the models' controls."""
+        while self._models:
+            _, controls = self._models.popitem()
+            controls.release()
+            controls.view.visible = controls.more.visible = False
 
     def show_target(self) -> None:
         """Show the H that the parameters now give, for a generator that has no H of its own."""

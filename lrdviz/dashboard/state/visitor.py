@@ -14,7 +14,7 @@ from lrdviz.dashboard.state.base_options import SourceOptions, TabOptions, defau
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_from
 from lrdviz.dashboard.state.sources import Sources, missing_file
 from lrdviz.generators import GENERATORS, Generator
-from lrdviz.generators.registry import is_registered, name_of
+from lrdviz.generators.registry import BUILT_IN, is_registered, name_of
 from lrdviz.generators.twin import Twin
 from lrdviz.messages import quoted
 from lrdviz.parameters import declared_names
@@ -115,6 +115,8 @@ class State(param.Parameterized):
     def offer(self, kind: type[Generator]) -> str:
         """Put a generator in this visitor's menus, whether or not it is registered. Return its name there."""
         name = name_of(kind)
+        if kind not in BUILT_IN and self.kinds.get(name) in BUILT_IN:  # as a student's function "rmd" is
+            name = f"own {name}"
         if self.kinds.get(name) is not kind:
             with self.batch():
                 self.kinds[name] = kind

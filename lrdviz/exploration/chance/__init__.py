@@ -8,6 +8,7 @@ from lrdviz.arrays import as_count
 from lrdviz.estimators.series import SHORTEST
 from lrdviz.exploration.chance import gaussian, simulated
 from lrdviz.exploration.curves import Chance
+from lrdviz.exploration.measured.stages import checked_theory
 from lrdviz.exploration.trace_analysis import Theory
 from lrdviz.generators import Generator
 from lrdviz.messages import quoted
@@ -40,7 +41,7 @@ def chance(model: Generator, size: int, *, stretch: tuple[int, int] | None = Non
     """
     if not isinstance(model, Generator):
         raise ValueError(f"chance takes a generator, not {quoted(model)}. For data, pass lrdviz.twin(x).")
-    theory = Theory(model.replace(), model._checked_size(as_count(size, "size", SHORTEST)))
+    theory, _ = checked_theory(model.replace(), model._checked_size(as_count(size, "size", SHORTEST)))
     if stretch is not None:
         first, last = (as_count(end, "Each end of the stretch", least=0) for end in stretch)
         if not first + SHORTEST <= last <= theory.size:
@@ -48,6 +49,11 @@ def chance(model: Generator, size: int, *, stretch: tuple[int, int] | None = Non
                 f"A stretch lies within the trace, and has at least {SHORTEST} samples: not {stretch}."
             )
         theory = theory if last - first == theory.size else theory.stretch(first, last)
+    return bands_of(theory)
+
+
+def bands_of(theory: Theory) -> Chance:
+    """Work a theory's bands out, or else simulate them."""
     if gaussian.applies(theory):
         return gaussian.bands(theory)
     return simulated.bands(theory, [simulated.run(batch) for batch in simulated.plan(theory, None)])

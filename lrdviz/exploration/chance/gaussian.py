@@ -23,8 +23,8 @@ _LAGS = 28  # the ACF's band is interpolated between so many
 
 
 def applies(theory: Theory) -> bool:
-    """Tell whether the generator is Gaussian enough for these bands."""
-    return theory.model.acts_gaussian(theory.size)
+    """Tell whether the generator is Gaussian enough for these bands. They also need an exact theory."""
+    return not theory.is_measured and theory.model.acts_gaussian(theory.size)
 
 
 def bands(theory: Theory) -> Chance:

@@ -31,6 +31,7 @@ class SimulationBatch:
 
     model: Generator
     size: int
+    mean: float  # that the curves are taken about
     stretch: tuple[int, int] | None
     fit_range: FitRange | None  # None for the bands alone
     numbers: range
@@ -45,7 +46,7 @@ def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
     if theory.whole and model.drawn_by is not Circulant:  # whose every stretch is like a short trace
         size = theory.whole.size
         stretch = (theory.start, theory.start + theory.size)
-    cost = model._cost(size)
+    cost = theory.cost if model._has_users_code else model._cost(size)
     if FEWEST * cost > _MAX_COST:
         raise ValueError(
             f"Chance bands for this setting need {FEWEST} traces, which would take too long. Choose a "
@@ -54,7 +55,7 @@ def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
     count = int(np.clip(_USUAL_COST / cost, FEWEST, MOST))
     step = int(np.clip(_BATCH_COST / cost, 1, 50))
     return [
-        SimulationBatch(model, size, stretch, fit_range, range(first, min(first + step, count)))
+        SimulationBatch(model, size, theory.mean, stretch, fit_range, range(first, min(first + step, count)))
         for first in range(0, count, step)
     ]
 
@@ -62,6 +63,7 @@ def plan(theory: Theory, fit_range: FitRange | None) -> list[SimulationBatch]:
 def run(batch: SimulationBatch) -> Rows:
     """Simulate one batch, and give each trace's curves and readings."""
     theory = Theory(batch.model, batch.size)
+    theory.mean = batch.mean
     rows = []
     for number in batch.numbers:
         analysis = TraceAnalysis.generated(theory, np.random.SeedSequence([_SALT, number])).stretch(
@@ -93,7 +95,7 @@ def bands(theory: Theory, results: Sequence[Rows]) -> Chance:
     places = {"variance_time": curves.scales, "periodogram": curves.frequencies, "acf": curves.lags}
     rows = {name: _gathered(results, name) for name in places}
     found = {name: Band(x, *_quantiles(rows[name], EDGES)) for name, x in places.items()}
-    return Chance(**found, size=theory.size, mean=theory.model.mean, traces=len(rows["acf"]))
+    return Chance(**found, size=theory.size, mean=theory.mean, traces=len(rows["acf"]))
 
 
 def margins(results: Sequence[Rows], expected: Mapping[str, Expectation]) -> dict[str, float]:

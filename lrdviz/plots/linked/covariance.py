@@ -56,14 +56,35 @@ def chart(
     )
 
 
-def row_chart(own: Array, fgn: Array, row: int, measured: bool) -> Chart:
-    """Draw one row of the covariance matrix beside the same row of fGn's."""
+def as_measured(heatmap: Chart, draws: int) -> Chart:
+    """Say on a generator's heatmap that it comes from so many draws, and not from an exact theory."""
+    colours, matrix = heatmap.colours, heatmap.layers["matrix"].columns["image"]
+    if heatmap.caption == _CAPTIONS["fgn"]:
+        return heatmap
+    if colours and not colours.diverging:  # What passes 0 or 1 only by chance does not stretch the scale.
+        noise = 5 / np.sqrt(draws)
+        colours = colours_for([np.clip(np.clip(matrix, 0, 1), matrix - noise, matrix + noise)], "own")
+    caption = f"From {draws:,} draws. {heatmap.caption}"
+    return replace(heatmap, title="Measured covariance", caption=caption, colours=colours)
+
+
+def blank(size: int) -> Chart:
+    """Keep the heatmap's place until there is a matrix."""
+    empty = chart(np.full((size, size), np.nan), colours=colours_for([np.eye(2)], "own"))
+    return replace(empty, caption="It is not measured yet.")
+
+
+def row_chart(own: Array, fgn: Array, row: int, theory: str | None) -> Chart:
+    """Draw one row of the covariance matrix beside the same row of fGn's.
+
+    `theory` is the label of a generator's, and None for data.
+    """
     columns = np.arange(len(own))
-    style = STYLES["sample" if measured else "theory"]
+    style = STYLES["theory" if theory else "sample"]
     layers = {
         "fgn": line(columns, fgn[row], STYLES["fgn"], "fGn"),
         "own": line(columns, own[row], style),
-        "dots": points(columns, own[row], replace(style, size=4), "data" if measured else "its theory"),
+        "dots": points(columns, own[row], replace(style, size=4), theory or "data"),
     }
     ylim = limits_of(own[row], fgn[row], [0])
     x_axis = Axis("sample (column)", (-0.5, len(own) - 0.5))

@@ -170,7 +170,7 @@ def curve_charts(
     """
     drawn = [DrawnCurves(analysis.curves, STYLES["sample"], "sample", measured=True)]
     if analysis.theory:
-        drawn.append(DrawnCurves(analysis.theory.curves, STYLES["theory"], "its theory"))
+        drawn.append(DrawnCurves(analysis.theory.curves, STYLES["theory"], analysis.theory.label))
     drawn.append(DrawnCurves(analysis.fgn_curves, STYLES["fgn"], "fGn"))
     drawn += [DrawnCurves(each.curves, STYLES["more"], MORE, under=True) for each in others]
 

@@ -58,7 +58,7 @@ def tail(analysis: TraceAnalysis) -> Chart:
     values = ordered[-ranks]
     shares = (ranks - 0.5) / ordered.size
     smooth = np.unique(np.concatenate([np.geomspace(shares[0], 0.5, 50), np.linspace(0.5, 0.99, 15)]))
-    deviation = np.sqrt(model.variance if model else analysis.series.variance)
+    deviation = np.sqrt(analysis.theory.variance if analysis.theory else analysis.series.variance)
     gaussian = analysis.mean - deviation * scipy.special.ndtri(smooth)
     exact = model.upper_quantiles(smooth) if model else None
     exact = smooth[:0] if exact is None else exact

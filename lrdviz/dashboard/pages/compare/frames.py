@@ -7,6 +7,7 @@ import numpy as np
 
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.state.pins import Pin, described, distinct_labels
+from lrdviz.exploration.measured.stages import checked_theory
 from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.plots.chart import series_style
 from lrdviz.plots.linked import covariance, curves, traces
@@ -16,10 +17,11 @@ from lrdviz.settings.python import Script
 
 _READINGS = 'print(lrdviz.estimate(x, "whittle").hurst, lrdviz.estimate(x, "variance_time").hurst)'
 LETTERS = "ABCD"
+_ROUNDS = 2  # of measuring a user's generator. The frame waits for them.
 _HEADER = ["", "setting", "target H", "Whittle H", "variance-time H", "covariance error", "time a sample"]
 _FOOTNOTE = (
-    "Each trace is scaled to variance 1. Lines are each generator's exact theory; points and thin lines "
-    "are samples. The covariance error is the largest exact difference from fGn in the heatmap."
+    "Each trace is scaled to variance 1. Lines are each generator's theory; points and thin lines "
+    "are samples. The covariance error is the largest difference from fGn in the heatmap."
 )
 
 
@@ -32,11 +34,19 @@ def analysis_of(pin: Pin) -> TraceAnalysis:
     """Give a pin's trace. A setting's trace is generated, and timed for the table."""
     if pin.settings is None:
         return TraceAnalysis(np.asarray(pin.values))
-    theory = Theory(pin.settings.model, pin.settings.size)
+    theory, _ = checked_theory(pin.settings.model, pin.settings.size, _ROUNDS)
     # A first trace also pays for one-off set-up, so time the quickest of three unless they are slow.
     tries = 1 if theory.model._cost(theory.size) > 2**19 else 3
     made = (TraceAnalysis.generated(theory, pin.settings.seed) for _ in range(tries))
     return min(made, key=lambda analysis: analysis.seconds or 0)
+
+
+def _if_measured(theory: Theory | None) -> str:
+    """Say after a setting that its lines and its covariance error are not exact."""
+    if not (theory and theory.is_measured):
+        return ""
+    why = ", since the one that it declares is wrong" if theory.model._declares_theory() else ""
+    return f". Its theory is measured{why}"
 
 
 def compare_frame(analyses: dict[Pin, TraceAnalysis], live: Pin | None, view: Any) -> Frame:
@@ -70,7 +80,7 @@ def compare_frame(analyses: dict[Pin, TraceAnalysis], live: Pin | None, view: An
         rows.append(
             [
                 letter,
-                f"{setting} (live)" if pin is live else setting,
+                setting + " (live)" * (pin is live) + _if_measured(analysis.theory),
                 f"{hurst:.3f}" if exact else "–",
                 analysis.whittle._figure,
                 slope._figure,

@@ -11,7 +11,7 @@ from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.linked.view import OverviewOptions
 from lrdviz.dashboard.pages.compare.frames import LETTERS, CompareFrame, analysis_of, compare_frame
-from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.runtime.jobs import HEAVY, Job
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, section, side_by_side
@@ -142,7 +142,9 @@ class ComparePage(Page[CompareFrame]):
         if pin.settings is None:
             return np.asarray(pin.values).size / 2
         size = pin.settings.size
-        return size / 2 if pin in self._analyses else 2 * pin.settings.model._cost(size)
+        if pin in self._analyses:
+            return size / 2
+        return HEAVY if pin.settings.model._has_users_code else 2 * pin.settings.model._cost(size)
 
 
 def _height(share: float) -> str:

@@ -91,9 +91,7 @@ def shared_frame(
     return _with_theory(FRAME_CACHE.get((setting, settings.size, settings.seed, chosen), make), theory)
 
 
-_NO_CONSTRUCTION = (
-    "has no construction to watch. Choose one of the papers' five: they come first in the menu."
-)
+_NO_CONSTRUCTION = "has no construction to watch. Only the five papers' generators have one."
 
 
 def construction_frame(stages: StageCache, settings: Settings, view: Any) -> tuple[Frame, int]:

@@ -153,8 +153,16 @@ class ExplorePage(Page[ExploreFrame]):
     def option_values(self, name: str) -> list[Any] | None:
         return list(range(1, self.frame.steps + 1)) if name == "step" and self.frame else None
 
-    def frame_ahead(self) -> ExploreFrame:
+    def _measured_frame(self) -> ExploreFrame:
+        """Compute a frame, after waiting for the whole measuring of a user's generator."""
         frame = self.prepare().compute()
+        if not frame.linked.unfinished:
+            return frame
+        frame.linked.unfinished.settle()
+        return self.prepare().compute()
+
+    def frame_ahead(self) -> ExploreFrame:
+        frame = self._measured_frame()
         if self.linked.chance.simulate_now(frame.linked.wanted):
             return self.prepare().compute()
         if frame.linked.wanted and not frame.linked.chance:
@@ -162,14 +170,14 @@ class ExplorePage(Page[ExploreFrame]):
         return frame
 
     def final_frame(self) -> ExploreFrame:
-        frame = self.prepare().compute()
+        frame = self._measured_frame()
         if not frame.linked.wanted:
             return frame
         self.linked.chance.simulate_to_the_end(frame.linked.wanted)
         return self.prepare().compute()
 
     def final_charts(self, wanted: str) -> dict[str, Chart]:
-        charts = self.prepare().compute().charts
+        charts = self._measured_frame().charts
         has_bands = wanted in charts and "chance" in charts[wanted].layers
         return self.final_frame().charts if has_bands else charts
 
@@ -187,6 +195,7 @@ class ExplorePage(Page[ExploreFrame]):
 
     def leave(self) -> None:
         self.linked.chance.follow(None)
+        self.linked.measuring.follow(None)
         self._stop_stream()
 
     def _stop_stream(self) -> None:
