@@ -69,6 +69,12 @@ def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
     return ["  ".join(map(str.ljust, map(str, row), widths)).rstrip() for row in rows]
 
 
+def html_list(sentences: Iterable[str]) -> str:
+    """Write sentences as an HTML list. They are escaped, so that users' text stays text."""
+    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
+    return f"<ul>{items}</ul>" if items else ""
+
+
 def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     """Lay out a table as HTML. Its cells are escaped, so that users' text stays text."""
 

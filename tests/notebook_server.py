@@ -8,7 +8,13 @@ from contextlib import contextmanager
 import nbformat
 from chromium import ROOT, free_port, serving
 
-KERNEL = "jupyterapp.shell.currentWidget.sessionContext"
+# Each covariance heatmap that is drawn, from the top: its place on the screen, and its values row by row.
+HEATMAPS = """() => [...window.Bokeh?.index.all_views() ?? []]
+  .filter((view) => view.model.renderers?.[0]?.name == "matrix" && view.el.getBoundingClientRect().width > 0)
+  .map(({ el, model }) => ({
+    box: el.getBoundingClientRect().toJSON(), matrix: model.renderers[0].data_source.data.image[0]
+  }))
+  .sort((one, other) => one.box.top - other.box.top)"""
 _IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
 
 

@@ -22,7 +22,7 @@ from lrdviz.assessment.summary import in_words
 from lrdviz.assessment.verdict import VAGUE, Verdict
 from lrdviz.estimators.result import Z_95, Points
 from lrdviz.estimators.series import Series
-from lrdviz.messages import aligned, bulleted, html_table
+from lrdviz.messages import aligned, bulleted, html_list, html_table
 
 _EFFECTS = {
     "cycle": " The answer leaves out what repeats.",
@@ -90,14 +90,13 @@ class Assessment:
             **self.outlook.as_dict(ahead),
         }
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         words = [textwrap.fill(self.summary, 100), *bulleted(self.findings.values())]
         return "\n".join([*words, "", *aligned([HEADER, *self.outlook.rows()])])
 
     def _repr_html_(self) -> str:
-        items = "".join(f"<li>{escape(finding)}</li>" for finding in self.findings.values())
         lead = f"<p><b>{escape(self.headline)}</b> {escape(self.explanation)}</p>"
-        return f"{lead}<ul>{items}</ul>{html_table(HEADER, self.outlook.rows())}"
+        return f"{lead}{html_list(self.findings.values())}{html_table(HEADER, self.outlook.rows())}"
 
 
 def _findings(diagnosis: Diagnosis) -> dict[str, str]:

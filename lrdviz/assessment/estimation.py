@@ -25,9 +25,9 @@ from lrdviz.estimators import (
     range_in_samples,
     whittle,
 )
-from lrdviz.estimators.result import HIGHEST_HURST, LOWEST_HURST
+from lrdviz.estimators.result import ESTIMATE_HEADER, HIGHEST_HURST, LOWEST_HURST, estimate_rows
 from lrdviz.estimators.series import Series
-from lrdviz.messages import option_name
+from lrdviz.messages import aligned, bulleted, html_list, html_table, option_name
 
 # These warnings concern the estimators' own model, and not the data.
 OF_THE_MODEL = ("bound", "misfit", "edge", "disagreement")
@@ -126,7 +126,10 @@ def with_warnings(
             found = {name: warning for name, warning in found.items() if name not in outside}
         advised = step and step.finding in found
         result[each.method] = replace(
-            each, findings=found, remedies=[step.remedy] if step and advised else []
+            each,
+            findings=found,
+            remedies=[step.remedy] if step and advised else [],
+            timeline=diagnosis.series.trace.timeline,
         )
     return result
 
@@ -148,6 +151,19 @@ def all_warnings(estimates: Iterable[Estimate], names: Container[str] | None = N
         else f"For {', '.join(titles)}: {warning[0].lower()}{warning[1:]}"
         for warning, titles in concerned.items()
     ]
+
+
+class Estimates(dict[str, Estimate]):
+    """Estimates by method. They print as a table, with each warning once."""
+
+    def __repr__(self) -> str:
+        table = aligned([ESTIMATE_HEADER, *estimate_rows(self.values())])
+        return "\n".join([*table, *bulleted(all_warnings(self.values()))])
+
+    def _repr_html_(self) -> str:
+        return html_table(ESTIMATE_HEADER, estimate_rows(self.values())) + html_list(
+            all_warnings(self.values())
+        )
 
 
 def estimates_by(
@@ -187,7 +203,7 @@ def estimate_all(
     Returns
     -------
     dict of str to Estimate
-        By method.
+        By method. It prints as a table.
 
     Examples
     --------
@@ -196,7 +212,8 @@ def estimate_all(
     >>> {round(fit.hurst, 1) for fit in fits.values()}
     {0.7}
     """
-    return estimates_by(x, list(map(estimator_named, METHODS)), fit_range, corrected, remedies, period)
+    fits = list(map(estimator_named, METHODS))
+    return Estimates(estimates_by(x, fits, fit_range, corrected, remedies, period))
 
 
 ASSESSMENT = "assessment"

@@ -13,10 +13,7 @@ from lrdviz.cache import lazy
 from lrdviz.estimators import TITLES, Estimate, estimator_named, range_in_samples
 from lrdviz.estimators.series import Series
 from lrdviz.messages import number
-from lrdviz.traces.timeline import Timeline
 from lrdviz.traces.trace import Trace
-
-ESTIMATE_HEADER = ("estimator", "H", "95% interval", "scales fitted")
 
 
 def overview(values: Array) -> str:
@@ -25,21 +22,6 @@ def overview(values: Array) -> str:
         f"{values.size:,} values, mean {number(values.mean(), 5)}, "
         f"standard deviation {number(values.std(), 5)}"
     )
-
-
-def _title(fit: Estimate) -> str:
-    return TITLES[fit.method] + (
-        "({}, d, {})".format(*fit.details["order"]) if "order" in fit.details else ""
-    )
-
-
-def _interval(fit: Estimate) -> str:
-    return "at its bound" if fit.hurst in fit.bounds else "{:.3f} to {:.3f}".format(*fit.interval)
-
-
-def estimate_rows(fits: Iterable[Estimate], timeline: Timeline) -> list[tuple[str, ...]]:
-    """Write one row of text for each estimate, under `ESTIMATE_HEADER`."""
-    return [(_title(fit), fit._figure, _interval(fit), timeline.scales(*fit.fit_range)) for fit in fits]
 
 
 def estimator_warnings(fits: Collection[Estimate]) -> list[str]:

@@ -14,28 +14,24 @@ import numpy as np
 
 from lrdviz.arrays import Array, as_number
 from lrdviz.estimators import dfa, fractional, local_whittle, periodogram, rs, variance_time, wavelet, whittle
-from lrdviz.estimators.result import Estimate, FitRange
+from lrdviz.estimators.result import TITLES, Estimate, FitRange
 from lrdviz.estimators.series import Series
 from lrdviz.messages import option_name, quoted
 from lrdviz.traces.timeline import Timeline
 
 Fit = Callable[[Series, FitRange | None, bool], Estimate]
 Method = str | Callable[[Array], float]  # a name, or a user's function from the values to H
-_ESTIMATORS: dict[str, tuple[str, Fit]] = {
-    "variance_time": ("variance-time", variance_time.fit),
-    "rs": ("R/S", rs.fit),
-    "periodogram": ("periodogram", periodogram.fit),
-    "whittle": ("Whittle", whittle.fit),
-    "local_whittle": ("local Whittle", local_whittle.fit),
-    "dfa": ("DFA", dfa.fit),
-    "wavelet": ("wavelet", wavelet.fit),
+_ESTIMATORS: dict[str, Fit] = {
+    "variance_time": variance_time.fit,
+    "rs": rs.fit,
+    "periodogram": periodogram.fit,
+    "whittle": whittle.fit,
+    "local_whittle": local_whittle.fit,
+    "dfa": dfa.fit,
+    "wavelet": wavelet.fit,
 }
-METHODS = {method: title for method, (title, _) in _ESTIMATORS.items()}  # the seven of `estimate_all`
-_ESTIMATORS |= {
-    "exact_local_whittle": ("exact local Whittle", fractional.fit_exact_local_whittle),
-    "arfima": ("ARFIMA", fractional.fit_arfima),
-}
-TITLES = {method: title for method, (title, _) in _ESTIMATORS.items()}
+METHODS = {method: TITLES[method] for method in _ESTIMATORS}  # the seven of `estimate_all`
+_ESTIMATORS |= {"exact_local_whittle": fractional.fit_exact_local_whittle, "arfima": fractional.fit_arfima}
 
 
 def method_name(method: Method) -> str:
@@ -71,7 +67,7 @@ def estimator_named(method: Method, order: tuple[int, int] | None = None) -> Fit
     if callable(method):
         return partial(_own_fit, method)
     if order is None:
-        return _ESTIMATORS[method][1]
+        return _ESTIMATORS[method]
     return partial(fractional.fit_arfima, order=fractional.checked_order(order))
 
 

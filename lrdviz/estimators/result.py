@@ -1,15 +1,32 @@
 """What every estimator returns."""
 
+import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from html import escape
 from typing import Any
 
 import numpy as np
 
 from lrdviz.arrays import Array
+from lrdviz.messages import bulleted, html_list
+from lrdviz.traces.timeline import Timeline
 
 LOWEST_HURST, HIGHEST_HURST = 0.01, 0.99
 Z_95 = 1.959964
 FitRange = tuple[float, float]
+TITLES = {
+    "variance_time": "variance-time",
+    "rs": "R/S",
+    "periodogram": "periodogram",
+    "whittle": "Whittle",
+    "local_whittle": "local Whittle",
+    "dfa": "DFA",
+    "wavelet": "wavelet",
+    "exact_local_whittle": "exact local Whittle",
+    "arfima": "ARFIMA",
+}
+ESTIMATE_HEADER = ("estimator", "H", "95% interval", "scales fitted")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +59,7 @@ class Estimate:
     findings: dict[str, str] = field(default_factory=dict)  # the warnings, each under a fixed name
     remedies: list[str] = field(default_factory=list)  # the one next step, if any helps
     bounds: tuple[float, float] = field(default=(LOWEST_HURST, HIGHEST_HURST), repr=False)  # of its model
+    timeline: Timeline = field(default_factory=Timeline, repr=False)  # the data's, to print scales as times
 
     @property
     def warnings(self) -> list[str]:
@@ -60,6 +78,33 @@ class Estimate:
             return f"{'≥' if self.hurst == self.bounds[1] else '≤'} {self.hurst:g}"
         return f"{self.hurst:.3f}"
 
+    @property
+    def _title(self) -> str:
+        order = "({}, d, {})".format(*self.details["order"]) if "order" in self.details else ""
+        return TITLES.get(self.method, self.method) + order
+
+    @property
+    def _interval_in_words(self) -> str:
+        return "at its bound" if self.hurst in self.bounds else "{:.3f} to {:.3f}".format(*self.interval)
+
+    @property
+    def _sentence(self) -> str:
+        """Say what H is, by which method, how sure, and over which scales."""
+        at_bound = self.hurst in self.bounds
+        reading = f"H {'' if at_bound else '= '}{self._figure}"
+        if "summary" in self.details:  # An assessment has its own words, with the interval in them.
+            return f"{reading}, by {self._title}. {self.details['summary']}"
+        if not self.interval:
+            return f"{reading}, by {self._title}."
+        interval = ("" if at_bound else "95% interval ") + self._interval_in_words
+        return f"{reading} ({interval}), by {self._title}, over {self.timeline.scales(*self.fit_range)}."
+
+    def __repr__(self) -> str:
+        return "\n".join([textwrap.fill(self._sentence, 100), *bulleted(self.warnings)])
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(self._sentence)}</p>{html_list(self.warnings)}"
+
     def as_dict(self) -> dict[str, Any]:
         """Everything but the points, ready for JSON."""
         return {
@@ -73,6 +118,13 @@ class Estimate:
             "warnings": self.warnings,
             "remedies": self.remedies,
         }
+
+
+def estimate_rows(fits: Iterable[Estimate]) -> list[tuple[str, ...]]:
+    """Write one row of text for each estimate, under `ESTIMATE_HEADER`."""
+    return [
+        (fit._title, fit._figure, fit._interval_in_words, fit.timeline.scales(*fit.fit_range)) for fit in fits
+    ]
 
 
 @dataclass(frozen=True)

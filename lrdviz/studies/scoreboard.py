@@ -17,6 +17,7 @@ from lrdviz.exploration.conclusion import on_declared_theory
 from lrdviz.exploration.measured.stages import checked_theory
 from lrdviz.exploration.trace_analysis import Theory
 from lrdviz.generators import Circulant, Generator
+from lrdviz.generators.own.trial import try_out
 from lrdviz.generators.registry import BUILT_IN
 from lrdviz.studies.contenders import contenders, horizon_of, sliding_error
 from lrdviz.theory import fgn
@@ -57,6 +58,7 @@ METHOD = (
 def _doubt_about(model: Generator, size: int) -> str:
     """Say why a user's generator has no exact errors to list. It is empty if its theory can be used."""
     if not model._declares_theory():
+        try_out(model, size)  # A fault in its code is the first thing to tell.
         return "It declares no theory, so its errors are not known exactly. lrdviz.show measures them."
     _, evidence = checked_theory(model, size)
     return on_declared_theory(evidence) or evidence.problem if evidence else ""

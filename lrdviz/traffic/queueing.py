@@ -9,7 +9,7 @@ from lrdviz.arrays import Array, as_number, as_series
 from lrdviz.messages import counted, percent
 from lrdviz.traces.trace import Trace
 from lrdviz.traffic.needs import GivenBuffer, answer_from, spilled
-from lrdviz.traffic.units import Units
+from lrdviz.traffic.units import Capacity, Units
 
 USUAL_UTILISATION = 0.8
 _PIECE = 2**15
@@ -75,7 +75,7 @@ class BufferAdvice:
     episodes: int  # how many separate busy periods pass it
     level: str = field(default="", repr=False, compare=False)  # the buffer in words
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         share = percent(self.probability)
         if self.buffer:
             periods = counted(self.episodes, "busy period")
@@ -125,7 +125,7 @@ class Queue:
         episodes = np.unique(np.cumsum(self.backlog == 0)[self.backlog > level]).size
         return BufferAdvice(probability, level, episodes, self.units.level(level, self.rate))
 
-    def capacity_for(self, buffer: float | str, probability: float) -> float:
+    def capacity_for(self, buffer: float | str, probability: float) -> Capacity:
         """The least rate at which this trace's backlog exceeds the buffer at most this share of the time.
 
         Parameters
@@ -138,10 +138,10 @@ class Queue:
         Returns
         -------
         float
-            Served in each sample, like `rate`.
+            Served in each sample, like `rate`. For bytes in bins it prints in bit/s, and has a `bit_rate`.
         """
         needs = GivenBuffer(*self.units.buffer_from(buffer)).needs(self.arrivals[None])
-        return answer_from(needs, checked_probability(probability))
+        return Capacity(answer_from(needs, checked_probability(probability)), self.units)
 
     def loss(self, buffer: float | str) -> float:
         """The share of this trace's traffic that a finite buffer drops.

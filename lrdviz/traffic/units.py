@@ -89,6 +89,8 @@ class Units:
 
     def rate_from(self, rate: Any, name: str) -> float:
         """Convert a user's rate to an amount a sample. For bytes in bins, it is given in bit/s."""
+        if isinstance(rate, Capacity):  # It is not in bit/s, although it may print so.
+            rate = rate.bit_rate if self.in_bytes and rate.bit_rate else float(rate)
         if not self.in_bytes and not isinstance(_plain(rate), str):
             return positive(_plain(rate), f"The {name}")
         return bits_a_second(rate, name) * self.need_bytes(rate) / 8
@@ -141,3 +143,22 @@ class Units:
         if self.seconds and buffer and capacity:
             return f"{self.amount(buffer)} ({duration(buffer / capacity * self.seconds)} of delay)"
         return self.amount(buffer)
+
+
+class Capacity(float):
+    """The amount that is served in each sample. It prints with its unit, which is bit/s for bytes in bins."""
+
+    units: Units
+
+    def __new__(cls, value: float, units: Units | None = None) -> "Capacity":
+        capacity = super().__new__(cls, value)
+        capacity.units = units or Units()
+        return capacity
+
+    @property
+    def bit_rate(self) -> float | None:
+        """The capacity in bit/s, for bytes in bins."""
+        return 8 * self / self.units.seconds if self.units.in_bytes and self.units.seconds else None
+
+    def __repr__(self) -> str:
+        return self.units.served(self)

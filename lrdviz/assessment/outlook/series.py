@@ -54,7 +54,7 @@ class Inference:
         groups = ((self.value,), self.interval, self.usual_interval)
         return tuple(" to ".join(_rounded(each, decimals) for each in group) for group in groups)
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return "{} (95% interval {}; {} if the values were independent)".format(*self.cells())
 
 

@@ -6,9 +6,7 @@ from typing import Any
 
 from lrdviz.assessment.estimation import all_warnings
 from lrdviz.assessment.measurement import (
-    ESTIMATE_HEADER,
     Measurement,
-    estimate_rows,
     estimator_warnings,
     overview,
 )
@@ -19,6 +17,7 @@ from lrdviz.cli.inputs import add_input_options, explained_by, read_input
 from lrdviz.cli.many import run_many
 from lrdviz.cli.output import print_json, print_list, print_table
 from lrdviz.estimators import METHODS, TITLES, Estimate, estimator_named
+from lrdviz.estimators.result import ESTIMATE_HEADER, estimate_rows
 from lrdviz.io.options import ReadOptions
 from lrdviz.io.report import ReadReport
 from lrdviz.traces.trace import Trace
@@ -149,7 +148,7 @@ def run(options: argparse.Namespace) -> None:
     if answer["hurst"] is not None:
         print_table([HEADER, *measurement.answer.outlook.rows(options.ahead)])
         print()
-    print_table([ESTIMATE_HEADER, *estimate_rows(fits, trace.timeline)])
+    print_table([ESTIMATE_HEADER, *estimate_rows(fits)])
     print_list("Warnings on these estimators", estimator_warnings(fits))
     for each in rolling.values():
         _print_over_time(each)

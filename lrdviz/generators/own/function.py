@@ -57,7 +57,7 @@ def from_function(f: Callable[..., Any], /, **parameters: Any) -> Generator:
         `f(size, rng, **parameters)` returns `size` values of a noise, and takes every random number from
         `rng`, a numpy Generator. Each keyword's default gives it a control. One that is named `hurst` or `H`
         is the H that it aims at.
-    **parameters
+    parameters : keywords
         Values in place of the defaults.
 
     Returns

@@ -21,6 +21,7 @@ _SHORTEST, _GROWTH = 64, 4  # Each trial is so many times as long as the last.
 _ENOUGH_TO_JUDGE = 0.3  # seconds. A shorter time may be a pause of the machine's.
 _QUICK = 0.02  # seconds
 _PATH_SIZE, _PATH_TRACES = 4096, 32
+_MEAN_TRACES = 100
 
 
 def try_out(model: Generator, size: int) -> None:
@@ -32,6 +33,19 @@ def try_out(model: Generator, size: int) -> None:
     quick = _longest_quick_trial(model, size)
     if quick:
         _refuse_path(model, min(_GROWTH * quick, _PATH_SIZE, model.max_size))
+
+
+def refuse_mean_of_its_own(model: Generator) -> None:
+    """Refuse a generator with no theory whose traces do not have its `mean`, which a utilisation rests on."""
+    if model._declares_theory():
+        return
+    rng = np.random.default_rng(0)
+    means = np.array([model.sample(_SHORTEST, rng).mean() for _ in range(_MEAN_TRACES)])
+    if abs(means.mean() - model.mean) > 6 * means.std() / np.sqrt(_MEAN_TRACES) + 0.01 * abs(model.mean):
+        raise ValueError(
+            f"The traces of {type(model).__name__} have a mean of about {number(means.mean(), 2)}, and its "
+            f"parameter mean is {model.mean:g}. Return a noise of mean 0, and set the mean on the model."
+        )
 
 
 def _sample_in_time(model: Generator, size: int, rng: np.random.Generator) -> Array:

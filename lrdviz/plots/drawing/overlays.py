@@ -56,24 +56,33 @@ def to_overlay(chart: Chart, width: int, height: int) -> hv.Overlay:
         "aspect": width / height if chart.x.log == chart.y.log else "auto",
         "fig_size": 100 * width / _USUAL_WIDTH,
         "invert_yaxis": bool(chart.y.limits[0] > chart.y.limits[1]),
-        "axiswise": True,
         "show_legend": True,
         "hooks": [partial(_finish_matplotlib, chart)],
     }
+    # Of two overlaid plots, one's options would win. The ranges of their dimensions are joined instead.
+    limits = [bokeh.pop(name) for name in ("xlim", "ylim")]
+    del matplotlib["xlim"], matplotlib["ylim"]
     elements = []
     for layer in chart.layers.values():
         unnamed = layer.is_empty or chart.yticks  # a legend would hide the rows, which have names
         element = rendering.element_of(replace(layer, label="") if unnamed else layer, chart)
+        element = element.redim.range(**dict(zip(element.dimensions(label="name"), limits, strict=False)))
+        if layer.kind == "boxes" and not (unnamed or layer.backdrop):
+            element = element.relabel(layer.label)
         element.opts(backend="bokeh", **bokeh, **rendering.bokeh_style(layer, chart))
         element.opts(backend="matplotlib", **matplotlib, **_matplotlib_style(layer, chart))
         if layer.kind in ("points", "boxes"):  # the kinds that take this option
             element.opts(backend="bokeh", legend_position=chart.legend)
         elements.append(element)
     elements[-1].opts(backend="bokeh", hooks=[partial(_finish_bokeh, chart)])
-    return hv.Overlay(elements).opts(backend="bokeh", shared_axes=False, legend_position=chart.legend)
+    return hv.Overlay(elements).opts(backend="bokeh", legend_position=chart.legend)
 
 
 def to_layout(plots: list[hv.Overlay]) -> hv.Layout:
     """Arrange plots in two columns, each with its own axes."""
+    for plot in plots:  # With axes of its own, a plot in a DynamicMap follows only these options.
+        xlim, ylim = (hv.core.util.max_range([each.range(axis) for each in plot]) for axis in (0, 1))
+        for backend in ("bokeh", "matplotlib"):
+            plot.opts(backend=backend, xlim=xlim, ylim=ylim)
     layout = hv.Layout(plots).cols(2).opts(backend="bokeh", shared_axes=False, merge_tools=False)
     return layout.opts(backend="matplotlib", shared_axes=False, sublabel_format="", hspace=0.4, vspace=0.4)

@@ -56,15 +56,17 @@ def chart(
     )
 
 
-def as_measured(heatmap: Chart, draws: int) -> Chart:
+def as_measured(heatmap: Chart, draws: int | None = None) -> Chart:
     """Say on a generator's heatmap that it comes from so many draws, and not from an exact theory."""
     colours, matrix = heatmap.colours, heatmap.layers["matrix"].columns["image"]
     if heatmap.caption == _CAPTIONS["fgn"]:
         return heatmap
-    if colours and not colours.diverging:  # What passes 0 or 1 only by chance does not stretch the scale.
+    if (
+        draws and colours and not colours.diverging
+    ):  # What passes 0 or 1 only by chance does not stretch the scale.
         noise = 5 / np.sqrt(draws)
         colours = colours_for([np.clip(np.clip(matrix, 0, 1), matrix - noise, matrix + noise)], "own")
-    caption = f"From {draws:,} draws. {heatmap.caption}"
+    caption = f"From {draws:,} draws. {heatmap.caption}" if draws else heatmap.caption
     return replace(heatmap, title="Measured covariance", caption=caption, colours=colours)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from lrdviz.arrays import Seed, as_count, as_rng
 from lrdviz.generators import Generator
+from lrdviz.generators.own.trial import refuse_mean_of_its_own
 from lrdviz.generators.twin import Twin
 from lrdviz.messages import quoted
 from lrdviz.traffic.needs import Given, GivenBuffer, GivenCapacity
@@ -30,6 +31,7 @@ def in_units(model: Generator, bin_width: Any, rate: Any) -> tuple[Generator, Un
             f"Sizing takes a generator, not {quoted(model)}. For data, pass lrdviz.twin(x); or use "
             "lrdviz.queue(x), whose results hold for that trace only."
         )
+    refuse_mean_of_its_own(model)
     refuse_no_traffic(model.mean, "model")
     units = units_of_model(model) if bin_width is None else Units.of(bin_width)
     if rate is None:

@@ -86,7 +86,7 @@ class Sizing:
             f"that size loses about {percent(self.loss)} of the traffic. {basis}"
         )
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return textwrap.fill(self.summary, 100)
 
     def _repr_html_(self) -> str:

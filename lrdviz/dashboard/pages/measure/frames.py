@@ -11,9 +11,7 @@ from lrdviz.assessment.answer import Assessment
 from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.checks.tails import Normality
 from lrdviz.assessment.measurement import (
-    ESTIMATE_HEADER,
     Measurement,
-    estimate_rows,
     estimator_warnings,
     overview,
 )
@@ -26,6 +24,7 @@ from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames, line_key
 from lrdviz.dashboard.state.sources import MeasuredSource, ReadResult, chain
 from lrdviz.estimators import METHODS, TITLES, Estimate
+from lrdviz.estimators.result import ESTIMATE_HEADER, estimate_rows
 from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.messages import as_in_python, counted, number, spelling_options
 from lrdviz.plots.chart import Chart
@@ -93,7 +92,7 @@ def _detail_words(fits: dict[str, Estimate], timeline: Timeline, marginal: Norma
         ]
         sentences.append("; ".join([f"The ARFIMA fit has d = {found['d']:.3f}", *terms]) + ".")
     return [
-        TextTable(ESTIMATE_HEADER, estimate_rows(fits.values(), timeline)),
+        TextTable(ESTIMATE_HEADER, estimate_rows(fits.values())),
         *paragraphs([*sentences, marginal.verdict]),
     ]
 

@@ -287,4 +287,7 @@ def _code(analysis: TraceAnalysis, own: ServedTrace, asked: QueueQuestion, sized
             f"    print(queue.rate, queue.buffer_for({probability}).buffer)",
         )
     width = f", bin_width={units.seconds!r}" if units.seconds else ""
-    return script.add(f"    print(lrdviz.queue(traffic{width}).capacity_for({asked.typed!r}, {probability}))")
+    return script.add(
+        f"    capacity = lrdviz.queue(traffic{width}).capacity_for({asked.typed!r}, {probability})",
+        "    print(float(capacity))",
+    )
