@@ -36,9 +36,10 @@ def until_terrace(page, key):
     page.evaluate(f"() => {{ window.terrace = ({UNTIL_TERRACE})() }}")
     page.keyboard.press(key)
     taken = page.evaluate("window.terrace")
-    page.get_by_text("From 16,384 draws").wait_for(timeout=120_000)
-    page.get_by_text("90% of samples").last.wait_for(timeout=120_000)
-    page.get_by_text("Simulating chance").wait_for(state="hidden", timeout=120_000)
+    cell = page.locator(".jp-CodeCell").last
+    cell.get_by_text("From 16,384 draws").wait_for(timeout=120_000)
+    cell.get_by_text("90% of samples").wait_for(timeout=120_000)
+    cell.get_by_text("Simulating chance").wait_for(state="hidden", timeout=120_000)
     return taken
 
 
@@ -52,7 +53,7 @@ def main():
         browser = launch(playwright)
         explorer = Tab(browser, f"http://localhost:{port}/explore")
         page = browser.new_page(viewport={"width": 1440, "height": 900})
-        start = "import lrdviz, numpy as np\nlrdviz.show(lrdviz.SRA())"
+        start = "import lrdviz, numpy as np\nlrdviz.show(lrdviz.Circulant())"
         page.goto(address_of("homework", start, inspect.getsource(midpoint), "lrdviz.show(midpoint)"))
         run(page)
         times = []

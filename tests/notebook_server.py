@@ -10,7 +10,8 @@ from chromium import ROOT, free_port, serving
 
 # Each covariance heatmap that is drawn, from the top: its place on the screen, and its values row by row.
 HEATMAPS = """() => [...window.Bokeh?.index.all_views() ?? []]
-  .filter((view) => view.model.renderers?.[0]?.name == "matrix" && view.el.getBoundingClientRect().width > 0)
+  .filter(({ model }) => model.type == "Plot" && model.renderers[0].name == "matrix")
+  .filter(({ el }) => el.getBoundingClientRect().width > 0)
   .map(({ el, model }) => ({
     box: el.getBoundingClientRect().toJSON(), matrix: model.renderers[0].data_source.data.image[0]
   }))
