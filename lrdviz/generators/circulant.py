@@ -172,6 +172,11 @@ class Circulant(Generator):
             values["distribution"] = _PickledNormal(self.distribution)
         return restore, (kind, values, attributes | {"_shape": None})
 
+    def _always_printed(self) -> tuple[str, ...]:
+        """Add the mean and the variance, where the marginal or the covariance would supply its own."""
+        supplied = self.marginal in (*_MARGINAL_PARAMETERS, "exponential") or self.covariance == "custom"
+        return ("hurst", "mean", "variance") if supplied else ("hurst",)
+
     @param.depends("marginal", watch=True)
     def _leave_zero_mean(self) -> None:
         """Move the mean off zero when a positive marginal is chosen, since none can have that mean."""

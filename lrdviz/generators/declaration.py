@@ -21,7 +21,10 @@ class GeneratorType(ModelType):
         parents = [each for each in cls.__mro__[1:] if isinstance(each, GeneratorType)]
         added = _added_by(cls, parents)
         own = inspect.cleandoc(namespace.get("__doc__") or "")
-        if not cls.__module__.startswith("lrdviz.") and any(map(_is_code, added.values())):
+        written = [
+            value for each, value in added.items() if not each.startswith("_param_")
+        ]  # not Param's own
+        if not cls.__module__.startswith("lrdviz.") and any(map(_is_code, written)):
             cls._has_users_code = True
         if parents:
             _drop_claims_that_lapse(cls, added, parents)

@@ -90,13 +90,16 @@ class Model(param.Parameterized, metaclass=ModelType):
         return repr(self)
 
     def _arguments(self) -> list[str]:
-        """Write the arguments of that call: H, and every parameter that is not at its default."""
+        """Write the arguments of that call. Most are left out while they are at their defaults."""
         declared = type(self).param
         return [
             f"{name}={_as_python(value)}"
             for name, value in self.parameters().items()
-            if name == "hurst" or not np.array_equal(value, declared[name].default)
+            if name in self._always_printed() or not np.array_equal(value, declared[name].default)
         ]
+
+    def _always_printed(self) -> tuple[str, ...]:
+        return ("hurst",)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Copy or pickle only the values, and not the widgets and plots that watch them."""

@@ -4,6 +4,7 @@ import holoviews as hv
 import numpy as np
 import pytest
 from bokeh.models import LogScale
+from homework import claiming_fgn
 from matplotlib import pyplot
 from matplotlib.colors import to_hex
 
@@ -91,3 +92,52 @@ def test_the_layouts_keep_each_plots_axes_in_matplotlib(plots):
         assert axes.yaxis_inverted() and not axes.get_xticks().size
     assert in_matplotlib(plot_estimate(lrdviz.estimate(MODEL.sample(500, rng=1), "whittle")))[0][2] == "xy"
     assert in_matplotlib(plot_study(lrdviz.study(replicates=2)))[0][:2] == ("target H", "bias")
+
+
+def legend_of(overlay):
+    """The colour of each name in its legend."""
+    (legend,) = hv.render(overlay, backend="bokeh").legend
+    glyphs = {item.label.value: item.renderers[0].glyph for item in legend.items}
+    return {name: each.line_color or each.fill_color for name, each in glyphs.items()}
+
+
+DATA = 1000 * lrdviz.Circulant().sample(8192, rng=1)
+
+
+@pytest.mark.parametrize("render", [in_bokeh, in_matplotlib])
+def test_data_over_a_model_differs_from_it_unasked_and_both_are_in_the_frame(plots, render):
+    apart = [Plots(DATA).variance_time(), plots.variance_time()]
+    colours = legend_of(apart[0] * apart[1])
+    assert colours["data"] != colours["sample"]
+    ends = np.array([render(each)[1] for each in apart])
+    joined = [ends[:, 0].min(), ends[:, 1].max(), ends[:, 2].min(), ends[:, 3].max()]
+    assert render(apart[0] * apart[1])[1] == render(apart[1] * apart[0])[1] == pytest.approx(joined)
+
+
+@pytest.mark.parametrize("name", ["trace", "histogram", "tail", "variance_time", "periodogram", "acf", "qq"])
+def test_each_takes_a_label_and_a_colour(name):
+    first, second = Plots(DATA, label="capture", colour="red"), Plots(MODEL, 1024, label="RMD", colour="#00f")
+    colours = legend_of(getattr(first, name)() * getattr(second, name)())
+    assert {"capture", "RMD"} <= colours.keys()
+    assert all(colours[each] == ("#0000ff" if each.startswith("RMD") else "#ff0000") for each in colours)
+
+
+def test_two_plots_multiply_into_their_three_curves(plots):
+    for pair, names in ((Plots(DATA) * plots, ["data", "RMD"]), (plots * plots, ["RMD 1", "RMD 2"])):
+        legends = [legend_of(each) for each in pair]
+        assert len(legends) == 3 and all(each[names[0]] != each[names[1]] for each in legends)
+
+
+def test_what_is_not_a_colour_is_refused():
+    with pytest.raises(ValueError, match="colour is a name"):
+        Plots(DATA, colour="reddish")
+
+
+@pytest.mark.slow
+def test_a_measured_theory_is_labelled_and_a_wrong_one_is_warned_of():
+    white = Plots(lambda size, rng: rng.standard_normal(size))
+    assert "measured theory" in legend_of(white.acf())
+    assert hv.render(white.covariance(), backend="bokeh").title.text == "Measured covariance"
+    with pytest.warns(UserWarning, match="declared theory is wrong"):
+        wrong = Plots(claiming_fgn(lambda size, rng, hurst: rng.standard_normal(size))(), 4096)
+    assert "its theory" not in legend_of(wrong.acf())

@@ -24,6 +24,7 @@ _CHANCE = 1e-8
 _HEAVY_KURTOSIS = 12
 # With such tails only a gross difference counts: in a correlation, and as a factor in a power.
 _GROSS_CORRELATION, _GROSS_FACTOR = 0.4, 4
+_ENOUGH_FREQUENCIES = 2**14  # in one octave of all the traces, for a lack of power there to count
 _ROUNDING = 1e-9  # of the variance
 
 
@@ -66,7 +67,8 @@ def from_declared(samples: Samples, theory: Theory) -> list[str]:
     blocks = _clear_ratios(samples, squares, theory.curves.variances)
     power = _clear_ratios(samples, samples.octave_powers, _by_octave(theory.periodogram))
     # Too little variance proves nothing at a coarse scale: it may lie in events that no trace has held.
-    falls_short = power[-1] < 1 and not samples.has_heavy_tails
+    well_seen = len(samples.long) * _octaves(theory.size // 2)[1] >= _ENOUGH_FREQUENCIES
+    falls_short = (power[well_seen] < 1).any() and not samples.has_heavy_tails
     if not (of_matrix or falls_short or blocks.max() > 1 or power.max() > 1):
         return []
     of_shape = _of_power(samples, theory.periodogram / theory.autocovariance[0], "the theory")

@@ -117,7 +117,8 @@ def _declared_by(function: Callable[..., Any], title: str) -> dict[str, inspect.
         taken = list(signature.bind_partial("size", "rng").arguments)
     except (TypeError, ValueError):
         raise ValueError(f"{title} must take the size and the rng first. {_FORM}") from None
-    if "rng" in signature.parameters and taken[-1] != "rng":
+    second = signature.parameters[taken[-1]]
+    if isinstance(second.default, int | float) or (second.name != "rng" and "rng" in signature.parameters):
         raise ValueError(f"{title} must take the size first and the rng second. {_FORM}")
     declared: dict[str, inspect.Parameter] = {}
     for keyword in signature.parameters.values():
