@@ -15,6 +15,7 @@ import lrdviz
 pytestmark = pytest.mark.slow
 SCREEN = {"width": 1440, "height": 900}
 NO_KERNEL = "No kernel answers"
+ARRIVED = f"(value) => ({HEATMAPS})().some(({{ matrix }}) => Math.abs(matrix[6] - value) < 1e-6)"
 CLASSIC = "import lrdviz\nlrdviz.show(lrdviz.RMD(hurst=0.9, m=0, n=1))"
 BY_HAND = """
 import holoviews as hv, panel as pn, lrdviz
@@ -79,8 +80,10 @@ def notebook(address_of, open_tab, request):
 def cell(tab, number):
     """Scrolls a cell's code to the top of the notebook."""
     found = tab.page.locator(".jp-CodeCell").nth(number)
-    found.evaluate("(cell) => cell.scrollIntoView()")
-    tab.page.wait_for_timeout(500)
+    before = None
+    while before != (before := found.bounding_box()):  # The cells that come into view take their sizes.
+        found.evaluate("(cell) => cell.scrollIntoView()")
+        tab.page.wait_for_timeout(500)
     return found
 
 
@@ -113,10 +116,9 @@ def test_the_tour_fits_each_view_in_one_screen_and_a_drag_changes_the_terrace(no
         if call in ("show(model)", "show(explorer)"):
             slider, before = shown.get_by_label("Left neighbours m", exact=True), heatmap_in_view(tab)
             assert is_in_view(tab, slider.bounding_box()) and before[14, 15] - before[15, 16] > 0.3
-            with tab.changing_plots():
-                drag(tab, slider, 0.15)
-            tab.settle()
+            drag(tab, slider, 0.15 if call == "show(model)" else 0.1)
             exact = lrdviz.RMD(hurst=0.9, m=int(slider.input_value()), n=1).covariance_matrix(32)
+            tab.page.wait_for_function(ARRIVED, arg=exact[0, 6])
             assert heatmap_in_view(tab) == pytest.approx(exact, abs=1e-6) and exact[15, 16] > 0.6
     assert not tab.page.get_by_text(NO_KERNEL).filter(visible=True).count()
 
@@ -137,10 +139,12 @@ def test_a_students_function_gets_its_terrace_and_its_controls_work(notebook):
             press()
     tab.type("Length, typed", "1024")
     tab.open_section("Download the trace")
-    assert len(np.loadtxt(tab.download("Download"))) == 1024
+    assert len(np.loadtxt(tab.download("Download"), skiprows=1)) == 1024
     tab.open_section("How it works")
     tab.sees("Classic random midpoint displacement, one point at a time")
-    assert tab.page.locator(".jp-CodeCell").last.get_by_text("Target H").count() == 1  # It is drawn once.
+    assert (
+        tab.page.locator(".jp-CodeCell").last.get_by_text("This sample reads").count() == 1
+    )  # It is drawn once.
 
 
 def test_a_cell_that_is_run_again_keeps_the_scripts_and_a_lost_kernel_is_told(notebook):

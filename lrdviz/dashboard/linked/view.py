@@ -81,7 +81,8 @@ class LinkedOptions(OverviewOptions, ZoomableOptions):
 _MOST_AT_ONCE = 2**18  # A saved page waits for each frame's bands only if one trace costs no more than this.
 _AT_A_TIME = 0.03  # seconds of drawing, after which a new frame goes first
 _TOP, _BOTTOM = screen_share(0.44, above=133), screen_share(0.56, above=133)
-_HALF = screen_share(0.5, above=133)
+# In a notebook the plots are narrow, so a taller window would only stretch them.
+_HALF = f"min({screen_share(0.5, above=133)}, 340px)"
 LINKED_PLOTS = (
     "trace",
     "histogram",

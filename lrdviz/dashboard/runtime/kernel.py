@@ -1,5 +1,6 @@
 """A notebook's kernel: whether there is one, and the server's half of kernel.js."""
 
+import asyncio
 import sys
 from pathlib import Path
 from typing import Any
@@ -22,4 +23,5 @@ class KernelNotice(JSComponent):
         super().__init__(margin=0, sizing_mode="stretch_width")
 
     def _handle_msg(self, message: Any) -> None:
-        self._send_msg({})
+        # An answer from within this call would make Panel drop the changes that came in the same message.
+        asyncio.get_running_loop().call_soon(self._send_msg, {})
