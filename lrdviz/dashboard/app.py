@@ -25,6 +25,7 @@ from lrdviz.dashboard.widgets.form import Form, batched_changes, column, replay_
 from lrdviz.dashboard.widgets.parts import Button, NarrowScreen, Text, group
 from lrdviz.generators import GENERATORS, Generator
 from lrdviz.generators.own.function import as_model
+from lrdviz.generators.own.trial import opening_size
 from lrdviz.generators.registry import on_register
 from lrdviz.messages import quoted
 from lrdviz.plots.words import paragraphs
@@ -155,7 +156,7 @@ class Explorer(pn.viewable.Viewer):
         if start is None:
             return []
         if isinstance(start, Generator):
-            start = Settings(start, min(start.opening_size, start.max_size))
+            start = Settings(start, opening_size(start))
         return self.state.load(start)
 
     @property

@@ -26,6 +26,7 @@ from lrdviz.estimators.series import SHORTEST
 from lrdviz.exploration.trace_analysis import TraceAnalysis
 from lrdviz.generators import Generator
 from lrdviz.generators.own.function import as_model
+from lrdviz.generators.own.trial import opening_size
 from lrdviz.plots.words import Block, Bullets, Paragraph
 from lrdviz.traces.trace import Trace, as_trace
 
@@ -75,7 +76,7 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
         default=None,
         bounds=SourceOptions.param.size.bounds,
         allow_refs=True,
-        doc="Of a generator's trace. None is the explorer's opening length.",
+        doc="Of a generator's trace. None is the explorer's opening length, or less for a slow function.",
     )
     seed = param.Integer(1, bounds=SourceOptions.param.seed.bounds, allow_refs=True, doc="Of that trace.")
     reconnect = param.Boolean(constant=True, doc="As for `Explorer`.")
@@ -147,7 +148,7 @@ class _ModelPlots(ExplorePage):
         return _under_its_status(self, Form(self.sidebar))
 
     def follow(self, plots: LivePlots, model: Generator) -> None:
-        size = plots.size or min(model.opening_size, model.max_size)
+        size = plots.size or opening_size(model)
         with self.state.batch():
             self.state.follow(model)
             self.state.source.param.update(size=size, seed=plots.seed)

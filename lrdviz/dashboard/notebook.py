@@ -56,7 +56,8 @@ def show(thing: Any, *, size: int | None = None, seed: int = 1) -> Shown:
         A model, which the controls then change; a function, as for `from_function`; or an array, a pandas
         Series or a Trace. An `Explorer`, a `Plots`, and any HoloViews or Panel object are drawn as they are.
     size : int, optional
-        The length of a generator's trace at first. By default it is the explorer's, or 4,096 for a function.
+        The length of a generator's trace at first. By default it is the explorer's. For a function it is
+        4,096, or less if that is slow.
     seed : int
         The seed of that trace.
 

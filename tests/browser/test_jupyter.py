@@ -137,7 +137,8 @@ def test_a_students_function_gets_its_terrace_and_its_controls_work(notebook):
     for press in (lambda: tab.press("Draw afresh"), tab.control("Show more samples").check):
         with tab.changing_plots():
             press()
-    tab.type("Length, typed", "1024")
+    with tab.changing_plots():
+        tab.type("Length, typed", "1024")
     tab.open_section("Download the trace")
     assert len(np.loadtxt(tab.download("Download"), skiprows=1)) == 1024
     tab.open_section("How it works")
@@ -145,6 +146,20 @@ def test_a_students_function_gets_its_terrace_and_its_controls_work(notebook):
     assert (
         tab.page.locator(".jp-CodeCell").last.get_by_text("This sample reads").count() == 1
     )  # It is drawn once.
+
+
+def test_the_controls_change_the_very_model_and_follow_it(notebook):
+    tab = notebook("import lrdviz\nmodel = lrdviz.Perlin()", "lrdviz.show(model)")
+    tab.type("Target H", "0.6")
+    tab.sees("Target H 0.600")
+    with tab.changing_plots():
+        tab.choose("Fade", "cubic")
+    execute = (
+        "(code) => { jupyterapp.shell.currentWidget.sessionContext.session.kernel.requestExecute({ code }) }"
+    )
+    with tab.changing_plots():
+        tab.page.evaluate(execute, "model.octaves = 3 if model.fade == 'cubic' else 4")
+    assert tab.control("Octaves n").input_value() == "3"
 
 
 def test_a_cell_that_is_run_again_keeps_the_scripts_and_a_lost_kernel_is_told(notebook):

@@ -247,8 +247,14 @@ def test_a_slow_function_is_refused_before_the_long_call(taking):
     try_out(lrdviz.from_function(function), 2048)
 
 
+@pytest.mark.parametrize(("microseconds", "opening"), [(1, 4096), (10, 1024), (1000, 256)])
+def test_a_slower_function_opens_on_a_shorter_trace(taking, microseconds, opening):
+    function = taking(lambda size: size * microseconds / 1e6)
+    assert trial.opening_size(lrdviz.from_function(function)) == opening
+
+
 def test_a_slow_function_is_measured_from_fewer_draws_or_not_at_all(taking):
-    with pytest.warns(UserWarning, match=r"is slow: 8 samples take 0.01 s.*measured from 1,024 only"):
+    with pytest.warns(UserWarning, match=r"from 1,024 traces only.*is slow: 8 samples take 0.01 s"):
         assert len(draws.many_traces(lrdviz.from_function(taking(lambda _: 0.01)), 8)) == 1024
     function = taking(lambda _: 1)
     with pytest.raises(ValueError, match="is slow"):

@@ -15,6 +15,7 @@ from lrdviz.generators.own import draws
 from lrdviz.generators.own.draws import LONGEST_MEASURED, ROUNDS, Draws
 
 USUAL_MATRIX_SIZE = 32
+_MOST_TRACES = 1024  # of full length
 _SAMPLES_A_SECOND = 5e6  # of circulant embedding, which is the unit of a cost
 
 
@@ -74,7 +75,7 @@ class TheoryStages:
         # A declared theory can be checked on shorter traces than those in view.
         size = min(self._size, LONGEST_MEASURED) if self._declared else self._size
         try:
-            self._draws = [Draws(self.model, matrix_size), Draws(self.model, size)]
+            self._draws = [Draws(self.model, matrix_size), Draws(self.model, size, _MOST_TRACES)]
         except ValueError as error:
             self._finish(str(error))
 

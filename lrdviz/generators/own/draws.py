@@ -10,7 +10,7 @@ from lrdviz.arrays import Array, Indices
 from lrdviz.messages import number
 from lrdviz.theory import stationary
 
-LONGEST_MEASURED = 2**18
+SHORT_TRACE, LONGEST_MEASURED = 2**8, 2**18
 # The traces are drawn in rounds. Each has so large a share of them, and so halves the last one's error.
 ROUNDS = (1 / 64, 1 / 16, 1 / 4, 1)
 _VALUES = 2**22  # in all the traces, which are held in memory
@@ -28,7 +28,7 @@ class TooSlow(ValueError):
 class Draws:
     """The traces that have been drawn so far. They are the same however the work is divided."""
 
-    def __init__(self, model: Any, size: int) -> None:
+    def __init__(self, model: Any, size: int, most: int = _MOST) -> None:
         if size > LONGEST_MEASURED:
             raise ValueError(
                 f"A theory is measured for at most {LONGEST_MEASURED:,} samples, not {size:,}. Choose a "
@@ -36,7 +36,7 @@ class Draws:
             )
         self._model, self._size = model, size
         self._rng = np.random.default_rng(_SALT)
-        self._rows = np.empty((np.clip(_VALUES // size, _FEWEST, _MOST), size))
+        self._rows = np.empty((np.clip(_VALUES // size, _FEWEST, most), size))
         self._count, self._seconds = 0, 0.0
 
     @property
@@ -58,6 +58,7 @@ class Draws:
                 raise TooSlow(
                     f"{type(self._model).__name__} is slow: {self._size:,} samples take "
                     f"{number(self.seconds_each, 2)} s, so {goal:,} traces would take over {_LONGEST_WAIT} s."
+                    + (" Choose a shorter trace." if self._size > SHORT_TRACE else "")
                 )
             if (began := time.perf_counter()) > until:
                 return False
@@ -75,7 +76,7 @@ def many_traces(model: Any, size: int) -> Array:
         for share in ROUNDS[1:]:
             draws.draw(share)
     except TooSlow as error:
-        warnings.warn(f"{error} Its theory is measured from {len(draws.traces):,} only.", stacklevel=2)
+        warnings.warn(f"The theory is measured from {len(draws.traces):,} traces only. {error}", stacklevel=2)
     return draws.traces
 
 

@@ -7,19 +7,21 @@ import ctypes
 import threading
 import time
 from concurrent.futures import Future, wait
+from contextlib import suppress
 
 import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.generators.base import Generator
 from lrdviz.generators.own.calls import TAKE_STEPS
-from lrdviz.generators.own.draws import TooSlow
+from lrdviz.generators.own.draws import SHORT_TRACE, TooSlow
 from lrdviz.messages import number
 
 LONGEST_WAIT = 10  # seconds, for one trace
 _SHORTEST, _GROWTH = 64, 4  # Each trial is so many times as long as the last.
 _ENOUGH_TO_JUDGE = 0.3  # seconds. A shorter time may be a pause of the machine's.
-_QUICK = 0.02  # seconds
+_QUICK = 0.02  # seconds. A thousand such traces can be drawn in the background.
+_GLANCE = 2  # seconds
 _PATH_SIZE, _PATH_TRACES = 4096, 32
 _MEAN_TRACES = 100
 
@@ -35,6 +37,23 @@ def try_out(model: Generator, size: int) -> None:
         _refuse_path(model, min(_GROWTH * quick, _PATH_SIZE, model.max_size))
 
 
+def opening_size(model: Generator) -> int:
+    """Choose the length that a view opens on. It is short enough for a theory to be measured."""
+    usual = min(model.opening_size, model.max_size)
+    if model._declares_theory():
+        return usual
+    size, rng = min(SHORT_TRACE, usual), np.random.default_rng(0)
+    with suppress(ValueError):  # The page tells the cause.
+        _sample_in_time(model, size, rng, _GLANCE)  # A first call may import or compile.
+        while size < usual:
+            longer, began = min(_GROWTH * size, usual), time.perf_counter()
+            _sample_in_time(model, longer, rng, _GLANCE)
+            if time.perf_counter() - began > _QUICK:
+                break
+            size = longer
+    return size
+
+
 def refuse_mean_of_its_own(model: Generator) -> None:
     """Refuse a generator with no theory whose traces do not have its `mean`, which a utilisation rests on."""
     if model._declares_theory():
@@ -48,8 +67,11 @@ def refuse_mean_of_its_own(model: Generator) -> None:
         )
 
 
-def _sample_in_time(model: Generator, size: int, rng: np.random.Generator) -> Array:
-    """Draw one trace in a thread of its own, so that a loop that never ends can be stopped."""
+def _sample_in_time(model: Generator, size: int, rng: np.random.Generator, seconds: float = 0) -> Array:
+    """Draw one trace in a thread of its own, so that a loop that never ends can be stopped.
+
+    It waits so many seconds, or by default the longest that one trace may take.
+    """
     result = Future[Array]()
 
     def draw() -> None:
@@ -61,7 +83,7 @@ def _sample_in_time(model: Generator, size: int, rng: np.random.Generator) -> Ar
     thread = threading.Thread(target=draw, name="lrdviz-trial", daemon=True)
     thread.start()
     try:
-        if not wait([result], LONGEST_WAIT).done:
+        if not wait([result], seconds or LONGEST_WAIT).done:
             raise TooSlow(
                 f"{type(model).__name__} did not return {size:,} samples within {LONGEST_WAIT} s. It is too "
                 "slow, or one of its loops never ends."

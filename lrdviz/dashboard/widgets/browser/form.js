@@ -29,6 +29,18 @@ function whenSet(apply) {
   }
 }
 
+// Within a JupyterLab output, Enter does not commit a text box. Leaving the box does, so this leaves and returns.
+function commitOnEnter(input) {
+  let edited
+  input.addEventListener("input", () => { edited = true })
+  input.addEventListener("change", () => { edited = false })
+  input.addEventListener("keyup", ({ key }) => {
+    if (key !== "Enter" || !edited) return
+    input.blur()
+    input.focus()
+  })
+}
+
 // The text is a promise. Safari lets a page copy only during the press, so the promise itself is handed over.
 async function copy(text, button) {
   try {
@@ -248,6 +260,7 @@ const KINDS = {
     const { box, name } = labelled(part)
     const input = name(part.lines > 1 ? make("textarea", box, { rows: part.lines }) : make("input", box, { type: "text", spellcheck: false }))
     let sent = "", refused
+    if (input.type === "text") commitOnEnter(input)
     input.onchange = () => send({ value: (sent = input.value) })
     input.onkeydown = ({ key }) => {
       if (key !== "ArrowUp" || !refused) return
@@ -292,6 +305,7 @@ const KINDS = {
       send({ value: values })
     }
     const stop = sweeping(sweeper, inputs, part.plays, moved)
+    commitOnEnter(typed)
     typed.onfocus = () => { stop(); typed.select() }
     // The first click selects the value, so that typing replaces it. WebKit would undo that as the button rises.
     let editing = false
