@@ -1,9 +1,10 @@
-"""How often a right declared theory is accused, and how small a wrong one is caught."""
+"""How often a right declared theory is accused, how small a wrong one is caught, and who passes the lab."""
 
 from collections import Counter
 
 import numpy as np
 from homework import claiming_fgn, our_settings
+from notebook_server import code_cells
 from timing import table
 
 import lrdviz
@@ -60,6 +61,28 @@ def caught():
     table(["declared as fGn", *(f"H = {hurst}" for hurst in hursts)], rows)
 
 
+def lab(students=300):
+    names = {"np": np, "lrdviz": lrdviz}
+    for cell in code_cells("lab"):
+        if "def mystery" in cell or "TOLERANCE" in cell:
+            exec(cell, names)
+    methods = {
+        "assess": lrdviz.assess,
+        "local Whittle from 32 samples": lambda x: lrdviz.estimate(
+            x, "local_whittle", fit_range=(32, np.inf)
+        ),
+        "Whittle": lambda x: lrdviz.estimate(x, "whittle"),
+    }
+    traces = map(names["mystery"], range(students))
+    errors = np.abs([[round(read(x).hurst, 2) - hurst for read in methods.values()] for x, hurst in traces])
+    rows = [
+        [name, f"{np.mean(each.round(6) <= names['TOLERANCE']):.1%}", f"{each.min():.2f} to {each.max():.2f}"]
+        for name, each in zip(methods, errors.T, strict=True)
+    ]
+    table([f"the lab, for {students} students", "pass", "error"], rows)
+
+
 def main():
+    lab()
     caught()
     false_accusations()

@@ -92,7 +92,15 @@ def test_the_shared_helpers_import_no_package():
 
 @pytest.mark.parametrize("part", DASHBOARD_PARTS)
 def test_the_dashboards_parts_import_downward_only(part):
-    above = ["app", "server", "figures", "live_plots", *DASHBOARD_PARTS[: DASHBOARD_PARTS.index(part)]]
+    above = [
+        "app",
+        "server",
+        "figures",
+        "live_plots",
+        "notebook",
+        "embedding",
+        *DASHBOARD_PARTS[: DASHBOARD_PARTS.index(part)],
+    ]
     assert imports_between(f"lrdviz.dashboard.{part}", [f"lrdviz.dashboard.{each}" for each in above]) == []
 
 

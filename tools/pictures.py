@@ -1,5 +1,6 @@
 """Write the README's pictures from the real page. Needs Chromium."""
 
+import inspect
 import io
 import sys
 import tempfile
@@ -11,6 +12,8 @@ from playwright.sync_api import sync_playwright
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from chromium import ROOT, free_port, launch, panel_serve, serving
 from driver import Tab
+from homework import midpoint
+from notebook_server import jupyterlab, run
 
 # Each picture's link, and the last words to arrive on it
 STILLS = {
@@ -46,6 +49,16 @@ def scenes(tab):
         yield 2000 if step == 6 else 700
 
 
+def in_jupyter(browser):
+    cells = "import lrdviz, numpy as np", inspect.getsource(midpoint), "lrdviz.show(midpoint)"
+    with tempfile.TemporaryDirectory() as folder, jupyterlab(Path(folder)) as address_of:
+        tab = Tab(browser, address_of("homework", *cells), 1440, 900, wait=False)
+        run(tab.page)
+        tab.sees("90% of samples")
+        tab.page.get_by_text("Simulating chance").wait_for(state="hidden")
+        tab.page.locator(".jp-CodeCell").last.screenshot(path=ROOT / "docs" / "jupyter.png")
+
+
 def main():
     port, frames, durations = free_port(), [], []
     with (
@@ -58,6 +71,7 @@ def main():
             tab = Tab(browser, f"{address}?{query}")
             tab.sees(last_words)
             picture(tab).save(ROOT / "docs" / f"{name}.png", optimize=True)
+        in_jupyter(browser)
         tab = Tab(browser, address)
         for duration in scenes(tab):
             frames.append(picture(tab).quantize(255, dither=Image.Dither.NONE))

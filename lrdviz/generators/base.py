@@ -30,7 +30,7 @@ class Generator(Model, metaclass=GeneratorType):
 
     A subclass declares its parameters, and defines the hook `unit_noise`. Unless it also defines
     `unit_autocovariance`, its theory is measured from many seeded draws. `lrdviz.register` has an example,
-    and docs/generators.md says what the other hooks add.
+    and docs/own-generators.md says what the other hooks add.
 
     Any parameter also takes a reference, which the model then follows: a widget, another object's
     parameter, or an rx expression. Setting a plain value ends that.
@@ -109,8 +109,12 @@ class Generator(Model, metaclass=GeneratorType):
         """The H of the fGn that it aims at. With no aim, the H that Whittle's estimator expects."""
         if "hurst" in self.param:
             return self.hurst  # type: ignore[attr-defined]
-        size = min(_READING_SIZE, self.max_size if self._declares_theory() else self.opening_size)
-        return whittle.expect(size, self.spectrum(size)[1]).hurst
+        if self._declares_theory():
+            size = min(_READING_SIZE, self.max_size)
+            return whittle.expect(size, self.spectrum(size)[1]).hurst
+        size = min(_READING_SIZE, self.max_size, self.opening_size)
+        covariance = draws.autocovariance(draws.many_traces(self, size, rounds=2))  # H is then good to 0.002.
+        return whittle.expect(size, stationary.expected_periodogram(covariance)).hurst
 
     def _set_peakedness(self, peakedness: float) -> None:
         """Set the variance to mean × peakedness."""

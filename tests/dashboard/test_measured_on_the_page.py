@@ -88,6 +88,18 @@ def test_a_function_that_fails_at_one_setting_says_so_and_recovers(opening):
     assert "ZeroDivisionError" not in words(visitor) and visitor.frame
 
 
+def test_a_served_page_keeps_the_errors_own_message_from_its_visitors(opening, monkeypatch):
+    def reads_a_file(size, rng):
+        raise OSError("/home/private")
+
+    assert "raised OSError" in words(opening(reads_a_file)) and "/home/private" in words(
+        opening(reads_a_file)
+    )
+    monkeypatch.setattr("lrdviz.dashboard.runtime.jobs.open_pages", lambda: 1)
+    served = words(opening(reads_a_file))
+    assert "raised OSError" in served and "private" not in served
+
+
 def test_one_that_fails_only_on_short_traces_keeps_its_trace(opening):
     def long_only(size, rng):
         return rng.standard_normal(max(size, 64))

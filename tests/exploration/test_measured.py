@@ -99,6 +99,10 @@ def test_our_own_are_accused_in_at_most_one_setting_in_a_hundred():
     assert len(accused) <= 1
 
 
+def test_one_of_our_own_methods_as_a_function_is_measured_too():
+    assert checked_theory(lrdviz.from_function(lrdviz.Circulant().sample), 256, rounds=1)[0].is_measured
+
+
 def test_a_long_trace_has_its_declared_theory_checked_but_none_measured():
     assert checked_theory(claiming_fgn(exact)(), 2**19, rounds=1)[1].traces == 8
     with pytest.raises(ValueError, match="measured for at most 262,144 samples"):

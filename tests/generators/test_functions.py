@@ -164,6 +164,7 @@ FAULTY = {
     r"shape \(64, 1\)": lambda size, rng: rng.standard_normal((size, 1)),
     "ignores its rng: the same seed": lambda size, rng: np.random.default_rng().standard_normal(size),
     "ignores its rng: two seeds": lambda size, rng: np.random.default_rng(0).standard_normal(size),
+    "constant": lambda size, rng: 0 * rng.standard_normal(size),
     "returns a path.*np.diff": lambda size, rng: rng.standard_normal(size).cumsum(),
 }
 

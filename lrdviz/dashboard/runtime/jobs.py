@@ -11,7 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from lrdviz.dashboard.runtime.loop import Call, PageLoop
+from lrdviz.dashboard.runtime.loop import Call, PageLoop, open_pages
+from lrdviz.generators.own.calls import CodeFailed
 
 # Costs are counted in samples of circulant embedding. This many take about a tenth of a second.
 HEAVY = 2**19
@@ -65,6 +66,9 @@ class Job:
 
 def explanation(error: BaseException) -> str:
     """Put an error in words for the visitor. An unexpected one is logged, and its details are not shown."""
+    if isinstance(error, CodeFailed) and open_pages():  # Its author is not the one who reads this.
+        _log.warning("A generator failed: %s", error)
+        return error.outline
     if isinstance(error, ValueError):
         return str(error)
     if isinstance(error, MemoryError):

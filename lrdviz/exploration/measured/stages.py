@@ -7,11 +7,13 @@ import numpy as np
 
 from lrdviz.arrays import Array, powers_of_two
 from lrdviz.estimators import whittle
+from lrdviz.estimators.series import Series
 from lrdviz.exploration.measured import differences
 from lrdviz.exploration.measured.differences import Samples
 from lrdviz.exploration.trace_analysis import Theory
 from lrdviz.generators import Generator
 from lrdviz.generators.own import draws
+from lrdviz.generators.own.calls import CodeFailed
 from lrdviz.generators.own.draws import LONGEST_MEASURED, ROUNDS, Draws
 
 USUAL_MATRIX_SIZE = 32
@@ -85,10 +87,12 @@ class TheoryStages:
         try:
             if self.latest.final or not self._draw(self._rounds[0], until):
                 return False
-        except ValueError as error:  # It is too slow, or one of its calls has failed.
-            self._finish(str(error))
+            samples = Samples(*(each.traces for each in self._draws))
+            Series(samples.long.ravel())  # This refuses constant traces, and values that would overflow.
+        except ValueError as error:
+            self._finish(error.outline if isinstance(error, CodeFailed) else str(error))
             return True
-        self.latest = self._evidence(Samples(*(each.traces for each in self._draws)))
+        self.latest = self._evidence(samples)
         self._rounds.pop(0)
         if not self._rounds:
             self._finish()

@@ -11,6 +11,12 @@ from lrdviz.arrays import Array
 TAKE_STEPS = "Return the steps, as np.diff(path) gives them."
 
 
+class CodeFailed(ValueError):
+    """A user's code has raised an error. `outline` leaves out its message, which may be private."""
+
+    outline = ""
+
+
 def called(function: Callable[..., Any], model: object, size: int, *arguments: Any, **keywords: Any) -> Any:
     """Call a user's function for this size. If it raises, name the error, its line and the setting."""
     try:
@@ -22,10 +28,11 @@ def called(function: Callable[..., Any], model: object, size: int, *arguments: A
         frames = traceback.extract_tb(error.__traceback__)[1:]
         own = [frame for frame in frames if frame.filename == frames[0].filename]
         place = f" in {own[-1].name}, on line {own[-1].lineno}" if own else ""
-        cause = f": {str(error).rstrip('.')}" if str(error) else ""
-        raise ValueError(
-            f"{model!r} raised {type(error).__name__}{place}, for {size:,} samples{cause}."
-        ) from error
+        outline = f"{model!r} raised {type(error).__name__}{place}, for {size:,} samples"
+        failure = CodeFailed(f"{outline}: {str(error).rstrip('.')}." if str(error) else f"{outline}.")
+        # A ValueError is how a generator refuses a setting, so its message is meant to be read.
+        failure.outline = str(failure) if isinstance(error, ValueError) else f"{outline}."
+        raise failure from error
 
 
 def checked_values(returned: Any, size: int, name: str, model: object) -> Array:

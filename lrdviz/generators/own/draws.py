@@ -68,12 +68,15 @@ class Draws:
         return True
 
 
-def many_traces(model: Any, size: int) -> Array:
-    """Draw all the traces. A slow generator gives fewer, with a warning, and a very slow one is refused."""
+def many_traces(model: Any, size: int, rounds: int = len(ROUNDS)) -> Array:
+    """Draw so many rounds of traces.
+
+    A slow generator gives fewer, with a warning, and a very slow one is refused.
+    """
     draws = Draws(model, size)
     draws.draw(ROUNDS[0])
     try:
-        for share in ROUNDS[1:]:
+        for share in ROUNDS[1:rounds]:
             draws.draw(share)
     except TooSlow as error:
         warnings.warn(f"The theory is measured from {len(draws.traces):,} traces only. {error}", stacklevel=2)

@@ -27,6 +27,7 @@ class FunctionGenerator(Generator):
 
     function: ClassVar[Callable[..., Any]]
     keywords: ClassVar[dict[str, str]] = {}  # the function's own name for each parameter
+    _has_users_code = True
     opening_size = 2**12  # A first attempt often loops in Python, or factors a matrix.
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:

@@ -21,7 +21,8 @@ from lrdviz.assessment.rolling import rolling_estimates
 from lrdviz.assessment.twin.comparison import SEED, TwinComparison
 from lrdviz.cache import StageCache
 from lrdviz.dashboard.board.board import Frame
-from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames, line_key
+from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames
+from lrdviz.dashboard.linked.readout import line_key
 from lrdviz.dashboard.state.sources import MeasuredSource, ReadResult, chain
 from lrdviz.estimators import METHODS, TITLES, Estimate
 from lrdviz.estimators.result import ESTIMATE_HEADER, estimate_rows
