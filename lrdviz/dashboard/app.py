@@ -297,7 +297,7 @@ class Explorer(pn.viewable.Viewer):
     def __panel__(self) -> Any:
         """Give the same parts without a page around them, for a notebook or another app."""
         self._statuses.look = ""
-        notice = [KernelNotice()] if self._loop.in_notebook else []
+        notice = [KernelNotice(self._loop.release)] if self._loop.in_notebook else []
         return column(*notice, self.header, beside(self.sidebar, self.main, self._loop.in_notebook))
 
     def _set_dark(self, dark: bool) -> None:

@@ -97,7 +97,7 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
         loop = PageLoop(workers=self.workers)
         strips = {"--lrdviz-strips": f"{NOTEBOOK_STRIPS}px"} if loop.in_notebook else {}
         holder = pn.Column(styles=_WITHIN_ITS_BOX | strips)
-        notice = [KernelNotice()] if loop.in_notebook else []
+        notice = [KernelNotice(loop.release)] if loop.in_notebook else []
         board: Any = None
         source: Any = None
         model: Any = None

@@ -10,6 +10,7 @@ import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, powers_of_two
 from lrdviz.estimators import whittle
+from lrdviz.estimators.series import Series
 from lrdviz.generators.declaration import GeneratorType
 from lrdviz.generators.model import Model
 from lrdviz.generators.own import draws
@@ -113,7 +114,9 @@ class Generator(Model, metaclass=GeneratorType):
             size = min(_READING_SIZE, self.max_size)
             return whittle.expect(size, self.spectrum(size)[1]).hurst
         size = min(_READING_SIZE, self.max_size, self.opening_size)
-        covariance = draws.autocovariance(draws.many_traces(self, size, rounds=2))  # H is then good to 0.002.
+        traces = draws.many_traces(self, size, rounds=2)  # H is then good to 0.002.
+        Series(traces.ravel())  # This refuses constant traces.
+        covariance = draws.autocovariance(traces)
         return whittle.expect(size, stationary.expected_periodogram(covariance)).hurst
 
     def _set_peakedness(self, peakedness: float) -> None:

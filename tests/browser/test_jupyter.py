@@ -162,6 +162,16 @@ def test_the_controls_change_the_very_model_and_follow_it(notebook):
     assert tab.control("Octaves n").input_value() == "3"
 
 
+def test_frames_that_are_made_before_the_browser_listens_end_on_the_last(notebook):
+    changes = [f"model.hurst = 0.{tenths}; import time; time.sleep(0.3)" for tenths in range(1, 8)]
+    tab = notebook("import lrdviz\nmodel = lrdviz.SRA()\nlrdviz.show(model, size=1024)", *changes)
+    cell(tab, 0)
+    tab.sees("Target H 0.700")
+    tab.settle()
+    assert heatmap_in_view(tab) == pytest.approx(lrdviz.SRA(hurst=0.7).covariance_matrix(32), abs=1e-6)
+    assert tab.control("Hurst parameter H").input_value() == "0.7"
+
+
 def test_a_cell_that_is_run_again_keeps_the_scripts_and_a_lost_kernel_is_told(notebook):
     tab = notebook(CLASSIC, CLASSIC)
     sizes = "[...jupyterapp.shell.currentWidget.model.cells].map((each) => JSON.stringify(each).length > 2e6)"

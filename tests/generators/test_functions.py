@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 import lrdviz
 from lrdviz.generators import GENERATORS
 from lrdviz.generators.own import draws, trial
+from lrdviz.generators.own.calls import timed_sample
 from lrdviz.generators.own.trial import try_out
 
 
@@ -224,7 +225,8 @@ def test_a_loop_that_never_ends_is_stopped(monkeypatch):
 def taking(monkeypatch):
     """Makes a function whose calls take so many seconds, by a clock that only they move."""
     now = [0.0]
-    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    for clock in ("perf_counter", "process_time", "thread_time"):
+        monkeypatch.setattr(time, clock, lambda: now[0])
 
     def make(seconds):
         def sluggish(size, rng):
@@ -252,6 +254,15 @@ def test_a_slow_function_is_refused_before_the_long_call(taking):
 def test_a_slower_function_opens_on_a_shorter_trace(taking, microseconds, opening):
     function = taking(lambda size: size * microseconds / 1e6)
     assert trial.opening_size(lrdviz.from_function(function)) == opening
+
+
+@pytest.mark.parametrize(("of_others", "counted"), [(0, 5), (4, 1), (9, 1)])
+def test_waiting_counts_as_slow_but_not_for_another_thread(monkeypatch, of_others, counted):
+    for clock, seconds in {"perf_counter": 5, "process_time": 1 + of_others, "thread_time": 1}.items():
+        monkeypatch.setattr(time, clock, iter([0, seconds]).__next__)
+    _, seconds = timed_sample(lrdviz.from_function(ar1), 8, np.random.default_rng(0))
+    monkeypatch.undo()
+    assert seconds == counted
 
 
 def test_a_slow_function_is_measured_from_fewer_draws_or_not_at_all(taking):

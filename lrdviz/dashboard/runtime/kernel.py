@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,15 @@ class KernelNotice(JSComponent):
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
-    def __init__(self) -> None:
+    def __init__(self, on_heard: Callable[[], None]) -> None:
+        """`on_heard` is called whenever the browser has asked, which shows that it can be reached."""
         super().__init__(margin=0, sizing_mode="stretch_width")
+        self._on_heard = on_heard
 
     def _handle_msg(self, message: Any) -> None:
         # An answer from within this call would make Panel drop the changes that came in the same message.
-        asyncio.get_running_loop().call_soon(self._send_msg, {})
+        asyncio.get_running_loop().call_soon(self._answer)
+
+    def _answer(self) -> None:
+        self._send_msg({})
+        self._on_heard()

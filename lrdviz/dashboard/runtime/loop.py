@@ -3,6 +3,7 @@
 import asyncio
 import weakref
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -46,11 +47,12 @@ class PageLoop:
         self.in_notebook = not (detached or self.document) and notebook_shell() is not None
         self.closed = False
         # A change that is held while the browser still loads the page never reaches it, so calls wait here.
+        # They do in a notebook too, where Panel would send such changes later, but in any order.
         self._waiting: list[Call] | None = []
         if self.document:
             _served.add(self)
             # Bokeh's own event comes only once, and so would be missed by a part that is made later.
-            pn.state.onload(lambda: self._on_loop(self._release))
+            pn.state.onload(lambda: self._on_loop(self.release))
 
     def may_use_workers(self, *kinds: type) -> bool:
         """Tell whether a worker process can run these generators. It could not import one from a notebook."""
@@ -62,7 +64,8 @@ class PageLoop:
             _served.discard(self)
             _left.add(self)
 
-    def _release(self) -> None:
+    def release(self) -> None:
+        """Make the calls that have waited for the browser, and let later ones through."""
         waiting = self._waiting or []
         self._waiting = None
         for call in waiting:
@@ -86,9 +89,10 @@ class PageLoop:
         if self.document:
             return self._on_next_tick
         try:
-            return asyncio.get_running_loop().call_soon_threadsafe
+            schedule = asyncio.get_running_loop().call_soon_threadsafe
         except RuntimeError:
             return None
+        return partial(schedule, self._add_callback) if self.in_notebook else schedule
 
     def _on_loop(self, call: Call) -> None:
         if self.document and self.document.session_context and not self.closed:
@@ -108,5 +112,7 @@ class PageLoop:
 
         if self._waiting is not None:
             self._waiting.append(call)
+        elif self.in_notebook:
+            call()
         elif self.document and not self.closed:
             self.document.add_next_tick_callback(on_the_loop)

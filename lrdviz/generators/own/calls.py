@@ -1,5 +1,6 @@
 """Calling code that a user wrote, and saying in one sentence why its result cannot be used."""
 
+import time
 import traceback
 from collections.abc import Callable
 from typing import Any
@@ -33,6 +34,19 @@ def called(function: Callable[..., Any], model: object, size: int, *arguments: A
         # A ValueError is how a generator refuses a setting, so its message is meant to be read.
         failure.outline = str(failure) if isinstance(error, ValueError) else f"{outline}."
         raise failure from error
+
+
+def timed_sample(model: Any, size: int, rng: np.random.Generator) -> tuple[Array, float]:
+    """Draw one trace, and give the seconds that it took.
+
+    The time in which other threads held the interpreter is left out. Otherwise a generator would seem slow
+    while another cell runs.
+    """
+    clocks = time.perf_counter, time.process_time, time.thread_time
+    before = [clock() for clock in clocks]
+    trace = model.sample(size, rng)
+    passed, of_all, own = (clock() - start for clock, start in zip(clocks, before, strict=True))
+    return trace, max(passed - (of_all - own), min(own, passed))
 
 
 def checked_values(returned: Any, size: int, name: str, model: object) -> Array:

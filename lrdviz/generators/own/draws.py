@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lrdviz.arrays import Array, Indices
+from lrdviz.generators.own.calls import timed_sample
 from lrdviz.messages import number
 from lrdviz.theory import stationary
 
@@ -60,11 +61,11 @@ class Draws:
                     f"{number(self.seconds_each, 2)} s, so {goal:,} traces would take over {_LONGEST_WAIT} s."
                     + (" Choose a shorter trace." if self._size > SHORT_TRACE else "")
                 )
-            if (began := time.perf_counter()) > until:
+            if time.perf_counter() > until:
                 return False
-            self._rows[self._count] = self._model.sample(self._size, self._rng)
+            self._rows[self._count], seconds = timed_sample(self._model, self._size, self._rng)
             self._count += 1
-            self._seconds += time.perf_counter() - began
+            self._seconds += seconds
         return True
 
 

@@ -5,7 +5,6 @@ They find what one call cannot: that it is too slow, that it ignores its rng, or
 
 import ctypes
 import threading
-import time
 from concurrent.futures import Future, wait
 from contextlib import suppress
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.generators.base import Generator
-from lrdviz.generators.own.calls import TAKE_STEPS
+from lrdviz.generators.own.calls import TAKE_STEPS, timed_sample
 from lrdviz.generators.own.draws import SHORT_TRACE, TooSlow
 from lrdviz.messages import number
 
@@ -46,9 +45,8 @@ def opening_size(model: Generator) -> int:
     with suppress(ValueError):  # The page tells the cause.
         _sample_in_time(model, size, rng, _GLANCE)  # A first call may import or compile.
         while size < usual:
-            longer, began = min(_GROWTH * size, usual), time.perf_counter()
-            _sample_in_time(model, longer, rng, _GLANCE)
-            if time.perf_counter() - began > _QUICK:
+            longer = min(_GROWTH * size, usual)
+            if _sample_in_time(model, longer, rng, _GLANCE)[1] > _QUICK:
                 break
             size = longer
     return size
@@ -67,16 +65,18 @@ def refuse_mean_of_its_own(model: Generator) -> None:
         )
 
 
-def _sample_in_time(model: Generator, size: int, rng: np.random.Generator, seconds: float = 0) -> Array:
-    """Draw one trace in a thread of its own, so that a loop that never ends can be stopped.
+def _sample_in_time(
+    model: Generator, size: int, rng: np.random.Generator, seconds: float = 0
+) -> tuple[Array, float]:
+    """Draw and time one trace in a thread of its own, so that a loop that never ends can be stopped.
 
     It waits so many seconds, or by default the longest that one trace may take.
     """
-    result = Future[Array]()
+    result = Future[tuple[Array, float]]()
 
     def draw() -> None:
         try:
-            result.set_result(model.sample(size, rng))
+            result.set_result(timed_sample(model, size, rng))
         except BaseException as error:
             result.set_exception(error)
 
@@ -98,7 +98,7 @@ def _sample_in_time(model: Generator, size: int, rng: np.random.Generator, secon
 def _refuse_ignored_rng(model: Generator, size: int) -> None:
     name, unused = type(model).__name__, np.random.default_rng(0)
     rng = np.random.default_rng(0)
-    first = _sample_in_time(model, size, rng)
+    first, _ = _sample_in_time(model, size, rng)
     if not np.allclose(first, model.sample(size, 0), rtol=0, atol=1e-9 * np.abs(first).max()):
         raise ValueError(
             f"{name} ignores its rng: the same seed gave two different traces. Take every random number "
@@ -116,13 +116,12 @@ def _longest_quick_trial(model: Generator, size: int) -> int:
 
     Return the longest that was quick, or 0.
     """
-    length, quick, before = _SHORTEST, 0, np.inf
+    length, quick, before = _SHORTEST, 0, float(LONGEST_WAIT)  # so the first trial shows no growth
     while length < min(max(size, _PATH_SIZE), model.max_size):
-        began = time.perf_counter()
-        _sample_in_time(model, length, np.random.default_rng(0))
-        seconds = time.perf_counter() - began
+        _, seconds = _sample_in_time(model, length, np.random.default_rng(0))
+        seconds = max(seconds, 1e-9)  # A coarse clock can give 0.
         # The time is taken to grow as it has just done, but no faster than the length squared.
-        power = np.clip(np.log(seconds / before + 1e-9) / np.log(_GROWTH), 0, 2)
+        power = np.clip(np.log(seconds / before) / np.log(_GROWTH), 0, 2)
         expected = seconds * (size / length) ** power
         if seconds > _ENOUGH_TO_JUDGE and expected > LONGEST_WAIT:
             raise TooSlow(
@@ -144,7 +143,7 @@ def _refuse_path(model: Generator, size: int) -> None:
     spreads ever more widely along the trace.
     """
     rng = np.random.default_rng(0)
-    trace = _sample_in_time(model, size, rng)
+    trace, _ = _sample_in_time(model, size, rng)
     near, far = (np.abs(trace[lag:] - trace[:-lag]).mean() for lag in (max(size // 256, 1), size // 16))
     if far <= 1.3 * near:
         return
