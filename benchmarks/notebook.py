@@ -65,6 +65,6 @@ def main():
     from_slider, from_cell, step = np.median(times, axis=0)
     rows = [
         [name, f"{each / step:.1f}", f"{each:.0f}"]
-        for name, each in (("a step of its slider", from_slider), ("running its cell", from_cell))
+        for name, each in (("a step of its slider (≤ 10)", from_slider), ("running its cell", from_cell))
     ]
-    table(["a function's terrace, after", "over the explorer's step (≤ 10)", "ms"], rows)
+    table(["a function's terrace, after", "over the explorer's step", "ms"], rows)

@@ -123,6 +123,7 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
                 board.close()
 
         follow()
+        loop.is_drawn = True
         watcher = self.param.watch(lambda *_: loop.run(follow), ["model", "size", "seed"])
         if self.reconnect:
             holder.append(

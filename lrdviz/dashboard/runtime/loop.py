@@ -3,7 +3,6 @@
 import asyncio
 import weakref
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import panel as pn
@@ -45,6 +44,7 @@ class PageLoop:
             patches.keep_generators_working(pn.state.curdoc)
         self.document = None if detached else served_document()
         self.in_notebook = not (detached or self.document) and notebook_shell() is not None
+        self.is_drawn = False  # Its first screen is on its way to the browser, so a change would follow it.
         self.closed = False
         # A change that is held while the browser still loads the page never reaches it, so calls wait here.
         # They do in a notebook too, where Panel would send such changes later, but in any order.
@@ -78,6 +78,8 @@ class PageLoop:
         """
         if self.document and pn.state.curdoc is not self.document:
             self._on_next_tick(call)
+        elif self.in_notebook and self.is_drawn:
+            self._add_callback(call)
         elif not self.closed:
             call()
 
@@ -92,7 +94,7 @@ class PageLoop:
             schedule = asyncio.get_running_loop().call_soon_threadsafe
         except RuntimeError:
             return None
-        return partial(schedule, self._add_callback) if self.in_notebook else schedule
+        return (lambda call: schedule(self._add_callback, call)) if self.in_notebook else schedule
 
     def _on_loop(self, call: Call) -> None:
         if self.document and self.document.session_context and not self.closed:
@@ -112,7 +114,7 @@ class PageLoop:
 
         if self._waiting is not None:
             self._waiting.append(call)
-        elif self.in_notebook:
+        elif self.in_notebook and not self.closed:
             call()
         elif self.document and not self.closed:
             self.document.add_next_tick_callback(on_the_loop)
