@@ -133,7 +133,8 @@ class LinkedFrames:
         frame = LinkedFrame(view=view.view, selection=selection)
         frame.charts |= self._values(analysis, stretch, selection, view, twin)
         frame.charts |= self._matrix(analysis if analysis.theory else stretch, view)
-        others = self._add_others(frame, analysis, stretch, view) if analysis.theory and view.others else ()
+        wants_others = analysis.theory and getattr(view, "others", False)  # Only Explore has that option.
+        others = self._add_others(frame, analysis, stretch, view) if wants_others else ()
         if curves:
             self._add_curves(frame, stretch, others, view, remark, evidence)
         return frame
