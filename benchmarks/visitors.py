@@ -4,6 +4,7 @@ import asyncio
 import json
 import re
 import time
+from urllib.parse import parse_qsl
 
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
@@ -76,8 +77,20 @@ class Visitor:
                 await self.news.wait()
                 self.news.clear()
 
+    def _parts(self):
+        return (part for tree in self.trees.values() for part in parts_of(tree))
+
     def shows(self, text):
-        return any(text in part.get("html", "") for tree in self.trees.values() for part in parts_of(tree))
+        return any(text in part.get("html", "") for part in self._parts())
+
+    @property
+    def link(self):
+        """What the address bar holds. It changes in the message that brings a frame."""
+        return next((dict(parse_qsl(part["query"])) for part in self._parts() if "query" in part), {})
+
+    @property
+    def is_waiting(self):
+        return self.shows("Working…") or self.shows("Simulating")
 
     def use(self, label, value=None):
         form, part = next(
