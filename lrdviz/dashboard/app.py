@@ -13,6 +13,7 @@ from lrdviz.dashboard.lessons.bar import LessonBar
 from lrdviz.dashboard.lessons.course import read_lessons
 from lrdviz.dashboard.lessons.editor import LessonEditor
 from lrdviz.dashboard.lessons.lesson import Lesson
+from lrdviz.dashboard.lessons.next_step import StepPreparer
 from lrdviz.dashboard.pages import PAGE_KINDS, new_state
 from lrdviz.dashboard.runtime.connection import Connection, ResumedPage
 from lrdviz.dashboard.runtime.kernel import KernelNotice
@@ -103,6 +104,7 @@ class Explorer(pn.viewable.Viewer):
             bare=_query(self._loop).keys() - {"theme", "present"} == {"lesson"}
         )
         self._editor = LessonEditor(self.state, self._loop, self.lessons, lambda: self._current, own)
+        self._next_step = StepPreparer(self._loop)
         self._present = Button(
             "Present",
             lambda: setattr(self.state, "present", not self.state.present),
@@ -245,6 +247,7 @@ class Explorer(pn.viewable.Viewer):
         page.on_shown = self._follow_frame
         self._statuses.append(page.status)
         self._badges.append(page.badge)
+        self._badges.append(page.retry)
         self._page_controls.append(page.sidebar)
         self.main.append(page.body)
         if page.above is not None:  # the badges hang below the top form, and would cover it
@@ -265,6 +268,8 @@ class Explorer(pn.viewable.Viewer):
         self._editor.refresh()
         if self._connection:
             self._connection.param.update(snapshot=snapshot(self.state), draft=self.state.draft)
+        if self._current.is_settled:  # The step in view goes first.
+            self._next_step.prepare(self.lessons.next_step)
 
     def _refresh(self, at_once: bool = False) -> None:
         """Bring the whole dashboard in line with the state, and ask the tab in view for a new frame."""
@@ -279,13 +284,13 @@ class Explorer(pn.viewable.Viewer):
             self._update_sidebar()
             self.main.styles = {**self.main.styles, **self._main_styles()}
             self._current.set_theme(self.state.dark, self.state.present)
-            self._current.refresh(at_once)
             if self._quick:
                 self._quick.refresh(self._current.main_parameter(), self._current.uses_generator)
             for name, tab in self._tabs.items():
                 tab.pressed = name == key
             for page in self.pages.values():
                 page.set_visible(page.key == key)
+            self._current.follow_change(at_once)
             self._notify(problems)
 
     def close(self) -> None:

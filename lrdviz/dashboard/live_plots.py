@@ -133,7 +133,9 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
 
 
 def _under_its_status(board: Board, *below: Any) -> Any:
-    return column(Form(board.status, board.badge, styles={"position": "relative"}), board.body, *below)
+    return column(
+        Form(board.status, board.badge, board.retry, styles={"position": "relative"}), board.body, *below
+    )
 
 
 class _ModelPlots(ExplorePage):
@@ -143,7 +145,7 @@ class _ModelPlots(ExplorePage):
         state = new_state()
         state.dark = pn.config.theme == "dark"
         super().__init__(state, loop)
-        self.state.listeners.append(lambda: loop.run(lambda: self.refresh(at_once=not self.frame)))
+        self.state.listeners.append(lambda: loop.run(lambda: self.follow_change(at_once=not self.frame)))
 
     def laid_out(self) -> Any:
         return _under_its_status(self, Form(self.sidebar))
@@ -193,7 +195,7 @@ class _DataPlots(Board[LinkedFrame]):
         answer = self.text("answer")
         self.linked = LinkedView(self, lambda scales: setattr(self.options, "fit_range", scales))
         self.body.extend(self.linked.on_one_screen(above=[answer]))
-        self.options.param.watch(lambda *_: self.refresh(), list(self.options.param))
+        self.options.param.watch(lambda *_: self.follow_change(), list(self.options.param))
 
     def laid_out(self) -> Any:
         return _under_its_status(self)
@@ -201,7 +203,7 @@ class _DataPlots(Board[LinkedFrame]):
     def follow(self, plots: LivePlots, _model: None) -> None:
         trace = as_trace(plots.model)
         self._trace = replace(trace, values=trace.values.copy())  # its owner may change them meanwhile
-        self.refresh(at_once=not self.frame)
+        self.follow_change(at_once=not self.frame)
 
     def prepare(self) -> Job:
         trace = self._trace

@@ -1,6 +1,7 @@
 """A trace and its generator's theory, as the numbers that the linked plots show. Each is computed once."""
 
 import time
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +14,7 @@ from lrdviz.estimators.series import Series
 from lrdviz.exploration.curves import Curves, expected_curves, fgn_curves, measured_curves
 from lrdviz.generators import Generator
 from lrdviz.generators.own.trial import try_out
+from lrdviz.generators.registry import sharing_key
 from lrdviz.theory import fgn, stationary
 
 MATRIX_VIEWS = {"its own": "own", "fGn's": "fgn", "the difference": "difference"}
@@ -54,6 +56,21 @@ class Theory:
     def cost(self) -> float:
         """The work of one whole trace, counted in samples of circulant embedding."""
         return self.whole.cost if self.whole else self.model._cost(self.size)
+
+    @lazy
+    def key(self) -> Hashable:
+        """It is equal for theories of one setting, if visitors may share their results."""
+        setting = sharing_key(self.model)
+        return (setting, (self.whole or self).size, self.start, self.size) if setting else object()
+
+    def without_arrays(self) -> "Theory":
+        """Give the same theory with nothing computed yet, so that it is small enough to keep or to send.
+
+        That of a user's generator may be measured, and so stays as it is.
+        """
+        if sharing_key(self.model) is None:
+            return self
+        return Theory(self.model, self.size, self.whole and self.whole.without_arrays(), self.start)
 
     def matrix(self, size: int) -> Array:
         """Give the covariance matrix of so many samples, over the variance."""

@@ -54,12 +54,15 @@ def tail_chart(
     probability: float,
     rarest: float,
     units: Units,
+    interim: Tails | None = None,
+    interim_name: str = "",
 ) -> Chart:
     """Draw the share of time that the backlog exceeds the buffer.
 
     `levels` are buffer sizes if `norros` is given, and capacities if it is None. `own` and `shuffled` are the
     tails of this trace and of its shuffled copy, and `many` those of the simulated traces. `probability` is
-    the goal, and `rarest` the smallest share that the simulation can measure.
+    the goal, and `rarest` the smallest share that the simulation can measure. The `interim` tail is
+    drawn faintly, while `many` is still to come.
     """
     ylim = min(rarest, probability) / 2, 1.3
     of_buffer = norros is not None
@@ -80,8 +83,10 @@ def tail_chart(
         pooled, low, high = (np.interp(levels[counted], many.levels, each) for each in tails)
         low, high = np.maximum([low, high], ylim[0] / 100)
         band = area(x[counted], low, high, band.style, band.label)
+    faint = np.interp(levels, interim.levels, interim.pooled) if interim else None
     xlim = float(x[0]), float(x[-1])
     layers = {
+        "interim": curve(faint, replace(STYLES["theory"], width=3, alpha=0.45), interim_name),
         "all": curve(pooled, replace(STYLES["theory"], width=3), "all traces", x[counted]),
         "band": band,
         "own": curve(own, replace(STYLES["sample"], width=2), "this trace"),

@@ -11,7 +11,7 @@ import param
 
 from lrdviz.arrays import Array, as_count
 from lrdviz.generators import GENERATORS, Generator, generator_named
-from lrdviz.generators.registry import name_of
+from lrdviz.generators.registry import name_of, sharing_key
 from lrdviz.messages import quoted
 from lrdviz.settings import python, twin_file
 from lrdviz.settings.migration import VERSION, checked_version, current_record
@@ -148,6 +148,10 @@ class Settings:
     def _identity(self) -> tuple[Any, ...]:
         """Give a key that is equal for two settings with the same trace."""
         return type(self.model), self._fingerprint(), self.size, self.seed, self.capacity
+
+    def _sharing_key(self) -> tuple[Any, ...] | None:
+        """Give the same key, or None if visitors must not share this setting's results."""
+        return sharing_key(self.model) and self._identity()
 
     @property
     def _trace_arguments(self) -> dict[str, Any]:

@@ -4,6 +4,7 @@ All of a server's visitors share them. They run at low priority, so that sliders
 """
 
 import ast
+import itertools
 import multiprocessing
 import os
 import signal
@@ -19,8 +20,12 @@ from typing import Any, TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from lrdviz.cancelling import Cancelled, cancelled_if, present_condition, wait_for
+
 Result = TypeVar("Result")
 _IDLE = 19  # the niceness of a process that takes only what the others leave
+_NOTICES = 256  # places in the list of cancelled jobs, which is far more than can be under way
+_cancelled: Any = None  # In a worker, that list. It is in memory that the server shares.
 _in_turn = ThreadPoolExecutor(1, "lrdviz-background")  # a lock would not serve in order
 
 
@@ -30,6 +35,11 @@ class UnguardedScript(ValueError, BrokenProcessPool):
 
 class WorkerLost(ValueError):
     """A worker process died before it finished its job."""
+
+
+def usable_cores() -> int:
+    """Count the cores that this process may run on. `taskset` or a container may allow fewer than exist."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _refuse_unguarded_script() -> None:
@@ -71,8 +81,10 @@ def tune_for_small_jobs() -> None:
     threadpool_limits(1, "blas")
 
 
-def _become_worker(niceness: int, warm_up: Callable[[], None] | None) -> None:
+def _become_worker(niceness: int, warm_up: Callable[[], None] | None, cancelled: Any) -> None:
     """Prepare a new worker: lower its priority, ignore Ctrl-C, and end it when its parent ends."""
+    global _cancelled
+    _cancelled = cancelled
 
     def end_with_parent() -> None:
         multiprocessing.parent_process().join()  # type: ignore[union-attr]
@@ -90,15 +102,24 @@ def _become_worker(niceness: int, warm_up: Callable[[], None] | None) -> None:
         warm_up()
 
 
+def _run_in_worker(number: int, work: Callable[..., Result], *arguments: Any) -> Result:
+    """Run the job with this number, until the server lists it as cancelled."""
+    with cancelled_if(lambda: _cancelled[number % _NOTICES] == number):
+        return work(*arguments)
+
+
 class Workers:
-    """A pool of processes. It starts when it is first needed, and again after losing one."""
+    """A pool of processes. It starts when it is first needed, and again after it has stopped or lost one."""
 
     def __init__(self, count: int, niceness: int, warm_up: Callable[[], None] | None = None) -> None:
-        self._count = count
-        self._setup = niceness, warm_up
+        self._count, self._niceness, self._warm_up = count, niceness, warm_up
         self._pool: Executor | None = None
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._borrowers = 0
+        self._numbers = itertools.count(1)
+        self._cancelled: Any = None
         self.warm = False  # whether a job would start at once
+        _pools.append(self)
 
     def start(self) -> Executor:
         """Return the pool, after starting it if need be."""
@@ -106,29 +127,71 @@ class Workers:
             if self._pool is None:
                 _refuse_unguarded_script()
                 context = multiprocessing.get_context("spawn")
-                self._pool = ProcessPoolExecutor(self._count, context, _become_worker, self._setup)
-                for _ in range(self._count if self._setup[1] else 0):
-                    self._pool.submit(os.getpid).add_done_callback(lambda _: setattr(self, "warm", True))
+                self._cancelled = self._cancelled or context.RawArray("q", _NOTICES)
+                setup = self._niceness, self._warm_up, self._cancelled
+                pool = self._pool = ProcessPoolExecutor(self._count, context, _become_worker, setup)
+                for _ in range(self._count if self._warm_up else 0):
+                    pool.submit(os.getpid).add_done_callback(lambda _: self._note_warm(pool))
             return self._pool
+
+    def _note_warm(self, pool: Executor) -> None:
+        self.warm = self.warm or pool is self._pool
+
+    def stop_if_idle(self) -> bool:
+        """End the processes, which gives their memory back. Return False if they are in use."""
+        with self._lock:
+            if self._pool and not self._borrowers:
+                self._discard(self._pool)
+            return self._pool is None
+
+    def _discard(self, pool: Executor) -> None:
+        with self._lock:
+            if pool is self._pool:  # Otherwise another borrower has already started its successor.
+                self._pool, self.warm = None, False
+        pool.shutdown(wait=False)
 
     @contextmanager
     def pool(self) -> Iterator[Executor]:
         """Lend the pool. If a worker dies, raise WorkerLost, and start afresh the next time."""
-        pool = self.start()
+        with self._lock:
+            pool = self.start()
+            self._borrowers += 1
         try:
             yield pool
         except BrokenExecutor:
-            self._pool = None
-            self.warm = False
+            self._discard(pool)
             raise WorkerLost("A worker process ended early, perhaps for lack of memory. Try again.") from None
+        finally:
+            with self._lock:
+                self._borrowers -= 1
 
     def run(self, work: Callable[..., Result], *arguments: Any) -> Result:
-        """Run a function in a worker, and wait for its result."""
+        """Run a function in a worker, and wait for its result. If the caller is cancelled, so is the worker.
+
+        A worker's death fails every job in the pool, whoever caused it. So a job gets a second try.
+        """
+        with suppress(WorkerLost):
+            return self._run_once(work, *arguments)
+        return self._run_once(work, *arguments)
+
+    def _run_once(self, work: Callable[..., Result], *arguments: Any) -> Result:
+        number = next(self._numbers)
         with self.pool() as pool:
-            return pool.submit(work, *arguments).result()
+            try:
+                return wait_for(pool.submit(_run_in_worker, number, work, *arguments))
+            except Cancelled:
+                self._cancelled[number % _NOTICES] = number
+                raise
 
 
-SLOW_WORKERS = Workers(max((os.cpu_count() or 2) // 2, 1), _IDLE)
+_pools: list[Workers] = []
+SLOW_WORKERS = Workers(max(usable_cores() // 2, 1), _IDLE)
+
+
+def stop_idle_workers() -> bool:
+    """End the processes of every pool that is not in use. Return False if one was."""
+    stopped = [pool.stop_if_idle() for pool in _pools]
+    return all(stopped)
 
 
 def run_in_background(work: Callable[[Any], Result], argument: Any, in_process: bool) -> Result:
@@ -136,11 +199,13 @@ def run_in_background(work: Callable[[Any], Result], argument: Any, in_process: 
 
     Jobs run one at a time and in order, so that no visitor's job can crowd out the others.
     """
+    unwanted = present_condition()
 
     def run() -> Result:
-        if in_process:
-            with suppress(UnguardedScript):
-                return SLOW_WORKERS.run(work, argument)
-        return work(argument)
+        with cancelled_if(unwanted):
+            if in_process:
+                with suppress(UnguardedScript):
+                    return SLOW_WORKERS.run(work, argument)
+            return work(argument)
 
-    return _in_turn.submit(run).result()
+    return wait_for(_in_turn.submit(run))

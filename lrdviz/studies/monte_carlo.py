@@ -17,6 +17,7 @@ import pandas as pd
 import scipy
 
 from lrdviz.arrays import as_count
+from lrdviz.cancelling import checkpoint
 from lrdviz.estimators import METHODS, Method, estimator_named, method_name
 from lrdviz.estimators.series import SHORTEST, Series
 from lrdviz.generators import Generator, generator_named
@@ -184,6 +185,7 @@ def study(
         pool = executor or stack.enter_context(ThreadPoolExecutor(_LOCAL_THREADS))
         stack.callback(lambda: [future.cancel() for future in running])
         while len(results) < len(batches) and not (cancel and cancel.is_set()):
+            checkpoint()
             for index, batch in islice(waiting, in_flight - len(running)):
                 running[pool.submit(run_batch, batch)] = index
             for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:

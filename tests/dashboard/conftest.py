@@ -3,7 +3,7 @@ import html
 import pytest
 
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.pages.explore.frames import FRAME_CACHE
+from lrdviz.dashboard.runtime.jobs import SHARED_RESULTS
 from lrdviz.dashboard.widgets.form import Form
 
 SENT = []  # the messages that any form has sent to its browser
@@ -106,7 +106,7 @@ def no_unexpected_errors(caplog):
 
 @pytest.fixture(autouse=True)
 def no_frames_from_other_tests():
-    FRAME_CACHE.clear()
+    SHARED_RESULTS.clear()
 
 
 @pytest.fixture

@@ -177,8 +177,9 @@ def test_perlin_noise_opens_on_its_target_and_is_called_no_fault(visitor):
 def test_b_stays_when_it_is_as_flat_as_a(visitor):
     visitor.press("Lessons")
     visitor.enter("Hurst parameter H", "0.5")
-    first, second = visitor.frame.analyses
-    assert np.array_equal(first.values, second.values) and visitor.frame.charts["traces"].yticks == ("A", "B")
+    first, second = (visitor.frame.charts["variance_time"].layers[f"curve {each}"] for each in (0, 2))
+    assert np.array_equal(first.columns["y"], second.columns["y"])
+    assert visitor.frame.charts["traces"].yticks == ("A", "B")
 
 
 def test_exact_fgn_follows_the_live_setting_until_something_is_pinned(visitor):
@@ -216,7 +217,7 @@ def test_different_pins_have_different_labels(visitor, label, text, told):
 
 def test_a_comparison_of_version_1_gains_no_reference(visitor):
     open_link(visitor, "v=1&generator=sra&size=512&page=compare")
-    assert len(visitor.frame.analyses) == 1
+    assert len(labels(visitor)) == 1
 
 
 def test_the_studys_boxes_choose_the_study_and_the_one_before_is_marked(visitor):

@@ -7,29 +7,31 @@ Each change goes through three steps:
 3. `paint` writes that frame into figures that were rendered once.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from functools import partial
 from types import SimpleNamespace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import panel as pn
 import param
 
 from lrdviz.cache import StageCache
-from lrdviz.dashboard.runtime.bridge import LiveChart, template_for
+from lrdviz.dashboard.runtime.bridge import LiveChart, has_template, template_for
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
-from lrdviz.dashboard.runtime.jobs import HEAVY, NOTICEABLE, Job, JobRunner, explanation
+from lrdviz.dashboard.runtime.jobs import SHARED_RESULTS, Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import Call, PageLoop
+from lrdviz.dashboard.runtime.queues import MODERATE, NOTICEABLE
 from lrdviz.dashboard.widgets import controls
 from lrdviz.dashboard.widgets.form import Form, batched_changes, column, row
 from lrdviz.dashboard.widgets.parts import Button, Menu, Part, Text, side_by_side
-from lrdviz.dashboard.widgets.transfers import Download
+from lrdviz.dashboard.widgets.transfers import Download, export_job
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.focus import Focus, wrapping
 from lrdviz.plots.offline.page import Contents
 from lrdviz.plots.words import Block, Paragraph, Tone
+from lrdviz.studies.background import WorkerLost
 
 _LARGE_HEIGHT = "clamp(170px, min(100vh - var(--above) - var(--lrdviz-strips, 0px), var(--tallest)), 1400px)"
 _SQUARE = f"0 1 calc({_LARGE_HEIGHT} + 110px)"  # for a heatmap, with its axis and its colour bar
@@ -80,6 +82,12 @@ class LargePlots:
             live.set_visible(name in charts)
 
 
+def _figure_file(chart: Chart, form: str, source: str) -> bytes:
+    from lrdviz.plots.drawing.paper import figure_file  # Matplotlib is slow to import.
+
+    return figure_file(chart, form, source=source)
+
+
 _STALE = {"filter": "grayscale(1) opacity(0.35)"}  # one property, since Bokeh never takes a style away again
 
 
@@ -92,6 +100,21 @@ class Frame:
     code: str = ""  # The Python that prints the same numbers.
     source: str = ""  # It names the generator or the file, in whatever is saved from this frame.
     outdated: str = ""  # If the frame is not of the setting in the controls, this says why.
+    key: Hashable | None = None  # under which visitors share it. None is private.
+
+
+def charts_in_view(frame: Frame, focus: Focus | None) -> list[Chart]:
+    """List the charts of a frame that are drawn: those of a lesson's step, or else all."""
+    return list(((focus and focus.of(frame.charts)) or frame.charts).values())
+
+
+class Stoppable(Protocol):
+    """What a board needs of a simulation that runs behind it."""
+
+    @property
+    def is_running(self) -> bool: ...
+
+    def stop(self) -> None: ...
 
 
 PageFrame = TypeVar("PageFrame", bound=Frame)
@@ -117,6 +140,8 @@ class Board(Generic[PageFrame]):
         self.charts: dict[str, LiveChart] = {}
         self.texts: dict[str, Text] = {}
         self.status, self.badge = Text(role="alert"), Text(look="corner", role="status")
+        self.retry = Button("Try again", self._try_again, look="snug", visible=False)
+        self.simulations: list[Stoppable] = []
         self._menus = Form(margin=0)
         self.body = column(self._menus, styles=GREY_WHEN_LOST)
         self.on_shown: Callable[[], None] = lambda: None
@@ -147,6 +172,11 @@ class Board(Generic[PageFrame]):
         `prepare` describes.
         """
         return Download(label, prepare, self.loop, self.when_current)
+
+    def export_job(self, make: Callable[[], bytes], *details: Hashable) -> Job:
+        """Give the job that draws the current frame into a file. `details` tell that file from others."""
+        key = self.current_frame().key
+        return export_job(self.loop, make, MODERATE, key and (key, *details))
 
     def add_missing_views(self, frame: PageFrame) -> None:
         """Add the charts and texts that this frame is the first to need."""
@@ -195,13 +225,9 @@ class Board(Generic[PageFrame]):
         if name not in charts:
             raise ValueError("This setting has no such plot.")
         chart = (self.focus.of(charts) if self.focus and self.is_focused else charts)[name]
-
-        def make() -> bytes:
-            from lrdviz.plots.drawing.paper import figure_file
-
-            return figure_file(chart, form, source=source)
-
-        return f"lrdviz-{name.replace(' ', '_')}.{form}", Job(make, HEAVY / 2)
+        make = partial(_figure_file, chart, form, source)
+        job = self.export_job(make, name, form, self.is_focused and self.focus)
+        return f"lrdviz-{name.replace(' ', '_')}.{form}", job
 
     def text(self, name: str, look: str = "") -> Text:
         """Make the view of the frame's words with this name."""
@@ -250,9 +276,29 @@ class Board(Generic[PageFrame]):
         """Ask for a new frame. With `at_once`, a light one is computed before this returns."""
         self.runner.request(at_once)
 
+    def follow_change(self, at_once: bool = False) -> None:
+        """Ask for a new frame because the settings have changed, so that the running job is unwanted."""
+        self.runner.drop()
+        self.refresh(at_once)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether nothing more is on its way to the page."""
+        return not (self.runner.running or any(each.is_running for each in self.simulations))
+
+    def offer_retry(self, error: BaseException) -> None:
+        """Show a button to try again, if the error may pass with no change of setting."""
+        self.retry.visible = isinstance(error, WorkerLost | MemoryError)
+
+    def _try_again(self) -> None:
+        self.retry.visible = False
+        for simulation in self.simulations:
+            simulation.stop()
+        self.refresh()
+
     def _mark(self, problem: str | None, tone: Tone = "error") -> None:
         """Grey the plots, since they are not of the setting in the controls. None undoes that."""
-        self.problem = problem
+        self.problem, self.retry.visible = problem, False
         self.badge.show(Paragraph("Out of date" if problem and self.frame else "", tone))
         self.body.styles = _STALE if problem else GREY_WHEN_LOST
 
@@ -262,17 +308,20 @@ class Board(Generic[PageFrame]):
     def _job(self) -> Job:
         """Wrap the job of `prepare`, so that it also renders any new kind of chart."""
         job, focus = self.prepare(), self.focus
+        layout = focus and focus.plots, self.enlarged, getattr(self.options, "view", None)
+        is_new, self._layout = layout != self._layout or not self.frame, layout
+        ready = job.key and SHARED_RESULTS.peek(job.key)
+        if ready and all(map(has_template, charts_in_view(ready, focus))):
+            return Job(lambda: ready, 0, is_ready=True)
 
         def compute() -> Frame:
-            frame = job.compute()
-            for chart in ((focus and focus.of(frame.charts)) or frame.charts).values():
+            frame = ready or job.result()
+            for chart in charts_in_view(frame, focus):
                 template_for(chart)  # a first rendering is slow, so it belongs in the thread too
             return frame
 
         # New plots are slow to draw, so the page says that it is working, however short its trace.
-        layout = focus and focus.plots, self.enlarged, getattr(self.options, "view", None)
-        is_new, self._layout = layout != self._layout or not self.frame, layout
-        return Job(compute, max(job.cost, NOTICEABLE) if is_new else job.cost)
+        return Job(compute, max(0 if ready else job.cost, NOTICEABLE if is_new else 0))
 
     def _show(self, done: Future[PageFrame]) -> None:
         """Paint a finished job's frame, or say why it failed."""
@@ -283,6 +332,7 @@ class Board(Generic[PageFrame]):
                 problem = self.explain(error)
                 self._mark(problem)
                 self.status.show(Paragraph(problem, "error"))
+                self.offer_retry(error)
                 self.after_error(error)
                 for live in self.charts.values():
                     if not live.chart:  # It would show a menu with no plot.

@@ -2,13 +2,16 @@
 
 import io
 from collections.abc import Callable
+from functools import partial
 
 import param
 
 from lrdviz.dashboard.board.board import Board
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.parts import CopyBox, Text, group, side_by_side
+from lrdviz.dashboard.widgets.transfers import export_job
 from lrdviz.io import limits
 from lrdviz.io.writing import FORMATS, chunks_of, write_chunks
 from lrdviz.parameters import Seconds
@@ -46,6 +49,7 @@ class TraceDownload(param.Parameterized):
     ) -> None:
         super().__init__()
         self._stem, self._settings, self._variable, self._script = stem, settings, variable, ""
+        self._loop = board.loop
         self._code, self._taken = CopyBox("Python", wait=board.when_current), Text()
         sizes = side_by_side(control(self, "bin_width"), control(self, "packet_size"))
         self._packets = group(control(self, "rate"), sizes, self._taken, visible=False)
@@ -88,17 +92,21 @@ class TraceDownload(param.Parameterized):
         """Give the file's name, and the job that makes its bytes."""
         form, settings = self.form, self._settings()
         packing = self._packing(settings) if form in PACKET_FORMATS else None
+        cost = max(settings.model._cost(settings.size) + 5 * settings.size, HEAVY if packing else 0)
+        trace = settings._sharing_key()
+        key = trace and (trace, form, packing and tuple(vars(packing).values()))
+        make = partial(_trace_file, settings, form, packing)
+        return self._name, export_job(self._loop, make, cost, key, type(settings.model))
 
-        def make() -> bytes:
-            file = io.BytesIO()
-            if packing:
-                _write_packets(file, settings, PACKET_FORMATS[form], packing)
-            else:
-                write_chunks(file, chunks_of(settings.trace()), form, settings.size)
-            return file.getvalue()
 
-        cost = settings.model._cost(settings.size) + 5 * settings.size
-        return self._name, Job(make, max(cost, HEAVY) if packing else cost)
+def _trace_file(settings: Settings, form: str, packing: Packing | None) -> bytes:
+    """Make the file of a setting's trace, as values or as packets."""
+    file = io.BytesIO()
+    if packing:
+        _write_packets(file, settings, PACKET_FORMATS[form], packing)
+    else:
+        write_chunks(file, chunks_of(settings.trace()), form, settings.size)
+    return file.getvalue()
 
 
 def _write_packets(file: io.BytesIO, settings: Settings, form: str, packing: Packing) -> None:

@@ -1,13 +1,14 @@
 """`Page`, the base of every tab: a board of plots, controls for the sidebar, and the visitor's state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from lrdviz.arrays import clipped
 from lrdviz.assessment.remedies import with_remedies
 from lrdviz.dashboard.board.board import Board, PageFrame
 from lrdviz.dashboard.runtime import capacity
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.jobs import Job, revise_cost
 from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.dashboard.state.base_options import TabOptions
 from lrdviz.dashboard.state.pins import Pin
@@ -22,6 +23,7 @@ from lrdviz.settings import Settings
 from lrdviz.traces.trace import Trace
 
 _MAIN_PARAMETERS = ("hurst", "persistence", "matched_hurst")
+COST_A_VALUE = 8  # of measuring a series
 _BYTES_A_VALUE = 250  # A page needs this much while it works on an upload, and then keeps half.
 _BYTES_A_PINNED_VALUE = 24  # with its time
 
@@ -70,10 +72,28 @@ class Page(Board[PageFrame]):
             if part is not None:
                 part.visible = visible
         if not visible:
+            self.retry.visible = False
+            self.runner.drop()
             self.leave()
 
     def leave(self) -> None:
         """Stop whatever runs by itself while the page is in view."""
+        for simulation in self.simulations:
+            simulation.stop()
+
+    def after_error(self, error: BaseException) -> None:
+        self.leave()
+
+    def frame_job(self, compute: Callable[[], PageFrame], cost: float, *inputs: Hashable | None) -> Job:
+        """Give the job for a frame, which visitors share if they have the same options and `inputs`.
+
+        The inputs are the keys of all else that the frame depends on. One that is None makes it private.
+        """
+        if None in inputs:
+            return Job(compute, cost)
+        values = (getattr(self.options, name) for name in self.options.names())
+        key = self.key, tuple(tuple(each) if isinstance(each, list) else each for each in values), *inputs
+        return Job(lambda: replace(compute(), key=key), cost, key)
 
     def close(self) -> None:
         self.leave()
@@ -99,7 +119,7 @@ class Page(Board[PageFrame]):
 
         It may simulate fewer traces than a served page.
         """
-        return self.prepare().compute()
+        return self.prepare().result()
 
     def final_frame(self) -> PageFrame:
         """Compute the frame that a served page ends on, however long that takes."""
@@ -145,7 +165,10 @@ class Page(Board[PageFrame]):
             capacity.hold(self.loop, "values", _BYTES_A_VALUE * size + _BYTES_A_PINNED_VALUE * pinned)
             return reading
 
-        return self.state.sources.last_reading.get(source, read_afresh)
+        reading = self.state.sources.last_reading.get(source, read_afresh)
+        if isinstance(reading.trace, Trace):
+            revise_cost(COST_A_VALUE * reading.trace.values.size)
+        return reading
 
     def measured(self) -> Job:
         """Give the job that makes the Measure page's trace from its options, even if that page was never
@@ -172,7 +195,12 @@ class Page(Board[PageFrame]):
         if self.stages.holds("measured", key):
             pin = self.stages.get("measured", key, make)
             return Job(lambda: pin, 2 * pin.values.size)
-        return Job(lambda: self.stages.get("measured", key, make), HEAVY if source.upload else HEAVY / 2)
+        return Job(lambda: self.stages.get("measured", key, make), source.cost)
+
+    def measured_key(self) -> Hashable | None:
+        """Give the key of that trace, for `frame_job`. It is None for an upload."""
+        source, view = self.state.sources.measured(), self.state.options["measure"]
+        return None if source.upload else (source.key, *chain(view, view.period), view.selection)
 
     def theory_of(self, settings: Settings) -> Theory:
         """Give a setting's theory, which is kept until the setting changes."""

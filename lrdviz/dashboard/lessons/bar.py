@@ -56,6 +56,15 @@ class LessonBar:
     def _steps(self) -> Sequence[LessonStep]:
         return self.lessons[self.lesson].steps
 
+    @property
+    def next_step(self) -> LessonStep | None:
+        """The step that "Next" leads to. It is None outside the lessons."""
+        if not self._state.lesson:
+            return None
+        if self.step + 1 < len(self._steps):
+            return self._steps[self.step + 1]
+        return self.lessons[(self.lesson + 1) % len(self.lessons)].steps[0]
+
     def go_to(self, lesson: int, step: int, reply: str = "") -> None:
         """Open a step. The visitor's own setting is set aside until they leave the lessons."""
         state = self._state

@@ -11,8 +11,9 @@ from lrdviz.dashboard.lessons import file
 from lrdviz.dashboard.lessons.bar import LessonBar
 from lrdviz.dashboard.lessons.course import checked_lessons
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
+from lrdviz.dashboard.runtime.jobs import Job, JobRunner
 from lrdviz.dashboard.runtime.loop import Call, PageLoop
+from lrdviz.dashboard.runtime.queues import MODERATE
 from lrdviz.dashboard.sidebar.sharing import live_choices, why_not_saved
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.file_kinds import LESSONS
@@ -182,7 +183,7 @@ class LessonEditor:
 
     def _opening(self) -> Job:
         contents = self._arrived
-        return Job(lambda: checked_lessons(contents), HEAVY / 2)
+        return Job(lambda: checked_lessons(contents), MODERATE)
 
     def _opened(self, done: Future[list[Lesson]]) -> None:
         """Take a file's lessons. They replace saved lessons, and are added after unsaved ones."""

@@ -62,7 +62,6 @@ class LinkedFrames:
 
     def __init__(self) -> None:
         self._stages = StageCache()
-        self.simulated: Simulated | None = None  # the latest to arrive, which may be of another setting
 
     def stretch(self, analysis: TraceAnalysis, view: Any) -> tuple[TraceAnalysis, tuple[int, int] | None]:
         """Give the selected part of the trace, and the selection.
@@ -78,14 +77,25 @@ class LinkedFrames:
         return stage("stretch", (analysis, selection), lambda: analysis.stretch(selection, theory)), selection
 
     def frame(
-        self, analysis: TraceAnalysis, view: Any, twin: TraceAnalysis | None = None, *, curves: bool = True
+        self,
+        analysis: TraceAnalysis,
+        view: Any,
+        twin: TraceAnalysis | None = None,
+        *,
+        curves: bool = True,
+        simulated: Simulated | None = None,
     ) -> LinkedFrame:
-        """Compute one frame. `view` is a snapshot of the options, and `twin` is drawn beside the trace."""
-        if analysis.theory and analysis.theory.model._has_users_code and view.view != "zooms":
-            return self._frame_of_users_generator(analysis, analysis.theory, view)
-        return self._frame(analysis, view, twin, curves)
+        """Compute one frame. `view` is a snapshot of the options, and `twin` is drawn beside the trace.
 
-    def _frame_of_users_generator(self, analysis: TraceAnalysis, declared: Theory, view: Any) -> LinkedFrame:
+        `simulated` has chance bands, which are used if they are of this trace's theory.
+        """
+        if analysis.theory and analysis.theory.model._has_users_code and view.view != "zooms":
+            return self._frame_of_users_generator(analysis, analysis.theory, view, simulated)
+        return self._frame(analysis, view, simulated, twin, curves)
+
+    def _frame_of_users_generator(
+        self, analysis: TraceAnalysis, declared: Theory, view: Any, simulated: Simulated | None
+    ) -> LinkedFrame:
         """Compute a frame with the theory that the draws so far bear out."""
 
         def start() -> TheoryStages:
@@ -100,7 +110,7 @@ class LinkedFrames:
             (analysis, evidence.theory),
             lambda: TraceAnalysis(analysis.values, evidence.theory, analysis.seconds, analysis.seed),
         )
-        frame = self._frame(shown, view, evidence=evidence)
+        frame = self._frame(shown, view, simulated, evidence=evidence)
         if not evidence.theory:
             frame.words |= before_a_theory(evidence)
             frame.charts["covariance"] = covariance.blank(view.matrix_size)
@@ -119,6 +129,7 @@ class LinkedFrames:
         self,
         analysis: TraceAnalysis,
         view: Any,
+        simulated: Simulated | None,
         twin: TraceAnalysis | None = None,
         curves: bool = True,
         evidence: Evidence | None = None,
@@ -136,7 +147,8 @@ class LinkedFrames:
         wants_others = analysis.theory and getattr(view, "others", False)  # Only Explore has that option.
         others = self._add_others(frame, analysis, stretch, view) if wants_others else ()
         if curves:
-            self._add_curves(frame, stretch, others, view, remark, evidence)
+            is_own = simulated and stretch.theory and simulated.theory_key == stretch.theory.key
+            self._add_curves(frame, stretch, others, view, remark, evidence, simulated if is_own else None)
         return frame
 
     def _add_others(
@@ -230,6 +242,7 @@ class LinkedFrames:
         view: Any,
         remark: str,
         evidence: Evidence | None,
+        simulated: Simulated | None,
     ) -> None:
         """Add the three curves, the readings and the key to the frame."""
         stage = self._stages.get
@@ -243,7 +256,7 @@ class LinkedFrames:
             expected = stage(
                 "expected", (theory, fit_range), lambda: readings.expect(theory, fit_range, fits)
             )
-            frame.chance, margins, frame.wanted = self._chance(PendingSimulation(theory, fit_range, expected))
+            frame.chance, margins, frame.wanted = self._chance(theory, fit_range, expected, simulated)
         frame.charts |= stage(
             "curves",
             (stretch, fit_range, view.log_acf, frame.chance, others),
@@ -254,27 +267,29 @@ class LinkedFrames:
             (others, fit_range),
             lambda: [readings.read(each, fit_range, {}) for each in others],
         )
-        latest = self.simulated
-        medians = latest.medians if latest and latest.theory is theory else {}
+        medians = simulated.medians if simulated else {}
         found = Readings(stretch, fit_range, read, expected, margins, medians, evidence)
         frame.words |= found.words(frame.chance, more)
         frame.words["key"] = [line_key(stretch, frame.chance is not None, bool(others), remark)]
         frame.lines = found.code()
 
     def _chance(
-        self, wanted: PendingSimulation
+        self,
+        theory: Theory,
+        fit_range: tuple[int, int],
+        expected: Mapping[str, Expectation],
+        simulated: Simulated | None,
     ) -> tuple[Chance | None, dict[str, float], PendingSimulation | None]:
-        """Give the bands and the margins that are known for this theory, and what is still to
-        be simulated.
-        """
-        theory, latest = wanted.theory, self.simulated
+        """Give the bands and the margins that are known for this theory, and what is left to simulate."""
         if gaussian.applies(theory):
-            margins = {method: each.margin for method, each in wanted.expected.items()}
+            margins = {method: each.margin for method, each in expected.items()}
             return self._stages.get("chance", theory, lambda: gaussian.bands(theory)), margins, None
-        if latest is None or latest.theory is not theory:
+        wanted = PendingSimulation(theory.without_arrays(), fit_range, expected)
+        if simulated is None:
             return None, {}, wanted
-        current = latest.fit_range == wanted.fit_range  # the bands hold for any range, but not the margins
-        return latest.chance, latest.margins if current else {}, None if current and latest.final else wanted
+        if simulated.fit_range != fit_range:  # The bands hold for any range, but the margins do not.
+            return simulated.chance, {}, wanted
+        return simulated.chance, simulated.margins, None if simulated.final else wanted
 
 
 def _zooms(analysis: TraceAnalysis, focus: float, remark: str) -> LinkedFrame:

@@ -7,22 +7,26 @@ from typing import Any
 import numpy as np
 import param
 
+from lrdviz.arrays import clipped
 from lrdviz.dashboard.board.board import Board, Frame
-from lrdviz.dashboard.board.simulation import Simulation
+from lrdviz.dashboard.board.simulation import Simulation, SimulationPlan, finished
 from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames, PendingSimulation
 from lrdviz.dashboard.state.base_options import TabOptions, ZoomableOptions
 from lrdviz.dashboard.widgets.controls import doubling_range, view_buttons
 from lrdviz.dashboard.widgets.form import Form, column, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, Slider, group, side_by_side
+from lrdviz.estimators.series import SHORTEST
 from lrdviz.exploration.chance import simulated
 from lrdviz.exploration.measured.stages import TheoryStages
 from lrdviz.exploration.readings import USUAL_FIT_RANGE
-from lrdviz.exploration.trace_analysis import MATRIX_VIEWS
+from lrdviz.exploration.trace_analysis import MATRIX_VIEWS, Theory
 from lrdviz.exploration.zooms import Zoom
 from lrdviz.io.limits import MAX_VALUES
 from lrdviz.plots.chart import Limits
+from lrdviz.plots.focus import Focus
 from lrdviz.plots.linked.marginal import MARGINAL_VIEWS
 from lrdviz.plots.linked.traces import VALUE_AXES
+from lrdviz.settings import Settings
 
 VIEWS = {"Five plots": "plots", "Self-similarity": "zooms"}
 
@@ -98,20 +102,45 @@ LINKED_PLOTS = (
 MARGINAL_FLEX = {"histogram": "0 0 min(190px, 28%)", "tail": "0 0 min(290px, 45%)"}
 
 
+def _plan_of(wanted: PendingSimulation) -> SimulationPlan:
+    theory = wanted.theory.without_arrays()  # The frame's own must stay small, since frames are cached.
+    in_stages = partial(simulated.in_stages, theory, wanted.fit_range, wanted.expected)
+    return SimulationPlan((theory.key, wanted.fit_range), theory.model, in_stages)
+
+
+def _shows_chance(focus: Focus | None, frame: LinkedFrame) -> bool:
+    """Tell whether the bands, or the margins in the words, are in view. A lesson may leave out both."""
+    charts = focus and focus.of(frame.charts)
+    if not (focus and charts) or focus.words:
+        return True
+    bands = [chart.layers["chance"] for chart in charts.values() if "chance" in chart.layers]
+    return any(band.label not in focus.omit for band in bands)
+
+
 class ChanceBands:
     """Simulates the chance bands of a generator that is not Gaussian, after its frame is shown."""
 
-    def __init__(self, board: Board, frames: LinkedFrames) -> None:
-        self._frames = frames
-        take = partial(setattr, frames, "simulated")
-        self._simulation = Simulation(board, "Simulating chance…", simulated.run, take)
+    def __init__(self, board: Board) -> None:
+        self._board = board
+        self._simulation = Simulation(board, "Simulating chance…", simulated.run)
 
-    def follow(self, wanted: PendingSimulation | None) -> None:
+    def known(self, settings: Settings, view: Any) -> simulated.Simulated | None:
+        """Give the best bands so far for a setting: any visitor's finished ones, or this page's latest."""
+        latest: simulated.Simulated | None = self._simulation.latest
+        if settings._sharing_key() is None:  # Only the frame's job knows which theory is in force.
+            return latest
+        theory = Theory(settings.model, settings.size)
+        if selection := clipped(view.selection, settings.size, SHORTEST):
+            theory = theory.stretch(*selection)
+        own = latest if latest and latest.theory_key == theory.key else None
+        return finished((theory.key, view.fit_range)) or own
+
+    def _lacking(self, frame: LinkedFrame) -> SimulationPlan | None:
+        return _plan_of(frame.wanted) if frame.wanted and _shows_chance(self._board.focus, frame) else None
+
+    def follow(self, frame: LinkedFrame) -> None:
         """Start the simulation that a frame lacks, or stop if it lacks none."""
-        if wanted is None:
-            return self._simulation.stop()
-        in_stages = partial(simulated.in_stages, wanted.theory, wanted.fit_range, wanted.expected)
-        self._simulation.follow((wanted.theory, wanted.fit_range), wanted.theory.model, in_stages)
+        self._simulation.follow(self._lacking(frame))
 
     def simulate_now(self, wanted: PendingSimulation | None) -> bool:
         """Run the first stage at once if that is quick, and tell whether it was run."""
@@ -120,12 +149,14 @@ class ChanceBands:
         theory = wanted.theory
         if theory.model._cost((theory.whole or theory).size) > _MOST_AT_ONCE:
             return False
-        stages = simulated.in_stages(theory, wanted.fit_range, wanted.expected)
-        self._frames.simulated = next(filter(None, stages))
+        self._simulation.latest = next(_plan_of(wanted).results(simulated.run))
         return True
 
-    def simulate_to_the_end(self, wanted: PendingSimulation) -> None:
-        *_, self._frames.simulated = simulated.in_stages(wanted.theory, wanted.fit_range, wanted.expected)
+    def simulate_to_the_end(self, frame: LinkedFrame) -> bool:
+        """Run the whole simulation that a frame lacks, and tell whether there was one."""
+        if plan := self._lacking(frame):
+            self._simulation.run_to_the_end(plan)
+        return plan is not None
 
 
 class Measuring:
@@ -133,7 +164,7 @@ class Measuring:
 
     def __init__(self, board: Board) -> None:
         advance = partial(TheoryStages.advance, seconds=_AT_A_TIME)
-        self._simulation = Simulation(board, "Drawing more traces…", advance, take=lambda _: None)
+        self._simulation = Simulation(board, "Drawing more traces…", advance)
 
     def follow(self, stages: TheoryStages | None) -> None:
         if stages is None:
@@ -143,7 +174,7 @@ class Measuring:
             while not stages.latest.final:
                 yield advance(stages)
 
-        self._simulation.follow(stages, stages.model, in_stages)
+        self._simulation.follow(SimulationPlan(stages, stages.model, in_stages))
 
 
 class LinkedView:
@@ -163,7 +194,7 @@ class LinkedView:
         self._board, self._options, self._move_range = board, board.options, move_range
         self.frames = LinkedFrames()
         self._zooms: list[Zoom] = []
-        self.chance = ChanceBands(board, self.frames)
+        self.chance = ChanceBands(board)
         self.measuring = Measuring(board)
         self.fit_sliders: list[Slider] = []
         self.view_buttons = view_buttons(self._options)
@@ -280,5 +311,5 @@ class LinkedView:
         narrowed = {"plots": options.window or options.selection, "zooms": options.selection}
         self.whole_button.visible = bool(narrowed.get(frame.view))
         self._board.charts["histogram"].set_flex(MARGINAL_FLEX[options.marginal_view])
-        self.chance.follow(frame.wanted)
+        self.chance.follow(frame)
         self.measuring.follow(frame.unfinished)

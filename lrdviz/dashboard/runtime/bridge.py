@@ -87,6 +87,11 @@ def template_for(chart: Chart) -> FigureRecipe:
     return TABLE_CACHE.get(chart.structure, lambda: _recipe_of(blank_figure(chart)))
 
 
+def has_template(chart: Chart) -> bool:
+    """Tell whether a chart can be shown with no slow rendering."""
+    return TABLE_CACHE.peek(chart.structure) is not None
+
+
 def steady_limits(shown: Limits | None, needed: Limits, log: bool) -> Limits:
     """Keep an axis' limits while the data fits them and fills half of them, so that a change can be seen."""
     if shown is not None:

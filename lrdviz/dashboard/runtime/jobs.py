@@ -1,59 +1,29 @@
 """Running work in threads, so that no setting blocks the controls or other visitors."""
 
 import logging
-import os
-import sys
 import threading
-import weakref
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+import time
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from lrdviz.cache import ByteCache
+from lrdviz.cancelling import GLANCE, Cancelled, cancelled_if, checkpoint
 from lrdviz.dashboard.runtime.loop import Call, PageLoop, open_pages
+from lrdviz.dashboard.runtime.queues import HEAVY, NOTICEABLE, JobQueue, frame_queue
 from lrdviz.generators.own.calls import CodeFailed
 
-# Costs are counted in samples of circulant embedding. This many take about a tenth of a second.
-HEAVY = 2**19
-NOTICEABLE = HEAVY / 4  # From this cost on, a page says that it is working.
+# Frames, simulations and files, since a class mostly asks for the same few. Nothing from an upload goes in.
+# It is apart from the arrays' cache, so that long traces do not push them out.
+SHARED_RESULTS = ByteCache(32 * 2**20, while_in_use=True)
+# A job is cancelled once its visitor has rested on another setting for so many seconds.
+# Until then the slider may still be moving, and a drag should show frames on its way.
+_REST = 0.3
+# After a cancelled job, the next is given longer than a sweep's slowest step, or a sweep would show nothing.
+_LONGER_REST = 0.95
 _log = logging.getLogger(__name__)
-
-
-def _lower_priority() -> None:
-    if sys.platform == "linux":  # where a thread has a priority of its own
-        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
-
-
-# Heavy work has its own queue: it waits its turn, which bounds memory, and light work passes it.
-_light_pool = ThreadPoolExecutor(max(os.cpu_count() or 2, 6), "lrdviz-light")
-_heavy_pool = ThreadPoolExecutor(2, "lrdviz-heavy", _lower_priority)
-
-
-class _VisitorQueue:
-    """One visitor's heavy jobs. They enter the shared queue one at a time, and the newest goes first."""
-
-    def __init__(self) -> None:
-        self._waiting: list[Call] = []
-        self._busy, self._lock = False, threading.Lock()
-
-    def add(self, work: Call) -> None:
-        with self._lock:
-            self._waiting.append(work)
-            busy, self._busy = self._busy, True
-        if not busy:
-            self._next()
-
-    def _next(self, _done: object = None) -> None:
-        with self._lock:
-            self._busy = bool(self._waiting)
-            work = self._waiting.pop() if self._waiting else None
-        if work:
-            with suppress(RuntimeError):  # the interpreter is ending
-                _heavy_pool.submit(work).add_done_callback(self._next)
-
-
-_visitor_queues: "weakref.WeakKeyDictionary[object, _VisitorQueue]" = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -62,6 +32,32 @@ class Job:
 
     compute: Callable[[], Any]
     cost: float
+    key: Hashable | None = None  # Visitors whose jobs have equal keys share one result. None is private.
+    is_ready: bool = False  # Its result is at hand, so it needs no thread.
+
+    def result(self) -> Any:
+        """Compute the result, unless another visitor has done so or is doing so."""
+        return self.compute() if self.key is None else SHARED_RESULTS.get(self.key, self.compute)
+
+
+class _HeavierThanThought(BaseException):
+    """A job must move to the queue for heavy work."""
+
+
+class _ThisThread(threading.local):
+    has_light_job = False
+
+
+_this_thread = _ThisThread()
+
+
+def revise_cost(cost: float) -> None:
+    """Say what the running job costs, now that it has read its file.
+
+    If it proves heavy, it starts again in the queue for heavy work. So it must have kept what it has read.
+    """
+    if cost >= HEAVY and _this_thread.has_light_job:
+        raise _HeavierThanThought
 
 
 def explanation(error: BaseException) -> str:
@@ -89,9 +85,13 @@ class JobRunner:
         prepare: Callable[[], Job],
         show: Callable[[Future[Any]], None],
         working: Callable[[], None],
+        queue_for: Callable[[float], JobQueue] = frame_queue,
     ) -> None:
         self._loop, self._prepare, self._show, self._working = loop, prepare, show, working
+        self._queue_for = queue_for
         self.running = self._again = False
+        self._dropped_at: float | None = None
+        self._rest = _REST
         self._after_this: list[Call] = []  # These wait for the job that is running.
         self._after_next: list[Call] = []
 
@@ -103,6 +103,14 @@ class JobRunner:
             self._after_next.append(call)
         else:
             self._after_this.append(call)
+
+    def drop(self) -> None:
+        """Say that the visitor has moved on from the running job, which is then soon cancelled.
+
+        It goes on if they have pressed a button that waits for its result.
+        """
+        if self.running:
+            self._dropped_at = time.monotonic()
 
     def request(self, at_once: bool = False) -> None:
         """Ask for a new result.
@@ -116,10 +124,10 @@ class JobRunner:
         result = Future[Any]()
         try:
             job = self._prepare()
-            if route and (job.cost >= HEAVY or not at_once):
-                self._submit(job, route)
+            if route and not job.is_ready and (job.cost >= HEAVY or not at_once):
+                self._start(job, route)
                 return
-            result.set_result(job.compute())
+            result.set_result(job.result())
         except Exception as error:
             result.set_exception(error)
         self._hand_over(result)
@@ -127,27 +135,51 @@ class JobRunner:
     def _hand_over(self, done: Future[Any]) -> None:
         due = self._after_this
         self._after_this, self._after_next = self._after_next, []
+        self._rest = _REST
         self._show(done)
         for call in due:
             call()
 
-    def _submit(self, job: Job, route: Callable[[Call], Any]) -> None:
-        self.running = True
+    def _is_dropped(self) -> bool:
+        since = self._dropped_at
+        return since is not None and not self._after_this and time.monotonic() - since > self._rest
+
+    def _is_unwanted(self) -> bool:
+        return self._is_dropped() or self._loop.has_ended() or self._loop.is_away()
+
+    def _start(self, job: Job, route: Callable[[Call], Any]) -> None:
+        self.running, self._dropped_at = True, None
         if job.cost >= NOTICEABLE:
             self._working()
+        self._submit(job, route)
 
+    def _submit(self, job: Job, route: Callable[[Call], Any]) -> None:
         def work() -> None:
             done = Future[Any]()
+            _this_thread.has_light_job = job.cost < HEAVY
             try:
-                done.set_result(None if self._loop.closed else job.compute())
+                with cancelled_if(self._is_unwanted):
+                    done.set_result(job.result())
+            except _HeavierThanThought:
+                return self._submit(replace(job, cost=HEAVY), route)
+            except Cancelled:
+                route(lambda: self._loop.when_back(lambda: self._cancelled(job, route)))
+                return
             except Exception as error:
                 done.set_exception(error)
             route(lambda: self._finish(done))
 
-        if job.cost >= HEAVY:
-            _visitor_queues.setdefault(self._loop.document or self._loop, _VisitorQueue()).add(work)
-        else:
-            _light_pool.submit(work)
+        self._queue_for(job.cost).add(work, self._loop.document or self._loop)
+
+    def _cancelled(self, job: Job, route: Callable[[Call], Any]) -> None:
+        """Go on to the newest settings, or take the job up again if its visitor was only away."""
+        if not self._is_dropped() and (self._after_this or not self._again):
+            return self._submit(job, route)
+        again, self._again, self.running = self._again, False, False
+        self._after_this, self._after_next = self._after_next, []
+        if again:
+            self._rest = _LONGER_REST
+            self.request()
 
     def _finish(self, done: Future[Any]) -> None:
         again, self._again, self.running = self._again, False, False
@@ -161,27 +193,51 @@ class JobRunner:
 class BackgroundTask:
     """Long work in a thread of its own, which posts results to its page as it goes.
 
+    It is cancelled when it is dropped, or when its page has ended.
     In a plain script there is no loop to post to, so the work runs at once.
     """
 
     def __init__(
-        self, loop: PageLoop, work: Callable[["BackgroundTask"], None], fail: Callable[[str], None]
+        self, loop: PageLoop, work: Callable[["BackgroundTask"], None], fail: Callable[[Exception], None]
     ) -> None:
-        self.dropped = threading.Event()  # the work should look at it often
-        self._route = loop.route()
+        self.dropped = threading.Event()
+        self._loop, self._route = loop, loop.route()
 
         def run() -> None:
             try:
-                work(self)
+                with suppress(Cancelled), cancelled_if(lambda: self.dropped.is_set() or loop.has_ended()):
+                    work(self)
             except Exception as error:
-                # Explained on the loop, so not at all if the visitor has gone, and Bokeh has emptied
+                # It is explained on the loop, so not at all if the visitor has gone, and Bokeh has emptied
                 # the script that defined their generator.
-                self.post(lambda cause: fail(explanation(cause)), error)
+                self.post(fail, error)
 
         if self._route:
             threading.Thread(target=run, name="lrdviz-task", daemon=True).start()
         else:
             run()
+
+    @property
+    def is_in_background(self) -> bool:
+        return self._route is not None
+
+    def wait_while_away(self) -> None:
+        """Pause the work until its visitor is connected again."""
+        while self._loop.is_away():
+            checkpoint()
+            time.sleep(GLANCE)
+
+    def while_present(self, work: Call) -> None:
+        """Run work that others may be waiting for, and that therefore must not pause.
+
+        If the visitor goes away it is cancelled, so that another takes over. It starts again on their return.
+        """
+        while True:
+            with suppress(Cancelled), cancelled_if(self._loop.is_away):
+                work()
+                return
+            checkpoint()
+            self.wait_while_away()
 
     def post(self, take: Callable[..., object], *results: Any) -> None:
         """Have the page call `take` with these results, unless the task has been dropped by then."""

@@ -14,6 +14,7 @@ from lrdviz.generators.registry import BUILT_IN
 
 Call = Callable[[], object]
 BUSY_PAGE_COUNT = 8  # With so many pages open, the server counts as busy.
+_RETURN_CHECK = 0.5  # seconds between looks for a visitor who has lost their connection
 _served: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 _left: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 
@@ -39,18 +40,23 @@ class PageLoop:
 
     def __init__(self, detached: bool = False, workers: bool = False) -> None:
         """A `detached` loop is for an offscreen page. With `workers`, the page may start other processes."""
-        self.workers = workers
+        self.workers, self._detached = workers, detached
         if pn.state.curdoc and not detached:
             patches.keep_generators_working(pn.state.curdoc)
         self.document = None if detached else served_document()
         self.in_notebook = not (detached or self.document) and notebook_shell() is not None
         self.is_drawn = False  # Its first screen is on its way to the browser, so a change would follow it.
         self.closed = False
+        self._has_connected = False
+        self._events: asyncio.AbstractEventLoop | None = None  # the loop that `route` leads to
         # A change that is held while the browser still loads the page never reaches it, so calls wait here.
         # They do in a notebook too, where Panel would send such changes later, but in any order.
         self._waiting: list[Call] | None = []
         if self.document:
             _served.add(self)
+            self._events = (
+                self.document.session_context.server_context.application_context.io_loop.asyncio_loop
+            )
             # Bokeh's own event comes only once, and so would be missed by a part that is made later.
             pn.state.onload(lambda: self._on_loop(self.release))
 
@@ -64,8 +70,30 @@ class PageLoop:
             _served.discard(self)
             _left.add(self)
 
+    def has_ended(self) -> bool:
+        """Tell whether the page will never show anything again: it is closed, or its server has stopped."""
+        return self.closed or not (self._events is None or self._events.is_running())
+
+    def is_away(self) -> bool:
+        """Tell whether the visitor has closed their tab or lost their connection.
+
+        The two look the same, so the session waits a while for them to come back.
+        """
+        context = self.document and self.document.session_context
+        session = context and context.session
+        return bool(self._has_connected and session and not session.connection_count)
+
+    def when_back(self, call: Call) -> None:
+        """Make the call on the page's loop as soon as the visitor is not away."""
+        if self._events and not self.has_ended():
+            if self.is_away():
+                self._events.call_later(_RETURN_CHECK, self._on_next_tick, lambda: self.when_back(call))
+            else:
+                call()
+
     def release(self) -> None:
         """Make the calls that have waited for the browser, and let later ones through."""
+        self._has_connected = True
         waiting = self._waiting or []
         self._waiting = None
         for call in waiting:
@@ -86,14 +114,17 @@ class PageLoop:
     def route(self) -> Callable[[Call], Any] | None:
         """Give a function that schedules a call on the page's loop.
 
-        It is None in a plain script, which has no loop.
+        It is None in a plain script, which has no loop, and for an offscreen page.
         """
         if self.document:
             return self._on_next_tick
+        if self._detached:
+            return None
         try:
-            schedule = asyncio.get_running_loop().call_soon_threadsafe
+            self._events = asyncio.get_running_loop()
         except RuntimeError:
             return None
+        schedule = self._events.call_soon_threadsafe
         return (lambda call: schedule(self._add_callback, call)) if self.in_notebook else schedule
 
     def _on_loop(self, call: Call) -> None:

@@ -1,21 +1,25 @@
 """ "Share and keep": any tab as a link, a settings file, or one HTML file with a working slider."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import param
 
 from lrdviz.dashboard.board.page import Page
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.runtime.loop import Call, PageLoop
-from lrdviz.dashboard.state.visitor import State
+from lrdviz.dashboard.runtime.queues import HEAVY
+from lrdviz.dashboard.state.base_options import TabOptions
+from lrdviz.dashboard.state.sources import Sources
+from lrdviz.dashboard.state.visitor import SavedState, State
 from lrdviz.dashboard.widgets.controls import slider_values, value_label
 from lrdviz.dashboard.widgets.file_kinds import SETTINGS
 from lrdviz.dashboard.widgets.parts import Address, Choice, CopyBox, Text, section, side_by_side
-from lrdviz.dashboard.widgets.transfers import Download, DropZone
+from lrdviz.dashboard.widgets.transfers import Download, DropZone, export_job
 from lrdviz.generators import Generator
 from lrdviz.generators.twin import Twin
-from lrdviz.plots.offline.page import offline_html
+from lrdviz.plots.offline.page import html_file
 from lrdviz.plots.offline.slides import Slide, slides_html
 from lrdviz.plots.words import Paragraph
 from lrdviz.settings import Settings
@@ -88,8 +92,26 @@ def slide(page: Page, name: str, values: Sequence[Any], opens_as_served: bool = 
     return Slide(list(frames.values()), parameter.label, labels, list(frames).index(opening))
 
 
-def slide_job(page: Page, name: str) -> Job:
-    """Give the job that computes a saved slider's frames, on a copy of the visitor's state."""
+def _slide_file(
+    kind: type[Page],
+    tabs: Sequence[type[TabOptions]],
+    saved: SavedState,
+    files: Sources | None,
+    title: str,
+    name: str,
+    values: Sequence[Any],
+) -> bytes:
+    """Make the HTML of a tab with one live slider, on a copy of the visitor's state."""
+    state = State(tabs)
+    if files:
+        state.sources.share_files_of(files)
+    state.recall(saved)
+    made = slide(kind(state, PageLoop(detached=True)), name, values, opens_as_served=True)
+    return slides_html(title, [made]).encode()
+
+
+def slide_job(page: Page, name: str, title: str) -> Job:
+    """Give the job that makes the HTML of a tab with this slider live."""
     values = live_values(page, name)
     size = page.state.source.size
     if (cost := len(values) * (page.state.model._cost(size) if page.uses_generator else HEAVY)) > _MOST_AHEAD:
@@ -97,15 +119,14 @@ def slide_job(page: Page, name: str) -> Job:
             f"{len(values)} frames of this setting would take too long. Shorten the trace, "
             "or keep no slider live."
         )
-
-    state = State(page.state.tabs)
-    state.sources.share_files_of(page.state.sources)
-    state.recall(page.state.remember())
-
-    def compute() -> Slide:
-        return slide(type(page)(state, PageLoop(detached=True)), name, values, opens_as_served=True)
-
-    return Job(compute, max(cost, HEAVY))
+    state, key, cost = page.state, page.current_frame().key, max(cost, HEAVY)
+    saved = state.remember()
+    if key is None:  # It rests on an upload or on a user's generator, which stay in this process.
+        files = Sources(State(state.tabs).options)
+        files.share_files_of(state.sources)
+        return Job(partial(_slide_file, type(page), state.tabs, saved, files, title, name, values), cost)
+    make = partial(_slide_file, type(page), state.tabs, saved, None, title, name, values)
+    return export_job(page.loop, make, cost, (key, "html", name), *map(type, saved.models.values()))
 
 
 class Sharing:
@@ -196,9 +217,8 @@ class Sharing:
         name = f"lrdviz-{self._state.page}.html"
         contents = board.exported()
         if self._live is None:
-            return name, Job(lambda: offline_html(title, contents).encode(), HEAVY / 2)
-        job = slide_job(board, self._live)
-        return name, Job(lambda: slides_html(title, [job.compute()]).encode(), job.cost)
+            return name, board.export_job(partial(html_file, title, contents), "html")
+        return name, slide_job(board, self._live, title)
 
     def _keep_live(self, name: str | None) -> None:
         self._live = name

@@ -11,9 +11,11 @@ from typing import Any
 
 from lrdviz.assessment.examples import EXAMPLES, PRACTICE
 from lrdviz.assessment.remedies import REMEDIES, chain_of, name_of
-from lrdviz.cache import StageCache
+from lrdviz.cache import StageCache, lazy
+from lrdviz.dashboard.runtime.queues import HEAVY, MODERATE
 from lrdviz.dashboard.state.base_options import UPLOAD, defaults_of
 from lrdviz.dashboard.state.pins import Pin
+from lrdviz.io.formats.archives import unpacked_size
 from lrdviz.io.options import ReadOptions
 from lrdviz.io.reading import read_with_report
 from lrdviz.io.report import ReadReport, ShownLine
@@ -27,6 +29,14 @@ from lrdviz.traces.trace import Trace
 class Upload:
     name: str
     contents: bytes
+
+    @lazy
+    def cost(self) -> float:
+        """The work of reading and measuring it, as far as its size tells.
+
+        A value is some ten bytes of text, and about that many times the work of generating it.
+        """
+        return max(unpacked_size(self.contents, HEAVY), MODERATE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +60,11 @@ class MeasuredSource:
     key: str  # of a practice trace or an example, unless there is an upload
     upload: Upload | None
     reading: tuple[tuple[str, Any], ...]  # the arguments of read_trace that the user has set
+
+    @property
+    def cost(self) -> float:
+        """The work of reading and measuring it."""
+        return self.upload.cost if self.upload else MODERATE
 
     def read(self) -> ReadResult:
         if self.key in EXAMPLES:

@@ -1,17 +1,22 @@
 """Files from and to the browser."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import Job, JobRunner
-from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.loop import PageLoop, open_pages
+from lrdviz.dashboard.runtime.queues import JobQueue, export_queue, frame_queue
 from lrdviz.dashboard.widgets.file_kinds import FileKind, places_for_data, refuse_if_misplaced
 from lrdviz.dashboard.widgets.parts import Button, Message, Part, Wait
 from lrdviz.io.limits import MEGABYTE
 from lrdviz.messages import quoted
+from lrdviz.studies.background import UnguardedScript, Workers, usable_cores
+
+_EXPORT_WORKERS = Workers(min(max(usable_cores() // 2, 1), 2), niceness=10)
 
 
 @dataclass(eq=False, init=False)
@@ -82,15 +87,37 @@ class JobButton(Button):
         take: Callable[[Any], None],
         loop: PageLoop,
         wait: Wait | None = None,
+        queue_for: Callable[[float], JobQueue] = frame_queue,
     ) -> None:
         super().__init__(label, lambda: self._runner.request(), wait=wait)
         self._label, self._take = label, take
-        self._runner = JobRunner(loop, prepare, self._finish, lambda: setattr(self, "label", "Preparing…"))
+        self._runner = JobRunner(loop, prepare, self._finish, self._working, queue_for)
+
+    def _working(self) -> None:
+        self.label = "Preparing…"
 
     def _finish(self, done: Future[Any]) -> None:
         self.label = self._label
         with self.explaining_errors():
             self._take(done.result())
+
+
+def export_job(
+    loop: PageLoop, make: Callable[[], bytes], cost: float, key: Hashable | None, *kinds: type
+) -> Job:
+    """Give the job that makes a file. `make` must be plain data, and `kinds` are the generators that it runs.
+
+    Drawing and formatting are loops in Python, which would hold up every visitor's page.
+    So they go to a worker process, unless this visitor is alone and would only wait for it to start.
+    """
+
+    def compute() -> bytes:
+        if open_pages() > 1 and loop.may_use_workers(*kinds):
+            with suppress(UnguardedScript):
+                return _EXPORT_WORKERS.run(make)
+        return make()
+
+    return Job(compute, cost, key)
 
 
 class Download(JobButton):
@@ -104,6 +131,6 @@ class Download(JobButton):
     ) -> None:
         def named() -> Job:
             name, job = prepare()
-            return Job(lambda: {"name": name, "contents": job.compute()}, job.cost)
+            return Job(lambda: {"name": name, "contents": job.result()}, job.cost)
 
-        super().__init__(label, named, lambda file: self.send(file), loop, wait)
+        super().__init__(label, named, lambda file: self.send(file), loop, wait, export_queue)

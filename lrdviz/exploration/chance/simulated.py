@@ -3,7 +3,7 @@
 This serves whatever is not Gaussian.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -110,7 +110,7 @@ def margins(results: Sequence[Rows], expected: Mapping[str, Expectation]) -> dic
 class Simulated:
     """The bands and the margins so far. It is `final` once all the traces are in."""
 
-    theory: Theory
+    theory_key: Hashable
     fit_range: FitRange
     chance: Chance
     margins: dict[str, float]
@@ -137,6 +137,6 @@ def in_stages(
         if final or FEWEST - 1 in batch.numbers:
             found = bands(theory, results), margins(results, expected)
             medians = {method: float(np.median(_gathered(results, f"H {method}"))) for method in expected}
-            yield Simulated(theory, fit_range, *found, medians, final)
+            yield Simulated(theory.key, fit_range, *found, medians, final)
         else:
             yield None

@@ -8,6 +8,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 
 from lrdviz.io import limits
 from lrdviz.io.tables.table import ChoiceNeeded
@@ -44,6 +45,18 @@ def unpacked(data: bytes) -> bytes:
                 raise damaged(name) from None
             refuse_unpacked(len(data))
     return data
+
+
+def unpacked_size(data: bytes, most: int) -> int:
+    """Count a file's bytes once it is unpacked, up to `most`. A damaged file counts as it stands."""
+    size = len(data)
+    with suppress(*_FAULTS):
+        if size < most and data.startswith(b"PK"):
+            size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        for magic, opened in _PACKERS.values():
+            if size < most and re.match(magic, data):
+                size = len(opened(io.BytesIO(data)).read(most))  # type: ignore[operator]
+    return min(size, most)
 
 
 def opened_zip(data: bytes) -> zipfile.ZipFile:

@@ -39,6 +39,11 @@ def document(title: str, body: str) -> str:
     )
 
 
+def html_file(title: str, contents: Contents) -> bytes:
+    """Return the bytes of the file for `offline_html`."""
+    return offline_html(title, contents).encode()
+
+
 def offline_html(title: str, contents: Contents) -> str:
     """Return a page of the view's texts, plots and code."""
     charts = list(contents.charts.values())

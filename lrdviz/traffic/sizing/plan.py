@@ -20,6 +20,7 @@ USUAL_WORK = 2**29  # about half a minute
 _MOST_WORK = 2**35  # when the traces are counted out by the caller
 _LOT_WORK, _BATCH_WORK = 2**16, 2**21
 _FIRST_LOTS, _FEWEST_LOTS = 64, 16
+_GLANCE_LOTS, _GLANCE_WORK = 4, 2**19
 # Relative standard errors of the share of time. At the first, 0.6% and 1.5% are four errors from 1%.
 _AIM, _WORST = 0.1, 0.25
 
@@ -80,6 +81,13 @@ class SizingPlan:
                 self._traces_a_lot,
                 guess,
             )
+
+    def first_glance(self) -> Tails | None:
+        """Give the tail of a few traces, to show at once. It is None if even those would be slow."""
+        if self._trace_work > _GLANCE_WORK / _GLANCE_LOTS or self.model._has_users_code:
+            return None
+        batch = next(self._batches(range(_GLANCE_LOTS), None))
+        return Tails.of(tally.run(batch), Grid.of(self.model, self.given).levels, self.probability)
 
     def stages(
         self,

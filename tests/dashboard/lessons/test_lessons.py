@@ -28,9 +28,8 @@ def theory(frame):
 
 
 def spread_kept(frame, index):
-    values = frame.analyses[index].values - frame.analyses[index].mean
-    scales, variances = frame.analyses[index].theory.model.variance_time(values.size)
-    return np.sqrt(variances[scales == 256][0])
+    line = frame.charts["variance_time"].layers[f"curve {2 * index + 1}"].columns
+    return np.sqrt(line["y"][line["x"] == 256][0])
 
 
 def figure(frame, label):

@@ -249,7 +249,10 @@ def test_an_enlarged_plot_follows_the_sliders_and_gives_way_again(visitor):
 def test_compare_opens_on_a_comparison_once(visitor, query, pinned):
     open_link(visitor, query)
     visitor.press("Compare")
-    assert visitor.frame.words["table"][0].rows[0][1] == pinned and len(visitor.frame.analyses) == 2
+    assert (
+        visitor.frame.words["table"][0].rows[0][1] == pinned
+        and len(visitor.frame.charts["traces"].yticks) == 2
+    )
     for label in ("Unpin A", "Explore", "Compare"):
         visitor.press(label)
-    assert len(visitor.frame.analyses) == 1
+    assert len(visitor.frame.charts["traces"].yticks) == 1

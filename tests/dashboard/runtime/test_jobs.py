@@ -14,10 +14,11 @@ import lrdviz
 from lrdviz.cache import ByteCache
 from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.pages.explore import frames as shared_frames
-from lrdviz.dashboard.pages.explore.frames import FRAME_CACHE, _warm_up
+from lrdviz.dashboard.pages.explore.frames import _warm_up
 from lrdviz.dashboard.runtime.bridge import steady_limits
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job, JobRunner
+from lrdviz.dashboard.runtime.jobs import SHARED_RESULTS, Job, JobRunner
 from lrdviz.dashboard.runtime.loop import BUSY_PAGE_COUNT, PageLoop
+from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.widgets.form import Form, batched_changes
 from lrdviz.dashboard.widgets.parts import Text
 from lrdviz.plots.words import Paragraph
@@ -111,7 +112,7 @@ def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, anoth
         here.setattr(lrdviz.Generator, "sample", lambda *_, **__: pytest.fail("made in this process"))
         visitor.explorer.state.load_query(query)
     os.kill(other, signal.SIGTERM)
-    FRAME_CACHE.clear()
+    SHARED_RESULTS.clear()
     another_visitor.explorer.state.load_query(query)  # a lost process costs nothing but speed
     far, near = visitor.explorer._current.exported(), another_visitor.explorer._current.exported()
     assert (

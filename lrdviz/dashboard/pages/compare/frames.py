@@ -1,6 +1,6 @@
 """What the Compare tab computes: its table, the shared curves, and a heatmap for each trace."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,11 +23,6 @@ _FOOTNOTE = (
     "Each trace is scaled to variance 1. Lines are each generator's theory; points and thin lines "
     "are samples. The covariance error is the largest difference from fGn in the heatmap."
 )
-
-
-@dataclass(eq=False, kw_only=True)
-class CompareFrame(Frame):
-    analyses: list[TraceAnalysis]
 
 
 def analysis_of(pin: Pin) -> TraceAnalysis:
@@ -54,7 +49,7 @@ def compare_frame(analyses: dict[Pin, TraceAnalysis], live: Pin | None, view: An
     drawn, rows, stacked, script = [], [], {}, Script()
     matrices = [analysis.matrix(view.matrix_size, view.matrix_view) for analysis in analyses.values()]
     colours = covariance.colours_for(matrices, view.matrix_view)
-    frame = CompareFrame(analyses=list(analyses.values()))
+    frame = Frame()
     labels = distinct_labels(list(analyses))
     frame.source = "; ".join(
         f"{letter} is {described(pin.settings) if pin.settings else label}"

@@ -10,8 +10,9 @@ import param
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.linked.view import OverviewOptions
-from lrdviz.dashboard.pages.compare.frames import LETTERS, CompareFrame, analysis_of, compare_frame
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.pages.compare.frames import LETTERS, analysis_of, compare_frame
+from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.state.pins import MOST_PINS, Pin, pin_of
 from lrdviz.dashboard.widgets.form import Form, row, screen_share
 from lrdviz.dashboard.widgets.parts import Button, Part, section, side_by_side
@@ -32,7 +33,7 @@ class CompareOptions(OverviewOptions):
     )
 
 
-class ComparePage(Page[CompareFrame]):
+class ComparePage(Page[Frame]):
     """The Compare tab's controls and layout."""
 
     options_class = CompareOptions
@@ -136,7 +137,8 @@ class ComparePage(Page[CompareFrame]):
             self._analyses = {pin: self._analyses.get(pin) or analysis_of(pin) for pin in pins}
             return compare_frame(self._analyses, live, view)
 
-        return Job(compute, sum(map(self._cost, pins)))
+        keys = (pin.settings and pin.settings._sharing_key() for pin in pins)
+        return self.frame_job(compute, sum(map(self._cost, pins)), live is not None, *keys)
 
     def _cost(self, pin: Pin) -> float:
         if pin.settings is None:

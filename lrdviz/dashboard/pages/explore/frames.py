@@ -1,21 +1,19 @@
 """What the Explore tab computes: the linked plots' frames, and those of a construction.
 
-The linked frames are cached across visitors, since a class mostly opens the same settings. On a busy server,
-worker processes compute them.
+On a busy server, worker processes compute the linked frames.
 """
 
-import os
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from lrdviz.cache import ByteCache, StageCache
+from lrdviz.cache import StageCache
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.linked.frames import LinkedFrame, LinkedFrames
 from lrdviz.dashboard.linked.view import LinkedOptions
-from lrdviz.dashboard.runtime.jobs import HEAVY
 from lrdviz.dashboard.runtime.loop import BUSY_PAGE_COUNT, PageLoop, open_pages
+from lrdviz.dashboard.runtime.queues import HEAVY
+from lrdviz.exploration.chance.simulated import Simulated
 from lrdviz.exploration.construction import construction, has_construction
 from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.generators import GENERATORS
@@ -23,25 +21,13 @@ from lrdviz.generators.registry import sharing_key
 from lrdviz.plots.construction import charts
 from lrdviz.plots.words import Equation, Heading, Paragraph
 from lrdviz.settings import Settings
-from lrdviz.studies.background import SLOW_WORKERS, UnguardedScript, WorkerLost, Workers
-
-# It holds about six hundred frames. It is apart from the arrays, so that long traces do not push them out.
-FRAME_CACHE = ByteCache(16 * 2**20)
+from lrdviz.studies.background import SLOW_WORKERS, UnguardedScript, WorkerLost, Workers, usable_cores
 
 
-def _with_theory(frame: LinkedFrame, theory: Callable[[], Any]) -> LinkedFrame:
-    """Replace the theory in a frame's pending simulation.
-
-    A cached frame holds none, since its arrays are large.
-    """
-    return replace(frame, wanted=replace(frame.wanted, theory=theory())) if frame.wanted else frame
-
-
-def _whole_frame(settings: Settings, view: Any) -> LinkedFrame:
+def _whole_frame(settings: Settings, view: Any, simulated: Simulated | None = None) -> LinkedFrame:
     """Compute a frame from nothing, as a worker process does."""
     analysis = TraceAnalysis.generated(Theory(settings.model, settings.size), settings.seed)
-    # The frame does not keep the theory, whose arrays are too large.
-    return _with_theory(LinkedFrames().frame(analysis, view), lambda: None)
+    return LinkedFrames().frame(analysis, view, simulated=simulated)
 
 
 def _warm_up() -> None:
@@ -50,7 +36,7 @@ def _warm_up() -> None:
 
 
 # A frame is mostly short calls from Python, so threads would only take turns with the server's loop.
-_CORES = min(os.cpu_count() or 1, 4)
+_CORES = min(usable_cores(), 4)
 FRAME_WORKERS = Workers(_CORES, niceness=3, warm_up=_warm_up)  # the server's loop comes first
 
 
@@ -65,30 +51,15 @@ def start_workers_if_busy(loop: PageLoop) -> None:
             FRAME_WORKERS.start()
 
 
-def shared_frame(
-    settings: Settings,
-    view: Any,
-    loop: PageLoop,
-    here: Callable[[], LinkedFrame],
-    theory: Callable[[], Theory],
-) -> LinkedFrame:
-    """Take a setting's frame from the cache, or have a worker compute it, or else call `here`.
-
-    `here` computes it in this thread, and keeps its stages for the visitor's next change.
-    """
-    setting = sharing_key(settings.model)
-    if view.selection or setting is None:
-        return here()
-
-    def make() -> LinkedFrame:
-        if _is_busy(loop) and FRAME_WORKERS.warm:
-            heavy = settings.model._cost(settings.size) >= HEAVY
-            with suppress(WorkerLost):
-                return (SLOW_WORKERS if heavy else FRAME_WORKERS).run(_whole_frame, settings, view)
-        return _with_theory(here(), lambda: None)
-
-    chosen = tuple(each for each in vars(view).items() if each[0] != "name")
-    return _with_theory(FRAME_CACHE.get((setting, settings.size, settings.seed, chosen), make), theory)
+def frame_from_a_worker(
+    settings: Settings, view: Any, simulated: Simulated | None, loop: PageLoop
+) -> LinkedFrame | None:
+    """Have a worker process compute a frame, if the server is busy and one is ready. Otherwise give None."""
+    if _is_busy(loop) and FRAME_WORKERS.warm and sharing_key(settings.model):
+        heavy = settings.model._cost(settings.size) >= HEAVY
+        with suppress(WorkerLost):
+            return (SLOW_WORKERS if heavy else FRAME_WORKERS).run(_whole_frame, settings, view, simulated)
+    return None
 
 
 _NO_CONSTRUCTION = "has no construction to watch. Only the five papers' generators have one."

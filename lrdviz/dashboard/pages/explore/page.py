@@ -15,7 +15,7 @@ from lrdviz.dashboard.linked.view import LINKED_PLOTS, VIEWS, LinkedOptions, Lin
 from lrdviz.dashboard.pages.explore.frames import (
     ExploreFrame,
     construction_frame,
-    shared_frame,
+    frame_from_a_worker,
     start_workers_if_busy,
 )
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
@@ -155,26 +155,24 @@ class ExplorePage(Page[ExploreFrame]):
 
     def _measured_frame(self) -> ExploreFrame:
         """Compute a frame, after waiting for the whole measuring of a user's generator."""
-        frame = self.prepare().compute()
+        frame = self.prepare().result()
         if not frame.linked.unfinished:
             return frame
         frame.linked.unfinished.settle()
-        return self.prepare().compute()
+        return self.prepare().result()
 
     def frame_ahead(self) -> ExploreFrame:
         frame = self._measured_frame()
         if self.linked.chance.simulate_now(frame.linked.wanted):
-            return self.prepare().compute()
+            return self.prepare().result()
         if frame.linked.wanted and not frame.linked.chance:
-            frame.words = frame.words | {"key": [*frame.words["key"], Paragraph(_NO_BANDS, "warning")]}
+            key = [*frame.words["key"], Paragraph(_NO_BANDS, "warning")]
+            return replace(frame, words=frame.words | {"key": key})
         return frame
 
     def final_frame(self) -> ExploreFrame:
         frame = self._measured_frame()
-        if not frame.linked.wanted:
-            return frame
-        self.linked.chance.simulate_to_the_end(frame.linked.wanted)
-        return self.prepare().compute()
+        return self.prepare().result() if self.linked.chance.simulate_to_the_end(frame.linked) else frame
 
     def final_charts(self, wanted: str) -> dict[str, Chart]:
         charts = self._measured_frame().charts
@@ -194,8 +192,7 @@ class ExplorePage(Page[ExploreFrame]):
         self.refresh()
 
     def leave(self) -> None:
-        self.linked.chance.follow(None)
-        self.linked.measuring.follow(None)
+        super().leave()
         self._stop_stream()
 
     def _stop_stream(self) -> None:
@@ -216,20 +213,21 @@ class ExplorePage(Page[ExploreFrame]):
             self._stop_stream()
         if view.view == "construction":
             short = replace(settings, size=view.build_size)
-            return Job(lambda: self._construction(short, view), 30 * model._cost(short.size))
+            cost = 30 * model._cost(short.size)
+            return self.frame_job(lambda: self._construction(short, view), cost, short._sharing_key())
         make_analysis, cost = self.generated(settings)
         if view.others:
             cost += more_samples(settings.size) * model._cost(settings.size)
         play = self._plays if self._timer else None
-
-        def here() -> LinkedFrame:
-            return self.linked.frames.frame(make_analysis(), view)
+        if play:
+            cost += model._cost(ScrollingStream.STEP * view.aggregation)
+        simulated = self.linked.chance.known(settings, view)
 
         def compute() -> ExploreFrame:
-            if play is None and not self.knows_theory(settings):
-                linked = shared_frame(settings, view, self.loop, here, lambda: self.theory_of(settings))
-            else:
-                linked = here()
+            # Once this page holds the setting's stages, it is quicker than a worker that starts from nothing.
+            is_fresh = not (play or self.knows_theory(settings))
+            linked = frame_from_a_worker(settings, view, simulated, self.loop) if is_fresh else None
+            linked = linked or self.linked.frames.frame(make_analysis(), view, simulated=simulated)
             script = settings._script()
             if linked.selection:
                 script.add("x = x[{}:{}]".format(*linked.selection))
@@ -254,7 +252,7 @@ class ExplorePage(Page[ExploreFrame]):
                 linked=linked,
             )
 
-        return Job(compute, cost + (model._cost(ScrollingStream.STEP * view.aggregation) if play else 0))
+        return self.frame_job(compute, cost, None if play else settings._sharing_key(), (simulated,))
 
     def _construction(self, settings: Settings, view: Any) -> ExploreFrame:
         frame, steps = construction_frame(self.stages, settings, view)

@@ -1,5 +1,6 @@
 """The Measure tab's options and layout."""
 
+from functools import partial
 from typing import Any
 
 import param
@@ -7,11 +8,12 @@ import param
 from lrdviz.assessment.examples import EXAMPLES, PRACTICE
 from lrdviz.assessment.twin.comparison import SEED
 from lrdviz.dashboard.board.downloads import TraceDownload
-from lrdviz.dashboard.board.page import Page
+from lrdviz.dashboard.board.page import COST_A_VALUE, Page
 from lrdviz.dashboard.linked.view import LINKED_PLOTS, MARGINAL_FLEX, LinkedOptions, LinkedView
 from lrdviz.dashboard.pages.measure.controls import MENUS, FileView, RemedyButtons
 from lrdviz.dashboard.pages.measure.frames import MeasureFrame, MeasureFrames
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.jobs import Job
+from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.state.base_options import MAX_SIZE
 from lrdviz.dashboard.state.sources import ReadResult, chain
 from lrdviz.dashboard.widgets.file_kinds import HEIGHT_MAP, SERIES
@@ -23,7 +25,7 @@ from lrdviz.estimators.fractional import HIGHEST_ORDER
 from lrdviz.io.limits import MAX_UPLOAD_BYTES, MEGABYTE, SMALLEST_SIDE
 from lrdviz.io.tables.table import ChoiceNeeded, column_choice
 from lrdviz.messages import quoted
-from lrdviz.plots.offline.page import offline_html
+from lrdviz.plots.offline.page import html_file
 from lrdviz.settings import Settings, twin_file
 from lrdviz.traces.timeline import seconds_in
 from lrdviz.traces.trace import Trace
@@ -258,7 +260,7 @@ class MeasurePage(Page[MeasureFrame]):
     def _report_file(self) -> tuple[str, Job]:
         contents = self.exported()
         title = f"Long memory in {self.current_frame().source}"
-        return "lrdviz-report.html", Job(lambda: offline_html(title, contents).encode(), HEAVY / 2)
+        return "lrdviz-report.html", self.export_job(partial(html_file, title, contents), "report")
 
     def prepare(self) -> Job:
         view = self.snapshot()
@@ -277,11 +279,12 @@ class MeasurePage(Page[MeasureFrame]):
                     raise column_choice(problem, reading.trace.columns) from None
                 raise ValueError(problem) from None
 
+        cost = source.cost
         if view.twin and not (self.frame and self.frame.twin):
-            return Job(compute, HEAVY)
-        if self.frame and self.state.sources.last_reading.is_of(source):
-            return Job(compute, 8 * self.frame.trace.values.size)
-        return Job(compute, HEAVY if source.upload else HEAVY / 2)
+            cost = HEAVY
+        elif self.frame and self.state.sources.last_reading.is_of(source):
+            cost = COST_A_VALUE * self.frame.trace.values.size
+        return self.frame_job(compute, cost, self.measured_key())
 
     def after_paint(self, frame: MeasureFrame) -> None:
         trace = frame.trace
@@ -289,7 +292,7 @@ class MeasurePage(Page[MeasureFrame]):
         self.charts["odds"].set_flex(MARGINAL_FLEX[self.options.marginal_view])
         self.remedies.offer(frame.step)
         self.file.offer("column", {name: name for name in trace.columns}, trace.column)
-        self.file.show(self.needs_measured, self._last_read, trace.notes)
+        self.file.show(self.needs_measured, self._last_read if self.needs_measured else None, trace.notes)
         self.orders.visible = self.options.method == "arfima"
         self.twin_button.visible = self._for_answer.visible = frame.linked.view == "plots"
         self.twin_parts.visible = frame.twin is not None

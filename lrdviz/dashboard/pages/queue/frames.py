@@ -20,11 +20,14 @@ from lrdviz.traces.timeline import duration
 from lrdviz.traffic.needs import Given, GivenBuffer, GivenCapacity, answer_from
 from lrdviz.traffic.queueing import BufferAdvice, Queue, capacity_at, norros_tail, share_above
 from lrdviz.traffic.sizing.plan import SizingPlan
-from lrdviz.traffic.sizing.result import Sizing
+from lrdviz.traffic.sizing.result import Sizing, Tails
 from lrdviz.traffic.units import Units
 
 SIZING_SEED = 1
 UTILISATION_BOUNDS = (0.05, 0.99)
+# Until a simulation has an answer, one of these curves stands in for its tail.
+EARLIER, FIRST_FEW = "all traces, before this change", "the first few traces"
+Interim = tuple[Tails | None, str]  # the curve, and its name
 
 
 @dataclass(frozen=True)
@@ -65,9 +68,11 @@ class QueueQuestion:
 
 @dataclass(eq=False, kw_only=True)
 class QueueFrame(Frame):
+    asked: QueueQuestion
     buffers: dict[str, BufferAdvice]
     starts: dict[str, Any]  # The answer as a utilisation, a capacity and a buffer.
     sized: Sizing | None = None
+    many: Tails | None = None  # The last tail that a simulation gave, perhaps for an earlier setting.
     wanted: tuple[Any, SizingPlan] | None = None  # A simulation that has not ended yet.
 
 
@@ -108,10 +113,12 @@ class QueueFrames:
         script: Script,
         source: str,
         answer: Sizing | str | None = None,
+        interim: Interim | None = None,
     ) -> QueueFrame:
         """Compute one frame.
 
-        `answer` comes from many traces, or says why there is none. It is None until it arrives.
+        `answer` comes from many traces, or says why there is none. It is None until it arrives,
+        and the `interim` curve is drawn meanwhile.
         """
         stage = self._stages.get
         mixed = stage("shuffled", analysis, lambda: zooms.shuffled(analysis.values))
@@ -122,13 +129,18 @@ class QueueFrames:
         )
         sized = answer if isinstance(answer, Sizing) else None
         frame = QueueFrame(
+            asked=asked,
             buffers={"this trace": own.advice, "shuffled": shuffled.advice},
             starts=_starts(analysis.mean, own, asked, sized),
             sized=sized,
             source=source,
         )
+        if sized:
+            frame.many = sized.tails
+        elif interim and interim[1] == EARLIER:
+            frame.many = interim[0]
         frame.charts["tail"] = stage(
-            "tail", (own, sized), lambda: _tail_chart(analysis, own, shuffled, asked, sized)
+            "tail", (own, sized, interim), lambda: _tail_chart(analysis, own, shuffled, asked, sized, interim)
         )
         frame.charts["backlog"] = stage(
             "backlog", (own, window), lambda: _backlog_chart(own.queue, shuffled.queue, window)
@@ -173,12 +185,14 @@ def _tail_chart(
     shuffled: ServedTrace,
     asked: QueueQuestion,
     sized: Sizing | None,
+    interim: Interim | None,
 ) -> Chart:
     """Draw the queue's tail for this trace and its shuffled copy, and for many traces once they are sized."""
     of_buffer = isinstance(asked.given, GivenCapacity)
     hurst, variance = analysis.reference
     many = sized.tails if sized else None
-    top = max(float(own.needs.max()), many.top if many else 0)
+    stand_in, name = interim or (None, "")
+    top = max([float(own.needs.max()), *(each.top for each in (many, stand_in) if each)])
     if of_buffer:
         levels = traffic.buffer_levels(np.sqrt(variance), top)
         norros = norros_tail(levels, hurst, max(own.queue.rate - analysis.mean, 0), variance)
@@ -188,7 +202,9 @@ def _tail_chart(
         norros = None
     tails = share_above(own.needs, levels), share_above(shuffled.needs, levels)
     rarest = max(1 / analysis.values.size, asked.probability / 1000)
-    return traffic.tail_chart(levels, *tails, norros, many, asked.probability, rarest, asked.units)
+    return traffic.tail_chart(
+        levels, *tails, norros, many, asked.probability, rarest, asked.units, stand_in, name
+    )
 
 
 def _backlog_chart(own: Queue, shuffled: Queue, window: Any) -> Chart:

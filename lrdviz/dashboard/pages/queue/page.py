@@ -1,8 +1,8 @@
 """The Queue tab's options and layout, and the simulation that runs behind it."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,8 +10,10 @@ import param
 
 from lrdviz.cache import CACHE
 from lrdviz.dashboard.board.page import Page
-from lrdviz.dashboard.board.simulation import Simulation
+from lrdviz.dashboard.board.simulation import Simulation, SimulationPlan, finished
 from lrdviz.dashboard.pages.queue.frames import (
+    EARLIER,
+    FIRST_FEW,
     SIZING_SEED,
     UTILISATION_BOUNDS,
     QueueFrame,
@@ -30,12 +32,13 @@ from lrdviz.generators.registry import sharing_key
 from lrdviz.generators.twin import Twin
 from lrdviz.parameters import Stepped
 from lrdviz.plots.offline.page import Contents
+from lrdviz.studies.background import WorkerLost
 from lrdviz.traces.timeline import duration
 from lrdviz.traces.trace import Trace
 from lrdviz.traffic.queueing import refuse_no_traffic, units_of
 from lrdviz.traffic.sizing import in_units, seed_from, tally
 from lrdviz.traffic.sizing.plan import USUAL_WORK, SizingPlan
-from lrdviz.traffic.sizing.result import Sizing
+from lrdviz.traffic.sizing.result import Sizing, Tails
 from lrdviz.traffic.units import Units
 
 
@@ -93,17 +96,25 @@ class QueueOptions(ZoomableOptions):
 _WORK_AHEAD = 2**25  # An offscreen page cannot wait for stages, so it simulates this much for each frame.
 _STARTS = ("utilisation", "capacity", "buffer")
 _NO_UNITS: dict[str, str | None] = {"bin_width": None, "rate": None}
-SizingStage = tuple[Any, Sizing | str]  # the setting, and its answer or why there is none
+
+
+@dataclass(frozen=True, eq=False)
+class SizingStage:
+    """A sizing's answer so far, or why there is none."""
+
+    key: Hashable  # of the setting and the question
+    answer: Sizing | str
+
+    @property
+    def final(self) -> bool:
+        return isinstance(self.answer, str) or self.answer.final
 
 
 def _in_stages(
-    key: Any, plan: SizingPlan, run: Callable[[Any], Any], work: float = USUAL_WORK
+    key: Hashable, plan: SizingPlan, run: Callable[[Any], Any], work: float = USUAL_WORK
 ) -> Iterator[SizingStage | None]:
-    """Run a sizing, and yield each stage's answer or the reason why there is none.
-
-    Visitors share its batches.
-    """
-    setting = sharing_key(plan.model)  # a class mostly looks at the same few
+    """Run a sizing, and yield after each batch. Visitors share the batches."""
+    setting = sharing_key(plan.model)
 
     def shared(batch: tally.SizingBatch) -> Any:
         asked = batch.size, batch.given, batch.probability, batch.lots, batch.guess
@@ -111,9 +122,24 @@ def _in_stages(
 
     try:
         for sized in plan.stages(shared if setting else run, work=work):
-            yield (key, sized) if sized else None
+            yield SizingStage(key, sized) if sized else None
+    except WorkerLost:  # It is no answer to the question, so it must not be kept as one.
+        raise
     except ValueError as error:
-        yield key, str(error)
+        yield SizingStage(key, str(error))
+
+
+def _short_sizing(key: Hashable, plan: SizingPlan) -> Sizing | str:
+    *_, last = filter(None, _in_stages(key, plan, tally.run, _WORK_AHEAD))
+    return last.answer
+
+
+def _plan_of(frame: QueueFrame) -> SimulationPlan | None:
+    """Give the simulation that a frame lacks, if any."""
+    if frame.wanted is None:
+        return None
+    key, plan = frame.wanted
+    return SimulationPlan(key, plan.model, partial(_in_stages, key, plan))
 
 
 def _units_of(trace: Trace, bin_width: str | None) -> Units:
@@ -140,9 +166,7 @@ class QueuePage(Page[QueueFrame]):
     def build(self) -> tuple[list[Part], list[Any]]:
         self._frames = QueueFrames()
         self._generator_units = _NO_UNITS
-        self._work_ahead: float = _WORK_AHEAD
-        self._latest: SizingStage = None, ""  # to arrive, which may be of another setting
-        self._simulation = Simulation(self, "Simulating…", tally.run, partial(setattr, self, "_latest"))
+        self._simulation = Simulation(self, "Simulating…", tally.run)
         self._controls = {name: self.control(name) for name in (*_STARTS, "rate")}
         sidebar = [
             self.control_with("traffic", self._switch_traffic),
@@ -204,9 +228,13 @@ class QueuePage(Page[QueueFrame]):
             asked = QueueQuestion.of(view, analysis.mean, _units_of(pin.trace, view.bin_width))
             return self._frames.frame(analysis, asked, view.window, pin.script, pin.label)
 
-        return Job(compute, job.cost)
+        return self.frame_job(compute, job.cost, self.measured_key())
 
-    def _of_generator(self, view: Any) -> Job:
+    def _of_generator(self, view: Any, in_full: bool = False) -> Job:
+        """Give the job for a generator's frame.
+
+        A page with no loop cannot wait for a simulation. It runs a short one at once, unless `in_full`.
+        """
         if self.state.model.mean <= 0:
             raise ValueError("A queue needs traffic. Set the mean above 0.")
         model, units = in_units(self.state.model, view.bin_width, view.rate)
@@ -215,48 +243,48 @@ class QueuePage(Page[QueueFrame]):
         make_analysis, cost = self.generated(settings)
         plan = SizingPlan(model, settings.size, asked.given, asked.probability, units, seed_from(SIZING_SEED))
         key = replace(settings, seed=0)._identity(), asked
-        latest, waits = self._latest, bool(self.loop.route())
+        hurries = not (in_full or self.loop.route())
+        latest = finished(key) or self._simulation.latest
+        stage = latest if latest and latest.key == key and not hurries else None
+        earlier = None if stage else self._earlier_tails(asked)
 
         def compute() -> QueueFrame:
-            answer: Sizing | str | None
+            answer = stage.answer if stage else None
             if asked.overloads(model.mean):
                 answer = overload(model.mean, units)
-            elif waits:
-                answer = latest[1] if latest[0] == key else None
-            else:
-                stages = partial(_in_stages, key, plan, tally.run, self._work_ahead)
-                answer = self.stages.get(
-                    "sized", (key, self._work_ahead), lambda: [*filter(None, stages())][-1][1]
-                )
+            elif hurries:
+                answer = self.stages.get("sized", key, lambda: _short_sizing(key, plan))
+            interim = None
+            if answer is None:
+                interim = (earlier, EARLIER) if earlier else (plan.first_glance(), FIRST_FEW)
             frame = self._frames.frame(
-                make_analysis(), asked, view.window, settings._script(), described(settings), answer
+                make_analysis(), asked, view.window, settings._script(), described(settings), answer, interim
             )
             unfinished = answer is None or (isinstance(answer, Sizing) and not answer.final)
             return replace(frame, wanted=(key, plan) if unfinished else None)
 
-        return Job(compute, 2 * cost)
+        return self.frame_job(compute, 2 * cost, settings._sharing_key(), (stage, earlier, hurries))
+
+    def _earlier_tails(self, asked: QueueQuestion) -> Tails | None:
+        """Give the tail of many traces that is in view, if it can stay there for this question."""
+        frame = self.frame
+        if not frame or (frame.asked.sought, frame.asked.units) != (asked.sought, asked.units):
+            return None
+        return frame.many
 
     def after_paint(self, frame: QueueFrame) -> None:
-        if frame.wanted and self.body.visible:
-            key, plan = frame.wanted
-            self._simulation.follow(key, plan.model, partial(_in_stages, key, plan))
-        else:
-            self.leave()
+        self._simulation.follow(_plan_of(frame))
 
     def final_frame(self) -> QueueFrame:
-        self._work_ahead = USUAL_WORK
-        try:
+        if self.options.traffic != "generator":
             return self.frame_ahead()
-        finally:
-            self._work_ahead = _WORK_AHEAD
+        frame: QueueFrame = self._of_generator(self.snapshot(), in_full=True).result()
+        if plan := _plan_of(frame):
+            self._simulation.run_to_the_end(plan)
+            return self._of_generator(self.snapshot(), in_full=True).result()
+        return frame
 
     def exported(self) -> Contents:
         if self.frame and self.frame.wanted and not self.problem:
             raise ValueError("The simulation is still running. Save the page when it has ended.")
         return super().exported()
-
-    def after_error(self, error: BaseException) -> None:
-        self.leave()
-
-    def leave(self) -> None:
-        self._simulation.stop()

@@ -99,7 +99,7 @@ class ShapePage(Page[ShapeFrame]):
         Shaper(capacity)._check_mean(model.mean)
         make_analysis, cost = self.generated(settings)
 
-        def compute() -> Frame:
+        def compute() -> ShapeFrame:
             before = make_analysis()
             after, effect = self.stages.get("shaped", (before, capacity), lambda: _shaped(before, capacity))
             errors = self.stages.get("errors", before, lambda: shaping.variance_errors(before.values))
@@ -132,7 +132,7 @@ class ShapePage(Page[ShapeFrame]):
                 charts=charts, words=words, code=_code(settings), source=source, settings=settings
             )
 
-        return Job(compute, 2 * cost + 2**17)
+        return self.frame_job(compute, 2 * cost + 2**16, settings._sharing_key())
 
     def after_paint(self, frame: ShapeFrame) -> None:
         model = frame.settings.model

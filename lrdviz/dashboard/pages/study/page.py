@@ -14,7 +14,8 @@ from lrdviz.cache import TABLE_CACHE
 from lrdviz.dashboard.board.board import Board, Frame
 from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.pages.study.frames import StudyFrame, scores_frame, study_frame
-from lrdviz.dashboard.runtime.jobs import HEAVY, BackgroundTask, Job
+from lrdviz.dashboard.runtime.jobs import BackgroundTask, Job
+from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.state.base_options import GENERATOR_TITLES, TabOptions, length_parameter
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import view_buttons
@@ -209,6 +210,7 @@ class StudyPage(Page[StudyFrame]):
 
         def advance(done: int, total: int) -> None:
             nonlocal shown
+            task.wait_while_away()
             if _PROGRESS_STEPS * done // total > shown:
                 shown = _PROGRESS_STEPS * done // total
                 task.post(self.progress.show, Progress(done, total, "traces"))
@@ -221,11 +223,11 @@ class StudyPage(Page[StudyFrame]):
             self._finish, study_frame(arguments, table) if len(table) else None, table.attrs["complete"]
         )
 
-    def _fail(self, problem: str) -> None:
+    def _fail(self, error: Exception) -> None:
         self._cancel = None
         self._show_running("")
         self.refresh()
-        self.run_button.refuse(problem)
+        self.run_button.refuse(self.explain(error))
 
     def _finish(self, frame: StudyFrame | None, complete: bool) -> None:
         self._cancel = None

@@ -10,7 +10,8 @@ import param
 from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.pages.surfaces.frames import SourcedMap, SurfaceFrame, frame_of
 from lrdviz.dashboard.runtime import capacity
-from lrdviz.dashboard.runtime.jobs import HEAVY, Job
+from lrdviz.dashboard.runtime.jobs import Job, revise_cost
+from lrdviz.dashboard.runtime.queues import MODERATE
 from lrdviz.dashboard.sidebar.generator import draw_afresh
 from lrdviz.dashboard.state.base_options import UPLOAD, TabOptions
 from lrdviz.dashboard.state.sources import Upload
@@ -91,6 +92,7 @@ _RELIEF = f"min({_ROOM}, max(45vw, {_IF_NARROW}))"
 _UPPER, _LOWER = (f"calc({share} * clamp(440px, 45vw, {_ROOM}))" for share in (0.58, 0.41))
 _LINE, _WARNING = 20, 38  # pixels that each takes
 _LINE_LENGTH = 110  # characters of notes, that take about one more line
+_COST_A_CELL = 3  # of making, measuring and drawing a map
 _BYTES_A_CELL = 60  # while the page works on it
 
 
@@ -188,22 +190,29 @@ class SurfacesPage(Page[SurfaceFrame]):
         """
         if self._is_generated:
             chosen, seed = self.options.chosen(), self.state.source.seed
-            cost = 1.5 * chosen["side"] ** 2
-            return (chosen, seed), partial(SourcedMap.generated, SurfaceSetting(**chosen), seed), cost
+            make = partial(SourcedMap.generated, SurfaceSetting(**chosen), seed)
+            return (chosen, seed), make, _COST_A_CELL * chosen["side"] ** 2
         if not self.needs_measured:
-            return self.options.kind, SourcedMap.real, HEAVY / 2
+            return self.options.kind, SourcedMap.real, MODERATE
         upload = self.state.sources.uploads.get(self.key)
         if not upload:
             raise ValueError("No height map is open. Drop or choose a file.")
         code = self.options.no_data
-        return (upload, str(code)), partial(self._read, upload, code), HEAVY
+        return (upload, str(code)), partial(self._read, upload, code), upload.cost
 
     def prepare(self) -> Job:
         self._show_controls()
         (key, make, cost), view = self._source(), self.snapshot()
-        return Job(lambda: frame_of(self.stages.get("ground", key, make), view, self.stages), cost)
+
+        def compute() -> SurfaceFrame:
+            ground = self.stages.get("ground", key, make)
+            revise_cost(_COST_A_CELL * ground.map.values.size)
+            return frame_of(ground, view, self.stages)
+
+        return self.frame_job(compute, cost, None if self.needs_measured else self.state.source.seed)
 
     def _file(self) -> tuple[str, Job]:
-        ground, form = self.current_frame().ground, self.options.form
-        cost = ground.map.values.size
-        return f"lrdviz-surface.{form}", Job(lambda: map_file(ground.map, form, ground.link), cost)
+        frame, form = self.current_frame(), self.options.form
+        make = partial(map_file, frame.ground.map, form, frame.ground.link)
+        cost = _COST_A_CELL * frame.ground.map.values.size
+        return f"lrdviz-surface.{form}", Job(make, cost, frame.key and (frame.key, form))

@@ -9,9 +9,10 @@ import numpy as np
 import param
 
 from lrdviz.dashboard.board.board import Frame
-from lrdviz.dashboard.board.page import Page
-from lrdviz.dashboard.runtime.jobs import HEAVY, BackgroundTask, Job
-from lrdviz.dashboard.runtime.loop import BUSY_PAGE_COUNT, open_pages
+from lrdviz.dashboard.board.page import COST_A_VALUE, Page
+from lrdviz.dashboard.board.simulation import wait_for_a_still_slider
+from lrdviz.dashboard.runtime.jobs import BackgroundTask, Job, revise_cost
+from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.state.base_options import TabOptions
 from lrdviz.dashboard.state.pins import Pin
 from lrdviz.dashboard.widgets.form import Form, batched_changes, row, screen_share
@@ -98,8 +99,6 @@ _SIDEBAR = (
 _MORE_OPTIONS = ("criterion", "fade", "random_start")
 # The page's own options that stand for one of the tuner's.
 _STANDS_FOR = {"roughness": "hurst", "height_library": "library", "factor": "lacunarity"}
-# The check on fresh noise waits so many seconds, or longer on a busy server, so that none runs during a drag.
-_PAUSE = 0.4
 _CHARTS = {("noise", "by_scale"): 0.95, ("criteria", "neighbours"): 0.6, ("octaves", "error"): 0.6}
 
 
@@ -232,21 +231,29 @@ class TunePage(Page[TuneFrame]):
 
         def compute() -> TuneFrame:
             pin = measured.compute() if measured else None
+            revise_cost(COST_A_VALUE * pin.values.size if pin else 0)
             return self.stages.get("frame", (pin, chosen), lambda: answered(pin))
 
-        return Job(compute, HEAVY if measured or curves else HEAVY / 8)
+        cost = max(HEAVY if curves else HEAVY / 8, measured.cost if measured else 0)
+        return self.frame_job(compute, cost, self.measured_key() if measured else ())
 
     def after_paint(self, frame: TuneFrame) -> None:
         self.leave()
         self.python.show(frame.code)
         self.json.show(frame.record)
         self._say("Checking on fresh noise…")
-        pause = _PAUSE * max(open_pages() / BUSY_PAGE_COUNT, 1) if self.loop.route() else 0
-        self._task = BackgroundTask(self.loop, partial(self._check, frame.tuning, pause), self._say)
+        if self.body.visible and not self.is_focused:  # A lesson's step does not show the check.
+            self._task = BackgroundTask(
+                self.loop, partial(self._check, frame), lambda error: self._say(self.explain(error))
+            )
 
-    def _check(self, tuning: Tuning, pause: float, task: BackgroundTask) -> None:
-        if not task.dropped.wait(pause):
-            task.post(self._show_check, tuning.check_sentence(), json.dumps(tuning.as_dict(), indent=2))
+    def _check(self, frame: TuneFrame, task: BackgroundTask) -> None:
+        def check() -> tuple[str, str]:
+            return frame.tuning.check_sentence(), json.dumps(frame.tuning.as_dict(), indent=2)
+
+        wait_for_a_still_slider(task)
+        job = Job(check, HEAVY, frame.key and (frame.key, "check"))
+        task.while_present(lambda: task.post(self._show_check, *job.result()))
 
     def _show_check(self, sentence: str, record: str) -> None:
         with batched_changes():
