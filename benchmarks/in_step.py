@@ -13,7 +13,8 @@ from visitors import Visitor
 from lrdviz.dashboard.lessons.course import lessons
 
 CLASS = 30
-READING = 10  # seconds for a step, at most. They go on sooner once the server has nothing left to do.
+# Seconds for reading a step. To save time, they go on before the longest once the server is idle.
+SHORTEST_READING, READING = 2, 30
 _QUIET, _GLANCE = 0.1, 0.4  # a share of one core, over so many seconds
 _A_SIMULATION = 0.5  # seconds of the workers' time, from which a step counts as having one
 
@@ -82,7 +83,8 @@ async def play_the_course(count):
                     label = step.prediction.choices[0]
                 name, before = f"{lesson.key}.{number}", meter.workers()
                 waited = await slowest(visitors, label, has_reached(name))
-                await meter.quiet()
+                await asyncio.sleep(SHORTEST_READING)
+                await meter.quiet(READING - SHORTEST_READING)
                 found[name] = waited, meter.workers() - before
                 label = "Next"
             label = "Next lesson"

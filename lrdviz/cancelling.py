@@ -5,6 +5,7 @@ A thread cannot be stopped from outside. So whoever starts some work says when i
 it computes, so only a long loop needs a call of its own. Outside `cancelled_if`, a checkpoint does nothing.
 """
 
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
@@ -43,6 +44,14 @@ def checkpoint() -> None:
     """Raise Cancelled if this thread's work is no longer wanted."""
     if _condition.get()():
         raise Cancelled
+
+
+def sleep(seconds: float) -> None:
+    """Do nothing for so long, unless the work is cancelled meanwhile."""
+    end = time.monotonic() + seconds
+    while (left := end - time.monotonic()) > 0:
+        time.sleep(min(left, GLANCE))
+        checkpoint()
 
 
 def wait_for(future: Future[Result]) -> Result:

@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
 import panel as pn
 
+from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.embedding import NOTEBOOK_STRIPS, beside
 from lrdviz.dashboard.lessons.bar import LessonBar
 from lrdviz.dashboard.lessons.course import read_lessons
 from lrdviz.dashboard.lessons.editor import LessonEditor
-from lrdviz.dashboard.lessons.lesson import Lesson
+from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
 from lrdviz.dashboard.lessons.next_step import StepPreparer
 from lrdviz.dashboard.pages import PAGE_KINDS, new_state
 from lrdviz.dashboard.runtime.connection import Connection, ResumedPage
@@ -104,7 +106,7 @@ class Explorer(pn.viewable.Viewer):
             bare=_query(self._loop).keys() - {"theme", "present"} == {"lesson"}
         )
         self._editor = LessonEditor(self.state, self._loop, self.lessons, lambda: self._current, own)
-        self._next_step = StepPreparer(self._loop)
+        self._next_step = StepPreparer(self._loop, self._draw_ahead)
         self._present = Button(
             "Present",
             lambda: setattr(self.state, "present", not self.state.present),
@@ -255,6 +257,16 @@ class Explorer(pn.viewable.Viewer):
         if page.aside is not None:
             self.sidebar.append(page.aside)
 
+    def _draw_ahead(self, frame: Frame, step: LessonStep) -> None:
+        """Build the tab and the figures of a lesson's next step, out of sight."""
+        if not (step.focus and step.page in PAGE_KINDS):
+            return
+        with pn.io.hold(self._loop.document), self._loop.adding_models(), batched_changes():
+            if step.page not in self.pages:
+                self._build(step.page)
+                self.pages[step.page].set_visible(False)
+            self.pages[step.page].draw_ahead(frame, step.focus)
+
     def _follow_frame(self) -> None:
         """Update the link and the other text that describes the setting.
 
@@ -274,7 +286,8 @@ class Explorer(pn.viewable.Viewer):
     def _refresh(self, at_once: bool = False) -> None:
         """Bring the whole dashboard in line with the state, and ask the tab in view for a new frame."""
         key, problems = self.state.page, self.lessons.follow_link()
-        with pn.io.hold(self._loop.document), batched_changes():
+        adding = nullcontext() if key in self.pages else self._loop.adding_models()
+        with pn.io.hold(self._loop.document), adding, batched_changes():
             if key not in self.pages:
                 self._build(key)
             self._generator.refresh(self._current.uses_generator, self._current.uses_length)

@@ -7,7 +7,7 @@ Each change goes through three steps:
 3. `paint` writes that frame into figures that were rendered once.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -18,68 +18,21 @@ import panel as pn
 import param
 
 from lrdviz.cache import StageCache
+from lrdviz.dashboard.board.large_plots import LARGE_HEIGHT, LargePlots
 from lrdviz.dashboard.runtime.bridge import LiveChart, has_template, template_for
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import SHARED_RESULTS, Job, JobRunner, explanation
 from lrdviz.dashboard.runtime.loop import Call, PageLoop
 from lrdviz.dashboard.runtime.queues import MODERATE, NOTICEABLE
 from lrdviz.dashboard.widgets import controls
-from lrdviz.dashboard.widgets.form import Form, batched_changes, column, row
+from lrdviz.dashboard.widgets.form import Form, batched_changes, column
 from lrdviz.dashboard.widgets.parts import Button, Menu, Part, Text, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, export_job
 from lrdviz.plots.chart import Chart, Limits
-from lrdviz.plots.focus import Focus, wrapping
+from lrdviz.plots.focus import Focus
 from lrdviz.plots.offline.page import Contents
 from lrdviz.plots.words import Block, Paragraph, Tone
 from lrdviz.studies.background import WorkerLost
-
-_LARGE_HEIGHT = "clamp(170px, min(100vh - var(--above) - var(--lrdviz-strips, 0px), var(--tallest)), 1400px)"
-_SQUARE = f"0 1 calc({_LARGE_HEIGHT} + 110px)"  # for a heatmap, with its axis and its colour bar
-_BAR, _WORDS, _HEADLINE = 84, 50, 120  # pixels of the screen that each takes
-
-
-def _flex(chart: Chart, alone: bool) -> str:
-    """Give a large plot's CSS flex, which keeps a picture or a lone heatmap square."""
-    if chart.is_picture:
-        return f"0 1 {_LARGE_HEIGHT}"
-    return _SQUARE if chart.colours and alone else f"{chart.breadth**0.5:.2f} 1 280px"
-
-
-class LargePlots:
-    """One or two of a board's plots at a large size, in place of the rest. Lessons and "Enlarge" use this."""
-
-    def __init__(self, make: Callable[[str], LiveChart], leave: Callable[[], None]) -> None:
-        """`make` gives a large copy of the board's plot of that name, and `leave` shows all
-        the plots again.
-        """
-        self._make = make
-        self.charts: dict[str, LiveChart] = {}
-        self._words, self._back = Text(), Button("Show all the plots", leave, look="snug")
-        self._row = row()
-        self.view = column(Form(self._words, self._back), self._row)
-
-    def show(self, charts: Mapping[str, Chart], words: Sequence[Block], enlarged: bool) -> None:
-        """Show these charts, or hide if there are none.
-
-        An `enlarged` one keeps the page's headline, and has a way back.
-        """
-        self.view.visible, self._back.visible = bool(charts), enlarged
-        self._words.show(*words)
-        above = _BAR + _WORDS * bool(words) + _HEADLINE * enlarged
-        self.view.styles = {
-            "--above": f"{above}px",
-            "--tallest": "72vw" if len(charts) == 1 else "46vw",  # On a phone, two plots are stacked.
-        }
-        self._row.styles = {**self._row.styles, "justify-content": "center", "flex-wrap": wrapping(charts)}
-        for order, (name, chart) in enumerate(charts.items()):
-            if name not in self.charts:
-                self.charts[name] = self._make(name)
-                self._row.append(self.charts[name].view)
-            tied = name == "histogram" and chart.y.shared_label and "trace" in list(charts)[:order]
-            self.charts[name].show(chart, self.charts["trace"].ylim if tied else None)
-            self.charts[name].set_flex(_flex(chart, alone=len(charts) == 1), order)
-        for name, live in self.charts.items():
-            live.set_visible(name in charts)
 
 
 def _figure_file(chart: Chart, form: str, source: str) -> bytes:
@@ -209,7 +162,7 @@ class Board(Generic[PageFrame]):
         self._menus.root.append(menu)
         params |= {"menu_button": menu.button, "explaining_errors": menu.explaining_errors}
         self._large[name] = partial(
-            self._live_chart, flex, params | {"height": _LARGE_HEIGHT, "caption_lines": 1}
+            self._live_chart, flex, params | {"height": LARGE_HEIGHT, "caption_lines": 1}
         )
         self.charts[name] = self._live_chart(flex, params)
         return self.charts[name].view
@@ -244,10 +197,7 @@ class Board(Generic[PageFrame]):
     def set_theme(self, dark: bool, large: bool) -> None:
         """Redraw the charts for a dark or a light page, and with large or usual type."""
         self._look = dark, large
-        for live in [
-            *self.charts.values(),
-            *(self._large_plots.charts.values() if self._large_plots else ()),
-        ]:
+        for live in [*self.charts.values(), *(self._large_plots.every_chart if self._large_plots else ())]:
             live.set_theme(dark, large)
 
     def set_focus(self, focus: Focus | None) -> None:
@@ -357,6 +307,23 @@ class Board(Generic[PageFrame]):
             text.show(*frame.words.get(name, ()))
         self.after_paint(frame)
 
+    def _add_large_plots(self) -> LargePlots:
+        if not self._large_plots:
+            self._large_plots = LargePlots(lambda name: self._large[name](), partial(self.enlarge, None))
+            self.body.insert(2, self._large_plots.view)
+        return self._large_plots
+
+    def draw_ahead(self, frame: PageFrame, focus: Focus) -> None:
+        """Build the figures for a lesson's next step, out of sight."""
+        if self.body.visible and not self.is_focused:  # The new views would show on the whole page.
+            return
+        self.add_missing_views(frame)
+        self._add_large_plots().prepare(focus.of(frame.charts))
+        for each in list(self.body)[
+            3:
+        ]:  # the rows under the large plots, which the next frame shows or hides
+            each.visible = False
+
     def _show_large_plots(self, frame: Frame) -> bool:
         """Show a lesson's plots or an enlarged one, and tell whether they take the place of the others."""
         charts = self.focus.of(frame.charts) if self.focus else {}
@@ -367,9 +334,8 @@ class Board(Generic[PageFrame]):
         if self.enlarged:
             chart = frame.charts[self.enlarged]
             charts = {self.enlarged: replace(chart.alone(), legend=chart.legend)}
-        if charts and not self._large_plots:
-            self._large_plots = LargePlots(lambda name: self._large[name](), partial(self.enlarge, None))
-            self.body.insert(2, self._large_plots.view)
+        if charts:
+            self._add_large_plots()
         if self._large_plots:
             self._large_plots.show(charts, words, bool(self.enlarged))
             _menus, headline, _large_plots, *rows = self.body

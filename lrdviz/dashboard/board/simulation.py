@@ -3,32 +3,22 @@
 Visitors who ask for the same one share each stage's result, and the last is kept for those who come later.
 """
 
-import time
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
 from typing import Any
 
-from lrdviz.cancelling import checkpoint
+from lrdviz.cancelling import sleep
 from lrdviz.dashboard.board.board import Board
 from lrdviz.dashboard.runtime.jobs import SHARED_RESULTS, BackgroundTask
-from lrdviz.dashboard.runtime.loop import BUSY_PAGE_COUNT, open_pages
 from lrdviz.generators import Generator
 from lrdviz.generators.registry import sharing_key
 from lrdviz.plots.words import Paragraph
 from lrdviz.studies.background import run_in_background
 
-_PAUSE = 0.3  # It waits so many seconds, or longer on a busy server, so that a moving slider starts nothing.
 _GLANCE = 0.01  # seconds
 BatchRunner = Callable[[Any], Any]
-
-
-def wait_for_a_still_slider(task: BackgroundTask) -> None:
-    """Pause before work that follows a frame. It is cancelled if the next frame comes meanwhile."""
-    if task.is_in_background:
-        task.dropped.wait(_PAUSE * max(open_pages() / BUSY_PAGE_COUNT, 1))
-    checkpoint()
 
 
 @dataclass(frozen=True)
@@ -119,14 +109,13 @@ class Simulation:
                 task.post(self._arrived, result)
 
         in_process = self._board.loop.may_use_workers(type(plan.model))
-        wait_for_a_still_slider(task)
+        task.let_the_page_settle()
         task.while_present(post_results)
 
     def _run_batch(self, in_process: bool, batch: Any) -> Any:
         # A user's loop in Python would hold the interpreter's lock against the page's next frame.
         while not in_process and self._board.runner.running:
-            checkpoint()
-            time.sleep(_GLANCE)
+            sleep(_GLANCE)
         return run_in_background(self._run, batch, in_process)
 
     def _arrived(self, result: Any) -> None:

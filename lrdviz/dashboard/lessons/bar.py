@@ -107,7 +107,7 @@ class LessonBar:
     def _toggle_whole(self) -> None:
         with self._state.batch():
             self._whole = not self._whole
-            if not self._whole and self._steps[self.step].query.get("page", "explore") != self._state.page:
+            if not self._whole and self._steps[self.step].page != self._state.page:
                 self.go_to(self.lesson, self.step)
 
     def _toggle(self) -> None:
@@ -153,7 +153,7 @@ class LessonBar:
     def focus(self) -> Focus | None:
         """Give the plots that the page should show alone. It is None if the whole page should show."""
         step = self._steps[self.step]
-        on_its_page = step.query.get("page", "explore") == self._state.page
+        on_its_page = step.page == self._state.page
         if self._state.lesson and on_its_page and step.focus and not self._whole:
             return replace(step.focus, marked=self._view() == self._step_view)
         return None

@@ -23,6 +23,11 @@ class LessonStep:
     task: str = ""
     prediction: Prediction | None = None  # asked before the step is shown
 
+    @property
+    def page(self) -> str:
+        """The key of the tab that it opens."""
+        return self.query.get("page", "explore")
+
     def open_in(self, state: State) -> list[str]:
         """Load the step's view. Return a sentence for each thing that could not be set."""
         return state.load_query(self.query)

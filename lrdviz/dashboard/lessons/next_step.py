@@ -1,13 +1,17 @@
 """Preparing a lesson's next step while this one is read, so that it opens with no wait."""
 
+import time
+from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 
+from lrdviz.cancelling import sleep, wait_for
 from lrdviz.dashboard.board.board import Frame, charts_in_view
 from lrdviz.dashboard.lessons.lesson import LessonStep
 from lrdviz.dashboard.pages import PAGE_KINDS, new_state
 from lrdviz.dashboard.runtime.bridge import template_for
-from lrdviz.dashboard.runtime.jobs import Job, JobRunner
-from lrdviz.dashboard.runtime.loop import PageLoop
+from lrdviz.dashboard.runtime.jobs import SHARED_RESULTS, Job, JobRunner
+from lrdviz.dashboard.runtime.loop import PageLoop, settling_time
 from lrdviz.dashboard.runtime.queues import next_step_queue
 
 
@@ -26,10 +30,13 @@ def _final_frame(step: LessonStep, workers: bool) -> Frame | None:
 
 
 class StepPreparer:
-    """Computes one visitor's next step in the background. A class that is in step shares that work."""
+    """Computes one visitor's next step in the background, and has their page draw it out of sight.
 
-    def __init__(self, loop: PageLoop) -> None:
-        self._loop = loop
+    A class that is in step shares the computing. Its pages draw in turn, so that sliders get in between.
+    """
+
+    def __init__(self, loop: PageLoop, draw: Callable[[Frame, LessonStep], None]) -> None:
+        self._loop, self._draw = loop, draw
         self._step: LessonStep | None = None
         self._frame: Frame | None = None  # Holding it keeps it in the cache, however long the reading takes.
         self._runner = JobRunner(loop, self._job, self._take, lambda: None, next_step_queue)
@@ -42,10 +49,29 @@ class StepPreparer:
             self._runner.request()
 
     def _job(self) -> Job:
-        step, workers = self._step, self._loop.workers
-        if step is None:
+        step, route = self._step, self._loop.route()
+        if not (step and route):
             return Job(lambda: None, 0, is_ready=True)
-        return Job(lambda: _final_frame(step, workers), 0, ("step", tuple(step.query.items()), step.focus))
+        start = time.monotonic() + settling_time()  # The rest of the class gets the present step first.
+
+        def compute() -> Frame | None:
+            sleep(start - time.monotonic())
+            key = "step", tuple(step.query.items()), step.focus
+            frame = SHARED_RESULTS.get(key, partial(_final_frame, step, self._loop.workers))
+            if frame:
+                drawn = Future[None]()
+                route(partial(self._draw_if_next, frame, step, drawn))
+                wait_for(drawn)
+            return frame
+
+        return Job(compute, 0)
+
+    def _draw_if_next(self, frame: Frame, step: LessonStep, drawn: Future[None]) -> None:
+        try:
+            if step is self._step:
+                self._draw(frame, step)
+        finally:
+            drawn.set_result(None)
 
     def _take(self, done: Future[Frame | None]) -> None:
         """Keep the frame. If it failed, the step says why when it is opened."""

@@ -146,12 +146,14 @@ class LiveChart:
         self._on_zoom, self._on_select, self._on_tap = on_zoom, on_select, on_tap
         self._written: dict[str, float] = {}  # the ends of the x range, if they were set from here
         self._zoomed_to: deque[Limits] = deque(maxlen=50)
+        self._words = dom.HTML("")
         self._caption = models.Pane(
+            elements=[self._words],
             styles={
                 "font-size": "calc(12px * var(--lrdviz-large, 1))",
                 "line-height": "1.35",
                 "margin": "0 28px 0 6px",
-            }
+            },
         )
         # A Pane is not a layout, so the plot in it is laid out alone and not whenever anything else moves.
         self._holder = models.Pane(
@@ -163,7 +165,7 @@ class LiveChart:
             },
             stylesheets=[_TAPPED] if on_tap else [],
         )
-        self._words, self._dark, self._large = "", False, False
+        self._dark = self._large = False
         styles = {"flex": flex, "min-width": "0"}
         self._card = models.Column(
             children=[self._caption, self._holder],
@@ -201,9 +203,7 @@ class LiveChart:
         previous, self.chart = self.chart, chart
         if chart is previous and ylim in (None, self.ylim):
             return
-        if self._words != (words := Caption(chart).html()):
-            self._words = words
-            self._caption.elements = [dom.HTML(words)]
+        self._words.html = Caption(chart).html()
         if previous is not None and previous.structure == chart.structure:
             self._write(self.figure, chart, previous, ylim)
             return

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from lrdviz.cache import ByteCache
-from lrdviz.cancelling import GLANCE, Cancelled, cancelled_if, checkpoint
-from lrdviz.dashboard.runtime.loop import Call, PageLoop, open_pages
+from lrdviz.cancelling import GLANCE, Cancelled, cancelled_if, checkpoint, sleep
+from lrdviz.dashboard.runtime.loop import Call, PageLoop, open_pages, settling_time
 from lrdviz.dashboard.runtime.queues import HEAVY, NOTICEABLE, JobQueue, frame_queue
 from lrdviz.generators.own.calls import CodeFailed
 
@@ -217,15 +217,15 @@ class BackgroundTask:
         else:
             run()
 
-    @property
-    def is_in_background(self) -> bool:
-        return self._route is not None
+    def let_the_page_settle(self) -> None:
+        """Pause before the work, which is dropped if its slider is still moving."""
+        if self._route:
+            sleep(settling_time())
 
     def wait_while_away(self) -> None:
         """Pause the work until its visitor is connected again."""
         while self._loop.is_away():
-            checkpoint()
-            time.sleep(GLANCE)
+            sleep(GLANCE)
 
     def while_present(self, work: Call) -> None:
         """Run work that others may be waiting for, and that therefore must not pause.

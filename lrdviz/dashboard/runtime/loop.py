@@ -2,7 +2,8 @@
 
 import asyncio
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import panel as pn
@@ -22,6 +23,14 @@ _left: "weakref.WeakSet[PageLoop]" = weakref.WeakSet()
 def open_pages() -> int:
     """Count the visitors' pages. Several lrdviz parts on one page count once."""
     return len({loop.document for loop in list(_served)})
+
+
+def settling_time() -> float:
+    """Give the seconds to wait before work that follows a frame, so that a moving slider starts none.
+
+    It is longer on a busy server.
+    """
+    return 0.3 * max(open_pages() / BUSY_PAGE_COUNT, 1)
 
 
 def enough_have_left() -> bool:
@@ -59,6 +68,17 @@ class PageLoop:
             )
             # Bokeh's own event comes only once, and so would be missed by a part that is made later.
             pn.state.onload(lambda: self._on_loop(self.release))
+
+    @contextmanager
+    def adding_models(self) -> Iterator[None]:
+        """Have Bokeh list the page's models once, at the end of the block, and not after each new one."""
+        with ExitStack() as stack:
+            if self.document:
+                freeze = self.document.models.freeze()
+                freeze.__enter__()
+                # Bokeh would stay frozen after an error, so it is not told of one.
+                stack.callback(freeze.__exit__, None, None, None)
+            yield
 
     def may_use_workers(self, *kinds: type) -> bool:
         """Tell whether a worker process can run these generators. It could not import one from a notebook."""

@@ -10,7 +10,7 @@ from helpers import run_on_own_loop
 
 import lrdviz
 from lrdviz.dashboard import Explorer
-from lrdviz.dashboard.sidebar.sharing import slide_job
+from lrdviz.dashboard.sidebar import sharing
 from lrdviz.messages import number
 
 
@@ -199,7 +199,8 @@ def test_numbers_have_no_e(value, text):
 
 def test_a_saved_construction_keeps_every_step_live(visitor):
     open_link(visitor, "generator=rmd&explore.view=construction&explore.step=11")
-    slide = slide_job(visitor.explorer._current, "explore.step").compute()
+    page = visitor.explorer._current
+    slide = sharing.slide(page, "explore.step", sharing.live_values(page, "explore.step"))
     assert (slide.values, slide.opening) == (list("123456"), 5)
     assert slide.frames[-1].charts["so far"].title == "The finished trace"
 

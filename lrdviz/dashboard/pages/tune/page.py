@@ -10,7 +10,6 @@ import param
 
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.board.page import COST_A_VALUE, Page
-from lrdviz.dashboard.board.simulation import wait_for_a_still_slider
 from lrdviz.dashboard.runtime.jobs import BackgroundTask, Job, revise_cost
 from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.state.base_options import TabOptions
@@ -251,7 +250,7 @@ class TunePage(Page[TuneFrame]):
         def check() -> tuple[str, str]:
             return frame.tuning.check_sentence(), json.dumps(frame.tuning.as_dict(), indent=2)
 
-        wait_for_a_still_slider(task)
+        task.let_the_page_settle()
         job = Job(check, HEAVY, frame.key and (frame.key, "check"))
         task.while_present(lambda: task.post(self._show_check, *job.result()))
 
