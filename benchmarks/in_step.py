@@ -75,6 +75,7 @@ async def play_the_course(count):
     """By step: the seconds until the slowest answer, and the workers' seconds until the next press."""
     found, label = {}, "Lessons"
     async with room(count) as (visitors, _, meter):
+        await asyncio.sleep(READING)  # The lecturer is still talking.
         for lesson in lessons():
             for number, step in enumerate(lesson.steps, 1):
                 if step.prediction:

@@ -10,6 +10,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
 
 import lrdviz
 from lrdviz.cli.commands import (
@@ -26,10 +27,15 @@ from lrdviz.cli.commands import (
     tune,
 )
 from lrdviz.cli.flags import as_flag
-from lrdviz.cli.output import standard_output, tolerate_legacy_consoles
+from lrdviz.cli.output import refuse_unwritable, standard_output, tolerate_legacy_consoles
 from lrdviz.messages import spelling_options
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf)")
+_OUTPUT_OPTIONS = ("output", "save_settings", "save_twin")  # In any command, these name a file to write.
+_OUT_OF_MEMORY = "There is not enough memory for this. Ask for less at once, or use a smaller file."
+_WORKER_LOST = (
+    "A worker process ended early, perhaps for lack of memory. Use fewer workers or shorter traces."
+)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -74,6 +80,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(_join_negatives(sys.argv[1:] if arguments is None else arguments))
     try:
         with spelling_options(as_flag):
+            refuse_unwritable(*(getattr(options, name, None) for name in _OUTPUT_OPTIONS))
             options.run(options)
         with standard_output():
             sys.stdout.flush()
@@ -81,6 +88,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         return 130
+    except MemoryError:
+        print(f"lrdviz: {_OUT_OF_MEMORY}", file=sys.stderr)
+        return 2
+    except BrokenExecutor:
+        print(f"lrdviz: {_WORKER_LOST}", file=sys.stderr)
+        return 2
     except (ValueError, OSError) as error:
         print(f"lrdviz: {error}", file=sys.stderr)
         return 2

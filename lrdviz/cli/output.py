@@ -2,9 +2,12 @@
 
 import errno
 import json
+import os
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from tqdm import tqdm
@@ -59,6 +62,25 @@ def standard_output() -> Iterator[None]:
         raise
 
 
+def _cannot_write(path: str, reason: str | None) -> ValueError:
+    return ValueError(f"Cannot write {path}: {reason}. Any file of that name is unchanged.")
+
+
+def refuse_unwritable(*paths: str | None) -> None:
+    """Refuse a file that could not be written, so that a bad path does not cost finished work."""
+    for path in paths:
+        if path is None or path == "-":
+            continue
+        target = Path(path)
+        try:
+            if target.is_dir():
+                raise _cannot_write(path, os.strerror(errno.EISDIR))
+            if target.is_file() or not target.exists():  # Opening a pipe would end its reader.
+                tempfile.TemporaryFile(dir=target.resolve().parent).close()
+        except OSError as error:
+            raise _cannot_write(path, error.strerror) from None
+
+
 @contextmanager
 def destination(path: str | None) -> Iterator[BinaryIO]:
     """Open a file that is replaced only once all is written, or standard output for None and "-"."""
@@ -72,6 +94,4 @@ def destination(path: str | None) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise ValueError(
-            f"Cannot write {path}: {error.strerror}. Any file of that name is unchanged."
-        ) from error
+        raise _cannot_write(str(path), error.strerror) from error

@@ -280,7 +280,9 @@ class Explorer(pn.viewable.Viewer):
         self._editor.refresh()
         if self._connection:
             self._connection.param.update(snapshot=snapshot(self.state), draft=self.state.draft)
-        if self._current.is_settled:  # The step in view goes first.
+        if not self.state.lesson:
+            self._next_step.prepare_if_a_class_waits(self.lessons.next_step)
+        elif self._current.is_settled:  # The step in view goes first.
             self._next_step.prepare(self.lessons.next_step)
 
     def _refresh(self, at_once: bool = False) -> None:

@@ -2,19 +2,25 @@
 
 import errno
 import gc
+import ipaddress
 import threading
+import webbrowser
 from pathlib import Path
+from typing import Any
 
 import panel as pn
 from bokeh.server.tornado import BokehTornado
+from bokeh.server.util import create_hosts_allowlist
+from bokeh.settings import settings as bokeh_settings
 from panel.io.resources import LOCAL_DIST
 
 from lrdviz.dashboard.app import Explorer
 from lrdviz.dashboard.embedding import SIDEBAR_WIDTH
 from lrdviz.dashboard.lessons.lesson import Lesson
-from lrdviz.dashboard.runtime import capacity, patches, shortcuts
+from lrdviz.dashboard.runtime import capacity, memory, patches, shortcuts
 from lrdviz.dashboard.runtime.loop import enough_have_left, open_pages, served_document
 from lrdviz.dashboard.widgets.parts import ThemeSwitch
+from lrdviz.messages import quoted
 from lrdviz.settings import Settings
 from lrdviz.studies.background import tune_for_small_jobs
 
@@ -68,6 +74,8 @@ def page(start: Settings | None = None, lessons: list[Lesson] | None = None) -> 
         local = f"{pn.state.rel_path}/{LOCAL_DIST}" if pn.state.rel_path else LOCAL_DIST
         pn.state.curdoc.template_variables.setdefault("dist_url", local)
     explorer = Explorer(start, lessons=lessons, owns_address=True, reconnect=True, workers=True)
+    if served_document():
+        pn.state.on_session_destroyed(lambda _: memory.note_departure())
     theme = ThemeSwitch("Dark theme", explorer.state.dark, explorer._set_dark)
     explorer.header.root.look = "bar coloured"
     explorer.header.root.append(theme)
@@ -77,6 +85,23 @@ def page(start: Settings | None = None, lessons: list[Lesson] | None = None) -> 
     result.add_variable("theme", "dark" if theme.value else "light")
     result.add_variable("patches", patches.lighter_painting() or "")
     return result
+
+
+def _in_a_url(address: str) -> str:
+    """Write an address as a browser does, which for IPv6 is in brackets and in its shortest form."""
+    return f"[{ipaddress.ip_address(address)}]" if ":" in address else address
+
+
+def _allow(origins: list[str]) -> list[str]:
+    """Let pages from these origins connect, and return those that Bokeh's server takes as an argument.
+
+    It refuses an IPv6 address there, but accepts one in its settings, which then replace the argument.
+    """
+    usual = [each for each in origins if not each.startswith("[")]
+    ipv6 = [each if "]:" in each else f"{each}:80" for each in origins if each.startswith("[")]
+    if ipv6:
+        bokeh_settings.allowed_ws_origin.set_value([*create_hosts_allowlist(usual, None), *ipv6])
+    return usual
 
 
 def serve(
@@ -91,24 +116,33 @@ def serve(
     lessons: list[Lesson] | None = None,
 ) -> None:
     """Serve the dashboard until the process is stopped. This is `lrdviz explore`."""
+    address = address.strip("[]")
     capacity.share_out(processes, max_visitors, upload_megabytes)
     if processes == 1:  # threads do not survive the fork of several processes
         Explorer()  # renders the plots now, so that the first visitor does not wait for it
-    own = [f"{host}:{port}" for host in dict.fromkeys(["localhost", "127.0.0.1", address])]
+    hosts = [_in_a_url(each) for each in ("localhost", "127.0.0.1", "::1" if address == "::" else address)]
     try:
-        pn.serve(
+        server: Any = pn.serve(
             {"/": lambda: page(settings, lessons)},
             address=address,
             port=port,
-            websocket_origin=[*own, *origins],
+            websocket_origin=_allow([*(f"{host}:{port}" for host in dict.fromkeys(hosts)), *origins]),
             num_procs=processes,
-            show=show and processes == 1,
             title="lrdviz",
             unused_session_lifetime_milliseconds=_SESSION_LIFETIME,
+            # Panel would write an IPv6 address with no brackets, both on the terminal and for the browser.
+            start=False,
+            show=False,
+            verbose=False,
         )
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise ValueError(
                 f"Port {port} is in use. Stop the other server, or choose another with --port."
             ) from None
-        raise
+        raise ValueError(f"Cannot listen on {quoted(address)}, port {port}: {error.strerror}.") from None
+    url = f"http://{hosts[-1]}:{port}"
+    print(f"The dashboard is at {url}. Press Ctrl-C to stop it.", flush=True)
+    if show and processes == 1:
+        server.io_loop.add_callback(webbrowser.open, url)
+    server.run_until_shutdown()

@@ -57,10 +57,10 @@ class LessonBar:
         return self.lessons[self.lesson].steps
 
     @property
-    def next_step(self) -> LessonStep | None:
-        """The step that "Next" leads to. It is None outside the lessons."""
+    def next_step(self) -> LessonStep:
+        """The step that "Next" leads to. Outside the lessons, it is the one that "Lessons" opens."""
         if not self._state.lesson:
-            return None
+            return self._steps[self.step]
         if self.step + 1 < len(self._steps):
             return self._steps[self.step + 1]
         return self.lessons[(self.lesson + 1) % len(self.lessons)].steps[0]

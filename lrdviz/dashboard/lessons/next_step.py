@@ -11,8 +11,10 @@ from lrdviz.dashboard.lessons.lesson import LessonStep
 from lrdviz.dashboard.pages import PAGE_KINDS, new_state
 from lrdviz.dashboard.runtime.bridge import template_for
 from lrdviz.dashboard.runtime.jobs import SHARED_RESULTS, Job, JobRunner
-from lrdviz.dashboard.runtime.loop import PageLoop, settling_time
+from lrdviz.dashboard.runtime.loop import BUSY_PAGE_COUNT, PageLoop, open_pages, settling_time
 from lrdviz.dashboard.runtime.queues import next_step_queue
+
+_IDLE = 10  # seconds
 
 
 def _final_frame(step: LessonStep, workers: bool) -> Frame | None:
@@ -38,15 +40,31 @@ class StepPreparer:
     def __init__(self, loop: PageLoop, draw: Callable[[Frame, LessonStep], None]) -> None:
         self._loop, self._draw = loop, draw
         self._step: LessonStep | None = None
+        self._calls = 0  # of `prepare`, so that a timer can tell whether the visitor has acted since
         self._frame: Frame | None = None  # Holding it keeps it in the cache, however long the reading takes.
         self._runner = JobRunner(loop, self._job, self._take, lambda: None, next_step_queue)
 
     def prepare(self, step: LessonStep | None) -> None:
         """Start on this step, and give up any other. None only gives up."""
+        self._calls += 1
         if step is not self._step and self._loop.route():
             self._step = step
             self._runner.drop()
             self._runner.request()
+
+    def prepare_if_a_class_waits(self, step: LessonStep) -> None:
+        """Start on a lesson's first step, if the server is busy and the visitor leaves their page alone.
+
+        A class may then be told to begin, all at once. Anyone else would not notice the gain.
+        """
+        self.prepare(None)
+        calls = self._calls
+
+        def start_if_idle() -> None:
+            if calls == self._calls and open_pages() >= BUSY_PAGE_COUNT:
+                self.prepare(step)
+
+        self._loop.later(_IDLE, start_if_idle)
 
     def _job(self) -> Job:
         step, route = self._step, self._loop.route()

@@ -4,6 +4,7 @@ import asyncio
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -103,13 +104,17 @@ class PageLoop:
         session = context and context.session
         return bool(self._has_connected and session and not session.connection_count)
 
+    def later(self, seconds: float, call: Call) -> None:
+        """Make the call on a served page's loop after so long. Any other page ignores it."""
+        if self.document and self._events:
+            self._on_loop(partial(self._events.call_later, seconds, self._on_next_tick, call))
+
     def when_back(self, call: Call) -> None:
         """Make the call on the page's loop as soon as the visitor is not away."""
-        if self._events and not self.has_ended():
-            if self.is_away():
-                self._events.call_later(_RETURN_CHECK, self._on_next_tick, lambda: self.when_back(call))
-            else:
-                call()
+        if self.is_away():
+            self.later(_RETURN_CHECK, lambda: self.when_back(call))
+        elif not self.has_ended():
+            call()
 
     def release(self) -> None:
         """Make the calls that have waited for the browser, and let later ones through."""
