@@ -1,13 +1,15 @@
 """A class and a lecture hall on one server on loopback, and its memory as sessions come and go."""
 
 import asyncio
-import os
 import time
 
+import in_step
 import numpy as np
 from servers import server
 from timing import table
 from visitors import Visitor
+
+from lrdviz.studies.background import usable_cores
 
 SECONDS, SESSIONS = 60, 200
 PAUSE = (2, 4)  # seconds between one student's moves
@@ -54,7 +56,7 @@ async def lone_moves(port):
 
 def comfortable_class(lone_seconds):
     """So many students keep half of the cores busy. docs/serving.md has the reasoning."""
-    return int(min(os.cpu_count(), 4) * np.mean(PAUSE) / (2 * lone_seconds))
+    return int(min(usable_cores(), 4) * np.mean(PAUSE) / (2 * lone_seconds))
 
 
 async def lesson(count):
@@ -113,3 +115,4 @@ def main():
     results = [asyncio.run(lesson(count)) for count in plan.values()]
     table([f"for {SECONDS} s", *plan], [[name, *(each[name] for each in results)] for name in results[0]])
     asyncio.run(turnover())
+    in_step.main()

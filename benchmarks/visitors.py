@@ -1,6 +1,7 @@
 """A visitor without a browser: it speaks Bokeh's protocol, so a hundred fit beside the server."""
 
 import asyncio
+import base64
 import json
 import re
 import time
@@ -23,6 +24,7 @@ def parts_of(part):
 class Visitor:
     def __init__(self):
         self.trees, self.models, self.news, self.lost = {}, {}, asyncio.Event(), False
+        self.files = 0  # that it has been sent
 
     @classmethod
     async def join(cls, port, query=""):
@@ -69,6 +71,9 @@ class Visitor:
             if isinstance(frame, str) and '"tree"' in frame:
                 json.loads(frame, object_hook=self._note)
                 self.news.set()
+            if isinstance(frame, str) and '"contents"' in frame:
+                self.files += 1
+                self.news.set()
         self.lost = True
 
     async def until(self, condition):
@@ -92,18 +97,36 @@ class Visitor:
     def is_waiting(self):
         return self.shows("Working…") or self.shows("Simulating")
 
-    def use(self, label, value=None):
+    def _send(self, label, **message):
         form, part = next(
             (form, part)
             for form, tree in self.trees.items()
             for part in parts_of(tree)
-            if part.get("label") == label
+            if part.get("label") == label or (part["kind"] == "drop" and part["label"].startswith(label))
         )
-        entries = [["id", part["id"]], *([["value", value]] if value is not None else [])]
+        entries = [["id", part["id"]], *map(list, message.items())]
         self._event(
             "data_event",
             [["model", {"id": self.models[form]}], ["data", {"type": "map", "entries": entries}]],
         )
+
+    def use(self, label, value=None):
+        self._send(label, **({} if value is None else {"value": value}))
+
+    def choose(self, label, text):
+        """Picks the first option of a menu that holds this text."""
+        options = next(part["options"] for part in self._parts() if part.get("label") == label)
+        self.use(label, next(place for place, option in enumerate(options) if text in option))
+
+    def open(self, label):
+        self._send(label, open=True)
+
+    def type(self, label, text):
+        self._send(label, typed=text)
+
+    def upload(self, label, name, contents):
+        self._send(label, upload=1, name=name, size=len(contents))
+        self._send(label, upload=1, piece={"type": "bytes", "data": base64.b64encode(contents).decode()})
 
     async def move(self, hurst):
         """Seconds until the frame for this H has arrived."""

@@ -23,6 +23,7 @@ from lrdviz.assessment.checks.tails import SMOOTH
 from lrdviz.assessment.measurement import Measurement
 from lrdviz.assessment.remedies import Remedies, with_remedies
 from lrdviz.assessment.verdict import ALLOWANCE
+from lrdviz.cancelling import checkpoint
 from lrdviz.estimators.result import Z_95
 from lrdviz.estimators.series import FLOOR
 from lrdviz.traces.timeline import DATE, Timeline
@@ -77,10 +78,12 @@ class Windows:
     def _logs(self, starts: Indices, steady: bool = False) -> Array:
         """Give each window's log spectrum. With `steady`, its largest step is removed first."""
         rows = np.lib.stride_tricks.sliding_window_view(self._values, self._window)
-        pieces = (rows[each] for each in np.array_split(starts, 1 + starts.size * self._window // _PIECE))
-        return np.concatenate(
-            [self._bands.logs(_less_a_step(piece) if steady else piece) for piece in pieces if piece.size]
-        )
+        logs = []
+        for some in np.array_split(starts, 1 + starts.size * self._window // _PIECE):
+            checkpoint()
+            if some.size:
+                logs.append(self._bands.logs(_less_a_step(rows[some]) if steady else rows[some]))
+        return np.concatenate(logs)
 
     def mean_spectrum(self) -> BandSpectrum:
         """Average the log spectra of the separate windows."""

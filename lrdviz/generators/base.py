@@ -9,6 +9,7 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_count, as_number, as_rng, powers_of_two
+from lrdviz.cancelling import checkpoint
 from lrdviz.estimators import whittle
 from lrdviz.estimators.series import Series
 from lrdviz.generators.declaration import GeneratorType
@@ -368,5 +369,6 @@ def in_blocks(next_block: Callable[[int], Array], size: int, block: int) -> Arra
     """Assemble a trace from a source that makes at most `block` samples at a time."""
     noise = np.empty(size)
     for start in range(0, size, block):
+        checkpoint()
         noise[start : start + block] = next_block(min(block, size - start))
     return noise

@@ -14,8 +14,10 @@ import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
+from lrdviz.cancelling import checkpoint
 from lrdviz.theory.marginals import Marginal
 
+_PIECE = 2**16  # values at a time, since some quantiles are slow and the work may be cancelled
 MAX_TERMS = 1000
 TOLERANCE = 1e-4  # the most that the series' unknown tail may move a correlation
 _MAX_STEPS = 4096
@@ -203,7 +205,12 @@ class HermiteMarginal(Marginal):
 
     def transform(self, traces: list[Array]) -> Array:
         scale = self.deviation / np.sqrt(self.expansion.variance)
-        return scale * self.expansion.quantile(traces[0]) + (self.mean - scale * self.expansion.mean)
+        (trace,) = traces
+        values = np.empty(trace.shape)
+        for start in range(0, trace.shape[-1], _PIECE):
+            checkpoint()
+            values[..., start : start + _PIECE] = self.expansion.quantile(trace[..., start : start + _PIECE])
+        return scale * values + (self.mean - scale * self.expansion.mean)
 
     def _table(self) -> tuple[Array, Array]:
         """Tabulate the output's correlation against the Gaussian's, over the range where it rises."""

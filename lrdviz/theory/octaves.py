@@ -8,11 +8,27 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 
 from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.cache import cached, lazy
+from lrdviz.cancelling import checkpoint
 from lrdviz.theory import stationary
 from lrdviz.theory.lattice import FADES, MOST_PHASES, Lattice, integral, kernel
+
+_DEGREE = 11  # at most, of a covariance between two knots: the product of two fades, summed over time
+_FEWEST_FOR_QUADRATURE = 2**12  # Fewer terms are quick enough to sum one by one.
+
+
+def _whole_number_quadrature(count: float) -> tuple[Array, Array]:
+    """Return nodes and weights that give the exact mean of a polynomial over 0, 1 … count − 1.
+
+    It is Gauss's rule for the discrete Chebyshev polynomials, and holds up to `_DEGREE`.
+    """
+    orders = np.arange(1, (_DEGREE + 1) // 2)
+    couplings = orders / 2 * np.sqrt((float(count) ** 2 - orders**2) / (4 * orders**2 - 1))
+    offsets, vectors = np.linalg.eigh(np.diag(couplings, -1))
+    return (count - 1) / 2 + offsets, vectors[0] ** 2
 
 
 @dataclass(frozen=True)
@@ -50,8 +66,19 @@ class Octave:
         sums = whole * spacing * self.stationary_covariance(size)
         for knot in (0, *range(whole + 1, (size - 1) // spacing + 2)):
             times = np.arange(max((knot - 1) * spacing, 0), min((knot + 1) * spacing, size))
+            checkpoint()
             sums[: times.size] += stationary.lag_sums(kernel(times / spacing - knot, self.fade)) / 3
         return sums
+
+    def outlasts(self, size: int) -> bool:
+        """Tell whether a long trace fits between two knots, so that `slow_covariance` serves for it."""
+        return _FEWEST_FOR_QUADRATURE <= size <= self.spacing
+
+    def _first_cell_covariance(self, lag: float, size: int) -> float:
+        """Return the mean of Cov(x[t], x[t + lag]) over a trace that ends before the second knot."""
+        times, weights = _whole_number_quadrature(size - lag)
+        early, late = (FADES[self.fade](each / self.spacing) for each in (times, times + lag))
+        return float(weights @ (early * late + (1 - early) * (1 - late))) / 3
 
     def _mean_fade(self, first: Array | float, count: Array | float) -> Array:
         """Return the mean of the fade over `count` samples, starting `first` samples past a knot.
@@ -68,6 +95,10 @@ class Octave:
     def block_variance(self, scale: int, blocks: int) -> float:
         """Return the variance of the mean of `scale` samples, averaged over the first `blocks` blocks."""
         spacing = self.spacing
+        if _FEWEST_FOR_QUADRATURE <= blocks <= spacing // scale:  # They all lie between the first two knots.
+            nodes, weights = _whole_number_quadrature(blocks)
+            shares = self._mean_fade(nodes * scale, scale)
+            return float(weights @ (shares**2 + (1 - shares) ** 2)) / 3
         period = spacing // math.gcd(spacing, scale)
         index = np.arange(min(blocks, period), dtype=np.int64)
         repeats = blocks // period + (index < blocks % period)
@@ -121,6 +152,9 @@ class Octave:
 
 class StraightOctave(Octave):
     """The paper's octave, whose knots are joined by straight lines. Everything has a closed form."""
+
+    def outlasts(self, size: int) -> bool:
+        return False  # Its closed forms are quick enough.
 
     def variance(self) -> float:
         """Return the variance, averaged over position: equation (10) of Prieto et al."""
@@ -176,6 +210,23 @@ class StraightOctave(Octave):
         )
 
 
+def slow_covariance(weighted: list[tuple[float, Octave]], size: int, random_start: bool) -> Array:
+    """Return the autocovariance of a weighted sum of octaves that each outlast the trace.
+
+    Each one's is a polynomial in the lag. So their sum is found at a few lags, and interpolated exactly.
+    """
+
+    def covariance(octave: Octave, lags: Array) -> Array:
+        if random_start:
+            return octave._lattice.covariance(lags) / 3
+        return np.array([octave._first_cell_covariance(lag, size) for lag in lags])
+
+    def total(lags: Array) -> Array:
+        return np.sum([weight**2 * covariance(octave, lags) for weight, octave in weighted], axis=0)
+
+    return Chebyshev.interpolate(total, _DEGREE, domain=[0, size])(np.arange(size))
+
+
 @cached
 def octaves_of(count: int, factor: int, fade: str) -> tuple[Octave, ...]:
     """Return the octaves of a Perlin trace, coarsest first."""
@@ -189,4 +240,8 @@ def block_variances(octaves: tuple[Octave, ...], size: int, sliding: bool = Fals
     scales = powers_of_two(size)
     if sliding:
         return np.column_stack([octave.sliding_block_variances(scales) for octave in octaves])
-    return np.array([[octave.block_variance(m, size // m) for octave in octaves] for m in scales.tolist()])
+    columns = []
+    for octave in octaves:
+        checkpoint()
+        columns.append([octave.block_variance(scale, size // scale) for scale in scales.tolist()])
+    return np.column_stack(columns)

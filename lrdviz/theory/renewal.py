@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array
+from lrdviz.cancelling import checkpoint
 
 
 def survival(index: float, shortest: float, size: int) -> Array:
@@ -21,10 +22,12 @@ def _reciprocal(series: Array) -> Array:
     """Return the power series of 1/series, by Newton's iteration."""
     result = 1 / series[:1]
     while result.size < series.size:
+        checkpoint()
         known = result.size
         size = min(2 * result.size, series.size)
         excess = scipy.signal.fftconvolve(series[:size], result)[known:size]
         excess = np.pad(excess, (0, size - known - excess.size))
+        checkpoint()
         result = np.concatenate([result, -scipy.signal.fftconvolve(excess, result)[: size - known]])
     return result
 
@@ -37,5 +40,7 @@ def autocorrelation(index: float, shortest: float, size: int) -> Array:
     tail = survival(index, shortest, size)
     one_plus_period = np.concatenate([[1.0], -np.diff(tail)])
     first_switch = np.concatenate([[0.0], tail[:-1]]) / mean_period(index, shortest)
-    signed_switches = scipy.signal.fftconvolve(first_switch, _reciprocal(one_plus_period))[:size]
+    reciprocal = _reciprocal(one_plus_period)
+    checkpoint()
+    signed_switches = scipy.signal.fftconvolve(first_switch, reciprocal)[:size]
     return 1 - 2 * np.cumsum(signed_switches)

@@ -19,6 +19,7 @@ from lrdviz.assessment.checks.diagnosis import Diagnosis
 from lrdviz.assessment.measurement import Measurement
 from lrdviz.assessment.remedies import REMEDIES, Remedies, with_remedies
 from lrdviz.assessment.verdict import VAGUE
+from lrdviz.cancelling import checkpoint
 from lrdviz.estimators.series import FLOOR, Series
 from lrdviz.generators.twin import Twin
 from lrdviz.messages import option_name
@@ -98,6 +99,7 @@ def _with_gains(model: Twin, gains: Array, size: int) -> Twin:
 
 
 def _picked(offset: float, tables: list[Array], scores: list[Array]) -> Array:
+    checkpoint()
     ranks = ((scipy.special.ndtr(each + offset) * each.size).astype(np.int64) for each in scores)
     return np.concatenate([table.take(each, mode="clip") for table, each in zip(tables, ranks, strict=True)])
 
@@ -136,6 +138,7 @@ def _calibrated(model: Twin, series: Series, read: list[SeriesVersion]) -> Twin:
     count = int(np.clip(2**17 // size, 2, 32))
     for _ in range(_ROUNDS):
         trials = _with_gains(model, start + correction, size).sample(size, rng=0, count=count)
+        checkpoint()
         correction += np.clip(np.log(wanted / _shares((trials - drift) / np.sqrt(series.variance))), -1, 1)
         # The lowest bands leak into each other, and chasing that would dig notches.
         low = correction[:_LEAKY]

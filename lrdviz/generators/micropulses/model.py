@@ -7,6 +7,7 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_rng
+from lrdviz.cancelling import checkpoint
 from lrdviz.generators.base import Generator, in_blocks
 from lrdviz.generators.micropulses.source import BLOCK, PulseSource, arrival_rate, mean_alive
 from lrdviz.generators.stream import SeparateSources, Stream, rows_for
@@ -162,6 +163,7 @@ class Micropulses(Generator):
         covariance = self._with_infinite_past(size)
         if np.isfinite(self.past):
             lost = self._shape.lost_past(self.hurst, -self.past)
+            checkpoint()
             covariance -= lost.lag_sums(size) / stationary.pair_counts(size)
         return covariance
 
@@ -169,6 +171,7 @@ class Micropulses(Generator):
         kept = np.ones(scales.size)
         if np.isfinite(self.past):  # by self-similarity, a block is one sample of a trace with a shorter past
             for place, m in enumerate(scales):
+                checkpoint()
                 kept[place] -= self._shape.lost_past(self.hurst, -self.past / m).variances(size // m).mean()
         return kept * scales ** (2.0 * self.hurst - 2) - 2 * self._narrow_loss / scales**2.0
 

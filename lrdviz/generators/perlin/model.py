@@ -10,6 +10,7 @@ import param
 import scipy
 
 from lrdviz.arrays import Array, Indices, Seed, as_count, as_rng, as_series
+from lrdviz.cancelling import checkpoint
 from lrdviz.estimators.series import blocks, mean_square
 from lrdviz.generators.base import Generator, in_blocks
 from lrdviz.generators.perlin import criteria, tuner
@@ -402,13 +403,18 @@ class Perlin(Generator):
         return factor @ factor.T
 
     def unit_autocovariance(self, size: int) -> Array:
-        if self.random_start:
-            return self._stationary_covariance(self._octave_weights, size)
-        sums = np.zeros(size)
+        slow, sums = [], np.zeros(size)
         for weight, layer in zip(self._octave_weights, self._layers, strict=True):
-            part = layer.lag_sums(size)
+            checkpoint()
+            if layer.outlasts(size):
+                slow.append((weight, layer))
+                continue
+            part = layer.stationary_covariance(size) if self.random_start else layer.lag_sums(size)
             sums[: part.size] += weight**2 * part
-        return sums / stationary.pair_counts(size)
+        covariance = sums if self.random_start else sums / stationary.pair_counts(size)
+        if slow:
+            covariance += octave_theory.slow_covariance(slow, size, self.random_start)
+        return covariance
 
     def unit_block_variances(self, size: int, scales: Indices) -> Array:
         return self._block_terms(size).sum(axis=1)

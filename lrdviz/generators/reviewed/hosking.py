@@ -3,21 +3,25 @@
 import numpy as np
 
 from lrdviz.arrays import Array
+from lrdviz.cancelling import checkpoint
 from lrdviz.compiled import compiled
 from lrdviz.generators.base import Generator, RowsSampler, rescale
 from lrdviz.parameters import hurst_parameter
 from lrdviz.theory import fgn
 
 _SHARED_FACTOR = 512  # samples
+_AT_A_TIME = 1024  # samples, since a compiled loop cannot be cancelled
 
 
 @compiled
-def _durbin_levinson(covariance: Array, normals: Array) -> Array:
-    """Turn independent normals into a trace with this autocovariance."""
-    trace = normals.copy()
-    weights = np.zeros(normals.size)
-    variance = 1.0
-    for t in range(1, normals.size):
+def _durbin_levinson(
+    covariance: Array, trace: Array, weights: Array, variance: float, start: int, stop: int
+) -> float:
+    """Turn the independent normals from `start` to `stop` into samples with this autocovariance, in place.
+
+    It updates the predictor's `weights`, and returns the variance that the predictor now leaves.
+    """
+    for t in range(start, stop):
         reflection = covariance[t]
         for lag in range(1, t):
             reflection -= weights[lag] * covariance[t - lag]
@@ -28,11 +32,11 @@ def _durbin_levinson(covariance: Array, normals: Array) -> Array:
             weights[lag], weights[t - lag] = near - reflection * far, far - reflection * near
         weights[t] = reflection
         variance *= 1 - reflection**2
-        value = np.sqrt(variance) * normals[t]
+        value = np.sqrt(variance) * trace[t]
         for lag in range(1, t + 1):
             value += weights[lag] * trace[t - lag]
         trace[t] = value
-    return trace
+    return variance
 
 
 class Hosking(Generator):
@@ -60,7 +64,13 @@ class Hosking(Generator):
         return size + size**2 / 100
 
     def unit_noise(self, size: int, rng: np.random.Generator) -> Array:
-        return _durbin_levinson(self.unit_autocovariance(size), rng.standard_normal(size))
+        covariance, trace = self.unit_autocovariance(size), rng.standard_normal(size)
+        weights, variance = np.zeros(size), 1.0
+        for start in range(1, size, _AT_A_TIME):
+            checkpoint()
+            stop = min(start + _AT_A_TIME, size)
+            variance = _durbin_levinson(covariance, trace, weights, variance, start, stop)
+        return trace
 
     def _make_rows_sampler(self, size: int) -> RowsSampler | None:
         """Draw short traces with the Cholesky factor of their covariance, which is what the recursion

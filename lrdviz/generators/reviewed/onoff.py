@@ -6,6 +6,7 @@ import scipy
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
+from lrdviz.cancelling import checkpoint
 from lrdviz.generators.base import Generator, Sampler, rescale
 from lrdviz.parameters import Typed, hurst_parameter
 from lrdviz.theory import renewal
@@ -82,6 +83,7 @@ class OnOff(Generator):
         def draw(rng: np.random.Generator) -> Array:
             changes = np.zeros(size)
             for seed in rng.integers(2**63, size=self.sources):
+                checkpoint()
                 source = np.random.default_rng(seed)
                 state = 1.0 if source.random() < 0.5 else -1.0
                 changes[0] += state

@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from lrdviz.arrays import Array
+from lrdviz.cancelling import checkpoint
 
 _NEAR = 64  # cells this close to the start of the past are integrated numerically
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
@@ -97,6 +98,7 @@ class LostParabolas(LostPast):
         first, step = self._pair_terms(size)
         steps = np.cumsum(step[::-1])
         sums = (np.cumsum(first[::-1]) + np.cumsum(steps) - steps)[::-1]
+        checkpoint()
         sums[0] = self.variances(size).sum()
         return sums
 
@@ -177,6 +179,7 @@ class LostTriangles(LostPast):
         sums -= self.q * (totals[size - lags] - totals[far])
         if self.age < size:
             sums += (self.q - 1) * (totals[lags + far] - totals[lags]) + self.q * far * self._lag_means(size)
+        checkpoint()
         early, late, corrections = self._corrections(means)
         sums += np.bincount(late - early, corrections, size)
         sums[0] = self.variances(size).sum()
