@@ -218,8 +218,10 @@ async def small_upload():
                     lengthen(other)
                 await asyncio.sleep(1)
             rows = "\n".join(map(str, rng.standard_normal(1500))).encode()
-            upload = partial(Visitor.upload, label="Drop or choose a file", name=name, contents=rows)
-            times.append(await slowest([visitor], upload, partial(Visitor.shows, text=name)))
+            began = time.perf_counter()
+            await visitor.upload("Drop or choose a file", name, rows)
+            await visitor.until(partial(visitor.shows, name))
+            times.append(time.perf_counter() - began)
     print(
         "A file of 1,500 rows takes {:.2f} s alone, and {:.2f} s behind two long traces.\n".format(*times[1:])
     )
@@ -256,6 +258,7 @@ async def moving_on(others):
 
 
 def unwanted_work():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # or a background run's servers ignore it
     table(
         ["seconds", "the job", "after a new setting", "another tab", "a closed tab", "Ctrl-C, to the exit"],
         [[name, *asyncio.run(moving_on(others))] for name, others in (("alone", 0), ("in a class", 10))],

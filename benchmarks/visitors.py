@@ -74,6 +74,9 @@ class Visitor:
             if isinstance(frame, str) and '"contents"' in frame:
                 self.files += 1
                 self.news.set()
+            if isinstance(frame, str) and '"from"' in frame:  # The server asks for an upload's next piece.
+                self._is_asked = True
+                self.news.set()
         self.lost = True
 
     async def until(self, condition):
@@ -124,8 +127,10 @@ class Visitor:
     def type(self, label, text):
         self._send(label, typed=text)
 
-    def upload(self, label, name, contents):
+    async def upload(self, label, name, contents):
+        self._is_asked = False
         self._send(label, upload=1, name=name, size=len(contents))
+        await self.until(lambda: self._is_asked)
         self._send(label, upload=1, piece={"type": "bytes", "data": base64.b64encode(contents).decode()})
 
     async def move(self, hurst):

@@ -150,8 +150,9 @@ class Settings:
         return type(self.model), self._fingerprint(), self.size, self.seed, self.capacity
 
     def _sharing_key(self) -> tuple[Any, ...] | None:
-        """Give the same key, or None if visitors must not share this setting's results."""
-        return sharing_key(self.model) and self._identity()
+        """Give such a key if visitors may share this setting's results, and otherwise None."""
+        model = sharing_key(self.model)
+        return model and (model, self.size, self.seed, self.capacity)
 
     @property
     def _trace_arguments(self) -> dict[str, Any]:

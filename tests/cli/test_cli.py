@@ -359,3 +359,40 @@ def test_named_octaves_get_the_papers_persistence_and_a_word_on_where_their_memo
     assert np.array(said.out.split(), float) == pytest.approx(papers.sample(100, rng=1), abs=1e-3)
     assert "the memory ends at 32 samples" in said.err
     assert run("generate perlin --hurst 0.7 --longest 5000 --size 100") == 0 and not capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "generate rmd -o {}.csv",
+        "generate --like data.csv --save-twin {}.json",
+        "surface exact -o {}.png",
+        "surface exact -o fine.png --save-settings {}.json",
+        "plot ?generator=rmd -o {}.pdf",
+        "estimate data.csv -o {}.csv",
+        "study -o {}.csv",
+        "study --plot {}.html",
+        "papers -o {}.md",
+        "lessons -o {}.html",
+    ],
+)
+@pytest.mark.parametrize("place", ["absent/x", "data.csv/x", "folder"])
+def test_a_bad_output_is_refused_before_any_work(command, place, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("data.csv", lrdviz.Circulant().sample(500, rng=1))
+    arguments = command.format(place)
+    if place == "folder":
+        os.mkdir(arguments.split()[-1])
+    before = sorted(os.listdir())
+    for worker in (lrdviz.Generator, lrdviz.surfaces.Surface):
+        monkeypatch.setattr(worker, "sample", lambda *_, **__: pytest.fail("it computed first"))
+    assert run(arguments) == 2 and f"Cannot write {place}" in capsys.readouterr().err
+    assert sorted(os.listdir()) == before
+
+
+@pytest.mark.parametrize("command", ["generate rmd", "surface exact", "study"])
+def test_running_out_of_memory_gets_a_sentence(command, tmp_path, monkeypatch, capsys):
+    for worker in (lrdviz.Generator, lrdviz.surfaces.Surface):
+        monkeypatch.setattr(worker, "sample", lambda *_, **__: np.empty(2**58))
+    assert run(f"{command} -o", tmp_path / "x.npy") == 2
+    assert "not enough memory" in capsys.readouterr().err and not os.listdir(tmp_path)

@@ -9,7 +9,7 @@ from lrdviz import Perlin
 from lrdviz.generators.perlin import criteria
 from lrdviz.generators.perlin.model import PAPERS_SETTING
 from lrdviz.generators.perlin.source import OctaveSource, SmoothSource
-from lrdviz.theory import octaves
+from lrdviz.theory import lattice, octaves
 
 
 def test_the_variance():
@@ -228,3 +228,34 @@ def test_matched_octaves_follow_a_reference():
     model = Perlin.matched(level)
     level.rx.value = 0.9
     assert model.target_hurst == 0.9
+
+
+@pytest.mark.parametrize("fade", SMOOTH)
+@pytest.mark.parametrize("random_start", [False, True])
+def test_octaves_that_outlast_a_long_trace_against_plain_sums(fade, random_start):
+    size, lags = 5000, np.array([0, 1, 2, 77, 2500, 4990, 4999])
+    model = Perlin(octaves=11, factor=3, persistence=1.5, fade=fade, random_start=random_start)
+    assert sum(layer.outlasts(size) for layer in model._layers) == 3
+    expected = np.zeros(lags.size)
+    for weight, layer in zip(model._octave_weights, model._layers, strict=True):
+        # A random start falls anywhere in a cell, so one cell's pairs are the mean.
+        counts = np.full(lags.size, layer.spacing) if random_start else size - lags
+        for place, (lag, count) in enumerate(zip(lags, counts, strict=True)):
+            expected[place] += weight**2 * plain_covariances(layer.spacing, fade, lag, count).mean()
+    assert model.unit_autocovariance(size)[lags] == pytest.approx(expected, rel=1e-10)
+
+
+def plain_covariances(spacing, fade, lag, count):
+    """Of x[t] and x[t + lag] in one octave, for t below `count`."""
+    (early, u), (late, v) = (np.divmod(np.arange(count) + shift, spacing) for shift in (0, lag))
+    u, v = (lattice.FADES[fade](each / spacing) for each in (u, v))
+    return np.select([late == early, late == early + 1], [u * v + (1 - u) * (1 - v), u * (1 - v)]) / 3
+
+
+@pytest.mark.parametrize("fade", FADES)
+@pytest.mark.parametrize(("scale", "blocks"), [(1, 5000), (4, 4096), (3, 6561)])
+def test_many_blocks_between_two_knots_against_plain_means(fade, scale, blocks):
+    factor = plain_factor(3**9, scale * blocks, fade)
+    means = factor.reshape(blocks, scale, -1).mean(axis=1)
+    found = octaves.octaves_of(10, 3, fade)[0].block_variance(scale, blocks)
+    assert found == pytest.approx(np.sum(means**2) / blocks, rel=1e-12)

@@ -12,6 +12,7 @@ from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.widgets.controls import control
 from lrdviz.dashboard.widgets.parts import CopyBox, Text, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import export_job
+from lrdviz.generators.twin import Twin
 from lrdviz.io import limits
 from lrdviz.io.writing import FORMATS, chunks_of, write_chunks
 from lrdviz.parameters import Seconds
@@ -96,7 +97,8 @@ class TraceDownload(param.Parameterized):
         trace = settings._sharing_key()
         key = trace and (trace, form, packing and tuple(vars(packing).values()))
         make = partial(_trace_file, settings, form, packing)
-        return self._name, export_job(self._loop, make, cost, key, type(settings.model))
+        is_plain_data = trace or type(settings.model) is Twin
+        return self._name, export_job(self._loop, make, cost, key) if is_plain_data else Job(make, cost)
 
 
 def _trace_file(settings: Settings, form: str, packing: Packing | None) -> bytes:

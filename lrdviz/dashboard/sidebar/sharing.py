@@ -18,6 +18,7 @@ from lrdviz.dashboard.widgets.file_kinds import SETTINGS
 from lrdviz.dashboard.widgets.parts import Address, Choice, CopyBox, Text, section, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, DropZone, export_job
 from lrdviz.generators import Generator
+from lrdviz.generators.registry import sharing_key
 from lrdviz.generators.twin import Twin
 from lrdviz.plots.offline.page import html_file
 from lrdviz.plots.offline.slides import Slide, slides_html
@@ -121,12 +122,13 @@ def slide_job(page: Page, name: str, title: str) -> Job:
         )
     state, key, cost = page.state, page.current_frame().key, max(cost, HEAVY)
     saved = state.remember()
-    if key is None:  # It rests on an upload or on a user's generator, which stay in this process.
+    if not (key and all(map(sharing_key, saved.models.values()))):
+        # Uploads and users' generators stay in this process.
         files = Sources(State(state.tabs).options)
         files.share_files_of(state.sources)
         return Job(partial(_slide_file, type(page), state.tabs, saved, files, title, name, values), cost)
     make = partial(_slide_file, type(page), state.tabs, saved, None, title, name, values)
-    return export_job(page.loop, make, cost, (key, "html", name), *map(type, saved.models.values()))
+    return export_job(page.loop, make, cost, (key, "html", name))
 
 
 class Sharing:

@@ -102,17 +102,15 @@ class JobButton(Button):
             self._take(done.result())
 
 
-def export_job(
-    loop: PageLoop, make: Callable[[], bytes], cost: float, key: Hashable | None, *kinds: type
-) -> Job:
-    """Give the job that makes a file. `make` must be plain data, and `kinds` are the generators that it runs.
+def export_job(loop: PageLoop, make: Callable[[], bytes], cost: float, key: Hashable | None) -> Job:
+    """Give the job that makes a file. `make` must be fit to pickle, so it must hold no code of a user's.
 
     Drawing and formatting are loops in Python, which would hold up every visitor's page.
     So they go to a worker process, unless this visitor is alone and would only wait for it to start.
     """
 
     def compute() -> bytes:
-        if open_pages() > 1 and loop.may_use_workers(*kinds):
+        if open_pages() > 1 and loop.workers:
             with suppress(UnguardedScript):
                 return _EXPORT_WORKERS.run(make)
         return make()

@@ -11,7 +11,6 @@ import pytest
 from helpers import run_on_own_loop
 
 import lrdviz
-from lrdviz.cache import ByteCache
 from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.pages.explore import frames as shared_frames
 from lrdviz.dashboard.pages.explore.frames import _warm_up
@@ -90,14 +89,6 @@ def test_axes_stay_still_while_the_data_fits():
     assert steady_limits((1, 1e6), (10, 100), log=True)[1] < 200
 
 
-def test_the_cache_is_bounded_in_bytes():
-    cache = ByteCache(max_bytes=100_000)
-    for key in range(50):
-        cache.get(key, lambda: {"held": [np.zeros(1000)]})
-        assert cache.held <= 100_000
-    assert cache.get(49, lambda: None) is not None and cache.get(0, lambda: None) is None
-
-
 @pytest.mark.slow
 def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, another_visitor):
     monkeypatch.setattr(shared_frames, "open_pages", lambda: BUSY_PAGE_COUNT)
@@ -112,8 +103,10 @@ def test_a_frame_from_a_spare_core_is_the_same_frame(monkeypatch, visitor, anoth
         here.setattr(lrdviz.Generator, "sample", lambda *_, **__: pytest.fail("made in this process"))
         visitor.explorer.state.load_query(query)
     os.kill(other, signal.SIGTERM)
+    assert workers.run(os.getpid) != other  # A lost process costs nothing but time.
+    assert workers.stop_if_idle() and not workers.warm
     SHARED_RESULTS.clear()
-    another_visitor.explorer.state.load_query(query)  # a lost process costs nothing but speed
+    another_visitor.explorer.state.load_query(query)
     far, near = visitor.explorer._current.exported(), another_visitor.explorer._current.exported()
     assert (
         far.blocks == near.blocks

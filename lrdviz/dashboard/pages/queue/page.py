@@ -244,7 +244,7 @@ class QueuePage(Page[QueueFrame]):
         plan = SizingPlan(model, settings.size, asked.given, asked.probability, units, seed_from(SIZING_SEED))
         key = replace(settings, seed=0)._identity(), asked
         hurries = not (in_full or self.loop.route())
-        latest = finished(key) or self._simulation.latest
+        latest = (sharing_key(model) and finished(key)) or self._simulation.latest
         stage = latest if latest and latest.key == key and not hurries else None
         earlier = None if stage else self._earlier_tails(asked)
 
