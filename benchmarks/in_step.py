@@ -55,7 +55,8 @@ async def room(count, query="", options=()):
         meter = Meter(process)
         await meter.quiet(60)
         yield visitors, port, meter
-        assert "Traceback" not in log.read_text(), log.read_text()
+        logged = log.read_text().partition("Interrupted")[0]  # Bokeh may log Ctrl-C as a fault.
+        assert "Traceback" not in logged, logged
         for visitor in visitors:
             visitor.leave()
 
@@ -268,15 +269,17 @@ def unwanted_work():
 async def memory():
     """Megabytes before a crowd comes for a large surface each, while it is there, and once it has left."""
     options = "--unused-session-lifetime", "20000", "--check-unused-sessions", "1000"
-    async with room(1, options=options) as (_, port, meter):
+    async with room(1, "page=surfaces", options) as (_, port, meter):
 
         def held():
             workers = sum(each.memory_info().rss for each in meter.process.children())
             return [f"{size / 10**6:,.0f}" for size in (meter.process.memory_info().rss, workers)]
 
         rows = [["before", *held()]]
-        queries = (f"page=surfaces&surfaces.side=512&seed={seed}" for seed in range(CROWD))
+        queries = (f"marginal=lognormal&mean=1&surfaces.side=512&seed={seed}" for seed in range(CROWD))
         crowd = await asyncio.gather(*(Visitor.join(port, query) for query in queries))
+        await meter.quiet()
+        await slowest(crowd, pressing("Surfaces"), lambda each: each.link.get("page") == "surfaces")
         await meter.quiet()
         rows.append([f"with {CROWD} on Surfaces", *held()])
         for visitor in crowd:

@@ -1,12 +1,12 @@
 """A visitor without a browser: it speaks Bokeh's protocol, so a hundred fit beside the server."""
 
 import asyncio
-import base64
 import json
 import re
 import time
 from urllib.parse import parse_qsl
 
+from bokeh.core.serialization import Serializer
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
@@ -131,7 +131,7 @@ class Visitor:
         self._is_asked = False
         self._send(label, upload=1, name=name, size=len(contents))
         await self.until(lambda: self._is_asked)
-        self._send(label, upload=1, piece={"type": "bytes", "data": base64.b64encode(contents).decode()})
+        self._send(label, upload=1, piece=Serializer(deferred=False).encode(contents))
 
     async def move(self, hurst):
         """Seconds until the frame for this H has arrived."""

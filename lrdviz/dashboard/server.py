@@ -3,6 +3,7 @@
 import errno
 import gc
 import ipaddress
+import signal
 import threading
 import webbrowser
 from pathlib import Path
@@ -145,4 +146,8 @@ def serve(
     print(f"The dashboard is at {url}. Press Ctrl-C to stop it.", flush=True)
     if show and processes == 1:
         server.io_loop.add_callback(webbrowser.open, url)
-    server.run_until_shutdown()
+    # Left to Python, Ctrl-C would raise an error in whatever callback is running, and that would be logged.
+    events = server.io_loop.asyncio_loop
+    signal.signal(signal.SIGINT, lambda *_: events.call_soon_threadsafe(events.stop))
+    server.start()
+    server.io_loop.start()
