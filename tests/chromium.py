@@ -39,7 +39,7 @@ def free_port():
 
 
 @contextmanager
-def serving(command, port, log, cwd=ROOT, ready="/static/js/bokeh.min.js", **popen):
+def serving(command, port, log, cwd=ROOT, ready="/static/js/bokeh.min.js", host="127.0.0.1", **popen):
     """Runs the command until the block ends, and yields its process."""
     with open(log, "w") as output:
         process = subprocess.Popen(command, cwd=cwd, stdout=output, stderr=subprocess.STDOUT, **popen)
@@ -47,7 +47,7 @@ def serving(command, port, log, cwd=ROOT, ready="/static/js/bokeh.min.js", **pop
             for _ in range(600):
                 assert process.poll() is None, Path(log).read_text()
                 try:
-                    urllib.request.urlopen(f"http://127.0.0.1:{port}{ready}", timeout=30).close()
+                    urllib.request.urlopen(f"http://{host}:{port}{ready}", timeout=30).close()
                     break
                 except OSError:
                     time.sleep(0.2)

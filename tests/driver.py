@@ -35,6 +35,7 @@ FRAMES_SHARE = """() => [...Bokeh.index.all_views()]
     const room = Math.max(innerHeight - el.getBoundingClientRect().top - bbox.top, 0)
     return sum + bbox.width * Math.min(bbox.height, room)
   }, 0) / innerWidth / innerHeight"""
+LOOPBACK = ("localhost", "127.0.0.1", "::1")
 PANEL_SLIDER = ".noUi-handle"
 
 
@@ -67,7 +68,7 @@ class Tab:
 
     def _note_request(self, request):
         url = urlsplit(request.url)
-        if url.scheme not in ("blob", "data", "file") and url.hostname not in ("localhost", "127.0.0.1"):
+        if url.scheme not in ("blob", "data", "file") and url.hostname not in LOOPBACK:
             self.outside_requests.append(request.url)
 
     def plots(self):

@@ -59,7 +59,7 @@
         link: linkBox()?.textContent ?? "",
         code: text(all(".copy > pre")),
         // Timings and checks change by themselves, which must not count as a control's doing.
-        words: text(shown(".words:not(.corner, .two-lines)")).replace(/[\d,]+ ns/g, ""),
+        words: text(shown(".words:not(.corner > *, .two-lines)")).replace(/[\d,]+ ns/g, ""),
         plots: plotsInView().map((plot) => plot.digest + Math.round(plot.box.width / 40)).join(),
       }
     },

@@ -248,8 +248,7 @@ class Explorer(pn.viewable.Viewer):
         page = self.pages[key] = PAGE_KINDS[key](self.state, self._loop)
         page.on_shown = self._follow_frame
         self._statuses.append(page.status)
-        self._badges.append(page.badge)
-        self._badges.append(page.retry)
+        self._badges.append(page.corner)
         self._page_controls.append(page.sidebar)
         self.main.append(page.body)
         if page.above is not None:  # the badges hang below the top form, and would cover it

@@ -133,9 +133,7 @@ class LivePlots(pn.viewable.Viewer, pn.viewable.Layoutable):
 
 
 def _under_its_status(board: Board, *below: Any) -> Any:
-    return column(
-        Form(board.status, board.badge, board.retry, styles={"position": "relative"}), board.body, *below
-    )
+    return column(Form(board.status, board.corner, styles={"position": "relative"}), board.body, *below)
 
 
 class _ModelPlots(ExplorePage):

@@ -62,6 +62,12 @@ def _tune_process() -> None:
             shortcut()
 
 
+def _see_off(explorer: Explorer) -> None:
+    """Count a visitor's leaving. Their page is closed first, since Bokeh's callbacks come in any order."""
+    explorer.close()
+    memory.note_departure()
+
+
 def page(start: Settings | None = None, lessons: list[Lesson] | None = None) -> pn.Template:
     """Make one visitor's dashboard, or a notice if the server is full."""
     if served_document() and _first_visit.acquire(blocking=False):  # a --warm run has no server yet
@@ -76,7 +82,7 @@ def page(start: Settings | None = None, lessons: list[Lesson] | None = None) -> 
         pn.state.curdoc.template_variables.setdefault("dist_url", local)
     explorer = Explorer(start, lessons=lessons, owns_address=True, reconnect=True, workers=True)
     if served_document():
-        pn.state.on_session_destroyed(lambda _: memory.note_departure())
+        pn.state.on_session_destroyed(lambda _: _see_off(explorer))
     theme = ThemeSwitch("Dark theme", explorer.state.dark, explorer._set_dark)
     explorer.header.root.look = "bar coloured"
     explorer.header.root.append(theme)

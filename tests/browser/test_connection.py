@@ -117,3 +117,18 @@ def test_a_stall_a_cut_and_a_restart_are_survived(open_tab, relay, tmp_path):
         assert tab.page.url.endswith("/own_app?mine=1")
         tab.page.goto("about:blank")
     assert "Traceback" not in re.sub(r"(?s)Traceback.*?ClosedError", "", (tmp_path / "log").read_text())
+
+
+@pytest.mark.slow
+def test_work_that_a_cut_has_stopped_goes_on_afterwards(open_tab, relay, tmp_path):
+    with served(relay, tmp_path / "log"):
+        address = f"http://localhost:{relay.port}/explore?generator=micropulses&epsilon=0.092&size=256"
+        tab = open_tab(address, offline_errors=True)
+        tab.control("Length").fill("12")  # the stop for 2^20
+        tab.sees("Working…")
+        relay.cut()
+        tab.sees(LOST)
+        time.sleep(1)
+        relay.mend()
+        tab.page.wait_for_url(f"**size={2**20}**")
+        assert tab.source("trace 0")["x"][-1] > 10**6

@@ -26,7 +26,7 @@ from lrdviz.dashboard.runtime.loop import Call, PageLoop
 from lrdviz.dashboard.runtime.queues import MODERATE, NOTICEABLE
 from lrdviz.dashboard.widgets import controls
 from lrdviz.dashboard.widgets.form import Form, batched_changes, column
-from lrdviz.dashboard.widgets.parts import Button, Menu, Part, Text, side_by_side
+from lrdviz.dashboard.widgets.parts import Button, Menu, Part, Text, group, side_by_side
 from lrdviz.dashboard.widgets.transfers import Download, export_job
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.focus import Focus
@@ -92,8 +92,9 @@ class Board(Generic[PageFrame]):
         self.stages = StageCache()
         self.charts: dict[str, LiveChart] = {}
         self.texts: dict[str, Text] = {}
-        self.status, self.badge = Text(role="alert"), Text(look="corner", role="status")
-        self.retry = Button("Try again", self._try_again, look="snug", visible=False)
+        self.status, self.badge = Text(role="alert"), Text(role="status")
+        self.retry = Button("Try again", self._try_again, look="main", visible=False)
+        self.corner = group(self.badge, self.retry, look="corner")  # It floats over the plots.
         self.simulations: list[Stoppable] = []
         self._menus = Form(margin=0)
         self.body = column(self._menus, styles=GREY_WHEN_LOST)

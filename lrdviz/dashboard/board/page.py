@@ -68,11 +68,10 @@ class Page(Board[PageFrame]):
         raise NotImplementedError
 
     def set_visible(self, visible: bool) -> None:
-        for part in (self.status, self.badge, self.sidebar, self.body, self.aside, self.above):
+        for part in (self.status, self.corner, self.sidebar, self.body, self.aside, self.above):
             if part is not None:
                 part.visible = visible
         if not visible:
-            self.retry.visible = False
             self.runner.drop()
             self.leave()
 
