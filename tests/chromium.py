@@ -64,5 +64,9 @@ def panel_serve(port, *arguments):
     return [sys.executable, "-m", "panel", "serve", *arguments, "--address", "127.0.0.1", "--port", str(port)]
 
 
+def lrdviz_explore(port, *arguments):
+    return [sys.executable, "-m", "lrdviz", "explore", "--no-browser", f"--port={port}", *arguments]
+
+
 def wait_until_drawn(page):
     page.wait_for_function("window.Bokeh?.documents?.[0]?.is_idle", polling=20, timeout=90_000)

@@ -1,10 +1,9 @@
 """Our lessons and a lecturer's, served and from one file."""
 
-import sys
 from dataclasses import replace
 
 import pytest
-from chromium import free_port, serving
+from chromium import free_port, lrdviz_explore, serving
 from driver import LAID_OUT, PLOTS
 
 from lrdviz.cli import main
@@ -115,17 +114,7 @@ def test_a_lesson_made_on_the_page_plays_from_its_file(open_tab, server, tmp_pat
 
     assert main(["lessons", str(path), "-o", str(tmp_path / "mine.html")]) == 0
     port = free_port()
-    command = [
-        sys.executable,
-        "-m",
-        "lrdviz",
-        "explore",
-        "--no-browser",
-        f"--port={port}",
-        "--lessons",
-        str(path),
-    ]
-    with serving(command, port, tmp_path / "log"):
+    with serving(lrdviz_explore(port, "--lessons", str(path)), port, tmp_path / "log"):
         served, offline = open_tab(f"http://127.0.0.1:{port}/"), open_tab((tmp_path / "mine.html").as_uri())
         served.press("Lessons")
         for tab in (served, offline):

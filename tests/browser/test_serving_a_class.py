@@ -3,12 +3,11 @@
 import re
 import signal
 import socket
-import sys
 from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
-from chromium import free_port, serving
+from chromium import free_port, lrdviz_explore, serving
 from driver import LAID_OUT, PLOTS
 
 from lrdviz.dashboard.pages.queue.frames import EARLIER
@@ -23,16 +22,7 @@ HAS_A_SPARE = f"""[...Bokeh.documents[0].all_models].filter((each) => each.type 
 def explore_command(log, address="127.0.0.1"):
     """Yields the address of `lrdviz explore`, and its process."""
     port, host = free_port(), f"[{address}]" if ":" in address else address
-    command = [
-        sys.executable,
-        "-m",
-        "lrdviz",
-        "explore",
-        "--no-browser",
-        f"--port={port}",
-        f"--address={address}",
-    ]
-    with serving(command, port, log, host=host) as process:
+    with serving(lrdviz_explore(port, f"--address={address}"), port, log, host=host) as process:
         yield f"http://{host}:{port}", process
 
 

@@ -11,10 +11,12 @@ from helpers import run_on_own_loop
 import lrdviz
 from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.board import simulation
+from lrdviz.dashboard.lessons import next_step
 from lrdviz.dashboard.lessons.course import lessons
 from lrdviz.dashboard.pages.queue.frames import EARLIER, FIRST_FEW
 from lrdviz.dashboard.runtime import bridge
 from lrdviz.dashboard.runtime.jobs import SHARED_RESULTS
+from lrdviz.dashboard.runtime.loop import PageLoop
 from lrdviz.studies.background import WorkerLost
 
 QUEUE = "page=queue&size=1024&hurst=0.6&marginal=exponential"
@@ -181,6 +183,22 @@ def test_the_next_step_opens_with_nothing_left_to_compute_or_to_build(before, af
         explorer.close()
 
     run_on_own_loop(scene())
+
+
+@pytest.mark.parametrize("pages", [1, 30])
+def test_the_first_step_is_prepared_only_for_a_class_that_waits(pages, monkeypatch):
+    monkeypatch.setattr(next_step, "_IDLE", 0.05)
+    monkeypatch.setattr(next_step, "open_pages", lambda: pages)
+    monkeypatch.setattr(PageLoop, "later", lambda _, *timer: asyncio.get_running_loop().call_later(*timer))
+
+    async def scene():
+        explorer = Explorer()
+        preparer = explorer._next_step
+        await until(lambda: not (preparer._has_timer or preparer._runner.running))
+        explorer.close()
+        return {key: page.body.visible for key, page in explorer.pages.items()}
+
+    assert run_on_own_loop(scene()) == {"explore": True} | ({"compare": False} if pages > 1 else {})
 
 
 def test_a_step_that_shows_no_bands_simulates_none_until_the_whole_page_does(batches):

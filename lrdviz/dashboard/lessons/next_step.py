@@ -40,13 +40,14 @@ class StepPreparer:
     def __init__(self, loop: PageLoop, draw: Callable[[Frame, LessonStep], None]) -> None:
         self._loop, self._draw = loop, draw
         self._step: LessonStep | None = None
-        self._calls = 0  # of `prepare`, so that a timer can tell whether the visitor has acted since
+        self._first_step: LessonStep | None = None  # It is prepared if the page is left alone.
+        self._idle_from, self._has_timer = 0.0, False
         self._frame: Frame | None = None  # Holding it keeps it in the cache, however long the reading takes.
         self._runner = JobRunner(loop, self._job, self._take, lambda: None, next_step_queue)
 
     def prepare(self, step: LessonStep | None) -> None:
         """Start on this step, and give up any other. None only gives up."""
-        self._calls += 1
+        self._first_step = None
         if step is not self._step and self._loop.route():
             self._step = step
             self._runner.drop()
@@ -58,13 +59,17 @@ class StepPreparer:
         A class may then be told to begin, all at once. Anyone else would not notice the gain.
         """
         self.prepare(None)
-        calls = self._calls
+        self._first_step, self._idle_from = step, time.monotonic() + _IDLE
+        if not self._has_timer:  # A timer for each move would slow a hall's sliders.
+            self._start_if_idle()
 
-        def start_if_idle() -> None:
-            if calls == self._calls and open_pages() >= BUSY_PAGE_COUNT:
-                self.prepare(step)
-
-        self._loop.later(_IDLE, start_if_idle)
+    def _start_if_idle(self) -> None:
+        left = self._idle_from - time.monotonic()
+        self._has_timer = left > 0
+        if self._has_timer:
+            self._loop.later(left, self._start_if_idle)
+        elif self._first_step and open_pages() >= BUSY_PAGE_COUNT:
+            self.prepare(self._first_step)
 
     def _job(self) -> Job:
         step, route = self._step, self._loop.route()
