@@ -94,6 +94,8 @@ def test_a_worker_that_dies_is_replaced_and_files_come_from_another(open_tab, tm
         saved.page.locator("#slider[aria-busy=false]").wait_for()
         with saved.changing_plots():
             saved.page.get_by_role("slider").press("ArrowLeft")
+        for each in (tab, other):  # They would try to reach the server after it has stopped.
+            each.page.goto("about:blank")
     assert "Traceback" not in (tmp_path / "log").read_text()
 
 
