@@ -241,10 +241,13 @@ class Board(Generic[PageFrame]):
         """Show a button to try again, if the error may pass with no change of setting."""
         self.retry.visible = isinstance(error, WorkerLost | MemoryError)
 
-    def _try_again(self) -> None:
-        self.retry.visible = False
+    def stop_simulations(self) -> None:
         for simulation in self.simulations:
             simulation.stop()
+
+    def _try_again(self) -> None:
+        self.retry.visible = False
+        self.stop_simulations()
         self.refresh()
 
     def _mark(self, problem: str | None, tone: Tone = "error") -> None:
@@ -320,9 +323,8 @@ class Board(Generic[PageFrame]):
             return
         self.add_missing_views(frame)
         self._add_large_plots().prepare(focus.of(frame.charts))
-        for each in list(self.body)[
-            3:
-        ]:  # the rows under the large plots, which the next frame shows or hides
+        _menus, _headline, _large_plots, *rows = self.body
+        for each in rows:  # The next frame shows those that it needs.
             each.visible = False
 
     def _show_large_plots(self, frame: Frame) -> bool:

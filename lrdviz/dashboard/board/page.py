@@ -77,8 +77,7 @@ class Page(Board[PageFrame]):
 
     def leave(self) -> None:
         """Stop whatever runs by itself while the page is in view."""
-        for simulation in self.simulations:
-            simulation.stop()
+        self.stop_simulations()
 
     def after_error(self, error: BaseException) -> None:
         self.leave()

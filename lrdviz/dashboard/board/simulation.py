@@ -68,6 +68,7 @@ class Simulation:
         self._task: BackgroundTask | None = None
         self._key: object = None
         self._error: Exception | None = None
+        self._problem = ""  # That error in words. It is explained once, since that may also log it.
         board.simulations.append(self)
 
     @property
@@ -88,7 +89,7 @@ class Simulation:
             if board.loop.route():
                 self._task = BackgroundTask(board.loop, partial(self._simulate, plan), self._failed)
         if self._error:
-            board.badge.show(Paragraph(board.explain(self._error), "warning"))
+            board.badge.show(Paragraph(self._problem, "warning"))
             board.offer_retry(self._error)
         elif self._task:
             board.badge.show(Paragraph(self._label, "working"))
@@ -123,5 +124,5 @@ class Simulation:
         self._board.refresh()
 
     def _failed(self, error: Exception) -> None:
-        self._error = error
+        self._error, self._problem = error, self._board.explain(error)
         self._board.refresh()
