@@ -21,6 +21,7 @@ from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.widgets.form import Form, batched_changes
 from lrdviz.dashboard.widgets.parts import Text
 from lrdviz.plots.words import Paragraph
+from lrdviz.studies import background
 from lrdviz.studies.background import Workers
 
 
@@ -133,6 +134,8 @@ def test_a_callback_scheduled_while_changes_are_gathered_still_sends_its_own():
 def test_an_embedded_explorer_starts_no_process_unless_it_is_asked_to(workers, visitor, monkeypatch):
     started = []
     monkeypatch.setattr(Workers, "start", lambda _: started.append(1) or ThreadPoolExecutor(1))
+    # A real worker is given this list as it starts, and the thread that stands in for it is not.
+    monkeypatch.setattr(background, "_cancelled", [0] * background._NOTICES)
     monkeypatch.setattr(shared_frames, "open_pages", lambda: BUSY_PAGE_COUNT)
     visitor.explorer = Explorer(workers=workers)
     visitor.explorer.state.load_query({"page": "study", "study.replicates": "5"})
