@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from contextlib import contextmanager
+from urllib.parse import urljoin
 
 import nbformat
 from chromium import ROOT, free_port, serving
@@ -61,3 +62,15 @@ def run(page, command="notebook:run-all-cells"):
     page.wait_for_function(_IDLE, timeout=90_000)
     page.evaluate("async (command) => { await jupyterapp.commands.execute(command) }", command)
     page.wait_for_function(_IDLE, timeout=90_000)
+
+
+def leave_and_shut_down(page):
+    """Leaves a notebook's page, and only then stops its kernel.
+
+    Jupyter interrupts a kernel before it stops it. That can cut one of Panel's messages in two,
+    and a page that was still listening would log an error.
+    """
+    session = page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.id")
+    address = urljoin(page.url, f"/api/sessions/{session}?token=test")
+    page.goto("about:blank")
+    assert page.request.delete(address).ok

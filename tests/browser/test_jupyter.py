@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from driver import PANEL_SLIDER
 from homework import midpoint
-from notebook_server import HEATMAPS, code_cells, jupyterlab, notebook_of, run
+from notebook_server import HEATMAPS, code_cells, jupyterlab, leave_and_shut_down, notebook_of, run
 
 import lrdviz
 
@@ -73,8 +73,7 @@ def notebook(address_of, open_tab, request):
 
     yield opened
     for tab in tabs:
-        tab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
-        tab.page.goto("about:blank")
+        leave_and_shut_down(tab.page)
 
 
 def cell(tab, number):
