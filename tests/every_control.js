@@ -22,7 +22,7 @@
       const isInMenu = () => menus.has(menu) && each.getRootNode().host.checkVisibility() && !each.closest("[hidden]")
       const isOffered = menu ? isInMenu() : each.checkVisibility()
       const isDown = each.matches('details[open] > summary, .views > [aria-pressed="true"]')
-      if (!isOffered || isDown || each.disabled || each.closest(".tabs")) return []
+      if (!isOffered || isDown || each.ariaDisabled || each.closest(".tabs")) return []
       const number = (each.dataset.control ??= String(++count))
       const name = each.ariaLabel || (each.labels?.[0] ?? each).textContent
       let kind = each.matches("input") ? each.type : each.localName

@@ -11,6 +11,7 @@ import panel as pn
 from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.board.page import Page
 from lrdviz.dashboard.embedding import NOTEBOOK_STRIPS, beside
+from lrdviz.dashboard.lessons.axes import AxesFitter
 from lrdviz.dashboard.lessons.bar import LessonBar
 from lrdviz.dashboard.lessons.course import read_lessons
 from lrdviz.dashboard.lessons.editor import LessonEditor
@@ -101,7 +102,7 @@ class Explorer(pn.viewable.Viewer):
         self._generator = GeneratorPanel(self.state)
         self._sharing = Sharing(self.state, self._loop, lambda: self._current, self._notify, owns_address)
         self._linked_lesson = self.state.lesson  # It may be among unsaved ones, which arrive later.
-        self.lessons = LessonBar(self.state, own)
+        self.lessons = LessonBar(self.state, own, AxesFitter(self._loop, self._hold_axes))
         problems += self.lessons.follow_link(
             bare=_query(self._loop).keys() - {"theme", "present"} == {"lesson"}
         )
@@ -265,6 +266,11 @@ class Explorer(pn.viewable.Viewer):
                 self._build(step.page)
                 self.pages[step.page].set_visible(False)
             self.pages[step.page].draw_ahead(frame, step.focus)
+
+    def _hold_axes(self) -> None:
+        """Draw a lesson's step again, now that its axes are fitted."""
+        self._current.set_focus(self.lessons.focus())
+        self._current.refresh()
 
     def _follow_frame(self) -> None:
         """Update the link and the other text that describes the setting.

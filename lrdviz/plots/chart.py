@@ -183,6 +183,7 @@ class Axis:
     log: bool = False
     fixed: bool = False  # Otherwise a y axis adds a margin to its limits. An x axis never does.
     shared_label: str = ""  # used when the chart is shown without the neighbour that labels this axis
+    quantity: str = ""  # What it measures, if its label changes while that does not.
 
     @property
     def shown(self) -> Limits:
@@ -206,6 +207,7 @@ class Chart:
     bare_x: bool = False  # its x has no meaning of its own, so no ticks
     extent: Limits | None = None  # of the whole x axis, if the plot can be zoomed
     legend: str | None = None  # the corner for one, if the chart needs a key of its own
+    row_height: float = 0  # If each y tick has a trace, this is a row's height in the units of their values.
     breadth: float = 1  # its share of a row, in an export
     hint: str = ""  # what the pointer can do, on a served page
     subtitles: tuple[str, ...] = ()  # for a saved figure, which lacks the page's captions
@@ -218,6 +220,11 @@ class Chart:
     @property
     def is_picture(self) -> bool:
         return bool(self.colours and self.colours.palette)
+
+    @property
+    def is_matrix(self) -> bool:
+        """Whether it is a heatmap with the same range on both axes, which should be drawn square."""
+        return bool(self.colours) and sorted(self.x.limits) == sorted(self.y.limits)
 
     @property
     def key(self) -> list[Layer]:

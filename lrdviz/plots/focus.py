@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lrdviz.plots.chart import Chart, Layer, Limits, Style, line, padded
-from lrdviz.plots.words import Block
+from lrdviz.plots.held_axes import HeldAxes
+from lrdviz.plots.words import Block, Figure, Readout
 
 _MARKED = Style("#d4268c", width=2.5)
 
@@ -26,7 +27,7 @@ def _side(wanted: Limits | None, room: Limits) -> np.ndarray:
 
 
 def _outline(mark: Highlight, chart: Chart) -> Layer:
-    heights = chart.y.limits if chart.y.fixed else padded(chart.y.limits, chart.y.log, 0.03)
+    heights = padded(chart.y.shown, chart.y.log, 0 if chart.colours else -0.02)
     x, y = _side(mark.x, chart.x.limits), _side(mark.y, heights)
     return line(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], _MARKED, mark.text)
 
@@ -59,6 +60,8 @@ class Focus:
     words: tuple[str, ...] = ()  # the names of the page's texts to keep
     omit: tuple[str, ...] = ()  # lines, as a legend names them
     mark: Highlight | None = None
+    numbers: tuple[str, ...] = ()  # the names of the page's numbers to show
+    axes: HeldAxes | None = None  # once they have been fitted to the step's control
     marked: bool = True  # False once the setting has changed, since the mark may then be misplaced
 
     def of(self, charts: Mapping[str, Chart]) -> dict[str, Chart]:
@@ -70,18 +73,23 @@ class Focus:
             return {}
         return {name: self._plain(name, charts[name]) for name in self.plots}
 
-    def blocks(self, words: Mapping[str, Sequence[Block]]) -> list[Block]:
-        """Pick out the page's texts that the step keeps."""
-        return [block for name in self.words for block in words.get(name, ())]
+    def blocks(self, words: Mapping[str, Sequence[Block]], numbers: Sequence[Figure]) -> list[Block]:
+        """Pick out the page's texts that the step keeps, and put its numbers in a row after them."""
+        kept = [block for name in self.words for block in words.get(name, ())]
+        return [*kept, Readout(numbers)] if numbers else kept
 
     def _plain(self, name: str, chart: Chart) -> Chart:
         layers = {
             key: _emptied(layer) if layer.label and layer.label in self.omit else layer
             for key, layer in chart.layers.items()
         }
+        chart = replace(chart, layers=layers)
         if "fan" in layers and layers["fan"].is_empty:
             chart = _without_room_ahead(chart)
+        if self.axes:
+            chart = self.axes.applied(name, chart)
         if self.mark and self.mark.plot == name:
             outline = _outline(self.mark, chart)
-            layers["mark"] = outline if self.marked else _emptied(outline)
-        return replace(chart.alone(), layers=layers, caption="", hint="")
+            marks = {"mark": outline if self.marked else _emptied(outline)}
+            chart = replace(chart, layers=chart.layers | marks)
+        return replace(chart.alone(), caption="", hint="")

@@ -7,12 +7,12 @@ Each change goes through three steps:
 3. `paint` writes that frame into figures that were rendered once.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from functools import partial
 from types import SimpleNamespace
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import panel as pn
 import param
@@ -31,7 +31,7 @@ from lrdviz.dashboard.widgets.transfers import Download, export_job
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.focus import Focus
 from lrdviz.plots.offline.page import Contents
-from lrdviz.plots.words import Block, Paragraph, Tone
+from lrdviz.plots.words import Block, Figure, Paragraph, Tone
 from lrdviz.studies.background import WorkerLost
 
 
@@ -78,6 +78,9 @@ class Board(Generic[PageFrame]):
 
     A subclass writes `prepare`, and may override the hooks after it.
     """
+
+    # The numbers that a lesson's step can show, by name. Each is read from a frame, which may lack it.
+    numbers: ClassVar[Mapping[str, Callable[[Any], Sequence[Figure]]]] = {}
 
     def __init__(self, options: param.Parameterized, loop: PageLoop) -> None:
         self.options: Any = options
@@ -327,11 +330,16 @@ class Board(Generic[PageFrame]):
         for each in rows:  # The next frame shows those that it needs.
             each.visible = False
 
+    def _numbers_in(self, frame: Frame) -> list[Figure]:
+        """Read the numbers that a lesson's step shows."""
+        names = self.focus.numbers if self.focus else ()
+        return [figure for name in names for figure in self.numbers[name](frame)]
+
     def _show_large_plots(self, frame: Frame) -> bool:
         """Show a lesson's plots or an enlarged one, and tell whether they take the place of the others."""
         charts = self.focus.of(frame.charts) if self.focus else {}
         self.is_focused = bool(charts)
-        words = self.focus.blocks(frame.words) if self.focus and charts else []
+        words = self.focus.blocks(frame.words, self._numbers_in(frame)) if self.focus and charts else []
         if self.is_focused or self.enlarged not in frame.charts:
             self.enlarged = None
         if self.enlarged:
@@ -356,7 +364,7 @@ class Board(Generic[PageFrame]):
         words = {name: frame.words[name] for name in self.texts if name in frame.words}
         if frame.source:
             words["source"] = [Paragraph(f"{frame.source}.", "quiet", lead="Source:")]
-        return Contents(charts, words, frame.code)
+        return Contents(charts, words, frame.code, self._numbers_in(frame))
 
     def exported(self) -> Contents:
         """Give the contents of the current frame, or refuse if it has no plots."""

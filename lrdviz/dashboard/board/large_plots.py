@@ -10,15 +10,15 @@ from lrdviz.plots.focus import wrapping
 from lrdviz.plots.words import Block
 
 LARGE_HEIGHT = "clamp(170px, min(100vh - var(--above) - var(--lrdviz-strips, 0px), var(--tallest)), 1400px)"
-_SQUARE = f"0 1 calc({LARGE_HEIGHT} + 110px)"  # for a heatmap, with its axis and its colour bar
+_SQUARE = f"0 1 calc({LARGE_HEIGHT} + 46px)"  # for a heatmap, with its axis and its colour bar
 _BAR, _WORDS, _HEADLINE = 84, 50, 120  # pixels of the screen that each takes
 
 
-def _flex(chart: Chart, alone: bool) -> str:
-    """Give a large plot's CSS flex, which keeps a picture or a lone heatmap square."""
+def _flex(chart: Chart) -> str:
+    """Give a large plot's CSS flex, which keeps a picture or a matrix square."""
     if chart.is_picture:
         return f"0 1 {LARGE_HEIGHT}"
-    return _SQUARE if chart.colours and alone else f"{chart.breadth**0.5:.2f} 1 280px"
+    return _SQUARE if chart.is_matrix else f"{chart.breadth**0.5:.2f} 1 280px"
 
 
 def _can_show(live: LiveChart | None, chart: Chart) -> bool:
@@ -90,6 +90,6 @@ class LargePlots:
             self.charts[name] = self._chart_for(name, chart)
             tied = name == "histogram" and chart.y.shared_label and "trace" in list(charts)[:order]
             self.charts[name].show(chart, self.charts["trace"].ylim if tied else None)
-            self.charts[name].set_flex(_flex(chart, alone=len(charts) == 1), order)
+            self.charts[name].set_flex(_flex(chart), order)
         for name, live in self.charts.items():
             live.set_visible(name in charts)

@@ -1,12 +1,13 @@
 """The strip that plays the lessons: a step's text, its one control, and the way on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 
 from lrdviz.dashboard.board.page import Page
+from lrdviz.dashboard.lessons.axes import AxesFitter
 from lrdviz.dashboard.lessons.course import course
 from lrdviz.dashboard.lessons.file import MOST_CHOICES
 from lrdviz.dashboard.lessons.lesson import Lesson, LessonStep
@@ -14,7 +15,7 @@ from lrdviz.dashboard.pages import new_state
 from lrdviz.dashboard.sidebar.generator import draw_afresh
 from lrdviz.dashboard.state.visitor import State
 from lrdviz.dashboard.widgets.controls import among
-from lrdviz.dashboard.widgets.parts import Button, Choice, Part, Text, group
+from lrdviz.dashboard.widgets.parts import Button, Choice, Text, group
 from lrdviz.messages import quoted
 from lrdviz.plots.focus import Focus
 from lrdviz.plots.words import Paragraph
@@ -23,13 +24,15 @@ from lrdviz.plots.words import Paragraph
 class LessonBar:
     """The strip above the plots during a lesson."""
 
-    def __init__(self, state: State, own: Sequence[Lesson]) -> None:
-        self._state = state
+    def __init__(self, state: State, own: Sequence[Lesson], fitter: AxesFitter) -> None:
+        self._state, self._fitter = state, fitter
         self.offer(own)
         self._whole = self._asking = False
         self._reply = ""  # to the prediction
         self._step_view = ""  # as a link, before the visitor changed anything
-        self._controls: dict[Any, Part] = {}
+        self._offered: tuple[Any, list[Any]] | None = None  # the control's parameter, and its values
+        self._show_value: Callable[[Any], None] = lambda _: None
+        self._afresh = draw_afresh(state)
         self.switch = Button("Lessons", self._toggle, look="mode", pressed=False)
         self._chooser = Choice("Lesson", lambda lesson: self.go_to(lesson, 0))
         self._back = Button("Back", self._go_back)
@@ -79,7 +82,7 @@ class LessonBar:
     def _arrive(self, lesson: int, step: int) -> None:
         self.lesson, self.step, self._shown = lesson, step, self._state.lesson
         self._whole = self._asking = False
-        self._reply, self._step_view = "", self._view()
+        self._reply, self._step_view, self._offered = "", self._view(), None
 
     def _view(self) -> str:
         """Write the present view as a query, to tell whether the visitor has changed the step."""
@@ -103,6 +106,7 @@ class LessonBar:
     def _answer(self, place: int) -> None:
         if self._asking and (asked := self._steps[self.step + 1].prediction):
             self.go_to(self.lesson, self.step + 1, asked.reply(asked.choices[place]))
+            self._next.take_focus()  # The button that had it is gone.
 
     def _toggle_whole(self) -> None:
         with self._state.batch():
@@ -153,9 +157,10 @@ class LessonBar:
     def focus(self) -> Focus | None:
         """Give the plots that the page should show alone. It is None if the whole page should show."""
         step = self._steps[self.step]
+        axes = self._fitter.axes_for(step if self._state.lesson else None)
         on_its_page = step.page == self._state.page
         if self._state.lesson and on_its_page and step.focus and not self._whole:
-            return replace(step.focus, marked=self._view() == self._step_view)
+            return replace(step.focus, axes=axes, marked=self._view() == self._step_view)
         return None
 
     def refresh(self, page: Page) -> None:
@@ -186,14 +191,16 @@ class LessonBar:
         self._show_control(None if asked else step, page)
 
     def _show_control(self, step: LessonStep | None, page: Page) -> None:
-        parameter = self._state.parameter(step.control) if step else None
-        wanted = None
-        if step and parameter is not None and (values := step.control_values(page)):
-            afresh = step.control == "seed" and not step.values
-            wanted = "seed" if afresh else (parameter, *values)
-            if wanted not in self._controls:
-                made = draw_afresh(self._state) if afresh else among(parameter, values)
-                self._controls[wanted] = group(made)
-                self._control.append(self._controls[wanted])
-        for key, part in self._controls.items():
-            part.visible = key == wanted
+        """Show the step's control. Each step makes its own, so that none has a value from another."""
+        parameter: Any = self._state.parameter(step.control) if step else None
+        values = step.control_values(page) if step and parameter is not None else []
+        self._control.visible = bool(values)
+        if not (step and values):
+            return
+        if step.control == "seed" and not step.values:
+            return self._control.replace(self._afresh)
+        if (parameter, values) != self._offered:
+            self._offered = parameter, values
+            part, self._show_value = among(parameter, values)
+            self._control.replace(part)
+        self._show_value(getattr(parameter.owner, parameter.name))

@@ -38,9 +38,8 @@ def course(own: Sequence[Lesson]) -> list[Lesson]:
 def _refuse_unknown(kind: str, names: Sequence[str], known: Sequence[str], page: str) -> None:
     for name in names:
         if name not in known:
-            raise ValueError(
-                f"{page} has no {kind} {quoted(name)}. It has {listed(list(map(quoted, known)))}."
-            )
+            others = listed(list(map(quoted, known))) if known else "none"
+            raise ValueError(f"{page} has no {kind} {quoted(name)}. It has {others}.")
 
 
 def _try_control(step: LessonStep, state: State) -> None:
@@ -68,6 +67,7 @@ def _try_step(step: LessonStep, state: State) -> None:
     if step.focus:
         _refuse_unknown("plot", step.focus.plots, page.plot_names, state.page_title)
         _refuse_unknown("words", step.focus.words, page.word_names, state.page_title)
+        _refuse_unknown("number", step.focus.numbers, list(page.numbers), state.page_title)
     if step.control:
         _try_control(step, state)
 

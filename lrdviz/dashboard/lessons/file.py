@@ -23,6 +23,8 @@ MAX_LESSON_BYTES, MOST_STEPS = 500_000, 200
 LONGEST_TEXT, LONGEST_LINE = 2000, 200  # characters
 MOST_PLOTS, MOST_CHOICES, _MOST_VALUES = 2, 4, 40
 _LONGEST_VIEW = 20_000
+_FOCUS_KEYS = ("words", "numbers", "omit", "mark")  # A step can have these only if it has plots.
+_STEP_KEYS = ("text", "view", "plots", *_FOCUS_KEYS, "control", "values", "try", "predict")
 _NOT_OF_A_VIEW = ("lesson", "present", "theme")
 _DEEP_KEY = re.compile(
     r"(?:^|[{,])[ \t\[]*+(?:(?:[\w-]++|\"[^\"\n]*+\"|'[^'\n]*+')[ \t]*+\.[ \t]*+){20}", re.M
@@ -114,18 +116,17 @@ def _prediction(table: Any) -> Prediction:
 def _focus(entries: _Entries) -> Focus | None:
     plots = entries.texts("plots", MOST_PLOTS)
     if not plots:
-        if needless := entries.table.keys() & {"words", "omit", "mark"}:
+        if needless := entries.table.keys() & set(_FOCUS_KEYS):
             raise ValueError(f"It has {min(needless)}, but no plots.")
         return None
     mark = _mark(entries.table["mark"], plots) if "mark" in entries.table else None
-    return Focus(plots, entries.texts("words", 10), entries.texts("omit", 10), mark)
+    words, omit, numbers = (entries.texts(key, 10) for key in ("words", "omit", "numbers"))
+    return Focus(plots, words, omit, mark, numbers)
 
 
 def _step(table: Any, shared: dict[str, str], is_first: bool) -> LessonStep:
     """Read and check one [[lesson.step]] table."""
-    entries = _Entries(
-        table, "text", "view", "plots", "words", "omit", "mark", "control", "values", "try", "predict"
-    )
+    entries = _Entries(table, *_STEP_KEYS)
     if is_first and "predict" in table:
         raise ValueError("A prediction is asked on the step before, so a first step can have none.")
     if "values" in table and "control" not in table:
@@ -233,6 +234,7 @@ def _step_table(step: LessonStep) -> dict[str, Any]:
         "view": urlencode(step.query, safe=","),
         "plots": focus.plots,
         "words": focus.words,
+        "numbers": focus.numbers,
         "omit": focus.omit,
         "mark": focus.mark and _given(vars(focus.mark)),
         "control": step.control,

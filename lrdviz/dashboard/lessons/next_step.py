@@ -7,6 +7,7 @@ from functools import partial
 
 from lrdviz.cancelling import sleep, wait_for
 from lrdviz.dashboard.board.board import Frame, charts_in_view
+from lrdviz.dashboard.lessons.axes import held_axes
 from lrdviz.dashboard.lessons.lesson import LessonStep
 from lrdviz.dashboard.pages import PAGE_KINDS, new_state
 from lrdviz.dashboard.runtime.bridge import template_for
@@ -42,7 +43,7 @@ class StepPreparer:
         self._step: LessonStep | None = None
         self._first_step: LessonStep | None = None  # It is prepared if the page is left alone.
         self._idle_from, self._has_timer = 0.0, False
-        self._frame: Frame | None = None  # Holding it keeps it in the cache, however long the reading takes.
+        self._prepared: object = None  # Holding it keeps it in the cache, however long the reading takes.
         self._runner = JobRunner(loop, self._job, self._take, lambda: None, next_step_queue)
 
     def prepare(self, step: LessonStep | None) -> None:
@@ -77,7 +78,7 @@ class StepPreparer:
             return Job(lambda: None, 0, is_ready=True)
         start = time.monotonic() + settling_time()  # The rest of the class gets the present step first.
 
-        def compute() -> Frame | None:
+        def compute() -> object:
             sleep(start - time.monotonic())
             key = "step", tuple(step.query.items()), step.focus
             frame = SHARED_RESULTS.get(key, partial(_final_frame, step, self._loop.workers))
@@ -85,7 +86,7 @@ class StepPreparer:
                 drawn = Future[None]()
                 route(partial(self._draw_if_next, frame, step, drawn))
                 wait_for(drawn)
-            return frame
+            return frame, held_axes(step)
 
         return Job(compute, 0)
 
@@ -96,6 +97,6 @@ class StepPreparer:
         finally:
             drawn.set_result(None)
 
-    def _take(self, done: Future[Frame | None]) -> None:
-        """Keep the frame. If it failed, the step says why when it is opened."""
-        self._frame = None if done.exception() else done.result()
+    def _take(self, done: Future[object]) -> None:
+        """Keep the frame and the axes. If they failed, the step says why when it is opened."""
+        self._prepared = None if done.exception() else done.result()

@@ -16,6 +16,7 @@ def _slide(step: LessonStep) -> Slide:
     state = new_state()
     step.open_in(state)
     page = offscreen_page(state)
+    page.set_focus(step.focus)
     page.frame = page.frame_ahead()
     if step.focus and not step.focus.of(page.frame.charts):
         raise ValueError(f"Its view lacks a plot that it names. It has {listed(list(page.frame.charts))}.")
@@ -31,6 +32,7 @@ def slides(lessons: Sequence[Lesson]) -> Iterator[Slide]:
             with naming(step_place(lesson.title, place)):
                 made = _slide(step)
             narration = Narration(
+                f"{lesson.key or number}.{place}",
                 lesson.part,
                 f"{number}. {lesson.title}",
                 f"Step {place} of {len(lesson.steps)}.",

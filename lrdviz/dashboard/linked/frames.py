@@ -50,6 +50,7 @@ class LinkedFrame(Frame):
 
     view: str  # The view that it was computed for. The options may have moved on since.
     zooms: list[Zoom] = field(default_factory=list)
+    readings: dict[str, Figure] = field(default_factory=dict)  # of H, by method
     chance: Chance | None = None
     wanted: PendingSimulation | None = None
     unfinished: TheoryStages | None = None  # the measuring of a user's generator, while it goes on
@@ -271,7 +272,7 @@ class LinkedFrames:
         found = Readings(stretch, fit_range, read, expected, margins, medians, evidence)
         frame.words |= found.words(frame.chance, more)
         frame.words["key"] = [line_key(stretch, frame.chance is not None, bool(others), remark)]
-        frame.lines = found.code()
+        frame.readings, frame.lines = found.figures(), found.code()
 
     def _chance(
         self,

@@ -51,6 +51,9 @@ class Readings:
         expects = f"theory expects {self.expected[method].hurst:.3f}" if method in self.expected else ""
         return Figure(self._label(method), f"{self.read[method]:.3f}", self._margin(method), expects)
 
+    def figures(self) -> dict[str, Figure]:
+        return {method: self._figure(method) for method in _TITLES}
+
     def _on_generator(self, expected: float, usual: float | None) -> list[Block]:
         if not self.evidence:
             return [Paragraph(conclusion.on_generator(self.analysis, expected, usual))]
@@ -63,7 +66,7 @@ class Readings:
 
         Data has no target, so it gets all three readings and no conclusion.
         """
-        every, theory = Readout([self._figure(method) for method in _TITLES]), self.analysis.theory
+        every, theory = Readout(list(self.figures().values())), self.analysis.theory
         if theory is None:
             return {"readout": [every]}
         method = main_method(theory, self.fit_range)

@@ -273,8 +273,10 @@ class LinkedView:
         self._options.selection = tuple(max(round(end), 0) for end in sorted(span)) if span and wide else None
 
     def _pick_row(self, _x: float, y: float) -> None:
+        """Plot the row that was clicked. A second click closes it, unless a lesson's step shows it."""
         chosen = int(np.clip(round(y), 0, self._options.matrix_size - 1))
-        self._options.row = None if chosen == self._options.row else chosen
+        closes = chosen == self._options.row and not self._board.is_focused
+        self._options.row = None if closes else chosen
 
     def _pick_focus(self, x: float, y: float) -> None:
         if rows := self._zooms:

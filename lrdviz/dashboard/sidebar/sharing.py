@@ -27,7 +27,7 @@ from lrdviz.settings import Settings
 from lrdviz.settings.record import MAX_SETTINGS_BYTES
 from lrdviz.settings.twin_file import is_twin_file, twin_from_json
 
-_FRAMES, _SEEDS = 21, 12
+_FRAMES, _SEEDS = 26, 12
 # The limit on the cost of all the frames of a saved slider, in samples of circulant embedding.
 _MOST_AHEAD = 2**25
 _LIVE = "Its frames are computed ahead, so it moves with no Python and no network."
@@ -90,7 +90,8 @@ def slide(page: Page, name: str, values: Sequence[Any], opens_as_served: bool = 
             if value == opening:
                 raise
     labels = [value_label(parameter, value) for value in frames]
-    return Slide(list(frames.values()), parameter.label, labels, list(frames).index(opening))
+    rows = list(frames) if name.endswith(".row") and None not in frames else []
+    return Slide(list(frames.values()), parameter.label, labels, list(frames).index(opening), rows)
 
 
 def _slide_file(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ from lrdviz.parameters import Stepped
 from lrdviz.settings.values import set_from_text, to_text
 
 LONGEST_TYPED = 20_000
+# A control that does not watch its parameter, with the function that shows a value on it.
+LooseControl = tuple[Part, Callable[[Any], None]]
 
 
 def _follow(parameter: Any, show: Callable[[Any], None]) -> None:
@@ -87,10 +90,9 @@ def _choices(parameter: Any) -> Part:
     return part
 
 
-def _check(parameter: Any) -> Part:
+def _check(parameter: Any) -> LooseControl:
     part = Check(parameter.label, False, lambda ticked: set_or_restore(parameter, ticked), parameter.doc)
-    _follow(parameter, lambda ticked: setattr(part, "value", ticked))
-    return part
+    return part, lambda ticked: setattr(part, "value", ticked)
 
 
 def shown_number(value: float) -> str:
@@ -108,7 +110,7 @@ def value_label(parameter: Any, value: Any) -> str:
     return shown_number(value) if isinstance(value, int | float) else to_text(value).replace("_", " ")
 
 
-def _stepped(parameter: Any, usual: Sequence[float]) -> Part:
+def _stepped(parameter: Any, usual: Sequence[float]) -> LooseControl:
     """Make a slider that visits only the listed values, and the one in force."""
     stops = list(usual)
     part = Slider(
@@ -125,8 +127,7 @@ def _stepped(parameter: Any, usual: Sequence[float]) -> Part:
         part.max = len(stops) - 1
         part.value = [stops.index(value)]
 
-    _follow(parameter, show)
-    return part
+    return part, show
 
 
 def _scale(parameter: Any) -> tuple[float, float, float]:
@@ -217,18 +218,18 @@ def doubling_range(parameter: Any, moved: Callable[[tuple[int, int]], None]) -> 
     return part
 
 
-def among(parameter: Any, values: Sequence[Any]) -> Part:
+def among(parameter: Any, values: Sequence[Any]) -> LooseControl:
     """Make a control that offers only these values, and the one in force."""
     if isinstance(parameter, param.Boolean):
         return _check(parameter)
     if isinstance(parameter, param.Number) and None not in values:
         return _stepped(parameter, sorted(values))
     part = Choice(parameter.label, partial(set_or_restore, parameter), parameter.doc)
-    _follow(
-        parameter,
-        lambda value: part.show({value_label(parameter, each): each for each in (*values, value)}, value),
-    )
-    return part
+
+    def show(value: Any) -> None:
+        part.show({value_label(parameter, each): each for each in (*values, value)}, value)
+
+    return part, show
 
 
 def view_buttons(options: param.Parameterized) -> Part:
@@ -247,20 +248,34 @@ def view_buttons(options: param.Parameterized) -> Part:
     return group(*buttons.values(), look="views")
 
 
+def _round_counts(low: int, high: int) -> list[int]:
+    """List 0, 1, 2, 3, 4, 6, 8, 12, 16 and so on. A step of one matters most where a count is small."""
+    counts = {0, *(start * 2**power for start in (1, 3) for power in range(high.bit_length()))}
+    return [each for each in counts if low < each < high]
+
+
+def _round_numbers(low: float, high: float, step: float, most: int) -> list[float]:
+    """List the multiples of the smallest round stride of which at most so many lie between the ends."""
+    strides = (step * size * 10**power for power in count() for size in (1, 2, 5))
+    stride = next(each for each in strides if (high - low) / each <= most + 1)
+    multiples = range(math.floor(low / stride + 1e-9) + 1, math.ceil(high / stride - 1e-9))
+    return [round(multiple * stride, 10) for multiple in multiples]
+
+
 def slider_values(parameter: Any, most: int) -> list[Any]:
-    """Pick at most so many values along a parameter's slider, with its present one.
+    """Pick about so many values along a parameter's slider: its two ends, and round ones between them.
 
     It is empty if there is no slider.
     """
-    value = getattr(parameter.owner, parameter.name)
     if isinstance(parameter, Stepped):
-        return sorted({*parameter.stops, value})
-    if not _has_slider(parameter) or value is None:
+        return list(parameter.stops)
+    if not _has_slider(parameter) or getattr(parameter.owner, parameter.name) is None:
         return []
     low, high, step = _scale(parameter)
-    stride = step * math.ceil((high - low) / step / (most - 1))
-    places = range(math.ceil((low - value) / stride - 1e-9), math.floor((high - value) / stride + 1e-9) + 1)
-    return sorted({value, *(round(value + place * stride, 10) for place in places if place)})
+    if not isinstance(parameter, param.Integer):
+        return sorted({round(low, 10), *_round_numbers(low, high, step, most - 2), round(high, 10)})
+    low, high = int(low), int(high)
+    return sorted({low, *(range(low, high) if high - low < most else _round_counts(low, high)), high})
 
 
 def _has_slider(parameter: Any) -> bool:
@@ -276,8 +291,10 @@ def control(owner: param.Parameterized, name: str) -> Part:
     parameter = owner.param[name]
     if isinstance(parameter, param.Selector):
         return _choices(parameter) if isinstance(parameter, param.ListSelector) else _choice(parameter)
-    if isinstance(parameter, param.Boolean):
-        return _check(parameter)
-    if isinstance(parameter, Stepped):
-        return _stepped(parameter, parameter.stops)
+    if isinstance(parameter, param.Boolean | Stepped):
+        part, show = (
+            _stepped(parameter, parameter.stops) if isinstance(parameter, Stepped) else _check(parameter)
+        )
+        _follow(parameter, show)
+        return part
     return _slider(parameter) if _has_slider(parameter) else _typed(parameter)

@@ -103,6 +103,12 @@ class Group(Part):
         self.children.append(child)
         self.changed()
 
+    def replace(self, child: Part) -> None:
+        """Make this part the group's only one."""
+        if self.children != [child]:
+            self.children = []
+            self.append(child)
+
     def walk(self, hidden: bool = True) -> Iterator[Part]:
         if hidden or self.visible:
             yield self
@@ -207,6 +213,9 @@ class Button(Pressable):
     def press(self) -> None:
         if not self.disabled:
             self.on_click()
+
+    def take_focus(self) -> None:
+        self.send({"focus": True})
 
 
 @dataclass(eq=False)

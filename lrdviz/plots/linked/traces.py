@@ -190,11 +190,10 @@ def chart(
             for name, layer in layers.items()
         }
     layers["selection"] = band(selection, ylim, log, replace(STYLES["sample"], alpha=0.18), "selected")
-    ylabel = "value" if top.step == 1 else f"mean of {top.step:,}"
-    if top.path:
-        ylabel = "sum, less the mean"
+    quantity = "sum, less the mean" if top.path else "value"
+    ylabel = quantity if top.path or top.step == 1 else f"mean of {top.step:,}"
     x_axis = Axis("time (samples)", window or extent)
-    y_axis = Axis(f"{ylabel} (log scale)" if log else ylabel, ylim, log=log)
+    y_axis = Axis(f"{ylabel} (log scale)" if log else ylabel, ylim, log=log, quantity=quantity)
     return Chart(
         "Trace",
         caption,
@@ -235,4 +234,6 @@ def stacked(traces: Mapping[str, tuple[ShownTrace, Style]]) -> Chart:
     caption = "All on one scale. Average over more samples, and see which swells survive."
     x_axis = Axis("time (samples)", xlim)
     y_axis = Axis("", ylim, fixed=True)
-    return Chart("Traces", caption, x_axis, y_axis, layers, yticks=tuple(traces), breadth=1.4)
+    return Chart(
+        "Traces", caption, x_axis, y_axis, layers, yticks=tuple(traces), row_height=1 / scale, breadth=1.4
+    )

@@ -9,7 +9,7 @@ from bokeh.resources import Resources
 
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.drawing.rendering import to_bokeh
-from lrdviz.plots.words import STYLESHEET, Block, Caption, as_html
+from lrdviz.plots.words import STYLESHEET, Block, Caption, Figure, as_html
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,7 @@ class Contents:
     charts: dict[str, Chart]
     words: dict[str, list[Block]] = field(default_factory=dict)
     code: str = ""
+    numbers: list[Figure] = field(default_factory=list)  # for a lesson's step
 
     @property
     def blocks(self) -> list[Block]:

@@ -31,6 +31,13 @@ function write(plot, { layers, limits, labels, ticks, colours }) {
   plot.left[0].axis_label = labels[1]
 }
 
+function pickRow(height) {
+  const distances = slides[place].rows.map((row) => Math.abs(row - height))
+  if (!distances.length || asking) return
+  slider.value = distances.indexOf(Math.min(...distances))
+  redraw()
+}
+
 async function draw(chart, order) {
   const key = `${chart.name} ${chart.figure}`
   if (!cards.has(key)) {
@@ -38,11 +45,12 @@ async function draw(chart, order) {
     element.innerHTML = '<figcaption></figcaption><div class="plot"></div>'
     const own = Bokeh.require("document").Document.from_json(store[chart.figure].doc)
     cards.set(key, { element, own, plot: own.roots()[0] })
+    if (chart.name === "covariance") own.roots()[0].js_event_callbacks = { tap: [{ execute: ({ y }) => pickRow(y) }] }
   }
   const card = cards.get(key)
   card.element.hidden = false
   card.element.style.cssText = `order: ${order}; --breadth: ${chart.breadth}`
-  card.element.classList.toggle("square", chart.square)
+  card.element.className = chart.shape
   card.element.firstChild.innerHTML = chart.caption
   write(card.plot, chart)
   await (card.embedded ??= Bokeh.embed.add_document_standalone(card.own, card.element.lastChild))
@@ -79,6 +87,7 @@ function showSlide(chosen, reply = "") {
   whole = asking = false
   const slide = slides[place]
   chooser.value = slide.chapter
+  if (slide.name) history.replaceState(null, "", `#${slide.name}`)
   say(`${slide.place} ${reply}`, slide.text)
   find("#choices").replaceChildren()
   find("#task").textContent = slide.task ? `Try: ${slide.task}` : ""
@@ -87,7 +96,7 @@ function showSlide(chosen, reply = "") {
   find("#slider span").textContent = slider.ariaLabel = slide.slider
   Object.assign(slider, { max: slide.values.length - 1, value: slide.opening })
   find("#whole").hidden = !slide.focused
-  find("#back").disabled = place === 0
+  find("#back").ariaDisabled = place === 0 || null // The disabled attribute would drop the focus.
   find("#next").textContent = place + 1 < slides.length ? "Next" : "Start again"
   redraw()
 }
@@ -97,7 +106,7 @@ function advance() {
   if (asking || !prediction) return showSlide(place + 1)
   showSlide(place) // the question is about the step as it opens
   asking = find("#asked").hidden = true
-  find("#back").disabled = false
+  find("#back").ariaDisabled = null
   say("Predict.", prediction.question)
   for (const [textContent, reply] of prediction.choices) {
     const onclick = () => { showSlide(place + 1, reply); find("#next").focus() }
@@ -112,8 +121,10 @@ for (const [index, { part, chapter }] of slides.entries()) {
 }
 for (const part of ["#chapter", "#back", "#next", "#told"]) find(part).hidden = !slides[0].chapter
 chooser.onchange = () => showSlide(slides.findIndex((slide) => slide.chapter === chooser.value))
-find("#back").onclick = () => showSlide(asking ? place : place - 1)
+find("#back").onclick = () => showSlide(asking ? place : Math.max(place - 1, 0))
 find("#next").onclick = advance
 find("#whole").onclick = () => { whole = !whole; redraw() }
 slider.oninput = redraw
-showSlide(0)
+// The address names the step, so that a reload or a bookmark comes back to it.
+onhashchange = () => showSlide(Math.max(slides.findIndex(({ name }) => `#${name}` === location.hash), 0))
+onhashchange()

@@ -16,9 +16,10 @@ from typing import Any
 import numpy as np
 from bokeh.embed import json_item
 
-from lrdviz.plots.chart import Chart, Limits, padded
+from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.drawing.rendering import blank_figure
 from lrdviz.plots.focus import Focus, wrapping
+from lrdviz.plots.held_axes import HeldAxes
 from lrdviz.plots.offline.page import Contents, document
 from lrdviz.plots.words import Caption, Prediction, as_html
 
@@ -27,6 +28,7 @@ from lrdviz.plots.words import Caption, Prediction, as_html
 class Narration:
     """What a lesson says on a slide."""
 
+    name: str  # in the page's address, such as terrace.2
     part: str
     chapter: str
     place: str
@@ -43,6 +45,7 @@ class Slide:
     slider: str = ""
     values: Sequence[str] = ("",)  # as shown, one for each frame
     opening: int = 0
+    rows: Sequence[int] = ()  # If the slider picks a row of the heatmap, a click on that does so too.
     focus: Focus | None = None
     narration: Narration | None = None
 
@@ -82,28 +85,13 @@ class _Store:
         self.items.append(item)
 
 
-def _ylim(frames: Sequence[Contents], frame: Contents, name: str) -> Limits:
-    """Return the y limits of a chart in one frame.
-
-    They cover all the frames, so that the axis stays still as the slider moves. A frame whose data would fill
-    less than half of that keeps its own limits.
-    """
-    if name == "histogram" and frame.charts[name].y.shared_label and "trace" in frame.charts:
-        name = "trace"
-    chart = frame.charts[name]
-    if chart.y.fixed:
-        return chart.y.limits
-    alike = [
-        other
-        for each in frames
-        if (other := each.charts.get(name)) and (other.y.log, other.y.label) == (chart.y.log, chart.y.label)
-    ]
-    widest = min(other.y.limits[0] for other in alike), max(other.y.limits[1] for other in alike)
-    own, whole = (np.ptp(np.log(each) if chart.y.log else each) for each in (chart.y.limits, widest))
-    return padded(widest if own > 0.45 * whole else chart.y.limits, chart.y.log)
+def _ylim(frame: Contents, name: str) -> Limits:
+    """Return the y limits of a chart. A histogram beside its trace shares the trace's."""
+    is_tied = name == "histogram" and frame.charts[name].y.shared_label and "trace" in frame.charts
+    return frame.charts["trace" if is_tied else name].y.shown
 
 
-def _frame(frames: Sequence[Contents], frame: Contents, store: _Store) -> dict[str, Any]:
+def _frame(frame: Contents, store: _Store) -> dict[str, Any]:
     """Describe one frame as JSON data for slides.js."""
     charts = [
         {
@@ -111,10 +99,10 @@ def _frame(frames: Sequence[Contents], frame: Contents, store: _Store) -> dict[s
             "figure": store.figure(chart),
             "caption": Caption(chart, served=False).html(),
             "breadth": chart.breadth,
-            "square": chart.is_picture,
+            "shape": "square" if chart.is_picture else "heatmap" if chart.is_matrix else "",
             "labels": [chart.x.label, chart.y.label],
             "ticks": chart.xticks,
-            "limits": np.array([chart.x.limits, _ylim(frames, frame, name)], dtype=float).tolist(),
+            "limits": np.array([chart.x.limits, _ylim(frame, name)], dtype=float).tolist(),
             "colours": chart.colours and chart.colours.limits,
             "layers": [
                 {key: store.column(each) for key, each in layer.columns.items()}
@@ -127,22 +115,28 @@ def _frame(frames: Sequence[Contents], frame: Contents, store: _Store) -> dict[s
     return {"words": words, "code": frame.code, "charts": charts, "wrapping": wrapping(frame.charts)}
 
 
-def _focused(slide: Slide, focus: Focus) -> list[Contents]:
-    """Reduce each frame to the lesson step's plots. A frame that lacks them stays whole."""
-    frames = []
+def _views(slide: Slide) -> dict[str, list[Contents]]:
+    """Give the frames of the whole page, and those of a lesson's step, all on axes that stay still."""
+    axes = HeldAxes.fitted_to(frame.charts for frame in slide.frames)
+    whole = [
+        replace(frame, charts={name: axes.applied(name, chart) for name, chart in frame.charts.items()})
+        for frame in slide.frames
+    ]
+    if not slide.focus:
+        return {"whole": whole}
+    focused = []
     for place, frame in enumerate(slide.frames):
-        charts = replace(focus, marked=place == slide.opening).of(frame.charts)
-        frames.append(Contents(charts, {"step": focus.blocks(frame.words)}, frame.code) if charts else frame)
-    return frames
+        focus = replace(slide.focus, axes=axes, marked=place == slide.opening)
+        charts, words = focus.of(frame.charts), {"step": focus.blocks(frame.words, frame.numbers)}
+        focused.append(Contents(charts, words, frame.code) if charts else whole[place])
+    return {"whole": whole, "focused": focused}
 
 
 def _record(slide: Slide, store: _Store) -> dict[str, Any]:
     """Describe one slide as JSON data for slides.js."""
-    views = {"whole": slide.frames} | ({"focused": _focused(slide, slide.focus)} if slide.focus else {})
-    record: dict[str, Any] = {
-        name: [_frame(frames, each, store) for each in frames] for name, frames in views.items()
-    }
-    record |= {"slider": slide.slider, "values": slide.values, "opening": slide.opening}
+    views = _views(slide).items()
+    record: dict[str, Any] = {name: [_frame(each, store) for each in frames] for name, frames in views}
+    record |= {"slider": slide.slider, "values": slide.values, "opening": slide.opening, "rows": slide.rows}
     if slide.narration:
         asked = slide.narration.prediction
         replies = asked and {

@@ -1,6 +1,6 @@
 """What the Compare tab computes: its table, the shared curves, and a heatmap for each trace."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from lrdviz.exploration.trace_analysis import Theory, TraceAnalysis
 from lrdviz.plots.chart import series_style
 from lrdviz.plots.linked import covariance, curves, traces
 from lrdviz.plots.linked.curves import DrawnCurves
-from lrdviz.plots.words import Key, Paragraph, TextTable
+from lrdviz.plots.words import Figure, Key, Paragraph, TextTable
 from lrdviz.settings.python import Script
 
 _READINGS = 'print(lrdviz.estimate(x, "whittle").hurst, lrdviz.estimate(x, "variance_time").hurst)'
@@ -23,6 +23,18 @@ _FOOTNOTE = (
     "Each trace is scaled to variance 1. Lines are each generator's theory; points and thin lines "
     "are samples. The covariance error is the largest difference from fGn in the heatmap."
 )
+
+
+@dataclass(eq=False, kw_only=True)
+class CompareFrame(Frame):
+    spreads: list[Figure] = field(default_factory=list)  # what each trace keeps when it is averaged
+
+
+def _spread_kept(letter: str, analysis: TraceAnalysis, block: int) -> Figure:
+    """Give the share of a trace's spread that its block means keep: in theory, if it has one."""
+    curves = (analysis.theory or analysis).curves
+    variance = np.interp(block, curves.scales, curves.variances)
+    return Figure(f"Spread that {letter} keeps", f"{np.sqrt(variance / curves.variances[0]):.0%}")
 
 
 def analysis_of(pin: Pin) -> TraceAnalysis:
@@ -44,12 +56,12 @@ def _if_measured(theory: Theory | None) -> str:
     return f". Its theory is measured{why}"
 
 
-def compare_frame(analyses: dict[Pin, TraceAnalysis], live: Pin | None, view: Any) -> Frame:
+def compare_frame(analyses: dict[Pin, TraceAnalysis], live: Pin | None, view: Any) -> CompareFrame:
     """Compute the frame for these pins. `live` is the one that follows the controls, if any."""
     drawn, rows, stacked, script = [], [], {}, Script()
     matrices = [analysis.matrix(view.matrix_size, view.matrix_view) for analysis in analyses.values()]
     colours = covariance.colours_for(matrices, view.matrix_view)
-    frame = Frame()
+    frame = CompareFrame()
     labels = distinct_labels(list(analyses))
     frame.source = "; ".join(
         f"{letter} is {described(pin.settings) if pin.settings else label}"
@@ -68,6 +80,7 @@ def compare_frame(analyses: dict[Pin, TraceAnalysis], live: Pin | None, view: An
             drawn.append(DrawnCurves(analysis.curves.over(variance), style, name, measured=True))
         standard = (analysis.values - analysis.mean) / np.sqrt(variance)
         stacked[letter] = traces.ShownTrace.of(standard, 0, view.aggregation, view.path), style
+        frame.spreads.append(_spread_kept(letter, analysis, stacked[letter][0].step))
         heatmap = covariance.chart(matrices[index], view.matrix_view, colours, letter)
         frame.charts[letter] = replace(heatmap, caption=pin.label.partition(":")[0], subtitles=(setting,))
         script.add(f"# {letter}").extend(pin.script).add(_READINGS)

@@ -39,6 +39,7 @@ class ComparePage(Page[Frame]):
     options_class = CompareOptions
     plot_names = ("traces", "variance_time", "periodogram", "acf", *LETTERS)
     word_names = ("table",)
+    numbers = {"spread kept": lambda frame: frame.spreads}
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._analyses: dict[Pin, TraceAnalysis] = {}

@@ -18,6 +18,7 @@ from lrdviz.dashboard.pages.explore.frames import (
     frame_from_a_worker,
     start_workers_if_busy,
 )
+from lrdviz.dashboard.pages.explore.numbers import NUMBERS
 from lrdviz.dashboard.runtime.connection import GREY_WHEN_LOST
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.state.pins import described
@@ -59,10 +60,15 @@ class ExploreOptions(LinkedOptions):
         if reset or self.fit_range == before:
             self.fit_range = self._models_range
 
+    def model_opened(self, model: Generator) -> None:
+        """Another generator has other steps, so its construction starts at the first."""
+        self.step = 1
+
 
 _HEIGHT = screen_share(0.5, above=200)
 _TICK_MILLISECONDS = 120
 _PREWARP_LAGS = 101
+_MOST_ROWS = 32  # of the heatmap, that a lesson's slider offers
 _NO_BANDS = "This frame has no chance bands, since they would take too long to simulate. Shorten the trace."
 
 
@@ -116,6 +122,7 @@ class ExplorePage(Page[ExploreFrame]):
         ("sketch", "so far", "covariance so far"): {"view": "construction"},
     }
     word_names = ("readout", "verdict", "key", "readings")
+    numbers = NUMBERS
 
     def build(self) -> tuple[list[Part], list[Any]]:
         start_workers_if_busy(self.loop)
@@ -151,7 +158,11 @@ class ExplorePage(Page[ExploreFrame]):
         return {"plots": ["aggregation"], "zooms": ["focus"], "construction": ["step"]}[self.options.view]
 
     def option_values(self, name: str) -> list[Any] | None:
-        return list(range(1, self.frame.steps + 1)) if name == "step" and self.frame else None
+        if name == "step":
+            return list(range(1, self.frame.steps + 1)) if self.frame else []
+        if name == "row":
+            return list(range(0, self.options.matrix_size, max(self.options.matrix_size // _MOST_ROWS, 1)))
+        return None
 
     def _measured_frame(self) -> ExploreFrame:
         """Compute a frame, after waiting for the whole measuring of a user's generator."""

@@ -112,7 +112,9 @@ def own_trace(
 ) -> Chart:
     """Label a trace's chart with the data's name, and mark its findings."""
     caption = chart.caption.replace(traces.ENVELOPE_CAPTION, "The line is the local mean.")
-    y = replace(chart.y, label=chart.y.label.replace("value", name, 1))
+    y = replace(
+        chart.y, label=chart.y.label.replace("value", name, 1), quantity=f"{name}: {chart.y.quantity}"
+    )
     return marked_trace(replace(chart, caption=caption, y=y, left_margin=_MARGIN), data, diagnosis, start)
 
 

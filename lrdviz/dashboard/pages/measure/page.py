@@ -12,6 +12,7 @@ from lrdviz.dashboard.board.page import COST_A_VALUE, Page
 from lrdviz.dashboard.linked.view import LINKED_PLOTS, MARGINAL_FLEX, LinkedOptions, LinkedView
 from lrdviz.dashboard.pages.measure.controls import MENUS, FileView, RemedyButtons
 from lrdviz.dashboard.pages.measure.frames import MeasureFrame, MeasureFrames
+from lrdviz.dashboard.pages.measure.numbers import NUMBERS
 from lrdviz.dashboard.runtime.jobs import Job
 from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.state.base_options import MAX_SIZE
@@ -115,6 +116,7 @@ class MeasurePage(Page[MeasureFrame]):
         _TWIN_PLOTS: {"twin": True},
     }
     word_names = ("answer", "outlook", "about", "readout", "twin words", "details", "findings")
+    numbers = NUMBERS
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.file = FileView(self.state.sources.reading)

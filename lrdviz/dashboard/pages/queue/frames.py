@@ -1,5 +1,6 @@
 """What the Queue tab computes: one trace's queue, its tail beside that of many traces, and the advice."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -74,6 +75,11 @@ class QueueFrame(Frame):
     sized: Sizing | None = None
     many: Tails | None = None  # The last tail that a simulation gave, perhaps for an earlier setting.
     wanted: tuple[Any, SizingPlan] | None = None  # A simulation that has not ended yet.
+
+    @property
+    def figures(self) -> Sequence[Figure]:
+        """The row of figures that heads the advice."""
+        return next(block.figures for block in self.words["advice"] if isinstance(block, Readout))
 
 
 @dataclass(frozen=True, eq=False)

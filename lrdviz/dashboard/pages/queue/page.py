@@ -162,6 +162,7 @@ class QueuePage(Page[QueueFrame]):
     options_class = QueueOptions
     plot_names = ("tail", "backlog")
     word_names = ("advice",)
+    numbers = {"needed": lambda frame: frame.figures[:1], "this trace": lambda frame: frame.figures[1:2]}
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self._frames = QueueFrames()

@@ -69,6 +69,14 @@ def _with_margin(label: str, reading: Any) -> Figure:
     return Figure(label, f"{reading.hurst:.3f}", f"± {reading.interval[1] - reading.hurst:.3f}")
 
 
+def roughness_figures(frame: SurfaceFrame) -> list[Figure]:
+    """Give the H that is asked for, that of the theory and that of the map, for a lesson's step."""
+    ground, found = frame.ground, frame.roughness
+    real = ground.model and ground.model.real_hurst(len(ground.map.values), found.lags)
+    hursts = {"Target H": ground.target, "Its theory gives": real, "This map reads": found.hurst}
+    return [Figure(label, f"{hurst:.2f}") for label, hurst in hursts.items() if hurst is not None]
+
+
 def _verdict(real: float, target: float | None, lags: tuple[int, int]) -> str:
     where = "at lags {:,} to {:,}".format(*lags)
     if target is None:

@@ -8,7 +8,7 @@ import numpy as np
 import param
 
 from lrdviz.dashboard.board.page import Page
-from lrdviz.dashboard.pages.surfaces.frames import SourcedMap, SurfaceFrame, frame_of
+from lrdviz.dashboard.pages.surfaces.frames import SourcedMap, SurfaceFrame, frame_of, roughness_figures
 from lrdviz.dashboard.runtime import capacity
 from lrdviz.dashboard.runtime.jobs import Job, revise_cost
 from lrdviz.dashboard.runtime.queues import MODERATE
@@ -102,6 +102,7 @@ class SurfacesPage(Page[SurfaceFrame]):
     options_class = SurfacesOptions
     plot_names = ("relief", "structure", "profile", "curvature")
     word_names = ("readout",)
+    numbers = {"roughness": roughness_figures}
 
     def build(self) -> tuple[list[Part], list[Any]]:
         names = [name for name in SurfaceSetting.param if name not in ("name", "kind")]

@@ -187,13 +187,16 @@ const KINDS = {
   button(part, send) {
     const element = make("button", null, { className: part.look ?? "", title: part.hint ?? "" })
     element.onclick = () => {
+      if (element.ariaDisabled) return
       element.classList.add("taken")
       press(part, send)
     }
+    // A button with the disabled attribute would drop the keyboard's focus.
     const update = ({ label, disabled, pressed }) => {
-      Object.assign(element, { textContent: label, disabled, ariaPressed: pressed ?? null })
+      Object.assign(element, { textContent: label, ariaDisabled: disabled || null, ariaPressed: pressed ?? null })
     }
-    const receive = ({ name, contents }) => {
+    const receive = ({ name, contents, focus }) => {
+      if (focus) element.focus()
       element.classList.remove("taken")
       if (!name) return
       const href = URL.createObjectURL(new Blob([contents]))
@@ -442,6 +445,7 @@ export function render({ model }) {
     children?.map(draw).forEach((child, index) => {
       if (slot.children[index] !== child) slot.insertBefore(child, slot.children[index] ?? null)
     })
+    while (children?.length && slot.children.length > children.length) slot.lastChild.remove()
     return view.element
   }
   model.on("tree", () => draw(JSON.parse(model.tree)))
