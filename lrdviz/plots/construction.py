@@ -10,6 +10,7 @@ from lrdviz.exploration.construction.steps import Sketch, Step
 from lrdviz.plots.chart import STYLES, Axis, Chart, Layer, Style, boxes, limits_of, line, points, segments
 from lrdviz.plots.linked import covariance
 
+_MOST_DRAWN = 2048  # points of one mark, about. The ring of a filter with a long memory can have a million.
 _ROLES = {
     "new": replace(STYLES["sample"], width=2.5),
     "later": replace(STYLES["sample"], width=1.5, alpha=0.55),
@@ -28,7 +29,8 @@ def _sketch(sketch: Sketch) -> Chart:
     heights = [mark.columns[1::2] for mark in sketch.marks if mark.kind != "spans"]
     low, high = ylim = limits_of(*(column for columns in heights for column in columns))
     for place, mark in enumerate(sketch.marks):
-        style, columns = _ROLES[mark.role], mark.columns
+        style = _ROLES[mark.role]
+        columns = [np.asarray(each)[:: max(np.size(each) // _MOST_DRAWN, 1)] for each in mark.columns]
         if mark.kind == "spans":
             layer = boxes(
                 columns[0],
@@ -47,7 +49,7 @@ def _sketch(sketch: Sketch) -> Chart:
     return Chart(sketch.title, "", x_axis, y_axis, layers, legend="top_right", breadth=4.6, hint=sketch.hint)
 
 
-def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
+def _so_far(step: Step, last: Step, mean: float, size: int) -> Chart:
     """Draw the trace as it stands after this step, over a faint copy of the finished one."""
 
     def drawn(trace: Array | None) -> tuple[Array, Array]:
@@ -57,8 +59,9 @@ def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
             return np.arange(size + 1.0), np.append(0, np.cumsum(trace - mean))
         return np.repeat(np.arange(size + 1.0), 2)[1:-1], np.repeat(trace, 2)
 
+    final, name = (last.if_clipped, "if clipped") if last.trace is None else (last.trace, "where it will end")
     layers = {
-        "final": line(*drawn(final), replace(STYLES["faint"], width=1.5), "where it will end"),
+        "final": line(*drawn(final), replace(STYLES["faint"], width=1.5), name),
         "so far": line(*drawn(step.trace), _ROLES["new"], "so far"),
     }
     if step.as_path:
@@ -66,8 +69,8 @@ def _so_far(step: Step, final: Array | None, mean: float, size: int) -> Chart:
     else:
         title, ylabel = "The trace so far", "value"
     caption = "Grey is where it will end."
-    if final is None:
-        caption = "No trace can have this covariance."
+    if last.trace is None:
+        caption = "The embedding gives no exact trace. Grey is what clipping would give."
     elif step.trace is final:
         title, caption = "The finished trace", f"Exactly what this setting gives at a length of {size}."
     ylim = limits_of(*(layer.columns["y"] for layer in layers.values()))
@@ -85,6 +88,6 @@ def charts(steps: Sequence[Step], index: int, mean: float, variance: float) -> d
     )
     return {
         "sketch": _sketch(step.sketch),
-        "so far": _so_far(step, steps[-1].trace, mean, len(steps[0].covariance)),
+        "so far": _so_far(step, steps[-1], mean, len(steps[0].covariance)),
         "covariance so far": replace(heatmap, caption="", breadth=1.4),
     }

@@ -44,12 +44,16 @@ def _emptied(layer: Layer) -> Layer:
 
 
 def _without_room_ahead(chart: Chart) -> Chart:
-    """End a trace's time axis with the trace, for a step that leaves out the forecast."""
-    start, stop = chart.x.limits
-    end = max(
-        float(layer.columns["x"].max()) for name, layer in chart.layers.items() if name.startswith("trace")
+    """Fit a trace's axes to the trace alone, for a step that leaves out the forecast."""
+    traces = [layer for name, layer in chart.layers.items() if name.startswith(("trace", "envelope"))]
+    times, values = (np.concatenate([layer.columns[key] for layer in traces]) for key in "xy")
+    is_whole = all(layer.is_empty for layer in traces if layer.kind == "area")
+    end = float(times.max() + (times[-1] - times[-2] if is_whole else 1))  # Each point starts a block.
+    (start, stop), (low, high) = chart.x.limits, chart.y.limits
+    heights = max(low, float(values.min())), min(high, float(values.max()))
+    return replace(
+        chart, x=replace(chart.x, limits=(start, min(stop, end))), y=replace(chart.y, limits=heights)
     )
-    return replace(chart, x=replace(chart.x, limits=(start, min(stop, end + 1))))
 
 
 @dataclass(frozen=True)
@@ -83,9 +87,9 @@ class Focus:
             key: _emptied(layer) if layer.label and layer.label in self.omit else layer
             for key, layer in chart.layers.items()
         }
-        chart = replace(chart, layers=layers)
-        if "fan" in layers and layers["fan"].is_empty:
+        if "fan" in layers and layers["fan"].is_empty and not chart.layers["fan"].is_empty:
             chart = _without_room_ahead(chart)
+        chart = replace(chart, layers=layers)
         if self.axes:
             chart = self.axes.applied(name, chart)
         if self.mark and self.mark.plot == name:

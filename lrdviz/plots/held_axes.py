@@ -81,6 +81,8 @@ class HeldAxes:
 
         A setting that they were not fitted to may not fit them. They then widen, so that no data is cut off.
         """
+        if chart.is_picture:  # It fills its frame, whatever its size.
+            return chart
         held = replace(chart, y=self._y_axis(name, chart.y))
         if not chart.extent:  # Otherwise the x axis follows the visitor's zoom.
             ticks = chart.xticks and (self.xticks.get(_key(name, "x", chart.x)) or chart.xticks)

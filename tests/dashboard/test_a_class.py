@@ -171,13 +171,17 @@ def test_the_next_step_opens_with_nothing_left_to_compute_or_to_build(before, af
     async def scene():
         explorer = Explorer()
         explorer.lessons.go_to(*place_of(before))
-        await until(lambda: explorer._next_step._frame)
+        await until(lambda: explorer._next_step._prepared)
         shown = explorer._current._large_plots
         assert {live for live in shown.every_chart if live._card.visible} == set(shown.charts.values())
         monkeypatch.setattr(bridge, "build_figure", lambda _: pytest.fail("a figure was built"))
         explorer.lessons._advance()
         page = explorer._current
-        assert explorer.state.lesson == after and page.is_settled and page.frame is explorer._next_step._frame
+        assert (
+            explorer.state.lesson == after
+            and page.is_settled
+            and page.frame is explorer._next_step._prepared[0]
+        )
         in_view = [live for live in page._large_plots.every_chart if live._card.visible]
         assert [live.chart.title for live in in_view] == [page.frame.charts[page.focus.plots[0]].title]
         explorer.close()

@@ -147,12 +147,24 @@ class LessonBar:
         return []
 
     def _changes(self) -> set[str]:
-        """List the names in which the state differs from its step's own view."""
-        own = new_state()
-        self._steps[self.step].open_in(own)
-        own.param.update(lesson=self._state.lesson, present=self._state.present)
-        usual, given = (set(parse_qsl(each.to_query())) for each in (own, self._state))
-        return {name for name, _ in usual ^ given}
+        """List the names in which the state differs from its step's own view.
+
+        A link of version 1 also spells out that version's defaults, which are no change of the visitor's.
+        """
+        step, given = self._steps[self.step], set(parse_qsl(self._state.to_query()))
+
+        def differences(query: dict[str, str]) -> set[str]:
+            own = new_state()
+            own.load_query(query)
+            own.param.update(lesson=self._state.lesson, present=self._state.present)
+            return {name for name, _ in set(parse_qsl(own.to_query())) ^ given}
+
+        changed = differences(step.query)
+        if changed - {step.control}:
+            changed &= differences(step.query | {"v": "1"})
+        if self._state.options[self._state.page].shows_generator:
+            return changed
+        return {name for name in changed if name == "page" or "." in name}  # Only the tabs' options count.
 
     def focus(self) -> Focus | None:
         """Give the plots that the page should show alone. It is None if the whole page should show."""

@@ -47,10 +47,11 @@ def _try_control(step: LessonStep, state: State) -> None:
     parameter = state.parameter(step.control)
     if parameter is None:
         raise ValueError(f"This view has no control {quoted(step.control)}. Give its name in a link.")
-    if not isinstance(parameter, _CONTROL_KINDS) or isinstance(parameter, param.ListSelector):
+    is_text = isinstance(getattr(parameter.owner, parameter.name), str)
+    if not (is_text or isinstance(parameter, _CONTROL_KINDS)) or isinstance(parameter, param.ListSelector):
         raise ValueError(f"{parameter.label} holds several values, so it cannot be a step's control.")
-    has_own = isinstance(parameter, param.Selector | param.Boolean) or step.control == "seed"
-    if not (step.values or has_own or slider_values(parameter, 21)):
+    has_own = isinstance(parameter, param.Selector | param.Boolean) or parameter.name in ("seed", "row")
+    if not (step.values or has_own or slider_values(parameter)):
         raise ValueError(f"{parameter.label} has no slider, so list the values to offer.")
     for text in step.values:
         problems: list[str] = []

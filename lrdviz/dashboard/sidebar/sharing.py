@@ -27,7 +27,7 @@ from lrdviz.settings import Settings
 from lrdviz.settings.record import MAX_SETTINGS_BYTES
 from lrdviz.settings.twin_file import is_twin_file, twin_from_json
 
-_FRAMES, _SEEDS = 26, 12
+_SEEDS, _ROWS = 12, 32
 # The limit on the cost of all the frames of a saved slider, in samples of circulant embedding.
 _MOST_AHEAD = 2**25
 _LIVE = "Its frames are computed ahead, so it moves with no Python and no network."
@@ -58,7 +58,10 @@ def live_values(page: Page, name: str) -> list[Any]:
         return [False, True]
     if name == "seed":
         return [page.state.source.seed + each for each in range(_SEEDS)]
-    return slider_values(parameter, _FRAMES)
+    if parameter.name == "row":
+        size = parameter.owner.matrix_size
+        return list(range(0, size, max(size // _ROWS, 1)))
+    return slider_values(parameter)
 
 
 def live_choices(page: Page) -> dict[str, str]:

@@ -24,6 +24,7 @@ from lrdviz.parameters import Stepped
 from lrdviz.settings.values import set_from_text, to_text
 
 LONGEST_TYPED = 20_000
+_MOST_STRIDES = 25  # between the ends of a slider whose frames are computed ahead
 # A control that does not watch its parameter, with the function that shows a value on it.
 LooseControl = tuple[Part, Callable[[Any], None]]
 
@@ -254,16 +255,16 @@ def _round_counts(low: int, high: int) -> list[int]:
     return [each for each in counts if low < each < high]
 
 
-def _round_numbers(low: float, high: float, step: float, most: int) -> list[float]:
-    """List the multiples of the smallest round stride of which at most so many lie between the ends."""
+def _round_numbers(low: float, high: float, step: float) -> list[float]:
+    """List the multiples of a round stride that lie between the ends. It is as small as it can be."""
     strides = (step * size * 10**power for power in count() for size in (1, 2, 5))
-    stride = next(each for each in strides if (high - low) / each <= most + 1)
+    stride = next(each for each in strides if (high - low) / each <= _MOST_STRIDES)
     multiples = range(math.floor(low / stride + 1e-9) + 1, math.ceil(high / stride - 1e-9))
     return [round(multiple * stride, 10) for multiple in multiples]
 
 
-def slider_values(parameter: Any, most: int) -> list[Any]:
-    """Pick about so many values along a parameter's slider: its two ends, and round ones between them.
+def slider_values(parameter: Any) -> list[Any]:
+    """Pick some values along a parameter's slider: its two ends, and round ones between them.
 
     It is empty if there is no slider.
     """
@@ -273,9 +274,11 @@ def slider_values(parameter: Any, most: int) -> list[Any]:
         return []
     low, high, step = _scale(parameter)
     if not isinstance(parameter, param.Integer):
-        return sorted({round(low, 10), *_round_numbers(low, high, step, most - 2), round(high, 10)})
+        return sorted({round(low, 10), *_round_numbers(low, high, step), round(high, 10)})
     low, high = int(low), int(high)
-    return sorted({low, *(range(low, high) if high - low < most else _round_counts(low, high)), high})
+    return sorted(
+        {low, *(range(low, high) if high - low <= _MOST_STRIDES else _round_counts(low, high)), high}
+    )
 
 
 def _has_slider(parameter: Any) -> bool:

@@ -1,5 +1,7 @@
 """Circulant embedding, from the covariance to the marginal."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy
 
@@ -9,6 +11,8 @@ from lrdviz.generators import Circulant
 from lrdviz.generators.base import rescale
 from lrdviz.messages import counted
 from lrdviz.theory.embedding import eigenvalues
+
+_LARGEST_RING = 256  # of the heatmap. A filter with a long memory can need a ring of many thousands.
 
 
 def _wrapped(half: Array) -> Array:
@@ -24,10 +28,9 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
     count = circle.size
     bent = slice(0) if model.marginal == "gaussian" else slice(None)
     negative = spectrum < 0 if model._gaussian_embedding(size).negative_eigenvalues else np.zeros(count, bool)
-    matrix, ring = (
-        model.variance * each
-        for each in (scipy.linalg.toeplitz(target[:size]), scipy.linalg.circulant(circle))
-    )
+    matrix = model.variance * scipy.linalg.toeplitz(target[:size])
+    ring = model.variance * scipy.linalg.toeplitz(circle[:_LARGEST_RING])
+    ring_title = "The ring's covariance" if count <= _LARGEST_RING else "A corner of the ring's covariance"
 
     asked = [
         Mark("points", "new", (lags, target), "the target"),
@@ -52,7 +55,7 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
     elif model.covariance == "kinked" and model.kink >= lags[-1]:
         verdict += " So short a trace ends before the kink. Lower the kink to see what it does."
     prewarping = ""
-    if model.marginal != "gaussian":
+    if not np.allclose(gaussian, target):
         prewarping = " The marginal will weaken it, so the Gaussian trace starts stronger."
     return [
         Step(
@@ -72,7 +75,7 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
             Sketch("The ring's first row", "place on the ring", "correlation", wrap, (-0.5, count - 0.5)),
             None,
             ring,
-            "The ring's covariance",
+            ring_title,
         ),
         Step(
             "Find the eigenvalues",
@@ -83,16 +86,29 @@ def _set_up(model: Circulant, size: int) -> list[Step]:
             ),
             None,
             ring,
-            "The ring's covariance",
+            ring_title,
         ),
     ]
+
+
+def _on_the_strongest(amplitudes: Array) -> str:
+    """Say which frequency has the largest weight. `amplitudes` runs from the slowest to the fastest."""
+    strongest = int(np.argmax(amplitudes))
+    if np.allclose(amplitudes, amplitudes[0]):
+        return "With no memory, all have the same weight."
+    if strongest < amplitudes.size / 8:
+        return "The slow ones, at both ends, have the most weight."
+    if strongest >= amplitudes.size * 7 / 8:
+        return "The fast ones, in the middle, have the most weight."
+    return f"Frequency {strongest:,} and its mirror image have the most weight."
 
 
 def steps(model: Circulant, size: int, seed: int, focus: float) -> list[Step]:
     """Make all the steps. They end at the eigenvalues if those show that no such trace exists."""
     result = _set_up(model, size)
-    if model._gaussian_embedding(size).negative_eigenvalues and not model.clip:
-        return result
+    is_exact = not model._gaussian_embedding(size).negative_eigenvalues
+    if not (is_exact or model.clip):
+        return [*result[:-1], replace(result[-1], if_clipped=model.replace(clip=True).sample(size, rng=seed))]
     embedding, marginal, rng = model._unit_embedding(size), model._marginal_transform(), as_rng(seed)
     weights = _wrapped(embedding.amplitudes)
     gaussians = [embedding.draw(rng)[:size] for _ in range(marginal.gaussians)]
@@ -119,18 +135,16 @@ def steps(model: Circulant, size: int, seed: int, focus: float) -> list[Step]:
         Mark("line", "focus", (grid, curve), "the transform T"),
         Mark("points", "new", (source, trace), "the samples"),
     ]
-    warping = (
-        "Each value goes through the same curve, "
-        "which gives the marginal and brings the correlation to its target."
-    )
+    warping = "Each value goes through the same curve, which gives the marginal"
+    warping += " and brings the correlation to its target." if is_exact else "."
     if paired:
         warping = f"A second such trace is drawn, and the mean of their squares is exponential. {warping}"
     return [
         *result,
         Step(
             "Weight the noise",
-            "Each frequency gets an independent normal number, times the root of its eigenvalue. With long "
-            "memory the slowest, at both ends, are the largest.",
+            "Each frequency gets an independent normal number, times the root of its eigenvalue. "
+            + _on_the_strongest(embedding.amplitudes),
             r"Z_k = (\lambda_k / 2n)^{1/2}\; W_k",
             Sketch(
                 "Weighted noise",
@@ -141,7 +155,7 @@ def steps(model: Circulant, size: int, seed: int, focus: float) -> list[Step]:
             ),
             None,
             result[-1].covariance,
-            "The ring's covariance",
+            result[-1].covariance_title,
         ),
         Step(
             "Transform it",

@@ -12,7 +12,7 @@ from lrdviz.generators import Micropulses
 from lrdviz.generators.base import rescale
 from lrdviz.generators.micropulses.source import arrival_rate
 from lrdviz.generators.micropulses.sums import SUMS, Pulses
-from lrdviz.messages import number
+from lrdviz.messages import counted, number
 from lrdviz.theory import pulses
 
 _MOST_DRAWN = 40
@@ -46,6 +46,17 @@ def _too_narrow(model: Micropulses, seed: int, span: int) -> Pulses:
     return span * rng.random(count), cutoff * (1 + (2**delta - 1) * rng.random(count)) ** (-1 / delta)
 
 
+def _on_the_widest(model: Micropulses, drawn: Pulses, size: int) -> str:
+    """Describe the first class of pulses, as it is in this trace."""
+    starts, widths = drawn
+    text = f"Each pulse is a {model.pulse} that starts at the same slope."
+    if spanning := int(np.sum((starts < 0) & (starts + widths > size))):
+        text += f" The whole trace lies within {counted(spanning, 'pulse')}."
+    if model.hurst > 0.5 and np.any(widths >= size):
+        text += " The widest carry the long memory."
+    return text
+
+
 def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
     """Return the steps by which micropulses build a trace."""
     seen: list[Pulses] = []
@@ -61,7 +72,10 @@ def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
 
     def sketch(within: np.ndarray, span: int, narrow: Pulses) -> Sketch:
         outlines = partial(_outlines, model.pulse, slope, span)
+        others = born & ~np.any(within & born)  # They stand in if this step has none of its own.
         marks = [
+            Mark("line", "old", ([0, span], [0, 0])),  # the ground
+            outlines((starts[others], widths[others]), "old", "of other widths"),
             outlines((starts[within & ~born], widths[within & ~born]), "omitted", "born before T"),
             outlines(narrow, "omitted", "narrower than b"),
             outlines((starts[within & born], widths[within & born]), "later", "pulses"),
@@ -73,31 +87,39 @@ def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
     result = []
     for widest, narrowest in pairwise(edges):
         wide = widths >= narrowest
+        within = wide & (widths < widest) & (starts < size)
         noise = source.height * _increments(model.pulse, starts[wide & born], widths[wide & born], size)
         rest = filling + shape.autocovariance_between(model.hurst, cutoff, narrowest, size)
-        last = narrowest == cutoff
-        span = int(min(size, 4 * widest)) if last else size
+        span = size
+        narrow: Pulses = np.empty(0), np.empty(0)
+        if narrowest == cutoff:  # The narrowest pulses are seen only from close by.
+            span = (
+                int(4 * widest) if 4 * widest < size and np.any(starts[within & born] < 4 * widest) else size
+            )
+            narrow = _too_narrow(model, seed, span)
         if widest == np.inf:
             title = f"Pulses wider than {number(narrowest, 3)}"
-            text = (
-                f"Each pulse is a {model.pulse} that starts at the same slope. The widest began long ago and "
-                "outlast the trace: they carry the long memory. Any born before T are left out, in grey."
-            )
+            text = _on_the_widest(model, (starts[within & born], widths[within & born]), size)
         else:
             title = f"Add widths from {number(widest, 3)} down to {number(narrowest, 3)}"
             text = (
-                "Narrower pulses are lower and more common. They roughen the sum, "
-                "and add covariance only at short lags."
+                "Narrower pulses are lower. They roughen the sum, "
+                f"and change the covariance only up to a lag of {number(widest, 3)}."
             )
-        if last:
+        if not np.any(within & born):
+            text += " By chance, this trace has none of these. A lower ε makes them more common."
+        if np.any(starts[within & ~born] < span):
+            text += " Those born before T are left out, in grey."
+        if narrow[0].size:
             text += " Those narrower than b are left out, in grey."
-        narrow = _too_narrow(model, seed, span) if last else (np.empty(0), np.empty(0))
+        if span < size:
+            text += f" The first {span} samples are drawn."
         result.append(
             Step(
                 title,
                 text,
                 model.latex,
-                sketch(wide & (widths < widest), span, narrow),
+                sketch(within, span, narrow),
                 rescale(noise, model.mean, model.variance),
                 whole - model.variance * scipy.linalg.toeplitz(rest),
                 as_path=True,
@@ -106,7 +128,7 @@ def steps(model: Micropulses, size: int, seed: int, focus: float) -> list[Step]:
     text = "Gaussian noise stands in for the narrow pulses. " if model.fill_cutoff else ""
     text += (
         "The trace is the sum's change over each sample. "
-        f"It keeps {whole[0, 0] / model.variance:.1%} of the variance."
+        f"Its first sample keeps {whole[0, 0] / model.variance:.1%} of the variance."
     )
     return [
         *result,

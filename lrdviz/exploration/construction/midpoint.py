@@ -23,6 +23,7 @@ def _rmd_sketch(model: RMD, parents: Array, halves: Array, size: int, split: int
     left = min(model.m, 2 * split)
     right = min(model.n, parents.size - split)
     at = 2 * split * width
+    marked = "this split" if parents.size else "the mean of all"
     marks = [
         Mark(
             "spans",
@@ -33,13 +34,11 @@ def _rmd_sketch(model: RMD, parents: Array, halves: Array, size: int, split: int
         Mark("spans", "right", ([at][:right], [at + 2 * right * width][:right]), f"parents (n = {model.n})"),
         _levels(parents, 2 * width, 0, parents.size, "old", "the level above"),
         _levels(halves, width, 0, 2 * split, "new", "drawn before"),
-        _levels(halves, width, 2 * split, min(2 * split + 2, halves.size), "focus", "this split"),
+        _levels(halves, width, 2 * split, min(2 * split + 2, halves.size), "focus", marked),
         _levels(halves, width, 2 * split + 2, halves.size, "later", "drawn after"),
     ]
-    sketch = Sketch(
-        "Block means", "time (samples)", "block mean", marks, (0, size), "Click to mark another split."
-    )
-    return sketch, left, right
+    hint = "Click to mark another split." if parents.size > 1 else ""
+    return Sketch("Block means", "time (samples)", "block mean", marks, (0, size), hint), left, right
 
 
 def rmd_steps(model: RMD, size: int, seed: int, focus: float) -> list[Step]:
@@ -56,11 +55,13 @@ def rmd_steps(model: RMD, size: int, seed: int, focus: float) -> list[Step]:
         )
         if level:
             title, latex = f"Split into blocks of {width}", model.latex
-            text = (
-                "Each left half is drawn given its neighbours, and the right half takes the rest. The marked "
-                f"split sees {counted(left, 'finished block')} to its left, and {counted(right, 'parent')} "
-                "from its own on."
-            )
+            given = "its parent alone" if level == 1 or (model.m, model.n) == (0, 1) else "its neighbours"
+            text = f"Each left half is drawn given {given}, and the right half takes the rest."
+            if given == "its neighbours":
+                text += (
+                    f" The marked split sees {counted(left, 'finished block')} to its left, "
+                    f"and {counted(right, 'parent')} from its own on."
+                )
         else:
             title, latex = "Draw the total", rf"X_{{0}} = {size}^{{H}}\, U"
             text = f"One normal number fixes the sum of all {size} samples. No later step changes it."

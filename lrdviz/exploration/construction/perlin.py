@@ -18,7 +18,7 @@ _JOINS = {
 def _first_shown(model: Perlin, size: int) -> int:
     """Give the first octave that gets a step.
 
-    Coarser ones are nearly level in so short a trace, and share that step.
+    Coarser ones have at most one knot in so short a trace, and share that step.
     """
     level = sum(spacing >= size for spacing in model._octave_spacings)
     return max(level - 1, 0) if model._is_read_as_usual else 0
@@ -33,8 +33,14 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
         weights = np.where(np.arange(model.octaves) <= octave, model._octave_weights, 0)
         trace = rescale(model._octave_sum(weights, size, as_rng(seed)), model.mean, model.variance)
         knots = times[(times + model._draw_start(as_rng(seed))) % spacing == 0]
+        before = slice(None if octave else 0)
         marks = [
-            Mark("line", "old", (times, octaves[:octave].sum(axis=0)), "the octaves before, summed"),
+            Mark(
+                "line",
+                "old",
+                (times[before], octaves[:octave].sum(axis=0)[before]),
+                "the octaves before, summed",
+            ),
             Mark("line", "new", (times, octaves[octave]), "this octave"),
             Mark("points", "focus", (knots, octaves[octave, knots]), "its knots"),
         ]
@@ -44,7 +50,7 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
         if not octave:
             text += " That spacing is the reach: no correlation lasts twice as long."
         elif octave == first:
-            text += f" It comes with {counted(first, 'coarser octave')}, nearly level over so few samples."
+            text += f" It comes with {counted(first, 'coarser octave')}, with knots still further apart."
         elif model.matched_hurst is None:
             text += (
                 f" They are {model.factor} times closer than the last, "
@@ -54,6 +60,8 @@ def steps(model: Perlin, size: int, seed: int, focus: float) -> list[Step]:
             text += (
                 f" Their strength, {number(weights[octave], 2)}, is fitted to the variance-time curve of fGn."
             )
+        if not knots.size:
+            text += " None of them falls within this trace."
         latex = model.latex.replace("n-1", str(octave)).replace(
             "p^i", "p^i" if model.matched_hurst is None else "a_i"
         )

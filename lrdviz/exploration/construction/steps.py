@@ -48,6 +48,7 @@ class Step:
     covariance: Array  # of that trace, or of what the step shows
     covariance_title: str = "Covariance so far"
     as_path: bool = False  # show the trace's running sum
+    if_clipped: Array | None = None  # On a last step that has no trace, the inexact one that could be had.
 
 
 def stems(values: Array, role: Role, label: str = "", keep: np.ndarray | slice = slice(None)) -> Mark:

@@ -98,7 +98,7 @@ class ARSum(Generator):
     how_it_works = (
         "Each term forgets at its own exponential rate, so none has long memory. With their time constants "
         "spread evenly on a log scale, the sum follows a power law as far as the slowest one reaches. Look "
-        "at the autocorrelation with few terms: each is one shoulder."
+        "at the autocorrelation with three terms and a short reach: each term ends in a drop."
     )
     equation = "X = Σ √wⱼ · Xⱼ,  Xⱼ(t) = φⱼ · Xⱼ(t − 1) + √(1 − φⱼ²) · U"
     latex = r"X = \sum_j w_j^{1/2} X_j, \quad r(k) = \sum_j w_j\, \phi_j^k"

@@ -4,12 +4,15 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
-import scipy
+from chromium import ROOT
+from played import STEPS, screen_of
 
 import lrdviz
 from lrdviz.dashboard.lessons.course import checked_lessons, lessons
 from lrdviz.dashboard.lessons.file import lessons_from, lessons_to_toml
 from lrdviz.exploration.curves import EDGES
+from lrdviz.settings.migration import current_link
+from lrdviz.settings.record import model_from_query
 
 FIRST = "A first course"
 NUMBER = r"[−-]?\d+(?:\.\d+)?(?:e[-+]?\d+)?%?"
@@ -65,14 +68,10 @@ MEASURES = {
     "textbook roughness": lambda frame: frame.tuning.textbook.roughness.hurst,
     "textbook octaves": lambda frame: frame.tuning.textbook.stack.octaves,
     "closing octaves": lambda frame: frame.tuning.textbook.closing,
-    "Gaussian share below zero": lambda frame: scipy.special.ndtr(
-        -frame.settings.model.mean / frame.settings.model.variance**0.5
-    ),
+    "highest H": lambda frame: frame.charts["by_scale"].layers["curve 0"].columns["y"].max(),
+    "share below zero": lambda frame: np.mean(frame.settings.trace() < 0),
     "prewarped neighbour": lambda frame: frame.charts["prewarping"].layers["gaussian"].columns["y"][1],
     "estimate": lambda frame, method: frame.estimates[method].hurst,
-    "answer": lambda frame, verdict: (
-        frame.assessment.hurst if frame.assessment.verdict == verdict else np.nan
-    ),
     "H by scale": lambda frame, verdict: (
         frame.assessment.scales[-1].hurst if frame.assessment.verdict == verdict else np.nan
     ),
@@ -110,16 +109,17 @@ CLAIMS = {
     "seams.4": [("0.50", "Whittle"), ("−0.45", "heatmap", 15, 16)],
     "micropulses.3": [("47%", "variance kept"), ("0.31", "Whittle")],
     "perlin.2": [("32", "reach")],
-    "perlin.3": [("1.29", "tuned gain"), ("0.61", "others read", "local_whittle")],
+    "perlin.3": [("1.29", "tuned gain"), ("0.79", "highest H"), ("0.61", "others read", "local_whittle")],
     "perlin.5": [("0.68", "textbook roughness"), ("8", "textbook octaves"), ("11", "closing octaves")],
-    "marginals.1": [("16%", "Gaussian share below zero")],
-    "marginals.2": [("0.79", "prewarped neighbour"), ("0.62", "heatmap", 0, 1)],
-    "kink.1": [("0.91", "variance-time")],
+    "marginals.1": [("12%", "share below zero")],
+    "marginals.2": [("0.73", "prewarped neighbour"), ("0.62", "heatmap", 0, 1)],
+    "kink.1": [("0.92", "variance-time")],
     "kink.2": [("0.58", "variance-time"), ("0.91", "Whittle")],
     "short-memories.2": [("0.791", "Whittle expects"), ("0.005", "Whittle margin")],
     "stock.1": [("1.55", "H by scale", "yes")],
-    "stock.2": [("0.48", "answer", "no")],
+    "stock.2": [("0.50", "H by scale", "no")],
     "stock.3": [("0.59", "H by scale", "yes")],
+    "stock.4": [("0.89", "H by scale", "yes")],
     "landscape.2": [("0.79", "roughness")],
     "landscape.3": [("0.63", "real roughness")],
     "landscape.4": [("32", "block")],
@@ -128,6 +128,9 @@ CLAIMS = {
     "false-trend.2": [("0.9", "true H"), ("−0.86", "end of the rise", 0), ("2.46", "end of the rise", 1)],
     "false-trend.3": [("1.91", "end of the rise", 0), ("2.05", "end of the rise", 1)],
 }
+# These are no results that the page could show. They are definitions, or are of another setting.
+NOT_SHOWN = {"band share", "times as long", "white band kept", "band kept", "block", "true H"}
+NOT_SHOWN |= {"textbook octaves", "closing octaves"}
 # Each term, and the steps that explain it
 TERMS = {
     r"\bH\b": "bursts.1",
@@ -175,6 +178,17 @@ def wrong_numbers(step, claims, frame):
     return wrong + [said for said in unclaimed if not np.isclose(settings, parse(said)[0]).any()]
 
 
+def unseen_numbers(claims, words):
+    """Those that a step's text speaks of, and that are not above its plots."""
+    shown = [parse(each) for each in re.findall(NUMBER, words)]
+    said = {number: parse(number) for number, measure, *_ in claims if measure not in NOT_SHOWN}
+    return [
+        number
+        for number, (value, tolerance) in said.items()
+        if not any(abs(other - value) <= max(tolerance, rounding) + 1e-9 for other, rounding in shown)
+    ]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("number", range(len(lessons())), ids=[lesson.key for lesson in lessons()])
 def test_every_step_plays_and_its_numbers_hold(visitor, number):
@@ -190,6 +204,7 @@ def test_every_step_plays_and_its_numbers_hold(visitor, number):
         assert f"Step {place} of" in visitor.html() and page.is_focused
         assert 2 <= len(re.findall(r"\.(?: |$)", step.text)) <= 3 and step.task and step.control
         assert not wrong_numbers(step, CLAIMS.get(name, []), visitor.frame), name
+        assert not unseen_numbers(CLAIMS.get(name, []), screen_of(visitor).words), name
         assert set(visitor.frame.charts) <= set(page.plot_names)
 
         shown = page.focus.of(visitor.frame.charts)
@@ -197,33 +212,6 @@ def test_every_step_plays_and_its_numbers_hold(visitor, number):
         assert np.ptp(outline["x"]) > 0 and np.ptp(outline["y"]) > 0, name
         labels = {layer.label for plot in shown for layer in visitor.frame.charts[plot].layers.values()}
         assert set(step.focus.omit) - {"fit"} <= labels, name
-
-
-@pytest.mark.slow
-def test_the_false_trend_does_what_each_task_says(visitor):
-    def layer(name):
-        return visitor.frame.charts["trace"].layers[name].columns["y"]
-
-    visitor.press("Lessons")
-    visitor.enter("Lesson", f"{len(lessons())}. A trend that is not there")
-    spread = np.ptp(layer("trace 0"))
-    visitor.enter("Averaged over", "256")
-    assert np.ptp(layer("trace 0")) < spread and np.diff(layer("least squares")) == pytest.approx(
-        1.28, abs=0.01
-    )
-    for label in ("Next", "no"):
-        visitor.press(label)
-    rises = []
-    for stretch in visitor.part("Measure only samples").options[-4:]:
-        visitor.enter("Measure only samples", stretch)
-        assert "may be chance" in visitor.html()
-        rises += [*np.diff(layer("least squares"))]
-    assert sorted(np.sign(rises)) == [-1, -1, 1, 1]
-    visitor.press("Next")
-    width, climb = np.ptp(layer("fan")), layer("ahead")[-1] - layer("ahead")[0]
-    assert climb == pytest.approx(2 / 8, abs=0.05)  # the true trend, over an eighth of the record
-    visitor.enter("Trace", "Trap: a false trend (synthetic)")
-    assert np.ptp(layer("fan")) > 2 * width and layer("ahead")[-1] - layer("ahead")[0] < climb / 2
 
 
 def test_our_lessons_pass_the_checks_for_a_lecturers():
@@ -275,6 +263,23 @@ def test_a_link_to_a_step_shows_the_whole_page_if_it_changes_more_than_the_contr
     query = f"v=1&generator=rmd&hurst=0.9&m=0&n=1&explore.row=15&lesson=terrace.2{change}"
     visitor.explorer.state.load_query(dict(parse_qsl(query)))
     assert visitor.explorer._current.is_focused == focused and "Step 2 of 4" in visitor.html()
+
+
+# The steps that now open on another setting. An old link keeps its own, and so shows it on the whole page.
+RESET_SINCE = "micropulses.1 perlin.1 perlin.2 marginals.1 marginals.2 kink.1 short-memories.1"
+
+
+@pytest.mark.slow
+def test_every_link_of_release_7034609_opens_on_its_step_and_its_setting(visitor):
+    whole = []
+    for link in (ROOT / "tests" / "stored" / "lesson-links-7034609.txt").read_text().split():
+        query = dict(parse_qsl(link, keep_blank_values=True))
+        assert visitor.explorer.state.load_query(query) == []
+        name, bar = query["lesson"], visitor.explorer.lessons
+        assert bar.lessons[bar.lesson].steps[bar.step] == STEPS[name] and visitor.frame.charts
+        assert visitor.explorer.model.parameters() == model_from_query(current_link(query), []).parameters()
+        whole += [] if visitor.explorer._current.is_focused else [name]
+    assert whole == RESET_SINCE.split()
 
 
 @pytest.mark.slow

@@ -81,7 +81,7 @@ def _head_start(frame: ExploreFrame) -> list[Figure]:
     if not start.size:
         return []
     figures = {"Neighbours start at": start[1], "They end at": end[1], "Head start": start[1] - end[1]}
-    return [Figure(label, _signed(value)) for label, value in figures.items()]
+    return [Figure(label, _signed(value, 3)) for label, value in figures.items()]
 
 
 NUMBERS: dict[str, Callable[[ExploreFrame], list[Figure]]] = {

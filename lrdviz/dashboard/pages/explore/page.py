@@ -68,7 +68,6 @@ class ExploreOptions(LinkedOptions):
 _HEIGHT = screen_share(0.5, above=200)
 _TICK_MILLISECONDS = 120
 _PREWARP_LAGS = 101
-_MOST_ROWS = 32  # of the heatmap, that a lesson's slider offers
 _NO_BANDS = "This frame has no chance bands, since they would take too long to simulate. Shorten the trace."
 
 
@@ -160,8 +159,6 @@ class ExplorePage(Page[ExploreFrame]):
     def option_values(self, name: str) -> list[Any] | None:
         if name == "step":
             return list(range(1, self.frame.steps + 1)) if self.frame else []
-        if name == "row":
-            return list(range(0, self.options.matrix_size, max(self.options.matrix_size // _MOST_ROWS, 1)))
         return None
 
     def _measured_frame(self) -> ExploreFrame:

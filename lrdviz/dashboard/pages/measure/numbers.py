@@ -16,9 +16,9 @@ def _estimate(method: str, frame: MeasureFrame) -> list[Figure]:
     return [Figure(f"H by {TITLES[method]}", fit._figure)] if fit else []
 
 
-def _slowest_scales(frame: MeasureFrame) -> list[Figure]:
+def _hurst(frame: MeasureFrame) -> list[Figure]:
     scales = frame.assessment.scales if frame.assessment else []
-    return [Figure("H from the slowest waves", f"{each.hurst:.2f}") for each in scales[-1:]]
+    return [Figure("Measured H", f"{each.hurst:.2f}", f"from {each.span}") for each in scales[-1:]]
 
 
 def _least_squares(frame: MeasureFrame) -> list[Figure]:
@@ -31,6 +31,6 @@ def _least_squares(frame: MeasureFrame) -> list[Figure]:
 
 NUMBERS: dict[str, Callable[[MeasureFrame], list[Figure]]] = {
     **{method: partial(_estimate, method) for method in METHODS},
-    "slowest scales": _slowest_scales,
+    "hurst": _hurst,
     "least squares": _least_squares,
 }

@@ -1,15 +1,15 @@
-"""The Tune Perlin tab's options, its layout and its frame."""
+"""The Tune Perlin tab's options and its layout."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import param
 
-from lrdviz.dashboard.board.board import Frame
 from lrdviz.dashboard.board.page import COST_A_VALUE, Page
+from lrdviz.dashboard.pages.tune.frames import NUMBERS, TuneFrame, tune_frame
 from lrdviz.dashboard.runtime.jobs import BackgroundTask, Job, revise_cost
 from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.state.base_options import TabOptions
@@ -20,15 +20,13 @@ from lrdviz.generators import Perlin
 from lrdviz.generators.perlin.predictor import SHORTEST
 from lrdviz.generators.perlin.tuner import CRITERIA, LONG_RUN
 from lrdviz.parameters import TextLike, declared_like
-from lrdviz.plots import tuning as plots
-from lrdviz.plots.words import Figure, Paragraph, Readout, TextTable, paragraphs
+from lrdviz.plots.words import Paragraph
 from lrdviz.surfaces.generators.tuning import USUAL_CELL
 from lrdviz.theory.lattice import FADES
 from lrdviz.tuning import tune
 from lrdviz.tuning.height import HeightTuning
 from lrdviz.tuning.libraries import OWN
 from lrdviz.tuning.options import LIBRARY_TITLES, ROUGHNESS_BOUNDS, TimeScales, TuningOptions
-from lrdviz.tuning.report import Tuning
 
 
 class TuneOptions(TabOptions, TuningOptions):
@@ -101,12 +99,6 @@ _STANDS_FOR = {"roughness": "hurst", "height_library": "library", "factor": "lac
 _CHARTS = {("noise", "by_scale"): 0.95, ("criteria", "neighbours"): 0.6, ("octaves", "error"): 0.6}
 
 
-@dataclass(eq=False, kw_only=True)
-class TuneFrame(Frame):
-    tuning: Tuning
-    record: str  # as JSON, before the check
-
-
 def _other_options() -> list[str]:
     """List the options that have no place of their own. They go under "More options", and always apply."""
     placed = {*" ".join(_SIDEBAR).split(), *_MORE_OPTIONS, "view"}
@@ -158,6 +150,7 @@ class TunePage(Page[TuneFrame]):
     plot_names = tuple(name for pair in _CHARTS for name in pair)
     options_for_plots = {("criteria", "neighbours", "octaves", "error"): {"view": "curves"}}
     word_names = ("summary", "table")
+    numbers = NUMBERS
 
     def build(self) -> tuple[list[Part], list[Any]]:
         self.python, self.json = (CopyBox(label, wait=self.when_current) for label in ("Python", "JSON"))
@@ -226,7 +219,7 @@ class TunePage(Page[TuneFrame]):
 
         def answered(pin: Pin | None) -> TuneFrame:
             like = self.stages.get("time scales", pin, lambda: _time_scales_like(pin)) if pin else None
-            return _frame(tune(like=like, **_arguments(chosen)), curves)
+            return tune_frame(tune(like=like, **_arguments(chosen)), curves)
 
         def compute() -> TuneFrame:
             pin = measured.compute() if measured else None
@@ -270,20 +263,3 @@ class TunePage(Page[TuneFrame]):
     def leave(self) -> None:
         if self._task:
             self._task.dropped.set()
-
-
-def _frame(tuning: Tuning, curves: bool) -> TuneFrame:
-    """Turn a tuning into what the tab shows."""
-    record = json.dumps(tuning.as_dict(check=False), indent=2)
-    frame = TuneFrame(tuning=tuning, code=tuning.python(), record=record)
-    time_scales = tuning.options.time_scales
-    frame.words["summary"] = [
-        Readout([Figure(label, value) for label, value in tuning.headline().items()]),
-        Paragraph(time_scales.origin if time_scales else "", "quiet"),
-        Paragraph(tuning.advice),
-        *paragraphs(tuning.warnings, "warning"),
-    ]
-    header, *rows = tuning.table()
-    frame.words["table"] = [TextTable(header, rows), Paragraph(tuning.footnote(), "quiet")]
-    frame.charts = plots.criteria_charts(tuning) if curves else plots.answer_charts(tuning)
-    return frame
