@@ -7,12 +7,14 @@ from urllib.parse import urlsplit
 
 from chromium import wait_until_drawn
 
-# Every plot in view: its x label, where it is, and a digest of what it draws.
+# Every plot in view: its x label, where it and its frame are, its axes' ends, and a digest of what it draws.
 PLOTS = """() => [...Bokeh.index.all_views()]
   .filter((view) => ["Plot", "Figure"].includes(view.model.type) && view.el.getBoundingClientRect().width > 0)
   .map((view) => ({
     label: view.model.below[0].axis_label,
     box: view.el.getBoundingClientRect().toJSON(),
+    frame: { x: view.frame.bbox.left, y: view.frame.bbox.top, ...view.frame.bbox.size },
+    ranges: [view.model.x_range, view.model.y_range].flatMap(({ start, end }) => [start, end]),
     digest: view.model.renderers.map((renderer) => Object.values(renderer.data_source.data)
       .flatMap((column) => [...column].flatMap((each) => each.length ? [...each] : each))
       .reduce((sum, value, index) => sum + value * (1 + index % 7), 0)).join(),

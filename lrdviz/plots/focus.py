@@ -1,6 +1,6 @@
 """Reducing a page to the one or two plots of a lesson step, without the lines that it does not explain."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -77,6 +77,10 @@ class Focus:
             return {}
         return {name: self._plain(name, charts[name]) for name in self.plots}
 
+    def axes_for(self, views: Iterable[Mapping[str, Chart]]) -> HeldAxes:
+        """Fit the step's axes to the page's charts at each value of its control."""
+        return HeldAxes.fitted_to(map(replace(self, axes=None).of, views))
+
     def blocks(self, words: Mapping[str, Sequence[Block]], numbers: Sequence[Figure]) -> list[Block]:
         """Pick out the page's texts that the step keeps, and put its numbers in a row after them."""
         kept = [block for name in self.words for block in words.get(name, ())]
@@ -89,11 +93,11 @@ class Focus:
         }
         if "fan" in layers and layers["fan"].is_empty and not chart.layers["fan"].is_empty:
             chart = _without_room_ahead(chart)
-        chart = replace(chart, layers=layers)
+        chart = replace(chart.alone(), layers=layers, caption="", hint="")
         if self.axes:
             chart = self.axes.applied(name, chart)
         if self.mark and self.mark.plot == name:
             outline = _outline(self.mark, chart)
             marks = {"mark": outline if self.marked else _emptied(outline)}
             chart = replace(chart, layers=chart.layers | marks)
-        return replace(chart.alone(), caption="", hint="")
+        return chart

@@ -46,8 +46,8 @@ def _stretched(layer: Layer, before: Chart, after: Chart) -> Layer:
         return layer
     if layer.backdrop:
         low, high = padded(after.y.limits, after.y.log, 1)
-        count = columns["top"].size
-        return replace(layer, columns=columns | {"bottom": np.full(count, low), "top": np.full(count, high)})
+        ends = {"bottom": low, "top": high} if layer.kind == "boxes" else {"y0": low, "y1": high}
+        return replace(layer, columns=columns | {key: np.full(columns[key].size, ends[key]) for key in ends})
     if before.row_height and after.row_height:
         row = np.round(columns["y"])
         heights = row + (columns["y"] - row) * (before.row_height / after.row_height)

@@ -172,7 +172,8 @@ class Caption:
 
     def html(self) -> str:
         chart = self.chart
-        items = "&emsp;".join(map(_layer_key, chart.key)) if chart.legend else ""
+        # An empty legend keeps its line, so that the plot does not move when an entry comes or goes.
+        items = ("&emsp;".join(map(_layer_key, chart.key)) or "&nbsp;") if chart.legend else ""
         sentence = f"{chart.caption} {chart.hint}" if self.served and chart.hint else chart.caption
         return (
             f'<b>{escape(chart.title)}.</b> <span style="opacity: 0.78; display: '

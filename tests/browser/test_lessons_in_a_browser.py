@@ -27,6 +27,87 @@ def play(tab):
         tab.page.get_by_role("button", name="Start again" if step is STEPS[-1] else "Next").press("Enter")
 
 
+def heatmaps(tab):
+    return [plot for plot in tab.plots() if plot["ranges"][:2] == plot["ranges"][:1:-1]]
+
+
+def heatmaps_are_square(tab):
+    if heatmaps(tab):
+        tab.page.evaluate(LAID_OUT)
+    return all(0.93 < each["frame"]["width"] / each["frame"]["height"] < 1.07 for each in heatmaps(tab))
+
+
+def click_row(tab, row):
+    tab.page.evaluate(LAID_OUT)
+    (heatmap,) = heatmaps(tab)
+    box, frame = heatmap["box"], heatmap["frame"]
+    tab.page.mouse.click(
+        box["x"] + frame["x"] + 50, box["y"] + frame["y"] + frame["height"] * (row + 0.5) / 32
+    )
+
+
+def one_lesson_offline(key, folder):
+    (folder / "one.toml").write_text(lessons_to_toml([each for each in lessons() if each.key == key]))
+    assert main(["lessons", str(folder / "one.toml"), "-o", str(folder / "one.html")]) == 0
+    return (folder / "one.html").as_uri()
+
+
+@pytest.mark.slow
+def test_a_click_picks_a_row_served_and_offline_and_a_reload_keeps_the_step(open_tab, server, tmp_path):
+    for url in (f"{server}?lesson=terrace.1", one_lesson_offline("terrace", tmp_path)):
+        tab = open_tab(url)
+        tab.press("Next")
+        tab.sees("Covariance of samples 15 and 16 0.43")
+        for _ in range(2):
+            click_row(tab, 5)
+            tab.sees("Covariance of samples 5 and 6")
+            tab.page.wait_for_timeout(600)  # or the two would be a double click
+            assert len(tab.plots()) == 2 and tab.control("Covariance row").input_value() == "5"
+        tab.page.reload()
+        tab.sees("Step 2 of 4")
+        tab.page.get_by_role("button", name="Back", exact=True).press("Enter")
+        tab.sees("Step 1 of 4")
+        tab.page.keyboard.press("Enter")  # The button is off now, and still has the focus.
+        tab.page.keyboard.press("Tab")
+        tab.page.keyboard.press("Enter")
+        tab.sees("Step 2 of 4")
+
+
+@pytest.mark.slow
+def test_a_slope_five_times_as_steep_looks_so_served_and_offline(open_tab, server, tmp_path):
+    for url in (f"{server}?lesson=bursts.4", one_lesson_offline("bursts", tmp_path) + "#bursts.4"):
+        tab = open_tab(url)
+        tab.sees("Slope of the theory −0.20")
+        tab.page.wait_for_function(f"({PLOTS})()[0]?.ranges[2] < 1e-4")  # The axes have been fitted.
+        tab.page.evaluate(LAID_OUT)
+        (before,) = tab.plots()
+        tab.control("Hurst parameter H").press("Home")
+        tab.sees("Slope of the theory −1.00")
+        tab.page.evaluate(LAID_OUT)
+        (after,) = tab.plots()
+        assert after["digest"] != before["digest"]
+        assert all(after[key] == before[key] for key in ("ranges", "frame", "box"))
+
+
+@pytest.mark.slow
+def test_the_keyboard_keeps_its_place_at_a_constructions_end_and_after_an_answer(open_tab, server):
+    tab = open_tab(f"{server}?generator=rmd&explore.view=construction&explore.step=5")
+    tab.page.get_by_role("button", name="Step on").press("Enter")
+    tab.sees("6 of 6")
+    assert tab.page.locator("button:focus").text_content() == "Step on"
+    tab.page.keyboard.press("Shift+Tab")
+    tab.page.keyboard.press("Enter")
+    tab.sees("5 of 6")
+    tab.choose("Generator", "Circulant embedding")
+    tab.sees("Circulant embedding, 1 of 6")
+    tab.press("Lessons")
+    tab.press("Next")
+    tab.page.get_by_role("button", name="over half").press("Enter")
+    tab.sees("Right.")
+    tab.page.locator("button:focus").filter(has_text="Next").wait_for()
+    assert tab.page.locator(".lessons").get_by_role("slider", include_hidden=True).count() == 0
+
+
 @pytest.mark.slow
 def test_every_lesson_plays_to_its_end(tab):
     tab.press("Lessons")
@@ -34,6 +115,7 @@ def test_every_lesson_plays_to_its_end(tab):
         tab.sees(step.focus.mark.text)
         tab.settle()
         assert len(tab.plots()) == len(step.focus.plots) and not tab.page.locator(".error").count(), step.task
+        assert heatmaps_are_square(tab), step.task
         if step is STEPS[0]:
             tab.page.evaluate(LAID_OUT)
             assert tab.frames_share() >= 0.3 and tab.serious_faults() == []
@@ -48,7 +130,7 @@ def test_every_lesson_plays_from_one_file(open_tab, tmp_path):
     for step in play(tab):
         drawn.wait_for()
         tab.sees(step.focus.mark.text)
-        assert len(tab.plots()) == len(step.focus.plots)
+        assert len(tab.plots()) == len(step.focus.plots) and heatmaps_are_square(tab), step.task
         shown = tab.digest()
         slider.press("ArrowLeft" if slider.input_value() != "0" else "ArrowRight")
         drawn.wait_for()

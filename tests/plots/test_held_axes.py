@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrdviz.plots.chart import STYLES, Axis, Chart, band, limits_of, line
+from lrdviz.plots.chart import STYLES, Axis, Chart, band, limits_of, line, segments
 from lrdviz.plots.held_axes import HeldAxes
 from lrdviz.plots.linked import covariance, traces
 
@@ -60,6 +62,13 @@ def test_stacked_traces_keep_one_scale():
         for size in (4.0, 1.0)
     )
     assert held(tall, low)(low).layers["trace B"].columns["y"] == pytest.approx([1 + 0.49 / 4, 1 - 0.49 / 4])
+
+
+def test_upright_lines_still_run_past_the_top_and_the_bottom():
+    own = chart([0, 1])
+    own.layers["cycle"] = replace(segments([0.5], -2, [0.5], 3, STYLES["faint"]), backdrop=True)
+    columns = held(own, chart([-8, 8]))(own).layers["cycle"].columns
+    assert columns["y0"][0] < -9 and columns["y1"][0] > 9
 
 
 def test_a_zoom_is_not_held():

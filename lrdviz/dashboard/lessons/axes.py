@@ -8,7 +8,7 @@ from lrdviz.dashboard.lessons.lesson import LessonStep
 from lrdviz.dashboard.pages import new_state, offscreen_page
 from lrdviz.dashboard.runtime.jobs import SHARED_RESULTS, Job, JobRunner
 from lrdviz.dashboard.runtime.loop import PageLoop
-from lrdviz.dashboard.runtime.queues import HEAVY
+from lrdviz.dashboard.runtime.queues import HEAVY, axes_queue
 from lrdviz.plots.chart import Chart
 from lrdviz.plots.held_axes import HeldAxes
 
@@ -17,8 +17,8 @@ _MOST_WORK = 32 * HEAVY
 _ALWAYS = 3  # the opening value, and the two ends
 
 
-def _views(step: LessonStep, plots: tuple[str, ...]) -> Iterator[dict[str, Chart]]:
-    """Yield the step's charts at each value of its control. A value that is refused is left out."""
+def _views(step: LessonStep) -> Iterator[dict[str, Chart]]:
+    """Yield the page's charts at each value of its control. A value that is refused is left out."""
     state = new_state()
     step.open_in(state)
     page, parameter = offscreen_page(state), state.parameter(step.control)
@@ -32,7 +32,7 @@ def _views(step: LessonStep, plots: tuple[str, ...]) -> Iterator[dict[str, Chart
             job = page.prepare()
             work += job.cost
             if count < _ALWAYS or work <= _MOST_WORK:
-                yield {name: chart for name, chart in job.result().charts.items() if name in plots}
+                yield job.result().charts
 
 
 def _key(step: LessonStep) -> Hashable:
@@ -41,10 +41,10 @@ def _key(step: LessonStep) -> Hashable:
 
 def held_axes(step: LessonStep) -> HeldAxes | None:
     """Fit a step's axes, unless any visitor has. It is None for a step with no plots of its own to hold."""
-    if not (step.focus and step.control):
+    focus = step.focus
+    if not (focus and step.control):
         return None
-    plots = step.focus.plots
-    return SHARED_RESULTS.get(_key(step), lambda: HeldAxes.fitted_to(_views(step, plots)))
+    return SHARED_RESULTS.get(_key(step), lambda: focus.axes_for(_views(step)))
 
 
 class AxesFitter:
@@ -59,7 +59,7 @@ class AxesFitter:
         self._step: LessonStep | None = None
         self._axes: HeldAxes | None = None
         self._is_waiting = False
-        self._runner = JobRunner(loop, self._job, self._take, lambda: None)
+        self._runner = JobRunner(loop, self._job, self._take, lambda: None, axes_queue)
 
     def axes_for(self, step: LessonStep | None) -> HeldAxes | None:
         """Give this step's axes if they are known, and give up on any other's."""
@@ -76,7 +76,7 @@ class AxesFitter:
         step = self._step
         if not (step and step.focus and step.control):
             return Job(lambda: None, 0, is_ready=True)
-        return Job(lambda: (step, held_axes(step)), HEAVY)
+        return Job(lambda: (step, held_axes(step)), 0)
 
     def _take(self, done: Future[tuple[LessonStep, HeldAxes] | None]) -> None:
         """Keep the axes. If the step's view has failed, the page says why."""

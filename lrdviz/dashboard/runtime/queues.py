@@ -68,6 +68,7 @@ _MODERATE_JOBS = JobQueue("moderate", 2)
 _HEAVY_JOBS = FairQueue("heavy", 2)
 _EXPORTS = FairQueue("export", 2)
 _NEXT_STEPS = FairQueue("next-step", 1)
+_AXES = FairQueue("axes", 2)
 
 
 def frame_queue(cost: float) -> JobQueue:
@@ -80,6 +81,11 @@ def frame_queue(cost: float) -> JobQueue:
 def export_queue(cost: float) -> JobQueue:
     """Choose the queue for making a file."""
     return _EXPORTS if cost >= NOTICEABLE else _LIGHT_JOBS
+
+
+def axes_queue(_cost: float) -> JobQueue:
+    """Choose the queue for fitting the axes of a lesson's step, which no frame should wait behind."""
+    return _AXES
 
 
 def next_step_queue(_cost: float) -> JobQueue:

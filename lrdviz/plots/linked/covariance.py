@@ -21,7 +21,8 @@ def colours_for(matrices: Sequence[Array], view: str) -> Colours:
     if view == "difference":
         largest = max(-low, high)
         reach = next(
-            (step for step in (0.001, 0.01, 0.03, 0.1, 0.3, 0.5, 1) if largest <= step), np.ceil(largest)
+            (step for step in (0.001, 0.01, 0.03, 0.05, 0.1, 0.3, 0.5, 1) if largest <= step),
+            np.ceil(largest),
         )
         return Colours("difference / variance", (-reach, reach), diverging=True)
     limits = min(np.floor(4 * low + 0.04) / 4, 0), max(np.ceil(4 * high - 0.04) / 4, 1)

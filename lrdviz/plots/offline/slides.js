@@ -45,7 +45,6 @@ async function draw(chart, order) {
     element.innerHTML = '<figcaption></figcaption><div class="plot"></div>'
     const own = Bokeh.require("document").Document.from_json(store[chart.figure].doc)
     cards.set(key, { element, own, plot: own.roots()[0] })
-    if (chart.name === "covariance") own.roots()[0].js_event_callbacks = { tap: [{ execute: ({ y }) => pickRow(y) }] }
   }
   const card = cards.get(key)
   card.element.hidden = false
@@ -125,6 +124,7 @@ find("#back").onclick = () => showSlide(asking ? place : Math.max(place - 1, 0))
 find("#next").onclick = advance
 find("#whole").onclick = () => { whole = !whole; redraw() }
 slider.oninput = redraw
+addEventListener("lrdviz-heatmap-click", ({ detail }) => pickRow(detail))
 // The address names the step, so that a reload or a bookmark comes back to it.
 onhashchange = () => showSlide(Math.max(slides.findIndex(({ name }) => `#${name}` === location.hash), 0))
 onhashchange()

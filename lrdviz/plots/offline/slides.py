@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.embed import json_item
+from bokeh.models import CustomJS
 
 from lrdviz.plots.chart import Chart, Limits
 from lrdviz.plots.drawing.rendering import blank_figure
@@ -22,6 +23,8 @@ from lrdviz.plots.focus import Focus, wrapping
 from lrdviz.plots.held_axes import HeldAxes
 from lrdviz.plots.offline.page import Contents, document
 from lrdviz.plots.words import Caption, Prediction, as_html
+
+_TELL_OF_CLICK = 'dispatchEvent(new CustomEvent("lrdviz-heatmap-click", { detail: cb_obj.y }))'
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,8 @@ class _Store:
             figure.toolbar_location = None
             figure.toolbar.tools = [tool for tool in figure.tools if not tool.visible]
             figure.toolbar.active_scroll, figure.x_range.bounds = None, None
+            if chart.is_matrix:
+                figure.js_on_event("tap", CustomJS(code=_TELL_OF_CLICK))
             self._add(chart.structure, json_item(figure))
         return self._places[chart.structure]
 
@@ -124,7 +129,7 @@ def _views(slide: Slide) -> dict[str, list[Contents]]:
     ]
     if not slide.focus:
         return {"whole": whole}
-    focused = []
+    focused, axes = [], slide.focus.axes_for(frame.charts for frame in slide.frames)
     for place, frame in enumerate(slide.frames):
         focus = replace(slide.focus, axes=axes, marked=place == slide.opening)
         charts, words = focus.of(frame.charts), {"step": focus.blocks(frame.words, frame.numbers)}

@@ -8,6 +8,8 @@ from lrdviz import RMD, Circulant, Perlin
 from lrdviz.dashboard import Explorer
 from lrdviz.dashboard.lessons import axes
 from lrdviz.dashboard.lessons.course import checked_lessons
+from lrdviz.dashboard.pages import offscreen_page
+from lrdviz.dashboard.sidebar import sharing
 from lrdviz.dashboard.widgets.controls import slider_values
 from lrdviz.generators import GENERATORS
 
@@ -108,7 +110,7 @@ def test_a_costly_steps_axes_are_fitted_to_its_two_ends(monkeypatch):
         'view = "generator=circulant&size=1024&hurst=0.8"\nplots = ["variance_time"]\ncontrol = "hurst"'
     )
     monkeypatch.setattr(axes, "_MOST_WORK", 0)
-    views = [view["variance_time"] for view in axes._views(lesson.steps[0], ("variance_time",))]
+    views = [view["variance_time"] for view in axes._views(lesson.steps[0])]
     lowest = [chart.layers["curve 1"].columns["y"][-1] for chart in views]
     assert lowest == pytest.approx(256 ** (2 * np.array([0.8, 0.01, 0.99]) - 2), rel=1e-4)
 
@@ -138,3 +140,10 @@ def test_a_number_that_a_view_lacks_is_left_out(visitor, view, plot):
     page = visitor.explorer._current
     figures = [figure for read in page.numbers.values() for figure in read(visitor.frame)]
     assert page.numbers and all("nan" not in figure.value for figure in figures)
+
+
+def test_a_saved_pages_m_reaches_zero_and_keeps_its_own_value(visitor):
+    visitor.explorer.state.load_query({"generator": "rmd", "m": "5", "size": "256"})
+    page = offscreen_page(visitor.explorer.state)
+    slide = sharing.slide(page, "m", sharing.live_values(page, "m"))
+    assert slide.values[:8] == ["0", "1", "2", "3", "4", "5", "6", "8"] and slide.opening == 5

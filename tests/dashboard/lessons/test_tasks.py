@@ -213,6 +213,7 @@ def fgn_keeps_climbing(screens):
 @task("false-memory.3", "stock.1", "stock.2")
 def the_returns_have_a_flat_spectrum(screens):
     price, returns = (screen["periodogram"] for screen in ends(screens))
+    assert np.ptp(ends(screens)[0]["trace"].heights("trace 0")) > 0.8  # The forecast takes none of its room.
     assert price.slope("curve 0") < -1.5 and abs(returns.slope("curve 0")) < 0.15
     assert price.rise("curve 0") < -0.45 and abs(returns.rise("curve 0")) < 0.04
 

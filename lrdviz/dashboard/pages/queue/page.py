@@ -264,7 +264,9 @@ class QueuePage(Page[QueueFrame]):
             unfinished = answer is None or (isinstance(answer, Sizing) and not answer.final)
             return replace(frame, wanted=(key, plan) if unfinished else None)
 
-        return self.frame_job(compute, 2 * cost, settings._sharing_key(), (stage, earlier, hurries))
+        return self.frame_job(
+            compute, 2 * cost + hurries * _WORK_AHEAD, settings._sharing_key(), (stage, earlier, hurries)
+        )
 
     def _earlier_tails(self, asked: QueueQuestion) -> Tails | None:
         """Give the tail of many traces that is in view, if it can stay there for this question."""
