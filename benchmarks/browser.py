@@ -17,6 +17,7 @@ TUNER = {
     "a rate": "tune.hurst=0.9",
     "a rate in FastNoiseLite": "tune.hurst=0.9&tune.library=fastnoiselite",
     "a height": "tune.purpose=height&tune.roughness=0.9",
+    "a simplex height": "tune.purpose=height&tune.roughness=0.9&tune.noise=opensimplex2s",
 }
 SURFACES = ("exact", "diamond-square", "sra", "fourier", "perlin", "perlin&surfaces.tuned=false")
 

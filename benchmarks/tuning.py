@@ -12,6 +12,7 @@ HURSTS = (0.55, 0.6, 0.7, 0.8, 0.9, 0.95)
 NEEDS = {1000: (1000, 4000), 30_000: (100, 1500), 10**6: (20, 250)}  # traces for H, and for the buffer
 ESTIMATORS = ("local_whittle", "dfa", "whittle")
 SEEDS = range(11, 16)
+SIMPLEX_SHAPES = ({"cell": 250}, {"cell": 256}, {"cell": 96}, {"cell": 100, "octaves": 5})
 
 
 def typical_buffer(model, size, count, rng):
@@ -44,9 +45,9 @@ def rate_rows(longest, traces, queues):
         ]
 
 
-def made(tuning, name):
+def made(tuning, name, seeds=SEEDS):
     """The noise package has no seed, so it makes one."""
-    for seed in SEEDS if "seed=1" in tuning.python() else [1]:
+    for seed in seeds if "seed=1" in tuning.python() else [1]:
         names = {}
         exec(tuning.python().replace("seed=1", f"seed={100 * seed}"), names)
         yield names[name].astype(np.float64)
@@ -67,6 +68,19 @@ def library_row(library, noise):
     return [library, noise, *(f"{np.max(each):.3f}" for each in gaps)]
 
 
+def simplex_row(noise, shape):
+    """The largest gaps, on 16 real maps for each H."""
+    gaps, deviations, shares = [], [], []
+    for hurst in (0.2, 0.35, 0.5, 0.7, 0.9):
+        tuning = lrdviz.tune(hurst, height=True, noise=noise, **shape)
+        maps, spread = np.array(list(made(tuning, "z", range(11, 27)))), tuning.spread
+        gaps.append(np.mean([textbook.roughness(z, *tuning.roughness.holding) for z in maps]) - hurst)
+        deviations.append(spread.deviation / maps.std() - 1)
+        shares.append(np.mean((spread.low < maps) & (maps < spread.high)))
+    worst = f"{np.abs(gaps).max():.3f}", f"{np.abs(deviations).max():.1%}"
+    return [noise, str(shape), *worst, f"{min(shares):.1%} to {max(shares):.1%}"]
+
+
 def main():
     header = [
         "need",
@@ -82,3 +96,7 @@ def main():
     kinds = (("fastnoiselite", "gradient"), ("fastnoiselite", "value"), ("noise", "gradient"))
     header = ["height (≤ 0.02)", "rate (≤ 0.03)", "detail repeats (≤ 0.08)", "excess correlation (≤ 0.08)"]
     table(["library", "noise", *header], [library_row(*kind) for kind in kinds])
+    rows = [
+        simplex_row(noise, shape) for noise in ("opensimplex2", "opensimplex2s") for shape in SIMPLEX_SHAPES
+    ]
+    table(["noise", "setting", "H (≤ 0.01)", "deviation (≤ 5%)", "within the 99% range"], rows)

@@ -52,7 +52,7 @@ def _octave_picture(octave: OctaveStack, rows: int, columns: int, step: int) -> 
 
 def _picture(stack: OctaveStack, rows: int, columns: int, step: int = 1) -> Array:
     """Sum the octaves of a stack. Each keeps its random numbers, so the picture morphs as the gain moves."""
-    alone = (OctaveStack(stack.gradient, stack.fade, cell, 2, 1) for cell in stack.cells)
+    alone = map(stack.octave_with, stack.cells)
     return np.tensordot(stack.amplitudes, [_octave_picture(each, rows, columns, step) for each in alone], 1)
 
 

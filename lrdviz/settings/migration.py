@@ -101,7 +101,8 @@ def _spell_out_the_tuner(view: dict[str, Any]) -> None:
     if view.get("tune.start") == "octaves":
         view.setdefault("tune.criterion", "variance_time")
     view.setdefault("tune.octaves", "6")
-    view.setdefault("tune.noise", "gradient")
+    if view.setdefault("tune.noise", "gradient") == "simplex":
+        view["tune.noise"] = "opensimplex2"
 
 
 def _spell_out_the_surface(view: dict[str, Any]) -> None:

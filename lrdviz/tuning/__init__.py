@@ -1,8 +1,9 @@
 """The tuner: the setting of Perlin noise that has a target H, in the terms of any noise library.
 
 Read `options.py` first, for what can be asked. `rate.py` answers for a noise such as traffic, and `height.py`
-for one such as terrain. Both answers print through `report.py`. `libraries.py` has each library's terms and
-code, `check.py` measures a setting on fresh noise, and `curves.py` has the paper's curves.
+for one such as terrain. Both answers print through `report.py`. `libraries.py` has each library's terms, and
+`exports.py` its code. `probing.py` measures a user's own function, `spread.py` the range of the values, and
+`check.py` a setting on fresh noise. `curves.py` has the paper's curves.
 """
 
 from typing import Any
@@ -25,14 +26,17 @@ def tune(hurst: float | None = None, **options: Any) -> Tuning:
     Returns
     -------
     Tuning
-        It prints as a report, and has the `model`, the `setting`, the `advice`, any `warnings`, `python()`
-        and `as_dict()`.
+        It prints as a report, and has the `model`, the `setting`, the `advice`, any `warnings`, the
+        `spread` of its values, `code()`, `python()` and `as_dict()`.
 
     Examples
     --------
-    >>> traffic = tune(0.9, interval="10 ms", longest="10 min").model.sample(60_000, rng=1)
+    >>> model = tune(0.9, interval="10 ms", longest="10 min").model
+    >>> traffic = model.replace(mean=100, variance=15**2).sample(60_000, rng=1)
     >>> tune(0.5, height=True, octaves=8, cell=251.3).setting["gain"]
     0.872
+    >>> tune(0.5, height=True, noise="opensimplex2", octaves=9).setting["gain"]
+    0.728
     """
     checked = TuningOptions.of(hurst=hurst, **options)
     return tune_height(checked) if checked.height else tune_rate(checked)

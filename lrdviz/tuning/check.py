@@ -14,6 +14,7 @@ from lrdviz.generators.perlin.predictor import STEEPEST, predictor_for
 from lrdviz.generators.perlin.stack import OctaveStack
 from lrdviz.surfaces.generators.octaves import draw_octaves
 from lrdviz.surfaces.generators.tuning import StackTheory
+from lrdviz.tuning.probing import probed_side
 
 TRACES = 8
 _SEED = 1
@@ -85,11 +86,12 @@ def by_roughness(stack: OctaveStack, roughness: StackTheory, on_map: bool) -> Fr
     """
     rng, lags = np.random.default_rng(_SEED), roughness.lags[roughness.fitted]
     steps = lags // lags[0]
+    across = probed_side(stack.cell) if stack.source else 2**24
 
     def reading() -> float:
-        x = np.arange(_ROW_LENGTH) * lags[0] + rng.integers(2**24)
+        x = np.arange(_ROW_LENGTH) * lags[0] + rng.integers(across)
         if on_map:
-            rows = draw_octaves(stack, x, np.sort(rng.integers(2**24, size=_ROWS)), rng)
+            rows = draw_octaves(stack, x, np.sort(rng.integers(across, size=_ROWS)), rng)
         else:
             rows = np.vstack([_line(stack, x, rng) for _ in range(_ROWS // 4)])
         squares = [np.mean((rows[:, 2 * h :] - 2 * rows[:, h:-h] + rows[:, : -2 * h]) ** 2) for h in steps]

@@ -8,9 +8,10 @@ from lrdviz.generators import Perlin
 from lrdviz.generators.perlin.stack import OctaveStack, octaves_reaching
 from lrdviz.surfaces.generators.tuning import CLOSES, USUAL_CELL, HeightTuner, StackTheory
 from lrdviz.theory.lattice import Lattice
-from lrdviz.tuning import check
-from lrdviz.tuning.libraries import MAP_SIDE, OWN, precision_warnings, python_for
+from lrdviz.tuning import check, exports
+from lrdviz.tuning.libraries import OWN, precision_warnings
 from lrdviz.tuning.options import TuningOptions
+from lrdviz.tuning.probing import PROBES
 from lrdviz.tuning.report import Tuning, call_for
 
 _UNEVEN = 0.1  # If H varies by more than this from lag to lag, the advice says so.
@@ -76,9 +77,21 @@ class HeightTuning(Tuning):
                 f"samples apart, and a smaller map reads another H. "
                 f"Use a cell of {self._cell_off_the_lattice()}."
             )
-        return found + (
-            precision_warnings(stack, MAP_SIDE) if self.options.library == "fastnoiselite" else []
-        )
+        return found + self._library_warnings()
+
+    def _library_warnings(self) -> list[str]:
+        """Warn of a setting that the library's own controls do not offer, or that it cannot draw."""
+        stack, library = self.stack, self.options.chosen_library
+        found = precision_warnings(stack, exports.MAP_SIDE) if library.single_precision else []
+        if stack.octaves > library.most_octaves:
+            found.append(
+                f"{library.title}'s inspector stops at {library.most_octaves} octaves, so set them in code."
+            )
+        if self.options.library == "blender" and stack.gain > 1:
+            found.append(
+                "Blender's slider for Roughness stops at 1, so type the value in, or run these lines."
+            )
+        return found
 
     def _finer_cells(self) -> list[float]:
         """Give the cell of the finest octave, and that of one more."""
@@ -105,7 +118,8 @@ class HeightTuning(Tuning):
 
     def footnote(self) -> str:
         where = "along the trace" if self.model else "along a map's axes"
-        return f"From exact theory. H is half the log-log slope of the squared second differences {where}."
+        origin = f"{PROBES:,} or more probes of each octave" if self.options.function else "exact theory"
+        return f"From {origin}. H is half the log-log slope of the squared second differences {where}."
 
     def _check(self) -> dict[str, check.FreshCheck]:
         return {"this setting": check.by_roughness(self.stack, self.roughness, on_map=not self.model)}
@@ -113,11 +127,12 @@ class HeightTuning(Tuning):
     def python(self) -> str:
         if self.model:
             return f"import lrdviz\n\nmodel = {call_for(self.model)}\nz = model.sample(4096, rng=1)\n"
-        return python_for(self.options.library, self.stack)
+        write = exports.own_function if self.options.function else self.options.chosen_library.python
+        return "\n".join(write(self.stack, None)) + "\n"
 
     def _details(self) -> dict[str, object]:
         details: dict[str, object] = {
-            "fade": self.stack.fade,
+            "fade": self.stack.fade or None,
             "hurst": self.roughness.hurst,
             "lags": list(self.roughness.holding),
         }
@@ -135,7 +150,8 @@ def _heights_for(options: TuningOptions) -> HeightTuner:
     """Return the tuner for the kind of noise, the cell and the lacunarity that the options name."""
     cell, lacunarity = options.cell or USUAL_CELL, options.lacunarity or 2
     if options.library != OWN:
-        return HeightTuner(OctaveStack(options.gradient, options.chosen_fade, cell, lacunarity, octaves=1))
+        shape = OctaveStack(options.gradient, options.chosen_fade, cell, lacunarity, 1, source=options.source)
+        return HeightTuner(shape, most_octaves=options.chosen_library.most_octaves)
     if options.cell and options.octaves:
         raise ValueError(
             "lrdviz's own cell follows from its octaves. Give the cell or the octaves, not both."

@@ -1,44 +1,120 @@
-"""The noise libraries that a setting can be taken to: the kinds of noise in each, and the code
-that uses it.
-"""
+"""The noise libraries that a setting can be taken to: their kinds of noise, their limits and their names."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-from lrdviz.generators.perlin.stack import OctaveStack
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack
+from lrdviz.tuning import exports
+from lrdviz.tuning.spread import Spread, spread_of
 
 OWN = "lrdviz"
-MAP_SIDE = 512
-_FEW_PHASES = 4  # places within a cell; samples that fall on so few are often on a knot
+Writer = Callable[[OctaveStack, int | None], list[str]]
+# The fade of each kind of noise. Simplex noise has none.
+_FASTNOISELITE_KINDS = {"gradient": "quintic", "value": "cubic", "opensimplex2": "", "opensimplex2s": ""}
+# Our gradients have length 1. These are each library's gradient noise over ours, from its source.
+_FASTNOISELITE_PERLIN, _BLENDER_PERLIN = 1.42477, 0.6616 * math.sqrt(5)
+# The noise package's gradients have three dimensions, so that depends on how its lines slice them.
+_ALONG_A_ROW, _TILTED_SLICE, _FOUR_LEVEL_SLICES = 1.118, 1.252, 2.345
 
 
 @dataclass(frozen=True)
 class Library:
     title: str
-    fades: dict[str, str]  # The fade of each kind of noise that the tuner has a theory for.
+    fades: dict[str, str]  # of each kind of noise that the tuner has a theory for
+    python: Writer = exports.fastnoiselite
+    own_code: Writer | None = None  # in its own language, if that is not Python
+    language: str = "Python"
+    usual_noise: str = "gradient"  # for a height
+    has_rate: bool = False
+    takes_a_function: bool = False  # Its code is a loop around the user's own noise.
+    most_octaves: int = MOST_OCTAVES
+    single_precision: bool = True
 
 
 LIBRARIES = {
-    OWN: Library("lrdviz", {"value": "linear"}),
-    "fastnoiselite": Library("FastNoiseLite", {"gradient": "quintic", "value": "cubic"}),
-    "noise": Library("the noise package", {"gradient": "quintic"}),
+    OWN: Library("lrdviz", {"value": "linear"}, usual_noise="value", has_rate=True, single_precision=False),
+    "fastnoiselite": Library("FastNoiseLite", _FASTNOISELITE_KINDS, has_rate=True),
+    "noise": Library(
+        "the noise package",
+        {"gradient": "quintic"},
+        exports.noise_package,
+        has_rate=True,
+        single_precision=False,
+    ),
+    "godot": Library(
+        "Godot",
+        _FASTNOISELITE_KINDS,
+        own_code=exports.godot,
+        language="GDScript",
+        usual_noise="opensimplex2s",
+        most_octaves=10,
+    ),
+    "blender": Library("Blender", {"gradient": "quintic"}, exports.blender, most_octaves=16),
+    "glsl": Library(
+        "a shader's loop",
+        _FASTNOISELITE_KINDS,
+        own_code=exports.glsl,
+        language="GLSL",
+        usual_noise="opensimplex2",
+        takes_a_function=True,
+    ),
+    "javascript": Library(
+        "a loop in JavaScript",
+        _FASTNOISELITE_KINDS,
+        own_code=exports.javascript,
+        language="JavaScript",
+        usual_noise="opensimplex2",
+        takes_a_function=True,
+        single_precision=False,
+    ),
 }
-
-
-def noise_type(stack: OctaveStack) -> str:
-    """Give FastNoiseLite's name for this kind of noise."""
-    return "Perlin" if stack.gradient else "Value"
+# For a user's function, if no library is named.
+PYTHON_LOOP = Library("a loop in Python", {}, takes_a_function=True, single_precision=False)
 
 
 def setting_of(stack: OctaveStack) -> dict[str, object]:
     return {
-        "noise_type": noise_type(stack),
+        "noise_type": stack.noise_type,
         "octaves": stack.octaves,
         "gain": None if stack.matched else stack.gain,
         "lacunarity": stack.lacunarity,
         "frequency": stack.frequency,
         "cell": stack.cell,
     }
+
+
+def names_in(library: str | None, stack: OctaveStack) -> dict[str, str]:
+    """Give the numbers to type in, under the names that the library has for them."""
+    gain = "matched" if stack.matched else f"{stack.gain:.4f}"
+    if library == OWN:
+        return {"Persistence": gain, "Octaves": str(stack.octaves), "Factor": f"{stack.lacunarity:g}"}
+    if library == "blender":
+        return exports.blender_inputs(stack) | {"Dimensions": "2D"}
+    return {
+        "Gain": gain,
+        "Octaves": str(stack.octaves),
+        "Lacunarity": f"{stack.lacunarity:g}",
+        "Frequency": f"{stack.frequency:.9g}",
+        "Type": exports.GODOT_TYPES[stack.noise_type] if library == "godot" else stack.noise_type,
+    }
+
+
+def spread_in(library: str | None, stack: OctaveStack, is_height: bool) -> Spread:
+    """Give the spread of the noise that a library's exported lines make."""
+    plain = spread_of(stack, on_map=is_height and library != OWN)
+    if library == OWN:
+        return replace(plain.scaled(1 / plain.deviation), deviation=1)
+    if library == "noise":
+        of_height = _FOUR_LEVEL_SLICES if exports.needs_level_slices(stack) else _TILTED_SLICE
+        return plain.scaled(of_height if is_height else _ALONG_A_ROW)
+    total = float(stack.amplitudes.sum())
+    if library == "blender":
+        return plain.scaled(0.5 * _BLENDER_PERLIN / total, offset=0.5)
+    is_plain_sum = not is_height and (
+        stack.gradient or stack.matched
+    )  # Its lines add the octaves themselves.
+    return plain.scaled((_FASTNOISELITE_PERLIN if stack.gradient else 1) / (1 if is_plain_sum else total))
 
 
 def precision_warnings(stack: OctaveStack, extent: int) -> list[str]:
@@ -54,114 +130,3 @@ def precision_warnings(stack: OctaveStack, extent: int) -> list[str]:
         "the finest octaves will not measure as the theory says. Use fewer octaves or samples, or "
         "lrdviz's own noise."
     ]
-
-
-def _fastnoiselite(stack: OctaveStack, size: int | None) -> list[str]:
-    """Write the lines for pyfastnoiselite."""
-    lines = [
-        "import numpy as np",
-        "from pyfastnoiselite.pyfastnoiselite import FastNoiseLite, FractalType, NoiseType",
-        "",
-        "noise = FastNoiseLite(seed=1)",
-        f"noise.noise_type = NoiseType.NoiseType_{noise_type(stack)}",
-    ]
-    if size and stack.gradient:
-        return [
-            *lines,
-            "noise.frequency = 1",
-            "",
-            "# Along one row this library's gradients recur, so each octave takes a new row every 256 cells.",
-            f"x = np.zeros({size})",
-            f"for octave, strength in enumerate({_strengths(stack)}):",
-            "    noise.seed += 1",
-            f"    rows, places = np.divmod(np.arange({size}) * {_frequency(stack)}, 256)",
-            "    x += strength * noise.gen_from_coords(np.array([places, rows], np.float32))",
-        ]
-    row = f"places = np.array([np.arange({size}), np.zeros({size})], np.float32)"
-    if stack.matched:
-        return [
-            *lines,
-            row,
-            f"x = np.zeros({size})",
-            f"for octave, strength in enumerate({_strengths(stack)}):",
-            "    noise.seed += 1",
-            f"    noise.frequency = {_frequency(stack)}",
-            "    x += strength * noise.gen_from_coords(places)",
-        ]
-    lines += [
-        "noise.fractal_type = FractalType.FractalType_FBm",
-        f"noise.fractal_octaves = {stack.octaves}",
-        f"noise.fractal_gain = {stack.gain:.6g}",
-        f"noise.fractal_lacunarity = {stack.lacunarity:.12g}",
-        f"noise.frequency = {stack.frequency!r}",
-    ]
-    if size:
-        return [*lines, row, "x = noise.gen_from_coords(places)"]
-    return [
-        *lines,
-        f"places = np.indices(({MAP_SIDE}, {MAP_SIDE}), np.float32).reshape(2, -1)",
-        f"z = noise.gen_from_coords(places).reshape({MAP_SIDE}, {MAP_SIDE})",
-    ]
-
-
-def _noise_package(stack: OctaveStack, size: int | None) -> list[str]:
-    """Write the lines for the noise package.
-
-    It repeats after 256 cells along each axis, so they use its third dimension.
-    """
-    lines = ["import numpy as np", "from noise import pnoise3", "", "noise = np.vectorize(pnoise3)"]
-    loop = f"for octave, strength in enumerate({_strengths(stack)}):"
-    if size is None:
-        return [
-            *lines,
-            f"z = np.zeros(({MAP_SIDE}, {MAP_SIDE}))",
-            loop,
-            f"    y, x = np.indices(z.shape) * {_frequency(stack)}",
-            *_slice_lines(stack),
-        ]
-    return [
-        *lines,
-        f"x = np.zeros({size})",
-        loop,
-        "    # A row repeats after 256 cells, so each octave goes on to other rows, at scattered places.",
-        f"    rows, places = np.divmod(np.arange({size}) * {_frequency(stack)}, 256)",
-        "    x += strength * noise(places + rows**2 % 251, rows % 256, rows // 256 + 7 * octave)",
-    ]
-
-
-def _slice_lines(stack: OctaveStack) -> list[str]:
-    """Write the lines that add one octave to a map, from a slice of the noise package's three dimensions.
-
-    A tilted slice leaves no seam. But it changes H if samples fall on the knots, where the noise is zero.
-    """
-    if any(lattice.phases and lattice.phases <= _FEW_PHASES for lattice in stack.lattices):
-        return [
-            "    # A slice repeats after 256 cells, so each square of that side takes a slice of its own.",
-            "    depth = (x // 256 + 37 * (y // 256)) ** 2 % 251 + 7 * octave",
-            "    # The columns of one slice are alike, so four are added, and two of them crosswise.",
-            "    for lift, (u, v) in enumerate([(x, y), (y, x)] * 2):",
-            "        z += strength * noise(u % 256, v % 256, depth + 64 * lift)",
-        ]
-    return [
-        "    # A level slice repeats after 256 cells, and a slightly tilted one does not.",
-        "    depth = 0.0131 * x + 0.0293 * y + 7 * octave",
-        "    z += strength * noise(x % 256, y % 256, depth % 256)",
-    ]
-
-
-def _frequency(stack: OctaveStack) -> str:
-    """Write the expression for the frequency of `octave`."""
-    return f"{stack.frequency!r} * {float(stack.lacunarity)!r}**octave"
-
-
-def _strengths(stack: OctaveStack) -> str:
-    """Write the expression for all the octaves' strengths."""
-    if not stack.matched:
-        return f"{stack.gain:.6g} ** np.arange({stack.octaves})"
-    return "[" + ", ".join(f"{each:.4g}" for each in stack.matched) + "]"
-
-
-def python_for(library: str, stack: OctaveStack, size: int | None = None) -> str:
-    """Write a script that makes a trace `x` of this size, or a map `z` if there is no size."""
-    write = _fastnoiselite if library == "fastnoiselite" else _noise_package
-    return "\n".join(write(stack, size)) + "\n"

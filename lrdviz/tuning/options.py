@@ -11,15 +11,17 @@ from typing import Any, Self
 import param
 
 from lrdviz.assessment.answer import assess, extrapolated_hurst
-from lrdviz.generators.perlin.stack import MOST_OCTAVES
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveFunction
 from lrdviz.generators.perlin.tuner import CRITERIA, MAX_REACH, USUAL
 from lrdviz.parameters import Options, TextLike
 from lrdviz.surfaces.generators.perlin import GAIN_BOUNDS, LACUNARITY_BOUNDS
 from lrdviz.theory.lattice import FADES
+from lrdviz.theory.simplex import SIMPLEX_KINDS
 from lrdviz.traces.timeline import Timeline, as_seconds
 from lrdviz.traces.trace import as_trace
 from lrdviz.traffic.units import positive
-from lrdviz.tuning.libraries import LIBRARIES, OWN
+from lrdviz.tuning.libraries import LIBRARIES, OWN, PYTHON_LOOP, Library
+from lrdviz.tuning.probing import ProbedNoise
 
 
 @dataclass(frozen=True)
@@ -66,13 +68,15 @@ class TimeScales:
         return cls(trace.values.size, line, f"From the measured trace. {origin}", round(hurst, 3))
 
 
+_OTHER_NAMES = {"simplex": "opensimplex2", "perlin": "gradient"}
 ROUGHNESS_BOUNDS = (0.05, 1.0)
 CELL_BOUNDS = (2, 2**40)
 LIBRARY_TITLES = {library.title: name for name, library in LIBRARIES.items()}
+RATE_LIBRARY_TITLES = {title: name for title, name in LIBRARY_TITLES.items() if LIBRARIES[name].has_rate}
 
 
 class NoRate(ValueError):
-    """The target H is one that only a height can have."""
+    """The target H, the noise or the library is one that only a height can have."""
 
 
 class TuningOptions(Options):
@@ -110,10 +114,12 @@ class TuningOptions(Options):
         "height.",
     )
     noise: param.Selector = param.Selector(
-        objects={"automatic": None, "Perlin": "gradient", "value": "value", "simplex": "simplex"},
+        objects={"automatic": None, "Perlin": "gradient", "value": "value"}
+        | {kind.name: name for name, kind in SIMPLEX_KINDS.items()},
         label="Kind",
-        doc="The libraries' Perlin noise is gradient noise. Left to the tuner, a height takes that, and a "
-        "rate takes value noise.",
+        doc="The libraries' Perlin noise is gradient noise, and their plain simplex noise is OpenSimplex2. "
+        "Left to the tuner, a rate takes value noise, and a height the library's usual kind. In Python it "
+        "may be a function of arrays x and y.",
     )
     cell = param.Number(
         default=None,
@@ -166,15 +172,19 @@ class TuningOptions(Options):
 
     # `of` works this out from `longest`, `interval` and `like`.
     time_scales: TimeScales | None = None
+    function: ProbedNoise | None = None  # if one was given as the noise
 
     @classmethod
     def of(cls, **given: Any) -> Self:
         """Check the arguments of `tune` against each other, and fill in the time scales and the library."""
-        if isinstance(given.get("library"), str):
-            given["library"] = given["library"].lower()
+        for name in ("library", "noise"):
+            if isinstance(given.get(name), str):
+                given[name] = _OTHER_NAMES.get(given[name].lower(), given[name].lower())
+        function = given.pop("noise") if callable(given.get("noise")) else None
         options = super().of(**given)
+        options.function = ProbedNoise(function) if function is not None else None
         options._settle_time_scales()
-        if options.library is None:
+        if options.library is None and not options.function:
             needs_a_library = options.height or options.cell or options.noise
             options.library = "fastnoiselite" if needs_a_library and not options.fade else OWN
         if (options.hurst is None) == (options.gain is None):
@@ -183,6 +193,8 @@ class TuningOptions(Options):
             raise ValueError("The H of a gain depends on the number of octaves. Give the octaves too.")
         options._check_library()
         options._check_purpose()
+        if options.function:
+            options.function.check()
         return options
 
     def _settle_time_scales(self) -> None:
@@ -200,12 +212,14 @@ class TuningOptions(Options):
             raise ValueError("An interval is of no use alone. Give the longest time scale that matters too.")
 
     def _check_library(self) -> None:
-        library = LIBRARIES[self.library]
-        if self.noise == "simplex":
-            raise ValueError(
-                "There is no theory here for simplex noise, so no H can be promised. Use gradient or value "
-                "noise. With simplex noise, take the textbook gain and octaves far finer than a sample."
-            )
+        library = self.chosen_library
+        if self.function and not library.takes_a_function:
+            raise ValueError(f"{library.title} cannot sum a function of yours. Leave out the library.")
+        if not self.height and (self.source or not library.has_rate):
+            what = "A function" if self.function else "Simplex noise" if library.has_rate else library.title
+            raise NoRate(f"{what[0].upper()}{what[1:]} is tuned only as a height, and not as a rate.")
+        if self.library == "blender" and (self.octaves or 0) > library.most_octaves:
+            raise ValueError(f"Blender's Detail stops at 15, which is 16 octaves, and not {self.octaves}.")
         if self.noise and self.noise not in library.fades:
             raise ValueError(f"There is no {self.noise} noise in {library.title}. FastNoiseLite has it.")
         if self.library == OWN:
@@ -214,6 +228,8 @@ class TuningOptions(Options):
             if self.cell and not self.height:
                 raise ValueError("lrdviz's own cell follows from its octaves. To set it, choose a library.")
             return
+        if self.fade and self.source:
+            raise ValueError("A fade goes with value and gradient noise. Leave it out.")
         if self.fade not in (None, self.chosen_fade):
             raise ValueError(f"This noise of {library.title} always has a {self.chosen_fade} fade.")
         if self.criterion not in (None, USUAL) or self.random_start:
@@ -243,21 +259,30 @@ class TuningOptions(Options):
             )
 
     @property
+    def chosen_library(self) -> Library:
+        return LIBRARIES[self.library] if self.library else PYTHON_LOOP
+
+    @property
     def gradient(self) -> bool:
         return self.chosen_noise == "gradient"
 
     @property
     def chosen_noise(self) -> str:
-        """The kind of noise, if the user has not chosen one.
+        """The kind of noise, if the user has not chosen one. It is empty for a function.
 
-        A height takes gradient noise, which the libraries call Perlin. A rate takes value noise where there
-        is one, since a library's own sum of that does not repeat.
+        A rate takes value noise where there is one, since a library's own sum of that does not repeat.
         """
-        wanted, kinds = "gradient" if self.height else "value", LIBRARIES[self.library].fades
-        return self.noise or (wanted if wanted in kinds else next(iter(kinds)))
+        library = self.chosen_library
+        usual = "value" if not self.height and "value" in library.fades else library.usual_noise
+        return "" if self.function else self.noise or usual
+
+    @property
+    def source(self) -> OctaveFunction | None:
+        """The function of one octave, for any noise but value and gradient noise."""
+        return self.function or SIMPLEX_KINDS.get(self.chosen_noise)
 
     @property
     def chosen_fade(self) -> str:
         if self.library == OWN and self.fade:
             return self.fade
-        return LIBRARIES[self.library].fades[self.chosen_noise]
+        return self.chosen_library.fades.get(self.chosen_noise, "")

@@ -1,7 +1,7 @@
 """Tuning a rate, such as traffic.
 
 There are two answers: the best single persistence, and octaves that are each matched to fGn. The first half
-finds both. The second half reports what others will measure of each, and which to use.
+finds both. The second half reports what others will measure of each, and how near it is to fGn.
 """
 
 import math
@@ -27,7 +27,8 @@ from lrdviz.generators.perlin.tuner import CRITERIA, HURST_BOUNDS, MAX_REACH, US
 from lrdviz.traces.timeline import Timeline
 from lrdviz.tuning import check
 from lrdviz.tuning.curves import errors_within
-from lrdviz.tuning.libraries import OWN, precision_warnings, python_for
+from lrdviz.tuning.exports import traffic_lines
+from lrdviz.tuning.libraries import OWN, precision_warnings
 from lrdviz.tuning.options import TuningOptions
 from lrdviz.tuning.report import Tuning, call_for
 
@@ -177,7 +178,7 @@ MISREAD = 0.03  # a reading further than this from the target is another H
 _AS_GOOD, _AS_GOOD_A_BUFFER = 0.01, 0.15  # a noise this near fGn passes for it
 # Added to each margin: for the predictor's bins, and for a library's single precision
 _OWN_SLACK, _LIBRARY_SLACK = 0.002, 0.005
-_USUAL_EXAMPLE, _LONGEST_EXAMPLE = 2**17, 2**20  # samples that a library's lines make
+_USUAL_EXAMPLE, _LONGEST_EXAMPLE = 2**17, 2**20  # samples that the exported lines make
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,24 +236,22 @@ class RateTuning(Tuning):
 
     @property
     def recommended(self) -> RateSetting:
-        """The setting to advise. One persistence wins if it passes for fGn, since it is simpler."""
+        """The setting that is nearer to fGn. If both pass for it, that is the simpler one."""
         return min(self.settings, key=lambda each: max(each.misfit(self.hurst), 1))
 
     @property
     def advice(self) -> str:
-        best = self.recommended
+        """What the setting in the headline does. It is never advice to use the other one."""
+        chosen = self.chosen
         if self.options.gain is not None:
-            low, dfa, whole = map(_short, best.readings.values())
+            low, dfa, whole = map(_short, chosen.readings.values())
             return f"As a rate, its H will read {low} by local Whittle, {dfa} by DFA and {whole} by Whittle."
-        if not (self.single and self.matched):
-            return f"Use the {best.title}, which alone can reach H = {self.hurst:g} with these octaves."
-        if best is self.matched:
-            return (
-                f"Use the matched octaves if you can: with {self.single.title}, {self._fault(self.single)}."
-            )
-        if best.misfit(self.hurst) <= 1:
-            return f"Use {best.title}: it is simpler, and here it measures as fGn does."
-        return f"Use {best.title}: with matched octaves, {self._fault(self.matched)}."
+        name = "these matched octaves" if chosen is self.matched else chosen.title.replace("one", "this")
+        if chosen.misfit(self.hurst) <= 1:
+            return f"Use {name}: the noise then measures as fGn does."
+        advice = f"Use {name}, unless it matters that {self._fault(chosen)}."
+        nearer = self.recommended
+        return advice if nearer is chosen else f"{advice} If it does, ask for {nearer.title}."
 
     def _fault(self, setting: RateSetting) -> str:
         """Say how a setting differs from fGn."""
@@ -315,14 +314,18 @@ class RateTuning(Tuning):
         return found
 
     def python(self) -> str:
-        if not self.model:
-            longest = _LONGEST_EXAMPLE if self.options.time_scales else _USUAL_EXAMPLE
-            return python_for(self.options.library, self.stack, min(self.predictor.size, longest))
-        lines = ["import lrdviz", "", f"model = {call_for(self.model)}"]
-        for other in self.settings:
-            if other.model and other is not self.chosen:
-                lines.append(f"{'matched' if other is self.matched else 'single'} = {call_for(other.model)}")
-        return "\n".join(lines) + "\n"
+        longest = _LONGEST_EXAMPLE if self.options.time_scales else _USUAL_EXAMPLE
+        size = min(self.predictor.size, longest)
+        if self.model:
+            lines = [
+                "import lrdviz",
+                "",
+                f"model = {call_for(self.model)}",
+                f"x = model.sample({size}, rng=1)",
+            ]
+        else:
+            lines = self.options.chosen_library.python(self.stack, size)
+        return "\n".join([*lines, *traffic_lines(self.spread.deviation)]) + "\n"
 
     def _details(self) -> dict[str, object]:
         predictor = self.predictor

@@ -10,8 +10,9 @@ from lrdviz.generators.perlin.stack import OctaveStack
 from lrdviz.generators.perlin.tuner import LONG_RUN, USUAL
 from lrdviz.messages import aligned
 from lrdviz.tuning.check import FreshCheck
-from lrdviz.tuning.libraries import noise_type, setting_of
+from lrdviz.tuning.libraries import names_in, setting_of, spread_in
 from lrdviz.tuning.options import TuningOptions
+from lrdviz.tuning.spread import Spread
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,13 +31,27 @@ class Tuning:
 
     @property
     def advice(self) -> str:
-        """The answer in one sentence."""
+        """The answer in words."""
         raise NotImplementedError
 
     @property
     def warnings(self) -> list[str]:
         """Where the noise will not measure as asked, each with its way out."""
         raise NotImplementedError
+
+    @lazy
+    def spread(self) -> Spread:
+        """The noise's `mean` and `deviation`, and the `low` and `high` between which 99% of it lies."""
+        return spread_in(self.options.library, self.stack, self.options.height)
+
+    def spread_sentence(self) -> str:
+        """The spread in words."""
+        is_assumed = self.options.chosen_library.takes_a_function and not self.options.function
+        return (
+            f"{self.spread} That is for an octave that is scaled as FastNoiseLite's."
+            if is_assumed
+            else str(self.spread)
+        )
 
     @lazy
     def checks(self) -> dict[str, FreshCheck]:
@@ -47,13 +62,19 @@ class Tuning:
         raise NotImplementedError
 
     def python(self) -> str:
-        """The lines that make this noise."""
+        """The lines of Python that make this noise."""
         raise NotImplementedError
+
+    def code(self) -> str:
+        """The lines that make this noise, in the library's own language."""
+        write = self.options.chosen_library.own_code
+        return "\n".join(write(self.stack, None)) + "\n" if write else self.python()
 
     def as_dict(self, check: bool = True) -> dict[str, object]:
         """What `lrdviz tune --json` prints. With `check=False` it measures no fresh noise."""
         record = {"target_hurst": self.options.hurst, "library": self.options.library, **self.setting}
-        record |= {"advice": self.advice, "warnings": self.warnings, **self._details()}
+        record |= {"advice": self.advice, "warnings": self.warnings, "spread": vars(self.spread)}
+        record |= self._details()
         return record | ({"check": vars(next(iter(self.checks.values())))} if check else {})
 
     def _details(self) -> dict[str, object]:
@@ -69,17 +90,7 @@ class Tuning:
 
     def headline(self) -> dict[str, str]:
         """The numbers to type in, under the names that the library gives them."""
-        stack = self.stack
-        gain = "matched" if stack.matched else f"{stack.gain:.4f}"
-        if self.model:
-            return {"Persistence": gain, "Octaves": str(stack.octaves), "Factor": f"{stack.lacunarity:g}"}
-        return {
-            "Gain": gain,
-            "Octaves": str(stack.octaves),
-            "Lacunarity": f"{stack.lacunarity:g}",
-            "Frequency": f"{stack.frequency:.9g}",
-            "Type": noise_type(stack),
-        }
+        return names_in(self.options.library, self.stack)
 
     def check_sentence(self) -> str:
         """The checks in words."""
@@ -89,7 +100,7 @@ class Tuning:
             other = "" if check.measure == first.measure else f"{check.measure} reads "
             found.append(f"{other}{check} for {title}")
         drawn = "patches" if self.options.height else f"traces of {first.size:,}"
-        origin = "" if self.model else ", drawn here as the library draws them"
+        origin = "" if self.model or self.options.function else ", drawn here as the library draws them"
         return f"On {first.traces} fresh {drawn}{origin}, {first.measure} reads {' and '.join(found)}."
 
     def _strengths(self) -> str:
@@ -103,11 +114,12 @@ class Tuning:
             _filled(time_scales.origin if time_scales else ""),
             "   ".join(f"{label} {value}" for label, value in self.headline().items()),
             _filled(self.advice),
+            _filled(self.spread_sentence()),
             *(_filled(f"Warning: {warning}") for warning in self.warnings),
             "\n".join([*aligned(self.table()), _filled(self.footnote())]),
             _filled(self.check_sentence()),
             _filled(self._strengths()),
-            self.python(),
+            self.code(),
         ]
         return "\n\n".join(filter(None, paragraphs)).rstrip()
 

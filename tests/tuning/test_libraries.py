@@ -12,6 +12,7 @@ from pyfastnoiselite.pyfastnoiselite import FastNoiseLite, FractalType, NoiseTyp
 from lrdviz import tune
 from lrdviz.cli import main
 from lrdviz.theory.lattice import Lattice
+from lrdviz.theory.simplex import SIMPLEX_KINDS
 
 slow = pytest.mark.slow
 
@@ -99,6 +100,8 @@ def test_the_textbooks_gap_and_the_octaves_that_close_it(noise):
         {"gain": 2**-0.3, "octaves": 9, "cell": 256},
         {"gain": 2**-0.3, "octaves": 9, "cell": 256, "noise": "value"},
         {"gain": 0.6, "octaves": 5, "cell": 100},
+        {"gain": 0.5, "octaves": 5, "cell": 100, "noise": "opensimplex2s"},
+        {"gain": 0.7, "octaves": 10, "cell": 256, "noise": "opensimplex2"},
     ],
 )
 def test_a_gain_is_read_backwards(options):
@@ -108,6 +111,82 @@ def test_a_gain_is_read_backwards(options):
     assert found == pytest.approx(tuning.hurst, abs=0.015)
     check = tuning.checks["this setting"]
     assert abs(check.mean - tuning.hurst) < 4 * check.deviation / np.sqrt(check.traces) + 0.002
+
+
+@pytest.mark.parametrize("noise", SIMPLEX_KINDS)
+@pytest.mark.parametrize("cell", [37.3, 4, 1, 0.5])
+def test_a_simplex_octaves_theory_and_our_drawing_of_it_agree_with_the_real_one(noise, cell):
+    kind, lags = SIMPLEX_KINDS[noise], (1, 2, 8, 32)
+    setting = {"noise_type": kind.name, "frequency": 1 / cell, "octaves": 1, "gain": 1, "lacunarity": 2}
+    x, y = np.random.default_rng(1).integers(100, 3000, (2, 40_000))
+    real = fractal(setting, 1)
+    for at in (
+        lambda lag: real.gen_from_coords(np.array([x + lag, y], np.float32)),
+        lambda lag: kind((x + lag) / cell, y / cell),
+    ):
+        measured = [np.mean((at(-lag) - 2 * at(0) + at(lag)) ** 2) for lag in lags]
+        assert measured == pytest.approx(kind.bends(cell, 0, lags), rel=0.04)  # four standard errors
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("hurst", [0.2, 0.5, 0.9])
+@pytest.mark.parametrize("noise", SIMPLEX_KINDS)
+@pytest.mark.parametrize("shape", ["--cell 250", "--cell 256", "--cell 96", "--cell 100 --octaves 5"])
+def test_real_simplex_noise_has_the_target_roughness(hurst, noise, shape, capsys):
+    assert main(f"tune --hurst {hurst} --height --noise {noise} {shape} --json".split()) == 0
+    setting = json.loads(capsys.readouterr().out)
+    # At the lags of five octaves, one map's reading has a deviation of 0.01.
+    found = roughness(setting, *setting["lags"], maps=12 if "octaves" in shape else 3)
+    assert found == pytest.approx(hurst, abs=0.01)
+
+
+def test_godot_gets_its_own_names_and_at_most_its_ten_octaves():
+    tuning = tune(0.3, height=True, library="godot")
+    typed = dict(re.findall(r"noise\.(\w+) = (\S+)", tuning.code()))
+    assert (typed["noise_type"], tuning.headline()["Type"]) == (
+        "FastNoiseLite.TYPE_SIMPLEX_SMOOTH",
+        "Simplex Smooth",
+    )
+    setting = {name: float(typed[f"fractal_{name}"]) for name in ("gain", "lacunarity")}
+    setting |= {"octaves": int(typed["fractal_octaves"]), "frequency": float(typed["frequency"])}
+    assert setting["octaves"] == 10 < tune(0.3, height=True, noise="opensimplex2s").stack.octaves
+    assert roughness(setting | {"noise_type": "OpenSimplex2S"}) == pytest.approx(0.3, abs=0.01)
+    assert "stops at 10 octaves" in tune(0.3, height=True, library="godot", octaves=12).warnings[0]
+
+
+def test_blenders_detail_is_one_less_than_the_octaves():
+    tuning = tune(0.5, height=True, library="blender", octaves=9)
+    assert tuning.headline() == {
+        "Scale": "2.048",
+        "Detail": "8",
+        "Roughness": f"{tune(0.5, height=True, noise='gradient', octaves=9).stack.gain:.4f}",
+        "Lacunarity": "2",
+        "Dimensions": "2D",
+    }
+    assert 'inputs["Detail"].default_value = 8' in tuning.code() and tuning.spread.mean == 0.5
+    assert "stops at 1" in tune(0.2, height=True, library="blender", octaves=9).warnings[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"height": True, "noise": noise, "cell": 20} for noise in ("gradient", "value", *SIMPLEX_KINDS)),
+        *({"height": True, "library": name, "cell": 16} for name in ("fastnoiselite", "noise", "godot")),
+        {"height": True, "library": "noise", "cell": 20},
+        {"height": True, "noise": "opensimplex2", "cell": 20, "octaves": 2},
+        *({"library": name} for name in ("lrdviz", "fastnoiselite", "noise")),
+        {"library": "fastnoiselite", "noise": "gradient"},
+        {"library": "fastnoiselite", "matched": True},
+    ],
+    ids=str,
+)
+def test_the_stated_spread_is_that_of_the_exported_noise(options):
+    """The cells are small, so that one map holds hundreds of them."""
+    tuning = tune(0.6, **options)
+    values, spread = made(tuning, "z" if options.get("height") else "x"), tuning.spread
+    assert spread.deviation == pytest.approx(values.std(), rel=0.05)
+    assert [spread.low, spread.high] == pytest.approx(np.quantile(values, [0.005, 0.995]), rel=0.1)
 
 
 def test_an_h_that_is_only_an_average_is_said_to_be():

@@ -103,12 +103,28 @@ def test_named_octaves_keep_their_persistence_and_get_a_true_warning(hurst, octa
     assert "Others will read another H: local Whittle" in tuning.warnings[0]
 
 
-def test_the_advice_names_the_better_setting():
+def test_the_advice_is_of_the_setting_in_the_headline_and_names_its_fault():
     rough, smooth = tune(0.55, longest=10**6), tune(0.9, longest=60_000)
-    assert rough.advice.startswith("Use the matched octaves")
+    assert rough.advice.startswith("Use this persistence, unless") and rough.recommended is rough.matched
     assert f"Whittle reads {textbook.whittle(rough.model.sample(10**6, rng=9)):.2f}" in rough.advice
-    assert smooth.advice.startswith("Use one persistence")
+    assert rough.advice.endswith("ask for matched octaves.")
+    assert smooth.advice == "Use this persistence: the noise then measures as fGn does."
     assert textbook.whittle(smooth.model.sample(10**6, rng=9)) == pytest.approx(0.9, abs=0.01)
+
+
+@pytest.mark.parametrize("library", ["lrdviz", "fastnoiselite"])
+@pytest.mark.parametrize("matched", [False, True])
+@pytest.mark.parametrize("hurst", [0.6, 0.9])
+def test_the_headline_the_advice_and_the_code_agree_and_the_code_makes_traffic(hurst, matched, library):
+    tuning, made = tune(hurst, longest=20_000, matched=matched, library=library), {}
+    shown = next(iter(tuning.headline().values()))
+    assert (shown == "matched") == tuning.advice.startswith("Use these matched octaves") == matched
+    assert matched or f"{float(shown):g}" in tuning.code()
+    assert ("matched(" in tuning.code() or "enumerate([" in tuning.code()) == matched
+    exec(tuning.code(), made)
+    traffic = made["traffic"]
+    assert traffic.size == 20_000 and traffic.min() > 0 and traffic.mean() == pytest.approx(100, abs=15)
+    assert textbook.local_whittle(traffic) == pytest.approx(hurst, abs=0.07)  # three standard errors
 
 
 def test_a_gain_is_read_backwards():
@@ -174,7 +190,14 @@ def test_a_need_from_a_trace_and_bad_ones():
         ({"hurst": 0.01, "height": True}, "from 0.05 to 1"),
         ({"hurst": 0.7, "longest": 5000, "octaves": 8}, "the octaves, not both"),
         ({"hurst": 0.7, "interval": "1 ms"}, "Give the longest time scale"),
-        ({"hurst": 0.7, "height": True, "noise": "simplex"}, "no theory here for simplex"),
+        ({"hurst": 0.7, "noise": "simplex"}, "Simplex noise is tuned only as a height"),
+        ({"hurst": 0.7, "library": "godot"}, "Godot is tuned only as a height"),
+        (
+            {"hurst": 0.7, "height": True, "library": "blender", "noise": "opensimplex2"},
+            "no opensimplex2 noise",
+        ),
+        ({"hurst": 0.7, "height": True, "library": "blender", "octaves": 17}, "Detail stops at 15"),
+        ({"hurst": 0.7, "height": True, "library": "godot", "fade": "cubic"}, "A fade goes with"),
         ({"hurst": 0.7, "library": "noise", "noise": "value"}, "no value noise"),
         ({"hurst": 0.7, "library": "libnoise"}, "must be one of"),
         ({"hurst": 0.7, "lacunarity": 2.5}, "choose a library"),
@@ -200,7 +223,7 @@ def maybe(strategy):
     ),
     height=st.booleans(),
     longest=maybe(st.sampled_from([2, 3000, 10**7, 2**48])),
-    library=maybe(st.sampled_from(["lrdviz", "fastnoiselite", "noise"])),
+    library=maybe(st.sampled_from(["lrdviz", "fastnoiselite", "noise", "godot", "blender"])),
     octaves=maybe(st.integers(1, 40)),
     lacunarity=maybe(st.sampled_from([1.25, 2, 2.17, 3, 32])),
     cell=maybe(st.sampled_from([2, 3.3, 100, 256, 2**20, 2**40])),

@@ -66,9 +66,10 @@ class ReadingPredictor:
         low = self.frequencies <= (highest or self.low_count / self.size)
         counts, logs = self.counts[low], np.log(self.frequencies[low])
         offsets = logs - counts @ logs / counts.sum()
+        weighted = counts * spectrum[low]
 
         def flattened(hurst: float) -> Array:
-            return counts * spectrum[low] * np.exp((2 * hurst - 1) * offsets)
+            return weighted * np.exp((2 * hurst - 1) * offsets)
 
         if offsets @ flattened(STEEPEST) <= 0:
             return Reading(STEEPEST, 0, "or more")

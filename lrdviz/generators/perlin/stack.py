@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -12,6 +13,21 @@ from lrdviz.generators.perlin.predictor import predictor_for
 from lrdviz.theory.lattice import Lattice
 
 MOST_OCTAVES = 40
+# A loop shifts each octave by so many cells. They are whole, so a sample keeps its place within a cell.
+OCTAVE_SHIFT = (17, 29)
+
+
+class OctaveFunction(Protocol):
+    """One octave of a noise that is not value or gradient noise on a square grid."""
+
+    @property
+    def name(self) -> str: ...
+
+    def __call__(self, x: Array, y: Array) -> Array:
+        """Give the noise at these places, in cells."""
+
+    def bends(self, cell: float, octave: int, lags: tuple[int, ...]) -> Array:
+        """Give the mean squared second difference along a map's axes, at each lag."""
 
 
 def octaves_reaching(length: float, factor: float) -> int:
@@ -30,11 +46,21 @@ class OctaveStack:
     octaves: int
     gain: float = 1
     matched: tuple[float, ...] = ()  # each octave's strength, in place of the gain's powers
+    source: OctaveFunction | None = None  # For a height, this takes the place of `gradient` and `fade`.
 
     @classmethod
     def own(cls, octaves: int, factor: int, fade: str) -> "OctaveStack":
         """Describe the octaves of `lrdviz.Perlin`: value noise whose finest knots fall on every sample."""
         return cls(False, fade, factor ** (octaves - 1), factor, octaves)
+
+    @property
+    def noise_type(self) -> str:
+        """FastNoiseLite's name for this kind of noise, or the name of a user's function."""
+        return self.source.name if self.source else "Perlin" if self.gradient else "Value"
+
+    def octave_with(self, cell: float) -> "OctaveStack":
+        """Describe a single octave of this kind of noise."""
+        return OctaveStack(self.gradient, self.fade, cell, 2, 1, source=self.source)
 
     @property
     def cells(self) -> list[float]:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
+from lrdviz.cache import cached
 from lrdviz.generators.perlin import criteria
 from lrdviz.generators.perlin.predictor import SHORTEST, ReadingPredictor, predictor_for
 from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack, octaves_reaching
@@ -61,6 +62,7 @@ def _readings(stack: OctaveStack, predictor: ReadingPredictor) -> list[float]:
     return [each.hurst for each in readings]
 
 
+@cached  # A search starts from the same two gains, whatever its target.
 def usual_hurst(stack: OctaveStack, length: int) -> float:
     """Give the mean of what local Whittle and DFA will read on a trace of this length."""
     return float(np.mean(_readings(stack, predictor_for(length))))

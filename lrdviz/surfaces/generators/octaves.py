@@ -12,7 +12,7 @@ from numpy.polynomial.polynomial import polyval
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.compiled import compiled
-from lrdviz.generators.perlin.stack import OctaveStack
+from lrdviz.generators.perlin.stack import OctaveFunction, OctaveStack
 from lrdviz.theory.lattice import FADES, Lattice
 
 # Each knot is one random byte, which picks its height or its slope from these tables.
@@ -78,8 +78,20 @@ def _octave(
     return lambda total, band: _add_octave(total[band], knots, table, columns, across, rows[band], down[band])
 
 
+def _draw_function(
+    stack: OctaveStack, source: OctaveFunction, x: Indices, y: Indices, rng: np.random.Generator
+) -> Array:
+    """Sum the octaves of a function. It has no seed, so each starts at a random knot."""
+    samples, total = np.array(np.meshgrid(x, y)), np.zeros((y.size, x.size))
+    for amplitude, cell in zip(stack.amplitudes, stack.cells, strict=True):
+        total += amplitude * source(*(samples / cell + rng.integers(256, size=(2, 1, 1))))
+    return total
+
+
 def draw_octaves(stack: OctaveStack, x: Indices, y: Indices, rng: np.random.Generator) -> Array:
     """Return the sum of the stack's octaves at these samples, with a row for each y."""
+    if stack.source:
+        return _draw_function(stack, stack.source, x, y, rng)
     octaves = zip(stack.amplitudes, stack.lattices, strict=True)
     adders = [_octave(amplitude, lattice, x, y, rng) for amplitude, lattice in octaves]
     total, step = np.zeros((y.size, x.size)), max(_BAND // x.size, 1)

@@ -5,7 +5,9 @@ against log h, at lags that double.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import scipy
@@ -13,7 +15,7 @@ import scipy
 from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.cache import cached
 from lrdviz.generators.perlin.criteria import PERSISTENCE_BOUNDS
-from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveFunction, OctaveStack
 from lrdviz.surfaces.generators.octaves import map_bends
 from lrdviz.surfaces.measuring.lags import hurst_weights
 from lrdviz.theory.lattice import Lattice
@@ -69,6 +71,11 @@ def _line_bends(lattice: Lattice, lags: tuple[int, ...]) -> Array:
     return lattice.bends(np.array(lags, dtype=np.float64))
 
 
+@cached
+def _function_bends(source: OctaveFunction, cell: float, octave: int, lags: tuple[int, ...]) -> Array:
+    return source.bends(cell, octave, lags)
+
+
 class HeightTuner:
     """Searches among stacks that share a kind of noise, a cell and a lacunarity.
 
@@ -76,8 +83,8 @@ class HeightTuner:
     read along its axes. lrdviz's own noise is a line, whose cell fixes its number of octaves.
     """
 
-    def __init__(self, shape: OctaveStack, on_map: bool = True) -> None:
-        self._shape, self.on_map = shape, on_map
+    def __init__(self, shape: OctaveStack, on_map: bool = True, most_octaves: int = MOST_OCTAVES) -> None:
+        self._shape, self.on_map, self._most_octaves = shape, on_map, most_octaves
         self._cell, self._lacunarity = shape.cell, shape.lacunarity
         if self._cell > LARGEST_CELL:
             raise ValueError(f"A height's cell is at most {LARGEST_CELL:,} samples, not {self._cell:,.0f}.")
@@ -95,14 +102,17 @@ class HeightTuner:
             return range(self._shape.octaves, self._shape.octaves + 1)
         fewest = math.ceil(math.log(self._cell / 2, self._lacunarity) - 1e-9) + 1
         most = max(int(math.log(self._cell / finest, self._lacunarity) + 1e-9) + 1, fewest)
-        return range(min(fewest, MOST_OCTAVES), min(most, MOST_OCTAVES) + 1)
+        return range(min(fewest, self._most_octaves), min(most, self._most_octaves) + 1)
 
     def _terms(self, stack: OctaveStack) -> Array:
         """Return each octave's mean squared second difference: a row for each octave, a column
         for each lag.
         """
+        lags = tuple(self._lags.tolist())
+        if source := stack.source:
+            return np.array([_function_bends(source, cell, at, lags) for at, cell in enumerate(stack.cells)])
         of_octave = map_bends if self.on_map else _line_bends
-        return np.array([of_octave(lattice, tuple(self._lags.tolist())) for lattice in stack.lattices])
+        return np.array([of_octave(lattice, lags) for lattice in stack.lattices])
 
     def _fitted(self, stack: OctaveStack) -> slice:
         """Choose the lags from which H is read.
@@ -118,9 +128,16 @@ class HeightTuner:
         return self._roughness(stack, self._terms(stack))
 
     def _roughness(self, stack: OctaveStack, terms: Array) -> StackTheory:
-        return StackTheory(
-            self._lags, np.log(stack.amplitudes**2 @ terms), self._fitted(stack), stack.cell / 8
-        )
+        squares = stack.amplitudes**2 @ terms
+        if not squares.all():
+            raise ValueError(
+                "This noise has no bends at some lags, so it has no H. Use another cell or noise."
+            )
+        return StackTheory(self._lags, np.log(squares), self._fitted(stack), stack.cell / 8)
+
+    def _gain_bounds(self) -> tuple[float, float]:
+        low = 0.5 / self._lacunarity
+        return low if self.on_map else max(low, PERSISTENCE_BOUNDS[0]), 2 * self._lacunarity
 
     def with_gain_for(self, hurst: float, octaves: int) -> OctaveStack | None:
         """Return the stack of this many octaves whose gain gives H, or None if no gain does."""
@@ -130,8 +147,7 @@ class HeightTuner:
         def gap(gain: float) -> float:
             return self._roughness(replace(stack, gain=gain), terms).hurst - hurst
 
-        low = 0.5 / self._lacunarity if self.on_map else max(0.5 / self._lacunarity, PERSISTENCE_BOUNDS[0])
-        high = 2 * self._lacunarity
+        low, high = self._gain_bounds()
         if not gap(low) > 0 > gap(high):
             return None
         return replace(stack, gain=round(scipy.optimize.brentq(gap, low, high, xtol=1e-6), 4))
@@ -141,17 +157,26 @@ class HeightTuner:
 
         If `octaves` is not given, the number is chosen so that all lags show nearly the same H.
         """
-        found = [
-            stack
-            for count in ([octaves] if octaves else self.counts())
-            if (stack := self.with_gain_for(hurst, count))
-        ]
+        counts: Sequence[int] = [octaves] if octaves else self.counts()
+        found = [stack for count in counts if (stack := self.with_gain_for(hurst, count))]
         if not found:
-            raise ValueError(
-                f"H = {hurst:g} is out of reach: no gain gives it with these octaves. Add octaves, or use a "
-                f"map with a cell such as {USUAL_CELL:g}, which does not line up with the samples."
-            )
+            raise ValueError(self._why_out_of_reach(hurst, counts))
         return min(found, key=lambda stack: self.roughness(stack).straying() + _OCTAVE_PRICE * stack.octaves)
+
+    def _why_out_of_reach(self, hurst: float, counts: Sequence[int]) -> str:
+        """Say which H the gains can give, and what would bring the target within reach."""
+        reached = [self.roughness(self.stack(*each)).hurst for each in product(counts, self._gain_bounds())]
+        low, high = (f"{each:.2f}" for each in (max(min(reached), 0), max(reached)))
+        span = low if low == high else f"{low} to {high}"
+        way_out = (
+            f"Add octaves, or use a map with a cell such as {USUAL_CELL:g}, which does not line up with the "
+            "samples."
+        )
+        if max(reached) < hurst and self.stack(counts[-1]).finest <= 2:  # More octaves would not help.
+            way_out = "A sum is never smoother than its octaves, so use a smoother noise or a larger cell."
+        return (
+            f"H = {hurst:g} is out of reach: with these octaves, this noise can reach H = {span}. {way_out}"
+        )
 
     def textbook(self, hurst: float, octaves: int) -> OctaveStack:
         """Return the stack with the textbook gain, lacunarity^−H."""

@@ -1,4 +1,5 @@
 import io
+import json
 from urllib.parse import parse_qsl
 
 import holoviews as hv
@@ -204,8 +205,30 @@ def test_the_tuner_asks_what_the_noise_is_for_and_shows_only_what_bears_on_it(vi
     visitor.enter("Start from", "a gain, to read its H")
     visitor.enter("Octaves n", 12)
     assert "has H = 1.00" in visitor.html()
-    visitor.enter("Kind", "simplex")
-    assert "no theory here for simplex" in visitor.html()
+    assert "Open in Surfaces" in labels()
+    visitor.enter("Kind", "OpenSimplex2")
+    assert "Type <b>OpenSimplex2</b>" in visitor.html() and "Open in Surfaces" not in labels()
+
+
+def test_the_tuner_speaks_each_librarys_language(visitor):
+    visitor.press("Tune Perlin")
+    assert visitor.part("Library").options == ["lrdviz", "FastNoiseLite", "the noise package"]
+    visitor.enter("The noise is", "a height, such as terrain")
+    for title, (name, language) in {
+        "Godot": ("godot", "GDScript"),
+        "a shader's loop": ("glsl", "GLSL"),
+    }.items():
+        visitor.enter("Library", title)
+        tuning = lrdviz.tune(0.5, height=True, library=name)
+        assert visitor.copy(language) == tuning.code() and str(tuning.spread) in visitor.html()
+        assert json.loads(visitor.copy("JSON")) == json.loads(json.dumps(tuning.as_dict()))
+
+
+def test_a_link_cannot_name_a_function_and_an_old_one_opens_on_simplex(visitor):
+    state, link = visitor.explorer.state, {"page": "tune", "tune.purpose": "height"}
+    assert state.load_query(link | {"tune.noise": "os.system"}) and state.options["tune"].noise is None
+    assert state.load_query(link | {"tune.noise": "simplex", "v": "1"}) == []
+    assert visitor.frame.tuning.setting["noise_type"] == "OpenSimplex2"
 
 
 def test_the_code_shown_gives_the_packets_downloaded(visitor, tmp_path, monkeypatch):

@@ -1,6 +1,5 @@
 """What the Tune Perlin tab shows of a tuning."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,18 +16,16 @@ from lrdviz.tuning.report import Tuning
 @dataclass(eq=False, kw_only=True)
 class TuneFrame(Frame):
     tuning: Tuning
-    record: str  # as JSON, before the check
 
 
 def tune_frame(tuning: Tuning, curves: bool) -> TuneFrame:
     """Turn a tuning into what the tab shows."""
-    record = json.dumps(tuning.as_dict(check=False), indent=2)
-    frame = TuneFrame(tuning=tuning, code=tuning.python(), record=record)
+    frame = TuneFrame(tuning=tuning, code=tuning.python())
     time_scales = tuning.options.time_scales
     frame.words["summary"] = [
         Readout(_setting(frame)),
         Paragraph(time_scales.origin if time_scales else "", "quiet"),
-        Paragraph(tuning.advice),
+        Paragraph(f"{tuning.advice} {tuning.spread_sentence()}"),
         *paragraphs(tuning.warnings, "warning"),
     ]
     header, *rows = tuning.table()

@@ -15,7 +15,7 @@ from lrdviz.dashboard.runtime.queues import HEAVY
 from lrdviz.dashboard.state.base_options import TabOptions
 from lrdviz.dashboard.state.pins import Pin
 from lrdviz.dashboard.widgets.form import Form, batched_changes, row, screen_share
-from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, section, side_by_side
+from lrdviz.dashboard.widgets.parts import Button, CopyBox, Part, Text, group, section, side_by_side
 from lrdviz.generators import Perlin
 from lrdviz.generators.perlin.predictor import SHORTEST
 from lrdviz.generators.perlin.tuner import CRITERIA, LONG_RUN
@@ -26,7 +26,13 @@ from lrdviz.theory.lattice import FADES
 from lrdviz.tuning import tune
 from lrdviz.tuning.height import HeightTuning
 from lrdviz.tuning.libraries import OWN
-from lrdviz.tuning.options import LIBRARY_TITLES, ROUGHNESS_BOUNDS, TimeScales, TuningOptions
+from lrdviz.tuning.options import (
+    LIBRARY_TITLES,
+    RATE_LIBRARY_TITLES,
+    ROUGHNESS_BOUNDS,
+    TimeScales,
+    TuningOptions,
+)
 
 
 class TuneOptions(TabOptions, TuningOptions):
@@ -73,7 +79,7 @@ class TuneOptions(TabOptions, TuningOptions):
     hurst = param.Number(default=0.7, bounds=(0.01, 0.99), softbounds=(0.5, 0.99), step=0.01)
     longest = TextLike(default="10 min")
     interval = TextLike(default="10 ms", allow_None=True)
-    library: param.Selector = param.Selector(objects=LIBRARY_TITLES)
+    library: param.Selector = param.Selector(objects=RATE_LIBRARY_TITLES)
     cell = param.Number(default=USUAL_CELL)
     gain = param.Number(default=0.5)
     octaves = param.Integer(default=15)  # enough for a rate's readings, and not too fine for a height
@@ -153,7 +159,7 @@ class TunePage(Page[TuneFrame]):
     numbers = NUMBERS
 
     def build(self) -> tuple[list[Part], list[Any]]:
-        self.python, self.json = (CopyBox(label, wait=self.when_current) for label in ("Python", "JSON"))
+        self.code_box, self.json = (CopyBox(label, wait=self.when_current) for label in ("Python", "JSON"))
         self._checked = Text(look="two-lines")
         self._task: BackgroundTask | None = None
         self._controls = {name: self.control(name) for name in self.options.names()}
@@ -165,20 +171,23 @@ class TunePage(Page[TuneFrame]):
             return side_by_side(*controls) if len(controls) > 1 else controls[0]
 
         self._more = section("More options", *map(line, [*_MORE_OPTIONS, *_other_options()]))
+        self._json_section = section("As JSON", self.json)
+        self._json_section.on_open = self._show_record
+        self._checked_record = ""  # as JSON, once the check has ended
         sidebar = [
             *map(line, _SIDEBAR),
-            self.python,
             self._to_explore,
             self._to_surfaces,
             line("view"),
             self._more,
-            section("As JSON", self.json),
+            self._json_section,
         ]
         rows = [
             row(*(self.chart(name, "1 1 330px", height=screen_share(share, above=340)) for name in pair))
             for pair, share in _CHARTS.items()
         ]
-        return sidebar, [Form(self.text("summary")), *rows, Form(self.text("table"), self._checked)]
+        below = group(group(self.text("table"), self._checked), self.code_box, look="beside-code")
+        return sidebar, [Form(self.text("summary")), *rows, Form(below)]
 
     def open_in_explore(self) -> None:
         tuning = self.current_frame().tuning
@@ -193,7 +202,7 @@ class TunePage(Page[TuneFrame]):
 
     def open_in_surfaces(self) -> None:
         tuning = self.current_frame().tuning
-        if isinstance(tuning, HeightTuning):
+        if isinstance(tuning, HeightTuning) and not tuning.options.source:
             with self.state.batch():
                 self.state.options["surfaces"].show_tuned(tuning)
                 self.state.page = "surfaces"
@@ -212,7 +221,6 @@ class TunePage(Page[TuneFrame]):
             control.visible = name in in_use
         self._more.visible = "fade" in in_use or bool(_other_options())
         self._to_explore.visible = self.options.purpose == "rate" and "fade" in in_use
-        self._to_surfaces.visible = self.options.purpose == "height" and "noise" in in_use
         chosen = {name: getattr(self.options, name) for name in in_use}
         measured = self.measured() if self.state.uses_measured else None
         curves = chosen.get("view") == "curves"
@@ -231,8 +239,12 @@ class TunePage(Page[TuneFrame]):
 
     def after_paint(self, frame: TuneFrame) -> None:
         self.leave()
-        self.python.show(frame.code)
-        self.json.show(frame.record)
+        options = frame.tuning.options
+        self._to_surfaces.visible = options.height and not (frame.tuning.model or options.source)
+        self.code_box.label = options.chosen_library.language
+        self.code_box.show(frame.tuning.code())
+        self._checked_record = ""
+        self._show_record()
         self._say("Checking on fresh noise…")
         if self.body.visible and not self.is_focused:  # A lesson's step does not show the check.
             self._task = BackgroundTask(
@@ -250,14 +262,22 @@ class TunePage(Page[TuneFrame]):
     def _show_check(self, sentence: str, record: str) -> None:
         with batched_changes():
             self._say(sentence)
-            self.json.show(record)
+            self._checked_record = record
+            self._show_record()
+
+    def _show_record(self) -> None:
+        """Fill the box of JSON if it is in view. Its extra figures would slow the slider."""
+        if self._json_section.open and self.frame and not self.problem:
+            self.json.show(
+                self._checked_record or json.dumps(self.frame.tuning.as_dict(check=False), indent=2)
+            )
 
     def _say(self, sentence: str) -> None:
         self._checked.show(Paragraph(sentence, "quiet"))
 
     def after_error(self, error: BaseException) -> None:
         self._say("")
-        self.python.show("")
+        self.code_box.show("")
         self.json.show("")
 
     def leave(self) -> None:

@@ -338,9 +338,9 @@ const KINDS = {
   },
 
   copy(part, send) {
-    const element = make("div", null, { className: "copy" })
-    const button = make("button", element, { textContent: `Copy ${part.label}` })
-    const shown = make("pre", element, { tabIndex: 0, role: "region", ariaLabel: part.label })
+    const element = make("div", null, { className: part.is_query ? "copy link" : "copy" })
+    const button = make("button", element)
+    const shown = make("pre", element, { tabIndex: 0, role: "region" })
     const prefix = part.is_query ? `${location.origin}${location.pathname}?` : ""
     let answer
     button.onclick = async () => {
@@ -352,10 +352,14 @@ const KINDS = {
       if (copied === false) showRefusal("The browser did not allow the copy. Press again, or select the text.", button)
       if (!copied) return
       button.textContent = "Copied"
-      setTimeout(() => { button.textContent = `Copy ${part.label}` }, 1500)
+      setTimeout(() => { button.textContent = `Copy ${shown.ariaLabel}` }, 1500)
     }
     const receive = ({ text }) => (text ? answer?.resolve(prefix + text) : answer?.reject())
-    return { element, receive, update: ({ text }) => { shown.textContent = prefix + text } }
+    const update = ({ label, text }) => {
+      if (label !== shown.ariaLabel) button.textContent = `Copy ${label}`
+      Object.assign(shown, { ariaLabel: label, textContent: prefix + text })
+    }
+    return { element, receive, update }
   },
 
   // The server asks for each piece in turn, so it can refuse a file before any of it is sent.
