@@ -7,7 +7,7 @@ from lrdviz.generators.perlin.stack import OCTAVE_SHIFT, OctaveStack
 
 MAP_SIDE = 512
 _FEW_PHASES = 4  # places within a cell; samples that fall on so few are often on a knot
-_WHY_SHIFT = "Each octave is shifted, since the noise would be rougher where they shared an origin."
+_WHY_SHIFT = "Shift each octave, or the sum would be rougher at their shared origin."
 GODOT_TYPES = {
     "Perlin": "Perlin",
     "Value": "Value",
@@ -222,6 +222,7 @@ def own_function(stack: OctaveStack, _size: int | None) -> list[str]:
     return [
         "import numpy as np",
         "",
+        f"# {stack.noise_type}(x, y) is your function.",
         f"y, x = np.indices(({MAP_SIDE}, {MAP_SIDE})).reshape(2, -1)",
         f"strengths = {_strengths(stack)}",
         "z = np.zeros(x.size)",

@@ -1,5 +1,6 @@
 """A user's own function as one octave of noise. It has no theory, so it is measured where samples fall."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -27,7 +28,8 @@ class ProbedNoise:
 
     @property
     def name(self) -> str:
-        name = getattr(self.function, "__name__", "")
+        """The name by which the exported lines call it. A wrapper's own name may be that of what it wraps."""
+        name = self.function.__name__ if inspect.isfunction(self.function) else ""
         return name if name.isidentifier() else "noise"
 
     def __call__(self, x: Array, y: Array) -> Array:

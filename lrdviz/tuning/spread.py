@@ -31,10 +31,9 @@ class Spread:
         return Spread(mean, factor * self.deviation, low, high)
 
     def __str__(self) -> str:
+        deviation = number(self.deviation, 3)
         span = f"{number(self.low, 2)} to {number(self.high, 2)}".replace("-", "−")
-        return (
-            f"Its standard deviation is {number(self.deviation, 3)}, and 99% of its values lie from {span}."
-        )
+        return f"The values have a standard deviation of {deviation}, and 99% of them lie from {span}."
 
 
 @cached

@@ -25,7 +25,8 @@ def tune_frame(tuning: Tuning, curves: bool) -> TuneFrame:
     frame.words["summary"] = [
         Readout(_setting(frame)),
         Paragraph(time_scales.origin if time_scales else "", "quiet"),
-        Paragraph(f"{tuning.advice} {tuning.spread_sentence()}"),
+        Paragraph(tuning.advice),
+        Paragraph(tuning.spread_sentence()),
         *paragraphs(tuning.warnings, "warning"),
     ]
     header, *rows = tuning.table()
