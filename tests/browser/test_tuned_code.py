@@ -86,6 +86,8 @@ def test_a_loop_has_its_target_and_its_spread(open_tab, library):
 
 def test_the_pages_code_is_in_view_unbroken_and_is_copied(open_tab, server):
     tab = open_tab(f"{server}?page=tune")
+    shown = tab.page.get_by_role("region", name="Python").bounding_box()
+    assert shown["y"] + shown["height"] <= 768 and shown["width"] > 600
     tab.choose("The noise is", "a height, such as terrain")
     tab.sees("FastNoiseLite(seed=1)")
     tab.choose("Kind", "OpenSimplex2S")

@@ -102,7 +102,7 @@ _SIDEBAR = (
 _MORE_OPTIONS = ("criterion", "fade", "random_start")
 # The page's own options that stand for one of the tuner's.
 _STANDS_FOR = {"roughness": "hurst", "height_library": "library", "factor": "lacunarity"}
-_CHARTS = {("noise", "by_scale"): 0.95, ("criteria", "neighbours"): 0.6, ("octaves", "error"): 0.6}
+_CHARTS = {("noise", "by_scale"): 0.85, ("criteria", "neighbours"): 0.6, ("octaves", "error"): 0.6}
 
 
 def _other_options() -> list[str]:
