@@ -14,6 +14,7 @@ from itertools import product
 import numpy as np
 
 from lrdviz.arrays import Array
+from lrdviz.cache import cached
 from lrdviz.theory.lattice import Lattice
 
 # Knot (i, j) lies at (i, j) − _UNSKEW · (i + j), and _SKEW undoes that.
@@ -46,8 +47,14 @@ class Simplex:
             total += np.sum(kernel * _GRADIENTS[:, i % _TABLE, j % _TABLE], axis=0)
         return total
 
-    def bends(self, cell: float, octave: int, lags: tuple[int, ...]) -> Array:
-        """Give the mean squared second difference along an axis, at each lag. All octaves are alike.
+    def bend_products(self, cells: tuple[float, ...], lags: tuple[int, ...]) -> Array:
+        """Give a matrix for each lag. It is diagonal, since the octaves are independent."""
+        squares = np.array([self.bends(cell, lags) for cell in cells])
+        return squares.T[:, None] * np.eye(len(cells))
+
+    @cached
+    def bends(self, cell: float, lags: tuple[int, ...]) -> Array:
+        """Give the mean squared second difference along an axis, at each lag.
 
         At a knot, x − y is a whole number. So if the cells line up with the samples, x − y takes only a few
         values, and the integral across the diagonals becomes a sum over those.

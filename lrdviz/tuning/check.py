@@ -91,7 +91,10 @@ def by_roughness(stack: OctaveStack, roughness: StackTheory, on_map: bool) -> Fr
     def reading() -> float:
         x = np.arange(_ROW_LENGTH) * lags[0] + rng.integers(across)
         if on_map:
-            rows = draw_octaves(stack, x, np.sort(rng.integers(across, size=_ROWS)), rng)
+            scattered = np.sort(rng.integers(across, size=_ROWS))
+            rows = draw_octaves(stack, x, scattered, rng)
+            if stack.source:  # A function need not be alike along the two axes.
+                rows = np.vstack([rows, draw_octaves(stack, scattered, x, rng).T])
         else:
             rows = np.vstack([_line(stack, x, rng) for _ in range(_ROWS // 4)])
         squares = [np.mean((rows[:, 2 * h :] - 2 * rows[:, h:-h] + rows[:, : -2 * h]) ** 2) for h in steps]

@@ -111,9 +111,8 @@ def spread_in(library: str | None, stack: OctaveStack, is_height: bool) -> Sprea
     total = float(stack.amplitudes.sum())
     if library == "blender":
         return plain.scaled(0.5 * _BLENDER_PERLIN / total, offset=0.5)
-    is_plain_sum = not is_height and (
-        stack.gradient or stack.matched
-    )  # Its lines add the octaves themselves.
+    # These lines add the octaves themselves, and do not divide by their total.
+    is_plain_sum = not is_height and (stack.gradient or stack.matched)
     return plain.scaled((_FASTNOISELITE_PERLIN if stack.gradient else 1) / (1 if is_plain_sum else total))
 
 

@@ -214,7 +214,7 @@ class TuningOptions(Options):
     def _check_library(self) -> None:
         library = self.chosen_library
         if self.function and not library.takes_a_function:
-            raise ValueError(f"{library.title} cannot sum a function of yours. Leave out the library.")
+            raise ValueError(f"Your function cannot be summed in {library.title}. Leave out the library.")
         if not self.height and (self.source or not library.has_rate):
             what = "A function" if self.function else "Simplex noise" if library.has_rate else library.title
             raise NoRate(f"{what[0].upper()}{what[1:]} is tuned only as a height, and not as a rate.")

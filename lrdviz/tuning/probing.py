@@ -1,8 +1,8 @@
 """A user's own function as one octave of noise. It has no theory, so it is measured where samples fall."""
 
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ import numpy as np
 from lrdviz.arrays import Array
 from lrdviz.generators.perlin.stack import OCTAVE_SHIFT
 
-PROBES = 16_000  # places in each octave, at least
-_CELL_FOR_MORE, _MOST_TIMES = 30, 8
+PROBES = 8_000  # samples at which each octave is measured
+# At a short lag, few probes fall across a crease or a jump, and those few decide the result.
+_SHORT_LAG, _PROBES_AT_SHORT_LAGS = 8, 64_000
 _CELLS_ACROSS, _LEAST_ACROSS = 32, 1024  # of the probed square: in the coarsest cells, and in samples
 
 
@@ -25,6 +26,7 @@ class ProbedNoise:
     """A function of two arrays, x and y, whose features are about 1 apart."""
 
     function: Callable[[Array, Array], Any]
+    _probed: dict[Hashable, list[Array]] = field(default_factory=dict, repr=False)
 
     @property
     def name(self) -> str:
@@ -68,17 +70,29 @@ class ProbedNoise:
         if np.allclose(self(x + 0.3, y + 0.7) + self(x - 0.3, y - 0.7), 2 * values, 0, 1e-9 * np.ptp(values)):
             raise ValueError("The noise function is a plane, so it has no roughness to tune.")
 
-    def bends(self, cell: float, octave: int, lags: tuple[int, ...]) -> Array:
-        """Measure one octave's mean squared second difference at each lag, half along each axis."""
-        rng = np.random.default_rng(octave)
-        # In a wide cell, few probes fall across a crease or a jump, and those few decide the result.
-        count = PROBES * int(np.clip(cell / _CELL_FOR_MORE, 1, _MOST_TIMES))
-        samples = lags[-1] + rng.integers(probed_side(lags[-1] / 2), size=(2, count))
-        along = np.tile(np.eye(2), count // 2)
+    def bend_products(self, cells: tuple[float, ...], lags: tuple[int, ...]) -> Array:
+        """Measure the mean product of the second differences of each two octaves, at each lag.
+
+        A function has no seed, so its octaves need not be independent. Those of a repeating pattern are not.
+        """
+        octaves = [self._bends(cell, octave, lags) for octave, cell in enumerate(cells)]
+        by_lag = (np.array(rows, dtype=np.float64) for rows in zip(*octaves, strict=True))
+        return np.array([rows @ rows.T / rows.shape[1] for rows in by_lag])
+
+    def _bends(self, cell: float, octave: int, lags: tuple[int, ...]) -> list[Array]:
+        """Take one octave's second differences at each lag. All octaves are probed at the same samples."""
+        if (cell, octave, lags) in self._probed:
+            return self._probed[cell, octave, lags]
+        side = probed_side(lags[-1] / 2)
+        samples = lags[-1] + np.random.default_rng(1).integers(side, size=(2, _PROBES_AT_SHORT_LAGS))
+        along = np.tile(np.eye(2), _PROBES_AT_SHORT_LAGS // 2)  # x and y take turns
         shift = octave * np.array(OCTAVE_SHIFT)[:, None]
 
         def at(lag: int) -> Array:
-            return self(*((samples + lag * along) / cell + shift))
+            count = _PROBES_AT_SHORT_LAGS if abs(lag) <= _SHORT_LAG else PROBES
+            return self(*((samples + lag * along)[:, :count] / cell + shift))
 
         middle = at(0)
-        return np.array([np.mean((at(-lag) - 2 * middle + at(lag)) ** 2) for lag in lags])
+        sides = (at(-lag) + at(lag) for lag in lags)
+        self._probed[cell, octave, lags] = [each - 2 * middle[: each.size] for each in sides]
+        return self._probed[cell, octave, lags]

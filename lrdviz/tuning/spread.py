@@ -36,31 +36,32 @@ class Spread:
         return f"The values have a standard deviation of {deviation}, and 99% of them lie from {span}."
 
 
-@cached
-def _scattered_values(alone: OctaveStack, octave: int, on_map: bool) -> Array:
-    """Draw one octave at samples that lie far apart: all over a map, or along the line y = 0."""
-    rng, across = np.random.default_rng(octave), max(int(_CELLS_ACROSS * alone.cell), _CELLS_ACROSS)
+def _scattered_values(stack: OctaveStack, seed: int, on_map: bool) -> Array:
+    """Draw a noise at samples that lie far apart: all over a map, or along the line y = 0."""
+    rng, across = np.random.default_rng(seed), max(int(_CELLS_ACROSS * stack.cell), _CELLS_ACROSS)
 
     def scattered(count: int) -> Indices:
         return np.sort(rng.integers(across, size=count))
 
     if on_map:
         values = np.array(
-            [draw_octaves(alone, scattered(_SIDE), scattered(_SIDE), rng) for _ in range(_GRIDS)]
+            [draw_octaves(stack, scattered(_SIDE), scattered(_SIDE), rng) for _ in range(_GRIDS)]
         )
     else:
-        values = draw_octaves(alone, scattered(_GRIDS * _SIDE**2), np.zeros(1, np.int64), rng)
+        values = draw_octaves(stack, scattered(_GRIDS * _SIDE**2), np.zeros(1, np.int64), rng)
     return rng.permutation(values.ravel()).astype(np.float32)
+
+
+_octave_values = cached(_scattered_values)  # so that a new gain draws nothing
 
 
 def spread_of(stack: OctaveStack, on_map: bool) -> Spread:
     """Measure the plain sum of a stack's octaves. It is not Gaussian, since each octave is bounded."""
+    if isinstance(stack.source, ProbedNoise):  # Its octaves need not be independent, or its mean zero.
+        values = _scattered_values(stack, 0, on_map)
+        return Spread(*map(float, [values.mean(), values.std(), *np.quantile(values, [0.005, 0.995])]))
     alone = (stack.octave_with(min(cell, _LONGEST_CELL)) for cell in stack.cells)
-    octaves = (_scattered_values(each, octave, on_map) for octave, each in enumerate(alone))
-    values = sum(amplitude * each for amplitude, each in zip(stack.amplitudes, octaves, strict=True))
-    low, high = np.quantile(values, [0.005, 0.995])
-    deviation = float(np.std(values))
-    if isinstance(stack.source, ProbedNoise):
-        return Spread(float(np.mean(values)), deviation, float(low), float(high))
-    reach = float(high - low) / 2  # Every other noise is symmetric about zero.
-    return Spread(0, deviation, -reach, reach)
+    octaves = (_octave_values(each, octave, on_map) for octave, each in enumerate(alone))
+    values = np.sum([weight * each for weight, each in zip(stack.amplitudes, octaves, strict=True)], axis=0)
+    reach = float(np.quantile(np.abs(values), 0.99))
+    return Spread(0, float(values.std()), -reach, reach)

@@ -31,6 +31,11 @@ def ridges(x, y):
     return 1 - np.abs(2 * shader_noise(0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y) - 1)
 
 
+def quilt(x, y):
+    """A repeating pattern, whose overtones are its finer octaves."""
+    return np.abs(np.sin(3 * x) * np.sin(3 * y))
+
+
 def blocks(x, y):
     return hashed(np.floor(x), np.floor(y))
 
@@ -42,7 +47,7 @@ def made(tuning, function):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("function", [shader_noise, worley, ridges])
+@pytest.mark.parametrize("function", [shader_noise, worley, ridges, quilt])
 @pytest.mark.parametrize(("hurst", "cell"), [(0.2, 250), (0.5, 256), (0.8, 100)])
 def test_a_function_reads_its_target(function, hurst, cell):
     tuning = tune(hurst, height=True, noise=function, cell=cell)
@@ -58,6 +63,14 @@ def test_a_gain_is_read_backwards_and_the_spread_has_the_functions_own_mean():
     assert (spread.mean, spread.deviation) == pytest.approx((z.mean(), z.std()), rel=0.05)
     assert [spread.low, spread.high] == pytest.approx(np.quantile(z, [0.005, 0.995]), abs=0.03)
     assert "probes of each octave" in repr(tuning) and tuning.as_dict()["noise_type"] == "shader_noise"
+
+
+def test_the_spread_allows_for_octaves_that_are_alike():
+    def arches(x, y):
+        return np.abs(np.sin(np.pi * x)) + np.abs(np.sin(np.pi * y))
+
+    tuning = tune(0.5, height=True, noise=arches, cell=25)
+    assert tuning.spread.deviation == pytest.approx(made(tuning, arches).std(), rel=0.05)
 
 
 def test_a_noise_that_jumps_is_refused_with_the_h_that_it_reaches():
@@ -93,7 +106,7 @@ def test_a_function_that_changes_its_arguments_is_tuned_as_one_that_does_not():
         (lambda x, y: np.random.default_rng().random(x.size), {}, "other values each time"),
         (lambda x, y: x + y, {}, "a plane"),
         (shader_noise, {"height": False}, "only as a height"),
-        (shader_noise, {"library": "godot"}, "Godot cannot sum a function"),
+        (shader_noise, {"library": "godot"}, "cannot be summed in Godot"),
     ],
 )
 def test_a_refusal_names_its_cause(function, options, message):

@@ -125,7 +125,7 @@ def test_a_simplex_octaves_theory_and_our_drawing_of_it_agree_with_the_real_one(
         lambda lag: kind((x + lag) / cell, y / cell),
     ):
         measured = [np.mean((at(-lag) - 2 * at(0) + at(lag)) ** 2) for lag in lags]
-        assert measured == pytest.approx(kind.bends(cell, 0, lags), rel=0.04)  # four standard errors
+        assert measured == pytest.approx(kind.bends(cell, lags), rel=0.04)  # four standard errors
 
 
 @pytest.mark.slow
@@ -174,7 +174,7 @@ def test_blenders_detail_is_one_less_than_the_octaves():
         *({"height": True, "noise": noise, "cell": 20} for noise in ("gradient", "value", *SIMPLEX_KINDS)),
         *({"height": True, "library": name, "cell": 16} for name in ("fastnoiselite", "noise", "godot")),
         {"height": True, "library": "noise", "cell": 20},
-        {"height": True, "noise": "opensimplex2", "cell": 20, "octaves": 2},
+        {"height": True, "noise": "opensimplex2", "cell": 20, "octaves": 1, "gain": 1},
         *({"library": name} for name in ("lrdviz", "fastnoiselite", "noise")),
         {"library": "fastnoiselite", "noise": "gradient"},
         {"library": "fastnoiselite", "matched": True},
@@ -183,7 +183,7 @@ def test_blenders_detail_is_one_less_than_the_octaves():
 )
 def test_the_stated_spread_is_that_of_the_exported_noise(options):
     """The cells are small, so that one map holds hundreds of them."""
-    tuning = tune(0.6, **options)
+    tuning = tune(None if "gain" in options else 0.6, **options)
     values, spread = made(tuning, "z" if options.get("height") else "x"), tuning.spread
     assert spread.deviation == pytest.approx(values.std(), rel=0.05)
     assert [spread.low, spread.high] == pytest.approx(np.quantile(values, [0.005, 0.995]), rel=0.1)

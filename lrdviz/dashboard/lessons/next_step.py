@@ -82,11 +82,12 @@ class StepPreparer:
             sleep(start - time.monotonic())
             key = "step", tuple(step.query.items()), step.focus
             frame = SHARED_RESULTS.get(key, partial(_final_frame, step, self._loop.workers))
+            axes = held_axes(step)
             if frame:
                 drawn = Future[None]()
                 route(partial(self._draw_if_next, frame, step, drawn))
                 wait_for(drawn)
-            return frame, held_axes(step)
+            return frame, axes
 
         return Job(compute, 0)
 

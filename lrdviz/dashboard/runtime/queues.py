@@ -68,7 +68,7 @@ _MODERATE_JOBS = JobQueue("moderate", 2)
 _HEAVY_JOBS = FairQueue("heavy", 2)
 _EXPORTS = FairQueue("export", 2)
 _NEXT_STEPS = FairQueue("next-step", 1)
-_AXES = FairQueue("axes", 2)
+_AXES = JobQueue("axes", 2)
 
 
 def frame_queue(cost: float) -> JobQueue:

@@ -26,8 +26,8 @@ class OctaveFunction(Protocol):
     def __call__(self, x: Array, y: Array) -> Array:
         """Give the noise at these places, in cells."""
 
-    def bends(self, cell: float, octave: int, lags: tuple[int, ...]) -> Array:
-        """Give the mean squared second difference along a map's axes, at each lag."""
+    def bend_products(self, cells: tuple[float, ...], lags: tuple[int, ...]) -> Array:
+        """Give a matrix for each lag: the mean product of the second differences of each two octaves."""
 
 
 def octaves_reaching(length: float, factor: float) -> int:

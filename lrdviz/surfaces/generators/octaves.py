@@ -12,7 +12,7 @@ from numpy.polynomial.polynomial import polyval
 from lrdviz.arrays import Array, Indices
 from lrdviz.cache import cached
 from lrdviz.compiled import compiled
-from lrdviz.generators.perlin.stack import OctaveFunction, OctaveStack
+from lrdviz.generators.perlin.stack import OCTAVE_SHIFT, OctaveFunction, OctaveStack
 from lrdviz.theory.lattice import FADES, Lattice
 
 # Each knot is one random byte, which picks its height or its slope from these tables.
@@ -20,6 +20,7 @@ _ANGLES = np.arange(256) * 2 * np.pi / 256
 _SLOPES = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 _LEVELS = np.linspace(-1, 1, 256)[None] * np.sqrt(255 / 257)  # with a uniform height's variance, ⅓
 _BAND = 2**17  # samples that take all their octaves together, to stay in the processor's cache
+_CELLS_AWAY = 64  # from the origin, at most, that a map of a function starts
 
 
 @compiled
@@ -81,10 +82,11 @@ def _octave(
 def _draw_function(
     stack: OctaveStack, source: OctaveFunction, x: Indices, y: Indices, rng: np.random.Generator
 ) -> Array:
-    """Sum the octaves of a function. It has no seed, so each starts at a random knot."""
-    samples, total = np.array(np.meshgrid(x, y)), np.zeros((y.size, x.size))
-    for amplitude, cell in zip(stack.amplitudes, stack.cells, strict=True):
-        total += amplitude * source(*(samples / cell + rng.integers(256, size=(2, 1, 1))))
+    """Sum the octaves of a function as the exported loops do. It has no seed, so the map is moved."""
+    origin = rng.integers(int(_CELLS_AWAY * max(stack.cell, 1)), size=(2, 1, 1))
+    samples, total = origin + np.array(np.meshgrid(x, y)), np.zeros((y.size, x.size))
+    for octave, (amplitude, cell) in enumerate(zip(stack.amplitudes, stack.cells, strict=True)):
+        total += amplitude * source(*(samples / cell + octave * np.reshape(OCTAVE_SHIFT, (2, 1, 1))))
     return total
 
 

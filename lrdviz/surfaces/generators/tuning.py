@@ -15,7 +15,7 @@ import scipy
 from lrdviz.arrays import Array, Indices, powers_of_two
 from lrdviz.cache import cached
 from lrdviz.generators.perlin.criteria import PERSISTENCE_BOUNDS
-from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveFunction, OctaveStack
+from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack
 from lrdviz.surfaces.generators.octaves import map_bends
 from lrdviz.surfaces.measuring.lags import hurst_weights
 from lrdviz.theory.lattice import Lattice
@@ -71,11 +71,6 @@ def _line_bends(lattice: Lattice, lags: tuple[int, ...]) -> Array:
     return lattice.bends(np.array(lags, dtype=np.float64))
 
 
-@cached
-def _function_bends(source: OctaveFunction, cell: float, octave: int, lags: tuple[int, ...]) -> Array:
-    return source.bends(cell, octave, lags)
-
-
 class HeightTuner:
     """Searches among stacks that share a kind of noise, a cell and a lacunarity.
 
@@ -105,14 +100,13 @@ class HeightTuner:
         return range(min(fewest, self._most_octaves), min(most, self._most_octaves) + 1)
 
     def _terms(self, stack: OctaveStack) -> Array:
-        """Return each octave's mean squared second difference: a row for each octave, a column
-        for each lag.
-        """
+        """Return a matrix for each lag: the mean product of the second differences of each two octaves."""
         lags = tuple(self._lags.tolist())
-        if source := stack.source:
-            return np.array([_function_bends(source, cell, at, lags) for at, cell in enumerate(stack.cells)])
+        if stack.source:
+            return stack.source.bend_products(tuple(stack.cells), lags)
         of_octave = map_bends if self.on_map else _line_bends
-        return np.array([of_octave(lattice, lags) for lattice in stack.lattices])
+        squares = np.array([of_octave(lattice, lags) for lattice in stack.lattices])
+        return squares.T[:, None] * np.eye(stack.octaves)
 
     def _fitted(self, stack: OctaveStack) -> slice:
         """Choose the lags from which H is read.
@@ -128,7 +122,7 @@ class HeightTuner:
         return self._roughness(stack, self._terms(stack))
 
     def _roughness(self, stack: OctaveStack, terms: Array) -> StackTheory:
-        squares = stack.amplitudes**2 @ terms
+        squares = terms @ stack.amplitudes @ stack.amplitudes
         if not squares.all():
             raise ValueError(
                 "This noise has no bends at some lags, so it has no H. Use another cell or noise."
