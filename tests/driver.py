@@ -15,8 +15,9 @@ PLOTS = """() => [...Bokeh.index.all_views()]
     box: view.el.getBoundingClientRect().toJSON(),
     frame: { x: view.frame.bbox.left, y: view.frame.bbox.top, ...view.frame.bbox.size },
     ranges: [view.model.x_range, view.model.y_range].flatMap(({ start, end }) => [start, end]),
-    digest: view.model.renderers.map((renderer) => Object.values(renderer.data_source.data)
-      .flatMap((column) => [...column].flatMap((each) => each.length ? [...each] : each))
+    digest: view.model.renderers.map((renderer) => Object.entries(renderer.data_source.data)
+      .sort(([one], [other]) => one.localeCompare(other)) // An update puts the changed columns first.
+      .flatMap(([, column]) => [...column].flatMap((each) => each.length ? [...each] : each))
       .reduce((sum, value, index) => sum + value * (1 + index % 7), 0)).join(),
   }))"""
 DIGEST = f"({PLOTS})().map((plot) => plot.digest).join()"
