@@ -9,7 +9,6 @@ from lrdviz.plots.chart import Axis, Chart, Colours, Layer, Limits, padded
 
 # Data that would fill less than this share of a held axis gets its own, or it would look like a flat line.
 _LEAST_SHARE = 0.05
-_Y_MARGIN = 0.06
 # An x axis runs past its data, so it is not widened for a chart that asks for only this much more.
 _X_SLACK = 0.15
 
@@ -111,7 +110,7 @@ class HeldAxes:
         held = self._for(name, "y", axis)
         if held is None:
             return axis
-        room = held if axis.fixed else padded(held, axis.log, _Y_MARGIN)
+        room = replace(axis, limits=held).shown
         return replace(axis, limits=_union(room, axis.limits), fixed=True)
 
     def _colours(self, name: str, colours: Colours) -> Colours:

@@ -39,6 +39,14 @@ def integral(integrand: Callable[[Array], Array], breaks: Array) -> Array:
     return np.sum(integrand(places) @ _WEIGHTS * half, axis=-1)
 
 
+def independent_products(squares: list[Array]) -> Array:
+    """Turn each octave's mean squares into a matrix of mean products for each lag.
+
+    The octaves are independent, so the matrices are diagonal.
+    """
+    return np.transpose(squares)[:, None] * np.eye(len(squares))
+
+
 def kernel(places: Array, fade: str, gradient: bool = False) -> Array:
     """Return one knot's weight at these distances from it, in cells."""
     weights = 1 - FADES[fade](np.minimum(np.abs(places), 1))

@@ -15,7 +15,7 @@ import numpy as np
 
 from lrdviz.arrays import Array
 from lrdviz.cache import cached
-from lrdviz.theory.lattice import Lattice
+from lrdviz.theory.lattice import Lattice, independent_products
 
 # Knot (i, j) lies at (i, j) − _UNSKEW · (i + j), and _SKEW undoes that.
 _SKEW, _UNSKEW = (np.sqrt(3) - 1) / 2, (3 - np.sqrt(3)) / 6
@@ -49,8 +49,7 @@ class Simplex:
 
     def bend_products(self, cells: tuple[float, ...], lags: tuple[int, ...]) -> Array:
         """Give a matrix for each lag. It is diagonal, since the octaves are independent."""
-        squares = np.array([self.bends(cell, lags) for cell in cells])
-        return squares.T[:, None] * np.eye(len(cells))
+        return independent_products([self.bends(cell, lags) for cell in cells])
 
     @cached
     def bends(self, cell: float, lags: tuple[int, ...]) -> Array:

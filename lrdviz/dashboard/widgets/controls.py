@@ -41,6 +41,13 @@ def _follow(parameter: Any, show: Callable[[Any], None]) -> None:
         parameter.owner.param.watch(again, parameter.name, what="objects")
 
 
+def _following(parameter: Any, loose: LooseControl) -> Part:
+    """Have a loose control watch its parameter."""
+    part, show = loose
+    _follow(parameter, show)
+    return part
+
+
 @contextmanager
 def _restoring(parameter: Any) -> Iterator[None]:
     """Put the parameter's old value back if anything that follows it fails on the new one."""
@@ -294,10 +301,8 @@ def control(owner: param.Parameterized, name: str) -> Part:
     parameter = owner.param[name]
     if isinstance(parameter, param.Selector):
         return _choices(parameter) if isinstance(parameter, param.ListSelector) else _choice(parameter)
-    if isinstance(parameter, param.Boolean | Stepped):
-        part, show = (
-            _stepped(parameter, parameter.stops) if isinstance(parameter, Stepped) else _check(parameter)
-        )
-        _follow(parameter, show)
-        return part
+    if isinstance(parameter, param.Boolean):
+        return _following(parameter, _check(parameter))
+    if isinstance(parameter, Stepped):
+        return _following(parameter, _stepped(parameter, parameter.stops))
     return _slider(parameter) if _has_slider(parameter) else _typed(parameter)

@@ -18,7 +18,7 @@ from lrdviz.generators.perlin.criteria import PERSISTENCE_BOUNDS
 from lrdviz.generators.perlin.stack import MOST_OCTAVES, OctaveStack
 from lrdviz.surfaces.generators.octaves import map_bends
 from lrdviz.surfaces.measuring.lags import hurst_weights
-from lrdviz.theory.lattice import Lattice
+from lrdviz.theory.lattice import Lattice, independent_products
 
 USUAL_CELL = 250.0  # near the usual 256, but off the lattice of samples
 LARGEST_CELL = 2**20
@@ -105,8 +105,7 @@ class HeightTuner:
         if stack.source:
             return stack.source.bend_products(tuple(stack.cells), lags)
         of_octave = map_bends if self.on_map else _line_bends
-        squares = np.array([of_octave(lattice, lags) for lattice in stack.lattices])
-        return squares.T[:, None] * np.eye(stack.octaves)
+        return independent_products([of_octave(lattice, lags) for lattice in stack.lattices])
 
     def _fitted(self, stack: OctaveStack) -> slice:
         """Choose the lags from which H is read.
